@@ -1,0 +1,130 @@
+"""Results go to standard output, warnings and progress to standard error. Users' text is never markup."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fleetlife._core.wording import figure
+from fleetlife._errors import FleetlifeError
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from rich.console import Console
+
+    from fleetlife._core.results import Note
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+# A table that is piped to a file or a program is never folded.
+_PIPED_WIDTH = 10_000
+
+
+def _console(stderr: bool = False) -> "Console":
+    from rich.console import Console
+
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = _PIPED_WIDTH
+    return console
+
+
+def _printable(text: str) -> str:
+    return _CONTROL.sub(lambda found: repr(found.group())[1:-1], text)
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    _console().print(_printable(text), style=style, soft_wrap=True)
+
+
+def warn(text: str, style: str | None = "yellow") -> None:
+    _console(stderr=True).print(_printable(text), style=style, soft_wrap=True)
+
+
+def tell(note: "Note") -> None:
+    if note.level == "warning":
+        warn(f"Warning: {note.text}")
+    else:
+        warn(f"Note: {note.text}", style=None)
+
+
+def show_table(table: "pd.DataFrame", title: str | None = None, digits: int = 4) -> None:
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    if title:
+        say(title, style="bold")
+    drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name, kind in table.dtypes.items():
+        heading = Text(_printable(str(name).replace("_", " ")))
+        drawn.add_column(heading, justify="right" if kind.kind in "iuf" else "left", overflow="fold")
+    for row in plain(table):
+        drawn.add_row(*(Text(_cell(value, digits)) for value in row.values()))
+    console = _console()
+    console.print(drawn)
+    console.print()
+
+
+def _cell(value: Any, digits: int) -> str:
+    if value is None:
+        return "-"
+    return figure(value, digits) if isinstance(value, float) else _printable(str(value))
+
+
+def show_json(result: Any) -> None:
+    print(json.dumps(plain(result), indent=2, allow_nan=False))
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's types: tables become lists of rows, and a missing figure null."""
+    import numpy as np
+    import pandas as pd
+
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if pd.isna(value) or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    return f"{value:%Y-%m-%d}" if isinstance(value, date) else value
+
+
+def pairs(options: Iterable[str] | None, flag: str) -> dict[str, str]:
+    """Repeated NAME=VALUE options as a mapping."""
+    found = {}
+    for option in options or ():
+        name, equals, value = option.partition("=")
+        if not (name and equals and value):
+            raise FleetlifeError(f"{flag} takes NAME=VALUE, not '{option}'.")
+        found[name.strip()] = value.strip()
+    return found
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """A callback of (label, done, total). It draws only on a terminal."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    console = _console(stderr=True)
+    if not console.is_terminal:
+        yield lambda label, done, total: None
+        return
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    with Progress(
+        *columns, TimeElapsedColumn(), console=console, transient=True, redirect_stdout=False
+    ) as bars:
+        bar = bars.add_task("", visible=False)
+        yield lambda label, done, total: bars.update(
+            bar, description=label, completed=done, total=total, visible=True
+        )

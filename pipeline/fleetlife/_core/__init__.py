@@ -1,0 +1,1 @@
+"""What the stages share: table definitions, the project folder, results and task running."""

@@ -1,0 +1,65 @@
+"""The canonical tables that validation hands to the later stages."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+RUNNING, FAILED, REMOVED, RENEWED = "running", "failed", "removed", "renewed"
+EVENTS = (RUNNING, FAILED, REMOVED, RENEWED)
+LEAD, LINE = "lead", "line"
+# The name of the only part where the input has no part column.
+DEFAULT_PART = "all"
+
+# A validated table has all its columns. Missing text is "", a missing number NaN, a missing date NaT.
+TEXT, NUMBER, DATE = "object", "float64", "datetime64[ns]"
+
+# Sorted by unit and age; at one age: failed, removed, renewed, running. The user's other columns follow.
+OPERATING = {
+    "unit": TEXT,  # never empty: rows without a serial get a name that does not depend on row order
+    "age": NUMBER,  # total since new, never missing
+    "event": TEXT,
+    "count": "int64",
+    "entry_age": NUMBER,  # 0 where the unit was watched from new
+    "last_good_age": NUMBER,  # NaN for an exact failure, 0 for left censoring
+    "date": DATE,
+    "installed": DATE,  # the start of calendar life
+    "host": TEXT,
+    "mode": TEXT,
+    "cohort": TEXT,  # lead, line or ""
+    "vanished": "bool",  # the unit was in service and is missing from later exports
+}
+
+# Sorted by parameter, unit and age. `unit` and `parameter` are categorical, with sorted categories.
+MEASUREMENTS = {"unit": "category", "parameter": "category", "age": NUMBER, "date": DATE, "value": NUMBER}
+
+# One row a parameter. A one-sided limit whose side is known from the nominal value is in `lower_limit` or
+# `upper_limit`; without a nominal value it stays in `limit`. `maintain_at` is in the parameter's own units.
+LIMITS = {
+    "parameter": TEXT,
+    "nominal": NUMBER,
+    "limit": NUMBER,
+    "lower_limit": NUMBER,
+    "upper_limit": NUMBER,
+    "maintain_at": NUMBER,
+}
+
+REJECTED = {"file": TEXT, "row": "int64", "table": TEXT, "part": TEXT, "unit": TEXT, "reason": TEXT}
+
+
+def empty_table(columns: dict[str, str]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in columns.items()})
+
+
+def extra_columns(operating: pd.DataFrame) -> list[str]:
+    """The user's own columns of an operating log, kept for grouping and as covariates."""
+    return [name for name in operating.columns if name not in OPERATING and name != "part"]
+
+
+@dataclass(frozen=True)
+class PartData:
+    """The clean rows of one part. Any of the tables may be empty."""
+
+    name: str
+    operating: pd.DataFrame
+    measurements: pd.DataFrame
+    limits: pd.DataFrame

@@ -1,0 +1,86 @@
+"""The validate stage's output: a manifest, the rejected rows, and a folder of Parquet files per part."""
+
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+from pydantic import BaseModel
+
+from fleetlife._core.files import replacing, safe_name, write_json
+from fleetlife._core.results import Note
+from fleetlife._core.tables import LIMITS, MEASUREMENTS, OPERATING, PartData, empty_table
+from fleetlife._errors import FleetlifeError
+
+_TABLES = {"operating": OPERATING, "measurements": MEASUREMENTS, "limits": LIMITS}
+REJECTED_FILE = "rejected.csv"  # the columns of tables.REJECTED
+CORRECTED_FILE = "corrected.csv"  # rows that a later export replaced
+
+
+class InputFile(BaseModel):
+    file: str  # relative to the project, with forward slashes
+    table: str
+    sha256: str
+    rows: int
+
+
+class RowCounts(BaseModel):
+    """read = used + merged + rejected + later."""
+
+    read: int = 0
+    used: int = 0
+    merged: int = 0
+    rejected: int = 0
+    later: int = 0  # dated after as_of
+
+
+class PartEntry(BaseModel):
+    name: str
+    fingerprint: str  # of the clean rows alone, whatever file or order they came in
+    rows: int  # clean rows of all tables: a measure of the work that the part takes
+    rejected_rows: int = 0
+    rejected_failures: int = 0
+    notes: list[Note] = []
+
+
+class Manifest(BaseModel):
+    as_of: date
+    age_unit: str | None  # as the headers name it
+    files: list[InputFile]
+    counts: dict[str, RowCounts]  # by table
+    parts: list[PartEntry]  # sorted by name; a part whose rows were all rejected is listed too
+    notes: list[Note]
+
+
+def part_folder(validated: Path, name: str) -> Path:
+    return validated / "parts" / safe_name(name)
+
+
+def write_part(validated: Path, part: PartData) -> None:
+    for table in _TABLES:
+        path, rows = part_folder(validated, part.name) / f"{table}.parquet", getattr(part, table)
+        if rows.empty:
+            path.unlink(missing_ok=True)
+            continue
+        with replacing(path) as scratch:
+            rows.to_parquet(scratch, index=False)
+
+
+def read_part(validated: Path, name: str) -> PartData:
+    tables = {}
+    for table, columns in _TABLES.items():
+        path = part_folder(validated, name) / f"{table}.parquet"
+        tables[table] = pd.read_parquet(path) if path.exists() else empty_table(columns)
+    return PartData(name, **tables)
+
+
+def write_manifest(validated: Path, manifest: Manifest) -> None:
+    write_json(validated / "manifest.json", manifest.model_dump(mode="json"))
+
+
+def read_manifest(validated: Path) -> Manifest:
+    path = validated / "manifest.json"
+    if not path.exists():
+        raise FleetlifeError(
+            "There are no validated tables yet. Run `fleetlife validate`, or `fleetlife run`."
+        )
+    return Manifest.model_validate_json(path.read_bytes())

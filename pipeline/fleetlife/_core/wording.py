@@ -1,0 +1,27 @@
+"""Numbers as they stand in sentences."""
+
+import math
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """`value` to a few significant digits, with thousands separators: 12,300 or 0.0456."""
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e9:
+        return f"{value:.{digits}g}"
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    text = f"{round(value, decimals):,.{max(decimals, 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def amount(value: float, age_unit: str | None, digits: int = 3) -> str:
+    """An operating time with its unit, where the unit is known."""
+    return f"{figure(value, digits)} {age_unit or ''}".rstrip()
+
+
+def percent(share: float, digits: int = 3) -> str:
+    return f"{figure(100 * share, digits)}%"
+
+
+def counted(number: float, noun: str, plural: str | None = None) -> str:
+    return f"{number:,.0f} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,1 @@
+"""Runs the stages in order on a project folder."""

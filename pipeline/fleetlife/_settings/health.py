@@ -1,0 +1,7 @@
+"""Settings for a part's health index."""
+
+from fleetlife._settings.base import Section
+
+
+class HealthSettings(Section):
+    pass

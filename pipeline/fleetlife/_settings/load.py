@@ -1,0 +1,95 @@
+"""Reads params.yaml and turns what is wrong in it into one clear refusal."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+import yaml
+from charset_normalizer import from_bytes
+from pydantic import BaseModel, ValidationError
+
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._settings.project import Settings
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class _Loader(yaml.SafeLoader):
+    """Keeps keys as typed (a part called 0123 or NO) and refuses a repeated key."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode) and key.tag != "tag:yaml.org,2002:merge":
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(
+                        problem=f"'{key.value}' is set twice", problem_mark=key.start_mark
+                    )
+                seen.add(key.value)
+                key.tag = "tag:yaml.org,2002:str"
+        return super().construct_mapping(node, deep)
+
+
+def read_yaml(path: Path) -> Any:
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise FleetlifeError(f"{path}: cannot be read ({error.strerror}).") from None
+    try:
+        text = raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = str(from_bytes(raw, cp_isolation=["utf_16", "cp1251", "cp1252"]).best() or "\0")
+    try:
+        return yaml.load(text, Loader=_Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise FleetlifeError(f"{path}{line}: {error.problem}. Correct the YAML there.") from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise FleetlifeError(f"{path}: not readable as YAML ({error}). Save it as UTF-8 text.") from None
+
+
+def load_settings(path: Path) -> Settings:
+    return parse(Settings, read_yaml(path) or {}, source=path.name)
+
+
+def parse(model: type[Model], values: Any, source: str) -> Model:
+    """`values` as `model`, or a refusal that lists every problem under the name `source`."""
+    try:
+        return model.model_validate(_without_empty_keys(values))
+    except ValidationError as error:
+        problems = [_explain(model, problem) for problem in error.errors()]
+        raise FleetlifeError("\n".join(f"{source}: {problem}" for problem in problems)) from None
+
+
+def _without_empty_keys(values: Any) -> Any:
+    """A top-level key with nothing under it, such as `parts:` above commented lines, is not set."""
+    if isinstance(values, Mapping):
+        return {key: value for key, value in values.items() if value is not None}
+    return values
+
+
+def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
+    place = [str(step) for step in problem["loc"]]
+    if problem["type"] == "extra_forbidden":
+        within = f"{'.'.join(place[:-1])}: " if place[:-1] else ""
+        return within + unknown_name("key", place[-1], _keys_at(model, place[:-1]))
+    message = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    if problem["type"] == "model_type":
+        message = "Expected keys with values, such as `name: value`"
+    if not isinstance(problem["input"], Mapping):
+        message += f" (found {problem['input']!r})"
+    return f"{'.'.join(place)}: {message}." if place else f"{message}."
+
+
+def _keys_at(model: type[BaseModel], place: list[str]) -> list[str]:
+    for step in place:
+        if field := model.model_fields.get(step):
+            model = next(_models_in(field.annotation), model)
+    return list(model.model_fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
+    if not get_args(annotation) and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation

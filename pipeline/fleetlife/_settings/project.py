@@ -1,0 +1,45 @@
+"""The whole of params.yaml."""
+
+from datetime import date
+
+from pydantic import Field
+
+from fleetlife._settings.backtest import BacktestSettings
+from fleetlife._settings.base import Share
+from fleetlife._settings.common import CommonSettings
+from fleetlife._settings.health import HealthSettings
+from fleetlife._settings.inputs import InputsSettings
+from fleetlife._settings.life import LifeSettings
+from fleetlife._settings.maintenance import MaintenanceSettings
+from fleetlife._settings.strategies import StrategySettings
+from fleetlife._settings.systems import SystemSettings
+from fleetlife._settings.wear import WearSettings
+
+
+class PartSettings(
+    BacktestSettings, HealthSettings, MaintenanceSettings, WearSettings, LifeSettings, CommonSettings
+):
+    """Everything that can be set for one part. At the top of the file, each key is the fleet's default."""
+
+
+class Settings(PartSettings):
+    title: str = "Residual-life report"
+    """The heading of the report."""
+    as_of: date | None = None
+    """The report's date; later rows are ignored. Default: the newest date in the data, else today."""
+    max_rejected_share: Share = 0.05
+    """The run stops when more than this share of a table's rows is rejected."""
+    inputs: InputsSettings = Field(default_factory=InputsSettings)
+    """The input files and how to read them."""
+    parts: dict[str, PartSettings] = Field(default_factory=dict)
+    """Settings by part name, over the fleet's defaults."""
+    systems: dict[str, SystemSettings] = Field(default_factory=dict)
+    """Redundant systems to report on, by name."""
+    strategies: StrategySettings | None = None
+    """Costs and elements for the comparison of maintenance strategies."""
+
+    def for_part(self, name: str) -> PartSettings:
+        values = {key: getattr(self, key) for key in PartSettings.model_fields}
+        if (own := self.parts.get(name)) is not None:
+            values |= {key: getattr(own, key) for key in own.model_fields_set}
+        return PartSettings(**values)

@@ -1,0 +1,1 @@
+"""Stage 4: fitted models become residual lives, verdicts, dates and forecasts."""

@@ -1,0 +1,1 @@
+"""Stage 3: clean tables become fitted models, part by part."""

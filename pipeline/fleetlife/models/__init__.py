@@ -1,0 +1,1 @@
+"""The mathematics, on arrays: no files, no settings, no printing."""

@@ -1,0 +1,34 @@
+"""Array types and the few helpers that every kernel needs."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def first_of_run(*keys: NDArray[Any]) -> Bools:
+    """True on each row that starts a new run of equal keys; the rows must be sorted by them."""
+    first = np.zeros(len(keys[0]), dtype=bool)
+    first[:1] = True
+    for key in keys:
+        first[1:] |= key[1:] != key[:-1]
+    return first
+
+
+def last_of_run(*keys: NDArray[Any]) -> Bools:
+    """True on each row that ends a run of equal keys; the rows must be sorted by them."""
+    return np.roll(first_of_run(*keys), -1)
+
+
+def bisect(is_past: Callable[[Floats], Bools], low: Floats, high: Floats, steps: int = 50) -> Floats:
+    """Where each of many monotone conditions turns true. Errs towards `low`."""
+    for _ in range(steps):
+        middle = (low + high) / 2
+        past = is_past(middle)
+        low, high = np.where(past, low, middle), np.where(past, middle, high)
+    return low

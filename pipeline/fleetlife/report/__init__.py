@@ -1,0 +1,1 @@
+"""Stage 5: results become HTML, Excel, CSV and JSON."""

@@ -1,0 +1,1 @@
+"""Stage 2: canonical tables become clean rows and rejected rows."""

@@ -1,0 +1,50 @@
+"""Builders and paths that tests share."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fleetlife._core.tables import DATE, LIMITS, MEASUREMENTS, OPERATING, PartData, empty_table
+
+ROOT = Path(__file__).parents[1]
+REFERENCE = ROOT / "tests" / "reference"
+PUBLIC_DATA = ROOT.parent / "shared" / "data"
+
+_BLANK = {"object": "", "float64": np.nan, DATE: pd.NaT, "bool": False}
+_EVENT_ORDER = {"failed": 0, "removed": 1, "renewed": 2, "running": 3}
+
+
+def public_data(name):
+    """The path of a public data set, such as "life/genfan.csv". Skips the test where it is absent."""
+    path = PUBLIC_DATA / name
+    if not path.exists():
+        pytest.skip(f"the public data set {name} is not in ../shared/data")
+    return path
+
+
+def _filled(rows, columns, **defaults):
+    table = pd.DataFrame(rows)
+    for name, kind in columns.items():
+        if name not in table:
+            table[name] = defaults[name] if name in defaults else _BLANK[kind]
+    if "unit" in table:
+        table["unit"] = table["unit"].astype(str)
+    return table.astype(columns)
+
+
+def part_data(operating=None, measurements=None, limits=None, name="pump"):
+    """A part as validation hands it on, from tables (or dicts of columns) that leave out what is optional."""
+    log, readings, bounds = (empty_table(columns) for columns in (OPERATING, MEASUREMENTS, LIMITS))
+    if operating is not None:
+        serials = [f"U{number:05}" for number in range(len(pd.DataFrame(operating)))]
+        log = _filled(operating, OPERATING, unit=serials, event="failed", count=1, entry_age=0.0)
+        log = log.assign(order=log["event"].map(_EVENT_ORDER))
+        log = log.sort_values(["unit", "age", "order"], ignore_index=True).drop(columns="order")
+    if measurements is not None:
+        readings = _filled(measurements, MEASUREMENTS, parameter="value")[list(MEASUREMENTS)]
+        readings = readings.sort_values(["parameter", "unit", "age"], ignore_index=True)
+    if limits is not None:
+        bounds = _filled(limits, LIMITS, parameter="value")
+    return PartData(name, log, readings, bounds)
