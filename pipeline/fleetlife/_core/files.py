@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -44,3 +44,9 @@ def fingerprint(*values: Any) -> str:
 def safe_name(name: str) -> str:
     """A file name for any part name, `../x` and names that differ only in case included."""
     return f"{re.sub(r'[^A-Za-z0-9]+', '-', name).strip('-')[:32] or 'part'}-{fingerprint(name)[:10]}"
+
+
+def keep_only(folder: Path, wanted: Iterable[Path]) -> None:
+    """Deletes the files in a cache folder that the present run has no use for."""
+    for path in set(folder.glob("*")) - set(wanted):
+        path.unlink(missing_ok=True)

@@ -1,13 +1,72 @@
-"""Runs independent per-part tasks."""
+"""Runs independent per-part tasks, on several cores where that pays."""
 
-from collections.abc import Callable, Sequence
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Progress = Callable[[str, int, int], None]  # label, done, total
+
+# A worker needs about half of this to start and import the numerical libraries.
+_WORTH_WORKERS_SECONDS = 5.0
+
+
+def no_progress(label: str, done: int, total: int) -> None:
+    """For callers with nowhere to show progress."""
 
 
 class Runner:
+    """With `workers` unset, tasks run here until those left look slow enough to share among all cores."""
+
+    def __init__(self, workers: int | None = None, progress: Progress = no_progress) -> None:
+        self.progress = progress
+        self._workers = workers
+        self._sharing = workers is not None and workers > 1
+
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task], label: str) -> list[Result]:
         """`work` on each task, in order. It may run elsewhere, and twice: pass paths, write atomically."""
-        return [work(task) for task in tasks]
+        results = []
+        self.progress(label, 0, len(tasks))
+        for result in self._results(work, tasks):
+            results.append(result)
+            self.progress(label, len(results), len(tasks))
+        return results
+
+    def _results(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+        seconds: list[float] = []
+        for done, task in enumerate(tasks):
+            left = len(tasks) - done
+            # The first task also pays for imports, so it says little about the rest.
+            if self._workers is None and done > 1:
+                self._sharing |= sum(seconds[1:]) / (done - 1) * left > _WORTH_WORKERS_SECONDS
+            if self._sharing and left > 1:
+                yield from self._shared(work, tasks[done:])
+                return
+            start = time.perf_counter()
+            yield work(task)
+            seconds.append(time.perf_counter() - start)
+
+    def _shared(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+        from joblib import Parallel, delayed, parallel_config
+
+        with parallel_config(
+            "loky", inner_max_num_threads=1, initializer=_exit_with_parent, initargs=(os.getpid(),)
+        ):
+            pool = Parallel(n_jobs=self._workers or -1, return_as="generator", max_nbytes=None)
+            yield from pool(delayed(work)(task) for task in tasks)
+
+
+def _exit_with_parent(parent: int) -> None:
+    """The workers of a killed run must not go on writing under the next one."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    # On Windows a virtual environment's launcher stands between the two, and the parent's id never changes.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

@@ -26,6 +26,8 @@ class CommonSettings(Section):
     """Administrative time: maintenance falls due this many days earlier."""
     assigned_life: Positive | None = None
     """The life that a unit is cleared for, in operating time since new."""
+    lead_assigned_life: Positive | None = None
+    """The life that lead units are cleared for, where they may run past `assigned_life`."""
     assigned_years: Positive | None = None
     """The assigned life in years since installation. The first of the two to run out governs."""
     repair: Literal["auto", "renewal", "minimal", "imperfect"] = "auto"

@@ -29,6 +29,8 @@ class Settings(PartSettings):
     """The report's date; later rows are ignored. Default: the newest date in the data, else today."""
     max_rejected_share: Share = 0.05
     """The run stops when more than this share of a table's rows is rejected."""
+    plotted_parts: int = Field(default=24, ge=0)
+    """How many parts, the most urgent first, get plots on the report's page."""
     inputs: InputsSettings = Field(default_factory=InputsSettings)
     """The input files and how to read them."""
     parts: dict[str, PartSettings] = Field(default_factory=dict)
@@ -38,8 +40,9 @@ class Settings(PartSettings):
     strategies: StrategySettings | None = None
     """Costs and elements for the comparison of maintenance strategies."""
 
-    def for_part(self, name: str) -> PartSettings:
+    def for_part(self, name: str, age_unit: str | None = None) -> PartSettings:
+        """A part's own settings over the fleet's. `age_unit` is used where neither names one."""
         values = {key: getattr(self, key) for key in PartSettings.model_fields}
         if (own := self.parts.get(name)) is not None:
             values |= {key: getattr(own, key) for key in own.model_fields_set}
-        return PartSettings(**values)
+        return PartSettings(**values | {"age_unit": values["age_unit"] or age_unit})

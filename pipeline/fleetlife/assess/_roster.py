@@ -8,7 +8,7 @@ import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
 from fleetlife._core.histories import ends_life, life_start
-from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RUNNING, PartData, extra_columns
+from fleetlife._core.tables import FAILED, LEAD, OPERATING, REMOVED, RUNNING, PartData, extra_columns
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import first_of_run, last_of_run
 
@@ -55,7 +55,10 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     expiry = pd.Series(pd.NaT, index=units.index, dtype="datetime64[ns]")
     if settings.assigned_years:
         expiry = units["installed"] + pd.Timedelta(days=int(settings.assigned_years * DAYS_PER_YEAR))
-    by_age = (settings.assigned_life or np.nan) - units["age"]
+    assigned = settings.assigned_life or np.nan
+    by_age = (
+        np.where(units["cohort"] == LEAD, settings.lead_assigned_life or assigned, assigned) - units["age"]
+    )
     life_left = np.fmin(by_age, (expiry - seen).dt.days * usage)
     return Roster(
         units.assign(

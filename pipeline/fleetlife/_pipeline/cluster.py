@@ -1,0 +1,92 @@
+"""Runs the per-part tasks on a Dask cluster that sees the project on shared storage."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from fleetlife._core.project import code_fingerprint
+from fleetlife._core.tasks import Progress, Result, Runner, Task
+from fleetlife._errors import FleetlifeError
+
+_CONNECT_SECONDS = 5
+_WAIT_FOR_WORKERS_SECONDS = 30
+
+
+class _ClusterRunner(Runner):
+    def __init__(self, client: Any, progress: Progress) -> None:
+        super().__init__(progress=progress)
+        self._client = client
+
+    def _results(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+        from distributed import KilledWorker
+
+        # Bound into the call, a task stays opaque to Dask, which would otherwise look inside it for keys.
+        futures = [self._client.submit(partial(_on_one_thread, work, task), pure=False) for task in tasks]
+        try:
+            for future in futures:
+                while not self._finishes_soon(future):
+                    _wait_for_a_worker(self._client)
+                yield future.result()
+        except KilledWorker:
+            raise FleetlifeError("One part's task killed several workers. Give them more memory.") from None
+
+    @staticmethod
+    def _finishes_soon(future: Any) -> bool:
+        from distributed import wait
+
+        try:
+            wait(future, timeout=_CONNECT_SECONDS)
+        except TimeoutError:
+            return False
+        return True
+
+
+def _on_one_thread(work: Callable[[Task], Result], task: Task) -> Result:
+    with threadpool_limits(1):
+        return work(task)
+
+
+@contextmanager
+def cluster_runner(address: str, root: Path, progress: Progress) -> Iterator[Runner]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise FleetlifeError('--scheduler needs Dask. Install the extra: pip install ".[dask]"') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise FleetlifeError(
+            f"No Dask scheduler answers at {address} ({error}). "
+            "Check the address, such as tcp://HOST:8786, or leave --scheduler out to run on this machine."
+        ) from None
+    with client:
+        _wait_for_a_worker(client)
+        _check_workers(client, root)
+        yield _ClusterRunner(client, progress)
+
+
+def _wait_for_a_worker(client: Any) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_SECONDS)
+    except (TimeoutError, OSError):
+        raise FleetlifeError(
+            "The Dask scheduler has no workers. Start one with `dask worker ADDRESS`."
+        ) from None
+
+
+def _check_workers(client: Any, root: Path) -> None:
+    for worker, code in client.run(code_fingerprint, on_error="return").items():
+        # A worker that has just died is no obstacle: the scheduler stops using it.
+        if not isinstance(code, OSError) and code != code_fingerprint():
+            raise FleetlifeError(
+                f"The worker at {worker} does not run this version of fleetlife. Install it there."
+            )
+    for worker, visible in client.run(root.is_dir, on_error="return").items():
+        if visible is False:
+            raise FleetlifeError(
+                f"The worker at {worker} cannot see {root}. Put the project on shared storage."
+            )
