@@ -1,0 +1,1 @@
+"""Degradation models: from readings of a parameter to the time until it reaches a limit."""

@@ -1,0 +1,95 @@
+"""Many units' readings of one parameter, as flat arrays."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Readings sorted by path and age. A path is one life of one unit, and ages count from its start."""
+
+    label: Ints  # of each reading's path, rising
+    age: Floats
+    value: Floats
+    stepped: Bools  # the change that led to this reading says nothing of the rate
+
+    @cached_property
+    def is_first(self) -> Bools:
+        return first_of_run(self.label)
+
+    @cached_property
+    def first(self) -> Ints:
+        return np.flatnonzero(self.is_first)
+
+    @cached_property
+    def last(self) -> Ints:
+        return np.flatnonzero(last_of_run(self.label))
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return self.last - self.first + 1
+
+    @cached_property
+    def position(self) -> Ints:
+        """Each reading's place in its path, from 0."""
+        return np.arange(len(self.age)) - self.each(self.first)
+
+    @cached_property
+    def counts(self) -> Bools:
+        """The readings whose change from the one before is evidence of wear."""
+        return ~(self.is_first | self.stepped)
+
+    @cached_property
+    def change_counts(self) -> Floats:
+        return self.total(self.counts.astype(float))
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def each(self, by_path: np.ndarray) -> np.ndarray:
+        return by_path.repeat(self.sizes)
+
+    def total(self, by_reading: Floats) -> Floats:
+        return np.add.reduceat(by_reading, self.first)
+
+    def total_onwards(self, by_reading: Floats) -> Floats:
+        """The sum over each reading and the later ones of its path."""
+        before = np.cumsum(by_reading) - by_reading
+        return self.each(before[self.last] + by_reading[self.last]) - before
+
+    def changes(self, by_reading: Floats, origin: Floats | float = 0.0) -> Floats:
+        """From the reading before; for a path's first reading, from `origin`."""
+        change = np.empty_like(by_reading)
+        np.subtract(by_reading[1:], by_reading[:-1], out=change[1:])
+        change[self.first] = by_reading[self.first] - origin
+        return change
+
+    def where_largest(self, by_reading: Floats) -> Ints:
+        """For each path, the last reading that holds its largest value."""
+        is_largest = by_reading == self.each(np.maximum.reduceat(by_reading, self.first))
+        return np.maximum.reduceat(np.where(is_largest, np.arange(len(by_reading)), 0), self.first)
+
+    def select(self, keep: Bools) -> "Paths":
+        return Paths(self.label[keep], self.age[keep], self.value[keep], self.stepped[keep])
+
+    def with_steps(self, stepped: Bools) -> "Paths":
+        return replace(self, stepped=stepped)
+
+    def ranks(self) -> Ints:
+        """An order of the paths by their total change, which neither names nor row order can alter."""
+        final = self.value[self.last]
+        return np.lexsort((self.age[self.last], final, final - self.value[self.first])).argsort()
+
+    def sample(self, readings: int, least_paths: int) -> "Paths":
+        """About that many readings, from paths that are spread evenly from the slowest to the fastest."""
+        if len(self.age) <= readings:
+            return self
+        useful = self.select(self.each(self.sizes > 1))
+        count = len(useful)
+        wanted = min(count, max(least_paths, count * readings // len(useful.age)))
+        picked = (2 * np.arange(wanted) + 1) * count // (2 * wanted)
+        return useful.select(useful.each(np.isin(useful.ranks(), picked)))

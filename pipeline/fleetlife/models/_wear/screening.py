@@ -1,0 +1,93 @@
+"""Finds gross faults in readings before any model is fitted, so that they cannot bend the fit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._wear.paths import Paths
+
+# A jolt smaller than this share of the way to the limit harms no forecast, however exact the gauge.
+NEGLIGIBLE_SHARE = 0.02
+_LEAST_CHANGES = 4
+_NEIGHBOURS = 4
+# Both come to five standard deviations of normal noise. The second follows noise with a long tail.
+_TIMES_MEDIAN, _TIMES_TAIL, _TAIL = 7.5, 2.6, 0.95
+# At the end of a path, a change of up to this many usual changes more may be wear speeding up.
+_CURVE_ALLOWANCE = 1.5
+
+
+class Faults(NamedTuple):
+    wild: Bools  # off the path, and not borne out by the next reading
+    jump: Bools  # the path moved at this reading and stayed there
+
+
+def resolution(values: Floats) -> float:
+    """The step that readings were rounded to, or 0 where none shows."""
+    levels = np.unique(values)
+    gaps = np.diff(levels)
+    gaps = gaps[gaps > 1e-9 * np.abs(levels).max()]
+    # Exact readings of a straight line are evenly spaced too, but no unit repeats one.
+    if gaps.size == 0 or not (values[1:] == values[:-1]).any():
+        return 0.0
+    steps = gaps / gaps.min()
+    return float(gaps.min()) if np.mean(np.abs(steps - np.round(steps)) < 0.01) > 0.9 else 0.0
+
+
+def screen(paths: Paths, margin: float) -> Faults:
+    """`margin` is the usual distance from new to the limit."""
+    gap, change = paths.changes(paths.age), paths.changes(paths.value)
+    timed = ~paths.is_first & (gap > 0)
+    if timed.sum() < _LEAST_CHANGES:
+        return Faults(np.zeros_like(timed), np.zeros_like(timed))
+    rate = np.divide(change, gap, out=np.full_like(gap, np.nan), where=timed)
+    expected = _neighbours_rate(paths, rate) * gap
+    by_own = np.nan_to_num(change - expected) * ~paths.is_first
+    by_fleet = change - np.median(rate[timed]) * gap
+    # A change is a surprise only as far as it is unlike both the unit's own changes and the fleet's.
+    surprise = np.clip(by_fleet, np.minimum(by_own, 0), np.maximum(by_own, 0))
+    stretch = np.sqrt(np.maximum(gap / np.median(gap[timed]), 1))
+    floor = max(NEGLIGIBLE_SHARE * margin, 2.5 * resolution(paths.value))
+    bar = np.maximum(_bar(paths, np.abs(by_own) / stretch, timed & ~np.isnan(expected)) * stretch, floor)
+    jolt = np.where(np.abs(surprise) > bar, surprise, 0.0)
+    return _sort_jolts(paths, jolt, surprise, abrupt=np.abs(jolt) > _CURVE_ALLOWANCE * np.abs(expected))
+
+
+def _neighbours_rate(paths: Paths, rate: Floats) -> Floats:
+    """The median rate over the nearest other intervals of the same path; NaN if it has none."""
+    row, last = np.arange(len(rate)), paths.each(paths.last)
+    begin = np.maximum(np.minimum(row - _NEIGHBOURS // 2, last - _NEIGHBOURS), paths.each(paths.first) + 1)
+    others = begin[:, None] + np.arange(_NEIGHBOURS)
+    others += others >= row[:, None]
+    rates = np.sort(np.where(others <= last[:, None], rate.take(others, mode="clip"), np.nan), axis=1)
+    count = np.isfinite(rates).astype(np.int8) @ np.ones(_NEIGHBOURS, dtype=np.int8)
+    return (rates[row, np.maximum(count - 1, 0) // 2] + rates[row, count // 2]) / 2
+
+
+def _bar(paths: Paths, size: Floats, known: Bools) -> Floats:
+    """The size that ordinary noise does not reach: the fleet's, or a noisy unit's own."""
+    ordered = np.sort(size[known])
+    count = len(ordered)
+    if count == 0 or ordered[-1] == 0:
+        return np.zeros_like(size)
+    # A wild reading makes two large changes, which must not pass for the tail of a small sample.
+    tail = ordered[max(min(int(_TAIL * count), count - 5), 0)]
+    fleet = max(_TIMES_MEDIAN * ordered[(count - 1) // 2], _TIMES_TAIL * tail) * (1 + 4 / count)
+    by_path = size[np.argsort(paths.label + size / (2 * size.max()))]
+    own = np.where(paths.sizes > 2 * _NEIGHBOURS, by_path[paths.first + paths.sizes // 2], 0.0)
+    return paths.each(np.maximum(fleet, _TIMES_MEDIAN * own))
+
+
+def _sort_jolts(paths: Paths, jolt: Floats, surprise: Floats, abrupt: Bools) -> Faults:
+    jolt_out, surprise_out = np.roll(jolt, -1), np.roll(surprise, -1)
+    comes_back = np.abs(surprise + surprise_out) < np.maximum(np.abs(jolt), np.abs(jolt_out)) / 2
+    wild = comes_back & ~paths.is_first
+    wild &= ~np.roll(wild, 1)
+    lone = (jolt != 0) & abrupt & ~wild & ~np.roll(wild, 1)
+    # Two jolts the same way are a faster rate, which the model's own tests judge.
+    lone &= (jolt * np.roll(jolt, 1) <= 0) & (jolt * jolt_out <= 0)
+    at_end = np.zeros_like(wild)
+    at_end[paths.last] = True
+    # The return from a jump of a few readings ends that excursion; it is not itself wild.
+    wild |= lone & at_end & ~np.roll(lone, 1)
+    return Faults(wild, lone & ~wild)
