@@ -1,7 +1,112 @@
 """Where the input files are and how to read them."""
 
+import codecs
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from fleetlife._errors import unknown_name
 from fleetlife._settings.base import Section
+
+Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if isinstance(v, str | int) else v)]
+
+
+class TableInput(Section):
+    roles: ClassVar[tuple[str, ...]]
+
+    files: Names = ()
+    """Files, folders or patterns. Default: whatever in `data` has a name that begins like this section's."""
+    columns: dict[str, str | None] = Field(default_factory=dict)
+    """The header for each role, where it is not recognised. `null` leaves a role without a column."""
+    header: Names = ()
+    """Column names for files that have no header row. Further columns become `column_3` and so on."""
+    sheets: Names = ()
+    """The sheets to read. Default: every visible sheet that holds this kind of table."""
+    encoding: str | None = None
+    """The encoding of text files, such as `cp1251`. Default: detected."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, which settles numbers such as 1,234. Default: decided from the column."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """Settles dates such as 01/02/2025. Default: decided from the column."""
+    part: str | None = None
+    """The part of files with no part column. `{file}` and `{sheet}` stand for the file's and sheet's name."""
+
+    @field_validator("columns")
+    @classmethod
+    def _known_roles(cls, columns: dict[str, str | None]) -> dict[str, str | None]:
+        if unknown := [role for role in columns if role not in cls.roles]:
+            raise ValueError(unknown_name("role", unknown[0], cls.roles))
+        return columns
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except LookupError:
+            raise ValueError("Unknown encoding. Use a name such as utf-8, cp1251 or cp1252") from None
+        return name and codecs.lookup(name).name
+
+
+class OperatingInput(TableInput):
+    roles = (
+        "part", "unit", "age", "event", "date", "count", "entry_age", "last_good_age", "lower", "upper",
+        "installed", "removal_date", "host", "mode", "cohort",
+    )  # fmt: skip
+
+    events: dict[str, Literal["running", "failed", "removed", "renewed"]] = Field(default_factory=dict)
+    """What status words or codes mean, such as `{1: running, 2: failed}`. `""` is a missing status."""
+    ages: Literal["total", "between_failures"] | None = None
+    """`between_failures` where each row holds the time since the unit's previous row. Default: total."""
+    inspected_units: int | None = Field(default=None, gt=0, le=10**9)
+    """For a table of new failures found at each inspection: how many units there were at the start."""
+    exports: Literal["separate", "cumulative"] | None = None
+    """For files without serial numbers: `separate` adds them up, `cumulative` keeps only the latest."""
+
+    @field_validator("events", mode="before")
+    @classmethod
+    def _codes_as_text(cls, events: Any) -> Any:
+        return {str(code): event for code, event in events.items()} if isinstance(events, Mapping) else events
+
+
+class MeasurementsInput(TableInput):
+    roles = ("part", "unit", "age", "date", "parameter", "value")
+
+    value_columns: Names = ()
+    """The columns of a wide file that hold readings. Default: every column of numbers without a role."""
+    columns_are: Literal["parameters", "units"] = "parameters"
+    """What the headers of a wide file's value columns name."""
+
+
+class LimitRow(Section):
+    part: str | None = None
+    """Default: every part that has the parameter."""
+    parameter: str | None = None
+    """Default: the part's only parameter."""
+    nominal: float | None = None
+    """The value when new. Default: each unit's own starting level."""
+    limit: float | None = None
+    """The value at which a unit has failed."""
+    lower_limit: float | None = None
+    """With `upper_limit`, for a parameter that may drift either way."""
+    upper_limit: float | None = None
+    """With `lower_limit`, for a parameter that may drift either way."""
+    maintain_at: float | None = None
+    """The value at which maintenance is due, in the parameter's own units."""
+
+
+class LimitsInput(TableInput):
+    roles = tuple(LimitRow.model_fields)
+
+    rows: tuple[LimitRow, ...] = ()
+    """Limits written here, such as `[{limit: 10}]`. They replace those that a file gives."""
 
 
 class InputsSettings(Section):
-    pass
+    operating: OperatingInput = Field(default_factory=OperatingInput)
+    """The operating log: ages, failures, removals and renewals."""
+    measurements: MeasurementsInput = Field(default_factory=MeasurementsInput)
+    """Readings of parameters that wear."""
+    limits: LimitsInput = Field(default_factory=LimitsInput)
+    """The values at which those parameters fail."""
