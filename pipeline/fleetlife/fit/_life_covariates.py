@@ -1,0 +1,149 @@
+"""Covariates: how much faster or slower than at the reference conditions each unit ages."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from fleetlife._errors import FleetlifeError
+from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._regression import REGRESSION_LAWS, regress
+
+ZERO_CELSIUS = 273.15
+_FAILURES_PER_TERM = 3
+
+
+@dataclass(frozen=True)
+class Covariate:
+    column: str
+    kind: str
+    levels: list[str]  # of a category: those with a failure, the baseline first
+    span: list[float]  # of a number: the least and greatest value on record
+
+    @property
+    def terms(self) -> list[str]:
+        names = {"linear": "{}", "log": "ln({})", "arrhenius": f"1000 / ({{}} + {ZERO_CELSIUS})"}
+        if self.kind in names:
+            return [names[self.kind].format(self.column)]
+        return [f"{self.column} = {level}" for level in self.levels[1:]]
+
+    def design(self, table: pd.DataFrame) -> Floats:
+        """A column for each term, with NaN where the value is missing, impossible or an unknown level."""
+        values = table.get(self.column, pd.Series(np.nan, index=table.index))
+        if self.kind == "category":
+            code = pd.Index(self.levels).get_indexer(_labels(values))[:, None]
+            return np.where(code < 0, np.nan, code == np.arange(1, len(self.levels)))
+        numbers = _numbers(values, self.kind)[:, None]
+        if self.kind == "arrhenius":
+            return 1000 / (numbers + ZERO_CELSIUS)
+        return np.log(numbers) if self.kind == "log" else numbers
+
+    def outside(self, table: pd.DataFrame) -> Bools:
+        if self.kind == "category" or self.column not in table:
+            return np.zeros(len(table), dtype=bool)
+        numbers = _numbers(table[self.column], self.kind)
+        return (numbers < self.span[0]) | (numbers > self.span[1])
+
+
+@dataclass(frozen=True)
+class Effects:
+    """ln life = intercept + terms · slopes + sigma · noise. The reference is the failed units' mean."""
+
+    covariates: list[Covariate]
+    distribution: str
+    intercept: float
+    slopes: list[float]
+    sigma: float
+    covariance: list[list[float]]
+    log_likelihood: float
+    reference: list[float]
+    failures: int
+
+    def pace(self, table: pd.DataFrame) -> Floats:
+        """Age gained at the reference conditions in a unit of each row's time. NaN where it is unknown."""
+        return np.exp(np.clip(-self._offsets(table) @ self.slopes, -50, 50))
+
+    def pace_margin(self, table: pd.DataFrame, confidence: float) -> Floats:
+        """The factor by which each row's pace may be out, at one-sided `confidence`."""
+        offsets = self._offsets(table)
+        error = np.sqrt(np.sum(offsets @ self.covariance * offsets, axis=1))
+        return np.exp(np.minimum(self.errors_to(confidence) * error, 50))
+
+    def errors_to(self, confidence: float) -> float:
+        """Standard errors to a bound: Student's, widened as the fitted sigma is too small in few failures."""
+        return float(special.stdtrit(self.freedom, confidence) * np.sqrt(self.failures / self.freedom))
+
+    @property
+    def freedom(self) -> int:
+        return self.failures - len(self.slopes) - 1
+
+    def _offsets(self, table: pd.DataFrame) -> Floats:
+        return _design(self.covariates, table) - self.reference
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        return cls(**{**stored, "covariates": [Covariate(**one) for one in stored["covariates"]]})
+
+
+def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str) -> Effects:
+    """A refusal's message is a clause that gives the cause."""
+    lives = lives[lives["age"] > 0]
+    covariates = [_covariate(lives, column, kind) for column, kind in kinds.items()]
+    design = _design(covariates, lives)
+    known = np.isfinite(design).all(axis=1)
+    lives, design = lives[known], design[known]
+    failed = (lives["count"] * lives["failed"]).to_numpy()
+    needed = _FAILURES_PER_TERM * (design.shape[1] + 1)
+    if failed.sum() < needed:
+        raise FleetlifeError(f"they need {needed} failures with known values, and there are {failed.sum()}")
+    among_failures = design[failed > 0]
+    if np.linalg.matrix_rank(among_failures - among_failures[0]) < design.shape[1]:
+        raise FleetlifeError("the failures cannot tell them apart; each must vary among the failed units")
+    fit = regress(lives, design, [distribution] if distribution in REGRESSION_LAWS else REGRESSION_LAWS)
+    return Effects(
+        covariates,
+        fit.distribution,
+        float(fit.intercept),
+        fit.slopes.tolist(),
+        fit.sigma,
+        fit.covariance.tolist(),
+        float(fit.log_likelihood),
+        reference=np.average(design, axis=0, weights=failed).tolist(),
+        failures=int(failed.sum()),
+    )
+
+
+def _covariate(lives: pd.DataFrame, column: str, kind: str) -> Covariate:
+    if kind == "category":
+        failures = (lives["count"] * lives["failed"]).groupby(_labels(lives[column])).sum()
+        # A level without a failure has no finite effect.
+        failures = failures[(failures > 0) & (failures.index != "")]
+        if len(failures) < 2:
+            raise FleetlifeError(f"fewer than two levels of `{column}` have a failure")
+        return Covariate(column, kind, list(failures.sort_values(ascending=False, kind="stable").index), [])
+    numbers = _numbers(lives[column], kind)
+    if np.isnan(numbers).all():
+        raise FleetlifeError(f"`{column}` holds no usable number; for names, set its kind to `category`")
+    return Covariate(column, kind, [], [float(np.nanmin(numbers)), float(np.nanmax(numbers))])
+
+
+def _design(covariates: list[Covariate], table: pd.DataFrame) -> Floats:
+    return np.hstack([covariate.design(table) for covariate in covariates])
+
+
+def _numbers(values: pd.Series, kind: str) -> Floats:
+    numbers = pd.to_numeric(values, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    floor = {"log": 0.0, "arrhenius": -ZERO_CELSIUS}.get(kind, -np.inf)
+    return np.where((numbers > floor) & np.isfinite(numbers), numbers, np.nan)
+
+
+def _labels(values: pd.Series) -> np.ndarray:
+    """Base 3 stays "3" when a blank cell has made its column one of floats."""
+    codes, distinct = pd.factorize(values)
+    return np.array([*(str(value).removesuffix(".0") for value in distinct), ""], dtype=object)[codes]

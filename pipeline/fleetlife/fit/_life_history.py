@@ -1,0 +1,98 @@
+"""A part's lives as its life models see them: with repairs, lead severity and each unit's attributes."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.histories import lives
+from fleetlife._core.tables import LEAD, RENEWED, extra_columns
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._settings.project import PartSettings
+from fleetlife.models._arrays import Floats, first_of_run
+from fleetlife.models._life.sample import LifeSample
+from fleetlife.models._repairs.recurrence import Recurrences
+
+_AGES = ["age", "entry_age", "last_good_age", "repaired_at"]
+
+
+def part_lives(operating: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
+    """`histories.lives`, in line-service time, with two more columns.
+
+    `repaired_at` is the time from the unit's last renewal, or from new, to the repair that began the life: 0
+    for a life that began as new. `tied` marks a failure logged at the age of the one before it.
+    """
+    table = lives(_with_sticky(operating, ["cohort", *settings.covariates]))
+    if "host" in settings.covariates:
+        hosts = operating[operating["host"] != ""].groupby("unit")["host"].last()
+        table["host"] = table["unit"].map(hosts)
+    table["repaired_at"] = table["start"] - _last_renewal(operating, table)
+    table["tied"] = table["failed"] & (table["age"] == 0) & (table["repaired_at"] > 0)
+    if table["tied"].any():
+        # The gap was shorter than the log can show, which is not the same as 0.
+        resolution = np.diff(np.unique(np.append(operating["age"], 0))).min()
+        table.loc[table["tied"], ["last_good_age", "age"]] = [0.0, resolution]
+    if settings.lead_severity != 1:
+        table = scaled(table, severity(table, settings))
+    return table
+
+
+def severity(table: pd.DataFrame, settings: PartSettings) -> Floats:
+    return np.where(table["cohort"] == LEAD, settings.lead_severity, 1.0)
+
+
+def scaled(table: pd.DataFrame, pace: Floats) -> pd.DataFrame:
+    return table.assign(**{name: table[name] * pace for name in _AGES})
+
+
+def at_virtual_age(table: pd.DataFrame, kept: float) -> pd.DataFrame:
+    """Each life as one watched from the virtual age that its repair left, the share `kept` of its age."""
+    if not kept:
+        return table
+    left = kept * table["repaired_at"]
+    return table.assign(**{name: table[name] + left for name in ("age", "entry_age", "last_good_age")})
+
+
+def virtual_sample(table: pd.DataFrame, kept: float) -> LifeSample:
+    return LifeSample.from_table(at_virtual_age(table, kept))
+
+
+def recurrences(table: pd.DataFrame) -> Recurrences:
+    offset = table["repaired_at"].to_numpy()
+    history = np.cumsum(first_of_run(table["unit"].to_numpy()) | (offset == 0))
+    # A tied failure belongs at the logged age here, and so does the end of the one before it.
+    end = offset + table["age"].where(~table["tied"], 0.0).to_numpy()
+    begin = offset + table["entry_age"].to_numpy()
+    return Recurrences(history, begin, end, table["failed"].to_numpy(), table["count"].to_numpy(dtype=float))
+
+
+def check_covariates(operating: pd.DataFrame, columns: Iterable[str]) -> None:
+    known = [*extra_columns(operating), "cohort", "host"]
+    for column in columns:
+        if column not in known:
+            raise FleetlifeError(unknown_name("column", column, known).rstrip("."))
+
+
+def _with_sticky(operating: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Snapshots often leave a unit's attributes out; the value logged last before, or else next, holds."""
+    first = first_of_run(operating["unit"].to_numpy())
+    if first.all():
+        return operating
+    number, filled = np.cumsum(first), {}
+    for name in set(columns) & set(operating.columns):
+        given = (operating[name].notna() & (operating[name] != "")).to_numpy()
+        if given.any() and not given.all():
+            rows = pd.Series(np.where(given, np.arange(len(given)), np.nan)).groupby(number)
+            source = rows.ffill().fillna(rows.bfill()).fillna(pd.Series(np.arange(len(given))))
+            filled[name] = operating[name].to_numpy()[source.to_numpy(dtype=np.intp)]
+    return operating.assign(**filled) if filled else operating
+
+
+def _last_renewal(operating: pd.DataFrame, table: pd.DataFrame) -> Floats:
+    """The total age of the last renewal at or before each life's start; 0 if there was none."""
+    renewals = operating.loc[operating["event"] == RENEWED, ["unit", "age"]]
+    if renewals.empty:
+        return np.zeros(len(table))
+    starts = table[["unit", "start"]].reset_index().sort_values("start")
+    found = pd.merge_asof(starts, renewals.sort_values("age"), left_on="start", right_on="age", by="unit")
+    return found.sort_values("index")["age"].fillna(0.0).to_numpy()

@@ -1,0 +1,1 @@
+"""Decisions that follow from a life distribution: spares and the replacement age."""

@@ -1,0 +1,49 @@
+"""Cumulative hazards of many laws on one grid, for simulation that costs the same under every family."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fleetlife.models._arrays import Floats, Ints
+from fleetlife.models._life.law import Law
+
+# Shares of the oldest age: 1% apart at the top, and ever wider down to a billionth.
+_DEPTHS = np.linspace(1, 0, 100)
+_SHARES = np.exp(-_DEPTHS - 20 * _DEPTHS**5)
+_LOG_HAZARD_LIMIT = 300.0
+
+
+class HazardTable:
+    """Interpolates on Weibull paper, which is exact for a Weibull law and close for the others."""
+
+    def __init__(self, laws: Sequence[Law], oldest: float) -> None:
+        """Each of `laws` is an array of laws. They are numbered in order, and serve ages up to `oldest`."""
+        self._oldest = oldest
+        self._log_shares = np.log(_SHARES)
+        hazards = np.concatenate([-law[:, None].log_survival(oldest * _SHARES) for law in laws])
+        limit = np.exp(_LOG_HAZARD_LIMIT)
+        logs = np.log(np.clip(hazards, 1 / limit, limit))
+        # Rows rise strictly and follow one another, so that one search inverts them all.
+        self._logs = np.maximum.accumulate(logs, axis=1) + 1e-8 * np.arange(len(_SHARES))
+        self._offsets = 3 * _LOG_HAZARD_LIMIT * np.arange(len(hazards))
+        self._keys = (self._logs + self._offsets[:, None]).ravel()
+
+    def __len__(self) -> int:
+        return len(self._logs)
+
+    def hazard_by(self, law: Ints, age: Floats) -> Floats:
+        """`law` and `age` broadcast together."""
+        log_share = np.log(np.maximum(age / self._oldest, _SHARES[0]))
+        place = np.interp(log_share, self._log_shares, np.arange(len(_SHARES)))
+        node = np.minimum(place.astype(np.intp), len(_SHARES) - 2)
+        at = law * len(_SHARES) + node
+        below = self._logs.take(at)
+        return np.exp(below + (place - node) * (self._logs.take(at + 1) - below)) * (age > 0)
+
+    def age_at(self, law: Ints, hazard: Floats) -> Floats:
+        key = np.log(np.maximum(hazard, np.exp(-_LOG_HAZARD_LIMIT))) + self._offsets[law]
+        first = law * len(_SHARES)
+        node = np.clip(np.searchsorted(self._keys, key) - first - 1, 0, len(_SHARES) - 2)
+        below, above = self._keys[first + node], self._keys[first + node + 1]
+        part = np.clip((key - below) / (above - below), 0, 1)
+        return self._oldest * np.exp(self._log_shares[node] + part * np.diff(self._log_shares)[node])

@@ -1,0 +1,184 @@
+"""Failures and life expiries to come, from a seeded simulation of every position in the fleet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetlife._errors import FleetlifeError
+from fleetlife.models._arrays import Floats, Ints, first_of_run
+from fleetlife.models._decisions.hazard_table import HazardTable
+from fleetlife.models._life.law import Law
+
+_SEED = 3
+_MOST_GENERATIONS = 3000
+# A mean is taken over about this many simulated events, for an error near 0.5%.
+_EVENTS_FOR_MEAN = 40_000
+# Beyond this many events in one future, a share of the fleet stands for all of it.
+_MOST_EVENTS_IN_FUTURE = 20_000
+_BLOCK = 1_000_000
+
+
+class Positions(NamedTuple):
+    """Places that each hold a unit. Times are on the forecast's axis, and ages on the law's."""
+
+    virtual_age: Floats
+    since_renewal: Floats  # the age that minimal repair would leave
+    pace: Floats  # age gained in a unit of time
+    expires: Floats  # when the present unit's assigned life runs out; inf if never
+    term: Floats  # how long a new unit's assigned life lasts
+    repairs_left: Floats  # 0: a failure brings a new unit; inf: no limit
+
+    def take(self, rows: np.ndarray) -> "Positions":
+        return Positions(*(column[rows] for column in self))
+
+
+class Demand(NamedTuple):
+    """A row for each future, a column for each period."""
+
+    failures: Floats
+    expiries: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    positions: Positions
+    count: Floats
+    edges: Floats  # of the periods, from 0
+    kept: float = 0.0  # the share of its age that a repair leaves a unit
+    max_repairs: float = 0.0  # of a new unit
+
+    def merged(self) -> "Fleet":
+        """Sorted, with equal positions counted together, so that the draws do not depend on the rows."""
+        # Single precision makes equal what differs only by rounding.
+        keys = [(column / (np.max(column[np.isfinite(column)], initial=0) or 1)) for column in self.positions]
+        keys = [key.astype(np.float32) for key in keys]
+        order = np.lexsort(keys)
+        starts = np.flatnonzero(first_of_run(*(key[order] for key in keys)))
+        count = np.add.reduceat(self.count[order], starts)
+        return Fleet(self.positions.take(order[starts]), count, self.edges, self.kept, self.max_repairs)
+
+    def hazards(self, laws: Sequence[Law]) -> HazardTable:
+        oldest = np.maximum(self.positions.virtual_age, self.kept * self.positions.since_renewal)
+        return HazardTable(laws, float(np.max(oldest + self.positions.pace * self.edges[-1])))
+
+
+def expected_demand(fleet: Fleet, law: Law) -> Demand:
+    """The mean demand under one law, as a single future of many copies of the fleet."""
+    table, units = fleet.hazards([law[None]]), fleet.count.sum()
+    # A first look, at a hundred units or so, tells how many copies are needed.
+    copies = 100 / units
+    while True:
+        demand = _simulate(fleet, table, copies)
+        events = np.sum(demand) * copies
+        if events > _EVENTS_FOR_MEAN / 2 or copies * units > 1e11:
+            return demand
+        copies *= _EVENTS_FOR_MEAN / (events + 3)
+        # Whole copies keep a certain expiry a whole number.
+        copies = np.ceil(copies) if copies > 0.25 else copies
+
+
+def possible_demands(fleet: Fleet, laws: Sequence[Law], typical_events: float) -> Demand:
+    """A future for each law in the arrays `laws`."""
+    return _simulate(fleet, fleet.hazards(laws), min(1.0, _MOST_EVENTS_IN_FUTURE / (typical_events + 1)))
+
+
+def _simulate(fleet: Fleet, table: HazardTable, copies: float) -> Demand:
+    rng = np.random.default_rng(_SEED)
+    count = np.diff(np.floor(np.cumsum(fleet.count) * copies + 0.5), prepend=0).astype(np.int64)
+    positions, count = fleet.positions.take(count > 0), count[count > 0]
+    demand = Demand(*np.zeros((2, len(table), len(fleet.edges) - 1)))
+    # Few enough futures at a time that even one event for every unit fits in memory.
+    block = max(1, _BLOCK // max(int(count.sum()), 1))
+    for first in range(0, len(table), block):
+        run = _Run(fleet, table, demand, rng)
+        run.follow(run.first_events(np.arange(first, min(first + block, len(table))), positions, count))
+    return Demand(demand.failures / copies, demand.expiries / copies)
+
+
+class _Events(NamedTuple):
+    future: Ints
+    time: Floats
+    failed: np.ndarray
+    positions: Positions  # as they stand at the event
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    fleet: Fleet
+    table: HazardTable
+    demand: Demand  # filled as events are met
+    rng: np.random.Generator
+
+    def first_events(self, futures: Ints, positions: Positions, count: Ints) -> _Events:
+        """Most units see the horizon out, so only the number that do not is drawn for each position."""
+        end = self.fleet.edges[-1]
+        stop = np.clip(positions.expires, 0, end)
+        spent = self.table.hazard_by(futures[:, None], positions.virtual_age)
+        reached = self.table.hazard_by(futures[:, None], positions.virtual_age + positions.pace * stop)
+        chance = -np.expm1(np.minimum(spent - reached, 0))
+        failing = self.rng.binomial(count, chance)
+        happening = np.where(positions.expires <= end, count, failing).ravel()
+        cell = np.repeat(np.arange(happening.size), happening)
+        rank = np.arange(len(cell)) - (np.cumsum(happening) - happening)[cell]
+        future, rows = futures[cell // len(count)], cell % len(count)
+        failed = rank < failing.ravel()[cell]
+        at = cell[failed]
+        hazard = spent.ravel()[at] - np.log1p(-self.rng.random(len(at)) * chance.ravel()[at])
+        return self._events(future, np.zeros(len(cell)), stop[rows], positions.take(rows), failed, hazard)
+
+    def follow(self, events: _Events) -> None:
+        for _ in range(_MOST_GENERATIONS):
+            if not len(events.time):
+                return
+            self._record(events)
+            events = self._next_events(events.future, events.time, self._restored(events))
+        raise FleetlifeError(
+            f"a position could need over {_MOST_GENERATIONS:,} units within the horizon. "
+            "Check the usage per day, or shorten the horizon."
+        )
+
+    def _record(self, events: _Events) -> None:
+        periods = len(self.fleet.edges) - 1
+        cell = events.future * periods + np.searchsorted(self.fleet.edges[1:-1], events.time)
+        for tally, rows in zip(self.demand, (events.failed, ~events.failed), strict=True):
+            tally += np.bincount(cell[rows], minlength=tally.size).reshape(tally.shape)
+
+    def _restored(self, events: _Events) -> Positions:
+        """After the repair, or with a new unit in place."""
+        old = events.positions
+        repaired = events.failed & (old.repairs_left > 0)
+        since_renewal = old.since_renewal * repaired
+        return old._replace(
+            virtual_age=self.fleet.kept * since_renewal,
+            since_renewal=since_renewal,
+            expires=np.where(repaired, old.expires, events.time + old.term),
+            repairs_left=np.where(repaired, old.repairs_left - 1, self.fleet.max_repairs),
+        )
+
+    def _next_events(self, future: Ints, now: Floats, positions: Positions) -> _Events:
+        end = self.fleet.edges[-1]
+        stop = np.minimum(positions.expires, end)
+        hazard = self.rng.standard_exponential(len(now))
+        if self.fleet.kept:
+            hazard += self.table.hazard_by(future, positions.virtual_age)
+        failed = hazard < self.table.hazard_by(future, positions.virtual_age + positions.pace * (stop - now))
+        on = np.flatnonzero(failed | (positions.expires <= end))
+        return self._events(future[on], now[on], stop[on], positions.take(on), failed[on], hazard[failed])
+
+    def _events(
+        self,
+        future: Ints,
+        now: Floats,
+        stop: Floats,
+        positions: Positions,
+        failed: np.ndarray,
+        hazard: Floats,
+    ) -> _Events:
+        """Units that fail do so on reaching `hazard`; the others expire at `stop`."""
+        gained = self.table.age_at(future[failed], hazard) - positions.virtual_age[failed]
+        time = stop.copy()
+        time[failed] = np.minimum(now[failed] + np.maximum(gained, 0) / positions.pace[failed], stop[failed])
+        since_renewal = positions.since_renewal + (time - now) * positions.pace
+        return _Events(future, time, failed, positions._replace(since_renewal=since_renewal))

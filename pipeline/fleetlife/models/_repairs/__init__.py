@@ -1,0 +1,1 @@
+"""Repairable units: trend, the mean cumulative function, virtual age and the limit state."""
