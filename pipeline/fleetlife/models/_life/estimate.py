@@ -1,0 +1,254 @@
+"""What a sample of lives says: the best law, its rivals, and bounds on anything that follows from them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fleetlife.models._arrays import Floats
+from fleetlife.models._life.adequacy import Adequacy, check_adequacy
+from fleetlife.models._life.contour import Contour, Ring
+from fleetlife.models._life.ensemble import Ensemble, Quantity
+from fleetlife.models._life.families import FAMILIES, family_named
+from fleetlife.models._life.families.bathtub import BATHTUB
+from fleetlife.models._life.families.weibull import WEIBULL
+from fleetlife.models._life.fitting import NO_FAILURE, ONE_INSPECTION, TIED, Fitter
+from fleetlife.models._life.law import Law
+from fleetlife.models._life.ranking import Candidate, candidate, ranked
+from fleetlife.models._life.sample import LifeSample
+from fleetlife.models._life.weibayes import CAUTIOUS_SHAPES, Weibayes
+
+AUTO = "auto"
+DISTRIBUTIONS = (AUTO, *FAMILIES)
+FEWEST_FAILURES = 3
+
+Status = Literal["ok", "weibayes", "no_optimum", "no_data"]
+
+
+class Bounds(NamedTuple):
+    """Each side is one-sided, at the stated confidence."""
+
+    lower: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class LifeEstimate:
+    """`ok` has a law and bounds, `weibayes` bounds only, the other statuses neither: their bounds are NaN.
+
+    A quantity is a function of a law and any arrays, for instance
+    `estimate.lower(Law.conditional_survival, ages, further, confidence=0.9)` or
+    `estimate.bounds(lambda law, age: law.gamma_residual_life(age, 0.95), ages, confidence=0.9)`.
+    Pass whatever varies by unit as an array, not inside the function: that is what keeps many units quick.
+    """
+
+    status: Status
+    reason: str  # a sentence, unless the status is ok
+    evidence: LifeSample  # condensed
+    oldest_age: float  # the greatest age that a unit is known to have reached
+    ranking: tuple[Candidate, ...] = ()  # best first
+    weibayes_shapes: tuple[float, float] | None = None  # the lowest and highest assumed
+    adequacy: Adequacy | None = None
+    _rings: dict[tuple[str, float], Ring] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def law(self) -> Law | None:
+        return self.ranking[0].law if self.status == "ok" else None
+
+    @property
+    def log_likelihood(self) -> float | None:
+        return self.ranking[0].log_likelihood if self.status == "ok" else None
+
+    @property
+    def method(self) -> str:
+        """The best distribution's name, "weibayes", or "" where there is nothing."""
+        return self.law.name if self.law else "weibayes" if self.status == "weibayes" else ""
+
+    @property
+    def has_bounds(self) -> bool:
+        return self.status in ("ok", "weibayes")
+
+    @property
+    def rivals(self) -> tuple[Law, ...]:
+        """The laws other than the best that fit about as well. Bounds hold under each."""
+        return tuple(self._plausible[1:])
+
+    @property
+    def failures(self) -> int:
+        return int(self.evidence.failures[0])
+
+    @property
+    def units(self) -> int:
+        return int(self.evidence.units[0])
+
+    @property
+    def poor_fit(self) -> bool:
+        return self.adequacy is not None and self.adequacy.poor
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = []
+        if dead := int(self.evidence.dead_on_arrival[0]):
+            found.append(
+                f"{dead:,} {'unit' if dead == 1 else 'units'} failed at age 0, which no life distribution allows. "
+                "The figures hold for units that work when first put into service."
+            )
+        if self.law and self.failures < FEWEST_FAILURES:
+            found.append(
+                f"The fit rests on only {('one failure', 'two failures')[self.failures - 1]}. "
+                "Go by the lower bounds; the estimates can be far out."
+            )
+        if self.poor_fit:
+            tried = (
+                "No distribution describes"
+                if len(self.ranking) > 1
+                else f"The {self.method} law does not describe"
+            )
+            found.append(
+                f"{tried} these lives well, so estimates and bounds may mislead. "
+                "Look for a weak batch, several failure modes, or ages that were rounded to inspections."
+            )
+        return tuple(found)
+
+    def reach(self, age: ArrayLike) -> Floats:
+        """`age` as a multiple of the oldest observed one. Above 1, a figure rests on the law's form alone."""
+        return np.asarray(age, dtype=float) / (self.oldest_age or np.nan)
+
+    def lower(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Floats:
+        return self.limiting_laws(confidence).least(quantity, *arrays)
+
+    def upper(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Floats:
+        return self.limiting_laws(confidence).greatest(quantity, *arrays)
+
+    def bounds(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Bounds:
+        laws = self.limiting_laws(confidence)
+        return Bounds(laws.least(quantity, *arrays), laws.greatest(quantity, *arrays))
+
+    def limiting_laws(self, confidence: float) -> Ensemble:
+        """The laws whose extremes are the bounds."""
+        if self._weibayes:
+            return Ensemble(self._weibayes.limits(confidence))
+        return Ensemble(tuple(self._ring(law.name, confidence).laws for law in self._plausible))
+
+    def parameter_bounds(self, confidence: float, name: str | None = None) -> dict[str, tuple[float, float]]:
+        """Of the best law, or of the named one in the ranking. A side that the data leave open is 0 or ±inf."""
+        if self.law is None or (name or self.law.name) not in self._contours:
+            return {}
+        name = name or self.law.name
+        return self._contours[name].parameter_bounds(self._ring(name, confidence))
+
+    def draws(self, count: int, seed: int = 0, harm: Callable[[Law], Floats] | None = None) -> Ensemble:
+        """`count` laws that spread as the bounds do, shared among the rivals by their support.
+
+        Weibayes draws bound the unfavourable side only. They take the shape that does the most `harm`, a function
+        from an array of laws to one figure for each (the steepest shape, if it is not given).
+        """
+        random = np.random.default_rng(seed)
+        if self._weibayes:
+            return Ensemble((self._weibayes.draws(count, random, harm),))
+        plausible = [one for one in self.ranking if one.plausible and self.law]
+        if not plausible:
+            return Ensemble(())
+        aicc = np.array([one.aicc for one in plausible])
+        support = np.cumsum(np.exp((aicc[0] - aicc) / 2))
+        shares = np.diff(np.round(count * support / support[-1]).astype(int), prepend=0)
+        pairs = zip(plausible, shares, strict=True)
+        return Ensemble(tuple(self._contours[one.name].draws(share, random) for one, share in pairs if share))
+
+    def checked(self, sample: LifeSample) -> "LifeEstimate":
+        """With the check of the best law against `sample`, the one it was fitted to."""
+        return replace(self, adequacy=check_adequacy(self.law, sample)) if self.law else self
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "reason": self.reason,
+            "oldest_age": self.oldest_age,
+            "ranking": [one.to_dict() for one in self.ranking],
+            "weibayes_shapes": self.weibayes_shapes and list(self.weibayes_shapes),
+            "adequacy": self.adequacy and asdict(self.adequacy),
+            "evidence": self.evidence.to_dict(),
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "LifeEstimate":
+        return cls(
+            status=stored["status"],
+            reason=stored["reason"],
+            evidence=LifeSample.from_dict(stored["evidence"]),
+            oldest_age=stored["oldest_age"],
+            ranking=tuple(Candidate.from_dict(one) for one in stored["ranking"]),
+            weibayes_shapes=stored["weibayes_shapes"] and tuple(stored["weibayes_shapes"]),
+            adequacy=stored["adequacy"] and Adequacy(**stored["adequacy"]),
+        )
+
+    @property
+    def _plausible(self) -> list[Law]:
+        return [one.law for one in self.ranking if one.law and one.plausible and self.status == "ok"]
+
+    @cached_property
+    def _weibayes(self) -> Weibayes | None:
+        return Weibayes(self.evidence, self.weibayes_shapes) if self.weibayes_shapes else None
+
+    @cached_property
+    def _contours(self) -> dict[str, Contour]:
+        anchor = Fitter(self.evidence).anchor
+        return {one.name: Contour.around(one.law, self.evidence, anchor) for one in self.ranking if one.law}
+
+    def _ring(self, name: str, confidence: float) -> Ring:
+        if (name, confidence) not in self._rings:
+            self._rings[name, confidence] = self._contours[name].ring(confidence)
+        return self._rings[name, confidence]
+
+
+def estimate_life(
+    sample: LifeSample, distribution: str = AUTO, weibayes_shape: float | None = None
+) -> LifeEstimate:
+    """Data trouble gives a status and a reason; only an unknown distribution is refused."""
+    return estimate_unchecked(sample, distribution, weibayes_shape).checked(sample)
+
+
+def estimate_unchecked(sample: LifeSample, distribution: str, weibayes_shape: float | None) -> LifeEstimate:
+    """`estimate_life` without the check of the fit, which costs as much again on a large sample."""
+    fitter, failures = Fitter(sample), int(sample.failures[0])
+    named = None if distribution == AUTO else family_named(distribution)
+    blank = LifeEstimate("no_data", "", sample.condensed, float(sample.oldest_sound_age[0]))
+    if not sample.units[0]:
+        return replace(blank, reason="No unit has any operating time.")
+    if distribution == "exponential":
+        weibayes_shape = 1.0
+    if not failures or (named is None and failures < FEWEST_FAILURES):
+        few = (
+            NO_FAILURE
+            if not failures
+            else f"{('one failure is', 'two failures are')[failures - 1]} too few to fit"
+        )
+        return _without_fit(blank, few, weibayes_shape, may_assume=True)
+    first = candidate(fitter, named or WEIBULL)
+    # Where the data leave the spread open, the exponential law alone would have a fit, and win by default.
+    if named is None and first.reason not in (TIED, ONE_INSPECTION):
+        ranking = _all_ranked(fitter)
+    else:
+        ranking = ranked([first])
+    if ranking[0].law:
+        return replace(blank, status="ok", ranking=ranking)
+    cause = f"{f'the {distribution} fit has' if named else 'the fits have'} no optimum: {first.reason}"
+    may_assume = failures < FEWEST_FAILURES or first.reason == ONE_INSPECTION
+    return _without_fit(replace(blank, ranking=ranking), cause, weibayes_shape, may_assume)
+
+
+def _all_ranked(fitter: Fitter) -> tuple[Candidate, ...]:
+    simple = ranked(candidate(fitter, family) for family in FAMILIES.values() if family is not BATHTUB)
+    return simple
+
+
+def _without_fit(blank: LifeEstimate, cause: str, shape: float | None, may_assume: bool) -> LifeEstimate:
+    cause = cause[0].upper() + cause[1:]
+    weibayes = Weibayes(blank.evidence, CAUTIOUS_SHAPES if shape is None else (shape, shape))
+    if not (may_assume and weibayes.has_experience):
+        return replace(blank, status="no_optimum", reason=f"{cause}.")
+    reason = f"{cause}. There is no estimate, only Weibayes bounds, which assume {weibayes.wording}."
+    return replace(blank, status="weibayes", reason=reason, weibayes_shapes=weibayes.shapes)

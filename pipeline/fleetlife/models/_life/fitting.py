@@ -1,0 +1,180 @@
+"""Maximum likelihood for one family on every group of a sample: the optimum, or why there is none."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._life.families.bathtub import BATHTUB
+from fleetlife.models._life.families.weibull import WEIBULL
+from fleetlife.models._life.family import Anchor, Family
+from fleetlife.models._life.law import Law, quietly
+from fleetlife.models._life.likelihood import Surface
+from fleetlife.models._life.newton import Summit, climb
+from fleetlife.models._life.sample import LifeSample
+
+NO_FAILURE = "no unit has failed"
+NONE_SOUND = "every unit had failed by its first inspection, so none is known to have reached any age"
+ONE_FAILURE_LAST = (
+    "the only failure is at the greatest age, so the likelihood grows without limit with the steepness"
+)
+TIED = "all failures are tied at the greatest age, so the likelihood grows without limit with the steepness"
+ONE_INSPECTION = (
+    "all failures could have come at one age that no unit has outlived, which leaves the spread unknown"
+)
+_STEEP = "the likelihood keeps rising as the law grows steeper"
+_FLAT = "the likelihood is flat or keeps rising along a ridge, so the data do not determine the parameters"
+_ONE_CAUSE = "the data do not separate early failures from wear-out"
+
+# A single group with more rows than this is first fitted in condensed form.
+_MANY_ROWS = 1000
+_AT_THE_FOLD = 1e-3
+
+Reasons = NDArray[np.object_]
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """One family's fit to each group. Where `reasons` is not empty, the other entries are NaN."""
+
+    law: Law
+    log_likelihood: Floats
+    reasons: Reasons
+    points: Floats  # in working coordinates
+
+    @property
+    def found(self) -> Bools:
+        return self.reasons == ""
+
+
+@dataclass(frozen=True, eq=False)
+class Fitter:
+    """Holds what the fits of all families to one sample share."""
+
+    sample: LifeSample
+
+    @cached_property
+    def _log_moments(self) -> tuple[Floats, Floats]:
+        """Mean and standard deviation of the log ages at failure; an interval counts as its middle."""
+        sample, groups = self.sample, self.sample.groups
+        kinds = [(kind, np.log(kind.ages.mean(axis=0))) for kind in (sample.exact, sample.intervals)]
+        failures = np.maximum(sample.failures, 1)
+        mean = sum(kind.total(logs, groups) for kind, logs in kinds) / failures
+        variance = sum(kind.total((logs - mean[kind.group]) ** 2, groups) for kind, logs in kinds) / failures
+        return mean, np.sqrt(variance)
+
+    @cached_property
+    def anchor(self) -> Anchor:
+        kinds = self.sample.exact, self.sample.intervals
+        last = np.max([kind.extreme(np.maximum, kind.age, self.sample.groups, 0.0) for kind in kinds], axis=0)
+        centre = np.exp(self._log_moments[0])
+        return Anchor(centre, 0.25 * centre + 0.75 * last)
+
+    @cached_property
+    @quietly
+    def _rough_line(self) -> tuple[Floats, Floats]:
+        """A first line on Weibull paper: its cumulative hazard at the anchor, and its slope."""
+        sample, groups, centre = self.sample, self.sample.groups, self.anchor.centre
+        # Units that outlive the failures by far rule out a steep line, however close those failures are.
+        beyond = np.log(np.maximum(sample.oldest_sound_age / centre, 1.0))
+        slope = 1 / np.maximum(np.maximum(self._log_moments[1] / 1.15, beyond / 3), 1e-6)
+        slope = np.where(sample.exact.total(1.0, groups) > 0, slope, np.minimum(slope, 3.0))
+        kinds = (sample.exact, 1), (sample.intervals, 1), (sample.survived, 1), (sample.entered, -1)
+        exposure = sum(
+            sign * kind.total((kind.ages.mean(axis=0) / centre[kind.group]) ** slope[kind.group], groups)
+            for kind, sign in kinds
+        )
+        return np.where(exposure > 0, sample.failures / exposure, 1.0), slope
+
+    @cached_property
+    def _weibull(self) -> Fits:
+        return self._fit(WEIBULL, *self._rough_line)
+
+    @quietly
+    def fit(self, family: Family) -> Fits:
+        if family is WEIBULL:
+            return self._weibull
+        # The Weibull fit is quick and sure, and every other family's optimum lies close to it.
+        line = np.where(self._weibull.found, np.exp(self._weibull.points.T), self._rough_line)
+        fits = self._fit(family, *line)
+        if family is not BATHTUB:
+            return fits
+        one_cause = (self._obstacles(family) == "") & ~(fits.log_likelihood > self._best_single_cause + 1e-4)
+        return self._masked(
+            family, fits.points, fits.log_likelihood, np.where(one_cause, _ONE_CAUSE, fits.reasons)
+        )
+
+    @property
+    def _best_single_cause(self) -> Floats:
+        return np.where(self._weibull.found, self._weibull.log_likelihood, -np.inf)
+
+    def _obstacles(self, family: Family) -> Reasons:
+        """The reasons for having no optimum that can be read off the data."""
+        sample, groups = self.sample, self.sample.groups
+        reasons = np.full(groups, "", dtype=object)
+        if len(family.parameters) > 1:
+            kinds = sample.exact, sample.intervals
+            first = np.min([kind.extreme(np.minimum, kind.age, groups, np.inf) for kind in kinds], axis=0)
+            together = sample.oldest_sound_age <= first
+            reasons[together] = ONE_INSPECTION
+            reasons[together & (sample.exact.total(1.0, groups) > 0)] = TIED
+            reasons[(reasons == TIED) & (sample.failures == 1)] = ONE_FAILURE_LAST
+        reasons[sample.oldest_sound_age == 0] = NONE_SOUND
+        reasons[sample.failures == 0] = NO_FAILURE
+        return reasons
+
+    @quietly
+    def _fit(self, family: Family, level: Floats, slope: Floats) -> Fits:
+        reasons = self._obstacles(family)
+        points = np.full((self.sample.groups, len(family.parameters)), np.nan)
+        heights = np.full(self.sample.groups, -np.inf)
+        hopeful = reasons == ""
+        if hopeful.any():
+            surface = Surface(family, self.sample, self.anchor).select(hopeful)
+            starts = family.starts(level[hopeful], slope[hopeful])
+            summit = _highest([_search(surface, np.column_stack(start)) for start in starts])
+            points[hopeful] = np.where(surface.folded, np.abs(summit.point), summit.point)
+            heights[hopeful], reasons[hopeful] = summit.height, _shortfalls(surface, summit)
+        return self._masked(family, points, heights, reasons)
+
+    def _masked(self, family: Family, points: Floats, heights: Floats, reasons: Reasons) -> Fits:
+        found = reasons == ""
+        points = np.where(found[:, None], points, np.nan)
+        law = Surface(family, self.sample, self.anchor).laws(points)
+        return Fits(law, np.where(found, heights, np.nan), reasons, points)
+
+
+def first_axes(surface: Surface) -> Floats:
+    """Standard errors in working coordinates are of the order of one over the root of the failures."""
+    return np.eye(len(surface.family.parameters)) / np.sqrt(surface.sample.failures + 1)[:, None, None]
+
+
+def _search(surface: Surface, start: Floats) -> Summit:
+    sample, axes = surface.sample, first_axes(surface)
+    if sample.groups == 1 and len(sample.exact.count) + len(sample.survived.count) > _MANY_ROWS:
+        rough = climb(Surface(surface.family, sample.condensed, surface.anchor), start, axes)
+        if not rough.reached[0]:
+            return rough
+        start, axes = rough.point, rough.axes
+    return climb(surface, start, axes)
+
+
+def _highest(summits: list[Summit]) -> Summit:
+    best = np.argmax([np.where(summit.reached, summit.height, -np.inf) for summit in summits], axis=0)
+    pick = best, np.arange(len(best))
+    return Summit(*(np.array([vars(summit)[name] for summit in summits])[pick] for name in vars(summits[0])))
+
+
+def _shortfalls(surface: Surface, summit: Summit) -> Reasons:
+    reasons = np.where(summit.reached, "", _FLAT).astype(object)
+    if surface.family.flat_limit:
+        steepness = summit.point[:, -1]
+        if surface.folded[-1]:
+            flat, steep = np.abs(steepness) < _AT_THE_FOLD, np.abs(steepness) > 1e3
+        else:
+            flat, steep = ~summit.reached & (steepness < -2.5), steepness > 7
+        reasons[flat] = f"the likelihood keeps rising as {surface.family.flat_limit}"
+        reasons[steep & ~summit.reached] = _STEEP
+    return reasons

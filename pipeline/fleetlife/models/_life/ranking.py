@@ -1,0 +1,70 @@
+"""Fits several families to one sample and ranks them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fleetlife.models._life.family import Family
+from fleetlife.models._life.fitting import Fitter
+from fleetlife.models._life.law import Law
+
+# A family this close to the best in AIC has an eighth of its support or more, and cannot be dismissed.
+_PLAUSIBLE_WITHIN = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """One family's fit. Without an optimum it has only a name and a reason."""
+
+    name: str
+    law: Law | None = None
+    log_likelihood: float | None = None
+    aicc: float | None = None
+    plausible: bool = False  # the bounds hold under it
+    reason: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        if self.law is None:
+            return {"distribution": self.name, "reason": self.reason}
+        figures = {"log_likelihood": self.log_likelihood, "aicc": self.aicc, "plausible": self.plausible}
+        return {"distribution": self.name, "params": self.law.params, **figures}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Candidate":
+        name = stored["distribution"]
+        if "params" not in stored:
+            return cls(name, reason=stored["reason"])
+        law = Law.named(name, stored["params"])
+        return cls(name, law, stored["log_likelihood"], stored["aicc"], stored["plausible"])
+
+
+def candidate(fitter: Fitter, family: Family) -> Candidate:
+    fits = fitter.fit(family)
+    if not fits.found[0]:
+        return Candidate(family.name, reason=fits.reasons[0])
+    size, height = len(family.parameters), float(fits.log_likelihood[0])
+    # The correction is undefined for the very smallest samples; there it stays at its last finite value.
+    correction = 2 * size * (size + 1) / max(float(fitter.sample.units[0]) - size - 1, 1)
+    return Candidate(family.name, fits.law[0], height, 2 * size - 2 * height + correction)
+
+
+def ranked(candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:
+    """Best first by AICc, then those with no optimum.
+
+    Plausibility also goes by plain AIC, or a tiny sample's correction would rule out every ageing law.
+    """
+    fitted, scores, others = [], [], []
+    for one in candidates:
+        if one.law is None or one.aicc is None or one.log_likelihood is None:
+            others.append(one)
+        else:
+            fitted.append(one)
+            scores.append((one.aicc, 2 * len(one.law.values) - 2 * one.log_likelihood))
+    if not fitted:
+        return tuple(others)
+    behind = np.array(scores) - np.min(scores, axis=0)
+    order = np.argsort(behind[:, 0].round(7), kind="stable")
+    plausible = behind.min(axis=1) <= _PLAUSIBLE_WITHIN
+    return (*(replace(fitted[i], plausible=bool(plausible[i])) for i in order), *others)

@@ -1,0 +1,159 @@
+"""Lives as the likelihood sees them: sorted, with ties merged, for one group or many."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run
+
+_KINDS = ("exact", "intervals", "survived", "entered")
+_BINS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """Counted rows of one kind, sorted by group and age. `ages` has one row, or two for intervals."""
+
+    ages: Floats
+    count: Floats
+    group: Ints
+
+    @classmethod
+    def of(cls, rows: Bools, ages: list[Floats], count: Floats, group: Ints | None) -> "Tally":
+        at = np.flatnonzero(rows)
+        at = at[np.argsort(ages[-1][at])]
+        for key in ages[:-1] if group is None else [*ages[:-1], group]:
+            at = at[np.argsort(key[at], kind="stable")]
+        columns = np.stack([column[at] for column in ages])
+        codes = np.zeros(len(at), dtype=np.intp) if group is None else group[at].astype(np.intp)
+        first = first_of_run(codes, *columns)
+        if first.all():
+            return cls(columns, count[at], codes)
+        starts = np.flatnonzero(first)
+        return cls(columns[:, starts], np.add.reduceat(count[at], starts), codes[starts])
+
+    @property
+    def age(self) -> Floats:
+        return self.ages[-1]
+
+    def total(self, values: Floats | float, groups: int) -> Floats:
+        if groups == 1:
+            return np.sum(values * self.count, keepdims=True)
+        return np.bincount(self.group, values * self.count, groups).astype(float)
+
+    def extreme(self, pick: np.ufunc, values: Floats, groups: int, empty: float) -> Floats:
+        """`pick` is np.minimum or np.maximum."""
+        result = np.full(groups, empty)
+        starts = np.flatnonzero(first_of_run(self.group))
+        result[self.group[starts]] = pick.reduceat(values, starts)
+        return result
+
+    def select(self, groups: Bools) -> "Tally":
+        rows = groups[self.group]
+        return Tally(self.ages[:, rows], self.count[rows], (np.cumsum(groups) - 1)[self.group[rows]])
+
+    def condensed(self) -> "Tally":
+        """Two weighted ages for each narrow band, with the band's count and first three moments of log age."""
+        if len(self.count) <= 3 * _BINS:
+            return self
+        logs = np.log(self.age)
+        # Bands are narrow in rank, in age and in log age at once, so no law bends much within one.
+        place = sum((v - v[0]) / (v[-1] - v[0] or 1) for v in (np.cumsum(self.count), self.age, logs))
+        starts = np.unique(np.searchsorted(place, np.arange(_BINS) * (3 / _BINS + 1e-9)))
+        count = np.add.reduceat(self.count, starts)
+        mean = np.add.reduceat(self.count * logs, starts) / count
+        gap = logs - np.repeat(mean, np.diff(starts, append=len(logs)))
+        squares = self.count * gap * gap
+        variance = np.maximum(np.add.reduceat(squares, starts) / count, 1e-26)
+        lean = np.add.reduceat(squares * gap, starts) / count / (2 * variance)
+        reach = np.sqrt(variance + lean**2)
+        ages = np.exp(np.column_stack([mean + lean - reach, mean + lean + reach])).ravel()
+        counts = (count[:, None] * np.column_stack([1 + lean / reach, 1 - lean / reach]) / 2).ravel()
+        return Tally(ages[None], counts, np.zeros(len(ages), dtype=np.intp))
+
+
+@dataclass(frozen=True, eq=False)
+class LifeSample:
+    """Figures that describe it are arrays with one entry a group; a plain sample is one group."""
+
+    exact: Tally  # failures at a known age
+    intervals: Tally  # failures between two ages; the first is 0 for left censoring
+    survived: Tally
+    entered: Tally  # ages above 0 at which observation began
+    # Failures at age 0. They are a separate share of the units and tell nothing of those that did start.
+    dead_on_arrival: Floats
+
+    @classmethod
+    def from_table(cls, lives: Any, group: Ints | None = None, groups: int = 1) -> "LifeSample":
+        """From a DataFrame or a dict of arrays: age, failed, and optionally count, entry_age, last_good_age.
+
+        `group` numbers each row's group, from 0 to `groups` − 1.
+        """
+        age, failed = np.asarray(lives["age"], dtype=float), np.asarray(lives["failed"], dtype=bool)
+        count, entry, last_good = (
+            np.asarray(lives[name], dtype=float) if name in lives else np.broadcast_to(default, age.shape)
+            for name, default in (("count", 1.0), ("entry_age", 0.0), ("last_good_age", np.nan))
+        )
+        entry = np.minimum(entry, age)
+        # A unit was sound when its observation began, whatever its last inspection says.
+        last_good = np.maximum(last_good, entry)
+        used = (count > 0) & (age > 0) & (failed | (age > entry))
+        between = failed & (last_good < age)
+        if group is not None:
+            group = group.astype(np.min_scalar_type(groups))  # small integers sort by radix
+        at_zero = failed & (age == 0)
+        owners = np.zeros(at_zero.sum(), dtype=np.intp) if group is None else group[at_zero].astype(np.intp)
+        return cls(
+            exact=Tally.of(used & failed & ~between, [age], count, group),
+            intervals=Tally.of(used & between, [last_good, age], count, group),
+            survived=Tally.of(used & ~failed, [age], count, group),
+            entered=Tally.of(used & (entry > 0), [entry], count, group),
+            dead_on_arrival=np.bincount(owners, count[at_zero], groups).astype(float),
+        )
+
+    @property
+    def groups(self) -> int:
+        return len(self.dead_on_arrival)
+
+    @cached_property
+    def failures(self) -> Floats:
+        return np.round(self.exact.total(1.0, self.groups) + self.intervals.total(1.0, self.groups))
+
+    @cached_property
+    def units(self) -> Floats:
+        return self.failures + np.round(self.survived.total(1.0, self.groups))
+
+    @cached_property
+    def oldest_sound_age(self) -> Floats:
+        """The greatest age that any unit is known to have reached."""
+        kinds = self.exact, self.intervals, self.survived
+        return np.max([kind.extreme(np.maximum, kind.ages[0], self.groups, 0.0) for kind in kinds], axis=0)
+
+    def select(self, groups: Bools) -> "LifeSample":
+        if groups.all():
+            return self
+        exact, intervals, survived, entered = (getattr(self, kind).select(groups) for kind in _KINDS)
+        return LifeSample(exact, intervals, survived, entered, self.dead_on_arrival[groups])
+
+    @cached_property
+    def condensed(self) -> "LifeSample":
+        """A single group in few rows, with practically the same likelihood. Intervals stay as they are."""
+        exact, survived, entered = (kind.condensed() for kind in (self.exact, self.survived, self.entered))
+        return LifeSample(exact, self.intervals, survived, entered, self.dead_on_arrival)
+
+    def to_dict(self) -> dict[str, Any]:
+        """A single group: for each kind of row, its lists of ages and then its counts."""
+        tallies: dict[str, Tally] = {kind: getattr(self, kind) for kind in _KINDS}
+        rows = {kind: [*tally.ages.tolist(), tally.count.tolist()] for kind, tally in tallies.items()}
+        return rows | {"dead_on_arrival": int(self.dead_on_arrival[0])}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "LifeSample":
+        exact, intervals, survived, entered = (
+            Tally(rows[:-1], rows[-1], np.zeros(rows.shape[1], dtype=np.intp))
+            for rows in (np.array(stored[kind], dtype=float) for kind in _KINDS)
+        )
+        return cls(exact, intervals, survived, entered, np.array([stored["dead_on_arrival"]], dtype=float))
