@@ -11,7 +11,7 @@ from scipy import special
 
 from fleetlife.models._arrays import Bools, Floats
 from fleetlife.models._life.family import Anchor
-from fleetlife.models._life.fitting import first_axes
+from fleetlife.models._life.fitting import FEWEST_FAILURES, first_axes
 from fleetlife.models._life.law import Law, quietly
 from fleetlife.models._life.likelihood import Surface
 from fleetlife.models._life.newton import climb
@@ -24,9 +24,19 @@ _ENDLESS = 1e4
 _FAR_OFF = 20.0
 
 
-def widening(failures: float, units: float, parameters: int) -> float:
-    """The small-sample factor on r."""
-    return float(np.sqrt(1 + 1.5 * parameters / (failures + 0.0)))
+def _widening(sample: LifeSample, parameters: int) -> float:
+    """The small-sample factor on r, of Bartlett's form and calibrated by simulation.
+
+    Small complete samples look tighter than they are; suspensions spread over many ages offset that. A test
+    that was stopped at a failure is no better than a complete sample of its failures, nor are one or two failures.
+    """
+    failures, size = sample.failures[0], sample.units[0]
+    last_failure = sample.exact.age[-1:]
+    if failures < FEWEST_FAILURES:
+        size = failures
+    elif np.array_equal(sample.survived.age[-1:], last_failure):
+        size -= sample.survived.count[-1:].sum()
+    return float(np.sqrt(1 + 2 * parameters * np.sqrt(failures / size) / size))
 
 
 @cache
@@ -67,13 +77,8 @@ class Contour:
         root = (triangle * np.sign(np.diag(triangle))[:, None]).T[::-1, ::-1]
         return float(self.surface(self.optimum[None, None])[0, 0]), root
 
-    @cached_property
-    def _widening(self) -> float:
-        sample = self.surface.sample
-        return widening(sample.failures[0], sample.units[0], len(self.optimum))
-
     def ring(self, confidence: float) -> Ring:
-        depth = max(special.ndtri(confidence), 1e-3) * self._widening
+        depth = max(special.ndtri(confidence), 1e-3) * _widening(self.surface.sample, len(self.optimum))
         rays = _directions(len(self.optimum)) @ self._top[1].T
         points, is_open = self._trace(rays, np.full(len(rays), depth))
         return Ring(self.surface.laws(points), is_open)
@@ -95,7 +100,10 @@ class Contour:
         """Standard normal draws, each carried out to the contour of its own length."""
         normal = random.standard_normal((count, len(self.optimum)))
         length = np.linalg.norm(normal, axis=1)
-        points, _ = self._trace(normal / length[:, None] @ self._top[1].T, length * self._widening)
+        points, _ = self._trace(
+            normal / length[:, None] @ self._top[1].T,
+            length * _widening(self.surface.sample, len(self.optimum)),
+        )
         return self.surface.laws(points)
 
     def _along(self, rays: Floats, length: Floats) -> Floats:

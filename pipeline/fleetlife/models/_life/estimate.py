@@ -15,7 +15,7 @@ from fleetlife.models._life.ensemble import Ensemble, Quantity
 from fleetlife.models._life.families import FAMILIES, family_named
 from fleetlife.models._life.families.bathtub import BATHTUB
 from fleetlife.models._life.families.weibull import WEIBULL
-from fleetlife.models._life.fitting import NO_FAILURE, ONE_INSPECTION, TIED, Fitter
+from fleetlife.models._life.fitting import FEWEST_FAILURES, NO_FAILURE, ONE_INSPECTION, TIED, Fitter
 from fleetlife.models._life.law import Law
 from fleetlife.models._life.ranking import Candidate, candidate, ranked
 from fleetlife.models._life.sample import LifeSample
@@ -23,7 +23,6 @@ from fleetlife.models._life.weibayes import CAUTIOUS_SHAPES, Weibayes
 
 AUTO = "auto"
 DISTRIBUTIONS = (AUTO, *FAMILIES)
-FEWEST_FAILURES = 3
 
 Status = Literal["ok", "weibayes", "no_optimum", "no_data"]
 

@@ -15,6 +15,9 @@ from fleetlife.models._life.likelihood import Surface
 from fleetlife.models._life.newton import Summit, climb
 from fleetlife.models._life.sample import LifeSample
 
+# With fewer, a fit of shape and scale is a guess.
+FEWEST_FAILURES = 3
+
 NO_FAILURE = "no unit has failed"
 NONE_SOUND = "every unit had failed by its first inspection, so none is known to have reached any age"
 ONE_FAILURE_LAST = (

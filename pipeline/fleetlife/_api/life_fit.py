@@ -1,0 +1,189 @@
+"""The result of `fit_life`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fleetlife._api.life_law import (
+    Distribution,
+    checked_ages,
+    checked_confidence,
+    checked_share,
+    checked_shares,
+)
+from fleetlife._core.wording import amount, counted, figure
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife.models._arrays import Floats
+from fleetlife.models._life.ensemble import Quantity
+from fleetlife.models._life.estimate import LifeEstimate
+from fleetlife.models._life.law import Law
+from fleetlife.models._life.probability_plot import probability_plot
+from fleetlife.models._life.regime import ageing_regime
+from fleetlife.models._life.sample import LifeSample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# An upper bound this many times the estimate marks where the tracing of an open contour stopped.
+_UNBOUNDED = 1e6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LifeFit:
+    """A life distribution fitted to a table, or Weibayes bounds where the failures are too few for one."""
+
+    _estimate: LifeEstimate
+    _sample: LifeSample
+    _table_warnings: tuple[str, ...]
+    _age_unit: str | None
+
+    @property
+    def status(self) -> str:
+        """`ok`, or `weibayes` where there are bounds and no estimates."""
+        return self._estimate.status
+
+    @property
+    def method(self) -> str:
+        """The name of the fitted distribution, or `weibayes`."""
+        return self._estimate.method
+
+    @property
+    def law(self) -> Distribution | None:
+        return Distribution(self._estimate.law) if self._estimate.law else None
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self._estimate.law.params if self._estimate.law else {}
+
+    @property
+    def log_likelihood(self) -> float | None:
+        return self._estimate.log_likelihood
+
+    @property
+    def units(self) -> int:
+        """The lives that were fitted. A unit that was repaired or renewed has several."""
+        return self._estimate.units
+
+    @property
+    def failures(self) -> int:
+        return self._estimate.failures
+
+    @property
+    def oldest_age(self) -> float:
+        """The greatest age that a unit is known to have reached."""
+        return self._estimate.oldest_age
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What qualifies the figures, in sentences."""
+        estimate = self._estimate.checked(self._sample)
+        return tuple(filter(None, (estimate.reason, *estimate.warnings, *self._table_warnings)))
+
+    @property
+    def ranking(self) -> pd.DataFrame:
+        """The distributions that were tried, best first. The bounds hold under each that is `plausible`."""
+        rows = [(c.name, c.log_likelihood, c.aicc, c.plausible, c.reason) for c in self._estimate.ranking]
+        table = pd.DataFrame(rows, columns=["distribution", "log_likelihood", "aicc", "plausible", "reason"])
+        table = table.astype({"log_likelihood": float, "aicc": float, "plausible": bool})
+        table.insert(3, "delta_aicc", table["aicc"] - table["aicc"].min())
+        return table
+
+    def regime(self, confidence: float = 0.9) -> str:
+        """How the part ages, in a sentence. It needs a Weibull or bathtub fit, and is empty without one."""
+        return ageing_regime(self._estimate, checked_confidence(confidence))[1]
+
+    def parameter_bounds(self, confidence: float = 0.9) -> pd.DataFrame:
+        """Each parameter's estimate, and its lower and upper one-sided bounds."""
+        bounds = self._estimate.parameter_bounds(checked_confidence(confidence))
+        rows = [(name, self.params[name], *sides) for name, sides in bounds.items()]
+        return pd.DataFrame(rows, columns=["parameter", "estimate", "lower", "upper"])
+
+    def residual_life(self, ages: ArrayLike, gamma: float = 0.9, confidence: float = 0.9) -> pd.DataFrame:
+        """A row for each age: mean and gamma residual life, and the lower bound on the latter.
+
+        `attrs["warnings"]` of the table says so if a figure reaches beyond the oldest observed age.
+        """
+        age, life = checked_ages(ages).ravel(), _gamma_life(gamma)
+        estimate, lower = (
+            self._at(life, age),
+            self._estimate.lower(life, age, confidence=checked_confidence(confidence)),
+        )
+        table = pd.DataFrame(
+            {
+                "age": age,
+                "mean_residual_life": self._at(Law.mean_residual_life, age),
+                "gamma_residual_life": estimate,
+                "gamma_residual_life_lower": np.fmin(lower, estimate),
+            }
+        )
+        table.attrs["warnings"] = self._reach_warnings(age + np.fmax(estimate, lower))
+        return table
+
+    def bounds(
+        self, quantity: str, at: ArrayLike, gamma: float = 0.9, confidence: float = 0.9
+    ) -> pd.DataFrame:
+        """The estimate and one-sided bounds of a method of `law`, at some ages (for `quantile`, shares).
+
+        `quantity` is survival, hazard, quantile, mean_residual_life or gamma_residual_life.
+        """
+        known: dict[str, Quantity] = {
+            "survival": Law.survival,
+            "hazard": Law.hazard,
+            "quantile": Law.quantile,
+            "mean_residual_life": Law.mean_residual_life,
+            "gamma_residual_life": _gamma_life(gamma),
+        }
+        if quantity not in known:
+            raise FleetlifeError(unknown_name("quantity", quantity, known))
+        where = (checked_shares(at, "at") if quantity == "quantile" else checked_ages(at, "at")).ravel()
+        estimate = self._at(known[quantity], where)
+        lower, upper = self._estimate.bounds(
+            known[quantity], where, confidence=checked_confidence(confidence)
+        )
+        if quantity not in ("survival", "hazard"):
+            upper = np.where(upper / _UNBOUNDED > np.maximum(estimate, self.oldest_age), np.inf, upper)
+        return pd.DataFrame(
+            {
+                "at": where,
+                "estimate": estimate,
+                "lower": np.fmin(lower, estimate),
+                "upper": np.fmax(upper, estimate),
+            }
+        )
+
+    def plot(self, ax: "Axes | None" = None, confidence: float = 0.9) -> "Axes":
+        """The probability plot: the data, the fitted law and its one-sided bounds."""
+        from fleetlife._api.life_plot import draw
+
+        plot = probability_plot(self._estimate, self._sample, checked_confidence(confidence))
+        return draw(plot, ax, self.method, confidence, self._age_unit)
+
+    def __repr__(self) -> str:
+        lines = [f"Life fit: {self.law or 'Weibayes bounds'}"]
+        lines.append(f"  {counted(self.failures, 'failure')} in {counted(self.units, 'life', 'lives')}")
+        if self.log_likelihood is not None:
+            lines[-1] += f", log-likelihood {self.log_likelihood:.4f}"
+        if rivals := self._estimate.rivals:
+            lines.append(f"  Bounds also hold under: {', '.join(law.name for law in rivals)}")
+        return "\n".join([*lines, *(f"  Warning: {text}" for text in self.warnings)])
+
+    def _at(self, quantity: Quantity, where: Floats) -> Floats:
+        return quantity(self._estimate.law, where) if self._estimate.law else np.full(len(where), np.nan)
+
+    def _reach_warnings(self, reached: Floats) -> list[str]:
+        reach = float(self._estimate.reach(reached.max(initial=0)))
+        if not reach > 1.005:
+            return []
+        return [
+            f"The gamma residual life reaches to {figure(reach)} times the oldest observed age "
+            f"({amount(self.oldest_age, self._age_unit)}). Beyond that age it rests on the law's form alone."
+        ]
+
+
+def _gamma_life(gamma: float) -> Quantity:
+    share = checked_share(gamma, "gamma")
+    return lambda law, age: law.gamma_residual_life(age, share)

@@ -1,0 +1,112 @@
+"""A life distribution as users meet it: checked arguments, and a number back for a number given."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fleetlife._errors import FleetlifeError
+from fleetlife.models._arrays import Floats
+from fleetlife.models._life.law import Law
+
+
+def _numbers(given: Any, name: str) -> Floats:
+    try:
+        if np.asarray(given).dtype.kind in "mM":
+            raise TypeError
+        return np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        raise FleetlifeError(f"{name} must be a number or an array of numbers, not {given!r:.60}.") from None
+
+
+def checked_ages(given: ArrayLike, name: str = "age", endless: bool = False) -> Floats:
+    ages = _numbers(given, name)
+    bad = ~(ages >= 0) | (np.isinf(ages) & (not endless))
+    if bad.any():
+        raise FleetlifeError(f"{name} must be a finite number of 0 or more, not {ages[bad][0]:g}.")
+    return ages
+
+
+def checked_shares(given: ArrayLike, name: str) -> Floats:
+    shares = _numbers(given, name)
+    bad = ~((shares > 0) & (shares < 1))
+    if bad.any():
+        raise FleetlifeError(f"{name} must lie between 0 and 1, such as 0.9 for 90%, not {shares[bad][0]:g}.")
+    return shares
+
+
+def checked_share(given: float, name: str) -> float:
+    share = checked_shares(given, name)
+    if share.ndim:
+        raise FleetlifeError(f"{name} must be a single number.")
+    return float(share)
+
+
+def checked_confidence(given: float) -> float:
+    confidence = checked_share(given, "confidence")
+    if confidence < 0.5:
+        raise FleetlifeError(f"confidence must be at least 0.5, such as 0.9 for 90%, not {confidence:g}.")
+    return confidence
+
+
+def _plain(values: Floats) -> Any:
+    return values if np.ndim(values) else float(values)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Distribution:
+    """A life distribution. Each method takes numbers or arrays, which broadcast together."""
+
+    _law: Law
+
+    @property
+    def name(self) -> str:
+        return self._law.name
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self._law.params
+
+    @property
+    def formula(self) -> str:
+        """The survival function, as text."""
+        return self._law.family.formula
+
+    def survival(self, t: ArrayLike) -> Any:
+        """The chance that a new unit outlasts `t`."""
+        return _plain(self._law.survival(checked_ages(t, "t", endless=True)))
+
+    def log_survival(self, t: ArrayLike) -> Any:
+        """Its logarithm, which stays accurate after the survival has underflowed."""
+        return _plain(self._law.log_survival(checked_ages(t, "t", endless=True)))
+
+    def hazard(self, t: ArrayLike) -> Any:
+        """The failure rate of the units that have reached `t`."""
+        return _plain(self._law.hazard(checked_ages(t, "t")))
+
+    def density(self, t: ArrayLike) -> Any:
+        return _plain(self._law.density(checked_ages(t, "t")))
+
+    def quantile(self, failed: ArrayLike) -> Any:
+        """The age by which the share `failed` of new units has failed: 0.1 gives the B10 life."""
+        return _plain(self._law.quantile(checked_shares(failed, "failed")))
+
+    def conditional_survival(self, age: ArrayLike, t: ArrayLike) -> Any:
+        """The chance that a unit which has reached `age` lasts a further `t`."""
+        return _plain(self._law.conditional_survival(checked_ages(age), checked_ages(t, "t", endless=True)))
+
+    def mean_residual_life(self, age: ArrayLike) -> Any:
+        """The mean further life of the units that have reached `age`. At age 0 it is the mean life."""
+        return _plain(self._law.mean_residual_life(checked_ages(age)))
+
+    def gamma_residual_life(self, age: ArrayLike, gamma: ArrayLike = 0.9) -> Any:
+        """The further time that the share `gamma` of the units at `age` outlast."""
+        return _plain(self._law.gamma_residual_life(checked_ages(age), checked_shares(gamma, "gamma")))
+
+    def life_used(self, age: ArrayLike) -> Any:
+        """The mean operating time of a new unit that is withdrawn at `age` unless it fails first."""
+        return _plain(self._law.life_used(checked_ages(age)))
+
+    def __repr__(self) -> str:
+        return f"{self.name}({', '.join(f'{key}={value:.6g}' for key, value in self.params.items())})"

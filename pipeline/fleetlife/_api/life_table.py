@@ -1,0 +1,90 @@
+"""From a DataFrame of operating rows to the lives that are fitted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.histories import lives
+from fleetlife._core.tables import EVENTS, FAILED, OPERATING
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife.models._arrays import Floats, Ints, first_of_run
+from fleetlife.models._life.sample import LifeSample
+
+_GROUP = "_group"
+_NUMBERS = {"age": np.nan, "count": 1.0, "entry_age": 0.0, "last_good_age": np.nan}
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    sample: LifeSample
+    keys: pd.DataFrame  # the grouping columns, a row for each of the sample's groups
+    warnings: tuple[str, ...]
+
+
+def table_lives(table: pd.DataFrame, by: list[str]) -> Lives:
+    if not isinstance(table, pd.DataFrame):
+        raise FleetlifeError(f"The table must be a pandas DataFrame, not {type(table).__name__}.")
+    if table.empty:
+        raise FleetlifeError("The table has no rows, so there is nothing to fit.")
+    if not table.columns.is_unique:
+        raise FleetlifeError("The table has two columns of the same name. Rename or drop one.")
+    group, keys = _groups(table, by)
+    rows, warnings = _plain_rows(table, by), []
+    if rows is None:
+        rows, group, warnings = _history_rows(table, group)
+    if "part" in table and "part" not in by and (parts := table["part"].nunique()) > 1:
+        warnings.append(
+            f"The {parts:,} parts in the table are fitted as one. Group by part to fit each alone."
+        )
+    return Lives(LifeSample.from_table(rows, group, max(len(keys), 1)), keys, tuple(warnings))
+
+
+def _groups(table: pd.DataFrame, by: list[str]) -> tuple[Ints | None, pd.DataFrame]:
+    if not by:
+        return None, pd.DataFrame()
+    for name in by:
+        if name not in table:
+            raise FleetlifeError(unknown_name("column", name, map(str, table.columns)))
+    grouped = table[by].reset_index(drop=True).groupby(by, sort=True, dropna=False, observed=True)
+    return grouped.ngroup().to_numpy(), grouped.size().index.to_frame(index=False)
+
+
+def _plain_rows(table: pd.DataFrame, by: list[str]) -> dict[str, Floats] | None:
+    """A clean table of one row a unit needs no checks across rows. Anything else gives None."""
+    known = {*OPERATING, "part", *by} - {"date", "installed"}
+    if not {"age", "event"} <= set(table.columns) <= known:
+        return None
+    if any(table[name].dtype.kind not in "iuf" for name in _NUMBERS if name in table):
+        return None
+    rows = {name: table[name].to_numpy(dtype=float, na_value=np.nan) for name in _NUMBERS if name in table}
+    age, count, entry, last_good = (rows.get(name, np.array(default)) for name, default in _NUMBERS.items())
+    codes, events = pd.factorize(table["event"], use_na_sentinel=False)
+    if not events.isin(EVENTS).all():
+        return None
+    failed = np.asarray(events == FAILED)[codes]
+    sound = (
+        np.isfinite(age + count) & (entry >= 0) & (entry <= age) & (count >= 1) & (count == np.floor(count))
+    )
+    sound &= np.isnan(last_good) | (failed & (last_good >= 0) & (last_good <= age))
+    if not sound.all() or _has_histories(table):
+        return None
+    return rows | {"failed": failed}
+
+
+def _has_histories(table: pd.DataFrame) -> bool:
+    if "unit" not in table or pd.Index(table["unit"]).is_unique:
+        return False
+    return "part" not in table or bool(table.duplicated(["part", "unit"]).any())
+
+
+def _history_rows(table: pd.DataFrame, group: Ints | None) -> tuple[pd.DataFrame, Ints | None, list[str]]:
+    from fleetlife._api.reading import canonical_operating
+
+    log = canonical_operating(table if group is None else table.assign(**{_GROUP: group}))
+    # A serial number is unique only within its part.
+    rows = lives(log.assign(unit=np.cumsum(first_of_run(log["part"].to_numpy(), log["unit"].to_numpy()))))
+    warnings = list(log.attrs.get("notes", ()))
+    if (rows["failed"] & (rows["start"] > 0)).any():
+        warnings.append("Each failure or renewal is taken to leave the unit as good as new.")
+    return rows, None if group is None else rows[_GROUP].to_numpy(dtype=np.intp), warnings

@@ -1,0 +1,109 @@
+"""`fleetlife calc`: calculators that need no data."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from fleetlife._cli.life import Ages, Gamma
+from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table
+from fleetlife._core.wording import figure, percent
+from fleetlife._errors import FleetlifeError
+
+calc = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="""Calculate from given parameters, with no data.
+
+    \b
+    Examples:
+      fleetlife calc life weibull shape=2 scale=1128.3 --age 500
+      fleetlife calc requirement --survival 0.95 --time 5 --shape 1.4
+    """,
+)
+
+
+@calc.command("life")
+def calc_life(
+    distribution: Annotated[
+        str,
+        typer.Argument(help="exponential, weibull, truncated_normal, dn, dm, lognormal, gamma or bathtub."),
+    ],
+    parameters: Annotated[
+        list[str] | None, typer.Argument(metavar="NAME=VALUE...", help="Its parameters.")
+    ] = None,
+    age: Ages = None,
+    gamma: Gamma = 0.9,
+    time: Annotated[
+        float | None, typer.Option(metavar="T", help="Also give the chance of lasting this much longer.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Residual life under a distribution with given parameters.
+
+    \b
+    Example:
+      fleetlife calc life weibull shape=2 scale=1128.3 --age 500 --age 1000
+    """
+    import pandas as pd
+
+    from fleetlife._api.life_law import Distribution
+    from fleetlife.models._life.law import Law
+
+    law, ages = Distribution(Law.named(distribution, pairs(parameters, "A parameter"))), age or [0.0]
+    table = pd.DataFrame(
+        {
+            "age": ages,
+            "mean_residual_life": law.mean_residual_life(ages),
+            "gamma_residual_life": law.gamma_residual_life(ages, gamma),
+            "survival": law.survival(ages),
+            "life_used": law.life_used(ages),
+        }
+    )
+    if time is not None:
+        table["conditional_survival"] = law.conditional_survival(ages, time)
+    if as_json:
+        show_json({"distribution": law.name, "params": law.params, "gamma": gamma, "residual_life": table})
+    else:
+        say(f"{law}: {law.formula}\n")
+        show_table(table, f"Residual life (gamma {percent(gamma)})", digits=6)
+
+
+@calc.command("requirement")
+def calc_requirement(
+    survival: Annotated[float, typer.Option(metavar="P", help="The required chance of lasting --time.")],
+    time: Annotated[float, typer.Option(metavar="T", help="The length of the mission.")],
+    shape: Annotated[float, typer.Option(help="The Weibull shape; 1 is a constant failure rate.")] = 1.0,
+    age: Annotated[float, typer.Option(help="The unit's age when the mission begins.")] = 0.0,
+    as_json: AsJson = False,
+) -> None:
+    """The weakest Weibull law that meets a reliability requirement, for a new or an aged unit.
+
+    \b
+    Example:
+      fleetlife calc requirement --survival 0.95 --time 5 --shape 1.4 --age 100
+    """
+    from fleetlife._api.life_law import checked_ages, checked_share
+    from fleetlife.models._life.requirement import design_figures
+
+    checked_share(survival, "--survival")
+    checked_ages(age, "--age")
+    for flag, value in (("--time", time), ("--shape", shape)):
+        if not 0 < value < float("inf"):
+            raise FleetlifeError(f"{flag} must be a positive number, not {value:g}.")
+    design = design_figures(survival, time, shape, age)
+    if as_json:
+        show_json({"survival": survival, "time": time, "shape": shape, "age": age, **asdict(design)})
+        return
+    unit = f"a unit of age {figure(age, 6)}" if age else "a new unit"
+    say(
+        f"For {unit} to last {figure(time, 6)} with probability {survival}, under P(t) = exp(−θ·t^{shape:g}):",
+        style="bold",
+    )
+    say(f"  θ at most           {figure(design.theta_max, 6)}")
+    say(
+        f"  1/θ at least        {figure(design.inverse_theta, 6)}"
+        + ("" if shape == 1 else "  (not a mean life)")
+    )
+    say(f"  scale at least      {figure(design.scale, 6)}")
+    say(f"  mean life at least  {figure(design.mean_life, 6)}")
