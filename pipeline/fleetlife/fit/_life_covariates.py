@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from fleetlife._errors import FleetlifeError
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife.fit._life_history import LIFE_COLUMNS
 from fleetlife.models._arrays import Bools, Floats
 from fleetlife.models._regression import REGRESSION_LAWS, regress
 
@@ -72,6 +73,11 @@ class Effects:
         error = np.sqrt(np.sum(offsets @ self.covariance * offsets, axis=1))
         return np.exp(np.minimum(self.errors_to(confidence) * error, 50))
 
+    def shared_error(self, table: pd.DataFrame, weights: Floats) -> float:
+        """The standard error of the rows' weighted mean log pace."""
+        offset = np.average(self._offsets(table), axis=0, weights=weights)
+        return float(np.sqrt(offset @ self.covariance @ offset * self.failures / self.freedom))
+
     def errors_to(self, confidence: float) -> float:
         """Standard errors to a bound: Student's, widened as the fitted sigma is too small in few failures."""
         return float(special.stdtrit(self.freedom, confidence) * np.sqrt(self.failures / self.freedom))
@@ -120,6 +126,9 @@ def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str
 
 
 def _covariate(lives: pd.DataFrame, column: str, kind: str) -> Covariate:
+    if column not in lives:
+        known = [name for name in lives if name not in LIFE_COLUMNS]
+        raise FleetlifeError(unknown_name("column", column, [*known, "host"]))
     if kind == "category":
         failures = (lives["count"] * lives["failed"]).groupby(_labels(lives[column])).sum()
         # A level without a failure has no finite effect.

@@ -1,19 +1,18 @@
 """A part's lives as its life models see them: with repairs, lead severity and each unit's attributes."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
 from fleetlife._core.histories import lives
-from fleetlife._core.tables import LEAD, RENEWED, extra_columns
-from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._core.tables import LEAD, RENEWED
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Floats, first_of_run
 from fleetlife.models._life.sample import LifeSample
 from fleetlife.models._repairs.recurrence import Recurrences
 
 _AGES = ["age", "entry_age", "last_good_age", "repaired_at"]
+# The other columns of a life table are attributes of its units.
+LIFE_COLUMNS = (*_AGES, "unit", "start", "failed", "count", "mode", "tied")
 
 
 def part_lives(operating: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
@@ -64,13 +63,6 @@ def recurrences(table: pd.DataFrame) -> Recurrences:
     end = offset + table["age"].where(~table["tied"], 0.0).to_numpy()
     begin = offset + table["entry_age"].to_numpy()
     return Recurrences(history, begin, end, table["failed"].to_numpy(), table["count"].to_numpy(dtype=float))
-
-
-def check_covariates(operating: pd.DataFrame, columns: Iterable[str]) -> None:
-    known = [*extra_columns(operating), "cohort", "host"]
-    for column in columns:
-        if column not in known:
-            raise FleetlifeError(unknown_name("column", column, known).rstrip("."))
 
 
 def _with_sticky(operating: pd.DataFrame, columns: list[str]) -> pd.DataFrame:

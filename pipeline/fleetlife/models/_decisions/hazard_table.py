@@ -8,19 +8,26 @@ from fleetlife.models._arrays import Floats, Ints
 from fleetlife.models._life.law import Law
 
 # Shares of the oldest age: 1% apart at the top, and ever wider down to a billionth.
-_DEPTHS = np.linspace(1, 0, 100)
-_SHARES = np.exp(-_DEPTHS - 20 * _DEPTHS**5)
+_DEPTHS = np.linspace(1, 0, 140)
+_SHARES = np.exp(-1.5 * _DEPTHS - 19 * _DEPTHS**7)
 _LOG_HAZARD_LIMIT = 300.0
 
 
 class HazardTable:
     """Interpolates on Weibull paper, which is exact for a Weibull law and close for the others."""
 
-    def __init__(self, laws: Sequence[Law], oldest: float) -> None:
-        """Each of `laws` is an array of laws. They are numbered in order, and serve ages up to `oldest`."""
+    def __init__(self, laws: Sequence[Law], oldest: float, speeds: Floats | float = 1.0) -> None:
+        """Each of `laws` is an array of laws. They are numbered in order, and serve ages up to `oldest`.
+
+        `speeds` has a factor for each law by which its time runs faster.
+        """
         self._oldest = oldest
         self._log_shares = np.log(_SHARES)
-        hazards = np.concatenate([-law[:, None].log_survival(oldest * _SHARES) for law in laws])
+        ends = np.cumsum([len(law.values[0]) for law in laws])
+        ages = np.split(np.broadcast_to(oldest * speeds, ends[-1])[:, None] * _SHARES, ends[:-1])
+        hazards = np.concatenate(
+            [-law[:, None].log_survival(own) for law, own in zip(laws, ages, strict=True)]
+        )
         limit = np.exp(_LOG_HAZARD_LIMIT)
         logs = np.log(np.clip(hazards, 1 / limit, limit))
         # Rows rise strictly and follow one another, so that one search inverts them all.

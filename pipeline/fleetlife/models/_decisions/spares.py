@@ -11,13 +11,14 @@ from fleetlife.models._arrays import Floats, Ints, first_of_run
 from fleetlife.models._decisions.hazard_table import HazardTable
 from fleetlife.models._life.law import Law
 
-_SEED = 3
 _MOST_GENERATIONS = 3000
 # A mean is taken over about this many simulated events, for an error near 0.5%.
 _EVENTS_FOR_MEAN = 40_000
 # Beyond this many events in one future, a share of the fleet stands for all of it.
 _MOST_EVENTS_IN_FUTURE = 20_000
 _BLOCK = 1_000_000
+# A future with this many times the units and the usual events together is counted as endless.
+_RUNAWAY = 20
 
 
 class Positions(NamedTuple):
@@ -59,9 +60,9 @@ class Fleet:
         count = np.add.reduceat(self.count[order], starts)
         return Fleet(self.positions.take(order[starts]), count, self.edges, self.kept, self.max_repairs)
 
-    def hazards(self, laws: Sequence[Law]) -> HazardTable:
+    def hazards(self, laws: Sequence[Law], speeds: Floats | float = 1.0) -> HazardTable:
         oldest = np.maximum(self.positions.virtual_age, self.kept * self.positions.since_renewal)
-        return HazardTable(laws, float(np.max(oldest + self.positions.pace * self.edges[-1])))
+        return HazardTable(laws, float(np.max(oldest + self.positions.pace * self.edges[-1])), speeds)
 
 
 def expected_demand(fleet: Fleet, law: Law) -> Demand:
@@ -70,7 +71,7 @@ def expected_demand(fleet: Fleet, law: Law) -> Demand:
     # A first look, at a hundred units or so, tells how many copies are needed.
     copies = 100 / units
     while True:
-        demand = _simulate(fleet, table, copies)
+        demand = _simulate(fleet, table, copies, np.random.default_rng(0), np.inf)
         events = np.sum(demand) * copies
         if events > _EVENTS_FOR_MEAN / 2 or copies * units > 1e11:
             return demand
@@ -79,20 +80,24 @@ def expected_demand(fleet: Fleet, law: Law) -> Demand:
         copies = np.ceil(copies) if copies > 0.25 else copies
 
 
-def possible_demands(fleet: Fleet, laws: Sequence[Law], typical_events: float) -> Demand:
-    """A future for each law in the arrays `laws`."""
-    return _simulate(fleet, fleet.hazards(laws), min(1.0, _MOST_EVENTS_IN_FUTURE / (typical_events + 1)))
+def possible_demands(
+    fleet: Fleet, table: HazardTable, usual_events: float, rng: np.random.Generator
+) -> Demand:
+    """A future for each law in `table`. Under a law that allows almost no life, failures are infinite."""
+    copies = min(1.0, _MOST_EVENTS_IN_FUTURE / (usual_events + 1))
+    return _simulate(fleet, table, copies, rng, _RUNAWAY * (usual_events + fleet.count.sum()) * copies)
 
 
-def _simulate(fleet: Fleet, table: HazardTable, copies: float) -> Demand:
-    rng = np.random.default_rng(_SEED)
+def _simulate(
+    fleet: Fleet, table: HazardTable, copies: float, rng: np.random.Generator, most_failures: float
+) -> Demand:
     count = np.diff(np.floor(np.cumsum(fleet.count) * copies + 0.5), prepend=0).astype(np.int64)
     positions, count = fleet.positions.take(count > 0), count[count > 0]
     demand = Demand(*np.zeros((2, len(table), len(fleet.edges) - 1)))
     # Few enough futures at a time that even one event for every unit fits in memory.
     block = max(1, _BLOCK // max(int(count.sum()), 1))
     for first in range(0, len(table), block):
-        run = _Run(fleet, table, demand, rng)
+        run = _Run(fleet, table, demand, rng, most_failures)
         run.follow(run.first_events(np.arange(first, min(first + block, len(table))), positions, count))
     return Demand(demand.failures / copies, demand.expiries / copies)
 
@@ -110,6 +115,7 @@ class _Run:
     table: HazardTable
     demand: Demand  # filled as events are met
     rng: np.random.Generator
+    most_failures: float  # a future is followed no further past this
 
     def first_events(self, futures: Ints, positions: Positions, count: Ints) -> _Events:
         """Most units see the horizon out, so only the number that do not is drawn for each position."""
@@ -133,6 +139,7 @@ class _Run:
             if not len(events.time):
                 return
             self._record(events)
+            events = self._without_runaways(events)
             events = self._next_events(events.future, events.time, self._restored(events))
         raise FleetlifeError(
             f"a position could need over {_MOST_GENERATIONS:,} units within the horizon. "
@@ -144,6 +151,14 @@ class _Run:
         cell = events.future * periods + np.searchsorted(self.fleet.edges[1:-1], events.time)
         for tally, rows in zip(self.demand, (events.failed, ~events.failed), strict=True):
             tally += np.bincount(cell[rows], minlength=tally.size).reshape(tally.shape)
+
+    def _without_runaways(self, events: _Events) -> _Events:
+        runaway = self.demand.failures.sum(axis=1) > self.most_failures
+        if not runaway.any():
+            return events
+        self.demand.failures[runaway] = np.inf
+        on = ~runaway[events.future]
+        return _Events(events.future[on], events.time[on], events.failed[on], events.positions.take(on))
 
     def _restored(self, events: _Events) -> Positions:
         """After the repair, or with a new unit in place."""

@@ -1,0 +1,1 @@
+"""What a part's life distribution says of its units, its extension and its spares."""

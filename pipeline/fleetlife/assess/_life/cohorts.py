@@ -1,0 +1,118 @@
+"""Lead operation: how far the lead units are ahead of the line fleet, and whether they fail alike."""
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.results import Findings, Note, Scalar
+from fleetlife._core.tables import LEAD
+from fleetlife._core.wording import amount, figure
+from fleetlife._settings.project import PartSettings
+from fleetlife.fit._life_history import at_virtual_age
+
+_DIFFERENT_BELOW = 0.05
+_FARTHEST_DAYS = 36_525
+
+
+def lead_operation(
+    lives: pd.DataFrame, states: pd.DataFrame, as_of: pd.Timestamp, kept: float, settings: PartSettings
+) -> Findings:
+    """Units that are not marked as lead belong to the line. Lead ages count `lead_severity` times."""
+    is_lead = (lives["cohort"] == LEAD).to_numpy()
+    if is_lead.all() or not is_lead.any():
+        return Findings()
+    lives = at_virtual_age(lives, kept)
+    leading = (states["cohort"] == LEAD).to_numpy()
+    table = pd.DataFrame(
+        [
+            _cohort("lead", lives[is_lead], states[leading], settings.lead_severity),
+            _cohort("line", lives[~is_lead], states[~leading], 1.0),
+        ]
+    )
+    front = float(table.loc[0, "oldest_age"])
+    summary = _catching_up(front, states[~leading & ~states["vanished"]], kept, as_of)
+    p_value = log_rank(lives[is_lead], lives[~is_lead])
+    summary |= {
+        "lead_log_rank_p": p_value,
+        "lead_differs": None if p_value is None else p_value < _DIFFERENT_BELOW,
+    }
+    summary["lead_reason"] = f"{_position(summary, settings)} {_comparison(p_value)}".strip()
+    notes = []
+    if summary["lead_differs"]:
+        text = (
+            f"{_comparison(p_value)} Both are in one fit: set `lead_severity`, or make `cohort` a covariate."
+        )
+        notes.append(Note("info" if "cohort" in settings.covariates else "warning", text))
+    if settings.lead_severity != 1:
+        notes.append(
+            Note("assumption", f"Lead service counts {figure(settings.lead_severity)} times line service.")
+        )
+    return Findings(summary, {"cohorts": table}, tuple(notes))
+
+
+def log_rank(first: pd.DataFrame, second: pd.DataFrame) -> float | None:
+    """The p-value for two life tables, or None where no failure came while both were being watched."""
+    (ages, failed, weights), (other_ages, other_failed, other_weights) = _risk_rows(first), _risk_rows(second)
+    failures = np.r_[ages[failed], other_ages[other_failed]]
+    if not (_at_risk(ages, weights, failures) * _at_risk(other_ages, other_weights, failures)).any():
+        return None
+    from lifelines.statistics import logrank_test
+
+    test = logrank_test(ages, other_ages, failed, other_failed, weights_A=weights, weights_B=other_weights)
+    return float(test.p_value) if np.isfinite(test.p_value) else None
+
+
+def _risk_rows(lives: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Ages, failures and weights. A row of negative weight takes a unit out of the count until it enters."""
+    # A failure between inspections stands at their midpoint.
+    middle = (np.maximum(lives["last_good_age"], lives["entry_age"]) + lives["age"]) / 2
+    late = lives[(lives["entry_age"] > 0) & (lives["entry_age"] < lives["age"])]
+    return (
+        np.r_[middle.where(lives["failed"]).fillna(lives["age"]), late["entry_age"]],
+        np.r_[lives["failed"], np.zeros(len(late), dtype=bool)],
+        np.r_[lives["count"], -late["count"]],
+    )
+
+
+def _at_risk(ages: np.ndarray, weights: np.ndarray, at: np.ndarray) -> np.ndarray:
+    order = np.argsort(ages)
+    return weights.sum() - np.r_[0, np.cumsum(weights[order])][np.searchsorted(ages[order], at)]
+
+
+def _cohort(name: str, lives: pd.DataFrame, units: pd.DataFrame, severity: float) -> dict[str, Scalar]:
+    return {
+        "cohort": name,
+        "in_service": int(units["count"].sum()),
+        "failures": int(lives["count"] @ lives["failed"]),
+        "operating_time": float(lives["count"] @ (lives["age"] - lives["entry_age"])),
+        "oldest_age": float(lives["last_good_age"].where(lives["failed"]).fillna(lives["age"]).max()),
+        "usage_per_day": severity * float(np.median(units["usage_per_day"])) if len(units) else np.nan,
+    }
+
+
+def _catching_up(front: float, line: pd.DataFrame, kept: float, as_of: pd.Timestamp) -> dict[str, Scalar]:
+    """When the first line unit reaches the greatest age that a lead unit has reached so far."""
+    behind = front - (line["life_age"] + kept * line["repaired_at"] + line["elapsed"])
+    days = (np.maximum(behind, 0) / line["usage_per_day"]).min()
+    dated = days <= _FARTHEST_DAYS
+    return {
+        "lead_ahead": float(behind.min()) if len(line) else None,
+        "lead_caught_up": f"{as_of + pd.Timedelta(days=int(days)):%Y-%m-%d}" if dated else None,
+    }
+
+
+def _position(summary: dict[str, Scalar], settings: PartSettings) -> str:
+    ahead, day = summary["lead_ahead"], summary["lead_caught_up"]
+    if not isinstance(ahead, float):
+        return ""
+    if ahead <= 0:
+        return "The line fleet has caught up with the lead units, which no longer give any warning."
+    when = f", which reaches that age on {day} at its present usage" if day else ""
+    return f"Lead units have run {amount(ahead, settings.age_unit)} ahead of the line fleet{when}."
+
+
+def _comparison(p_value: float | None) -> str:
+    if p_value is None:
+        return "There are no failures by which to compare lead and line units."
+    finding = "fail differently" if p_value < _DIFFERENT_BELOW else "show no clear difference in life"
+    size = "below 0.001" if p_value < 0.001 else figure(p_value, 2)
+    return f"Lead and line units {finding} (log-rank p {size})."

@@ -1,0 +1,183 @@
+"""Spares: the failures and life expiries to come, by month, with a prediction interval."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.calendar import DAYS_PER_YEAR
+from fleetlife._core.results import Findings, Note
+from fleetlife._core.tables import LEAD
+from fleetlife._core.wording import amount
+from fleetlife._errors import FleetlifeError
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._life.prognosis import Prognosis, hazard_within, prognoses
+from fleetlife.assess._life.units import repairs_allowed
+from fleetlife.fit._life import PartLife
+from fleetlife.fit._life_covariates import Effects
+from fleetlife.models._arrays import Floats
+from fleetlife.models._decisions.spares import Demand, Fleet, Positions, expected_demand, possible_demands
+from fleetlife.models._life.law import Law
+
+_UNDATED_PERIODS = 12
+_FUTURES = 400
+_SEED = 3
+_NEVER_FAILS = Law.named("exponential", {"scale": 1e300})
+
+
+class _Periods(NamedTuple):
+    start: pd.Timestamp
+    edges: Floats  # in days from the report's date, or in operating time where usage is unknown
+    months: list[str]  # empty where usage is unknown
+
+
+def forecast(states: pd.DataFrame, as_of: pd.Timestamp, model: PartLife, settings: PartSettings) -> Findings:
+    units = states[~states["vanished"]]
+    if units.empty or not model.estimate.has_bounds:
+        return Findings()
+    periods = _periods(units, as_of, settings)
+    if not periods.edges[-1] > 0:
+        return Findings()
+    rng, demands = np.random.default_rng(_SEED), []
+    try:
+        for rows, prognosis in prognoses(model.all_causes, units, settings):
+            group, repairs = units[rows], repairs_allowed(model, settings)
+            count = group["count"].to_numpy(dtype=float)
+            fleets = [
+                Fleet(
+                    _positions(group, prognosis, kept, periods, settings), count, periods.edges, kept, repairs
+                ).merged()
+                for kept in prognosis.ageing
+            ]
+            demands.append(_demands(group, prognosis, fleets, model.all_causes.effects, rng))
+    except FleetlifeError as refusal:
+        return Findings(notes=(Note("warning", f"There is no spares forecast: {refusal}"),))
+    expected, least, most = (Demand(*np.sum(each, axis=0)) for each in zip(*demands, strict=True))
+    table = _table(periods, expected, least, most, settings.confidence)
+    summary = {
+        "spares_expected": table["cumulative"].iloc[-1],
+        "spares_lower": table["cumulative_lower"].iloc[-1],
+        "spares_upper": table["cumulative_upper"].iloc[-1],
+    }
+    summary = {name: None if np.isnan(value) else float(value) for name, value in summary.items()}
+    return Findings(summary, {"forecast": table}, _notes(periods, model, settings))
+
+
+def _periods(units: pd.DataFrame, as_of: pd.Timestamp, settings: PartSettings) -> _Periods:
+    if units["usage_per_day"].isna().any():
+        return _Periods(as_of, np.linspace(0, units["horizon"].max(), _UNDATED_PERIODS + 1), [])
+    days = np.datetime64(as_of.date()) + np.arange(1, settings.horizon_days + 1)
+    months, first_days = np.unique(days.astype("datetime64[M]"), return_index=True)
+    return _Periods(
+        as_of, np.append(first_days, settings.horizon_days).astype(float), list(months.astype(str))
+    )
+
+
+def _positions(
+    units: pd.DataFrame, prognosis: Prognosis, kept: float, periods: _Periods, settings: PartSettings
+) -> Positions:
+    """Each unit as it stands on the report's date: a failure since its last row would have been logged."""
+    elapsed, pace, left = units["elapsed"].to_numpy(), prognosis.pace[:, 0], units["repairs_left"].to_numpy()
+    usage = units["usage_per_day"].to_numpy() if periods.months else 1.0
+    assigned = settings.assigned_life or np.inf
+    term = np.where(units["cohort"] == LEAD, settings.lead_assigned_life or assigned, assigned)
+    expires = (term - units["age"].to_numpy() - elapsed) / usage
+    term = term / usage
+    if settings.assigned_years and periods.months:
+        term = np.minimum(term, settings.assigned_years * DAYS_PER_YEAR)
+        expires = np.fmin(expires, (units["expiry_date"] - periods.start).dt.days.to_numpy(dtype=float))
+    life_age, repaired_at = prognosis.life_age[:, 0] + elapsed, prognosis.repaired_at[:, 0]
+    return Positions(
+        virtual_age=(life_age + kept * repaired_at) * pace,
+        since_renewal=(life_age + repaired_at) * pace * (kept > 0),
+        pace=pace * usage,
+        expires=np.where(left < 0, 0.0, np.maximum(expires, 0.0)),
+        term=term,
+        repairs_left=np.maximum(left, 0),
+    )
+
+
+def _demands(
+    units: pd.DataFrame,
+    prognosis: Prognosis,
+    fleets: list[Fleet],
+    effects: Effects | None,
+    rng: np.random.Generator,
+) -> tuple[Demand, Demand, Demand]:
+    """The expected demand, and the futures that give the interval's lower and its upper end.
+
+    `fleets` has one fleet for each kind of repair that the data allow.
+    """
+    law, speeds = prognosis.estimate.law, np.ones(_FUTURES)
+    expected = expected_demand(fleets[0], law or _NEVER_FAILS)
+    if effects and prognosis.margin is not None:
+        at_risk = -np.expm1(-prognosis.value(hazard_within, units["horizon"].to_numpy()[:, None])[:, 0])
+        error = effects.shared_error(units, units["count"] * at_risk + 1e-300)
+        speeds = np.exp(error * rng.standard_t(effects.freedom, _FUTURES))
+    futures = []
+    for fleet, estimate in zip(fleets, prognosis.ageing.values(), strict=True):
+        if estimate.has_bounds:
+            laws = estimate.draws(_FUTURES, int(rng.integers(2**31)), partial(_first_failures, fleet))
+            futures.append(
+                possible_demands(fleet, fleet.hazards(laws.members, speeds), np.sum(expected), rng)
+            )
+    futures.sort(key=lambda demand: np.median(np.sum(demand, axis=(0, 2))))
+    if law:
+        return expected, futures[0], futures[-1]
+    # Bounds alone say nothing of how few failures there may be.
+    fewest = futures[-1]._replace(failures=np.zeros_like(futures[-1].failures))
+    return expected._replace(failures=expected.failures * np.nan), fewest, futures[-1]
+
+
+def _first_failures(fleet: Fleet, laws: Law) -> Floats:
+    positions = fleet.positions
+    further = positions.pace * np.minimum(positions.expires, fleet.edges[-1])
+    return (1 - laws[:, None].conditional_survival(positions.virtual_age, further)) @ fleet.count
+
+
+def _table(periods: _Periods, expected: Demand, least: Demand, most: Demand, level: float) -> pd.DataFrame:
+    def interval(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        tail = (1 - level) / 2
+        lower = np.quantile(low, tail, axis=0, method="lower")
+        return np.floor(lower), np.ceil(np.quantile(high, 1 - tail, axis=0, method="higher"))
+
+    # The simulation does not support more decimals.
+    failures, expiries = (each[0].round(4) for each in expected)
+    low, high = sum(least), sum(most)
+    lower, upper = interval(low, high)
+    cumulative_lower, cumulative_upper = interval(np.cumsum(low, axis=1), np.cumsum(high, axis=1))
+    columns = {
+        "period": np.arange(1, len(periods.edges)),
+        "month": periods.months or "",
+        "operating_time": np.nan if periods.months else periods.edges[1:],
+        "failures": failures,
+        "expiries": expiries,
+        "total": (failures + expiries).round(4),
+        "lower": lower,
+        "upper": upper,
+        "cumulative": np.cumsum(failures + expiries).round(4),
+        "cumulative_lower": cumulative_lower,
+        "cumulative_upper": cumulative_upper,
+    }
+    return pd.DataFrame(columns).replace(np.inf, np.nan)
+
+
+def _notes(periods: _Periods, model: PartLife, settings: PartSettings) -> tuple[Note, ...]:
+    sentences = []
+    if not periods.months:
+        span = amount(periods.edges[-1], settings.age_unit)
+        left_out = ", and leaves out expiry by years" if settings.assigned_years else ""
+        sentences.append(
+            f"Usage per day is unknown, so the spares forecast runs in operating time, over each unit's next "
+            f"{span}{left_out}."
+        )
+    if model.law is None:
+        sentences.append(
+            "With no estimate of the life, the spares forecast gives only a range, and expiries as if no unit failed."
+        )
+    if model.repairs:
+        sentences.append(
+            "The spares forecast counts every failure, including those that a repair puts right."
+        )
+    return tuple(Note("assumption", sentence) for sentence in sentences)

@@ -1,0 +1,118 @@
+"""The lead-unit test that would settle an extension, found by judging it on lives as they would then stand."""
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.results import Scalar
+from fleetlife._core.tables import LEAD
+from fleetlife._core.wording import amount, counted, percent
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._life.prognosis import hazard_within, prognoses
+from fleetlife.assess._life.support import support
+from fleetlife.fit._life import PartLife, fit_lives
+from fleetlife.fit._life_history import severity
+from fleetlife.models._arrays import last_of_run
+
+# Where there is no lead cohort, a test starts with this many of the oldest units.
+_USUAL_UNITS = 5
+_MOST_NEW_UNITS = 100
+_USUAL_STRETCH, _LONGEST_STRETCH = 1.5, 3.0
+
+
+class _Plan(NamedTuple):
+    units: int
+    age: float  # that each must reach without a failure, in line service
+
+
+def lead_test(
+    lives: pd.DataFrame,
+    states: pd.DataFrame,
+    conditions: pd.DataFrame,
+    assigned: float,
+    extension: float,
+    model: PartLife,
+    settings: PartSettings,
+) -> dict[str, Scalar]:
+    lives, running = _with_candidates(lives, states)
+    is_new = bool((lives.loc[running, "start"] < 0).any())
+    leads = int(lives.loc[running, "count"] @ (lives.loc[running, "cohort"] == LEAD))
+    plans = _ladder(leads or _USUAL_UNITS, int(lives.loc[running, "count"].sum()), assigned + extension)
+
+    def settles(plan: _Plan) -> bool:
+        tested = _under_test(lives, running, plan, model)
+        rest = lives.assign(count=lives["count"].sub(tested["count"], fill_value=0).astype(int))
+        after = pd.concat([rest[rest["count"] > 0], tested.assign(age=tested["age"] + tested["further"])])
+        return support(fit_lives(after, settings), conditions, assigned, settings).extension >= extension
+
+    first = bisect_left(plans, True, key=settles)
+    plan = plans[min(first, len(plans) - 1)]
+    tested = _under_test(lives, running, plan, model)
+    who = counted(tested["count"].sum(), "new unit" if is_new else "lead unit")
+    age = amount(plan.age, settings.age_unit, 6)
+    if first == len(plans):
+        return {"lead_test": f"Not even {who} reaching {age} without a failure would settle it."}
+    further = float((tested["further"] / severity(tested, settings)).max())
+    sentence = f"{who} reaching {age} without a failure would settle it"
+    if not is_new:
+        sentence += f": the oldest in service, running up to {amount(further, settings.age_unit)} further"
+    if model.law:
+        sentence += f" (by the present fit, a chance of {percent(_chance(tested, model, settings), 2)})"
+    return {
+        "lead_test": f"{sentence}.",
+        "lead_test_units": int(tested["count"].sum()),
+        "lead_test_age": plan.age,
+        "lead_test_further": further,
+    }
+
+
+def _with_candidates(lives: pd.DataFrame, states: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index]:
+    """The lives, and those that could run on, lead units and then the oldest first. With none, new units."""
+    present = states.index[~states["vanished"] & (states["life_age"] > 0)]
+    running = lives[last_of_run(lives["unit"].to_numpy()) & ~lives["failed"] & lives["unit"].isin(present)]
+    if len(running):
+        order = np.lexsort([-(running["age"] + running["repaired_at"]), running["cohort"] != LEAD])
+        return lives, running.index[order]
+    # They take the covariates of the longest life on record.
+    new = lives.nlargest(1, "age").assign(
+        start=-1.0, age=0.0, entry_age=0.0, last_good_age=np.nan, repaired_at=0.0, failed=False, cohort="",
+        count=_MOST_NEW_UNITS,
+    )  # fmt: skip
+    lives = pd.concat([lives, new], ignore_index=True)
+    return lives, lives.index[-1:]
+
+
+def _ladder(usual: int, available: int, extended_life: float) -> list[_Plan]:
+    """Ever harder tests: the usual units to the extended life, then further, then more units, then further."""
+    usual = min(usual, available)
+
+    def counts(low: int, high: int) -> list[int]:
+        return np.geomspace(low, high, 24).round().astype(int).tolist()
+
+    steps = [(units, 1.0) for units in counts(1, usual)]
+    steps += [(usual, stretch) for stretch in np.linspace(1, _USUAL_STRETCH, 11)]
+    steps += [(units, _USUAL_STRETCH) for units in counts(usual, available)]
+    steps += [(available, stretch) for stretch in np.linspace(_USUAL_STRETCH, _LONGEST_STRETCH, 7)]
+    return [_Plan(units, float(stretch * extended_life)) for units, stretch in dict.fromkeys(steps)]
+
+
+def _under_test(lives: pd.DataFrame, running: pd.Index, plan: _Plan, model: PartLife) -> pd.DataFrame:
+    """The lives that take part, with the `further` time that each must run."""
+    rows = lives.loc[running]
+    rows = rows.assign(further=plan.age - rows["age"] - model.kept * rows["repaired_at"])
+    rows = rows[rows["further"] > 0]
+    taken = np.diff(np.minimum(rows["count"].cumsum(), plan.units), prepend=0)
+    return rows.assign(count=taken)[taken > 0]
+
+
+def _chance(tested: pd.DataFrame, model: PartLife, settings: PartSettings) -> float:
+    # These ages are in line service already.
+    units = tested.assign(life_age=tested["age"], cohort="")
+    further, count = units["further"].to_numpy()[:, None], units["count"].to_numpy()
+    hazards = [
+        count[rows] @ prognosis.value(hazard_within, further[rows])[:, 0]
+        for rows, prognosis in prognoses(model.all_causes, units, settings)
+    ]
+    return float(np.exp(-sum(hazards)))

@@ -1,0 +1,60 @@
+"""How long a unit that has reached its assigned life may run on, under every model that the data allow."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._life.modes import combined_gamma_life
+from fleetlife.assess._life.prognosis import Prognosis, gamma_life, prognoses
+from fleetlife.fit._life import PartLife
+from fleetlife.models._arrays import Floats
+
+
+class Support(NamedTuple):
+    """The gamma residual life at the assigned life, for the unit that it is least for."""
+
+    estimate: float  # NaN without a fit
+    lower: float
+    upper: float
+    room: float  # the extension that would take a unit to `max_reach` times the oldest observed age
+    poor_fit: bool
+
+    @property
+    def extension(self) -> float:
+        """The largest one that the data support."""
+        return 0.0 if self.poor_fit else float(np.nan_to_num(np.clip(self.lower, 0, max(self.room, 0))))
+
+
+def support(model: PartLife, conditions: pd.DataFrame, assigned: float, settings: PartSettings) -> Support:
+    """`conditions` has a row for each set of covariates that the extension must hold for."""
+    cases = conditions.assign(cohort="", life_age=assigned, repaired_at=0.0)
+    if model.repairs:
+        # A unit may reach its assigned life just repaired, or as long after a repair as any has run.
+        since = np.linspace(0, min(assigned, max(model.estimate.oldest_age, assigned * bool(model.kept))), 5)
+        cases = pd.concat([cases.assign(life_age=age, repaired_at=assigned - age) for age in since])
+    found = [_support(prognosis, settings) for _, prognosis in prognoses(model.all_causes, cases, settings)]
+    estimate, lower, upper, room, poor = np.array(found).T
+    least = Support(*(float(np.min(figures)) for figures in (estimate, lower, upper, room)), bool(poor.any()))
+    if (
+        model.repairs
+        or model.all_causes.effects
+        or not (by_modes := combined_gamma_life(model, assigned, settings))
+    ):
+        return least
+    return least._replace(lower=min(least.lower, by_modes.lower), upper=max(least.upper, by_modes.upper))
+
+
+def _support(prognosis: Prognosis, settings: PartSettings) -> Support:
+    def least(figures: Floats) -> float:
+        return float(figures.min())
+
+    furthest = settings.max_reach * prognosis.estimate.oldest_age
+    return Support(
+        least(prognosis.value(gamma_life, settings.gamma)),
+        least(prognosis.bound("lower", gamma_life, settings.gamma)),
+        least(prognosis.bound("upper", gamma_life, settings.gamma)),
+        least(furthest / prognosis.pace - prognosis.virtual_age),
+        prognosis.estimate.poor_fit,
+    )

@@ -1,0 +1,159 @@
+"""The life-extension verdict: may a unit at its assigned life run the requested time further?"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
+from fleetlife._core.results import Findings, Note, Scalar
+from fleetlife._core.wording import amount, counted, figure, percent
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._life.lead_test import lead_test
+from fleetlife.assess._life.support import Support, support
+from fleetlife.fit._life import PartLife
+from fleetlife.fit._life_history import virtual_sample
+from fleetlife.models._life.nonparametric import survival_steps
+
+EXTEND, DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE = "extend", "do_not_extend", "not_enough_evidence"
+_YEARS_NOT_JUDGED = (
+    "The extension in years is not judged: lives in operating time say nothing of ageing by the calendar, "
+    "which needs a part with `clock: calendar`."
+)
+
+
+class Request(NamedTuple):
+    """On the part's clock."""
+
+    assigned: float | None
+    extension: float | None
+
+
+def request(settings: PartSettings) -> Request:
+    """On a calendar clock, years are ages too, and the first of the two lives to run out governs."""
+    lives = [(settings.assigned_life, settings.extension)]
+    if settings.clock == "calendar" and settings.assigned_years:
+        year = DAYS_PER_YEAR * calendar_usage(settings.age_unit)
+        lives.append((settings.assigned_years * year, (settings.extension_years or 0) * year))
+    ends = [(life, life + (more or 0)) for life, more in lives if life]
+    if len(ends) < 2:
+        return Request(lives[-1][0], lives[-1][1] or None)
+    now, extended = np.min(ends, axis=0)
+    return Request(float(now), float(extended - now) or None)
+
+
+def verdict(lives: pd.DataFrame, states: pd.DataFrame, model: PartLife, settings: PartSettings) -> Findings:
+    assigned, extension = request(settings)
+    summary: dict[str, Scalar] = {
+        "assigned_life": assigned, "extension": extension, "verdict": "", "verdict_reason": "",
+        "supported_extension": None, "lead_test": "", "lead_test_units": None, "lead_test_age": None,
+        "lead_test_further": None,
+    }  # fmt: skip
+    conditions = _conditions(lives if states.empty else states, model)
+    if assigned:
+        found = support(model, conditions, assigned, settings)
+        summary["supported_extension"] = found.extension if np.isfinite(found.lower) else None
+    if not (assigned and extension):
+        summary |= _nothing_to_judge(assigned, settings)
+        asked = settings.extension or settings.extension_years
+        return Findings(summary, notes=(Note("warning", str(summary["verdict_reason"])),) if asked else ())
+
+    word = _word(found, Request(assigned, extension), lives, model, settings.gamma)
+    summary |= {"verdict": word, "verdict_reason": _reason(word, found, assigned, extension, model, settings)}
+    if word == NOT_ENOUGH_EVIDENCE and not found.poor_fit and not lives.empty:
+        summary |= lead_test(lives, states, conditions, assigned, extension, model, settings)
+    return Findings(summary, notes=tuple(_notes(found, assigned, extension, states, model, settings)))
+
+
+def _conditions(units: pd.DataFrame, model: PartLife) -> pd.DataFrame:
+    """The distinct covariates among `units`; one blank row where the model has none."""
+    effects = model.all_causes.effects
+    columns = [one.column for one in effects.covariates if one.column in units] if effects else []
+    return units[columns].drop_duplicates() if columns and len(units) else pd.DataFrame(index=[0])
+
+
+def _nothing_to_judge(assigned: float | None, settings: PartSettings) -> dict[str, Scalar]:
+    if settings.extension and not settings.assigned_life:
+        return {"verdict_reason": "The extension cannot be judged without an `assigned_life`."}
+    if settings.extension_years and not settings.assigned_years:
+        return {"verdict_reason": "The extension in years cannot be judged without `assigned_years`."}
+    if settings.extension_years and settings.clock != "calendar":
+        return {"verdict": NOT_ENOUGH_EVIDENCE, "verdict_reason": _YEARS_NOT_JUDGED}
+    if assigned and (settings.extension or settings.extension_years):
+        return {"verdict_reason": "The extension changes nothing, as the other assigned life runs out first."}
+    return {"verdict_reason": "No extension was requested."}
+
+
+def _word(found: Support, asked: Request, lives: pd.DataFrame, model: PartLife, gamma: float) -> str:
+    assigned, extension = asked.assigned or 0.0, asked.extension or 0.0
+    if found.extension >= extension:
+        return EXTEND
+    if not found.upper < extension:
+        return NOT_ENOUGH_EVIDENCE
+    if found.poor_fit:
+        # A law that does not describe the lives may refuse only what the lives themselves refuse.
+        ages = np.array([assigned, assigned + extension])
+        before, after = survival_steps(virtual_sample(lives, model.kept)).at(ages)
+        return DO_NOT_EXTEND if after <= gamma * before else NOT_ENOUGH_EVIDENCE
+    return DO_NOT_EXTEND
+
+
+def _reason(
+    word: str, found: Support, assigned: float, extension: float, model: PartLife, settings: PartSettings
+) -> str:
+    unit, estimate = settings.age_unit, model.estimate
+    asked, sure = amount(extension, unit, 6), f"{percent(settings.confidence)} confidence"
+    who = f"{percent(settings.gamma)} of units at {amount(assigned, unit, 6)}"
+    if model.all_causes.effects:
+        who += " in the fleet's harshest conditions"
+    if not np.isfinite(found.lower):
+        return f"Nothing can be said of {asked} more: {estimate.reason[:1].lower()}{estimate.reason[1:]}"
+    if word == DO_NOT_EXTEND:
+        most = amount(found.upper, unit)
+        return f"With {sure}, {who} last no more than a further {most}, short of the {asked} requested."
+    if found.poor_fit:
+        return f"No fitted distribution describes these lives, so none can vouch for {asked} more."
+    least = amount(found.lower, unit)
+    if word == EXTEND:
+        basis = (
+            "on the assumed Weibull shape" if estimate.law is None else "under each plausible distribution"
+        )
+        return f"With {sure} and {basis}, {who} last a further {least}, which covers the {asked} requested."
+    if found.lower >= extension:
+        return (
+            f"The {asked} requested would take units past {figure(settings.max_reach)} times the oldest age "
+            "observed, where only the shape of the distribution speaks for them."
+        )
+    return (
+        f"On {counted(estimate.failures, 'failure')}, the data show with {sure} only that {who} last a further "
+        f"{least}; the {asked} requested is neither shown nor ruled out."
+    )
+
+
+def _notes(
+    found: Support,
+    assigned: float,
+    extension: float,
+    states: pd.DataFrame,
+    model: PartLife,
+    settings: PartSettings,
+) -> list[Note]:
+    notes, oldest = [], model.estimate.oldest_age
+    if settings.extension_years and settings.clock != "calendar":
+        notes.append(Note("warning", _YEARS_NOT_JUDGED))
+    if found.extension >= extension and assigned + extension > oldest and not model.repairs:
+        text = (
+            f"The extended life, {amount(assigned + extension, settings.age_unit, 6)}, lies beyond the oldest "
+            f"observed age, {amount(oldest, settings.age_unit)}. A failure mode that starts there cannot be seen."
+        )
+        notes.append(Note("assumption", text))
+    if model.repairs:
+        text = "The extension is judged as time without a failure, for a unit in the worst state of repair."
+        notes.append(Note("assumption", text))
+    by_years = states["life_left"] < (assigned - states["age"]) * (1 - 1e-9)
+    if settings.assigned_years and settings.clock != "calendar" and by_years.any():
+        who = counted(states.loc[by_years, "count"].sum(), "unit")
+        notes.append(
+            Note("info", f"For {who} the assigned years run out first, so more operating time is no help.")
+        )
+    return notes
