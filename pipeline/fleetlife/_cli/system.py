@@ -1,0 +1,152 @@
+"""`fleetlife system`: a redundant system between overhauls."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fleetlife._cli.output import AsJson, say, show_json, show_table, tell
+from fleetlife._errors import FleetlifeError, unknown_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fleetlife._core.results import Findings
+    from fleetlife._settings.project import Settings
+
+_FROM_FLAGS = "as given"
+_FLIGHTS_SHOWN = 6
+_POLICY_COLUMNS = [
+    "policy", "rates", "flights", "repairs", "lost_sorties_per_1000", "cost_per_hour", "average_risk",
+    "worst_risk",
+]  # fmt: skip
+
+
+def _option(text: str, metavar: str = "X") -> Any:
+    return typer.Option(help=text, metavar=metavar, show_default=False)
+
+
+def system(
+    directory: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="A project with a `systems:` section.")
+    ] = None,
+    block: Annotated[
+        list[str] | None,
+        _option("A block in series; the rate is per channel and hour.", "[NAME=]CHANNELS:NEEDED:RATE"),
+    ] = None,
+    name: Annotated[str | None, _option("Only this system of the project.", "TEXT")] = None,
+    flight_hours: Annotated[float | None, _option("The length of a flight. Default: 2.")] = None,
+    miss: Annotated[
+        float | None, _option("The chance that a test misses a limit state. Default: 0.1.")
+    ] = None,
+    flights: Annotated[int | None, _option("Flights between overhauls. Default: the best.", "N")] = None,
+    periods: Annotated[int | None, _option("Overhaul periods to follow. Default: 3.", "N")] = None,
+    max_flights: Annotated[int | None, _option("The longest interval to try. Default: 2000.", "N")] = None,
+    max_risk: Annotated[float | None, _option("A ceiling on the average risk per flight hour.")] = None,
+    max_worst_risk: Annotated[float | None, _option("The same, for the worst flight.")] = None,
+    objective: Annotated[str | None, _option("What the best interval minimises.", "cost|sorties")] = None,
+    overhaul_cost: Annotated[float | None, _option("Cost of an overhaul.")] = None,
+    repair_cost: Annotated[float | None, _option("Cost of an emergency repair.")] = None,
+    failure_cost: Annotated[float | None, _option("Cost of a failure of the system.")] = None,
+    overhaul_sorties: Annotated[float | None, _option("Sorties lost to an overhaul. Default: 0.")] = None,
+    repair_sorties: Annotated[float | None, _option("Sorties lost to a repair. Default: 1.")] = None,
+    failure_sorties: Annotated[float | None, _option("Sorties lost to a failure. Default: 1.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Risk, cost and the best overhaul interval of a redundant system.
+
+    Describe the system with --block, or take it from a project, whose values the other options then replace.
+    --json gives every flight and every interval.
+
+    \b
+    Example:
+      fleetlife system --block 3:1:1e-4 --block 2:1:2e-5 --flight-hours 2 --miss 0.1 --max-risk 1e-8
+    """
+    arguments = dict(locals())
+    from fleetlife._settings.systems import SystemSettings
+
+    flags = {key: arguments[key] for key in SystemSettings.model_fields if arguments.get(key) is not None}
+    if block and (directory or name):
+        raise FleetlifeError("--block describes a system of its own. Leave out the project and --name.")
+    findings = _from_blocks(block, flags) if block else _from_project(directory or Path(), name, flags)
+    _show(findings, as_json)
+
+
+def _from_blocks(blocks: list[str], flags: dict[str, Any]) -> "Findings":
+    from fleetlife._settings.project import Settings
+    from fleetlife.assess._systems import assess_systems
+
+    described = {_FROM_FLAGS: {"blocks": [_block(text) for text in blocks]}}
+    return assess_systems(_with_systems(Settings(), described, flags), {})
+
+
+def _block(text: str) -> dict[str, str | None]:
+    name, _, numbers = text.rpartition("=")
+    values = numbers.split(":")
+    if len(values) != 3:
+        raise FleetlifeError(f"--block takes CHANNELS:NEEDED:RATE, such as 3:1:1e-4, not '{text}'.")
+    return {"name": name or None, **dict(zip(("channels", "needed", "failure_rate"), values, strict=True))}
+
+
+def _from_project(directory: Path, name: str | None, flags: dict[str, Any]) -> "Findings":
+    from fleetlife._pipeline.stages import PARAMS_FILE, fitted_project, project_settings
+    from fleetlife.assess._systems import assess_systems
+
+    settings = project_settings(directory) if (directory / PARAMS_FILE).is_file() else None
+    if settings is None or not settings.systems:
+        raise FleetlifeError(
+            f"There is no `systems:` section in {directory / PARAMS_FILE}. "
+            "Add one, or describe a system with --block CHANNELS:NEEDED:RATE."
+        )
+    if name is not None and name not in settings.systems:
+        raise FleetlifeError(unknown_name("system", name, settings.systems))
+    chosen = {key: own for key, own in settings.systems.items() if name in (None, key)}
+    described = {key: own.model_dump(exclude_unset=True) for key, own in chosen.items()}
+    settings = _with_systems(settings, described, flags)
+    names_parts = any(block.part is not None for own in chosen.values() for block in own.blocks)
+    return assess_systems(settings, fitted_project(directory)[1] if names_parts else {})
+
+
+def _with_systems(settings: "Settings", described: dict[str, Any], flags: dict[str, Any]) -> "Settings":
+    from fleetlife._settings.load import parse
+    from fleetlife._settings.systems import SystemSettings
+
+    systems = {key: parse(SystemSettings, own | flags, source="Options") for key, own in described.items()}
+    return settings.model_copy(update={"systems": systems})
+
+
+def _show(findings: "Findings", as_json: bool) -> None:
+    from fleetlife.assess._systems import NO_RATES
+
+    overview = findings.tables["systems"]
+    if (overview["status"] == NO_RATES).all():
+        raise FleetlifeError("\n".join(note.text for note in findings.notes))
+    for note in findings.notes:
+        tell(note)
+    systems = [row | _tables_of(row["system"], findings) for row in overview.to_dict("records")]
+    if as_json:
+        show_json({"systems": systems, "notes": [vars(note) for note in findings.notes]})
+        return
+    for each in systems:
+        say(f"System {each['system']}", style="bold")
+        say(each["reason"] + "\n")
+        if not each["policies"].empty:
+            show_table(each["policies"][_POLICY_COLUMNS].dropna(axis=1, how="all"), digits=3)
+            show_table(each["blocks"], f"Blocks, over {each['flights']:,.0f} flights", digits=3)
+            show_table(_some_flights(each["states"], int(each["flights"])), "States", digits=6)
+
+
+def _tables_of(name: str, findings: "Findings") -> dict[str, "pd.DataFrame"]:
+    return {
+        key.removeprefix("system_"): table[table["system"] == name].drop(columns="system")
+        for key, table in findings.tables.items()
+        if key != "systems"
+    }
+
+
+def _some_flights(states: "pd.DataFrame", flights: int) -> "pd.DataFrame":
+    """A few flights of the first period, and the last of each period."""
+    import numpy as np
+
+    early = np.linspace(1, flights, _FLIGHTS_SHOWN).round()
+    return states[states["flight"].isin(early) | (states["flight"] % flights == 0)]

@@ -1,0 +1,1 @@
+"""A redundant system that is not serviced between overhauls."""
