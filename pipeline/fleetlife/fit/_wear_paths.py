@@ -22,6 +22,7 @@ _COLUMNS = {
     "value": NUMBER,
     "current": "bool",  # of the unit's present life
     "nominal": NUMBER,
+    "nominal_given": "bool",  # if not, it is the unit's own starting level
     "wear": NUMBER,  # signed: 0 as new, 1 at the limit being approached
     "maintain_wear": NUMBER,  # NaN if not given
     "wild": "bool",  # a single reading far off its path
@@ -110,6 +111,7 @@ def _against_limits(rows: pd.DataFrame, given: dict[str, Any]) -> dict[str, np.n
         maintain_wear = np.abs(given["maintain_at"] - nominal) / np.abs(own_side - nominal).clip(1e-300)
     return {
         "nominal": paths.each(nominal),
+        "nominal_given": np.full(len(rows), np.isfinite(given["nominal"])),
         "wear": 1 + (paths.value - paths.each(limit)) / paths.each(span),
         "maintain_wear": paths.each(maintain_wear),
         "wild": faults.wild,

@@ -1,0 +1,121 @@
+"""What one measured parameter says of each unit in service."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.fit._wear import ParameterWear
+from fleetlife.fit._wear_paths import as_arrays, limits_of
+from fleetlife.models._arrays import Bools, Floats, Ints
+from fleetlife.models._wear.flags import WILD, Flag, review
+from fleetlife.models._wear.forecast import Forecast
+from fleetlife.models._wear.limits import Limits
+from fleetlife.models._wear.paths import Paths
+from fleetlife.models._wear.posterior import forecast_units
+
+
+@dataclass(frozen=True)
+class ParameterView:
+    """The arrays have an element for each unit of the roster."""
+
+    name: str
+    wear: ParameterWear
+    rows: (
+        pd.DataFrame
+    )  # the readings of the units' present lives, with `place` in the roster and all wild ones
+    flags: pd.DataFrame  # place, flag, age, value, size, p_value
+    forecast: Forecast | None
+    unseen: Floats  # operating time from the last sound reading, or the start of life, to the roster's age
+    read: Bools  # in its present life
+    applies: Bools
+    past_limit: Bools
+    recheck: Bools
+
+    @property
+    def speaks(self) -> Bools:
+        return self.past_limit | (self.applies & (self.forecast is not None))
+
+    def cautious(self, confidence: float) -> "ParameterView":
+        return replace(self, forecast=self.forecast and self.forecast.cautious(confidence))
+
+    def survival(self, ahead: Floats) -> Floats:
+        """From the roster's age. Being in service is no sign of being within a limit that nobody has read."""
+        alive = self.forecast.survival(self.unseen[:, None] + ahead) if self.forecast else np.ones_like(ahead)
+        alive[~self.applies] = 1.0
+        alive[self.past_limit] = 0.0
+        return alive
+
+
+def places(rows: pd.DataFrame, units: pd.DataFrame) -> Ints:
+    """Each reading's row in the roster; -1 for a unit that is out of service."""
+    return units.index.get_indexer(rows["unit"].cat.categories)[rows["unit"].cat.codes.to_numpy()]
+
+
+def view_parameter(
+    name: str,
+    rows: pd.DataFrame,
+    units: pd.DataFrame,
+    never_read: Bools,
+    wear: ParameterWear,
+    false_share: float,
+) -> ParameterView:
+    limits, place, count = limits_of(rows), places(rows, units), len(units)
+    # A parameter that is not measured on a unit says nothing of it, unless nothing else does either.
+    applies = never_read | _marked(place[place >= 0], count)
+    present = (place >= 0) & rows["current"].to_numpy()
+    rows = rows.assign(place=place)[present]
+    if not rows["place"].is_monotonic_increasing:
+        rows = rows.sort_values("place", kind="stable")
+    paths, wild = replace(as_arrays(rows), label=rows["place"].to_numpy()), rows["wild"].to_numpy()
+
+    flags = [Flag(WILD, np.flatnonzero(wild), *np.full((2, wild.sum()), np.nan))]
+    usable, apart, forecast = paths.select(~wild), np.zeros(len(paths), dtype=bool), None
+    if wear.model and len(paths):
+        checked = review(wear.model, limits, paths, wild, false_share)
+        flags, wild, usable, apart = flags + checked.flags, checked.wild, checked.usable, checked.apart
+    if wear.model:
+        forecast = forecast_units(wear.model, limits, usable, count, apart)
+
+    unit, last_age = usable.label[usable.first], np.zeros(count)
+    last_age[unit] = usable.age[usable.last]
+    # A rate that stands apart on a single change may be a wild reading just as well.
+    doubtful = (paths.age[paths.last] > last_age[unit]) | (apart & (usable.change_counts < 2))
+    return ParameterView(
+        name,
+        wear,
+        rows.assign(wild=wild),
+        _flag_table(flags, rows),
+        forecast,
+        unseen=np.maximum(units["life_age"].to_numpy() - last_age, 0.0),
+        read=_marked(unit, count),
+        applies=applies,
+        past_limit=_marked(unit[_past_limit(usable, limits)], count),
+        recheck=_marked(unit[doubtful], count),
+    )
+
+
+def _marked(index: Ints, count: int) -> Bools:
+    return np.bincount(index, minlength=count) > 0
+
+
+def _past_limit(paths: Paths, limits: Limits) -> Bools:
+    """By the latest reading, or the mean of several at that age."""
+    latest = (paths.age == paths.each(paths.age[paths.last])).astype(float)
+    return limits.reached_by(paths.total(paths.value * latest) / paths.total(latest))
+
+
+def _flag_table(flags: list[Flag], rows: pd.DataFrame) -> pd.DataFrame:
+    at = np.concatenate([flag.rows for flag in flags])
+    return pd.DataFrame(
+        {
+            "place": rows["place"].to_numpy()[at],
+            "flag": np.repeat([flag.kind for flag in flags], [len(flag.rows) for flag in flags]).astype(
+                object
+            ),
+            "age": rows["age"].to_numpy()[at],
+            "value": rows["value"].to_numpy()[at],
+            "size": np.concatenate([flag.size for flag in flags]),
+            "p_value": np.concatenate([flag.p_value for flag in flags]),
+        }
+    )

@@ -1,0 +1,191 @@
+"""Fits a degradation model to each limited parameter of a part."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.results import Note
+from fleetlife._core.wording import counted, figure
+from fleetlife._errors import FleetlifeError
+from fleetlife._settings.wear import WearSettings
+from fleetlife.fit._wear_paths import as_arrays, by_parameter, limits_of
+from fleetlife.models._wear.choice import DEFAULT, Rank, calibrated, choose_family
+from fleetlife.models._wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection
+from fleetlife.models._wear.families import Family, family_named
+from fleetlife.models._wear.known import known_model, usual_life, with_unknown_start
+from fleetlife.models._wear.model import WearModel, check_known
+from fleetlife.models._wear.paths import Paths
+from fleetlife.models._wear.screening import resolution
+
+# The default horizon: a multiple of the oldest age read, stretched to cover the usual life, within reason.
+_OLDEST_AGES, _USUAL_LIVES, _MOST_OLDEST_AGES = 10, 4, 100
+# Jumps on this many paths, and this share of them, are how the fleet wears rather than faults.
+_COMMON_JUMPS, _COMMON_JUMP_SHARE = 3, 0.25
+_FEW_PATHS = 5
+_NOTABLE_WIDENING = 1.2
+
+
+@dataclass(frozen=True)
+class ParameterWear:
+    """`method` says how the model came about; if there is none, `reason` says why."""
+
+    method: Literal["chosen", "default", "named", "known", "none"]
+    model: WearModel | None = None
+    reason: str = ""
+    ranking: tuple[Rank, ...] = ()
+    paths: int = 0
+    readings: int = 0
+    horizon: float = 0.0
+    notes: tuple[Note, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = {name: [asdict(item) for item in getattr(self, name)] for name in ("ranking", "notes")}
+        return vars(self) | lists | {"model": self.model and self.model.to_dict()}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        nested = {
+            "model": stored["model"] and WearModel.from_dict(stored["model"]),
+            "ranking": tuple(Rank(**rank) for rank in stored["ranking"]),
+            "notes": tuple(Note(**note) for note in stored["notes"]),
+        }
+        return cls(**{**stored, **nested})
+
+    def ranking_columns(self) -> dict[str, Any]:
+        names = [rank.model for rank in self.ranking]
+        return {
+            "model": names,
+            "chosen": [self.model is not None and name == self.model.family.name for name in names],
+            "score": np.array([rank.score for rank in self.ranking], dtype=float),
+            "error": np.array([rank.error for rank in self.ranking], dtype=float),
+            "reason": [rank.reason for rank in self.ranking],
+        }
+
+
+@dataclass(frozen=True)
+class PartWear:
+    parameters: Mapping[str, ParameterWear]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: wear.to_dict() for name, wear in self.parameters.items()}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        return cls({name: ParameterWear.from_dict(wear) for name, wear in stored.items()})
+
+    @property
+    def model_names(self) -> dict[str, str]:
+        """As the `wear_model` setting takes them."""
+        return {name: wear.model.family.name for name, wear in self.parameters.items() if wear.model}
+
+
+def fit_part_wear(paths: pd.DataFrame, settings: WearSettings) -> PartWear:
+    fitted = {}
+    for name, rows in by_parameter(paths).items():
+        readings = _sound_readings(rows)
+        start = float(np.median(rows["nominal"].to_numpy()[as_arrays(rows).first]))
+        givens = Givens(limits_of(rows), start, resolution(readings.value), settings.wear_known_of(name))
+        try:
+            wear = fit_parameter(readings, givens, settings.wear_model_of(name), rows["nominal_given"].iat[0])
+        except FleetlifeError as refusal:
+            wear = ParameterWear("none", reason=str(refusal))
+        fitted[name] = replace(wear, paths=len(readings), readings=len(rows))
+    return PartWear(fitted)
+
+
+def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) -> ParameterWear:
+    if name == "auto" and givens.known:
+        raise FleetlifeError("Known parameters belong to one model. Name it in place of `auto`.")
+    family = DEFAULT if name == "auto" else family_named(name)
+    check_known(family, givens.known)
+    notes: list[Note] = []
+    if objection(family, paths, givens) and "rate" in givens.known:
+        return _from_known(family, paths, givens, nominal_given)
+    if objection(family, paths, givens) and nominal_given:
+        paths = _from_nominal(paths, givens.start)
+        notes.append(
+            Note("assumption", "With so few repeat readings, every unit is taken to start at nominal.")
+        )
+    if repeat_count(paths) < 2:
+        raise FleetlifeError(
+            "There are too few readings to tell wear from noise: one unit needs three, or two units two each. "
+            "Take more, or give the nominal value or a known rate."
+        )
+    ranking: list[Rank] = []
+    if name == "auto":
+        family, ranking = choose_family(paths, givens)
+    model = fit_family(family, paths, givens)
+    if not {"noise", "diffusion"} & set(givens.known):
+        model = calibrated(model, paths, givens)
+    oldest, life = float(paths.age.max()), usual_life(model, givens)
+    horizon = np.clip(
+        _USUAL_LIVES * np.nan_to_num(life, posinf=0), _OLDEST_AGES * oldest, _MOST_OLDEST_AGES * oldest
+    )
+    method: Literal["chosen", "default", "named"] = "named"
+    if ranking:
+        method = "default" if ranking[0].score is None else "chosen"
+    notes += _cautions(model, paths, givens, by_default=method == "default", nominal_given=nominal_given)
+    return ParameterWear(method, model, ranking=tuple(ranking), horizon=float(horizon), notes=tuple(notes))
+
+
+def _sound_readings(rows: pd.DataFrame) -> Paths:
+    paths, jump = as_arrays(rows), rows["jump"].to_numpy()
+    jumping = np.count_nonzero(paths.total(jump.astype(float)))
+    if jump.sum() < _COMMON_JUMPS or jumping <= _COMMON_JUMP_SHARE * len(paths):
+        paths = paths.with_steps(jump)
+    return paths.select(~rows["wild"].to_numpy())
+
+
+def _from_nominal(paths: Paths, nominal: float) -> Paths:
+    at = paths.first[paths.age[paths.first] > 0]
+    added = ((paths.label, paths.label[at]), (paths.age, 0.0), (paths.value, nominal), (paths.stepped, False))
+    return Paths(*(np.insert(column, at, values) for column, values in added))
+
+
+def _from_known(family: Family, paths: Paths, givens: Givens, nominal_given: bool) -> ParameterWear:
+    if reason := sign_objection(family, paths, givens):
+        raise FleetlifeError(f"The {family.name} model cannot be used: {reason}.")
+    oldest = float(paths.age.max(initial=0.0))
+    life = usual_life(known_model(family, givens, oldest or 1.0), givens)
+    span = max(oldest, np.nan_to_num(life, posinf=0.0)) or 1.0
+    model = known_model(family, givens, span)
+    if not nominal_given and "start" not in givens.known:
+        curve, first = model.fleet.curve, paths.first
+        starts = curve.level(paths.value[first]) - model.fleet.rate.mean * curve.clock(paths.age[first])
+        model = with_unknown_start(model, float(np.median(starts)))
+    note = Note("assumption", "The model rests on the given parameters alone. Spreads not given count as 0.")
+    return ParameterWear("known", model, horizon=float(_OLDEST_AGES * span), notes=(note,))
+
+
+def _cautions(
+    model: WearModel, paths: Paths, givens: Givens, by_default: bool, nominal_given: bool
+) -> list[Note]:
+    notes = []
+    if by_default:
+        notes.append(
+            Note("assumption", f"There are too few readings to compare models, so {DEFAULT.name} is used.")
+        )
+    if (count := np.count_nonzero(paths.change_counts)) < _FEW_PATHS:
+        text = (
+            f"The wear model rests on {counted(count, 'unit')}, so how far units differ is largely assumed."
+        )
+        notes.append(Note("assumption", text))
+    if model.widening > _NOTABLE_WIDENING:
+        text = (
+            f"Later readings strayed further than the {model.family.name} model foretold, "
+            f"so its forecasts are made {figure(model.widening, 2)} times as wide."
+        )
+        notes.append(Note("assumption", text))
+    (limit, sign), *other_sides = givens.limits.sides
+    rate = model.fleet.rate
+    away = -sign * rate.mean > 3 * np.sqrt(rate.mean_variance) + 0.2 * givens.margin
+    if away and not (other_sides or nominal_given):
+        text = (
+            f"The readings move away from the limit of {figure(limit, 6)}. "
+            "If they are already past it, give the nominal value."
+        )
+        notes.append(Note("warning", text))
+    return notes

@@ -1,0 +1,136 @@
+"""Fits one degradation model to a fleet's paths."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fleetlife._errors import FleetlifeError
+from fleetlife.models._wear.changes import Changes, Solution
+from fleetlife.models._wear.families import Curve, Family
+from fleetlife.models._wear.likelihood import Likelihood, Point
+from fleetlife.models._wear.limits import Limits
+from fleetlife.models._wear.model import CERTAIN, Fleet, Noise, Spread, WearModel
+from fleetlife.models._wear.paths import Paths
+from fleetlife.models._wear.pooling import pool, pool_peers, pool_rates
+
+# The search runs on a sample of this size; its last steps, and the rates and starts, use far more.
+SEARCH_READINGS, SEARCH_PATHS = 2_000, 40
+_REFINING_READINGS = 30_000
+_PLAUSIBLE_START_SHARE = 0.05
+_LEAST_FREEDOM = 2.0
+
+
+@dataclass(frozen=True)
+class Givens:
+    """What is known before any fit."""
+
+    limits: Limits
+    start: float  # the usual value when new
+    rounding: float = 0.0  # the step that readings were rounded to
+    known: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def margin(self) -> float:
+        return self.limits.margin(self.start)
+
+    def fits_exponent(self, family: Family) -> bool:
+        return family.has_exponent and "exponent" not in self.known
+
+    def curve(self, family: Family, span: float) -> Curve:
+        return Curve(family.bends, self.known.get("exponent", 1.0), span, self.start)
+
+
+def repeat_count(paths: Paths) -> int:
+    """The readings that follow an earlier one of their path, at a greater age."""
+    return int((paths.counts & (paths.changes(paths.age) > 0)).sum())
+
+
+def objection(family: Family, paths: Paths, givens: Givens) -> str:
+    """Why the model cannot be fitted, or "" if it can."""
+    needed = 2 + givens.fits_exponent(family)
+    if repeat_count(paths) < needed:
+        return f"it needs at least {needed} readings that follow an earlier one of the same unit"
+    return sign_objection(family, paths, givens)
+
+
+def sign_objection(family: Family, paths: Paths, givens: Givens) -> str:
+    values = np.append(paths.value, [limit for limit, _ in givens.limits.sides])
+    if family.bends == "value" and not (values * np.sign(givens.start) > 0).all():
+        return "it needs readings and limits that are all of one sign, and none of them zero"
+    return ""
+
+
+def fit_family(family: Family, paths: Paths, givens: Givens) -> WearModel:
+    if reason := objection(family, paths, givens):
+        raise FleetlifeError(f"The {family.name} model cannot be fitted: {reason}.")
+    free = givens.fits_exponent(family)
+    likelihood = Likelihood(paths.sample(SEARCH_READINGS, SEARCH_PATHS), givens.margin)
+    point = likelihood.search(first_guess(family, paths, givens), free)
+    if likelihood.paths is not paths:
+        likelihood = Likelihood(paths.sample(_REFINING_READINGS, SEARCH_PATHS), givens.margin)
+        point = likelihood.refine(point, free)
+    return model_at(family, likelihood.refine(point, free), likelihood, paths, givens)
+
+
+def first_guess(family: Family, paths: Paths, givens: Givens) -> Point:
+    return Point(givens.curve(family, float(paths.age.max())), mix=2.0 if family.diffuses else None)
+
+
+def model_at(family: Family, point: Point, likelihood: Likelihood, paths: Paths, givens: Givens) -> WearModel:
+    fleet, solution = _fleet_at(point, likelihood, paths, givens)
+    rebent = None
+    if point.bend_variance:
+        rebent, _ = _fleet_at(
+            point.bent_to(point.bend + np.sqrt(point.bend_variance)), likelihood, paths, givens
+        )
+    informed = solution.information > 0
+    peers = pool_peers(solution.own_rate[informed], 1 / solution.information[informed])
+    freedom = max(solution.freedom.sum() - givens.fits_exponent(family), 1.0)
+    noise_freedom = max(2 / (2 / freedom + point.noise_variance), _LEAST_FREEDOM)
+    if {"noise", "diffusion" if family.diffuses else "noise"} <= set(givens.known):
+        noise_freedom = CERTAIN
+    likeness, tail_freedom = _noise_habits(solution)
+    return WearModel(
+        family, fleet, givens.margin, peers, rebent, float(noise_freedom), likeness, tail_freedom
+    )
+
+
+def _fleet_at(point: Point, likelihood: Likelihood, paths: Paths, givens: Givens) -> tuple[Fleet, Solution]:
+    noise = likelihood.at(point).noise
+    noise = replace(noise, gauge=max(noise.gauge, givens.rounding**2 / 12))
+    blank = Spread(0.0, 0.0)
+    noise = Fleet(point.curve, noise, blank, blank).given(givens.known, givens.margin).noise
+    solution = Changes(paths, point.curve).solve(noise)
+    informed = solution.information > 0
+    rate = pool_rates(solution.own_rate[informed], 1 / solution.information[informed])
+    start = _pool_starts(solution, noise, rate, givens.margin)
+    return Fleet(point.curve, noise, start, rate).given(givens.known, givens.margin), solution
+
+
+def _pool_starts(solution: Solution, noise: Noise, rates: Spread, margin: float) -> Spread:
+    changes, first = solution.changes, solution.changes.paths.first
+    rate, rate_variance = solution.rate_given(rates.mean, rates.predictive)
+    clock, gauge = changes.clock[first], solution.gauge[first]
+    # The first reading's error also tilts the rate that carries it back to age 0.
+    tilt = gauge * np.roll(solution.by_ticks, -1)[first]
+    variance = gauge + clock * (noise.diffusion + rate_variance * (clock + 2 * tilt))
+    return pool(changes.level[first] - rate * clock, variance, _PLAUSIBLE_START_SHARE * margin)
+
+
+def _noise_habits(solution: Solution) -> tuple[float, float]:
+    """How alike the units are in the size of their noise, and how long its tails are."""
+    paths = solution.changes.paths
+    square = solution.innovations() ** 2
+    count = paths.change_counts
+    long = (solution.freedom >= 3) & (solution.squares > 1e-3 * solution.freedom)
+    if not long.any():
+        return WearModel.likeness, CERTAIN
+    second, fourth, count = paths.total(square)[long], paths.total(square**2)[long], count[long]
+    excess = fourth.sum() * count.sum() / second.sum() ** 2 - 3 - np.sqrt(24 / count.sum())
+    tail_freedom = 4 + 6 / excess if excess > 0 else CERTAIN
+    # Long tails make units' noise seem to differ, so their share is taken off the scatter.
+    own_excess = max(np.average(fourth * (count + 2) / second**2, weights=count) - 3, 0.0)
+    by_chance = (2 + own_excess) / (solution.freedom[long] - 1)
+    scatter = np.log(second / solution.freedom[long]).var() - by_chance.mean()
+    return float(min(2 + 2 / max(scatter, 1e-9), WearModel.likeness)), float(tail_freedom)

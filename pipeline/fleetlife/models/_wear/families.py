@@ -1,0 +1,94 @@
+"""The degradation models. Each is a straight line in a suitable clock and on a suitable scale."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife.models._arrays import Floats
+
+Bend = Literal["time", "value"]
+# Under a bent scale, a reading of zero or of the wrong sign counts as this share of the reference value.
+_LEAST_SHARE = 1e-6
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    formula: str
+    bends: Bend = "time"  # what the exponent applies to
+    has_exponent: bool = False  # if not, it is 1
+    diffuses: bool = True
+    monotone: bool = False
+
+
+# Simplest first: the earlier of two that predict equally well is chosen.
+FAMILIES = {
+    family.name: family
+    for family in (
+        Family("random_slope", "x = start + rate·t", diffuses=False),
+        Family("wiener", "x = start + rate·t + diffusion·B(t)"),
+        Family(
+            "gamma_process", "x = start + gamma steps of mean rate·t, variance diffusion²·t", monotone=True
+        ),
+        Family("exponential", "dx/dt = rate·x", bends="value"),
+        Family("power", "x = start + rate·t^exponent", has_exponent=True),
+        Family("paris", "dx/dt = rate·x^exponent", bends="value", has_exponent=True),
+    )
+}
+
+
+def family_named(name: str) -> Family:
+    if name not in FAMILIES:
+        raise FleetlifeError(unknown_name("degradation model", name, FAMILIES))
+    return FAMILIES[name]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Turns ages into a clock, and values into levels, such that level rises evenly with the clock."""
+
+    bends: Bend = "time"
+    exponent: float = 1.0
+    span: float = 1.0  # the age at which the clock reads 1
+    reference: float = 0.0  # the value at level 0, near which a step in level equals a step in value
+
+    def clock(self, age: Floats) -> Floats:
+        share = age / self.span
+        return share**self.exponent if self.bends == "time" and self.exponent != 1 else share
+
+    def age_at(self, clock: float) -> float:
+        return self.span * (min(clock, 1e30) ** (1 / self.exponent) if self.bends == "time" else clock)
+
+    def share(self, value: Floats | float) -> Floats:
+        return np.maximum(value / self.reference, _LEAST_SHARE)
+
+    def level(self, value: Floats | float) -> Floats:
+        if self.bends == "time":
+            return np.subtract(value, self.reference)
+        logged, power = np.log(self.share(value)), 1 - self.exponent
+        return self.reference * (np.expm1(power * logged) / power if power else logged)
+
+    def value(self, level: Floats | float) -> Floats:
+        if self.bends == "time":
+            return np.add(level, self.reference)
+        share, power = level / self.reference, 1 - self.exponent
+        logged = np.log1p(np.maximum(power * share, 1e-12 - 1)) / power if power else share
+        return self.reference * np.exp(np.minimum(logged, 50))
+
+    def steepness(self, value: Floats | float) -> Floats:
+        """Level gained per unit of value."""
+        return np.ones_like(value) if self.bends == "time" else self.share(value) ** -self.exponent
+
+    @property
+    def clock_unit(self) -> float:
+        """One turn of the clock in the units of the model's formula."""
+        return self.span**self.exponent if self.bends == "time" else self.span
+
+    @property
+    def level_unit(self) -> float:
+        """Levels per unit of the model's formula."""
+        if self.bends == "time":
+            return 1.0
+        return float(np.sign(self.reference) * abs(self.reference) ** self.exponent)

@@ -1,0 +1,178 @@
+"""From a belief about each unit to the chance that it stays within its limits."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.special import erfcx, ndtr, ndtri, stdtrit
+
+from fleetlife.models._arrays import Bools, Floats, Ints, bisect
+from fleetlife.models._wear.belief import Belief
+from fleetlife.models._wear.families import Curve
+from fleetlife.models._wear.limits import Limits
+
+_TINY = 1e-150
+_MOST_SKEW = 2.5
+# A unit that was read within its limit was probably within it. Where its other readings say otherwise, the
+# doubt is kept: assuming that it had survived would leave only the long lives in the far tail.
+_LEAST_CREDIT = 0.25
+_SHORTEST_SHARE = 1e-9
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_KNOTS = (0.995, 0.5, 0.02)
+
+
+@dataclass(frozen=True)
+class Track:
+    """A belief as of `age`, and the curve that it follows. The arrays are columns, with a row per unit."""
+
+    curve: Curve
+    belief: Belief
+    age: Floats
+
+    @cached_property
+    def _clock(self) -> Floats:
+        return self.curve.clock(self.age)
+
+    def ticks(self, ahead: Floats) -> Floats:
+        return self.curve.clock(self.age + ahead) - self._clock
+
+    def shortfall(self, value: Floats | float, ticks: Floats) -> Floats:
+        """How far the expected level is below that of `value`."""
+        return self.curve.level(value) - self.belief.level - self.belief.rate * ticks
+
+    def take(self, index: Ints | Bools) -> "Track":
+        return Track(self.curve, self.belief.take(index), self.age[index])
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Times are counted from each unit's last reading, and shaped (units, k)."""
+
+    track: Track
+    limits: Limits
+    monotone: bool
+    rebent: Track | None = None  # with the exponent one standard error higher
+    caution: float = 0.0  # standard errors by which the fleet's parameters are taken to be worse
+
+    def take(self, index: Ints | Bools) -> Self:
+        return replace(self, track=self.track.take(index), rebent=self.rebent and self.rebent.take(index))
+
+    def cautious(self, confidence: float) -> Self:
+        return replace(self, caution=float(ndtri(confidence)))
+
+    def survival(self, ahead: Floats) -> Floats:
+        """The chance of not having reached a limit."""
+        kept = np.minimum(self._stays_within(ahead) / self._credit, 1.0)
+        return np.maximum(kept.sum(axis=0) - (len(kept) - 1), 0.0)
+
+    def normal_score(self, value: Floats, ahead: Floats, gauge: Floats) -> Floats:
+        """Where a reading stands among those foretold, in standard deviations of a normal law."""
+        ticks = self.track.ticks(ahead)
+        gap, variance = self._gap(value, 1.0, ticks, ahead)
+        return self._normalised(gap, variance + gauge, 1.0, ticks)
+
+    def band(self, ahead: Floats, chance: Floats) -> Floats:
+        """The value that the unit's true one stays below with that chance."""
+        track, belief = self.track, self.track.belief
+        ticks = track.ticks(ahead)
+        expected = belief.level + belief.rate * ticks
+        _, variance = self._gap(track.curve.value(expected), 1.0, ticks, ahead)
+        return track.curve.value(expected + stdtrit(belief.freedom, chance) * np.sqrt(variance))
+
+    @cached_property
+    def _credit(self) -> Floats:
+        return np.maximum(self._stays_within(np.zeros_like(self.track.age)), _LEAST_CREDIT)
+
+    def _stays_within(self, ahead: Floats) -> Floats:
+        ticks = self.track.ticks(ahead)
+        sides = []
+        for limit, sign in self.limits.sides:
+            gap, variance = self._gap(limit, sign, ticks, ahead)
+            score = self._normalised(gap, variance, sign, ticks)
+            within = ndtr(score)
+            if not self.monotone and self.track.belief.diffusion.any():
+                within -= self._comes_back(limit, sign, gap, variance, score, ticks)
+            sides.append(np.maximum(within, 0.0))
+        return np.array(sides)
+
+    def _gap(self, value: Floats | float, sign: float, ticks: Floats, ahead: Floats) -> tuple[Floats, Floats]:
+        """The expected level still to go to `value`, in the direction `sign`, and its variance."""
+        track, belief = self.track, self.track.belief
+        shortfall, variance = track.shortfall(value, ticks), belief.variance_after(ticks) + _TINY
+        bend_doubt: Floats | float = 0.0
+        if self.rebent:
+            rescale = track.curve.steepness(value) / self.rebent.curve.steepness(value)
+            bend_doubt = (rescale * self.rebent.shortfall(value, self.rebent.ticks(ahead)) - shortfall) ** 2
+        if not self.caution:
+            return sign * shortfall, variance + bend_doubt
+        gap = sign * shortfall - self.caution * np.sqrt(bend_doubt + (belief.rate_doubt * ticks) ** 2)
+        # The variance is taken at its upper bound while that lowers the chance, and no further.
+        return gap, variance * np.where(gap > 0, np.exp(self.caution * np.sqrt(2 / belief.freedom)), 1.0)
+
+    def _normalised(self, gap: Floats, variance: Floats, sign: float, ticks: Floats) -> Floats:
+        belief = self.track.belief
+        score = gap / np.sqrt(variance)
+        score = np.copysign(np.sqrt(self._student(score**2)), score)
+        if not self.monotone:
+            return score
+        # Gamma steps are skewed the way the unit wears (the cube root is Wilson and Hilferty's).
+        way = np.where(sign * belief.rate >= 0, 1.0, -1.0)
+        skew = 2 * belief.diffusion * (belief.diffusion * ticks / variance)
+        skew = np.clip(skew / (np.abs(belief.rate) * np.sqrt(variance) + _TINY), 1e-6, _MOST_SKEW)
+        along = way * score
+        bent = np.where(
+            along > 0, 6 / skew * (np.cbrt(1 + skew * along / 2) - 1), along - skew * along**2 / 6
+        )
+        return way * (bent + skew / 6)
+
+    def _student(self, square: Floats) -> Floats:
+        """The squared normal score with the same tail as a squared Student score (Wallace's form)."""
+        if self.caution:
+            return square
+        freedom = self.track.belief.freedom
+        return freedom * ((8 * freedom + 1) / (8 * freedom + 3)) ** 2 * np.log1p(square / freedom)
+
+    def _comes_back(
+        self, limit: float, sign: float, gap: Floats, variance: Floats, score: Floats, ticks: Floats
+    ) -> Floats:
+        """The chance of having touched the limit and being within it again. Exact for a known level."""
+        belief = self.track.belief
+        margin = np.maximum(
+            sign * (self.track.curve.level(limit) - belief.level), np.sqrt(belief.level_variance)
+        )
+        deviation = np.sqrt(variance)
+        plain = gap / deviation
+        wandered = np.maximum(belief.diffusion * ticks, 1e-30 * variance)
+        mirrored = 2 * margin * deviation / wandered - plain
+        # The textbook's exp(2·drift·margin/diffusion²) overflows; this scaled form cannot.
+        shrink = (np.abs(score) + _TINY) / (np.abs(plain) + _TINY)
+        tail = np.exp(-(score**2) / 2) * erfcx(shrink * np.abs(mirrored) / np.sqrt(2)) / 2
+        if (mirrored >= 0).all():
+            return tail
+        ever = np.exp(-self._student(np.maximum(plain**2 - np.minimum(mirrored, 0) ** 2, 0.0)) / 2)
+        return np.where(mirrored >= 0, tail, ever - tail)
+
+
+def time_to(
+    survival: Callable[[Floats], Floats], chances: Sequence[float], horizon: Floats, steps: int = 25
+) -> Floats:
+    """When survival falls to each of `chances`, a column each: infinite if not within `horizon`, a column."""
+    levels = np.asarray(chances)
+    low = np.full((len(horizon), len(levels)), np.log(_SHORTEST_SHARE))
+    found = bisect(lambda share: survival(horizon * np.exp(share)) < levels, low, np.zeros_like(low), steps)
+    time = np.where(found == low, 0.0, horizon * np.exp(found))
+    return np.where(survival(horizon) < levels, time, np.inf)
+
+
+def restricted_mean(survival: Callable[[Floats], Floats], horizon: Floats) -> Floats:
+    """The area under survival up to `horizon`. Without one it is infinite wherever a rate may be zero."""
+    knots = np.minimum(time_to(survival, _KNOTS, horizon, steps=14), horizon)
+    edges = np.hstack([np.zeros_like(horizon), knots, horizon])
+    # Within a piece the nodes crowd towards its start, as a long tail needs.
+    share = (_NODES + 1) / 2
+    width = np.diff(edges)[:, :, None]
+    times = edges[:, :-1, None] + width * share**2
+    alive = survival(times.reshape(len(edges), times.shape[1] * len(share))).reshape(times.shape)
+    return (alive * width * share * _WEIGHTS).sum(axis=(1, 2))

@@ -1,0 +1,60 @@
+"""A model from known parameters alone, for a design that has no fleet yet."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fleetlife.models._arrays import Floats
+from fleetlife.models._wear.belief import Belief
+from fleetlife.models._wear.estimate import Givens
+from fleetlife.models._wear.families import Family
+from fleetlife.models._wear.forecast import Forecast, Track
+from fleetlife.models._wear.model import FINEST_SHARE, Fleet, Noise, Spread, WearModel
+
+# Where neither kind of noise is given, a unit's own readings soon show how much it has.
+_LIKENESS_OF_A_GUESS = 3.0
+_VAGUE = 1e3
+
+
+def known_model(family: Family, givens: Givens, span: float) -> WearModel:
+    """Spreads and noises that are not given are 0. `span` is any age of the order of those in use."""
+    margin = givens.margin
+    # The start yields to an exact reading, as the formulas for one reading have it.
+    start = Spread(0.0, (100 * FINEST_SHARE * margin) ** 2 * ("start_spread" not in givens.known))
+    blank = Fleet(
+        givens.curve(family, span), Noise(0.0, (FINEST_SHARE * margin) ** 2), start, Spread(0.0, 0.0)
+    )
+    fleet = blank.given(givens.known, margin)
+    model = WearModel(family, fleet, margin, peers=fleet.rate)
+    return (
+        model if {"noise", "diffusion"} & set(givens.known) else replace(model, likeness=_LIKENESS_OF_A_GUESS)
+    )
+
+
+def with_unknown_start(model: WearModel, start: float) -> WearModel:
+    """`start` is a rough level, which any reading of a unit overrules."""
+    return replace(model, fleet=replace(model.fleet, start=Spread(start, (model.margin / 4) ** 2)))
+
+
+def forecast_one(model: WearModel, givens: Givens, ages: Floats, values: Floats) -> Forecast:
+    """For one unit under the model as it stands. Its readings settle a rate or start that is not known."""
+    fleet, vague = model.fleet, Spread(0.0, (_VAGUE * model.margin) ** 2)
+    fleet = replace(
+        fleet,
+        start=fleet.start if "start" in givens.known else vague,
+        rate=fleet.rate if "rate" in givens.known else vague,
+    )
+    curve, belief, age = fleet.curve, Belief.as_new(fleet, (1, 1)), np.zeros((1, 1))
+    for then, value in zip(ages.reshape(-1, 1, 1), values.reshape(-1, 1, 1), strict=True):
+        belief = belief.after(curve.clock(then) - curve.clock(age))
+        belief, age = belief.seeing(curve.level(value), fleet.noise.of_readings(curve, value)), then
+    return Forecast(Track(curve, belief, age), givens.limits, model.family.monotone)
+
+
+def usual_life(model: WearModel, givens: Givens) -> float:
+    """The age at which the fleet's mean path reaches a limit; infinite unless it clearly heads for one."""
+    curve, start, rate = model.fleet.curve, model.fleet.start, model.fleet.rate
+    for limit, sign in givens.limits.sides:
+        if sign * rate.mean > 3 * np.sqrt(rate.mean_variance):
+            return curve.age_at(max(float(curve.level(limit) - start.mean) / rate.mean, 0.0))
+    return np.inf
