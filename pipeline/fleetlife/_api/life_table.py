@@ -59,8 +59,8 @@ def _plain_rows(table: pd.DataFrame, by: list[str]) -> dict[str, Floats] | None:
         return None
     rows = {name: table[name].to_numpy(dtype=float, na_value=np.nan) for name in _NUMBERS if name in table}
     age, count, entry, last_good = (rows.get(name, np.array(default)) for name, default in _NUMBERS.items())
-    codes, events = pd.factorize(table["event"], use_na_sentinel=False)
-    if not events.isin(EVENTS).all():
+    codes, events = pd.factorize(table["event"])
+    if codes.min() < 0 or not events.isin(EVENTS).all():
         return None
     failed = np.asarray(events == FAILED)[codes]
     sound = (

@@ -10,17 +10,17 @@ import numpy as np
 from scipy import special
 
 from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._life.chart import Ellipsoid, Ridge, chart_of
 from fleetlife.models._life.family import Anchor
-from fleetlife.models._life.fitting import FEWEST_FAILURES, first_axes
+from fleetlife.models._life.fitting import FEWEST_FAILURES
 from fleetlife.models._life.law import Law, quietly
 from fleetlife.models._life.likelihood import Surface
-from fleetlife.models._life.newton import climb
 from fleetlife.models._life.sample import LifeSample
 
-_RAYS_IN_A_PLANE = 40
+_RAYS_IN_A_PLANE = 36
 _RAYS_IN_SPACE = 600
 # A ray that is still inside after this many standard errors never meets the contour.
-_ENDLESS = 1e4
+_ENDLESS = 300
 _FAR_OFF = 20.0
 
 
@@ -70,18 +70,16 @@ class Contour:
         return cls(Surface(law.family, sample, anchor), np.hstack(law.family.to_working(anchor, *law.values)))
 
     @cached_property
-    def _top(self) -> tuple[float, Floats]:
-        """The height at the optimum, and a square root of the covariance that keeps the coordinates' order."""
-        axes = climb(self.surface, self.optimum[None], first_axes(self.surface)).axes[0]
-        triangle = np.linalg.qr(axes[::-1].T, mode="r")
-        root = (triangle * np.sign(np.diag(triangle))[:, None]).T[::-1, ::-1]
-        return float(self.surface(self.optimum[None, None])[0, 0]), root
+    def _top(self) -> float:
+        return float(self.surface(self.optimum[None, None])[0, 0])
+
+    @cached_property
+    def _chart(self) -> Ellipsoid | Ridge:
+        return chart_of(self.surface, self.optimum, self._top)
 
     def ring(self, confidence: float) -> Ring:
-        depth = max(special.ndtri(confidence), 1e-3) * _widening(self.surface.sample, len(self.optimum))
-        rays = _directions(len(self.optimum)) @ self._top[1].T
-        points, is_open = self._trace(rays, np.full(len(rays), depth))
-        return Ring(self.surface.laws(points), is_open)
+        rays = _directions(len(self.optimum))
+        return self._trace(rays, np.full(len(rays), max(special.ndtri(confidence), 1e-3)))
 
     def parameter_bounds(self, ring: Ring) -> dict[str, tuple[float, float]]:
         """An extreme that lies far off at an open end is where the tracing stopped, not a bound."""
@@ -100,19 +98,18 @@ class Contour:
         """Standard normal draws, each carried out to the contour of its own length."""
         normal = random.standard_normal((count, len(self.optimum)))
         length = np.linalg.norm(normal, axis=1)
-        points, _ = self._trace(
-            normal / length[:, None] @ self._top[1].T,
-            length * _widening(self.surface.sample, len(self.optimum)),
-        )
-        return self.surface.laws(points)
+        return self._trace(normal / length[:, None], length).laws
 
-    def _along(self, rays: Floats, length: Floats) -> Floats:
+    def _along(self, rays: Floats, length: Floats) -> tuple[Floats, Bools]:
         # A ray that meets the end of a coordinate's span slides along it.
-        return np.clip(self.optimum + rays * length[:, None], *self.surface.spans)
+        points, ended = self._chart(rays * length[:, None])
+        held = np.clip(points, *self.surface.spans)
+        return held, ended | (held != points).any(axis=1)
 
     @quietly
-    def _trace(self, rays: Floats, depth: Floats) -> tuple[Floats, Bools]:
-        """Follows each ray to where the root of the deviance is `depth`, by bracketed secants on log scales."""
+    def _trace(self, rays: Floats, score: Floats) -> Ring:
+        """Follows each ray to the contour of its normal score, by bracketed secants on log scales."""
+        depth = score * _widening(self.surface.sample, len(self.optimum))
         x = np.log(depth)
         low, high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
         last_x, last_miss = np.full(len(x), np.nan), np.full(len(x), np.nan)
@@ -120,14 +117,14 @@ class Contour:
         at = np.arange(len(x))
         for _ in range(60):
             here = x[at]
-            heights = self.surface(self._along(rays[at], np.exp(here))[:, None])[:, 0]
-            miss = np.log(np.maximum(2 * (self._top[0] - heights), 1e-300)) / 2 - np.log(depth[at])
+            heights = self.surface(self._along(rays[at], np.exp(here))[0][:, None])[:, 0]
+            miss = np.log(np.maximum(2 * (self._top - heights), 1e-300)) / 2 - np.log(depth[at])
             low[at], high[at] = np.where(miss < 0, here, low[at]), np.where(miss < 0, high[at], here)
             slope = (miss - last_miss[at]) / (here - last_x[at])
             trial = here - np.clip(
                 miss / np.where(np.isfinite(slope), np.maximum(slope, 1e-3), 1.0), -1.5, 1.5
             )
-            met = np.abs(miss) < 2e-4
+            met = np.abs(miss) < 1e-3
             inside = (trial > low[at]) & (trial < high[at])
             last_x[at], last_miss[at] = here, miss
             x[at] = np.where(inside, trial, np.where(met, here, (low[at] + high[at]) / 2))
@@ -136,5 +133,5 @@ class Contour:
             at = at[~met & ~unmet[at]]
             if not len(at):
                 break
-        points = self._along(rays, np.exp(np.where(unmet, low, x)))
-        return points, unmet | (points == self.surface.spans[:, None]).any(axis=(0, 2))
+        points, ended = self._along(rays, np.exp(np.where(unmet, low, x)))
+        return Ring(self.surface.laws(points), unmet | ended)

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetlife.models._arrays import Floats
+from fleetlife.models._arrays import Floats, Ints
 from fleetlife.models._life.law import Law, quietly
+from fleetlife.models._life.sample import evenly
 
 # Of a law and then any arrays, such as Law.conditional_survival. It must broadcast as Law's methods do.
 Quantity = Callable[..., Floats]
 
-_PROBES = 10
+_PROBES = 16
 _BLOCK = 4096
 # A law contends if it comes within this share of the way from the least value to the median one.
 _MARGIN = 0.03
@@ -42,41 +43,54 @@ class Ensemble:
         shape = given[0].shape if given else ()
         if not self.members or 0 in shape:
             return np.full(shape, np.nan)
-        if np.prod(shape) <= 3 * _PROBES:
+        if np.prod(shape) <= 2 * _PROBES:
             return np.fmin.reduce(self.each(quantity, *given))
         cases = np.stack([array.ravel() for array in given])
         order = np.lexsort(cases[::-1])
         least = np.empty(len(order))
         for block in np.array_split(order, -(-len(order) // _BLOCK)):
-            contenders = self._contenders(quantity, cases[:, block])
-            least[block] = np.fmin.reduce(contenders.each(quantity, *cases[:, block]))
-        return least.reshape(shape)
+            least[block] = self._least_of_contenders(quantity, cases[:, block])
+        return np.where(np.isnan(cases).any(axis=0), np.nan, least).reshape(shape)
+
+    def extremes(self, quantity: Quantity, *arrays: ArrayLike) -> tuple[Floats, Floats]:
+        if not self.members or np.broadcast(0, *arrays).size > 4 * _PROBES:
+            return self.least(quantity, *arrays), self.greatest(quantity, *arrays)
+        values = self.each(quantity, *arrays)
+        return np.fmin.reduce(values), np.fmax.reduce(values)
 
     def greatest(self, quantity: Quantity, *arrays: ArrayLike) -> Floats:
         return -self.least(lambda *arguments: -quantity(*arguments), *arrays)
 
     @quietly
-    def _contenders(self, quantity: Quantity, cases: Floats) -> "Ensemble":
-        """The few laws that are least at or between some probing cases. Only they are tried on all cases."""
-        values = self.each(quantity, *_probes(cases))
+    def _least_of_contenders(self, quantity: Quantity, cases: Floats) -> Floats:
+        """Every law is tried on a few of the sorted cases. Only those that come close are tried on the rest."""
+        varying = [argument for argument in cases if (argument != argument[0]).any()]
+        probes = np.unique(np.concatenate([[0, cases.shape[1] - 1], *map(_probes, varying)]))
+        values = self.each(quantity, *cases[:, probes])
         values = np.where(np.isnan(values), np.inf, values)
-        least = values.min(axis=0)
-        close = (values < least + _MARGIN * (np.median(values, axis=0) - least)).any(axis=1)
-        close[values.argmin(axis=0)] = True
-        kept = np.split(close, np.cumsum([len(laws.values[0]) for laws in self.members])[:-1])
-        return Ensemble(
-            tuple(laws[keep] for laws, keep in zip(self.members, kept, strict=True) if keep.any())
-        )
+        best = values.min(axis=0)
+        close = values < best + _MARGIN * (np.sort(values, axis=0)[len(values) // 2] - best)
+        close[values.argmin(axis=0), np.arange(len(probes))] = True
+        # Along a single argument the winner changes gradually, so a case needs only its two neighbours' laws.
+        near = close[:, :-1] | close[:, 1:] if len(varying) < 2 else close.any(axis=1, keepdims=True)
+        stretch = np.searchsorted(probes[1:-1], np.arange(cases.shape[1])).clip(max=near.shape[1] - 1)
+        least, first = np.full(cases.shape[1], np.nan), 0
+        for laws in self.members:
+            rows, first = near[first : first + len(laws.values[0])], first + len(laws.values[0])
+            kept = np.flatnonzero(rows.any(axis=1))
+            if len(kept):
+                law, case = np.nonzero(rows[kept][:, stretch])
+                np.fmin.at(least, case, quantity(laws[kept[law]], *cases[:, case]))
+        return least
 
 
-def _probes(cases: Floats) -> Floats:
-    """Cases spread evenly through each argument, both by rank and by value."""
-    picked = []
-    for argument in cases:
-        finite = np.flatnonzero(np.isfinite(argument))
-        order = finite[np.argsort(argument[finite], kind="stable")]
-        if len(order) and argument[order[0]] < argument[order[-1]]:
-            values = argument[order]
-            picked.append(order[np.linspace(0, len(order) - 1, _PROBES).astype(int)])
-            picked.append(order[np.searchsorted(values, np.linspace(values[0], values[-1], _PROBES)[1:-1])])
-    return cases[:, np.unique(np.concatenate([[0, cases.shape[1] - 1], *picked]))]
+def _probes(argument: Floats) -> Ints:
+    """Positions spread evenly through an argument in rank, value and logarithm at once."""
+    order = np.flatnonzero(np.isfinite(argument))
+    order = order[np.argsort(argument[order], kind="stable")]
+    values = argument[order]
+    if not len(order) or values[0] == values[-1]:
+        return order[:1]
+    logs = np.log(values - values[0] + max(abs(values[0]), 1e-3 * (values[-1] - values[0])))
+    place = evenly(np.arange(len(order), dtype=float), values, logs)
+    return order[np.searchsorted(place[:-1], np.linspace(0, 1, _PROBES))]

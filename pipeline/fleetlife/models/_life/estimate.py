@@ -13,16 +13,16 @@ from fleetlife.models._life.adequacy import Adequacy, check_adequacy
 from fleetlife.models._life.contour import Contour, Ring
 from fleetlife.models._life.ensemble import Ensemble, Quantity
 from fleetlife.models._life.families import FAMILIES, family_named
-from fleetlife.models._life.families.bathtub import BATHTUB
-from fleetlife.models._life.families.weibull import WEIBULL
+from fleetlife.models._life.families.weibull import EXPONENTIAL, WEIBULL
 from fleetlife.models._life.fitting import FEWEST_FAILURES, NO_FAILURE, ONE_INSPECTION, TIED, Fitter
 from fleetlife.models._life.law import Law
-from fleetlife.models._life.ranking import Candidate, candidate, ranked
+from fleetlife.models._life.ranking import Candidate, candidate, rank_all, ranked
 from fleetlife.models._life.sample import LifeSample
 from fleetlife.models._life.weibayes import CAUTIOUS_SHAPES, Weibayes
 
 AUTO = "auto"
 DISTRIBUTIONS = (AUTO, *FAMILIES)
+_TOO_FEW = (NO_FAILURE, "one failure is too few for a fit", "two failures are too few for a fit")
 
 Status = Literal["ok", "weibayes", "no_optimum", "no_data"]
 
@@ -123,8 +123,7 @@ class LifeEstimate:
         return self.limiting_laws(confidence).greatest(quantity, *arrays)
 
     def bounds(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Bounds:
-        laws = self.limiting_laws(confidence)
-        return Bounds(laws.least(quantity, *arrays), laws.greatest(quantity, *arrays))
+        return Bounds(*self.limiting_laws(confidence).extremes(quantity, *arrays))
 
     def limiting_laws(self, confidence: float) -> Ensemble:
         """The laws whose extremes are the bounds."""
@@ -159,7 +158,9 @@ class LifeEstimate:
 
     def checked(self, sample: LifeSample) -> "LifeEstimate":
         """With the check of the best law against `sample`, the one it was fitted to."""
-        return replace(self, adequacy=check_adequacy(self.law, sample)) if self.law else self
+        if self.law is None or self.adequacy:
+            return self
+        return replace(self, adequacy=check_adequacy(self.law, sample))
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -211,37 +212,27 @@ def estimate_life(
 
 
 def estimate_unchecked(sample: LifeSample, distribution: str, weibayes_shape: float | None) -> LifeEstimate:
-    """`estimate_life` without the check of the fit, which costs as much again on a large sample."""
+    """`estimate_life` with the check of a named distribution left for later: it costs more than the fit."""
     fitter, failures = Fitter(sample), int(sample.failures[0])
     named = None if distribution == AUTO else family_named(distribution)
     blank = LifeEstimate("no_data", "", sample.condensed, float(sample.oldest_sound_age[0]))
     if not sample.units[0]:
         return replace(blank, reason="No unit has any operating time.")
-    if distribution == "exponential":
+    if named is EXPONENTIAL:
         weibayes_shape = 1.0
-    if not failures or (named is None and failures < FEWEST_FAILURES):
-        few = (
-            NO_FAILURE
-            if not failures
-            else f"{('one failure is', 'two failures are')[failures - 1]} too few to fit"
-        )
-        return _without_fit(blank, few, weibayes_shape, may_assume=True)
+    if failures < (1 if named else FEWEST_FAILURES):
+        return _without_fit(blank, _TOO_FEW[failures], weibayes_shape, may_assume=True)
     first = candidate(fitter, named or WEIBULL)
     # Where the data leave the spread open, the exponential law alone would have a fit, and win by default.
-    if named is None and first.reason not in (TIED, ONE_INSPECTION):
-        ranking = _all_ranked(fitter)
+    if named or first.reason in (TIED, ONE_INSPECTION):
+        ranking, adequacy = ranked([first]), None
     else:
-        ranking = ranked([first])
+        ranking, adequacy = rank_all(fitter)
     if ranking[0].law:
-        return replace(blank, status="ok", ranking=ranking)
+        return replace(blank, status="ok", ranking=ranking, adequacy=adequacy)
     cause = f"{f'the {distribution} fit has' if named else 'the fits have'} no optimum: {first.reason}"
     may_assume = failures < FEWEST_FAILURES or first.reason == ONE_INSPECTION
     return _without_fit(replace(blank, ranking=ranking), cause, weibayes_shape, may_assume)
-
-
-def _all_ranked(fitter: Fitter) -> tuple[Candidate, ...]:
-    simple = ranked(candidate(fitter, family) for family in FAMILIES.values() if family is not BATHTUB)
-    return simple
 
 
 def _without_fit(blank: LifeEstimate, cause: str, shape: float | None, may_assume: bool) -> LifeEstimate:

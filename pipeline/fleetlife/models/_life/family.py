@@ -54,7 +54,8 @@ class Family:
     formula: str
     paper: Paper
     log_survival: Formula
-    log_hazard: Formula
+    log_density: Formula
+    log_hazard: Formula  # their difference, which cancels in the tail
     mean_residual_life: Formula
     age_at: Formula  # the age at which the cumulative hazard reaches the first argument
     from_working: Callable[..., Parameters]  # of an Anchor and then the coordinates

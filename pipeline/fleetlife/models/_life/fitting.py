@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from fleetlife.models._arrays import Bools, Floats
 from fleetlife.models._life.families.bathtub import BATHTUB
-from fleetlife.models._life.families.weibull import WEIBULL
+from fleetlife.models._life.families.weibull import EXPONENTIAL, WEIBULL
 from fleetlife.models._life.family import Anchor, Family
 from fleetlife.models._life.law import Law, quietly
 from fleetlife.models._life.likelihood import Surface
-from fleetlife.models._life.newton import Summit, climb
+from fleetlife.models._life.newton import Summit, climb, first_axes
 from fleetlife.models._life.sample import LifeSample
+from fleetlife.models._life.weibull_profile import weibull_optimum
 
 # With fewer, a fit of shape and scale is a guess.
 FEWEST_FAILURES = 3
@@ -31,8 +32,6 @@ _STEEP = "the likelihood keeps rising as the law grows steeper"
 _FLAT = "the likelihood is flat or keeps rising along a ridge, so the data do not determine the parameters"
 _ONE_CAUSE = "the data do not separate early failures from wear-out"
 
-# A single group with more rows than this is first fitted in condensed form.
-_MANY_ROWS = 1000
 _AT_THE_FOLD = 1e-3
 
 Reasons = NDArray[np.object_]
@@ -60,58 +59,71 @@ class Fitter:
 
     @cached_property
     def _log_moments(self) -> tuple[Floats, Floats]:
-        """Mean and standard deviation of the log ages at failure; an interval counts as its middle."""
+        """Mean and standard deviation of the log ages at failure; an interval counts as its end."""
         sample, groups = self.sample, self.sample.groups
-        kinds = [(kind, np.log(kind.ages.mean(axis=0))) for kind in (sample.exact, sample.intervals)]
+        kinds = [(kind, np.log(kind.age)) for kind in (sample.exact, sample.intervals)]
         failures = np.maximum(sample.failures, 1)
         mean = sum(kind.total(logs, groups) for kind, logs in kinds) / failures
-        variance = sum(kind.total((logs - mean[kind.group]) ** 2, groups) for kind, logs in kinds) / failures
+        variance = sum(kind.total((logs - kind.of_row(mean)) ** 2, groups) for kind, logs in kinds) / failures
         return mean, np.sqrt(variance)
 
     @cached_property
     def anchor(self) -> Anchor:
         kinds = self.sample.exact, self.sample.intervals
-        last = np.max([kind.extreme(np.maximum, kind.age, self.sample.groups, 0.0) for kind in kinds], axis=0)
-        centre = np.exp(self._log_moments[0])
+        last = np.max([kind.reduce(np.maximum, kind.age, self.sample.groups, 0.0) for kind in kinds], axis=0)
+        # Inspections that came long after every unit had failed say nothing of where the failures lie.
+        centre, last = np.minimum([np.exp(self._log_moments[0]), last], self.sample.oldest_sound_age)
         return Anchor(centre, 0.25 * centre + 0.75 * last)
 
-    @cached_property
-    @quietly
-    def _rough_line(self) -> tuple[Floats, Floats]:
-        """A first line on Weibull paper: its cumulative hazard at the anchor, and its slope."""
-        sample, groups, centre = self.sample, self.sample.groups, self.anchor.centre
+    @property
+    def _rough_slope(self) -> Floats:
+        """A first guess at the slope on Weibull paper."""
+        sample = self.sample
         # Units that outlive the failures by far rule out a steep line, however close those failures are.
-        beyond = np.log(np.maximum(sample.oldest_sound_age / centre, 1.0))
+        beyond = np.log(np.maximum(sample.oldest_sound_age / self.anchor.centre, 1.0))
         slope = 1 / np.maximum(np.maximum(self._log_moments[1] / 1.15, beyond / 3), 1e-6)
-        slope = np.where(sample.exact.total(1.0, groups) > 0, slope, np.minimum(slope, 3.0))
-        kinds = (sample.exact, 1), (sample.intervals, 1), (sample.survived, 1), (sample.entered, -1)
+        return np.where(sample.exact.total(1.0, sample.groups) > 0, slope, np.minimum(slope, 3.0))
+
+    def _line(self, slope: Floats) -> tuple[Floats, Floats]:
+        """About the best line of this slope on Weibull paper: its cumulative hazard at the anchor, and the slope."""
+        sample, centre = self.sample, self.anchor.centre
         exposure = sum(
-            sign * kind.total((kind.ages.mean(axis=0) / centre[kind.group]) ** slope[kind.group], groups)
-            for kind, sign in kinds
+            sign
+            * kind.total((kind.ages.mean(axis=0) / kind.of_row(centre)) ** kind.of_row(slope), sample.groups)
+            for kind, sign in sample.signed_kinds
         )
         return np.where(exposure > 0, sample.failures / exposure, 1.0), slope
 
     @cached_property
     def _weibull(self) -> Fits:
-        return self._fit(WEIBULL, *self._rough_line)
+        hopeful = self._obstacles(WEIBULL) == ""
+        surface = Surface(WEIBULL, self.sample, self.anchor).select(hopeful)
+        optimum = weibull_optimum(surface.sample, surface.anchor.centre, self._rough_slope[hopeful])
+        if optimum is None or not np.isfinite(height := surface(optimum[None])[0]).all():
+            return self._fit(WEIBULL, *self._line(self._rough_slope))
+        points, heights = np.full((len(hopeful), 2), np.nan), np.full(len(hopeful), np.nan)
+        points[hopeful], heights[hopeful] = optimum, height
+        return self._masked(WEIBULL, points, heights, self._obstacles(WEIBULL))
+
+    @cached_property
+    def _weibull_line(self) -> Floats:
+        """The Weibull fit is quick and sure, and every other family's optimum lies close to it."""
+        line = np.exp(self._weibull.points.T)
+        found = self._weibull.found
+        return line if found.all() else np.where(found, line, self._line(self._rough_slope))
 
     @quietly
     def fit(self, family: Family) -> Fits:
         if family is WEIBULL:
             return self._weibull
-        # The Weibull fit is quick and sure, and every other family's optimum lies close to it.
-        line = np.where(self._weibull.found, np.exp(self._weibull.points.T), self._rough_line)
-        fits = self._fit(family, *line)
+        if family is EXPONENTIAL:
+            return self._fit(family, *self._line(np.ones(self.sample.groups)))
+        fits = self._fit(family, *self._weibull_line)
         if family is not BATHTUB:
             return fits
-        one_cause = (self._obstacles(family) == "") & ~(fits.log_likelihood > self._best_single_cause + 1e-4)
-        return self._masked(
-            family, fits.points, fits.log_likelihood, np.where(one_cause, _ONE_CAUSE, fits.reasons)
-        )
-
-    @property
-    def _best_single_cause(self) -> Floats:
-        return np.where(self._weibull.found, self._weibull.log_likelihood, -np.inf)
+        gain = fits.log_likelihood - np.where(self._weibull.found, self._weibull.log_likelihood, -np.inf)
+        reasons = np.where((self._obstacles(family) == "") & ~(gain > 1e-4), _ONE_CAUSE, fits.reasons)
+        return self._masked(family, fits.points, fits.log_likelihood, reasons)
 
     def _obstacles(self, family: Family) -> Reasons:
         """The reasons for having no optimum that can be read off the data."""
@@ -119,7 +131,7 @@ class Fitter:
         reasons = np.full(groups, "", dtype=object)
         if len(family.parameters) > 1:
             kinds = sample.exact, sample.intervals
-            first = np.min([kind.extreme(np.minimum, kind.age, groups, np.inf) for kind in kinds], axis=0)
+            first = np.min([kind.reduce(np.minimum, kind.age, groups, np.inf) for kind in kinds], axis=0)
             together = sample.oldest_sound_age <= first
             reasons[together] = ONE_INSPECTION
             reasons[together & (sample.exact.total(1.0, groups) > 0)] = TIED
@@ -137,6 +149,9 @@ class Fitter:
         if hopeful.any():
             surface = Surface(family, self.sample, self.anchor).select(hopeful)
             starts = family.starts(level[hopeful], slope[hopeful])
+            if surface.folded[-1] and len(self.sample.entered.count):
+                # Late entry can raise a second summit at the flat limit.
+                starts.append((starts[0][0], starts[0][1] / 100))
             summit = _highest([_search(surface, np.column_stack(start)) for start in starts])
             points[hopeful] = np.where(surface.folded, np.abs(summit.point), summit.point)
             heights[hopeful], reasons[hopeful] = summit.height, _shortfalls(surface, summit)
@@ -149,16 +164,11 @@ class Fitter:
         return Fits(law, np.where(found, heights, np.nan), reasons, points)
 
 
-def first_axes(surface: Surface) -> Floats:
-    """Standard errors in working coordinates are of the order of one over the root of the failures."""
-    return np.eye(len(surface.family.parameters)) / np.sqrt(surface.sample.failures + 1)[:, None, None]
-
-
 def _search(surface: Surface, start: Floats) -> Summit:
     sample, axes = surface.sample, first_axes(surface)
-    if sample.groups == 1 and len(sample.exact.count) + len(sample.survived.count) > _MANY_ROWS:
-        rough = climb(Surface(surface.family, sample.condensed, surface.anchor), start, axes)
-        if not rough.reached[0]:
+    if sample.groups == 1 and sample.condensed is not sample:
+        rough = climb(Surface(surface.family, sample.condensed, surface.anchor), start, axes, tolerance=3e-3)
+        if _shortfalls(surface, rough)[0]:
             return rough
         start, axes = rough.point, rough.axes
     return climb(surface, start, axes)

@@ -73,8 +73,7 @@ class Law:
 
     @quietly
     def density(self, t: ArrayLike) -> Floats:
-        survival = self.survival(t)
-        return np.where(survival == 0, 0.0, self.hazard(t) * survival)
+        return np.exp(self.family.log_density(np.maximum(t, _NEARLY_ZERO), *self.values))
 
     @quietly
     def quantile(self, failed: ArrayLike) -> Floats:
@@ -146,11 +145,15 @@ def _refined(law: Law, hazard: Floats, guess: Floats) -> Floats:
     for _ in range(200):
         t = np.exp(x)
         reached = np.maximum(-law.family.log_survival(t, *values), 0.0)
-        slope = t * np.exp(law.family.log_hazard(t, *values)) / reached
+        deep = reached.max(initial=0) > _DEEP_HAZARD
+        log_hazard = (
+            law.family.log_hazard(t, *values) if deep else law.family.log_density(t, *values) + reached
+        )
+        slope = t * np.exp(log_hazard) / reached
         short = reached < target
         low, high = np.where(short, x, low), np.where(short, high, x)
         step = np.log(target / reached) / slope
-        settled = np.abs(step) * np.maximum(slope, 1) < 1e-7
+        settled = np.abs(step) * np.maximum(slope, 1) < 3e-7
         trial = x + np.clip(step, -8, 8)
         fallback = np.clip((low + high) / 2, x - 8, x + 8)
         x = np.where(settled | ((trial > low) & (trial < high)), trial, fallback)

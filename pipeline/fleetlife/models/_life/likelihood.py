@@ -36,16 +36,13 @@ def _summed(term: Formula, tally: Tally, parameters: Parameters) -> Floats:
 def log_likelihood(family: Family, parameters: Parameters, sample: LifeSample) -> Floats:
     """Parameters and result are shaped (laws, groups). It is −inf where it cannot be evaluated."""
 
-    def exact(t: Floats, *values: Floats) -> Floats:
-        return family.log_hazard(t, *values) + family.log_survival(t, *values)
-
     def between(low: Floats, high: Floats, *values: Floats) -> Floats:
         sound = np.where(low > 0, family.log_survival(low, *values), 0.0)
         return sound + np.log(-np.expm1(family.log_survival(high, *values) - sound))
 
     unseen = _summed(family.log_survival, sample.entered, parameters)
     total = (
-        _summed(exact, sample.exact, parameters)
+        _summed(family.log_density, sample.exact, parameters)
         + _summed(between, sample.intervals, parameters)
         + _summed(family.log_survival, sample.survived, parameters)
         - unseen

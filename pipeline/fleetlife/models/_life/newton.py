@@ -78,9 +78,20 @@ def _survey(surface: Surface, point: Floats, axes: Floats) -> _Survey:
     return _Survey(np.where(usable, heights[0], -np.inf), step, axes / np.maximum(lengths, 1.0), distance)
 
 
+def first_axes(surface: Surface) -> Floats:
+    """Standard errors in working coordinates are of the order of one over the root of the failures."""
+    return np.eye(len(surface.family.parameters)) / np.sqrt(surface.sample.failures + 1)[:, None, None]
+
+
+def standard_axes(surface: Surface, optimum: Floats) -> Floats:
+    return _survey(surface, optimum, first_axes(surface)).axes
+
+
 @quietly
-def climb(surface: Surface, start: Floats, axes: Floats) -> Summit:
-    """`axes` are a guess at the standard errors. Each group stops on its own."""
+def climb(surface: Surface, start: Floats, axes: Floats, tolerance: float = 5e-5) -> Summit:
+    """`axes` are a guess at the standard errors. Each group stops after a step shorter than `tolerance`,
+    which leaves an error of about its square.
+    """
     groups = len(start)
     point, axes, step = start.copy(), axes.copy(), np.zeros_like(start)
     height, distance = np.full(groups, -np.inf), np.full(groups, np.inf)
@@ -100,7 +111,7 @@ def climb(surface: Surface, start: Floats, axes: Floats) -> Summit:
         length = np.abs(step[at] / np.maximum(np.abs(point[at]), 1.0)).max(axis=1)
         # Rounding can stop progress a hair short of the usual tolerance.
         stalled = idle[at] >= 6
-        arrived = (distance[at] < 1e-3) & better & (length < np.where(stalled, 1e-3, 1e-5))
+        arrived = (distance[at] < 100 * tolerance) & better & (length < np.where(stalled, 20, 1) * tolerance)
         reached[at[arrived]] = True
         place = np.where(surface.folded, np.maximum(np.abs(point[at]), surface.spans[0]), point[at])
         outside = ((place < surface.spans[0]) | (place > surface.spans[1])).any(axis=1)

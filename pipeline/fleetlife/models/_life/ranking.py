@@ -6,12 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from fleetlife.models._life.adequacy import Adequacy, check_adequacy
+from fleetlife.models._life.families import FAMILIES
+from fleetlife.models._life.families.bathtub import BATHTUB
 from fleetlife.models._life.family import Family
 from fleetlife.models._life.fitting import Fitter
 from fleetlife.models._life.law import Law
 
 # A family this close to the best in AIC has an eighth of its support or more, and cannot be dismissed.
 _PLAUSIBLE_WITHIN = 4.0
+_IN_DOUBT_BELOW = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,22 @@ def candidate(fitter: Fitter, family: Family) -> Candidate:
     # The correction is undefined for the very smallest samples; there it stays at its last finite value.
     correction = 2 * size * (size + 1) / max(float(fitter.sample.units[0]) - size - 1, 1)
     return Candidate(family.name, fits.law[0], height, 2 * size - 2 * height + correction)
+
+
+def rank_all(fitter: Fitter) -> tuple[tuple[Candidate, ...], Adequacy | None]:
+    """The ranking of every family, and the check of the best.
+
+    The bathtub is tried only where the best simple law is in some doubt, and ranked only if it wins. It contains
+    the Weibull law, so it would always be plausible, with a wear-out that starts just past the oldest unit.
+    """
+    simple = [candidate(fitter, family) for family in FAMILIES.values() if family is not BATHTUB]
+    ranking = ranked(simple)
+    adequacy = check_adequacy(ranking[0].law, fitter.sample) if ranking[0].law else None
+    if adequacy and adequacy.p_value < _IN_DOUBT_BELOW:
+        wider = ranked([*simple, candidate(fitter, BATHTUB)])
+        if wider[0].law and wider[0].law.family is BATHTUB:
+            return wider, check_adequacy(wider[0].law, fitter.sample)
+    return ranking, adequacy
 
 
 def ranked(candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:

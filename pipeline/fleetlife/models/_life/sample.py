@@ -10,7 +10,13 @@ import numpy as np
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run
 
 _KINDS = ("exact", "intervals", "survived", "entered")
-_BINS = 24
+_BINS = 20
+_FEW_ROWS = 3 * _BINS
+
+
+def evenly(*scales: Floats) -> Floats:
+    """A position from 0 to 1 that advances whenever any of these rising scales does."""
+    return sum((scale - scale[0]) / (len(scales) * (scale[-1] - scale[0] or 1)) for scale in scales)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +45,19 @@ class Tally:
     def age(self) -> Floats:
         return self.ages[-1]
 
-    def total(self, values: Floats | float, groups: int) -> Floats:
-        if groups == 1:
-            return np.sum(values * self.count, keepdims=True)
-        return np.bincount(self.group, values * self.count, groups).astype(float)
+    @cached_property
+    def _starts(self) -> Ints:
+        return np.flatnonzero(first_of_run(self.group))
 
-    def extreme(self, pick: np.ufunc, values: Floats, groups: int, empty: float) -> Floats:
-        """`pick` is np.minimum or np.maximum."""
+    def of_row(self, per_group: Floats) -> Floats:
+        return per_group if len(per_group) == 1 else per_group[self.group]
+
+    def total(self, values: Floats | float, groups: int) -> Floats:
+        return self.reduce(np.add, values * self.count, groups, 0.0)
+
+    def reduce(self, how: np.ufunc, values: Floats, groups: int, empty: float) -> Floats:
         result = np.full(groups, empty)
-        starts = np.flatnonzero(first_of_run(self.group))
-        result[self.group[starts]] = pick.reduceat(values, starts)
+        result[self.group[self._starts]] = how.reduceat(values, self._starts)
         return result
 
     def select(self, groups: Bools) -> "Tally":
@@ -57,12 +66,12 @@ class Tally:
 
     def condensed(self) -> "Tally":
         """Two weighted ages for each narrow band, with the band's count and first three moments of log age."""
-        if len(self.count) <= 3 * _BINS:
+        if len(self.count) <= _FEW_ROWS:
             return self
         logs = np.log(self.age)
-        # Bands are narrow in rank, in age and in log age at once, so no law bends much within one.
-        place = sum((v - v[0]) / (v[-1] - v[0] or 1) for v in (np.cumsum(self.count), self.age, logs))
-        starts = np.unique(np.searchsorted(place, np.arange(_BINS) * (3 / _BINS + 1e-9)))
+        # Bands are narrow in rank, in age and in log age at once, and narrowest at the top, where steep laws bend.
+        place = evenly(np.cumsum(self.count), self.age, logs, np.exp(16 * (logs - logs[-1])))
+        starts = np.unique(np.searchsorted(place, np.arange(_BINS) * (1 / _BINS + 1e-9)))
         count = np.add.reduceat(self.count, starts)
         mean = np.add.reduceat(self.count * logs, starts) / count
         gap = logs - np.repeat(mean, np.diff(starts, append=len(logs)))
@@ -130,7 +139,12 @@ class LifeSample:
     def oldest_sound_age(self) -> Floats:
         """The greatest age that any unit is known to have reached."""
         kinds = self.exact, self.intervals, self.survived
-        return np.max([kind.extreme(np.maximum, kind.ages[0], self.groups, 0.0) for kind in kinds], axis=0)
+        return np.max([kind.reduce(np.maximum, kind.ages[0], self.groups, 0.0) for kind in kinds], axis=0)
+
+    @property
+    def signed_kinds(self) -> tuple[tuple[Tally, int], ...]:
+        """Each tally with the sign that it has in the time at risk."""
+        return (self.exact, 1), (self.intervals, 1), (self.survived, 1), (self.entered, -1)
 
     def select(self, groups: Bools) -> "LifeSample":
         if groups.all():
@@ -141,7 +155,10 @@ class LifeSample:
     @cached_property
     def condensed(self) -> "LifeSample":
         """A single group in few rows, with practically the same likelihood. Intervals stay as they are."""
-        exact, survived, entered = (kind.condensed() for kind in (self.exact, self.survived, self.entered))
+        kinds = self.exact, self.survived, self.entered
+        if all(len(kind.count) <= _FEW_ROWS for kind in kinds):
+            return self
+        exact, survived, entered = (kind.condensed() for kind in kinds)
         return LifeSample(exact, self.intervals, survived, entered, self.dead_on_arrival)
 
     def to_dict(self) -> dict[str, Any]:

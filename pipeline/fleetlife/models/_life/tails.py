@@ -1,25 +1,30 @@
 """Scaled special functions that stay accurate where the tail probability itself underflows."""
 
+import math
+
 import numpy as np
 from scipy import special
 
 from fleetlife.models._arrays import Floats
 
-LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
-
 _ERFCX_OVERFLOWS_BELOW = -30.0
 _NORMAL_FRACTION_FROM = 12.0
-_GAMMA_FRACTION_BELOW = 1e-20
+_GAMMA_FRACTION_BELOW = -46.0  # log survival
+
+
+def log_bell(z: Floats) -> Floats:
+    """ln φ(z)."""
+    return -0.5 * (z * z + math.log(2 * math.pi))
 
 
 def mills(z: Floats) -> Floats:
     """Mills' ratio Φ(−z) / φ(z)."""
-    return np.sqrt(np.pi / 2) * special.erfcx(z * np.sqrt(0.5))
+    return math.sqrt(math.pi / 2) * special.erfcx(z * math.sqrt(0.5))
 
 
 def log_mills(z: Floats) -> Floats:
     held = np.maximum(z, _ERFCX_OVERFLOWS_BELOW)
-    return np.where(z < held, z * z / 2 + LOG_ROOT_TWO_PI, np.log(mills(held)))
+    return np.where(z < held, -log_bell(z), np.log(mills(held)))
 
 
 def normal_excess(z: Floats, order: int = 1) -> Floats:
@@ -47,20 +52,33 @@ def _gamma_fraction(a: Floats, x: Floats) -> Floats:
     return term
 
 
-def gamma_tail(a: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
-    """Log survival, log of x times the hazard, and mean residual life of a unit-scale gamma law at x."""
-    log_power = a * np.log(x) - x - special.gammaln(a)
-    a, x = np.broadcast_arrays(a, x)
+def gamma_log_power(a: Floats, x: Floats) -> Floats:
+    """ln of x times the density of a unit-scale gamma law."""
+    return a * np.log(x) - x - special.gammaln(a)
+
+
+def gamma_log_survival(a: Floats, x: Floats) -> Floats:
     below = special.gammainc(a, x)
     log_survival = np.array(np.log1p(-below))
     late = below > 0.99
     if late.any():
-        log_survival[late] = np.log(special.gammaincc(a[late], x[late]))
-    log_rate = np.array(log_power - log_survival)
+        a, x = (values[late] for values in np.broadcast_arrays(a, x))
+        tail = np.log(special.gammaincc(a, x))
+        if (far := tail < _GAMMA_FRACTION_BELOW).any():
+            a, x = a[far], x[far]
+            tail[far] = gamma_log_power(a, x) - np.log(x + 1 - a - _gamma_fraction(a, x))
+        log_survival[late] = tail
+    return log_survival
+
+
+def gamma_tail(a: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """Log survival, log of x times the hazard, and mean residual life of a unit-scale gamma law at x."""
+    log_survival = gamma_log_survival(a, x)
+    log_rate = np.array(gamma_log_power(a, x) - log_survival)
     residual = np.array(a - x + np.exp(log_rate))
-    far = (log_survival < np.log(_GAMMA_FRACTION_BELOW)) & (x > a + 1)
+    far = (log_survival < _GAMMA_FRACTION_BELOW) & (x > a + 1)
     if far.any():
-        residual[far] = 1 - _gamma_fraction(a[far], x[far])
-        log_rate[far] = np.log(x[far] - a[far] + residual[far])
-        log_survival[far] = log_power[far] - log_rate[far]
+        a, x = (values[far] for values in np.broadcast_arrays(a, x))
+        residual[far] = 1 - _gamma_fraction(a, x)
+        log_rate[far] = np.log(x - a + residual[far])
     return log_survival, log_rate, residual

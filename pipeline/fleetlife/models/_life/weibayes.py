@@ -38,10 +38,10 @@ class Weibayes:
         A failure between two inspections counts as coming at the first, or with the benefit of doubt at the second.
         """
         sample, oldest = self.sample, self.sample.oldest_sound_age[0]
-        kinds = (sample.exact, 1), (sample.intervals, 1), (sample.survived, 1), (sample.entered, -1)
         end = -1 if benefit_of_doubt else 0
         exposure = sum(
-            sign * (kind.ages[end] / oldest) ** shape[:, None] @ kind.count for kind, sign in kinds
+            sign * (kind.ages[end] / oldest) ** shape[:, None] @ kind.count
+            for kind, sign in sample.signed_kinds
         )
         return Law(WEIBULL, (shape, oldest * (np.maximum(exposure, 0.0) / expected) ** (1 / shape)))
 

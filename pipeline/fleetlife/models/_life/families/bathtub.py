@@ -79,6 +79,7 @@ BATHTUB = Family(
     formula="P(t) = exp(−(t/early_scale)^early_shape − (t/wear_scale)^wear_shape)",
     paper=WEIBULL_PAPER,
     log_survival=_log_survival,
+    log_density=lambda t, *parameters: _log_hazard(t, *parameters) + _log_survival(t, *parameters),
     log_hazard=_log_hazard,
     mean_residual_life=_mean_residual_life,
     age_at=_age_at,

@@ -19,7 +19,7 @@ from fleetlife.models._life.family import (
     normal_score,
     unfolded,
 )
-from fleetlife.models._life.tails import LOG_ROOT_TWO_PI, log_mills, mills, normal_excess
+from fleetlife.models._life.tails import log_bell, log_mills, mills, normal_excess
 
 # Closer than this, a difference between z and w is taken from the derivative between them.
 _CLOSE = 3e-5
@@ -33,9 +33,9 @@ def _scores(t: Floats, scale: Floats, shape: Floats) -> tuple[Floats, Floats, Fl
 def _dn_tail(t: Floats, scale: Floats, shape: Floats) -> tuple[Floats, Floats]:
     """ln P, and ln(P / φ(z))."""
     spread, z, w = _scores(t, scale, shape)
-    log_bell = -z * z / 2 - LOG_ROOT_TWO_PI
+    bell = log_bell(z)
     near, far = mills(np.abs(z)), mills(w)
-    young = np.log1p(-np.exp(log_bell) * (near + far))
+    young = np.log1p(-np.exp(bell) * (near + far))
     old = np.log(near - far)
     is_young = z < 0
     gap = 2 * scale / spread
@@ -44,7 +44,11 @@ def _dn_tail(t: Floats, scale: Floats, shape: Floats) -> tuple[Floats, Floats]:
         middle = t / spread
         old = np.where(close, np.log(gap * mills(middle)) + np.log(normal_excess(middle)), old)
         is_young = is_young & ~close
-    return np.where(is_young, young, old + log_bell), np.where(is_young, young - log_bell, old)
+    return np.where(is_young, young, old + bell), np.where(is_young, young - bell, old)
+
+
+def _dn_log_density(t: Floats, scale: Floats, shape: Floats) -> Floats:
+    return np.log(np.sqrt(scale) / shape) - 1.5 * np.log(t) + log_bell(_scores(t, scale, shape)[1])
 
 
 def _dn_log_hazard(t: Floats, scale: Floats, shape: Floats) -> Floats:
@@ -53,11 +57,16 @@ def _dn_log_hazard(t: Floats, scale: Floats, shape: Floats) -> Floats:
 
 def _dn_mean_residual_life(age: Floats, scale: Floats, shape: Floats) -> Floats:
     spread, z, w = _scores(age, scale, shape)
-    a, b = special.ndtr(-z), np.exp(-z * z / 2 - LOG_ROOT_TWO_PI) * mills(w)
+    a, b = special.ndtr(-z), np.exp(log_bell(z)) * mills(w)
     young = ((scale - age) * a + (scale + age) * b) / (a - b)
     old = spread * (mills(z) * normal_excess(z) - mills(w) * normal_excess(w)) / (mills(z) - mills(w))
     close = 2 * scale / spread < _CLOSE * np.maximum(z, 1)
     return np.where(close, spread * normal_excess(age / spread, order=2), np.where(z < 0, young, old))
+
+
+def _dm_log_density(t: Floats, scale: Floats, shape: Floats) -> Floats:
+    _, z, w = _scores(t, scale, shape)
+    return np.log(w / 2) - np.log(t) + log_bell(z)
 
 
 def _dm_log_hazard(t: Floats, scale: Floats, shape: Floats) -> Floats:
@@ -97,6 +106,7 @@ DN = Family(
     formula="P(t) = Φ((scale − t)/s) − exp(2/shape²)·Φ(−(scale + t)/s), s = shape·√(scale·t)",
     paper=LOGNORMAL_PAPER,
     log_survival=lambda t, scale, shape: _dn_tail(t, scale, shape)[0],
+    log_density=_dn_log_density,
     log_hazard=_dn_log_hazard,
     mean_residual_life=_dn_mean_residual_life,
     # DN fails between once and twice as often as DM.
@@ -117,6 +127,7 @@ DM = Family(
     log_survival=lambda t, scale, shape: special.log_ndtr(
         (scale - t) / (shape * np.sqrt(scale) * np.sqrt(t))
     ),
+    log_density=_dm_log_density,
     log_hazard=_dm_log_hazard,
     mean_residual_life=_dm_mean_residual_life,
     age_at=_dm_age_at,

@@ -14,7 +14,7 @@ from fleetlife.models._life.family import (
     Parameters,
     normal_score,
 )
-from fleetlife.models._life.tails import gamma_tail
+from fleetlife.models._life.tails import gamma_log_power, gamma_log_survival, gamma_tail
 
 # Past this cumulative hazard the survival underflows, and the hazard is nearly constant.
 _DEEPEST = 600.0
@@ -28,17 +28,17 @@ def _rough_age_at(hazard: Floats, shape: Floats, scale: Floats) -> Floats:
 
 
 def _from_working(anchor: Anchor, log_level: Floats, log_shape: Floats) -> Parameters:
-    level, shape = np.broadcast_arrays(np.exp(log_level), np.exp(log_shape))
-    x = np.array(special.gammaincinv(shape, -np.expm1(-level)))
-    late = level > 3
-    held = np.minimum(level[late], _DEEPEST)
-    x[late] = special.gammainccinv(shape[late], np.exp(-held)) + level[late] - held
+    level, shape = np.exp(log_level), np.exp(log_shape)
+    x = special.gammaincinv(shape, -np.expm1(-level))
+    if (late := level > 3).any():
+        held = np.minimum(level[late], _DEEPEST)
+        x[late] = special.gammainccinv(shape[late], np.exp(-held)) + level[late] - held
     return shape, anchor.centre / np.where(x > 1e-260, x, np.nan)
 
 
 def _to_working(anchor: Anchor, shape: Floats, scale: Floats) -> Parameters:
     x = anchor.centre / scale
-    level = -gamma_tail(shape, x)[0]
+    level = -gamma_log_survival(shape, x)
     deep = _DEEPEST + x - special.gammainccinv(shape, np.exp(-_DEEPEST))
     return np.log(np.where(level > _DEEPEST, deep, level)), np.log(shape)
 
@@ -52,7 +52,8 @@ GAMMA = Family(
     parameters=("shape", "scale"),
     formula="P(t) = Γ(shape, t/scale) / Γ(shape)",
     paper=WEIBULL_PAPER,
-    log_survival=lambda t, shape, scale: gamma_tail(shape, t / scale)[0],
+    log_survival=lambda t, shape, scale: gamma_log_survival(shape, t / scale),
+    log_density=lambda t, shape, scale: gamma_log_power(shape, t / scale) - np.log(t),
     log_hazard=lambda t, shape, scale: gamma_tail(shape, t / scale)[1] - np.log(t),
     mean_residual_life=lambda age, shape, scale: scale * gamma_tail(shape, age / scale)[2],
     age_at=_rough_age_at,

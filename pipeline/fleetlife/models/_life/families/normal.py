@@ -17,7 +17,7 @@ from fleetlife.models._life.family import (
     normal_score,
     unfolded,
 )
-from fleetlife.models._life.tails import log_mills, mills, normal_excess
+from fleetlife.models._life.tails import log_bell, log_mills, mills, normal_excess
 
 
 def normal_line(level: Floats, slope: Floats) -> tuple[Floats, Floats]:
@@ -33,6 +33,16 @@ def _truncated_log_survival(t: Floats, mu: Floats, sigma: Floats) -> Floats:
         return plain
     # Towards the exponential limit both logarithms are huge, so their squares are subtracted by hand.
     return np.where(at_zero < 5, plain, np.log(mills(z) / mills(at_zero)) - t / sigma * (z + at_zero) / 2)
+
+
+def _truncated_log_density(t: Floats, mu: Floats, sigma: Floats) -> Floats:
+    z, at_zero = (t - mu) / sigma, -mu / sigma
+    plain = log_bell(z) - special.log_ndtr(-at_zero)
+    if np.all(at_zero < 5):
+        return plain - np.log(sigma)
+    return np.where(at_zero < 5, plain, -np.log(mills(at_zero)) - t / sigma * (z + at_zero) / 2) - np.log(
+        sigma
+    )
 
 
 def _score(ratio: Floats) -> Floats:
@@ -60,6 +70,7 @@ TRUNCATED_NORMAL = Family(
     formula="P(t) = Φ((mu − t)/sigma) / Φ(mu/sigma)",
     paper=NORMAL_PAPER,
     log_survival=_truncated_log_survival,
+    log_density=_truncated_log_density,
     log_hazard=lambda t, mu, sigma: -log_mills((t - mu) / sigma) - np.log(sigma),
     mean_residual_life=lambda age, mu, sigma: sigma * normal_excess((age - mu) / sigma),
     age_at=lambda hazard, mu, sigma: np.where(
@@ -99,6 +110,7 @@ LOGNORMAL = Family(
     formula="P(t) = Φ((mu − ln t)/sigma)",
     paper=LOGNORMAL_PAPER,
     log_survival=lambda t, mu, sigma: special.log_ndtr((mu - np.log(t)) / sigma),
+    log_density=lambda t, mu, sigma: log_bell((np.log(t) - mu) / sigma) - np.log(sigma) - np.log(t),
     log_hazard=lambda t, mu, sigma: -log_mills((np.log(t) - mu) / sigma) - np.log(sigma) - np.log(t),
     mean_residual_life=_lognormal_mean_residual_life,
     age_at=lambda hazard, mu, sigma: np.exp(mu + sigma * normal_score(hazard)),

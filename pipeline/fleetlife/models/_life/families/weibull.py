@@ -20,6 +20,12 @@ def _log_hazard(t: Floats, shape: Floats, scale: Floats) -> Floats:
     return np.log(shape) - log_t + shape * (log_t - np.log(scale))
 
 
+def _log_density(t: Floats, shape: Floats, scale: Floats) -> Floats:
+    log_t = np.log(t)
+    log_z = shape * (log_t - np.log(scale))
+    return np.log(shape) - log_t + log_z - np.exp(log_z)
+
+
 def _mean_residual_life(age: Floats, shape: Floats, scale: Floats) -> Floats:
     z = _cumulative_hazard(age, shape, scale)
     log_tail, log_rate, _ = gamma_tail(1 / shape, z)
@@ -41,6 +47,7 @@ WEIBULL = Family(
     formula="P(t) = exp(−(t/scale)^shape)",
     paper=WEIBULL_PAPER,
     log_survival=lambda t, shape, scale: -_cumulative_hazard(t, shape, scale),
+    log_density=_log_density,
     log_hazard=_log_hazard,
     mean_residual_life=_mean_residual_life,
     age_at=lambda hazard, shape, scale: np.exp(np.log(scale) + np.log(hazard) / shape),
@@ -57,6 +64,7 @@ EXPONENTIAL = Family(
     formula="P(t) = exp(−t/scale)",
     paper=WEIBULL_PAPER,
     log_survival=lambda t, scale: -t / scale,
+    log_density=lambda t, scale: -t / scale - np.log(scale),
     log_hazard=lambda t, scale: np.zeros_like(t) - np.log(scale),
     mean_residual_life=lambda age, scale: np.zeros_like(age) + scale,
     age_at=lambda hazard, scale: hazard * scale,
