@@ -37,6 +37,8 @@ def part_lives(operating: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
 
 
 def severity(table: pd.DataFrame, settings: PartSettings) -> Floats:
+    if settings.lead_severity == 1:
+        return np.ones(len(table))
     return np.where(table["cohort"] == LEAD, settings.lead_severity, 1.0)
 
 

@@ -59,7 +59,8 @@ def test_minimal_repair_gives_a_poisson_count():
     laws = Law.named("weibull", {"shape": np.full(4000, 2), "scale": np.full(4000, 1000)})
     units = fleet(1000, 1000, count=4, repairs=np.inf, kept=1)
     totals = possible_demands(units, units.hazards([laws]), 12, np.random.default_rng(0)).failures.sum(axis=1)
-    assert np.quantile(totals, [0.05, 0.5, 0.95]) == pytest.approx(stats.poisson(12).ppf([0.05, 0.5, 0.95]))
+    counts = np.arange(30)
+    assert (totals[:, None] <= counts).mean(axis=0) == pytest.approx(stats.poisson(12).cdf(counts), abs=0.025)
 
 
 def test_a_unit_out_of_repairs_is_replaced_by_a_new_one():

@@ -73,6 +73,11 @@ def assess_life(part: PartData, roster: Roster, model: PartLife, settings: PartS
     outlook = unit_outlook(part, states, model, settings)
     ages = curve_ages(model.estimate, sum(filter(None, request(settings))))
     described = describe(model.estimate, virtual_sample(lives, model.kept), ages, settings)
+    if model.all_causes.effects:
+        # Units under different conditions are a mixture, which the pooled law is not expected to describe.
+        described = replace(
+            described, notes=tuple(note for note in described.notes if note.level != "warning")
+        )
     if part.operating.empty:
         described |= Findings({"reason": "The part has no operating log."})
     findings = (

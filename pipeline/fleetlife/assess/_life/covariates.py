@@ -25,8 +25,9 @@ def covariate_findings(lives: pd.DataFrame, causes: Causes, settings: PartSettin
         for term, slope in zip(table["term"], table["coefficient"], strict=True)
     )
     noise = "extreme-value" if effects.distribution == "weibull" else "normal"
+    intercept = figure(effects.intercept, 5).replace("-", "−")
     summary: dict[str, Scalar] = {
-        "covariate_formula": f"ln life = {figure(effects.intercept, 5)}{terms} + {figure(effects.sigma)} × {noise} noise",
+        "covariate_formula": f"ln life = {intercept}{terms} + {figure(effects.sigma)} × {noise} noise",
         "covariate_law": f"{adjusted.method}: {parameter_text(adjusted.law)}",
     }
     text = (

@@ -1,6 +1,5 @@
 """Spares: the failures and life expiries to come, by month, with a prediction interval."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -118,7 +117,7 @@ def _demands(
     futures = []
     for fleet, estimate in zip(fleets, prognosis.ageing.values(), strict=True):
         if estimate.has_bounds:
-            laws = estimate.draws(_FUTURES, int(rng.integers(2**31)), partial(_first_failures, fleet))
+            laws = estimate.draws(_FUTURES, int(rng.integers(2**31)), fleet.first_failures)
             futures.append(
                 possible_demands(fleet, fleet.hazards(laws.members, speeds), np.sum(expected), rng)
             )
@@ -128,12 +127,6 @@ def _demands(
     # Bounds alone say nothing of how few failures there may be.
     fewest = futures[-1]._replace(failures=np.zeros_like(futures[-1].failures))
     return expected._replace(failures=expected.failures * np.nan), fewest, futures[-1]
-
-
-def _first_failures(fleet: Fleet, laws: Law) -> Floats:
-    positions = fleet.positions
-    further = positions.pace * np.minimum(positions.expires, fleet.edges[-1])
-    return (1 - laws[:, None].conditional_survival(positions.virtual_age, further)) @ fleet.count
 
 
 def _table(periods: _Periods, expected: Demand, least: Demand, most: Demand, level: float) -> pd.DataFrame:
@@ -174,7 +167,7 @@ def _notes(periods: _Periods, model: PartLife, settings: PartSettings) -> tuple[
         )
     if model.law is None:
         sentences.append(
-            "With no estimate of the life, the spares forecast gives only a range, and expiries as if no unit failed."
+            "With no fitted life, the spares forecast gives only a range, and expiries as if no unit failed."
         )
     if model.repairs:
         sentences.append(

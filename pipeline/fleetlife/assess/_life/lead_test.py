@@ -1,4 +1,4 @@
-"""The lead-unit test that would settle an extension, found by judging it on lives as they would then stand."""
+"""The lead-unit test that would settle an extension, found by refitting the lives as it would leave them."""
 
 from bisect import bisect_left
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from fleetlife._core.results import Scalar
 from fleetlife._core.tables import LEAD
 from fleetlife._core.wording import amount, counted, percent
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.prognosis import hazard_within, prognoses
+from fleetlife.assess._life.prognosis import hazard_within, in_line_service, prognoses
 from fleetlife.assess._life.support import support
 from fleetlife.fit._life import PartLife, fit_lives
 from fleetlife.fit._life_history import severity
@@ -36,7 +36,7 @@ def lead_test(
     model: PartLife,
     settings: PartSettings,
 ) -> dict[str, Scalar]:
-    lives, running = _with_candidates(lives, states)
+    lives, running = _with_candidates(lives, states, model, _LONGEST_STRETCH * (assigned + extension))
     is_new = bool((lives.loc[running, "start"] < 0).any())
     leads = int(lives.loc[running, "count"] @ (lives.loc[running, "cohort"] == LEAD))
     plans = _ladder(leads or _USUAL_UNITS, int(lives.loc[running, "count"].sum()), assigned + extension)
@@ -57,9 +57,9 @@ def lead_test(
     further = float((tested["further"] / severity(tested, settings)).max())
     sentence = f"{who} reaching {age} without a failure would settle it"
     if not is_new:
-        sentence += f": the oldest in service, running up to {amount(further, settings.age_unit)} further"
+        sentence += f", which is up to {amount(further, settings.age_unit)} further for each"
     if model.law:
-        sentence += f" (by the present fit, a chance of {percent(_chance(tested, model, settings), 2)})"
+        sentence += f"; the present fit gives that {_chance_text(_chance(tested, model, settings))}"
     return {
         "lead_test": f"{sentence}.",
         "lead_test_units": int(tested["count"].sum()),
@@ -68,16 +68,22 @@ def lead_test(
     }
 
 
-def _with_candidates(lives: pd.DataFrame, states: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index]:
-    """The lives, and those that could run on, lead units and then the oldest first. With none, new units."""
+def _with_candidates(
+    lives: pd.DataFrame, states: pd.DataFrame, model: PartLife, longest: float
+) -> tuple[pd.DataFrame, pd.Index]:
+    """The lives, and those that could run on: lead units first, then the hardest worked and oldest.
+
+    Where none in service is younger than `longest`, new units are added, with a negative `start`.
+    """
     present = states.index[~states["vanished"] & (states["life_age"] > 0)]
-    running = lives[last_of_run(lives["unit"].to_numpy()) & ~lives["failed"] & lives["unit"].isin(present)]
-    if len(running):
-        order = np.lexsort([-(running["age"] + running["repaired_at"]), running["cohort"] != LEAD])
-        return lives, running.index[order]
-    # They take the covariates of the longest life on record.
-    new = lives.nlargest(1, "age").assign(
-        start=-1.0, age=0.0, entry_age=0.0, last_good_age=np.nan, repaired_at=0.0, failed=False, cohort="",
+    effects, age = model.all_causes.effects, lives["age"] + model.kept * lives["repaired_at"]
+    pace = np.nan_to_num(effects.pace(lives)) if effects else np.ones(len(lives))
+    current = last_of_run(lives["unit"].to_numpy()) & ~lives["failed"] & lives["unit"].isin(present)
+    order = np.lexsort([-age, -pace, lives["cohort"] != LEAD])
+    if len(running := order[(current & (age < longest)).to_numpy()[order]]):
+        return lives, lives.index[running]
+    new = lives.iloc[[pace.argmax()]].assign(
+        start=-1.0, age=0.0, entry_age=0.0, last_good_age=np.nan, repaired_at=0.0, failed=False,
         count=_MOST_NEW_UNITS,
     )  # fmt: skip
     lives = pd.concat([lives, new], ignore_index=True)
@@ -85,7 +91,7 @@ def _with_candidates(lives: pd.DataFrame, states: pd.DataFrame) -> tuple[pd.Data
 
 
 def _ladder(usual: int, available: int, extended_life: float) -> list[_Plan]:
-    """Ever harder tests: the usual units to the extended life, then further, then more units, then further."""
+    """Ever harder tests: the usual units to the extended life, then further, then more, then further."""
     usual = min(usual, available)
 
     def counts(low: int, high: int) -> list[int]:
@@ -107,12 +113,15 @@ def _under_test(lives: pd.DataFrame, running: pd.Index, plan: _Plan, model: Part
     return rows.assign(count=taken)[taken > 0]
 
 
+def _chance_text(chance: float) -> str:
+    return "almost no chance" if chance < 0.01 else f"a chance of {percent(min(chance, 0.99), 2)}"
+
+
 def _chance(tested: pd.DataFrame, model: PartLife, settings: PartSettings) -> float:
-    # These ages are in line service already.
-    units = tested.assign(life_age=tested["age"], cohort="")
+    units = tested.assign(life_age=tested["age"])
     further, count = units["further"].to_numpy()[:, None], units["count"].to_numpy()
     hazards = [
         count[rows] @ prognosis.value(hazard_within, further[rows])[:, 0]
-        for rows, prognosis in prognoses(model.all_causes, units, settings)
+        for rows, prognosis in prognoses(model.all_causes, units, in_line_service(settings))
     ]
     return float(np.exp(-sum(hazards)))

@@ -9,7 +9,7 @@ from fleetlife._core.results import Findings
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.figures import B10, parameter_text
 from fleetlife.fit._life import PartLife
-from fleetlife.models._arrays import Floats, bisect
+from fleetlife.models._arrays import Floats
 from fleetlife.models._life.estimate import LifeEstimate
 from fleetlife.models._life.law import Law, quietly
 from fleetlife.models._life.quadrature import integrate_over_log_time
@@ -35,27 +35,22 @@ def _laws(model: PartLife) -> list[Law]:
 
 
 @quietly
-def combined_gamma_life(
-    model: PartLife, age: float, settings: PartSettings, gamma: float | None = None
-) -> Combined | None:
-    """The modes' hazards add up, and as their fits are independent, the margins to their bounds add in squares."""
+def combined_gamma_life(model: PartLife, age: float, gamma: float, confidence: float) -> Combined | None:
+    """The modes' hazards add up. Their fits are independent, so the bounds' margins add in squares."""
     if not (laws := _laws(model)):
         return None
-    gamma, confidence = gamma or settings.gamma, settings.confidence
+    first = min(float(law.gamma_residual_life(age, gamma)) for law in laws)
+    further = first * np.exp(np.sinh(np.linspace(-3.5, 3.5, 141)))
+    hazards = np.array([_hazard(law, np.array(age), further) for law in laws])
+    bounds = [mode.bounds(_hazard, age, further, confidence=confidence) for mode in model.modes.values()]
+    less, more = np.linalg.norm(np.stack(bounds, axis=1) - hazards, axis=1)
 
-    def spent(log_further: Floats) -> Floats:
-        further = np.exp(log_further)
-        hazards = np.array([_hazard(law, np.array(age), further) for law in laws])
-        lower, upper = np.stack(
-            [mode.bounds(_hazard, age, further, confidence=confidence) for mode in model.modes.values()],
-            axis=1,
-        )
-        more, less = (np.linalg.norm(bound - hazards, axis=0) for bound in (upper, lower))
-        return hazards.sum(axis=0) + np.array([0.0, more[1], -less[2]])
+    def time_to(hazard: Floats) -> float:
+        logs = np.log(np.clip(np.fmax.accumulate(hazard), 1e-300, 1e300))
+        return float(np.exp(np.interp(np.log(-np.log(gamma)), logs, np.log(further))))
 
-    first = np.full(3, np.log(min(float(law.gamma_residual_life(age, gamma)) for law in laws)))
-    found = bisect(lambda x: ~(spent(x) < -np.log(gamma)), first - 16, first + 16, steps=22)
-    return Combined(*np.exp(found).tolist())
+    total = hazards.sum(axis=0)
+    return Combined(time_to(total), time_to(total + more), time_to(total - less))
 
 
 def mode_findings(model: PartLife, ages: Floats, settings: PartSettings) -> Findings:
@@ -63,7 +58,7 @@ def mode_findings(model: PartLife, ages: Floats, settings: PartSettings) -> Find
         return Findings()
     rows = [_row(mode, estimate, model, settings) for mode, estimate in model.modes.items()]
     curves = {mode: estimate.law.survival(ages) for mode, estimate in model.modes.items() if estimate.law}
-    if b10 := combined_gamma_life(model, 0.0, settings, 1 - B10):
+    if b10 := combined_gamma_life(model, 0.0, 1 - B10, settings.confidence):
         laws = _laws(model)
 
         def survival(t: Floats) -> Floats:

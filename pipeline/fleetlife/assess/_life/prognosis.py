@@ -76,7 +76,7 @@ class Prognosis:
 
     @quietly
     def widened(self, side: Side, bound: Floats, at_pace: Callable[[Floats], Floats]) -> Floats:
-        """Adds the doubt about the pace to a positive figure's bound: the two add in squares, on a log scale."""
+        """Adds the doubt about the pace to a positive figure's bound, in squares and on a log scale."""
         if self.margin is None:
             return bound
         sign, value = (-1 if side == "lower" else 1), at_pace(self.pace)
@@ -93,6 +93,11 @@ class Prognosis:
         if law is None:
             return np.full(np.broadcast(pace, *arrays).shape, np.nan)
         return quantity(law, self.virtual_age * pace, pace, *arrays)
+
+
+def in_line_service(settings: PartSettings) -> PartSettings:
+    """For ages that are in line service already, whatever the unit's cohort."""
+    return settings.model_copy(update={"lead_severity": 1.0})
 
 
 def prognoses(causes: Causes, units: pd.DataFrame, settings: PartSettings) -> list[tuple[Bools, Prognosis]]:

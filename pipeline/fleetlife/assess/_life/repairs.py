@@ -74,7 +74,7 @@ def _mean_cumulative(history: Recurrences, model: PartLife, confidence: float) -
 def _notes(lives: pd.DataFrame, repairs: Repairs) -> list[Note]:
     notes = []
     if repairs.shares[1:] and not repairs.comparison:
-        text = "The data cannot show what a repair does. It is taken as minimal, and bounds hold for renewal too."
+        text = "The data cannot show what repair does. It is taken as minimal; bounds hold for renewal too."
         notes.append(Note("assumption", text))
     scores = {row["repair"]: float(row["aic"]) for row in repairs.comparison}
     if scores.get(repairs.kind, 0) > min(scores.values(), default=0) + 10 and repairs.kind in scores:
@@ -83,6 +83,7 @@ def _notes(lives: pd.DataFrame, repairs: Repairs) -> list[Note]:
             Note("warning", f"`repair` is set to {repairs.kind}, but {best} repair fits far better.")
         )
     if tied := int(lives["count"] @ lives["tied"]):
-        text = f"{counted(tied, 'failure')} came at the age of the one before: taken as within the log's smallest step."
+        who = counted(tied, "failure")
+        text = f"{who} logged at the age of the one before may have come up to the log's smallest step later."
         notes.append(Note("assumption", text))
     return notes

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.modes import combined_gamma_life
-from fleetlife.assess._life.prognosis import Prognosis, gamma_life, prognoses
+from fleetlife.assess._life.prognosis import Prognosis, gamma_life, in_line_service, prognoses
 from fleetlife.fit._life import PartLife
 from fleetlife.models._arrays import Floats
 
@@ -29,7 +29,8 @@ class Support(NamedTuple):
 
 def support(model: PartLife, conditions: pd.DataFrame, assigned: float, settings: PartSettings) -> Support:
     """`conditions` has a row for each set of covariates that the extension must hold for."""
-    cases = conditions.assign(cohort="", life_age=assigned, repaired_at=0.0)
+    settings = in_line_service(settings)
+    cases = conditions.assign(life_age=assigned, repaired_at=0.0)
     if model.repairs:
         # A unit may reach its assigned life just repaired, or as long after a repair as any has run.
         since = np.linspace(0, min(assigned, max(model.estimate.oldest_age, assigned * bool(model.kept))), 5)
@@ -37,11 +38,9 @@ def support(model: PartLife, conditions: pd.DataFrame, assigned: float, settings
     found = [_support(prognosis, settings) for _, prognosis in prognoses(model.all_causes, cases, settings)]
     estimate, lower, upper, room, poor = np.array(found).T
     least = Support(*(float(np.min(figures)) for figures in (estimate, lower, upper, room)), bool(poor.any()))
-    if (
-        model.repairs
-        or model.all_causes.effects
-        or not (by_modes := combined_gamma_life(model, assigned, settings))
-    ):
+    if model.repairs or model.all_causes.effects:
+        return least
+    if not (by_modes := combined_gamma_life(model, assigned, settings.gamma, settings.confidence)):
         return least
     return least._replace(lower=min(least.lower, by_modes.lower), upper=max(least.upper, by_modes.upper))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results import LIFE_FIGURES, Findings, Outlook, Survival
+from fleetlife._core.results import LIFE_FIGURES, Findings, Note, Outlook, Survival
 from fleetlife._core.tables import RENEWED, PartData
 from fleetlife._core.wording import figure
 from fleetlife._settings.project import PartSettings
@@ -75,9 +75,23 @@ def unit_outlook(part: PartData, states: pd.DataFrame, model: PartLife, settings
             columns[name][group.rows] = np.where(np.isfinite(figures[name]), figures[name], np.nan)[:, 0]
     return Outlook(
         pd.DataFrame(columns, index=states.index),
-        Findings({"distinct_from_wear": distinct}),
+        Findings(
+            {"distinct_from_wear": distinct}, notes=_unmatched_modes(part, settings) if distinct else ()
+        ),
         _survival(speaking, lambda prognosis, further: prognosis.value(hazard_within, further)),
         _survival(speaking, lambda prognosis, further: prognosis.bound("upper", hazard_within, further)),
+    )
+
+
+def _unmatched_modes(part: PartData, settings: PartSettings) -> tuple[Note, ...]:
+    logged = {mode.casefold() for mode in part.operating["mode"].unique()}
+    return tuple(
+        Note(
+            "assumption",
+            f"No failure has the mode '{mode}' of `wear_modes`, so it takes nothing out of the fit.",
+        )
+        for mode in settings.wear_modes
+        if mode.casefold() not in logged
     )
 
 

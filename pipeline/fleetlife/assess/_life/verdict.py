@@ -124,8 +124,9 @@ def _reason(
             f"The {asked} requested would take units past {figure(settings.max_reach)} times the oldest age "
             "observed, where only the shape of the distribution speaks for them."
         )
+    failures = counted(estimate.failures, "failure") if estimate.failures else "no failure"
     return (
-        f"On {counted(estimate.failures, 'failure')}, the data show with {sure} only that {who} last a further "
+        f"With {failures} on record, the data show with {sure} only that {who} last a further "
         f"{least}; the {asked} requested is neither shown nor ruled out."
     )
 
@@ -143,8 +144,8 @@ def _notes(
         notes.append(Note("warning", _YEARS_NOT_JUDGED))
     if found.extension >= extension and assigned + extension > oldest and not model.repairs:
         text = (
-            f"The extended life, {amount(assigned + extension, settings.age_unit, 6)}, lies beyond the oldest "
-            f"observed age, {amount(oldest, settings.age_unit)}. A failure mode that starts there cannot be seen."
+            f"The extended life, {amount(assigned + extension, settings.age_unit, 6)}, lies beyond the "
+            f"oldest observed age, {amount(oldest, settings.age_unit)}. A later failure mode is unseen."
         )
         notes.append(Note("assumption", text))
     if model.repairs:

@@ -32,6 +32,7 @@ class HazardTable:
         logs = np.log(np.clip(hazards, 1 / limit, limit))
         # Rows rise strictly and follow one another, so that one search inverts them all.
         self._logs = np.maximum.accumulate(logs, axis=1) + 1e-8 * np.arange(len(_SHARES))
+        self._rises = np.diff(self._logs, append=self._logs[:, -1:])
         self._offsets = 3 * _LOG_HAZARD_LIMIT * np.arange(len(hazards))
         self._keys = (self._logs + self._offsets[:, None]).ravel()
 
@@ -39,13 +40,25 @@ class HazardTable:
         return len(self._logs)
 
     def hazard_by(self, law: Ints, age: Floats) -> Floats:
-        """`law` and `age` broadcast together."""
+        """Each law at its own age."""
+        node, part = self._place(age)
+        at = law * len(_SHARES) + node
+        return np.exp(self._logs.take(at) + part * self._rises.take(at))
+
+    def hazards_across(self, laws: Ints, ages: Floats) -> Floats:
+        """Every law, a row each, at every age."""
+        node, part = self._place(ages)
+        logs = self._rises[laws].take(node, axis=1)
+        logs *= part
+        logs += self._logs[laws].take(node, axis=1)
+        return np.exp(logs, out=logs)
+
+    def _place(self, age: Floats) -> tuple[Ints, Floats]:
+        """The node below each age, and the share of the way to the next. Age 0 lies far below them all."""
         log_share = np.log(np.maximum(age / self._oldest, _SHARES[0]))
         place = np.interp(log_share, self._log_shares, np.arange(len(_SHARES)))
-        node = np.minimum(place.astype(np.intp), len(_SHARES) - 2)
-        at = law * len(_SHARES) + node
-        below = self._logs.take(at)
-        return np.exp(below + (place - node) * (self._logs.take(at + 1) - below)) * (age > 0)
+        node = place.astype(np.intp)
+        return node, np.where(age > 0, place - node, -1e12)
 
     def age_at(self, law: Ints, hazard: Floats) -> Floats:
         key = np.log(np.maximum(hazard, np.exp(-_LOG_HAZARD_LIMIT))) + self._offsets[law]

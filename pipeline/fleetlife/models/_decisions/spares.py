@@ -12,8 +12,8 @@ from fleetlife.models._decisions.hazard_table import HazardTable
 from fleetlife.models._life.law import Law
 
 _MOST_GENERATIONS = 3000
-# A mean is taken over about this many simulated events, for an error near 0.5%.
-_EVENTS_FOR_MEAN = 40_000
+_EVENTS_FOR_MEAN = 12_000
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 # Beyond this many events in one future, a share of the fleet stands for all of it.
 _MOST_EVENTS_IN_FUTURE = 20_000
 _BLOCK = 1_000_000
@@ -60,24 +60,65 @@ class Fleet:
         count = np.add.reduceat(self.count[order], starts)
         return Fleet(self.positions.take(order[starts]), count, self.edges, self.kept, self.max_repairs)
 
+    def first_failures(self, laws: Law) -> Floats:
+        """Under each of an array of laws, how many of the present units are expected to fail."""
+        further = self.positions.pace * np.minimum(self.positions.expires, self.edges[-1])
+        lasting = laws[:, None].log_conditional_survival(self.positions.virtual_age, further)
+        return -np.expm1(lasting) @ self.count
+
     def hazards(self, laws: Sequence[Law], speeds: Floats | float = 1.0) -> HazardTable:
         oldest = np.maximum(self.positions.virtual_age, self.kept * self.positions.since_renewal)
         return HazardTable(laws, float(np.max(oldest + self.positions.pace * self.edges[-1])), speeds)
 
 
+class _Draws:
+    """The chance in a simulation."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._rng = rng
+
+    def failing(self, count: Ints, chance: Floats) -> Ints:
+        # Most positions hold one unit, for which a uniform draw is several times quicker.
+        failing = (self._rng.random(chance.shape) < chance).astype(np.int64)
+        several = np.flatnonzero(count > 1)
+        failing[:, several] = self._rng.binomial(count[several], chance[:, several])
+        return failing
+
+    def first_shares(self, size: int) -> Floats:
+        return self._rng.random(size)
+
+    def hazards(self, size: int) -> Floats:
+        return self._rng.standard_exponential(size)
+
+
+class _EvenDraws(_Draws):
+    """Evenly spread, for a mean with far less simulation error. They cannot give an interval."""
+
+    def failing(self, count: Ints, chance: Floats) -> Ints:
+        return np.minimum(_apportioned((count * chance).ravel()), count)[None]
+
+    def first_shares(self, size: int) -> Floats:
+        return (np.arange(size) + 0.5) * _GOLDEN_RATIO % 1
+
+    def hazards(self, size: int) -> Floats:
+        return -np.log((self._rng.permutation(size) + self._rng.random(size)) / max(size, 1))
+
+
+def _apportioned(amounts: Floats) -> Ints:
+    """Whole numbers whose running total stays closest to that of `amounts`."""
+    return np.diff(np.floor(np.cumsum(amounts) + 0.5), prepend=0).astype(np.int64)
+
+
 def expected_demand(fleet: Fleet, law: Law) -> Demand:
     """The mean demand under one law, as a single future of many copies of the fleet."""
-    table, units = fleet.hazards([law[None]]), fleet.count.sum()
-    # A first look, at a hundred units or so, tells how many copies are needed.
-    copies = 100 / units
-    while True:
-        demand = _simulate(fleet, table, copies, np.random.default_rng(0), np.inf)
-        events = np.sum(demand) * copies
-        if events > _EVENTS_FOR_MEAN / 2 or copies * units > 1e11:
-            return demand
-        copies *= _EVENTS_FOR_MEAN / (events + 3)
-        # Whole copies keep a certain expiry a whole number.
-        copies = np.ceil(copies) if copies > 0.25 else copies
+    table, draws = fleet.hazards([law[None]]), _EvenDraws(np.random.default_rng(0))
+    expiring = fleet.count @ (fleet.positions.expires <= fleet.edges[-1])
+    first = max(float(fleet.first_failures(law[None])[0] + expiring), 1e-8 * fleet.count.sum())
+    # A position that sees many units in turn evens out its own luck, and so needs fewer copies.
+    lives = max(1.0, float(np.max(fleet.positions.pace) * fleet.edges[-1] / law.quantile(0.5)))
+    copies = _EVENTS_FOR_MEAN / (first * min(np.sqrt(lives), 100))
+    # Whole copies keep a certain expiry a whole number.
+    return _simulate(fleet, table, np.ceil(copies) if copies > 0.25 else copies, draws, np.inf)
 
 
 def possible_demands(
@@ -85,19 +126,19 @@ def possible_demands(
 ) -> Demand:
     """A future for each law in `table`. Under a law that allows almost no life, failures are infinite."""
     copies = min(1.0, _MOST_EVENTS_IN_FUTURE / (usual_events + 1))
-    return _simulate(fleet, table, copies, rng, _RUNAWAY * (usual_events + fleet.count.sum()) * copies)
+    return _simulate(
+        fleet, table, copies, _Draws(rng), _RUNAWAY * (usual_events + fleet.count.sum()) * copies
+    )
 
 
-def _simulate(
-    fleet: Fleet, table: HazardTable, copies: float, rng: np.random.Generator, most_failures: float
-) -> Demand:
-    count = np.diff(np.floor(np.cumsum(fleet.count) * copies + 0.5), prepend=0).astype(np.int64)
+def _simulate(fleet: Fleet, table: HazardTable, copies: float, draws: _Draws, most_failures: float) -> Demand:
+    count = _apportioned(fleet.count * copies)
     positions, count = fleet.positions.take(count > 0), count[count > 0]
     demand = Demand(*np.zeros((2, len(table), len(fleet.edges) - 1)))
     # Few enough futures at a time that even one event for every unit fits in memory.
     block = max(1, _BLOCK // max(int(count.sum()), 1))
     for first in range(0, len(table), block):
-        run = _Run(fleet, table, demand, rng, most_failures)
+        run = _Run(fleet, table, demand, draws, most_failures)
         run.follow(run.first_events(np.arange(first, min(first + block, len(table))), positions, count))
     return Demand(demand.failures / copies, demand.expiries / copies)
 
@@ -114,24 +155,26 @@ class _Run:
     fleet: Fleet
     table: HazardTable
     demand: Demand  # filled as events are met
-    rng: np.random.Generator
+    draws: _Draws
     most_failures: float  # a future is followed no further past this
 
     def first_events(self, futures: Ints, positions: Positions, count: Ints) -> _Events:
         """Most units see the horizon out, so only the number that do not is drawn for each position."""
         end = self.fleet.edges[-1]
         stop = np.clip(positions.expires, 0, end)
-        spent = self.table.hazard_by(futures[:, None], positions.virtual_age)
-        reached = self.table.hazard_by(futures[:, None], positions.virtual_age + positions.pace * stop)
+        spent = self.table.hazards_across(futures, positions.virtual_age)
+        reached = self.table.hazards_across(futures, positions.virtual_age + positions.pace * stop)
         chance = -np.expm1(np.minimum(spent - reached, 0))
-        failing = self.rng.binomial(count, chance)
+        failing = self.draws.failing(count, chance)
         happening = np.where(positions.expires <= end, count, failing).ravel()
-        cell = np.repeat(np.arange(happening.size), happening)
-        rank = np.arange(len(cell)) - (np.cumsum(happening) - happening)[cell]
+        cell = np.flatnonzero(happening)
+        happening = happening[cell]
+        cell = np.repeat(cell, happening)
+        rank = np.arange(len(cell)) - np.repeat(np.cumsum(happening) - happening, happening)
         future, rows = futures[cell // len(count)], cell % len(count)
         failed = rank < failing.ravel()[cell]
         at = cell[failed]
-        hazard = spent.ravel()[at] - np.log1p(-self.rng.random(len(at)) * chance.ravel()[at])
+        hazard = spent.ravel()[at] - np.log1p(-self.draws.first_shares(len(at)) * chance.ravel()[at])
         return self._events(future, np.zeros(len(cell)), stop[rows], positions.take(rows), failed, hazard)
 
     def follow(self, events: _Events) -> None:
@@ -175,7 +218,7 @@ class _Run:
     def _next_events(self, future: Ints, now: Floats, positions: Positions) -> _Events:
         end = self.fleet.edges[-1]
         stop = np.minimum(positions.expires, end)
-        hazard = self.rng.standard_exponential(len(now))
+        hazard = self.draws.hazards(len(now))
         if self.fleet.kept:
             hazard += self.table.hazard_by(future, positions.virtual_age)
         failed = hazard < self.table.hazard_by(future, positions.virtual_age + positions.pace * (stop - now))

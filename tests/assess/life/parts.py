@@ -1,0 +1,43 @@
+"""Synthetic parts, and the way from a part to its outlook by age."""
+
+import json
+from datetime import date
+
+import numpy as np
+
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._life.assess import assess_life
+from fleetlife.assess._roster import build_roster
+from fleetlife.fit._life import PartLife, fit_part_life
+from tests.support import part_data
+
+AS_OF = date(2026, 6, 30)
+
+
+def weibull_log(units=120, oldest=1000, shape=2.5, seed=1):
+    rng = np.random.default_rng(seed)
+    life, watched = 1000 * rng.weibull(shape, units), rng.uniform(0.1, 1, units) * oldest
+    return {"age": np.minimum(life, watched), "event": np.where(life < watched, "failed", "running")}
+
+
+def fitted(log, **settings):
+    """As the assess stage gets it: through JSON."""
+    stored = fit_part_life(_as_part(log), PartSettings(**settings)).to_dict()
+    return PartLife.from_dict(json.loads(json.dumps(stored, allow_nan=False)))
+
+
+def assessed(log, model=None, **settings):
+    part, own = _as_part(log), PartSettings(**settings)
+    return assess_life(part, build_roster(part, own, AS_OF), model or fitted(part, **settings), own)
+
+
+def summary(log, **settings):
+    return assessed(log, **settings).findings.summary
+
+
+def notes(outlook, level):
+    return " ".join(note.text for note in outlook.findings.notes if note.level == level)
+
+
+def _as_part(log):
+    return log if hasattr(log, "operating") else part_data(log)

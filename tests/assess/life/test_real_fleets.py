@@ -1,0 +1,154 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, optimize, stats
+
+from fleetlife._core.results import LIFE_FIGURES
+from fleetlife.assess._life.cohorts import log_rank
+from tests.assess.life.parts import assessed, fitted, notes, summary, weibull_log
+from tests.support import public_data
+
+MEAN, GAMMA, LOWER = LIFE_FIGURES
+
+
+@pytest.mark.parametrize(
+    ("name", "age", "sound"),
+    [("shock_absorber", "miles", "Censored"), ("device_g", "kilocycles", "Suspended")],
+)
+def test_modes_apart_and_combined_match_scipy(name, age, sound):
+    rows = pd.read_csv(public_data(f"life/{name}.csv"))
+    mode = rows["mode"].replace(sound, "")
+    log = {"age": rows[age], "mode": mode, "event": np.where(mode == "", "running", "failed")}
+    table = assessed(log, distribution="weibull").findings.tables["modes"].set_index("mode")
+    peers = {}
+    for one in table.index[:-1]:
+        lives = stats.CensoredData.right_censored(rows[age], mode != one)
+        peers[one] = stats.weibull_min(*stats.weibull_min.fit(lives, floc=0))
+        assert table.loc[one, "b10"] == pytest.approx(peers[one].ppf(0.1), rel=1e-3)
+
+    def survival(t):
+        return np.prod([peer.sf(t) for peer in peers.values()])
+
+    both, last = table.iloc[-1], 5 * rows[age].max()
+    assert len(peers) == 2
+    assert both["b10"] == pytest.approx(optimize.brentq(lambda t: survival(t) - 0.9, 0, last), rel=1e-3)
+    assert both["mean_life"] == pytest.approx(integrate.quad(survival, 0, last)[0], rel=1e-3)
+    assert both["b10_lower"] <= 1.001 * table["b10_lower"].iloc[:-1].min()
+
+
+@pytest.fixture(scope="module")
+def motors():
+    rows = pd.read_csv(public_data("life/motor_insulation.csv")).query("temp > 150").reset_index()
+    # The published fit adds 273.2 to the temperature, not 273.15.
+    return {
+        "age": rows["time"],
+        "event": np.where(rows["status"], "failed", "running"),
+        "temp": rows["temp"] + 0.05,
+    }
+
+
+def test_motor_insulation_matches_its_published_fit(motors):
+    model = fitted(motors, covariates={"temp": "arrhenius"}, distribution="lognormal")
+    effects = model.all_causes.effects
+    assert (effects.intercept, *effects.slopes, effects.sigma) == pytest.approx(
+        (-10.471, 8.322, 0.604), abs=6e-4
+    )
+    assert effects.log_likelihood == pytest.approx(-145.9, abs=0.05)
+
+    fleet = {"age": [1000, 1000, 1000, 1000], "event": "running", "temp": [130.05, 180.05, 200.05, np.nan]}
+    units = assessed(fleet, model, covariates={"temp": "arrhenius"}).units
+    peer = stats.lognorm(0.604, scale=np.exp(-10.471 + 8322 / (273.2 + np.array([130, 180, 200]))))
+    assert units[GAMMA].to_numpy()[:3] == pytest.approx(peer.isf(0.9 * peer.sf(1000)) - 1000, rel=0.005)
+    assert units[GAMMA].iloc[3] == pytest.approx(model.law.gamma_residual_life(1000, 0.9))
+    doubt = units[GAMMA] / units[LOWER]
+    assert doubt.iloc[0] > doubt.iloc[1] > 1
+    assert "outside the range" in units["reason"].iloc[0]
+    assert "missing" in units["reason"].iloc[3]
+
+
+def test_a_harsh_base_shortens_its_units_lives_and_governs_the_verdict():
+    mild, harsh = (pd.DataFrame(weibull_log(units=150, seed=seed)) for seed in (1, 2))
+    log = pd.concat(
+        [mild.assign(base="north"), harsh.assign(base="coast", age=harsh["age"] / 2)], ignore_index=True
+    )
+    settings = {"covariates": {"base": "category"}, "distribution": "weibull", "assigned_life": 300}
+    model = fitted(log, **settings)
+    found = assessed(log, model, **settings).findings
+    (effect,) = found.tables["covariates"].itertuples()
+    truth = np.log(0.5 if "coast" in effect.term else 2)
+    assert effect.lower < truth < effect.upper
+    fleet = {"age": [300, 300], "event": "running", "base": ["north", "coast"]}
+    north, coast = assessed(fleet, model, **settings).units[LOWER]
+    assert north > 2 * coast
+    assert found.summary["supported_extension"] == pytest.approx(coast)
+
+
+@pytest.mark.parametrize(
+    ("covariates", "cause"),
+    [
+        ({"tmep": "linear"}, "Did you mean 'temp'"),
+        ({"base": "linear"}, "category"),
+        ({"base": "category"}, "fewer than two levels"),
+        ({"temp": "linear", "double": "linear"}, "cannot tell them apart"),
+    ],
+)
+def test_covariates_that_cannot_be_used_say_why(covariates, cause):
+    log = pd.DataFrame(weibull_log()).assign(base="north", temp=np.arange(120), double=2 * np.arange(120))
+    outlook = assessed(log, covariates=covariates, distribution="weibull")
+    assert cause in notes(outlook, "warning")
+    assert outlook.units[GAMMA].notna().all()
+
+
+def lives(age, failed, entry=0.0):
+    return pd.DataFrame(
+        {"age": age, "failed": failed, "entry_age": entry, "count": 1, "last_good_age": np.nan}
+    )
+
+
+def test_log_rank_matches_scipy():
+    logs = [weibull_log(seed=seed) for seed in (1, 2)]
+    peer = stats.logrank(
+        *(stats.CensoredData.right_censored(log["age"], log["event"] != "failed") for log in logs)
+    )
+    assert log_rank(*(lives(log["age"], log["event"] == "failed") for log in logs)) == pytest.approx(
+        peer.pvalue
+    )
+
+
+def test_log_rank_counts_a_unit_only_from_its_entry():
+    # At age 1, two units face one; at age 3, after the late entry, one faces two.
+    first, second = lives([1.0, 3.0], True), lives([5.0, 5.0], False, entry=[0.0, 2.0])
+    assert log_rank(first, second) == pytest.approx(stats.chi2.sf((2 - 1) ** 2 / (4 / 9), 1))
+
+
+def test_lead_units_ahead_and_the_day_the_line_catches_up():
+    log = {"age": [3000, 2500, 1000, 1400], "event": "running", "cohort": ["lead", "lead", "line", ""]}
+    found = summary(log, usage_per_day=16)
+    assert (found["lead_ahead"], found["lead_caught_up"], found["lead_differs"]) == (1600, "2026-10-08", None)
+    assert summary(log, lead_severity=2)["lead_ahead"] == 4600
+
+
+def test_severity_puts_lead_hours_on_the_line_scale():
+    log = pd.DataFrame(weibull_log(units=200)).assign(cohort=np.resize(["lead", "line"], 200))
+    factor = np.where(log["cohort"] == "lead", 3, 1)
+    harder = log.assign(age=log["age"] / factor)
+    assert "fail differently" in notes(assessed(harder, distribution="weibull"), "warning")
+    plain, severe = (
+        assessed(log, distribution="weibull"),
+        assessed(harder, distribution="weibull", lead_severity=3),
+    )
+    assert severe.findings.summary["lead_differs"] is False
+    in_service = (log["event"] == "running").to_numpy()
+    assert (severe.units[LOWER] * factor[in_service]).to_numpy() == pytest.approx(
+        plain.units[LOWER].to_numpy()
+    )
+
+
+def test_replacement_age_or_run_to_failure():
+    costs = {"planned_cost": 1, "failure_cost": 10}
+    worn = summary(weibull_log(), distribution="weibull", **costs)
+    assert (worn["replacement"], worn["replacement_age"]) == ("replace_at_age", pytest.approx(355, rel=0.15))
+    assert summary(weibull_log(), distribution="exponential", **costs)["replacement"] == "run_to_failure"
+    assert (
+        "failure_cost" in summary(weibull_log(), distribution="weibull", planned_cost=1)["replacement_reason"]
+    )
