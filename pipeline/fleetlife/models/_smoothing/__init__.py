@@ -1,0 +1,1 @@
+"""Holt and Holt-Winters smoothing of wear rates, for many unevenly spaced series at once."""
