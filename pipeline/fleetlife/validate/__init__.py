@@ -1,1 +1,1 @@
-"""Stage 2: canonical tables become clean rows and rejected rows."""
+"""Checks within and across the ingested tables: clean rows for each part, and the rejected ones."""

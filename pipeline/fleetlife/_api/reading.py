@@ -1,0 +1,71 @@
+"""Reads one file, as it was saved, into a checked table."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fleetlife._errors import FleetlifeError
+from fleetlife._settings.inputs import MeasurementsInput, OperatingInput
+from fleetlife._settings.load import parse
+from fleetlife.ingest._files import refusing_unreadable
+from fleetlife.ingest._operating import parse_operating
+from fleetlife.ingest._tables import read_file
+from fleetlife.ingest._typed import frame_sheet
+from fleetlife.validate._alone import measurements_table, operating_table
+
+FilePath = str | os.PathLike[str]
+
+
+def read_operating(
+    path: FilePath, columns: Mapping[str, str | None] | None = None, **file_settings: Any
+) -> pd.DataFrame:
+    """An operating log or life table from a CSV, Excel or Parquet file.
+
+    `columns` gives the header of each role that is not recognised, such as ``{"age": "TSN"}``. The other
+    keywords are those under `inputs.operating` in params.yaml.
+
+    The result has part, unit, age, event, count, entry_age, last_good_age, date, installed, host, mode, cohort
+    and vanished, then the file's other columns. ``attrs["notes"]`` lists every guess, and ``attrs["age_unit"]``
+    is the unit in the age's header. A file with bad rows is refused, with a list of them.
+    """
+    settings = parse(OperatingInput, _keys(columns, file_settings), source="Settings")
+    file = _name(path)
+    with refusing_unreadable(file):
+        return operating_table(read_file(Path(path), file, "operating", settings), settings.exports)
+
+
+def read_measurements(
+    path: FilePath, columns: Mapping[str, str | None] | None = None, **file_settings: Any
+) -> pd.DataFrame:
+    """Readings, long or wide, from a CSV, Excel or Parquet file.
+
+    The arguments and `attrs` are as for `read_operating`, with the keywords under `inputs.measurements`. The
+    result has a row per reading: part, unit, parameter, age, date and value, then the file's other columns.
+    """
+    settings = parse(MeasurementsInput, _keys(columns, file_settings), source="Settings")
+    file = _name(path)
+    with refusing_unreadable(file):
+        return measurements_table(read_file(Path(path), file, "measurements", settings, with_extras=True))
+
+
+def canonical_operating(frame: pd.DataFrame) -> pd.DataFrame:
+    """What `read_operating` gives, from a hand-made table. Its rows are numbered from 1."""
+    sheet = frame_sheet(frame, "The table")
+    # A table in memory has the roles' own names; a column called "model" or "id" is the user's own.
+    named = {role: role if role in sheet.headers else None for role in ("part", "unit", "count", "host")}
+    return operating_table([parse_operating(sheet, OperatingInput(columns=named))], None)
+
+
+def _keys(columns: Mapping[str, str | None] | None, file_settings: dict[str, Any]) -> dict[str, Any]:
+    if "files" in file_settings:
+        raise FleetlifeError("`files` is for projects. Give the one file to read as the first argument.")
+    return file_settings | {"columns": columns}
+
+
+def _name(path: FilePath) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise FleetlifeError(f"Give the path of a file, not a {type(path).__name__}.")
+    return os.fspath(path)

@@ -1,0 +1,118 @@
+"""Dates as people write them: ISO, 31.12.2025, 12/31/2025, with month names, and Excel's day numbers."""
+
+import re
+from collections.abc import Callable
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from fleetlife.ingest._numbers import has_no_value
+from fleetlife.ingest._vocabulary import MONTHS
+from fleetlife.models._arrays import Bools
+
+Dates = NDArray[np.datetime64]
+
+_YEARS = range(1900, 2200)
+_EXCEL_EPOCH, _EXCEL_DAYS = date(1899, 12, 30), range(10_000, 80_000)
+# The time of day is kept as the clock showed it; a time zone is dropped.
+_DAY_AND_TIME = (
+    r"(?is)^(?P<day>.*?)(?:(?:T|,?\s+)(?P<hour>[01]?[0-9]|2[0-3]):(?P<minute>[0-5][0-9])"
+    r"(?::(?P<second>[0-5][0-9])(?:[.,][0-9]+)?)?\s*(?P<half>[ap]m)?\s*(?:Z|UTC|GMT|[-+][0-9:]{2,5})?)?$"
+)
+
+
+class Day(NamedTuple):
+    """One cell's date under each order of day and month."""
+
+    day_first: date | None
+    month_first: date | None
+    guess: str = ""
+
+
+def _date(year: str, month: int | str, day: int | str) -> date | None:
+    # Two-digit years follow the POSIX rule.
+    number = int(year) + (0 if len(year) != 2 else 1900 if int(year) >= 69 else 2000)
+    try:
+        return date(number, int(month), int(day)) if number in _YEARS else None
+    except ValueError:
+        return None
+
+
+def _month(word: str) -> int:
+    return next((number for number, starts in enumerate(MONTHS, 1) if word[:3] in starts.split()), 0)
+
+
+@lru_cache(maxsize=1 << 16)
+def read_day(text: str) -> Day:
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=\d)\s*(р|г|року|года)?\.?$", "", text.lower())
+    text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+", "", text)
+    if (serial := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text)) and int(serial[1]) in _EXCEL_DAYS:
+        day = _EXCEL_EPOCH + timedelta(int(serial[1]))
+        return Day(day, day, "numbers are read as Excel dates")
+    if re.fullmatch(r"[0-9]{8}(\.0)?", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:8]}"
+    fields = re.findall(r"[0-9]+|[^\W\d_]+", text)
+    shape = "".join(str(min(len(field), 5)) if field[0] in "0123456789" else "m" for field in fields)
+    if re.fullmatch("4[12m][12]", shape):
+        same = _date(fields[0], _month(fields[1]) if "m" in shape else fields[1], fields[2])
+        return Day(same, same)
+    if not re.fullmatch("([12][12m]|m[12])[24]", shape):
+        return Day(None, None)
+    first, second, year = fields
+    guess = "two-digit years are read as 1969 to 2068" if len(year) == 2 else ""
+    if "m" in shape:
+        same = _date(year, _month(first), second) if shape[0] == "m" else _date(year, _month(second), first)
+        return Day(same, same, guess)
+    return Day(_date(year, second, first), _date(year, first, second), guess)
+
+
+def day_texts(cells: pa.Array) -> list[str]:
+    """A column's distinct days, as written."""
+    texts = cells.cast(pa.string()).unique().drop_null()
+    return pc.extract_regex(texts, _DAY_AND_TIME).field("day").unique().to_pylist()
+
+
+def _stored_dates(cells: pa.Array) -> Dates | None:
+    """The column as dates, if it is stored as such or every cell is plain ISO."""
+    if pa.types.is_timestamp(cells.type) and cells.type.tz:
+        cells = pc.local_timestamp(cells)
+    if not (
+        pa.types.is_string(cells.type) or pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type)
+    ):
+        return None
+    try:
+        cells[:100].cast(pa.timestamp("s"), safe=False)
+        return cells.cast(pa.timestamp("s"), safe=False).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+
+
+def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools, set[str]]:
+    """The dates, which cells are unreadable, and the guesses made. `order` is asked only if it matters."""
+    if (stored := _stored_dates(cells)) is not None:
+        outside = (stored < np.datetime64(f"{_YEARS.start}")) | (stored >= np.datetime64(f"{_YEARS.stop}"))
+        return np.where(outside, np.datetime64("NaT"), stored).astype("datetime64[ns]"), outside, set()
+    encoded = cells.cast(pa.string()).fill_null("-").dictionary_encode()
+    day_text, hour, minute, second, half = pc.extract_regex(encoded.dictionary, _DAY_AND_TIME).flatten()
+    day_text = day_text.dictionary_encode()
+    days = [read_day(text) for text in day_text.dictionary.to_pylist()]
+    chosen = order() if any(day.day_first != day.month_first for day in days) else "day_first"
+    dates = np.array([getattr(day, chosen) for day in days], dtype="datetime64[s]")[
+        day_text.indices.to_numpy()
+    ]
+    hours, minutes, seconds = (
+        pc.utf8_lpad(field, 1, "0").cast(pa.int64()).to_numpy() for field in (hour, minute, second)
+    )
+    half = pc.utf8_lower(half).to_numpy(zero_copy_only=False)
+    hours = np.where(half == "", hours, hours % 12 + 12 * (half == "pm"))
+    dates = (dates + ((hours * 60 + minutes) * 60 + seconds).astype("timedelta64[s]")).astype(
+        "datetime64[ns]"
+    )
+    unreadable = np.isnat(dates) & ~has_no_value(encoded.dictionary)
+    codes = encoded.indices.to_numpy()
+    return dates[codes], unreadable[codes], {day.guess for day in days if day.guess}

@@ -1,0 +1,86 @@
+"""Reads status words and codes as events, and asks about those that could mean either thing."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.tables import FAILED, RUNNING
+from fleetlife._settings.inputs import OperatingInput
+from fleetlife.ingest._cells import Cells, as_text
+from fleetlife.ingest._headers import split_header
+from fleetlife.ingest._layout import sample
+from fleetlife.ingest._sheet import Sheet, quoted
+from fleetlife.ingest._vocabulary import END, NO, NO_VALUE, STATUSES, SURVIVAL_FLAGS, YES, plain
+
+
+def word(cell: str) -> str:
+    """A status as it is looked up: 1.0 is 1, but -1 and 0.1 are not."""
+    if number := re.fullmatch(r"([-+]?[0-9]+)(?:[.,]0*|([.,][0-9]+))?", cell):
+        return number[1] + (number[2] or "")
+    return plain(cell) or cell
+
+
+def words_in(sheet: Sheet, header: str) -> set[str]:
+    return {word(cell) for cell in as_text(sheet.first.cells[header], NO_VALUE).categories} - {""}
+
+
+def holds_statuses(sheet: Sheet, header: str) -> bool:
+    """Whether a column's own words show it to be the status, whatever its header."""
+    if not {word(str(cell)) for cell in sample(sheet, header).unique().to_pylist()} <= STATUSES.keys():
+        return False
+    meanings = {STATUSES.get(found) for found in words_in(sheet, header)}
+    return FAILED in meanings and len(meanings) > 1 and None not in meanings
+
+
+def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Categorical:
+    """Each row's event, or one of the statuses that say more; "" where the cell is blank."""
+    column = cells.text(header, blanks=())
+    given = {word(code): event for code, event in settings.events.items()}
+    blank = dict.fromkeys(map(word, ("", *NO_VALUE)), given.get("", ""))
+    known = {**STATUSES, **_flag_meanings(header, set(map(word, column.categories))), **blank, **given}
+    # A bad row is rejected anyway, and whatever slipped into its status cell is no status.
+    sound = np.bincount(column.codes[~cells.has_fault()], minlength=len(column.categories)) > 0
+    meanings = {cell: known.get(word(cell)) for cell in column.categories[sound]}
+    unknown = sorted(cell for cell, meaning in meanings.items() if meaning is None)
+    if END in meanings.values() and len({word(cell) for cell in unknown}) == 1:
+        # A log that marks the end of observation has one other kind of row: the event that recurs.
+        meanings |= dict.fromkeys(unknown, FAILED)
+    elif unknown:
+        row = cells.piece.rows[np.argmax(column.isin(unknown))]
+        raise cells.sheet.refusal(_asking(unknown, list(meanings)), row, header)
+    guessed = {
+        word(cell): f"'{cell}' as {meaning}"
+        for cell, meaning in sorted(meanings.items())
+        if meaning and word(cell) not in {*given, meaning}
+    }
+    if guessed:
+        cells.sheet.assume(f"In '{header}', statuses are read: {', '.join(guessed.values())}.")
+    codes, statuses = pd.factorize(np.array([meanings.get(cell) or "" for cell in column.categories], object))
+    return pd.Categorical.from_codes(codes[column.codes], statuses)
+
+
+def _flag_meanings(header: str, found: set[str]) -> dict[str, str]:
+    """What yes and no mean under this header. Beside T, F is false rather than failed."""
+    words = {plain(part) for part in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", header)}
+    survived = bool({split_header(header)[0], *words} & (SURVIVAL_FLAGS | {"ok", "good"}))
+    yes, no = (
+        (RUNNING, FAILED) if survived != bool(words & {"not", "non", "не", "без"}) else (FAILED, RUNNING)
+    )
+    return dict.fromkeys(YES, yes) | dict.fromkeys(NO | {"f"} if "t" in found else NO, no)
+
+
+def _asking(unknown: list[str], cells: list[str]) -> str:
+    codes = sorted(cell for cell in cells if word(cell).isdigit())
+    if codes and len(codes) > 4:
+        return (
+            f"{quoted(codes)} are not statuses. If they count the failures found at each inspection, set "
+            "`inspected_units` to the number of units; otherwise map them under `events`."
+        )
+    # Where 2 is a code, 1 need not be a failure.
+    asked = codes if set(codes) & set(unknown) else unknown
+    example = ", ".join(f"{cell:.40}: ..." for cell in asked[:4])
+    return (
+        f"the meaning of the status {quoted(asked)} is not known. Set `events: {{{example}}}`, "
+        "each to running, failed, removed or renewed."
+    )

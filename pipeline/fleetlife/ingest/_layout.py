@@ -1,0 +1,113 @@
+"""Gives each column of a sheet its role, from the settings, its header and its cells."""
+
+import pyarrow as pa
+
+from fleetlife._errors import unknown_name
+from fleetlife._settings.inputs import MeasurementsInput, TableInput
+from fleetlife.ingest._dates import day_texts, read_day
+from fleetlife.ingest._headers import NO_MATCH, VAGUE, match
+from fleetlife.ingest._numbers import has_no_value, parse_numbers
+from fleetlife.ingest._sheet import Sheet, quoted
+from fleetlife.ingest._vocabulary import MEASURED_THINGS, plain
+
+Roles = dict[str, str]  # the header of each role that has a column
+
+DATE_ROLES = ("date", "installed", "removal_date")
+TEXT_ROLES = ("part", "unit", "event", "host", "mode", "cohort", "parameter")
+_SAMPLE = 1000
+
+
+def sample(sheet: Sheet, header: str) -> pa.Array:
+    """The first cells of a column that hold something."""
+    cells = sheet.first.cells[header].drop_null()[:_SAMPLE]
+    return cells.filter(~has_no_value(cells))
+
+
+def holds_numbers(sheet: Sheet, header: str) -> bool:
+    cells = sample(sheet, header)
+    if not pa.types.is_string(cells.type):
+        return len(cells) > 0 and not (pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type))
+    return 2 * parse_numbers(cells, lambda: "point", clock=True)[1].sum() < len(cells)
+
+
+def holds_dates(sheet: Sheet, header: str) -> bool:
+    days = [read_day(text) for text in day_texts(sample(sheet, header))]
+    return 2 * sum(bool(day.day_first or day.month_first) for day in days) >= len(days)
+
+
+def find_header(sheet: Sheet, name: str) -> str | None:
+    """The header that the user means by `name`."""
+    alike = [header for header in sheet.headers if plain(header) == plain(name)]
+    return name if name in sheet.headers else alike[0] if len(alike) == 1 else None
+
+
+def assign_roles(sheet: Sheet, settings: TableInput) -> Roles:
+    roles = _named_roles(sheet, settings)
+    taken = {find_header(sheet, name) for name in getattr(settings, "value_columns", ())}
+    scores = {
+        role: {header: score for header in sheet.headers if (score := _score(sheet, header, role, settings))}
+        for role in settings.roles
+        if role not in roles and settings.columns.get(role, "") is not None
+    }
+    for role in sorted(scores, key=lambda role: -max(scores[role].values(), default=0)):
+        free = {name: score for name, score in scores[role].items() if name not in {*roles.values(), *taken}}
+        # An empty column gives way to any that is filled.
+        filled = {name: score for name, score in free.items() if len(sample(sheet, name))} or free
+        best = [name for name, score in filled.items() if score == max(filled.values())]
+        if len(best) > 1:
+            raise sheet.refusal(
+                f"any of the columns {quoted(best)} could be the {role}. "
+                f"Choose with `columns: {{{role}: {best[0]}}}`."
+            )
+        if best:
+            roles[role] = best[0]
+    return roles
+
+
+def _named_roles(sheet: Sheet, settings: TableInput) -> Roles:
+    roles = {}
+    for role, name in settings.columns.items():
+        if name is None:
+            continue
+        if header := find_header(sheet, name):
+            roles[role] = header
+        # Exports change their headers over the years, so one that has a clear header for the role will do.
+        elif not any(match(header, role) > VAGUE for header in sheet.headers):
+            raise sheet.refusal(f"`columns.{role}`: {unknown_name('column', name, sheet.headers)}")
+    return roles
+
+
+def _score(sheet: Sheet, header: str, role: str, settings: TableInput) -> int:
+    score = match(header, role)
+    if role == "unit" and isinstance(settings, MeasurementsInput) and plain(header) in MEASURED_THINGS:
+        return VAGUE
+    if role in ("event", "age") and score > VAGUE:
+        # "Failed" above dates is a date, not a flag.
+        return NO_MATCH if len(sample(sheet, header)) and _holds_written_dates(sheet, header) else score
+    if score != VAGUE:
+        return score
+    if role in DATE_ROLES:
+        fits = holds_dates(sheet, header) if role == "removal_date" else _holds_written_dates(sheet, header)
+    elif role in TEXT_ROLES:
+        fits = len(sample(sheet, header)) > 0 and (role != "parameter" or not holds_numbers(sheet, header))
+    else:
+        fits = holds_numbers(sheet, header)
+    return VAGUE if fits else NO_MATCH
+
+
+def _holds_written_dates(sheet: Sheet, header: str) -> bool:
+    return len(sample(sheet, header)) > 0 and holds_dates(sheet, header) and not holds_numbers(sheet, header)
+
+
+def spare_headers(sheet: Sheet, roles: Roles) -> list[str]:
+    return [header for header in sheet.headers if header not in {*roles.values(), *sheet.unnamed}]
+
+
+def note_roles(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
+    guessed = [
+        f"'{header}' as {role}"
+        for role, header in roles.items()
+        if plain(header) != plain(role) and role not in settings.columns
+    ]
+    if guessed:
+        sheet.assume(f"Columns are read by their headers: {', '.join(guessed)}.")

@@ -1,0 +1,46 @@
+"""Reads a sheet, or the rows written in the settings, as limits."""
+
+import pandas as pd
+
+from fleetlife._settings.inputs import LimitRow, LimitsInput
+from fleetlife.ingest._cells import Cells
+from fleetlife.ingest._layout import Roles, assign_roles, note_roles, spare_headers
+from fleetlife.ingest._parsed import Parsed, conventions_of, named_part
+from fleetlife.ingest._sheet import Sheet, quoted
+from fleetlife.ingest._typed import frame_sheet
+
+LIMIT_NUMBERS = ("nominal", "limit", "lower_limit", "upper_limit", "maintain_at")
+INLINE = "inputs.limits.rows"
+
+
+def limit_roles(sheet: Sheet, settings: LimitsInput) -> Roles:
+    roles = assign_roles(sheet, settings)
+    if {"limit", "lower_limit", "upper_limit"}.isdisjoint(roles):
+        raise sheet.refusal(
+            f"no column is recognised as the limit among {quoted(sheet.headers)}. "
+            "Name it with `columns: {limit: HEADER}`."
+        )
+    note_roles(sheet, roles, settings)
+    if spare := spare_headers(sheet, roles):
+        sheet.assume(f"Not used: {quoted(spare)}.")
+    return roles
+
+
+def parse_limits(sheet: Sheet, settings: LimitsInput) -> Parsed:
+    """A part or parameter of "" stands for any."""
+    roles = limit_roles(sheet, settings)
+    cells = Cells(sheet, sheet.whole(), conventions_of(sheet, roles, settings))
+    part = (
+        cells.text(roles["part"])
+        if "part" in roles
+        else cells.name(None, "part", named_part(sheet, settings, ""))
+    )
+    rows = pd.DataFrame(
+        {"row": cells.piece.rows, "part": part, "parameter": cells.text(roles.get("parameter"))}
+        | {role: cells.number(roles.get(role)) for role in LIMIT_NUMBERS}
+    )
+    return Parsed(sheet, roles, iter([rows.assign(problem=cells.problems())]))
+
+
+def inline_limits(rows: tuple[LimitRow, ...]) -> Parsed:
+    return parse_limits(frame_sheet(pd.DataFrame([row.model_dump() for row in rows]), INLINE), LimitsInput())

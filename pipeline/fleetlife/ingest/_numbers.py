@@ -1,0 +1,92 @@
+"""Numbers as people write them: 1234.5, 1 234,5, 1.234,5, 1,234.5 and 1234:30."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fleetlife.ingest._vocabulary import NO_VALUE
+from fleetlife.models._arrays import Bools, Floats
+
+_GAP = "[ '’\xa0\u2009\u202f]"
+_MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark, and the one between thousands
+# Read with either mark, and a thousand times apart.
+AMBIGUOUS = r"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_CLOCK = r"^(?P<hours>[0-9]+):(?P<minutes>[0-5][0-9])(?::(?P<seconds>[0-5][0-9]))?$"
+
+
+def _form(decimal: str) -> str:
+    mark, thousands = map(re.escape, _MARKS[decimal])
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(({thousands}[0-9]{{3}})+|({_GAP}[0-9]{{3}})+)"
+    return rf"^[-+−]?(({whole})({mark}[0-9]*)?|{mark}[0-9]+)([eE][-+]?[0-9]+)?$"
+
+
+def _matching(cells: pa.Array, pattern: str) -> Bools:
+    return pc.match_substring_regex(cells, pattern).fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def _floats(cells: pa.Array) -> Floats:
+    return cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False, writable=True)
+
+
+def unambiguous(number: float) -> str:
+    """A stored number as text that reads the same under either decimal mark."""
+    text = f"{number:.0f}" if number.is_integer() and abs(number) < 1e16 else repr(number)
+    return text + "0" if re.match(AMBIGUOUS, text) else text
+
+
+def has_no_value(cells: pa.Array) -> Bools:
+    if not pa.types.is_string(cells.type):
+        return cells.is_null(nan_is_null=True).to_numpy(zero_copy_only=False)
+    marked = pc.is_in(pc.utf8_lower(cells), pa.array(NO_VALUE))
+    return pc.or_(marked, cells.is_null()).to_numpy(zero_copy_only=False)
+
+
+def plain_numbers(cells: pa.Array) -> Floats | None:
+    """The column as numbers, if every cell is one as a program writes it."""
+    if pa.types.is_duration(cells.type):
+        return cells.to_numpy(zero_copy_only=False) / np.timedelta64(1, "h")
+    try:
+        # Failing costs far more than succeeding, so a few cells go first.
+        _floats(cells[:100])
+        return _floats(cells)
+    except pa.ArrowException:
+        return None
+
+
+def parse_numbers(cells: pa.Array, decimal: Callable[[], str], clock: bool = False) -> tuple[Floats, Bools]:
+    """The values, and which cells are unreadable. `decimal` is asked only if a cell is ambiguous."""
+    encoded = cells.cast(pa.string()).fill_null("-").dictionary_encode()
+    texts = encoded.dictionary
+    values = np.full(len(texts), np.nan)
+    fits = {name: _matching(texts, _form(name)) for name in _MARKS}
+    if (ambiguous := _matching(texts, AMBIGUOUS)).any():
+        fits["comma" if decimal() == "point" else "point"] &= ~ambiguous
+    for name, (mark, thousands) in _MARKS.items():
+        digits = pc.replace_substring_regex(texts.filter(fits[name]), f"{_GAP}|[{thousands}]", "")
+        values[fits[name]] = _floats(pc.replace_substring(pc.replace_substring(digits, mark, "."), "−", "-"))
+    values[_matching(texts, r"(?i)^\+?(inf|infinity|∞)$")] = np.inf
+    if clock and (timed := _matching(texts, _CLOCK)).any():
+        fields = pc.extract_regex(texts.filter(timed), _CLOCK).flatten()
+        hours, minutes, seconds = (_floats(pc.utf8_lpad(field, 1, "0")) for field in fields)
+        values[timed] = hours + (minutes * 60 + seconds) / 3600
+    codes = encoded.indices.to_numpy()
+    return values[codes], (np.isnan(values) & ~has_no_value(texts))[codes]
+
+
+def decimal_evidence(cells: pa.Array) -> set[str]:
+    """The decimal marks that some cell of a column can only be read with."""
+    if not pa.types.is_string(cells.type):
+        return set()
+    texts = cells.unique()
+    point, comma = _matching(texts, _form("point")), _matching(texts, _form("comma"))
+    return {name for name, only in (("point", point & ~comma), ("comma", comma & ~point)) if only.any()}
+
+
+def thousands_evidence(cells: pa.Array) -> set[str]:
+    """950 beside 1,200: whatever writes decimals would have written 950,000 or 1,2."""
+    if not _matching(cells, r"^[1-9][0-9]{0,2}$").any() or _matching(cells, r"^[0-9]{4,}$").any():
+        return set()
+    return {name for name, (_, mark) in _MARKS.items() if _matching(cells, rf"[{mark}][0-9]{{2}}0$").any()}

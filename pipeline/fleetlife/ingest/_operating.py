@@ -1,0 +1,188 @@
+"""Reads a sheet as an operating log."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fleetlife._core.tables import EVENTS, FAILED, RUNNING
+from fleetlife._settings.inputs import OperatingInput
+from fleetlife.ingest._cells import Cells, recoded, same_text
+from fleetlife.ingest._events import read_statuses, word
+from fleetlife.ingest._headers import split_header
+from fleetlife.ingest._layout import Roles, spare_headers
+from fleetlife.ingest._operating_layout import (
+    is_no_mode,
+    mode_carries_status,
+    operating_roles,
+    warn_all_failed,
+)
+from fleetlife.ingest._parsed import Parsed, conventions_of, named_part
+from fleetlife.ingest._sheet import Sheet
+from fleetlife.ingest._vocabulary import COHORTS, END, GAP_HEADERS, INTERVAL, LEFT, NO_VALUE
+from fleetlife.models._arrays import Bools, Floats
+
+_EVENT_OF = {LEFT: FAILED, INTERVAL: FAILED, END: RUNNING}
+
+
+def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
+    roles = operating_roles(sheet, settings)
+    if settings.inspected_units and "event" in roles:
+        roles.setdefault("count", roles.pop("event"))
+    cells = Cells(sheet, sheet.whole(), conventions_of(sheet, roles, settings))
+    removal = cells.date(roles.get("removal_date"))
+    rows = pd.DataFrame({
+        "row": cells.piece.rows,
+        "age": cells.number(roles.get("age"), clock=True),
+        "count": cells.number(roles.get("count")) if "count" in roles else 1.0,
+        "entry_age": cells.number(roles.get("entry_age"), clock=True),
+        "last_good_age": cells.number(roles.get("last_good_age") or roles.get("lower"), clock=True),
+        "date": np.where(np.isnat(removal), cells.date(roles.get("date")), removal),
+        "installed": cells.date(roles.get("installed")),
+        "part": cells.name(roles.get("part"), "part", named_part(sheet, settings)),
+        "unit": cells.name(roles.get("unit"), "serial number"),
+        "host": cells.text(roles.get("host")),
+        "mode": _modes(cells, roles),
+        "cohort": _cohorts(cells, roles),
+        "calendar": "age" not in roles,
+    })  # fmt: skip
+    ended = ~np.isnat(removal) if "removal_date" in roles else rows["date"].notna().to_numpy()
+    status = _statuses(cells, roles, settings, rows, ended)
+    rows["event"] = _events(cells, roles, status)
+    rows["age"], rows["last_good_age"] = _bounds(cells, roles, rows, status)
+    rows["entry_age"] = rows["entry_age"].fillna(0.0)
+    rows["mode"] = rows["mode"].where(rows["event"] != RUNNING, "")
+    if settings.ages == "between_failures" or (not settings.ages and _header_says_gaps(sheet, roles)):
+        rows["age"] = _total_ages(cells, roles, rows)
+    elif not settings.ages and not settings.events:
+        _question_repeats(sheet, roles, rows)
+    rows = rows.assign(problem=cells.problems(), **cells.extras(spare_headers(sheet, roles)))
+    if settings.inspected_units:
+        rows = _with_survivors(sheet, roles, rows, settings.inspected_units)
+    return Parsed(sheet, roles, iter([rows]))
+
+
+def _modes(cells: Cells, roles: Roles) -> pd.Categorical:
+    modes = cells.text(roles.get("mode"), NO_VALUE)
+    modes = recoded(
+        modes, pa.array(["" if is_no_mode(word(m)) else m for m in modes.categories], pa.string())
+    )
+    return modes if "" in modes.categories else modes.add_categories("")
+
+
+def _cohorts(cells: Cells, roles: Roles) -> pd.Categorical:
+    written = cells.text(roles.get("cohort"))
+    names = [COHORTS.get(word(name), "") for name in written.categories]
+    cohorts = recoded(written, pa.array(names, pa.string()))
+    cells.fault(
+        (written != "") & (cohorts == ""), "{cell} is no cohort; write lead or line", roles.get("cohort")
+    )
+    return cohorts
+
+
+def _statuses(
+    cells: Cells, roles: Roles, settings: OperatingInput, rows: pd.DataFrame, ended: Bools
+) -> pd.Categorical:
+    """The status column, or what stands in for it."""
+    sheet = cells.sheet
+    by_dates = "removal_date" in roles or "age" not in roles
+    if "event" in roles:
+        status = read_statuses(cells, roles["event"], settings).set_categories([*EVENTS, *_EVENT_OF, ""])
+        status[(status == "") & ~ended & by_dates] = RUNNING
+        return status
+    if "" in settings.events or settings.inspected_units:
+        return same_text(settings.events.get("", FAILED), cells.size)
+    if mode_carries_status(sheet, roles) and not by_dates:
+        sheet.assume(
+            f"With no event column, rows that name a mode in '{roles['mode']}' failed; the rest run."
+        )
+        failed = (rows["mode"] != "").to_numpy()
+    elif by_dates:
+        sheet.warn("With no event column, units with a removal date are read as failed, the rest as running.")
+        failed = ended
+    elif "lower" in roles or "last_good_age" in roles:
+        sheet.assume(f"With no event column, rows with an age in '{roles['age']}' failed; the rest run.")
+        failed = np.isfinite(rows["age"].to_numpy())
+    else:
+        warn_all_failed(sheet, roles)
+        failed = np.ones(cells.size, dtype=bool)
+    return pd.Categorical.from_codes(failed.astype(np.int8), [RUNNING, FAILED])
+
+
+def _events(cells: Cells, roles: Roles, status: pd.Categorical) -> pd.Categorical:
+    cure = 'fill it in, or set `events: {"": running}`'
+    cells.fault(status == "", f"the status is missing; {cure}", roles.get("event"))
+    names = pa.array([_EVENT_OF.get(name, name) for name in status.categories], pa.string())
+    return recoded(status, names).set_categories([*EVENTS, ""])
+
+
+def _bounds(cells: Cells, roles: Roles, rows: pd.DataFrame, status: pd.Categorical) -> tuple[Floats, Floats]:
+    """The age and the last good age, from whichever of the two ends a row gives."""
+    upper, lower = rows["age"].to_numpy(), rows["last_good_age"].to_numpy()
+    failed, left = (rows["event"] == FAILED).to_numpy(), status == LEFT
+    age = np.where(~np.isfinite(upper) & ~np.isnan(lower) & (~failed | left), lower, upper)
+    if "lower" in roles:
+        left |= np.isnan(lower) | np.isneginf(lower)
+    cells.fault(
+        (status == INTERVAL) & np.isnan(lower) & ~left,
+        "an interval needs its lower end; name that column with `columns: {lower: HEADER}`",
+        roles.get("event"),
+    )
+    last_good = np.where(left, 0.0, np.where(lower == age, np.nan, lower))
+    return age, np.where(failed, last_good, np.nan)
+
+
+def _header_says_gaps(sheet: Sheet, roles: Roles) -> bool:
+    says = "unit" in roles and split_header(roles.get("age", ""))[0] in GAP_HEADERS
+    if says:
+        sheet.assume(f"'{roles['age']}' is read as times between failures; if it is not, set `ages: total`.")
+    return says
+
+
+def _total_ages(cells: Cells, roles: Roles, rows: pd.DataFrame) -> pd.Series:
+    if "unit" not in roles or "last_good_age" in roles or "lower" in roles:
+        raise cells.sheet.refusal(
+            "times between failures need exact ages and the repaired unit: set `columns: {unit: HEADER}`."
+        )
+    ordered = rows.sort_values("date", kind="stable")
+    keys = [ordered["part"], ordered["unit"]]
+    broken = ~(ordered["age"] >= 0).groupby(keys, observed=True).cummin().astype(bool).sort_index()
+    cells.fault(
+        broken.to_numpy(), "this time or an earlier one of the unit is missing or negative; correct it"
+    )
+    return ordered["age"].groupby(keys, observed=True).cumsum()
+
+
+def _question_repeats(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> None:
+    """Several bare failure times for one thing may be its total ages, or the times between them."""
+    if not {"event", "date", "installed"}.isdisjoint(roles) or not (rows["event"] == FAILED).all():
+        return
+    if "unit" in roles:
+        named = rows[rows["unit"] != ""].drop_duplicates(["part", "unit", "age"])
+        if len(again := named[named.duplicated(["part", "unit"])]):
+            raise sheet.refusal(
+                f"unit '{again['unit'].iloc[0]}' has several ages and no status or date. Set `ages: total` or "
+                "`ages: between_failures`, or `columns: {unit: null}` if these are not serial numbers.",
+                again["row"].iloc[0],
+                roles["unit"],
+            )
+    elif "host" in roles and rows.duplicated(["part", "host"]).any():
+        sheet.warn(
+            f"Each row is read as the life of a separate unit. If they are times between failures of a "
+            f"repaired unit, set `columns: {{unit: {roles['host']}}}` and `ages: between_failures`."
+        )
+
+
+def _with_survivors(sheet: Sheet, roles: Roles, rows: pd.DataFrame, units: int) -> pd.DataFrame:
+    """Failures found at an inspection happened since the one before; the units never found failed run on."""
+    survivors = units - rows["count"].sum()
+    if "count" not in roles or rows["part"].nunique() != 1 or not survivors >= 0:
+        raise sheet.refusal(
+            "`inspected_units` is for one part, with a column that counts failures (`columns: {count: HEADER}`)"
+            " and adds up to no more than that number. Correct the setting or the table."
+        )
+    rows = rows.sort_values("age", kind="stable", na_position="first", ignore_index=True)
+    inspections = np.unique(np.append(rows["age"].dropna(), 0.0))
+    before = inspections[np.maximum(np.searchsorted(inspections, rows["age"]) - 1, 0)]
+    last = rows.tail(1).assign(count=survivors, last_good_age=np.nan)
+    last.loc[:, "event"] = RUNNING
+    return pd.concat([rows.assign(last_good_age=before), last], ignore_index=True)

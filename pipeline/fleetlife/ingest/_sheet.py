@@ -1,0 +1,106 @@
+"""One table of a file, whatever its format: headers, and cells that come in pieces."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import PurePosixPath
+
+import numpy as np
+import pyarrow as pa
+
+from fleetlife._core.results import Note
+from fleetlife._errors import FleetlifeError
+from fleetlife.models._arrays import Bools, Ints
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Consecutive rows. Text cells are trimmed and null where blank; other cells keep their type."""
+
+    rows: Ints  # as a spreadsheet numbers them
+    cells: dict[str, pa.Array]
+    misaligned: Bools  # the row's cells do not line up with the header
+
+    def only(self, kept: Bools) -> "Piece":
+        if kept.all():
+            return self
+        cells = {header: column.filter(kept) for header, column in self.cells.items()}
+        return Piece(self.rows[kept], cells, self.misaligned[kept])
+
+
+@dataclass
+class Sheet:
+    file: str
+    headers: list[str]
+    read: Callable[["Sheet"], Iterator[Piece]]
+    name: str = ""  # only where the file has several
+    delimiter: str = ""  # "" where numbers are stored as numbers
+    unnamed: frozenset[str] = frozenset()  # headers made up for columns that have none
+    notes: dict[Note, None] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return f"{self.file} [{self.name}]" if self.name else self.file
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.file.removesuffix(".gz")).stem
+
+    @cached_property
+    def _opening(self) -> tuple[Piece, bool]:
+        pieces = self._filled_pieces()
+        nothing = {header: pa.array([], pa.string()) for header in self.headers}
+        first = next(pieces, Piece(np.zeros(0, np.int64), nothing, np.zeros(0, bool)))
+        return first, next(pieces, None) is None
+
+    @property
+    def first(self) -> Piece:
+        return self._opening[0]
+
+    @property
+    def is_long(self) -> bool:
+        return not self._opening[1]
+
+    def pieces(self) -> Iterator[Piece]:
+        """At least one piece. Each call starts again from the top."""
+        first, is_all = self._opening
+        return iter([first]) if is_all else self._filled_pieces()
+
+    def _filled_pieces(self) -> Iterator[Piece]:
+        return (piece for piece in self.read(self) if len(piece.rows))
+
+    def whole(self) -> Piece:
+        pieces = list(self.pieces())
+        if len(pieces) == 1:
+            return pieces[0]
+        return Piece(
+            np.concatenate([piece.rows for piece in pieces]),
+            {name: pa.concat_arrays([piece.cells[name] for piece in pieces]) for name in self.headers},
+            np.concatenate([piece.misaligned for piece in pieces]),
+        )
+
+    def assume(self, text: str) -> None:
+        self.notes[Note("assumption", text)] = None
+
+    def warn(self, text: str) -> None:
+        self.notes[Note("warning", text)] = None
+
+    def refusal(self, text: str, row: int | None = None, column: str | None = None) -> FleetlifeError:
+        place = self.label + (f", row {row}" if row else "") + (f", column '{column}'" if column else "")
+        return FleetlifeError(f"{place}: {text}")
+
+
+def distinct_headers(cells: Sequence[str]) -> list[str]:
+    headers: dict[str, None] = {}
+    for number, cell in enumerate(cells, start=1):
+        header = " ".join(cell.split()) or f"column_{number}"
+        while header in headers:
+            header = f"{header} ({number})"
+        headers[header] = None
+    return list(headers)
+
+
+def quoted(names: Sequence[object], most: int = 8) -> str:
+    """The first few of the user's names or cells, for a sentence."""
+    shown = ", ".join(f"'{str(name)[:60]}'" for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

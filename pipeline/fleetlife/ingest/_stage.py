@@ -1,0 +1,142 @@
+"""Reads each input file that changed into typed rows, partitioned by part."""
+
+import shutil
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from fleetlife._core.files import file_hash, fingerprint, safe_name, write_json
+from fleetlife._core.project import Project, code_fingerprint
+from fleetlife._core.results import Note
+from fleetlife._core.wording import counted
+from fleetlife._errors import FleetlifeError
+from fleetlife.ingest._files import check_file, find_files, refusing_unreadable
+from fleetlife.ingest._limits import INLINE, inline_limits
+from fleetlife.ingest._owners import Owners
+from fleetlife.ingest._parsed import Parsed
+from fleetlife.ingest._store import (
+    INDEX_FILE,
+    Index,
+    IngestedFile,
+    Source,
+    describe,
+    keep_folders,
+    made_with,
+    write_parts,
+)
+from fleetlife.ingest._tables import TABLES, read_file
+
+_RECORD = "file.json"  # written last: a folder without it is unfinished
+
+
+def ingest(project: Project) -> None:
+    (project.ingested / INDEX_FILE).unlink(missing_ok=True)
+    inputs = _find_inputs(project)
+    files: list[IngestedFile] = []
+    refusals: list[str] = []
+    for done, (table, file, path) in enumerate(inputs):
+        project.runner.progress("Reading", done, len(inputs))
+        try:
+            files.append(_ingest_file(project, table, file, path, files))
+        except FleetlifeError as refusal:
+            refusals.append(str(refusal))
+    if refusals:
+        raise FleetlifeError("\n".join(together(refusals)))
+    if rows := project.settings.inputs.limits.rows:
+        written = fingerprint([row.model_dump() for row in rows])
+        files.append(_store(project, "limits", INLINE, written, [], [inline_limits(rows)]))
+    keep_folders(project.ingested, (project.ingested / file.folder for file in files))
+    index = Index(made_with=made_with(project), files=files)
+    write_json(project.ingested / INDEX_FILE, index.model_dump(mode="json"))
+    for note in file_notes(source for file in files for source in file.sources):
+        project.tell(note)
+
+
+def _find_inputs(project: Project) -> list[tuple[str, str, Path]]:
+    inputs = [
+        (table, file, path)
+        for table in TABLES
+        for file, path in find_files(project.root, table, getattr(project.settings.inputs, table)).items()
+    ]
+    if all(table == "limits" for table, _, _ in inputs):
+        raise FleetlifeError(
+            "No operating log or measurements were found. Put them in data/operating and data/measurements, "
+            "or name them under `inputs.operating.files` or `inputs.measurements.files` in params.yaml."
+        )
+    return inputs
+
+
+def _ingest_file(
+    project: Project, table: str, file: str, path: Path, earlier: list[IngestedFile]
+) -> IngestedFile:
+    with refusing_unreadable(file):
+        check_file(path, file)
+        sha256 = file_hash(path)
+    logs = [log for log in earlier if log.table == "operating" and table == "measurements"]
+    return _store(project, table, file, sha256, logs, _sheets(project, table, file, path))
+
+
+def _sheets(project: Project, table: str, file: str, path: Path) -> Iterator[Parsed]:
+    with refusing_unreadable(file):
+        yield from read_file(path, file, table, getattr(project.settings.inputs, table))
+
+
+def _frames(parsed: Parsed, owners: Owners | None) -> Iterator[pd.DataFrame]:
+    # As a generator this catches trouble in reading only, and not a full disk while the rows are written.
+    with refusing_unreadable(parsed.sheet.file):
+        for frame in parsed.frames:
+            yield owners.with_parts(frame) if owners else frame
+
+
+def _store(
+    project: Project, table: str, file: str, sha256: str, logs: list[IngestedFile], sheets: Iterable[Parsed]
+) -> IngestedFile:
+    """Reads `sheets` only if the file, the settings or the code differ from what is stored."""
+    settings = getattr(project.settings.inputs, table)
+    key = fingerprint(code_fingerprint(), table, sha256, settings.model_dump(exclude={"files", "rows"}))
+    folder = project.ingested / f"{safe_name(file)}-{key}"
+    log_key = fingerprint([log.folder for log in logs])
+    if (folder / _RECORD).exists():
+        stored = IngestedFile.model_validate_json((folder / _RECORD).read_bytes())
+        names = (name for source in stored.sources for share in source.parts.values() for name in share.files)
+        if stored.parts_from in ("", log_key) and all((project.ingested / name).exists() for name in names):
+            return stored
+        (folder / _RECORD).unlink()
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    record = IngestedFile(file=file, table=table, sha256=sha256, folder=folder.name, sources=[])
+    for number, parsed in enumerate(sheets):
+        owners = None
+        if table == "measurements" and "part" not in parsed.roles and not settings.part:
+            owners = Owners(project.ingested, [source for log in logs for source in log.sources])
+            record.parts_from = log_key
+        rows, parts = write_parts(_frames(parsed, owners), project.ingested, f"{folder.name}/{number}")
+        record.sources.append(describe(parsed, table, rows, parts))
+    write_json(folder / _RECORD, record.model_dump(mode="json"))
+    return record
+
+
+def file_notes(sources: Iterable[Source]) -> list[Note]:
+    """Each guess once, however many files it was made for."""
+    labels: dict[Note, list[str]] = defaultdict(list)
+    for source in sources:
+        for note in source.notes:
+            labels[note].append(source.label)
+    return [Note(note.level, f"{first_of(names, 'file')}: {note.text}") for note, names in labels.items()]
+
+
+def first_of(names: list[str], noun: str) -> str:
+    return names[0] + (f" and {counted(len(names) - 1, f'other {noun}')}" if names[1:] else "")
+
+
+def together(refusals: list[str]) -> list[str]:
+    """Twenty-four monthly files with one fault make one message."""
+    alike: dict[str, list[str]] = defaultdict(list)
+    for refusal in refusals:
+        alike[refusal.partition(": ")[2]].append(refusal)
+    return [
+        same[0] + (f" The same holds for {counted(len(same) - 1, 'other file')}." if same[1:] else "")
+        for same in alike.values()
+    ]

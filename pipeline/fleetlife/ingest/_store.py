@@ -1,0 +1,188 @@
+"""The ingest stage's output: an index, and for each sheet a folder of Parquet files partitioned by part."""
+
+import hashlib
+import shutil
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+from pandas.api.types import union_categoricals
+from pydantic import BaseModel
+
+from fleetlife._core.files import fingerprint, safe_name
+from fleetlife._core.project import Project, code_fingerprint
+from fleetlife._core.results import Note
+from fleetlife._core.tables import RUNNING
+from fleetlife._errors import FleetlifeError
+from fleetlife.ingest._cells import as_text
+from fleetlife.ingest._headers import age_unit
+from fleetlife.ingest._parsed import Parsed
+
+INDEX_FILE = "index.json"
+BATCH_ROWS = 3_000_000
+
+
+class Share(BaseModel):
+    """One part's rows of one sheet."""
+
+    files: list[str] = []  # within the stage's folder
+    content: str = ""  # a hash of the cells, wherever in the sheet they stand
+    places: str = ""  # a hash of the row numbers
+    newest: date | None = None
+    has_running: bool = False
+    parameters: list[str] = []
+
+
+class Source(BaseModel):
+    """One sheet of one input file."""
+
+    label: str
+    table: str
+    columns: dict[str, str]
+    age_unit: str | None
+    rows: int
+    notes: list[Note]
+    parts: dict[str, Share]
+
+    @property
+    def newest(self) -> date | None:
+        return max((share.newest for share in self.parts.values() if share.newest), default=None)
+
+
+class IngestedFile(BaseModel):
+    file: str
+    table: str
+    sha256: str
+    folder: str
+    parts_from: str = ""  # a hash of the operating logs, where they gave the readings their parts
+    sources: list[Source]
+
+
+class Index(BaseModel):
+    made_with: str
+    files: list[IngestedFile]
+
+
+def made_with(project: Project) -> str:
+    return fingerprint(code_fingerprint(), project.settings.inputs.model_dump())
+
+
+def read_index(project: Project) -> Index:
+    path = project.ingested / INDEX_FILE
+    if not path.exists() or f'"{made_with(project)}"' not in (text := path.read_text(encoding="utf-8")):
+        raise FleetlifeError(
+            "The files have not been ingested with the present settings. Run `fleetlife ingest`, or `fleetlife run`."
+        )
+    return Index.model_validate_json(text)
+
+
+def keep_folders(parent: Path, wanted: Iterable[Path]) -> None:
+    """Deletes everything else in `parent`."""
+    for path in set(parent.glob("*")) - set(wanted):
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
+
+
+def describe(parsed: Parsed, table: str, rows: int, parts: dict[str, Share]) -> Source:
+    """For a sheet that has been read to its end."""
+    if not rows:
+        parsed.sheet.warn("There are no rows below the header.")
+    return Source(
+        label=parsed.sheet.label,
+        table=table,
+        columns=parsed.roles,
+        age_unit=age_unit(parsed.roles["age"]) if "age" in parsed.roles else None,
+        rows=rows,
+        notes=list(parsed.sheet.notes),
+        parts=parts,
+    )
+
+
+def newest_date(rows: pd.DataFrame) -> date | None:
+    sound = (rows["problem"] == "").to_numpy()
+    dates = [rows[name].to_numpy()[sound] for name in ("date", "installed") if name in rows]
+    known = [np.nanmax(column) for column in dates if not np.isnat(column).all()]
+    return pd.Timestamp(max(known)).date() if known else None
+
+
+def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> tuple[int, dict[str, Share]]:
+    shares: dict[str, Share] = defaultdict(Share)
+    hashes = defaultdict(lambda: (hashlib.sha256(), hashlib.sha256()))  # type: ignore[var-annotated]
+    total = 0
+    for batch in _batches(frames):
+        total += len(batch)
+        cells = pd.util.hash_pandas_object(batch.drop(columns=["row", "part"]), index=False).to_numpy()
+        for part, at in batch.groupby("part", observed=True).indices.items():
+            rows, share = batch.take(at), shares[part]
+            share.files.append(f"{prefix}-{safe_name(part)}-{len(share.files)}.parquet")
+            _write(rows, ingested / share.files[-1])
+            content, places = hashes[part]
+            content.update(cells[at].tobytes())
+            places.update(rows["row"].to_numpy().tobytes())
+            share.content = fingerprint(content.hexdigest(), list(batch.columns))
+            share.places = places.hexdigest()[:24]
+            share.newest = max(filter(None, (share.newest, newest_date(rows))), default=None)
+            share.has_running |= "event" in rows and bool((rows["event"] == RUNNING).any())
+            if "parameter" in rows:
+                share.parameters = sorted({*share.parameters, *rows["parameter"].unique()} - {""})
+    return total, dict(sorted(shares.items()))
+
+
+def _batches(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    waiting: list[pd.DataFrame] = []
+    for frame in frames:
+        waiting.append(frame)
+        if sum(map(len, waiting)) >= BATCH_ROWS:
+            batch, waiting = stacked(waiting), []
+            yield batch
+    if waiting:
+        yield stacked(waiting)
+
+
+def _write(rows: pd.DataFrame, path: Path) -> None:
+    columns = {}
+    for name, column in rows.items():
+        values = column.array
+        if isinstance(values, pd.Categorical):
+            codes, used = pd.factorize(values.codes)
+            names = pa.array(values.categories.to_numpy()[used], pa.string())
+            columns[name] = pa.DictionaryArray.from_arrays(codes.astype(np.int32), names)
+        else:
+            columns[name] = pa.array(column.to_numpy(), from_pandas=False)
+    text = [name for name, column in columns.items() if pa.types.is_dictionary(column.type)]
+    pq.write_table(pa.table(columns), path, use_dictionary=text, write_statistics=False, compression="lz4")
+
+
+def read_share(ingested: Path, share: Share, columns: list[str] | None = None) -> pd.DataFrame:
+    tables = []
+    for name in share.files:
+        with pq.ParquetFile(ingested / name) as source:
+            tables.append(source.read(columns, use_threads=False))
+    return pa.concat_tables(tables).to_pandas(use_threads=False)
+
+
+def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """The frames one under another. A column that is text in any of them is text in all."""
+    if len(frames) == 1:
+        return frames[0].reset_index(drop=True)
+    columns = {}
+    for name in dict.fromkeys(name for frame in frames for name in frame):
+        pieces = [
+            frame[name] if name in frame else pd.Series(np.full(len(frame), np.nan)) for frame in frames
+        ]
+        if any(piece.dtype == "category" for piece in pieces):
+            columns[name] = union_categoricals([_as_category(piece) for piece in pieces])
+        else:
+            columns[name] = np.concatenate([piece.to_numpy() for piece in pieces])
+    return pd.DataFrame(columns, copy=False)
+
+
+def _as_category(column: pd.Series) -> pd.Categorical:
+    return column.array if column.dtype == "category" else as_text(pa.array(column.to_numpy()))

@@ -1,0 +1,95 @@
+"""Tells which kind of table a sheet holds, and reads the sheets of a file that hold a given kind."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from fleetlife._errors import FleetlifeError
+from fleetlife._settings.inputs import LimitsInput, MeasurementsInput, OperatingInput, TableInput
+from fleetlife.ingest._events import holds_statuses
+from fleetlife.ingest._files import open_sheets
+from fleetlife.ingest._headers import VAGUE, match
+from fleetlife.ingest._layout import holds_numbers, sample
+from fleetlife.ingest._limits import parse_limits
+from fleetlife.ingest._measurements import parse_measurements
+from fleetlife.ingest._operating import parse_operating
+from fleetlife.ingest._parsed import Parsed
+from fleetlife.ingest._sheet import Sheet, quoted
+from fleetlife.ingest._vocabulary import MEASURED_THINGS, plain
+
+TABLES = ("operating", "measurements", "limits")
+_LIFE_ROLES = ("event", "count", "entry_age", "last_good_age", "installed", "removal_date", "mode")
+
+
+def kind_of(sheet: Sheet) -> str | None:
+    """The table that a sheet looks like, or None if it has neither ages, dates nor limits."""
+
+    def having(*roles: str, least: int = VAGUE) -> set[str]:
+        return {name for name in sheet.headers if any(match(name, role) >= least for role in roles)}
+
+    clocks = having("age", "date", "installed")
+    if having("parameter", least=VAGUE + 1) and having("value") and clocks:
+        return "measurements"
+    if having("limit", "nominal") or (having("lower_limit", "upper_limit") and having("parameter")):
+        return "limits"
+    if having(*_LIFE_ROLES, "lower", least=VAGUE + 1) or any(holds_statuses(sheet, h) for h in sheet.headers):
+        return "operating" if clocks or having("upper") or len(sheet.headers) > 1 else None
+    if len(sheet.headers) == 1:
+        return "operating" if holds_numbers(sheet, sheet.headers[0]) else None
+    if not clocks:
+        return None
+    units = having("unit") | {name for name in sheet.headers if plain(name) in MEASURED_THINGS}
+    spare = [name for name in sheet.headers if name not in clocks | units | having("part", "host")]
+    # Readings take many values; a covariate of a life test takes a few.
+    measured = [name for name in spare if holds_numbers(sheet, name) and _is_varied(sheet, name)]
+    return "measurements" if measured or having("value") else "operating"
+
+
+def _is_varied(sheet: Sheet, header: str) -> bool:
+    cells = sample(sheet, header)
+    return len(cells.unique()) > min(len(cells) / 3, 12)
+
+
+def read_file(
+    path: Path, file: str, table: str, settings: TableInput, with_extras: bool = False
+) -> Iterator[Parsed]:
+    opened = open_sheets(path, file, settings)
+    sheets = [sheet for sheet in opened.values() if isinstance(sheet, Sheet)]
+    refusals = [refusal for refusal in opened.values() if isinstance(refusal, FleetlifeError)]
+    if refusals and (settings.sheets or not sheets):
+        raise refusals[0]
+    if not sheets:
+        raise FleetlifeError(f"{file}: is empty. Export it again, or take it away.")
+    if len(opened) > 1 and not settings.sheets:
+        sheets = _choose(file, sheets, list(opened), table, settings)
+    for sheet in sheets:
+        parsed = parse_sheet(sheet, settings, with_extras)
+        if len(sheets) > 1 and not ("part" in parsed.roles or settings.part) and table == "operating":
+            sheet.warn('The sheets are read as one part. If each is a part, set `part: "{sheet}"`.')
+        yield parsed
+
+
+def _choose(
+    file: str, sheets: list[Sheet], names: list[str], table: str, settings: TableInput
+) -> list[Sheet]:
+    named = {plain(header) for header in settings.columns.values() if header}
+    chosen = [sheet for sheet in sheets if named and named <= set(map(plain, sheet.headers))]
+    chosen = [sheet for sheet in chosen if kind_of(sheet) in (table, None)] or chosen
+    chosen = chosen or [sheet for sheet in sheets if kind_of(sheet) == table]
+    # A lone column of figures beside a real table is a remark or a summary.
+    chosen = [sheet for sheet in chosen if len(sheet.headers) > 1] or chosen
+    if not chosen:
+        raise FleetlifeError(
+            f"{file}: none of the sheets {quoted(names)} is recognised as {table}. Name it with `sheets: [NAME]`."
+        )
+    if skipped := [name for name in names if name not in {sheet.name for sheet in chosen}]:
+        chosen[0].assume(f"Not read as {table}: sheet {quoted(skipped)}; `sheets` changes that.")
+    return chosen
+
+
+def parse_sheet(sheet: Sheet, settings: TableInput, with_extras: bool = False) -> Parsed:
+    if isinstance(settings, MeasurementsInput):
+        return parse_measurements(sheet, settings, with_extras)
+    if isinstance(settings, OperatingInput):
+        return parse_operating(sheet, settings)
+    assert isinstance(settings, LimitsInput)
+    return parse_limits(sheet, settings)

@@ -1,0 +1,192 @@
+"""Reads delimited text: tidy blocks through Arrow, the others through the csv module."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import chain, islice
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from fleetlife._errors import FleetlifeError
+from fleetlife._settings.inputs import TableInput
+from fleetlife.ingest._encoding import CODE_PAGES, detect_encoding, open_bytes
+from fleetlife.ingest._grid import HEAD_ROWS, Grid, find_top, grid_piece, grid_sheet, trimmed
+from fleetlife.ingest._headers import split_header
+from fleetlife.ingest._sheet import Piece, Sheet
+from fleetlife.ingest._size import MAX_LINE_CHARACTERS
+from fleetlife.ingest._vocabulary import AGE_UNITS
+
+PIECE_CHARACTERS = 1 << 23
+ONE_COLUMN, SPACE, ALIGNED = "\x1f", " ", "  "
+# In the order that settles a tie.
+_DELIMITERS = ("\t", ";", "|", ",", SPACE, ALIGNED, ONE_COLUMN)
+_SPACED_CELL = {SPACE: re.compile(r'"[^"]*"|\S+'), ALIGNED: re.compile(r"\S+(?: \S+)*")}
+
+
+def text_sheet(path: Path, file: str, settings: TableInput) -> Sheet:
+    encoding = detect_encoding(path, file, settings.encoding)
+    with _opened(path, file, encoding) as stream:
+        lines = list(islice(_lines(stream, file), HEAD_ROWS))
+    _check_is_text("".join(lines), file)
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", "".join(lines[:5]), re.IGNORECASE):
+        raise FleetlifeError(f"{file}: is a web page or XML, not a table. Save it as .xlsx or CSV.")
+    delimiter = _delimiter(lines, settings)
+
+    def pieces(sheet: Sheet, skipped: int) -> Iterator[Piece]:
+        with _opened(path, file, encoding) as stream:
+            list(islice(_records(_lines(stream, file), delimiter), skipped))
+            yield from _pieces(sheet, stream, skipped + 1)
+
+    sheet = grid_sheet(file, _head(lines, delimiter), settings, pieces, delimiter=delimiter)
+    if encoding in CODE_PAGES and not settings.encoding:
+        sheet.assume(f"The text is read as {CODE_PAGES[encoding]}; if names look wrong, set `encoding`.")
+    return sheet
+
+
+@contextmanager
+def _opened(path: Path, file: str, encoding: str) -> Iterator[TextIO]:
+    try:
+        with io.TextIOWrapper(open_bytes(path), encoding) as stream:
+            yield stream
+    except UnicodeError:
+        raise FleetlifeError(
+            f"{file}: is not text in the {encoding} encoding. Set `encoding`, or save it as UTF-8 CSV."
+        ) from None
+    except csv.Error:
+        raise FleetlifeError(f"{file}: a quotation mark is never closed. Close or delete it.") from None
+
+
+def _lines(stream: TextIO, file: str) -> Iterator[str]:
+    while line := stream.readline(MAX_LINE_CHARACTERS):
+        if len(line) == MAX_LINE_CHARACTERS:
+            raise FleetlifeError(
+                f"{file}: has a line of over {MAX_LINE_CHARACTERS:,} characters, which is the limit. "
+                "Save it as CSV with one row a line."
+            )
+        yield line
+
+
+def _check_is_text(text: str, file: str) -> None:
+    if "\0" in text:
+        raise FleetlifeError(f"{file}: is not text, a workbook or Parquet, or is damaged. Save it as CSV.")
+
+
+def _records(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
+    if cell := _SPACED_CELL.get(delimiter):
+        return ([text.strip('"') for text in cell.findall(line)] for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _head(lines: list[str], delimiter: str) -> Grid:
+    try:
+        return list(_records(lines, delimiter))
+    except csv.Error:
+        return []
+
+
+def _delimiter(lines: list[str], settings: TableInput) -> str:
+    """The one under which the header is best recognised and as wide as the rows."""
+
+    def fitness(delimiter: str) -> tuple[bool, int, bool]:
+        head = _head(lines, delimiter)
+        top = find_top(head, settings)
+        if delimiter == ONE_COLUMN:
+            return _is_one_header(top.cells), top.recognised, True
+        splits = 2 * sum(len(row) > 1 for row in head) >= sum(map(any, head)) or top.recognised > 1
+        if delimiter in _SPACED_CELL and any(re.search(r"[;|\t]|,\S", cell) for cell in top.cells):
+            splits = False
+        is_table = splits and (len(top.cells) or top.width) > 1
+        return is_table, top.recognised, len(top.cells) in (0, top.width)
+
+    text = "".join(lines)
+    scores = {mark: fitness(mark) for mark in _DELIMITERS if mark in text or mark == ONE_COLUMN}
+    best = max(scores, key=scores.__getitem__)
+    # "TSN, h" above "1234,5" is one column, though commas would split both evenly.
+    if best in (",", SPACE) and scores[ONE_COLUMN][0] and scores[ONE_COLUMN][1] >= max(scores[best][1], 1):
+        return ONE_COLUMN
+    return best if scores[best][0] else ONE_COLUMN
+
+
+def _is_one_header(cells: list[str]) -> bool:
+    if not cells or re.search(r"[\t;|]|,\S", cells[0]):
+        return False
+    return "," not in cells[0] or split_header(cells[0])[1] in AGE_UNITS
+
+
+def _pieces(sheet: Sheet, stream: TextIO, row: int) -> Iterator[Piece]:
+    while block := stream.read(PIECE_CHARACTERS):
+        block += next(_lines(stream, sheet.file), "")
+        _check_is_text(block, sheet.file)
+        piece = _tidy_piece(sheet, block, row) or _untidy_piece(sheet, block, stream, row)
+        row += len(piece.rows)
+        yield piece
+
+
+def _tidy_piece(sheet: Sheet, block: str, row: int) -> Piece | None:
+    """None unless every line is one row with a cell for each header."""
+    delimiter, has_quotes = sheet.delimiter, '"' in block
+    if delimiter == ALIGNED or (has_quotes and delimiter == SPACE):
+        return None
+    if delimiter == SPACE:
+        delimiter = "\t"
+        block = "\n".join("\t".join(line.split()) for line in block.split("\n"))
+    if has_quotes and (f'{delimiter} "' in block or block.count('"') % 2 or re.search(r'(?m)^ +"', block)):
+        return None
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(block.encode()),
+            pyarrow.csv.ReadOptions(column_names=sheet.headers, use_threads=False, block_size=1 << 30),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(sheet.headers, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != block.count("\n") + (not block.endswith("\n")):
+        return None
+    cells = {header: table[header].combine_chunks() for header in sheet.headers}
+    if not block.isascii() or any(blank in block for blank in " \t\x1a" if blank != delimiter):
+        cells = {header: trimmed(column) for header, column in cells.items()}
+    return Piece(row + np.arange(len(table)), cells, np.zeros(len(table), dtype=bool))
+
+
+def _untidy_piece(sheet: Sheet, block: str, stream: TextIO, row: int) -> Piece:
+    waiting = io.StringIO(block, newline="\n")
+    taken: list[str] = []
+
+    def lines() -> Iterator[str]:
+        # A quoted cell may run on past the end of the block.
+        for line in chain(waiting, _lines(stream, sheet.file)):
+            taken.append(line)
+            yield line
+
+    records: Grid = []
+    try:
+        for record in _records(lines(), sheet.delimiter):
+            if len(taken) > 1:
+                list(_records(taken, sheet.delimiter, strict=True))
+            taken.clear()
+            records.append(record)
+            if waiting.tell() == len(block):
+                break
+    except csv.Error:
+        raise sheet.refusal(
+            "a quotation mark is never closed, or a cell is far too long. Correct the cell.",
+            row + len(records),
+        ) from None
+    piece = grid_piece(sheet.headers, records, row)
+    if sheet.delimiter in _SPACED_CELL:
+        # Nothing marks an empty cell here, so in a short row any cell may be out of place.
+        short = np.array([0 < len(record) < len(sheet.headers) for record in records], dtype=bool)
+        return Piece(piece.rows, piece.cells, piece.misaligned | short)
+    return piece

@@ -1,0 +1,159 @@
+"""Every word that is recognised, in English, Ukrainian and Russian. Add a word here and nowhere else.
+
+Words are compared without letter case, spaces or punctuation, so "serial no" also covers "Serial_No.".
+"""
+
+import re
+import unicodedata
+
+from fleetlife._core.tables import FAILED, LEAD, LINE, REMOVED, RENEWED, RUNNING
+
+
+def plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("#", "no")).casefold().replace("ё", "е")
+    return re.sub(r"[\W_]+", "", text)
+
+
+def _words(listed: str) -> frozenset[str]:
+    return frozenset(plain(word) for word in listed.split(","))
+
+
+def _meanings(listed: dict[str, str]) -> dict[str, str]:
+    return {word: meaning for meaning, words in listed.items() for word in _words(words)}
+
+
+# A yes or 1 under one of these headers means that the unit has not failed.
+_SURVIVAL_FLAGS = """censored, censor, cens, censoring, is censored, right censored, suspended, suspension,
+    running, alive, survived, in service, active, operational, working, serviceable, цензуровано,
+    цензурировано, цензурування, цензурирование, справний, исправен, працює, работает"""
+SURVIVAL_FLAGS = _words(_SURVIVAL_FLAGS)
+_GAP_HEADERS = (
+    "tbf, time between failures, interarrival time, наробіток між відмовами, наработка между отказами"
+)
+GAP_HEADERS = _words(_GAP_HEADERS)
+
+# Headers that say what a column is. A role's own name outranks them.
+HEADERS = {
+    "part": _words("""part number, part no, pn, part type, part name, part id, component type, unit type,
+        equipment type, тип, тип виробу, тип изделия, тип агрегату, тип агрегата, тип блоку, тип блока, шифр"""),
+    "unit": _words("""serial, serial number, serial no, serial num, ser no, sn, unit id, unit no, unit number,
+        unit serial, asset id, device id, equipment id, серійний номер, серийный номер, серійний no,
+        серийный no, заводський номер, заводской номер, заводський no, заводской no, зав no, зав номер,
+        сер no, номер виробу, номер изделия, номер агрегату, номер агрегата"""),
+    "age": _words(f"""tsn, csn, ttsn, time since new, hours since new, cycles since new, total time, life,
+        lifetime, operating time, operating hours, operation hours, running hours, run hours, run time,
+        flight hours, flight cycles, total hours, total cycles, engine hours, service hours, power on hours,
+        hour meter, mileage, odometer, time to failure, ttf, failure time, time in service, ageing time,
+        aging time, наробіток, напрацювання, наработка, наліт, налет, пробіг, пробег, вік, возраст,
+        наробіток з початку експлуатації, наработка с начала эксплуатации, наработка снэ,
+        наробіток до відмови, наработка до отказа, час роботи, время работы, {_GAP_HEADERS}"""),
+    "event": _words(f"""status, failed, fail, failure, is failed, has failed, event type, event observed,
+        failure flag, статус, стан, состояние, подія, событие, відмова, отказ, відмовив, отказал,
+        {_SURVIVAL_FLAGS}"""),
+    "date": _words("""timestamp, datetime, event date, report date, snapshot date, reading date, log date,
+        inspection date, measurement date, date measured, as of, as of date, дата, дата події, дата события,
+        дата звіту, дата отчета, дата вимірювання, дата измерения, дата замера, дата контролю, дата контроля"""),
+    "count": _words("quantity, qty, number of units, number in state, кількість, количество, кол-во, к-сть"),
+    "entry_age": _words("""entry, entry time, age at entry, truncation, truncation time, trunc time,
+        left truncation, початковий наробіток, начальная наработка"""),
+    "last_good_age": _words("last good, last good time, last seen good, last inspected"),
+    "lower": _words("lower bound, lower age, lower time, interval start, нижня межа, нижняя граница"),
+    "upper": _words("upper bound, upper age, upper time, interval end, верхня межа, верхняя граница"),
+    "installed": _words("""install date, installation date, installed date, installed on, date installed,
+        installed at, in service date, commissioned, commissioning date, fitted, date fitted,
+        дата встановлення, дата установки, встановлено, установлен, дата введення в експлуатацію,
+        дата ввода в эксплуатацию"""),
+    "removal_date": _words("""removed date, removed on, removed at, date removed, failure date, failed on,
+        date failed, дата зняття, дата снятия, дата демонтажу, дата демонтажа, дата відмови, дата отказа"""),
+    "host": _words("""aircraft, aircraft id, tail, tail number, tail no, registration, vehicle, борт,
+        бортовий номер, бортовой номер, борт no, літак, самолет, носій, носитель, об'єкт, объект"""),
+    "mode": _words("""failure mode, cause, failure cause, вид відмови, вид отказа, причина, причина відмови,
+        причина отказа"""),
+    "cohort": _words("когорта"),
+    "parameter": _words("param, parameter name, characteristic, параметр, показник, показатель"),
+    "value": _words("reading, measured value, measured, значення, значение, показання, показание"),
+    "nominal": _words("nominal value, номінал, номинал, номінальне значення, номинальное значение"),
+    "limit": _words("""threshold, failure limit, limit value, межа, границя, предел, граница, допуск,
+        граничне значення, предельное значение"""),
+    "lower_limit": _words("""lower, min, minimum, lsl, low limit, нижня межа, нижній допуск, нижний предел,
+        нижняя граница, нижний допуск"""),
+    "upper_limit": _words("""upper, max, maximum, usl, high limit, верхня межа, верхній допуск,
+        верхний предел, верхняя граница, верхний допуск"""),
+    "maintain_at": _words("""maintenance limit, maintenance threshold, warning limit, action limit,
+        попереджувальний допуск, упреждающий допуск"""),
+}  # fmt: skip
+
+# Headers that often mean something else: used only where no better one is, and if the cells fit.
+VAGUE_HEADERS = {
+    "part": _words("model, component, product, type, модель, агрегат, виріб, изделие, блок, деталь"),
+    "unit": _words("id, asset, specimen, номер"),
+    "age": _words("time, t, duration, distance, час, время, тривалість, длительность"),
+    "date": _words("time, day, month, час, время"),
+    "count": _words("n, freq, frequency"),
+    "removal_date": _words("removed, removal, знято, снят"),
+    "parameter": _words("sensor, signal, channel, metric, variable, measurement, датчик"),
+    "value": _words("result, measurement, результат"),
+}
+# What a test calls the thing that it measures again and again.
+MEASURED_THINGS = _words("""device, item, sample, engine, motor, pump, bearing, battery, cell, resistor,
+    capacitor, laser, coupon, двигун, двигатель, зразок, образец""")
+
+AGE_UNITS = _meanings({
+    "hours": """hours, hour, hrs, hr, h, fh, год, години, годин, мотогодини, ч, час, часы, часов, моточасы""",
+    "cycles": "cycles, cycle, cyc, fc, цикл, цикли, циклів, циклы, циклов",
+    "days": "days, day, d, дні, днів, діб, доби, дни, дней, сутки, суток, сут",
+    "weeks": "weeks, week, тижні, тижнів, недели, недель",
+    "months": "months, month, місяці, місяців, міс, месяцы, месяцев, мес",
+    "years": "years, year, yrs, yr, роки, років, годы, лет",
+    "minutes": "minutes, min, хв, хвилини, мин, минуты",
+    "seconds": "seconds, sec, s, сек",
+    "km": "km, kilometres, kilometers, км",
+    "miles": "miles, mi",
+    "landings": "landings, посадки, посадок",
+    "flights": "flights, польоти, польотів, полеты, полетов",
+    "starts": "starts, запуски, запусків, запусков",
+    "kilohours": "kilohours",
+    "kilocycles": "kilocycles",
+    "megacycles": "megacycles",
+    "kilomiles": "kilomiles",
+})  # fmt: skip
+# After an age these are units; alone they are more often a piece of a date, or something else.
+NOT_AGES_ALONE = _words("hour, day, d, week, month, year, yr, min, s, sec, mi, fc, h, год, час")
+
+# Statuses that say more than an event does.
+LEFT, INTERVAL, END = "left", "interval", "end"
+STATUSES = _meanings({
+    FAILED: """failed, f, fail, failure, fault, faulty, broken, dead, died, defective, unserviceable, exact,
+        uncensored, відмова, відмовив, відмовила, відмовило, несправний, несправність, отказ, отказал,
+        отказала, отказало, отказавший, неисправен, неисправный, неисправность""",
+    RUNNING: """running, s, c, censored, right censored, right, suspended, suspension, survived, survivor,
+        alive, ok, in service, in use, installed, operating, operational, working, active, serviceable,
+        run out, not failed, unfailed, no failure, start, працює, в роботі, у роботі, в експлуатації, справний,
+        справна, справне, працездатний, цензуровано, призупинено, призупинений, без відмови, работает,
+        в работе, в эксплуатации, исправен, исправна, исправно, исправный, работоспособен, цензурировано,
+        приостановлен, приостановлено, приостановка, без отказа""",
+    REMOVED: """removed, retired, withdrawn, decommissioned, scheduled removal, знято, знятий, знята, списано,
+        списаний, демонтовано, снят, снята, снято, списан, демонтирован""",
+    RENEWED: """renewed, renewal, overhauled, overhaul, serviced, restored, refurbished, відновлено,
+        відновлений, оновлено, капремонт, восстановлен, восстановлено, обновлен""",
+    LEFT: "left, left censored",
+    INTERVAL: "interval, interval censored",
+    END: "end, end of observation",
+})  # fmt: skip
+YES = _words("1, yes, y, true, t, так, істина, да, истина")
+NO = _words("0, no, n, false, ні, хибність, хиба, нет, ложь")
+
+COHORTS = _meanings({
+    LEAD: "lead, leader, lead fleet, лідер, лідерний, лідерна, лидер, лидерный, лидерная",
+    LINE: "line, line fleet, fleet, лінійний, стройовий, рядовий, линейный, строевой, рядовой",
+})  # fmt: skip
+
+# A month is known by how its name begins.
+MONTHS = (
+    "jan січ янв", "feb лют фев", "mar бер мар", "apr кві апр", "may тра май мая", "jun чер июн",
+    "jul лип июл", "aug сер авг", "sep вер сен", "oct жов окт", "nov лис ноя", "dec гру дек",
+)  # fmt: skip
+TOTALS = "grand total|sub-?total|totals?|sum|всього|усього|разом|підсумок|итого|итог|всего"
+# These two are compared in lower case, with their punctuation.
+NO_NAME = ("-", "--", "–", "—", "?", "n/a", "#n/a", "б/н", "н/д")
+NO_VALUE = (*NO_NAME, "na", "n.a.", "nan", "nat", "null", "none", ".", "\\n", "<na>")

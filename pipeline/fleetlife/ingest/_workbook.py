@@ -1,0 +1,115 @@
+"""Reads the sheets of .xlsx, .xls and .ods workbooks as grids of text."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import IO, Any
+
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._settings.inputs import TableInput
+from fleetlife.ingest._grid import HEAD_ROWS, Grid, grid_piece, grid_sheet
+from fleetlife.ingest._numbers import unambiguous
+from fleetlife.ingest._sheet import Piece, Sheet
+from fleetlife.ingest._size import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES, check_size
+
+_FAR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{2,})(\d+)"[^>]*(?<!/)>')
+
+
+def workbook_sheets(path: Path, file: str, settings: TableInput) -> dict[str, Sheet | FleetlifeError]:
+    """Each sheet that has cells, or why it holds no table."""
+    check_size(file, path.stat().st_size, path.stat().st_size, MAX_WORKBOOK_BYTES)
+    with _refusing_damage(file), path.open("rb") as stream:
+        if zipfile.is_zipfile(path):
+            _check_archive(path, file)
+        book = CalamineWorkbook.from_filelike(stream)
+        names = _wanted(book, file, settings)
+        grids = {name: grid for name in names if (grid := _grid(book.get_sheet_by_name(name)))}
+    sheets: dict[str, Sheet | FleetlifeError] = {}
+    for name, grid in grids.items():
+        try:
+            sheets[name] = _sheet(file, name if len(book.sheet_names) > 1 else "", grid, settings)
+        except FleetlifeError as refusal:
+            sheets[name] = refusal
+    return sheets
+
+
+@contextmanager
+def _refusing_damage(file: str) -> Iterator[None]:
+    try:
+        yield
+    except (FleetlifeError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    # On some damage the reader panics, and a Rust panic is not an Exception.
+    except BaseException as error:
+        raise FleetlifeError(
+            f"{file}: cannot be read as a workbook ({error}). If it is damaged, protected by a password or "
+            "an archive of other files, save the table again as .xlsx or CSV."
+        ) from None
+
+
+def _check_archive(path: Path, file: str) -> None:
+    with zipfile.ZipFile(path) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+        check_size(file, path.stat().st_size, unpacked, MAX_WORKBOOK_BYTES)
+        for member in archive.namelist():
+            with archive.open(member) as stream:
+                if _spanned_cells(stream) > MAX_SHEET_CELLS:
+                    raise FleetlifeError(
+                        f"{file}: a sheet spans more than {MAX_SHEET_CELLS:,} cells, which is the limit. "
+                        "Delete stray cells far from the table, or save it as CSV."
+                    )
+
+
+def _spanned_cells(stream: IO[bytes]) -> int:
+    """Roughly; a sheet of at most 26 columns cannot reach the limit, and counts as nothing."""
+    columns = rows = 0
+    tail = b""
+    while block := stream.read(1 << 24):
+        block, tail = tail + block, block[-200:]
+        for letters in {letters for letters, _ in _FAR_CELL.findall(block)}:
+            columns = max(columns, sum((code - 64) * 26**power for power, code in enumerate(letters[::-1])))
+        if last := re.match(rb'(?s).*<(?:\w+:)?c r="[A-Z]+(\d+)"[^>]*(?<!/)>', block):
+            rows = max(rows, int(last[1]))
+    return columns * rows
+
+
+def _wanted(book: CalamineWorkbook, file: str, settings: TableInput) -> list[str]:
+    for name in settings.sheets:
+        if name not in book.sheet_names:
+            raise FleetlifeError(f"{file}: {unknown_name('sheet', name, book.sheet_names)}")
+    return list(settings.sheets) or [
+        sheet.name
+        for sheet in book.sheets_metadata
+        if sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+def _grid(sheet: CalamineSheet) -> Grid:
+    grid = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+    # A cell merged downwards holds for every row that it spans.
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in grid[top + 1 : bottom + 1]:
+            row[left : left + 1] = grid[top][left : left + 1]
+    return grid if any(map(any, grid)) else []
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return unambiguous(cell)
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
+        return f"{'-' * (cell.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return cell.isoformat() if isinstance(cell, date | time) else str(cell)
+
+
+def _sheet(file: str, name: str, grid: Grid, settings: TableInput) -> Sheet:
+    def pieces(sheet: Sheet, skipped: int) -> Iterator[Piece]:
+        # Cells cannot slip sideways in a workbook, so any beyond the header are remarks.
+        yield grid_piece(sheet.headers, [row[: len(sheet.headers)] for row in grid[skipped:]], skipped + 1)
+
+    return grid_sheet(file, grid[:HEAD_ROWS], settings, pieces, name)

@@ -1,0 +1,72 @@
+"""Validates the sheets of one file in memory, outside any project. Here a bad row is a refusal."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import pandas as pd
+
+from fleetlife._core.tables import DEFAULT_PART, MEASUREMENTS
+from fleetlife._core.wording import counted
+from fleetlife._errors import FleetlifeError
+from fleetlife.ingest._cells import same_text
+from fleetlife.ingest._parsed import Parsed
+from fleetlife.ingest._store import Share, Source, describe, newest_date, stacked
+from fleetlife.validate._exports import in_order
+from fleetlife.validate._ledger import Ledger, by_place, first_problems, open_ledger
+from fleetlife.validate._measurements import canonical_readings, clean_measurements
+from fleetlife.validate._operating import NO_LOG, canonical_log, clean_operating, extra_arrays
+
+
+def operating_table(sheets: Iterable[Parsed], exports: str | None) -> pd.DataFrame:
+    rows, ledger, sources = _gather("operating", sheets)
+    as_of = newest_date(rows) or date.today()
+    if rows["calendar"].any():
+        ledger.assume(f"The report's date is taken to be {as_of}, the newest in the table.")
+    log = clean_operating(rows, ledger, as_of, None, exports)
+    # Which units have vanished is a question for one part at a time.
+    vanished = log.vanished if log.rows["part"].nunique() == 1 else set()
+    return _finished(canonical_log(log.rows, vanished, with_part=True), ledger, sources)
+
+
+def measurements_table(sheets: Iterable[Parsed]) -> pd.DataFrame:
+    rows, ledger, sources = _gather("measurements", sheets)
+    if (rows["part"] == "").all():
+        rows["part"] = same_text(DEFAULT_PART, len(rows))
+    rows = clean_measurements(rows, NO_LOG, ledger, date.max, "days")
+    table = canonical_readings(rows).astype({"unit": object, "parameter": object})
+    table.insert(0, "part", rows["part"].to_numpy())
+    return _finished(table.assign(**extra_arrays(rows, {"part", *MEASUREMENTS})), ledger, sources)
+
+
+def _gather(table: str, sheets: Iterable[Parsed]) -> tuple[pd.DataFrame, Ledger, list[Source]]:
+    sources, frames = [], {}
+    for parsed in sheets:
+        pieces = [frame for frame in parsed.frames if len(frame)]
+        if pieces:
+            frames[parsed.sheet.label] = rows = stacked(pieces)
+            sources.append(describe(parsed, table, len(rows), {"": Share(newest=newest_date(rows))}))
+    if not sources:
+        raise FleetlifeError(f"{parsed.sheet.file}: has no rows of data. Give at least one.")
+    exports = [export for _, export in in_order(sources, None)]
+    return *open_ledger(table, exports, [frames[export.label] for export in exports]), sources
+
+
+def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source]) -> pd.DataFrame:
+    if ledger.rejected:
+        problems = first_problems(by_place(ledger.rejected))
+        raise FleetlifeError(f"{counted(len(ledger.rejected), 'row')} cannot be used:\n{problems}")
+    units = {source.age_unit if "age" in source.columns else "days" for source in sources}
+    if len(units - {None}) > 1:
+        raise FleetlifeError(
+            f"{sources[0].label}: the sheets give ages in different units. Choose with `sheets`."
+        )
+    if ledger.counts.merged:
+        ledger.assume(
+            f"Left out as repeats, or as counting no units: {counted(ledger.counts.merged, 'row')}."
+        )
+    notes = [*(note for source in sources for note in source.notes), *ledger.notes]
+    table.attrs = {
+        "notes": list(dict.fromkeys(note.text for note in notes)),
+        "age_unit": max(units, key=bool),
+    }
+    return table

@@ -1,0 +1,90 @@
+"""Rows of one unit that repeat or contradict each other."""
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.tables import FAILED, REMOVED, RENEWED, RUNNING
+from fleetlife._core.wording import counted
+from fleetlife.ingest._cells import EXTRA
+from fleetlife.models._arrays import Bools, Ints
+from fleetlife.validate._keys import any_in_group, group_ids, is_any, last_in_group, max_in_group, repeats
+from fleetlife.validate._ledger import Ledger
+
+# A log with more days of several rows than this, and a tenth of all, is kept by the flight or the shift.
+_FEW_DAYS = 10
+
+
+def reject_conflicts(rows: pd.DataFrame, slots: Ints, bad: Bools, ledger: Ledger, what: str) -> pd.DataFrame:
+    """Rejects the `bad` rows, each naming another row of its slot."""
+    if not bad.any():
+        return rows
+    at = np.arange(len(rows))
+    last = last_in_group(slots, at >= 0)
+    other = np.where(last != at, last, last_in_group(slots, last != at))[bad]
+    cure = _telling_apart(rows, slots, bad) or "correct or delete one of them"
+    reasons = [f"conflicts with {place}: {what}; {cure}" for place in ledger.places(rows.iloc[other])]
+    return ledger.reject(rows, bad, reasons)
+
+
+def _telling_apart(rows: pd.DataFrame, slots: Ints, bad: Bools) -> str:
+    """A hint, where so many rows conflict that serial numbers must repeat across groups."""
+    if 2 * bad.sum() <= len(rows) or len(rows) <= _FEW_DAYS:
+        return ""
+    texts = (name for name in rows if name.startswith(EXTRA) and rows[name].dtype == "category")
+    header = next((name for name in texts if not repeats(group_ids(slots, rows[name])).any()), "HEADER")
+    header = header.removeprefix(EXTRA)
+    return f"if a column tells such units apart, set `columns: {{part: {header}}}` or name it as the unit"
+
+
+def settle_duplicates(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """`rows` are sorted by part, unit, age, event and date."""
+    if not repeats(group_ids(rows["part"], rows["unit"])).any():
+        return rows
+    rows = _merge_repeats(rows, ledger)
+    unit, running = group_ids(rows["part"], rows["unit"]), is_any(rows["event"], RUNNING)
+    moment = group_ids(unit, rows["age"], rows["date"])
+    # Where units are not repaired, one that has ended cannot be running at that very moment.
+    ended = any_in_group(moment, is_any(rows["event"], FAILED, REMOVED))
+    bad = running & ended & ~_is_repaired(rows)
+    rows = reject_conflicts(rows, moment, bad, ledger, "the unit is both running and out of service")
+
+    listed = is_any(rows["event"], RUNNING) & rows["date"].notna().to_numpy()
+    day = group_ids(rows["part"], rows["unit"], rows["date"], listed)
+    crowded = listed & (np.bincount(day)[day] > 1)
+    if len(np.unique(day[crowded])) > max(_FEW_DAYS, len(np.unique(day[listed])) / 10):
+        return rows
+    return reject_conflicts(rows, day, crowded, ledger, "the unit has two ages on one date")
+
+
+def outlives_failure(rows: pd.DataFrame, *events: str) -> Bools:
+    """True on each row of these events that the unit has older ages after."""
+    unit, age = group_ids(rows["part"], rows["unit"]), rows["age"].to_numpy()
+    return is_any(rows["event"], *events) & (max_in_group(unit, age, np.ones(len(rows), bool)) > age)
+
+
+def _is_repaired(rows: pd.DataFrame) -> Bools:
+    return any_in_group(group_ids(rows["part"]), outlives_failure(rows, FAILED, RENEWED))
+
+
+def _merge_repeats(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    running, failed = is_any(rows["event"], RUNNING), is_any(rows["event"], FAILED)
+    # Snapshots go on listing a failed unit under each new date; the first of them stays.
+    dates = np.where(running, rows["date"].to_numpy(), np.datetime64("NaT"))
+    same = group_ids(rows["part"], rows["unit"], rows["age"], rows["event"], dates)
+    again = repeats(same)
+    if not again.any():
+        return rows
+    twin = repeats(group_ids(same, rows["date"], rows["export"]))
+    # A file that repeats even its running rows is simply duplicated.
+    sloppy = any_in_group(group_ids(rows["part"], rows["export"]), twin & ~failed)
+    first = np.flatnonzero(~again)[same]
+    origin = group_ids(rows["date"], rows["export"])
+    further = twin & failed & _is_repaired(rows) & ~sloppy & (origin == origin[first])
+    if further.any():
+        ledger.assume(
+            f"{counted(further.sum(), 'row')} of repaired units repeat a failure at the same age, and count as "
+            "further failures. Delete any that are duplicates."
+        )
+        added = np.bincount(same, weights=further * rows["count"].to_numpy())[same]
+        rows = rows.assign(count=rows["count"] + np.where(again, 0, added))
+    return ledger.merge(rows, again)

@@ -1,0 +1,52 @@
+"""Puts a table's exports in order of time, from their contents and names alone."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from fleetlife.ingest._dates import read_day
+from fleetlife.ingest._store import Source
+
+_DAY_IN_NAME = re.compile(r"(?<!\d)(\d{4}[-_.]?\d\d[-_.]?\d\d|\d\d\.\d\d\.\d{4})(?!\d)")
+_MONTH_IN_NAME = re.compile(r"(?<!\d)(\d{4})[-_. ]?(\d\d?|[^\W\d_]{3,})(?!\d)")
+_MONTH_BEFORE_YEAR = re.compile(r"(?<!\d)(\d\d?[-_.]|[^\W\d_]{3,}[-_. ]?)(\d{4})(?!\d)")
+
+
+@dataclass(frozen=True)
+class Export:
+    """What the checks need to know of the sheet that a row came from."""
+
+    label: str
+    columns: dict[str, str]
+    is_later: bool = False  # made after the report's date
+
+
+def date_in_name(label: str) -> date | None:
+    """The day that a file's name gives, or the first of the month that it gives."""
+    texts = _DAY_IN_NAME.findall(label)
+    texts += [f"{year}-{month}-1" for year, month in _MONTH_IN_NAME.findall(label)]
+    texts += [f"{year}-{month}-1" for month, year in _MONTH_BEFORE_YEAR.findall(label)]
+    return next(filter(None, (read_day(text).day_first for text in texts)), None)
+
+
+def _natural(label: str) -> list[str]:
+    """Sorts export_9 before export_10, and `june` before `june_v2`."""
+    stem = re.sub(r"(\.[A-Za-z]+)+( \[.*)?$", r"\2", label)
+    return [re.sub(r"\d+", lambda digits: digits[0].zfill(20), stem.casefold()), label]
+
+
+def in_order(sources: Sequence[Source], as_of: date | None) -> list[tuple[Source, Export]]:
+    """Earliest first: by the newest date in an export's rows or name, then by name."""
+
+    def when(source: Source) -> date:
+        return max(source.newest or date.min, date_in_name(source.label) or date.min)
+
+    ordered, reached = [], None
+    for source in sorted(sources, key=lambda source: (when(source), _natural(source.label))):
+        # An export may be named after the day it was made, so the name counts only where no row is new.
+        is_news = reached is None or (source.newest or date.min) > reached
+        made = (source.newest or date.min) if is_news else when(source)
+        ordered.append((source, Export(source.label, source.columns, as_of is not None and made > as_of)))
+        reached = max(reached or date.min, source.newest or date.min)
+    return ordered

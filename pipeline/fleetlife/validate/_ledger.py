@@ -1,0 +1,124 @@
+"""Accounts for every row of a table: used, merged, rejected or later."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.results import Note
+from fleetlife._core.tables import FAILED, REJECTED, TEXT
+from fleetlife._core.validated import RowCounts
+from fleetlife.ingest._store import stacked
+from fleetlife.models._arrays import Bools
+from fleetlife.validate._exports import Export
+
+CORRECTED = {
+    "file": TEXT, "row": "int64", "table": TEXT, "part": TEXT, "unit": TEXT,
+    "was": TEXT, "now": TEXT, "by_file": TEXT, "by_row": "int64",
+}  # fmt: skip
+Listed = list[dict[str, Any]]
+
+
+class Ledger:
+    """Rows carry `export`, their place in `exports`, and `row`. Each method returns the rows that are left."""
+
+    def __init__(self, table: str, exports: Sequence[Export], read: int) -> None:
+        self.table, self.exports = table, exports
+        self.counts = RowCounts(read=read, used=read)
+        self.rejected: Listed = []
+        self.corrected: Listed = []
+        self.rejected_failures = 0
+        self.notes: list[Note] = []
+
+    def _without(self, rows: pd.DataFrame, gone: Bools, fate: str) -> pd.DataFrame:
+        if not (number := int(gone.sum())):
+            return rows
+        self.counts.used -= number
+        setattr(self.counts, fate, getattr(self.counts, fate) + number)
+        return rows[~gone]
+
+    def merge(self, rows: pd.DataFrame, gone: Bools) -> pd.DataFrame:
+        return self._without(rows, gone, "merged")
+
+    def postpone(self, rows: pd.DataFrame, gone: Bools) -> pd.DataFrame:
+        return self._without(rows, gone, "later")
+
+    def reject(self, rows: pd.DataFrame, gone: Bools, reasons: str | Sequence[str]) -> pd.DataFrame:
+        """`reasons` is one for all the rejected rows, or one for each."""
+        if gone.any():
+            bad = rows[gone]
+            self.rejected += self._listed(bad).assign(reason=reasons)[list(REJECTED)].to_dict("records")
+            if "event" in bad:
+                count = bad["count"].where(bad["count"].between(1, 1e12), 1)
+                self.rejected_failures += int(count[bad["event"] == FAILED].sum())
+        return self._without(rows, gone, "rejected")
+
+    def list_corrected(self, old: pd.DataFrame, new: pd.DataFrame, columns: Sequence[str]) -> None:
+        """Records that each row of `old` gave way to the row of `new` in the same place."""
+        listed = self._listed(old).assign(
+            was=_described(old, columns),
+            now=_described(new, columns),
+            by_file=self._labels(new),
+            by_row=new["row"].to_numpy(),
+        )
+        self.corrected += listed.to_dict("records")
+
+    def places(self, rows: pd.DataFrame) -> list[str]:
+        return [f"{label}, row {row}" for label, row in zip(self._labels(rows), rows["row"], strict=True)]
+
+    def _labels(self, rows: pd.DataFrame) -> list[str]:
+        return [self.exports[export].label for export in rows["export"]]
+
+    def _listed(self, rows: pd.DataFrame) -> pd.DataFrame:
+        units = rows["unit"].to_numpy() if "unit" in rows else ""
+        places = {"file": self._labels(rows), "row": rows["row"].to_numpy(), "table": self.table}
+        return pd.DataFrame(places | {"part": rows["part"].to_numpy(), "unit": units})
+
+    def from_later_export(self, rows: pd.DataFrame) -> Bools:
+        return np.array([export.is_later for export in self.exports], dtype=bool)[rows["export"].to_numpy()]
+
+    def assume(self, text: str) -> None:
+        self.notes.append(Note("assumption", text))
+
+    def warn(self, text: str) -> None:
+        self.notes.append(Note("warning", text))
+
+
+def open_ledger(
+    table: str, exports: Sequence[Export], frames: Sequence[pd.DataFrame]
+) -> tuple[pd.DataFrame, Ledger]:
+    """The rows of all the exports, earliest first, and their ledger."""
+    rows = stacked(frames)
+    rows["export"] = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames])
+    return rows, Ledger(table, exports, len(rows))
+
+
+def _described(rows: pd.DataFrame, columns: Sequence[str]) -> list[str]:
+    return [
+        ", ".join(f"{name} {_shown(cell)}" for name, cell in row.items() if not (pd.isna(cell) or cell == ""))
+        for row in rows[list(columns)].to_dict("records")
+    ]
+
+
+def _shown(cell: object) -> str:
+    return f"{cell:.10g}" if isinstance(cell, float) else str(cell).removesuffix(" 00:00:00")
+
+
+def first_problems(rejected: Listed, most: int = 10) -> str:
+    """Lines for a refusal: every kind of problem, each with its first rows."""
+    kinds: dict[tuple[str, str], Listed] = {}
+    for row in rejected:
+        kinds.setdefault((row["file"], re.sub(r"'[^']*'(?!:)|[-\d.]+", "", row["reason"])), []).append(row)
+    shown = (
+        rejected
+        if len(rejected) <= most
+        else [row for rows in kinds.values() for row in rows[:3]][: 3 * most]
+    )
+    lines = [f"{row['file']}, row {row['row']}: {row['reason']}." for row in shown]
+    return "\n".join(lines + [f"... and {len(rejected) - len(shown):,} more."] * (len(rejected) > len(shown)))
+
+
+def by_place(listed: Listed) -> Listed:
+    return sorted(listed, key=lambda row: (row["file"], row["row"]))

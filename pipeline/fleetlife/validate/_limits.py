@@ -1,0 +1,94 @@
+"""Checks the limits, and matches them to the parameters that each part has readings of."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.tables import LIMITS
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife.ingest._headers import split_header
+from fleetlife.ingest._limits import LIMIT_NUMBERS
+from fleetlife.ingest._sheet import quoted
+from fleetlife.validate._duplicates import reject_conflicts
+from fleetlife.validate._keys import any_in_group, group_ids, repeats
+from fleetlife.validate._ledger import Ledger
+from fleetlife.validate._overlap import replace_older
+from fleetlife.validate._schemas import reject_problems, row_problems
+
+Limit = dict[str, Any]  # a row of the canonical table
+
+
+def clean_limits(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    def slots() -> np.ndarray:
+        return group_ids(rows["part"], rows["parameter"])
+
+    rows = rows.assign(problem=row_problems(rows, ledger))
+    rows = reject_problems(replace_older(rows, slots(), ledger, LIMIT_NUMBERS), ledger)
+    rows = ledger.merge(rows, repeats(group_ids(slots(), *(rows[name] for name in LIMIT_NUMBERS))))
+    twice = any_in_group(slots(), repeats(slots()))
+    rows = reject_conflicts(rows, slots(), twice, ledger, "the parameter has two different limits")
+    falls, rises = rows["limit"] < rows["nominal"], rows["limit"] > rows["nominal"]
+    return rows.assign(
+        lower_limit=rows["lower_limit"].mask(falls, rows["limit"]),
+        upper_limit=rows["upper_limit"].mask(rises, rows["limit"]),
+        limit=rows["limit"].mask(falls | rises),
+    )
+
+
+def _meant(name: str, known: Sequence[str], loose: bool = False) -> list[str]:
+    """The name itself, else the only one like it: in another case or, if `loose`, with a unit attached."""
+    if name in known:
+        return [name]
+    alike = [other for other in known if other.casefold() == name.casefold()]
+    if loose and not alike:
+        stem, attached = split_header(name)
+        alike = [
+            other
+            for other in known
+            if (parts := split_header(other))[0] == stem and not (attached and parts[1])
+        ]
+    return alike if len(alike) == 1 else []
+
+
+def match_limits(
+    rows: pd.DataFrame, parameters: Mapping[str, Sequence[str]], ledger: Ledger
+) -> dict[str, list[Limit]]:
+    """Each part's limits. A row that names the part or parameter outranks one that leaves it open."""
+    matched: dict[str, dict[str, Limit]] = {part: {} for part in parameters}
+    records = rows.assign(place=ledger.places(rows)).to_dict("records")
+    for row in sorted(records, key=lambda row: (bool(row["part"]), bool(row["parameter"]))):
+        parts = _meant(row["part"], list(parameters)) if row["part"] else list(parameters)
+        targets = [(part, name) for part in parts for name in _parameters_meant(row, parameters[part])]
+        for part, name in targets:
+            numbers = {key: None if np.isnan(row[key]) else row[key] for key in LIMIT_NUMBERS}
+            matched[part][name] = {"parameter": name} | numbers
+        if not row["parameter"] and (crowded := [part for part in parts if len(parameters[part]) > 1]):
+            raise FleetlifeError(
+                f"{row['place']}: the limit names no parameter, and part '{crowded[0]}' has several: "
+                f"{quoted(parameters[crowded[0]])}. Name one, or read only one with `columns: {{value: HEADER}}`."
+            )
+        if not targets:
+            ledger.warn(
+                f"{row['place']}: the limit matches no readings. {_why_unmatched(row, parts, parameters)}"
+            )
+    return {part: [limits[name] for name in sorted(limits)] for part, limits in matched.items()}
+
+
+def _parameters_meant(row: Limit, known: Sequence[str]) -> list[str]:
+    return _meant(row["parameter"], known, loose=True) if row["parameter"] else list(known)
+
+
+def _why_unmatched(row: Limit, parts: list[str], parameters: Mapping[str, Sequence[str]]) -> str:
+    if not parameters:
+        return "There are none."
+    if not parts:
+        return unknown_name("part with readings", row["part"], parameters)
+    return unknown_name("parameter", row["parameter"], {name for part in parts for name in parameters[part]})
+
+
+def limits_table(limits: Sequence[Limit]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {name: np.array([row[name] for row in limits], kind) for name, kind in LIMITS.items()}
+    )

@@ -1,0 +1,125 @@
+"""Turns ingested readings into one series for each parameter of each unit."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fleetlife._core.tables import MEASUREMENTS
+from fleetlife.ingest._cells import recoded
+from fleetlife.ingest._owners import UNKNOWN_UNIT, loosely
+from fleetlife.ingest._sheet import quoted
+from fleetlife.models._arrays import Ints, first_of_run
+from fleetlife.validate._duplicates import reject_conflicts
+from fleetlife.validate._keys import any_in_group, group_ids, in_sorted_order, repeats, values
+from fleetlife.validate._ledger import Ledger
+from fleetlife.validate._meters import reject_backward_meters
+from fleetlife.validate._operating import CleanLog
+from fleetlife.validate._overlap import end_of, replace_older, unknown_then
+from fleetlife.validate._placing import taken_later, with_ages_and_dates
+from fleetlife.validate._schemas import reject_problems, row_problems
+
+
+def clean_measurements(
+    rows: pd.DataFrame, log: CleanLog, ledger: Ledger, as_of: date, clock: str | None
+) -> pd.DataFrame:
+    """`clock` is as for `with_ages_and_dates`."""
+    rows = _spelt_alike(rows.assign(problem=row_problems(rows, ledger)), log.serials, ledger)
+    later = (rows["date"].to_numpy() >= end_of(as_of)) | taken_later(rows, log.rows, log.later, end_of(as_of))
+    rows = ledger.postpone(rows, later)
+    if len(ledger.exports) > 1:
+        rows = ledger.postpone(rows, unknown_then(rows, _slots(rows), ledger))
+        rows = replace_older(rows, _slots(rows), ledger, ("parameter", "age", "date", "value"))
+    rows = _of_known_units(reject_problems(rows, ledger), log, ledger)
+    rows = _settle_duplicates(_in_order(with_ages_and_dates(rows, log.rows, ledger, clock)), ledger)
+    return reject_backward_meters(rows, _series(rows), ledger)
+
+
+def _slots(rows: pd.DataFrame) -> Ints:
+    """A parameter of a unit on a date, or without a date at an age."""
+    age = np.where(rows["date"].isna(), rows["age"], 0.0)
+    return group_ids(rows["part"], rows["parameter"], rows["unit"], rows["date"], age)
+
+
+def _series(rows: pd.DataFrame) -> Ints:
+    return np.cumsum(first_of_run(*(values(rows[name]) for name in ("part", "parameter", "unit"))))
+
+
+def _spelt_alike(rows: pd.DataFrame, serials: pd.Index, ledger: Ledger) -> pd.DataFrame:
+    """Serial numbers as the log writes them, and parameters whose case changed between exports as one."""
+    units = rows["unit"].cat.categories
+    if len(serials) and len(strangers := units.difference(serials)):
+        keys = loosely(serials)
+        logged = pd.Series(serials, keys)[~keys.duplicated(keep=False)]
+        found = {
+            name: logged[key]
+            for name, key in zip(strangers, loosely(strangers), strict=True)
+            if key in logged
+        }
+        if found:
+            ledger.assume(
+                f"Readings of {quoted(list(found), 3)} are matched to the log without case, spaces or leading zeros."
+            )
+            rows = rows.assign(unit=recoded(rows["unit"].array, pa.array([found.get(u, u) for u in units])))
+    names = rows["parameter"].cat.categories
+    usual = {name.casefold(): name for name in sorted(names)}
+    if len(usual) < len(names):
+        joined = rows.assign(
+            parameter=recoded(rows["parameter"].array, pa.array([usual[n.casefold()] for n in names]))
+        )
+        # Read side by side in one export, T and t are two parameters.
+        if group_ids(_slots(joined), rows["export"]).max() == group_ids(_slots(rows), rows["export"]).max():
+            ledger.assume("Parameters whose names differ only in case are read as one.")
+            return joined
+    return rows
+
+
+def _of_known_units(rows: pd.DataFrame, log: CleanLog, ledger: Ledger) -> pd.DataFrame:
+    if log.serials.empty:
+        return rows
+    units, code = rows["unit"].cat.categories, rows["unit"].array.codes
+    unknown = ~units.isin(log.rows["unit"].unique())
+    # A new unit may be read before the next export of hours lists it.
+    unknown &= ~units.isin(log.later["unit"].unique())
+    reasons = np.where(
+        units.isin(log.serials),
+        "the unit's rows in the operating log are rejected; correct them",
+        UNKNOWN_UNIT,
+    )
+    return ledger.reject(rows, unknown[code], reasons[code[unknown[code]]].tolist())
+
+
+def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    names = {name: in_sorted_order(rows[name]) for name in ("part", "parameter", "unit")}
+    series = np.zeros(len(rows), np.int64)
+    for column in names.values():
+        series = series * len(column.categories) + column.codes
+    age, dates = rows["age"].to_numpy(), values(rows["date"])
+    # Logs mostly come in order of time, and then the cheap sort is enough.
+    order = np.argsort(series, kind="stable")
+    if not (first_of_run(series[order])[1:] | (np.diff(age[order]) > 0)).all():
+        order = np.lexsort((dates, age, series))
+    return rows.assign(**names).take(order)
+
+
+def _settle_duplicates(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    def moments() -> Ints:
+        return np.cumsum(first_of_run(_series(rows), rows["age"].to_numpy(), values(rows["date"]))) - 1
+
+    if moments().max(initial=-1) + 1 == len(rows):
+        return rows
+    rows = ledger.merge(rows, repeats(group_ids(moments(), rows["value"])))
+    moment = moments()
+    what = "the unit has two values of the parameter at one age"
+    return reject_conflicts(rows, moment, any_in_group(moment, repeats(moment)), ledger, what)
+
+
+def canonical_readings(rows: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            name: in_sorted_order(rows[name]) if kind == "category" else rows[name].to_numpy()
+            for name, kind in MEASUREMENTS.items()
+        },
+        copy=False,
+    )

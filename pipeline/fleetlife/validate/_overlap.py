@@ -1,0 +1,60 @@
+"""Overlapping exports: what a later one replaces, and what a report of an earlier date must not see.
+
+A slot is what a row speaks of, such as one unit on one date.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.wording import counted
+from fleetlife.models._arrays import Bools, Ints
+from fleetlife.validate._keys import any_in_group, group_ids, is_any, last_in_group, max_in_group
+from fleetlife.validate._ledger import Ledger
+
+
+def end_of(as_of: date) -> np.datetime64:
+    return np.datetime64(min(max(as_of, date(1800, 1, 1)), date(2250, 1, 1)), "ns") + np.timedelta64(1, "D")
+
+
+def unknown_then(rows: pd.DataFrame, slots: Ints, ledger: Ledger) -> Bools:
+    """Rows of exports made after the report's date that restate what the exports of that date had covered."""
+    later = ledger.from_later_export(rows)
+    if later.all() or not later.any():
+        return np.zeros(len(rows), dtype=bool)
+    dates, export = rows["date"].to_numpy(), rows["export"].to_numpy()
+    # An export that shares no slot with the earlier ones is another log, not a new edition of them.
+    restating = later & any_in_group(export, any_in_group(slots, ~later))
+    restated = ~later & any_in_group(export, any_in_group(slots, later))
+    covered = dates.view(np.int64) <= dates[restated].view(np.int64).max(initial=np.iinfo(np.int64).min)
+    undated = ~any_in_group(export, ~np.isnat(dates))
+    return (restating & covered) | (later & undated)
+
+
+def replace_older(
+    rows: pd.DataFrame,
+    slots: Ints,
+    ledger: Ledger,
+    content: Sequence[str],
+    outgrown: Bools | bool = False,
+    standing: Bools | bool = False,
+) -> pd.DataFrame:
+    """In each slot only the latest export's rows stay; those that it changes are listed as corrected.
+
+    `outgrown` rows give way without being wrong. `standing` rows stay, unless they are repeated.
+    """
+    export, sound = rows["export"].to_numpy(), is_any(rows["problem"], "")
+    latest = max_in_group(slots, export, sound)
+    older, winning = export < latest, (export == latest) & sound
+    if not older.any():
+        return rows
+    repeated = any_in_group(group_ids(slots, *(rows[name] for name in content)), winning)
+    older &= repeated | ~(standing & sound)
+    changed = older & ~repeated & ~(outgrown & sound)
+    if changed.any():
+        old, new = rows[changed], rows.iloc[last_in_group(slots, winning)[changed]]
+        ledger.list_corrected(old, new, content)
+        ledger.assume(f"Later exports correct {counted(changed.sum(), 'row')}, listed in corrected.csv.")
+    return ledger.merge(rows, older)

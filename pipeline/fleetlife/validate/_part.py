@@ -1,0 +1,147 @@
+"""Validates one part, holding only its rows, and remembers the outcome for the next run."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+from pydantic import BaseModel
+
+from fleetlife._core.files import file_hash, fingerprint, keep_only, read_json, write_json
+from fleetlife._core.project import code_fingerprint
+from fleetlife._core.results import Note
+from fleetlife._core.tables import FAILED, MEASUREMENTS, OPERATING, REMOVED, PartData, empty_table
+from fleetlife._core.validated import PartEntry, RowCounts, part_folder, write_part
+from fleetlife._core.wording import counted
+from fleetlife.ingest._sheet import quoted
+from fleetlife.ingest._store import Share, read_share
+from fleetlife.models._arrays import last_of_run
+from fleetlife.validate._exports import Export
+from fleetlife.validate._keys import is_any, values
+from fleetlife.validate._ledger import Ledger, Listed, open_ledger
+from fleetlife.validate._limits import Limit, limits_table
+from fleetlife.validate._measurements import canonical_readings, clean_measurements
+from fleetlife.validate._operating import NO_LOG, CleanLog, canonical_log, clean_operating
+
+_OUTCOME = "outcome.json"  # written last: a folder without it is unfinished
+
+Shares = list[tuple[Export, Share]]  # earliest export first
+
+
+class Outcome(BaseModel):
+    key: str = ""
+    entry: PartEntry
+    counts: dict[str, RowCounts]
+    rejected: Listed
+    corrected: Listed
+    files: list[str] = []
+
+
+@dataclass(frozen=True)
+class PartTask:
+    ingested: Path
+    validated: Path
+    name: str
+    operating: Shares
+    measurements: Shares
+    limits: list[Limit]
+    as_of: date
+    age_unit: str | None
+    clock: str | None  # the unit of calendar time, if the ages of readings may be counted in it
+    unnamed_exports: str | None
+    dropped: bool  # later exports list the part's companions but not the part
+
+    def key(self, cites_rows: bool) -> str:
+        """A row added to another part moves this part's rows, which matters only if they are cited."""
+        shares = [*self.operating, *self.measurements]
+        inputs = [(export, share.content, cites_rows and share.places) for export, share in shares]
+        date_matters = any("age" not in export.columns for export, _ in self.operating) or any(
+            share.newest and share.newest > self.as_of for _, share in shares
+        )
+        settings = self.limits, date_matters and self.as_of, self.age_unit, self.clock, self.unnamed_exports
+        return fingerprint(code_fingerprint(), inputs, len(self.operating), settings, self.dropped)
+
+
+def stored_outcome(task: PartTask) -> Outcome | None:
+    folder = part_folder(task.validated, task.name)
+    if not (folder / _OUTCOME).exists():
+        return None
+    stored = read_json(folder / _OUTCOME)
+    if stored["key"] != task.key(bool(stored["rejected"] or stored["corrected"])):
+        return None
+    return Outcome(**stored) if all((folder / name).exists() for name in stored["files"]) else None
+
+
+def validate_part(task: PartTask) -> Outcome:
+    folder = part_folder(task.validated, task.name)
+    (folder / _OUTCOME).unlink(missing_ok=True)
+    part, ledgers = _cleaned(task)
+    write_part(task.validated, part)
+    files = sorted(folder.glob("*.parquet"))
+    rejected = [row for ledger in ledgers for row in ledger.rejected]
+    corrected = [row for ledger in ledgers for row in ledger.corrected]
+    outcome = Outcome(
+        key=task.key(bool(rejected or corrected)),
+        entry=PartEntry(
+            name=task.name,
+            fingerprint=fingerprint({path.name: file_hash(path) for path in files}),
+            rows=len(part.operating) + len(part.measurements) + len(part.limits),
+            rejected_rows=len(rejected),
+            rejected_failures=sum(ledger.rejected_failures for ledger in ledgers),
+            notes=list[Note](dict.fromkeys(note for ledger in ledgers for note in ledger.notes)),
+        ),
+        counts={ledger.table: ledger.counts for ledger in ledgers},
+        rejected=rejected,
+        corrected=corrected,
+        files=[path.name for path in files],
+    )
+    keep_only(folder, files)
+    write_json(folder / _OUTCOME, outcome.model_dump(mode="json"))
+    return outcome
+
+
+def _load(task: PartTask, table: str, shares: Shares) -> tuple[pd.DataFrame, Ledger]:
+    frames = [read_share(task.ingested, share) for _, share in shares]
+    return open_ledger(table, [export for export, _ in shares], frames)
+
+
+def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:
+    log, ledgers, readings = NO_LOG, [], None
+    if task.operating:
+        rows, ledger = _load(task, "operating", task.operating)
+        log = clean_operating(rows, ledger, task.as_of, task.age_unit, task.unnamed_exports)
+        ledgers.append(ledger)
+    if task.measurements:
+        rows, ledger = _load(task, "measurements", task.measurements)
+        readings = canonical_readings(clean_measurements(rows, log, ledger, task.as_of, task.clock))
+        ledgers.append(ledger)
+    if readings is None:
+        readings = empty_table(MEASUREMENTS)
+    if task.operating:
+        operating = canonical_log(log.rows, _vanished(task, log, readings, ledgers[0]))
+        operating = operating[[*OPERATING, *sorted(operating.columns[len(OPERATING) :])]]
+    else:
+        operating = empty_table(OPERATING)
+    read = set(readings["parameter"].cat.categories)
+    limits = limits_table([limit for limit in task.limits if limit["parameter"] in read])
+    return PartData(task.name, operating, readings, limits), ledgers
+
+
+def _vanished(task: PartTask, log: CleanLog, readings: pd.DataFrame, ledger: Ledger) -> set[str]:
+    if not (log.vanished or task.dropped):
+        return set()
+    last = log.rows[last_of_run(values(log.rows["unit"]))]
+    missing = is_any(last["unit"], *log.vanished) | task.dropped
+    last = last[missing & ~is_any(last["event"], FAILED, REMOVED)]
+    # A unit that has been read since is still there.
+    read = readings.groupby("unit", observed=True)[["age", "date"]].max().reindex(last["unit"].to_numpy())
+    seen = (read["age"].to_numpy() > last["age"].to_numpy()) | (
+        read["date"].to_numpy() > last["date"].to_numpy()
+    )
+    units = last["unit"].array[~seen].tolist()
+    if units:
+        ledger.warn(
+            f"Later exports no longer list {counted(len(units), 'unit')} in service ({quoted(units, 3)}). "
+            "Such units are not aged further; confirm their status."
+        )
+    return set(units)

@@ -1,0 +1,121 @@
+"""Gives a reading the age or the date that it lacks, from its unit's rows in the operating log."""
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.calendar import calendar_usage
+from fleetlife._core.tables import FAILED, REMOVED
+from fleetlife._core.wording import counted
+from fleetlife.ingest._store import stacked
+from fleetlife.models._arrays import Bools, Floats, Ints
+from fleetlife.validate._keys import group_ids, is_any, max_in_group
+from fleetlife.validate._ledger import Ledger
+
+# Readings are often a little newer than the last export of hours.
+REACH_DAYS = 92
+_EPOCH, _DAY = np.datetime64("2000-01-01", "ns"), np.timedelta64(1, "D")
+
+
+class Track:
+    """The dated ages of each unit in a log. Units are codes into `units`; dates are days since `_EPOCH`."""
+
+    def __init__(self, log: pd.DataFrame, units: pd.Index) -> None:
+        unit = units.get_indexer(log["unit"].cat.categories)[log["unit"].array.codes]
+        day, age = days(log["date"]), log["age"].to_numpy()
+        at = np.flatnonzero((unit >= 0) & ~np.isnan(day + age))
+        at = at[np.lexsort((age[at], day[at], unit[at]))]
+        self.unit, self.day, self.age = unit[at], day[at], age[at]
+        self.ended = is_any(log["event"], FAILED, REMOVED)[at]
+
+    def between(self, unit: Ints, sought: Floats, known: Floats, other: Floats) -> Floats:
+        """`other` where `known` is `sought`, along the straight line between two rows; NaN outside them."""
+        if not len(self.unit):
+            return np.full(len(unit), np.nan)
+        # Complex numbers sort by their real part first, which makes (unit, value) one searchable key.
+        after = np.searchsorted(self.unit + 1j * known, unit + 1j * sought).clip(max=len(known) - 1)
+        before = np.where(known[after] == sought, after, np.maximum(after - 1, 0))
+        inside = (self.unit[before] == unit) & (self.unit[after] == unit)
+        inside &= (known[before] <= sought) & (sought <= known[after])
+        span = known[after] - known[before]
+        share = np.divide(sought - known[before], span, out=np.zeros(len(unit)), where=inside & (span > 0))
+        return np.where(inside, other[before] + share * (other[after] - other[before]), np.nan)
+
+    def near_ends(self, unit: Ints, day: Floats) -> Floats:
+        """The age on days just outside a unit's rows, at its mean usage."""
+        if not len(self.unit):
+            return np.full(len(unit), np.nan)
+        first = np.searchsorted(self.unit, unit).clip(max=len(self.unit) - 1)
+        last = np.searchsorted(self.unit, unit, side="right") - 1
+        span = self.day[last] - self.day[first]
+        usage = (self.age[last] - self.age[first]) / np.where(span > 0, span, np.nan)
+        end = np.where(day < self.day[first], first, last)
+        beyond = day - self.day[end]
+        age = self.age[end] + np.where((beyond > 0) & self.ended[last], 0.0, usage * beyond)
+        return np.where((self.unit[first] == unit) & (np.abs(beyond) <= REACH_DAYS) & (age >= 0), age, np.nan)
+
+
+def days(dates: pd.Series) -> Floats:
+    return (dates.to_numpy().astype("datetime64[s]") - _EPOCH.astype("datetime64[s]")) / _DAY
+
+
+def _dates(day: Floats) -> np.ndarray:
+    return _EPOCH + np.floor(day + 1e-6).astype("timedelta64[D]")
+
+
+def taken_later(rows: pd.DataFrame, log: pd.DataFrame, later: pd.DataFrame, end: np.datetime64) -> Bools:
+    """Undated readings at ages that, by the whole log, the unit reached only after the report's date."""
+    undated = rows["date"].isna().to_numpy()
+    if later.empty or not undated.any():
+        return np.zeros(len(rows), dtype=bool)
+    units, code = rows["unit"].cat.categories, rows["unit"].array.codes
+    columns = ["unit", "age", "date", "event"]
+    track = Track(stacked([log[columns], later[columns]]), units)
+    last_day = np.full(len(units), days(pd.Series([end]))[0] - 1)
+    reached = track.between(np.arange(len(units)), last_day, track.day, track.age)
+    only_later = units.isin(later["unit"].unique()) & ~units.isin(log["unit"].unique())
+    return undated & (only_later[code] | (rows["age"].to_numpy() > reached[code]))
+
+
+def with_ages_and_dates(
+    rows: pd.DataFrame, log: pd.DataFrame, ledger: Ledger, clock: str | None
+) -> pd.DataFrame:
+    """`clock` is the unit of calendar time, where a part's ages may be counted in it."""
+    age, dates = rows["age"].to_numpy(), rows["date"].to_numpy()
+    ageless, undated = np.isnan(age), np.isnat(dates)
+    if not (ageless.any() or (undated.any() and log["date"].notna().any())):
+        return rows
+    code, track = rows["unit"].array.codes, Track(log, rows["unit"].cat.categories)
+    age, dates = age.copy(), dates.copy()
+    dates[undated] = _dates(track.between(code[undated], age[undated], track.age, track.day))
+    if ageless.any():
+        age[ageless] = _ages(rows[ageless], log, track, ledger, clock if ageless.all() else None)
+    reason = (
+        f"the reading has no age, and is not within {REACH_DAYS} days of two dated rows of its unit in the "
+        "operating log; give its age, extend the log, or set `clock: calendar`"
+    )
+    return ledger.reject(rows.assign(age=age, date=dates), np.isnan(age), reason)
+
+
+def _ages(rows: pd.DataFrame, log: pd.DataFrame, track: Track, ledger: Ledger, clock: str | None) -> Floats:
+    code, day = rows["unit"].array.codes, days(rows["date"])
+    if clock and log.empty:
+        ledger.assume(
+            f"With no ages and no operating log, age is calendar {clock} since each unit's first reading."
+        )
+        first = -max_in_group(group_ids(rows["part"], rows["unit"]), -day, ~np.isnan(day))
+        return (day - first) * calendar_usage(clock)
+    if clock and log["installed"].notna().all():
+        installed = log.groupby("unit", observed=True)["installed"].min().reindex(rows["unit"].cat.categories)
+        if log["calendar"].all():
+            since = day - days(installed)[code]
+            return np.where(since >= 0, since * calendar_usage(clock), np.nan)
+    age = track.between(code, day, track.day, track.age)
+    if not (outside := np.isnan(age)).all():
+        ledger.assume("The ages of dated readings are interpolated from the operating log.")
+    age[outside] = track.near_ends(code[outside], day[outside])
+    if extended := (outside & ~np.isnan(age)).sum():
+        ledger.warn(
+            f"The ages of {counted(extended, 'reading')} dated outside the operating log are extrapolated at "
+            "each unit's mean usage. Give their ages, or bring the log up to date."
+        )
+    return age

@@ -1,0 +1,155 @@
+"""What must hold within each row, as pandera schemas."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.models._arrays import Bools
+from fleetlife.validate._keys import is_any
+from fleetlife.validate._ledger import Ledger
+
+if TYPE_CHECKING:
+    from pandera.pandas import DataFrameSchema
+
+Row = dict[str, np.ndarray]
+
+
+class Rule(NamedTuple):
+    role: str  # the column to look at
+    broken: Callable[[Row], Bools]
+    cause: str
+
+
+def _bounds(row: Row) -> np.ndarray:
+    return np.stack([row["limit"], row["lower_limit"], row["upper_limit"]])
+
+
+def _maintenance_is_outside(row: Row) -> Bools:
+    at, nominal, limit = row["maintain_at"], row["nominal"], row["limit"]
+    one_sided = np.isnan(row["lower_limit"]) | np.isnan(row["upper_limit"])
+    limit = np.where(one_sided, np.fmin.reduce(_bounds(row)), np.nan)
+    astray = (at < np.minimum(nominal, limit)) | (at > np.maximum(nominal, limit))
+    return astray | (at == nominal) | (at < row["lower_limit"]) | (at > row["upper_limit"])
+
+
+_AGE_RULES = (
+    Rule("age", lambda row: row["age"] < 0, "the age is negative; correct it"),
+    Rule("age", lambda row: row["age"] > 1e100, "the age is not finite; correct it"),
+)
+RULES = {
+    "operating": (
+        *_AGE_RULES,
+        Rule("age", lambda row: np.isnan(row["age"]) & ~row["calendar"], "the age is missing; fill it in"),
+        Rule("installed", lambda row: np.isnat(row["installed"]) & row["calendar"], "the date is missing; fill it in"),
+        Rule("installed", lambda row: row["installed"] > row["date"], "it is after the row's date; correct one"),
+        Rule(
+            "count",
+            lambda row: ~((row["count"] >= 0) & (row["count"] <= 1e12) & (row["count"] == np.floor(row["count"]))),
+            "the count is not a whole number from 0 up; correct it",
+        ),
+        Rule("entry_age", lambda row: row["entry_age"] < 0, "the entry age is negative; correct it"),
+        Rule(
+            "entry_age",
+            lambda row: (row["entry_age"] > row["age"]) & (row["entry_age"] > 0),
+            "the entry age is above the age; correct one",
+        ),
+        Rule("last_good_age", lambda row: row["last_good_age"] < 0, "the last good age is negative; correct it"),
+        Rule(
+            "last_good_age",
+            lambda row: row["last_good_age"] > row["age"],
+            "the last good age is above the age; correct one",
+        ),
+    ),
+    "measurements": (
+        *_AGE_RULES,
+        Rule("age", lambda row: np.isnan(row["age"]) & np.isnat(row["date"]), "there is no age or date; give one"),
+        Rule("value", lambda row: ~np.isfinite(row["value"]), "the value is missing or not finite; correct it"),
+    ),
+    "limits": (
+        Rule("limit", lambda row: np.isnan(_bounds(row)).all(axis=0), "no limit is given; fill it in"),
+        Rule(
+            "limit",
+            lambda row: np.isinf([*_bounds(row), row["nominal"], row["maintain_at"]]).any(axis=0),
+            "a number is not finite; leave the cell empty instead",
+        ),
+        Rule(
+            "limit",
+            lambda row: ~np.isnan(row["limit"]) & ~np.isnan(_bounds(row)[1:]).all(axis=0),
+            "there is also a lower or upper limit; give one or the other",
+        ),
+        Rule(
+            "nominal",
+            lambda row: (_bounds(row) == row["nominal"]).any(axis=0),
+            "the limit equals the nominal value, which leaves no room to wear; correct one",
+        ),
+        Rule(
+            "lower_limit",
+            lambda row: row["lower_limit"] >= row["upper_limit"],
+            "the lower limit is not below the upper; correct one",
+        ),
+        Rule(
+            "nominal",
+            lambda row: (row["nominal"] < row["lower_limit"]) | (row["nominal"] > row["upper_limit"]),
+            "the nominal value is outside the limits; correct one",
+        ),
+        Rule(
+            "maintain_at",
+            _maintenance_is_outside,
+            "it is not between the nominal value and the limit; give it in the parameter's own units",
+        ),
+    ),
+}  # fmt: skip
+
+
+def _arrays(rows: pd.DataFrame) -> Row:
+    return {name: rows[name].to_numpy() for name, kind in rows.dtypes.items() if kind.kind in "fMb"}
+
+
+def _holds(rule: Rule, rows: pd.DataFrame) -> pd.Series:
+    return pd.Series(~rule.broken(_arrays(rows)), index=rows.index)
+
+
+@cache
+def _schema(table: str) -> "DataFrameSchema":
+    from pandera.pandas import Check, DataFrameSchema
+
+    return DataFrameSchema(
+        checks=[Check(partial(_holds, rule), name=rule.cause, ignore_na=False) for rule in RULES[table]]
+    )
+
+
+def row_problems(rows: pd.DataFrame, ledger: Ledger) -> pd.Series:
+    """For each row, what ingest could not read or else every rule that it breaks; "" for a sound row."""
+    readable = is_any(rows["problem"], "")
+    arrays = _arrays(rows)
+    suspect = readable & np.any([rule.broken(arrays) for rule in RULES[ledger.table]], axis=0)
+    if not suspect.any():
+        return rows["problem"]
+    # pandera costs as much for one row as for thousands, so it sees only the rows that need explaining.
+    problems = rows["problem"].astype(object)
+    problems[suspect] = _explained(rows[suspect], ledger)
+    return problems.astype("category")
+
+
+def _explained(rows: pd.DataFrame, ledger: Ledger) -> list[str]:
+    from pandera.errors import SchemaErrors
+
+    causes: list[list[str]] = [[] for _ in range(len(rows))]
+    exports = rows["export"].to_numpy()
+    try:
+        _schema(ledger.table).validate(pd.DataFrame(_arrays(rows)), lazy=True)
+    except SchemaErrors as errors:
+        for error in errors.schema_errors:
+            rule = RULES[ledger.table][error.check_index]
+            for at in np.flatnonzero(~error.check_output.to_numpy()):
+                header = ledger.exports[exports[at]].columns.get(rule.role)
+                causes[at].append(f"column '{header}': {rule.cause}" if header else rule.cause)
+    return ["; ".join(found) for found in causes]
+
+
+def reject_problems(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    bad = ~is_any(rows["problem"], "")
+    return ledger.reject(rows, bad, rows["problem"].array[bad].tolist()) if bad.any() else rows
