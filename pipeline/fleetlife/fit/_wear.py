@@ -146,18 +146,15 @@ def _from_nominal(paths: Paths, nominal: float) -> Paths:
 
 
 def _from_known(family: Family, paths: Paths, givens: Givens, nominal_given: bool) -> ParameterWear:
-    if reason := sign_objection(family, paths, givens):
+    if reason := sign_objection(family, paths.value, givens):
         raise FleetlifeError(f"The {family.name} model cannot be used: {reason}.")
-    oldest = float(paths.age.max(initial=0.0))
-    life = usual_life(known_model(family, givens, oldest or 1.0), givens)
-    span = max(oldest, np.nan_to_num(life, posinf=0.0)) or 1.0
-    model = known_model(family, givens, span)
+    model = known_model(family, givens, float(paths.age.max(initial=0.0)))
     if not nominal_given and "start" not in givens.known:
         curve, first = model.fleet.curve, paths.first
         starts = curve.level(paths.value[first]) - model.fleet.rate.mean * curve.clock(paths.age[first])
         model = with_unknown_start(model, float(np.median(starts)))
     note = Note("assumption", "The model rests on the given parameters alone. Spreads not given count as 0.")
-    return ParameterWear("known", model, horizon=float(_OLDEST_AGES * span), notes=(note,))
+    return ParameterWear("known", model, horizon=_OLDEST_AGES * model.fleet.curve.span, notes=(note,))
 
 
 def _cautions(

@@ -95,7 +95,7 @@ def _against_limits(rows: pd.DataFrame, given: dict[str, Any]) -> dict[str, np.n
     first_age, first_value = paths.age[paths.first], paths.value[paths.first]
     early = first_age <= first_age.min() + _EARLY_SHARE * paths.age.max()
     usual_start = given["nominal"] if np.isfinite(given["nominal"]) else float(np.median(first_value[early]))
-    limits = _limits(given, usual_start)
+    limits = limits_given(given, usual_start)
     faults = screen(paths, limits.margin(usual_start))
     nominal = np.full(len(paths), usual_start)
     if np.isnan(given["nominal"]):
@@ -121,7 +121,7 @@ def _against_limits(rows: pd.DataFrame, given: dict[str, Any]) -> dict[str, np.n
     }
 
 
-def _limits(given: dict[str, Any], start: float) -> Limits:
+def limits_given(given: dict[str, Any], start: float) -> Limits:
     if np.isnan(given["lower_limit"]) and np.isnan(given["upper_limit"]):
         return Limits.one_sided(given["limit"], start)
     return Limits(np.fmax(given["lower_limit"], -np.inf), np.fmin(given["upper_limit"], np.inf))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fleetlife._errors import FleetlifeError
+from fleetlife.models._arrays import Floats
 from fleetlife.models._wear.changes import Changes, Solution
 from fleetlife.models._wear.families import Curve, Family
 from fleetlife.models._wear.likelihood import Likelihood, Point
@@ -51,11 +52,11 @@ def objection(family: Family, paths: Paths, givens: Givens) -> str:
     needed = 2 + givens.fits_exponent(family)
     if repeat_count(paths) < needed:
         return f"it needs at least {needed} readings that follow an earlier one of the same unit"
-    return sign_objection(family, paths, givens)
+    return sign_objection(family, paths.value, givens)
 
 
-def sign_objection(family: Family, paths: Paths, givens: Givens) -> str:
-    values = np.append(paths.value, [limit for limit, _ in givens.limits.sides])
+def sign_objection(family: Family, readings: Floats, givens: Givens) -> str:
+    values = np.append(readings, [limit for limit, _ in givens.limits.sides])
     if family.bends == "value" and not (values * np.sign(givens.start) > 0).all():
         return "it needs readings and limits that are all of one sign, and none of them zero"
     return ""

@@ -16,11 +16,15 @@ _LIKENESS_OF_A_GUESS = 3.0
 _VAGUE = 1e3
 
 
-def known_model(family: Family, givens: Givens, span: float) -> WearModel:
-    """Spreads and noises that are not given are 0. `span` is any age of the order of those in use."""
+def known_model(family: Family, givens: Givens, oldest: float) -> WearModel:
+    """Spreads and noises that are not given are 0. Its clock reads 1 at the usual life, or at `oldest`."""
+    life = usual_life(_on_clock(family, givens, oldest or 1.0), givens)
+    return _on_clock(family, givens, max(oldest, float(np.nan_to_num(life, posinf=0.0))) or 1.0)
+
+
+def _on_clock(family: Family, givens: Givens, span: float) -> WearModel:
     margin = givens.margin
-    # The start yields to an exact reading, as the formulas for one reading have it.
-    start = Spread(0.0, (100 * FINEST_SHARE * margin) ** 2 * ("start_spread" not in givens.known))
+    start = Spread(0.0, 0.0)
     blank = Fleet(
         givens.curve(family, span), Noise(0.0, (FINEST_SHARE * margin) ** 2), start, Spread(0.0, 0.0)
     )
@@ -48,6 +52,9 @@ def forecast_one(model: WearModel, givens: Givens, ages: Floats, values: Floats)
     for then, value in zip(ages.reshape(-1, 1, 1), values.reshape(-1, 1, 1), strict=True):
         belief = belief.after(curve.clock(then) - curve.clock(age))
         belief, age = belief.seeing(curve.level(value), fleet.noise.of_readings(curve, value)), then
+        if not givens.known.get("noise"):
+            # An exact reading is the unit's level, even where the other parameters leave no room for it.
+            belief = replace(belief, level=curve.level(value), level_variance=0 * age, covariance=0 * age)
     return Forecast(Track(curve, belief, age), givens.limits, model.family.monotone)
 
 

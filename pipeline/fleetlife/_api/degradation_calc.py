@@ -1,0 +1,92 @@
+"""One unit's residual life by a degradation model's formula, from known parameters."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fleetlife._errors import FleetlifeError
+from fleetlife.fit._wear_paths import limits_given
+from fleetlife.models._arrays import Floats
+from fleetlife.models._wear.estimate import Givens, sign_objection
+from fleetlife.models._wear.families import Family, family_named
+from fleetlife.models._wear.forecast import restricted_mean, time_to
+from fleetlife.models._wear.known import forecast_one, known_model
+from fleetlife.models._wear.model import check_known
+
+_MEDIAN_LIVES = 10
+# The first search for the median reaches this many times the usual life or the oldest age.
+_FAR = 1e4
+
+
+def calculate_wear(
+    name: str,
+    known: Mapping[str, float],
+    limits: dict[str, float],
+    readings: Sequence[tuple[float, float]],
+    ages: Sequence[float],
+    gamma: float,
+    horizon: float | None,
+) -> dict[str, Any]:
+    """At an age after the last reading, the unit is taken to be within its limits still."""
+    family = family_named(name)
+    read_at, values = np.array(sorted(readings), dtype=float).reshape(-1, 2).T
+    _check_enough(family, known, read_at)
+    start = known["start"] if "start" in known else float(values[0])
+    givens = Givens(limits_given(limits, start), start, known=known)
+    if reason := sign_objection(family, values, givens):
+        raise FleetlifeError(f"The {family.name} model cannot be used: {reason}.")
+    last = read_at.max(initial=0.0)
+    age = np.array(ages or [last], dtype=float)
+    if age.min() < last:
+        raise FleetlifeError(
+            f"The age {age.min():g} is before the last reading, at {last:g}. Give a later one."
+        )
+    model = known_model(family, givens, last)
+    forecast, span = forecast_one(model, givens, read_at, values), model.fleet.curve.span
+    if horizon is None:
+        median = time_to(forecast.survival, [0.5], np.array([[_FAR * span]]))[0, 0]
+        horizon = float(f"{_MEDIAN_LIVES * (last + median if 0 < median < np.inf else span):.2g}")
+
+    since = age[:, None] - last
+    past = givens.limits.reached_by(np.append(start, values)[-1:])
+    so_far = forecast.survival(since) * ~past
+    alive = so_far > 1e-9
+
+    def survival(ahead: Floats) -> Floats:
+        return forecast.survival(since + ahead) * alive / np.where(alive, so_far, 1.0)
+
+    reach = np.full_like(since, horizon)
+    median, gamma_life = time_to(survival, [0.5, gamma], reach, steps=36).T
+    reasons = (
+        [~alive[:, 0], np.isinf(np.maximum(median, gamma_life))],
+        ["past the limit", "not within the horizon"],
+    )
+    lives = {
+        "age": age,
+        "median_residual_life": median,
+        "gamma_residual_life": gamma_life,
+        "mean_residual_life": restricted_mean(survival, reach),
+        "survival": so_far[:, 0],
+        "reason": np.select(*reasons, ""),
+    }
+    return {
+        "model": name,
+        "formula": family.formula,
+        "params": known,
+        "gamma": gamma,
+        "horizon": horizon,
+        "residual_life": lives,
+    }
+
+
+def _check_enough(family: Family, known: Mapping[str, float], read_at: Floats) -> None:
+    check_known(family, known)
+    if family.has_exponent and "exponent" not in known:
+        raise FleetlifeError(f"The {family.name} model needs its exponent: add exponent=VALUE.")
+    points = set(read_at) | ({0.0} if "start" in known else set())
+    if len(points) + ("rate" in known) < 2:
+        raise FleetlifeError(
+            "That is too little to place the path. Give two of: rate=VALUE, start=VALUE, "
+            "and a --reading AGE=VALUE, or a second reading at another age."
+        )

@@ -1,0 +1,112 @@
+"""From a DataFrame of one parameter's readings to the tables that a part's stages take."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.tables import DATE, EVENTS, FAILED, LIMITS, OPERATING, RENEWED, PartData, empty_table
+from fleetlife._core.wording import counted
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife.models._arrays import Floats
+
+_COLUMNS = ("unit", "age", "value")
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Inside the tables a unit is its number in `units`."""
+
+    units: pd.Index
+    measurements: pd.DataFrame
+    renewals: pd.DataFrame
+    parameter: str
+    warnings: tuple[str, ...]
+
+    def part(self, limits: dict[str, float]) -> PartData:
+        row = dict.fromkeys(LIMITS, np.nan) | limits | {"parameter": self.parameter}
+        return PartData("", self.renewals, self.measurements, pd.DataFrame([row]))
+
+    def latest(self) -> pd.DataFrame:
+        """Each unit as of its last reading or renewal, with the columns of a roster that wear needs."""
+        read, start = np.zeros((2, len(self.units)))
+        np.maximum.at(
+            read, self.measurements["unit"].cat.codes.to_numpy(), self.measurements["age"].to_numpy()
+        )
+        np.maximum.at(start, self.renewals["unit"].to_numpy(dtype=int), self.renewals["age"].to_numpy())
+        age = np.maximum(read, start)
+        return pd.DataFrame({"age": age, "life_age": age - start, "horizon": 0.0})
+
+
+def checked_readings(table: pd.DataFrame, parameter: str | None = None) -> Readings:
+    """`parameter` is the fitted one, which is picked from a table of several."""
+    _check_columns(table)
+    if parameter is not None and "parameter" in table and (table["parameter"] == parameter).any():
+        table = table[table["parameter"] == parameter]
+    for name in ("part", "parameter"):
+        if name in table and len(found := sorted(map(str, table[name].dropna().unique()))) > 1:
+            raise FleetlifeError(
+                f"The table holds {len(found)} {name}s ({', '.join(found[:5])}), and a wear model is for one. "
+                f"Select it first: table[table['{name}'] == '{found[0]}']."
+            )
+    if parameter is None:
+        named = table["parameter"].dropna() if "parameter" in table else ()
+        parameter = str(next(iter(named), "value"))
+    _refuse_rows(table["unit"], table["unit"].isna().to_numpy(), "Give every row a unit.")
+    unit, units = pd.factorize(table["unit"], sort=True)
+    age, value = _numbers(table["age"]), _numbers(table["value"])
+    _refuse_rows(table["age"], ~(age >= 0), "Give an age of 0 or more.")
+    renewed, empty = _renewals(table), np.isnan(value)
+    rows = pd.DataFrame({"unit": unit, "age": age, "value": value})
+    readings = rows[~empty].drop_duplicates().sort_values(list(_COLUMNS), ignore_index=True)
+    measurements = readings.assign(
+        unit=pd.Categorical.from_codes(readings["unit"], range(len(units))),
+        parameter=pd.Categorical.from_codes(np.zeros(len(readings), dtype=int), [parameter]),
+        date=np.full(len(readings), "NaT", dtype=DATE),
+    )
+    renewals = rows.loc[renewed, ["unit", "age"]].assign(event=RENEWED)
+    blanks = int((empty & ~renewed).sum())
+    warnings = (f"Left out: {counted(blanks, 'row')} without a value.",) if blanks else ()
+    blank_log = empty_table(OPERATING).drop(columns=renewals.columns).reindex(renewals.index)
+    return Readings(pd.Index(np.asarray(units)), measurements, renewals.join(blank_log), parameter, warnings)
+
+
+def no_readings() -> pd.DataFrame:
+    return pd.DataFrame(columns=_COLUMNS, dtype=float)
+
+
+def _check_columns(table: pd.DataFrame) -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise FleetlifeError(f"Readings must be a pandas DataFrame, not {type(table).__name__}.")
+    if not table.columns.is_unique:
+        raise FleetlifeError("The table has two columns of the same name. Rename or drop one.")
+    if missing := [name for name in _COLUMNS if name not in table]:
+        raise FleetlifeError(
+            f"The table has no column {' or '.join(missing)}. It needs unit, age and value; "
+            f"it has {', '.join(map(str, table.columns)) or 'none'}."
+        )
+
+
+def _refuse_rows(column: pd.Series, bad: np.ndarray, cure: str) -> None:
+    if bad.any():
+        row = int(bad.argmax())
+        raise FleetlifeError(
+            f"Row {column.index[row]}, column {column.name}: found '{column.iloc[row]}'. {cure}"
+        )
+
+
+def _numbers(column: pd.Series) -> Floats:
+    """NaN where the cell is empty."""
+    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    timed = column.dtype.kind in "mM"
+    _refuse_rows(column, (~np.isfinite(values) | timed) & column.notna().to_numpy(), "Give a finite number.")
+    return values
+
+
+def _renewals(table: pd.DataFrame) -> np.ndarray:
+    if "event" not in table:
+        return np.zeros(len(table), dtype=bool)
+    event = table["event"]
+    if strange := [word for word in event.dropna().unique() if word not in ("", *EVENTS)]:
+        raise FleetlifeError(f"Column event: {unknown_name('event', strange[0], EVENTS)}")
+    return event.isin([RENEWED, FAILED]).to_numpy()
