@@ -57,7 +57,7 @@ class SystemSettings(Section):
     max_worst_risk: Positive | None = None
     """A ceiling on the system's failures per flight hour in the worst flight of the interval."""
     objective: Literal["cost", "sorties"] | None = None
-    """What the best interval minimises. Default: cost; with no costs, the longest under the ceiling is best."""
+    """What the best interval minimises. Default: cost. With no costs, the longest allowed is best."""
     overhaul_cost: NonNegative | None = None
     """Cost of one overhaul. The three costs are given together."""
     repair_cost: NonNegative | None = None

@@ -1,0 +1,1 @@
+"""Residual life from many sensors with no limit."""

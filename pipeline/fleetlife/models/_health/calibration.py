@@ -1,0 +1,82 @@
+"""How far predictions fall from the truth on units that the model never saw, with each unit counted once."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import betaincinv
+
+from fleetlife.models._arrays import Floats, Ints
+
+LEVELS = np.array([0, 1, 2.5, 5, 7.5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99, 100]) / 100
+# Errors grow and then shrink with the prediction, so they are kept for several sizes of it.
+_KNOTS = np.array([0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1])
+_LEAST_REACH, _LEAST_SHARE = 0.05, 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """All lives are in horizons."""
+
+    knots: Floats
+    levels: Floats
+    errors: Floats  # (knot, level): quantiles of truth minus prediction
+    units: Floats  # by knot: how many independent units those rest on
+
+    @classmethod
+    def fit(cls, predicted: Floats, actual: Floats, weight: Floats, unit: Ints) -> Self:
+        """A unit's readings share one unit of weight, so that often-read units do not set the bounds."""
+        weight = weight / np.bincount(unit)[unit]
+        errors, units = [], []
+        for knot in _KNOTS:
+            distance = np.abs(predicted - knot)
+            near = distance <= max(_LEAST_REACH, np.quantile(distance, _LEAST_SHARE)) + 1e-9
+            by_unit = np.bincount(unit[near], weight[near])
+            units.append(by_unit.sum() ** 2 / (by_unit @ by_unit))
+            error = (actual - predicted)[near]
+            errors.append(np.quantile(error, LEVELS, weights=weight[near], method="inverted_cdf"))
+        return cls(_KNOTS, LEVELS, np.round(errors, 5), np.round(units, 2))
+
+    def around(self, predicted: Floats) -> "Prognosis":
+        errors = np.column_stack([np.interp(predicted, self.knots, column) for column in self.errors.T])
+        quantiles = (predicted[:, None] + errors).clip(0, 1)
+        return Prognosis(predicted, self.levels, quantiles, np.interp(predicted, self.knots, self.units))
+
+
+@dataclass(frozen=True, eq=False)
+class Prognosis:
+    """The distribution of each unit's residual life from its last reading, in horizons up to 1.
+
+    `run` is how long each unit has worked since that reading; figures count from the end of it.
+    """
+
+    mean: Floats
+    levels: Floats
+    quantiles: Floats  # (unit, level)
+    units: Floats
+
+    def failed_by(self, time: Floats) -> Floats:
+        low, high = self.quantiles[:, :-1], self.quantiles[:, 1:]
+        return ((time[:, None] - low) / np.maximum(high - low, 1e-12)).clip(0, 1) @ np.diff(self.levels)
+
+    def mean_after(self, run: Floats) -> Floats:
+        shares = (np.arange(32) + 0.5) / 32
+        gained = np.mean([self._after(run, share) - self._after(0 * run, share) for share in shares], axis=0)
+        return np.where(self.failed_by(run) < 1 - 1e-9, self.mean + gained, 0.0).clip(0, (1 - run).clip(0))
+
+    def gamma_after(self, run: Floats, gamma: float, confidence: float | None = None) -> Floats:
+        """With few units the level is lowered, as for an order statistic; `confidence` lowers it further."""
+        rank = (1 - gamma) * (self.units + 1)
+        if confidence is not None:
+            rank = np.minimum(
+                rank, (self.units + 1) * betaincinv(rank, self.units + 1 - rank, 1 - confidence)
+            )
+        # A level below the lowest of n units has no evidence, and the bound shrinks to nothing.
+        life = self._after(run, (rank - 0.5).clip(0) / self.units) * np.minimum(rank, 1.0)
+        return np.minimum(life, self.mean_after(run)) if gamma > 0.5 else life
+
+    def _after(self, run: Floats, share: Floats | float) -> Floats:
+        passed = self.failed_by(run)
+        place = np.interp(passed + share * (1 - passed), self.levels, np.arange(len(self.levels)))
+        climbed = (place[:, None] - np.arange(len(self.levels) - 1)).clip(0, 1)
+        return np.maximum(self.quantiles[:, 0] + (climbed * np.diff(self.quantiles)).sum(axis=1) - run, 0.0)

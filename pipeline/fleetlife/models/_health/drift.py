@@ -1,0 +1,75 @@
+"""Each sensor's drift from the unit's own early level. A row depends only on its own life up to that row."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run
+
+# Times are in horizons, so that the time unit changes nothing.
+_EARLY_SPAN = 0.3
+# The fleet's early level counts as this many of the unit's own readings.
+_FLEET_READINGS = 1.0
+# A reading further out than this many standard deviations is a glitch, and is held there.
+_WILDEST = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Drift:
+    early_until: float
+    fleet_level: Floats  # by sensor
+    loading: Floats  # the drift of a unit at its end of life
+    precision: Floats  # 1 / the variance around that
+
+    @classmethod
+    def fit(cls, life: Ints, age: Floats, sensors: Floats, wear: Floats) -> Self:
+        """`wear` runs from 0 to 1 over a life's last horizon, and is NaN where it is unknown."""
+        early_until = round(float(np.median(age[first_of_run(life)])) + _EARLY_SPAN, 6) + 1e-7
+        sensors = sensors.clip(-_WILDEST, _WILDEST)
+        level = _mean(sensors[age <= early_until])
+        drift = sensors - _baseline(life, age <= early_until, sensors, level)
+        wear = np.where(np.isfinite(drift), wear[:, None], np.nan)
+        loading = _mean(drift * wear) / np.maximum(_mean(wear**2), 1e-9)
+        return cls(early_until, level, loading, 1 / np.maximum(_mean((drift - loading * wear) ** 2), 1e-6))
+
+    def of(self, life: Ints, age: Floats, sensors: Floats) -> tuple[Floats, Floats, Floats]:
+        """The early level, the drift from it, and the share of all sensors' evidence that each row holds.
+
+        A missing sensor drifts as the others say it should: left at zero, it would look healthy.
+        """
+        sensors = sensors.clip(-_WILDEST, _WILDEST)
+        baseline = _baseline(life, age <= self.early_until, sensors, self.fleet_level)
+        seen, drift = np.isfinite(sensors), np.nan_to_num(sensors - baseline)
+        evidence = self.loading**2 * self.precision + 1e-12
+        held = np.maximum(seen @ evidence, 1e-12)
+        wear = drift @ (self.loading * self.precision) / held
+        return baseline, np.where(seen, drift, wear[:, None] * self.loading), held / evidence.sum()
+
+
+def smoothed(life: Ints, age: Floats, values: Floats, weight: Floats, span: float) -> Floats:
+    """The mean of each life's values so far, in which a reading counts for less the longer ago it was."""
+    kept = np.where(first_of_run(life), 0.0, np.exp(-np.maximum(np.diff(age, prepend=0.0), 0.0) / span))
+    sums = _running_sum(np.column_stack([weight, values * weight[:, None]]), kept)
+    return sums[:, 1:] / sums[:, :1]
+
+
+def _running_sum(values: Floats, kept: Floats) -> Floats:
+    """sum[i] = values[i] + kept[i] * sum[i - 1], by doubling: a few passes, however many lives there are."""
+    sums, kept, reach = values.astype(float), kept.astype(float), 1
+    while kept.any():
+        sums[reach:] += kept[reach:, None] * sums[:-reach]
+        kept[reach:] = kept[reach:] * kept[:-reach]
+        reach *= 2
+    return sums
+
+
+def _baseline(life: Ints, early: Bools, sensors: Floats, fleet_level: Floats) -> Floats:
+    """A unit that was first read late in life has only the fleet's level to go by."""
+    counts, goes_on = early[:, None] & np.isfinite(sensors), ~first_of_run(life) * 1.0
+    total = _running_sum(np.where(counts, sensors - fleet_level, 0.0), goes_on)
+    return fleet_level + total / (_running_sum(counts * 1.0, goes_on) + _FLEET_READINGS)
+
+
+def _mean(values: Floats) -> Floats:
+    return np.nansum(values, axis=0) / np.maximum(np.isfinite(values).sum(axis=0), 1)
