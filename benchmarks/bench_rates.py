@@ -69,7 +69,8 @@ def run() -> list[Result]:
     peer_each, our_each = np.mean(speedups, axis=0)
     speed = Result(
         f"forecast_rates, Holt-Winters with fitted weights, {SERIES:,} series of {LENGTH}",
-        f"{peer_each / our_each:.0f} times statsmodels ({1e3 * our_each:.2f} ms a series against {1e3 * peer_each:.0f})",
+        f"{peer_each / our_each:.0f} times statsmodels ({1e3 * our_each:.2f} ms a series against "
+        f"{1e3 * peer_each:.0f})",
         "100 times",
         peer_each / our_each >= 100,
     )

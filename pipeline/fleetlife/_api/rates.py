@@ -48,7 +48,7 @@ def forecast_rates(
     if (repeated := order[~first_of_run(series[order], age[order])]).size:
         unit, at = units[series[repeated[0]]], age[repeated[0]]
         raise FleetlifeError(f"Unit {unit} has two rates at age {at:g}. Keep one row for each unit and age.")
-    month = _months(table["date"], seasons)[order] if "date" in table and seasons > 1 else None
+    month = _months(table["date"].iloc[order], seasons) if "date" in table and seasons > 1 else None
     forecast = forecast_series(
         series[order],
         age[order],

@@ -8,7 +8,7 @@ import pandas as pd
 from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.wording import amount, figure, percent
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._maintenance_parameter import FIXED_SEASON, PART_AVERAGE, ParameterPlan, plan_parameter
+from fleetlife.assess._maintenance_parameter import PART_AVERAGE, ParameterPlan, plan_parameter
 from fleetlife.assess._roster import Roster
 from fleetlife.fit._smoothing import PartSmoothing
 from fleetlife.fit._wear_paths import by_parameter
@@ -21,7 +21,6 @@ _URGENT_UNITS = 6
 _FALLBACKS = {
     AVERAGE: "Its smoothed rate of wear has dipped, so its long-term average is used.",
     PART_AVERAGE: "It has no rate of wear of its own yet, so the part's average is used.",
-    FIXED_SEASON: "Some of its rates of wear are not above zero, so it keeps the part's seasonal pattern.",
 }
 
 
@@ -176,8 +175,10 @@ def _urgent_rates(plans: Sequence[ParameterPlan], wear_units: pd.DataFrame) -> p
 
 
 def _most_urgent(plans: Sequence[ParameterPlan], wear_units: pd.DataFrame) -> Ints:
-    read = _stacked(plans, "read", len(wear_units), False).any(axis=0)
-    order = np.argsort(wear_units["gamma_residual_life"].to_numpy(), kind="stable")
+    read = _stacked(plans, "read", len(wear_units), False).max(axis=0)
+    order = np.lexsort(
+        [wear_units[name].to_numpy() for name in ("median_residual_life", "gamma_residual_life_lower")]
+    )
     return order[read[order]][:_URGENT_UNITS]
 
 
@@ -187,11 +188,15 @@ def _notes(
     unset = [name for name, rows in groups.items() if np.isnan(rows["maintain_wear"].iat[0])]
     if unset and settings.serviced:
         share = percent(settings.maintenance_threshold)
-        text = f"With no `maintain_at` for {', '.join(unset)}, maintenance is due {share} of the way to the limit."
+        text = (
+            f"With no `maintain_at` for {', '.join(unset)}, maintenance is due {share} of the way to the "
+            "limit."
+        )
         yield Note("assumption", text)
     if model.parameters and not (settings.min_inspection_interval and settings.max_inspection_interval):
         text = (
-            f"Inspections are {figure(bounds[0])} to {amount(bounds[1], settings.age_unit)} apart, going by past "
+            f"Inspections are {figure(bounds[0])} to {amount(bounds[1], settings.age_unit)} apart, "
+            "going by past "
             "readings. `min_inspection_interval` and `max_inspection_interval` change that."
         )
         yield Note("assumption", text)

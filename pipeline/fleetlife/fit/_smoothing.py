@@ -12,11 +12,10 @@ from fleetlife.fit._wear_paths import by_parameter
 from fleetlife.models._arrays import Floats, Ints, first_of_run, last_of_run
 from fleetlife.models._smoothing.fleet import Smoother, fit_smoother
 from fleetlife.models._smoothing.recursions import GivenWeights
-from fleetlife.models._smoothing.seasons import Intervals
+from fleetlife.models._smoothing.seasons import SEASONS, Intervals
 
 # The mean calendar year, which keeps New Year within a day or two of a whole number.
 _YEAR = np.timedelta64(31_556_952, "s")
-_SEASONS = (2, 4, 12)
 
 
 @dataclass(frozen=True)
@@ -91,7 +90,7 @@ def operating_year(wear: Intervals) -> float | None:
 
 def fit_part_smoothing(paths: pd.DataFrame, settings: MaintenanceSettings) -> PartSmoothing:
     given = GivenWeights(settings.level_weight, settings.trend_weight, settings.season_weight)
-    seasons = tuple(count for count in _SEASONS if settings.season in (None, count))
+    seasons = tuple(count for count in SEASONS if settings.season in (None, count))
     smoothers, year = {}, None
     for name, rows in by_parameter(paths).items():
         wear, _ = Readings.sound(rows).intervals()

@@ -90,7 +90,7 @@ class Smoother:
         if self.season_weight and (adapts & ~sound).any():
             trace = smooth(rates, start, self.weights(adapts & sound))
         factor = np.einsum("ns,ns->n", rates.exposure, trace.final.indices[wear.numbers(), :, 0])
-        line = self.line(trace.final, History(*(column[last] for column in history)))
+        line = self.line(trace.final, history.take(last))
         return Smoothed(line, ~(adapts & sound), trace.level[:, 0] * factor / self.gap)
 
 
@@ -100,6 +100,9 @@ class History(NamedTuple):
     gained: Floats
     span: Floats
     last_gap: Floats
+
+    def take(self, rows: Ints | Bools) -> "History":
+        return self._make(column[rows] for column in self)
 
 
 def _history_before(wear: Intervals, gaps: Floats, span: Floats) -> History:

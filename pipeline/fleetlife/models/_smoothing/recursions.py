@@ -5,6 +5,7 @@ so that one pass tries many of them.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ class Rates(NamedTuple):
     exposure: Floats  # (rows, seasons): the share of the span in each season
 
     def take(self, rows: Ints | Bools | slice) -> "Rates":
-        return Rates(*(column[rows] for column in self))
+        return self._make(column[rows] for column in self)
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def smooth(rates: Rates, start: State, weights: Weights) -> Trace:
     state, first = final.take(order), first[order]
     weights = Weights(*(np.broadcast_to(w, (len(order), w.shape[1]))[order] for w in weights))
     forecast, level, trend = np.empty((3, len(rates.series), sets))
-    for step, (count, left) in enumerate(zip(running, running[1:], strict=False)):
+    for step, (count, left) in enumerate(pairwise(running)):
         rows = first[:count] + step
         state, forecast[rows] = advance(state, rates.take(rows), weights)
         level[rows], trend[rows] = state.level, state.trend

@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run
 
+SEASONS = (2, 4, 12)
 SIGNIFICANCE = 0.01
 # One year cannot tell a season from a trend. Two years of quarterly readings span a little under two.
 LEAST_YEARS = 1.7
@@ -25,7 +26,7 @@ class Season:
 
 
 def first_month(seasons: int) -> int:
-    """Counted from 0. Halves begin in April: January's would each hold half the summer and half the winter."""
+    """Counted from 0. Halves begin in April: from January, each would hold half of the summer."""
     return 3 if seasons == 2 else 0
 
 
@@ -69,7 +70,7 @@ class Intervals(NamedTuple):
     end: Floats
 
     def take(self, rows: Ints | Bools) -> "Intervals":
-        return Intervals(*(column[rows] for column in self))
+        return self._make(column[rows] for column in self)
 
     def numbers(self) -> Ints:
         """Each interval's path, numbered from 0."""

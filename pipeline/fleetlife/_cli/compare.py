@@ -1,0 +1,136 @@
+"""`fleetlife compare`: maintenance strategies side by side."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fleetlife._cli.output import AsJson, pairs, progress_bar, say, show_json, show_table, tell
+from fleetlife._core.wording import figure, percent
+from fleetlife._errors import FleetlifeError
+
+if TYPE_CHECKING:
+    from fleetlife._core.results import Findings
+    from fleetlife.fit._part import PartModels
+
+_SHOWN = {
+    "cost_rate": "cost per operating {unit}",
+    "time_between_failures": "time between failures",
+    "availability": "availability",
+    "inspections_per_1000": "inspections per 1,000",
+    "services_per_1000": "services per 1,000",
+    "life_thrown_away": "life thrown away",
+}
+
+
+def _option(text: str, metavar: str = "X") -> Any:
+    return typer.Option(help=text, metavar=metavar, show_default=False)
+
+
+def compare(
+    directory: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="A project with a `strategies:` section.")
+    ] = None,
+    element: Annotated[
+        list[str] | None,
+        _option(
+            "An element in series. Keys: scale, shape, distribution (dn or dm), trend, season_swing, "
+            "rate_spread, "
+            "gauge_noise, planned_cost, failure_cost. A name alone is a fitted part of the project.",
+            "NAME[:KEY=VALUE,...]",
+        ),
+    ] = None,
+    inspection_cost: Annotated[float | None, _option("Cost of an inspection of the whole object.")] = None,
+    planned_cost: Annotated[float | None, _option("Cost of a planned service.")] = None,
+    failure_cost: Annotated[float | None, _option("Cost of a failure.")] = None,
+    downtime_cost: Annotated[float | None, _option("Cost per unit of time that the object stands.")] = None,
+    inspection_time: Annotated[float | None, _option("Duration of an inspection.")] = None,
+    planned_time: Annotated[float | None, _option("Duration of a planned service.")] = None,
+    failure_time: Annotated[float | None, _option("Duration of a repair after failure.")] = None,
+    admin_time: Annotated[float | None, _option("The wait for any work once it is called for.")] = None,
+    usage_per_day: Annotated[float | None, _option("Operating time per day, which a season needs.")] = None,
+    replications: Annotated[int | None, _option("Objects to simulate. Default: 400.", "N")] = None,
+    seed: Annotated[int | None, _option("Seed of the random draws. Default: 0.", "N")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare running to failure, a fixed age, periodic and adaptive inspection.
+
+    Each strategy is tuned, then scored on fresh draws. Describe the object with --element, or take it from a
+    project, whose values the options then replace. Times are in the unit of age.
+
+    \b
+    Example:
+      fleetlife compare --element pump:scale=3000,shape=0.25 --inspection-cost 20 \\
+        --planned-cost 1000 --failure-cost 8000
+    """
+    arguments = dict(locals())
+    from fleetlife._settings.load import parse
+    from fleetlife._settings.project import Settings
+    from fleetlife._settings.strategies import StrategySettings
+    from fleetlife.assess._strategies import assess_strategies
+
+    flags = {key: arguments[key] for key in StrategySettings.model_fields if arguments.get(key) is not None}
+    if element:
+        flags["elements"] = _elements(element)
+    settings = Settings()
+    models: dict[str, PartModels] = {}
+    if directory or not element or not all("scale" in keys for keys in flags["elements"].values()):
+        from fleetlife._pipeline.stages import fitted_project
+
+        settings, models = fitted_project(directory or Path())
+    values = settings.model_dump(exclude_unset=True)
+    values["strategies"] = (values.get("strategies") or {}) | flags
+    if "inspection_cost" not in values["strategies"]:
+        raise FleetlifeError(
+            "The costs are not set. Add a `strategies:` section to params.yaml, or give --inspection-cost, "
+            "--planned-cost and --failure-cost."
+        )
+    if usage_per_day is not None:
+        values["usage_per_day"] = usage_per_day
+    with progress_bar() as progress:
+        findings = assess_strategies(parse(Settings, values, "options"), models, progress)
+    _show(findings, as_json)
+
+
+def _elements(options: list[str]) -> dict[str, dict[str, str]]:
+    elements = {}
+    for option in options:
+        name, _, keys = option.rpartition(":") if "=" in option else (option, "", "")
+        if not name or name in elements:
+            raise FleetlifeError(
+                f"Each --element needs a name of its own, as in pump:scale=3000,shape=0.25: '{option}'."
+            )
+        elements[name] = pairs(filter(None, keys.split(",")), "--element")
+    return elements
+
+
+def _show(findings: "Findings", as_json: bool) -> None:
+    import pandas as pd
+
+    for note in findings.notes:
+        tell(note)
+    summary, table = findings.summary, findings.tables["strategies"]
+    if as_json:
+        show_json(
+            {key.removeprefix("strategy_"): value for key, value in (summary | findings.tables).items()}
+        )
+        return
+    unit = str(summary["strategy_age_unit"] or "hour").removesuffix("s")
+    shown = {"figure ± simulation error": [heading.format(unit=unit) for heading in _SHOWN.values()]}
+    for row in table.to_dict("records"):
+        shown[row["strategy"]] = [_with_error(key, row[key], row[f"{key}_error"]) for key in _SHOWN]
+    show_table(pd.DataFrame(shown))
+    for row in table[table["settings"] != ""].to_dict("records"):
+        say(f"{row['label']}: {row['settings']}.")
+    say()
+    say(str(summary["strategy_verdict"]), style="bold")
+    say(f"\nFor params.yaml:\n\n{summary['strategy_params']}".rstrip())
+
+
+def _with_error(key: str, value: float, error: float) -> str:
+    if value != value:
+        return "no failure"
+    words = percent if key in ("availability", "life_thrown_away") else figure
+    return words(value, 5 if key == "availability" else 3) + (
+        f" ± {words(error, 2)}" if error > 1e-12 * value else ""
+    )

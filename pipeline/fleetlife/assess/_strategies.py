@@ -1,0 +1,209 @@
+"""Compares maintenance strategies for one object, and recommends one."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from fleetlife._core.calendar import DAYS_PER_YEAR
+from fleetlife._core.results import Findings, Note, Scalar
+from fleetlife._core.tasks import Progress
+from fleetlife._core.wording import amount, percent
+from fleetlife._errors import FleetlifeError
+from fleetlife._settings.project import Settings
+from fleetlife.assess._strategy_elements import build_elements, operating_year
+from fleetlife.models._strategies import comparison
+from fleetlife.models._strategies.comparison import (
+    ADAPTIVE,
+    FIXED_AGE,
+    PERIODIC,
+    RUN_TO_FAILURE,
+    Scored,
+    Setting,
+)
+from fleetlife.models._strategies.elements import Element, Wear
+from fleetlife.models._strategies.figures import Terms, estimates
+from fleetlife.models._strategies.planners import interval_range
+
+if TYPE_CHECKING:
+    from fleetlife.fit._part import PartModels
+
+_LABELS = {
+    RUN_TO_FAILURE: "running to failure",
+    FIXED_AGE: "replacement at a fixed age",
+    PERIODIC: "periodic inspection",
+    ADAPTIVE: "adaptive inspection",
+}
+# A time between failures with a larger relative error rests on under ten failures.
+_ROUGH_SHARE = 0.32
+
+
+def assess_strategies(settings: Settings, models: Mapping[str, "PartModels"], progress: Progress) -> Findings:
+    """Summary: recommended_strategy; strategy_verdict (sentences); strategy_params (YAML for params.yaml);
+    strategy_age_unit (None if unknown); strategy_replications.
+
+    Tables:
+    - strategies, simplest first: strategy (run_to_failure, fixed_age, periodic or adaptive), label,
+      recommended, settings (the tuned ones, in words), and these, each with a standard error `<name>_error`:
+      cost_rate (per unit of operating time), extra_cost_rate (over the recommended strategy),
+      time_between_failures (NaN if none was simulated), availability, inspections_per_1000 and
+      services_per_1000 (units of operating time), life_thrown_away (a share of the elements' lives)
+    - strategy_elements: element, model (dn or dm wear, or a life law), usual_life, planned_cost, failure_cost
+      and, for wear, shape, trend, rate_spread, season_peak (the highest index) and gauge_noise
+    """
+    if (own := settings.strategies) is None:
+        raise FleetlifeError(
+            "params.yaml has no `strategies:` section. Add one, or give --element and the costs."
+        )
+    elements, notes, age_unit = build_elements(own, settings, models)
+    times = own.inspection_time, own.planned_time, own.failure_time, own.admin_time
+    terms = Terms(own.inspection_cost, own.downtime_cost, *times, settings.gamma)
+    scored = comparison.compare(
+        elements, terms, own.replications, own.seed, partial(progress, "Comparing strategies")
+    )
+    choice = comparison.recommended(scored)
+    table = pd.DataFrame(_row(scored, name, choice, age_unit) for name in scored)
+    parts = {e.name: _part_keys(e, scored[choice].settings[e.name]) for e in elements}
+    for name, keys in parts.items():
+        year = operating_year(name, settings.for_part(name, age_unit), models)
+        if own.admin_time and year and keys != {"serviced": False}:
+            keys["lead_time_days"] = _plain(np.ceil(own.admin_time / year * DAYS_PER_YEAR - 1e-9))
+    summary: dict[str, Scalar] = {
+        "recommended_strategy": choice,
+        "strategy_verdict": _verdict(scored, choice),
+        "strategy_params": yaml.safe_dump({"parts": parts}, sort_keys=False, allow_unicode=True),
+        "strategy_age_unit": age_unit,
+        "strategy_replications": own.replications,
+    }
+    tables = {"strategies": table, "strategy_elements": pd.DataFrame(map(_described, elements))}
+    return Findings(summary, tables, (*notes, *_cautions(table, scored[choice], settings, models)))
+
+
+def _row(scored: dict[str, Scored], name: str, choice: str, age_unit: str | None) -> dict[str, Any]:
+    settings = scored[name].settings
+    row = {"strategy": name, "label": _LABELS[name].capitalize(), "recommended": name == choice}
+    figures = estimates(scored[name].figures, len(settings))
+    for key, estimate in (figures | {"extra_cost_rate": comparison.extra_cost(scored, name, choice)}).items():
+        row |= {key: estimate.value, f"{key}_error": estimate.error}
+    return row | {"settings": "" if name == RUN_TO_FAILURE else _in_words(settings, age_unit)}
+
+
+def _in_words(settings: dict[str, Setting], age_unit: str | None) -> str:
+    inspection, services = [], []
+    for name, (strategy, spacing, level) in settings.items():
+        if strategy == PERIODIC:
+            inspection = [f"inspect every {amount(spacing, age_unit)}"]
+        elif strategy == ADAPTIVE:
+            inspection = [f"inspect at a risk of {percent(spacing)}"]
+        if strategy == RUN_TO_FAILURE:
+            services.append(f"{name} runs to failure")
+        else:
+            when = amount(level, age_unit) if strategy == FIXED_AGE else f"{percent(level)} wear"
+            services.append(f"{name} at {when}")
+    return "; ".join([*inspection, *services])
+
+
+def _plain(number: float) -> float | int:
+    return int(number) if float(number).is_integer() else float(number)
+
+
+def _part_keys(element: Element, setting: Setting) -> dict[str, Any]:
+    strategy, spacing, level = setting
+    if strategy == RUN_TO_FAILURE:
+        return {"serviced": False}
+    if strategy == FIXED_AGE:
+        return {"assigned_life": _plain(level)}
+    least, most = (spacing, spacing) if strategy == PERIODIC else interval_range(element.usual_life)
+    keys = {
+        "maintenance_threshold": level,
+        "min_inspection_interval": _plain(least),
+        "max_inspection_interval": _plain(most),
+    }
+    return keys | ({"inspection_risk": spacing} if strategy == ADAPTIVE else {})
+
+
+def _verdict(scored: dict[str, Scored], choice: str) -> str:
+    cost = {name: float(strategy.figures.cost.mean()) for name, strategy in scored.items()}
+    cheapest = comparison.cheapest(scored)
+    sentences = [f"{_LABELS[choice].capitalize()} is recommended."]
+    if cheapest != choice:
+        saving = percent(1 - cost[cheapest] / cost[choice], 2)
+        sentences.append(
+            f"{_LABELS[cheapest].capitalize()} came out {saving} cheaper, but that is within the "
+            "simulation's error, "
+            "so the simpler strategy stands."
+        )
+    simpler = list(scored)[: list(scored).index(choice)]
+    if simpler:
+        rival = min(simpler, key=cost.__getitem__)
+        sentences.append(f"It costs {percent(1 - cost[choice] / cost[rival], 2)} less than {_LABELS[rival]}.")
+    if ADAPTIVE not in scored:
+        sentences.append("No element has wear that can be read, so inspections were not compared.")
+    elif choice != ADAPTIVE:
+        extra = comparison.extra_cost(scored, ADAPTIVE, choice)
+        clear = extra.value > comparison.CLEAR_ERRORS * extra.error
+        why = (
+            f"it costs {percent(extra.value / cost[choice], 2)} more"
+            if clear
+            else "it is not clearly cheaper"
+        )
+        sentences.append(f"Adaptive inspection does not win: {why}.")
+    return " ".join(sentences)
+
+
+def _described(element: Element) -> dict[str, Any]:
+    life = element.life
+    if isinstance(life, Wear):
+        model = "dm wear" if life.monotone else "dn wear"
+        figures = [
+            life.shape,
+            round(life.exponent - 1, 6),
+            life.rate_spread,
+            max(life.indices),
+            life.gauge_noise,
+        ]
+    else:
+        model, figures = f"{life.name} life", [np.nan] * 5
+    return {
+        "element": element.name,
+        "model": model,
+        "usual_life": element.usual_life,
+        **dict(
+            zip(
+                ("shape", "trend", "rate_spread", "season_peak", "gauge_noise"),
+                map(float, figures),
+                strict=True,
+            )
+        ),
+        "planned_cost": element.planned_cost,
+        "failure_cost": element.failure_cost,
+    }
+
+
+def _cautions(
+    table: pd.DataFrame, chosen: Scored, settings: Settings, models: Mapping[str, "PartModels"]
+) -> list[Note]:
+    notes = []
+    rough = ~(table["time_between_failures_error"] <= _ROUGH_SHARE * table["time_between_failures"])
+    if rough.any():
+        names = " and ".join(_LABELS[name] for name in table["strategy"][rough])
+        text = (
+            f"Few failures or none were simulated under {names}. More `replications` would firm up the "
+            "time between them."
+        )
+        notes.append(Note("info", text))
+    for name, (strategy, _, level) in chosen.settings.items():
+        cleared = settings.for_part(name).assigned_life
+        if cleared and (strategy != FIXED_AGE or level > cleared):
+            text = (
+                f"The comparison ignores the assigned life of {name}. A saving is no ground for extending it."
+            )
+            notes.append(Note("assumption", text))
+    if any(name in models and s.strategy in (PERIODIC, ADAPTIVE) for name, s in chosen.settings.items()):
+        notes.append(
+            Note("info", "A `maintain_at` in the limits overrules the recommended `maintenance_threshold`.")
+        )
+    return notes

@@ -1,0 +1,1 @@
+"""Simulates an object of several elements in series under four maintenance strategies."""
