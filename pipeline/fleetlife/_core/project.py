@@ -43,4 +43,5 @@ class Project:
 @cache
 def code_fingerprint() -> str:
     """Part of every cache key, so that nothing computed by other code is ever reused."""
-    return fingerprint([file_hash(path) for path in sorted(Path(__file__).parents[1].rglob("*.py"))])
+    sources = Path(__file__).parents[1].rglob("*.*")
+    return fingerprint([file_hash(path) for path in sorted(sources) if "__pycache__" not in path.parts])

@@ -1,6 +1,8 @@
-"""The words in the `due` and `action` columns of units.csv."""
+"""The columns of units.csv, and the words in `due` and `action`."""
 
 from typing import NamedTuple
+
+import pyarrow as pa
 
 OVERDUE = "overdue"
 IN_30_DAYS = "within 30 days"
@@ -10,6 +12,7 @@ UNKNOWN = "unknown"
 BEYOND_HORIZON = "beyond the horizon"
 # Most urgent first.
 DUE_BANDS = (OVERDUE, IN_30_DAYS, IN_90_DAYS, IN_HORIZON, BEYOND_HORIZON, UNKNOWN)
+NO_USAGE_SENTENCE = "No date: its usage per day is unknown."
 
 
 class _Actions(NamedTuple):
@@ -24,3 +27,47 @@ class _Actions(NamedTuple):
 
 
 ACTIONS = _Actions()
+
+_TEXT, _NUMBER, _DATE = pa.string(), pa.float64(), pa.timestamp("ns")
+
+UNIT_SCHEMA = pa.schema(
+    {
+        "part": _TEXT,
+        "unit": _TEXT,
+        "host": _TEXT,
+        "count": pa.int64(),
+        "age": _NUMBER,
+        "age_unit": _TEXT,
+        "date": _DATE,
+        "due": _TEXT,
+        "action": _TEXT,
+        "days_left": _NUMBER,
+        "next_maintenance": _DATE,
+        "next_maintenance_in": _NUMBER,
+        "next_inspection": _DATE,
+        "next_inspection_in": _NUMBER,
+        "mean_residual_life": _NUMBER,
+        "gamma_residual_life": _NUMBER,
+        "gamma_residual_life_lower": _NUMBER,
+        "failure_probability": _NUMBER,
+        "horizon": _NUMBER,
+        "basis": _TEXT,
+        "reason": _TEXT,
+        "cohort": _TEXT,
+        "life_age": _NUMBER,
+        "life_left": _NUMBER,
+        "life_reach": _NUMBER,
+        "usage_per_day": _NUMBER,
+        "usage_source": _TEXT,
+        "median_residual_life": _NUMBER,
+        "wear_maintenance_in": _NUMBER,
+        "half_life_inspection_in": _NUMBER,
+        "wear_rate": _NUMBER,
+        "rate_method": _TEXT,
+        "flags": _TEXT,
+        "next_failure_mean": _NUMBER,
+        "next_failure_gamma": _NUMBER,
+        "next_failure_lower": _NUMBER,
+        "repairs_left": _NUMBER,
+    }
+)

@@ -32,6 +32,10 @@ class RowCounts(BaseModel):
     rejected: int = 0
     later: int = 0  # dated after as_of
 
+    def sentence(self) -> str:
+        later = f", {self.later:,} after the report's date" if self.later else ""
+        return f"{self.read:,} rows read, {self.used:,} used, {self.merged:,} merged, {self.rejected:,} rejected{later}"
+
 
 class PartEntry(BaseModel):
     name: str

@@ -1,6 +1,7 @@
 """Numbers as they stand in sentences."""
 
 import math
+from collections.abc import Sequence
 
 
 def figure(value: float, digits: int = 3) -> str:
@@ -25,3 +26,8 @@ def percent(share: float, digits: int = 3) -> str:
 
 def counted(number: float, noun: str, plural: str | None = None) -> str:
     return f"{number:,.0f} {noun if number == 1 else plural or noun + 's'}"
+
+
+def some(names: Sequence[str], most: int = 3) -> str:
+    """A list that stays short: a, b, c and 12 more."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -9,6 +9,7 @@ from fleetlife._core.units import (
     IN_30_DAYS,
     IN_90_DAYS,
     IN_HORIZON,
+    NO_USAGE_SENTENCE,
     OVERDUE,
     UNKNOWN,
 )
@@ -26,6 +27,8 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
     """`outlook` (residual lives and wear plans) joined to the roster, with dates, `due` and `action`."""
     units = outlook.join(roster.units[[name for name in roster.units if name not in outlook]])
     risk = np.fmin(units["gamma_residual_life_lower"], _optional(units, "next_failure_lower"))
+    if not settings.serviced:
+        risk = risk.where(_flag(units, "past_limit"))
     limits = np.stack([risk, _optional(units, "wear_maintenance_in"), units["life_left"]])
     cause = np.nan_to_num(limits, nan=np.inf).argmin(axis=0)
     units["next_maintenance_in"] = np.fmin.reduce(limits)
@@ -106,6 +109,7 @@ def _reason(units: pd.DataFrame, cause: np.ndarray, settings: PartSettings) -> l
     expired = (units["life_left"] <= units["elapsed"]) | ((cause == _EXPIRY) & (units["days_left"] < 0))
     why = {
         "It is missing from the later exports, so it has no dates.": units["vanished"],
+        "The part runs to failure (`serviced: false`).": ~timed & (not settings.serviced),
         "": _flag(units, "past_limit") | ~timed,
         "Its assigned life has run out.": expired & (units["life_left"].fillna(0) <= units["elapsed"]),
         "The end of its assigned life sets the maintenance.": cause == _EXPIRY,
@@ -115,7 +119,7 @@ def _reason(units: pd.DataFrame, cause: np.ndarray, settings: PartSettings) -> l
     }
     undated = timed & units["next_maintenance"].isna() & ~units["vanished"]
     no_date = {
-        "No date: its usage per day is unknown.": undated & units["usage_per_day"].isna(),
+        NO_USAGE_SENTENCE: undated & units["usage_per_day"].isna(),
         "No date: it is over a century away.": undated,
     }
     sentences = [

@@ -1,12 +1,13 @@
 """Assesses one part: every model's view of its units, merged into one table."""
 
+from collections.abc import Mapping
 from datetime import date
 from functools import reduce
 from operator import or_
 
 import pandas as pd
 
-from fleetlife._core.results import Findings, Note
+from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.tables import PartData
 from fleetlife._core.trouble import Troubles
 from fleetlife._core.wording import amount, counted, figure, percent
@@ -51,8 +52,22 @@ def assess_units(
     if missing:
         outlook["reason"] = (" ".join(missing) + " " + outlook["reason"]).str.strip()
     notes = (*(Note("warning", sentence) for sentence in missing), *_roster_notes(roster, settings))
-    own = Findings({"trouble": " ".join(missing)}, notes=notes)
-    return schedule(roster, outlook, settings), reduce(or_, findings, own)
+    merged = reduce(or_, findings, Findings(notes=notes))
+    counts = {"units": roster.on_record, "in_service": int(roster.units["count"].sum())}
+    merged |= Findings(counts | _status(merged.summary, missing))
+    return schedule(roster, outlook, settings), merged
+
+
+def _status(summary: Mapping[str, Scalar], missing: list[str]) -> dict[str, Scalar]:
+    """The part's status is its life distribution's, unless readings speak for it or a step was not done."""
+    if missing:
+        return {"status": "incomplete", "reason": " ".join(missing)}
+    by_readings = (
+        summary.get("wear_status") in ("fitted", "partly_fitted") or summary.get("health_status") == "ok"
+    )
+    if by_readings and summary["status"] != "ok":
+        return {"status": "ok", "reason": f"Residual lives come from the readings. {summary['reason']}"}
+    return {}
 
 
 def _roster_notes(roster: Roster, settings: PartSettings) -> list[Note]:

@@ -36,6 +36,7 @@ class Roster:
 
     units: pd.DataFrame
     as_of: pd.Timestamp
+    on_record: int = 0  # every unit ever logged, in service or not
 
 
 def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
@@ -45,7 +46,7 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     units = _latest_state(log, readings)
     units = units.assign(**_usage(log, readings, units.index, settings))
     out_of_service = [REMOVED, FAILED] if settings.repair == "auto" else [REMOVED]
-    oldest = units["age"].max()
+    oldest, on_record = units["age"].max(), int(units["count"].sum())
     units = units[~units.pop("event").isin(out_of_service)]
 
     seen = units["date"].fillna(today)
@@ -65,6 +66,7 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
             date=seen, elapsed=elapsed, horizon=elapsed + ahead, expiry_date=expiry, life_left=life_left
         ),
         today,
+        on_record,
     )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fleetlife._core.tables import PartData
 from fleetlife._core.trouble import Troubles
+from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
 from fleetlife.fit._health import PartHealth, fit_part_health
 from fleetlife.fit._life import PartLife, fit_part_life
@@ -39,8 +40,13 @@ class PartModels:
 
     @classmethod
     def from_dict(cls, name: str, stored: dict[str, Any]) -> Self:
-        models = {kind: model.from_dict(stored[kind]) for kind, model in _KINDS.items() if kind in stored}
-        return cls(name, stored["age_unit"], troubles=tuple(stored["troubles"]), **models)
+        try:
+            models = {kind: model.from_dict(stored[kind]) for kind, model in _KINDS.items() if kind in stored}
+            return cls(name, stored["age_unit"], troubles=tuple(stored["troubles"]), **models)
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            raise FleetlifeError(
+                f"The stored models of {name} are damaged ({error!r}). Fit them again."
+            ) from error
 
 
 def fit_part(part: PartData, paths: pd.DataFrame, settings: PartSettings) -> PartModels:

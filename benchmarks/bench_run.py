@@ -1,0 +1,57 @@
+"""A whole run on 100,000 units, 200 parts and 5 million readings, against reading the same files."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from benchmarks.large_fleet import write_fleet
+from benchmarks.measure import Result, timed
+from benchmarks.whole_runs import run_project
+
+PARTS = 200
+
+
+def run() -> list[Result]:
+    with TemporaryDirectory() as folder:
+        root = Path(folder)
+        files = write_fleet(root, PARTS)
+        reading, _ = timed(lambda: [len(pd.read_csv(path)) for path in files])
+        first = run_project(root)
+        page = (root / "reports/latest/report.html").stat().st_size / 1e6
+        write_fleet(root, PARTS, changed_part=7)
+        again = run_project(root)
+        refitted = (root / "reports/latest/units.csv").read_bytes()
+        for made in ("work", "reports"):
+            shutil.rmtree(root / made)
+        run_project(root)
+        if refitted != (root / "reports/latest/units.csv").read_bytes():
+            raise AssertionError("The refit differs from a run from nothing.")
+    ratio, share = first.seconds / reading, again.seconds / first.seconds
+    return [
+        Result(
+            "`run`",
+            f"{first.seconds:.0f} s, {ratio:.1f} times `read_csv` ({reading:.2f} s)",
+            "30 times",
+            ratio <= 30,
+        ),
+        Result("its peak memory", f"{first.gigabytes:.2f} GB", "3 GB", first.gigabytes < 3),
+        Result("its page", f"{page:.1f} MB", "15 MB", page < 15),
+        Result(
+            "one part changed", f"{again.seconds:.1f} s, {share:.2f} of the first run", "0.25", share <= 0.25
+        ),
+        _start_up(),
+    ]
+
+
+def _start_up() -> Result:
+    def seconds(*arguments: str) -> float:
+        return timed(
+            lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 7
+        )[0]
+
+    ratio = seconds("-m", "fleetlife", "--help") / seconds("-c", "import pandas")
+    return Result("`fleetlife --help`", f"{ratio:.2f} times `import pandas`", "1", ratio <= 1)

@@ -1,0 +1,59 @@
+"""Makes a new project folder."""
+
+import filecmp
+import shutil
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+
+from fleetlife._errors import FleetlifeError
+from fleetlife._pipeline.example import write_example
+from fleetlife._pipeline.stages import PARAMS_FILE
+from fleetlife.ingest._recognise import draft_params
+
+
+def create_project(directory: Path, example: bool = False, sources: Sequence[Path] = ()) -> None:
+    """Never overwrites a file."""
+    if (directory / PARAMS_FILE).exists():
+        raise FleetlifeError(
+            f"{directory} is a project already. Name a new folder, or edit its {PARAMS_FILE}."
+        )
+    data = directory / "data"
+    if example and any(data.glob("*")):
+        raise FleetlifeError(f"{data} is not empty. Name a new folder for the example.")
+    try:
+        data.mkdir(parents=True, exist_ok=True)
+        if example:
+            write_example(data)
+            params = _template("example.yaml")
+        elif sources:
+            params = draft_params([_bring_in(source, data) for source in sources], directory.resolve())
+        else:
+            for table in ("operating", "measurements"):
+                (data / table).mkdir(exist_ok=True)
+            params = _template("blank.yaml")
+        texts = {"dvc.yaml": _template("dvc.yaml"), ".gitignore": "/work/\n", PARAMS_FILE: params}
+        for name, text in texts.items():
+            if not (directory / name).exists():
+                (directory / name).write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise FleetlifeError(f"{error.filename}: {error.strerror}. The project was not made.") from None
+
+
+def _template(name: str) -> str:
+    return (files("fleetlife._pipeline") / "templates" / name).read_text(encoding="utf-8")
+
+
+def _bring_in(source: Path, data: Path) -> Path:
+    """Copies a file into `data`, where DVC watches it and next month's export can join it."""
+    if not source.is_file():
+        raise FleetlifeError(f"{source} is not a file. Give --from the files themselves.")
+    source, data = source.resolve(), data.resolve()
+    if source.is_relative_to(data):
+        return source
+    copy = data / source.name
+    if not copy.exists():
+        shutil.copyfile(source, copy)
+    elif not filecmp.cmp(source, copy, shallow=False):
+        raise FleetlifeError(f"{copy} exists and differs from {source}. Rename one of them.")
+    return copy

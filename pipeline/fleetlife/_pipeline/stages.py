@@ -1,0 +1,102 @@
+"""Opens a project for one run at a time, and takes it through the stages."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from filelock import FileLock, Timeout
+from threadpoolctl import threadpool_limits
+
+from fleetlife._core.models_file import read_models
+from fleetlife._core.project import Project
+from fleetlife._core.results import Note
+from fleetlife._core.tasks import Progress, Runner, no_progress
+from fleetlife._errors import FleetlifeError
+from fleetlife._pipeline.cluster import cluster_runner
+from fleetlife._settings.load import load_settings
+from fleetlife._settings.project import Settings
+from fleetlife.assess._stage import assess
+from fleetlife.fit._stage import current_models_file, fit
+from fleetlife.ingest._stage import ingest
+from fleetlife.report._stage import report
+from fleetlife.validate._stage import validate
+
+if TYPE_CHECKING:
+    from fleetlife.fit._part import PartModels
+
+PARAMS_FILE = "params.yaml"
+
+
+def project_settings(directory: Path, as_of: date | None = None) -> Settings:
+    if (directory / PARAMS_FILE).is_file():
+        settings = load_settings(directory / PARAMS_FILE)
+    elif (directory / "data").is_dir():
+        settings = Settings()
+    else:
+        raise FleetlifeError(
+            f"{directory.absolute()} is not a project: it has no {PARAMS_FILE} and no data folder. "
+            "Make one with `fleetlife init DIR --from FILE...`, or try `fleetlife init DIR --example`."
+        )
+    return settings.model_copy(update={"as_of": as_of}) if as_of else settings
+
+
+@contextmanager
+def open_project(
+    directory: Path,
+    settings: Settings,
+    *,
+    work: Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+    tell: Callable[[Note], None] = lambda note: None,
+) -> Iterator[Project]:
+    root = directory.resolve()
+    work = work or root / "work"
+    try:
+        with ExitStack() as stack:
+            work.mkdir(exist_ok=True)
+            # The system frees this lock when its process dies, so a killed run blocks nobody.
+            stack.enter_context(FileLock(work / ".lock", timeout=0))
+            # One thread, as in the workers: sums then round alike wherever a part is computed.
+            stack.enter_context(threadpool_limits(1))
+            runner = Runner(workers, progress)
+            if scheduler:
+                runner = stack.enter_context(cluster_runner(scheduler, root, progress))
+            yield Project(root, work, settings, runner, tell)
+    except Timeout:
+        raise FleetlifeError(f"Another run is using {root}. Wait for it to finish, then run again.") from None
+    except OSError as error:
+        raise FleetlifeError(
+            f"{error.filename or root}: {error.strerror or error}. The previous report is unchanged. Free some "
+            "disk space, close any program that has the file open or correct its permissions, then run again."
+        ) from error
+
+
+def run_up_to_assess(project: Project, models_file: Path | None = None) -> list[str]:
+    """Returns the names of the parts that were fitted anew."""
+    ingest(project)
+    validate(project)
+    refitted = [] if models_file else fit(project)
+    assess(project, models_file)
+    return refitted
+
+
+def run_all(project: Project, models_file: Path | None = None) -> tuple[Path, list[str]]:
+    """Returns the report's folder and the names of the parts that were fitted anew."""
+    refitted = run_up_to_assess(project, models_file)
+    return report(project), refitted
+
+
+def fitted_project(directory: Path) -> tuple[Settings, dict[str, "PartModels"]]:
+    """A project's settings and its parts' models, brought up to date."""
+    from fleetlife.fit._part import PartModels
+
+    with open_project(directory, project_settings(directory)) as project:
+        ingest(project)
+        validate(project)
+        fit(project)
+        stored, _ = read_models(current_models_file(project))
+    return project.settings, {name: PartModels.from_dict(name, part) for name, part in stored.items()}

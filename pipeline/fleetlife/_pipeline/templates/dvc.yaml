@@ -1,0 +1,51 @@
+# The five stages of `fleetlife run`, for `dvc repro`.
+# Outputs persist between runs, which lets each stage redo only the parts that changed.
+stages:
+  ingest:
+    cmd: fleetlife ingest
+    deps:
+      - data
+    params:
+      - params.yaml:
+    outs:
+      - work/ingested: {cache: false, persist: true}
+  validate:
+    cmd: fleetlife validate
+    deps:
+      - work/ingested
+    params:
+      - params.yaml:
+    outs:
+      - work/validated: {cache: false, persist: true}
+  fit:
+    cmd: fleetlife fit
+    deps:
+      - work/validated
+    params:
+      - params.yaml:
+    outs:
+      - work/fitted: {cache: false, persist: true}
+  assess:
+    cmd: fleetlife assess
+    deps:
+      - work/validated
+      - work/fitted
+    params:
+      - params.yaml:
+    outs:
+      - work/assessed: {cache: false, persist: true}
+  report:
+    cmd: fleetlife report
+    deps:
+      - work/validated
+      - work/assessed
+    outs:
+      - reports/latest/report.html: {cache: false, persist: true}
+      - reports/latest/report.xlsx: {cache: false, persist: true}
+      - reports/latest/units.csv: {cache: false, persist: true}
+      - reports/latest/parts.csv: {cache: false, persist: true}
+      - reports/latest/forecast.csv: {cache: false, persist: true}
+      - reports/latest/rejected.csv: {cache: false, persist: true}
+      - reports/latest/models.json: {cache: false, persist: true}
+    metrics:
+      - reports/latest/metrics.json: {cache: false, persist: true}

@@ -1,0 +1,99 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._due import schedule
+from fleetlife.assess._fleet import hosts
+from fleetlife.assess._roster import build_roster
+from tests.support import part_data
+
+
+def scheduled(outlook, log=None, **given):
+    """One unit, last seen on 1 January at age 100 and assessed on 11 January."""
+    settings = PartSettings(**{"usage_per_day": 2} | given)
+    part = part_data({"age": [100], "event": "running", "date": "2026-01-01"} | (log or {}))
+    roster = build_roster(part, settings, date(2026, 1, 11))
+    figures = {"gamma_residual_life_lower": 5000.0, "basis": "weibull", "reason": ""} | outlook
+    return schedule(roster, pd.DataFrame(figures, index=roster.units.index), settings).iloc[0]
+
+
+def test_dates_round_earlier_and_allow_for_lead_time():
+    unit = scheduled({"gamma_residual_life_lower": 61.9}, lead_time_days=3)
+    assert (unit["next_maintenance"], unit["next_maintenance_in"]) == (pd.Timestamp("2026-01-28"), 61.9)
+    assert (unit["days_left"], unit["due"], unit["action"]) == (17, "within 30 days", "maintain")
+
+
+@pytest.mark.parametrize(
+    ("outlook", "log", "settings", "due", "action", "reason"),
+    [
+        ({}, {}, {}, "beyond the horizon", "none", "may pass 10%"),
+        ({"wear_maintenance_in": 10.0}, {}, {}, "overdue", "maintain", "threshold"),
+        ({"next_inspection_in": 150.0}, {}, {}, "within 90 days", "inspect", ""),
+        ({"gamma_residual_life_lower": 0.0, "past_limit": True}, {}, {}, "overdue", "remove", ""),
+        ({"recheck": True}, {}, {}, "beyond the horizon", "repeat_reading", ""),
+        ({}, {}, {"assigned_life": 90}, "overdue", "retire_or_extend", "has run out"),
+        (
+            {},
+            {},
+            {"assigned_life": 500},
+            "within the horizon",
+            "retire_or_extend",
+            "end of its assigned life",
+        ),
+        ({}, {"vanished": True}, {"assigned_life": 90}, "unknown", "confirm_status", "missing"),
+        ({"gamma_residual_life_lower": np.nan, "basis": ""}, {}, {}, "unknown", "gather_data", ""),
+        ({"gamma_residual_life_lower": 1e30}, {}, {}, "beyond the horizon", "none", "century"),
+        (
+            {"gamma_residual_life_lower": 5.0},
+            {},
+            {"usage_per_day": None},
+            "within the horizon",
+            "maintain",
+            "No date",
+        ),
+        (
+            {},
+            {"installed": "2025-02-01"},
+            {"assigned_years": 1},
+            "within 30 days",
+            "retire_or_extend",
+            "assigned life",
+        ),
+        (
+            {},
+            {"installed": "2020-02-01"},
+            {"assigned_years": 1, "usage_per_day": None},
+            "overdue",
+            "retire_or_extend",
+            "has run out",
+        ),
+    ],
+)
+def test_the_first_need_sets_the_action(outlook, log, settings, due, action, reason):
+    unit = scheduled(outlook, log, **settings)
+    assert (unit["due"], unit["action"]) == (due, action)
+    assert reason in unit["reason"]
+
+
+def test_a_host_is_due_when_its_first_serviced_element_is():
+    units = pd.DataFrame(
+        {
+            "host": ["A", "A", "A", "B", ""],
+            "part": ["pump", "gyro", "radio", "pump", "pump"],
+            "unit": list("12345"),
+            "next_maintenance": pd.to_datetime(
+                ["2026-05-01", "2026-03-01", "2026-01-01", "2026-02-01", "2026-01-01"]
+            ),
+            "next_maintenance_in": [5.0, 3, 1, 2, 1],
+            "next_inspection": pd.to_datetime(["2026-01-20", None, None, None, None]),
+            "action": "maintain",
+            "age_unit": "hours",
+            "count": 1,
+        }
+    )
+    table = hosts(units, ["pump", "gyro"])
+    assert table[["host", "part", "elements"]].to_numpy().tolist() == [["B", "pump", 1], ["A", "gyro", 3]]
+    assert table["next_inspection"].iloc[1] == pd.Timestamp("2026-01-20")

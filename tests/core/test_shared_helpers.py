@@ -1,0 +1,68 @@
+import os
+
+import pytest
+
+from fleetlife import FleetlifeError
+from fleetlife._core.files import replacing, safe_name
+from fleetlife._core.tasks import Runner
+from fleetlife._core.trouble import Troubles
+from fleetlife._core.wording import figure
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (12345.6, "12,300"),
+        (0.04567, "0.0457"),
+        (999.6, "1,000"),
+        (2.5, "2.5"),
+        (-31.25, "-31.2"),
+        (6.19e21, "6.19e+21"),
+    ],
+)
+def test_figures_keep_three_digits(value, text):
+    assert figure(value) == text
+
+
+def test_part_names_make_no_path_and_never_collide():
+    names = [
+        safe_name(name) for name in ("../x", "A/B", "a/b", "A\\B", "", "..", "насос", "клапан", "x" * 999)
+    ]
+    assert len({name.lower() for name in names}) == len(names)
+    assert all(name.replace("-", "").isalnum() and len(name) < 50 for name in names)
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path):
+    def write_half(path):
+        with replacing(path) as scratch:
+            scratch.write_text("ne")
+            raise OSError("disk full")
+
+    (tmp_path / "a").write_text("old")
+    with pytest.raises(OSError, match="disk full"):
+        write_half(tmp_path / "a")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "old"}
+
+
+def test_a_fault_becomes_a_sentence_but_a_full_disk_stops_the_run():
+    def fail(error):
+        raise error
+
+    troubles = Troubles()
+    assert troubles.attempt("The fit", fail, FleetlifeError("No failures.")) is None
+    assert troubles.attempt("The plan", fail, ZeroDivisionError("oops")) is None
+    assert troubles.sentences == [
+        "The fit is missing: No failures.",
+        "The plan is missing after a fault in fleetlife (ZeroDivisionError: oops).",
+    ]
+    with pytest.raises(OSError, match="full"):
+        troubles.attempt("The fit", fail, OSError("full"))
+
+
+def test_quick_tasks_stay_in_this_process_and_report_progress():
+    seen = []
+    runner = Runner(progress=lambda *step: seen.append(step))
+    assert runner.map(lambda task: (task, os.getpid()), [1, 2, 3], "Work") == [
+        (n, os.getpid()) for n in (1, 2, 3)
+    ]
+    assert seen == [("Work", done, 3) for done in range(4)]

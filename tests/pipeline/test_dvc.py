@@ -1,0 +1,55 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fleetlife as fl
+from tests.cli import fleetlife
+from tests.projects import add_file, latest, life_log, make_project
+from tests.support import ROOT
+
+
+def dvc(project, *arguments):
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "DVC_NO_ANALYTICS": "1",
+        "DVC_SITE_CACHE_DIR": str(project.parent / "dvc-cache"),
+    }
+    done = subprocess.run(
+        [sys.executable, "-m", "dvc", *arguments],
+        cwd=project,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_dvc_repro_equals_run_and_skips_what_has_not_changed(tmp_path):
+    pytest.importorskip("dvc")
+    project = tmp_path / "project"
+    assert fleetlife("init", project).code == 0
+    make_project(project, plotted_parts=0)
+    dvc(project, "init", "--no-scm")
+    dvc(project, "config", "core.check_update", "false")
+    assert "Fitted 2 parts anew" in dvc(project, "repro")
+    assert "Running stage" not in dvc(project, "repro")
+    add_file(project, "operating/new.csv", life_log("fan", seed=3))
+    assert "Fitted 1 part anew" in dvc(project, "repro")
+    assert "units_in_service" in dvc(project, "metrics", "show")
+
+    plain = make_project(tmp_path / "plain", plotted_parts=0)
+    add_file(plain, "operating/new.csv", life_log("fan", seed=3))
+    fl.run(plain)
+    assert latest(project) == latest(plain)
+
+
+def test_the_checkout_is_the_example_project(tmp_path):
+    assert fleetlife("init", tmp_path, "--example").code == 0
+    made = [path for path in tmp_path.rglob("*") if path.is_file() and path.name != ".gitignore"]
+    assert len(made) == 6
+    for path in made:
+        assert (ROOT / path.relative_to(tmp_path)).read_text() == path.read_text(), path.name

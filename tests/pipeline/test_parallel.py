@@ -1,0 +1,86 @@
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+
+import pandas as pd
+import pytest
+
+import fleetlife as fl
+from tests.projects import COMMAND, latest, life_log, make_project
+
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+
+
+def fleet(folder):
+    log = pd.concat([life_log(f"part {number}", seed=number) for number in range(12)])
+    return make_project(folder, {"operating/log.csv": log}, plotted_parts=2)
+
+
+@pytest.fixture(scope="module")
+def alone(tmp_path_factory):
+    project = fleet(tmp_path_factory.mktemp("alone"))
+    fl.run(project, workers=1)
+    return latest(project, None)
+
+
+@contextmanager
+def unserved_address():
+    """A loopback port that this test holds and nothing answers on."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield f"tcp://127.0.0.1:{held.getsockname()[1]}"
+
+
+@contextmanager
+def dask(folder, *arguments):
+    command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+    with subprocess.Popen([*command, "--dashboard-address", "127.0.0.1:0"], cwd=folder, **QUIET) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_any_number_of_workers_gives_the_same_report(tmp_path, alone):
+    subprocess.run([*COMMAND, "run", fleet(tmp_path), "--workers", "2"], check=True, **QUIET)
+    assert latest(tmp_path, None) == alone
+
+
+def test_a_cluster_gives_the_same_report_though_a_worker_is_killed(tmp_path, alone):
+    distributed = pytest.importorskip("distributed")
+    project, contact = fleet(tmp_path / "project"), tmp_path / "scheduler.json"
+    with ExitStack() as stack:
+        stack.enter_context(dask(tmp_path, "scheduler", "--port", "0", "--scheduler-file", contact))
+        wait_until(contact.exists)
+        worker = ("worker", "--scheduler-file", contact, "--nthreads", "1", "--no-nanny")
+        doomed, _ = (stack.enter_context(dask(tmp_path, *worker)) for _ in range(2))
+        with distributed.Client(scheduler_file=str(contact)) as client:
+            client.wait_for_workers(2, timeout=120)
+            address = client.scheduler.address
+        run = stack.enter_context(
+            subprocess.Popen([*COMMAND, "run", project, "--scheduler", address], **QUIET)
+        )
+        wait_until(lambda: any(project.glob("work/fitted/parts/*.json")) or run.poll() is not None)
+        doomed.kill()
+        assert run.poll() is None
+        assert run.wait(timeout=180) == 0
+    assert latest(project, None) == alone
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(tmp_path):
+    pytest.importorskip("distributed")
+    with unserved_address() as address:
+        run = subprocess.run(
+            [*COMMAND, "run", make_project(tmp_path), "--scheduler", address], capture_output=True, text=True
+        )
+    assert (run.returncode, "Traceback" in run.stderr) == (2, False)
+    assert f"No Dask scheduler answers at {address}" in run.stderr
