@@ -24,6 +24,7 @@ from fleetlife.models._wear.screening import resolution
 _OLDEST_AGES, _USUAL_LIVES, _MOST_OLDEST_AGES = 10, 4, 100
 # Jumps on this many paths, and this share of them, are how the fleet wears rather than faults.
 _COMMON_JUMPS, _COMMON_JUMP_SHARE = 3, 0.25
+_ALWAYS_KEPT = 4  # readings of a path, even past the limit
 _FEW_PATHS = 5
 _NOTABLE_WIDENING = 1.2
 
@@ -136,7 +137,10 @@ def _sound_readings(rows: pd.DataFrame) -> Paths:
     jumping = np.count_nonzero(paths.total(jump.astype(float)))
     if jump.sum() < _COMMON_JUMPS or jumping <= _COMMON_JUMP_SHARE * len(paths):
         paths = paths.with_steps(jump)
-    return paths.select(~rows["wild"].to_numpy())
+    # Wear beyond the limit need not keep to the same curve, and no forecast goes there.
+    wild = rows["wild"].to_numpy()
+    beyond = paths.after_any(limits_of(rows).reached_by(paths.value) & ~wild) & (paths.position >= _ALWAYS_KEPT)
+    return paths.select(~wild & ~beyond)
 
 
 def _from_nominal(paths: Paths, nominal: float) -> Paths:

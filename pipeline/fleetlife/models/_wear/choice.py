@@ -23,10 +23,13 @@ from fleetlife.models._wear.posterior import forecast_units
 # Nests the straight line, and errs on the cautious side where the data cannot tell models apart.
 DEFAULT = FAMILIES["wiener"]
 _SCORE_FREEDOM = 8  # long tails in the score keep one odd unit from deciding
-_FEW_PATHS = 10
+_FEW_PATHS = 20
+_NEGLIGIBLE_SCORE = 0.03
+_LEAST_STRAY = 0.2  # paths that end at their limit end on an overshoot, even under the true model
 _LEAST_HEAD = 4
-_CHECK_READINGS = 6_000
-_NORMAL_80 = 1.2816  # four in five normal scores are smaller in size
+_CHECK_READINGS = 10_000
+_CHECK_CUTS = np.array([0.5, 0.25, 0.75])
+_NORMAL_90 = 1.2816
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Rank:
 class _Trial(NamedTuple):
     scores: Floats  # by path
     errors: Floats  # by held-out reading
-    normal_scores: Floats
+    final_scores: Floats  # by path: the normal score of its last held-out reading
 
 
 def choose_family(paths: Paths, givens: Givens) -> tuple[Family, list[Rank]]:
@@ -74,41 +77,45 @@ def choose_family(paths: Paths, givens: Givens) -> tuple[Family, list[Rank]]:
         for name in ranked
     ]
     close = [name for name, trial in trials.items() if _is_close(best - trial.scores)]
-    if len(best) < _FEW_PATHS:
-        # A few paths cannot show that there is no diffusion.
+    if len(best) < _FEW_PATHS or _needs_diffusion(trials):
+        # Wrongly leaving diffusion out makes bounds too narrow, while wrongly keeping it costs little.
         close.sort(key=lambda name: not FAMILIES[name].diffuses)
     return FAMILIES[close[0]], ranks + unscored
 
 
 def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
-    """Widened, if the later halves of paths stray further from their forecasts than chance explains."""
+    """Widened, if the ends of paths overshoot the forecasts from earlier readings more than chance explains."""
     sample = paths.sample(_CHECK_READINGS, SEARCH_PATHS)
-    later = _later_readings(sample)
+    later = _later_readings(sample, _CHECK_CUTS[sample.ranks() % len(_CHECK_CUTS)])
     if not later.any():
         return model
-    trial = _try(model, sample, later, givens)
-    stray = np.quantile(np.abs(trial.normal_scores), 0.8) / _NORMAL_80
-    return replace(model, widening=float(max(stray / (1 + 1 / np.sqrt(len(trial.scores))), 1.0)))
+    final = _try(model, sample, later, givens).final_scores
+    towards_limit = np.concatenate([sign * final for _, sign in givens.limits.sides])
+    stray = max(np.quantile(towards_limit, 0.9), np.quantile(np.abs(final), 0.8)) / _NORMAL_90
+    by_chance = 1 / np.sqrt(len(final))
+    if stray < 1 + max(2 * by_chance, _LEAST_STRAY):
+        return model
+    return replace(model, widening=float(stray / (1 + by_chance)))
+
+
+def _needs_diffusion(trials: dict[str, _Trial]) -> bool:
+    return bool((trials[DEFAULT.name].scores - trials["random_slope"].scores).mean() > _NEGLIGIBLE_SCORE)
 
 
 def _is_close(shortfall: Floats) -> bool:
     return bool(shortfall.sum() <= max(shortfall.std() * np.sqrt(len(shortfall)), 0.5))
 
 
-def _later_readings(paths: Paths) -> Bools:
-    """The second half of each path, up to any step in it. A tiny fleet keeps enough to fit a curve to."""
-    head = np.maximum((paths.sizes + 1) // 2, _LEAST_HEAD if len(paths) < _LEAST_HEAD else 1)
+def _later_readings(paths: Paths, share: Floats | float = 0.5) -> Bools:
+    """Those after a share of each path, up to any step. A tiny fleet keeps enough to fit a curve to."""
+    head = np.maximum(np.ceil(share * paths.sizes), _LEAST_HEAD if len(paths) < _LEAST_HEAD else 1)
     later = paths.position >= paths.each(np.maximum(np.minimum(head, paths.sizes - 1), 1))
-    steps = (later & paths.stepped).astype(float)
-    return later & (paths.total_onwards(steps) - steps == paths.each(paths.total(steps)))
+    steps = later & paths.stepped
+    return later & ~steps & ~paths.after_any(steps)
 
 
 def _try_all(paths: Paths, held_out: Bools, givens: Givens, names: list[str]) -> dict[str, _Trial]:
-    # Whatever follows a held-out reading is hidden too.
-    hidden = paths.total_onwards(held_out.astype(float)) - held_out < paths.each(
-        paths.total(held_out.astype(float))
-    )
-    seen = paths.select(~hidden)
+    seen = paths.select(~held_out & ~paths.after_any(held_out))
     likelihood = Likelihood(seen, givens.margin)
     models: dict[str, WearModel] = {}
     for family in (FAMILIES[name] for name in names):
@@ -126,9 +133,7 @@ def _try_all(paths: Paths, held_out: Bools, givens: Givens, names: list[str]) ->
 
 def _try(model: WearModel, paths: Paths, held_out: Bools, givens: Givens) -> _Trial:
     tails = paths.select(held_out)
-    cut = np.zeros(len(paths), dtype=int)
-    cut[paths.total(held_out.astype(float)) > 0] = paths.position[held_out][tails.first]
-    heads = paths.select(paths.position < paths.each(cut))
+    heads = paths.select(paths.before_any(held_out) & ~held_out)
     heads = replace(heads, label=heads.each(np.arange(len(heads))))
     forecast = forecast_units(model, givens.limits, heads, len(heads), np.zeros(len(heads), dtype=bool))
     forecast = forecast.take(tails.each(np.arange(len(tails))))
@@ -143,4 +148,4 @@ def _try(model: WearModel, paths: Paths, held_out: Bools, givens: Givens) -> _Tr
     expected = track.curve.value(track.belief.level + track.belief.rate * track.ticks(ahead))
     # The very next reading shows the kind of noise best, and the far ones the curve.
     scores = (density[tails.first] + 2 * tails.total(density) / tails.sizes) / 3
-    return _Trial(scores, np.abs(value - expected)[:, 0], score)
+    return _Trial(scores, np.abs(value - expected)[:, 0], score[tails.last])

@@ -55,9 +55,7 @@ def review(model: WearModel, limits: Limits, paths: Paths, wild: Bools, false_sh
             at = rows[flag.rows]
             flags.append(flag._replace(rows=at))
             if flag.kind == SPEEDING:
-                outdated |= paths.total_onwards(np.bincount(at, minlength=len(wild))) > np.bincount(
-                    at, minlength=len(wild)
-                )
+                outdated |= paths.before_any(np.bincount(at, minlength=len(wild)) > 0)
             else:
                 (wild if flag.kind == WILD else stepped)[at] = True
     rows = np.flatnonzero(~(wild | outdated))

@@ -61,6 +61,15 @@ class Paths:
         before = np.cumsum(by_reading) - by_reading
         return self.each(before[self.last] + by_reading[self.last]) - before
 
+    def after_any(self, marked: Bools) -> Bools:
+        """The readings that come after a marked one of their path."""
+        before = np.cumsum(marked) - marked
+        return before > self.each(before[self.first])
+
+    def before_any(self, marked: Bools) -> Bools:
+        so_far = np.cumsum(marked)
+        return so_far < self.each(so_far[self.last])
+
     def changes(self, by_reading: Floats, origin: Floats | float = 0.0) -> Floats:
         """From the reading before; for a path's first reading, from `origin`."""
         change = np.empty_like(by_reading)
