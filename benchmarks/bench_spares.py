@@ -15,7 +15,7 @@ from fleetlife.models._arrays import Floats
 from fleetlife.models._life.law import Law
 from tests.support import part_data
 
-_TRUE_FUTURES = 200
+_FLEETS, _TRUE_FUTURES = 100, 200
 _WEIBULL = Law.named("weibull", {"shape": 2.2, "scale": 1000})
 
 
@@ -71,10 +71,10 @@ def outcomes(design: Design, fleets: int) -> Floats:
     return np.array(rows)
 
 
-def run(fleets: int = 150) -> list[Result]:
+def run() -> list[Result]:
     results = []
     for design in DESIGNS:
-        failures, below, above = outcomes(design, fleets).mean(axis=0)
+        failures, below, above = outcomes(design, _FLEETS).mean(axis=0)
         held = 1 - below - above
         work = f"spares interval: {design.name}, {failures:.0f} failures so far"
         results.append(

@@ -63,6 +63,7 @@ class Design:
     law: Law  # of the units that the extension is hardest for
     assigned: float
     settings: dict[str, Any] = field(default_factory=dict)
+    parts: int = 200
 
 
 DESIGNS = (
@@ -73,8 +74,8 @@ DESIGNS = (
     Design("DN, 60 units", partial(_plain, _DN, 60, 1000), _DN, 600),
     Design("lognormal, 60 units", partial(_plain, _LOGNORMAL, 60, 1200), _LOGNORMAL, 600),
     Design("two modes, 80 units", _by_modes, _TWO_MODES, 800),
-    Design("a covariate, 45 units", _by_load, _WEIBULL, 500, {"covariates": {"load": "log"}}),
-    Design("imperfect repair, 15 units", partial(_repaired, 0.5), _WEIBULL, 1000),
+    Design("a covariate, 45 units", _by_load, _WEIBULL, 500, {"covariates": {"load": "log"}}, parts=100),
+    Design("imperfect repair, 15 units", partial(_repaired, 0.5), _WEIBULL, 1000, parts=100),
 )
 
 
@@ -90,10 +91,10 @@ def outcomes(design: Design, parts: int) -> Floats:
     return np.array(rows)
 
 
-def run(parts: int = 200) -> list[Result]:
+def run() -> list[Result]:
     results = []
     for design in DESIGNS:
-        failures, supported, upper = outcomes(design, parts).T
+        failures, supported, upper = outcomes(design, design.parts).T
         # The hardest requests to judge lie just above and just below the true residual life.
         wrong_yes, wrong_no = np.mean(supported > 1), np.mean(upper < 1)
         measured = (

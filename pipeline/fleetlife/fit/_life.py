@@ -148,7 +148,7 @@ def _fit_causes(lives: pd.DataFrame, shares: list[float], settings: PartSettings
 
 
 def _fit_ageing(lives: pd.DataFrame, shares: list[float], settings: PartSettings) -> Ageing:
-    ageing = {}
+    ageing: Ageing = {}
     for kept in shares:
         distribution: str = settings.distribution
         if (kept or ageing) and lives["count"] @ lives["failed"] >= FEWEST_FAILURES:

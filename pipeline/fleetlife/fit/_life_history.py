@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.histories import lives
-from fleetlife._core.tables import LEAD, RENEWED
+from fleetlife._core.tables import LEAD, RENEWED, RUNNING
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Floats, first_of_run
 from fleetlife.models._life.sample import LifeSample
@@ -21,11 +21,11 @@ def part_lives(operating: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
     `repaired_at` is the time from the unit's last renewal, or from new, to the repair that began the life: 0
     for a life that began as new. `tied` marks a failure logged at the age of the one before it.
     """
-    table = lives(_with_sticky(operating, ["cohort", *settings.covariates]))
+    log = _telling_rows(operating, ["cohort", *settings.covariates])
+    table = lives(log)
     if "host" in settings.covariates:
-        hosts = operating[operating["host"] != ""].groupby("unit")["host"].last()
-        table["host"] = table["unit"].map(hosts)
-    table["repaired_at"] = table["start"] - _last_renewal(operating, table)
+        table["host"] = table["unit"].map(log.groupby("unit")["host"].last())
+    table["repaired_at"] = table["start"] - _last_renewal(log, table)
     table["tied"] = table["failed"] & (table["age"] == 0) & (table["repaired_at"] > 0)
     if table["tied"].any():
         # The gap was shorter than the log can show, which is not the same as 0.
@@ -67,19 +67,27 @@ def recurrences(table: pd.DataFrame) -> Recurrences:
     return Recurrences(history, begin, end, table["failed"].to_numpy(), table["count"].to_numpy(dtype=float))
 
 
-def _with_sticky(operating: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    """Snapshots often leave a unit's attributes out; the value logged last before, or else next, holds."""
-    first = first_of_run(operating["unit"].to_numpy())
+def _telling_rows(operating: pd.DataFrame, attributes: list[str]) -> pd.DataFrame:
+    """The log without the snapshots that later rows make redundant, which may be nearly all of it.
+
+    Rows often leave a unit's `attributes` out; the value logged last before, or else next, holds.
+    """
+    first, entry = first_of_run(operating["unit"].to_numpy()), operating["entry_age"].to_numpy()
     if first.all():
         return operating
+    rows = np.flatnonzero(
+        np.roll(first, -1) | (operating["event"].to_numpy() != RUNNING) | (entry != np.roll(entry, -1))
+    )
     number, filled = np.cumsum(first), {}
-    for name in set(columns) & set(operating.columns):
-        given = (operating[name].notna() & (operating[name] != "")).to_numpy()
-        if given.any() and not given.all():
-            rows = pd.Series(np.where(given, np.arange(len(given)), np.nan)).groupby(number)
-            source = rows.ffill().fillna(rows.bfill()).fillna(pd.Series(np.arange(len(given))))
-            filled[name] = operating[name].to_numpy()[source.to_numpy(dtype=np.intp)]
-    return operating.assign(**filled) if filled else operating
+    for name in set(attributes) & set(operating.columns):
+        values = operating[name].to_numpy(dtype=object, na_value="")
+        if len(given := np.flatnonzero(values != "")):
+            after = np.searchsorted(given, rows, side="right")
+            source = rows
+            for nearest in given[np.clip([after, after - 1], 0, len(given) - 1)]:
+                source = np.where(number[nearest] == number[rows], nearest, source)
+            filled[name] = operating[name].to_numpy()[source]
+    return operating.take(rows).assign(**filled)
 
 
 def _last_renewal(operating: pd.DataFrame, table: pd.DataFrame) -> Floats:

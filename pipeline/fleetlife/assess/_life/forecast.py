@@ -119,7 +119,7 @@ def _demands(
         if estimate.has_bounds:
             laws = estimate.draws(_FUTURES, int(rng.integers(2**31)), fleet.first_failures)
             futures.append(
-                possible_demands(fleet, fleet.hazards(laws.members, speeds), np.sum(expected), rng)
+                possible_demands(fleet, fleet.hazards(laws.members, speeds), float(np.sum(expected)), rng)
             )
     futures.sort(key=lambda demand: np.median(np.sum(demand, axis=(0, 2))))
     if law:
@@ -130,26 +130,28 @@ def _demands(
 
 
 def _table(periods: _Periods, expected: Demand, least: Demand, most: Demand, level: float) -> pd.DataFrame:
-    def interval(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    def interval(low: Floats, mean: Floats, high: Floats) -> tuple[Floats, Floats]:
         tail = (1 - level) / 2
         lower = np.quantile(low, tail, axis=0, method="lower")
-        return np.floor(lower), np.ceil(np.quantile(high, 1 - tail, axis=0, method="higher"))
+        upper = np.quantile(high, 1 - tail, axis=0, method="higher")
+        # A very narrow interval could miss the mean by simulation error alone.
+        return np.fmin(np.floor(lower), mean.round()), np.fmax(np.ceil(upper), mean.round())
 
     # The simulation does not support more decimals.
     failures, expiries = (each[0].round(4) for each in expected)
-    low, high = sum(least), sum(most)
-    lower, upper = interval(low, high)
-    cumulative_lower, cumulative_upper = interval(np.cumsum(low, axis=1), np.cumsum(high, axis=1))
+    total, low, high = failures + expiries, np.sum(least, axis=0), np.sum(most, axis=0)
+    lower, upper = interval(low, total, high)
+    cumulative_lower, cumulative_upper = interval(low.cumsum(axis=1), total.cumsum(), high.cumsum(axis=1))
     columns = {
         "period": np.arange(1, len(periods.edges)),
         "month": periods.months or "",
         "operating_time": np.nan if periods.months else periods.edges[1:],
         "failures": failures,
         "expiries": expiries,
-        "total": (failures + expiries).round(4),
+        "total": total.round(4),
         "lower": lower,
         "upper": upper,
-        "cumulative": np.cumsum(failures + expiries).round(4),
+        "cumulative": total.cumsum().round(4),
         "cumulative_lower": cumulative_lower,
         "cumulative_upper": cumulative_upper,
     }

@@ -105,7 +105,8 @@ def prognoses(causes: Causes, units: pd.DataFrame, settings: PartSettings) -> li
 
     `units` has life_age, repaired_at, cohort and the covariates.
     """
-    pace, margin = np.full(len(units), np.nan), np.ones(len(units))
+    pace: Floats = np.full(len(units), np.nan)
+    margin: Floats = np.ones(len(units))
     if causes.effects:
         pace, margin = causes.effects.pace(units), causes.effects.pace_margin(units, settings.confidence)
     known = np.isfinite(pace)

@@ -13,9 +13,8 @@ from fleetlife.models._arrays import Floats
 
 
 class Support(NamedTuple):
-    """The gamma residual life at the assigned life, for the unit that it is least for."""
+    """Bounds on the gamma residual life at the assigned life, for the unit that it is least for."""
 
-    estimate: float  # NaN without a fit
     lower: float
     upper: float
     room: float  # the extension that would take a unit to `max_reach` times the oldest observed age
@@ -36,8 +35,8 @@ def support(model: PartLife, conditions: pd.DataFrame, assigned: float, settings
         since = np.linspace(0, min(assigned, max(model.estimate.oldest_age, assigned * bool(model.kept))), 5)
         cases = pd.concat([cases.assign(life_age=age, repaired_at=assigned - age) for age in since])
     found = [_support(prognosis, settings) for _, prognosis in prognoses(model.all_causes, cases, settings)]
-    estimate, lower, upper, room, poor = np.array(found).T
-    least = Support(*(float(np.min(figures)) for figures in (estimate, lower, upper, room)), bool(poor.any()))
+    lower, upper, room, _ = np.min(found, axis=0).tolist()
+    least = Support(lower, upper, room, any(one.poor_fit for one in found))
     if model.repairs or model.all_causes.effects:
         return least
     if not (by_modes := combined_gamma_life(model, assigned, settings.gamma, settings.confidence)):
@@ -51,7 +50,6 @@ def _support(prognosis: Prognosis, settings: PartSettings) -> Support:
 
     furthest = settings.max_reach * prognosis.estimate.oldest_age
     return Support(
-        least(prognosis.value(gamma_life, settings.gamma)),
         least(prognosis.bound("lower", gamma_life, settings.gamma)),
         least(prognosis.bound("upper", gamma_life, settings.gamma)),
         least(furthest / prognosis.pace - prognosis.virtual_age),

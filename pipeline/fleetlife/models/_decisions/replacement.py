@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetlife.models._arrays import Floats
-from fleetlife.models._life.law import Law
+from fleetlife.models._life.law import Law, quietly
 from fleetlife.models._repairs.process import expected_failures
 
 # A smaller saving is within the error of any fit, and not worth a maintenance task.
@@ -21,6 +21,7 @@ class Replacement(NamedTuple):
     cost_rates: Floats
 
 
+@quietly
 def age_replacement(law: Law, planned_cost: float, failure_cost: float) -> Replacement:
     """For a unit that is as new after a failure: it is replaced at a set age, or when it fails."""
 
@@ -31,9 +32,8 @@ def age_replacement(law: Law, planned_cost: float, failure_cost: float) -> Repla
     ages = law.quantile(np.geomspace(1e-7, _LAST_SHARE_FAILED, 200))
     ages = ages[np.isfinite(ages) & (ages > 0)]
     age, rate = _least(ages, cost_rate(ages))
-    close = np.geomspace(
-        *ages[np.clip(np.searchsorted(ages, age) + np.array([-1, 1]), 0, len(ages) - 1)], 201
-    )
+    below, above = ages[np.clip(np.searchsorted(ages, age) + np.array([-1, 1]), 0, len(ages) - 1)]
+    close = np.geomspace(below, above, 201)
     age, rate = _least(close, cost_rate(close))
     unplanned = failure_cost / float(law.mean_residual_life(0.0))
     if failure_cost > planned_cost and rate < (1 - _LEAST_SAVING) * unplanned:
@@ -43,6 +43,7 @@ def age_replacement(law: Law, planned_cost: float, failure_cost: float) -> Repla
     return Replacement(None, unplanned, unplanned, shown, cost_rate(shown))
 
 
+@quietly
 def periodic_replacement(law: Law, kept: float, planned_cost: float, failure_cost: float) -> Replacement:
     """For a unit whose repairs keep the share `kept` of its age: only the planned replacement renews it."""
     until = float(law.quantile(0.1))
