@@ -37,18 +37,12 @@ def fit_life(table: pd.DataFrame, distribution: str = AUTO, weibayes_shape: floa
         weibayes_shape = Law.named("weibull", {"shape": weibayes_shape, "scale": 1}).params["shape"]
     lives = table_lives(table, by=[])
     estimate = estimate_unchecked(lives.sample, distribution, weibayes_shape)
-    if distribution != AUTO and estimate.ranking and not estimate.law:
+    if not estimate.has_bounds:
+        raise FleetlifeError(estimate.reason)
+    if distribution != AUTO and estimate.failures and not estimate.law:
         raise FleetlifeError(
             f"The {distribution} fit has no optimum: {estimate.ranking[0].reason}. "
-            + (
-                "The distribution 'auto' gives Weibayes bounds instead."
-                if estimate.has_bounds
-                else "Try 'auto' or another distribution, and give last_good_age for failures found at inspections."
-            )
-        )
-    if not estimate.has_bounds:
-        raise FleetlifeError(
-            f"{estimate.reason} Check the ages and events, and give last_good_age where it is known."
+            "The distribution 'auto' gives Weibayes bounds instead."
         )
     return LifeFit(estimate, lives.sample, lives.warnings, table.attrs.get("age_unit"))
 
@@ -58,12 +52,12 @@ def fit_life_groups(
 ) -> pd.DataFrame:
     """Fits each group of rows, all at once. One group's trouble never stops the others.
 
-    A row for each group, sorted: its name, `status`, `distribution`, the parameters, `log_likelihood`, `units`,
-    `failures` and `reason`. The status is `ok`, `no_failures`, `too_few_failures` (under `auto`) or `no_optimum`.
-    `attrs["warnings"]` holds what concerns the whole table.
+    A row for each group, sorted: its name, `status`, `distribution`, the parameters, `log_likelihood`,
+    `units`, `failures` and `reason`. The status is `ok`, `no_failures`, `too_few_failures` (under `auto`) or
+    `no_optimum`. `attrs["warnings"]` holds what concerns the whole table.
     """
     check_distribution(distribution)
-    names = list(by) if isinstance(by, list | tuple) else [by]
+    names: list[Any] = list(by) if isinstance(by, list | tuple) else [by]
     if not names:
         raise FleetlifeError("`by` names no column. Use fit_life to fit the whole table.")
     lives = table_lives(table, names)

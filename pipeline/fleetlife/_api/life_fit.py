@@ -120,7 +120,8 @@ class LifeFit:
                 "gamma_residual_life_lower": np.fmin(lower, estimate),
             }
         )
-        table.attrs["warnings"] = self._reach_warnings(age + np.fmax(estimate, lower))
+        reached = age + np.fmax(estimate, lower), age + table["mean_residual_life"].to_numpy()
+        table.attrs["warnings"] = self._reach_warnings(*reached)
         return table
 
     def bounds(
@@ -174,13 +175,16 @@ class LifeFit:
     def _at(self, quantity: Quantity, where: Floats) -> Floats:
         return quantity(self._estimate.law, where) if self._estimate.law else np.full(len(where), np.nan)
 
-    def _reach_warnings(self, reached: Floats) -> list[str]:
-        reach = float(self._estimate.reach(reached.max(initial=0)))
-        if not reach > 1.005:
+    def _reach_warnings(self, *reached: Floats) -> list[str]:
+        gamma, mean = (float(self._estimate.reach(np.fmax.reduce(ages, initial=0))) for ages in reached)
+        # The mean always takes in some of the unseen tail, so it is mentioned only when it goes well beyond.
+        beyond = [("gamma", gamma)] * (gamma > 1.005) + [("mean", mean)] * (mean > 2)
+        if not beyond:
             return []
+        figures = " and ".join(f"the {name} residual life to {figure(times)} times" for name, times in beyond)
         return [
-            f"The gamma residual life reaches to {figure(reach)} times the oldest observed age "
-            f"({amount(self.oldest_age, self._age_unit)}). Beyond that age it rests on the law's form alone."
+            f"The figures reach beyond the oldest observed age of {amount(self.oldest_age, self._age_unit)}, "
+            f"{figures} that age. Out there they rest on the law's form alone."
         ]
 
 

@@ -30,7 +30,8 @@ def table_lives(table: pd.DataFrame, by: list[str]) -> Lives:
     if not table.columns.is_unique:
         raise FleetlifeError("The table has two columns of the same name. Rename or drop one.")
     group, keys = _groups(table, by)
-    rows, warnings = _plain_rows(table, by), []
+    rows = _plain_rows(table, by)
+    warnings: list[str] = []
     if rows is None:
         rows, group, warnings = _history_rows(table, group)
     if "part" in table and "part" not in by and (parts := table["part"].nunique()) > 1:
@@ -52,8 +53,11 @@ def _groups(table: pd.DataFrame, by: list[str]) -> tuple[Ints | None, pd.DataFra
 
 def _plain_rows(table: pd.DataFrame, by: list[str]) -> dict[str, Floats] | None:
     """A clean table of one row a unit needs no checks across rows. Anything else gives None."""
-    known = {*OPERATING, "part", *by} - {"date", "installed"}
-    if not {"age", "event"} <= set(table.columns) <= known:
+    columns = set(table.columns)
+    # Another column could be a role under an everyday name, unless every role is there already.
+    if not {"age", "event"} <= columns or not (
+        columns <= {*OPERATING, "part", *by} or columns >= set(OPERATING)
+    ):
         return None
     if any(table[name].dtype.kind not in "iuf" for name in _NUMBERS if name in table):
         return None
@@ -79,12 +83,14 @@ def _has_histories(table: pd.DataFrame) -> bool:
 
 
 def _history_rows(table: pd.DataFrame, group: Ints | None) -> tuple[pd.DataFrame, Ints | None, list[str]]:
+    # The readers are slow to import, and a plain table does not need them.
     from fleetlife._api.reading import canonical_operating
 
+    table = table.drop(columns="vanished", errors="ignore")
     log = canonical_operating(table if group is None else table.assign(**{_GROUP: group}))
     # A serial number is unique only within its part.
     rows = lives(log.assign(unit=np.cumsum(first_of_run(log["part"].to_numpy(), log["unit"].to_numpy()))))
-    warnings = list(log.attrs.get("notes", ()))
+    warnings = [note for note in log.attrs["notes"] if repr(_GROUP) not in note]
     if (rows["failed"] & (rows["start"] > 0)).any():
         warnings.append("Each failure or renewal is taken to leave the unit as good as new.")
     return rows, None if group is None else rows[_GROUP].to_numpy(dtype=np.intp), warnings

@@ -7,6 +7,7 @@ import typer
 
 from fleetlife._cli.life import Ages, Gamma
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table
+from fleetlife._cli.wear import calc_wear
 from fleetlife._core.wording import figure, percent
 from fleetlife._errors import FleetlifeError
 
@@ -97,7 +98,7 @@ def calc_requirement(
         return
     unit = f"a unit of age {figure(age, 6)}" if age else "a new unit"
     say(
-        f"For {unit} to last {figure(time, 6)} with probability {survival}, under P(t) = exp(−θ·t^{shape:g}):",
+        f"For {unit} to last {figure(time, 6)} with probability {survival}, if P(t) = exp(−θ·t^{shape:g}):",
         style="bold",
     )
     say(f"  θ at most           {figure(design.theta_max, 6)}")
@@ -107,3 +108,6 @@ def calc_requirement(
     )
     say(f"  scale at least      {figure(design.scale, 6)}")
     say(f"  mean life at least  {figure(design.mean_life, 6)}")
+
+
+calc.command("wear")(calc_wear)

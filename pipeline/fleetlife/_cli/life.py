@@ -1,5 +1,6 @@
 """`fleetlife life`: residual life from one file, with no project."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,7 +8,7 @@ import typer
 
 from fleetlife._cli.file_options import Columns, FileSettings, file_settings
 from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
-from fleetlife._core.wording import counted, percent
+from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError, unknown_name
 
 if TYPE_CHECKING:
@@ -55,32 +56,37 @@ def life(
     from fleetlife._api.reading import read_operating
 
     ages = checked_ages(age or [0.0], "--age").tolist()
-    request = {"gamma": checked_share(gamma, "--gamma"), "confidence": checked_confidence(confidence)}
+    checked_share(gamma, "--gamma")
+    checked_confidence(confidence)
     check_distribution(distribution)
     reading = file_settings(column, settings)
     table = read_operating(file, **reading)
-    notes, request["age_unit"] = table.attrs.pop("notes", []), table.attrs.get("age_unit")
+    notes = table.attrs.pop("notes")
     for note in notes:
         warn(f"Note: {note}", style=None)
     if by is None:
         result = _findings(table, distribution, ages, gamma, confidence)
+        for text in result["warnings"]:
+            warn(f"Warning: {text}")
     else:
-        groups = table.groupby(_grouping_column(table, by, reading), sort=True, dropna=False)
-        result = {
-            "by": by,
-            "groups": [_of_group(*group, distribution, ages, gamma, confidence) for group in groups],
-        }
-    for group in result.get("groups", [result]):
-        for text in group["warnings"]:
-            warn(f"Warning: {group['group']}: {text}" if by else f"Warning: {text}")
+        grouping = _grouping_column(table, by, reading)
+        if (table[grouping] == "").all():
+            raise FleetlifeError(
+                f"{file} has no values of '{by}' to group by. Name another column with --by."
+            )
+        groups = table.groupby(grouping, sort=True, dropna=False)
+        fits = [_of_group(name, rows, distribution, ages, gamma, confidence) for name, rows in groups]
+        result = {"by": by, "groups": fits}
+        _warn_of_groups(fits)
+    result |= {"gamma": gamma, "confidence": confidence, "age_unit": table.attrs["age_unit"], "notes": notes}
     if as_json:
-        show_json(result | request | {"notes": notes})
+        show_json(result)
     else:
-        (_show_groups if by else _show)(result | request)
+        (_show_groups if by else _show)(result)
     if report:
         from fleetlife._pipeline.one_file import report_on
 
-        if by and by != "part":
+        if by and grouping != "part":
             reading["columns"] = reading.get("columns", {}) | {"part": by}
         inputs = {"operating": {"files": [str(file)], **reading}}
         report_on(
@@ -90,14 +96,20 @@ def life(
 
 
 def _grouping_column(table: "pd.DataFrame", by: str, reading: dict[str, Any]) -> str:
-    """`by` may be a canonical column or the file's header for one."""
-    roles = {header: role for role, header in reading.get("columns", {}).items()}
-    names = {str(name).casefold(): name for name in table.columns} | {
-        str(header).casefold(): role for header, role in roles.items()
+    """`by` may be a column of the table, or the header that the file has for one of its roles."""
+    from fleetlife.ingest._headers import match
+
+    headers = {name: name for name in table.columns}
+    headers |= {
+        header: role for role, header in reading.get("columns", {}).items() if header and role in table
     }
-    if by.casefold() not in names:
-        raise FleetlifeError(unknown_name("column", by, names))
-    return names[by.casefold()]
+    for header, name in headers.items():
+        if header.casefold() == by.casefold():
+            return name
+    role = max(("part", "host", "mode", "cohort", "unit"), key=lambda role: match(by, role))
+    if not match(by, role):
+        raise FleetlifeError(unknown_name("column", by, headers))
+    return role
 
 
 def _findings(
@@ -131,9 +143,23 @@ def _of_group(name: Any, table: "pd.DataFrame", *request: Any) -> dict[str, Any]
         return {"group": name, "status": "refused", "params": {}, "warnings": [str(refusal)]}
 
 
+def _warn_of_groups(groups: list[dict[str, Any]]) -> None:
+    concerned: dict[str, list[str]] = {}
+    for group in groups:
+        for text in group["warnings"]:
+            concerned.setdefault(text, []).append(str(group["group"]))
+    for text, names in concerned.items():
+        warn(f"Warning: {', '.join(names)}: {text}")
+
+
 def _life_title(result: dict[str, Any]) -> str:
     unit = f" in {result['age_unit']}" if result["age_unit"] else ""
-    return f"Residual life{unit} (gamma {percent(result['gamma'])}, lower bound at {percent(result['confidence'])} confidence)"
+    gamma, confidence = percent(result["gamma"]), percent(result["confidence"])
+    return f"Residual life{unit} (gamma {gamma}, lower bound at {confidence} confidence)"
+
+
+def _short_bound(bound: float) -> float | str:
+    return float(f"{bound:.4g}") if math.isfinite(bound) else "unbounded"
 
 
 def _show(result: dict[str, Any]) -> None:
@@ -142,12 +168,9 @@ def _show(result: dict[str, Any]) -> None:
         say(f"{result['distribution']}: {result['formula']}", style="bold")
         say(f"{counts}, log-likelihood {result['log_likelihood']:.4f}. {result['regime']}".rstrip() + "\n")
         bounds = result["parameter_bounds"]
-        bounds = bounds.astype(object).mask(bounds.isin([float("inf"), -float("inf")]), "unbounded")
-        show_table(
-            bounds,
-            f"Parameters, with one-sided bounds at {percent(result['confidence'])} confidence",
-            digits=7,
-        )
+        sides = {side: bounds[side].map(_short_bound) for side in ("lower", "upper")}
+        title = f"Parameters, with one-sided bounds at {percent(result['confidence'])} confidence"
+        show_table(bounds.assign(**sides), title, digits=7)
     else:
         say(f"Weibayes bounds: {counts}\n", style="bold")
     ranking = result["ranking"]
@@ -165,8 +188,6 @@ def _show(result: dict[str, Any]) -> None:
 
 def _show_groups(result: dict[str, Any]) -> None:
     import pandas as pd
-
-    from fleetlife._core.wording import figure
 
     by, groups = result["by"], result["groups"]
     fits = [

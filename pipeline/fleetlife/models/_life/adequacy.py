@@ -1,7 +1,8 @@
 """Whether a fitted law describes the data at all.
 
-Age is cut into bands in which the law expects equally many failures. The data's own hazard in each band, as in a
-life table, is set against the law's by a likelihood ratio. That holds under any censoring and truncation.
+Age is cut into bands in which the law expects equally many failures. The data's own hazard in each band,
+as in a life table, is set against the law's by a likelihood ratio. That holds under any censoring and
+truncation.
 """
 
 from dataclasses import dataclass
@@ -81,7 +82,7 @@ def check_adequacy(law: Law, sample: LifeSample) -> Adequacy | None:
     edges[0], edges[-1] = 0.0, marks[-1]
     band = np.searchsorted(edges[1:-1], exact)
     gain = _profile_gain(
-        seen=np.bincount(band, sample.exact.count, bands),
+        seen=np.bincount(band, sample.exact.count, bands).astype(float),
         exposure=np.diff(_exposure(clock, weight, edges)),
         overlap=np.diff(np.clip(edges, low[:, None], high[:, None])),
         count=count,

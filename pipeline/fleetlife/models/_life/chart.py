@@ -1,4 +1,4 @@
-"""Maps standard normal scores onto working coordinates, so that a likelihood's contours become near circles."""
+"""Maps standard normal scores onto working coordinates, so that contours become near circles."""
 
 from dataclasses import dataclass
 

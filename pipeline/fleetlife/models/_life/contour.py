@@ -24,11 +24,12 @@ _ENDLESS = 300
 _FAR_OFF = 20.0
 
 
-def _widening(sample: LifeSample, parameters: int) -> float:
+def widening(sample: LifeSample, parameters: int) -> float:
     """The small-sample factor on r, of Bartlett's form and calibrated by simulation.
 
-    Small complete samples look tighter than they are; suspensions spread over many ages offset that. A test
-    that was stopped at a failure is no better than a complete sample of its failures, nor are one or two failures.
+    Small complete samples look tighter than they are; suspensions spread over many ages offset that.
+    A test that was stopped at a failure counts as a complete sample of its failures, and so do one or two
+    failures among any number of units.
     """
     failures, size = sample.failures[0], sample.units[0]
     last_failure = sample.exact.age[-1:]
@@ -109,7 +110,7 @@ class Contour:
     @quietly
     def _trace(self, rays: Floats, score: Floats) -> Ring:
         """Follows each ray to the contour of its normal score, by bracketed secants on log scales."""
-        depth = score * _widening(self.surface.sample, len(self.optimum))
+        depth = score * widening(self.surface.sample, len(self.optimum))
         x = np.log(depth)
         low, high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
         last_x, last_miss = np.full(len(x), np.nan), np.full(len(x), np.nan)

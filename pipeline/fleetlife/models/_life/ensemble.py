@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetlife.models._arrays import Floats, Ints
+from fleetlife.models._arrays import Bools, Floats, Ints
 from fleetlife.models._life.law import Law, quietly
 from fleetlife.models._life.sample import evenly
 
@@ -16,7 +16,7 @@ Quantity = Callable[..., Floats]
 _PROBES = 16
 _BLOCK = 4096
 # A law contends if it comes within this share of the way from the least value to the median one.
-_MARGIN = 0.03
+_MARGIN = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +46,15 @@ class Ensemble:
         if np.prod(shape) <= 2 * _PROBES:
             return np.fmin.reduce(self.each(quantity, *given))
         cases = np.stack([array.ravel() for array in given])
+        least = np.full(cases.shape[1], np.nan)
+        if (endless := np.isinf(cases).any(axis=0)).any():
+            least[endless] = np.fmin.reduce(self.each(quantity, *cases[:, endless]))
         order = np.lexsort(cases[::-1])
-        least = np.empty(len(order))
-        for block in np.array_split(order, -(-len(order) // _BLOCK)):
-            least[block] = self._least_of_contenders(quantity, cases[:, block])
-        return np.where(np.isnan(cases).any(axis=0), np.nan, least).reshape(shape)
+        order = order[np.isfinite(cases).all(axis=0)[order]]
+        for block in np.array_split(order, 1 + len(order) // _BLOCK):
+            few = len(block) <= 2 * _PROBES
+            least[block] = (self.least if few else self._least_of_contenders)(quantity, *cases[:, block])
+        return least.reshape(shape)
 
     def extremes(self, quantity: Quantity, *arrays: ArrayLike) -> tuple[Floats, Floats]:
         if not self.members or np.broadcast(0, *arrays).size > 4 * _PROBES:
@@ -62,17 +66,18 @@ class Ensemble:
         return -self.least(lambda *arguments: -quantity(*arguments), *arrays)
 
     @quietly
-    def _least_of_contenders(self, quantity: Quantity, cases: Floats) -> Floats:
-        """Every law is tried on a few of the sorted cases. Only those that come close are tried on the rest."""
+    def _least_of_contenders(self, quantity: Quantity, *arrays: Floats) -> Floats:
+        """Every law is tried on a few of the sorted cases, and only those that come close on the rest."""
+        cases = np.array(arrays)
         varying = [argument for argument in cases if (argument != argument[0]).any()]
-        probes = np.unique(np.concatenate([[0, cases.shape[1] - 1], *map(_probes, varying)]))
+        probes = _probes(varying or [cases[0]])
         values = self.each(quantity, *cases[:, probes])
-        values = np.where(np.isnan(values), np.inf, values)
-        best = values.min(axis=0)
-        close = values < best + _MARGIN * (np.sort(values, axis=0)[len(values) // 2] - best)
-        close[values.argmin(axis=0), np.arange(len(probes))] = True
-        # Along a single argument the winner changes gradually, so a case needs only its two neighbours' laws.
-        near = close[:, :-1] | close[:, 1:] if len(varying) < 2 else close.any(axis=1, keepdims=True)
+        close = _close_to_least(values)
+        if len(varying) < 2:
+            # Along one argument the winner changes gradually, so a case needs only the laws of its stretch.
+            near = close[:, :-1] | close[:, 1:] | _close_to_least((values[:, :-1] + values[:, 1:]) / 2)
+        else:
+            near = close.any(axis=1, keepdims=True)
         stretch = np.searchsorted(probes[1:-1], np.arange(cases.shape[1])).clip(max=near.shape[1] - 1)
         least, first = np.full(cases.shape[1], np.nan), 0
         for laws in self.members:
@@ -84,13 +89,31 @@ class Ensemble:
         return least
 
 
-def _probes(argument: Floats) -> Ints:
-    """Positions spread evenly through an argument in rank, value and logarithm at once."""
-    order = np.flatnonzero(np.isfinite(argument))
-    order = order[np.argsort(argument[order], kind="stable")]
-    values = argument[order]
-    if not len(order) or values[0] == values[-1]:
-        return order[:1]
-    logs = np.log(values - values[0] + max(abs(values[0]), 1e-3 * (values[-1] - values[0])))
-    place = evenly(np.arange(len(order), dtype=float), values, logs)
-    return order[np.searchsorted(place[:-1], np.linspace(0, 1, _PROBES))]
+def _close_to_least(values: Floats) -> Bools:
+    values = np.where(np.isnan(values), np.inf, values)
+    least = values.min(axis=0)
+    close = values < least + _MARGIN * (np.sort(values, axis=0)[len(values) // 2] - least)
+    close[values.argmin(axis=0), np.arange(len(least))] = True
+    return close
+
+
+def _places(argument: Floats) -> Floats:
+    """Each value's position from 0 to 1, by rank, size and logarithm at once."""
+    values, place = np.unique(argument, return_inverse=True)
+    excess = values - values[0]
+    logs = np.log(excess + (abs(values[0]) or excess[min(1, len(values) - 1)] or 1))
+    return evenly(np.arange(len(values), dtype=float), values, logs)[place]
+
+
+def _probes(arguments: list[Floats]) -> Ints:
+    """Cases that lie as far apart as possible, the corners among them."""
+    places = np.array([_places(argument) for argument in arguments])
+    last = places.shape[1] - 1
+    if len(places) == 1:
+        return np.unique(np.r_[np.searchsorted(places[0, :-1], np.linspace(0, 1, _PROBES)), last])
+    picked, distance = [0, last], np.full(last + 1, np.inf)
+    for probe in range(3 * _PROBES):
+        distance = np.minimum(distance, np.abs(places - places[:, picked[probe], None]).sum(axis=0))
+        if probe:
+            picked.append(int(distance.argmax()))
+    return np.unique(picked)

@@ -14,7 +14,7 @@ from fleetlife.models._life.contour import Contour, Ring
 from fleetlife.models._life.ensemble import Ensemble, Quantity
 from fleetlife.models._life.families import FAMILIES, family_named
 from fleetlife.models._life.families.weibull import EXPONENTIAL, WEIBULL
-from fleetlife.models._life.fitting import FEWEST_FAILURES, NO_FAILURE, ONE_INSPECTION, TIED, Fitter
+from fleetlife.models._life.fitting import FEWEST_FAILURES, NONE_SOUND, ONE_INSPECTION, TIED, Fitter
 from fleetlife.models._life.law import Law
 from fleetlife.models._life.ranking import Candidate, candidate, rank_all, ranked
 from fleetlife.models._life.sample import LifeSample
@@ -22,7 +22,11 @@ from fleetlife.models._life.weibayes import CAUTIOUS_SHAPES, Weibayes
 
 AUTO = "auto"
 DISTRIBUTIONS = (AUTO, *FAMILIES)
-_TOO_FEW = (NO_FAILURE, "one failure is too few for a fit", "two failures are too few for a fit")
+_TOO_FEW = ("No unit has failed.", "One failure is too few for a fit.", "Two failures are too few for a fit.")
+_CURES = {
+    TIED: "If they were found at an inspection, give the age of the one before it as last_good_age.",
+    NONE_SOUND: "Add the units that were found sound.",
+}
 
 Status = Literal["ok", "weibayes", "no_optimum", "no_data"]
 
@@ -89,28 +93,7 @@ class LifeEstimate:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = []
-        if dead := int(self.evidence.dead_on_arrival[0]):
-            found.append(
-                f"{dead:,} {'unit' if dead == 1 else 'units'} failed at age 0, which no life distribution allows. "
-                "The figures hold for units that work when first put into service."
-            )
-        if self.law and self.failures < FEWEST_FAILURES:
-            found.append(
-                f"The fit rests on only {('one failure', 'two failures')[self.failures - 1]}. "
-                "Go by the lower bounds; the estimates can be far out."
-            )
-        if self.poor_fit:
-            tried = (
-                "No distribution describes"
-                if len(self.ranking) > 1
-                else f"The {self.method} law does not describe"
-            )
-            found.append(
-                f"{tried} these lives well, so estimates and bounds may mislead. "
-                "Look for a weak batch, several failure modes, or ages that were rounded to inspections."
-            )
-        return tuple(found)
+        return tuple(filter(None, (_dead_on_arrival(self), _thin_evidence(self), _misfit(self))))
 
     def reach(self, age: ArrayLike) -> Floats:
         """`age` as a multiple of the oldest observed one. Above 1, a figure rests on the law's form alone."""
@@ -132,7 +115,7 @@ class LifeEstimate:
         return Ensemble(tuple(self._ring(law.name, confidence).laws for law in self._plausible))
 
     def parameter_bounds(self, confidence: float, name: str | None = None) -> dict[str, tuple[float, float]]:
-        """Of the best law, or of the named one in the ranking. A side that the data leave open is 0 or ±inf."""
+        """Of the best law, or the named one in the ranking. A side that is left open is 0 or ±inf."""
         if self.law is None or (name or self.law.name) not in self._contours:
             return {}
         name = name or self.law.name
@@ -141,8 +124,8 @@ class LifeEstimate:
     def draws(self, count: int, seed: int = 0, harm: Callable[[Law], Floats] | None = None) -> Ensemble:
         """`count` laws that spread as the bounds do, shared among the rivals by their support.
 
-        Weibayes draws bound the unfavourable side only. They take the shape that does the most `harm`, a function
-        from an array of laws to one figure for each (the steepest shape, if it is not given).
+        Weibayes draws bound the unfavourable side only. They take the shape that does the most `harm`,
+        a function from an array of laws to one figure for each; without it, the steepest shape.
         """
         random = np.random.default_rng(seed)
         if self._weibayes:
@@ -204,6 +187,41 @@ class LifeEstimate:
         return self._rings[name, confidence]
 
 
+def _dead_on_arrival(estimate: LifeEstimate) -> str:
+    dead = int(estimate.evidence.dead_on_arrival[0])
+    if not dead:
+        return ""
+    return (
+        f"{dead:,} {'unit' if dead == 1 else 'units'} failed at age 0, which no life distribution allows. "
+        "The figures hold for units that work when first put into service."
+    )
+
+
+def _thin_evidence(estimate: LifeEstimate) -> str:
+    if estimate.law and estimate.failures < FEWEST_FAILURES:
+        failures = "one failure" if estimate.failures == 1 else "two failures"
+        return f"The fit rests on only {failures}. Go by the lower bounds; the estimates can be far out."
+    if estimate.method == "exponential" and estimate.ranking[1:] and estimate.ranking[1].law is None:
+        return (
+            "No law in which the failure rate changes could be fitted, so the bounds assume a constant one."
+        )
+    return ""
+
+
+def _misfit(estimate: LifeEstimate) -> str:
+    if not estimate.poor_fit:
+        return ""
+    what = (
+        "No distribution describes"
+        if estimate.ranking[1:]
+        else f"The {estimate.method} law fails to describe"
+    )
+    return (
+        f"{what} these lives, so estimates and bounds may mislead. "
+        "Look for a weak batch, several failure modes, or ages that were rounded to inspections."
+    )
+
+
 def estimate_life(
     sample: LifeSample, distribution: str = AUTO, weibayes_shape: float | None = None
 ) -> LifeEstimate:
@@ -217,11 +235,11 @@ def estimate_unchecked(sample: LifeSample, distribution: str, weibayes_shape: fl
     named = None if distribution == AUTO else family_named(distribution)
     blank = LifeEstimate("no_data", "", sample.condensed, float(sample.oldest_sound_age[0]))
     if not sample.units[0]:
-        return replace(blank, reason="No unit has any operating time.")
+        return replace(blank, reason="No unit has any operating time. Check the age column.")
     if named is EXPONENTIAL:
         weibayes_shape = 1.0
     if failures < (1 if named else FEWEST_FAILURES):
-        return _without_fit(blank, _TOO_FEW[failures], weibayes_shape, may_assume=True)
+        return _assuming_shape(blank, _TOO_FEW[failures], weibayes_shape)
     first = candidate(fitter, named or WEIBULL)
     # Where the data leave the spread open, the exponential law alone would have a fit, and win by default.
     if named or first.reason in (TIED, ONE_INSPECTION):
@@ -230,15 +248,17 @@ def estimate_unchecked(sample: LifeSample, distribution: str, weibayes_shape: fl
         ranking, adequacy = rank_all(fitter)
     if ranking[0].law:
         return replace(blank, status="ok", ranking=ranking, adequacy=adequacy)
-    cause = f"{f'the {distribution} fit has' if named else 'the fits have'} no optimum: {first.reason}"
-    may_assume = failures < FEWEST_FAILURES or first.reason == ONE_INSPECTION
-    return _without_fit(replace(blank, ranking=ranking), cause, weibayes_shape, may_assume)
+    blank = replace(blank, ranking=ranking)
+    cause = f"{f'The {distribution} fit has' if named else 'The fits have'} no optimum: {first.reason}."
+    if failures < FEWEST_FAILURES or first.reason == ONE_INSPECTION:
+        return _assuming_shape(blank, cause, weibayes_shape)
+    usual = "Try the distribution 'auto'." if named else "Check the ages and the entry ages."
+    return replace(blank, status="no_optimum", reason=f"{cause} {_CURES.get(first.reason, usual)}")
 
 
-def _without_fit(blank: LifeEstimate, cause: str, shape: float | None, may_assume: bool) -> LifeEstimate:
-    cause = cause[0].upper() + cause[1:]
+def _assuming_shape(blank: LifeEstimate, cause: str, shape: float | None) -> LifeEstimate:
     weibayes = Weibayes(blank.evidence, CAUTIOUS_SHAPES if shape is None else (shape, shape))
-    if not (may_assume and weibayes.has_experience):
-        return replace(blank, status="no_optimum", reason=f"{cause}.")
-    reason = f"{cause}. There is no estimate, only Weibayes bounds, which assume {weibayes.wording}."
+    if not weibayes.has_experience:
+        return replace(blank, status="no_optimum", reason=f"{cause} No unit was seen to run without failing.")
+    reason = f"{cause} There is no estimate, only Weibayes bounds, which assume {weibayes.wording}."
     return replace(blank, status="weibayes", reason=reason, weibayes_shapes=weibayes.shapes)

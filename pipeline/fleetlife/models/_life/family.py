@@ -12,7 +12,7 @@ from fleetlife.models._arrays import Floats
 Formula = Callable[..., Floats]  # of an array and then the parameters, all broadcast together
 Parameters = tuple[Floats, ...]
 
-# The span of a working coordinate. A fit that leaves it has no optimum; a contour that reaches its end is open.
+# Spans of working coordinates. A fit that leaves one has no optimum; a contour that meets its end is open.
 LEVEL = (-1e6, 1e6)
 LOG_LEVEL = (-200.0, 40.0)
 LOG_STEEPNESS = (-6.0, 16.0)

@@ -85,7 +85,7 @@ class Fitter:
         return np.where(sample.exact.total(1.0, sample.groups) > 0, slope, np.minimum(slope, 3.0))
 
     def _line(self, slope: Floats) -> tuple[Floats, Floats]:
-        """About the best line of this slope on Weibull paper: its cumulative hazard at the anchor, and the slope."""
+        """About the best line of this slope on Weibull paper: its level at the anchor, and the slope."""
         sample, centre = self.sample, self.anchor.centre
         exposure = sum(
             sign

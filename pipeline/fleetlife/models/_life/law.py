@@ -14,7 +14,7 @@ from fleetlife.models._life.family import Family, Parameters
 from fleetlife.models._life.quadrature import integrate_over_log_time
 
 _NEARLY_ZERO = 1e-250
-# Past these, subtracting two cumulative hazards or two ages loses digits, and the hazard between them is used.
+# Past these, subtracting two cumulative hazards or two ages loses digits, so the hazard is used.
 _DEEP_HAZARD = 1e6
 _SHORT_STEP = 1e-6
 

@@ -52,7 +52,7 @@ def log_likelihood(family: Family, parameters: Parameters, sample: LifeSample) -
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """A family's log-likelihood over its working coordinates. Points are shaped (laws, groups, coordinates)."""
+    """A family's log-likelihood at working points, which are shaped (laws, groups, coordinates)."""
 
     family: Family
     sample: LifeSample

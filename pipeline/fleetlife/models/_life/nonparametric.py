@@ -1,4 +1,4 @@
-"""Survival with no law assumed: Kaplan–Meier, or Turnbull's estimate where failures lie between inspections."""
+"""Survival with no law assumed: Kaplan–Meier, or Turnbull's estimate for failures between inspections."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ _SETTLED = 1e-8
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """Survival just after each age at which it drops. Turnbull's drops stand at the end of their intervals."""
+    """Survival just after each drop. Turnbull's drops stand at the end of their intervals."""
 
     method: str  # "Kaplan–Meier" or "Turnbull"
     age: Floats
@@ -80,7 +80,7 @@ def _shared_out(intervals: Tally, age: Floats, exact: Floats, others: Floats) ->
     """The expected failures at each age, by Turnbull's self-consistency iteration on the hazards."""
     first, beyond = np.searchsorted(age, intervals.ages, side="right")
     size = len(age) + 1
-    hazard = 1 / np.arange(size, 1, -1)
+    hazard: Floats = 1 / np.arange(size, 1, -1)
     for _ in range(_ROUNDS):
         # Late entrants can follow an age that nobody survived, so survival is kept off zero.
         survival = np.cumprod(np.r_[1.0, np.maximum(1 - hazard, 1e-6)])

@@ -42,7 +42,7 @@ Columns = dict[str, Floats]
 
 @dataclass(frozen=True, eq=False)
 class ProbabilityPlot:
-    """`failed` is a share of the units, and a height is that share on the paper's axis; NaN where there is none."""
+    """`failed` is a share of the units; a height is that share on the paper's axis, or NaN if it is off it."""
 
     paper: Paper  # its name, and whether age is on a log scale
     points: Columns  # age, failed, height

@@ -10,7 +10,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
 def integrate_over_log_time(survival: Callable[[Floats], Floats], edges: Floats) -> Floats:
-    """The area from 0 to the last of `edges`, which rise along the last axis and start where it is still flat."""
+    """The area from 0 to the last of `edges`. They rise along the last axis, from where the curve is 1."""
     logs = np.log(edges)
     middle, half = (logs[..., 1:] + logs[..., :-1]) / 2, np.diff(logs) / 2
     area = edges[..., 0]

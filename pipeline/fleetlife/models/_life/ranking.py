@@ -1,6 +1,7 @@
 """Fits several families to one sample and ranks them."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from fleetlife.models._life.law import Law
 # A family this close to the best in AIC has an eighth of its support or more, and cannot be dismissed.
 _PLAUSIBLE_WITHIN = 4.0
 _IN_DOUBT_BELOW = 0.3
+_CLEAR_WIN = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +26,8 @@ class Candidate:
 
     name: str
     law: Law | None = None
-    log_likelihood: float | None = None
-    aicc: float | None = None
+    log_likelihood: float = math.nan
+    aicc: float = math.nan
     plausible: bool = False  # the bounds hold under it
     reason: str = ""
 
@@ -57,34 +59,33 @@ def candidate(fitter: Fitter, family: Family) -> Candidate:
 def rank_all(fitter: Fitter) -> tuple[tuple[Candidate, ...], Adequacy | None]:
     """The ranking of every family, and the check of the best.
 
-    The bathtub is tried only where the best simple law is in some doubt, and ranked only if it wins. It contains
-    the Weibull law, so it would always be plausible, with a wear-out that starts just past the oldest unit.
+    The bathtub is tried only where the best simple law is in some doubt, and ranked only if it wins clearly.
+    It contains the Weibull law, so it would always be plausible; and a chance cluster among the oldest
+    failures gives it a narrow win with a wear-out as steep as a wall.
     """
     simple = [candidate(fitter, family) for family in FAMILIES.values() if family is not BATHTUB]
     ranking = ranked(simple)
     adequacy = check_adequacy(ranking[0].law, fitter.sample) if ranking[0].law else None
     if adequacy and adequacy.p_value < _IN_DOUBT_BELOW:
-        wider = ranked([*simple, candidate(fitter, BATHTUB)])
-        if wider[0].law and wider[0].law.family is BATHTUB:
-            return wider, check_adequacy(wider[0].law, fitter.sample)
+        bathtub = candidate(fitter, BATHTUB)
+        if bathtub.law and bathtub.aicc < ranking[0].aicc - _CLEAR_WIN:
+            return ranked([*simple, bathtub]), check_adequacy(bathtub.law, fitter.sample)
     return ranking, adequacy
 
 
-def ranked(candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:
+def ranked(candidates: list[Candidate]) -> tuple[Candidate, ...]:
     """Best first by AICc, then those with no optimum.
 
     Plausibility also goes by plain AIC, or a tiny sample's correction would rule out every ageing law.
     """
-    fitted, scores, others = [], [], []
-    for one in candidates:
-        if one.law is None or one.aicc is None or one.log_likelihood is None:
-            others.append(one)
-        else:
-            fitted.append(one)
-            scores.append((one.aicc, 2 * len(one.law.values) - 2 * one.log_likelihood))
+    fitted, others = [one for one in candidates if one.law], [one for one in candidates if not one.law]
     if not fitted:
         return tuple(others)
-    behind = np.array(scores) - np.min(scores, axis=0)
+    scores = np.array(
+        [(one.aicc, 2 * len(one.law.values) - 2 * one.log_likelihood) for one in fitted if one.law]
+    )
+    behind = scores - scores.min(axis=0)
+    # Rounding keeps the order of equally good laws the same in every time unit.
     order = np.argsort(behind[:, 0].round(7), kind="stable")
     plausible = behind.min(axis=1) <= _PLAUSIBLE_WITHIN
     return (*(replace(fitted[i], plausible=bool(plausible[i])) for i in order), *others)

@@ -26,7 +26,7 @@ def _regime(low: float, high: float) -> str:
 
 
 def ageing_regime(estimate: LifeEstimate, confidence: float) -> tuple[str, str]:
-    """A short name and a sentence; both "" where the ranking has neither a Weibull fit nor a winning bathtub."""
+    """A short name and a sentence; both are empty without a Weibull or bathtub fit."""
     if estimate.method == "bathtub":
         bounds = estimate.parameter_bounds(confidence)
         if bounds["wear_shape"][0] > 1:

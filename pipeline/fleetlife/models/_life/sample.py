@@ -16,7 +16,8 @@ _FEW_ROWS = 3 * _BINS
 
 def evenly(*scales: Floats) -> Floats:
     """A position from 0 to 1 that advances whenever any of these rising scales does."""
-    return sum((scale - scale[0]) / (len(scales) * (scale[-1] - scale[0] or 1)) for scale in scales)
+    first, *others = ((scale - scale[0]) / (len(scales) * (scale[-1] - scale[0] or 1)) for scale in scales)
+    return sum(others, first)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,10 @@ class Tally:
     @classmethod
     def of(cls, rows: Bools, ages: list[Floats], count: Floats, group: Ints | None) -> "Tally":
         at = np.flatnonzero(rows)
+        if group is None and len(ages) == 1 and (count[at] == 1).all():
+            # Sorting the ages themselves is several times faster than sorting their rows.
+            distinct, repeats = np.unique(ages[0][at], return_counts=True)
+            return cls(distinct[None], repeats.astype(float), np.zeros(len(distinct), dtype=np.intp))
         at = at[np.argsort(ages[-1][at])]
         for key in ages[:-1] if group is None else [*ages[:-1], group]:
             at = at[np.argsort(key[at], kind="stable")]
@@ -65,11 +70,11 @@ class Tally:
         return Tally(self.ages[:, rows], self.count[rows], (np.cumsum(groups) - 1)[self.group[rows]])
 
     def condensed(self) -> "Tally":
-        """Two weighted ages for each narrow band, with the band's count and first three moments of log age."""
+        """Two weighted ages for each narrow band, with its count and first three moments of log age."""
         if len(self.count) <= _FEW_ROWS:
             return self
         logs = np.log(self.age)
-        # Bands are narrow in rank, in age and in log age at once, and narrowest at the top, where steep laws bend.
+        # Bands are narrow in rank, age and log age, and narrowest at the top, where steep laws bend.
         place = evenly(np.cumsum(self.count), self.age, logs, np.exp(16 * (logs - logs[-1])))
         starts = np.unique(np.searchsorted(place, np.arange(_BINS) * (1 / _BINS + 1e-9)))
         count = np.add.reduceat(self.count, starts)

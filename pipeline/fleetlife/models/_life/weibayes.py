@@ -35,7 +35,7 @@ class Weibayes:
     def _laws(self, shape: Floats, expected: Floats | float, benefit_of_doubt: bool = False) -> Law:
         """The laws under which the experience so far would bring `expected` failures.
 
-        A failure between two inspections counts as coming at the first, or with the benefit of doubt at the second.
+        A failure between two inspections counts at the first, or with the benefit of doubt at the second.
         """
         sample, oldest = self.sample, self.sample.oldest_sound_age[0]
         end = -1 if benefit_of_doubt else 0
@@ -58,7 +58,7 @@ class Weibayes:
         return worst, self._laws(shape, fewest, benefit_of_doubt=True)
 
     def draws(self, count: int, random: np.random.Generator, harm: Callable[[Law], Floats] | None) -> Law:
-        """Draws whose unfavourable quantiles are the bounds. Their favourable side and mean estimate nothing."""
+        """Draws whose unfavourable quantiles are the bounds. Their mean estimates nothing."""
         worst, _ = self.limits(0.9)
         shape = worst.values[0][np.argmax(harm(worst)) if harm else -1]
         return self._laws(np.full(count, shape), random.standard_gamma(self.sample.failures[0] + 1, count))

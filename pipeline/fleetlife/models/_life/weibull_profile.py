@@ -1,4 +1,4 @@
-"""A short cut to the Weibull optimum for the commonest data: exact failures and suspensions, watched from new.
+"""A short cut to the Weibull optimum for the commonest data: exact failures and suspensions since new.
 
 The scale then has a closed form, and the shape is the one root of a falling function.
 """
@@ -14,6 +14,9 @@ def weibull_optimum(sample: LifeSample, centre: Floats, shape: Floats) -> Floats
     if not sample.groups or len(sample.intervals.count) or len(sample.entered.count):
         return None
     groups, oldest = sample.groups, sample.oldest_sound_age
+    if groups == 1 and sample.condensed is not sample:
+        rough = weibull_optimum(sample.condensed, centre, shape)
+        shape = shape if rough is None else np.exp(rough[:, 1])
     # Ages count from the oldest, so that no power overflows.
     kinds = [(kind, np.log(kind.age / kind.of_row(oldest))) for kind in (sample.exact, sample.survived)]
     mean_failed = sample.exact.total(kinds[0][1], groups) / sample.failures
@@ -25,7 +28,7 @@ def weibull_optimum(sample: LifeSample, centre: Floats, shape: Floats) -> Floats
         exposure, mean, square = sums[0], sums[1] / sums[0], sums[2] / sums[0]
         step = (1 / shape + mean_failed - mean) / (1 / shape + shape * (square - mean**2))
         shape, previous = shape * np.exp(np.clip(step, -1, 1)), shape
-        if np.abs(step).max() < 1e-7:
+        if np.abs(step).max() < 1e-6:
             log_exposure = np.log(exposure) + (shape - previous) * mean + shape * np.log(oldest / centre)
             return np.column_stack([np.log(sample.failures) - log_exposure, np.log(shape)])
     return None
