@@ -89,7 +89,7 @@ def _simulated() -> Iterator[Result]:
     for name, fleet in FLEETS.items():
         for model in ("auto", name):
             held, chosen = coverage(fleet, _TRAINING_UNITS, _TEST_UNITS, seed=1, model=model)
-            work = f"synthetic {name} fleet, model {f'auto ({chosen})' if model == 'auto' else 'named'}: 90% bound held"
+            work = f"synthetic {name} fleet, model={model} ({chosen}): 90% bound held"
             yield Result(work, f"{held:.1%}", "87% to 93%", 0.87 <= held <= 0.93)
     for name, fleet in MISSPECIFIED.items():
         held, chosen = coverage(fleet, _TRAINING_UNITS, _TEST_UNITS, seed=1)

@@ -58,7 +58,7 @@ class DegradationFit:
     ) -> pd.DataFrame:
         """A row for each unit of `readings` (default: those fitted), counted from its last reading.
 
-        A figure that is not within the horizon is NaN, and `reason` says so. The mean is restricted to the horizon.
+        A figure beyond the horizon is NaN, and `reason` says so. The mean is restricted to the horizon.
         """
         checked = self._checked(readings)
         units = checked.latest()
@@ -100,7 +100,7 @@ class DegradationFit:
             wear_horizon=self.horizon,
             age_unit=self._age_unit,
         )
-        # The side of a limit was settled by the fleet: a unit that is first read past it must not turn it round.
+        # The fleet settled the side of the limit: a unit first read past it must not turn it round.
         sides = {"lower_limit": self._limits.lower, "upper_limit": self._limits.upper}
         part = readings.part(sides | {"nominal": self._nominal})
         model = PartWear({readings.parameter: self._wear})
@@ -148,7 +148,11 @@ def fit_degradation(
         params=wear.model.parameters(),
         ranking=pd.DataFrame(wear.ranking_columns()),
         horizon=settings.wear_horizon or wear.horizon,
-        warnings=(*readings.warnings, *_left_out(paths), *(note.text for note in wear.notes)),
+        warnings=(
+            *readings.warnings,
+            *_left_out(paths),
+            *(note.text for note in wear.notes if note.level != "info"),
+        ),
         _wear=wear,
         _readings=readings,
         _limits=limits,

@@ -57,7 +57,7 @@ def calculate_wear(
         return forecast.survival(since + ahead) * alive / np.where(alive, so_far, 1.0)
 
     reach = np.full_like(since, horizon)
-    median, gamma_life = time_to(survival, [0.5, gamma], reach, steps=36).T
+    median, gamma_life = time_to(survival, [0.5, gamma], reach, closeness=1e-4).T
     reasons = (
         [~alive[:, 0], np.isinf(np.maximum(median, gamma_life))],
         ["past the limit", "not within the horizon"],

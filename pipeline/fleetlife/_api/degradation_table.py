@@ -46,7 +46,7 @@ def checked_readings(table: pd.DataFrame, parameter: str | None = None) -> Readi
     for name in ("part", "parameter"):
         if name in table and len(found := sorted(map(str, table[name].dropna().unique()))) > 1:
             raise FleetlifeError(
-                f"The table holds {len(found)} {name}s ({', '.join(found[:5])}), and a wear model is for one. "
+                f"The table holds {len(found)} {name}s ({', '.join(found[:5])}), and a fit takes one. "
                 f"Select it first: table[table['{name}'] == '{found[0]}']."
             )
     if parameter is None:

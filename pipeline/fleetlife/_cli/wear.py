@@ -103,7 +103,7 @@ def _one_parameter(table: "pd.DataFrame", name: str | None) -> str:
         changing = levels[levels > 1].index.unique("parameter")
         if len(changing) != 1:
             raise FleetlifeError(
-                f"The file has several parameters: {', '.join(names)}. Say which the limit is for with --parameter."
+                f"The file has several parameters: {', '.join(names)}. Choose one with --parameter."
             )
         name = changing[0]
         warn(f"Note: The limit is taken to be for {name}, the only parameter that changes.", style=None)
@@ -143,9 +143,7 @@ def _show(fits: list[dict[str, Any]], units: "pd.DataFrame", result: dict[str, A
         subject = f"{fit['part']}, {result['parameter']}" if len(fits) > 1 else result["parameter"]
         say(f"{subject}: {fit['model']}, {fit['formula']}", style="bold")
         say(", ".join(f"{name} {figure(value, 4)}" for name, value in fit["params"].items()))
-        say(
-            f"The horizon, to which the mean is restricted, is {amount(fit['horizon'], result['age_unit'])}.\n"
-        )
+        say(f"The mean is restricted to a horizon of {amount(fit['horizon'], result['age_unit'])}.\n")
         if not (ranking := fit["ranking"].dropna()).empty:
             ranking = ranking.assign(chosen=ranking["chosen"].map({True: "yes", False: ""}))
             show_table(

@@ -43,15 +43,15 @@ def assess_wear(
     Tables. Values are in the parameter's own units, and `age` is total age.
     - wear_limits: parameter, model, method (chosen, default, named, known or none), formula, paths, readings,
       nominal (the usual one), lower_limit, upper_limit, maintain_at
-    - wear_ranking: parameter, model, chosen, score (held-out log density less the best's), error (mean distance
-      of held-out readings from their forecast), reason (why a model has no score). Only under `auto`
+    - wear_ranking: parameter, model, chosen, score (held-out log density less the best's), error (mean
+      distance of held-out readings from their forecast), reason (why a model has no score). Only under `auto`
     - wear_parameters: parameter, name, value
     - wear_flags: unit, parameter, flag, age, value, size (of a wild reading or step; else times the usual or
       earlier rate), p_value
     - wear_readings: unit, parameter, age, value, wild. The present life of the most urgent units, in order of
       urgency, for the parameter that governs each
-    - wear_forecast: unit, parameter, age, low, median, high. For the same units, from the last reading on; the
-      true value is above `low`, and below `high`, each with chance `gamma`
+    - wear_forecast: unit, parameter, age, low, median, high. For the same units, from the last reading on;
+      the true value is above `low`, and below `high`, each with chance `gamma`
     - wear_paths: parameter, path, unit, life_age, value. A thinned view of the fleet, without wild readings
     """
     units = roster.units

@@ -1,6 +1,7 @@
 """What the report shows of a part's wear. `assess_wear` lists the keys and columns."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,14 +13,15 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.assess._wear_parameter import ParameterView
 from fleetlife.fit._wear_paths import as_arrays, by_parameter, limits_of
 from fleetlife.models._arrays import Ints
-from fleetlife.models._wear.estimate import SEARCH_READINGS
 
 _URGENT_UNITS = 6
 _FORECAST_POINTS = 41
 _MOST_READINGS = 300
 _FLEET_PATHS, _FLEET_POINTS = 40, 40
 _COLUMNS = {
-    "wear_limits": "parameter model method formula paths readings nominal lower_limit upper_limit maintain_at",
+    "wear_limits": (
+        "parameter model method formula paths readings nominal lower_limit upper_limit maintain_at"
+    ),
     "wear_ranking": "parameter model chosen score error reason",
     "wear_parameters": "parameter name value",
     "wear_flags": "unit parameter flag age value size p_value",
@@ -28,7 +30,7 @@ _COLUMNS = {
     "wear_paths": "parameter path unit life_age value",
 }
 
-Columns = dict[str, object]
+Columns = dict[str, Any]
 
 
 def wear_findings(
@@ -59,9 +61,11 @@ def wear_findings(
 
 def _stacked(pieces: list[Columns], columns: list[str]) -> pd.DataFrame:
     if not pieces:
-        return pd.DataFrame(columns=columns)
-    arrays = [np.broadcast_arrays(*(np.atleast_1d(piece[name]) for name in columns)) for piece in pieces]  # type: ignore[call-overload]
-    return pd.DataFrame(dict(zip(columns, map(np.concatenate, zip(*arrays, strict=True)), strict=True)))
+        return pd.DataFrame(np.empty((0, len(columns))), columns=columns)
+    arrays = [np.broadcast_arrays(*(np.atleast_1d(piece[name]) for name in columns)) for piece in pieces]
+    return pd.DataFrame(
+        dict(zip(columns, map(np.concatenate, zip(*arrays, strict=True)), strict=True)), copy=False
+    )
 
 
 def _summary(views: Sequence[ParameterView], outlook: pd.DataFrame, readings: int) -> dict[str, Scalar]:
@@ -82,8 +86,6 @@ def _notes(views: Sequence[ParameterView], outlook: pd.DataFrame, settings: Part
         yield from (Note(note.level, f"{view.name}: {note.text}") for note in view.wear.notes)
         if not view.wear.model:
             yield Note("warning", f"{view.name} has no wear model. {view.wear.reason}")
-        if view.wear.method == "chosen" and view.wear.readings > SEARCH_READINGS:
-            yield Note("info", f"{view.name}: the models were compared on an even sample of the paths.")
     for key in ("wear_known", "wear_model"):
         named = getattr(settings, key)
         if views and named and isinstance(named, dict) and not any(view.name in named for view in views):

@@ -12,7 +12,7 @@ from fleetlife._core.wording import counted, figure
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.wear import WearSettings
 from fleetlife.fit._wear_paths import as_arrays, by_parameter, limits_of
-from fleetlife.models._wear.choice import DEFAULT, Rank, calibrated, choose_family
+from fleetlife.models._wear.choice import DEFAULT, Rank, calibrated, choose_family, is_sampled
 from fleetlife.models._wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection
 from fleetlife.models._wear.families import Family, family_named
 from fleetlife.models._wear.known import known_model, usual_life, with_unknown_start
@@ -112,7 +112,7 @@ def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) 
         )
     if repeat_count(paths) < 2:
         raise FleetlifeError(
-            "There are too few readings to tell wear from noise: one unit needs three, or two units two each. "
+            "There are too few readings to tell wear from noise: one unit needs three, or two need two. "
             "Take more, or give the nominal value or a known rate."
         )
     ranking: list[Rank] = []
@@ -128,6 +128,8 @@ def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) 
     method: Literal["chosen", "default", "named"] = "named"
     if ranking:
         method = "default" if ranking[0].score is None else "chosen"
+    if method == "chosen" and is_sampled(paths):
+        notes.append(Note("info", "The models were compared on an even sample of the paths."))
     notes += _cautions(model, paths, givens, by_default=method == "default", nominal_given=nominal_given)
     return ParameterWear(method, model, ranking=tuple(ranking), horizon=float(horizon), notes=tuple(notes))
 
@@ -139,14 +141,16 @@ def _sound_readings(rows: pd.DataFrame) -> Paths:
         paths = paths.with_steps(jump)
     # Wear beyond the limit need not keep to the same curve, and no forecast goes there.
     wild = rows["wild"].to_numpy()
-    beyond = paths.after_any(limits_of(rows).reached_by(paths.value) & ~wild) & (paths.position >= _ALWAYS_KEPT)
+    beyond = paths.after_any(limits_of(rows).reached_by(paths.value) & ~wild) & (
+        paths.position >= _ALWAYS_KEPT
+    )
     return paths.select(~wild & ~beyond)
 
 
 def _from_nominal(paths: Paths, nominal: float) -> Paths:
     at = paths.first[paths.age[paths.first] > 0]
-    added = ((paths.label, paths.label[at]), (paths.age, 0.0), (paths.value, nominal), (paths.stepped, False))
-    return Paths(*(np.insert(column, at, values) for column, values in added))
+    label, stepped = np.insert(paths.label, at, paths.label[at]), np.insert(paths.stepped, at, False)
+    return Paths(label, np.insert(paths.age, at, 0.0), np.insert(paths.value, at, nominal), stepped)
 
 
 def _from_known(family: Family, paths: Paths, givens: Givens, nominal_given: bool) -> ParameterWear:
@@ -169,7 +173,7 @@ def _cautions(
         notes.append(
             Note("assumption", f"There are too few readings to compare models, so {DEFAULT.name} is used.")
         )
-    if (count := np.count_nonzero(paths.change_counts)) < _FEW_PATHS:
+    if (count := paths.read_again) < _FEW_PATHS:
         text = (
             f"The wear model rests on {counted(count, 'unit')}, so how far units differ is largely assumed."
         )

@@ -1,5 +1,6 @@
 """A part's readings as paths of wear: cut at renewals, measured against their limits, wild ones marked."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from fleetlife._core.histories import ends_life, reading_life_start
 from fleetlife._core.tables import DATE, NUMBER, PartData, empty_table
-from fleetlife.models._arrays import Bools, Floats, first_of_run
+from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run
 from fleetlife.models._wear.limits import Limits
 from fleetlife.models._wear.paths import Paths
 from fleetlife.models._wear.screening import screen
@@ -30,68 +31,78 @@ _COLUMNS = {
     "lower_limit": NUMBER,  # infinite where the parameter has none on that side
     "upper_limit": NUMBER,
 }
+_PATH_COLUMNS = ("path", "life_age", "value")
+_LIMITS = ("limit", "lower_limit", "upper_limit")
 # A first reading within this share of the oldest age shows the level at which a unit started.
 _EARLY_SHARE = 0.1
 
 
 def wear_paths(part: PartData) -> pd.DataFrame:
     """The readings of limited parameters, sorted by parameter, unit and age, with the columns above."""
-    limits = part.limits.dropna(subset=["limit", "lower_limit", "upper_limit"], how="all")
-    readings = part.measurements[part.measurements["parameter"].isin(limits["parameter"])]
-    if readings.empty:
+    rows = (dict(zip(part.limits.columns, row, strict=True)) for row in part.limits.to_numpy())
+    given = {row["parameter"]: row for row in rows if not np.isnan([row[name] for name in _LIMITS]).all()}
+    readings = part.measurements
+    parameter = readings["parameter"].array
+    limited = np.array([name in given for name in parameter.categories], dtype=bool)[parameter.codes]
+    if not limited.any():
         return empty_table(_COLUMNS)
-    table = _cut_into_lives(readings, part.operating)
-    given = {row["parameter"]: row for row in limits.to_dict("records")}
-    pieces = [_against_limits(rows, given[name]) for name, rows in by_parameter(table).items()]
-    return table.assign(**{name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]})
+    columns = _cut_into_lives(readings if limited.all() else readings[limited], part.operating)
+    pieces = [
+        _against_limits(_unscreened(*(columns[key][span] for key in _PATH_COLUMNS)), given[name])
+        for name, span in _spans(columns["parameter"]).items()
+    ]
+    columns |= {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    return pd.DataFrame(columns, copy=False)
 
 
 def by_parameter(paths: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    first = np.flatnonzero(first_of_run(paths["parameter"].cat.codes.to_numpy()))
-    ends = np.append(first, len(paths))[1:]
-    return {
-        paths["parameter"].iat[begin]: paths.iloc[begin:end] for begin, end in zip(first, ends, strict=True)
-    }
+    spans = _spans(paths["parameter"].array)
+    return {name: paths.iloc[span] if len(spans) > 1 else paths for name, span in spans.items()}
 
 
 def as_arrays(rows: pd.DataFrame) -> Paths:
     """One parameter's rows, wild ones included."""
-    label, age, value = (rows[name].to_numpy() for name in ("path", "life_age", "value"))
-    return Paths(label, age, value, np.zeros(len(rows), dtype=bool))
+    return _unscreened(*(rows[name].to_numpy() for name in _PATH_COLUMNS))
 
 
 def limits_of(rows: pd.DataFrame) -> Limits:
     return Limits(float(rows["lower_limit"].iat[0]), float(rows["upper_limit"].iat[0]))
 
 
-def _cut_into_lives(readings: pd.DataFrame, operating: pd.DataFrame) -> pd.DataFrame:
+def _spans(parameter: pd.Categorical) -> dict[str, slice]:
+    edges = [*np.flatnonzero(first_of_run(parameter.codes)), len(parameter)]
+    return {parameter[begin]: slice(begin, end) for begin, end in pairwise(edges)}
+
+
+def _unscreened(label: Ints, age: Floats, value: Floats) -> Paths:
+    return Paths(label, age, value, np.zeros(len(age), dtype=bool))
+
+
+def _cut_into_lives(readings: pd.DataFrame, operating: pd.DataFrame) -> dict[str, Any]:
     start = reading_life_start(readings, operating)
-    parameter, unit = (readings[name].cat.codes.to_numpy() for name in ("parameter", "unit"))
+    parameter, unit = (readings[name].array.codes for name in ("parameter", "unit"))
     age = readings["age"].to_numpy()
     if not (new_age := first_of_run(parameter, unit, age)).all():
         # Readings at one age get an order of their own, so that the file's order changes nothing.
         order = np.lexsort((readings["value"], readings["date"], start, np.cumsum(new_age)))
         readings, start = readings.iloc[order], start[order]
-    ends = operating[ends_life(operating)]
-    end_unit = readings["unit"].cat.categories.get_indexer(ends["unit"])
-    latest_start = np.zeros(len(readings["unit"].cat.categories))
-    np.maximum.at(latest_start, end_unit[end_unit >= 0], ends["age"].to_numpy()[end_unit >= 0])
-    return pd.DataFrame(
-        {
-            "parameter": readings["parameter"].array,
-            "unit": readings["unit"].array,
-            "path": np.cumsum(first_of_run(parameter, unit, start)) - 1,
-            "age": age,
-            "life_age": age - start,
-            "date": readings["date"].array,
-            "value": readings["value"].array,
-            "current": start >= latest_start[unit],
-        }
-    )
+    latest_start = np.zeros(len(readings["unit"].array.categories))
+    ends = ends_life(operating)
+    end_unit = readings["unit"].array.categories.get_indexer(operating["unit"].to_numpy()[ends])
+    np.maximum.at(latest_start, end_unit[end_unit >= 0], operating["age"].to_numpy()[ends][end_unit >= 0])
+    return {
+        "parameter": readings["parameter"].array,
+        "unit": readings["unit"].array,
+        "path": np.cumsum(first_of_run(parameter, unit, start)) - 1,
+        "age": age,
+        "life_age": age - start,
+        "date": readings["date"].to_numpy(),
+        "value": readings["value"].to_numpy(),
+        "current": start >= latest_start[unit],
+    }
 
 
-def _against_limits(rows: pd.DataFrame, given: dict[str, Any]) -> dict[str, np.ndarray]:
-    paths = as_arrays(rows)
+def _against_limits(paths: Paths, given: dict[str, Any]) -> dict[str, np.ndarray]:
     first_age, first_value = paths.age[paths.first], paths.value[paths.first]
     early = first_age <= first_age.min() + _EARLY_SHARE * paths.age.max()
     usual_start = given["nominal"] if np.isfinite(given["nominal"]) else float(np.median(first_value[early]))
@@ -111,13 +122,13 @@ def _against_limits(rows: pd.DataFrame, given: dict[str, Any]) -> dict[str, np.n
         maintain_wear = np.abs(given["maintain_at"] - nominal) / np.abs(own_side - nominal).clip(1e-300)
     return {
         "nominal": paths.each(nominal),
-        "nominal_given": np.full(len(rows), np.isfinite(given["nominal"])),
+        "nominal_given": np.full(len(paths.age), np.isfinite(given["nominal"])),
         "wear": 1 + (paths.value - paths.each(limit)) / paths.each(span),
         "maintain_wear": paths.each(maintain_wear),
         "wild": faults.wild,
         "jump": faults.jump,
-        "lower_limit": np.full(len(rows), limits.lower),
-        "upper_limit": np.full(len(rows), limits.upper),
+        "lower_limit": np.full(len(paths.age), limits.lower),
+        "upper_limit": np.full(len(paths.age), limits.upper),
     }
 
 

@@ -23,11 +23,11 @@ from fleetlife.models._wear.posterior import forecast_units
 # Nests the straight line, and errs on the cautious side where the data cannot tell models apart.
 DEFAULT = FAMILIES["wiener"]
 _SCORE_FREEDOM = 8  # long tails in the score keep one odd unit from deciding
-_FEW_PATHS = 20
+_FEW_PATHS, _MANY_PATHS = 20, 80
 _NEGLIGIBLE_SCORE = 0.03
 _LEAST_STRAY = 0.2  # paths that end at their limit end on an overshoot, even under the true model
 _LEAST_HEAD = 4
-_CHECK_READINGS = 10_000
+_TRIAL_READINGS, _CHECK_READINGS = 3_000, 10_000
 _CHECK_CUTS = np.array([0.5, 0.25, 0.75])
 _NORMAL_90 = 1.2816
 
@@ -42,6 +42,12 @@ class Rank:
     reason: str = ""
 
 
+class _Fold(NamedTuple):
+    seen: Paths  # what the models are fitted to
+    tried: Paths
+    held_out: Bools  # the readings of `tried` to be foretold from the earlier ones
+
+
 class _Trial(NamedTuple):
     scores: Floats  # by path
     errors: Floats  # by held-out reading
@@ -51,13 +57,8 @@ class _Trial(NamedTuple):
 def choose_family(paths: Paths, givens: Givens) -> tuple[Family, list[Rank]]:
     """The simplest model that scores within a standard error of the best, and the ranking."""
     reasons = {name: objection(family, paths, givens) for name, family in FAMILIES.items()}
-    sample = paths.sample(SEARCH_READINGS, SEARCH_PATHS)
-    later = _later_readings(sample)
-    odd = sample.each(sample.ranks() % 2 == 1)
-    folds = [fold for fold in (later & odd, later & ~odd) if fold.any()]
-    by_fold = [
-        _try_all(sample, fold, givens, [name for name in FAMILIES if not reasons[name]]) for fold in folds
-    ]
+    names = [name for name in FAMILIES if not reasons[name]]
+    by_fold = [_try_all(fold, givens, names) for fold in _folds(paths)]
     trials = {
         name: _Trial(*map(np.concatenate, zip(*(fold[name] for fold in by_fold), strict=True)))
         for name in FAMILIES
@@ -84,7 +85,7 @@ def choose_family(paths: Paths, givens: Givens) -> tuple[Family, list[Rank]]:
 
 
 def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
-    """Widened, if the ends of paths overshoot the forecasts from earlier readings more than chance explains."""
+    """Widened, if the ends of paths overshoot earlier forecasts by more than chance explains."""
     sample = paths.sample(_CHECK_READINGS, SEARCH_PATHS)
     later = _later_readings(sample, _CHECK_CUTS[sample.ranks() % len(_CHECK_CUTS)])
     if not later.any():
@@ -96,6 +97,11 @@ def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
     if stray < 1 + max(2 * by_chance, _LEAST_STRAY):
         return model
     return replace(model, widening=float(stray / (1 + by_chance)))
+
+
+def is_sampled(paths: Paths) -> bool:
+    """Whether the fleet is large enough for models to be compared on a part of it."""
+    return paths.read_again >= _MANY_PATHS
 
 
 def _needs_diffusion(trials: dict[str, _Trial]) -> bool:
@@ -114,8 +120,25 @@ def _later_readings(paths: Paths, share: Floats | float = 0.5) -> Bools:
     return later & ~steps & ~paths.after_any(steps)
 
 
-def _try_all(paths: Paths, held_out: Bools, givens: Givens, names: list[str]) -> dict[str, _Trial]:
-    seen = paths.select(~held_out & ~paths.after_any(held_out))
+def _folds(paths: Paths) -> list[_Fold]:
+    """Every other path is held out. A large fleet spares them whole, and needs only one fold."""
+    odd = paths.each(paths.ranks() % 2 == 1)
+    if is_sampled(paths):
+        tried = paths.select(odd).sample(_TRIAL_READINGS, SEARCH_PATHS)
+        folds = [
+            _Fold(paths.select(~odd).sample(SEARCH_READINGS, SEARCH_PATHS), tried, _later_readings(tried))
+        ]
+    else:
+        later = _later_readings(paths)
+        folds = [
+            _Fold(paths.select(~(out | paths.after_any(out))), paths, out)
+            for out in (later & odd, later & ~odd)
+        ]
+    return [fold for fold in folds if fold.held_out.any()]
+
+
+def _try_all(fold: _Fold, givens: Givens, names: list[str]) -> dict[str, _Trial]:
+    seen, paths, held_out = fold
     likelihood = Likelihood(seen, givens.margin)
     models: dict[str, WearModel] = {}
     for family in (FAMILIES[name] for name in names):
@@ -126,7 +149,7 @@ def _try_all(paths: Paths, held_out: Bools, givens: Givens, names: list[str]) ->
             models[family.name] = replace(models[DEFAULT.name], family=family)
             continue
         free = givens.fits_exponent(family)
-        point = likelihood.refine(likelihood.search(first_guess(family, paths, givens), free), free)
+        point = likelihood.search(first_guess(family, paths, givens), free)
         models[family.name] = model_at(family, point, likelihood, seen, givens)
     return {name: _try(model, paths, held_out, givens) for name, model in models.items()}
 

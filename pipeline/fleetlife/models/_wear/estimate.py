@@ -70,7 +70,6 @@ def fit_family(family: Family, paths: Paths, givens: Givens) -> WearModel:
     point = likelihood.search(first_guess(family, paths, givens), free)
     if likelihood.paths is not paths:
         likelihood = Likelihood(paths.sample(_REFINING_READINGS, SEARCH_PATHS), givens.margin)
-        point = likelihood.refine(point, free)
     return model_at(family, likelihood.refine(point, free), likelihood, paths, givens)
 
 

@@ -194,7 +194,7 @@ def _fast_wearers(model: WearModel, limits: Limits, paths: Paths, false_share: f
 
 
 def _leads_to_limit(way: Floats, limits: Limits) -> Bools:
-    return np.where(way > 0, np.isfinite(limits.upper), np.isfinite(limits.lower))
+    return np.isfinite(np.where(way > 0, limits.upper, limits.lower))
 
 
 def _times(rate: Floats, other: Floats) -> Floats:

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from scipy.special import erfcx, ndtr, ndtri, stdtrit
 
-from fleetlife.models._arrays import Bools, Floats, Ints, bisect
+from fleetlife.models._arrays import Bools, Floats, Ints
 from fleetlife.models._wear.belief import Belief
 from fleetlife.models._wear.families import Curve
 from fleetlife.models._wear.limits import Limits
@@ -19,7 +19,8 @@ _MOST_SKEW = 2.5
 # doubt is kept: assuming that it had survived would leave only the long lives in the far tail.
 _LEAST_CREDIT = 0.25
 _SHORTEST_SHARE = 1e-9
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_MOST_HALVINGS, _WIDEST_BRACKET = 36, 0.05
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _KNOTS = (0.995, 0.5, 0.02)
 
 
@@ -156,19 +157,38 @@ class Forecast:
 
 
 def time_to(
-    survival: Callable[[Floats], Floats], chances: Sequence[float], horizon: Floats, steps: int = 25
+    survival: Callable[[Floats], Floats], chances: Sequence[float], horizon: Floats, closeness: float = 0.25
 ) -> Floats:
-    """When survival falls to each of `chances`, a column each: infinite if not within `horizon`, a column."""
+    """When survival falls to each of `chances`, a column each: infinite if not within `horizon`, a column.
+
+    Halves a bracket in log time until survival across it differs by `closeness` of the smaller tail, then
+    interpolates. That takes half the steps of bisection alone.
+    """
     levels = np.asarray(chances)
-    low = np.full((len(horizon), len(levels)), np.log(_SHORTEST_SHARE))
-    found = bisect(lambda share: survival(horizon * np.exp(share)) < levels, low, np.zeros_like(low), steps)
-    time = np.where(found == low, 0.0, horizon * np.exp(found))
-    return np.where(survival(horizon) < levels, time, np.inf)
+    high = np.zeros((len(horizon), len(levels)))
+    low = high + np.log(_SHORTEST_SHARE)
+    at_start, at_horizon = np.hsplit(survival(horizon * np.array([_SHORTEST_SHARE, 1.0])), 2)
+    above, below = at_start - levels, at_horizon - levels
+    at_once, never = above < 0, below >= 0
+    for _ in range(_MOST_HALVINGS):
+        unsettled = (above - below > closeness * np.minimum(levels, 1 - levels)) | (
+            high - low > _WIDEST_BRACKET
+        )
+        unsettled &= ~(at_once | never)
+        if not unsettled.any():
+            break
+        middle = (low + high) / 2
+        excess = survival(horizon * np.exp(middle)) - levels
+        later, sooner = unsettled & (excess >= 0), unsettled & (excess < 0)
+        low, above = np.where(later, middle, low), np.where(later, excess, above)
+        high, below = np.where(sooner, middle, high), np.where(sooner, excess, below)
+    share = np.divide(above, above - below, out=np.zeros_like(low), where=~(at_once | never))
+    return np.select([at_once, never], [0.0, np.inf], horizon * np.exp(low + share * (high - low)))
 
 
 def restricted_mean(survival: Callable[[Floats], Floats], horizon: Floats) -> Floats:
     """The area under survival up to `horizon`. Without one it is infinite wherever a rate may be zero."""
-    knots = np.minimum(time_to(survival, _KNOTS, horizon, steps=14), horizon)
+    knots = np.minimum(time_to(survival, _KNOTS, horizon, closeness=20), horizon)
     edges = np.hstack([np.zeros_like(horizon), knots, horizon])
     # Within a piece the nodes crowd towards its start, as a long tail needs.
     share = (_NODES + 1) / 2

@@ -48,7 +48,8 @@ def forecast_one(model: WearModel, givens: Givens, ages: Floats, values: Floats)
         start=fleet.start if "start" in givens.known else vague,
         rate=fleet.rate if "rate" in givens.known else vague,
     )
-    curve, belief, age = fleet.curve, Belief.as_new(fleet, (1, 1)), np.zeros((1, 1))
+    curve, belief = fleet.curve, Belief.as_new(fleet, (1, 1))
+    age: Floats = np.zeros((1, 1))
     for then, value in zip(ages.reshape(-1, 1, 1), values.reshape(-1, 1, 1), strict=True):
         belief = belief.after(curve.clock(then) - curve.clock(age))
         belief, age = belief.seeing(curve.level(value), fleet.noise.of_readings(curve, value)), then

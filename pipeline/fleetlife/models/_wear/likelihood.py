@@ -51,23 +51,24 @@ class Likelihood:
     def __init__(self, paths: Paths, margin: float) -> None:
         self.paths = paths
         self.count = float(paths.change_counts.sum())
-        self._path_count = float(np.count_nonzero(paths.change_counts))
+        self._path_count = paths.read_again
         self._least_gauge = (FINEST_SHARE * margin) ** 2
         self._changes: Changes | None = None
+        self._counted = np.flatnonzero(paths.counts)
 
     def at(self, point: Point) -> Fit:
         """With the size of the noise, and the mean and spread of rates, at their best."""
         paths, curve = self.paths, point.curve
         if self._changes is None or self._changes.curve != curve:
             self._changes = Changes(paths, curve)
-        path_ticks = self._changes.ticks @ paths.counts / self._path_count
+        path_ticks = self._changes.ticks.take(self._counted).sum() / self._path_count
         unit_noise = Noise(0.0 if point.mix is None else np.exp(point.mix) / path_ticks, 1.0, point.relative)
         solution = self._changes.solve(unit_noise)
         least = self._least_gauge / (1 + unit_noise.diffusion * path_ticks)
         size, deviance = self._over_rates(solution, least)
-        deviance += np.log(solution.pivots[paths.counts]).sum() + self._penalty(point)
+        deviance += np.log(solution.pivots.take(self._counted)).sum() + self._penalty(point)
         if curve.bends == "value":
-            deviance += 2 * curve.exponent * np.log(curve.share(paths.value[paths.counts])).sum()
+            deviance += 2 * curve.exponent * np.log(curve.share(paths.value.take(self._counted))).sum()
         noise = Noise(float(size * unit_noise.diffusion), float(size), point.relative)
         return Fit(float(deviance), noise, size / solution.information.mean())
 
@@ -75,10 +76,10 @@ class Likelihood:
         informed = solution.information > 0
         rate, error = solution.own_rate[informed], 1 / solution.information[informed]
         within, freedom = solution.squares.sum() + least * self.count, self.count - len(rate)
-        # `between` is the variance of rates over that of the noise. With two readings a unit, no data parts them.
+        # `between` is the variance of rates over that of the noise. Paths of two readings confound them.
         size = within / freedom if freedom else 0.0
         between = rate.var() / size if size else np.median(error)
-        for _ in range(3):
+        for _ in range(2):
             weight = 1 / (between + error)
             square = (rate - weight @ rate / weight.sum()) ** 2
             if size and len(rate) > 1:
@@ -105,7 +106,7 @@ class Likelihood:
             point = replace(
                 point, mix=self._least(lambda mix: replace(start, mix=mix), _MIX_RANGE, tolerance=0.5)
             )
-        return self.refine(point, fit_exponent) if fit_exponent else point
+        return self.refine(point, fit_exponent)
 
     def _least(
         self, point_at: Callable[[float], Point], bounds: tuple[float, float], tolerance: float

@@ -47,6 +47,11 @@ class Paths:
     def change_counts(self) -> Floats:
         return self.total(self.counts.astype(float))
 
+    @property
+    def read_again(self) -> int:
+        """How many paths hold any evidence of wear."""
+        return int(np.count_nonzero(self.change_counts))
+
     def __len__(self) -> int:
         return len(self.first)
 
@@ -63,7 +68,7 @@ class Paths:
 
     def after_any(self, marked: Bools) -> Bools:
         """The readings that come after a marked one of their path."""
-        before = np.cumsum(marked) - marked
+        before: Ints = np.cumsum(marked) - marked
         return before > self.each(before[self.first])
 
     def before_any(self, marked: Bools) -> Bools:
@@ -97,7 +102,7 @@ class Paths:
         """About that many readings, from paths that are spread evenly from the slowest to the fastest."""
         if len(self.age) <= readings:
             return self
-        useful = self.select(self.each(self.sizes > 1))
+        useful = self.select(self.each(self.change_counts > 0))
         count = len(useful)
         wanted = min(count, max(least_paths, count * readings // len(useful.age)))
         picked = (2 * np.arange(wanted) + 1) * count // (2 * wanted)

@@ -14,7 +14,7 @@ _NORMAL_MAD = 1.4826
 def pool(estimate: Floats, variance: Floats, plausible: float) -> Spread:
     """Averages over every spread that the estimates allow, so that few units give a wide one.
 
-    The prior is half-normal, about as wide as `plausible` or the scatter seen. It is all there is for one unit.
+    The prior is half-normal, about as wide as `plausible` or the scatter seen. One unit leaves it so.
     """
     weight = 1 / (variance + np.median(variance) + estimate.var())
     scatter = np.average((estimate - np.average(estimate, weights=weight)) ** 2, weights=weight)

@@ -41,7 +41,9 @@ def forecast_units(model: WearModel, limits: Limits, paths: Paths, count: int, a
             belief = _placed(_updated(model, fleet, paths, apart), unit, belief)
         return Track(fleet.curve, _widened(belief, model.widening**2), age)
 
-    return Forecast(track(model.fleet), limits, model.family.monotone, model.rebent and track(model.rebent))
+    return Forecast(
+        track(model.fleet), limits, model.family.monotone, track(model.rebent) if model.rebent else None
+    )
 
 
 def _placed(read: Belief, unit: Ints, unread: Belief) -> Belief:

@@ -12,9 +12,6 @@ from fleetlife.models._wear.forecast import Forecast, Track, time_to
 from fleetlife.models._wear.limits import Limits
 from fleetlife.models._wear.model import FINEST_SHARE, Fleet, Noise, Spread
 
-# Enough halvings to find a time to about a part in 400.
-_STEPS = 13
-
 
 @dataclass(frozen=True)
 class Tracker:
@@ -55,4 +52,4 @@ class Tracker:
         column = np.arange(len(self.belief.level))[:, None]
         track = Track(self.fleet.curve, self.belief.take(column), np.zeros(column.shape))
         forecast = Forecast(track, Limits(upper=1.0), self.monotone)
-        return time_to(forecast.survival, [1 - risk], np.full(column.shape, horizon), _STEPS)[:, 0]
+        return time_to(forecast.survival, [1 - risk], np.full(column.shape, horizon))[:, 0]
