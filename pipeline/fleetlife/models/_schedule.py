@@ -9,8 +9,6 @@ import numpy as np
 
 from fleetlife.models._arrays import Bools, Floats
 
-# A smoothed rate below this share of the unit's long-term average is taken for noise or a passing lull.
-LEAST_SHARE_OF_AVERAGE = 0.25
 _LEAST_GAPS, _MOST_GAPS, _MOST_OF_LIFE = 0.25, 4.0, 0.25
 
 
@@ -18,7 +16,7 @@ class RateLine(NamedTuple):
     """The forecast wear rate after a time t: (rate + slope · t) times the index of the season then."""
 
     rate: Floats
-    slope: Floats
+    slope: Floats  # never negative
     indices: Floats  # (units, seasons)
     averaged: Bools  # the long-term average stands in for the smoothed rate
 
@@ -31,13 +29,6 @@ class Calendar(NamedTuple):
         return line.indices[
             np.arange(len(self.season)), np.floor(self.season).astype(int) % line.indices.shape[1]
         ]
-
-
-def rate_line(rate: Floats, trend: Floats, average: Floats, indices: Floats) -> RateLine:
-    """A falling trend is not carried forward: it would put off a wearing unit's maintenance for ever."""
-    averaged = (average > 0) & (rate < LEAST_SHARE_OF_AVERAGE * average)
-    rate = np.where(averaged, average, rate)
-    return RateLine(rate, np.maximum(trend, 0) * (~averaged & (rate > 0)), indices, averaged)
 
 
 def time_to_wear(margin: Floats, line: RateLine, calendar: Calendar) -> Floats:

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
-from fleetlife.models._schedule import RateLine, rate_line
+from fleetlife.models._schedule import RateLine
 from fleetlife.models._smoothing.recursions import (
     GivenWeights,
     Rates,
     State,
-    Trace,
     Weights,
     advance,
     grid,
@@ -21,8 +20,9 @@ from fleetlife.models._smoothing.seasons import Intervals, exposure, find_season
 
 _CHOICES = (0.02, 0.08, 0.2, 0.45, 0.8), (0.0, 0.1, 0.5), (0.0, 0.05, 0.15)
 # Never more than a few gaps, or a fast unit in an even fleet would be slow to show.
-_START_GAPS = (0.0, 0.7, 3.0)
-_FITTED_RATES = 4000
+_TRUST_GAPS = np.array([0.0, 0.5, 1.0, 2.0, 4.0])
+_LEAST_SHARE_OF_AVERAGE = 0.25
+_FITTED_RATES = 3000
 # Weights are judged by the wear that they foretell over this share of a path.
 _LOOKAHEAD = 1 / 3
 
@@ -38,8 +38,8 @@ class Smoothed(NamedTuple):
 @dataclass(frozen=True)
 class Smoother:
     gap: float  # the usual operating time between readings
-    rate: float  # the part's average, from which every path starts
-    start_gaps: float = 0.0  # that start counts as this many gaps of a path's own readings
+    rate: float  # the part's average
+    trust_gaps: float = 0.0  # after this many gaps, a path's own rate counts as much as the part's
     level_weight: float = 0.0
     trend_weight: float = 0.0
     season_weight: float = 0.0
@@ -63,17 +63,17 @@ class Smoother:
         span = gaps * (shares @ np.array(self.indices))
         before = history or _history_before(wear, gaps, span)
         after = History(before.gained + wear.gained, before.span + span, gaps)
-        # Until the fitted weight takes over, the level is the running average of the start and the rates.
-        least_gain = (span / (after.span + self.start_gaps))[:, None]
+        # Until the fitted weight takes over, the level is the running average of the rates.
+        least_gain = span / after.span
         ahead = (gaps + before.last_gap) / 2
         return Rates(wear.path, wear.gained / gaps, ahead, span, least_gain, shares), after
 
     def line(self, state: State, history: "History") -> RateLine:
-        """The forecast from the last reading, which lies half an interval after the level's own time."""
-        level, trend = state.level[:, 0], state.trend[:, 0]
-        average = np.divide(history.gained, history.span, out=level.copy(), where=history.span > 0)
-        now = level + trend * history.last_gap / 2
-        return rate_line(now / self.gap, trend / self.gap**2, average / self.gap, state.indices[:, :, 0])
+        """The forecast from each path's last reading."""
+        rate, slope, averaged = _line(
+            state.level[:, 0], state.trend[:, 0], history, self.rate * self.gap, self.trust_gaps
+        )
+        return RateLine(rate / self.gap, slope / self.gap**2, state.indices[:, :, 0], averaged)
 
     def read(self, state: State, history: "History", wear: Intervals) -> tuple[State, "History"]:
         """After one more interval on each path. Indices stay the part's: later rates may be negative."""
@@ -103,6 +103,23 @@ class History(NamedTuple):
 
     def take(self, rows: Ints | Bools) -> "History":
         return self._make(column[rows] for column in self)
+
+
+def _line(
+    level: Floats, trend: Floats, history: History, part_rate: float, trust_gaps: Floats | float
+) -> tuple[Floats, Floats, Bools]:
+    """The rate and slope to forecast with, per usual gap, and where the long-term average stands in."""
+    span = np.maximum(history.span, 1e-100)
+    average = history.gained / span
+    # The level belongs to the middle of the last interval.
+    now = level + trend * (history.last_gap / 2)
+    # A dip is taken for noise or a lull, and a falling trend is not carried forward: either would put off a
+    # wearing unit's maintenance for ever.
+    averaged = (average > 0) & (now < _LEAST_SHARE_OF_AVERAGE * average)
+    # Gauge noise in a rate falls with the square of the time watched, and so does the part's say.
+    borrowed = trust_gaps**2 / (trust_gaps**2 + span**2)
+    rate = (1 - borrowed) * np.where(averaged, average, now) + borrowed * part_rate
+    return rate, np.maximum(trend, 0) * (~averaged & (rate > 0)), averaged
 
 
 def _history_before(wear: Intervals, gaps: Floats, span: Floats) -> History:
@@ -146,26 +163,29 @@ def _sample(wear: Intervals) -> Intervals:
 
 def _with_line_weights(smoother: Smoother, wear: Intervals, axes: list[Floats]) -> Smoother:
     """One-step errors would reward chasing gauge noise, so forecasts are judged further ahead."""
-    level, trend, start_gaps = grid(*axes, np.array(_START_GAPS))
+    levels, trends = grid(*axes)
     rates, history = smoother.rates(wear)
-    gaps, number = history.last_gap, wear.numbers()
-    plain = rates._replace(
-        rate=wear.gained / rates.span,
-        least_gain=rates.span[:, None] / (history.span[:, None] + start_gaps),
-        exposure=np.ones((len(gaps), 1)),
-    )
+    number = wear.numbers()
+    plain = rates._replace(rate=wear.gained / rates.span, exposure=np.ones((len(number), 1)))
     start = replace(smoother, indices=(1.0,)).start(number[-1] + 1)
-    trace = smooth(plain, start, Weights(level, trend, np.zeros((1, 1))))
-    best = _lookahead_error(trace, history, number).argmin()
+    trace = smooth(plain, start, Weights(levels, trends, np.zeros((1, 1))))
+    columns = History(*(column[:, None] for column in history))
+
+    def best(level: Floats, trend: Floats, trust_gaps: Floats | float) -> int:
+        line = _line(level, trend, columns, smoother.rate * smoother.gap, trust_gaps)
+        return int(_lookahead_error(*line[:2], history, number).argmin())
+
+    weights = best(trace.level, trace.trend, 0.0)
+    trust = best(trace.level[:, [weights]], trace.trend[:, [weights]], _TRUST_GAPS)
     return replace(
         smoother,
-        level_weight=float(level[0, best]),
-        trend_weight=float(trend[0, best]),
-        start_gaps=float(start_gaps[0, best]),
+        level_weight=float(levels[0, weights]),
+        trend_weight=float(trends[0, weights]),
+        trust_gaps=float(_TRUST_GAPS[trust]),
     )
 
 
-def _lookahead_error(trace: Trace, history: History, number: Ints) -> Floats:
+def _lookahead_error(rate: Floats, slope: Floats, history: History, number: Ints) -> Floats:
     sizes = np.bincount(number)
     reach = np.ceil(_LOOKAHEAD * sizes).astype(int)[number]
     later = np.minimum(np.arange(len(number)) + reach, (np.cumsum(sizes) - 1)[number])
@@ -173,9 +193,7 @@ def _lookahead_error(trace: Trace, history: History, number: Ints) -> Floats:
         (total[later] - total)[:, None]
         for total in (history.gained, history.span, np.cumsum(history.last_gap))
     )
-    now = trace.level + trace.trend * (history.last_gap[:, None] / 2)
-    line = rate_line(now, trace.trend, (history.gained / history.span)[:, None], np.ones((1, 1)))
-    error = (line.rate + line.slope * (time / 2)) * span - gained
+    error = (rate + slope * (time / 2)) * span - gained
     # Rounded, so that the last bits cannot choose among weights that all fit exactly.
     return np.round(np.einsum("nc,nc->c", error, error) / (np.square(gained).sum() or 1.0), 10)
 

@@ -51,7 +51,7 @@ class Rates(NamedTuple):
     rate: Floats
     ahead: Floats  # the time since the previous rate, which the trend is carried over
     span: Floats  # the time that the rate stands for, which scales its weight
-    least_gain: Floats  # a floor under the level's weight, to forget a borrowed start; (rows, 1 or sets)
+    least_gain: Floats  # a floor under the level's weight, which makes it a running average at first
     exposure: Floats  # (rows, seasons): the share of the span in each season
 
     def take(self, rows: Ints | Bools | slice) -> "Rates":
@@ -75,15 +75,16 @@ def grid(*axes: Floats) -> list[Floats]:
 
 def advance(state: State, seen: Rates, weights: Weights) -> tuple[State, Floats]:
     """Each series' state after one more rate, and the forecast that was made of that rate."""
-    ahead, span = seen.ahead[:, None], seen.span[:, None]
+    ahead, span, least_gain = seen.ahead[:, None], seen.span[:, None], seen.least_gain[:, None]
     seasonal = seen.exposure.shape[1] > 1
     factor = np.einsum("ns,nsc->nc", seen.exposure, state.indices) if seasonal else 1.0
     expected = state.level + state.trend * ahead
     adjusted = seen.rate[:, None] / factor
     gain = _scaled(weights.level, span)
     surprise = adjusted - expected
-    level = expected + np.maximum(gain, seen.least_gain) * surprise
-    trend = state.trend + _scaled(weights.trend, span) * gain / ahead * surprise
+    level = expected + np.maximum(gain, least_gain) * surprise
+    # While the level is still settling, a surprise says little about the trend.
+    trend = state.trend + _scaled(weights.trend, span) * gain * ((1 - least_gain) / ahead) * surprise
     indices = state.indices
     if seasonal and weights.season.any():
         ratio = np.divide(adjusted, level, out=np.ones_like(level), where=level > 0)
@@ -94,7 +95,9 @@ def advance(state: State, seen: Rates, weights: Weights) -> tuple[State, Floats]
 
 def _scaled(weight: Floats, span: Floats) -> Floats:
     """Over two gaps the old state fades as it would in two steps."""
-    return weight if (span == 1).all() else 1 - (1 - weight) ** span
+    if (span == 1).all():
+        return weight
+    return 1 - np.exp(span * np.log(np.maximum(1 - weight, 1e-300)))
 
 
 def smooth(rates: Rates, start: State, weights: Weights) -> Trace:
@@ -107,7 +110,7 @@ def smooth(rates: Rates, start: State, weights: Weights) -> Trace:
     sets = max(weight.shape[1] for weight in weights)
     final = State(*(np.array(np.broadcast_to(part, (*part.shape[:-1], sets))) for part in start))
     state, first = final.take(order), first[order]
-    weights = Weights(*(np.broadcast_to(w, (len(order), w.shape[1]))[order] for w in weights))
+    weights = Weights(*(weight[order] if len(weight) > 1 else weight for weight in weights))
     forecast, level, trend = np.empty((3, len(rates.series), sets))
     for step, (count, left) in enumerate(pairwise(running)):
         rows = first[:count] + step

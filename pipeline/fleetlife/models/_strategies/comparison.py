@@ -30,8 +30,8 @@ STRATEGIES = RUN_TO_FAILURE, FIXED_AGE, PERIODIC, ADAPTIVE = (
 CLEAR_ERRORS = 2.0
 
 _AGES = np.array([np.inf, *np.geomspace(2.0, 0.05, 40)])  # in usual lives
-_PERIODS = np.array([0.6, 0.4, 0.28, 0.2, 0.14, 0.1, 0.06, 0.03])  # in the shortest usual life
-_RISKS = np.array([0.03, 0.01, 0.003, 0.0005])
+_PERIODS = np.array([0.6, 0.4, 0.28, 0.2, 0.14, 0.1, 0.06])  # in the shortest usual life
+_RISKS = np.array([0.03, 0.01, 0.002, 0.0003])
 _THRESHOLDS = np.array([0.95, 0.9, 0.85, 0.8, 0.7, 0.6, 0.5, 0.35])
 # The shares of the replications that the whole grid, and then its best few, are tried on.
 _SCREENING_SHARE, _FINAL_SHARE, _FINALISTS = 0.08, 0.5, 3
@@ -87,12 +87,10 @@ class _Group:
         return {name: _joined(outcomes) for name, outcomes in batches.items()}
 
     def _planners(self, strategy: str, choices: Choices, replications: int) -> Iterator[Planner]:
-        spacing, terms = choices.spacing.repeat(replications), self._terms
+        spacing, gamma = choices.spacing.repeat(replications), self._terms.gamma
         for number, level in enumerate(choices.levels.repeat(replications, axis=1)):
             if strategy == ADAPTIVE:
-                yield Adaptive(
-                    self._wear[number], self._smoothers[number], spacing, level, terms.gamma, terms.admin_time
-                )
+                yield Adaptive(self._wear[number], self._smoothers[number], spacing, level, gamma)
             else:
                 yield Periodic(spacing, level) if strategy == PERIODIC else ByAge(level)
 
@@ -140,10 +138,13 @@ class _Group:
 
 
 def _with_neighbours(best: Choices, mixed: Choices) -> Choices:
-    """A short screening sees few failures and so favours bold thresholds. More careful ones join its best."""
-    careful = best.levels[:, :1] - np.array([0.05, 0.12])
-    spacing = np.concatenate([best.spacing, mixed.spacing, best.spacing[:1].repeat(2)])
-    return Choices(spacing, np.hstack([best.levels, mixed.levels, careful.round(2)]))
+    """A short screening sees few failures and so favours bold settings. More careful ones join its best."""
+    careful = (best.levels[:, :1] - np.array([0.05, 0.12])).round(2)
+    spacing = best.spacing[0] * np.array([1, 1, 0.6])
+    return Choices(
+        two_digits(np.concatenate([best.spacing, mixed.spacing, spacing])),
+        np.hstack([best.levels, mixed.levels, careful, best.levels[:, :1]]),
+    )
 
 
 def _batches(replications: int) -> list[int]:

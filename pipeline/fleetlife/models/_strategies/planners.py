@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy.special import expit, ndtri
 
 from fleetlife.models import _schedule as rules
 from fleetlife.models._arrays import Floats, Ints
@@ -17,14 +18,15 @@ from fleetlife.models._smoothing.seasons import SEASONS, Intervals, in_seasons
 from fleetlife.models._strategies.elements import Wear, draw_lives
 from fleetlife.models._wear.belief import Belief
 from fleetlife.models._wear.families import Curve
-from fleetlife.models._wear.forecast import Forecast, Track, time_to
+from fleetlife.models._wear.forecast import Forecast, Track
 from fleetlife.models._wear.limits import Limits
 from fleetlife.models._wear.model import FINEST_SHARE, Fleet, Noise, Spread
 
 # The adaptive strategy's bounds on the inspection interval, as shares of the element's usual life.
 _INTERVAL_SHARES = np.array([0.02, 1.0])
-# Enough halvings to find a time to about 2%.
-_HALVINGS = 10
+# Survival is evaluated at shares of the expected time to the limit, crowded towards both ends.
+_LOG_ODDS = np.linspace(-4.5, 3.5, 11)
+_LEAST_RATE = 0.1
 _TRAINING_LIVES, _TRAINING_READINGS, _TRAINING_YEARS = 200, 8, 5
 
 
@@ -82,11 +84,9 @@ class Periodic:
 class Adaptive:
     """The pipeline's own smoother, wear forecast and scheduling rules, fed with simulated readings."""
 
-    def __init__(
-        self, wear: Wear, smoother: Smoother, risk: Floats, threshold: Floats, gamma: float, admin_time: float
-    ) -> None:
+    def __init__(self, wear: Wear, smoother: Smoother, risk: Floats, threshold: Floats, gamma: float) -> None:
         self._wear, self._smoother, self._risk, self._threshold = wear, smoother, risk, threshold
-        self._gamma, self._admin_time, self._intervals = gamma, admin_time, interval_range(wear.scale)
+        self._gamma, self._intervals = gamma, interval_range(wear.scale)
         noise = Noise(wear.shape**2, max(wear.gauge_noise, FINEST_SHARE) ** 2)
         curve = Curve(exponent=wear.exponent, span=wear.scale)
         self._fleet = Fleet(curve, noise, Spread(0.0, 0.0), Spread(1.0, wear.rate_spread**2))
@@ -124,18 +124,11 @@ class Adaptive:
 
     def _by_risk(self, lanes: Ints) -> Plan:
         """From the last reading: the gamma residual life, which caps maintenance, and the inspection."""
-        column, (least, most) = lanes[:, None], self._intervals
+        column = lanes[:, None]
         track = Track(self._fleet.curve, self._belief.take(column), self._age[column])
         forecast = Forecast(track, Limits(upper=1.0), self._wear.monotone)
-        reach, risk = np.full(column.shape, most), self._risk[column]
-        to_risk = time_to(lambda ahead: forecast.survival(ahead) + risk, [1.0], reach, _HALVINGS)
-        inspection = rules.next_inspection(to_risk, least, most)
-        # A gamma residual life beyond this is revised by the next reading before any work is ordered.
-        ordering = inspection + self._admin_time
-        service = np.full(column.shape, np.inf)
-        if (soon := forecast.survival(ordering)[:, 0] < self._gamma).any():
-            service[soon] = time_to(forecast.take(soon).survival, [self._gamma], ordering[soon], _HALVINGS)
-        return Plan(service[:, 0], inspection[:, 0])
+        gamma_life, to_risk = times_to_survival(forecast, self._gamma, 1 - self._risk[column])
+        return Plan(gamma_life, rules.next_inspection(to_risk, *self._intervals))
 
     def _plan(self, lanes: Ints, now: Floats, by_risk: Plan) -> Plan:
         line = self._smoother.line(self._state.take(lanes), self._history.take(lanes))
@@ -144,6 +137,27 @@ class Adaptive:
         by_wear = rules.time_to_wear(self._threshold[lanes] - self._reading[lanes], line, calendar)
         age = self._age[lanes]
         return Plan(age + np.minimum(by_wear, by_risk.service), age + by_risk.inspection)
+
+
+def times_to_survival(forecast: Forecast, *chances: Floats | float) -> list[Floats]:
+    """When survival falls to each chance, interpolated from one evaluation: bisection would take a dozen."""
+    track, belief = forecast.track, forecast.track.belief
+    # In turns of the clock; a unit that seems to stand still is looked at over a few usual lives.
+    expected = np.maximum(1 - belief.level, 1e-6) / np.maximum(belief.rate, _LEAST_RATE)
+
+    def ahead(log_odds: Floats) -> Floats:
+        clock = track.curve.clock(track.age) + expected * expit(log_odds)
+        return np.maximum(track.curve.span * clock ** (1 / track.curve.exponent) - track.age, 0)
+
+    scores = ndtri(np.clip(forecast.survival(ahead(_LOG_ODDS)), 1e-15, 1 - 1e-15))
+    times = []
+    for chance in chances:
+        wanted = ndtri(chance)
+        after = np.clip((scores > wanted).sum(axis=1, keepdims=True), 1, len(_LOG_ODDS) - 1)
+        high, low = (np.take_along_axis(scores, at, axis=1) for at in (after - 1, after))
+        share = np.clip((high - wanted) / np.maximum(high - low, 1e-12), 0, 1)
+        times.append(ahead(_LOG_ODDS[after - 1] + share * (_LOG_ODDS[1] - _LOG_ODDS[0]))[:, 0])
+    return times
 
 
 def train_smoother(wear: Wear, rng: np.random.Generator) -> Smoother:

@@ -11,7 +11,7 @@ from fleetlife.models._strategies.elements import Element, Lives, Wear, draw_liv
 from fleetlife.models._strategies.planners import Plan, Planner
 
 # In usual lives of the longest-lived element. The warm-up is not counted.
-_WARM_UP, _COUNTED = 1.0, 4.0
+_WARM_UP, _COUNTED = 1.0, 3.0
 # A replication that needs more lives than this meets its first ones again.
 _MOST_LIVES = 32
 _NOISE_DRAWS = 37

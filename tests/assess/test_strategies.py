@@ -1,0 +1,123 @@
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from scipy import integrate, optimize, stats
+
+from fleetlife import FleetlifeError
+from fleetlife._core.tasks import no_progress
+from fleetlife._settings.load import parse
+from fleetlife._settings.project import Settings
+from fleetlife.assess._strategies import assess_strategies
+from fleetlife.assess._strategy_elements import build_elements
+from fleetlife.fit._part import fit_part
+from fleetlife.fit._wear_paths import wear_paths
+from fleetlife.models._strategies.comparison import Scored, recommended
+from fleetlife.models._strategies.figures import Figures
+from tests.support import part_data
+
+PUMP = {"pump": {"scale": 1000, "shape": 0.2, "rate_spread": 0.2}}
+
+
+def settings(elements=PUMP, top=None, **keys):
+    costs = {"inspection_cost": 5, "planned_cost": 100, "failure_cost": 1000, "replications": 200}
+    return parse(Settings, {"strategies": costs | {"elements": elements} | keys} | (top or {}), "test")
+
+
+def compared(own, models=None):
+    findings = assess_strategies(own, models or {}, no_progress)
+    return findings.summary, findings.tables["strategies"].set_index("strategy")
+
+
+@pytest.fixture(scope="module")
+def models():
+    rng, ages = np.random.default_rng(0), np.arange(0.0, 801, 50)
+    wear = rng.normal(1, 0.1, (60, 1)) * (ages / 1000) ** 2 + rng.normal(0, 0.005, (60, len(ages)))
+    readings = {
+        "unit": np.arange(60).repeat(len(ages)),
+        "age": np.tile(ages, 60),
+        "value": 50 - 10 * wear.ravel(),
+    }
+    parts = [
+        part_data(None, readings, {"nominal": [50.0], "lower_limit": [40.0]}, name="worn"),
+        part_data({"age": 2000 * rng.weibull(4, 200)}, name="aged"),
+    ]
+    return {part.name: fit_part(part, wear_paths(part), Settings()) for part in parts}
+
+
+def test_cheap_inspections_win_and_the_advice_is_valid_settings():
+    summary, table = compared(settings(admin_time=20, top={"usage_per_day": 4}))
+    assert summary["recommended_strategy"] == "adaptive"
+    assert list(table["cost_rate"]) == sorted(table["cost_rate"], reverse=True)
+    advice = parse(Settings, yaml.safe_load(summary["strategy_params"]), "advice").for_part("pump")
+    assert advice.lead_time_days == 5
+    assert f"{advice.maintenance_threshold:.0%} wear" in table.at["adaptive", "settings"]
+
+
+def test_with_dear_inspections_the_tuned_age_is_near_the_theoretical_best():
+    summary, table = compared(settings({"pump": {"scale": 1000, "shape": 0.2}}, inspection_cost=500))
+    law = stats.invgauss(0.04, scale=25_000)
+    best = optimize.minimize_scalar(
+        lambda age: (100 + 900 * law.cdf(age)) / integrate.quad(law.sf, 0, age)[0], bounds=(300, 1000)
+    )
+    assert summary["recommended_strategy"] == "fixed_age"
+    assert "Adaptive inspection does not win" in summary["strategy_verdict"]
+    assert table.at["fixed_age", "cost_rate"] == pytest.approx(best.fun, rel=0.08)
+
+
+def test_nothing_pays_where_a_failure_costs_no_more_than_a_service():
+    summary, _ = compared(settings(failure_cost=100, replications=60))
+    assert yaml.safe_load(summary["strategy_params"]) == {"parts": {"pump": {"serviced": False}}}
+
+
+@pytest.mark.parametrize(("saving", "expected"), [(0.05, "fixed_age"), (0.5, "adaptive")])
+def test_a_saving_within_the_error_leaves_the_simpler_strategy(saving, expected):
+    costs = {"fixed_age": np.full(100, 10.0), "adaptive": 10 - saving + np.resize([1.0, -1.0], 100)}
+    assert recommended({name: Scored({}, Figures(*[cost] * 6)) for name, cost in costs.items()}) == expected
+
+
+def test_results_repeat_and_do_not_depend_on_the_time_unit():
+    in_hours, in_thousands = (
+        compared(settings({"a": {"scale": scale, "shape": 0.2}}, replications=20))[1] for scale in (1000, 1)
+    )
+    pd.testing.assert_series_equal(in_hours["cost_rate"] * 1000, in_thousands["cost_rate"], rtol=1e-6)
+
+
+def test_a_fitted_wear_model_becomes_an_element(models):
+    own = settings({"worn": None}, top={"parts": {"worn": {"failure_cost": 77}}})
+    (element,), notes, _ = build_elements(own.strategies, own, models)
+    wear = element.life
+    assert (wear.scale, wear.exponent) == pytest.approx((1000, 2), rel=0.04)
+    assert (wear.rate_spread, wear.gauge_noise) == pytest.approx((0.1, 0.005), rel=0.25)
+    assert (element.planned_cost, element.failure_cost) == (100, 77)
+    assert "other causes of failure are left out" in notes[0].text
+
+
+def test_a_life_law_alone_cannot_be_inspected(models):
+    summary, table = compared(settings({"aged": None}), models)
+    assert list(table.index) == ["run_to_failure", "fixed_age"]
+    assert "inspections were not compared" in summary["strategy_verdict"]
+    mean = models["aged"].life.law.mean_residual_life(0)
+    assert table.at["run_to_failure", "time_between_failures"] == pytest.approx(mean, rel=0.04)
+
+
+def test_by_default_every_fitted_part_is_an_element(models):
+    _, table = compared(settings({}, replications=40), models)
+    assert "worn at" in table.at["adaptive", "settings"]
+    assert "aged at" in table.at["adaptive", "settings"]
+
+
+@pytest.mark.parametrize(
+    ("elements", "keys", "cure"),
+    [
+        ({"worm": None}, {}, "Did you mean 'worn'"),
+        ({"a": {"scale": 5}}, {}, "also needs a `shape`"),
+        ({"worn": {"trend": 1}}, {}, "also needs `scale`"),
+        ({"a": {"scale": 5, "shape": 0.1, "season_swing": 0.5}}, {}, "usage_per_day"),
+        (PUMP | {"b": {"scale": 1, "shape": 0.1}}, {}, "too far apart"),
+        (PUMP, {"failure_cost": None}, "pump has no `failure_cost`"),
+    ],
+)
+def test_refusals_name_the_cure(models, elements, keys, cure):
+    with pytest.raises(FleetlifeError, match=cure):
+        compared(settings(elements, **keys), models)
