@@ -13,7 +13,7 @@ from fleetlife.models._arrays import Floats
 
 SERIES, LENGTH, SEASON, HELD_OUT = 10_000, 40, 4, 4
 # statsmodels would need over ten minutes for all of them.
-PEER_SERIES = 300
+PEER_SERIES = 150
 # The standard deviation, per step, of the level's, the trend's and the season's own wandering.
 KINDS = {
     "fixed trend and season": (0.0, 0.0, 0.0),

@@ -115,6 +115,7 @@ def test_by_default_every_fitted_part_is_an_element(models):
         ({"worn": {"trend": 1}}, {}, "also needs `scale`"),
         ({"a": {"scale": 5, "shape": 0.1, "season_swing": 0.5}}, {}, "usage_per_day"),
         (PUMP | {"b": {"scale": 1, "shape": 0.1}}, {}, "too far apart"),
+        ({"a": {"scale": 5, "shape": 1, "trend": -0.7}}, {}, "differ too widely"),
         (PUMP, {"failure_cost": None}, "pump has no `failure_cost`"),
     ],
 )

@@ -23,6 +23,8 @@ _GAUGE_NOISE = 0.02
 _MOST_ELEMENTS = 20
 # The run time grows with this ratio between the lives of elements that are inspected together.
 _MOST_LIFE_RATIO = 50
+# Past this, a few lives of hundreds of usual ones would decide every average.
+_MOST_LOG_SPREAD = 1.3
 _SHAPES, _EXPONENTS = (0.01, 2.0), (0.2, 6.0)
 
 
@@ -56,7 +58,7 @@ def build_elements(
         raise FleetlifeError(
             f"The elements age in {found}. List those with one unit under `strategies.elements`."
         )
-    _check_alike(elements)
+    _check_simulable(elements)
     return elements, notes, next(iter(age_units), None)
 
 
@@ -79,7 +81,14 @@ def _cost(
     )
 
 
-def _check_alike(elements: list[Element]) -> None:
+def _check_simulable(elements: list[Element]) -> None:
+    for element in elements:
+        if isinstance(element.life, Wear) and element.life.log_life_spread > _MOST_LOG_SPREAD:
+            raise FleetlifeError(
+                f"The lives of {element.name} differ too widely to simulate. Leave it out of the "
+                "elements, or "
+                "give it a smaller `shape` or `rate_spread`, or a larger `trend`."
+            )
     lives = sorted((e.usual_life, e.name) for e in elements if isinstance(e.life, Wear))
     if lives and lives[-1][0] > _MOST_LIFE_RATIO * lives[0][0]:
         raise FleetlifeError(

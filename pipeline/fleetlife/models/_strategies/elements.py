@@ -28,6 +28,11 @@ class Wear:
     indices: tuple[float, ...] = (1.0,)  # mean 1
     year: float = 1.0  # in operating time
 
+    @property
+    def log_life_spread(self) -> float:
+        """Roughly the standard deviation of the logarithm of life."""
+        return float(np.sqrt(np.log1p(self.shape**2) + np.log1p(self.rate_spread**2))) / self.exponent
+
     @cached_property
     def _season_edges(self) -> tuple[Floats, Floats]:
         seasons = len(self.indices)
