@@ -55,7 +55,7 @@ class HealthFit:
     _health: PartHealth
     _model: HealthModel
 
-    method = "health index and gradient boosting"
+    method = "health index, kernel regression and gradient boosting"
 
     @property
     def horizon(self) -> float:

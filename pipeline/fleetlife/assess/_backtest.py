@@ -32,7 +32,7 @@ def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> Findin
     - predictions; failures (later failures and limit crossings)
     - held (the share of units that outlast gamma_residual_life_lower; it should be at least gamma);
       gamma_held (the same for gamma_residual_life)
-    - error (mean absolute), bias (above 0: too optimistic), window (lives are capped at this for both)
+    - error (mean absolute, over units that failed or were predicted to fail within `window`); window
     - before_maintenance (failures that came before the maintenance set at the last replay before them)
     - two_point_held, two_point_error, two_point_before_maintenance: for parts with limits
 
@@ -80,10 +80,10 @@ def predictions(past: PartData, units: pd.Index, settings: PartSettings, today: 
     # The whole log is cheap to fit, and a sample of it would widen the bounds.
     models = fit_part(replace(sample, operating=past.operating), paths, settings)
     table, _ = assess_units(sample, paths, models, settings, today)
-    table = table[(table["basis"] != "") & (table.get("past_limit", False) != np.True_)]
 
     def column(*names: str) -> pd.Series:
-        return table.reindex(columns=names).astype(float).min(axis=1)
+        present = [table[name].to_numpy(dtype=float) for name in names if name in table]
+        return pd.Series(np.fmin.reduce([np.full(len(table), np.nan), *present]), table.index)
 
     # The outcome is the next failure. A figure beyond the wear horizon claims at least the horizon.
     figures = {
@@ -94,7 +94,8 @@ def predictions(past: PartData, units: pd.Index, settings: PartSettings, today: 
         "horizon": column("health_horizon").fillna(np.inf),
     }
     figures["predicted"] = figures["predicted"].fillna(column("wear_horizon"))
-    found = table[["age", "count"]].assign(**figures).dropna(subset="lower")
+    spoken = (table["basis"] != "") & figures["lower"].notna() & (column("past_limit") != 1)
+    found = table[["age", "count"]].assign(**figures)[spoken]
     if paths.empty:
         return found.assign(two_point=np.nan, two_point_maintenance=np.nan)
     return found.join(two_point(paths, found["age"], settings.maintenance_threshold))

@@ -98,7 +98,6 @@ def _scores(rows: Rows) -> dict[str, float]:
         "held": _held(rows, "lower"),
         "gamma_held": _held(rows, "gamma"),
         "error": _mean(np.abs(predicted - actual), weight),
-        "bias": _mean(predicted - actual, weight),
         "window": float(window.max()),
         "before_maintenance": int(count[_too_late(rows, "maintenance")].sum()),
         "two_point_held": _held(rows, "two_point"),

@@ -26,9 +26,15 @@ def replay_moments(part: PartData, settings: PartSettings, number: int) -> list[
         dates = np.concatenate([table["date"].to_numpy() for table in tables])
         logged = np.unique(pd.unique(dates[~np.isnat(dates)]).astype("datetime64[D]"))
         return [pd.Timestamp(day) for day in np.unique(logged[(shares * (len(logged) - 1)).astype(int)])]
-    oldest = max(table.groupby("unit", observed=True)["age"].max().quantile(0.9) for table in tables)
+    oldest = max(_great_age(table) for table in tables)
     # The excess keeps a reading at this very age on the same side in any time unit.
     return [float(share * oldest * (1 + 1e-12)) for share in shares]
+
+
+def _great_age(table: pd.DataFrame) -> float:
+    """The age that a tenth of the units reach; the very oldest may be a stray."""
+    units = table.filter(["unit", "age", "count"]).groupby("unit", observed=True).max()
+    return float(np.quantile(units["age"], 0.9, weights=units.get("count"), method="inverted_cdf"))
 
 
 def known_at(part: PartData, moment: Moment, settings: PartSettings) -> PartData:

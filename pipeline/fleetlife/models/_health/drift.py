@@ -1,6 +1,6 @@
 """Each sensor's drift from the unit's own early level. A row depends only on its own life up to that row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -13,6 +13,8 @@ _EARLY_SPAN = 0.3
 _FLEET_READINGS = 1.0
 # A reading further out than this many standard deviations is a glitch, and is held there.
 _WILDEST = 8.0
+# A pattern counts if its variance is this many times that of the noise.
+_MOST_PATTERNS, _ABOVE_NOISE = 3, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,7 @@ class Drift:
     fleet_level: Floats  # by sensor
     loading: Floats  # the drift of a unit at its end of life
     precision: Floats  # 1 / the variance around that
+    patterns: Floats  # (pattern, sensor): the main ways in which sensors drift together
 
     @classmethod
     def fit(cls, life: Ints, age: Floats, sensors: Floats, wear: Floats) -> Self:
@@ -31,7 +34,9 @@ class Drift:
         drift = sensors - _baseline(life, age <= early_until, sensors, level)
         wear = np.where(np.isfinite(drift), wear[:, None], np.nan)
         loading = _mean(drift * wear) / np.maximum(_mean(wear**2), 1e-9)
-        return cls(early_until, level, loading, 1 / np.maximum(_mean((drift - loading * wear) ** 2), 1e-6))
+        precision = 1 / np.maximum(_mean((drift - loading * wear) ** 2), 1e-6)
+        model = cls(early_until, level, loading, precision, np.empty((0, len(level))))
+        return replace(model, patterns=_patterns(life, *model.of(life, age, sensors)[1:]))
 
     def of(self, life: Ints, age: Floats, sensors: Floats) -> tuple[Floats, Floats, Floats]:
         """The early level, the drift from it, and the share of all sensors' evidence that each row holds.
@@ -69,6 +74,17 @@ def _baseline(life: Ints, early: Bools, sensors: Floats, fleet_level: Floats) ->
     counts, goes_on = early[:, None] & np.isfinite(sensors), ~first_of_run(life) * 1.0
     total = _running_sum(np.where(counts, sensors - fleet_level, 0.0), goes_on)
     return fleet_level + total / (_running_sum(counts * 1.0, goes_on) + _FLEET_READINGS)
+
+
+def _patterns(life: Ints, drift: Floats, evidence: Floats) -> Floats:
+    """Principal components in units of noise. They tell one kind of fault from another."""
+    steps = (np.diff(drift, axis=0) ** 2)[life[1:] == life[:-1]]
+    noise = np.sqrt(np.maximum(_mean(steps) / 2, 1e-3))
+    variance, ways = np.linalg.eigh((drift / noise).T @ (drift / noise * evidence[:, None]) / evidence.sum())
+    main = np.flatnonzero(variance > _ABOVE_NOISE)[::-1][:_MOST_PATTERNS]
+    ways = ways[:, main].T
+    sign = np.sign(ways[np.arange(len(ways)), np.abs(ways).argmax(axis=1)])
+    return ways / noise * (sign / np.sqrt(variance[main]))[:, None]
 
 
 def _mean(values: Floats) -> Floats:

@@ -1,0 +1,95 @@
+import json
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fleetlife._core.results import LIFE_FIGURES
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._health import assess_health
+from fleetlife.assess._roster import build_roster
+from fleetlife.fit._health import PartHealth, fit_part_health
+from tests.sensor_fleet import long_form, sensor_fleet, stopped_early
+from tests.support import part_data
+
+READINGS, LOG = sensor_fleet(gap=12)
+FAILED = part_data(LOG, long_form(READINGS))
+RUNNING, TRUE = stopped_early(sensor_fleet(40, seed=2, gap=12)[0])
+LAST = RUNNING.groupby("unit", as_index=False)["age"].max().assign(event="running")
+SETTINGS = PartSettings(horizon=30)
+
+
+@pytest.fixture(scope="module")
+def model():
+    return fit_part_health(FAILED, SETTINGS)
+
+
+def outlook(model, log=LAST, readings=RUNNING):
+    part = part_data(log, None if readings is None else long_form(readings))
+    found = assess_health(part, build_roster(part, SETTINGS, date(2026, 1, 1)), model, SETTINGS)
+    return found.units.sort_index(key=lambda units: units.astype(int)), found.findings
+
+
+def test_the_stored_model_gives_the_very_same_figures(model):
+    stored = PartHealth.from_dict(json.loads(json.dumps(model.to_dict(), allow_nan=False)))
+    pd.testing.assert_frame_equal(outlook(stored)[0], outlook(model)[0], check_exact=True)
+
+
+def test_units_that_the_fit_never_saw(model):
+    units, findings = outlook(model)
+    mean, gamma, lower = (units[name] for name in LIFE_FIGURES)
+    assert np.abs(mean - TRUE).mean() < 12
+    assert ((lower <= gamma) & (gamma <= mean)).all()
+    assert units["failure_probability"][TRUE < 15].min() > 0.8
+    assert units["failure_probability"][TRUE > 70].max() < 0.2
+    assert units["health_horizon"].iloc[0] == pytest.approx(0.6 * LOG["age"].median())
+    assert any("Set `health_horizon`" in note.text for note in findings.notes)
+    directions = findings.tables["health_sensors"].set_index("sensor")["direction"]
+    assert list(directions[["heat", "flow", "fixed"]]) == ["rises", "falls", "constant"]
+
+
+def test_running_on_since_the_last_reading_uses_up_life(model):
+    before, after = (outlook(model, LAST.assign(age=LAST["age"] + run))[0] for run in (0, 10))
+    used = before["mean_residual_life"] - after["mean_residual_life"]
+    np.testing.assert_allclose(used[TRUE > 60], 10, atol=1)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"log": LAST.assign(age=LAST["age"] + 500)},
+        {"log": LAST.assign(age=LAST["age"] + 1, event="renewed")},
+        {"readings": None},
+    ],
+)
+def test_stale_readings_and_those_of_an_earlier_life_say_nothing(model, changes):
+    units, _ = outlook(model, **changes)
+    assert (units["basis"] == "").all()
+    assert units["mean_residual_life"].isna().all()
+    assert units["reason"].str.contains("no recent reading").all()
+
+
+def test_an_empty_roster(model):
+    assert outlook(model, LAST.assign(event="removed"))[0].empty
+
+
+def test_a_part_with_limits_or_no_readings_has_no_index():
+    limited = part_data(LOG, long_form(READINGS), {"parameter": ["heat"], "limit": [51.0]})
+    assert fit_part_health(limited, SETTINGS) is None
+    assert fit_part_health(part_data(LOG), SETTINGS) is None
+
+
+@pytest.mark.parametrize(
+    ("part", "status"),
+    [
+        (part_data(LOG[:3], long_form(READINGS)), "too_few_failures"),
+        (part_data(None, long_form(READINGS)), "too_few_failures"),
+        (part_data(LOG, long_form(READINGS[["unit", "age", "idle"]])), "no_signal"),
+    ],
+)
+def test_without_evidence_the_life_distribution_is_left_to_speak(part, status):
+    units, findings = outlook(PartHealth.from_dict(fit_part_health(part, SETTINGS).to_dict()))
+    assert findings.summary["health_status"] == status
+    assert findings.summary["health_reason"]
+    assert (units["basis"] == "").all()
