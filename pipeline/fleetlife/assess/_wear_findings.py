@@ -96,8 +96,8 @@ def _notes(views: Sequence[ParameterView], outlook: pd.DataFrame, settings: Part
     if doubtful := int(outlook["recheck"].sum()):
         yield Note("warning", f"The last reading of {counted(doubtful, 'unit')} is in doubt. Repeat it.")
     if (horizon := outlook["wear_horizon"].max()) > 0:
-        text = f"Wear is forecast {amount(horizon, settings.age_unit)} ahead, and its mean life is restricted to that."
-        yield Note("info", text)
+        reach = amount(horizon, settings.age_unit)
+        yield Note("info", f"Wear is forecast {reach} ahead, and its mean life is restricted to that.")
 
 
 def _most_urgent(views: Sequence[ParameterView], governing: Ints, outlook: pd.DataFrame) -> Ints:
@@ -180,9 +180,7 @@ def _band(
 def _fleet_view(name: str, rows: pd.DataFrame) -> Columns:
     paths = as_arrays(rows)
     picked = np.isin(paths.ranks(), np.linspace(0, len(paths) - 1, _FLEET_PATHS).round())
-    stride = paths.each(-(-paths.sizes // _FLEET_POINTS))
-    from_end = paths.each(paths.sizes - 1) - paths.position
-    keep = paths.each(picked) & ((from_end % stride == 0) | paths.is_first) & ~rows["wild"].to_numpy()
+    keep = paths.each(picked) & paths.spaced(_FLEET_POINTS) & ~rows["wild"].to_numpy()
     return {
         "parameter": name,
         "path": paths.label[keep],

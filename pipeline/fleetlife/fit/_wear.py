@@ -77,11 +77,6 @@ class PartWear:
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         return cls({name: ParameterWear.from_dict(wear) for name, wear in stored.items()})
 
-    @property
-    def model_names(self) -> dict[str, str]:
-        """As the `wear_model` setting takes them."""
-        return {name: wear.model.family.name for name, wear in self.parameters.items() if wear.model}
-
 
 def fit_part_wear(paths: pd.DataFrame, settings: WearSettings) -> PartWear:
     fitted = {}

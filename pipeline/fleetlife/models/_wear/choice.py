@@ -24,9 +24,9 @@ from fleetlife.models._wear.posterior import forecast_units
 DEFAULT = FAMILIES["wiener"]
 _SCORE_FREEDOM = 8  # long tails in the score keep one odd unit from deciding
 _FEW_PATHS, _MANY_PATHS = 20, 80
-_NEGLIGIBLE_SCORE = 0.03
+_NEGLIGIBLE_SCORE = 0.02
 _LEAST_STRAY = 0.2  # paths that end at their limit end on an overshoot, even under the true model
-_LEAST_HEAD = 4
+_LEAST_HEAD, _LONGEST_TRIED = 4, 50  # readings of a path
 _TRIAL_READINGS, _CHECK_READINGS = 3_000, 10_000
 _CHECK_CUTS = np.array([0.5, 0.25, 0.75])
 _NORMAL_90 = 1.2816
@@ -109,7 +109,8 @@ def _needs_diffusion(trials: dict[str, _Trial]) -> bool:
 
 
 def _is_close(shortfall: Floats) -> bool:
-    return bool(shortfall.sum() <= max(shortfall.std() * np.sqrt(len(shortfall)), 0.5))
+    count = len(shortfall)
+    return bool(shortfall.mean() <= max(shortfall.std() / np.sqrt(count), 0.5 / count, _NEGLIGIBLE_SCORE))
 
 
 def _later_readings(paths: Paths, share: Floats | float = 0.5) -> Bools:
@@ -122,6 +123,8 @@ def _later_readings(paths: Paths, share: Floats | float = 0.5) -> Bools:
 
 def _folds(paths: Paths) -> list[_Fold]:
     """Every other path is held out. A large fleet spares them whole, and needs only one fold."""
+    if not is_sampled(paths):
+        paths = paths.thinned(max(SEARCH_READINGS // len(paths), _LONGEST_TRIED))
     odd = paths.each(paths.ranks() % 2 == 1)
     if is_sampled(paths):
         tried = paths.select(odd).sample(_TRIAL_READINGS, SEARCH_PATHS)

@@ -90,7 +90,7 @@ def model_at(family: Family, point: Point, likelihood: Likelihood, paths: Paths,
     noise_freedom = max(2 / (2 / freedom + point.noise_variance), _LEAST_FREEDOM)
     if {"noise", "diffusion" if family.diffuses else "noise"} <= set(givens.known):
         noise_freedom = CERTAIN
-    likeness, tail_freedom = _noise_habits(solution)
+    likeness, tail_freedom = _noise_habits(solution, family.monotone)
     return WearModel(
         family, fleet, givens.margin, peers, rebent, float(noise_freedom), likeness, tail_freedom
     )
@@ -112,13 +112,16 @@ def _pool_starts(solution: Solution, noise: Noise, rates: Spread, margin: float)
     changes, first = solution.changes, solution.changes.paths.first
     rate, rate_variance = solution.rate_given(rates.mean, rates.predictive)
     clock, gauge = changes.clock[first], solution.gauge[first]
-    # The first reading's error also tilts the rate that carries it back to age 0.
-    tilt = gauge * np.roll(solution.by_ticks, -1)[first]
-    variance = gauge + clock * (noise.diffusion + rate_variance * (clock + 2 * tilt))
-    return pool(changes.level[first] - rate * clock, variance, _PLAUSIBLE_START_SHARE * margin)
+    # The change that follows the first reading tells part of that reading's error.
+    second = (first + 1) % len(changes.clock)
+    start = changes.level[first] + gauge * solution.residuals(rate)[second] - rate * clock
+    unexplained = gauge * np.maximum(1 - gauge / solution.backward_pivots[second], 1e-9)
+    lever = clock + gauge * solution.by_ticks[second]
+    variance = unexplained + noise.diffusion * clock + rate_variance * lever**2
+    return pool(start, variance, _PLAUSIBLE_START_SHARE * margin)
 
 
-def _noise_habits(solution: Solution) -> tuple[float, float]:
+def _noise_habits(solution: Solution, monotone: bool) -> tuple[float, float]:
     """How alike the units are in the size of their noise, and how long its tails are."""
     paths = solution.changes.paths
     square = solution.innovations() ** 2
@@ -130,7 +133,8 @@ def _noise_habits(solution: Solution) -> tuple[float, float]:
     excess = fourth.sum() * count.sum() / second.sum() ** 2 - 3 - np.sqrt(24 / count.sum())
     tail_freedom = 4 + 6 / excess if excess > 0 else CERTAIN
     # Long tails make units' noise seem to differ, so their share is taken off the scatter.
-    own_excess = max(np.average(fourth * (count + 2) / second**2, weights=count) - 3, 0.0)
-    by_chance = (2 + own_excess) / (solution.freedom[long] - 1)
+    # Short paths understate them, which matters for gamma steps: there the fleet's tails are taken.
+    own_excess = excess if monotone else np.average(fourth * (count + 2) / second**2, weights=count) - 3
+    by_chance = (2 + max(own_excess, 0.0)) / (solution.freedom[long] - 1)
     scatter = np.log(second / solution.freedom[long]).var() - by_chance.mean()
     return float(min(2 + 2 / max(scatter, 1e-9), WearModel.likeness)), float(tail_freedom)

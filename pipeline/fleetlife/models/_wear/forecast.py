@@ -188,7 +188,7 @@ def time_to(
 
 def restricted_mean(survival: Callable[[Floats], Floats], horizon: Floats) -> Floats:
     """The area under survival up to `horizon`. Without one it is infinite wherever a rate may be zero."""
-    knots = np.minimum(time_to(survival, _KNOTS, horizon, closeness=20), horizon)
+    knots = np.sort(np.minimum(time_to(survival, _KNOTS, horizon, closeness=20), horizon))
     edges = np.hstack([np.zeros_like(horizon), knots, horizon])
     # Within a piece the nodes crowd towards its start, as a long tail needs.
     share = (_NODES + 1) / 2

@@ -18,8 +18,13 @@ _VAGUE = 1e3
 
 def known_model(family: Family, givens: Givens, oldest: float) -> WearModel:
     """Spreads and noises that are not given are 0. Its clock reads 1 at the usual life, or at `oldest`."""
-    life = usual_life(_on_clock(family, givens, oldest or 1.0), givens)
-    return _on_clock(family, givens, max(oldest, float(np.nan_to_num(life, posinf=0.0))) or 1.0)
+    model = _on_clock(family, givens, oldest or 1.0)
+    life, fleet = usual_life(model, givens), model.fleet
+    if np.isinf(life):
+        # With no drift towards a limit: the time that any other motion takes to cover as much ground.
+        pace = max(abs(fleet.rate.mean), np.sqrt(fleet.rate.variance), fleet.noise.diffusion / model.margin)
+        life = fleet.curve.age_at(model.margin / pace) if pace else 0.0
+    return _on_clock(family, givens, max(oldest, life) or 1.0)
 
 
 def _on_clock(family: Family, givens: Givens, span: float) -> WearModel:
@@ -54,9 +59,15 @@ def forecast_one(model: WearModel, givens: Givens, ages: Floats, values: Floats)
         belief = belief.after(curve.clock(then) - curve.clock(age))
         belief, age = belief.seeing(curve.level(value), fleet.noise.of_readings(curve, value)), then
         if not givens.known.get("noise"):
-            # An exact reading is the unit's level, even where the other parameters leave no room for it.
-            belief = replace(belief, level=curve.level(value), level_variance=0 * age, covariance=0 * age)
+            belief = _exactly(belief, curve.level(value), model.margin)
     return Forecast(Track(curve, belief, age), givens.limits, model.family.monotone)
+
+
+def _exactly(belief: Belief, level: Floats, margin: float) -> Belief:
+    """An exact reading is the unit's level, even where the other parameters leave no room for it."""
+    rate_variance = belief.rate_variance * (belief.rate_variance > (100 * FINEST_SHARE * margin) ** 2)
+    nil = np.zeros_like(level)
+    return replace(belief, level=level, level_variance=nil, covariance=nil, rate_variance=rate_variance)
 
 
 def usual_life(model: WearModel, givens: Givens) -> float:

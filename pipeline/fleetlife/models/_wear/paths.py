@@ -98,6 +98,18 @@ class Paths:
         final = self.value[self.last]
         return np.lexsort((self.age[self.last], final, final - self.value[self.first])).argsort()
 
+    def spaced(self, most: int) -> Bools:
+        """No more than about `most` readings of each path: its first, its last, and evenly many between."""
+        from_last = self.each(self.sizes - 1) - self.position
+        return self.is_first | (from_last % self.each(-(-self.sizes // most)) == 0)
+
+    def thinned(self, most: int) -> "Paths":
+        if self.sizes.max() <= most:
+            return self
+        keep = self.spaced(most)
+        stepped = np.diff(np.cumsum(self.stepped)[keep], prepend=0) > 0
+        return self.select(keep).with_steps(stepped)
+
     def sample(self, readings: int, least_paths: int) -> "Paths":
         """About that many readings, from paths that are spread evenly from the slowest to the fastest."""
         if len(self.age) <= readings:
@@ -106,4 +118,4 @@ class Paths:
         count = len(useful)
         wanted = min(count, max(least_paths, count * readings // len(useful.age)))
         picked = (2 * np.arange(wanted) + 1) * count // (2 * wanted)
-        return useful.select(useful.each(np.isin(useful.ranks(), picked)))
+        return useful.select(useful.each(np.isin(useful.ranks(), picked))).thinned(2 * readings // wanted + 2)

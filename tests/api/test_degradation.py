@@ -1,0 +1,278 @@
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fleetlife as fl
+from benchmarks.bench_degradation import coverage
+from benchmarks.wear_fleets import FLEETS, MISSPECIFIED
+from tests.support import public_data
+from tests.wear_support import AGES, readings, wiener_values
+
+MEDIAN, GAMMA, LOWER = "median_residual_life", "gamma_residual_life", "gamma_residual_life_lower"
+LIVES = [MEDIAN, GAMMA, LOWER, "mean_residual_life"]
+PACES = np.array([[0.8], [0.9], [1.0], [1.1], [1.25]])
+
+
+@pytest.fixture(scope="module")
+def fleet():
+    return readings(wiener_values(), AGES)
+
+
+@pytest.fixture(scope="module")
+def fit(fleet):
+    return fl.fit_degradation(fleet, limit=10)
+
+
+def unit_zero(values, limit=10):
+    table = readings(values, AGES)
+    return fl.fit_degradation(table, limit, "wiener").residual_life(table).iloc[0]
+
+
+@pytest.mark.parametrize("named", [True, False])
+@pytest.mark.parametrize(
+    ("model", "path", "limit"),
+    [
+        ("random_slope", lambda t: 2 + 8 * t, 10),
+        ("power", lambda t: 10 * t**1.6, 10),
+        ("power", lambda t: 5 - 3 * t**0.5, 2),
+        ("exponential", lambda t: 8 * 0.25**t, 2),
+        ("exponential", lambda t: -2 * 4**t, -8),
+        ("paris", lambda t: 1 / (1 - 0.75 * t), 4),
+    ],
+)
+def test_exact_readings_give_the_exact_crossing(model, path, limit, named):
+    table = readings(path(PACES * AGES / 1000), AGES)
+    found = fl.fit_degradation(table, limit, model if named else "auto").residual_life(table)
+    assert found[MEDIAN].to_numpy() == pytest.approx(1000 / PACES[:, 0] - 500, rel=2e-3)
+    assert found[GAMMA].to_numpy() == pytest.approx(found[MEDIAN].to_numpy(), rel=5e-3)
+    assert (found["flags"] == "").all()
+
+
+@pytest.mark.parametrize("name", FLEETS)
+def test_auto_finds_the_generating_model_and_its_bound_holds(name):
+    held, chosen = coverage(FLEETS[name], training_units=300, test_units=500, seed=7)
+    assert chosen == name
+    assert 0.85 < held < 0.95
+
+
+def test_forecasts_widen_where_no_model_fits(monkeypatch):
+    trial = MISSPECIFIED["run-in, then wear-out"], 200, 400, 7, "power"
+    widened, _ = coverage(*trial)
+    monkeypatch.setattr("fleetlife.fit._wear.calibrated", lambda model, *_: model)
+    plain, _ = coverage(*trial)
+    assert abs(widened - 0.9) < abs(plain - 0.9) / 2
+
+
+def test_parameters_are_recovered_in_the_units_of_the_formula():
+    params = fl.fit_degradation(readings(wiener_values(400), AGES), 10, "wiener").params
+    expected = {"rate": 0.0101, "rate_spread": 0.00152, "diffusion": 0.01, "noise": 0.05}
+    assert {name: params[name] for name in expected} == pytest.approx(expected, rel=0.08)
+
+
+def test_more_readings_narrow_the_answer(fit, fleet):
+    own = fleet[fleet["unit"] == 3]
+    found = pd.concat([fit.residual_life(own.head(count)) for count in (1, 4, 12)])
+    assert (found[MEDIAN] - found[GAMMA]).is_monotonic_decreasing
+    assert (found[LOWER] < found[GAMMA]).all()
+
+
+def test_a_small_fleet_leaves_a_new_unit_in_more_doubt(fit, fleet):
+    new = readings([0.0], [0])
+    few = fl.fit_degradation(fleet[fleet["unit"] < 2], 10).residual_life(new).iloc[0]
+    many = fit.residual_life(new).iloc[0]
+    assert few[GAMMA] / few[MEDIAN] < many[GAMMA] / many[MEDIAN] - 0.05
+    assert few[LOWER] / few[GAMMA] < many[LOWER] / many[GAMMA]
+
+
+@pytest.mark.parametrize("model", ["auto", "power"])
+@pytest.mark.parametrize("scale", [1e-9, 1e9])
+def test_row_order_names_and_the_time_unit_change_nothing(fleet, model, scale):
+    expected = fl.fit_degradation(fleet, 10, model).residual_life(fleet)
+    other = fleet.assign(age=fleet["age"] * scale, unit=-fleet["unit"]).sample(frac=1, random_state=1)
+    found = fl.fit_degradation(other, 10, model).residual_life(other).iloc[::-1]
+    assert found[LIVES].to_numpy() / scale == pytest.approx(expected[LIVES].to_numpy(), rel=1e-6)
+
+
+def test_a_falling_parameter_mirrors_a_rising_one(fit, fleet):
+    mirrored = fleet.assign(value=1e6 - fleet["value"])
+    found = fl.fit_degradation(mirrored, 1e6 - 10, fit.method).residual_life(mirrored)
+    assert found[LIVES].to_numpy() == pytest.approx(fit.residual_life()[LIVES].to_numpy(), rel=1e-3)
+
+
+def test_with_two_limits_each_unit_meets_the_one_it_heads_for():
+    table = readings(np.array([[0.01], [-0.01], [0.005], [-0.002], [0.0]]) * AGES, AGES)
+    found = fl.fit_degradation(table, lower_limit=-6, upper_limit=10).residual_life(table)
+    assert found[MEDIAN].to_numpy() == pytest.approx([500, 100, 1500, 2500, np.nan], rel=1e-3, nan_ok=True)
+
+
+def test_noise_about_nominal_is_not_wear():
+    table = readings(np.random.default_rng(0).normal(5, 0.1, (20, len(AGES))), AGES)
+    found = fl.fit_degradation(table, nominal=5, lower_limit=0, upper_limit=10).residual_life(table)
+    assert found[LIVES].isna().all(axis=None)
+    assert found["reason"].str.contains("not within the horizon").all()
+
+
+@pytest.mark.parametrize("rate", [0, -0.003])
+def test_a_flat_or_improving_unit_in_a_wearing_fleet_is_not_within_the_horizon(rate):
+    values = wiener_values()
+    values[0] = rate * AGES + np.random.default_rng(1).normal(0, 0.05, len(AGES))
+    found = unit_zero(values)
+    assert np.isnan(found[MEDIAN])
+    assert "not within the horizon" in found["reason"]
+
+
+def test_a_unit_past_its_limit_says_so_even_if_never_read_within_it(fit):
+    found = fit.residual_life(readings([11.0, 11.3], [1000, 1025])).iloc[0]
+    assert found["past_limit"]
+    assert found[LIVES].tolist() == [0, 0, 0, 0]
+    assert "past the limit" in found["reason"]
+
+
+@pytest.mark.parametrize("error", [0.9, 20, -4])
+@pytest.mark.parametrize("at", [10, -2, -1])
+def test_a_wild_reading_is_flagged_and_sets_no_date(at, error):
+    values = wiener_values()
+    clean = unit_zero(values)
+    values[0, at] += error
+    found = unit_zero(values)
+    assert found["flags"] == "value: wild reading"
+    assert found["recheck"] == (at == -1)
+    assert not found["past_limit"]
+    assert found[MEDIAN] == pytest.approx(clean[MEDIAN], rel=0.05)
+
+
+def test_a_repeat_at_the_same_age_settles_a_wild_reading(fit, fleet):
+    own = fleet[fleet["unit"] == 0]
+    found = fit.residual_life(pd.concat([own, readings([30.0], [500])])).iloc[0]
+    assert not found["recheck"]
+    assert found[MEDIAN] == pytest.approx(fit.residual_life(own)[MEDIAN][0])
+
+
+@pytest.mark.parametrize("size", [1, 3, -3])
+@pytest.mark.parametrize("at", [8, -2])
+def test_the_forecast_follows_a_step(size, at):
+    values = wiener_values()
+    expected = unit_zero(values, limit=10 - size)
+    values[0, at:] += size
+    found = unit_zero(values)
+    assert found["flags"] == "value: step change"
+    assert found[MEDIAN] == pytest.approx(expected[MEDIAN], rel=0.08)
+
+
+def test_a_fast_wearer_keeps_its_own_rate(fit):
+    found = fit.residual_life(readings([0, 1, 2, 3], AGES[:4])).iloc[0]
+    assert found["flags"] == "value: fast wear"
+    assert found[MEDIAN] == pytest.approx(175, rel=0.02)
+
+
+def test_the_forecast_follows_a_unit_that_speeds_up():
+    values = wiener_values()
+    values[0] = 0.01 * AGES + 0.02 * np.maximum(AGES - 375, 0)
+    found = unit_zero(values)
+    assert "speeding up" in found["flags"]
+    assert found[MEDIAN] == pytest.approx(2.5 / 0.03, rel=0.1)
+
+
+def test_sound_fleets_seldom_raise_a_flag():
+    fits = (fl.fit_degradation(readings(wiener_values(60, seed), AGES), 10, "wiener") for seed in range(20))
+    assert sum((fit.residual_life()["flags"] != "").any() for fit in fits) <= 3
+
+
+def test_a_renewal_starts_a_new_path(fit):
+    first, second = readings(0.01 * AGES, AGES), readings(0.01 * AGES[1:5], 500 + AGES[1:5])
+    renewal = pd.DataFrame({"unit": [0], "age": [500.0], "event": ["renewed"]})
+    found = fit.residual_life(pd.concat([first, renewal, second])).iloc[0]
+    assert (found["age"], found["flags"]) == (600, "")
+    assert found[MEDIAN] == pytest.approx(900, rel=0.03)
+    unread = fit.residual_life(pd.concat([first, renewal])).iloc[0]
+    assert unread[MEDIAN] == pytest.approx(1000, rel=0.06)
+    assert "no reading" in unread["reason"]
+
+
+def test_known_parameters_need_no_fleet():
+    known = {"rate": 0.01, "diffusion": 0.05}
+    fit = fl.fit_degradation(None, 10, "wiener", nominal=0, known=known)
+    law = fl.distribution("dn", scale=600, shape=0.05 / np.sqrt(0.01 * 6))
+    found = fit.residual_life(readings([4.0], [400])).iloc[0]
+    assert fit.status == "known"
+    assert found[GAMMA] == pytest.approx(law.gamma_residual_life(0), rel=2e-3)
+    assert found["mean_residual_life"] == pytest.approx(600, rel=1e-3)
+
+
+def test_a_known_exponent_is_kept_and_the_rest_fitted():
+    table = readings(1e-5 * PACES * AGES**2, AGES)
+    params = fl.fit_degradation(table, 10, "power", known={"exponent": 2}).params
+    assert (params["exponent"], params["rate"]) == (2, pytest.approx(1e-5 * PACES.mean()))
+
+
+def test_single_readings_are_enough_once_the_nominal_value_is_given():
+    table = readings(PACES * 3, [[300]])
+    with pytest.raises(fl.FleetlifeError, match="too few readings"):
+        fl.fit_degradation(table, 10)
+    found = fl.fit_degradation(table, 10, nominal=0).residual_life()
+    assert found[MEDIAN][2] == pytest.approx(700, rel=0.03)
+
+
+def test_the_table_is_left_alone_and_ids_come_back_as_given(fit, fleet):
+    before = fleet.copy()
+    assert fit.residual_life(fleet)["unit"].tolist() == list(range(40))
+    pd.testing.assert_frame_equal(fleet, before)
+    assert fit.residual_life(fleet.head(0)).empty
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        ({}, {"limit": None}, "Give the value at which"),
+        ({}, {"limit": np.nan}, "finite number"),
+        ({}, {"nominal": 10}, "at or past a limit"),
+        ({}, {"model": "weiner"}, "Did you mean 'wiener'"),
+        ({}, {"model": "exponential"}, "one sign"),
+        ({}, {"known": {"rate": 1}}, "Name it"),
+        ({}, {"model": "wiener", "known": {"exponent": 2}}, "has no exponent"),
+        ({}, {"model": "power", "known": {"rate": 2}}, "depend on the exponent"),
+        ({"age": -1}, {}, "column age"),
+        ({"value": "high"}, {}, "column value"),
+        ({"event": "renewd"}, {}, "Did you mean 'renewed'"),
+        ({"parameter": lambda table: table["unit"] % 2}, {}, "2 parameters"),
+    ],
+)
+def test_refusals_name_the_cause(fleet, change, options, message):
+    with pytest.raises(fl.FleetlifeError, match=message):
+        fl.fit_degradation(fleet.assign(**change), **{"limit": 10} | options)
+
+
+@settings(max_examples=30)
+@given(
+    rows=st.lists(
+        st.tuples(st.integers(0, 3), st.integers(0, 6), st.integers(1, 12)), min_size=3, max_size=20
+    ),
+    model=st.sampled_from(["auto", *FLEETS]),
+)
+def test_any_table_gives_ordered_figures_or_a_refusal(rows, model):
+    table = pd.DataFrame(rows, columns=["unit", "age", "value"])
+    try:
+        found = fl.fit_degradation(table, 10, model).residual_life(table)
+    except fl.FleetlifeError:
+        return
+    lower, gamma, median = found[[LOWER, GAMMA, MEDIAN]].fillna(np.inf).to_numpy().T
+    assert ((lower >= 0) & (lower <= gamma) & (gamma <= median)).all()
+    assert (found["reason"][np.isinf(median)] != "").all()
+
+
+def test_it_prints_and_plots(fit):
+    mpl.use("Agg")
+    assert f"{fit.method} (chosen)" in repr(fit)
+    assert fit.ranking["score"].iloc[0] == 0
+    ax = fit.plot()
+    assert len(ax.collections) == 3
+    mpl.pyplot.close(ax.figure)
+
+
+def test_the_lasers_mean_rate_is_the_closed_form_drift():
+    table = pd.read_csv(public_data("degradation/gaas_laser.csv")).set_axis(["value", "unit", "age"], axis=1)
+    fit = fl.fit_degradation(table, 15, "wiener", known={"noise": 0})
+    assert fit.params["rate"] == pytest.approx(0.00203791, rel=1e-5)

@@ -1,0 +1,94 @@
+import json
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._roster import build_roster
+from fleetlife.assess._wear import assess_wear
+from fleetlife.fit._wear import PartWear, fit_part_wear
+from fleetlife.fit._wear_paths import wear_paths
+from tests.support import part_data
+from tests.wear_support import AGES, readings, wiener_values
+
+GAMMA = "gamma_residual_life"
+GAIN = readings(wiener_values(9), AGES).assign(parameter="gain")
+RIPPLE = readings(wiener_values(9, seed=1), AGES).assign(parameter="ripple")
+
+
+def part_with(*tables, operating=None):
+    return part_data(operating, pd.concat(tables), {"parameter": ["gain", "ripple"], "limit": 10.0})
+
+
+def outlook(part, fitted_to=None, **chosen):
+    settings = PartSettings(**{"wear_model": "wiener", "horizon": 450} | chosen)
+    stored = json.dumps(fit_part_wear(wear_paths(fitted_to or part), settings).to_dict(), allow_nan=False)
+    roster = build_roster(part, settings, date(2026, 1, 1))
+    return assess_wear(part, wear_paths(part), roster, PartWear.from_dict(json.loads(stored)), settings)
+
+
+def test_two_parameters_multiply_and_the_worse_one_is_named():
+    gain, ripple, both = (outlook(part_with(*tables)).units for tables in ([GAIN], [RIPPLE], [GAIN, RIPPLE]))
+    spared = (1 - gain["failure_probability"]) * (1 - ripple["failure_probability"])
+    assert both["failure_probability"].to_numpy() == pytest.approx(1 - spared.to_numpy())
+    assert (
+        both["basis"].tolist()
+        == np.where(gain[GAMMA] < ripple[GAMMA], "gain (wiener)", "ripple (wiener)").tolist()
+    )
+
+
+def test_the_figures_lie_on_the_survival_curves():
+    found = outlook(part_with(GAIN), wear_model="auto", gamma=0.8, inspection_risk=0.02)
+    at = found.units[[GAMMA, "median_residual_life", "time_to_risk"]].to_numpy()
+    assert found.survival(at) == pytest.approx(np.tile([0.8, 0.5, 0.98], (9, 1)), abs=2e-3)
+    assert found.survival_lower(found.units[[f"{GAMMA}_lower"]].to_numpy()) == pytest.approx(0.8, abs=2e-3)
+
+
+def test_life_counts_from_the_rosters_age_and_unread_time_is_no_comfort():
+    log = {"unit": [0, 1], "age": [600, 5000], "event": "running"}
+    read, later = outlook(part_with(GAIN)).units, outlook(part_with(GAIN, operating=log)).units
+    assert later.loc["0", GAMMA] == pytest.approx(read.loc["0", GAMMA] - 100, rel=1e-3)
+    assert (later.loc["1", GAMMA], later.loc["1", "past_limit"]) == (0, False)
+    assert "may have reached the limit" in later.loc["1", "reason"]
+
+
+def test_a_stored_model_serves_new_units_and_owns_up_to_a_new_parameter():
+    part = part_with(GAIN, RIPPLE, operating={"unit": ["new"], "age": [0], "event": "running"})
+    found = outlook(part, fitted_to=part_with(GAIN))
+    assert found.units.loc["new", "median_residual_life"] == pytest.approx(1000, rel=0.1)
+    assert found.findings.summary["wear_status"] == "partly_fitted"
+    assert found.units["reason"].str.contains("No wear model for ripple").all()
+
+
+def test_without_a_model_a_unit_past_its_limit_still_says_so():
+    units = outlook(part_with(readings([[2.0], [3.0], [12.0]], [100]).assign(parameter="gain"))).units
+    assert units["basis"].tolist() == ["", "", "gain (limit)"]
+    assert units[GAMMA].tolist() == pytest.approx([np.nan, np.nan, 0], nan_ok=True)
+    assert "too few readings" in units["reason"].iloc[0]
+
+
+def test_a_figure_beyond_the_set_horizon_is_empty():
+    units = outlook(part_with(GAIN), wear_horizon=50, age_unit="hours").units
+    assert units[[GAMMA, "mean_residual_life"]].isna().all(axis=None)
+    assert units["reason"].str.contains("not within the horizon of 50 hours").all()
+    assert np.isinf(units["time_to_risk"]).all()
+
+
+def test_an_empty_roster_and_a_part_with_no_readings_are_no_trouble():
+    gone = part_with(GAIN, operating={"unit": range(9), "age": 500, "event": "removed"})
+    assert outlook(gone).units.empty
+    unread = part_data({"unit": ["a"], "age": [5], "event": "running"})
+    assert outlook(unread, fitted_to=part_with(GAIN)).units["basis"].tolist() == [""]
+
+
+def test_the_band_of_the_most_urgent_unit_meets_the_limit_at_its_residual_lives():
+    found = outlook(part_with(GAIN), wear_model="random_slope")
+    urgent, band = found.units[f"{GAMMA}_lower"].idxmin(), found.findings.tables["wear_forecast"]
+    assert band["unit"].iloc[0] == urgent
+    band = band[band["unit"] == urgent]
+    crossings = [np.interp(10, band[edge], band["age"]) - 500 for edge in ("high", "median")]
+    assert crossings == pytest.approx(
+        found.units.loc[urgent, [GAMMA, "median_residual_life"]].tolist(), rel=0.01
+    )
