@@ -27,9 +27,9 @@ def read_operating(
     `columns` gives the header of each role that is not recognised, such as ``{"age": "TSN"}``. The other
     keywords are those under `inputs.operating` in params.yaml.
 
-    The result has part, unit, age, event, count, entry_age, last_good_age, date, installed, host, mode, cohort
-    and vanished, then the file's other columns. ``attrs["notes"]`` lists every guess, and ``attrs["age_unit"]``
-    is the unit in the age's header. A file with bad rows is refused, with a list of them.
+    The result has part, unit, age, event, count, entry_age, last_good_age, date, installed, host, mode,
+    cohort and vanished, then the file's other columns. ``attrs["notes"]`` lists every guess, and
+    ``attrs["age_unit"]`` is the unit in the age's header. A file with bad rows is refused, naming them.
     """
     settings = parse(OperatingInput, _keys(columns, file_settings), source="Settings")
     file = _name(path)

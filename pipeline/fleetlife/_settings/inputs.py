@@ -16,7 +16,7 @@ class TableInput(Section):
     roles: ClassVar[tuple[str, ...]]
 
     files: Names = ()
-    """Files, folders or patterns. Default: whatever in `data` has a name that begins like this section's."""
+    """Files, folders or patterns. If no section has any, each reads its own name: `data/operating*`."""
     columns: dict[str, str | None] = Field(default_factory=dict)
     """The header for each role, where it is not recognised. `null` leaves a role without a column."""
     header: Names = ()

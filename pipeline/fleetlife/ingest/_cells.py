@@ -14,7 +14,7 @@ from fleetlife.ingest._layout import holds_numbers
 from fleetlife.ingest._numbers import has_no_value, parse_numbers, plain_numbers
 from fleetlife.ingest._sheet import Piece, Sheet
 from fleetlife.ingest._vocabulary import NO_NAME
-from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._arrays import Bools, Floats, Ints
 
 # The user's own columns carry this mark until validation ends, so that they clash with no other.
 EXTRA = "+"
@@ -27,8 +27,12 @@ def same_text(text: str, size: int) -> pd.Categorical:
 def recoded(column: pd.Categorical, names: pa.Array) -> pd.Categorical:
     """`column` with a new name for each category; several may get the same one."""
     distinct = names.dictionary_encode()
-    codes = distinct.indices.to_numpy()[column.codes]
-    return pd.Categorical.from_codes(codes, distinct.dictionary.to_pandas(), validate=False)
+    return _categorical(distinct.indices.to_numpy()[column.codes], distinct.dictionary)
+
+
+def _categorical(codes: Ints, names: pa.Array) -> pd.Categorical:
+    categories = pd.Index(names.to_numpy(zero_copy_only=False), dtype=object)
+    return pd.Categorical.from_codes(codes, categories, validate=False)
 
 
 def as_text(cells: pa.Array, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorical:
@@ -38,10 +42,15 @@ def as_text(cells: pa.Array, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorica
         if pc.all(pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 1e18))).as_py():
             cells = cells.cast(pa.int64(), safe=False)
     encoded = cells.cast(pa.string()).fill_null("").dictionary_encode()
+    names = encoded.dictionary
+    if not pc.all(pc.string_is_ascii(names)).as_py():
+        names = pc.replace_substring_regex(pc.utf8_normalize(names, "NFC"), "[\xa0\u2009\u202f]", " ")
     # ="00123" is how exports stop a spreadsheet from dropping the zeros.
-    names = pc.replace_substring_regex(pc.utf8_normalize(encoded.dictionary, "NFC"), '^="(.*)"$', r"\1")
+    if pc.any(pc.starts_with(names, '="')).as_py():
+        names = pc.replace_substring_regex(names, '^="(.*)"$', r"\1")
     names = pc.if_else(pc.is_in(pc.utf8_lower(names), pa.array(blanks, pa.string())), "", names)
-    return recoded(pd.Categorical.from_codes(encoded.indices.to_numpy(), range(len(names))), names)
+    column = _categorical(encoded.indices.to_numpy(), encoded.dictionary)
+    return column if names.equals(encoded.dictionary) else recoded(column, names)
 
 
 class Cells:

@@ -49,7 +49,7 @@ class Conventions:
         mark = "," if "," in cell else "."
         if not own and mark == "." and self.point_is_decimal:
             return "point"
-        hints = own or set().union(*map(thousands_evidence, self._cells(header)))
+        hints = own or thousands_evidence(pa.concat_arrays([cells.unique() for cells in self._cells(header)]))
         hints = hints or set().union(*map(self._marks, self._numeric))
         decimal = min(hints) if len(hints) == 1 else None
         if not hints:

@@ -32,6 +32,7 @@ class Day(NamedTuple):
     day_first: date | None
     month_first: date | None
     guess: str = ""
+    seconds: int = 0  # the fraction of an Excel day
 
 
 def _date(year: str, month: int | str, day: int | str) -> date | None:
@@ -53,7 +54,8 @@ def read_day(text: str) -> Day:
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+", "", text)
     if (serial := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text)) and int(serial[1]) in _EXCEL_DAYS:
         day = _EXCEL_EPOCH + timedelta(int(serial[1]))
-        return Day(day, day, "numbers are read as Excel dates")
+        fraction = float("0." + (serial[2] or ".")[1:])
+        return Day(day, day, "numbers are read as Excel dates", round(fraction * 86_400))
     if re.fullmatch(r"[0-9]{8}(\.0)?", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:8]}"
     fields = re.findall(r"[0-9]+|[^\W\d_]+", text)
@@ -102,9 +104,8 @@ def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools
     day_text = day_text.dictionary_encode()
     days = [read_day(text) for text in day_text.dictionary.to_pylist()]
     chosen = order() if any(day.day_first != day.month_first for day in days) else "day_first"
-    dates = np.array([getattr(day, chosen) for day in days], dtype="datetime64[s]")[
-        day_text.indices.to_numpy()
-    ]
+    dates = np.array([getattr(day, chosen) for day in days], dtype="datetime64[s]")
+    dates = (dates + np.array([day.seconds for day in days], "timedelta64[s]"))[day_text.indices.to_numpy()]
     hours, minutes, seconds = (
         pc.utf8_lpad(field, 1, "0").cast(pa.int64()).to_numpy() for field in (hour, minute, second)
     )

@@ -18,6 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_WESTERN_ALONE = {sign.encode("cp1252") for sign in "à²³º×Ø"}
 CODE_PAGES = {"cp1251": "Windows-1251 (Cyrillic)", "cp1252": "Windows-1252 (Western)"}
 
 
@@ -62,9 +63,8 @@ def _code_page(evidence: bytes, file: str) -> str:
     damaged = as_utf8.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 2 * damaged:
         raise FleetlifeError(f"{file}: mixes UTF-8 with another encoding. Save it again as UTF-8.")
-    # Cyrillic letters stand next to each other; accented Latin ones stand among plain letters.
-    cyrillic = len(
-        re.findall(rb"(?<![A-Za-z\xc0-\xff])[\xc0-\xff\xb2\xb3\xba\xbf\xb9]+(?![A-Za-z])", evidence)
-    )
-    western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", evidence))
-    return "cp1251" if cyrillic > western else "cp1252"
+    # Cyrillic words have no plain letters in them; accented Latin letters stand among plain ones.
+    words = re.findall(rb"[A-Za-z\xb2\xb3\xb9\xba\xbf-\xff]+", evidence)
+    marked = [word for word in words if not word.isascii() and word not in _WESTERN_ALONE]
+    cyrillic = sum(min(word) > 0x7F for word in marked)
+    return "cp1251" if 2 * cyrillic > len(marked) else "cp1252"

@@ -41,8 +41,8 @@ def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Cat
     known = {**STATUSES, **_flag_meanings(header, set(map(word, column.categories))), **blank, **given}
     # A bad row is rejected anyway, and whatever slipped into its status cell is no status.
     sound = np.bincount(column.codes[~cells.has_fault()], minlength=len(column.categories)) > 0
-    meanings = {cell: known.get(word(cell)) for cell in column.categories[sound]}
-    unknown = sorted(cell for cell, meaning in meanings.items() if meaning is None)
+    meanings = {cell: known.get(word(cell)) for cell in column.categories}
+    unknown = sorted(cell for cell in column.categories[sound] if meanings[cell] is None)
     if END in meanings.values() and len({word(cell) for cell in unknown}) == 1:
         # A log that marks the end of observation has one other kind of row: the event that recurs.
         meanings |= dict.fromkeys(unknown, FAILED)

@@ -3,19 +3,18 @@
 import glob
 import os
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pyarrow as pa
 
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.inputs import TableInput
-from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._size import MAX_FILE_BYTES, check_size
 from fleetlife.ingest._text import text_sheet
 from fleetlife.ingest._typed import parquet_sheet
-from fleetlife.ingest._workbook import workbook_sheets
+from fleetlife.ingest._workbook import Opened, workbook_sheets
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Hidden files, editors' locks and backups, and what lies beside the data in a folder.
@@ -23,17 +22,19 @@ _SKIPPED_STARTS = (".", "~$", "readme", "thumbs.db", "desktop.ini")
 _SKIPPED_ENDS = ("~", ".bak", ".tmp", ".swp", ".md", ".dvc", ".pdf")
 
 
-def find_files(root: Path, table: str, settings: TableInput) -> dict[str, Path]:
-    """The files of one table, by the name that the user is shown."""
+def find_files(root: Path, patterns: Sequence[str]) -> dict[str, Path]:
+    """The files, by the name that the user is shown."""
     found: list[Path] = []
-    for pattern in settings.files or [f"data/{table}*"]:
+    for pattern in patterns:
         named = root / os.path.expanduser(pattern)  # noqa: PTH111 - Path.expanduser raises on "~$lock"
         if named.is_file():
             found.append(named)
             continue
         is_pattern = not named.exists() and any(mark in pattern for mark in "*?[")
         if not (is_pattern or named.is_dir()):
-            raise FleetlifeError(f"{pattern}: no such file. Correct `inputs.{table}.files` in params.yaml.")
+            raise FleetlifeError(
+                f"{pattern}: no such file. Correct its name, or `files` under `inputs` in params.yaml."
+            )
         matches = glob.glob(pattern, root_dir=root, recursive=True) if is_pattern else [str(named)]  # noqa: PTH207
         found += [path for match in matches for path in _files_in(root / match)]
     distinct = {path.resolve(): path for path in sorted(found, reverse=True)}
@@ -75,10 +76,13 @@ def check_file(path: Path, file: str) -> None:
     check_size(file, size, size, MAX_FILE_BYTES)
 
 
-def open_sheets(path: Path, file: str, settings: TableInput) -> dict[str, Sheet | FleetlifeError]:
+@contextmanager
+def open_sheets(path: Path, file: str, settings: TableInput) -> Iterator[Opened]:
     check_file(path, file)
     with path.open("rb") as stream:
         mark = stream.read(4)
     if mark in _WORKBOOK_MARKS:
-        return workbook_sheets(path, file, settings)
-    return {"": parquet_sheet(path, file) if mark == b"PAR1" else text_sheet(path, file, settings)}
+        yield workbook_sheets(path, file, settings)
+        return
+    with closing(parquet_sheet(path, file) if mark == b"PAR1" else text_sheet(path, file, settings)) as sheet:
+        yield {"": sheet}

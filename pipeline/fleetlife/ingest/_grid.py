@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, pairwise, zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -16,10 +16,10 @@ from fleetlife.ingest._headers import roles_named
 from fleetlife.ingest._numbers import parse_numbers
 from fleetlife.ingest._sheet import Piece, Sheet, distinct_headers
 from fleetlife.ingest._size import check_columns
-from fleetlife.ingest._vocabulary import NO_VALUE, TOTALS, plain
+from fleetlife.ingest._vocabulary import AGE_UNITS, NO_VALUE, TOTALS, plain
 from fleetlife.models._arrays import Bools
 
-HEAD_ROWS = 200
+HEAD_ROWS, _TITLE_ROWS = 200, 50
 _FIGURE = re.compile(r"[-+−]?[.,]?\d[\d\s.,:/'eE+TZ-]*")
 _TOTALS = rf"(?i)^({TOTALS})([\s:(].*)?$"
 _BLANKS = " \t\r\n\x1a\xa0\u2009\u200b\u202f\ufeff"
@@ -35,7 +35,7 @@ class NoHeaderError(FleetlifeError):
 class Top:
     """How a table begins."""
 
-    skipped: int  # rows down to and including the header
+    skipped: int  # rows down to and including the header, and any row of units below it
     cells: list[str]  # of the header; empty where there is none
     width: int  # of a usual row
     recognised: int  # a score: how many of the header's cells are known
@@ -58,11 +58,22 @@ def find_top(head: Grid, settings: TableInput) -> Top:
         words = sum(cell.lower() not in NO_VALUE for cell in rows[number] if cell) - len(shapes[number])
         return recognised(number), words, number if usual else -number
 
-    above = [number for number in rows if number < data_start]
+    above = [number for number in rows if number < data_start][:_TITLE_ROWS]
     if not above:
         return Top(0, [], max(map(len, rows.values())), 0)
     best = max(above, key=likeness)
+    below = rows[best + 1] if best + 1 in above else []
+    if usual and any(_is_unit(cell) for place, cell in enumerate(below) if place in usual[0][0]):
+        pairs = zip_longest(rows[best], below, fillvalue="")
+        cells = [
+            f"{name}, {unit.strip('[()]')}" if plain(unit) in AGE_UNITS else name for name, unit in pairs
+        ]
+        return Top(best + 2, cells, width, recognised(best))
     return Top(best + 1, rows[best], width, recognised(best))
+
+
+def _is_unit(cell: str) -> bool:
+    return plain(cell) in AGE_UNITS or bool(re.fullmatch(r"\[.+\]|\(.+\)|%", cell))
 
 
 def _without_blank_end(row: list[str]) -> list[str]:
@@ -109,7 +120,7 @@ def grid_sheet(
 
     sheet = Sheet(file, headers, read, name, delimiter, frozenset(unnamed))
     if any(map(_without_blank_end, head[: max(top.skipped - 1, 0)])):
-        sheet.assume(f"The header is taken to be row {top.skipped}; the rows above it are skipped.")
+        sheet.assume(f"The data is taken to begin below row {top.skipped}; titles above it are skipped.")
     return sheet
 
 
@@ -161,7 +172,7 @@ def _data_rows(sheet: Sheet, piece: Piece, ends_sheet: bool) -> Piece:
 def _closing_rows(columns: list[pa.Array], filled: np.ndarray) -> Bools:
     """Lines of prose below the table, and sums that have no label."""
     closing = np.zeros(len(filled), dtype=bool)
-    for at in np.flatnonzero(filled)[:0:-1]:
+    for at in np.flatnonzero(filled)[::-1]:
         cells = [column[at].as_py() or "" for column in columns]
         alone = filled[at] == 1 and cells[0] and not _FIGURE.fullmatch(cells[0])
         prose = alone and (filled[at - 1] == 0 or len(cells[0].split()) > 2 or re.search("[#:(]", cells[0]))

@@ -21,6 +21,7 @@ def split_header(header: str) -> tuple[str, str]:
     return plain(header), ""
 
 
+@lru_cache(maxsize=4096)
 def match(header: str, role: str) -> int:
     """How surely `header` names `role`."""
     name, attached = split_header(header)

@@ -8,7 +8,7 @@ from fleetlife.ingest._dates import day_texts, read_day
 from fleetlife.ingest._headers import NO_MATCH, VAGUE, match
 from fleetlife.ingest._numbers import has_no_value, parse_numbers
 from fleetlife.ingest._sheet import Sheet, quoted
-from fleetlife.ingest._vocabulary import MEASURED_THINGS, plain
+from fleetlife.ingest._vocabulary import AGE_UNITS, MEASURED_THINGS, NOT_AGES_ALONE, plain
 
 Roles = dict[str, str]  # the header of each role that has a column
 
@@ -27,7 +27,8 @@ def holds_numbers(sheet: Sheet, header: str) -> bool:
     cells = sample(sheet, header)
     if not pa.types.is_string(cells.type):
         return len(cells) > 0 and not (pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type))
-    return 2 * parse_numbers(cells, lambda: "point", clock=True)[1].sum() < len(cells)
+    _, unreadable = parse_numbers(cells, lambda: "point", clock=True)
+    return len(cells) > 0 and unreadable.mean() <= 0.5
 
 
 def holds_dates(sheet: Sheet, header: str) -> bool:
@@ -61,7 +62,15 @@ def assign_roles(sheet: Sheet, settings: TableInput) -> Roles:
             )
         if best:
             roles[role] = best[0]
+    if "unit" in roles and "unit" not in settings.columns:
+        roles["unit"] = _serial_column(sheet, roles["unit"], scores["unit"])
     return roles
+
+
+def _serial_column(sheet: Sheet, chosen: str, scores: dict[str, int]) -> str:
+    """Beside a serial number, "unit" may be a squadron, a kind of box or millivolts."""
+    rivals = [header for header, score in scores.items() if score > VAGUE]
+    return max([chosen, *rivals], key=lambda header: len(sheet.first.cells[header].unique()))
 
 
 def _named_roles(sheet: Sheet, settings: TableInput) -> Roles:
@@ -81,6 +90,10 @@ def _score(sheet: Sheet, header: str, role: str, settings: TableInput) -> int:
     score = match(header, role)
     if role == "unit" and isinstance(settings, MeasurementsInput) and plain(header) in MEASURED_THINGS:
         return VAGUE
+    if role == "unit" and score and _holds_age_units(sheet, header):
+        return NO_MATCH
+    if role == "installed" and score and not holds_dates(sheet, header):
+        return NO_MATCH
     if role in ("event", "age") and score > VAGUE:
         # "Failed" above dates is a date, not a flag.
         return NO_MATCH if len(sample(sheet, header)) and _holds_written_dates(sheet, header) else score
@@ -93,6 +106,11 @@ def _score(sheet: Sheet, header: str, role: str, settings: TableInput) -> int:
     else:
         fits = holds_numbers(sheet, header)
     return VAGUE if fits else NO_MATCH
+
+
+def _holds_age_units(sheet: Sheet, header: str) -> bool:
+    cells = {plain(str(cell)) for cell in sample(sheet, header).unique().to_pylist()}
+    return len(cells) == 1 and cells <= AGE_UNITS.keys() - NOT_AGES_ALONE
 
 
 def _holds_written_dates(sheet: Sheet, header: str) -> bool:

@@ -9,7 +9,7 @@ import pyarrow as pa
 from fleetlife._errors import unknown_name
 from fleetlife._settings.inputs import MeasurementsInput
 from fleetlife.ingest._cells import Cells, as_text, same_text
-from fleetlife.ingest._headers import VAGUE, match
+from fleetlife.ingest._headers import match
 from fleetlife.ingest._layout import (
     Roles,
     assign_roles,
@@ -25,10 +25,6 @@ from fleetlife.ingest._sheet import Sheet, quoted
 def measurement_roles(sheet: Sheet, settings: MeasurementsInput) -> tuple[Roles, list[str]]:
     """The roles, and the columns that hold readings."""
     roles = assign_roles(sheet, settings)
-    # Beside a parameter and its value, "unit" may be volts; a serial number column then says which unit.
-    serials = [header for header in spare_headers(sheet, roles) if match(header, "unit") > VAGUE]
-    if len(serials) == 1 and "unit" not in settings.columns and "parameter" in roles:
-        roles["unit"] = serials[0]
     if "age" not in roles and "date" not in roles:
         raise sheet.refusal(
             f"no column is recognised as the age or the date among {quoted(sheet.headers)}. "

@@ -110,7 +110,7 @@ def _statuses(
 
 def _events(cells: Cells, roles: Roles, status: pd.Categorical) -> pd.Categorical:
     cure = 'fill it in, or set `events: {"": running}`'
-    cells.fault(status == "", f"the status is missing; {cure}", roles.get("event"))
+    cells.fault((status == "") & ~cells.has_fault(), f"the status is missing; {cure}", roles.get("event"))
     names = pa.array([_EVENT_OF.get(name, name) for name in status.categories], pa.string())
     return recoded(status, names).set_categories([*EVENTS, ""])
 
@@ -160,8 +160,8 @@ def _question_repeats(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> None:
         named = rows[rows["unit"] != ""].drop_duplicates(["part", "unit", "age"])
         if len(again := named[named.duplicated(["part", "unit"])]):
             raise sheet.refusal(
-                f"unit '{again['unit'].iloc[0]}' has several ages and no status or date. Set `ages: total` or "
-                "`ages: between_failures`, or `columns: {unit: null}` if these are not serial numbers.",
+                f"unit '{again['unit'].iloc[0]}' has several ages and no status or date. Set `ages: total` "
+                "or `ages: between_failures`, or `columns: {unit: null}` if these are not serials.",
                 again["row"].iloc[0],
                 roles["unit"],
             )
@@ -177,8 +177,8 @@ def _with_survivors(sheet: Sheet, roles: Roles, rows: pd.DataFrame, units: int) 
     survivors = units - rows["count"].sum()
     if "count" not in roles or rows["part"].nunique() != 1 or not survivors >= 0:
         raise sheet.refusal(
-            "`inspected_units` is for one part, with a column that counts failures (`columns: {count: HEADER}`)"
-            " and adds up to no more than that number. Correct the setting or the table."
+            "`inspected_units` is for one part, with a `count` column of failures that adds up to no more "
+            "than that number. Correct the setting or the table."
         )
     rows = rows.sort_values("age", kind="stable", na_position="first", ignore_index=True)
     inspections = np.unique(np.append(rows["age"].dropna(), 0.0))

@@ -1,7 +1,9 @@
 """Works out which file is which, and drafts the params.yaml that reads them."""
 
+import re
 import textwrap
 from collections.abc import Sequence
+from fnmatch import fnmatch
 from pathlib import Path
 
 import yaml
@@ -28,7 +30,7 @@ inputs:"""
 _NO_LIMITS = """\
   # Readings give a residual life once their parameter has a limit:
   # limits:
-  #   rows: [{limit: 10}]  # also part, parameter, nominal, maintain_at"""
+  #   rows: [{limit: 10}]  # also part, parameter, nominal, maintain_at; or files: [data/limits.csv]"""
 _CLOSING = """
 # parts:
 #   NAME: {assigned_life: 6000, extension: 1000}
@@ -46,7 +48,7 @@ def draft_params(files: Sequence[Path], root: Path) -> str:
     for table, paths in found.items():
         if paths:
             read, refusals = _try_reading(table, paths)
-            lines += _section(table, list(paths), read, refusals)
+            lines += _section(table, _patterns(table, found), read, refusals)
             sources += read
     if found["measurements"] and not found["limits"]:
         lines.append(_NO_LIMITS)
@@ -54,18 +56,15 @@ def draft_params(files: Sequence[Path], root: Path) -> str:
 
 
 def _tables_in(path: Path, file: str) -> set[str]:
-    with refusing_unreadable(file):
-        try:
-            sheets = open_sheets(path, file, InputsSettings().operating).values()
-        except NoHeaderError:
-            return {"measurements"}
-        kinds = {kind_of(sheet) for sheet in sheets if isinstance(sheet, Sheet)}
-        first = next((sheet for sheet in sheets if isinstance(sheet, Sheet)), None)
-    if known := {kind for kind in kinds if kind}:
-        return known
-    # With no header recognised, the file is listed anyway, beside the question that reading it raises.
-    is_wide = first is not None and sum(holds_numbers(first, header) for header in first.headers) > 3
-    return {"measurements" if is_wide else "operating"}
+    """A file with no header recognised is listed anyway, beside the question that reading it raises."""
+    try:
+        with refusing_unreadable(file), open_sheets(path, file, InputsSettings().operating) as opened:
+            sheets = [sheet for sheet in opened.values() if isinstance(sheet, Sheet)]
+            known = {kind for kind in map(kind_of, sheets) if kind}
+            is_wide = any(sum(holds_numbers(sheet, name) for name in sheet.headers) > 3 for sheet in sheets)
+    except NoHeaderError:
+        return {"measurements"}
+    return known or {"measurements" if is_wide else "operating"}
 
 
 def _try_reading(table: str, paths: dict[str, Path]) -> tuple[list[Source], list[str]]:
@@ -80,9 +79,18 @@ def _try_reading(table: str, paths: dict[str, Path]) -> tuple[list[Source], list
     return sources, refusals
 
 
-def _section(table: str, files: list[str], sources: list[Source], refusals: list[str]) -> list[str]:
-    # The folder is where next month's export goes.
-    patterns = [*files, f"data/{table}/*"] if table != "limits" else files
+def _patterns(table: str, found: dict[str, dict[str, Path]]) -> list[str]:
+    """hours_2025-05.csv becomes hours_*.csv, so that next month's export is read too."""
+    others = [file for files in found.values() for file in files if file not in found[table]]
+    patterns = []
+    for file in found[table]:
+        general = re.sub(r"(?<=[^\d/])\d[^/]*?((\.[A-Za-z]+)+)$", r"*\1", file, count=1)
+        is_safe = not re.search(r"[*?\[]", file) and not any(fnmatch(other, general) for other in others)
+        patterns.append(general if is_safe else file)
+    return list(dict.fromkeys([*patterns, f"data/{table}/*"]))
+
+
+def _section(table: str, patterns: list[str], sources: list[Source], refusals: list[str]) -> list[str]:
     lines = [f"  {table}:", "    files:", *(f"      - {_flow(pattern)}" for pattern in patterns)]
     lines += [line for refusal in together(refusals) for line in _comment(f"TO SETTLE: {refusal}")]
     lines += [line for note in file_notes(sources) for line in _comment(note.text)]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain, islice
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -37,6 +38,7 @@ class Sheet:
     delimiter: str = ""  # "" where numbers are stored as numbers
     unnamed: frozenset[str] = frozenset()  # headers made up for columns that have none
     notes: dict[Note, None] = field(default_factory=dict)
+    _rest: Iterator[Piece] | None = None  # the reading that gave the opening, until someone continues it
 
     @property
     def label(self) -> str:
@@ -47,11 +49,11 @@ class Sheet:
         return PurePosixPath(self.file.removesuffix(".gz")).stem
 
     @cached_property
-    def _opening(self) -> tuple[Piece, bool]:
-        pieces = self._filled_pieces()
+    def _opening(self) -> list[Piece]:
+        """The first piece, and the second if there is one."""
+        self._rest = self._filled_pieces()
         nothing = {header: pa.array([], pa.string()) for header in self.headers}
-        first = next(pieces, Piece(np.zeros(0, np.int64), nothing, np.zeros(0, bool)))
-        return first, next(pieces, None) is None
+        return list(islice(self._rest, 2)) or [Piece(np.zeros(0, np.int64), nothing, np.zeros(0, bool))]
 
     @property
     def first(self) -> Piece:
@@ -59,12 +61,18 @@ class Sheet:
 
     @property
     def is_long(self) -> bool:
-        return not self._opening[1]
+        return len(self._opening) > 1
 
     def pieces(self) -> Iterator[Piece]:
         """At least one piece. Each call starts again from the top."""
-        first, is_all = self._opening
-        return iter([first]) if is_all else self._filled_pieces()
+        if not self.is_long:
+            return iter(self._opening)
+        rest, self._rest = self._rest, None
+        return chain(self._opening, rest) if rest else self._filled_pieces()
+
+    def close(self) -> None:
+        """Lets go of a file that was not read to its end."""
+        self._rest = None
 
     def _filled_pieces(self) -> Iterator[Piece]:
         return (piece for piece in self.read(self) if len(piece.rows))

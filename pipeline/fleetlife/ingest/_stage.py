@@ -30,6 +30,8 @@ from fleetlife.ingest._tables import TABLES, read_file
 
 _RECORD = "file.json"  # written last: a folder without it is unfinished
 
+Inputs = list[tuple[str, str, Path]]  # the table, the name that the user is shown, and the path
+
 
 def ingest(project: Project) -> None:
     (project.ingested / INDEX_FILE).unlink(missing_ok=True)
@@ -48,17 +50,21 @@ def ingest(project: Project) -> None:
         written = fingerprint([row.model_dump() for row in rows])
         files.append(_store(project, "limits", INLINE, written, [], [inline_limits(rows)]))
     keep_folders(project.ingested, (project.ingested / file.folder for file in files))
-    index = Index(made_with=made_with(project), files=files)
+    notes = [*_unread(project, inputs), *file_notes(source for file in files for source in file.sources)]
+    index = Index(made_with=made_with(project), files=files, notes=notes)
     write_json(project.ingested / INDEX_FILE, index.model_dump(mode="json"))
-    for note in file_notes(source for file in files for source in file.sources):
+    for note in notes:
         project.tell(note)
 
 
-def _find_inputs(project: Project) -> list[tuple[str, str, Path]]:
+def _find_inputs(project: Project) -> Inputs:
+    patterns = {table: getattr(project.settings.inputs, table).files for table in TABLES}
+    if not any(patterns.values()):
+        patterns = {table: [f"data/{table}*"] for table in TABLES}
     inputs = [
         (table, file, path)
         for table in TABLES
-        for file, path in find_files(project.root, table, getattr(project.settings.inputs, table)).items()
+        for file, path in find_files(project.root, patterns[table]).items()
     ]
     if all(table == "limits" for table, _, _ in inputs):
         raise FleetlifeError(
@@ -66,6 +72,21 @@ def _find_inputs(project: Project) -> list[tuple[str, str, Path]]:
             "or name them under `inputs.operating.files` or `inputs.measurements.files` in params.yaml."
         )
     return inputs
+
+
+def _unread(project: Project, inputs: Inputs) -> Iterator[Note]:
+    """An export that was dropped in the wrong place, or a mistyped pattern, must not go unnoticed."""
+    for table in TABLES:
+        if getattr(project.settings.inputs, table).files and all(table != kind for kind, _, _ in inputs):
+            yield Note("warning", f"`inputs.{table}.files` matches no file.")
+    # A report on single files has its work elsewhere, and no data folder of its own.
+    if project.work.parent == project.root:
+        read = {path.resolve() for _, _, path in inputs}
+        found = find_files(project.root, ["data/*"])
+        if unread := [file for file, path in found.items() if path.resolve() not in read]:
+            yield Note(
+                "warning", f"{first_of(unread, 'file')}: not read, as no `files` under `inputs` names it."
+            )
 
 
 def _ingest_file(

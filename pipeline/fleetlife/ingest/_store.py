@@ -66,6 +66,7 @@ class IngestedFile(BaseModel):
 class Index(BaseModel):
     made_with: str
     files: list[IngestedFile]
+    notes: list[Note]
 
 
 def made_with(project: Project) -> str:
@@ -76,7 +77,7 @@ def read_index(project: Project) -> Index:
     path = project.ingested / INDEX_FILE
     if not path.exists() or f'"{made_with(project)}"' not in (text := path.read_text(encoding="utf-8")):
         raise FleetlifeError(
-            "The files have not been ingested with the present settings. Run `fleetlife ingest`, or `fleetlife run`."
+            "The ingested files are missing or out of date. Run `fleetlife ingest`, or `fleetlife run`."
         )
     return Index.model_validate_json(text)
 

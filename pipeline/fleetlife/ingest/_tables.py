@@ -15,6 +15,7 @@ from fleetlife.ingest._operating import parse_operating
 from fleetlife.ingest._parsed import Parsed
 from fleetlife.ingest._sheet import Sheet, quoted
 from fleetlife.ingest._vocabulary import MEASURED_THINGS, plain
+from fleetlife.ingest._workbook import Opened
 
 TABLES = ("operating", "measurements", "limits")
 _LIFE_ROLES = ("event", "count", "entry_age", "last_good_age", "installed", "removal_date", "mode")
@@ -52,20 +53,25 @@ def _is_varied(sheet: Sheet, header: str) -> bool:
 def read_file(
     path: Path, file: str, table: str, settings: TableInput, with_extras: bool = False
 ) -> Iterator[Parsed]:
-    opened = open_sheets(path, file, settings)
+    with open_sheets(path, file, settings) as opened:
+        sheets = _wanted(file, opened, table, settings)
+        for sheet in sheets:
+            parsed = _parse(sheet, settings, with_extras)
+            if len(sheets) > 1 and not ("part" in parsed.roles or settings.part) and table == "operating":
+                sheet.warn('The sheets are read as one part. If each is a part, set `part: "{sheet}"`.')
+            yield parsed
+
+
+def _wanted(file: str, opened: Opened, table: str, settings: TableInput) -> list[Sheet]:
     sheets = [sheet for sheet in opened.values() if isinstance(sheet, Sheet)]
     refusals = [refusal for refusal in opened.values() if isinstance(refusal, FleetlifeError)]
     if refusals and (settings.sheets or not sheets):
         raise refusals[0]
     if not sheets:
         raise FleetlifeError(f"{file}: is empty. Export it again, or take it away.")
-    if len(opened) > 1 and not settings.sheets:
-        sheets = _choose(file, sheets, list(opened), table, settings)
-    for sheet in sheets:
-        parsed = parse_sheet(sheet, settings, with_extras)
-        if len(sheets) > 1 and not ("part" in parsed.roles or settings.part) and table == "operating":
-            sheet.warn('The sheets are read as one part. If each is a part, set `part: "{sheet}"`.')
-        yield parsed
+    if len(opened) == 1 or settings.sheets:
+        return sheets
+    return _choose(file, sheets, list(opened), table, settings)
 
 
 def _choose(
@@ -79,14 +85,14 @@ def _choose(
     chosen = [sheet for sheet in chosen if len(sheet.headers) > 1] or chosen
     if not chosen:
         raise FleetlifeError(
-            f"{file}: none of the sheets {quoted(names)} is recognised as {table}. Name it with `sheets: [NAME]`."
+            f"{file}: none of the sheets {quoted(names)} looks like {table}. Name it with `sheets`."
         )
     if skipped := [name for name in names if name not in {sheet.name for sheet in chosen}]:
         chosen[0].assume(f"Not read as {table}: sheet {quoted(skipped)}; `sheets` changes that.")
     return chosen
 
 
-def parse_sheet(sheet: Sheet, settings: TableInput, with_extras: bool = False) -> Parsed:
+def _parse(sheet: Sheet, settings: TableInput, with_extras: bool) -> Parsed:
     if isinstance(settings, MeasurementsInput):
         return parse_measurements(sheet, settings, with_extras)
     if isinstance(settings, OperatingInput):

@@ -22,7 +22,7 @@ from fleetlife.ingest._sheet import Piece, Sheet
 from fleetlife.ingest._size import MAX_LINE_CHARACTERS
 from fleetlife.ingest._vocabulary import AGE_UNITS
 
-PIECE_CHARACTERS = 1 << 23
+PIECE_CHARACTERS = 1 << 25
 ONE_COLUMN, SPACE, ALIGNED = "\x1f", " ", "  "
 # In the order that settles a tie.
 _DELIMITERS = ("\t", ";", "|", ",", SPACE, ALIGNED, ONE_COLUMN)

@@ -5,10 +5,12 @@ Words are compared without letter case, spaces or punctuation, so "serial no" al
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from fleetlife._core.tables import FAILED, LEAD, LINE, REMOVED, RENEWED, RUNNING
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("#", "no")).casefold().replace("ё", "е")
     return re.sub(r"[\W_]+", "", text)
@@ -35,7 +37,8 @@ GAP_HEADERS = _words(_GAP_HEADERS)
 # Headers that say what a column is. A role's own name outranks them.
 HEADERS = {
     "part": _words("""part number, part no, pn, part type, part name, part id, component type, unit type,
-        equipment type, тип, тип виробу, тип изделия, тип агрегату, тип агрегата, тип блоку, тип блока, шифр"""),
+        equipment type, тип, тип виробу, тип изделия, тип агрегату, тип агрегата, тип блоку,
+        тип блока, шифр"""),
     "unit": _words("""serial, serial number, serial no, serial num, ser no, sn, unit id, unit no, unit number,
         unit serial, asset id, device id, equipment id, серійний номер, серийный номер, серійний no,
         серийный no, заводський номер, заводской номер, заводський no, заводской no, зав no, зав номер,
@@ -52,7 +55,8 @@ HEADERS = {
         {_SURVIVAL_FLAGS}"""),
     "date": _words("""timestamp, datetime, event date, report date, snapshot date, reading date, log date,
         inspection date, measurement date, date measured, as of, as of date, дата, дата події, дата события,
-        дата звіту, дата отчета, дата вимірювання, дата измерения, дата замера, дата контролю, дата контроля"""),
+        дата звіту, дата отчета, дата вимірювання, дата измерения, дата замера,
+        дата контролю, дата контроля"""),
     "count": _words("quantity, qty, number of units, number in state, кількість, количество, кол-во, к-сть"),
     "entry_age": _words("""entry, entry time, age at entry, truncation, truncation time, trunc time,
         left truncation, початковий наробіток, начальная наработка"""),
@@ -128,10 +132,10 @@ STATUSES = _meanings({
         отказала, отказало, отказавший, неисправен, неисправный, неисправность""",
     RUNNING: """running, s, c, censored, right censored, right, suspended, suspension, survived, survivor,
         alive, ok, in service, in use, installed, operating, operational, working, active, serviceable,
-        run out, not failed, unfailed, no failure, start, працює, в роботі, у роботі, в експлуатації, справний,
-        справна, справне, працездатний, цензуровано, призупинено, призупинений, без відмови, работает,
-        в работе, в эксплуатации, исправен, исправна, исправно, исправный, работоспособен, цензурировано,
-        приостановлен, приостановлено, приостановка, без отказа""",
+        run out, not failed, unfailed, no failure, start, працює, в роботі, у роботі, в експлуатації,
+        справний, справна, справне, працездатний, цензуровано, призупинено, призупинений, без відмови,
+        работает, в работе, в эксплуатации, исправен, исправна, исправно, исправный, работоспособен,
+        цензурировано, приостановлен, приостановлено, приостановка, без отказа""",
     REMOVED: """removed, retired, withdrawn, decommissioned, scheduled removal, знято, знятий, знята, списано,
         списаний, демонтовано, снят, снята, снято, списан, демонтирован""",
     RENEWED: """renewed, renewal, overhauled, overhaul, serviced, restored, refurbished, відновлено,

@@ -17,11 +17,12 @@ from fleetlife.ingest._numbers import unambiguous
 from fleetlife.ingest._sheet import Piece, Sheet
 from fleetlife.ingest._size import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES, check_size
 
+Opened = dict[str, Sheet | FleetlifeError]  # each sheet that has cells, or why it holds no table
+
 _FAR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{2,})(\d+)"[^>]*(?<!/)>')
 
 
-def workbook_sheets(path: Path, file: str, settings: TableInput) -> dict[str, Sheet | FleetlifeError]:
-    """Each sheet that has cells, or why it holds no table."""
+def workbook_sheets(path: Path, file: str, settings: TableInput) -> Opened:
     check_size(file, path.stat().st_size, path.stat().st_size, MAX_WORKBOOK_BYTES)
     with _refusing_damage(file), path.open("rb") as stream:
         if zipfile.is_zipfile(path):
@@ -29,7 +30,7 @@ def workbook_sheets(path: Path, file: str, settings: TableInput) -> dict[str, Sh
         book = CalamineWorkbook.from_filelike(stream)
         names = _wanted(book, file, settings)
         grids = {name: grid for name in names if (grid := _grid(book.get_sheet_by_name(name)))}
-    sheets: dict[str, Sheet | FleetlifeError] = {}
+    sheets: Opened = {}
     for name, grid in grids.items():
         try:
             sheets[name] = _sheet(file, name if len(book.sheet_names) > 1 else "", grid, settings)

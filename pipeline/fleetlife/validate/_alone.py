@@ -52,18 +52,16 @@ def _gather(table: str, sheets: Iterable[Parsed]) -> tuple[pd.DataFrame, Ledger,
 
 
 def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source]) -> pd.DataFrame:
-    if ledger.rejected:
+    if bad := {(row["file"], row["row"]) for row in ledger.rejected}:
         problems = first_problems(by_place(ledger.rejected))
-        raise FleetlifeError(f"{counted(len(ledger.rejected), 'row')} cannot be used:\n{problems}")
+        raise FleetlifeError(f"{counted(len(bad), 'row')} cannot be used:\n{problems}")
     units = {source.age_unit if "age" in source.columns else "days" for source in sources}
     if len(units - {None}) > 1:
         raise FleetlifeError(
             f"{sources[0].label}: the sheets give ages in different units. Choose with `sheets`."
         )
     if ledger.counts.merged:
-        ledger.assume(
-            f"Left out as repeats, or as counting no units: {counted(ledger.counts.merged, 'row')}."
-        )
+        ledger.assume(f"Merged with others, or counting no units: {counted(ledger.counts.merged, 'row')}.")
     notes = [*(note for source in sources for note in source.notes), *ledger.notes]
     table.attrs = {
         "notes": list(dict.fromkeys(note.text for note in notes)),

@@ -7,11 +7,11 @@ import pandas as pd
 
 from fleetlife._core.calendar import calendar_usage
 from fleetlife._core.tables import FAILED, REMOVED, RUNNING
+from fleetlife._errors import FleetlifeError
 from fleetlife.validate._keys import any_in_group, group_ids, is_any, max_in_group, values
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._overlap import end_of
-
-DAY = np.timedelta64(1, "D")
+from fleetlife.validate._placing import DAY, days
 
 
 def as_they_stood(rows: pd.DataFrame, as_of: date) -> pd.DataFrame:
@@ -31,21 +31,26 @@ def as_they_stood(rows: pd.DataFrame, as_of: date) -> pd.DataFrame:
 def with_calendar_ages(rows: pd.DataFrame, ledger: Ledger, as_of: date, age_unit: str | None) -> pd.DataFrame:
     if not rows["calendar"].any():
         return rows
-    undated = (rows["calendar"] & rows["date"].isna()).to_numpy()
+    if not rows["calendar"].all():
+        with_ages, without = (ledger.places(rows[rows["calendar"] == kind][:1])[0] for kind in (False, True))
+        raise FleetlifeError(
+            f"{without}: has only dates, while {with_ages} gives the same part an age. Name the age with "
+            "`columns: {age: HEADER}`, or use dates throughout with `columns: {age: null}`."
+        )
     reason = "the row has an event and no date for it; fill in the date"
-    rows = ledger.reject(rows, undated & ~is_any(rows["event"], RUNNING), reason)
+    rows = ledger.reject(rows, rows["date"].isna().to_numpy() & ~is_any(rows["event"], RUNNING), reason)
     # An open row says only that the unit had not come off yet when it was written.
     stay = group_ids(rows["part"], rows["unit"], rows["installed"])
     ended = any_in_group(stay, is_any(rows["event"], FAILED, REMOVED)) & ~is_any(rows["unit"], "")
-    rows = ledger.merge(rows, (rows["calendar"] & rows["date"].isna()).to_numpy() & ended)
+    rows = ledger.merge(rows, rows["date"].isna().to_numpy() & ended)
 
-    calendar, installed = rows["calendar"].to_numpy(), values(rows["installed"])
-    first = -max_in_group(group_ids(rows["part"], rows["unit"]), -installed, calendar)
-    start = np.where(is_any(rows["unit"], "") | ~calendar, installed, first).view("datetime64[ns]")
-    dates = np.where(calendar & rows["date"].isna(), end_of(as_of) - DAY, rows["date"].to_numpy())
-    ages = np.maximum((dates - start) / DAY, 0) * calendar_usage(age_unit or "days")
+    installed, named = values(rows["installed"]), ~is_any(rows["unit"], "")
+    first = -max_in_group(group_ids(rows["part"], rows["unit"]), -installed, named)
+    start = np.where(named, first, installed).view("datetime64[ns]")
+    dates = np.where(rows["date"].isna(), end_of(as_of) - DAY, rows["date"].to_numpy())
+    ages = np.maximum(days(dates) - days(start), 0) * calendar_usage(age_unit or "days")
     ledger.assume(
         f"Ages are calendar {age_unit or 'days'} since first installation. "
         "Units with no removal date run to the report's date."
     )
-    return rows.assign(age=np.where(calendar, ages, rows["age"]), date=dates, installed=start)
+    return rows.assign(age=ages, date=dates, installed=start)

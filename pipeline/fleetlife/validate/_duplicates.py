@@ -82,8 +82,8 @@ def _merge_repeats(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     further = twin & failed & _is_repaired(rows) & ~sloppy & (origin == origin[first])
     if further.any():
         ledger.assume(
-            f"{counted(further.sum(), 'row')} of repaired units repeat a failure at the same age, and count as "
-            "further failures. Delete any that are duplicates."
+            "A repaired unit's repeated failure at one age counts as a further failure "
+            f"({counted(further.sum(), 'row')}). Delete any that are duplicates."
         )
         added = np.bincount(same, weights=further * rows["count"].to_numpy())[same]
         rows = rows.assign(count=rows["count"] + np.where(again, 0, added))

@@ -9,7 +9,7 @@ from fleetlife.ingest._dates import read_day
 from fleetlife.ingest._store import Source
 
 _DAY_IN_NAME = re.compile(r"(?<!\d)(\d{4}[-_.]?\d\d[-_.]?\d\d|\d\d\.\d\d\.\d{4})(?!\d)")
-_MONTH_IN_NAME = re.compile(r"(?<!\d)(\d{4})[-_. ]?(\d\d?|[^\W\d_]{3,})(?!\d)")
+_MONTH_IN_NAME = re.compile(r"(?<![^\W_])(\d{4})[-_. ]?(\d\d|(?<=[-_.])\d|[^\W\d_]{3,})(?!\d)")
 _MONTH_BEFORE_YEAR = re.compile(r"(?<!\d)(\d\d?[-_.]|[^\W\d_]{3,}[-_. ]?)(\d{4})(?!\d)")
 
 
@@ -42,11 +42,13 @@ def in_order(sources: Sequence[Source], as_of: date | None) -> list[tuple[Source
     def when(source: Source) -> date:
         return max(source.newest or date.min, date_in_name(source.label) or date.min)
 
-    ordered, reached = [], None
-    for source in sorted(sources, key=lambda source: (when(source), _natural(source.label))):
-        # An export may be named after the day it was made, so the name counts only where no row is new.
-        is_news = reached is None or (source.newest or date.min) > reached
-        made = (source.newest or date.min) if is_news else when(source)
-        ordered.append((source, Export(source.label, source.columns, as_of is not None and made > as_of)))
-        reached = max(reached or date.min, source.newest or date.min)
-    return ordered
+    ordered = sorted(sources, key=lambda source: (when(source), _natural(source.label)))
+    exports, reached = [], date.min
+    for source in ordered:
+        made = source.newest or date.min
+        # An export may be named after the day it was saved, so its name counts only where no row is new.
+        if made <= reached and when(source) > when(ordered[0]):
+            made = when(source)
+        exports.append((source, Export(source.label, source.columns, as_of is not None and made > as_of)))
+        reached = max(reached, source.newest or date.min)
+    return exports

@@ -22,7 +22,7 @@ Listed = list[dict[str, Any]]
 
 
 class Ledger:
-    """Rows carry `export`, their place in `exports`, and `row`. Each method returns the rows that are left."""
+    """Rows carry `export`, their place in `exports`, and `row`. Methods return the rows that are left."""
 
     def __init__(self, table: str, exports: Sequence[Export], read: int) -> None:
         self.table, self.exports = table, exports
@@ -108,6 +108,8 @@ def _shown(cell: object) -> str:
 
 def first_problems(rejected: Listed, most: int = 10) -> str:
     """Lines for a refusal: every kind of problem, each with its first rows."""
+    # Each reading of a wide row shares the row's faults.
+    rejected = list({(row["file"], row["row"], row["reason"]): row for row in rejected}.values())
     kinds: dict[tuple[str, str], Listed] = {}
     for row in rejected:
         kinds.setdefault((row["file"], re.sub(r"'[^']*'(?!:)|[-\d.]+", "", row["reason"])), []).append(row)

@@ -67,7 +67,7 @@ def match_limits(
         if not row["parameter"] and (crowded := [part for part in parts if len(parameters[part]) > 1]):
             raise FleetlifeError(
                 f"{row['place']}: the limit names no parameter, and part '{crowded[0]}' has several: "
-                f"{quoted(parameters[crowded[0]])}. Name one, or read only one with `columns: {{value: HEADER}}`."
+                f"{quoted(parameters[crowded[0]])}. Name one, or read only one with `value_columns`."
             )
         if not targets:
             ledger.warn(

@@ -59,7 +59,8 @@ def _spelt_alike(rows: pd.DataFrame, serials: pd.Index, ledger: Ledger) -> pd.Da
         }
         if found:
             ledger.assume(
-                f"Readings of {quoted(list(found), 3)} are matched to the log without case, spaces or leading zeros."
+                f"Readings of {quoted(list(found), 3)} are matched to the log "
+                "without case, spaces or leading zeros."
             )
             rows = rows.assign(unit=recoded(rows["unit"].array, pa.array([found.get(u, u) for u in units])))
     names = rows["parameter"].cat.categories

@@ -14,7 +14,15 @@ from fleetlife.ingest._sheet import quoted
 from fleetlife.models._arrays import Ints
 from fleetlife.validate._calendar_life import as_they_stood, with_calendar_ages
 from fleetlife.validate._duplicates import outlives_failure, settle_duplicates
-from fleetlife.validate._keys import any_in_group, group_ids, in_sorted_order, is_any, max_in_group, values
+from fleetlife.validate._keys import (
+    any_in_group,
+    group_ids,
+    in_sorted_order,
+    is_any,
+    last_in_group,
+    max_in_group,
+    values,
+)
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._meters import reject_backward_meters
 from fleetlife.validate._overlap import end_of, replace_older, unknown_then
@@ -77,7 +85,11 @@ def _as_known_then(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 
 def _latest_editions(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    slots, export, age = _slots(rows), rows["export"].to_numpy(), rows["age"].to_numpy()
+    slots, export, age = (
+        _with_redated_failures(rows, _slots(rows)),
+        rows["export"].to_numpy(),
+        rows["age"].to_numpy(),
+    )
     sound, failed = is_any(rows["problem"], ""), is_any(rows["event"], FAILED)
     winning = sound & (export == max_in_group(slots, export, sound))
     undated, running = rows["date"].isna().to_numpy(), is_any(rows["event"], RUNNING)
@@ -93,6 +105,23 @@ def _latest_editions(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
             f"Later exports withdraw {counted(len(set(slots[withdrawn])), 'failure')}; see corrected.csv."
         )
     return kept
+
+
+def _with_redated_failures(rows: pd.DataFrame, slots: Ints) -> Ints:
+    """A later edition that covers a failure's date, and has that unit fail on another, corrects the date."""
+    export, dates, sound = rows["export"].to_numpy(), values(rows["date"]), is_any(rows["problem"], "")
+    dated = rows["date"].notna().to_numpy() & sound & ~is_any(rows["unit"], "")
+    failed = dated & is_any(rows["event"], FAILED)
+    restated, restates = (
+        export < max_in_group(slots, export, sound),
+        export > -max_in_group(slots, -export, sound),
+    )
+    new = last_in_group(group_ids(rows["part"], rows["unit"]), failed & ~restates).clip(min=0)
+    covers = any_in_group(export, restates)[new] & (-max_in_group(export, -dates, dated)[new] <= dates)
+    # The same age under a newer date is only a snapshot that lists the failure again.
+    age = rows["age"].to_numpy()
+    differs = (age != age[new]) | (dates[new] <= max_in_group(export, dates, dated))
+    return np.where(failed & ~restated & (export < export[new]) & covers & differs, slots[new], slots)
 
 
 def _without_empty_rows(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:

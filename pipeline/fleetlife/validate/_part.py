@@ -28,6 +28,10 @@ _OUTCOME = "outcome.json"  # written last: a folder without it is unfinished
 Shares = list[tuple[Export, Share]]  # earliest export first
 
 
+def aged_by_dates(operating: Shares) -> bool:
+    return any("age" not in export.columns for export, _ in operating)
+
+
 class Outcome(BaseModel):
     key: str = ""
     entry: PartEntry
@@ -55,7 +59,7 @@ class PartTask:
         """A row added to another part moves this part's rows, which matters only if they are cited."""
         shares = [*self.operating, *self.measurements]
         inputs = [(export, share.content, cites_rows and share.places) for export, share in shares]
-        date_matters = any("age" not in export.columns for export, _ in self.operating) or any(
+        date_matters = aged_by_dates(self.operating) or any(
             share.newest and share.newest > self.as_of for _, share in shares
         )
         settings = self.limits, date_matters and self.as_of, self.age_unit, self.clock, self.unnamed_exports

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from fleetlife._core.calendar import calendar_usage
 from fleetlife._core.tables import FAILED, REMOVED
@@ -13,7 +14,7 @@ from fleetlife.validate._ledger import Ledger
 
 # Readings are often a little newer than the last export of hours.
 REACH_DAYS = 92
-_EPOCH, _DAY = np.datetime64("2000-01-01", "ns"), np.timedelta64(1, "D")
+_EPOCH, DAY = np.datetime64("2000-01-01", "s"), np.timedelta64(1, "D")
 
 
 class Track:
@@ -54,8 +55,8 @@ class Track:
         return np.where((self.unit[first] == unit) & (np.abs(beyond) <= REACH_DAYS) & (age >= 0), age, np.nan)
 
 
-def days(dates: pd.Series) -> Floats:
-    return (dates.to_numpy().astype("datetime64[s]") - _EPOCH.astype("datetime64[s]")) / _DAY
+def days(dates: ArrayLike) -> Floats:
+    return (np.asarray(dates, "datetime64[s]") - _EPOCH) / DAY
 
 
 def _dates(day: Floats) -> np.ndarray:
@@ -70,7 +71,7 @@ def taken_later(rows: pd.DataFrame, log: pd.DataFrame, later: pd.DataFrame, end:
     units, code = rows["unit"].cat.categories, rows["unit"].array.codes
     columns = ["unit", "age", "date", "event"]
     track = Track(stacked([log[columns], later[columns]]), units)
-    last_day = np.full(len(units), days(pd.Series([end]))[0] - 1)
+    last_day = np.full(len(units), days(end) - 1)
     reached = track.between(np.arange(len(units)), last_day, track.day, track.age)
     only_later = units.isin(later["unit"].unique()) & ~units.isin(log["unit"].unique())
     return undated & (only_later[code] | (rows["age"].to_numpy() > reached[code]))
@@ -90,8 +91,10 @@ def with_ages_and_dates(
     if ageless.any():
         age[ageless] = _ages(rows[ageless], log, track, ledger, clock if ageless.all() else None)
     reason = (
-        f"the reading has no age, and is not within {REACH_DAYS} days of two dated rows of its unit in the "
-        "operating log; give its age, extend the log, or set `clock: calendar`"
+        "the age is missing; fill it in, add an operating log, or for calendar ages set `clock: calendar`"
+        if log.empty
+        else f"the reading has no age, and the operating log has no two dated rows of its unit around it or "
+        f"within {REACH_DAYS} days; give its age, or extend the log"
     )
     return ledger.reject(rows.assign(age=age, date=dates), np.isnan(age), reason)
 
@@ -104,18 +107,17 @@ def _ages(rows: pd.DataFrame, log: pd.DataFrame, track: Track, ledger: Ledger, c
         )
         first = -max_in_group(group_ids(rows["part"], rows["unit"]), -day, ~np.isnan(day))
         return (day - first) * calendar_usage(clock)
-    if clock and log["installed"].notna().all():
-        installed = log.groupby("unit", observed=True)["installed"].min().reindex(rows["unit"].cat.categories)
-        if log["calendar"].all():
-            since = day - days(installed)[code]
-            return np.where(since >= 0, since * calendar_usage(clock), np.nan)
+    if clock and log["calendar"].all():
+        installed = log.groupby("unit", observed=True)["installed"].min()
+        since = day - days(installed.reindex(rows["unit"].cat.categories))[code]
+        return np.where(since >= 0, since * calendar_usage(clock), np.nan)
     age = track.between(code, day, track.day, track.age)
     if not (outside := np.isnan(age)).all():
         ledger.assume("The ages of dated readings are interpolated from the operating log.")
     age[outside] = track.near_ends(code[outside], day[outside])
     if extended := (outside & ~np.isnan(age)).sum():
         ledger.warn(
-            f"The ages of {counted(extended, 'reading')} dated outside the operating log are extrapolated at "
-            "each unit's mean usage. Give their ages, or bring the log up to date."
+            f"For {counted(extended, 'reading')} dated outside the operating log, the age is extrapolated at "
+            "the unit's mean usage. Give their ages, or bring the log up to date."
         )
     return age

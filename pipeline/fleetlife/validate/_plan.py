@@ -9,11 +9,12 @@ from fleetlife._core.results import Note
 from fleetlife._core.tables import DEFAULT_PART
 from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._sheet import quoted
+from fleetlife.ingest._stage import first_of
 from fleetlife.ingest._store import Source
 from fleetlife.ingest._vocabulary import plain
 from fleetlife.validate._exports import in_order
 from fleetlife.validate._limits import Limit
-from fleetlife.validate._part import PartTask, Shares
+from fleetlife.validate._part import PartTask, Shares, aged_by_dates
 
 # Units that never count operation, so that dates alone can give ages in them.
 _CALENDAR_UNITS = ("day", "week", "month", "year")
@@ -31,12 +32,11 @@ def header_age_unit(logs: Sequence[Source], project: Project, notes: list[Note])
     """The one unit that the headers name. Parts may differ, but the files of one part may not."""
     by_part: dict[str, dict[str, str]] = defaultdict(dict)
     for log in logs:
-        is_calendar = log.table == "operating" and "age" not in log.columns
         for part in log.parts:
-            if log.age_unit or is_calendar:
-                by_part[part].setdefault(log.age_unit or "calendar time", log.label)
+            if log.age_unit:
+                by_part[part].setdefault(log.age_unit, log.label)
     for part, units in by_part.items():
-        if len(units.keys() - {"calendar time"}) > 1:
+        if len(units) > 1:
             found = " and ".join(f"{unit} in {label}" for unit, label in units.items())
             raise FleetlifeError(f"The ages of part '{part}' are {found}. Convert them to one unit.")
     named = sorted({log.age_unit for log in logs if log.age_unit})
@@ -56,8 +56,9 @@ def check_parts(logs: Sequence[Source], notes: list[Note]) -> None:
                     for table in ("operating", "measurements"))  # fmt: skip
     if logged == {DEFAULT_PART} and read - logged:
         raise FleetlifeError(
-            f"The measurements name parts ({quoted(sorted(read), 3)}) and the operating log does not. Give the "
-            "log a part column or `inputs.operating.part`, or set `inputs.measurements.columns: {part: null}`."
+            f"The measurements name parts ({quoted(sorted(read), 3)}) and the operating log does not. "
+            "Give the log a part column or `inputs.operating.part`, or set "
+            "`inputs.measurements.columns: {part: null}`."
         )
     if logged and (unlogged := sorted(read - logged)):
         text = f"Parts with readings but no rows in the operating log: {quoted(unlogged)}. Check their names."
@@ -66,8 +67,19 @@ def check_parts(logs: Sequence[Source], notes: list[Note]) -> None:
     for part in sorted(logged | read):
         spellings[plain(part)].append(part)
     if alike := [part for names in spellings.values() if names[1:] for part in names]:
-        text = f"Parts with nearly the same name are kept apart: {quoted(alike)}. If they are one, write them alike."
+        text = f"Parts with similar names are kept apart: {quoted(alike)}. If they are one, write them alike."
         notes.append(Note("warning", text))
+
+
+def note_plan(project: Project, tasks: Sequence[PartTask], notes: list[Note]) -> None:
+    exports = [export for task in tasks for export, _ in (*task.operating, *task.measurements)]
+    if later := sorted({export.label for export in exports if export.is_later}):
+        text = "made after `as_of`, so its later rows, and any that restate earlier exports, are left out."
+        notes.append(Note("assumption", f"{first_of(later, 'file')}: {text}"))
+    by_dates = [task.name for task in tasks if task.name and aged_by_dates(task.operating)]
+    if unset := [name for name in by_dates if project.settings.for_part(name).clock != "calendar"]:
+        text = "ages come from dates. Set `clock: calendar`, so that due dates follow the calendar too."
+        notes.append(Note("warning", f"{first_of(unset, 'part')}: {text}"))
 
 
 def part_tasks(
@@ -90,8 +102,11 @@ def part_tasks(
     for name, own in sorted(shares.items()):
         settings = project.settings.for_part(name, age_unit)
         unit = settings.age_unit or "days"
-        by_dates = any("age" not in export.columns for export, _ in own["operating"])
-        on_calendar = by_dates or settings.clock == "calendar" or unit.lower().startswith(_CALENDAR_UNITS)
+        on_calendar = (
+            aged_by_dates(own["operating"])
+            or settings.clock == "calendar"
+            or unit.lower().startswith(_CALENDAR_UNITS)
+        )
         tasks.append(
             PartTask(
                 project.ingested, project.validated, name, own["operating"], own["measurements"],

@@ -43,11 +43,19 @@ RULES = {
     "operating": (
         *_AGE_RULES,
         Rule("age", lambda row: np.isnan(row["age"]) & ~row["calendar"], "the age is missing; fill it in"),
-        Rule("installed", lambda row: np.isnat(row["installed"]) & row["calendar"], "the date is missing; fill it in"),
-        Rule("installed", lambda row: row["installed"] > row["date"], "it is after the row's date; correct one"),
+        Rule(
+            "installed",
+            lambda row: np.isnat(row["installed"]) & row["calendar"],
+            "the date is missing; fill it in",
+        ),
+        Rule(
+            "installed", lambda row: row["installed"] > row["date"], "it is after the row's date; correct one"
+        ),
         Rule(
             "count",
-            lambda row: ~((row["count"] >= 0) & (row["count"] <= 1e12) & (row["count"] == np.floor(row["count"]))),
+            lambda row: (
+                ~((row["count"] >= 0) & (row["count"] <= 1e12) & (row["count"] == np.floor(row["count"])))
+            ),
             "the count is not a whole number from 0 up; correct it",
         ),
         Rule("entry_age", lambda row: row["entry_age"] < 0, "the entry age is negative; correct it"),
@@ -56,7 +64,9 @@ RULES = {
             lambda row: (row["entry_age"] > row["age"]) & (row["entry_age"] > 0),
             "the entry age is above the age; correct one",
         ),
-        Rule("last_good_age", lambda row: row["last_good_age"] < 0, "the last good age is negative; correct it"),
+        Rule(
+            "last_good_age", lambda row: row["last_good_age"] < 0, "the last good age is negative; correct it"
+        ),
         Rule(
             "last_good_age",
             lambda row: row["last_good_age"] > row["age"],
@@ -65,14 +75,22 @@ RULES = {
     ),
     "measurements": (
         *_AGE_RULES,
-        Rule("age", lambda row: np.isnan(row["age"]) & np.isnat(row["date"]), "there is no age or date; give one"),
-        Rule("value", lambda row: ~np.isfinite(row["value"]), "the value is missing or not finite; correct it"),
+        Rule(
+            "age",
+            lambda row: np.isnan(row["age"]) & np.isnat(row["date"]),
+            "there is no age or date; give one",
+        ),
+        Rule(
+            "value", lambda row: ~np.isfinite(row["value"]), "the value is missing or not finite; correct it"
+        ),
     ),
     "limits": (
         Rule("limit", lambda row: np.isnan(_bounds(row)).all(axis=0), "no limit is given; fill it in"),
         Rule(
             "limit",
-            lambda row: np.isinf([*_bounds(row), row["nominal"], row["maintain_at"]]).any(axis=0),
+            lambda row: (
+                np.isinf(_bounds(row)).any(axis=0) | np.isinf(row["nominal"]) | np.isinf(row["maintain_at"])
+            ),
             "a number is not finite; leave the cell empty instead",
         ),
         Rule(
@@ -101,7 +119,7 @@ RULES = {
             "it is not between the nominal value and the limit; give it in the parameter's own units",
         ),
     ),
-}  # fmt: skip
+}
 
 
 def _arrays(rows: pd.DataFrame) -> Row:

@@ -1,4 +1,4 @@
-"""Checks each part whose rows changed, and writes the manifest and the lists of rejected and corrected rows."""
+"""Checks each part whose rows changed, and writes the manifest and the rejected and corrected rows."""
 
 import csv
 import re
@@ -23,13 +23,13 @@ from fleetlife._core.validated import (
 from fleetlife._core.wording import percent
 from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._limits import INLINE
-from fleetlife.ingest._stage import file_notes, first_of
+from fleetlife.ingest._stage import first_of
 from fleetlife.ingest._store import Source, keep_folders, read_index, read_share, stacked
 from fleetlife.validate._exports import in_order
 from fleetlife.validate._ledger import CORRECTED, Ledger, Listed, by_place, first_problems, open_ledger
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
 from fleetlife.validate._part import Outcome, stored_outcome, validate_part
-from fleetlife.validate._plan import check_parts, header_age_unit, part_tasks, report_date
+from fleetlife.validate._plan import check_parts, header_age_unit, note_plan, part_tasks, report_date
 
 _MOST_NOTES_TOLD = 12
 
@@ -47,6 +47,7 @@ def validate(project: Project) -> None:
     notes += limits_ledger.notes
 
     tasks = part_tasks(project, logs, limits, as_of, age_unit)
+    note_plan(project, tasks, notes)
     stored = [stored_outcome(task) for task in tasks]
     stale = [task for task, outcome in zip(tasks, stored, strict=True) if outcome is None]
     fresh = iter(project.runner.map(validate_part, stale, "Validating"))
@@ -54,8 +55,8 @@ def validate(project: Project) -> None:
     keep_folders(project.validated / "parts", (part_folder(project.validated, task.name) for task in tasks))
     keep_folders(project.validated, [project.validated / "parts"])
 
-    rejected = by_place([row for one in (*outcomes, limits_ledger) for row in one.rejected])
-    corrected = by_place([row for one in (*outcomes, limits_ledger) for row in one.corrected])
+    rejected = by_place([row for one in outcomes for row in one.rejected] + limits_ledger.rejected)
+    corrected = by_place([row for one in outcomes for row in one.corrected] + limits_ledger.corrected)
     counts = _totals(outcomes) | ({"limits": limits_ledger.counts} if limits_ledger.counts.read else {})
     parts = [one.entry for one in outcomes if one.entry.name and (one.entry.rows or one.entry.rejected_rows)]
     refusal = _too_many_rejected(project, counts, rejected) or _nothing_left(parts, counts)
@@ -73,7 +74,7 @@ def validate(project: Project) -> None:
         for file in index.files
         if file.file != INLINE
     ]
-    notes = [*file_notes(sources), *notes]
+    notes = [*index.notes, *notes]
     write_manifest(
         project.validated,
         Manifest(as_of=as_of, age_unit=age_unit, files=files, counts=counts, parts=parts, notes=notes),
@@ -115,7 +116,8 @@ def _too_many_rejected(project: Project, counts: dict[str, RowCounts], rejected:
     if not over:
         return ""
     return (
-        f"{' and '.join(over)} are rejected, which is more than {percent(allowed)}.\n{first_problems(rejected)}\n"
+        f"{' and '.join(over)} are rejected, which is more than {percent(allowed)}.\n"
+        f"{first_problems(rejected)}\n"
         f"All are listed in {project.validated / REJECTED_FILE}. Correct them, or raise `max_rejected_share`."
     )
 

@@ -52,8 +52,8 @@ def combine_unnamed(rows: pd.DataFrame, ledger: Ledger, exports: str | None) -> 
         shared = unnamed & ~copies & (export != number) & any_in_group(content, export == number)
         if shared.any():
             raise FleetlifeError(
-                f"{ledger.places(rows[shared][:1])[0]}: the same row is in {ledger.exports[number].label}, and "
-                "with no serial numbers it may or may not be the same unit. Under `inputs.operating` set "
+                f"{ledger.places(rows[shared][:1])[0]}: the same row is in {ledger.exports[number].label}, "
+                "and with no serials it may or may not be the same unit. Under `inputs.operating` set "
                 "`exports: cumulative` to use only the latest file, or `exports: separate` to add them up."
             )
     if len(distinct) > 1:

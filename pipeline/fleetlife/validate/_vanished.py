@@ -32,7 +32,7 @@ def missing_from_snapshots(rows: pd.DataFrame) -> set[str]:
     in_service = running & ~any_in_group(unit, is_any(rows["event"], FAILED, REMOVED) & (day >= last_listed))
     days, units = np.unique(last_listed[in_service & (day == last_listed)], return_counts=True)
     common = days[2 * units >= units.sum()]
-    return _left_behind(rows, day, running & np.isin(day, common) | ~running) if len(common) else set()
+    return _left_behind(rows, day, np.isin(day, common))
 
 
 def _left_behind(rows: pd.DataFrame, occasion: Ints, is_roll: Bools) -> set[str]:

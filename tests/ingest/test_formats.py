@@ -1,0 +1,188 @@
+"""One table, saved in every way, reads as the same table."""
+
+import gzip
+import zipfile
+from datetime import date, timedelta
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+
+import fleetlife as fl
+from fleetlife.ingest import _size, _text
+
+ROWS = [("00123", 1234.5, "failed", "2025-12-31"), ("00124", 950.0, "running", "2025-02-01")]
+CLEAN = "unit,age,event,date\n00123,1234.5,failed,2025-12-31\n00124,950,running,2025-02-01\n"
+UKRAINIAN = (
+    "Заводський номер;Наробіток, год;Стан;Дата\n00123;1 234,5;Відмова;31.12.2025\n00124;950;працює;01.02.2025"
+)
+RUSSIAN = "Серийный №;Наработка (ч);Отказ;Дата\n00123;1.234,5;да;31 декабря 2025 г.\n00124;950;нет;1 фев 2025"
+SAVED = {
+    "mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
+    "windows lines": CLEAN.replace("\n", "\r\n").encode(),
+    "old mac lines": CLEAN.replace("\n", "\r").encode(),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "spaces": CLEAN.replace(",", "   ").encode(),
+    "padded": CLEAN.upper().replace(",", " , ").encode(),
+    "title": ("Fleet hours, all bases\nDate:,2026-01-05\n\n" + CLEAN.replace("\n0", "\n\n0")).encode(),
+    "totals": (CLEAN + "Total,2184.5,,\n\nPrinted by the maintenance system\n").encode(),
+    "row of units": CLEAN.replace("date\n", "date\n,[h],,\n").encode(),
+    "header twice": CLEAN.replace("00124", "unit,age,event,date\n00124").encode(),
+    "trailing commas": CLEAN.replace("\n", ",,\n").encode(),
+    "ukrainian": UKRAINIAN.encode("cp1251"),
+    "russian": RUSSIAN.encode("cp1251"),
+    "american": b'S/N,"TSN, h",Censored,Date\n00123,"1,234.5",0,12/31/2025\n00124,950,1,02/01/2025',
+    "excel forms": b'Serial_No.|Flight Hours|Failed|Date\n="00123"|1234:30|T|46022\n00124|950:00|F|45689',
+    "month names": b'unit,age,status,date\n00123,1234.5,F,"Dec 31, 2025"\n00124,950,S,01-Feb-25',
+    "aligned": b"Serial no  Flight hours  Status      Date\n00123      1234.5        failed      2025-12-31\n"
+    b"00124      950           in service  2025-02-01",
+}
+
+
+def read(path, **settings):
+    table = fl.read_operating(path, **settings)
+    return list(zip(table["unit"], table["age"], table["event"], table["date"].astype(str), strict=True))
+
+
+@pytest.fixture
+def file(tmp_path):
+    return tmp_path / "export.csv"
+
+
+@pytest.mark.parametrize("form", SAVED)
+@pytest.mark.parametrize("piece", [20, 10_000])
+def test_text(file, form, piece, monkeypatch):
+    monkeypatch.setattr(_text, "PIECE_CHARACTERS", piece)
+    file.write_bytes(SAVED[form])
+    assert read(file) == ROWS
+    assert file.read_bytes() == SAVED[form]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods", "parquet"])
+def test_typed_files(tmp_path, suffix):
+    table = pd.DataFrame(ROWS, columns=["unit", "age", "event", "date"]).astype({"date": "datetime64[ns]"})
+    path = tmp_path / f"export.{suffix}"
+    (table.to_parquet if suffix == "parquet" else table.to_excel)(path, index=False)
+    assert read(path) == ROWS
+
+
+def test_old_excel(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("log")
+    for row, cells in enumerate([("unit", "age", "event", "date"), *ROWS]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    book.save(tmp_path / "export.xls")
+    assert read(tmp_path / "export.xls") == ROWS
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return book
+
+
+def test_each_reader_takes_its_own_sheets(tmp_path):
+    path = tmp_path / "fleet.xlsx"
+    log = [("unit", "age", "event"), (7, timedelta(hours=1234.5), "F"), (8, 1.234, "S")]
+    readings = [("unit", "date", "hours", "parameter", "value"), (7, date(2025, 1, 2), 5, "gap", 0.5)]
+    workbook(path, cover=[("Monthly return",)], hours=log, readings=readings)
+    table = fl.read_operating(path, decimal="comma")
+    assert table[["unit", "age"]].to_numpy().tolist() == [["7", 1234.5], ["8", 1.234]]
+    assert any("'cover', 'readings'" in note for note in table.attrs["notes"])
+    assert fl.read_measurements(path)["value"].tolist() == [0.5]
+    with pytest.raises(fl.FleetlifeError, match="Did you mean 'hours'"):
+        fl.read_operating(path, sheets="hour")
+
+
+def test_sheets_as_parts_and_merged_cells(tmp_path):
+    path, head = tmp_path / "fleet.xlsx", ("host", "unit", "age", "event")
+    book = workbook(path, pump=[head, ("A1", 1, 5, "F"), (None, 2, 6, "S")], fan=[head, ("A2", 1, 7, "F")])
+    book["pump"].merge_cells("A2:A3")
+    book.save(path)
+    table = fl.read_operating(path, part="{sheet}")
+    assert table[["part", "host"]].to_numpy().tolist() == [["fan", "A2"], ["pump", "A1"], ["pump", "A1"]]
+
+
+def test_rows_are_numbered_as_in_a_spreadsheet(tmp_path, file):
+    rows = [("Title",), (), ("unit", "age", "event"), ("a", 1, "F"), (), ("b", "ten", "F"), ("c", -2, "S")]
+    file.write_text("\n".join(",".join(map(str, row)) for row in rows))
+    workbook(tmp_path / "export.xlsx", log=rows)
+    for path in (file, tmp_path / "export.xlsx"):
+        with pytest.raises(
+            fl.FleetlifeError, match=r"row 6: column 'age': 'ten' .*\n.*row 7: column 'age'.*negative"
+        ):
+            fl.read_operating(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Pompe à café", "cp1252"), ("Pompe à eau", "cp1252"), ("БП-28", "cp1251")]
+)
+def test_code_pages(file, name, encoding):
+    file.write_bytes(f"part,age\n{name},1\n".encode(encoding))
+    table = fl.read_operating(file)
+    assert table["part"].tolist() == [name]
+    assert any("Windows-125" in note for note in table.attrs["notes"])
+
+
+@pytest.mark.parametrize("piece", [8, 10_000])
+def test_quoted_line_ends(file, piece, monkeypatch):
+    monkeypatch.setattr(_text, "PIECE_CHARACTERS", piece)
+    file.write_text('age,remark\n1,"cracked,\nreplaced"\n2,5" pipe\n3,x\n')
+    assert fl.read_operating(file)["remark"].tolist() == ["cracked,\nreplaced", '5" pipe', "x"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "is empty"),
+        (b"unit,age\n", "no rows"),
+        (b'age,remark\n1,"open\n2,x\n3,y\n', "row 2: a quotation mark"),
+        (b'age,remark\n1,"open\n2,"x"\n3,y\n', "row 2: a quotation mark"),
+        (b"unit,age,event\na,1,234,F\n", "row 2: the cells do not line up"),
+        (b"a,100,F\nb,200,S\n", "no header row"),
+        (b"<html><table>", "web page"),
+        (b"PK\x03\x04broken", "cannot be read as a workbook"),
+        (gzip.compress(CLEAN.encode())[:-12], "cannot be read"),
+        ("part,age\nНасос,1\n".encode() + b"\xe9,2\n", "mixes UTF-8"),
+        (b"age," + b"x," * 3000, "the limit is 2,000"),
+        (b"age\n" + b"1" * 2_000_000, "line of over"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_refusals(file, content, message):
+    file.write_bytes(content)
+    with pytest.raises(fl.FleetlifeError, match=message):
+        fl.read_operating(file)
+
+
+def test_missing_file_and_folder(tmp_path):
+    for path in (tmp_path / "absent.csv", tmp_path):
+        with pytest.raises(fl.FleetlifeError, match=path.name):
+            fl.read_operating(path)
+
+
+def test_files_that_unpack_too_far(tmp_path, file, monkeypatch):
+    monkeypatch.setattr(_size, "_ANY_PACKING_BYTES", 10_000)
+    file.write_bytes(gzip.compress(b"age\n" + b"1\n" * 500_000))
+    with zipfile.ZipFile(tmp_path / "export.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", " " * 1_000_000)
+    for path in (file, tmp_path / "export.xlsx"):
+        with pytest.raises(fl.FleetlifeError, match="unpacks to more than 200 times"):
+            fl.read_operating(path)
+
+
+def test_a_stray_cell_in_the_far_corner(tmp_path):
+    book = workbook(tmp_path / "export.xlsx", log=[("age",), (1,)])
+    book["log"]["XFD9000"] = "x"
+    book.save(tmp_path / "export.xlsx")
+    with pytest.raises(fl.FleetlifeError, match="stray cells"):
+        fl.read_operating(tmp_path / "export.xlsx")

@@ -1,0 +1,139 @@
+"""What cells and headers are taken to mean, and what is asked instead of guessed."""
+
+import numpy as np
+import pytest
+
+import fleetlife as fl
+from fleetlife.ingest import _text
+
+F, R = "failed", "running"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reading(rows, reader=fl.read_operating, **settings):
+        (tmp_path / "cell_7.csv").write_text(rows.replace(" / ", "\n"), encoding="utf-8")
+        return reader(tmp_path / "cell_7.csv", **settings)
+
+    return reading
+
+
+@pytest.mark.parametrize(
+    ("rows", "ages"),
+    [
+        ("unit;age / a;1,234 / b;2,5", [1.234, 2.5]),
+        ("unit;age / a;1.234 / b;2.5", [1.234, 2.5]),
+        ("unit;age / a;1.234 / b;1.002,5", [1234, 1002.5]),
+        ("unit;age / a;1.200 / b;950", [1200, 950]),
+        ("unit;age;load / a;1.234;0,5 / b;951;0,7", [1234, 951]),
+        ('unit,age / a,"1,234" / b,"2,5"', [1.234, 2.5]),
+        ('unit,age / a,"1,234" / b,"1,234,567"', [1234, 1234567]),
+        ("unit,age / a,1.234 / b,1'000", [1.234, 1000]),
+        ("TSN, h / 12,5 / 130,25", [12.5, 130.25]),
+        ("Flight hours / 1 200 / 1 300", [1200, 1300]),
+        ("17.5 / 20", [17.5, 20]),
+        ("unit,age / a,1 / b,2 / c,4 / ,7", [1, 2, 4]),
+    ],
+)
+@pytest.mark.parametrize("piece", [4, 10_000])
+def test_numbers(read, rows, ages, piece, monkeypatch):
+    if ",7" not in rows:
+        monkeypatch.setattr(_text, "PIECE_CHARACTERS", piece)
+    assert read(rows)["age"].tolist() == ages
+
+
+@pytest.mark.parametrize(
+    ("rows", "events"),
+    [
+        ("age,failed / 1,1 / 2,0", [F, R]),
+        ("age,censored / 1,1 / 2,0", [R, F]),
+        ("age,Is_Censored / 1,TRUE / 2,FALSE", [R, F]),
+        ("age,Відмова / 1,так / 2,ні", [F, R]),
+        ("age,type / 1,F / 2,S", [F, R]),
+        ("age,status / 1,1.0 / 2,0.0", [F, R]),
+        ("age,failure mode / 1,crack / 2,", [F, R]),
+        ("age,event / 1,снят / 2,Overhauled", ["removed", "renewed"]),
+    ],
+)
+def test_statuses(read, rows, events):
+    table = read(rows)
+    assert table["event"].tolist() == events
+    assert table.attrs["notes"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "question", "answer", "column", "expected"),
+    [
+        (
+            "unit;age / a;1.234 / b;951",
+            "row 2, column 'age'.*decimal",
+            {"decimal": "comma"},
+            "age",
+            [1234, 951],
+        ),
+        ("unit\tage / a\t1,234", "decimal", {"decimal": "comma"}, "age", [1.234]),
+        ("age,status / 1,1 / 2,2", "'1', '2'.*events", {"events": {1: R, 2: F}}, "event", [R, F]),
+        ("age,status / 1,F / 2,swapped", "row 3.*'swapped'", {"events": {"Swapped": F}}, "event", [F, F]),
+        ("age,status / 1,F / 2,", "status is missing", {"events": {"": R}}, "event", [F, R]),
+        ("TSN,CSN / 1,2", "could be the age", {"columns": {"age": "csn"}}, "age", [2]),
+        ("age,age / 1,2", "could be the age", {"columns": {"age": "age (2)"}}, "age", [2]),
+        ("id,time / a,30 / a,10", "between_failures", {"ages": "between_failures"}, "age", [30, 40]),
+        ("age,date / 1,01/02/2025", "date_order", {"date_order": "month_first"}, "date", ["2025-01-02"]),
+    ],
+)
+def test_questions_and_their_answers(read, rows, question, answer, column, expected):
+    with pytest.raises(fl.FleetlifeError, match=question):
+        read(rows)
+    found = read(rows, **answer)[column]
+    assert (found.astype(str) if column == "date" else found).tolist() == expected
+
+
+def test_day_and_month_order_is_one_for_the_whole_column(read, monkeypatch):
+    monkeypatch.setattr(_text, "PIECE_CHARACTERS", 4)
+    table = read("unit,age,value,date / a,1,0,01/02/2025 1:05 PM / a,2,0,01/13/2025", fl.read_measurements)
+    assert table["date"].astype(str).tolist() == ["2025-01-02 13:05:00", "2025-01-13 00:00:00"]
+    with pytest.raises(fl.FleetlifeError, match="opposite orders"):
+        read("age,date / 1,13/01/2025 / 2,01/13/2025")
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"), [("Наробіток, год", "hours"), ("Наработка, год", None), ("age_km", "km")]
+)
+def test_age_units(read, header, unit):
+    assert read(f"unit;{header} / a;1").attrs["age_unit"] == unit
+
+
+def test_lower_and_upper_ends(read):
+    table = read("unit,lower,upper / a,,5 / b,2,6 / c,7,7 / d,8, / e,9,inf / f,0,3")
+    assert table["age"].tolist() == [5, 6, 7, 8, 9, 3]
+    assert table["event"].tolist() == [F, F, F, R, R, F]
+    np.testing.assert_array_equal(table["last_good_age"], [0, 2, np.nan, np.nan, np.nan, 0])
+
+
+def test_other_columns_are_kept(read):
+    table = read("unit;age;load;lot;cohort / NA;1;0,5;007;2019")
+    assert table.loc[0, ["unit", "load", "lot", "cohort", "cohort_"]].tolist() == ["NA", 0.5, "007", "", 2019]
+
+
+def test_wide_readings(read):
+    table = read("unit,hours,gap,leak / a,0,1, / a,5,2,7", fl.read_measurements)
+    assert table[["parameter", "age", "value"]].to_numpy().tolist() == [
+        ["gap", 0, 1],
+        ["gap", 5, 2],
+        ["leak", 5, 7],
+    ]
+
+
+def test_a_single_series_is_named_after_its_file_and_header(read):
+    table = read("cycle,capacity / 1,1.9 / 2,1.8", fl.read_measurements)
+    assert set(zip(table["unit"], table["parameter"], strict=True)) == {("cell_7", "capacity")}
+
+
+def test_unit_may_be_the_unit_of_measure(read):
+    table = read("serial,age,parameter,value,unit / a,1,ripple,3,mV / b,1,ripple,4,mV", fl.read_measurements)
+    assert table["unit"].tolist() == ["a", "b"]
+
+
+def test_dated_readings_alone_are_aged_in_days(read):
+    table = read("unit,date,value / a,2025-01-01,1 / a,2025-01-11,2", fl.read_measurements)
+    assert (table["age"].tolist(), table.attrs["age_unit"]) == ([0, 10], "days")

@@ -1,0 +1,52 @@
+import pandas as pd
+import pytest
+import yaml
+
+from fleetlife import FleetlifeError
+from fleetlife._cli.file_options import file_settings
+from fleetlife.ingest._recognise import draft_params
+from tests.exports import Folder
+
+
+def draft(folder):
+    return draft_params(sorted((folder.root / "data").iterdir()), folder.root)
+
+
+def test_the_draft_runs_and_takes_next_months_export(tmp_path):
+    folder = Folder(tmp_path).add("hours 2025-05.csv", "S/N;TSN, h;Status / a;10;S")
+    folder.add("b #1.csv", "serial,hours,leak / a,1,0.5 / a,2,0.7").add("c.csv", "parameter,max / leak,3")
+    text = draft(folder)
+    folder.add("hours 2025-06.csv", "S/N;TSN, h;Status / a;20;S").run(**yaml.safe_load(text))
+    part = folder.part()
+    assert (part.operating["age"].tolist(), len(part.measurements), len(part.limits)) == ([20], 2, 1)
+    assert "'S/N' as unit" in text
+    assert yaml.safe_load(text)["age_unit"] == "hours"
+
+
+def test_a_workbook_may_hold_every_table(tmp_path):
+    (tmp_path / "data").mkdir()
+    with pd.ExcelWriter(tmp_path / "data" / "fleet.xlsx") as book:
+        pd.DataFrame({"unit": ["a"], "age": 9, "event": "S"}).to_excel(book, sheet_name="1")
+        pd.DataFrame({"unit": "a", "age": [1, 2], "gap": [3, 4]}).to_excel(book, sheet_name="2")
+        pd.DataFrame({"parameter": ["gap"], "limit": 5}).to_excel(book, sheet_name="3")
+    folder = Folder(tmp_path)
+    assert folder.run(**yaml.safe_load(draft(folder))).manifest.parts[0].rows == 4
+
+
+def test_an_open_question_stands_in_the_draft(tmp_path):
+    text = draft(Folder(tmp_path).add("log.csv", "hours,status / 1,1 / 2,2"))
+    assert "TO SETTLE: data/log.csv, row 3" in text
+    assert list(yaml.safe_load(text)["inputs"]) == ["operating"]
+
+
+def test_command_line_options_become_settings():
+    found = file_settings(
+        ["age=TSN, h", "part=null"], ["events={no: failed}", "events.2=running", "header=[a, 01]"]
+    )
+    assert found == {
+        "columns": {"age": "TSN, h", "part": None},
+        "events": {"no": "failed", "2": "running"},
+        "header": ["a", "01"],
+    }
+    with pytest.raises(FleetlifeError, match="write a list"):
+        file_settings(None, ["header=[a"])
