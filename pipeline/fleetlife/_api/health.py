@@ -101,7 +101,8 @@ class HealthFit:
         ax = ax or plt.subplots(layout="constrained")[1]
         predicted = np.linspace(0, 1, 101)
         bound = self._model.calibration.around(predicted).gamma_after(0 * predicted, 0.9)
-        ax.scatter(*np.transpose(self._health.held_out), s=10, alpha=0.5, label="Held-out readings")
+        said, actual = np.transpose(self._health.held_out)
+        ax.scatter(said, actual, s=10, alpha=0.5, label="Held-out readings")
         ax.plot([0, self.horizon], [0, self.horizon], color="black", linewidth=1, label="Exact")
         ax.plot(
             self.horizon * predicted, self.horizon * bound, "--", color="#D55E00", label="90% outlast this"

@@ -23,7 +23,7 @@ _LEFT_OUT = dict.fromkeys(("extension", "planned_cost", "failure_cost"))
 
 
 def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> Findings:
-    """Times are operating time from the unit's age at the replay. A missing figure is None, or NaN in a table.
+    """Times are operating time from the unit's age at the replay. A missing figure is None or NaN.
 
     Summary, always: backtest_status (ok, poor, off or not_possible) and backtest_reason (the result or the
     obstacle, in sentences). Under ok and poor also backtest_by (date or age), backtest_dates, backtest_units,

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from fleetlife._core.results import Findings, Note
 from fleetlife._core.tables import RENEWED
@@ -12,7 +13,7 @@ from fleetlife._core.wording import amount, counted, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._backtest_past import Moment
 from fleetlife.models._arrays import Bools, Floats
-from fleetlife.models._scoring import Outcomes, coverage, error_weights, follow_up
+from fleetlife.models._scoring import Coverage, Outcomes, coverage, error_weights, follow_up
 
 # Every prediction of a date shares one fit's error, so a small shortfall is no fault, however sure it is.
 _TOLERATED_MISSES, _SIGNIFICANCE = 1.5, 0.05
@@ -28,12 +29,14 @@ def not_replayed(status: str, reason: str) -> Findings:
 
 def scored(replays: Mapping[Moment, pd.DataFrame], sampled: bool, settings: PartSettings) -> Findings:
     """`replays` are in order of time."""
-    table = pd.concat([_weighted(rows, moment) for moment, rows in replays.items()], ignore_index=True)
+    table = pd.concat(
+        [_weighted(rows, moment, settings.gamma) for moment, rows in replays.items()], ignore_index=True
+    )
     table["unit_number"] = pd.factorize(table["unit"])[0]
     rows: Rows = {name: column.to_numpy() for name, column in table.items()}
     scores = _scores(rows)
     allowed = min(_TOLERATED_MISSES * (1 - settings.gamma), 1 - settings.gamma / 2)
-    bounds = coverage(_outcomes(rows), rows["lower"])
+    bounds = _coverage(rows, "lower")
     p_value = bounds.p_value(allowed)
     summary = scores | {
         "status": "poor" if p_value < _SIGNIFICANCE else "ok",
@@ -61,7 +64,7 @@ def scored(replays: Mapping[Moment, pd.DataFrame], sampled: bool, settings: Part
     return Findings(plain, tables, tuple(notes))
 
 
-def _weighted(replay: pd.DataFrame, moment: Moment) -> pd.DataFrame:
+def _weighted(replay: pd.DataFrame, moment: Moment, gamma: float) -> pd.DataFrame:
     """Each replay has its own stretch of history after it, and so its own window and weights."""
     actual, failed, count = (replay[name].to_numpy() for name in ("actual", "failed", "count"))
     outcomes = Outcomes(actual, failed, count, np.arange(len(replay)))
@@ -69,7 +72,11 @@ def _weighted(replay: pd.DataFrame, moment: Moment) -> pd.DataFrame:
     date = moment if isinstance(moment, pd.Timestamp) else pd.NaT
     stamp = pd.Series(date, replay.index, dtype="datetime64[ns]")
     return replay.assign(
-        date=stamp, moment=str(moment), window=window, weight=error_weights(outcomes, window)
+        doubt=max(ndtri(gamma), 0.0) * replay["blur"],
+        date=stamp,
+        moment=str(moment),
+        window=window,
+        weight=error_weights(outcomes, window),
     )
 
 
@@ -80,8 +87,15 @@ def _date_row(rows: Rows, moment: Moment, overall: dict[str, float], replays: in
     return {"date": moment if dated else pd.NaT, "age": np.nan if dated else moment, **scores}
 
 
-def _outcomes(rows: Rows, wanted: Bools | slice = slice(None)) -> Outcomes:
-    return Outcomes(*(rows[name][wanted] for name in ("actual", "failed", "count", "unit_number")))
+def _coverage(rows: Rows, bound: str) -> Coverage:
+    """A bound is for the true crossing, but a noisy gauge times it. The two errors add in squares."""
+    time = rows["actual"]
+    if bound != "two_point":
+        margin = np.nan_to_num(rows["predicted"] - rows[bound]).clip(0)
+        time = time + np.hypot(margin, rows["doubt"]) - margin
+    columns = time, rows["failed"], rows["count"], rows["unit_number"]
+    given = ~np.isnan(rows[bound])
+    return coverage(Outcomes(*(column[given] for column in columns)), rows[bound][given])
 
 
 def _scores(rows: Rows) -> dict[str, float]:
@@ -109,10 +123,9 @@ def _scores(rows: Rows) -> dict[str, float]:
 
 
 def _held(rows: Rows, bound: str) -> float:
-    given = ~np.isnan(rows[bound])
-    if not given.any():
+    if np.isnan(rows[bound]).all():
         return np.nan
-    found = coverage(_outcomes(rows, given), rows[bound][given])
+    found = _coverage(rows, bound)
     return 1 - found.missed if found.complete else np.nan
 
 
@@ -145,7 +158,8 @@ def _sentences(summary: dict[str, Any], missed: float, rows: Rows, settings: Par
     if np.isnan(summary["held"]):
         yield f"No unit has yet been followed to its lower bound; {percent(missed, 2)} failed short of it."
     else:
-        yield f"The lower bounds held for {percent(summary['held'], 2)}, against {percent(settings.gamma)} promised."
+        held = percent(summary["held"], 2)
+        yield f"The lower bounds held for {held}, against {percent(settings.gamma)} promised."
     if time("error"):
         yield (
             f"The mean error was {time('error')}{beside('error', time('two_point_error'))}, "
@@ -153,8 +167,8 @@ def _sentences(summary: dict[str, Any], missed: float, rows: Rows, settings: Par
         )
     ruler = beside("before_maintenance", f"{summary['two_point_before_maintenance']:,}")
     yield (
-        f"Of {counted(summary['failures'], 'later failure')}, {summary['before_maintenance']:,} would have come "
-        f"before maintenance{ruler}."
+        f"Of {counted(summary['failures'], 'later failure')}, {summary['before_maintenance']:,} "
+        f"would have come before maintenance{ruler}."
     )
     if np.sum(rows["outcome"] == RENEWED) > summary["failures"]:
         yield "Most lives ended in service work, which hides the failures that would have followed."

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import FAILED, RUNNING, PartData
+from fleetlife.fit._wear_paths import by_parameter
 from fleetlife.models._arrays import first_of_run, last_of_run
+from fleetlife.models._crossings import first_crossings
 
 CROSSED = "crossed a limit"
 
@@ -17,32 +19,32 @@ def last_seen(part: PartData) -> pd.Series:
 
 
 def life_endings(part: PartData, paths: pd.DataFrame) -> pd.DataFrame:
-    """Every event that ends a life or the watch on it: unit, outcome, age, and `found`, when it was seen."""
+    """Every event that ends a life or the watch on it: unit, outcome, failed, age, `found` (the age at
+    which it was seen) and `blur` (the standard error of a crossing's age).
+    """
     events, seen = part.operating[part.operating["event"].to_numpy() != RUNNING], last_seen(part)
     pieces = [
-        _crossings(paths),
+        *(_crossings(rows[~rows["wild"]]) for rows in by_parameter(paths).values()),
         pd.DataFrame(
             {"unit": events["unit"], "outcome": events["event"], "age": events["age"], "found": events["age"]}
         ),
         pd.DataFrame({"unit": seen.index, "outcome": RUNNING, "age": seen.array, "found": np.inf}),
     ]
     endings = pd.concat([piece for piece in pieces if len(piece)] or pieces[-1:], ignore_index=True)
-    return endings.assign(failed=endings["outcome"].isin([FAILED, CROSSED]))
+    blur = endings["blur"].fillna(0.0) if "blur" in endings else 0.0
+    return endings.assign(failed=endings["outcome"].isin([FAILED, CROSSED]), blur=blur)
 
 
-def _crossings(paths: pd.DataFrame) -> pd.DataFrame:
-    """Each step of a path over its limit, placed by a straight line between the two readings."""
-    sound = paths[~paths["wild"].to_numpy()]
-    wear, age = sound["wear"].to_numpy(), sound["age"].to_numpy()
-    first = first_of_run(sound["path"].to_numpy())
-    at = np.flatnonzero((wear >= 1) & (first | (np.roll(wear, 1) < 1)))
-    back = np.divide(wear[at] - 1, wear[at] - wear[at - 1], out=np.zeros(len(at)), where=~first[at])
+def _crossings(rows: pd.DataFrame) -> pd.DataFrame:
+    path, age, wear = (rows[name].to_numpy() for name in ("path", "age", "wear"))
+    crossed = first_crossings(path, age, wear)
     return pd.DataFrame(
         {
-            "unit": sound["unit"].iloc[at].to_numpy(dtype=object),
+            "unit": rows["unit"].iloc[crossed.row].to_numpy(dtype=object),
             "outcome": CROSSED,
-            "age": age[at] - back * (age[at] - age[at - 1]),
-            "found": age[at],
+            "age": crossed.age,
+            "found": np.maximum(age[crossed.row], crossed.age),
+            "blur": crossed.error,
         }
     )
 
@@ -51,7 +53,9 @@ def outcomes_after(ages: pd.Series, endings: pd.DataFrame) -> pd.DataFrame:
     """For each unit of `ages`: its next `outcome`, whether it `failed`, and the `actual` time to it."""
     ahead = endings[endings["found"].to_numpy() > ages.reindex(endings["unit"]).to_numpy()]
     first = ahead.sort_values("age", kind="stable").drop_duplicates("unit").set_index("unit").loc[ages.index]
-    return first[["outcome", "failed"]].assign(actual=(first["age"] - ages).clip(lower=0), ended=first["age"])
+    return first[["outcome", "failed", "blur"]].assign(
+        actual=(first["age"] - ages).clip(lower=0), ended=first["age"]
+    )
 
 
 def two_point(paths: pd.DataFrame, ages: pd.Series, threshold: float) -> pd.DataFrame:

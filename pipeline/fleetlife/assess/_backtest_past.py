@@ -1,5 +1,7 @@
 """A part's rows as they stood at a past date, or at an earlier age where the rows have no dates."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, first_of_run, last_of_run
 from fleetlife.validate._placing import Track, days
 
-Moment = pd.Timestamp | float  # a date, or a total age
+Moment: TypeAlias = pd.Timestamp | float  # a date, or a total age
 
 # Replays are spread over this stretch of the history: enough before them to fit, enough after to score.
 _EARLIEST, _LATEST = 0.35, 0.85

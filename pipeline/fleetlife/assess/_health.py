@@ -101,8 +101,8 @@ def _findings(health: PartHealth, settings: PartSettings) -> Findings:
     unit = settings.age_unit
     text = (
         f"The health index is learnt from {counted(health.failed_units, 'failed unit')}. On units left out, "
-        f"its typical error is {amount(model.error, unit, 2)}, against {amount(model.error_by_age, unit, 2)} "
-        "from age alone."
+        f"its typical error is {amount(model.error, unit, 2)}, "
+        f"against {amount(model.error_by_age, unit, 2)} from age alone."
     )
     notes = [Note("info", text)]
     if health.default_horizon:

@@ -47,10 +47,8 @@ class PartHealth:
 
     def sensor_table(self) -> pd.DataFrame:
         """Each sensor's share of the index's rise over a life, and the way it moves. Largest share first."""
-        loading = weights = np.zeros(len(self.sensors))
-        if self.model:
-            loading, weights = self.model.drift.loading, self.model.predictor.weights
-        rise = np.abs(loading * weights)
+        loading = self.model.drift.loading if self.model else np.zeros(0)
+        rise = np.abs(loading * self.model.predictor.weights) if self.model else loading
         direction = np.select([loading > 0, loading < 0], ["rises", "falls"], "constant").astype(object)
         table = pd.DataFrame(
             {"sensor": self.sensors, "share": rise / (rise.sum() or 1), "direction": direction}
@@ -72,7 +70,7 @@ def fit_sensors(
     conditions = tuple(sorted(set(conditions)))
     sensors = _sensors(measurements, conditions)
     readings, _ = health_readings(measurements, operating, sensors, conditions)
-    readings = readings.select(np.isfinite(readings.conditions).all(axis=1))
+    readings = readings.select(np.isfinite(readings.conditions.sum(axis=1)))
     span = horizon or _default_horizon(readings)
     failed = readings.failed_units(span)
     if failed < FEWEST_FAILED_UNITS:

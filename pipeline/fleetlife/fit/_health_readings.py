@@ -23,7 +23,7 @@ def health_readings(
     order = np.lexsort((age, start, unit))
     new_row = first_of_run(unit[order], start[order], age[order])
     values = _wide(np.cumsum(new_row) - 1, column[order], value[order], len(names))
-    unit, start, age = (each[order][new_row] for each in (unit, start, age))
+    unit, start, age = unit[order][new_row], start[order][new_row], age[order][new_row]
 
     life, last = np.cumsum(first_of_run(unit, start)) - 1, last_of_run(unit, start)
     serials = rows["unit"].cat.categories[unit[last]]

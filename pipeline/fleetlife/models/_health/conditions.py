@@ -42,7 +42,8 @@ class Correction:
             effect = np.linalg.lstsq(terms[seen], sensor[seen] - typical, rcond=1e-8)[0]
             squares = (sensor[seen] - typical - terms[seen] @ effect) ** 2
             size = max(len(regimes), 1)
-            own = np.sqrt(_divided(*(np.bincount(regime[seen], x, size) for x in (squares, None))))
+            readings = np.bincount(regime[seen], minlength=size).clip(1)
+            own = np.sqrt(np.bincount(regime[seen], squares, size) / readings)
             effect[:size] += typical
             effects.append(effect)
             scale.append(np.where(own > _CONSTANT * np.abs(sensor[seen]).max(initial=0), own, 0.0))
@@ -52,7 +53,7 @@ class Correction:
         """Standardised residuals. NaN where a sensor says nothing, or the conditions are unknown or new."""
         standard = _divided(conditions - self.centre, self.spread)
         terms, regime = _terms(np.nan_to_num(standard), self.regimes)
-        known = np.isfinite(conditions).all(axis=1)
+        known = np.isfinite(conditions.sum(axis=1))
         if len(self.regimes):
             known &= np.linalg.norm(standard - self.regimes[regime], axis=1) <= 2 * _REGIME_RADIUS
         scale = self.scale[regime]
@@ -65,7 +66,8 @@ def _divided(top: Floats, bottom: Floats) -> Floats:
 
 def _regimes(standard: Floats) -> Floats:
     """The centres of a few tight, well separated clusters; none if the conditions vary freely."""
-    centres, left = [], standard
+    centres: list[Floats] = []
+    left = standard
     while len(left) and len(centres) < _MOST_REGIMES:
         distance = np.linalg.norm(left - left[0], axis=1)
         near = distance <= _REGIME_RADIUS

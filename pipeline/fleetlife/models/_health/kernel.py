@@ -27,7 +27,7 @@ class Kernel:
 
         centre, step = features.mean(axis=0), np.maximum(features.std(axis=0), 1e-3) / _STEPS
         steps = (features - centre) / step
-        chosen = np.random.default_rng(0).permutation(len(steps))[:_LANDMARKS]
+        chosen = np.random.default_rng(0).permutation(len(steps))[: min(_LANDMARKS, 1 + len(steps) // 4)]
         landmarks = np.unique(np.rint(steps[chosen]).astype(np.int64), axis=0)
         basis = Nystroem(gamma=_sharpness(steps), n_components=len(landmarks), random_state=0)
         basis.fit(landmarks.astype(float))

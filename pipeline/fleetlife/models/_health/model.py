@@ -60,7 +60,7 @@ class HealthModel:
         """Also gives the held-out predictions and the outcomes, as two columns."""
         correction = Correction.fit(readings.values, readings.conditions)
         sensors = correction.apply(readings.values, readings.conditions)
-        usable = np.isfinite(sensors).any(axis=1)
+        usable = np.isfinite(sensors).sum(axis=1) > 0
         readings, sensors = readings.select(usable), sensors[usable]
         if readings.failed_units(horizon) < FEWEST_FAILED_UNITS:
             raise NoSignalError("No sensor varies, once the operating conditions are allowed for.")

@@ -99,8 +99,11 @@ class System:
             failing += np.bincount(flight.ravel(), (slab.flown * -np.expm1(slab.log_step)).ravel(), size)
         operable = np.exp(self._log_quiet - self._bare.sum() * np.arange(size))
         starts = _renewals((1 - self._miss) * limit)
-        since_any_start = (np.convolve(starts, own[1:])[: size - 1] for own in (operable, limit, failing))
-        return States(*(np.minimum(chance, 1.0) for chance in since_any_start), repair=starts[1:])
+
+        def since_any_start(chance: Floats) -> Floats:
+            return np.minimum(np.convolve(starts, chance[1:])[: size - 1], 1.0)
+
+        return States(since_any_start(operable), since_any_start(limit), since_any_start(failing), starts[1:])
 
     def _slabs(self) -> Iterator[_Slab]:
         rows = max(8, _CELLS_AT_ONCE // self._flights)
