@@ -50,13 +50,11 @@ def _figures(
     ahead = run + units["horizon"].to_numpy() / model.horizon
     table = _lives(prognosis, np.nan_to_num(run), np.nan_to_num(ahead), settings).set_axis(units.index)
     horizon = amount(model.horizon, settings.age_unit)
+    far, beyond = table[MEAN] >= _NEAR_HORIZON * (1 - run), table["failure_probability"].isna()
     sentences = {
-        f"The health index sees no further than {horizon}, and the figures stop there.": table[MEAN]
-        >= _NEAR_HORIZON * (1 - run),
+        f"The health index sees no further than {horizon}, and the figures stop there.": far,
         "It has run longer than its last readings foretold.": (table[MEAN] == 0) & (run > 0),
-        "Its chance of failing is not given, as the planning horizon lies beyond the index's.": table[
-            "failure_probability"
-        ].isna(),
+        "Its chance of failing is not given, as the planning horizon lies beyond the index's.": beyond,
     }
     reason = np.full(len(table), "", dtype=object)
     for sentence, holds in sentences.items():
@@ -107,8 +105,8 @@ def _findings(health: PartHealth, settings: PartSettings) -> Findings:
     notes = [Note("info", text)]
     if health.default_horizon:
         text = (
-            f"The health index looks {amount(model.horizon, unit)} ahead, {percent(DEFAULT_HORIZON_SHARE)} of "
-            "the median life that failed. Set `health_horizon` to change it."
+            f"The health index looks {amount(model.horizon, unit)} ahead, {percent(DEFAULT_HORIZON_SHARE)} "
+            "of the median life that failed. Set `health_horizon` to change it."
         )
         notes.append(Note("assumption", text))
     tables = {
