@@ -61,7 +61,7 @@ def run() -> list[Result]:
             results.append(Result(f"{strategy}: {name}", measured, "within 3 errors", met))
     truth = by_theory(AGES["fixed age"])["cost_rate"]
     costs = [by_simulation(AGES["fixed age"], 100, seed)["cost_rate"] for seed in range(300)]
-    held = np.mean([abs(value - truth) <= 2 * error for value, error in costs])
+    held = sum(abs(value - truth) <= 2 * error for value, error in costs) / len(costs)
     results.append(
         Result(
             "fixed age: runs with the true cost within 2 errors",

@@ -19,7 +19,7 @@ class MaintenanceSettings(Section):
     min_inspection_interval: Positive | None = None
     """The least operating time between inspections. Default: a quarter of the usual gap between readings."""
     max_inspection_interval: Positive | None = None
-    """The most operating time between inspections. Default: four times the usual gap between readings."""
+    """The most time between inspections. Default: four usual gaps, or a quarter of the longest life."""
     season: Literal[1, 2, 4, 12] | None = None
     """Seasons a year in the wear rate; 1 for none. Default: the best of them. A test must support it."""
     level_weight: Share | None = None

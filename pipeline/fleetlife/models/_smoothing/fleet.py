@@ -102,7 +102,7 @@ class History(NamedTuple):
     last_gap: Floats
 
     def take(self, rows: Ints | Bools) -> "History":
-        return self._make(column[rows] for column in self)
+        return History(*(column[rows] for column in self))
 
 
 def _line(

@@ -88,6 +88,7 @@ def _prepare(
     last[series[known][last_of_run(series[known])]] = known[last_of_run(series[known])]
     ahead = np.arange(1, steps + 1)
     season: Ints
+    future: Ints
     if month is None:
         # A row is one season after the one before it, or more where the gap shows that rows are missing.
         season = np.cumsum(np.maximum(np.rint(np.diff(age, prepend=0.0) / usual), 1) * ~first).astype(int)

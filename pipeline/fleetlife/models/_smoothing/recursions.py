@@ -55,7 +55,7 @@ class Rates(NamedTuple):
     exposure: Floats  # (rows, seasons): the share of the span in each season
 
     def take(self, rows: Ints | Bools | slice) -> "Rates":
-        return self._make(column[rows] for column in self)
+        return Rates(self.series[rows], *(column[rows] for column in self[1:]))
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ class Intervals(NamedTuple):
     end: Floats
 
     def take(self, rows: Ints | Bools) -> "Intervals":
-        return self._make(column[rows] for column in self)
+        return Intervals(self.path[rows], *(column[rows] for column in self[1:]))
 
     def numbers(self) -> Ints:
         """Each interval's path, numbered from 0."""

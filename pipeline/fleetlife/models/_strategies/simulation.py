@@ -90,7 +90,7 @@ class _Position:
 
     def count(self, lanes: Ints, now: Floats) -> None:
         failed = self.fails[lanes] <= now
-        lived = now - self.began[lanes], failed, ~failed, self.fails[lanes] - now
+        lived = Tally(now - self.began[lanes], 1.0 * failed, 1.0 - failed, self.fails[lanes] - now)
         for total, part in zip(self.tally, lived, strict=True):
             total[lanes] += part
 
