@@ -25,7 +25,7 @@ systems:
   Communications:
     flight_hours: 2
     miss: 0.05
-    max_risk: 1.0e-6         # failures of the system per flight hour
+    max_risk: 2.0e-8         # failures of the system per flight hour
     overhaul_cost: 4000
     repair_cost: 6000
     failure_cost: 500000

@@ -39,7 +39,8 @@ def _part(number: int, changed: bool) -> tuple[pd.DataFrame, pd.DataFrame, pd.Da
 
     operating = {
         "part": part, "unit": unit, "host": [f"H{serial:03}" for serial in range(size)],
-        "date": dates(age, np.arange(size)), "age": age.round(1), "event": np.where(life < seen, "failed", "running"),
+        "date": dates(age, np.arange(size)), "age": age.round(1),
+        "event": np.where(life < seen, "failed", "running"),
     }  # fmt: skip
     gaps = rng.uniform(0.5, 1.5, (size, READINGS_PER_UNIT))
     gaps *= (age / gaps.sum(axis=1))[:, None]

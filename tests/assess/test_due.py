@@ -33,6 +33,14 @@ def test_dates_round_earlier_and_allow_for_lead_time():
         ({"wear_maintenance_in": 10.0}, {}, {}, "overdue", "maintain", "threshold"),
         ({"next_inspection_in": 150.0}, {}, {}, "within 90 days", "inspect", ""),
         ({"gamma_residual_life_lower": 0.0, "past_limit": True}, {}, {}, "overdue", "remove", ""),
+        (
+            {"gamma_residual_life_lower": 50.0, "unproven": True},
+            {},
+            {},
+            "within 30 days",
+            "gather_data",
+            "evidence",
+        ),
         ({"recheck": True}, {}, {}, "beyond the horizon", "repeat_reading", ""),
         ({}, {}, {"assigned_life": 90}, "overdue", "retire_or_extend", "has run out"),
         (
@@ -41,7 +49,7 @@ def test_dates_round_earlier_and_allow_for_lead_time():
             {"assigned_life": 500},
             "within the horizon",
             "retire_or_extend",
-            "end of its assigned life",
+            "assigned life ends",
         ),
         ({}, {"vanished": True}, {"assigned_life": 90}, "unknown", "confirm_status", "missing"),
         ({"gamma_residual_life_lower": np.nan, "basis": ""}, {}, {}, "unknown", "gather_data", ""),

@@ -1,5 +1,6 @@
 import json
 import shutil
+from itertools import pairwise
 
 import pandas as pd
 import pytest
@@ -117,7 +118,7 @@ def test_the_stage_commands_equal_run_and_refuse_to_go_out_of_order(tmp_path):
     project = make_project(tmp_path / "a")
     fl.run(fresh_copy(project, tmp_path / "b"))
     stages = ["ingest", "validate", "fit", "assess", "report"]
-    for earlier, stage in zip(stages, stages[1:], strict=False):
+    for earlier, stage in pairwise(stages):
         refusal = fleetlife(stage, project)
         assert (refusal.code, f"fleetlife {earlier}" in refusal.err) == (2, True)
         assert fleetlife(earlier, project).code == 0

@@ -40,7 +40,5 @@ def init(
     if first_files:
         say(f"Check how the files were understood in {directory / 'params.yaml'}.")
     elif not example:
-        say(
-            f"Put your exports in {directory / 'data' / 'operating'} and {directory / 'data' / 'measurements'}."
-        )
+        say(f"Put your exports in the folders `operating` and `measurements` under {directory / 'data'}.")
     say(f"Next: fleetlife run {directory}")

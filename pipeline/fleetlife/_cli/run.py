@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,7 +10,10 @@ from fleetlife._cli.output import AsJson, say, show_json, warn
 from fleetlife._cli.stages import AsOf, Directory, StoredModels, Workers, opened
 from fleetlife._core.wording import counted
 
-_MOST_LINES = 5
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_VERDICTS = 5
 
 
 class Alarm(StrEnum):
@@ -51,25 +54,20 @@ def run(
     if as_json:
         show_json({"report": str(folder / "report.html"), "refitted": refitted, **metrics})
     else:
-        units, failures = (
-            counted(metrics["units_in_service"], "unit"),
-            counted(metrics["failures"], "failure"),
-        )
-        say(f"As of {metrics['as_of']}: {units} in service, {failures} on record.", style="bold")
-        say(
-            f"{counted(metrics['parts'], 'part')}, {len(refitted):,} fitted anew; {counted(rejected, 'row')} rejected."
-        )
-        dated = (
-            f"{metrics['due_in_30_days']:,} within 30 days, {metrics['due_in_90_days']:,} within 90 days, "
-        )
-        say(
-            f"Overdue: {metrics['overdue']:,}. Due: {dated if metrics['due_in_90_days'] else ''}"
-            f"{metrics['due_in_horizon']:,} within the horizon."
-        )
-        for part in parts.dropna(subset="verdict")[:_MOST_LINES].itertuples():
-            say(f"{part.part}: {part.verdict.replace('_', ' ')}. {part.verdict_reason}")
+        _summarise(metrics, parts, refitted, rejected)
         say(f"Report: {folder / 'report.html'}", style="bold")
     found = {Alarm.overdue: metrics["overdue"], Alarm.warning: metrics["warnings"], Alarm.rejected: rejected}
     if raised := [f"{alarm}: {found[alarm]:,}" for alarm in fail_on or () if found[alarm]]:
         warn(f"Failing as asked ({'; '.join(raised)}).")
         raise typer.Exit(1)
+
+
+def _summarise(metrics: dict[str, Any], parts: "pd.DataFrame", refitted: list[str], rejected: int) -> None:
+    units, failures = counted(metrics["units_in_service"], "unit"), counted(metrics["failures"], "failure")
+    say(f"As of {metrics['as_of']}: {units} in service, {failures} on record.", style="bold")
+    say(f"{counted(len(parts), 'part')}, {len(refitted):,} fitted anew; {counted(rejected, 'row')} rejected.")
+    due = [f"{metrics[f'due_in_{days}_days']:,} within {days} days" for days in (30, 90)]
+    due = [*(due if metrics["due_in_90_days"] else ()), f"{metrics['due_in_horizon']:,} within the horizon"]
+    say(f"Overdue: {metrics['overdue']:,}. Due: {', '.join(due)}.")
+    for part in parts.dropna(subset="verdict")[:_MOST_VERDICTS].itertuples():
+        say(f"{part.part}: {part.verdict.replace('_', ' ')}. {part.verdict_reason}")

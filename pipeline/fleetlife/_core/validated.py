@@ -34,7 +34,8 @@ class RowCounts(BaseModel):
 
     def sentence(self) -> str:
         later = f", {self.later:,} after the report's date" if self.later else ""
-        return f"{self.read:,} rows read, {self.used:,} used, {self.merged:,} merged, {self.rejected:,} rejected{later}"
+        fates = f"{self.used:,} used, {self.merged:,} merged, {self.rejected:,} rejected{later}"
+        return f"{self.read:,} rows read: {fates}"
 
 
 class PartEntry(BaseModel):

@@ -33,7 +33,7 @@ class LifePart:
 
 @dataclass(frozen=True)
 class WearPart:
-    """Drifts as a Wiener process, at a rate that differs by unit, and is renewed once read past `maintain_at`."""
+    """Drifts as a Wiener process, at a rate of its own, and is renewed once read past `maintain_at`."""
 
     name: str
     parameter: str
@@ -176,7 +176,7 @@ def _description() -> str:
         "# Example fleet (synthetic)",
         "",
         f"No real equipment stands behind these files. fleetlife's simulator drew them with seed {SEED}:",
-        f"{AIRCRAFT} aircraft, of which {LEAD_AIRCRAFT} lead ones fly nearly twice as much as the rest, up to "
+        f"{AIRCRAFT} aircraft, of which {LEAD_AIRCRAFT} lead ones fly nearly twice as much, up to "
         f"{_LAST_DAY:%Y-%m-%d}.",
         "Ages are in hours. `fleetlife init DIR --example` writes the same files.",
         "",
@@ -189,7 +189,7 @@ def _description() -> str:
     for worn in WEAR_PARTS:
         season = f", {worn.summer_excess:.0%} faster in July" if worn.summer_excess else ""
         lines.append(
-            f"| {worn.name} | `wiener`: {worn.parameter} goes from {worn.nominal} to {worn.limit} in a median "
-            f"{worn.hours_to_limit:,} hours{season}; renewed once read past {worn.maintain_at} |"
+            f"| {worn.name} | `wiener`: {worn.parameter} goes from {worn.nominal} to {worn.limit} "
+            f"in a median {worn.hours_to_limit:,} hours{season}; renewed once read past {worn.maintain_at} |"
         )
     return "\n".join(lines) + "\n"

@@ -70,8 +70,9 @@ def open_project(
         raise FleetlifeError(f"Another run is using {root}. Wait for it to finish, then run again.") from None
     except OSError as error:
         raise FleetlifeError(
-            f"{error.filename or root}: {error.strerror or error}. The previous report is unchanged. Free some "
-            "disk space, close any program that has the file open or correct its permissions, then run again."
+            f"{error.filename or root}: {error.strerror or error}. The previous report is unchanged. "
+            "Free some disk space, close any program that has the file open or correct its permissions, "
+            "then run again."
         ) from error
 
 

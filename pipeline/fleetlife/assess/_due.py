@@ -20,7 +20,7 @@ from fleetlife.models._arrays import Floats
 
 # A date further off than a century would only mislead, and pandas cannot hold much more.
 _FARTHEST_DAYS = 36_525
-_RISK, _WEAR, _EXPIRY = range(3)
+_RISK, _WEAR, _EXPIRY, _EVIDENCE = range(4)
 
 
 def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
@@ -47,6 +47,8 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
     units["due"] = _due(units, settings)
     # With no usage to compare them by, a known expiry date is the one deadline that can be acted on.
     cause = np.where(expires_first & (units["due"] != BEYOND_HORIZON), _EXPIRY, cause)
+    # A bound that rests on no failure is short because little is known, not because the unit is worn.
+    cause = np.where((cause == _RISK) & _flag(units, "unproven"), _EVIDENCE, cause)
     units["action"] = _action(units, cause)
     units["reason"] = _reason(units, cause, settings)
     return units
@@ -98,8 +100,8 @@ def _action(units: pd.DataFrame, cause: np.ndarray) -> np.ndarray:
         ACTIONS.repeat_reading: _flag(units, "recheck") & ~maintenance_now,
         ACTIONS.inspect: pending & inspection_first & ~maintenance_now,
         ACTIONS.retire_or_extend: pending & (cause == _EXPIRY),
-        ACTIONS.maintain: pending,
-        ACTIONS.gather_data: units["basis"] == "",
+        ACTIONS.maintain: pending & (cause != _EVIDENCE),
+        ACTIONS.gather_data: pending | (units["basis"] == ""),
     }
     return np.select(list(choices.values()), list(choices), ACTIONS.none).astype(object)
 
@@ -110,12 +112,12 @@ def _reason(units: pd.DataFrame, cause: np.ndarray, settings: PartSettings) -> l
     why = {
         "It is missing from the later exports, so it has no dates.": units["vanished"],
         "The part runs to failure (`serviced: false`).": ~timed & (not settings.serviced),
-        "": _flag(units, "past_limit") | ~timed,
+        "": _flag(units, "past_limit") | ~timed | ((cause == _WEAR) & (units["next_maintenance_in"] <= 0)),
         "Its assigned life has run out.": expired & (units["life_left"].fillna(0) <= units["elapsed"]),
-        "The end of its assigned life sets the maintenance.": cause == _EXPIRY,
-        "Wear reaching the maintenance threshold sets the maintenance.": cause == _WEAR,
-        f"Maintenance is due before its chance of failing may pass {percent(1 - settings.gamma)}.": cause
-        == _RISK,
+        "Due when its assigned life ends.": cause == _EXPIRY,
+        "Due when its wear reaches the maintenance threshold.": cause == _WEAR,
+        "Due for review when it outruns the evidence, which is short.": cause == _EVIDENCE,
+        f"Due before its chance of failing may pass {percent(1 - settings.gamma)}.": cause == _RISK,
     }
     undated = timed & units["next_maintenance"].isna() & ~units["vanished"]
     no_date = {

@@ -19,6 +19,7 @@ def most_urgent_first(units: pd.DataFrame) -> pd.DataFrame:
             "not_failed": units["action"] != ACTIONS.remove,
             "band": pd.Categorical(units["due"], DUE_BANDS),
             "days": units["days_left"],
+            "for_want_of_data": units["action"] == ACTIONS.gather_data,
             "first": np.fmin(units["next_maintenance_in"], units["next_inspection_in"]),
             "maintenance": units["next_maintenance_in"],
             "part": units["part"],

@@ -94,7 +94,7 @@ def risk(value: Any) -> str:
 
 
 def availability(value: Any) -> str:
-    return f"{value:.2%}" if known(value) else MISSING
+    return f"{math.floor(value * 1e4) / 1e4:.2%}" if known(value) else MISSING
 
 
 def yes_no(value: Any) -> str:
@@ -103,13 +103,13 @@ def yes_no(value: Any) -> str:
 
 def prose(sentence: Any) -> Markup:
     """A sentence in which `settings` are set as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(sentence or "")))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentence or ""))))
 
 
 FORMATS: dict[str, Callable[..., str]] = {
     each.__name__: each
     for each in (
-        age, at_least, availability, bound, chance, day, number, p_value, percent, plain, prose, risk, sort_key, tenths, text,
-        whole, words, yes_no,
+        age, at_least, availability, bound, chance, day, number, p_value, percent, plain, prose, risk,
+        sort_key, tenths, text, whole, words, yes_no,
     )
 }  # fmt: skip

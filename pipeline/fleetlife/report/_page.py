@@ -6,7 +6,7 @@ import pandas as pd
 import yaml
 
 from fleetlife._core.project import Project
-from fleetlife._core.units import ACTIONS, DUE_BANDS, NO_USAGE_SENTENCE, OVERDUE
+from fleetlife._core.units import ACTIONS, BEYOND_HORIZON, DUE_BANDS, NO_USAGE_SENTENCE, OVERDUE, UNKNOWN
 from fleetlife.report._changes import Changes
 from fleetlife.report._figures.fleet import timeline
 from fleetlife.report._figures.systems import system_plots
@@ -86,7 +86,7 @@ def next_task(unit: dict[str, Any]) -> str:
     action = unit["action"]
     if action in (ACTIONS.remove, ACTIONS.repeat_reading):
         return "past its limit, remove" if action == ACTIONS.remove else "repeat the last reading"
-    if action in (ACTIONS.confirm_status, ACTIONS.gather_data, ACTIONS.none):
+    if action == ACTIONS.none or unit["due"] in (UNKNOWN, BEYOND_HORIZON):
         return "nothing due within the horizon" if action == ACTIONS.none else words(action)
     column = "next_inspection" if action == ACTIONS.inspect else "next_maintenance"
     if unit["due"] == OVERDUE:

@@ -88,18 +88,30 @@ def _life_plots(findings: Findings, settings: PartSettings) -> Iterator[Plot]:
     plots, says, share = LifePlots(findings, settings), findings.summary, percent(settings.gamma)
     by_table: dict[str, list[Plot]] = {
         "probability_line": [
-            (f"Probability plot, {says.get('paper')} paper", "Failures near the line mean a good fit.", plots.probability)
+            (
+                f"Probability plot, {says.get('paper')} paper",
+                "Failures near the line mean a good fit.",
+                plots.probability,
+            )
         ],
         "life_curves": [
             ("Survival", "The share of new units that reach each age.", plots.survival),
-            ("Residual life against age", f"{share} of the units of each age outlast the {share} life.", plots.residual_life),
+            (
+                "Residual life against age",
+                f"{share} of the units of each age outlast the {share} life.",
+                plots.residual_life,
+            ),
         ],
         "parameters": [("Hazard", "The failure rate of the units that have reached each age.", plots.hazard)],
         "forecast": [("Spares", "Failures and life expiries from the report's date on.", plots.spares)],
         "mode_curves": [("Failure modes", "Survival if each mode acted alone, and under all.", plots.modes)],
-        "mcf": [("Repeated failures", "A curve that bends upward means that failures come faster.", plots.repairs)],
-        "replacement_costs": [("Cost against replacement age", "Long-run cost of each policy.", plots.replacement)],
-    }  # fmt: skip
+        "mcf": [
+            ("Repeated failures", "A curve that bends upward means that failures come faster.", plots.repairs)
+        ],
+        "replacement_costs": [
+            ("Cost against replacement age", "Long-run cost of each policy.", plots.replacement)
+        ],
+    }
     for table, of_table in by_table.items():
         if table in findings.tables:
             yield from of_table
@@ -116,6 +128,6 @@ def _wear_plots(findings: Findings, settings: PartSettings) -> Iterator[Plot]:
             )
     if "health_held_out" in tables:
         yield "Health index", "Predictions for units that were left out of the fit.", plots.health
-    if "backtest_points" in tables and len(plots.settled_predictions()):
-        caption = "Past predictions whose outcome is now known. Below the line, the bound failed."
+    if "backtest_points" in tables and findings.summary.get("readings"):
+        caption = "Past predictions against what followed. A failure below the line broke its bound."
         yield "Backtest", caption, plots.backtest

@@ -28,13 +28,14 @@ def timeline(units: pd.DataFrame, as_of: pd.Timestamp, horizon_days: int) -> tup
         end = float(horizon_days)
     elif units["age_unit"].nunique() == 1:
         due = {kind: units[f"next_{kind}_in"] for kind in ("maintenance", "inspection")}
-        end = units["horizon"].max()
+        due = {kind: at.where(at <= units["horizon"]) for kind, at in due.items()}
+        end = pd.concat(due.values()).max()
     else:
         return None
     events = pd.concat([pd.DataFrame({"row": units[by], "at": at, "kind": kind}) for kind, at in due.items()])
     events = events[(events["at"] <= end) & (events["row"] != "")].sort_values("at", kind="stable")
     rows = pd.Index(events["row"].unique()[:_MOST_ROWS])
-    if len(rows) < 2:
+    if len(rows) < 2 or not end > 0:
         return None
     late = (events["at"] < 0 if dated else events["at"] <= 0) & (events["kind"] == "maintenance")
     events = events.assign(

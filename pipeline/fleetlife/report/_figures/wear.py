@@ -99,24 +99,17 @@ class WearPlots:
         self._diagonal(axes, "Actual residual life", "Predicted")
 
     def backtest(self, axes: Axes) -> None:
-        rows = self.settled_predictions()
-        failed = rows["failed"].astype(bool)
-        kinds = {
-            "outlasted its bound, no failure": (~failed & (rows["actual"] >= rows["lower"]), {"marker": "^", "color": GREY, "fillstyle": "none", "markeredgewidth": 0.5}),
-            "failed after its bound": (failed & (rows["actual"] >= rows["lower"]), {"marker": "o", "color": BLUE}),
-            "failed before its bound": (failed & (rows["actual"] < rows["lower"]), {"marker": "x", "color": VERMILION, "markersize": 5}),
-        }  # fmt: skip
-        for label, (chosen, style) in kinds.items():
-            if chosen.any():
-                axes.plot(rows["lower"][chosen], rows["actual"][chosen], linestyle="", label=label)[0].set(
-                    **style
-                )
-        self._diagonal(axes, "Lower bound given then", "Life that followed")
-
-    def settled_predictions(self) -> pd.DataFrame:
-        """Those of the backtest whose unit has since failed or passed its bound."""
         rows = self.findings.tables["backtest_points"].dropna(subset=["lower", "actual"])
-        return rows[rows["failed"].astype(bool) | (rows["actual"] >= rows["lower"])]
+        failed, held = rows["failed"].astype(bool), rows["actual"] >= rows["lower"]
+        kinds = {
+            "no failure so far": (~failed, "2", GREY),
+            "failed after its bound": (failed & held, "o", BLUE),
+            "failed before its bound": (failed & ~held, "x", VERMILION),
+        }
+        for label, (chosen, marker, colour) in kinds.items():
+            if chosen.any():
+                axes.plot(rows["lower"][chosen], rows["actual"][chosen], marker, color=colour, label=label)
+        self._diagonal(axes, "Lower bound given then", "Life that followed")
 
     def rows(self, table: str, **equal: str) -> pd.DataFrame:
         rows = self.findings.tables.get(table, pd.DataFrame(columns=list(equal)))

@@ -30,6 +30,7 @@ for (const list of document.querySelectorAll(".list")) {
   filter();
 
   headings.forEach((heading, column) => {
+    heading.addEventListener("keydown", (event) => event.key === "Enter" && heading.click());
     heading.addEventListener("click", () => {
       const direction = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
       headings.forEach((other) => other.removeAttribute("aria-sort"));

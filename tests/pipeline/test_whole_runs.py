@@ -1,0 +1,153 @@
+"""The main job from end to end: on the example, whose true laws are known, and on public data."""
+
+import json
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fleetlife as fl
+from fleetlife._pipeline.example import LIFE_PARTS
+from tests.cli import fleetlife
+from tests.projects import life_log, make_project
+from tests.support import ROOT, public_data
+
+
+def table(project, name):
+    return pd.read_csv(project / "reports" / "latest" / f"{name}.csv", low_memory=False)
+
+
+def public_project(folder, name, extra=""):
+    assert fleetlife("init", folder, "--from", public_data(name)).code == 0
+    with (folder / "params.yaml").open("a") as params:
+        params.write(f"\nplotted_parts: 2\n{extra}")
+    return folder
+
+
+def test_the_example_recovers_its_true_laws(example):
+    parts = table(example, "parts").set_index("part")
+    for part in LIFE_PARTS:
+        if parts.loc[part.name, "failures"] > 10:
+            truth = fl.distribution(part.distribution, **part.params).mean_residual_life(0)
+            assert parts.loc[part.name, "mean_life"] == pytest.approx(truth, rel=0.25)
+    assert parts["verdict"].dropna().to_dict() == {
+        "GYRO-7": "do_not_extend", "MOUNT-1": "not_enough_evidence", "PSU-28": "extend",
+    }  # fmt: skip
+    assert parts["status"].to_dict() == dict.fromkeys(parts.index, "ok") | {"MOUNT-1": "weibayes"}
+    assert parts["warnings"].isna().all()
+
+
+def test_every_unit_in_service_has_a_figure_or_a_reason_most_urgent_first(example):
+    units = table(example, "units")
+    assert len(units) == 330
+    assert units["reason"].notna().all()
+    assert (units["gamma_residual_life_lower"] <= units["gamma_residual_life"].fillna(np.inf)).all()
+    assert units["days_left"].dropna().is_monotonic_increasing
+    first = units.dropna(subset="next_maintenance").groupby("host")["next_maintenance"].min()
+    assert table(example, "hosts").set_index("host")["next_maintenance"].to_dict() == first.to_dict()
+
+
+def test_fail_on_gives_a_scheduled_job_its_exit_code(tmp_path):
+    project = make_project(tmp_path, plotted_parts=0)
+    calm = fleetlife("run", project, "--fail-on", "overdue", "--json").json
+    assert (calm["overdue"], calm["refitted"]) == (0, ["pump", "valve"])
+    make_project(project, plotted_parts=0, assigned_life=500)
+    outcome = fleetlife("run", project, "--fail-on", "overdue")
+    assert (outcome.code, "report.html" in outcome.out) == (1, True)
+
+
+def test_rejected_rows_are_counted_and_stand_beside_their_part(tmp_path):
+    log = life_log(units=60)
+    log.loc[0, ["age", "event"]] = -5, "failed"
+    result = fl.run(make_project(tmp_path, {"operating/log.csv": log}, parts={"pmup": {"gamma": 0.8}}))
+    assert result.metrics["rows"]["operating"] == {
+        "read": 60,
+        "used": 59,
+        "merged": 0,
+        "rejected": 1,
+        "later": 0,
+    }
+    assert table(tmp_path, "rejected")[["file", "row"]].to_numpy().tolist() == [["data/operating/log.csv", 2]]
+    assert result.parts[["rejected_rows", "rejected_failures"]].to_numpy().tolist() == [[1, 1]]
+    assert "reject" in result.parts["warnings"][0]
+    assert "Did you mean &#39;pump&#39;" in result.report.read_text(encoding="utf-8")
+
+
+def test_the_backtest_command_scores_each_part(example, tmp_path):
+    rows = fleetlife("backtest", shutil.copytree(example, tmp_path / "copy"), "--json").json
+    pump = next(row for row in rows if row["part"] == "PUMP-9")
+    assert (len(rows), pump["status"]) == (7, "ok")
+    assert pump["predictions"] > 30
+    assert "two_point_error" in pump
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["run", "{}/nowhere"], "is not a project"),
+        (["init", "{}"], "is a project already"),
+        (["init", "{}/new", "--from", "missing.csv"], "is not a file"),
+        (["init", "{}/new", "a.csv"], "Put --from before"),
+        (["run", "{}", "--as-of", "yesterday"], "%Y-%m-%d"),
+    ],
+)
+def test_bad_input_exits_2_with_the_cure(tmp_path, arguments, message):
+    outcome = fleetlife(*(argument.format(make_project(tmp_path)) for argument in arguments))
+    assert (outcome.code, message in outcome.err, outcome.out) == (2, True, "")
+
+
+def test_backblaze(tmp_path):
+    result = fl.run(public_project(tmp_path, "life/backblaze_hdfail.csv"), workers=1)
+    parts = result.parts
+    assert (len(parts), parts["units"].sum(), parts["failures"].sum()) == (85, 52_422, 2885)
+    assert len(result.units) == 52_422 - 2885
+    unfailed = parts[parts["failures"] == 0]
+    assert (len(unfailed), set(unfailed["status"]), unfailed["mean_life"].count()) == (32, {"weibayes"}, 0)
+    assert "fault in fleetlife" not in result.report.read_text(encoding="utf-8")
+
+
+def test_lasers(tmp_path):
+    project = make_project(tmp_path, {}, inputs={
+        "measurements": {"files": [str(public_data("degradation/gaas_laser.csv"))]}, "limits": {"rows": [{"limit": 10}]},
+    })  # fmt: skip
+    units = fl.run(project).units
+    assert sorted(units["unit"][:3]) == ["101", "106", "110"]
+    assert (units["action"] == "remove").tolist() == [True] * 3 + [False] * 12
+    assert units["gamma_residual_life"][3:].between(100, 4000).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "extra"),
+    [
+        ("life/ball_bearing_lz.csv", ""),
+        ("life/device_g.csv", ""),
+        ("life/valve_seat.csv", "max_repairs: 4"),
+        ("life/heat_exchanger.csv", ""),
+        ("life/motor_insulation.csv", "covariates: {temp: arrhenius}"),
+        ("degradation/metal_wear.csv", ""),
+    ],
+)
+def test_each_kind_of_data_gives_a_whole_page(tmp_path, name, extra):
+    result = fl.run(public_project(tmp_path, name, extra))
+    page = result.report.read_text(encoding="utf-8")
+    assert not any(mark in page for mark in ("fault in fleetlife", ">nan", "nan<", ">inf", ">None<"))
+    assert json.loads(result.report.with_name("models.json").read_text())["format_version"] == 1
+
+
+def test_a_project_stored_in_format_1_opens_whole(tmp_path):
+    project = shutil.copytree(ROOT / "tests" / "stored" / "format_1", tmp_path / "project")
+    (issued,) = (project / "reports" / "archive").iterdir()
+    before = pd.read_csv(issued / "units.csv").set_index(["part", "unit"]).sort_index()
+    result = fl.run(project, models=issued / "models.json")
+    after = result.units.set_index(["part", "unit"]).sort_index()
+    assert set(before) <= set(after)
+    for column in (
+        "mean_residual_life",
+        "gamma_residual_life",
+        "gamma_residual_life_lower",
+        "wear_maintenance_in",
+    ):
+        np.testing.assert_allclose(after[column], before[column], rtol=1e-4)
+    assert json.loads(result.report.with_name("provenance.json").read_text())["previous"] == issued.name
+    assert set(fl.run(project).parts["status"]) == {"ok", "weibayes"}

@@ -1,0 +1,96 @@
+"""Writes the lists in the reference pages from the code: python -m tests.reference_pages"""
+
+import json
+from typing import Literal, get_args, get_origin
+
+import typer
+from pydantic_core import PydanticUndefined
+
+from fleetlife._cli.app import app
+from fleetlife._settings import backtest, common, health, inputs, life, maintenance, strategies, systems, wear
+from fleetlife._settings.project import PartSettings, Settings
+from fleetlife.report._results import column_meanings
+from tests.cli import fleetlife
+from tests.support import ROOT
+
+MARK = "<!-- The rest of this page is written by `python -m tests.reference_pages`. -->"
+SECTIONS = {
+    "The project": (Settings, PartSettings),
+    "A part: general": (common.CommonSettings, None),
+    "A part: life and decisions": (life.LifeSettings, None),
+    "A part: degradation": (wear.WearSettings, None),
+    "A part: maintenance and inspections": (maintenance.MaintenanceSettings, None),
+    "A part: health index": (health.HealthSettings, None),
+    "A part: backtest": (backtest.BacktestSettings, None),
+    "`inputs`": (inputs.InputsSettings, None),
+    "Each table under `inputs`": (inputs.TableInput, None),
+    "`inputs.operating`": (inputs.OperatingInput, inputs.TableInput),
+    "`inputs.measurements`": (inputs.MeasurementsInput, inputs.TableInput),
+    "`inputs.limits`": (inputs.LimitsInput, inputs.TableInput),
+    "Each of `inputs.limits.rows`": (inputs.LimitRow, None),
+    "Each of `systems`": (systems.SystemSettings, None),
+    "Each of a system's `blocks`": (systems.BlockSettings, None),
+    "`strategies`": (strategies.StrategySettings, None),
+    "Each of `strategies.elements`": (strategies.ElementSettings, None),
+}
+
+
+def commands(group=None, path=()):
+    for name, command in getattr(group or typer.main.get_command(app), "commands", {}).items():
+        yield (*path, name)
+        yield from commands(command, (*path, name))
+
+
+def _table(title, headings, rows):
+    lines = [headings, ["---"] * len(headings), *rows]
+    return f"## {title}\n\n" + "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+
+
+def _choices(annotation):
+    if get_origin(annotation) is Literal:
+        return get_args(annotation)
+    is_union = type(None) in get_args(annotation)
+    return [choice for inner in get_args(annotation) if is_union for choice in _choices(inner)]
+
+
+def _setting(name, field):
+    default = "required" if field.is_required() else ""
+    if field.default not in (None, (), PydanticUndefined):
+        default = f"`{json.dumps(field.default).strip(chr(34))}`"
+    choices = ", ".join(f"`{choice}`" for choice in _choices(field.annotation))
+    return (
+        f"`{name}`",
+        default,
+        " ".join(field.description.split()) + (f" One of {choices}." if choices else ""),
+    )
+
+
+def _settings():
+    for title, (model, base) in SECTIONS.items():
+        inherited = base.model_fields if base else {}
+        rows = [_setting(name, field) for name, field in model.model_fields.items() if name not in inherited]
+        yield _table(title, ["Key", "Default", "Meaning"], rows)
+
+
+def _output():
+    for name, meanings in column_meanings().items():
+        yield _table(
+            f"{name}.csv", ["Column", "Meaning"], [(f"`{key}`", text) for key, text in meanings.items()]
+        )
+
+
+def _commands():
+    for command in commands():
+        yield f"## {' '.join(command)}\n\n```text\n{fleetlife(*command, '--help').out}```\n"
+
+
+def pages():
+    """Each page's path and the text that it should have."""
+    for name, blocks in {"settings": _settings, "output": _output, "commands": _commands}.items():
+        path = ROOT / "docs" / "reference" / f"{name}.md"
+        yield path, "\n".join([path.read_text(encoding="utf-8").partition(MARK)[0] + MARK + "\n", *blocks()])
+
+
+if __name__ == "__main__":
+    for page, text in list(pages()):
+        page.write_text(text, encoding="utf-8")

@@ -1,0 +1,31 @@
+import shutil
+
+import pytest
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not on PATH")
+    with api.sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a report, and fails the test if it logs an error, shows a dialog or asks for anything."""
+    page, troubles = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page.on("console", lambda message: troubles.append(message.text))
+    page.on("pageerror", troubles.append)
+    page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.is_navigation_request() or troubles.append(request.url))
+
+    def opened(path):
+        page.goto(path.as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert troubles == []
