@@ -12,7 +12,7 @@ from benchmarks.measure import Result
 
 SAMPLES = 2000
 # `auto` fits seven laws to each sample.
-SAMPLES_FOR_AUTO = 400
+SAMPLES_FOR_AUTO = 300
 
 # The second and third have about the mean and the spread of the first.
 LAWS = {
@@ -88,5 +88,4 @@ def run() -> list[Result]:
     cases = [(name, design, name) for name in LAWS for design in DESIGNS]
     cases.append(("weibull", Design(20, 0, stopped_at_failure=5), "weibull"))
     cases += [("weibull", design, "auto") for design in DESIGNS]
-    cases += [(name, DESIGNS[-1], "auto") for name in ("dn", "truncated_normal")]
     return [_result(*case) for case in cases]

@@ -17,11 +17,7 @@ def draw(
     ax = ax or pyplot.subplots(layout="constrained")[1]
     line, ticks = plot.line, plot.ticks
     bottom, top = ticks["height"][[0, -1]]
-    # A bound of exactly 0 or 1 has no height: the band then runs off the paper.
-    lower = np.nan_to_num(line["lower_height"], nan=bottom - 1)
-    upper = np.nan_to_num(line["upper_height"], nan=top + 1)
-    lower = np.where(np.fmax.accumulate(line["lower_height"]) > lower, top + 1, lower)
-    upper = np.where(np.fmin.accumulate(line["upper_height"][::-1])[::-1] < upper, bottom - 1, upper)
+    lower, upper = line["lower_height"], line["upper_height"]
     label = f"{percent(confidence)} one-sided bounds"
     ax.fill_between(line["age"], lower, upper, color=_BLUE, alpha=0.18, linewidth=0, label=label)
     if np.isfinite(line["height"]).any():

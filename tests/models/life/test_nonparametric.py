@@ -77,6 +77,7 @@ def test_a_law_is_straight_on_its_own_paper_and_inside_its_band(name):
     sample = sample_of(censored(WEIBULL, 40))
     plot = probability_plot(estimate_life(sample, name), sample, 0.9)
     line, ticks = plot.line, plot.ticks["height"]
-    assert_allclose(np.diff(line["height"], 2), 0, atol=1e-9)
+    slopes = np.diff(line["height"]) / np.diff(np.log(line["age"]))
+    assert_allclose(slopes, slopes[0], rtol=1e-6)
     assert np.all((line["lower_height"] < line["height"]) & (line["height"] < line["upper_height"]))
     assert ticks[0] < plot.points["height"].min() < plot.points["height"].max() < ticks[-1]

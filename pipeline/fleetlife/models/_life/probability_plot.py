@@ -12,29 +12,11 @@ from fleetlife.models._life.nonparametric import survival_steps
 from fleetlife.models._life.sample import LifeSample
 
 _MOST_POINTS = 150
-_LINE_POINTS = 30
+_LINE_POINTS = 20
+# Shares of 0 and 1 have no place on the paper; held this far in, they fall well outside the ticks.
+_NEVER = 1e-15
 _TICKS = np.array(
-    [
-        1e-7,
-        1e-6,
-        1e-5,
-        1e-4,
-        3e-4,
-        1e-3,
-        3e-3,
-        0.01,
-        0.02,
-        0.05,
-        0.1,
-        0.2,
-        0.3,
-        0.5,
-        0.7,
-        0.9,
-        0.99,
-        0.999,
-        0.9999,
-    ]
+    [1e-7, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999]
 )
 
 Columns = dict[str, Floats]
@@ -42,7 +24,7 @@ Columns = dict[str, Floats]
 
 @dataclass(frozen=True, eq=False)
 class ProbabilityPlot:
-    """`failed` is a share of the units; a height is that share on the paper's axis, or NaN if it is off it."""
+    """`failed` is a share of the units; a height is that share on the paper. NaN: no estimate or bound."""
 
     paper: Paper  # its name, and whether age is on a log scale
     points: Columns  # age, failed, height
@@ -56,7 +38,7 @@ def probability_plot(estimate: LifeEstimate, sample: LifeSample, confidence: flo
     paper = estimate.law.family.paper if estimate.law else WEIBULL_PAPER
 
     def height(failed: Floats) -> Floats:
-        return np.where((failed > 0) & (failed < 1), paper.height(failed), np.nan)
+        return paper.height(np.clip(failed, _NEVER, 1 - _NEVER))
 
     age, failed = _points(sample, estimate.law, paper)
     line = _line_ages(age, estimate.oldest_age, paper)
@@ -101,7 +83,9 @@ def _line_ages(ages: Floats, oldest: float, paper: Paper) -> Floats:
         return np.empty(0)
     first, last = (ages[0], max(ages[-1], oldest)) if len(ages) else (oldest / 10, oldest)
     margin = np.clip((last / first) ** 0.1, 1.02, 1.5) if last > first else 1.5
-    return (np.geomspace if paper.log_age else np.linspace)(first / margin, last * margin, _LINE_POINTS)
+    even = (np.geomspace if paper.log_age else np.linspace)(first / margin, last * margin, _LINE_POINTS)
+    # A law bends most where the failures crowd.
+    return np.unique(np.r_[even, ages[:: -(1 + len(ages) // 12)]])
 
 
 def _ticks_around(failed: Floats) -> Floats:
