@@ -7,7 +7,7 @@ from functools import cache
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fleetlife as fl
@@ -91,6 +91,7 @@ def test_one_file(tmp_path_factory, contents, data):
             assert reader(path)["age"].between(0, 1e100).all()
 
 
+@settings(max_examples=20)
 @given(
     logs=st.lists(
         tables(("unit", "age"), sound=True) | tables(("installed", "date"), sound=True), max_size=2

@@ -77,6 +77,12 @@ def test_old_excel(tmp_path):
             sheet.write(row, column, cell)
     book.save(tmp_path / "export.xls")
     assert read(tmp_path / "export.xls") == ROWS
+    # The record that gives the sheet's size, damaged to claim four thousand million rows.
+    content = (tmp_path / "export.xls").read_bytes()
+    at = content.index(b"\x00\x02\x0e\x00") + 8
+    (tmp_path / "export.xls").write_bytes(content[:at] + b"\xff" * 4 + content[at + 4 :])
+    with pytest.raises(fl.FleetlifeError, match="cannot be read as a workbook"):
+        read(tmp_path / "export.xls")
 
 
 def workbook(path, **sheets):

@@ -9,9 +9,19 @@ from fleetlife._core.tables import FAILED, RUNNING
 from fleetlife._settings.inputs import OperatingInput
 from fleetlife.ingest._cells import Cells, as_text
 from fleetlife.ingest._headers import split_header
-from fleetlife.ingest._layout import sample
 from fleetlife.ingest._sheet import Sheet, quoted
-from fleetlife.ingest._vocabulary import END, NO, NO_VALUE, STATUSES, SURVIVAL_FLAGS, YES, plain
+from fleetlife.ingest._vocabulary import (
+    END,
+    NO,
+    NO_VALUE,
+    OUTCOME_FLAGS,
+    STATUSES,
+    SURVIVAL_FLAGS,
+    YES,
+    plain,
+)
+
+_MOST_STATUSES = 10
 
 
 def word(cell: str) -> str:
@@ -27,10 +37,16 @@ def words_in(sheet: Sheet, header: str) -> set[str]:
 
 def holds_statuses(sheet: Sheet, header: str) -> bool:
     """Whether a column's own words show it to be the status, whatever its header."""
-    if not {word(str(cell)) for cell in sample(sheet, header).unique().to_pylist()} <= STATUSES.keys():
+    if len(sheet.first.cells[header].unique()) > _MOST_STATUSES:
         return False
-    meanings = {STATUSES.get(found) for found in words_in(sheet, header)}
-    return FAILED in meanings and len(meanings) > 1 and None not in meanings
+    found = words_in(sheet, header)
+    if plain(header) in OUTCOME_FLAGS and set() < found <= YES | NO:
+        return True
+    # F alone may be any code, but beside S or C it is a failure; and a column that says "failed" says enough.
+    meanings = {STATUSES.get(one) for one in found}
+    if FAILED in meanings and len(meanings) > 1 and None not in meanings:
+        return True
+    return any(STATUSES.get(one) == FAILED and len(one) > 1 for one in found)
 
 
 def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Categorical:

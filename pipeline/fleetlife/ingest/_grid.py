@@ -110,6 +110,8 @@ def grid_sheet(
         raise NoHeaderError(
             f"{file}: has no header row. Add one, or name the columns in order with `header: [unit, age]`."
         )
+    # What pandas calls a row index that had no header.
+    cells = ["" if re.fullmatch(r"Unnamed: \d+", cell) else cell for cell in cells]
     headers = distinct_headers(cells)
     unnamed = [header for header, cell in zip(headers, cells, strict=True) if not (cell or settings.header)]
 

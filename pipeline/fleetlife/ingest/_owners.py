@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from fleetlife._core.tables import DEFAULT_PART
 from fleetlife.ingest._cells import recoded, same_text
-from fleetlife.ingest._store import Source, read_share
+from fleetlife.ingest._store import Source, read_shares
 
 UNKNOWN_UNIT = "the unit is not in the operating log; add it there, or correct its serial number"
 _SHARED = "several parts have a unit with this serial number; add a part column"
@@ -27,14 +27,9 @@ class Owners:
 
     @cached_property
     def _units(self) -> pd.DataFrame:
-        pairs = {
-            (unit, part)
-            for log in self._logs
-            for part, share in log.parts.items()
-            for unit in read_share(self._ingested, share, ["unit"])["unit"].cat.categories
-            if unit and part
-        }
-        return pd.DataFrame(sorted(pairs), columns=["unit", "part"], dtype=object)
+        shares = [share for log in self._logs for share in log.parts.values()]
+        pairs = read_shares(self._ingested, shares, ["unit", "part"]).drop_duplicates().astype(object)
+        return pairs[(pairs != "").all(axis=1)]
 
     def with_parts(self, readings: pd.DataFrame) -> pd.DataFrame:
         if len(self._parts) <= 1:

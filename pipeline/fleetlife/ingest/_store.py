@@ -5,6 +5,7 @@ import shutil
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,7 @@ class Share(BaseModel):
     """One part's rows of one sheet."""
 
     files: list[str] = []  # within the stage's folder
+    rows: int = 0
     content: str = ""  # a hash of the cells, wherever in the sheet they stand
     places: str = ""  # a hash of the row numbers
     newest: date | None = None
@@ -123,6 +125,7 @@ def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> 
         for part, at in batch.groupby("part", observed=True).indices.items():
             rows, share = batch.take(at), shares[part]
             share.files.append(f"{prefix}-{safe_name(part)}-{len(share.files)}.parquet")
+            share.rows += len(rows)
             _write(rows, ingested / share.files[-1])
             content, places = hashes[part]
             content.update(cells[at].tobytes())
@@ -161,12 +164,15 @@ def _write(rows: pd.DataFrame, path: Path) -> None:
     pq.write_table(pa.table(columns), path, use_dictionary=text, write_statistics=False, compression="lz4")
 
 
-def read_share(ingested: Path, share: Share, columns: list[str] | None = None) -> pd.DataFrame:
+def read_shares(ingested: Path, shares: Iterable[Share], columns: list[str] | None = None) -> pd.DataFrame:
+    """The rows of all the shares, in order."""
     tables = []
-    for name in share.files:
+    for name in (name for share in shares for name in share.files):
         with pq.ParquetFile(ingested / name) as source:
             tables.append(source.read(columns, use_threads=False))
-    return pa.concat_tables(tables).to_pandas(use_threads=False)
+    # Converting is the costly step, and monthly exports nearly always have the same columns.
+    alike = groupby(tables, key=lambda table: table.schema)
+    return stacked([pa.concat_tables(list(run)).to_pandas(use_threads=False) for _, run in alike])
 
 
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -54,6 +54,7 @@ HEADERS = {
         failure flag, статус, стан, состояние, подія, событие, відмова, отказ, відмовив, отказал,
         {_SURVIVAL_FLAGS}"""),
     "date": _words("""timestamp, datetime, event date, report date, snapshot date, reading date, log date,
+        status date, record date, flight date,
         inspection date, measurement date, date measured, as of, as of date, дата, дата події, дата события,
         дата звіту, дата отчета, дата вимірювання, дата измерения, дата замера,
         дата контролю, дата контроля"""),
@@ -98,6 +99,8 @@ VAGUE_HEADERS = {
     "parameter": _words("sensor, signal, channel, metric, variable, measurement, датчик"),
     "value": _words("result, measurement, результат"),
 }
+# Above nothing but yes and no, or 1 and 0, these say whether the unit failed.
+OUTCOME_FLAGS = _words("observed, delta, e, outcome, broken, dead")
 # What a test calls the thing that it measures again and again.
 MEASURED_THINGS = _words("""device, item, sample, engine, motor, pump, bearing, battery, cell, resistor,
     capacitor, laser, coupon, двигун, двигатель, зразок, образец""")

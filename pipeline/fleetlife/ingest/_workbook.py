@@ -1,6 +1,8 @@
 """Reads the sheets of .xlsx, .xls and .ods workbooks as grids of text."""
 
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,6 +29,8 @@ def workbook_sheets(path: Path, file: str, settings: TableInput) -> Opened:
     with _refusing_damage(file), path.open("rb") as stream:
         if zipfile.is_zipfile(path):
             _check_archive(path, file)
+        else:
+            _try_apart(path)
         book = CalamineWorkbook.from_filelike(stream)
         names = _wanted(book, file, settings)
         grids = {name: grid for name in names if (grid := _grid(book.get_sheet_by_name(name)))}
@@ -51,6 +55,14 @@ def _refusing_damage(file: str) -> Iterator[None]:
             f"{file}: cannot be read as a workbook ({error}). If it is damaged, protected by a password or "
             "an archive of other files, save the table again as .xlsx or CSV."
         ) from None
+
+
+def _try_apart(path: Path) -> None:
+    script = Path(__file__).with_name("_trial.py")
+    with path.open("rb") as stream:
+        trial = subprocess.run([sys.executable, "-P", script], stdin=stream, capture_output=True, check=False)
+    if trial.returncode:
+        raise ValueError("its structure is not understood")
 
 
 def _check_archive(path: Path, file: str) -> None:

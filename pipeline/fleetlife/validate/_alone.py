@@ -47,8 +47,9 @@ def _gather(table: str, sheets: Iterable[Parsed]) -> tuple[pd.DataFrame, Ledger,
             sources.append(describe(parsed, table, len(rows), {"": Share(newest=newest_date(rows))}))
     if not sources:
         raise FleetlifeError(f"{parsed.sheet.file}: has no rows of data. Give at least one.")
-    exports = [export for _, export in in_order(sources, None)]
-    return *open_ledger(table, exports, [frames[export.label] for export in exports]), sources
+    exports = [(export, source.rows) for source, export in in_order(sources, None)]
+    rows = stacked([frames[export.label] for export, _ in exports])
+    return rows, open_ledger(table, rows, exports), sources
 
 
 def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source]) -> pd.DataFrame:

@@ -10,7 +10,6 @@ import pandas as pd
 from fleetlife._core.results import Note
 from fleetlife._core.tables import FAILED, REJECTED, TEXT
 from fleetlife._core.validated import RowCounts
-from fleetlife.ingest._store import stacked
 from fleetlife.models._arrays import Bools
 from fleetlife.validate._exports import Export
 
@@ -86,13 +85,10 @@ class Ledger:
         self.notes.append(Note("warning", text))
 
 
-def open_ledger(
-    table: str, exports: Sequence[Export], frames: Sequence[pd.DataFrame]
-) -> tuple[pd.DataFrame, Ledger]:
-    """The rows of all the exports, earliest first, and their ledger."""
-    rows = stacked(frames)
-    rows["export"] = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames])
-    return rows, Ledger(table, exports, len(rows))
+def open_ledger(table: str, rows: pd.DataFrame, exports: Sequence[tuple[Export, int]]) -> Ledger:
+    """`rows` are those of the exports, each given with its number of rows. They gain the `export` column."""
+    rows["export"] = np.repeat(np.arange(len(exports)), [size for _, size in exports])
+    return Ledger(table, [export for export, _ in exports], len(rows))
 
 
 def _described(rows: pd.DataFrame, columns: Sequence[str]) -> list[str]:

@@ -14,7 +14,7 @@ from fleetlife._core.tables import FAILED, MEASUREMENTS, OPERATING, REMOVED, Par
 from fleetlife._core.validated import PartEntry, RowCounts, part_folder, write_part
 from fleetlife._core.wording import counted
 from fleetlife.ingest._sheet import quoted
-from fleetlife.ingest._store import Share, read_share
+from fleetlife.ingest._store import Share, read_shares
 from fleetlife.models._arrays import last_of_run
 from fleetlife.validate._exports import Export
 from fleetlife.validate._keys import is_any, values
@@ -105,8 +105,8 @@ def validate_part(task: PartTask) -> Outcome:
 
 
 def _load(task: PartTask, table: str, shares: Shares) -> tuple[pd.DataFrame, Ledger]:
-    frames = [read_share(task.ingested, share) for _, share in shares]
-    return open_ledger(table, [export for export, _ in shares], frames)
+    rows = read_shares(task.ingested, [share for _, share in shares])
+    return rows, open_ledger(table, rows, [(export, share.rows) for export, share in shares])
 
 
 def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:

@@ -24,7 +24,7 @@ from fleetlife._core.wording import percent
 from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._limits import INLINE
 from fleetlife.ingest._stage import first_of
-from fleetlife.ingest._store import Source, keep_folders, read_index, read_share, stacked
+from fleetlife.ingest._store import Source, keep_folders, read_index, read_shares
 from fleetlife.validate._exports import in_order
 from fleetlife.validate._ledger import CORRECTED, Ledger, Listed, by_place, first_problems, open_ledger
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
@@ -86,8 +86,8 @@ def _limits(project: Project, sources: Sequence[Source]) -> tuple[dict[str, list
     tables.sort(key=lambda table: table[0].label == INLINE)
     if not tables:
         return {}, Ledger("limits", [], 0)
-    frames = [stacked([read_share(project.ingested, share) for share in t.parts.values()]) for t, _ in tables]
-    rows, ledger = open_ledger("limits", [export for _, export in tables], frames)
+    rows = read_shares(project.ingested, [share for table, _ in tables for share in table.parts.values()])
+    ledger = open_ledger("limits", rows, [(export, table.rows) for table, export in tables])
     parameters: dict[str, set[str]] = defaultdict(set)
     for source in sources:
         for part, share in source.parts.items():
