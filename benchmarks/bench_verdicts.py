@@ -63,7 +63,7 @@ class Design:
     law: Law  # of the units that the extension is hardest for
     assigned: float
     settings: dict[str, Any] = field(default_factory=dict)
-    parts: int = 200
+    parts: int = 150
 
 
 DESIGNS = (
@@ -73,9 +73,9 @@ DESIGNS = (
     Design("Weibull, 300 units", partial(_plain, _WEIBULL, 300, 800), _WEIBULL, 700),
     Design("DN, 60 units", partial(_plain, _DN, 60, 1000), _DN, 600),
     Design("lognormal, 60 units", partial(_plain, _LOGNORMAL, 60, 1200), _LOGNORMAL, 600),
-    Design("two modes, 80 units", _by_modes, _TWO_MODES, 800),
-    Design("a covariate, 45 units", _by_load, _WEIBULL, 500, {"covariates": {"load": "log"}}, parts=100),
-    Design("imperfect repair, 15 units", partial(_repaired, 0.5), _WEIBULL, 1000, parts=100),
+    Design("two modes, 80 units", _by_modes, _TWO_MODES, 800, parts=50),
+    Design("a covariate, 45 units", _by_load, _WEIBULL, 500, {"covariates": {"load": "log"}}, parts=50),
+    Design("imperfect repair, 15 units", partial(_repaired, 0.5), _WEIBULL, 1000, parts=50),
 )
 
 

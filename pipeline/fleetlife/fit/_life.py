@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -22,6 +23,7 @@ from fleetlife.models._life.estimate import (
     estimate_unchecked,
 )
 from fleetlife.models._life.law import Law
+from fleetlife.models._modes import Combination
 
 NO_MODE, RARE_MODES = "(no mode logged)", "(other modes)"
 _MOST_MODES = 8
@@ -80,6 +82,22 @@ class PartLife:
     @property
     def kept(self) -> float:
         return self.repairs.kept if self.repairs else 0.0
+
+    @cached_property
+    def combination(self) -> Combination | None:
+        return Combination.of(self.estimate, list(self.modes.values()))
+
+    @cached_property
+    def by_modes(self) -> Causes | None:
+        """All causes as the modes combined, where neither repairs nor covariates have to be allowed for."""
+        if self.combination is None or self.repairs or self.all_causes.effects:
+            return None
+        return Causes({0.0: self.combination})
+
+    def governing(self, distribution: str) -> Causes:
+        """The model of all causes for units and spares. A named `distribution` is kept to."""
+        better = distribution == AUTO and self.combination and self.combination.beats_single_law
+        return self.by_modes if better and self.by_modes else self.all_causes
 
     def constant_rate(self, confidence: float) -> tuple[float | None, float | None, bool]:
         """The failure rate if it were constant, its upper bound, and whether it clearly rises with age."""

@@ -36,6 +36,23 @@ def test_modes_apart_and_combined_match_scipy(name, age, sound):
     assert both["b10_lower"] <= 1.001 * table["b10_lower"].iloc[:-1].min()
 
 
+def test_old_units_get_the_wear_out_that_a_single_law_would_hide():
+    rows = pd.read_csv(public_data("life/device_g.csv"))
+    mode = rows["mode"].replace("Suspended", "")
+    log = {"age": rows["kilocycles"], "mode": mode, "event": np.where(mode == "", "running", "failed")}
+    model = fitted(log)
+    outlook = assessed(log, model, horizon=1)
+    unit, (surge, wear) = outlook.units.iloc[0], (estimate.law for estimate in model.modes.values())
+
+    def lasts(further):
+        return surge.conditional_survival(300, further) * wear.conditional_survival(300, further)
+
+    assert (unit["basis"], lasts(unit[GAMMA])) == ("modes combined", pytest.approx(0.9))
+    assert unit[MEAN] == pytest.approx(integrate.quad(lasts, 0, 5000)[0], rel=1e-4)
+    assert 0 < unit[LOWER] < unit[GAMMA]
+    assert outlook.findings.summary["spares_expected"] == pytest.approx(8 * (1 - lasts(1)), rel=0.05)
+
+
 @pytest.fixture(scope="module")
 def motors():
     rows = pd.read_csv(public_data("life/motor_insulation.csv")).query("temp > 150").reset_index()

@@ -58,7 +58,7 @@ def assess_life(part: PartData, roster: Roster, model: PartLife, settings: PartS
       where usage is unknown), failures, expiries, total, lower, upper, cumulative, cumulative_lower,
       cumulative_upper. The interval is central and holds the share `confidence`.
     - replacement_costs: age, cost_rate
-    - modes: mode, failures, distribution, parameters, regime, b10, b10_lower, mean_life, by_readings, reason;
+    - modes: mode, distribution, parameters, regime, failures, b10, b10_lower, mean_life, by_readings, reason;
       mode_curves: age, mode, survival. The last mode is the combination of all.
     - cohorts: cohort, in_service, failures, operating_time, oldest_age, usage_per_day
     - trend_tests: test, against, statistic, p_value

@@ -35,7 +35,7 @@ def lead_operation(
         "lead_log_rank_p": p_value,
         "lead_differs": None if p_value is None else p_value < _DIFFERENT_BELOW,
     }
-    summary["lead_reason"] = f"{_position(summary, settings)} {_comparison(p_value)}".strip()
+    summary["lead_reason"] = f"{_position(summary, front, settings)} {_comparison(p_value)}".strip()
     notes = []
     if summary["lead_differs"]:
         text = (
@@ -100,13 +100,15 @@ def _catching_up(front: float, line: pd.DataFrame, kept: float, as_of: pd.Timest
     }
 
 
-def _position(summary: dict[str, Scalar], settings: PartSettings) -> str:
+def _position(summary: dict[str, Scalar], front: float, settings: PartSettings) -> str:
     ahead, day = summary["lead_ahead"], summary["lead_caught_up"]
     if not isinstance(ahead, float):
         return ""
     if ahead <= 0:
         return "The line fleet has caught up with the lead units, which no longer give any warning."
     when = f", which reaches that age on {day} at its present usage" if day else ""
+    if when and front > (settings.assigned_life or np.inf):
+        when += ", if its assigned life is extended that far"
     return f"Lead units have run {amount(ahead, settings.age_unit)} ahead of the line fleet{when}."
 
 

@@ -29,6 +29,7 @@ def covariate_findings(lives: pd.DataFrame, causes: Causes, settings: PartSettin
     summary: dict[str, Scalar] = {
         "covariate_formula": f"ln life = {intercept}{terms} + {figure(effects.sigma)} × {noise} noise",
         "covariate_law": f"{adjusted.method}: {parameter_text(adjusted.law)}",
+        "poor_fit": adjusted.poor_fit,
     }
     text = (
         "Units' figures, the verdict and spares allow for covariates. The part's own figures pool all units."

@@ -40,7 +40,7 @@ def forecast(states: pd.DataFrame, as_of: pd.Timestamp, model: PartLife, setting
         return Findings()
     rng, demands = np.random.default_rng(_SEED), []
     try:
-        for rows, prognosis in prognoses(model.all_causes, units, settings):
+        for rows, prognosis in prognoses(model.governing(settings.distribution), units, settings):
             group, repairs = units[rows], repairs_allowed(model, settings)
             count = group["count"].to_numpy(dtype=float)
             fleets = [

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.modes import combined_gamma_life
 from fleetlife.assess._life.prognosis import Prognosis, gamma_life, in_line_service, prognoses
 from fleetlife.fit._life import PartLife
 from fleetlife.models._arrays import Floats
@@ -32,15 +31,15 @@ def support(model: PartLife, conditions: pd.DataFrame, assigned: float, settings
     cases = conditions.assign(life_age=assigned, repaired_at=0.0)
     if model.repairs:
         # A unit may reach its assigned life just repaired, or as long after a repair as any has run.
-        since = np.linspace(0, min(assigned, max(model.estimate.oldest_age, assigned * bool(model.kept))), 5)
+        since = np.linspace(0, min(assigned, model.estimate.oldest_age), 5)
         cases = pd.concat([cases.assign(life_age=age, repaired_at=assigned - age) for age in since])
     found = [_support(prognosis, settings) for _, prognosis in prognoses(model.all_causes, cases, settings)]
     lower, upper, room, _ = np.min(found, axis=0).tolist()
     least = Support(lower, upper, room, any(one.poor_fit for one in found))
-    if model.repairs or model.all_causes.effects:
+    if model.by_modes is None:
         return least
-    if not (by_modes := combined_gamma_life(model, assigned, settings.gamma, settings.confidence)):
-        return least
+    ((_, prognosis),) = prognoses(model.by_modes, cases, settings)
+    by_modes = _support(prognosis, settings)
     return least._replace(lower=min(least.lower, by_modes.lower), upper=max(least.upper, by_modes.upper))
 
 

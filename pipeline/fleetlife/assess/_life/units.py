@@ -54,7 +54,7 @@ def unit_outlook(part: PartData, states: pd.DataFrame, model: PartLife, settings
     # A chain of repairs cannot be multiplied with a wear curve, and a unit without readings has none.
     distinct = model.other_causes is not None and not settings.max_repairs
     read = states.index.isin(_units_with_readings(part)) if distinct else np.zeros(len(states), dtype=bool)
-    groups = _groups(model.all_causes, states, ~read, settings)
+    groups = _groups(model.governing(settings.distribution), states, ~read, settings)
     if model.other_causes:
         groups += _groups(model.other_causes, states, read, settings)
 

@@ -103,14 +103,15 @@ def _reason(
 ) -> str:
     unit, estimate = settings.age_unit, model.estimate
     asked, sure = amount(extension, unit, 6), f"{percent(settings.confidence)} confidence"
-    who = f"{percent(settings.gamma)} of units at {amount(assigned, unit, 6)}"
+    units = f"units at {amount(assigned, unit, 6)}"
     if model.all_causes.effects:
-        who += " in the fleet's harshest conditions"
+        units += " in the fleet's harshest conditions"
+    who = f"{percent(settings.gamma)} of {units}"
     if not np.isfinite(found.lower):
         return f"Nothing can be said of {asked} more: {estimate.reason[:1].lower()}{estimate.reason[1:]}"
     if word == DO_NOT_EXTEND:
-        most = amount(found.upper, unit)
-        return f"With {sure}, {who} last no more than a further {most}, short of the {asked} requested."
+        failing, most = f"{percent(1 - settings.gamma)} of {units}", amount(found.upper, unit)
+        return f"With {sure}, {failing} fail within a further {most}, short of the {asked} requested."
     if found.poor_fit:
         return f"No fitted distribution describes these lives, so none can vouch for {asked} more."
     least = amount(found.lower, unit)
