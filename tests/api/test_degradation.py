@@ -131,6 +131,13 @@ def test_a_unit_past_its_limit_says_so_even_if_never_read_within_it(fit):
     assert "past the limit" in found["reason"]
 
 
+def test_a_fleet_first_read_past_its_limit_is_not_taken_to_be_improving():
+    late = fl.fit_degradation(readings([12, 13, 14, 15], [1200, 1300, 1400, 1500]), 10)
+    assert late.residual_life()["past_limit"].all()
+    unclear = fl.fit_degradation(readings([12, 13, 14, 15], [0, 100, 200, 300]), 10)
+    assert "move away from the limit" in unclear.warnings[-1]
+
+
 @pytest.mark.parametrize("error", [0.9, 20, -4])
 @pytest.mark.parametrize("at", [10, -2, -1])
 def test_a_wild_reading_is_flagged_and_sets_no_date(at, error):

@@ -143,7 +143,7 @@ def _words(
         beyond = governs & np.isnan(table["median_residual_life"])
         unbounded = np.isnan(table["gamma_residual_life"])
         sentences = {
-            f"Its {view.name} is past the limit.": view.past_limit,
+            f"Its reading of {view.name} is past the limit.": view.past_limit,
             f"It has no reading of {view.name} in its present life, so the fleet's wear stands in.": governs
             & ~view.read,
             f"Its {view.name} may have reached the limit by now.": governs

@@ -180,8 +180,7 @@ def _cautions(
         )
         notes.append(Note("assumption", text))
     (limit, sign), *other_sides = givens.limits.sides
-    rate = model.fleet.rate
-    away = -sign * rate.mean > 3 * np.sqrt(rate.mean_variance) + 0.2 * givens.margin
+    away = -sign * np.median(paths.value[paths.last] - paths.value[paths.first]) > givens.margin / 2
     if away and not (other_sides or nominal_given):
         text = (
             f"The readings move away from the limit of {figure(limit, 6)}. "

@@ -105,7 +105,9 @@ def _cut_into_lives(readings: pd.DataFrame, operating: pd.DataFrame) -> dict[str
 def _against_limits(paths: Paths, given: dict[str, Any]) -> dict[str, np.ndarray]:
     first_age, first_value = paths.age[paths.first], paths.value[paths.first]
     early = first_age <= first_age.min() + _EARLY_SHARE * paths.age.max()
-    usual_start = given["nominal"] if np.isfinite(given["nominal"]) else float(np.median(first_value[early]))
+    usual_start = given["nominal"]
+    if np.isnan(usual_start):
+        usual_start = _usual_start(paths, early, given["limit"])
     limits = limits_given(given, usual_start)
     faults = screen(paths, limits.margin(usual_start))
     nominal = np.full(len(paths), usual_start)
@@ -130,6 +132,17 @@ def _against_limits(paths: Paths, given: dict[str, Any]) -> dict[str, np.ndarray
         "lower_limit": np.full(len(paths.age), limits.lower),
         "upper_limit": np.full(len(paths.age), limits.upper),
     }
+
+
+def _usual_start(paths: Paths, early: Bools, limit: float) -> float:
+    """By the earliest readings, unless they move away from a lone limit that they have already passed."""
+    first = float(np.median(paths.value[paths.first][early]))
+    first_age = paths.age[paths.first]
+    span, change = paths.age[paths.last] - first_age, paths.value[paths.last] - paths.value[paths.first]
+    if not (span > 0).any() or not abs(np.median(change[span > 0])) > abs(first - limit) / 2:
+        return first
+    as_new = first - np.median(change[span > 0] / span[span > 0]) * np.median(first_age[early])
+    return float(as_new) if (as_new - limit) * (first - limit) < 0 else first
 
 
 def limits_given(given: dict[str, Any], start: float) -> Limits:
