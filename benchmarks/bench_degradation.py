@@ -40,6 +40,13 @@ def _crossing(path: pd.DataFrame, limit: float) -> float:
     return float(np.interp(0, beyond[after - 1 : after + 1], age[after - 1 : after + 1])) if after else np.nan
 
 
+def _two_point(path: pd.DataFrame, limit: float) -> float:
+    """Residual life by the straight line through the first and the last reading."""
+    age, value = path["age"].to_numpy(), path["value"].to_numpy()
+    change = value[-1] - value[0]
+    return (limit - value[-1]) * (age[-1] - age[0]) / change if change else np.nan
+
+
 def leave_one_out(table: pd.DataFrame, limit: float) -> pd.DataFrame:
     """Each crossing unit's predicted and true residual life, from its readings up to each cut."""
     rows = []
@@ -49,8 +56,11 @@ def leave_one_out(table: pd.DataFrame, limit: float) -> pd.DataFrame:
             continue
         fit = fl.fit_degradation(table[table["unit"] != unit], limit=limit)
         for cut in _CUTS:
-            found = fit.residual_life(path[path["age"] <= cut * life])
-            rows.append(found.assign(true=life - found["age"], model=fit.method))
+            seen = path[path["age"] <= cut * life]
+            found = fit.residual_life(seen)
+            rows.append(
+                found.assign(true=life - found["age"], two_point=_two_point(seen, limit), model=fit.method)
+            )
     return pd.concat(rows)
 
 
@@ -67,6 +77,8 @@ def _accuracy(
     yield Result(
         f"{work}: relative error of the median", f"{error:.3f}", f"at most {most_error}", error <= most_error
     )
+    two_point = (found["two_point"] / found["true"] - 1).abs().mean(skipna=False)
+    yield Result(f"{work}: the same by the two-point rule", f"{two_point:.3f}")
     yield Result(f"{work}: 90% bound held", f"{held:.0%}", "at least 83%", held >= 0.83)
 
 
