@@ -154,6 +154,7 @@ def test_quoted_line_ends(file, piece, monkeypatch):
         (b'age,remark\n1,"open\n2,x\n3,y\n', "row 2: a quotation mark"),
         (b'age,remark\n1,"open\n2,"x"\n3,y\n', "row 2: a quotation mark"),
         (b"unit,age,event\na,1,234,F\n", "row 2: the cells do not line up"),
+        (b"unit,age,event\na,-,F\nb,5,S\n", "row 2: column 'age'"),
         (b"a,100,F\nb,200,S\n", "no header row"),
         (b"<html><table>", "web page"),
         (b"PK\x03\x04broken", "cannot be read as a workbook"),

@@ -21,6 +21,7 @@ from fleetlife.models._arrays import Bools
 
 HEAD_ROWS, _TITLE_ROWS = 200, 50
 _FIGURE = re.compile(r"[-+−]?[.,]?\d[\d\s.,:/'eE+TZ-]*")
+_UNIT = re.compile(r"\[.+\]|\(.+\)|%|-+")
 _TOTALS = rf"(?i)^({TOTALS})([\s:(].*)?$"
 _BLANKS = " \t\r\n\x1a\xa0\u2009\u200b\u202f\ufeff"
 
@@ -63,7 +64,7 @@ def find_top(head: Grid, settings: TableInput) -> Top:
         return Top(0, [], max(map(len, rows.values())), 0)
     best = max(above, key=likeness)
     below = rows[best + 1] if best + 1 in above else []
-    if usual and any(_is_unit(cell) for place, cell in enumerate(below) if place in usual[0][0]):
+    if usual and _is_row_of_units(below, usual[0][0]):
         pairs = zip_longest(rows[best], below, fillvalue="")
         cells = [
             f"{name}, {unit.strip('[()]')}" if plain(unit) in AGE_UNITS else name for name, unit in pairs
@@ -72,8 +73,11 @@ def find_top(head: Grid, settings: TableInput) -> Top:
     return Top(best + 1, rows[best], width, recognised(best))
 
 
-def _is_unit(cell: str) -> bool:
-    return plain(cell) in AGE_UNITS or bool(re.fullmatch(r"\[.+\]|\(.+\)|%", cell))
+def _is_row_of_units(cells: list[str], figures: tuple[int, ...]) -> bool:
+    """Units above the columns of figures, and no names: a bad first row of data has those."""
+    filled = {place: cell for place, cell in enumerate(cells) if cell}
+    units = {place for place, cell in filled.items() if plain(cell) in AGE_UNITS or _UNIT.fullmatch(cell)}
+    return bool(units & set(figures)) and filled.keys() <= units | set(figures)
 
 
 def _without_blank_end(row: list[str]) -> list[str]:
