@@ -26,7 +26,7 @@ Peer = Callable[[Floats, Bools], dict[str, float]]
 def _relife_weibull(age: Floats, failed: Bools) -> dict[str, float]:
     from relife.lifetime_models import Weibull
 
-    shape, rate = Weibull().fit(age, event=failed).get_params()
+    shape, rate = Weibull().fit(age.astype(np.float64), event=failed).get_params()
     return {"shape": shape, "scale": 1 / rate}
 
 

@@ -77,7 +77,7 @@ class Ensemble:
             # Along one argument the winner changes gradually, so a case needs only the laws of its stretch.
             near = close[:, :-1] | close[:, 1:] | _close_to_least((values[:, :-1] + values[:, 1:]) / 2)
         else:
-            near = close.any(axis=1, keepdims=True)
+            near = np.logical_or.reduce(close, axis=1, keepdims=True)
         stretch = np.searchsorted(probes[1:-1], np.arange(cases.shape[1])).clip(max=near.shape[1] - 1)
         least, first = np.full(cases.shape[1], np.nan), 0
         for laws in self.members:
