@@ -17,7 +17,8 @@ def test_each_help_has_an_example(command):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, fleetlife._cli.app; print(*{'numpy', 'pandas', 'scipy', 'pydantic', 'rich'} & set(sys.modules))"
+    heavy = {"numpy", "pandas", "scipy", "pydantic", "rich"}
+    code = f"import sys, fleetlife._cli.app; print(*{heavy} & set(sys.modules))"
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
         == "\n"

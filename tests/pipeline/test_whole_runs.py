@@ -108,10 +108,9 @@ def test_backblaze(tmp_path):
 
 
 def test_lasers(tmp_path):
-    project = make_project(tmp_path, {}, inputs={
-        "measurements": {"files": [str(public_data("degradation/gaas_laser.csv"))]}, "limits": {"rows": [{"limit": 10}]},
-    })  # fmt: skip
-    units = fl.run(project).units
+    files = [str(public_data("degradation/gaas_laser.csv"))]
+    inputs = {"measurements": {"files": files}, "limits": {"rows": [{"limit": 10}]}}
+    units = fl.run(make_project(tmp_path, {}, inputs=inputs)).units
     assert sorted(units["unit"][:3]) == ["101", "106", "110"]
     assert (units["action"] == "remove").tolist() == [True] * 3 + [False] * 12
     assert units["gamma_residual_life"][3:].between(100, 4000).all()

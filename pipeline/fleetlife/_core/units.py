@@ -60,6 +60,8 @@ UNIT_SCHEMA = pa.schema(
         "usage_per_day": _NUMBER,
         "usage_source": _TEXT,
         "median_residual_life": _NUMBER,
+        "wear_horizon": _NUMBER,
+        "health_horizon": _NUMBER,
         "wear_maintenance_in": _NUMBER,
         "half_life_inspection_in": _NUMBER,
         "wear_rate": _NUMBER,

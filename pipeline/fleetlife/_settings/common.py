@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from fleetlife._settings.base import NonNegative, Positive, Probability, Section
+from fleetlife._settings.base import Positive, Probability, Section
 
 
 class CommonSettings(Section):
@@ -22,13 +22,13 @@ class CommonSettings(Section):
     """The planning horizon in operating time. It replaces `horizon_days` for the chance of failing."""
     usage_per_day: Positive | None = None
     """Operating time per day, where neither a unit's nor its part's dated rows give it."""
-    lead_time_days: NonNegative = 0
+    lead_time_days: float = Field(default=0, ge=0, le=36_500)
     """Administrative time: maintenance falls due this many days earlier."""
     assigned_life: Positive | None = None
     """The life that a unit is cleared for, in operating time since new."""
     lead_assigned_life: Positive | None = None
     """The life that lead units are cleared for, where they may run past `assigned_life`."""
-    assigned_years: Positive | None = None
+    assigned_years: float | None = Field(default=None, gt=0, le=150)
     """The assigned life in years since installation. The first of the two to run out governs."""
     repair: Literal["auto", "renewal", "minimal", "imperfect"] = "auto"
     """What repair after a failure does. Naming a kind also keeps a unit in service after its last failure."""

@@ -10,12 +10,15 @@ from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
 from fleetlife._core.histories import ends_life, life_start
 from fleetlife._core.tables import FAILED, LEAD, OPERATING, REMOVED, RUNNING, PartData, extra_columns
 from fleetlife._settings.project import PartSettings
-from fleetlife.models._arrays import first_of_run, last_of_run
+from fleetlife.models._arrays import Ints, first_of_run, last_of_run
 
 # A whole year evens out the seasons and still follows a change of duty.
-_USAGE_WINDOW = pd.Timedelta(days=366)
+_USAGE_WINDOW = np.timedelta64(366, "D")
+_DAY = np.timedelta64(1, "D")
 # With no dates and no setting, the horizon is this share of the oldest age.
 UNDATED_HORIZON_SHARE = 0.1
+
+Columns = dict[str, np.ndarray]  # a value for each unit on record
 
 
 @dataclass(frozen=True)
@@ -43,37 +46,20 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     today = pd.Timestamp(as_of)
     readings = _reading_span(part.measurements)
     log = _with_unlogged_units(part.operating, readings)
-    units = _latest_state(log, readings)
-    units = units.assign(**_usage(log, readings, units.index, settings))
+    last = last_of_run(log["unit"].to_numpy())
+    index = pd.Index(log["unit"].to_numpy()[last], name="unit")
+    readings = readings.reindex(index)
+    units = _latest_state(log, readings) | _usage(log, readings, settings)
+    units |= _ahead(units, settings, today.to_datetime64())
     out_of_service = [REMOVED, FAILED] if settings.repair == "auto" else [REMOVED]
-    oldest, on_record = units["age"].max(), int(units["count"].sum())
-    units = units[~units.pop("event").isin(out_of_service)]
-
-    seen = units["date"].fillna(today)
-    usage = units["usage_per_day"]
-    elapsed = ((today - seen).dt.days * usage).fillna(0.0).where(~units["vanished"], 0.0)
-    ahead = settings.horizon or (usage * settings.horizon_days).fillna(UNDATED_HORIZON_SHARE * oldest)
-    expiry = pd.Series(pd.NaT, index=units.index, dtype="datetime64[ns]")
-    if settings.assigned_years:
-        expiry = units["installed"] + pd.Timedelta(days=int(settings.assigned_years * DAYS_PER_YEAR))
-    assigned = settings.assigned_life or np.nan
-    by_age = (
-        np.where(units["cohort"] == LEAD, settings.lead_assigned_life or assigned, assigned) - units["age"]
-    )
-    life_left = np.fmin(by_age, (expiry - seen).dt.days * usage)
-    return Roster(
-        units.assign(
-            date=seen, elapsed=elapsed, horizon=elapsed + ahead, expiry_date=expiry, life_left=life_left
-        ),
-        today,
-        on_record,
-    )
+    kept = ~np.isin(log["event"].to_numpy()[last], out_of_service)
+    table = pd.DataFrame({name: column[kept] for name, column in units.items()}, index=index[kept])
+    return Roster(table, today, int(units["count"].sum()))
 
 
 def _reading_span(measurements: pd.DataFrame) -> pd.DataFrame:
-    span = measurements.groupby("unit", observed=True).agg(
-        age=("age", "max"), date=("date", "max"), first_age=("age", "min"), first_date=("date", "min")
-    )
+    by_unit = measurements.groupby("unit", observed=True)[["age", "date"]]
+    span = pd.concat([by_unit.max(), by_unit.min().add_prefix("first_")], axis=1)
     return span.set_axis(span.index.astype(object))
 
 
@@ -91,61 +77,80 @@ def _with_unlogged_units(operating: pd.DataFrame, readings: pd.DataFrame) -> pd.
     return pd.concat([operating, rows]).sort_values("unit", kind="stable", ignore_index=True)
 
 
-def _latest_state(log: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
-    unit = log["unit"].to_numpy()
-    last, number = last_of_run(unit), np.cumsum(first_of_run(unit))
-    start = np.where(ends_life(log), log["age"], life_start(log))[last]
-    # Snapshots often leave these out; the last value logged holds.
-    sticky = log[["host", "cohort", "installed", *extra_columns(log)]]
-    sticky = sticky.mask(sticky.eq("")).groupby(number).last().set_axis(pd.Index(unit[last], name="unit"))
-    units = log.loc[last, ["unit", "age", "date", "event", "count", "vanished"]].set_index("unit")
-    read = readings.reindex(units.index)
-    newer = read["age"] > units["age"]
-    age = units["age"].mask(newer, read["age"])
-    failures = np.bincount(number, weights=(log["event"] == FAILED) * log["count"])[1:]
-    return sticky.assign(
-        host=sticky["host"].where(sticky["host"].notna(), ""),
-        cohort=sticky["cohort"].where(sticky["cohort"].notna(), ""),
-        event=units["event"],
-        count=units["count"],
-        vanished=units["vanished"],
-        age=age,
-        date=units["date"].mask(newer & read["date"].notna(), read["date"]),
-        life_age=age - start,
-        repairs=failures.astype(np.int64),
-    )
-
-
-def _usage(
-    log: pd.DataFrame, readings: pd.DataFrame, index: pd.Index, settings: PartSettings
-) -> dict[str, pd.Series]:
-    if settings.clock == "calendar":
-        usage = pd.Series(calendar_usage(settings.age_unit), index=index, dtype=float)
-        return {"usage_per_day": usage, "usage_source": pd.Series("calendar", index=index)}
-    own = _own_usage(log, readings).reindex(index)
-    shared, source = settings.usage_per_day, "setting"
-    if own.notna().any():
-        shared, source = own.median(), "part"
-    return {
-        "usage_per_day": own.fillna(shared or np.nan),
-        "usage_source": pd.Series(np.where(own.notna(), "unit", source if shared else ""), index=index),
+def _latest_state(log: pd.DataFrame, readings: pd.DataFrame) -> Columns:
+    unit, count = log["unit"].to_numpy(), log["count"].to_numpy()
+    first, last = np.flatnonzero(first_of_run(unit)), np.flatnonzero(last_of_run(unit))
+    logged_age, logged_date = log["age"].to_numpy()[last], log["date"].to_numpy()[last]
+    read_age, read_date = readings["age"].to_numpy(), readings["date"].to_numpy()
+    age = np.fmax(logged_age, read_age)
+    sticky = ["host", "cohort", "installed", *extra_columns(log)]
+    return {name: _last_given(log[name], first, last) for name in sticky} | {
+        # Several failures of one unit at one age are a row with a count; they are not several units.
+        "count": np.minimum.reduceat(count, first),
+        "vanished": log["vanished"].to_numpy()[last],
+        "age": age,
+        "date": np.where((read_age > logged_age) & ~np.isnat(read_date), read_date, logged_date),
+        "life_age": age - np.where(ends_life(log), log["age"], life_start(log))[last],
+        "repairs": np.add.reduceat((log["event"].to_numpy() == FAILED) * count, first),
     }
 
 
-def _own_usage(log: pd.DataFrame, readings: pd.DataFrame) -> pd.Series:
+def _last_given(column: pd.Series, first: Ints, last: Ints) -> np.ndarray:
+    """Snapshots often leave a column out; the last value logged holds."""
+    values = column.to_numpy()
+    given = column.notna().to_numpy()
+    if values.dtype == object:
+        given &= np.where(given, values, "") != ""
+    latest = np.maximum.accumulate(np.where(given, np.arange(len(values)), -1))[last]
+    return values[np.where(latest >= first, latest, last)]
+
+
+def _usage(log: pd.DataFrame, readings: pd.DataFrame, settings: PartSettings) -> Columns:
+    own = np.full(len(readings), np.nan)
+    shared, source = settings.usage_per_day, "setting"
+    if settings.clock == "calendar":
+        shared, source = calendar_usage(settings.age_unit), "calendar"
+    elif not np.isnan(own := _own_usage(log, readings)).all():
+        shared, source = float(np.nanmedian(own)), "part"
+    return {
+        "usage_per_day": np.where(np.isnan(own), shared or np.nan, own),
+        "usage_source": np.where(np.isnan(own), source if shared else "", "unit").astype(object),
+    }
+
+
+def _own_usage(log: pd.DataFrame, readings: pd.DataFrame) -> np.ndarray:
     """Operating time per day over each unit's last year or so. NaN for a unit that stood still."""
-    columns = ["unit", "date", "age"]
-    spans = readings.reset_index(names="unit")
-    first_readings = spans[["unit", "first_date", "first_age"]].set_axis(columns, axis=1)
-    sources = [rows.dropna() for rows in (log[columns], spans[columns], first_readings)]
-    if all(rows.empty for rows in sources):
-        return pd.Series(dtype=float)
-    dated = pd.concat([rows for rows in sources if not rows.empty], ignore_index=True)
-    dated = dated.sort_values(["date", "age"], kind="stable")
-    by_unit = dated.groupby("unit")
-    end = by_unit.last()
-    old_enough = dated["date"] <= by_unit["date"].transform("last") - _USAGE_WINDOW
-    begin = dated[old_enough].groupby("unit").last().combine_first(by_unit.first())
-    days = (end["date"] - begin["date"]) / pd.Timedelta(days=1)
-    usage = (end["age"] - begin["age"]) / days.where(days >= 1)
-    return usage.where(usage > 0)
+    each = np.arange(len(readings))
+    unit = np.concatenate([np.cumsum(first_of_run(log["unit"].to_numpy())) - 1, each, each])
+    when, age = (
+        np.concatenate([log[name].to_numpy(), readings[name].to_numpy(), readings[f"first_{name}"].to_numpy()])
+        for name in ("date", "age")
+    )
+    order = np.lexsort([age, when, unit])
+    order = order[~np.isnat(when[order])]
+    unit, when, age = unit[order], when[order], age[order]
+    first, end = first_of_run(unit), np.flatnonzero(last_of_run(unit))
+    old_enough = when <= when[end][np.cumsum(first) - 1] - _USAGE_WINDOW
+    begin = np.maximum.accumulate(np.where(first | old_enough, np.arange(len(unit)), 0))[end]
+    days, gained = (when[end] - when[begin]) / _DAY, age[end] - age[begin]
+    usage, moved = np.full(len(readings), np.nan), (days >= 1) & (gained > 0)
+    usage[unit[end][moved]] = gained[moved] / days[moved]
+    return usage
+
+
+def _ahead(units: Columns, settings: PartSettings, today: np.datetime64) -> Columns:
+    seen, usage = np.where(np.isnat(units["date"]), today, units["date"]), units["usage_per_day"]
+    elapsed = np.where(units["vanished"], 0.0, np.nan_to_num(np.floor((today - seen) / _DAY) * usage))
+    undated = UNDATED_HORIZON_SHARE * units["age"].max(initial=0.0)
+    ahead = settings.horizon or np.nan_to_num(usage * settings.horizon_days, nan=undated)
+    years = settings.assigned_years
+    expiry = units["installed"] + np.timedelta64(int(years * DAYS_PER_YEAR) if years else "NaT", "D")
+    assigned = settings.assigned_life or np.nan
+    by_age = np.where(units["cohort"] == LEAD, settings.lead_assigned_life or assigned, assigned) - units["age"]
+    return {
+        "date": seen,
+        "elapsed": elapsed,
+        "horizon": elapsed + ahead,
+        "expiry_date": expiry,
+        "life_left": np.fmin(by_age, (expiry - seen) / _DAY * usage),
+    }

@@ -28,6 +28,8 @@ units:
   usage_per_day: The operating time per day behind the dates.
   usage_source: "Where that comes from: `unit`, `part`, `setting` or `calendar`."
   median_residual_life: The median further time to a limit, from readings.
+  wear_horizon: How far ahead wear is forecast. A figure beyond it is empty, and the mean is restricted to it.
+  health_horizon: The further life to which a health index's figures are restricted.
   wear_maintenance_in: Operating time until the smoothed wear reaches the maintenance threshold.
   half_life_inspection_in: "The inspector's hand check: half the margin divided by the worse of the long-term and latest rates."
   wear_rate: The forecast wear per unit of age, where 1 is the whole way from nominal to limit.
@@ -74,6 +76,8 @@ parts:
   replacement_age: The replacement age of least cost.
   repair: For a repaired part, the kind of repair that was fitted or set.
   wear_model: The degradation model of each limited parameter.
+  units_past_limit: Units with a reading past its limit.
+  units_flagged: Units with a wild reading, a step or unusually fast wear.
   warnings: Every reason to distrust this part's figures.
 hosts:
   host: The aircraft or object.

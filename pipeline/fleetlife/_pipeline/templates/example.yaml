@@ -37,5 +37,7 @@ strategies:
   inspection_cost: 150
   planned_cost: 2000
   failure_cost: 15000
+  planned_time: 4
+  failure_time: 24
   admin_time: 15
   elements: {PUMP-9: , TX-5: }

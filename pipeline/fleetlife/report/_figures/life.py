@@ -139,7 +139,7 @@ class LifePlots:
         axes.plot(costs["age"], costs["cost_rate"], color=BLUE, label="replace at this age")
         axes.axhline(unplanned, color=VERMILION, linestyle="--", label="run to failure")
         if summary["replacement_age"]:
-            best = [summary["replacement_age"]], [summary["replacement_cost_rate"]]
+            best = np.array([summary["replacement_age"], summary["replacement_cost_rate"]], dtype=float)
             axes.plot(*best, "o", color=INK, markersize=6, label="least cost")
         axes.set(xlabel=self._label("Replacement age"), ylabel=self._label("Cost ÷ operating time"))
         axes.set_ylim(0, 2 * max(unplanned, costs["cost_rate"].min()))
