@@ -11,7 +11,7 @@ from scipy import special
 
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.ensemble import Ensemble, Quantity
-from fleetlife.models._life.estimate import LifeEstimate
+from fleetlife.models._life.estimate import Bounds, LifeEstimate
 from fleetlife.models._life.law import Law, quietly
 from fleetlife.models._life.quadrature import integrate_over_log_time
 
@@ -89,6 +89,9 @@ class Combination(LifeEstimate):
 
     def upper(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Floats:
         return self._bound(1, quantity, arrays, confidence)
+
+    def bounds(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Bounds:
+        return Bounds(*(self._bound(sign, quantity, arrays, confidence) for sign in (-1, 1)))
 
     def draws(self, count: int, seed: int = 0, harm: Callable[[Law], Floats] | None = None) -> Ensemble:
         drawn = [mode.draws(count, seed + number).members for number, mode in enumerate(self.modes)]
