@@ -53,6 +53,8 @@ def _lifelines_table(lives: pd.DataFrame, design: Floats, unit: float) -> pd.Dat
     """Sorted, merged and free of units, so that the optimiser sees the same problem however it was logged."""
     age, entry, failed = lives["age"] / unit, lives["entry_age"] / unit, lives["failed"]
     lower = np.maximum(lives["last_good_age"] / unit, entry).where(failed).fillna(age)
+    # lifelines refuses a unit that fails at the very age of its entry.
+    entry = np.minimum(entry, lower * (1 - 1e-9))
     table = pd.DataFrame(design, index=lives.index).add_prefix("x")
     table = table.assign(lower=lower, upper=age.where(failed, np.inf), entry=entry).round(12)
     table = lives["count"].groupby([table[name] for name in table]).sum().reset_index()

@@ -83,6 +83,12 @@ def test_motor_insulation_matches_its_published_fit(motors):
     assert "missing" in units["reason"].iloc[3]
 
 
+def test_regression_takes_a_failure_at_the_age_of_entry(motors):
+    entry = motors["age"].where(motors["age"].index == 0, 0)
+    model = fitted(motors | {"entry_age": entry}, covariates={"temp": "arrhenius"}, distribution="lognormal")
+    assert model.all_causes.effects.failures == 17
+
+
 def test_a_harsh_base_shortens_its_units_lives_and_governs_the_verdict():
     mild, harsh = (pd.DataFrame(weibull_log(units=150, seed=seed)) for seed in (1, 2))
     log = pd.concat(
