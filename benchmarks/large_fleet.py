@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
+import yaml
 
 UNITS_PER_PART, READINGS_PER_UNIT = 500, 50
 _END = np.datetime64("2026-06-30")
@@ -22,7 +23,10 @@ def write_fleet(root: Path, parts: int, changed_part: int | None = None) -> list
             with path.open("ab" if number else "wb") as stream:
                 options = pyarrow.csv.WriteOptions(include_header=number == 0, **_PLAIN)
                 pyarrow.csv.write_csv(pa.Table.from_pandas(table), stream, options)
-    (root / "params.yaml").write_text("age_unit: hours\nassigned_life: 9000\nextension: 1000\n")
+    extended = {f"P{number:04}": {"extension": 1000} for number in range(0, parts, 20)}
+    (root / "params.yaml").write_text(
+        yaml.safe_dump({"age_unit": "hours", "assigned_life": 9000, "parts": extended})
+    )
     return paths
 
 

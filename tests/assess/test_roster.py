@@ -23,6 +23,12 @@ def test_only_units_in_service_are_listed():
     units = roster(log)
     assert units[["age", "life_age", "repairs"]].T.to_dict("list") == {"a": [5, 5, 0], "d": [9, 4, 1]}
     assert list(roster(log, repair="minimal").index) == ["a", "b", "d"]
+    assert list(roster(log, max_repairs=1).index) == ["a", "b", "d"]
+
+
+def test_two_failures_at_one_age_are_not_two_units():
+    units = roster({"unit": "a", "age": [5, 9], "count": [1, 2]}, repair="minimal")
+    assert units[["count", "repairs"]].iloc[0].tolist() == [1, 3]
 
 
 def test_usage_is_the_units_own_then_the_parts_then_the_setting():

@@ -7,6 +7,7 @@ import pytest
 
 from fleetlife._core.units import UNIT_SCHEMA
 from fleetlife.report import _workbook
+from fleetlife.report._cells import typed_table
 from fleetlife.report._csv import read_csv, write_csv
 from fleetlife.report._formats import at_least, chance, risk
 from fleetlife.report._results import column_meanings
@@ -21,13 +22,13 @@ AWKWARD = pd.DataFrame(
 
 
 def test_csv_guards_formulas_and_reads_back_as_it_was(tmp_path):
-    write_csv(tmp_path / "a.csv", AWKWARD)
+    write_csv(tmp_path / "a.csv", typed_table(AWKWARD))
     assert pd.read_csv(tmp_path / "a.csv")["part"][0] == "'=1+1"
     pd.testing.assert_frame_equal(read_csv(tmp_path / "a.csv"), AWKWARD.replace(np.inf, np.nan), rtol=1e-9)
 
 
 def test_the_workbook_holds_real_types_and_no_formula(tmp_path):
-    _workbook.write_workbook(tmp_path / "a.xlsx", {"units": AWKWARD}, date(2026, 1, 2))
+    _workbook.write_workbook(tmp_path / "a.xlsx", {"units": typed_table(AWKWARD)}, date(2026, 1, 2))
     sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["units"]
     assert [cell.value for cell in sheet[2]] == ["=1+1", pytest.approx(1 / 3), datetime(2026, 1, 2)]
     assert (sheet["A2"].data_type, sheet["B3"].value) == ("s", None)
@@ -38,7 +39,7 @@ def test_the_workbook_holds_real_types_and_no_formula(tmp_path):
 
 def test_a_table_too_long_for_one_sheet_runs_on(tmp_path, monkeypatch):
     monkeypatch.setattr(_workbook, "_ROWS_PER_SHEET", 4)
-    _workbook.write_workbook(tmp_path / "a.xlsx", {"units": AWKWARD}, date(2026, 1, 2))
+    _workbook.write_workbook(tmp_path / "a.xlsx", {"units": typed_table(AWKWARD)}, date(2026, 1, 2))
     assert {name: len(rows) for name, rows in pd.read_excel(tmp_path / "a.xlsx", None).items()} == {
         "units": 4,
         "units 2": 2,

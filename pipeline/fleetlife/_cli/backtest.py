@@ -23,12 +23,10 @@ def backtest(
     Example:
       fleetlife backtest demo
     """
-    from fleetlife._pipeline.stages import run_up_to_assess
-    from fleetlife.report._results import load_results
+    from fleetlife._pipeline.stages import backtest_all
 
     with opened(directory, as_of, workers) as project:
-        run_up_to_assess(project)
-        table = load_results(project).backtests()
+        table = backtest_all(project)
     if as_json:
         show_json(table)
         return

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
-from fleetlife._core.files import read_json, replacing
+from fleetlife._core.files import replacing
 from fleetlife._core.results import Findings, Note
 from fleetlife._core.validated import Manifest
 from fleetlife._errors import FleetlifeError
 
 UNITS_FILE = "units.parquet"
-FLEET_FILE = "fleet.json"
+FLEET_FILE = "fleet.jsonl"
 INDEX_FILE = "index.json"
 
 
@@ -34,25 +34,26 @@ def read_index(assessed: Path) -> AssessedIndex:
 
 
 def write_findings(path: Path, findings: Findings) -> None:
-    stored = {
+    """A line of JSON for the summary and notes, then one for each table, so that a reader can skip tables."""
+    head = {
         "summary": findings.summary,
         "notes": [asdict(note) for note in findings.notes],
-        "tables": {name: _columns(table) for name, table in findings.tables.items()},
+        "tables": list(findings.tables),
     }
+    lines = [json.dumps(line, default=_native) for line in (head, *map(_columns, findings.tables.values()))]
     with replacing(path) as scratch:
-        scratch.write_text(json.dumps(stored, default=_native), encoding="utf-8")
+        scratch.write_text("\n".join(lines), encoding="utf-8")
 
 
 def read_findings(path: Path, only_tables: Container[str] | None = None) -> Findings:
-    stored = read_json(path)
+    first, *lines = path.read_bytes().splitlines()
+    head = json.loads(first)
     tables = {
-        name: pd.DataFrame(
-            {column: np.array(values, dtype=kind) for column, (kind, values) in columns.items()}
-        )
-        for name, columns in stored["tables"].items()
+        name: pd.DataFrame({key: np.array(values, kind) for key, (kind, values) in json.loads(line).items()})
+        for name, line in zip(head["tables"], lines, strict=True)
         if only_tables is None or name in only_tables
     }
-    return Findings(stored["summary"], tables, tuple(Note(**note) for note in stored["notes"]))
+    return Findings(head["summary"], tables, tuple(Note(**note) for note in head["notes"]))
 
 
 def _columns(table: pd.DataFrame) -> dict[str, tuple[str, list[Any]]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
+from fleetlife._core.results import Findings, Note
 from fleetlife._errors import FleetlifeError
 
 Arguments = ParamSpec("Arguments")
@@ -30,3 +31,11 @@ class Troubles:
                 f"{what} is missing after a fault in fleetlife ({type(fault).__name__}: {fault})."
             )
         return None
+
+
+def findings_or_warning(
+    what: str, step: Callable[Arguments, Findings], *args: Arguments.args, **kwargs: Arguments.kwargs
+) -> Findings:
+    troubles = Troubles()
+    found = troubles.attempt(what, step, *args, **kwargs)
+    return found or Findings(notes=(Note("warning", troubles.sentences[0]),))

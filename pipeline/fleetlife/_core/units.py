@@ -70,6 +70,7 @@ UNIT_SCHEMA = pa.schema(
         "next_failure_mean": _NUMBER,
         "next_failure_gamma": _NUMBER,
         "next_failure_lower": _NUMBER,
+        "virtual_age": _NUMBER,
         "repairs_left": _NUMBER,
     }
 )

@@ -15,6 +15,14 @@ def figure(value: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def rounded_down(value: float, digits: int = 3) -> float:
+    """For a lower bound or a deadline, which must never be rounded up."""
+    if not 0 < value < math.inf:
+        return value
+    step = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
+    return math.floor(value / step + 1e-9) * step
+
+
 def amount(value: float, age_unit: str | None, digits: int = 3) -> str:
     """An operating time with its unit, where the unit is known."""
     return f"{figure(value, digits)} {age_unit or ''}".rstrip()

@@ -56,7 +56,7 @@ LIFE_PARTS = (
 )
 WEAR_PARTS = (
     WearPart(
-        "PUMP-9", "leakage", nominal=2, limit=12, maintain_at=10, hours_to_limit=3600, summer_excess=0.6
+        "PUMP-9", "leakage", nominal=2, limit=12, maintain_at=11.5, hours_to_limit=3600, summer_excess=0.6
     ),
     WearPart(
         "TX-5", "output_power", nominal=100, limit=80, maintain_at=84, hours_to_limit=7000, summer_excess=0

@@ -1,7 +1,9 @@
 """Opens a project for one run at a time, and takes it through the stages."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,10 +22,13 @@ from fleetlife._settings.project import Settings
 from fleetlife.assess._stage import assess
 from fleetlife.fit._stage import current_models_file, fit
 from fleetlife.ingest._stage import ingest
+from fleetlife.report._results import load_results
 from fleetlife.report._stage import report
 from fleetlife.validate._stage import validate
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from fleetlife.fit._part import PartModels
 
 PARAMS_FILE = "params.yaml"
@@ -89,6 +94,13 @@ def run_all(project: Project, models_file: Path | None = None) -> tuple[Path, li
     """Returns the report's folder and the names of the parts that were fitted anew."""
     refitted = run_up_to_assess(project, models_file)
     return report(project), refitted
+
+
+def backtest_all(project: Project) -> "pd.DataFrame":
+    """Every part's scores, however large the fleet."""
+    unlimited = project.settings.model_copy(update={"backtest_rows": sys.maxsize})
+    run_up_to_assess(replace(project, settings=unlimited))
+    return load_results(project).backtests()
 
 
 def fitted_project(directory: Path) -> tuple[Settings, dict[str, "PartModels"]]:

@@ -44,6 +44,8 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
     given = {name: column.to_numpy() for table in (roster.units, outlook) for name, column in table.items()}
     blanks = {name: np.full(len(outlook), blank) for name, blank in _OPTIONAL.items() if name not in outlook}
     units = given | blanks
+    if settings.max_repairs is not None:
+        units["past_limit"] = units["past_limit"] | (units["repairs"] > settings.max_repairs)
     risk = np.fmin(units["gamma_residual_life_lower"], units["next_failure_lower"])
     risk = np.where(units["past_limit"] | settings.serviced, risk, np.nan)
     limits = np.stack([risk, units["wear_maintenance_in"], units["life_left"]])

@@ -8,7 +8,7 @@ import pandas as pd
 from fleetlife._core.models_file import StoredModels
 from fleetlife._core.project import Project
 from fleetlife._core.results import Findings, Note
-from fleetlife._core.trouble import Troubles
+from fleetlife._core.trouble import findings_or_warning
 from fleetlife._core.units import ACTIONS, DUE_BANDS
 from fleetlife._errors import unknown_name
 
@@ -68,11 +68,12 @@ def _designs(project: Project, stored: StoredModels) -> Findings:
     from fleetlife.assess._systems import assess_systems
     from fleetlife.fit._part import PartModels
 
-    settings, troubles, findings = project.settings, Troubles(), Findings()
+    settings, progress, findings = project.settings, project.runner.progress, Findings()
     models = {name: PartModels.from_dict(name, part) for name, part in stored.items()}
     if settings.systems:
-        findings |= troubles.attempt("The systems section", assess_systems, settings, models) or Findings()
+        findings |= findings_or_warning("The systems section", assess_systems, settings, models)
     if settings.strategies:
-        what, progress = "The comparison of strategies", project.runner.progress
-        findings |= troubles.attempt(what, assess_strategies, settings, models, progress) or Findings()
-    return findings | Findings(notes=tuple(Note("warning", sentence) for sentence in troubles.sentences))
+        findings |= findings_or_warning(
+            "The strategies section", assess_strategies, settings, models, progress
+        )
+    return findings

@@ -10,6 +10,7 @@ from fleetlife._core.wording import amount, figure, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._maintenance_parameter import PART_AVERAGE, ParameterPlan, plan_parameter
 from fleetlife.assess._roster import Roster
+from fleetlife.assess._wear_parameter import plotted_units
 from fleetlife.fit._smoothing import PartSmoothing
 from fleetlife.fit._wear_paths import by_parameter
 from fleetlife.models._arrays import Floats, Ints
@@ -17,7 +18,6 @@ from fleetlife.models._schedule import interval_bounds, next_inspection
 from fleetlife.models._smoothing.recursions import AVERAGE
 from fleetlife.models._smoothing.seasons import season_names
 
-_URGENT_UNITS = 6
 _FALLBACKS = {
     AVERAGE: "Its smoothed rate of wear has dipped, so its long-term average is used.",
     PART_AVERAGE: "It has no rate of wear of its own yet, so the part's average is used.",
@@ -176,10 +176,7 @@ def _urgent_rates(plans: Sequence[ParameterPlan], wear_units: pd.DataFrame) -> p
 
 def _most_urgent(plans: Sequence[ParameterPlan], wear_units: pd.DataFrame) -> Ints:
     read = _stacked(plans, "read", len(wear_units), False).max(axis=0)
-    order = np.lexsort(
-        [wear_units[name].to_numpy() for name in ("median_residual_life", "gamma_residual_life_lower")]
-    )
-    return order[read[order]][:_URGENT_UNITS]
+    return plotted_units(wear_units, read)
 
 
 def _notes(

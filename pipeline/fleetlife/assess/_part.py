@@ -56,6 +56,8 @@ def assess_units(
 def _qualified(outlook: pd.DataFrame, says: Mapping[str, Scalar], missing: list[str]) -> pd.DataFrame:
     """Carries what is true of the whole part into its units' rows."""
     ageless = says.get("regime") in ("run-in", "sudden") or says.get("distribution") == "exponential"
+    # Units under different conditions can hide their ageing in the pooled fit.
+    ageless &= "covariate_formula" not in says
     reasons = [
         " ".join(
             filter(None, [*missing, reason, _NO_AGEING if ageless and basis == says["distribution"] else ""])

@@ -51,8 +51,9 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     readings = readings.reindex(index)
     units = _latest_state(log, readings) | _usage(log, readings, settings)
     units |= _ahead(units, settings, today.to_datetime64())
-    out_of_service = [REMOVED, FAILED] if settings.repair == "auto" else [REMOVED]
-    kept = ~np.isin(log["event"].to_numpy()[last], out_of_service)
+    event = log["event"].to_numpy()[last]
+    repaired = units["repairs"] <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
+    kept = (event != REMOVED) & ((event != FAILED) | repaired)
     table = pd.DataFrame({name: column[kept] for name, column in units.items()}, index=index[kept])
     return Roster(table, today, int(units["count"].sum()))
 
@@ -123,7 +124,9 @@ def _own_usage(log: pd.DataFrame, readings: pd.DataFrame) -> np.ndarray:
     each = np.arange(len(readings))
     unit = np.concatenate([np.cumsum(first_of_run(log["unit"].to_numpy())) - 1, each, each])
     when, age = (
-        np.concatenate([log[name].to_numpy(), readings[name].to_numpy(), readings[f"first_{name}"].to_numpy()])
+        np.concatenate(
+            [log[name].to_numpy(), readings[name].to_numpy(), readings[f"first_{name}"].to_numpy()]
+        )
         for name in ("date", "age")
     )
     order = np.lexsort([age, when, unit])
@@ -146,7 +149,9 @@ def _ahead(units: Columns, settings: PartSettings, today: np.datetime64) -> Colu
     years = settings.assigned_years
     expiry = units["installed"] + np.timedelta64(int(years * DAYS_PER_YEAR) if years else "NaT", "D")
     assigned = settings.assigned_life or np.nan
-    by_age = np.where(units["cohort"] == LEAD, settings.lead_assigned_life or assigned, assigned) - units["age"]
+    by_age = (
+        np.where(units["cohort"] == LEAD, settings.lead_assigned_life or assigned, assigned) - units["age"]
+    )
     return {
         "date": seen,
         "elapsed": elapsed,

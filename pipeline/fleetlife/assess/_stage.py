@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from fleetlife._core.files import file_hash, fingerprint, keep_only, replacing, 
 from fleetlife._core.models_file import MODELS_FILE, read_models, write_models
 from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._core.results import Findings, Note
-from fleetlife._core.trouble import Troubles
+from fleetlife._core.trouble import findings_or_warning
 from fleetlife._core.units import UNIT_SCHEMA
 from fleetlife._core.validated import Manifest, PartEntry, read_manifest, read_part
 from fleetlife._errors import FleetlifeError
@@ -30,6 +31,7 @@ class _AssessTask:
     settings: PartSettings
     as_of: date
     models: dict[str, Any]
+    replayed: bool
     findings: Path  # named after everything that the result depends on, and written last
 
     @property
@@ -41,7 +43,11 @@ def assess(project: Project, models_file: Path | None = None) -> None:
     """`models_file` is a stored models.json to use in place of the fit stage's."""
     manifest = read_manifest(project.validated)
     models, fitted_as_of = read_models(models_file or current_models_file(project))
-    tasks = [_task(project, manifest, entry, models.get(entry.name)) for entry in manifest.parts]
+    replayed = _replayed_parts(manifest, project.settings.backtest_rows)
+    tasks = [
+        _task(project, manifest, entry, models.get(entry.name), entry.name in replayed)
+        for entry in manifest.parts
+    ]
     (project.assessed / INDEX_FILE).unlink(missing_ok=True)
     project.runner.map(_assess_one, [task for task in tasks if not task.findings.exists()], "Assessing")
 
@@ -64,8 +70,15 @@ def assess(project: Project, models_file: Path | None = None) -> None:
     write_json(project.assessed / INDEX_FILE, index.model_dump(mode="json"))
 
 
+def _replayed_parts(manifest: Manifest, most_rows: int) -> set[str]:
+    """A replay costs as much as the rest of the run, so a large fleet gets it for its largest parts."""
+    parts = sorted(manifest.parts, key=lambda entry: -entry.rows)
+    before = accumulate((entry.rows for entry in parts), initial=0)
+    return {entry.name for entry, rows in zip(parts, before, strict=False) if rows < most_rows}
+
+
 def _task(
-    project: Project, manifest: Manifest, entry: PartEntry, models: dict[str, Any] | None
+    project: Project, manifest: Manifest, entry: PartEntry, models: dict[str, Any] | None, replayed: bool
 ) -> _AssessTask:
     settings = project.settings.for_part(entry.name, manifest.age_unit)
     if models is None:
@@ -77,13 +90,16 @@ def _task(
             f"The stored models of {entry.name} are in {models['age_unit']}, but its ages are in "
             f"{settings.age_unit}. Refit, or correct `age_unit`."
         )
-    key = fingerprint(code_fingerprint(), entry.fingerprint, settings.model_dump(), manifest.as_of, models)
-    findings = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.json"
-    return _AssessTask(project.validated, entry.name, settings, manifest.as_of, models, findings)
+    key = fingerprint(
+        code_fingerprint(), entry.fingerprint, settings.model_dump(), manifest.as_of, models, replayed
+    )
+    findings = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.jsonl"
+    return _AssessTask(project.validated, entry.name, settings, manifest.as_of, models, replayed, findings)
 
 
 def _assess_one(task: _AssessTask) -> None:
     from fleetlife.assess._backtest import backtest_part
+    from fleetlife.assess._backtest_findings import not_replayed
     from fleetlife.assess._part import assess_units
     from fleetlife.fit._part import PartModels
     from fleetlife.fit._wear_paths import wear_paths
@@ -91,9 +107,12 @@ def _assess_one(task: _AssessTask) -> None:
     part = read_part(task.validated, task.name)
     models = PartModels.from_dict(task.name, task.models)
     units, findings = assess_units(part, wear_paths(part), models, task.settings, task.as_of)
-    troubles = Troubles()
-    findings |= troubles.attempt("The backtest", backtest_part, part, task.settings, task.as_of) or Findings()
-    findings |= Findings(notes=tuple(Note("warning", sentence) for sentence in troubles.sentences))
+    if task.replayed:
+        findings |= findings_or_warning("The backtest", backtest_part, part, task.settings, task.as_of)
+    else:
+        findings |= not_replayed(
+            "off", "Not replayed: larger parts used up `backtest_rows`. Run `fleetlife backtest`."
+        )
     named = units.reset_index(names="unit").assign(part=task.name, age_unit=task.settings.age_unit or "")
     _write_units(task.units, named)
     write_findings(task.findings, findings)

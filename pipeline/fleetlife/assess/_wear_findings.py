@@ -10,11 +10,10 @@ from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.tables import PartData
 from fleetlife._core.wording import amount, counted
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._wear_parameter import ParameterView
+from fleetlife.assess._wear_parameter import ParameterView, plotted_units
 from fleetlife.fit._wear_paths import as_arrays, by_parameter, limits_of
 from fleetlife.models._arrays import Ints
 
-_URGENT_UNITS = 6
 _FORECAST_POINTS = 41
 _MOST_READINGS = 300
 _FLEET_PATHS, _FLEET_POINTS = 40, 40
@@ -104,10 +103,7 @@ def _most_urgent(views: Sequence[ParameterView], governing: Ints, outlook: pd.Da
     read = np.zeros(len(governing), dtype=bool)
     for number, view in enumerate(views):
         read |= (governing == number) & view.read
-    order = np.lexsort(
-        [outlook[name].to_numpy() for name in ("median_residual_life", "gamma_residual_life_lower")]
-    )
-    return order[read[order]][:_URGENT_UNITS]
+    return plotted_units(outlook, read)
 
 
 def _limits(view: ParameterView, rows: pd.DataFrame, given: pd.DataFrame) -> Columns:

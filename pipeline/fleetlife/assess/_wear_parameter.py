@@ -119,3 +119,11 @@ def _flag_table(flags: list[Flag], rows: pd.DataFrame) -> pd.DataFrame:
             "p_value": np.concatenate([flag.p_value for flag in flags]),
         }
     )
+
+
+def plotted_units(wear_units: pd.DataFrame, read: Bools, most: int = 6) -> Ints:
+    """The places of the units whose readings the report may draw: those with the least life left."""
+    order = np.lexsort(
+        [wear_units[name].to_numpy() for name in ("median_residual_life", "gamma_residual_life_lower")]
+    )
+    return order[read[order]][:most]

@@ -11,8 +11,8 @@ from fleetlife.models._arrays import Floats
 _DIGITS = 10
 
 
-def typed_columns(table: pd.DataFrame) -> dict[str, pa.Array]:
-    return {str(name): _typed(column.infer_objects()) for name, column in table.items()}
+def typed_table(table: pd.DataFrame) -> pa.Table:
+    return pa.table({str(name): _typed(column.infer_objects()) for name, column in table.items()})
 
 
 def _typed(column: pd.Series) -> pa.Array:

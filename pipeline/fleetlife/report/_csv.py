@@ -9,20 +9,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from fleetlife.report._cells import typed_columns
-
 # Such text gets a leading apostrophe. So does text that already looks guarded, which keeps this reversible.
 _FORMULA = r"'*[=+\-@\t\r]"
 _NAMES = ("part", "unit", "host")
 _DATES = ("date", "next_inspection", "next_maintenance", "expiry_date")
 
 
-def write_csv(path: Path, table: pd.DataFrame) -> None:
+def write_csv(path: Path, table: pa.Table) -> None:
     columns = {
         name: pc.replace_substring_regex(column, f"^({_FORMULA})", r"'\1")
         if column.type == pa.string()
         else column
-        for name, column in typed_columns(table).items()
+        for name, column in zip(table.column_names, table.columns, strict=True)
     }
     with path.open("wb") as stream:
         stream.write(",".join(columns).encode() + b"\n")

@@ -9,7 +9,7 @@ import pandas as pd
 from jinja2 import Undefined
 from markupsafe import Markup, escape
 
-from fleetlife._core.wording import figure, percent
+from fleetlife._core.wording import figure, percent, rounded_down
 
 MISSING = "–"
 
@@ -30,11 +30,7 @@ def bound(value: Any) -> str:
 
 
 def at_least(value: Any) -> str:
-    """A lower bound or a deadline is rounded down, never up."""
-    if not known(value) or value <= 0:
-        return number(value)
-    step = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return figure(math.floor(value / step + 1e-9) * step)
+    return figure(rounded_down(value)) if known(value) else MISSING
 
 
 def whole(value: Any) -> str:

@@ -1,10 +1,13 @@
 """Writes the report's files, archives them and makes them the latest."""
 
 import shutil
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from fleetlife import __version__
 from fleetlife._core.files import fingerprint, write_json
@@ -14,6 +17,7 @@ from fleetlife._core.results import Note
 from fleetlife._core.units import IN_30_DAYS, IN_90_DAYS, IN_HORIZON, OVERDUE
 from fleetlife._core.wording import counted, some
 from fleetlife.report._archive import PROVENANCE_FILE, Archive, provenance_of
+from fleetlife.report._cells import typed_table
 from fleetlife.report._changes import Changes, changes_since
 from fleetlife.report._csv import write_csv
 from fleetlife.report._page import render_page
@@ -43,6 +47,20 @@ def lone_page(project: Project) -> str:
 
 
 def _write(folder: Path, project: Project, results: Results, changes: Changes | None) -> None:
+    provenance = _provenance(results, changes)
+    shutil.copyfile(project.assessed / MODELS_FILE, folder / MODELS_FILE)
+    write_json(folder / "metrics.json", _metrics(results), indent=2)
+    write_json(folder / PROVENANCE_FILE, provenance, indent=2)
+    tables = _tables(results, changes)
+    # Arrow and zlib release the interpreter, so the tables are written while the page is drawn.
+    with ThreadPoolExecutor(1) as beside:
+        written = beside.submit(_write_tables, folder, tables, results.as_of)
+        page = render_page(project, results, changes, provenance, has_files=True)
+        written.result()
+    (folder / PAGE_FILE).write_text(page, encoding="utf-8", newline="\n")
+
+
+def _tables(results: Results, changes: Changes | None) -> dict[str, pa.Table]:
     tables = {
         "units": results.units,
         "hosts": results.fleet.tables["hosts"],
@@ -52,22 +70,19 @@ def _write(folder: Path, project: Project, results: Results, changes: Changes | 
         "rejected": results.rejected,
         "corrected": results.corrected,
     }
+    return {name: typed_table(table) for name, table in tables.items()}
+
+
+def _write_tables(folder: Path, tables: dict[str, pa.Table], as_of: date) -> None:
     for name, table in tables.items():
         write_csv(folder / f"{name}.csv", table)
     sheets = {name: table for name, table in tables.items() if len(table) or name in ("units", "parts")}
     meanings = [
-        (name, column, meaning.replace("`", ""))
+        {"sheet": name, "column": column, "meaning": meaning.replace("`", "")}
         for name in sheets
         for column, meaning in column_meanings()[name].items()
     ]
-    sheets["columns"] = pd.DataFrame(meanings, columns=["sheet", "column", "meaning"])
-    write_workbook(folder / "report.xlsx", sheets, results.as_of)
-    shutil.copyfile(project.assessed / MODELS_FILE, folder / MODELS_FILE)
-    write_json(folder / "metrics.json", _metrics(results), indent=2)
-    provenance = _provenance(results, changes)
-    write_json(folder / PROVENANCE_FILE, provenance, indent=2)
-    page = render_page(project, results, changes, provenance, has_files=True)
-    (folder / PAGE_FILE).write_text(page, encoding="utf-8", newline="\n")
+    write_workbook(folder / "report.xlsx", sheets | {"columns": pa.Table.from_pylist(meanings)}, as_of)
 
 
 def _tell_warnings(project: Project, results: Results) -> None:

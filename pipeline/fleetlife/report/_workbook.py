@@ -12,12 +12,9 @@ from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
-
-from fleetlife.report._cells import typed_columns
 
 _ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _ROWS_PER_PIECE = 20_000
@@ -29,7 +26,7 @@ _WIDEST_COLUMN = 70
 Columns = dict[str, pa.Array]
 
 
-def write_workbook(path: Path, tables: Mapping[str, pd.DataFrame], as_of: date) -> None:
+def write_workbook(path: Path, tables: Mapping[str, pa.Table], as_of: date) -> None:
     sheets = dict(_sheets(tables))
     frame = io.BytesIO()
     with xlsxwriter.Workbook(frame, {"in_memory": True}) as workbook:
@@ -48,13 +45,12 @@ def write_workbook(path: Path, tables: Mapping[str, pd.DataFrame], as_of: date) 
                 )
 
 
-def _sheets(tables: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, Columns]]:
+def _sheets(tables: Mapping[str, pa.Table]) -> Iterator[tuple[str, Columns]]:
     for name, table in tables.items():
         for number, start in enumerate(range(0, max(len(table), 1), _ROWS_PER_SHEET), 1):
-            yield (
-                (name if number == 1 else f"{name} {number}"),
-                typed_columns(table[start : start + _ROWS_PER_SHEET]),
-            )
+            rows = table.slice(start, _ROWS_PER_SHEET)
+            columns = {heading: rows[heading].combine_chunks() for heading in rows.column_names}
+            yield (name if number == 1 else f"{name} {number}"), columns
 
 
 def _lay_out(workbook: Any, name: str, columns: Columns) -> None:

@@ -38,6 +38,7 @@ units:
   next_failure_mean: For a repaired part, the expected time to the next failure.
   next_failure_gamma: For a repaired part, the time that the share `gamma` run without a failure.
   next_failure_lower: The lower bound on that time.
+  virtual_age: For a repaired part, the age at which a new unit would be in the same state.
   repairs_left: Repairs still allowed under `max_repairs`.
 parts:
   part: The part type; `all` where the input names none.

@@ -19,6 +19,8 @@ B10 = 0.1
 _B_LIVES = np.array([0.01, 0.05, B10, 0.5])
 _MOST_STEPS = 150
 _CURVE_POINTS = 41
+_UNBOUNDED = 1e6
+_DISAGREEMENT = 1.5
 
 
 def parameter_text(law: Law | None) -> str:
@@ -39,6 +41,10 @@ def describe(estimate: LifeEstimate, sample: LifeSample, ages: Floats, settings:
     b_lives = pd.DataFrame(
         {"failed": _B_LIVES, **_with_bounds("life", estimate, Law.quantile, _B_LIVES, confidence)}
     )
+    # An open contour gives an upper bound that is huge rather than infinite.
+    b_lives.loc[
+        b_lives["life_upper"] > _UNBOUNDED * b_lives["life"].clip(lower=estimate.oldest_age), "life_upper"
+    ] = np.inf
     b10 = b_lives[b_lives["failed"] == B10].iloc[0]
     regime, regime_reason = ageing_regime(estimate, confidence)
     dead = int(sample.dead_on_arrival[0])
@@ -144,6 +150,13 @@ def _steps(estimate: LifeEstimate, sample: LifeSample, settings: PartSettings) -
 
 def _notes(estimate: LifeEstimate) -> list[Note]:
     notes = [Note("warning", sentence) for sentence in estimate.warnings]
+    means = [float(law.mean_residual_life(0.0)) for law in (estimate.law, *estimate.rivals) if law]
+    if means and max(means) > _DISAGREEMENT * min(means):
+        text = (
+            f"The plausible distributions put the mean life anywhere from {figure(min(means))} to "
+            f"{figure(max(means))}. Rely on the lower bounds, which hold under each, not on the estimates."
+        )
+        notes.append(Note("info", text))
     if estimate.status == "weibayes":
         notes.append(Note("assumption", estimate.reason))
     if estimate.status == "no_optimum":

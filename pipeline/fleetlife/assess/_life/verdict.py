@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
 from fleetlife._core.results import Findings, Note, Scalar
-from fleetlife._core.wording import amount, counted, figure, percent
+from fleetlife._core.wording import amount, counted, figure, percent, rounded_down
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.lead_test import lead_test
 from fleetlife.assess._life.support import Support, support
@@ -114,7 +114,7 @@ def _reason(
         return f"With {sure}, {failing} fail within a further {most}, short of the {asked} requested."
     if found.poor_fit:
         return f"No fitted distribution describes these lives, so none can vouch for {asked} more."
-    least = amount(found.lower, unit)
+    least = amount(rounded_down(found.lower), unit)
     if word == EXTEND:
         basis = (
             "on the assumed Weibull shape" if estimate.law is None else "under each plausible distribution"

@@ -36,8 +36,7 @@ class LifePlots:
     def probability(self, axes: Axes) -> None:
         line, ticks = self._table("probability_line"), self._table("probability_ticks")
         bottom, top = ticks["height"].iloc[[0, -1]]
-        lower = _off_the_paper(line["lower_height"], bottom - 1, top + 1, blank=bottom - 1)
-        upper = _off_the_paper(line["upper_height"], bottom - 1, top + 1, blank=top + 1)
+        lower, upper = line["lower_height"], line["upper_height"]
         axes.fill_between(line["age"], lower, upper, label=self._bounds_label, **BAND)
         if line["height"].notna().any():
             axes.plot(line["age"], line["height"], color=BLUE, label=self._fit_label)
@@ -172,10 +171,3 @@ class LifePlots:
         if assigned := summary.get("assigned_life"):
             axes.axvline(float(assigned), color=VERMILION, linestyle=":", label="assigned life")
         axes.set(xlabel=self._label("Age"), ylabel=ylabel, xlim=(0, end))
-
-
-def _off_the_paper(heights: pd.Series, below: float, above: float, blank: float) -> pd.Series:
-    """A bound of exactly 0 or 1 has no height. It rises with age, so it left by the nearer edge."""
-    if heights.isna().all():
-        return heights.fillna(blank)
-    return heights.mask(heights.ffill().isna(), below).fillna(above)
