@@ -17,6 +17,7 @@ TABLES = (
     "models.json",
     "metrics.json",
 )
+_QUICK = {"plotted_parts": 0, "backtest_dates": 1}
 
 
 def life_log(part="pump", units=40, seed=1, date="2026-03-31", scale=1000):
@@ -40,7 +41,9 @@ def make_project(folder, tables=None, **settings):
         tables = {"operating/march.csv": pd.concat([life_log("pump"), life_log("valve", seed=2, scale=3000)])}
     for name, table in tables.items():
         add_file(folder, name, table)
-    (folder / "params.yaml").write_text(yaml.safe_dump({"age_unit": "hours", "usage_per_day": 2} | settings))
+    (folder / "params.yaml").write_text(
+        yaml.safe_dump(_QUICK | {"age_unit": "hours", "usage_per_day": 2} | settings)
+    )
     return folder
 
 

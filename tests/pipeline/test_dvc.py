@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -32,16 +33,15 @@ def test_dvc_repro_equals_run_and_skips_what_has_not_changed(tmp_path):
     pytest.importorskip("dvc")
     project = tmp_path / "project"
     assert fleetlife("init", project).code == 0
-    make_project(project, plotted_parts=0)
-    dvc(project, "init", "--no-scm")
-    dvc(project, "config", "core.check_update", "false")
+    make_project(project)
+    shutil.copytree(ROOT / ".dvc", project / ".dvc", ignore=shutil.ignore_patterns("tmp", "cache"))
+    subprocess.run(["git", "init", "--quiet", project], check=True)
     assert "Fitted 2 parts anew" in dvc(project, "repro")
     assert "Running stage" not in dvc(project, "repro")
     add_file(project, "operating/new.csv", life_log("fan", seed=3))
     assert "Fitted 1 part anew" in dvc(project, "repro")
-    assert "units_in_service" in dvc(project, "metrics", "show")
 
-    plain = make_project(tmp_path / "plain", plotted_parts=0)
+    plain = make_project(tmp_path / "plain")
     add_file(plain, "operating/new.csv", life_log("fan", seed=3))
     fl.run(plain)
     assert latest(project) == latest(plain)

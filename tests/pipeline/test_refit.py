@@ -11,9 +11,9 @@ from tests.projects import add_file, contents, latest, life_log, make_project
 
 
 def april(project):
-    """A month on: every pump has run 60 hours more, and the three oldest have failed."""
+    """A month on: every pump has run 150 hours more, and the three oldest have failed."""
     log = life_log("pump").query("event == 'running'").sort_values("age")
-    log = log.assign(age=log["age"] + 60, date="2026-04-30")
+    log = log.assign(age=log["age"] + 150, date="2026-04-30")
     log.iloc[-3:, log.columns.get_loc("event")] = "failed"
     add_file(project, "operating/april.csv", log)
 

@@ -30,7 +30,9 @@ def test_the_example_recovers_its_true_laws(example):
     for part in LIFE_PARTS:
         if parts.loc[part.name, "failures"] > 10:
             truth = fl.distribution(part.distribution, **part.params).mean_residual_life(0)
-            assert parts.loc[part.name, "mean_life"] == pytest.approx(truth, rel=0.25)
+            # No law here scatters more than the exponential, whose standard error this is.
+            error = parts.loc[part.name, "failures"] ** -0.5
+            assert abs(np.log(parts.loc[part.name, "mean_life"] / truth)) < 2 * error
     assert parts["verdict"].dropna().to_dict() == {
         "GYRO-7": "do_not_extend", "MOUNT-1": "not_enough_evidence", "PSU-28": "extend",
     }  # fmt: skip
@@ -49,10 +51,10 @@ def test_every_unit_in_service_has_a_figure_or_a_reason_most_urgent_first(exampl
 
 
 def test_fail_on_gives_a_scheduled_job_its_exit_code(tmp_path):
-    project = make_project(tmp_path, plotted_parts=0)
+    project = make_project(tmp_path)
     calm = fleetlife("run", project, "--fail-on", "overdue", "--json").json
     assert (calm["overdue"], calm["refitted"]) == (0, ["pump", "valve"])
-    make_project(project, plotted_parts=0, assigned_life=500)
+    make_project(project, assigned_life=500)
     outcome = fleetlife("run", project, "--fail-on", "overdue")
     assert (outcome.code, "report.html" in outcome.out) == (1, True)
 
@@ -98,7 +100,7 @@ def test_bad_input_exits_2_with_the_cure(tmp_path, arguments, message):
 
 
 def test_backblaze(tmp_path):
-    result = fl.run(public_project(tmp_path, "life/backblaze_hdfail.csv"), workers=1)
+    result = fl.run(public_project(tmp_path, "life/backblaze_hdfail.csv", "backtested_parts: 2"), workers=1)
     parts = result.parts
     assert (len(parts), parts["units"].sum(), parts["failures"].sum()) == (85, 52_422, 2885)
     assert len(result.units) == 52_422 - 2885

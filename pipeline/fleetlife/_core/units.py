@@ -12,6 +12,7 @@ UNKNOWN = "unknown"
 BEYOND_HORIZON = "beyond the horizon"
 # Most urgent first.
 DUE_BANDS = (OVERDUE, IN_30_DAYS, IN_90_DAYS, IN_HORIZON, BEYOND_HORIZON, UNKNOWN)
+AT_THRESHOLD_SENTENCE = "Its wear has reached the maintenance threshold."
 NO_USAGE_SENTENCE = "No date: its usage per day is unknown."
 
 

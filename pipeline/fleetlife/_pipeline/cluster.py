@@ -1,6 +1,7 @@
 """Runs the per-part tasks on a Dask cluster that sees the project on shared storage."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -27,22 +28,21 @@ class _ClusterRunner(Runner):
         # Bound into the call, a task stays opaque to Dask, which would otherwise look inside it for keys.
         futures = [self._client.submit(partial(_on_one_thread, work, task), pure=False) for task in tasks]
         try:
-            for future in futures:
-                while not self._finishes_soon(future):
-                    _wait_for_a_worker(self._client)
-                yield future.result()
+            yield from map(self._awaited, futures)
+        except CancelledError:
+            raise FleetlifeError(
+                "The Dask scheduler went away. Run again to carry on from the parts done."
+            ) from None
         except KilledWorker:
             raise FleetlifeError("One part's task killed several workers. Give them more memory.") from None
 
-    @staticmethod
-    def _finishes_soon(future: Any) -> bool:
-        from distributed import wait
-
-        try:
-            wait(future, timeout=_CONNECT_SECONDS)
-        except TimeoutError:
-            return False
-        return True
+    def _awaited(self, future: Any) -> Any:
+        """Waits as long as the task takes, but not for a cluster that has lost all its workers."""
+        while True:
+            try:
+                return future.result(timeout=_CONNECT_SECONDS)
+            except TimeoutError:
+                _wait_for_a_worker(self._client)
 
 
 def _on_one_thread(work: Callable[[Task], Result], task: Task) -> Result:

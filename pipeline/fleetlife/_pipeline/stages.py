@@ -98,7 +98,7 @@ def run_all(project: Project, models_file: Path | None = None) -> tuple[Path, li
 
 def backtest_all(project: Project) -> "pd.DataFrame":
     """Every part's scores, however large the fleet."""
-    unlimited = project.settings.model_copy(update={"backtest_rows": sys.maxsize})
+    unlimited = project.settings.model_copy(update={"backtested_parts": sys.maxsize})
     run_up_to_assess(replace(project, settings=unlimited))
     return load_results(project).backtests()
 

@@ -31,8 +31,8 @@ class Settings(PartSettings):
     """The run stops when more than this share of a table's rows is rejected."""
     plotted_parts: int = Field(default=24, ge=0)
     """How many parts, the most urgent first, get plots on the report's page."""
-    backtest_rows: int = Field(default=500_000, gt=0)
-    """A run replays its largest parts, up to about this many rows. `fleetlife backtest` replays all."""
+    backtested_parts: int = Field(default=24, ge=0)
+    """How many parts, the largest first, a run replays. `fleetlife backtest` replays all."""
     inputs: InputsSettings = Field(default_factory=InputsSettings)
     """The input files and how to read them."""
     parts: dict[str, PartSettings] = Field(default_factory=dict)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fleetlife._core.units import (
     ACTIONS,
+    AT_THRESHOLD_SENTENCE,
     BEYOND_HORIZON,
     IN_30_DAYS,
     IN_90_DAYS,
@@ -127,7 +128,8 @@ def _reason(units: Columns, cause: np.ndarray, today: pd.Timestamp, settings: Pa
     dated = ~np.isnat(units["next_maintenance"])
     timed = dated | ~np.isnan(units["next_maintenance_in"])
     expired = (units["life_left"] <= units["elapsed"]) | (units["expiry_date"] < today.to_datetime64())
-    told_by_wear = units["past_limit"] | ((cause == _WEAR) & (units["next_maintenance_in"] <= 0))
+    at_threshold = np.array([AT_THRESHOLD_SENTENCE in text for text in units["maintenance_reason"]], bool)
+    told_by_wear = units["past_limit"] | at_threshold
     why = {
         "It is missing from the later exports, so it has no dates.": units["vanished"],
         "Its assigned life has run out.": expired,

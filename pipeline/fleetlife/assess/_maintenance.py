@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.results import Findings, Note, Scalar
+from fleetlife._core.units import AT_THRESHOLD_SENTENCE
 from fleetlife._core.wording import amount, figure, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._maintenance_parameter import PART_AVERAGE, ParameterPlan, plan_parameter
@@ -81,9 +82,7 @@ def _maintenance(plans: Sequence[ParameterPlan], count: int, settings: PartSetti
     time, method = times[first], _stacked(plans, "method", count, "")[first]
     why = {
         "It is not serviced for wear.": np.isfinite(time) & (not settings.serviced),
-        "Its wear has reached the maintenance threshold.": _stacked(plans, "at_threshold", count, False)[
-            first
-        ],
+        AT_THRESHOLD_SENTENCE: _stacked(plans, "at_threshold", count, False)[first],
         "Its readings show no wear, so they set no maintenance.": np.isinf(time),
     } | {sentence: method == name for name, sentence in _FALLBACKS.items()}
     return {

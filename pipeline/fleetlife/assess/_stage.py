@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +42,9 @@ def assess(project: Project, models_file: Path | None = None) -> None:
     """`models_file` is a stored models.json to use in place of the fit stage's."""
     manifest = read_manifest(project.validated)
     models, fitted_as_of = read_models(models_file or current_models_file(project))
-    replayed = _replayed_parts(manifest, project.settings.backtest_rows)
+    # A replay costs as much as the rest of a part's run, so a large fleet gets it for its largest parts.
+    largest = sorted(manifest.parts, key=lambda entry: -entry.rows)[: project.settings.backtested_parts]
+    replayed = {entry.name for entry in largest}
     tasks = [
         _task(project, manifest, entry, models.get(entry.name), entry.name in replayed)
         for entry in manifest.parts
@@ -68,13 +69,6 @@ def assess(project: Project, models_file: Path | None = None) -> None:
         findings={task.name: task.findings.name for task in tasks},
     )
     write_json(project.assessed / INDEX_FILE, index.model_dump(mode="json"))
-
-
-def _replayed_parts(manifest: Manifest, most_rows: int) -> set[str]:
-    """A replay costs as much as the rest of the run, so a large fleet gets it for its largest parts."""
-    parts = sorted(manifest.parts, key=lambda entry: -entry.rows)
-    before = accumulate((entry.rows for entry in parts), initial=0)
-    return {entry.name for entry, rows in zip(parts, before, strict=False) if rows < most_rows}
 
 
 def _task(
@@ -111,7 +105,7 @@ def _assess_one(task: _AssessTask) -> None:
         findings |= findings_or_warning("The backtest", backtest_part, part, task.settings, task.as_of)
     else:
         findings |= not_replayed(
-            "off", "Not replayed: larger parts used up `backtest_rows`. Run `fleetlife backtest`."
+            "off", "Not among the largest `backtested_parts`. `fleetlife backtest` replays all."
         )
     named = units.reset_index(names="unit").assign(part=task.name, age_unit=task.settings.age_unit or "")
     _write_units(task.units, named)

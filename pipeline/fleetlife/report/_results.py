@@ -12,9 +12,10 @@ import yaml
 
 from fleetlife._core.assessed import FLEET_FILE, UNITS_FILE, AssessedIndex, read_findings, read_index
 from fleetlife._core.project import Project
-from fleetlife._core.results import Findings
+from fleetlife._core.results import Findings, Note
 from fleetlife._core.units import DUE_BANDS, IN_30_DAYS, IN_90_DAYS, OVERDUE
 from fleetlife._core.validated import CORRECTED_FILE, REJECTED_FILE, PartEntry, read_manifest
+from fleetlife._core.wording import counted
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings, Settings
 
@@ -115,7 +116,13 @@ def _of_validation(entry: PartEntry) -> Findings:
         "rejected_rows": entry.rejected_rows,
         "rejected_failures": entry.rejected_failures,
     }
-    return Findings(summary, notes=tuple(entry.notes))
+    notes = list(entry.notes)
+    if entry.rejected_rows:
+        text = f"Its figures leave out {counted(entry.rejected_rows, 'rejected row')}."
+        if entry.rejected_failures:
+            text += f" That drops {counted(entry.rejected_failures, 'failure')}, which flatters the fit."
+        notes.insert(0, Note("warning", text))
+    return Findings(summary, notes=tuple(notes))
 
 
 def _parts_table(

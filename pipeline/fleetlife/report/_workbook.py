@@ -18,6 +18,7 @@ import xlsxwriter
 
 _ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _ROWS_PER_PIECE = 20_000
+_ROWS_WITHOUT_ZIP64 = 400_000  # more may pass 2 GB unpacked; fewer stay readable by older programs
 _LONGEST_TEXT = 32_767
 _SERIAL_OF_1970 = 25_569
 _NOT_IN_XML = "[\\x00-\\x08\\x0b\\x0c\\x0e-\\x1f\ufffe\uffff]"
@@ -39,10 +40,10 @@ def write_workbook(path: Path, tables: Mapping[str, pa.Table], as_of: date) -> N
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as out,
     ):
         for member in source.namelist():
-            with out.open(member, "w") as stream:
-                stream.writelines(
-                    _spliced(source.read(member), rows[member]) if member in rows else [source.read(member)]
-                )
+            content, columns = source.read(member), rows.get(member)
+            huge = columns is not None and _length(columns) > _ROWS_WITHOUT_ZIP64
+            with out.open(member, "w", force_zip64=huge) as stream:
+                stream.writelines(_spliced(content, columns) if columns else [content])
 
 
 def _sheets(tables: Mapping[str, pa.Table]) -> Iterator[tuple[str, Columns]]:
