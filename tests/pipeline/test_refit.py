@@ -124,3 +124,14 @@ def test_the_stage_commands_equal_run_and_refuse_to_go_out_of_order(tmp_path):
         assert fleetlife(earlier, project).code == 0
     assert fleetlife("report", project).code == 0
     assert latest(project) == latest(tmp_path / "b")
+
+
+@pytest.mark.parametrize("name", ["units.csv", "provenance.json"])
+def test_a_damaged_archive_is_left_alone_and_never_published(tmp_path, name):
+    fl.run(make_project(tmp_path))
+    whole = latest(tmp_path, ["units.csv"])
+    damaged = tmp_path / "reports" / "archive" / "0001_2026-03-31" / name
+    damaged.write_text("saved;by;a;spreadsheet")
+    outcome = fleetlife("run", tmp_path)
+    assert (outcome.code, "edited or damaged" in outcome.err) == (0, True)
+    assert (latest(tmp_path, ["units.csv"]), damaged.read_text()) == (whole, "saved;by;a;spreadsheet")

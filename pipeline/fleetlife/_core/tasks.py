@@ -4,7 +4,10 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from typing import TypeVar
+
+from fleetlife._errors import FleetlifeError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -56,7 +59,12 @@ class Runner:
             "loky", inner_max_num_threads=1, initializer=_exit_with_parent, initargs=(os.getpid(),)
         ):
             pool = Parallel(n_jobs=self._workers or -1, return_as="generator", max_nbytes=None)
-            yield from pool(delayed(work)(task) for task in tasks)
+            try:
+                yield from pool(delayed(work)(task) for task in tasks)
+            except BrokenExecutor:
+                raise FleetlifeError(
+                    "A worker process was killed, perhaps for want of memory. Run again, with `--workers 1`."
+                ) from None
 
 
 def _exit_with_parent(parent: int) -> None:

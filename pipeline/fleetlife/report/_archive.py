@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from fleetlife._core.files import read_json
 from fleetlife._core.models_file import check_format
@@ -50,7 +51,10 @@ class Archive:
         """Makes `latest` a copy of an issued report."""
         self._clear_draft()
         try:
-            shutil.copytree(issued, self._draft)
+            self._draft.mkdir()
+            # Contents alone: an archive that its owner made read-only must not make the copy so.
+            for path in filter(Path.is_file, issued.iterdir()):
+                shutil.copyfile(path, self._draft / path.name)
             _flush(self._draft)
             if not (self._latest.exists() and _exchange(self._draft, self._latest)):
                 self._replace_in_two_steps()
@@ -70,10 +74,10 @@ class Archive:
         shutil.rmtree(self._draft, ignore_errors=True)
 
 
-def provenance_of(folder: Path) -> dict:
+def provenance_of(folder: Path) -> dict[str, Any]:
     provenance = read_json(folder / PROVENANCE_FILE)
     check_format(provenance["format_version"], folder)
-    return provenance
+    return dict(provenance)
 
 
 def _number(folder: Path) -> int:

@@ -2,6 +2,7 @@
 
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,10 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetlife import __version__
-from fleetlife._core.files import fingerprint, write_json
+from fleetlife._core.files import file_hash, fingerprint, write_json
 from fleetlife._core.models_file import FORMAT_VERSION, MODELS_FILE
 from fleetlife._core.project import Project, code_fingerprint
-from fleetlife._core.results import Note
+from fleetlife._core.results import Findings, Note
 from fleetlife._core.units import IN_30_DAYS, IN_90_DAYS, IN_HORIZON, OVERDUE
 from fleetlife._core.wording import counted, some
 from fleetlife.report._archive import PROVENANCE_FILE, Archive, provenance_of
@@ -32,12 +33,25 @@ _VERDICTS = ("extend", "do_not_extend", "not_enough_evidence")
 def report(project: Project) -> Path:
     """Returns the folder of the latest report. Unchanged inputs, settings and code issue no new one."""
     results, archive = load_results(project), Archive(project.reports)
+    previous, changes = archive.newest(results.as_of), None
+    try:
+        if previous and _is_current(previous, results):
+            _tell_warnings(project, results)
+            return archive.publish(previous)
+        changes = changes_since(previous, results) if previous else None
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        text = "The previous report in the archive was edited or damaged, so changes since it are not shown."
+        results = replace(results, fleet=results.fleet | Findings(notes=(Note("warning", text),)))
     _tell_warnings(project, results)
-    issued = archive.newest(results.as_of)
-    if issued is None or provenance_of(issued)["fingerprint"] != _fingerprint(results):
-        changes = changes_since(issued, results) if issued else None
-        issued = archive.issue(results.as_of, lambda folder: _write(folder, project, results, changes))
-    return archive.publish(issued)
+    return archive.publish(archive.issue(results.as_of, lambda to: _write(to, project, results, changes)))
+
+
+def _is_current(issued: Path, results: Results) -> bool:
+    """Whether that report is of the same inputs, settings and code, and is as it was written."""
+    provenance = provenance_of(issued)
+    return provenance["fingerprint"] == _fingerprint(results) and all(
+        file_hash(issued / name) == digest for name, digest in provenance["outputs"].items()
+    )
 
 
 def lone_page(project: Project) -> str:
@@ -50,7 +64,6 @@ def _write(folder: Path, project: Project, results: Results, changes: Changes | 
     provenance = _provenance(results, changes)
     shutil.copyfile(project.assessed / MODELS_FILE, folder / MODELS_FILE)
     write_json(folder / "metrics.json", _metrics(results), indent=2)
-    write_json(folder / PROVENANCE_FILE, provenance, indent=2)
     tables = _tables(results, changes)
     # Arrow and zlib release the interpreter, so the tables are written while the page is drawn.
     with ThreadPoolExecutor(1) as beside:
@@ -58,6 +71,8 @@ def _write(folder: Path, project: Project, results: Results, changes: Changes | 
         page = render_page(project, results, changes, provenance, has_files=True)
         written.result()
     (folder / PAGE_FILE).write_text(page, encoding="utf-8", newline="\n")
+    outputs = {path.name: file_hash(path) for path in sorted(folder.iterdir())}
+    write_json(folder / PROVENANCE_FILE, provenance | {"outputs": outputs}, indent=2)
 
 
 def _tables(results: Results, changes: Changes | None) -> dict[str, pa.Table]:

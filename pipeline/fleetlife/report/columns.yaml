@@ -93,7 +93,7 @@ forecast:
   part: The part type.
   month: The calendar month; empty where usage per day is unknown.
   operating_time: Where there is no month, the further operating time per unit at the period's end.
-  failures: Expected failures in the period, those of replacements included.
+  failures: Expected failures in the period, those of replacements included. It goes by age; services that readings call for are not in it.
   expiries: Expected units reaching their assigned life.
   total: The two together.
   lower: The lower end of a central prediction interval that holds the share `confidence`.
