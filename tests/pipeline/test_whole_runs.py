@@ -76,6 +76,22 @@ def test_rejected_rows_are_counted_and_stand_beside_their_part(tmp_path):
     assert "Did you mean &#39;pump&#39;" in result.report.read_text(encoding="utf-8")
 
 
+def test_an_extension_does_not_clear_units_that_are_wearing_out(tmp_path):
+    units = [f"u{number}" for number in range(40)]
+    readings = pd.DataFrame(
+        [(unit, age) for unit in units for age in range(0, 1001, 200)], columns=["unit", "age"]
+    )
+    readings["leak"] = readings["age"] / 110 + np.random.default_rng(0).normal(0, 0.05, len(readings))
+    tables = {
+        "operating/log.csv": pd.DataFrame({"unit": units, "age": 1000, "event": "running"}),
+        "measurements/readings.csv": readings,
+        "limits.csv": pd.DataFrame({"parameter": ["leak"], "nominal": 0, "limit": 10}),
+    }
+    part = fl.run(make_project(tmp_path, tables, assigned_life=1000, extension=200)).parts.iloc[0]
+    assert part["verdict"] == "extend"
+    assert "40 units may reach a wear limit" in part["warnings"]
+
+
 def test_the_backtest_command_scores_each_part(example, tmp_path):
     rows = fleetlife("backtest", shutil.copytree(example, tmp_path / "copy"), "--json").json
     pump = next(row for row in rows if row["part"] == "PUMP-9")

@@ -14,7 +14,7 @@ from fleetlife.assess._governing import govern
 from fleetlife.assess._health import assess_health
 from fleetlife.assess._life.assess import assess_life
 from fleetlife.assess._maintenance import plan_maintenance
-from fleetlife.assess._part_findings import part_findings
+from fleetlife.assess._part_findings import part_findings, worn_before_extended_life
 from fleetlife.assess._roster import build_roster
 from fleetlife.assess._wear import assess_wear
 from fleetlife.fit._part import PartModels
@@ -50,6 +50,8 @@ def assess_units(
         by_readings.append(plan[1])
     missing = [*models.troubles, *troubles.sentences]
     findings = part_findings(life.findings if life else Findings(), by_readings, missing, roster, settings)
+    if wear:
+        findings |= worn_before_extended_life(findings.summary, roster, wear.units)
     return schedule(roster, _qualified(outlook, findings.summary, missing), settings), findings
 
 
