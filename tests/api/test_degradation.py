@@ -283,3 +283,10 @@ def test_the_lasers_mean_rate_is_the_closed_form_drift():
     table = pd.read_csv(public_data("degradation/gaas_laser.csv")).set_axis(["value", "unit", "age"], axis=1)
     fit = fl.fit_degradation(table, 15, "wiener", known={"noise": 0})
     assert fit.params["rate"] == pytest.approx(0.00203791, rel=1e-5)
+
+
+def test_a_fleet_that_has_shown_only_early_wear_says_so():
+    cracks = fl.read_measurements(public_data("degradation/alloy_a_crack.csv"))
+    for age, warned in ((0.04, True), (0.12, False)):
+        warnings = fl.fit_degradation(cracks[cracks["age"] <= age], limit=1.6).warnings
+        assert any("of the way to the limit" in text for text in warnings) == warned

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._maintenance import plan_maintenance
+from fleetlife.assess._maintenance.plan import plan_maintenance
 from fleetlife.assess._roster import build_roster
-from fleetlife.assess._wear import assess_wear
+from fleetlife.assess._wear.assess import assess_wear
 from fleetlife.fit._smoothing import PartSmoothing, fit_part_smoothing
 from fleetlife.fit._wear import fit_part_wear
 from fleetlife.fit._wear_paths import wear_paths

@@ -8,8 +8,8 @@ from fleetlife import FleetlifeError
 from fleetlife._core.tasks import no_progress
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
-from fleetlife.assess._strategies import assess_strategies
-from fleetlife.assess._strategy_elements import build_elements
+from fleetlife.assess._strategies.assess import assess_strategies
+from fleetlife.assess._strategies.elements import build_elements
 from fleetlife.fit._part import fit_part
 from fleetlife.fit._wear_paths import wear_paths
 from fleetlife.models._strategies.comparison import Scored, recommended

@@ -5,7 +5,7 @@ from scipy.stats import chi2
 import fleetlife as fl
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
-from fleetlife.assess._systems import assess_systems
+from fleetlife.assess._systems.assess import assess_systems
 from fleetlife.fit._life import fit_part_life
 from fleetlife.fit._part import PartModels
 from tests.support import part_data

@@ -7,7 +7,7 @@ import pytest
 
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._roster import build_roster
-from fleetlife.assess._wear import assess_wear
+from fleetlife.assess._wear.assess import assess_wear
 from fleetlife.fit._wear import PartWear, fit_part_wear
 from fleetlife.fit._wear_paths import wear_paths
 from tests.support import part_data

@@ -93,9 +93,11 @@ def test_a_unit_vanishes_within_one_log_unless_it_is_still_read(folder):
     assert not vanished(folder.add("measurements.csv", "unit,age,value / d,420,1").run())
 
 
-def test_a_whole_part_vanishes(folder):
-    folder.add("operating/1.csv", f"part,{HEAD}p,a,2025-05-31,1,S / q,b,2025-05-31,1,S")
+def test_a_whole_part_vanishes_from_a_fleet_export_but_not_from_one_parts(folder):
+    folder.add("operating/1.csv", f"part,{HEAD}p,a,2025-05-31,1,S / q,b,2025-05-31,1,S / r,c,2025-05-31,1,S")
     folder.add("operating/2.csv", f"part,{HEAD}p,a,2025-06-30,2,S").run()
+    assert not vanished(folder, "q")
+    folder.add("operating/3.csv", f"part,{HEAD}p,a,2025-07-31,3,S / r,c,2025-07-31,3,S").run()
     assert (vanished(folder, "p"), vanished(folder, "q")) == (set(), {"b"})
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fleetlife._api.columns import numbers, refuse_rows
 from fleetlife._core.tables import DATE, EVENTS, FAILED, LIMITS, OPERATING, RENEWED, PartData, empty_table
 from fleetlife._core.wording import counted
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife.models._arrays import Floats
 
 _COLUMNS = ("unit", "age", "value")
 
@@ -52,10 +52,10 @@ def checked_readings(table: pd.DataFrame, parameter: str | None = None) -> Readi
     if parameter is None:
         named = table["parameter"].dropna() if "parameter" in table else ()
         parameter = str(next(iter(named), "value"))
-    _refuse_rows(table["unit"], table["unit"].isna().to_numpy(), "Give every row a unit.")
+    refuse_rows(table["unit"], table["unit"].isna().to_numpy(), "Give every row a unit.")
     unit, units = pd.factorize(table["unit"], sort=True)
-    age, value = _numbers(table["age"]), _numbers(table["value"])
-    _refuse_rows(table["age"], ~(age >= 0), "Give an age of 0 or more.")
+    age, value = numbers(table["age"]), numbers(table["value"])
+    refuse_rows(table["age"], ~(age >= 0), "Give an age of 0 or more.")
     renewed, empty = _renewals(table), np.isnan(value)
     rows = pd.DataFrame({"unit": unit, "age": age, "value": value})
     readings = rows[~empty].drop_duplicates().sort_values(list(_COLUMNS), ignore_index=True)
@@ -85,22 +85,6 @@ def _check_columns(table: pd.DataFrame) -> None:
             f"The table has no column {' or '.join(missing)}. It needs unit, age and value; "
             f"it has {', '.join(map(str, table.columns)) or 'none'}."
         )
-
-
-def _refuse_rows(column: pd.Series, bad: np.ndarray, cure: str) -> None:
-    if bad.any():
-        row = int(bad.argmax())
-        raise FleetlifeError(
-            f"Row {column.index[row]}, column {column.name}: found '{column.iloc[row]}'. {cure}"
-        )
-
-
-def _numbers(column: pd.Series) -> Floats:
-    """NaN where the cell is empty."""
-    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    timed = column.dtype.kind in "mM"
-    _refuse_rows(column, (~np.isfinite(values) | timed) & column.notna().to_numpy(), "Give a finite number.")
-    return values
 
 
 def _renewals(table: pd.DataFrame) -> np.ndarray:

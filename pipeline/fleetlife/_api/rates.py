@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetlife._api.columns import numbers, refuse_rows
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife.models._arrays import Floats, first_of_run
 from fleetlife.models._smoothing.forecast import Start, forecast_series
@@ -43,7 +44,8 @@ def forecast_rates(
     _check_columns(table)
 
     series, units = pd.factorize(table["unit"], sort=True)
-    age, rate = _numbers(table, "age", may_be_missing=False), _numbers(table, "rate", may_be_missing=True)
+    age, rate = numbers(table["age"]), numbers(table["rate"])
+    refuse_rows(table["age"], np.isnan(age), "Give a finite number.")
     order = np.lexsort((age, series))
     if (repeated := order[~first_of_run(series[order], age[order])]).size:
         unit, at = units[series[repeated[0]]], age[repeated[0]]
@@ -109,22 +111,7 @@ def _check_columns(table: pd.DataFrame) -> None:
         )
     if table.empty:
         raise FleetlifeError("The table has no rows, so there is nothing to forecast.")
-    _refuse_rows(table["unit"], table["unit"].isna(), "Give every row a unit.")
-
-
-def _refuse_rows(column: pd.Series, bad: pd.Series, cure: str) -> None:
-    if bad.any():
-        row = int(np.argmax(bad))
-        raise FleetlifeError(
-            f"Row {column.index[row]}, column {column.name}: found '{column.iloc[row]}'. {cure}"
-        )
-
-
-def _numbers(table: pd.DataFrame, name: str, may_be_missing: bool) -> Floats:
-    column = table[name]
-    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    _refuse_rows(column, ~np.isfinite(values) & ~(column.isna() & may_be_missing), "Give a finite number.")
-    return values
+    refuse_rows(table["unit"], table["unit"].isna(), "Give every row a unit.")
 
 
 def _months(column: pd.Series, seasons: int) -> Floats | None:
@@ -137,6 +124,6 @@ def _months(column: pd.Series, seasons: int) -> Floats | None:
         )
     text = column if pd.api.types.is_datetime64_any_dtype(column) else column.astype(str).str[:10]
     dates = pd.to_datetime(text, errors="coerce", format="ISO8601")
-    _refuse_rows(column, dates.isna(), "Give every row a date, such as 2025-12-31, or drop the column.")
+    refuse_rows(column, dates.isna(), "Give every row a date, such as 2025-12-31, or drop the column.")
     day = dates.dt
     return (12 * day.year + day.month - 1 + (day.day - 0.5) / day.days_in_month).to_numpy(dtype=float)

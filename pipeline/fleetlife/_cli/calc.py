@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fleetlife._cli.life import Ages, Gamma
+from fleetlife._cli.options import Ages, Gamma
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table
 from fleetlife._cli.wear import calc_wear
 from fleetlife._core.wording import figure, percent

@@ -1,10 +1,11 @@
 """`fleetlife compare`: maintenance strategies side by side."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fleetlife._cli.options import optional
 from fleetlife._cli.output import AsJson, pairs, progress_bar, say, show_json, show_table, tell
 from fleetlife._core.wording import figure, percent
 from fleetlife._errors import FleetlifeError
@@ -23,34 +24,30 @@ _SHOWN = {
 }
 
 
-def _option(text: str, metavar: str = "X") -> Any:
-    return typer.Option(help=text, metavar=metavar, show_default=False)
-
-
 def compare(
     directory: Annotated[
         Path | None, typer.Argument(metavar="[DIR]", help="A project with a `strategies:` section.")
     ] = None,
     element: Annotated[
         list[str] | None,
-        _option(
+        optional(
             "An element in series. Keys: scale, shape, distribution (dn or dm), trend, season_swing, "
             "rate_spread, "
             "gauge_noise, planned_cost, failure_cost. A name alone is a fitted part of the project.",
             "NAME[:KEY=VALUE,...]",
         ),
     ] = None,
-    inspection_cost: Annotated[float | None, _option("Cost of an inspection of the whole object.")] = None,
-    planned_cost: Annotated[float | None, _option("Cost of a planned service.")] = None,
-    failure_cost: Annotated[float | None, _option("Cost of a failure.")] = None,
-    downtime_cost: Annotated[float | None, _option("Cost per unit of time that the object stands.")] = None,
-    inspection_time: Annotated[float | None, _option("Duration of an inspection.")] = None,
-    planned_time: Annotated[float | None, _option("Duration of a planned service.")] = None,
-    failure_time: Annotated[float | None, _option("Duration of a repair after failure.")] = None,
-    admin_time: Annotated[float | None, _option("The wait for any work once it is called for.")] = None,
-    usage_per_day: Annotated[float | None, _option("Operating time per day, which a season needs.")] = None,
-    replications: Annotated[int | None, _option("Objects to simulate. Default: 400.", "N")] = None,
-    seed: Annotated[int | None, _option("Seed of the random draws. Default: 0.", "N")] = None,
+    inspection_cost: Annotated[float | None, optional("Cost of an inspection of the whole object.")] = None,
+    planned_cost: Annotated[float | None, optional("Cost of a planned service.")] = None,
+    failure_cost: Annotated[float | None, optional("Cost of a failure.")] = None,
+    downtime_cost: Annotated[float | None, optional("Cost per unit of time that the object stands.")] = None,
+    inspection_time: Annotated[float | None, optional("Duration of an inspection.")] = None,
+    planned_time: Annotated[float | None, optional("Duration of a planned service.")] = None,
+    failure_time: Annotated[float | None, optional("Duration of a repair after failure.")] = None,
+    admin_time: Annotated[float | None, optional("The wait for any work once it is called for.")] = None,
+    usage_per_day: Annotated[float | None, optional("Operating time per day, which a season needs.")] = None,
+    replications: Annotated[int | None, optional("Objects to simulate. Default: 400.", "N")] = None,
+    seed: Annotated[int | None, optional("Seed of the random draws. Default: 0.", "N")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare running to failure, a fixed age, periodic and adaptive inspection.
@@ -67,7 +64,7 @@ def compare(
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
     from fleetlife._settings.strategies import StrategySettings
-    from fleetlife.assess._strategies import assess_strategies
+    from fleetlife.assess._strategies.assess import assess_strategies
 
     flags = {key: arguments[key] for key in StrategySettings.model_fields if arguments.get(key) is not None}
     if element:

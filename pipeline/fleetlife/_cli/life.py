@@ -7,20 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fleetlife._cli.file_options import Columns, FileSettings, file_settings
+from fleetlife._cli.options import Ages, Confidence, Gamma, ReportPage
 from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
 from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError, unknown_name
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Ages = Annotated[
-    list[float] | None,
-    typer.Option(
-        "--age", metavar="X", help="An age to give the residual life at; may be repeated. Default: 0."
-    ),
-]
-Gamma = Annotated[float, typer.Option(help="The share of units that outlast the gamma residual life.")]
 
 
 def life(
@@ -39,10 +32,8 @@ def life(
     column: Columns = None,
     settings: FileSettings = None,
     gamma: Gamma = 0.9,
-    confidence: Annotated[float, typer.Option(help="One-sided confidence of the bounds.")] = 0.9,
-    report: Annotated[
-        Path | None, typer.Option(metavar="PAGE", help="Also write a report to this .html file.")
-    ] = None,
+    confidence: Confidence = 0.9,
+    report: ReportPage = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit a life distribution to one file, and give residual life with a lower bound.

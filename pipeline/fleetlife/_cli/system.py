@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetlife._cli.options import optional
 from fleetlife._cli.output import AsJson, say, show_json, show_table, tell
 from fleetlife._errors import FleetlifeError, unknown_name
 
@@ -22,35 +23,31 @@ _POLICY_COLUMNS = [
 ]  # fmt: skip
 
 
-def _option(text: str, metavar: str = "X") -> Any:
-    return typer.Option(help=text, metavar=metavar, show_default=False)
-
-
 def system(
     directory: Annotated[
         Path | None, typer.Argument(metavar="[DIR]", help="A project with a `systems:` section.")
     ] = None,
     block: Annotated[
         list[str] | None,
-        _option("A block in series; the rate is per channel and hour.", "[NAME=]CHANNELS:NEEDED:RATE"),
+        optional("A block in series; the rate is per channel and hour.", "[NAME=]CHANNELS:NEEDED:RATE"),
     ] = None,
-    name: Annotated[str | None, _option("Only this system of the project.", "TEXT")] = None,
-    flight_hours: Annotated[float | None, _option("The length of a flight. Default: 2.")] = None,
+    name: Annotated[str | None, optional("Only this system of the project.", "TEXT")] = None,
+    flight_hours: Annotated[float | None, optional("The length of a flight. Default: 2.")] = None,
     miss: Annotated[
-        float | None, _option("The chance that a test misses a limit state. Default: 0.1.")
+        float | None, optional("The chance that a test misses a limit state. Default: 0.1.")
     ] = None,
-    flights: Annotated[int | None, _option("Flights between overhauls. Default: the best.", "N")] = None,
-    periods: Annotated[int | None, _option("Overhaul periods to follow. Default: 3.", "N")] = None,
-    max_flights: Annotated[int | None, _option("The longest interval to try. Default: 2000.", "N")] = None,
-    max_risk: Annotated[float | None, _option("A ceiling on the average risk per flight hour.")] = None,
-    max_worst_risk: Annotated[float | None, _option("The same, for the worst flight.")] = None,
-    objective: Annotated[str | None, _option("What the best interval minimises.", "cost|sorties")] = None,
-    overhaul_cost: Annotated[float | None, _option("Cost of an overhaul.")] = None,
-    repair_cost: Annotated[float | None, _option("Cost of an emergency repair.")] = None,
-    failure_cost: Annotated[float | None, _option("Cost of a failure of the system.")] = None,
-    overhaul_sorties: Annotated[float | None, _option("Sorties lost to an overhaul. Default: 0.")] = None,
-    repair_sorties: Annotated[float | None, _option("Sorties lost to a repair. Default: 1.")] = None,
-    failure_sorties: Annotated[float | None, _option("Sorties lost to a failure. Default: 1.")] = None,
+    flights: Annotated[int | None, optional("Flights between overhauls. Default: the best.", "N")] = None,
+    periods: Annotated[int | None, optional("Overhaul periods to follow. Default: 3.", "N")] = None,
+    max_flights: Annotated[int | None, optional("The longest interval to try. Default: 2000.", "N")] = None,
+    max_risk: Annotated[float | None, optional("A ceiling on the average risk per flight hour.")] = None,
+    max_worst_risk: Annotated[float | None, optional("The same, for the worst flight.")] = None,
+    objective: Annotated[str | None, optional("What the best interval minimises.", "cost|sorties")] = None,
+    overhaul_cost: Annotated[float | None, optional("Cost of an overhaul.")] = None,
+    repair_cost: Annotated[float | None, optional("Cost of an emergency repair.")] = None,
+    failure_cost: Annotated[float | None, optional("Cost of a failure of the system.")] = None,
+    overhaul_sorties: Annotated[float | None, optional("Sorties lost to an overhaul. Default: 0.")] = None,
+    repair_sorties: Annotated[float | None, optional("Sorties lost to a repair. Default: 1.")] = None,
+    failure_sorties: Annotated[float | None, optional("Sorties lost to a failure. Default: 1.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Risk, cost and the best overhaul interval of a redundant system.
@@ -74,7 +71,7 @@ def system(
 
 def _from_blocks(blocks: list[str], flags: dict[str, Any]) -> "Findings":
     from fleetlife._settings.project import Settings
-    from fleetlife.assess._systems import assess_systems
+    from fleetlife.assess._systems.assess import assess_systems
 
     described = {_FROM_FLAGS: {"blocks": [_block(text) for text in blocks]}}
     return assess_systems(_with_systems(Settings(), described, flags), {})
@@ -90,7 +87,7 @@ def _block(text: str) -> dict[str, str | None]:
 
 def _from_project(directory: Path, name: str | None, flags: dict[str, Any]) -> "Findings":
     from fleetlife._pipeline.stages import PARAMS_FILE, fitted_project, project_settings
-    from fleetlife.assess._systems import assess_systems
+    from fleetlife.assess._systems.assess import assess_systems
 
     settings = project_settings(directory) if (directory / PARAMS_FILE).is_file() else None
     if settings is None or not settings.systems:
@@ -116,7 +113,7 @@ def _with_systems(settings: "Settings", described: dict[str, Any], flags: dict[s
 
 
 def _show(findings: "Findings", as_json: bool) -> None:
-    from fleetlife.assess._systems import NO_RATES
+    from fleetlife.assess._systems.assess import NO_RATES
 
     overview = findings.tables["systems"]
     if (overview["status"] == NO_RATES).all():

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fleetlife._cli.file_options import Columns, FileSettings, file_settings
-from fleetlife._cli.life import Gamma
+from fleetlife._cli.options import Confidence, Gamma, ReportPage
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table, warn
 from fleetlife._core.wording import amount, counted, figure, percent
 from fleetlife._errors import FleetlifeError, unknown_name
@@ -45,11 +45,9 @@ def wear(
     column: Columns = None,
     settings: FileSettings = None,
     gamma: Gamma = 0.9,
-    confidence: Annotated[float, typer.Option(help="One-sided confidence of the lower bound.")] = 0.9,
+    confidence: Confidence = 0.9,
     horizon: Horizon = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="PAGE", help="Also write a report to this .html file.")
-    ] = None,
+    report: ReportPage = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit a degradation model to one file of readings, and give each unit's residual life.

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import shutil
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -47,6 +48,9 @@ def safe_name(name: str) -> str:
 
 
 def keep_only(folder: Path, wanted: Iterable[Path]) -> None:
-    """Deletes the files in a cache folder that the present run has no use for."""
+    """Deletes whatever in a cache folder the present run has no use for."""
     for path in set(folder.glob("*")) - set(wanted):
-        path.unlink(missing_ok=True)
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
+from statistics import median
 from typing import TypeVar
 
 from fleetlife._errors import FleetlifeError
@@ -14,7 +15,7 @@ Result = TypeVar("Result")
 Progress = Callable[[str, int, int], None]  # label, done, total
 
 # A worker needs about half of this to start and import the numerical libraries.
-_WORTH_WORKERS_SECONDS = 5.0
+_WORTH_WORKERS_SECONDS = 8.0
 
 
 def no_progress(label: str, done: int, total: int) -> None:
@@ -42,9 +43,9 @@ class Runner:
         seconds: list[float] = []
         for done, task in enumerate(tasks):
             left = len(tasks) - done
-            # The first task also pays for imports, so it says little about the rest.
-            if self._workers is None and done > 1:
-                self._sharing |= sum(seconds[1:]) / (done - 1) * left > _WORTH_WORKERS_SECONDS
+            # The median passes over the tasks that paid for an import.
+            if self._workers is None and done > 2:
+                self._sharing |= median(seconds) * left > _WORTH_WORKERS_SECONDS
             if self._sharing and left > 1:
                 yield from self._shared(work, tasks[done:])
                 return

@@ -64,8 +64,8 @@ def _unused_parts(project: Project, models: StoredModels) -> Iterator[Note]:
 
 
 def _designs(project: Project, stored: StoredModels) -> Findings:
-    from fleetlife.assess._strategies import assess_strategies
-    from fleetlife.assess._systems import assess_systems
+    from fleetlife.assess._strategies.assess import assess_strategies
+    from fleetlife.assess._systems.assess import assess_systems
     from fleetlife.fit._part import PartModels
 
     settings, progress, findings = project.settings, project.runner.progress, Findings()

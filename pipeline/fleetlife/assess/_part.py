@@ -13,10 +13,10 @@ from fleetlife.assess._due import schedule
 from fleetlife.assess._governing import govern
 from fleetlife.assess._health import assess_health
 from fleetlife.assess._life.assess import assess_life
-from fleetlife.assess._maintenance import plan_maintenance
+from fleetlife.assess._maintenance.plan import plan_maintenance
 from fleetlife.assess._part_findings import part_findings, worn_before_extended_life
 from fleetlife.assess._roster import build_roster
-from fleetlife.assess._wear import assess_wear
+from fleetlife.assess._wear.assess import assess_wear
 from fleetlife.fit._part import PartModels
 
 _NO_AGEING = "Age is not shown to raise its failure rate, so hold a spare rather than replace it early."

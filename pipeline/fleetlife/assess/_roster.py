@@ -143,7 +143,8 @@ def _own_usage(log: pd.DataFrame, readings: pd.DataFrame) -> np.ndarray:
 
 def _ahead(units: Columns, settings: PartSettings, today: np.datetime64) -> Columns:
     seen, usage = np.where(np.isnat(units["date"]), today, units["date"]), units["usage_per_day"]
-    elapsed = np.where(units["vanished"], 0.0, np.nan_to_num(np.floor((today - seen) / _DAY) * usage))
+    unseen_for: np.ndarray = today - seen
+    elapsed = np.where(units["vanished"], 0.0, np.nan_to_num(np.floor(unseen_for / _DAY) * usage))
     undated = UNDATED_HORIZON_SHARE * units["age"].max(initial=0.0)
     ahead = settings.horizon or np.nan_to_num(usage * settings.horizon_days, nan=undated)
     years = settings.assigned_years

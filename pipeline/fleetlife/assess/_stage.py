@@ -92,8 +92,8 @@ def _task(
 
 
 def _assess_one(task: _AssessTask) -> None:
-    from fleetlife.assess._backtest import backtest_part
-    from fleetlife.assess._backtest_findings import not_replayed
+    from fleetlife.assess._backtest.findings import not_replayed
+    from fleetlife.assess._backtest.replay import backtest_part
     from fleetlife.assess._part import assess_units
     from fleetlife.fit._part import PartModels
     from fleetlife.fit._wear_paths import wear_paths

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.results import Note
-from fleetlife._core.wording import counted, figure
+from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.wear import WearSettings
 from fleetlife.fit._wear_paths import as_arrays, by_parameter, limits_of
+from fleetlife.models._arrays import last_of_run
 from fleetlife.models._wear.choice import DEFAULT, Rank, calibrated, choose_family, is_sampled
 from fleetlife.models._wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection
 from fleetlife.models._wear.families import Family, family_named
@@ -19,6 +20,8 @@ from fleetlife.models._wear.known import known_model, usual_life, with_unknown_s
 from fleetlife.models._wear.model import WearModel, check_known
 from fleetlife.models._wear.paths import Paths
 from fleetlife.models._wear.screening import resolution
+
+_EVIDENT_WEAR, _ENOUGH_WEAR = 0.05, 0.5
 
 # The default horizon: a multiple of the oldest age read, stretched to cover the usual life, within reason.
 _OLDEST_AGES, _USUAL_LIVES, _MOST_OLDEST_AGES = 10, 4, 100
@@ -88,8 +91,23 @@ def fit_part_wear(paths: pd.DataFrame, settings: WearSettings) -> PartWear:
             wear = fit_parameter(readings, givens, settings.wear_model_of(name), rows["nominal_given"].iat[0])
         except FleetlifeError as refusal:
             wear = ParameterWear("none", reason=str(refusal))
-        fitted[name] = replace(wear, paths=len(readings), readings=len(rows))
+        notes = (*wear.notes, *(_unseen_wear(rows) if wear.model and not givens.known else ()))
+        fitted[name] = replace(wear, notes=notes, paths=len(readings), readings=len(rows))
     return PartWear(fitted)
+
+
+def _unseen_wear(rows: pd.DataFrame) -> tuple[Note, ...]:
+    """Early readings fit a straight line and a steep curve alike, and no bound can hold for both."""
+    sound = rows[~rows["wild"].to_numpy()]
+    wear = sound["wear"].to_numpy()
+    usual, furthest = np.median(wear[last_of_run(sound["path"].to_numpy())]), wear.max()
+    if usual < _EVIDENT_WEAR or furthest >= _ENOUGH_WEAR:
+        return ()
+    text = (
+        f"No unit has gone more than {percent(furthest, 2)} of the way to the limit. The rest is forecast "
+        "from the model's form alone, and wear that speeds up later would break the bounds."
+    )
+    return (Note("warning", text),)
 
 
 def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) -> ParameterWear:

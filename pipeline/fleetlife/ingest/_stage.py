@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fleetlife._core.files import file_hash, fingerprint, safe_name, write_json
+from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name, write_json
 from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._core.results import Note
 from fleetlife._core.wording import counted
@@ -22,7 +22,6 @@ from fleetlife.ingest._store import (
     IngestedFile,
     Source,
     describe,
-    keep_folders,
     made_with,
     write_parts,
 )
@@ -49,7 +48,7 @@ def ingest(project: Project) -> None:
     if rows := project.settings.inputs.limits.rows:
         written = fingerprint([row.model_dump() for row in rows])
         files.append(_store(project, "limits", INLINE, written, [], [inline_limits(rows)]))
-    keep_folders(project.ingested, (project.ingested / file.folder for file in files))
+    keep_only(project.ingested, (project.ingested / file.folder for file in files))
     notes = [*_unread(project, inputs), *file_notes(source for file in files for source in file.sources)]
     index = Index(made_with=made_with(project), files=files, notes=notes)
     write_json(project.ingested / INDEX_FILE, index.model_dump(mode="json"))

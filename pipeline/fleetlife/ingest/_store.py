@@ -1,7 +1,6 @@
 """The ingest stage's output: an index, and for each sheet a folder of Parquet files partitioned by part."""
 
 import hashlib
-import shutil
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -82,15 +81,6 @@ def read_index(project: Project) -> Index:
             "The ingested files are missing or out of date. Run `fleetlife ingest`, or `fleetlife run`."
         )
     return Index.model_validate_json(text)
-
-
-def keep_folders(parent: Path, wanted: Iterable[Path]) -> None:
-    """Deletes everything else in `parent`."""
-    for path in set(parent.glob("*")) - set(wanted):
-        if path.is_dir():
-            shutil.rmtree(path)
-        else:
-            path.unlink()
 
 
 def describe(parsed: Parsed, table: str, rows: int, parts: dict[str, Share]) -> Source:

@@ -40,8 +40,8 @@ def write_workbook(path: Path, tables: Mapping[str, pa.Table], as_of: date) -> N
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as out,
     ):
         for member in source.namelist():
-            content, columns = source.read(member), rows.get(member)
-            huge = columns is not None and _length(columns) > _ROWS_WITHOUT_ZIP64
+            content, columns = source.read(member), rows.get(member, {})
+            huge = bool(columns) and _length(columns) > _ROWS_WITHOUT_ZIP64
             with out.open(member, "w", force_zip64=huge) as stream:
                 stream.writelines(_spliced(content, columns) if columns else [content])
 

@@ -124,7 +124,8 @@ def _dropped_parts(logs: Sequence[Source]) -> set[str]:
     listed_later: set[str] = set()
     for log in reversed(logs):
         running = {part for part, share in log.parts.items() if share.has_running}
-        if 2 * len(running & listed_later) >= len(running):
+        # An export of one part is that part's update, not a roll call of the fleet.
+        if len(listed_later) > 1 and 2 * len(running & listed_later) >= len(running):
             dropped |= running - seen_later
         seen_later |= log.parts.keys()
         listed_later |= running

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from fleetlife._core.files import replacing
+from fleetlife._core.files import keep_only, replacing
 from fleetlife._core.project import Project
 from fleetlife._core.results import Note
 from fleetlife._core.tables import REJECTED
@@ -24,7 +24,7 @@ from fleetlife._core.wording import percent
 from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._limits import INLINE
 from fleetlife.ingest._stage import first_of
-from fleetlife.ingest._store import Source, keep_folders, read_index, read_shares
+from fleetlife.ingest._store import Source, read_index, read_shares
 from fleetlife.validate._exports import in_order
 from fleetlife.validate._ledger import CORRECTED, Ledger, Listed, by_place, first_problems, open_ledger
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
@@ -52,8 +52,8 @@ def validate(project: Project) -> None:
     stale = [task for task, outcome in zip(tasks, stored, strict=True) if outcome is None]
     fresh = iter(project.runner.map(validate_part, stale, "Validating"))
     outcomes = [outcome or next(fresh) for outcome in stored]
-    keep_folders(project.validated / "parts", (part_folder(project.validated, task.name) for task in tasks))
-    keep_folders(project.validated, [project.validated / "parts"])
+    keep_only(project.validated / "parts", (part_folder(project.validated, task.name) for task in tasks))
+    keep_only(project.validated, [project.validated / "parts"])
 
     rejected = by_place([row for one in outcomes for row in one.rejected] + limits_ledger.rejected)
     corrected = by_place([row for one in outcomes for row in one.corrected] + limits_ledger.corrected)

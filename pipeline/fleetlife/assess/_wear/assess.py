@@ -11,8 +11,8 @@ from fleetlife._core.tables import PartData
 from fleetlife._core.wording import amount
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._roster import Roster
-from fleetlife.assess._wear_findings import wear_findings
-from fleetlife.assess._wear_parameter import ParameterView, places, view_parameter
+from fleetlife.assess._wear.findings import wear_findings
+from fleetlife.assess._wear.parameter import ParameterView, places, view_parameter
 from fleetlife.fit._wear import ParameterWear, PartWear
 from fleetlife.fit._wear_paths import by_parameter
 from fleetlife.models._arrays import Bools, Floats

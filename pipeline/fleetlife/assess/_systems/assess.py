@@ -11,8 +11,8 @@ from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import Settings
 from fleetlife._settings.systems import SystemSettings
-from fleetlife.assess._system_rates import UPPER, rate_cases
-from fleetlife.assess._system_study import RateCases, Study, ceilings, objective
+from fleetlife.assess._systems.rates import UPPER, rate_cases
+from fleetlife.assess._systems.study import RateCases, Study, ceilings, objective
 
 if TYPE_CHECKING:
     from fleetlife.fit._part import PartModels

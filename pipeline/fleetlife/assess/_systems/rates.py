@@ -8,7 +8,7 @@ from fleetlife._core.wording import percent
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._settings.project import Settings
 from fleetlife._settings.systems import BlockSettings, SystemSettings
-from fleetlife.assess._system_study import RateCases
+from fleetlife.assess._systems.study import RateCases
 
 if TYPE_CHECKING:
     from fleetlife.fit._part import PartModels

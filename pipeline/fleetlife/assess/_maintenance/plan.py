@@ -9,9 +9,9 @@ from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.units import AT_THRESHOLD_SENTENCE
 from fleetlife._core.wording import amount, figure, percent
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._maintenance_parameter import PART_AVERAGE, ParameterPlan, plan_parameter
+from fleetlife.assess._maintenance.parameter import PART_AVERAGE, ParameterPlan, plan_parameter
 from fleetlife.assess._roster import Roster
-from fleetlife.assess._wear_parameter import plotted_units
+from fleetlife.assess._wear.parameter import plotted_units
 from fleetlife.fit._smoothing import PartSmoothing
 from fleetlife.fit._wear_paths import by_parameter
 from fleetlife.models._arrays import Floats, Ints

@@ -14,7 +14,7 @@ from fleetlife._core.tasks import Progress
 from fleetlife._core.wording import amount, percent
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import Settings
-from fleetlife.assess._strategy_elements import build_elements, operating_year
+from fleetlife.assess._strategies.elements import build_elements, operating_year
 from fleetlife.models._strategies import comparison
 from fleetlife.models._strategies.comparison import (
     ADAPTIVE,

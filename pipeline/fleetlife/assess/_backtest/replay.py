@@ -9,9 +9,9 @@ import pandas as pd
 from fleetlife._core.results import Findings
 from fleetlife._core.tables import FAILED, PartData
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._backtest_findings import not_replayed, scored
-from fleetlife.assess._backtest_outcomes import last_seen, life_endings, outcomes_after, two_point
-from fleetlife.assess._backtest_past import Moment, known_at, replay_moments, tidied
+from fleetlife.assess._backtest.findings import not_replayed, scored
+from fleetlife.assess._backtest.outcomes import last_seen, life_endings, outcomes_after, two_point
+from fleetlife.assess._backtest.past import Moment, known_at, replay_moments, tidied
 from fleetlife.assess._part import assess_units
 from fleetlife.fit._part import fit_part
 from fleetlife.fit._wear_paths import wear_paths

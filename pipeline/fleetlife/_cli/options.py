@@ -1,0 +1,23 @@
+"""Options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+Ages = Annotated[
+    list[float] | None,
+    typer.Option(
+        "--age", metavar="X", help="An age to give the residual life at; may be repeated. Default: 0."
+    ),
+]
+Gamma = Annotated[float, typer.Option(help="The share of units that outlast the gamma residual life.")]
+Confidence = Annotated[float, typer.Option(help="One-sided confidence of the bounds.")]
+ReportPage = Annotated[
+    Path | None, typer.Option("--report", metavar="PAGE", help="Also write a report to this .html file.")
+]
+
+
+def optional(text: str, metavar: str = "X") -> Any:
+    """An option whose default comes from the settings, so that the help shows none."""
+    return typer.Option(help=text, metavar=metavar, show_default=False)

@@ -1,0 +1,1 @@
+"""Replays a part's history and scores the predictions."""

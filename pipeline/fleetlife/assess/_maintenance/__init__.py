@@ -1,0 +1,1 @@
+"""Maintenance and inspections from the smoothed wear rate."""

@@ -1,0 +1,1 @@
+"""Redundant systems between overhauls."""

@@ -1,0 +1,1 @@
+"""Residual life from readings against limits."""
