@@ -47,7 +47,8 @@ def test_each_report_is_archived_once_and_opens_with_what_changed(tmp_path):
     first = latest(project, None)
     fl.run(project)
     april(project)
-    make_project(project, {}, parts={"pump": {"assigned_life": 200, "extension": 2000}})
+    stricter = {"pump": {"assigned_life": 200, "extension": 2000}, "valve": {"lead_time_days": 10}}
+    make_project(project, {}, parts=stricter)
     result = fl.run(project)
 
     archive = project / "reports" / "archive"
@@ -62,7 +63,9 @@ def test_each_report_is_archived_once_and_opens_with_what_changed(tmp_path):
         f"{failures + 3}",
     ]
     assert changes.loc["verdict", "before"] == "extend"
-    assert "next_maintenance" in changes.index
+    moved = changes.loc["next_maintenance"]
+    days = (pd.to_datetime(moved["before"]) - pd.to_datetime(moved["now"])).dt.days
+    assert (set(moved["part"]), set(days), len(moved)) == ({"valve"}, {10}, before.loc["valve", "in_service"])
     assert "3 new failures" in result.report.read_text(encoding="utf-8")
     provenance = json.loads(result.report.with_name("provenance.json").read_text())
     assert {entry["file"] for entry in provenance["inputs"]} == {

@@ -75,7 +75,7 @@ def _write_section(task: _SectionTask) -> None:
         by_age=by_age,
         notes=lambda level: list(dict.fromkeys(note.text for note in findings.notes if note.level == level)),
         unfitted=" ".join(
-            f"{words(row['distribution'])}: {row['reason']}" for row in ranking if row["reason"]
+            f"No {words(row['distribution'])} fit: {row['reason']}." for row in ranking if row["reason"]
         ),
         plots=[(title, caption, svg(draw)) for title, caption, draw in plots] if task.plotted else [],
         most_parameters=_MOST_PARAMETERS,
