@@ -35,6 +35,7 @@ def test_dvc_repro_equals_run_and_skips_what_has_not_changed(tmp_path):
     assert fleetlife("init", project).code == 0
     make_project(project)
     shutil.copytree(ROOT / ".dvc", project / ".dvc", ignore=shutil.ignore_patterns("tmp", "cache"))
+    shutil.copy(ROOT / ".gitignore", project)
     subprocess.run(["git", "init", "--quiet", project], check=True)
     assert "Fitted 2 parts anew" in dvc(project, "repro")
     assert "Running stage" not in dvc(project, "repro")
