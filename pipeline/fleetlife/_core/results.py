@@ -38,6 +38,7 @@ class Findings:
 # From further operating time, shaped (units, k), to the chance that each unit lasts that long.
 Survival = Callable[[Floats], Floats]
 
+EXTEND, DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE = VERDICTS = ("extend", "do_not_extend", "not_enough_evidence")
 LIFE_FIGURES = ("mean_residual_life", "gamma_residual_life", "gamma_residual_life_lower")
 
 

@@ -7,10 +7,9 @@ from operator import or_
 
 import pandas as pd
 
-from fleetlife._core.results import Findings, Note, Scalar
+from fleetlife._core.results import EXTEND, Findings, Note, Scalar
 from fleetlife._core.wording import counted, figure, percent
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.verdict import EXTEND
 from fleetlife.assess._roster import UNDATED_HORIZON_SHARE, Roster
 
 

@@ -14,7 +14,7 @@ from fleetlife import __version__
 from fleetlife._core.files import file_hash, fingerprint, write_json
 from fleetlife._core.models_file import FORMAT_VERSION, MODELS_FILE
 from fleetlife._core.project import Project, code_fingerprint
-from fleetlife._core.results import Findings, Note
+from fleetlife._core.results import VERDICTS, Findings, Note
 from fleetlife._core.units import IN_30_DAYS, IN_90_DAYS, IN_HORIZON, OVERDUE
 from fleetlife._core.wording import counted, some
 from fleetlife.report._archive import PROVENANCE_FILE, Archive, provenance_of
@@ -27,7 +27,6 @@ from fleetlife.report._workbook import write_workbook
 
 PAGE_FILE = "report.html"
 _MOST_WARNINGS_TOLD = 5
-_VERDICTS = ("extend", "do_not_extend", "not_enough_evidence")
 
 
 def report(project: Project) -> Path:
@@ -138,7 +137,7 @@ def _metrics(results: Results) -> dict[str, Any]:
         "due_in_30_days": due[IN_30_DAYS],
         "due_in_90_days": due[IN_30_DAYS] + due[IN_90_DAYS],
         "due_in_horizon": due[IN_30_DAYS] + due[IN_90_DAYS] + due[IN_HORIZON],
-        "verdicts": {word: int((parts["verdict"] == word).sum()) for word in _VERDICTS},
+        "verdicts": {word: int((parts["verdict"] == word).sum()) for word in VERDICTS},
         "warnings": len(results.notes("warning")),
         "rows": {table: counts.model_dump() for table, counts in results.index.manifest.counts.items()},
     }

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
-from fleetlife._core.results import Findings, Note, Scalar
+from fleetlife._core.results import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE, Findings, Note, Scalar
 from fleetlife._core.wording import amount, counted, figure, percent, rounded_down
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.lead_test import lead_test
@@ -15,7 +15,6 @@ from fleetlife.fit._life import PartLife
 from fleetlife.fit._life_history import virtual_sample
 from fleetlife.models._life.nonparametric import survival_steps
 
-EXTEND, DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE = "extend", "do_not_extend", "not_enough_evidence"
 _YEARS_NOT_JUDGED = (
     "The extension in years is not judged: lives in operating time say nothing of ageing by the calendar, "
     "which needs a part with `clock: calendar`."
