@@ -63,6 +63,7 @@ MISSPECIFIED = {
     "run-in, then wear-out": Fleet(
         lambda _, pace: 3 * np.sqrt(pace * AGES / 1000) + 7 * (pace * AGES / 1000) ** 3
     ),
+    "starts that go with rates": Fleet(lambda _, pace: pace * (3 + 7 * AGES / 1000), noise=0.3),
     "a sudden onset": Fleet(
         lambda random, pace: (
             pace * (AGES + 9 * np.maximum(AGES - random.uniform(200, 800, pace.shape), 0)) / 500

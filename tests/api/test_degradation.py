@@ -290,3 +290,22 @@ def test_a_fleet_that_has_shown_only_early_wear_says_so():
     for age, warned in ((0.04, True), (0.12, False)):
         warnings = fl.fit_degradation(cracks[cracks["age"] <= age], limit=1.6).warnings
         assert any("of the way to the limit" in text for text in warnings) == warned
+
+
+def test_a_first_reading_speaks_of_the_rate_where_starts_go_with_rates():
+    random = np.random.default_rng(3)
+    pace = random.lognormal(0, 0.25, (60, 1))
+    table = readings(pace * (3 + 7 * AGES / 1000) + random.normal(0, 0.05, (60, len(AGES))), AGES)
+    fit = fl.fit_degradation(table, limit=10, model="random_slope")
+    # By hand: a start of 3·pace leaves (10 − 3·pace) / (0.007·pace) to go.
+    new = fit.residual_life(pd.DataFrame({"unit": ["slow", "fast"], "age": 0.0, "value": [2.4, 4.2]}))
+    assert new.set_index("unit")[MEDIAN].to_dict() == pytest.approx({"slow": 1357, "fast": 592}, rel=0.03)
+    assert fit.params["start"] == pytest.approx(3 * pace.mean(), rel=0.02)
+    assert fit.params["start_spread"] == pytest.approx(3 * pace.std(), rel=0.1)
+
+
+def test_starts_that_are_unrelated_to_rates_say_nothing_of_them():
+    starts = np.random.default_rng(3).normal(3, 0.75, (40, 1))
+    fit = fl.fit_degradation(readings(starts + wiener_values(), AGES), limit=15, model="wiener")
+    new = fit.residual_life(pd.DataFrame({"unit": ["high", "low"], "age": 0.0, "value": [4.2, 2.4]}))
+    assert new[MEDIAN].to_numpy() * fit.params["rate"] == pytest.approx([10.8, 12.6], rel=0.02)

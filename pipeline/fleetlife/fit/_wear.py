@@ -191,6 +191,10 @@ def _cautions(
             f"The wear model rests on {counted(count, 'unit')}, so how far units differ is largely assumed."
         )
         notes.append(Note("assumption", text))
+    if model.fleet.curve.run_in:
+        notes.append(
+            Note("info", "Units that start more worn also wear faster, which the forecasts allow for.")
+        )
     if model.widening > _NOTABLE_WIDENING:
         text = (
             f"Later readings strayed further than the {model.family.name} model foretold, "

@@ -166,14 +166,20 @@ def _wearing(part: "PartModels") -> dict[str, Wear]:
 
 def _as_wear(model: WearModel) -> Wear | None:
     """A fitted model's mean path as a power of age that agrees with it at half of life and at the limit."""
-    curve, noise, start, rate = model.fleet.curve, model.fleet.noise, model.fleet.start.mean, model.fleet.rate
+    curve, noise, start, rate = (
+        model.fleet.curve,
+        model.fleet.noise,
+        model.fleet.when_new.mean,
+        model.fleet.rate,
+    )
     if abs(rate.mean) <= 3 * np.sqrt(rate.mean_variance):
         return None
     new, margin = float(curve.value(start)), model.margin * np.sign(rate.mean)
     levels = float(curve.level(new + margin)) - start
     ticks = levels / rate.mean
-    life = curve.age_at(ticks)
-    half_worn = (curve.value(start + rate.mean * curve.clock(np.array(life / 2))) - new) / margin
+    life = curve.age_at(curve.run_in + ticks)
+    half_way = curve.clock(np.array(life / 2)) - curve.run_in
+    half_worn = (curve.value(start + rate.mean * half_way) - new) / margin
     return Wear(
         life,
         shape=float(np.clip(np.sqrt(noise.diffusion * ticks) / abs(levels), *_SHAPES)),

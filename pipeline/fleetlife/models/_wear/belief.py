@@ -29,7 +29,8 @@ class Belief:
             *(start.mean, rate.mean, start.predictive, 0.0, rate.predictive, fleet.noise.diffusion),
             *(np.sqrt(rate.mean_variance), min(rate.freedom, CERTAIN)),
         )
-        return cls(*(np.full(shape, value, dtype=float) for value in values))
+        origin = cls(*(np.full(shape, value, dtype=float) for value in values))
+        return origin.after(np.full(shape, fleet.curve.run_in))
 
     def variance_after(self, ticks: Floats) -> Floats:
         return self.level_variance + ticks * (

@@ -20,6 +20,7 @@ SEARCH_READINGS, SEARCH_PATHS = 2_000, 40
 _REFINING_READINGS = 30_000
 _PLAUSIBLE_START_SHARE = 0.05
 _LEAST_FREEDOM = 2.0
+_LEAST_RUN_IN_PATHS, _RUN_IN_ERRORS = 8, 3.5
 
 
 @dataclass(frozen=True)
@@ -81,9 +82,8 @@ def model_at(family: Family, point: Point, likelihood: Likelihood, paths: Paths,
     fleet, solution = _fleet_at(point, likelihood, paths, givens)
     rebent = None
     if point.bend_variance:
-        rebent, _ = _fleet_at(
-            point.bent_to(point.bend + np.sqrt(point.bend_variance)), likelihood, paths, givens
-        )
+        further = point.bent_to(point.bend + np.sqrt(point.bend_variance))
+        rebent, _ = _fleet_at(further, likelihood, paths, givens, runs_in=fleet.curve.run_in > 0)
     informed = solution.information > 0
     peers = pool_peers(solution.own_rate[informed], 1 / solution.information[informed])
     freedom = max(solution.freedom.sum() - givens.fits_exponent(family), 1.0)
@@ -96,7 +96,10 @@ def model_at(family: Family, point: Point, likelihood: Likelihood, paths: Paths,
     )
 
 
-def _fleet_at(point: Point, likelihood: Likelihood, paths: Paths, givens: Givens) -> tuple[Fleet, Solution]:
+def _fleet_at(
+    point: Point, likelihood: Likelihood, paths: Paths, givens: Givens, runs_in: bool | None = None
+) -> tuple[Fleet, Solution]:
+    """`runs_in` says whether starts go with rates; by default the data decides."""
     noise = likelihood.at(point).noise
     noise = replace(noise, gauge=max(noise.gauge, givens.rounding**2 / 12))
     blank = Spread(0.0, 0.0)
@@ -104,21 +107,40 @@ def _fleet_at(point: Point, likelihood: Likelihood, paths: Paths, givens: Givens
     solution = Changes(paths, point.curve).solve(noise)
     informed = solution.information > 0
     rate = pool_rates(solution.own_rate[informed], 1 / solution.information[informed])
-    start = _pool_starts(solution, noise, rate, givens.margin)
-    return Fleet(point.curve, noise, start, rate).given(givens.known, givens.margin), solution
+    run_in, evident = _run_in(solution, noise, rate)
+    if runs_in is None:
+        runs_in = evident and not set(givens.known) - {"exponent"}
+    curve = replace(point.curve, run_in=run_in if runs_in else 0.0)
+    start = pool(*_starts(solution, noise, rate, curve.run_in), _PLAUSIBLE_START_SHARE * givens.margin)
+    return Fleet(curve, noise, start, rate).given(givens.known, givens.margin), solution
 
 
-def _pool_starts(solution: Solution, noise: Noise, rates: Spread, margin: float) -> Spread:
+def _run_in(solution: Solution, noise: Noise, rates: Spread) -> tuple[float, bool]:
+    """The slope of starts on rates, and whether it is clearly above 0."""
+    start, variance = _starts(solution, noise, rates, 0.0)
+    rate, _ = solution.rate_given(rates.mean, rates.predictive)
+    weight = 1 / (variance + start.var())
+    start, rate = (values - np.average(values, weights=weight) for values in (start, rate))
+    pull = weight * rate
+    if solution.changes.paths.read_again < _LEAST_RUN_IN_PATHS or not pull @ start > 0:
+        return 0.0, False
+    slope = pull @ start / (pull @ rate)
+    error = np.sqrt(weight @ (start - slope * rate) ** 2 / (len(rate) - 2) / (pull @ rate))
+    return float(slope), bool(slope > _RUN_IN_ERRORS * error)
+
+
+def _starts(solution: Solution, noise: Noise, rates: Spread, run_in: float) -> tuple[Floats, Floats]:
+    """Each path's level when its clock read 0, and the variance of that estimate."""
     changes, first = solution.changes, solution.changes.paths.first
     rate, rate_variance = solution.rate_given(rates.mean, rates.predictive)
-    clock, gauge = changes.clock[first], solution.gauge[first]
+    clock, gauge = changes.clock[first] + run_in, solution.gauge[first]
     # The change that follows the first reading tells part of that reading's error.
     second = (first + 1) % len(changes.clock)
     start = changes.level[first] + gauge * solution.residuals(rate)[second] - rate * clock
     unexplained = gauge * np.maximum(1 - gauge / solution.backward_pivots[second], 1e-9)
     lever = clock + gauge * solution.by_ticks[second]
     variance = unexplained + noise.diffusion * clock + rate_variance * lever**2
-    return pool(start, variance, _PLAUSIBLE_START_SHARE * margin)
+    return start, variance
 
 
 def _noise_habits(solution: Solution, monotone: bool) -> tuple[float, float]:

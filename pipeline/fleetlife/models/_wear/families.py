@@ -51,15 +51,17 @@ class Curve:
 
     bends: Bend = "time"
     exponent: float = 1.0
-    span: float = 1.0  # the age at which the clock reads 1
+    span: float = 1.0  # the age by which the clock has made one turn
     reference: float = 0.0  # the value at level 0, near which a step in level equals a step in value
+    run_in: float = 0.0  # what the clock reads at age 0: a unit starts as if it had worn for so long
 
     def clock(self, age: Floats) -> Floats:
         share = age / self.span
-        return share**self.exponent if self.bends == "time" and self.exponent != 1 else share
+        return self.run_in + (share**self.exponent if self.bends == "time" and self.exponent != 1 else share)
 
     def age_at(self, clock: float) -> float:
-        return self.span * (min(clock, 1e30) ** (1 / self.exponent) if self.bends == "time" else clock)
+        run = max(clock - self.run_in, 0.0)
+        return self.span * (min(run, 1e30) ** (1 / self.exponent) if self.bends == "time" else run)
 
     def share(self, value: Floats | float) -> Floats:
         return np.maximum(value / self.reference, _LEAST_SHARE)

@@ -1,7 +1,8 @@
 """A degradation model with its parameters.
 
 A unit's level is its start, plus its rate times the clock, plus diffusion. A reading adds gauge noise.
-Starts and rates vary normally across the fleet.
+Starts and rates vary normally across the fleet. A start is the level at clock 0, which lies before age 0
+where the curve has a run-in: that makes the units that begin more worn the faster ones.
 """
 
 from collections.abc import Mapping
@@ -59,6 +60,13 @@ class Fleet:
         spreads = Spread(**stored["start"]), Spread(**stored["rate"])
         return cls(Curve(**stored["curve"]), Noise(**stored["noise"]), *spreads)
 
+    @property
+    def when_new(self) -> Spread:
+        """The level at age 0."""
+        run_in = self.curve.run_in
+        gained = run_in * (self.noise.diffusion + run_in * self.rate.variance)
+        return Spread(self.start.mean + run_in * self.rate.mean, self.start.variance + gained)
+
     def given(self, known: Mapping[str, float], margin: float) -> Self:
         """With known parameters, in the units of the model's formula, in place of these."""
         curve, noise, start, rate = self.curve, self.noise, self.start, self.rate
@@ -106,15 +114,15 @@ class WearModel:
 
     def parameters(self) -> dict[str, float]:
         """In the units of the model's formula."""
-        curve, noise = self.fleet.curve, self.fleet.noise
+        curve, noise, new = self.fleet.curve, self.fleet.noise, self.fleet.when_new
         per_rate = curve.level_unit * curve.clock_unit
-        start = curve.value(self.fleet.start.mean)
+        start = curve.value(new.mean)
         values = {
             "rate": self.fleet.rate.mean / per_rate,
             "rate_spread": np.sqrt(self.fleet.rate.variance) / abs(per_rate),
             "exponent": curve.exponent,
             "start": start,
-            "start_spread": np.sqrt(self.fleet.start.variance) / curve.steepness(start),
+            "start_spread": np.sqrt(new.variance) / curve.steepness(start),
             "diffusion": np.sqrt(noise.diffusion / curve.clock_unit) / abs(curve.level_unit),
             "noise": np.sqrt(noise.gauge),
         }
