@@ -10,7 +10,7 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.forecast import forecast
 from fleetlife.assess._life.units import unit_states
 from fleetlife.assess._roster import build_roster
-from fleetlife.fit._life import fit_part_life
+from fleetlife.fit._life.part import fit_part_life
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.law import Law
 from tests.support import part_data

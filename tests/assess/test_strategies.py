@@ -11,7 +11,7 @@ from fleetlife._settings.project import Settings
 from fleetlife.assess._strategies.assess import assess_strategies
 from fleetlife.assess._strategies.elements import build_elements
 from fleetlife.fit._part import fit_part
-from fleetlife.fit._wear_paths import wear_paths
+from fleetlife.fit._wear.paths import wear_paths
 from fleetlife.models._strategies.comparison import Scored, recommended
 from fleetlife.models._strategies.figures import Figures
 from tests.support import part_data

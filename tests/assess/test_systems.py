@@ -6,7 +6,7 @@ import fleetlife as fl
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
 from fleetlife.assess._systems.assess import assess_systems
-from fleetlife.fit._life import fit_part_life
+from fleetlife.fit._life.part import fit_part_life
 from fleetlife.fit._part import PartModels
 from tests.support import part_data
 

@@ -8,8 +8,8 @@ import pytest
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._roster import build_roster
 from fleetlife.assess._wear.assess import assess_wear
-from fleetlife.fit._wear import PartWear, fit_part_wear
-from fleetlife.fit._wear_paths import wear_paths
+from fleetlife.fit._wear.part import PartWear, fit_part_wear
+from fleetlife.fit._wear.paths import wear_paths
 from tests.support import part_data
 from tests.wear_support import AGES, readings, wiener_values
 

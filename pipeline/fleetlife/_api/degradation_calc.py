@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fleetlife._errors import FleetlifeError
-from fleetlife.fit._wear_paths import limits_given
+from fleetlife.fit._wear.paths import limits_given
 from fleetlife.models._arrays import Floats
 from fleetlife.models._wear.estimate import Givens, sign_objection
 from fleetlife.models._wear.families import Family, family_named

@@ -13,8 +13,8 @@ from fleetlife._errors import FleetlifeError
 from fleetlife._settings.common import CommonSettings
 from fleetlife._settings.health import HealthSettings
 from fleetlife._settings.load import parse
-from fleetlife.fit._health import PartHealth, fit_sensors
-from fleetlife.fit._health_readings import health_readings
+from fleetlife.fit._health.part import PartHealth, fit_sensors
+from fleetlife.fit._health.readings import health_readings
 from fleetlife.models._health.model import HealthModel
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from fleetlife._core.tables import PartData
 from fleetlife._core.wording import amount, counted, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._roster import Roster
-from fleetlife.fit._health import DEFAULT_HORIZON_SHARE, OK, PartHealth
-from fleetlife.fit._health_readings import health_readings
+from fleetlife.fit._health.part import DEFAULT_HORIZON_SHARE, OK, PartHealth
+from fleetlife.fit._health.readings import health_readings
 from fleetlife.models._arrays import Floats, Ints
 from fleetlife.models._health.calibration import Prognosis
 from fleetlife.models._health.model import HealthModel

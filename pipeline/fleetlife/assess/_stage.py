@@ -96,7 +96,7 @@ def _assess_one(task: _AssessTask) -> None:
     from fleetlife.assess._backtest.replay import backtest_part
     from fleetlife.assess._part import assess_units
     from fleetlife.fit._part import PartModels
-    from fleetlife.fit._wear_paths import wear_paths
+    from fleetlife.fit._wear.paths import wear_paths
 
     part = read_part(task.validated, task.name)
     models = PartModels.from_dict(task.name, task.models)

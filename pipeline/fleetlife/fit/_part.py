@@ -9,10 +9,10 @@ from fleetlife._core.tables import PartData
 from fleetlife._core.trouble import Troubles
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._health import PartHealth, fit_part_health
-from fleetlife.fit._life import PartLife, fit_part_life
-from fleetlife.fit._smoothing import PartSmoothing, fit_part_smoothing
-from fleetlife.fit._wear import PartWear, fit_part_wear
+from fleetlife.fit._health.part import PartHealth, fit_part_health
+from fleetlife.fit._life.part import PartLife, fit_part_life
+from fleetlife.fit._wear.part import PartWear, fit_part_wear
+from fleetlife.fit._wear.smoothing import PartSmoothing, fit_part_smoothing
 
 _KINDS: dict[str, Any] = {
     "life": PartLife,

@@ -53,7 +53,7 @@ def _task(project: Project, manifest: Manifest, entry: PartEntry) -> _FitTask:
 
 def _fit_one(task: _FitTask) -> None:
     from fleetlife.fit._part import fit_part
-    from fleetlife.fit._wear_paths import wear_paths
+    from fleetlife.fit._wear.paths import wear_paths
 
     part = read_part(task.validated, task.name)
     write_json(task.output, fit_part(part, wear_paths(part), task.settings).to_dict())

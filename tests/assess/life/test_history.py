@@ -3,7 +3,7 @@ import pandas as pd
 
 from fleetlife._core.histories import lives
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._life_history import part_lives
+from fleetlife.fit._life.history import part_lives
 from tests.support import part_data
 
 

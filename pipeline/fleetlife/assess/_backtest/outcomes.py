@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import FAILED, RUNNING, PartData
-from fleetlife.fit._wear_paths import by_parameter
+from fleetlife.fit._wear.paths import by_parameter
 from fleetlife.models._arrays import first_of_run, last_of_run
 from fleetlife.models._crossings import first_crossings
 

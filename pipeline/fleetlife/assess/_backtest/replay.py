@@ -14,7 +14,7 @@ from fleetlife.assess._backtest.outcomes import last_seen, life_endings, outcome
 from fleetlife.assess._backtest.past import Moment, known_at, replay_moments, tidied
 from fleetlife.assess._part import assess_units
 from fleetlife.fit._part import fit_part
-from fleetlife.fit._wear_paths import wear_paths
+from fleetlife.fit._wear.paths import wear_paths
 
 _USUAL_DATES, _LARGE_PART = 3, 20_000
 _MOST_INEXACT = 0.2

@@ -18,8 +18,8 @@ from fleetlife.assess._life.replacement import replacement_findings
 from fleetlife.assess._life.units import unit_outlook, unit_states
 from fleetlife.assess._life.verdict import request, verdict
 from fleetlife.assess._roster import Roster
-from fleetlife.fit._life import PartLife
-from fleetlife.fit._life_history import part_lives, virtual_sample
+from fleetlife.fit._life.history import part_lives, virtual_sample
+from fleetlife.fit._life.part import PartLife
 
 
 def assess_life(part: PartData, roster: Roster, model: PartLife, settings: PartSettings) -> Outlook:

@@ -7,7 +7,7 @@ from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.tables import LEAD
 from fleetlife._core.wording import amount, figure
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._life_history import at_virtual_age
+from fleetlife.fit._life.history import at_virtual_age
 
 _DIFFERENT_BELOW = 0.05
 _FARTHEST_DAYS = 36_525

@@ -13,8 +13,8 @@ from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.prognosis import Prognosis, hazard_within, prognoses
 from fleetlife.assess._life.units import repairs_allowed
-from fleetlife.fit._life import PartLife
-from fleetlife.fit._life_covariates import Effects
+from fleetlife.fit._life.covariates import Effects
+from fleetlife.fit._life.part import PartLife
 from fleetlife.models._arrays import Floats
 from fleetlife.models._decisions.spares import Demand, Fleet, Positions, expected_demand, possible_demands
 from fleetlife.models._life.law import Law

@@ -7,9 +7,9 @@ from scipy import special
 from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.wording import counted, percent
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._life import PartLife
-from fleetlife.fit._life_history import recurrences
-from fleetlife.fit._life_repairs import MINIMAL, RENEWAL, Repairs
+from fleetlife.fit._life.history import recurrences
+from fleetlife.fit._life.part import PartLife
+from fleetlife.fit._life.repairs import MINIMAL, RENEWAL, Repairs
 from fleetlife.models._life.law import quietly
 from fleetlife.models._repairs.process import expected_failures
 from fleetlife.models._repairs.recurrence import Recurrences

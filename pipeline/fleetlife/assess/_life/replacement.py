@@ -7,7 +7,7 @@ from fleetlife._core.results import Findings, Scalar
 from fleetlife._core.wording import amount, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.figures import known
-from fleetlife.fit._life import PartLife
+from fleetlife.fit._life.part import PartLife
 from fleetlife.models._decisions.replacement import Replacement, age_replacement, periodic_replacement
 
 REPLACE, RUN_TO_FAILURE = "replace_at_age", "run_to_failure"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.prognosis import Prognosis, gamma_life, in_line_service, prognoses
-from fleetlife.fit._life import PartLife
+from fleetlife.fit._life.part import PartLife
 from fleetlife.models._arrays import Floats
 
 

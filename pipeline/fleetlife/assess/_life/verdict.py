@@ -11,8 +11,8 @@ from fleetlife._core.wording import amount, counted, figure, percent, rounded_do
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.lead_test import lead_test
 from fleetlife.assess._life.support import Support, support
-from fleetlife.fit._life import PartLife
-from fleetlife.fit._life_history import virtual_sample
+from fleetlife.fit._life.history import virtual_sample
+from fleetlife.fit._life.part import PartLife
 from fleetlife.models._life.nonparametric import survival_steps
 
 _YEARS_NOT_JUDGED = (

@@ -12,8 +12,8 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.assess._maintenance.parameter import PART_AVERAGE, ParameterPlan, plan_parameter
 from fleetlife.assess._roster import Roster
 from fleetlife.assess._wear.parameter import plotted_units
-from fleetlife.fit._smoothing import PartSmoothing
-from fleetlife.fit._wear_paths import by_parameter
+from fleetlife.fit._wear.paths import by_parameter
+from fleetlife.fit._wear.smoothing import PartSmoothing
 from fleetlife.models._arrays import Floats, Ints
 from fleetlife.models._schedule import interval_bounds, next_inspection
 from fleetlife.models._smoothing.recursions import AVERAGE

@@ -11,7 +11,7 @@ from fleetlife._core.tables import PartData
 from fleetlife._core.wording import amount, counted
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._wear.parameter import ParameterView, plotted_units
-from fleetlife.fit._wear_paths import as_arrays, by_parameter, limits_of
+from fleetlife.fit._wear.paths import as_arrays, by_parameter, limits_of
 from fleetlife.models._arrays import Ints
 
 _FORECAST_POINTS = 41

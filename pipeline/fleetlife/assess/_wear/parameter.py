@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fleetlife.fit._wear import ParameterWear
-from fleetlife.fit._wear_paths import as_arrays, limits_of
+from fleetlife.fit._wear.part import ParameterWear
+from fleetlife.fit._wear.paths import as_arrays, limits_of
 from fleetlife.models._arrays import Bools, Floats, Ints
 from fleetlife.models._wear.flags import WILD, Flag, review
 from fleetlife.models._wear.forecast import Forecast

@@ -11,7 +11,7 @@ from fleetlife._core.tables import PartData
 from fleetlife._core.wording import counted
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._health_readings import health_readings
+from fleetlife.fit._health.readings import health_readings
 from fleetlife.models._arrays import first_of_run
 from fleetlife.models._health.model import FEWEST_FAILED_UNITS, HealthModel, NoSignalError, Readings
 

@@ -12,9 +12,9 @@ from scipy import special
 from fleetlife._core.tables import PartData
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._life_covariates import Effects, fit_effects
-from fleetlife.fit._life_history import at_virtual_age, part_lives, scaled, virtual_sample
-from fleetlife.fit._life_repairs import Repairs, fit_repairs, law_after_repair
+from fleetlife.fit._life.covariates import Effects, fit_effects
+from fleetlife.fit._life.history import at_virtual_age, part_lives, scaled, virtual_sample
+from fleetlife.fit._life.repairs import Repairs, fit_repairs, law_after_repair
 from fleetlife.models._life.estimate import (
     AUTO,
     FEWEST_FAILURES,

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife.fit._life_history import LIFE_COLUMNS
+from fleetlife.fit._life.history import LIFE_COLUMNS
 from fleetlife.models._arrays import Bools, Floats
 from fleetlife.models._regression import REGRESSION_LAWS, regress
 

@@ -11,7 +11,7 @@ from fleetlife._core.results import Note
 from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.wear import WearSettings
-from fleetlife.fit._wear_paths import as_arrays, by_parameter, limits_of
+from fleetlife.fit._wear.paths import as_arrays, by_parameter, limits_of
 from fleetlife.models._arrays import last_of_run
 from fleetlife.models._wear.choice import DEFAULT, Rank, calibrated, choose_family, is_sampled
 from fleetlife.models._wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection

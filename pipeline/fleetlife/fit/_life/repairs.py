@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._life_history import virtual_sample
+from fleetlife.fit._life.history import virtual_sample
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.estimate import AUTO, FEWEST_FAILURES
 from fleetlife.models._life.families import family_named

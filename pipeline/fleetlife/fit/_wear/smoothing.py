@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._settings.maintenance import MaintenanceSettings
-from fleetlife.fit._wear_paths import by_parameter
+from fleetlife.fit._wear.paths import by_parameter
 from fleetlife.models._arrays import Floats, Ints, first_of_run, last_of_run
 from fleetlife.models._smoothing.fleet import Smoother, fit_smoother
 from fleetlife.models._smoothing.recursions import GivenWeights

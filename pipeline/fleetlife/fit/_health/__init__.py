@@ -1,0 +1,1 @@
+"""Health indices, from many sensors with no limit."""

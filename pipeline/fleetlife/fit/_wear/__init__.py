@@ -1,0 +1,1 @@
+"""Degradation models and wear-rate smoothers, from readings against limits."""
