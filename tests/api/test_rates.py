@@ -145,7 +145,7 @@ def test_any_finite_rates_give_a_finite_forecast(rows):
         (rates([1, 2]), {"steps": 0}, "`steps` must be"),
         (rates([1, 2]), {"level_weight": 2}, "between 0 and 1"),
         (rates([1, 2]), {"initial": {"level": 1, "trend": 0}}, "4 positive `indices`"),
-        (rates([1, 2]).drop(columns="rate"), {}, "Check: rate"),
+        (rates([1, 2]).drop(columns="rate"), {}, "no column rate"),
         (rates([1, "x"]), {}, "Row 1, column rate"),
         (rates([1, 2], age=[5, 5]), {}, "two rates at age 5"),
         (rates([1, 2]).assign(date=["2025-01-01", "soon"]), {}, "column date"),

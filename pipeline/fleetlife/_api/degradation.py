@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from fleetlife._api.arguments import checked_confidence, checked_limits, checked_share
 from fleetlife._api.degradation_table import Readings, checked_readings, no_readings
-from fleetlife._api.life_law import checked_confidence, checked_share
-from fleetlife._core.results import LIFE_FIGURES, Outlook
+from fleetlife._core.results import GAMMA, LOWER, MEAN, Outlook
 from fleetlife._core.wording import counted, figure
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._settings.load import parse
@@ -28,8 +27,7 @@ from fleetlife.models._wear.paths import Paths
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MEAN, _GAMMA, _LOWER = LIFE_FIGURES
-_SHOWN = ["median_residual_life", _GAMMA, _LOWER, _MEAN, "past_limit", "recheck", "flags", "reason"]
+_SHOWN = ["median_residual_life", GAMMA, LOWER, MEAN, "past_limit", "recheck", "flags", "reason"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -159,28 +157,6 @@ def fit_degradation(
         _nominal=given["nominal"],
         _age_unit=None if table is None else table.attrs.get("age_unit"),
     )
-
-
-def checked_limits(**given: float | None) -> dict[str, float]:
-    """limit, lower_limit, upper_limit and nominal, with NaN for those not given."""
-    for name, value in given.items():
-        if value is not None and not (isinstance(value, Real) and np.isfinite(value)):
-            raise FleetlifeError(f"`{name}` must be a finite number, not {value!r}.")
-    values = {name: np.nan if value is None else float(value) for name, value in given.items()}
-    limit, lower, upper, nominal = (
-        values[name] for name in ("limit", "lower_limit", "upper_limit", "nominal")
-    )
-    if np.isnan(limit) == np.isnan([lower, upper]).all():
-        raise FleetlifeError(
-            "Give the value at which a unit has failed: either a limit, or a lower and an upper one."
-        )
-    if lower >= upper:
-        raise FleetlifeError(f"The lower limit, {lower:g}, must be below the upper one, {upper:g}.")
-    if nominal == limit or nominal <= lower or nominal >= upper:
-        raise FleetlifeError(
-            f"The nominal value, {nominal:g}, is at or past a limit. It is the value when new."
-        )
-    return values
 
 
 def _without_fleet(

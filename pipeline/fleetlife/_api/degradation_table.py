@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.columns import numbers, refuse_rows
+from fleetlife._api.columns import check_table, checked_age_column, numbers
 from fleetlife._core.tables import DATE, EVENTS, FAILED, LIMITS, OPERATING, RENEWED, PartData, empty_table
 from fleetlife._core.wording import counted
 from fleetlife._errors import FleetlifeError, unknown_name
@@ -40,7 +40,7 @@ class Readings:
 
 def checked_readings(table: pd.DataFrame, parameter: str | None = None) -> Readings:
     """`parameter` is the fitted one, which is picked from a table of several."""
-    _check_columns(table)
+    check_table(table, _COLUMNS)
     if parameter is not None and "parameter" in table and (table["parameter"] == parameter).any():
         table = table[table["parameter"] == parameter]
     for name in ("part", "parameter"):
@@ -52,10 +52,8 @@ def checked_readings(table: pd.DataFrame, parameter: str | None = None) -> Readi
     if parameter is None:
         named = table["parameter"].dropna() if "parameter" in table else ()
         parameter = str(next(iter(named), "value"))
-    refuse_rows(table["unit"], table["unit"].isna().to_numpy(), "Give every row a unit.")
     unit, units = pd.factorize(table["unit"], sort=True)
-    age, value = numbers(table["age"]), numbers(table["value"])
-    refuse_rows(table["age"], ~(age >= 0), "Give an age of 0 or more.")
+    age, value = checked_age_column(table), numbers(table["value"])
     renewed, empty = _renewals(table), np.isnan(value)
     rows = pd.DataFrame({"unit": unit, "age": age, "value": value})
     readings = rows[~empty].drop_duplicates().sort_values(list(_COLUMNS), ignore_index=True)
@@ -73,18 +71,6 @@ def checked_readings(table: pd.DataFrame, parameter: str | None = None) -> Readi
 
 def no_readings() -> pd.DataFrame:
     return pd.DataFrame(columns=_COLUMNS, dtype=float)
-
-
-def _check_columns(table: pd.DataFrame) -> None:
-    if not isinstance(table, pd.DataFrame):
-        raise FleetlifeError(f"Readings must be a pandas DataFrame, not {type(table).__name__}.")
-    if not table.columns.is_unique:
-        raise FleetlifeError("The table has two columns of the same name. Rename or drop one.")
-    if missing := [name for name in _COLUMNS if name not in table]:
-        raise FleetlifeError(
-            f"The table has no column {' or '.join(missing)}. It needs unit, age and value; "
-            f"it has {', '.join(map(str, table.columns)) or 'none'}."
-        )
 
 
 def _renewals(table: pd.DataFrame) -> np.ndarray:

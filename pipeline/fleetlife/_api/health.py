@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from fleetlife._api.arguments import checked_share
 from fleetlife._api.health_tables import long_readings, operating_log
 from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError
-from fleetlife._settings.common import CommonSettings
 from fleetlife._settings.health import HealthSettings
 from fleetlife._settings.load import parse
 from fleetlife.fit._health.part import PartHealth, fit_sensors
@@ -69,9 +69,7 @@ class HealthFit:
         Both count from the unit's last usable reading, at `age`; give all its readings so far. Pass
         `operating` if they span a failure or renewal, so that only the latest life is used.
         """
-        gamma = parse(
-            CommonSettings, {"gamma": float("nan") if gamma is None else gamma}, "residual_life"
-        ).gamma
+        gamma = checked_share(gamma, "gamma")
         sensors, conditions = self._health.sensors, self._health.conditions
         needed = [*conditions, *(name for name in sensors if self._is_used(name))]
         long, ids = long_readings(readings, needed)

@@ -5,16 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from fleetlife._api.columns import check_table, checked_age_column, numbers
 from fleetlife._core.tables import OPERATING, empty_table
 from fleetlife._errors import FleetlifeError, unknown_name
 
 _KEYS = ("unit", "age")
 _NOT_SENSORS = (*_KEYS, "date", "part", "host")
+_SENSOR_CURE = "Give a finite number, or drop a column that is no sensor."
 
 
 def long_readings(table: pd.DataFrame, wanted: Sequence[str] | None = None) -> tuple[pd.DataFrame, pd.Index]:
     """Canonical measurements, and each unit's id as it came. `wanted` names the only parameters to take."""
-    _check_keys(table)
+    _check_one_part(table, _KEYS, "table of readings")
     code, ids = pd.factorize(table["unit"])
     serials = pd.Index([_serial(unit) for unit in ids])
     if not serials.is_unique:
@@ -26,7 +28,7 @@ def long_readings(table: pd.DataFrame, wanted: Sequence[str] | None = None) -> t
         {
             "unit": pd.Categorical.from_codes(order.argsort()[code][rows], serials[order]),
             "parameter": pd.Categorical.from_codes(parameter, names),
-            "age": _numbers(table["age"])[rows],
+            "age": checked_age_column(table)[rows],
             "date": np.datetime64("NaT", "ns") if dates is None else dates.to_numpy()[rows],
             "value": value,
         }
@@ -39,7 +41,7 @@ def operating_log(table: pd.DataFrame | None) -> pd.DataFrame:
 
     if table is None:
         return empty_table(OPERATING)
-    _check_keys(table, "operating log", ("unit",))
+    _check_one_part(table, ("unit",), "operating log")
     return canonical_operating(table.assign(unit=table["unit"].astype(object).map(_serial)))
 
 
@@ -50,22 +52,10 @@ def _serial(unit: object) -> str:
     )
 
 
-def _check_keys(table: pd.DataFrame, what: str = "readings", keys: Sequence[str] = _KEYS) -> None:
-    if not isinstance(table, pd.DataFrame):
-        raise FleetlifeError(f"The {what} must be a pandas DataFrame, not {type(table).__name__}.")
-    if not table.columns.astype(str).is_unique:
-        raise FleetlifeError(f"Two columns of the {what} have the same name. Rename or drop one.")
-    for key in keys:
-        if key not in table:
-            raise FleetlifeError(f"There is no column `{key}` in the {what}. Add or rename one.")
-        if table[key].isna().any():
-            raise FleetlifeError(
-                f"The column `{key}` of the {what} has empty cells. Fill or drop those rows."
-            )
-    if "age" in keys and (_numbers(table["age"]) < 0).any():
-        raise FleetlifeError(f"The column `age` of the {what} has negative values. Correct or drop them.")
+def _check_one_part(table: pd.DataFrame, needed: Sequence[str], name: str) -> None:
+    check_table(table, needed, name)
     if "part" in table and table["part"].nunique() > 1:
-        raise FleetlifeError(f"There are several parts in the {what}. A health index is for one; select it.")
+        raise FleetlifeError(f"There are several parts in the {name}. A health index is for one; select it.")
 
 
 def _cells(
@@ -74,11 +64,11 @@ def _cells(
     """For each value: its row, and its parameter as a place among the names."""
     if {"parameter", "value"} <= set(table.columns):
         parameter, names = pd.factorize(table["parameter"].astype(str))
-        cells = np.arange(len(table)), names, parameter, _numbers(table["value"])
+        cells = np.arange(len(table)), names, parameter, numbers(table["value"])
     else:
         columns = {str(name): name for name in table if name not in _NOT_SENSORS}
         names = pd.Index([name for name in columns if wanted is None or name in wanted], dtype=object)
-        values = np.ravel([_numbers(table[columns[name]]) for name in names])
+        values = np.ravel([numbers(table[columns[name]], _SENSOR_CURE) for name in names])
         parameter, rows = np.indices((len(names), len(table))).reshape(2, -1)
         cells = rows, names, parameter, values
     for name in wanted if wanted and len(table) else ():
@@ -87,17 +77,3 @@ def _cells(
                 f"The readings lack a fitted parameter. {unknown_name('parameter', name, names)}"
             )
     return cells
-
-
-def _numbers(column: pd.Series) -> np.ndarray:
-    try:
-        if column.dtype.kind in "mM":
-            raise TypeError
-        numbers = pd.to_numeric(column).to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError):
-        raise FleetlifeError(
-            f"The column `{column.name}` holds values that are not numbers. Drop it, or number its levels."
-        ) from None
-    if np.isinf(numbers).any():
-        raise FleetlifeError(f"The column `{column.name}` has infinite values. Make them missing.")
-    return numbers

@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fleetlife._api.life_law import (
-    Distribution,
+from fleetlife._api.arguments import (
     checked_ages,
     checked_confidence,
     checked_share,
     checked_shares,
 )
+from fleetlife._api.life_law import Distribution
 from fleetlife._core.wording import amount, counted, figure
 from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife.assess._life.figures import parameter_table
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.ensemble import Quantity
 from fleetlife.models._life.estimate import LifeEstimate
@@ -27,9 +28,6 @@ from fleetlife.models._life.sample import LifeSample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-# An upper bound this many times the estimate marks where the tracing of an open contour stopped.
-_UNBOUNDED = 1e6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,9 +96,7 @@ class LifeFit:
 
     def parameter_bounds(self, confidence: float = 0.9) -> pd.DataFrame:
         """Each parameter's estimate, and its lower and upper one-sided bounds."""
-        bounds = self._estimate.parameter_bounds(checked_confidence(confidence))
-        rows = [(name, self.params[name], *sides) for name, sides in bounds.items()]
-        return pd.DataFrame(rows, columns=["parameter", "estimate", "lower", "upper"])
+        return parameter_table(self._estimate, checked_confidence(confidence))
 
     def residual_life(self, ages: ArrayLike, gamma: float = 0.9, confidence: float = 0.9) -> pd.DataFrame:
         """A row for each age: mean and gamma residual life, and the lower bound on the latter.
@@ -108,14 +104,12 @@ class LifeFit:
         `attrs["warnings"]` of the table says so if a figure reaches beyond the oldest observed age.
         """
         age, life = checked_ages(ages).ravel(), _gamma_life(gamma)
-        estimate, lower = (
-            self._at(life, age),
-            self._estimate.lower(life, age, confidence=checked_confidence(confidence)),
-        )
+        estimate = self._estimate.value(life, age)
+        lower = self._estimate.lower(life, age, confidence=checked_confidence(confidence))
         table = pd.DataFrame(
             {
                 "age": age,
-                "mean_residual_life": self._at(Law.mean_residual_life, age),
+                "mean_residual_life": self._estimate.value(Law.mean_residual_life, age),
                 "gamma_residual_life": estimate,
                 "gamma_residual_life_lower": np.fmin(lower, estimate),
             }
@@ -141,12 +135,9 @@ class LifeFit:
         if quantity not in known:
             raise FleetlifeError(unknown_name("quantity", quantity, known))
         where = (checked_shares(at, "at") if quantity == "quantile" else checked_ages(at, "at")).ravel()
-        estimate = self._at(known[quantity], where)
-        lower, upper = self._estimate.bounds(
-            known[quantity], where, confidence=checked_confidence(confidence)
-        )
-        if quantity not in ("survival", "hazard"):
-            upper = np.where(upper / _UNBOUNDED > np.maximum(estimate, self.oldest_age), np.inf, upper)
+        estimate = self._estimate.value(known[quantity], where)
+        bounds = self._estimate.bounds if quantity in ("survival", "hazard") else self._estimate.life_bounds
+        lower, upper = bounds(known[quantity], where, confidence=checked_confidence(confidence))
         return pd.DataFrame(
             {
                 "at": where,
@@ -171,9 +162,6 @@ class LifeFit:
         if rivals := self._estimate.rivals:
             lines.append(f"  Bounds also hold under: {', '.join(law.name for law in rivals)}")
         return "\n".join([*lines, *(f"  Warning: {text}" for text in self.warnings)])
-
-    def _at(self, quantity: Quantity, where: Floats) -> Floats:
-        return quantity(self._estimate.law, where) if self._estimate.law else np.full(len(where), np.nan)
 
     def _reach_warnings(self, *reached: Floats) -> list[str]:
         gamma, mean = (float(self._estimate.reach(np.fmax.reduce(ages, initial=0))) for ages in reached)

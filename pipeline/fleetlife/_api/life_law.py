@@ -6,48 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetlife._errors import FleetlifeError
+from fleetlife._api.arguments import checked_ages, checked_shares
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.law import Law
-
-
-def _numbers(given: Any, name: str) -> Floats:
-    try:
-        if np.asarray(given).dtype.kind in "mM":
-            raise TypeError
-        return np.asarray(given, dtype=float)
-    except (TypeError, ValueError):
-        raise FleetlifeError(f"{name} must be a number or an array of numbers, not {given!r:.60}.") from None
-
-
-def checked_ages(given: ArrayLike, name: str = "age", endless: bool = False) -> Floats:
-    ages = _numbers(given, name)
-    bad = ~(ages >= 0) | (np.isinf(ages) & (not endless))
-    if bad.any():
-        raise FleetlifeError(f"{name} must be a finite number of 0 or more, not {ages[bad][0]:g}.")
-    return ages
-
-
-def checked_shares(given: ArrayLike, name: str) -> Floats:
-    shares = _numbers(given, name)
-    bad = ~((shares > 0) & (shares < 1))
-    if bad.any():
-        raise FleetlifeError(f"{name} must lie between 0 and 1, such as 0.9 for 90%, not {shares[bad][0]:g}.")
-    return shares
-
-
-def checked_share(given: float, name: str) -> float:
-    share = checked_shares(given, name)
-    if share.ndim:
-        raise FleetlifeError(f"{name} must be a single number.")
-    return float(share)
-
-
-def checked_confidence(given: float) -> float:
-    confidence = checked_share(given, "confidence")
-    if confidence < 0.5:
-        raise FleetlifeError(f"confidence must be at least 0.5, such as 0.9 for 90%, not {confidence:g}.")
-    return confidence
 
 
 def _plain(values: Floats) -> Any:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fleetlife._api.columns import check_table
 from fleetlife._core.histories import lives
 from fleetlife._core.tables import EVENTS, FAILED, OPERATING
 from fleetlife._errors import FleetlifeError, unknown_name
@@ -23,12 +24,9 @@ class Lives:
 
 
 def table_lives(table: pd.DataFrame, by: list[str]) -> Lives:
-    if not isinstance(table, pd.DataFrame):
-        raise FleetlifeError(f"The table must be a pandas DataFrame, not {type(table).__name__}.")
+    check_table(table)
     if table.empty:
         raise FleetlifeError("The table has no rows, so there is nothing to fit.")
-    if not table.columns.is_unique:
-        raise FleetlifeError("The table has two columns of the same name. Rename or drop one.")
     group, keys = _groups(table, by)
     rows = _plain_rows(table, by)
     warnings: list[str] = []

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.columns import numbers, refuse_rows
+from fleetlife._api.columns import check_table, numbers, refuse_rows
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife.models._arrays import Floats, first_of_run
 from fleetlife.models._smoothing.forecast import Start, forecast_series
@@ -41,7 +41,9 @@ def forecast_rates(
     steps = _whole_number("steps", steps, least=1)
     weights = _weights(level_weight=level_weight, trend_weight=trend_weight, season_weight=season_weight)
     start = None if initial is None else _start(initial, seasons)
-    _check_columns(table)
+    check_table(table, ("unit", "age", "rate"))
+    if table.empty:
+        raise FleetlifeError("The table has no rows, so there is nothing to forecast.")
 
     series, units = pd.factorize(table["unit"], sort=True)
     age, rate = numbers(table["age"]), numbers(table["rate"])
@@ -100,18 +102,6 @@ def _start(initial: Mapping[str, Any], seasons: int) -> Start:
     if seasons > 1 and (len(start.indices) != seasons or min(start.indices) <= 0):
         raise refusal
     return start
-
-
-def _check_columns(table: pd.DataFrame) -> None:
-    if not isinstance(table, pd.DataFrame):
-        raise FleetlifeError("The rates must be a DataFrame with the columns unit, age and rate.")
-    if missing := [name for name in ("unit", "age", "rate") if list(table.columns).count(name) != 1]:
-        raise FleetlifeError(
-            f"The table needs one column each for unit, age and rate. Check: {', '.join(missing)}."
-        )
-    if table.empty:
-        raise FleetlifeError("The table has no rows, so there is nothing to forecast.")
-    refuse_rows(table["unit"], table["unit"].isna(), "Give every row a unit.")
 
 
 def _months(column: pd.Series, seasons: int) -> Floats | None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fleetlife._cli.output import AsJson, say, show_json, show_table
-from fleetlife._cli.stages import AsOf, Directory, Workers, opened
+from fleetlife._cli.project_options import AsOf, Directory, Workers, opened
 
 _SHOWN = [
     "part", "status", "predictions", "failures", "held", "error", "before_maintenance",

@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from fleetlife._cli.options import Ages, Gamma
+from fleetlife._cli.options import DISTRIBUTIONS, WEAR_MODELS, Ages, Gamma, Horizon, Limit, Side
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table
-from fleetlife._cli.wear import calc_wear
 from fleetlife._core.wording import figure, percent
 from fleetlife._errors import FleetlifeError
 
@@ -26,10 +25,7 @@ calc = typer.Typer(
 
 @calc.command("life")
 def calc_life(
-    distribution: Annotated[
-        str,
-        typer.Argument(help="exponential, weibull, truncated_normal, dn, dm, lognormal, gamma or bathtub."),
-    ],
+    distribution: Annotated[str, typer.Argument(help=f"{DISTRIBUTIONS}.")],
     parameters: Annotated[
         list[str] | None, typer.Argument(metavar="NAME=VALUE...", help="Its parameters.")
     ] = None,
@@ -84,7 +80,7 @@ def calc_requirement(
     Example:
       fleetlife calc requirement --survival 0.95 --time 5 --shape 1.4 --age 100
     """
-    from fleetlife._api.life_law import checked_ages, checked_share
+    from fleetlife._api.arguments import checked_ages, checked_share
     from fleetlife.models._life.requirement import design_figures
 
     checked_share(survival, "--survival")
@@ -110,4 +106,75 @@ def calc_requirement(
     say(f"  mean life at least  {figure(design.mean_life, 6)}")
 
 
-calc.command("wear")(calc_wear)
+@calc.command("wear")
+def calc_wear(
+    model: Annotated[str, typer.Argument(help=f"{WEAR_MODELS}.")],
+    parameters: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="NAME=VALUE...",
+            help="rate, rate_spread, exponent, start, start_spread, diffusion, noise.",
+        ),
+    ] = None,
+    limit: Limit = None,
+    lower_limit: Side = None,
+    upper_limit: Side = None,
+    reading: Annotated[
+        list[str] | None, typer.Option(metavar="AGE=VALUE", help="A reading of the unit; may be repeated.")
+    ] = None,
+    age: Annotated[
+        list[float] | None,
+        typer.Option(
+            metavar="X", help="An age to count from; may be repeated. Default: the last reading's, or 0."
+        ),
+    ] = None,
+    gamma: Gamma = 0.9,
+    horizon: Horizon = None,
+    as_json: AsJson = False,
+) -> None:
+    """Residual life under a degradation model with known parameters.
+
+    Readings settle a rate or a start that is not given. Spreads and noise that are not given are 0.
+
+    \b
+    Examples:
+      fleetlife calc wear wiener start=0 rate=0.002 diffusion=0.0127 --limit 10 --reading 2000=4.5
+      fleetlife calc wear power start=0 exponent=1.5 --limit 8 --reading 100=1
+    """
+    import pandas as pd
+
+    from fleetlife._api.arguments import checked_ages, checked_limits, checked_share
+    from fleetlife._api.degradation_calc import calculate_wear
+    from fleetlife._settings.load import parse
+    from fleetlife._settings.wear import KnownWear, WearSettings
+
+    known = parse(KnownWear, pairs(parameters, "A parameter"), source="Parameters").model_dump(
+        exclude_none=True
+    )
+    limits = checked_limits(
+        limit=limit, lower_limit=lower_limit, upper_limit=upper_limit, nominal=known.get("start")
+    )
+    horizon = parse(WearSettings, {"wear_horizon": horizon}, source="--horizon").wear_horizon
+    ages, readings = checked_ages(age or [], "--age").tolist(), [_reading(text) for text in reading or ()]
+    result = calculate_wear(model, known, limits, readings, ages, checked_share(gamma, "--gamma"), horizon)
+    table = pd.DataFrame(result["residual_life"])
+    if as_json:
+        show_json(result | {"residual_life": table})
+        return
+    say(f"{model}: {result['formula']}\n")
+    title = (
+        f"Residual life (gamma {percent(gamma)}; the mean is restricted to {figure(result['horizon'], 6)})"
+    )
+    show_table(table if table["reason"].any() else table.drop(columns="reason"), title, digits=5)
+
+
+def _reading(text: str) -> tuple[float, float]:
+    try:
+        age, value = map(float, text.split("="))
+    except ValueError:
+        age = value = -1.0
+    if not (0 <= age < float("inf") and abs(value) < float("inf")):
+        raise FleetlifeError(
+            f"--reading takes an age of 0 or more and a value, such as 2000=4.5, not '{text}'."
+        )
+    return age, value

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fleetlife._cli.file_options import Columns, FileSettings, file_settings
-from fleetlife._cli.options import Ages, Confidence, Gamma, ReportPage
+from fleetlife._cli.options import DISTRIBUTIONS, Ages, Confidence, Gamma, ReportPage
 from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
 from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError, unknown_name
@@ -18,13 +18,7 @@ if TYPE_CHECKING:
 
 def life(
     file: Annotated[Path, typer.Argument(help="An operating log or a life table.")],
-    distribution: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="auto, exponential, weibull, truncated_normal, dn, dm, lognormal, gamma or bathtub.",
-        ),
-    ] = "auto",
+    distribution: Annotated[str, typer.Option(metavar="NAME", help=f"auto, {DISTRIBUTIONS}.")] = "auto",
     age: Ages = None,
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Fit each value of this column alone.")
@@ -42,8 +36,8 @@ def life(
     Example:
       fleetlife life removals.csv --distribution weibull --age 2000 --age 4000
     """
+    from fleetlife._api.arguments import checked_ages, checked_confidence, checked_share
     from fleetlife._api.life import check_distribution
-    from fleetlife._api.life_law import checked_ages, checked_confidence, checked_share
     from fleetlife._api.reading import read_operating
 
     ages = checked_ages(age or [0.0], "--age").tolist()

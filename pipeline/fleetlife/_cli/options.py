@@ -5,6 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
+DISTRIBUTIONS = "exponential, weibull, truncated_normal, dn, dm, lognormal, gamma or bathtub"
+WEAR_MODELS = "random_slope, wiener, gamma_process, exponential, power or paris"
+
 Ages = Annotated[
     list[float] | None,
     typer.Option(
@@ -15,6 +18,13 @@ Gamma = Annotated[float, typer.Option(help="The share of units that outlast the 
 Confidence = Annotated[float, typer.Option(help="One-sided confidence of the bounds.")]
 ReportPage = Annotated[
     Path | None, typer.Option("--report", metavar="PAGE", help="Also write a report to this .html file.")
+]
+Limit = Annotated[float | None, typer.Option(metavar="X", help="The value at which a unit has failed.")]
+Side = Annotated[
+    float | None, typer.Option(metavar="X", help="In place of --limit, for either or both sides.")
+]
+Horizon = Annotated[
+    float | None, typer.Option(metavar="T", help="How far ahead to look. The mean is restricted to it.")
 ]
 
 

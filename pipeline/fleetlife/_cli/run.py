@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fleetlife._cli.output import AsJson, say, show_json, warn
-from fleetlife._cli.stages import AsOf, Directory, StoredModels, Workers, opened
+from fleetlife._cli.project_options import AsOf, Directory, StoredModels, Workers, opened
 from fleetlife._core.wording import counted
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""`fleetlife wear` and `fleetlife calc wear`: residual life from a measured parameter, with no project."""
+"""`fleetlife wear`: residual life from one file of readings, with no project."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fleetlife._cli.file_options import Columns, FileSettings, file_settings
-from fleetlife._cli.options import Confidence, Gamma, ReportPage
+from fleetlife._cli.options import WEAR_MODELS, Confidence, Gamma, Horizon, Limit, ReportPage, Side
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table, warn
 from fleetlife._core.wording import amount, counted, figure, percent
 from fleetlife._errors import FleetlifeError, unknown_name
@@ -14,16 +14,7 @@ from fleetlife._errors import FleetlifeError, unknown_name
 if TYPE_CHECKING:
     import pandas as pd
 
-_MODELS = "random_slope, wiener, gamma_process, exponential, power or paris"
 _SHOWN_UNITS = 50
-
-Limit = Annotated[float | None, typer.Option(metavar="X", help="The value at which a unit has failed.")]
-Side = Annotated[
-    float | None, typer.Option(metavar="X", help="In place of --limit, for either or both sides.")
-]
-Horizon = Annotated[
-    float | None, typer.Option(metavar="T", help="How far ahead to look. The mean is restricted to it.")
-]
 
 
 def wear(
@@ -34,7 +25,7 @@ def wear(
     nominal: Annotated[
         float | None, typer.Option(metavar="X", help="The value when new. Default: each unit's own.")
     ] = None,
-    model: Annotated[str, typer.Option(metavar="NAME", help=f"auto, {_MODELS}.")] = "auto",
+    model: Annotated[str, typer.Option(metavar="NAME", help=f"auto, {WEAR_MODELS}.")] = "auto",
     known: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="A known parameter of --model: exponent=1.5."),
@@ -56,7 +47,7 @@ def wear(
     Example:
       fleetlife wear lasers.csv --limit 10 --report lasers.html
     """
-    from fleetlife._api.degradation import checked_limits
+    from fleetlife._api.arguments import checked_limits
     from fleetlife._api.reading import read_measurements
 
     limits = {"limit": limit, "lower_limit": lower_limit, "upper_limit": upper_limit, "nominal": nominal}
@@ -157,77 +148,3 @@ def _show(fits: list[dict[str, Any]], units: "pd.DataFrame", result: dict[str, A
     show_table(units[columns].head(_SHOWN_UNITS).rename(columns=names), title)
     if len(units) > _SHOWN_UNITS:
         say(f"And {counted(len(units) - _SHOWN_UNITS, 'less urgent unit')}; --json lists them all.")
-
-
-def calc_wear(
-    model: Annotated[str, typer.Argument(help=f"{_MODELS}.")],
-    parameters: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="NAME=VALUE...",
-            help="rate, rate_spread, exponent, start, start_spread, diffusion, noise.",
-        ),
-    ] = None,
-    limit: Limit = None,
-    lower_limit: Side = None,
-    upper_limit: Side = None,
-    reading: Annotated[
-        list[str] | None, typer.Option(metavar="AGE=VALUE", help="A reading of the unit; may be repeated.")
-    ] = None,
-    age: Annotated[
-        list[float] | None,
-        typer.Option(
-            metavar="X", help="An age to count from; may be repeated. Default: the last reading's, or 0."
-        ),
-    ] = None,
-    gamma: Gamma = 0.9,
-    horizon: Horizon = None,
-    as_json: AsJson = False,
-) -> None:
-    """Residual life under a degradation model with known parameters.
-
-    Readings settle a rate or a start that is not given. Spreads and noise that are not given are 0.
-
-    \b
-    Examples:
-      fleetlife calc wear wiener start=0 rate=0.002 diffusion=0.0127 --limit 10 --reading 2000=4.5
-      fleetlife calc wear power start=0 exponent=1.5 --limit 8 --reading 100=1
-    """
-    import pandas as pd
-
-    from fleetlife._api.degradation import checked_limits
-    from fleetlife._api.degradation_calc import calculate_wear
-    from fleetlife._api.life_law import checked_ages, checked_share
-    from fleetlife._settings.load import parse
-    from fleetlife._settings.wear import KnownWear, WearSettings
-
-    known = parse(KnownWear, pairs(parameters, "A parameter"), source="Parameters").model_dump(
-        exclude_none=True
-    )
-    limits = checked_limits(
-        limit=limit, lower_limit=lower_limit, upper_limit=upper_limit, nominal=known.get("start")
-    )
-    horizon = parse(WearSettings, {"wear_horizon": horizon}, source="--horizon").wear_horizon
-    ages, readings = checked_ages(age or [], "--age").tolist(), [_reading(text) for text in reading or ()]
-    result = calculate_wear(model, known, limits, readings, ages, checked_share(gamma, "--gamma"), horizon)
-    table = pd.DataFrame(result["residual_life"])
-    if as_json:
-        show_json(result | {"residual_life": table})
-        return
-    say(f"{model}: {result['formula']}\n")
-    title = (
-        f"Residual life (gamma {percent(gamma)}; the mean is restricted to {figure(result['horizon'], 6)})"
-    )
-    show_table(table if table["reason"].any() else table.drop(columns="reason"), title, digits=5)
-
-
-def _reading(text: str) -> tuple[float, float]:
-    try:
-        age, value = map(float, text.split("="))
-    except ValueError:
-        age = value = -1.0
-    if not (0 <= age < float("inf") and abs(value) < float("inf")):
-        raise FleetlifeError(
-            f"--reading takes an age of 0 or more and a value, such as 2000=4.5, not '{text}'."
-        )
-    return age, value

@@ -39,7 +39,7 @@ class Findings:
 Survival = Callable[[Floats], Floats]
 
 EXTEND, DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE = VERDICTS = ("extend", "do_not_extend", "not_enough_evidence")
-LIFE_FIGURES = ("mean_residual_life", "gamma_residual_life", "gamma_residual_life_lower")
+MEAN, GAMMA, LOWER = LIFE_FIGURES = ("mean_residual_life", "gamma_residual_life", "gamma_residual_life_lower")
 
 
 @dataclass(frozen=True)

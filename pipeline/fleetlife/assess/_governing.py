@@ -10,10 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results import LIFE_FIGURES, Outlook, Survival
+from fleetlife._core.results import GAMMA, LIFE_FIGURES, LOWER, MEAN, Outlook, Survival
 from fleetlife.models._arrays import Floats, bisect
 
-MEAN, GAMMA, LOWER = LIFE_FIGURES
 _SHARED = [*LIFE_FIGURES, "failure_probability", "basis", "reason"]
 # Nothing that matters is left of a survival curve at this many mean lives.
 _MEAN_LIVES_COVERED = 30

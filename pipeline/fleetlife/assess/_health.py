@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results import LIFE_FIGURES, Findings, Note, Outlook
+from fleetlife._core.results import GAMMA, LIFE_FIGURES, LOWER, MEAN, Findings, Note, Outlook
 from fleetlife._core.tables import PartData
 from fleetlife._core.wording import amount, counted, percent
 from fleetlife._settings.project import PartSettings
@@ -15,7 +15,6 @@ from fleetlife.models._health.calibration import Prognosis
 from fleetlife.models._health.model import HealthModel
 
 BASIS = "health index"
-MEAN, GAMMA, LOWER = LIFE_FIGURES
 _NUMBERS = (*LIFE_FIGURES, "failure_probability", "health_horizon")
 _NEAR_HORIZON, _CERTAIN = 0.9, 0.99
 

@@ -3,12 +3,10 @@ import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
-from fleetlife._core.results import LIFE_FIGURES
+from fleetlife._core.results import GAMMA, LOWER, MEAN
 from fleetlife.assess._life.cohorts import log_rank
 from tests.assess.life.parts import assessed, fitted, notes, summary, weibull_log
 from tests.support import public_data
-
-MEAN, GAMMA, LOWER = LIFE_FIGURES
 
 
 @pytest.mark.parametrize(

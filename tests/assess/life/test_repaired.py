@@ -3,11 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from fleetlife._core.results import LIFE_FIGURES
+from fleetlife._core.results import GAMMA, LIFE_FIGURES, LOWER, MEAN
 from tests.assess.life.parts import assessed, fitted, notes, weibull_log
 from tests.support import public_data
-
-MEAN, GAMMA, LOWER = LIFE_FIGURES
 
 
 def repaired_log(kept, units=40, until=4000):

@@ -3,11 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from fleetlife._core.results import LIFE_FIGURES
+from fleetlife._core.results import GAMMA, LOWER, MEAN
 from tests.assess.life.parts import assessed, fitted, notes, weibull_log
 from tests.support import part_data
-
-MEAN, GAMMA, LOWER = LIFE_FIGURES
 
 
 def test_figures_count_from_each_units_last_renewal():

@@ -7,7 +7,6 @@ from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.wording import amount, counted, figure
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Floats
-from fleetlife.models._life.ensemble import Quantity
 from fleetlife.models._life.estimate import LifeEstimate
 from fleetlife.models._life.law import Law
 from fleetlife.models._life.nonparametric import survival_steps
@@ -19,7 +18,6 @@ B10 = 0.1
 _B_LIVES = np.array([0.01, 0.05, B10, 0.5])
 _MOST_STEPS = 150
 _CURVE_POINTS = 41
-_UNBOUNDED = 1e6
 _DISAGREEMENT = 1.5
 
 
@@ -38,13 +36,9 @@ def curve_ages(estimate: LifeEstimate, extended_life: float) -> Floats:
 
 def describe(estimate: LifeEstimate, sample: LifeSample, ages: Floats, settings: PartSettings) -> Findings:
     law, confidence = estimate.law, settings.confidence
-    b_lives = pd.DataFrame(
-        {"failed": _B_LIVES, **_with_bounds("life", estimate, Law.quantile, _B_LIVES, confidence)}
-    )
-    # An open contour gives an upper bound that is huge rather than infinite.
-    b_lives.loc[
-        b_lives["life_upper"] > _UNBOUNDED * b_lives["life"].clip(lower=estimate.oldest_age), "life_upper"
-    ] = np.inf
+    lower, upper = estimate.life_bounds(Law.quantile, _B_LIVES, confidence=confidence)
+    life = estimate.value(Law.quantile, _B_LIVES)
+    b_lives = pd.DataFrame({"failed": _B_LIVES, "life": life, "life_lower": lower, "life_upper": upper})
     b10 = b_lives[b_lives["failed"] == B10].iloc[0]
     regime, regime_reason = ageing_regime(estimate, confidence)
     dead = int(sample.dead_on_arrival[0])
@@ -81,17 +75,6 @@ def parameter_table(estimate: LifeEstimate, confidence: float) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["parameter", "estimate", "lower", "upper"])
 
 
-def _with_bounds(
-    name: str, estimate: LifeEstimate, quantity: Quantity, at: Floats, confidence: float
-) -> dict[str, Floats]:
-    lower, upper = estimate.bounds(quantity, at, confidence=confidence)
-    return {name: _value(estimate, quantity, at), f"{name}_lower": lower, f"{name}_upper": upper}
-
-
-def _value(estimate: LifeEstimate, quantity: Quantity, at: Floats) -> Floats:
-    return quantity(estimate.law, at) if estimate.law else np.full(len(at), np.nan)
-
-
 def _ranking(estimate: LifeEstimate) -> dict[str, pd.DataFrame]:
     if estimate.law is None:
         return {}
@@ -110,13 +93,16 @@ def _curves(estimate: LifeEstimate, ages: Floats, settings: PartSettings) -> pd.
         return law.gamma_residual_life(age, settings.gamma)
 
     confidence = settings.confidence
+    lower, upper = estimate.bounds(Law.survival, ages, confidence=confidence)
     columns = {
         "age": ages,
-        **_with_bounds("survival", estimate, Law.survival, ages, confidence),
+        "survival": estimate.value(Law.survival, ages),
+        "survival_lower": lower,
+        "survival_upper": upper,
         # At age 0 a falling hazard is infinite.
-        "hazard": np.where(ages > 0, _value(estimate, Law.hazard, ages), np.nan),
-        "mean_residual_life": _value(estimate, Law.mean_residual_life, ages),
-        "gamma_residual_life": _value(estimate, gamma_life, ages),
+        "hazard": np.where(ages > 0, estimate.value(Law.hazard, ages), np.nan),
+        "mean_residual_life": estimate.value(Law.mean_residual_life, ages),
+        "gamma_residual_life": estimate.value(gamma_life, ages),
         "gamma_residual_life_lower": estimate.lower(gamma_life, ages, confidence=confidence),
     }
     return pd.DataFrame(columns)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results import LIFE_FIGURES, Findings, Note, Outlook, Survival
+from fleetlife._core.results import GAMMA, LIFE_FIGURES, LOWER, MEAN, Findings, Note, Outlook, Survival
 from fleetlife._core.tables import RENEWED, PartData
 from fleetlife._core.wording import figure
 from fleetlife._settings.project import PartSettings
@@ -16,7 +16,6 @@ from fleetlife.assess._roster import Roster
 from fleetlife.fit._life.part import Causes, PartLife
 from fleetlife.models._arrays import Bools, Floats, Ints
 
-MEAN, GAMMA, LOWER = LIFE_FIGURES
 _NEXT_FAILURE = {MEAN: "next_failure_mean", GAMMA: "next_failure_gamma", LOWER: "next_failure_lower"}
 _NUMBERS = (*LIFE_FIGURES, "failure_probability", "life_reach", _NEXT_FAILURE[LOWER])
 _REPAIR_NUMBERS = (_NEXT_FAILURE[MEAN], _NEXT_FAILURE[GAMMA], "virtual_age", "repairs_left")

@@ -28,6 +28,9 @@ _CURES = {
     NONE_SOUND: "Add the units that were found sound.",
 }
 
+# An upper bound this many times the estimate marks where the tracing of an open contour stopped.
+_UNBOUNDED = 1e6
+
 Status = Literal["ok", "weibayes", "no_optimum", "no_data"]
 
 
@@ -99,6 +102,10 @@ class LifeEstimate:
         """`age` as a multiple of the oldest observed one. Above 1, a figure rests on the law's form alone."""
         return np.asarray(age, dtype=float) / (self.oldest_age or np.nan)
 
+    def value(self, quantity: Quantity, at: Floats) -> Floats:
+        """Under the best law; NaN where there is none."""
+        return quantity(self.law, at) if self.law else np.full(len(at), np.nan)
+
     def lower(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Floats:
         return self.limiting_laws(confidence).least(quantity, *arrays)
 
@@ -107,6 +114,12 @@ class LifeEstimate:
 
     def bounds(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Bounds:
         return Bounds(*self.limiting_laws(confidence).extremes(quantity, *arrays))
+
+    def life_bounds(self, life: Quantity, at: Floats, *, confidence: float) -> Bounds:
+        """`bounds` on a length of time, whose upper side is infinite where the data leave it open."""
+        lower, upper = self.bounds(life, at, confidence=confidence)
+        is_open = upper / _UNBOUNDED > np.fmax(self.value(life, at), self.oldest_age)
+        return Bounds(lower, np.where(is_open, np.inf, upper))
 
     def limiting_laws(self, confidence: float) -> Ensemble:
         """The laws whose extremes are the bounds."""

@@ -9,11 +9,10 @@ from fleetlife.models._wear.belief import Belief
 from fleetlife.models._wear.estimate import Givens
 from fleetlife.models._wear.families import Family
 from fleetlife.models._wear.forecast import Forecast, Track
-from fleetlife.models._wear.model import FINEST_SHARE, Fleet, Noise, Spread, WearModel
+from fleetlife.models._wear.model import FINEST_SHARE, VAGUE, Fleet, Noise, Spread, WearModel
 
 # Where neither kind of noise is given, a unit's own readings soon show how much it has.
 _LIKENESS_OF_A_GUESS = 3.0
-_VAGUE = 1e3
 
 
 def known_model(family: Family, givens: Givens, oldest: float) -> WearModel:
@@ -47,7 +46,7 @@ def with_unknown_start(model: WearModel, start: float) -> WearModel:
 
 def forecast_one(model: WearModel, givens: Givens, ages: Floats, values: Floats) -> Forecast:
     """For one unit under the model as it stands. Its readings settle a rate or start that is not known."""
-    fleet, vague = model.fleet, Spread(0.0, (_VAGUE * model.margin) ** 2)
+    fleet, vague = model.fleet, Spread(0.0, (VAGUE * model.margin) ** 2)
     fleet = replace(
         fleet,
         start=fleet.start if "start" in givens.known else vague,

@@ -18,6 +18,8 @@ from fleetlife.models._wear.families import Curve, Family, family_named
 CERTAIN = 1e9  # degrees of freedom of something that is known
 # No gauge is taken to be more exact than this share of the way to the limit, which keeps the algebra sound.
 FINEST_SHARE = 1e-5
+# A prior this many times wider than the way to the limit says nothing.
+VAGUE = 1e3
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,12 @@ from fleetlife.models._wear.belief import Belief
 from fleetlife.models._wear.changes import Changes, Solution
 from fleetlife.models._wear.forecast import Forecast, Track
 from fleetlife.models._wear.limits import Limits
-from fleetlife.models._wear.model import FINEST_SHARE, Fleet, Spread, WearModel
+from fleetlife.models._wear.model import FINEST_SHARE, VAGUE, Fleet, Spread, WearModel
 from fleetlife.models._wear.paths import Paths
 
 # Beyond this many standard deviations from the fleet, a unit's own readings begin to overrule it.
 _CONFLICT = 2.5
 _LEAST_NOISE_SCALE = 0.1
-# A prior this many times wider than the way to the limit says nothing.
-_VAGUE = 1e3
 
 
 def yielding(prior: Spread, estimate: Floats, precision: Floats) -> Floats:
@@ -66,7 +64,7 @@ def _updated(model: WearModel, fleet: Fleet, paths: Paths, apart: Bools) -> Beli
     solution = changes.solve(fleet.noise, _start_variance(alone, fleet, scale), scale)
 
     prior = yielding(fleet.rate, solution.own_rate, solution.information)
-    prior = np.where(apart & (solution.information > 0), (_VAGUE * model.margin) ** 2, prior)
+    prior = np.where(apart & (solution.information > 0), (VAGUE * model.margin) ** 2, prior)
     prior += (FINEST_SHARE**2 * model.margin) ** 2
     rate, rate_variance = solution.rate_given(fleet.rate.mean, prior)
 
