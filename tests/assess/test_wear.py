@@ -6,8 +6,10 @@ import pandas as pd
 import pytest
 
 from fleetlife._settings.project import PartSettings
+from fleetlife.assess._part import assess_units
 from fleetlife.assess._roster import build_roster
 from fleetlife.assess._wear.assess import assess_wear
+from fleetlife.fit._part import PartModels, fit_part
 from fleetlife.fit._wear.part import PartWear, fit_part_wear
 from fleetlife.fit._wear.paths import wear_paths
 from tests.support import part_data
@@ -92,3 +94,24 @@ def test_the_band_of_the_most_urgent_unit_meets_the_limit_at_its_residual_lives(
     assert crossings == pytest.approx(
         found.units.loc[urgent, [GAMMA, "median_residual_life"]].tolist(), rel=0.01
     )
+
+
+@pytest.mark.parametrize("today", ["2026-05-31", "2026-11-30"])
+def test_residual_life_follows_the_season_ahead(today):
+    """Wear is summed day by day, 60% above its mean in July, and reaches the limit 100 days on."""
+    random, rows = np.random.default_rng(0), []
+    for unit, served in enumerate(random.integers(1100, 1500, 30)):
+        days = pd.date_range(end=pd.Timestamp(today) + pd.Timedelta(days=100), periods=served + 101)
+        wear = np.cumsum(1 + 0.6 * np.sin(2 * np.pi * (days.dayofyear.to_numpy() - 105) / 365.25))
+        history = pd.DataFrame({"unit": unit, "date": days, "age": 2.0 * np.arange(len(days))})
+        history["value"] = 10 * wear / wear[-1] + random.normal(0, 0.03, len(days))
+        rows.append(history[days.is_month_end & (days <= today)])
+    part = part_data(None, pd.concat(rows), {"nominal": [0.0], "limit": 10.0})
+    settings, paths = PartSettings(), wear_paths(part)
+    stored = json.loads(json.dumps(fit_part(part, paths, settings).to_dict()))
+    units, _ = assess_units(
+        part, paths, PartModels.from_dict("pump", stored), settings, date.fromisoformat(today)
+    )
+    assert units["median_residual_life"].median() == pytest.approx(200, rel=0.03)
+    assert (units[GAMMA] < 200).mean() >= 0.7
+    assert (units["next_inspection_in"] < 200).all()

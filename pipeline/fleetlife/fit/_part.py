@@ -54,7 +54,7 @@ def fit_part(part: PartData, paths: pd.DataFrame, settings: PartSettings) -> Par
     life = troubles.attempt("The life distribution", fit_part_life, part, settings)
     wear = smoothing = None
     if not paths.empty:
-        wear = troubles.attempt("The degradation model", fit_part_wear, paths, settings)
         smoothing = troubles.attempt("The wear-rate smoother", fit_part_smoothing, paths, settings)
+        wear = troubles.attempt("The degradation model", fit_part_wear, paths, settings, smoothing)
     health = troubles.attempt("The health index", fit_part_health, part, settings)
     return PartModels(part.name, settings.age_unit, life, wear, smoothing, health, tuple(troubles.sentences))

@@ -159,8 +159,9 @@ def _band(
     life_age, median = units["life_age"].iat[place], outlook["median_residual_life"].iat[place]
     reach = np.fmax(1.2 * median, life_age / 10) if np.isfinite(median) else life_age
     ahead = np.linspace(0, unseen + reach, _FORECAST_POINTS)
+    worked = view.seasons.take(np.array([place])).weighted(ahead) if view.seasons else ahead
     low, middle, high = forecast.band(
-        ahead, np.array([[min(gamma, 1 - gamma)], [0.5], [max(gamma, 1 - gamma)]])
+        worked, np.array([[min(gamma, 1 - gamma)], [0.5], [max(gamma, 1 - gamma)]])
     )
     age = units["age"].iat[place] - unseen + ahead
     return {

@@ -5,9 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.calendar import DAYS_PER_YEAR
 from fleetlife.fit._wear.part import ParameterWear
 from fleetlife.fit._wear.paths import as_arrays, limits_of
+from fleetlife.fit._wear.smoothing import at_seasonal_ages, in_years
 from fleetlife.models._arrays import Bools, Floats, Ints
+from fleetlife.models._smoothing.seasonal_time import SeasonsAhead
+from fleetlife.models._smoothing.seasons import NO_SEASONS
 from fleetlife.models._wear.flags import WILD, Flag, review
 from fleetlife.models._wear.forecast import Forecast
 from fleetlife.models._wear.limits import Limits
@@ -27,6 +31,7 @@ class ParameterView:
     flags: pd.DataFrame  # place, flag, age, value, size, p_value
     forecast: Forecast | None
     unseen: Floats  # operating time from the last sound reading, or the start of life, to the roster's age
+    seasons: SeasonsAhead | None  # from that reading on
     read: Bools  # in its present life
     applies: Bools
     past_limit: Bools
@@ -41,7 +46,9 @@ class ParameterView:
 
     def survival(self, ahead: Floats) -> Floats:
         """From the roster's age. Being in service is no sign of being within a limit that nobody has read."""
-        alive = self.forecast.survival(self.unseen[:, None] + ahead) if self.forecast else np.ones_like(ahead)
+        time: Floats = self.unseen[:, None] + ahead
+        time = self.seasons.weighted(time) if self.seasons else time
+        alive = self.forecast.survival(time) if self.forecast else np.ones_like(ahead)
         alive[~self.applies] = 1.0
         alive[self.past_limit] = 0.0
         return alive
@@ -67,7 +74,8 @@ def view_parameter(
     rows = rows.assign(place=place)[present]
     if not rows["place"].is_monotonic_increasing:
         rows = rows.sort_values("place", kind="stable")
-    paths, wild = replace(as_arrays(rows), label=rows["place"].to_numpy()), rows["wild"].to_numpy()
+    paths = replace(as_arrays(at_seasonal_ages(rows, wear.seasons)), label=rows["place"].to_numpy())
+    wild = rows["wild"].to_numpy()
 
     flags = [Flag(WILD, np.flatnonzero(wild), *np.full((2, wild.sum()), np.nan))]
     usable, apart, forecast = paths.select(~wild), np.zeros(len(paths), dtype=bool), None
@@ -78,21 +86,30 @@ def view_parameter(
         forecast = forecast_units(wear.model, limits, usable, count, apart)
 
     unit, last_age = usable.label[usable.first], np.zeros(count)
-    last_age[unit] = usable.age[usable.last]
+    life_age = rows["life_age"].to_numpy()
+    np.maximum.at(last_age, paths.label[~wild], life_age[~wild])
+    unseen = np.maximum(units["life_age"].to_numpy() - last_age, 0.0)
     # A rate that stands apart on a single change may be a wild reading just as well.
-    doubtful = (paths.age[paths.last] > last_age[unit]) | (apart & (usable.change_counts < 2))
+    doubtful = (life_age[paths.last] > last_age[unit]) | (apart & (usable.change_counts < 2))
     return ParameterView(
         name,
         wear,
         rows.assign(wild=wild),
         _flag_table(flags, rows),
         forecast,
-        unseen=np.maximum(units["life_age"].to_numpy() - last_age, 0.0),
+        unseen=unseen,
+        seasons=None if wear.seasons == NO_SEASONS else _seasons_ahead(wear.seasons, units, unseen),
         read=_marked(unit, count),
         applies=applies,
         past_limit=_marked(unit[_past_limit(usable, limits)], count),
         recheck=_marked(unit[doubtful], count),
     )
+
+
+def _seasons_ahead(indices: tuple[float, ...], units: pd.DataFrame, unseen: Floats) -> SeasonsAhead:
+    year = units["usage_per_day"].to_numpy(dtype=float) * DAYS_PER_YEAR
+    start = in_years(units["date"].to_numpy()) - unseen / year
+    return SeasonsAhead(indices, start[:, None], year[:, None])
 
 
 def _marked(index: Ints, count: int) -> Bools:

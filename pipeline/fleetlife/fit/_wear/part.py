@@ -12,7 +12,9 @@ from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.wear import WearSettings
 from fleetlife.fit._wear.paths import as_arrays, by_parameter, limits_of
+from fleetlife.fit._wear.smoothing import PartSmoothing, at_seasonal_ages
 from fleetlife.models._arrays import last_of_run
+from fleetlife.models._smoothing.seasons import NO_SEASONS
 from fleetlife.models._wear.choice import DEFAULT, Rank, calibrated, choose_family, is_sampled
 from fleetlife.models._wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection
 from fleetlife.models._wear.families import Family, family_named
@@ -44,10 +46,13 @@ class ParameterWear:
     readings: int = 0
     horizon: float = 0.0
     notes: tuple[Note, ...] = ()
+    seasons: tuple[float, ...] = NO_SEASONS  # the indices by which the model's ages are weighted
 
     def to_dict(self) -> dict[str, Any]:
         lists = {name: [asdict(item) for item in getattr(self, name)] for name in ("ranking", "notes")}
-        return vars(self) | lists | {"model": self.model and self.model.to_dict()}
+        return (
+            vars(self) | lists | {"model": self.model and self.model.to_dict(), "seasons": list(self.seasons)}
+        )
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
@@ -55,6 +60,7 @@ class ParameterWear:
             "model": stored["model"] and WearModel.from_dict(stored["model"]),
             "ranking": tuple(Rank(**rank) for rank in stored["ranking"]),
             "notes": tuple(Note(**note) for note in stored["notes"]),
+            "seasons": tuple(stored.get("seasons", NO_SEASONS)),
         }
         return cls(**{**stored, **nested})
 
@@ -81,10 +87,13 @@ class PartWear:
         return cls({name: ParameterWear.from_dict(wear) for name, wear in stored.items()})
 
 
-def fit_part_wear(paths: pd.DataFrame, settings: WearSettings) -> PartWear:
+def fit_part_wear(
+    paths: pd.DataFrame, settings: WearSettings, smoothing: PartSmoothing | None = None
+) -> PartWear:
     fitted = {}
     for name, rows in by_parameter(paths).items():
-        readings = _sound_readings(rows)
+        seasons = smoothing.seasons_of(name) if smoothing else NO_SEASONS
+        readings = _sound_readings(at_seasonal_ages(rows, seasons))
         start = float(np.median(rows["nominal"].to_numpy()[as_arrays(rows).first]))
         givens = Givens(limits_of(rows), start, resolution(readings.value), settings.wear_known_of(name))
         try:
@@ -92,7 +101,7 @@ def fit_part_wear(paths: pd.DataFrame, settings: WearSettings) -> PartWear:
         except FleetlifeError as refusal:
             wear = ParameterWear("none", reason=str(refusal))
         notes = (*wear.notes, *(_unseen_wear(rows) if wear.model and not givens.known else ()))
-        fitted[name] = replace(wear, notes=notes, paths=len(readings), readings=len(rows))
+        fitted[name] = replace(wear, notes=notes, paths=len(readings), readings=len(rows), seasons=seasons)
     return PartWear(fitted)
 
 

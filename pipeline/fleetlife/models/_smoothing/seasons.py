@@ -8,6 +8,7 @@ import numpy as np
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run
 
 SEASONS = (2, 4, 12)
+NO_SEASONS = (1.0,)  # as indices
 SIGNIFICANCE = 0.01
 # One year cannot tell a season from a trend. Two years of quarterly readings span a little under two.
 LEAST_YEARS = 1.7
@@ -21,7 +22,7 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 
 @dataclass(frozen=True)
 class Season:
-    indices: tuple[float, ...] = (1.0,)  # mean 1; a single one where no season is used
+    indices: tuple[float, ...] = NO_SEASONS  # mean 1
     p_value: float | None = None  # None where the dates allow no test
 
 
