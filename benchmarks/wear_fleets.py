@@ -63,6 +63,15 @@ MISSPECIFIED = {
     "run-in, then wear-out": Fleet(
         lambda _, pace: 3 * np.sqrt(pace * AGES / 1000) + 7 * (pace * AGES / 1000) ** 3
     ),
+    "run-in, then steady wear": Fleet(
+        lambda _, pace: -3 * np.expm1(-pace * AGES / 50) + 7 * pace * AGES / 1000
+    ),
+    "exponential growth logged from zero": Fleet(
+        lambda _, pace: 10 * np.expm1(np.minimum(3 * pace * AGES / 1000, 9)) / np.expm1(3)
+    ),
+    "no wear before an onset": Fleet(
+        lambda random, pace: pace * np.maximum(AGES - random.uniform(200, 1200, pace.shape), 0) / 30
+    ),
     "starts that go with rates": Fleet(lambda _, pace: pace * (3 + 7 * AGES / 1000), noise=0.3),
     "a sudden onset": Fleet(
         lambda random, pace: (

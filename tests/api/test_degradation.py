@@ -309,3 +309,65 @@ def test_starts_that_are_unrelated_to_rates_say_nothing_of_them():
     fit = fl.fit_degradation(readings(starts + wiener_values(), AGES), limit=15, model="wiener")
     new = fit.residual_life(pd.DataFrame({"unit": ["high", "low"], "age": 0.0, "value": [4.2, 2.4]}))
     assert new[MEDIAN].to_numpy() * fit.params["rate"] == pytest.approx([10.8, 12.6], rel=0.02)
+
+
+def fleet_in_service(path, seed=0, units=50):
+    """Readings to between half and 95% of each life, and what is left of it. `path` reaches 10 at 1."""
+    random, tables, left = np.random.default_rng(seed), [], []
+    for unit, life in enumerate(random.lognormal(np.log(2000), 0.25, units)):
+        ages = np.arange(0, life * random.uniform(0.5, 0.95), 100)
+        values = path(ages / life) + random.normal(0, 0.1, len(ages))
+        tables.append(readings(values, ages).assign(unit=unit))
+        left.append(life - ages[-1])
+    return pd.concat(tables), np.array(left)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize(
+    "path",
+    [
+        lambda t: 3 * (1 - np.exp(-20 * t)) + 7 * t,
+        lambda t: 3 * (1 - np.exp(-20 * t)) + 3 * t + 4 * t**5,
+        lambda t: 10 * np.expm1(2 * t) / np.expm1(2),
+    ],
+    ids=["run-in", "run-in and wear-out", "exponential from zero"],
+)
+def test_a_curve_that_no_formula_has_is_learnt(path, way):
+    table, left = fleet_in_service(path)
+    fit = fl.fit_degradation(table.assign(value=way * table["value"]), limit=way * 10)
+    found = fit.residual_life()
+    assert fit.method == "level_curve"
+    assert (found[MEDIAN] / left).median() == pytest.approx(1, abs=0.1)
+    assert (found[LOWER] < left).mean() >= 0.85
+
+
+def test_phases_that_change_at_one_age_give_an_age_curve():
+    random = np.random.default_rng(0)
+    pace = random.lognormal(0, 0.3, (40, 1))
+    clock = np.interp(AGES, [0, 100, 500], [0, 3, 5])
+    table = readings(pace * clock + random.normal(0, 0.05, (40, len(AGES))), AGES)
+    fit = fl.fit_degradation(table, limit=12)
+    left = (12 / pace[:, 0] - 5) / 0.005
+    assert fit.method == "age_curve"
+    assert (fit.residual_life()[MEDIAN] / left).median() == pytest.approx(1, abs=0.15)
+
+
+def test_a_learnt_curve_is_the_same_in_any_unit_of_time_and_order_of_rows():
+    table, _ = fleet_in_service(lambda t: 3 * (1 - np.exp(-20 * t)) + 7 * t, units=15)
+    other = table.assign(age=table["age"] * 1e6).sample(frac=1, random_state=0)
+    first, second = (
+        fl.fit_degradation(one, 10, "level_curve").residual_life()[LIVES] for one in (table, other)
+    )
+    assert second.to_numpy() == pytest.approx(first.to_numpy() * 1e6, rel=1e-6)
+
+
+def test_wear_is_counted_from_each_units_own_onset():
+    random, ages = np.random.default_rng(0), np.arange(0, 2501, 100.0)
+    onset, took = random.uniform(1500, 3200, (60, 1)), random.lognormal(np.log(1200), 0.1, (60, 1))
+    table = readings(10 * np.maximum(ages - onset, 0) / took + random.normal(0, 0.1, (60, len(ages))), ages)
+    found, left = fl.fit_degradation(table, limit=10).residual_life(), (onset + took)[:, 0] - 2500
+    wearing, quiet = (onset[:, 0] < 2100) & (left > 0), onset[:, 0] > 2500
+    assert (found[MEDIAN] / left)[wearing].median() == pytest.approx(1, abs=0.05)
+    assert found[MEDIAN][quiet].median() == pytest.approx(1200, rel=0.1)
+    assert found["reason"][quiet].str.contains("still quiet").all()
+    assert (found[GAMMA] < left).mean() >= 0.85

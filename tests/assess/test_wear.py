@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import fleetlife as fl
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._part import assess_units
 from fleetlife.assess._roster import build_roster
@@ -115,3 +116,11 @@ def test_residual_life_follows_the_season_ahead(today):
     assert units["median_residual_life"].median() == pytest.approx(200, rel=0.03)
     assert (units[GAMMA] < 200).mean() >= 0.7
     assert (units["next_inspection_in"] < 200).all()
+
+
+@pytest.mark.parametrize("model", ["level_curve", "age_curve"])
+def test_a_learnt_curve_survives_storing(model):
+    part = part_with(GAIN)
+    stored = outlook(part, wear_model=model).units
+    fresh = fl.fit_degradation(GAIN, limit=10, model=model).residual_life()
+    assert stored[GAMMA].to_numpy() == pytest.approx(fresh[GAMMA].to_numpy(), rel=1e-3)

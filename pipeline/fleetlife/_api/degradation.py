@@ -119,8 +119,8 @@ def fit_degradation(
     """Fit a degradation model to a fleet's readings of one parameter.
 
     `table` has the columns unit, age and value; where it has `event`, a row marked `renewed` ends a life.
-    `model` is auto, random_slope, wiener, gamma_process, exponential, power or paris. Give `limit`, or
-    `lower_limit` and `upper_limit`. `nominal` defaults to each unit's own starting level.
+    `model` is auto, random_slope, wiener, gamma_process, exponential, power, paris, level_curve or age_curve.
+    Give `limit`, or `lower_limit` and `upper_limit`. `nominal` defaults to each unit's own starting level.
 
     `known` replaces fitted parameters: rate, rate_spread, exponent, start, start_spread, diffusion, noise.
     With a known rate and a nominal value, `table` may be None.

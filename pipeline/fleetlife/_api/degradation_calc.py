@@ -82,6 +82,8 @@ def calculate_wear(
 
 def _check_enough(family: Family, known: Mapping[str, float], read_at: Floats) -> None:
     check_known(family, known)
+    if family.learnt:
+        raise FleetlifeError(f"The {family.name} model has no formula to calculate by. Fit it to a fleet.")
     if family.has_exponent and "exponent" not in known:
         raise FleetlifeError(f"The {family.name} model needs its exponent: add exponent=VALUE.")
     points = set(read_at) | ({0.0} if "start" in known else set())

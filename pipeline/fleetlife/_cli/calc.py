@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fleetlife._cli.options import DISTRIBUTIONS, WEAR_MODELS, Ages, Gamma, Horizon, Limit, Side
+from fleetlife._cli.options import DISTRIBUTIONS, Ages, Gamma, Horizon, Limit, Side
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table
 from fleetlife._core.wording import figure, percent
 from fleetlife._errors import FleetlifeError
@@ -108,7 +108,9 @@ def calc_requirement(
 
 @calc.command("wear")
 def calc_wear(
-    model: Annotated[str, typer.Argument(help=f"{WEAR_MODELS}.")],
+    model: Annotated[
+        str, typer.Argument(help="random_slope, wiener, gamma_process, exponential, power or paris.")
+    ],
     parameters: Annotated[
         list[str] | None,
         typer.Argument(

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 import typer
 
 DISTRIBUTIONS = "exponential, weibull, truncated_normal, dn, dm, lognormal, gamma or bathtub"
-WEAR_MODELS = "random_slope, wiener, gamma_process, exponential, power or paris"
 
 Ages = Annotated[
     list[float] | None,

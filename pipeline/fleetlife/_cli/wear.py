@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fleetlife._cli.file_options import Columns, FileSettings, file_settings
-from fleetlife._cli.options import WEAR_MODELS, Confidence, Gamma, Horizon, Limit, ReportPage, Side
+from fleetlife._cli.options import Confidence, Gamma, Horizon, Limit, ReportPage, Side
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table, warn
 from fleetlife._core.wording import amount, counted, figure, percent
 from fleetlife._errors import FleetlifeError, unknown_name
@@ -14,6 +14,7 @@ from fleetlife._errors import FleetlifeError, unknown_name
 if TYPE_CHECKING:
     import pandas as pd
 
+_MODELS = "random_slope, wiener, gamma_process, exponential, power, paris, level_curve or age_curve"
 _SHOWN_UNITS = 50
 
 
@@ -25,7 +26,7 @@ def wear(
     nominal: Annotated[
         float | None, typer.Option(metavar="X", help="The value when new. Default: each unit's own.")
     ] = None,
-    model: Annotated[str, typer.Option(metavar="NAME", help=f"auto, {WEAR_MODELS}.")] = "auto",
+    model: Annotated[str, typer.Option(metavar="NAME", help=f"auto, {_MODELS}.")] = "auto",
     known: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="A known parameter of --model: exponent=1.5."),

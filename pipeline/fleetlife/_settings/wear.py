@@ -6,7 +6,17 @@ from pydantic import Field
 
 from fleetlife._settings.base import NonNegative, Positive, Probability, Section
 
-ModelName = Literal["auto", "random_slope", "wiener", "gamma_process", "exponential", "power", "paris"]
+ModelName = Literal[
+    "auto",
+    "random_slope",
+    "wiener",
+    "gamma_process",
+    "exponential",
+    "power",
+    "paris",
+    "level_curve",
+    "age_curve",
+]
 
 
 class KnownWear(Section):

@@ -146,6 +146,8 @@ def _words(
             f"Its reading of {view.name} is past the limit.": view.past_limit,
             f"It has no reading of {view.name} in its present life, so the fleet's wear stands in.": governs
             & ~view.read,
+            f"Its {view.name} is still quiet; the figures assume that wear sets in at once.": governs
+            & view.quiet,
             f"Its {view.name} may have reached the limit by now.": governs
             & ~view.past_limit
             & (table["gamma_residual_life"] == 0),

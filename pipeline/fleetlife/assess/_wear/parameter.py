@@ -7,9 +7,9 @@ import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR
 from fleetlife.fit._wear.part import ParameterWear
-from fleetlife.fit._wear.paths import as_arrays, limits_of
-from fleetlife.fit._wear.smoothing import at_seasonal_ages, in_years
-from fleetlife.models._arrays import Bools, Floats, Ints
+from fleetlife.fit._wear.paths import limits_of
+from fleetlife.fit._wear.smoothing import in_years
+from fleetlife.models._arrays import Bools, Floats, Ints, last_of_run
 from fleetlife.models._smoothing.seasonal_time import SeasonsAhead
 from fleetlife.models._smoothing.seasons import NO_SEASONS
 from fleetlife.models._wear.flags import WILD, Flag, review
@@ -33,6 +33,7 @@ class ParameterView:
     unseen: Floats  # operating time from the last sound reading, or the start of life, to the roster's age
     seasons: SeasonsAhead | None  # from that reading on
     read: Bools  # in its present life
+    quiet: Bools  # its wear has yet to set in
     applies: Bools
     past_limit: Bools
     recheck: Bools
@@ -74,23 +75,24 @@ def view_parameter(
     rows = rows.assign(place=place)[present]
     if not rows["place"].is_monotonic_increasing:
         rows = rows.sort_values("place", kind="stable")
-    paths = replace(as_arrays(at_seasonal_ages(rows, wear.seasons)), label=rows["place"].to_numpy())
-    wild = rows["wild"].to_numpy()
+    place, life_age, wild = (rows[name].to_numpy(copy=True) for name in ("place", "life_age", "wild"))
+    paths, kept = wear.clock.paths(rows)
+    paths = replace(paths, label=place[kept])
 
     flags = [Flag(WILD, np.flatnonzero(wild), *np.full((2, wild.sum()), np.nan))]
-    usable, apart, forecast = paths.select(~wild), np.zeros(len(paths), dtype=bool), None
+    usable, apart, forecast = paths.select(~wild[kept]), np.zeros(len(paths), dtype=bool), None
     if wear.model and len(paths):
-        checked = review(wear.model, limits, paths, wild, false_share)
-        flags, wild, usable, apart = flags + checked.flags, checked.wild, checked.usable, checked.apart
+        checked = review(wear.model, limits, paths, wild[kept], false_share)
+        flags += [flag._replace(rows=np.flatnonzero(kept)[flag.rows]) for flag in checked.flags]
+        wild[kept], usable, apart = checked.wild, checked.usable, checked.apart
     if wear.model:
         forecast = forecast_units(wear.model, limits, usable, count, apart)
 
     unit, last_age = usable.label[usable.first], np.zeros(count)
-    life_age = rows["life_age"].to_numpy()
-    np.maximum.at(last_age, paths.label[~wild], life_age[~wild])
+    np.maximum.at(last_age, place[~wild], life_age[~wild])
     unseen = np.maximum(units["life_age"].to_numpy() - last_age, 0.0)
     # A rate that stands apart on a single change may be a wild reading just as well.
-    doubtful = (life_age[paths.last] > last_age[unit]) | (apart & (usable.change_counts < 2))
+    doubtful = (life_age[last_of_run(place)] > last_age[unit]) | (apart & (usable.change_counts < 2))
     return ParameterView(
         name,
         wear,
@@ -98,15 +100,18 @@ def view_parameter(
         _flag_table(flags, rows),
         forecast,
         unseen=unseen,
-        seasons=None if wear.seasons == NO_SEASONS else _seasons_ahead(wear.seasons, units, unseen),
+        seasons=_seasons_ahead(wear.clock.seasons, units, unseen),
         read=_marked(unit, count),
+        quiet=_marked(unit[usable.age[usable.last] == 0], count) & (wear.clock.quiet_band is not None),
         applies=applies,
         past_limit=_marked(unit[_past_limit(usable, limits)], count),
         recheck=_marked(unit[doubtful], count),
     )
 
 
-def _seasons_ahead(indices: tuple[float, ...], units: pd.DataFrame, unseen: Floats) -> SeasonsAhead:
+def _seasons_ahead(indices: tuple[float, ...], units: pd.DataFrame, unseen: Floats) -> SeasonsAhead | None:
+    if indices == NO_SEASONS:
+        return None
     year = units["usage_per_day"].to_numpy(dtype=float) * DAYS_PER_YEAR
     start = in_years(units["date"].to_numpy()) - unseen / year
     return SeasonsAhead(indices, start[:, None], year[:, None])

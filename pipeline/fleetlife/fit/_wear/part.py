@@ -1,7 +1,7 @@
 """Fits a degradation model to each limited parameter of a part."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -11,8 +11,9 @@ from fleetlife._core.results import Note
 from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.wear import WearSettings
+from fleetlife.fit._wear.clock import WearClock, find_quiet_band
 from fleetlife.fit._wear.paths import as_arrays, by_parameter, limits_of
-from fleetlife.fit._wear.smoothing import PartSmoothing, at_seasonal_ages
+from fleetlife.fit._wear.smoothing import PartSmoothing
 from fleetlife.models._arrays import last_of_run
 from fleetlife.models._smoothing.seasons import NO_SEASONS
 from fleetlife.models._wear.choice import DEFAULT, Rank, calibrated, choose_family, is_sampled
@@ -32,6 +33,12 @@ _COMMON_JUMPS, _COMMON_JUMP_SHARE = 3, 0.25
 _ALWAYS_KEPT = 4  # readings of a path, even past the limit
 _FEW_PATHS = 5
 _NOTABLE_WIDENING = 1.2
+# Steps of a month or a quarter only approximate a season, and their error is common to all units.
+_SEASON_DOUBT = 0.02
+_ONSET = (
+    "Units lie quiet until wear sets in, at an age that the readings cannot foretell. The model counts from "
+    "that onset, and a quiet unit's figures are those of an onset right after its last reading."
+)
 
 
 @dataclass(frozen=True)
@@ -46,12 +53,12 @@ class ParameterWear:
     readings: int = 0
     horizon: float = 0.0
     notes: tuple[Note, ...] = ()
-    seasons: tuple[float, ...] = NO_SEASONS  # the indices by which the model's ages are weighted
+    clock: WearClock = field(default_factory=WearClock)
 
     def to_dict(self) -> dict[str, Any]:
         lists = {name: [asdict(item) for item in getattr(self, name)] for name in ("ranking", "notes")}
         return (
-            vars(self) | lists | {"model": self.model and self.model.to_dict(), "seasons": list(self.seasons)}
+            vars(self) | lists | {"model": self.model and self.model.to_dict(), "clock": asdict(self.clock)}
         )
 
     @classmethod
@@ -60,7 +67,7 @@ class ParameterWear:
             "model": stored["model"] and WearModel.from_dict(stored["model"]),
             "ranking": tuple(Rank(**rank) for rank in stored["ranking"]),
             "notes": tuple(Note(**note) for note in stored["notes"]),
-            "seasons": tuple(stored.get("seasons", NO_SEASONS)),
+            "clock": WearClock.from_dict(stored.get("clock", {})),
         }
         return cls(**{**stored, **nested})
 
@@ -93,15 +100,21 @@ def fit_part_wear(
     fitted = {}
     for name, rows in by_parameter(paths).items():
         seasons = smoothing.seasons_of(name) if smoothing else NO_SEASONS
-        readings = _sound_readings(at_seasonal_ages(rows, seasons))
+        # A named model or a known parameter speaks of age itself.
+        clock = WearClock(seasons, find_quiet_band(rows) if settings.wear_model_of(name) == "auto" else None)
+        readings = _sound_readings(rows, clock)
         start = float(np.median(rows["nominal"].to_numpy()[as_arrays(rows).first]))
         givens = Givens(limits_of(rows), start, resolution(readings.value), settings.wear_known_of(name))
         try:
             wear = fit_parameter(readings, givens, settings.wear_model_of(name), rows["nominal_given"].iat[0])
         except FleetlifeError as refusal:
             wear = ParameterWear("none", reason=str(refusal))
+        if wear.model and seasons != NO_SEASONS:
+            wear = replace(wear, model=replace(wear.model, clock_doubt=_SEASON_DOUBT))
         notes = (*wear.notes, *(_unseen_wear(rows) if wear.model and not givens.known else ()))
-        fitted[name] = replace(wear, notes=notes, paths=len(readings), readings=len(rows), seasons=seasons)
+        if wear.model and clock.quiet_band is not None:
+            notes += (Note("assumption", _ONSET),)
+        fitted[name] = replace(wear, notes=notes, paths=len(readings), readings=len(rows), clock=clock)
     return PartWear(fitted)
 
 
@@ -156,13 +169,13 @@ def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) 
     return ParameterWear(method, model, ranking=tuple(ranking), horizon=float(horizon), notes=tuple(notes))
 
 
-def _sound_readings(rows: pd.DataFrame) -> Paths:
-    paths, jump = as_arrays(rows), rows["jump"].to_numpy()
+def _sound_readings(rows: pd.DataFrame, clock: WearClock) -> Paths:
+    paths, kept = clock.paths(rows)
+    jump, wild = (rows[name].to_numpy()[kept] for name in ("jump", "wild"))
     jumping = np.count_nonzero(paths.total(jump.astype(float)))
     if jump.sum() < _COMMON_JUMPS or jumping <= _COMMON_JUMP_SHARE * len(paths):
         paths = paths.with_steps(jump)
     # Wear beyond the limit need not keep to the same curve, and no forecast goes there.
-    wild = rows["wild"].to_numpy()
     beyond = paths.after_any(limits_of(rows).reached_by(paths.value) & ~wild) & (
         paths.position >= _ALWAYS_KEPT
     )

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._settings.maintenance import MaintenanceSettings
-from fleetlife.fit._wear.paths import as_arrays, by_parameter
+from fleetlife.fit._wear.paths import by_parameter
 from fleetlife.models._arrays import Floats, Ints, first_of_run, last_of_run
 from fleetlife.models._smoothing.fleet import Smoother, fit_smoother
 from fleetlife.models._smoothing.recursions import GivenWeights
-from fleetlife.models._smoothing.seasonal_time import mean_index
 from fleetlife.models._smoothing.seasons import NO_SEASONS, SEASONS, Intervals
 
 # The mean calendar year, which keeps New Year within a day or two of a whole number.
@@ -90,18 +89,6 @@ def operating_year(wear: Intervals) -> float | None:
     years = wear.end - wear.begin
     dated = years > 0
     return float(wear.duration[dated].sum() / years[dated].sum()) if dated.any() else None
-
-
-def at_seasonal_ages(rows: pd.DataFrame, indices: tuple[float, ...]) -> pd.DataFrame:
-    """One parameter's rows, with each `life_age` weighted by the seasons that it was gained in."""
-    if indices == NO_SEASONS or rows.empty:
-        return rows
-    paths, end = as_arrays(rows), in_years(rows["date"].to_numpy())
-    duration, begin = paths.changes(paths.age), np.where(paths.is_first, np.nan, np.roll(end, 1))
-    year = operating_year(Intervals(paths.label, paths.value, duration, begin, end)) or np.nan
-    begin = np.where(np.isnan(begin), end - duration / year, begin)
-    weighted = pd.Series(duration * mean_index(indices, begin, end)).groupby(paths.label).cumsum()
-    return rows.assign(life_age=weighted.to_numpy())
 
 
 def fit_part_smoothing(paths: pd.DataFrame, settings: MaintenanceSettings) -> PartSmoothing:

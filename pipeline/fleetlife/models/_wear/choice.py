@@ -10,9 +10,9 @@ from fleetlife.models._wear.estimate import (
     SEARCH_PATHS,
     SEARCH_READINGS,
     Givens,
-    first_guess,
     model_at,
     objection,
+    searched,
 )
 from fleetlife.models._wear.families import FAMILIES, Family
 from fleetlife.models._wear.likelihood import Likelihood
@@ -25,6 +25,7 @@ DEFAULT = FAMILIES["wiener"]
 _SCORE_FREEDOM = 8  # long tails in the score keep one odd unit from deciding
 _FEW_PATHS, _MANY_PATHS = 20, 80
 _NEGLIGIBLE_SCORE = 0.02
+_ERRORS_FOR_LEARNT, _DEVIANCE_FOR_LEARNT, _GAIN_FOR_LEARNT = 2.5, 20.0, 0.05
 _LEAST_STRAY = 0.2  # paths that end at their limit end on an overshoot, even under the true model
 _LEAST_HEAD, _LONGEST_TRIED = 4, 50  # readings of a path
 _TRIAL_READINGS, _CHECK_READINGS = 3_000, 10_000
@@ -52,10 +53,11 @@ class _Trial(NamedTuple):
     scores: Floats  # by path
     errors: Floats  # by held-out reading
     final_scores: Floats  # by path: the normal score of its last held-out reading
+    deviance: Floats  # by fold, of the readings that the model was fitted to
 
 
 def choose_family(paths: Paths, givens: Givens) -> tuple[Family, list[Rank]]:
-    """The simplest model that scores within a standard error of the best, and the ranking."""
+    """The model to use, and the ranking."""
     reasons = {name: objection(family, paths, givens) for name, family in FAMILIES.items()}
     names = [name for name in FAMILIES if not reasons[name]]
     by_fold = [_try_all(fold, givens, names) for fold in _folds(paths)]
@@ -77,11 +79,29 @@ def choose_family(paths: Paths, givens: Givens) -> tuple[Family, list[Rank]]:
         Rank(name, float((trials[name].scores - best).mean()), float(trials[name].errors.mean()))
         for name in ranked
     ]
+    chosen = _simplest_good({name: trial for name, trial in trials.items() if not FAMILIES[name].learnt})
+    learnt = next((name for name in ranked if FAMILIES[name].learnt), None)
+    if learnt and _is_worth_its_knots(trials[learnt], trials[chosen], chosen == "power"):
+        chosen = learnt
+    return FAMILIES[chosen], ranks + unscored
+
+
+def _is_worth_its_knots(learnt: _Trial, formula: _Trial, mimics_any_bend: bool) -> bool:
+    """A true formula extrapolates better, and a slightly wrong one far worse."""
+    gain = learnt.scores - formula.scores
+    misfit = (formula.deviance - learnt.deviance).mean() > _DEVIANCE_FOR_LEARNT
+    no_worse = _is_close(-gain) if mimics_any_bend else gain.mean() > _GAIN_FOR_LEARNT
+    return (misfit and no_worse) or not _is_close(gain, _ERRORS_FOR_LEARNT)
+
+
+def _simplest_good(trials: dict[str, _Trial]) -> str:
+    """The first model that scores within a standard error of the best."""
+    best = max(trials.values(), key=lambda trial: round(trial.scores.mean(), 6)).scores
     close = [name for name, trial in trials.items() if _is_close(best - trial.scores)]
     if len(best) < _FEW_PATHS or _needs_diffusion(trials):
         # Wrongly leaving diffusion out makes bounds too narrow, while wrongly keeping it costs little.
         close.sort(key=lambda name: not FAMILIES[name].diffuses)
-    return FAMILIES[close[0]], ranks + unscored
+    return close[0]
 
 
 def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
@@ -90,7 +110,7 @@ def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
     later = _later_readings(sample, _CHECK_CUTS[sample.ranks() % len(_CHECK_CUTS)])
     if not later.any():
         return model
-    final = _try(model, sample, later, givens).final_scores
+    *_, final = _try(model, sample, later, givens)
     towards_limit = np.concatenate([sign * final for _, sign in givens.limits.sides])
     stray = max(np.quantile(towards_limit, 0.9), np.quantile(np.abs(final), 0.8)) / _NORMAL_90
     by_chance = 1 / np.sqrt(len(final))
@@ -108,9 +128,11 @@ def _needs_diffusion(trials: dict[str, _Trial]) -> bool:
     return bool((trials[DEFAULT.name].scores - trials["random_slope"].scores).mean() > _NEGLIGIBLE_SCORE)
 
 
-def _is_close(shortfall: Floats) -> bool:
+def _is_close(shortfall: Floats, errors: float = 1.0) -> bool:
     count = len(shortfall)
-    return bool(shortfall.mean() <= max(shortfall.std() / np.sqrt(count), 0.5 / count, _NEGLIGIBLE_SCORE))
+    return bool(
+        shortfall.mean() <= errors * max(shortfall.std() / np.sqrt(count), 0.5 / count, _NEGLIGIBLE_SCORE)
+    )
 
 
 def _later_readings(paths: Paths, share: Floats | float = 0.5) -> Bools:
@@ -144,20 +166,25 @@ def _try_all(fold: _Fold, givens: Givens, names: list[str]) -> dict[str, _Trial]
     seen, paths, held_out = fold
     likelihood = Likelihood(seen, givens.margin)
     models: dict[str, WearModel] = {}
+    deviances: dict[str, Floats] = {}
     for family in (FAMILIES[name] for name in names):
         if objection(family, seen, givens):
             continue
         if family.monotone:
             # Its first two moments are the Wiener model's; only the shape of its forecasts differs.
             models[family.name] = replace(models[DEFAULT.name], family=family)
+            deviances[family.name] = deviances[DEFAULT.name]
             continue
-        free = givens.fits_exponent(family)
-        point = likelihood.search(first_guess(family, paths, givens), free)
+        point = searched(family, likelihood, seen, float(paths.age.max()), givens)
         models[family.name] = model_at(family, point, likelihood, seen, givens)
-    return {name: _try(model, paths, held_out, givens) for name, model in models.items()}
+        deviances[family.name] = np.array([likelihood.at(point).deviance])
+    return {
+        name: _Trial(*_try(model, paths, held_out, givens), deviances[name]) for name, model in models.items()
+    }
 
 
-def _try(model: WearModel, paths: Paths, held_out: Bools, givens: Givens) -> _Trial:
+def _try(model: WearModel, paths: Paths, held_out: Bools, givens: Givens) -> tuple[Floats, Floats, Floats]:
+    """The scores, errors and final scores of a trial."""
     tails = paths.select(held_out)
     heads = paths.select(paths.before_any(held_out) & ~held_out)
     heads = replace(heads, label=heads.each(np.arange(len(heads))))
@@ -174,4 +201,4 @@ def _try(model: WearModel, paths: Paths, held_out: Bools, givens: Givens) -> _Tr
     expected = track.curve.value(track.belief.level + track.belief.rate * track.ticks(ahead))
     # The very next reading shows the kind of noise best, and the far ones the curve.
     scores = (density[tails.first] + 2 * tails.total(density) / tails.sizes) / 3
-    return _Trial(scores, np.abs(value - expected)[:, 0], score[tails.last])
+    return scores, np.abs(value - expected)[:, 0], score[tails.last]

@@ -9,6 +9,12 @@ from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
 from fleetlife.models._wear.changes import Changes, Solution
 from fleetlife.models._wear.families import Curve, Family
+from fleetlife.models._wear.learning import (
+    LEAST_PATHS,
+    LEAST_READINGS,
+    has_enough_to_learn,
+    learn_curve,
+)
 from fleetlife.models._wear.likelihood import Likelihood, Point
 from fleetlife.models._wear.limits import Limits
 from fleetlife.models._wear.model import CERTAIN, Fleet, Noise, Spread, WearModel
@@ -17,7 +23,7 @@ from fleetlife.models._wear.pooling import pool, pool_peers, pool_rates
 
 # The search runs on a sample of this size; its last steps, and the rates and starts, use far more.
 SEARCH_READINGS, SEARCH_PATHS = 2_000, 40
-_REFINING_READINGS = 30_000
+_LEARNING_READINGS, _REFINING_READINGS = 8_000, 30_000
 _PLAUSIBLE_START_SHARE = 0.05
 _LEAST_FREEDOM = 2.0
 _LEAST_RUN_IN_PATHS, _RUN_IN_ERRORS = 8, 3.5
@@ -53,12 +59,14 @@ def objection(family: Family, paths: Paths, givens: Givens) -> str:
     needed = 2 + givens.fits_exponent(family)
     if repeat_count(paths) < needed:
         return f"it needs at least {needed} readings that follow an earlier one of the same unit"
+    if family.learnt and not has_enough_to_learn(paths):
+        return f"it needs at least {LEAST_PATHS} units with {LEAST_READINGS} readings each"
     return sign_objection(family, paths.value, givens)
 
 
 def sign_objection(family: Family, readings: Floats, givens: Givens) -> str:
     values = np.append(readings, [limit for limit, _ in givens.limits.sides])
-    if family.bends == "value" and not (values * np.sign(givens.start) > 0).all():
+    if family.is_proportional and not (values * np.sign(givens.start) > 0).all():
         return "it needs readings and limits that are all of one sign, and none of them zero"
     return ""
 
@@ -68,21 +76,26 @@ def fit_family(family: Family, paths: Paths, givens: Givens) -> WearModel:
         raise FleetlifeError(f"The {family.name} model cannot be fitted: {reason}.")
     free = givens.fits_exponent(family)
     likelihood = Likelihood(paths.sample(SEARCH_READINGS, SEARCH_PATHS), givens.margin)
-    point = likelihood.search(first_guess(family, paths, givens), free)
+    point = searched(family, likelihood, paths, float(paths.age.max()), givens)
     if likelihood.paths is not paths:
         likelihood = Likelihood(paths.sample(_REFINING_READINGS, SEARCH_PATHS), givens.margin)
     return model_at(family, likelihood.refine(point, free), likelihood, paths, givens)
 
 
-def first_guess(family: Family, paths: Paths, givens: Givens) -> Point:
-    return Point(givens.curve(family, float(paths.age.max())), mix=2.0 if family.diffuses else None)
+def searched(family: Family, likelihood: Likelihood, paths: Paths, span: float, givens: Givens) -> Point:
+    guess = Point(givens.curve(family, span), mix=2.0 if family.diffuses else None)
+    if family.learnt:
+        curve, steeper = learn_curve(
+            guess.curve, paths.sample(_LEARNING_READINGS, SEARCH_PATHS), givens.margin
+        )
+        guess = replace(guess, curve=curve, steeper=steeper)
+    return likelihood.search(guess, givens.fits_exponent(family), family.is_proportional)
 
 
 def model_at(family: Family, point: Point, likelihood: Likelihood, paths: Paths, givens: Givens) -> WearModel:
     fleet, solution = _fleet_at(point, likelihood, paths, givens)
     rebent = None
-    if point.bend_variance:
-        further = point.bent_to(point.bend + np.sqrt(point.bend_variance))
+    if further := point.rebent:
         rebent, _ = _fleet_at(further, likelihood, paths, givens, runs_in=fleet.curve.run_in > 0)
     informed = solution.information > 0
     peers = pool_peers(solution.own_rate[informed], 1 / solution.information[informed])

@@ -21,6 +21,12 @@ class Family:
     has_exponent: bool = False  # if not, it is 1
     diffuses: bool = True
     monotone: bool = False
+    learnt: bool = False  # its curve comes from the fleet's paths, not from a formula
+
+    @property
+    def is_proportional(self) -> bool:
+        """Whether it bends the value about zero, and so needs values of one sign."""
+        return self.bends == "value" and not self.learnt
 
 
 # Simplest first: the earlier of two that predict equally well is chosen.
@@ -35,6 +41,8 @@ FAMILIES = {
         Family("exponential", "dx/dt = rate·x", bends="value"),
         Family("power", "x = start + rate·t^exponent", has_exponent=True),
         Family("paris", "dx/dt = rate·x^exponent", bends="value", has_exponent=True),
+        Family("level_curve", "dx/dt = rate·g(x), with g learnt from the fleet", bends="value", learnt=True),
+        Family("age_curve", "dx/dt = rate·g(t), with g learnt from the fleet", learnt=True),
     )
 }
 

@@ -32,6 +32,14 @@ class Point:
     relative: bool = False
     bend_variance: float = 0.0  # of the log of the exponent
     noise_variance: float = 0.0  # of the log of a forecast's variance, for want of knowing `mix`
+    steeper: Curve | None = None  # of a learnt curve, by one standard error
+
+    @property
+    def rebent(self) -> "Point | None":
+        """With the curve one standard error steeper, if it is in any doubt."""
+        if self.steeper:
+            return replace(self, curve=self.steeper)
+        return self.bent_to(self.bend + np.sqrt(self.bend_variance)) if self.bend_variance else None
 
     @property
     def bend(self) -> float:
@@ -68,7 +76,7 @@ class Likelihood:
         size, deviance = self._over_rates(solution, least)
         deviance += np.log(solution.pivots.take(self._counted)).sum() + self._penalty(point)
         if curve.bends == "value":
-            deviance += 2 * curve.exponent * np.log(curve.share(paths.value.take(self._counted))).sum()
+            deviance -= 2 * np.log(curve.steepness(paths.value.take(self._counted))).sum()
         noise = Noise(float(size * unit_noise.diffusion), float(size), point.relative)
         return Fit(float(deviance), noise, size / solution.information.mean())
 
@@ -96,10 +104,10 @@ class Likelihood:
             penalty += np.logaddexp(0, -point.mix) + np.logaddexp(0, by_change)
         return float(penalty)
 
-    def search(self, point: Point, fit_exponent: bool) -> Point:
+    def search(self, point: Point, fit_exponent: bool, proportional: bool) -> Point:
         if fit_exponent:
             point = point.bent_to(self._least(point.bent_to, _BEND_RANGE, tolerance=0.01))
-        if point.curve.bends == "value":
+        if proportional:
             point = min(point, replace(point, relative=True), key=lambda option: self.at(option).deviance)
         if point.mix is not None:
             start = point

@@ -14,6 +14,7 @@ import numpy as np
 from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
 from fleetlife.models._wear.families import Curve, Family, family_named
+from fleetlife.models._wear.learnt_curve import LearntCurve
 
 CERTAIN = 1e9  # degrees of freedom of something that is known
 # No gauge is taken to be more exact than this share of the way to the limit, which keeps the algebra sound.
@@ -47,7 +48,7 @@ class Noise:
         """The gauge's variance in levels."""
         if curve.bends == "time":
             return np.full(np.shape(value), self.gauge)
-        return self.gauge * curve.share(value) ** (2 * (self.relative - curve.exponent))
+        return self.gauge * (curve.steepness(value) * (curve.share(value) if self.relative else 1)) ** 2
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ class Fleet:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         spreads = Spread(**stored["start"]), Spread(**stored["rate"])
-        return cls(Curve(**stored["curve"]), Noise(**stored["noise"]), *spreads)
+        curve = (LearntCurve if "log_slopes" in stored["curve"] else Curve)(**stored["curve"])
+        return cls(curve, Noise(**stored["noise"]), *spreads)
 
     @property
     def when_new(self) -> Spread:
@@ -95,11 +97,12 @@ class WearModel:
     fleet: Fleet
     margin: float  # the usual distance from new to the limit
     peers: Spread  # of rates, with outlying units left out
-    rebent: Fleet | None = None  # refitted with the exponent one standard error higher
+    rebent: Fleet | None = None  # refitted with the curve one standard error steeper
     noise_freedom: float = CERTAIN  # how well the fleet's noise is known
     likeness: float = 100.0  # in a unit's noise, the fleet's counts as this many of its own readings
     tail_freedom: float = CERTAIN  # of the Student law whose tails match those of the noise
     widening: float = 1.0  # of every forecast, where held-out readings strayed further than foretold
+    clock_doubt: float = 0.0  # the relative standard error of the time ahead, where seasons weight it
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"family": self.family.name}
@@ -141,5 +144,7 @@ def check_known(family: Family, known: Mapping[str, float]) -> None:
     names = parameter_names(family)
     if foreign := [name for name in known if name not in names]:
         raise FleetlifeError(f"The {family.name} model has no {foreign[0]}. It takes {', '.join(names)}.")
+    if family.learnt and set(known) - {"noise"}:
+        raise FleetlifeError(f"The {family.name} model is learnt from a fleet. Only its noise can be given.")
     if family.has_exponent and "exponent" not in known and {"rate", "rate_spread", "diffusion"} & set(known):
         raise FleetlifeError(f"The units of a {family.name} rate depend on the exponent. Give that too.")

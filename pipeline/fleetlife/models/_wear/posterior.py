@@ -37,7 +37,7 @@ def forecast_units(model: WearModel, limits: Limits, paths: Paths, count: int, a
         belief = Belief.as_new(fleet, (count, 1))
         if len(paths):
             belief = _placed(_updated(model, fleet, paths, apart), unit, belief)
-        return Track(fleet.curve, _widened(belief, model.widening**2), age)
+        return Track(fleet.curve, _widened(belief, model), age)
 
     return Forecast(
         track(model.fleet), limits, model.family.monotone, track(model.rebent) if model.rebent else None
@@ -50,9 +50,10 @@ def _placed(read: Belief, unit: Ints, unread: Belief) -> Belief:
     return read.take(path).where(path >= 0, unread)
 
 
-def _widened(belief: Belief, factor: float) -> Belief:
+def _widened(belief: Belief, model: WearModel) -> Belief:
+    belief = replace(belief, rate_variance=belief.rate_variance + (model.clock_doubt * belief.rate) ** 2)
     names = ("level_variance", "covariance", "rate_variance", "diffusion")
-    return replace(belief, **{name: getattr(belief, name) * factor for name in names})
+    return replace(belief, **{name: getattr(belief, name) * model.widening**2 for name in names})
 
 
 def _updated(model: WearModel, fleet: Fleet, paths: Paths, apart: Bools) -> Belief:

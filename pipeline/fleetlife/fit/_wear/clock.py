@@ -1,0 +1,53 @@
+"""The time in which a parameter's model runs, where that is not plain age."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.fit._wear.paths import as_arrays
+from fleetlife.fit._wear.smoothing import in_years, operating_year
+from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._smoothing.seasonal_time import mean_index
+from fleetlife.models._smoothing.seasons import NO_SEASONS, Intervals
+from fleetlife.models._wear.onset import quiet_band, since_onset
+from fleetlife.models._wear.paths import Paths
+
+
+@dataclass(frozen=True)
+class WearClock:
+    seasons: tuple[float, ...] = NO_SEASONS  # the indices by which operating time is weighted
+    quiet_band: float | None = None  # time starts only once a unit's wear has left it
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        return cls(tuple(stored.get("seasons", NO_SEASONS)), stored.get("quiet_band"))
+
+    def paths(self, rows: pd.DataFrame) -> tuple[Paths, Bools]:
+        """One parameter's readings on this clock, and which of `rows` they are."""
+        paths, kept = as_arrays(rows), np.ones(len(rows), dtype=bool)
+        if self.seasons != NO_SEASONS and len(rows):
+            paths = replace(paths, age=_seasonal_ages(paths, in_years(rows["date"].to_numpy()), self.seasons))
+        if self.quiet_band is None or rows.empty:
+            return paths, kept
+        age, sound = np.full(len(rows), np.nan), ~rows["wild"].to_numpy()
+        age[sound] = since_onset(_sound_wear(paths, rows), self.quiet_band)
+        kept = ~np.isnan(age)
+        return replace(paths, age=age).select(kept), kept
+
+
+def find_quiet_band(rows: pd.DataFrame) -> float | None:
+    return quiet_band(_sound_wear(as_arrays(rows), rows))
+
+
+def _sound_wear(paths: Paths, rows: pd.DataFrame) -> Paths:
+    return replace(paths, value=rows["wear"].to_numpy()).select(~rows["wild"].to_numpy())
+
+
+def _seasonal_ages(paths: Paths, end: Floats, indices: tuple[float, ...]) -> Floats:
+    duration, begin = paths.changes(paths.age), np.where(paths.is_first, np.nan, np.roll(end, 1))
+    year = operating_year(Intervals(paths.label, paths.value, duration, begin, end)) or np.nan
+    begin = np.where(np.isnan(begin), end - duration / year, begin)
+    return pd.Series(duration * mean_index(indices, begin, end)).groupby(paths.label).cumsum().to_numpy()
