@@ -105,3 +105,32 @@ def test_a_host_is_due_when_its_first_serviced_element_is():
     table = hosts(units, ["pump", "gyro"])
     assert table[["host", "part", "elements"]].to_numpy().tolist() == [["B", "pump", 1], ["A", "gyro", 3]]
     assert table["next_inspection"].iloc[1] == pd.Timestamp("2026-01-20")
+
+
+@pytest.mark.parametrize(("age", "due"), [(7000, "overdue"), (5900, "within the horizon")])
+def test_a_far_expiry_date_does_not_hide_a_nearer_limit_in_hours(age, due):
+    log = {"age": [age], "installed": "2026-01-01"}
+    unit = scheduled({}, log, usage_per_day=None, assigned_life=6000, assigned_years=10)
+    assert (unit["due"], unit["action"]) == (due, "retire_or_extend")
+    assert pd.isna(unit["next_maintenance"])
+
+
+def test_a_health_index_that_sees_no_wear_asks_for_a_reading():
+    sound = {"mean_residual_life": 124.0, "gamma_residual_life_lower": 120.0, "health_horizon": 125.0}
+    unit = scheduled(sound)
+    assert (unit["action"], unit["next_inspection_in"]) == ("inspect", 120)
+    assert (
+        scheduled(sound | {"mean_residual_life": 60.0, "gamma_residual_life_lower": 40.0})["action"]
+        == "maintain"
+    )
+
+
+def test_the_advice_to_hold_a_spare_is_not_given_against_an_assigned_life():
+    assert "hold a spare" in scheduled({"ageless": True})["reason"]
+    assert "hold a spare" not in scheduled({"ageless": True}, assigned_life=90)["reason"]
+
+
+def test_a_unit_says_what_its_figures_lack():
+    assert "years are not checked" in scheduled({}, assigned_years=10)["reason"]
+    assert "over 90 days old" in scheduled({}, {"date": "2025-01-01"})["reason"]
+    assert "days old" not in scheduled({})["reason"]

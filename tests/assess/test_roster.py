@@ -72,3 +72,33 @@ def test_the_first_assigned_life_to_run_out_governs(years, left):
 def test_lead_units_may_be_cleared_further():
     log = {"age": [100, 100], "event": "running", "cohort": ["lead", "line"]}
     assert roster(log, assigned_life=50, lead_assigned_life=500)["life_left"].tolist() == [400, -50]
+
+
+def test_years_count_from_what_the_log_shows_of_the_installation():
+    log = {
+        "unit": list("aabbcc"),
+        "age": [0, 900, 500, 900, 500, 900],
+        "date": ["2020-03-01", "2026-01-31", "2015-03-01", "2026-01-31", "2025-03-01", "2026-01-31"],
+        "event": "running",
+    }
+    expiry = roster(log, assigned_years=10)["expiry_date"]
+    assert expiry.dt.strftime("%Y-%m").fillna("").tolist() == ["2030-03", "2025-02", ""]
+
+
+def test_on_a_calendar_clock_the_age_is_the_time_since_installation():
+    units = roster(
+        {"age": [14, 16], "event": "running"}, clock="calendar", age_unit="years", assigned_years=15
+    )
+    assert units["life_left"].tolist() == pytest.approx([1, -1], abs=0.01)
+
+
+def test_usage_comes_from_the_installation_date_as_a_last_resort():
+    log = {"age": [600], "event": "running", "installed": "2025-04-06"}
+    assert roster(log)[["usage_per_day", "usage_source"]].to_numpy().tolist() == [[2, "installation"]]
+    assert roster(log, usage_per_day=5)["usage_per_day"].tolist() == [5]
+
+
+def test_an_undated_reading_carries_the_logs_date_forward():
+    log = {"unit": ["a", "b"], "age": 100, "event": "running", "date": "2026-01-01"}
+    units = roster(log, {"unit": ["a", "b"], "age": [140, 900], "value": 1.0}, usage_per_day=2)
+    assert units["date"].dt.day.tolist() == [21, 31]

@@ -24,6 +24,9 @@ from fleetlife.models._arrays import Floats
 
 # A date further off than a century would only mislead, and pandas cannot hold much more.
 _FARTHEST_DAYS = 36_525
+_OUT_OF_SIGHT = 0.9
+_STALE_DAYS = 90
+_NO_AGEING = "Age is not shown to raise its failure rate, so hold a spare rather than replace it early."
 _RISK, _WEAR, _EXPIRY, _EVIDENCE = range(4)
 _DAY, _NO_DATE = np.timedelta64(1, "D"), np.datetime64("NaT", "ns")
 # Columns that only some models give.
@@ -31,10 +34,13 @@ _OPTIONAL = {
     "next_failure_lower": np.nan,
     "wear_maintenance_in": np.nan,
     "next_inspection_in": np.nan,
+    "mean_residual_life": np.nan,
+    "health_horizon": np.nan,
     "maintenance_reason": "",
     "past_limit": False,
     "recheck": False,
     "unproven": False,
+    "ageless": False,
 }
 
 Columns = Mapping[str, np.ndarray]
@@ -49,11 +55,19 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
         units["past_limit"] = units["past_limit"] | (units["repairs"] > settings.max_repairs)
     risk = np.fmin(units["gamma_residual_life_lower"], units["next_failure_lower"])
     risk = np.where(units["past_limit"] | settings.serviced, risk, np.nan)
+    # A health index that sees no wear has only run out of sight, which calls for a reading and not for work.
+    out_of_sight = units["mean_residual_life"] >= _OUT_OF_SIGHT * units["health_horizon"]
+    units["next_inspection_in"] = np.fmin(units["next_inspection_in"], np.where(out_of_sight, risk, np.nan))
+    risk = np.where(out_of_sight, np.nan, risk)
     limits = np.stack([risk, units["wear_maintenance_in"], units["life_left"]])
     units["next_maintenance_in"] = np.fmin.reduce(limits)
 
     by_usage = _date_after(units, units["next_maintenance_in"])
     expires_first = ~np.isnat(units["expiry_date"]) & ~(by_usage < units["expiry_date"])
+    # With no usage to compare them by, an expiry date must not hide a nearer limit in operating time.
+    in_sight = units["expiry_date"] <= roster.as_of.to_datetime64() + settings.horizon_days * _DAY
+    undatable = np.isnan(units["usage_per_day"]) & ~np.isnan(units["next_maintenance_in"])
+    expires_first &= ~undatable | (in_sight & (units["next_maintenance_in"] > 0))
     lead_time = np.timedelta64(math.ceil(settings.lead_time_days), "D")
     dates = {
         "next_maintenance": np.where(expires_first, units["expiry_date"], by_usage) - lead_time,
@@ -65,9 +79,7 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
     units["due"] = _due(units, settings)
 
     cause = np.nan_to_num(limits, nan=np.inf).argmin(axis=0)
-    # With no usage to compare them by, an expiry date governs once it is the deadline in sight.
-    in_sight = ~np.isnat(by_usage) | (units["days_left"] <= settings.horizon_days)
-    cause = np.where(expires_first & (in_sight | np.isnan(units["next_maintenance_in"])), _EXPIRY, cause)
+    cause = np.where(expires_first, _EXPIRY, cause)
     # A bound that rests on no failure is short because little is known, not because the unit is worn.
     cause = np.where((cause == _RISK) & units["unproven"], _EVIDENCE, cause)
     units["action"] = _action(units, cause)
@@ -144,10 +156,16 @@ def _reason(units: Columns, cause: np.ndarray, today: pd.Timestamp, settings: Pa
         NO_USAGE_SENTENCE: undated & np.isnan(units["usage_per_day"]),
         "No date: it is over a century away.": undated,
     }
+    stale = (today.to_datetime64() - units["date"] > _STALE_DAYS * _DAY) & (units["elapsed"] > 0)
+    unchecked = np.isnat(units["installed"]) & bool(settings.assigned_years)
     sentences = [
+        _first_that_holds({"Its next reading comes first.": units["action"] == ACTIONS.inspect}, ""),
         _first_that_holds(why, f"Due before its chance of failing may pass {percent(1 - settings.gamma)}."),
         units["reason"],
+        _first_that_holds({_NO_AGEING: units["ageless"] & (cause == _RISK) & timed & ~expired}, ""),
         np.where(units["past_limit"], "", units["maintenance_reason"]),
         _first_that_holds(no_date, ""),
+        _first_that_holds({"Its years are not checked: it has no installation date.": unchecked}, ""),
+        _first_that_holds({f"Its figures count from a record over {_STALE_DAYS} days old.": stale}, ""),
     ]
     return np.array([" ".join(filter(None, row)) for row in zip(*sentences, strict=True)], dtype=object)

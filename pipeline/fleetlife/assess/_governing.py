@@ -16,6 +16,7 @@ from fleetlife.models._arrays import Floats, bisect
 _SHARED = [*LIFE_FIGURES, "failure_probability", "basis", "reason"]
 # Nothing that matters is left of a survival curve at this many mean lives.
 _MEAN_LIVES_COVERED = 30
+_WEAR_ALONE = " Its mean and gamma lives and its chance of failing are of wear alone."
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
@@ -70,6 +71,7 @@ def _worst_of(sources: Sequence[pd.DataFrame]) -> pd.DataFrame:
         },
         index=sources[0].index,
     )
+    units.loc[(units["basis"] == "weibayes") & units["failure_probability"].notna(), "reason"] += _WEAR_ALONE
     return pd.concat([units, *(source.drop(columns=_SHARED) for source in sources)], axis=1)
 
 

@@ -19,8 +19,6 @@ from fleetlife.assess._roster import build_roster
 from fleetlife.assess._wear.assess import assess_wear
 from fleetlife.fit._part import PartModels
 
-_NO_AGEING = "Age is not shown to raise its failure rate, so hold a spare rather than replace it early."
-
 
 def assess_units(
     part: PartData, paths: pd.DataFrame, models: PartModels, settings: PartSettings, as_of: date
@@ -60,11 +58,9 @@ def _qualified(outlook: pd.DataFrame, says: Mapping[str, Scalar], missing: list[
     ageless = says.get("regime") in ("run-in", "sudden") or says.get("distribution") == "exponential"
     # Units under different conditions can hide their ageing in the pooled fit.
     ageless &= "covariate_formula" not in says
-    reasons = [
-        " ".join(
-            filter(None, [*missing, reason, _NO_AGEING if ageless and basis == says["distribution"] else ""])
-        )
-        for basis, reason in zip(outlook["basis"], outlook["reason"], strict=True)
-    ]
-    unproven = (outlook["basis"] == "weibayes") & (not says.get("failures"))
-    return outlook.assign(reason=pd.Series(reasons, outlook.index, dtype=object), unproven=unproven)
+    reasons = [" ".join(filter(None, [*missing, reason])) for reason in outlook["reason"]]
+    return outlook.assign(
+        reason=pd.Series(reasons, outlook.index, dtype=object),
+        unproven=(outlook["basis"] == "weibayes") & (not says.get("failures")),
+        ageless=(outlook["basis"] == says.get("distribution")) & ageless,
+    )

@@ -66,6 +66,8 @@ def _roster_notes(roster: Roster, settings: PartSettings) -> list[Note]:
     if (borrowed := units[source == "part"]).size:
         who, usage = counted(borrowed["count"].sum(), "unit"), figure(borrowed["usage_per_day"].iloc[0])
         assumed.append(f"The part's median usage, {usage} a day, stands in for {who} with none on record.")
+    if (source == "installation").any():
+        assumed.append("Usage per day is taken as each unit's age over the days since its installation.")
     if (source == "").any():
         assumed.append(
             "Usage per day is unknown, so nothing has a date. Add dated rows or set `usage_per_day`."

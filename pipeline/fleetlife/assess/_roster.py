@@ -15,6 +15,7 @@ from fleetlife.models._arrays import Ints, first_of_run, last_of_run
 # A whole year evens out the seasons and still follows a change of duty.
 _USAGE_WINDOW = np.timedelta64(366, "D")
 _DAY = np.timedelta64(1, "D")
+_OLDEST_DAYS = 200 * 366  # pandas holds no date much older
 # With no dates and no setting, the horizon is this share of the oldest age.
 UNDATED_HORIZON_SHARE = 0.1
 
@@ -30,7 +31,7 @@ class Roster:
     - host, cohort, count, installed, vanished: as last logged
     - age, date: total age at the unit's newest row or reading, and its date (`as_of` if it has none)
     - life_age: the part of `age` since the last failure or renewal; repairs: failures so far
-    - usage_per_day (NaN if unknown) and usage_source: unit, part, setting, calendar or ""
+    - usage_per_day (NaN if unknown) and usage_source: unit, part, setting, installation, calendar or ""
     - elapsed: the operating time estimated to have passed from `date` to `as_of`
     - horizon: operating time from `age` to the end of the planning horizon
     - expiry_date: when the assigned years run out
@@ -50,8 +51,14 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     index = pd.Index(log["unit"].to_numpy()[last], name="unit")
     readings = readings.reindex(index)
     units = _latest_state(log, readings) | _usage(log, readings, settings)
-    units |= _ahead(units, settings, today.to_datetime64())
-    event = log["event"].to_numpy()[last]
+    event, now = log["event"].to_numpy()[last], today.to_datetime64()
+    if np.isnan(units["usage_per_day"]).all():
+        units |= _usage_since_installation(units, event, now)
+    units["date"] = _date_of_age(units, now)
+    if settings.assigned_years:
+        units["installed"] = _installation(units, log, settings, now)
+    units |= _ahead(units, settings, now)
+    del units["undated_age"]
     repaired = units["repairs"] <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
     kept = (event != REMOVED) & ((event != FAILED) | repaired)
     table = pd.DataFrame({name: column[kept] for name, column in units.items()}, index=index[kept])
@@ -91,6 +98,7 @@ def _latest_state(log: pd.DataFrame, readings: pd.DataFrame) -> Columns:
         "vanished": log["vanished"].to_numpy()[last],
         "age": age,
         "date": np.where((read_age > logged_age) & ~np.isnat(read_date), read_date, logged_date),
+        "undated_age": np.where(np.isnat(read_date), age - logged_age, 0.0),
         "life_age": age - np.where(ends_life(log), log["age"], life_start(log))[last],
         "repairs": np.add.reduceat((log["event"].to_numpy() == FAILED) * count, first),
     }
@@ -141,8 +149,44 @@ def _own_usage(log: pd.DataFrame, readings: pd.DataFrame) -> np.ndarray:
     return usage
 
 
+def _usage_since_installation(units: Columns, event: np.ndarray, today: np.datetime64) -> Columns:
+    """Hours flown before the installation make it too high, which errs towards early dates."""
+    seen = np.where(np.isnat(units["date"]) & (event == RUNNING), today, units["date"])
+    days = (seen - units["installed"]) / _DAY
+    known = (days >= 1) & (units["age"] > 0)
+    if not known.any():
+        return {}
+    own = units["age"][known] / days[known]
+    usage = np.full(len(days), np.median(own))
+    usage[known] = own
+    return {"usage_per_day": usage, "usage_source": np.where(known, "installation", "part").astype(object)}
+
+
+def _date_of_age(units: Columns, today: np.datetime64) -> np.ndarray:
+    """An undated reading that is newer than the log carries the log's date forward at the unit's usage."""
+    days = np.nan_to_num(units["undated_age"] / units["usage_per_day"])
+    seen = np.where(np.isnat(units["date"]), today, units["date"])
+    since: np.ndarray = today - seen
+    return seen + np.minimum(days, np.maximum(since / _DAY, 0)).astype(np.int64) * _DAY
+
+
+def _installation(
+    units: Columns, log: pd.DataFrame, settings: PartSettings, today: np.datetime64
+) -> np.ndarray:
+    """Where none is logged: the day of age 0, or the first record if even that brings expiry in sight."""
+    if settings.clock == "calendar":
+        days = np.minimum(np.ceil(units["age"] / units["usage_per_day"] - 1e-9), _OLDEST_DAYS)
+        shown = units["date"] - days.astype(np.int64) * _DAY
+    else:
+        first = log[first_of_run(log["unit"].to_numpy())]
+        served = (today - first["date"].to_numpy()) / _DAY + settings.horizon_days
+        telling = (first["age"] == 0) | (served >= (settings.assigned_years or 0) * DAYS_PER_YEAR)
+        shown = first["date"].where(telling).to_numpy()
+    return np.where(np.isnat(units["installed"]), shown, units["installed"])
+
+
 def _ahead(units: Columns, settings: PartSettings, today: np.datetime64) -> Columns:
-    seen, usage = np.where(np.isnat(units["date"]), today, units["date"]), units["usage_per_day"]
+    seen, usage = units["date"], units["usage_per_day"]
     unseen_for: np.ndarray = today - seen
     elapsed = np.where(units["vanished"], 0.0, np.nan_to_num(np.floor(unseen_for / _DAY) * usage))
     undated = UNDATED_HORIZON_SHARE * units["age"].max(initial=0.0)
@@ -154,7 +198,6 @@ def _ahead(units: Columns, settings: PartSettings, today: np.datetime64) -> Colu
         np.where(units["cohort"] == LEAD, settings.lead_assigned_life or assigned, assigned) - units["age"]
     )
     return {
-        "date": seen,
         "elapsed": elapsed,
         "horizon": elapsed + ahead,
         "expiry_date": expiry,

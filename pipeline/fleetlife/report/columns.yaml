@@ -26,7 +26,7 @@ units:
   life_left: Operating time until the first assigned life runs out; negative once it has.
   life_reach: The age at the end of the gamma residual life, as a multiple of the oldest observed age. Above 1 is extrapolation.
   usage_per_day: The operating time per day behind the dates.
-  usage_source: "Where that comes from: `unit`, `part`, `setting` or `calendar`."
+  usage_source: "Where that comes from: `unit`, `part`, `setting`, `installation` or `calendar`."
   median_residual_life: The median further time to a limit, from readings.
   wear_horizon: How far ahead wear is forecast. A figure beyond it is empty, and the mean is restricted to it.
   health_horizon: The further life to which a health index's figures are restricted.
