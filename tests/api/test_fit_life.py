@@ -188,3 +188,41 @@ def test_groups_by_several_columns_of_a_log_whose_parts_share_serials():
     fits = fl.fit_life_groups(log, by=["part", "base"], distribution="exponential")
     assert fits["part"].tolist() == ["a", "a", "b"]
     assert_allclose(fits[["base", "scale"]], [[1, 12], [np.nan, 4], [2, 30]])
+
+
+def test_groups_that_number_their_units_alike_are_fitted_apart():
+    lives = np.random.default_rng(0).weibull(2.5, (2, 30)) * [[1000], [3000]]
+    table = pd.DataFrame(
+        {
+            "lot": np.repeat(["a", "b"], 30),
+            "unit": np.tile(range(30), 2),
+            "age": lives.ravel(),
+            "event": "failed",
+        }
+    )
+    found = fl.fit_life_groups(table, by="lot")
+    alone = [
+        fl.fit_life(rows.drop(columns="lot"), "weibull").params["scale"] for _, rows in table.groupby("lot")
+    ]
+    assert found["scale"].tolist() == pytest.approx(alone)
+    assert "different units" in found.attrs["warnings"][0]
+
+
+def test_a_unit_that_moves_between_groups_keeps_its_history():
+    table = pd.DataFrame(
+        {
+            "unit": list("aaabc"),
+            "base": ["north", "north", "south", "north", "south"],
+            "age": [100, 200, 500, 300, 700],
+            "event": ["running", "running", "failed", "failed", "running"],
+        }
+    )
+    found = fl.fit_life_groups(table, by="base", distribution="exponential")
+    assert found["scale"].tolist() == pytest.approx([300, 1200])
+
+
+def test_failures_that_come_ever_faster_are_not_called_run_in():
+    ages = 1000 * np.cumsum(np.random.default_rng(0).exponential(1, 60)) ** (1 / 3)
+    fit = fl.fit_life(pd.DataFrame({"unit": "engine", "age": ages, "event": "failed"}), "weibull")
+    assert fit.regime().startswith("Failures come faster")
+    assert fit.regime() in fit.warnings

@@ -124,3 +124,14 @@ def test_a_learnt_curve_survives_storing(model):
     stored = outlook(part, wear_model=model).units
     fresh = fl.fit_degradation(GAIN, limit=10, model=model).residual_life()
     assert stored[GAMMA].to_numpy() == pytest.approx(fresh[GAMMA].to_numpy(), rel=1e-3)
+
+
+@pytest.mark.parametrize(("last_value", "basis"), [(9.5, "gain ("), (2.0, "weibayes")])
+def test_a_failure_counts_against_age_only_if_the_readings_do_not_explain_it(last_value, basis):
+    failing = readings(np.linspace(0, last_value, len(AGES)), AGES).assign(unit=9, parameter="gain")
+    log = {"unit": range(10), "age": [500] * 9 + [510], "event": ["running"] * 9 + ["failed"]}
+    part, settings = part_with(GAIN, failing, operating=log), PartSettings()
+    paths = wear_paths(part)
+    units, _ = assess_units(part, paths, fit_part(part, paths, settings), settings, date(2026, 1, 1))
+    assert units["basis"].str.startswith(basis).all()
+    assert units["reason"].str.contains("of wear alone").all() == (basis == "weibayes")

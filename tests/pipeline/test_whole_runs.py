@@ -10,7 +10,7 @@ import pytest
 import fleetlife as fl
 from fleetlife._pipeline.example import LIFE_PARTS
 from tests.cli import fleetlife
-from tests.projects import life_log, make_project
+from tests.projects import add_file, life_log, make_project
 from tests.support import ROOT, public_data
 
 
@@ -88,8 +88,15 @@ def test_an_extension_does_not_clear_units_that_are_wearing_out(tmp_path):
         "limits.csv": pd.DataFrame({"parameter": ["leak"], "nominal": 0, "limit": 10}),
     }
     part = fl.run(make_project(tmp_path, tables, assigned_life=1000, extension=200)).parts.iloc[0]
+    # Every unit reaches the limit at 1,100.
+    assert (part["verdict"], part["supported_extension"]) == ("do_not_extend", pytest.approx(95, abs=6))
+    assert "reach a wear limit" in part["verdict_reason"]
+
+    serviced = pd.DataFrame({"unit": "old", "age": [1050, 1200], "event": ["renewed", "running"]})
+    add_file(tmp_path, "operating/service.csv", serviced)
+    part = fl.run(tmp_path).parts.iloc[0]
     assert part["verdict"] == "extend"
-    assert "40 units may reach a wear limit" in part["warnings"]
+    assert part["verdict_reason"].endswith("provided that wear is serviced in time.")
 
 
 def test_the_backtest_command_scores_each_part(example, tmp_path):

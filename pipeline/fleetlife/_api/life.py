@@ -8,7 +8,7 @@ import pandas as pd
 
 from fleetlife._api.life_fit import LifeFit
 from fleetlife._api.life_law import Distribution
-from fleetlife._api.life_table import table_lives
+from fleetlife._api.life_table import Lives, table_lives
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife.models._life.estimate import AUTO, DISTRIBUTIONS, estimate_unchecked
 from fleetlife.models._life.families import FAMILIES
@@ -35,7 +35,14 @@ def fit_life(table: pd.DataFrame, distribution: str = AUTO, weibayes_shape: floa
     check_distribution(distribution)
     if weibayes_shape is not None:
         weibayes_shape = Law.named("weibull", {"shape": weibayes_shape, "scale": 1}).params["shape"]
-    lives = table_lives(table, by=[])
+    return fit_checked_lives(
+        table_lives(table, by=[]), distribution, weibayes_shape, table.attrs.get("age_unit")
+    )
+
+
+def fit_checked_lives(
+    lives: Lives, distribution: str, weibayes_shape: float | None, age_unit: str | None
+) -> LifeFit:
     estimate = estimate_unchecked(lives.sample, distribution, weibayes_shape)
     if not estimate.has_bounds:
         raise FleetlifeError(estimate.reason)
@@ -44,7 +51,7 @@ def fit_life(table: pd.DataFrame, distribution: str = AUTO, weibayes_shape: floa
             f"The {distribution} fit has no optimum: {estimate.ranking[0].reason}. "
             "The distribution 'auto' gives Weibayes bounds instead."
         )
-    return LifeFit(estimate, lives.sample, lives.warnings, table.attrs.get("age_unit"))
+    return LifeFit(estimate, lives, age_unit)
 
 
 def fit_life_groups(

@@ -15,16 +15,17 @@ from fleetlife._api.arguments import (
     checked_shares,
 )
 from fleetlife._api.life_law import Distribution
+from fleetlife._api.life_table import Lives
 from fleetlife._core.wording import amount, counted, figure
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife.assess._life.figures import parameter_table
+from fleetlife.fit._life.entry import BEGINS_IN_MID_LIFE, lacks_early_failures
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.ensemble import Quantity
 from fleetlife.models._life.estimate import LifeEstimate
 from fleetlife.models._life.law import Law
 from fleetlife.models._life.probability_plot import probability_plot
 from fleetlife.models._life.regime import ageing_regime
-from fleetlife.models._life.sample import LifeSample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,8 +36,7 @@ class LifeFit:
     """A life distribution fitted to a table, or Weibayes bounds where the failures are too few for one."""
 
     _estimate: LifeEstimate
-    _sample: LifeSample
-    _table_warnings: tuple[str, ...]
+    _lives: Lives
     _age_unit: str | None
 
     @property
@@ -78,8 +78,9 @@ class LifeFit:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What qualifies the figures, in sentences."""
-        estimate = self._estimate.checked(self._sample)
-        return tuple(filter(None, (estimate.reason, *estimate.warnings, *self._table_warnings)))
+        estimate = self._estimate.checked(self._lives.sample)
+        sentences = estimate.reason, *estimate.warnings, *self._lives.warnings, self._trend, self._late_start
+        return tuple(filter(None, sentences))
 
     @property
     def ranking(self) -> pd.DataFrame:
@@ -92,7 +93,7 @@ class LifeFit:
 
     def regime(self, confidence: float = 0.9) -> str:
         """How the part ages, in a sentence. It needs a Weibull or bathtub fit, and is empty without one."""
-        return ageing_regime(self._estimate, checked_confidence(confidence))[1]
+        return self._trend or ageing_regime(self._estimate, checked_confidence(confidence))[1]
 
     def parameter_bounds(self, confidence: float = 0.9) -> pd.DataFrame:
         """Each parameter's estimate, and its lower and upper one-sided bounds."""
@@ -151,7 +152,7 @@ class LifeFit:
         """The probability plot: the data, the fitted law and its one-sided bounds."""
         from fleetlife._api.life_plot import draw
 
-        plot = probability_plot(self._estimate, self._sample, checked_confidence(confidence))
+        plot = probability_plot(self._estimate, self._lives.sample, checked_confidence(confidence))
         return draw(plot, ax, self.method, confidence, self._age_unit)
 
     def __repr__(self) -> str:
@@ -162,6 +163,28 @@ class LifeFit:
         if rivals := self._estimate.rivals:
             lines.append(f"  Bounds also hold under: {', '.join(law.name for law in rivals)}")
         return "\n".join([*lines, *(f"  Warning: {text}" for text in self.warnings)])
+
+    @cached_property
+    def _trend(self) -> str:
+        """Gaps between repairs that shorten or lengthen pass for a mixture of short and long lives."""
+        rows = self._lives.histories
+        if rows is None or not (rows["repaired_at"] > 0).any():
+            return ""
+        from fleetlife.fit._life.history import recurrences
+
+        trend = recurrences(rows).trend()
+        if trend is None or trend.direction == "none":
+            return ""
+        return (
+            f"Failures come {'faster' if trend.direction == 'worsening' else 'more slowly'} as units age, so "
+            "repair does not renew them and these figures mislead. `fleetlife run` fits what repair does."
+        )
+
+    @property
+    def _late_start(self) -> str:
+        rows = self._lives.histories
+        lacking = rows is not None and lacks_early_failures(rows, self._estimate.law)
+        return f"{BEGINS_IN_MID_LIFE} Give each unit the `entry_age` of its first row." if lacking else ""
 
     def _reach_warnings(self, *reached: Floats) -> list[str]:
         gamma, mean = (float(self._estimate.reach(np.fmax.reduce(ages, initial=0))) for ages in reached)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._api.columns import check_table
-from fleetlife._core.histories import lives
 from fleetlife._core.tables import EVENTS, FAILED, OPERATING
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife.models._arrays import Floats, Ints, first_of_run
@@ -21,6 +20,13 @@ class Lives:
     sample: LifeSample
     keys: pd.DataFrame  # the grouping columns, a row for each of the sample's groups
     warnings: tuple[str, ...]
+    histories: pd.DataFrame | None  # a row per life, unless the table was one of a row per unit
+
+    def of_group(self, group: int) -> "Lives":
+        rows = None if self.histories is None else self.histories[self.histories[_GROUP] == group]
+        return Lives(
+            self.sample.select(np.arange(self.sample.groups) == group), self.keys, self.warnings, rows
+        )
 
 
 def table_lives(table: pd.DataFrame, by: list[str]) -> Lives:
@@ -28,15 +34,19 @@ def table_lives(table: pd.DataFrame, by: list[str]) -> Lives:
     if table.empty:
         raise FleetlifeError("The table has no rows, so there is nothing to fit.")
     group, keys = _groups(table, by)
-    rows = _plain_rows(table, by)
-    warnings: list[str] = []
-    if rows is None:
-        rows, group, warnings = _history_rows(table, group)
+    warnings, histories = [], None
+    if group is not None and _numbered_within_groups(table, group):
+        table = table.assign(unit=np.arange(len(table)))
+        warnings.append("Serial numbers repeat from group to group, and are taken for different units.")
+    if (rows := _plain_rows(table, by)) is None:
+        histories, notes = _history_rows(table, group)
+        rows, warnings = histories, [*warnings, *notes]
+        group = None if group is None else histories[_GROUP].to_numpy(dtype=np.intp)
     if "part" in table and "part" not in by and (parts := table["part"].nunique()) > 1:
         warnings.append(
             f"The {parts:,} parts in the table are fitted as one. Group by part to fit each alone."
         )
-    return Lives(LifeSample.from_table(rows, group, max(len(keys), 1)), keys, tuple(warnings))
+    return Lives(LifeSample.from_table(rows, group, max(len(keys), 1)), keys, tuple(warnings), histories)
 
 
 def _groups(table: pd.DataFrame, by: list[str]) -> tuple[Ints | None, pd.DataFrame]:
@@ -47,6 +57,18 @@ def _groups(table: pd.DataFrame, by: list[str]) -> tuple[Ints | None, pd.DataFra
             raise FleetlifeError(unknown_name("column", name, map(str, table.columns)))
     grouped = table[by].reset_index(drop=True).groupby(by, sort=True, dropna=False, observed=True)
     return grouped.ngroup().to_numpy(), grouped.size().index.to_frame(index=False)
+
+
+def _numbered_within_groups(table: pd.DataFrame, group: Ints) -> bool:
+    """Whether each group is a life table of its own, with serial numbers that other groups use too."""
+    if not _has_histories(table):
+        return False
+    return not _has_histories(table.filter(["unit"]).assign(part=_parts_by_group(table, group)))
+
+
+def _parts_by_group(table: pd.DataFrame, group: Ints) -> Ints:
+    part = pd.factorize(table["part"], use_na_sentinel=False)[0] if "part" in table else 0
+    return part * (group.max() + 1) + group
 
 
 def _plain_rows(table: pd.DataFrame, by: list[str]) -> dict[str, Floats] | None:
@@ -80,15 +102,18 @@ def _has_histories(table: pd.DataFrame) -> bool:
     return "part" not in table or bool(table.duplicated(["part", "unit"]).any())
 
 
-def _history_rows(table: pd.DataFrame, group: Ints | None) -> tuple[pd.DataFrame, Ints | None, list[str]]:
+def _history_rows(table: pd.DataFrame, group: Ints | None) -> tuple[pd.DataFrame, list[str]]:
     # The readers are slow to import, and a plain table does not need them.
     from fleetlife._api.reading import canonical_operating
+    from fleetlife._settings.project import PartSettings
+    from fleetlife.fit._life.history import part_lives
 
     table = table.drop(columns="vanished", errors="ignore")
     log = canonical_operating(table if group is None else table.assign(**{_GROUP: group}))
     # A serial number is unique only within its part.
-    rows = lives(log.assign(unit=np.cumsum(first_of_run(log["part"].to_numpy(), log["unit"].to_numpy()))))
+    number = np.cumsum(first_of_run(log["part"].to_numpy(), log["unit"].to_numpy()))
+    rows = part_lives(log.assign(unit=number), PartSettings())
     warnings = [note for note in log.attrs["notes"] if repr(_GROUP) not in note]
     if (rows["failed"] & (rows["start"] > 0)).any():
         warnings.append("Each failure or renewal is taken to leave the unit as good as new.")
-    return rows, None if group is None else rows[_GROUP].to_numpy(dtype=np.intp), warnings
+    return rows, warnings

@@ -1,6 +1,7 @@
 """`fleetlife life`: residual life from one file, with no project."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,11 +10,13 @@ import typer
 from fleetlife._cli.file_options import Columns, FileSettings, file_settings
 from fleetlife._cli.options import DISTRIBUTIONS, Ages, Confidence, Gamma, ReportPage
 from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
-from fleetlife._core.wording import counted, figure, percent
+from fleetlife._core.wording import counted, figure, percent, some
 from fleetlife._errors import FleetlifeError, unknown_name
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from fleetlife._api.life_fit import LifeFit
 
 
 def life(
@@ -37,7 +40,7 @@ def life(
       fleetlife life removals.csv --distribution weibull --age 2000 --age 4000
     """
     from fleetlife._api.arguments import checked_ages, checked_confidence, checked_share
-    from fleetlife._api.life import check_distribution
+    from fleetlife._api.life import check_distribution, fit_life
     from fleetlife._api.reading import read_operating
 
     ages = checked_ages(age or [0.0], "--age").tolist()
@@ -50,19 +53,19 @@ def life(
     for note in notes:
         warn(f"Note: {note}", style=None)
     if by is None:
-        result = _findings(table, distribution, ages, gamma, confidence)
+        result = _findings(fit_life(table, distribution), ages, gamma, confidence)
         for text in result["warnings"]:
-            warn(f"Warning: {text}")
+            if text not in notes:
+                warn(f"Warning: {text}")
     else:
         grouping = _grouping_column(table, by, reading)
         if (table[grouping] == "").all():
             raise FleetlifeError(
                 f"{file} has no values of '{by}' to group by. Name another column with --by."
             )
-        groups = table.groupby(grouping, sort=True, dropna=False)
-        fits = [_of_group(name, rows, distribution, ages, gamma, confidence) for name, rows in groups]
+        fits = list(_of_groups(table, grouping, distribution, ages, gamma, confidence))
         result = {"by": by, "groups": fits}
-        _warn_of_groups(fits)
+        _warn_of_groups(fits, notes)
     result |= {"gamma": gamma, "confidence": confidence, "age_unit": table.attrs["age_unit"], "notes": notes}
     if as_json:
         show_json(result)
@@ -97,12 +100,7 @@ def _grouping_column(table: "pd.DataFrame", by: str, reading: dict[str, Any]) ->
     return role
 
 
-def _findings(
-    table: "pd.DataFrame", distribution: str, ages: list[float], gamma: float, confidence: float
-) -> dict[str, Any]:
-    from fleetlife._api.life import fit_life
-
-    fit = fit_life(table, distribution)
+def _findings(fit: "LifeFit", ages: list[float], gamma: float, confidence: float) -> dict[str, Any]:
     residual = fit.residual_life(ages, gamma, confidence)
     return {
         "status": fit.status,
@@ -121,20 +119,27 @@ def _findings(
     }
 
 
-def _of_group(name: Any, table: "pd.DataFrame", *request: Any) -> dict[str, Any]:
-    try:
-        return {"group": name, **_findings(table, *request)}
-    except FleetlifeError as refusal:
-        return {"group": name, "status": "refused", "params": {}, "warnings": [str(refusal)]}
+def _of_groups(table: "pd.DataFrame", by: str, distribution: str, *request: Any) -> Iterator[dict[str, Any]]:
+    from fleetlife._api.life import fit_checked_lives
+    from fleetlife._api.life_table import table_lives
+
+    lives = table_lives(table, [by])
+    for group, name in enumerate(lives.keys[by]):
+        try:
+            fit = fit_checked_lives(lives.of_group(group), distribution, None, table.attrs["age_unit"])
+            yield {"group": name, **_findings(fit, *request)}
+        except FleetlifeError as refusal:
+            yield {"group": name, "status": "refused", "params": {}, "warnings": [str(refusal)]}
 
 
-def _warn_of_groups(groups: list[dict[str, Any]]) -> None:
+def _warn_of_groups(groups: list[dict[str, Any]], told: list[str]) -> None:
     concerned: dict[str, list[str]] = {}
     for group in groups:
         for text in group["warnings"]:
-            concerned.setdefault(text, []).append(str(group["group"]))
+            if text not in told:
+                concerned.setdefault(text, []).append(str(group["group"]))
     for text, names in concerned.items():
-        warn(f"Warning: {', '.join(names)}: {text}")
+        warn(f"Warning: {some(names, most=10)}: {text}")
 
 
 def _life_title(result: dict[str, Any]) -> str:

@@ -57,3 +57,4 @@ class Outlook:
     # These let the figures of distinct failure causes be multiplied. They give 1 where `basis` is "".
     survival: Survival | None = None
     survival_lower: Survival | None = None
+    survival_upper: Survival | None = None  # of wear only

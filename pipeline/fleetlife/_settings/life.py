@@ -17,6 +17,8 @@ class LifeSettings(Section):
     """The life distribution. `auto` takes the best by AICc, and bounds hold under each that fits as well."""
     weibayes_shape: Positive | None = None
     """The Weibull shape to assume where failures are too few for a fit. Default: a cautious one, named."""
+    watched_from: Literal["new", "first_row"] | None = None
+    """`first_row` for snapshots that lack the failures before them. Default: as `new`, with a check."""
     extension: Positive | None = None
     """The requested extension of `assigned_life`, in operating time."""
     extension_years: Positive | None = None

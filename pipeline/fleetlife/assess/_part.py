@@ -14,7 +14,7 @@ from fleetlife.assess._governing import govern
 from fleetlife.assess._health import assess_health
 from fleetlife.assess._life.assess import assess_life
 from fleetlife.assess._maintenance.plan import plan_maintenance
-from fleetlife.assess._part_findings import part_findings, worn_before_extended_life
+from fleetlife.assess._part_findings import part_findings
 from fleetlife.assess._roster import build_roster
 from fleetlife.assess._wear.assess import assess_wear
 from fleetlife.fit._part import PartModels
@@ -27,8 +27,6 @@ def assess_units(
     roster = build_roster(part, settings, as_of)
     troubles = Troubles()
     life = wear = health = plan = None
-    if models.life:
-        life = troubles.attempt("Residual life by age", assess_life, part, roster, models.life, settings)
     if models.health:
         health = troubles.attempt(
             "Residual life by health", assess_health, part, roster, models.health, settings
@@ -36,6 +34,10 @@ def assess_units(
     if models.wear:
         wear = troubles.attempt(
             "Residual life by wear", assess_wear, part, paths, roster, models.wear, settings
+        )
+    if models.life:
+        life = troubles.attempt(
+            "Residual life by age", assess_life, part, roster, models.life, settings, wear
         )
     if wear and models.smoothing:
         plan = troubles.attempt(
@@ -48,8 +50,6 @@ def assess_units(
         by_readings.append(plan[1])
     missing = [*models.troubles, *troubles.sentences]
     findings = part_findings(life.findings if life else Findings(), by_readings, missing, roster, settings)
-    if wear:
-        findings |= worn_before_extended_life(findings.summary, roster, wear.units)
     return schedule(roster, _qualified(outlook, findings.summary, missing), settings), findings
 
 

@@ -5,9 +5,7 @@ from dataclasses import replace
 from functools import reduce
 from operator import or_
 
-import pandas as pd
-
-from fleetlife._core.results import EXTEND, Findings, Note, Scalar
+from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.wording import counted, figure, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._roster import UNDATED_HORIZON_SHARE, Roster
@@ -30,21 +28,6 @@ def part_findings(
     return (
         warnings | by_age | readings | Findings(counts | status, notes=tuple(_roster_notes(roster, settings)))
     )
-
-
-def worn_before_extended_life(says: Mapping[str, Scalar], roster: Roster, wear: pd.DataFrame) -> Findings:
-    """A verdict goes by logged failures, so it must not be read as clearing units that are wearing out."""
-    if says.get("verdict") != EXTEND:
-        return Findings()
-    extended_life = float(says["assigned_life"] or 0) + float(says["extension"] or 0)
-    worn = roster.units["age"] + wear["gamma_residual_life"] < extended_life
-    if not worn.any():
-        return Findings()
-    text = (
-        "The verdict goes by logged failures and assumes that wear is serviced in time: "
-        f"{counted(worn.sum(), 'unit')} may reach a wear limit before the extended life."
-    )
-    return Findings(notes=(Note("warning", text),))
 
 
 def _speaks(summary: Mapping[str, Scalar]) -> bool:

@@ -51,7 +51,7 @@ class PartModels:
 
 def fit_part(part: PartData, paths: pd.DataFrame, settings: PartSettings) -> PartModels:
     troubles = Troubles()
-    life = troubles.attempt("The life distribution", fit_part_life, part, settings)
+    life = troubles.attempt("The life distribution", fit_part_life, part, settings, paths)
     wear = smoothing = None
     if not paths.empty:
         smoothing = troubles.attempt("The wear-rate smoother", fit_part_smoothing, paths, settings)

@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from fleetlife._core.results import GAMMA, LOWER, MEAN
-from fleetlife.assess._life.cohorts import log_rank
+from fleetlife.fit._life.cohorts import log_rank
 from tests.assess.life.parts import assessed, fitted, notes, summary, weibull_log
 from tests.support import public_data
 

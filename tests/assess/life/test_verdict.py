@@ -111,3 +111,30 @@ def test_extend_is_rarely_wrong():
     _, supported, _ = bench_verdicts.outcomes(bench_verdicts.DESIGNS[1], parts=30).T
     assert np.mean(supported > 1) <= 0.1
     assert np.median(supported) > 0.3
+
+
+def two_cohorts(lead_scale, line_scale):
+    rng = np.random.default_rng(2)
+    life = rng.weibull(3, 120) * np.repeat([lead_scale, line_scale], 60)
+    watched = np.r_[rng.uniform(7000, 9000, 60), rng.uniform(1500, 4000, 60)]
+    events = np.where(life < watched, "failed", "running")
+    return {"age": np.minimum(life, watched), "event": events, "cohort": np.repeat(["lead", "line"], 60)}
+
+
+def test_gently_used_lead_units_do_not_vouch_for_the_line():
+    # For the line units, the true 90% residual life at 3,000 is 231.
+    log = two_cohorts(15000, 4000)
+    outlook = assessed(log, assigned_life=3000, extension=500)
+    says = outlook.findings.summary
+    assert says["verdict"] != "extend"
+    assert says["supported_extension"] < 231
+    line = {name: values[60:] for name, values in log.items()}
+    alone = assessed(line).units["gamma_residual_life_lower"].to_numpy()
+    assert outlook.units["gamma_residual_life_lower"].to_numpy()[-len(alone) :] == pytest.approx(alone)
+
+
+def test_hard_worked_lead_units_do_not_condemn_the_line():
+    assert (
+        summary(two_cohorts(2500, 15000), assigned_life=3000, extension=1500)["verdict"]
+        == "not_enough_evidence"
+    )

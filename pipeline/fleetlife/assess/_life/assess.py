@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results import Findings, Outlook
+from fleetlife._core.results import Findings, Note, Outlook
 from fleetlife._core.tables import PartData
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.cohorts import lead_operation
@@ -17,14 +17,19 @@ from fleetlife.assess._life.repairs import repair_findings
 from fleetlife.assess._life.replacement import replacement_findings
 from fleetlife.assess._life.units import unit_outlook, unit_states
 from fleetlife.assess._life.verdict import request, verdict
+from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.assess._roster import Roster
+from fleetlife.fit._life.entry import BEGINS_IN_MID_LIFE
 from fleetlife.fit._life.history import part_lives, virtual_sample
 from fleetlife.fit._life.part import PartLife
 
 
-def assess_life(part: PartData, roster: Roster, model: PartLife, settings: PartSettings) -> Outlook:
+def assess_life(
+    part: PartData, roster: Roster, model: PartLife, settings: PartSettings, wear: Outlook | None = None
+) -> Outlook:
     """The outlook by age. Each bound is one-sided at `confidence`. A part's ages are in line service, and
     virtual ages where it is repaired. A missing figure is None in the summary and NaN in a table.
+    `wear` is the outlook by readings, which can stand against an extension.
 
     Further columns of the units: life_reach (the age at the end of the gamma residual life, as a multiple of
     the oldest observed age) and next_failure_lower; for a repaired part also next_failure_mean,
@@ -82,10 +87,13 @@ def assess_life(part: PartData, roster: Roster, model: PartLife, settings: PartS
         described |= Findings({"reason": "The part has no operating log."})
     findings = (
         described
-        | verdict(lives, states, model, settings)
+        | verdict(
+            lives, states, model, settings, WearLimits.of(wear, part, roster, settings) if wear else None
+        )
+        | _missing_history(model)
         | forecast(states, roster.as_of, model, settings)
         | replacement_findings(model, settings)
-        | lead_operation(lives, states, roster.as_of, model.kept, settings)
+        | lead_operation(lives, states, roster.as_of, model, settings)
         | mode_findings(model, ages, settings)
         | repair_findings(lives, model, settings)
         | covariate_findings(lives, model.all_causes, settings)
@@ -93,6 +101,13 @@ def assess_life(part: PartData, roster: Roster, model: PartLife, settings: PartS
     )
     tables = {name: _finite(table) for name, table in findings.tables.items() if len(table)}
     return replace(outlook, findings=replace(findings, tables=tables))
+
+
+def _missing_history(model: PartLife) -> Findings:
+    if model.from_first_rows is None:
+        return Findings()
+    text = f"{BEGINS_IN_MID_LIFE} Set `watched_from: first_row`, or `new` if the log is complete."
+    return Findings(notes=(Note("warning", text),))
 
 
 def _finite(table: pd.DataFrame) -> pd.DataFrame:

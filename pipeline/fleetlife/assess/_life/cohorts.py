@@ -7,21 +7,22 @@ from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.tables import LEAD
 from fleetlife._core.wording import amount, figure
 from fleetlife._settings.project import PartSettings
+from fleetlife.fit._life.cohorts import DIFFERENT_BELOW, in_cohort, log_rank
 from fleetlife.fit._life.history import at_virtual_age
+from fleetlife.fit._life.part import PartLife
 
-_DIFFERENT_BELOW = 0.05
 _FARTHEST_DAYS = 36_525
 
 
 def lead_operation(
-    lives: pd.DataFrame, states: pd.DataFrame, as_of: pd.Timestamp, kept: float, settings: PartSettings
+    lives: pd.DataFrame, states: pd.DataFrame, as_of: pd.Timestamp, model: PartLife, settings: PartSettings
 ) -> Findings:
-    """Units that are not marked as lead belong to the line. Lead ages count `lead_severity` times."""
-    is_lead = (lives["cohort"] == LEAD).to_numpy()
+    """Lead ages count `lead_severity` times."""
+    is_lead, kept = in_cohort(lives, LEAD), model.kept
     if is_lead.all() or not is_lead.any():
         return Findings()
     lives = at_virtual_age(lives, kept)
-    leading = (states["cohort"] == LEAD).to_numpy()
+    leading = in_cohort(states, LEAD)
     table = pd.DataFrame(
         [
             _cohort("lead", lives[is_lead], states[leading], settings.lead_severity),
@@ -33,15 +34,12 @@ def lead_operation(
     p_value = log_rank(lives[is_lead], lives[~is_lead])
     summary |= {
         "lead_log_rank_p": p_value,
-        "lead_differs": None if p_value is None else p_value < _DIFFERENT_BELOW,
+        "lead_differs": None if p_value is None else p_value < DIFFERENT_BELOW,
     }
     summary["lead_reason"] = f"{_position(summary, front, settings)} {_comparison(p_value)}".strip()
     notes = []
     if summary["lead_differs"]:
-        text = (
-            f"{_comparison(p_value)} Both are in one fit: set `lead_severity`, or make `cohort` a covariate."
-        )
-        notes.append(Note("info" if "cohort" in settings.covariates else "warning", text))
+        notes.append(_difference(_comparison(p_value), model.all_causes.harsher_cohort))
     if settings.lead_severity != 1:
         notes.append(
             Note("assumption", f"Lead service counts {figure(settings.lead_severity)} times line service.")
@@ -49,33 +47,14 @@ def lead_operation(
     return Findings(summary, {"cohorts": table}, tuple(notes))
 
 
-def log_rank(first: pd.DataFrame, second: pd.DataFrame) -> float | None:
-    """The p-value for two life tables, or None where no failure came while both were being watched."""
-    (ages, failed, weights), (other_ages, other_failed, other_weights) = _risk_rows(first), _risk_rows(second)
-    failures = np.r_[ages[failed], other_ages[other_failed]]
-    if not (_at_risk(ages, weights, failures) * _at_risk(other_ages, other_weights, failures)).any():
-        return None
-    from lifelines.statistics import logrank_test
-
-    test = logrank_test(ages, other_ages, failed, other_failed, weights_A=weights, weights_B=other_weights)
-    return float(test.p_value) if np.isfinite(test.p_value) else None
-
-
-def _risk_rows(lives: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Ages, failures and weights. A row of negative weight takes a unit out of the count until it enters."""
-    # A failure between inspections stands at their midpoint.
-    middle = (np.maximum(lives["last_good_age"], lives["entry_age"]) + lives["age"]) / 2
-    late = lives[(lives["entry_age"] > 0) & (lives["entry_age"] < lives["age"])]
-    return (
-        np.r_[middle.where(lives["failed"]).fillna(lives["age"]), late["entry_age"]],
-        np.r_[lives["failed"], np.zeros(len(late), dtype=bool)],
-        np.r_[lives["count"], -late["count"]],
+def _difference(comparison: str, harsher: str) -> Note:
+    if not harsher:
+        return Note("info", f"{comparison} The covariates account for that.")
+    text = (
+        f"{comparison} The {harsher} units fail earlier, so their figures rest on their own lives. "
+        "The part's curves pool both; `lead_severity` or the covariate `cohort` would put them on one scale."
     )
-
-
-def _at_risk(ages: np.ndarray, weights: np.ndarray, at: np.ndarray) -> np.ndarray:
-    order = np.argsort(ages)
-    return weights.sum() - np.r_[0, np.cumsum(weights[order])][np.searchsorted(ages[order], at)]
+    return Note("warning", text)
 
 
 def _cohort(name: str, lives: pd.DataFrame, units: pd.DataFrame, severity: float) -> dict[str, Scalar]:
@@ -115,6 +94,6 @@ def _position(summary: dict[str, Scalar], front: float, settings: PartSettings) 
 def _comparison(p_value: float | None) -> str:
     if p_value is None:
         return "There are no failures by which to compare lead and line units."
-    finding = "fail differently" if p_value < _DIFFERENT_BELOW else "show no clear difference in life"
+    finding = "fail differently" if p_value < DIFFERENT_BELOW else "show no clear difference in life"
     size = "below 0.001" if p_value < 0.001 else figure(p_value, 2)
     return f"Lead and line units {finding} (log-rank p {size})."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.results import Scalar
-from fleetlife._core.tables import LEAD
+from fleetlife._core.tables import LEAD, LINE
 from fleetlife._core.wording import amount, counted, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.prognosis import hazard_within, in_line_service, prognoses
@@ -36,6 +36,8 @@ def lead_test(
     model: PartLife,
     settings: PartSettings,
 ) -> dict[str, Scalar]:
+    if model.all_causes.harsher_cohort == LINE:
+        return {"lead_test": "No lead test can settle it while lead units outlast the line fleet."}
     lives, running = _with_candidates(lives, states, model, _LONGEST_STRETCH * (assigned + extension))
     is_new = bool((lives.loc[running, "start"] < 0).any())
     leads = int(lives.loc[running, "count"] @ (lives.loc[running, "cohort"] == LEAD))
@@ -84,7 +86,7 @@ def _with_candidates(
         return lives, lives.index[running]
     new = lives.iloc[[pace.argmax()]].assign(
         start=-1.0, age=0.0, entry_age=0.0, last_good_age=np.nan, repaired_at=0.0, failed=False,
-        count=_MOST_NEW_UNITS,
+        first_seen=np.nan, count=_MOST_NEW_UNITS,
     )  # fmt: skip
     lives = pd.concat([lives, new], ignore_index=True)
     return lives, lives.index[-1:]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._settings.project import PartSettings
+from fleetlife.fit._life.cohorts import in_cohort
 from fleetlife.fit._life.history import severity
 from fleetlife.fit._life.part import Ageing, Causes, best_of
 from fleetlife.models._arrays import Bools, Floats
@@ -101,7 +102,8 @@ def in_line_service(settings: PartSettings) -> PartSettings:
 
 
 def prognoses(causes: Causes, units: pd.DataFrame, settings: PartSettings) -> list[tuple[Bools, Prognosis]]:
-    """The rows of `units` that each model speaks for: the adjusted one wherever the covariates are known.
+    """The rows of `units` that each model speaks for: the adjusted one wherever the covariates are known,
+    and its own for a cohort that fails earlier than the other.
 
     `units` has life_age, repaired_at, cohort and the covariates.
     """
@@ -112,10 +114,17 @@ def prognoses(causes: Causes, units: pd.DataFrame, settings: PartSettings) -> li
     known = np.isfinite(pace)
     pace = np.where(known, pace, 1.0) * severity(units, settings)
     columns = np.stack([units["life_age"], units["repaired_at"], pace, margin])[..., None]
+    apart = np.zeros(len(units), dtype=bool)
+    if causes.harsher:
+        apart = in_cohort(units, causes.harsher_cohort) & (known | (causes.effects is None))
     groups = []
-    for rows, ageing in ((known, causes.adjusted), (~known, causes.pooled)):
+    for rows, ageing in (
+        (apart, causes.harsher),
+        (known & ~apart, causes.adjusted),
+        (~known & ~apart, causes.pooled),
+    ):
         if ageing and rows.any():
             life_age, repaired_at, paces, margins = columns[:, rows]
-            doubt = margins if ageing is causes.adjusted else None
+            doubt = margins if known[rows].all() else None
             groups.append((rows, Prognosis(ageing, life_age, repaired_at, paces, doubt, settings.confidence)))
     return groups

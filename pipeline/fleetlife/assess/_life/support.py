@@ -5,10 +5,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.tables import LEAD, LINE
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.prognosis import Prognosis, gamma_life, in_line_service, prognoses
-from fleetlife.fit._life.part import PartLife
+from fleetlife.fit._life.part import Causes, PartLife
 from fleetlife.models._arrays import Floats
+
+_LINE_ALONE = "going by the line units, which fail earlier than the lead ones"
+_EARLY_FAILURES_MISSING = "allowing for the early failures that the log seems to lack"
 
 
 class Support(NamedTuple):
@@ -18,6 +22,7 @@ class Support(NamedTuple):
     upper: float
     room: float  # the extension that would take a unit to `max_reach` times the oldest observed age
     poor_fit: bool
+    proviso: str = ""  # the reading of the data that gives `lower`, where it is not the plain one
 
     @property
     def extension(self) -> float:
@@ -28,19 +33,28 @@ class Support(NamedTuple):
 def support(model: PartLife, conditions: pd.DataFrame, assigned: float, settings: PartSettings) -> Support:
     """`conditions` has a row for each set of covariates that the extension must hold for."""
     settings = in_line_service(settings)
-    cases = conditions.assign(life_age=assigned, repaired_at=0.0)
+    cases = conditions.assign(life_age=assigned, repaired_at=0.0, cohort=LINE)
     if model.repairs:
         # A unit may reach its assigned life just repaired, or as long after a repair as any has run.
         since = np.linspace(0, min(assigned, model.estimate.oldest_age), 5)
         cases = pd.concat([cases.assign(life_age=age, repaired_at=assigned - age) for age in since])
-    found = [_support(prognosis, settings) for _, prognosis in prognoses(model.all_causes, cases, settings)]
-    lower, upper, room, _ = np.min(found, axis=0).tolist()
-    least = Support(lower, upper, room, any(one.poor_fit for one in found))
-    if model.by_modes is None:
-        return least
-    ((_, prognosis),) = prognoses(model.by_modes, cases, settings)
-    by_modes = _support(prognosis, settings)
-    return least._replace(lower=min(least.lower, by_modes.lower), upper=max(least.upper, by_modes.upper))
+    least = _under(model.all_causes, cases, settings)
+    for causes, proviso in ((model.by_modes, ""), (model.from_first_rows, _EARLY_FAILURES_MISSING)):
+        if causes:
+            other = _under(causes, cases, settings)
+            if not other.lower >= least.lower:
+                least = least._replace(lower=other.lower, proviso=proviso)
+            least = least._replace(upper=max(least.upper, other.upper))
+    return least
+
+
+def _under(causes: Causes, cases: pd.DataFrame, settings: PartSettings) -> Support:
+    found = [_support(prognosis, settings) for _, prognosis in prognoses(causes, cases, settings)]
+    lower, upper, room = np.min([one[:3] for one in found], axis=0).tolist()
+    # The extension is for the line fleet, which lead units that fail earlier cannot condemn.
+    upper = np.inf if causes.harsher_cohort == LEAD else upper
+    proviso = _LINE_ALONE if causes.harsher_cohort == LINE else ""
+    return Support(lower, upper, room, any(one.poor_fit for one in found), proviso)
 
 
 def _support(prognosis: Prognosis, settings: PartSettings) -> Support:

@@ -109,7 +109,7 @@ def _silence(group: _Group, model: PartLife, part: PartData) -> str:
     """Why the model has nothing to say of these units, if so."""
     estimate = group.prognosis.estimate
     if group.causes is model.other_causes and not estimate.failures:
-        return "Every failure so far is of a mode that the readings predict."
+        return "Every failure so far is wear that the readings predict."
     if estimate.has_bounds:
         return ""
     return "The part has no operating log." if part.operating.empty else estimate.reason
@@ -154,6 +154,8 @@ def _reasons(
         "The distribution does not describe this part's lives well.": estimate.poor_fit,
         "Its age accounts only for the failure modes that readings do not predict.": group.causes
         is model.other_causes,
+        "Its cohort fails earlier than the other, and is fitted alone.": group.prognosis.ageing
+        is group.causes.harsher,
         "Its covariates are missing, or of a level with no failure, so all units' fit is used.": effects
         is not None
         and not adjusted,

@@ -11,10 +11,12 @@ from fleetlife._core.wording import amount, counted, figure, percent, rounded_do
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.lead_test import lead_test
 from fleetlife.assess._life.support import Support, support
+from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.fit._life.history import virtual_sample
 from fleetlife.fit._life.part import PartLife
 from fleetlife.models._life.nonparametric import survival_steps
 
+_NEGLIGIBLE = 1e-3
 _YEARS_NOT_JUDGED = (
     "The extension in years is not judged: lives in operating time say nothing of ageing by the calendar, "
     "which needs a part with `clock: calendar`."
@@ -41,7 +43,13 @@ def request(settings: PartSettings) -> Request:
     return Request(float(now), float(extended - now) or None)
 
 
-def verdict(lives: pd.DataFrame, states: pd.DataFrame, model: PartLife, settings: PartSettings) -> Findings:
+def verdict(
+    lives: pd.DataFrame,
+    states: pd.DataFrame,
+    model: PartLife,
+    settings: PartSettings,
+    wear: WearLimits | None,
+) -> Findings:
     assigned, extension = request(settings)
     summary: dict[str, Scalar] = {
         "assigned_life": assigned, "extension": extension, "verdict": "", "verdict_reason": "",
@@ -51,15 +59,22 @@ def verdict(lives: pd.DataFrame, states: pd.DataFrame, model: PartLife, settings
     conditions = _conditions(lives if states.empty else states, model)
     if assigned:
         found = support(model, conditions, assigned, settings)
-        summary["supported_extension"] = found.extension if np.isfinite(found.lower) else None
+        by_wear = (
+            wear.lower(assigned, settings.gamma) if wear and (extension or not wear.serviced) else np.inf
+        )
+        most = found.extension if wear is None or wear.serviced else min(found.extension, by_wear)
+        summary["supported_extension"] = most if np.isfinite(found.lower) else None
     if not (assigned and extension):
         summary |= _nothing_to_judge(assigned, settings)
         asked = settings.extension or settings.extension_years
         return Findings(summary, notes=(Note("warning", str(summary["verdict_reason"])),) if asked else ())
 
     word = _word(found, Request(assigned, extension), lives, model, settings.gamma)
-    summary |= {"verdict": word, "verdict_reason": _reason(word, found, assigned, extension, model, settings)}
-    if word == NOT_ENOUGH_EVIDENCE and not found.poor_fit and not lives.empty:
+    reason = _reason(word, found, assigned, extension, model, settings)
+    if wear and by_wear < extension and word != DO_NOT_EXTEND:
+        word, reason = _with_wear(word, reason, wear, Request(assigned, extension), by_wear, settings)
+    summary |= {"verdict": word, "verdict_reason": reason}
+    if word == NOT_ENOUGH_EVIDENCE and found.extension < extension and not (found.poor_fit or lives.empty):
         summary |= lead_test(lives, states, conditions, assigned, extension, model, settings)
     return Findings(summary, notes=tuple(_notes(found, assigned, extension, states, model, settings)))
 
@@ -97,6 +112,26 @@ def _word(found: Support, asked: Request, lives: pd.DataFrame, model: PartLife, 
     return DO_NOT_EXTEND
 
 
+def _with_wear(
+    word: str, reason: str, wear: WearLimits, asked: Request, lower: float, settings: PartSettings
+) -> tuple[str, str]:
+    """For units that may reach a wear limit within the extension, whatever their logged failures allow."""
+    assigned, extension = asked.assigned or 0.0, asked.extension or 0.0
+    if wear.serviced:
+        return word, f"{reason[:-1]}, provided that wear is serviced in time." if word == EXTEND else reason
+    unit, upper = settings.age_unit, wear.upper(assigned, settings.gamma)
+    units, asked_text = f"units at {amount(assigned, unit, 6)}", amount(extension, unit, 6)
+    basis = f"By their readings, and with no {'renewal on record' if settings.serviced else 'service'}"
+    if upper < extension:
+        when = f"within a further {amount(upper, unit)}" if upper else "by then"
+        failing = f"{percent(1 - settings.gamma)} of {units} reach a wear limit {when}"
+        return DO_NOT_EXTEND, f"{basis}, {failing}, short of the {asked_text} requested."
+    return NOT_ENOUGH_EVIDENCE, (
+        f"{basis}, {percent(settings.gamma)} of {units} are shown to stay within their limits for only "
+        f"a further {amount(rounded_down(lower), unit)} of the {asked_text} requested."
+    )
+
+
 def _reason(
     word: str, found: Support, assigned: float, extension: float, model: PartLife, settings: PartSettings
 ) -> str:
@@ -105,9 +140,13 @@ def _reason(
     units = f"units at {amount(assigned, unit, 6)}"
     if model.all_causes.effects:
         units += " in the fleet's harshest conditions"
+    if found.proviso:
+        units += f", {found.proviso},"
     who = f"{percent(settings.gamma)} of {units}"
     if not np.isfinite(found.lower):
-        return f"Nothing can be said of {asked} more: {estimate.reason[:1].lower()}{estimate.reason[1:]}"
+        cause = estimate.reason if estimate.units else "The part has no operating log with any time in it."
+        cause = cause or f"There is no fit, {found.proviso}."
+        return f"Nothing can be said of {asked} more: {cause[:1].lower()}{cause[1:]}"
     if word == DO_NOT_EXTEND:
         failing, most = f"{percent(1 - settings.gamma)} of {units}", amount(found.upper, unit)
         return f"With {sure}, {failing} fail within a further {most}, short of the {asked} requested."
@@ -125,6 +164,8 @@ def _reason(
             "observed, where only the shape of the distribution speaks for them."
         )
     failures = counted(estimate.failures, "failure") if estimate.failures else "no failure"
+    if found.lower < _NEGLIGIBLE * extension:
+        return f"With {failures} on record, nothing shows how {units} would fare over {asked} more."
     return (
         f"With {failures} on record, the data show with {sure} only that {who} last a further "
         f"{least}; the {asked} requested is neither shown nor ruled out."

@@ -77,8 +77,12 @@ def assess_wear(
     def survival_lower(time: Floats) -> Floats:
         return np.minimum(_survival(views, time), _survival(cautious, time))
 
+    def survival_upper(time: Floats) -> Floats:
+        hopeful = [view.cautious(1 - settings.confidence) for view in views]
+        return np.maximum(_survival(views, time), _survival(hopeful, time))
+
     findings = wear_findings(part, paths, views, governing, outlook, units, settings)
-    return Outlook(outlook, findings, partial(_survival, views), survival_lower)
+    return Outlook(outlook, findings, partial(_survival, views), survival_lower, survival_upper)
 
 
 def _survival(views: Sequence[ParameterView], ahead: Floats) -> Floats:

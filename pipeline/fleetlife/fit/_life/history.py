@@ -10,19 +10,27 @@ from fleetlife.models._arrays import Floats, first_of_run
 from fleetlife.models._life.sample import LifeSample
 from fleetlife.models._repairs.recurrence import Recurrences
 
-_AGES = ["age", "entry_age", "last_good_age", "repaired_at"]
+_AGES = ["age", "entry_age", "last_good_age", "repaired_at", "first_seen"]
 # The other columns of a life table are attributes of its units.
 LIFE_COLUMNS = (*_AGES, "unit", "start", "failed", "count", "mode", "tied")
 
 
 def part_lives(operating: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
-    """`histories.lives`, in line-service time, with two more columns.
+    """`histories.lives`, in line-service time, with three more columns.
 
     `repaired_at` is the time from the unit's last renewal, or from new, to the repair that began the life: 0
     for a life that began as new. `tied` marks a failure logged at the age of the one before it.
+    `first_seen` is the age in a unit's first row, where that is a dated snapshot; else NaN.
     """
+    snapshot = first_of_run(operating["unit"].to_numpy()) & (operating["event"].to_numpy() == RUNNING)
+    if settings.watched_from == "first_row":
+        operating = operating.assign(
+            entry_age=np.maximum(operating["entry_age"], operating["age"] * snapshot)
+        )
     log = _telling_rows(operating, ["cohort", *settings.covariates])
     table = lives(log)
+    dated = operating.loc[snapshot & operating["date"].notna().to_numpy(), ["unit", "age"]].set_index("unit")
+    table["first_seen"] = np.where(table["start"] == 0, dated["age"].reindex(table["unit"]), np.nan)
     if "host" in settings.covariates:
         table["host"] = table["unit"].map(log.groupby("unit")["host"].last())
     table["repaired_at"] = table["start"] - _last_renewal(log, table)

@@ -1,7 +1,7 @@
 """A part's life models: all causes together, each failure mode, and the causes that readings do not see."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,9 +12,12 @@ from scipy import special
 from fleetlife._core.tables import PartData
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
+from fleetlife.fit._life.cohorts import earlier_to_fail, in_cohort
 from fleetlife.fit._life.covariates import Effects, fit_effects
+from fleetlife.fit._life.entry import from_first_rows, lacks_early_failures
 from fleetlife.fit._life.history import at_virtual_age, part_lives, scaled, virtual_sample
 from fleetlife.fit._life.repairs import Repairs, fit_repairs, law_after_repair
+from fleetlife.fit._life.wear_modes import wear_modes
 from fleetlife.models._life.estimate import (
     AUTO,
     FEWEST_FAILURES,
@@ -44,19 +47,26 @@ class Causes:
     effects: Effects | None = None
     adjusted: Ageing | None = None  # at the reference conditions of `effects`
     no_effects: str = ""  # why covariates that were asked for are not used
+    harsher_cohort: str = (
+        ""  # the one that clearly fails earlier, for which the fit of both would be too hopeful
+    )
+    harsher: Ageing | None = None  # of that cohort alone, on the scale of `adjusted` if there is one
 
     def to_dict(self) -> dict[str, Any]:
         stored: dict[str, Any] = {"pooled": _stored_ageing(self.pooled)}
         if self.effects and self.adjusted:
             stored |= {"effects": self.effects.to_dict(), "adjusted": _stored_ageing(self.adjusted)}
+        if self.harsher:
+            stored |= {"harsher_cohort": self.harsher_cohort, "harsher": _stored_ageing(self.harsher)}
         return stored | {"no_effects": self.no_effects}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        pooled = _restored_ageing(stored["pooled"])
-        if "effects" not in stored:
-            return cls(pooled, no_effects=stored["no_effects"])
-        return cls(pooled, Effects.from_dict(stored["effects"]), _restored_ageing(stored["adjusted"]))
+        fits = {
+            key: _restored_ageing(stored[key]) for key in ("pooled", "adjusted", "harsher") if key in stored
+        }
+        effects = Effects.from_dict(stored["effects"]) if "effects" in stored else None
+        return cls(**{**stored, **fits, "effects": effects})
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +79,7 @@ class PartLife:
     lead_severity: float
     wear_modes: tuple[str, ...] = ()  # the modes that readings predict
     other_causes: Causes | None = None  # all but those
+    from_first_rows: Causes | None = None  # as watched from each unit's first row, if the log seems to be
 
     @property
     def estimate(self) -> LifeEstimate:
@@ -89,8 +100,8 @@ class PartLife:
 
     @cached_property
     def by_modes(self) -> Causes | None:
-        """All causes as the modes combined, where neither repairs nor covariates have to be allowed for."""
-        if self.combination is None or self.repairs or self.all_causes.effects:
+        """All causes as the modes combined, where no repairs, covariates or cohorts need allowing for."""
+        if self.combination is None or self.repairs or self.all_causes.effects or self.all_causes.harsher:
             return None
         return Causes({0.0: self.combination})
 
@@ -120,6 +131,7 @@ class PartLife:
             "lead_severity": self.lead_severity,
             "wear_modes": list(self.wear_modes),
             "other_causes": self.other_causes and self.other_causes.to_dict(),
+            "from_first_rows": self.from_first_rows and self.from_first_rows.to_dict(),
         }
 
     @classmethod
@@ -131,26 +143,46 @@ class PartLife:
             stored["lead_severity"],
             tuple(stored["wear_modes"]),
             stored["other_causes"] and Causes.from_dict(stored["other_causes"]),
+            Causes.from_dict(late) if (late := stored.get("from_first_rows")) else None,
         )
 
 
-def fit_part_life(part: PartData, settings: PartSettings) -> PartLife:
+def fit_part_life(part: PartData, settings: PartSettings, paths: pd.DataFrame | None = None) -> PartLife:
+    """`paths` are the part's wear paths, which can show that its failures were wear."""
     lives = part_lives(part.operating, settings)
-    return fit_lives(lives, settings, _wear_modes(part, lives, settings))
+    return fit_lives(lives, settings, wear_modes(part, lives, paths, settings))
 
 
-def fit_lives(lives: pd.DataFrame, settings: PartSettings, wear_modes: tuple[str, ...] = ()) -> PartLife:
+def fit_lives(lives: pd.DataFrame, settings: PartSettings, by_wear: tuple[str, ...] = ()) -> PartLife:
     """`lives` is from `part_lives`."""
     repairs = fit_repairs(lives, settings)
     shares = repairs.shares if repairs else [0.0]
     all_causes, others = _fit_causes(lives, shares, settings), None
-    if wear_modes:
-        others = _fit_causes(_counting(lives, ~lives["mode"].isin(wear_modes)), shares, settings)
+    if by_wear:
+        others = _fit_causes(_counting(lives, ~lives["mode"].isin(by_wear)), shares, settings)
     modes = _fit_modes(lives, shares[0], settings)
-    return PartLife(all_causes, modes, repairs, settings.lead_severity, wear_modes, others)
+    late = None
+    if settings.watched_from is None and lacks_early_failures(lives, best_of(all_causes.pooled).law):
+        late = _fit_causes(from_first_rows(lives), shares, settings)
+    return PartLife(all_causes, modes, repairs, settings.lead_severity, by_wear, others, late)
 
 
 def _fit_causes(lives: pd.DataFrame, shares: list[float], settings: PartSettings) -> Causes:
+    causes = _fit_conditions(lives, shares, settings)
+    if causes.effects:
+        lives = _at_reference(lives, causes.effects)
+    if cohort := earlier_to_fail(at_virtual_age(lives, shares[0])):
+        alone = _fit_ageing(lives[in_cohort(lives, cohort)], shares, settings)
+        return replace(causes, harsher_cohort=cohort, harsher=alone)
+    return causes
+
+
+def _at_reference(lives: pd.DataFrame, effects: Effects) -> pd.DataFrame:
+    pace = effects.pace(lives)
+    return scaled(lives, pace)[np.isfinite(pace)]
+
+
+def _fit_conditions(lives: pd.DataFrame, shares: list[float], settings: PartSettings) -> Causes:
     pooled = _fit_ageing(lives, shares, settings)
     if not settings.covariates or lives.empty:
         return Causes(pooled)
@@ -158,8 +190,7 @@ def _fit_causes(lives: pd.DataFrame, shares: list[float], settings: PartSettings
         effects = fit_effects(at_virtual_age(lives, shares[0]), settings.covariates, settings.distribution)
     except FleetlifeError as refusal:
         return Causes(pooled, no_effects=str(refusal))
-    pace = effects.pace(lives)
-    adjusted = _fit_ageing(scaled(lives, pace)[np.isfinite(pace)], shares, settings)
+    adjusted = _fit_ageing(_at_reference(lives, effects), shares, settings)
     if best_of(adjusted).law is None:
         return Causes(pooled, no_effects="the lives have no fit once they are allowed for")
     return Causes(pooled, effects, adjusted)
@@ -200,15 +231,6 @@ def _counting(lives: pd.DataFrame, wanted: pd.Series) -> pd.DataFrame:
     dropped = lives["failed"] & ~wanted
     age = lives["age"].mask(dropped & lives["last_good_age"].notna(), lives["last_good_age"])
     return lives.assign(failed=lives["failed"] & wanted, age=age)
-
-
-def _wear_modes(part: PartData, lives: pd.DataFrame, settings: PartSettings) -> tuple[str, ...]:
-    measured = set(part.measurements["parameter"].cat.categories) & set(part.limits["parameter"])
-    logged = set(lives.loc[lives["failed"], "mode"]) - {""}
-    if not (measured and logged):
-        return ()
-    names = {name.casefold() for name in (*measured, *settings.wear_modes)}
-    return tuple(sorted({mode for mode in logged if mode.casefold() in names})) or settings.wear_modes
 
 
 def _stored_ageing(ageing: Ageing) -> list[dict[str, Any]]:
