@@ -1,4 +1,4 @@
-"""The health index on NASA's simulated C-MAPSS turbofans, at the last reading of each test unit."""
+"""The health index on NASA's simulated C-MAPSS turbofans: on the test units, and on broken histories."""
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,8 @@ HORIZON = 125
 RMSE_TARGETS = {"FD001": 10.0, "FD002": 10.5}
 HELD_TARGET = 0.85
 CONDITIONS = [f"setting_{number}" for number in (1, 2, 3)]
+FOLDS, STOPS = 5, 4
+DEAD_SENSORS = [f"sensor_{number}" for number in (4, 7, 11, 12)]
 COLUMNS = ["unit", "age", *CONDITIONS, *(f"sensor_{number}" for number in range(1, 22))]
 
 
@@ -45,7 +47,47 @@ def measure(name: str) -> list[Result]:
     ]
 
 
+def broken_histories(readings: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    back = readings.groupby("unit")["age"].transform("max") - readings["age"]
+    dead = readings[DEAD_SENSORS].where(readings["age"] <= 50)
+    return {
+        "whole history": readings,
+        "first read at 100": readings[readings["age"] >= 100],
+        "last 60 cycles": readings[back < 60],
+        "last 20 cycles": readings[back < 20],
+        "last reading": readings[back == 0],
+        "one reading after a gap of 25": readings[(back == 0) | (back > 25)],
+        "four sensors dead after 50": readings.assign(**dead),
+    }
+
+
+def cross_validate(name: str) -> list[Result]:
+    """On the training units alone: each is held out in turn, and stopped at a few random ages."""
+    train, random, scored = read(f"train_{name}", COLUMNS), np.random.default_rng(0), []
+    ends = train.groupby("unit", as_index=False)["age"].max().assign(event="failed")
+    life = ends.set_index("unit")["age"]
+    for fold in range(FOLDS):
+        out = train["unit"] % FOLDS == fold
+        health = fl.fit_health(train[~out], ends[ends["unit"] % FOLDS != fold], HORIZON, CONDITIONS)
+        for _ in range(STOPS):
+            stop = life - random.integers(1, 140, len(life))
+            stopped = train[out & (train["age"] <= train["unit"].map(stop))]
+            for case, readings in broken_histories(stopped).items():
+                lives = health.residual_life(readings, gamma=0.9)
+                true = (lives["unit"].map(life) - lives["age"]).clip(upper=HORIZON)
+                scored.append(lives.assign(case=case, true=true))
+    results = []
+    for case, lives in pd.concat(scored).groupby("case", sort=False):
+        rmse = np.sqrt(((lives["mean_residual_life"] - lives["true"]) ** 2).mean())
+        # An empty figure counts as a bound that failed.
+        held = (lives["true"] >= lives["gamma_residual_life"]).mean()
+        work, target = f"C-MAPSS {name} training units, {case}", f"at least {HELD_TARGET:.0%}"
+        measured = f"{held:.1%} (RMSE {rmse:.1f})"
+        results.append(Result(f"{work}: 90% bound held", measured, target, bool(held >= HELD_TARGET)))
+    return results
+
+
 def run() -> list[Result]:
     if not (PUBLIC_DATA / "cmapss").is_dir():
         return [Result("C-MAPSS", "skipped: the public data is not in ../shared/data")]
-    return [result for name in RMSE_TARGETS for result in measure(name)]
+    return [result for name in RMSE_TARGETS for result in (*measure(name), *cross_validate(name))]

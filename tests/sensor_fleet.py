@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 
-def sensor_fleet(units=30, seed=0, regimes=False, gap=6.0):
+def sensor_fleet(units=30, seed=0, regimes=False, gap=6.0, offset=0.05):
     """Wide readings at uneven ages, with the true residual life in `left`, and the log of failures."""
     random = np.random.default_rng(seed)
     life = random.uniform(130, 320, units)
@@ -15,7 +15,7 @@ def sensor_fleet(units=30, seed=0, regimes=False, gap=6.0):
     load = random.integers(0, 3, len(age)) if regimes else np.zeros(len(age))
 
     def sensor(gain):
-        own = random.normal(0, 0.05, units)[unit]
+        own = random.normal(0, offset, units)[unit]
         return 50 + 20 * load + own + gain * wear + random.normal(0, 0.05, len(age))
 
     sensors = {"heat": sensor(1), "flow": sensor(-0.7), "hum": sensor(0.5), "idle": sensor(0), "fixed": 0.1}

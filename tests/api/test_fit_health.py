@@ -28,7 +28,7 @@ def rmse(lives, true=TRUE):
 
 def test_new_units_are_predicted_and_the_bound_holds(fit):
     lives = fit.residual_life(TEST)
-    assert list(lives) == ["unit", "age", "mean_residual_life", "gamma_residual_life"]
+    assert list(lives) == ["unit", "age", "mean_residual_life", "gamma_residual_life", "reason"]
     assert list(lives["unit"]) == list(range(300))
     np.testing.assert_array_equal(lives["age"], TEST.groupby("unit")["age"].max())
     assert rmse(lives) < 0.4 * TRUE.std()
@@ -45,14 +45,18 @@ def test_row_order_table_form_and_time_unit_change_nothing(fit):
         return table.assign(age=table["age"] * 3600).sample(frac=1, random_state=0)
 
     other = fl.fit_health(changed(long_form(TRAIN)), changed(LOG), horizon=HORIZON * 3600)
-    lives = other.residual_life(changed(TEST)).set_index("unit") / 3600
-    pd.testing.assert_frame_equal(lives, fit.residual_life(TEST).set_index("unit"), rtol=1e-4)
+    for readings in (TEST, TEST.groupby("unit").tail(4)):
+        lives = other.residual_life(changed(readings)).set_index(["unit", "reason"]) / 3600
+        expected = fit.residual_life(readings).set_index(["unit", "reason"])
+        pd.testing.assert_frame_equal(lives, expected, rtol=1e-4)
 
 
 def test_a_unit_is_judged_alone(fit):
     alone = fit.residual_life(TEST[TEST["unit"] == 7].assign(unit="A-7"))
     assert list(alone["unit"]) == ["A-7"]
-    np.testing.assert_allclose(alone.iloc[0, 1:].astype(float), fit.residual_life(TEST).iloc[7, 1:])
+    np.testing.assert_allclose(
+        alone.iloc[0, 1:4].astype(float), fit.residual_life(TEST).iloc[7, 1:4].astype(float)
+    )
     assert fit.residual_life(TEST[:0]).empty
 
 
@@ -64,6 +68,77 @@ def test_a_dead_sensor_does_not_look_healthy(fit):
 def test_a_unit_first_read_late_in_life_does_not_look_new(fit):
     worn = TRUE < 25
     assert error(fit.residual_life(TEST.groupby("unit").tail(3)))[worn].mean() < 12
+
+
+@pytest.fixture(scope="module")
+def offset_fit():
+    readings, log = sensor_fleet(60, gap=4, offset=0.2)
+    return fl.fit_health(readings.drop(columns="left"), log, horizon=HORIZON)
+
+
+OFFSET, OFFSET_TRUE = stopped_early(sensor_fleet(300, seed=9, gap=4, offset=0.2)[0])
+BACK = OFFSET.groupby("unit")["age"].transform("max") - OFFSET["age"]
+
+
+@pytest.mark.parametrize(
+    ("readings", "cause"),
+    [
+        (OFFSET[BACK == 0], "begin too late"),
+        (OFFSET[BACK < 20], "begin too late"),
+        (OFFSET[(OFFSET["age"] > 60) | (BACK == 0)], "begin too late"),
+        (OFFSET[(BACK == 0) | (BACK > 25)], "recent gap"),
+        (OFFSET.assign(flow=OFFSET["flow"].where(OFFSET["age"] < 30)), "missing"),
+        (OFFSET.assign(flow=OFFSET["flow"].where(OFFSET["age"] > 40)), "began late"),
+        (OFFSET[BACK < 20].assign(flow=np.nan), "begin too late.*missing"),
+    ],
+)
+def test_the_bound_holds_on_a_broken_history_and_the_reason_says_so(offset_fit, readings, cause):
+    lives, worn = offset_fit.residual_life(readings), OFFSET_TRUE < 40
+    held = lives["gamma_residual_life"] <= OFFSET_TRUE
+    assert held.mean() >= 0.85
+    assert held[worn].mean() >= 0.8
+    assert rmse(lives, OFFSET_TRUE) < 0.85 * OFFSET_TRUE.std()
+    assert lives["reason"][worn].str.contains(cause).all()
+
+
+def test_a_whole_history_needs_no_reason(offset_fit):
+    assert (offset_fit.residual_life(OFFSET)["reason"] == "").all()
+
+
+def test_one_reading_says_nothing_where_units_differ_more_than_they_wear():
+    readings, log = sensor_fleet(gap=10, offset=3)
+    fit = fl.fit_health(readings.drop(columns="left"), log, HORIZON)
+    lives = fit.residual_life(readings.drop(columns="left").groupby("unit").tail(1))
+    assert lives["mean_residual_life"].isna().all()
+    assert lives["reason"].str.contains("than age alone").all()
+
+
+def test_life_counts_from_the_last_reading_of_the_sensors_that_show_wear(fit):
+    old = TEST[TEST["unit"].isin(TEST["unit"][TEST["age"] > 110])]
+    blank = old.assign(**old[["heat", "flow", "hum"]].where(old["age"] < 80))
+    lives, expected = fit.residual_life(blank), fit.residual_life(old[old["age"] < 80])
+    pd.testing.assert_frame_equal(lives.drop(columns="reason"), expected.drop(columns="reason"))
+    assert lives["reason"].str.contains("last usable reading is at age").all()
+
+
+def test_an_idle_sensor_alone_gives_no_figure(fit):
+    lives = fit.residual_life(TEST.assign(heat=np.nan, flow=np.nan, hum=np.nan))
+    assert lives["mean_residual_life"].isna().all()
+    assert lives["reason"].str.contains("were not read").all()
+
+
+def test_sensors_may_be_read_in_turn():
+    def in_turn(table):
+        turn = table.groupby("unit").cumcount() % 3
+        return table.assign(
+            **{name: table[name].where(turn == n) for n, name in enumerate(["heat", "flow", "hum"])}
+        )
+
+    readings, log = sensor_fleet(gap=4)
+    test, true = stopped_early(sensor_fleet(100, seed=4, gap=4)[0])
+    lives = fl.fit_health(in_turn(readings.drop(columns="left")), log, HORIZON).residual_life(in_turn(test))
+    true = (true + test.groupby("unit")["age"].max().to_numpy() - lives["age"]).clip(upper=HORIZON)
+    assert np.mean(lives["gamma_residual_life"] <= true) >= 0.85
 
 
 def test_readings_may_be_missing():

@@ -17,6 +17,7 @@ READINGS, LOG = sensor_fleet(gap=12)
 FAILED = part_data(LOG, long_form(READINGS))
 RUNNING, TRUE = stopped_early(sensor_fleet(40, seed=2, gap=12)[0])
 LAST = RUNNING.groupby("unit", as_index=False)["age"].max().assign(event="running")
+RECENT = RUNNING.groupby("unit").tail(3)
 SETTINGS = PartSettings(horizon=30)
 
 
@@ -33,7 +34,30 @@ def outlook(model, log=LAST, readings=RUNNING):
 
 def test_the_stored_model_gives_the_very_same_figures(model):
     stored = PartHealth.from_dict(json.loads(json.dumps(model.to_dict(), allow_nan=False)))
-    pd.testing.assert_frame_equal(outlook(stored)[0], outlook(model)[0], check_exact=True)
+    for readings in (RUNNING, RECENT, RUNNING.assign(flow=np.nan)):
+        ours, theirs = (outlook(health, readings=readings)[0] for health in (stored, model))
+        pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
+
+
+def test_a_stored_model_with_no_errors_for_late_starts_is_silent_on_them(model):
+    stored = model.to_dict()
+    for key in ("habit", "partial_calibration", "window"):
+        del stored["model"][key]
+    units, findings = outlook(PartHealth.from_dict(stored), readings=RECENT)
+    late = units[RECENT.groupby("unit")["age"].min().to_numpy() > 60]
+    assert (late["basis"] == "").all()
+    assert late[[*LIFE_FIGURES, "failure_probability", "health_horizon"]].isna().all(axis=None)
+    assert late["reason"].str.contains("Refit").all()
+    assert any(note.level == "warning" and "gives no figure" in note.text for note in findings.notes)
+
+
+def test_time_since_the_sensors_went_blank_counts_as_run_unseen(model):
+    blank = RUNNING.assign(**RUNNING[["heat", "flow", "hum"]].where(RUNNING["age"] < 60))
+    units, findings = outlook(model, readings=blank)
+    expected, _ = outlook(model, readings=RUNNING[RUNNING["age"] < 60])
+    pd.testing.assert_frame_equal(units.drop(columns="reason"), expected.drop(columns="reason"))
+    assert set(units["basis"]) == {"", "health index"}
+    assert any(note.level == "warning" and "gives no figure" in note.text for note in findings.notes)
 
 
 def test_units_that_the_fit_never_saw(model):

@@ -15,6 +15,7 @@ from fleetlife._settings.health import HealthSettings
 from fleetlife._settings.load import parse
 from fleetlife.fit._health.part import PartHealth, fit_sensors
 from fleetlife.fit._health.readings import health_readings
+from fleetlife.fit._health.reasons import reasons
 from fleetlife.models._health.model import HealthModel
 
 if TYPE_CHECKING:
@@ -64,17 +65,19 @@ class HealthFit:
     def residual_life(
         self, readings: pd.DataFrame, gamma: float = 0.9, operating: pd.DataFrame | None = None
     ) -> pd.DataFrame:
-        """A row per unit: `unit`, `age`, `mean_residual_life` and `gamma_residual_life`, up to the horizon.
+        """A row per unit: `unit`, `age`, `mean_residual_life`, `gamma_residual_life` and `reason`.
 
-        Both count from the unit's last usable reading, at `age`; give all its readings so far. Pass
-        `operating` if they span a failure or renewal, so that only the latest life is used.
+        The lives count from the unit's last usable reading, at `age`, and stop at the horizon. Give all its
+        readings so far: `reason` says what they lack, and why a figure is empty. Pass `operating` if they
+        span a failure or renewal, so that only the latest life is used.
         """
         gamma = checked_share(gamma, "gamma")
         sensors, conditions = self._health.sensors, self._health.conditions
         needed = [*conditions, *(name for name in sensors if self._is_used(name))]
         long, ids = long_readings(readings, needed)
         table, total_age = health_readings(long, operating_log(operating), sensors, conditions)
-        rows, prognosis = self._model.prognosis(table)
+        judged = self._model.judge(table)
+        rows, prognosis = judged.rows, judged.prognosis
         latest = (
             pd.Series(table.life).groupby(table.unit).transform("max").to_numpy()[rows] == table.life[rows]
         )
@@ -84,10 +87,12 @@ class HealthFit:
                 "conditions are missing, or the conditions are none that the fit saw. Leave such units out."
             )
         now = np.zeros(len(rows))
+        scale = np.where(judged.spoken, self.horizon, np.nan)
         lives = {
             "age": total_age[rows],
-            "mean_residual_life": self.horizon * prognosis.mean_after(now),
-            "gamma_residual_life": self.horizon * prognosis.gamma_after(now, gamma),
+            "mean_residual_life": scale * prognosis.mean_after(now),
+            "gamma_residual_life": scale * prognosis.gamma_after(now, gamma),
+            "reason": reasons(self._model, judged, total_age[rows]),
         }
         result = pd.DataFrame({"unit": ids, **{name: values[latest] for name, values in lives.items()}})
         return result if ids.dtype == object else result.sort_values("unit", ignore_index=True)

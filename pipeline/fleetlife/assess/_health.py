@@ -5,11 +5,12 @@ import pandas as pd
 
 from fleetlife._core.results import GAMMA, LIFE_FIGURES, LOWER, MEAN, Findings, Note, Outlook
 from fleetlife._core.tables import PartData
-from fleetlife._core.wording import amount, counted, percent
+from fleetlife._core.wording import amount, counted, percent, some
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._roster import Roster
 from fleetlife.fit._health.part import DEFAULT_HORIZON_SHARE, OK, PartHealth
 from fleetlife.fit._health.readings import health_readings
+from fleetlife.fit._health.reasons import reasons
 from fleetlife.models._arrays import Floats, Ints
 from fleetlife.models._health.calibration import Prognosis
 from fleetlife.models._health.model import HealthModel
@@ -17,6 +18,7 @@ from fleetlife.models._health.model import HealthModel
 BASIS = "health index"
 _NUMBERS = (*LIFE_FIGURES, "failure_probability", "health_horizon")
 _NEAR_HORIZON, _CERTAIN = 0.9, 0.99
+_STALE = "It has no recent reading that the health index can use."
 
 
 def assess_health(part: PartData, roster: Roster, model: PartHealth, settings: PartSettings) -> Outlook:
@@ -30,24 +32,28 @@ def assess_health(part: PartData, roster: Roster, model: PartHealth, settings: P
     - health_held_out: predicted, actual (residual lives up to the horizon, for units left out of the fit)
     """
     units = pd.DataFrame(np.nan, roster.units.index, _NUMBERS).assign(basis="", reason="")
+    findings = _findings(model, settings)
     if model.status == OK and model.model:
-        units["reason"] = "It has no recent reading that the health index can use."
-        spoken = _figures(part, roster, model, model.model, settings)
-        units = spoken.reindex(units.index).where(lambda table: table["basis"].notna(), units, axis=0)
-    return Outlook(units, _findings(model, settings))
+        units["reason"] = _STALE
+        read, notes = _figures(part, roster, model, model.model, settings)
+        units = read.reindex(units.index).where(lambda table: table["basis"].notna(), units, axis=0)
+        findings |= Findings(notes=notes)
+    return Outlook(units, findings)
 
 
 def _figures(
     part: PartData, roster: Roster, health: PartHealth, model: HealthModel, settings: PartSettings
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, tuple[Note, ...]]:
+    """A row per unit that was read in its present life."""
     readings, total_age = health_readings(
         part.measurements, part.operating, health.sensors, health.conditions
     )
-    rows, prognosis = model.prognosis(readings)
+    judged = model.judge(readings)
+    rows = judged.rows
     units = roster.units.reindex(part.measurements["unit"].cat.categories[readings.unit[rows]])
     run = (units["age"].to_numpy() - total_age[rows]) / model.horizon
     ahead = run + units["horizon"].to_numpy() / model.horizon
-    table = _lives(prognosis, np.nan_to_num(run), np.nan_to_num(ahead), settings).set_axis(units.index)
+    table = _lives(judged.prognosis, np.nan_to_num(run), np.nan_to_num(ahead), settings).set_axis(units.index)
     horizon = amount(model.horizon, settings.age_unit)
     far, beyond = table[MEAN] >= _NEAR_HORIZON * (1 - run), table["failure_probability"].isna()
     sentences = {
@@ -55,12 +61,27 @@ def _figures(
         "It has run longer than its last readings foretold.": (table[MEAN] == 0) & (run > 0),
         "Its chance of failing is not given, as the planning horizon lies beyond the index's.": beyond,
     }
-    reason = np.full(len(table), "", dtype=object)
+    spoken = judged.spoken & (run < 1)
+    reason = reasons(model, judged, total_age[rows], settings.age_unit)
+    reason[run >= 1] = _STALE
     for sentence, holds in sentences.items():
-        reason[holds] += " " + sentence
+        reason[holds & spoken] += " " + sentence
     table[list(LIFE_FIGURES)] *= model.horizon
-    table = table.assign(health_horizon=model.horizon, basis=BASIS, reason=[text[1:] for text in reason])
-    return table[_of_present_life(units, rows, total_age - readings.age, model.horizon) & (run < 1)]
+    table = table.assign(health_horizon=model.horizon)
+    table.loc[~spoken] = np.nan
+    table = table.assign(basis=np.where(spoken, BASIS, "").astype(object), reason=[t.strip() for t in reason])
+    present = _of_present_life(units, rows, total_age - readings.age, model.horizon).to_numpy()
+    # Where the life distribution speaks instead, only its reason reaches the unit's row.
+    passed_over = units.index[present & ~spoken & (judged.cut_short | (run < 1))]
+    return table[present], _passed_over(list(passed_over))
+
+
+def _passed_over(units: list[str]) -> tuple[Note, ...]:
+    text = (
+        f"The health index gives no figure for {counted(len(units), 'unit')} with readings ({some(units)}): "
+        "they begin late, have a gap, or lack the sensors that show wear."
+    )
+    return (Note("warning", text),) if units else ()
 
 
 def _of_present_life(units: pd.DataFrame, rows: Ints, start: Floats, horizon: float) -> pd.Series:

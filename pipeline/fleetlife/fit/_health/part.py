@@ -13,13 +13,12 @@ from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._settings.project import PartSettings
 from fleetlife.fit._health.readings import health_readings
 from fleetlife.models._arrays import first_of_run
-from fleetlife.models._health.model import FEWEST_FAILED_UNITS, HealthModel, NoSignalError, Readings
+from fleetlife.models._health.held_out import FEWEST_FAILED_UNITS, WORTHWHILE_ERROR
+from fleetlife.models._health.model import HealthModel, NoSignalError, Readings
 
 OK, TOO_FEW_FAILURES, NO_SIGNAL = "ok", "too_few_failures", "no_signal"
 # Wear seldom shows in the sensors before the last part of a life.
 DEFAULT_HORIZON_SHARE = 0.6
-# To take the place of a life distribution, the sensors must cut the error of age alone by a tenth.
-_WORTHWHILE_ERROR = 0.9
 _HELD_OUT_POINTS = 300
 
 
@@ -85,7 +84,7 @@ def fit_sensors(
     except NoSignalError as refusal:
         return PartHealth(NO_SIGNAL, str(refusal), failed_units=failed)
     status, reason = OK, ""
-    if model.error >= _WORTHWHILE_ERROR * model.error_by_age:
+    if model.error >= WORTHWHILE_ERROR * model.error_by_age:
         status, reason = NO_SIGNAL, "The sensors foretell failure hardly better than age alone does."
     some = held_out[:: -(-len(held_out) // _HELD_OUT_POINTS)]
     points = [[float(f"{life:.4g}") for life in pair] for pair in some]

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.special import betaincinv
 
-from fleetlife.models._arrays import Floats, Ints
+from fleetlife.models._arrays import Bools, Floats, Ints
 
 LEVELS = np.array([0, 1, 2.5, 5, 7.5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99, 100]) / 100
 # Errors grow and then shrink with the prediction, so they are kept for several sizes of it.
@@ -54,6 +54,11 @@ class Prognosis:
     levels: Floats
     quantiles: Floats  # (unit, level)
     units: Floats
+
+    def put(self, chosen: Bools, other: "Prognosis") -> None:
+        """Writes `other` over the chosen units."""
+        self.mean[chosen], self.units[chosen] = other.mean, other.units
+        self.quantiles[chosen] = other.quantiles
 
     def failed_by(self, time: Floats) -> Floats:
         low, high = self.quantiles[:, :-1], self.quantiles[:, 1:]

@@ -38,28 +38,37 @@ class Drift:
         model = cls(early_until, level, loading, precision, np.empty((0, len(level))))
         return replace(model, patterns=_patterns(life, *model.of(life, age, sensors)[1:]))
 
-    def of(self, life: Ints, age: Floats, sensors: Floats) -> tuple[Floats, Floats, Floats]:
-        """The early level, the drift from it, and the share of all sensors' evidence that each row holds.
+    @property
+    def evidence(self) -> Floats:
+        """How much each sensor says of wear."""
+        return self.loading**2 * self.precision + 1e-12
 
-        A missing sensor drifts as the others say it should: left at zero, it would look healthy.
-        """
+    def of(self, life: Ints, age: Floats, sensors: Floats) -> tuple[Floats, Floats, Floats]:
+        """The early level, the drift from it, and the share of all sensors' evidence that each row holds."""
         sensors = sensors.clip(-_WILDEST, _WILDEST)
         baseline = _baseline(life, age <= self.early_until, sensors, self.fleet_level)
-        seen, drift = np.isfinite(sensors), np.nan_to_num(sensors - baseline)
-        evidence = self.loading**2 * self.precision + 1e-12
-        held = np.maximum(seen @ evidence, 1e-12)
-        wear = drift @ (self.loading * self.precision) / held
-        return baseline, np.where(seen, drift, wear[:, None] * self.loading), held / evidence.sum()
+        return baseline, *self._filled(sensors - baseline)
+
+    def from_fleet(self, sensors: Floats) -> Floats:
+        """The drift from the fleet's early level."""
+        return self._filled(sensors.clip(-_WILDEST, _WILDEST) - self.fleet_level)[0]
+
+    def _filled(self, drift: Floats) -> tuple[Floats, Floats]:
+        """A missing sensor drifts as the others say it should: left at zero, it would look healthy."""
+        seen = np.isfinite(drift)
+        held = np.maximum(seen @ self.evidence, 1e-12)
+        wear = np.nan_to_num(drift) @ (self.loading * self.precision) / held
+        return np.where(seen, drift, wear[:, None] * self.loading), held / self.evidence.sum()
 
 
 def smoothed(life: Ints, age: Floats, values: Floats, weight: Floats, span: float) -> Floats:
     """The mean of each life's values so far, in which a reading counts for less the longer ago it was."""
     kept = np.where(first_of_run(life), 0.0, np.exp(-np.maximum(np.diff(age, prepend=0.0), 0.0) / span))
-    sums = _running_sum(np.column_stack([weight, values * weight[:, None]]), kept)
+    sums = running_sum(np.column_stack([weight, values * weight[:, None]]), kept)
     return sums[:, 1:] / sums[:, :1]
 
 
-def _running_sum(values: Floats, kept: Floats) -> Floats:
+def running_sum(values: Floats, kept: Floats) -> Floats:
     """sum[i] = values[i] + kept[i] * sum[i - 1], by doubling: a few passes, however many lives there are."""
     sums, kept, reach = values.astype(float), kept.astype(float), 1
     while kept.any():
@@ -72,8 +81,8 @@ def _running_sum(values: Floats, kept: Floats) -> Floats:
 def _baseline(life: Ints, early: Bools, sensors: Floats, fleet_level: Floats) -> Floats:
     """A unit that was first read late in life has only the fleet's level to go by."""
     counts, goes_on = early[:, None] & np.isfinite(sensors), ~first_of_run(life) * 1.0
-    total = _running_sum(np.where(counts, sensors - fleet_level, 0.0), goes_on)
-    return fleet_level + total / (_running_sum(counts * 1.0, goes_on) + _FLEET_READINGS)
+    total = running_sum(np.where(counts, sensors - fleet_level, 0.0), goes_on)
+    return fleet_level + total / (running_sum(counts * 1.0, goes_on) + _FLEET_READINGS)
 
 
 def _patterns(life: Ints, drift: Floats, evidence: Floats) -> Floats:

@@ -22,6 +22,10 @@ _KERNEL_SHARE = 0.7
 _FAMILIAR = 0.5
 
 
+def wear_of(left: Floats) -> Floats:
+    return np.exp(-left / _WEAR_SCALE)
+
+
 @dataclass(frozen=True, eq=False)
 class Signals:
     """What is known at each reading. Ages are in horizons."""
@@ -68,7 +72,7 @@ class Predictor:
         from sklearn.linear_model import Ridge
 
         chosen = np.flatnonzero(rows)
-        trust, wear = (weight * signals.evidence)[chosen], np.exp(-left[chosen] / _WEAR_SCALE)
+        trust, wear = (weight * signals.evidence)[chosen], wear_of(left[chosen])
         index = Ridge(alpha=_RIDGE * trust.sum()).fit(signals.drift[chosen], wear, sample_weight=trust)
         chosen = chosen[np.linspace(0, len(chosen) - 1, min(len(chosen), _MOST_ROWS)).astype(int)]
         examples = signals.features(index.coef_)[chosen], left[chosen], weight[chosen]

@@ -21,13 +21,13 @@ class Kernel:
     start: float
 
     @classmethod
-    def fit(cls, features: Floats, target: Floats, weight: Floats) -> Self:
+    def fit(cls, features: Floats, target: Floats, weight: Floats, most: int = _LANDMARKS) -> Self:
         from sklearn.kernel_approximation import Nystroem
         from sklearn.linear_model import Ridge
 
         centre, step = features.mean(axis=0), np.maximum(features.std(axis=0), 1e-3) / _STEPS
         steps = (features - centre) / step
-        chosen = np.random.default_rng(0).permutation(len(steps))[: min(_LANDMARKS, 1 + len(steps) // 4)]
+        chosen = np.random.default_rng(0).permutation(len(steps))[: min(most, 1 + len(steps) // 4)]
         landmarks = np.unique(np.rint(steps[chosen]).astype(np.int64), axis=0)
         basis = Nystroem(gamma=_sharpness(steps), n_components=len(landmarks), random_state=0)
         basis.fit(landmarks.astype(float))

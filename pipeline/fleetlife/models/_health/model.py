@@ -1,7 +1,7 @@
 """The health model as a whole: fitted on lives that ended, scored on units that it never saw."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
@@ -12,11 +12,16 @@ from fleetlife.models._censoring import still_watched
 from fleetlife.models._health.calibration import Calibration, Prognosis
 from fleetlife.models._health.conditions import Correction
 from fleetlife.models._health.drift import Drift
+from fleetlife.models._health.held_out import FEWEST_FAILED_UNITS, Outcomes
+from fleetlife.models._health.history import Habit, History, with_dead_sensors
 from fleetlife.models._health.index import Predictor, Signals
+from fleetlife.models._health.stored import from_plain, to_plain
+from fleetlife.models._health.window import WindowModel
 
-FEWEST_FAILED_UNITS = 5
-_FOLDS = 5
-_AGE_BANDS = 12
+# So many rows are enough to measure the errors with dead sensors.
+_MOST_TRIALS = 4_000
+# Those sensors die within this first share of a life, so that every failure is met without them.
+_LOST_WITHIN = 0.7
 # No reading stands in for more than this many whose outcome is hidden.
 _MOST_WEIGHT = 10.0
 
@@ -46,6 +51,20 @@ class Readings:
 
 
 @dataclass(frozen=True, eq=False)
+class Judged:
+    """An entry per life with any sensor that can be read."""
+
+    rows: Ints  # its last usable row, or its last row if none is usable
+    prognosis: Prognosis  # from that row; meaningless unless `spoken`
+    spoken: Bools
+    usable: Bools
+    cut_short: Bools  # it has later rows, which are not usable
+    late: Bools
+    after_gap: Bools
+    partial: Bools
+
+
+@dataclass(frozen=True, eq=False)
 class HealthModel:
     horizon: float
     correction: Correction
@@ -54,44 +73,85 @@ class HealthModel:
     calibration: Calibration
     error: float  # root mean square, on held-out units
     error_by_age: float  # the same, for a prediction from age alone
+    # A stored model may lack these. It is then silent on the lives that need them.
+    habit: Habit | None = None
+    partial_calibration: Calibration | None = None
+    window: WindowModel | None = None
 
     @classmethod
     def fit(cls, readings: Readings, horizon: float) -> tuple[Self, Floats]:
         """Also gives the held-out predictions and the outcomes, as two columns."""
         correction = Correction.fit(readings.values, readings.conditions)
         sensors = correction.apply(readings.values, readings.conditions)
-        usable = np.isfinite(sensors).sum(axis=1) > 0
-        readings, sensors = readings.select(usable), sensors[usable]
+        read = np.isfinite(sensors).sum(axis=1) > 0
+        readings, sensors = readings.select(read), sensors[read]
         if readings.failed_units(horizon) < FEWEST_FAILED_UNITS:
             raise NoSignalError("No sensor varies, once the operating conditions are allowed for.")
-        age, left, weight = _outcomes(readings, horizon)
-        drift, known = Drift.fit(readings.life, age, sensors, 1 - left), np.isfinite(left)
-        signals = Signals.of(readings.life, age, sensors, drift)
-        held_out, by_age = _cross_validated(signals, left, weight, readings.unit)
-        outcome = left[known], weight[known]
-        errors = (horizon * _error(predicted, *outcome) for predicted in (held_out, by_age))
-        calibration = Calibration.fit(held_out, *outcome, readings.unit[known])
-        predictor = Predictor.fit(signals, left, weight, known)
-        model = cls(horizon, correction, drift, predictor, calibration, *errors)
-        return model, horizon * np.column_stack([held_out, left[known]])
-
-    def prognosis(self, readings: Readings) -> tuple[Ints, Prognosis]:
-        """The last usable row of each life, and what follows it."""
-        sensors = self.correction.apply(readings.values, readings.conditions)
-        usable = np.flatnonzero(np.isfinite(sensors).any(axis=1))
-        life = readings.life[usable]
-        signals = Signals.of(
-            life, _in_horizons(readings.age[usable], self.horizon), sensors[usable], self.drift
+        outcomes = _outcomes(readings, horizon)
+        drift = Drift.fit(readings.life, outcomes.age, sensors, 1 - outcomes.left)
+        habit = Habit.fit(readings.life, outcomes.age, sensors, drift)
+        history = habit.history(readings.life, outcomes.age, sensors, drift)
+        outcomes = outcomes.take(history.rows)
+        if not outcomes.enough_failed:
+            raise NoSignalError("The sensors that show wear were read too seldom shortly before failures.")
+        signals, known = Signals.of(history.life, history.age, history.sensors, drift), outcomes.known
+        held_out, by_age, partial = _cross_validated(signals, history, drift, outcomes)
+        model = cls(
+            horizon,
+            correction,
+            drift,
+            Predictor.fit(signals, outcomes.left, outcomes.weight, known),
+            outcomes.calibration(held_out, known),
+            horizon * outcomes.error(held_out, known),
+            horizon * outcomes.error(by_age, known),
+            habit,
+            partial,
+            WindowModel.fit(history, drift, outcomes),
         )
-        wanted = last_of_run(life)
-        return usable[wanted], self.calibration.around(self.predictor.predict(signals, wanted))
+        return model, horizon * np.column_stack([held_out, outcomes.left])[known]
+
+    def judge(self, readings: Readings) -> Judged:
+        sensors = self.correction.apply(readings.values, readings.conditions)
+        habit = self.habit or Habit.unrecorded(self.drift)
+        history = habit.history(readings.life, _in_horizons(readings.age, self.horizon), sensors, self.drift)
+        last = np.flatnonzero(last_of_run(history.life))
+        read = np.isin(readings.life, readings.life[np.isfinite(sensors).any(axis=1)])
+        newest = np.flatnonzero(last_of_run(readings.life) & read)
+        usable = np.isin(readings.life[newest], history.life)
+        rows, flags = newest.copy(), np.zeros((4, len(newest)), dtype=bool)
+        rows[usable] = history.rows[last]
+        found, spoken = self._prognosis(history, last)
+        flags[:, usable] = spoken, history.late[last], history.after_gap[last], history.partial[last]
+        prognosis = self.calibration.around(np.zeros(len(rows)))
+        prognosis.put(usable, found)
+        return Judged(rows, prognosis, flags[0], usable, rows < newest, *flags[1:])
+
+    def _prognosis(self, history: History, last: Ints) -> tuple[Prognosis, Bools]:
+        """Each life gets the errors measured on histories like its own, and no figure if there are none."""
+        signals = Signals.of(history.life, history.age, history.sensors, self.drift)
+        predicted = self.predictor.predict(signals, last_of_run(history.life))
+        whole, partial = ~(history.late | history.after_gap)[last], history.partial[last]
+        cases = [
+            (whole & ~partial, self.calibration, predicted),
+            (whole & partial, self.partial_calibration, predicted),
+        ]
+        if self.window and not whole.all():
+            by_window, band = self.window.predict(history, self.drift, last)
+            for rows, bands in (~partial, self.window.complete), (partial, self.window.partial):
+                cases += [(~whole & rows & (band == n), own, by_window) for n, own in enumerate(bands)]
+        prognosis, spoken = self.calibration.around(np.zeros(len(last))), np.zeros(len(last), dtype=bool)
+        for chosen, calibration, mean in cases:
+            if calibration:
+                prognosis.put(chosen, calibration.around(mean[chosen]))
+                spoken |= chosen
+        return prognosis, spoken
 
     def to_dict(self) -> dict[str, Any]:
-        return _stored(self)
+        return to_plain(self)
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        return _restored(cls, stored)
+        return from_plain(cls, stored)
 
 
 def _in_horizons(time: Floats, horizon: float) -> Floats:
@@ -99,49 +159,29 @@ def _in_horizons(time: Floats, horizon: float) -> Floats:
     return np.round(time / horizon, 9)
 
 
-def _outcomes(readings: Readings, horizon: float) -> tuple[Floats, Floats, Floats]:
-    """Age, residual life up to 1 (NaN where observation ended first), and each row's weight.
-
-    Early failures are seen more often than long survivals; weighting by the chance of being seen undoes that.
-    """
+def _outcomes(readings: Readings, horizon: float) -> Outcomes:
+    """Early failures are seen more often than long survivals; weights by the chance of being seen undo it."""
     age, end = _in_horizons(readings.age, horizon), _in_horizons(readings.end, horizon)
     left = np.minimum(_in_horizons(readings.end - readings.age, horizon), 1.0)
     first = first_of_run(readings.life)
     times = np.stack([age, np.minimum(np.round(age + 1, 9), end)])
     now, then = still_watched(end[first], readings.failed[first], np.ones(first.sum()), times)
     weight = now / np.maximum(then, now / _MOST_WEIGHT)
-    return age, np.where(readings.failed | (left == 1), left, np.nan), weight
+    return Outcomes(readings.unit, age, np.where(readings.failed | (left == 1), left, np.nan), weight)
 
 
-def _cross_validated(signals: Signals, left: Floats, weight: Floats, unit: Ints) -> tuple[Floats, Floats]:
-    """For rows with a known outcome: predictions that never saw the unit, from sensors and from age alone."""
-    from sklearn.model_selection import GroupKFold
-
-    known = np.isfinite(left)
-    rows, predicted, by_age = np.flatnonzero(known), np.zeros(len(left)), np.zeros(len(left))
-    band = np.searchsorted(
-        np.quantile(signals.age[known], np.arange(1, _AGE_BANDS) / _AGE_BANDS), signals.age
-    )
-    for _, tested in GroupKFold(_FOLDS).split(rows, groups=unit[known]):
-        test = np.isin(np.arange(len(left)), rows[tested])
-        train = known & ~test
-        predicted[test] = Predictor.fit(signals, left, weight, train).predict(signals, test)
-        total, mass = (np.bincount(band[train], x[train], _AGE_BANDS) for x in (weight * left, weight))
-        by_age[test] = np.interp(band[test], np.flatnonzero(mass), total[mass > 0] / mass[mass > 0])
-    return predicted[known], by_age[known]
-
-
-def _error(predicted: Floats, actual: Floats, weight: Floats) -> float:
-    return float(np.sqrt(np.average((predicted - actual) ** 2, weights=weight)))
-
-
-def _stored(value: Any) -> Any:
-    if is_dataclass(value):
-        return {field.name: _stored(getattr(value, field.name)) for field in fields(value)}
-    return np.asarray(value).tolist()
-
-
-def _restored(kind: Any, stored: Any) -> Any:
-    if is_dataclass(kind) and isinstance(kind, type):
-        return kind(**{field.name: _restored(field.type, stored[field.name]) for field in fields(kind)})
-    return stored if kind is float else np.array(stored)
+def _cross_validated(
+    signals: Signals, history: History, drift: Drift, outcomes: Outcomes
+) -> tuple[Floats, Floats, Calibration | None]:
+    """Predictions that never saw the unit, from sensors and from age alone; and errors with dead sensors."""
+    reduced, tried = with_dead_sensors(history, drift, _LOST_WITHIN)
+    remaining = Signals.of(reduced.life, reduced.age, reduced.sensors, drift)
+    tried &= outcomes.known
+    tried &= np.cumsum(tried) % (1 + tried.sum() // _MOST_TRIALS) == 0
+    whole, partial = np.zeros((2, len(tried)))
+    for train, test in outcomes.folds():
+        predictor = Predictor.fit(signals, outcomes.left, outcomes.weight, train)
+        whole[test] = predictor.predict(signals, test)
+        partial[test & tried] = predictor.predict(remaining, test & tried)
+    by_age = outcomes.by_age()
+    return whole, by_age, outcomes.worthwhile_calibration(partial, by_age, tried)
