@@ -70,6 +70,46 @@ def test_nothing_pays_where_a_failure_costs_no_more_than_a_service():
     assert yaml.safe_load(summary["strategy_params"]) == {"parts": {"pump": {"serviced": False}}}
 
 
+def advice(summary, name="pump"):
+    return yaml.safe_load(summary["strategy_params"])["parts"][name]
+
+
+@pytest.mark.parametrize(
+    ("top", "life"),
+    [
+        ({"parts": {"aged": {"assigned_life": 575}}}, 575),
+        ({"assigned_life": 2}, 2),
+        ({"assigned_life": 575, "assigned_years": 1, "usage_per_day": 1}, 365),
+    ],
+)
+def test_the_fixed_age_is_tuned_and_scored_under_the_assigned_life(models, top, life):
+    summary, table = compared(settings({"aged": None}, top=top), models)
+    law = models["aged"].life.law
+    theory = (1000 - 900 * law.survival(life)) / integrate.quad(law.survival, 0, life)[0]
+    assert list(table.index) == ["fixed_age"]
+    assert table.at["fixed_age", "cost_rate"] == pytest.approx(theory, rel=0.05)
+    assert advice(summary, "aged") == {"assigned_life": life}
+    assert "is the assigned life itself" in summary["strategy_verdict"]
+
+
+def test_a_distant_assigned_life_may_be_lowered(models):
+    summary, _ = compared(settings({"aged": None}, top={"assigned_life": 5000}), models)
+    assert 700 < advice(summary, "aged")["assigned_life"] < 1200
+    assert "itself" not in summary["strategy_verdict"]
+
+
+def test_inspections_do_not_carry_a_unit_past_its_assigned_life():
+    summary, table = compared(settings(top={"assigned_life": 200}, replications=40))
+    assert (table["services_per_1000"] >= 5 - 1e-9).all()
+    assert summary["recommended_strategy"] == "fixed_age"
+
+
+def test_advice_to_inspect_keeps_the_assigned_life():
+    summary, _ = compared(settings(top={"assigned_life": 1100}, replications=100))
+    assert {"maintenance_threshold", "assigned_life"} <= set(advice(summary))
+    assert advice(summary)["assigned_life"] == 1100
+
+
 @pytest.mark.parametrize(("saving", "expected"), [(0.05, "fixed_age"), (0.5, "adaptive")])
 def test_a_saving_within_the_error_leaves_the_simpler_strategy(saving, expected):
     costs = {"fixed_age": np.full(100, 10.0), "adaptive": 10 - saving + np.resize([1.0, -1.0], 100)}
@@ -116,6 +156,7 @@ def test_by_default_every_fitted_part_is_an_element(models):
         ({"a": {"scale": 5, "shape": 0.1, "season_swing": 0.5}}, {}, "usage_per_day"),
         (PUMP | {"b": {"scale": 1, "shape": 0.1}}, {}, "too far apart"),
         ({"a": {"scale": 5, "shape": 1, "trend": -0.7}}, {}, "differ too widely"),
+        (PUMP, {"top": {"assigned_years": 5}}, "usage_per_day"),
         (PUMP, {"failure_cost": None}, "pump has no `failure_cost`"),
     ],
 )

@@ -1,4 +1,5 @@
 import pytest
+import yaml
 
 from tests.cli import fleetlife
 
@@ -24,6 +25,20 @@ def test_a_projects_section_with_an_option_over_it(tmp_path):
     assert result["recommended_strategy"] == "fixed_age"
     assert result["strategies"][0]["cost_rate"] == pytest.approx(5000 / 990, rel=0.03)
     assert [element["element"] for element in result["elements"]] == ["fan"]
+
+
+def test_the_printed_settings_keep_the_assigned_life_and_say_how_to_log(tmp_path):
+    (tmp_path / "lives.csv").write_text(
+        "part,age\n" + "".join(f"fan,{age}\n" for age in range(800, 1200, 20))
+    )
+    (tmp_path / "params.yaml").write_text(
+        "inputs: {operating: {files: [lives.csv]}}\nparts: {fan: {assigned_life: 450}}\n"
+    )
+    verdict, block = fleetlife("compare", tmp_path, *COSTS).out.split("For params.yaml:")
+    assert yaml.safe_load(block) == {"parts": {"fan": {"assigned_life": 450}}}
+    assert "by the assigned life (fan at 450" in verdict
+    assert "`renewed` row does not restart it" in block
+    assert "as `removed`" in block
 
 
 @pytest.mark.parametrize(

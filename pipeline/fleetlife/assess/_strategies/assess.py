@@ -1,6 +1,6 @@
 """Compares maintenance strategies for one object, and recommends one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -39,6 +39,12 @@ _LABELS = {
 }
 # A time between failures with a larger relative error rests on under ten failures.
 _ROUGH_SHARE = 0.32
+# Comments in the settings, so that they reach whoever pastes them.
+_HOW_TO_LOG = """\
+# `assigned_life` counts from new, and a `renewed` row does not restart it.
+# Log a replacement as `removed`, and the new unit under its own id from age 0.
+"""
+_NONE_KNOWN = "# If a part is cleared for less than is given here, keep the lower life.\n"
 
 
 def assess_strategies(settings: Settings, models: Mapping[str, "PartModels"], progress: Progress) -> Findings:
@@ -46,8 +52,9 @@ def assess_strategies(settings: Settings, models: Mapping[str, "PartModels"], pr
     strategy_age_unit (None if unknown); strategy_replications.
 
     Tables:
-    - strategies, simplest first: strategy (run_to_failure, fixed_age, periodic or adaptive), label,
-      recommended, settings (the tuned ones, in words), and these, each with a standard error `<name>_error`:
+    - strategies, simplest first: strategy (run_to_failure, fixed_age, periodic or adaptive; not the first
+      under an assigned life), label, recommended, settings (the tuned ones, in words), and these, each with
+      a standard error `<name>_error`:
       cost_rate (per unit of operating time), extra_cost_rate (over the recommended strategy),
       time_between_failures (NaN if none was simulated), availability, inspections_per_1000 and
       services_per_1000 (units of operating time), life_thrown_away (a share of the elements' lives)
@@ -66,20 +73,26 @@ def assess_strategies(settings: Settings, models: Mapping[str, "PartModels"], pr
     )
     choice = comparison.recommended(scored)
     table = pd.DataFrame(_row(scored, name, choice, age_unit) for name in scored)
-    parts = {e.name: _part_keys(e, scored[choice].settings[e.name]) for e in elements}
+    cleared = {e.name: settings.for_part(e.name).assigned_life for e in elements}
+    # The present assigned life is repeated, so that pasting over a part's keys cannot lift it.
+    parts = {
+        e.name: ({"assigned_life": _plain(life)} if (life := cleared[e.name]) else {})
+        | _part_keys(e, scored[choice].settings[e.name])
+        for e in elements
+    }
     for name, keys in parts.items():
         year = operating_year(name, settings.for_part(name, age_unit), models)
         if own.admin_time and year and keys != {"serviced": False}:
             keys["lead_time_days"] = _plain(np.ceil(own.admin_time / year * DAYS_PER_YEAR - 1e-9))
     summary: dict[str, Scalar] = {
         "recommended_strategy": choice,
-        "strategy_verdict": _verdict(scored, choice),
-        "strategy_params": yaml.safe_dump({"parts": parts}, sort_keys=False, allow_unicode=True),
+        "strategy_verdict": " ".join([_verdict(scored, choice), *_limits(elements, scored, age_unit)]),
+        "strategy_params": _params(parts, cleared),
         "strategy_age_unit": age_unit,
         "strategy_replications": own.replications,
     }
     tables = {"strategies": table, "strategy_elements": pd.DataFrame(map(_described, elements))}
-    return Findings(summary, tables, (*notes, *_cautions(table, scored[choice], settings, models)))
+    return Findings(summary, tables, (*notes, *_cautions(table, scored[choice], models)))
 
 
 def _row(scored: dict[str, Scored], name: str, choice: str, age_unit: str | None) -> dict[str, Any]:
@@ -101,7 +114,7 @@ def _in_words(settings: dict[str, Setting], age_unit: str | None) -> str:
         if strategy == RUN_TO_FAILURE:
             services.append(f"{name} runs to failure")
         else:
-            when = amount(level, age_unit) if strategy == FIXED_AGE else f"{percent(level)} wear"
+            when = amount(level, age_unit, 6) if strategy == FIXED_AGE else f"{percent(level)} wear"
             services.append(f"{name} at {when}")
     return "; ".join([*inspection, *services])
 
@@ -123,6 +136,26 @@ def _part_keys(element: Element, setting: Setting) -> dict[str, Any]:
         "max_inspection_interval": _plain(most),
     }
     return keys | ({"inspection_risk": spacing} if strategy == ADAPTIVE else {})
+
+
+def _params(parts: dict[str, dict[str, Any]], cleared: Mapping[str, float | None]) -> str:
+    aged = [name for name, keys in parts.items() if "assigned_life" in keys]
+    comments = _HOW_TO_LOG * bool(aged) + _NONE_KNOWN * any(cleared[name] is None for name in aged)
+    return yaml.safe_dump({"parts": parts}, sort_keys=False, allow_unicode=True) + comments
+
+
+def _limits(elements: Sequence[Element], scored: dict[str, Scored], age_unit: str | None) -> list[str]:
+    limited = [element for element in elements if np.isfinite(element.assigned_life)]
+    if not limited:
+        return []
+    lives = ", ".join(f"{e.name} at {amount(e.assigned_life, age_unit, 6)}" for e in limited)
+    sentences = [
+        f"Every strategy is tuned and scored with a new unit fitted by the assigned life ({lives}), so "
+        "running to failure is left out."
+    ]
+    if held := [e.name for e in limited if scored[FIXED_AGE].settings[e.name].level == e.assigned_life]:
+        sentences.append(f"For {' and '.join(held)}, the best fixed age allowed is the assigned life itself.")
+    return sentences
 
 
 def _verdict(scored: dict[str, Scored], choice: str) -> str:
@@ -183,9 +216,7 @@ def _described(element: Element) -> dict[str, Any]:
     }
 
 
-def _cautions(
-    table: pd.DataFrame, chosen: Scored, settings: Settings, models: Mapping[str, "PartModels"]
-) -> list[Note]:
+def _cautions(table: pd.DataFrame, chosen: Scored, models: Mapping[str, "PartModels"]) -> list[Note]:
     notes = []
     rough = ~(table["time_between_failures_error"] <= _ROUGH_SHARE * table["time_between_failures"])
     if rough.any():
@@ -195,13 +226,6 @@ def _cautions(
             "time between them."
         )
         notes.append(Note("info", text))
-    for name, (strategy, _, level) in chosen.settings.items():
-        cleared = settings.for_part(name).assigned_life
-        if cleared and (strategy != FIXED_AGE or level > cleared):
-            text = (
-                f"The comparison ignores the assigned life of {name}. A saving is no ground for extending it."
-            )
-            notes.append(Note("assumption", text))
     if any(name in models and s.strategy in (PERIODIC, ADAPTIVE) for name, s in chosen.settings.items()):
         notes.append(
             Note("info", "A `maintain_at` in the limits overrules the recommended `maintenance_threshold`.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
 from fleetlife._core.results import Note
-from fleetlife._core.wording import amount
+from fleetlife._core.wording import amount, rounded_down
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._settings.project import PartSettings, Settings
 from fleetlife._settings.strategies import ElementSettings, StrategySettings
@@ -50,8 +50,12 @@ def build_elements(
             notes.append(Note("assumption", said))
         else:
             life = _given(name, given, own, models)
-        costs = (_cost(key, name, given, strategies, settings) for key in ("planned_cost", "failure_cost"))
-        elements.append(Element(name, life, *costs))
+        planned, failure = (
+            _cost(key, name, given, strategies, settings) for key in ("planned_cost", "failure_cost")
+        )
+        assigned, doubts = _assigned_life(name, own, models)
+        elements.append(Element(name, life, planned, failure, assigned))
+        notes += doubts
         age_units |= {own.age_unit} - {None}
     if len(age_units) > 1:
         found = " and ".join(sorted(map(str, age_units)))
@@ -67,6 +71,25 @@ def operating_year(name: str, own: PartSettings, models: Mapping[str, "PartModel
     years = {key: part.smoothing.operating_year for key, part in models.items() if part.smoothing}
     usage = calendar_usage(own.age_unit) if own.clock == "calendar" else own.usage_per_day
     return years.get(name) or (usage and usage * DAYS_PER_YEAR) or next(filter(None, years.values()), None)
+
+
+def _assigned_life(
+    name: str, own: PartSettings, models: Mapping[str, "PartModels"]
+) -> tuple[float, list[Note]]:
+    """In operating time: the first of `assigned_life` and `assigned_years` to run out."""
+    assigned = own.assigned_life or np.inf
+    if not own.assigned_years:
+        return assigned, []
+    if not (year := operating_year(name, own, models)):
+        raise FleetlifeError(
+            f"The `assigned_years` of {name} need a calendar to limit its age. Set `usage_per_day`, or give "
+            "--usage-per-day."
+        )
+    by_years = rounded_down(own.assigned_years * year)
+    text = (
+        f"The `assigned_years` of {name} are taken to run out at an age of {amount(by_years, own.age_unit)}."
+    )
+    return (by_years, [Note("assumption", text)]) if by_years < assigned else (assigned, [])
 
 
 def _cost(
@@ -89,7 +112,7 @@ def _check_simulable(elements: list[Element]) -> None:
                 "elements, or "
                 "give it a smaller `shape` or `rate_spread`, or a larger `trend`."
             )
-    lives = sorted((e.usual_life, e.name) for e in elements if isinstance(e.life, Wear))
+    lives = sorted((e.usual_stay, e.name) for e in elements if isinstance(e.life, Wear))
     if lives and lives[-1][0] > _MOST_LIFE_RATIO * lives[0][0]:
         raise FleetlifeError(
             f"{lives[-1][1]} lasts over {_MOST_LIFE_RATIO} times as long as {lives[0][1]}, which is "

@@ -29,8 +29,8 @@ STRATEGIES = RUN_TO_FAILURE, FIXED_AGE, PERIODIC, ADAPTIVE = (
 # A saving counts only beyond this many simulation errors.
 CLEAR_ERRORS = 2.0
 
-_AGES = np.array([np.inf, *np.geomspace(2.0, 0.05, 40)])  # in usual lives
-_PERIODS = np.array([0.6, 0.4, 0.28, 0.2, 0.14, 0.1, 0.06])  # in the shortest usual life
+_AGES = np.array([np.inf, *np.geomspace(2.0, 0.05, 40)])  # in usual stays
+_PERIODS = np.array([0.6, 0.4, 0.28, 0.2, 0.14, 0.1, 0.06])  # in the shortest usual stay
 _RISKS = np.array([0.03, 0.01, 0.002, 0.0003])
 _THRESHOLDS = np.array([0.95, 0.9, 0.85, 0.8, 0.7, 0.6, 0.5, 0.35])
 # The shares of the replications that the whole grid, and then its best few, are tried on.
@@ -96,10 +96,11 @@ class _Group:
 
     def grid(self, strategy: str) -> Choices:
         """Every spacing with every level, the levels varying fastest."""
-        lives = np.array([element.usual_life for element in self.elements])[:, None]
+        lives = np.array([element.usual_stay for element in self.elements])[:, None]
         if strategy in (RUN_TO_FAILURE, FIXED_AGE):
             ages = _AGES if strategy == FIXED_AGE else _AGES[:1]
-            return Choices(np.zeros(len(ages)), two_digits(lives * ages))
+            assigned = np.array([element.assigned_life for element in self.elements])[:, None]
+            return Choices(np.zeros(len(ages)), np.minimum(two_digits(lives * ages), assigned))
         spacing = _RISKS if strategy == ADAPTIVE else two_digits(lives.min() * _PERIODS)
         return Choices(spacing.repeat(len(_THRESHOLDS)), np.tile(_THRESHOLDS, (len(lives), len(spacing))))
 
@@ -163,7 +164,10 @@ def compare(
     seed: int,
     progress: Callable[[int, int], None],
 ) -> dict[str, Scored]:
-    """Simplest first. Strategies with inspections are left out where no element can be read."""
+    """Simplest first, and only those that can be run.
+
+    Inspections need an element that can be read, and running to failure is barred by any assigned life.
+    """
     elements = sorted(elements, key=lambda element: element.name)
     readable = [element for element in elements if isinstance(element.life, Wear)]
     members = [readable] * bool(readable) + [[e] for e in elements if not isinstance(e.life, Wear)]
@@ -179,9 +183,9 @@ def compare(
     step()
     groups = [_Group(group, terms, (seed, number)) for number, group in enumerate(members)]
     parts = [group.score(group.tune(sizes, step), replications, step) for group in groups]
-    return {
-        name: _in_series([part.get(name, part[FIXED_AGE]) for part in parts]) for name in groups[0].strategies
-    }
+    limited = any(np.isfinite(element.assigned_life) for element in elements)
+    allowed = [name for name in groups[0].strategies if not (limited and name == RUN_TO_FAILURE)]
+    return {name: _in_series([part.get(name, part[FIXED_AGE]) for part in parts]) for name in allowed}
 
 
 def _in_series(parts: Sequence[Scored]) -> Scored:
@@ -195,7 +199,9 @@ def extra_cost(scored: dict[str, Scored], name: str, over: str) -> Estimate:
 
 
 def cheapest(scored: dict[str, Scored]) -> str:
-    return min(scored, key=lambda name: scored[name].figures.cost.mean())
+    """Under an assigned life, strategies can come to the very same; rounding must not decide between them."""
+    cost = {name: strategy.figures.cost.mean() for name, strategy in scored.items()}
+    return next(name for name in cost if cost[name] <= min(cost.values()) * (1 + 1e-9))
 
 
 def recommended(scored: dict[str, Scored]) -> str:

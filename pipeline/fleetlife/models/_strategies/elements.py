@@ -62,10 +62,15 @@ class Element:
     life: Wear | Law  # a bare law leaves nothing for an inspection to read
     planned_cost: float
     failure_cost: float
+    assigned_life: float = np.inf  # every strategy replaces it by this age
 
     @cached_property
     def usual_life(self) -> float:
         return self.life.scale if isinstance(self.life, Wear) else float(self.life.quantile(0.5))
+
+    @property
+    def usual_stay(self) -> float:
+        return min(self.usual_life, self.assigned_life)
 
 
 @dataclass(frozen=True)

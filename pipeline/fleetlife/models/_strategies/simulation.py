@@ -10,7 +10,7 @@ from fleetlife.models._arrays import Floats, Ints
 from fleetlife.models._strategies.elements import Element, Lives, Wear, draw_lives
 from fleetlife.models._strategies.planners import Plan, Planner
 
-# In usual lives of the longest-lived element. The warm-up is not counted.
+# In usual stays of the element that stays longest. The warm-up is not counted.
 _WARM_UP, _COUNTED = 1.0, 3.0
 # A replication that needs more lives than this meets its first ones again.
 _MOST_LIVES = 32
@@ -43,7 +43,7 @@ class World:
 
     @classmethod
     def draw(cls, elements: Sequence[Element], replications: int, rng: np.random.Generator) -> "World":
-        usual = np.array([element.usual_life for element in elements])
+        usual = np.array([element.usual_stay for element in elements])
         needed = np.minimum(np.ceil(2 * (_WARM_UP + _COUNTED) * usual.max() / usual), _MOST_LIVES).astype(int)
         lives = [
             draw_lives(e.life, replications, each, rng) for e, each in zip(elements, needed, strict=True)
@@ -70,6 +70,7 @@ class _Position:
             world.noise[number],
         )
         self._planner, self._replication, self._admin_time = planner, replication, admin_time
+        self._assigned_life = world.elements[number].assigned_life
         count = len(replication)
         self._lives_begun, self._readings, self._drawn = np.zeros((3, count), dtype=int)
         self.began, self.fails, self.service, self.inspection = np.zeros((4, count))
@@ -111,7 +112,8 @@ class _Position:
         self._adopt(lanes, self._planner.read(lanes, now, now - began, wear), earliest=now + self._admin_time)
 
     def _adopt(self, lanes: Ints, plan: Plan, earliest: Floats) -> None:
-        self.service[lanes] = np.maximum(self.began[lanes] + plan.service, earliest)
+        planned = np.maximum(self.began[lanes] + plan.service, earliest)
+        self.service[lanes] = np.minimum(planned, self.began[lanes] + self._assigned_life)
         self.inspection[lanes] = self.began[lanes] + plan.inspection
 
 
@@ -125,7 +127,7 @@ def simulate(world: World, planners: Sequence[Planner], candidates: int, admin_t
     positions = [
         _Position(world, number, planner, replication, admin_time) for number, planner in enumerate(planners)
     ]
-    longest = max(element.usual_life for element in world.elements)
+    longest = max(element.usual_stay for element in world.elements)
     opens = world.start[replication] + _WARM_UP * longest
     closes = opens + _COUNTED * longest
     inspections = np.zeros(len(replication))
