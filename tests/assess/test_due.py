@@ -116,13 +116,10 @@ def test_a_far_expiry_date_does_not_hide_a_nearer_limit_in_hours(age, due):
 
 
 def test_a_health_index_that_sees_no_wear_asks_for_a_reading():
-    sound = {"mean_residual_life": 124.0, "gamma_residual_life_lower": 120.0, "health_horizon": 125.0}
+    sound = {"gamma_residual_life_lower": 120.0, "out_of_sight": True}
     unit = scheduled(sound)
     assert (unit["action"], unit["next_inspection_in"]) == ("inspect", 120)
-    assert (
-        scheduled(sound | {"mean_residual_life": 60.0, "gamma_residual_life_lower": 40.0})["action"]
-        == "maintain"
-    )
+    assert scheduled(sound | {"out_of_sight": False})["action"] == "maintain"
 
 
 def test_the_advice_to_hold_a_spare_is_not_given_against_an_assigned_life():

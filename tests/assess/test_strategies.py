@@ -86,7 +86,7 @@ def test_the_fixed_age_is_tuned_and_scored_under_the_assigned_life(models, top, 
     summary, table = compared(settings({"aged": None}, top=top), models)
     law = models["aged"].life.law
     theory = (1000 - 900 * law.survival(life)) / integrate.quad(law.survival, 0, life)[0]
-    assert list(table.index) == ["fixed_age"]
+    assert table["recommended"].to_dict() == {"run_to_failure": False, "fixed_age": True}
     assert table.at["fixed_age", "cost_rate"] == pytest.approx(theory, rel=0.05)
     assert advice(summary, "aged") == {"assigned_life": life}
     assert "is the assigned life itself" in summary["strategy_verdict"]

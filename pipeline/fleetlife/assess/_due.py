@@ -24,7 +24,6 @@ from fleetlife.models._arrays import Floats
 
 # A date further off than a century would only mislead, and pandas cannot hold much more.
 _FARTHEST_DAYS = 36_525
-_OUT_OF_SIGHT = 0.9
 _STALE_DAYS = 90
 _NO_AGEING = "Age is not shown to raise its failure rate, so hold a spare rather than replace it early."
 _RISK, _WEAR, _EXPIRY, _EVIDENCE = range(4)
@@ -34,8 +33,7 @@ _OPTIONAL = {
     "next_failure_lower": np.nan,
     "wear_maintenance_in": np.nan,
     "next_inspection_in": np.nan,
-    "mean_residual_life": np.nan,
-    "health_horizon": np.nan,
+    "out_of_sight": False,
     "maintenance_reason": "",
     "past_limit": False,
     "recheck": False,
@@ -56,7 +54,7 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
     risk = np.fmin(units["gamma_residual_life_lower"], units["next_failure_lower"])
     risk = np.where(units["past_limit"] | settings.serviced, risk, np.nan)
     # A health index that sees no wear has only run out of sight, which calls for a reading and not for work.
-    out_of_sight = units["mean_residual_life"] >= _OUT_OF_SIGHT * units["health_horizon"]
+    out_of_sight = units["out_of_sight"]
     units["next_inspection_in"] = np.fmin(units["next_inspection_in"], np.where(out_of_sight, risk, np.nan))
     risk = np.where(out_of_sight, np.nan, risk)
     limits = np.stack([risk, units["wear_maintenance_in"], units["life_left"]])

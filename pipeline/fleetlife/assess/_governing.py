@@ -27,6 +27,9 @@ def govern(
     by_readings = [outlook.units for outlook in (wear, health) if outlook is not None]
     sources = by_readings if life is None else [*by_readings, _life_where_it_counts(life, wear, health)]
     units = _worst_of(sources or [_silent(index)])
+    if health is not None:
+        passed_over = (health.units["basis"] == "") & (units["basis"] != "")
+        units.loc[passed_over, "reason"] = (units["reason"] + " " + health.units["reason"]).str.strip()
     if life is not None and wear is not None and life.findings.summary.get("distinct_from_wear"):
         both = (sources[-1]["basis"] != "") & (wear.units["basis"] != "")
         for name, figure in _multiplied(units, life, wear, gamma).items():

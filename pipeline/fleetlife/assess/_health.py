@@ -22,7 +22,8 @@ _STALE = "It has no recent reading that the health index can use."
 
 
 def assess_health(part: PartData, roster: Roster, model: PartHealth, settings: PartSettings) -> Outlook:
-    """Besides an Outlook's columns, `units` has health_horizon, to which the mean and bounds are restricted.
+    """Besides an Outlook's columns, `units` has health_horizon, to which the mean and bounds are restricted,
+    and out_of_sight: the figures end there for want of any sign of wear.
 
     Summary: health_status (ok, too_few_failures or no_signal), health_reason, health_failed_units; with a
     model also health_horizon, health_error and health_error_by_age (root mean square on held-out units).
@@ -31,14 +32,14 @@ def assess_health(part: PartData, roster: Roster, model: PartHealth, settings: P
     - health_sensors: sensor, share (of the index's rise), direction (rises, falls or constant)
     - health_held_out: predicted, actual (residual lives up to the horizon, for units left out of the fit)
     """
-    units = pd.DataFrame(np.nan, roster.units.index, _NUMBERS).assign(basis="", reason="")
+    units = pd.DataFrame(np.nan, roster.units.index, _NUMBERS).assign(out_of_sight=False, basis="", reason="")
     findings = _findings(model, settings)
     if model.status == OK and model.model:
         units["reason"] = _STALE
         read, notes = _figures(part, roster, model, model.model, settings)
         units = read.reindex(units.index).where(lambda table: table["basis"].notna(), units, axis=0)
         findings |= Findings(notes=notes)
-    return Outlook(units, findings)
+    return Outlook(units.astype({"out_of_sight": bool}), findings)
 
 
 def _figures(
@@ -69,9 +70,9 @@ def _figures(
     table[list(LIFE_FIGURES)] *= model.horizon
     table = table.assign(health_horizon=model.horizon)
     table.loc[~spoken] = np.nan
+    table["out_of_sight"] = far & spoken
     table = table.assign(basis=np.where(spoken, BASIS, "").astype(object), reason=[t.strip() for t in reason])
     present = _of_present_life(units, rows, total_age - readings.age, model.horizon).to_numpy()
-    # Where the life distribution speaks instead, only its reason reaches the unit's row.
     passed_over = units.index[present & ~spoken & (judged.cut_short | (run < 1))]
     return table[present], _passed_over(list(passed_over))
 

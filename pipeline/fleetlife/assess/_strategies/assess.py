@@ -52,9 +52,8 @@ def assess_strategies(settings: Settings, models: Mapping[str, "PartModels"], pr
     strategy_age_unit (None if unknown); strategy_replications.
 
     Tables:
-    - strategies, simplest first: strategy (run_to_failure, fixed_age, periodic or adaptive; not the first
-      under an assigned life), label, recommended, settings (the tuned ones, in words), and these, each with
-      a standard error `<name>_error`:
+    - strategies, simplest first: strategy (run_to_failure, fixed_age, periodic or adaptive), label,
+      recommended, settings (the tuned ones, in words), and these, each with a standard error `<name>_error`:
       cost_rate (per unit of operating time), extra_cost_rate (over the recommended strategy),
       time_between_failures (NaN if none was simulated), availability, inspections_per_1000 and
       services_per_1000 (units of operating time), life_thrown_away (a share of the elements' lives)
@@ -71,7 +70,10 @@ def assess_strategies(settings: Settings, models: Mapping[str, "PartModels"], pr
     scored = comparison.compare(
         elements, terms, own.replications, own.seed, partial(progress, "Comparing strategies")
     )
-    choice = comparison.recommended(scored)
+    # Running to failure or to an assigned life is itself a fixed age, and is recommended under that name.
+    limited = any(np.isfinite(element.assigned_life) for element in elements)
+    eligible = {name: one for name, one in scored.items() if not (limited and name == RUN_TO_FAILURE)}
+    choice = comparison.recommended(eligible)
     table = pd.DataFrame(_row(scored, name, choice, age_unit) for name in scored)
     cleared = {e.name: settings.for_part(e.name).assigned_life for e in elements}
     # The present assigned life is repeated, so that pasting over a part's keys cannot lift it.
@@ -86,7 +88,7 @@ def assess_strategies(settings: Settings, models: Mapping[str, "PartModels"], pr
             keys["lead_time_days"] = _plain(np.ceil(own.admin_time / year * DAYS_PER_YEAR - 1e-9))
     summary: dict[str, Scalar] = {
         "recommended_strategy": choice,
-        "strategy_verdict": " ".join([_verdict(scored, choice), *_limits(elements, scored, age_unit)]),
+        "strategy_verdict": " ".join([_verdict(eligible, choice), *_limits(elements, scored, age_unit)]),
         "strategy_params": _params(parts, cleared),
         "strategy_age_unit": age_unit,
         "strategy_replications": own.replications,
@@ -149,10 +151,7 @@ def _limits(elements: Sequence[Element], scored: dict[str, Scored], age_unit: st
     if not limited:
         return []
     lives = ", ".join(f"{e.name} at {amount(e.assigned_life, age_unit, 6)}" for e in limited)
-    sentences = [
-        f"Every strategy is tuned and scored with a new unit fitted by the assigned life ({lives}), so "
-        "running to failure is left out."
-    ]
+    sentences = [f"Every strategy is tuned and scored with a new unit fitted by the assigned life ({lives})."]
     if held := [e.name for e in limited if scored[FIXED_AGE].settings[e.name].level == e.assigned_life]:
         sentences.append(f"For {' and '.join(held)}, the best fixed age allowed is the assigned life itself.")
     return sentences

@@ -184,7 +184,9 @@ def _fitted(name: str, given: ElementSettings, models: Mapping[str, "PartModels"
 
 def _wearing(part: "PartModels") -> dict[str, Wear]:
     fits = part.wear.parameters if part.wear else {}
-    return {name: wear for name, fit in fits.items() if fit.model and (wear := _as_wear(fit.model))}
+    # A model that counts from an onset says nothing of the quiet spell before it.
+    models = {name: fit.model for name, fit in fits.items() if fit.model and fit.clock.quiet_band is None}
+    return {name: wear for name, model in models.items() if (wear := _as_wear(model))}
 
 
 def _as_wear(model: WearModel) -> Wear | None:

@@ -164,10 +164,7 @@ def compare(
     seed: int,
     progress: Callable[[int, int], None],
 ) -> dict[str, Scored]:
-    """Simplest first, and only those that can be run.
-
-    Inspections need an element that can be read, and running to failure is barred by any assigned life.
-    """
+    """Simplest first, and only those that can be run: inspections need an element that can be read."""
     elements = sorted(elements, key=lambda element: element.name)
     readable = [element for element in elements if isinstance(element.life, Wear)]
     members = [readable] * bool(readable) + [[e] for e in elements if not isinstance(e.life, Wear)]
@@ -183,9 +180,9 @@ def compare(
     step()
     groups = [_Group(group, terms, (seed, number)) for number, group in enumerate(members)]
     parts = [group.score(group.tune(sizes, step), replications, step) for group in groups]
-    limited = any(np.isfinite(element.assigned_life) for element in elements)
-    allowed = [name for name in groups[0].strategies if not (limited and name == RUN_TO_FAILURE)]
-    return {name: _in_series([part.get(name, part[FIXED_AGE]) for part in parts]) for name in allowed}
+    return {
+        name: _in_series([part.get(name, part[FIXED_AGE]) for part in parts]) for name in groups[0].strategies
+    }
 
 
 def _in_series(parts: Sequence[Scored]) -> Scored:
