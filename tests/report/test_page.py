@@ -104,3 +104,11 @@ def test_users_text_stays_text_everywhere(tmp_path, open_page):
     assert "'=1+1" in set(pd.read_csv(result.report.with_name("parts.csv"))["part"])
     assert sorted(pd.read_excel(result.report.with_name("report.xlsx"), "parts")["part"]) == sorted(HOSTILE)
     assert [path.name for path in (tmp_path / "a").iterdir()] == ["project"]
+
+
+def test_a_life_far_beyond_the_data_is_not_printed_as_a_figure(tmp_path):
+    early = pd.DataFrame({"age": [0.1, 0.5, 2, 9, 40, 200], "event": "failed", "count": 2})
+    log = pd.concat([early, pd.DataFrame({"age": [1000], "event": "running", "count": 4000})])
+    report = fl.run(make_project(tmp_path, {"operating/log.csv": log})).report.read_text(encoding="utf-8")
+    assert "<dt>Mean life</dt><dd>far beyond the data</dd>" in report
+    assert "<dt>Oldest observed</dt><dd>1,000 hours</dd>" in report

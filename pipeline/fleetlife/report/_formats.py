@@ -12,12 +12,18 @@ from markupsafe import Markup, escape
 from fleetlife._core.wording import figure, percent, rounded_down
 
 MISSING = "–"
+_MOST_OLDEST_AGES = 30
 
 
 def known(value: Any) -> bool:
     if isinstance(value, float):
         return math.isfinite(value)
     return not (value is None or value is pd.NaT or (isinstance(value, str | Undefined) and not value))
+
+
+def far_beyond(life: Any, oldest_age: Any) -> bool:
+    """Whether a life figure is so many times the oldest observed age that to print it would mislead."""
+    return known(life) and known(oldest_age) and life > _MOST_OLDEST_AGES * oldest_age
 
 
 def number(value: Any, digits: int = 3) -> str:

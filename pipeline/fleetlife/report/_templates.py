@@ -7,7 +7,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, Undefined
 
 from fleetlife._core.wording import counted
-from fleetlife.report._formats import FORMATS, MISSING, known
+from fleetlife.report._formats import FORMATS, MISSING, far_beyond, known
 
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -24,7 +24,7 @@ def _environment() -> Environment:
         loader=PackageLoader("fleetlife.report"), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= FORMATS | {"rows": _rows, "where": _where}
-    environment.tests["known"] = known
+    environment.tests |= {"known": known, "far_beyond": far_beyond}
     environment.globals |= {"formats": FORMATS, "missing": MISSING, "counted": counted}
     return environment
 

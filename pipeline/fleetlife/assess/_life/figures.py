@@ -137,7 +137,7 @@ def _steps(estimate: LifeEstimate, sample: LifeSample, settings: PartSettings) -
 def _notes(estimate: LifeEstimate) -> list[Note]:
     notes = [Note("warning", sentence) for sentence in estimate.warnings]
     means = [float(law.mean_residual_life(0.0)) for law in (estimate.law, *estimate.rivals) if law]
-    if means and max(means) > _DISAGREEMENT * min(means):
+    if means and max(means) > _DISAGREEMENT * min(means) and not estimate.poor_fit:
         text = (
             f"The plausible distributions put the mean life anywhere from {figure(min(means))} to "
             f"{figure(max(means))}. Rely on the lower bounds, which hold under each, not on the estimates."
