@@ -141,7 +141,7 @@ def test_a_guess_or_a_fault_is_told_once_for_all_files(folder):
     folder.add("operating/~$1.xlsx", "lock").add("operating/.hidden", "x").add(
         "operating/README.md", "x"
     ).run()
-    assert [note.text[:38] for note in folder.told] == ["data/operating/1.csv and 2 other files"]
+    assert [note.text.partition(":")[0] for note in folder.told] == ["data/operating/1.csv and 2 more"]
     assert folder.manifest.notes == folder.told
     with pytest.raises(FleetlifeError, match=r"^[^\n]*The same holds for 2 other files\.$"):
         folder.run(inputs={"operating": {"columns": {"host": "tail"}}})

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from fleetlife._core.results import Note
+from fleetlife._core.wording import some
 from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Bools, Ints
 
@@ -110,5 +111,4 @@ def distinct_headers(cells: Sequence[str]) -> list[str]:
 
 def quoted(names: Sequence[object], most: int = 8) -> str:
     """The first few of the user's names or cells, for a sentence."""
-    shown = ", ".join(f"'{str(name)[:60]}'" for name in names[:most])
-    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    return some([f"'{name!s:.60}'" for name in names], most)

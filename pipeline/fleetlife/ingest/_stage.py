@@ -10,7 +10,7 @@ import pandas as pd
 from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name, write_json
 from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._core.results import Note
-from fleetlife._core.wording import counted
+from fleetlife._core.wording import counted, some
 from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._files import check_file, find_files, refusing_unreadable
 from fleetlife.ingest._limits import INLINE, inline_limits
@@ -83,9 +83,7 @@ def _unread(project: Project, inputs: Inputs) -> Iterator[Note]:
         read = {path.resolve() for _, _, path in inputs}
         found = find_files(project.root, ["data/*"])
         if unread := [file for file, path in found.items() if path.resolve() not in read]:
-            yield Note(
-                "warning", f"{first_of(unread, 'file')}: not read, as no `files` under `inputs` names it."
-            )
+            yield Note("warning", f"{some(unread)}: not read, as no `files` under `inputs` matches.")
 
 
 def _ingest_file(
@@ -144,11 +142,7 @@ def file_notes(sources: Iterable[Source]) -> list[Note]:
     for source in sources:
         for note in source.notes:
             labels[note].append(source.label)
-    return [Note(note.level, f"{first_of(names, 'file')}: {note.text}") for note, names in labels.items()]
-
-
-def first_of(names: list[str], noun: str) -> str:
-    return names[0] + (f" and {counted(len(names) - 1, f'other {noun}')}" if names[1:] else "")
+    return [Note(note.level, f"{some(names, 1)}: {note.text}") for note, names in labels.items()]
 
 
 def together(refusals: list[str]) -> list[str]:

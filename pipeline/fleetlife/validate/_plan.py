@@ -7,9 +7,9 @@ from datetime import date
 from fleetlife._core.project import Project
 from fleetlife._core.results import Note
 from fleetlife._core.tables import DEFAULT_PART
+from fleetlife._core.wording import some
 from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._sheet import quoted
-from fleetlife.ingest._stage import first_of
 from fleetlife.ingest._store import Source
 from fleetlife.ingest._vocabulary import plain
 from fleetlife.validate._exports import in_order
@@ -75,11 +75,11 @@ def note_plan(project: Project, tasks: Sequence[PartTask], notes: list[Note]) ->
     exports = [export for task in tasks for export, _ in (*task.operating, *task.measurements)]
     if later := sorted({export.label for export in exports if export.is_later}):
         text = "made after `as_of`, so its later rows, and any that restate earlier exports, are left out."
-        notes.append(Note("assumption", f"{first_of(later, 'file')}: {text}"))
+        notes.append(Note("assumption", f"{some(later, 1)}: {text}"))
     by_dates = [task.name for task in tasks if task.name and aged_by_dates(task.operating)]
     if unset := [name for name in by_dates if project.settings.for_part(name).clock != "calendar"]:
         text = "ages come from dates. Set `clock: calendar`, so that due dates follow the calendar too."
-        notes.append(Note("warning", f"{first_of(unset, 'part')}: {text}"))
+        notes.append(Note("warning", f"{some(unset)}: {text}"))
 
 
 def part_tasks(

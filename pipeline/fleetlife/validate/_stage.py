@@ -20,10 +20,9 @@ from fleetlife._core.validated import (
     part_folder,
     write_manifest,
 )
-from fleetlife._core.wording import percent
+from fleetlife._core.wording import percent, some
 from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._limits import INLINE
-from fleetlife.ingest._stage import first_of
 from fleetlife.ingest._store import Source, read_index, read_shares
 from fleetlife.validate._exports import in_order
 from fleetlife.validate._ledger import CORRECTED, Ledger, Listed, by_place, first_problems, open_ledger
@@ -146,7 +145,7 @@ def _part_notes(parts: Sequence[PartEntry]) -> list[Note]:
     for part in parts:
         for note in part.notes:
             names[note].append(part.name)
-    notes = [Note(note.level, f"{first_of(alike, 'part')}: {note.text}") for note, alike in names.items()]
+    notes = [Note(note.level, f"{some(alike)}: {note.text}") for note, alike in names.items()]
     notes.sort(key=lambda note: note.level != "warning")
     if (more := len(notes) - _MOST_NOTES_TOLD) > 0:
         notes[_MOST_NOTES_TOLD:] = [
