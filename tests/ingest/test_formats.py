@@ -29,6 +29,9 @@ SAVED = {
     "padded": CLEAN.upper().replace(",", " , ").encode(),
     "title": ("Fleet hours, all bases\nDate:,2026-01-05\n\n" + CLEAN.replace("\n0", "\n\n0")).encode(),
     "totals": (CLEAN + "Total,2184.5,,\n\nPrinted by the maintenance system\n").encode(),
+    "column numbers": CLEAN.replace("date\n", "date\n1,2,3,4\n").encode(),
+    "two tiers": "Зав. №;Наработка;;Статус;Дата\n;ППР;СНЭ;;\n00123;7;1 234:30;отказ;31.12.2025\n"
+    "00124;8;950:00;исправен;01.02.2025".encode("cp1251"),
     "row of units": CLEAN.replace("date\n", "date\n,[h],,\n").encode(),
     "header twice": CLEAN.replace("00124", "unit,age,event,date\n00124").encode(),
     "trailing commas": CLEAN.replace("\n", ",,\n").encode(),
@@ -156,6 +159,8 @@ def test_quoted_line_ends(file, piece, monkeypatch):
         (b"unit,age,event\na,1,234,F\n", "row 2: the cells do not line up"),
         (b"unit,age,event\na,-,F\nb,5,S\n", "row 2: column 'age'"),
         (b"a,100,F\nb,200,S\n", "no header row"),
+        (b"unit,0,250,500\na,1,2,3\nb,1,2,4\n", "ages or dates"),
+        (b"unit,age,load,event\na,1,5,F\nunit,load,age,event\nb,5,2,S\n", "row 3: a second table"),
         (b"<html><table>", "web page"),
         (b"PK\x03\x04broken", "cannot be read as a workbook"),
         (gzip.compress(CLEAN.encode())[:-12], "cannot be read"),

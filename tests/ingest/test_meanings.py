@@ -139,3 +139,22 @@ def test_unit_may_be_the_unit_of_measure(read):
 def test_dated_readings_alone_are_aged_in_days(read):
     table = read("unit,date,value / a,2025-01-01,1 / a,2025-01-11,2", fl.read_measurements)
     assert (table["age"].tolist(), table.attrs["age_unit"]) == ([0, 10], "days")
+
+
+@pytest.mark.parametrize(
+    ("rows", "ages"),
+    [
+        ("part,hours / A,100 / A,200 / A Total,300 / B,50 / B Total,50 / Grand Total,350", [50, 100, 200]),
+        ("part;sn;hours / A;1;1,5 / A;2;2 / A Итог;;3,5 / Итого по парку;;3,5 / Общий итог;;3,5", [1.5, 2]),
+        ("sn,hours / a,100 / b,200 / c,600 / Total,900 / Average,300", [100, 200, 600]),
+        ("sn,hours,mode / a,100,x / b,200, / Total hours,300, / Total units,2,", [100, 200]),
+        ("part,sn,hours,mode / Pump,1,9, / Total air probe,2,9, / Total air probe,3,20,leak", [9, 9, 20]),
+        ("part,sn,hours,mode / Total air probe,1,5, / Fuel total,2,7,", [5, 7]),
+        ("sn,hours / a,1 / b,2 / Total,3 / c,5 / d,7 / Total,12", [1, 2, 5, 7]),
+        ("part,sn,hours / Sum,a,1 / Sum,b,2", [1, 2]),
+        ("sn,hours,event / a,1,F / Total,1, / Printed:,2026-01-05, / Chief engineer,_____,A. Smith", [1]),
+        ("id,hours,failed / 1,2,1 / 2,3,0", [2, 3]),
+    ],
+)
+def test_totals_are_skipped_and_names_like_them_are_not(read, rows, ages):
+    assert sorted(read(rows)["age"]) == ages

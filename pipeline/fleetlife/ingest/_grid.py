@@ -1,4 +1,4 @@
-"""Finds the table in a grid of text: the header below any titles, and the rows that are not data."""
+"""Finds the table in a grid of text: the header below any titles, and the cells below that."""
 
 import re
 from collections import Counter
@@ -12,17 +12,15 @@ import pyarrow.compute as pc
 
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.inputs import TableInput
+from fleetlife.ingest._data_rows import data_rows
 from fleetlife.ingest._headers import roles_named
-from fleetlife.ingest._numbers import parse_numbers
-from fleetlife.ingest._sheet import Piece, Sheet, distinct_headers
+from fleetlife.ingest._numbers import FIGURE
+from fleetlife.ingest._sheet import Piece, Sheet, distinct_headers, quoted
 from fleetlife.ingest._size import check_columns
-from fleetlife.ingest._vocabulary import AGE_UNITS, NO_VALUE, TOTALS, plain
-from fleetlife.models._arrays import Bools
+from fleetlife.ingest._vocabulary import AGE_UNITS, NO_VALUE, plain
 
 HEAD_ROWS, _TITLE_ROWS = 200, 50
-_FIGURE = re.compile(r"[-+−]?[.,]?\d[\d\s.,:/'eE+TZ-]*")
 _UNIT = re.compile(r"\[.+\]|\(.+\)|%|-+")
-_TOTALS = rf"(?i)^({TOTALS})([\s:(].*)?$"
 _BLANKS = " \t\r\n\x1a\xa0\u2009\u200b\u202f\ufeff"
 
 Grid = list[list[str]]
@@ -70,6 +68,8 @@ def find_top(head: Grid, settings: TableInput) -> Top:
             f"{name}, {unit.strip('[()]')}" if plain(unit) in AGE_UNITS else name for name, unit in pairs
         ]
         return Top(best + 2, cells, width, recognised(best))
+    if below and not shapes[best + 1] and (cells := _two_tiers(rows[best], below)):
+        return Top(best + 2, cells, width, len(roles_named(cells)))
     return Top(best + 1, rows[best], width, recognised(best))
 
 
@@ -80,6 +80,26 @@ def _is_row_of_units(cells: list[str], figures: tuple[int, ...]) -> bool:
     return bool(units & set(figures)) and filled.keys() <= units | set(figures)
 
 
+def _two_tiers(upper: list[str], lower: list[str]) -> list[str]:
+    """The headers, if some of the upper row span several of the lower; else nothing."""
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    continued = [bool(under and not over) for over, under in pairs]
+    if continued[0] or not any(continued):
+        return []
+    cells, group = [], ""
+    for (over, under), continues, spans in zip(pairs, continued, [*continued[1:], False], strict=True):
+        group = over or group
+        if under and (continues or spans):
+            joined = f"{group} {under}"
+            stands_alone = roles_named([under]) and not roles_named([joined])
+            cells.append(under if stands_alone else joined)
+        elif under in ("", over):
+            cells.append(over)
+        else:
+            return []
+    return cells
+
+
 def _without_blank_end(row: list[str]) -> list[str]:
     cells = [cell.strip(_BLANKS) for cell in row]
     while cells and not cells[-1]:
@@ -88,7 +108,7 @@ def _without_blank_end(row: list[str]) -> list[str]:
 
 
 def _figures_at(cells: list[str]) -> tuple[int, ...]:
-    return tuple(place for place, cell in enumerate(cells) if _FIGURE.fullmatch(cell))
+    return tuple(place for place, cell in enumerate(cells) if FIGURE.fullmatch(cell))
 
 
 def grid_sheet(
@@ -110,6 +130,11 @@ def grid_sheet(
         cells = ["column_1"]
     elif not top.width:
         raise FleetlifeError(f"{file}: is empty. Export it again, or take it away.")
+    elif not cells and roles_named(opening := next(filter(any, head))) and _figures_at(opening)[1:]:
+        raise NoHeaderError(
+            f"{file}: the headers {quoted(opening, 4)} are partly figures. If they are ages or dates, give "
+            "each reading a row of unit, age and value. If this row is data, set `header: [unit, age]`."
+        )
     elif not cells:
         raise NoHeaderError(
             f"{file}: has no header row. Add one, or name the columns in order with `header: [unit, age]`."
@@ -122,7 +147,7 @@ def grid_sheet(
     def read(sheet: Sheet) -> Iterator[Piece]:
         for piece, following in pairwise(chain(pieces(sheet, top.skipped), [None])):
             if piece:
-                yield _data_rows(sheet, piece, ends_sheet=following is None)
+                yield data_rows(sheet, piece, ends_sheet=following is None)
 
     sheet = Sheet(file, headers, read, name, delimiter, frozenset(unnamed))
     if any(map(_without_blank_end, head[: max(top.skipped - 1, 0)])):
@@ -144,57 +169,3 @@ def grid_piece(headers: list[str], records: Grid, first_row: int) -> Piece:
     }
     overlong = [len(record) > width and bool(_without_blank_end(record[width:])) for record in records]
     return Piece(first_row + np.arange(len(records)), cells, np.array(overlong, dtype=bool))
-
-
-def flags(condition: pa.Array) -> Bools:
-    return condition.fill_null(False).to_numpy(zero_copy_only=False)
-
-
-def _data_rows(sheet: Sheet, piece: Piece, ends_sheet: bool) -> Piece:
-    """Without blank rows, totals, footers and repeats of the header."""
-    columns = list(piece.cells.values())
-    filled = np.full(len(piece.rows), len(columns))
-    for column in columns:
-        if column.null_count:
-            filled -= flags(column.is_null())
-    kept = (filled > 0) | piece.misaligned
-    repeats = flags(pc.equal(columns[0], sheet.headers[0]))
-    if repeats.any():
-        repeats = repeats & flags(pc.equal(columns[-1], sheet.headers[-1]))
-    suspect = kept & (filled < len(columns))
-    last = np.flatnonzero(kept)[-1:] if ends_sheet else np.zeros(0, int)
-    suspect[last] = True
-    at = np.flatnonzero(suspect)
-    opening = pc.coalesce(*(column.take(at) for column in columns))
-    skipped = np.zeros_like(kept)
-    skipped[at] = flags(pc.match_substring_regex(opening, _TOTALS))
-    if ends_sheet:
-        skipped |= _closing_rows(columns, np.where(skipped, 0, filled))
-    if skipped.any():
-        sheet.assume("Totals and footer rows are skipped.")
-    return piece.only(kept & ~skipped & ~repeats)
-
-
-def _closing_rows(columns: list[pa.Array], filled: np.ndarray) -> Bools:
-    """Lines of prose below the table, and sums that have no label."""
-    closing = np.zeros(len(filled), dtype=bool)
-    for at in np.flatnonzero(filled)[::-1]:
-        cells = [column[at].as_py() or "" for column in columns]
-        alone = filled[at] == 1 and cells[0] and not _FIGURE.fullmatch(cells[0])
-        prose = alone and (filled[at - 1] == 0 or len(cells[0].split()) > 2 or re.search("[#:(]", cells[0]))
-        if not (prose or (filled[at] < len(columns) and _sums_rows_above(columns, at))):
-            break
-        closing[at] = True
-    return closing
-
-
-def _sums_rows_above(columns: list[pa.Array], at: int) -> bool:
-    given = [column for column in columns if column[at].is_valid]
-    if not all(_FIGURE.fullmatch(column[at].as_py()) for column in given):
-        return False
-    numbers = [parse_numbers(column[: at + 1], lambda: "point")[0] for column in given]
-    with np.errstate(all="ignore"):
-        return all(
-            (values[:-1] > 0).sum() > 2 and np.isclose(np.nansum(values[:-1]), values[-1], atol=0)
-            for values in numbers
-        )

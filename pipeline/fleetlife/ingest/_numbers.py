@@ -10,11 +10,15 @@ import pyarrow.compute as pc
 from fleetlife.ingest._vocabulary import NO_VALUE
 from fleetlife.models._arrays import Bools, Floats
 
+FIGURE = re.compile(r"[-+−]?[.,]?\d[\d\s.,:/'eE+TZ-]*")  # a number, date or time, by its look alone
 _GAP = "[ '’\xa0\u2009\u202f]"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark, and the one between thousands
 # Read with either mark, and a thousand times apart.
 AMBIGUOUS = r"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
-_CLOCK = r"^(?P<hours>[0-9]+):(?P<minutes>[0-5][0-9])(?::(?P<seconds>[0-5][0-9]))?$"
+_CLOCK = (
+    rf"^(?P<hours>[0-9]+|[1-9][0-9]{{0,2}}(?:(?:{_GAP}|[.,])[0-9]{{3}})+)"
+    r":(?P<minutes>[0-5][0-9])(?::(?P<seconds>[0-5][0-9]))?$"
+)
 
 
 def _form(decimal: str) -> str:
@@ -23,8 +27,12 @@ def _form(decimal: str) -> str:
     return rf"^[-+−]?(({whole})({mark}[0-9]*)?|{mark}[0-9]+)([eE][-+]?[0-9]+)?$"
 
 
-def _matching(cells: pa.Array, pattern: str) -> Bools:
-    return pc.match_substring_regex(cells, pattern).fill_null(False).to_numpy(zero_copy_only=False)
+def flags(condition: pa.Array) -> Bools:
+    return condition.fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def matching(cells: pa.Array, pattern: str) -> Bools:
+    return flags(pc.match_substring_regex(cells, pattern))
 
 
 def _floats(cells: pa.Array) -> Floats:
@@ -61,15 +69,16 @@ def parse_numbers(cells: pa.Array, decimal: Callable[[], str], clock: bool = Fal
     encoded = cells.cast(pa.string()).fill_null("-").dictionary_encode()
     texts = encoded.dictionary
     values = np.full(len(texts), np.nan)
-    fits = {name: _matching(texts, _form(name)) for name in _MARKS}
-    if (ambiguous := _matching(texts, AMBIGUOUS)).any():
+    fits = {name: matching(texts, _form(name)) for name in _MARKS}
+    if (ambiguous := matching(texts, AMBIGUOUS)).any():
         fits["comma" if decimal() == "point" else "point"] &= ~ambiguous
     for name, (mark, thousands) in _MARKS.items():
         digits = pc.replace_substring_regex(texts.filter(fits[name]), f"{_GAP}|[{thousands}]", "")
         values[fits[name]] = _floats(pc.replace_substring(pc.replace_substring(digits, mark, "."), "−", "-"))
-    values[_matching(texts, r"(?i)^\+?(inf|infinity|∞)$")] = np.inf
-    if clock and (timed := _matching(texts, _CLOCK)).any():
-        fields = pc.extract_regex(texts.filter(timed), _CLOCK).flatten()
+    values[matching(texts, r"(?i)^\+?(inf|infinity|∞)$")] = np.inf
+    if clock and (timed := matching(texts, _CLOCK)).any():
+        digits = pc.replace_substring_regex(texts.filter(timed), "[^0-9:]", "")
+        fields = pc.extract_regex(digits, _CLOCK).flatten()
         hours, minutes, seconds = (_floats(pc.utf8_lpad(field, 1, "0")) for field in fields)
         values[timed] = hours + (minutes * 60 + seconds) / 3600
     codes = encoded.indices.to_numpy()
@@ -81,12 +90,12 @@ def decimal_evidence(cells: pa.Array) -> set[str]:
     if not pa.types.is_string(cells.type):
         return set()
     texts = cells.unique()
-    point, comma = _matching(texts, _form("point")), _matching(texts, _form("comma"))
+    point, comma = matching(texts, _form("point")), matching(texts, _form("comma"))
     return {name for name, only in (("point", point & ~comma), ("comma", comma & ~point)) if only.any()}
 
 
 def thousands_evidence(cells: pa.Array) -> set[str]:
     """950 beside 1,200: whatever writes decimals would have written 950,000 or 1,2."""
-    if not _matching(cells, r"^[1-9][0-9]{0,2}$").any() or _matching(cells, r"^[0-9]{4,}$").any():
+    if not matching(cells, r"^[1-9][0-9]{0,2}$").any() or matching(cells, r"^[0-9]{4,}$").any():
         return set()
-    return {name for name, (_, mark) in _MARKS.items() if _matching(cells, rf"[{mark}][0-9]{{2}}0$").any()}
+    return {name for name, (_, mark) in _MARKS.items() if matching(cells, rf"[{mark}][0-9]{{2}}0$").any()}

@@ -160,7 +160,10 @@ MONTHS = (
     "jan січ янв", "feb лют фев", "mar бер мар", "apr кві апр", "may тра май мая", "jun чер июн",
     "jul лип июл", "aug сер авг", "sep вер сен", "oct жов окт", "nov лис ноя", "dec гру дек",
 )  # fmt: skip
-TOTALS = "grand total|sub-?total|totals?|sum|всього|усього|разом|підсумок|итого|итог|всего"
+# These three are patterns for the labels of summary rows.
+TOTALS = "grand total|sub-?total|всього|усього|разом|(загальний )?підсумок|итого|(общий )?итог|всего"
+TOTALS_IN_NAMES = "totals?|sum"
+AVERAGES = "average|avg|mean|median|середнє|среднее"
 # These two are compared in lower case, with their punctuation.
 NO_NAME = ("-", "--", "–", "—", "?", "n/a", "#n/a", "б/н", "н/д")
 NO_VALUE = (*NO_NAME, "na", "n.a.", "nan", "nat", "null", "none", ".", "\\n", "<na>")
