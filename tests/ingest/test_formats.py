@@ -38,7 +38,7 @@ SAVED = {
     "ukrainian": UKRAINIAN.encode("cp1251"),
     "russian": RUSSIAN.encode("cp1251"),
     "american": b'S/N,"TSN, h",Censored,Date\n00123,"1,234.5",0,12/31/2025\n00124,950,1,02/01/2025',
-    "excel forms": b'Serial_No.|Flight Hours|Failed|Date\n="00123"|1234:30|T|46022\n00124|950:00|F|45689',
+    "excel forms": b'Serial_No.|Flight Hours|Failed|Date\n="00123"|1234:30|T|46022\n\'00124|950:00|F|45689',
     "month names": b'unit,age,status,date\n00123,1234.5,F,"Dec 31, 2025"\n00124,950,S,01-Feb-25',
     "aligned": b"Serial no  Flight hours  Status      Date\n00123      1234.5        failed      2025-12-31\n"
     b"00124      950           in service  2025-02-01",

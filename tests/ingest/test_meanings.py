@@ -53,6 +53,7 @@ def test_numbers(read, rows, ages, piece, monkeypatch):
         ("age,type / 1,F / 2,S", [F, R]),
         ("age,status / 1,1.0 / 2,0.0", [F, R]),
         ("age,failure mode / 1,crack / 2,", [F, R]),
+        ("age,condition / 1,running / 2,Running", [R, R]),
         ("age,event / 1,снят / 2,Overhauled", ["removed", "renewed"]),
     ],
 )
@@ -99,7 +100,13 @@ def test_day_and_month_order_is_one_for_the_whole_column(read, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("header", "unit"), [("Наробіток, год", "hours"), ("Наработка, год", None), ("age_km", "km")]
+    ("header", "unit"),
+    [
+        ("Наробіток, год", "hours"),
+        ("Наработка, год", None),
+        ("age_km", "km"),
+        ("Наработка, тыс. ч", "kilohours"),
+    ],
 )
 def test_age_units(read, header, unit):
     assert read(f"unit;{header} / a;1").attrs["age_unit"] == unit
@@ -158,3 +165,82 @@ def test_dated_readings_alone_are_aged_in_days(read):
 )
 def test_totals_are_skipped_and_names_like_them_are_not(read, rows, ages):
     assert sorted(read(rows)["age"]) == ages
+
+
+@pytest.mark.parametrize(
+    "month", ["2025-12", "2025/12", "Dec 2025", "12.2025", "12/2025", "Dec-25", "гру.25", "декабрь 2025 г."]
+)
+@pytest.mark.parametrize("header", ["date", "Month"])
+def test_a_month_alone_is_its_first_day(read, header, month):
+    table = read(f"unit;age;{header} / a;1;{month}")
+    assert table["date"].astype(str).tolist() == ["2025-12-01"]
+    assert any("first day" in note for note in table.attrs["notes"])
+
+
+@pytest.mark.parametrize("cell", ["2025.1", "13.2025", "Dec 25", "25-Dec", "2025", "0025-12-31"])
+def test_scraps_of_dates_are_refused(read, cell):
+    with pytest.raises(fl.FleetlifeError, match="is not a date"):
+        read(f"unit;age;date / a;1;{cell}")
+
+
+@pytest.mark.parametrize("blank", [" .  .", "00.00.0000", "9999-12-31", "01.01.0001 0:00:00", "1900-01-01"])
+def test_a_placeholder_is_no_removal_date(read, blank):
+    table = read(f"unit;installed;removed / a;2025-01-01;2025-01-11 / b;2025-01-01;{blank}")
+    assert table[["age", "event"]].to_numpy().tolist() == [[10, F], [10, R]]
+
+
+@pytest.mark.parametrize(
+    ("header", "one"),
+    [
+        ("Censored (1=failed)", F),
+        ("Status (0=failed, 1=OK)", R),
+        ("Failed (0 = running)", F),
+        ("Стан (1 - відмова, 0 - працює)", F),
+        ("Censored (1=yes)", R),
+        ("Status (1=bad, 0=good)", F),
+        ("Not failed", R),
+        ("Still in service", R),
+        ("В эксплуатации", R),
+        ("Failure free", R),
+        ("Not serviceable", F),
+        ("Unserviceable", F),
+    ],
+)
+def test_the_header_says_what_one_means(read, header, one):
+    table = read(f"age;{header} / 1;1 / 2;0", columns={"event": header})
+    assert table["event"].tolist() == [one, R if one == F else F]
+    assert not any("does not say" in note for note in table.attrs["notes"])
+
+
+@pytest.mark.parametrize("header", ["x7", "Failed in service"])
+def test_a_flag_of_unknown_sense_is_a_failure_with_a_warning(read, header):
+    table = read(f"age,{header} / 1,1 / 2,0", columns={"event": header})
+    assert table["event"].tolist() == [F, R]
+    assert "does not say" in table.attrs["notes"][0]
+
+
+def test_failures_are_not_lost_among_removals(read):
+    rows = "age,status,why / 1,removed,failure / 2,removed,scheduled / 3,installed,"
+    with pytest.raises(fl.FleetlifeError, match="event: why"):
+        read(rows)
+    table = read(rows, columns={"event": "why"}, events={"scheduled": "removed", "": R})
+    assert table["event"].tolist() == [F, "removed", R]
+    assert "removals and no failure" in read(rows.replace("failure", "leak")).attrs["notes"][-1]
+
+
+def test_row_numbers_and_times_of_day_measure_nothing(read):
+    assert read("N;Наработка / 1;10 / 2;20 / 3;30")["count"].tolist() == [1, 1, 1]
+    assert read("N;Наработка / 4;10 / 2;20 / 3;30")["count"].tolist() == [4, 2, 3]
+    rows = "№ п/п;sn;date;time;gap / 1;a;2025-01-01;10:30;5 / 2;a;2025-01-03;9:15;6 / 3;b;2025-01-01;9:00;7"
+    table = read(rows, fl.read_measurements)
+    assert table[["age", "value"]].to_numpy().tolist() == [[0, 5], [2, 6], [0, 7]]
+
+
+def test_hours_since_overhaul_are_not_the_age(read):
+    assert read("Hours (since overhaul),Time / 1,10")["age"].tolist() == [10]
+
+
+@pytest.mark.parametrize(("serial", "cause"), [("1,23457E+11", "rounded"), ("UNKNOWN", "missing")])
+def test_a_serial_that_several_units_would_share(read, serial, cause):
+    with pytest.raises(fl.FleetlifeError, match=f"row 3: column 'sn'.*{cause}"):
+        read(f"sn;age;event / 12E3;1;F / {serial};2;F")

@@ -11,9 +11,9 @@ from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._conventions import Conventions
 from fleetlife.ingest._dates import Dates, parse_dates
 from fleetlife.ingest._layout import holds_numbers
-from fleetlife.ingest._numbers import has_no_value, parse_numbers, plain_numbers
+from fleetlife.ingest._numbers import has_no_value, matching, parse_numbers, plain_numbers
 from fleetlife.ingest._sheet import Piece, Sheet
-from fleetlife.ingest._vocabulary import NO_NAME
+from fleetlife.ingest._vocabulary import NO_NAME, NO_SERIAL
 from fleetlife.models._arrays import Bools, Floats, Ints
 
 # The user's own columns carry this mark until validation ends, so that they clash with no other.
@@ -45,9 +45,9 @@ def as_text(cells: pa.Array, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorica
     names = encoded.dictionary
     if not pc.all(pc.string_is_ascii(names)).as_py():
         names = pc.replace_substring_regex(pc.utf8_normalize(names, "NFC"), "[\xa0\u2009\u202f]", " ")
-    # ="00123" is how exports stop a spreadsheet from dropping the zeros.
-    if pc.any(pc.starts_with(names, '="')).as_py():
-        names = pc.replace_substring_regex(names, '^="(.*)"$', r"\1")
+    # ="00123" and '00123 are how exports stop a spreadsheet from dropping the zeros.
+    if pc.any(pc.or_(pc.starts_with(names, '="'), pc.starts_with(names, "'"))).as_py():
+        names = pc.replace_substring_regex(names, """^(?:="(.*)"|'([0-9]+))$""", r"\1\2")
     names = pc.if_else(pc.is_in(pc.utf8_lower(names), pa.array(blanks, pa.string())), "", names)
     column = _categorical(encoded.indices.to_numpy(), encoded.dictionary)
     return column if names.equals(encoded.dictionary) else recoded(column, names)
@@ -90,13 +90,24 @@ class Cells:
     def text(self, header: str | None, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorical:
         return as_text(self.piece.cells[header], blanks) if header else same_text("", self.size)
 
-    def name(self, header: str | None, what: str, default: str = "") -> pd.Categorical:
+    def name(
+        self, header: str | None, what: str, default: str = "", blanks: tuple[str, ...] = NO_NAME
+    ) -> pd.Categorical:
         """Text that no row may lack."""
         if header is None:
             return same_text(default, self.size)
-        names = self.text(header)
+        names = self.text(header, blanks)
         self.fault(names == "", f"the {what} is missing; fill it in", header)
         return names
+
+    def serial(self, header: str | None, default: str = "") -> pd.Categorical:
+        """Placeholders and rounded numbers would make one unit of several."""
+        serials = self.name(header, "serial number", default, NO_SERIAL)
+        rounded = matching(pa.array(serials.categories, pa.string()), r"(?i)^[0-9]([.,][0-9]+)?e\+[0-9]+$")
+        if header and rounded.any():
+            cause = "a spreadsheet has rounded the serial number to {cell}; export the column as text"
+            self.fault(rounded[serials.codes], cause, header)
+        return serials
 
     def parse(self, header: str, clock: bool = False) -> tuple[Floats, Bools]:
         cells = self.piece.cells[header]

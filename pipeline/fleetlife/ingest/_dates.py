@@ -1,4 +1,4 @@
-"""Dates as people write them: ISO, 31.12.2025, 12/31/2025, with month names, and Excel's day numbers."""
+"""Dates as people write them: ISO, 31.12.2025, 12/31/2025, 31 Dec 2025, Dec 2025 and Excel's day numbers."""
 
 import re
 from collections.abc import Callable
@@ -24,6 +24,19 @@ _DAY_AND_TIME = (
     r"(?is)^(?P<day>.*?)(?:(?:T|,?\s+)(?P<hour>[01]?[0-9]|2[0-3]):(?P<minute>[0-5][0-9])"
     r"(?::(?P<second>[0-5][0-9])(?:[.,][0-9]+)?)?\s*(?P<half>[ap]m)?\s*(?:Z|UTC|GMT|[-+][0-9:]{2,5})?)?$"
 )
+# What databases and spreadsheets write where there is no date yet.
+_PLACEHOLDER = re.compile(
+    r"[0 ]*[-./][0 ]*[-./][0 ]*|0{8}|9999-?12-?31|(31.12|12.31).9999|(0001|1900)-01-0[01]"
+    r"|0?[01].0?[01].(0001|1900)|1899-12-3[01]|(30.12|12.30).1899"
+)
+_MONTH_ALONE = [
+    re.compile(form)
+    for form in (
+        r"(?P<year>[0-9]{4})[-./ ](?P<month>[0-9]{2}|(?<=[-/])[0-9]|[^\W\d_]{3,})",
+        r"(?P<month>[0-9]{1,2}(?=[-./])|[^\W\d_]{3,})[-./, ]*(?P<year>[0-9]{4})",
+        r"(?P<month>[^\W\d_]{3,})[-.](?P<year>[0-9]{2})",  # as Excel shows a month
+    )
+]
 
 
 class Day(NamedTuple):
@@ -33,6 +46,7 @@ class Day(NamedTuple):
     month_first: date | None
     guess: str = ""
     seconds: int = 0  # the fraction of an Excel day
+    is_blank: bool = False
 
 
 def _date(year: str, month: int | str, day: int | str) -> date | None:
@@ -50,6 +64,8 @@ def _month(word: str) -> int:
 
 @lru_cache(maxsize=1 << 16)
 def read_day(text: str) -> Day:
+    if _PLACEHOLDER.fullmatch(text):
+        return Day(None, None, "placeholders such as 00.00.0000 and 9999-12-31 are read as no date", 0, True)
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=\d)\s*(р|г|року|года)?\.?$", "", text.lower())
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+", "", text)
     if (serial := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text)) and int(serial[1]) in _EXCEL_DAYS:
@@ -58,6 +74,10 @@ def read_day(text: str) -> Day:
         return Day(day, day, "numbers are read as Excel dates", round(fraction * 86_400))
     if re.fullmatch(r"[0-9]{8}(\.0)?", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:8]}"
+    if alone := next(filter(None, (form.fullmatch(text) for form in _MONTH_ALONE)), None):
+        # The first, as a spreadsheet takes it, and so that due dates err early.
+        same = _date(alone["year"], _month(alone["month"]) or alone["month"], 1)
+        return Day(same, same, "a month with no day is read as its first day" if same else "")
     fields = re.findall(r"[0-9]+|[^\W\d_]+", text)
     shape = "".join(str(min(len(field), 5)) if field[0] in "0123456789" else "m" for field in fields)
     if re.fullmatch("4[12m][12]", shape):
@@ -97,8 +117,9 @@ def _stored_dates(cells: pa.Array) -> Dates | None:
 def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools, set[str]]:
     """The dates, which cells are unreadable, and the guesses made. `order` is asked only if it matters."""
     if (stored := _stored_dates(cells)) is not None:
-        outside = (stored < np.datetime64(f"{_YEARS.start}")) | (stored >= np.datetime64(f"{_YEARS.stop}"))
-        return np.where(outside, np.datetime64("NaT"), stored).astype("datetime64[ns]"), outside, set()
+        first, last = np.datetime64(f"{_YEARS.start}-01-02"), np.datetime64(f"{_YEARS.stop}")
+        if not ((stored < first) | (stored >= last)).any():
+            return stored.astype("datetime64[ns]"), np.zeros(len(stored), dtype=bool), set()
     encoded = cells.cast(pa.string()).fill_null("-").dictionary_encode()
     day_text, hour, minute, second, half = pc.extract_regex(encoded.dictionary, _DAY_AND_TIME).flatten()
     day_text = day_text.dictionary_encode()
@@ -114,6 +135,7 @@ def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools
     dates = (dates + ((hours * 60 + minutes) * 60 + seconds).astype("timedelta64[s]")).astype(
         "datetime64[ns]"
     )
-    unreadable = np.isnat(dates) & ~has_no_value(encoded.dictionary)
+    blank = np.array([day.is_blank for day in days], dtype=bool)[day_text.indices.to_numpy()]
+    unreadable = np.isnat(dates) & ~has_no_value(encoded.dictionary) & ~blank
     codes = encoded.indices.to_numpy()
     return dates[codes], unreadable[codes], {day.guess for day in days if day.guess}

@@ -1,6 +1,7 @@
 """Reads status words and codes as events, and asks about those that could mean either thing."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -8,10 +9,12 @@ import pandas as pd
 from fleetlife._core.tables import FAILED, RUNNING
 from fleetlife._settings.inputs import OperatingInput
 from fleetlife.ingest._cells import Cells, as_text
-from fleetlife.ingest._headers import split_header
+from fleetlife.ingest._headers import match, split_header, words_of
 from fleetlife.ingest._sheet import Sheet, quoted
 from fleetlife.ingest._vocabulary import (
     END,
+    IN_SERVICE,
+    NEGATIONS,
     NO,
     NO_VALUE,
     OUTCOME_FLAGS,
@@ -22,6 +25,8 @@ from fleetlife.ingest._vocabulary import (
 )
 
 _MOST_STATUSES = 10
+_OPPOSITE = {FAILED: RUNNING, RUNNING: FAILED}
+_LEGEND = re.compile(r"\b(\w+)\s*[-=:–—]\s*([^\W\d][^,;/()=\d]*)")
 
 
 def word(cell: str) -> str:
@@ -46,6 +51,9 @@ def holds_statuses(sheet: Sheet, header: str) -> bool:
     meanings = {STATUSES.get(one) for one in found}
     if FAILED in meanings and len(meanings) > 1 and None not in meanings:
         return True
+    # So does one that says "running" throughout, in a month with no failure.
+    if meanings == {RUNNING} and found & IN_SERVICE:
+        return True
     return any(STATUSES.get(one) == FAILED and len(one) > 1 for one in found)
 
 
@@ -53,8 +61,9 @@ def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Cat
     """Each row's event, or one of the statuses that say more; "" where the cell is blank."""
     column = cells.text(header, blanks=())
     given = {word(code): event for code, event in settings.events.items()}
+    found = set(map(word, column.categories))
     blank = dict.fromkeys(map(word, ("", *NO_VALUE)), given.get("", ""))
-    known = {**STATUSES, **_flag_meanings(header, set(map(word, column.categories))), **blank, **given}
+    known = {**STATUSES, **_flag_meanings(cells.sheet, header, found - given.keys()), **blank, **given}
     # A bad row is rejected anyway, and whatever slipped into its status cell is no status.
     sound = np.bincount(column.codes[~cells.has_fault()], minlength=len(column.categories)) > 0
     meanings = {cell: known.get(word(cell)) for cell in column.categories}
@@ -76,14 +85,40 @@ def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Cat
     return pd.Categorical.from_codes(codes[column.codes], statuses)
 
 
-def _flag_meanings(header: str, found: set[str]) -> dict[str, str]:
+def _flag_meanings(sheet: Sheet, header: str, found: set[str]) -> dict[str, str]:
     """What yes and no mean under this header. Beside T, F is false rather than failed."""
-    words = {plain(part) for part in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", header)}
-    survived = bool({split_header(header)[0], *words} & (SURVIVAL_FLAGS | {"ok", "good"}))
-    yes, no = (
-        (RUNNING, FAILED) if survived != bool(words & {"not", "non", "не", "без"}) else (FAILED, RUNNING)
-    )
-    return dict.fromkeys(YES, yes) | dict.fromkeys(NO | {"f"} if "t" in found else NO, no)
+    noes = NO | {"f"} if "t" in found else NO
+    if not found & (YES | noes):
+        return {}
+    yes = _by_legend(sheet, header) or _by_name(header)
+    if yes is None:
+        yes = FAILED
+        sheet.warn(f"'{header}' does not say what yes or 1 means. Unless it is a failure, set `events`.")
+    return dict.fromkeys(YES, yes) | dict.fromkeys(noes, _OPPOSITE[yes])
+
+
+def _by_legend(sheet: Sheet, header: str) -> str | None:
+    """The meaning of yes, where the header spells it out: "Status (0=failed, 1=OK)"."""
+    said = {
+        meaning if word(code) in YES else _OPPOSITE.get(meaning)
+        for code, text in _LEGEND.findall(header)
+        if word(code) in YES | NO and (meaning := STATUSES.get(plain(text)) or _by_name(text))
+    }
+    if len(said) > 1 or not said <= _OPPOSITE.keys():
+        raise sheet.refusal("the header's codes are not understood. Map them with `events`.", column=header)
+    return next(iter(said), None)
+
+
+def _by_name(header: str) -> str | None:
+    name, words = split_header(header)[0], words_of(header)
+    if name in SURVIVAL_FLAGS:
+        return RUNNING
+    survives = not SURVIVAL_FLAGS.isdisjoint([*words, *map("".join, pairwise(words))])
+    fails = any(len(one) > 1 and STATUSES.get(one) == FAILED for one in words)
+    if survives != fails:
+        return FAILED if fails == NEGATIONS.isdisjoint(words) else RUNNING
+    # Under a neutral header such as "status", 1 is a failure by custom.
+    return FAILED if not fails and (match(header, "event") or name in OUTCOME_FLAGS) else None
 
 
 def _asking(unknown: list[str], cells: list[str]) -> str:

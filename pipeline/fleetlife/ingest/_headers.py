@@ -3,7 +3,14 @@
 import re
 from functools import lru_cache
 
-from fleetlife.ingest._vocabulary import AGE_UNITS, HEADERS, NOT_AGES_ALONE, VAGUE_HEADERS, plain
+from fleetlife.ingest._vocabulary import (
+    AGE_UNITS,
+    HEADERS,
+    NOT_AGES_ALONE,
+    NOT_SINCE_NEW,
+    VAGUE_HEADERS,
+    plain,
+)
 
 OWN_NAME, CLEAR, VAGUE, NO_MATCH = 3, 2, 1, 0
 _UNIT_IN_HEADER = {"tsn": "hours", "ttsn": "hours", "csn": "cycles"}
@@ -21,10 +28,16 @@ def split_header(header: str) -> tuple[str, str]:
     return plain(header), ""
 
 
+def words_of(header: str) -> list[str]:
+    return [plain(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", header) if word]
+
+
 @lru_cache(maxsize=4096)
 def match(header: str, role: str) -> int:
     """How surely `header` names `role`."""
     name, attached = split_header(header)
+    if role == "age" and attached and attached not in AGE_UNITS and NOT_SINCE_NEW & set(words_of(header)):
+        return NO_MATCH
     # "Failure hours" is an age, whatever its first word would be alone.
     bare_unit = attached in AGE_UNITS and not re.search(r"[,(\[]", header)
     aged = role in ("age", "entry_age", "last_good_age", "lower", "upper")
@@ -51,5 +64,5 @@ def age_unit(header: str) -> str | None:
         return AGE_UNITS.get(attached)
     if name in NOT_AGES_ALONE:
         return None
-    words = [AGE_UNITS[word] for word in map(plain, re.split(r"[\W_]+", header)) if word in AGE_UNITS]
+    words = [AGE_UNITS[word] for word in words_of(header) if word in AGE_UNITS]
     return AGE_UNITS.get(name) or _UNIT_IN_HEADER.get(name) or next(iter(words), None)

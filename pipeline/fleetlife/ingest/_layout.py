@@ -1,20 +1,29 @@
 """Gives each column of a sheet its role, from the settings, its header and its cells."""
 
+import numpy as np
 import pyarrow as pa
 
 from fleetlife._errors import unknown_name
 from fleetlife._settings.inputs import MeasurementsInput, TableInput
 from fleetlife.ingest._dates import day_texts, read_day
 from fleetlife.ingest._headers import NO_MATCH, VAGUE, match
-from fleetlife.ingest._numbers import has_no_value, parse_numbers
+from fleetlife.ingest._numbers import has_no_value, matching, parse_numbers
 from fleetlife.ingest._sheet import Sheet, quoted
-from fleetlife.ingest._vocabulary import AGE_UNITS, MEASURED_THINGS, NOT_AGES_ALONE, plain
+from fleetlife.ingest._vocabulary import (
+    AGE_UNITS,
+    MEASURED_THINGS,
+    MONTH_HEADERS,
+    NOT_AGES_ALONE,
+    ROW_NUMBERS,
+    plain,
+)
 
 Roles = dict[str, str]  # the header of each role that has a column
 
 DATE_ROLES = ("date", "installed", "removal_date")
 TEXT_ROLES = ("part", "unit", "event", "host", "mode", "cohort", "parameter")
 _SAMPLE = 1000
+_TIME_OF_DAY = r"(?i)^([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?\s*([ap]m)?$"
 
 
 def sample(sheet: Sheet, header: str) -> pa.Array:
@@ -33,7 +42,18 @@ def holds_numbers(sheet: Sheet, header: str) -> bool:
 
 def holds_dates(sheet: Sheet, header: str) -> bool:
     days = [read_day(text) for text in day_texts(sample(sheet, header))]
-    return 2 * sum(bool(day.day_first or day.month_first) for day in days) >= len(days)
+    return 2 * sum(bool(day.day_first or day.month_first or day.is_blank) for day in days) >= len(days)
+
+
+def holds_quantities(sheet: Sheet, header: str) -> bool:
+    """Numbers that measure something, unlike row numbers and the time of day beside a date."""
+    if not holds_numbers(sheet, header):
+        return False
+    cells = sample(sheet, header).cast(pa.string())
+    if plain(header) in ROW_NUMBERS and len(cells) > 2:
+        return not (np.diff(parse_numbers(cells, lambda: "point")[0]) == 1).mean() > 0.5
+    is_dated = any(match(name, "date") > VAGUE for name in sheet.headers)
+    return not (is_dated and matching(cells, _TIME_OF_DAY).all())
 
 
 def find_header(sheet: Sheet, name: str) -> str | None:
@@ -100,11 +120,12 @@ def _score(sheet: Sheet, header: str, role: str, settings: TableInput) -> int:
     if score != VAGUE:
         return score
     if role in DATE_ROLES:
-        fits = holds_dates(sheet, header) if role == "removal_date" else _holds_written_dates(sheet, header)
+        any_form = role == "removal_date" or (plain(header) in MONTH_HEADERS and len(sample(sheet, header)))
+        fits = holds_dates(sheet, header) if any_form else _holds_written_dates(sheet, header)
     elif role in TEXT_ROLES:
         fits = len(sample(sheet, header)) > 0 and (role != "parameter" or not holds_numbers(sheet, header))
     else:
-        fits = holds_numbers(sheet, header)
+        fits = holds_quantities(sheet, header)
     return VAGUE if fits else NO_MATCH
 
 

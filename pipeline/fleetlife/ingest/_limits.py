@@ -4,10 +4,12 @@ import pandas as pd
 
 from fleetlife._settings.inputs import LimitRow, LimitsInput
 from fleetlife.ingest._cells import Cells
+from fleetlife.ingest._headers import split_header
 from fleetlife.ingest._layout import Roles, assign_roles, note_roles, spare_headers
 from fleetlife.ingest._parsed import Parsed, conventions_of, named_part
 from fleetlife.ingest._sheet import Sheet, quoted
 from fleetlife.ingest._typed import frame_sheet
+from fleetlife.ingest._vocabulary import TOLERANCES
 
 LIMIT_NUMBERS = ("nominal", "limit", "lower_limit", "upper_limit", "maintain_at")
 INLINE = "inputs.limits.rows"
@@ -21,6 +23,10 @@ def limit_roles(sheet: Sheet, settings: LimitsInput) -> Roles:
             "Name it with `columns: {limit: HEADER}`."
         )
     note_roles(sheet, roles, settings)
+    for role in ("limit", "lower_limit", "upper_limit"):
+        header = roles.get(role, "")
+        if "nominal" in roles and role not in settings.columns and split_header(header)[0] in TOLERANCES:
+            sheet.warn(f"'{header}' is read as the value at failure, not as a deviation from the nominal.")
     if spare := spare_headers(sheet, roles):
         sheet.assume(f"Not used: {quoted(spare)}.")
     return roles

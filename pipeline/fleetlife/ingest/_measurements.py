@@ -14,7 +14,7 @@ from fleetlife.ingest._layout import (
     Roles,
     assign_roles,
     find_header,
-    holds_numbers,
+    holds_quantities,
     note_roles,
     spare_headers,
 )
@@ -50,7 +50,7 @@ def _value_columns(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> l
     if "value" in roles:
         return [roles["value"]]
     spare = spare_headers(sheet, roles)
-    values = [header for header in spare if holds_numbers(sheet, header) and not match(header, "host")]
+    values = [header for header in spare if holds_quantities(sheet, header) and not match(header, "host")]
     if "unit" in roles and len(varying := _varying(sheet, roles["unit"], values)) == 1:
         values = varying
     # A column that is empty near the top of a long file may still hold readings.
@@ -92,7 +92,7 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
             shared = {
                 "row": piece.rows,
                 "part": cells.name(roles.get("part"), "part", named_part(sheet, settings, default="")),
-                "unit": cells.name(roles.get("unit"), "serial number", sheet.name or sheet.stem),
+                "unit": cells.serial(roles.get("unit"), sheet.name or sheet.stem),
                 "parameter": cells.name(roles.get("parameter"), "parameter", "value"),
                 "age": cells.number(roles.get("age"), clock=True),
                 "date": cells.date(roles.get("date")),

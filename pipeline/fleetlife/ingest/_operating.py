@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fleetlife._core.tables import EVENTS, FAILED, RUNNING
+from fleetlife._core.tables import EVENTS, FAILED, REMOVED, RUNNING
 from fleetlife._settings.inputs import OperatingInput
 from fleetlife.ingest._cells import Cells, recoded, same_text
 from fleetlife.ingest._events import read_statuses, word
@@ -14,6 +14,7 @@ from fleetlife.ingest._operating_layout import (
     is_no_mode,
     mode_carries_status,
     operating_roles,
+    question_removals,
     warn_all_failed,
 )
 from fleetlife.ingest._parsed import Parsed, conventions_of, named_part
@@ -39,7 +40,7 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         "date": np.where(np.isnat(removal), cells.date(roles.get("date")), removal),
         "installed": cells.date(roles.get("installed")),
         "part": cells.name(roles.get("part"), "part", named_part(sheet, settings)),
-        "unit": cells.name(roles.get("unit"), "serial number"),
+        "unit": cells.serial(roles.get("unit")),
         "host": cells.text(roles.get("host")),
         "mode": _modes(cells, roles),
         "cohort": _cohorts(cells, roles),
@@ -48,6 +49,8 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
     ended = ~np.isnat(removal) if "removal_date" in roles else rows["date"].notna().to_numpy()
     status = _statuses(cells, roles, settings, rows, ended)
     rows["event"] = _events(cells, roles, status)
+    if not settings.events and (rows["event"] == REMOVED).any():
+        question_removals(sheet, roles)
     rows["age"], rows["last_good_age"] = _bounds(cells, roles, rows, status)
     rows["entry_age"] = rows["entry_age"].fillna(0.0)
     rows["mode"] = rows["mode"].where(rows["event"] != RUNNING, "")

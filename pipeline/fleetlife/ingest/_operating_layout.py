@@ -1,8 +1,11 @@
 """The roles of an operating log's columns, and what follows from those that it lacks."""
 
-from fleetlife._core.tables import RUNNING
+import numpy as np
+
+from fleetlife._core.tables import FAILED, REMOVED, RUNNING
 from fleetlife._settings.inputs import OperatingInput
-from fleetlife.ingest._events import holds_statuses, words_in
+from fleetlife.ingest._cells import as_text
+from fleetlife.ingest._events import holds_statuses, word, words_in
 from fleetlife.ingest._headers import VAGUE, match
 from fleetlife.ingest._layout import Roles, assign_roles, holds_numbers, note_roles, spare_headers
 from fleetlife.ingest._sheet import Sheet, quoted
@@ -73,4 +76,23 @@ def warn_all_failed(sheet: Sheet, roles: Roles) -> None:
     sheet.warn(
         f"There is no event column, so all rows are read as failed. If some units still run, name the status "
         f'column with {cure}; if all do, set `events: {{"": running}}`.'
+    )
+
+
+def question_removals(sheet: Sheet, roles: Roles) -> None:
+    """Many systems call every unit that came off "removed", and tell in another column which had failed."""
+    header = roles["event"]
+    if FAILED in map(STATUSES.get, words_in(sheet, header)):
+        return
+    removed = as_text(sheet.first.cells[header]).map(lambda cell: STATUSES.get(word(cell)), None) == REMOVED
+    for other in [*spare_headers(sheet, roles), *filter(None, [roles.get("mode")])]:
+        reasons = as_text(sheet.first.cells[other].filter(np.asarray(removed))).categories
+        if failures := [cell for cell in reasons if len(cell) > 1 and STATUSES.get(word(cell)) == FAILED]:
+            raise sheet.refusal(
+                f"'{header}' has units removed, which means without failure, but '{other}' says "
+                f"'{failures[0]}'. Set `columns: {{event: {other}}}`, and map its words under `events`."
+            )
+    sheet.warn(
+        f"'{header}' has removals and no failure. If units were removed because they failed, map that status "
+        "under `events`, or name the column of reasons as the `event`."
     )

@@ -8,7 +8,7 @@ from fleetlife._settings.inputs import LimitsInput, MeasurementsInput, Operating
 from fleetlife.ingest._events import holds_statuses
 from fleetlife.ingest._files import open_sheets
 from fleetlife.ingest._headers import VAGUE, match
-from fleetlife.ingest._layout import holds_numbers, sample
+from fleetlife.ingest._layout import holds_numbers, holds_quantities, sample
 from fleetlife.ingest._limits import parse_limits
 from fleetlife.ingest._measurements import parse_measurements
 from fleetlife.ingest._operating import parse_operating
@@ -41,7 +41,7 @@ def kind_of(sheet: Sheet) -> str | None:
     units = having("unit") | {name for name in sheet.headers if plain(name) in MEASURED_THINGS}
     spare = [name for name in sheet.headers if name not in clocks | units | having("part", "host")]
     # Readings take many values; a covariate of a life test takes a few.
-    measured = [name for name in spare if holds_numbers(sheet, name) and _is_varied(sheet, name)]
+    measured = [name for name in spare if holds_quantities(sheet, name) and _is_varied(sheet, name)]
     return "measurements" if measured or having("value") else "operating"
 
 

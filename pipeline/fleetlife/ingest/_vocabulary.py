@@ -28,7 +28,11 @@ def _meanings(listed: dict[str, str]) -> dict[str, str]:
 _SURVIVAL_FLAGS = """censored, censor, cens, censoring, is censored, right censored, suspended, suspension,
     running, alive, survived, in service, active, operational, working, serviceable, цензуровано,
     цензурировано, цензурування, цензурирование, справний, исправен, працює, работает"""
-SURVIVAL_FLAGS = _words(_SURVIVAL_FLAGS)
+# The same holds for these, which alone do not make a column the status.
+SURVIVAL_FLAGS = _words(f"""{_SURVIVAL_FLAGS}, ok, good, pass, passed, healthy, intact, installed, fitted,
+    on wing, in use, operating, failure free, no failure, unfailed,
+    цензура, справність, исправность, працездатний,
+    работоспособен, в експлуатації, в эксплуатации, в роботі, в работе, встановлено, установлен""")
 _GAP_HEADERS = (
     "tbf, time between failures, interarrival time, наробіток між відмовами, наработка между отказами"
 )
@@ -88,17 +92,26 @@ HEADERS = {
         попереджувальний допуск, упреждающий допуск"""),
 }  # fmt: skip
 
+# Above whole months, such as 12.2025, these are the date.
+MONTH_HEADERS = _words("month, period, report month, місяць, період, месяц, период")
 # Headers that often mean something else: used only where no better one is, and if the cells fit.
 VAGUE_HEADERS = {
     "part": _words("model, component, product, type, модель, агрегат, виріб, изделие, блок, деталь"),
     "unit": _words("id, asset, specimen, номер"),
     "age": _words("time, t, duration, distance, час, время, тривалість, длительность"),
-    "date": _words("time, day, month, час, время"),
+    "date": _words("time, day, час, время") | MONTH_HEADERS,
     "count": _words("n, freq, frequency"),
     "removal_date": _words("removed, removal, знято, снят"),
     "parameter": _words("sensor, signal, channel, metric, variable, measurement, датчик"),
     "value": _words("result, measurement, результат"),
 }
+# Attached to a header, these show that its hours are not the age: "Hours (since overhaul)".
+NOT_SINCE_NEW = _words("""remaining, left, limit, due, overhaul, repair, tso, month, monthly, залишок,
+    остаток, ппр, ремонту, ремонта, місяць, месяц""")
+# Above 1, 2, 3 and so on, these only number the rows.
+ROW_NUMBERS = _words("no, n, nr, row, row no, line, line no, item no, index, no п/п, no з/п, n п/п, п/п, з/п")
+# A limit under one of these may be a deviation from the nominal value.
+TOLERANCES = _words("допуск, нижній допуск, верхній допуск, нижний допуск, верхний допуск")
 # Above nothing but yes and no, or 1 and 0, these say whether the unit failed.
 OUTCOME_FLAGS = _words("observed, delta, e, outcome, broken, dead")
 # What a test calls the thing that it measures again and again.
@@ -119,7 +132,8 @@ AGE_UNITS = _meanings({
     "landings": "landings, посадки, посадок",
     "flights": "flights, польоти, польотів, полеты, полетов",
     "starts": "starts, запуски, запусків, запусков",
-    "kilohours": "kilohours",
+    "kilohours": "kilohours, thousand hours, 1000 h, 1000 hours, тис год, тис годин, тыс ч, тыс часов",
+    "thousand km": "thousand km, 1000 km, тис км, тыс км",
     "kilocycles": "kilocycles",
     "megacycles": "megacycles",
     "kilomiles": "kilomiles",
@@ -147,8 +161,11 @@ STATUSES = _meanings({
     INTERVAL: "interval, interval censored",
     END: "end, end of observation",
 })  # fmt: skip
+IN_SERVICE = _words("""running, in service, serviceable, suspended, censored, працює, справний,
+    в експлуатації, работает, исправен, в эксплуатации""")
 YES = _words("1, yes, y, true, t, так, істина, да, истина")
 NO = _words("0, no, n, false, ні, хибність, хиба, нет, ложь")
+NEGATIONS = _words("not, non, without, не, без, немає, нет")
 
 COHORTS = _meanings({
     LEAD: "lead, leader, lead fleet, лідер, лідерний, лідерна, лидер, лидерный, лидерная",
@@ -164,6 +181,7 @@ MONTHS = (
 TOTALS = "grand total|sub-?total|всього|усього|разом|(загальний )?підсумок|итого|(общий )?итог|всего"
 TOTALS_IN_NAMES = "totals?|sum"
 AVERAGES = "average|avg|mean|median|середнє|среднее"
-# These two are compared in lower case, with their punctuation.
+# These three are compared in lower case, with their punctuation.
 NO_NAME = ("-", "--", "–", "—", "?", "n/a", "#n/a", "б/н", "н/д")
+NO_SERIAL = (*NO_NAME, "null", "unknown", "unk", "tbd", "nsn", "бн", "без номера", "немає", "нет")
 NO_VALUE = (*NO_NAME, "na", "n.a.", "nan", "nat", "null", "none", ".", "\\n", "<na>")
