@@ -55,7 +55,7 @@ def canonical_operating(frame: pd.DataFrame) -> pd.DataFrame:
     """What `read_operating` gives, from a hand-made table. Its rows are numbered from 1."""
     sheet = frame_sheet(frame, "The table")
     # A table in memory has the roles' own names; a column called "model" or "id" is the user's own.
-    named = {role: role if role in sheet.headers else None for role in ("part", "unit", "count", "host")}
+    named = {role: (role if role in sheet.headers else None,) for role in ("part", "unit", "count", "host")}
     return operating_table([parse_operating(sheet, OperatingInput(columns=named))], None)
 
 

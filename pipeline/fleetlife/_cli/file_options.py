@@ -45,5 +45,7 @@ def _value(name: str, text: str) -> Any:
     except yaml.YAMLError:
         raise FleetlifeError(f"--set {name}: write a list as [a, b] and a mapping as {{a: b}}.") from None
     if isinstance(value, dict):
+        if not all(isinstance(item, str) for item in value.values()):
+            raise FleetlifeError(f"--set {name}: give one word for each key, as in {{a: b}}.")
         return {key: None if item == "null" else item for key, item in value.items()}
     return value

@@ -10,6 +10,11 @@ from fleetlife._errors import unknown_name
 from fleetlife._settings.base import Section
 
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if isinstance(v, str | int) else v)]
+Headers = Annotated[
+    tuple[str | None, ...],
+    BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v]),
+    Field(min_length=1),
+]
 
 
 class TableInput(Section):
@@ -17,8 +22,8 @@ class TableInput(Section):
 
     files: Names = ()
     """Files, folders or patterns. If no section has any, each reads its own name: `data/operating*`."""
-    columns: dict[str, str | None] = Field(default_factory=dict)
-    """The header for each role, where it is not recognised. `null` leaves a role without a column."""
+    columns: dict[str, Headers] = Field(default_factory=dict)
+    """The header for each role, or a list if exports differ. `null` leaves a role without a column."""
     header: Names = ()
     """Column names for files that have no header row. Further columns become `column_3` and so on."""
     sheets: Names = ()
@@ -32,9 +37,19 @@ class TableInput(Section):
     part: str | None = None
     """The part of files with no part column. `{file}` and `{sheet}` stand for the file's and sheet's name."""
 
+    @property
+    def named_headers(self) -> list[str]:
+        return [header for headers in self.columns.values() for header in headers if header]
+
+    def leaves_out(self, role: str) -> bool:
+        return self.columns.get(role) == (None,)
+
+    def may_lack(self, role: str) -> bool:
+        return None in self.columns.get(role, ())
+
     @field_validator("columns")
     @classmethod
-    def _known_roles(cls, columns: dict[str, str | None]) -> dict[str, str | None]:
+    def _known_roles(cls, columns: dict[str, Headers]) -> dict[str, Headers]:
         if unknown := [role for role in columns if role not in cls.roles]:
             raise ValueError(unknown_name("role", unknown[0], cls.roles))
         return columns
@@ -75,6 +90,8 @@ class MeasurementsInput(TableInput):
 
     value_columns: Names = ()
     """The columns of a wide file that hold readings. Default: every column of numbers without a role."""
+    parameters: dict[str, str] = Field(default_factory=dict)
+    """New names for parameters, to join those that exports name differently: `{Leak: Leakage}`."""
     columns_are: Literal["parameters", "units"] = "parameters"
     """What the headers of a wide file's value columns name."""
 

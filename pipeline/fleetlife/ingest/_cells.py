@@ -1,5 +1,6 @@
 """Turns the cells of a piece into typed columns, and remembers what is wrong with each row."""
 
+from collections.abc import Mapping
 from copy import copy
 
 import numpy as np
@@ -28,6 +29,10 @@ def recoded(column: pd.Categorical, names: pa.Array) -> pd.Categorical:
     """`column` with a new name for each category; several may get the same one."""
     distinct = names.dictionary_encode()
     return _categorical(distinct.indices.to_numpy()[column.codes], distinct.dictionary)
+
+
+def renamed(column: pd.Categorical, names: Mapping[str, str]) -> pd.Categorical:
+    return recoded(column, pa.array([names.get(name, name) for name in column.categories], pa.string()))
 
 
 def _categorical(codes: Ints, names: pa.Array) -> pd.Categorical:

@@ -48,7 +48,7 @@ def find_top(head: Grid, settings: TableInput) -> Top:
     usual = Counter(shape for shape in reversed(shapes.values()) if shape).most_common(1)
     width = Counter(len(cells) for cells in reversed(rows.values())).most_common(1)[0][0]
     data_start = next((number for number in rows if usual and shapes[number] == usual[0][0]), len(head))
-    named = {plain(header) for header in settings.columns.values() if header}
+    named = set(map(plain, settings.named_headers))
 
     def recognised(number: int) -> int:
         return len(roles_named(rows[number])) + sum(plain(cell) in named for cell in rows[number])

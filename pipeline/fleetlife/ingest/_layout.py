@@ -68,7 +68,7 @@ def assign_roles(sheet: Sheet, settings: TableInput) -> Roles:
     scores = {
         role: {header: score for header in sheet.headers if (score := _score(sheet, header, role, settings))}
         for role in settings.roles
-        if role not in roles and settings.columns.get(role, "") is not None
+        if role not in roles and not settings.leaves_out(role)
     }
     for role in sorted(scores, key=lambda role: -max(scores[role].values(), default=0)):
         free = {name: score for name, score in scores[role].items() if name not in {*roles.values(), *taken}}
@@ -95,14 +95,13 @@ def _serial_column(sheet: Sheet, chosen: str, scores: dict[str, int]) -> str:
 
 def _named_roles(sheet: Sheet, settings: TableInput) -> Roles:
     roles = {}
-    for role, name in settings.columns.items():
-        if name is None:
-            continue
-        if header := find_header(sheet, name):
+    for role, listed in settings.columns.items():
+        names = [name for name in listed if name is not None]
+        if header := next(filter(None, (find_header(sheet, name) for name in names)), None):
             roles[role] = header
         # Exports change their headers over the years, so one that has a clear header for the role will do.
-        elif not any(match(header, role) > VAGUE for header in sheet.headers):
-            raise sheet.refusal(f"`columns.{role}`: {unknown_name('column', name, sheet.headers)}")
+        elif not settings.may_lack(role) and not any(match(header, role) > VAGUE for header in sheet.headers):
+            raise sheet.refusal(f"`columns.{role}`: {unknown_name('column', names[0], sheet.headers)}")
     return roles
 
 
@@ -146,7 +145,7 @@ def note_roles(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
     guessed = [
         f"'{header}' as {role}"
         for role, header in roles.items()
-        if plain(header) != plain(role) and role not in settings.columns
+        if plain(header) not in map(plain, [role, *settings.named_headers])
     ]
     if guessed:
         sheet.assume(f"Columns are read by their headers: {', '.join(guessed)}.")

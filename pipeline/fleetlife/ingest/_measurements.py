@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fleetlife._errors import unknown_name
 from fleetlife._settings.inputs import MeasurementsInput
-from fleetlife.ingest._cells import Cells, as_text, same_text
+from fleetlife.ingest._cells import Cells, as_text, renamed, same_text
 from fleetlife.ingest._headers import match
 from fleetlife.ingest._layout import (
     Roles,
@@ -114,6 +114,8 @@ def _readings(
     elif "parameter" not in roles:
         columns["parameter"] = same_text("value" if header.lower() == "value" else header, cells.size)
     readings = pd.DataFrame(columns, copy=False)
+    if settings.parameters:
+        readings["parameter"] = renamed(readings["parameter"].array, settings.parameters)
     if roles.get("value") == header:
         return readings
     # An empty cell of a wide table is no reading at all.

@@ -27,9 +27,9 @@ def operating_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
         words = words_in(sheet, roles["cohort"])
         if words and not words & COHORTS.keys():
             del roles["cohort"]
-    if "event" not in roles and "event" not in settings.columns:
+    if "event" not in roles and not settings.leaves_out("event"):
         _find_status(sheet, roles, settings)
-    if "unit" not in roles and "unit" not in settings.columns:
+    if "unit" not in roles and not settings.leaves_out("unit"):
         _find_repaired_unit(sheet, roles)
     note_roles(sheet, {role: header for role, header in roles.items() if role != "upper"}, settings)
     if spare := spare_headers(sheet, roles):

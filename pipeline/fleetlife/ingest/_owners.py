@@ -13,11 +13,13 @@ from fleetlife.ingest._store import Source, read_shares
 
 UNKNOWN_UNIT = "the unit is not in the operating log; add it there, or correct its serial number"
 _SHARED = "several parts have a unit with this serial number; add a part column"
+_LATIN = str.maketrans("авекмнорстхі", "abekmhopctxi")  # Cyrillic letters whose capitals look the same
 
 
 def loosely(names: pd.Index) -> pd.Index:
-    """Serial numbers without what spreadsheets and typists change: case, spaces and leading zeros."""
-    return names.astype(object).str.casefold().str.replace(r"\s+|^0+(?=.)", "", regex=True)
+    """Serial numbers without what spreadsheets and typists change: case, spaces, leading zeros, alphabet."""
+    folded = [name.casefold() if name.isascii() else name.casefold().translate(_LATIN) for name in names]
+    return pd.Index(folded, dtype=object).str.replace(r"\s+|^0+(?=.)", "", regex=True)
 
 
 class Owners:

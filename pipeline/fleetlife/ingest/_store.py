@@ -21,6 +21,7 @@ from fleetlife._core.tables import RUNNING
 from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._cells import as_text
 from fleetlife.ingest._headers import age_unit
+from fleetlife.ingest._layout import spare_headers
 from fleetlife.ingest._parsed import Parsed
 
 INDEX_FILE = "index.json"
@@ -45,6 +46,7 @@ class Source(BaseModel):
     label: str
     table: str
     columns: dict[str, str]
+    spare: list[str]  # the headers with no role
     age_unit: str | None
     rows: int
     notes: list[Note]
@@ -91,6 +93,7 @@ def describe(parsed: Parsed, table: str, rows: int, parts: dict[str, Share]) -> 
         label=parsed.sheet.label,
         table=table,
         columns=parsed.roles,
+        spare=spare_headers(parsed.sheet, parsed.roles),
         age_unit=age_unit(parsed.roles["age"]) if "age" in parsed.roles else None,
         rows=rows,
         notes=list(parsed.sheet.notes),

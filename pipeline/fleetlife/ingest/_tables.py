@@ -8,7 +8,7 @@ from fleetlife._settings.inputs import LimitsInput, MeasurementsInput, Operating
 from fleetlife.ingest._events import holds_statuses
 from fleetlife.ingest._files import open_sheets
 from fleetlife.ingest._headers import VAGUE, match
-from fleetlife.ingest._layout import holds_numbers, holds_quantities, sample
+from fleetlife.ingest._layout import find_header, holds_numbers, holds_quantities, sample
 from fleetlife.ingest._limits import parse_limits
 from fleetlife.ingest._measurements import parse_measurements
 from fleetlife.ingest._operating import parse_operating
@@ -77,8 +77,12 @@ def _wanted(file: str, opened: Opened, table: str, settings: TableInput) -> list
 def _choose(
     file: str, sheets: list[Sheet], names: list[str], table: str, settings: TableInput
 ) -> list[Sheet]:
-    named = {plain(header) for header in settings.columns.values() if header}
-    chosen = [sheet for sheet in sheets if named and named <= set(map(plain, sheet.headers))]
+    named = [headers for headers in settings.columns.values() if None not in headers]
+    chosen = [
+        sheet
+        for sheet in sheets
+        if named and all(any(find_header(sheet, str(name)) for name in names) for names in named)
+    ]
     chosen = [sheet for sheet in chosen if kind_of(sheet) in (table, None)] or chosen
     chosen = chosen or [sheet for sheet in sheets if kind_of(sheet) == table]
     # A lone column of figures beside a real table is a remark or a summary.

@@ -16,6 +16,7 @@ from fleetlife.validate._keys import any_in_group, group_ids, repeats
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._overlap import replace_older
 from fleetlife.validate._schemas import reject_problems, row_problems
+from fleetlife.validate._spelling import parameter_key
 
 Limit = dict[str, Any]  # a row of the canonical table
 
@@ -37,18 +38,11 @@ def clean_limits(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     )
 
 
-def _meant(name: str, known: Sequence[str], loose: bool = False) -> list[str]:
-    """The name itself, else the only one like it: in another case or, if `loose`, with a unit attached."""
+def _parts_meant(name: str, known: Sequence[str]) -> list[str]:
+    """The name itself, else the only one like it in another case."""
     if name in known:
         return [name]
     alike = [other for other in known if other.casefold() == name.casefold()]
-    if loose and not alike:
-        stem, attached = split_header(name)
-        alike = [
-            other
-            for other in known
-            if (parts := split_header(other))[0] == stem and not (attached and parts[1])
-        ]
     return alike if len(alike) == 1 else []
 
 
@@ -59,12 +53,12 @@ def match_limits(
     matched: dict[str, dict[str, Limit]] = {part: {} for part in parameters}
     records = rows.assign(place=ledger.places(rows)).to_dict("records")
     for row in sorted(records, key=lambda row: (bool(row["part"]), bool(row["parameter"]))):
-        parts = _meant(row["part"], list(parameters)) if row["part"] else list(parameters)
+        parts = _parts_meant(row["part"], list(parameters)) if row["part"] else list(parameters)
         targets = [(part, name) for part in parts for name in _parameters_meant(row, parameters[part])]
         for part, name in targets:
             numbers = {key: None if np.isnan(row[key]) else row[key] for key in LIMIT_NUMBERS}
             matched[part][name] = {"parameter": name} | numbers
-        if not row["parameter"] and (crowded := [part for part in parts if len(parameters[part]) > 1]):
+        if not row["parameter"] and (crowded := [part for part in parts if _several(parameters[part])]):
             raise FleetlifeError(
                 f"{row['place']}: the limit names no parameter, and part '{crowded[0]}' has several: "
                 f"{quoted(parameters[crowded[0]])}. Name one, or read only one with `value_columns`."
@@ -77,7 +71,20 @@ def match_limits(
 
 
 def _parameters_meant(row: Limit, known: Sequence[str]) -> list[str]:
-    return _meant(row["parameter"], known, loose=True) if row["parameter"] else list(known)
+    """The name itself, else the only one like it: spelt another way, or with a unit attached."""
+    if not (name := row["parameter"]):
+        return list(known)
+    if name in known:
+        return [name]
+    stem, attached = split_header(name)
+    alike = [other for other in known if parameter_key(other) == parameter_key(name)] or [
+        other for other in known if (parts := split_header(other))[0] == stem and not (attached and parts[1])
+    ]
+    return [] if _several(alike) else alike
+
+
+def _several(parameters: Sequence[str]) -> bool:
+    return len(set(map(parameter_key, parameters))) > 1
 
 
 def _why_unmatched(row: Limit, parts: list[str], parameters: Mapping[str, Sequence[str]]) -> str:
@@ -88,7 +95,13 @@ def _why_unmatched(row: Limit, parts: list[str], parameters: Mapping[str, Sequen
     return unknown_name("parameter", row["parameter"], {name for part in parts for name in parameters[part]})
 
 
-def limits_table(limits: Sequence[Limit]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {name: np.array([row[name] for row in limits], kind) for name, kind in LIMITS.items()}
-    )
+def limits_table(limits: Sequence[Limit], read: Sequence[str]) -> pd.DataFrame:
+    """The limits of the parameters `read`. One may be listed under another spelling of its name."""
+    named = {limit["parameter"]: limit for limit in limits}
+    joined = {parameter_key(name): limit for name, limit in named.items() if name not in read}
+    rows = [
+        limit | {"parameter": name}
+        for name in read
+        if (limit := named.get(name) or joined.get(parameter_key(name)))
+    ]
+    return pd.DataFrame({name: np.array([row[name] for row in rows], kind) for name, kind in LIMITS.items()})

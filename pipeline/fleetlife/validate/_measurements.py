@@ -4,12 +4,9 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from fleetlife._core.tables import MEASUREMENTS
-from fleetlife.ingest._cells import recoded
-from fleetlife.ingest._owners import UNKNOWN_UNIT, loosely
-from fleetlife.ingest._sheet import quoted
+from fleetlife.ingest._owners import UNKNOWN_UNIT
 from fleetlife.models._arrays import Ints, first_of_run
 from fleetlife.validate._duplicates import reject_conflicts
 from fleetlife.validate._keys import any_in_group, group_ids, in_sorted_order, repeats, values
@@ -19,13 +16,15 @@ from fleetlife.validate._operating import CleanLog
 from fleetlife.validate._overlap import end_of, replace_older, unknown_then
 from fleetlife.validate._placing import taken_later, with_ages_and_dates
 from fleetlife.validate._schemas import reject_problems, row_problems
+from fleetlife.validate._spelling import as_logged, join_parameters
 
 
 def clean_measurements(
     rows: pd.DataFrame, log: CleanLog, ledger: Ledger, as_of: date, clock: str | None
 ) -> pd.DataFrame:
     """`clock` is as for `with_ages_and_dates`."""
-    rows = _spelt_alike(rows.assign(problem=row_problems(rows, ledger)), log.serials, ledger)
+    rows = as_logged(rows.assign(problem=row_problems(rows, ledger)), log.serials, ledger)
+    rows = join_parameters(rows, ledger)
     later = (rows["date"].to_numpy() >= end_of(as_of)) | taken_later(rows, log.rows, log.later, end_of(as_of))
     rows = ledger.postpone(rows, later)
     if len(ledger.exports) > 1:
@@ -44,36 +43,6 @@ def _slots(rows: pd.DataFrame) -> Ints:
 
 def _series(rows: pd.DataFrame) -> Ints:
     return np.cumsum(first_of_run(*(values(rows[name]) for name in ("part", "parameter", "unit"))))
-
-
-def _spelt_alike(rows: pd.DataFrame, serials: pd.Index, ledger: Ledger) -> pd.DataFrame:
-    """Serial numbers as the log writes them, and parameters whose case changed between exports as one."""
-    units = rows["unit"].cat.categories
-    if len(serials) and len(strangers := units.difference(serials)):
-        keys = loosely(serials)
-        logged = pd.Series(serials, keys)[~keys.duplicated(keep=False)]
-        found = {
-            name: logged[key]
-            for name, key in zip(strangers, loosely(strangers), strict=True)
-            if key in logged
-        }
-        if found:
-            ledger.assume(
-                f"Readings of {quoted(list(found), 3)} are matched to the log "
-                "without case, spaces or leading zeros."
-            )
-            rows = rows.assign(unit=recoded(rows["unit"].array, pa.array([found.get(u, u) for u in units])))
-    names = rows["parameter"].cat.categories
-    usual = {name.casefold(): name for name in sorted(names)}
-    if len(usual) < len(names):
-        joined = rows.assign(
-            parameter=recoded(rows["parameter"].array, pa.array([usual[n.casefold()] for n in names]))
-        )
-        # Read side by side in one export, T and t are two parameters.
-        if group_ids(_slots(joined), rows["export"]).max() == group_ids(_slots(rows), rows["export"]).max():
-            ledger.assume("Parameters whose names differ only in case are read as one.")
-            return joined
-    return rows
 
 
 def _of_known_units(rows: pd.DataFrame, log: CleanLog, ledger: Ledger) -> pd.DataFrame:

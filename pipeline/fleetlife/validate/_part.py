@@ -126,8 +126,7 @@ def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:
         operating = operating[[*OPERATING, *sorted(operating.columns[len(OPERATING) :])]]
     else:
         operating = empty_table(OPERATING)
-    read = set(readings["parameter"].cat.categories)
-    limits = limits_table([limit for limit in task.limits if limit["parameter"] in read])
+    limits = limits_table(task.limits, readings["parameter"].cat.categories.tolist())
     return PartData(task.name, operating, readings, limits), ledgers
 
 

@@ -24,6 +24,7 @@ from fleetlife._core.wording import percent, some
 from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._limits import INLINE
 from fleetlife.ingest._store import Source, read_index, read_shares
+from fleetlife.validate._agreement import check_parameters, check_roles
 from fleetlife.validate._exports import in_order
 from fleetlife.validate._ledger import CORRECTED, Ledger, Listed, by_place, first_problems, open_ledger
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
@@ -40,10 +41,12 @@ def validate(project: Project) -> None:
     logs = [source for source in sources if source.table != "limits"]
     notes: list[Note] = []
     as_of = report_date(project.settings.as_of, [log.newest for log in logs], notes)
+    for table in ("operating", "measurements"):
+        notes += check_roles(table, logs, getattr(project.settings.inputs, table))
     age_unit = header_age_unit(logs, project, notes)
     check_parts(logs, notes)
     limits, limits_ledger = _limits(project, sources)
-    notes += limits_ledger.notes
+    notes += [*limits_ledger.notes, *check_parameters(logs, limits)]
 
     tasks = part_tasks(project, logs, limits, as_of, age_unit)
     note_plan(project, tasks, notes)
