@@ -121,6 +121,24 @@ def test_sheets_as_parts_and_merged_cells(tmp_path):
     assert table[["part", "host"]].to_numpy().tolist() == [["fan", "A2"], ["pump", "A1"], ["pump", "A1"]]
 
 
+def test_an_error_cell_is_not_a_blank(tmp_path):
+    rows = [("unit", "installed", "removed"), ("a", date(2020, 1, 1), date(2021, 1, 1))]
+    rows += [("b", date(2020, 1, 1), "#N/A"), ("c", date(2020, 1, 1), "#REF!"), ("#REF!", *rows[1][1:])]
+    workbook(tmp_path / "log.xlsx", cover=[("Monthly return",)], log=rows)
+    with pytest.raises(fl.FleetlifeError, match=r"^2 rows.*\n.*row 4: .*'#REF!' is not a date.*\n.*row 5"):
+        fl.read_operating(tmp_path / "log.xlsx")
+
+
+def test_a_header_of_two_tiers_keeps_its_unit(tmp_path):
+    rows = [("Зав. №", "Наработка, ч", None, "Отказ"), (None, "ППР", "СНЭ"), ("a", 1, 5, "да")]
+    book = workbook(tmp_path / "log.xlsx", log=rows)
+    for cells in ("A1:A2", "B1:C1", "D1:D2"):
+        book["log"].merge_cells(cells)
+    book.save(tmp_path / "log.xlsx")
+    table = fl.read_operating(tmp_path / "log.xlsx")
+    assert (table["age"].tolist(), table.attrs["age_unit"]) == ([5], "hours")
+
+
 def test_rows_are_numbered_as_in_a_spreadsheet(tmp_path, file):
     rows = [("Title",), (), ("unit", "age", "event"), ("a", 1, "F"), (), ("b", "ten", "F"), ("c", -2, "S")]
     file.write_text("\n".join(",".join(map(str, row)) for row in rows))

@@ -23,6 +23,20 @@ def test_the_draft_runs_and_takes_next_months_export(tmp_path):
     assert yaml.safe_load(text)["age_unit"] == "hours"
 
 
+@pytest.mark.parametrize(
+    ("name", "pattern"),
+    [
+        ("Наробіток травень 2025", "Наробіток *"),
+        ("hours_may", "hours_*"),
+        ("2025-05 log", "* log"),
+        ("fleet marine 5", "fleet marine *"),
+    ],
+)
+def test_the_pattern_leaves_out_the_month(tmp_path, name, pattern):
+    text = draft(Folder(tmp_path).add(f"{name}.csv", "unit,age,event / a,1,S"))
+    assert yaml.safe_load(text)["inputs"]["operating"]["files"][0] == f"data/{pattern}.csv"
+
+
 def test_a_workbook_may_hold_every_table(tmp_path):
     (tmp_path / "data").mkdir()
     with pd.ExcelWriter(tmp_path / "data" / "fleet.xlsx") as book:

@@ -14,7 +14,7 @@ from fleetlife.ingest._dates import Dates, parse_dates
 from fleetlife.ingest._layout import holds_numbers
 from fleetlife.ingest._numbers import has_no_value, matching, parse_numbers, plain_numbers
 from fleetlife.ingest._sheet import Piece, Sheet
-from fleetlife.ingest._vocabulary import NO_NAME, NO_SERIAL
+from fleetlife.ingest._vocabulary import CELL_ERRORS, NO_NAME, NO_SERIAL
 from fleetlife.models._arrays import Bools, Floats, Ints
 
 # The user's own columns carry this mark until validation ends, so that they clash with no other.
@@ -96,12 +96,12 @@ class Cells:
         return as_text(self.piece.cells[header], blanks) if header else same_text("", self.size)
 
     def name(
-        self, header: str | None, what: str, default: str = "", blanks: tuple[str, ...] = NO_NAME
+        self, header: str | None, what: str, default: str = "", placeholders: tuple[str, ...] = ()
     ) -> pd.Categorical:
         """Text that no row may lack."""
         if header is None:
             return same_text(default, self.size)
-        names = self.text(header, blanks)
+        names = self.text(header, (*NO_NAME, *CELL_ERRORS, *placeholders))
         self.fault(names == "", f"the {what} is missing; fill it in", header)
         return names
 

@@ -58,8 +58,10 @@ def _date(year: str, month: int | str, day: int | str) -> date | None:
         return None
 
 
-def _month(word: str) -> int:
-    return next((number for number, starts in enumerate(MONTHS, 1) if word[:3] in starts.split()), 0)
+def month_number(word: str) -> int:
+    """0 if the word names no month."""
+    numbers = (number for number, names in enumerate(MONTHS, 1) if f" {word.lower()}" in f" {names}")
+    return next(numbers, 0) if len(word) > 2 else 0
 
 
 @lru_cache(maxsize=1 << 16)
@@ -76,19 +78,23 @@ def read_day(text: str) -> Day:
         text = f"{text[:4]}-{text[4:6]}-{text[6:8]}"
     if alone := next(filter(None, (form.fullmatch(text) for form in _MONTH_ALONE)), None):
         # The first, as a spreadsheet takes it, and so that due dates err early.
-        same = _date(alone["year"], _month(alone["month"]) or alone["month"], 1)
+        same = _date(alone["year"], month_number(alone["month"]) or alone["month"], 1)
         return Day(same, same, "a month with no day is read as its first day" if same else "")
     fields = re.findall(r"[0-9]+|[^\W\d_]+", text)
     shape = "".join(str(min(len(field), 5)) if field[0] in "0123456789" else "m" for field in fields)
     if re.fullmatch("4[12m][12]", shape):
-        same = _date(fields[0], _month(fields[1]) if "m" in shape else fields[1], fields[2])
+        same = _date(fields[0], month_number(fields[1]) if "m" in shape else fields[1], fields[2])
         return Day(same, same)
     if not re.fullmatch("([12][12m]|m[12])[24]", shape):
         return Day(None, None)
     first, second, year = fields
     guess = "two-digit years are read as 1969 to 2068" if len(year) == 2 else ""
     if "m" in shape:
-        same = _date(year, _month(first), second) if shape[0] == "m" else _date(year, _month(second), first)
+        same = (
+            _date(year, month_number(first), second)
+            if shape[0] == "m"
+            else _date(year, month_number(second), first)
+        )
         return Day(same, same, guess)
     return Day(_date(year, second, first), _date(year, first, second), guess)
 

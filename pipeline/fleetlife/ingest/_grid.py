@@ -90,7 +90,9 @@ def _two_tiers(upper: list[str], lower: list[str]) -> list[str]:
     for (over, under), continues, spans in zip(pairs, continued, [*continued[1:], False], strict=True):
         group = over or group
         if under and (continues or spans):
-            joined = f"{group} {under}"
+            # Any unit stays last: "Hours, h" above "total" is "Hours total, h".
+            name = re.split(r"\s*[,(\[]", group)[0]
+            joined = f"{name} {under}{group[len(name) :]}"
             stands_alone = roles_named([under]) and not roles_named([joined])
             cells.append(under if stands_alone else joined)
         elif under in ("", over):

@@ -10,6 +10,7 @@ import yaml
 
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.inputs import InputsSettings
+from fleetlife.ingest._dates import month_number
 from fleetlife.ingest._files import open_sheets, refusing_unreadable, shown_name
 from fleetlife.ingest._grid import NoHeaderError
 from fleetlife.ingest._layout import holds_numbers
@@ -80,14 +81,26 @@ def _try_reading(table: str, paths: dict[str, Path]) -> tuple[list[Source], list
 
 
 def _patterns(table: str, found: dict[str, dict[str, Path]]) -> list[str]:
-    """hours_2025-05.csv becomes hours_*.csv, so that next month's export is read too."""
+    """hours_2025-05.csv and hours_may.csv become hours_*.csv, so that next month's export is read too."""
     others = [file for files in found.values() for file in files if file not in found[table]]
     patterns = []
     for file in found[table]:
-        general = re.sub(r"(?<=[^\d/])\d[^/]*?((\.[A-Za-z]+)+)$", r"*\1", file, count=1)
+        general = _without_date(file)
         is_safe = not re.search(r"[*?\[]", file) and not any(fnmatch(other, general) for other in others)
         patterns.append(general if is_safe else file)
     return list(dict.fromkeys([*patterns, f"data/{table}/*"]))
+
+
+def _without_date(file: str) -> str:
+    folder, slash, name = file.rpartition("/")
+    stem = re.sub(r"(\.[A-Za-z]+)+$", "", name)
+    words = re.finditer(r"\d+|[^\W\d_]+", stem)
+    if not (dated := [word for word in words if word[0].isdigit() or month_number(word[0])]):
+        return file
+    before, after = stem[: dated[0].start()], stem[dated[-1].end() :]
+    # A bare *.csv would take in files of every kind.
+    general = f"{before}*" if before else f"*{after}" if after else stem
+    return folder + slash + general + name[len(stem) :]
 
 
 def _section(table: str, patterns: list[str], sources: list[Source], refusals: list[str]) -> list[str]:

@@ -172,16 +172,20 @@ COHORTS = _meanings({
     LINE: "line, line fleet, fleet, лінійний, стройовий, рядовий, линейный, строевой, рядовой",
 })  # fmt: skip
 
-# A month is known by how its name begins.
+# A month is known by three or more first letters of one of its names.
 MONTHS = (
-    "jan січ янв", "feb лют фев", "mar бер мар", "apr кві апр", "may тра май мая", "jun чер июн",
-    "jul лип июл", "aug сер авг", "sep вер сен", "oct жов окт", "nov лис ноя", "dec гру дек",
+    "january січень січня январь января", "february лютий лютого февраль февраля",
+    "march березень березня марта", "april квітень квітня апрель апреля", "may травень травня май мая",
+    "june червень червня июнь июня", "july липень липня июль июля", "august серпень серпня августа",
+    "september вересень вересня сентябрь сентября", "october жовтень жовтня октябрь октября",
+    "november листопада ноябрь ноября", "december грудень грудня декабрь декабря",
 )  # fmt: skip
 # These three are patterns for the labels of summary rows.
 TOTALS = "grand total|sub-?total|всього|усього|разом|(загальний )?підсумок|итого|(общий )?итог|всего"
 TOTALS_IN_NAMES = "totals?|sum"
 AVERAGES = "average|avg|mean|median|середнє|среднее"
-# These three are compared in lower case, with their punctuation.
+# These are compared in lower case, with their punctuation.
 NO_NAME = ("-", "--", "–", "—", "?", "n/a", "#n/a", "б/н", "н/д")
-NO_SERIAL = (*NO_NAME, "null", "unknown", "unk", "tbd", "nsn", "бн", "без номера", "немає", "нет")
+CELL_ERRORS = ("#ref!", "#value!", "#name?", "#div/0!", "#num!", "#н/д", "#ссылка!", "#знач!", "#имя?")
+NO_SERIAL = ("null", "unknown", "unk", "tbd", "nsn", "бн", "без номера", "немає", "нет")
 NO_VALUE = (*NO_NAME, "na", "n.a.", "nan", "nat", "null", "none", ".", "\\n", "<na>")

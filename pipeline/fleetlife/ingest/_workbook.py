@@ -1,6 +1,5 @@
 """Reads the sheets of .xlsx, .xls and .ods workbooks as grids of text."""
 
-import re
 import subprocess
 import sys
 import zipfile
@@ -8,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, time, timedelta
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -17,27 +16,28 @@ from fleetlife._settings.inputs import TableInput
 from fleetlife.ingest._grid import HEAD_ROWS, Grid, grid_piece, grid_sheet
 from fleetlife.ingest._numbers import unambiguous
 from fleetlife.ingest._sheet import Piece, Sheet
-from fleetlife.ingest._size import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES, check_size
+from fleetlife.ingest._size import MAX_WORKBOOK_BYTES, check_size
+from fleetlife.ingest._xlsx import Errors, scan_archive
 
 Opened = dict[str, Sheet | FleetlifeError]  # each sheet that has cells, or why it holds no table
-
-_FAR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{2,})(\d+)"[^>]*(?<!/)>')
 
 
 def workbook_sheets(path: Path, file: str, settings: TableInput) -> Opened:
     check_size(file, path.stat().st_size, path.stat().st_size, MAX_WORKBOOK_BYTES)
     with _refusing_damage(file), path.open("rb") as stream:
+        errors: dict[str, Errors] = {}
         if zipfile.is_zipfile(path):
-            _check_archive(path, file)
+            with zipfile.ZipFile(path) as archive:
+                errors = scan_archive(archive, file, path.stat().st_size)
         else:
             _try_apart(path)
         book = CalamineWorkbook.from_filelike(stream)
         names = _wanted(book, file, settings)
-        grids = {name: grid for name in names if (grid := _grid(book.get_sheet_by_name(name)))}
+        grids = {name: _grid(book.get_sheet_by_name(name), errors.get(name, {})) for name in names}
     sheets: Opened = {}
-    for name, grid in grids.items():
+    for name in filter(grids.get, names):
         try:
-            sheets[name] = _sheet(file, name if len(book.sheet_names) > 1 else "", grid, settings)
+            sheets[name] = _sheet(file, name if len(book.sheet_names) > 1 else "", grids[name], settings)
         except FleetlifeError as refusal:
             sheets[name] = refusal
     return sheets
@@ -65,32 +65,6 @@ def _try_apart(path: Path) -> None:
         raise ValueError("its structure is not understood")
 
 
-def _check_archive(path: Path, file: str) -> None:
-    with zipfile.ZipFile(path) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-        check_size(file, path.stat().st_size, unpacked, MAX_WORKBOOK_BYTES)
-        for member in archive.namelist():
-            with archive.open(member) as stream:
-                if _spanned_cells(stream) > MAX_SHEET_CELLS:
-                    raise FleetlifeError(
-                        f"{file}: a sheet spans more than {MAX_SHEET_CELLS:,} cells, which is the limit. "
-                        "Delete stray cells far from the table, or save it as CSV."
-                    )
-
-
-def _spanned_cells(stream: IO[bytes]) -> int:
-    """Roughly; a sheet of at most 26 columns cannot reach the limit, and counts as nothing."""
-    columns = rows = 0
-    tail = b""
-    while block := stream.read(1 << 24):
-        block, tail = tail + block, block[-200:]
-        for letters in {letters for letters, _ in _FAR_CELL.findall(block)}:
-            columns = max(columns, sum((code - 64) * 26**power for power, code in enumerate(letters[::-1])))
-        if last := re.match(rb'(?s).*<(?:\w+:)?c r="[A-Z]+(\d+)"[^>]*(?<!/)>', block):
-            rows = max(rows, int(last[1]))
-    return columns * rows
-
-
 def _wanted(book: CalamineWorkbook, file: str, settings: TableInput) -> list[str]:
     for name in settings.sheets:
         if name not in book.sheet_names:
@@ -102,8 +76,10 @@ def _wanted(book: CalamineWorkbook, file: str, settings: TableInput) -> list[str
     ]
 
 
-def _grid(sheet: CalamineSheet) -> Grid:
+def _grid(sheet: CalamineSheet, errors: Errors) -> Grid:
     grid = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+    for (line, place), text in errors.items():
+        grid[line][place] = text
     # A cell merged downwards holds for every row that it spans.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         for row in grid[top + 1 : bottom + 1]:
