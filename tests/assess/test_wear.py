@@ -7,6 +7,7 @@ import pytest
 
 import fleetlife as fl
 from fleetlife._settings.project import PartSettings
+from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.assess._part import assess_units
 from fleetlife.assess._roster import build_roster
 from fleetlife.assess._wear.assess import assess_wear
@@ -126,12 +127,23 @@ def test_a_learnt_curve_survives_storing(model):
     assert stored[GAMMA].to_numpy() == pytest.approx(fresh[GAMMA].to_numpy(), rel=1e-3)
 
 
-@pytest.mark.parametrize(("last_value", "basis"), [(9.5, "gain ("), (2.0, "weibayes")])
-def test_a_failure_counts_against_age_only_if_the_readings_do_not_explain_it(last_value, basis):
+@pytest.mark.parametrize(
+    ("last_value", "unread", "basis"), [(9.5, 0, "gain ("), (2.0, 0, "weibayes"), (9.5, 1, "weibayes")]
+)
+def test_a_failure_counts_against_age_only_if_the_readings_do_not_explain_it(last_value, unread, basis):
     failing = readings(np.linspace(0, last_value, len(AGES)), AGES).assign(unit=9, parameter="gain")
-    log = {"unit": range(10), "age": [500] * 9 + [510], "event": ["running"] * 9 + ["failed"]}
+    log = pd.DataFrame(
+        {"unit": range(11), "age": [500] * 9 + [510, 10], "event": ["running"] * 9 + ["failed"] * 2}
+    )[: 10 + unread]
     part, settings = part_with(GAIN, failing, operating=log), PartSettings()
     paths = wear_paths(part)
     units, _ = assess_units(part, paths, fit_part(part, paths, settings), settings, date(2026, 1, 1))
     assert units["basis"].str.startswith(basis).all()
     assert units["reason"].str.contains("of wear alone").all() == (basis == "weibayes")
+
+
+def test_units_that_ran_through_the_extension_do_not_count_against_it():
+    # All are at 500 and half worn, so none reached its limit between 200 and 400.
+    part, settings = part_with(GAIN), PartSettings(assigned_life=200)
+    limits = WearLimits.of(outlook(part), part, build_roster(part, settings, date(2026, 1, 1)), settings)
+    assert 450 < limits.lower(200, 0.9) < limits.upper(200, 0.9) < 750

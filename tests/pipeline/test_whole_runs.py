@@ -175,3 +175,18 @@ def test_a_project_stored_in_format_1_opens_whole(tmp_path):
         np.testing.assert_allclose(after[column], before[column], rtol=1e-4)
     assert json.loads(result.report.with_name("provenance.json").read_text())["previous"] == issued.name
     assert set(fl.run(project).parts["status"]) == {"ok", "weibayes"}
+
+
+def test_ages_from_dates_put_a_part_on_the_calendar(tmp_path):
+    log = pd.DataFrame(
+        {
+            "unit": list("abcde"),
+            "installed": ["2015-01-01", "2016-01-01", "2017-01-01", "2016-06-01", "2021-01-01"],
+            "removal date": ["2020-01-01", "2023-01-01", "2025-06-01", None, None],
+            "event": ["failed"] * 3 + ["running"] * 2,
+        }
+    )
+    settings = {"age_unit": "days", "usage_per_day": None, "as_of": "2026-03-31", "assigned_years": 10}
+    units = fl.run(make_project(tmp_path, {"operating/log.csv": log}, **settings)).units.set_index("unit")
+    assert set(units["usage_source"]) == {"calendar"}
+    assert units.at["d", "life_left"] == pytest.approx(62, abs=1)

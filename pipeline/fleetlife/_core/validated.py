@@ -10,6 +10,7 @@ from fleetlife._core.files import replacing, safe_name, write_json
 from fleetlife._core.results import Note
 from fleetlife._core.tables import LIMITS, MEASUREMENTS, OPERATING, PartData, empty_table
 from fleetlife._errors import FleetlifeError
+from fleetlife._settings.project import PartSettings, Settings
 
 _TABLES = {"operating": OPERATING, "measurements": MEASUREMENTS, "limits": LIMITS}
 REJECTED_FILE = "rejected.csv"  # the columns of tables.REJECTED
@@ -42,6 +43,7 @@ class PartEntry(BaseModel):
     name: str
     fingerprint: str  # of the clean rows alone, whatever file or order they came in
     rows: int  # clean rows of all tables: a measure of the work that the part takes
+    aged_by_dates: bool = False
     rejected_rows: int = 0
     rejected_failures: int = 0
     notes: list[Note] = []
@@ -54,6 +56,13 @@ class Manifest(BaseModel):
     counts: dict[str, RowCounts]  # by table
     parts: list[PartEntry]  # sorted by name; a part whose rows were all rejected is listed too
     notes: list[Note]
+
+    def part_settings(self, settings: Settings, name: str) -> PartSettings:
+        """With what the data itself says of the part's clock."""
+        own = settings.for_part(name, self.age_unit)
+        if any(entry.aged_by_dates and entry.name == name for entry in self.parts):
+            return own.model_copy(update={"clock": "calendar", "age_unit": own.age_unit or "days"})
+        return own
 
 
 def part_folder(validated: Path, name: str) -> Path:

@@ -11,7 +11,7 @@ class CommonSettings(Section):
     age_unit: str | None = None
     """What `age` counts: hours, cycles, days and so on. Default: read from the age column's header."""
     clock: Literal["operating", "calendar"] = "operating"
-    """`calendar` for time in service or storage; `age_unit` is then hours, days, weeks, months or years."""
+    """`calendar` for time in service or storage, in hours to years. Ages derived from dates always use it."""
     gamma: Probability = 0.9
     """The share of units that outlast the gamma residual life."""
     confidence: float = Field(default=0.9, ge=0.5, lt=1)

@@ -74,7 +74,7 @@ def assess(project: Project, models_file: Path | None = None) -> None:
 def _task(
     project: Project, manifest: Manifest, entry: PartEntry, models: dict[str, Any] | None, replayed: bool
 ) -> _AssessTask:
-    settings = project.settings.for_part(entry.name, manifest.age_unit)
+    settings = manifest.part_settings(project.settings, entry.name)
     if models is None:
         trouble = "The stored models do not include this part. Run without them to fit it."
         models = {"age_unit": settings.age_unit, "troubles": [trouble]}

@@ -45,7 +45,7 @@ def current_models_file(project: Project) -> Path:
 
 
 def _task(project: Project, manifest: Manifest, entry: PartEntry) -> _FitTask:
-    settings = project.settings.for_part(entry.name, manifest.age_unit)
+    settings = manifest.part_settings(project.settings, entry.name)
     key = fingerprint(code_fingerprint(), entry.fingerprint, settings.model_dump())
     output = project.fitted / "parts" / f"{safe_name(entry.name)}-{key}.json"
     return _FitTask(project.validated, entry.name, settings, output)

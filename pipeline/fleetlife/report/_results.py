@@ -14,7 +14,7 @@ from fleetlife._core.assessed import FLEET_FILE, UNITS_FILE, AssessedIndex, read
 from fleetlife._core.project import Project
 from fleetlife._core.results import Findings, Note
 from fleetlife._core.units import DUE_BANDS, IN_30_DAYS, IN_90_DAYS, OVERDUE
-from fleetlife._core.validated import CORRECTED_FILE, REJECTED_FILE, PartEntry, read_manifest
+from fleetlife._core.validated import CORRECTED_FILE, REJECTED_FILE, Manifest, PartEntry, read_manifest
 from fleetlife._core.wording import counted
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings, Settings
@@ -44,7 +44,7 @@ class Results:
         return self.index.manifest.as_of
 
     def part_settings(self, name: str) -> PartSettings:
-        return self.settings.for_part(name, self.index.manifest.age_unit)
+        return self.index.manifest.part_settings(self.settings, name)
 
     def findings_file(self, name: str) -> Path:
         return self.folder / self.index.findings[name]
@@ -94,7 +94,7 @@ def load_results(project: Project) -> Results:
         entry.name: _of_validation(entry) | read_findings(folder / index.findings[entry.name], {"forecast"})
         for entry in index.manifest.parts
     }
-    parts = _parts_table(found, units, settings, index.manifest.age_unit)
+    parts = _parts_table(found, units, settings, index.manifest)
     forecasts = [one.tables["forecast"].assign(part=name) for name, one in found.items() if one.tables]
     forecast = pd.concat(forecasts, ignore_index=True) if forecasts else pd.DataFrame()
     return Results(
@@ -126,14 +126,14 @@ def _of_validation(entry: PartEntry) -> Findings:
 
 
 def _parts_table(
-    found: dict[str, Findings], units: pd.DataFrame, settings: Settings, age_unit: str | None
+    found: dict[str, Findings], units: pd.DataFrame, settings: Settings, manifest: Manifest
 ) -> pd.DataFrame:
     due = units.groupby(["part", "due"])["count"].sum().to_dict()
     rows = [
         findings.summary
         | {
             "part": name,
-            "age_unit": settings.for_part(name, age_unit).age_unit,
+            "age_unit": manifest.part_settings(settings, name).age_unit,
             "overdue": due.get((name, OVERDUE), 0),
             "due_in_90_days": due.get((name, IN_30_DAYS), 0) + due.get((name, IN_90_DAYS), 0),
             "warnings": " ".join(note.text for note in findings.notes if note.level == "warning"),

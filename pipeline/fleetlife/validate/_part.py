@@ -90,6 +90,7 @@ def validate_part(task: PartTask) -> Outcome:
             name=task.name,
             fingerprint=fingerprint({path.name: file_hash(path) for path in files}),
             rows=len(part.operating) + len(part.measurements) + len(part.limits),
+            aged_by_dates=aged_by_dates(task.operating),
             rejected_rows=len(rejected),
             rejected_failures=sum(ledger.rejected_failures for ledger in ledgers),
             notes=list[Note](dict.fromkeys(note for ledger in ledgers for note in ledger.notes)),

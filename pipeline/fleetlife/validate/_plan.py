@@ -71,15 +71,11 @@ def check_parts(logs: Sequence[Source], notes: list[Note]) -> None:
         notes.append(Note("warning", text))
 
 
-def note_plan(project: Project, tasks: Sequence[PartTask], notes: list[Note]) -> None:
+def note_plan(tasks: Sequence[PartTask], notes: list[Note]) -> None:
     exports = [export for task in tasks for export, _ in (*task.operating, *task.measurements)]
     if later := sorted({export.label for export in exports if export.is_later}):
         text = "made after `as_of`, so its later rows, and any that restate earlier exports, are left out."
         notes.append(Note("assumption", f"{some(later, 1)}: {text}"))
-    by_dates = [task.name for task in tasks if task.name and aged_by_dates(task.operating)]
-    if unset := [name for name in by_dates if project.settings.for_part(name).clock != "calendar"]:
-        text = "ages come from dates. Set `clock: calendar`, so that due dates follow the calendar too."
-        notes.append(Note("warning", f"{some(unset)}: {text}"))
 
 
 def part_tasks(

@@ -49,7 +49,7 @@ def validate(project: Project) -> None:
     notes += [*limits_ledger.notes, *check_parameters(logs, limits)]
 
     tasks = part_tasks(project, logs, limits, as_of, age_unit)
-    note_plan(project, tasks, notes)
+    note_plan(tasks, notes)
     stored = [stored_outcome(task) for task in tasks]
     stale = [task for task, outcome in zip(tasks, stored, strict=True) if outcome is None]
     fresh = iter(project.runner.map(validate_part, stale, "Validating"))

@@ -13,6 +13,7 @@ from fleetlife.assess._backtest.findings import not_replayed, scored
 from fleetlife.assess._backtest.outcomes import last_seen, life_endings, outcomes_after, two_point
 from fleetlife.assess._backtest.past import Moment, known_at, replay_moments, tidied
 from fleetlife.assess._part import assess_units
+from fleetlife.fit._life.part import fit_part_life
 from fleetlife.fit._part import fit_part
 from fleetlife.fit._wear.paths import wear_paths
 
@@ -79,6 +80,10 @@ def predictions(past: PartData, units: pd.Index, settings: PartSettings, today: 
     paths = wear_paths(sample)
     # The whole log is cheap to fit, and a sample of it would widen the bounds.
     models = fit_part(replace(sample, operating=past.operating), paths, settings)
+    failed = pd.Index(past.operating.loc[past.operating["event"].to_numpy() == FAILED, "unit"])
+    if models.life and not paths.empty and not failed.isin(units).all():
+        # Whether failures were wear shows only in the failed units' own readings.
+        models = replace(models, life=fit_part_life(past, settings, wear_paths(_of_units(past, failed))))
     table, _ = assess_units(sample, paths, models, settings, today)
 
     def column(*names: str) -> pd.Series:

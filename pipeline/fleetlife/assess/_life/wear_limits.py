@@ -38,7 +38,7 @@ class WearLimits:
 
     def _further(self, survival: Survival | None, assigned: float, gamma: float) -> float:
         assert survival is not None
-        within = self.count @ survival(np.maximum(assigned - self.age, 0) + assigned * _FURTHER)
+        within = self.count @ survival(np.maximum(assigned * (1 + _FURTHER) - self.age, 0))
         if within[0] < _HARDLY_A_UNIT:
             return 0.0
         lost = np.maximum.accumulate(1 - within / within[0])

@@ -10,7 +10,6 @@ from fleetlife.models._arrays import last_of_run
 
 # A unit failed by wear if it was last read so far gone, and its average rate would have taken it so far.
 _LAST_READ, _AT_FAILURE = 0.5, 0.9
-_ENOUGH_TO_GENERALISE = 5
 
 
 def wear_modes(
@@ -28,7 +27,7 @@ def wear_modes(
 
 
 def _all_worn_out(operating: pd.DataFrame, paths: pd.DataFrame) -> bool:
-    """Whether the readings show every failure that they can speak of to be wear."""
+    """Whether the readings show every failure to be wear. One without readings may be anything."""
     failures = (
         histories.lives(operating).query("failed")[["unit", "start", "age"]].rename(columns={"age": "lasted"})
     )
@@ -37,5 +36,4 @@ def _all_worn_out(operating: pd.DataFrame, paths: pd.DataFrame) -> bool:
     read = failures.reset_index().merge(last[["unit", "age", "life_age", "wear"]], on="unit")
     read = read[np.isclose(read["age"] - read["life_age"], read["start"], rtol=1e-9, atol=1e-9 * read["age"])]
     worn = (read["wear"] >= _LAST_READ) & (read["wear"] * read["lasted"] >= _AT_FAILURE * read["life_age"])
-    by_wear = worn.groupby(read["index"]).any()
-    return bool(by_wear.all()) and len(by_wear) >= min(len(failures), _ENOUGH_TO_GENERALISE)
+    return bool(read.loc[worn, "index"].nunique() == len(failures))
