@@ -368,6 +368,32 @@ def test_wear_is_counted_from_each_units_own_onset():
     found, left = fl.fit_degradation(table, limit=10).residual_life(), (onset + took)[:, 0] - 2500
     wearing, quiet = (onset[:, 0] < 2100) & (left > 0), onset[:, 0] > 2500
     assert (found[MEDIAN] / left)[wearing].median() == pytest.approx(1, abs=0.05)
-    assert found[MEDIAN][quiet].median() == pytest.approx(1200, rel=0.1)
+    assert found[GAMMA][quiet].median() == pytest.approx(1200 * np.exp(-0.128), rel=0.1)
+    assert found[MEDIAN][quiet].isna().all()
     assert found["reason"][quiet].str.contains("still quiet").all()
     assert (found[GAMMA] < left).mean() >= 0.85
+
+
+def test_a_few_units_that_speed_up_do_not_hide_each_other():
+    random, ages = np.random.default_rng(1), np.arange(0, 1001, 50.0)
+    values = random.lognormal(np.log(0.004), 0.2, (43, 1)) * ages
+    values[:3] = 0.003 * ages + 0.012 * np.maximum(ages - 800, 0)
+    table = readings(values + random.normal(0, 0.05, values.shape), ages)
+    found = fl.fit_degradation(table, limit=10).residual_life()
+    assert found["flags"].str.contains("speeding up").tolist() == [True] * 3 + [False] * 40
+    assert found[MEDIAN][:3].to_numpy() == pytest.approx((10 - 5.4) / 0.015, rel=0.1)
+
+
+def test_one_doubtful_pair_of_readings_does_not_spoil_the_fleets_rate(fleet, fit):
+    misread = pd.DataFrame({"unit": 99, "age": [0.0, 25.0], "value": [0.0, 9.0]})
+    spoilt = fl.fit_degradation(pd.concat([fleet, misread]), limit=10)
+    assert spoilt.params["rate_spread"] == pytest.approx(fit.params["rate_spread"], rel=0.05)
+
+
+def test_an_early_shift_does_not_hide_the_onset():
+    random, ages = np.random.default_rng(3), np.arange(0, 3001, 50.0)
+    onset = np.r_[2850, random.uniform(2500, 4000, 39)][:, None]
+    values = np.maximum(ages - onset, 0) / 50 + random.normal(0, 0.08, (40, len(ages)))
+    values[0, ages >= 500] += 1
+    found = fl.fit_degradation(readings(values, ages), limit=10, nominal=0).residual_life()
+    assert found[MEDIAN][0] == pytest.approx(300, rel=0.1)

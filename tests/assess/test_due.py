@@ -131,3 +131,12 @@ def test_a_unit_says_what_its_figures_lack():
     assert "years are not checked" in scheduled({}, assigned_years=10)["reason"]
     assert "over 90 days old" in scheduled({}, {"date": "2025-01-01"})["reason"]
     assert "days old" not in scheduled({})["reason"]
+
+
+def test_dates_follow_a_fleet_that_flies_only_in_summer():
+    days = pd.date_range("2022-12-31", "2025-12-31")
+    age = pd.Series(6.0 * days.month.isin([6, 7, 8]), days).cumsum()[days.is_month_end]
+    log = {"unit": "a", "age": age.to_numpy(), "date": age.index, "event": "running"}
+    unit = scheduled({"gamma_residual_life_lower": 240.0}, log)
+    # Forty days of flying, from the first of June.
+    assert abs(unit["next_maintenance"] - pd.Timestamp("2026-07-10")).days <= 10

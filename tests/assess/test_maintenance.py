@@ -175,3 +175,14 @@ def test_nothing_in_service_and_nothing_to_go_by():
     units, findings = plan(pd.DataFrame({"unit": ["a"], "age": [0.0], "value": [1.0]}))
     assert units[["wear_maintenance_in", "next_inspection_in"]].isna().all(axis=None)
     assert any("No rate of wear" in note.text for note in findings.notes)
+
+
+def test_a_doubtful_last_reading_is_repeated_at_the_shortest_interval():
+    table = readings()
+    table.loc[(table["unit"] == "q") & (table["age"] == AGES[-1]), "value"] = 11.0
+    assert plan(table, min_inspection_interval=20)[0].at["q", "next_inspection_in"] == 20
+
+
+def test_with_no_model_the_inspection_comes_at_half_the_remaining_life():
+    unit = plan(pd.DataFrame({"unit": "a", "age": [0, 500], "value": [0, 6.0]}))[0].loc["a"]
+    assert unit["next_inspection_in"] == pytest.approx(4 / 0.012 / 2)

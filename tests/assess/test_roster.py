@@ -102,3 +102,12 @@ def test_an_undated_reading_carries_the_logs_date_forward():
     log = {"unit": ["a", "b"], "age": 100, "event": "running", "date": "2026-01-01"}
     units = roster(log, {"unit": ["a", "b"], "age": [140, 900], "value": 1.0}, usage_per_day=2)
     assert units["date"].dt.day.tolist() == [21, 31]
+
+
+def test_a_unit_installed_with_time_on_it_gets_the_usual_usage():
+    log = {
+        "age": [600, 600, 3000],
+        "event": "running",
+        "installed": ["2025-04-06", "2025-04-06", "2026-01-21"],
+    }
+    assert roster(log)["usage_per_day"].tolist() == [2, 2, 2]

@@ -52,3 +52,11 @@ def test_a_parameter_without_a_limit_has_no_path():
 def test_rounding_is_told_from_an_exact_line():
     assert resolution(np.array([0.5, 0.5, 1.0, 2.0])) == 0.5
     assert resolution(np.array([0.5, 1.0, 1.5, 2.0])) == 0
+
+
+@pytest.mark.parametrize(("at_service", "life_age"), [(0.1, 0), (6.1, 900)])
+def test_a_reading_at_the_age_of_a_renewal_goes_with_the_life_that_it_resembles(at_service, life_age):
+    log = {"unit": "a", "age": [900, 1350], "event": ["renewed", "running"]}
+    table = {"unit": "a", "age": [0, 450, 900, 1350], "value": [0, 3, at_service, 3]}
+    paths = wear_paths(part_data(log, table, {"nominal": [0.0], "limit": 10.0}))
+    assert paths["life_age"].tolist() == [0, 450, life_age, 450]

@@ -100,8 +100,8 @@ def test_inputs_are_never_written_to(tmp_path):
 def test_one_parts_fault_stops_no_other_and_is_told(tmp_path, monkeypatch):
     from fleetlife.fit import _part
 
-    def faulty(part, settings, fit=_part.fit_part_life):
-        return fit(part, settings) if part.name == "valve" else 1 / 0
+    def faulty(part, *others, fit=_part.fit_part_life):
+        return fit(part, *others) if part.name == "valve" else 1 / 0
 
     monkeypatch.setattr(_part, "fit_part_life", faulty)
     outcome = fleetlife("run", make_project(tmp_path))

@@ -1,8 +1,13 @@
-"""Calendar time as a part's clock."""
+"""Calendar time as a number, and as a part's clock."""
+
+import numpy as np
 
 from fleetlife._errors import FleetlifeError
+from fleetlife.models._arrays import Floats
 
 DAYS_PER_YEAR = 365.25
+# The mean calendar year, which keeps New Year within a day or two of a whole number.
+_YEAR = np.timedelta64(31_556_952, "s")
 _PER_DAY = {
     "hours": 24.0,
     "days": 1.0,
@@ -10,6 +15,10 @@ _PER_DAY = {
     "months": 12 / DAYS_PER_YEAR,
     "years": 1 / DAYS_PER_YEAR,
 }
+
+
+def in_years(dates: np.ndarray) -> Floats:
+    return (dates - np.datetime64("2000-01-01")) / _YEAR
 
 
 def calendar_usage(age_unit: str | None) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
 from fleetlife._core.units import (
     ACTIONS,
     AT_THRESHOLD_SENTENCE,
@@ -21,6 +22,7 @@ from fleetlife._core.wording import percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._roster import Roster
 from fleetlife.models._arrays import Floats
+from fleetlife.models._smoothing.seasonal_time import years_to_work
 
 # A date further off than a century would only mislead, and pandas cannot hold much more.
 _FARTHEST_DAYS = 36_525
@@ -60,7 +62,7 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
     limits = np.stack([risk, units["wear_maintenance_in"], units["life_left"]])
     units["next_maintenance_in"] = np.fmin.reduce(limits)
 
-    by_usage = _date_after(units, units["next_maintenance_in"])
+    by_usage = _date_after(units, units["next_maintenance_in"], roster)
     expires_first = ~np.isnat(units["expiry_date"]) & ~(by_usage < units["expiry_date"])
     # With no usage to compare them by, an expiry date must not hide a nearer limit in operating time.
     in_sight = units["expiry_date"] <= roster.as_of.to_datetime64() + settings.horizon_days * _DAY
@@ -69,7 +71,7 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
     lead_time = np.timedelta64(math.ceil(settings.lead_time_days), "D")
     dates = {
         "next_maintenance": np.where(expires_first, units["expiry_date"], by_usage) - lead_time,
-        "next_inspection": _date_after(units, units["next_inspection_in"]),
+        "next_inspection": _date_after(units, units["next_inspection_in"], roster),
     }
     units |= {name: np.where(units["vanished"], _NO_DATE, day) for name, day in dates.items()}
     first_date = np.fmin(units["next_maintenance"], units["next_inspection"])
@@ -85,9 +87,10 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
     return pd.DataFrame(units, index=outlook.index)
 
 
-def _date_after(units: Columns, operating_time: Floats) -> np.ndarray:
+def _date_after(units: Columns, operating_time: Floats, roster: Roster) -> np.ndarray:
     """Dates round earlier. The allowance keeps a whole number of days from losing one to rounding error."""
-    days = np.floor(operating_time / units["usage_per_day"] + 1e-9)
+    work = operating_time / units["usage_per_day"] / DAYS_PER_YEAR
+    days = np.floor(years_to_work(roster.usage_seasons, in_years(units["date"]), work) * DAYS_PER_YEAR + 1e-9)
     has_date = days <= _FARTHEST_DAYS
     whole = np.where(has_date, np.maximum(days, -_FARTHEST_DAYS), 0).astype(np.int64)
     return np.where(has_date, units["date"] + whole * _DAY, _NO_DATE)

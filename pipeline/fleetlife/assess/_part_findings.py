@@ -9,6 +9,7 @@ from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.wording import counted, figure, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._roster import UNDATED_HORIZON_SHARE, Roster
+from fleetlife.models._smoothing.seasons import season_names
 
 
 def part_findings(
@@ -49,6 +50,10 @@ def _roster_notes(roster: Roster, settings: PartSettings) -> list[Note]:
     if (borrowed := units[source == "part"]).size:
         who, usage = counted(borrowed["count"].sum(), "unit"), figure(borrowed["usage_per_day"].iloc[0])
         assumed.append(f"The part's median usage, {usage} a day, stands in for {who} with none on record.")
+    if len(seasons := roster.usage_seasons) > 1:
+        months = season_names(len(seasons))[seasons.index(max(seasons))]
+        peak = f"{figure(max(seasons), 2)} times its average in {months}"
+        assumed.append(f"Usage follows the seasons: {peak}. Due dates allow for that; monthly spares do not.")
     if (source == "installation").any():
         assumed.append("Usage per day is taken as each unit's age over the days since its installation.")
     if (source == "").any():

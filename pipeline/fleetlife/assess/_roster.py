@@ -1,4 +1,4 @@
-"""Who is in service, how old each unit is, and how fast it is ageing."""
+"""Who is in service, how old each unit is, and what lies ahead of it."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -6,20 +6,19 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
+from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
 from fleetlife._core.histories import ends_life, life_start
 from fleetlife._core.tables import FAILED, LEAD, OPERATING, REMOVED, RUNNING, PartData, extra_columns
 from fleetlife._settings.project import PartSettings
+from fleetlife.assess._usage import Columns, usage_on_record, usage_seasons, usage_since_installation
 from fleetlife.models._arrays import Ints, first_of_run, last_of_run
+from fleetlife.models._smoothing.seasonal_time import Indices, mean_index
+from fleetlife.models._smoothing.seasons import NO_SEASONS
 
-# A whole year evens out the seasons and still follows a change of duty.
-_USAGE_WINDOW = np.timedelta64(366, "D")
 _DAY = np.timedelta64(1, "D")
 _OLDEST_DAYS = 200 * 366  # pandas holds no date much older
 # With no dates and no setting, the horizon is this share of the oldest age.
 UNDATED_HORIZON_SHARE = 0.1
-
-Columns = dict[str, np.ndarray]  # a value for each unit on record
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,7 @@ class Roster:
     units: pd.DataFrame
     as_of: pd.Timestamp
     on_record: int = 0  # every unit ever logged, in service or not
+    usage_seasons: Indices = NO_SEASONS  # usage in each season, over the year's mean in `usage_per_day`
 
 
 def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
@@ -50,19 +50,20 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     last = last_of_run(log["unit"].to_numpy())
     index = pd.Index(log["unit"].to_numpy()[last], name="unit")
     readings = readings.reindex(index)
-    units = _latest_state(log, readings) | _usage(log, readings, settings)
+    seasons = NO_SEASONS if settings.clock == "calendar" else usage_seasons(log)
+    units = _latest_state(log, readings) | usage_on_record(log, readings, seasons, settings)
     event, now = log["event"].to_numpy()[last], today.to_datetime64()
     if np.isnan(units["usage_per_day"]).all():
-        units |= _usage_since_installation(units, event, now)
+        units |= usage_since_installation(units, event, now)
     units["date"] = _date_of_age(units, now)
     if settings.assigned_years:
         units["installed"] = _installation(units, log, settings, now)
-    units |= _ahead(units, settings, now)
+    units |= _ahead(units, seasons, settings, now)
     del units["undated_age"]
     repaired = units["repairs"] <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
     kept = (event != REMOVED) & ((event != FAILED) | repaired)
     table = pd.DataFrame({name: column[kept] for name, column in units.items()}, index=index[kept])
-    return Roster(table, today, int(units["count"].sum()))
+    return Roster(table, today, int(units["count"].sum()), seasons)
 
 
 def _reading_span(measurements: pd.DataFrame) -> pd.DataFrame:
@@ -114,54 +115,6 @@ def _last_given(column: pd.Series, first: Ints, last: Ints) -> np.ndarray:
     return values[np.where(latest >= first, latest, last)]
 
 
-def _usage(log: pd.DataFrame, readings: pd.DataFrame, settings: PartSettings) -> Columns:
-    own = np.full(len(readings), np.nan)
-    shared, source = settings.usage_per_day, "setting"
-    if settings.clock == "calendar":
-        shared, source = calendar_usage(settings.age_unit), "calendar"
-    elif not np.isnan(own := _own_usage(log, readings)).all():
-        shared, source = float(np.nanmedian(own)), "part"
-    return {
-        "usage_per_day": np.where(np.isnan(own), shared or np.nan, own),
-        "usage_source": np.where(np.isnan(own), source if shared else "", "unit").astype(object),
-    }
-
-
-def _own_usage(log: pd.DataFrame, readings: pd.DataFrame) -> np.ndarray:
-    """Operating time per day over each unit's last year or so. NaN for a unit that stood still."""
-    each = np.arange(len(readings))
-    unit = np.concatenate([np.cumsum(first_of_run(log["unit"].to_numpy())) - 1, each, each])
-    when, age = (
-        np.concatenate(
-            [log[name].to_numpy(), readings[name].to_numpy(), readings[f"first_{name}"].to_numpy()]
-        )
-        for name in ("date", "age")
-    )
-    order = np.lexsort([age, when, unit])
-    order = order[~np.isnat(when[order])]
-    unit, when, age = unit[order], when[order], age[order]
-    first, end = first_of_run(unit), np.flatnonzero(last_of_run(unit))
-    old_enough = when <= when[end][np.cumsum(first) - 1] - _USAGE_WINDOW
-    begin = np.maximum.accumulate(np.where(first | old_enough, np.arange(len(unit)), 0))[end]
-    days, gained = (when[end] - when[begin]) / _DAY, age[end] - age[begin]
-    usage, moved = np.full(len(readings), np.nan), (days >= 1) & (gained > 0)
-    usage[unit[end][moved]] = gained[moved] / days[moved]
-    return usage
-
-
-def _usage_since_installation(units: Columns, event: np.ndarray, today: np.datetime64) -> Columns:
-    """Hours flown before the installation make it too high, which errs towards early dates."""
-    seen = np.where(np.isnat(units["date"]) & (event == RUNNING), today, units["date"])
-    days = (seen - units["installed"]) / _DAY
-    known = (days >= 1) & (units["age"] > 0)
-    if not known.any():
-        return {}
-    own = units["age"][known] / days[known]
-    usage = np.full(len(days), np.median(own))
-    usage[known] = own
-    return {"usage_per_day": usage, "usage_source": np.where(known, "installation", "part").astype(object)}
-
-
 def _date_of_age(units: Columns, today: np.datetime64) -> np.ndarray:
     """An undated reading that is newer than the log carries the log's date forward at the unit's usage."""
     days = np.nan_to_num(units["undated_age"] / units["usage_per_day"])
@@ -185,12 +138,17 @@ def _installation(
     return np.where(np.isnat(units["installed"]), shown, units["installed"])
 
 
-def _ahead(units: Columns, settings: PartSettings, today: np.datetime64) -> Columns:
+def _ahead(units: Columns, seasons: Indices, settings: PartSettings, today: np.datetime64) -> Columns:
     seen, usage = units["date"], units["usage_per_day"]
     unseen_for: np.ndarray = today - seen
     elapsed = np.where(units["vanished"], 0.0, np.nan_to_num(np.floor(unseen_for / _DAY) * usage))
+    now = in_years(np.full(len(seen), today))
+    elapsed *= mean_index(seasons, in_years(seen), now)
+    in_horizon = (
+        usage * settings.horizon_days * mean_index(seasons, now, now + settings.horizon_days / DAYS_PER_YEAR)
+    )
     undated = UNDATED_HORIZON_SHARE * units["age"].max(initial=0.0)
-    ahead = settings.horizon or np.nan_to_num(usage * settings.horizon_days, nan=undated)
+    ahead = settings.horizon or np.nan_to_num(in_horizon, nan=undated)
     years = settings.assigned_years
     expiry = units["installed"] + np.timedelta64(int(years * DAYS_PER_YEAR) if years else "NaT", "D")
     assigned = settings.assigned_life or np.nan

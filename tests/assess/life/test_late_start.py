@@ -42,3 +42,11 @@ def test_a_complete_log_is_taken_as_it_is():
         summary(snapshots(False), watched_from="new", assigned_life=2000, extension=500)["verdict"]
         == "extend"
     )
+
+
+def test_the_units_bounds_allow_for_them_too():
+    checked, corrected = (
+        assessed(snapshots(False), watched_from=start).units for start in (None, "first_row")
+    )
+    lower = "gamma_residual_life_lower"
+    assert (checked[lower] <= corrected[lower] * (1 + 1e-6)).all()

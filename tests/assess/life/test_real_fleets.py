@@ -173,3 +173,18 @@ def test_replacement_age_or_run_to_failure():
     assert (
         "failure_cost" in summary(weibull_log(), distribution="weibull", planned_cost=1)["replacement_reason"]
     )
+
+
+def test_the_replacement_age_is_that_of_the_harshest_conditions():
+    rng, base = np.random.default_rng(0), np.repeat(["hot", "cold"], 2000)
+    life, watched = np.where(base == "hot", 1500, 6000) * rng.weibull(2, 4000), rng.uniform(200, 3000, 4000)
+    log = {
+        "age": np.minimum(life, watched),
+        "event": np.where(life < watched, "failed", "running"),
+        "base": base,
+    }
+    says = summary(
+        log, covariates={"base": "category"}, distribution="weibull", planned_cost=1, failure_cost=5
+    )
+    # For a Weibull shape of 2 and a cost ratio of 5, the best age is 0.51 of the scale.
+    assert says["replacement_age"] == pytest.approx(0.51 * 1500, rel=0.1)

@@ -138,3 +138,15 @@ def test_hard_worked_lead_units_do_not_condemn_the_line():
         summary(two_cohorts(2500, 15000), assigned_life=3000, extension=1500)["verdict"]
         == "not_enough_evidence"
     )
+
+
+def test_cohorts_that_are_only_inspected_differently_are_not_called_different():
+    rng = np.random.default_rng(0)
+    inspected = np.r_[rng.uniform(4000, 6000, 80), rng.uniform(1500, 4000, 80)]
+    failed = 4000 * rng.weibull(3, 160) < inspected
+    log = {
+        "age": inspected,
+        "event": np.where(failed, "failed", "running"),
+        "cohort": np.repeat(["lead", "line"], 80),
+    }
+    assert summary(log | {"last_good_age": np.where(failed, 0, np.nan)})["lead_differs"] is None

@@ -98,7 +98,8 @@ def predictions(past: PartData, units: pd.Index, settings: PartSettings, today: 
         "maintenance": column("next_maintenance_in").fillna(np.inf),
         "horizon": column("health_horizon").fillna(np.inf),
     }
-    figures["predicted"] = figures["predicted"].fillna(column("wear_horizon"))
+    unbounded = column("gamma_residual_life").isna() | column("failure_probability").notna()
+    figures["predicted"] = figures["predicted"].fillna(column("wear_horizon").where(unbounded))
     spoken = (table["basis"] != "") & figures["lower"].notna() & (column("past_limit") != 1)
     found = table[["age", "count"]].assign(**figures)[spoken]
     if paths.empty:

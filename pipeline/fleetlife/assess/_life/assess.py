@@ -92,7 +92,7 @@ def assess_life(
         )
         | _missing_history(model)
         | forecast(states, roster.as_of, model, settings)
-        | replacement_findings(model, settings)
+        | replacement_findings(lives if states.empty else states, model, settings)
         | lead_operation(lives, states, roster.as_of, model, settings)
         | mode_findings(model, ages, settings)
         | repair_findings(lives, model, settings)

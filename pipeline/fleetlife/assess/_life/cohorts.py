@@ -93,7 +93,7 @@ def _position(summary: dict[str, Scalar], front: float, settings: PartSettings) 
 
 def _comparison(p_value: float | None) -> str:
     if p_value is None:
-        return "There are no failures by which to compare lead and line units."
+        return "There are no well-dated failures by which to compare lead and line units."
     finding = "fail differently" if p_value < DIFFERENT_BELOW else "show no clear difference in life"
     size = "below 0.001" if p_value < 0.001 else figure(p_value, 2)
     return f"Lead and line units {finding} (log-rank p {size})."

@@ -20,6 +20,7 @@ _NEXT_FAILURE = {MEAN: "next_failure_mean", GAMMA: "next_failure_gamma", LOWER: 
 _NUMBERS = (*LIFE_FIGURES, "failure_probability", "life_reach", _NEXT_FAILURE[LOWER])
 _REPAIR_NUMBERS = (_NEXT_FAILURE[MEAN], _NEXT_FAILURE[GAMMA], "virtual_age", "repairs_left")
 _REACH_WORTH_SAYING = 1.05
+_BOUND_ALONE = "Only its lower bound allows for the early failures that the log seems to lack."
 
 
 def unit_states(part: PartData, roster: Roster, model: PartLife, settings: PartSettings) -> pd.DataFrame:
@@ -72,6 +73,14 @@ def unit_outlook(part: PartData, states: pd.DataFrame, model: PartLife, settings
         columns["reason"][group.rows] = _reasons(group, units, figures["life_reach"][:, 0], model, settings)
         for name in names:
             columns[name][group.rows] = np.where(np.isfinite(figures[name]), figures[name], np.nan)[:, 0]
+    if model.from_first_rows:
+        for group in _groups(model.from_first_rows, states, ~read, settings):
+            figures = _figures(group.prognosis, states.iloc[group.rows], model, settings)
+            for name in (LOWER, _NEXT_FAILURE[LOWER]):
+                columns[name][group.rows] = np.fmin(columns[name][group.rows], figures[name][:, 0])
+        columns["reason"][~read] = [
+            f"{reason} {_BOUND_ALONE}".lstrip() for reason in columns["reason"][~read]
+        ]
     return Outlook(
         pd.DataFrame(columns, index=states.index),
         Findings(

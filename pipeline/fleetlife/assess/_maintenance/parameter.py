@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAYS_PER_YEAR
+from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._wear.parameter import places
-from fleetlife.fit._wear.smoothing import Readings, in_years
+from fleetlife.fit._wear.smoothing import Readings
 from fleetlife.models import _schedule as rules
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
 from fleetlife.models._smoothing.fleet import Smoother

@@ -55,7 +55,9 @@ def plan_maintenance(
     ]
     bounds = _bounds(paths, model, settings)
     table = _maintenance(plans, len(units), settings)
-    table |= _inspection(plans, units, wear_units, bounds, table["maintenance_reason"])
+    table |= _inspection(
+        plans, units, wear_units, bounds, table["maintenance_reason"], table["half_life_inspection_in"]
+    )
     planned = pd.DataFrame(table, index=units.index)
     tables = _model_tables(model) | {"wear_rates": _urgent_rates(plans, wear_units)}
     notes = _notes(groups, model, bounds, settings) if plans and len(units) else ()
@@ -101,6 +103,7 @@ def _inspection(
     wear_units: pd.DataFrame,
     bounds: tuple[float, float],
     reason: np.ndarray,
+    half_life: Floats,
 ) -> dict[str, np.ndarray]:
     life_age = units["life_age"].to_numpy(dtype=float)
     since = np.min([life_age, *(plan.since_reading for plan in plans)], axis=0)
@@ -108,14 +111,17 @@ def _inspection(
     wanted = (modelled | _stacked(plans, "read", len(units), False).any(axis=0)) & ~wear_units[
         "past_limit"
     ].to_numpy()
-    to_risk: Floats = since + np.where(modelled, wear_units["time_to_risk"].to_numpy(dtype=float), np.inf)
+    by_hand = np.nan_to_num(half_life, nan=np.inf)
+    to_risk: Floats = since + np.where(modelled, wear_units["time_to_risk"].to_numpy(dtype=float), by_hand)
     time = next_inspection(to_risk, *bounds) - since
+    # If a doubtful reading is true, the forecast is not.
+    time = np.where(wear_units["recheck"], np.minimum(time, bounds[0]), time)
     reason = reason.copy()
-    reason[wanted & (to_risk < bounds[0])] += (
+    reason[wanted & modelled & (to_risk < bounds[0])] += (
         " Even the shortest inspection interval exceeds the accepted risk."
     )
     reason[wanted & ~modelled & np.isfinite(time)] += (
-        " With no wear model, it gets the longest inspection interval."
+        " With no wear model, it is inspected by half its remaining life."
     )
     return {
         "next_inspection_in": np.where(wanted & np.isfinite(time), time, np.nan),

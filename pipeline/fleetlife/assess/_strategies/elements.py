@@ -26,6 +26,7 @@ _MOST_LIFE_RATIO = 50
 # Past this, a few lives of hundreds of usual ones would decide every average.
 _MOST_LOG_SPREAD = 1.3
 _SHAPES, _EXPONENTS = (0.01, 2.0), (0.2, 6.0)
+_NOT_SIMULABLE = "its readings do not head steadily for a limit"
 
 
 def build_elements(
@@ -41,7 +42,14 @@ def build_elements(
         raise FleetlifeError(
             f"{len(listed)} elements are too many. List at most {_MOST_ELEMENTS} under `strategies.elements`."
         )
-    elements, notes, age_units = [], [], set()
+    elements, age_units = [], set()
+    left_out = [
+        name for name, part in models.items() if part.wear and name not in listed and not strategies.elements
+    ]
+    notes = [
+        Note("assumption", f"{name} is left out: it has no life law, and {_NOT_SIMULABLE}.")
+        for name in left_out
+    ]
     for name, element in sorted(listed.items()):
         given = element or ElementSettings()
         own = settings.for_part(name, models[name].age_unit if name in models else None)
@@ -168,11 +176,8 @@ def _fitted(name: str, given: ElementSettings, models: Mapping[str, "PartModels"
             "`scale` and `shape`."
         )
     if given.gauge_noise is None:
-        return (
-            law,
-            f"{name} follows its fitted {law.name} law. With no wear to read, it can only be replaced "
-            "by age.",
-        )
+        why = f"As {_NOT_SIMULABLE}" if part.wear else "With no wear to read"
+        return law, f"{name} follows its fitted {law.name} law. {why}, it can only be replaced by age."
     lives = law.quantile((np.arange(2000) + 0.5) / 2000)
     shape = float(np.clip(lives.std() / lives.mean(), *_SHAPES))
     said = (
@@ -185,7 +190,7 @@ def _fitted(name: str, given: ElementSettings, models: Mapping[str, "PartModels"
 def _wearing(part: "PartModels") -> dict[str, Wear]:
     fits = part.wear.parameters if part.wear else {}
     # A model that counts from an onset says nothing of the quiet spell before it.
-    models = {name: fit.model for name, fit in fits.items() if fit.model and fit.clock.quiet_band is None}
+    models = {name: fit.model for name, fit in fits.items() if fit.model and fit.clock.onset is None}
     return {name: wear for name, model in models.items() if (wear := _as_wear(model))}
 
 

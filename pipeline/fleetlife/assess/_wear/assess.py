@@ -1,6 +1,7 @@
 """Each unit's residual life from its readings."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -20,6 +21,7 @@ from fleetlife.models._wear.flags import FAST, SPEEDING, STEP, WILD
 from fleetlife.models._wear.forecast import restricted_mean, time_to
 
 _NOT_FITTED = ParameterWear("none", reason="It is not among the fitted models. Fit them again.")
+_ESTIMATES = ["mean_residual_life", "median_residual_life", "failure_probability"]
 _FLAG_SENTENCES = {
     WILD: "A wild reading of {} is left out.",
     STEP: "Its {} changed by a step, and the forecast starts from the new level.",
@@ -60,7 +62,7 @@ def assess_wear(
         never_read = ~np.isin(np.arange(len(units)), places(paths, units))
     views = [
         view_parameter(
-            name, rows, units, never_read, model.parameters.get(name, _NOT_FITTED), settings.false_flag_share
+            name, rows, roster, never_read, model.parameters.get(name, _NOT_FITTED), settings.false_flag_share
         )
         for name, rows in by_parameter(paths).items()
     ]
@@ -73,12 +75,18 @@ def assess_wear(
     governing = _governing(views, np.fmin(table["gamma_residual_life"], horizon))
     table |= _words(views, governing, table, settings)
     outlook = pd.DataFrame(table, index=units.index)
+    for number, view in enumerate(views):
+        outlook.loc[view.quiet & (governing == number), _ESTIMATES] = np.nan
 
     def survival_lower(time: Floats) -> Floats:
         return np.minimum(_survival(views, time), _survival(cautious, time))
 
     def survival_upper(time: Floats) -> Floats:
-        hopeful = [view.cautious(1 - settings.confidence) for view in views]
+        # A quiet unit may stay so for any length of time.
+        hopeful = [
+            replace(view.cautious(1 - settings.confidence), applies=view.applies & ~view.quiet)
+            for view in views
+        ]
         return np.maximum(_survival(views, time), _survival(hopeful, time))
 
     findings = wear_findings(part, paths, views, governing, outlook, units, settings)
@@ -150,7 +158,7 @@ def _words(
             f"Its reading of {view.name} is past the limit.": view.past_limit,
             f"It has no reading of {view.name} in its present life, so the fleet's wear stands in.": governs
             & ~view.read,
-            f"Its {view.name} is still quiet; the figures assume that wear sets in at once.": governs
+            f"Its {view.name} is still quiet, so there are only bounds, for an onset at once.": governs
             & view.quiet,
             f"Its {view.name} may have reached the limit by now.": governs
             & ~view.past_limit

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAYS_PER_YEAR
+from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
+from fleetlife.assess._roster import Roster
 from fleetlife.fit._wear.part import ParameterWear
 from fleetlife.fit._wear.paths import limits_of
-from fleetlife.fit._wear.smoothing import in_years
 from fleetlife.models._arrays import Bools, Floats, Ints, last_of_run
-from fleetlife.models._smoothing.seasonal_time import SeasonsAhead
+from fleetlife.models._smoothing.seasonal_time import SeasonsAhead, years_to_work
 from fleetlife.models._smoothing.seasons import NO_SEASONS
 from fleetlife.models._wear.flags import WILD, Flag, review
 from fleetlife.models._wear.forecast import Forecast
@@ -63,11 +63,12 @@ def places(rows: pd.DataFrame, units: pd.DataFrame) -> Ints:
 def view_parameter(
     name: str,
     rows: pd.DataFrame,
-    units: pd.DataFrame,
+    roster: Roster,
     never_read: Bools,
     wear: ParameterWear,
     false_share: float,
 ) -> ParameterView:
+    units = roster.units
     limits, place, count = limits_of(rows), places(rows, units), len(units)
     # A parameter that is not measured on a unit says nothing of it, unless nothing else does either.
     applies = never_read | _marked(place[place >= 0], count)
@@ -82,7 +83,7 @@ def view_parameter(
     flags = [Flag(WILD, np.flatnonzero(wild), *np.full((2, wild.sum()), np.nan))]
     usable, apart, forecast = paths.select(~wild[kept]), np.zeros(len(paths), dtype=bool), None
     if wear.model and len(paths):
-        checked = review(wear.model, limits, paths, wild[kept], false_share)
+        checked = review(wear.undisturbed or wear.model, limits, paths, wild[kept], false_share)
         flags += [flag._replace(rows=np.flatnonzero(kept)[flag.rows]) for flag in checked.flags]
         wild[kept], usable, apart = checked.wild, checked.usable, checked.apart
     if wear.model:
@@ -100,21 +101,22 @@ def view_parameter(
         _flag_table(flags, rows),
         forecast,
         unseen=unseen,
-        seasons=_seasons_ahead(wear.clock.seasons, units, unseen),
+        seasons=_seasons_ahead(wear.clock.seasons, roster, unseen),
         read=_marked(unit, count),
-        quiet=_marked(unit[usable.age[usable.last] == 0], count) & (wear.clock.quiet_band is not None),
+        quiet=_marked(unit[usable.age[usable.last] == 0], count) & bool(wear.clock.onset),
         applies=applies,
         past_limit=_marked(unit[_past_limit(usable, limits)], count),
         recheck=_marked(unit[doubtful], count),
     )
 
 
-def _seasons_ahead(indices: tuple[float, ...], units: pd.DataFrame, unseen: Floats) -> SeasonsAhead | None:
+def _seasons_ahead(indices: tuple[float, ...], roster: Roster, unseen: Floats) -> SeasonsAhead | None:
     if indices == NO_SEASONS:
         return None
-    year = units["usage_per_day"].to_numpy(dtype=float) * DAYS_PER_YEAR
-    start = in_years(units["date"].to_numpy()) - unseen / year
-    return SeasonsAhead(indices, start[:, None], year[:, None])
+    year = roster.units["usage_per_day"].to_numpy(dtype=float) * DAYS_PER_YEAR
+    seen = in_years(roster.units["date"].to_numpy())
+    start = seen + years_to_work(roster.usage_seasons, seen, -unseen / year)
+    return SeasonsAhead(indices, roster.usage_seasons, start[:, None], year[:, None])
 
 
 def _marked(index: Ints, count: int) -> Bools:

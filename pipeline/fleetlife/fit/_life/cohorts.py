@@ -7,6 +7,7 @@ from fleetlife._core.tables import LEAD, LINE
 from fleetlife.models._arrays import Bools
 
 DIFFERENT_BELOW = 0.05
+_WIDE_SHARE = 0.3  # of its age for one interval, and of the failures for many
 
 
 def in_cohort(table: pd.DataFrame, cohort: str) -> Bools:
@@ -28,8 +29,18 @@ def earlier_to_fail(lives: pd.DataFrame) -> str:
     return LEAD if weights @ failed > all_weights[all_failed] @ share else LINE
 
 
+def is_rough(lives: pd.DataFrame) -> bool:
+    failures = lives["count"] * lives["failed"]
+    wide = lives["last_good_age"] < (1 - _WIDE_SHARE) * lives["age"]
+    return bool(failures @ wide > _WIDE_SHARE * failures.sum())
+
+
 def log_rank(first: pd.DataFrame, second: pd.DataFrame) -> float | None:
-    """The p-value for two life tables, or None where no failure came while both were being watched."""
+    """The p-value for two life tables, or None where no failure came while both were being watched,
+    or the failures' ages are too rough: midpoints of unlike intervals would pass for unlike lives.
+    """
+    if is_rough(first) or is_rough(second):
+        return None
     (ages, failed, weights), (other_ages, other_failed, other_weights) = _risk_rows(first), _risk_rows(second)
     failures = np.r_[ages[failed], other_ages[other_failed]]
     if not (_at_risk(ages, weights, failures) * _at_risk(other_ages, other_weights, failures)).any():

@@ -39,6 +39,11 @@ def best_of(ageing: Ageing) -> LifeEstimate:
     return next(iter(ageing.values()))
 
 
+def clearly_ages(estimate: LifeEstimate, confidence: float) -> bool:
+    bounds = estimate_unchecked(estimate.evidence, "weibull", None).parameter_bounds(confidence)
+    return bool(bounds.get("shape", (0, 0))[0] > 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Causes:
     """The life until any of a set of failure causes."""
@@ -118,10 +123,8 @@ class PartLife:
             upper = float(constant.upper(Law.hazard, 1.0, confidence=confidence))
             return None, upper if np.isfinite(upper) else None, False
         rate, failures = 1 / constant.law.params["scale"], constant.failures
-        shape = (
-            estimate_unchecked(evidence, "weibull", None).parameter_bounds(confidence).get("shape", (0, 0))
-        )
-        return rate, float(rate * special.gammaincinv(failures + 1, confidence) / failures), shape[0] > 1
+        upper = float(rate * special.gammaincinv(failures + 1, confidence) / failures)
+        return rate, upper, clearly_ages(self.estimate, confidence)
 
     def to_dict(self) -> dict[str, Any]:
         return {

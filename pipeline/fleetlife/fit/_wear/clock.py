@@ -7,39 +7,41 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.calendar import in_years
 from fleetlife.fit._wear.paths import as_arrays
-from fleetlife.fit._wear.smoothing import in_years, operating_year
+from fleetlife.fit._wear.smoothing import operating_year
 from fleetlife.models._arrays import Bools, Floats
 from fleetlife.models._smoothing.seasonal_time import mean_index
 from fleetlife.models._smoothing.seasons import NO_SEASONS, Intervals
-from fleetlife.models._wear.onset import quiet_band, since_onset
+from fleetlife.models._wear.onset import Onset, fleet_onset
 from fleetlife.models._wear.paths import Paths
 
 
 @dataclass(frozen=True)
 class WearClock:
     seasons: tuple[float, ...] = NO_SEASONS  # the indices by which operating time is weighted
-    quiet_band: float | None = None  # time starts only once a unit's wear has left it
+    onset: Onset | None = None  # time starts only when a unit's wear sets in
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        return cls(tuple(stored.get("seasons", NO_SEASONS)), stored.get("quiet_band"))
+        onset = stored.get("onset")
+        return cls(tuple(stored.get("seasons", NO_SEASONS)), Onset(**onset) if onset else None)
 
     def paths(self, rows: pd.DataFrame) -> tuple[Paths, Bools]:
         """One parameter's readings on this clock, and which of `rows` they are."""
         paths, kept = as_arrays(rows), np.ones(len(rows), dtype=bool)
         if self.seasons != NO_SEASONS and len(rows):
             paths = replace(paths, age=_seasonal_ages(paths, in_years(rows["date"].to_numpy()), self.seasons))
-        if self.quiet_band is None or rows.empty:
+        if self.onset is None or rows.empty:
             return paths, kept
         age, sound = np.full(len(rows), np.nan), ~rows["wild"].to_numpy()
-        age[sound] = since_onset(_sound_wear(paths, rows), self.quiet_band)
+        age[sound] = self.onset.ages(_sound_wear(paths, rows))
         kept = ~np.isnan(age)
         return replace(paths, age=age).select(kept), kept
 
 
-def find_quiet_band(rows: pd.DataFrame) -> float | None:
-    return quiet_band(_sound_wear(as_arrays(rows), rows))
+def find_onset(rows: pd.DataFrame) -> Onset | None:
+    return fleet_onset(_sound_wear(as_arrays(rows), rows))
 
 
 def _sound_wear(paths: Paths, rows: pd.DataFrame) -> Paths:

@@ -11,7 +11,7 @@ from fleetlife._core.results import Note
 from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.wear import WearSettings
-from fleetlife.fit._wear.clock import WearClock, find_quiet_band
+from fleetlife.fit._wear.clock import WearClock, find_onset
 from fleetlife.fit._wear.paths import as_arrays, by_parameter, limits_of
 from fleetlife.fit._wear.smoothing import PartSmoothing
 from fleetlife.models._arrays import last_of_run
@@ -22,7 +22,8 @@ from fleetlife.models._wear.families import Family, family_named
 from fleetlife.models._wear.known import known_model, usual_life, with_unknown_start
 from fleetlife.models._wear.model import WearModel, check_known
 from fleetlife.models._wear.paths import Paths
-from fleetlife.models._wear.screening import resolution
+from fleetlife.models._wear.screening import resolution, unconfirmed
+from fleetlife.models._wear.undisturbed import undisturbed
 
 _EVIDENT_WEAR, _ENOUGH_WEAR = 0.05, 0.5
 
@@ -32,6 +33,7 @@ _OLDEST_AGES, _USUAL_LIVES, _MOST_OLDEST_AGES = 10, 4, 100
 _COMMON_JUMPS, _COMMON_JUMP_SHARE = 3, 0.25
 _ALWAYS_KEPT = 4  # readings of a path, even past the limit
 _FEW_PATHS = 5
+_MODELS = ("model", "undisturbed")
 _NOTABLE_WIDENING = 1.2
 # Steps of a month or a quarter only approximate a season, and their error is common to all units.
 _SEASON_DOUBT = 0.02
@@ -54,17 +56,17 @@ class ParameterWear:
     horizon: float = 0.0
     notes: tuple[Note, ...] = ()
     clock: WearClock = field(default_factory=WearClock)
+    undisturbed: WearModel | None = None  # for the flags, where a few units have sped up
 
     def to_dict(self) -> dict[str, Any]:
         lists = {name: [asdict(item) for item in getattr(self, name)] for name in ("ranking", "notes")}
-        return (
-            vars(self) | lists | {"model": self.model and self.model.to_dict(), "clock": asdict(self.clock)}
-        )
+        models = {name: getattr(self, name) and getattr(self, name).to_dict() for name in _MODELS}
+        return vars(self) | lists | models | {"clock": asdict(self.clock)}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         nested = {
-            "model": stored["model"] and WearModel.from_dict(stored["model"]),
+            **{name: WearModel.from_dict(stored[name]) for name in _MODELS if stored.get(name)},
             "ranking": tuple(Rank(**rank) for rank in stored["ranking"]),
             "notes": tuple(Note(**note) for note in stored["notes"]),
             "clock": WearClock.from_dict(stored.get("clock", {})),
@@ -101,9 +103,9 @@ def fit_part_wear(
     for name, rows in by_parameter(paths).items():
         seasons = smoothing.seasons_of(name) if smoothing else NO_SEASONS
         # A named model or a known parameter speaks of age itself.
-        clock = WearClock(seasons, find_quiet_band(rows) if settings.wear_model_of(name) == "auto" else None)
-        readings = _sound_readings(rows, clock)
+        clock = WearClock(seasons, find_onset(rows) if settings.wear_model_of(name) == "auto" else None)
         start = float(np.median(rows["nominal"].to_numpy()[as_arrays(rows).first]))
+        readings = _sound_readings(rows, clock, limits_of(rows).margin(start))
         givens = Givens(limits_of(rows), start, resolution(readings.value), settings.wear_known_of(name))
         try:
             wear = fit_parameter(readings, givens, settings.wear_model_of(name), rows["nominal_given"].iat[0])
@@ -112,7 +114,7 @@ def fit_part_wear(
         if wear.model and seasons != NO_SEASONS:
             wear = replace(wear, model=replace(wear.model, clock_doubt=_SEASON_DOUBT))
         notes = (*wear.notes, *(_unseen_wear(rows) if wear.model and not givens.known else ()))
-        if wear.model and clock.quiet_band is not None:
+        if wear.model and clock.onset:
             notes += (Note("assumption", _ONSET),)
         fitted[name] = replace(wear, notes=notes, paths=len(readings), readings=len(rows), clock=clock)
     return PartWear(fitted)
@@ -166,10 +168,17 @@ def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) 
     if method == "chosen" and is_sampled(paths):
         notes.append(Note("info", "The models were compared on an even sample of the paths."))
     notes += _cautions(model, paths, givens, by_default=method == "default", nominal_given=nominal_given)
-    return ParameterWear(method, model, ranking=tuple(ranking), horizon=float(horizon), notes=tuple(notes))
+    return ParameterWear(
+        method,
+        model,
+        ranking=tuple(ranking),
+        horizon=float(horizon),
+        notes=tuple(notes),
+        undisturbed=undisturbed(model, paths, givens),
+    )
 
 
-def _sound_readings(rows: pd.DataFrame, clock: WearClock) -> Paths:
+def _sound_readings(rows: pd.DataFrame, clock: WearClock, margin: float) -> Paths:
     paths, kept = clock.paths(rows)
     jump, wild = (rows[name].to_numpy()[kept] for name in ("jump", "wild"))
     jumping = np.count_nonzero(paths.total(jump.astype(float)))
@@ -179,7 +188,8 @@ def _sound_readings(rows: pd.DataFrame, clock: WearClock) -> Paths:
     beyond = paths.after_any(limits_of(rows).reached_by(paths.value) & ~wild) & (
         paths.position >= _ALWAYS_KEPT
     )
-    return paths.select(~wild & ~beyond)
+    paths = paths.select(~wild & ~beyond)
+    return paths.with_steps(paths.stepped | unconfirmed(paths, margin))
 
 
 def _from_nominal(paths: Paths, nominal: float) -> Paths:

@@ -46,7 +46,7 @@ def wear_paths(part: PartData) -> pd.DataFrame:
     limited = np.array([name in given for name in parameter.categories], dtype=bool)[parameter.codes]
     if not limited.any():
         return empty_table(_COLUMNS)
-    columns = _cut_into_lives(readings if limited.all() else readings[limited], part.operating)
+    columns = _cut_into_lives(readings if limited.all() else readings[limited], part.operating, given)
     pieces = [
         _against_limits(_unscreened(*(columns[key][span] for key in _PATH_COLUMNS)), given[name])
         for name, span in _spans(columns["parameter"]).items()
@@ -78,8 +78,25 @@ def _unscreened(label: Ints, age: Floats, value: Floats) -> Paths:
     return Paths(label, age, value, np.zeros(len(age), dtype=bool))
 
 
-def _cut_into_lives(readings: pd.DataFrame, operating: pd.DataFrame) -> dict[str, Any]:
+def _life_starts(readings: pd.DataFrame, operating: pd.DataFrame, given: dict[str, Any]) -> Floats:
+    """A reading at the age of a renewal was taken after it if it has gone most of the way back to new."""
     start = reading_life_start(readings, operating)
+    if not ends_life(operating).any():
+        return start
+    age, value = readings["age"].to_numpy(), readings["value"].to_numpy()
+    next_start = reading_life_start(readings.assign(age=np.nextafter(age, np.inf)), operating)
+    first = first_of_run(readings["parameter"].array.codes, readings["unit"].array.codes, start)
+    for name, span in _spans(readings["parameter"].array).items():
+        new = np.nan_to_num(given[name]["nominal"], nan=np.median(value[span][first[span]]))
+        way = np.nanmin([abs(given[name][side] - new) for side in _LIMITS])
+        worn = np.abs(value[span] - new)
+        back = ~first[span] & (np.roll(worn, 1) > np.maximum(2 * worn, _EARLY_SHARE * way))
+        start[span] = np.where(back, next_start[span], start[span])
+    return start
+
+
+def _cut_into_lives(readings: pd.DataFrame, operating: pd.DataFrame, given: dict[str, Any]) -> dict[str, Any]:
+    start = _life_starts(readings, operating, given)
     parameter, unit = (readings[name].array.codes for name in ("parameter", "unit"))
     age = readings["age"].to_numpy()
     if not (new_age := first_of_run(parameter, unit, age)).all():

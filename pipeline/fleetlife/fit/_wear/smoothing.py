@@ -7,15 +7,13 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.calendar import in_years
 from fleetlife._settings.maintenance import MaintenanceSettings
 from fleetlife.fit._wear.paths import by_parameter
 from fleetlife.models._arrays import Floats, Ints, first_of_run, last_of_run
 from fleetlife.models._smoothing.fleet import Smoother, fit_smoother
 from fleetlife.models._smoothing.recursions import GivenWeights
 from fleetlife.models._smoothing.seasons import NO_SEASONS, SEASONS, Intervals
-
-# The mean calendar year, which keeps New Year within a day or two of a whole number.
-_YEAR = np.timedelta64(31_556_952, "s")
 
 
 @dataclass(frozen=True)
@@ -79,10 +77,6 @@ class Readings:
         if year := operating_year(Intervals(self.path, gained, duration, begin, self.year)):
             begin = np.where(first, self.year - duration / year, begin)
         return Intervals(self.path, gained, duration, begin, self.year).take(usable), np.flatnonzero(usable)
-
-
-def in_years(dates: np.ndarray) -> Floats:
-    return (dates - np.datetime64("2000-01-01")) / _YEAR
 
 
 def operating_year(wear: Intervals) -> float | None:

@@ -15,6 +15,7 @@ _NEIGHBOURS = 4
 _TIMES_MEDIAN, _TIMES_TAIL, _TAIL = 7.5, 2.6, 0.95
 # At the end of a path, a change of up to this many usual changes more may be wear speeding up.
 _CURVE_ALLOWANCE = 1.5
+_TIMES_SCATTER, _LARGE_SHARE = 12.0, 0.2
 
 
 class Faults(NamedTuple):
@@ -51,6 +52,19 @@ def screen(paths: Paths, margin: float) -> Faults:
     bar = np.maximum(_bar(paths, np.abs(by_own) / stretch, timed & ~np.isnan(expected)) * stretch, floor)
     jolt = np.where(np.abs(surprise) > bar, surprise, 0.0)
     return _sort_jolts(paths, jolt, surprise, abrupt=np.abs(jolt) > _CURVE_ALLOWANCE * np.abs(expected))
+
+
+def unconfirmed(paths: Paths, margin: float) -> Bools:
+    """The second of only two readings, where it is far off what the other paths' rates would give."""
+    took, change = (values[paths.last] - values[paths.first] for values in (paths.age, paths.value))
+    rates = change[took > 0] / took[took > 0]
+    doubted = np.zeros(len(paths.age), dtype=bool)
+    if len(rates) > _LEAST_CHANGES:
+        usual = np.median(rates)
+        scatter = max(float(np.median(np.abs(rates - usual))), abs(float(usual)) / 2)
+        bar = np.maximum(_TIMES_SCATTER * scatter * took, _LARGE_SHARE * margin)
+        doubted[paths.last] = (paths.sizes == 2) & (np.abs(change - usual * took) > bar)
+    return doubted
 
 
 def _neighbours_rate(paths: Paths, rate: Floats) -> Floats:

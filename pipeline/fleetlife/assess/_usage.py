@@ -1,0 +1,84 @@
+"""How much operating time each unit gains in a day."""
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.calendar import calendar_usage, in_years
+from fleetlife._core.tables import RUNNING
+from fleetlife._settings.project import PartSettings
+from fleetlife.models._arrays import first_of_run, last_of_run
+from fleetlife.models._smoothing.seasonal_time import Indices, mean_index
+from fleetlife.models._smoothing.seasons import NO_SEASONS, SEASONS, Intervals, find_season
+
+# A whole year evens out the seasons and still follows a change of duty.
+_USAGE_WINDOW = np.timedelta64(366, "D")
+_DAY = np.timedelta64(1, "D")
+_MOST_TIMES_USUAL = 2.5
+_LONGEST_GAP_YEARS, _MOST_GAPS = 0.3, 20_000
+_NOTABLE_SWING = 0.15
+
+Columns = dict[str, np.ndarray]  # a value for each unit on record
+
+
+def usage_seasons(log: pd.DataFrame) -> Indices:
+    """By the test that serves for wear, on the operating time gained between the log's dated rows."""
+    dated = log[log["date"].notna().to_numpy()]
+    first, year = first_of_run(dated["unit"].to_numpy()), in_years(dated["date"].to_numpy())
+    begin, gained = np.roll(year, 1), np.diff(dated["age"].to_numpy(), prepend=0.0)
+    rows = np.flatnonzero(~first & (year > begin) & (year - begin < _LONGEST_GAP_YEARS))[:_MOST_GAPS]
+    indices = find_season(
+        Intervals(np.cumsum(first), gained, year - begin, begin, year).take(rows), SEASONS
+    ).indices
+    return indices if np.ptp(indices) > 2 * _NOTABLE_SWING else NO_SEASONS
+
+
+def usage_on_record(
+    log: pd.DataFrame, readings: pd.DataFrame, seasons: Indices, settings: PartSettings
+) -> Columns:
+    own = np.full(len(readings), np.nan)
+    shared, source = settings.usage_per_day, "setting"
+    if settings.clock == "calendar":
+        shared, source = calendar_usage(settings.age_unit), "calendar"
+    elif not np.isnan(own := _own_usage(log, readings, seasons)).all():
+        shared, source = float(np.nanmedian(own)), "part"
+    return {
+        "usage_per_day": np.where(np.isnan(own), shared or np.nan, own),
+        "usage_source": np.where(np.isnan(own), source if shared else "", "unit").astype(object),
+    }
+
+
+def _own_usage(log: pd.DataFrame, readings: pd.DataFrame, seasons: Indices) -> np.ndarray:
+    """Operating time per day over each unit's last year or so. NaN for a unit that stood still."""
+    each = np.arange(len(readings))
+    unit = np.concatenate([np.cumsum(first_of_run(log["unit"].to_numpy())) - 1, each, each])
+    when, age = (
+        np.concatenate(
+            [log[name].to_numpy(), readings[name].to_numpy(), readings[f"first_{name}"].to_numpy()]
+        )
+        for name in ("date", "age")
+    )
+    order = np.lexsort([age, when, unit])
+    order = order[~np.isnat(when[order])]
+    unit, when, age = unit[order], when[order], age[order]
+    first, end = first_of_run(unit), np.flatnonzero(last_of_run(unit))
+    old_enough = when <= when[end][np.cumsum(first) - 1] - _USAGE_WINDOW
+    begin = np.maximum.accumulate(np.where(first | old_enough, np.arange(len(unit)), 0))[end]
+    days, gained = (when[end] - when[begin]) / _DAY, age[end] - age[begin]
+    gained = gained / mean_index(seasons, in_years(when[begin]), in_years(when[end]))
+    usage, moved = np.full(len(readings), np.nan), (days >= 1) & (gained > 0)
+    usage[unit[end][moved]] = gained[moved] / days[moved]
+    return usage
+
+
+def usage_since_installation(units: Columns, event: np.ndarray, today: np.datetime64) -> Columns:
+    """A figure far above the usual is that of a unit which was installed with time already on it."""
+    seen = np.where(np.isnat(units["date"]) & (event == RUNNING), today, units["date"])
+    days = (seen - units["installed"]) / _DAY
+    known = (days >= 1) & (units["age"] > 0)
+    if not known.any():
+        return {}
+    own = units["age"] / np.where(known, days, np.nan)
+    usual = np.nanmedian(own)
+    known &= own <= _MOST_TIMES_USUAL * usual
+    usage = np.where(known, own, usual)
+    return {"usage_per_day": usage, "usage_source": np.where(known, "installation", "part").astype(object)}
