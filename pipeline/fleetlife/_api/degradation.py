@@ -17,7 +17,8 @@ from fleetlife._settings.project import PartSettings
 from fleetlife._settings.wear import KnownWear
 from fleetlife.assess._roster import Roster
 from fleetlife.assess._wear.assess import assess_wear
-from fleetlife.fit._wear.part import ParameterWear, PartWear, fit_parameter, fit_part_wear
+from fleetlife.fit._wear.parameter import ParameterWear, fit_parameter
+from fleetlife.fit._wear.part import PartWear, fit_part_wear
 from fleetlife.fit._wear.paths import limits_given, limits_of, wear_paths
 from fleetlife.models._wear.estimate import Givens
 from fleetlife.models._wear.families import FAMILIES

@@ -10,7 +10,8 @@ from fleetlife._core.trouble import Troubles
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
 from fleetlife.fit._health.part import PartHealth, fit_part_health
-from fleetlife.fit._life.part import PartLife, fit_part_life
+from fleetlife.fit._life.model import PartLife
+from fleetlife.fit._life.part import fit_part_life
 from fleetlife.fit._wear.part import PartWear, fit_part_wear
 from fleetlife.fit._wear.smoothing import PartSmoothing, fit_part_smoothing
 

@@ -21,7 +21,7 @@ from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.assess._roster import Roster
 from fleetlife.fit._life.entry import BEGINS_IN_MID_LIFE
 from fleetlife.fit._life.history import part_lives, virtual_sample
-from fleetlife.fit._life.part import PartLife
+from fleetlife.fit._life.model import PartLife
 
 
 def assess_life(

@@ -9,7 +9,7 @@ from fleetlife._core.wording import amount, figure
 from fleetlife._settings.project import PartSettings
 from fleetlife.fit._life.cohorts import DIFFERENT_BELOW, in_cohort, log_rank
 from fleetlife.fit._life.history import at_virtual_age
-from fleetlife.fit._life.part import PartLife
+from fleetlife.fit._life.model import PartLife
 
 _FARTHEST_DAYS = 36_525
 

@@ -9,7 +9,7 @@ from fleetlife._core.wording import counted, figure
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.figures import parameter_text
 from fleetlife.fit._life.covariates import Effects
-from fleetlife.fit._life.part import Causes, best_of
+from fleetlife.fit._life.model import Causes, best_of
 
 
 def covariate_findings(lives: pd.DataFrame, causes: Causes, settings: PartSettings) -> Findings:

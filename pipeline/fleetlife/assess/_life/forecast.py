@@ -14,7 +14,7 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.prognosis import Prognosis, hazard_within, prognoses
 from fleetlife.assess._life.units import repairs_allowed
 from fleetlife.fit._life.covariates import Effects
-from fleetlife.fit._life.part import PartLife
+from fleetlife.fit._life.model import PartLife
 from fleetlife.models._arrays import Floats
 from fleetlife.models._decisions.spares import Demand, Fleet, Positions, expected_demand, possible_demands
 from fleetlife.models._life.law import Law

@@ -13,7 +13,8 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.prognosis import hazard_within, in_line_service, prognoses
 from fleetlife.assess._life.support import support
 from fleetlife.fit._life.history import severity
-from fleetlife.fit._life.part import PartLife, fit_lives
+from fleetlife.fit._life.model import PartLife
+from fleetlife.fit._life.part import fit_lives
 from fleetlife.models._arrays import last_of_run
 
 # Where there is no lead cohort, a test starts with this many of the oldest units.

@@ -6,7 +6,7 @@ import pandas as pd
 from fleetlife._core.results import Findings, Note
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.figures import B10, parameter_text
-from fleetlife.fit._life.part import PartLife
+from fleetlife.fit._life.model import PartLife
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.estimate import LifeEstimate
 from fleetlife.models._life.law import Law

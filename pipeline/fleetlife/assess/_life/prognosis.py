@@ -10,7 +10,7 @@ import pandas as pd
 from fleetlife._settings.project import PartSettings
 from fleetlife.fit._life.cohorts import in_cohort
 from fleetlife.fit._life.history import severity
-from fleetlife.fit._life.part import Ageing, Causes, best_of
+from fleetlife.fit._life.model import Ageing, Causes, best_of
 from fleetlife.models._arrays import Bools, Floats
 from fleetlife.models._life.ensemble import Quantity
 from fleetlife.models._life.estimate import LifeEstimate

@@ -8,7 +8,7 @@ from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.wording import counted, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.fit._life.history import recurrences
-from fleetlife.fit._life.part import PartLife
+from fleetlife.fit._life.model import PartLife
 from fleetlife.fit._life.repairs import MINIMAL, RENEWAL, Repairs
 from fleetlife.models._life.law import quietly
 from fleetlife.models._repairs.process import expected_failures

@@ -7,7 +7,7 @@ from fleetlife._core.results import Findings, Scalar
 from fleetlife._core.wording import amount, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.figures import known
-from fleetlife.fit._life.part import Causes, PartLife, best_of, clearly_ages
+from fleetlife.fit._life.model import Causes, PartLife, best_of, clearly_ages
 from fleetlife.models._decisions.replacement import Replacement, age_replacement, periodic_replacement
 from fleetlife.models._life.estimate import LifeEstimate
 

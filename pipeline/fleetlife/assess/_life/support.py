@@ -8,7 +8,7 @@ import pandas as pd
 from fleetlife._core.tables import LEAD, LINE
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.prognosis import Prognosis, gamma_life, in_line_service, prognoses
-from fleetlife.fit._life.part import Causes, PartLife
+from fleetlife.fit._life.model import Causes, PartLife
 from fleetlife.models._arrays import Floats
 
 _LINE_ALONE = "going by the line units, which fail earlier than the lead ones"

@@ -13,7 +13,7 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.limit_state import limit_state
 from fleetlife.assess._life.prognosis import Prognosis, gamma_life, hazard_within, mean_life, prognoses
 from fleetlife.assess._roster import Roster
-from fleetlife.fit._life.part import Causes, PartLife
+from fleetlife.fit._life.model import Causes, PartLife
 from fleetlife.models._arrays import Bools, Floats, Ints
 
 _NEXT_FAILURE = {MEAN: "next_failure_mean", GAMMA: "next_failure_gamma", LOWER: "next_failure_lower"}

@@ -7,16 +7,16 @@ import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
 from fleetlife._core.results import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE, Findings, Note, Scalar
-from fleetlife._core.wording import amount, counted, figure, percent, rounded_down
+from fleetlife._core.wording import amount, counted
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.lead_test import lead_test
 from fleetlife.assess._life.support import Support, support
+from fleetlife.assess._life.verdict_reasons import reason_by_failures, reason_by_wear
 from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.fit._life.history import virtual_sample
-from fleetlife.fit._life.part import PartLife
+from fleetlife.fit._life.model import PartLife
 from fleetlife.models._life.nonparametric import survival_steps
 
-_NEGLIGIBLE = 1e-3
 _YEARS_NOT_JUDGED = (
     "The extension in years is not judged: lives in operating time say nothing of ageing by the calendar, "
     "which needs a part with `clock: calendar`."
@@ -70,12 +70,16 @@ def verdict(
         return Findings(summary, notes=(Note("warning", str(summary["verdict_reason"])),) if asked else ())
 
     word = _word(found, Request(assigned, extension), lives, model, settings.gamma)
-    reason = _reason(word, found, assigned, extension, model, settings)
-    if wear and by_wear < extension and word != DO_NOT_EXTEND:
-        word, reason = _with_wear(word, reason, wear, Request(assigned, extension), by_wear, settings)
-    summary |= {"verdict": word, "verdict_reason": reason}
-    if word == NOT_ENOUGH_EVIDENCE and found.extension < extension and not (found.poor_fit or lives.empty):
+    reason = reason_by_failures(word, found, assigned, extension, model, settings)
+    if wear and not wear.serviced and by_wear < extension and word != DO_NOT_EXTEND:
+        upper = wear.upper(assigned, settings.gamma)
+        word, further = (DO_NOT_EXTEND, upper) if upper < extension else (NOT_ENOUGH_EVIDENCE, by_wear)
+        reason = reason_by_wear(word, further, assigned, extension, settings)
+    elif word == EXTEND and by_wear < extension:
+        reason = f"{reason[:-1]}, provided that wear is serviced in time."
+    elif word == NOT_ENOUGH_EVIDENCE and not (found.poor_fit or lives.empty):
         summary |= lead_test(lives, states, conditions, assigned, extension, model, settings)
+    summary |= {"verdict": word, "verdict_reason": reason}
     return Findings(summary, notes=tuple(_notes(found, assigned, extension, states, model, settings)))
 
 
@@ -110,66 +114,6 @@ def _word(found: Support, asked: Request, lives: pd.DataFrame, model: PartLife, 
         before, after = survival_steps(virtual_sample(lives, model.kept)).at(ages)
         return DO_NOT_EXTEND if after <= gamma * before else NOT_ENOUGH_EVIDENCE
     return DO_NOT_EXTEND
-
-
-def _with_wear(
-    word: str, reason: str, wear: WearLimits, asked: Request, lower: float, settings: PartSettings
-) -> tuple[str, str]:
-    """For units that may reach a wear limit within the extension, whatever their logged failures allow."""
-    assigned, extension = asked.assigned or 0.0, asked.extension or 0.0
-    if wear.serviced:
-        return word, f"{reason[:-1]}, provided that wear is serviced in time." if word == EXTEND else reason
-    unit, upper = settings.age_unit, wear.upper(assigned, settings.gamma)
-    units, asked_text = f"units at {amount(assigned, unit, 6)}", amount(extension, unit, 6)
-    basis = f"By their readings, and with no {'renewal on record' if settings.serviced else 'service'}"
-    if upper < extension:
-        when = f"within a further {amount(upper, unit)}" if upper else "by then"
-        failing = f"{percent(1 - settings.gamma)} of {units} reach a wear limit {when}"
-        return DO_NOT_EXTEND, f"{basis}, {failing}, short of the {asked_text} requested."
-    return NOT_ENOUGH_EVIDENCE, (
-        f"{basis}, {percent(settings.gamma)} of {units} are shown to stay within their limits for only "
-        f"a further {amount(rounded_down(lower), unit)} of the {asked_text} requested."
-    )
-
-
-def _reason(
-    word: str, found: Support, assigned: float, extension: float, model: PartLife, settings: PartSettings
-) -> str:
-    unit, estimate = settings.age_unit, model.estimate
-    asked, sure = amount(extension, unit, 6), f"{percent(settings.confidence)} confidence"
-    units = f"units at {amount(assigned, unit, 6)}"
-    if model.all_causes.effects:
-        units += " in the fleet's harshest conditions"
-    if found.proviso:
-        units += f", {found.proviso},"
-    who = f"{percent(settings.gamma)} of {units}"
-    if not np.isfinite(found.lower):
-        cause = estimate.reason if estimate.units else "The part has no operating log with any time in it."
-        cause = cause or f"There is no fit, {found.proviso}."
-        return f"Nothing can be said of {asked} more: {cause[:1].lower()}{cause[1:]}"
-    if word == DO_NOT_EXTEND:
-        failing, most = f"{percent(1 - settings.gamma)} of {units}", amount(found.upper, unit)
-        return f"With {sure}, {failing} fail within a further {most}, short of the {asked} requested."
-    if found.poor_fit:
-        return f"No fitted distribution describes these lives, so none can vouch for {asked} more."
-    least = amount(rounded_down(found.lower), unit)
-    if word == EXTEND:
-        basis = (
-            "on the assumed Weibull shape" if estimate.law is None else "under each plausible distribution"
-        )
-        return f"With {sure} and {basis}, {who} last a further {least}, which covers the {asked} requested."
-    if found.lower >= extension:
-        return (
-            f"The {asked} requested would take units past {figure(settings.max_reach)} times the oldest age "
-            "observed, where only the shape of the distribution speaks for them."
-        )
-    failures = counted(estimate.failures, "failure") if estimate.failures else "no failure"
-    if found.lower < _NEGLIGIBLE * extension:
-        return f"With {failures} on record, nothing shows how {units} would fare over {asked} more."
-    return (
-        f"With {failures} on record, the data show with {sure} only that {who} last a further "
-        f"{least}; the {asked} requested is neither shown nor ruled out."
-    )
 
 
 def _notes(

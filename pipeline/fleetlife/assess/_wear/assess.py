@@ -14,7 +14,8 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.assess._roster import Roster
 from fleetlife.assess._wear.findings import wear_findings
 from fleetlife.assess._wear.parameter import ParameterView, places, view_parameter
-from fleetlife.fit._wear.part import ParameterWear, PartWear
+from fleetlife.fit._wear.parameter import ParameterWear
+from fleetlife.fit._wear.part import PartWear
 from fleetlife.fit._wear.paths import by_parameter
 from fleetlife.models._arrays import Bools, Floats
 from fleetlife.models._wear.flags import FAST, SPEEDING, STEP, WILD

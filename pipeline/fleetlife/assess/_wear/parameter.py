@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
 from fleetlife.assess._roster import Roster
-from fleetlife.fit._wear.part import ParameterWear
+from fleetlife.fit._wear.parameter import ParameterWear
 from fleetlife.fit._wear.paths import limits_of
 from fleetlife.models._arrays import Bools, Floats, Ints, last_of_run
 from fleetlife.models._smoothing.seasonal_time import SeasonsAhead, years_to_work
@@ -25,9 +25,7 @@ class ParameterView:
 
     name: str
     wear: ParameterWear
-    rows: (
-        pd.DataFrame
-    )  # the readings of the units' present lives, with `place` in the roster and all wild ones
+    rows: pd.DataFrame  # the readings of present lives, with `place` in the roster and all wild ones
     flags: pd.DataFrame  # place, flag, age, value, size, p_value
     forecast: Forecast | None
     unseen: Floats  # operating time from the last sound reading, or the start of life, to the roster's age

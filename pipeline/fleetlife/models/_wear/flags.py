@@ -27,9 +27,7 @@ class Flag(NamedTuple):
 
     kind: str
     rows: Ints  # the readings at which it shows
-    size: (
-        Floats  # in the parameter's units for a wild reading or a step; else times the peers' or earlier rate
-    )
+    size: Floats  # of a wild reading or a step; else times the peers' or the earlier rate
     p_value: Floats
 
 
