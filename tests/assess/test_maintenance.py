@@ -186,3 +186,9 @@ def test_a_doubtful_last_reading_is_repeated_at_the_shortest_interval():
 def test_with_no_model_the_inspection_comes_at_half_the_remaining_life():
     unit = plan(pd.DataFrame({"unit": "a", "age": [0, 500], "value": [0, 6.0]}))[0].loc["a"]
     assert unit["next_inspection_in"] == pytest.approx(4 / 0.012 / 2)
+
+
+def test_wear_that_is_only_noise_sets_no_distant_date():
+    unit = plan(readings(q=0.004 * AGES, r=0.005 * AGES, flat=0.00002 * AGES))[0].loc["flat"]
+    assert np.isnan(unit["wear_maintenance_in"])
+    assert "too slow" in unit["maintenance_reason"]

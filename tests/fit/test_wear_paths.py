@@ -60,3 +60,11 @@ def test_a_reading_at_the_age_of_a_renewal_goes_with_the_life_that_it_resembles(
     table = {"unit": "a", "age": [0, 450, 900, 1350], "value": [0, 3, at_service, 3]}
     paths = wear_paths(part_data(log, table, {"nominal": [0.0], "limit": 10.0}))
     assert paths["life_age"].tolist() == [0, 450, life_age, 450]
+
+
+def test_values_as_found_and_as_left_go_to_different_lives():
+    log = {"unit": "a", "age": [900, 1350], "event": ["renewed", "running"]}
+    for pair in ([0.1, 6.1], [6.1, 0.1]):
+        table = {"unit": "a", "age": [900, 900, 1350], "value": [*pair, 3]}
+        paths = wear_paths(part_data(log, table, {"nominal": [0.0], "limit": 10.0}))
+        assert paths[["life_age", "value"]].to_numpy().tolist() == [[900, 6.1], [0, 0.1], [450, 3]]

@@ -216,3 +216,12 @@ def test_a_stray_cell_in_the_far_corner(tmp_path):
     book.save(tmp_path / "export.xlsx")
     with pytest.raises(fl.FleetlifeError, match="stray cells"):
         fl.read_operating(tmp_path / "export.xlsx")
+
+
+@pytest.mark.parametrize(
+    "title", ["Fleet report,,\nReport date:,30.06.2026,\n,,\n", "Units:,3,\n", "As of,2026-06-30\n"]
+)
+def test_a_title_with_a_figure_in_it_does_not_hide_the_header(tmp_path, title):
+    path = tmp_path / "log.csv"
+    path.write_text(f"{title}Serial,Hours,Status\nA,100,F\nB,200,S\nC,300,F\n")
+    assert fl.read_operating(path)["age"].tolist() == [100, 200, 300]

@@ -206,3 +206,27 @@ def test_refusals_of_the_stages(folder):
         folder.add("operating.csv", HEAD + MAY).run(as_of="2020-01-01")
     with pytest.raises(FleetlifeError, match="fleetlife ingest"):
         validate(folder.project(inputs={"operating": {"decimal": "comma"}}))
+
+
+@pytest.mark.parametrize(
+    ("between", "failures"), [("a,2025-05-31,300,F", [350]), ("a,2025-05-31,320,S", [300, 350])]
+)
+def test_a_failure_that_is_listed_again_at_another_age_is_corrected_unless_the_unit_ran(
+    folder, between, failures
+):
+    for month, row in enumerate(["a,2025-03-31,300,F", "a,2025-04-30,300,F", between, "a,2025-06-30,350,F"]):
+        folder.add(f"operating/{month}.csv", HEAD + row)
+    assert [age for age, event in folder.run().log("age", "event") if event == "failed"] == failures
+
+
+def test_an_undated_file_of_corrections_that_loses_is_questioned(folder):
+    folder.add("operating/2025-06.csv", f"{HEAD}{MAY} / {JUNE}")
+    folder.add("operating/corrections.csv", HEAD + "a,2025-05-31,110,S").run()
+    assert folder.said("corrections.csv: its rows are all overruled")
+
+
+@pytest.mark.parametrize(("event", "rejected"), [("renewed", 0), ("running", 2)])
+def test_values_as_found_and_as_left_stand_only_at_a_service(folder, event, rejected):
+    folder.add("operating/log.csv", f"unit,age,event / a,100,{event} / a,200,running")
+    folder.add("measurements/readings.csv", "unit,age,value / a,50,3 / a,100,7 / a,100,0 / a,200,6")
+    assert len(folder.run(max_rejected_share=1).listed("rejected")) == rejected

@@ -20,6 +20,7 @@ from fleetlife.ingest._size import check_columns
 from fleetlife.ingest._vocabulary import AGE_UNITS, NO_VALUE, plain
 
 HEAD_ROWS, _TITLE_ROWS = 200, 50
+_FIGURES_IN_TITLES = 5
 _UNIT = re.compile(r"\[.+\]|\(.+\)|%|-+")
 _BLANKS = " \t\r\n\x1a\xa0\u2009\u200b\u202f\ufeff"
 
@@ -47,7 +48,6 @@ def find_top(head: Grid, settings: TableInput) -> Top:
     shapes = {number: _figures_at(cells) for number, cells in rows.items()}
     usual = Counter(shape for shape in reversed(shapes.values()) if shape).most_common(1)
     width = Counter(len(cells) for cells in reversed(rows.values())).most_common(1)[0][0]
-    data_start = next((number for number in rows if usual and shapes[number] == usual[0][0]), len(head))
     named = set(map(plain, settings.named_headers))
 
     def recognised(number: int) -> int:
@@ -57,6 +57,14 @@ def find_top(head: Grid, settings: TableInput) -> Top:
         words = sum(cell.lower() not in NO_VALUE for cell in rows[number] if cell) - len(shapes[number])
         return recognised(number), words, number if usual else -number
 
+    like_data = [number for number in rows if usual and shapes[number] == usual[0][0]]
+    data_start = next(iter(like_data), len(head))
+    # "Report date:, 30.06.2026" looks like a row of data, but a better header follows it.
+    so_far = max((recognised(number) for number in rows if number < data_start), default=0)
+    for before, after in pairwise(like_data[: _FIGURES_IN_TITLES + 1]):
+        between = [number for number in range(before, after) if number in rows and not shapes[number]]
+        if (score := max(map(recognised, between), default=0)) > max(so_far, 1):
+            data_start, so_far = after, score
     above = [number for number in rows if number < data_start][:_TITLE_ROWS]
     if not above:
         return Top(0, [], max(map(len, rows.values())), 0)

@@ -38,7 +38,7 @@ def as_known_then(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 
 def latest_editions(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    slots = _with_redated_failures(rows, _slots(rows))
+    slots = _with_reaged_failures(rows, _with_redated_failures(rows, _slots(rows)))
     export, age = rows["export"].to_numpy(), rows["age"].to_numpy()
     sound, failed = is_any(rows["problem"], ""), is_any(rows["event"], FAILED)
     winning = sound & (export == max_in_group(slots, export, sound))
@@ -74,6 +74,19 @@ def _question_order(rows: pd.DataFrame, slots: Ints, running: Bools, winning: Bo
                 f"{last}: this unit, like most, is younger than in {first}, though by its name the file is "
                 "the later one. Put each export's date in its name, as in hours_2025-06-30.csv."
             )
+
+
+def _with_reaged_failures(rows: pd.DataFrame, slots: Ints) -> Ints:
+    """Snapshots that list a unit as failed month after month, and then at another age, correct the age."""
+    export, dates, age = rows["export"].to_numpy(), values(rows["date"]), rows["age"].to_numpy()
+    dated = rows["date"].notna().to_numpy() & is_any(rows["problem"], "") & ~is_any(rows["unit"], "")
+    failed, unit = dated & is_any(rows["event"], FAILED), group_ids(rows["part"], rows["unit"])
+    failure, new = group_ids(unit, age), last_in_group(unit, failed).clip(min=0)
+    first_listed = -max_in_group(failure, -dates, failed)
+    relisted = failed & (max_in_group(failure, dates, failed) > first_listed)
+    back_in_service = max_in_group(unit, dates, dated & ~failed) > first_listed
+    dropped = max_in_group(failure, export, failed) < -max_in_group(failure, -export, failed)[new]
+    return np.where(relisted & dropped & ~back_in_service, slots[new], slots)
 
 
 def _with_redated_failures(rows: pd.DataFrame, slots: Ints) -> Ints:

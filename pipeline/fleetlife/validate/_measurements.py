@@ -5,11 +5,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.tables import MEASUREMENTS
+from fleetlife._core.tables import FAILED, MEASUREMENTS, RENEWED
 from fleetlife.ingest._owners import UNKNOWN_UNIT
 from fleetlife.models._arrays import Ints, first_of_run
 from fleetlife.validate._duplicates import reject_conflicts
-from fleetlife.validate._keys import any_in_group, group_ids, in_sorted_order, repeats, values
+from fleetlife.validate._keys import group_ids, in_sorted_order, is_any, repeats, values
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._meters import reject_backward_meters
 from fleetlife.validate._operating import CleanLog
@@ -31,7 +31,7 @@ def clean_measurements(
         rows = ledger.postpone(rows, unknown_then(rows, _slots(rows), ledger))
         rows = replace_older(rows, _slots(rows), ledger, ("parameter", "age", "date", "value"))
     rows = _of_known_units(reject_problems(rows, ledger), log, ledger)
-    rows = _settle_duplicates(_in_order(with_ages_and_dates(rows, log.rows, ledger, clock)), ledger)
+    rows = _settle_duplicates(_in_order(with_ages_and_dates(rows, log.rows, ledger, clock)), log, ledger)
     return reject_backward_meters(rows, _series(rows), ledger)
 
 
@@ -73,7 +73,7 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(**names).take(order)
 
 
-def _settle_duplicates(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+def _settle_duplicates(rows: pd.DataFrame, log: CleanLog, ledger: Ledger) -> pd.DataFrame:
     def moments() -> Ints:
         return np.cumsum(first_of_run(_series(rows), rows["age"].to_numpy(), values(rows["date"]))) - 1
 
@@ -81,8 +81,17 @@ def _settle_duplicates(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         return rows
     rows = ledger.merge(rows, repeats(group_ids(moments(), rows["value"])))
     moment = moments()
+    size = np.bincount(moment)[moment]
+    # One value as found and one as left, at a service.
+    services = log.rows[is_any(log.rows["event"], FAILED, RENEWED)]
+    pairs = np.flatnonzero(size == 2)
+    keys = [
+        pd.MultiIndex.from_frame(table[["unit", "age"]].astype({"unit": object}))
+        for table in (rows.iloc[pairs], services)
+    ]
+    size[pairs[keys[0].isin(keys[1])]] = 1
     what = "the unit has two values of the parameter at one age"
-    return reject_conflicts(rows, moment, any_in_group(moment, repeats(moment)), ledger, what)
+    return reject_conflicts(rows, moment, size > 1, ledger, what)
 
 
 def canonical_readings(rows: pd.DataFrame) -> pd.DataFrame:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from fleetlife._core.wording import counted
 from fleetlife.models._arrays import Bools, Ints
+from fleetlife.validate._exports import date_in_name
 from fleetlife.validate._keys import any_in_group, group_ids, is_any, last_in_group, max_in_group
 from fleetlife.validate._ledger import Ledger
 
@@ -57,4 +58,16 @@ def replace_older(
         old, new = rows[changed], rows.iloc[last_in_group(slots, winning)[changed]]
         ledger.list_corrected(old, new, content)
         ledger.assume(f"Later exports correct {counted(changed.sum(), 'row')}, listed in corrected.csv.")
+        _question_overruled(export, changed, ledger)
     return ledger.merge(rows, older)
+
+
+def _question_overruled(export: Ints, changed: Bools, ledger: Ledger) -> None:
+    """A file of corrections holds only old dates, so without one in its name it counts as an old export."""
+    named = [date_in_name(one.label) is not None for one in ledger.exports]
+    for number in np.setdiff1d(export[changed], export[~changed]):
+        if any(named) and not named[number]:
+            ledger.warn(
+                f"{ledger.exports[number].label}: its rows are all overruled by later exports. If they are "
+                "corrections, put the day on which they were made in the file's name."
+            )

@@ -5,7 +5,10 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
-from tests.assess.life.parts import assessed, fitted, notes, summary
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._backtest.replay import backtest_part
+from tests.assess.life.parts import AS_OF, assessed, fitted, notes, summary
+from tests.support import part_data
 
 TRUE_EXTENSION = 384  # the 90% residual life at 2,000 of a Weibull law of shape 2 and scale 4,000
 
@@ -50,3 +53,18 @@ def test_the_units_bounds_allow_for_them_too():
     )
     lower = "gamma_residual_life_lower"
     assert (checked[lower] <= corrected[lower] * (1 + 1e-6)).all()
+
+
+def test_an_earlier_row_that_only_gives_usage_raises_no_alarm():
+    rng = np.random.default_rng(1)
+    life, watched = 10_000 * rng.weibull(3, 200), rng.uniform(2000, 11_000, 200)
+    days_ago = np.where(life < watched, rng.integers(0, 1500, 200), 0)
+    last = pd.DataFrame({"unit": range(200), "age": np.minimum(life, watched)})
+    last["event"] = np.where(life < watched, "failed", "running")
+    last["date"] = pd.Timestamp("2026-06-30") - pd.to_timedelta(days_ago, "D")
+    earlier = last.assign(age=last["age"] - 300, date=last["date"] - pd.Timedelta(days=100), event="running")
+    asked = {"assigned_life": 2000, "extension": 500}
+    both, plain = summary(pd.concat([earlier, last]), **asked), summary(last, **asked)
+    assert both["supported_extension"] == pytest.approx(plain["supported_extension"])
+    replayed = backtest_part(part_data(pd.concat([earlier, last])), PartSettings(), AS_OF).summary
+    assert (replayed["backtest_by"], replayed["backtest_status"]) == ("age", "ok")

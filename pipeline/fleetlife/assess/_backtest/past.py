@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.tables import OPERATING, REMOVED, RUNNING, PartData
+from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RUNNING, PartData
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, first_of_run, last_of_run
 from fleetlife.validate._placing import Track, days
@@ -65,8 +65,22 @@ def _has_dated_history(part: PartData, settings: PartSettings) -> bool:
     if any(len(table) and table["date"].notna().mean() < _DATED_SHARE for table in (log, readings)):
         return False
     if len(log) and (log["unit"].value_counts() >= (3 if len(readings) else 2)).mean() >= 0.5:
-        return log["date"].nunique() > 1
+        return log["date"].nunique() > 1 and not _survivors_appear_late(log)
     return readings["date"].nunique() > 1 and not _interpolated(log, readings, settings)
+
+
+def _survivors_appear_late(log: pd.DataFrame) -> bool:
+    """Whether most running units are first logged, already old, after half of the failures."""
+    unit, age, dates = (log[name].to_numpy() for name in ("unit", "age", "date"))
+    first, last = first_of_run(unit), last_of_run(unit)
+    running, failures = (
+        log["event"].to_numpy()[last] == RUNNING,
+        log.loc[log["event"] == FAILED, "date"].dropna(),
+    )
+    if failures.empty or not running.any():
+        return False
+    late = (dates[first] > failures.median().to_datetime64()) & (age[first] > age[last] / 2)
+    return bool(late[running].mean() > 0.5)
 
 
 def _interpolated(log: pd.DataFrame, readings: pd.DataFrame, settings: PartSettings) -> bool | None:

@@ -54,7 +54,7 @@ def plan_maintenance(
         for name, rows in groups.items()
     ]
     bounds = _bounds(paths, model, settings)
-    table = _maintenance(plans, len(units), settings)
+    table = _maintenance(plans, wear_units["wear_horizon"].to_numpy(dtype=float), settings)
     table |= _inspection(
         plans, units, wear_units, bounds, table["maintenance_reason"], table["half_life_inspection_in"]
     )
@@ -78,7 +78,10 @@ def _stacked(plans: Sequence[ParameterPlan], name: str, count: int, blank: objec
     return np.stack([first, *(getattr(plan, name) for plan in plans)])
 
 
-def _maintenance(plans: Sequence[ParameterPlan], count: int, settings: PartSettings) -> dict[str, np.ndarray]:
+def _maintenance(
+    plans: Sequence[ParameterPlan], horizon: Floats, settings: PartSettings
+) -> dict[str, np.ndarray]:
+    count = len(horizon)
     times = _stacked(plans, "maintenance", count, np.nan)
     first = np.nan_to_num(times, nan=np.inf).argmin(axis=0), np.arange(count)
     time, method = times[first], _stacked(plans, "method", count, "")[first]
@@ -86,9 +89,12 @@ def _maintenance(plans: Sequence[ParameterPlan], count: int, settings: PartSetti
         "It is not serviced for wear.": np.isfinite(time) & (not settings.serviced),
         AT_THRESHOLD_SENTENCE: _stacked(plans, "at_threshold", count, False)[first],
         "Its readings show no wear, so they set no maintenance.": np.isinf(time),
+        "Its wear is too slow to set a maintenance within the horizon.": time > horizon,
     } | {sentence: method == name for name, sentence in _FALLBACKS.items()}
     return {
-        "wear_maintenance_in": np.where(np.isfinite(time) & settings.serviced, time, np.nan),
+        "wear_maintenance_in": np.where(
+            np.isfinite(time) & ~(time > horizon) & settings.serviced, time, np.nan
+        ),
         "half_life_inspection_in": np.fmin.reduce(_stacked(plans, "half_life", count, np.nan)),
         "wear_rate": _stacked(plans, "rate", count, np.nan)[first],
         "rate_method": method,

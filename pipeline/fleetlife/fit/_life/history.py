@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.histories import lives
-from fleetlife._core.tables import LEAD, RENEWED, RUNNING
+from fleetlife._core.tables import FAILED, LEAD, RENEWED, RUNNING
 from fleetlife._settings.project import PartSettings
-from fleetlife.models._arrays import Floats, first_of_run
+from fleetlife.models._arrays import Bools, Floats, first_of_run
 from fleetlife.models._life.sample import LifeSample
 from fleetlife.models._repairs.recurrence import Recurrences
 
 _AGES = ["age", "entry_age", "last_good_age", "repaired_at", "first_seen"]
+_EARLY_SHARE = 0.1
 # The other columns of a life table are attributes of its units.
 LIFE_COLUMNS = (*_AGES, "unit", "start", "failed", "count", "mode", "tied")
 
@@ -20,7 +21,7 @@ def part_lives(operating: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
 
     `repaired_at` is the time from the unit's last renewal, or from new, to the repair that began the life: 0
     for a life that began as new. `tied` marks a failure logged at the age of the one before it.
-    `first_seen` is the age in a unit's first row, where that is a dated snapshot; else NaN.
+    `first_seen` is the age in a unit's first row, where that is a snapshot from the log's start; else NaN.
     """
     snapshot = first_of_run(operating["unit"].to_numpy()) & (operating["event"].to_numpy() == RUNNING)
     if settings.watched_from == "first_row":
@@ -29,8 +30,8 @@ def part_lives(operating: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
         )
     log = _telling_rows(operating, ["cohort", *settings.covariates])
     table = lives(log)
-    dated = operating.loc[snapshot & operating["date"].notna().to_numpy(), ["unit", "age"]].set_index("unit")
-    table["first_seen"] = np.where(table["start"] == 0, dated["age"].reindex(table["unit"]), np.nan)
+    opening = operating.loc[snapshot & _before_the_failures(operating), ["unit", "age"]].set_index("unit")
+    table["first_seen"] = np.where(table["start"] == 0, opening["age"].reindex(table["unit"]), np.nan)
     if "host" in settings.covariates:
         table["host"] = table["unit"].map(log.groupby("unit")["host"].last())
     table["repaired_at"] = table["start"] - _last_renewal(log, table)
@@ -73,6 +74,15 @@ def recurrences(table: pd.DataFrame) -> Recurrences:
     end = offset + table["age"].where(~table["tied"], 0.0).to_numpy()
     begin = offset + table["entry_age"].to_numpy()
     return Recurrences(history, begin, end, table["failed"].to_numpy(), table["count"].to_numpy(dtype=float))
+
+
+def _before_the_failures(operating: pd.DataFrame) -> Bools:
+    """The rows dated before nearly all of them. A log with earlier failures did not begin at a later row."""
+    dates = operating["date"].to_numpy()
+    failures = np.sort(dates[(operating["event"].to_numpy() == FAILED) & ~np.isnat(dates)])
+    return (
+        dates <= failures[int(_EARLY_SHARE * len(failures))] if len(failures) else np.zeros(len(dates), bool)
+    )
 
 
 def _telling_rows(operating: pd.DataFrame, attributes: list[str]) -> pd.DataFrame:

@@ -85,12 +85,16 @@ def _life_starts(readings: pd.DataFrame, operating: pd.DataFrame, given: dict[st
         return start
     age, value = readings["age"].to_numpy(), readings["value"].to_numpy()
     next_start = reading_life_start(readings.assign(age=np.nextafter(age, np.inf)), operating)
-    first = first_of_run(readings["parameter"].array.codes, readings["unit"].array.codes, start)
+    series = readings["parameter"].array.codes, readings["unit"].array.codes
+    first, new_age = first_of_run(*series, start), first_of_run(*series, age)
     for name, span in _spans(readings["parameter"].array).items():
         new = np.nan_to_num(given[name]["nominal"], nan=np.median(value[span][first[span]]))
         way = np.nanmin([abs(given[name][side] - new) for side in _LIMITS])
         worn = np.abs(value[span] - new)
-        back = ~first[span] & (np.roll(worn, 1) > np.maximum(2 * worn, _EARLY_SHARE * way))
+        # Of two readings at one age, either may stand first.
+        twin = np.where(np.roll(new_age[span], -1), 0.0, np.roll(worn, -1))
+        found = np.maximum(np.where(first[span], 0.0, np.roll(worn, 1)), twin)
+        back = found > np.maximum(2 * worn, _EARLY_SHARE * way)
         start[span] = np.where(back, next_start[span], start[span])
     return start
 

@@ -52,7 +52,6 @@ class _Fold(NamedTuple):
 class _Trial(NamedTuple):
     scores: Floats  # by path
     errors: Floats  # by held-out reading
-    final_scores: Floats  # by path: the normal score of its last held-out reading
     deviance: Floats  # by fold, of the readings that the model was fitted to
 
 
@@ -179,12 +178,13 @@ def _try_all(fold: _Fold, givens: Givens, names: list[str]) -> dict[str, _Trial]
         models[family.name] = model_at(family, point, likelihood, seen, givens)
         deviances[family.name] = np.array([likelihood.at(point).deviance])
     return {
-        name: _Trial(*_try(model, paths, held_out, givens), deviances[name]) for name, model in models.items()
+        name: _Trial(*_try(model, paths, held_out, givens)[:2], deviances[name])
+        for name, model in models.items()
     }
 
 
 def _try(model: WearModel, paths: Paths, held_out: Bools, givens: Givens) -> tuple[Floats, Floats, Floats]:
-    """The scores, errors and final scores of a trial."""
+    """A trial's scores and errors, and the normal score of each path's last held-out reading."""
     tails = paths.select(held_out)
     heads = paths.select(paths.before_any(held_out) & ~held_out)
     heads = replace(heads, label=heads.each(np.arange(len(heads))))
