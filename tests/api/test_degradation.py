@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fleetlife as fl
-from benchmarks.bench_degradation import coverage
+from benchmarks.bench_degradation import coverage, leave_one_out
 from benchmarks.wear_fleets import FLEETS, MISSPECIFIED
 from tests.support import public_data
 from tests.wear_support import AGES, readings, wiener_values
@@ -397,3 +397,17 @@ def test_an_early_shift_does_not_hide_the_onset():
     values[0, ages >= 500] += 1
     found = fl.fit_degradation(readings(values, ages), limit=10, nominal=0).residual_life()
     assert found[MEDIAN][0] == pytest.approx(300, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "limit", "most_error"),
+    [
+        ("gaas_laser", ("unit", "hours", "increase"), 6, 0.15),
+        ("alloy_a_crack", ("specimen", "megacycles", "inches"), 1.6, 0.08),
+    ],
+)
+def test_units_left_out_of_real_fleets_are_forecast_well(name, columns, limit, most_error):
+    table = pd.read_csv(public_data(f"degradation/{name}.csv"))[list(columns)]
+    found = leave_one_out(table.set_axis(["unit", "age", "value"], axis=1), limit)
+    assert (found[MEDIAN] / found["true"] - 1).abs().mean(skipna=False) <= most_error
+    assert (found["true"] > found[GAMMA]).mean() >= 0.83

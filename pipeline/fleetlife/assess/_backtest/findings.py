@@ -170,5 +170,7 @@ def _sentences(summary: dict[str, Any], missed: float, rows: Rows, settings: Par
         f"Of {counted(summary['failures'], 'later failure')}, {summary['before_maintenance']:,} "
         f"would have come before maintenance{ruler}."
     )
+    if 2 * summary["before_maintenance"] > summary["failures"] and summary["status"] == "ok":
+        yield "Where the history ends before most maintenance is due, only the early failures can be seen."
     if np.sum(rows["outcome"] == RENEWED) > summary["failures"]:
         yield "Most lives ended in service work, which hides the failures that would have followed."

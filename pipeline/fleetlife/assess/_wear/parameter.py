@@ -81,7 +81,7 @@ def view_parameter(
     flags = [Flag(WILD, np.flatnonzero(wild), *np.full((2, wild.sum()), np.nan))]
     usable, apart, forecast = paths.select(~wild[kept]), np.zeros(len(paths), dtype=bool), None
     if wear.model and len(paths):
-        checked = review(wear.undisturbed or wear.model, limits, paths, wild[kept], false_share)
+        checked = review(wear.model, limits, paths, wild[kept], false_share, wear.undisturbed)
         flags += [flag._replace(rows=np.flatnonzero(kept)[flag.rows]) for flag in checked.flags]
         wild[kept], usable, apart = checked.wild, checked.usable, checked.apart
     if wear.model:

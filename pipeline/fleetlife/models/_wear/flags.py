@@ -39,15 +39,27 @@ class Review:
     apart: Bools  # by path: it wears at a rate of its own
 
 
-def review(model: WearModel, limits: Limits, paths: Paths, wild: Bools, false_share: float) -> Review:
-    """`wild` marks the readings already known to be so. No path may consist of those alone."""
+def review(
+    model: WearModel,
+    limits: Limits,
+    paths: Paths,
+    wild: Bools,
+    false_share: float,
+    undisturbed: WearModel | None = None,
+) -> Review:
+    """`wild` marks the readings already known to be so. No path may consist of those alone.
+
+    Speeding up is first sought against the `undisturbed` model, whose tails are too short to judge jolts by.
+    """
     flags = []
     wild, stepped, outdated = wild.copy(), np.zeros_like(wild), np.zeros_like(wild)
-    for _ in range(_MOST_ROUNDS):
+    for judge in filter(None, [undisturbed, *[model] * _MOST_ROUNDS]):
         rows = np.flatnonzero(~(wild | outdated))
         usable = paths.with_steps(stepped).select(~(wild | outdated))
-        found = _breaks(model, limits, usable, false_share / 2)
-        if not found:
+        found = _breaks(judge, limits, usable, false_share / 2)
+        if judge is undisturbed:
+            found = [flag for flag in found if flag.kind == SPEEDING]
+        elif not found:
             break
         for flag in found:
             at = rows[flag.rows]

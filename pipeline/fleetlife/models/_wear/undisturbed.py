@@ -1,4 +1,4 @@
-"""The model of a fleet's ordinary units, against which the others are tested.
+"""The model of a fleet's ordinary units, against which the others are tested for speeding up.
 
 A few units that have sped up pass for long-tailed noise in a fit of all, and so hide each other.
 """

@@ -104,8 +104,8 @@ def log_axis(axes: Axes, which: Literal["x", "y"], label: Callable[[float], str]
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = axis.get_view_interval()
-    steps = (1, 2, 5) if high < 200 * low else (1,)
-    axis.set_major_locator(_round_ticks() if high < 6 * low else LogLocator(subs=steps, numticks=8))
+    steps = (1, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5) if high < 200 * low else (1,)
+    axis.set_major_locator(_round_ticks() if high < 3 * low else LogLocator(subs=steps, numticks=8))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, position: label(value)))
 
