@@ -12,6 +12,7 @@ from fleetlife._core.assessed import read_findings
 from fleetlife._core.files import fingerprint, keep_only, replacing, safe_name
 from fleetlife._core.project import Project
 from fleetlife._core.results import Findings, Scalar
+from fleetlife._core.tables import DEFAULT_PART
 from fleetlife._core.wording import percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.report._figures.canvas import svg
@@ -67,7 +68,7 @@ def _write_section(task: _SectionTask) -> None:
     ranking = tables["ranking"].to_dict("records") if "ranking" in tables else []
     html = render(
         "part.html",
-        name=task.name,
+        heading="All units" if task.name == DEFAULT_PART else task.name,
         anchor=anchor(task.name),
         settings=task.settings,
         says=says,
