@@ -106,7 +106,7 @@ def _best_fits(sample: LifeSample) -> pd.DataFrame:
     laws: list[dict[str, Any]] = []
     figures = []
     for group in range(sample.groups):
-        estimate = estimate_unchecked(sample.select(np.arange(sample.groups) == group), AUTO, None)
+        estimate = estimate_unchecked(sample.of_group(group), AUTO, None)
         laws.append(
             {"distribution": estimate.law.name, **estimate.law.params}
             if estimate.law

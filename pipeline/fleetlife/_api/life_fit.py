@@ -18,8 +18,8 @@ from fleetlife._api.life_law import Distribution
 from fleetlife._api.life_table import Lives
 from fleetlife._core.wording import amount, counted, figure
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife.assess._life.figures import parameter_table
 from fleetlife.fit._life.entry import BEGINS_IN_MID_LIFE, lacks_early_failures
+from fleetlife.fit._life.parameters import parameter_table
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.ensemble import Quantity
 from fleetlife.models._life.estimate import LifeEstimate

@@ -24,9 +24,7 @@ class Lives:
 
     def of_group(self, group: int) -> "Lives":
         rows = None if self.histories is None else self.histories[self.histories[_GROUP] == group]
-        return Lives(
-            self.sample.select(np.arange(self.sample.groups) == group), self.keys, self.warnings, rows
-        )
+        return Lives(self.sample.of_group(group), self.keys, self.warnings, rows)
 
 
 def table_lives(table: pd.DataFrame, by: list[str]) -> Lives:

@@ -5,6 +5,7 @@ import numpy as np
 from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
 
+DAY = np.timedelta64(1, "D")
 DAYS_PER_YEAR = 365.25
 # The mean calendar year, which keeps New Year within a day or two of a whole number.
 _YEAR = np.timedelta64(31_556_952, "s")

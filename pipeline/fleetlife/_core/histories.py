@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import FAILED, RENEWED, extra_columns
-from fleetlife.models._arrays import Bools, Floats, first_of_run, last_of_run
+from fleetlife.models._arrays import Bools, Floats, first_of_run, last_of_run, paired
 
 
 def ends_life(operating: pd.DataFrame) -> Bools:
@@ -54,12 +54,11 @@ def reading_life_start(measurements: pd.DataFrame, operating: pd.DataFrame) -> F
     ends, end_code = ends[end_code >= 0], end_code[end_code >= 0]
     if ends.empty:
         return start
-    # Complex numbers sort by their real part first, which makes (unit, age) one searchable key.
-    keys = end_code + 1j * ends["age"].to_numpy()
+    keys = paired(end_code, ends["age"].to_numpy())
     order = np.argsort(keys, kind="stable")
     keys, end_date = keys[order], ends["date"].to_numpy()[order]
     code = unit.codes.to_numpy()
-    sought = code + 1j * measurements["age"].to_numpy()
+    sought = paired(code, measurements["age"].to_numpy())
     at = np.searchsorted(keys, sought, side="right") - 1
     dated_after = measurements["date"].to_numpy() > end_date[at]
     at = np.where(dated_after, at, np.searchsorted(keys, sought, side="left") - 1)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
+from fleetlife._core.calendar import DAY, DAYS_PER_YEAR, in_years
 from fleetlife._core.units import (
     ACTIONS,
     AT_THRESHOLD_SENTENCE,
@@ -29,7 +29,7 @@ _FARTHEST_DAYS = 36_525
 _STALE_DAYS = 90
 _NO_AGEING = "Age is not shown to raise its failure rate, so hold a spare rather than replace it early."
 _RISK, _WEAR, _EXPIRY, _EVIDENCE = range(4)
-_DAY, _NO_DATE = np.timedelta64(1, "D"), np.datetime64("NaT", "ns")
+_NO_DATE = np.datetime64("NaT", "ns")
 # Columns that only some models give.
 _OPTIONAL = {
     "next_failure_lower": np.nan,
@@ -65,7 +65,7 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
     by_usage = _date_after(units, units["next_maintenance_in"], roster)
     expires_first = ~np.isnat(units["expiry_date"]) & ~(by_usage < units["expiry_date"])
     # With no usage to compare them by, an expiry date must not hide a nearer limit in operating time.
-    in_sight = units["expiry_date"] <= roster.as_of.to_datetime64() + settings.horizon_days * _DAY
+    in_sight = units["expiry_date"] <= roster.as_of.to_datetime64() + settings.horizon_days * DAY
     undatable = np.isnan(units["usage_per_day"]) & ~np.isnan(units["next_maintenance_in"])
     expires_first &= ~undatable | (in_sight & (units["next_maintenance_in"] > 0))
     lead_time = np.timedelta64(math.ceil(settings.lead_time_days), "D")
@@ -75,7 +75,7 @@ def schedule(roster: Roster, outlook: pd.DataFrame, settings: PartSettings) -> p
     }
     units |= {name: np.where(units["vanished"], _NO_DATE, day) for name, day in dates.items()}
     first_date = np.fmin(units["next_maintenance"], units["next_inspection"])
-    units["days_left"] = np.floor((first_date - roster.as_of.to_datetime64()) / _DAY)
+    units["days_left"] = np.floor((first_date - roster.as_of.to_datetime64()) / DAY)
     units["due"] = _due(units, settings)
 
     cause = np.nan_to_num(limits, nan=np.inf).argmin(axis=0)
@@ -93,7 +93,7 @@ def _date_after(units: Columns, operating_time: Floats, roster: Roster) -> np.nd
     days = np.floor(years_to_work(roster.usage_seasons, in_years(units["date"]), work) * DAYS_PER_YEAR + 1e-9)
     has_date = days <= _FARTHEST_DAYS
     whole = np.where(has_date, np.maximum(days, -_FARTHEST_DAYS), 0).astype(np.int64)
-    return np.where(has_date, units["date"] + whole * _DAY, _NO_DATE)
+    return np.where(has_date, units["date"] + whole * DAY, _NO_DATE)
 
 
 def _first_that_holds(cases: Mapping[str, np.ndarray], otherwise: str) -> np.ndarray:
@@ -157,7 +157,7 @@ def _reason(units: Columns, cause: np.ndarray, today: pd.Timestamp, settings: Pa
         NO_USAGE_SENTENCE: undated & np.isnan(units["usage_per_day"]),
         "No date: it is over a century away.": undated,
     }
-    stale = (today.to_datetime64() - units["date"] > _STALE_DAYS * _DAY) & (units["elapsed"] > 0)
+    stale = (today.to_datetime64() - units["date"] > _STALE_DAYS * DAY) & (units["elapsed"] > 0)
     unchecked = np.isnat(units["installed"]) & bool(settings.assigned_years)
     sentences = [
         _first_that_holds({"Its next reading comes first.": units["action"] == ACTIONS.inspect}, ""),

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
+from fleetlife._core.calendar import DAY, DAYS_PER_YEAR, in_years
 from fleetlife._core.histories import ends_life, life_start
 from fleetlife._core.tables import FAILED, LEAD, OPERATING, REMOVED, RUNNING, PartData, extra_columns
 from fleetlife._settings.project import PartSettings
@@ -15,7 +15,6 @@ from fleetlife.models._arrays import Ints, first_of_run, last_of_run
 from fleetlife.models._smoothing.seasonal_time import Indices, mean_index
 from fleetlife.models._smoothing.seasons import NO_SEASONS
 
-_DAY = np.timedelta64(1, "D")
 _OLDEST_DAYS = 200 * 366  # pandas holds no date much older
 # With no dates and no setting, the horizon is this share of the oldest age.
 UNDATED_HORIZON_SHARE = 0.1
@@ -120,7 +119,7 @@ def _date_of_age(units: Columns, today: np.datetime64) -> np.ndarray:
     days = np.nan_to_num(units["undated_age"] / units["usage_per_day"])
     seen = np.where(np.isnat(units["date"]), today, units["date"])
     since: np.ndarray = today - seen
-    return seen + np.minimum(days, np.maximum(since / _DAY, 0)).astype(np.int64) * _DAY
+    return seen + np.minimum(days, np.maximum(since / DAY, 0)).astype(np.int64) * DAY
 
 
 def _installation(
@@ -129,10 +128,10 @@ def _installation(
     """Where none is logged: the day of age 0, or the first record if even that brings expiry in sight."""
     if settings.clock == "calendar":
         days = np.minimum(np.ceil(units["age"] / units["usage_per_day"] - 1e-9), _OLDEST_DAYS)
-        shown = units["date"] - days.astype(np.int64) * _DAY
+        shown = units["date"] - days.astype(np.int64) * DAY
     else:
         first = log[first_of_run(log["unit"].to_numpy())]
-        served = (today - first["date"].to_numpy()) / _DAY + settings.horizon_days
+        served = (today - first["date"].to_numpy()) / DAY + settings.horizon_days
         telling = (first["age"] == 0) | (served >= (settings.assigned_years or 0) * DAYS_PER_YEAR)
         shown = first["date"].where(telling).to_numpy()
     return np.where(np.isnat(units["installed"]), shown, units["installed"])
@@ -141,7 +140,7 @@ def _installation(
 def _ahead(units: Columns, seasons: Indices, settings: PartSettings, today: np.datetime64) -> Columns:
     seen, usage = units["date"], units["usage_per_day"]
     unseen_for: np.ndarray = today - seen
-    elapsed = np.where(units["vanished"], 0.0, np.nan_to_num(np.floor(unseen_for / _DAY) * usage))
+    elapsed = np.where(units["vanished"], 0.0, np.nan_to_num(np.floor(unseen_for / DAY) * usage))
     now = in_years(np.full(len(seen), today))
     elapsed *= mean_index(seasons, in_years(seen), now)
     in_horizon = (
@@ -159,5 +158,5 @@ def _ahead(units: Columns, seasons: Indices, settings: PartSettings, today: np.d
         "elapsed": elapsed,
         "horizon": elapsed + ahead,
         "expiry_date": expiry,
-        "life_left": np.fmin(by_age, (expiry - seen) / _DAY * usage),
+        "life_left": np.fmin(by_age, (expiry - seen) / DAY * usage),
     }

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import calendar_usage, in_years
+from fleetlife._core.calendar import DAY, calendar_usage, in_years
 from fleetlife._core.tables import RUNNING
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import first_of_run, last_of_run
@@ -12,7 +12,6 @@ from fleetlife.models._smoothing.seasons import NO_SEASONS, SEASONS, Intervals, 
 
 # A whole year evens out the seasons and still follows a change of duty.
 _USAGE_WINDOW = np.timedelta64(366, "D")
-_DAY = np.timedelta64(1, "D")
 _MOST_TIMES_USUAL = 2.5
 _LONGEST_GAP_YEARS, _MOST_GAPS = 0.3, 20_000
 _NOTABLE_SWING = 0.15
@@ -63,7 +62,7 @@ def _own_usage(log: pd.DataFrame, readings: pd.DataFrame, seasons: Indices) -> n
     first, end = first_of_run(unit), np.flatnonzero(last_of_run(unit))
     old_enough = when <= when[end][np.cumsum(first) - 1] - _USAGE_WINDOW
     begin = np.maximum.accumulate(np.where(first | old_enough, np.arange(len(unit)), 0))[end]
-    days, gained = (when[end] - when[begin]) / _DAY, age[end] - age[begin]
+    days, gained = (when[end] - when[begin]) / DAY, age[end] - age[begin]
     gained = gained / mean_index(seasons, in_years(when[begin]), in_years(when[end]))
     usage, moved = np.full(len(readings), np.nan), (days >= 1) & (gained > 0)
     usage[unit[end][moved]] = gained[moved] / days[moved]
@@ -73,7 +72,7 @@ def _own_usage(log: pd.DataFrame, readings: pd.DataFrame, seasons: Indices) -> n
 def usage_since_installation(units: Columns, event: np.ndarray, today: np.datetime64) -> Columns:
     """A figure far above the usual is that of a unit which was installed with time already on it."""
     seen = np.where(np.isnat(units["date"]) & (event == RUNNING), today, units["date"])
-    days = (seen - units["installed"]) / _DAY
+    days = (seen - units["installed"]) / DAY
     known = (days >= 1) & (units["age"] > 0)
     if not known.any():
         return {}

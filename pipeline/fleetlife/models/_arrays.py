@@ -25,6 +25,11 @@ def last_of_run(*keys: NDArray[Any]) -> Bools:
     return np.roll(first_of_run(*keys), -1)
 
 
+def paired(group: Ints, value: Floats) -> NDArray[Any]:
+    """(group, value) as one key to sort or search by: complex numbers sort by their real part first."""
+    return group + 1j * value
+
+
 def bisect(is_past: Callable[[Floats], Bools], low: Floats, high: Floats, steps: int = 50) -> Floats:
     """Where each of many monotone conditions turns true. Errs towards `low`."""
     for _ in range(steps):

@@ -5,13 +5,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import calendar_usage
+from fleetlife._core.calendar import DAY, calendar_usage
 from fleetlife._core.tables import FAILED, REMOVED, RUNNING
 from fleetlife._errors import FleetlifeError
-from fleetlife.validate._keys import any_in_group, group_ids, is_any, max_in_group, values
+from fleetlife.validate._keys import any_in_group, group_ids, is_any, min_in_group, values
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._overlap import end_of
-from fleetlife.validate._placing import DAY, days
+from fleetlife.validate._placing import days
 
 
 def as_they_stood(rows: pd.DataFrame, as_of: date) -> pd.DataFrame:
@@ -45,7 +45,7 @@ def with_calendar_ages(rows: pd.DataFrame, ledger: Ledger, as_of: date, age_unit
     rows = ledger.merge(rows, rows["date"].isna().to_numpy() & ended)
 
     installed, named = values(rows["installed"]), ~is_any(rows["unit"], "")
-    first = -max_in_group(group_ids(rows["part"], rows["unit"]), -installed, named)
+    first = min_in_group(group_ids(rows["part"], rows["unit"]), installed, named)
     start = np.where(named, first, installed).view("datetime64[ns]")
     dates = np.where(rows["date"].isna(), end_of(as_of) - DAY, rows["date"].to_numpy())
     ages = np.maximum(days(dates) - days(start), 0) * calendar_usage(age_unit or "days")

@@ -7,13 +7,13 @@ from fleetlife._core.tables import FAILED, REMOVED, RUNNING
 from fleetlife._core.wording import counted
 from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Bools, Ints
-from fleetlife.validate._exports import date_in_name
 from fleetlife.validate._keys import (
     any_in_group,
     group_ids,
     is_any,
     last_in_group,
     max_in_group,
+    min_in_group,
     values,
 )
 from fleetlife.validate._ledger import Ledger
@@ -47,7 +47,7 @@ def latest_editions(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     outgrown = undated & running & ~(age > max_in_group(slots, age, winning))
     _question_order(rows, slots, undated & running & sound, winning, ledger)
     only_running = ~any_in_group(slots, winning & ~running)
-    standing = undated & ~running & only_running & (age < -max_in_group(slots, -age, winning))
+    standing = undated & ~running & only_running & (age < min_in_group(slots, age, winning))
     kept = replace_older(rows, slots, ledger, _CONTENT, outgrown, standing)
     stays = rows.index.isin(kept.index)
     withdrawn = failed & sound & ~any_in_group(slots, failed & stays)
@@ -61,7 +61,7 @@ def latest_editions(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 def _question_order(rows: pd.DataFrame, slots: Ints, running: Bools, winning: Bools, ledger: Ledger) -> None:
     """By name, may.csv follows june.csv, and would take the whole fleet back a month."""
     export, age, newer = rows["export"].to_numpy(), rows["age"].to_numpy(), last_in_group(slots, winning)
-    by_name = np.array([date_in_name(one.label) is None for one in ledger.exports])
+    by_name = np.array([not one.has_dated_name for one in ledger.exports])
     replaced = np.flatnonzero(running & ~winning & (newer >= 0))
     replaced = replaced[by_name[export[newer[replaced]]]]
     change = age[newer[replaced]] - age[replaced]
@@ -82,10 +82,10 @@ def _with_reaged_failures(rows: pd.DataFrame, slots: Ints) -> Ints:
     dated = rows["date"].notna().to_numpy() & is_any(rows["problem"], "") & ~is_any(rows["unit"], "")
     failed, unit = dated & is_any(rows["event"], FAILED), group_ids(rows["part"], rows["unit"])
     failure, new = group_ids(unit, age), last_in_group(unit, failed).clip(min=0)
-    first_listed = -max_in_group(failure, -dates, failed)
+    first_listed = min_in_group(failure, dates, failed)
     relisted = failed & (max_in_group(failure, dates, failed) > first_listed)
     back_in_service = max_in_group(unit, dates, dated & ~failed) > first_listed
-    dropped = max_in_group(failure, export, failed) < -max_in_group(failure, -export, failed)[new]
+    dropped = max_in_group(failure, export, failed) < min_in_group(failure, export, failed)[new]
     return np.where(relisted & dropped & ~back_in_service, slots[new], slots)
 
 
@@ -96,10 +96,10 @@ def _with_redated_failures(rows: pd.DataFrame, slots: Ints) -> Ints:
     failed = dated & is_any(rows["event"], FAILED)
     restated, restates = (
         export < max_in_group(slots, export, sound),
-        export > -max_in_group(slots, -export, sound),
+        export > min_in_group(slots, export, sound),
     )
     new = last_in_group(group_ids(rows["part"], rows["unit"]), failed & ~restates).clip(min=0)
-    covers = any_in_group(export, restates)[new] & (-max_in_group(export, -dates, dated)[new] <= dates)
+    covers = any_in_group(export, restates)[new] & (min_in_group(export, dates, dated)[new] <= dates)
     # The same age under a newer date is only a snapshot that lists the failure again.
     age = rows["age"].to_numpy()
     differs = (age != age[new]) | (dates[new] <= max_in_group(export, dates, dated))

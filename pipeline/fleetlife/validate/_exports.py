@@ -21,6 +21,10 @@ class Export:
     columns: dict[str, str]
     is_later: bool = False  # made after the report's date
 
+    @property
+    def has_dated_name(self) -> bool:
+        return date_in_name(self.label) is not None
+
 
 def date_in_name(label: str) -> date | None:
     """The day that a file's name gives, or the first of the month that it gives."""

@@ -38,6 +38,11 @@ def max_in_group(ids: Ints, numbers: NDArray[Any], where: Bools) -> NDArray[Any]
     return greatest[ids]
 
 
+def min_in_group(ids: Ints, numbers: NDArray[Any], where: Bools) -> NDArray[Any]:
+    """For each row, the least of its group's numbers `where`. With none, only floats give infinity."""
+    return -max_in_group(ids, -numbers, where)
+
+
 def last_in_group(ids: Ints, where: Bools) -> Ints:
     """For each row, the position of its group's last row `where`; negative if there is none."""
     return max_in_group(ids, np.arange(len(ids)), where)

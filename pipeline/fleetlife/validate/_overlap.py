@@ -9,15 +9,15 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.calendar import DAY
 from fleetlife._core.wording import counted
 from fleetlife.models._arrays import Bools, Ints
-from fleetlife.validate._exports import date_in_name
 from fleetlife.validate._keys import any_in_group, group_ids, is_any, last_in_group, max_in_group
 from fleetlife.validate._ledger import Ledger
 
 
 def end_of(as_of: date) -> np.datetime64:
-    return np.datetime64(min(max(as_of, date(1800, 1, 1)), date(2250, 1, 1)), "ns") + np.timedelta64(1, "D")
+    return np.datetime64(min(max(as_of, date(1800, 1, 1)), date(2250, 1, 1)), "ns") + DAY
 
 
 def unknown_then(rows: pd.DataFrame, slots: Ints, ledger: Ledger) -> Bools:
@@ -64,7 +64,7 @@ def replace_older(
 
 def _question_overruled(export: Ints, changed: Bools, ledger: Ledger) -> None:
     """A file of corrections holds only old dates, so without one in its name it counts as an old export."""
-    named = [date_in_name(one.label) is not None for one in ledger.exports]
+    named = [one.has_dated_name for one in ledger.exports]
     for number in np.setdiff1d(export[changed], export[~changed]):
         if any(named) and not named[number]:
             ledger.warn(

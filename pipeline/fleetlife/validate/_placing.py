@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fleetlife._core.calendar import calendar_usage
+from fleetlife._core.calendar import DAY, calendar_usage
 from fleetlife._core.tables import FAILED, REMOVED
 from fleetlife._core.wording import counted
 from fleetlife.ingest._store import stacked
-from fleetlife.models._arrays import Bools, Floats, Ints
-from fleetlife.validate._keys import group_ids, is_any, max_in_group
+from fleetlife.models._arrays import Bools, Floats, Ints, paired
+from fleetlife.validate._keys import group_ids, is_any, min_in_group
 from fleetlife.validate._ledger import Ledger
 
 # Readings are often a little newer than the last export of hours.
 REACH_DAYS = 92
-_EPOCH, DAY = np.datetime64("2000-01-01", "s"), np.timedelta64(1, "D")
+_EPOCH = np.datetime64("2000-01-01", "s")
 
 
 class Track:
@@ -32,8 +32,7 @@ class Track:
         """`other` where `known` is `sought`, along the straight line between two rows; NaN outside them."""
         if not len(self.unit):
             return np.full(len(unit), np.nan)
-        # Complex numbers sort by their real part first, which makes (unit, value) one searchable key.
-        after = np.searchsorted(self.unit + 1j * known, unit + 1j * sought).clip(max=len(known) - 1)
+        after = np.searchsorted(paired(self.unit, known), paired(unit, sought)).clip(max=len(known) - 1)
         before = np.where(known[after] == sought, after, np.maximum(after - 1, 0))
         inside = (self.unit[before] == unit) & (self.unit[after] == unit)
         inside &= (known[before] <= sought) & (sought <= known[after])
@@ -105,7 +104,7 @@ def _ages(rows: pd.DataFrame, log: pd.DataFrame, track: Track, ledger: Ledger, c
         ledger.assume(
             f"With no ages and no operating log, age is calendar {clock} since each unit's first reading."
         )
-        first = -max_in_group(group_ids(rows["part"], rows["unit"]), -day, ~np.isnan(day))
+        first = min_in_group(group_ids(rows["part"], rows["unit"]), day, ~np.isnan(day))
         return (day - first) * calendar_usage(clock)
     if clock and log["calendar"].all():
         installed = log.groupby("unit", observed=True)["installed"].min()

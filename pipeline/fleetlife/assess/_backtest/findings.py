@@ -12,7 +12,7 @@ from fleetlife._core.tables import RENEWED
 from fleetlife._core.wording import amount, counted, percent
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._backtest.past import Moment
-from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._arrays import Bools, Floats, paired
 from fleetlife.models._scoring import Coverage, Outcomes, coverage, error_weights, follow_up
 
 # Every prediction of a date shares one fit's error, so a small shortfall is no fault, however sure it is.
@@ -136,7 +136,7 @@ def _mean(values: Floats, weight: Floats) -> float:
 
 def _last_word(rows: Rows) -> Bools:
     """For each failure, the last prediction before it."""
-    return rows["failed"] & ~pd.Index(rows["unit_number"] + 1j * rows["ended"]).duplicated(keep="last")
+    return rows["failed"] & ~pd.Index(paired(rows["unit_number"], rows["ended"])).duplicated(keep="last")
 
 
 def _too_late(rows: Rows, maintenance: str) -> Bools:

@@ -6,6 +6,7 @@ import pandas as pd
 from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.wording import amount, counted, figure
 from fleetlife._settings.project import PartSettings
+from fleetlife.fit._life.parameters import parameter_table
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.estimate import LifeEstimate
 from fleetlife.models._life.law import Law
@@ -67,12 +68,6 @@ def describe(estimate: LifeEstimate, sample: LifeSample, ages: Floats, settings:
     if estimate.has_bounds and sample.failures[0]:
         findings |= _plot(estimate, sample, confidence) | _steps(estimate, sample, settings)
     return findings
-
-
-def parameter_table(estimate: LifeEstimate, confidence: float) -> pd.DataFrame:
-    params = estimate.law.params if estimate.law else {}
-    rows = [(name, params[name], *ends) for name, ends in estimate.parameter_bounds(confidence).items()]
-    return pd.DataFrame(rows, columns=["parameter", "estimate", "lower", "upper"])
 
 
 def _ranking(estimate: LifeEstimate) -> dict[str, pd.DataFrame]:

@@ -13,7 +13,7 @@ from fleetlife.models import _schedule as rules
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
 from fleetlife.models._smoothing.fleet import Smoother
 from fleetlife.models._smoothing.recursions import AVERAGE, HOLT, HOLT_WINTERS
-from fleetlife.models._smoothing.seasons import Intervals, in_seasons
+from fleetlife.models._smoothing.seasons import NO_SEASONS, Intervals, in_seasons
 
 FIXED_SEASON, PART_AVERAGE = "holt_fixed_season", "part_average"
 
@@ -117,7 +117,7 @@ def _rate_lines(
     wear: Intervals, place: Ints, count: int, smoother: Smoother | None
 ) -> tuple[rules.RateLine, np.ndarray, Floats]:
     """Each unit's forecast rate and its method, and the smoothed rate of each interval."""
-    rate, indices = (smoother.rate, smoother.indices) if smoother else (0.0, (1.0,))
+    rate, indices = (smoother.rate, smoother.indices) if smoother else (0.0, NO_SEASONS)
     line = rules.RateLine(
         np.full(count, rate), np.zeros(count), np.tile(indices, (count, 1)), np.zeros(count, bool)
     )

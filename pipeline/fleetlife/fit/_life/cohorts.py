@@ -29,7 +29,7 @@ def earlier_to_fail(lives: pd.DataFrame) -> str:
     return LEAD if weights @ failed > all_weights[all_failed] @ share else LINE
 
 
-def is_rough(lives: pd.DataFrame) -> bool:
+def _is_rough(lives: pd.DataFrame) -> bool:
     failures = lives["count"] * lives["failed"]
     wide = lives["last_good_age"] < (1 - _WIDE_SHARE) * lives["age"]
     return bool(failures @ wide > _WIDE_SHARE * failures.sum())
@@ -39,7 +39,7 @@ def log_rank(first: pd.DataFrame, second: pd.DataFrame) -> float | None:
     """The p-value for two life tables, or None where no failure came while both were being watched,
     or the failures' ages are too rough: midpoints of unlike intervals would pass for unlike lives.
     """
-    if is_rough(first) or is_rough(second):
+    if _is_rough(first) or _is_rough(second):
         return None
     (ages, failed, weights), (other_ages, other_failed, other_weights) = _risk_rows(first), _risk_rows(second)
     failures = np.r_[ages[failed], other_ages[other_failed]]

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from fleetlife.models._arrays import Bools, Floats, Ints
+from fleetlife.models._arrays import Bools, Floats, Ints, paired
 from fleetlife.models._health.calibration import Calibration
 from fleetlife.models._health.drift import Drift, running_sum
 from fleetlife.models._health.held_out import Outcomes
@@ -69,9 +69,8 @@ class Windows:
 
 def _back(history: History, last: Ints, span: float | Floats) -> Ints:
     """The first row of the same life within `span` before each of `last`."""
-    # Complex numbers sort by their real part first, which makes (life, age) one searchable key.
-    keys = history.life + 1j * history.age
-    return np.searchsorted(keys, keys[last] - 1j * (span + 1e-7))
+    sought = paired(history.life[last], history.age[last] - (span + 1e-7))
+    return np.searchsorted(paired(history.life, history.age), sought)
 
 
 def _usual_spacing(history: History) -> float:

@@ -151,6 +151,9 @@ class LifeSample:
         """Each tally with the sign that it has in the time at risk."""
         return (self.exact, 1), (self.intervals, 1), (self.survived, 1), (self.entered, -1)
 
+    def of_group(self, group: int) -> "LifeSample":
+        return self.select(np.arange(self.groups) == group)
+
     def select(self, groups: Bools) -> "LifeSample":
         if groups.all():
             return self

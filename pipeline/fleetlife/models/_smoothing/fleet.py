@@ -16,7 +16,7 @@ from fleetlife.models._smoothing.recursions import (
     grid,
     smooth,
 )
-from fleetlife.models._smoothing.seasons import Intervals, exposure, find_season
+from fleetlife.models._smoothing.seasons import NO_SEASONS, Intervals, exposure, find_season
 
 _CHOICES = (0.02, 0.08, 0.2, 0.45, 0.8), (0.0, 0.1, 0.5), (0.0, 0.05, 0.15)
 # Never more than a few gaps, or a fast unit in an even fleet would be slow to show.
@@ -43,7 +43,7 @@ class Smoother:
     level_weight: float = 0.0
     trend_weight: float = 0.0
     season_weight: float = 0.0
-    indices: tuple[float, ...] = (1.0,)
+    indices: tuple[float, ...] = NO_SEASONS
     season_p_value: float | None = None
 
     def start(self, count: int) -> State:
@@ -167,7 +167,7 @@ def _with_line_weights(smoother: Smoother, wear: Intervals, axes: list[Floats]) 
     rates, history = smoother.rates(wear)
     number = wear.numbers()
     plain = rates._replace(rate=wear.gained / rates.span, exposure=np.ones((len(number), 1)))
-    start = replace(smoother, indices=(1.0,)).start(number[-1] + 1)
+    start = replace(smoother, indices=NO_SEASONS).start(number[-1] + 1)
     trace = smooth(plain, start, Weights(levels, trends, np.zeros((1, 1))))
     columns = History(*(column[:, None] for column in history))
 

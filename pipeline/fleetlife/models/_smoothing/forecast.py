@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
 from fleetlife.models._smoothing.recursions import AVERAGE, HOLT, HOLT_WINTERS, GivenWeights, Rates, State
-from fleetlife.models._smoothing.seasons import season_of_month
+from fleetlife.models._smoothing.seasons import NO_SEASONS, season_of_month
 from fleetlife.models._smoothing.series import fit_series
 
 _LEAST_FOR_TREND = 3
@@ -18,7 +18,7 @@ class Start(NamedTuple):
 
     level: float
     trend: float
-    indices: tuple[float, ...] = (1.0,)
+    indices: tuple[float, ...] = NO_SEASONS
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from scipy.special import gammainc
 
 from fleetlife.models._arrays import Floats, Ints, bisect
 from fleetlife.models._life.law import Law
-from fleetlife.models._smoothing.seasons import first_month
+from fleetlife.models._smoothing.seasons import NO_SEASONS, first_month
 
 # A path is kept at this many even steps, and read between them along a straight line.
 _PATH_STEPS = 96
@@ -25,7 +25,7 @@ class Wear:
     exponent: float = 1.0
     rate_spread: float = 0.0
     gauge_noise: float = 0.0
-    indices: tuple[float, ...] = (1.0,)  # mean 1
+    indices: tuple[float, ...] = NO_SEASONS  # mean 1
     year: float = 1.0  # in operating time
 
     @property

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetlife.models._arrays import Bools, Floats, Ints
+from fleetlife.models._arrays import Bools, Floats, Ints, paired
 from fleetlife.models._wear.paths import Paths
 
 # In shares of the way to the limit. The quiet band is wider where the gauge is noisy.
@@ -39,9 +39,8 @@ class Onset:
 
     def _is_level(self, wear: Paths) -> Bools:
         slow = _QUIET_SHARE_OF_RATE * self.rate
-        # Complex numbers sort by their real part first, which makes (path, age) one searchable key.
-        keys = wear.label + 1j * wear.age
-        before = np.searchsorted(keys, keys - 1j * self.band / slow, side="right") - 1
+        sought = paired(wear.label, wear.age - self.band / slow)
+        before = np.searchsorted(paired(wear.label, wear.age), sought, side="right") - 1
         gained, took = wear.value - wear.value[before], wear.age - wear.age[before]
         return (before >= wear.each(wear.first)) & (gained <= slow * took)
 
