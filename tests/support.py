@@ -1,5 +1,6 @@
 """Builders and paths that tests share."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -17,10 +18,11 @@ _EVENT_ORDER = {"failed": 0, "removed": 1, "renewed": 2, "running": 3}
 
 
 def public_data(name):
-    """The path of a public data set, such as "life/genfan.csv". Skips the test where it is absent."""
+    """The path of a public data set, such as "life/genfan.csv". Without it the test skips; in CI it fails."""
     path = PUBLIC_DATA / name
     if not path.exists():
-        pytest.skip(f"the public data set {name} is not in ../shared/data")
+        stop = pytest.fail if os.environ.get("REQUIRE_PUBLIC_DATA") else pytest.skip
+        stop(f"the public data set {name} is not in ../shared/data")
     return path
 
 

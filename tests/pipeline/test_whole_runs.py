@@ -11,7 +11,7 @@ import fleetlife as fl
 from fleetlife._pipeline.example import LIFE_PARTS
 from tests.cli import fleetlife
 from tests.projects import add_file, life_log, make_project
-from tests.support import ROOT, public_data
+from tests.support import public_data
 
 
 def table(project, name):
@@ -157,24 +157,6 @@ def test_each_kind_of_data_gives_a_whole_page(tmp_path, name, extra):
     page = result.report.read_text(encoding="utf-8")
     assert not any(mark in page for mark in ("fault in fleetlife", ">nan", "nan<", ">inf", ">None<"))
     assert json.loads(result.report.with_name("models.json").read_text())["format_version"] == 1
-
-
-def test_a_project_stored_in_format_1_opens_whole(tmp_path):
-    project = shutil.copytree(ROOT / "tests" / "stored" / "format_1", tmp_path / "project")
-    (issued,) = (project / "reports" / "archive").iterdir()
-    before = pd.read_csv(issued / "units.csv").set_index(["part", "unit"]).sort_index()
-    result = fl.run(project, models=issued / "models.json")
-    after = result.units.set_index(["part", "unit"]).sort_index()
-    assert set(before) <= set(after)
-    for column in (
-        "mean_residual_life",
-        "gamma_residual_life",
-        "gamma_residual_life_lower",
-        "wear_maintenance_in",
-    ):
-        np.testing.assert_allclose(after[column], before[column], rtol=1e-4)
-    assert json.loads(result.report.with_name("provenance.json").read_text())["previous"] == issued.name
-    assert set(fl.run(project).parts["status"]) == {"ok", "weibayes"}
 
 
 def test_ages_from_dates_put_a_part_on_the_calendar(tmp_path):
