@@ -8,9 +8,16 @@ from fleetlife._core.tasks import no_progress
 from fleetlife._settings.project import Settings
 from fleetlife.assess._strategies.assess import assess_strategies
 from fleetlife.models._strategies.elements import Element, Wear
-from fleetlife.models._strategies.figures import Estimate, Figures, Terms, estimates, object_figures
 from fleetlife.models._strategies.planners import ByAge
-from fleetlife.models._strategies.simulation import World, simulate
+from fleetlife.models._strategies.simulation import (
+    Estimate,
+    Figures,
+    Terms,
+    World,
+    estimates,
+    object_figures,
+    simulate,
+)
 
 TERMS = Terms(inspection_cost=0, downtime_cost=2, planned_time=5, failure_time=30, admin_time=10)
 WEAR = {"dn": Wear(1000, 0.4), "dm": Wear(2500, 0.25, monotone=True)}

@@ -7,7 +7,7 @@ import typer
 from pydantic_core import PydanticUndefined
 
 from fleetlife._cli.app import app
-from fleetlife._settings import backtest, common, health, inputs, life, maintenance, strategies, systems, wear
+from fleetlife._settings import inputs, part, strategies, systems
 from fleetlife._settings.project import PartSettings, Settings
 from fleetlife.report._results import column_meanings
 from tests.cli import fleetlife
@@ -16,12 +16,12 @@ from tests.support import ROOT
 MARK = "<!-- The rest of this page is written by `python -m tests.reference_pages`. -->"
 SECTIONS = {
     "The project": (Settings, PartSettings),
-    "A part: general": (common.CommonSettings, None),
-    "A part: life and decisions": (life.LifeSettings, None),
-    "A part: degradation": (wear.WearSettings, None),
-    "A part: maintenance and inspections": (maintenance.MaintenanceSettings, None),
-    "A part: health index": (health.HealthSettings, None),
-    "A part: backtest": (backtest.BacktestSettings, None),
+    "A part: general": (part.CommonSettings, None),
+    "A part: life and decisions": (part.LifeSettings, None),
+    "A part: degradation": (part.WearSettings, None),
+    "A part: maintenance and inspections": (part.MaintenanceSettings, None),
+    "A part: health index": (part.HealthSettings, None),
+    "A part: backtest": (part.BacktestSettings, None),
     "`inputs`": (inputs.InputsSettings, None),
     "Each table under `inputs`": (inputs.TableInput, None),
     "`inputs.operating`": (inputs.OperatingInput, inputs.TableInput),

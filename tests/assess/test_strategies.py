@@ -13,7 +13,7 @@ from fleetlife.assess._strategies.elements import build_elements
 from fleetlife.fit._part import fit_part
 from fleetlife.fit._wear.paths import wear_paths
 from fleetlife.models._strategies.comparison import Scored, recommended
-from fleetlife.models._strategies.figures import Figures
+from fleetlife.models._strategies.simulation import Figures
 from tests.support import part_data
 
 PUMP = {"pump": {"scale": 1000, "shape": 0.2, "rate_spread": 0.2}}

@@ -6,7 +6,7 @@ from fleetlife import FleetlifeError
 from fleetlife._core.files import replacing, safe_name
 from fleetlife._core.tasks import Runner
 from fleetlife._core.trouble import Troubles
-from fleetlife._core.wording import figure
+from fleetlife._wording import figure
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 import xlwt
 
 import fleetlife as fl
-from fleetlife.ingest import _size, _text
+from fleetlife.ingest import _sheet, _text
 
 ROWS = [("00123", 1234.5, "failed", "2025-12-31"), ("00124", 950.0, "running", "2025-02-01")]
 CLEAN = "unit,age,event,date\n00123,1234.5,failed,2025-12-31\n00124,950,running,2025-02-01\n"
@@ -201,7 +201,7 @@ def test_missing_file_and_folder(tmp_path):
 
 
 def test_files_that_unpack_too_far(tmp_path, file, monkeypatch):
-    monkeypatch.setattr(_size, "_ANY_PACKING_BYTES", 10_000)
+    monkeypatch.setattr(_sheet, "_ANY_PACKING_BYTES", 10_000)
     file.write_bytes(gzip.compress(b"age\n" + b"1\n" * 500_000))
     with zipfile.ZipFile(tmp_path / "export.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * 1_000_000)

@@ -3,7 +3,7 @@ import pytest
 import yaml
 
 from fleetlife import FleetlifeError
-from fleetlife._cli.file_options import file_settings
+from fleetlife._cli.options import file_settings
 from fleetlife.ingest._recognise import draft_params
 from tests.exports import Folder
 

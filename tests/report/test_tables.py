@@ -7,10 +7,9 @@ import pytest
 
 from fleetlife._core.units import UNIT_SCHEMA
 from fleetlife.report import _workbook
-from fleetlife.report._cells import typed_table
-from fleetlife.report._csv import read_csv, write_csv
 from fleetlife.report._formats import at_least, chance, risk
 from fleetlife.report._results import column_meanings
+from fleetlife.report._table_files import read_csv, typed_table, write_csv
 
 AWKWARD = pd.DataFrame(
     {

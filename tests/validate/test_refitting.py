@@ -7,7 +7,7 @@ import pytest
 
 from fleetlife import FleetlifeError
 from fleetlife.ingest import _stage, _store, _text
-from fleetlife.validate import _part
+from fleetlife.validate import _part_checks
 from fleetlife.validate._stage import validate
 from tests.exports import Folder
 
@@ -176,7 +176,7 @@ def test_readings_follow_a_unit_that_the_log_moves_to_another_part(folder):
     assert len(folder.add("operating.csv", "part,unit,age / p,b,5 / q,a,5").run().part("q").measurements) == 1
 
 
-@pytest.mark.parametrize("stage", [_stage, _part])
+@pytest.mark.parametrize("stage", [_stage, _part_checks])
 def test_an_interrupted_run_recovers(folder, monkeypatch, stage):
     def interrupt(path, value):
         (path.parent / ".left.partial").touch()

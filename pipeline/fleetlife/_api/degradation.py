@@ -10,11 +10,11 @@ import pandas as pd
 from fleetlife._api.arguments import checked_confidence, checked_limits, checked_share
 from fleetlife._api.degradation_table import Readings, checked_readings, no_readings
 from fleetlife._core.results import GAMMA, LOWER, MEAN, Outlook
-from fleetlife._core.wording import counted, figure
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._settings.load import parse
+from fleetlife._settings.part import KnownWear
 from fleetlife._settings.project import PartSettings
-from fleetlife._settings.wear import KnownWear
+from fleetlife._wording import counted, figure
 from fleetlife.assess._roster import Roster
 from fleetlife.assess._wear.assess import assess_wear
 from fleetlife.fit._wear.parameter import ParameterWear, fit_parameter
@@ -22,8 +22,7 @@ from fleetlife.fit._wear.part import PartWear, fit_part_wear
 from fleetlife.fit._wear.paths import limits_given, limits_of, wear_paths
 from fleetlife.models._wear.estimate import Givens
 from fleetlife.models._wear.families import FAMILIES
-from fleetlife.models._wear.limits import Limits
-from fleetlife.models._wear.paths import Paths
+from fleetlife.models._wear.paths import Limits, Paths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,7 @@ from fleetlife._errors import FleetlifeError
 from fleetlife.fit._wear.paths import limits_given
 from fleetlife.models._arrays import Floats
 from fleetlife.models._wear.estimate import Givens, sign_objection
-from fleetlife.models._wear.families import Family, family_named
+from fleetlife.models._wear.families import WearFamily, family_named
 from fleetlife.models._wear.forecast import restricted_mean, time_to
 from fleetlife.models._wear.known import forecast_one, known_model
 from fleetlife.models._wear.model import check_known
@@ -80,7 +80,7 @@ def calculate_wear(
     }
 
 
-def _check_enough(family: Family, known: Mapping[str, float], read_at: Floats) -> None:
+def _check_enough(family: WearFamily, known: Mapping[str, float], read_at: Floats) -> None:
     check_known(family, known)
     if family.learnt:
         raise FleetlifeError(f"The {family.name} model has no formula to calculate by. Fit it to a fleet.")

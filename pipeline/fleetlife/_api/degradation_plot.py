@@ -7,7 +7,7 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 
 from fleetlife._api.degradation_table import Readings
-from fleetlife.models._wear.limits import Limits
+from fleetlife.models._wear.paths import Limits
 
 # From Okabe and Ito's palette for colour-blind readers.
 _COLOURS = ("#0072B2", "#009E73", "#E69F00")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.columns import check_table, checked_age_column, numbers
+from fleetlife._api.arguments import check_table, checked_age_column, numbers
 from fleetlife._core.tables import DATE, EVENTS, FAILED, LIMITS, OPERATING, RENEWED, PartData, empty_table
-from fleetlife._core.wording import counted
 from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._wording import counted
 
 _COLUMNS = ("unit", "age", "value")
 

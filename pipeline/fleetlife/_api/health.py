@@ -9,10 +9,10 @@ import pandas as pd
 
 from fleetlife._api.arguments import checked_share
 from fleetlife._api.health_tables import long_readings, operating_log
-from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError
-from fleetlife._settings.health import HealthSettings
 from fleetlife._settings.load import parse
+from fleetlife._settings.part import HealthSettings
+from fleetlife._wording import counted, figure, percent
 from fleetlife.fit._health.part import PartHealth, fit_sensors
 from fleetlife.fit._health.readings import health_readings
 from fleetlife.fit._health.reasons import reasons
@@ -87,7 +87,7 @@ class HealthFit:
                 "conditions are missing, or the conditions are none that the fit saw. Leave such units out."
             )
         now = np.zeros(len(rows))
-        scale = np.where(judged.spoken, self.horizon, np.nan)
+        scale = np.where(judged.has_figures, self.horizon, np.nan)
         lives = {
             "age": total_age[rows],
             "mean_residual_life": scale * prognosis.mean_after(now),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.columns import check_table, checked_age_column, numbers
+from fleetlife._api.arguments import check_table, checked_age_column, numbers
 from fleetlife._core.tables import OPERATING, empty_table
 from fleetlife._errors import FleetlifeError, unknown_name
 

@@ -16,8 +16,8 @@ from fleetlife._api.arguments import (
 )
 from fleetlife._api.life_law import Distribution
 from fleetlife._api.life_table import Lives
-from fleetlife._core.wording import amount, counted, figure
 from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._wording import amount, counted, figure
 from fleetlife.fit._life.entry import BEGINS_IN_MID_LIFE, lacks_early_failures
 from fleetlife.fit._life.parameters import parameter_table
 from fleetlife.models._arrays import Floats

@@ -5,7 +5,7 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from fleetlife._core.wording import figure, percent
+from fleetlife._wording import figure, percent
 from fleetlife.models._life.probability_plot import ProbabilityPlot
 
 _BLUE = "#0072B2"

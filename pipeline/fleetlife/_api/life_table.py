@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.columns import check_table
+from fleetlife._api.arguments import check_table
 from fleetlife._core.tables import EVENTS, FAILED, OPERATING
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife.models._arrays import Floats, Ints, first_of_run

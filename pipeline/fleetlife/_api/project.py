@@ -12,7 +12,7 @@ from fleetlife._core.files import read_json
 from fleetlife._pipeline.stages import open_project, project_settings, run_all
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
-from fleetlife.report._csv import read_csv
+from fleetlife.report._table_files import read_csv
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.columns import check_table, numbers, refuse_rows
+from fleetlife._api.arguments import check_table, numbers, refuse_rows
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife.models._arrays import Floats, first_of_run
-from fleetlife.models._smoothing.forecast import Start, forecast_series
 from fleetlife.models._smoothing.recursions import HOLT, HOLT_WINTERS, GivenWeights
+from fleetlife.models._smoothing.series import Start, forecast_series
 
 
 def forecast_rates(

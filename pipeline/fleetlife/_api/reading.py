@@ -14,7 +14,7 @@ from fleetlife.ingest._files import refusing_unreadable
 from fleetlife.ingest._operating import parse_operating
 from fleetlife.ingest._tables import read_file
 from fleetlife.ingest._typed import frame_sheet
-from fleetlife.validate._alone import measurements_table, operating_table
+from fleetlife.validate._one_file import measurements_table, operating_table
 
 FilePath = str | os.PathLike[str]
 

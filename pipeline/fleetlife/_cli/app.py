@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fleetlife import __version__
-from fleetlife._cli import backtest, calc, compare, init, life, run, stages, system, wear
+from fleetlife._cli import calc, compare, life, project, system, wear
 from fleetlife._cli.output import warn
 from fleetlife._errors import FleetlifeError
 
@@ -15,8 +15,8 @@ app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 for command in (
-    init.init, run.run, life.life, wear.wear, backtest.backtest, system.system, compare.compare,
-    stages.ingest, stages.validate, stages.fit, stages.assess, stages.report,
+    project.init, project.run, life.life, wear.wear, project.backtest, system.system, compare.compare,
+    project.ingest, project.validate, project.fit, project.assess, project.report,
 ):  # fmt: skip
     app.command()(command)
 app.add_typer(calc.calc, name="calc")

@@ -7,8 +7,8 @@ import typer
 
 from fleetlife._cli.options import DISTRIBUTIONS, Ages, Gamma, Horizon, Limit, Side
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table
-from fleetlife._core.wording import figure, percent
 from fleetlife._errors import FleetlifeError
+from fleetlife._wording import figure, percent
 
 calc = typer.Typer(
     no_args_is_help=True,
@@ -148,7 +148,7 @@ def calc_wear(
     from fleetlife._api.arguments import checked_ages, checked_limits, checked_share
     from fleetlife._api.degradation_calc import calculate_wear
     from fleetlife._settings.load import parse
-    from fleetlife._settings.wear import KnownWear, WearSettings
+    from fleetlife._settings.part import KnownWear, WearSettings
 
     known = parse(KnownWear, pairs(parameters, "A parameter"), source="Parameters").model_dump(
         exclude_none=True

@@ -7,8 +7,8 @@ import typer
 
 from fleetlife._cli.options import optional
 from fleetlife._cli.output import AsJson, pairs, progress_bar, say, show_json, show_table, tell
-from fleetlife._core.wording import figure, percent
 from fleetlife._errors import FleetlifeError
+from fleetlife._wording import figure, percent
 
 if TYPE_CHECKING:
     from fleetlife._core.results import Findings

@@ -7,11 +7,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetlife._cli.file_options import Columns, FileSettings, file_settings
-from fleetlife._cli.options import DISTRIBUTIONS, Ages, Confidence, Gamma, ReportPage
+from fleetlife._cli.options import (
+    DISTRIBUTIONS,
+    Ages,
+    Confidence,
+    FileSettings,
+    Gamma,
+    NamedColumns,
+    ReportPage,
+    file_settings,
+)
 from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
-from fleetlife._core.wording import counted, figure, percent, some
 from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._wording import counted, figure, percent, some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +34,7 @@ def life(
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Fit each value of this column alone.")
     ] = None,
-    column: Columns = None,
+    column: NamedColumns = None,
     settings: FileSettings = None,
     gamma: Gamma = 0.9,
     confidence: Confidence = 0.9,
@@ -85,7 +93,7 @@ def life(
 
 def _grouping_column(table: "pd.DataFrame", by: str, reading: dict[str, Any]) -> str:
     """`by` may be a column of the table, or the header that the file has for one of its roles."""
-    from fleetlife.ingest._headers import match
+    from fleetlife.ingest._layout import match
 
     headers = {name: name for name in table.columns}
     headers |= {

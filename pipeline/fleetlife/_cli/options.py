@@ -1,9 +1,15 @@
-"""Options that several commands take."""
+"""Options that several commands take, and the opening of a project by them."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from fleetlife._cli.output import pairs, progress_bar, tell
+from fleetlife._errors import FleetlifeError
 
 DISTRIBUTIONS = "exponential, weibull, truncated_normal, dn, dm, lognormal, gamma or bathtub"
 
@@ -30,3 +36,78 @@ Horizon = Annotated[
 def optional(text: str, metavar: str = "X") -> Any:
     """An option whose default comes from the settings, so that the help shows none."""
     return typer.Option(help=text, metavar=metavar, show_default=False)
+
+
+NamedColumns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="ROLE=HEADER", help="Name a column that is not recognised: age=TSN."),
+]
+FileSettings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="How to read the file, as under `inputs` in params.yaml: decimal=comma, events.2=failed.",
+    ),
+]
+
+
+def file_settings(column: Iterable[str] | None, settings: Iterable[str] | None) -> dict[str, Any]:
+    """The two options as the keys of one section of `inputs`."""
+    found: dict[str, Any] = {}
+    named = {f"columns.{role}": header for role, header in pairs(column, "--column").items()}
+    for name, text in (pairs(settings, "--set") | named).items():
+        key, dot, inner = name.partition(".")
+        value = {inner: None if text == "null" else text} if dot else _value(name, text)
+        earlier = found.get(key)
+        found[key] = earlier | value if isinstance(earlier, dict) and isinstance(value, dict) else value
+    return found
+
+
+def _value(name: str, text: str) -> Any:
+    """A list or mapping as in YAML, with every word in it kept as typed."""
+    import yaml
+
+    if not text.startswith(("[", "{")) or name == "part":
+        return text
+    try:
+        value = yaml.load(text, Loader=yaml.BaseLoader)
+    except yaml.YAMLError:
+        raise FleetlifeError(f"--set {name}: write a list as [a, b] and a mapping as {{a: b}}.") from None
+    if isinstance(value, dict):
+        if not all(isinstance(item, str) for item in value.values()):
+            raise FleetlifeError(f"--set {name}: give one word for each key, as in {{a: b}}.")
+        return {key: None if item == "null" else item for key, item in value.items()}
+    return value
+
+
+if TYPE_CHECKING:
+    from fleetlife._core.project import Project
+
+Directory = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project's folder.", show_default=False)]
+AsOf = Annotated[
+    datetime | None,
+    typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="Ignore rows after this date."),
+]
+StoredModels = Annotated[
+    Path | None, typer.Option("--models", metavar="FILE", help="Use a stored models.json and refit nothing.")
+]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Processes to use. Default: all cores where that pays.")
+]
+
+
+@contextmanager
+def opened(
+    directory: Path, as_of: datetime | None = None, workers: int | None = None, scheduler: str | None = None
+) -> Iterator["Project"]:
+    from fleetlife._pipeline.stages import open_project, project_settings
+
+    settings = project_settings(directory, as_of.date() if as_of else None)
+    with (
+        progress_bar() as progress,
+        open_project(
+            directory, settings, workers=workers, scheduler=scheduler, progress=progress, tell=tell
+        ) as project,
+    ):
+        yield project

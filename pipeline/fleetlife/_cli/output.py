@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetlife._core.wording import figure
 from fleetlife._errors import FleetlifeError
+from fleetlife._wording import figure
 
 if TYPE_CHECKING:
     import pandas as pd

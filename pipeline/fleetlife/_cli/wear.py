@@ -5,11 +5,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetlife._cli.file_options import Columns, FileSettings, file_settings
-from fleetlife._cli.options import Confidence, Gamma, Horizon, Limit, ReportPage, Side
+from fleetlife._cli.options import (
+    Confidence,
+    FileSettings,
+    Gamma,
+    Horizon,
+    Limit,
+    NamedColumns,
+    ReportPage,
+    Side,
+    file_settings,
+)
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table, warn
-from fleetlife._core.wording import amount, counted, figure, percent
 from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._wording import amount, counted, figure, percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +43,7 @@ def wear(
     parameter: Annotated[
         str | None, typer.Option(metavar="NAME", help="The parameter to use, where the file has several.")
     ] = None,
-    column: Columns = None,
+    column: NamedColumns = None,
     settings: FileSettings = None,
     gamma: Gamma = 0.9,
     confidence: Confidence = 0.9,

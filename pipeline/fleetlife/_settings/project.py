@@ -4,16 +4,18 @@ from datetime import date
 
 from pydantic import Field
 
-from fleetlife._settings.backtest import BacktestSettings
 from fleetlife._settings.base import Share
-from fleetlife._settings.common import CommonSettings
-from fleetlife._settings.health import HealthSettings
 from fleetlife._settings.inputs import InputsSettings
-from fleetlife._settings.life import LifeSettings
-from fleetlife._settings.maintenance import MaintenanceSettings
+from fleetlife._settings.part import (
+    BacktestSettings,
+    CommonSettings,
+    HealthSettings,
+    LifeSettings,
+    MaintenanceSettings,
+    WearSettings,
+)
 from fleetlife._settings.strategies import StrategySettings
 from fleetlife._settings.systems import SystemSettings
-from fleetlife._settings.wear import WearSettings
 
 
 class PartSettings(

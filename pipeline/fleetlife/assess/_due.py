@@ -18,11 +18,11 @@ from fleetlife._core.units import (
     OVERDUE,
     UNKNOWN,
 )
-from fleetlife._core.wording import percent
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import percent
 from fleetlife.assess._roster import Roster
 from fleetlife.models._arrays import Floats
-from fleetlife.models._smoothing.seasonal_time import years_to_work
+from fleetlife.models._smoothing.seasons import years_to_work
 
 # A date further off than a century would only mislead, and pandas cannot hold much more.
 _FARTHEST_DAYS = 36_525

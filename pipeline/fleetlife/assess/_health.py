@@ -5,14 +5,14 @@ import pandas as pd
 
 from fleetlife._core.results import GAMMA, LIFE_FIGURES, LOWER, MEAN, Findings, Note, Outlook
 from fleetlife._core.tables import PartData
-from fleetlife._core.wording import amount, counted, percent, some
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount, counted, percent, some
 from fleetlife.assess._roster import Roster
 from fleetlife.fit._health.part import DEFAULT_HORIZON_SHARE, OK, PartHealth
 from fleetlife.fit._health.readings import health_readings
 from fleetlife.fit._health.reasons import reasons
 from fleetlife.models._arrays import Floats, Ints
-from fleetlife.models._health.calibration import Prognosis
+from fleetlife.models._health.calibration import HealthForecast
 from fleetlife.models._health.model import HealthModel
 
 BASIS = "health index"
@@ -62,18 +62,20 @@ def _figures(
         "It has run longer than its last readings foretold.": (table[MEAN] == 0) & (run > 0),
         "Its chance of failing is not given, as the planning horizon lies beyond the index's.": beyond,
     }
-    spoken = judged.spoken & (run < 1)
+    has_figures = judged.has_figures & (run < 1)
     reason = reasons(model, judged, total_age[rows], settings.age_unit)
     reason[run >= 1] = _STALE
     for sentence, holds in sentences.items():
-        reason[holds & spoken] += " " + sentence
+        reason[holds & has_figures] += " " + sentence
     table[list(LIFE_FIGURES)] *= model.horizon
     table = table.assign(health_horizon=model.horizon)
-    table.loc[~spoken] = np.nan
-    table["out_of_sight"] = far & spoken
-    table = table.assign(basis=np.where(spoken, BASIS, "").astype(object), reason=[t.strip() for t in reason])
+    table.loc[~has_figures] = np.nan
+    table["out_of_sight"] = far & has_figures
+    table = table.assign(
+        basis=np.where(has_figures, BASIS, "").astype(object), reason=[t.strip() for t in reason]
+    )
     present = _of_present_life(units, rows, total_age - readings.age, model.horizon).to_numpy()
-    passed_over = units.index[present & ~spoken & (judged.cut_short | (run < 1))]
+    passed_over = units.index[present & ~has_figures & (judged.cut_short | (run < 1))]
     return table[present], _passed_over(list(passed_over))
 
 
@@ -90,7 +92,7 @@ def _of_present_life(units: pd.DataFrame, rows: Ints, start: Floats, horizon: fl
     return (began - start[rows]).abs() <= 1e-9 * horizon
 
 
-def _lives(prognosis: Prognosis, run: Floats, ahead: Floats, settings: PartSettings) -> pd.DataFrame:
+def _lives(prognosis: HealthForecast, run: Floats, ahead: Floats, settings: PartSettings) -> pd.DataFrame:
     """In horizons. Beyond one horizon the chance of failing is unknown, unless it is certain by then."""
     alive = 1 - prognosis.failed_by(run)
     chance = 1 - (1 - prognosis.failed_by(np.minimum(ahead, 1))) / np.where(alive > 1e-9, alive, np.inf)

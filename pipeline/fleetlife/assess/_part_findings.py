@@ -6,8 +6,8 @@ from functools import reduce
 from operator import or_
 
 from fleetlife._core.results import Findings, Note, Scalar
-from fleetlife._core.wording import counted, figure, percent
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import counted, figure, percent
 from fleetlife.assess._roster import UNDATED_HORIZON_SHARE, Roster
 from fleetlife.models._smoothing.seasons import season_names
 

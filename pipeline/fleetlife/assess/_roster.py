@@ -12,8 +12,7 @@ from fleetlife._core.tables import FAILED, LEAD, OPERATING, REMOVED, RUNNING, Pa
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._usage import Columns, usage_on_record, usage_seasons, usage_since_installation
 from fleetlife.models._arrays import Ints, first_of_run, last_of_run
-from fleetlife.models._smoothing.seasonal_time import Indices, mean_index
-from fleetlife.models._smoothing.seasons import NO_SEASONS
+from fleetlife.models._smoothing.seasons import NO_SEASONS, Indices, mean_index
 
 _OLDEST_DAYS = 200 * 366  # pandas holds no date much older
 # With no dates and no setting, the horizon is this share of the oldest age.

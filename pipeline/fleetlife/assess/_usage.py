@@ -7,8 +7,14 @@ from fleetlife._core.calendar import DAY, calendar_usage, in_years
 from fleetlife._core.tables import RUNNING
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import first_of_run, last_of_run
-from fleetlife.models._smoothing.seasonal_time import Indices, mean_index
-from fleetlife.models._smoothing.seasons import NO_SEASONS, SEASONS, Intervals, find_season
+from fleetlife.models._smoothing.seasons import (
+    NO_SEASONS,
+    SEASONS,
+    Indices,
+    Intervals,
+    find_season,
+    mean_index,
+)
 
 # A whole year evens out the seasons and still follows a change of duty.
 _USAGE_WINDOW = np.timedelta64(366, "D")

@@ -9,7 +9,7 @@ import pandas as pd
 from fleetlife._core.tables import FAILED, RUNNING
 from fleetlife._settings.inputs import OperatingInput
 from fleetlife.ingest._cells import Cells, as_text
-from fleetlife.ingest._headers import match, split_header, words_of
+from fleetlife.ingest._layout import match, split_header, words_of
 from fleetlife.ingest._sheet import Sheet, quoted
 from fleetlife.ingest._vocabulary import (
     END,
@@ -99,14 +99,14 @@ def _flag_meanings(sheet: Sheet, header: str, found: set[str]) -> dict[str, str]
 
 def _by_legend(sheet: Sheet, header: str) -> str | None:
     """The meaning of yes, where the header spells it out: "Status (0=failed, 1=OK)"."""
-    said = {
+    meanings = {
         meaning if word(code) in YES else _OPPOSITE.get(meaning)
         for code, text in _LEGEND.findall(header)
         if word(code) in YES | NO and (meaning := STATUSES.get(plain(text)) or _by_name(text))
     }
-    if len(said) > 1 or not said <= _OPPOSITE.keys():
+    if len(meanings) > 1 or not meanings <= _OPPOSITE.keys():
         raise sheet.refusal("the header's codes are not understood. Map them with `events`.", column=header)
-    return next(iter(said), None)
+    return next(iter(meanings), None)
 
 
 def _by_name(header: str) -> str | None:

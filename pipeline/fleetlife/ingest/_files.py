@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.inputs import TableInput
-from fleetlife.ingest._size import MAX_FILE_BYTES, check_size
+from fleetlife.ingest._sheet import MAX_FILE_BYTES, check_size
 from fleetlife.ingest._text import text_sheet
 from fleetlife.ingest._typed import parquet_sheet
 from fleetlife.ingest._workbook import Opened, workbook_sheets

@@ -1,4 +1,4 @@
-"""Finds the table in a grid of text: the header below any titles, and the cells below that."""
+"""Finds the table in a grid of text: the header below any titles, and the data among totals and footers."""
 
 import re
 from collections import Counter
@@ -12,12 +12,11 @@ import pyarrow.compute as pc
 
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.inputs import TableInput
-from fleetlife.ingest._data_rows import data_rows
-from fleetlife.ingest._headers import roles_named
-from fleetlife.ingest._numbers import FIGURE
-from fleetlife.ingest._sheet import Piece, Sheet, distinct_headers, quoted
-from fleetlife.ingest._size import check_columns
-from fleetlife.ingest._vocabulary import AGE_UNITS, NO_VALUE, plain
+from fleetlife.ingest._layout import roles_named
+from fleetlife.ingest._numbers import FIGURE, flags, matching, parse_numbers
+from fleetlife.ingest._sheet import Piece, Sheet, check_columns, distinct_headers, quoted
+from fleetlife.ingest._vocabulary import AGE_UNITS, AVERAGES, NO_VALUE, TOTALS, TOTALS_IN_NAMES, plain
+from fleetlife.models._arrays import Bools, Ints
 
 HEAD_ROWS, _TITLE_ROWS = 200, 50
 _FIGURES_IN_TITLES = 5
@@ -179,3 +178,146 @@ def grid_piece(headers: list[str], records: Grid, first_row: int) -> Piece:
     }
     overlong = [len(record) > width and bool(_without_blank_end(record[width:])) for record in records]
     return Piece(first_row + np.arange(len(records)), cells, np.array(overlong, dtype=bool))
+
+
+_TOTAL = rf"(?i)^(({TOTALS})([\s:(].*)?|({TOTALS_IN_NAMES})(\s*[:(]|\s+for\s).*)$"
+_LONE_SUMMARY = rf"(?i)^({TOTALS_IN_NAMES}|{AVERAGES}):?$"  # on several rows, it may be a parameter
+# "Pump Total" is a subtotal and "Total air temperature probe" a part, which only the figures can show.
+_TOTAL_OR_NAME = rf"(?i)^({TOTALS_IN_NAMES})(\s|$)|\s({TOTALS}|{TOTALS_IN_NAMES}):?$"
+_SUM_ROUNDING = 1e-3
+
+TextColumns = list[pa.Array]
+
+
+def data_rows(sheet: Sheet, piece: Piece, ends_sheet: bool) -> Piece:
+    columns = list(piece.cells.values())
+    filled = np.full(len(piece.rows), len(columns))
+    for column in columns:
+        if column.null_count:
+            filled -= flags(column.is_null())
+    headings = _headings(sheet, piece)
+    kept = ((filled > 0) | piece.misaligned) & ~headings
+    filled[headings] = 0
+    skipped = _closing_rows(columns, filled) if ends_sheet else np.zeros_like(kept)
+    # Full rows are looked at only in a table that ends like a report, so plain exports pay nothing.
+    is_report = skipped.any() or matching(_labels(columns, np.flatnonzero(kept)[-1:]), _TOTAL_OR_NAME).any()
+    suspects = np.flatnonzero(kept & ((filled < len(columns)) | is_report))
+    skipped[_totals(columns, suspects)] = True
+    if skipped.any():
+        labels = _labels(columns, np.flatnonzero(skipped)).unique().to_pylist()
+        sheet.assume(f"Totals and footer rows are skipped: {quoted(labels, 3)}.")
+    return piece.only(kept & ~skipped)
+
+
+def _cells_at(columns: TextColumns, at: int) -> list[str]:
+    return [column[at].as_py() or "" for column in columns]
+
+
+def _labels(columns: TextColumns, at: Ints) -> pa.Array:
+    return pc.coalesce(*(column.take(at) for column in columns))
+
+
+def _headings(sheet: Sheet, piece: Piece) -> Bools:
+    """The header as each page repeats it, and the row of column numbers that forms put below it."""
+    columns, headers = list(piece.cells.values()), pa.array(sheet.headers)
+    found = flags(pc.is_in(columns[0], headers)).copy()
+    if found.any():
+        cells = {header: column.filter(found) for header, column in piece.cells.items()}
+        named = np.sum([flags(pc.is_in(column, headers)) for column in cells.values()], axis=0)
+        in_place = np.sum([flags(pc.equal(column, header)) for header, column in cells.items()], axis=0)
+        is_header = 2 * named > len(headers) - len(sheet.unnamed)
+        if len(reordered := piece.rows[found][is_header & (in_place < named)]):
+            raise sheet.refusal(
+                "a second table begins here, with its columns in another order. Give it a file of its own.",
+                reordered[0],
+            )
+        found[found] = is_header
+    for at in [0, *(np.flatnonzero(found) + 1).tolist()]:
+        if at < len(found) and _numbers_columns(columns, at):
+            found[at] = True
+            sheet.assume("The row that numbers the columns is skipped.")
+    return found
+
+
+def _numbers_columns(columns: TextColumns, at: int) -> bool:
+    cells = [cell for cell in _cells_at(columns, at) if cell]
+    if len(cells) < 3 or cells != [str(number + 1) for number in range(len(cells))]:
+        return False
+    # In a narrow table of nothing but figures, 1, 2, 3 may well be data.
+    return len(cells) > 3 or (at + 1 < len(columns[0]) and not _all_figures(_cells_at(columns, at + 1)))
+
+
+def _all_figures(cells: list[str]) -> bool:
+    return all(FIGURE.fullmatch(cell) for cell in cells if cell)
+
+
+def _totals(columns: TextColumns, suspects: Ints) -> Ints:
+    labels = _labels(columns, suspects).dictionary_encode()
+    label = labels.indices.fill_null(-1).to_numpy()
+    sure, possible = (
+        np.append(matching(labels.dictionary, pattern), False)[label] for pattern in (_TOTAL, _TOTAL_OR_NAME)
+    )
+    if (possible & ~sure).any():
+        possible |= sure
+        names = label[possible][~_sum_up(columns, suspects[possible], labelled=True)]
+        sure |= possible & ~np.isin(label, names)
+    return suspects[sure]
+
+
+def _sum_up(columns: TextColumns, at: Ints, labelled: bool) -> Bools:
+    """Whether each of these rows holds only sums or counts of the other rows: all above it, or its group."""
+    is_data = np.ones(len(columns[0]), dtype=bool)
+    is_data[at] = False
+    adds_up, figures = np.ones(len(at), dtype=bool), np.zeros(len(at), int)
+    label_ahead = np.full(len(at), labelled)
+    for column in columns:
+        given = flags(column.take(at).is_valid())
+        given, label_ahead = given & ~label_ahead, label_ahead & ~given
+        if (given & adds_up).any():
+            adds_up &= ~given | _is_sum(column, at, is_data, labelled)
+        figures += given
+    return adds_up & (figures > 0)
+
+
+def _is_sum(column: pa.Array, at: Ints, is_data: Bools, labelled: bool) -> Bools:
+    found = np.zeros(len(at), dtype=bool)
+    counts = np.cumsum(is_data & flags(column.is_valid()))[at]
+    for decimal in (lambda: "point", lambda: "comma"):
+        values, _ = parse_numbers(column, decimal, clock=True)
+        with np.errstate(all="ignore"):
+            sums = np.nancumsum(np.where(is_data, values, 0))[at]
+            if not labelled:
+                found |= np.isclose(sums, values[at], atol=0) & (np.cumsum(values > 0)[at] > 3)
+                continue
+            for total in (sums, counts, np.diff(sums, prepend=0), np.diff(counts, prepend=0)):
+                found |= np.isclose(total, values[at], rtol=_SUM_ROUNDING, atol=0) & (counts > 0)
+    return found
+
+
+def _closing_rows(columns: TextColumns, filled: Ints) -> Bools:
+    """The totals, averages, prose and signatures below the table."""
+    closing = np.zeros(len(filled), dtype=bool)
+    for at in np.flatnonzero(filled)[::-1]:
+        cells = _cells_at(columns, at)
+        label = next(filter(None, cells))
+        if FIGURE.fullmatch(label):
+            is_sum = filled[at] < len(cells) and _all_figures(cells)
+            closing[at] = is_sum and _sum_up(columns, np.array([at]), labelled=False)[0]
+        else:
+            closing[at] = _is_summary(columns, at, label) or _is_footer(cells, after_gap=filled[at - 1] == 0)
+        if not closing[at]:
+            break
+    return closing
+
+
+def _is_summary(columns: TextColumns, at: int, label: str) -> bool:
+    if re.match(_LONE_SUMMARY, label):
+        return all(pc.index(column[:at], label).as_py() < 0 for column in columns)
+    return bool(re.match(_TOTAL, label))
+
+
+def _is_footer(cells: list[str], after_gap: bool) -> bool:
+    if not any(cells[1:]):
+        return after_gap or len(cells[0].split()) > 2 or bool(re.search("[#:(]", cells[0]))
+    is_signed = any("___" in cell for cell in cells) and not any(map(FIGURE.fullmatch, cells))
+    return is_signed or cells[0].endswith(":")

@@ -3,10 +3,8 @@
 import pandas as pd
 
 from fleetlife._settings.inputs import LimitRow, LimitsInput
-from fleetlife.ingest._cells import Cells
-from fleetlife.ingest._headers import split_header
-from fleetlife.ingest._layout import Roles, assign_roles, note_roles, spare_headers
-from fleetlife.ingest._parsed import Parsed, conventions_of, named_part
+from fleetlife.ingest._cells import Cells, Parsed, conventions_of, named_part
+from fleetlife.ingest._layout import Roles, assign_roles, note_roles, spare_headers, split_header
 from fleetlife.ingest._sheet import Sheet, quoted
 from fleetlife.ingest._typed import frame_sheet
 from fleetlife.ingest._vocabulary import TOLERANCES

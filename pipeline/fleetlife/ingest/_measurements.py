@@ -8,17 +8,16 @@ import pyarrow as pa
 
 from fleetlife._errors import unknown_name
 from fleetlife._settings.inputs import MeasurementsInput
-from fleetlife.ingest._cells import Cells, as_text, renamed, same_text
-from fleetlife.ingest._headers import match
+from fleetlife.ingest._cells import Cells, Parsed, as_text, conventions_of, named_part, renamed, same_text
 from fleetlife.ingest._layout import (
     Roles,
     assign_roles,
     find_header,
     holds_quantities,
+    match,
     note_roles,
     spare_headers,
 )
-from fleetlife.ingest._parsed import Parsed, conventions_of, named_part
 from fleetlife.ingest._sheet import Sheet, quoted
 
 

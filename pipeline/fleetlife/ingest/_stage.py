@@ -10,12 +10,12 @@ import pandas as pd
 from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name, write_json
 from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._core.results import Note
-from fleetlife._core.wording import counted, some
 from fleetlife._errors import FleetlifeError
+from fleetlife._wording import counted, some
+from fleetlife.ingest._cells import Parsed
 from fleetlife.ingest._files import check_file, find_files, refusing_unreadable
 from fleetlife.ingest._limits import INLINE, inline_limits
 from fleetlife.ingest._owners import Owners
-from fleetlife.ingest._parsed import Parsed
 from fleetlife.ingest._store import (
     INDEX_FILE,
     Index,

@@ -19,10 +19,8 @@ from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._core.results import Note
 from fleetlife._core.tables import RUNNING
 from fleetlife._errors import FleetlifeError
-from fleetlife.ingest._cells import as_text
-from fleetlife.ingest._headers import age_unit
-from fleetlife.ingest._layout import spare_headers
-from fleetlife.ingest._parsed import Parsed
+from fleetlife.ingest._cells import Parsed, as_text
+from fleetlife.ingest._layout import age_unit, spare_headers
 
 INDEX_FILE = "index.json"
 BATCH_ROWS = 3_000_000

@@ -5,14 +5,13 @@ from pathlib import Path
 
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.inputs import LimitsInput, MeasurementsInput, OperatingInput, TableInput
+from fleetlife.ingest._cells import Parsed
 from fleetlife.ingest._events import holds_statuses
 from fleetlife.ingest._files import open_sheets
-from fleetlife.ingest._headers import VAGUE, match
-from fleetlife.ingest._layout import find_header, holds_numbers, holds_quantities, sample
+from fleetlife.ingest._layout import VAGUE, find_header, holds_numbers, holds_quantities, match, sample
 from fleetlife.ingest._limits import parse_limits
 from fleetlife.ingest._measurements import parse_measurements
 from fleetlife.ingest._operating import parse_operating
-from fleetlife.ingest._parsed import Parsed
 from fleetlife.ingest._sheet import Sheet, quoted
 from fleetlife.ingest._vocabulary import MEASURED_THINGS, plain
 from fleetlife.ingest._workbook import Opened

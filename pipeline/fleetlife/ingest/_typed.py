@@ -10,8 +10,7 @@ import pyarrow.parquet as pq
 
 from fleetlife._errors import FleetlifeError
 from fleetlife.ingest._grid import trimmed
-from fleetlife.ingest._sheet import Piece, Sheet, distinct_headers
-from fleetlife.ingest._size import MAX_FILE_BYTES, check_columns, check_size
+from fleetlife.ingest._sheet import MAX_FILE_BYTES, Piece, Sheet, check_columns, check_size, distinct_headers
 
 _PIECE_CELLS = 2_000_000
 _AS_THEY_ARE = (pa.types.is_integer, pa.types.is_floating, pa.types.is_temporal)

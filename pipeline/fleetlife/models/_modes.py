@@ -13,7 +13,7 @@ from fleetlife.models._arrays import Floats
 from fleetlife.models._life.ensemble import Ensemble, Quantity
 from fleetlife.models._life.estimate import Bounds, LifeEstimate
 from fleetlife.models._life.law import Law, quietly
-from fleetlife.models._life.quadrature import integrate_over_log_time
+from fleetlife.models._life.tails import integrate_over_log_time
 
 COMBINED = "modes combined"
 # In AIC. The single law is simpler to check, so it gives way only to a clearly better account.

@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from fleetlife._core.units import OVERDUE
-from fleetlife._core.wording import counted, some
+from fleetlife._wording import counted, some
 from fleetlife.report._archive import provenance_of
-from fleetlife.report._csv import read_csv
 from fleetlife.report._formats import words
 from fleetlife.report._results import Results
+from fleetlife.report._table_files import read_csv
 
 # Dates jitter with every new reading. A move matters when it takes this share of the notice, and a week.
 _NOTABLE_SHARE, _NOTABLE_DAYS = 0.1, 7

@@ -9,7 +9,7 @@ import pandas as pd
 from jinja2 import Undefined
 from markupsafe import Markup, escape
 
-from fleetlife._core.wording import figure, percent, rounded_down
+from fleetlife._wording import figure, percent, rounded_down
 
 MISSING = "–"
 _MOST_OLDEST_AGES = 30

@@ -13,8 +13,8 @@ from fleetlife._core.files import fingerprint, keep_only, replacing, safe_name
 from fleetlife._core.project import Project
 from fleetlife._core.results import Findings, Scalar
 from fleetlife._core.tables import DEFAULT_PART
-from fleetlife._core.wording import percent
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import percent
 from fleetlife.report._figures.canvas import svg
 from fleetlife.report._figures.life import LifePlots
 from fleetlife.report._figures.wear import WearPlots

@@ -15,9 +15,9 @@ from fleetlife._core.project import Project
 from fleetlife._core.results import Findings, Note
 from fleetlife._core.units import DUE_BANDS, IN_30_DAYS, IN_90_DAYS, OVERDUE
 from fleetlife._core.validated import CORRECTED_FILE, REJECTED_FILE, Manifest, PartEntry, read_manifest
-from fleetlife._core.wording import counted
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings, Settings
+from fleetlife._wording import counted
 
 
 @cache

@@ -16,13 +16,12 @@ from fleetlife._core.models_file import FORMAT_VERSION, MODELS_FILE
 from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._core.results import VERDICTS, Findings, Note
 from fleetlife._core.units import IN_30_DAYS, IN_90_DAYS, IN_HORIZON, OVERDUE
-from fleetlife._core.wording import counted, some
+from fleetlife._wording import counted, some
 from fleetlife.report._archive import PROVENANCE_FILE, Archive, provenance_of
-from fleetlife.report._cells import typed_table
 from fleetlife.report._changes import Changes, changes_since
-from fleetlife.report._csv import write_csv
 from fleetlife.report._page import render_page
 from fleetlife.report._results import Results, column_meanings, load_results
+from fleetlife.report._table_files import typed_table, write_csv
 from fleetlife.report._workbook import write_workbook
 
 PAGE_FILE = "report.html"

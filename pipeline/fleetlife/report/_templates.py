@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, Undefined
 
-from fleetlife._core.wording import counted
+from fleetlife._wording import counted
 from fleetlife.report._formats import FORMATS, MISSING, far_beyond, known
 
 

@@ -24,7 +24,7 @@ _SERIAL_OF_1970 = 25_569
 _NOT_IN_XML = "[\\x00-\\x08\\x0b\\x0c\\x0e-\\x1f\ufffe\uffff]"
 _WIDEST_COLUMN = 70
 
-Columns = dict[str, pa.Array]
+Sheet = dict[str, pa.Array]
 
 
 def write_workbook(path: Path, tables: Mapping[str, pa.Table], as_of: date) -> None:
@@ -46,7 +46,7 @@ def write_workbook(path: Path, tables: Mapping[str, pa.Table], as_of: date) -> N
                 stream.writelines(_spliced(content, columns) if columns else [content])
 
 
-def _sheets(tables: Mapping[str, pa.Table]) -> Iterator[tuple[str, Columns]]:
+def _sheets(tables: Mapping[str, pa.Table]) -> Iterator[tuple[str, Sheet]]:
     for name, table in tables.items():
         for number, start in enumerate(range(0, max(len(table), 1), _ROWS_PER_SHEET), 1):
             rows = table.slice(start, _ROWS_PER_SHEET)
@@ -54,7 +54,7 @@ def _sheets(tables: Mapping[str, pa.Table]) -> Iterator[tuple[str, Columns]]:
             yield (name if number == 1 else f"{name} {number}"), columns
 
 
-def _lay_out(workbook: Any, name: str, columns: Columns) -> None:
+def _lay_out(workbook: Any, name: str, columns: Sheet) -> None:
     sheet = workbook.add_worksheet(name)
     sheet.write_row(
         0, 0, list(columns), workbook.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
@@ -75,11 +75,11 @@ def _number_format(values: pa.Array) -> str:
     return "General"
 
 
-def _length(columns: Columns) -> int:
+def _length(columns: Sheet) -> int:
     return len(next(iter(columns.values())))
 
 
-def _spliced(sheet: bytes, columns: Columns) -> Iterator[bytes]:
+def _spliced(sheet: bytes, columns: Sheet) -> Iterator[bytes]:
     head, tail = sheet.split(b"</sheetData>")
     styles = {
         number: style.decode()
@@ -96,7 +96,7 @@ def _spliced(sheet: bytes, columns: Columns) -> Iterator[bytes]:
     yield b"</sheetData>" + tail
 
 
-def _dimension(found: re.Match[bytes], columns: Columns) -> bytes:
+def _dimension(found: re.Match[bytes], columns: Sheet) -> bytes:
     return b'%s:%s%d"' % (found[1], found[2] or b"A", _length(columns) + 1)
 
 

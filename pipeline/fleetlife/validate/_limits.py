@@ -8,10 +8,10 @@ import pandas as pd
 
 from fleetlife._core.tables import LIMITS
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife.ingest._headers import split_header
+from fleetlife.ingest._layout import split_header
 from fleetlife.ingest._limits import LIMIT_NUMBERS
 from fleetlife.ingest._sheet import quoted
-from fleetlife.validate._duplicates import reject_conflicts
+from fleetlife.validate._conflicts import reject_conflicts
 from fleetlife.validate._keys import any_in_group, group_ids, repeats
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._overlap import replace_older

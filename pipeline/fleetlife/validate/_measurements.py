@@ -8,10 +8,9 @@ import pandas as pd
 from fleetlife._core.tables import FAILED, MEASUREMENTS, RENEWED
 from fleetlife.ingest._owners import UNKNOWN_UNIT
 from fleetlife.models._arrays import Ints, first_of_run
-from fleetlife.validate._duplicates import reject_conflicts
+from fleetlife.validate._conflicts import reject_backward_meters, reject_conflicts
 from fleetlife.validate._keys import group_ids, in_sorted_order, is_any, repeats, values
 from fleetlife.validate._ledger import Ledger
-from fleetlife.validate._meters import reject_backward_meters
 from fleetlife.validate._operating import CleanLog
 from fleetlife.validate._overlap import end_of, replace_older, unknown_then
 from fleetlife.validate._placing import taken_later, with_ages_and_dates

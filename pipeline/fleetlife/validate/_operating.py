@@ -7,13 +7,18 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RENEWED, RUNNING, empty_table
-from fleetlife._core.wording import counted
+from fleetlife._wording import counted
 from fleetlife.ingest._cells import EXTRA
 from fleetlife.ingest._owners import loosely
 from fleetlife.ingest._sheet import quoted
 from fleetlife.validate._calendar_life import as_they_stood, with_calendar_ages
-from fleetlife.validate._duplicates import outlives_failure, settle_duplicates
-from fleetlife.validate._editions import as_known_then, latest_editions
+from fleetlife.validate._conflicts import outlives_failure, reject_backward_meters, settle_duplicates
+from fleetlife.validate._editions import (
+    as_known_then,
+    latest_editions,
+    missing_from_exports,
+    missing_from_snapshots,
+)
 from fleetlife.validate._keys import (
     group_ids,
     in_sorted_order,
@@ -22,12 +27,10 @@ from fleetlife.validate._keys import (
     values,
 )
 from fleetlife.validate._ledger import Ledger
-from fleetlife.validate._meters import reject_backward_meters
 from fleetlife.validate._overlap import end_of
 from fleetlife.validate._schemas import reject_problems, row_problems
 from fleetlife.validate._spelling import join_serials
 from fleetlife.validate._unnamed import combine_unnamed, is_unnamed, name_units
-from fleetlife.validate._vanished import missing_from_exports, missing_from_snapshots
 
 _AT_ONE_AGE = [FAILED, REMOVED, RENEWED, RUNNING, ""]
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAY
-from fleetlife._core.wording import counted
+from fleetlife._wording import counted
 from fleetlife.models._arrays import Bools, Ints
 from fleetlife.validate._keys import any_in_group, group_ids, is_any, last_in_group, max_in_group
 from fleetlife.validate._ledger import Ledger

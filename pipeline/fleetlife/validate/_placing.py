@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from fleetlife._core.calendar import DAY, calendar_usage
 from fleetlife._core.tables import FAILED, REMOVED
-from fleetlife._core.wording import counted
+from fleetlife._wording import counted
 from fleetlife.ingest._store import stacked
 from fleetlife.models._arrays import Bools, Floats, Ints, paired
 from fleetlife.validate._keys import group_ids, is_any, min_in_group

@@ -20,16 +20,23 @@ from fleetlife._core.validated import (
     part_folder,
     write_manifest,
 )
-from fleetlife._core.wording import percent, some
 from fleetlife._errors import FleetlifeError
+from fleetlife._wording import percent, some
 from fleetlife.ingest._limits import INLINE
 from fleetlife.ingest._store import Source, read_index, read_shares
-from fleetlife.validate._agreement import check_parameters, check_roles
 from fleetlife.validate._exports import in_order
+from fleetlife.validate._fleet_checks import (
+    check_parameters,
+    check_parts,
+    check_roles,
+    header_age_unit,
+    note_plan,
+    part_tasks,
+    report_date,
+)
 from fleetlife.validate._ledger import CORRECTED, Ledger, Listed, by_place, first_problems, open_ledger
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
-from fleetlife.validate._part import Outcome, stored_outcome, validate_part
-from fleetlife.validate._plan import check_parts, header_age_unit, note_plan, part_tasks, report_date
+from fleetlife.validate._part_checks import PartOutcome, stored_outcome, validate_part
 
 _MOST_NOTES_TOLD = 12
 
@@ -99,7 +106,7 @@ def _limits(project: Project, sources: Sequence[Source]) -> tuple[dict[str, list
     return match_limits(clean_limits(rows, ledger), known, ledger), ledger
 
 
-def _totals(outcomes: Sequence[Outcome]) -> dict[str, RowCounts]:
+def _totals(outcomes: Sequence[PartOutcome]) -> dict[str, RowCounts]:
     totals = {}
     for table in ("operating", "measurements"):
         if counts := [outcome.counts[table] for outcome in outcomes if table in outcome.counts]:

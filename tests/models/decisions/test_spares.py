@@ -3,9 +3,8 @@ import pytest
 from scipy import stats
 
 from fleetlife._errors import FleetlifeError
-from fleetlife.models._decisions.hazard_table import HazardTable
-from fleetlife.models._decisions.spares import Fleet, Positions, expected_demand, possible_demands
 from fleetlife.models._life.law import Law
+from fleetlife.models._spares import Fleet, HazardTable, Positions, expected_demand, possible_demands
 
 WEIBULL = Law.named("weibull", {"shape": 2, "scale": 1000})
 

@@ -5,10 +5,8 @@ from sklearn.kernel_approximation import Nystroem
 from sklearn.linear_model import Ridge
 
 from fleetlife.models._health.calibration import Calibration
-from fleetlife.models._health.conditions import Correction
-from fleetlife.models._health.drift import smoothed
-from fleetlife.models._health.kernel import Kernel
-from fleetlife.models._health.trees import Trees, grow
+from fleetlife.models._health.regressors import Kernel, Trees, grow
+from fleetlife.models._health.sensors import Correction, smoothed
 
 RANDOM = np.random.default_rng(0)
 FEATURES, NEW = RANDOM.normal(size=(2, 500, 4))

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from fleetlife.models._life.law import Law
-from fleetlife.models._repairs.process import expected_failures, failure_times
+from fleetlife.models._recurrence import expected_failures, failure_times
 
 WEIBULL = Law.named("weibull", {"shape": 2, "scale": 1000})
 

@@ -6,11 +6,10 @@ from benchmarks.bench_strategies import AGES, by_simulation, by_theory
 from fleetlife.models._strategies.elements import Element, Wear, draw_lives
 from fleetlife.models._strategies.planners import Adaptive, Periodic, times_to_survival, train_smoother
 from fleetlife.models._strategies.simulation import World, simulate
-from fleetlife.models._wear.belief import Belief
 from fleetlife.models._wear.families import Curve
-from fleetlife.models._wear.forecast import Forecast, Track, time_to
-from fleetlife.models._wear.limits import Limits
+from fleetlife.models._wear.forecast import Belief, Forecast, Track, time_to
 from fleetlife.models._wear.model import Fleet, Noise, Spread
+from fleetlife.models._wear.paths import Limits
 
 RUNS = 200
 

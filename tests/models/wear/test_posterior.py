@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 
 from fleetlife.models._wear.changes import Changes
+from fleetlife.models._wear.estimate import pool
 from fleetlife.models._wear.families import FAMILIES, Curve
 from fleetlife.models._wear.flags import discoveries
-from fleetlife.models._wear.limits import Limits
 from fleetlife.models._wear.model import CERTAIN, Fleet, Noise, Spread, WearModel
-from fleetlife.models._wear.paths import Paths
-from fleetlife.models._wear.pooling import pool
+from fleetlife.models._wear.paths import Limits, Paths
 from fleetlife.models._wear.posterior import forecast_units
 
 # Ragged, unevenly spaced, with two readings at one age and a path of one.

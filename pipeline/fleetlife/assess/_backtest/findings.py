@@ -9,8 +9,8 @@ from scipy.special import ndtri
 
 from fleetlife._core.results import Findings, Note
 from fleetlife._core.tables import RENEWED
-from fleetlife._core.wording import amount, counted, percent
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount, counted, percent
 from fleetlife.assess._backtest.past import Moment
 from fleetlife.models._arrays import Bools, Floats, paired
 from fleetlife.models._scoring import Coverage, Outcomes, coverage, error_weights, follow_up

@@ -6,7 +6,7 @@ import pandas as pd
 from fleetlife._core.tables import FAILED, RUNNING, PartData
 from fleetlife.fit._wear.paths import by_parameter
 from fleetlife.models._arrays import first_of_run, last_of_run
-from fleetlife.models._crossings import first_crossings
+from fleetlife.models._scoring import first_crossings
 
 CROSSED = "crossed a limit"
 

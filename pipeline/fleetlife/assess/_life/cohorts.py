@@ -5,8 +5,8 @@ import pandas as pd
 
 from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.tables import LEAD
-from fleetlife._core.wording import amount, figure
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount, figure
 from fleetlife.fit._life.cohorts import DIFFERENT_BELOW, in_cohort, log_rank
 from fleetlife.fit._life.history import at_virtual_age
 from fleetlife.fit._life.model import PartLife

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy import special
 
 from fleetlife._core.results import Findings, Note, Scalar
-from fleetlife._core.wording import counted, figure
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import counted, figure
 from fleetlife.assess._life.figures import parameter_text
 from fleetlife.fit._life.covariates import Effects
 from fleetlife.fit._life.model import Causes, best_of

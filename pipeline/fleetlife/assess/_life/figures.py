@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.results import Findings, Note, Scalar
-from fleetlife._core.wording import amount, counted, figure
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount, counted, figure
 from fleetlife.fit._life.parameters import parameter_table
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.estimate import LifeEstimate

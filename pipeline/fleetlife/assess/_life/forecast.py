@@ -8,16 +8,16 @@ import pandas as pd
 from fleetlife._core.calendar import DAYS_PER_YEAR
 from fleetlife._core.results import Findings, Note
 from fleetlife._core.tables import LEAD
-from fleetlife._core.wording import amount
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount
 from fleetlife.assess._life.prognosis import Prognosis, hazard_within, prognoses
 from fleetlife.assess._life.units import repairs_allowed
 from fleetlife.fit._life.covariates import Effects
 from fleetlife.fit._life.model import PartLife
 from fleetlife.models._arrays import Floats
-from fleetlife.models._decisions.spares import Demand, Fleet, Positions, expected_demand, possible_demands
 from fleetlife.models._life.law import Law
+from fleetlife.models._spares import Demand, Fleet, Positions, expected_demand, possible_demands
 
 _UNDATED_PERIODS = 12
 _FUTURES = 400

@@ -8,8 +8,8 @@ import pandas as pd
 
 from fleetlife._core.results import Scalar
 from fleetlife._core.tables import LEAD, LINE
-from fleetlife._core.wording import amount, counted, percent
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount, counted, percent
 from fleetlife.assess._life.prognosis import hazard_within, in_line_service, prognoses
 from fleetlife.assess._life.support import support
 from fleetlife.fit._life.history import severity

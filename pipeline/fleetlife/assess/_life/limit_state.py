@@ -8,7 +8,7 @@ import numpy as np
 from fleetlife.assess._life.prognosis import Prognosis
 from fleetlife.models._arrays import Floats, Ints
 from fleetlife.models._life.law import Law, quietly
-from fleetlife.models._repairs.process import failure_times
+from fleetlife.models._recurrence import failure_times
 
 # States are simulated on a grid of at most this many, and interpolated between.
 _NODES_ON_A_LINE, _NODES_ACROSS_A_PLANE = 24, 7

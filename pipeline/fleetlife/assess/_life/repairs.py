@@ -5,14 +5,13 @@ import pandas as pd
 from scipy import special
 
 from fleetlife._core.results import Findings, Note, Scalar
-from fleetlife._core.wording import counted, percent
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import counted, percent
 from fleetlife.fit._life.history import recurrences
 from fleetlife.fit._life.model import PartLife
 from fleetlife.fit._life.repairs import MINIMAL, RENEWAL, Repairs
 from fleetlife.models._life.law import quietly
-from fleetlife.models._repairs.process import expected_failures
-from fleetlife.models._repairs.recurrence import Recurrences
+from fleetlife.models._recurrence import Recurrences, expected_failures
 
 _MOST_POINTS = 80
 _TRENDS = {

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.results import Findings, Scalar
-from fleetlife._core.wording import amount, percent
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount, percent
 from fleetlife.assess._life.figures import known
 from fleetlife.fit._life.model import Causes, PartLife, best_of, clearly_ages
-from fleetlife.models._decisions.replacement import Replacement, age_replacement, periodic_replacement
 from fleetlife.models._life.estimate import LifeEstimate
+from fleetlife.models._replacement import Replacement, age_replacement, periodic_replacement
 
 REPLACE, RUN_TO_FAILURE = "replace_at_age", "run_to_failure"
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from fleetlife._core.results import GAMMA, LIFE_FIGURES, LOWER, MEAN, Findings, Note, Outlook, Survival
 from fleetlife._core.tables import RENEWED, PartData
-from fleetlife._core.wording import figure
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import figure
 from fleetlife.assess._life.limit_state import limit_state
 from fleetlife.assess._life.prognosis import Prognosis, gamma_life, hazard_within, mean_life, prognoses
 from fleetlife.assess._roster import Roster

@@ -7,8 +7,8 @@ import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
 from fleetlife._core.results import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE, Findings, Note, Scalar
-from fleetlife._core.wording import amount, counted
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount, counted
 from fleetlife.assess._life.lead_test import lead_test
 from fleetlife.assess._life.support import Support, support
 from fleetlife.assess._life.verdict_reasons import reason_by_failures, reason_by_wear

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fleetlife._core.results import DO_NOT_EXTEND, EXTEND
-from fleetlife._core.wording import amount, counted, figure, percent, rounded_down
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount, counted, figure, percent, rounded_down
 from fleetlife.assess._life.support import Support
 from fleetlife.fit._life.model import PartLife
 

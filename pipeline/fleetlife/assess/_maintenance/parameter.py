@@ -8,7 +8,7 @@ import pandas as pd
 from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._wear.parameter import places
-from fleetlife.fit._wear.smoothing import Readings
+from fleetlife.fit._wear.smoothing import SoundReadings
 from fleetlife.models import _schedule as rules
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
 from fleetlife.models._smoothing.fleet import Smoother
@@ -48,7 +48,7 @@ def plan_parameter(
     name: str, rows: pd.DataFrame, units: pd.DataFrame, smoother: Smoother | None, settings: PartSettings
 ) -> ParameterPlan:
     everywhere = places(rows, units)
-    readings = Readings.sound(rows, current_only=True)
+    readings = SoundReadings.sound(rows, current_only=True)
     place = everywhere[readings.row]
     latest = _latest(rows, readings, place, units, settings.maintenance_threshold)
     wear, ends = readings.intervals()
@@ -92,7 +92,7 @@ def plan_parameter(
 
 
 def _latest(
-    rows: pd.DataFrame, readings: Readings, place: Ints, units: pd.DataFrame, default: float
+    rows: pd.DataFrame, readings: SoundReadings, place: Ints, units: pd.DataFrame, default: float
 ) -> _Latest:
     last = np.flatnonzero(last_of_run(readings.path) & (place >= 0))
 

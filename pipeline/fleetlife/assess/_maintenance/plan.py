@@ -7,8 +7,8 @@ import pandas as pd
 
 from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.units import AT_THRESHOLD_SENTENCE
-from fleetlife._core.wording import amount, figure, percent
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount, figure, percent
 from fleetlife.assess._maintenance.parameter import PART_AVERAGE, ParameterPlan, plan_parameter
 from fleetlife.assess._roster import Roster
 from fleetlife.assess._wear.parameter import plotted_units

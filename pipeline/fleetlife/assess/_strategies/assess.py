@@ -11,9 +11,9 @@ import yaml
 from fleetlife._core.calendar import DAYS_PER_YEAR
 from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.tasks import Progress
-from fleetlife._core.wording import amount, percent
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import Settings
+from fleetlife._wording import amount, percent
 from fleetlife.assess._strategies.elements import build_elements, operating_year
 from fleetlife.models._strategies import comparison
 from fleetlife.models._strategies.comparison import (
@@ -25,8 +25,8 @@ from fleetlife.models._strategies.comparison import (
     Setting,
 )
 from fleetlife.models._strategies.elements import Element, Wear
-from fleetlife.models._strategies.figures import Terms, estimates
 from fleetlife.models._strategies.planners import interval_range
+from fleetlife.models._strategies.simulation import Terms, estimates
 
 if TYPE_CHECKING:
     from fleetlife.fit._part import PartModels

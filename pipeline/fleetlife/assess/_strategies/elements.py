@@ -8,10 +8,10 @@ import numpy as np
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
 from fleetlife._core.results import Note
-from fleetlife._core.wording import amount, rounded_down
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._settings.project import PartSettings, Settings
 from fleetlife._settings.strategies import ElementSettings, StrategySettings
+from fleetlife._wording import amount, rounded_down
 from fleetlife.models._life.law import Law
 from fleetlife.models._strategies.elements import Element, Wear
 from fleetlife.models._wear.model import WearModel

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.results import Findings, Note, Scalar
-from fleetlife._core.wording import counted, figure, percent
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import Settings
 from fleetlife._settings.systems import SystemSettings
+from fleetlife._wording import counted, figure, percent
 from fleetlife.assess._systems.rates import UPPER, rate_cases
 from fleetlife.assess._systems.study import RateCases, Study, ceilings, objective
 

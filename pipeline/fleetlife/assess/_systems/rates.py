@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from fleetlife._core.results import Note
-from fleetlife._core.wording import percent
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._settings.project import Settings
 from fleetlife._settings.systems import BlockSettings, SystemSettings
+from fleetlife._wording import percent
 from fleetlife.assess._systems.study import RateCases
 
 if TYPE_CHECKING:

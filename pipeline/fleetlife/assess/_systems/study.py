@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._settings.systems import SystemSettings
-from fleetlife.models._systems.blocks import Block
-from fleetlife.models._systems.intervals import Periods, failed_since_new
-from fleetlife.models._systems.states import States, System
+from fleetlife.models._redundancy import Block, Periods, States, System, failed_since_new
 
 # The blocks' failure rates per flight hour, under each name. Costs are judged under the first.
 RateCases = Mapping[str, Sequence[float]]

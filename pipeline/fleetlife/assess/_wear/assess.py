@@ -9,8 +9,8 @@ import pandas as pd
 
 from fleetlife._core.results import Outlook
 from fleetlife._core.tables import PartData
-from fleetlife._core.wording import amount
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount
 from fleetlife.assess._roster import Roster
 from fleetlife.assess._wear.findings import wear_findings
 from fleetlife.assess._wear.parameter import ParameterView, places, view_parameter

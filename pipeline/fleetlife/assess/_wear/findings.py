@@ -8,8 +8,8 @@ import pandas as pd
 
 from fleetlife._core.results import Findings, Note, Scalar
 from fleetlife._core.tables import PartData
-from fleetlife._core.wording import amount, counted
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount, counted
 from fleetlife.assess._wear.parameter import ParameterView, plotted_units
 from fleetlife.fit._wear.paths import as_arrays, by_parameter, limits_of
 from fleetlife.models._arrays import Ints

@@ -10,12 +10,10 @@ from fleetlife.assess._roster import Roster
 from fleetlife.fit._wear.parameter import ParameterWear
 from fleetlife.fit._wear.paths import limits_of
 from fleetlife.models._arrays import Bools, Floats, Ints, last_of_run
-from fleetlife.models._smoothing.seasonal_time import SeasonsAhead, years_to_work
-from fleetlife.models._smoothing.seasons import NO_SEASONS
+from fleetlife.models._smoothing.seasons import NO_SEASONS, SeasonsAhead, years_to_work
 from fleetlife.models._wear.flags import WILD, Flag, review
 from fleetlife.models._wear.forecast import Forecast
-from fleetlife.models._wear.limits import Limits
-from fleetlife.models._wear.paths import Paths
+from fleetlife.models._wear.paths import Limits, Paths
 from fleetlife.models._wear.posterior import forecast_units
 
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import PartData
-from fleetlife._core.wording import counted
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import counted
 from fleetlife.fit._health.readings import health_readings
 from fleetlife.models._arrays import first_of_run
-from fleetlife.models._health.held_out import FEWEST_FAILED_UNITS, WORTHWHILE_ERROR
-from fleetlife.models._health.model import HealthModel, NoSignalError, Readings
+from fleetlife.models._health.calibration import FEWEST_FAILED_UNITS, WORTHWHILE_ERROR
+from fleetlife.models._health.model import HealthModel, NoSignalError, SensorReadings
 
 OK, TOO_FEW_FAILURES, NO_SIGNAL = "ok", "too_few_failures", "no_signal"
 # Wear seldom shows in the sensors before the last part of a life.
@@ -101,6 +101,6 @@ def _sensors(measurements: pd.DataFrame, conditions: Sequence[str]) -> tuple[str
     return tuple(name for name in measured if name not in conditions)
 
 
-def _default_horizon(readings: Readings) -> float:
+def _default_horizon(readings: SensorReadings) -> float:
     ends = readings.end[first_of_run(readings.life) & readings.failed]
     return DEFAULT_HORIZON_SHARE * float(np.median(ends)) if len(ends) else 0.0

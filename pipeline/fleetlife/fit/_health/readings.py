@@ -7,12 +7,12 @@ import pandas as pd
 
 from fleetlife._core.histories import lives, reading_life_start
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
-from fleetlife.models._health.model import Readings
+from fleetlife.models._health.model import SensorReadings
 
 
 def health_readings(
     measurements: pd.DataFrame, operating: pd.DataFrame, sensors: Sequence[str], conditions: Sequence[str]
-) -> tuple[Readings, Floats]:
+) -> tuple[SensorReadings, Floats]:
     """The readings, whose `unit` is the code of the unit's category, and the total age of each row."""
     names = pd.Index([*sensors, *conditions])
     parameter = measurements["parameter"].cat
@@ -29,7 +29,7 @@ def health_readings(
     serials = rows["unit"].cat.categories[unit[last]]
     end, failed = _endings(operating, serials, start[last], (age - start)[last])
     split = len(sensors)
-    readings = Readings(
+    readings = SensorReadings(
         unit, life, age - start, values[:, :split], values[:, split:], end[life], failed[life]
     )
     return readings, age

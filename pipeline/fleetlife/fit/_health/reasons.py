@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetlife._core.wording import amount
+from fleetlife._wording import amount
 from fleetlife.models._arrays import Floats
 from fleetlife.models._health.model import HealthModel, Judged
 
@@ -18,7 +18,7 @@ def reasons(model: HealthModel, judged: Judged, age: Floats, age_unit: str | Non
     for life in np.flatnonzero(judged.late | judged.after_gap | judged.partial):
         lacks = {_LATE: judged.late, _GAP: judged.after_gap & ~judged.late, _PARTIAL: judged.partial}
         cause = ", and ".join(text for text, holds in lacks.items() if holds[life])
-        if judged.spoken[life]:
+        if judged.has_figures[life]:
             texts[life] = f"The health index is less sure of it: {cause}."
         elif model.habit is None:
             texts[life] = (

@@ -8,7 +8,7 @@ from fleetlife._core.tables import FAILED, LEAD, RENEWED, RUNNING
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, Floats, first_of_run
 from fleetlife.models._life.sample import LifeSample
-from fleetlife.models._repairs.recurrence import Recurrences
+from fleetlife.models._recurrence import Recurrences
 
 _AGES = ["age", "entry_age", "last_good_age", "repaired_at", "first_seen"]
 _EARLY_SHARE = 0.1

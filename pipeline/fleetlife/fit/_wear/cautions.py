@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.results import Note
-from fleetlife._core.wording import counted, figure, percent
+from fleetlife._wording import counted, figure, percent
 from fleetlife.models._arrays import last_of_run
 from fleetlife.models._wear.choice import DEFAULT
 from fleetlife.models._wear.estimate import Givens

@@ -11,8 +11,7 @@ from fleetlife._core.calendar import in_years
 from fleetlife.fit._wear.paths import as_arrays
 from fleetlife.fit._wear.smoothing import operating_year
 from fleetlife.models._arrays import Bools, Floats
-from fleetlife.models._smoothing.seasonal_time import mean_index
-from fleetlife.models._smoothing.seasons import NO_SEASONS, Intervals
+from fleetlife.models._smoothing.seasons import NO_SEASONS, Intervals, mean_index
 from fleetlife.models._wear.onset import Onset, fleet_onset
 from fleetlife.models._wear.paths import Paths
 

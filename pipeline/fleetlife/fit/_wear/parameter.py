@@ -12,11 +12,11 @@ from fleetlife.fit._wear.cautions import cautions
 from fleetlife.fit._wear.clock import WearClock
 from fleetlife.models._wear.choice import DEFAULT, Rank, calibrated, choose_family, is_sampled
 from fleetlife.models._wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection
-from fleetlife.models._wear.families import Family, family_named
+from fleetlife.models._wear.families import WearFamily, family_named
+from fleetlife.models._wear.flags import undisturbed
 from fleetlife.models._wear.known import known_model, usual_life, with_unknown_start
 from fleetlife.models._wear.model import WearModel, check_known
 from fleetlife.models._wear.paths import Paths
-from fleetlife.models._wear.undisturbed import undisturbed
 
 # The default horizon: a multiple of the oldest age read, stretched to cover the usual life, within reason.
 _OLDEST_AGES, _USUAL_LIVES, _MOST_OLDEST_AGES = 10, 4, 100
@@ -114,7 +114,7 @@ def _from_nominal(paths: Paths, nominal: float) -> Paths:
     return Paths(label, np.insert(paths.age, at, 0.0), np.insert(paths.value, at, nominal), stepped)
 
 
-def _from_known(family: Family, paths: Paths, givens: Givens, nominal_given: bool) -> ParameterWear:
+def _from_known(family: WearFamily, paths: Paths, givens: Givens, nominal_given: bool) -> ParameterWear:
     if reason := sign_objection(family, paths.value, givens):
         raise FleetlifeError(f"The {family.name} model cannot be used: {reason}.")
     model = known_model(family, givens, float(paths.age.max(initial=0.0)))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._errors import FleetlifeError
-from fleetlife._settings.wear import WearSettings
+from fleetlife._settings.part import WearSettings
 from fleetlife.fit._wear.cautions import ONSET, unseen_wear
 from fleetlife.fit._wear.clock import WearClock, find_onset
 from fleetlife.fit._wear.parameter import ParameterWear, fit_parameter

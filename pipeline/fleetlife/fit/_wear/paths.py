@@ -9,8 +9,7 @@ import pandas as pd
 from fleetlife._core.histories import ends_life, reading_life_start
 from fleetlife._core.tables import DATE, NUMBER, PartData, empty_table
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run
-from fleetlife.models._wear.limits import Limits
-from fleetlife.models._wear.paths import Paths
+from fleetlife.models._wear.paths import Limits, Paths
 from fleetlife.models._wear.screening import screen
 
 _COLUMNS = {

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import in_years
-from fleetlife._settings.maintenance import MaintenanceSettings
+from fleetlife._settings.part import MaintenanceSettings
 from fleetlife.fit._wear.paths import by_parameter
 from fleetlife.models._arrays import Floats, Ints, first_of_run, last_of_run
 from fleetlife.models._smoothing.fleet import Smoother, fit_smoother
@@ -43,7 +43,7 @@ class PartSmoothing:
 
 
 @dataclass(frozen=True)
-class Readings:
+class SoundReadings:
     """One parameter's readings without the wild ones, and only the last of several at one age."""
 
     row: Ints  # in the table that they came from
@@ -90,7 +90,7 @@ def fit_part_smoothing(paths: pd.DataFrame, settings: MaintenanceSettings) -> Pa
     seasons = tuple(count for count in SEASONS if settings.season in (None, count))
     smoothers, year = {}, None
     for name, rows in by_parameter(paths).items():
-        wear, _ = Readings.sound(rows).intervals()
+        wear, _ = SoundReadings.sound(rows).intervals()
         if len(wear.path):
             smoothers[name] = fit_smoother(wear, seasons, given)
             year = year or operating_year(wear)

@@ -1,5 +1,6 @@
-"""How far predictions fall from the truth on units that the model never saw, with each unit counted once."""
+"""What a prediction is worth on units that the model never saw, by cross-validation over units."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -37,14 +38,14 @@ class Calibration:
             errors.append(np.quantile(error, LEVELS, weights=weight[near], method="inverted_cdf"))
         return cls(_KNOTS, LEVELS, np.round(errors, 5), np.round(units, 2))
 
-    def around(self, predicted: Floats) -> "Prognosis":
+    def around(self, predicted: Floats) -> "HealthForecast":
         errors = np.column_stack([np.interp(predicted, self.knots, column) for column in self.errors.T])
         quantiles = (predicted[:, None] + errors).clip(0, 1)
-        return Prognosis(predicted, self.levels, quantiles, np.interp(predicted, self.knots, self.units))
+        return HealthForecast(predicted, self.levels, quantiles, np.interp(predicted, self.knots, self.units))
 
 
 @dataclass(frozen=True, eq=False)
-class Prognosis:
+class HealthForecast:
     """The distribution of each unit's residual life from its last reading, in horizons up to 1.
 
     `run` is how long each unit has worked since that reading; figures count from the end of it.
@@ -55,7 +56,7 @@ class Prognosis:
     quantiles: Floats  # (unit, level)
     units: Floats
 
-    def put(self, chosen: Bools, other: "Prognosis") -> None:
+    def put(self, chosen: Bools, other: "HealthForecast") -> None:
         """Writes `other` over the chosen units."""
         self.mean[chosen], self.units[chosen] = other.mean, other.units
         self.quantiles[chosen] = other.quantiles
@@ -85,3 +86,64 @@ class Prognosis:
         place = np.interp(passed + share * (1 - passed), self.levels, np.arange(len(self.levels)))
         climbed = (place[:, None] - np.arange(len(self.levels) - 1)).clip(0, 1)
         return np.maximum(self.quantiles[:, 0] + (climbed * np.diff(self.quantiles)).sum(axis=1) - run, 0.0)
+
+
+FEWEST_FAILED_UNITS = 5
+# To take the place of a life distribution, the sensors must cut the error of age alone by a tenth.
+WORTHWHILE_ERROR = 0.9
+_FOLDS = 5
+_AGE_BANDS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class KnownLives:
+    """A row per example. Times are in horizons."""
+
+    unit: Ints
+    age: Floats
+    left: Floats  # the residual life up to 1; NaN where observation ended first
+    weight: Floats
+
+    def take(self, rows: Bools | Ints) -> Self:
+        return type(self)(self.unit[rows], self.age[rows], self.left[rows], self.weight[rows])
+
+    @property
+    def known(self) -> Bools:
+        return np.isfinite(self.left)
+
+    @property
+    def enough_failed(self) -> bool:
+        return len(np.unique(self.unit[self.left < 1])) >= FEWEST_FAILED_UNITS
+
+    def folds(self) -> Iterator[tuple[Bools, Bools]]:
+        """The known rows to learn from, and those to test on."""
+        from sklearn.model_selection import GroupKFold
+
+        rows = np.flatnonzero(self.known)
+        for _, tested in GroupKFold(_FOLDS).split(rows, groups=self.unit[rows]):
+            test = np.isin(np.arange(len(self.left)), rows[tested])
+            yield self.known & ~test, test
+
+    def by_age(self) -> Floats:
+        """Held-out predictions from age alone."""
+        edges = np.quantile(self.age[self.known], np.arange(1, _AGE_BANDS) / _AGE_BANDS)
+        band, predicted = np.searchsorted(edges, self.age), np.zeros(len(self.age))
+        for train, test in self.folds():
+            total, mass = (
+                np.bincount(band[train], x[train], _AGE_BANDS) for x in (self.weight * self.left, self.weight)
+            )
+            predicted[test] = np.interp(band[test], np.flatnonzero(mass), total[mass > 0] / mass[mass > 0])
+        return predicted
+
+    def error(self, predicted: Floats, rows: Bools) -> float:
+        return float(np.sqrt(np.average((predicted - self.left)[rows] ** 2, weights=self.weight[rows])))
+
+    def calibration(self, predicted: Floats, rows: Bools) -> Calibration:
+        return Calibration.fit(predicted[rows], self.left[rows], self.weight[rows], self.unit[rows])
+
+    def worthwhile_calibration(self, predicted: Floats, by_age: Floats, rows: Bools) -> Calibration | None:
+        """None where these rows hold too few failures, or age alone does about as well on them."""
+        if not self.take(rows).enough_failed:
+            return None
+        better = self.error(predicted, rows) < WORTHWHILE_ERROR * self.error(by_age, rows)
+        return self.calibration(predicted, rows) if better else None

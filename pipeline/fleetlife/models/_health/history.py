@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run
-from fleetlife.models._health.drift import Drift, smoothed
+from fleetlife.models._health.sensors import Drift, smoothed
 
 # Shares of the weight that the fit's own readings measured: for a usable row, and for a complete one.
 _USABLE, _COMPLETE = 0.5, 0.9

@@ -6,9 +6,8 @@ from typing import Self
 import numpy as np
 
 from fleetlife.models._arrays import Bools, Floats, Ints
-from fleetlife.models._health.drift import Drift, smoothed
-from fleetlife.models._health.kernel import Kernel
-from fleetlife.models._health.trees import Trees
+from fleetlife.models._health.regressors import Kernel, Trees
+from fleetlife.models._health.sensors import Drift, smoothed
 
 # All in horizons, and chosen by cross-validation.
 _SPANS = (0.04, 0.12, 0.3, 1.0)

@@ -1,22 +1,20 @@
-"""The health model as a whole: fitted on lives that ended, scored on units that it never saw."""
+"""The health model as a whole: fitted on lives that ended, and scored on units that it never saw."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any, Self
+from dataclasses import dataclass, fields, is_dataclass
+from types import UnionType
+from typing import Any, Self, get_args, get_origin
 
 import numpy as np
 
 from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
-from fleetlife.models._censoring import still_watched
-from fleetlife.models._health.calibration import Calibration, Prognosis
-from fleetlife.models._health.conditions import Correction
-from fleetlife.models._health.drift import Drift
-from fleetlife.models._health.held_out import FEWEST_FAILED_UNITS, Outcomes
+from fleetlife.models._health.calibration import FEWEST_FAILED_UNITS, Calibration, HealthForecast, KnownLives
 from fleetlife.models._health.history import Habit, History, with_dead_sensors
 from fleetlife.models._health.index import Predictor, Signals
-from fleetlife.models._health.stored import from_plain, to_plain
+from fleetlife.models._health.sensors import Correction, Drift
 from fleetlife.models._health.window import WindowModel
+from fleetlife.models._scoring import still_watched
 
 # So many rows are enough to measure the errors with dead sensors.
 _MOST_TRIALS = 4_000
@@ -31,7 +29,7 @@ class NoSignalError(FleetlifeError):
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class SensorReadings:
     """A row per age at which anything was read, sorted by life and age. NaN where a value is missing."""
 
     unit: Ints
@@ -42,8 +40,8 @@ class Readings:
     end: Floats  # the age to which the life is known
     failed: Bools  # whether it ended there in failure
 
-    def select(self, rows: Bools) -> "Readings":
-        return Readings(*(getattr(self, field.name)[rows] for field in fields(self)))
+    def select(self, rows: Bools) -> "SensorReadings":
+        return SensorReadings(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def failed_units(self, horizon: float) -> int:
         """How many units were read within a horizon of failing."""
@@ -55,8 +53,8 @@ class Judged:
     """An entry per life with any sensor that can be read."""
 
     rows: Ints  # its last usable row, or its last row if none is usable
-    prognosis: Prognosis  # from that row; meaningless unless `spoken`
-    spoken: Bools
+    prognosis: HealthForecast  # from that row; meaningless unless `has_figures`
+    has_figures: Bools
     usable: Bools
     cut_short: Bools  # it has later rows, which are not usable
     late: Bools
@@ -79,7 +77,7 @@ class HealthModel:
     window: WindowModel | None = None
 
     @classmethod
-    def fit(cls, readings: Readings, horizon: float) -> tuple[Self, Floats]:
+    def fit(cls, readings: SensorReadings, horizon: float) -> tuple[Self, Floats]:
         """Also gives the held-out predictions and the outcomes, as two columns."""
         correction = Correction.fit(readings.values, readings.conditions)
         sensors = correction.apply(readings.values, readings.conditions)
@@ -110,7 +108,7 @@ class HealthModel:
         )
         return model, horizon * np.column_stack([held_out, outcomes.left])[known]
 
-    def judge(self, readings: Readings) -> Judged:
+    def judge(self, readings: SensorReadings) -> Judged:
         sensors = self.correction.apply(readings.values, readings.conditions)
         habit = self.habit or Habit.unrecorded(self.drift)
         history = habit.history(readings.life, _in_horizons(readings.age, self.horizon), sensors, self.drift)
@@ -120,13 +118,13 @@ class HealthModel:
         usable = np.isin(readings.life[newest], history.life)
         rows, flags = newest.copy(), np.zeros((4, len(newest)), dtype=bool)
         rows[usable] = history.rows[last]
-        found, spoken = self._prognosis(history, last)
-        flags[:, usable] = spoken, history.late[last], history.after_gap[last], history.partial[last]
+        found, has_figures = self._prognosis(history, last)
+        flags[:, usable] = has_figures, history.late[last], history.after_gap[last], history.partial[last]
         prognosis = self.calibration.around(np.zeros(len(rows)))
         prognosis.put(usable, found)
         return Judged(rows, prognosis, flags[0], usable, rows < newest, *flags[1:])
 
-    def _prognosis(self, history: History, last: Ints) -> tuple[Prognosis, Bools]:
+    def _prognosis(self, history: History, last: Ints) -> tuple[HealthForecast, Bools]:
         """Each life gets the errors measured on histories like its own, and no figure if there are none."""
         signals = Signals.of(history.life, history.age, history.sensors, self.drift)
         predicted = self.predictor.predict(signals, last_of_run(history.life))
@@ -139,12 +137,12 @@ class HealthModel:
             by_window, band = self.window.predict(history, self.drift, last)
             for rows, bands in (~partial, self.window.complete), (partial, self.window.partial):
                 cases += [(~whole & rows & (band == n), own, by_window) for n, own in enumerate(bands)]
-        prognosis, spoken = self.calibration.around(np.zeros(len(last))), np.zeros(len(last), dtype=bool)
+        prognosis, has_figures = self.calibration.around(np.zeros(len(last))), np.zeros(len(last), dtype=bool)
         for chosen, calibration, mean in cases:
             if calibration:
                 prognosis.put(chosen, calibration.around(mean[chosen]))
-                spoken |= chosen
-        return prognosis, spoken
+                has_figures |= chosen
+        return prognosis, has_figures
 
     def to_dict(self) -> dict[str, Any]:
         return to_plain(self)
@@ -159,7 +157,7 @@ def _in_horizons(time: Floats, horizon: float) -> Floats:
     return np.round(time / horizon, 9)
 
 
-def _outcomes(readings: Readings, horizon: float) -> Outcomes:
+def _outcomes(readings: SensorReadings, horizon: float) -> KnownLives:
     """Early failures are seen more often than long survivals; weights by the chance of being seen undo it."""
     age, end = _in_horizons(readings.age, horizon), _in_horizons(readings.end, horizon)
     left = np.minimum(_in_horizons(readings.end - readings.age, horizon), 1.0)
@@ -167,11 +165,11 @@ def _outcomes(readings: Readings, horizon: float) -> Outcomes:
     times = np.stack([age, np.minimum(np.round(age + 1, 9), end)])
     now, then = still_watched(end[first], readings.failed[first], np.ones(first.sum()), times)
     weight = now / np.maximum(then, now / _MOST_WEIGHT)
-    return Outcomes(readings.unit, age, np.where(readings.failed | (left == 1), left, np.nan), weight)
+    return KnownLives(readings.unit, age, np.where(readings.failed | (left == 1), left, np.nan), weight)
 
 
 def _cross_validated(
-    signals: Signals, history: History, drift: Drift, outcomes: Outcomes
+    signals: Signals, history: History, drift: Drift, outcomes: KnownLives
 ) -> tuple[Floats, Floats, Calibration | None]:
     """Predictions that never saw the unit, from sensors and from age alone; and errors with dead sensors."""
     reduced, tried = with_dead_sensors(history, drift, _LOST_WITHIN)
@@ -185,3 +183,21 @@ def _cross_validated(
         partial[test & tried] = predictor.predict(remaining, test & tried)
     by_age = outcomes.by_age()
     return whole, by_age, outcomes.worthwhile_calibration(partial, by_age, tried)
+
+
+def to_plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: to_plain(getattr(value, field.name)) for field in fields(value)}
+    return [to_plain(item) for item in value] if isinstance(value, tuple) else np.asarray(value).tolist()
+
+
+def from_plain(kind: Any, stored: Any) -> Any:
+    """A field that was not stored takes its default."""
+    if isinstance(kind, UnionType):
+        return None if stored is None else from_plain(get_args(kind)[0], stored)
+    if get_origin(kind) is tuple:
+        return tuple(from_plain(get_args(kind)[0], item) for item in stored)
+    if is_dataclass(kind) and isinstance(kind, type):
+        given = (field for field in fields(kind) if field.name in stored)
+        return kind(**{field.name: from_plain(field.type, stored[field.name]) for field in given})
+    return stored if kind is float else np.array(stored)

@@ -9,12 +9,11 @@ from typing import Self
 import numpy as np
 
 from fleetlife.models._arrays import Bools, Floats, Ints, paired
-from fleetlife.models._health.calibration import Calibration
-from fleetlife.models._health.drift import Drift, running_sum
-from fleetlife.models._health.held_out import Outcomes
+from fleetlife.models._health.calibration import Calibration, KnownLives
 from fleetlife.models._health.history import LEAST_EARLY, History, with_dead_sensors
 from fleetlife.models._health.index import wear_of
-from fleetlife.models._health.kernel import Kernel
+from fleetlife.models._health.regressors import Kernel
+from fleetlife.models._health.sensors import Drift, running_sum
 
 # All in horizons. Errors shrink as a window grows, so each band of extents has bounds of its own.
 _BANDS = np.array([0.0, 0.1, 0.3, 0.6])
@@ -124,7 +123,7 @@ class WindowModel:
     partial: tuple[Calibration | None, ...]
 
     @classmethod
-    def fit(cls, history: History, drift: Drift, outcomes: Outcomes) -> Self | None:
+    def fit(cls, history: History, drift: Drift, outcomes: KnownLives) -> Self | None:
         """None if too few units failed after the early span."""
         past_early = outcomes.known & (history.late | (history.age > drift.early_until - LEAST_EARLY))
         first, last = _practice(history, past_early)

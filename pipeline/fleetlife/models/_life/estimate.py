@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetlife.models._arrays import Floats
-from fleetlife.models._life.adequacy import Adequacy, check_adequacy
 from fleetlife.models._life.contour import Contour, Ring
 from fleetlife.models._life.ensemble import Ensemble, Quantity
 from fleetlife.models._life.families import FAMILIES, family_named
 from fleetlife.models._life.families.weibull import EXPONENTIAL, WEIBULL
 from fleetlife.models._life.fitting import FEWEST_FAILURES, NONE_SOUND, ONE_INSPECTION, TIED, Fitter
 from fleetlife.models._life.law import Law
-from fleetlife.models._life.ranking import Candidate, candidate, rank_all, ranked
+from fleetlife.models._life.ranking import Adequacy, Candidate, candidate, check_adequacy, rank_all, ranked
 from fleetlife.models._life.sample import LifeSample
 from fleetlife.models._life.weibayes import CAUTIOUS_SHAPES, Weibayes
 

@@ -11,7 +11,7 @@ from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.families import family_named
 from fleetlife.models._life.family import Family, Parameters
-from fleetlife.models._life.quadrature import integrate_over_log_time
+from fleetlife.models._life.tails import integrate_over_log_time
 
 _NEARLY_ZERO = 1e-250
 # Past these, subtracting two cumulative hazards or two ages loses digits, so the hazard is used.

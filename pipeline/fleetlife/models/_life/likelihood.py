@@ -1,7 +1,12 @@
-"""The one likelihood: exact, censored, left-truncated and counted rows, for many groups and laws at once."""
+"""The one likelihood, for exact, censored, truncated and counted rows, and Newton's method on it.
+
+Derivatives are finite differences, so a distribution needs none of its own. They are taken along the axes of
+the last curvature found, which keeps them accurate on a ridge however narrow.
+"""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -79,3 +84,114 @@ class Surface:
     def folded(self) -> Bools:
         """The coordinates whose sign does not matter."""
         return self.spans[0] > 0
+
+
+_SPACING = 4e-3  # of the differences, in standard errors
+_ITERATIONS = 120
+_LONGEST_STEP = 2.0
+# A coordinate with a standard error above this is not determined by the data.
+_FLAT = 1e3
+
+
+@dataclass(frozen=True, eq=False)
+class Summit:
+    """Where the search ended, for each group."""
+
+    point: Floats  # (groups, coordinates)
+    height: Floats
+    axes: Floats  # (groups, coordinates, coordinates): each column is one standard error long
+    reached: Bools
+
+
+@cache
+def _stencil(size: int) -> Floats:
+    unit = np.eye(size)
+    diagonals = np.reshape([unit[i] + unit[j] for i, j in combinations(range(size), 2)], (-1, size))
+    return _SPACING * np.vstack([np.zeros(size), unit, -unit, 2 * unit, -2 * unit, diagonals, -diagonals])
+
+
+def _derivatives(heights: Floats, size: int) -> tuple[Floats, Floats]:
+    """The gradient, to fourth order, and the negative Hessian, from the heights on the stencil."""
+    rise = heights[1:] - heights[0]
+    up, down, far_up, far_down = rise[: 4 * size].reshape(4, size, -1)
+    gradient = (8 * (up - down) - (far_up - far_down)) / (12 * _SPACING)
+    bend = up + down
+    across = rise[4 * size :].reshape(2, -1, rise.shape[1]).sum(axis=0)
+    curvature = bend.T[:, :, None] * np.eye(size)
+    for pair, (i, j) in enumerate(combinations(range(size), 2)):
+        curvature[:, i, j] = curvature[:, j, i] = (across[pair] - bend[i] - bend[j]) / 2
+    return gradient.T, -curvature / _SPACING**2
+
+
+@dataclass(frozen=True, eq=False)
+class _Survey:
+    height: Floats
+    step: Floats
+    axes: Floats
+    distance: Floats  # to the top, in standard errors; inf where the surface is not a rounded hill
+
+
+def _survey(surface: Surface, point: Floats, axes: Floats) -> _Survey:
+    size = point.shape[1]
+    heights = surface(point + (axes @ _stencil(size).T).transpose(2, 0, 1))
+    usable = np.isfinite(heights).all(axis=0)
+    gradient, curvature = _derivatives(np.where(usable, heights, 0.0), size)
+    bends, turn = np.linalg.eigh(curvature)
+    # Taking their size makes the step climb where the surface curves upwards too.
+    widths = np.maximum(np.abs(bends), 1e-10) ** -0.5
+    axes = axes @ turn * widths[:, None, :]
+    pull = (gradient[:, None, :] @ turn)[:, 0] * widths
+    step = (axes @ pull[:, :, None])[:, :, 0]
+    reach = np.maximum(np.abs(point) / 4, 1.0)
+    step /= np.maximum(np.abs(step / reach).max(axis=1, keepdims=True) / _LONGEST_STEP, 1.0)
+    lengths = np.abs(axes / reach[:, :, None]).max(axis=1, keepdims=True)
+    hill = (bends[:, 0] > 0) & (lengths.max(axis=(1, 2)) < _FLAT)
+    distance = np.where(hill, np.sqrt((pull * pull).sum(axis=1)), np.inf)
+    return _Survey(np.where(usable, heights[0], -np.inf), step, axes / np.maximum(lengths, 1.0), distance)
+
+
+def first_axes(surface: Surface) -> Floats:
+    """Standard errors in working coordinates are of the order of one over the root of the failures."""
+    return np.eye(len(surface.family.parameters)) / np.sqrt(surface.sample.failures + 1)[:, None, None]
+
+
+def standard_axes(surface: Surface, optimum: Floats) -> Floats:
+    return _survey(surface, optimum, first_axes(surface)).axes
+
+
+@quietly
+def climb(surface: Surface, start: Floats, axes: Floats, tolerance: float = 5e-5) -> Summit:
+    """`axes` are a guess at the standard errors. Each group stops after a step shorter than `tolerance`,
+    which leaves an error of about its square.
+    """
+    groups = len(start)
+    point, axes, step = start.copy(), axes.copy(), np.zeros_like(start)
+    height, distance = np.full(groups, -np.inf), np.full(groups, np.inf)
+    reached, idle = np.zeros(groups, dtype=bool), np.zeros(groups)
+    at = np.arange(groups)
+    for _ in range(_ITERATIONS):
+        found = _survey(surface, point[at] + step[at], axes[at])
+        gain = found.height - height[at]
+        better = gain > -1e-9 - 1e-13 * np.abs(found.height)
+        idle[at] = np.where(gain > 1e-8, 0, idle[at] + np.where(better, 1, 0.5))
+        moved = at[better]
+        point[moved] += step[moved]
+        step[at] = np.where(better[:, None], found.step, step[at] / 4)
+        height[moved], axes[moved], distance[moved] = (
+            a[better] for a in (found.height, found.axes, found.distance)
+        )
+        length = np.abs(step[at] / np.maximum(np.abs(point[at]), 1.0)).max(axis=1)
+        # Rounding can stop progress a hair short of the usual tolerance.
+        stalled = idle[at] >= 6
+        arrived = (distance[at] < 100 * tolerance) & better & (length < np.where(stalled, 20, 1) * tolerance)
+        reached[at[arrived]] = True
+        place = np.where(surface.folded, np.maximum(np.abs(point[at]), surface.spans[0]), point[at])
+        outside = ((place < surface.spans[0]) | (place > surface.spans[1])).any(axis=1)
+        going = ~(arrived | stalled | outside | np.isinf(height[at]))
+        if not going.any():
+            break
+        if not going.all():
+            at, surface = at[going], surface.select(going)
+    point[reached] += step[reached]
+    height[reached] += distance[reached] ** 2 / 2
+    return Summit(point, height, axes, reached)

@@ -1,6 +1,7 @@
-"""Scaled special functions that stay accurate where the tail probability itself underflows."""
+"""Special functions and integrals that stay accurate where the tail probability itself underflows."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -82,3 +83,17 @@ def gamma_tail(a: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
         residual[far] = 1 - _gamma_fraction(a, x)
         log_rate[far] = np.log(x - a + residual[far])
     return log_survival, log_rate, residual
+
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+
+
+def integrate_over_log_time(survival: Callable[[Floats], Floats], edges: Floats) -> Floats:
+    """The area from 0 to the last of `edges`. They rise along the last axis, from where the curve is 1."""
+    logs = np.log(edges)
+    middle, half = (logs[..., 1:] + logs[..., :-1]) / 2, np.diff(logs) / 2
+    area = edges[..., 0]
+    for node, weight in zip(_NODES, _WEIGHTS, strict=True):
+        t = np.exp(middle + node * half)
+        area = area + weight * (half * t * survival(t)).sum(axis=-1)
+    return area

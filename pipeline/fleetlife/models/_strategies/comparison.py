@@ -8,7 +8,6 @@ import numpy as np
 
 from fleetlife.models._arrays import Floats, Ints
 from fleetlife.models._strategies.elements import Element, Wear
-from fleetlife.models._strategies.figures import Estimate, Figures, Terms, element_figures, object_figures
 from fleetlife.models._strategies.planners import (
     Adaptive,
     ByAge,
@@ -17,7 +16,17 @@ from fleetlife.models._strategies.planners import (
     train_smoother,
     two_digits,
 )
-from fleetlife.models._strategies.simulation import Outcome, Tally, World, simulate
+from fleetlife.models._strategies.simulation import (
+    Estimate,
+    Figures,
+    Outcome,
+    Tally,
+    Terms,
+    World,
+    element_figures,
+    object_figures,
+    simulate,
+)
 
 # Simplest first.
 STRATEGIES = RUN_TO_FAILURE, FIXED_AGE, PERIODIC, ADAPTIVE = (

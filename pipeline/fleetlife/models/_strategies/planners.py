@@ -16,11 +16,10 @@ from fleetlife.models._smoothing.fleet import History, Smoother, fit_smoother
 from fleetlife.models._smoothing.recursions import GivenWeights
 from fleetlife.models._smoothing.seasons import SEASONS, Intervals, in_seasons
 from fleetlife.models._strategies.elements import Wear, draw_lives
-from fleetlife.models._wear.belief import Belief
 from fleetlife.models._wear.families import Curve
-from fleetlife.models._wear.forecast import Forecast, Track
-from fleetlife.models._wear.limits import Limits
+from fleetlife.models._wear.forecast import Belief, Forecast, Track
 from fleetlife.models._wear.model import FINEST_SHARE, Fleet, Noise, Spread
+from fleetlife.models._wear.paths import Limits
 
 # The adaptive strategy's bounds on the inspection interval, as shares of the element's usual life.
 _INTERVAL_SHARES = np.array([0.02, 1.0])

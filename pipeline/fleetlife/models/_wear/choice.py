@@ -14,7 +14,7 @@ from fleetlife.models._wear.estimate import (
     objection,
     searched,
 )
-from fleetlife.models._wear.families import FAMILIES, Family
+from fleetlife.models._wear.families import FAMILIES, WearFamily
 from fleetlife.models._wear.likelihood import Likelihood
 from fleetlife.models._wear.model import WearModel
 from fleetlife.models._wear.paths import Paths
@@ -55,7 +55,7 @@ class _Trial(NamedTuple):
     deviance: Floats  # by fold, of the readings that the model was fitted to
 
 
-def choose_family(paths: Paths, givens: Givens) -> tuple[Family, list[Rank]]:
+def choose_family(paths: Paths, givens: Givens) -> tuple[WearFamily, list[Rank]]:
     """The model to use, and the ranking."""
     reasons = {name: objection(family, paths, givens) for name, family in FAMILIES.items()}
     names = [name for name in FAMILIES if not reasons[name]]

@@ -8,7 +8,7 @@ import numpy as np
 from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
 from fleetlife.models._wear.changes import Changes, Solution
-from fleetlife.models._wear.families import Curve, Family
+from fleetlife.models._wear.families import Curve, WearFamily
 from fleetlife.models._wear.learning import (
     LEAST_PATHS,
     LEAST_READINGS,
@@ -16,16 +16,65 @@ from fleetlife.models._wear.learning import (
     learn_curve,
 )
 from fleetlife.models._wear.likelihood import Likelihood, Point
-from fleetlife.models._wear.limits import Limits
 from fleetlife.models._wear.model import CERTAIN, Fleet, Noise, Spread, WearModel
-from fleetlife.models._wear.paths import Paths
-from fleetlife.models._wear.pooling import pool, pool_peers, pool_rates
+from fleetlife.models._wear.paths import Limits, Paths
+
+_GRID = np.linspace(0, 1, 32)
+_LEAST_SPREAD_FREEDOM = 3.0
+_OUTLYING = 3.5
+_NORMAL_MAD = 1.4826
+
+
+def pool(estimate: Floats, variance: Floats, plausible: float) -> Spread:
+    """Averages over every spread that the estimates allow, so that few units give a wide one.
+
+    The prior is half-normal, about as wide as `plausible` or the scatter seen. One unit leaves it so.
+    """
+    weight = 1 / (variance + np.median(variance) + estimate.var())
+    scatter = np.average((estimate - np.average(estimate, weights=weight)) ** 2, weights=weight)
+    width = np.sqrt(plausible**2 + scatter + np.median(variance))
+    low, high = np.log(1e-6), np.log(4.0)
+    for _ in range(2):
+        logs = low + (high - low) * _GRID
+        between = (width * np.exp(logs)) ** 2
+        weights = 1 / (between[:, None] + variance)
+        precision = weights.sum(axis=1)
+        mean = weights @ estimate / precision
+        misfit = (weights * (estimate - mean[:, None]) ** 2 - np.log(weights)).sum(axis=1)
+        density = logs - (misfit + np.log(precision) + between / width**2) / 2
+        # The second pass covers only where the first found any weight.
+        likely, step = logs[density > density.max() - 8], logs[1] - logs[0]
+        low, high = likely[0] - step, likely[-1] + step
+    chance = np.exp(density - density.max())
+    chance /= chance.sum()
+    spread = chance @ between
+    freedom = 2 / max(chance @ (between / spread - 1) ** 2, 2 / max(len(estimate), 1))
+    return Spread(
+        float(chance @ mean),
+        float(spread),
+        float(chance @ (1 / precision)),
+        float(max(freedom, _LEAST_SPREAD_FREEDOM)),
+    )
+
+
+def pool_rates(estimate: Floats, variance: Floats) -> Spread:
+    return pool(estimate, variance, plausible=abs(float(np.median(estimate))) / 2)
+
+
+def pool_peers(estimate: Floats, variance: Floats) -> Spread:
+    """The rates of ordinary units. Left in, a few fast wearers would hide each other."""
+    offset = np.abs(estimate - np.median(estimate))
+    usual = max((_NORMAL_MAD * np.median(offset)) ** 2 - np.median(variance), 0.0)
+    ordinary = offset**2 <= _OUTLYING**2 * (usual + variance)
+    peers = pool_rates(estimate[ordinary], variance[ordinary])
+    return Spread(peers.mean, peers.variance, peers.mean_variance, max(float(ordinary.sum()) - 1, 1.0))
+
 
 # The search runs on a sample of this size; its last steps, and the rates and starts, use far more.
 SEARCH_READINGS, SEARCH_PATHS = 2_000, 40
 _LEARNING_READINGS, _REFINING_READINGS = 8_000, 30_000
 _PLAUSIBLE_START_SHARE = 0.05
-_LEAST_FREEDOM = 2.0
+_LEAST_NOISE_FREEDOM = 2.0
 _LEAST_RUN_IN_PATHS, _RUN_IN_ERRORS = 8, 3.5
 
 
@@ -42,10 +91,10 @@ class Givens:
     def margin(self) -> float:
         return self.limits.margin(self.start)
 
-    def fits_exponent(self, family: Family) -> bool:
+    def fits_exponent(self, family: WearFamily) -> bool:
         return family.has_exponent and "exponent" not in self.known
 
-    def curve(self, family: Family, span: float) -> Curve:
+    def curve(self, family: WearFamily, span: float) -> Curve:
         return Curve(family.bends, self.known.get("exponent", 1.0), span, self.start)
 
 
@@ -54,7 +103,7 @@ def repeat_count(paths: Paths) -> int:
     return int((paths.counts & (paths.changes(paths.age) > 0)).sum())
 
 
-def objection(family: Family, paths: Paths, givens: Givens) -> str:
+def objection(family: WearFamily, paths: Paths, givens: Givens) -> str:
     """Why the model cannot be fitted, or "" if it can."""
     needed = 2 + givens.fits_exponent(family)
     if repeat_count(paths) < needed:
@@ -64,14 +113,14 @@ def objection(family: Family, paths: Paths, givens: Givens) -> str:
     return sign_objection(family, paths.value, givens)
 
 
-def sign_objection(family: Family, readings: Floats, givens: Givens) -> str:
+def sign_objection(family: WearFamily, readings: Floats, givens: Givens) -> str:
     values = np.append(readings, [limit for limit, _ in givens.limits.sides])
     if family.is_proportional and not (values * np.sign(givens.start) > 0).all():
         return "it needs readings and limits that are all of one sign, and none of them zero"
     return ""
 
 
-def fit_family(family: Family, paths: Paths, givens: Givens) -> WearModel:
+def fit_family(family: WearFamily, paths: Paths, givens: Givens) -> WearModel:
     if reason := objection(family, paths, givens):
         raise FleetlifeError(f"The {family.name} model cannot be fitted: {reason}.")
     free = givens.fits_exponent(family)
@@ -82,7 +131,7 @@ def fit_family(family: Family, paths: Paths, givens: Givens) -> WearModel:
     return model_at(family, likelihood.refine(point, free), likelihood, paths, givens)
 
 
-def searched(family: Family, likelihood: Likelihood, paths: Paths, span: float, givens: Givens) -> Point:
+def searched(family: WearFamily, likelihood: Likelihood, paths: Paths, span: float, givens: Givens) -> Point:
     guess = Point(givens.curve(family, span), mix=2.0 if family.diffuses else None)
     if family.learnt:
         curve, steeper = learn_curve(
@@ -92,7 +141,9 @@ def searched(family: Family, likelihood: Likelihood, paths: Paths, span: float, 
     return likelihood.search(guess, givens.fits_exponent(family), family.is_proportional)
 
 
-def model_at(family: Family, point: Point, likelihood: Likelihood, paths: Paths, givens: Givens) -> WearModel:
+def model_at(
+    family: WearFamily, point: Point, likelihood: Likelihood, paths: Paths, givens: Givens
+) -> WearModel:
     fleet, solution = _fleet_at(point, likelihood, paths, givens)
     rebent = None
     if further := point.rebent:
@@ -100,7 +151,7 @@ def model_at(family: Family, point: Point, likelihood: Likelihood, paths: Paths,
     informed = solution.information > 0
     peers = pool_peers(solution.own_rate[informed], 1 / solution.information[informed])
     freedom = max(solution.freedom.sum() - givens.fits_exponent(family), 1.0)
-    noise_freedom = max(2 / (2 / freedom + point.noise_variance), _LEAST_FREEDOM)
+    noise_freedom = max(2 / (2 / freedom + point.noise_variance), _LEAST_NOISE_FREEDOM)
     if {"noise", "diffusion" if family.diffuses else "noise"} <= set(givens.known):
         noise_freedom = CERTAIN
     likeness, tail_freedom = _noise_habits(solution, family.monotone)

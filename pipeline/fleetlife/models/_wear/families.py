@@ -14,7 +14,7 @@ _LEAST_SHARE = 1e-6
 
 
 @dataclass(frozen=True)
-class Family:
+class WearFamily:
     name: str
     formula: str
     bends: Bend = "time"  # what the exponent applies to
@@ -33,21 +33,23 @@ class Family:
 FAMILIES = {
     family.name: family
     for family in (
-        Family("random_slope", "x = start + rate·t", diffuses=False),
-        Family("wiener", "x = start + rate·t + diffusion·B(t)"),
-        Family(
+        WearFamily("random_slope", "x = start + rate·t", diffuses=False),
+        WearFamily("wiener", "x = start + rate·t + diffusion·B(t)"),
+        WearFamily(
             "gamma_process", "x = start + gamma steps of mean rate·t, variance diffusion²·t", monotone=True
         ),
-        Family("exponential", "dx/dt = rate·x", bends="value"),
-        Family("power", "x = start + rate·t^exponent", has_exponent=True),
-        Family("paris", "dx/dt = rate·x^exponent", bends="value", has_exponent=True),
-        Family("level_curve", "dx/dt = rate·g(x), with g learnt from the fleet", bends="value", learnt=True),
-        Family("age_curve", "dx/dt = rate·g(t), with g learnt from the fleet", learnt=True),
+        WearFamily("exponential", "dx/dt = rate·x", bends="value"),
+        WearFamily("power", "x = start + rate·t^exponent", has_exponent=True),
+        WearFamily("paris", "dx/dt = rate·x^exponent", bends="value", has_exponent=True),
+        WearFamily(
+            "level_curve", "dx/dt = rate·g(x), with g learnt from the fleet", bends="value", learnt=True
+        ),
+        WearFamily("age_curve", "dx/dt = rate·g(t), with g learnt from the fleet", learnt=True),
     )
 }
 
 
-def family_named(name: str) -> Family:
+def family_named(name: str) -> WearFamily:
     if name not in FAMILIES:
         raise FleetlifeError(unknown_name("degradation model", name, FAMILIES))
     return FAMILIES[name]

@@ -1,6 +1,9 @@
-"""Tests each path against the fitted model, with false discoveries controlled across the fleet."""
+"""Tests each path against the fitted model, with false discoveries controlled across the fleet.
 
-from dataclasses import dataclass
+A few units that have sped up pass for long-tailed noise in a fit of all, and so hide each other.
+"""
+
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +11,9 @@ from scipy.special import stdtr
 
 from fleetlife.models._arrays import Bools, Floats, Ints
 from fleetlife.models._wear.changes import Changes, Solution
-from fleetlife.models._wear.limits import Limits
-from fleetlife.models._wear.model import WearModel
-from fleetlife.models._wear.paths import Paths
+from fleetlife.models._wear.estimate import Givens, fit_family, objection
+from fleetlife.models._wear.model import CERTAIN, WearModel
+from fleetlife.models._wear.paths import Limits, Paths
 from fleetlife.models._wear.posterior import yielding
 from fleetlife.models._wear.screening import NEGLIGIBLE_SHARE
 
@@ -210,3 +213,26 @@ def _leads_to_limit(way: Floats, limits: Limits) -> Bools:
 def _times(rate: Floats, other: Floats) -> Floats:
     """NaN where the other rate is nil or goes the other way."""
     return np.divide(rate, other, out=np.full_like(rate, np.nan), where=rate * other > 0)
+
+
+_LONG_TAILS = 25.0  # degrees of freedom
+_MOST_SUSPECTS, _FALSE_SHARE = 0.25, 0.05
+
+
+def undisturbed(model: WearModel, paths: Paths, givens: Givens) -> WearModel | None:
+    """None unless leaving out a few suspects makes the long tails go."""
+    if model.tail_freedom > _LONG_TAILS:
+        return None
+    none_wild = np.zeros(len(paths.age), dtype=bool)
+    strict = replace(model, tail_freedom=CERTAIN, noise_freedom=CERTAIN)
+    suspect = none_wild.copy()
+    for flag in review(strict, givens.limits, paths, none_wild, _FALSE_SHARE).flags:
+        suspect[flag.rows] |= (flag.kind != WILD) | np.isin(flag.rows, paths.last)
+    by_path = paths.total(suspect.astype(float)) > 0
+    if not 0 < by_path.mean() <= _MOST_SUSPECTS:
+        return None
+    others = paths.select(paths.each(~by_path))
+    if objection(model.family, others, givens):
+        return None
+    refitted = fit_family(model.family, others, givens)
+    return refitted if refitted.tail_freedom > _LONG_TAILS else None

@@ -5,17 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from fleetlife.models._arrays import Floats
-from fleetlife.models._wear.belief import Belief
 from fleetlife.models._wear.estimate import Givens
-from fleetlife.models._wear.families import Family
-from fleetlife.models._wear.forecast import Forecast, Track
+from fleetlife.models._wear.families import WearFamily
+from fleetlife.models._wear.forecast import Belief, Forecast, Track
 from fleetlife.models._wear.model import FINEST_SHARE, VAGUE, Fleet, Noise, Spread, WearModel
 
 # Where neither kind of noise is given, a unit's own readings soon show how much it has.
 _LIKENESS_OF_A_GUESS = 3.0
 
 
-def known_model(family: Family, givens: Givens, oldest: float) -> WearModel:
+def known_model(family: WearFamily, givens: Givens, oldest: float) -> WearModel:
     """Spreads and noises that are not given are 0. Its clock reads 1 at the usual life, or at `oldest`."""
     model = _on_clock(family, givens, oldest or 1.0)
     life, fleet = usual_life(model, givens), model.fleet
@@ -26,7 +25,7 @@ def known_model(family: Family, givens: Givens, oldest: float) -> WearModel:
     return _on_clock(family, givens, max(oldest, life) or 1.0)
 
 
-def _on_clock(family: Family, givens: Givens, span: float) -> WearModel:
+def _on_clock(family: WearFamily, givens: Givens, span: float) -> WearModel:
     margin = givens.margin
     start = Spread(0.0, 0.0)
     blank = Fleet(

@@ -13,7 +13,7 @@ import numpy as np
 
 from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
-from fleetlife.models._wear.families import Curve, Family, family_named
+from fleetlife.models._wear.families import Curve, WearFamily, family_named
 from fleetlife.models._wear.learnt_curve import LearntCurve
 
 CERTAIN = 1e9  # degrees of freedom of something that is known
@@ -93,7 +93,7 @@ class Fleet:
 
 @dataclass(frozen=True)
 class WearModel:
-    family: Family
+    family: WearFamily
     fleet: Fleet
     margin: float  # the usual distance from new to the limit
     peers: Spread  # of rates, with outlying units left out
@@ -134,13 +134,13 @@ class WearModel:
         return {name: float(values[name]) for name in parameter_names(self.family)}
 
 
-def parameter_names(family: Family) -> list[str]:
+def parameter_names(family: WearFamily) -> list[str]:
     absent = {"exponent": not family.has_exponent, "diffusion": not family.diffuses}
     names = ("rate", "rate_spread", "exponent", "start", "start_spread", "diffusion", "noise")
     return [name for name in names if not absent.get(name)]
 
 
-def check_known(family: Family, known: Mapping[str, float]) -> None:
+def check_known(family: WearFamily, known: Mapping[str, float]) -> None:
     names = parameter_names(family)
     if foreign := [name for name in known if name not in names]:
         raise FleetlifeError(f"The {family.name} model has no {foreign[0]}. It takes {', '.join(names)}.")

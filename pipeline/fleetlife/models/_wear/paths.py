@@ -1,4 +1,4 @@
-"""Many units' readings of one parameter, as flat arrays."""
+"""Many units' readings of one parameter as flat arrays, and the parameter's limits."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -119,3 +119,29 @@ class Paths:
         wanted = min(count, max(least_paths, count * readings // len(useful.age)))
         picked = (2 * np.arange(wanted) + 1) * count // (2 * wanted)
         return useful.select(useful.each(np.isin(useful.ranks(), picked))).thinned(2 * readings // wanted + 2)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A side with no limit is infinite."""
+
+    lower: float = -np.inf
+    upper: float = np.inf
+
+    @classmethod
+    def one_sided(cls, limit: float, start: float) -> "Limits":
+        return cls(upper=limit) if limit >= start else cls(lower=limit)
+
+    @property
+    def sides(self) -> list[tuple[float, float]]:
+        """Each limit, with the direction (+1 or -1) in which it lies."""
+        return [
+            (limit, sign) for limit, sign in ((self.upper, 1.0), (self.lower, -1.0)) if np.isfinite(limit)
+        ]
+
+    def reached_by(self, value: Floats) -> Bools:
+        return (value >= self.upper) | (value <= self.lower)
+
+    def margin(self, start: float) -> float:
+        """The distance from `start` to the nearer limit, as a scale: it is never 0."""
+        return min(abs(limit - start) for limit, _ in self.sides) or abs(start) or 1.0

@@ -5,12 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from fleetlife.models._arrays import Bools, Floats, Ints
-from fleetlife.models._wear.belief import Belief
 from fleetlife.models._wear.changes import Changes, Solution
-from fleetlife.models._wear.forecast import Forecast, Track
-from fleetlife.models._wear.limits import Limits
+from fleetlife.models._wear.forecast import Belief, Forecast, Track
 from fleetlife.models._wear.model import FINEST_SHARE, VAGUE, Fleet, Spread, WearModel
-from fleetlife.models._wear.paths import Paths
+from fleetlife.models._wear.paths import Limits, Paths
 
 # Beyond this many standard deviations from the fleet, a unit's own readings begin to overrule it.
 _CONFLICT = 2.5

@@ -14,7 +14,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from fleetlife._core.wording import figure, percent
+from fleetlife._wording import figure, percent
 
 # From Okabe and Ito's palette for colour-blind readers. Line styles and markers repeat every distinction.
 BLUE, VERMILION, GREEN, ORANGE, GREY, INK = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#767676", "#1c2430"

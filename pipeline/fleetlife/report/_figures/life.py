@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from fleetlife._core.results import Findings
-from fleetlife._core.wording import percent
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import percent
 from fleetlife.report._figures.canvas import (
     BAND,
     BLUE,

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from fleetlife._core.results import Findings
-from fleetlife._core.wording import percent
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import percent
 from fleetlife.report._figures.canvas import (
     BAND,
     BLUE,

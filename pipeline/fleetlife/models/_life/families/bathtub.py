@@ -5,7 +5,7 @@ import numpy as np
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.families.weibull import WEIBULL
 from fleetlife.models._life.family import LOG_LEVEL, WEIBULL_PAPER, Anchor, Family, Parameters
-from fleetlife.models._life.quadrature import integrate_over_log_time
+from fleetlife.models._life.tails import integrate_over_log_time
 
 # The likelihood grows without limit as the wear-out closes in on the oldest failure. That spike is no fit.
 _LOG_SHAPE = (-4.0, 6.0)

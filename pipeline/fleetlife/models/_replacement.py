@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.law import Law, quietly
-from fleetlife.models._repairs.process import expected_failures
+from fleetlife.models._recurrence import expected_failures
 
 # A smaller saving is within the error of any fit, and not worth a maintenance task.
 _LEAST_SAVING = 0.005

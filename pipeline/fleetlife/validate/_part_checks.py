@@ -12,7 +12,7 @@ from fleetlife._core.project import code_fingerprint
 from fleetlife._core.results import Note
 from fleetlife._core.tables import FAILED, MEASUREMENTS, OPERATING, REMOVED, PartData, empty_table
 from fleetlife._core.validated import PartEntry, RowCounts, part_folder, write_part
-from fleetlife._core.wording import counted
+from fleetlife._wording import counted
 from fleetlife.ingest._sheet import quoted
 from fleetlife.ingest._store import Share, read_shares
 from fleetlife.models._arrays import last_of_run
@@ -32,7 +32,7 @@ def aged_by_dates(operating: Shares) -> bool:
     return any("age" not in export.columns for export, _ in operating)
 
 
-class Outcome(BaseModel):
+class PartOutcome(BaseModel):
     key: str = ""
     entry: PartEntry
     counts: dict[str, RowCounts]
@@ -66,17 +66,17 @@ class PartTask:
         return fingerprint(code_fingerprint(), inputs, len(self.operating), settings, self.dropped)
 
 
-def stored_outcome(task: PartTask) -> Outcome | None:
+def stored_outcome(task: PartTask) -> PartOutcome | None:
     folder = part_folder(task.validated, task.name)
     if not (folder / _OUTCOME).exists():
         return None
     stored = read_json(folder / _OUTCOME)
     if stored["key"] != task.key(bool(stored["rejected"] or stored["corrected"])):
         return None
-    return Outcome(**stored) if all((folder / name).exists() for name in stored["files"]) else None
+    return PartOutcome(**stored) if all((folder / name).exists() for name in stored["files"]) else None
 
 
-def validate_part(task: PartTask) -> Outcome:
+def validate_part(task: PartTask) -> PartOutcome:
     folder = part_folder(task.validated, task.name)
     (folder / _OUTCOME).unlink(missing_ok=True)
     part, ledgers = _cleaned(task)
@@ -84,7 +84,7 @@ def validate_part(task: PartTask) -> Outcome:
     files = sorted(folder.glob("*.parquet"))
     rejected = [row for ledger in ledgers for row in ledger.rejected]
     corrected = [row for ledger in ledgers for row in ledger.corrected]
-    outcome = Outcome(
+    outcome = PartOutcome(
         key=task.key(bool(rejected or corrected)),
         entry=PartEntry(
             name=task.name,

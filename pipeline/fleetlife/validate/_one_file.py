@@ -6,10 +6,9 @@ from datetime import date
 import pandas as pd
 
 from fleetlife._core.tables import DEFAULT_PART, MEASUREMENTS
-from fleetlife._core.wording import counted
 from fleetlife._errors import FleetlifeError
-from fleetlife.ingest._cells import same_text
-from fleetlife.ingest._parsed import Parsed
+from fleetlife._wording import counted
+from fleetlife.ingest._cells import Parsed, same_text
 from fleetlife.ingest._store import Share, Source, describe, newest_date, stacked
 from fleetlife.validate._exports import in_order
 from fleetlife.validate._ledger import Ledger, by_place, first_problems, open_ledger

@@ -1,4 +1,4 @@
-"""The exact chances of the operable, limit and failed states, flight by flight.
+"""Redundant systems: the chances of their states flight by flight, and what an overhaul period costs.
 
 Call a flight *checked* if the test after it would find a limit state; flights are checked independently,
 and a new system counts as checked. A system reaches flight j unrepaired exactly when it was operable at the
@@ -11,9 +11,62 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import betainc, gammaln, logsumexp, xlogy
 
 from fleetlife.models._arrays import Floats, Ints
-from fleetlife.models._systems.blocks import MOST_EXPOSURE, Block, BlockHistory, log_complement
+
+# exp(-700) is about the least that a float holds, so a larger exposure changes nothing.
+MOST_EXPOSURE = 700.0
+
+
+@dataclass(frozen=True)
+class Block:
+    channels: int
+    needed: int
+    exposure: float  # a channel's failure rate times the length of a flight
+
+    @property
+    def spares(self) -> int:
+        return self.channels - self.needed
+
+
+@dataclass(frozen=True)
+class BlockHistory:
+    """A block with spares, seen at a flight when it has too few failures to call for a repair."""
+
+    log_quiet: Floats  # by flight: the log of the chance that it has so few
+    failures: Floats  # (flight, count): the chance of each count of failures, given that it has so few
+    lost: Floats  # (lag, count): the chance that it has run out of channels `lag` flights later
+    kept: Floats  # 1 - lost, computed apart so that either may be tiny
+
+    @classmethod
+    def of(cls, block: Block, trigger: int, flights: int, lags: int) -> "BlockHistory":
+        """`trigger` is the count of failures that calls for a repair."""
+        channels, count = block.channels, np.arange(trigger)
+        exposure = min(block.exposure, MOST_EXPOSURE) * np.arange(flights + 1)[:, None]
+        gone = -np.expm1(-exposure)
+        ways = gammaln(channels + 1) - gammaln(count + 1) - gammaln(channels - count + 1)
+        log_chance = ways + xlogy(count, gone) - (channels - count) * exposure
+        log_quiet = logsumexp(log_chance, axis=1)
+        triggered = betainc(trigger, channels - trigger + 1, gone[:, 0])
+        fatal = block.spares + 1 - count
+        return cls(
+            log_quiet=log_complement(triggered, log_quiet),
+            failures=np.exp(log_chance - log_quiet[:, None]),
+            lost=betainc(fatal, block.needed, gone[: lags + 1]),
+            kept=betainc(block.needed, fatal, np.exp(-exposure[: lags + 1])),
+        )
+
+    def later(self, lags: slice, flights: int) -> tuple[Floats, Floats]:
+        """The chances of being lost and kept, by lag and by the flight at which the block was seen."""
+        failures = self.failures[:flights].T
+        return np.dot(self.lost[lags], failures), np.dot(self.kept[lags], failures)
+
+
+def log_complement(chance: Floats, direct: Floats) -> Floats:
+    """log(1 - chance), from `chance` where that is small and from a direct value elsewhere."""
+    return np.where(chance < 0.5, np.log1p(-np.minimum(chance, 0.5)), direct)
+
 
 # A run of missed tests rarer than this adds nothing to a float.
 _NEGLIGIBLE = 1e-20
@@ -144,3 +197,40 @@ def _renewals(first_repair: Floats) -> Floats:
     for flight in range(1, len(starts)):
         starts[flight] = starts[:flight] @ backwards[-flight - 1 : -1]
     return starts
+
+
+# Below this chance of still flying, a ratio of chances is rounding error.
+_STILL_FLYING = 1e-200
+
+
+@dataclass(frozen=True)
+class Periods:
+    """By the number of flights between overhauls, from 1: expectations over one period.
+
+    A failure ends the period, so rates are per hour flown. Per hour planned, they would all fall to zero
+    for a long enough interval.
+    """
+
+    hours: Floats
+    repairs: Floats
+    failures: Floats
+    worst_risk: Floats  # per flight hour, in the worst flight that the system begins
+
+    @classmethod
+    def of(cls, states: States, flight_hours: float) -> "Periods":
+        risk = states.failing / np.maximum(states.flown, _STILL_FLYING) / flight_hours
+        hours = flight_hours * np.cumsum(states.flown)
+        return cls(hours, states.repairs, states.failed, np.maximum.accumulate(risk))
+
+    @property
+    def average_risk(self) -> Floats:
+        return self.failures / self.hours
+
+    def total(self, per_overhaul: float, per_repair: float, per_failure: float) -> Floats:
+        return per_overhaul + per_repair * self.repairs + per_failure * self.failures
+
+
+def failed_since_new(failed: Floats, periods: int) -> Floats:
+    """The chance of a failure so far, through several periods that each repeat `failed`."""
+    hazard = -np.log1p(-np.minimum(failed, np.nextafter(1.0, 0.0)))
+    return -np.expm1(-(np.arange(periods)[:, None] * hazard[-1] + hazard)).ravel()

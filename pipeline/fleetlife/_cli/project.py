@@ -1,0 +1,215 @@
+"""The commands that make a project and take it through its stages."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fleetlife._cli.options import AsOf, Directory, StoredModels, Workers, opened
+from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
+from fleetlife._errors import FleetlifeError
+from fleetlife._wording import counted
+
+
+def init(
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make the project in.")],
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Exports, after --from.")
+    ] = None,
+    example: Annotated[
+        bool, typer.Option("--example", help="Fill it with a synthetic example fleet.")
+    ] = False,
+    first_files: Annotated[
+        list[Path] | None,
+        typer.Option("--from", metavar="FILE...", help="Copy in these exports and work out which is which."),
+    ] = None,
+) -> None:
+    """Make a new project: params.yaml, dvc.yaml and a data folder.
+
+    \b
+    Examples:
+      fleetlife init demo --example
+      fleetlife init fleet --from hours.xlsx readings.csv limits.csv
+    """
+    if files and not first_files:
+        raise FleetlifeError(f"Put --from before the files: fleetlife init {directory} --from {files[0]}")
+    if example and first_files:
+        raise FleetlifeError("Give either --example or --from, not both.")
+    from fleetlife._pipeline.scaffold import create_project
+
+    create_project(directory, example, [*(first_files or ()), *(files or ())])
+    say(f"Made a project in {directory}.")
+    if first_files:
+        say(f"Check how the files were understood in {directory / 'params.yaml'}.")
+    elif not example:
+        say(f"Put your exports in the folders `operating` and `measurements` under {directory / 'data'}.")
+    say(f"Next: fleetlife run {directory}")
+
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_VERDICTS = 5
+
+
+class Alarm(StrEnum):
+    overdue = "overdue"
+    warning = "warning"
+    rejected = "rejected"
+
+
+def run(
+    directory: Directory = Path(),
+    as_of: AsOf = None,
+    models: StoredModels = None,
+    fail_on: Annotated[
+        list[Alarm] | None,
+        typer.Option(help="Exit with 1, after writing the report, if it has any of these."),
+    ] = None,
+    workers: Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the per-part tasks on this Dask scheduler.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Go from the input files to a report in reports/latest.
+
+    \b
+    Examples:
+      fleetlife run demo
+      fleetlife run demo --as-of 2025-12-31 --fail-on overdue
+    """
+    from fleetlife._core.files import read_json
+    from fleetlife._pipeline.stages import run_all
+    from fleetlife.report._table_files import read_csv
+
+    with opened(directory, as_of, workers, scheduler) as project:
+        folder, refitted = run_all(project, models)
+        metrics, parts = read_json(folder / "metrics.json"), read_csv(folder / "parts.csv")
+    rejected = sum(rows["rejected"] for rows in metrics["rows"].values())
+    if as_json:
+        show_json({"report": str(folder / "report.html"), "refitted": refitted, **metrics})
+    else:
+        _summarise(metrics, parts, refitted, rejected)
+        say(f"Report: {folder / 'report.html'}", style="bold")
+    found = {Alarm.overdue: metrics["overdue"], Alarm.warning: metrics["warnings"], Alarm.rejected: rejected}
+    if raised := [f"{alarm}: {found[alarm]:,}" for alarm in fail_on or () if found[alarm]]:
+        warn(f"Failing as asked ({'; '.join(raised)}).")
+        raise typer.Exit(1)
+
+
+def _summarise(metrics: dict[str, Any], parts: "pd.DataFrame", refitted: list[str], rejected: int) -> None:
+    units, failures = counted(metrics["units_in_service"], "unit"), counted(metrics["failures"], "failure")
+    say(f"As of {metrics['as_of']}: {units} in service, {failures} on record.", style="bold")
+    say(f"{counted(len(parts), 'part')}, {len(refitted):,} fitted anew; {counted(rejected, 'row')} rejected.")
+    due = [f"{metrics[f'due_in_{days}_days']:,} within {days} days" for days in (30, 90)]
+    due = [*(due if metrics["due_in_90_days"] else ()), f"{metrics['due_in_horizon']:,} within the horizon"]
+    say(f"Overdue: {metrics['overdue']:,}. Due: {', '.join(due)}.")
+    for part in parts.dropna(subset="verdict")[:_MOST_VERDICTS].itertuples():
+        say(f"{part.part}: {part.verdict.replace('_', ' ')}. {part.verdict_reason}")
+
+
+def ingest(directory: Directory = Path()) -> None:
+    """Stage 1: read the input files into canonical tables.
+
+    \b
+    Example:
+      fleetlife ingest demo
+    """
+    from fleetlife.ingest._stage import ingest
+
+    with opened(directory) as project:
+        ingest(project)
+    say("Read the input files.")
+
+
+def validate(directory: Directory = Path()) -> None:
+    """Stage 2: check the tables and set bad rows aside.
+
+    \b
+    Example:
+      fleetlife validate demo
+    """
+    from fleetlife._core.validated import REJECTED_FILE, read_manifest
+    from fleetlife.validate._stage import validate
+
+    with opened(directory) as project:
+        validate(project)
+        counts = read_manifest(project.validated).counts
+    for table, rows in counts.items():
+        say(f"{table}: {rows.sentence()}")
+    if any(rows.rejected for rows in counts.values()):
+        say(f"Rejected rows: {project.validated / REJECTED_FILE}")
+
+
+def fit(directory: Directory = Path(), workers: Workers = None) -> None:
+    """Stage 3: fit the parts whose data or settings changed.
+
+    \b
+    Example:
+      fleetlife fit demo
+    """
+    from fleetlife.fit._stage import fit
+
+    with opened(directory, workers=workers) as project:
+        refitted = fit(project)
+    say(f"Fitted {counted(len(refitted), 'part')} anew.")
+
+
+def assess(directory: Directory = Path(), models: StoredModels = None, workers: Workers = None) -> None:
+    """Stage 4: work out residual lives, dates and verdicts.
+
+    \b
+    Example:
+      fleetlife assess demo
+    """
+    from fleetlife.assess._stage import assess
+
+    with opened(directory, workers=workers) as project:
+        assess(project, models)
+    say("Assessed the fleet.")
+
+
+def report(directory: Directory = Path(), workers: Workers = None) -> None:
+    """Stage 5: write the report and archive it.
+
+    \b
+    Example:
+      fleetlife report demo
+    """
+    from fleetlife.report._stage import report
+
+    with opened(directory, workers=workers) as project:
+        folder = report(project)
+    say(f"Report: {folder / 'report.html'}")
+
+
+_SHOWN = [
+    "part", "status", "predictions", "failures", "held", "error", "before_maintenance",
+    "two_point_held", "two_point_error", "two_point_before_maintenance",
+]  # fmt: skip
+
+
+def backtest(
+    directory: Directory = Path(), as_of: AsOf = None, workers: Workers = None, as_json: AsJson = False
+) -> None:
+    """Replay the fleet's history and score the predictions.
+
+    Shows how often the lower bounds held, the mean error, and the failures that would have come before
+    their maintenance, beside the two-point extrapolation. No report is issued.
+
+    \b
+    Example:
+      fleetlife backtest demo
+    """
+    from fleetlife._pipeline.stages import backtest_all
+
+    with opened(directory, as_of, workers) as project:
+        table = backtest_all(project)
+    if as_json:
+        show_json(table)
+        return
+    show_table(table.reindex(columns=_SHOWN).dropna(axis=1, how="all"), digits=3)
+    for part in table.itertuples():
+        say(f"{part.part}: {part.reason}")

@@ -1,1 +1,0 @@
-"""Decisions that follow from a life distribution: spares and the replacement age."""

@@ -1,1 +1,0 @@
-"""A redundant system that is not serviced between overhauls."""
