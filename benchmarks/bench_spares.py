@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks.measure import Result
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.forecast import forecast
-from fleetlife.assess._life.units import unit_states
+from fleetlife.assess._life.spares import forecast
+from fleetlife.assess._life.unit_lives import unit_states
 from fleetlife.assess._roster import build_roster
-from fleetlife.fit._life.part import fit_part_life
+from fleetlife.fit._life.fitting import fit_part_life
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.law import Law
 from tests.support import part_data

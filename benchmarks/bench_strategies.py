@@ -4,9 +4,9 @@ import numpy as np
 from scipy import integrate, stats
 
 from benchmarks.measure import Result, timed
-from fleetlife._core.tasks import no_progress
+from fleetlife._core.project import no_progress
 from fleetlife._settings.project import Settings
-from fleetlife.assess._strategies.assess import assess_strategies
+from fleetlife.assess._strategies import assess_strategies
 from fleetlife.models._strategies.elements import Element, Wear
 from fleetlife.models._strategies.planners import ByAge
 from fleetlife.models._strategies.simulation import (

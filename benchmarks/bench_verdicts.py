@@ -11,7 +11,7 @@ import pandas as pd
 from benchmarks.measure import Result
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.support import support
-from fleetlife.fit._life.part import fit_part_life
+from fleetlife.fit._life.fitting import fit_part_life
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.law import Law
 from tests.support import part_data

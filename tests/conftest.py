@@ -9,6 +9,8 @@ from tests.cli import fleetlife
 # Tests run one to a core; threads inside each would only compete.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# An unexpected exception fails the test, here and in any process that it starts.
+os.environ["FLEETLIFE_DEBUG"] = "1"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")

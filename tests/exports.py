@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from fleetlife._core.project import Project
-from fleetlife._core.tasks import Runner
+from fleetlife._core.project import Project, Runner
 from fleetlife._core.validated import read_manifest, read_part
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings

@@ -7,13 +7,19 @@ import typer
 from pydantic_core import PydanticUndefined
 
 from fleetlife._cli.app import app
+from fleetlife._core.outputs import OUTPUT_TABLES
+from fleetlife._core.schemas import written_columns
+from fleetlife._findings import CATALOGUE
 from fleetlife._settings import inputs, part, strategies, systems
 from fleetlife._settings.project import PartSettings, Settings
-from fleetlife.report._results import column_meanings
 from tests.cli import fleetlife
 from tests.support import ROOT
 
 MARK = "<!-- The rest of this page is written by `python -m tests.reference_pages`. -->"
+TYPES = {
+    "object": "text", "float64": "number", "int64": "count", "Int64": "count",
+    "bool": "true or false", "boolean": "true or false", "datetime64[ns]": "date",
+}  # fmt: skip
 SECTIONS = {
     "The project": (Settings, PartSettings),
     "A part: general": (part.CommonSettings, None),
@@ -73,10 +79,15 @@ def _settings():
 
 
 def _output():
-    for name, meanings in column_meanings().items():
-        yield _table(
-            f"{name}.csv", ["Column", "Meaning"], [(f"`{key}`", text) for key, text in meanings.items()]
-        )
+    for name, kind in OUTPUT_TABLES.items():
+        rows = [(f"`{key}`", TYPES[one.dtype], one.meaning) for key, one in written_columns(kind).items()]
+        yield _table(f"{name}.csv", ["Column", "Type", "Meaning"], rows)
+
+
+def _findings():
+    for level, title in {"warning": "Warnings", "assumption": "Assumptions", "info": "Information"}.items():
+        rows = [(f"`{code}`", kind.advice) for code, kind in sorted(CATALOGUE.items()) if kind.level == level]
+        yield _table(title, ["Code", "What to do"], rows)
 
 
 def _commands():
@@ -86,7 +97,12 @@ def _commands():
 
 def pages():
     """Each page's path and the text that it should have."""
-    for name, blocks in {"settings": _settings, "output": _output, "commands": _commands}.items():
+    for name, blocks in {
+        "settings": _settings,
+        "output": _output,
+        "commands": _commands,
+        "findings": _findings,
+    }.items():
         path = ROOT / "docs" / "reference" / f"{name}.md"
         yield path, "\n".join([path.read_text(encoding="utf-8").partition(MARK)[0] + MARK + "\n", *blocks()])
 

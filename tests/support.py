@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetlife._core.tables import DATE, LIMITS, MEASUREMENTS, OPERATING, PartData, empty_table
+from fleetlife._core.part_data import PartData
+from fleetlife._core.tables import DATE, LIMITS, MEASUREMENTS, OPERATING, empty_table
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"

@@ -1,4 +1,4 @@
-"""The one error that fleetlife raises on purpose."""
+"""The error that fleetlife raises on purpose, and its warning."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -8,6 +8,27 @@ class FleetlifeError(Exception):
     """A refusal. The message names the place, the cause and the cure."""
 
     __module__ = "fleetlife"
+
+
+class FileRefusal(FleetlifeError):
+    """Files that are refused for one `cause` can be told of together."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place, self.cause = place, cause
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
+
+
+class FleetlifeWarning(UserWarning):
+    """A reason to distrust a figure. `code` is its entry in the list of findings."""
+
+    __module__ = "fleetlife"
+
+    def __init__(self, message: str, code: str = "") -> None:
+        super().__init__(message)
+        self.code = code
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:

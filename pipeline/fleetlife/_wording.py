@@ -1,4 +1,4 @@
-"""Numbers as they stand in sentences."""
+"""Numbers and names as they stand in sentences."""
 
 import math
 from collections.abc import Sequence
@@ -39,3 +39,8 @@ def counted(number: float, noun: str, plural: str | None = None) -> str:
 def some(names: Sequence[str], most: int = 3) -> str:
     """A list that stays short: a, b, c and 12 more."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def quoted(names: Sequence[object], most: int = 8) -> str:
+    """The first few of the user's names or cells, for a sentence."""
+    return some([f"'{name!s:.60}'" for name in names], most)

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fleetlife._core.part_data import wear_paths
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._backtest.outcomes import life_endings, outcomes_after, two_point
 from fleetlife.assess._backtest.past import known_at
 from fleetlife.assess._backtest.replay import backtest_part
-from fleetlife.fit._wear.paths import wear_paths
+from fleetlife.assess._backtest.scores import life_endings, outcomes_after, two_point
 from tests.sensor_fleet import long_form, sensor_fleet
 from tests.support import part_data
 

@@ -9,7 +9,7 @@ from fleetlife._core.results import LIFE_FIGURES
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._health import assess_health
 from fleetlife.assess._roster import build_roster
-from fleetlife.fit._health.part import PartHealth, fit_part_health
+from fleetlife.fit._health import PartHealth, fit_part_health
 from tests.sensor_fleet import long_form, sensor_fleet, stopped_early
 from tests.support import part_data
 

@@ -4,14 +4,14 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-
-from fleetlife._settings.project import PartSettings
 from fleetlife.assess._maintenance.plan import plan_maintenance
-from fleetlife.assess._roster import build_roster
 from fleetlife.assess._wear.assess import assess_wear
-from fleetlife.fit._wear.part import fit_part_wear
-from fleetlife.fit._wear.paths import wear_paths
-from fleetlife.fit._wear.smoothing import PartSmoothing, fit_part_smoothing
+
+from fleetlife._core.part_data import wear_paths
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._roster import build_roster
+from fleetlife.fit._degradation import fit_part_wear
+from fleetlife.fit._smoothing import PartSmoothing, fit_part_smoothing
 from tests.support import part_data
 
 AGES = np.arange(0.0, 1001, 100)

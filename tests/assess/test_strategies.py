@@ -5,13 +5,13 @@ import yaml
 from scipy import integrate, optimize, stats
 
 from fleetlife import FleetlifeError
-from fleetlife._core.tasks import no_progress
+from fleetlife._core.part_data import wear_paths
+from fleetlife._core.project import no_progress
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
-from fleetlife.assess._strategies.assess import assess_strategies
-from fleetlife.assess._strategies.elements import build_elements
-from fleetlife.fit._part import fit_part
-from fleetlife.fit._wear.paths import wear_paths
+from fleetlife.assess._strategies import assess_strategies
+from fleetlife.assess._strategy_elements import build_elements
+from fleetlife.fit._part_models import fit_part
 from fleetlife.models._strategies.comparison import Scored, recommended
 from fleetlife.models._strategies.simulation import Figures
 from tests.support import part_data

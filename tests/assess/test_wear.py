@@ -4,16 +4,16 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from fleetlife.assess._part import assess_units
+from fleetlife.assess._wear.assess import assess_wear
 
 import fleetlife as fl
+from fleetlife._core.part_data import wear_paths
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.wear_limits import WearLimits
-from fleetlife.assess._part import assess_units
+from fleetlife.assess._life.support import WearLimits
 from fleetlife.assess._roster import build_roster
-from fleetlife.assess._wear.assess import assess_wear
-from fleetlife.fit._part import PartModels, fit_part
-from fleetlife.fit._wear.part import PartWear, fit_part_wear
-from fleetlife.fit._wear.paths import wear_paths
+from fleetlife.fit._degradation import PartWear, fit_part_wear
+from fleetlife.fit._part_models import PartModels, fit_part
 from tests.support import part_data
 from tests.wear_support import AGES, readings, wiener_values
 

@@ -1,11 +1,11 @@
 import os
 
 import pytest
+from fleetlife._core.trouble import Troubles
 
 from fleetlife import FleetlifeError
 from fleetlife._core.files import replacing, safe_name
-from fleetlife._core.tasks import Runner
-from fleetlife._core.trouble import Troubles
+from fleetlife._core.project import Runner
 from fleetlife._wording import figure
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fleetlife.fit._wear.paths import wear_paths
+from fleetlife._core.part_data import wear_paths
 from fleetlife.models._wear.screening import resolution
 from tests.support import part_data
 

@@ -1,6 +1,6 @@
 """Checks on the numbers and tables that callers and the command line pass."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fleetlife._errors import FleetlifeError
-from fleetlife.models._arrays import Floats
+from fleetlife.models._arrays import Dates, Floats
 
 
 def _numbers(given: Any, name: str) -> Floats:
@@ -107,3 +107,24 @@ def numbers(column: pd.Series, cure: str = "Give a finite number.") -> Floats:
     timed = column.dtype.kind in "mM"
     refuse_rows(column, (~np.isfinite(values) | timed) & column.notna().to_numpy(), cure)
     return values
+
+
+def serial_number(unit: object) -> str:
+    """One name for 7, 7.0 and "7"."""
+    return (
+        str(int(unit)) if isinstance(unit, float | np.floating) and unit.is_integer() else str(unit).strip()
+    )
+
+
+def serial_numbers(ids: Iterable[object]) -> pd.Index:
+    serials = pd.Index([serial_number(unit) for unit in ids], dtype=object)
+    if not serials.is_unique:
+        raise FleetlifeError("The column `unit` has the same id as text and as a number. Use one kind.")
+    return serials
+
+
+def dates_of(table: pd.DataFrame) -> Dates:
+    """NaT unless the table has a `date` column of dates."""
+    if "date" in table and table["date"].dtype.kind == "M":
+        return table["date"].dt.tz_localize(None).to_numpy(dtype="datetime64[ns]")
+    return np.full(len(table), "NaT", dtype="datetime64[ns]")

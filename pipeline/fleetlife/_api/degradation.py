@@ -1,33 +1,130 @@
 """Residual life from a measured parameter."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.arguments import checked_confidence, checked_limits, checked_share
-from fleetlife._api.degradation_table import Readings, checked_readings, no_readings
-from fleetlife._core.results import GAMMA, LOWER, MEAN, Outlook
+from fleetlife._api.arguments import (
+    check_table,
+    checked_age_column,
+    checked_confidence,
+    checked_limits,
+    checked_share,
+    dates_of,
+    numbers,
+    serial_numbers,
+)
+from fleetlife._api.findings import findings_table, qualifications, warn_of
+from fleetlife._core.part_data import PartData, limits_given, limits_of
+from fleetlife._core.results.by_readings import RankedWearModel, WearResult
+from fleetlife._core.results.part_result import PartResult
+from fleetlife._core.schemas import frame_of
+from fleetlife._core.tables import (
+    EVENTS,
+    FAILED,
+    LIMITS,
+    RENEWED,
+    RUNNING,
+    as_log,
+)
 from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._findings import Finding, on_input
 from fleetlife._settings.load import parse
 from fleetlife._settings.part import KnownWear
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import counted, figure
-from fleetlife.assess._roster import Roster
-from fleetlife.assess._wear.assess import assess_wear
-from fleetlife.fit._wear.parameter import ParameterWear, fit_parameter
-from fleetlife.fit._wear.part import PartWear, fit_part_wear
-from fleetlife.fit._wear.paths import limits_given, limits_of, wear_paths
+from fleetlife.assess._part_result import assess_part
+from fleetlife.assess._wear import parameter_findings, wear_ranking
+from fleetlife.fit._degradation import ParameterWear, PartWear, fit_parameter
+from fleetlife.fit._part_models import PartModels, fit_part
 from fleetlife.models._wear.estimate import Givens
 from fleetlife.models._wear.families import FAMILIES
+from fleetlife.models._wear.model import WearModel
 from fleetlife.models._wear.paths import Limits, Paths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SHOWN = ["median_residual_life", GAMMA, LOWER, MEAN, "past_limit", "recheck", "flags", "reason"]
+
+_COLUMNS = ("unit", "age", "value")
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterReadings:
+    ids: pd.Index  # as they came, in the order of the serial numbers that stand for them
+    operating: pd.DataFrame  # the renewals
+    measurements: pd.DataFrame
+    parameter: str
+    findings: tuple[Finding, ...]
+
+    @property
+    def serials(self) -> pd.Index:
+        return self.measurements["unit"].cat.categories
+
+    @property
+    def newest(self) -> date:
+        newest = self.measurements["date"].max()
+        return date.today() if pd.isna(newest) else newest.date()
+
+    def part(self, limits: Mapping[str, float]) -> PartData:
+        return PartData("", self.operating, self.measurements, limit_row(self.parameter, limits))
+
+
+def limit_row(parameter: str, limits: Mapping[str, float]) -> pd.DataFrame:
+    return pd.DataFrame([{**dict.fromkeys(LIMITS, np.nan), **limits, "parameter": parameter}])
+
+
+def checked_readings(table: pd.DataFrame, parameter: str | None = None) -> ParameterReadings:
+    """`parameter` is the fitted one, which is picked from a table of several."""
+    check_table(table, _COLUMNS)
+    if parameter is not None and "parameter" in table and (table["parameter"] == parameter).any():
+        table = table[table["parameter"] == parameter]
+    for name in ("part", "parameter"):
+        if name in table and len(found := sorted(map(str, table[name].dropna().unique()))) > 1:
+            raise FleetlifeError(
+                f"The table holds {len(found)} {name}s ({', '.join(found[:5])}), and a fit takes one. "
+                f"Select it first: table[table['{name}'] == '{found[0]}']."
+            )
+    if parameter is None:
+        named = table["parameter"].dropna() if "parameter" in table else ()
+        parameter = str(next(iter(named), "value"))
+    code, ids = pd.factorize(table["unit"], sort=True)
+    serials, value = serial_numbers(ids), numbers(table["value"])
+    rows = pd.DataFrame(
+        {"unit": code, "age": checked_age_column(table), "value": value, "date": dates_of(table)}
+    )
+    renewed, empty = _renewals(table), np.isnan(value)
+    readings = rows[~empty].sort_values(list(rows)).drop_duplicates(list(_COLUMNS), ignore_index=True)
+    measurements = readings.assign(
+        unit=pd.Categorical.from_codes(readings["unit"], serials),
+        parameter=pd.Categorical.from_codes(np.zeros(len(readings), dtype=int), [parameter]),
+    )
+    # A unit that has no value at all is in service as new.
+    unread = ~np.isin(code, code[~empty | renewed])
+    events = rows.assign(
+        unit=serials[code], age=rows["age"] * renewed, event=np.where(renewed, RENEWED, RUNNING)
+    )
+    log = as_log(events.loc[renewed | unread, ["unit", "age", "date", "event"]].sort_values(["unit", "age"]))
+    blanks = int((empty & ~renewed).sum())
+    findings = (on_input.values_missing(blanks),) if blanks else ()
+    return ParameterReadings(pd.Index(np.asarray(ids)), log, measurements, parameter, findings)
+
+
+def no_readings() -> pd.DataFrame:
+    return pd.DataFrame(columns=_COLUMNS, dtype=float)
+
+
+def _renewals(table: pd.DataFrame) -> np.ndarray:
+    if "event" not in table:
+        return np.zeros(len(table), dtype=bool)
+    event = table["event"]
+    if strange := [word for word in event.dropna().unique() if word not in ("", *EVENTS)]:
+        raise FleetlifeError(f"Column event: {unknown_name('event', strange[0], EVENTS)}")
+    return event.isin([RENEWED, FAILED]).to_numpy()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,18 +135,47 @@ class DegradationFit:
     readings to choose), named or known. `params` are those of `formula`. Forecasts reach `horizon` ahead.
     """
 
-    status: str
-    method: str
-    formula: str
-    params: dict[str, float]
-    ranking: pd.DataFrame
-    horizon: float
-    warnings: tuple[str, ...]
-    _wear: ParameterWear = field(kw_only=True)
-    _readings: Readings = field(kw_only=True)
-    _limits: Limits = field(kw_only=True)
-    _nominal: float = field(kw_only=True)
-    _age_unit: str | None = field(kw_only=True)
+    _wear: ParameterWear
+    _model: WearModel
+    _readings: ParameterReadings
+    _limits: Limits
+    _nominal: float
+    _settings: PartSettings
+    _findings: tuple[Finding, ...]
+
+    @property
+    def status(self) -> str:
+        return self._wear.method
+
+    @property
+    def method(self) -> str:
+        return self._model.family.name
+
+    @property
+    def formula(self) -> str:
+        return self._model.family.formula
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self._model.parameters()
+
+    @property
+    def ranking(self) -> pd.DataFrame:
+        return frame_of(RankedWearModel, wear_ranking(self._wear))
+
+    @property
+    def horizon(self) -> float:
+        return self._settings.wear_horizon or self._wear.horizon
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What qualifies the figures, in sentences."""
+        return qualifications(self._findings)
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """With the columns of findings.csv."""
+        return findings_table(self._findings)
 
     def residual_life(
         self, readings: pd.DataFrame | None = None, gamma: float = 0.9, confidence: float = 0.9
@@ -59,21 +185,27 @@ class DegradationFit:
         A figure beyond the horizon is NaN, and `reason` says so. The mean is restricted to the horizon.
         """
         checked = self._checked(readings)
-        units = checked.latest()
-        table = self._outlook(checked, units, gamma, confidence).units[_SHOWN]
-        return pd.concat([pd.DataFrame({"unit": checked.units, "age": units["age"]}), table], axis=1)
+        result, wear = self._assessed(checked, gamma, confidence)
+        warn_of(finding for finding in result.findings if finding.code == "reading_in_doubt")
+        table = unit_table(result, wear)
+        number = checked.serials.get_indexer(table["unit"])
+        ids = (
+            np.where(number < 0, table["unit"], checked.ids[number])
+            if (number < 0).any()
+            else checked.ids[number]
+        )
+        return table.assign(unit=ids).take(np.argsort(number, kind="stable")).reset_index(drop=True)
 
     def plot(
         self, ax: "Axes | None" = None, readings: pd.DataFrame | None = None, gamma: float = 0.9
     ) -> "Axes":
         """The paths and limits, with forecasts for the most urgent units that are still within them."""
-        from fleetlife._api.degradation_plot import draw
+        from fleetlife.report._plots.wear import fleet_wear
 
-        checked = self._checked(readings)
-        units = checked.latest()
-        within = ~self._outlook(checked, units, gamma).units["past_limit"]
-        tables = self._outlook(checked, units[within], gamma).findings.tables
-        return draw(tables, checked, self._limits, f"Degradation: {self.method}", self._age_unit, ax)
+        result, wear = self._assessed(self._checked(readings), gamma, self._settings.confidence)
+        if not wear.parameters:
+            raise FleetlifeError("There are no readings to draw. Give some as `readings`.")
+        return fleet_wear(wear.parameters[0], wear.most_urgent, result.settings).on(ax)
 
     def __repr__(self) -> str:
         limits = " and ".join(figure(limit, 6) for limit, _ in reversed(self._limits.sides))
@@ -82,27 +214,48 @@ class DegradationFit:
             ", ".join(f"{name} {figure(value, 4)}" for name, value in self.params.items()),
             f"{counted(self._wear.readings, 'reading')} on {counted(self._wear.paths, 'path')}; "
             f"limit {limits}; horizon {figure(self.horizon)}",
-            *(f"Warning: {text}" for text in self.warnings),
+            *(one.labelled for one in self._findings if one.level != "info"),
         ]
         return "\n  ".join(lines)
 
-    def _checked(self, readings: pd.DataFrame | None) -> Readings:
+    def _checked(self, readings: pd.DataFrame | None) -> ParameterReadings:
         return self._readings if readings is None else checked_readings(readings, self._readings.parameter)
 
-    def _outlook(
-        self, readings: Readings, units: pd.DataFrame, gamma: float, confidence: float = 0.9
-    ) -> Outlook:
-        settings = PartSettings(
-            gamma=checked_share(gamma, "gamma"),
-            confidence=checked_confidence(confidence),
-            wear_horizon=self.horizon,
-            age_unit=self._age_unit,
-        )
+    def _assessed(
+        self, readings: ParameterReadings, gamma: float, confidence: float
+    ) -> tuple[PartResult, WearResult]:
+        asked = {"gamma": checked_share(gamma, "gamma"), "confidence": checked_confidence(confidence)}
+        settings = self._settings.model_copy(update=asked | {"wear_horizon": self.horizon})
         # The fleet settled the side of the limit: a unit first read past it must not turn it round.
-        sides = {"lower_limit": self._limits.lower, "upper_limit": self._limits.upper}
-        part = readings.part(sides | {"nominal": self._nominal})
-        model = PartWear({readings.parameter: self._wear})
-        return assess_wear(part, wear_paths(part), Roster(units, pd.NaT), model, settings)
+        limits = {
+            "lower_limit": self._limits.lower,
+            "upper_limit": self._limits.upper,
+            "nominal": self._nominal,
+        }
+        models = PartModels("", wear=PartWear({readings.parameter: self._wear}))
+        result = assess_part(readings.part(limits), models, settings, readings.newest)
+        if result.wear is None:
+            raise FleetlifeError(result.reason)
+        return result, result.wear
+
+
+def unit_table(result: PartResult, wear: WearResult) -> pd.DataFrame:
+    """Each unit's figures by its readings alone."""
+    lives = wear.units
+    return pd.DataFrame(
+        {
+            "unit": result.units.unit,
+            "age": result.units.age,
+            "median_residual_life": lives.median,
+            "gamma_residual_life": lives.gamma,
+            "gamma_residual_life_lower": lives.lower,
+            "mean_residual_life": lives.mean,
+            "past_limit": lives.past_limit,
+            "recheck": lives.recheck,
+            "flags": lives.flags,
+            "reason": lives.reason,
+        }
+    )
 
 
 def fit_degradation(
@@ -125,38 +278,33 @@ def fit_degradation(
     `known` replaces fitted parameters: rate, rate_spread, exponent, start, start_spread, diffusion, noise.
     With a known rate and a nominal value, `table` may be None.
     """
-    if model not in ("auto", *FAMILIES):
-        raise FleetlifeError(unknown_name("degradation model", model, ("auto", *FAMILIES)))
     given = checked_limits(limit=limit, lower_limit=lower_limit, upper_limit=upper_limit, nominal=nominal)
     readings = checked_readings(no_readings() if table is None else table)
-    name, values = readings.parameter, parse(KnownWear, known or {}, source="known")
-    chosen = {"wear_model": model, "wear_known": {name: values}, "wear_horizon": horizon}
-    settings = parse(PartSettings, chosen, source="fit_degradation")
-    paths = wear_paths(readings.part(given))
-    if paths.empty:
+    name, age_unit = readings.parameter, None if table is None else table.attrs.get("age_unit")
+    chosen = wear_settings(name, model, known, horizon) | {"age_unit": age_unit}
+    settings, part = parse(PartSettings, chosen, source="fit_degradation"), readings.part(given)
+    if part.paths.empty:
         wear, limits = _without_fleet(model, given, settings.wear_known_of(name))
     else:
-        wear, limits = fit_part_wear(paths, settings).parameters[name], limits_of(paths)
+        models = fit_part(part, settings)
+        if models.wear is None:
+            raise FleetlifeError(models.missing[-1].text)
+        wear, limits = models.wear.parameters[name], limits_of(part.paths)
     if wear.model is None:
         raise FleetlifeError(wear.reason)
-    return DegradationFit(
-        status=wear.method,
-        method=wear.model.family.name,
-        formula=wear.model.family.formula,
-        params=wear.model.parameters(),
-        ranking=pd.DataFrame(wear.ranking_columns()),
-        horizon=settings.wear_horizon or wear.horizon,
-        warnings=(
-            *readings.warnings,
-            *_left_out(paths),
-            *(note.text for note in wear.notes if note.level != "info"),
-        ),
-        _wear=wear,
-        _readings=readings,
-        _limits=limits,
-        _nominal=given["nominal"],
-        _age_unit=None if table is None else table.attrs.get("age_unit"),
-    )
+    findings = (*readings.findings, *parameter_findings(wear, part.paths))
+    warn_of(findings)
+    return DegradationFit(wear, wear.model, readings, limits, given["nominal"], settings, findings)
+
+
+def wear_settings(
+    parameter: str, model: str, known: Mapping[str, object] | None, horizon: float | None
+) -> dict[str, object]:
+    """The arguments as keys of params.yaml."""
+    if model not in ("auto", *FAMILIES):
+        raise FleetlifeError(unknown_name("degradation model", model, ("auto", *FAMILIES)))
+    values = {parameter: parse(KnownWear, known, source="known")} if known else {}
+    return {"wear_model": model, "wear_known": values, "wear_horizon": horizon}
 
 
 def _without_fleet(
@@ -168,8 +316,3 @@ def _without_fleet(
     limits = limits_given(given, start)
     nothing = Paths(*(np.zeros(0, dtype=kind) for kind in (int, float, float, bool)))
     return fit_parameter(nothing, Givens(limits, start, known=known), model, nominal_given=True), limits
-
-
-def _left_out(paths: pd.DataFrame) -> list[str]:
-    wild = int(paths["wild"].sum())
-    return [f"Left out of the fit: {counted(wild, 'wild reading')}."] if wild else []

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from fleetlife._core.part_data import limits_given
 from fleetlife._errors import FleetlifeError
-from fleetlife.fit._wear.paths import limits_given
+from fleetlife.fit._degradation import check_known, check_signs
 from fleetlife.models._arrays import Floats
-from fleetlife.models._wear.estimate import Givens, sign_objection
+from fleetlife.models._wear.estimate import Givens
 from fleetlife.models._wear.families import WearFamily, family_named
 from fleetlife.models._wear.forecast import restricted_mean, time_to
 from fleetlife.models._wear.known import forecast_one, known_model
-from fleetlife.models._wear.model import check_known
 
 _MEDIAN_LIVES = 10
 # The first search for the median reaches this many times the usual life or the oldest age.
@@ -34,8 +34,7 @@ def calculate_wear(
     _check_enough(family, known, read_at)
     start = known["start"] if "start" in known else float(values[0])
     givens = Givens(limits_given(limits, start), start, known=known)
-    if reason := sign_objection(family, values, givens):
-        raise FleetlifeError(f"The {family.name} model cannot be used: {reason}.")
+    check_signs(family, values, givens)
     last = read_at.max(initial=0.0)
     age = np.array(ages or [last], dtype=float)
     if age.min() < last:

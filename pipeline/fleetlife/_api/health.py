@@ -7,15 +7,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.arguments import checked_share
-from fleetlife._api.health_tables import long_readings, operating_log
-from fleetlife._errors import FleetlifeError
+from fleetlife._api.arguments import (
+    check_table,
+    checked_age_column,
+    checked_share,
+    dates_of,
+    numbers,
+    serial_number,
+    serial_numbers,
+)
+from fleetlife._api.findings import findings_table, qualifications, warn_of
+from fleetlife._core.tables import OPERATING, empty_table
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._findings import Finding, on_wear
 from fleetlife._settings.load import parse
 from fleetlife._settings.part import HealthSettings
 from fleetlife._wording import counted, figure, percent
-from fleetlife.fit._health.part import PartHealth, fit_sensors
-from fleetlife.fit._health.readings import health_readings
-from fleetlife.fit._health.reasons import reasons
+from fleetlife.assess._health import held_out_lives, history_reasons, sensor_shares
+from fleetlife.fit._health import OK, PartHealth, fit_sensors, health_readings
 from fleetlife.models._health.model import HealthModel
 
 if TYPE_CHECKING:
@@ -39,24 +48,39 @@ def fit_health(
     names = [conditions] if isinstance(conditions, str) else () if conditions is None else conditions
     given = {"health_horizon": horizon, "conditions": [str(name) for name in names]}
     settings = parse(HealthSettings, given, source="fit_health")
-    (readings, _), log = long_readings(measurements), operating_log(operating)
+    (readings, _), (log, findings) = long_readings(measurements), operating_log(operating)
     if readings.empty:
         raise FleetlifeError("The readings hold no values. Give `unit`, `age` and a column per sensor.")
     health = fit_sensors(readings, log, settings.health_horizon, settings.conditions)
     if health.model is None:
         raise FleetlifeError(health.reason)
-    warnings = tuple(filter(None, [health.reason, *log.attrs.get("notes", ())]))
-    return HealthFit(health.status, warnings, health, health.model)
+    if health.status != OK:
+        findings = (on_wear.health_no_better_than_age(), *findings)
+    warn_of(findings)
+    return HealthFit(health, health.model, findings, operating.attrs.get("age_unit"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HealthFit:
-    status: str  # ok, or no_signal where age alone does about as well
-    warnings: tuple[str, ...]
     _health: PartHealth
     _model: HealthModel
+    _findings: tuple[Finding, ...]
+    _age_unit: str | None
 
     method = "health index, kernel regression and gradient boosting"
+
+    @property
+    def status(self) -> str:
+        """`ok`, or `no_signal` where age alone does about as well."""
+        return self._health.status
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return qualifications(self._findings)
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        return findings_table(self._findings)
 
     @property
     def horizon(self) -> float:
@@ -75,7 +99,7 @@ class HealthFit:
         sensors, conditions = self._health.sensors, self._health.conditions
         needed = [*conditions, *(name for name in sensors if self._is_used(name))]
         long, ids = long_readings(readings, needed)
-        table, total_age = health_readings(long, operating_log(operating), sensors, conditions)
+        table, total_age = health_readings(long, operating_log(operating)[0], sensors, conditions)
         judged = self._model.judge(table)
         rows, prognosis = judged.rows, judged.prognosis
         latest = (
@@ -92,40 +116,88 @@ class HealthFit:
             "age": total_age[rows],
             "mean_residual_life": scale * prognosis.mean_after(now),
             "gamma_residual_life": scale * prognosis.gamma_after(now, gamma),
-            "reason": reasons(self._model, judged, total_age[rows]),
+            "reason": history_reasons(self._model, judged, total_age[rows]),
         }
         result = pd.DataFrame({"unit": ids, **{name: values[latest] for name, values in lives.items()}})
         return result if ids.dtype == object else result.sort_values("unit", ignore_index=True)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Predicted against actual residual life for units left out of the fit, with the 90% bound."""
-        import matplotlib.pyplot as plt
+        from fleetlife.report._plots.wear import health
 
-        ax = ax or plt.subplots(layout="constrained")[1]
-        predicted = np.linspace(0, 1, 101)
-        bound = self._model.calibration.around(predicted).gamma_after(0 * predicted, 0.9)
-        said, actual = np.transpose(self._health.held_out)
-        ax.scatter(said, actual, s=10, alpha=0.5, label="Held-out readings")
-        ax.plot([0, self.horizon], [0, self.horizon], color="black", linewidth=1, label="Exact")
-        ax.plot(
-            self.horizon * predicted, self.horizon * bound, "--", color="#D55E00", label="90% outlast this"
-        )
-        ax.set_xlabel("Predicted mean residual life")
-        ax.set_ylabel(f"Actual residual life, up to {figure(self.horizon)}")
-        ax.legend()
-        return ax
+        return health(held_out_lives(self._health, self._model), self._age_unit).on(ax)
 
     def __repr__(self) -> str:
-        main = self._health.sensor_table().head(_SENSORS_NAMED)
+        main = sensor_shares(self._health, self._model)[:_SENSORS_NAMED]
         lines = [
             f"Health index from {counted(len(self._health.sensors), 'sensor')} and "
             f"{counted(self._health.failed_units, 'failed unit')}, up to a horizon of {figure(self.horizon)}",
             f"  error on held-out units: {figure(self._model.error)} "
             f"({figure(self._model.error_by_age)} from age alone)",
-            "  main sensors: "
-            + ", ".join(f"{row.sensor} {percent(row.share, 2)}" for row in main.itertuples()),
+            "  main sensors: " + ", ".join(f"{row.sensor} {percent(row.share, 2)}" for row in main),
         ]
-        return "\n".join([*lines, *(f"  warning: {text}" for text in self.warnings)])
+        return "\n".join([*lines, *(f"  {one.labelled}" for one in self._findings if one.level != "info")])
 
     def _is_used(self, sensor: str) -> bool:
         return bool(self._model.correction.scale[:, self._health.sensors.index(sensor)].any())
+
+
+_KEYS = ("unit", "age")
+_NOT_SENSORS = (*_KEYS, "date", "part", "host")
+_SENSOR_CURE = "Give a finite number, or drop a column that is no sensor."
+
+
+def long_readings(table: pd.DataFrame, wanted: Sequence[str] | None = None) -> tuple[pd.DataFrame, pd.Index]:
+    """Canonical measurements, and each unit's id as it came. `wanted` names the only parameters to take."""
+    _check_one_part(table, _KEYS, "table of readings")
+    code, ids = pd.factorize(table["unit"])
+    serials = serial_numbers(ids)
+    order = serials.argsort()
+    rows, names, parameter, value = _cells(table, wanted)
+    readings = pd.DataFrame(
+        {
+            "unit": pd.Categorical.from_codes(order.argsort()[code][rows], serials[order]),
+            "parameter": pd.Categorical.from_codes(parameter, names),
+            "age": checked_age_column(table)[rows],
+            "date": dates_of(table)[rows],
+            "value": value,
+        }
+    )
+    return readings[np.isfinite(value)], pd.Index(np.asarray(ids))[order]
+
+
+def operating_log(table: pd.DataFrame | None) -> tuple[pd.DataFrame, tuple[Finding, ...]]:
+    from fleetlife._api.reading import canonical_operating
+
+    if table is None:
+        return empty_table(OPERATING), ()
+    _check_one_part(table, ("unit",), "operating log")
+    checked = canonical_operating(table.assign(unit=table["unit"].astype(object).map(serial_number)))
+    return checked.rows, checked.findings
+
+
+def _check_one_part(table: pd.DataFrame, needed: Sequence[str], name: str) -> None:
+    check_table(table, needed, name)
+    if "part" in table and table["part"].nunique() > 1:
+        raise FleetlifeError(f"There are several parts in the {name}. A health index is for one; select it.")
+
+
+def _cells(
+    table: pd.DataFrame, wanted: Sequence[str] | None
+) -> tuple[np.ndarray, pd.Index, np.ndarray, np.ndarray]:
+    """For each value: its row, and its parameter as a place among the names."""
+    if {"parameter", "value"} <= set(table.columns):
+        parameter, names = pd.factorize(table["parameter"].astype(str))
+        cells = np.arange(len(table)), names, parameter, numbers(table["value"])
+    else:
+        columns = {str(name): name for name in table if name not in _NOT_SENSORS}
+        names = pd.Index([name for name in columns if wanted is None or name in wanted], dtype=object)
+        values = np.ravel([numbers(table[columns[name]], _SENSOR_CURE) for name in names])
+        parameter, rows = np.indices((len(names), len(table))).reshape(2, -1)
+        cells = rows, names, parameter, values
+    for name in wanted if wanted and len(table) else ():
+        if name not in names:
+            raise FleetlifeError(
+                f"The readings lack a fitted parameter. {unknown_name('parameter', name, names)}"
+            )
+    return cells

@@ -1,57 +1,94 @@
 """Life distributions: given, fitted to a table, or fitted to each of its groups."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.life_fit import LifeFit
-from fleetlife._api.life_law import Distribution
-from fleetlife._api.life_table import Lives, table_lives
+from fleetlife._api.arguments import check_table
+from fleetlife._api.findings import qualifications, warn_of
+from fleetlife._api.life_fit import LifeFit, fitted_life
+from fleetlife._api.life_law import Distribution, checked_law
+from fleetlife._api.life_table import table_lives
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife.models._life.estimate import AUTO, DISTRIBUTIONS, estimate_unchecked
+from fleetlife._findings import on_life
+from fleetlife._findings.obstacles import in_words, why_no_law
+from fleetlife._settings.load import parse
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._life.distribution import estimate_findings, why_no_estimate
+from fleetlife.fit._life.fitting import fit_lives
+from fleetlife.fit._life.part_life import PartLife
+from fleetlife.fit._life.repairs import RENEWAL
+from fleetlife.models._life.estimate import (
+    AUTO,
+    DISTRIBUTIONS,
+    LifeEstimate,
+    estimate_life,
+    estimate_unchecked,
+)
 from fleetlife.models._life.families import FAMILIES
 from fleetlife.models._life.fitting import FEWEST_FAILURES, Fitter
-from fleetlife.models._life.law import Law
 from fleetlife.models._life.sample import LifeSample
 
 
 def distribution(name: str, **params: float) -> Distribution:
     """A life distribution with given parameters: `distribution("weibull", shape=2, scale=1000)`."""
-    law = Law.named(name, params)
-    if any(value.ndim for value in law.values):
-        raise FleetlifeError(f"Each parameter of the {name} distribution must be a single number.")
-    return Distribution(law)
+    return Distribution(checked_law(name, params))
 
 
-def fit_life(table: pd.DataFrame, distribution: str = AUTO, weibayes_shape: float | None = None) -> LifeFit:
+def fit_life(
+    table: pd.DataFrame,
+    distribution: str = AUTO,
+    weibayes_shape: float | None = None,
+    *,
+    covariates: Mapping[str, str] | None = None,
+    repair: str = RENEWAL,
+) -> LifeFit:
     """Fits a life distribution to an operating log or a life table, by maximum likelihood.
 
     `auto` takes the best by AICc. With no failure, or fewer than three under `auto`, the result has Weibayes
     bounds under `weibayes_shape` (default: the least favourable shape from 1 to 4) and no estimates.
     A fit that has no optimum is refused, with the cause.
+
+    `covariates` maps columns to `linear`, `log`, `arrhenius` or `category`. `repair` is `renewal`, `minimal`,
+    `imperfect` or, as in a project, `auto`.
     """
     check_distribution(distribution)
     if weibayes_shape is not None:
-        weibayes_shape = Law.named("weibull", {"shape": weibayes_shape, "scale": 1}).params["shape"]
-    return fit_checked_lives(
-        table_lives(table, by=[]), distribution, weibayes_shape, table.attrs.get("age_unit")
-    )
+        weibayes_shape = checked_law("weibull", {"shape": weibayes_shape, "scale": 1}).params["shape"]
+    check_table(table)
+    given = {
+        "distribution": distribution,
+        "weibayes_shape": weibayes_shape,
+        "covariates": covariates,
+        "repair": repair,
+    }
+    settings = parse(PartSettings, given | {"age_unit": table.attrs.get("age_unit")}, source="fit_life")
+    lives = table_lives(table, [], settings if covariates or repair != RENEWAL else None)
+    if lives.histories is None:
+        # With a row for each unit, the units' ages are all that `fit_lives` would have to go by.
+        estimate = estimate_life(lives.sample, distribution, weibayes_shape)
+        model = PartLife.of_one_law(estimate)
+        fit = LifeFit(model, lives.sample, tuple(estimate_findings(estimate)), settings.age_unit)
+    else:
+        model = fit_lives(lives.histories, settings)
+        fit = fitted_life(lives.histories, model, settings)
+    if model.all_causes.no_effects:
+        raise FleetlifeError(f"The covariates cannot be used: {model.all_causes.no_effects}")
+    check_usable(model.estimate)
+    findings = (*fit._findings, *lives.findings)
+    warn_of(findings)
+    return replace(fit, _findings=findings)
 
 
-def fit_checked_lives(
-    lives: Lives, distribution: str, weibayes_shape: float | None, age_unit: str | None
-) -> LifeFit:
-    estimate = estimate_unchecked(lives.sample, distribution, weibayes_shape)
+def check_usable(estimate: LifeEstimate) -> None:
     if not estimate.has_bounds:
-        raise FleetlifeError(estimate.reason)
-    if distribution != AUTO and estimate.failures and not estimate.law:
-        raise FleetlifeError(
-            f"The {distribution} fit has no optimum: {estimate.ranking[0].reason}. "
-            "The distribution 'auto' gives Weibayes bounds instead."
-        )
-    return LifeFit(estimate, lives, age_unit)
+        raise FleetlifeError(why_no_estimate(estimate))
+    if estimate.asked != AUTO and estimate.failures and not estimate.law:
+        cause = why_no_law(estimate.obstacles[0], estimate.asked, estimate.failures)
+        raise FleetlifeError(f"{cause} The distribution 'auto' gives Weibayes bounds instead.")
 
 
 def fit_life_groups(
@@ -85,7 +122,11 @@ def fit_life_groups(
     if taken := [name for name in names if name in fits]:
         raise FleetlifeError(f"The result has its own column '{taken[0]}'. Rename the one to group by.")
     result = pd.concat([lives.keys, fits], axis="columns")
-    result.attrs["warnings"] = list(lives.warnings)
+    findings, rows = list(lives.findings), lives.histories
+    if rows is not None and (rows["failed"] & (rows["start"] > 0)).any():
+        findings.append(on_life.repair_as_renewal())
+    result.attrs["warnings"] = list(qualifications(findings))
+    warn_of(findings)
     return result
 
 
@@ -98,7 +139,7 @@ def _named_fits(sample: LifeSample, name: str) -> pd.DataFrame:
     family = FAMILIES[name]
     fits = Fitter(sample).fit(family)
     columns = {"distribution": name, **dict(zip(family.parameters, fits.law.values, strict=True))}
-    reason = [text and f"No optimum: {text}." for text in fits.reasons]
+    reason = [obstacle and f"No optimum: {in_words(obstacle)}." for obstacle in fits.obstacles]
     return pd.DataFrame(columns | {"log_likelihood": fits.log_likelihood, "reason": reason})
 
 
@@ -112,7 +153,10 @@ def _best_fits(sample: LifeSample) -> pd.DataFrame:
             if estimate.law
             else {"distribution": ""}
         )
-        figures.append((estimate.log_likelihood, estimate.reason.partition(" There is no estimate")[0]))
+        reason = why_no_estimate(estimate)
+        if estimate.status == "weibayes":
+            reason = why_no_law(estimate.obstacles[0], AUTO, estimate.failures)
+        figures.append((estimate.log_likelihood, reason))
     return (
         pd.DataFrame(laws)
         .join(pd.DataFrame(figures, columns=["log_likelihood", "reason"]))

@@ -1,7 +1,7 @@
 """The result of `fit_life`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,30 +14,54 @@ from fleetlife._api.arguments import (
     checked_share,
     checked_shares,
 )
+from fleetlife._api.findings import findings_table, qualifications
 from fleetlife._api.life_law import Distribution
-from fleetlife._api.life_table import Lives
+from fleetlife._core.results.by_age import ParameterBounds, RankedLaw
+from fleetlife._core.schemas import frame_of
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._wording import amount, counted, figure
-from fleetlife.fit._life.entry import BEGINS_IN_MID_LIFE, lacks_early_failures
-from fleetlife.fit._life.parameters import parameter_table
+from fleetlife._findings import Finding, on_life
+from fleetlife._settings.project import PartSettings
+from fleetlife._wording import counted, percent
+from fleetlife.assess._life.breakdown import covariate_terms
+from fleetlife.assess._life.distribution import ageing_regime, parameter_bounds, ranked_laws
+from fleetlife.assess._life.life_result import model_findings
+from fleetlife.assess._life.probability_plot import probability_plot
+from fleetlife.assess._life.prognosis import Prognosis, gamma_life, mean_life
+from fleetlife.fit._life.fitting import at_reference
+from fleetlife.fit._life.lives import virtual_sample
+from fleetlife.fit._life.part_life import PartLife, best_of
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.ensemble import Quantity
 from fleetlife.models._life.estimate import LifeEstimate
 from fleetlife.models._life.law import Law
-from fleetlife.models._life.probability_plot import probability_plot
-from fleetlife.models._life.regime import ageing_regime
+from fleetlife.models._life.sample import LifeSample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+def fitted_life(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> "LifeFit":
+    effects = model.all_causes.effects
+    sample = virtual_sample(at_reference(lives, effects) if effects else lives, model.kept)
+    return LifeFit(model, sample, tuple(model_findings(lives, model, settings)), settings.age_unit)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class LifeFit:
-    """A life distribution fitted to a table, or Weibayes bounds where the failures are too few for one."""
+    """A life distribution fitted to a table, or Weibayes bounds where the failures are too few for one.
 
-    _estimate: LifeEstimate
-    _lives: Lives
+    With covariates, the law is that at the reference conditions. With repairs that leave some age, its ages
+    are virtual ones.
+    """
+
+    _model: PartLife
+    _sample: LifeSample
+    _findings: tuple[Finding, ...]
     _age_unit: str | None
+
+    @property
+    def _estimate(self) -> LifeEstimate:
+        return best_of(self._model.all_causes.at_reference)
 
     @property
     def status(self) -> str:
@@ -75,49 +99,101 @@ class LifeFit:
         """The greatest age that a unit is known to have reached."""
         return self._estimate.oldest_age
 
-    @cached_property
+    @property
+    def repair(self) -> str:
+        """What a repair is taken to do: `renewal`, `minimal` or `imperfect`."""
+        return self._model.repairs.kind if self._model.repairs else "renewal"
+
+    @property
+    def age_kept(self) -> float:
+        """The share of its age that a repair leaves a unit."""
+        return self._model.kept
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What qualifies the figures, in sentences."""
-        estimate = self._estimate.checked(self._lives.sample)
-        sentences = estimate.reason, *estimate.warnings, *self._lives.warnings, self._trend, self._late_start
-        return tuple(filter(None, sentences))
+        return qualifications(self._findings)
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """With the columns of findings.csv."""
+        return findings_table(self._findings)
 
     @property
     def ranking(self) -> pd.DataFrame:
         """The distributions that were tried, best first. The bounds hold under each that is `plausible`."""
-        rows = [(c.name, c.log_likelihood, c.aicc, c.plausible, c.reason) for c in self._estimate.ranking]
-        table = pd.DataFrame(rows, columns=["distribution", "log_likelihood", "aicc", "plausible", "reason"])
-        table = table.astype({"log_likelihood": float, "aicc": float, "plausible": bool})
-        table.insert(3, "delta_aicc", table["aicc"] - table["aicc"].min())
-        return table
+        table = frame_of(RankedLaw, ranked_laws(self._estimate))
+        return table.drop(columns="parameters").rename(columns={"behind": "delta_aicc"})
+
+    def effects(self, confidence: float = 0.9) -> pd.DataFrame:
+        """Each covariate's coefficient in the log of life, its one-sided bounds, and its reference value."""
+        return covariate_terms(self._model.all_causes.effects, checked_confidence(confidence)).frame()
 
     def regime(self, confidence: float = 0.9) -> str:
         """How the part ages, in a sentence. It needs a Weibull or bathtub fit, and is empty without one."""
-        return self._trend or ageing_regime(self._estimate, checked_confidence(confidence))[1]
+        trends = (finding.text for finding in self._findings if finding.code == "trend_under_renewal")
+        return next(trends, None) or ageing_regime(self._estimate, checked_confidence(confidence))[1]
 
     def parameter_bounds(self, confidence: float = 0.9) -> pd.DataFrame:
         """Each parameter's estimate, and its lower and upper one-sided bounds."""
-        return parameter_table(self._estimate, checked_confidence(confidence))
+        return frame_of(ParameterBounds, parameter_bounds(self._estimate, checked_confidence(confidence)))
 
-    def residual_life(self, ages: ArrayLike, gamma: float = 0.9, confidence: float = 0.9) -> pd.DataFrame:
+    def residual_life(
+        self,
+        ages: ArrayLike,
+        gamma: float = 0.9,
+        confidence: float = 0.9,
+        *,
+        conditions: Mapping[str, object] | None = None,
+    ) -> pd.DataFrame:
         """A row for each age: mean and gamma residual life, and the lower bound on the latter.
 
+        `conditions` gives each covariate's value; without it the figures are at the reference conditions.
         `attrs["warnings"]` of the table says so if a figure reaches beyond the oldest observed age.
         """
-        age, life = checked_ages(ages).ravel(), _gamma_life(gamma)
-        estimate = self._estimate.value(life, age)
-        lower = self._estimate.lower(life, age, confidence=checked_confidence(confidence))
+        table, findings = self._residual_life(ages, gamma, confidence, conditions)
+        table.attrs["warnings"] = list(qualifications(findings))
+        return table
+
+    def _residual_life(
+        self, ages: ArrayLike, gamma: float, confidence: float, conditions: Mapping[str, object] | None
+    ) -> tuple[pd.DataFrame, list[Finding]]:
+        age, gamma = checked_ages(ages).ravel(), checked_share(gamma, "gamma")
+        prognosis = self._prognosis(age, checked_confidence(confidence), conditions)
+        mean, estimate = prognosis.value(mean_life), prognosis.value(gamma_life, gamma)
+        lower = prognosis.bound("lower", gamma_life, gamma)
         table = pd.DataFrame(
             {
                 "age": age,
-                "mean_residual_life": self._estimate.value(Law.mean_residual_life, age),
+                "mean_residual_life": mean,
                 "gamma_residual_life": estimate,
                 "gamma_residual_life_lower": np.fmin(lower, estimate),
             }
         )
-        reached = age + np.fmax(estimate, lower), age + table["mean_residual_life"].to_numpy()
-        table.attrs["warnings"] = self._reach_warnings(*reached)
-        return table
+        reach, mean_reach = (
+            float(np.fmax.reduce(prognosis.reach(life), initial=0))
+            for life in (np.fmax(estimate, lower), mean)
+        )
+        # The mean always takes in some of the unseen tail, so it is mentioned only when it goes well beyond.
+        beyond = reach if reach > 1.005 else None, mean_reach if mean_reach > 2 else None
+        return table, [on_life.beyond_oldest_age(self.oldest_age, self._age_unit, *beyond)] * any(beyond)
+
+    def _prognosis(
+        self, age: Floats, confidence: float, conditions: Mapping[str, object] | None
+    ) -> Prognosis:
+        causes, pace, margin = self._model.all_causes, np.ones(len(age)), None
+        if conditions is not None:
+            if causes.effects is None:
+                raise FleetlifeError("The fit has no covariates, so it takes no `conditions`.")
+            needed = [covariate.column for covariate in causes.effects.covariates]
+            row = pd.DataFrame([conditions])
+            if set(conditions) != set(needed) or np.isnan(causes.effects.pace(row)).any():
+                raise FleetlifeError(
+                    f"`conditions` needs a possible number, or a level that has a failure, for each of "
+                    f"{', '.join(needed)} and nothing else, not {dict(conditions)}."
+                )
+            pace, margin = pace * causes.effects.pace(row), causes.effects.pace_margin(row, confidence)
+        return Prognosis(causes.at_reference, age, np.zeros(len(age)), pace, margin, confidence)
 
     def bounds(
         self, quantity: str, at: ArrayLike, gamma: float = 0.9, confidence: float = 0.9
@@ -150,10 +226,10 @@ class LifeFit:
 
     def plot(self, ax: "Axes | None" = None, confidence: float = 0.9) -> "Axes":
         """The probability plot: the data, the fitted law and its one-sided bounds."""
-        from fleetlife._api.life_plot import draw
+        from fleetlife.report._plots.life import probability
 
-        plot = probability_plot(self._estimate, self._lives.sample, checked_confidence(confidence))
-        return draw(plot, ax, self.method, confidence, self._age_unit)
+        plot = probability_plot(self._estimate, self._sample, checked_confidence(confidence))
+        return probability(plot, self._age_unit).on(ax)
 
     def __repr__(self) -> str:
         lines = [f"Life fit: {self.law or 'Weibayes bounds'}"]
@@ -162,41 +238,15 @@ class LifeFit:
             lines[-1] += f", log-likelihood {self.log_likelihood:.4f}"
         if rivals := self._estimate.rivals:
             lines.append(f"  Bounds also hold under: {', '.join(law.name for law in rivals)}")
-        return "\n".join([*lines, *(f"  Warning: {text}" for text in self.warnings)])
-
-    @cached_property
-    def _trend(self) -> str:
-        """Gaps between repairs that shorten or lengthen pass for a mixture of short and long lives."""
-        rows = self._lives.histories
-        if rows is None or not (rows["repaired_at"] > 0).any():
-            return ""
-        from fleetlife.fit._life.history import recurrences
-
-        trend = recurrences(rows).trend()
-        if trend is None or trend.direction == "none":
-            return ""
-        return (
-            f"Failures come {'faster' if trend.direction == 'worsening' else 'more slowly'} as units age, so "
-            "repair does not renew them and these figures mislead. `fleetlife run` fits what repair does."
-        )
-
-    @property
-    def _late_start(self) -> str:
-        rows = self._lives.histories
-        lacking = rows is not None and lacks_early_failures(rows, self._estimate.law)
-        return f"{BEGINS_IN_MID_LIFE} Give each unit the `entry_age` of its first row." if lacking else ""
-
-    def _reach_warnings(self, *reached: Floats) -> list[str]:
-        gamma, mean = (float(self._estimate.reach(np.fmax.reduce(ages, initial=0))) for ages in reached)
-        # The mean always takes in some of the unseen tail, so it is mentioned only when it goes well beyond.
-        beyond = [("gamma", gamma)] * (gamma > 1.005) + [("mean", mean)] * (mean > 2)
-        if not beyond:
-            return []
-        figures = " and ".join(f"the {name} residual life to {figure(times)} times" for name, times in beyond)
-        return [
-            f"The figures reach beyond the oldest observed age of {amount(self.oldest_age, self._age_unit)}, "
-            f"{figures} that age. Out there they rest on the law's form alone."
-        ]
+        if self._model.kept:
+            lines.append(
+                f"  Ages are virtual: {self.repair} repair leaves {percent(self.age_kept, 2)} of a unit's age"
+            )
+        if effects := self._model.all_causes.effects:
+            lines.append(
+                f"  At the reference values of {', '.join(one.column for one in effects.covariates)}"
+            )
+        return "\n".join([*lines, *(f"  {one.labelled}" for one in self._findings if one.level != "info")])
 
 
 def _gamma_life(gamma: float) -> Quantity:

@@ -1,5 +1,6 @@
 """A life distribution as users meet it: checked arguments, and a number back for a number given."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,8 +8,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetlife._api.arguments import checked_ages, checked_shares
+from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
+from fleetlife.models._life.families import family_named
 from fleetlife.models._life.law import Law
+
+
+def checked_law(name: str, params: Mapping[str, Any]) -> Law:
+    family = family_named(name)
+    if set(params) != set(family.parameters):
+        raise FleetlifeError(
+            f"The {name} distribution takes {', '.join(family.parameters)}; "
+            f"it was given {', '.join(params) or 'nothing'}."
+        )
+    for key in family.parameters:
+        try:
+            value = np.array(params[key], dtype=float)
+        except (TypeError, ValueError):
+            value = np.array(np.nan)
+        if not family.allows(key, value):
+            need = "a finite number" if key in family.signed else "a positive number"
+            raise FleetlifeError(f"The {key} of the {name} distribution must be {need}, not {params[key]!r}.")
+        if value.ndim:
+            raise FleetlifeError(f"Each parameter of the {name} distribution must be a single number.")
+    return Law.named(name, params)
 
 
 def _plain(values: Floats) -> Any:

@@ -1,6 +1,7 @@
 """From a DataFrame of operating rows to the lives that are fitted."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,12 @@ import pandas as pd
 from fleetlife._api.arguments import check_table
 from fleetlife._core.tables import EVENTS, FAILED, OPERATING
 from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._findings import Finding, on_input
 from fleetlife.models._arrays import Floats, Ints, first_of_run
 from fleetlife.models._life.sample import LifeSample
+
+if TYPE_CHECKING:
+    from fleetlife._settings.project import PartSettings
 
 _GROUP = "_group"
 _NUMBERS = {"age": np.nan, "count": 1.0, "entry_age": 0.0, "last_good_age": np.nan}
@@ -19,32 +24,27 @@ _NUMBERS = {"age": np.nan, "count": 1.0, "entry_age": 0.0, "last_good_age": np.n
 class Lives:
     sample: LifeSample
     keys: pd.DataFrame  # the grouping columns, a row for each of the sample's groups
-    warnings: tuple[str, ...]
-    histories: pd.DataFrame | None  # a row per life, unless the table was one of a row per unit
-
-    def of_group(self, group: int) -> "Lives":
-        rows = None if self.histories is None else self.histories[self.histories[_GROUP] == group]
-        return Lives(self.sample.of_group(group), self.keys, self.warnings, rows)
+    findings: tuple[Finding, ...]
+    histories: pd.DataFrame | None  # as from `part_lives`, unless the table is a plain one of a row per unit
 
 
-def table_lives(table: pd.DataFrame, by: list[str]) -> Lives:
+def table_lives(table: pd.DataFrame, by: list[str], settings: "PartSettings | None" = None) -> Lives:
+    """With `settings`, there are always `histories`."""
     check_table(table)
     if table.empty:
         raise FleetlifeError("The table has no rows, so there is nothing to fit.")
     group, keys = _groups(table, by)
-    warnings, histories = [], None
+    findings, histories = [], None
     if group is not None and _numbered_within_groups(table, group):
         table = table.assign(unit=np.arange(len(table)))
-        warnings.append("Serial numbers repeat from group to group, and are taken for different units.")
-    if (rows := _plain_rows(table, by)) is None:
-        histories, notes = _history_rows(table, group)
-        rows, warnings = histories, [*warnings, *notes]
+        findings.append(on_input.serials_repeat_across_groups())
+    if settings or (rows := _plain_rows(table, by)) is None:
+        histories, of_reading = _history_rows(table, group, settings)
+        rows, findings = histories, [*findings, *of_reading]
         group = None if group is None else histories[_GROUP].to_numpy(dtype=np.intp)
-    if "part" in table and "part" not in by and (parts := table["part"].nunique()) > 1:
-        warnings.append(
-            f"The {parts:,} parts in the table are fitted as one. Group by part to fit each alone."
-        )
-    return Lives(LifeSample.from_table(rows, group, max(len(keys), 1)), keys, tuple(warnings), histories)
+    if "part" in table and "part" not in by and len(parts := table["part"].dropna().unique()) > 1:
+        findings.append(on_input.parts_pooled(sorted(map(str, parts))))
+    return Lives(LifeSample.from_table(rows, group, max(len(keys), 1)), keys, tuple(findings), histories)
 
 
 def _groups(table: pd.DataFrame, by: list[str]) -> tuple[Ints | None, pd.DataFrame]:
@@ -100,18 +100,18 @@ def _has_histories(table: pd.DataFrame) -> bool:
     return "part" not in table or bool(table.duplicated(["part", "unit"]).any())
 
 
-def _history_rows(table: pd.DataFrame, group: Ints | None) -> tuple[pd.DataFrame, list[str]]:
+def _history_rows(
+    table: pd.DataFrame, group: Ints | None, settings: "PartSettings | None"
+) -> tuple[pd.DataFrame, list[Finding]]:
     # The readers are slow to import, and a plain table does not need them.
     from fleetlife._api.reading import canonical_operating
     from fleetlife._settings.project import PartSettings
-    from fleetlife.fit._life.history import part_lives
+    from fleetlife.fit._life.lives import part_lives
 
     table = table.drop(columns="vanished", errors="ignore")
-    log = canonical_operating(table if group is None else table.assign(**{_GROUP: group}))
+    checked = canonical_operating(table if group is None else table.assign(**{_GROUP: group}))
     # A serial number is unique only within its part.
-    number = np.cumsum(first_of_run(log["part"].to_numpy(), log["unit"].to_numpy()))
-    rows = part_lives(log.assign(unit=number), PartSettings())
-    warnings = [note for note in log.attrs["notes"] if repr(_GROUP) not in note]
-    if (rows["failed"] & (rows["start"] > 0)).any():
-        warnings.append("Each failure or renewal is taken to leave the unit as good as new.")
-    return rows, warnings
+    number = np.cumsum(first_of_run(checked.rows["part"].to_numpy(), checked.rows["unit"].to_numpy()))
+    rows = part_lives(checked.rows.assign(unit=number), settings or PartSettings())
+    # The caller knows the table's other columns.
+    return rows, [finding for finding in checked.findings if finding.code != "columns_kept"]

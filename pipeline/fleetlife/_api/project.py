@@ -4,15 +4,21 @@ from dataclasses import dataclass, field
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from fleetlife._core.files import read_json
+from fleetlife._api.findings import findings_table, warn_of
+from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._pipeline.stages import open_project, project_settings, run_all
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
+from fleetlife.report._stage import PAGE_FILE, Report
 from fleetlife.report._table_files import read_csv
+from fleetlife.report._tables import metrics
+
+if TYPE_CHECKING:
+    from fleetlife._api.part import Part
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,21 @@ class RunResult:
     parts: pd.DataFrame = field(repr=False)
     metrics: dict[str, Any]
     refitted: tuple[str, ...] = field(repr=False)
+    _report: Report = field(repr=False)
+    _validated: Path = field(repr=False)
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """The contents of findings.csv."""
+        return findings_table(self._report.fleet.findings)
+
+    def part(self, name: str) -> "Part":
+        """One part's models, tables, curves and plots."""
+        from fleetlife._api.part import Part
+
+        if name not in self._report.fleet.parts:
+            raise FleetlifeError(unknown_name("part", name, self._report.fleet.parts))
+        return Part(name, self._report, self._validated)
 
 
 def run(
@@ -33,19 +54,20 @@ def run(
     models: str | PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    debug: bool = False,
 ) -> RunResult:
     """Take the project in `directory` from its input files to a report in `reports/latest/`.
 
     `as_of` ignores later rows. `models` names a stored models.json to use without refitting. `workers` fixes
     the number of processes, and `scheduler` is the address of a Dask scheduler to use in their place.
+    With `debug`, a fault in fleetlife is raised and not logged. Each open warning is a `FleetlifeWarning`.
     """
     settings = project_settings(Path(directory), parse(Settings, {"as_of": as_of}, source="run").as_of)
-    with open_project(Path(directory), settings, workers=workers, scheduler=scheduler) as project:
-        folder, refitted = run_all(project, Path(models) if models else None)
-        return RunResult(
-            folder / "report.html",
-            read_csv(folder / "units.csv"),
-            read_csv(folder / "parts.csv"),
-            read_json(folder / "metrics.json"),
-            tuple(refitted),
-        )
+    with open_project(
+        Path(directory), settings, workers=workers, scheduler=scheduler, debug=debug
+    ) as project:
+        report, refitted = run_all(project, Path(models) if models else None)
+    warn_of(report.fleet.findings)
+    units, parts = (read_csv(report.issued / name) for name in ("units.csv", "parts.csv"))
+    page = report.folder / PAGE_FILE
+    return RunResult(page, units, parts, metrics(report.fleet), tuple(refitted), report, project.validated)

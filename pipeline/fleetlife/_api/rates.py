@@ -9,6 +9,7 @@ import pandas as pd
 
 from fleetlife._api.arguments import check_table, numbers, refuse_rows
 from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._findings.obstacles import in_words
 from fleetlife.models._arrays import Floats, first_of_run
 from fleetlife.models._smoothing.recursions import HOLT, HOLT_WINTERS, GivenWeights
 from fleetlife.models._smoothing.series import Start, forecast_series
@@ -63,13 +64,17 @@ def forecast_rates(
         weights=weights,
         start=start,
     )
+    reasons = [
+        (in_words(obstacle, rates=2 * seasons) + " Missing rates were passed over." * has_gaps).strip()
+        for obstacle, has_gaps in zip(forecast.obstacle, forecast.has_gaps.tolist(), strict=True)
+    ]
     return pd.DataFrame(
         {
             "unit": units.repeat(steps),
             "step": np.tile(np.arange(1, steps + 1), len(units)),
             "rate": forecast.rate.ravel(),
             "method": forecast.method.repeat(steps),
-            "reason": forecast.reason.repeat(steps),
+            "reason": np.array(reasons, dtype=object).repeat(steps),
         }
     )
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from fleetlife._api.findings import warn_of
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.inputs import MeasurementsInput, OperatingInput
 from fleetlife._settings.load import parse
@@ -14,7 +15,7 @@ from fleetlife.ingest._files import refusing_unreadable
 from fleetlife.ingest._operating import parse_operating
 from fleetlife.ingest._tables import read_file
 from fleetlife.ingest._typed import frame_sheet
-from fleetlife.validate._one_file import measurements_table, operating_table
+from fleetlife.validate._one_file import CheckedTable, measurements_table, operating_table
 
 FilePath = str | os.PathLike[str]
 
@@ -31,10 +32,7 @@ def read_operating(
     cohort and vanished, then the file's other columns. ``attrs["notes"]`` lists every guess, and
     ``attrs["age_unit"]`` is the unit in the age's header. A file with bad rows is refused, naming them.
     """
-    settings = parse(OperatingInput, _keys(columns, file_settings), source="Settings")
-    file = _name(path)
-    with refusing_unreadable(file):
-        return operating_table(read_file(Path(path), file, "operating", settings), settings.exports)
+    return _with_attrs(checked_operating(path, columns, **file_settings))
 
 
 def read_measurements(
@@ -45,13 +43,37 @@ def read_measurements(
     The arguments and `attrs` are as for `read_operating`, with the keywords under `inputs.measurements`. The
     result has a row per reading: part, unit, parameter, age, date and value, then the file's other columns.
     """
+    return _with_attrs(checked_measurements(path, columns, **file_settings))
+
+
+def checked_operating(
+    path: FilePath, columns: Mapping[str, str | None] | None = None, **file_settings: Any
+) -> CheckedTable:
+    settings = parse(OperatingInput, _keys(columns, file_settings), source="Settings")
+    file = _name(path)
+    with refusing_unreadable(file):
+        return operating_table(read_file(Path(path), file, "operating", settings), settings.exports)
+
+
+def checked_measurements(
+    path: FilePath, columns: Mapping[str, str | None] | None = None, **file_settings: Any
+) -> CheckedTable:
     settings = parse(MeasurementsInput, _keys(columns, file_settings), source="Settings")
     file = _name(path)
     with refusing_unreadable(file):
         return measurements_table(read_file(Path(path), file, "measurements", settings, with_extras=True))
 
 
-def canonical_operating(frame: pd.DataFrame) -> pd.DataFrame:
+def _with_attrs(checked: CheckedTable) -> pd.DataFrame:
+    warn_of(checked.findings)
+    checked.rows.attrs = {
+        "notes": [finding.text for finding in checked.findings],
+        "age_unit": checked.age_unit,
+    }
+    return checked.rows
+
+
+def canonical_operating(frame: pd.DataFrame) -> CheckedTable:
     """What `read_operating` gives, from a hand-made table. Its rows are numbered from 1."""
     sheet = frame_sheet(frame, "The table")
     # A table in memory has the roles' own names; a column called "model" or "id" is the user's own.

@@ -8,7 +8,7 @@ import pandas as pd
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.load import parse
 from fleetlife._settings.systems import BlockSettings, SystemSettings
-from fleetlife.assess._systems.study import solve, state_table
+from fleetlife.assess._overhaul import solve, state_table
 
 
 def system_states(

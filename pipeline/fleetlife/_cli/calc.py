@@ -44,10 +44,9 @@ def calc_life(
     """
     import pandas as pd
 
-    from fleetlife._api.life_law import Distribution
-    from fleetlife.models._life.law import Law
+    from fleetlife._api.life_law import Distribution, checked_law
 
-    law, ages = Distribution(Law.named(distribution, pairs(parameters, "A parameter"))), age or [0.0]
+    law, ages = Distribution(checked_law(distribution, pairs(parameters, "A parameter"))), age or [0.0]
     table = pd.DataFrame(
         {
             "age": ages,
@@ -88,7 +87,12 @@ def calc_requirement(
     for flag, value in (("--time", time), ("--shape", shape)):
         if not 0 < value < float("inf"):
             raise FleetlifeError(f"{flag} must be a positive number, not {value:g}.")
-    design = design_figures(survival, time, shape, age)
+    try:
+        design = design_figures(survival, time, shape, age)
+    except (OverflowError, ValueError):
+        raise FleetlifeError(
+            "These figures are too large to write down. Check the shape, or give the times in a larger unit."
+        ) from None
     if as_json:
         show_json({"survival": survival, "time": time, "shape": shape, "age": age, **asdict(design)})
         return

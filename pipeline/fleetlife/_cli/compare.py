@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fleetlife._cli.options import optional
-from fleetlife._cli.output import AsJson, pairs, progress_bar, say, show_json, show_table, tell
+from fleetlife._cli.output import AsJson, Teller, pairs, progress_bar, say, show_json, show_table
 from fleetlife._errors import FleetlifeError
 from fleetlife._wording import figure, percent
 
 if TYPE_CHECKING:
-    from fleetlife._core.results import Findings
-    from fleetlife.fit._part import PartModels
+    from fleetlife._core.results.fleet_result import StrategyResult
+    from fleetlife.fit._part_models import PartModels
 
 _SHOWN = {
     "cost_rate": "cost per operating {unit}",
@@ -64,7 +64,7 @@ def compare(
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
     from fleetlife._settings.strategies import StrategySettings
-    from fleetlife.assess._strategies.assess import assess_strategies
+    from fleetlife.assess._strategies import assess_strategies
 
     flags = {key: arguments[key] for key in StrategySettings.model_fields if arguments.get(key) is not None}
     if element:
@@ -85,8 +85,12 @@ def compare(
     if usage_per_day is not None:
         values["usage_per_day"] = usage_per_day
     with progress_bar() as progress:
-        findings = assess_strategies(parse(Settings, values, "options"), models, progress)
-    _show(findings, as_json)
+        result, findings = assess_strategies(parse(Settings, values, "options"), models, progress)
+    Teller()(findings)
+    if as_json:
+        show_json(vars(result) | {"findings": findings})
+    else:
+        _show(result)
 
 
 def _elements(options: list[str]) -> dict[str, dict[str, str]]:
@@ -101,27 +105,20 @@ def _elements(options: list[str]) -> dict[str, dict[str, str]]:
     return elements
 
 
-def _show(findings: "Findings", as_json: bool) -> None:
+def _show(result: "StrategyResult") -> None:
     import pandas as pd
 
-    for note in findings.notes:
-        tell(note)
-    summary, table = findings.summary, findings.tables["strategies"]
-    if as_json:
-        show_json(
-            {key.removeprefix("strategy_"): value for key, value in (summary | findings.tables).items()}
-        )
-        return
-    unit = str(summary["strategy_age_unit"] or "hour").removesuffix("s")
+    unit = (result.age_unit or "hour").removesuffix("s")
     shown = {"figure ± simulation error": [heading.format(unit=unit) for heading in _SHOWN.values()]}
-    for row in table.to_dict("records"):
+    for row in map(vars, result.strategies):
         shown[row["strategy"]] = [_with_error(key, row[key], row[f"{key}_error"]) for key in _SHOWN]
     show_table(pd.DataFrame(shown))
-    for row in table[table["settings"] != ""].to_dict("records"):
-        say(f"{row['label']}: {row['settings']}.")
+    for strategy in result.strategies:
+        if strategy.settings:
+            say(f"{strategy.label}: {strategy.settings}.")
     say()
-    say(str(summary["strategy_verdict"]), style="bold")
-    say(f"\nFor params.yaml:\n\n{summary['strategy_params']}".rstrip())
+    say(result.verdict, style="bold")
+    say(f"\nFor params.yaml:\n\n{result.params}".rstrip())
 
 
 def _with_error(key: str, value: float, error: float) -> str:

@@ -1,7 +1,7 @@
 """`fleetlife life`: residual life from one file, with no project."""
 
 import math
-from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,14 +17,15 @@ from fleetlife._cli.options import (
     ReportPage,
     file_settings,
 )
-from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
+from fleetlife._cli.output import AsJson, Teller, say, show_json, show_table, warn
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._wording import counted, figure, percent, some
+from fleetlife._wording import counted, figure, percent
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fleetlife._api.life_fit import LifeFit
+    from fleetlife._findings import Finding
+    from fleetlife._pipeline.one_file import Assessed
 
 
 def life(
@@ -34,6 +35,9 @@ def life(
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Fit each value of this column alone.")
     ] = None,
+    repair: Annotated[
+        str, typer.Option(metavar="KIND", help="What repair does: auto, renewal, minimal or imperfect.")
+    ] = "auto",
     column: NamedColumns = None,
     settings: FileSettings = None,
     gamma: Gamma = 0.9,
@@ -48,47 +52,76 @@ def life(
       fleetlife life removals.csv --distribution weibull --age 2000 --age 4000
     """
     from fleetlife._api.arguments import checked_ages, checked_confidence, checked_share
-    from fleetlife._api.life import check_distribution, fit_life
-    from fleetlife._api.reading import read_operating
+    from fleetlife._api.life import check_distribution
+    from fleetlife._api.reading import checked_operating
+    from fleetlife._pipeline.one_file import assess_file, check_page_name, log_parts, write_page
+    from fleetlife._settings.load import parse
+    from fleetlife._settings.project import Settings
 
     ages = checked_ages(age or [0.0], "--age").tolist()
-    checked_share(gamma, "--gamma")
-    checked_confidence(confidence)
+    asked = {"gamma": checked_share(gamma, "--gamma"), "confidence": checked_confidence(confidence)}
     check_distribution(distribution)
+    check_page_name(report)
     reading = file_settings(column, settings)
-    table = read_operating(file, **reading)
-    notes = table.attrs.pop("notes")
-    for note in notes:
-        warn(f"Note: {note}", style=None)
-    if by is None:
-        result = _findings(fit_life(table, distribution), ages, gamma, confidence)
-        for text in result["warnings"]:
-            if text not in notes:
-                warn(f"Warning: {text}")
-    else:
-        grouping = _grouping_column(table, by, reading)
-        if (table[grouping] == "").all():
-            raise FleetlifeError(
-                f"{file} has no values of '{by}' to group by. Name another column with --by."
-            )
-        fits = list(_of_groups(table, grouping, distribution, ages, gamma, confidence))
-        result = {"by": by, "groups": fits}
-        _warn_of_groups(fits, notes)
-    result |= {"gamma": gamma, "confidence": confidence, "age_unit": table.attrs["age_unit"], "notes": notes}
+    checked, tell = checked_operating(file, **reading), Teller()
+    tell(checked.findings)
+    given = {
+        "distribution": distribution,
+        "repair": repair,
+        "inputs": {"operating": {"files": [str(file)], **reading}},
+    }
+    groups, names, of_groups = _groups(checked.rows, by, reading, file)
+    lone = assess_file(
+        checked, list(log_parts(checked.rows, names)), parse(Settings, asked | given, "Options"), of_groups
+    )
+
+    by_name = {part.data.name: part for part in lone.parts}
+    fits = [
+        _fit(by_name[name], ages, lone.manifest.findings, by) | {"group": groups[name]}
+        for name in groups
+        if name in by_name
+    ]
+    findings = [*lone.manifest.findings, *(finding for fit in fits for finding in fit["findings"])]
+    if report:
+        findings += [
+            one for one in write_page(lone, file, report) if one.level == "warning" and one not in findings
+        ]
+    tell(finding if by else replace(finding, part="") for finding in findings)
+    result = (
+        {"by": by, "groups": fits} if by else {key: value for key, value in fits[0].items() if key != "group"}
+    )
+    notes = [finding.text for finding in checked.findings]
+    result |= asked | {"age_unit": checked.age_unit, "notes": notes, "findings": findings}
     if as_json:
         show_json(result)
     else:
         (_show_groups if by else _show)(result)
     if report:
-        from fleetlife._pipeline.one_file import report_on
-
-        if by and grouping != "part":
-            reading["columns"] = reading.get("columns", {}) | {"part": by}
-        inputs = {"operating": {"files": [str(file)], **reading}}
-        report_on(
-            {"distribution": distribution, "gamma": gamma, "confidence": confidence, "inputs": inputs}, report
-        )
         warn(f"Report: {report}", style=None)
+
+
+def _groups(
+    log: "pd.DataFrame", by: str | None, reading: dict[str, Any], file: Path
+) -> tuple[dict[str, Any], Any, list["Finding"]]:
+    """Each group's value by its name as a part; each row's name; and a warning if parts are pooled."""
+    import numpy as np
+    import pandas as pd
+
+    from fleetlife._core.tables import DEFAULT_PART
+    from fleetlife._findings import on_input
+
+    parts, column = sorted(log["part"].unique()), _grouping_column(log, by, reading) if by else ""
+    pooled = [on_input.parts_pooled(parts)] if len(parts) > 1 and column != "part" else []
+    if not by:
+        name = DEFAULT_PART if pooled else parts[0]
+        return {name: name}, np.full(len(log), name, dtype=object), pooled
+    if (log[column] == "").all():
+        raise FleetlifeError(f"{file} has no values of '{by}' to group by. Name another column with --by.")
+    code, values = pd.factorize(log[column], sort=True, use_na_sentinel=False)
+    names = [
+        f"(no {by})" if pd.isna(value) or value == "" else str(value).removesuffix(".0") for value in values
+    ]
+    return dict(zip(names, values, strict=True)), np.array(names, dtype=object)[code], pooled
 
 
 def _grouping_column(table: "pd.DataFrame", by: str, reading: dict[str, Any]) -> str:
@@ -108,8 +141,28 @@ def _grouping_column(table: "pd.DataFrame", by: str, reading: dict[str, Any]) ->
     return role
 
 
-def _findings(fit: "LifeFit", ages: list[float], gamma: float, confidence: float) -> dict[str, Any]:
-    residual = fit.residual_life(ages, gamma, confidence)
+def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str | None) -> dict[str, Any]:
+    """One group's refusal does not stop the others."""
+    from fleetlife._api.findings import qualifications
+    from fleetlife._api.life import check_usable
+    from fleetlife._api.life_fit import fitted_life
+    from fleetlife._findings import on_fleet
+    from fleetlife.fit._life.lives import part_lives
+
+    model, result, settings = part.models.life, part.result, part.result.settings
+    try:
+        if model is None or result.life is None:
+            raise FleetlifeError(result.reason)
+        check_usable(model.estimate)
+    except FleetlifeError as refusal:
+        if not by:
+            raise
+        refused = replace(on_fleet.step_refused("The fit", str(refusal)), part=result.name)
+        return {"status": "refused", "params": {}, "warnings": [str(refusal)], "findings": [refused]}
+    fit = fitted_life(part_lives(part.data.operating, settings), model, settings)
+    residual, of_ages = fit._residual_life(ages, settings.gamma, settings.confidence, None)
+    findings = [replace(finding, part=result.name) for finding in (*fit._findings, *of_ages)]
+    findings += [one for one in result.findings if one.level == "warning" and one not in findings]
     return {
         "status": fit.status,
         "distribution": fit.method,
@@ -119,35 +172,18 @@ def _findings(fit: "LifeFit", ages: list[float], gamma: float, confidence: float
         "failures": fit.failures,
         "oldest_age": fit.oldest_age,
         "formula": fit.law.formula if fit.law else None,
-        "regime": fit.regime(confidence),
-        "parameter_bounds": fit.parameter_bounds(confidence),
+        "regime": fit.regime(settings.confidence),
+        "repair": fit.repair,
+        "age_kept": fit.age_kept,
+        "repair_reason": result.life.repairs.reason if result.life.repairs else "",
+        "parameter_bounds": fit.parameter_bounds(settings.confidence),
         "ranking": fit.ranking,
         "residual_life": residual,
-        "warnings": [*fit.warnings, *residual.attrs["warnings"]],
+        "warnings": qualifications(
+            [*findings, *(finding for finding in of_file if finding.level == "warning")]
+        ),
+        "findings": findings,
     }
-
-
-def _of_groups(table: "pd.DataFrame", by: str, distribution: str, *request: Any) -> Iterator[dict[str, Any]]:
-    from fleetlife._api.life import fit_checked_lives
-    from fleetlife._api.life_table import table_lives
-
-    lives = table_lives(table, [by])
-    for group, name in enumerate(lives.keys[by]):
-        try:
-            fit = fit_checked_lives(lives.of_group(group), distribution, None, table.attrs["age_unit"])
-            yield {"group": name, **_findings(fit, *request)}
-        except FleetlifeError as refusal:
-            yield {"group": name, "status": "refused", "params": {}, "warnings": [str(refusal)]}
-
-
-def _warn_of_groups(groups: list[dict[str, Any]], told: list[str]) -> None:
-    concerned: dict[str, list[str]] = {}
-    for group in groups:
-        for text in group["warnings"]:
-            if text not in told:
-                concerned.setdefault(text, []).append(str(group["group"]))
-    for text, names in concerned.items():
-        warn(f"Warning: {some(names, most=10)}: {text}")
 
 
 def _life_title(result: dict[str, Any]) -> str:
@@ -165,6 +201,11 @@ def _show(result: dict[str, Any]) -> None:
     if result["params"]:
         say(f"{result['distribution']}: {result['formula']}", style="bold")
         say(f"{counts}, log-likelihood {result['log_likelihood']:.4f}. {result['regime']}".rstrip() + "\n")
+        if result["repair_reason"]:
+            virtual = " Ages below are virtual: those of a new unit in the same state." * (
+                result["age_kept"] > 0
+            )
+            say(f"{result['repair_reason']}{virtual}\n")
         bounds = result["parameter_bounds"]
         sides = {side: bounds[side].map(_short_bound) for side in ("lower", "upper")}
         title = f"Parameters, with one-sided bounds at {percent(result['confidence'])} confidence"

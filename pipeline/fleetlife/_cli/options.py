@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetlife._cli.output import pairs, progress_bar, tell
+from fleetlife._cli.output import Teller, pairs, progress_bar
 from fleetlife._errors import FleetlifeError
 
 DISTRIBUTIONS = "exponential, weibull, truncated_normal, dn, dm, lognormal, gamma or bathtub"
@@ -97,9 +97,19 @@ Workers = Annotated[
 ]
 
 
+Debug = Annotated[
+    bool,
+    typer.Option("--debug", help="Stop at a fault in fleetlife and show its traceback, rather than log it."),
+]
+
+
 @contextmanager
 def opened(
-    directory: Path, as_of: datetime | None = None, workers: int | None = None, scheduler: str | None = None
+    directory: Path,
+    as_of: datetime | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    debug: bool = False,
 ) -> Iterator["Project"]:
     from fleetlife._pipeline.stages import open_project, project_settings
 
@@ -107,7 +117,13 @@ def opened(
     with (
         progress_bar() as progress,
         open_project(
-            directory, settings, workers=workers, scheduler=scheduler, progress=progress, tell=tell
+            directory,
+            settings,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+            listener=Teller(),
+            debug=debug,
         ) as project,
     ):
         yield project

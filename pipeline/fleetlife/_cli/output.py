@@ -5,8 +5,10 @@ import json
 import math
 import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import is_dataclass
 from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,13 +21,14 @@ if TYPE_CHECKING:
     import pandas as pd
     from rich.console import Console
 
-    from fleetlife._core.results import Note
+    from fleetlife._findings import Finding
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 # A table that is piped to a file or a program is never folded.
 _PIPED_WIDTH = 10_000
+_MOST_OF_A_CODE = 3
 
 
 def _console(stderr: bool = False) -> "Console":
@@ -53,11 +56,29 @@ def warn(text: str, style: str | None = "yellow") -> None:
     _console(stderr=True).print(_printable(text), style=style, soft_wrap=True)
 
 
-def tell(note: "Note") -> None:
-    if note.level == "warning":
-        warn(f"Warning: {note.text}")
-    else:
-        warn(f"Note: {note.text}", style=None)
+class Teller:
+    """Prints each finding once, however often it is told, and only the first few of any one code."""
+
+    def __init__(self) -> None:
+        self._told: set[Finding] = set()
+
+    def __call__(self, findings: Iterable["Finding"]) -> None:
+        from fleetlife._findings.finding import shared
+
+        new = [finding for finding in findings if not (finding.accepted or finding in self._told)]
+        self._told.update(new)
+        groups, seen = shared(new), Counter[str]()
+        totals = Counter(one.finding.code for one in groups)
+        for one in sorted(groups, key=lambda one: one.finding.level != "warning"):
+            code, style = one.finding.code, "yellow" if one.finding.level == "warning" else None
+            seen[code] += 1
+            if seen[code] <= _MOST_OF_A_CODE or totals[code] == _MOST_OF_A_CODE + 1:
+                warn(one.labelled, style)
+            elif seen[code] == _MOST_OF_A_CODE + 1:
+                warn(
+                    f"  And {totals[code] - _MOST_OF_A_CODE:,} more like these; --json lists all. [{code}]",
+                    style,
+                )
 
 
 def show_table(table: "pd.DataFrame", title: str | None = None, digits: int = 4) -> None:
@@ -93,8 +114,18 @@ def plain(value: Any) -> Any:
     import numpy as np
     import pandas as pd
 
+    from fleetlife._core.outputs import finding_row
+    from fleetlife._core.schemas import Table
+    from fleetlife._findings import Finding
+
     if isinstance(value, pd.DataFrame):
         return plain(value.to_dict("records"))
+    if isinstance(value, Finding):
+        return vars(finding_row(value)) | {"figures": plain(value.figures)}
+    if isinstance(value, Table):
+        return plain(value.frame())
+    if is_dataclass(value):
+        return plain(vars(value))
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

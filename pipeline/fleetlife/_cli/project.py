@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetlife._cli.options import AsOf, Directory, StoredModels, Workers, opened
+from fleetlife._cli.options import AsOf, Debug, Directory, StoredModels, Workers, opened
 from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
 from fleetlife._errors import FleetlifeError
 from fleetlife._wording import counted
@@ -48,7 +48,7 @@ def init(
 
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from fleetlife._core.results.fleet_result import FleetResult
 
 _MOST_VERDICTS = 5
 
@@ -72,6 +72,7 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Run the per-part tasks on this Dask scheduler.")
     ] = None,
     as_json: AsJson = False,
+    debug: Debug = False,
 ) -> None:
     """Go from the input files to a report in reports/latest.
 
@@ -80,18 +81,23 @@ def run(
       fleetlife run demo
       fleetlife run demo --as-of 2025-12-31 --fail-on overdue
     """
-    from fleetlife._core.files import read_json
     from fleetlife._pipeline.stages import run_all
-    from fleetlife.report._table_files import read_csv
+    from fleetlife.report import _tables
 
-    with opened(directory, as_of, workers, scheduler) as project:
-        folder, refitted = run_all(project, models)
-        metrics, parts = read_json(folder / "metrics.json"), read_csv(folder / "parts.csv")
-    rejected = sum(rows["rejected"] for rows in metrics["rows"].values())
+    with opened(directory, as_of, workers, scheduler, debug) as project:
+        (folder, _, fleet), refitted = run_all(project, models)
+    metrics, rejected = _tables.metrics(fleet), len(fleet.rejected)
     if as_json:
-        show_json({"report": str(folder / "report.html"), "refitted": refitted, **metrics})
+        show_json(
+            {
+                "report": str(folder / "report.html"),
+                "refitted": refitted,
+                **metrics,
+                "findings": fleet.findings,
+            }
+        )
     else:
-        _summarise(metrics, parts, refitted, rejected)
+        _summarise(fleet, metrics, refitted)
         say(f"Report: {folder / 'report.html'}", style="bold")
     found = {Alarm.overdue: metrics["overdue"], Alarm.warning: metrics["warnings"], Alarm.rejected: rejected}
     if raised := [f"{alarm}: {found[alarm]:,}" for alarm in fail_on or () if found[alarm]]:
@@ -99,15 +105,21 @@ def run(
         raise typer.Exit(1)
 
 
-def _summarise(metrics: dict[str, Any], parts: "pd.DataFrame", refitted: list[str], rejected: int) -> None:
+def _summarise(fleet: "FleetResult", metrics: dict[str, Any], refitted: list[str]) -> None:
+    parts, rejected = fleet.parts, len(fleet.rejected)
     units, failures = counted(metrics["units_in_service"], "unit"), counted(metrics["failures"], "failure")
     say(f"As of {metrics['as_of']}: {units} in service, {failures} on record.", style="bold")
     say(f"{counted(len(parts), 'part')}, {len(refitted):,} fitted anew; {counted(rejected, 'row')} rejected.")
     due = [f"{metrics[f'due_in_{days}_days']:,} within {days} days" for days in (30, 90)]
     due = [*(due if metrics["due_in_90_days"] else ()), f"{metrics['due_in_horizon']:,} within the horizon"]
     say(f"Overdue: {metrics['overdue']:,}. Due: {', '.join(due)}.")
-    for part in parts.dropna(subset="verdict")[:_MOST_VERDICTS].itertuples():
-        say(f"{part.part}: {part.verdict.replace('_', ' ')}. {part.verdict_reason}")
+    if accepted := metrics["accepted_warnings"]:
+        say(f"{counted(accepted, 'warning')} accepted.")
+    judged = {
+        name: part.life.extension for name, part in parts.items() if part.life and part.life.extension.verdict
+    }
+    for name, extension in list(judged.items())[:_MOST_VERDICTS]:
+        say(f"{name}: {extension.verdict.replace('_', ' ')}. {extension.reason}")
 
 
 def ingest(directory: Directory = Path()) -> None:
@@ -143,7 +155,7 @@ def validate(directory: Directory = Path()) -> None:
         say(f"Rejected rows: {project.validated / REJECTED_FILE}")
 
 
-def fit(directory: Directory = Path(), workers: Workers = None) -> None:
+def fit(directory: Directory = Path(), workers: Workers = None, debug: Debug = False) -> None:
     """Stage 3: fit the parts whose data or settings changed.
 
     \b
@@ -152,12 +164,14 @@ def fit(directory: Directory = Path(), workers: Workers = None) -> None:
     """
     from fleetlife.fit._stage import fit
 
-    with opened(directory, workers=workers) as project:
+    with opened(directory, workers=workers, debug=debug) as project:
         refitted = fit(project)
     say(f"Fitted {counted(len(refitted), 'part')} anew.")
 
 
-def assess(directory: Directory = Path(), models: StoredModels = None, workers: Workers = None) -> None:
+def assess(
+    directory: Directory = Path(), models: StoredModels = None, workers: Workers = None, debug: Debug = False
+) -> None:
     """Stage 4: work out residual lives, dates and verdicts.
 
     \b
@@ -166,12 +180,12 @@ def assess(directory: Directory = Path(), models: StoredModels = None, workers: 
     """
     from fleetlife.assess._stage import assess
 
-    with opened(directory, workers=workers) as project:
+    with opened(directory, workers=workers, debug=debug) as project:
         assess(project, models)
     say("Assessed the fleet.")
 
 
-def report(directory: Directory = Path(), workers: Workers = None) -> None:
+def report(directory: Directory = Path(), workers: Workers = None, debug: Debug = False) -> None:
     """Stage 5: write the report and archive it.
 
     \b
@@ -180,8 +194,8 @@ def report(directory: Directory = Path(), workers: Workers = None) -> None:
     """
     from fleetlife.report._stage import report
 
-    with opened(directory, workers=workers) as project:
-        folder = report(project)
+    with opened(directory, workers=workers, debug=debug) as project:
+        folder = report(project).folder
     say(f"Report: {folder / 'report.html'}")
 
 
@@ -192,7 +206,11 @@ _SHOWN = [
 
 
 def backtest(
-    directory: Directory = Path(), as_of: AsOf = None, workers: Workers = None, as_json: AsJson = False
+    directory: Directory = Path(),
+    as_of: AsOf = None,
+    workers: Workers = None,
+    as_json: AsJson = False,
+    debug: Debug = False,
 ) -> None:
     """Replay the fleet's history and score the predictions.
 
@@ -203,13 +221,18 @@ def backtest(
     Example:
       fleetlife backtest demo
     """
-    from fleetlife._pipeline.stages import backtest_all
+    import pandas as pd
 
-    with opened(directory, as_of, workers) as project:
-        table = backtest_all(project)
+    from fleetlife._pipeline.stages import backtest_all
+    from fleetlife.report._tables import backtest_rows
+
+    with opened(directory, as_of, workers, debug=debug) as project:
+        fleet = backtest_all(project)
+        project.tell(finding for finding in fleet.findings if finding.level == "warning")
+    table = pd.DataFrame(backtest_rows(fleet))
     if as_json:
         show_json(table)
         return
-    show_table(table.reindex(columns=_SHOWN).dropna(axis=1, how="all"), digits=3)
+    show_table(table[_SHOWN].dropna(axis=1, how="all"), digits=3)
     for part in table.itertuples():
         say(f"{part.part}: {part.reason}")

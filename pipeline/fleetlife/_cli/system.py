@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fleetlife._cli.options import optional
-from fleetlife._cli.output import AsJson, say, show_json, show_table, tell
+from fleetlife._cli.output import AsJson, Teller, say, show_json, show_table
 from fleetlife._errors import FleetlifeError, unknown_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fleetlife._core.results import Findings
+    from fleetlife._core.results.fleet_result import SystemResult
+    from fleetlife._findings import Finding
     from fleetlife._settings.project import Settings
+
+    Assessed = tuple[tuple[SystemResult, ...], list[Finding]]
 
 _FROM_FLAGS = "as given"
 _FLIGHTS_SHOWN = 6
@@ -65,13 +68,13 @@ def system(
     flags = {key: arguments[key] for key in SystemSettings.model_fields if arguments.get(key) is not None}
     if block and (directory or name):
         raise FleetlifeError("--block describes a system of its own. Leave out the project and --name.")
-    findings = _from_blocks(block, flags) if block else _from_project(directory or Path(), name, flags)
-    _show(findings, as_json)
+    assessed = _from_blocks(block, flags) if block else _from_project(directory or Path(), name, flags)
+    _show(*assessed, as_json)
 
 
-def _from_blocks(blocks: list[str], flags: dict[str, Any]) -> "Findings":
+def _from_blocks(blocks: list[str], flags: dict[str, Any]) -> "Assessed":
     from fleetlife._settings.project import Settings
-    from fleetlife.assess._systems.assess import assess_systems
+    from fleetlife.assess._systems import assess_systems
 
     described = {_FROM_FLAGS: {"blocks": [_block(text) for text in blocks]}}
     return assess_systems(_with_systems(Settings(), described, flags), {})
@@ -85,9 +88,9 @@ def _block(text: str) -> dict[str, str | None]:
     return {"name": name or None, **dict(zip(("channels", "needed", "failure_rate"), values, strict=True))}
 
 
-def _from_project(directory: Path, name: str | None, flags: dict[str, Any]) -> "Findings":
+def _from_project(directory: Path, name: str | None, flags: dict[str, Any]) -> "Assessed":
     from fleetlife._pipeline.stages import PARAMS_FILE, fitted_project, project_settings
-    from fleetlife.assess._systems.assess import assess_systems
+    from fleetlife.assess._systems import assess_systems
 
     settings = project_settings(directory) if (directory / PARAMS_FILE).is_file() else None
     if settings is None or not settings.systems:
@@ -112,33 +115,21 @@ def _with_systems(settings: "Settings", described: dict[str, Any], flags: dict[s
     return settings.model_copy(update={"systems": systems})
 
 
-def _show(findings: "Findings", as_json: bool) -> None:
-    from fleetlife.assess._systems.assess import NO_RATES
-
-    overview = findings.tables["systems"]
-    if (overview["status"] == NO_RATES).all():
-        raise FleetlifeError("\n".join(note.text for note in findings.notes))
-    for note in findings.notes:
-        tell(note)
-    systems = [row | _tables_of(row["system"], findings) for row in overview.to_dict("records")]
+def _show(systems: tuple["SystemResult", ...], findings: list["Finding"], as_json: bool) -> None:
+    if not any(each.flights for each in systems):
+        raise FleetlifeError("\n".join(finding.text for finding in findings))
+    Teller()(findings)
     if as_json:
-        show_json({"systems": systems, "notes": [vars(note) for note in findings.notes]})
+        notes = [{"level": finding.level, "text": finding.text} for finding in findings]
+        show_json({"systems": systems, "notes": notes, "findings": findings})
         return
     for each in systems:
-        say(f"System {each['system']}", style="bold")
-        say(each["reason"] + "\n")
-        if not each["policies"].empty:
-            show_table(each["policies"][_POLICY_COLUMNS].dropna(axis=1, how="all"), digits=3)
-            show_table(each["blocks"], f"Blocks, over {each['flights']:,.0f} flights", digits=3)
-            show_table(_some_flights(each["states"], int(each["flights"])), "States", digits=6)
-
-
-def _tables_of(name: str, findings: "Findings") -> dict[str, "pd.DataFrame"]:
-    return {
-        key.removeprefix("system_"): table[table["system"] == name].drop(columns="system")
-        for key, table in findings.tables.items()
-        if key != "systems"
-    }
+        say(f"System {each.system}", style="bold")
+        say(each.reason + "\n")
+        if each.flights:
+            show_table(each.policies.frame()[_POLICY_COLUMNS].dropna(axis=1, how="all"), digits=3)
+            show_table(each.blocks.frame(), f"Blocks, over {each.flights:,.0f} flights", digits=3)
+            show_table(_some_flights(each.states.frame(), int(each.flights)), "States", digits=6)
 
 
 def _some_flights(states: "pd.DataFrame", flights: int) -> "pd.DataFrame":

@@ -1,5 +1,6 @@
 """`fleetlife wear`: residual life from one file of readings, with no project."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,12 +17,15 @@ from fleetlife._cli.options import (
     Side,
     file_settings,
 )
-from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table, warn
+from fleetlife._cli.output import AsJson, Teller, pairs, say, show_json, show_table, warn
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._wording import amount, counted, figure, percent
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from fleetlife._core.results.part_result import PartResult
+    from fleetlife._findings import Finding
 
 _MODELS = "random_slope, wiener, gamma_process, exponential, power, paris, level_curve or age_curve"
 _SHOWN_UNITS = 50
@@ -57,42 +61,58 @@ def wear(
     Example:
       fleetlife wear lasers.csv --limit 10 --report lasers.html
     """
-    from fleetlife._api.arguments import checked_limits
-    from fleetlife._api.reading import read_measurements
+    import pandas as pd
+
+    from fleetlife._api.arguments import checked_confidence, checked_limits, checked_share
+    from fleetlife._api.degradation import checked_readings, unit_table, wear_settings
+    from fleetlife._api.reading import checked_measurements
+    from fleetlife._pipeline.one_file import assess_file, check_page_name, write_page
+    from fleetlife._settings.load import parse
+    from fleetlife._settings.project import Settings
 
     limits = {"limit": limit, "lower_limit": lower_limit, "upper_limit": upper_limit, "nominal": nominal}
-    checked_limits(**limits)
-    reading, given = file_settings(column, settings), pairs(known, "--known")
-    table = read_measurements(file, **reading)
-    notes = list(table.attrs.get("notes", ()))
-    for note in notes:
-        warn(f"Note: {note}", style=None)
-    parameter = _one_parameter(table, parameter)
-    options = {"model": model, "known": given, "horizon": horizon, **limits}
-    fits, units = _fit_parts(table[table["parameter"] == parameter], options, gamma, confidence)
-    result = {
-        "parameter": parameter,
-        "age_unit": table.attrs.get("age_unit"),
-        "gamma": gamma,
-        "confidence": confidence,
+    bounds, reading = checked_limits(**limits), file_settings(column, settings)
+    asked = {"gamma": checked_share(gamma, "gamma"), "confidence": checked_confidence(confidence)}
+    check_page_name(report)
+    checked, tell = checked_measurements(file, **reading), Teller()
+    tell(checked.findings)
+    parameter, guessed = _one_parameter(checked.rows, parameter)
+    inputs = {
+        "measurements": {"files": [str(file)], **reading},
+        "limits": {"rows": [{"parameter": parameter, **limits}]},
     }
+    given = wear_settings(parameter, model, pairs(known, "--known"), horizon) | asked | {"inputs": inputs}
+    by_part = checked.rows[checked.rows["parameter"] == parameter].groupby("part")
+    parts = [replace(checked_readings(rows).part(bounds), name=name) for name, rows in by_part]
+    lone = assess_file(checked, parts, parse(Settings, given, "Options"), guessed)
+
+    results = [part.result for part in lone.parts]
+    fits = [_fit(result) for result in results]
+    lives = {one.name: unit_table(one, one.wear) for one in results if one.wear and one.wear.models}
+    if not lives:
+        raise FleetlifeError(fits[0]["warnings"][0])
+    units = (
+        pd.concat(lives, names=["part"]).reset_index("part").sort_values("gamma_residual_life", kind="stable")
+    )
+    findings = [*lone.manifest.findings, *(finding for fit in fits for finding in fit["findings"])]
+    if report:
+        findings += [
+            one for one in write_page(lone, file, report) if one.level == "warning" and one not in findings
+        ]
+    tell(finding if fits[1:] else replace(finding, part="") for finding in findings)
+    result = {"parameter": parameter, "age_unit": checked.age_unit, **asked}
     if as_json:
-        show_json(result | limits | {"fits": fits, "units": units, "notes": notes})
+        notes = [finding.text for finding in checked.findings]
+        show_json(result | limits | {"fits": fits, "units": units, "notes": notes, "findings": findings})
     else:
         _show(fits, units, result)
     if report:
-        from fleetlife._pipeline.one_file import report_on
-
-        inputs = {
-            "measurements": {"files": [str(file)], **reading},
-            "limits": {"rows": [{"parameter": parameter, **limits}]},
-        }
-        chosen = {"wear_model": model, "wear_known": {parameter: given}, "wear_horizon": horizon}
-        report_on({"gamma": gamma, "confidence": confidence, "inputs": inputs, **chosen}, report)
         warn(f"Report: {report}", style=None)
 
 
-def _one_parameter(table: "pd.DataFrame", name: str | None) -> str:
+def _one_parameter(table: "pd.DataFrame", name: str | None) -> tuple[str, list["Finding"]]:
+    from fleetlife._findings import on_input
+
     names = sorted(table["parameter"].unique())
     if name is not None and name not in names:
         raise FleetlifeError(unknown_name("parameter", name, names))
@@ -104,37 +124,39 @@ def _one_parameter(table: "pd.DataFrame", name: str | None) -> str:
             raise FleetlifeError(
                 f"The file has several parameters: {', '.join(names)}. Choose one with --parameter."
             )
-        name = changing[0]
-        warn(f"Note: The limit is taken to be for {name}, the only parameter that changes.", style=None)
-    return name or names[0]
+        return changing[0], [on_input.parameter_guessed(changing[0])]
+    return name or names[0], []
 
 
-def _fit_parts(
-    table: "pd.DataFrame", options: dict[str, Any], gamma: float, confidence: float
-) -> tuple[list[dict[str, Any]], "pd.DataFrame"]:
+def _fit(result: "PartResult") -> dict[str, Any]:
     """One part's refusal does not stop the others."""
-    import pandas as pd
+    from fleetlife._api.findings import qualifications
+    from fleetlife._core.results.by_readings import RankedWearModel
+    from fleetlife._core.schemas import frame_of
 
-    from fleetlife._api.degradation import fit_degradation
-
-    fits, lives = [], []
-    parts = table.groupby("part", observed=True)
-    for part, rows in parts:
-        try:
-            fit = fit_degradation(rows, **options)
-        except FleetlifeError as refusal:
-            fits.append({"part": part, "status": "refused", "model": None, "warnings": [str(refusal)]})
-            continue
-        shown = ("status", "formula", "params", "horizon", "ranking", "warnings")
-        fits.append({"part": part, "model": fit.method, **{name: getattr(fit, name) for name in shown}})
-        lives.append(fit.residual_life(rows, gamma, confidence))
-        lives[-1].insert(0, "part", part)
-    if not lives:
-        raise FleetlifeError(fits[0]["warnings"][0])
-    for found in fits:
-        for text in found["warnings"]:
-            warn(f"Warning: {found['part']}: {text}" if len(fits) > 1 else f"Warning: {text}")
-    return fits, pd.concat(lives).sort_values("gamma_residual_life", kind="stable")
+    # The other assumptions are those of the dates, which only the page shows.
+    findings = [one for one in result.findings if one.level == "warning" or one.subject]
+    if result.wear is None or not result.wear.models:
+        reason = result.wear.parameters[0].reason if result.wear else result.reason
+        return {
+            "part": result.name,
+            "status": "refused",
+            "model": None,
+            "warnings": [reason],
+            "findings": findings,
+        }
+    (fit,) = result.wear.parameters
+    return {
+        "part": result.name,
+        "model": fit.model,
+        "status": fit.method,
+        "formula": fit.formula,
+        "params": fit.params,
+        "horizon": result.wear.units.horizon.max(),
+        "ranking": frame_of(RankedWearModel, fit.ranking),
+        "warnings": qualifications(replace(finding, subject="") for finding in findings),
+        "findings": findings,
+    }
 
 
 def _show(fits: list[dict[str, Any]], units: "pd.DataFrame", result: dict[str, Any]) -> None:

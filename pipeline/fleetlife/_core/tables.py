@@ -1,7 +1,5 @@
 """The canonical tables that validation hands to the later stages."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 
 RUNNING, FAILED, REMOVED, RENEWED = "running", "failed", "removed", "renewed"
@@ -43,8 +41,6 @@ LIMITS = {
     "maintain_at": NUMBER,
 }
 
-REJECTED = {"file": TEXT, "row": "int64", "table": TEXT, "part": TEXT, "unit": TEXT, "reason": TEXT}
-
 
 def empty_table(columns: dict[str, str]) -> pd.DataFrame:
     return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in columns.items()})
@@ -55,11 +51,9 @@ def extra_columns(operating: pd.DataFrame) -> list[str]:
     return [name for name in operating.columns if name not in OPERATING and name != "part"]
 
 
-@dataclass(frozen=True)
-class PartData:
-    """The clean rows of one part. Any of the tables may be empty."""
-
-    name: str
-    operating: pd.DataFrame
-    measurements: pd.DataFrame
-    limits: pd.DataFrame
+def as_log(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of a unit, age, date and event, as a validated log."""
+    return rows.reset_index(drop=True).assign(
+        count=1, entry_age=0.0, last_good_age=float("nan"), installed=pd.NaT,
+        host="", mode="", cohort="", vanished=False,
+    ).astype(OPERATING)  # fmt: skip

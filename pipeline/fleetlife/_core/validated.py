@@ -7,13 +7,14 @@ import pandas as pd
 from pydantic import BaseModel
 
 from fleetlife._core.files import replacing, safe_name, write_json
-from fleetlife._core.results import Note
-from fleetlife._core.tables import LIMITS, MEASUREMENTS, OPERATING, PartData, empty_table
+from fleetlife._core.part_data import PartData
+from fleetlife._core.tables import LIMITS, MEASUREMENTS, OPERATING, empty_table
 from fleetlife._errors import FleetlifeError
+from fleetlife._findings import Finding
 from fleetlife._settings.project import PartSettings, Settings
 
 _TABLES = {"operating": OPERATING, "measurements": MEASUREMENTS, "limits": LIMITS}
-REJECTED_FILE = "rejected.csv"  # the columns of tables.REJECTED
+REJECTED_FILE = "rejected.csv"
 CORRECTED_FILE = "corrected.csv"  # rows that a later export replaced
 
 
@@ -43,10 +44,10 @@ class PartEntry(BaseModel):
     name: str
     fingerprint: str  # of the clean rows alone, whatever file or order they came in
     rows: int  # clean rows of all tables: a measure of the work that the part takes
-    aged_by_dates: bool = False
-    rejected_rows: int = 0
-    rejected_failures: int = 0
-    notes: list[Note] = []
+    aged_by_dates: bool
+    rejected_rows: int
+    rejected_failures: int
+    findings: list[Finding]
 
 
 class Manifest(BaseModel):
@@ -55,12 +56,12 @@ class Manifest(BaseModel):
     files: list[InputFile]
     counts: dict[str, RowCounts]  # by table
     parts: list[PartEntry]  # sorted by name; a part whose rows were all rejected is listed too
-    notes: list[Note]
+    findings: list[Finding]
 
-    def part_settings(self, settings: Settings, name: str) -> PartSettings:
+    def part_settings(self, settings: Settings, part: PartEntry) -> PartSettings:
         """With what the data itself says of the part's clock."""
-        own = settings.for_part(name, self.age_unit)
-        if any(entry.aged_by_dates and entry.name == name for entry in self.parts):
+        own = settings.for_part(part.name, self.age_unit)
+        if part.aged_by_dates:
             return own.model_copy(update={"clock": "calendar", "age_unit": own.age_unit or "days"})
         return own
 

@@ -9,8 +9,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from fleetlife._core.project import code_fingerprint
-from fleetlife._core.tasks import Progress, Result, Runner, Task
+from fleetlife._core.project import Progress, Result, Runner, Task, code_fingerprint
 from fleetlife._errors import FleetlifeError
 
 _CONNECT_SECONDS = 5

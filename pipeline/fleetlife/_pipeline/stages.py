@@ -1,7 +1,8 @@
 """Opens a project for one run at a time, and takes it through the stages."""
 
+import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from datetime import date
@@ -11,27 +12,25 @@ from typing import TYPE_CHECKING
 from filelock import FileLock, Timeout
 from threadpoolctl import threadpool_limits
 
-from fleetlife._core.models_file import read_models
-from fleetlife._core.project import Project
-from fleetlife._core.results import Note
-from fleetlife._core.tasks import Progress, Runner, no_progress
+from fleetlife._core.project import Progress, Project, Runner, no_progress
+from fleetlife._core.results.fleet_result import FleetResult
 from fleetlife._errors import FleetlifeError
+from fleetlife._findings import Finding
 from fleetlife._pipeline.cluster import cluster_runner
 from fleetlife._settings.load import load_settings
 from fleetlife._settings.project import Settings
-from fleetlife.assess._stage import assess
+from fleetlife.assess._stage import assess, read_fleet
+from fleetlife.fit._models_file import read_models
 from fleetlife.fit._stage import current_models_file, fit
 from fleetlife.ingest._stage import ingest
-from fleetlife.report._results import load_results
-from fleetlife.report._stage import report
+from fleetlife.report._stage import Report, report
 from fleetlife.validate._stage import validate
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from fleetlife.fit._part import PartModels
+    from fleetlife.fit._part_models import PartModels
 
 PARAMS_FILE = "params.yaml"
+DEBUG_VARIABLE = "FLEETLIFE_DEBUG"  # set to anything, it acts as --debug
 
 
 def project_settings(directory: Path, as_of: date | None = None) -> Settings:
@@ -56,7 +55,8 @@ def open_project(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
-    tell: Callable[[Note], None] = lambda note: None,
+    listener: Callable[[Sequence[Finding]], None] = lambda findings: None,
+    debug: bool = False,
 ) -> Iterator[Project]:
     root = directory.resolve()
     work = work or root / "work"
@@ -70,7 +70,9 @@ def open_project(
             runner = Runner(workers, progress)
             if scheduler:
                 runner = stack.enter_context(cluster_runner(scheduler, root, progress))
-            yield Project(root, work, settings, runner, tell)
+            yield Project(
+                root, work, settings, runner, listener, debug or bool(os.environ.get(DEBUG_VARIABLE))
+            )
     except Timeout:
         raise FleetlifeError(f"Another run is using {root}. Wait for it to finish, then run again.") from None
     except OSError as error:
@@ -90,22 +92,22 @@ def run_up_to_assess(project: Project, models_file: Path | None = None) -> list[
     return refitted
 
 
-def run_all(project: Project, models_file: Path | None = None) -> tuple[Path, list[str]]:
-    """Returns the report's folder and the names of the parts that were fitted anew."""
+def run_all(project: Project, models_file: Path | None = None) -> tuple[Report, list[str]]:
+    """Also returns the names of the parts that were fitted anew."""
     refitted = run_up_to_assess(project, models_file)
     return report(project), refitted
 
 
-def backtest_all(project: Project) -> "pd.DataFrame":
-    """Every part's scores, however large the fleet."""
+def backtest_all(project: Project) -> FleetResult:
+    """With every part replayed, however large the fleet."""
     unlimited = project.settings.model_copy(update={"backtested_parts": sys.maxsize})
     run_up_to_assess(replace(project, settings=unlimited))
-    return load_results(project).backtests()
+    return read_fleet(project)
 
 
 def fitted_project(directory: Path) -> tuple[Settings, dict[str, "PartModels"]]:
     """A project's settings and its parts' models, brought up to date."""
-    from fleetlife.fit._part import PartModels
+    from fleetlife.fit._part_models import PartModels
 
     with open_project(directory, project_settings(directory)) as project:
         ingest(project)

@@ -7,9 +7,8 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from fleetlife._errors import unknown_name
-from fleetlife._settings.base import Section
+from fleetlife._settings.base import Names, Section
 
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if isinstance(v, str | int) else v)]
 Headers = Annotated[
     tuple[str | None, ...],
     BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v]),

@@ -2,9 +2,11 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from fleetlife._settings.base import NonNegative, Positive, Probability, Section, Share
+from fleetlife._errors import unknown_name
+from fleetlife._findings import CATALOGUE
+from fleetlife._settings.base import Names, NonNegative, Positive, Probability, Section, Share
 
 
 class CommonSettings(Section):
@@ -38,6 +40,21 @@ class CommonSettings(Section):
     """Cost of one planned replacement or service."""
     failure_cost: Positive | None = None
     """Cost of one failure in service, the replacement included."""
+    accept: Names = ()
+    """Codes of warnings that you have looked into. A part's list adds to the fleet's."""
+
+    @field_validator("accept")
+    @classmethod
+    def _known_warnings(cls, codes: tuple[str, ...]) -> tuple[str, ...]:
+        codes = tuple(code.strip().lower() for code in codes)
+        for code in codes:
+            if code not in CATALOGUE:
+                raise ValueError(unknown_name("finding", code, CATALOGUE))
+            if CATALOGUE[code].level != "warning":
+                raise ValueError(f"'{code}' is no warning, so there is nothing to accept. Take it out")
+            if code == "internal_fault":
+                raise ValueError("A fault in fleetlife cannot be accepted. Please report it")
+        return codes
 
 
 Distribution = Literal[

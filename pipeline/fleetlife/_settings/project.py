@@ -1,9 +1,12 @@
 """The whole of params.yaml."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 
 from pydantic import Field
 
+from fleetlife._findings import Finding
 from fleetlife._settings.base import Share
 from fleetlife._settings.inputs import InputsSettings
 from fleetlife._settings.part import (
@@ -49,4 +52,14 @@ class Settings(PartSettings):
         values = {key: getattr(self, key) for key in PartSettings.model_fields}
         if (own := self.parts.get(name)) is not None:
             values |= {key: getattr(own, key) for key in own.model_fields_set}
-        return PartSettings(**values | {"age_unit": values["age_unit"] or age_unit})
+        # Accepting a warning changes no figure, so it must not cause a refit.
+        return PartSettings(**values | {"age_unit": values["age_unit"] or age_unit, "accept": ()})
+
+    def judged(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
+        """With those marked that the fleet's or their part's `accept` names."""
+
+        def is_accepted(finding: Finding) -> bool:
+            own = self.parts.get(finding.part)
+            return finding.code in (*self.accept, *(own.accept if own else ()))
+
+        return tuple(replace(one, accepted=True) if is_accepted(one) else one for one in findings)

@@ -1,46 +1,106 @@
-"""What is assessed across parts: the order of urgency, hosts, systems and strategies."""
+"""Gathers the parts' results into the fleet's: the order of urgency, hosts, systems and strategies."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.models_file import StoredModels
-from fleetlife._core.project import Project
-from fleetlife._core.results import Findings, Note
-from fleetlife._core.trouble import findings_or_warning
-from fleetlife._core.units import ACTIONS, DUE_BANDS
-from fleetlife._errors import unknown_name
+from fleetlife._core.faults import Attempts
+from fleetlife._core.outputs import ACTIONS, DUE_BANDS, CorrectedRows, Hosts, RejectedRows, Units
+from fleetlife._core.project import Progress
+from fleetlife._core.results.fleet_result import FleetResult, StrategyResult, SystemResult
+from fleetlife._core.results.part_result import PartResult
+from fleetlife._core.validated import Manifest
+from fleetlife._findings import Finding, on_fleet
+from fleetlife._settings.project import Settings
+from fleetlife.fit._models_file import StoredPart
 
 
-def most_urgent_first(units: pd.DataFrame) -> pd.DataFrame:
+@dataclass(frozen=True)
+class AcrossParts:
+    systems: tuple[SystemResult, ...] = ()
+    strategies: StrategyResult | None = None
+    findings: tuple[Finding, ...] = ()
+
+
+def assess_across_parts(
+    settings: Settings, stored: Mapping[str, StoredPart], progress: Progress, fault_log: Path | None
+) -> AcrossParts:
+    unused = [
+        on_fleet.part_settings_unused(name, list(stored)) for name in settings.parts if name not in stored
+    ]
+    if not (settings.systems or settings.strategies):
+        return AcrossParts(findings=tuple(unused))
+    from fleetlife.assess._strategies import assess_strategies
+    from fleetlife.assess._systems import assess_systems
+    from fleetlife.fit._part_models import PartModels
+
+    models, steps = (
+        {name: PartModels.from_dict(name, part) for name, part in stored.items()},
+        Attempts(fault_log),
+    )
+    systems, of_systems = steps.attempt("The systems section", assess_systems, settings, models) or ((), [])
+    compared = None
+    if settings.strategies:
+        compared = steps.attempt("The strategies section", assess_strategies, settings, models, progress)
+    strategies, of_strategies = compared or (None, [])
+    return AcrossParts(systems, strategies, (*unused, *steps.missing, *of_systems, *of_strategies))
+
+
+def fleet_result(
+    manifest: Manifest,
+    settings: Settings,
+    results: Sequence[PartResult],
+    across: AcrossParts,
+    rejected: RejectedRows,
+    corrected: CorrectedRows,
+    *,
+    part_fingerprints: dict[str, str],
+    stored_models: str | None = None,
+) -> FleetResult:
+    """`results` are in the order of the manifest's parts."""
+    parts = {
+        entry.name: replace(result, findings=settings.judged([*entry.findings, *result.findings]))
+        for entry, result in zip(manifest.parts, results, strict=True)
+    }
+    units = most_urgent_first(Units.stacked([result.units for result in results]))
+    return FleetResult(
+        manifest=manifest,
+        settings=settings,
+        stored_models=stored_models,
+        part_fingerprints=part_fingerprints,
+        parts=parts,
+        units=units,
+        hosts=hosts(units, [result.name for result in results if result.settings.serviced]),
+        systems=across.systems,
+        strategies=across.strategies,
+        own_findings=settings.judged([*manifest.findings, *across.findings]),
+        rejected=rejected,
+        corrected=corrected,
+    )
+
+
+def most_urgent_first(units: Units) -> Units:
     keys = pd.DataFrame(
         {
-            "not_failed": units["action"] != ACTIONS.remove,
-            "band": pd.Categorical(units["due"], DUE_BANDS),
-            "days": units["days_left"],
-            "for_want_of_data": units["action"] == ACTIONS.gather_data,
-            "first": np.fmin(units["next_maintenance_in"], units["next_inspection_in"]),
-            "maintenance": units["next_maintenance_in"],
-            "part": units["part"],
-            "unit": units["unit"],
+            "not_failed": units.action != ACTIONS.remove,
+            "band": pd.Categorical(units.due, DUE_BANDS),
+            "days": units.days_left,
+            "for_want_of_data": units.action == ACTIONS.gather_data,
+            "first": np.fmin(units.next_maintenance_in, units.next_inspection_in),
+            "maintenance": units.next_maintenance_in,
+            "part": units.part,
+            "unit": units.unit,
         }
     )
-    return units.loc[keys.sort_values(list(keys)).index].reset_index(drop=True)
+    return units[keys.sort_values(list(keys)).index.to_numpy()]
 
 
-def assess_fleet(units: pd.DataFrame, models: StoredModels, project: Project) -> Findings:
-    settings = project.settings
-    serviced = [name for name in models if settings.for_part(name).serviced]
-    findings = Findings(tables={"hosts": hosts(units, serviced)}, notes=tuple(_unused_parts(project, models)))
-    if settings.systems or settings.strategies:
-        findings |= _designs(project, models)
-    return findings
-
-
-def hosts(units: pd.DataFrame, serviced_parts: list[str]) -> pd.DataFrame:
+def hosts(units: Units, serviced_parts: list[str]) -> Hosts:
     """A host is due for maintenance when the first of its serviced elements is, most urgent first."""
-    carried = units[(units["host"] != "") & (units["action"] != ACTIONS.confirm_status)]
+    carried = units[(units.host != "") & (units.action != ACTIONS.confirm_status)].frame()
     # An assigned life or a limit binds even an element that gets no preventive service.
     binding = carried["action"].isin([ACTIONS.remove, ACTIONS.retire_or_extend])
     candidates = carried[carried["part"].isin(serviced_parts) | binding]
@@ -48,32 +108,7 @@ def hosts(units: pd.DataFrame, serviced_parts: list[str]) -> pd.DataFrame:
         not_now=candidates["next_maintenance"].notna() | ~(candidates["next_maintenance_in"] <= 0)
     ).sort_values(["not_now", "next_maintenance", "next_maintenance_in"], kind="stable")
     first = order.drop_duplicates("host").set_index("host")
-    by_host = carried.groupby("host")
-    table = first[["next_maintenance", "next_maintenance_in", "age_unit", "part", "unit"]].join(
-        by_host.agg(next_inspection=("next_inspection", "min"), elements=("count", "sum")), how="outer"
-    )
-    return table.loc[first.index.append(table.index.difference(first.index))].reset_index(names="host")
-
-
-def _unused_parts(project: Project, models: StoredModels) -> Iterator[Note]:
-    for name in project.settings.parts:
-        if name not in models:
-            yield Note(
-                "warning", f"Settings under `parts` were not used. {unknown_name('part', name, models)}"
-            )
-
-
-def _designs(project: Project, stored: StoredModels) -> Findings:
-    from fleetlife.assess._strategies.assess import assess_strategies
-    from fleetlife.assess._systems.assess import assess_systems
-    from fleetlife.fit._part import PartModels
-
-    settings, progress, findings = project.settings, project.runner.progress, Findings()
-    models = {name: PartModels.from_dict(name, part) for name, part in stored.items()}
-    if settings.systems:
-        findings |= findings_or_warning("The systems section", assess_systems, settings, models)
-    if settings.strategies:
-        findings |= findings_or_warning(
-            "The strategies section", assess_strategies, settings, models, progress
-        )
-    return findings
+    whole = carried.groupby("host").agg(next_inspection=("next_inspection", "min"), elements=("count", "sum"))
+    table = whole.join(first[["next_maintenance", "next_maintenance_in", "age_unit", "part", "unit"]])
+    table = table.loc[first.index.append(table.index.difference(first.index))].reset_index(names="host")
+    return Hosts.of(table.fillna(dict.fromkeys(("age_unit", "part", "unit"), "")))

@@ -1,139 +1,151 @@
 """Each unit's residual life from its health index."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results import GAMMA, LIFE_FIGURES, LOWER, MEAN, Findings, Note, Outlook
-from fleetlife._core.tables import PartData
+from fleetlife._core.part_data import PartData
+from fleetlife._core.results.by_readings import (
+    HealthResult,
+    HeldOutLives,
+    LivesByHealth,
+    SensorShares,
+)
+from fleetlife._findings import on_wear
 from fleetlife._settings.project import PartSettings
-from fleetlife._wording import amount, counted, percent, some
-from fleetlife.assess._roster import Roster
-from fleetlife.fit._health.part import DEFAULT_HORIZON_SHARE, OK, PartHealth
-from fleetlife.fit._health.readings import health_readings
-from fleetlife.fit._health.reasons import reasons
-from fleetlife.models._arrays import Floats, Ints
+from fleetlife._wording import amount
+from fleetlife.assess._outlook import Outlook, explained, joined
+from fleetlife.assess._roster import InService, Roster
+from fleetlife.fit._health import DEFAULT_HORIZON_SHARE, OK, PartHealth, health_readings
+from fleetlife.models._arrays import Floats, Texts
 from fleetlife.models._health.calibration import HealthForecast
-from fleetlife.models._health.model import HealthModel
+from fleetlife.models._health.model import HealthModel, Judged
 
-BASIS = "health index"
-_NUMBERS = (*LIFE_FIGURES, "failure_probability", "health_horizon")
+_BASIS = "health index"
 _NEAR_HORIZON, _CERTAIN = 0.9, 0.99
 _STALE = "It has no recent reading that the health index can use."
+_LATE = "its readings begin too late to show its own early level"
+_GAP = "its readings have a recent gap, longer than is usual in the fleet"
+_PARTIAL = "some of the sensors that show wear are missing, or began late"
 
 
-def assess_health(part: PartData, roster: Roster, model: PartHealth, settings: PartSettings) -> Outlook:
-    """Besides an Outlook's columns, `units` has health_horizon, to which the mean and bounds are restricted,
-    and out_of_sight: the figures end there for want of any sign of wear.
+def assess_health(
+    part: PartData, roster: Roster, health: PartHealth, settings: PartSettings
+) -> Outlook[HealthResult]:
+    model = health.model
+    if health.status != OK or model is None:
+        result = HealthResult(
+            LivesByHealth.blank(len(roster.units)), health.status, health.reason, None, None
+        )
+        return Outlook(result, (on_wear.readings_unused(health.reason),))
+    lives, passed_over = _unit_lives(part, roster.units, health, model, settings)
+    unit = settings.age_unit
+    findings = [on_wear.health_index_error(health.failed_units, model.error, model.error_by_age, unit)]
+    if health.default_horizon:
+        findings.append(on_wear.default_health_horizon(model.horizon, DEFAULT_HORIZON_SHARE, unit))
+    if passed_over:
+        findings.append(on_wear.no_health_figure(passed_over))
+    result = HealthResult(lives, OK, "", sensor_shares(health, model), held_out_lives(health, model))
+    return Outlook(result, tuple(findings))
 
-    Summary: health_status (ok, too_few_failures or no_signal), health_reason, health_failed_units; with a
-    model also health_horizon, health_error and health_error_by_age (root mean square on held-out units).
 
-    Tables, where the status is ok:
-    - health_sensors: sensor, share (of the index's rise), direction (rises, falls or constant)
-    - health_held_out: predicted, actual (residual lives up to the horizon, for units left out of the fit)
-    """
-    units = pd.DataFrame(np.nan, roster.units.index, _NUMBERS).assign(out_of_sight=False, basis="", reason="")
-    findings = _findings(model, settings)
-    if model.status == OK and model.model:
-        units["reason"] = _STALE
-        read, notes = _figures(part, roster, model, model.model, settings)
-        units = read.reindex(units.index).where(lambda table: table["basis"].notna(), units, axis=0)
-        findings |= Findings(notes=notes)
-    return Outlook(units.astype({"out_of_sight": bool}), findings)
+def sensor_shares(health: PartHealth, model: HealthModel) -> SensorShares:
+    """The largest share first."""
+    loading = model.drift.loading
+    rise = np.abs(loading * model.predictor.weights)
+    direction = np.select([loading > 0, loading < 0], ["rises", "falls"], "constant")
+    shares = SensorShares(np.array(health.sensors), rise / (rise.sum() or 1), direction)
+    return shares[np.argsort(-shares.share, kind="stable")]
 
 
-def _figures(
-    part: PartData, roster: Roster, health: PartHealth, model: HealthModel, settings: PartSettings
-) -> tuple[pd.DataFrame, tuple[Note, ...]]:
-    """A row per unit that was read in its present life."""
+def held_out_lives(health: PartHealth, model: HealthModel) -> HeldOutLives:
+    predicted, actual = np.transpose(sorted(health.held_out))
+    bound = model.calibration.around(predicted / model.horizon).gamma_after(0 * predicted, 0.9)
+    return HeldOutLives(predicted, actual, model.horizon * bound)
+
+
+def _unit_lives(
+    part: PartData, units: InService, health: PartHealth, model: HealthModel, settings: PartSettings
+) -> tuple[LivesByHealth, list[str]]:
+    """Also gives the units that have readings and get no figure from them."""
     readings, total_age = health_readings(
         part.measurements, part.operating, health.sensors, health.conditions
     )
     judged = model.judge(readings)
-    rows = judged.rows
-    units = roster.units.reindex(part.measurements["unit"].cat.categories[readings.unit[rows]])
-    run = (units["age"].to_numpy() - total_age[rows]) / model.horizon
-    ahead = run + units["horizon"].to_numpy() / model.horizon
-    table = _lives(judged.prognosis, np.nan_to_num(run), np.nan_to_num(ahead), settings).set_axis(units.index)
+    rows, read_at = judged.rows, total_age[judged.rows]
+    place = pd.Index(units.unit).get_indexer(part.measurements["unit"].cat.categories[readings.unit[rows]])
+    own = InService.stacked([units, InService.blank(1)])[place]
+    run = (own.age - read_at) / model.horizon
+    ahead = run + own.horizon / model.horizon
+    mean, gamma, lower, chance = _lives(judged.prognosis, np.nan_to_num(run), np.nan_to_num(ahead), settings)
+
+    has_figures, no_wear_seen = judged.has_figures & (run < 1), mean >= _NEAR_HORIZON * (1 - run)
     horizon = amount(model.horizon, settings.age_unit)
-    far, beyond = table[MEAN] >= _NEAR_HORIZON * (1 - run), table["failure_probability"].isna()
     sentences = {
-        f"The health index sees no further than {horizon}, and the figures stop there.": far,
-        "It has run longer than its last readings foretold.": (table[MEAN] == 0) & (run > 0),
-        "Its chance of failing is not given, as the planning horizon lies beyond the index's.": beyond,
+        f"The health index sees no further than {horizon}, and the figures stop there.": no_wear_seen,
+        "It has run longer than its last readings foretold.": (mean == 0) & (run > 0),
+        "Its chance of failing is not given, as the planning horizon lies beyond the index's.": np.isnan(
+            chance
+        ),
     }
-    has_figures = judged.has_figures & (run < 1)
-    reason = reasons(model, judged, total_age[rows], settings.age_unit)
-    reason[run >= 1] = _STALE
-    for sentence, holds in sentences.items():
-        reason[holds & has_figures] += " " + sentence
-    table[list(LIFE_FIGURES)] *= model.horizon
-    table = table.assign(health_horizon=model.horizon)
-    table.loc[~has_figures] = np.nan
-    table["out_of_sight"] = far & has_figures
-    table = table.assign(
-        basis=np.where(has_figures, BASIS, "").astype(object), reason=[t.strip() for t in reason]
-    )
-    present = _of_present_life(units, rows, total_age - readings.age, model.horizon).to_numpy()
-    passed_over = units.index[present & ~has_figures & (judged.cut_short | (run < 1))]
-    return table[present], _passed_over(list(passed_over))
+    found = LivesByHealth(
+        mean=mean * model.horizon,
+        gamma=gamma * model.horizon,
+        lower=lower * model.horizon,
+        failure_probability=chance,
+        basis=np.full(len(rows), _BASIS),
+        reason=explained(len(rows), sentences.items()),
+        horizon=np.full(len(rows), model.horizon),
+        no_wear_seen=no_wear_seen,
+    ).blanked(~has_figures)
+    lacks = np.where(run >= 1, _STALE, history_reasons(model, judged, read_at, settings.age_unit))
+    found = replace(found, reason=joined(lacks, found.reason))
+
+    began = (total_age - readings.age)[rows]
+    present = np.abs(own.age - own.life_age - began) <= 1e-9 * model.horizon
+    source = np.full(len(units), -1)
+    source[place[present]] = np.flatnonzero(present)
+    unread = replace(LivesByHealth.blank(1), reason=np.array([_STALE]))
+    passed_over = own.unit[present & ~has_figures & (judged.cut_short | (run < 1))]
+    return LivesByHealth.stacked([found, unread])[source], passed_over.tolist()
 
 
-def _passed_over(units: list[str]) -> tuple[Note, ...]:
-    text = (
-        f"The health index gives no figure for {counted(len(units), 'unit')} with readings ({some(units)}): "
-        "they begin late, have a gap, or lack the sensors that show wear."
-    )
-    return (Note("warning", text),) if units else ()
-
-
-def _of_present_life(units: pd.DataFrame, rows: Ints, start: Floats, horizon: float) -> pd.Series:
-    began = units["age"] - units["life_age"]
-    return (began - start[rows]).abs() <= 1e-9 * horizon
-
-
-def _lives(prognosis: HealthForecast, run: Floats, ahead: Floats, settings: PartSettings) -> pd.DataFrame:
+def _lives(
+    forecast: HealthForecast, run: Floats, ahead: Floats, settings: PartSettings
+) -> tuple[Floats, Floats, Floats, Floats]:
     """In horizons. Beyond one horizon the chance of failing is unknown, unless it is certain by then."""
-    alive = 1 - prognosis.failed_by(run)
-    chance = 1 - (1 - prognosis.failed_by(np.minimum(ahead, 1))) / np.where(alive > 1e-9, alive, np.inf)
-    return pd.DataFrame(
-        {
-            MEAN: prognosis.mean_after(run),
-            GAMMA: prognosis.gamma_after(run, settings.gamma),
-            LOWER: prognosis.gamma_after(run, settings.gamma, settings.confidence),
-            "failure_probability": np.where((ahead <= 1) | (chance >= _CERTAIN), chance.clip(0, 1), np.nan),
-        }
+    alive = 1 - forecast.failed_by(run)
+    chance = 1 - (1 - forecast.failed_by(np.minimum(ahead, 1))) / np.where(alive > 1e-9, alive, np.inf)
+    return (
+        forecast.mean_after(run),
+        forecast.gamma_after(run, settings.gamma),
+        forecast.gamma_after(run, settings.gamma, settings.confidence),
+        np.where((ahead <= 1) | (chance >= _CERTAIN), chance.clip(0, 1), np.nan),
     )
 
 
-def _findings(health: PartHealth, settings: PartSettings) -> Findings:
-    findings = Findings(
-        {
-            "health_status": health.status,
-            "health_reason": health.reason,
-            "health_failed_units": health.failed_units,
-        }
-    )
-    if model := health.model:
-        errors = {"health_error": model.error, "health_error_by_age": model.error_by_age}
-        findings |= Findings({"health_horizon": model.horizon, **errors})
-    if health.status != OK or model is None:
-        return findings | Findings(notes=(Note("info", f"The readings are not used. {health.reason}"),))
-    unit = settings.age_unit
-    text = (
-        f"The health index is learnt from {counted(health.failed_units, 'failed unit')}. On units left out, "
-        f"its typical error is {amount(model.error, unit, 2)}, "
-        f"against {amount(model.error_by_age, unit, 2)} from age alone."
-    )
-    notes = [Note("info", text)]
-    if health.default_horizon:
-        text = (
-            f"The health index looks {amount(model.horizon, unit)} ahead, {percent(DEFAULT_HORIZON_SHARE)} "
-            "of the median life that failed. Set `health_horizon` to change it."
-        )
-        notes.append(Note("assumption", text))
-    tables = {
-        "health_sensors": health.sensor_table(),
-        "health_held_out": pd.DataFrame(health.held_out, columns=["predicted", "actual"]),
-    }
-    return findings | Findings(tables=tables, notes=tuple(notes))
+def history_reasons(model: HealthModel, judged: Judged, age: Floats, age_unit: str | None = None) -> Texts:
+    """What each life's readings lack, if anything. `age` is the total age at each of `judged.rows`."""
+    texts = np.full(len(age), "", dtype=object)
+    texts[~judged.usable] = "The health index gives no figure: the sensors that show wear were not read."
+    for life in np.flatnonzero(judged.late | judged.after_gap | judged.partial):
+        lacks = {_LATE: judged.late, _GAP: judged.after_gap & ~judged.late, _PARTIAL: judged.partial}
+        cause = ", and ".join(text for text, holds in lacks.items() if holds[life])
+        if judged.has_figures[life]:
+            texts[life] = f"The health index is less sure of it: {cause}."
+        elif model.habit is None:
+            texts[life] = (
+                f"The health index gives no figure: {cause}. Refit the stored model to allow for that."
+            )
+        else:
+            texts[life] = (
+                f"The health index gives no figure: {cause}. On such readings it is not shown to do better "
+                "than age alone."
+            )
+    for life in np.flatnonzero(judged.cut_short):
+        texts[life] = (
+            f"Its last usable reading is at age {amount(age[life], age_unit, 6)}: later ones lack the "
+            f"sensors that show wear, or known conditions. {texts[life]}"
+        ).rstrip()
+    return texts

@@ -1,67 +1,98 @@
 """Who is in service, how old each unit is, and what lies ahead of it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAY, DAYS_PER_YEAR, in_years
-from fleetlife._core.histories import ends_life, life_start
-from fleetlife._core.tables import FAILED, LEAD, OPERATING, REMOVED, RUNNING, PartData, extra_columns
+from fleetlife._core.part_data import PartData, ends_life, life_start
+from fleetlife._core.schemas import Table
+from fleetlife._core.tables import FAILED, LEAD, REMOVED, RUNNING, as_log, extra_columns
+from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._usage import Columns, usage_on_record, usage_seasons, usage_since_installation
-from fleetlife.models._arrays import Ints, first_of_run, last_of_run
-from fleetlife.models._smoothing.seasons import NO_SEASONS, Indices, mean_index
+from fleetlife.assess._usage import usage_on_record, usage_seasons, usage_since_installation
+from fleetlife.models._arrays import Bools, Dates, Floats, Ints, Texts, first_of_run, last_of_run
+from fleetlife.models._smoothing.seasons import NO_SEASONS, Indices, mean_index, season_names
 
 _OLDEST_DAYS = 200 * 366  # pandas holds no date much older
 # With no dates and no setting, the horizon is this share of the oldest age.
-UNDATED_HORIZON_SHARE = 0.1
+_UNDATED_HORIZON_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class InService(Table):
+    unit: Texts  # sorted
+    host: Texts
+    cohort: Texts
+    count: Ints
+    installed: Dates
+    vanished: Bools
+    age: Floats  # total, at the unit's newest row or reading
+    date: Dates  # of that age; the report's date if it has none
+    life_age: Floats  # the part of `age` since the last failure or renewal
+    repairs: Ints  # failures so far
+    usage_per_day: Floats
+    usage_source: Texts
+    elapsed: Floats  # the operating time estimated to have passed from `date` to the report's date
+    horizon: Floats  # operating time from `age` to the end of the planning horizon
+    expiry_date: Dates  # when the assigned years run out
+    life_left: (
+        Floats  # operating time from `age` until the first assigned life runs out; negative once it has
+    )
 
 
 @dataclass(frozen=True)
 class Roster:
-    """The units of one part that are in service.
-
-    `units` is indexed by unit, sorted, with the user's extra columns and:
-
-    - host, cohort, count, installed, vanished: as last logged
-    - age, date: total age at the unit's newest row or reading, and its date (`as_of` if it has none)
-    - life_age: the part of `age` since the last failure or renewal; repairs: failures so far
-    - usage_per_day (NaN if unknown) and usage_source: unit, part, setting, installation, calendar or ""
-    - elapsed: the operating time estimated to have passed from `date` to `as_of`
-    - horizon: operating time from `age` to the end of the planning horizon
-    - expiry_date: when the assigned years run out
-    - life_left: operating time from `age` until the first assigned life runs out; negative once it has
-    """
-
-    units: pd.DataFrame
+    units: InService
+    attributes: dict[str, np.ndarray]  # the user's own columns, as last logged for each of those units
     as_of: pd.Timestamp
-    on_record: int = 0  # every unit ever logged, in service or not
-    usage_seasons: Indices = NO_SEASONS  # usage in each season, over the year's mean in `usage_per_day`
+    on_record: int  # every unit ever logged, in service or not
+    usage_seasons: Indices  # usage in each season, over the year's mean in `usage_per_day`
 
 
 def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
-    today = pd.Timestamp(as_of)
-    readings = _reading_span(part.measurements)
+    readings, now = _reading_span(part.measurements), pd.Timestamp(as_of).to_datetime64()
     log = _with_unlogged_units(part.operating, readings)
-    last = last_of_run(log["unit"].to_numpy())
-    index = pd.Index(log["unit"].to_numpy()[last], name="unit")
-    readings = readings.reindex(index)
+    first, last = (np.flatnonzero(end(log["unit"].to_numpy())) for end in (first_of_run, last_of_run))
+    readings = readings.reindex(log["unit"].to_numpy()[last])
     seasons = NO_SEASONS if settings.clock == "calendar" else usage_seasons(log)
-    units = _latest_state(log, readings) | usage_on_record(log, readings, seasons, settings)
-    event, now = log["event"].to_numpy()[last], today.to_datetime64()
-    if np.isnan(units["usage_per_day"]).all():
-        units |= usage_since_installation(units, event, now)
-    units["date"] = _date_of_age(units, now)
+    units, event = _latest_state(log, readings, first, last), log["event"].to_numpy()[last]
+
+    usage = usage_on_record(log, readings, seasons, settings)
+    if np.isnan(usage.per_day).all():
+        seen = np.where(np.isnat(units.date) & (event == RUNNING), now, units.date)
+        usage = usage_since_installation(units.age, units.installed, seen) or usage
+    undated = np.where(readings["date"].isna(), units.age - log["age"].to_numpy()[last], 0.0)
+    dates = _date_of_age(units.date, undated / usage.per_day, now)
+    units = replace(units, date=dates, usage_per_day=usage.per_day, usage_source=usage.source)
     if settings.assigned_years:
-        units["installed"] = _installation(units, log, settings, now)
-    units |= _ahead(units, seasons, settings, now)
-    del units["undated_age"]
-    repaired = units["repairs"] <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
+        units = replace(units, installed=_installation(units, log, settings, now))
+    units = _looking_ahead(units, seasons, settings, now)
+
+    repaired = units.repairs <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
     kept = (event != REMOVED) & ((event != FAILED) | repaired)
-    table = pd.DataFrame({name: column[kept] for name, column in units.items()}, index=index[kept])
-    return Roster(table, today, int(units["count"].sum()), seasons)
+    attributes = {name: _last_given(log[name], first, last)[kept] for name in extra_columns(log)}
+    return Roster(units[kept], attributes, pd.Timestamp(as_of), int(units.count.sum()), seasons)
+
+
+def roster_findings(roster: Roster, settings: PartSettings) -> Iterator[Finding]:
+    """What the part's dates rest on."""
+    units, source = roster.units, roster.units.usage_source
+    if (borrowed := source == "part").any():
+        yield on_fleet.usage_from_part(units.count[borrowed].sum(), units.usage_per_day[borrowed][0])
+    if len(seasons := roster.usage_seasons) > 1:
+        yield on_fleet.seasonal_usage(max(seasons), season_names(len(seasons))[seasons.index(max(seasons))])
+    if (source == "installation").any():
+        yield on_fleet.usage_from_installation()
+    if (source == "").any():
+        yield on_fleet.usage_unknown()
+        if settings.horizon is None:
+            yield on_fleet.default_horizon(_UNDATED_HORIZON_SHARE)
+    if settings.assigned_years and (undated := np.isnat(units.installed)).any():
+        yield on_fleet.installation_dates_missing(units.unit[undated].tolist(), units.count[undated].sum())
 
 
 def _reading_span(measurements: pd.DataFrame) -> pd.DataFrame:
@@ -75,32 +106,33 @@ def _with_unlogged_units(operating: pd.DataFrame, readings: pd.DataFrame) -> pd.
     unlogged = readings.loc[~readings.index.isin(operating["unit"]), ["age", "date"]]
     if unlogged.empty:
         return operating
-    rows = unlogged.reset_index(names="unit").assign(
-        event=RUNNING, count=1, entry_age=0.0, last_good_age=np.nan, installed=pd.NaT,
-        host="", mode="", cohort="", vanished=False,
-    ).astype(OPERATING)  # fmt: skip
+    rows = as_log(unlogged.reset_index(names="unit").assign(event=RUNNING))
     if operating.empty:
         return rows
     return pd.concat([operating, rows]).sort_values("unit", kind="stable", ignore_index=True)
 
 
-def _latest_state(log: pd.DataFrame, readings: pd.DataFrame) -> Columns:
-    unit, count = log["unit"].to_numpy(), log["count"].to_numpy()
-    first, last = np.flatnonzero(first_of_run(unit)), np.flatnonzero(last_of_run(unit))
-    logged_age, logged_date = log["age"].to_numpy()[last], log["date"].to_numpy()[last]
+def _latest_state(log: pd.DataFrame, readings: pd.DataFrame, first: Ints, last: Ints) -> InService:
+    """Of every unit on record, as far as its rows tell it. Its usage and what lies ahead are still blank."""
+    count, logged_age = log["count"].to_numpy(), log["age"].to_numpy()[last]
     read_age, read_date = readings["age"].to_numpy(), readings["date"].to_numpy()
     age = np.fmax(logged_age, read_age)
-    sticky = ["host", "cohort", "installed", *extra_columns(log)]
-    return {name: _last_given(log[name], first, last) for name in sticky} | {
+    return replace(
+        InService.blank(len(last)),
+        unit=log["unit"].to_numpy()[last],
+        host=_last_given(log["host"], first, last),
+        cohort=_last_given(log["cohort"], first, last),
+        installed=_last_given(log["installed"], first, last),
         # Several failures of one unit at one age are a row with a count; they are not several units.
-        "count": np.minimum.reduceat(count, first),
-        "vanished": log["vanished"].to_numpy()[last],
-        "age": age,
-        "date": np.where((read_age > logged_age) & ~np.isnat(read_date), read_date, logged_date),
-        "undated_age": np.where(np.isnat(read_date), age - logged_age, 0.0),
-        "life_age": age - np.where(ends_life(log), log["age"], life_start(log))[last],
-        "repairs": np.add.reduceat((log["event"].to_numpy() == FAILED) * count, first),
-    }
+        count=np.minimum.reduceat(count, first),
+        vanished=log["vanished"].to_numpy()[last],
+        age=age,
+        date=np.where(
+            (read_age > logged_age) & ~np.isnat(read_date), read_date, log["date"].to_numpy()[last]
+        ),
+        life_age=age - np.where(ends_life(log), log["age"], life_start(log))[last],
+        repairs=np.add.reduceat((log["event"].to_numpy() == FAILED) * count, first),
+    )
 
 
 def _last_given(column: pd.Series, first: Ints, last: Ints) -> np.ndarray:
@@ -113,49 +145,44 @@ def _last_given(column: pd.Series, first: Ints, last: Ints) -> np.ndarray:
     return values[np.where(latest >= first, latest, last)]
 
 
-def _date_of_age(units: Columns, today: np.datetime64) -> np.ndarray:
+def _date_of_age(logged: Dates, days_since: Floats, today: np.datetime64) -> np.ndarray:
     """An undated reading that is newer than the log carries the log's date forward at the unit's usage."""
-    days = np.nan_to_num(units["undated_age"] / units["usage_per_day"])
-    seen = np.where(np.isnat(units["date"]), today, units["date"])
+    seen = np.where(np.isnat(logged), today, logged)
     since: np.ndarray = today - seen
-    return seen + np.minimum(days, np.maximum(since / DAY, 0)).astype(np.int64) * DAY
+    return seen + np.minimum(np.nan_to_num(days_since), np.maximum(since / DAY, 0)).astype(np.int64) * DAY
 
 
 def _installation(
-    units: Columns, log: pd.DataFrame, settings: PartSettings, today: np.datetime64
+    units: InService, log: pd.DataFrame, settings: PartSettings, today: np.datetime64
 ) -> np.ndarray:
     """Where none is logged: the day of age 0, or the first record if even that brings expiry in sight."""
     if settings.clock == "calendar":
-        days = np.minimum(np.ceil(units["age"] / units["usage_per_day"] - 1e-9), _OLDEST_DAYS)
-        shown = units["date"] - days.astype(np.int64) * DAY
+        days = np.minimum(np.ceil(units.age / units.usage_per_day - 1e-9), _OLDEST_DAYS)
+        shown = units.date - days.astype(np.int64) * DAY
     else:
         first = log[first_of_run(log["unit"].to_numpy())]
         served = (today - first["date"].to_numpy()) / DAY + settings.horizon_days
         telling = (first["age"] == 0) | (served >= (settings.assigned_years or 0) * DAYS_PER_YEAR)
         shown = first["date"].where(telling).to_numpy()
-    return np.where(np.isnat(units["installed"]), shown, units["installed"])
+    return np.where(np.isnat(units.installed), shown, units.installed)
 
 
-def _ahead(units: Columns, seasons: Indices, settings: PartSettings, today: np.datetime64) -> Columns:
-    seen, usage = units["date"], units["usage_per_day"]
+def _looking_ahead(
+    units: InService, seasons: Indices, settings: PartSettings, today: np.datetime64
+) -> InService:
+    seen, usage = units.date, units.usage_per_day
     unseen_for: np.ndarray = today - seen
-    elapsed = np.where(units["vanished"], 0.0, np.nan_to_num(np.floor(unseen_for / DAY) * usage))
+    elapsed = np.where(units.vanished, 0.0, np.nan_to_num(np.floor(unseen_for / DAY) * usage))
     now = in_years(np.full(len(seen), today))
     elapsed *= mean_index(seasons, in_years(seen), now)
     in_horizon = (
         usage * settings.horizon_days * mean_index(seasons, now, now + settings.horizon_days / DAYS_PER_YEAR)
     )
-    undated = UNDATED_HORIZON_SHARE * units["age"].max(initial=0.0)
+    undated = _UNDATED_HORIZON_SHARE * units.age.max(initial=0.0)
     ahead = settings.horizon or np.nan_to_num(in_horizon, nan=undated)
     years = settings.assigned_years
-    expiry = units["installed"] + np.timedelta64(int(years * DAYS_PER_YEAR) if years else "NaT", "D")
+    expiry = units.installed + np.timedelta64(int(years * DAYS_PER_YEAR) if years else "NaT", "D")
     assigned = settings.assigned_life or np.nan
-    by_age = (
-        np.where(units["cohort"] == LEAD, settings.lead_assigned_life or assigned, assigned) - units["age"]
-    )
-    return {
-        "elapsed": elapsed,
-        "horizon": elapsed + ahead,
-        "expiry_date": expiry,
-        "life_left": np.fmin(by_age, (expiry - seen) / DAY * usage),
-    }
+    by_age = np.where(units.cohort == LEAD, settings.lead_assigned_life or assigned, assigned) - units.age
+    life_left = np.fmin(by_age, (expiry - seen) / DAY * usage)
+    return replace(units, elapsed=elapsed, horizon=elapsed + ahead, expiry_date=expiry, life_left=life_left)

@@ -1,26 +1,56 @@
-"""Assesses each part whose data, models or settings changed, then the fleet as a whole."""
+"""Assesses each part whose data, models or settings changed, and reads the results back as the fleet's."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, is_dataclass, replace
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
+from pydantic import BaseModel, TypeAdapter
 
-from fleetlife._core.assessed import FLEET_FILE, INDEX_FILE, UNITS_FILE, AssessedIndex, write_findings
-from fleetlife._core.files import file_hash, fingerprint, keep_only, replacing, safe_name, write_json
-from fleetlife._core.models_file import MODELS_FILE, read_models, write_models
+from fleetlife._core.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
+from fleetlife._core.files import (
+    file_hash,
+    fingerprint,
+    keep_only,
+    read_json,
+    replacing,
+    safe_name,
+    write_json,
+)
+from fleetlife._core.outputs import CorrectedRows, RejectedRows
 from fleetlife._core.project import Project, code_fingerprint
-from fleetlife._core.results import Findings, Note
-from fleetlife._core.trouble import findings_or_warning
-from fleetlife._core.units import UNIT_SCHEMA
-from fleetlife._core.validated import Manifest, PartEntry, read_manifest, read_part
+from fleetlife._core.results.fleet_result import FleetResult
+from fleetlife._core.results.part_result import PartResult
+from fleetlife._core.schemas import Table
+from fleetlife._core.validated import (
+    CORRECTED_FILE,
+    REJECTED_FILE,
+    Manifest,
+    PartEntry,
+    read_manifest,
+    read_part,
+)
 from fleetlife._errors import FleetlifeError
-from fleetlife._settings.project import PartSettings
-from fleetlife.assess._fleet import assess_fleet, most_urgent_first
+from fleetlife._findings import on_fleet
+from fleetlife._settings.project import PartSettings, Settings
+from fleetlife.assess._fleet import AcrossParts, assess_across_parts, fleet_result
+from fleetlife.fit._models_file import MODELS_FILE, StoredPart, read_models, write_models
 from fleetlife.fit._stage import current_models_file
+
+_INDEX_FILE, _ACROSS_FILE = "index.json", "across_parts.json"
+
+
+class _Index(BaseModel):
+    """Written last: without it, the stage is unfinished."""
+
+    manifest: Manifest
+    settings: Settings
+    stored_models: str | None
+    results: dict[str, str]  # by part, a file in the `parts` folder
 
 
 @dataclass(frozen=True)
@@ -29,57 +59,83 @@ class _AssessTask:
     name: str
     settings: PartSettings
     as_of: date
-    models: dict[str, Any]
+    models: StoredPart
     replayed: bool
-    findings: Path  # named after everything that the result depends on, and written last
-
-    @property
-    def units(self) -> Path:
-        return self.findings.with_suffix(".parquet")
+    output: Path  # named after everything that the result depends on
+    debug: bool
 
 
 def assess(project: Project, models_file: Path | None = None) -> None:
     """`models_file` is a stored models.json to use in place of the fit stage's."""
-    manifest = read_manifest(project.validated)
+    manifest, folder = read_manifest(project.validated), project.assessed
     models, fitted_as_of = read_models(models_file or current_models_file(project))
-    # A replay costs as much as the rest of a part's run, so a large fleet gets it for its largest parts.
-    largest = sorted(manifest.parts, key=lambda entry: -entry.rows)[: project.settings.backtested_parts]
-    replayed = {entry.name for entry in largest}
+    replayed = replayed_parts(manifest, project.settings)
     tasks = [
         _task(project, manifest, entry, models.get(entry.name), entry.name in replayed)
         for entry in manifest.parts
     ]
-    (project.assessed / INDEX_FILE).unlink(missing_ok=True)
-    project.runner.map(_assess_one, [task for task in tasks if not task.findings.exists()], "Assessing")
+    (folder / _INDEX_FILE).unlink(missing_ok=True)
+    project.runner.map(_assess_one, [task for task in tasks if not is_done(task.output)], "Assessing")
 
-    tables = [UNIT_SCHEMA.empty_table(), *(pq.read_table(task.units) for task in tasks)]
-    units = most_urgent_first(pa.concat_tables(tables).to_pandas())
-    fleet = assess_fleet(units, {task.name: task.models for task in tasks}, project)
+    in_use, log = {task.name: task.models for task in tasks}, fault_log(folder / _ACROSS_FILE, project.debug)
+    across = assess_across_parts(project.settings, in_use, project.runner.progress, log)
     if models_file:
-        text = f"Nothing was refitted: the models are stored ones, fitted to data up to {fitted_as_of}."
-        fleet |= Findings(notes=(Note("warning", text),))
-    _write_units(project.assessed / UNITS_FILE, units)
-    write_findings(project.assessed / FLEET_FILE, fleet)
-    write_models(project.assessed / MODELS_FILE, models, fitted_as_of)
-    keep_only(project.assessed / "parts", (path for task in tasks for path in (task.findings, task.units)))
-    index = AssessedIndex(
+        across = replace(across, findings=(*across.findings, on_fleet.stored_models_used(fitted_as_of)))
+    _write_result(folder / _ACROSS_FILE, across)
+    write_models(folder / MODELS_FILE, models, fitted_as_of)
+    keep_only(folder / "parts", with_logs([task.output for task in tasks]))
+    gather_fault_logs(project.work)
+    index = _Index(
         manifest=manifest,
-        settings=project.settings.model_dump(mode="json", exclude_unset=True),
+        settings=project.settings,
         stored_models=file_hash(models_file) if models_file else None,
-        findings={task.name: task.findings.name for task in tasks},
+        results={task.name: task.output.name for task in tasks},
     )
-    write_json(project.assessed / INDEX_FILE, index.model_dump(mode="json"))
+    write_json(folder / _INDEX_FILE, index.model_dump(mode="json", exclude_unset=True))
+
+
+def replayed_parts(manifest: Manifest, settings: Settings) -> set[str]:
+    """A replay costs as much as the rest of a part's run, so a large fleet gets it for its largest parts."""
+    largest = sorted(manifest.parts, key=lambda entry: -entry.rows)
+    return {entry.name for entry in largest[: settings.backtested_parts]}
+
+
+def read_fleet(project: Project) -> FleetResult:
+    """With the settings as they were when the fleet was assessed."""
+    folder = project.assessed
+    if not (folder / _INDEX_FILE).exists():
+        raise FleetlifeError("Nothing has been assessed yet. Run `fleetlife assess`, or `fleetlife run`.")
+    index = _Index.model_validate(read_json(folder / _INDEX_FILE))
+    if index.manifest != read_manifest(project.validated):
+        raise FleetlifeError(
+            "The data changed after it was assessed. Run `fleetlife assess`, or `fleetlife run`."
+        )
+    rejected, corrected = (
+        pd.read_csv(project.validated / name, dtype=str, keep_default_na=False)
+        for name in (REJECTED_FILE, CORRECTED_FILE)
+    )
+    return fleet_result(
+        index.manifest,
+        index.settings,
+        [
+            _reader(PartResult).validate_python(read_json(folder / "parts" / name))
+            for name in index.results.values()
+        ],
+        _reader(AcrossParts).validate_python(read_json(folder / _ACROSS_FILE)),
+        RejectedRows.of(rejected),
+        CorrectedRows.of(corrected),
+        part_fingerprints=index.results,
+        stored_models=index.stored_models,
+    )
 
 
 def _task(
-    project: Project, manifest: Manifest, entry: PartEntry, models: dict[str, Any] | None, replayed: bool
+    project: Project, manifest: Manifest, entry: PartEntry, models: StoredPart | None, replayed: bool
 ) -> _AssessTask:
-    settings = manifest.part_settings(project.settings, entry.name)
+    settings = manifest.part_settings(project.settings, entry)
     if models is None:
-        trouble = "The stored models do not include this part. Run without them to fit it."
-        models = {"age_unit": settings.age_unit, "troubles": [trouble]}
-    units = {models.get("age_unit"), settings.age_unit} - {None}
-    if len(units) > 1:
+        models = {"age_unit": settings.age_unit, "missing": [vars(on_fleet.part_not_in_stored_models())]}
+    if len({models.get("age_unit"), settings.age_unit} - {None}) > 1:
         raise FleetlifeError(
             f"The stored models of {entry.name} are in {models['age_unit']}, but its ages are in "
             f"{settings.age_unit}. Refit, or correct `age_unit`."
@@ -87,38 +143,41 @@ def _task(
     key = fingerprint(
         code_fingerprint(), entry.fingerprint, settings.model_dump(), manifest.as_of, models, replayed
     )
-    findings = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.jsonl"
-    return _AssessTask(project.validated, entry.name, settings, manifest.as_of, models, replayed, findings)
+    output = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.json"
+    return _AssessTask(
+        project.validated, entry.name, settings, manifest.as_of, models, replayed, output, project.debug
+    )
 
 
 def _assess_one(task: _AssessTask) -> None:
-    from fleetlife.assess._backtest.findings import not_replayed
-    from fleetlife.assess._backtest.replay import backtest_part
-    from fleetlife.assess._part import assess_units
-    from fleetlife.fit._part import PartModels
-    from fleetlife.fit._wear.paths import wear_paths
+    from fleetlife.assess._backtest.replay import with_backtest
+    from fleetlife.assess._part_result import assess_part, no_result
+    from fleetlife.fit._part_models import PartModels
 
-    part = read_part(task.validated, task.name)
-    models = PartModels.from_dict(task.name, task.models)
-    units, findings = assess_units(part, wear_paths(part), models, task.settings, task.as_of)
-    if task.replayed:
-        findings |= findings_or_warning("The backtest", backtest_part, part, task.settings, task.as_of)
-    else:
-        findings |= not_replayed(
-            "off", "Not among the largest `backtested_parts`. `fleetlife backtest` replays all."
-        )
-    named = units.reset_index(names="unit").assign(part=task.name, age_unit=task.settings.age_unit or "")
-    _write_units(task.units, named)
-    write_findings(task.findings, findings)
+    part, models = read_part(task.validated, task.name), PartModels.from_dict(task.name, task.models)
+    steps = Attempts(fault_log(task.output, task.debug))
+    result = steps.attempt("Every figure", assess_part, part, models, task.settings, task.as_of, steps.log)
+    if result and task.replayed:
+        result = with_backtest(result, part, task.as_of, steps.log)
+    _write_result(task.output, result or no_result(task.name, task.settings, steps.missing))
 
 
-def _write_units(path: Path, units: pd.DataFrame) -> None:
-    columns = [
-        pa.array(units[field.name], field.type, from_pandas=True)
-        if field.name in units
-        else pa.nulls(len(units), field.type)
-        for field in UNIT_SCHEMA
-    ]
-    columns = [column.fill_null("") if column.type == pa.string() else column for column in columns]
+def _write_result(path: Path, result: PartResult | AcrossParts) -> None:
+    """As JSON, because a project folder that came from someone else must not be able to run code."""
     with replacing(path) as scratch:
-        pq.write_table(pa.table(columns, schema=UNIT_SCHEMA), scratch)
+        scratch.write_text(json.dumps(result, default=_plain), encoding="utf-8")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Table):
+        return value.packed()
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    if isinstance(value, np.generic):
+        return value.item()
+    return vars(value) if is_dataclass(value) else value.isoformat()
+
+
+@cache
+def _reader(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)

@@ -1,12 +1,13 @@
 """How much operating time each unit gains in a day."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAY, calendar_usage, in_years
-from fleetlife._core.tables import RUNNING
 from fleetlife._settings.project import PartSettings
-from fleetlife.models._arrays import first_of_run, last_of_run
+from fleetlife.models._arrays import Dates, Floats, Texts, first_of_run, last_of_run
 from fleetlife.models._smoothing.seasons import (
     NO_SEASONS,
     SEASONS,
@@ -22,7 +23,10 @@ _MOST_TIMES_USUAL = 2.5
 _LONGEST_GAP_YEARS, _MOST_GAPS = 0.3, 20_000
 _NOTABLE_SWING = 0.15
 
-Columns = dict[str, np.ndarray]  # a value for each unit on record
+
+class Usage(NamedTuple):
+    per_day: Floats  # NaN if unknown
+    source: Texts  # unit, part, setting, installation, calendar or ""
 
 
 def usage_seasons(log: pd.DataFrame) -> Indices:
@@ -39,17 +43,17 @@ def usage_seasons(log: pd.DataFrame) -> Indices:
 
 def usage_on_record(
     log: pd.DataFrame, readings: pd.DataFrame, seasons: Indices, settings: PartSettings
-) -> Columns:
+) -> Usage:
     own = np.full(len(readings), np.nan)
     shared, source = settings.usage_per_day, "setting"
     if settings.clock == "calendar":
         shared, source = calendar_usage(settings.age_unit), "calendar"
     elif not np.isnan(own := _own_usage(log, readings, seasons)).all():
         shared, source = float(np.nanmedian(own)), "part"
-    return {
-        "usage_per_day": np.where(np.isnan(own), shared or np.nan, own),
-        "usage_source": np.where(np.isnan(own), source if shared else "", "unit").astype(object),
-    }
+    unknown = np.isnan(own)
+    return Usage(
+        np.where(unknown, shared or np.nan, own), np.where(unknown, source if shared else "", "unit")
+    )
 
 
 def _own_usage(log: pd.DataFrame, readings: pd.DataFrame, seasons: Indices) -> np.ndarray:
@@ -75,15 +79,13 @@ def _own_usage(log: pd.DataFrame, readings: pd.DataFrame, seasons: Indices) -> n
     return usage
 
 
-def usage_since_installation(units: Columns, event: np.ndarray, today: np.datetime64) -> Columns:
+def usage_since_installation(age: Floats, installed: Dates, seen: Dates) -> Usage | None:
     """A figure far above the usual is that of a unit which was installed with time already on it."""
-    seen = np.where(np.isnat(units["date"]) & (event == RUNNING), today, units["date"])
-    days = (seen - units["installed"]) / DAY
-    known = (days >= 1) & (units["age"] > 0)
+    days = (seen - installed) / DAY
+    known = (days >= 1) & (age > 0)
     if not known.any():
-        return {}
-    own = units["age"] / np.where(known, days, np.nan)
+        return None
+    own = age / np.where(known, days, np.nan)
     usual = np.nanmedian(own)
     known &= own <= _MOST_TIMES_USUAL * usual
-    usage = np.where(known, own, usual)
-    return {"usage_per_day": usage, "usage_source": np.where(known, "installation", "part").astype(object)}
+    return Usage(np.where(known, own, usual), np.where(known, "installation", "part"))

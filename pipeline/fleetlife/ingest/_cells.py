@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,10 @@ import pyarrow.compute as pc
 
 from fleetlife._core.tables import DEFAULT_PART
 from fleetlife._errors import FleetlifeError
+from fleetlife._findings import on_input
 from fleetlife._settings.inputs import TableInput
-from fleetlife.ingest._dates import Dates, day_texts, parse_dates, read_day
+from fleetlife._wording import quoted
+from fleetlife.ingest._dates import EXCEL_NUMBER, SHORT_YEAR, day_texts, parse_dates, read_day
 from fleetlife.ingest._layout import DATE_ROLES, TEXT_ROLES, Roles, holds_numbers
 from fleetlife.ingest._numbers import (
     AMBIGUOUS,
@@ -25,13 +28,14 @@ from fleetlife.ingest._numbers import (
     plain_numbers,
     thousands_evidence,
 )
-from fleetlife.ingest._sheet import Piece, Sheet, quoted
+from fleetlife.ingest._sheet import Piece, Sheet
 from fleetlife.ingest._vocabulary import CELL_ERRORS, NO_NAME, NO_SERIAL
-from fleetlife.models._arrays import Bools, Floats, Ints
+from fleetlife.models._arrays import Bools, Dates, Floats, Ints
 
 # What a number such as 1,234 usually means beside each delimiter. Anything else is asked about.
 _USUAL_DECIMAL = {(",", ","): "point", (";", ","): "comma"}
 _ORDERS = ("day_first", "month_first")
+_DATE_GUESSES = {EXCEL_NUMBER: on_input.excel_dates, SHORT_YEAR: on_input.two_digit_years}
 
 
 class Conventions:
@@ -77,8 +81,7 @@ class Conventions:
                 row,
                 header,
             )
-        meaning = "the decimal mark" if (decimal == "comma") == (mark == ",") else "a thousands separator"
-        self._sheet.assume(f"In '{header}', '{mark}' is read as {meaning}; if it is not, set `decimal`.")
+        self._sheet.note(on_input.decimal_mark_guessed(header, mark, (decimal == "comma") == (mark == ",")))
         return decimal
 
     def _first_match(self, header: str, pattern: str) -> tuple[int, str]:
@@ -116,7 +119,7 @@ class Conventions:
                 header,
             )
         order = min(orders)
-        self._sheet.assume(f"Dates in '{header}' are read {order.replace('_', ' ')}.")
+        self._sheet.note(on_input.date_order_guessed(header, order))
         return order
 
 
@@ -161,13 +164,18 @@ def as_text(cells: pa.Array, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorica
     return column if names.equals(encoded.dictionary) else recoded(column, names)
 
 
+class Problem(NamedTuple):
+    text: str
+    kind: str  # the same for every row with this fault, whatever its cell holds
+
+
 class Cells:
     """A header of None stands for a column that the sheet lacks."""
 
     def __init__(self, sheet: Sheet, piece: Piece, conventions: Conventions) -> None:
         self.sheet, self.piece, self._conventions = sheet, piece, conventions
         self.size = len(piece.rows)
-        self._problems: dict[int, str] = {}
+        self._problems: dict[int, tuple[Problem, ...]] = {}
         self.fault(piece.misaligned, "the cells do not line up with the header; check the row's delimiters")
 
     def branch(self) -> "Cells":
@@ -181,19 +189,27 @@ class Cells:
         at = np.flatnonzero(bad)
         shown = self.piece.cells[header].take(at).cast(pa.string()).to_pylist() if header else [""] * len(at)
         for row, cell in zip(at.tolist(), shown, strict=True):
-            text = (f"column '{header}': " if header else "") + cause.replace("{cell}", f"'{cell!s:.60}'")
-            self._problems[row] = f"{self._problems[row]}; {text}" if row in self._problems else text
+            place = f"column '{header}': " if header else ""
+            problem = Problem(place + cause.replace("{cell}", f"'{cell!s:.60}'"), place + cause)
+            self._problems[row] = (*self._problems.get(row, ()), problem)
 
     def has_fault(self) -> Bools:
         faulty = np.zeros(self.size, dtype=bool)
         faulty[list(self._problems)] = True
         return faulty
 
-    def problems(self) -> pd.Categorical:
+    def problems(self) -> dict[str, pd.Categorical]:
+        rows = self._problems.values()
+        return {
+            "problem": self._of_faulty_rows(["; ".join(one.text for one in row) for row in rows]),
+            "problem_kind": self._of_faulty_rows([row[0].kind for row in rows]),
+        }
+
+    def _of_faulty_rows(self, texts: list[str]) -> pd.Categorical:
         codes = np.zeros(self.size, np.int32)
-        numbers, texts = pd.factorize(np.array(list(self._problems.values()), dtype=object))
+        numbers, distinct = pd.factorize(np.array(texts, dtype=object))
         codes[list(self._problems)] = numbers + 1
-        return pd.Categorical.from_codes(codes, ["", *texts])
+        return pd.Categorical.from_codes(codes, ["", *distinct])
 
     def text(self, header: str | None, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorical:
         return as_text(self.piece.cells[header], blanks) if header else same_text("", self.size)
@@ -240,7 +256,7 @@ class Cells:
         dates, unreadable, guesses = parse_dates(cells, lambda: self._conventions.date_order(header))
         self.fault(unreadable, "{cell} is not a date; write it as 2025-12-31", header)
         for guess in sorted(guesses):
-            self.sheet.assume(f"In '{header}', {guess}.")
+            self.sheet.note(_DATE_GUESSES[guess](header))
         return dates
 
     def extras(self, headers: list[str]) -> dict[str, Floats | pd.Categorical]:
@@ -269,7 +285,7 @@ class Cells:
 
 @dataclass(frozen=True)
 class Parsed:
-    """Each frame has `row`, `part` and `problem` ("" for a sound row); all its text is categorical."""
+    """Each frame has `row`, `part`, `problem` ("" if sound) and `problem_kind`. Text is categorical."""
 
     sheet: Sheet
     roles: Roles

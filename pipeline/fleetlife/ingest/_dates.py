@@ -9,13 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from fleetlife.ingest._numbers import has_no_value
 from fleetlife.ingest._vocabulary import MONTHS
-from fleetlife.models._arrays import Bools
-
-Dates = NDArray[np.datetime64]
+from fleetlife.models._arrays import Bools, Dates
 
 _YEARS = range(1900, 2200)
 _EXCEL_EPOCH, _EXCEL_DAYS = date(1899, 12, 30), range(10_000, 80_000)
@@ -37,6 +34,7 @@ _MONTH_ALONE = [
         r"(?P<month>[^\W\d_]{3,})[-.](?P<year>[0-9]{2})",  # as Excel shows a month
     )
 ]
+EXCEL_NUMBER, SHORT_YEAR = "excel_number", "short_year"  # the guesses that a date can rest on
 
 
 class Day(NamedTuple):
@@ -73,7 +71,7 @@ def read_day(text: str) -> Day:
     if (serial := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text)) and int(serial[1]) in _EXCEL_DAYS:
         day = _EXCEL_EPOCH + timedelta(int(serial[1]))
         fraction = float("0." + (serial[2] or ".")[1:])
-        return Day(day, day, "numbers are read as Excel dates", round(fraction * 86_400))
+        return Day(day, day, EXCEL_NUMBER, round(fraction * 86_400))
     if re.fullmatch(r"[0-9]{8}(\.0)?", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:8]}"
     if alone := next(filter(None, (form.fullmatch(text) for form in _MONTH_ALONE)), None):
@@ -88,7 +86,7 @@ def read_day(text: str) -> Day:
     if not re.fullmatch("([12][12m]|m[12])[24]", shape):
         return Day(None, None)
     first, second, year = fields
-    guess = "two-digit years are read as 1969 to 2068" if len(year) == 2 else ""
+    guess = SHORT_YEAR if len(year) == 2 else ""
     if "m" in shape:
         same = (
             _date(year, month_number(first), second)

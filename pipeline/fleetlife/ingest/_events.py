@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import FAILED, RUNNING
+from fleetlife._findings import on_input
 from fleetlife._settings.inputs import OperatingInput
+from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Cells, as_text
 from fleetlife.ingest._layout import match, split_header, words_of
-from fleetlife.ingest._sheet import Sheet, quoted
+from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._vocabulary import (
     END,
     IN_SERVICE,
@@ -75,12 +77,12 @@ def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Cat
         row = cells.piece.rows[np.argmax(column.isin(unknown))]
         raise cells.sheet.refusal(_asking(unknown, list(meanings)), row, header)
     guessed = {
-        word(cell): f"'{cell}' as {meaning}"
+        word(cell): (cell, meaning)
         for cell, meaning in sorted(meanings.items())
         if meaning and word(cell) not in {*given, meaning}
     }
     if guessed:
-        cells.sheet.assume(f"In '{header}', statuses are read: {', '.join(guessed.values())}.")
+        cells.sheet.note(on_input.statuses_guessed(header, dict(guessed.values())))
     codes, statuses = pd.factorize(np.array([meanings.get(cell) or "" for cell in column.categories], object))
     return pd.Categorical.from_codes(codes[column.codes], statuses)
 
@@ -93,7 +95,7 @@ def _flag_meanings(sheet: Sheet, header: str, found: set[str]) -> dict[str, str]
     yes = _by_legend(sheet, header) or _by_name(header)
     if yes is None:
         yes = FAILED
-        sheet.warn(f"'{header}' does not say what yes or 1 means. Unless it is a failure, set `events`.")
+        sheet.note(on_input.flag_meaning_unknown(header))
     return dict.fromkeys(YES, yes) | dict.fromkeys(noes, _OPPOSITE[yes])
 
 

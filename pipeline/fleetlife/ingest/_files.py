@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from fleetlife._errors import FleetlifeError
+from fleetlife._errors import FileRefusal, FleetlifeError
 from fleetlife._settings.inputs import TableInput
 from fleetlife.ingest._sheet import MAX_FILE_BYTES, check_size
 from fleetlife.ingest._text import text_sheet
@@ -64,15 +64,15 @@ def refusing_unreadable(file: str) -> Iterator[None]:
         yield
     except (OSError, EOFError, zlib.error, pa.ArrowException, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or str(error).strip()
-        raise FleetlifeError(
-            f"{file}: cannot be read ({cause}). Check its name and permissions, or export it again."
+        raise FileRefusal(
+            file, f"cannot be read ({cause}). Check its name and permissions, or export it again."
         ) from None
 
 
 def check_file(path: Path, file: str) -> None:
     size = path.stat().st_size
     if not path.is_file():
-        raise FleetlifeError(f"{file}: is not a file. Name a CSV, Excel or Parquet file.")
+        raise FileRefusal(file, "is not a file. Name a CSV, Excel or Parquet file.")
     check_size(file, size, size, MAX_FILE_BYTES)
 
 

@@ -10,11 +10,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fleetlife._errors import FleetlifeError
+from fleetlife._errors import FileRefusal, FleetlifeError
+from fleetlife._findings import on_input
 from fleetlife._settings.inputs import TableInput
+from fleetlife._wording import quoted
 from fleetlife.ingest._layout import roles_named
 from fleetlife.ingest._numbers import FIGURE, flags, matching, parse_numbers
-from fleetlife.ingest._sheet import Piece, Sheet, check_columns, distinct_headers, quoted
+from fleetlife.ingest._sheet import Piece, Sheet, check_columns, distinct_headers
 from fleetlife.ingest._vocabulary import AGE_UNITS, AVERAGES, NO_VALUE, TOTALS, TOTALS_IN_NAMES, plain
 from fleetlife.models._arrays import Bools, Ints
 
@@ -138,7 +140,7 @@ def grid_sheet(
     elif not cells and top.width == 1:
         cells = ["column_1"]
     elif not top.width:
-        raise FleetlifeError(f"{file}: is empty. Export it again, or take it away.")
+        raise FileRefusal(file, "is empty. Export it again, or take it away.")
     elif not cells and roles_named(opening := next(filter(any, head))) and _figures_at(opening)[1:]:
         raise NoHeaderError(
             f"{file}: the headers {quoted(opening, 4)} are partly figures. If they are ages or dates, give "
@@ -160,7 +162,7 @@ def grid_sheet(
 
     sheet = Sheet(file, headers, read, name, delimiter, frozenset(unnamed))
     if any(map(_without_blank_end, head[: max(top.skipped - 1, 0)])):
-        sheet.assume(f"The data is taken to begin below row {top.skipped}; titles above it are skipped.")
+        sheet.note(on_input.titles_skipped(top.skipped))
     return sheet
 
 
@@ -205,7 +207,7 @@ def data_rows(sheet: Sheet, piece: Piece, ends_sheet: bool) -> Piece:
     skipped[_totals(columns, suspects)] = True
     if skipped.any():
         labels = _labels(columns, np.flatnonzero(skipped)).unique().to_pylist()
-        sheet.assume(f"Totals and footer rows are skipped: {quoted(labels, 3)}.")
+        sheet.note(on_input.totals_skipped(labels))
     return piece.only(kept & ~skipped)
 
 
@@ -235,7 +237,7 @@ def _headings(sheet: Sheet, piece: Piece) -> Bools:
     for at in [0, *(np.flatnonzero(found) + 1).tolist()]:
         if at < len(found) and _numbers_columns(columns, at):
             found[at] = True
-            sheet.assume("The row that numbers the columns is skipped.")
+            sheet.note(on_input.column_numbers_skipped())
     return found
 
 

@@ -7,10 +7,12 @@ import numpy as np
 import pyarrow as pa
 
 from fleetlife._errors import unknown_name
+from fleetlife._findings import on_input
 from fleetlife._settings.inputs import MeasurementsInput, TableInput
+from fleetlife._wording import quoted
 from fleetlife.ingest._dates import day_texts, read_day
 from fleetlife.ingest._numbers import has_no_value, matching, parse_numbers
-from fleetlife.ingest._sheet import Sheet, quoted
+from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._vocabulary import (
     AGE_UNITS,
     HEADERS,
@@ -147,13 +149,13 @@ def spare_headers(sheet: Sheet, roles: Roles) -> list[str]:
 
 
 def note_roles(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
-    guessed = [
-        f"'{header}' as {role}"
+    guessed = {
+        role: header
         for role, header in roles.items()
         if plain(header) not in map(plain, [role, *settings.named_headers])
-    ]
+    }
     if guessed:
-        sheet.assume(f"Columns are read by their headers: {', '.join(guessed)}.")
+        sheet.note(on_input.roles_guessed(guessed))
 
 
 OWN_NAME, CLEAR, VAGUE, NO_MATCH = 3, 2, 1, 0

@@ -2,10 +2,12 @@
 
 import pandas as pd
 
+from fleetlife._findings import on_input
 from fleetlife._settings.inputs import LimitRow, LimitsInput
+from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Cells, Parsed, conventions_of, named_part
 from fleetlife.ingest._layout import Roles, assign_roles, note_roles, spare_headers, split_header
-from fleetlife.ingest._sheet import Sheet, quoted
+from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._typed import frame_sheet
 from fleetlife.ingest._vocabulary import TOLERANCES
 
@@ -24,9 +26,9 @@ def limit_roles(sheet: Sheet, settings: LimitsInput) -> Roles:
     for role in ("limit", "lower_limit", "upper_limit"):
         header = roles.get(role, "")
         if "nominal" in roles and role not in settings.columns and split_header(header)[0] in TOLERANCES:
-            sheet.warn(f"'{header}' is read as the value at failure, not as a deviation from the nominal.")
+            sheet.note(on_input.tolerance_as_limit(header))
     if spare := spare_headers(sheet, roles):
-        sheet.assume(f"Not used: {quoted(spare)}.")
+        sheet.note(on_input.columns_unused(spare))
     return roles
 
 
@@ -43,7 +45,7 @@ def parse_limits(sheet: Sheet, settings: LimitsInput) -> Parsed:
         {"row": cells.piece.rows, "part": part, "parameter": cells.text(roles.get("parameter"))}
         | {role: cells.number(roles.get(role)) for role in LIMIT_NUMBERS}
     )
-    return Parsed(sheet, roles, iter([rows.assign(problem=cells.problems())]))
+    return Parsed(sheet, roles, iter([rows.assign(**cells.problems())]))
 
 
 def inline_limits(rows: tuple[LimitRow, ...]) -> Parsed:

@@ -7,7 +7,9 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetlife._errors import unknown_name
+from fleetlife._findings import on_input
 from fleetlife._settings.inputs import MeasurementsInput
+from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Cells, Parsed, as_text, conventions_of, named_part, renamed, same_text
 from fleetlife.ingest._layout import (
     Roles,
@@ -18,7 +20,7 @@ from fleetlife.ingest._layout import (
     note_roles,
     spare_headers,
 )
-from fleetlife.ingest._sheet import Sheet, quoted
+from fleetlife.ingest._sheet import Sheet
 
 
 def measurement_roles(sheet: Sheet, settings: MeasurementsInput) -> tuple[Roles, list[str]]:
@@ -56,8 +58,7 @@ def _value_columns(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> l
     values += [name for name in spare if sheet.is_long and not len(sheet.first.cells[name].drop_null())]
     others = [header for header in spare if header not in values]
     if values:
-        left_out = f", and none from {quoted(others)}" if others else ""
-        sheet.assume(f"Readings are taken from {quoted(values)}{left_out}; `value_columns` changes that.")
+        sheet.note(on_input.value_columns_guessed(values, others))
     return values
 
 
@@ -80,10 +81,7 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
     roles, values = measurement_roles(sheet, settings)
     conventions = conventions_of(sheet, roles, settings)
     if "unit" not in roles and settings.columns_are == "parameters":
-        sheet.assume(
-            "With no serial number column, the readings are of one unit, named after the file. Otherwise set "
-            "`columns: {unit: HEADER}`, or `columns_are: units` if each unit has a column."
-        )
+        sheet.note(on_input.readings_of_one_unit())
 
     def frames() -> Iterator[pd.DataFrame]:
         for piece in [sheet.whole()] if with_extras else sheet.pieces():
@@ -107,7 +105,7 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
 def _readings(
     cells: Cells, shared: dict[str, object], header: str, roles: Roles, settings: MeasurementsInput
 ) -> pd.DataFrame:
-    columns = shared | {"value": cells.number(header), "problem": cells.problems()}
+    columns = shared | {"value": cells.number(header)} | cells.problems()
     if settings.columns_are == "units":
         columns["unit"] = same_text(header, cells.size)
     elif "parameter" not in roles:

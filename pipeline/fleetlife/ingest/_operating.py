@@ -5,7 +5,9 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetlife._core.tables import EVENTS, FAILED, REMOVED, RUNNING
+from fleetlife._findings import on_input
 from fleetlife._settings.inputs import OperatingInput
+from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Cells, Parsed, as_text, conventions_of, named_part, recoded, same_text
 from fleetlife.ingest._events import holds_statuses, read_statuses, word, words_in
 from fleetlife.ingest._layout import (
@@ -18,7 +20,7 @@ from fleetlife.ingest._layout import (
     spare_headers,
     split_header,
 )
-from fleetlife.ingest._sheet import Sheet, quoted
+from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._vocabulary import (
     COHORTS,
     END,
@@ -70,7 +72,7 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         rows["age"] = _total_ages(cells, roles, rows)
     elif not settings.ages and not settings.events:
         _question_repeats(sheet, roles, rows)
-    rows = rows.assign(problem=cells.problems(), **cells.extras(spare_headers(sheet, roles)))
+    rows = rows.assign(**cells.problems(), **cells.extras(spare_headers(sheet, roles)))
     if settings.inspected_units:
         rows = _with_survivors(sheet, roles, rows, settings.inspected_units)
     return Parsed(sheet, roles, iter([rows]))
@@ -107,15 +109,13 @@ def _statuses(
     if "" in settings.events or settings.inspected_units:
         return same_text(settings.events.get("", FAILED), cells.size)
     if mode_carries_status(sheet, roles) and not by_dates:
-        sheet.assume(
-            f"With no event column, rows that name a mode in '{roles['mode']}' failed; the rest run."
-        )
+        sheet.note(on_input.modes_as_failures(roles["mode"]))
         failed = (rows["mode"] != "").to_numpy()
     elif by_dates:
-        sheet.warn("With no event column, units with a removal date are read as failed, the rest as running.")
+        sheet.note(on_input.removal_dates_as_failures())
         failed = ended
     elif "lower" in roles or "last_good_age" in roles:
-        sheet.assume(f"With no event column, rows with an age in '{roles['age']}' failed; the rest run.")
+        sheet.note(on_input.upper_ages_as_failures(roles["age"]))
         failed = np.isfinite(rows["age"].to_numpy())
     else:
         warn_all_failed(sheet, roles)
@@ -149,7 +149,7 @@ def _bounds(cells: Cells, roles: Roles, rows: pd.DataFrame, status: pd.Categoric
 def _header_says_gaps(sheet: Sheet, roles: Roles) -> bool:
     between = "unit" in roles and split_header(roles.get("age", ""))[0] in GAP_HEADERS
     if between:
-        sheet.assume(f"'{roles['age']}' is read as times between failures; if it is not, set `ages: total`.")
+        sheet.note(on_input.ages_between_failures(roles["age"]))
     return between
 
 
@@ -181,10 +181,7 @@ def _question_repeats(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> None:
                 roles["unit"],
             )
     elif "host" in roles and rows.duplicated(["part", "host"]).any():
-        sheet.warn(
-            f"Each row is read as the life of a separate unit. If they are times between failures of a "
-            f"repaired unit, set `columns: {{unit: {roles['host']}}}` and `ages: between_failures`."
-        )
+        sheet.note(on_input.rows_as_separate_units(roles["host"]))
 
 
 def _with_survivors(sheet: Sheet, roles: Roles, rows: pd.DataFrame, units: int) -> pd.DataFrame:
@@ -224,7 +221,7 @@ def operating_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
         _find_repaired_unit(sheet, roles)
     note_roles(sheet, {role: header for role, header in roles.items() if role != "upper"}, settings)
     if spare := spare_headers(sheet, roles):
-        sheet.assume(f"Kept with no role: {quoted(spare)}.")
+        sheet.note(on_input.columns_kept(spare))
     return roles
 
 
@@ -263,11 +260,7 @@ def is_no_mode(word: str) -> bool:
 
 def warn_all_failed(sheet: Sheet, roles: Roles) -> None:
     flags = [header for header in spare_headers(sheet, roles) if set() < words_in(sheet, header) <= YES | NO]
-    cure = f"`columns: {{event: {flags[0] if flags else 'HEADER'}}}`"
-    sheet.warn(
-        f"There is no event column, so all rows are read as failed. If some units still run, name the status "
-        f'column with {cure}; if all do, set `events: {{"": running}}`.'
-    )
+    sheet.note(on_input.all_rows_failed(flags[0] if flags else None))
 
 
 def question_removals(sheet: Sheet, roles: Roles) -> None:
@@ -283,7 +276,4 @@ def question_removals(sheet: Sheet, roles: Roles) -> None:
                 f"'{header}' has units removed, which means without failure, but '{other}' says "
                 f"'{failures[0]}'. Set `columns: {{event: {other}}}`, and map its words under `events`."
             )
-    sheet.warn(
-        f"'{header}' has removals and no failure. If units were removed because they failed, map that status "
-        "under `events`, or name the column of reasons as the `event`."
-    )
+    sheet.note(on_input.removals_without_failures(header))

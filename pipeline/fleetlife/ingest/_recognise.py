@@ -15,7 +15,7 @@ from fleetlife.ingest._files import open_sheets, refusing_unreadable, shown_name
 from fleetlife.ingest._grid import NoHeaderError
 from fleetlife.ingest._layout import holds_numbers
 from fleetlife.ingest._sheet import Sheet
-from fleetlife.ingest._stage import file_notes, together
+from fleetlife.ingest._stage import file_findings, together
 from fleetlife.ingest._store import Source, describe
 from fleetlife.ingest._tables import TABLES, kind_of, read_file
 
@@ -68,7 +68,7 @@ def _tables_in(path: Path, file: str) -> set[str]:
     return known or {"measurements" if is_wide else "operating"}
 
 
-def _try_reading(table: str, paths: dict[str, Path]) -> tuple[list[Source], list[str]]:
+def _try_reading(table: str, paths: dict[str, Path]) -> tuple[list[Source], list[FleetlifeError]]:
     sources, refusals = [], []
     for file, path in paths.items():
         try:
@@ -76,7 +76,7 @@ def _try_reading(table: str, paths: dict[str, Path]) -> tuple[list[Source], list
                 for parsed in read_file(path, file, table, getattr(InputsSettings(), table)):
                     sources.append(describe(parsed, table, len(next(parsed.frames, ())), {}))
         except FleetlifeError as refusal:
-            refusals.append(str(refusal))
+            refusals.append(refusal)
     return sources, refusals
 
 
@@ -103,10 +103,12 @@ def _without_date(file: str) -> str:
     return folder + slash + general + name[len(stem) :]
 
 
-def _section(table: str, patterns: list[str], sources: list[Source], refusals: list[str]) -> list[str]:
+def _section(
+    table: str, patterns: list[str], sources: list[Source], refusals: list[FleetlifeError]
+) -> list[str]:
     lines = [f"  {table}:", "    files:", *(f"      - {_flow(pattern)}" for pattern in patterns)]
     lines += [line for refusal in together(refusals) for line in _comment(f"TO SETTLE: {refusal}")]
-    lines += [line for note in file_notes(sources) for line in _comment(note.text)]
+    lines += [line for finding in file_findings(sources) for line in _comment(finding.text)]
     if sources:
         lines.append(f"    # columns: {_flow(sources[0].columns)}")
     return lines

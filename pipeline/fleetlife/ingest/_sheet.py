@@ -9,9 +9,8 @@ from pathlib import PurePosixPath
 import numpy as np
 import pyarrow as pa
 
-from fleetlife._core.results import Note
-from fleetlife._errors import FleetlifeError
-from fleetlife._wording import some
+from fleetlife._errors import FileRefusal, FleetlifeError
+from fleetlife._findings import Finding
 from fleetlife.models._arrays import Bools, Ints
 
 
@@ -38,7 +37,7 @@ class Sheet:
     name: str = ""  # only where the file has several
     delimiter: str = ""  # "" where numbers are stored as numbers
     unnamed: frozenset[str] = frozenset()  # headers made up for columns that have none
-    notes: dict[Note, None] = field(default_factory=dict)
+    findings: dict[Finding, None] = field(default_factory=dict)
     _rest: Iterator[Piece] | None = None  # the reading that gave the opening, until someone continues it
 
     @property
@@ -88,15 +87,12 @@ class Sheet:
             np.concatenate([piece.misaligned for piece in pieces]),
         )
 
-    def assume(self, text: str) -> None:
-        self.notes[Note("assumption", text)] = None
-
-    def warn(self, text: str) -> None:
-        self.notes[Note("warning", text)] = None
+    def note(self, finding: Finding) -> None:
+        self.findings[finding] = None
 
     def refusal(self, text: str, row: int | None = None, column: str | None = None) -> FleetlifeError:
         place = self.label + (f", row {row}" if row else "") + (f", column '{column}'" if column else "")
-        return FleetlifeError(f"{place}: {text}")
+        return FileRefusal(place, f"{text}")
 
 
 def distinct_headers(cells: Sequence[str]) -> list[str]:
@@ -107,11 +103,6 @@ def distinct_headers(cells: Sequence[str]) -> list[str]:
             header = f"{header} ({number})"
         headers[header] = None
     return list(headers)
-
-
-def quoted(names: Sequence[object], most: int = 8) -> str:
-    """The first few of the user's names or cells, for a sentence."""
-    return some([f"'{name!s:.60}'" for name in names], most)
 
 
 MB = 10**6
@@ -127,20 +118,23 @@ _ANY_PACKING_BYTES = 100 * MB
 
 def check_size(file: str, packed: int, unpacked: int, limit: int) -> None:
     if unpacked > limit:
-        raise FleetlifeError(
-            f"{file}: holds more than {limit // MB:,} MB, the limit for this kind of file. "
-            "Split it into several CSV files."
+        raise FileRefusal(
+            file,
+            f"holds more than {limit // MB:,} MB, the limit for this kind of file. "
+            "Split it into several CSV files.",
         )
     if unpacked > max(_ANY_PACKING_BYTES, MAX_PACKING * packed):
-        raise FleetlifeError(
-            f"{file}: unpacks to more than {MAX_PACKING} times its size, which is past the limit. "
-            "If it is a real export, save it as plain CSV."
+        raise FileRefusal(
+            file,
+            f"unpacks to more than {MAX_PACKING} times its size, which is past the limit. "
+            "If it is a real export, save it as plain CSV.",
         )
 
 
 def check_columns(file: str, columns: int) -> None:
     if columns > MAX_COLUMNS:
-        raise FleetlifeError(
-            f"{file}: has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Delete those not needed, "
-            "or give readings as rows of unit, age, parameter and value."
+        raise FileRefusal(
+            file,
+            f"has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Delete those not needed, "
+            "or give readings as rows of unit, age, parameter and value.",
         )

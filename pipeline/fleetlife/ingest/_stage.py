@@ -9,8 +9,8 @@ import pandas as pd
 
 from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name, write_json
 from fleetlife._core.project import Project, code_fingerprint
-from fleetlife._core.results import Note
-from fleetlife._errors import FleetlifeError
+from fleetlife._errors import FileRefusal, FleetlifeError
+from fleetlife._findings import Finding, on_input
 from fleetlife._wording import counted, some
 from fleetlife.ingest._cells import Parsed
 from fleetlife.ingest._files import check_file, find_files, refusing_unreadable
@@ -36,24 +36,26 @@ def ingest(project: Project) -> None:
     (project.ingested / INDEX_FILE).unlink(missing_ok=True)
     inputs = _find_inputs(project)
     files: list[IngestedFile] = []
-    refusals: list[str] = []
+    refusals: list[FleetlifeError] = []
     for done, (table, file, path) in enumerate(inputs):
         project.runner.progress("Reading", done, len(inputs))
         try:
             files.append(_ingest_file(project, table, file, path, files))
         except FleetlifeError as refusal:
-            refusals.append(str(refusal))
+            refusals.append(refusal)
     if refusals:
         raise FleetlifeError("\n".join(together(refusals)))
     if rows := project.settings.inputs.limits.rows:
         written = fingerprint([row.model_dump() for row in rows])
         files.append(_store(project, "limits", INLINE, written, [], [inline_limits(rows)]))
     keep_only(project.ingested, (project.ingested / file.folder for file in files))
-    notes = [*_unread(project, inputs), *file_notes(source for file in files for source in file.sources)]
-    index = Index(made_with=made_with(project), files=files, notes=notes)
+    findings = [
+        *_unread(project, inputs),
+        *file_findings(source for file in files for source in file.sources),
+    ]
+    index = Index(made_with=made_with(project), files=files, findings=findings)
     write_json(project.ingested / INDEX_FILE, index.model_dump(mode="json"))
-    for note in notes:
-        project.tell(note)
+    project.tell(findings)
 
 
 def _find_inputs(project: Project) -> Inputs:
@@ -73,17 +75,17 @@ def _find_inputs(project: Project) -> Inputs:
     return inputs
 
 
-def _unread(project: Project, inputs: Inputs) -> Iterator[Note]:
+def _unread(project: Project, inputs: Inputs) -> Iterator[Finding]:
     """An export that was dropped in the wrong place, or a mistyped pattern, must not go unnoticed."""
     for table in TABLES:
         if getattr(project.settings.inputs, table).files and all(table != kind for kind, _, _ in inputs):
-            yield Note("warning", f"`inputs.{table}.files` matches no file.")
+            yield on_input.no_file_matches(table)
     # A report on single files has its work elsewhere, and no data folder of its own.
     if project.work.parent == project.root:
         read = {path.resolve() for _, _, path in inputs}
         found = find_files(project.root, ["data/*"])
         if unread := [file for file, path in found.items() if path.resolve() not in read]:
-            yield Note("warning", f"{some(unread)}: not read, as no `files` under `inputs` matches.")
+            yield on_input.files_not_read(unread)
 
 
 def _ingest_file(
@@ -136,21 +138,21 @@ def _store(
     return record
 
 
-def file_notes(sources: Iterable[Source]) -> list[Note]:
+def file_findings(sources: Iterable[Source]) -> list[Finding]:
     """Each guess once, however many files it was made for."""
-    labels: dict[Note, list[str]] = defaultdict(list)
+    labels: dict[Finding, list[str]] = defaultdict(list)
     for source in sources:
-        for note in source.notes:
-            labels[note].append(source.label)
-    return [Note(note.level, f"{some(names, 1)}: {note.text}") for note, names in labels.items()]
+        for finding in source.findings:
+            labels[finding].append(source.label)
+    return [finding.about(some(names, 1)) for finding, names in labels.items()]
 
 
-def together(refusals: list[str]) -> list[str]:
+def together(refusals: Iterable[FleetlifeError]) -> list[str]:
     """Twenty-four monthly files with one fault make one message."""
-    alike: dict[str, list[str]] = defaultdict(list)
+    alike: dict[str, list[FleetlifeError]] = defaultdict(list)
     for refusal in refusals:
-        alike[refusal.partition(": ")[2]].append(refusal)
+        alike[refusal.cause if isinstance(refusal, FileRefusal) else str(refusal)].append(refusal)
     return [
-        same[0] + (f" The same holds for {counted(len(same) - 1, 'other file')}." if same[1:] else "")
+        f"{same[0]} The same holds for {counted(len(same) - 1, 'other file')}." if same[1:] else str(same[0])
         for same in alike.values()
     ]

@@ -16,9 +16,9 @@ from pydantic import BaseModel
 
 from fleetlife._core.files import fingerprint, safe_name
 from fleetlife._core.project import Project, code_fingerprint
-from fleetlife._core.results import Note
 from fleetlife._core.tables import RUNNING
 from fleetlife._errors import FleetlifeError
+from fleetlife._findings import Finding, on_input
 from fleetlife.ingest._cells import Parsed, as_text
 from fleetlife.ingest._layout import age_unit, spare_headers
 
@@ -47,7 +47,7 @@ class Source(BaseModel):
     spare: list[str]  # the headers with no role
     age_unit: str | None
     rows: int
-    notes: list[Note]
+    findings: list[Finding]
     parts: dict[str, Share]
 
     @property
@@ -67,7 +67,7 @@ class IngestedFile(BaseModel):
 class Index(BaseModel):
     made_with: str
     files: list[IngestedFile]
-    notes: list[Note]
+    findings: list[Finding]
 
 
 def made_with(project: Project) -> str:
@@ -86,7 +86,7 @@ def read_index(project: Project) -> Index:
 def describe(parsed: Parsed, table: str, rows: int, parts: dict[str, Share]) -> Source:
     """For a sheet that has been read to its end."""
     if not rows:
-        parsed.sheet.warn("There are no rows below the header.")
+        parsed.sheet.note(on_input.no_rows())
     return Source(
         label=parsed.sheet.label,
         table=table,
@@ -94,7 +94,7 @@ def describe(parsed: Parsed, table: str, rows: int, parts: dict[str, Share]) -> 
         spare=spare_headers(parsed.sheet, parsed.roles),
         age_unit=age_unit(parsed.roles["age"]) if "age" in parsed.roles else None,
         rows=rows,
-        notes=list(parsed.sheet.notes),
+        findings=list(parsed.sheet.findings),
         parts=parts,
     )
 

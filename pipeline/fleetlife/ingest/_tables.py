@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from fleetlife._errors import FleetlifeError
+from fleetlife._errors import FileRefusal, FleetlifeError
+from fleetlife._findings import on_input
 from fleetlife._settings.inputs import LimitsInput, MeasurementsInput, OperatingInput, TableInput
+from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Parsed
 from fleetlife.ingest._events import holds_statuses
 from fleetlife.ingest._files import open_sheets
@@ -12,7 +14,7 @@ from fleetlife.ingest._layout import VAGUE, find_header, holds_numbers, holds_qu
 from fleetlife.ingest._limits import parse_limits
 from fleetlife.ingest._measurements import parse_measurements
 from fleetlife.ingest._operating import parse_operating
-from fleetlife.ingest._sheet import Sheet, quoted
+from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._vocabulary import MEASURED_THINGS, plain
 from fleetlife.ingest._workbook import Opened
 
@@ -57,7 +59,7 @@ def read_file(
         for sheet in sheets:
             parsed = _parse(sheet, settings, with_extras)
             if len(sheets) > 1 and not ("part" in parsed.roles or settings.part) and table == "operating":
-                sheet.warn('The sheets are read as one part. If each is a part, set `part: "{sheet}"`.')
+                sheet.note(on_input.sheets_as_one_part())
             yield parsed
 
 
@@ -67,7 +69,7 @@ def _wanted(file: str, opened: Opened, table: str, settings: TableInput) -> list
     if refusals and (settings.sheets or not sheets):
         raise refusals[0]
     if not sheets:
-        raise FleetlifeError(f"{file}: is empty. Export it again, or take it away.")
+        raise FileRefusal(file, "is empty. Export it again, or take it away.")
     if len(opened) == 1 or settings.sheets:
         return sheets
     return _choose(file, sheets, list(opened), table, settings)
@@ -87,11 +89,11 @@ def _choose(
     # A lone column of figures beside a real table is a remark or a summary.
     chosen = [sheet for sheet in chosen if len(sheet.headers) > 1] or chosen
     if not chosen:
-        raise FleetlifeError(
-            f"{file}: none of the sheets {quoted(names)} looks like {table}. Name it with `sheets`."
+        raise FileRefusal(
+            file, f"none of the sheets {quoted(names)} looks like {table}. Name it with `sheets`."
         )
     if skipped := [name for name in names if name not in {sheet.name for sheet in chosen}]:
-        chosen[0].assume(f"Not read as {table}: sheet {quoted(skipped)}; `sheets` changes that.")
+        chosen[0].note(on_input.sheets_skipped(table, skipped))
     return chosen
 
 

@@ -15,7 +15,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from fleetlife._errors import FleetlifeError
+from fleetlife._errors import FileRefusal
+from fleetlife._findings import on_input
 from fleetlife._settings.inputs import TableInput
 from fleetlife.ingest._grid import HEAD_ROWS, Grid, find_top, grid_piece, grid_sheet, trimmed
 from fleetlife.ingest._layout import split_header
@@ -35,7 +36,7 @@ def text_sheet(path: Path, file: str, settings: TableInput) -> Sheet:
         lines = list(islice(_lines(stream, file), HEAD_ROWS))
     _check_is_text("".join(lines), file)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", "".join(lines[:5]), re.IGNORECASE):
-        raise FleetlifeError(f"{file}: is a web page or XML, not a table. Save it as .xlsx or CSV.")
+        raise FileRefusal(file, "is a web page or XML, not a table. Save it as .xlsx or CSV.")
     delimiter = _delimiter(lines, settings)
 
     def pieces(sheet: Sheet, skipped: int) -> Iterator[Piece]:
@@ -45,7 +46,7 @@ def text_sheet(path: Path, file: str, settings: TableInput) -> Sheet:
 
     sheet = grid_sheet(file, _head(lines, delimiter), settings, pieces, delimiter=delimiter)
     if encoding in CODE_PAGES and not settings.encoding:
-        sheet.assume(f"The text is read as {CODE_PAGES[encoding]}; if names look wrong, set `encoding`.")
+        sheet.note(on_input.encoding_guessed(CODE_PAGES[encoding]))
     return sheet
 
 
@@ -55,26 +56,27 @@ def _opened(path: Path, file: str, encoding: str) -> Iterator[TextIO]:
         with io.TextIOWrapper(open_bytes(path), encoding) as stream:
             yield stream
     except UnicodeError:
-        raise FleetlifeError(
-            f"{file}: is not text in the {encoding} encoding. Set `encoding`, or save it as UTF-8 CSV."
+        raise FileRefusal(
+            file, f"is not text in the {encoding} encoding. Set `encoding`, or save it as UTF-8 CSV."
         ) from None
     except csv.Error:
-        raise FleetlifeError(f"{file}: a quotation mark is never closed. Close or delete it.") from None
+        raise FileRefusal(file, "a quotation mark is never closed. Close or delete it.") from None
 
 
 def _lines(stream: TextIO, file: str) -> Iterator[str]:
     while line := stream.readline(MAX_LINE_CHARACTERS):
         if len(line) == MAX_LINE_CHARACTERS:
-            raise FleetlifeError(
-                f"{file}: has a line of over {MAX_LINE_CHARACTERS:,} characters, which is the limit. "
-                "Save it as CSV with one row a line."
+            raise FileRefusal(
+                file,
+                f"has a line of over {MAX_LINE_CHARACTERS:,} characters, which is the limit. "
+                "Save it as CSV with one row a line.",
             )
         yield line
 
 
 def _check_is_text(text: str, file: str) -> None:
     if "\0" in text:
-        raise FleetlifeError(f"{file}: is not text, a workbook or Parquet, or is damaged. Save it as CSV.")
+        raise FileRefusal(file, "is not text, a workbook or Parquet, or is damaged. Save it as CSV.")
 
 
 def _records(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
@@ -244,7 +246,7 @@ def _code_page(evidence: bytes, file: str) -> str:
     as_utf8 = evidence.decode("utf-8", "replace")
     damaged = as_utf8.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 2 * damaged:
-        raise FleetlifeError(f"{file}: mixes UTF-8 with another encoding. Save it again as UTF-8.")
+        raise FileRefusal(file, "mixes UTF-8 with another encoding. Save it again as UTF-8.")
     # Cyrillic words have no plain letters in them; accented Latin letters stand among plain ones.
     words = re.findall(rb"[A-Za-z\xb2\xb3\xb9\xba\xbf-\xff]+", evidence)
     marked = [word for word in words if not word.isascii() and word not in _WESTERN_ALONE]

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from fleetlife._errors import FleetlifeError
+from fleetlife._errors import FileRefusal, FleetlifeError
 from fleetlife.ingest._grid import trimmed
 from fleetlife.ingest._sheet import MAX_FILE_BYTES, Piece, Sheet, check_columns, check_size, distinct_headers
 
@@ -46,7 +46,7 @@ def frame_sheet(frame: pd.DataFrame, label: str) -> Sheet:
 
 def _sheet(file: str, names: list[str], read: Callable[[Sheet], Iterator[Piece]]) -> Sheet:
     if not names:
-        raise FleetlifeError(f"{file}: has no columns.")
+        raise FileRefusal(file, "has no columns.")
     return Sheet(file, distinct_headers(names), read)
 
 

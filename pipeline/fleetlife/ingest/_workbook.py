@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._errors import FileRefusal, FleetlifeError, unknown_name
 from fleetlife._settings.inputs import TableInput
 from fleetlife.ingest._grid import HEAD_ROWS, Grid, grid_piece, grid_sheet
 from fleetlife.ingest._numbers import unambiguous
@@ -54,9 +54,10 @@ def _refusing_damage(file: str) -> Iterator[None]:
         raise
     # On some damage the reader panics, and a Rust panic is not an Exception.
     except BaseException as error:
-        raise FleetlifeError(
-            f"{file}: cannot be read as a workbook ({error}). If it is damaged, protected by a password or "
-            "an archive of other files, save the table again as .xlsx or CSV."
+        raise FileRefusal(
+            file,
+            f"cannot be read as a workbook ({error}). If it is damaged, protected by a password or "
+            "an archive of other files, save the table again as .xlsx or CSV.",
         ) from None
 
 
@@ -71,7 +72,7 @@ def _try_apart(path: Path) -> None:
 def _wanted(book: CalamineWorkbook, file: str, settings: TableInput) -> list[str]:
     for name in settings.sheets:
         if name not in book.sheet_names:
-            raise FleetlifeError(f"{file}: {unknown_name('sheet', name, book.sheet_names)}")
+            raise FileRefusal(file, f"{unknown_name('sheet', name, book.sheet_names)}")
     return list(settings.sheets) or [
         sheet.name
         for sheet in book.sheets_metadata
@@ -130,9 +131,10 @@ def scan_archive(archive: zipfile.ZipFile, file: str, packed: int) -> dict[str, 
             for letters, row, text in _ERROR_CELL.findall(block) if b' t="e"' in block else ():
                 found.setdefault(member, {})[int(row) - 1, _column(letters) - 1] = text.decode()
         if columns * rows > MAX_SHEET_CELLS:
-            raise FleetlifeError(
-                f"{file}: a sheet spans more than {MAX_SHEET_CELLS:,} cells, which is the limit. "
-                "Delete stray cells far from the table, or save it as CSV."
+            raise FileRefusal(
+                file,
+                f"a sheet spans more than {MAX_SHEET_CELLS:,} cells, which is the limit. "
+                "Delete stray cells far from the table, or save it as CSV.",
             )
     return {name: found.get(member, {}) for name, member in _sheet_members(archive)} if found else {}
 

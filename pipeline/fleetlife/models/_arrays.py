@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
+Texts = NDArray[np.object_]
+Dates = NDArray[np.datetime64]
 Bools = NDArray[np.bool_]
 
 

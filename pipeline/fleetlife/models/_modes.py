@@ -62,7 +62,7 @@ class Combination(LifeEstimate):
         """None unless there are modes, and the whole and each of them has a fit."""
         if not modes or not all(one.law for one in (whole, *modes)):
             return None
-        return cls("ok", "", whole.evidence, whole.oldest_age, whole.ranking, modes=tuple(modes))
+        return cls("ok", whole.asked, (), whole.evidence, whole.oldest_age, whole.ranking, modes=tuple(modes))
 
     @cached_property
     def _laws(self) -> list[Law]:

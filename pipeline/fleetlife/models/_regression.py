@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
+from fleetlife.models._obstacles import Obstacle, ObstacleError
 
 REGRESSION_LAWS = ("weibull", "lognormal")
 # On standardised covariates, a larger standard error means that the likelihood has no peak.
 _LARGEST_ERROR = 30.0
-_NO_OPTIMUM = "the regression has no optimum, as when the failures cannot tell the covariates apart"
 
 
 class Regression(NamedTuple):
@@ -33,12 +32,12 @@ def regress(lives: pd.DataFrame, design: Floats, distributions: Sequence[str]) -
     centre = np.average(design, axis=0, weights=count)
     spread = np.sqrt(np.average((design - centre) ** 2, axis=0, weights=count))
     if np.linalg.matrix_rank((design - centre) / spread, tol=1e-6) < design.shape[1]:
-        raise FleetlifeError("some of the covariates repeat the others")
+        raise ObstacleError(Obstacle.COLLINEAR_COVARIATES)
     unit = float(np.exp(np.average(np.log(lives["age"][failed]), weights=count[failed])))
     table = _lifelines_table(lives, (design - centre) / spread, unit)
     fits = [fit for name in distributions if (fit := _fitted(name, table)) is not None]
     if not fits:
-        raise FleetlifeError(_NO_OPTIMUM)
+        raise ObstacleError(Obstacle.NO_REGRESSION_OPTIMUM)
     best = max(fits, key=lambda fit: fit.log_likelihood)
     slopes = best.slopes / spread
     return best._replace(

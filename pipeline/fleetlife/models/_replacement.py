@@ -13,7 +13,7 @@ _LEAST_SAVING = 0.005
 _LAST_SHARE_FAILED = 0.9999
 
 
-class Replacement(NamedTuple):
+class CheapestAge(NamedTuple):
     age: float | None  # None: run to failure
     cost_rate: float
     run_to_failure_rate: float  # NaN where repairs never renew a unit, and so the rate has no limit
@@ -22,7 +22,7 @@ class Replacement(NamedTuple):
 
 
 @quietly
-def age_replacement(law: Law, planned_cost: float, failure_cost: float) -> Replacement:
+def age_replacement(law: Law, planned_cost: float, failure_cost: float) -> CheapestAge:
     """For a unit that is as new after a failure: it is replaced at a set age, or when it fails."""
 
     def cost_rate(age: Floats) -> Floats:
@@ -38,13 +38,13 @@ def age_replacement(law: Law, planned_cost: float, failure_cost: float) -> Repla
     unplanned = failure_cost / float(law.mean_residual_life(0.0))
     if failure_cost > planned_cost and rate < (1 - _LEAST_SAVING) * unplanned:
         shown = age * np.linspace(0.25, 3, 56)
-        return Replacement(age, rate, unplanned, shown, cost_rate(shown))
+        return CheapestAge(age, rate, unplanned, shown, cost_rate(shown))
     shown = float(law.quantile(0.9)) * np.linspace(0.1, 1.5, 57)
-    return Replacement(None, unplanned, unplanned, shown, cost_rate(shown))
+    return CheapestAge(None, unplanned, unplanned, shown, cost_rate(shown))
 
 
 @quietly
-def periodic_replacement(law: Law, kept: float, planned_cost: float, failure_cost: float) -> Replacement:
+def periodic_replacement(law: Law, kept: float, planned_cost: float, failure_cost: float) -> CheapestAge:
     """For a unit whose repairs keep the share `kept` of its age: only the planned replacement renews it."""
     until = float(law.quantile(0.1))
     # Past a few hundred failures, a cost that is still falling will not turn.
@@ -57,7 +57,7 @@ def periodic_replacement(law: Law, kept: float, planned_cost: float, failure_cos
         until *= 3
     shown = slice(len(ages) // 30, None, 5)
     pays = rate < (1 - _LEAST_SAVING) * rates[-1]
-    return Replacement(age if pays else None, rate if pays else np.nan, np.nan, ages[shown], rates[shown])
+    return CheapestAge(age if pays else None, rate if pays else np.nan, np.nan, ages[shown], rates[shown])
 
 
 def _least(ages: Floats, rates: Floats) -> tuple[float, float]:

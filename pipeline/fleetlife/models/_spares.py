@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats, Ints, first_of_run
 from fleetlife.models._life.law import Law
+from fleetlife.models._obstacles import MOST_UNITS_IN_A_POSITION, Obstacle, ObstacleError
 
 # Shares of the oldest age: 1% apart at the top, and ever wider down to a billionth.
 _DEPTHS = np.linspace(1, 0, 140)
@@ -72,7 +72,6 @@ class HazardTable:
         return self._oldest * np.exp(self._log_shares[node] + part * np.diff(self._log_shares)[node])
 
 
-_MOST_GENERATIONS = 3000
 _EVENTS_FOR_MEAN = 12_000
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 # Beyond this many events in one future, a share of the fleet stands for all of it.
@@ -239,16 +238,13 @@ class _Run:
         return self._events(future, np.zeros(len(cell)), stop[rows], positions.take(rows), failed, hazard)
 
     def follow(self, events: _Events) -> None:
-        for _ in range(_MOST_GENERATIONS):
+        for _ in range(MOST_UNITS_IN_A_POSITION):
             if not len(events.time):
                 return
             self._record(events)
             events = self._without_runaways(events)
             events = self._next_events(events.future, events.time, self._restored(events))
-        raise FleetlifeError(
-            f"a position could need over {_MOST_GENERATIONS:,} units within the horizon. "
-            "Check the usage per day, or shorten the horizon."
-        )
+        raise ObstacleError(Obstacle.ENDLESS_DEMAND)
 
     def _record(self, events: _Events) -> None:
         periods = len(self.fleet.edges) - 1

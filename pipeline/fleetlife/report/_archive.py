@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fleetlife._core.files import read_json
-from fleetlife._core.models_file import check_format
+from fleetlife.fit._models_file import check_format
 
 PROVENANCE_FILE = "provenance.json"
 _AT_FDCWD, _EXCHANGE = -100, 2

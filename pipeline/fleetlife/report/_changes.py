@@ -5,12 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from fleetlife._core.units import OVERDUE
+from fleetlife._core.outputs import OVERDUE, ChangeRows, PartRow
+from fleetlife._core.results.fleet_result import FleetResult
+from fleetlife._core.schemas import frame_of
 from fleetlife._wording import counted, some
 from fleetlife.report._archive import provenance_of
 from fleetlife.report._formats import words
-from fleetlife.report._results import Results
 from fleetlife.report._table_files import read_csv
+from fleetlife.report._tables import part_rows
 
 # Dates jitter with every new reading. A move matters when it takes this share of the notice, and a week.
 _NOTABLE_SHARE, _NOTABLE_DAYS = 0.1, 7
@@ -55,7 +57,7 @@ class Changes:
             *["The settings changed."] * self.settings_changed,
         ]
 
-    def table(self) -> pd.DataFrame:
+    def table(self) -> ChangeRows:
         """Every change, for changes.csv."""
         kinds = {
             "failures": self.new_failures,
@@ -66,16 +68,16 @@ class Changes:
             "dropped_part": pd.DataFrame({"part": self.dropped_parts}),
         }
         rows = [table.astype(str).assign(change=kind) for kind, table in kinds.items()]
-        return pd.concat(rows).reindex(columns=["change", "part", "unit", "before", "now"])
+        return ChangeRows.of(pd.concat(rows).fillna(""))
 
 
-def changes_since(previous: Path, results: Results) -> Changes:
+def changes_since(previous: Path, fleet: FleetResult) -> Changes:
     provenance = provenance_of(previous)
     old_parts = read_csv(previous / "parts.csv").set_index("part")
-    parts = results.parts.set_index("part")
+    parts = frame_of(PartRow, list(part_rows(fleet).values())).set_index("part")
     failures = _paired(old_parts, parts, "failures", blank=0).astype({"before": int, "now": int})
     verdicts = _paired(old_parts, parts, "verdict", blank="")
-    units = results.units[list(_UNIT_COLUMNS)].merge(
+    units = fleet.units.frame()[list(_UNIT_COLUMNS)].merge(
         read_csv(previous / "units.csv", _UNIT_COLUMNS), on=["part", "unit"], suffixes=("", "_before")
     )
     moved = units.rename(columns={"next_maintenance": "now", "next_maintenance_before": "before"})
@@ -83,7 +85,7 @@ def changes_since(previous: Path, results: Results) -> Changes:
         "now", kind="stable"
     )
     moved["days"] = (moved["before"] - moved["now"]).dt.days
-    notice = (moved["before"] - pd.Timestamp(results.as_of)).dt.days
+    notice = (moved["before"] - pd.Timestamp(fleet.as_of)).dt.days
     return Changes(
         previous=previous.name,
         previous_as_of=provenance["as_of"],
@@ -96,7 +98,7 @@ def changes_since(previous: Path, results: Results) -> Changes:
         ],
         new_parts=list(parts.index.difference(old_parts.index)),
         dropped_parts=list(old_parts.index.difference(parts.index)),
-        settings_changed=_without_date(provenance["settings"]) != _without_date(results.index.settings),
+        settings_changed=_without_date(provenance["settings"]) != _without_date(fleet.given_settings),
     )
 
 

@@ -18,6 +18,7 @@ _MOST_OLDEST_AGES = 30
 def known(value: Any) -> bool:
     if isinstance(value, float):
         return math.isfinite(value)
+    # Asking an undefined name for its truth raises.
     return not (value is None or value is pd.NaT or (isinstance(value, str | Undefined) and not value))
 
 

@@ -1,96 +1,131 @@
 """report.html: one file that needs no network."""
 
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import yaml
+from markupsafe import Markup
 
-from fleetlife._core.project import Project
-from fleetlife._core.units import ACTIONS, BEYOND_HORIZON, DUE_BANDS, NO_USAGE_SENTENCE, OVERDUE, UNKNOWN
+from fleetlife._core.outputs import ACTIONS, BEYOND_HORIZON, DUE_BANDS, OVERDUE, UNKNOWN, Units
+from fleetlife._core.results.fleet_result import FleetResult, due_counts
+from fleetlife._findings.finding import shared
 from fleetlife.report._changes import Changes
-from fleetlife.report._figures.fleet import timeline
-from fleetlife.report._figures.systems import system_plots
 from fleetlife.report._formats import at_least, day, known, words
-from fleetlife.report._part_sections import anchor, part_sections, shown_by_age
-from fleetlife.report._results import Results
+from fleetlife.report._part_sections import anchor
+from fleetlife.report._plots.canvas import Plot, svg
+from fleetlife.report._plots.fleet import timeline
+from fleetlife.report._plots.systems import system_plots
+from fleetlife.report._plots.wear import unit_wear, wear_rates
+from fleetlife.report._tables import backtest_rows, part_rows
 from fleetlife.report._templates import render
-from fleetlife.report._urgent_units import urgent_plots
 
 # With these limits the page opens at once for a fleet of any size; the tables beside it hold the rest.
-_LISTED_ROWS, _PRINTED_ROWS, _MOST_NOTES = 1000, 40, 40
+_LISTED_ROWS, _PRINTED_ROWS, _MOST_FINDINGS = 1000, 40, 40
+_PLOTTED_UNITS, _SEARCHED_UNITS = 8, 200
+
+Drawings = list[tuple[Plot, Markup]]
 
 
 def render_page(
-    project: Project, results: Results, changes: Changes | None, provenance: dict[str, Any], has_files: bool
+    fleet: FleetResult,
+    sections: Mapping[str, Markup],
+    changes: Changes | None,
+    provenance: dict[str, Any],
+    has_files: bool,
 ) -> str:
-    units, settings, fleet = results.units, results.settings, results.fleet
-    sections, backtests = part_sections(project, results), results.backtests()
-    parts = results.parts.set_index("part").loc[list(results.by_part)].reset_index()
-    systems = fleet.tables.get("systems", pd.DataFrame()).to_dict("records")
-    counts = results.index.manifest.counts
+    units, settings, findings = fleet.units, fleet.settings, shared(fleet.findings)
+    rows = part_rows(fleet)
+    parts = [(part, rows[part.name]) for part in fleet.by_attention]
+    backtests, obstacles = backtest_rows(fleet), dict[str, list[str]]()
+    for row in backtests:
+        obstacles.setdefault(row["reason"], []).append(row["part"])
     return render(
         "page.html",
-        results=results,
-        settings=settings,
-        as_of=results.as_of,
         fleet=fleet,
+        settings=settings,
         changes=changes,
         provenance=provenance,
         settings_text=yaml.safe_dump(
-            provenance["settings"], allow_unicode=True, default_flow_style=None, width=110
+            fleet.given_settings, allow_unicode=True, default_flow_style=None, width=110
         ),
         has_files=has_files,
-        due=results.due_counts(),
+        due=due_counts(units),
         tasks=_tasks_by_band(units),
         next_task=next_task,
-        dated=units["days_left"].notna().any() or units["usage_per_day"].notna().any(),
-        common_unit=units["age_unit"].iloc[0] if units["age_unit"].nunique() == 1 else "",
-        same_gamma=all(settings.for_part(name).gamma == settings.gamma for name in settings.parts),
-        no_usage_sentence=NO_USAGE_SENTENCE,
+        dated=not np.isnan([units.days_left, units.usage_per_day]).all(),
+        inspected=not np.isnan(units.next_inspection_in[:_LISTED_ROWS]).all(),
+        common_unit=units.age_unit[0] if len(set(units.age_unit)) == 1 else "",
+        same_gamma=all(part.settings.gamma == settings.gamma for part in fleet.parts.values()),
+        same_horizon=len(np.unique(units.horizon)) == 1,
         listed=units[:_LISTED_ROWS],
-        hosts=fleet.tables["hosts"][:_LISTED_ROWS],
+        hosts=fleet.hosts[:_LISTED_ROWS],
         printed=_PRINTED_ROWS,
-        timeline=timeline(units, pd.Timestamp(results.as_of), settings.horizon_days),
-        urgent_plots=urgent_plots(results),
+        timeline=timeline(units, pd.Timestamp(fleet.as_of), settings.horizon_days),
+        urgent_plots=list(islice(_urgent_plots(fleet), _PLOTTED_UNITS)),
         parts=parts,
-        shown_by_age=shown_by_age,
         part_count=len(parts),
-        judged=parts[parts["verdict"].map(known).astype(bool)],
+        failures=sum(row.failures or 0 for _, row in parts),
+        judged=[row for _, row in parts if row.verdict],
+        verdict_counts=Counter(row.verdict for _, row in parts if row.verdict).most_common(),
         anchors={name: anchor(name) for name in sections},
         sections=sections.values(),
-        backtests=backtests[backtests["status"].isin(["ok", "poor"])],
-        backtest_reasons=backtests.groupby("reason", sort=False)["part"].agg(list).to_dict(),
-        most_parts=len(sections),
-        system_plots={
-            one["system"]: system_plots(fleet, one) for one in systems if one["status"] != "no_rates"
-        },
-        row_counts=pd.DataFrame(
-            [{"table": name, **rows.model_dump()} for name, rows in counts.items() if rows.read]
-        ),
-        warnings=results.notes("warning"),
-        assumptions=results.notes("assumption"),
-        most_notes=_MOST_NOTES,
+        backtests=[row for row in backtests if row["predictions"] is not None],
+        backtest_reasons=list(obstacles.items()),
+        systems=[(one, _drawn(system_plots(one)) if one.flights else []) for one in fleet.systems],
+        row_counts=[
+            {"table": name, **vars(rows)} for name, rows in fleet.manifest.counts.items() if rows.read
+        ],
+        warnings=[one for one in findings if one.finding.is_open_warning],
+        accepted=[one for one in findings if one.finding.accepted],
+        assumptions=[one for one in findings if one.finding.level == "assumption"],
+        most_findings=_MOST_FINDINGS,
     )
 
 
-def _tasks_by_band(units: pd.DataFrame) -> dict[str, str]:
-    counts = units[units["action"] != ACTIONS.none].groupby(["due", "action"])["count"].sum().to_dict()
+def _drawn(plots: Sequence[Plot]) -> Drawings:
+    return [(plot, svg(plot.draw)) for plot in plots]
+
+
+def _urgent_plots(fleet: FleetResult) -> Iterator[tuple[Any, Drawings]]:
+    """The rows of the most urgent units that have readings, each with its plots."""
+    read = [name for name, part in fleet.parts.items() if part.wear]
+    for unit in fleet.units[np.flatnonzero(pd.Index(fleet.units.part).isin(read))[:_SEARCHED_UNITS]]:
+        part = fleet.parts[unit.part]
+        assert part.wear is not None
+        for forecast in (one for one in part.wear.most_urgent if one.unit == unit.unit):
+            plots = [unit_wear(part.wear.parameter(forecast.parameter), forecast, unit, part.settings)]
+            if part.maintenance:
+                rates = part.maintenance.rates
+                own = rates[(rates.unit == unit.unit) & (rates.parameter == forecast.parameter)]
+                plots += [wear_rates(own, part.settings.age_unit)] if len(own) else []
+            yield unit, _drawn(plots)
+
+
+def _tasks_by_band(units: Units) -> dict[str, str]:
+    counts = pd.Series(units.count).groupby([units.due, units.action]).sum().to_dict()
+    tasks = [task for task in ACTIONS if task != ACTIONS.none]
     return {
-        band: ", ".join(f"{counts[band, task]:,} {words(task)}" for task in ACTIONS if (band, task) in counts)
+        band: ", ".join(f"{counts[band, task]:,} {words(task)}" for task in tasks if (band, task) in counts)
         for band in DUE_BANDS
     }
 
 
-def next_task(unit: dict[str, Any]) -> str:
+def next_task(unit: Any) -> str:
     """A row of units.csv in a few words."""
-    action = unit["action"]
+    action = unit.action
     if action in (ACTIONS.remove, ACTIONS.repeat_reading):
         return "past its limit, remove" if action == ACTIONS.remove else "repeat the last reading"
-    if action == ACTIONS.none or unit["due"] in (UNKNOWN, BEYOND_HORIZON):
+    if action == ACTIONS.none or unit.due in (UNKNOWN, BEYOND_HORIZON):
         return "nothing due within the horizon" if action == ACTIONS.none else words(action)
-    column = "next_inspection" if action == ACTIONS.inspect else "next_maintenance"
-    if unit["due"] == OVERDUE:
-        return f"{words(action)} now" + (f" (due {day(unit[column])})" if known(unit[column]) else "")
-    if known(unit[column]):
-        return f"{words(action)} by {day(unit[column])}"
-    return f"{words(action)} within {at_least(unit[f'{column}_in'])} {unit['age_unit']}".rstrip()
+    date, further = unit.next_maintenance, unit.next_maintenance_in
+    if action == ACTIONS.inspect:
+        date, further = unit.next_inspection, unit.next_inspection_in
+    if unit.due == OVERDUE:
+        return f"{words(action)} now" + (f" (due {day(date)})" if known(date) else "")
+    if known(date):
+        return f"{words(action)} by {day(date)}"
+    return f"{words(action)} within {at_least(further)} {unit.age_unit}".rstrip()

@@ -1,134 +1,88 @@
 """Each part's section of the page. Drawing is slow, so sections are shared among workers and kept."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from markupsafe import Markup
-from matplotlib.axes import Axes
 
-from fleetlife._core.assessed import read_findings
+from fleetlife._core.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
 from fleetlife._core.files import fingerprint, keep_only, replacing, safe_name
 from fleetlife._core.project import Project
-from fleetlife._core.results import Findings, Scalar
+from fleetlife._core.results.fleet_result import FleetResult
+from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.tables import DEFAULT_PART
-from fleetlife._settings.project import PartSettings
-from fleetlife._wording import percent
-from fleetlife.report._figures.canvas import svg
-from fleetlife.report._figures.life import LifePlots
-from fleetlife.report._figures.wear import WearPlots
-from fleetlife.report._formats import known, words
-from fleetlife.report._results import Results
+from fleetlife._findings import Finding
+from fleetlife.report._plots import wear
+from fleetlife.report._plots.canvas import Plot, svg
+from fleetlife.report._plots.life import life_plots
 from fleetlife.report._templates import render
 
 _MOST_SECTIONS, _MOST_PARAMETERS = 200, 4
 
-Plot = tuple[str, str, Callable[[Axes], None]]  # title, caption, how to draw it
-
 
 @dataclass(frozen=True)
 class _SectionTask:
-    name: str
-    settings: PartSettings
-    brief: Findings
-    findings: Path
+    part: PartResult
+    rejected_rows: int
     plotted: bool
     output: Path
+    debug: bool
 
 
 def anchor(part: str) -> str:
     return f"part-{safe_name(part)}"
 
 
-def shown_by_age(says: Mapping[str, Scalar]) -> bool:
-    """Where readings speak and nothing has failed, a bound from age alone serves only a verdict."""
-    if not known(says.get("distribution")):
-        return False
-    return bool(says["failures"]) or known(says["verdict"]) or not known(says.get("wear_model"))
+def part_plots(part: PartResult) -> dict[str, Plot]:
+    """By the name that Python knows each by."""
+    settings, life = part.settings, part.life_in_use
+    plots = dict(life_plots(life, settings)) if life else {}
+    if part.wear:
+        for parameter in part.wear.parameters:
+            plots[f"wear of {parameter.name}"] = wear.fleet_wear(parameter, part.wear.most_urgent, settings)
+    if part.health and part.health.held_out:
+        plots["health"] = wear.health(part.health.held_out, settings.age_unit)
+    if part.wear and part.backtest and part.backtest.replay:
+        plots["backtest"] = wear.backtest(part.backtest.replay.points, settings.age_unit)
+    return plots
 
 
-def part_sections(project: Project, results: Results) -> dict[str, Markup]:
-    folder, tasks = project.work / "sections", []
-    for place, (name, found) in enumerate(list(results.by_part.items())[:_MOST_SECTIONS]):
-        brief, plotted = Findings(found.summary, notes=found.notes), place < results.settings.plotted_parts
-        findings = results.findings_file(name)
-        output = folder / f"{fingerprint(findings.name, brief, plotted)}.html"
-        tasks.append(_SectionTask(name, results.part_settings(name), brief, findings, plotted, output))
-    project.runner.map(_write_section, [task for task in tasks if not task.output.exists()], "Drawing")
-    keep_only(folder, (task.output for task in tasks))
-    return {task.name: Markup(task.output.read_text(encoding="utf-8")) for task in tasks}
-
-
-def _write_section(task: _SectionTask) -> None:
-    findings = Findings(task.brief.summary, read_findings(task.findings).tables, task.brief.notes)
-    says, tables = findings.summary, findings.tables
-    by_age = shown_by_age(says)
-    plots = [*(_life_plots(findings, task.settings) if by_age else ()), *_wear_plots(findings, task.settings)]
-    ranking = tables["ranking"].to_dict("records") if "ranking" in tables else []
-    html = render(
-        "part.html",
-        heading="All units" if task.name == DEFAULT_PART else task.name,
-        anchor=anchor(task.name),
-        settings=task.settings,
-        says=says,
-        tables=tables,
-        by_age=by_age,
-        notes=lambda level: list(dict.fromkeys(note.text for note in findings.notes if note.level == level)),
-        unfitted=" ".join(
-            f"No {words(row['distribution'])} fit: {row['reason']}." for row in ranking if row["reason"]
-        ),
-        plots=[(title, caption, svg(draw)) for title, caption, draw in plots] if task.plotted else [],
-        most_parameters=_MOST_PARAMETERS,
+def part_sections(project: Project, fleet: FleetResult) -> tuple[dict[str, Markup], list[Finding]]:
+    """Also gives a finding for each part whose section could not be drawn."""
+    folder, tasks = project.work / "sections" / "parts", []
+    rejected = {entry.name: entry.rejected_rows for entry in fleet.manifest.parts}
+    for place, part in enumerate(fleet.by_attention[:_MOST_SECTIONS]):
+        plotted = place < fleet.settings.plotted_parts
+        key = fingerprint(fleet.part_fingerprints[part.name], part.findings, rejected[part.name], plotted)
+        output = folder / f"{safe_name(part.name)}-{key}.html"
+        tasks.append(_SectionTask(part, rejected[part.name], plotted, output, project.debug))
+    faults = project.runner.map(
+        _write_section, [task for task in tasks if not is_done(task.output)], "Drawing"
     )
+    keep_only(folder, with_logs([task.output for task in tasks]))
+    gather_fault_logs(project.work)
+    sections = {task.part.name: Markup(task.output.read_text(encoding="utf-8")) for task in tasks}
+    return sections, [finding for found in faults for finding in found]
+
+
+def _write_section(task: _SectionTask) -> list[Finding]:
+    steps = Attempts(fault_log(task.output, task.debug))
+    html = steps.attempt("Its section of the page", _section, task.part, task.rejected_rows, task.plotted)
     with replacing(task.output) as scratch:
-        scratch.write_text(html, encoding="utf-8")
+        scratch.write_text(html or "", encoding="utf-8")
+    return [replace(finding, part=task.part.name) for finding in steps.missing]
 
 
-def _life_plots(findings: Findings, settings: PartSettings) -> Iterator[Plot]:
-    plots, says, share = LifePlots(findings, settings), findings.summary, percent(settings.gamma)
-    by_table: dict[str, list[Plot]] = {
-        "probability_line": [
-            (
-                f"Probability plot, {says.get('paper')} paper",
-                "Failures near the line mean a good fit.",
-                plots.probability,
-            )
-        ],
-        "life_curves": [
-            ("Survival", "The share of new units that reach each age.", plots.survival),
-            (
-                "Residual life against age",
-                f"{share} of the units of each age outlast the {share} life.",
-                plots.residual_life,
-            ),
-        ],
-        "parameters": [("Hazard", "The failure rate of the units that have reached each age.", plots.hazard)],
-        "forecast": [("Spares", "Failures and life expiries from the report's date on.", plots.spares)],
-        "mode_curves": [("Failure modes", "Survival if each mode acted alone, and under all.", plots.modes)],
-        "mcf": [
-            ("Repeated failures", "A curve that bends upward means that failures come faster.", plots.repairs)
-        ],
-        "replacement_costs": [
-            ("Cost against replacement age", "Long-run cost of each policy.", plots.replacement)
-        ],
-    }
-    for table, of_table in by_table.items():
-        if table in findings.tables:
-            yield from of_table
-
-
-def _wear_plots(findings: Findings, settings: PartSettings) -> Iterator[Plot]:
-    plots, tables = WearPlots(findings, settings), findings.tables
-    if "wear_paths" in tables:
-        for parameter in tables["wear_paths"]["parameter"].unique()[:_MOST_PARAMETERS]:
-            yield (
-                f"Wear of {parameter}",
-                "A line for each life of a unit, up to 40.",
-                partial(plots.fleet_paths, parameter),
-            )
-    if "health_held_out" in tables:
-        yield "Health index", "Predictions for units that were left out of the fit.", plots.health
-    if "backtest_points" in tables and findings.summary.get("readings"):
-        caption = "Past predictions against what followed. A failure below the line broke its bound."
-        yield "Backtest", caption, plots.backtest
+def _section(part: PartResult, rejected_rows: int, plotted: bool) -> str:
+    parameters = part.wear.parameters if part.wear else ()
+    left_out = {f"wear of {parameter.name}" for parameter in parameters[_MOST_PARAMETERS:]}
+    plots = [plot for name, plot in part_plots(part).items() if plotted and name not in left_out]
+    return render(
+        "part.html",
+        part=part,
+        heading="All units" if part.name == DEFAULT_PART else part.name,
+        anchor=anchor(part.name),
+        rejected_rows=rejected_rows,
+        parameters=parameters[:_MOST_PARAMETERS],
+        plots=[(plot, svg(plot.draw)) for plot in plots],
+    )

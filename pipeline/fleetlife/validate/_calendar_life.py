@@ -8,6 +8,7 @@ import pandas as pd
 from fleetlife._core.calendar import DAY, calendar_usage
 from fleetlife._core.tables import FAILED, REMOVED, RUNNING
 from fleetlife._errors import FleetlifeError
+from fleetlife._findings import on_input
 from fleetlife.validate._keys import any_in_group, group_ids, is_any, min_in_group, values
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._overlap import end_of
@@ -49,8 +50,5 @@ def with_calendar_ages(rows: pd.DataFrame, ledger: Ledger, as_of: date, age_unit
     start = np.where(named, first, installed).view("datetime64[ns]")
     dates = np.where(rows["date"].isna(), end_of(as_of) - DAY, rows["date"].to_numpy())
     ages = np.maximum(days(dates) - days(start), 0) * calendar_usage(age_unit or "days")
-    ledger.assume(
-        f"Ages are calendar {age_unit or 'days'} since first installation. "
-        "Units with no removal date run to the report's date."
-    )
+    ledger.note(on_input.ages_from_dates(age_unit or "days"))
     return rows.assign(age=ages, date=dates, installed=start)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import FAILED, REMOVED, RENEWED, RUNNING
-from fleetlife._wording import counted
+from fleetlife._findings import on_input
 from fleetlife.ingest._cells import EXTRA
 from fleetlife.models._arrays import Bools, Floats, Ints
 from fleetlife.validate._keys import (
@@ -33,7 +33,7 @@ def reject_conflicts(rows: pd.DataFrame, slots: Ints, bad: Bools, ledger: Ledger
     other = np.where(last != at, last, last_in_group(slots, last != at))[bad]
     cure = _telling_apart(rows, slots, bad) or "correct or delete one of them"
     reasons = [f"conflicts with {place}: {what}; {cure}" for place in ledger.places(rows.iloc[other])]
-    return ledger.reject(rows, bad, reasons)
+    return ledger.reject(rows, bad, reasons, kinds=what)
 
 
 def _telling_apart(rows: pd.DataFrame, slots: Ints, bad: Bools) -> str:
@@ -91,10 +91,7 @@ def _merge_repeats(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     origin = group_ids(rows["date"], rows["export"])
     further = twin & failed & _is_repaired(rows) & ~sloppy & (origin == origin[first])
     if further.any():
-        ledger.assume(
-            "A repaired unit's repeated failure at one age counts as a further failure "
-            f"({counted(further.sum(), 'row')}). Delete any that are duplicates."
-        )
+        ledger.note(on_input.repeated_failures(further.sum()))
         added = np.bincount(same, weights=further * rows["count"].to_numpy())[same]
         rows = rows.assign(count=rows["count"] + np.where(again, 0, added))
     return ledger.merge(rows, again)
@@ -120,7 +117,10 @@ def reject_backward_meters(rows: pd.DataFrame, series: Ints, ledger: Ledger) -> 
         own = at[np.searchsorted(ordered, faulty) : np.searchsorted(ordered, faulty, side="right")]
         bad[own] = ~_longest_rise(age[own])
     return ledger.reject(
-        rows, bad, [_REASON.format(**row) for row in rows.loc[bad, ["age", "date"]].to_dict("records")]
+        rows,
+        bad,
+        [_REASON.format(**row) for row in rows.loc[bad, ["age", "date"]].to_dict("records")],
+        _REASON,
     )
 
 

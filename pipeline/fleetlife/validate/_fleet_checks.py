@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from fleetlife._core.project import Project
-from fleetlife._core.results import Note
 from fleetlife._core.tables import DEFAULT_PART
 from fleetlife._errors import FleetlifeError
+from fleetlife._findings import Finding, on_input
 from fleetlife._settings.inputs import TableInput
-from fleetlife._wording import some
-from fleetlife.ingest._sheet import quoted
+from fleetlife._wording import quoted, some
 from fleetlife.ingest._store import Source
 from fleetlife.ingest._vocabulary import plain
 from fleetlife.validate._exports import in_order
@@ -22,15 +21,14 @@ from fleetlife.validate._spelling import parameter_key
 _CALENDAR_UNITS = ("day", "week", "month", "year")
 
 
-def report_date(given: date | None, newest: Sequence[date | None], notes: list[Note]) -> date:
+def report_date(given: date | None, newest: Sequence[date | None], findings: list[Finding]) -> date:
     as_of = given or max(filter(None, newest), default=date.today())
     if not given and (as_of - date.today()).days > 1:
-        text = f"The newest date in the data, {as_of}, is in the future. Correct it, or set `as_of`."
-        notes.append(Note("warning", text))
+        findings.append(on_input.date_in_future(str(as_of)))
     return as_of
 
 
-def header_age_unit(logs: Sequence[Source], project: Project, notes: list[Note]) -> str | None:
+def header_age_unit(logs: Sequence[Source], project: Project, findings: list[Finding]) -> str | None:
     """The one unit that the headers name. Parts may differ, but the files of one part may not."""
     by_part: dict[str, dict[str, str]] = defaultdict(dict)
     for log in logs:
@@ -43,17 +41,15 @@ def header_age_unit(logs: Sequence[Source], project: Project, notes: list[Note])
             raise FleetlifeError(f"The ages of part '{part}' are {found}. Convert them to one unit.")
     named = sorted({log.age_unit for log in logs if log.age_unit})
     if len(named) > 1 and not all(project.settings.for_part(part).age_unit for part in by_part):
-        text = f"The headers give ages in {' and '.join(named)}. Set `age_unit` for each part."
-        notes.append(Note("warning", text))
+        findings.append(on_input.age_units_differ(named))
     if len(named) == 1 and (own := project.settings.age_unit) and not named[0].startswith(own.lower()):
-        text = f"The headers give ages in {named[0]}, and `age_unit` is {own}. The numbers are not converted."
-        notes.append(Note("warning", text))
+        findings.append(on_input.age_unit_contradicted(named[0], own))
     if not any("age" in log.columns for log in logs):
         return "days"
     return named[0] if len(named) == 1 else None
 
 
-def check_parts(logs: Sequence[Source], notes: list[Note]) -> None:
+def check_parts(logs: Sequence[Source], findings: list[Finding]) -> None:
     logged, read = ({part for log in logs if log.table == table for part in log.parts if part}
                     for table in ("operating", "measurements"))  # fmt: skip
     if logged == {DEFAULT_PART} and read - logged:
@@ -63,21 +59,18 @@ def check_parts(logs: Sequence[Source], notes: list[Note]) -> None:
             "`inputs.measurements.columns: {part: null}`."
         )
     if logged and (unlogged := sorted(read - logged)):
-        text = f"Parts with readings but no rows in the operating log: {quoted(unlogged)}. Check their names."
-        notes.append(Note("warning", text))
+        findings.append(on_input.parts_not_logged(unlogged))
     spellings = defaultdict(list)
     for part in sorted(logged | read):
         spellings[plain(part)].append(part)
     if alike := [part for names in spellings.values() if names[1:] for part in names]:
-        text = f"Parts with similar names are kept apart: {quoted(alike)}. If they are one, write them alike."
-        notes.append(Note("warning", text))
+        findings.append(on_input.similar_parts(alike))
 
 
-def note_plan(tasks: Sequence[PartTask], notes: list[Note]) -> None:
+def note_plan(tasks: Sequence[PartTask], findings: list[Finding]) -> None:
     exports = [export for task in tasks for export, _ in (*task.operating, *task.measurements)]
     if later := sorted({export.label for export in exports if export.is_later}):
-        text = "made after `as_of`, so its later rows, and any that restate earlier exports, are left out."
-        notes.append(Note("assumption", f"{some(later, 1)}: {text}"))
+        findings.append(on_input.export_after_as_of().about(some(later, 1)))
 
 
 def part_tasks(
@@ -131,38 +124,29 @@ def _dropped_parts(logs: Sequence[Source]) -> set[str]:
 
 
 _MOST_DOUBTS = 5
-# What comes of an export that lacks a role which the others have.
-_WITHOUT = {
-    "operating": {
-        "unit": "its rows count as further units",
-        "part": "its rows count as a part of their own",
-        "event": "all its rows count as failures",
-        "date": "its rows cannot be placed in time",
-    },
-    "measurements": {"unit": "its readings count as those of one unit"},
-}
+# The roles that one export of a table must not lack where another has them.
+_SHARED_ROLES = {"operating": ("unit", "part", "event", "date"), "measurements": ("unit",)}
 
 
-def check_roles(table: str, logs: Sequence[Source], settings: TableInput) -> Iterator[Note]:
+def check_roles(table: str, logs: Sequence[Source], settings: TableInput) -> Iterator[Finding]:
     """A header that is no longer recognised must not turn this month's units into new ones."""
     logs = [log for log in logs if log.table == table and log.rows]
-    for role, outcome in _WITHOUT[table].items():
+    for role in _SHARED_ROLES[table]:
         having = [log for log in logs if role in log.columns]
         lacking = [log for log in logs if role not in log.columns]
         if not (having and lacking) or settings.may_lack(role) or (role == "part" and settings.part):
             continue
-        finding = f"no column is recognised as the {role}, unlike in {having[0].label}, so {outcome}."
-        cure = f"Under `inputs.{table}` set `columns: {{{role}: ['{having[0].columns[role]}', HEADER]}}`"
+        lack = table, role, having[0].label, having[0].columns[role]
         for log in lacking:
             # An old history often has no dates, and nothing is counted twice for want of them.
             if role != "date" and (new := _new_headers(log, having)):
                 raise FleetlifeError(
-                    f"{log.label}: {finding} {cure}, where HEADER is the right one of {quoted(new)}, "
-                    "or null if this file has none."
+                    f"{log.label}: {on_input.lacking_role(*lack)}, where HEADER is the right one of "
+                    f"{quoted(new)}, or null if this file has none."
                 )
         if role != "event":  # reading has warned of that
             names = some([log.label for log in lacking], 1)
-            yield Note("warning", f"{names}: {finding} {cure}, with null for HEADER if there is none.")
+            yield on_input.role_missing_in_export(*lack).about(names)
 
 
 def _new_headers(log: Source, others: Sequence[Source]) -> list[str]:
@@ -173,7 +157,7 @@ def _new_headers(log: Source, others: Sequence[Source]) -> list[str]:
     return [header for header in log.spare if header not in known]
 
 
-def check_parameters(logs: Sequence[Source], limits: dict[str, list[Limit]]) -> Iterator[Note]:
+def check_parameters(logs: Sequence[Source], limits: dict[str, list[Limit]]) -> Iterator[Finding]:
     """A renamed parameter would leave its limit with the old readings only."""
     ordered = [log for log, _ in in_order([log for log in logs if log.table == "measurements"], None)]
     first: dict[str, dict[str, int]] = defaultdict(dict)
@@ -193,8 +177,4 @@ def check_parameters(logs: Sequence[Source], limits: dict[str, list[Limit]]) -> 
             if at > last[part][key] and parameter_key(name) not in limited
         }
     for label, name, old in sorted(doubts)[:_MOST_DOUBTS]:
-        yield Note(
-            "warning",
-            f"{label}: '{name}' is new and has no limit, and the readings of '{old}' end before it. "
-            f"If they are one, set `inputs.measurements.parameters: {{'{name}': '{old}'}}`.",
-        )
+        yield on_input.parameter_renamed(name, old).about(label)

@@ -1,22 +1,17 @@
 """Accounts for every row of a table: used, merged, rejected or later."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results import Note
-from fleetlife._core.tables import FAILED, REJECTED, TEXT
+from fleetlife._core.tables import FAILED
 from fleetlife._core.validated import RowCounts
+from fleetlife._findings import Finding
 from fleetlife.models._arrays import Bools
 from fleetlife.validate._exports import Export
 
-CORRECTED = {
-    "file": TEXT, "row": "int64", "table": TEXT, "part": TEXT, "unit": TEXT,
-    "was": TEXT, "now": TEXT, "by_file": TEXT, "by_row": "int64",
-}  # fmt: skip
 Listed = list[dict[str, Any]]
 
 
@@ -29,7 +24,7 @@ class Ledger:
         self.rejected: Listed = []
         self.corrected: Listed = []
         self.rejected_failures = 0
-        self.notes: list[Note] = []
+        self.findings: list[Finding] = []
 
     def _without(self, rows: pd.DataFrame, gone: Bools, fate: str) -> pd.DataFrame:
         if not (number := int(gone.sum())):
@@ -44,11 +39,16 @@ class Ledger:
     def postpone(self, rows: pd.DataFrame, gone: Bools) -> pd.DataFrame:
         return self._without(rows, gone, "later")
 
-    def reject(self, rows: pd.DataFrame, gone: Bools, reasons: str | Sequence[str]) -> pd.DataFrame:
-        """`reasons` is one for all the rejected rows, or one for each."""
+    def reject(
+        self, rows: pd.DataFrame, gone: Bools, reasons: str | Sequence[str], kinds: str | Sequence[str] = ""
+    ) -> pd.DataFrame:
+        """Each of the texts is one for all the rejected rows, or one for each.
+
+        Reasons that cite a row's own figures need `kinds`, by which a refusal picks its examples.
+        """
         if gone.any():
             bad = rows[gone]
-            self.rejected += self._listed(bad).assign(reason=reasons)[list(REJECTED)].to_dict("records")
+            self.rejected += self._listed(bad).assign(reason=reasons, kind=kinds).to_dict("records")
             if "event" in bad:
                 count = bad["count"].where(bad["count"].between(1, 1e12), 1)
                 self.rejected_failures += int(count[bad["event"] == FAILED].sum())
@@ -78,11 +78,8 @@ class Ledger:
     def from_later_export(self, rows: pd.DataFrame) -> Bools:
         return np.array([export.is_later for export in self.exports], dtype=bool)[rows["export"].to_numpy()]
 
-    def assume(self, text: str) -> None:
-        self.notes.append(Note("assumption", text))
-
-    def warn(self, text: str) -> None:
-        self.notes.append(Note("warning", text))
+    def note(self, finding: Finding) -> None:
+        self.findings.append(finding)
 
 
 def open_ledger(table: str, rows: pd.DataFrame, exports: Sequence[tuple[Export, int]]) -> Ledger:
@@ -108,7 +105,7 @@ def first_problems(rejected: Listed, most: int = 10) -> str:
     rejected = list({(row["file"], row["row"], row["reason"]): row for row in rejected}.values())
     kinds: dict[tuple[str, str], Listed] = {}
     for row in rejected:
-        kinds.setdefault((row["file"], re.sub(r"'[^']*'(?!:)|[-\d.]+", "", row["reason"])), []).append(row)
+        kinds.setdefault((row["file"], row["kind"] or row["reason"]), []).append(row)
     shown = (
         rejected
         if len(rejected) <= most

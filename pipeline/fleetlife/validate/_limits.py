@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import LIMITS
-from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._errors import FleetlifeError
+from fleetlife._findings import Finding, on_input
+from fleetlife._wording import quoted
 from fleetlife.ingest._layout import split_header
 from fleetlife.ingest._limits import LIMIT_NUMBERS
-from fleetlife.ingest._sheet import quoted
 from fleetlife.validate._conflicts import reject_conflicts
 from fleetlife.validate._keys import any_in_group, group_ids, repeats
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._overlap import replace_older
-from fleetlife.validate._schemas import reject_problems, row_problems
+from fleetlife.validate._schemas import reject_problems, with_row_problems
 from fleetlife.validate._spelling import parameter_key
 
 Limit = dict[str, Any]  # a row of the canonical table
@@ -25,7 +26,7 @@ def clean_limits(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     def slots() -> np.ndarray:
         return group_ids(rows["part"], rows["parameter"])
 
-    rows = rows.assign(problem=row_problems(rows, ledger))
+    rows = with_row_problems(rows, ledger)
     rows = reject_problems(replace_older(rows, slots(), ledger, LIMIT_NUMBERS), ledger)
     rows = ledger.merge(rows, repeats(group_ids(slots(), *(rows[name] for name in LIMIT_NUMBERS))))
     twice = any_in_group(slots(), repeats(slots()))
@@ -64,9 +65,7 @@ def match_limits(
                 f"{quoted(parameters[crowded[0]])}. Name one, or read only one with `value_columns`."
             )
         if not targets:
-            ledger.warn(
-                f"{row['place']}: the limit matches no readings. {_why_unmatched(row, parts, parameters)}"
-            )
+            ledger.note(_unmatched(row, parts, parameters).about(row["place"]))
     return {part: [limits[name] for name in sorted(limits)] for part, limits in matched.items()}
 
 
@@ -87,12 +86,11 @@ def _several(parameters: Sequence[str]) -> bool:
     return len(set(map(parameter_key, parameters))) > 1
 
 
-def _why_unmatched(row: Limit, parts: list[str], parameters: Mapping[str, Sequence[str]]) -> str:
-    if not parameters:
-        return "There are none."
+def _unmatched(row: Limit, parts: list[str], parameters: Mapping[str, Sequence[str]]) -> Finding:
     if not parts:
-        return unknown_name("part with readings", row["part"], parameters)
-    return unknown_name("parameter", row["parameter"], {name for part in parts for name in parameters[part]})
+        return on_input.limit_unmatched("part with readings", row["part"], sorted(parameters))
+    known = sorted({name for part in parts for name in parameters[part]})
+    return on_input.limit_unmatched("parameter", row["parameter"], known)
 
 
 def limits_table(limits: Sequence[Limit], read: Sequence[str]) -> pd.DataFrame:

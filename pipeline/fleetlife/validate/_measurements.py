@@ -14,7 +14,7 @@ from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._operating import CleanLog
 from fleetlife.validate._overlap import end_of, replace_older, unknown_then
 from fleetlife.validate._placing import taken_later, with_ages_and_dates
-from fleetlife.validate._schemas import reject_problems, row_problems
+from fleetlife.validate._schemas import reject_problems, with_row_problems
 from fleetlife.validate._spelling import as_logged, join_parameters
 
 
@@ -22,7 +22,7 @@ def clean_measurements(
     rows: pd.DataFrame, log: CleanLog, ledger: Ledger, as_of: date, clock: str | None
 ) -> pd.DataFrame:
     """`clock` is as for `with_ages_and_dates`."""
-    rows = as_logged(rows.assign(problem=row_problems(rows, ledger)), log.serials, ledger)
+    rows = as_logged(with_row_problems(rows, ledger), log.serials, ledger)
     rows = join_parameters(rows, ledger)
     later = (rows["date"].to_numpy() >= end_of(as_of)) | taken_later(rows, log.rows, log.later, end_of(as_of))
     rows = ledger.postpone(rows, later)
@@ -56,7 +56,7 @@ def _of_known_units(rows: pd.DataFrame, log: CleanLog, ledger: Ledger) -> pd.Dat
         "the unit's rows in the operating log are rejected; correct them",
         UNKNOWN_UNIT,
     )
-    return ledger.reject(rows, unknown[code], reasons[code[unknown[code]]].tolist())
+    return ledger.reject(rows, unknown[code], reasons[code[unknown[code]]].tolist(), "unknown unit")
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:

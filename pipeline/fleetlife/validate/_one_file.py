@@ -1,12 +1,16 @@
 """Validates the sheets of one file in memory, outside any project. Here a bad row is a refusal."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
 
 import pandas as pd
 
+from fleetlife._core.outputs import CorrectedRows
 from fleetlife._core.tables import DEFAULT_PART, MEASUREMENTS
+from fleetlife._core.validated import RowCounts
 from fleetlife._errors import FleetlifeError
+from fleetlife._findings import Finding, on_input
 from fleetlife._wording import counted
 from fleetlife.ingest._cells import Parsed, same_text
 from fleetlife.ingest._store import Share, Source, describe, newest_date, stacked
@@ -16,18 +20,30 @@ from fleetlife.validate._measurements import canonical_readings, clean_measureme
 from fleetlife.validate._operating import NO_LOG, canonical_log, clean_operating, extra_arrays
 
 
-def operating_table(sheets: Iterable[Parsed], exports: str | None) -> pd.DataFrame:
+@dataclass(frozen=True)
+class CheckedTable:
+    kind: str  # operating or measurements
+    rows: pd.DataFrame
+    age_unit: str | None
+    aged_by_dates: bool
+    newest: date | None
+    counts: RowCounts
+    corrected: CorrectedRows
+    findings: tuple[Finding, ...]
+
+
+def operating_table(sheets: Iterable[Parsed], exports: str | None) -> CheckedTable:
     rows, ledger, sources = _gather("operating", sheets)
     as_of = newest_date(rows) or date.today()
     if rows["calendar"].any():
-        ledger.assume(f"The report's date is taken to be {as_of}, the newest in the table.")
+        ledger.note(on_input.report_date_guessed(str(as_of)))
     log = clean_operating(rows, ledger, as_of, None, exports)
     # Which units have vanished is a question for one part at a time.
     vanished = log.vanished if log.rows["part"].nunique() == 1 else set()
     return _finished(canonical_log(log.rows, vanished, with_part=True), ledger, sources)
 
 
-def measurements_table(sheets: Iterable[Parsed]) -> pd.DataFrame:
+def measurements_table(sheets: Iterable[Parsed]) -> CheckedTable:
     rows, ledger, sources = _gather("measurements", sheets)
     if (rows["part"] == "").all():
         rows["part"] = same_text(DEFAULT_PART, len(rows))
@@ -51,7 +67,7 @@ def _gather(table: str, sheets: Iterable[Parsed]) -> tuple[pd.DataFrame, Ledger,
     return rows, open_ledger(table, rows, exports), sources
 
 
-def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source]) -> pd.DataFrame:
+def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source]) -> CheckedTable:
     if bad := {(row["file"], row["row"]) for row in ledger.rejected}:
         problems = first_problems(by_place(ledger.rejected))
         raise FleetlifeError(f"{counted(len(bad), 'row')} cannot be used:\n{problems}")
@@ -61,10 +77,17 @@ def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source]) -> pd.
             f"{sources[0].label}: the sheets give ages in different units. Choose with `sheets`."
         )
     if ledger.counts.merged:
-        ledger.assume(f"Merged with others, or counting no units: {counted(ledger.counts.merged, 'row')}.")
-    notes = [*(note for source in sources for note in source.notes), *ledger.notes]
-    table.attrs = {
-        "notes": list(dict.fromkeys(note.text for note in notes)),
-        "age_unit": max(units, key=bool),
-    }
-    return table
+        ledger.note(on_input.rows_merged(ledger.counts.merged))
+    findings = [*(finding for source in sources for finding in source.findings), *ledger.findings]
+    return CheckedTable(
+        kind=ledger.table,
+        rows=table,
+        age_unit=max(units, key=bool),
+        aged_by_dates=ledger.table == "operating" and any("age" not in source.columns for source in sources),
+        newest=max(filter(None, (source.newest for source in sources)), default=None),
+        counts=ledger.counts,
+        corrected=CorrectedRows.of(pd.DataFrame(ledger.corrected))
+        if ledger.corrected
+        else CorrectedRows.blank(),
+        findings=tuple(dict.fromkeys(findings)),
+    )

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RENEWED, RUNNING, empty_table
-from fleetlife._wording import counted
+from fleetlife._findings import on_input
 from fleetlife.ingest._cells import EXTRA
 from fleetlife.ingest._owners import loosely
-from fleetlife.ingest._sheet import quoted
 from fleetlife.validate._calendar_life import as_they_stood, with_calendar_ages
 from fleetlife.validate._conflicts import outlives_failure, reject_backward_meters, settle_duplicates
 from fleetlife.validate._editions import (
@@ -28,7 +27,7 @@ from fleetlife.validate._keys import (
 )
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._overlap import end_of
-from fleetlife.validate._schemas import reject_problems, row_problems
+from fleetlife.validate._schemas import reject_problems, with_row_problems
 from fleetlife.validate._spelling import join_serials
 from fleetlife.validate._unnamed import combine_unnamed, is_unnamed, name_units
 
@@ -50,9 +49,7 @@ NO_LOG = CleanLog(_NO_ROWS, set(), _NO_ROWS, pd.Index([]))
 def clean_operating(
     rows: pd.DataFrame, ledger: Ledger, as_of: date, age_unit: str | None, exports: str | None
 ) -> CleanLog:
-    rows = rows.assign(
-        problem=row_problems(rows, ledger), event=rows["event"].cat.set_categories(_AT_ONE_AGE)
-    )
+    rows = with_row_problems(rows, ledger).assign(event=rows["event"].cat.set_categories(_AT_ONE_AGE))
     rows = as_they_stood(join_serials(rows, ledger), as_of)
     is_later = np.fmax(rows["date"].to_numpy(), rows["installed"].to_numpy()) >= end_of(as_of)
     later, serials = rows[is_later], rows["unit"].cat.categories
@@ -92,22 +89,16 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
 def _note_histories(rows: pd.DataFrame, ledger: Ledger) -> None:
     serials = rows["unit"].cat.categories
     if len(alike := serials[loosely(serials).duplicated(keep=False)]):
-        ledger.warn(
-            f"Serial numbers that differ only in case, spaces or leading zeros are read as different units: "
-            f"{quoted(alike, 4)}. If they are the same, write them alike."
-        )
+        ledger.note(on_input.similar_serials(list(alike)))
     repaired = outlives_failure(rows, FAILED)
     if not repaired.any():
         return
     unit, age = group_ids(rows["part"], rows["unit"]), rows["age"].to_numpy()
-    ledger.assume(f"Rows after a failure are read as a repair ({counted(len(set(unit[repaired])), 'unit')}).")
+    ledger.note(on_input.repairs_inferred(len(set(unit[repaired]))))
     # With times between failures, the open interval is often shorter than one of the closed ones.
     last_running = max_in_group(unit, age, is_any(rows["event"], RUNNING))
     if (repaired & rows["date"].isna().to_numpy() & (last_running > 0) & (last_running < age)).any():
-        ledger.warn(
-            "Some units are last running at an age below their failures. If the ages are times between "
-            "failures, set `ages: between_failures`."
-        )
+        ledger.note(on_input.running_below_failures())
 
 
 def canonical_log(rows: pd.DataFrame, vanished: set[str], with_part: bool = False) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Validates one part, holding only its rows, and remembers the outcome for the next run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -8,12 +8,11 @@ import pandas as pd
 from pydantic import BaseModel
 
 from fleetlife._core.files import file_hash, fingerprint, keep_only, read_json, write_json
+from fleetlife._core.part_data import PartData
 from fleetlife._core.project import code_fingerprint
-from fleetlife._core.results import Note
-from fleetlife._core.tables import FAILED, MEASUREMENTS, OPERATING, REMOVED, PartData, empty_table
+from fleetlife._core.tables import FAILED, MEASUREMENTS, OPERATING, REMOVED, empty_table
 from fleetlife._core.validated import PartEntry, RowCounts, part_folder, write_part
-from fleetlife._wording import counted
-from fleetlife.ingest._sheet import quoted
+from fleetlife._findings import on_input
 from fleetlife.ingest._store import Share, read_shares
 from fleetlife.models._arrays import last_of_run
 from fleetlife.validate._exports import Export
@@ -84,6 +83,9 @@ def validate_part(task: PartTask) -> PartOutcome:
     files = sorted(folder.glob("*.parquet"))
     rejected = [row for ledger in ledgers for row in ledger.rejected]
     corrected = [row for ledger in ledgers for row in ledger.corrected]
+    lost_failures = sum(ledger.rejected_failures for ledger in ledgers)
+    findings = [on_input.rows_rejected(len(rejected), lost_failures)] if rejected else []
+    findings += [finding for ledger in ledgers for finding in ledger.findings]
     outcome = PartOutcome(
         key=task.key(bool(rejected or corrected)),
         entry=PartEntry(
@@ -92,8 +94,8 @@ def validate_part(task: PartTask) -> PartOutcome:
             rows=len(part.operating) + len(part.measurements) + len(part.limits),
             aged_by_dates=aged_by_dates(task.operating),
             rejected_rows=len(rejected),
-            rejected_failures=sum(ledger.rejected_failures for ledger in ledgers),
-            notes=list[Note](dict.fromkeys(note for ledger in ledgers for note in ledger.notes)),
+            rejected_failures=lost_failures,
+            findings=[replace(finding, part=task.name) for finding in dict.fromkeys(findings)],
         ),
         counts={ledger.table: ledger.counts for ledger in ledgers},
         rejected=rejected,
@@ -144,8 +146,5 @@ def _vanished(task: PartTask, log: CleanLog, readings: pd.DataFrame, ledger: Led
     )
     units = last["unit"].array[~seen].tolist()
     if units:
-        ledger.warn(
-            f"Later exports no longer list {counted(len(units), 'unit')} in service ({quoted(units, 3)}). "
-            "Such units are not aged further; confirm their status."
-        )
+        ledger.note(on_input.units_vanished(units))
     return set(units)

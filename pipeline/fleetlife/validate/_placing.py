@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from fleetlife._core.calendar import DAY, calendar_usage
 from fleetlife._core.tables import FAILED, REMOVED
-from fleetlife._wording import counted
+from fleetlife._findings import on_input
 from fleetlife.ingest._store import stacked
 from fleetlife.models._arrays import Bools, Floats, Ints, paired
 from fleetlife.validate._keys import group_ids, is_any, min_in_group
@@ -101,9 +101,7 @@ def with_ages_and_dates(
 def _ages(rows: pd.DataFrame, log: pd.DataFrame, track: Track, ledger: Ledger, clock: str | None) -> Floats:
     code, day = rows["unit"].array.codes, days(rows["date"])
     if clock and log.empty:
-        ledger.assume(
-            f"With no ages and no operating log, age is calendar {clock} since each unit's first reading."
-        )
+        ledger.note(on_input.ages_from_first_reading(clock))
         first = min_in_group(group_ids(rows["part"], rows["unit"]), day, ~np.isnan(day))
         return (day - first) * calendar_usage(clock)
     if clock and log["calendar"].all():
@@ -112,11 +110,8 @@ def _ages(rows: pd.DataFrame, log: pd.DataFrame, track: Track, ledger: Ledger, c
         return np.where(since >= 0, since * calendar_usage(clock), np.nan)
     age = track.between(code, day, track.day, track.age)
     if not (outside := np.isnan(age)).all():
-        ledger.assume("The ages of dated readings are interpolated from the operating log.")
+        ledger.note(on_input.ages_interpolated())
     age[outside] = track.near_ends(code[outside], day[outside])
     if extended := (outside & ~np.isnan(age)).sum():
-        ledger.warn(
-            f"For {counted(extended, 'reading')} dated outside the operating log, the age is extrapolated at "
-            "the unit's mean usage. Give their ages, or bring the log up to date."
-        )
+        ledger.note(on_input.ages_extrapolated(extended))
     return age

@@ -1,4 +1,4 @@
-"""What must hold within each row, as pandera schemas."""
+"""What must hold within each row. pandera checks every row against it, and rejects those that fail."""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.schemas import failed_checks
+from fleetlife._core.tables import DATE, NUMBER
 from fleetlife.models._arrays import Bools
 from fleetlife.validate._keys import is_any
 from fleetlife.validate._ledger import Ledger
@@ -15,6 +17,13 @@ if TYPE_CHECKING:
     from pandera.pandas import DataFrameSchema
 
 Row = dict[str, np.ndarray]
+
+_TYPES = {
+    "operating": dict.fromkeys(("age", "count", "entry_age", "last_good_age"), NUMBER)
+    | {"date": DATE, "installed": DATE, "calendar": "bool"},
+    "measurements": {"age": NUMBER, "date": DATE, "value": NUMBER},
+    "limits": dict.fromkeys(("nominal", "limit", "lower_limit", "upper_limit", "maintain_at"), NUMBER),
+}
 
 
 class Rule(NamedTuple):
@@ -122,52 +131,44 @@ RULES = {
 }
 
 
-def _arrays(rows: pd.DataFrame) -> Row:
-    return {name: rows[name].to_numpy() for name, kind in rows.dtypes.items() if kind.kind in "fMb"}
-
-
 def _holds(rule: Rule, rows: pd.DataFrame) -> pd.Series:
-    return pd.Series(~rule.broken(_arrays(rows)), index=rows.index)
+    return pd.Series(~rule.broken({name: column.to_numpy() for name, column in rows.items()}), rows.index)
 
 
 @cache
 def _schema(table: str) -> "DataFrameSchema":
-    from pandera.pandas import Check, DataFrameSchema
+    from pandera.pandas import Check, Column, DataFrameSchema
 
     return DataFrameSchema(
-        checks=[Check(partial(_holds, rule), name=rule.cause, ignore_na=False) for rule in RULES[table]]
+        {name: Column(kind, nullable=True) for name, kind in _TYPES[table].items()},
+        checks=[Check(partial(_holds, rule), name=rule.cause, ignore_na=False) for rule in RULES[table]],
     )
 
 
-def row_problems(rows: pd.DataFrame, ledger: Ledger) -> pd.Series:
-    """For each row, what ingest could not read or else every rule that it breaks; "" for a sound row."""
-    readable = is_any(rows["problem"], "")
-    arrays = _arrays(rows)
-    suspect = readable & np.any([rule.broken(arrays) for rule in RULES[ledger.table]], axis=0)
-    if not suspect.any():
-        return rows["problem"]
-    # pandera costs as much for one row as for thousands, so it sees only the rows that need explaining.
-    problems = rows["problem"].astype(object)
-    problems[suspect] = _explained(rows[suspect], ledger)
-    return problems.astype("category")
-
-
-def _explained(rows: pd.DataFrame, ledger: Ledger) -> list[str]:
-    from pandera.errors import SchemaErrors
-
-    causes: list[list[str]] = [[] for _ in range(len(rows))]
+def with_row_problems(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """A row that ingest could read gains, as its `problem`, every rule that it breaks."""
+    readable = np.flatnonzero(is_any(rows["problem"], ""))
+    checked = pd.DataFrame(
+        {name: rows[name].to_numpy()[readable] for name in _TYPES[ledger.table]}, copy=False
+    )
+    causes: dict[int, list[str]] = {}
     exports = rows["export"].to_numpy()
-    try:
-        _schema(ledger.table).validate(pd.DataFrame(_arrays(rows)), lazy=True)
-    except SchemaErrors as errors:
-        for error in errors.schema_errors:
-            rule = RULES[ledger.table][error.check_index]
-            for at in np.flatnonzero(~error.check_output.to_numpy()):
-                header = ledger.exports[exports[at]].columns.get(rule.role)
-                causes[at].append(f"column '{header}': {rule.cause}" if header else rule.cause)
-    return ["; ".join(found) for found in causes]
+    for number, failing in failed_checks(_schema(ledger.table), checked).items():
+        rule = RULES[ledger.table][number]
+        for at in readable[failing].tolist():
+            header = ledger.exports[exports[at]].columns.get(rule.role)
+            causes.setdefault(at, []).append(f"column '{header}': {rule.cause}" if header else rule.cause)
+    if not causes:
+        return rows
+    problems = rows["problem"].to_numpy(dtype=object, copy=True)
+    problems[list(causes)] = ["; ".join(broken) for broken in causes.values()]
+    return rows.assign(problem=pd.Categorical(problems))
 
 
 def reject_problems(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     bad = ~is_any(rows["problem"], "")
-    return ledger.reject(rows, bad, rows["problem"].array[bad].tolist()) if bad.any() else rows
+    if not bad.any():
+        return rows
+    return ledger.reject(
+        rows, bad, rows["problem"].array[bad].tolist(), rows["problem_kind"].array[bad].tolist()
+    )

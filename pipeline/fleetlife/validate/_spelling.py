@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
+from fleetlife._findings import on_input
 from fleetlife.ingest._cells import renamed
 from fleetlife.ingest._owners import loosely
-from fleetlife.ingest._sheet import quoted
 from fleetlife.validate._keys import group_ids, repeats, values
 from fleetlife.validate._ledger import Ledger
 
@@ -40,10 +40,7 @@ def join_serials(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     distinct = spellings.loc[spellings.duplicated(["key", "export"]), "key"]
     if not (names := _as_first_spelt(spellings[~spellings["key"].isin(distinct)])):
         return rows
-    ledger.assume(
-        f"Serial numbers {quoted(list(names), 3)} are matched to earlier exports "
-        "without case, spaces or leading zeros."
-    )
+    ledger.note(on_input.serials_joined(list(names)))
     return rows.assign(unit=renamed(rows["unit"].array, names))
 
 
@@ -58,9 +55,7 @@ def as_logged(rows: pd.DataFrame, serials: pd.Index, ledger: Ledger) -> pd.DataF
     pairs = zip(strangers, loosely(strangers), strict=True)
     if not (names := {name: logged[key] for name, key in pairs if key in logged}):
         return rows
-    ledger.assume(
-        f"Readings of {quoted(list(names), 3)} are matched to the log without case, spaces or leading zeros."
-    )
+    ledger.note(on_input.readings_matched(list(names)))
     return rows.assign(unit=renamed(rows["unit"].array, names))
 
 
@@ -75,6 +70,5 @@ def join_parameters(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     spellings = _spellings(rows, "parameter", keys)
     if not (names := _as_first_spelt(spellings[~spellings["key"].isin(keys[code[at[crowded]]])])):
         return rows
-    listed = ", ".join(f"'{name}' as '{usual}'" for name, usual in names.items())
-    ledger.assume(f"Parameters that differ only in case or punctuation are one: {listed}.")
+    ledger.note(on_input.parameters_joined(names))
     return rows.assign(parameter=renamed(rows["parameter"].array, names))

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from fleetlife._core.files import keep_only, replacing
+from fleetlife._core.outputs import CorrectedRows, RejectedRows
 from fleetlife._core.project import Project
-from fleetlife._core.results import Note
-from fleetlife._core.tables import REJECTED
+from fleetlife._core.schemas import declared_columns
 from fleetlife._core.validated import (
     CORRECTED_FILE,
     REJECTED_FILE,
@@ -21,7 +21,8 @@ from fleetlife._core.validated import (
     write_manifest,
 )
 from fleetlife._errors import FleetlifeError
-from fleetlife._wording import percent, some
+from fleetlife._findings import Finding
+from fleetlife._wording import percent
 from fleetlife.ingest._limits import INLINE
 from fleetlife.ingest._store import Source, read_index, read_shares
 from fleetlife.validate._exports import in_order
@@ -34,11 +35,9 @@ from fleetlife.validate._fleet_checks import (
     part_tasks,
     report_date,
 )
-from fleetlife.validate._ledger import CORRECTED, Ledger, Listed, by_place, first_problems, open_ledger
+from fleetlife.validate._ledger import Ledger, Listed, by_place, first_problems, open_ledger
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
 from fleetlife.validate._part_checks import PartOutcome, stored_outcome, validate_part
-
-_MOST_NOTES_TOLD = 12
 
 
 def validate(project: Project) -> None:
@@ -46,17 +45,17 @@ def validate(project: Project) -> None:
     (project.validated / "manifest.json").unlink(missing_ok=True)
     sources = [source for file in index.files for source in file.sources]
     logs = [source for source in sources if source.table != "limits"]
-    notes: list[Note] = []
-    as_of = report_date(project.settings.as_of, [log.newest for log in logs], notes)
+    findings: list[Finding] = []
+    as_of = report_date(project.settings.as_of, [log.newest for log in logs], findings)
     for table in ("operating", "measurements"):
-        notes += check_roles(table, logs, getattr(project.settings.inputs, table))
-    age_unit = header_age_unit(logs, project, notes)
-    check_parts(logs, notes)
+        findings += check_roles(table, logs, getattr(project.settings.inputs, table))
+    age_unit = header_age_unit(logs, project, findings)
+    check_parts(logs, findings)
     limits, limits_ledger = _limits(project, sources)
-    notes += [*limits_ledger.notes, *check_parameters(logs, limits)]
+    findings += [*limits_ledger.findings, *check_parameters(logs, limits)]
 
     tasks = part_tasks(project, logs, limits, as_of, age_unit)
-    note_plan(tasks, notes)
+    note_plan(tasks, findings)
     stored = [stored_outcome(task) for task in tasks]
     stale = [task for task, outcome in zip(tasks, stored, strict=True) if outcome is None]
     fresh = iter(project.runner.map(validate_part, stale, "Validating"))
@@ -70,10 +69,19 @@ def validate(project: Project) -> None:
     parts = [one.entry for one in outcomes if one.entry.name and (one.entry.rows or one.entry.rejected_rows)]
     refusal = _too_many_rejected(project, counts, rejected) or _nothing_left(parts, counts)
     # When the run stops, no report follows to make the list safe for a spreadsheet.
-    _write_list(project.validated / REJECTED_FILE, REJECTED, rejected, for_spreadsheets=bool(refusal))
-    _write_list(project.validated / CORRECTED_FILE, CORRECTED, corrected, for_spreadsheets=bool(refusal))
-    for note in [*notes, *_part_notes(parts)]:
-        project.tell(note)
+    _write_list(
+        project.validated / REJECTED_FILE,
+        declared_columns(RejectedRows),
+        rejected,
+        for_spreadsheets=bool(refusal),
+    )
+    _write_list(
+        project.validated / CORRECTED_FILE,
+        declared_columns(CorrectedRows),
+        corrected,
+        for_spreadsheets=bool(refusal),
+    )
+    project.tell([*findings, *(finding for part in parts for finding in part.findings)])
     if refusal:
         raise FleetlifeError(refusal)
     files = [
@@ -83,10 +91,10 @@ def validate(project: Project) -> None:
         for file in index.files
         if file.file != INLINE
     ]
-    notes = [*index.notes, *notes]
+    findings = [*index.findings, *findings]
     write_manifest(
         project.validated,
-        Manifest(as_of=as_of, age_unit=age_unit, files=files, counts=counts, parts=parts, notes=notes),
+        Manifest(as_of=as_of, age_unit=age_unit, files=files, counts=counts, parts=parts, findings=findings),
     )
 
 
@@ -148,17 +156,3 @@ def _write_list(path: Path, columns: Iterable[str], rows: Listed, for_spreadshee
             writer.writerow(
                 re.sub(r"^(?=[=+\-@\t\r])", "'", cell) if for_spreadsheets else cell for cell in cells
             )
-
-
-def _part_notes(parts: Sequence[PartEntry]) -> list[Note]:
-    names: dict[Note, list[str]] = defaultdict(list)
-    for part in parts:
-        for note in part.notes:
-            names[note].append(part.name)
-    notes = [Note(note.level, f"{some(alike)}: {note.text}") for note, alike in names.items()]
-    notes.sort(key=lambda note: note.level != "warning")
-    if (more := len(notes) - _MOST_NOTES_TOLD) > 0:
-        notes[_MOST_NOTES_TOLD:] = [
-            Note("info", f"{more:,} more notes stand beside their parts in the report.")
-        ]
-    return notes

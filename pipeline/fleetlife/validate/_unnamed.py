@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._errors import FleetlifeError
+from fleetlife._findings import on_input
 from fleetlife.ingest._cells import EXTRA
 from fleetlife.models._arrays import first_of_run
 from fleetlife.validate._keys import any_in_group, group_ids, in_sorted_order, is_any, values
@@ -47,7 +48,7 @@ def combine_unnamed(rows: pd.DataFrame, ledger: Ledger, exports: str | None) -> 
     distinct = {np.sort(content[export == number]).tobytes(): number for number in present}
     copies = unnamed & ~np.isin(export, list(distinct.values()))
     if copies.any():
-        ledger.assume("Files that hold exactly the same rows without serial numbers are counted once.")
+        ledger.note(on_input.copies_counted_once())
     for number in distinct.values():
         shared = unnamed & ~copies & (export != number) & any_in_group(content, export == number)
         if shared.any():
@@ -57,10 +58,7 @@ def combine_unnamed(rows: pd.DataFrame, ledger: Ledger, exports: str | None) -> 
                 "`exports: cumulative` to use only the latest file, or `exports: separate` to add them up."
             )
     if len(distinct) > 1:
-        ledger.warn(
-            "Files without serial numbers are added up as different units. If each lists the whole fleet, "
-            "set `inputs.operating.exports: cumulative`; if not, `separate`."
-        )
+        ledger.note(on_input.unnamed_exports_added())
     return ledger.merge(rows, copies)
 
 

@@ -4,12 +4,12 @@ import json
 from datetime import date
 
 import numpy as np
+from fleetlife.assess._life.assess import assess_life
 
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.assess import assess_life
 from fleetlife.assess._roster import build_roster
-from fleetlife.fit._life.model import PartLife
-from fleetlife.fit._life.part import fit_part_life
+from fleetlife.fit._life.fitting import fit_part_life
+from fleetlife.fit._life.part_life import PartLife
 from tests.support import part_data
 
 AS_OF = date(2026, 6, 30)

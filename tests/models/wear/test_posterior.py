@@ -21,7 +21,7 @@ FLEET = Fleet(Curve(exponent=1.5), Noise(0.09, 0.04), Spread(0.1, 0.05), Spread(
 
 @pytest.mark.parametrize("unit", [0, 1, 3])
 def test_the_belief_is_the_conditional_normal_law_worked_with_dense_matrices(unit):
-    model = WearModel(FAMILIES["power"], FLEET, 10.0, FLEET.rate, likeness=CERTAIN)
+    model = WearModel(FAMILIES["power"], FLEET, 10.0, FLEET.rate, noise_prior_weight=CERTAIN)
     belief = forecast_units(model, Limits(upper=10), PATHS, 4, np.zeros(3, dtype=bool)).track.belief.take(
         unit
     )

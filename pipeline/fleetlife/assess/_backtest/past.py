@@ -5,7 +5,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RUNNING, PartData
+from fleetlife._core.part_data import PartData
+from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RUNNING
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, first_of_run, last_of_run
 from fleetlife.validate._placing import Track, days

@@ -2,20 +2,23 @@
 
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results import Findings
-from fleetlife._core.tables import FAILED, PartData
+from fleetlife._core.faults import Attempts
+from fleetlife._core.outputs import ACTIONS
+from fleetlife._core.part_data import PartData
+from fleetlife._core.results.part_result import Backtest, PartResult
+from fleetlife._core.tables import FAILED
+from fleetlife._findings import Finding
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._backtest.findings import not_replayed, scored
-from fleetlife.assess._backtest.outcomes import last_seen, life_endings, outcomes_after, two_point
 from fleetlife.assess._backtest.past import Moment, known_at, replay_moments, tidied
-from fleetlife.assess._part import assess_units
-from fleetlife.fit._life.part import fit_part_life
-from fleetlife.fit._part import fit_part
-from fleetlife.fit._wear.paths import wear_paths
+from fleetlife.assess._backtest.scores import last_seen, life_endings, outcomes_after, scored, two_point
+from fleetlife.assess._part_result import assess_part, of_part
+from fleetlife.fit._part_models import fit_part
+from fleetlife.models._arrays import Bools, Floats
 
 _USUAL_DATES, _LARGE_PART = 3, 20_000
 _MOST_INEXACT = 0.2
@@ -23,42 +26,32 @@ _MOST_INEXACT = 0.2
 _LEFT_OUT = dict.fromkeys(("extension", "planned_cost", "failure_cost"))
 
 
-def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> Findings:
-    """Times are operating time from the unit's age at the replay. A missing figure is None or NaN.
+def with_backtest(
+    result: PartResult, part: PartData, as_of: date, fault_log: Path | None = None
+) -> PartResult:
+    steps = Attempts(fault_log)
+    outcome = steps.attempt("The backtest", backtest_part, part, result.settings, as_of)
+    backtest, findings = outcome or (Backtest("incomplete", "See the warnings.", None), steps.missing)
+    return replace(result, backtest=backtest, findings=(*result.findings, *of_part(part.name, findings)))
 
-    Summary, always: backtest_status (ok, poor, off or not_possible) and backtest_reason (the result or the
-    obstacle, in sentences). Under ok and poor also backtest_by (date or age), backtest_dates, backtest_units,
-    backtest_sampled, backtest_p_value (of so many broken bounds), and each of the SCORES after `backtest_`:
 
-    - predictions; failures (later failures and limit crossings)
-    - held (the share of units that outlast gamma_residual_life_lower; it should be at least gamma);
-      gamma_held (the same for gamma_residual_life)
-    - error (mean absolute, over units that failed or were predicted to fail within `window`); window
-    - before_maintenance (failures that came before the maintenance set at the last replay before them)
-    - two_point_held, two_point_error, two_point_before_maintenance: for parts with limits
-
-    Tables, under ok and poor:
-    - backtest_dates: date (NaT by age), age (NaN by date), SCORES
-    - backtest_points: date, unit, age, predicted, lower, two_point, maintenance, actual, failed (if not,
-      `actual` is only how long it was watched), outcome. An even selection of at most 300
-    - backtest_missed: the same columns, for at most 50 of the failures that came before their maintenance
-    """
+def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> tuple[Backtest, list[Finding]]:
     if settings.backtest_dates == 0:
-        return not_replayed("off", "The backtest is switched off by `backtest_dates: 0`.")
+        return Backtest("off", "The backtest is switched off by `backtest_dates: 0`.", None), []
     if obstacle := _obstacle(part):
-        return not_replayed("not_possible", obstacle)
+        return Backtest("not_possible", obstacle, None), []
     rows = len(part.operating) + len(part.measurements)
     number = settings.backtest_dates or (_USUAL_DATES if rows <= _LARGE_PART else 1)
     pasts = {moment: _past(part, moment, settings) for moment in replay_moments(part, settings, number)}
     followed = _of_units(part, pd.Index(np.concatenate([units for _, units in pasts.values()])))
-    endings = life_endings(followed, wear_paths(followed))
+    endings = life_endings(followed)
     sampled = any(len(units) < len(_units(past)) for past, units in pasts.values())
     if not any(_fails_later(past, units, endings) for past, units in pasts.values()):
         among = f" of the {settings.backtest_units:,} sampled (`backtest_units`)" if sampled else ""
         reason = (
             f"No unit{among} failed or crossed a limit after the dates replayed, so nothing can be scored."
         )
-        return not_replayed("not_possible", reason)
+        return Backtest("not_possible", reason, None), []
     replays = {}
     for moment, (past, units) in pasts.items():
         predicted = predictions(past, units, settings, moment if isinstance(moment, pd.Timestamp) else as_of)
@@ -67,9 +60,9 @@ def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> Findin
                 names="unit"
             )
     if not replays:
-        return not_replayed(
-            "not_possible", "At the dates replayed there was too little data to predict from."
-        )
+        return Backtest(
+            "not_possible", "At the dates replayed there was too little data to predict from.", None
+        ), []
     return scored(replays, sampled, settings)
 
 
@@ -77,34 +70,37 @@ def predictions(past: PartData, units: pd.Index, settings: PartSettings, today: 
     """What a report on `past` would have said of those of `units` that were in service and within limits."""
     settings = settings.model_copy(update=_LEFT_OUT)
     sample = _of_units(past, units)
-    paths = wear_paths(sample)
-    # The whole log is cheap to fit, and a sample of it would widen the bounds.
-    models = fit_part(replace(sample, operating=past.operating), paths, settings)
     failed = pd.Index(past.operating.loc[past.operating["event"].to_numpy() == FAILED, "unit"])
-    if models.life and not paths.empty and not failed.isin(units).all():
-        # Whether failures were wear shows only in the failed units' own readings.
-        models = replace(models, life=fit_part_life(past, settings, wear_paths(_of_units(past, failed))))
-    table, _ = assess_units(sample, paths, models, settings, today)
+    # Whether failures were wear shows only in the failed units' own readings.
+    read = sample if sample.paths.empty or failed.isin(units).all() else _of_units(past, failed)
+    # The whole log is cheap to fit, and a sample of it would widen the bounds.
+    models = fit_part(replace(sample, operating=past.operating), settings, read=read)
+    table = assess_part(sample, models, settings, today).units
 
-    def column(*names: str) -> pd.Series:
-        present = [table[name].to_numpy(dtype=float) for name in names if name in table]
-        return pd.Series(np.fmin.reduce([np.full(len(table), np.nan), *present]), table.index)
+    def or_horizon(life: Floats, holds: Bools | bool = True) -> Floats:
+        """A figure beyond the wear horizon claims at least the horizon."""
+        return np.where(np.isnan(life) & holds, table.wear_horizon, life)
 
-    # The outcome is the next failure. A figure beyond the wear horizon claims at least the horizon.
+    # The outcome is the next failure.
+    predicted = np.fmin.reduce(
+        [table.next_failure_mean, table.mean_residual_life, table.median_residual_life]
+    )
+    unbounded = np.isnan(table.gamma_residual_life) | ~np.isnan(table.failure_probability)
+    lower = or_horizon(np.fmin(table.next_failure_lower, table.gamma_residual_life_lower))
     figures = {
-        "predicted": column("next_failure_mean", "mean_residual_life", "median_residual_life"),
-        "gamma": column("next_failure_gamma", "gamma_residual_life").fillna(column("wear_horizon")),
-        "lower": column("next_failure_lower", "gamma_residual_life_lower").fillna(column("wear_horizon")),
-        "maintenance": column("next_maintenance_in").fillna(np.inf),
-        "horizon": column("health_horizon").fillna(np.inf),
+        "age": table.age,
+        "count": table.count,
+        "predicted": or_horizon(predicted, unbounded),
+        "gamma": or_horizon(np.fmin(table.next_failure_gamma, table.gamma_residual_life)),
+        "lower": lower,
+        "maintenance": np.where(np.isnan(table.next_maintenance_in), np.inf, table.next_maintenance_in),
+        "horizon": np.where(np.isnan(table.health_horizon), np.inf, table.health_horizon),
     }
-    unbounded = column("gamma_residual_life").isna() | column("failure_probability").notna()
-    figures["predicted"] = figures["predicted"].fillna(column("wear_horizon").where(unbounded))
-    spoken = (table["basis"] != "") & figures["lower"].notna() & (column("past_limit") != 1)
-    found = table[["age", "count"]].assign(**figures)[spoken]
-    if paths.empty:
+    scorable = (table.basis != "") & ~np.isnan(lower) & (table.action != ACTIONS.remove)
+    found = pd.DataFrame(figures, index=table.unit)[scorable]
+    if sample.paths.empty:
         return found.assign(two_point=np.nan, two_point_maintenance=np.nan)
-    return found.join(two_point(paths, found["age"], settings.maintenance_threshold))
+    return found.join(two_point(sample.paths, found["age"], settings.maintenance_threshold))
 
 
 def _has_limits(part: PartData) -> bool:

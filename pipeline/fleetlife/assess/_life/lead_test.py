@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results import Scalar
+from fleetlife._core.results.by_age import LeadTest
 from fleetlife._core.tables import LEAD, LINE
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import amount, counted, percent
 from fleetlife.assess._life.prognosis import hazard_within, in_line_service, prognoses
 from fleetlife.assess._life.support import support
-from fleetlife.fit._life.history import severity
-from fleetlife.fit._life.model import PartLife
-from fleetlife.fit._life.part import fit_lives
+from fleetlife.fit._life.fitting import fit_lives
+from fleetlife.fit._life.lives import severity
+from fleetlife.fit._life.part_life import PartLife
 from fleetlife.models._arrays import last_of_run
 
 # Where there is no lead cohort, a test starts with this many of the oldest units.
@@ -36,9 +36,11 @@ def lead_test(
     extension: float,
     model: PartLife,
     settings: PartSettings,
-) -> dict[str, Scalar]:
+) -> LeadTest:
     if model.all_causes.harsher_cohort == LINE:
-        return {"lead_test": "No lead test can settle it while lead units outlast the line fleet."}
+        return LeadTest(
+            "No lead test can settle it while lead units outlast the line fleet.", None, None, None
+        )
     lives, running = _with_candidates(lives, states, model, _LONGEST_STRETCH * (assigned + extension))
     is_new = bool((lives.loc[running, "start"] < 0).any())
     leads = int(lives.loc[running, "count"] @ (lives.loc[running, "cohort"] == LEAD))
@@ -56,19 +58,14 @@ def lead_test(
     who = counted(tested["count"].sum(), "new unit" if is_new else "lead unit")
     age = amount(plan.age, settings.age_unit, 6)
     if first == len(plans):
-        return {"lead_test": f"Not even {who} reaching {age} without a failure would settle it."}
+        return LeadTest(f"Not even {who} reaching {age} without a failure would settle it.", None, None, None)
     further = float((tested["further"] / severity(tested, settings)).max())
     sentence = f"{who} reaching {age} without a failure would settle it"
     if not is_new:
         sentence += f", which is up to {amount(further, settings.age_unit)} further for each"
     if model.law:
         sentence += f"; the present fit gives that {_chance_text(_chance(tested, model, settings))}"
-    return {
-        "lead_test": f"{sentence}.",
-        "lead_test_units": int(tested["count"].sum()),
-        "lead_test_age": plan.age,
-        "lead_test_further": further,
-    }
+    return LeadTest(f"{sentence}.", int(tested["count"].sum()), plan.age, further)
 
 
 def _with_candidates(
@@ -78,7 +75,7 @@ def _with_candidates(
 
     Where none in service is younger than `longest`, new units are added, with a negative `start`.
     """
-    present = states.index[~states["vanished"] & (states["life_age"] > 0)]
+    present = states.loc[~states["vanished"] & (states["life_age"] > 0), "unit"]
     effects, age = model.all_causes.effects, lives["age"] + model.kept * lives["repaired_at"]
     pace = np.nan_to_num(effects.pace(lives)) if effects else np.ones(len(lives))
     current = last_of_run(lives["unit"].to_numpy()) & ~lives["failed"] & lives["unit"].isin(present)

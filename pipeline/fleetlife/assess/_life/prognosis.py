@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -9,12 +10,13 @@ import pandas as pd
 
 from fleetlife._settings.project import PartSettings
 from fleetlife.fit._life.cohorts import in_cohort
-from fleetlife.fit._life.history import severity
-from fleetlife.fit._life.model import Ageing, Causes, best_of
-from fleetlife.models._arrays import Bools, Floats
+from fleetlife.fit._life.lives import severity
+from fleetlife.fit._life.part_life import Ageing, Causes, best_of
+from fleetlife.models._arrays import Bools, Floats, Ints
 from fleetlife.models._life.ensemble import Quantity
 from fleetlife.models._life.estimate import LifeEstimate
 from fleetlife.models._life.law import Law, quietly
+from fleetlife.models._recurrence import failure_times
 
 Side = Literal["lower", "upper"]
 
@@ -102,7 +104,7 @@ def in_line_service(settings: PartSettings) -> PartSettings:
 
 
 def prognoses(causes: Causes, units: pd.DataFrame, settings: PartSettings) -> list[tuple[Bools, Prognosis]]:
-    """The rows of `units` that each model speaks for: the adjusted one wherever the covariates are known,
+    """The rows of `units` that each model is for: the adjusted one wherever the covariates are known,
     and its own for a cohort that fails earlier than the other.
 
     `units` has life_age, repaired_at, cohort and the covariates.
@@ -128,3 +130,77 @@ def prognoses(causes: Causes, units: pd.DataFrame, settings: PartSettings) -> li
             doubt = margins if known[rows].all() else None
             groups.append((rows, Prognosis(ageing, life_age, repaired_at, paces, doubt, settings.confidence)))
     return groups
+
+
+# States are simulated on a grid of at most this many, and interpolated between.
+_NODES_ON_A_LINE, _NODES_ACROSS_A_PLANE = 24, 7
+
+# Of a law, the share of age kept, and the grid's two ages. The last axis runs through the failures to come.
+_Figure = Callable[[Law, float, Floats, Floats], Floats]
+
+
+@quietly
+def limit_state(prognosis: Prognosis, repairs_left: Ints, gamma: float) -> tuple[Floats, Floats, Floats]:
+    """The mean, gamma life and lower bound until the failure after the last repair that is allowed."""
+    margin = 1.0 if prognosis.margin is None else prognosis.margin
+    paces = prognosis.pace * np.hstack(np.broadcast_arrays(1 / margin, np.ones_like(prognosis.pace), margin))
+    failures = int(repairs_left.max()) + 1
+
+    def summary(reduce: Callable[..., Floats]) -> _Figure:
+        return lambda law, kept, life_age, repaired_at: np.moveaxis(
+            reduce(failure_times(law, kept, life_age[..., None], repaired_at[..., None], failures), axis=-1),
+            0,
+            -1,
+        )
+
+    def lookup(kept: float, laws: list[Law], figure: _Figure) -> Callable[[Floats], Floats]:
+        return _least_by_state(prognosis, paces, repairs_left, kept, laws, figure)
+
+    quantile = summary(partial(np.quantile, q=1 - gamma, method="hazen"))
+    bounds = [
+        lookup(kept, _one_by_one(estimate.limiting_laws(prognosis.confidence).members), quantile)
+        for kept, estimate in prognosis.ageing.items()
+        if estimate.has_bounds
+    ]
+    lower = np.fmin.reduce([bound(prognosis.pace) for bound in bounds])
+    if (law := prognosis.estimate.law) is None:
+        return np.full_like(lower, np.nan), np.full_like(lower, np.nan), lower
+    mean, life = (lookup(prognosis.kept, [law], figure) for figure in (summary(np.mean), quantile))
+    return mean(prognosis.pace), life(prognosis.pace), prognosis.widened("lower", lower, life)
+
+
+def _one_by_one(members: tuple[Law, ...]) -> list[Law]:
+    return [laws[at] for laws in members for at in range(len(laws.values[0]))]
+
+
+def _least_by_state(
+    prognosis: Prognosis, paces: Floats, repairs_left: Ints, kept: float, laws: list[Law], figure: _Figure
+) -> Callable[[Floats], Floats]:
+    """From each unit's pace to its least figure under `laws`. `paces` holds all that will be asked for."""
+    from scipy.interpolate import RegularGridInterpolator
+
+    life_age, repaired_at = prognosis.life_age, prognosis.repaired_at
+    if kept in (0, 1):
+        # Then only the virtual age matters.
+        life_age, repaired_at = life_age + kept * repaired_at, np.zeros_like(repaired_at)
+    most = _NODES_ACROSS_A_PLANE if repaired_at.any() else _NODES_ON_A_LINE
+    axes = [_nodes(ages * paces, most) for ages in (life_age, repaired_at)]
+    grid = np.meshgrid(*axes, indexing="ij")
+    least = np.fmin.reduce([figure(law, kept, *grid) for law in laws])
+    logs = RegularGridInterpolator(axes, np.log(np.clip(least, 1e-300, 1e300)))
+
+    def at(pace: Floats) -> Floats:
+        each = logs(
+            np.clip(np.hstack([life_age * pace, repaired_at * pace]), *np.array([a[[0, -1]] for a in axes]).T)
+        )
+        return np.exp(np.take_along_axis(each, repairs_left[:, None], axis=1)) / pace
+
+    return at
+
+
+def _nodes(ages: Floats, most: int) -> Floats:
+    distinct = np.unique(ages)
+    if len(distinct) <= most:
+        return distinct
+    # Closer together among the young, whose prospects change fastest.
+    return distinct[0] + (distinct[-1] - distinct[0]) * np.linspace(0, 1, most) ** 1.5

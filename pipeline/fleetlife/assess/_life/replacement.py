@@ -3,44 +3,40 @@
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results import Findings, Scalar
+from fleetlife._core.results.by_age import CostCurve, Replacement
+from fleetlife._core.results.residual_lives import finite
+from fleetlife._findings import Finding, on_life
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import amount, percent
-from fleetlife.assess._life.figures import known
-from fleetlife.fit._life.model import Causes, PartLife, best_of, clearly_ages
+from fleetlife.assess._life.distribution import bounded
+from fleetlife.fit._life.part_life import Causes, PartLife, best_of, clearly_ages
 from fleetlife.models._life.estimate import LifeEstimate
-from fleetlife.models._replacement import Replacement, age_replacement, periodic_replacement
-
-REPLACE, RUN_TO_FAILURE = "replace_at_age", "run_to_failure"
+from fleetlife.models._replacement import CheapestAge, age_replacement, periodic_replacement
 
 
-def replacement_findings(units: pd.DataFrame, model: PartLife, settings: PartSettings) -> Findings:
+def replacement_age(
+    units: pd.DataFrame, model: PartLife, settings: PartSettings
+) -> tuple[Replacement | None, list[Finding]]:
     """With covariates, ages are those of the harshest conditions: a mixture of conditions hides ageing."""
     planned, failure, causes = settings.planned_cost, settings.failure_cost, model.all_causes
-    estimate = best_of(causes.adjusted or causes.pooled)
-    law, pace = estimate.law, _harshest_pace(causes, units)
-    summary: dict[str, Scalar] = {"replacement": "", "replacement_age": None, "replacement_reason": ""}
+    estimate = best_of(causes.at_reference)
     if not (planned or failure):
-        return Findings(summary)
-    if not (planned and failure):
-        return Findings(summary | {"replacement_reason": "It needs both `planned_cost` and `failure_cost`."})
-    if law is None:
-        return Findings(summary | {"replacement_reason": "It needs a fitted life, and the part has none."})
+        return None, []
+    if not (planned and failure and estimate.law):
+        return None, [on_life.no_replacement_age(has_both_costs=bool(planned and failure))]
     if model.kept:
-        best = periodic_replacement(law, model.kept, planned, failure)
+        best = periodic_replacement(estimate.law, model.kept, planned, failure)
     else:
-        best = age_replacement(law, planned, failure)
-    summary = {
-        "replacement": REPLACE if best.age else RUN_TO_FAILURE,
-        "replacement_age": best.age and best.age / pace,
-        "replacement_reason": _reason(best, pace, estimate, model, settings),
-        "replacement_cost_rate": known(best.cost_rate * pace),
-        "run_to_failure_cost_rate": known(best.run_to_failure_rate * pace),
-    }
-    return Findings(
-        summary,
-        {"replacement_costs": pd.DataFrame({"age": best.ages / pace, "cost_rate": best.cost_rates * pace})},
+        best = age_replacement(estimate.law, planned, failure)
+    pace = _harshest_pace(causes, units)
+    replacement = Replacement(
+        age=best.age and best.age / pace,
+        cost_rate=finite(best.cost_rate * pace),
+        run_to_failure_cost_rate=finite(best.run_to_failure_rate * pace),
+        reason=_reason(best, pace, estimate, model, settings),
+        costs=CostCurve(best.ages / pace, bounded(best.cost_rates * pace)),
     )
+    return replacement, []
 
 
 def _harshest_pace(causes: Causes, units: pd.DataFrame) -> float:
@@ -49,7 +45,7 @@ def _harshest_pace(causes: Causes, units: pd.DataFrame) -> float:
 
 
 def _reason(
-    best: Replacement, pace: float, estimate: LifeEstimate, model: PartLife, settings: PartSettings
+    best: CheapestAge, pace: float, estimate: LifeEstimate, model: PartLife, settings: PartSettings
 ) -> str:
     if best.age is None:
         return "Run to failure: no replacement age lowers the cost."

@@ -1,12 +1,14 @@
 """Whether lead and line units fail alike."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import LEAD, LINE
 from fleetlife.models._arrays import Bools
 
-DIFFERENT_BELOW = 0.05
+_DIFFERENT_BELOW = 0.05
 _WIDE_SHARE = 0.3  # of its age for one interval, and of the failures for many
 
 
@@ -15,18 +17,24 @@ def in_cohort(table: pd.DataFrame, cohort: str) -> Bools:
     return (table["cohort"].to_numpy() == LEAD) == (cohort == LEAD)
 
 
-def earlier_to_fail(lives: pd.DataFrame) -> str:
-    """The cohort that clearly fails earlier than the other, or ""."""
+@dataclass(frozen=True)
+class CohortTest:
+    p_value: float | None  # None where no failure is well enough dated to compare the cohorts by
+    harsher: str  # the cohort that clearly fails earlier than the other, or ""
+
+
+def compare_cohorts(lives: pd.DataFrame) -> CohortTest | None:
+    """None unless there are both lead and line units."""
     lead = in_cohort(lives, LEAD)
     if lead.all() or not lead.any():
-        return ""
+        return None
     p_value = log_rank(lives[lead], lives[~lead])
-    if p_value is None or p_value >= DIFFERENT_BELOW:
-        return ""
+    if p_value is None or p_value >= _DIFFERENT_BELOW:
+        return CohortTest(p_value, "")
     (ages, failed, weights), (all_ages, all_failed, all_weights) = _risk_rows(lives[lead]), _risk_rows(lives)
     at = all_ages[all_failed]
     share = _at_risk(ages, weights, at) / np.maximum(_at_risk(all_ages, all_weights, at), 1)
-    return LEAD if weights @ failed > all_weights[all_failed] @ share else LINE
+    return CohortTest(p_value, LEAD if weights @ failed > all_weights[all_failed] @ share else LINE)
 
 
 def _is_rough(lives: pd.DataFrame) -> bool:

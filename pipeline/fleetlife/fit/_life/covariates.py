@@ -9,8 +9,10 @@ import pandas as pd
 from scipy import special
 
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife.fit._life.history import LIFE_COLUMNS
+from fleetlife._findings.obstacles import in_words
+from fleetlife.fit._life.lives import LIFE_COLUMNS
 from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._obstacles import ObstacleError
 from fleetlife.models._regression import REGRESSION_LAWS, regress
 
 ZERO_CELSIUS = 273.15
@@ -98,7 +100,7 @@ class Effects:
 
 
 def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str) -> Effects:
-    """A refusal's message is a clause that gives the cause."""
+    """A refusal's message gives the cause, to follow a colon."""
     lives = lives[lives["age"] > 0]
     covariates = [_covariate(lives, column, kind) for column, kind in kinds.items()]
     design = _design(covariates, lives)
@@ -107,11 +109,14 @@ def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str
     failed = (lives["count"] * lives["failed"]).to_numpy()
     needed = _FAILURES_PER_TERM * (design.shape[1] + 1)
     if failed.sum() < needed:
-        raise FleetlifeError(f"they need {needed} failures with known values, and there are {failed.sum()}")
+        raise FleetlifeError(f"they need {needed} failures with known values, and there are {failed.sum()}.")
     among_failures = design[failed > 0]
     if np.linalg.matrix_rank(among_failures - among_failures[0]) < design.shape[1]:
-        raise FleetlifeError("the failures cannot tell them apart; each must vary among the failed units")
-    fit = regress(lives, design, [distribution] if distribution in REGRESSION_LAWS else REGRESSION_LAWS)
+        raise FleetlifeError("the failures cannot tell them apart; each must vary among the failed units.")
+    try:
+        fit = regress(lives, design, [distribution] if distribution in REGRESSION_LAWS else REGRESSION_LAWS)
+    except ObstacleError as error:
+        raise FleetlifeError(f"{in_words(error.obstacle)}.") from None
     return Effects(
         covariates,
         fit.distribution,
@@ -134,11 +139,11 @@ def _covariate(lives: pd.DataFrame, column: str, kind: str) -> Covariate:
         # A level without a failure has no finite effect.
         failures = failures[(failures > 0) & (failures.index != "")]
         if len(failures) < 2:
-            raise FleetlifeError(f"fewer than two levels of `{column}` have a failure")
+            raise FleetlifeError(f"fewer than two levels of `{column}` have a failure.")
         return Covariate(column, kind, list(failures.sort_values(ascending=False, kind="stable").index), [])
     numbers = _numbers(lives[column], kind)
     if np.isnan(numbers).all():
-        raise FleetlifeError(f"`{column}` holds no usable number; for names, set its kind to `category`")
+        raise FleetlifeError(f"`{column}` holds no usable number; for names, set its kind to `category`.")
     return Covariate(column, kind, [], [float(np.nanmin(numbers)), float(np.nanmax(numbers))])
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._life.history import virtual_sample
+from fleetlife.fit._life.lives import virtual_sample
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.estimate import AUTO, FEWEST_FAILURES
 from fleetlife.models._life.families import family_named
@@ -21,12 +22,19 @@ _GRID = np.linspace(0, 1, 13) ** 3
 _SAME = 1e-4
 
 
+class RepairFit(TypedDict):
+    repair: str
+    age_kept: float
+    log_likelihood: float
+    aic: float
+
+
 @dataclass(frozen=True)
 class Repairs:
     kind: str
     kept: float
     kept_span: list[float]  # the least and the most that the data allow; bounds hold at both
-    comparison: list[dict[str, float | str]]  # repair, age_kept, log_likelihood, aic; empty if none was made
+    comparison: list[RepairFit]  # empty if none was made
 
     @property
     def shares(self) -> list[float]:
@@ -55,7 +63,7 @@ def fit_repairs(lives: pd.DataFrame, settings: PartSettings) -> Repairs | None:
     # Rounding lets the simpler model win a tie.
     best = int(np.argmax(heights.round(7)))
     size = len(family.parameters)
-    comparison: list[dict[str, float | str]] = [
+    comparison: list[RepairFit] = [
         {"repair": kind, "age_kept": float(shares[at]), "log_likelihood": float(heights[at]),
          "aic": float(2 * (size + (kind == IMPERFECT)) - 2 * heights[at])}
         for kind, at in ((RENEWAL, 0), (MINIMAL, -1), (IMPERFECT, best))
@@ -67,10 +75,10 @@ def fit_repairs(lives: pd.DataFrame, settings: PartSettings) -> Repairs | None:
         return Repairs(MINIMAL, 1.0, [0.0, 1.0], [])
     chosen = comparison[-1]
     if settings.repair == "auto":
-        chosen = min(comparison, key=lambda row: round(float(row["aic"]), 6))
+        chosen = min(comparison, key=lambda row: round(row["aic"], 6))
     span = _span(shares, heights, settings.confidence)
-    kept = float(chosen["age_kept"])
-    return Repairs(str(chosen["repair"]), kept, [min(span[0], kept), max(span[1], kept)], comparison)
+    kept = chosen["age_kept"]
+    return Repairs(chosen["repair"], kept, [min(span[0], kept), max(span[1], kept)], comparison)
 
 
 def _profile(height: Callable[[float], float]) -> tuple[Floats, Floats]:

@@ -7,13 +7,13 @@ from typing import Any, Self, get_args, get_origin
 
 import numpy as np
 
-from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
 from fleetlife.models._health.calibration import FEWEST_FAILED_UNITS, Calibration, HealthForecast, KnownLives
 from fleetlife.models._health.history import Habit, History, with_dead_sensors
 from fleetlife.models._health.index import Predictor, Signals
 from fleetlife.models._health.sensors import Correction, Drift
 from fleetlife.models._health.window import WindowModel
+from fleetlife.models._obstacles import Obstacle, ObstacleError
 from fleetlife.models._scoring import still_watched
 
 # So many rows are enough to measure the errors with dead sensors.
@@ -22,10 +22,6 @@ _MOST_TRIALS = 4_000
 _LOST_WITHIN = 0.7
 # No reading stands in for more than this many whose outcome is hidden.
 _MOST_WEIGHT = 10.0
-
-
-class NoSignalError(FleetlifeError):
-    """The sensors hold nothing to learn from."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,14 +80,14 @@ class HealthModel:
         read = np.isfinite(sensors).sum(axis=1) > 0
         readings, sensors = readings.select(read), sensors[read]
         if readings.failed_units(horizon) < FEWEST_FAILED_UNITS:
-            raise NoSignalError("No sensor varies, once the operating conditions are allowed for.")
+            raise ObstacleError(Obstacle.CONSTANT_SENSORS)
         outcomes = _outcomes(readings, horizon)
         drift = Drift.fit(readings.life, outcomes.age, sensors, 1 - outcomes.left)
         habit = Habit.fit(readings.life, outcomes.age, sensors, drift)
         history = habit.history(readings.life, outcomes.age, sensors, drift)
         outcomes = outcomes.take(history.rows)
         if not outcomes.enough_failed:
-            raise NoSignalError("The sensors that show wear were read too seldom shortly before failures.")
+            raise ObstacleError(Obstacle.SENSORS_SELDOM_READ)
         signals, known = Signals.of(history.life, history.age, history.sensors, drift), outcomes.known
         held_out, by_age, partial = _cross_validated(signals, history, drift, outcomes)
         model = cls(

@@ -1,11 +1,11 @@
 """Kernel regression and gradient-boosted trees, kept as plain arrays so that nothing is pickled."""
 
 from dataclasses import dataclass
+from importlib.metadata import version
 from typing import Any, Self
 
 import numpy as np
 
-from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats, Ints
 
 _LANDMARKS, _RIDGE = 400, 0.03
@@ -99,7 +99,7 @@ class Trees:
         # scikit-learn does not promise the layout of its trees, so every export is checked.
         some = features[:: max(1, len(features) // 200)]
         if not np.allclose(trees.predict(some), booster.predict(_whole(some)), rtol=0, atol=1e-4):
-            raise FleetlifeError("This scikit-learn keeps its trees in a new form. Upgrade fleetlife.")
+            raise NotImplementedError(f"scikit-learn {version('scikit-learn')}")
         return trees
 
     def predict(self, features: Floats) -> Floats:

@@ -13,19 +13,15 @@ from fleetlife.models._life.contour import Contour, Ring
 from fleetlife.models._life.ensemble import Ensemble, Quantity
 from fleetlife.models._life.families import FAMILIES, family_named
 from fleetlife.models._life.families.weibull import EXPONENTIAL, WEIBULL
-from fleetlife.models._life.fitting import FEWEST_FAILURES, NONE_SOUND, ONE_INSPECTION, TIED, Fitter
+from fleetlife.models._life.fitting import FEWEST_FAILURES, Fitter
 from fleetlife.models._life.law import Law
 from fleetlife.models._life.ranking import Adequacy, Candidate, candidate, check_adequacy, rank_all, ranked
 from fleetlife.models._life.sample import LifeSample
 from fleetlife.models._life.weibayes import CAUTIOUS_SHAPES, Weibayes
+from fleetlife.models._obstacles import Obstacle
 
 AUTO = "auto"
 DISTRIBUTIONS = (AUTO, *FAMILIES)
-_TOO_FEW = ("No unit has failed.", "One failure is too few for a fit.", "Two failures are too few for a fit.")
-_CURES = {
-    TIED: "If they were found at an inspection, give the age of the one before it as last_good_age.",
-    NONE_SOUND: "Add the units that were found sound.",
-}
 
 # An upper bound this many times the estimate marks where the tracing of an open contour stopped.
 _UNBOUNDED = 1e6
@@ -51,7 +47,8 @@ class LifeEstimate:
     """
 
     status: Status
-    reason: str  # a sentence, unless the status is ok
+    asked: str  # the distribution that was asked for, or auto
+    obstacles: tuple[str, ...]  # to a law and then, if there is a second, to Weibayes bounds
     evidence: LifeSample  # condensed
     oldest_age: float  # the greatest age that a unit is known to have reached
     ranking: tuple[Candidate, ...] = ()  # best first
@@ -92,10 +89,6 @@ class LifeEstimate:
     @property
     def poor_fit(self) -> bool:
         return self.adequacy is not None and self.adequacy.poor
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(filter(None, (_dead_on_arrival(self), _thin_evidence(self), _misfit(self))))
 
     def reach(self, age: ArrayLike) -> Floats:
         """`age` as a multiple of the oldest observed one. Above 1, a figure rests on the law's form alone."""
@@ -160,7 +153,8 @@ class LifeEstimate:
     def to_dict(self) -> dict[str, Any]:
         return {
             "status": self.status,
-            "reason": self.reason,
+            "asked": self.asked,
+            "obstacles": list(self.obstacles),
             "oldest_age": self.oldest_age,
             "ranking": [one.to_dict() for one in self.ranking],
             "weibayes_shapes": self.weibayes_shapes and list(self.weibayes_shapes),
@@ -172,7 +166,8 @@ class LifeEstimate:
     def from_dict(cls, stored: Mapping[str, Any]) -> "LifeEstimate":
         return cls(
             status=stored["status"],
-            reason=stored["reason"],
+            asked=stored["asked"],
+            obstacles=tuple(stored["obstacles"]),
             evidence=LifeSample.from_dict(stored["evidence"]),
             oldest_age=stored["oldest_age"],
             ranking=tuple(Candidate.from_dict(one) for one in stored["ranking"]),
@@ -199,45 +194,10 @@ class LifeEstimate:
         return self._rings[name, confidence]
 
 
-def _dead_on_arrival(estimate: LifeEstimate) -> str:
-    dead = int(estimate.evidence.dead_on_arrival[0])
-    if not dead:
-        return ""
-    return (
-        f"{dead:,} {'unit' if dead == 1 else 'units'} failed at age 0, which no life distribution allows. "
-        "The figures hold for units that work when first put into service."
-    )
-
-
-def _thin_evidence(estimate: LifeEstimate) -> str:
-    if estimate.law and estimate.failures < FEWEST_FAILURES:
-        failures = "one failure" if estimate.failures == 1 else "two failures"
-        return f"The fit rests on only {failures}. Go by the lower bounds; the estimates can be far out."
-    if estimate.method == "exponential" and estimate.ranking[1:] and estimate.ranking[1].law is None:
-        return (
-            "No law in which the failure rate changes could be fitted, so the bounds assume a constant one."
-        )
-    return ""
-
-
-def _misfit(estimate: LifeEstimate) -> str:
-    if not estimate.poor_fit:
-        return ""
-    what = (
-        "No distribution describes"
-        if estimate.ranking[1:]
-        else f"The {estimate.method} law fails to describe"
-    )
-    return (
-        f"{what} these lives, so estimates and bounds may mislead. "
-        "Look for a weak batch, several failure modes, or ages that were rounded to inspections."
-    )
-
-
 def estimate_life(
     sample: LifeSample, distribution: str = AUTO, weibayes_shape: float | None = None
 ) -> LifeEstimate:
-    """Data trouble gives a status and a reason; only an unknown distribution is refused."""
+    """Data trouble gives a status and its obstacles; only an unknown distribution is refused."""
     return estimate_unchecked(sample, distribution, weibayes_shape).checked(sample)
 
 
@@ -245,32 +205,29 @@ def estimate_unchecked(sample: LifeSample, distribution: str, weibayes_shape: fl
     """`estimate_life` with the check of a named distribution left for later: it costs more than the fit."""
     fitter, failures = Fitter(sample), int(sample.failures[0])
     named = None if distribution == AUTO else family_named(distribution)
-    blank = LifeEstimate("no_data", "", sample.condensed, float(sample.oldest_sound_age[0]))
+    blank = LifeEstimate("no_data", distribution, (), sample.condensed, float(sample.oldest_sound_age[0]))
     if not sample.units[0]:
-        return replace(blank, reason="No unit has any operating time. Check the age column.")
+        return replace(blank, obstacles=(Obstacle.NO_OPERATING_TIME,))
     if named is EXPONENTIAL:
         weibayes_shape = 1.0
     if failures < (1 if named else FEWEST_FAILURES):
-        return _assuming_shape(blank, _TOO_FEW[failures], weibayes_shape)
+        return _assuming_shape(blank, Obstacle.TOO_FEW_FAILURES, weibayes_shape)
     first = candidate(fitter, named or WEIBULL)
     # Where the data leave the spread open, the exponential law alone would have a fit, and win by default.
-    if named or first.reason in (TIED, ONE_INSPECTION):
+    if named or first.obstacle in (Obstacle.TIED, Obstacle.ONE_INSPECTION):
         ranking, adequacy = ranked([first]), None
     else:
         ranking, adequacy = rank_all(fitter)
     if ranking[0].law:
         return replace(blank, status="ok", ranking=ranking, adequacy=adequacy)
     blank = replace(blank, ranking=ranking)
-    cause = f"{f'The {distribution} fit has' if named else 'The fits have'} no optimum: {first.reason}."
-    if failures < FEWEST_FAILURES or first.reason == ONE_INSPECTION:
-        return _assuming_shape(blank, cause, weibayes_shape)
-    usual = "Try the distribution 'auto'." if named else "Check the ages and the entry ages."
-    return replace(blank, status="no_optimum", reason=f"{cause} {_CURES.get(first.reason, usual)}")
+    if failures < FEWEST_FAILURES or first.obstacle == Obstacle.ONE_INSPECTION:
+        return _assuming_shape(blank, first.obstacle, weibayes_shape)
+    return replace(blank, status="no_optimum", obstacles=(first.obstacle,))
 
 
-def _assuming_shape(blank: LifeEstimate, cause: str, shape: float | None) -> LifeEstimate:
+def _assuming_shape(blank: LifeEstimate, obstacle: str, shape: float | None) -> LifeEstimate:
     weibayes = Weibayes(blank.evidence, CAUTIOUS_SHAPES if shape is None else (shape, shape))
     if not weibayes.has_experience:
-        return replace(blank, status="no_optimum", reason=f"{cause} No unit was seen to run without failing.")
-    reason = f"{cause} There is no estimate, only Weibayes bounds, which assume {weibayes.wording}."
-    return replace(blank, status="weibayes", reason=reason, weibayes_shapes=weibayes.shapes)
+        return replace(blank, status="no_optimum", obstacles=(obstacle, Obstacle.NO_EXPERIENCE))
+    return replace(blank, status="weibayes", obstacles=(obstacle,), weibayes_shapes=weibayes.shapes)

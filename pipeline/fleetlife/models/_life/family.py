@@ -63,10 +63,13 @@ class Family:
     # Coordinates to search from, given the cumulative hazard at the centre and the slope on Weibull paper.
     starts: Callable[[Floats, Floats], list[Parameters]]
     spans: tuple[tuple[float, float], ...]
-    # What happens to the parameters as the steepness falls to its limit.
+    # The obstacle where the steepness falls to its limit.
     flat_limit: str = ""
     age_at_is_exact: bool = True  # else it only starts a search
     signed: tuple[str, ...] = ()  # parameters that may be negative
+
+    def allows(self, parameter: str, value: Floats) -> bool:
+        return bool(np.all(np.isfinite(value) & ((value > 0) | (parameter in self.signed))))
 
 
 def normal_score(cumulative_hazard: Floats) -> Floats:

@@ -16,40 +16,28 @@ from fleetlife.models._life.family import Anchor, Family
 from fleetlife.models._life.law import Law, quietly
 from fleetlife.models._life.likelihood import Summit, Surface, climb, first_axes
 from fleetlife.models._life.sample import LifeSample
+from fleetlife.models._obstacles import Obstacle
 
 # With fewer, a fit of shape and scale is a guess.
 FEWEST_FAILURES = 3
 
-NO_FAILURE = "no unit has failed"
-NONE_SOUND = "every unit had failed by its first inspection, so none is known to have reached any age"
-ONE_FAILURE_LAST = (
-    "the only failure is at the greatest age, so the likelihood grows without limit with the steepness"
-)
-TIED = "all failures are tied at the greatest age, so the likelihood grows without limit with the steepness"
-ONE_INSPECTION = (
-    "all failures could have come at one age that no unit has outlived, which leaves the spread unknown"
-)
-_STEEP = "the likelihood keeps rising as the law grows steeper"
-_FLAT = "the likelihood is flat or keeps rising along a ridge, so the data do not determine the parameters"
-_ONE_CAUSE = "the data do not separate early failures from wear-out"
-
 _AT_THE_FOLD = 1e-3
 
-Reasons = NDArray[np.object_]
+Obstacles = NDArray[np.object_]
 
 
 @dataclass(frozen=True, eq=False)
 class Fits:
-    """One family's fit to each group. Where `reasons` is not empty, the other entries are NaN."""
+    """One family's fit to each group. Where `obstacles` is not empty, the other entries are NaN."""
 
     law: Law
     log_likelihood: Floats
-    reasons: Reasons
+    obstacles: Obstacles
     points: Floats  # in working coordinates
 
     @property
     def found(self) -> Bools:
-        return self.reasons == ""
+        return self.obstacles == ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,30 +111,32 @@ class Fitter:
         if family is not BATHTUB:
             return fits
         gain = fits.log_likelihood - np.where(self._weibull.found, self._weibull.log_likelihood, -np.inf)
-        reasons = np.where((self._obstacles(family) == "") & ~(gain > 1e-4), _ONE_CAUSE, fits.reasons)
-        return self._masked(family, fits.points, fits.log_likelihood, reasons)
+        obstacles = np.where(
+            (self._obstacles(family) == "") & ~(gain > 1e-4), Obstacle.ONE_CAUSE, fits.obstacles
+        )
+        return self._masked(family, fits.points, fits.log_likelihood, obstacles)
 
-    def _obstacles(self, family: Family) -> Reasons:
+    def _obstacles(self, family: Family) -> Obstacles:
         """The reasons for having no optimum that can be read off the data."""
         sample, groups = self.sample, self.sample.groups
-        reasons = np.full(groups, "", dtype=object)
+        obstacles = np.full(groups, "", dtype=object)
         if len(family.parameters) > 1:
             kinds = sample.exact, sample.intervals
             first = np.min([kind.reduce(np.minimum, kind.age, groups, np.inf) for kind in kinds], axis=0)
             together = sample.oldest_sound_age <= first
-            reasons[together] = ONE_INSPECTION
-            reasons[together & (sample.exact.total(1.0, groups) > 0)] = TIED
-            reasons[(reasons == TIED) & (sample.failures == 1)] = ONE_FAILURE_LAST
-        reasons[sample.oldest_sound_age == 0] = NONE_SOUND
-        reasons[sample.failures == 0] = NO_FAILURE
-        return reasons
+            obstacles[together] = Obstacle.ONE_INSPECTION
+            obstacles[together & (sample.exact.total(1.0, groups) > 0)] = Obstacle.TIED
+            obstacles[(obstacles == Obstacle.TIED) & (sample.failures == 1)] = Obstacle.ONE_FAILURE_LAST
+        obstacles[sample.oldest_sound_age == 0] = Obstacle.NONE_SOUND
+        obstacles[sample.failures == 0] = Obstacle.NO_FAILURE
+        return obstacles
 
     @quietly
     def _fit(self, family: Family, level: Floats, slope: Floats) -> Fits:
-        reasons = self._obstacles(family)
+        obstacles = self._obstacles(family)
         points = np.full((self.sample.groups, len(family.parameters)), np.nan)
         heights = np.full(self.sample.groups, -np.inf)
-        hopeful = reasons == ""
+        hopeful = obstacles == ""
         if hopeful.any():
             surface = Surface(family, self.sample, self.anchor).select(hopeful)
             starts = family.starts(level[hopeful], slope[hopeful])
@@ -155,14 +145,14 @@ class Fitter:
                 starts.append((starts[0][0], starts[0][1] / 100))
             summit = _highest([_search(surface, np.column_stack(start)) for start in starts])
             points[hopeful] = np.where(surface.folded, np.abs(summit.point), summit.point)
-            heights[hopeful], reasons[hopeful] = summit.height, _shortfalls(surface, summit)
-        return self._masked(family, points, heights, reasons)
+            heights[hopeful], obstacles[hopeful] = summit.height, _shortfalls(surface, summit)
+        return self._masked(family, points, heights, obstacles)
 
-    def _masked(self, family: Family, points: Floats, heights: Floats, reasons: Reasons) -> Fits:
-        found = reasons == ""
+    def _masked(self, family: Family, points: Floats, heights: Floats, obstacles: Obstacles) -> Fits:
+        found = obstacles == ""
         points = np.where(found[:, None], points, np.nan)
         law = Surface(family, self.sample, self.anchor).laws(points)
-        return Fits(law, np.where(found, heights, np.nan), reasons, points)
+        return Fits(law, np.where(found, heights, np.nan), obstacles, points)
 
 
 def _search(surface: Surface, start: Floats) -> Summit:
@@ -181,17 +171,17 @@ def _highest(summits: list[Summit]) -> Summit:
     return Summit(*(np.array([vars(summit)[name] for summit in summits])[pick] for name in vars(summits[0])))
 
 
-def _shortfalls(surface: Surface, summit: Summit) -> Reasons:
-    reasons = np.where(summit.reached, "", _FLAT).astype(object)
+def _shortfalls(surface: Surface, summit: Summit) -> Obstacles:
+    obstacles = np.where(summit.reached, "", Obstacle.FLAT_LIKELIHOOD).astype(object)
     if surface.family.flat_limit:
         steepness = summit.point[:, -1]
         if surface.folded[-1]:
             flat, steep = np.abs(steepness) < _AT_THE_FOLD, np.abs(steepness) > 1e3
         else:
             flat, steep = ~summit.reached & (steepness < -2.5), steepness > 7
-        reasons[flat] = f"the likelihood keeps rising as {surface.family.flat_limit}"
-        reasons[steep & ~summit.reached] = _STEEP
-    return reasons
+        obstacles[flat] = surface.family.flat_limit
+        obstacles[steep & ~summit.reached] = Obstacle.EVER_STEEPER
+    return obstacles
 
 
 def weibull_optimum(sample: LifeSample, centre: Floats, shape: Floats) -> Floats | None:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.families import family_named
 from fleetlife.models._life.family import Family, Parameters
@@ -34,12 +33,10 @@ class Law:
     @classmethod
     def named(cls, name: str, params: Mapping[str, Any]) -> "Law":
         family = family_named(name)
-        if set(params) != set(family.parameters):
-            raise FleetlifeError(
-                f"The {name} distribution takes {', '.join(family.parameters)}; "
-                f"it was given {', '.join(params) or 'nothing'}."
-            )
-        return cls(family, tuple(_checked(family, key, params[key]) for key in family.parameters))
+        values = tuple(np.array(params[key], dtype=float) for key in family.parameters)
+        if not all(map(family.allows, family.parameters, values)):
+            raise ValueError(name, params)
+        return cls(family, values)
 
     @property
     def name(self) -> str:
@@ -163,18 +160,6 @@ def _refined(law: Law, hazard: Floats, guess: Floats) -> Floats:
             break
         at, target, x, low, high, *values = (a[going] for a in (at, target, x, low, high, *values))
     return age
-
-
-def _checked(family: Family, key: str, given: Any) -> Floats:
-    need = "a finite number" if key in family.signed else "a positive number"
-    refusal = FleetlifeError(f"The {key} of the {family.name} distribution must be {need}, not {given!r}.")
-    try:
-        value = np.array(given, dtype=float)
-    except (TypeError, ValueError):
-        raise refusal from None
-    if not np.all(np.isfinite(value) & ((value > 0) | (key in family.signed))):
-        raise refusal
-    return value
 
 
 def _restored(name: str, values: Parameters) -> Law:

@@ -106,18 +106,18 @@ _CLEAR_WIN = 6.0
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """One family's fit. Without an optimum it has only a name and a reason."""
+    """One family's fit. Without an optimum it has only a name and an obstacle."""
 
     name: str
     law: Law | None = None
     log_likelihood: float = math.nan
     aicc: float = math.nan
     plausible: bool = False  # the bounds hold under it
-    reason: str = ""
+    obstacle: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         if self.law is None:
-            return {"distribution": self.name, "reason": self.reason}
+            return {"distribution": self.name, "obstacle": self.obstacle}
         figures = {"log_likelihood": self.log_likelihood, "aicc": self.aicc, "plausible": self.plausible}
         return {"distribution": self.name, "params": self.law.params, **figures}
 
@@ -125,7 +125,7 @@ class Candidate:
     def from_dict(cls, stored: Mapping[str, Any]) -> "Candidate":
         name = stored["distribution"]
         if "params" not in stored:
-            return cls(name, reason=stored["reason"])
+            return cls(name, obstacle=stored["obstacle"])
         law = Law.named(name, stored["params"])
         return cls(name, law, stored["log_likelihood"], stored["aicc"], stored["plausible"])
 
@@ -133,7 +133,7 @@ class Candidate:
 def candidate(fitter: Fitter, family: Family) -> Candidate:
     fits = fitter.fit(family)
     if not fits.found[0]:
-        return Candidate(family.name, reason=fits.reasons[0])
+        return Candidate(family.name, obstacle=str(fits.obstacles[0]))
     size, height = len(family.parameters), float(fits.log_likelihood[0])
     # The correction is undefined for the very smallest samples; there it stays at its last finite value.
     correction = 2 * size * (size + 1) / max(float(fitter.sample.units[0]) - size - 1, 1)

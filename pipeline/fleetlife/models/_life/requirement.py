@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-from fleetlife._errors import FleetlifeError
-
 
 @dataclass(frozen=True)
 class DesignFigures:
@@ -18,12 +16,7 @@ def design_figures(survival: float, duration: float, shape: float, age: float = 
     """The weakest law under which a unit of this `age` lasts `duration` more with probability `survival`."""
     # (age + duration)^shape − age^shape, which cancels as written for an old unit on a short mission.
     share = -math.expm1(-shape * math.log1p(duration / age)) if age else 1.0
-    try:
-        log_inverse = shape * math.log(age + duration) + math.log(share / -math.log(survival))
-        log_scale = log_inverse / shape
-        logs = -log_inverse, log_inverse, log_scale, log_scale + math.lgamma(1 + 1 / shape)
-        return DesignFigures(*map(math.exp, logs))
-    except (OverflowError, ValueError):
-        raise FleetlifeError(
-            "These figures are too large to write down. Check the shape, or give the times in a larger unit."
-        ) from None
+    log_inverse = shape * math.log(age + duration) + math.log(share / -math.log(survival))
+    log_scale = log_inverse / shape
+    logs = -log_inverse, log_inverse, log_scale, log_scale + math.lgamma(1 + 1 / shape)
+    return DesignFigures(*map(math.exp, logs))

@@ -22,15 +22,6 @@ class Weibayes:
     sample: LifeSample  # one group
     shapes: tuple[float, float]  # the lowest and the highest; equal for a stated shape
 
-    @property
-    def wording(self) -> str:
-        low, high = self.shapes
-        return (
-            f"a Weibull shape of {low:g}"
-            if low == high
-            else f"the least favourable Weibull shape from {low:g} to {high:g}"
-        )
-
     @quietly
     def _laws(self, shape: Floats, expected: Floats | float, benefit_of_doubt: bool = False) -> Law:
         """The laws under which the experience so far would bring `expected` failures.

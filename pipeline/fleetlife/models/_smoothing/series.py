@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
+from fleetlife.models._obstacles import LEAST_RATES_FOR_TREND, Obstacle
 from fleetlife.models._smoothing.recursions import (
     AVERAGE,
     HOLT,
@@ -121,9 +122,6 @@ def _squared_error(rates: Rates, trace: Trace) -> Floats:
     return error
 
 
-_LEAST_FOR_TREND = 3
-
-
 class Start(NamedTuple):
     """The state one step before the first row. The indices begin with that row's season."""
 
@@ -133,10 +131,11 @@ class Start(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Forecast:
+class RateForecast:
     rate: Floats  # (series, steps)
     method: np.ndarray
-    reason: np.ndarray
+    obstacle: np.ndarray  # to the method that was asked for
+    has_gaps: Bools
 
 
 @dataclass(frozen=True)
@@ -159,7 +158,7 @@ def forecast_series(
     steps: int,
     weights: GivenWeights,
     start: Start | None,
-) -> Forecast:
+) -> RateForecast:
     """Rows are sorted by series (numbered from 0) and age. One season means Holt; a NaN rate is a gap.
 
     `month` is each row's date in months since a January, where the calendar gives the season.
@@ -169,24 +168,20 @@ def forecast_series(
     known = np.bincount(rates.series, minlength=count)
     forecast = np.full((count, steps), np.nan)
     method = np.full(count, "none", dtype=object)
-    reason = _why_no_season(rates, known, start) if seasons > 1 else np.full(count, "", dtype=object)
+    obstacle = _why_no_season(rates, known, start) if seasons > 1 else np.full(count, "", dtype=object)
 
-    if seasons > 1 and (tried := reason == "").any():
+    if seasons > 1 and (tried := obstacle == "").any():
         forecast[tried], sound = _extrapolate(data, tried, weights, start, seasonal=True)
         method[tried] = np.where(sound, HOLT_WINTERS, "none")
-        reason[tried] = np.where(
-            sound, "", "The smoothed level fell to zero, which breaks a multiplicative season."
-        )
-    if (tried := (method == "none") & (known >= (1 if start else _LEAST_FOR_TREND))).any():
+        obstacle[tried] = np.where(sound, "", Obstacle.LEVEL_AT_ZERO)
+    if (tried := (method == "none") & (known >= (1 if start else LEAST_RATES_FOR_TREND))).any():
         forecast[tried], _ = _extrapolate(data, tried, weights, start, seasonal=False)
         method[tried] = HOLT
     few = (method == "none") & (known > 0)
     forecast[few] = (np.bincount(rates.series, rates.rate, count)[few] / known[few])[:, None]
-    method[few], reason[few] = AVERAGE, f"A trend needs at least {_LEAST_FOR_TREND} rates."
-    gaps = np.bincount(series) > known
-    reason[gaps] = [f"{text} Missing rates were passed over.".lstrip() for text in reason[gaps]]
-    reason[known == 0] = "Every rate is missing."
-    return Forecast(forecast, method, reason)
+    method[few], obstacle[few] = AVERAGE, Obstacle.TOO_FEW_FOR_TREND
+    obstacle[known == 0] = Obstacle.NO_RATES
+    return RateForecast(forecast, method, obstacle, (np.bincount(series) > known) & (known > 0))
 
 
 def _prepare(
@@ -235,12 +230,10 @@ def _why_no_season(rates: Rates, known: Ints, start: Start | None) -> np.ndarray
     seen = np.bincount(rates.series * seasons + rates.exposure.argmax(axis=1), minlength=count * seasons)
     needs_start = start is None
     causes = {
-        "Every rate is missing.": known == 0,
-        "A rate is zero or negative, which breaks a multiplicative season.": (
-            np.bincount(rates.series, rates.rate <= 0, count) > 0
-        ),
-        f"A season needs two full cycles, {2 * seasons} rates.": needs_start & (known < 2 * seasons),
-        "One of the seasons has no rate.": needs_start & (seen.reshape(count, seasons).min(axis=1) == 0),
+        Obstacle.NO_RATES: known == 0,
+        Obstacle.RATE_NOT_POSITIVE: (np.bincount(rates.series, rates.rate <= 0, count) > 0),
+        Obstacle.UNDER_TWO_CYCLES: needs_start & (known < 2 * seasons),
+        Obstacle.EMPTY_SEASON: needs_start & (seen.reshape(count, seasons).min(axis=1) == 0),
     }
     return np.select(list(causes.values()), list(causes), "").astype(object)
 

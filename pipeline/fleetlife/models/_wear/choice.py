@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._obstacles import Obstacle
 from fleetlife.models._wear.estimate import (
     SEARCH_PATHS,
     SEARCH_READINGS,
@@ -40,7 +41,7 @@ class Rank:
     model: str
     score: float | None = None
     error: float | None = None  # the mean distance of held-out readings from their forecast
-    reason: str = ""
+    obstacle: str = ""
 
 
 class _Fold(NamedTuple):
@@ -57,8 +58,8 @@ class _Trial(NamedTuple):
 
 def choose_family(paths: Paths, givens: Givens) -> tuple[WearFamily, list[Rank]]:
     """The model to use, and the ranking."""
-    reasons = {name: objection(family, paths, givens) for name, family in FAMILIES.items()}
-    names = [name for name in FAMILIES if not reasons[name]]
+    obstacles = {name: objection(family, paths, givens) for name, family in FAMILIES.items()}
+    names = [name for name in FAMILIES if not obstacles[name]]
     by_fold = [_try_all(fold, givens, names) for fold in _folds(paths)]
     trials = {
         name: _Trial(*map(np.concatenate, zip(*(fold[name] for fold in by_fold), strict=True)))
@@ -66,8 +67,8 @@ def choose_family(paths: Paths, givens: Givens) -> tuple[WearFamily, list[Rank]]
         if by_fold and all(name in fold for fold in by_fold)
     }
     unscored = [
-        Rank(name, reason=reason or "there are too few readings to hold any out")
-        for name, reason in reasons.items()
+        Rank(name, obstacle=obstacle or Obstacle.TOO_FEW_TO_HOLD_OUT)
+        for name, obstacle in obstacles.items()
         if name not in trials
     ]
     if not trials:

@@ -5,13 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
+from fleetlife.models._obstacles import Obstacle, ObstacleError
 from fleetlife.models._wear.changes import Changes, Solution
 from fleetlife.models._wear.families import Curve, WearFamily
 from fleetlife.models._wear.learning import (
-    LEAST_PATHS,
-    LEAST_READINGS,
     has_enough_to_learn,
     learn_curve,
 )
@@ -105,24 +103,24 @@ def repeat_count(paths: Paths) -> int:
 
 def objection(family: WearFamily, paths: Paths, givens: Givens) -> str:
     """Why the model cannot be fitted, or "" if it can."""
-    needed = 2 + givens.fits_exponent(family)
-    if repeat_count(paths) < needed:
-        return f"it needs at least {needed} readings that follow an earlier one of the same unit"
+    has_exponent = givens.fits_exponent(family)
+    if repeat_count(paths) < 2 + has_exponent:
+        return Obstacle.NEEDS_THREE_REPEATS if has_exponent else Obstacle.NEEDS_TWO_REPEATS
     if family.learnt and not has_enough_to_learn(paths):
-        return f"it needs at least {LEAST_PATHS} units with {LEAST_READINGS} readings each"
+        return Obstacle.TOO_FEW_TO_LEARN
     return sign_objection(family, paths.value, givens)
 
 
 def sign_objection(family: WearFamily, readings: Floats, givens: Givens) -> str:
     values = np.append(readings, [limit for limit, _ in givens.limits.sides])
     if family.is_proportional and not (values * np.sign(givens.start) > 0).all():
-        return "it needs readings and limits that are all of one sign, and none of them zero"
+        return Obstacle.MIXED_SIGNS
     return ""
 
 
 def fit_family(family: WearFamily, paths: Paths, givens: Givens) -> WearModel:
-    if reason := objection(family, paths, givens):
-        raise FleetlifeError(f"The {family.name} model cannot be fitted: {reason}.")
+    if obstacle := objection(family, paths, givens):
+        raise ObstacleError(obstacle)
     free = givens.fits_exponent(family)
     likelihood = Likelihood(paths.sample(SEARCH_READINGS, SEARCH_PATHS), givens.margin)
     point = searched(family, likelihood, paths, float(paths.age.max()), givens)
@@ -145,18 +143,18 @@ def model_at(
     family: WearFamily, point: Point, likelihood: Likelihood, paths: Paths, givens: Givens
 ) -> WearModel:
     fleet, solution = _fleet_at(point, likelihood, paths, givens)
-    rebent = None
-    if further := point.rebent:
-        rebent, _ = _fleet_at(further, likelihood, paths, givens, runs_in=fleet.curve.run_in > 0)
+    steeper = None
+    if further := point.at_steeper:
+        steeper, _ = _fleet_at(further, likelihood, paths, givens, runs_in=fleet.curve.run_in > 0)
     informed = solution.information > 0
     peers = pool_peers(solution.own_rate[informed], 1 / solution.information[informed])
     freedom = max(solution.freedom.sum() - givens.fits_exponent(family), 1.0)
     noise_freedom = max(2 / (2 / freedom + point.noise_variance), _LEAST_NOISE_FREEDOM)
     if {"noise", "diffusion" if family.diffuses else "noise"} <= set(givens.known):
         noise_freedom = CERTAIN
-    likeness, tail_freedom = _noise_habits(solution, family.monotone)
+    noise_prior_weight, tail_freedom = _noise_habits(solution, family.monotone)
     return WearModel(
-        family, fleet, givens.margin, peers, rebent, float(noise_freedom), likeness, tail_freedom
+        family, fleet, givens.margin, peers, steeper, float(noise_freedom), noise_prior_weight, tail_freedom
     )
 
 
@@ -214,7 +212,7 @@ def _noise_habits(solution: Solution, monotone: bool) -> tuple[float, float]:
     count = paths.change_counts
     long = (solution.freedom >= 3) & (solution.squares > 1e-3 * solution.freedom)
     if not long.any():
-        return WearModel.likeness, CERTAIN
+        return WearModel.noise_prior_weight, CERTAIN
     second, fourth, count = paths.total(square)[long], paths.total(square**2)[long], count[long]
     excess = fourth.sum() * count.sum() / second.sum() ** 2 - 3 - np.sqrt(24 / count.sum())
     tail_freedom = 4 + 6 / excess if excess > 0 else CERTAIN
@@ -223,4 +221,4 @@ def _noise_habits(solution: Solution, monotone: bool) -> tuple[float, float]:
     own_excess = excess if monotone else np.average(fourth * (count + 2) / second**2, weights=count) - 3
     by_chance = (2 + max(own_excess, 0.0)) / (solution.freedom[long] - 1)
     scatter = np.log(second / solution.freedom[long]).var() - by_chance.mean()
-    return float(min(2 + 2 / max(scatter, 1e-9), WearModel.likeness)), float(tail_freedom)
+    return float(min(2 + 2 / max(scatter, 1e-9), WearModel.noise_prior_weight)), float(tail_freedom)

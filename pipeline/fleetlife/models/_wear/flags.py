@@ -106,8 +106,8 @@ def _breaks(model: WearModel, limits: Limits, paths: Paths, false_share: float) 
     misfit = solution.squares + (solution.own_rate - fleet.rate.mean) ** 2 * solution.information / (
         1 + prior * solution.information
     )
-    own_freedom = model.likeness + np.maximum(paths.change_counts - 1, 0)
-    noise_scale = (model.likeness + np.maximum(misfit - square, 0)) / own_freedom
+    own_freedom = model.noise_prior_weight + np.maximum(paths.change_counts - 1, 0)
+    noise_scale = (model.noise_prior_weight + np.maximum(misfit - square, 0)) / own_freedom
     freedom = 1 / (1 / own_freedom + 1 / model.noise_freedom + 1 / model.tail_freedom)
     tests = len(_KINDS) * np.maximum(paths.change_counts, 1)
     p_value = np.minimum(2 * tests * stdtr(freedom, -np.sqrt(square / noise_scale)), 1.0)
@@ -178,7 +178,7 @@ def _fast_wearers(model: WearModel, limits: Limits, paths: Paths, false_share: f
     peers, curve = model.peers, model.fleet.curve
     solution = Changes(paths, curve).solve(model.fleet.noise)
     rate, way = solution.own_rate, np.sign(solution.own_rate)
-    scale = (model.likeness + solution.squares) / (model.likeness + solution.freedom)
+    scale = (model.noise_prior_weight + solution.squares) / (model.noise_prior_weight + solution.freedom)
     error = np.divide(
         scale, solution.information, out=np.full_like(rate, np.inf), where=solution.information > 0
     )

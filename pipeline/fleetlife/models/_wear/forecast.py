@@ -112,11 +112,11 @@ class Forecast:
     track: Track
     limits: Limits
     monotone: bool
-    rebent: Track | None = None  # with the exponent one standard error higher
+    steeper: Track | None = None  # with the exponent one standard error higher
     caution: float = 0.0  # standard errors by which the fleet's parameters are taken to be worse
 
     def take(self, index: Ints | Bools) -> Self:
-        return replace(self, track=self.track.take(index), rebent=self.rebent and self.rebent.take(index))
+        return replace(self, track=self.track.take(index), steeper=self.steeper and self.steeper.take(index))
 
     def cautious(self, confidence: float) -> Self:
         return replace(self, caution=float(ndtri(confidence)))
@@ -161,9 +161,9 @@ class Forecast:
         track, belief = self.track, self.track.belief
         shortfall, variance = track.shortfall(value, ticks), belief.variance_after(ticks) + _TINY
         bend_doubt: Floats | float = 0.0
-        if self.rebent:
-            rescale = track.curve.steepness(value) / self.rebent.curve.steepness(value)
-            bend_doubt = (rescale * self.rebent.shortfall(value, self.rebent.ticks(ahead)) - shortfall) ** 2
+        if self.steeper:
+            rescale = track.curve.steepness(value) / self.steeper.curve.steepness(value)
+            bend_doubt = (rescale * self.steeper.shortfall(value, self.steeper.ticks(ahead)) - shortfall) ** 2
         if not self.caution:
             return sign * shortfall, variance + bend_doubt
         gap = sign * shortfall - self.caution * np.sqrt(bend_doubt + (belief.rate_doubt * ticks) ** 2)

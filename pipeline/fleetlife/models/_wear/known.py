@@ -11,7 +11,7 @@ from fleetlife.models._wear.forecast import Belief, Forecast, Track
 from fleetlife.models._wear.model import FINEST_SHARE, VAGUE, Fleet, Noise, Spread, WearModel
 
 # Where neither kind of noise is given, a unit's own readings soon show how much it has.
-_LIKENESS_OF_A_GUESS = 3.0
+_WEIGHT_OF_A_GUESS = 3.0
 
 
 def known_model(family: WearFamily, givens: Givens, oldest: float) -> WearModel:
@@ -34,7 +34,9 @@ def _on_clock(family: WearFamily, givens: Givens, span: float) -> WearModel:
     fleet = blank.given(givens.known, margin)
     model = WearModel(family, fleet, margin, peers=fleet.rate)
     return (
-        model if {"noise", "diffusion"} & set(givens.known) else replace(model, likeness=_LIKENESS_OF_A_GUESS)
+        model
+        if {"noise", "diffusion"} & set(givens.known)
+        else replace(model, noise_prior_weight=_WEIGHT_OF_A_GUESS)
     )
 
 

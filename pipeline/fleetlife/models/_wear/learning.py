@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from fleetlife.models._arrays import Floats
+from fleetlife.models._obstacles import LEAST_PATHS, LEAST_READINGS
 from fleetlife.models._wear.families import Curve
 from fleetlife.models._wear.learnt_curve import KNOTS, LearntCurve
 from fleetlife.models._wear.model import FINEST_SHARE
 from fleetlife.models._wear.paths import Paths
 
-LEAST_PATHS, LEAST_READINGS = 5, 4  # so many paths of so many readings each
 _WITNESSES = 3  # paths that must have reached the last knot
 _TAIL_KNOTS = 3
 # Past the last knot, wear may speed up by about this share more than is seen, over as long a stretch.

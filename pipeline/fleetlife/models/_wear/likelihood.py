@@ -35,7 +35,7 @@ class Point:
     steeper: Curve | None = None  # of a learnt curve, by one standard error
 
     @property
-    def rebent(self) -> "Point | None":
+    def at_steeper(self) -> "Point | None":
         """With the curve one standard error steeper, if it is in any doubt."""
         if self.steeper:
             return replace(self, curve=self.steeper)

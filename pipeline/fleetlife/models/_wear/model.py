@@ -11,7 +11,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
 from fleetlife.models._wear.families import Curve, WearFamily, family_named
 from fleetlife.models._wear.learnt_curve import LearntCurve
@@ -97,9 +96,9 @@ class WearModel:
     fleet: Fleet
     margin: float  # the usual distance from new to the limit
     peers: Spread  # of rates, with outlying units left out
-    rebent: Fleet | None = None  # refitted with the curve one standard error steeper
+    steeper: Fleet | None = None  # refitted with the curve one standard error steeper
     noise_freedom: float = CERTAIN  # how well the fleet's noise is known
-    likeness: float = 100.0  # in a unit's noise, the fleet's counts as this many of its own readings
+    noise_prior_weight: float = 100.0  # the fleet's noise counts as this many of a unit's own readings
     tail_freedom: float = CERTAIN  # of the Student law whose tails match those of the noise
     widening: float = 1.0  # of every forecast, where held-out readings strayed further than foretold
     clock_doubt: float = 0.0  # the relative standard error of the time ahead, where seasons weight it
@@ -113,7 +112,7 @@ class WearModel:
             "family": family_named(stored["family"]),
             "fleet": Fleet.from_dict(stored["fleet"]),
             "peers": Spread(**stored["peers"]),
-            "rebent": stored["rebent"] and Fleet.from_dict(stored["rebent"]),
+            "steeper": stored["steeper"] and Fleet.from_dict(stored["steeper"]),
         }
         return cls(**{**stored, **nested})
 
@@ -138,13 +137,3 @@ def parameter_names(family: WearFamily) -> list[str]:
     absent = {"exponent": not family.has_exponent, "diffusion": not family.diffuses}
     names = ("rate", "rate_spread", "exponent", "start", "start_spread", "diffusion", "noise")
     return [name for name in names if not absent.get(name)]
-
-
-def check_known(family: WearFamily, known: Mapping[str, float]) -> None:
-    names = parameter_names(family)
-    if foreign := [name for name in known if name not in names]:
-        raise FleetlifeError(f"The {family.name} model has no {foreign[0]}. It takes {', '.join(names)}.")
-    if family.learnt and set(known) - {"noise"}:
-        raise FleetlifeError(f"The {family.name} model is learnt from a fleet. Only its noise can be given.")
-    if family.has_exponent and "exponent" not in known and {"rate", "rate_spread", "diffusion"} & set(known):
-        raise FleetlifeError(f"The units of a {family.name} rate depend on the exponent. Give that too.")

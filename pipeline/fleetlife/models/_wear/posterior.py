@@ -38,7 +38,7 @@ def forecast_units(model: WearModel, limits: Limits, paths: Paths, count: int, a
         return Track(fleet.curve, _widened(belief, model), age)
 
     return Forecast(
-        track(model.fleet), limits, model.family.monotone, track(model.rebent) if model.rebent else None
+        track(model.fleet), limits, model.family.monotone, track(model.steeper) if model.steeper else None
     )
 
 
@@ -58,7 +58,8 @@ def _updated(model: WearModel, fleet: Fleet, paths: Paths, apart: Bools) -> Beli
     changes = Changes(paths, fleet.curve, fleet.start.mean)
     alone = changes.solve(fleet.noise)
     scale = np.maximum(
-        (model.likeness + alone.squares) / (model.likeness + alone.freedom), _LEAST_NOISE_SCALE
+        (model.noise_prior_weight + alone.squares) / (model.noise_prior_weight + alone.freedom),
+        _LEAST_NOISE_SCALE,
     )
     solution = changes.solve(fleet.noise, _start_variance(alone, fleet, scale), scale)
 
@@ -74,8 +75,8 @@ def _updated(model: WearModel, fleet: Fleet, paths: Paths, apart: Bools) -> Beli
     # Satterthwaite's rule, over the shares of a forecast's variance that rest on the fleet and on noise.
     diffusion = fleet.noise.diffusion * scale
     share = borrowed * rate_variance / (rate_variance + diffusion + gauge)
-    noise_doubt = 1 / model.noise_freedom + (model.likeness < WearModel.likeness) / (
-        model.likeness + alone.freedom
+    noise_doubt = 1 / model.noise_freedom + (model.noise_prior_weight < WearModel.noise_prior_weight) / (
+        model.noise_prior_weight + alone.freedom
     )
     return Belief(
         level=changes.level[last] - gauge * solution.by_rises[last] + lean * rate,

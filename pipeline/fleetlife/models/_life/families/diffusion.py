@@ -20,6 +20,7 @@ from fleetlife.models._life.family import (
     unfolded,
 )
 from fleetlife.models._life.tails import log_bell, log_mills, mills, normal_excess
+from fleetlife.models._obstacles import Obstacle
 
 # Closer than this, a difference between z and w is taken from the derivative between them.
 _CLOSE = 3e-5
@@ -98,8 +99,6 @@ def _starts(level: Floats, slope: Floats) -> list[Parameters]:
     return [(z, np.sqrt(np.maximum(rise**2 - z**2 / 4, rise**2 / 9)))]
 
 
-_FLAT_LIMIT = "the shape grows without limit and the scale loses its meaning"
-
 DN = Family(
     name="dn",
     parameters=("scale", "shape"),
@@ -116,7 +115,7 @@ DN = Family(
     to_working=_to_working,
     starts=_starts,
     spans=(LEVEL, FOLDED_STEEPNESS),
-    flat_limit=_FLAT_LIMIT,
+    flat_limit=Obstacle.SHAPE_UNBOUNDED,
 )
 
 DM = Family(
@@ -135,5 +134,5 @@ DM = Family(
     to_working=_to_working,
     starts=_starts,
     spans=(LEVEL, FOLDED_STEEPNESS),
-    flat_limit=_FLAT_LIMIT,
+    flat_limit=Obstacle.SHAPE_UNBOUNDED,
 )

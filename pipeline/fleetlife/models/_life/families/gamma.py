@@ -15,6 +15,7 @@ from fleetlife.models._life.family import (
     normal_score,
 )
 from fleetlife.models._life.tails import gamma_log_power, gamma_log_survival, gamma_tail
+from fleetlife.models._obstacles import Obstacle
 
 # Past this cumulative hazard the survival underflows, and the hazard is nearly constant.
 _DEEPEST = 600.0
@@ -62,5 +63,5 @@ GAMMA = Family(
     to_working=_to_working,
     starts=_starts,
     spans=(LOG_LEVEL, LOG_STEEPNESS),
-    flat_limit="the shape falls to 0",
+    flat_limit=Obstacle.SHAPE_TO_ZERO,
 )

@@ -18,6 +18,7 @@ from fleetlife.models._life.family import (
     unfolded,
 )
 from fleetlife.models._life.tails import log_bell, log_mills, mills, normal_excess
+from fleetlife.models._obstacles import Obstacle
 
 
 def normal_line(level: Floats, slope: Floats) -> tuple[Floats, Floats]:
@@ -83,7 +84,7 @@ TRUNCATED_NORMAL = Family(
     to_working=_truncated_to_working,
     starts=lambda level, slope: [(np.log(level * slope), np.sqrt(np.maximum(slope - 1, 0.1)))],
     spans=(LOG_LEVEL, FOLDED_STEEPNESS),
-    flat_limit="mu falls without limit and the law turns into the exponential",
+    flat_limit=Obstacle.MU_UNBOUNDED,
     signed=("mu",),
 )
 
@@ -118,6 +119,6 @@ LOGNORMAL = Family(
     to_working=lambda anchor, mu, sigma: ((np.log(anchor.centre) - mu) / sigma, -np.log(sigma)),
     starts=_lognormal_starts,
     spans=(LEVEL, LOG_STEEPNESS),
-    flat_limit="sigma grows without limit",
+    flat_limit=Obstacle.SIGMA_UNBOUNDED,
     signed=("mu",),
 )

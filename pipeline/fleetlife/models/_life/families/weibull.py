@@ -6,6 +6,7 @@ from scipy import special
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.family import LOG_LEVEL, LOG_STEEPNESS, WEIBULL_PAPER, Anchor, Family, Parameters
 from fleetlife.models._life.tails import gamma_tail
+from fleetlife.models._obstacles import Obstacle
 
 # The same cut-off in every time unit, a little short of overflow.
 _LARGEST_LOG_SCALE = 600
@@ -55,7 +56,7 @@ WEIBULL = Family(
     to_working=lambda anchor, shape, scale: (shape * np.log(anchor.centre / scale), np.log(shape)),
     starts=lambda level, slope: [(np.log(level), np.log(slope))],
     spans=(LOG_LEVEL, LOG_STEEPNESS),
-    flat_limit="the shape falls to 0",
+    flat_limit=Obstacle.SHAPE_TO_ZERO,
 )
 
 EXPONENTIAL = Family(

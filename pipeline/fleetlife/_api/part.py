@@ -1,0 +1,204 @@
+"""One part of a project's run, for a notebook."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from fleetlife._api.degradation import DegradationFit, ParameterReadings
+from fleetlife._api.findings import findings_table
+from fleetlife._api.health import HealthFit
+from fleetlife._api.life_fit import LifeFit, fitted_life
+from fleetlife._core.outputs import Units
+from fleetlife._core.part_data import PartData, by_parameter, limits_of
+from fleetlife._core.results.part_result import PartResult
+from fleetlife._core.schemas import Table, frame_of, written_columns
+from fleetlife._core.validated import read_manifest, read_part
+from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife.assess._wear import parameter_findings
+from fleetlife.fit._life.lives import part_lives
+from fleetlife.fit._models_file import MODELS_FILE, read_models
+from fleetlife.fit._part_models import PartModels
+from fleetlife.report._part_sections import part_plots
+from fleetlife.report._stage import Report
+from fleetlife.report._tables import part_rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Rows = Table | tuple[object, ...] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Part:
+    """What the report shows of one part, and the models behind it."""
+
+    name: str
+    _report: Report
+    _validated: Path
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Its row of parts.csv."""
+        return vars(part_rows(self._report.fleet)[self.name])
+
+    @property
+    def units(self) -> pd.DataFrame:
+        """Its rows of units.csv, most urgent first."""
+        units = self._report.fleet.units
+        return units[units.part == self.name].frame()[list(written_columns(Units))]
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """Its rows of findings.csv."""
+        return findings_table(self._result.findings)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each table that the part has, by name."""
+        return {"units": self.units, "findings": self.findings, **_frames(_tables(self._result))}
+
+    @property
+    def curves(self) -> dict[str, pd.DataFrame]:
+        """The numbers behind its plots, by name."""
+        return _frames(_curves(self._result))
+
+    @property
+    def plots(self) -> tuple[str, ...]:
+        """The names that `plot` takes."""
+        return tuple(part_plots(self._result))
+
+    def plot(self, name: str | None = None, ax: "Axes | None" = None) -> "Axes":
+        """One of the page's plots, by default the first."""
+        plots = part_plots(self._result)
+        if not plots:
+            raise FleetlifeError(f"{self.name} has no plot. {self._result.reason}")
+        if name is not None and name not in plots:
+            raise FleetlifeError(unknown_name("plot", name, plots))
+        return plots[name or next(iter(plots))].on(ax)
+
+    @property
+    def models(self) -> dict[str, LifeFit | DegradationFit | HealthFit]:
+        """Each model that the part has: `life`, `wear of` each parameter, and `health`."""
+        models = {
+            "life": self.life,
+            **{f"wear of {name}": fit for name, fit in self.wear.items()},
+            "health": self.health,
+        }
+        return {name: model for name, model in models.items() if model}
+
+    @cached_property
+    def life(self) -> LifeFit | None:
+        """As from `fit_life`. None where there are not even bounds by age."""
+        model, settings = self._models.life, self._result.settings
+        if model is None or not model.estimate.has_bounds:
+            return None
+        settings = settings.model_copy(update={"lead_severity": model.lead_severity})
+        return fitted_life(part_lives(self._data.operating, settings), model, settings)
+
+    @cached_property
+    def wear(self) -> dict[str, DegradationFit]:
+        """As from `fit_degradation`, for each parameter that has a model."""
+        fits, data, result = {}, self._data, self._result
+        for name, rows in by_parameter(data.paths).items():
+            wear = self._models.wear.parameters.get(name) if self._models.wear else None
+            if wear and wear.model:
+                own = data.measurements[data.measurements["parameter"] == name]
+                readings = ParameterReadings(own["unit"].cat.categories, data.operating, own, name, ())
+                nominal = data.limits.set_index("parameter").at[name, "nominal"]
+                findings = tuple(parameter_findings(wear, rows))
+                fits[name] = DegradationFit(
+                    wear, wear.model, readings, limits_of(rows), nominal, result.settings, findings
+                )
+        return fits
+
+    @cached_property
+    def health(self) -> HealthFit | None:
+        """As from `fit_health`."""
+        health = self._models.health
+        return (
+            HealthFit(health, health.model, (), self._result.settings.age_unit)
+            if health and health.model
+            else None
+        )
+
+    def __repr__(self) -> str:
+        lines = [
+            f"Part {self.name}: {self._result.status}, {self.summary['in_service']:,} in service",
+            f"tables: {', '.join(self.tables)}",
+            f"curves: {', '.join(self.curves) or 'none'}",
+            f"plots: {', '.join(self.plots) or 'none'}",
+            *(finding.labelled for finding in self._result.findings if finding.is_open_warning),
+        ]
+        return "\n  ".join(lines)
+
+    @property
+    def _result(self) -> PartResult:
+        return self._report.fleet.parts[self.name]
+
+    @cached_property
+    def _models(self) -> PartModels:
+        stored, _ = read_models(self._report.issued / MODELS_FILE)
+        return (
+            PartModels.from_dict(self.name, stored[self.name])
+            if self.name in stored
+            else PartModels(self.name)
+        )
+
+    @cached_property
+    def _data(self) -> PartData:
+        then, now = (
+            [entry.fingerprint for entry in manifest.parts if entry.name == self.name]
+            for manifest in (self._report.fleet.manifest, read_manifest(self._validated))
+        )
+        if then != now:
+            raise FleetlifeError(
+                f"The rows of {self.name} have changed since this run. Run again for its models."
+            )
+        return read_part(self._validated, self.name)
+
+
+def _frames(named: Iterator[tuple[str, Rows]]) -> dict[str, pd.DataFrame]:
+    return {
+        name: rows.frame() if isinstance(rows, Table) else frame_of(type(rows[0]), rows)
+        for name, rows in named
+        if rows is not None and len(rows)
+    }
+
+
+def _tables(part: PartResult) -> Iterator[tuple[str, Rows]]:
+    if life := part.life_in_use:
+        yield "parameters", life.distribution.parameter_bounds
+        yield "ranking", life.distribution.ranking
+        yield "b_lives", life.distribution.b_lives
+        yield "forecast", life.spares.by_period if life.spares else None
+        yield "cohorts", life.lead.cohorts if life.lead else None
+        yield "modes", life.modes.fits if life.modes else None
+        yield "covariates", life.covariates.terms if life.covariates else None
+        yield "trend_tests", life.repairs.trend_tests if life.repairs else None
+        yield "repair_models", life.repairs.models if life.repairs else None
+    if part.wear:
+        yield from ((f"ranking of {one.name}", one.ranking) for one in part.wear.parameters)
+        yield "flagged_readings", part.wear.flagged
+    yield "sensors", part.health.sensors if part.health else None
+    if part.backtest and part.backtest.replay:
+        yield "backtest", (part.backtest.replay.scores,)
+
+
+def _curves(part: PartResult) -> Iterator[tuple[str, Rows]]:
+    if life := part.life_in_use:
+        yield "life", life.distribution.curves
+        yield "observed_survival", life.distribution.observed
+        yield "modes", life.modes.curves if life.modes else None
+        yield "repairs", life.repairs.cumulative if life.repairs else None
+        yield "replacement", life.replacement.costs if life.replacement else None
+    if part.wear:
+        yield from ((f"wear of {one.name}", one.fleet) for one in part.wear.parameters)
+        yield from ((f"forecast of {one.unit}", one.band) for one in part.wear.most_urgent)
+    yield "wear_rates", part.maintenance.rates if part.maintenance else None
+    yield "health", part.health.held_out if part.health else None
+    if part.backtest and part.backtest.replay:
+        yield "backtest", part.backtest.replay.points

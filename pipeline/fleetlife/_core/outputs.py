@@ -1,0 +1,283 @@
+"""The columns of every table of a report. The files, the workbook and the manual follow from these."""
+
+import json
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
+
+from fleetlife._core.schemas import Table
+from fleetlife._findings import CATALOGUE, Finding
+from fleetlife.models._arrays import Dates, Floats, Ints, Texts
+
+OVERDUE, IN_30_DAYS, IN_90_DAYS = "overdue", "within 30 days", "within 90 days"
+IN_HORIZON, BEYOND_HORIZON, UNKNOWN = "within the horizon", "beyond the horizon", "unknown"
+DUE_BANDS = (OVERDUE, IN_30_DAYS, IN_90_DAYS, IN_HORIZON, BEYOND_HORIZON, UNKNOWN)  # most urgent first
+EXTEND, DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE = VERDICTS = ("extend", "do_not_extend", "not_enough_evidence")
+_STATUSES = ("ok", "weibayes", "incomplete", "no_optimum", "no_data")
+
+
+class _Actions(NamedTuple):
+    remove: str = "remove"
+    retire_or_extend: str = "retire_or_extend"
+    maintain: str = "maintain"
+    repeat_reading: str = "repeat_reading"
+    inspect: str = "inspect"
+    confirm_status: str = "confirm_status"
+    gather_data: str = "gather_data"
+    none: str = "none"
+
+
+ACTIONS = _Actions()
+
+
+@dataclass(frozen=True, eq=False)
+class Units(Table):
+    part: Annotated[Texts, "The part type."]
+    unit: Annotated[Texts, "The serial number. A row that had none is numbered."]
+    host: Annotated[Texts, "The aircraft or object that carries the unit."]
+    count: Annotated[Ints, "How many identical units the row stands for."]
+    age: Annotated[
+        Floats,
+        "Total age at the unit's newest row or reading. Residual lives and the `_in` columns count from "
+        "here.",
+    ]
+    age_unit: Annotated[Texts, "What ages and lives are measured in, where known."]
+    date: Annotated[Dates, "The date of that age; the report's date where the data has none."]
+    due: Annotated[
+        Texts,
+        "When the first task falls due: `overdue`, `within 30 days`, `within 90 days`, `within the "
+        "horizon`, `beyond the horizon` or `unknown`.",
+        DUE_BANDS,
+    ]
+    action: Annotated[
+        Texts,
+        "What to do next: `remove`, `retire_or_extend`, `maintain`, `repeat_reading`, `inspect`, "
+        "`confirm_status`, `gather_data` or `none`.",
+        ACTIONS,
+    ]
+    days_left: Annotated[
+        Floats, "Days from the report's date to the earlier of the two dates; negative if overdue."
+    ]
+    next_maintenance: Annotated[
+        Dates, "The date of the next maintenance, rounded earlier, less the lead time."
+    ]
+    next_maintenance_in: Annotated[
+        Floats,
+        "Operating time to it: the least of `gamma_residual_life_lower`, `next_failure_lower`, "
+        "`wear_maintenance_in` and `life_left`.",
+    ]
+    next_inspection: Annotated[Dates, "The date of the next reading, for parts with limits."]
+    next_inspection_in: Annotated[Floats, "Operating time to it."]
+    mean_residual_life: Annotated[
+        Floats, "The expected further life. From readings, it is restricted to the wear or health horizon."
+    ]
+    gamma_residual_life: Annotated[Floats, "The further life that the share `gamma` of such units outlast."]
+    gamma_residual_life_lower: Annotated[
+        Floats, "Its one-sided lower bound at `confidence`. Plan on this figure."
+    ]
+    failure_probability: Annotated[Floats, "The chance of failing within `horizon`."]
+    horizon: Annotated[Floats, "Operating time from `age` to the end of the planning horizon."]
+    basis: Annotated[Texts, "The model or parameter that governs the residual life."]
+    reason: Annotated[Texts, "What sets the maintenance, what qualifies the figures, and why any is empty."]
+    cohort: Annotated[Texts, "`lead` or `line`."]
+    life_age: Annotated[Floats, "Age since the last renewal or failure."]
+    life_left: Annotated[
+        Floats, "Operating time until the first assigned life runs out; negative once it has."
+    ]
+    life_reach: Annotated[
+        Floats,
+        "The age at the end of the gamma residual life, as a multiple of the oldest observed age. Above 1 "
+        "is extrapolation.",
+    ]
+    usage_per_day: Annotated[Floats, "The operating time per day behind the dates."]
+    usage_source: Annotated[
+        Texts, "Where that comes from: `unit`, `part`, `setting`, `installation` or `calendar`."
+    ]
+    median_residual_life: Annotated[Floats, "The median further time to a limit, from readings."]
+    wear_horizon: Annotated[
+        Floats,
+        "How far ahead wear is forecast. A figure beyond it is empty, and the mean is restricted to it.",
+    ]
+    health_horizon: Annotated[Floats, "The further life to which a health index's figures are restricted."]
+    wear_maintenance_in: Annotated[
+        Floats, "Operating time until the smoothed wear reaches the maintenance threshold."
+    ]
+    half_life_inspection_in: Annotated[
+        Floats,
+        "The inspector's hand check: half the margin divided by the worse of the long-term and latest rates.",
+    ]
+    wear_rate: Annotated[
+        Floats, "The forecast wear per unit of age, where 1 is the whole way from nominal to limit."
+    ]
+    rate_method: Annotated[Texts, "The smoother behind that rate, or the fallback that took its place."]
+    flags: Annotated[Texts, "Wild readings, steps and unusually fast wear."]
+    next_failure_mean: Annotated[Floats, "For a repaired part, the expected time to the next failure."]
+    next_failure_gamma: Annotated[
+        Floats, "For a repaired part, the time that the share `gamma` run without a failure."
+    ]
+    next_failure_lower: Annotated[Floats, "The lower bound on that time."]
+    virtual_age: Annotated[
+        Floats, "For a repaired part, the age at which a new unit would be in the same state."
+    ]
+    repairs_left: Annotated[Floats, "Repairs still allowed under `max_repairs`."]
+    brief_reason: Texts  # for the page, which says once for all units that usage is unknown
+
+
+@dataclass(frozen=True)
+class PartRow:
+    part: Annotated[str, "The part type; `all` where the input names none."]
+    units: Annotated[int, "Units on record, in service or not."]
+    in_service: Annotated[int, "Units in service."]
+    failures: Annotated[int | None, "Failures used."]
+    suspensions: Annotated[int | None, "Lives that have not ended in a failure."]
+    rejected_rows: Annotated[int, "Input rows of this part that were set aside."]
+    rejected_failures: Annotated[int, "Failures among them. Leaving failures out flatters a fit."]
+    age_unit: Annotated[str, "What ages and lives are measured in, where known."]
+    distribution: Annotated[
+        str, "The life distribution, or `weibayes` where there are bounds and no estimate."
+    ]
+    status: Annotated[
+        str,
+        "`ok`; `weibayes` (bounds only); `incomplete` (a step could not be done); or the cause of there "
+        "being no fit.",
+        _STATUSES,
+    ]
+    reason: Annotated[str, "Why the status is not `ok`, or what stands in for a life distribution."]
+    verdict: Annotated[
+        str,
+        "`extend`, `do_not_extend` or `not_enough_evidence`; empty where no extension was requested.",
+        ("", *VERDICTS),
+    ]
+    verdict_reason: Annotated[str, "The reason in one sentence."]
+    assigned_life: Annotated[float | None, "The life that units are cleared for."]
+    extension: Annotated[float | None, "The extension requested."]
+    supported_extension: Annotated[float | None, "The largest extension that the data support."]
+    lead_test: Annotated[str, "Where evidence is short, the failure-free running that would settle it."]
+    lead_test_units: Annotated[int | None, "The lead units that this takes."]
+    lead_test_further: Annotated[float | None, "How much further they must run."]
+    parameters: Annotated[str, "The fitted parameters. `models.json` has them in full."]
+    rivals: Annotated[str, "Other distributions that fit about as well. Bounds and verdict hold under each."]
+    poor_fit: Annotated[bool | None, "True where no fitted distribution describes the data."]
+    regime: Annotated[str, "The kind of ageing that the data support."]
+    b10: Annotated[float | None, "The age by which 10% of new units fail."]
+    b10_lower: Annotated[float | None, "Its lower bound."]
+    mean_life: Annotated[float | None, "The mean life of a new unit."]
+    oldest_age: Annotated[float | None, "The oldest age observed."]
+    overdue: Annotated[int, "Units that are overdue."]
+    due_in_90_days: Annotated[int, "Further units due within 90 days."]
+    spares_expected: Annotated[float | None, "Failures and life expiries expected over the horizon."]
+    spares_lower: Annotated[float | None, "The lower end of its prediction interval."]
+    spares_upper: Annotated[float | None, "The upper end."]
+    replacement: Annotated[str, "`replace_at_age` or `run_to_failure`, where costs are set."]
+    replacement_age: Annotated[float | None, "The replacement age of least cost."]
+    repair: Annotated[str, "For a repaired part, the kind of repair that was fitted or set."]
+    wear_model: Annotated[str, "The degradation model of each limited parameter."]
+    units_past_limit: Annotated[int | None, "Units with a reading past its limit."]
+    units_flagged: Annotated[int | None, "Units with a wild reading, a step or unusually fast wear."]
+    warnings: Annotated[str, "Every reason to distrust this part's figures, except those that were accepted."]
+
+
+@dataclass(frozen=True, eq=False)
+class Hosts(Table):
+    host: Annotated[Texts, "The aircraft or object."]
+    next_maintenance: Annotated[Dates, "The earliest maintenance date among its serviced elements."]
+    next_maintenance_in: Annotated[Floats, "Operating time to it, from that element's last record."]
+    age_unit: Annotated[Texts, "What that time is measured in."]
+    part: Annotated[Texts, "The part of the element that is due first."]
+    unit: Annotated[Texts, "Its serial number."]
+    next_inspection: Annotated[Dates, "The earliest inspection date among its elements."]
+    elements: Annotated[Ints, "Its elements in service."]
+
+
+@dataclass(frozen=True, eq=False)
+class SparesByPeriod(Table):
+    part: Annotated[Texts, "The part type."]
+    month: Annotated[Texts, "The calendar month; empty where usage per day is unknown."]
+    operating_time: Annotated[
+        Floats, "Where there is no month, the further operating time per unit at the period's end."
+    ]
+    failures: Annotated[
+        Floats,
+        "Expected failures in the period, those of replacements included. It goes by age; services that "
+        "readings call for are not in it.",
+    ]
+    expiries: Annotated[Floats, "Expected units reaching their assigned life."]
+    total: Annotated[Floats, "The two together."]
+    lower: Annotated[
+        Floats, "The lower end of a central prediction interval that holds the share `confidence`."
+    ]
+    upper: Annotated[Floats, "The upper end."]
+    cumulative: Annotated[Floats, "The expected total up to the period's end."]
+    cumulative_lower: Annotated[Floats, "The lower end of its prediction interval."]
+    cumulative_upper: Annotated[Floats, "The upper end."]
+
+
+@dataclass(frozen=True)
+class FindingRow:
+    code: Annotated[str, "What was found. The manual's list of findings says what to do.", tuple(CATALOGUE)]
+    level: Annotated[str, "`warning`, `assumption` or `info`.", ("warning", "assumption", "info")]
+    part: Annotated[str, "The part; empty for a file or the fleet as a whole."]
+    unit: Annotated[str, "The serial numbers, separated by semicolons, where it concerns particular units."]
+    accepted: Annotated[bool, "True for a warning that `accept` names."]
+    text: Annotated[str, "The finding in words. The wording may change between releases; the code does not."]
+    figures: Annotated[str, "The figures in those words, as JSON."]
+
+
+def finding_row(finding: Finding) -> FindingRow:
+    return FindingRow(
+        code=finding.code,
+        level=finding.level,
+        part=finding.part,
+        unit="; ".join(finding.units),
+        accepted=finding.accepted,
+        text=finding.text,
+        figures=json.dumps(finding.figures, ensure_ascii=False),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class RejectedRows(Table):
+    file: Annotated[Texts, "The input file."]
+    row: Annotated[Ints, "The row, as an editor numbers it."]
+    table: Annotated[Texts, "`operating`, `measurements` or `limits`."]
+    part: Annotated[Texts, "The row's part, where it could be read."]
+    unit: Annotated[Texts, "The row's unit, where it could be read."]
+    reason: Annotated[Texts, "What is wrong with it."]
+
+
+@dataclass(frozen=True, eq=False)
+class CorrectedRows(Table):
+    file: Annotated[Texts, "The file of a row that a later export replaced."]
+    row: Annotated[Ints, "Its row."]
+    table: Annotated[Texts, "`operating`, `measurements` or `limits`."]
+    part: Annotated[Texts, "The row's part."]
+    unit: Annotated[Texts, "The row's unit."]
+    was: Annotated[Texts, "What it said."]
+    now: Annotated[Texts, "What is used in its place."]
+    by_file: Annotated[Texts, "The file that says so."]
+    by_row: Annotated[Ints, "The row there."]
+
+
+@dataclass(frozen=True, eq=False)
+class ChangeRows(Table):
+    change: Annotated[
+        Texts,
+        "`failures`, `verdict`, `newly_overdue`, `next_maintenance` (moved earlier), `new_part` or "
+        "`dropped_part`.",
+    ]
+    part: Annotated[Texts, "The part type."]
+    unit: Annotated[Texts, "The unit, for a change to one."]
+    before: Annotated[Texts, "The value in the previous report."]
+    now: Annotated[Texts, "The value in this one."]
+
+
+# By the name of the CSV file.
+OUTPUT_TABLES: dict[str, type] = {
+    "units": Units,
+    "hosts": Hosts,
+    "parts": PartRow,
+    "forecast": SparesByPeriod,
+    "findings": FindingRow,
+    "changes": ChangeRows,
+    "rejected": RejectedRows,
+    "corrected": CorrectedRows,
+}

@@ -1,0 +1,168 @@
+"""A part's results by readings. Values are in the parameter's own units, and `age` is total age."""
+
+from dataclasses import dataclass
+
+from fleetlife._core.results.residual_lives import ResidualLives
+from fleetlife._core.schemas import Table
+from fleetlife.models._arrays import Bools, Floats, Ints, Texts
+
+
+@dataclass(frozen=True, eq=False)
+class LivesByWear(ResidualLives):
+    median: Floats
+    horizon: Floats  # how far ahead is searched; the mean is restricted to it, and a figure beyond it is NaN
+    time_to_risk: Floats  # until `inspection_risk` is reached; infinite if beyond the horizon
+    past_limit: Bools
+    recheck: Bools  # a repeat reading is called for
+    flags: Texts
+
+
+@dataclass(frozen=True)
+class RankedWearModel:
+    model: str
+    chosen: bool
+    score: float | None  # the held-out log density, less the best model's
+    error: float | None  # the mean distance of held-out readings from their forecast
+    reason: str  # why it has no score
+
+
+@dataclass(frozen=True, eq=False)
+class FleetPaths(Table):
+    """A thinned view of the fleet, without wild readings."""
+
+    path: Ints
+    life_age: Floats
+    value: Floats
+
+
+@dataclass(frozen=True)
+class ParameterResult:
+    name: str
+    model: str  # "" where there is none, and `reason` says why
+    method: str  # chosen, default, named, known or none
+    reason: str
+    formula: str
+    params: dict[str, float]  # of the formula's parameters
+    ranking: tuple[RankedWearModel, ...]
+    lower_limit: float | None
+    upper_limit: float | None
+    maintain_at: float | None
+    fleet: FleetPaths
+
+
+@dataclass(frozen=True, eq=False)
+class FlaggedReadings(Table):
+    unit: Texts
+    parameter: Texts
+    flag: Texts
+    age: Floats
+    value: Floats
+    size: Floats  # of a wild reading or a step; else times the usual or the earlier rate
+    p_value: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class UnitReadings(Table):
+    age: Floats
+    value: Floats
+    wild: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class WearBand(Table):
+    """The true value is above `low`, and below `high`, each with the chance `gamma`."""
+
+    age: Floats
+    low: Floats
+    median: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
+class UnitForecast:
+    """The present life of one unit, in the parameter that governs it."""
+
+    unit: str
+    parameter: str
+    life_start: float
+    past_limit: bool
+    readings: UnitReadings
+    band: WearBand | None
+
+
+@dataclass(frozen=True)
+class WearResult:
+    units: LivesByWear
+    readings: int
+    parameters: tuple[ParameterResult, ...]
+    flagged: FlaggedReadings
+    most_urgent: tuple[UnitForecast, ...]
+
+    @property
+    def models(self) -> str:
+        return "; ".join(f"{one.name}: {one.model}" for one in self.parameters if one.model)
+
+    def parameter(self, name: str) -> ParameterResult:
+        return next(one for one in self.parameters if one.name == name)
+
+
+@dataclass(frozen=True, eq=False)
+class WearPlan(Table):
+    """Operating time from each unit's age."""
+
+    maintenance_in: Floats
+    inspection_in: Floats
+    half_life_inspection_in: Floats
+    at_threshold: Bools
+    rate: Floats  # the share of the way from nominal to limit, in a unit of operating time
+    rate_method: Texts
+    parameter: Texts  # that sets the maintenance
+    reason: Texts
+
+
+@dataclass(frozen=True, eq=False)
+class WearRates(Table):
+    """Between the readings of the most urgent units."""
+
+    unit: Texts
+    parameter: Texts
+    age: Floats  # at the interval's end
+    observed: Floats
+    smoothed: Floats
+
+
+@dataclass(frozen=True)
+class MaintenanceResult:
+    units: WearPlan
+    rates: WearRates
+
+
+@dataclass(frozen=True, eq=False)
+class LivesByHealth(ResidualLives):
+    horizon: Floats  # to which the mean and the bounds are restricted
+    no_wear_seen: Bools  # the figures end at the horizon, for want of any sign of wear
+
+
+@dataclass(frozen=True, eq=False)
+class SensorShares(Table):
+    sensor: Texts
+    share: Floats  # of the index's rise over a life
+    direction: Texts  # rises, falls or constant
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOutLives(Table):
+    """Residual lives up to the horizon, of units that were left out of the fit."""
+
+    predicted: Floats
+    actual: Floats
+    bound: Floats  # that 90% of such units outlast
+
+
+@dataclass(frozen=True)
+class HealthResult:
+    units: LivesByHealth
+    status: str  # ok, too_few_failures or no_signal
+    reason: str
+    sensors: SensorShares | None
+    held_out: HeldOutLives | None

@@ -1,0 +1,84 @@
+"""PartResult: everything that is known of one part. A backtest's times count from the age at the replay."""
+
+from dataclasses import dataclass
+
+from fleetlife._core.outputs import Units
+from fleetlife._core.results.by_age import LifeResult
+from fleetlife._core.results.by_readings import HealthResult, MaintenanceResult, WearResult
+from fleetlife._core.schemas import Table
+from fleetlife._findings import Finding
+from fleetlife._settings.project import PartSettings
+from fleetlife.models._arrays import Bools, Dates, Floats, Texts
+
+
+@dataclass(frozen=True)
+class Scores:
+    """The two-point figures are for parts with limits."""
+
+    predictions: int
+    failures: int  # later failures and limit crossings
+    held: float | None  # the share of units that outlast their lower bound; it should be at least gamma
+    gamma_held: float | None  # the same for the gamma residual life itself
+    error: float | None  # mean absolute, over units that failed or were predicted to within `window`
+    window: float
+    before_maintenance: int  # failures before the maintenance that the last replay had set
+    two_point_held: float | None
+    two_point_error: float | None
+    two_point_before_maintenance: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class PastPredictions(Table):
+    date: Dates  # NaT in a replay by age
+    unit: Texts
+    age: Floats
+    predicted: Floats
+    lower: Floats
+    two_point: Floats
+    maintenance: Floats
+    actual: Floats  # unless it `failed`, only how long it was watched
+    failed: Bools
+    outcome: Texts
+
+
+@dataclass(frozen=True)
+class Replay:
+    by: str  # date or age
+    dates: int
+    units: int
+    sampled: bool
+    p_value: float | None  # of so many broken bounds
+    scores: Scores
+    points: PastPredictions  # an even selection
+
+
+@dataclass(frozen=True)
+class Backtest:
+    status: str  # ok, poor, off, not_possible or incomplete
+    reason: str
+    replay: Replay | None  # under ok and poor
+
+
+@dataclass(frozen=True)
+class PartResult:
+    name: str
+    settings: PartSettings
+    status: str
+    reason: str
+    on_record: int  # every unit ever logged, in service or not
+    units: Units  # all the models together, with dates and actions
+    life: LifeResult | None
+    wear: WearResult | None
+    maintenance: MaintenanceResult | None
+    health: HealthResult | None
+    backtest: Backtest | None  # None where the part was not among those replayed
+    findings: tuple[Finding, ...]
+
+    @property
+    def life_in_use(self) -> LifeResult | None:
+        """Where readings give the figures and nothing has failed, a bound by age serves only a verdict."""
+        life = self.life
+        if life is None or not life.distribution.name:
+            return None
+        needed = life.distribution.failures or life.extension.verdict or not (self.wear and self.wear.models)
+        return life if needed else None

@@ -1,0 +1,464 @@
+"""Findings on how the files were read and checked."""
+
+from collections.abc import Mapping, Sequence
+
+from fleetlife._errors import unknown_name
+from fleetlife._findings.finding import assumption, warning
+from fleetlife._wording import counted, quoted, some
+
+_WITHOUT_ROLE = {
+    ("operating", "unit"): "its rows count as further units",
+    ("operating", "part"): "its rows count as a part of their own",
+    ("operating", "event"): "all its rows count as failures",
+    ("operating", "date"): "its rows cannot be placed in time",
+    ("measurements", "unit"): "its readings count as those of one unit",
+}
+
+# Files and sheets
+
+
+@warning
+def no_file_matches(table: str) -> str:
+    """Correct the pattern, or put the export where it points."""
+    return f"`inputs.{table}.files` matches no file."
+
+
+@warning
+def files_not_read(files: Sequence[str]) -> str:
+    """Add them to `files`, or take them out of the data folder."""
+    return f"{some(files)}: not read, as no `files` under `inputs` matches."
+
+
+@warning
+def no_rows() -> str:
+    """A sheet has a header and nothing below it. Export it again, or take it away."""
+    return "There are no rows below the header."
+
+
+@assumption
+def sheets_skipped(table: str, sheets: Sequence[str]) -> str:
+    """Name the sheets to read with `sheets` if one of these holds data."""
+    return f"Not read as {table}: sheet {quoted(sheets)}; `sheets` changes that."
+
+
+@warning
+def sheets_as_one_part() -> str:
+    """Set `part: "{sheet}"` if each sheet is a part of its own."""
+    return 'The sheets are read as one part. If each is a part, set `part: "{sheet}"`.'
+
+
+@assumption
+def encoding_guessed(encoding: str) -> str:
+    """Set `encoding` if names look wrong."""
+    return f"The text is read as {encoding}; if names look wrong, set `encoding`."
+
+
+@assumption
+def titles_skipped(rows: int) -> str:
+    """Check that no data stands above the header."""
+    return f"The data is taken to begin below row {rows}; titles above it are skipped."
+
+
+@assumption
+def totals_skipped(labels: Sequence[str]) -> str:
+    """Check that these rows are not units."""
+    return f"Totals and footer rows are skipped: {quoted(labels, 3)}."
+
+
+@assumption
+def column_numbers_skipped() -> str:
+    """Check that the row of 1, 2, 3 below the header is not a unit."""
+    return "The row that numbers the columns is skipped."
+
+
+# Columns and cells
+
+
+@assumption
+def roles_guessed(headers: Mapping[str, str]) -> str:
+    """Name the right column under `columns` if a guess is wrong."""
+    guesses = ", ".join(f"'{header}' as {role}" for role, header in headers.items())
+    return f"Columns are read by their headers: {guesses}."
+
+
+@assumption
+def columns_kept(headers: Sequence[str]) -> str:
+    """They can serve as `covariates`. Give one its role under `columns` if it has one."""
+    return f"Kept with no role: {quoted(headers)}."
+
+
+@assumption
+def columns_unused(headers: Sequence[str]) -> str:
+    """Give one its role under `columns` if it has one."""
+    return f"Not used: {quoted(headers)}."
+
+
+@assumption
+def value_columns_guessed(headers: Sequence[str], others: Sequence[str]) -> str:
+    """Set `value_columns` if a column that is no reading was taken, or a reading left out."""
+    left_out = f", and none from {quoted(others)}" if others else ""
+    return f"Readings are taken from {quoted(headers)}{left_out}; `value_columns` changes that."
+
+
+@assumption
+def readings_of_one_unit() -> str:
+    """Name the column of serial numbers if the file holds several units."""
+    return (
+        "With no serial number column, the readings are of one unit, named after the file. Otherwise set "
+        "`columns: {unit: HEADER}`, or `columns_are: units` if each unit has a column."
+    )
+
+
+@warning
+def tolerance_as_limit(header: str) -> str:
+    """If the column holds a permitted deviation, give the values at failure instead."""
+    return f"'{header}' is read as the value at failure, not as a deviation from the nominal."
+
+
+@assumption
+def decimal_mark_guessed(header: str, mark: str, is_decimal: bool) -> str:
+    """Set `decimal` if the guess is wrong."""
+    meaning = "the decimal mark" if is_decimal else "a thousands separator"
+    return f"In '{header}', '{mark}' is read as {meaning}; if it is not, set `decimal`."
+
+
+@assumption
+def date_order_guessed(header: str, order: str) -> str:
+    """Set `date_order` if the guess is wrong."""
+    return f"Dates in '{header}' are read {order.replace('_', ' ')}."
+
+
+@assumption
+def excel_dates(header: str) -> str:
+    """Check that the numbers are dates and not ages."""
+    return f"In '{header}', numbers are read as Excel dates."
+
+
+@assumption
+def two_digit_years(header: str) -> str:
+    """Write the years in full if any is before 1969."""
+    return f"In '{header}', two-digit years are read as 1969 to 2068."
+
+
+# Statuses and histories
+
+
+@assumption
+def statuses_guessed(header: str, events: Mapping[str, str]) -> str:
+    """Map a status under `events` if its guess is wrong."""
+    guesses = ", ".join(f"'{cell}' as {event}" for cell, event in events.items())
+    return f"In '{header}', statuses are read: {guesses}."
+
+
+@warning
+def flag_meaning_unknown(header: str) -> str:
+    """Say under `events` what each value means."""
+    return f"'{header}' does not say what yes or 1 means. Unless it is a failure, set `events`."
+
+
+@warning
+def all_rows_failed(likely_header: str | None) -> str:
+    """Name the status column. Accept it if every unit did fail."""
+    return (
+        "There is no event column, so all rows are read as failed. If some units still run, name the status "
+        f"column with `columns: {{event: {likely_header or 'HEADER'}}}`; if all do, set "
+        '`events: {"": running}`.'
+    )
+
+
+@warning
+def removals_without_failures(header: str) -> str:
+    """Map the status under `events` if these units failed."""
+    return (
+        f"'{header}' has removals and no failure. If units were removed because they failed, map that status "
+        "under `events`, or name the column of reasons as the `event`."
+    )
+
+
+@warning
+def removal_dates_as_failures() -> str:
+    """Add a status column if some units came off without failing."""
+    return "With no event column, units with a removal date are read as failed, the rest as running."
+
+
+@assumption
+def modes_as_failures(header: str) -> str:
+    """Add a status column if a mode can also stand for a sound unit."""
+    return f"With no event column, rows that name a mode in '{header}' failed; the rest run."
+
+
+@assumption
+def upper_ages_as_failures(header: str) -> str:
+    """Add a status column if that is not so."""
+    return f"With no event column, rows with an age in '{header}' failed; the rest run."
+
+
+@assumption
+def ages_between_failures(header: str) -> str:
+    """Set `ages: total` if the ages count from new."""
+    return f"'{header}' is read as times between failures; if it is not, set `ages: total`."
+
+
+@warning
+def rows_as_separate_units(header: str) -> str:
+    """Name the repaired unit and set `ages` if the rows are its successive failures."""
+    return (
+        "Each row is read as the life of a separate unit. If they are times between failures of a "
+        f"repaired unit, set `columns: {{unit: {header}}}` and `ages: between_failures`."
+    )
+
+
+@assumption
+def repairs_inferred(units: int) -> str:
+    """Give a replacement its own serial number, or log it as `renewed`."""
+    return f"Rows after a failure are read as a repair ({counted(units, 'unit')})."
+
+
+@warning
+def running_below_failures() -> str:
+    """Set `ages: between_failures` if the ages are not totals."""
+    return (
+        "Some units are last running at an age below their failures. If the ages are times between "
+        "failures, set `ages: between_failures`."
+    )
+
+
+@assumption
+def repeated_failures(rows: int) -> str:
+    """Delete the rows that are duplicates."""
+    return (
+        "A repaired unit's repeated failure at one age counts as a further failure "
+        f"({counted(rows, 'row')}). Delete any that are duplicates."
+    )
+
+
+# Ages and dates
+
+
+@assumption
+def ages_from_dates(age_unit: str) -> str:
+    """Add an age column if life goes by operating time."""
+    return (
+        f"Ages are calendar {age_unit} since first installation. "
+        "Units with no removal date run to the report's date."
+    )
+
+
+@assumption
+def ages_from_first_reading(age_unit: str) -> str:
+    """Give ages, or an operating log, if the units were not new when first read."""
+    return f"With no ages and no operating log, age is calendar {age_unit} since each unit's first reading."
+
+
+@assumption
+def ages_interpolated() -> str:
+    """Give the readings their own ages if usage is uneven."""
+    return "The ages of dated readings are interpolated from the operating log."
+
+
+@warning
+def ages_extrapolated(readings: int) -> str:
+    """Give the readings their ages, or bring the log up to date."""
+    return (
+        f"For {counted(readings, 'reading')} dated outside the operating log, the age is extrapolated at "
+        "the unit's mean usage. Give their ages, or bring the log up to date."
+    )
+
+
+@warning
+def age_units_differ(age_units: Sequence[str]) -> str:
+    """Set `age_unit` for each part."""
+    return f"The headers give ages in {' and '.join(age_units)}. Set `age_unit` for each part."
+
+
+@warning
+def age_unit_contradicted(in_headers: str, in_settings: str) -> str:
+    """Correct `age_unit` or the header. Nothing is converted."""
+    return (
+        f"The headers give ages in {in_headers}, and `age_unit` is {in_settings}. "
+        "The numbers are not converted."
+    )
+
+
+@warning
+def date_in_future(newest: str) -> str:
+    """Correct the date, or set `as_of`."""
+    return f"The newest date in the data, {newest}, is in the future. Correct it, or set `as_of`."
+
+
+@assumption
+def report_date_guessed(as_of: str) -> str:
+    """Use a project with `as_of` if units in service have run on since."""
+    return f"The report's date is taken to be {as_of}, the newest in the table."
+
+
+# Names
+
+
+@warning
+def similar_serials(serials: Sequence[str]) -> str:
+    """Write them alike if they are one unit."""
+    return (
+        "Serial numbers that differ only in case, spaces or leading zeros are read as different units: "
+        f"{quoted(serials, 4)}. If they are the same, write them alike."
+    )
+
+
+@assumption
+def serials_joined(serials: Sequence[str]) -> str:
+    """Give them distinct serial numbers if they are different units."""
+    return (
+        f"Serial numbers {quoted(serials, 3)} are matched to earlier exports "
+        "without case, spaces or leading zeros."
+    )
+
+
+@assumption
+def readings_matched(serials: Sequence[str]) -> str:
+    """Give them distinct serial numbers if they are different units."""
+    return f"Readings of {quoted(serials, 3)} are matched to the log without case, spaces or leading zeros."
+
+
+@assumption
+def parameters_joined(names: Mapping[str, str]) -> str:
+    """Rename one under `parameters` if they are different."""
+    listed = ", ".join(f"'{name}' as '{usual}'" for name, usual in names.items())
+    return f"Parameters that differ only in case or punctuation are one: {listed}."
+
+
+@warning
+def parameter_renamed(new: str, old: str) -> str:
+    """Join the two under `parameters`, or give the new one a limit."""
+    return (
+        f"'{new}' is new and has no limit, and the readings of '{old}' end before it. "
+        f"If they are one, set `inputs.measurements.parameters: {{'{new}': '{old}'}}`."
+    )
+
+
+@warning
+def limit_unmatched(kind: str, name: str, known: Sequence[str]) -> str:
+    """Correct the limit's part or parameter. Until then it is not applied."""
+    return f"the limit matches no readings. {unknown_name(kind, name, known) if known else 'There are none.'}"
+
+
+@warning
+def parts_not_logged(parts: Sequence[str]) -> str:
+    """Write each part's name alike in the log and the readings."""
+    return f"Parts with readings but no rows in the operating log: {quoted(parts)}. Check their names."
+
+
+@warning
+def similar_parts(parts: Sequence[str]) -> str:
+    """Write them alike if they are one part."""
+    return f"Parts with similar names are kept apart: {quoted(parts)}. If they are one, write them alike."
+
+
+# Several exports
+
+
+def lacking_role(table: str, role: str, other_file: str, header: str) -> str:
+    """The start of a warning, or of a refusal."""
+    return (
+        f"no column is recognised as the {role}, unlike in {other_file}, so {_WITHOUT_ROLE[table, role]}. "
+        f"Under `inputs.{table}` set `columns: {{{role}: ['{header}', HEADER]}}`"
+    )
+
+
+@warning
+def role_missing_in_export(table: str, role: str, other_file: str, header: str) -> str:
+    """List each export's header for that role under `columns`."""
+    return f"{lacking_role(table, role, other_file, header)}, with null for HEADER if there is none."
+
+
+@assumption
+def export_after_as_of() -> str:
+    """Move `as_of` on to use the whole export."""
+    return "made after `as_of`, so its later rows, and any that restate earlier exports, are left out."
+
+
+@assumption
+def rows_corrected(rows: int) -> str:
+    """Check them in `corrected.csv`."""
+    return f"Later exports correct {counted(rows, 'row')}, listed in corrected.csv."
+
+
+@warning
+def failures_withdrawn(failures: int) -> str:
+    """Check in `corrected.csv` that the failures were logged in error."""
+    return f"Later exports withdraw {counted(failures, 'failure')}; see corrected.csv."
+
+
+@warning
+def export_overruled() -> str:
+    """Put the day of the export in the file's name if it is the newer one."""
+    return (
+        "its rows are all overruled by later exports. If they are corrections, put the day on which they "
+        "were made in the file's name."
+    )
+
+
+@assumption
+def copies_counted_once() -> str:
+    """Add serial numbers if the files are of different units."""
+    return "Files that hold exactly the same rows without serial numbers are counted once."
+
+
+@warning
+def unnamed_exports_added() -> str:
+    """Set `exports` to `cumulative` or `separate`."""
+    return (
+        "Files without serial numbers are added up as different units. If each lists the whole fleet, "
+        "set `inputs.operating.exports: cumulative`; if not, `separate`."
+    )
+
+
+@warning
+def units_vanished(serials: Sequence[str]) -> str:
+    """Log each unit as running, removed or failed. An unlogged failure flatters the fit."""
+    return (
+        f"Later exports no longer list {counted(len(serials), 'unit')} in service ({quoted(serials, 3)}). "
+        "Such units are not aged further; confirm their status."
+    )
+
+
+# Rows
+
+
+@warning
+def rows_rejected(rows: int, failures: int) -> str:
+    """Correct the rows that `rejected.csv` lists."""
+    dropped = f" That drops {counted(failures, 'failure')}, which flatters the fit." if failures else ""
+    return f"Its figures leave out {counted(rows, 'rejected row')}.{dropped}"
+
+
+@assumption
+def rows_merged(rows: int) -> str:
+    """Nothing, unless rows that look alike are different units."""
+    return f"Merged with others, or counting no units: {counted(rows, 'row')}."
+
+
+@warning
+def values_missing(rows: int) -> str:
+    """Fill the values in, or drop the rows."""
+    return f"Left out: {counted(rows, 'row')} without a value."
+
+
+@warning
+def parts_pooled(parts: Sequence[str]) -> str:
+    """Fit each part alone: `--by part`, or `fl.fit_life_groups`."""
+    return (
+        f"The {len(parts):,} parts in the table are fitted as one ({some(parts)}). "
+        "Group by part to fit each alone."
+    )
+
+
+@assumption
+def serials_repeat_across_groups() -> str:
+    """Nothing, unless one unit has lives in several groups."""
+    return "Serial numbers repeat from group to group, and are taken for different units."
+
+
+@assumption
+def parameter_guessed(parameter: str) -> str:
+    """Choose another with `--parameter`."""
+    return f"The limit is taken to be for {parameter}, the only parameter that changes."

@@ -1,0 +1,205 @@
+"""The part's life distribution as the report shows it: figures, curves, and what qualifies them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fleetlife._core.results.by_age import (
+    BLives,
+    LifeCurves,
+    LifeDistribution,
+    ParameterBounds,
+    RankedLaw,
+    SurvivalSteps,
+)
+from fleetlife._core.results.residual_lives import finite
+from fleetlife._findings import Finding, on_life
+from fleetlife._findings.obstacles import in_words, why_no_bounds
+from fleetlife._settings.project import PartSettings
+from fleetlife._wording import figure
+from fleetlife.assess._life.probability_plot import probability_plot
+from fleetlife.models._arrays import Floats
+from fleetlife.models._life.estimate import FEWEST_FAILURES, LifeEstimate
+from fleetlife.models._life.law import Law
+from fleetlife.models._life.nonparametric import survival_steps
+from fleetlife.models._life.sample import LifeSample
+
+B10 = 0.1
+_B_LIVES = np.array([0.01, 0.05, B10, 0.5])
+_MOST_STEPS, _CURVE_POINTS = 150, 41
+_DISAGREEMENT = 1.5  # between the mean lives of rivals, as a ratio
+
+
+def describe(
+    estimate: LifeEstimate, sample: LifeSample, ages: Floats, settings: PartSettings
+) -> LifeDistribution:
+    """`sample` is the present lives, which a stored estimate may not have been fitted to."""
+    law, confidence, has_bounds = estimate.law, settings.confidence, estimate.has_bounds
+    lower, upper = estimate.life_bounds(Law.quantile, _B_LIVES, confidence=confidence)
+    b_lives = BLives(_B_LIVES, *map(bounded, (estimate.value(Law.quantile, _B_LIVES), lower, upper)))
+    b10 = b_lives[b_lives.failed == B10]
+    regime, regime_reason = ageing_regime(estimate, confidence)
+    plot, observed, method = None, None, ""
+    if has_bounds and sample.failures[0]:
+        plot = probability_plot(estimate, sample, confidence)
+        observed, method = _observed(estimate, sample)
+    return LifeDistribution(
+        name=estimate.method,
+        status=estimate.status,
+        reason=why_no_estimate(estimate),
+        failures=int(sample.failures[0] + sample.dead_on_arrival[0]),
+        suspensions=int(sample.units[0] - sample.failures[0]),
+        oldest_age=estimate.oldest_age or None,
+        parameters=parameter_text(law),
+        formula=law.family.formula if law else "",
+        rivals=tuple(rival.name for rival in estimate.rivals),
+        poor_fit=estimate.poor_fit,
+        regime=regime,
+        regime_reason=regime_reason,
+        b10=finite(b10.life[0]),
+        b10_lower=finite(b10.life_lower[0]),
+        mean_life=finite(law.mean_residual_life(0.0)) if law else None,
+        ranking=ranked_laws(estimate) if law else (),
+        parameter_bounds=parameter_bounds(estimate, confidence),
+        b_lives=b_lives if has_bounds else None,
+        curves=_curves(estimate, ages, settings) if has_bounds else None,
+        probability_plot=plot,
+        observed=observed,
+        observed_method=method,
+    )
+
+
+def estimate_warnings(estimate: LifeEstimate) -> Iterator[Finding]:
+    if dead := int(estimate.evidence.dead_on_arrival[0]):
+        yield on_life.dead_on_arrival(dead)
+    if estimate.law and estimate.failures < FEWEST_FAILURES:
+        yield on_life.few_failures(estimate.failures)
+    elif estimate.method == "exponential" and estimate.ranking[1:] and estimate.ranking[1].law is None:
+        yield on_life.constant_rate_only()
+    if estimate.poor_fit:
+        yield on_life.poor_fit(estimate.asked)
+
+
+def estimate_findings(estimate: LifeEstimate) -> Iterator[Finding]:
+    if estimate.weibayes_shapes:
+        yield _weibayes(estimate, estimate.weibayes_shapes)
+    yield from estimate_warnings(estimate)
+    if estimate.rivals and estimate.law and not estimate.poor_fit:
+        means = [float(law.mean_residual_life(0.0)) for law in (estimate.law, *estimate.rivals)]
+        if max(means) > _DISAGREEMENT * min(means):
+            yield on_life.rivals_disagree(min(means), max(means))
+    if estimate.status == "no_optimum":
+        yield on_life.no_life_fit(estimate.obstacles, estimate.asked, estimate.failures)
+
+
+def why_no_estimate(estimate: LifeEstimate) -> str:
+    if estimate.weibayes_shapes:
+        return _weibayes(estimate, estimate.weibayes_shapes).text
+    return why_no_bounds(estimate.obstacles, estimate.asked, estimate.failures) if estimate.obstacles else ""
+
+
+def _weibayes(estimate: LifeEstimate, shapes: tuple[float, float]) -> Finding:
+    return on_life.weibayes_bounds(estimate.obstacles[0], estimate.asked, estimate.failures, shapes)
+
+
+def parameter_text(law: Law | None) -> str:
+    return ", ".join(f"{name} {figure(value, 4)}" for name, value in law.params.items()) if law else ""
+
+
+def parameter_bounds(estimate: LifeEstimate, confidence: float) -> tuple[ParameterBounds, ...]:
+    params, bounds = estimate.law.params if estimate.law else {}, estimate.parameter_bounds(confidence)
+    return tuple(ParameterBounds(name, params[name], *ends) for name, ends in bounds.items())
+
+
+def ranked_laws(estimate: LifeEstimate) -> tuple[RankedLaw, ...]:
+    return tuple(
+        RankedLaw(
+            distribution=one.name,
+            parameters=parameter_text(one.law),
+            log_likelihood=one.log_likelihood,
+            aicc=one.aicc,
+            behind=one.aicc - np.fmin.reduce([other.aicc for other in estimate.ranking]),
+            plausible=one.plausible,
+            reason=in_words(one.obstacle),
+        )
+        for one in estimate.ranking
+    )
+
+
+def curve_ages(estimate: LifeEstimate, extended_life: float) -> Floats:
+    return np.linspace(0, 1.2 * max(estimate.oldest_age, extended_life), _CURVE_POINTS)
+
+
+def bounded(values: Floats) -> Floats:
+    """NaN in place of the infinity that marks an open bound."""
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def _curves(estimate: LifeEstimate, ages: Floats, settings: PartSettings) -> LifeCurves:
+    def gamma_life(law: Law, age: Floats) -> Floats:
+        return law.gamma_residual_life(age, settings.gamma)
+
+    lower, upper = estimate.bounds(Law.survival, ages, confidence=settings.confidence)
+    return LifeCurves(
+        age=ages,
+        survival=estimate.value(Law.survival, ages),
+        survival_lower=lower,
+        survival_upper=upper,
+        # At age 0 a falling hazard is infinite.
+        hazard=bounded(np.where(ages > 0, estimate.value(Law.hazard, ages), np.nan)),
+        mean_residual_life=bounded(estimate.value(Law.mean_residual_life, ages)),
+        gamma_residual_life=bounded(estimate.value(gamma_life, ages)),
+        gamma_residual_life_lower=bounded(estimate.lower(gamma_life, ages, confidence=settings.confidence)),
+    )
+
+
+def _observed(estimate: LifeEstimate, sample: LifeSample) -> tuple[SurvivalSteps, str]:
+    steps = survival_steps(sample)
+    shown = np.unique(
+        np.linspace(0, len(steps.age) - 1, min(len(steps.age), _MOST_STEPS)).round().astype(int)
+    )
+    ages = np.r_[steps.given_age, steps.age[shown], max(estimate.oldest_age, *steps.age[-1:], 0)]
+    # Where no unit was watched from new, the steps start from the law's survival at the first entry.
+    start = float(estimate.law.survival(steps.given_age)) if estimate.law else 1.0
+    return SurvivalSteps(ages, start * steps.at(ages)), steps.method
+
+
+# Bounds this close to 1 on both sides leave no room for ageing that would matter.
+_NEARLY_CONSTANT = (0.75, 1.33)
+
+_MEANINGS = {
+    "run-in": "Run-in defects: the failure rate falls with age",
+    "sudden": "Sudden failures: the failure rate hardly changes with age",
+    "mild ageing": "Mild ageing: the failure rate rises slowly with age",
+    "ageing": "Ageing: the failure rate rises with age, but the data cannot say how fast",
+    "marked wear": "Marked wear: the failure rate rises steeply with age",
+    "undetermined": "The data cannot tell whether the failure rate rises or falls with age",
+}
+
+
+def _regime(low: float, high: float) -> str:
+    if high < 1:
+        return "run-in"
+    if low > 2:
+        return "marked wear"
+    if low > 1:
+        return "mild ageing" if high < 2 else "ageing"
+    return "sudden" if low > _NEARLY_CONSTANT[0] and high < _NEARLY_CONSTANT[1] else "undetermined"
+
+
+def ageing_regime(estimate: LifeEstimate, confidence: float) -> tuple[str, str]:
+    """A short name and a sentence, as far as the bounds on a Weibull or bathtub shape support any."""
+    if estimate.method == "bathtub":
+        bounds = estimate.parameter_bounds(confidence)
+        if bounds["wear_shape"][0] > 1:
+            if bounds["early_shape"][1] < 1:
+                return "bathtub", "Bathtub: the failure rate first falls with age, then wear-out raises it."
+            return "two causes", "Two causes: early or sudden failures, and later wear-out."
+        return "undetermined", f"{_MEANINGS['undetermined']}."
+    bounds = estimate.parameter_bounds(confidence, "weibull")
+    if not bounds:
+        return "", ""
+    low, high = bounds["shape"]
+    name = _regime(low, high)
+    span = f"above {low:.3g}" if high == float("inf") else f"between {low:.3g} and {high:.3g}"
+    return name, f"{_MEANINGS[name]} (Weibull shape {span})."

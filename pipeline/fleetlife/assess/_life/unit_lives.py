@@ -1,0 +1,213 @@
+"""Each unit's residual life from its own age, repairs and covariates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.part_data import PartData
+from fleetlife._core.results.by_age import LivesByAge
+from fleetlife._core.tables import RENEWED
+from fleetlife._findings import on_life
+from fleetlife._settings.project import PartSettings
+from fleetlife._wording import figure
+from fleetlife.assess._life.distribution import bounded, why_no_estimate
+from fleetlife.assess._life.prognosis import (
+    Prognosis,
+    gamma_life,
+    hazard_within,
+    limit_state,
+    mean_life,
+    prognoses,
+)
+from fleetlife.assess._outlook import Curves, Outlook, Survival, explained, joined
+from fleetlife.assess._roster import Roster
+from fleetlife.fit._life.part_life import Causes, PartLife
+from fleetlife.models._arrays import Bools, Floats, Ints, Texts
+
+NO_LOG = "The part has no operating log."
+_REACH_WORTH_SAYING = 1.05
+_BOUND_ALONE = "Only its lower bound allows for the early failures that the log seems to lack."
+
+
+def unit_states(part: PartData, roster: Roster, model: PartLife, settings: PartSettings) -> pd.DataFrame:
+    """The roster with covariates, `repaired_at` and `repairs_left`: 0 without repair, inf without limit."""
+    units, log, effects = roster.units, part.operating, model.all_causes.effects
+    wanted = (
+        {*settings.covariates, *(one.column for one in effects.covariates)}
+        if effects
+        else settings.covariates
+    )
+    columns = {name: values for name, values in roster.attributes.items() if name in wanted} | vars(units)
+    repaired_at: Floats = np.zeros(len(units))
+    repairs_left = repaired_at
+    if model.repairs:
+        renewed = (
+            log[log["event"] == RENEWED].groupby("unit")["age"].max().reindex(units.unit, fill_value=0.0)
+        )
+        repaired_at = np.maximum(units.age - units.life_age - renewed.to_numpy(), 0.0)
+        repairs_left = repairs_allowed(model, settings) - units.repairs
+    return pd.DataFrame(columns | {"repaired_at": repaired_at, "repairs_left": repairs_left}, copy=False)
+
+
+def repairs_allowed(model: PartLife, settings: PartSettings) -> float:
+    if model.repairs is None:
+        return 0.0
+    return np.inf if settings.max_repairs is None else float(settings.max_repairs)
+
+
+@dataclass(frozen=True, eq=False)
+class _Group:
+    """The units that one model is for."""
+
+    rows: Ints
+    prognosis: Prognosis
+    causes: Causes
+
+
+def unit_outlook(
+    part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings
+) -> Outlook[LivesByAge]:
+    # A chain of repairs cannot be multiplied with a wear curve, and a unit without readings has none.
+    distinct = model.other_causes is not None and not settings.max_repairs
+    read = states["unit"].isin(_units_with_readings(part) if distinct else ()).to_numpy()
+    groups = _groups(model.governing(settings.distribution), states, ~read, settings)
+    if model.other_causes:
+        groups += _groups(model.other_causes, states, read, settings)
+
+    pieces, with_figures = [], []
+    for group in groups:
+        if reason := _why_no_figures(group, model, part):
+            pieces.append(replace(LivesByAge.blank(len(group.rows)), reason=np.full(len(group.rows), reason)))
+        else:
+            pieces.append(_figures(group, states.iloc[group.rows], model, settings))
+            with_figures.append(group)
+    lives = _in_order(groups, pieces, len(states))
+    if model.from_first_rows:
+        late = _groups(model.from_first_rows, states, ~read, settings)
+        pieces = [_figures(group, states.iloc[group.rows], model, settings) for group in late]
+        bounds = _in_order(late, pieces, len(states))
+        lives = replace(
+            lives,
+            lower=np.fmin(lives.lower, bounds.lower),
+            next_failure_lower=np.fmin(lives.next_failure_lower, bounds.next_failure_lower),
+            reason=joined(lives.reason, np.where(read, "", _BOUND_ALONE)),
+        )
+    if not distinct:
+        return Outlook(lives, ())
+    logged = {mode.casefold() for mode in part.operating["mode"].unique()}
+    unmatched = [
+        on_life.wear_mode_not_logged(mode) for mode in settings.wear_modes if mode.casefold() not in logged
+    ]
+    curves = Curves(
+        _survival(with_figures, lambda prognosis, further: prognosis.value(hazard_within, further)),
+        _survival(with_figures, lambda prognosis, further: prognosis.bound("upper", hazard_within, further)),
+        _survival(with_figures, lambda prognosis, further: prognosis.bound("lower", hazard_within, further)),
+    )
+    return Outlook(lives, tuple(unmatched), curves)
+
+
+def _in_order(groups: list[_Group], pieces: list[LivesByAge], units: int) -> LivesByAge:
+    """A unit in none of the groups gets a blank row."""
+    rows, source = (
+        np.concatenate([np.zeros(0, dtype=int), *(group.rows for group in groups)]),
+        np.full(units, -1),
+    )
+    source[rows] = np.arange(len(rows))
+    return LivesByAge.stacked([*pieces, LivesByAge.blank(1)])[source]
+
+
+def _units_with_readings(part: PartData) -> pd.Index:
+    readings = part.measurements
+    return readings.loc[readings["parameter"].isin(part.limits["parameter"]), "unit"].unique()
+
+
+def _groups(causes: Causes, states: pd.DataFrame, wanted: Bools, settings: PartSettings) -> list[_Group]:
+    at = np.flatnonzero(wanted)
+    found = prognoses(causes, states if wanted.all() else states.iloc[at], settings)
+    return [_Group(at[rows], prognosis, causes) for rows, prognosis in found]
+
+
+def _why_no_figures(group: _Group, model: PartLife, part: PartData) -> str:
+    estimate = group.prognosis.estimate
+    if group.causes is model.other_causes and not estimate.failures:
+        return "Every failure so far is wear that the readings predict."
+    if estimate.has_bounds:
+        return ""
+    return NO_LOG if part.operating.empty else why_no_estimate(estimate)
+
+
+def _figures(group: _Group, units: pd.DataFrame, model: PartLife, settings: PartSettings) -> LivesByAge:
+    prognosis, left = group.prognosis, units["repairs_left"].to_numpy()
+    # Each has a row for the mean, the gamma life and its lower bound.
+    to_failure = to_end = np.hstack(
+        [
+            prognosis.value(mean_life),
+            prognosis.value(gamma_life, settings.gamma),
+            prognosis.bound("lower", gamma_life, settings.gamma),
+        ]
+    ).T
+    if model.repairs and settings.max_repairs:
+        chains = np.hstack(limit_state(prognosis, np.maximum(left, 0).astype(int), settings.gamma)).T
+        to_end = np.where(left > 0, np.maximum(chains, to_failure), to_failure)
+    to_end = np.where(left < 0, 0.0, to_end)
+    # Past the first failure a renewed unit covers old ground again, and any other goes on ageing.
+    furthest = np.fmax(*(to_end if prognosis.kept else to_failure)[1:])
+    reach = prognosis.reach(furthest[:, None])[:, 0]
+    horizon, if_repaired = units["horizon"].to_numpy()[:, None], 1.0 if model.repairs else np.nan
+    mean, gamma, lower = bounded(to_end)
+    return LivesByAge(
+        mean=mean,
+        gamma=gamma,
+        lower=lower,
+        failure_probability=-np.expm1(-prognosis.value(hazard_within, horizon)[:, 0]),
+        basis=np.full(len(units), prognosis.estimate.method, dtype=object),
+        reason=_reasons(group, units, reach, model),
+        reach=bounded(reach),
+        next_failure_mean=if_repaired * bounded(to_failure[0]),
+        next_failure_gamma=if_repaired * bounded(to_failure[1]),
+        next_failure_lower=bounded(to_failure[2]),
+        virtual_age=if_repaired * prognosis.virtual_age[:, 0],
+        repairs_left=if_repaired * bounded(np.maximum(left, 0)),
+    )
+
+
+def _reasons(group: _Group, units: pd.DataFrame, reach: Floats, model: PartLife) -> Texts:
+    estimate, effects = group.prognosis.estimate, group.causes.effects
+    adjusted, left = group.prognosis.margin is not None, units["repairs_left"].to_numpy()
+    outside = [covariate.outside(units) for covariate in effects.covariates] if effects and adjusted else []
+    cases: dict[str, Bools | bool] = {
+        why_no_estimate(estimate): True,
+        "The distribution does not describe this part's lives well.": estimate.poor_fit,
+        "Its age accounts only for the failure modes that readings do not predict.": group.causes
+        is model.other_causes,
+        "Its cohort fails earlier than the other, and is fitted alone.": group.prognosis.ageing
+        is group.causes.harsher,
+        "Its covariates are missing, or of a level with no failure, so all units' fit is used.": effects
+        is not None
+        and not adjusted,
+        "Its covariates lie outside the range on record.": np.any(outside, axis=0),
+        "With no limit on repairs, its residual life is the time to its next failure.": np.isinf(left),
+        "Its residual life runs through its remaining repairs.": np.isfinite(left) & (left > 0),
+        "It has failed more often than repairs are allowed.": left < 0,
+    }
+    multiples = np.where(reach > _REACH_WORTH_SAYING, reach, 0).round(1)
+    distinct, at = np.unique(multiples, return_inverse=True)
+    reaches = [
+        f"The figure reaches {figure(multiple, 2)} times the oldest observed age."
+        if 0 < multiple < np.inf
+        else ""
+        for multiple in distinct
+    ]
+    return joined(explained(len(units), cases.items()), np.array(reaches, dtype=object)[at])
+
+
+def _survival(groups: list[_Group], hazard: Callable[[Prognosis, Floats], Floats]) -> Survival:
+    def survival(further: Floats) -> Floats:
+        lasts = np.ones(further.shape)
+        for group in groups:
+            lasts[group.rows] = np.exp(-hazard(group.prognosis, further[group.rows]))
+        return lasts
+
+    return survival

@@ -1,0 +1,253 @@
+"""Each unit's next maintenance and next inspection, from its smoothed wear rate and its risk."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
+from fleetlife._core.part_data import PartData, by_parameter
+from fleetlife._core.results.by_readings import (
+    LivesByWear,
+    MaintenanceResult,
+    WearPlan,
+    WearRates,
+    WearResult,
+)
+from fleetlife._findings import Finding, on_wear
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._outlook import Outlook, explained, joined
+from fleetlife.assess._roster import InService, Roster
+from fleetlife.assess._wear_parameter import places
+from fleetlife.fit._smoothing import PartSmoothing, SoundReadings
+from fleetlife.models import _schedule as rules
+from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
+from fleetlife.models._smoothing.fleet import Smoother
+from fleetlife.models._smoothing.recursions import AVERAGE, HOLT, HOLT_WINTERS
+from fleetlife.models._smoothing.seasons import NO_SEASONS, Intervals, in_seasons, season_names
+
+FIXED_SEASON, PART_AVERAGE = "holt_fixed_season", "part_average"
+_FALLBACKS = {
+    AVERAGE: "Its smoothed rate of wear has dipped, so its long-term average is used.",
+    PART_AVERAGE: "It has no rate of wear of its own yet, so the part's average is used.",
+}
+
+
+@dataclass(frozen=True)
+class ParameterPlan:
+    """Arrays have an element per unit of the roster. Times count from the roster's age, and NaN is none."""
+
+    name: str
+    since_reading: Floats  # or since the start of the life, where it has none
+    read: Bools
+    at_threshold: Bools
+    maintenance: Floats  # infinite where the parameter does not wear
+    half_life: Floats
+    rate: Floats
+    method: np.ndarray
+    rates: WearRates
+
+
+@dataclass(frozen=True)
+class _Latest:
+    """Each unit's last sound reading. A unit without one stands at the start of its life."""
+
+    read: Bools
+    life_age: Floats
+    wear: Floats
+    year: Floats
+    threshold: Floats
+
+
+def plan_maintenance(
+    part: PartData, roster: Roster, wear: WearResult, model: PartSmoothing, settings: PartSettings
+) -> Outlook[MaintenanceResult]:
+    units, rows = roster.units, by_parameter(part.paths)
+    plans = [
+        _plan_parameter(name, own, units, model.parameters.get(name), settings) for name, own in rows.items()
+    ]
+    bounds = _interval_bounds(part.paths, model, settings)
+    plan = _with_inspections(
+        _maintenance(plans, wear.units.horizon, settings), plans, units, wear.units, bounds
+    )
+    urgent = [one.rates[one.rates.unit == shown.unit] for shown in wear.most_urgent for one in plans]
+    findings = tuple(_findings(rows, model, bounds, settings)) if plans and len(units) else ()
+    return Outlook(MaintenanceResult(plan, WearRates.stacked(urgent)), findings)
+
+
+def _interval_bounds(
+    paths: pd.DataFrame, model: PartSmoothing, settings: PartSettings
+) -> tuple[float, float]:
+    least, most = settings.min_inspection_interval, settings.max_inspection_interval
+    if not model.parameters or paths.empty:
+        return least or 0.0, most or np.inf
+    gap = min(smoother.gap for smoother in model.parameters.values())
+    return rules.interval_bounds(gap, float(paths["life_age"].max()), least, most)
+
+
+def _maintenance(plans: Sequence[ParameterPlan], horizon: Floats, settings: PartSettings) -> WearPlan:
+    """By the parameter that calls for it first. A blank stands where none has anything to say."""
+    blank = WearPlan.blank(len(horizon))
+    times = np.stack([blank.maintenance_in, *(plan.maintenance for plan in plans)])
+    first = np.nan_to_num(times, nan=np.inf).argmin(axis=0), np.arange(len(horizon))
+    time, method = times[first], np.stack([blank.rate_method, *(plan.method for plan in plans)])[first]
+    at_threshold = np.stack([blank.at_threshold, *(plan.at_threshold for plan in plans)])[first]
+    unserviced = np.isfinite(time) & (not settings.serviced)
+    why = {
+        "It is not serviced for wear.": unserviced,
+        "Its wear has reached the maintenance threshold.": at_threshold,
+        "Its readings show no wear, so they set no maintenance.": np.isinf(time),
+        "Its wear is too slow to set a maintenance within the horizon.": time > horizon,
+    } | {sentence: method == name for name, sentence in _FALLBACKS.items()}
+    return WearPlan(
+        maintenance_in=np.where(np.isfinite(time) & ~(time > horizon) & settings.serviced, time, np.nan),
+        inspection_in=blank.inspection_in,
+        half_life_inspection_in=np.fmin.reduce([blank.inspection_in, *(plan.half_life for plan in plans)]),
+        at_threshold=at_threshold & ~unserviced,
+        rate=np.stack([blank.rate, *(plan.rate for plan in plans)])[first],
+        rate_method=method,
+        parameter=np.array(["", *(plan.name for plan in plans)], dtype=object)[first[0]],
+        reason=np.select(list(why.values()), list(why), ""),
+    )
+
+
+def _with_inspections(
+    plan: WearPlan,
+    plans: Sequence[ParameterPlan],
+    units: InService,
+    wear: LivesByWear,
+    bounds: tuple[float, float],
+) -> WearPlan:
+    since = np.min([units.life_age, *(one.since_reading for one in plans)], axis=0)
+    modelled = wear.basis != ""
+    wanted = np.logical_or.reduce([modelled, *(one.read for one in plans)]) & ~wear.past_limit
+    by_hand = np.nan_to_num(plan.half_life_inspection_in, nan=np.inf)
+    to_risk: Floats = since + np.where(modelled, wear.time_to_risk, by_hand)
+    time = rules.next_inspection(to_risk, *bounds) - since
+    # If a doubtful reading is true, the forecast is not.
+    time = np.where(wear.recheck, np.minimum(time, bounds[0]), time)
+    too_risky, unmodelled = wanted & modelled & (to_risk < bounds[0]), wanted & ~modelled & np.isfinite(time)
+    sentences = {
+        "Even the shortest inspection interval exceeds the accepted risk.": too_risky,
+        "With no wear model, it is inspected by half its remaining life.": unmodelled,
+    }
+    reason = joined(plan.reason, explained(len(units), sentences.items()))
+    return replace(plan, inspection_in=np.where(wanted & np.isfinite(time), time, np.nan), reason=reason)
+
+
+def _findings(
+    rows: dict[str, pd.DataFrame], model: PartSmoothing, bounds: tuple[float, float], settings: PartSettings
+) -> Iterator[Finding]:
+    unset = [name for name, own in rows.items() if np.isnan(own["maintain_wear"].iat[0])]
+    if unset and settings.serviced:
+        yield on_wear.default_threshold(unset, settings.maintenance_threshold)
+    if model.parameters and not (settings.min_inspection_interval and settings.max_inspection_interval):
+        yield on_wear.default_inspection_intervals(*bounds, settings.age_unit)
+    for name in rows:
+        if (smoother := model.parameters.get(name)) is None:
+            yield on_wear.no_wear_rate(name)
+        elif (seasons := len(smoother.indices)) > 1:
+            peak = int(np.argmax(smoother.indices))
+            yield on_wear.seasonal_wear(name, smoother.indices[peak], season_names(seasons)[peak])
+        elif (settings.season or 1) > 1:
+            yield on_wear.season_unused(name, testable=smoother.season_p_value is not None)
+
+
+def _plan_parameter(
+    name: str, rows: pd.DataFrame, units: InService, smoother: Smoother | None, settings: PartSettings
+) -> ParameterPlan:
+    everywhere = places(rows, units)
+    readings = SoundReadings.sound(rows, current_only=True)
+    place = everywhere[readings.row]
+    latest = _latest(rows, readings, place, units, settings.maintenance_threshold)
+    wear, ends = readings.intervals()
+    wear, ends = wear.take(place[ends] >= 0), ends[place[ends] >= 0]
+    line, method, smoothed = _rate_lines(wear, place[ends], len(units), smoother)
+
+    seasons = line.indices.shape[1]
+    year = units.usage_per_day * DAYS_PER_YEAR
+    undated = np.isnan(latest.year + year) & (seasons > 1)
+    line.indices[undated] = 1.0
+    method[undated & np.isin(method, (HOLT_WINTERS, FIXED_SEASON))] = HOLT
+    calendar = rules.Calendar(np.nan_to_num(in_seasons(latest.year, seasons)), np.nan_to_num(year, nan=1.0))
+    if settings.rule == "from_level":
+        maintenance = rules.time_to_wear(latest.threshold - latest.wear, line, calendar)
+    else:
+        maintenance = rules.time_from_renewal(latest.threshold, latest.life_age, line, calendar)
+
+    since = units.life_age - latest.life_age
+    ever_read = np.isin(np.arange(len(units)), everywhere)
+    at_threshold = latest.read & (latest.wear >= (latest.threshold if settings.rule == "from_level" else 1))
+    maintenance = np.where(at_threshold, np.minimum(maintenance, 0), maintenance) - since
+    # Without a reading, a passed date calls for an inspection rather than for work.
+    known = at_threshold | (ever_read & (method != "") & (latest.read | (maintenance > 0)))
+    return ParameterPlan(
+        name,
+        since,
+        latest.read,
+        at_threshold,
+        maintenance=np.where(known, maintenance, np.nan),
+        half_life=_half_life(wear, place[ends], latest) - since,
+        rate=np.where(known & (method != ""), line.rate * calendar.index_now(line), np.nan),
+        method=np.where(known, method, ""),
+        rates=WearRates(
+            unit=units.unit[place[ends]],
+            parameter=np.full(len(ends), name, dtype=object),
+            age=rows["age"].to_numpy()[readings.row[ends]],
+            observed=wear.gained / wear.duration,
+            smoothed=smoothed,
+        ),
+    )
+
+
+def _latest(
+    rows: pd.DataFrame, readings: SoundReadings, place: Ints, units: InService, default: float
+) -> _Latest:
+    last = np.flatnonzero(last_of_run(readings.path) & (place >= 0))
+
+    def by_unit(values: Floats, otherwise: Floats | float) -> Floats:
+        whole = np.array(np.broadcast_to(otherwise, len(units)), dtype=float)
+        whole[place[last]] = values[last]
+        return whole
+
+    years_in_use = units.life_age / units.usage_per_day / DAYS_PER_YEAR
+    life_began = in_years(units.date) - years_in_use
+    given = rows["maintain_wear"].to_numpy()
+    return _Latest(
+        read=np.isin(np.arange(len(units)), place[last]),
+        life_age=by_unit(readings.life_age, 0.0),
+        wear=by_unit(readings.wear, 0.0),
+        year=by_unit(readings.year, life_began),
+        threshold=np.minimum(np.nan_to_num(by_unit(given[readings.row], np.median(given)), nan=default), 1),
+    )
+
+
+def _rate_lines(
+    wear: Intervals, place: Ints, count: int, smoother: Smoother | None
+) -> tuple[rules.RateLine, np.ndarray, Floats]:
+    """Each unit's forecast rate and its method, and the smoothed rate of each interval."""
+    rate, indices = (smoother.rate, smoother.indices) if smoother else (0.0, NO_SEASONS)
+    line = rules.RateLine(
+        np.full(count, rate), np.zeros(count), np.tile(indices, (count, 1)), np.zeros(count, bool)
+    )
+    method = np.full(count, PART_AVERAGE if smoother else "", dtype=object)
+    if smoother is None or not len(place):
+        return line, method, np.full(len(place), np.nan)
+    smoothed = smoother.follow(wear)
+    own = place[first_of_run(wear.path)]
+    for whole, part in zip(line, smoothed.line, strict=True):
+        whole[own] = part
+    by_season = np.where(smoothed.fixed_season, FIXED_SEASON, HOLT_WINTERS) if len(indices) > 1 else HOLT
+    method[own] = np.where(smoothed.line.averaged, AVERAGE, by_season)
+    return line, method, smoothed.rate
+
+
+def _half_life(wear: Intervals, place: Ints, latest: _Latest) -> Floats:
+    count, last = len(latest.wear), last_of_run(wear.path)
+    average, newest = np.full((2, count), np.nan)
+    own = place[last]
+    average[own] = np.bincount(place, wear.gained, count)[own] / np.bincount(place, wear.duration, count)[own]
+    newest[own] = wear.gained[last] / wear.duration[last]
+    time = rules.half_remaining_life(latest.wear, average, newest)
+    return np.where(np.isfinite(time), time, np.nan)

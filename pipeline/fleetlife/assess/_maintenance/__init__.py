@@ -1,1 +1,0 @@
-"""Maintenance and inspections from the smoothed wear rate."""

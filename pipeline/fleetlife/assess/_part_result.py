@@ -1,0 +1,125 @@
+"""The one route from a part's data and models to its result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from fleetlife._core.faults import Attempts
+from fleetlife._core.outputs import Units
+from fleetlife._core.part_data import PartData
+from fleetlife._core.results.by_age import LifeResult, LivesByAge
+from fleetlife._core.results.by_readings import HealthResult, LivesByHealth, LivesByWear, WearPlan, WearResult
+from fleetlife._core.results.part_result import PartResult
+from fleetlife._findings import Finding
+from fleetlife._settings.project import PartSettings
+from fleetlife.assess._due import schedule
+from fleetlife.assess._governing import govern
+from fleetlife.assess._health import assess_health
+from fleetlife.assess._life.life_result import assess_life
+from fleetlife.assess._maintenance import plan_maintenance
+from fleetlife.assess._outlook import Outlook, joined
+from fleetlife.assess._roster import Roster, build_roster, roster_findings
+from fleetlife.assess._wear import assess_wear
+from fleetlife.fit._health import OK
+from fleetlife.fit._part_models import PartModels
+
+
+def assess_part(
+    part: PartData, models: PartModels, settings: PartSettings, as_of: date, fault_log: Path | None = None
+) -> PartResult:
+    """The backtest calls this for each past date, so it is added afterwards, by `with_backtest`."""
+    roster, steps = build_roster(part, settings, as_of), Attempts(fault_log)
+    life = wear = health = plan = None
+    if models.health:
+        health = steps.attempt(
+            "Residual life by health", assess_health, part, roster, models.health, settings
+        )
+    if models.wear:
+        wear = steps.attempt("Residual life by wear", assess_wear, part, roster, models.wear, settings)
+    if models.life:
+        life = steps.attempt("Residual life by age", assess_life, part, roster, models.life, settings, wear)
+    if wear and models.smoothing:
+        plan = steps.attempt(
+            "The maintenance plan", plan_maintenance, part, roster, wear.result, models.smoothing, settings
+        )
+    missing = (*models.missing, *steps.missing)
+    by_readings = bool(wear and wear.result.models) or bool(health and health.result.status == OK)
+    status, reason, of_life = _status(life, by_readings)
+    of_readings = (finding for one in (wear, health, plan) if one for finding in one.findings)
+    wear_plan = plan.result.units if plan else WearPlan.blank(len(roster.units))
+    return PartResult(
+        name=part.name,
+        settings=settings,
+        status="incomplete" if missing else status,
+        reason=_in_words(missing) or reason,
+        on_record=roster.on_record,
+        units=_units(part.name, roster, life, wear, health, wear_plan, _in_words(missing), settings),
+        life=life.result if life else None,
+        wear=wear.result if wear else None,
+        maintenance=plan.result if plan else None,
+        health=health.result if health else None,
+        backtest=None,
+        findings=of_part(part.name, [*missing, *of_life, *of_readings, *roster_findings(roster, settings)]),
+    )
+
+
+def no_result(name: str, settings: PartSettings, missing: Sequence[Finding]) -> PartResult:
+    """For a part whose assessment failed as a whole."""
+    reason, findings = _in_words(missing), of_part(name, missing)
+    return PartResult(name, settings, "incomplete", reason, 0, Units.blank(), *(None,) * 5, findings)
+
+
+def of_part(name: str, findings: Sequence[Finding]) -> tuple[Finding, ...]:
+    return tuple(replace(finding, part=name) for finding in dict.fromkeys(findings))
+
+
+def _in_words(missing: Sequence[Finding]) -> str:
+    return " ".join(finding.text for finding in missing)
+
+
+def _status(life: Outlook[LifeResult] | None, by_readings: bool) -> tuple[str, str, Sequence[Finding]]:
+    """With no life distribution the readings carry the part, and unused bounds by age need no caveats."""
+    if life is None:
+        return "ok" if by_readings else "no_data", "", ()
+    fit = life.result.distribution
+    if fit.status == "ok" or not by_readings:
+        return fit.status, fit.reason, life.findings
+    reason = "Residual lives come from the readings."
+    if fit.failures or life.result.extension.verdict:
+        return "ok", f"{reason} By age: {fit.reason}", life.findings
+    return "ok", reason, [finding for finding in life.findings if finding.level == "warning"]
+
+
+def _units(
+    name: str,
+    roster: Roster,
+    life: Outlook[LifeResult] | None,
+    wear: Outlook[WearResult] | None,
+    health: Outlook[HealthResult] | None,
+    plan: WearPlan,
+    missing: str,
+    settings: PartSettings,
+) -> Units:
+    count, has_failures = len(roster.units), bool(life and life.result.distribution.failures)
+    lives = govern(
+        life.result.units if life else LivesByAge.blank(count),
+        wear.result.units if wear else LivesByWear.blank(count),
+        health.result.units if health else LivesByHealth.blank(count),
+        has_failures,
+        (life.curves, wear.curves) if life and life.curves and wear and wear.curves else None,
+        settings.gamma,
+    )
+    basis, reason = lives.governing.basis, joined(np.full(count, missing, object), lives.governing.reason)
+    lives = lives._replace(governing=replace(lives.governing, reason=reason))
+    unproven = (basis == "weibayes") & (not has_failures)
+    ageless = basis == life.result.distribution.name if life and _is_ageless(life.result) else False
+    return schedule(name, roster, lives, plan, settings, unproven=unproven, ageless=np.full(count, ageless))
+
+
+def _is_ageless(life: LifeResult) -> bool:
+    """Units under different conditions can hide their ageing in the pooled fit."""
+    fit = life.distribution
+    return life.covariates is None and (fit.regime in ("run-in", "sudden") or fit.name == "exponential")

@@ -1,1 +1,0 @@
-"""Redundant systems between overhauls."""

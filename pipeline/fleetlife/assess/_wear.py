@@ -1,0 +1,261 @@
+"""Each unit's residual life from its readings, and what the report shows of them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.part_data import PartData, as_arrays, by_parameter, limits_of
+from fleetlife._core.results.by_readings import (
+    FlaggedReadings,
+    FleetPaths,
+    LivesByWear,
+    ParameterResult,
+    RankedWearModel,
+    UnitForecast,
+    UnitReadings,
+    WearBand,
+    WearResult,
+)
+from fleetlife._core.results.residual_lives import finite
+from fleetlife._findings import Finding, on_wear
+from fleetlife._findings.obstacles import in_words
+from fleetlife._settings.project import PartSettings
+from fleetlife._wording import amount
+from fleetlife.assess._outlook import Curves, Outlook, explained
+from fleetlife.assess._roster import InService, Roster
+from fleetlife.assess._wear_parameter import ParameterOutlook, parameter_outlook, places
+from fleetlife.fit._degradation import ParameterWear, PartWear
+from fleetlife.models._arrays import Bools, Floats, Ints, Texts
+from fleetlife.models._wear.flags import FAST, SPEEDING, STEP, WILD
+from fleetlife.models._wear.forecast import restricted_mean, time_to
+
+_NOT_FITTED = ParameterWear("none", reason="It is not among the fitted models. Fit them again.")
+_FLAG_SENTENCES = {
+    WILD: "A wild reading of {} is left out.",
+    STEP: "Its {} changed by a step, and the forecast starts from the new level.",
+    SPEEDING: "Its {} has begun to wear faster, and the forecast follows the new rate.",
+    FAST: "Its {} wears much faster than its peers'.",
+}
+# How much of the readings the result keeps for plots.
+_URGENT_UNITS, _URGENT_WITHIN_LIMITS = 6, 3
+_FORECAST_POINTS, _MOST_READINGS = 41, 300
+_FLEET_PATHS, _FLEET_POINTS = 40, 40
+
+
+def assess_wear(
+    part: PartData, roster: Roster, model: PartWear, settings: PartSettings
+) -> Outlook[WearResult]:
+    """The parameters of a unit are distinct causes of failure, so their chances are multiplied."""
+    units, rows = roster.units, by_parameter(part.paths)
+    never_read = ~np.isin(np.arange(len(units)), places(part.paths, units))
+    each = [
+        parameter_outlook(
+            name, own, roster, never_read, model.parameters.get(name, _NOT_FITTED), settings.false_flag_share
+        )
+        for name, own in rows.items()
+    ]
+    cautious = [one.cautious(settings.confidence) for one in each]
+    lives, governing = _unit_lives(each, cautious, np.nan_to_num(units.horizon), settings)
+    result = WearResult(
+        units=lives,
+        readings=len(part.paths),
+        parameters=tuple(_described(one, rows[one.name], part.limits) for one in each),
+        flagged=FlaggedReadings.stacked([one.flagged for one in each]),
+        most_urgent=tuple(
+            _forecast(each[governing[place]], place, lives, units, settings.gamma)
+            for place in _most_urgent(each, governing, lives)
+        ),
+    )
+
+    def lower(time: Floats) -> Floats:
+        return np.minimum(_survival(each, time), _survival(cautious, time))
+
+    def upper(time: Floats) -> Floats:
+        # A quiet unit may stay so for any length of time.
+        hopeful = [
+            replace(one.cautious(1 - settings.confidence), applies=one.applies & ~one.quiet) for one in each
+        ]
+        return np.maximum(_survival(each, time), _survival(hopeful, time))
+
+    findings = tuple(_findings(each, rows, lives, units, settings))
+    return Outlook(result, findings, Curves(partial(_survival, each), lower, upper))
+
+
+def _survival(each: Sequence[ParameterOutlook], ahead: Floats) -> Floats:
+    alive = np.ones(np.shape(ahead))
+    for one in each:
+        alive *= one.survival(np.asarray(ahead, dtype=float))
+    return alive
+
+
+def _unit_lives(
+    each: Sequence[ParameterOutlook],
+    cautious: Sequence[ParameterOutlook],
+    ahead: Floats,
+    settings: PartSettings,
+) -> tuple[LivesByWear, Ints]:
+    """Also gives the number of the parameter that governs each unit, or -1."""
+
+    def in_any(marks: Iterable[Bools]) -> Bools:
+        return np.logical_or.reduce([np.zeros(len(ahead), dtype=bool), *marks])
+
+    horizon = settings.wear_horizon or max([ahead.max(initial=0.0), *(one.wear.horizon for one in each)])
+    survival, reach = partial(_survival, each), np.full((len(ahead), 1), horizon)
+    gamma, median, to_risk = time_to(survival, [settings.gamma, 0.5, 1 - settings.inspection_risk], reach).T
+    lower = np.minimum(time_to(partial(_survival, cautious), [settings.gamma], reach)[:, 0], gamma)
+    mean = np.where(np.isfinite(np.minimum(gamma, median)), restricted_mean(survival, reach), np.nan)
+    governing = _governing(each, np.fmin(gamma, horizon))
+    has_figures = in_any(one.has_figures for one in each)
+    # A unit whose wear has yet to set in has only bounds.
+    estimated = ~in_any(one.quiet & (governing == number) for number, one in enumerate(each))
+    names = [f"{one.name} ({one.wear.model.family.name if one.wear.model else 'limit'})" for one in each]
+    reason, flags = _reasons(each, governing, gamma, median, amount(horizon, settings.age_unit))
+    lives = LivesByWear(
+        mean=np.where(estimated, mean, np.nan),
+        gamma=np.where(np.isfinite(gamma), gamma, np.nan),
+        lower=np.where(np.isfinite(lower), lower, np.nan),
+        failure_probability=np.where(has_figures & estimated, 1 - survival(ahead[:, None])[:, 0], np.nan),
+        basis=np.array([*names, ""], dtype=object)[governing],
+        reason=reason,
+        median=np.where(np.isfinite(median) & estimated, median, np.nan),
+        horizon=np.where(has_figures & (horizon > 0), horizon, np.nan),
+        time_to_risk=to_risk,
+        past_limit=in_any(one.past_limit for one in each),
+        recheck=in_any(one.recheck for one in each),
+        flags=flags,
+    )
+    return lives, governing
+
+
+def _governing(each: Sequence[ParameterOutlook], at: Floats) -> Ints:
+    """The parameter that is most likely to have failed each unit by then."""
+    chances = [
+        np.where(one.has_figures, one.survival(at[:, None])[:, 0] - one.past_limit, np.inf) for one in each
+    ]
+    return np.argmin([np.full(len(at), 2.0), *chances], axis=0) - 1
+
+
+def _reasons(
+    each: Sequence[ParameterOutlook], governing: Ints, gamma: Floats, median: Floats, horizon: str
+) -> tuple[Texts, Texts]:
+    """Each unit's reason, and its flags."""
+    sentences: list[tuple[str, Bools]] = []
+    flags = np.full(len(governing), "", dtype=object)
+    for number, one in enumerate(each):
+        name, governs = one.name, governing == number
+        beyond, unbounded = governs & ~np.isfinite(median), ~np.isfinite(gamma)
+        unread, at_limit = governs & ~one.read, governs & ~one.past_limit & (gamma == 0)
+        sentences += [
+            (f"Its reading of {name} is past the limit.", one.past_limit),
+            (f"It has no reading of {name} in its present life, so the fleet's wear stands in.", unread),
+            (
+                f"Its {name} is still quiet, so there are only bounds, for an onset at once.",
+                governs & one.quiet,
+            ),
+            (f"Its {name} may have reached the limit by now.", at_limit),
+            (f"Reaching a wear limit: not within the horizon of {horizon}.", beyond & unbounded),
+            (
+                f"The median is not within the horizon of {horizon}, to which the mean is restricted.",
+                beyond & ~unbounded,
+            ),
+            (f"No wear model for {name}. {one.wear.reason}", one.applies & ~one.has_figures),
+        ]
+        for kind, sentence in _FLAG_SENTENCES.items():
+            flagged = np.zeros(len(governing), dtype=bool)
+            flagged[one.flagged_place[one.flagged.flag == kind]] = True
+            flags[flagged] += f"; {name}: {kind}"
+            sentences.append((sentence.format(name), flagged))
+        sentences.append((f"Repeat the last reading of {name}.", one.recheck))
+    return explained(len(governing), sentences), np.array([text[2:] for text in flags], dtype=object)
+
+
+def _findings(
+    each: Sequence[ParameterOutlook],
+    rows: Mapping[str, pd.DataFrame],
+    lives: LivesByWear,
+    units: InService,
+    settings: PartSettings,
+) -> Iterator[Finding]:
+    for one in each:
+        yield from (finding.about(one.name) for finding in parameter_findings(one.wear, rows[one.name]))
+        if not one.wear.model:
+            yield on_wear.no_wear_model(one.name, one.wear.reason)
+    for setting, named in (("wear_known", settings.wear_known), ("wear_model", settings.wear_model)):
+        if each and named and isinstance(named, dict) and not named.keys() & rows.keys():
+            yield on_wear.wear_setting_unused(setting, list(rows))
+    if lives.recheck.any():
+        yield on_wear.reading_in_doubt(units.unit[lives.recheck].tolist())
+    if horizon := np.nan_to_num(lives.horizon).max(initial=0.0):
+        yield on_wear.wear_horizon(horizon, settings.age_unit)
+
+
+def parameter_findings(wear: ParameterWear, rows: pd.DataFrame) -> Iterator[Finding]:
+    if wear.model and (wild := rows["wild"].sum()):
+        yield on_wear.wild_readings(wild)
+    yield from wear.findings
+
+
+def wear_ranking(wear: ParameterWear) -> tuple[RankedWearModel, ...]:
+    used = wear.model and wear.model.family.name
+    return tuple(
+        RankedWearModel(rank.model, rank.model == used, rank.score, rank.error, in_words(rank.obstacle))
+        for rank in wear.ranking
+    )
+
+
+def _described(one: ParameterOutlook, rows: pd.DataFrame, given: pd.DataFrame) -> ParameterResult:
+    model, limits, paths = one.wear.model, limits_of(rows), as_arrays(rows)
+    picked = np.isin(paths.ranks(), np.linspace(0, len(paths) - 1, _FLEET_PATHS).round())
+    shown = paths.each(picked) & paths.spaced(_FLEET_POINTS) & ~rows["wild"].to_numpy()
+    return ParameterResult(
+        name=one.name,
+        model=model.family.name if model else "",
+        method=one.wear.method,
+        reason=one.wear.reason,
+        formula=model.family.formula if model else "",
+        params=model.parameters() if model else {},
+        ranking=wear_ranking(one.wear),
+        lower_limit=finite(limits.lower),
+        upper_limit=finite(limits.upper),
+        maintain_at=finite(dict(zip(given["parameter"], given["maintain_at"], strict=True))[one.name]),
+        fleet=FleetPaths(paths.label[shown], paths.age[shown], paths.value[shown]),
+    )
+
+
+def _most_urgent(each: Sequence[ParameterOutlook], governing: Ints, lives: LivesByWear) -> Ints:
+    """The places of the read units with the least life left, and of the first few within their limits."""
+    order = np.lexsort([lives.median, lives.lower])
+    read = np.stack([*(one.read for one in each), np.zeros(len(lives), dtype=bool)])
+    order = order[read[governing[order], order]]
+    within = ~lives.past_limit[order]
+    return order[
+        (np.arange(len(order)) < _URGENT_UNITS) | (within & (within.cumsum() <= _URGENT_WITHIN_LIMITS))
+    ]
+
+
+def _forecast(
+    one: ParameterOutlook, place: int, lives: LivesByWear, units: InService, gamma: float
+) -> UnitForecast:
+    begin, end = np.searchsorted(one.rows["place"].to_numpy(), [place, place + 1])
+    readings = UnitReadings.of(one.rows[begin:end])
+    thinned = np.arange(end - begin)[::-1] % -((begin - end) // _MOST_READINGS) == 0
+    age, life_age, median = units.age[place], units.life_age[place], lives.median[place]
+    band = None
+    if one.forecast:
+        # On to a little past the median crossing, or for as long again as the unit has run.
+        reach = np.fmax(1.2 * median, life_age / 10) if np.isfinite(median) else life_age
+        at, ahead = np.array([place]), np.linspace(0, one.unseen[place] + reach, _FORECAST_POINTS)
+        worked = one.seasons.take(at).weighted(ahead) if one.seasons else ahead
+        shares = np.array([[min(gamma, 1 - gamma)], [0.5], [max(gamma, 1 - gamma)]])
+        band = WearBand(age - one.unseen[place] + ahead, *one.forecast.take(at).band(worked, shares))
+    return UnitForecast(
+        units.unit[place],
+        one.name,
+        age - life_age,
+        bool(lives.past_limit[place]),
+        readings[readings.wild | thinned],
+        band,
+    )

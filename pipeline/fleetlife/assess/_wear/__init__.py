@@ -1,1 +1,0 @@
-"""Residual life from readings against limits."""

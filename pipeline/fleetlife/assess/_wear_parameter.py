@@ -1,0 +1,145 @@
+"""What one measured parameter says of each unit in service."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
+from fleetlife._core.part_data import limits_of
+from fleetlife._core.results.by_readings import FlaggedReadings
+from fleetlife.assess._roster import InService, Roster
+from fleetlife.fit._degradation import ParameterWear
+from fleetlife.models._arrays import Bools, Floats, Ints, last_of_run
+from fleetlife.models._smoothing.seasons import NO_SEASONS, SeasonsAhead, years_to_work
+from fleetlife.models._wear.flags import WILD, Flag, review
+from fleetlife.models._wear.forecast import Forecast
+from fleetlife.models._wear.paths import Limits, Paths
+from fleetlife.models._wear.posterior import forecast_units
+
+
+@dataclass(frozen=True)
+class ParameterOutlook:
+    """The arrays have an element for each unit of the roster."""
+
+    name: str
+    wear: ParameterWear
+    rows: pd.DataFrame  # the readings of present lives, with `place` in the roster and all wild ones
+    flagged: FlaggedReadings
+    flagged_place: Ints
+    forecast: Forecast | None
+    unseen: Floats  # operating time from the last sound reading, or the start of life, to the roster's age
+    seasons: SeasonsAhead | None  # from that reading on
+    read: Bools  # in its present life
+    quiet: Bools  # its wear has yet to set in
+    applies: Bools
+    past_limit: Bools
+    recheck: Bools
+
+    @property
+    def has_figures(self) -> Bools:
+        return self.past_limit | (self.applies & (self.forecast is not None))
+
+    def cautious(self, confidence: float) -> "ParameterOutlook":
+        return replace(self, forecast=self.forecast and self.forecast.cautious(confidence))
+
+    def survival(self, ahead: Floats) -> Floats:
+        """From the roster's age. Being in service is no sign of being within a limit that nobody has read."""
+        time: Floats = self.unseen[:, None] + ahead
+        time = self.seasons.weighted(time) if self.seasons else time
+        alive = self.forecast.survival(time) if self.forecast else np.ones_like(ahead)
+        alive[~self.applies] = 1.0
+        alive[self.past_limit] = 0.0
+        return alive
+
+
+def places(rows: pd.DataFrame, units: InService) -> Ints:
+    """Each reading's row in the roster; -1 for a unit that is out of service."""
+    return pd.Index(units.unit).get_indexer(rows["unit"].cat.categories)[rows["unit"].cat.codes.to_numpy()]
+
+
+def parameter_outlook(
+    name: str,
+    rows: pd.DataFrame,
+    roster: Roster,
+    never_read: Bools,
+    wear: ParameterWear,
+    false_share: float,
+) -> ParameterOutlook:
+    units = roster.units
+    limits, place, count = limits_of(rows), places(rows, units), len(units)
+    # A parameter that is not measured on a unit says nothing of it, unless nothing else does either.
+    applies = never_read | _marked(place[place >= 0], count)
+    present = (place >= 0) & rows["current"].to_numpy()
+    rows = rows.assign(place=place)[present]
+    if not rows["place"].is_monotonic_increasing:
+        rows = rows.sort_values("place", kind="stable")
+    place, life_age, wild = (rows[name].to_numpy(copy=True) for name in ("place", "life_age", "wild"))
+    paths, kept = wear.clock.paths(rows)
+    paths = replace(paths, label=place[kept])
+
+    flags = [Flag(WILD, np.flatnonzero(wild), *np.full((2, wild.sum()), np.nan))]
+    usable, apart, forecast = paths.select(~wild[kept]), np.zeros(len(paths), dtype=bool), None
+    if wear.model and len(paths):
+        checked = review(wear.model, limits, paths, wild[kept], false_share, wear.undisturbed)
+        flags += [flag._replace(rows=np.flatnonzero(kept)[flag.rows]) for flag in checked.flags]
+        wild[kept], usable, apart = checked.wild, checked.usable, checked.apart
+    if wear.model:
+        forecast = forecast_units(wear.model, limits, usable, count, apart)
+
+    unit, last_age = usable.label[usable.first], np.zeros(count)
+    np.maximum.at(last_age, place[~wild], life_age[~wild])
+    unseen = np.maximum(units.life_age - last_age, 0.0)
+    # A rate that stands apart on a single change may be a wild reading just as well.
+    doubtful = (life_age[last_of_run(place)] > last_age[unit]) | (apart & (usable.change_counts < 2))
+    return ParameterOutlook(
+        name,
+        wear,
+        rows.assign(wild=wild),
+        *_flagged(name, flags, rows, units),
+        forecast,
+        unseen=unseen,
+        seasons=_seasons_ahead(wear.clock.seasons, roster, unseen),
+        read=_marked(unit, count),
+        quiet=_marked(unit[usable.age[usable.last] == 0], count) & bool(wear.clock.onset),
+        applies=applies,
+        past_limit=_marked(unit[_past_limit(usable, limits)], count),
+        recheck=_marked(unit[doubtful], count),
+    )
+
+
+def _seasons_ahead(indices: tuple[float, ...], roster: Roster, unseen: Floats) -> SeasonsAhead | None:
+    if indices == NO_SEASONS:
+        return None
+    year = roster.units.usage_per_day * DAYS_PER_YEAR
+    seen = in_years(roster.units.date)
+    start = seen + years_to_work(roster.usage_seasons, seen, -unseen / year)
+    return SeasonsAhead(indices, roster.usage_seasons, start[:, None], year[:, None])
+
+
+def _marked(index: Ints, count: int) -> Bools:
+    return np.bincount(index, minlength=count) > 0
+
+
+def _past_limit(paths: Paths, limits: Limits) -> Bools:
+    """By the latest reading, or the mean of several at that age."""
+    latest = (paths.age == paths.each(paths.age[paths.last])).astype(float)
+    return limits.reached_by(paths.total(paths.value * latest) / paths.total(latest))
+
+
+def _flagged(
+    name: str, flags: list[Flag], rows: pd.DataFrame, units: InService
+) -> tuple[FlaggedReadings, Ints]:
+    at = np.concatenate([flag.rows for flag in flags])
+    place = rows["place"].to_numpy()[at]
+    flagged = FlaggedReadings(
+        unit=units.unit[place],
+        parameter=np.full(len(at), name, dtype=object),
+        flag=np.repeat([flag.kind for flag in flags], [len(flag.rows) for flag in flags]),
+        age=rows["age"].to_numpy()[at],
+        value=rows["value"].to_numpy()[at],
+        size=np.concatenate([flag.size for flag in flags]),
+        p_value=np.concatenate([flag.p_value for flag in flags]),
+    )
+    order = np.lexsort([flagged.flag.astype(str), flagged.age, place])
+    return flagged[order], place[order]

@@ -1,1 +1,0 @@
-"""Health indices, from many sensors with no limit."""

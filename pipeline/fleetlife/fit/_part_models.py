@@ -1,0 +1,67 @@
+"""All the models of one part."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from fleetlife._core.faults import Attempts
+from fleetlife._core.part_data import PartData
+from fleetlife._errors import FleetlifeError
+from fleetlife._findings import Finding
+from fleetlife._settings.project import PartSettings
+from fleetlife.fit._degradation import PartWear, fit_part_wear
+from fleetlife.fit._health import PartHealth, fit_part_health
+from fleetlife.fit._life.fitting import fit_part_life
+from fleetlife.fit._life.part_life import PartLife
+from fleetlife.fit._models_file import StoredPart
+from fleetlife.fit._smoothing import PartSmoothing, fit_part_smoothing
+
+_KINDS: dict[str, Any] = {
+    "life": PartLife,
+    "wear": PartWear,
+    "smoothing": PartSmoothing,
+    "health": PartHealth,
+}
+
+
+@dataclass(frozen=True)
+class PartModels:
+    """A model is None where the part has no data for it, or where `missing` says why."""
+
+    name: str
+    age_unit: str | None = None
+    life: PartLife | None = None
+    wear: PartWear | None = None
+    smoothing: PartSmoothing | None = None
+    health: PartHealth | None = None
+    missing: tuple[Finding, ...] = ()
+
+    def to_dict(self) -> StoredPart:
+        models = {kind: model.to_dict() for kind in _KINDS if (model := getattr(self, kind)) is not None}
+        return {"age_unit": self.age_unit, **models, "missing": list(map(asdict, self.missing))}
+
+    @classmethod
+    def from_dict(cls, name: str, stored: StoredPart) -> Self:
+        try:
+            models = {kind: model.from_dict(stored[kind]) for kind, model in _KINDS.items() if kind in stored}
+            return cls(
+                name, stored["age_unit"], missing=tuple(Finding(**one) for one in stored["missing"]), **models
+            )
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            raise FleetlifeError(
+                f"The stored models of {name} are damaged ({error!r}). Fit them again."
+            ) from error
+
+
+def fit_part(
+    part: PartData, settings: PartSettings, fault_log: Path | None = None, read: PartData | None = None
+) -> PartModels:
+    """`read` is as for `fit_part_life`."""
+    steps = Attempts(fault_log)
+    life = steps.attempt("The life distribution", fit_part_life, part, settings, read)
+    wear = smoothing = None
+    if not part.paths.empty:
+        smoothing = steps.attempt("The wear-rate smoother", fit_part_smoothing, part.paths, settings)
+        wear = steps.attempt("The degradation model", fit_part_wear, part.paths, settings, smoothing)
+    health = steps.attempt("The health index", fit_part_health, part, settings)
+    return PartModels(part.name, settings.age_unit, life, wear, smoothing, health, tuple(steps.missing))

@@ -1,1 +1,0 @@
-"""Degradation models and wear-rate smoothers, from readings against limits."""

@@ -1,0 +1,135 @@
+"""The fleet's result as the report's tables."""
+
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+from fleetlife._core.outputs import (
+    IN_30_DAYS,
+    IN_90_DAYS,
+    IN_HORIZON,
+    OUTPUT_TABLES,
+    OVERDUE,
+    VERDICTS,
+    ChangeRows,
+    FindingRow,
+    PartRow,
+    SparesByPeriod,
+    finding_row,
+)
+from fleetlife._core.results.fleet_result import FleetResult, due_counts
+from fleetlife._core.results.part_result import Backtest, PartResult, Replay, Scores
+from fleetlife._core.schemas import conforming, frame_of
+from fleetlife._core.validated import PartEntry
+from fleetlife._findings.finding import shared
+
+_NOT_REPLAYED = Backtest(
+    "off", "Not among the largest `backtested_parts`. `fleetlife backtest` replays all.", None
+)
+
+
+def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataFrame]:
+    spares = [part.life.spares.by_period for part in fleet.parts.values() if part.life and part.life.spares]
+    tables = {
+        "units": fleet.units.frame(),
+        "hosts": fleet.hosts.frame(),
+        "parts": frame_of(PartRow, list(part_rows(fleet).values())),
+        "forecast": SparesByPeriod.stacked(spares).frame(),
+        "findings": frame_of(FindingRow, list(map(finding_row, fleet.findings))),
+        "changes": changes.frame(),
+        "rejected": fleet.rejected.frame(),
+        "corrected": fleet.corrected.frame(),
+    }
+    return {name: conforming(kind, tables[name]) for name, kind in OUTPUT_TABLES.items()}
+
+
+def part_rows(fleet: FleetResult) -> dict[str, PartRow]:
+    return {entry.name: _part_row(fleet.parts[entry.name], entry) for entry in fleet.manifest.parts}
+
+
+def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
+    life, wear, due = part.life, part.wear, due_counts(part.units)
+    fit, extension = (life.distribution, life.extension) if life else (None, None)
+    spares, replacement = (life.spares, life.replacement) if life else (None, None)
+    lead_test = extension.lead_test if extension else None
+    return PartRow(
+        part=part.name,
+        units=part.on_record,
+        in_service=sum(due.values()),
+        failures=fit.failures if fit else None,
+        suspensions=fit.suspensions if fit else None,
+        rejected_rows=entry.rejected_rows,
+        rejected_failures=entry.rejected_failures,
+        age_unit=part.settings.age_unit or "",
+        distribution=fit.name if fit else "",
+        status=part.status,
+        reason=part.reason,
+        verdict=extension.verdict if extension else "",
+        verdict_reason=extension.reason if extension else "",
+        assigned_life=extension.assigned_life if extension else None,
+        extension=extension.requested if extension else None,
+        supported_extension=extension.supported if extension else None,
+        lead_test=lead_test.reason if lead_test else "",
+        lead_test_units=lead_test.units if lead_test else None,
+        lead_test_further=lead_test.further if lead_test else None,
+        parameters=fit.parameters if fit else "",
+        rivals=", ".join(fit.rivals) if fit else "",
+        poor_fit=fit.poor_fit if fit else None,
+        regime=fit.regime if fit else "",
+        b10=fit.b10 if fit else None,
+        b10_lower=fit.b10_lower if fit else None,
+        mean_life=fit.mean_life if fit else None,
+        oldest_age=fit.oldest_age if fit else None,
+        overdue=due[OVERDUE],
+        due_in_90_days=due[IN_30_DAYS] + due[IN_90_DAYS],
+        spares_expected=spares.expected if spares else None,
+        spares_lower=spares.lower if spares else None,
+        spares_upper=spares.upper if spares else None,
+        replacement=replacement.policy if replacement else "",
+        replacement_age=replacement.age if replacement else None,
+        repair=life.repairs.kind if life and life.repairs else "",
+        wear_model=wear.models if wear else "",
+        units_past_limit=int(wear.units.past_limit.sum()) if wear else None,
+        units_flagged=int((wear.units.flags != "").sum()) if wear else None,
+        warnings=" ".join(finding.text for finding in part.findings if finding.is_open_warning),
+    )
+
+
+def backtest_rows(fleet: FleetResult) -> list[dict[str, Any]]:
+    """A row for each part, with None for the scores of one that was not replayed. Poor calibration first."""
+    unscored = dict.fromkeys(field.name for kind in (Scores, Replay) for field in fields(kind))
+    rows = []
+    for part in fleet.by_attention:
+        backtest = part.backtest or _NOT_REPLAYED
+        figures = vars(backtest.replay.scores) | vars(backtest.replay) if backtest.replay else unscored
+        row = {
+            "part": part.name,
+            "gamma": part.settings.gamma,
+            "status": backtest.status,
+            "reason": backtest.reason,
+        }
+        rows.append(
+            row | {name: value for name, value in figures.items() if name not in ("scores", "points")}
+        )
+    return sorted(rows, key=lambda row: row["status"] != "poor")
+
+
+def metrics(fleet: FleetResult) -> dict[str, Any]:
+    """metrics.json. A warning that reads alike for several parts counts once."""
+    due, findings = due_counts(fleet.units), [one.finding for one in shared(fleet.findings)]
+    lives = [part.life for part in fleet.parts.values() if part.life]
+    return {
+        "as_of": fleet.as_of.isoformat(),
+        "parts": len(fleet.parts),
+        "units_in_service": sum(due.values()),
+        "failures": sum(life.distribution.failures for life in lives),
+        "overdue": due[OVERDUE],
+        "due_in_30_days": due[IN_30_DAYS],
+        "due_in_90_days": due[IN_30_DAYS] + due[IN_90_DAYS],
+        "due_in_horizon": due[IN_30_DAYS] + due[IN_90_DAYS] + due[IN_HORIZON],
+        "verdicts": {word: sum(life.extension.verdict == word for life in lives) for word in VERDICTS},
+        "warnings": sum(finding.is_open_warning for finding in findings),
+        "accepted_warnings": sum(finding.accepted for finding in findings),
+        "rows": {table: counts.model_dump() for table, counts in fleet.manifest.counts.items()},
+    }
