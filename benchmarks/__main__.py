@@ -1,8 +1,11 @@
 """Runs the named benchmarks, or all of them, and prints Markdown tables: python -m benchmarks [NAME...]"""
 
 import sys
+import warnings
 from importlib import import_module
 from pathlib import Path
+
+from fleetlife import FleetlifeWarning
 
 
 def main() -> int:
@@ -10,6 +13,8 @@ def main() -> int:
     names = sys.argv[1:] or known
     if unknown := set(names) - set(known):
         sys.exit(f"Unknown benchmark {', '.join(sorted(unknown))}. Choose from: {', '.join(known)}.")
+    # Many samples are small or misspecified on purpose.
+    warnings.simplefilter("ignore", FleetlifeWarning)
     missed = False
     for name in names:
         print(f"\n## {name}\n\n| Work | Measured | Target | Met |\n|---|---|---|---|", flush=True)

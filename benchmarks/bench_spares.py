@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measure import Result
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.spares import forecast
+from fleetlife.assess._life.spares import forecast_spares
 from fleetlife.assess._life.unit_lives import unit_states
 from fleetlife.assess._roster import build_roster
 from fleetlife.fit._life.fitting import fit_part_life
@@ -64,9 +64,10 @@ def outcomes(design: Design, fleets: int) -> Floats:
         failed = life < watched
         part = part_data({"age": np.minimum(life, watched), "event": np.where(failed, "failed", "running")})
         model, roster = fit_part_life(part, settings), build_roster(part, settings, date(2026, 6, 30))
-        found = forecast(unit_states(part, roster, model, settings), roster.as_of, model, settings)
-        last, demand = found.tables["forecast"].iloc[-1], _true_demand(design, watched[~failed], rng)
-        below, above = demand < last["cumulative_lower"], demand > last["cumulative_upper"]
+        states = unit_states(part, roster, model, settings)
+        spares, _ = forecast_spares(part.name, states, roster.as_of, model, settings)
+        demand = _true_demand(design, watched[~failed], rng)
+        below, above = demand < spares.lower, demand > spares.upper
         rows.append((failed.sum(), below.mean(), above.mean()))
     return np.array(rows)
 

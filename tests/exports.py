@@ -1,6 +1,7 @@
 """A project folder that tests drop exports into, and take through ingest and validate."""
 
 import pandas as pd
+import pytest
 
 from fleetlife._core.project import Project, Runner
 from fleetlife._core.validated import read_manifest, read_part
@@ -8,6 +9,11 @@ from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
 from fleetlife.ingest._stage import ingest
 from fleetlife.validate._stage import validate
+
+
+def expecting(code):
+    """Marks a test whose data deserves that warning, and which is about something else."""
+    return pytest.mark.filterwarnings(rf"ignore:.*\[{code}\]:fleetlife.FleetlifeWarning")
 
 
 class Folder:
@@ -25,7 +31,7 @@ class Folder:
     def project(self, **settings):
         runner = Runner(1, self._progress)
         return Project(
-            self.root, self.root / "work", parse(Settings, settings, "test"), runner, self.told.append
+            self.root, self.root / "work", parse(Settings, settings, "test"), runner, self.told.extend
         )
 
     def _progress(self, label, done, total):
@@ -51,8 +57,8 @@ class Folder:
     def listed(self, name):
         return pd.read_csv(self.validated / f"{name}.csv", keep_default_na=False, dtype={"unit": str})
 
-    def said(self, words):
-        return [note for note in self.told if words in note.text]
+    def found(self, code):
+        return [finding for finding in self.told if finding.code == code]
 
     def stage_files(self):
         work = self.root / "work"

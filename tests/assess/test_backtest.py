@@ -1,10 +1,10 @@
+from dataclasses import asdict
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from fleetlife._core.part_data import wear_paths
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._backtest.past import known_at
 from fleetlife.assess._backtest.replay import backtest_part
@@ -32,13 +32,14 @@ def backtest(*tables, settings=ONCE):
 
 
 def test_sound_predictions_pass():
-    found = backtest(None, wearing(), LIMIT, settings=PartSettings(backtest_dates=2))
-    summary = found.summary
-    assert (summary["backtest_status"], summary["backtest_by"], found.notes) == ("ok", "date", ())
-    assert summary["backtest_held"] >= 0.85 > summary["backtest_two_point_held"]
-    assert summary["backtest_error"] < summary["backtest_two_point_error"] < 100
-    assert summary["backtest_before_maintenance"] == 0
-    assert found.tables["backtest_dates"]["predictions"].sum() == summary["backtest_predictions"]
+    found, findings = backtest(None, wearing(), LIMIT, settings=PartSettings(backtest_dates=2))
+    replay, scores = found.replay, found.replay.scores
+    assert (found.status, replay.by, findings) == ("ok", "date", [])
+    assert scores.held >= 0.85 > scores.two_point_held
+    assert scores.error < scores.two_point_error < 100
+    assert scores.before_maintenance == 0
+    by_date = replay.points.frame()["date"].value_counts()
+    assert (len(by_date), by_date.sum()) == (replay.dates, scores.predictions)
 
 
 @pytest.mark.parametrize("dated", [True, False])
@@ -48,13 +49,15 @@ def test_later_data_changes_the_verdict_but_no_prediction(dated):
     # A surge would change the choice of model and make the last earlier readings look wild.
     surging = readings.assign(value=readings["value"] + 0.06 * later)
     newcomer = surging[(later > 0) & (surging["unit"] == 0)].assign(unit=999, value=-3.0)
-    before, after = backtest(None, readings, LIMIT), backtest(None, pd.concat([surging, newcomer]), LIMIT)
-    points = before.tables["backtest_points"][FORETOLD]
+    before, _ = backtest(None, readings, LIMIT)
+    after, findings = backtest(None, pd.concat([surging, newcomer]), LIMIT)
+    points, replayed = before.replay.points.frame()[FORETOLD], after.replay.points
     assert len(points) > 40
-    pd.testing.assert_frame_equal(after.tables["backtest_points"][FORETOLD], points, check_exact=True)
-    assert after.summary["backtest_status"] == "poor"
-    assert [note.level for note in after.notes] == ["warning"]
-    assert after.summary["backtest_before_maintenance"] == len(after.tables["backtest_missed"]) > 0
+    pd.testing.assert_frame_equal(replayed.frame()[FORETOLD], points, check_exact=True)
+    assert after.status == "poor"
+    assert [(finding.code, finding.level) for finding in findings] == [("backtest_failed", "warning")]
+    missed = replayed.failed & (replayed.actual < np.nan_to_num(replayed.maintenance, nan=np.inf))
+    assert after.replay.scores.before_maintenance == missed.sum() > 0
 
 
 def test_ages_interpolated_from_a_later_log_row_are_not_known_yet():
@@ -97,22 +100,27 @@ def test_outcomes_and_the_two_point_rule_by_hand():
     log = {"unit": ["b", "b"], "age": [22, 50], "event": ["renewed", "failed"]}
     part = part_data(log, readings, LIMIT | {"nominal": [0.0]})
     ages = pd.Series({"a": 12.0, "b": 10.0, "c": 10.0})
-    after = outcomes_after(ages, life_endings(part, wear_paths(part)))
+    after = outcomes_after(ages, life_endings(part))
     assert list(after["outcome"]) == ["crossed a limit", "renewed", "running"]
     np.testing.assert_allclose(after["actual"], [13, 12, 0])
-    ruled = two_point(wear_paths(known_at(part, 12.0, ONCE)), ages, threshold=0.8)
+    ruled = two_point(known_at(part, 12.0, ONCE).paths, ages, threshold=0.8)
     np.testing.assert_allclose(ruled, [[13, 8], [90, 70], [np.inf, np.inf]])
 
 
 def test_a_dated_life_table_is_replayed_by_age_and_counts_equal_rows():
     life = np.ceil(100 * np.random.default_rng(1).weibull(2.5, 400) / 2) * 2
     table = pd.DataFrame({"age": life.clip(max=130), "event": np.where(life < 130, "failed", "running")})
-    rows = backtest(table.assign(date=START + pd.to_timedelta(table["age"], "D"))).summary
-    assert (rows["backtest_status"], rows["backtest_by"]) == ("ok", "age")
-    assert rows["backtest_failures"] == ((life > 78) & (life < 130)).sum()
-    assert 0.85 < rows["backtest_held"] <= 1
-    assert rows["backtest_two_point_error"] is None
-    assert backtest(table.value_counts().reset_index()).summary == pytest.approx(rows)
+    rows, _ = backtest(table.assign(date=START + pd.to_timedelta(table["age"], "D")))
+    scores = rows.replay.scores
+    assert (rows.status, rows.replay.by) == ("ok", "age")
+    assert scores.failures == ((life > 78) & (life < 130)).sum()
+    assert 0.85 < scores.held <= 1
+    assert scores.two_point_error is None
+    counted, _ = backtest(table.value_counts().reset_index())
+    assert (counted.status, counted.reason) == (rows.status, rows.reason)
+    assert asdict(counted.replay.scores) == pytest.approx(asdict(scores))
+    for name in ("by", "dates", "units", "sampled", "p_value"):
+        assert getattr(counted.replay, name) == pytest.approx(getattr(rows.replay, name))
 
 
 def test_a_health_part_is_replayed():
@@ -122,18 +130,16 @@ def test_a_health_part_is_replayed():
     def dated(table):
         return table.assign(date=start[table["unit"]].to_numpy() + pd.to_timedelta(table["age"] // 0.7, "D"))
 
-    with_sensors = backtest(dated(log), dated(long_form(readings)), settings=ONCE).summary
-    assert with_sensors["backtest_by"] == "date"
-    assert with_sensors["backtest_error"] < 25
+    with_sensors, _ = backtest(dated(log), dated(long_form(readings)), settings=ONCE)
+    assert with_sensors.replay.by == "date"
+    assert with_sensors.replay.scores.error < 25
 
 
 def test_a_large_part_is_sampled_and_says_so():
-    summary = backtest(
-        None, wearing(), LIMIT, settings=PartSettings(backtest_dates=1, backtest_units=20)
-    ).summary
-    assert summary["backtest_sampled"]
-    assert 15 <= summary["backtest_units"] <= 20
-    assert "`backtest_units`" in summary["backtest_reason"]
+    found, _ = backtest(None, wearing(), LIMIT, settings=PartSettings(backtest_dates=1, backtest_units=20))
+    assert found.replay.sampled
+    assert 15 <= found.replay.units <= 20
+    assert "`backtest_units`" in found.reason
 
 
 @pytest.mark.parametrize(
@@ -148,6 +154,6 @@ def test_a_large_part_is_sampled_and_says_so():
     ],
 )
 def test_it_says_why_there_is_no_replay(tables, settings, words):
-    found = backtest(*tables, settings=settings)
-    assert words in found.summary["backtest_reason"]
-    assert not found.tables
+    found, _ = backtest(*tables, settings=settings)
+    assert words in found.reason
+    assert found.replay is None

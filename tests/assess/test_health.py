@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetlife._core.results import LIFE_FIGURES
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._health import assess_health
 from fleetlife.assess._roster import build_roster
@@ -18,6 +17,7 @@ FAILED = part_data(LOG, long_form(READINGS))
 RUNNING, TRUE = stopped_early(sensor_fleet(40, seed=2, gap=12)[0])
 LAST = RUNNING.groupby("unit", as_index=False)["age"].max().assign(event="running")
 RECENT = RUNNING.groupby("unit").tail(3)
+LIFE_FIGURES = ("mean", "gamma", "lower")
 SETTINGS = PartSettings(horizon=30)
 
 
@@ -28,8 +28,13 @@ def model():
 
 def outlook(model, log=LAST, readings=RUNNING):
     part = part_data(log, None if readings is None else long_form(readings))
-    found = assess_health(part, build_roster(part, SETTINGS, date(2026, 1, 1)), model, SETTINGS)
-    return found.units.sort_index(key=lambda units: units.astype(int)), found.findings
+    roster = build_roster(part, SETTINGS, date(2026, 1, 1))
+    found = assess_health(part, roster, model, SETTINGS)
+    return found.result.units.frame().set_axis(roster.units.unit.astype(int)).sort_index(), found
+
+
+def levels(found):
+    return {finding.code: finding.level for finding in found.findings}
 
 
 def test_the_stored_model_gives_the_very_same_figures(model):
@@ -43,39 +48,39 @@ def test_a_stored_model_with_no_errors_for_late_starts_is_silent_on_them(model):
     stored = model.to_dict()
     for key in ("habit", "partial_calibration", "window"):
         del stored["model"][key]
-    units, findings = outlook(PartHealth.from_dict(stored), readings=RECENT)
+    units, found = outlook(PartHealth.from_dict(stored), readings=RECENT)
     late = units[RECENT.groupby("unit")["age"].min().to_numpy() > 60]
     assert (late["basis"] == "").all()
-    assert late[[*LIFE_FIGURES, "failure_probability", "health_horizon"]].isna().all(axis=None)
+    assert late[[*LIFE_FIGURES, "failure_probability", "horizon"]].isna().all(axis=None)
     assert late["reason"].str.contains("Refit").all()
-    assert any(note.level == "warning" and "gives no figure" in note.text for note in findings.notes)
+    assert levels(found)["no_health_figure"] == "warning"
 
 
 def test_time_since_the_sensors_went_blank_counts_as_run_unseen(model):
     blank = RUNNING.assign(**RUNNING[["heat", "flow", "hum"]].where(RUNNING["age"] < 60))
-    units, findings = outlook(model, readings=blank)
+    units, found = outlook(model, readings=blank)
     expected, _ = outlook(model, readings=RUNNING[RUNNING["age"] < 60])
     pd.testing.assert_frame_equal(units.drop(columns="reason"), expected.drop(columns="reason"))
     assert set(units["basis"]) == {"", "health index"}
-    assert any(note.level == "warning" and "gives no figure" in note.text for note in findings.notes)
+    assert levels(found)["no_health_figure"] == "warning"
 
 
 def test_units_that_the_fit_never_saw(model):
-    units, findings = outlook(model)
+    units, found = outlook(model)
     mean, gamma, lower = (units[name] for name in LIFE_FIGURES)
     assert np.abs(mean - TRUE).mean() < 12
     assert ((lower <= gamma) & (gamma <= mean)).all()
     assert units["failure_probability"][TRUE < 15].min() > 0.8
     assert units["failure_probability"][TRUE > 70].max() < 0.2
-    assert units["health_horizon"].iloc[0] == pytest.approx(0.6 * LOG["age"].median())
-    assert any("Set `health_horizon`" in note.text for note in findings.notes)
-    directions = findings.tables["health_sensors"].set_index("sensor")["direction"]
+    assert units["horizon"].iloc[0] == pytest.approx(0.6 * LOG["age"].median())
+    assert "default_health_horizon" in levels(found)
+    directions = found.result.sensors.frame().set_index("sensor")["direction"]
     assert list(directions[["heat", "flow", "fixed"]]) == ["rises", "falls", "constant"]
 
 
 def test_running_on_since_the_last_reading_uses_up_life(model):
     before, after = (outlook(model, LAST.assign(age=LAST["age"] + run))[0] for run in (0, 10))
-    used = before["mean_residual_life"] - after["mean_residual_life"]
+    used = before["mean"] - after["mean"]
     np.testing.assert_allclose(used[TRUE > 60], 10, atol=1)
 
 
@@ -90,7 +95,7 @@ def test_running_on_since_the_last_reading_uses_up_life(model):
 def test_stale_readings_and_those_of_an_earlier_life_say_nothing(model, changes):
     units, _ = outlook(model, **changes)
     assert (units["basis"] == "").all()
-    assert units["mean_residual_life"].isna().all()
+    assert units["mean"].isna().all()
     assert units["reason"].str.contains("no recent reading").all()
 
 
@@ -113,7 +118,7 @@ def test_a_part_with_limits_or_no_readings_has_no_index():
     ],
 )
 def test_without_evidence_the_life_distribution_is_left_to_speak(part, status):
-    units, findings = outlook(PartHealth.from_dict(fit_part_health(part, SETTINGS).to_dict()))
-    assert findings.summary["health_status"] == status
-    assert findings.summary["health_reason"]
+    units, found = outlook(PartHealth.from_dict(fit_part_health(part, SETTINGS).to_dict()))
+    assert found.result.status == status
+    assert found.result.reason
     assert (units["basis"] == "").all()

@@ -11,7 +11,11 @@ AS_OF = date(2026, 1, 31)
 
 
 def roster(operating=None, measurements=None, **settings):
-    return build_roster(part_data(operating, measurements), PartSettings(**settings), AS_OF).units
+    return (
+        build_roster(part_data(operating, measurements), PartSettings(**settings), AS_OF)
+        .units.frame()
+        .set_index("unit")
+    )
 
 
 def test_only_units_in_service_are_listed():

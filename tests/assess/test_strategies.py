@@ -5,8 +5,9 @@ import yaml
 from scipy import integrate, optimize, stats
 
 from fleetlife import FleetlifeError
-from fleetlife._core.part_data import wear_paths
 from fleetlife._core.project import no_progress
+from fleetlife._core.results.fleet_result import Strategy
+from fleetlife._core.schemas import frame_of
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
 from fleetlife.assess._strategies import assess_strategies
@@ -25,8 +26,8 @@ def settings(elements=PUMP, top=None, **keys):
 
 
 def compared(own, models=None):
-    findings = assess_strategies(own, models or {}, no_progress)
-    return findings.summary, findings.tables["strategies"].set_index("strategy")
+    result, _ = assess_strategies(own, models or {}, no_progress)
+    return result, frame_of(Strategy, result.strategies).set_index("strategy")
 
 
 @pytest.fixture(scope="module")
@@ -42,36 +43,36 @@ def models():
         part_data(None, readings, {"nominal": [50.0], "lower_limit": [40.0]}, name="worn"),
         part_data({"age": 2000 * rng.weibull(4, 200)}, name="aged"),
     ]
-    return {part.name: fit_part(part, wear_paths(part), Settings()) for part in parts}
+    return {part.name: fit_part(part, Settings()) for part in parts}
 
 
 def test_cheap_inspections_win_and_the_advice_is_valid_settings():
-    summary, table = compared(settings(admin_time=20, top={"usage_per_day": 4}))
-    assert summary["recommended_strategy"] == "adaptive"
+    result, table = compared(settings(admin_time=20, top={"usage_per_day": 4}))
+    assert result.recommended_strategy == "adaptive"
     assert list(table["cost_rate"]) == sorted(table["cost_rate"], reverse=True)
-    advice = parse(Settings, yaml.safe_load(summary["strategy_params"]), "advice").for_part("pump")
+    advice = parse(Settings, yaml.safe_load(result.params), "advice").for_part("pump")
     assert advice.lead_time_days == 5
     assert f"{advice.maintenance_threshold:.0%} wear" in table.at["adaptive", "settings"]
 
 
 def test_with_dear_inspections_the_tuned_age_is_near_the_theoretical_best():
-    summary, table = compared(settings({"pump": {"scale": 1000, "shape": 0.2}}, inspection_cost=500))
+    result, table = compared(settings({"pump": {"scale": 1000, "shape": 0.2}}, inspection_cost=500))
     law = stats.invgauss(0.04, scale=25_000)
     best = optimize.minimize_scalar(
         lambda age: (100 + 900 * law.cdf(age)) / integrate.quad(law.sf, 0, age)[0], bounds=(300, 1000)
     )
-    assert summary["recommended_strategy"] == "fixed_age"
-    assert "Adaptive inspection does not win" in summary["strategy_verdict"]
+    assert result.recommended_strategy == "fixed_age"
+    assert "Adaptive inspection does not win" in result.verdict
     assert table.at["fixed_age", "cost_rate"] == pytest.approx(best.fun, rel=0.08)
 
 
 def test_nothing_pays_where_a_failure_costs_no_more_than_a_service():
-    summary, _ = compared(settings(failure_cost=100, replications=60))
-    assert yaml.safe_load(summary["strategy_params"]) == {"parts": {"pump": {"serviced": False}}}
+    result, _ = compared(settings(failure_cost=100, replications=60))
+    assert yaml.safe_load(result.params) == {"parts": {"pump": {"serviced": False}}}
 
 
-def advice(summary, name="pump"):
-    return yaml.safe_load(summary["strategy_params"])["parts"][name]
+def advice(result, name="pump"):
+    return yaml.safe_load(result.params)["parts"][name]
 
 
 @pytest.mark.parametrize(
@@ -83,31 +84,31 @@ def advice(summary, name="pump"):
     ],
 )
 def test_the_fixed_age_is_tuned_and_scored_under_the_assigned_life(models, top, life):
-    summary, table = compared(settings({"aged": None}, top=top), models)
+    result, table = compared(settings({"aged": None}, top=top), models)
     law = models["aged"].life.law
     theory = (1000 - 900 * law.survival(life)) / integrate.quad(law.survival, 0, life)[0]
     assert table["recommended"].to_dict() == {"run_to_failure": False, "fixed_age": True}
     assert table.at["fixed_age", "cost_rate"] == pytest.approx(theory, rel=0.05)
-    assert advice(summary, "aged") == {"assigned_life": life}
-    assert "is the assigned life itself" in summary["strategy_verdict"]
+    assert advice(result, "aged") == {"assigned_life": life}
+    assert "is the assigned life itself" in result.verdict
 
 
 def test_a_distant_assigned_life_may_be_lowered(models):
-    summary, _ = compared(settings({"aged": None}, top={"assigned_life": 5000}), models)
-    assert 700 < advice(summary, "aged")["assigned_life"] < 1200
-    assert "itself" not in summary["strategy_verdict"]
+    result, _ = compared(settings({"aged": None}, top={"assigned_life": 5000}), models)
+    assert 700 < advice(result, "aged")["assigned_life"] < 1200
+    assert "itself" not in result.verdict
 
 
 def test_inspections_do_not_carry_a_unit_past_its_assigned_life():
-    summary, table = compared(settings(top={"assigned_life": 200}, replications=40))
+    result, table = compared(settings(top={"assigned_life": 200}, replications=40))
     assert (table["services_per_1000"] >= 5 - 1e-9).all()
-    assert summary["recommended_strategy"] == "fixed_age"
+    assert result.recommended_strategy == "fixed_age"
 
 
 def test_advice_to_inspect_keeps_the_assigned_life():
-    summary, _ = compared(settings(top={"assigned_life": 1100}, replications=100))
-    assert {"maintenance_threshold", "assigned_life"} <= set(advice(summary))
-    assert advice(summary)["assigned_life"] == 1100
+    result, _ = compared(settings(top={"assigned_life": 1100}, replications=100))
+    assert {"maintenance_threshold", "assigned_life"} <= set(advice(result))
+    assert advice(result)["assigned_life"] == 1100
 
 
 @pytest.mark.parametrize(("saving", "expected"), [(0.05, "fixed_age"), (0.5, "adaptive")])
@@ -125,18 +126,18 @@ def test_results_repeat_and_do_not_depend_on_the_time_unit():
 
 def test_a_fitted_wear_model_becomes_an_element(models):
     own = settings({"worn": None}, top={"parts": {"worn": {"failure_cost": 77}}})
-    (element,), notes, _ = build_elements(own.strategies, own, models)
+    (element,), findings, _ = build_elements(own.strategies, own, models)
     wear = element.life
     assert (wear.scale, wear.exponent) == pytest.approx((1000, 2), rel=0.04)
     assert (wear.rate_spread, wear.gauge_noise) == pytest.approx((0.1, 0.005), rel=0.25)
     assert (element.planned_cost, element.failure_cost) == (100, 77)
-    assert "other causes of failure are left out" in notes[0].text
+    assert findings[0].code == "element_by_wear"
 
 
 def test_a_life_law_alone_cannot_be_inspected(models):
-    summary, table = compared(settings({"aged": None}), models)
+    result, table = compared(settings({"aged": None}), models)
     assert list(table.index) == ["run_to_failure", "fixed_age"]
-    assert "inspections were not compared" in summary["strategy_verdict"]
+    assert "inspections were not compared" in result.verdict
     mean = models["aged"].life.law.mean_residual_life(0)
     assert table.at["run_to_failure", "time_between_failures"] == pytest.approx(mean, rel=0.04)
 

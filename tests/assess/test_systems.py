@@ -20,8 +20,8 @@ def assess(block=TRIPLEX, log=None, age_unit="hours", **system):
     given = {"blocks": [block], "flight_hours": 2, "miss": 0.1, "max_flights": 400} | system
     settings = parse(Settings, {"systems": {"bus": given}}, "params.yaml")
     life = log and fit_part_life(part_data(log), settings)
-    found = assess_systems(settings, {"pump": PartModels("pump", age_unit, life)})
-    return found.tables["systems"].iloc[0], found.tables, [note.text for note in found.notes]
+    (result,), findings = assess_systems(settings, {"pump": PartModels("pump", age_unit, life)})
+    return result, findings
 
 
 def by_hand():
@@ -33,64 +33,67 @@ def by_hand():
 def test_the_cheapest_interval_with_and_without_a_ceiling():
     states = by_hand()
     cost = (100 + 2000 * states["repairs"] + 50_000 * states["failed"]) / states["hours"]
-    system, tables, _ = assess(**COSTS)
-    assert 1 < system["best_flights"] == cost.idxmin() < 400
-    np.testing.assert_allclose(tables["system_intervals"]["cost_per_hour"], cost)
-    capped = assess(**COSTS, max_risk=2e-7)[0]["best_flights"]
+    system, _ = assess(**COSTS)
+    assert 1 < system.best_flights == cost.idxmin() < 400
+    np.testing.assert_allclose(system.intervals.cost_per_hour, cost)
+    capped = assess(**COSTS, max_risk=2e-7)[0].best_flights
     assert capped == cost[states["risk"] <= 2e-7].idxmin() < cost.idxmin()
-    assert assess(**COSTS, max_worst_risk=2e-7)[0]["best_flights"] < capped
+    assert assess(**COSTS, max_worst_risk=2e-7)[0].best_flights < capped
 
 
 def test_the_interval_of_fewest_lost_sorties():
     states = by_hand()
     lost = (0.1 + states["repairs"] + states["failed"]) / states["hours"]
-    assert assess(objective="sorties", overhaul_sorties=0.1)[0]["best_flights"] == lost.idxmin() < 400
+    assert assess(objective="sorties", overhaul_sorties=0.1)[0].best_flights == lost.idxmin() < 400
 
 
 def test_a_ceiling_that_is_broken_or_cannot_be_met_is_said():
-    system, _, notes = assess(max_risk=1e-12)
-    assert system["status"] == "no_interval"
-    assert np.isnan(system["best_flights"])
-    assert notes[0].startswith("System bus: No overhaul interval meets the ceiling")
-    assert assess(max_risk=2e-7, flights=300)[0]["status"] == "over_ceiling"
+    system, findings = assess(max_risk=1e-12)
+    assert system.status == "no_interval"
+    assert system.best_flights is None
+    assert findings[0].code == "system_over_ceiling"
+    assert findings[0].text.startswith("System bus: No overhaul interval meets the ceiling")
+    assert assess(max_risk=2e-7, flights=300)[0].status == "over_ceiling"
 
 
 def test_periods_repeat_and_repairing_at_once_trades_repairs_for_risk():
-    _, tables, _ = assess(flights=50)
-    states = tables["system_states"].set_index("flight")
+    system, _ = assess(flights=50)
+    states = system.states.frame().set_index("flight")
     assert len(states) == 150
     assert states["limit"][107] == states["limit"][7]
     assert states["failed_since_new"][150] == pytest.approx(1 - (1 - states["failed"][50]) ** 3)
-    deferred, at_once = tables["system_policies"].itertuples()
+    deferred, at_once = system.policies
     assert at_once.repairs > deferred.repairs
     assert at_once.average_risk < deferred.average_risk
 
 
 def test_the_weak_block_is_named():
     weak = {"name": "switch", "channels": 1, "needed": 1, "failure_rate": 1e-5}
-    assert assess(blocks=[TRIPLEX, weak])[0]["main_block"] == "switch"
+    assert assess(blocks=[TRIPLEX, weak])[0].main_block == "switch"
 
 
 def test_a_parts_rate_is_taken_at_its_estimate_and_upper_bound():
-    system, tables, notes = assess(FROM_PART, STEADY, max_risk=1e-7)
-    np.testing.assert_allclose(tables["system_blocks"]["failure_rate"], [4e-4, chi2.ppf(0.9, 10) / 2e4], 1e-6)
-    meets = tables["system_intervals"].query("meets_ceiling").groupby("rates")["flights"].max()
-    assert system["best_flights"] == meets["upper bound"] < meets["estimate"]
-    assert notes == []
+    system, findings = assess(FROM_PART, STEADY, max_risk=1e-7)
+    np.testing.assert_allclose(system.blocks.failure_rate, [4e-4, chi2.ppf(0.9, 10) / 2e4], 1e-6)
+    meets = system.intervals.frame().query("meets_ceiling").groupby("rates")["flights"].max()
+    assert system.best_flights == meets["upper bound"] < meets["estimate"]
+    assert findings == []
 
 
 def test_a_part_that_counts_cycles_needs_its_usage():
-    system, tables, _ = assess(FROM_PART, STEADY, "cycles")
-    assert (system["status"], list(tables)) == ("no_rates", ["systems"])
-    assert "usage_per_flight" in system["reason"]
-    _, tables, _ = assess(FROM_PART | {"usage_per_flight": 6}, STEADY, "cycles")
-    assert tables["system_blocks"]["failure_rate"][0] == pytest.approx(4e-4 * 3)
+    system, _ = assess(FROM_PART, STEADY, "cycles")
+    assert system.status == "no_rates"
+    assert not any(map(len, (system.policies, system.intervals, system.states, system.blocks)))
+    assert "usage_per_flight" in system.reason
+    system, _ = assess(FROM_PART | {"usage_per_flight": 6}, STEADY, "cycles")
+    assert system.blocks.failure_rate[0] == pytest.approx(4e-4 * 3)
 
 
 def test_ageing_no_failures_no_fit_and_no_such_part():
-    assert "clearly ageing" in assess(FROM_PART, {"age": [900, 950, 1000, 1040, 1100, 980]})[2][0]
-    _, tables, notes = assess(FROM_PART, {"age": [5000, 4000], "event": "running"})
-    assert list(tables["system_blocks"]["rates"]) == ["upper bound"]
-    assert "only its 90% upper bound" in notes[0]
-    assert "no fitted life" in assess(FROM_PART)[0]["reason"]
-    assert "Did you mean 'pump'" in assess(FROM_PART | {"part": "pmup"})[0]["reason"]
+    _, findings = assess(FROM_PART, {"age": [900, 950, 1000, 1040, 1100, 980]})
+    assert findings[0].code == "system_part_ages"
+    system, findings = assess(FROM_PART, {"age": [5000, 4000], "event": "running"})
+    assert list(system.blocks.rates) == ["upper bound"]
+    assert (findings[0].code, findings[0].figures["confidence"]) == ("system_rate_bound_only", 0.9)
+    assert "no fitted life" in assess(FROM_PART)[0].reason
+    assert "Did you mean 'pump'" in assess(FROM_PART | {"part": "pmup"})[0].reason

@@ -4,20 +4,18 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from fleetlife.assess._part import assess_units
-from fleetlife.assess._wear.assess import assess_wear
 
 import fleetlife as fl
-from fleetlife._core.part_data import wear_paths
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.support import WearLimits
+from fleetlife.assess._part_result import assess_part
 from fleetlife.assess._roster import build_roster
+from fleetlife.assess._wear import assess_wear
 from fleetlife.fit._degradation import PartWear, fit_part_wear
 from fleetlife.fit._part_models import PartModels, fit_part
 from tests.support import part_data
 from tests.wear_support import AGES, readings, wiener_values
 
-GAMMA = "gamma_residual_life"
 GAIN = readings(wiener_values(9), AGES).assign(parameter="gain")
 RIPPLE = readings(wiener_values(9, seed=1), AGES).assign(parameter="ripple")
 
@@ -28,74 +26,77 @@ def part_with(*tables, operating=None):
 
 def outlook(part, fitted_to=None, **chosen):
     settings = PartSettings(**{"wear_model": "wiener", "horizon": 450} | chosen)
-    stored = json.dumps(fit_part_wear(wear_paths(fitted_to or part), settings).to_dict(), allow_nan=False)
+    stored = json.dumps(fit_part_wear((fitted_to or part).paths, settings).to_dict(), allow_nan=False)
     roster = build_roster(part, settings, date(2026, 1, 1))
-    return assess_wear(part, wear_paths(part), roster, PartWear.from_dict(json.loads(stored)), settings)
+    return assess_wear(part, roster, PartWear.from_dict(json.loads(stored)), settings)
+
+
+def lives(part, **chosen):
+    return outlook(part, **chosen).result.units
 
 
 def test_two_parameters_multiply_and_the_worse_one_is_named():
-    gain, ripple, both = (outlook(part_with(*tables)).units for tables in ([GAIN], [RIPPLE], [GAIN, RIPPLE]))
-    spared = (1 - gain["failure_probability"]) * (1 - ripple["failure_probability"])
-    assert both["failure_probability"].to_numpy() == pytest.approx(1 - spared.to_numpy())
+    gain, ripple, both = (lives(part_with(*tables)) for tables in ([GAIN], [RIPPLE], [GAIN, RIPPLE]))
+    spared = (1 - gain.failure_probability) * (1 - ripple.failure_probability)
+    assert both.failure_probability == pytest.approx(1 - spared)
     assert (
-        both["basis"].tolist()
-        == np.where(gain[GAMMA] < ripple[GAMMA], "gain (wiener)", "ripple (wiener)").tolist()
+        both.basis.tolist()
+        == np.where(gain.gamma < ripple.gamma, "gain (wiener)", "ripple (wiener)").tolist()
     )
 
 
 def test_the_figures_lie_on_the_survival_curves():
     found = outlook(part_with(GAIN), wear_model="auto", gamma=0.8, inspection_risk=0.02)
-    at = found.units[[GAMMA, "median_residual_life", "time_to_risk"]].to_numpy()
-    assert found.survival(at) == pytest.approx(np.tile([0.8, 0.5, 0.98], (9, 1)), abs=2e-3)
-    assert found.survival_lower(found.units[[f"{GAMMA}_lower"]].to_numpy()) == pytest.approx(0.8, abs=2e-3)
+    units = found.result.units
+    at = np.column_stack([units.gamma, units.median, units.time_to_risk])
+    assert found.curves.estimate(at) == pytest.approx(np.tile([0.8, 0.5, 0.98], (9, 1)), abs=2e-3)
+    assert found.curves.lower(units.lower[:, None]) == pytest.approx(0.8, abs=2e-3)
 
 
 def test_life_counts_from_the_rosters_age_and_unread_time_is_no_comfort():
     log = {"unit": [0, 1], "age": [600, 5000], "event": "running"}
-    read, later = outlook(part_with(GAIN)).units, outlook(part_with(GAIN, operating=log)).units
-    assert later.loc["0", GAMMA] == pytest.approx(read.loc["0", GAMMA] - 100, rel=1e-3)
-    assert (later.loc["1", GAMMA], later.loc["1", "past_limit"]) == (0, False)
-    assert "may have reached the limit" in later.loc["1", "reason"]
+    read, later = lives(part_with(GAIN)), lives(part_with(GAIN, operating=log))
+    assert later.gamma[0] == pytest.approx(read.gamma[0] - 100, rel=1e-3)
+    assert (later.gamma[1], later.past_limit[1]) == (0, False)
+    assert "may have reached the limit" in later.reason[1]
 
 
 def test_a_stored_model_serves_new_units_and_owns_up_to_a_new_parameter():
     part = part_with(GAIN, RIPPLE, operating={"unit": ["new"], "age": [0], "event": "running"})
-    found = outlook(part, fitted_to=part_with(GAIN))
-    assert found.units.loc["new", "median_residual_life"] == pytest.approx(1000, rel=0.1)
-    assert found.findings.summary["wear_status"] == "partly_fitted"
-    assert found.units["reason"].str.contains("No wear model for ripple").all()
+    found = outlook(part, fitted_to=part_with(GAIN)).result
+    *_, new = found.units
+    assert new.median == pytest.approx(1000, rel=0.1)
+    assert {one.name: one.model for one in found.parameters} == {"gain": "wiener", "ripple": ""}
+    assert all("No wear model for ripple" in reason for reason in found.units.reason)
 
 
 def test_without_a_model_a_unit_past_its_limit_still_says_so():
-    units = outlook(part_with(readings([[2.0], [3.0], [12.0]], [100]).assign(parameter="gain"))).units
-    assert units["basis"].tolist() == ["", "", "gain (limit)"]
-    assert units[GAMMA].tolist() == pytest.approx([np.nan, np.nan, 0], nan_ok=True)
-    assert "too few readings" in units["reason"].iloc[0]
+    units = lives(part_with(readings([[2.0], [3.0], [12.0]], [100]).assign(parameter="gain")))
+    assert units.basis.tolist() == ["", "", "gain (limit)"]
+    assert units.gamma.tolist() == pytest.approx([np.nan, np.nan, 0], nan_ok=True)
+    assert "too few readings" in units.reason[0]
 
 
 def test_a_figure_beyond_the_set_horizon_is_empty():
-    units = outlook(part_with(GAIN), wear_horizon=50, age_unit="hours").units
-    assert units[[GAMMA, "mean_residual_life"]].isna().all(axis=None)
-    assert units["reason"].str.contains("not within the horizon of 50 hours").all()
-    assert np.isinf(units["time_to_risk"]).all()
+    units = lives(part_with(GAIN), wear_horizon=50, age_unit="hours")
+    assert np.isnan([units.gamma, units.mean]).all()
+    assert all("not within the horizon of 50 hours" in reason for reason in units.reason)
+    assert np.isinf(units.time_to_risk).all()
 
 
 def test_an_empty_roster_and_a_part_with_no_readings_are_no_trouble():
     gone = part_with(GAIN, operating={"unit": range(9), "age": 500, "event": "removed"})
-    assert outlook(gone).units.empty
+    assert len(lives(gone)) == 0
     unread = part_data({"unit": ["a"], "age": [5], "event": "running"})
-    assert outlook(unread, fitted_to=part_with(GAIN)).units["basis"].tolist() == [""]
+    assert lives(unread, fitted_to=part_with(GAIN)).basis.tolist() == [""]
 
 
 def test_the_band_of_the_most_urgent_unit_meets_the_limit_at_its_residual_lives():
-    found = outlook(part_with(GAIN), wear_model="random_slope")
-    urgent, band = found.units[f"{GAMMA}_lower"].idxmin(), found.findings.tables["wear_forecast"]
-    assert band["unit"].iloc[0] == urgent
-    band = band[band["unit"] == urgent]
-    crossings = [np.interp(10, band[edge], band["age"]) - 500 for edge in ("high", "median")]
-    assert crossings == pytest.approx(
-        found.units.loc[urgent, [GAMMA, "median_residual_life"]].tolist(), rel=0.01
-    )
+    found = outlook(part_with(GAIN), wear_model="random_slope").result
+    urgent, band = found.units.lower.argmin(), found.most_urgent[0].band
+    assert found.most_urgent[0].unit == str(urgent)
+    crossings = [np.interp(10, edge, band.age) - 500 for edge in (band.high, band.median)]
+    assert crossings == pytest.approx([found.units.gamma[urgent], found.units.median[urgent]], rel=0.01)
 
 
 @pytest.mark.parametrize("today", ["2026-05-31", "2026-11-30"])
@@ -109,22 +110,20 @@ def test_residual_life_follows_the_season_ahead(today):
         history["value"] = 10 * wear / wear[-1] + random.normal(0, 0.03, len(days))
         rows.append(history[days.is_month_end & (days <= today)])
     part = part_data(None, pd.concat(rows), {"nominal": [0.0], "limit": 10.0})
-    settings, paths = PartSettings(), wear_paths(part)
-    stored = json.loads(json.dumps(fit_part(part, paths, settings).to_dict()))
-    units, _ = assess_units(
-        part, paths, PartModels.from_dict("pump", stored), settings, date.fromisoformat(today)
-    )
-    assert units["median_residual_life"].median() == pytest.approx(200, rel=0.03)
-    assert (units[GAMMA] < 200).mean() >= 0.7
-    assert (units["next_inspection_in"] < 200).all()
+    settings = PartSettings()
+    stored = json.loads(json.dumps(fit_part(part, settings).to_dict()))
+    units = assess_part(part, PartModels.from_dict("pump", stored), settings, date.fromisoformat(today)).units
+    assert np.median(units.median_residual_life) == pytest.approx(200, rel=0.03)
+    assert (units.gamma_residual_life < 200).mean() >= 0.7
+    assert (units.next_inspection_in < 200).all()
 
 
 @pytest.mark.parametrize("model", ["level_curve", "age_curve"])
 def test_a_learnt_curve_survives_storing(model):
     part = part_with(GAIN)
-    stored = outlook(part, wear_model=model).units
+    stored = lives(part, wear_model=model)
     fresh = fl.fit_degradation(GAIN, limit=10, model=model).residual_life()
-    assert stored[GAMMA].to_numpy() == pytest.approx(fresh[GAMMA].to_numpy(), rel=1e-3)
+    assert stored.gamma == pytest.approx(fresh["gamma_residual_life"].to_numpy(), rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -136,8 +135,7 @@ def test_a_failure_counts_against_age_only_if_the_readings_do_not_explain_it(las
         {"unit": range(11), "age": [500] * 9 + [510, 10], "event": ["running"] * 9 + ["failed"] * 2}
     )[: 10 + unread]
     part, settings = part_with(GAIN, failing, operating=log), PartSettings()
-    paths = wear_paths(part)
-    units, _ = assess_units(part, paths, fit_part(part, paths, settings), settings, date(2026, 1, 1))
+    units = assess_part(part, fit_part(part, settings), settings, date(2026, 1, 1)).units.frame()
     assert units["basis"].str.startswith(basis).all()
     assert units["reason"].str.contains("of wear alone").all() == (basis == "weibayes")
 

@@ -1,9 +1,9 @@
 import os
 
 import pytest
-from fleetlife._core.trouble import Troubles
 
 from fleetlife import FleetlifeError
+from fleetlife._core.faults import Attempts
 from fleetlife._core.files import replacing, safe_name
 from fleetlife._core.project import Runner
 from fleetlife._wording import figure
@@ -44,19 +44,22 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path):
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "old"}
 
 
-def test_a_fault_becomes_a_sentence_but_a_full_disk_stops_the_run():
+def test_a_fault_becomes_a_finding_but_a_full_disk_stops_the_run(tmp_path):
     def fail(error):
         raise error
 
-    troubles = Troubles()
-    assert troubles.attempt("The fit", fail, FleetlifeError("No failures.")) is None
-    assert troubles.attempt("The plan", fail, ZeroDivisionError("oops")) is None
-    assert troubles.sentences == [
-        "The fit is missing: No failures.",
-        "The plan is missing after a fault in fleetlife (ZeroDivisionError: oops).",
+    steps = Attempts(tmp_path / "pump.log")
+    assert steps.attempt("The fit", fail, FleetlifeError("No failures.")) is None
+    assert steps.attempt("The plan", fail, ZeroDivisionError("oops")) is None
+    assert [(finding.code, finding.figures) for finding in steps.missing] == [
+        ("step_refused", {"step": "The fit", "cause": "No failures."}),
+        ("internal_fault", {"step": "The plan", "error": "ZeroDivisionError: oops"}),
     ]
+    assert "Traceback" in steps.log.read_text()
+    with pytest.raises(ZeroDivisionError, match="oops"):
+        Attempts().attempt("The plan", fail, ZeroDivisionError("oops"))
     with pytest.raises(OSError, match="full"):
-        troubles.attempt("The fit", fail, OSError("full"))
+        steps.attempt("The fit", fail, OSError("full"))
 
 
 def test_quick_tasks_stay_in_this_process_and_report_progress():

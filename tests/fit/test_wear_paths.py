@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
 
-from fleetlife._core.part_data import wear_paths
 from fleetlife.models._wear.screening import resolution
 from tests.support import part_data
 
 
 def paths_of(values, operating=None, **limits):
     measurements = {"unit": "A", "age": np.arange(len(values)), "value": values}
-    return wear_paths(part_data(operating, measurements, {name: [value] for name, value in limits.items()}))
+    return part_data(operating, measurements, {name: [value] for name, value in limits.items()}).paths
 
 
 def test_wear_keeps_its_sign_and_counts_from_the_units_own_start():
@@ -58,7 +57,7 @@ def test_rounding_is_told_from_an_exact_line():
 def test_a_reading_at_the_age_of_a_renewal_goes_with_the_life_that_it_resembles(at_service, life_age):
     log = {"unit": "a", "age": [900, 1350], "event": ["renewed", "running"]}
     table = {"unit": "a", "age": [0, 450, 900, 1350], "value": [0, 3, at_service, 3]}
-    paths = wear_paths(part_data(log, table, {"nominal": [0.0], "limit": 10.0}))
+    paths = part_data(log, table, {"nominal": [0.0], "limit": 10.0}).paths
     assert paths["life_age"].tolist() == [0, 450, life_age, 450]
 
 
@@ -66,5 +65,5 @@ def test_values_as_found_and_as_left_go_to_different_lives():
     log = {"unit": "a", "age": [900, 1350], "event": ["renewed", "running"]}
     for pair in ([0.1, 6.1], [6.1, 0.1]):
         table = {"unit": "a", "age": [900, 900, 1350], "value": [*pair, 3]}
-        paths = wear_paths(part_data(log, table, {"nominal": [0.0], "limit": 10.0}))
+        paths = part_data(log, table, {"nominal": [0.0], "limit": 10.0}).paths
         assert paths[["life_age", "value"]].to_numpy().tolist() == [[900, 6.1], [0, 0.1], [450, 3]]

@@ -82,6 +82,8 @@ def damaged(draw):
 @pytest.mark.parametrize(
     "contents", [st.binary(), damaged(), tables().map(str.encode)], ids=["any", "damaged", "odd"]
 )
+# Arbitrary bytes can deserve any of the readers' warnings.
+@pytest.mark.filterwarnings("ignore::fleetlife.FleetlifeWarning")
 @given(data=st.data())
 def test_one_file(tmp_path_factory, contents, data):
     path = tmp_path_factory.getbasetemp() / "any.csv"

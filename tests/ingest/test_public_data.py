@@ -1,12 +1,14 @@
 """The public data sets load unedited, with the settings that the manual gives, and add up as published."""
 
 import re
+from contextlib import nullcontext
 
 import pytest
 import yaml
 
 import fleetlife as fl
 from fleetlife.ingest._recognise import draft_params
+from tests.exports import expecting
 from tests.support import ROOT, public_data
 
 PAGE = (ROOT / "docs" / "reference" / "input-layouts.md").read_text(encoding="utf-8")
@@ -30,6 +32,11 @@ REPAIRED = {
     "valve_seat": (41, 48), "cylinder": (120, 206), "grampus": (1, 56), "halfbeak": (1, 71),
     "proschan_aircon": (13, 213),
 }  # fmt: skip
+# These have no status column, as every life ended in a failure.
+ALL_FAILED = {
+    "aarset", "aluminium_psi31k", "ball_bearing_lz", "insulating_fluid", "proschan_aircon",
+    "transceiver_repair",
+}  # fmt: skip
 # Units and readings.
 DEGRADATION = {
     "gaas_laser": (15, 255), "alloy_a_crack": (21, 262), "device_b": (34, 570),
@@ -40,7 +47,9 @@ DEGRADATION = {
 
 
 def life(name):
-    return fl.read_operating(public_data(f"life/{name}.csv"), **SETTINGS.get(name, {}))
+    warns = pytest.warns(fl.FleetlifeWarning, match=r"\[all_rows_failed\]")
+    with warns if name in ALL_FAILED else nullcontext():
+        return fl.read_operating(public_data(f"life/{name}.csv"), **SETTINGS.get(name, {}))
 
 
 def recognised_as(path):
@@ -74,9 +83,12 @@ def test_intervals_truncation_and_gaps():
     assert life("proschan_aircon")["age"].tolist()[:3] == [194, 209, 250]
 
 
+@expecting("all_rows_failed")
 def test_times_between_failures_are_never_silently_total_ages():
     path = public_data("life/proschan_aircon.csv")
-    assert any("between_failures" in note for note in fl.read_operating(path).attrs["notes"])
+    with pytest.warns(fl.FleetlifeWarning, match=r"\[rows_as_separate_units\]"):
+        table = fl.read_operating(path)
+    assert any("between_failures" in note for note in table.attrs["notes"])
     with pytest.raises(fl.FleetlifeError, match="between_failures"):
         fl.read_operating(path, {"unit": "aircraft"})
 

@@ -5,10 +5,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from fleetlife._core.units import UNIT_SCHEMA
+from fleetlife._core.outputs import OUTPUT_TABLES, Units
+from fleetlife._core.schemas import written_columns
 from fleetlife.report import _workbook
 from fleetlife.report._formats import at_least, chance, risk
-from fleetlife.report._results import column_meanings
 from fleetlife.report._table_files import read_csv, typed_table, write_csv
 
 AWKWARD = pd.DataFrame(
@@ -49,16 +49,16 @@ def test_the_workbook_repeats_the_csv_files_and_explains_every_column(example):
     folder = example / "reports" / "latest"
     sheets = pd.read_excel(folder / "report.xlsx", None)
     explained = sheets.pop("columns").groupby("sheet")["column"].agg(list)
-    assert set(sheets) == {"units", "hosts", "parts", "forecast"}
+    assert set(sheets) == {"units", "hosts", "parts", "forecast", "findings"}
     for name, sheet in sheets.items():
         pd.testing.assert_frame_equal(sheet, read_csv(folder / f"{name}.csv"), check_dtype=False)
         assert list(sheet) == explained[name]
 
 
 def test_every_table_has_the_documented_columns(example):
-    assert list(column_meanings()["units"]) == UNIT_SCHEMA.names
-    for name, meanings in column_meanings().items():
-        assert list(pd.read_csv(example / f"reports/latest/{name}.csv")) == list(meanings)
+    assert [*written_columns(Units), "brief_reason"] == list(Units.blank().frame())
+    for name, kind in OUTPUT_TABLES.items():
+        assert list(pd.read_csv(example / f"reports/latest/{name}.csv")) == list(written_columns(kind))
 
 
 def test_the_page_never_rounds_towards_comfort():

@@ -69,8 +69,7 @@ def test_a_list_of_failures_may_lack_the_status(folder):
 
 def test_an_export_without_serials_or_dates_is_pointed_out(folder):
     folder.add("operating/5.csv", MAY).add("operating/6.csv", "Part,TSN,Status / P,130,S").run()
-    assert folder.said("count as further units")
-    assert folder.said("cannot be placed in time")
+    assert {finding.figures["role"] for finding in folder.found("role_missing_in_export")} == {"unit", "date"}
 
 
 def test_serials_match_across_exports_but_not_within_one(folder):
@@ -105,7 +104,8 @@ def test_a_renamed_parameter_is_pointed_out_and_can_be_joined(folder):
     folder.add("measurements/1.csv", "unit,age,Leakage / a,1,1").add(
         "measurements/2.csv", "unit,age,I / a,2,2"
     )
-    assert folder.add("limits.csv", "parameter,limit / Leakage,9").run().said("{'I': 'Leakage'}")
+    (renamed,) = folder.add("limits.csv", "parameter,limit / Leakage,9").run().found("parameter_renamed")
+    assert "{'I': 'Leakage'}" in renamed.text
     folder.run(inputs={"measurements": {"parameters": {"I": "Leakage"}}})
     assert folder.part().measurements["parameter"].tolist() == ["Leakage"] * 2
-    assert not folder.said("is new")
+    assert not folder.found("parameter_renamed")

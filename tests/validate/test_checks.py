@@ -64,7 +64,7 @@ def test_readings_take_part_age_and_date_from_the_log(folder):
     assert table["unit"].tolist() == ["007"] * 3
     assert table["age"].tolist() == pytest.approx([120, 150, 220])
     assert table["date"].dt.day.tolist() == [3, 6, 13]
-    assert folder.said("1 reading dated outside the operating log, the age is extrapolated")
+    assert [finding.figures for finding in folder.found("ages_extrapolated")] == [{"readings": 1}]
     assert "no age" in found[5]
     assert "not in the operating log" in found[6]
     assert [part.name for part in folder.manifest.parts] == ["fan", "pump"]
@@ -91,7 +91,11 @@ def test_limits(folder):
     assert q.limits[["parameter", "lower_limit"]].to_numpy().tolist() == [["Gap (mm)", 0.5]]
     assert "equals the nominal" in found[5]
     assert "maintain_at" in found[7]
-    assert folder.said("row 6: the limit matches no readings. Unknown parameter 'lek'. Did you mean 'leak'?")
+    (unmatched,) = folder.found("limit_unmatched")
+    assert (
+        "row 6: the limit matches no readings. Unknown parameter 'lek'. Did you mean 'leak'?"
+        in unmatched.text
+    )
     for table, columns in ((p.operating, OPERATING), (p.measurements, MEASUREMENTS), (p.limits, LIMITS)):
         assert table.dtypes.astype(str).to_dict() == columns
 
@@ -122,14 +126,14 @@ def test_calendar_life(folder):
 
 def test_rows_without_serials_are_distinct_and_named_whatever_their_order():
     table = pd.DataFrame({"age": [5, 5, 5, 2], "event": ["failed"] * 3 + ["running"], "lot": list("baaz")})
-    canonical = canonical_operating(table)
+    canonical = canonical_operating(table).rows
     assert canonical["unit"].nunique() == 4
-    pd.testing.assert_frame_equal(canonical, canonical_operating(table[::-1]))
-    pd.testing.assert_frame_equal(canonical, canonical_operating(canonical))
+    pd.testing.assert_frame_equal(canonical, canonical_operating(table[::-1]).rows)
+    pd.testing.assert_frame_equal(canonical, canonical_operating(canonical).rows)
 
 
 def test_failures_at_one_age_count_twice_only_for_repaired_units():
     table = pd.DataFrame({"unit": [1, 1, 1], "age": [5, 5, 9], "event": ["failed", "failed", "running"]})
-    assert canonical_operating(table)["count"].tolist() == [2, 1]
-    assert canonical_operating(table[:2])["count"].tolist() == [1]
-    assert canonical_operating(table.iloc[[0, 0, 2, 2]])["count"].tolist() == [1, 1]
+    assert canonical_operating(table).rows["count"].tolist() == [2, 1]
+    assert canonical_operating(table[:2]).rows["count"].tolist() == [1]
+    assert canonical_operating(table.iloc[[0, 0, 2, 2]]).rows["count"].tolist() == [1, 1]

@@ -58,8 +58,8 @@ def test_a_cumulative_export_corrects_the_date_of_a_failure(folder):
 def test_an_export_that_nothing_reads_is_pointed_out(folder):
     folder.add("operating.csv", HEAD + MAY).add("june.csv", HEAD + JUNE)
     folder.run(inputs={"operating": {"files": "data/operating.csv"}, "limits": {"files": "data/limts/*"}})
-    assert folder.said("data/june.csv: not read")
-    assert folder.said("`inputs.limits.files` matches no file")
+    assert [finding.figures for finding in folder.found("files_not_read")] == [{"files": ["data/june.csv"]}]
+    assert [finding.figures for finding in folder.found("no_file_matches")] == [{"table": "limits"}]
 
 
 def test_as_of_sees_nothing_of_later_exports(folder):
@@ -109,7 +109,7 @@ def test_undated_exports_are_ordered_by_name(folder, names):
     folder.add(f"operating/{names[0]}.csv", "unit,age,event / a,10,S / b,20,F / c,30,F").run()
     assert folder.log("age", "event") == [(15, "running"), (22, "failed"), (30, "running")]
     assert folder.listed("corrected")["unit"].tolist() == ["b", "c"]
-    assert folder.said("withdraw 1 failure")
+    assert [finding.figures for finding in folder.found("failures_withdrawn")] == [{"failures": 1}]
 
 
 def test_a_later_export_mends_a_bad_row_and_a_reading(folder):
@@ -141,8 +141,8 @@ def test_a_guess_or_a_fault_is_told_once_for_all_files(folder):
     folder.add("operating/~$1.xlsx", "lock").add("operating/.hidden", "x").add(
         "operating/README.md", "x"
     ).run()
-    assert [note.text.partition(":")[0] for note in folder.told] == ["data/operating/1.csv and 2 more"]
-    assert folder.manifest.notes == folder.told
+    assert [finding.subject for finding in folder.told] == ["data/operating/1.csv and 2 more"]
+    assert folder.manifest.findings == folder.told
     with pytest.raises(FleetlifeError, match=r"^[^\n]*The same holds for 2 other files\.$"):
         folder.run(inputs={"operating": {"columns": {"host": "tail"}}})
 
@@ -222,7 +222,9 @@ def test_a_failure_that_is_listed_again_at_another_age_is_corrected_unless_the_u
 def test_an_undated_file_of_corrections_that_loses_is_questioned(folder):
     folder.add("operating/2025-06.csv", f"{HEAD}{MAY} / {JUNE}")
     folder.add("operating/corrections.csv", HEAD + "a,2025-05-31,110,S").run()
-    assert folder.said("corrections.csv: its rows are all overruled")
+    assert [finding.subject for finding in folder.found("export_overruled")] == [
+        "data/operating/corrections.csv"
+    ]
 
 
 @pytest.mark.parametrize(("event", "rejected"), [("renewed", 0), ("running", 2)])

@@ -4,9 +4,9 @@ import json
 from datetime import date
 
 import numpy as np
-from fleetlife.assess._life.assess import assess_life
 
 from fleetlife._settings.project import PartSettings
+from fleetlife.assess._life.life_result import assess_life
 from fleetlife.assess._roster import build_roster
 from fleetlife.fit._life.fitting import fit_part_life
 from fleetlife.fit._life.part_life import PartLife
@@ -29,15 +29,22 @@ def fitted(log, **settings):
 
 def assessed(log, model=None, **settings):
     part, own = _as_part(log), PartSettings(**settings)
-    return assess_life(part, build_roster(part, own, AS_OF), model or fitted(part, **settings), own)
+    return assess_life(part, build_roster(part, own, AS_OF), model or fitted(part, **settings), own, None)
 
 
-def summary(log, **settings):
-    return assessed(log, **settings).findings.summary
+def life_result(log, model=None, **settings):
+    return assessed(log, model, **settings).result
 
 
-def notes(outlook, level):
-    return " ".join(note.text for note in outlook.findings.notes if note.level == level)
+def figures_of(outlook, code, level):
+    """Of the one finding with that code."""
+    (finding,) = (finding for finding in outlook.findings if finding.code == code)
+    assert finding.level == level
+    return finding.figures
+
+
+def codes(outlook, level):
+    return [finding.code for finding in outlook.findings if finding.level == level]
 
 
 def _as_part(log):

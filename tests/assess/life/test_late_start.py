@@ -7,7 +7,7 @@ import pytest
 import fleetlife as fl
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._backtest.replay import backtest_part
-from tests.assess.life.parts import AS_OF, assessed, fitted, notes, summary
+from tests.assess.life.parts import AS_OF, assessed, codes, fitted, life_result
 from tests.support import part_data
 
 TRUE_EXTENSION = 384  # the 90% residual life at 2,000 of a Weibull law of shape 2 and scale 4,000
@@ -27,11 +27,13 @@ def snapshots(with_early_failures):
 
 def test_the_verdict_allows_for_failures_that_the_log_lacks():
     outlook = assessed(snapshots(False), assigned_life=2000, extension=500)
-    says = outlook.findings.summary
-    assert says["verdict"] != "extend"
-    assert says["supported_extension"] < 1.1 * TRUE_EXTENSION
-    assert "watched_from: first_row" in notes(outlook, "warning")
-    assert any("mid-life" in text for text in fl.fit_life(snapshots(False)).warnings)
+    extension = outlook.result.extension
+    assert extension.verdict != "extend"
+    assert extension.supported < 1.1 * TRUE_EXTENSION
+    assert "log_begins_in_mid_life" in codes(outlook, "warning")
+    with pytest.warns(fl.FleetlifeWarning, match=r"\[log_begins_in_mid_life\]"):
+        fit = fl.fit_life(snapshots(False))
+    assert any("mid-life" in text for text in fit.warnings)
 
 
 def test_watching_from_the_first_row_finds_the_true_law():
@@ -40,19 +42,16 @@ def test_watching_from_the_first_row_finds_the_true_law():
 
 
 def test_a_complete_log_is_taken_as_it_is():
-    assert "mid-life" not in notes(assessed(snapshots(True)), "warning")
-    assert (
-        summary(snapshots(False), watched_from="new", assigned_life=2000, extension=500)["verdict"]
-        == "extend"
-    )
+    assert "log_begins_in_mid_life" not in codes(assessed(snapshots(True)), "warning")
+    complete = life_result(snapshots(False), watched_from="new", assigned_life=2000, extension=500)
+    assert complete.extension.verdict == "extend"
 
 
 def test_the_units_bounds_allow_for_them_too():
     checked, corrected = (
-        assessed(snapshots(False), watched_from=start).units for start in (None, "first_row")
+        life_result(snapshots(False), watched_from=start).units for start in (None, "first_row")
     )
-    lower = "gamma_residual_life_lower"
-    assert (checked[lower] <= corrected[lower] * (1 + 1e-6)).all()
+    assert (checked.lower <= corrected.lower * (1 + 1e-6)).all()
 
 
 def test_an_earlier_row_that_only_gives_usage_raises_no_alarm():
@@ -64,7 +63,7 @@ def test_an_earlier_row_that_only_gives_usage_raises_no_alarm():
     last["date"] = pd.Timestamp("2026-06-30") - pd.to_timedelta(days_ago, "D")
     earlier = last.assign(age=last["age"] - 300, date=last["date"] - pd.Timedelta(days=100), event="running")
     asked = {"assigned_life": 2000, "extension": 500}
-    both, plain = summary(pd.concat([earlier, last]), **asked), summary(last, **asked)
-    assert both["supported_extension"] == pytest.approx(plain["supported_extension"])
-    replayed = backtest_part(part_data(pd.concat([earlier, last])), PartSettings(), AS_OF).summary
-    assert (replayed["backtest_by"], replayed["backtest_status"]) == ("age", "ok")
+    both, plain = life_result(pd.concat([earlier, last]), **asked), life_result(last, **asked)
+    assert both.extension.supported == pytest.approx(plain.extension.supported)
+    replayed, _ = backtest_part(part_data(pd.concat([earlier, last])), PartSettings(), AS_OF)
+    assert (replayed.replay.by, replayed.status) == ("age", "ok")

@@ -1,11 +1,12 @@
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
-from fleetlife._core.results import GAMMA, LOWER, MEAN
 from fleetlife.fit._life.cohorts import log_rank
-from tests.assess.life.parts import assessed, fitted, notes, summary, weibull_log
+from tests.assess.life.parts import assessed, codes, figures_of, fitted, life_result, weibull_log
 from tests.support import public_data
 
 
@@ -17,21 +18,21 @@ def test_modes_apart_and_combined_match_scipy(name, age, sound):
     rows = pd.read_csv(public_data(f"life/{name}.csv"))
     mode = rows["mode"].replace(sound, "")
     log = {"age": rows[age], "mode": mode, "event": np.where(mode == "", "running", "failed")}
-    table = assessed(log, distribution="weibull").findings.tables["modes"].set_index("mode")
+    *apart, both = life_result(log, distribution="weibull").modes.fits
     peers = {}
-    for one in table.index[:-1]:
-        lives = stats.CensoredData.right_censored(rows[age], mode != one)
-        peers[one] = stats.weibull_min(*stats.weibull_min.fit(lives, floc=0))
-        assert table.loc[one, "b10"] == pytest.approx(peers[one].ppf(0.1), rel=1e-3)
+    for one in apart:
+        lives = stats.CensoredData.right_censored(rows[age], mode != one.mode)
+        peers[one.mode] = stats.weibull_min(*stats.weibull_min.fit(lives, floc=0))
+        assert one.b10 == pytest.approx(peers[one.mode].ppf(0.1), rel=1e-3)
 
     def survival(t):
         return np.prod([peer.sf(t) for peer in peers.values()])
 
-    both, last = table.iloc[-1], 5 * rows[age].max()
+    last = 5 * rows[age].max()
     assert len(peers) == 2
-    assert both["b10"] == pytest.approx(optimize.brentq(lambda t: survival(t) - 0.9, 0, last), rel=1e-3)
-    assert both["mean_life"] == pytest.approx(integrate.quad(survival, 0, last)[0], rel=1e-3)
-    assert both["b10_lower"] <= 1.001 * table["b10_lower"].iloc[:-1].min()
+    assert both.b10 == pytest.approx(optimize.brentq(lambda t: survival(t) - 0.9, 0, last), rel=1e-3)
+    assert both.mean_life == pytest.approx(integrate.quad(survival, 0, last)[0], rel=1e-3)
+    assert both.b10_lower <= 1.001 * min(one.b10_lower for one in apart)
 
 
 def test_old_units_get_the_wear_out_that_a_single_law_would_hide():
@@ -39,16 +40,16 @@ def test_old_units_get_the_wear_out_that_a_single_law_would_hide():
     mode = rows["mode"].replace("Suspended", "")
     log = {"age": rows["kilocycles"], "mode": mode, "event": np.where(mode == "", "running", "failed")}
     model = fitted(log)
-    outlook = assessed(log, model, horizon=1)
-    unit, (surge, wear) = outlook.units.iloc[0], (estimate.law for estimate in model.modes.values())
+    found = life_result(log, model, horizon=1)
+    unit, (surge, wear) = next(iter(found.units)), (estimate.law for estimate in model.modes.values())
 
     def lasts(further):
         return surge.conditional_survival(300, further) * wear.conditional_survival(300, further)
 
-    assert (unit["basis"], lasts(unit[GAMMA])) == ("modes combined", pytest.approx(0.9))
-    assert unit[MEAN] == pytest.approx(integrate.quad(lasts, 0, 5000)[0], rel=1e-4)
-    assert 0 < unit[LOWER] < unit[GAMMA]
-    assert outlook.findings.summary["spares_expected"] == pytest.approx(8 * (1 - lasts(1)), rel=0.05)
+    assert (unit.basis, lasts(unit.gamma)) == ("modes combined", pytest.approx(0.9))
+    assert unit.mean == pytest.approx(integrate.quad(lasts, 0, 5000)[0], rel=1e-4)
+    assert 0 < unit.lower < unit.gamma
+    assert found.spares.expected == pytest.approx(8 * (1 - lasts(1)), rel=0.05)
 
 
 @pytest.fixture(scope="module")
@@ -71,14 +72,14 @@ def test_motor_insulation_matches_its_published_fit(motors):
     assert effects.log_likelihood == pytest.approx(-145.9, abs=0.05)
 
     fleet = {"age": [1000, 1000, 1000, 1000], "event": "running", "temp": [130.05, 180.05, 200.05, np.nan]}
-    units = assessed(fleet, model, covariates={"temp": "arrhenius"}).units
+    units = life_result(fleet, model, covariates={"temp": "arrhenius"}).units
     peer = stats.lognorm(0.604, scale=np.exp(-10.471 + 8322 / (273.2 + np.array([130, 180, 200]))))
-    assert units[GAMMA].to_numpy()[:3] == pytest.approx(peer.isf(0.9 * peer.sf(1000)) - 1000, rel=0.005)
-    assert units[GAMMA].iloc[3] == pytest.approx(model.law.gamma_residual_life(1000, 0.9))
-    doubt = units[GAMMA] / units[LOWER]
-    assert doubt.iloc[0] > doubt.iloc[1] > 1
-    assert "outside the range" in units["reason"].iloc[0]
-    assert "missing" in units["reason"].iloc[3]
+    assert units.gamma[:3] == pytest.approx(peer.isf(0.9 * peer.sf(1000)) - 1000, rel=0.005)
+    assert units.gamma[3] == pytest.approx(model.law.gamma_residual_life(1000, 0.9))
+    doubt = units.gamma / units.lower
+    assert doubt[0] > doubt[1] > 1
+    assert "outside the range" in units.reason[0]
+    assert "missing" in units.reason[3]
 
 
 def test_regression_takes_a_failure_at_the_age_of_entry(motors):
@@ -94,14 +95,14 @@ def test_a_harsh_base_shortens_its_units_lives_and_governs_the_verdict():
     )
     settings = {"covariates": {"base": "category"}, "distribution": "weibull", "assigned_life": 300}
     model = fitted(log, **settings)
-    found = assessed(log, model, **settings).findings
-    (effect,) = found.tables["covariates"].itertuples()
+    found = life_result(log, model, **settings)
+    (effect,) = found.covariates.terms
     truth = np.log(0.5 if "coast" in effect.term else 2)
     assert effect.lower < truth < effect.upper
     fleet = {"age": [300, 300], "event": "running", "base": ["north", "coast"]}
-    north, coast = assessed(fleet, model, **settings).units[LOWER]
+    north, coast = life_result(fleet, model, **settings).units.lower
     assert north > 2 * coast
-    assert found.summary["supported_extension"] == pytest.approx(coast)
+    assert found.extension.supported == pytest.approx(coast)
 
 
 @pytest.mark.parametrize(
@@ -116,8 +117,8 @@ def test_a_harsh_base_shortens_its_units_lives_and_governs_the_verdict():
 def test_covariates_that_cannot_be_used_say_why(covariates, cause):
     log = pd.DataFrame(weibull_log()).assign(base="north", temp=np.arange(120), double=2 * np.arange(120))
     outlook = assessed(log, covariates=covariates, distribution="weibull")
-    assert cause in notes(outlook, "warning")
-    assert outlook.units[GAMMA].notna().all()
+    assert cause in figures_of(outlook, "covariates_unused", "warning")["cause"]
+    assert not np.isnan(outlook.result.units.gamma).any()
 
 
 def lives(age, failed, entry=0.0):
@@ -144,35 +145,32 @@ def test_log_rank_counts_a_unit_only_from_its_entry():
 
 def test_lead_units_ahead_and_the_day_the_line_catches_up():
     log = {"age": [3000, 2500, 1000, 1400], "event": "running", "cohort": ["lead", "lead", "line", ""]}
-    found = summary(log, usage_per_day=16)
-    assert (found["lead_ahead"], found["lead_caught_up"], found["lead_differs"]) == (1600, "2026-10-08", None)
-    assert summary(log, lead_severity=2)["lead_ahead"] == 4600
+    lead = life_result(log, usage_per_day=16).lead
+    assert (lead.ahead, lead.caught_up, lead.log_rank_p) == (1600, date(2026, 10, 8), None)
+    assert life_result(log, lead_severity=2).lead.ahead == 4600
 
 
 def test_severity_puts_lead_hours_on_the_line_scale():
     log = pd.DataFrame(weibull_log(units=200)).assign(cohort=np.resize(["lead", "line"], 200))
     factor = np.where(log["cohort"] == "lead", 3, 1)
     harder = log.assign(age=log["age"] / factor)
-    assert "fail differently" in notes(assessed(harder, distribution="weibull"), "warning")
-    plain, severe = (
-        assessed(log, distribution="weibull"),
-        assessed(harder, distribution="weibull", lead_severity=3),
-    )
-    assert severe.findings.summary["lead_differs"] is False
+    assert "cohorts_differ" in codes(assessed(harder, distribution="weibull"), "warning")
+    plain = life_result(log, distribution="weibull")
+    severe = life_result(harder, distribution="weibull", lead_severity=3)
+    assert severe.lead.log_rank_p >= 0.05
     in_service = (log["event"] == "running").to_numpy()
-    assert (severe.units[LOWER] * factor[in_service]).to_numpy() == pytest.approx(
-        plain.units[LOWER].to_numpy()
-    )
+    assert severe.units.lower * factor[in_service] == pytest.approx(plain.units.lower)
 
 
 def test_replacement_age_or_run_to_failure():
     costs = {"planned_cost": 1, "failure_cost": 10}
-    worn = summary(weibull_log(), distribution="weibull", **costs)
-    assert (worn["replacement"], worn["replacement_age"]) == ("replace_at_age", pytest.approx(355, rel=0.15))
-    assert summary(weibull_log(), distribution="exponential", **costs)["replacement"] == "run_to_failure"
-    assert (
-        "failure_cost" in summary(weibull_log(), distribution="weibull", planned_cost=1)["replacement_reason"]
-    )
+    worn = life_result(weibull_log(), distribution="weibull", **costs).replacement
+    assert (worn.policy, worn.age) == ("replace_at_age", pytest.approx(355, rel=0.15))
+    ageless = life_result(weibull_log(), distribution="exponential", **costs).replacement
+    assert ageless.policy == "run_to_failure"
+    one_cost = assessed(weibull_log(), distribution="weibull", planned_cost=1)
+    assert one_cost.result.replacement is None
+    assert figures_of(one_cost, "no_replacement_age", "info") == {"has_both_costs": False}
 
 
 def test_the_replacement_age_is_that_of_the_harshest_conditions():
@@ -183,8 +181,8 @@ def test_the_replacement_age_is_that_of_the_harshest_conditions():
         "event": np.where(life < watched, "failed", "running"),
         "base": base,
     }
-    says = summary(
+    found = life_result(
         log, covariates={"base": "category"}, distribution="weibull", planned_cost=1, failure_cost=5
     )
     # For a Weibull shape of 2 and a cost ratio of 5, the best age is 0.51 of the scale.
-    assert says["replacement_age"] == pytest.approx(0.51 * 1500, rel=0.1)
+    assert found.replacement.age == pytest.approx(0.51 * 1500, rel=0.1)

@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from fleetlife._core.results import GAMMA, LIFE_FIGURES, LOWER, MEAN
-from tests.assess.life.parts import assessed, fitted, notes, weibull_log
+from tests.assess.life.parts import assessed, codes, figures_of, fitted, life_result, weibull_log
 from tests.support import public_data
 
 
@@ -38,17 +37,17 @@ def test_halfbeak_power_law_has_its_closed_form():
     assert model.law.params == pytest.approx(
         {"shape": shape, "scale": end / len(times) ** (1 / shape)}, rel=1e-5
     )
-    assert assessed(log, model).findings.summary["trend"] == "worsening"
+    assert life_result(log, model).repairs.trend == "worsening"
 
 
 def test_air_conditioners_are_renewed_and_show_no_trend():
     gaps = pd.read_csv(public_data("life/proschan_aircon.csv"))
     log = {"unit": gaps["aircraft"], "age": gaps.groupby("aircraft")["time"].cumsum()}
-    outlook = assessed(log, repair="renewal", distribution="weibull")
-    found, compared = outlook.findings.summary, outlook.findings.tables["repair_models"].set_index("repair")
-    assert (found["trend"], found["parameters"]) == ("none", "shape 0.9246, scale 89.56")
-    assert compared.loc["renewal", "log_likelihood"] == pytest.approx(-1177.584811)
-    assert len(outlook.units) == 13
+    found = life_result(log, repair="renewal", distribution="weibull")
+    compared = {model.repair: model for model in found.repairs.models}
+    assert (found.repairs.trend, found.distribution.parameters) == ("none", "shape 0.9246, scale 89.56")
+    assert compared["renewal"].log_likelihood == pytest.approx(-1177.584811)
+    assert len(found.units) == 13
 
 
 def test_valve_seats_with_their_same_day_ties():
@@ -56,10 +55,10 @@ def test_valve_seats_with_their_same_day_ties():
     outlook = assessed(
         {"unit": rows["id"], "age": rows["time"], "event": np.where(rows["status"], "failed", "running")}
     )
-    mcf = outlook.findings.tables["mcf"].set_index("age")
-    assert mcf.loc[[377, 586, 653], "mcf"].to_numpy() == pytest.approx([0.659, 1.014, 1.543], abs=5e-4)
-    assert outlook.findings.summary["failures"] == 48
-    assert "2 failures logged at the age of the one before" in notes(outlook, "assumption")
+    mcf = outlook.result.repairs.cumulative.frame().set_index("age")
+    assert mcf.loc[[377, 586, 653], "observed"].to_numpy() == pytest.approx([0.659, 1.014, 1.543], abs=5e-4)
+    assert outlook.result.distribution.failures == 48
+    assert figures_of(outlook, "tied_failures", "assumption") == {"failures": 2}
 
 
 FLEET = pd.DataFrame(
@@ -75,38 +74,41 @@ FLEET = pd.DataFrame(
 
 def test_next_failure_and_residual_life_are_kept_apart():
     model = fitted(repaired_log(1, units=10, until=2000), repair="minimal")
-    units = assessed(FLEET, model, max_repairs=2).units
+    units = life_result(FLEET, model, max_repairs=2).units
     shape, scale = model.law.params.values()
 
     def gamma_time_to(failures):
         return scale * ((900 / scale) ** shape + stats.gamma(failures).ppf(0.1)) ** (1 / shape) - 900
 
-    assert units.loc[["a", "b", "c"], "next_failure_gamma"].to_numpy() == pytest.approx(gamma_time_to(1))
-    assert units.loc["a", GAMMA] == pytest.approx(gamma_time_to(3), rel=0.02)
-    assert units.loc["a", "next_failure_lower"] < units.loc["a", LOWER] < units.loc["a", GAMMA]
-    assert units.loc["b", GAMMA] == units.loc["b", "next_failure_gamma"]
-    assert units.loc["c", MEAN] == 0
-    assert units["repairs_left"].tolist() == [2, 0, 0, 0]
+    a, b, c, _ = units
+    assert units.next_failure_gamma[:3] == pytest.approx(gamma_time_to(1))
+    assert a.gamma == pytest.approx(gamma_time_to(3), rel=0.02)
+    assert a.next_failure_lower < a.lower < a.gamma
+    assert b.gamma == b.next_failure_gamma
+    assert c.mean == 0
+    assert units.repairs_left.tolist() == [2, 0, 0, 0]
 
 
 def test_virtual_age_counts_from_the_last_renewal():
     model = fitted(repaired_log(0.3, units=10), repair="imperfect")
-    units, kept = assessed(FLEET, model).units, model.kept
-    assert units["virtual_age"].tolist() == pytest.approx(
+    units, kept = life_result(FLEET, model).units, model.kept
+    assert units.virtual_age.tolist() == pytest.approx(
         [900, 300 + kept * 600, 300 + kept * 600, 200 + kept * 200]
     )
-    assert units[LOWER].equals(units["next_failure_lower"])
+    np.testing.assert_array_equal(units.lower, units.next_failure_lower)
 
 
 def test_interpolated_residual_lives_are_close_to_each_units_own():
     log = repaired_log(0.3, units=30, until=1500)
     model = fitted(repaired_log(0.3, units=10), repair="imperfect")
-    together = assessed(log, model, max_repairs=4).units
-    few = assessed(log[log["unit"] < 5], model, max_repairs=4).units
-    figures = list(LIFE_FIGURES)
-    assert together.loc[few.index, figures].to_numpy() == pytest.approx(few[figures].to_numpy(), rel=0.02)
+    # Units come in the order of their serial numbers, as text.
+    is_few = np.array(sorted(log["unit"].unique(), key=str)) < 5
+    together = life_result(log, model, max_repairs=4).units[is_few].frame()
+    few = life_result(log[log["unit"] < 5], model, max_repairs=4).units.frame()
+    figures = ["mean", "gamma", "lower"]
+    assert together[figures].to_numpy() == pytest.approx(few[figures].to_numpy(), rel=0.02)
 
 
 def test_an_unseen_kind_of_repair_is_stated_as_an_assumption():
     outlook = assessed(weibull_log(units=30), max_repairs=1)
-    assert "cannot show what repair does" in notes(outlook, "assumption")
+    assert "repair_unknown" in codes(outlook, "assumption")

@@ -1,38 +1,44 @@
+from dataclasses import asdict, is_dataclass, replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from fleetlife._core.results import GAMMA, LOWER, MEAN
-from tests.assess.life.parts import assessed, fitted, notes, weibull_log
+from tests.assess.life.parts import assessed, figures_of, fitted, life_result, weibull_log
 from tests.support import part_data
+
+
+def curves_of(log, model, **settings):
+    """Only a model whose causes are distinct from wear hands its curves on."""
+    return assessed(log, replace(model, other_causes=model.all_causes), **settings).curves
 
 
 def test_figures_count_from_each_units_last_renewal():
     log = {"unit": list("aab"), "age": [700, 900, 900], "event": ["renewed", "running", "running"]}
     model = fitted(weibull_log(), distribution="weibull")
-    outlook = assessed(log, model, horizon=100)
+    units, curves = life_result(log, model, horizon=100).units, curves_of(log, model, horizon=100)
     peer = stats.weibull_min(model.law.params["shape"], scale=model.law.params["scale"])
-    ages, units = np.array([200, 900]), outlook.units
+    ages = np.array([200, 900])
     life = peer.isf(0.9 * peer.sf(ages)) - ages
-    assert units[GAMMA].to_numpy() == pytest.approx(life)
-    assert units["failure_probability"].to_numpy() == pytest.approx(1 - peer.sf(ages + 100) / peer.sf(ages))
-    assert units["life_reach"].to_numpy() == pytest.approx((ages + life) / model.estimate.oldest_age)
-    assert (units[LOWER] < units[GAMMA]).all()
-    assert outlook.survival(units[[GAMMA]].to_numpy()) == pytest.approx(0.9)
-    assert outlook.survival_lower(units[[LOWER]].to_numpy()) == pytest.approx(0.9)
+    assert units.gamma == pytest.approx(life)
+    assert units.failure_probability == pytest.approx(1 - peer.sf(ages + 100) / peer.sf(ages))
+    assert units.reach == pytest.approx((ages + life) / model.estimate.oldest_age)
+    assert (units.lower < units.gamma).all()
+    assert curves.estimate(units.gamma[:, None]) == pytest.approx(0.9)
+    assert curves.lower(units.lower[:, None]) == pytest.approx(0.9)
 
 
 def test_a_figure_beyond_the_observed_ages_says_so():
-    units = assessed({"age": [100, 3000], "event": "running"}, fitted(weibull_log())).units
-    assert ["times the oldest" in reason for reason in units["reason"]] == [False, True]
+    units = life_result({"age": [100, 3000], "event": "running"}, fitted(weibull_log())).units
+    assert ["times the oldest" in reason for reason in units.reason] == [False, True]
 
 
 def test_without_failures_there_is_only_a_bound():
-    units = assessed({"age": [500, 800], "event": "running"}).units
-    assert units[[MEAN, GAMMA, "failure_probability"]].isna().all(axis=None)
-    assert (units[LOWER] > 0).all()
-    assert set(units["basis"]) == {"weibayes"}
+    units = life_result({"age": [500, 800], "event": "running"}).units
+    assert np.isnan([units.mean, units.gamma, units.failure_probability]).all()
+    assert (units.lower > 0).all()
+    assert set(units.basis) == {"weibayes"}
 
 
 @pytest.mark.parametrize(
@@ -44,38 +50,49 @@ def test_without_failures_there_is_only_a_bound():
     ],
 )
 def test_a_part_with_nothing_to_fit_says_why(part, cause):
-    outlook = assessed(part, assigned_life=3, extension=1, planned_cost=1, failure_cost=5)
-    assert set(outlook.units["basis"]) == {""}
-    assert outlook.units["reason"].str.contains(cause).all()
-    assert outlook.findings.summary["verdict"] == "not_enough_evidence"
-    assert (outlook.survival_lower(np.ones((len(outlook.units), 2))) == 1).all()
+    found = life_result(part, assigned_life=3, extension=1, planned_cost=1, failure_cost=5)
+    assert set(found.units.basis) == {""}
+    assert all(cause in reason for reason in found.units.reason)
+    assert found.extension.verdict == "not_enough_evidence"
+    assert (curves_of(part, fitted(part)).lower(np.ones((len(found.units), 2))) == 1).all()
 
 
 def test_neither_time_unit_nor_counts_change_anything():
     log = pd.DataFrame(weibull_log(units=40)).assign(count=2)
     settings = {"assigned_life": 500, "extension": 20, "horizon": 200}
-    counted = assessed(log, **settings).findings
+    counted = life_result(log, **settings)
     rows = pd.concat([log, log[::-1]], ignore_index=True)
-    repeated = assessed(
+    repeated = life_result(
         rows.assign(age=rows["age"] * 1e6, count=1), **{key: 1e6 * value for key, value in settings.items()}
-    ).findings
-    assert repeated.summary["supported_extension"] / 1e6 == pytest.approx(
-        counted.summary["supported_extension"], rel=1e-4
     )
+    assert repeated.extension.supported / 1e6 == pytest.approx(counted.extension.supported, rel=1e-4)
     pd.testing.assert_frame_equal(
-        *(found.tables["forecast"].drop(columns="operating_time") for found in (counted, repeated)), rtol=1e-3
+        *(found.spares.by_period.frame().drop(columns="operating_time") for found in (counted, repeated)),
+        rtol=1e-3,
     )
+
+
+def holds_infinity(value):
+    if is_dataclass(value):
+        return any(map(holds_infinity, vars(value).values()))
+    if isinstance(value, tuple):
+        return any(map(holds_infinity, value))
+    return np.asarray(value).dtype.kind == "f" and np.isinf(value).any()
 
 
 def test_tables_hold_nothing_infinite_and_kaplan_meier_is_right():
     from lifelines import KaplanMeierFitter
 
     log = weibull_log(units=15, seed=5)
-    tables = assessed(log, planned_cost=1, failure_cost=8).findings.tables
-    assert {"ranking", "b_lives", "life_curves", "probability_points", "replacement_costs"} <= set(tables)
-    assert not any(np.isinf(table.select_dtypes(float)).any(axis=None) for table in tables.values())
-    steps, peer = tables["survival_steps"], KaplanMeierFitter().fit(log["age"], log["event"] == "failed")
-    assert steps["survival"].to_numpy() == pytest.approx(peer.predict(steps["age"]).to_numpy())
+    found = life_result(log, planned_cost=1, failure_cost=8)
+    fit = found.distribution
+    assert all(
+        map(len, (fit.ranking, fit.b_lives, fit.curves, fit.probability_plot.points, found.replacement.costs))
+    )
+    # A parameter's open bound is never drawn, and stays infinite.
+    assert not holds_infinity(replace(found, distribution=replace(fit, parameter_bounds=())))
+    steps, peer = fit.observed, KaplanMeierFitter().fit(log["age"], log["event"] == "failed")
+    assert steps.survival == pytest.approx(peer.predict(steps.age).to_numpy())
 
 
 def test_constant_rate_is_failures_over_exposure_with_a_chi_square_bound():
@@ -102,16 +119,21 @@ class TestWearModes:
     def test_a_cause_that_readings_predict_is_left_out_for_units_with_readings(self):
         outlook, every = self.outlook("leak"), self.outlook("noise")
         others = self.log.assign(event=self.log["event"].mask(self.log["mode"] == "Leak", "removed"))
-        expected = assessed(others, distribution="weibull").units[GAMMA]
-        expected[self.running[0]] = every.units.loc[self.running[0], GAMMA]
-        assert outlook.units[GAMMA].to_numpy() == pytest.approx(expected.to_numpy())
-        found, plain = outlook.findings.summary, every.findings.summary
-        assert (found["distinct_from_wear"], plain["distinct_from_wear"]) == (True, False)
-        assert found | {"distinct_from_wear": False} == plain
+        found, plain = outlook.result, every.result
+        unread = np.array(sorted(self.running)) == self.running[0]
+        expected = np.where(
+            unread, plain.units.gamma, life_result(others, distribution="weibull").units.gamma
+        )
+        assert found.units.gamma == pytest.approx(expected)
+        assert outlook.curves is not None
+        assert every.curves is None
+        assert [mode.mode for mode in found.modes.fits if mode.by_readings] == ["Leak"]
+        np.testing.assert_equal(*(asdict(replace(one, units=None, modes=None)) for one in (found, plain)))
 
     def test_wear_modes_can_be_listed(self):
         listed = self.outlook("noise", wear_modes=["leak"])
-        assert listed.units[GAMMA].equals(self.outlook("leak").units[GAMMA])
+        np.testing.assert_array_equal(listed.result.units.gamma, self.outlook("leak").result.units.gamma)
 
     def test_a_listed_mode_that_no_failure_has_is_pointed_out(self):
-        assert "leek" in notes(self.outlook("noise", wear_modes=["leek"]), "assumption")
+        outlook = self.outlook("noise", wear_modes=["leek"])
+        assert figures_of(outlook, "wear_mode_not_logged", "assumption") == {"mode": "leek"}

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from benchmarks import bench_verdicts
-from tests.assess.life.parts import assessed, fitted, notes, summary, weibull_log
+from tests.assess.life.parts import assessed, codes, fitted, life_result, weibull_log
 from tests.support import public_data
 
 UNFAILED = {"age": [1000.0] * 10, "event": "running"}
@@ -14,65 +14,70 @@ def model():
     return fitted(weibull_log())
 
 
+def extension_of(log, model=None, **settings):
+    return life_result(log, model, **settings).extension
+
+
 def judged(model, **settings):
-    return assessed(weibull_log(), model, **settings).findings.summary
+    return extension_of(weibull_log(), model, **settings)
 
 
 def test_verdict_turns_at_the_bound_of_the_least_favourable_distribution(model):
-    supported = judged(model, assigned_life=500)["supported_extension"]
+    supported = judged(model, assigned_life=500).supported
     names = [law.name for law in (model.law, *model.estimate.rivals)]
-    each = [summary(weibull_log(), assigned_life=500, distribution=name) for name in names]
+    each = [extension_of(weibull_log(), assigned_life=500, distribution=name) for name in names]
     assert len(names) > 1
-    assert supported == pytest.approx(min(one["supported_extension"] for one in each), rel=1e-3)
-    assert judged(model, assigned_life=500, extension=0.99 * supported)["verdict"] == "extend"
-    assert judged(model, assigned_life=500, extension=1.01 * supported)["verdict"] == "not_enough_evidence"
-    assert judged(model, assigned_life=500, extension=600)["verdict"] == "do_not_extend"
+    assert supported == pytest.approx(min(one.supported for one in each), rel=1e-3)
+    assert judged(model, assigned_life=500, extension=0.99 * supported).verdict == "extend"
+    assert judged(model, assigned_life=500, extension=1.01 * supported).verdict == "not_enough_evidence"
+    assert judged(model, assigned_life=500, extension=600).verdict == "do_not_extend"
 
 
 def test_residual_life_at_the_assigned_life_is_not_b10_minus_that_life(model):
-    found = judged(model, assigned_life=600, extension=40)
-    assert found["b10"] < 600
-    assert found["verdict"] == "extend"
+    found = life_result(weibull_log(), model, assigned_life=600, extension=40)
+    assert found.distribution.b10 < 600
+    assert found.extension.verdict == "extend"
 
 
 def test_weibayes_extension_and_lead_test_by_hand():
     # No failure in 10 × 1,000 at shape 2 gives scale² ≥ 1e7 / ln 10.
     settings = {"weibayes_shape": 2, "assigned_life": 1000}
-    found = summary(UNFAILED, **settings, extension=300)
-    assert found["supported_extension"] == pytest.approx(np.sqrt(1e6 - np.log(0.9) * 1e7 / np.log(10)) - 1000)
-    assert (found["verdict"], found["b10"], found["mean_life"]) == ("not_enough_evidence", None, None)
+    result = life_result(UNFAILED, **settings, extension=300)
+    found, fit = result.extension, result.distribution
+    assert found.supported == pytest.approx(np.sqrt(1e6 - np.log(0.9) * 1e7 / np.log(10)) - 1000)
+    assert (found.verdict, fit.b10, fit.mean_life) == ("not_enough_evidence", None, None)
     # 300 more needs a sum of squared ages of 15.08e6, so five units must reach 1,420; the next step is 1,430.
-    assert (found["lead_test_units"], found["lead_test_age"]) == (5, pytest.approx(1430))
-    assert found["lead_test_further"] == pytest.approx(430)
+    assert (found.lead_test.units, found.lead_test.age) == (5, pytest.approx(1430))
+    assert found.lead_test.further == pytest.approx(430)
 
 
 def test_passing_the_lead_test_brings_the_extension():
     log = pd.DataFrame(weibull_log(units=40, oldest=700, seed=3))
     asked = {"assigned_life": 500, "distribution": "weibull"}
-    asked["extension"] = 1.5 * summary(log, **asked)["supported_extension"]
-    before = summary(log, **asked)
-    waiting = log[(log["event"] == "running") & (log["age"] < before["lead_test_age"])]
-    log.loc[waiting["age"].nlargest(before["lead_test_units"]).index, "age"] = before["lead_test_age"]
-    assert (before["verdict"], summary(log, **asked)["verdict"]) == ("not_enough_evidence", "extend")
+    asked["extension"] = 1.5 * extension_of(log, **asked).supported
+    before = extension_of(log, **asked)
+    waiting = log[(log["event"] == "running") & (log["age"] < before.lead_test.age)]
+    log.loc[waiting["age"].nlargest(before.lead_test.units).index, "age"] = before.lead_test.age
+    assert (before.verdict, extension_of(log, **asked).verdict) == ("not_enough_evidence", "extend")
 
 
 def test_lead_test_takes_new_units_when_none_is_in_service():
-    found = summary(
+    found = extension_of(
         {"age": [900, 1300, 1700, 2500]}, assigned_life=300, extension=250, distribution="weibull"
     )
-    assert found["verdict"] == "not_enough_evidence"
-    assert "new unit" in found["lead_test"]
+    assert found.verdict == "not_enough_evidence"
+    assert "new unit" in found.lead_test.reason
 
 
 def test_no_extension_far_beyond_the_observed_ages():
     crowd = {"age": [1000.0], "event": "running", "count": 100_000}
-    found = summary(crowd, assigned_life=1000, extension=800)
-    assert (found["verdict"], found["supported_extension"]) == ("not_enough_evidence", 500)
-    assert "1.5 times the oldest" in found["verdict_reason"]
-    assert (found["lead_test_units"], found["lead_test_age"]) == (1, 1800)
+    found = extension_of(crowd, assigned_life=1000, extension=800)
+    assert (found.verdict, found.supported) == ("not_enough_evidence", 500)
+    assert "1.5 times the oldest" in found.reason
+    assert (found.lead_test.units, found.lead_test.age) == (1, 1800)
     further = assessed(crowd, assigned_life=1000, extension=800, max_reach=2)
-    assert further.findings.summary["verdict"] == "extend"
-    assert "beyond the oldest observed age" in notes(further, "assumption")
+    assert further.result.extension.verdict == "extend"
+    assert "extension_beyond_oldest_age" in codes(further, "assumption")
 
 
 def test_a_law_that_does_not_describe_the_lives_extends_nothing():
@@ -80,16 +85,16 @@ def test_a_law_that_does_not_describe_the_lives_extends_nothing():
     log = {"age": rows["time"], "event": np.where(rows["category"] == "F", "failed", "running")}
     model = fitted(log, distribution="weibull")
     for extension in (10, 5000):
-        found = assessed(log, model, assigned_life=700, extension=extension).findings.summary
-        assert (found["verdict"], found["supported_extension"]) == ("not_enough_evidence", 0)
+        found = extension_of(log, model, assigned_life=700, extension=extension)
+        assert (found.verdict, found.supported) == ("not_enough_evidence", 0)
 
 
 def test_years_are_judged_on_a_calendar_clock(model):
     calendar = {"clock": "calendar", "age_unit": "days", "assigned_years": 1, "extension_years": 0.1}
     in_years, in_days = judged(model, **calendar), judged(model, assigned_life=365.25, extension=36.525)
-    assert in_years["verdict"] == in_days["verdict"] == "extend"
-    assert in_years["supported_extension"] == pytest.approx(in_days["supported_extension"])
-    assert judged(model, **calendar, assigned_life=380)["extension"] == pytest.approx(380 - 365.25)
+    assert in_years.verdict == in_days.verdict == "extend"
+    assert in_years.supported == pytest.approx(in_days.supported)
+    assert judged(model, **calendar, assigned_life=380).requested == pytest.approx(380 - 365.25)
 
 
 @pytest.mark.parametrize(
@@ -103,8 +108,8 @@ def test_years_are_judged_on_a_calendar_clock(model):
 )
 def test_a_request_that_cannot_be_judged_says_why(model, settings, verdict, cause):
     found = judged(model, **settings)
-    assert found["verdict"] == verdict
-    assert cause in found["verdict_reason"]
+    assert found.verdict == verdict
+    assert cause in found.reason
 
 
 def test_extend_is_rarely_wrong():
@@ -124,18 +129,17 @@ def two_cohorts(lead_scale, line_scale):
 def test_gently_used_lead_units_do_not_vouch_for_the_line():
     # For the line units, the true 90% residual life at 3,000 is 231.
     log = two_cohorts(15000, 4000)
-    outlook = assessed(log, assigned_life=3000, extension=500)
-    says = outlook.findings.summary
-    assert says["verdict"] != "extend"
-    assert says["supported_extension"] < 231
+    found = life_result(log, assigned_life=3000, extension=500)
+    assert found.extension.verdict != "extend"
+    assert found.extension.supported < 231
     line = {name: values[60:] for name, values in log.items()}
-    alone = assessed(line).units["gamma_residual_life_lower"].to_numpy()
-    assert outlook.units["gamma_residual_life_lower"].to_numpy()[-len(alone) :] == pytest.approx(alone)
+    alone = life_result(line).units.lower
+    assert found.units.lower[-len(alone) :] == pytest.approx(alone)
 
 
 def test_hard_worked_lead_units_do_not_condemn_the_line():
     assert (
-        summary(two_cohorts(2500, 15000), assigned_life=3000, extension=1500)["verdict"]
+        extension_of(two_cohorts(2500, 15000), assigned_life=3000, extension=1500).verdict
         == "not_enough_evidence"
     )
 
@@ -149,4 +153,4 @@ def test_cohorts_that_are_only_inspected_differently_are_not_called_different():
         "event": np.where(failed, "failed", "running"),
         "cohort": np.repeat(["lead", "line"], 80),
     }
-    assert summary(log | {"last_good_age": np.where(failed, 0, np.nan)})["lead_differs"] is None
+    assert life_result(log | {"last_good_age": np.where(failed, 0, np.nan)}).lead.log_rank_p is None

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fleetlife._errors import FleetlifeError
 from fleetlife.models._life.law import Law
+from fleetlife.models._obstacles import Obstacle, ObstacleError
 from fleetlife.models._spares import Fleet, HazardTable, Positions, expected_demand, possible_demands
 
 WEIBULL = Law.named("weibull", {"shape": 2, "scale": 1000})
@@ -76,5 +76,5 @@ def test_a_hundred_million_counted_units():
 
 
 def test_endless_replacement_is_refused():
-    with pytest.raises(FleetlifeError, match="usage per day"):
+    with pytest.raises(ObstacleError, match=Obstacle.ENDLESS_DEMAND):
         expected_demand(fleet(0, 1e9), WEIBULL)

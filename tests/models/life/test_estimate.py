@@ -121,7 +121,7 @@ def test_weibayes_bound_is_the_textbook_one(failures):
     estimate = estimated(life_table(age, np.arange(5) < failures), "auto", 3.0)
     scale = (2 * (age**3).sum() / stats.chi2.ppf(0.9, 2 * failures + 2)) ** (1 / 3)
     assert (estimate.status, estimate.law) == ("weibayes", None)
-    assert "shape of 3" in estimate.reason
+    assert estimate.weibayes_shapes == (3, 3)
     assert lower_life(estimate, 0) == pytest.approx(scale * (-np.log(0.9)) ** (1 / 3))
 
 
@@ -132,7 +132,7 @@ def test_the_default_shape_is_cautious_both_within_and_beyond_the_observed_ages(
     assert default[1] == pytest.approx(steep[1])
     assert flat[0] < steep[0]
     assert steep[1] < flat[1]
-    assert "from 1 to 4" in estimated(table).reason
+    assert estimated(table).weibayes_shapes == (1, 4)
 
 
 def test_auto_finds_a_bathtub_and_does_not_invent_one():

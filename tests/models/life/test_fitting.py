@@ -9,6 +9,7 @@ from fleetlife.models._life.fitting import Fitter
 from fleetlife.models._life.law import Law
 from fleetlife.models._life.likelihood import log_likelihood
 from fleetlife.models._life.sample import LifeSample
+from fleetlife.models._obstacles import Obstacle
 from tests.life_data import SCIPY, TYPICAL, censored, every_kind_of_row, life_table, sample_of
 
 WEIBULL = Law.named("weibull", TYPICAL["weibull"])
@@ -74,24 +75,24 @@ def test_bathtub_recovers_its_parameters():
 @pytest.mark.parametrize(
     ("name", "table", "cause"),
     [
-        ("weibull", life_table([1, 2, 9], [0, 0, 1]), "only failure is at the greatest age"),
-        ("gamma", life_table([5, 5, 5, 2], [1, 1, 1, 0]), "tied"),
-        ("lognormal", life_table([5, 5], [1, 0], last_good_age=[0, np.nan]), "spread unknown"),
-        ("exponential", life_table([3, 4], last_good_age=0.0), "first inspection"),
-        ("exponential", life_table([3, 4], False), "no unit has failed"),
-        ("truncated_normal", life_table([1, 3, 20, 400, 9000]), "turns into the exponential"),
-        ("dn", life_table([1, 3, 20, 1e4], [1, 1, 1, 0], count=[1, 1, 1, 50]), "grows without limit"),
+        ("weibull", life_table([1, 2, 9], [0, 0, 1]), Obstacle.ONE_FAILURE_LAST),
+        ("gamma", life_table([5, 5, 5, 2], [1, 1, 1, 0]), Obstacle.TIED),
+        ("lognormal", life_table([5, 5], [1, 0], last_good_age=[0, np.nan]), Obstacle.ONE_INSPECTION),
+        ("exponential", life_table([3, 4], last_good_age=0.0), Obstacle.NONE_SOUND),
+        ("exponential", life_table([3, 4], False), Obstacle.NO_FAILURE),
+        ("truncated_normal", life_table([1, 3, 20, 400, 9000]), Obstacle.MU_UNBOUNDED),
+        ("dn", life_table([1, 3, 20, 1e4], [1, 1, 1, 0], count=[1, 1, 1, 50]), Obstacle.SHAPE_UNBOUNDED),
         (
             "weibull",
             life_table([2, 2, 9, 9], [1, 0, 1, 0], count=[5, 5, 2, 8], last_good_age=0.0),
-            "falls to 0",
+            Obstacle.SHAPE_TO_ZERO,
         ),
-        ("bathtub", life_table(np.exp(np.linspace(-2, 2, 9) ** 3), [1] * 8 + [0]), "do not separate"),
+        ("bathtub", life_table(np.exp(np.linspace(-2, 2, 9) ** 3), [1] * 8 + [0]), Obstacle.ONE_CAUSE),
     ],
 )
 def test_a_fit_with_no_optimum_names_the_cause(name, table, cause):
     fits = fitted(table, name)
-    assert cause in fits.reasons[0]
+    assert fits.obstacles[0] == cause
     assert np.isnan(fits.law.values).all()
 
 

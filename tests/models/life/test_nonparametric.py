@@ -68,16 +68,16 @@ def test_points_follow_the_line_when_no_unit_was_watched_from_new():
     )
     estimate = estimate_life(sample, "weibull")
     points = probability_plot(estimate, sample, 0.9).points
-    assert len(points["age"]) <= 150
-    assert_allclose(points["failed"], 1 - estimate.law.survival(points["age"]), atol=0.03)
+    assert len(points.age) <= 150
+    assert_allclose(points.failed, 1 - estimate.law.survival(points.age), atol=0.03)
 
 
 @pytest.mark.parametrize("name", ["weibull", "lognormal"])
 def test_a_law_is_straight_on_its_own_paper_and_inside_its_band(name):
     sample = sample_of(censored(WEIBULL, 40))
     plot = probability_plot(estimate_life(sample, name), sample, 0.9)
-    line, ticks = plot.line, plot.ticks["height"]
-    slopes = np.diff(line["height"]) / np.diff(np.log(line["age"]))
+    line, ticks = plot.line, plot.ticks.height
+    slopes = np.diff(line.height) / np.diff(np.log(line.age))
     assert_allclose(slopes, slopes[0], rtol=1e-6)
-    assert np.all((line["lower_height"] < line["height"]) & (line["height"] < line["upper_height"]))
-    assert ticks[0] < plot.points["height"].min() < plot.points["height"].max() < ticks[-1]
+    assert np.all((line.lower_height < line.height) & (line.height < line.upper_height))
+    assert ticks[0] < plot.points.height.min() < plot.points.height.max() < ticks[-1]
