@@ -16,6 +16,7 @@ from pydantic import BaseModel
 
 import fleetlife as fl
 from fleetlife._cli.app import app
+from fleetlife._findings import CATALOGUE
 from fleetlife._settings.project import Settings
 from tests.cli import fleetlife
 from tests.projects import life_log, make_project
@@ -119,6 +120,7 @@ def interface(folder):
         "commands": _commands(typer.main.get_command(app)),
         "printed": _printed(folder, log, wear_file),
         "settings": _accepted(Settings),
+        "findings": {code: kind.level for code, kind in CATALOGUE.items()},
         "files": {
             path.name: _columns(pd.read_csv(path)) if path.suffix == ".csv" else {}
             for path in sorted(issued.iterdir())

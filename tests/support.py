@@ -27,6 +27,11 @@ def public_data(name):
     return path
 
 
+def allows(*codes):
+    """Marks a test whose data deserves these warnings. Any other still fails it."""
+    return pytest.mark.filterwarnings(rf"ignore:.*\[({'|'.join(codes)})\]$:fleetlife.FleetlifeWarning")
+
+
 def _filled(rows, columns, **defaults):
     table = pd.DataFrame(rows)
     for name, kind in columns.items():

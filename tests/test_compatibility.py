@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
+from fleetlife._findings import Finding, on_wear
+from fleetlife.fit._format_1 import upgraded
 from tests.interface import interface
-from tests.support import ROOT
+from tests.support import ROOT, allows
 
 STORED = ROOT / "tests" / "stored"
 PROJECTS = sorted(path.parent.name for path in STORED.glob("*/params.yaml"))
@@ -37,12 +39,55 @@ def test_every_released_name_argument_flag_setting_and_column_remains(tmp_path):
 
 @pytest.mark.parametrize("refit", [False, True], ids=["stored models", "refitted"])
 @pytest.mark.parametrize("name", PROJECTS)
+@allows(
+    "stored_models_used",
+    "cohorts_differ",
+    "covariates_unused",
+    "step_refused",
+    "no_wear_model",
+    "no_life_fit",
+    "wear_unseen",
+)
 def test_a_stored_project_opens_whole_and_gives_its_own_tables(tmp_path, name, refit):
     project = shutil.copytree(STORED / name, tmp_path / "project")
     (issued,) = (project / "reports" / "archive").iterdir()
     latest = fl.run(project, models=None if refit else issued / "models.json").report.parent
     for table in ("units.csv", "parts.csv", "forecast.csv"):
         before, after = (pd.read_csv(folder / table) for folder in (issued, latest))
-        pd.testing.assert_frame_equal(after[before.columns], before, rtol=1e-4)
-    assert json.loads((latest / "provenance.json").read_text(encoding="utf-8"))["previous"] == issued.name
+        # Wording may change between releases, and format 1 did not store the log-rank test that one cites.
+        columns = before.columns.drop("warnings", errors="ignore")
+        pd.testing.assert_frame_equal(after[columns], before[columns], rtol=1e-4)
     assert pd.read_csv(latest / "changes.csv").empty
+    assert "previous_report_damaged" not in set(pd.read_csv(latest / "findings.csv")["code"])
+    assert json.loads((latest / "provenance.json").read_text(encoding="utf-8"))["previous"] == issued.name
+
+
+@allows("cohorts_differ", "covariates_unused", "step_refused", "no_wear_model", "no_life_fit", "wear_unseen")
+@allows("stored_models_used")
+def test_the_sentences_of_format_1_become_the_findings_of_a_new_fit(tmp_path):
+    project = shutil.copytree(STORED / "format_1_all_models", tmp_path / "project")
+    stored = fl.run(project, models=next(project.glob("reports/archive/*/models.json"))).findings
+    stored, refitted = stored.query("code != 'stored_models_used'"), fl.run(project).findings
+    assert stored[["code", "part"]].to_numpy().tolist() == refitted[["code", "part"]].to_numpy().tolist()
+    assert set(stored["code"][~stored["text"].isin(refitted["text"])]) == {"cohorts_differ"}
+
+
+@pytest.mark.parametrize(
+    "finding",
+    [
+        on_wear.wear_unseen(0.28),
+        on_wear.forecasts_widened("age_curve", 1.7),
+        on_wear.moving_away_from_limit(-1250.5),
+        on_wear.few_wear_paths(1),
+        on_wear.default_wear_model("wiener"),
+        on_wear.start_at_nominal(),
+        on_wear.worn_units_wear_faster(),
+        on_wear.models_compared_on_sample(),
+        on_wear.known_parameters_only(),
+    ],
+    ids=lambda finding: finding.code,
+)
+def test_each_note_of_format_1_keeps_its_figures(finding):
+    notes = [{"level": finding.level, "text": finding.text}]
+    part = upgraded({"troubles": [], "wear": {"leak": {"notes": notes, "ranking": []}}})
+    assert [Finding(**stored) for stored in part["wear"]["leak"]["findings"]] == [finding]

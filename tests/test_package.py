@@ -1,3 +1,5 @@
+import ast
+import re
 import subprocess
 import sys
 import zipfile
@@ -49,3 +51,18 @@ def test_the_wheel_holds_every_source_file_and_runs_outside_the_checkout(tmp_pat
     )
     assert (done.returncode, str(tmp_path) in done.stdout) == (0, True)
     assert (tmp_path / "demo" / "data" / "limits.csv").exists()
+
+
+def test_the_mathematics_holds_no_sentences():
+    def texts(path):
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        return [
+            str(node.value) for node in nodes if isinstance(node, ast.Constant) and node not in docstrings
+        ]
+
+    strings = [
+        text for path in (ROOT / "pipeline" / "fleetlife" / "models").rglob("*.py") for text in texts(path)
+    ]
+    assert "weibull" in strings
+    assert [text for text in strings if re.search(r"\w+ \w+ \w+", text) and " = " not in text] == []

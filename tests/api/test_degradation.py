@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import fleetlife as fl
 from benchmarks.bench_degradation import coverage, leave_one_out
 from benchmarks.wear_fleets import FLEETS, MISSPECIFIED
-from tests.support import public_data
+from tests.support import allows, public_data
 from tests.wear_support import AGES, readings, wiener_values
 
 MEDIAN, GAMMA, LOWER = "median_residual_life", "gamma_residual_life", "gamma_residual_life_lower"
@@ -43,6 +43,7 @@ def unit_zero(values, limit=10):
         ("paris", lambda t: 1 / (1 - 0.75 * t), 4),
     ],
 )
+@allows("wear_unseen")
 def test_exact_readings_give_the_exact_crossing(model, path, limit, named):
     table = readings(path(PACES * AGES / 1000), AGES)
     found = fl.fit_degradation(table, limit, model if named else "auto").residual_life(table)
@@ -52,6 +53,7 @@ def test_exact_readings_give_the_exact_crossing(model, path, limit, named):
 
 
 @pytest.mark.parametrize("name", FLEETS)
+@allows("reading_in_doubt")
 def test_auto_finds_the_generating_model_and_its_bound_holds(name):
     held, chosen = coverage(FLEETS[name], training_units=300, test_units=500, seed=7)
     assert chosen == name
@@ -131,6 +133,7 @@ def test_a_unit_past_its_limit_says_so_even_if_never_read_within_it(fit):
     assert "past the limit" in found["reason"]
 
 
+@allows("moving_away_from_limit")
 def test_a_fleet_first_read_past_its_limit_is_not_taken_to_be_improving():
     late = fl.fit_degradation(readings([12, 13, 14, 15], [1200, 1300, 1400, 1500]), 10)
     assert late.residual_life()["past_limit"].all()
@@ -140,6 +143,7 @@ def test_a_fleet_first_read_past_its_limit_is_not_taken_to_be_improving():
 
 @pytest.mark.parametrize("error", [0.9, 20, -4])
 @pytest.mark.parametrize("at", [10, -2, -1])
+@allows("reading_in_doubt")
 def test_a_wild_reading_is_flagged_and_sets_no_date(at, error):
     values = wiener_values()
     clean = unit_zero(values)
@@ -215,6 +219,7 @@ def test_a_known_exponent_is_kept_and_the_rest_fitted():
     assert (params["exponent"], params["rate"]) == (2, pytest.approx(1e-5 * PACES.mean()))
 
 
+@allows("wear_unseen")
 def test_single_readings_are_enough_once_the_nominal_value_is_given():
     table = readings(PACES * 3, [[300]])
     with pytest.raises(fl.FleetlifeError, match="too few readings"):
@@ -259,6 +264,7 @@ def test_refusals_name_the_cause(fleet, change, options, message):
     ),
     model=st.sampled_from(["auto", *FLEETS]),
 )
+@allows("wear_unseen", "moving_away_from_limit", "reading_in_doubt")
 def test_any_table_gives_ordered_figures_or_a_refusal(rows, model):
     table = pd.DataFrame(rows, columns=["unit", "age", "value"])
     try:
@@ -285,6 +291,7 @@ def test_the_lasers_mean_rate_is_the_closed_form_drift():
     assert fit.params["rate"] == pytest.approx(0.00203791, rel=1e-5)
 
 
+@allows("wear_unseen")
 def test_a_fleet_that_has_shown_only_early_wear_says_so():
     cracks = fl.read_measurements(public_data("degradation/alloy_a_crack.csv"))
     for age, warned in ((0.04, True), (0.12, False)):
@@ -390,6 +397,7 @@ def test_one_doubtful_pair_of_readings_does_not_spoil_the_fleets_rate(fleet, fit
     assert spoilt.params["rate_spread"] == pytest.approx(fit.params["rate_spread"], rel=0.05)
 
 
+@allows("reading_in_doubt")
 def test_an_early_shift_does_not_hide_the_onset():
     random, ages = np.random.default_rng(3), np.arange(0, 3001, 50.0)
     onset = np.r_[2850, random.uniform(2500, 4000, 39)][:, None]

@@ -8,6 +8,7 @@ from scipy import optimize
 import fleetlife as fl
 from benchmarks.bench_coverage import DESIGNS, coverage
 from tests.life_data import TYPICAL, censored, every_kind_of_row, life_table
+from tests.support import allows
 
 WEIBULL = fl.distribution("weibull", **TYPICAL["weibull"])
 AGES = np.array([0.0, 600, 1500])
@@ -53,6 +54,7 @@ def figures(table, distribution, unit=1.0):
 
 
 @pytest.mark.parametrize("name", ["auto", *TYPICAL])
+@allows("poor_fit")
 def test_row_order_counts_and_time_unit_never_change_an_answer(name):
     truth = fl.distribution(name, **TYPICAL[name]) if name in TYPICAL else WEIBULL
     table = every_kind_of_row(truth, 200).assign(count=np.arange(200) // 190 + 1)
@@ -92,12 +94,14 @@ def test_entry_so_late_that_survival_underflows():
     assert fit.params["shape"] == pytest.approx(optimize.minimize_scalar(loss, (2, 2.5)).x, rel=1e-5)
 
 
+@allows("dead_on_arrival")
 def test_a_failure_at_age_zero_is_set_apart_and_reported():
     fit = fl.fit_life(life_table([0, 3, 5, 8, 9]), "weibull")
     assert fit.params == fl.fit_life(life_table([3, 5, 8, 9]), "weibull").params
     assert "1 unit failed at age 0" in fit.warnings[0]
 
 
+@allows("few_failures")
 def test_two_failures_give_a_named_fit_with_a_warning_but_only_bounds_under_auto():
     table = life_table([300, 700, 900, 1000], [1, 1, 0, 0])
     named, auto = fl.fit_life(table, "weibull"), fl.fit_life(table)
@@ -124,6 +128,7 @@ def test_a_history_is_cut_into_lives_and_the_table_is_left_alone():
     pd.testing.assert_frame_equal(log, before)
 
 
+@allows("all_rows_failed", "parts_pooled")
 def test_guesses_and_pooled_parts_are_reported():
     fit = fl.fit_life(pd.DataFrame({"age": [3, 5, 8, 9], "part": list("aabb")}), "weibull")
     assert any("all rows are read as failed" in text for text in fit.warnings)
@@ -221,6 +226,7 @@ def test_a_unit_that_moves_between_groups_keeps_its_history():
     assert found["scale"].tolist() == pytest.approx([300, 1200])
 
 
+@allows("trend_under_renewal", "poor_fit")
 def test_failures_that_come_ever_faster_are_not_called_run_in():
     ages = 1000 * np.cumsum(np.random.default_rng(0).exponential(1, 60)) ** (1 / 3)
     fit = fl.fit_life(pd.DataFrame({"unit": "engine", "age": ages, "event": "failed"}), "weibull")

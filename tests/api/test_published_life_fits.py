@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import fleetlife as fl
-from tests.support import public_data
+from tests.support import allows, public_data
 
 
 def read(name, **settings):
@@ -45,6 +45,7 @@ def figures(fit):
         ("defective_sample", "weibull", "scale=10001.5 shape=0.677348 logL=-12273.2"),
     ],
 )
+@allows("all_rows_failed", "poor_fit")
 def test_published_fits_reproduce_to_their_printed_digits(name, distribution, printed):
     found = figures(fl.fit_life(read(name), distribution))
     for key, text in (pair.split("=") for pair in printed.split()):
@@ -92,6 +93,7 @@ def exact_optimum(table, distribution, start):
         ("electronics_grouped", "weibull", {"shape": 0.153742}, 3e-5),
     ],
 )
+@allows("all_rows_failed", "poor_fit")
 def test_where_a_last_digit_differs_ours_is_the_exact_optimum(name, distribution, printed, tolerance):
     table = read(name)
     fit = fl.fit_life(table, distribution)
@@ -111,10 +113,12 @@ def test_where_a_last_digit_differs_ours_is_the_exact_optimum(name, distribution
         ),
     ],
 )
+@allows("all_rows_failed", "poor_fit")
 def test_lives_that_no_law_describes_are_flagged(name, flagged):
     assert any("No distribution describes" in text for text in fl.fit_life(read(name)).warnings) == flagged
 
 
+@allows("all_rows_failed")
 def test_aarset_is_a_bathtub():
     fit = fl.fit_life(read("aarset"))
     assert fit.method == "bathtub"

@@ -4,6 +4,7 @@ import pytest
 import fleetlife as fl
 from tests.cli import fleetlife
 from tests.life_data import censored, life_table
+from tests.support import allows
 
 WEIBULL = fl.distribution("weibull", shape=2.2, scale=1000)
 PUMPS = censored(WEIBULL, 40).round(1)
@@ -17,6 +18,7 @@ def log(tmp_path):
     return path
 
 
+@allows("parts_pooled")
 def test_json_holds_what_the_python_interface_gives(log):
     result = fleetlife(
         "life", log, "--age", 300, "--age", 900, "--gamma", 0.95, "--confidence", 0.8, "--json"

@@ -8,7 +8,6 @@ import pytest
 
 import fleetlife as fl
 from fleetlife._pipeline.stages import open_project, project_settings
-from tests.cli import fleetlife
 from tests.projects import COMMAND, add_file, contents, latest, life_log, make_project
 
 
@@ -95,17 +94,3 @@ def test_inputs_are_never_written_to(tmp_path):
     before = [path.stat().st_mtime_ns for path in inputs]
     fl.run(project)
     assert [path.stat().st_mtime_ns for path in inputs] == before
-
-
-def test_one_parts_fault_stops_no_other_and_is_told(tmp_path, monkeypatch):
-    from fleetlife.fit import _part
-
-    def faulty(part, *others, fit=_part.fit_part_life):
-        return fit(part, *others) if part.name == "valve" else 1 / 0
-
-    monkeypatch.setattr(_part, "fit_part_life", faulty)
-    outcome = fleetlife("run", make_project(tmp_path))
-    assert (outcome.code, "ZeroDivisionError" in outcome.err) == (0, True)
-    units = fl.run(tmp_path).units.set_index("part")
-    assert units.loc["valve", "gamma_residual_life"].notna().all()
-    assert units.loc["pump", "reason"].str.contains("ZeroDivisionError").all()

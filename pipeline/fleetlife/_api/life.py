@@ -12,6 +12,7 @@ from fleetlife._api.findings import qualifications, warn_of
 from fleetlife._api.life_fit import LifeFit, fitted_life
 from fleetlife._api.life_law import Distribution, checked_law
 from fleetlife._api.life_table import table_lives
+from fleetlife._core.tables import LEAD
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._findings import on_life
 from fleetlife._findings.obstacles import in_words, why_no_law
@@ -66,7 +67,8 @@ def fit_life(
         "repair": repair,
     }
     settings = parse(PartSettings, given | {"age_unit": table.attrs.get("age_unit")}, source="fit_life")
-    lives = table_lives(table, [], settings if covariates or repair != RENEWAL else None)
+    has_cohorts = "cohort" in table and table["cohort"].eq(LEAD).any()
+    lives = table_lives(table, [], settings if covariates or repair != RENEWAL or has_cohorts else None)
     if lives.histories is None:
         # With a row for each unit, the units' ages are all that `fit_lives` would have to go by.
         estimate = estimate_life(lives.sample, distribution, weibayes_shape)

@@ -1,5 +1,6 @@
 """The `fleetlife` command."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -44,6 +45,8 @@ def _fleetlife(
 
 
 def main() -> None:
+    # Imports and plots make millions of small objects that stay, and looking them over costs a tenth of a run.
+    gc.set_threshold(100_000)
     try:
         app(prog_name="fleetlife")
     except FleetlifeError as error:

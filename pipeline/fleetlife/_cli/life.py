@@ -162,7 +162,7 @@ def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str 
     fit = fitted_life(part_lives(part.data.operating, settings), model, settings)
     residual, of_ages = fit._residual_life(ages, settings.gamma, settings.confidence, None)
     findings = [replace(finding, part=result.name) for finding in (*fit._findings, *of_ages)]
-    findings += [one for one in result.findings if one.level == "warning" and one not in findings]
+    findings += [one for one in result.findings if _concerns_the_fit(one) and one not in findings]
     return {
         "status": fit.status,
         "distribution": fit.method,
@@ -184,6 +184,11 @@ def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str 
         ),
         "findings": findings,
     }
+
+
+def _concerns_the_fit(finding: "Finding") -> bool:
+    """The other assumptions are those of dates and spares, which only the page shows."""
+    return finding.level == "warning" or finding.code == "modes_combined"
 
 
 def _life_title(result: dict[str, Any]) -> str:

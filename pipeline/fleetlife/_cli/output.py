@@ -76,7 +76,7 @@ class Teller:
                 warn(one.labelled, style)
             elif seen[code] == _MOST_OF_A_CODE + 1:
                 warn(
-                    f"  And {totals[code] - _MOST_OF_A_CODE:,} more like these; --json lists all. [{code}]",
+                    f"  And {totals[code] - _MOST_OF_A_CODE:,} more like these. [{code}]",
                     style,
                 )
 

@@ -45,6 +45,8 @@ class Attempts:
 def fault_log(output: Path, debug: bool) -> Path | None:
     """A new log for the task that writes `output`."""
     log = output.with_suffix(".log")
+    # In this order, so that a faulty output never stands without its log.
+    output.unlink(missing_ok=True)
     log.unlink(missing_ok=True)
     return None if debug else log
 
@@ -60,7 +62,7 @@ def with_logs(outputs: list[Path]) -> list[Path]:
 
 def gather_fault_logs(work: Path) -> None:
     """Into the one file that the warning names."""
-    logs = sorted([*work.glob("*/*.log"), *work.glob("*/parts/*.log")])
+    logs = sorted(work.glob("*/parts/*.log"))
     if not logs:
         (work / on_fleet.FAULT_LOG).unlink(missing_ok=True)
         return

@@ -140,6 +140,18 @@ def two_digit_years(header: str) -> str:
     return f"In '{header}', two-digit years are read as 1969 to 2068."
 
 
+@assumption
+def placeholder_dates(header: str) -> str:
+    """Fill in the date if the event has one."""
+    return f"In '{header}', placeholders such as 00.00.0000 and 9999-12-31 are read as no date."
+
+
+@assumption
+def months_as_first_day(header: str) -> str:
+    """Give the day if due dates a few weeks early matter."""
+    return f"In '{header}', a month with no day is read as its first day."
+
+
 # Statuses and histories
 
 

@@ -84,10 +84,11 @@ def young_ages_unseen(first_age: float, age_unit: str | None) -> str:
 
 @warning
 def log_begins_in_mid_life() -> str:
-    """Set `watched_from`. For `fl.fit_life`, give each unit the `entry_age` of its first row."""
+    """Set `watched_from` to say whether the log holds every failure since new."""
     return (
         "The log seems to begin in mid-life: far too few failures come before the units' first rows, which "
-        "flatters the fit. Set `watched_from: first_row`, or `new` if the log is complete."
+        "flatters the fit. Give each unit the `entry_age` of its first row, or set "
+        "`watched_from: first_row`; set it to `new` if the log is complete."
     )
 
 

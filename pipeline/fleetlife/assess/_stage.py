@@ -41,7 +41,7 @@ from fleetlife.assess._fleet import AcrossParts, assess_across_parts, fleet_resu
 from fleetlife.fit._models_file import MODELS_FILE, StoredPart, read_models, write_models
 from fleetlife.fit._stage import current_models_file
 
-_INDEX_FILE, _ACROSS_FILE = "index.json", "across_parts.json"
+_INDEX_FILE = "index.json"
 
 
 class _Index(BaseModel):
@@ -50,6 +50,8 @@ class _Index(BaseModel):
     manifest: Manifest
     settings: Settings
     stored_models: str | None
+    fitted_as_of: str  # the date of the data that the models were fitted to
+    across_parts: str  # a file in the `parts` folder
     results: dict[str, str]  # by part, a file in the `parts` folder
 
 
@@ -77,18 +79,16 @@ def assess(project: Project, models_file: Path | None = None) -> None:
     (folder / _INDEX_FILE).unlink(missing_ok=True)
     project.runner.map(_assess_one, [task for task in tasks if not is_done(task.output)], "Assessing")
 
-    in_use, log = {task.name: task.models for task in tasks}, fault_log(folder / _ACROSS_FILE, project.debug)
-    across = assess_across_parts(project.settings, in_use, project.runner.progress, log)
-    if models_file:
-        across = replace(across, findings=(*across.findings, on_fleet.stored_models_used(fitted_as_of)))
-    _write_result(folder / _ACROSS_FILE, across)
+    across = _across_parts(project, {task.name: task.models for task in tasks})
     write_models(folder / MODELS_FILE, models, fitted_as_of)
-    keep_only(folder / "parts", with_logs([task.output for task in tasks]))
+    keep_only(folder / "parts", with_logs([across, *(task.output for task in tasks)]))
     gather_fault_logs(project.work)
     index = _Index(
         manifest=manifest,
         settings=project.settings,
         stored_models=file_hash(models_file) if models_file else None,
+        fitted_as_of=fitted_as_of,
+        across_parts=across.name,
         results={task.name: task.output.name for task in tasks},
     )
     write_json(folder / _INDEX_FILE, index.model_dump(mode="json", exclude_unset=True))
@@ -114,6 +114,9 @@ def read_fleet(project: Project) -> FleetResult:
         pd.read_csv(project.validated / name, dtype=str, keep_default_na=False)
         for name in (REJECTED_FILE, CORRECTED_FILE)
     )
+    across = _reader(AcrossParts).validate_python(read_json(folder / "parts" / index.across_parts))
+    if index.stored_models:
+        across = replace(across, findings=(*across.findings, on_fleet.stored_models_used(index.fitted_as_of)))
     return fleet_result(
         index.manifest,
         index.settings,
@@ -121,7 +124,7 @@ def read_fleet(project: Project) -> FleetResult:
             _reader(PartResult).validate_python(read_json(folder / "parts" / name))
             for name in index.results.values()
         ],
-        _reader(AcrossParts).validate_python(read_json(folder / _ACROSS_FILE)),
+        across,
         RejectedRows.of(rejected),
         CorrectedRows.of(corrected),
         part_fingerprints=index.results,
@@ -147,6 +150,15 @@ def _task(
     return _AssessTask(
         project.validated, entry.name, settings, manifest.as_of, models, replayed, output, project.debug
     )
+
+
+def _across_parts(project: Project, models: dict[str, StoredPart]) -> Path:
+    key = fingerprint(code_fingerprint(), project.settings.model_dump_json(exclude_unset=True), models)
+    output = project.assessed / "parts" / f"across-parts-{key}.json"
+    if not is_done(output):
+        log = fault_log(output, project.debug)
+        _write_result(output, assess_across_parts(project.settings, models, project.runner.progress, log))
+    return output
 
 
 def _assess_one(task: _AssessTask) -> None:

@@ -17,7 +17,7 @@ from fleetlife._errors import FleetlifeError
 from fleetlife._findings import on_input
 from fleetlife._settings.inputs import TableInput
 from fleetlife._wording import quoted
-from fleetlife.ingest._dates import EXCEL_NUMBER, SHORT_YEAR, day_texts, parse_dates, read_day
+from fleetlife.ingest._dates import day_texts, parse_dates, read_day
 from fleetlife.ingest._layout import DATE_ROLES, TEXT_ROLES, Roles, holds_numbers
 from fleetlife.ingest._numbers import (
     AMBIGUOUS,
@@ -35,7 +35,6 @@ from fleetlife.models._arrays import Bools, Dates, Floats, Ints
 # What a number such as 1,234 usually means beside each delimiter. Anything else is asked about.
 _USUAL_DECIMAL = {(",", ","): "point", (";", ","): "comma"}
 _ORDERS = ("day_first", "month_first")
-_DATE_GUESSES = {EXCEL_NUMBER: on_input.excel_dates, SHORT_YEAR: on_input.two_digit_years}
 
 
 class Conventions:
@@ -255,8 +254,8 @@ class Cells:
         cells = self.piece.cells[header]
         dates, unreadable, guesses = parse_dates(cells, lambda: self._conventions.date_order(header))
         self.fault(unreadable, "{cell} is not a date; write it as 2025-12-31", header)
-        for guess in sorted(guesses):
-            self.sheet.note(_DATE_GUESSES[guess](header))
+        for guess in guesses:
+            self.sheet.note(guess(header))
         return dates
 
     def extras(self, headers: list[str]) -> dict[str, Floats | pd.Categorical]:

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fleetlife._findings import Finding, on_input
 from fleetlife.ingest._numbers import has_no_value
 from fleetlife.ingest._vocabulary import MONTHS
 from fleetlife.models._arrays import Bools, Dates
@@ -34,7 +35,7 @@ _MONTH_ALONE = [
         r"(?P<month>[^\W\d_]{3,})[-.](?P<year>[0-9]{2})",  # as Excel shows a month
     )
 ]
-EXCEL_NUMBER, SHORT_YEAR = "excel_number", "short_year"  # the guesses that a date can rest on
+Guess = Callable[[str], Finding]  # of the column's header
 
 
 class Day(NamedTuple):
@@ -42,7 +43,7 @@ class Day(NamedTuple):
 
     day_first: date | None
     month_first: date | None
-    guess: str = ""
+    guess: Guess | None = None
     seconds: int = 0  # the fraction of an Excel day
     is_blank: bool = False
 
@@ -65,19 +66,19 @@ def month_number(word: str) -> int:
 @lru_cache(maxsize=1 << 16)
 def read_day(text: str) -> Day:
     if _PLACEHOLDER.fullmatch(text):
-        return Day(None, None, "placeholders such as 00.00.0000 and 9999-12-31 are read as no date", 0, True)
+        return Day(None, None, on_input.placeholder_dates, 0, True)
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=\d)\s*(р|г|року|года)?\.?$", "", text.lower())
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+", "", text)
     if (serial := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text)) and int(serial[1]) in _EXCEL_DAYS:
         day = _EXCEL_EPOCH + timedelta(int(serial[1]))
         fraction = float("0." + (serial[2] or ".")[1:])
-        return Day(day, day, EXCEL_NUMBER, round(fraction * 86_400))
+        return Day(day, day, on_input.excel_dates, round(fraction * 86_400))
     if re.fullmatch(r"[0-9]{8}(\.0)?", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:8]}"
     if alone := next(filter(None, (form.fullmatch(text) for form in _MONTH_ALONE)), None):
         # The first, as a spreadsheet takes it, and so that due dates err early.
         same = _date(alone["year"], month_number(alone["month"]) or alone["month"], 1)
-        return Day(same, same, "a month with no day is read as its first day" if same else "")
+        return Day(same, same, on_input.months_as_first_day if same else None)
     fields = re.findall(r"[0-9]+|[^\W\d_]+", text)
     shape = "".join(str(min(len(field), 5)) if field[0] in "0123456789" else "m" for field in fields)
     if re.fullmatch("4[12m][12]", shape):
@@ -86,7 +87,7 @@ def read_day(text: str) -> Day:
     if not re.fullmatch("([12][12m]|m[12])[24]", shape):
         return Day(None, None)
     first, second, year = fields
-    guess = SHORT_YEAR if len(year) == 2 else ""
+    guess = on_input.two_digit_years if len(year) == 2 else None
     if "m" in shape:
         same = (
             _date(year, month_number(first), second)
@@ -118,12 +119,12 @@ def _stored_dates(cells: pa.Array) -> Dates | None:
         return None
 
 
-def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools, set[str]]:
+def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools, list[Guess]]:
     """The dates, which cells are unreadable, and the guesses made. `order` is asked only if it matters."""
     if (stored := _stored_dates(cells)) is not None:
         first, last = np.datetime64(f"{_YEARS.start}-01-02"), np.datetime64(f"{_YEARS.stop}")
         if not ((stored < first) | (stored >= last)).any():
-            return stored.astype("datetime64[ns]"), np.zeros(len(stored), dtype=bool), set()
+            return stored.astype("datetime64[ns]"), np.zeros(len(stored), dtype=bool), []
     encoded = cells.cast(pa.string()).fill_null("-").dictionary_encode()
     day_text, hour, minute, second, half = pc.extract_regex(encoded.dictionary, _DAY_AND_TIME).flatten()
     day_text = day_text.dictionary_encode()
@@ -142,4 +143,4 @@ def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools
     blank = np.array([day.is_blank for day in days], dtype=bool)[day_text.indices.to_numpy()]
     unreadable = np.isnat(dates) & ~has_no_value(encoded.dictionary) & ~blank
     codes = encoded.indices.to_numpy()
-    return dates[codes], unreadable[codes], {day.guess for day in days if day.guess}
+    return dates[codes], unreadable[codes], list(dict.fromkeys(day.guess for day in days if day.guess))

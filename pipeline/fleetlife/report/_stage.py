@@ -25,7 +25,7 @@ from fleetlife.report._archive import PROVENANCE_FILE, Archive, provenance_of
 from fleetlife.report._changes import Changes, changes_since
 from fleetlife.report._page import render_page
 from fleetlife.report._part_sections import part_sections
-from fleetlife.report._table_files import typed_table, write_csv
+from fleetlife.report._table_files import read_csv, typed_table, write_csv
 from fleetlife.report._tables import metrics, output_tables
 from fleetlife.report._workbook import write_workbook
 
@@ -47,6 +47,10 @@ def report(project: Project) -> Report:
     try:
         if previous and _is_current(previous, fleet):
             issued = previous
+            damaged = on_fleet.previous_report_damaged()
+            fleet = _with(
+                fleet, [damaged] * (damaged.code in read_csv(issued / "findings.csv")["code"].array)
+            )
         elif previous:
             changes = changes_since(previous, fleet)
     except (FileNotFoundError, ValueError, KeyError, TypeError):

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 
 from fleetlife._core.results.by_readings import HeldOutLives, ParameterResult, UnitForecast, WearRates
 from fleetlife._core.results.part_result import PastPredictions
@@ -30,25 +29,18 @@ _UNIT_STYLES = ((BLUE, "o"), (GREEN, "s"), (ORANGE, "^"))
 
 
 def fleet_wear(parameter: ParameterResult, urgent: Sequence[UnitForecast], settings: PartSettings) -> Plot:
-    shown = [one for one in urgent if one.parameter == parameter.name and not one.past_limit]
+    within = [one for one in urgent if one.parameter == parameter.name and not one.past_limit]
+    shown = list(zip(within, _UNIT_STYLES, strict=False))
 
     def draw(axes: Axes) -> None:
         fleet = parameter.fleet
-        paths = np.split(
-            np.column_stack([fleet.life_age, fleet.value]), np.flatnonzero(first_of_run(fleet.path))[1:]
-        )
-        axes.add_collection(
-            LineCollection(paths, colors=GREY, linewidths=0.7, alpha=0.5, label="units' readings")
-        )
+        ends = np.flatnonzero(first_of_run(fleet.path))
+        ages, values = (np.insert(column, ends, np.nan) for column in (fleet.life_age, fleet.value))
+        axes.plot(ages, values, color=GREY, linewidth=0.7, alpha=0.5, label="units' readings")
         _limits(axes, parameter)
-        axes.autoscale_view()
-        for unit, (colour, marker) in zip(shown, _UNIT_STYLES, strict=False):
+        for unit, (colour, marker) in shown:
             _readings(axes, unit, unit.life_start, colour, marker, f"unit {shortened(unit.unit)}")
-        _forecasts(
-            axes,
-            [(unit, unit.life_start, style[0]) for unit, style in zip(shown, _UNIT_STYLES, strict=False)],
-            "",
-        )
+        _forecasts(axes, [(unit, unit.life_start, colour) for unit, (colour, _) in shown], "")
         axes.set(xlabel=time_label("Age since new or renewal", settings.age_unit), xlim=(0, None))
 
     caption = "Up to 40 lives, with forecasts for the most urgent units within their limits."
