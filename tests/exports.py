@@ -1,7 +1,6 @@
 """A project folder that tests drop exports into, and take through ingest and validate."""
 
 import pandas as pd
-import pytest
 
 from fleetlife._core.project import Project, Runner
 from fleetlife._core.validated import read_manifest, read_part
@@ -9,11 +8,6 @@ from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
 from fleetlife.ingest._stage import ingest
 from fleetlife.validate._stage import validate
-
-
-def expecting(code):
-    """Marks a test whose data deserves that warning, and which is about something else."""
-    return pytest.mark.filterwarnings(rf"ignore:.*\[{code}\]:fleetlife.FleetlifeWarning")
 
 
 class Folder:

@@ -12,12 +12,12 @@ if TYPE_CHECKING:
     from fleetlife._api.degradation import fit_degradation
     from fleetlife._api.health import fit_health
     from fleetlife._api.life import distribution, fit_life, fit_life_groups
-    from fleetlife._api.project import run
+    from fleetlife._api.project_run import run
     from fleetlife._api.rates import forecast_rates
     from fleetlife._api.reading import read_measurements, read_operating
     from fleetlife._api.systems import system_states
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "FleetlifeError",
@@ -44,7 +44,7 @@ _HOMES = {
     "forecast_rates": "rates",
     "read_measurements": "reading",
     "read_operating": "reading",
-    "run": "project",
+    "run": "project_run",
     "system_states": "systems",
 }
 

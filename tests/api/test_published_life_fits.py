@@ -118,7 +118,7 @@ def test_lives_that_no_law_describes_are_flagged(name, flagged):
     assert any("No distribution describes" in text for text in fl.fit_life(read(name)).warnings) == flagged
 
 
-@allows("all_rows_failed")
+@allows("all_rows_failed", "poor_fit")
 def test_aarset_is_a_bathtub():
     fit = fl.fit_life(read("aarset"))
     assert fit.method == "bathtub"

@@ -11,7 +11,7 @@ import xlwt
 
 import fleetlife as fl
 from fleetlife.ingest import _sheet, _text
-from tests.exports import expecting
+from tests.support import allows
 
 ROWS = [("00123", 1234.5, "failed", "2025-12-31"), ("00124", 950.0, "running", "2025-02-01")]
 CLEAN = "unit,age,event,date\n00123,1234.5,failed,2025-12-31\n00124,950,running,2025-02-01\n"
@@ -154,7 +154,7 @@ def test_rows_are_numbered_as_in_a_spreadsheet(tmp_path, file):
 @pytest.mark.parametrize(
     ("name", "encoding"), [("Pompe à café", "cp1252"), ("Pompe à eau", "cp1252"), ("БП-28", "cp1251")]
 )
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_code_pages(file, name, encoding):
     file.write_bytes(f"part,age\n{name},1\n".encode(encoding))
     table = fl.read_operating(file)
@@ -163,7 +163,7 @@ def test_code_pages(file, name, encoding):
 
 
 @pytest.mark.parametrize("piece", [8, 10_000])
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_quoted_line_ends(file, piece, monkeypatch):
     monkeypatch.setattr(_text, "PIECE_CHARACTERS", piece)
     file.write_text('age,remark\n1,"cracked,\nreplaced"\n2,5" pipe\n3,x\n')

@@ -5,7 +5,7 @@ import pytest
 
 import fleetlife as fl
 from fleetlife.ingest import _text
-from tests.exports import expecting
+from tests.support import allows
 
 F, R = "failed", "running"
 
@@ -37,7 +37,7 @@ def read(tmp_path):
     ],
 )
 @pytest.mark.parametrize("piece", [4, 10_000])
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_numbers(read, rows, ages, piece, monkeypatch):
     if ",7" not in rows:
         monkeypatch.setattr(_text, "PIECE_CHARACTERS", piece)
@@ -59,7 +59,7 @@ def test_numbers(read, rows, ages, piece, monkeypatch):
         pytest.param(
             "age,event / 1,снят / 2,Overhauled",
             ["removed", "renewed"],
-            marks=expecting("removals_without_failures"),
+            marks=allows("removals_without_failures"),
         ),
     ],
 )
@@ -90,7 +90,7 @@ def test_statuses(read, rows, events):
         ("age,date / 1,01/02/2025", "date_order", {"date_order": "month_first"}, "date", ["2025-01-02"]),
     ],
 )
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_questions_and_their_answers(read, rows, question, answer, column, expected):
     with pytest.raises(fl.FleetlifeError, match=question):
         read(rows)
@@ -115,7 +115,7 @@ def test_day_and_month_order_is_one_for_the_whole_column(read, monkeypatch):
         ("Наработка, тыс. ч", "kilohours"),
     ],
 )
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_age_units(read, header, unit):
     assert read(f"unit;{header} / a;1").attrs["age_unit"] == unit
 
@@ -127,7 +127,7 @@ def test_lower_and_upper_ends(read):
     np.testing.assert_array_equal(table["last_good_age"], [0, 2, np.nan, np.nan, np.nan, 0])
 
 
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_other_columns_are_kept(read):
     table = read("unit;age;load;lot;cohort / NA;1;0,5;007;2019")
     assert table.loc[0, ["unit", "load", "lot", "cohort", "cohort_"]].tolist() == ["NA", 0.5, "007", "", 2019]
@@ -172,7 +172,7 @@ def test_dated_readings_alone_are_aged_in_days(read):
         ("id,hours,failed / 1,2,1 / 2,3,0", [2, 3]),
     ],
 )
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_totals_are_skipped_and_names_like_them_are_not(read, rows, ages):
     assert sorted(read(rows)["age"]) == ages
 
@@ -181,7 +181,7 @@ def test_totals_are_skipped_and_names_like_them_are_not(read, rows, ages):
     "month", ["2025-12", "2025/12", "Dec 2025", "12.2025", "12/2025", "Dec-25", "гру.25", "декабрь 2025 г."]
 )
 @pytest.mark.parametrize("header", ["date", "Month"])
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_a_month_alone_is_its_first_day(read, header, month):
     table = read(f"unit;age;{header} / a;1;{month}")
     assert table["date"].astype(str).tolist() == ["2025-12-01"]
@@ -195,7 +195,7 @@ def test_scraps_of_dates_are_refused(read, cell):
 
 
 @pytest.mark.parametrize("blank", [" .  .", "00.00.0000", "9999-12-31", "01.01.0001 0:00:00", "1900-01-01"])
-@expecting("removal_dates_as_failures")
+@allows("removal_dates_as_failures")
 def test_a_placeholder_is_no_removal_date(read, blank):
     table = read(f"unit;installed;removed / a;2025-01-01;2025-01-11 / b;2025-01-01;{blank}")
     assert table[["age", "event"]].to_numpy().tolist() == [[10, F], [10, R]]
@@ -243,7 +243,7 @@ def test_failures_are_not_lost_among_removals(read):
     assert "removals and no failure" in table.attrs["notes"][-1]
 
 
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_row_numbers_and_times_of_day_measure_nothing(read):
     assert read("N;Наработка / 1;10 / 2;20 / 3;30")["count"].tolist() == [1, 1, 1]
     assert read("N;Наработка / 4;10 / 2;20 / 3;30")["count"].tolist() == [4, 2, 3]
@@ -252,7 +252,7 @@ def test_row_numbers_and_times_of_day_measure_nothing(read):
     assert table[["age", "value"]].to_numpy().tolist() == [[0, 5], [2, 6], [0, 7]]
 
 
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_hours_since_overhaul_are_not_the_age(read):
     assert read("Hours (since overhaul),Time / 1,10")["age"].tolist() == [10]
 

@@ -8,8 +8,7 @@ import yaml
 
 import fleetlife as fl
 from fleetlife.ingest._recognise import draft_params
-from tests.exports import expecting
-from tests.support import ROOT, public_data
+from tests.support import ROOT, allows, public_data
 
 PAGE = (ROOT / "docs" / "reference" / "input-layouts.md").read_text(encoding="utf-8")
 SETTINGS = {
@@ -83,7 +82,7 @@ def test_intervals_truncation_and_gaps():
     assert life("proschan_aircon")["age"].tolist()[:3] == [194, 209, 250]
 
 
-@expecting("all_rows_failed")
+@allows("all_rows_failed")
 def test_times_between_failures_are_never_silently_total_ages():
     path = public_data("life/proschan_aircon.csv")
     with pytest.warns(fl.FleetlifeWarning, match=r"\[rows_as_separate_units\]"):

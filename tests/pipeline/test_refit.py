@@ -8,6 +8,7 @@ import pytest
 import fleetlife as fl
 from tests.cli import fleetlife
 from tests.projects import add_file, contents, latest, life_log, make_project
+from tests.support import allows
 
 
 def april(project):
@@ -87,6 +88,7 @@ def test_as_of_reproduces_a_past_report_from_todays_files(tmp_path):
     assert latest(project, tables) == march
 
 
+@allows("stored_models_used", "part_not_in_stored_models", "units_vanished")
 def test_stored_models_assess_new_data_without_refitting(tmp_path):
     project = make_project(tmp_path / "a")
     march = fl.run(project)
@@ -105,7 +107,7 @@ def test_stored_models_assess_new_data_without_refitting(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"format_version": 2}', "format version 2.*Upgrade"),
+        ('{"format_version": 99}', "format version 99.*Upgrade"),
         ("[1]", "not a models.json"),
         ("<html>", "not a models.json"),
         ('{"format_version": 1, "as_of": "2026-01-01", "parts": {"pump": {"life": 3}}}', "damaged"),

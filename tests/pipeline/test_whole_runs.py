@@ -11,7 +11,7 @@ import fleetlife as fl
 from fleetlife._pipeline.example import LIFE_PARTS
 from tests.cli import fleetlife
 from tests.projects import add_file, life_log, make_project
-from tests.support import public_data
+from tests.support import allows, public_data
 
 
 def table(project, name):
@@ -59,6 +59,7 @@ def test_fail_on_gives_a_scheduled_job_its_exit_code(tmp_path):
     assert (outcome.code, "report.html" in outcome.out) == (1, True)
 
 
+@allows("rows_rejected", "part_settings_unused")
 def test_rejected_rows_are_counted_and_stand_beside_their_part(tmp_path):
     log = life_log(units=60)
     log.loc[0, ["age", "event"]] = -5, "failed"
@@ -122,6 +123,7 @@ def test_bad_input_exits_2_with_the_cure(tmp_path, arguments, message):
     assert (outcome.code, message in outcome.err, outcome.out) == (2, True, "")
 
 
+@allows("poor_fit", "dead_on_arrival", "no_life_fit", "backtest_failed")
 def test_backblaze(tmp_path):
     result = fl.run(public_project(tmp_path, "life/backblaze_hdfail.csv", "backtested_parts: 2"), workers=1)
     parts = result.parts
@@ -152,6 +154,7 @@ def test_lasers(tmp_path):
         ("degradation/metal_wear.csv", ""),
     ],
 )
+@allows("all_rows_failed")
 def test_each_kind_of_data_gives_a_whole_page(tmp_path, name, extra):
     result = fl.run(public_project(tmp_path, name, extra))
     page = result.report.read_text(encoding="utf-8")

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from fleetlife import __version__
-from fleetlife._cli import calc, compare, life, project, system, wear
+from fleetlife._cli import calc, compare, life, system, wear
+from fleetlife._cli import project_commands as project
 from fleetlife._cli.output import warn
 from fleetlife._errors import FleetlifeError
 
@@ -45,7 +46,7 @@ def _fleetlife(
 
 
 def main() -> None:
-    # Imports and plots make millions of small objects that stay, and looking them over costs a tenth of a run.
+    # Imports and plots make millions of small objects that stay, and looking them over is slow.
     gc.set_threshold(100_000)
     try:
         app(prog_name="fleetlife")

@@ -18,7 +18,7 @@ from fleetlife.report._table_files import read_csv
 from fleetlife.report._tables import metrics
 
 if TYPE_CHECKING:
-    from fleetlife._api.part import Part
+    from fleetlife._api.run_part import Part
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class RunResult:
 
     def part(self, name: str) -> "Part":
         """One part's models, tables, curves and plots."""
-        from fleetlife._api.part import Part
+        from fleetlife._api.run_part import Part
 
         if name not in self._report.fleet.parts:
             raise FleetlifeError(unknown_name("part", name, self._report.fleet.parts))
