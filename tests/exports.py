@@ -39,7 +39,7 @@ class Folder:
         validate(project)
         self.manifest = read_manifest(self.validated)
         for count in self.manifest.counts.values():
-            assert count.read == count.used + count.merged + count.rejected + count.later
+            assert count.read == count.used + count.merged + count.rejected + count.later + count.filtered
         return self
 
     def part(self, name="all"):

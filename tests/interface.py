@@ -26,9 +26,11 @@ from tests.wear_support import AGES, readings, wiener_values
 
 def _arguments(function):
     """Each with its default and, unless it is keyword-only, its place."""
+    arguments = inspect.signature(function).parameters
+    placed = [name for name, one in arguments.items() if one.kind is not one.KEYWORD_ONLY]
     return {
-        name: [None if one.kind is one.KEYWORD_ONLY else place, repr(one.default)]
-        for place, (name, one) in enumerate(inspect.signature(function).parameters.items())
+        name: [placed.index(name) if name in placed else None, repr(one.default)]
+        for name, one in arguments.items()
     }
 
 

@@ -34,6 +34,7 @@ SECTIONS = {
     "`inputs.measurements`": (inputs.MeasurementsInput, inputs.TableInput),
     "`inputs.limits`": (inputs.LimitsInput, inputs.TableInput),
     "Each of `inputs.limits.rows`": (inputs.LimitRow, None),
+    "`inputs.work_orders`": (inputs.WorkOrdersInput, inputs.TableInput),
     "Each of `systems`": (systems.SystemSettings, None),
     "Each of a system's `blocks`": (systems.BlockSettings, None),
     "`strategies`": (strategies.StrategySettings, None),

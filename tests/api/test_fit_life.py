@@ -77,6 +77,7 @@ def test_ten_million_suspensions():
     assert fit.params["shape"] == pytest.approx(-3 / np.log([0.1, 0.4, 0.7]).sum(), rel=1e-6)
 
 
+@allows("b10_unobserved")
 def test_left_censoring_with_left_truncation_counts_from_the_entry():
     table = life_table([5, 5], [1, 0], count=[3, 7], entry_age=3, last_good_age=[0, np.nan])
     assert fl.fit_life(table, "exponential").params["scale"] == pytest.approx(-2 / np.log(0.7))

@@ -188,7 +188,7 @@ def test_a_month_alone_is_its_first_day(read, header, month):
     assert any("first day" in note for note in table.attrs["notes"])
 
 
-@pytest.mark.parametrize("cell", ["2025.1", "13.2025", "Dec 25", "25-Dec", "2025", "0025-12-31"])
+@pytest.mark.parametrize("cell", ["2025.1", "13.2025", "Dec 25", "25-Dec", "202", "0025-12-31"])
 def test_scraps_of_dates_are_refused(read, cell):
     with pytest.raises(fl.FleetlifeError, match="is not a date"):
         read(f"unit;age;date / a;1;{cell}")
@@ -252,7 +252,7 @@ def test_row_numbers_and_times_of_day_measure_nothing(read):
     assert table[["age", "value"]].to_numpy().tolist() == [[0, 5], [2, 6], [0, 7]]
 
 
-@allows("all_rows_failed")
+@allows("all_rows_failed", "age_since_new")
 def test_hours_since_overhaul_are_not_the_age(read):
     assert read("Hours (since overhaul),Time / 1,10")["age"].tolist() == [10]
 

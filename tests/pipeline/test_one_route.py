@@ -180,7 +180,7 @@ def test_a_misspelt_name_in_a_template_is_an_error(use):
 def test_an_output_table_that_breaks_its_schema_is_not_written():
     from pandera.errors import SchemaError
 
-    units = Units.blank(1).frame().assign(due="overdue", action="maintain")
+    units = Units.blank(1).frame().assign(due="overdue", action="maintain", service_state="installed")
     assert "brief_reason" not in conforming(Units, units)
     for broken in (units.assign(action="mantain"), units.assign(age="old"), units.assign(unit=None)):
         with pytest.raises(SchemaError):

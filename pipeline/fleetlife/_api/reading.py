@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from fleetlife._api.findings import warn_of
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.inputs import MeasurementsInput, OperatingInput
 from fleetlife._settings.load import parse
+from fleetlife._settings.project import Settings
 from fleetlife.ingest._files import refusing_unreadable
 from fleetlife.ingest._operating import parse_operating
 from fleetlife.ingest._tables import read_file
@@ -21,47 +23,68 @@ FilePath = str | os.PathLike[str]
 
 
 def read_operating(
-    path: FilePath, columns: Mapping[str, str | None] | None = None, **file_settings: Any
+    path: FilePath,
+    columns: Mapping[str, str | None] | None = None,
+    *,
+    as_of: date | str | None = None,
+    **file_settings: Any,
 ) -> pd.DataFrame:
     """An operating log or life table from a CSV, Excel or Parquet file.
 
     `columns` gives the header of each role that is not recognised, such as ``{"age": "TSN"}``. The other
-    keywords are those under `inputs.operating` in params.yaml.
+    keywords are those under `inputs.operating` in params.yaml. Rows after `as_of` are left out, and units
+    with no removal date run to it.
 
     The result has part, unit, age, event, count, entry_age, last_good_age, date, installed, host, mode,
     cohort and vanished, then the file's other columns. ``attrs["notes"]`` lists every guess, and
     ``attrs["age_unit"]`` is the unit in the age's header. A file with bad rows is refused, naming them.
     """
-    return _with_attrs(checked_operating(path, columns, **file_settings))
+    return _with_attrs(checked_operating(path, columns, as_of=as_of, **file_settings))
 
 
 def read_measurements(
-    path: FilePath, columns: Mapping[str, str | None] | None = None, **file_settings: Any
+    path: FilePath,
+    columns: Mapping[str, str | None] | None = None,
+    *,
+    as_of: date | str | None = None,
+    **file_settings: Any,
 ) -> pd.DataFrame:
     """Readings, long or wide, from a CSV, Excel or Parquet file.
 
     The arguments and `attrs` are as for `read_operating`, with the keywords under `inputs.measurements`. The
     result has a row per reading: part, unit, parameter, age, date and value, then the file's other columns.
     """
-    return _with_attrs(checked_measurements(path, columns, **file_settings))
+    return _with_attrs(checked_measurements(path, columns, as_of=as_of, **file_settings))
 
 
 def checked_operating(
-    path: FilePath, columns: Mapping[str, str | None] | None = None, **file_settings: Any
+    path: FilePath,
+    columns: Mapping[str, str | None] | None = None,
+    *,
+    as_of: date | str | None = None,
+    **file_settings: Any,
 ) -> CheckedTable:
     settings = parse(OperatingInput, _keys(columns, file_settings), source="Settings")
     file = _name(path)
     with refusing_unreadable(file):
-        return operating_table(read_file(Path(path), file, "operating", settings), settings.exports)
+        return operating_table(
+            read_file(Path(path), file, "operating", settings), settings.exports, _day(as_of)
+        )
 
 
 def checked_measurements(
-    path: FilePath, columns: Mapping[str, str | None] | None = None, **file_settings: Any
+    path: FilePath,
+    columns: Mapping[str, str | None] | None = None,
+    *,
+    as_of: date | str | None = None,
+    **file_settings: Any,
 ) -> CheckedTable:
     settings = parse(MeasurementsInput, _keys(columns, file_settings), source="Settings")
     file = _name(path)
     with refusing_unreadable(file):
-        return measurements_table(read_file(Path(path), file, "measurements", settings, with_extras=True))
+        return measurements_table(
+            read_file(Path(path), file, "measurements", settings, with_extras=True), _day(as_of)
+        )
 
 
 def _with_attrs(checked: CheckedTable) -> pd.DataFrame:
@@ -79,6 +102,10 @@ def canonical_operating(frame: pd.DataFrame) -> CheckedTable:
     # A table in memory has the roles' own names; a column called "model" or "id" is the user's own.
     named = {role: (role if role in sheet.headers else None,) for role in ("part", "unit", "count", "host")}
     return operating_table([parse_operating(sheet, OperatingInput(columns=named))], None)
+
+
+def _day(as_of: date | str | None) -> date | None:
+    return parse(Settings, {"as_of": as_of}, source="Settings").as_of if as_of else None
 
 
 def _keys(columns: Mapping[str, str | None] | None, file_settings: dict[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """`fleetlife life`: residual life from one file, with no project."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,6 +9,7 @@ import typer
 from fleetlife._cli.options import (
     DISTRIBUTIONS,
     Ages,
+    AsOf,
     Confidence,
     FileSettings,
     Gamma,
@@ -42,6 +42,7 @@ def life(
     settings: FileSettings = None,
     gamma: Gamma = 0.9,
     confidence: Confidence = 0.9,
+    as_of: AsOf = None,
     report: ReportPage = None,
     as_json: AsJson = False,
 ) -> None:
@@ -63,7 +64,7 @@ def life(
     check_distribution(distribution)
     check_page_name(report)
     reading = file_settings(column, settings)
-    checked, tell = checked_operating(file, **reading), Teller()
+    checked, tell = checked_operating(file, as_of=as_of and as_of.date(), **reading), Teller()
     tell(checked.findings)
     given = {
         "distribution": distribution,
@@ -86,7 +87,7 @@ def life(
         findings += [
             one for one in write_page(lone, file, report) if one.level == "warning" and one not in findings
         ]
-    tell(finding if by else replace(finding, part="") for finding in findings)
+    tell(finding if by else finding.of_part("") for finding in findings)
     result = (
         {"by": by, "groups": fits} if by else {key: value for key, value in fits[0].items() if key != "group"}
     )
@@ -157,11 +158,11 @@ def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str 
     except FleetlifeError as refusal:
         if not by:
             raise
-        refused = replace(on_fleet.step_refused("The fit", str(refusal)), part=result.name)
+        refused = on_fleet.step_refused("The fit", str(refusal)).of_part(result.name)
         return {"status": "refused", "params": {}, "warnings": [str(refusal)], "findings": [refused]}
     fit = fitted_life(part_lives(part.data.operating, settings), model, settings)
     residual, of_ages = fit._residual_life(ages, settings.gamma, settings.confidence, None)
-    findings = [replace(finding, part=result.name) for finding in (*fit._findings, *of_ages)]
+    findings = [finding.of_part(result.name) for finding in (*fit._findings, *of_ages)]
     findings += [one for one in result.findings if _concerns_the_fit(one) and one not in findings]
     return {
         "status": fit.status,

@@ -11,14 +11,17 @@ from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
 from fleetlife._errors import FleetlifeError
 from fleetlife._wording import counted
 
+_RECORDS = Path("records")
+
 
 def init(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make the project in.")],
     files: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Exports, after --from.")
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Exports after --from, or `records` after --example."),
     ] = None,
     example: Annotated[
-        bool, typer.Option("--example", help="Fill it with a synthetic example fleet.")
+        bool, typer.Option("--example", help="Fill it with a synthetic fleet. With `records`, a bus depot's.")
     ] = False,
     first_files: Annotated[
         list[Path] | None,
@@ -30,16 +33,26 @@ def init(
     \b
     Examples:
       fleetlife init demo --example
+      fleetlife init depot --example records
       fleetlife init fleet --from hours.xlsx readings.csv limits.csv
     """
+    kind = "fleet" if example else ""
+    if example and files and len(files) == 1 and _RECORDS in (directory, files[0]):
+        kind, directory, files = "records", directory if files[0] == _RECORDS else files[0], None
+    if files and example and not first_files:
+        raise FleetlifeError(
+            f"There is no example '{files[0]}'. Give `--example` alone, or `--example records`."
+        )
     if files and not first_files:
         raise FleetlifeError(f"Put --from before the files: fleetlife init {directory} --from {files[0]}")
     if example and first_files:
         raise FleetlifeError("Give either --example or --from, not both.")
     from fleetlife._pipeline.scaffold import create_project
 
-    create_project(directory, example, [*(first_files or ()), *(files or ())])
+    create_project(directory, kind, [*(first_files or ()), *(files or ())])
     say(f"Made a project in {directory}.")
+    if kind == "fleet" and directory == _RECORDS:
+        say("For the example with work orders, name a folder too: fleetlife init DIR --example records")
     if first_files:
         say(f"Check how the files were understood in {directory / 'params.yaml'}.")
     elif not example:

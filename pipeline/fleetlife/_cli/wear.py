@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fleetlife._cli.options import (
+    AsOf,
     Confidence,
     FileSettings,
     Gamma,
@@ -52,6 +53,7 @@ def wear(
     gamma: Gamma = 0.9,
     confidence: Confidence = 0.9,
     horizon: Horizon = None,
+    as_of: AsOf = None,
     report: ReportPage = None,
     as_json: AsJson = False,
 ) -> None:
@@ -74,7 +76,7 @@ def wear(
     bounds, reading = checked_limits(**limits), file_settings(column, settings)
     asked = {"gamma": checked_share(gamma, "gamma"), "confidence": checked_confidence(confidence)}
     check_page_name(report)
-    checked, tell = checked_measurements(file, **reading), Teller()
+    checked, tell = checked_measurements(file, as_of=as_of and as_of.date(), **reading), Teller()
     tell(checked.findings)
     parameter, guessed = _one_parameter(checked.rows, parameter)
     inputs = {
@@ -99,7 +101,7 @@ def wear(
         findings += [
             one for one in write_page(lone, file, report) if one.level == "warning" and one not in findings
         ]
-    tell(finding if fits[1:] else replace(finding, part="") for finding in findings)
+    tell(finding if fits[1:] else finding.of_part("") for finding in findings)
     result = {"parameter": parameter, "age_unit": checked.age_unit, **asked}
     if as_json:
         notes = [finding.text for finding in checked.findings]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
 from fleetlife._core.schemas import Table
+from fleetlife._core.tables import SERVICE_STATES
 from fleetlife._findings import CATALOGUE, Finding
 from fleetlife.models._arrays import Dates, Floats, Ints, Texts
 
@@ -119,6 +120,11 @@ class Units(Table):
         Floats, "For a repaired part, the age at which a new unit would be in the same state."
     ]
     repairs_left: Annotated[Floats, "Repairs still allowed under `max_repairs`."]
+    service_state: Annotated[
+        Texts,
+        "`installed`, `in_shop` or `on_shelf`. Retired units are only in `history.csv`.",
+        SERVICE_STATES,
+    ]
     brief_reason: Texts  # for the page, which says once for all units that usage is unknown
 
 
@@ -238,7 +244,7 @@ def finding_row(finding: Finding) -> FindingRow:
 class RejectedRows(Table):
     file: Annotated[Texts, "The input file."]
     row: Annotated[Ints, "The row, as an editor numbers it."]
-    table: Annotated[Texts, "`operating`, `measurements` or `limits`."]
+    table: Annotated[Texts, "The section of `inputs` that reads the file."]
     part: Annotated[Texts, "The row's part, where it could be read."]
     unit: Annotated[Texts, "The row's unit, where it could be read."]
     reason: Annotated[Texts, "What is wrong with it."]
@@ -248,7 +254,7 @@ class RejectedRows(Table):
 class CorrectedRows(Table):
     file: Annotated[Texts, "The file of a row that a later export replaced."]
     row: Annotated[Ints, "Its row."]
-    table: Annotated[Texts, "`operating`, `measurements` or `limits`."]
+    table: Annotated[Texts, "The section of `inputs` that reads the file."]
     part: Annotated[Texts, "The row's part."]
     unit: Annotated[Texts, "The row's unit."]
     was: Annotated[Texts, "What it said."]
@@ -270,6 +276,35 @@ class ChangeRows(Table):
     now: Annotated[Texts, "The value in this one."]
 
 
+@dataclass(frozen=True, eq=False)
+class HistoryRows(Table):
+    part: Annotated[Texts, "The part type."]
+    unit: Annotated[
+        Texts, "The serial number, or the host and position. A past unit there has its date of fitting."
+    ]
+    host: Annotated[Texts, "The host that it was fitted to, or came off."]
+    position: Annotated[Texts, "Its position there."]
+    date: Annotated[Dates, "The date of the event."]
+    age: Annotated[Floats, "The unit's age then."]
+    event: Annotated[Texts, "`fitted`, `failed`, `removed`, `repaired`, `renewed`, `retired` or `running`."]
+    mode: Annotated[Texts, "The failure mode."]
+    service_state: Annotated[
+        Texts, "From then on: `installed`, `in_shop`, `on_shelf` or `retired`.", SERVICE_STATES
+    ]
+    entry_age: Annotated[Floats, "The age from which the unit's life counts in the fit."]
+    file: Annotated[Texts, "The file that tells of the event; empty for a row that only gives an age."]
+    row: Annotated[Floats, "The row there."]
+
+
+@dataclass(frozen=True, eq=False)
+class SetAsideRows(Table):
+    file: Annotated[Texts, "The input file."]
+    row: Annotated[Ints, "The row, as an editor numbers it."]
+    table: Annotated[Texts, "The section of `inputs` that reads the file."]
+    fate: Annotated[Texts, "`filtered`, `merged` or `later`.", ("filtered", "merged", "later")]
+    reason: Annotated[Texts, "Why."]
+
+
 # By the name of the CSV file.
 OUTPUT_TABLES: dict[str, type] = {
     "units": Units,
@@ -280,4 +315,6 @@ OUTPUT_TABLES: dict[str, type] = {
     "changes": ChangeRows,
     "rejected": RejectedRows,
     "corrected": CorrectedRows,
+    "history": HistoryRows,
+    "set_aside": SetAsideRows,
 }

@@ -4,6 +4,13 @@ import pandas as pd
 
 RUNNING, FAILED, REMOVED, RENEWED = "running", "failed", "removed", "renewed"
 EVENTS = (RUNNING, FAILED, REMOVED, RENEWED)
+# What else a work order can be. A failure that took the unit off its host is a FAILED_REMOVAL.
+FITTED, REPAIRED, RETIRED = "fitted", "repaired", "retired"
+PREVENTIVE, NO_FAULT, FAILED_REMOVAL = "preventive", "no_fault_found", "unscheduled_removal"
+WORK_EVENTS = (*EVENTS, FITTED, REPAIRED, RETIRED, PREVENTIVE, NO_FAULT, FAILED_REMOVAL)
+INSTALLED, IN_SHOP, ON_SHELF, _ = SERVICE_STATES = ("installed", "in_shop", "on_shelf", RETIRED)
+# A further column of a log that was built from records: the unit's state from that row on.
+STATE = "(service state)"
 LEAD, LINE = "lead", "line"
 # The name of the only part where the input has no part column.
 DEFAULT_PART = "all"

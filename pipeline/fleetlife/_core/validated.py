@@ -16,6 +16,7 @@ from fleetlife._settings.project import PartSettings, Settings
 _TABLES = {"operating": OPERATING, "measurements": MEASUREMENTS, "limits": LIMITS}
 REJECTED_FILE = "rejected.csv"
 CORRECTED_FILE = "corrected.csv"  # rows that a later export replaced
+HISTORY_FILE, SET_ASIDE_FILE = "history.parquet", "set_aside.parquet"
 
 
 class InputFile(BaseModel):
@@ -26,17 +27,19 @@ class InputFile(BaseModel):
 
 
 class RowCounts(BaseModel):
-    """read = used + merged + rejected + later."""
+    """read = used + merged + rejected + later + filtered."""
 
     read: int = 0
     used: int = 0
     merged: int = 0
     rejected: int = 0
     later: int = 0  # dated after as_of
+    filtered: int = 0
 
     def sentence(self) -> str:
         later = f", {self.later:,} after the report's date" if self.later else ""
         fates = f"{self.used:,} used, {self.merged:,} merged, {self.rejected:,} rejected{later}"
+        fates += f", {self.filtered:,} filtered" if self.filtered else ""
         return f"{self.read:,} rows read: {fates}"
 
 
@@ -45,6 +48,8 @@ class PartEntry(BaseModel):
     fingerprint: str  # of the clean rows alone, whatever file or order they came in
     rows: int  # clean rows of all tables: a measure of the work that the part takes
     aged_by_dates: bool
+    from_records: bool = False
+    age_unit: str | None = None  # of a history built from records
     rejected_rows: int
     rejected_failures: int
     findings: list[Finding]
@@ -60,7 +65,10 @@ class Manifest(BaseModel):
 
     def part_settings(self, settings: Settings, part: PartEntry) -> PartSettings:
         """With what the data itself says of the part's clock."""
-        own = settings.for_part(part.name, self.age_unit)
+        own = settings.for_part(part.name, part.age_unit if part.from_records else self.age_unit)
+        if part.from_records:
+            # Such a history says itself from which age each unit was watched.
+            own = own.model_copy(update={"watched_from": "new"})
         if part.aged_by_dates:
             return own.model_copy(update={"clock": "calendar", "age_unit": own.age_unit or "days"})
         return own

@@ -56,6 +56,9 @@ class Finding:
     def about(self, subject: str) -> "Finding":
         return replace(self, subject=subject)
 
+    def of_part(self, part: str) -> "Finding":
+        return replace(self, part=part)
+
     def __hash__(self) -> int:
         return hash((self.code, self.part, self.subject))
 

@@ -71,6 +71,12 @@ def column_numbers_skipped() -> str:
     return "The row that numbers the columns is skipped."
 
 
+@warning
+def all_rows_filtered(rows: int) -> str:
+    """Spell the values under `where` as the file does."""
+    return f"`where` leaves none of its {counted(rows, 'row')}."
+
+
 # Columns and cells
 
 
@@ -150,6 +156,12 @@ def placeholder_dates(header: str) -> str:
 def months_as_first_day(header: str) -> str:
     """Give the day if due dates a few weeks early matter."""
     return f"In '{header}', a month with no day is read as its first day."
+
+
+@assumption
+def bare_years(header: str) -> str:
+    """Give whole dates if lives are only a few years long."""
+    return f"In '{header}', a year alone is read as its first day."
 
 
 # Statuses and histories
@@ -244,7 +256,37 @@ def repeated_failures(rows: int) -> str:
     )
 
 
+@warning
+def tags_as_positions(header: str, removals: int) -> str:
+    """Set `ages: total` if these are serial numbers, or `events: {removed: renewed}` to confirm positions."""
+    return (
+        f"After {counted(removals, 'removal')}, the same '{header}' is installed again at once. It is taken "
+        "to name a position, so each removal starts a new life. If it is the same unit, set `ages: total`."
+    )
+
+
 # Ages and dates
+
+
+@assumption
+def age_since_overhaul(header: str, since: str) -> str:
+    """Name the time since new as the `age` if an overhaul does not renew the part."""
+    return f"The fit uses '{header}', the time since {since}. Each {since} starts a new life."
+
+
+@warning
+def age_since_new(header: str, other: str, since: str) -> str:
+    """Name the other column as the `age` if that work renews the part. Naming either ends the warning."""
+    return (
+        f"The fit uses '{header}', the time since new, and not '{other}', the time since {since}. If {since} "
+        f"leaves a unit as new, name '{other}' as the `age`."
+    )
+
+
+@assumption
+def rows_after_as_of(rows: int, as_of: str) -> str:
+    """Give a later date to use them."""
+    return f"Left out, as dated after {as_of}: {counted(rows, 'row')}."
 
 
 @assumption
@@ -300,7 +342,7 @@ def date_in_future(newest: str) -> str:
 
 @assumption
 def report_date_guessed(as_of: str) -> str:
-    """Use a project with `as_of` if units in service have run on since."""
+    """Give `--as-of` if units in service have run on since."""
     return f"The report's date is taken to be {as_of}, the newest in the table."
 
 

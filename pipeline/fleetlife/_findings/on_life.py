@@ -56,6 +56,15 @@ def constant_rate_only() -> str:
 
 
 @warning
+def b10_unobserved() -> str:
+    """Use the figures of the units in service, and not those of a new unit."""
+    return (
+        "No unit was watched while young. The B10 lies below every observed age, so it, the mean life and "
+        "the rest of the figures for a new unit rest on no data."
+    )
+
+
+@warning
 def poor_fit(distribution: str) -> str:
     """Look at the probability plot. Split the part, log failure modes, or give `last_good_age`."""
     what = (

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -56,7 +55,7 @@ def assess_file(
         for part in parts
     ]
     manifest = Manifest(
-        as_of=checked.newest or date.today(),
+        as_of=checked.as_of,
         age_unit=checked.age_unit,
         files=[],
         counts={checked.kind: checked.counts},

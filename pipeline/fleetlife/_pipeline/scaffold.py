@@ -8,12 +8,13 @@ from pathlib import Path
 
 from fleetlife._errors import FleetlifeError
 from fleetlife._pipeline.example import write_example
+from fleetlife._pipeline.example_records import write_records_example
 from fleetlife._pipeline.stages import PARAMS_FILE
 from fleetlife.ingest._recognise import draft_params
 
 
-def create_project(directory: Path, example: bool = False, sources: Sequence[Path] = ()) -> None:
-    """Never overwrites a file."""
+def create_project(directory: Path, example: str = "", sources: Sequence[Path] = ()) -> None:
+    """Never overwrites a file. `example` is `fleet` or `records`."""
     if (directory / PARAMS_FILE).exists():
         raise FleetlifeError(
             f"{directory} is a project already. Name a new folder, or edit its {PARAMS_FILE}."
@@ -23,7 +24,10 @@ def create_project(directory: Path, example: bool = False, sources: Sequence[Pat
         raise FleetlifeError(f"{data} is not empty. Name a new folder for the example.")
     try:
         data.mkdir(parents=True, exist_ok=True)
-        if example:
+        if example == "records":
+            write_records_example(data)
+            params = _template("example_records.yaml")
+        elif example:
             write_example(data)
             params = _template("example.yaml")
         elif sources:

@@ -2,9 +2,10 @@
 
 import codecs
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal
+from datetime import date
+from typing import Annotated, Any, ClassVar, Literal, TypeAlias, TypeVar
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, field_validator
 
 from fleetlife._errors import unknown_name
 from fleetlife._settings.base import Names, Section
@@ -13,6 +14,34 @@ Headers = Annotated[
     tuple[str | None, ...],
     BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v]),
     Field(min_length=1),
+]
+
+
+Cell = Annotated[str | None, BeforeValidator(lambda v: str(v).lower() if isinstance(v, bool | date) else v)]
+Wanted = Annotated[tuple[Cell, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]
+WorkEvent = Literal[
+    "failed", "renewed", "replaced", "removed", "fitted", "installed", "repaired", "retired",
+    "no_fault_found", "running"
+]  # fmt: skip
+LOGS, RECORDS = ("operating", "measurements", "limits"), ("assets", "work_orders", "meters")
+# These name the alternatives of a setting, and are left out of the place that an error gives.
+ONE, SEVERAL = FORMS = ("(one)", "(several)")
+
+
+_CODES_AS_TEXT = BeforeValidator(
+    lambda events: {str(code): one for code, one in events.items()} if isinstance(events, Mapping) else events
+)
+
+
+class Excluded(Section):
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    others: Wanted = Field(alias="not")
+
+
+Condition = Annotated[
+    Annotated[Excluded, Tag(ONE)] | Annotated[Wanted, Tag(SEVERAL)],
+    Discriminator(lambda value: ONE if isinstance(value, Mapping | Excluded) else SEVERAL),
 ]
 
 
@@ -35,6 +64,8 @@ class TableInput(Section):
     """Settles dates such as 01/02/2025. Default: decided from the column."""
     part: str | None = None
     """The part of files with no part column. `{file}` and `{sheet}` stand for the file's and sheet's name."""
+    where: dict[str, Condition] = Field(default_factory=dict)
+    """Reads only rows with these values, such as `{Base: [A, B]}`. `{Base: {not: C}}` leaves rows out."""
 
     @property
     def named_headers(self) -> list[str]:
@@ -69,7 +100,9 @@ class OperatingInput(TableInput):
         "installed", "removal_date", "host", "mode", "cohort",
     )  # fmt: skip
 
-    events: dict[str, Literal["running", "failed", "removed", "renewed"]] = Field(default_factory=dict)
+    events: Annotated[dict[str, Literal["running", "failed", "removed", "renewed"]], _CODES_AS_TEXT] = Field(
+        default_factory=dict
+    )
     """What status words or codes mean, such as `{1: running, 2: failed}`. `""` is a missing status."""
     ages: Literal["total", "between_failures"] | None = None
     """`between_failures` where each row holds the time since the unit's previous row. Default: total."""
@@ -77,11 +110,6 @@ class OperatingInput(TableInput):
     """For a table of new failures found at each inspection: how many units there were at the start."""
     exports: Literal["separate", "cumulative"] | None = None
     """For files without serial numbers: `separate` adds them up, `cumulative` keeps only the latest."""
-
-    @field_validator("events", mode="before")
-    @classmethod
-    def _codes_as_text(cls, events: Any) -> Any:
-        return {str(code): event for code, event in events.items()} if isinstance(events, Mapping) else events
 
 
 class MeasurementsInput(TableInput):
@@ -119,10 +147,65 @@ class LimitsInput(TableInput):
     """Limits written here, such as `[{limit: 10}]`. They replace those that a file gives."""
 
 
+class RecordInput(TableInput):
+    """A table that a maintenance department keeps, with dates and no ages."""
+
+
+class AssetsInput(RecordInput):
+    roles = ("part", "unit", "host", "position", "installed", "retired")
+
+
+class WorkOrdersInput(RecordInput):
+    roles = ("part", "unit", "host", "position", "date", "event", "mode", "order", "meter", "fitted_unit")
+
+    event: WorkEvent | None = None
+    """What every row is, for a file with no column that says."""
+    events: Annotated[dict[str, WorkEvent], _CODES_AS_TEXT] = Field(default_factory=dict)
+    """What words or codes for work mean, such as `{Z1: failed, Z2: renewed}`. `running` changes nothing."""
+    records_from: date | None = None
+    """Nothing earlier was recorded in full. Older units count from their age on this date."""
+
+    @field_validator("records_from", mode="before")
+    @classmethod
+    def _year_as_its_first_day(cls, given: Any) -> Any:
+        return f"{given}-01-01" if str(given).isdigit() else given
+
+    @field_validator("records_from")
+    @classmethod
+    def _possible_date(cls, given: date | None) -> date | None:
+        if given and not 1800 <= given.year < 2200:
+            raise ValueError("Give a date from 1800 to 2199")
+        return given
+
+
+class MetersInput(RecordInput):
+    roles = ("host", "unit", "date", "meter", "usage")
+
+
+Source = TypeVar("Source", bound=TableInput)
+Sources: TypeAlias = Annotated[
+    Annotated[Source, Tag(ONE)] | Annotated[tuple[Source, ...], Tag(SEVERAL)],
+    Discriminator(lambda value: SEVERAL if isinstance(value, list | tuple) else ONE),
+]
+
+
+def as_list(sources: Source | tuple[Source, ...]) -> tuple[Source, ...]:
+    return sources if isinstance(sources, tuple) else (sources,)
+
+
 class InputsSettings(Section):
-    operating: OperatingInput = Field(default_factory=OperatingInput)
+    operating: Sources[OperatingInput] = Field(default_factory=OperatingInput)
     """The operating log: ages, failures, removals and renewals."""
-    measurements: MeasurementsInput = Field(default_factory=MeasurementsInput)
+    measurements: Sources[MeasurementsInput] = Field(default_factory=MeasurementsInput)
     """Readings of parameters that wear."""
-    limits: LimitsInput = Field(default_factory=LimitsInput)
+    limits: Sources[LimitsInput] = Field(default_factory=LimitsInput)
     """The values at which those parameters fail."""
+    assets: Sources[AssetsInput] = Field(default_factory=AssetsInput)
+    """The register: a row for each unit, or for each host."""
+    work_orders: Sources[WorkOrdersInput] = Field(default_factory=WorkOrdersInput)
+    """Dated failures, replacements, removals and fittings, with no ages."""
+    meters: Sources[MetersInput] = Field(default_factory=MetersInput)
+    """Each host's own hours, cycles or distance."""
+
+    def of(self, table: str) -> tuple[TableInput, ...]:
+        return as_list(getattr(self, table))

@@ -9,6 +9,7 @@ from charset_normalizer import from_bytes
 from pydantic import BaseModel, ValidationError
 
 from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._settings.inputs import FORMS
 from fleetlife._settings.project import Settings
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -69,7 +70,7 @@ def _without_empty_keys(values: Any) -> Any:
 
 
 def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
-    place = [str(step) for step in problem["loc"]]
+    place = [str(step) for step in problem["loc"] if step not in FORMS]
     if problem["type"] == "extra_forbidden":
         within = f"{'.'.join(place[:-1])}: " if place[:-1] else ""
         return within + unknown_name("key", place[-1], _keys_at(model, place[:-1]))
@@ -85,7 +86,7 @@ def _keys_at(model: type[BaseModel], place: list[str]) -> list[str]:
     for step in place:
         if field := model.model_fields.get(step):
             model = next(_models_in(field.annotation), model)
-    return list(model.model_fields)
+    return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -18,6 +18,7 @@ from fleetlife._core.outputs import (
     Units,
 )
 from fleetlife._core.results.by_readings import WearPlan
+from fleetlife._core.tables import IN_SHOP, INSTALLED, ON_SHELF
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import percent
 from fleetlife.assess._governing import UnitLives
@@ -102,6 +103,7 @@ def schedule(
         next_failure_lower=by_age.next_failure_lower,
         virtual_age=by_age.virtual_age,
         repairs_left=by_age.repairs_left,
+        service_state=units.state,
         brief_reason=brief_reason,
     )
 
@@ -125,7 +127,7 @@ def _tasks(
     expires_first = ~np.isnat(units.expiry_date) & ~(by_usage < units.expiry_date)
     # With no usage to compare them by, an expiry date must not hide a nearer limit in operating time.
     in_horizon = units.expiry_date <= today + settings.horizon_days * DAY
-    undatable = np.isnan(units.usage_per_day) & ~np.isnan(maintenance_in)
+    undatable = np.isnan(units.usage_per_day) & ~np.isnan(maintenance_in) & (units.state == INSTALLED)
     expires_first &= ~undatable | (in_horizon & (maintenance_in > 0))
     lead_time = np.timedelta64(math.ceil(settings.lead_time_days), "D")
     ends = np.where(expires_first, units.expiry_date, by_usage)
@@ -144,7 +146,8 @@ def _date_after(operating_time: Floats, roster: Roster) -> Dates:
     units = roster.units
     work = operating_time / units.usage_per_day / DAYS_PER_YEAR
     days = np.floor(years_to_work(roster.usage_seasons, in_years(units.date), work) * DAYS_PER_YEAR + 1e-9)
-    has_date = days <= _FARTHEST_DAYS
+    # A unit that is not fitted gains no operating time.
+    has_date = (days <= _FARTHEST_DAYS) & (units.state == INSTALLED)
     whole = np.where(has_date, np.maximum(days, -_FARTHEST_DAYS), 0).astype(np.int64)
     return np.where(has_date, units.date + whole * DAY, _NO_DATE)
 
@@ -164,7 +167,7 @@ def _due(units: InService, tasks: _Tasks, basis: Texts, settings: PartSettings) 
         OVERDUE: ((days < 0) | (first <= 0)) & present,
         IN_30_DAYS: days <= 30,
         IN_90_DAYS: days <= 90,
-        IN_HORIZON: within & present,
+        IN_HORIZON: within & present & ((units.state == INSTALLED) | ~np.isnan(days)),
         UNKNOWN: ~present | ((basis == "") & np.isnan(first) & np.isnan(days)),
     }
     return _first_that_holds(bands, BEYOND_HORIZON)
@@ -214,7 +217,7 @@ def _reasons(
         "Due for review when it outruns the evidence, which is short.": cause == _EVIDENCE,
     }
     undated = timed & ~dated & ~units.vanished
-    no_usage = undated & np.isnan(units.usage_per_day)
+    no_usage = undated & np.isnan(units.usage_per_day) & (units.state == INSTALLED)
     stale = (today - units.date > _STALE_DAYS * DAY) & (units.elapsed > 0)
     unchecked = np.isnat(units.installed) & bool(settings.assigned_years)
     opening = joined(
@@ -223,7 +226,13 @@ def _reasons(
         of_lives,
         _first_that_holds({_NO_AGEING: ageless & (cause == _RISK) & timed & ~expired}),
         np.where(tasks.past_limit, "", plan.reason),
-        _first_that_holds({"No date: it is over a century away.": undated & ~no_usage}),
+        _first_that_holds(
+            {
+                "No date: it is in the shop.": undated & (units.state == IN_SHOP),
+                "No date: it is on the shelf.": undated & (units.state == ON_SHELF),
+                "No date: it is over a century away.": undated & ~no_usage,
+            }
+        ),
     )
     closing = (
         _first_that_holds({"Its years are not checked: it has no installation date.": unchecked}),

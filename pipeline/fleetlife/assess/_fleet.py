@@ -8,7 +8,18 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.faults import Attempts
-from fleetlife._core.outputs import ACTIONS, DUE_BANDS, CorrectedRows, Hosts, RejectedRows, Units
+from fleetlife._core.outputs import (
+    ACTIONS,
+    DUE_BANDS,
+    EXTEND,
+    NOT_ENOUGH_EVIDENCE,
+    CorrectedRows,
+    HistoryRows,
+    Hosts,
+    RejectedRows,
+    SetAsideRows,
+    Units,
+)
 from fleetlife._core.project import Progress
 from fleetlife._core.results.fleet_result import FleetResult, StrategyResult, SystemResult
 from fleetlife._core.results.part_result import PartResult
@@ -16,6 +27,8 @@ from fleetlife._core.validated import Manifest
 from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import Settings
 from fleetlife.fit._models_file import StoredPart
+
+_AGAINST_EXTENDING = ("many_failures_rejected",)
 
 
 @dataclass(frozen=True)
@@ -58,11 +71,13 @@ def fleet_result(
     corrected: CorrectedRows,
     *,
     part_fingerprints: dict[str, str],
+    history: HistoryRows | None = None,
+    set_aside: SetAsideRows | None = None,
     stored_models: str | None = None,
 ) -> FleetResult:
     """`results` are in the order of the manifest's parts."""
     parts = {
-        entry.name: replace(result, findings=settings.judged([*entry.findings, *result.findings]))
+        entry.name: _judged(result, settings.judged([*entry.findings, *result.findings]))
         for entry, result in zip(manifest.parts, results, strict=True)
     }
     units = most_urgent_first(Units.stacked([result.units for result in results]))
@@ -79,7 +94,23 @@ def fleet_result(
         own_findings=settings.judged([*manifest.findings, *across.findings]),
         rejected=rejected,
         corrected=corrected,
+        history=history or HistoryRows.blank(),
+        set_aside=set_aside or SetAsideRows.blank(),
     )
+
+
+def _judged(result: PartResult, findings: tuple[Finding, ...]) -> PartResult:
+    """An open doubt about the data themselves stands against an extension, whatever the fit says."""
+    life, doubts = (
+        result.life,
+        [one for one in findings if one.is_open_warning and one.code in _AGAINST_EXTENDING],
+    )
+    if life and doubts:
+        extension = replace(life.extension, supported=None, lead_test=None)
+        if extension.verdict == EXTEND:
+            extension = replace(extension, verdict=NOT_ENOUGH_EVIDENCE, reason=doubts[0].text)
+        life = replace(life, extension=extension)
+    return replace(result, life=life, findings=findings)
 
 
 def most_urgent_first(units: Units) -> Units:

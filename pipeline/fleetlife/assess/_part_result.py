@@ -73,7 +73,7 @@ def no_result(name: str, settings: PartSettings, missing: Sequence[Finding]) -> 
 
 
 def of_part(name: str, findings: Sequence[Finding]) -> tuple[Finding, ...]:
-    return tuple(replace(finding, part=name) for finding in dict.fromkeys(findings))
+    return tuple(finding.of_part(name) for finding in dict.fromkeys(findings))
 
 
 def _in_words(missing: Sequence[Finding]) -> str:

@@ -10,7 +10,17 @@ import pandas as pd
 from fleetlife._core.calendar import DAY, DAYS_PER_YEAR, in_years
 from fleetlife._core.part_data import PartData, ends_life, life_start
 from fleetlife._core.schemas import Table
-from fleetlife._core.tables import FAILED, LEAD, REMOVED, RUNNING, as_log, extra_columns
+from fleetlife._core.tables import (
+    FAILED,
+    INSTALLED,
+    LEAD,
+    REMOVED,
+    RETIRED,
+    RUNNING,
+    STATE,
+    as_log,
+    extra_columns,
+)
 from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._usage import usage_on_record, usage_seasons, usage_since_installation
@@ -30,6 +40,7 @@ class InService(Table):
     count: Ints
     installed: Dates
     vanished: Bools
+    state: Texts
     age: Floats  # total, at the unit's newest row or reading
     date: Dates  # of that age; the report's date if it has none
     life_age: Floats  # the part of `age` since the last failure or renewal
@@ -73,7 +84,7 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     units = _looking_ahead(units, seasons, settings, now)
 
     repaired = units.repairs <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
-    kept = (event != REMOVED) & ((event != FAILED) | repaired)
+    kept = (event != REMOVED) & ((event != FAILED) | repaired) & (units.state != RETIRED)
     attributes = {name: _last_given(log[name], first, last)[kept] for name in extra_columns(log)}
     return Roster(units[kept], attributes, pd.Timestamp(as_of), int(units.count.sum()), seasons)
 
@@ -117,10 +128,12 @@ def _latest_state(log: pd.DataFrame, readings: pd.DataFrame, first: Ints, last: 
     count, logged_age = log["count"].to_numpy(), log["age"].to_numpy()[last]
     read_age, read_date = readings["age"].to_numpy(), readings["date"].to_numpy()
     age = np.fmax(logged_age, read_age)
+    state = log[STATE].fillna(INSTALLED).to_numpy()[last] if STATE in log else np.full(len(last), INSTALLED)
     return replace(
         InService.blank(len(last)),
         unit=log["unit"].to_numpy()[last],
-        host=_last_given(log["host"], first, last),
+        host=np.where(state == INSTALLED, _last_given(log["host"], first, last), ""),
+        state=state,
         cohort=_last_given(log["cohort"], first, last),
         installed=_last_given(log["installed"], first, last),
         # Several failures of one unit at one age are a row with a count; they are not several units.
@@ -172,7 +185,9 @@ def _looking_ahead(
 ) -> InService:
     seen, usage = units.date, units.usage_per_day
     unseen_for: np.ndarray = today - seen
-    elapsed = np.where(units.vanished, 0.0, np.nan_to_num(np.floor(unseen_for / DAY) * usage))
+    elapsed = np.where(
+        units.vanished | (units.state != INSTALLED), 0.0, np.nan_to_num(np.floor(unseen_for / DAY) * usage)
+    )
     now = in_years(np.full(len(seen), today))
     elapsed *= mean_index(seasons, in_years(seen), now)
     in_horizon = (

@@ -21,14 +21,16 @@ from fleetlife._core.files import (
     safe_name,
     write_json,
 )
-from fleetlife._core.outputs import CorrectedRows, RejectedRows
+from fleetlife._core.outputs import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._core.results.fleet_result import FleetResult
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.schemas import Table
 from fleetlife._core.validated import (
     CORRECTED_FILE,
+    HISTORY_FILE,
     REJECTED_FILE,
+    SET_ASIDE_FILE,
     Manifest,
     PartEntry,
     read_manifest,
@@ -128,6 +130,8 @@ def read_fleet(project: Project) -> FleetResult:
         RejectedRows.of(rejected),
         CorrectedRows.of(corrected),
         part_fingerprints=index.results,
+        history=HistoryRows.of(pd.read_parquet(project.validated / HISTORY_FILE)),
+        set_aside=SetAsideRows.of(pd.read_parquet(project.validated / SET_ASIDE_FILE)),
         stored_models=index.stored_models,
     )
 

@@ -214,18 +214,27 @@ class Cells:
         return as_text(self.piece.cells[header], blanks) if header else same_text("", self.size)
 
     def name(
-        self, header: str | None, what: str, default: str = "", placeholders: tuple[str, ...] = ()
+        self,
+        header: str | None,
+        what: str,
+        default: str = "",
+        placeholders: tuple[str, ...] = (),
+        optional: Bools | None = None,
     ) -> pd.Categorical:
-        """Text that no row may lack."""
+        """Text that no row may lack, unless it is `optional` there."""
         if header is None:
             return same_text(default, self.size)
         names = self.text(header, (*NO_NAME, *CELL_ERRORS, *placeholders))
-        self.fault(names == "", f"the {what} is missing; fill it in", header)
+        self.fault(
+            (names == "") & (True if optional is None else ~optional),
+            f"the {what} is missing; fill it in",
+            header,
+        )
         return names
 
-    def serial(self, header: str | None, default: str = "") -> pd.Categorical:
+    def serial(self, header: str | None, default: str = "", optional: Bools | None = None) -> pd.Categorical:
         """Placeholders and rounded numbers would make one unit of several."""
-        serials = self.name(header, "serial number", default, NO_SERIAL)
+        serials = self.name(header, "serial number", default, NO_SERIAL, optional)
         rounded = matching(pa.array(serials.categories, pa.string()), r"(?i)^[0-9]([.,][0-9]+)?e\+[0-9]+$")
         if header and rounded.any():
             cause = "a spreadsheet has rounded the serial number to {cell}; export the column as text"
@@ -253,7 +262,13 @@ class Cells:
             return np.full(self.size, np.datetime64("NaT", "ns"))
         cells = self.piece.cells[header]
         dates, unreadable, guesses = parse_dates(cells, lambda: self._conventions.date_order(header))
-        self.fault(unreadable, "{cell} is not a date; write it as 2025-12-31", header)
+        early = (
+            unreadable & matching(cells.cast(pa.string()).fill_null(""), r"\b1[0-7][0-9][0-9]\b")
+            if unreadable.any()
+            else unreadable
+        )
+        self.fault(early, "{cell} is before 1800, which is too early; correct it", header)
+        self.fault(unreadable & ~early, "{cell} is not a date; write it as 2025-12-31", header)
         for guess in guesses:
             self.sheet.note(guess(header))
         return dates

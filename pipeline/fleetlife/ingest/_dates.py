@@ -15,7 +15,8 @@ from fleetlife.ingest._numbers import has_no_value
 from fleetlife.ingest._vocabulary import MONTHS
 from fleetlife.models._arrays import Bools, Dates
 
-_YEARS = range(1900, 2200)
+# pandas cannot hold a difference of much more than 290 years.
+_YEARS = range(1800, 2200)
 _EXCEL_EPOCH, _EXCEL_DAYS = date(1899, 12, 30), range(10_000, 80_000)
 # The time of day is kept as the clock showed it; a time zone is dropped.
 _DAY_AND_TIME = (
@@ -73,6 +74,8 @@ def read_day(text: str) -> Day:
         day = _EXCEL_EPOCH + timedelta(int(serial[1]))
         fraction = float("0." + (serial[2] or ".")[1:])
         return Day(day, day, on_input.excel_dates, round(fraction * 86_400))
+    if (whole := re.fullmatch(r"([0-9]{4})([.,]0+)?", text)) and (first_day := _date(whole[1], 1, 1)):
+        return Day(first_day, first_day, on_input.bare_years)
     if re.fullmatch(r"[0-9]{8}(\.0)?", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:8]}"
     if alone := next(filter(None, (form.fullmatch(text) for form in _MONTH_ALONE)), None):
@@ -122,7 +125,8 @@ def _stored_dates(cells: pa.Array) -> Dates | None:
 def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools, list[Guess]]:
     """The dates, which cells are unreadable, and the guesses made. `order` is asked only if it matters."""
     if (stored := _stored_dates(cells)) is not None:
-        first, last = np.datetime64(f"{_YEARS.start}-01-02"), np.datetime64(f"{_YEARS.stop}")
+        # Earlier dates may be placeholders.
+        first, last = np.datetime64("1900-01-02"), np.datetime64(f"{_YEARS.stop}")
         if not ((stored < first) | (stored >= last)).any():
             return stored.astype("datetime64[ns]"), np.zeros(len(stored), dtype=bool), []
     encoded = cells.cast(pa.string()).fill_null("-").dictionary_encode()

@@ -1,10 +1,12 @@
 """Reads status words and codes as events, and asks about those that could mean either thing."""
 
 import re
+from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from fleetlife._core.tables import FAILED, RUNNING
 from fleetlife._findings import on_input
@@ -18,6 +20,7 @@ from fleetlife.ingest._vocabulary import (
     IN_SERVICE,
     NEGATIONS,
     NO,
+    NO_FAULT_FOUND,
     NO_VALUE,
     OUTCOME_FLAGS,
     STATUSES,
@@ -25,8 +28,9 @@ from fleetlife.ingest._vocabulary import (
     YES,
     plain,
 )
+from fleetlife.models._arrays import Bools
 
-_MOST_STATUSES = 10
+_MOST_STATUSES, _MOST_FINDINGS = 10, 500
 _OPPOSITE = {FAILED: RUNNING, RUNNING: FAILED}
 _LEGEND = re.compile(r"\b(\w+)\s*[-=:–—]\s*([^\W\d][^,;/()=\d]*)")
 
@@ -137,3 +141,14 @@ def _asking(unknown: list[str], cells: list[str]) -> str:
         f"the meaning of the status {quoted(asked)} is not known. Set `events: {{{example}}}`, "
         "each to running, failed, removed or renewed."
     )
+
+
+def found_no_fault(cells: Cells, roles: Mapping[str, str]) -> Bools:
+    """The rows in which the mode, or a column with no role, says that no fault was found."""
+    found = np.zeros(cells.size, dtype=bool)
+    for header in {*cells.sheet.headers} - {header for role, header in roles.items() if role != "mode"}:
+        column = cells.piece.cells[header]
+        if pa.types.is_string(column.type) and len(column.unique()) <= _MOST_FINDINGS:
+            text = cells.text(header)
+            found |= text.isin([cell for cell in text.categories if plain(cell) in NO_FAULT_FOUND])
+    return found

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fleetlife._errors import unknown_name
 from fleetlife._findings import on_input
-from fleetlife._settings.inputs import MeasurementsInput, TableInput
+from fleetlife._settings.inputs import MeasurementsInput, RecordInput, TableInput
 from fleetlife._wording import quoted
 from fleetlife.ingest._dates import day_texts, read_day
 from fleetlife.ingest._numbers import has_no_value, matching, parse_numbers
@@ -20,6 +20,8 @@ from fleetlife.ingest._vocabulary import (
     MONTH_HEADERS,
     NOT_AGES_ALONE,
     NOT_SINCE_NEW,
+    RECORD_HEADERS,
+    RESTARTING_AGES,
     ROW_NUMBERS,
     VAGUE_HEADERS,
     plain,
@@ -27,8 +29,19 @@ from fleetlife.ingest._vocabulary import (
 
 Roles = dict[str, str]  # the header of each role that has a column
 
-DATE_ROLES = ("date", "installed", "removal_date")
-TEXT_ROLES = ("part", "unit", "event", "host", "mode", "cohort", "parameter")
+DATE_ROLES = ("date", "installed", "removal_date", "retired")
+TEXT_ROLES = (
+    "part",
+    "unit",
+    "event",
+    "host",
+    "mode",
+    "cohort",
+    "parameter",
+    "position",
+    "order",
+    "fitted_unit",
+)
 _SAMPLE = 1000
 _TIME_OF_DAY = r"(?i)^([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?\s*([ap]m)?$"
 
@@ -113,12 +126,12 @@ def _named_roles(sheet: Sheet, settings: TableInput) -> Roles:
 
 
 def _score(sheet: Sheet, header: str, role: str, settings: TableInput) -> int:
-    score = match(header, role)
+    score = record_match(header, role) if isinstance(settings, RecordInput) else match(header, role)
     if role == "unit" and isinstance(settings, MeasurementsInput) and plain(header) in MEASURED_THINGS:
         return VAGUE
     if role == "unit" and score and _holds_age_units(sheet, header):
         return NO_MATCH
-    if role == "installed" and score and not holds_dates(sheet, header):
+    if role in ("installed", "retired") and score and not holds_dates(sheet, header):
         return NO_MATCH
     if role in ("event", "age") and score > VAGUE:
         # "Failed" above dates is a date, not a flag.
@@ -159,7 +172,15 @@ def note_roles(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
 
 
 OWN_NAME, CLEAR, VAGUE, NO_MATCH = 3, 2, 1, 0
-_UNIT_IN_HEADER = {"tsn": "hours", "ttsn": "hours", "csn": "cycles"}
+_UNIT_IN_HEADER = {
+    "tsn": "hours",
+    "ttsn": "hours",
+    "csn": "cycles",
+    "tso": "hours",
+    "tsi": "hours",
+    "cso": "cycles",
+    "csi": "cycles",
+}
 _RUSSIAN_AGE = re.compile("наработка|возраст|время|налет|длительность")
 
 
@@ -190,11 +211,26 @@ def match(header: str, role: str) -> int:
     names = {plain(header)} if bare_unit and not aged else {name, plain(header)}
     if plain(role) in names:
         return OWN_NAME
-    if names & HEADERS[role]:
+    if names & HEADERS.get(role, frozenset()):
         return CLEAR
     if role == "age" and name in AGE_UNITS and name not in NOT_AGES_ALONE:
         return CLEAR
     return VAGUE if names & VAGUE_HEADERS.get(role, frozenset()) else NO_MATCH
+
+
+def record_match(header: str, role: str) -> int:
+    """`match`, in a register, work orders or meter readings."""
+    if {split_header(header)[0], plain(header)} & RECORD_HEADERS.get(role, frozenset()):
+        # A work order has several dates, and that of the event itself is the one.
+        return OWN_NAME if role == "date" else max(CLEAR, match(header, role))
+    return match(header, "age") if role == "meter" and match(header, "age") == CLEAR else match(header, role)
+
+
+def restarts_at(header: str) -> str | None:
+    """`overhaul` or `fitting`, for an age that counts from there."""
+    name, attached = split_header(header)
+    spelt_out = "overhaul" if {"since", "overhaul"} <= set(words_of(header)) else None
+    return RESTARTING_AGES.get(name) or RESTARTING_AGES.get(name + attached) or spelt_out
 
 
 def roles_named(headers: list[str]) -> set[str]:

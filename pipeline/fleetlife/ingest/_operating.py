@@ -4,19 +4,22 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fleetlife._core.tables import EVENTS, FAILED, REMOVED, RUNNING
-from fleetlife._findings import on_input
+from fleetlife._core.calendar import DAY
+from fleetlife._core.tables import EVENTS, FAILED, REMOVED, RENEWED, RUNNING
+from fleetlife._findings import on_input, on_records
 from fleetlife._settings.inputs import OperatingInput
 from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Cells, Parsed, as_text, conventions_of, named_part, recoded, same_text
-from fleetlife.ingest._events import holds_statuses, read_statuses, word, words_in
+from fleetlife.ingest._events import found_no_fault, holds_statuses, read_statuses, word, words_in
 from fleetlife.ingest._layout import (
     VAGUE,
     Roles,
     assign_roles,
+    holds_dates,
     holds_numbers,
     match,
     note_roles,
+    restarts_at,
     spare_headers,
     split_header,
 )
@@ -24,12 +27,14 @@ from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._vocabulary import (
     COHORTS,
     END,
+    FAILURE_YEAR_HEADERS,
     GAP_HEADERS,
     INTERVAL,
     LEFT,
     MEASURED_THINGS,
     NO,
     NO_VALUE,
+    RECORD_HEADERS,
     STATUSES,
     YES,
     plain,
@@ -65,6 +70,9 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
     rows["event"] = _events(cells, roles, status)
     if not settings.events and (rows["event"] == REMOVED).any():
         question_removals(sheet, roles)
+    if not settings.events:
+        rows["event"] = _confirmed(cells, roles, rows["event"])
+        rows["event"] = rows["event"] if settings.ages else _positions_renewed(sheet, roles, rows)
     rows["age"], rows["last_good_age"] = _bounds(cells, roles, rows, status)
     rows["entry_age"] = rows["entry_age"].fillna(0.0)
     rows["mode"] = rows["mode"].where(rows["event"] != RUNNING, "")
@@ -76,6 +84,30 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
     if settings.inspected_units:
         rows = _with_survivors(sheet, roles, rows, settings.inspected_units)
     return Parsed(sheet, roles, iter([rows]))
+
+
+def _confirmed(cells: Cells, roles: Roles, event: pd.Series) -> pd.Series:
+    unconfirmed = (event == FAILED) & found_no_fault(cells, roles)
+    if unconfirmed.any():
+        cells.sheet.note(on_records.no_fault_found(unconfirmed.sum()))
+    return event.mask(unconfirmed, REMOVED)
+
+
+def _positions_renewed(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> pd.Series:
+    """What is removed without failure and at once installed in the same place is a position, not a unit."""
+    if "age" in roles or "unit" not in roles:
+        return rows["event"]
+    stays = rows.sort_values(["part", "unit", "installed"], kind="stable")
+    following = stays.shift(-1)
+    goes_on = (stays["event"] == REMOVED) & (following[["part", "unit"]] == stays[["part", "unit"]]).all(
+        axis=1
+    )
+    goes_on &= following["installed"] > stays["installed"]
+    at_once = goes_on & (following["host"] == stays["host"]) & (following["installed"] - stays["date"] <= DAY)
+    if 2 * at_once.sum() <= goes_on.sum():
+        return rows["event"]
+    sheet.note(on_input.tags_as_positions(roles["unit"], at_once.sum()))
+    return rows["event"].mask(goes_on, RENEWED)
 
 
 def _modes(cells: Cells, roles: Roles) -> pd.Categorical:
@@ -206,6 +238,7 @@ def operating_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
         roles["age"] = sheet.headers[0]
     if "upper" in roles and "age" not in roles:
         roles["age"] = roles["upper"]
+    _find_age(sheet, roles, settings)
     if "age" not in roles and "installed" not in roles:
         raise sheet.refusal(
             f"no column is recognised as the age among {quoted(sheet.headers)}. Name it with "
@@ -225,14 +258,38 @@ def operating_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
     return roles
 
 
+def _find_age(sheet: Sheet, roles: Roles, settings: OperatingInput) -> None:
+    """Says which age the fit uses. Lacking the time since new, it takes the next best."""
+    spare = spare_headers(sheet, roles)
+    restarting = {
+        name: since for name in spare if (since := restarts_at(name)) and holds_numbers(sheet, name)
+    }
+    if "age" not in roles and "installed" not in roles and not settings.leaves_out("age"):
+        years = {"installed": RECORD_HEADERS["installed"], "removal_date": FAILURE_YEAR_HEADERS}
+        dated = [name for name in spare if holds_dates(sheet, name)]
+        in_years = {role: name for role, known in years.items() for name in dated if plain(name) in known}
+        roles |= {"age": next(iter(restarting))} if restarting else in_years
+    if "age" in roles and (since := restarts_at(roles["age"])):
+        sheet.note(on_input.age_since_overhaul(roles["age"], since))
+    elif "age" in roles and "age" not in settings.columns:
+        cells = sheet.first.cells
+        for name, since in restarting.items():
+            if since == "overhaul" and not cells[name].equals(cells[roles["age"]]):
+                sheet.note(on_input.age_since_new(roles["age"], name, since))
+
+
 def _find_status(sheet: Sheet, roles: Roles, settings: OperatingInput) -> None:
     candidates = spare_headers(sheet, roles)
     # A column called "type" is as often the status as the part.
     if "part" in roles and "part" not in settings.columns and match(roles["part"], "part") == VAGUE:
         candidates.append(roles["part"])
+    # Under "cause", scheduled and unscheduled are no failure modes.
+    if "mode" in roles and "mode" not in settings.columns:
+        meanings = set(map(STATUSES.get, words_in(sheet, roles["mode"])))
+        candidates += [roles["mode"]] * (meanings == {FAILED, REMOVED})
     if header := next((header for header in candidates if holds_statuses(sheet, header)), None):
-        if roles.get("part") == header:
-            del roles["part"]
+        for role in [role for role in ("part", "mode") if roles.get(role) == header]:
+            del roles[role]
         roles["event"] = header
 
 

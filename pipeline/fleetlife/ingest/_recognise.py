@@ -3,17 +3,20 @@
 import re
 import textwrap
 from collections.abc import Sequence
+from contextlib import ExitStack
 from fnmatch import fnmatch
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import yaml
 
 from fleetlife._errors import FleetlifeError
-from fleetlife._settings.inputs import InputsSettings
+from fleetlife._settings.inputs import InputsSettings, OperatingInput
 from fleetlife.ingest._dates import month_number
 from fleetlife.ingest._files import open_sheets, refusing_unreadable, shown_name
 from fleetlife.ingest._grid import NoHeaderError
 from fleetlife.ingest._layout import holds_numbers
+from fleetlife.ingest._propose_join import propose_join
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._stage import file_findings, together
 from fleetlife.ingest._store import Source, describe
@@ -38,57 +41,103 @@ _CLOSING = """
 """
 
 
+class _Group(NamedTuple):
+    """Files that the same settings read."""
+
+    table: str
+    settings: dict[str, Any]
+    paths: dict[str, Path]  # by the name that the user is shown
+    remarks: list[str]
+
+
 def draft_params(files: Sequence[Path], root: Path) -> str:
     """What cannot be read without a setting stands as a comment where that setting belongs."""
-    found: dict[str, dict[str, Path]] = {table: {} for table in TABLES}
-    for path in files:
-        file = shown_name(path, root)
-        for table in _tables_in(path, file):
-            found[table][file] = path
+    groups = _groups({shown_name(path, root): path for path in files})
     lines, sources = [], []
-    for table, paths in found.items():
-        if paths:
-            read, refusals = _try_reading(table, paths)
-            lines += _section(table, _patterns(table, found), read, refusals)
+    for table in TABLES:
+        own = [group for group in groups if group.table == table]
+        lines += [f"  {table}:"] * bool(own)
+        for group in own:
+            read, refusals = _try_reading(group)
+            section = _section(group, _patterns(group, groups), read, refusals)
+            if len(own) > 1:
+                section = [f"    - {section[0].lstrip()}", *(f"  {line}" for line in section[1:])]
+            lines += section
             sources += read
-    if found["measurements"] and not found["limits"]:
+    tables = {group.table for group in groups}
+    if "measurements" in tables and "limits" not in tables:
         lines.append(_NO_LIMITS)
-    return "\n".join([_OPENING.format(age_unit=_age_unit_lines(sources)), *lines, _CLOSING])
+    return "\n".join([_OPENING.format(age_unit=_age_unit_lines(sources, tables)), *lines, _CLOSING])
 
 
-def _tables_in(path: Path, file: str) -> set[str]:
-    """A file with no header recognised is listed anyway, beside the question that reading it raises."""
+def _groups(paths: dict[str, Path]) -> list[_Group]:
+    groups: list[_Group] = []
+
+    def add(table: str, file: str, settings: dict[str, Any], remarks: Sequence[str] = ()) -> None:
+        if not (alike := [group for group in groups if group[:2] == (table, settings)]):
+            groups.append(_Group(table, settings, {}, []))
+        group = (alike or groups)[-1]
+        group.paths[file] = paths[file]
+        group.remarks.extend(remarks)
+
+    with ExitStack() as stack:
+        sheets = {file: _sheets(path, file, stack) for file, path in paths.items()}
+        records = propose_join([sheet for own in sheets.values() for sheet in own])
+        if all(one.table == "work_orders" and _is_log(one.sheet.file, paths) for one in records):
+            records = []
+        for one in records:
+            add(one.table, one.sheet.file, one.settings, one.remarks)
+        for file, own in sheets.items():
+            others = [sheet for sheet in own if not any(sheet is one.sheet for one in records)]
+            with refusing_unreadable(file):
+                known = {kind for kind in map(kind_of, others) if kind}
+                for table in known or ([_unknown_kind(own)] if len(others) == len(own) else []):
+                    add(table, file, {})
+    return groups
+
+
+def _sheets(path: Path, file: str, stack: ExitStack) -> list[Sheet]:
     try:
-        with refusing_unreadable(file), open_sheets(path, file, InputsSettings().operating) as opened:
-            sheets = [sheet for sheet in opened.values() if isinstance(sheet, Sheet)]
-            known = {kind for kind in map(kind_of, sheets) if kind}
-            is_wide = any(sum(holds_numbers(sheet, name) for name in sheet.headers) > 3 for sheet in sheets)
+        with refusing_unreadable(file):
+            opened = stack.enter_context(open_sheets(path, file, OperatingInput()))
     except NoHeaderError:
-        return {"measurements"}
-    return known or {"measurements" if is_wide else "operating"}
+        return []
+    return [sheet for sheet in opened.values() if isinstance(sheet, Sheet)]
 
 
-def _try_reading(table: str, paths: dict[str, Path]) -> tuple[list[Source], list[FleetlifeError]]:
+def _unknown_kind(sheets: list[Sheet]) -> str:
+    """A file with no header recognised is listed anyway, beside the question that reading it raises."""
+    is_wide = any(sum(holds_numbers(sheet, name) for name in sheet.headers) > 3 for sheet in sheets)
+    return "measurements" if is_wide or not sheets else "operating"
+
+
+def _is_log(file: str, paths: dict[str, Path]) -> bool:
+    return not _try_reading(_Group("operating", {}, {file: paths[file]}, []))[1]
+
+
+def _try_reading(group: _Group) -> tuple[list[Source], list[FleetlifeError]]:
+    (settings,) = InputsSettings.model_validate({group.table: group.settings}).of(group.table)
     sources, refusals = [], []
-    for file, path in paths.items():
+    for file, path in group.paths.items():
         try:
             with refusing_unreadable(file):
-                for parsed in read_file(path, file, table, getattr(InputsSettings(), table)):
-                    sources.append(describe(parsed, table, len(next(parsed.frames, ())), {}))
+                for parsed in read_file(path, file, group.table, settings):
+                    sources.append(describe(parsed, group.table, len(next(parsed.frames, ())), {}))
         except FleetlifeError as refusal:
             refusals.append(refusal)
     return sources, refusals
 
 
-def _patterns(table: str, found: dict[str, dict[str, Path]]) -> list[str]:
+def _patterns(group: _Group, groups: list[_Group]) -> list[str]:
     """hours_2025-05.csv and hours_may.csv become hours_*.csv, so that next month's export is read too."""
-    others = [file for files in found.values() for file in files if file not in found[table]]
+    others = [file for other in groups for file in other.paths if file not in group.paths]
     patterns = []
-    for file in found[table]:
+    for file in group.paths:
         general = _without_date(file)
         is_safe = not re.search(r"[*?\[]", file) and not any(fnmatch(other, general) for other in others)
         patterns.append(general if is_safe else file)
-    return list(dict.fromkeys([*patterns, f"data/{table}/*"]))
+    alone = sum(other.table == group.table for other in groups) == 1
+    return list(dict.fromkeys(patterns + [f"data/{group.table}/*"] * alone))
 
 
 def _without_date(file: str) -> str:
@@ -104,17 +153,24 @@ def _without_date(file: str) -> str:
 
 
 def _section(
-    table: str, patterns: list[str], sources: list[Source], refusals: list[FleetlifeError]
+    group: _Group, patterns: list[str], sources: list[Source], refusals: list[FleetlifeError]
 ) -> list[str]:
-    lines = [f"  {table}:", "    files:", *(f"      - {_flow(pattern)}" for pattern in patterns)]
+    lines = ["    files:", *(f"      - {_flow(pattern)}" for pattern in patterns)]
+    read_as = {"columns": sources[0].columns} if sources and "columns" in group.settings else {}
+    lines += [f"    {key}: {_flow(value)}" for key, value in (group.settings | read_as).items()]
+    lines += [line for remark in dict.fromkeys(group.remarks) for line in _comment(remark)]
     lines += [line for refusal in together(refusals) for line in _comment(f"TO SETTLE: {refusal}")]
     lines += [line for finding in file_findings(sources) for line in _comment(finding.text)]
-    if sources:
+    if sources and not read_as:
         lines.append(f"    # columns: {_flow(sources[0].columns)}")
+    if group.table == "work_orders":
+        lines.append(
+            "    # records_from: 2000-01-01   # if units are older than the records of their failures"
+        )
     return lines
 
 
-def _flow(value: str | dict[str, str]) -> str:
+def _flow(value: object) -> str:
     return yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, sort_keys=False, width=10**6)[
         1:-2
     ]
@@ -125,7 +181,11 @@ def _comment(text: str) -> list[str]:
     return textwrap.wrap(printable, 110, initial_indent="    # ", subsequent_indent="    #   ")
 
 
-def _age_unit_lines(sources: list[Source]) -> str:
+def _age_unit_lines(sources: list[Source], tables: set[str]) -> str:
+    if "work_orders" in tables:
+        if "meters" in tables:
+            return "# age_unit: hours          # default: read from the meter's header"
+        return "# age_unit: years          # ages come from dates; default: days"
     logs = [source for source in sources if source.table != "limits"]
     if logs and not any("age" in log.columns for log in logs):
         return "clock: calendar            # ages come from dates\nage_unit: days"

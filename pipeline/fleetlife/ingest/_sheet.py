@@ -38,6 +38,8 @@ class Sheet:
     delimiter: str = ""  # "" where numbers are stored as numbers
     unnamed: frozenset[str] = frozenset()  # headers made up for columns that have none
     findings: dict[Finding, None] = field(default_factory=dict)
+    filtered: set[int] = field(default_factory=set)  # the rows that `where` left out
+    filtered_names: list[str] = field(default_factory=list)  # in a register, their units or hosts
     _rest: Iterator[Piece] | None = None  # the reading that gave the opening, until someone continues it
 
     @property

@@ -4,6 +4,7 @@ import shutil
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name, 
 from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._errors import FileRefusal, FleetlifeError
 from fleetlife._findings import Finding, on_input
+from fleetlife._settings.inputs import LOGS, LimitsInput, TableInput, as_list
 from fleetlife._wording import counted, some
 from fleetlife.ingest._cells import Parsed
 from fleetlife.ingest._files import check_file, find_files, refusing_unreadable
@@ -28,8 +30,15 @@ from fleetlife.ingest._store import (
 from fleetlife.ingest._tables import TABLES, read_file
 
 _RECORD = "file.json"  # written last: a folder without it is unfinished
+_NAMING_PARTS = ("operating", "assets", "work_orders")
 
-Inputs = list[tuple[str, str, Path]]  # the table, the name that the user is shown, and the path
+
+class _Input(NamedTuple):
+    table: str
+    section: int  # the place of its settings in the list under `inputs`
+    settings: TableInput
+    file: str  # the name that the user is shown
+    path: Path
 
 
 def ingest(project: Project) -> None:
@@ -37,17 +46,25 @@ def ingest(project: Project) -> None:
     inputs = _find_inputs(project)
     files: list[IngestedFile] = []
     refusals: list[FleetlifeError] = []
-    for done, (table, file, path) in enumerate(inputs):
+    for done, one in enumerate(inputs):
         project.runner.progress("Reading", done, len(inputs))
         try:
-            files.append(_ingest_file(project, table, file, path, files))
+            files.append(_ingest_file(project, one, files))
         except FleetlifeError as refusal:
             refusals.append(refusal)
     if refusals:
         raise FleetlifeError("\n".join(together(refusals)))
-    if rows := project.settings.inputs.limits.rows:
+    if rows := tuple(row for source in as_list(project.settings.inputs.limits) for row in source.rows):
         written = fingerprint([row.model_dump() for row in rows])
-        files.append(_store(project, "limits", INLINE, written, [], [inline_limits(rows)]))
+        files.append(
+            _store(
+                project,
+                _Input("limits", 0, LimitsInput(), INLINE, Path()),
+                written,
+                [],
+                [inline_limits(rows)],
+            )
+        )
     keep_only(project.ingested, (project.ingested / file.folder for file in files))
     findings = [
         *_unread(project, inputs),
@@ -58,49 +75,49 @@ def ingest(project: Project) -> None:
     project.tell(findings)
 
 
-def _find_inputs(project: Project) -> Inputs:
-    patterns = {table: getattr(project.settings.inputs, table).files for table in TABLES}
-    if not any(patterns.values()):
-        patterns = {table: [f"data/{table}*"] for table in TABLES}
+def _find_inputs(project: Project) -> list[_Input]:
+    sections = [(table, *one) for table in TABLES for one in enumerate(project.settings.inputs.of(table))]
+    named = any(settings.files for _, _, settings in sections)
+    # Without work orders, a file called assets or meters is as likely to be something else.
+    by_default = TABLES if find_files(project.root, ["data/work_orders*"]) else LOGS
     inputs = [
-        (table, file, path)
-        for table in TABLES
-        for file, path in find_files(project.root, patterns[table]).items()
+        _Input(table, section, settings, file, path)
+        for table, section, settings in sections
+        for file, path in find_files(
+            project.root, settings.files if named else [f"data/{table}*"] * (table in by_default)
+        ).items()
     ]
-    if all(table == "limits" for table, _, _ in inputs):
+    if all(one.table in ("limits", "meters") for one in inputs):
         raise FleetlifeError(
-            "No operating log or measurements were found. Put them in data/operating and data/measurements, "
-            "or name them under `inputs.operating.files` or `inputs.measurements.files` in params.yaml."
+            "No operating log or measurements were found, and no work orders. Put them in data/operating, "
+            "data/measurements or data/work_orders, or name their `files` under `inputs` in params.yaml."
         )
     return inputs
 
 
-def _unread(project: Project, inputs: Inputs) -> Iterator[Finding]:
+def _unread(project: Project, inputs: list[_Input]) -> Iterator[Finding]:
     """An export that was dropped in the wrong place, or a mistyped pattern, must not go unnoticed."""
+    matched = {(one.table, one.section) for one in inputs}
     for table in TABLES:
-        if getattr(project.settings.inputs, table).files and all(table != kind for kind, _, _ in inputs):
+        sections = enumerate(project.settings.inputs.of(table))
+        if any(settings.files and (table, section) not in matched for section, settings in sections):
             yield on_input.no_file_matches(table)
-    # A report on single files has its work elsewhere, and no data folder of its own.
-    if project.work.parent == project.root:
-        read = {path.resolve() for _, _, path in inputs}
-        found = find_files(project.root, ["data/*"])
-        if unread := [file for file, path in found.items() if path.resolve() not in read]:
-            yield on_input.files_not_read(unread)
+    read, found = {one.path.resolve() for one in inputs}, find_files(project.root, ["data/*"])
+    if unread := [file for file, path in found.items() if path.resolve() not in read]:
+        yield on_input.files_not_read(unread)
 
 
-def _ingest_file(
-    project: Project, table: str, file: str, path: Path, earlier: list[IngestedFile]
-) -> IngestedFile:
-    with refusing_unreadable(file):
-        check_file(path, file)
-        sha256 = file_hash(path)
-    logs = [log for log in earlier if log.table == "operating" and table == "measurements"]
-    return _store(project, table, file, sha256, logs, _sheets(project, table, file, path))
+def _ingest_file(project: Project, given: _Input, earlier: list[IngestedFile]) -> IngestedFile:
+    with refusing_unreadable(given.file):
+        check_file(given.path, given.file)
+        sha256 = file_hash(given.path)
+    logs = [log for log in earlier if log.table in _NAMING_PARTS and given.table == "measurements"]
+    return _store(project, given, sha256, logs, _sheets(given))
 
 
-def _sheets(project: Project, table: str, file: str, path: Path) -> Iterator[Parsed]:
-    with refusing_unreadable(file):
-        yield from read_file(path, file, table, getattr(project.settings.inputs, table))
+def _sheets(given: _Input) -> Iterator[Parsed]:
+    with refusing_unreadable(given.file):
+        yield from read_file(given.path, given.file, given.table, given.settings)
 
 
 def _frames(parsed: Parsed, owners: Owners | None) -> Iterator[pd.DataFrame]:
@@ -111,11 +128,13 @@ def _frames(parsed: Parsed, owners: Owners | None) -> Iterator[pd.DataFrame]:
 
 
 def _store(
-    project: Project, table: str, file: str, sha256: str, logs: list[IngestedFile], sheets: Iterable[Parsed]
+    project: Project, given: _Input, sha256: str, logs: list[IngestedFile], sheets: Iterable[Parsed]
 ) -> IngestedFile:
     """Reads `sheets` only if the file, the settings or the code differ from what is stored."""
-    settings = getattr(project.settings.inputs, table)
-    key = fingerprint(code_fingerprint(), table, sha256, settings.model_dump(exclude={"files", "rows"}))
+    table, section, settings, file, _ = given
+    key = fingerprint(
+        code_fingerprint(), table, section, sha256, settings.model_dump(exclude={"files", "rows"})
+    )
     folder = project.ingested / f"{safe_name(file)}-{key}"
     log_key = fingerprint([log.folder for log in logs])
     if (folder / _RECORD).exists():
@@ -133,7 +152,7 @@ def _store(
             owners = Owners(project.ingested, [source for log in logs for source in log.sources])
             record.parts_from = log_key
         rows, parts = write_parts(_frames(parsed, owners), project.ingested, f"{folder.name}/{number}")
-        record.sources.append(describe(parsed, table, rows, parts))
+        record.sources.append(describe(parsed, table, rows, parts).model_copy(update={"section": section}))
     write_json(folder / _RECORD, record.model_dump(mode="json"))
     return record
 

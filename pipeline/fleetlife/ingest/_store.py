@@ -21,6 +21,7 @@ from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_input
 from fleetlife.ingest._cells import Parsed, as_text
 from fleetlife.ingest._layout import age_unit, spare_headers
+from fleetlife.models._arrays import first_of_run, last_of_run
 
 INDEX_FILE = "index.json"
 BATCH_ROWS = 3_000_000
@@ -47,8 +48,22 @@ class Source(BaseModel):
     spare: list[str]  # the headers with no role
     age_unit: str | None
     rows: int
+    section: int = 0  # the place of its settings in the list under `inputs`
+    filtered: list[tuple[int, int]] = []  # the first and last of each run of rows that `where` left out
+    filtered_names: list[str] = []  # in a register, their units or hosts
     findings: list[Finding]
     parts: dict[str, Share]
+
+    @property
+    def in_years(self) -> bool:
+        """Whether its dates of installation are years alone."""
+        return on_input.bare_years(self.columns.get("installed", "")) in self.findings
+
+    @property
+    def filtered_rows(self) -> np.ndarray:
+        return np.concatenate(
+            [np.zeros(0, int), *(np.arange(first, last + 1) for first, last in self.filtered)]
+        )
 
     @property
     def newest(self) -> date | None:
@@ -85,14 +100,21 @@ def read_index(project: Project) -> Index:
 
 def describe(parsed: Parsed, table: str, rows: int, parts: dict[str, Share]) -> Source:
     """For a sheet that has been read to its end."""
+    filtered = np.array(sorted(parsed.sheet.filtered), dtype=int)
     if not rows:
-        parsed.sheet.note(on_input.no_rows())
+        parsed.sheet.note(on_input.all_rows_filtered(len(filtered)) if len(filtered) else on_input.no_rows())
+    runs = filtered - np.arange(len(filtered))
+    clock = next(filter(None, map(parsed.roles.get, ("age", "meter", "usage"))), None)
     return Source(
         label=parsed.sheet.label,
         table=table,
         columns=parsed.roles,
+        filtered_names=parsed.sheet.filtered_names,
         spare=spare_headers(parsed.sheet, parsed.roles),
-        age_unit=age_unit(parsed.roles["age"]) if "age" in parsed.roles else None,
+        age_unit=age_unit(clock) if clock else None,
+        filtered=list(
+            zip(filtered[first_of_run(runs)].tolist(), filtered[last_of_run(runs)].tolist(), strict=True)
+        ),
         rows=rows,
         findings=list(parsed.sheet.findings),
         parts=parts,

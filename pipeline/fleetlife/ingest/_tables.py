@@ -1,24 +1,39 @@
 """Tells which kind of table a sheet holds, and reads the sheets of a file that hold a given kind."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from fleetlife._errors import FileRefusal, FleetlifeError
+import numpy as np
+
+from fleetlife._errors import FileRefusal, FleetlifeError, unknown_name
 from fleetlife._findings import on_input
-from fleetlife._settings.inputs import LimitsInput, MeasurementsInput, OperatingInput, TableInput
+from fleetlife._settings.inputs import (
+    RECORDS,
+    AssetsInput,
+    Excluded,
+    LimitsInput,
+    MeasurementsInput,
+    MetersInput,
+    OperatingInput,
+    TableInput,
+    WorkOrdersInput,
+)
 from fleetlife._wording import quoted
-from fleetlife.ingest._cells import Parsed
-from fleetlife.ingest._events import holds_statuses
+from fleetlife.ingest._cells import Parsed, as_text
+from fleetlife.ingest._events import holds_statuses, word
 from fleetlife.ingest._files import open_sheets
 from fleetlife.ingest._layout import VAGUE, find_header, holds_numbers, holds_quantities, match, sample
 from fleetlife.ingest._limits import parse_limits
 from fleetlife.ingest._measurements import parse_measurements
 from fleetlife.ingest._operating import parse_operating
-from fleetlife.ingest._sheet import Sheet
-from fleetlife.ingest._vocabulary import MEASURED_THINGS, plain
+from fleetlife.ingest._records import parse_assets, parse_meters, parse_work_orders, record_kind
+from fleetlife.ingest._sheet import Piece, Sheet
+from fleetlife.ingest._vocabulary import MEASURED_THINGS, NO, YES, plain
 from fleetlife.ingest._workbook import Opened
 
-TABLES = ("operating", "measurements", "limits")
+# In order of reading: readings that name no part take it from the tables before them.
+TABLES = ("operating", *RECORDS, "measurements", "limits")
 _LIFE_ROLES = ("event", "count", "entry_age", "last_good_age", "installed", "removal_date", "mode")
 
 
@@ -57,9 +72,11 @@ def read_file(
     with open_sheets(path, file, settings) as opened:
         sheets = _wanted(file, opened, table, settings)
         for sheet in sheets:
-            parsed = _parse(sheet, settings, with_extras)
+            parsed = _parse(_filtered(sheet, settings) if settings.where else sheet, settings, with_extras)
             if len(sheets) > 1 and not ("part" in parsed.roles or settings.part) and table == "operating":
-                sheet.note(on_input.sheets_as_one_part())
+                parsed.sheet.note(on_input.sheets_as_one_part())
+            if settings.where and table == "assets":
+                parsed.sheet.filtered_names = _filtered_names(sheet.whole(), parsed)
             yield parsed
 
 
@@ -84,8 +101,9 @@ def _choose(
         for sheet in sheets
         if named and all(any(find_header(sheet, str(name)) for name in names) for names in named)
     ]
-    chosen = [sheet for sheet in chosen if kind_of(sheet) in (table, None)] or chosen
-    chosen = chosen or [sheet for sheet in sheets if kind_of(sheet) == table]
+    kind = record_kind if table in RECORDS else kind_of
+    chosen = [sheet for sheet in chosen if kind(sheet) in (table, None)] or chosen
+    chosen = chosen or [sheet for sheet in sheets if kind(sheet) == table]
     # A lone column of figures beside a real table is a remark or a summary.
     chosen = [sheet for sheet in chosen if len(sheet.headers) > 1] or chosen
     if not chosen:
@@ -97,10 +115,48 @@ def _choose(
     return chosen
 
 
+def _filtered(sheet: Sheet, settings: TableInput) -> Sheet:
+    """The rows that `where` asks for. Values are compared as statuses are, without case or punctuation."""
+    conditions = []
+    for name, condition in settings.where.items():
+        named = [header for header in (name, *settings.columns.get(name, ())) if header]
+        if not (header := next(filter(None, (find_header(sheet, one) for one in named)), None)):
+            raise sheet.refusal(f"`where`: {unknown_name('column', name, sheet.headers)}")
+        cells = condition.others if isinstance(condition, Excluded) else condition
+        words = {word(cell or "") for cell in cells}
+        # YAML reads a bare yes or no as a truth value.
+        words |= (YES if "true" in words else set()) | (NO if "false" in words else set())
+        conditions.append((header, words, isinstance(condition, Excluded)))
+
+    def read(result: Sheet) -> Iterator[Piece]:
+        for piece in sheet.pieces():
+            kept = np.ones(len(piece.rows), dtype=bool)
+            for header, words, excluded in conditions:
+                column = as_text(piece.cells[header], ())
+                kept &= column.isin([cell for cell in column.categories if word(cell) in words]) != excluded
+            # A row whose cells have slipped cannot be judged, and goes on to be rejected.
+            kept |= piece.misaligned
+            result.filtered.update(piece.rows[~kept].tolist())
+            yield piece.only(kept)
+
+    return replace(sheet, read=read, filtered=set(), _rest=None)
+
+
+def _filtered_names(whole: Piece, parsed: Parsed) -> list[str]:
+    names = as_text(whole.cells[parsed.roles.get("unit") or parsed.roles["host"]])
+    return sorted(set(names[np.isin(whole.rows, list(parsed.sheet.filtered))]) - {""})
+
+
 def _parse(sheet: Sheet, settings: TableInput, with_extras: bool) -> Parsed:
     if isinstance(settings, MeasurementsInput):
         return parse_measurements(sheet, settings, with_extras)
     if isinstance(settings, OperatingInput):
         return parse_operating(sheet, settings)
+    if isinstance(settings, AssetsInput):
+        return parse_assets(sheet, settings)
+    if isinstance(settings, WorkOrdersInput):
+        return parse_work_orders(sheet, settings)
+    if isinstance(settings, MetersInput):
+        return parse_meters(sheet, settings)
     assert isinstance(settings, LimitsInput)
     return parse_limits(sheet, settings)

@@ -7,7 +7,20 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from fleetlife._core.tables import FAILED, LEAD, LINE, REMOVED, RENEWED, RUNNING
+from fleetlife._core.tables import (
+    FAILED,
+    FAILED_REMOVAL,
+    FITTED,
+    LEAD,
+    LINE,
+    NO_FAULT,
+    PREVENTIVE,
+    REMOVED,
+    RENEWED,
+    REPAIRED,
+    RETIRED,
+    RUNNING,
+)
 
 
 @lru_cache(maxsize=4096)
@@ -92,6 +105,41 @@ HEADERS = {
         попереджувальний допуск, упреждающий допуск"""),
 }  # fmt: skip
 
+# Further headers of registers, work orders and meters. In a log or a test they could mean other things.
+RECORD_HEADERS = {
+    "part": _words("comp, component, assembly, item type, asset type, asset class, equipment class"),
+    "unit": _words("""asset, asset no, asset number, asset tag, tag, tag no, equipment, equipment no,
+        equipment number, serial off, sn off, serial removed, removed serial, інвентарний номер,
+        инвентарный номер"""),
+    "host": _words("""ac, machine, machine id, machine no, vehicle id, vehicle no, bus, truck, locomotive,
+        turbine, ship, vessel, fleet no, fleet number, parent, parent asset, host id, машина"""),
+    "position": _words("pos, slot, station, позиція, позиция"),
+    "date": _words("""incident date, order date, work date, work order date, wo date, completed,
+        completion date, date completed, failure date, repair date, replacement date, removal date,
+        service date, month, period"""),
+    "event": _words("""work type, order type, wo type, maintenance type, job type, activity, action,
+        вид робіт, вид работ"""),
+    "mode": _words("finding, shop finding, failure code, fault code"),
+    "order": _words("work order, work order no, work order id, wo, wo no, order no, order id, job no, наряд"),
+    "fitted_unit": _words("serial on, sn on, serial fitted, fitted serial, serial installed, new serial"),
+    "installed": _words("""install year, installation year, year installed, year built, built, in service,
+        delivered, delivery date, entered service, start date, рік встановлення, год установки"""),
+    "retired": _words("""retirement date, retired date, retired on, date retired, decommissioned,
+        disposal date, disposed, scrapped, out of service, removed, removal date, end date, дата списання,
+        дата списания"""),
+    "meter": _words("""meter reading, hobbs, hours, cycles, miles, km, airframe hours, aircraft hours, tat,
+        total km, total miles, лічильник, счетчик"""),
+    "usage": _words("""hours flown, monthly hours, daily hours, hours in month, hours run, utilisation,
+        utilization, distance driven, наліт за місяць, налет за месяц"""),
+}  # fmt: skip
+FAILURE_YEAR_HEADERS = _words("failure year, year failed, year of failure, removal year, year removed")
+# Ages that start again, by what they count from.
+RESTARTING_AGES = _meanings({
+    "overhaul": "tso, cso, tsoh, time since overhaul, hours since overhaul, cycles since overhaul, ппр",
+    "fitting": """tsi, csi, tsf, time since installation, time since install, time since fitting,
+        time since fit, hours since installation, hours since fitting, time on wing""",
+})  # fmt: skip
+
 # Above whole months, such as 12.2025, these are the date.
 MONTH_HEADERS = _words("month, period, report month, місяць, період, месяц, период")
 # Headers that often mean something else: used only where no better one is, and if the cells fit.
@@ -143,7 +191,17 @@ NOT_AGES_ALONE = _words("hour, day, d, week, month, year, yr, min, s, sec, mi, f
 
 # Statuses that say more than an event does.
 LEFT, INTERVAL, END = "left", "interval", "end"
+_CORRECTIVE = """unscheduled, unplanned, corrective, corrective maintenance, cm, breakdown, emergency,
+    позаплановий, внеплановый, аварійний, аварийный"""
+_PREVENTIVE = """scheduled, planned, preventive, preventative, preventive maintenance, planned maintenance,
+    pm, ppm, плановий, плановый, профілактика, профилактика"""
+_NO_FAULT = """nff, no fault found, cnd, could not duplicate, cannot duplicate, ntf, no trouble found, rtok,
+    no defect found, не підтверджено, не подтвержден"""
+NO_FAULT_FOUND = _words(_NO_FAULT)
 STATUSES = _meanings({
+    FAILED: f"unscheduled removal, unplanned removal, {_CORRECTIVE}",
+    REMOVED: f"planned removal, time expired, life expired, scrapped, {_PREVENTIVE}, {_NO_FAULT}",
+}) | _meanings({
     FAILED: """failed, f, fail, failure, fault, faulty, broken, dead, died, defective, unserviceable, exact,
         uncensored, відмова, відмовив, відмовила, відмовило, несправний, несправність, отказ, отказал,
         отказала, отказало, отказавший, неисправен, неисправный, неисправность""",
@@ -160,6 +218,31 @@ STATUSES = _meanings({
     LEFT: "left, left censored",
     INTERVAL: "interval, interval censored",
     END: "end, end of observation",
+})  # fmt: skip
+# What a work order's word means. Single letters and words for a unit's state say too little there.
+WORK = {
+    word: event for word, event in STATUSES.items() if len(word) > 1 and event in (FAILED, REMOVED, RENEWED)
+} | _meanings({
+    FAILED: """break, leak, burst, pm01, repair, corrective repair, corrective replacement,
+        unscheduled replacement""",
+    FAILED_REMOVAL: "unscheduled removal, unplanned removal",
+    RENEWED: """replaced, replacement, replace, exchanged, changed, scheduled replacement,
+        planned replacement, preventive replacement, rebuilt, заміна, замена""",
+    REMOVED: "removal, remove, off, robbed, cannibalised, cannibalized",
+    PREVENTIVE: f"pm02, {_PREVENTIVE}",
+    NO_FAULT: _NO_FAULT,
+    FITTED: """fitted, fit, fitting, fitment, installed, install, installation, on, встановлено, установлен,
+        установка""",
+    REPAIRED: "repaired, shop repair, to stock, returned to stock, відремонтовано, отремонтирован",
+    RETIRED: """retired, scrapped, scrap, disposed, decommissioned, withdrawn, ber, beyond economic repair,
+        sold, списано, списаний, списан""",
+    RUNNING: """running, inspection, inspected, check, lubrication, cleaning, calibration, service, serviced,
+        огляд, осмотр""",
+})  # fmt: skip
+# How words begin that tell, in a file's name, what all its work orders are.
+WORK_IN_FILE_NAMES = _meanings({
+    FAILED: "fail, break, burst, fault, відмов, отказ",
+    RENEWED: "replac, renew, overhaul, maint, замін, замен"
 })  # fmt: skip
 IN_SERVICE = _words("""running, in service, serviceable, suspended, censored, працює, справний,
     в експлуатації, работает, исправен, в эксплуатации""")

@@ -1,6 +1,6 @@
 """Each part's section of the page. Drawing is slow, so sections are shared among workers and kept."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from markupsafe import Markup
@@ -70,7 +70,7 @@ def _write_section(task: _SectionTask) -> list[Finding]:
     html = steps.attempt("Its section of the page", _section, task.part, task.rejected_rows, task.plotted)
     with replacing(task.output) as scratch:
         scratch.write_text(html or "", encoding="utf-8")
-    return [replace(finding, part=task.part.name) for finding in steps.missing]
+    return [finding.of_part(task.part.name) for finding in steps.missing]
 
 
 def _section(part: PartResult, rejected_rows: int, plotted: bool) -> str:

@@ -30,6 +30,7 @@ from fleetlife.report._tables import metrics, output_tables
 from fleetlife.report._workbook import write_workbook
 
 PAGE_FILE = "report.html"
+_CSV_ONLY = ("history", "set_aside")  # each can be as long as the input
 
 
 class Report(NamedTuple):
@@ -103,7 +104,11 @@ def _write_tables(folder: Path, frames: Mapping[str, pd.DataFrame], as_of: date)
     tables = {name: typed_table(frame) for name, frame in frames.items()}
     for name, table in tables.items():
         write_csv(folder / f"{name}.csv", table)
-    sheets = {name: table for name, table in tables.items() if len(table) or name in ("units", "parts")}
+    sheets = {
+        name: table
+        for name, table in tables.items()
+        if name in ("units", "parts") or (len(table) and name not in _CSV_ONLY)
+    }
     meanings = [
         {"sheet": sheet, "column": name, "meaning": column.meaning.replace("`", "")}
         for sheet in sheets

@@ -21,8 +21,9 @@ from fleetlife._core.outputs import (
 from fleetlife._core.results.fleet_result import FleetResult, due_counts
 from fleetlife._core.results.part_result import Backtest, PartResult, Replay, Scores
 from fleetlife._core.schemas import conforming, frame_of
-from fleetlife._core.validated import PartEntry
+from fleetlife._core.validated import PartEntry, RowCounts
 from fleetlife._findings.finding import shared
+from fleetlife._settings.inputs import RECORDS
 
 _NOT_REPLAYED = Backtest(
     "off", "Not among the largest `backtested_parts`. `fleetlife backtest` replays all.", None
@@ -40,6 +41,8 @@ def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataF
         "changes": changes.frame(),
         "rejected": fleet.rejected.frame(),
         "corrected": fleet.corrected.frame(),
+        "history": fleet.history.frame(),
+        "set_aside": fleet.set_aside.frame(),
     }
     return {name: conforming(kind, tables[name]) for name, kind in OUTPUT_TABLES.items()}
 
@@ -131,5 +134,10 @@ def metrics(fleet: FleetResult) -> dict[str, Any]:
         "verdicts": {word: sum(life.extension.verdict == word for life in lives) for word in VERDICTS},
         "warnings": sum(finding.is_open_warning for finding in findings),
         "accepted_warnings": sum(finding.accepted for finding in findings),
-        "rows": {table: counts.model_dump() for table, counts in fleet.manifest.counts.items()},
+        "rows": {table: _row_counts(table, counts) for table, counts in fleet.manifest.counts.items()},
     }
+
+
+def _row_counts(table: str, counts: RowCounts) -> dict[str, int]:
+    """Programs add up the fates of a log that has no filter, so it keeps to the released four."""
+    return counts.model_dump(exclude=None if counts.filtered or table in RECORDS else {"filtered"})

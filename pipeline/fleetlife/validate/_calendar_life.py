@@ -48,7 +48,10 @@ def with_calendar_ages(rows: pd.DataFrame, ledger: Ledger, as_of: date, age_unit
     installed, named = values(rows["installed"]), ~is_any(rows["unit"], "")
     first = min_in_group(group_ids(rows["part"], rows["unit"]), installed, named)
     start = np.where(named, first, installed).view("datetime64[ns]")
-    dates = np.where(rows["date"].isna(), end_of(as_of) - DAY, rows["date"].to_numpy())
+    # Beside years alone, the report's date is a year too, or survivors would gain what failures lose.
+    in_years = np.array([export.in_years for export in ledger.exports])[rows["export"]]
+    today = np.where(in_years, end_of(as_of.replace(month=1, day=1)), end_of(as_of)) - DAY
+    dates = np.where(rows["date"].isna(), today, rows["date"].to_numpy())
     ages = np.maximum(days(dates) - days(start), 0) * calendar_usage(age_unit or "days")
     ledger.note(on_input.ages_from_dates(age_unit or "days"))
     return rows.assign(age=ages, date=dates, installed=start)

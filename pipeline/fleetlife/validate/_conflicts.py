@@ -22,6 +22,8 @@ from fleetlife.validate._ledger import Ledger
 
 # A log with more days of several rows than this, and a tenth of all, is kept by the flight or the shift.
 _FEW_DAYS = 10
+# In routine readings: what an event's own reading weighs, at least and as a share of the unit's rows.
+_LEAST_EVENT_WEIGHT, _EVENT_SHARE = 3.5, 0.25
 
 
 def reject_conflicts(rows: pd.DataFrame, slots: Ints, bad: Bools, ledger: Ledger, what: str) -> pd.DataFrame:
@@ -104,7 +106,7 @@ _REASON = (
 
 
 def reject_backward_meters(rows: pd.DataFrame, series: Ints, ledger: Ledger) -> pd.DataFrame:
-    """Rejects the fewest rows that leave the ages of each series rising with their dates."""
+    """Rejects the fewest rows that leave each series rising with its dates, routine readings first."""
     age, dates = rows["age"].to_numpy(), values(rows["date"])
     at = np.flatnonzero(~np.isnat(rows["date"].to_numpy()) & ~np.isnan(age))
     if _is_in_order(series[at], dates[at], age[at]):
@@ -113,9 +115,10 @@ def reject_backward_meters(rows: pd.DataFrame, series: Ints, ledger: Ledger) -> 
     ordered = series[at]
     falls = (np.diff(age[at]) < 0) & (np.diff(ordered) == 0)
     bad = np.zeros(len(rows), dtype=bool)
+    is_event = ~is_any(rows["event"], RUNNING) if "event" in rows else bad.copy()
     for faulty in np.unique(ordered[1:][falls]):
         own = at[np.searchsorted(ordered, faulty) : np.searchsorted(ordered, faulty, side="right")]
-        bad[own] = ~_longest_rise(age[own])
+        bad[own] = ~rising_rows(age[own], is_event[own])
     return ledger.reject(
         rows,
         bad,
@@ -129,15 +132,24 @@ def _is_in_order(series: Ints, dates: Ints, age: Floats) -> bool:
     return bool(((step > 0) | ((step == 0) & (dates[1:] >= dates[:-1]) & (age[1:] >= age[:-1]))).all())
 
 
-def _longest_rise(ages: Floats) -> Bools:
-    """The longest run that never falls. Built from the end, so that of two rows at odds the earlier stays."""
-    ends: list[float] = []  # for each length, the best age that a run of that length starts from, negated
+def rising_rows(ages: Floats, is_event: Bools) -> Bools:
+    """The weightiest run that never falls. Of two like rows at odds, the earlier stays.
+
+    The reading at a failure or removal outweighs the routine ones around it: to lose it flatters the fit. It
+    does not outweigh much of the unit's history, against which it can only be a slip of the pen.
+    """
+    weights = np.where(is_event, max(_LEAST_EVENT_WEIGHT, _EVENT_SHARE * len(ages)), 1.0).tolist()
+    # From the end backwards: the best runs so far, by first age (negated), each weightier than the last.
+    firsts: list[float] = []
+    totals: list[float] = []
     starts: list[int] = []
     following = [-1] * len(ages)
     for at in reversed(range(len(ages))):
-        length = bisect_right(ends, -ages[at])
-        following[at] = starts[length - 1] if length else -1
-        ends[length : length + 1], starts[length : length + 1] = [-ages[at]], [at]
+        place = bisect_right(firsts, -ages[at])
+        following[at] = starts[place - 1] if place else -1
+        total = weights[at] + (totals[place - 1] if place else 0.0)
+        outdone = slice(place, bisect_right(totals, total))
+        firsts[outdone], totals[outdone], starts[outdone] = [-ages[at]], [total], [at]
     kept, at = np.zeros(len(ages), dtype=bool), starts[-1]
     while at >= 0:
         kept[at], at = True, following[at]

@@ -20,6 +20,7 @@ class Export:
     label: str
     columns: dict[str, str]
     is_later: bool = False  # made after the report's date
+    in_years: bool = False  # its dates of installation are years alone
 
     @property
     def has_dated_name(self) -> bool:
@@ -53,6 +54,17 @@ def in_order(sources: Sequence[Source], as_of: date | None) -> list[tuple[Source
         # An export may be named after the day it was saved, so its name counts only where no row is new.
         if made <= reached and when(source) > when(ordered[0]):
             made = when(source)
-        exports.append((source, Export(source.label, source.columns, as_of is not None and made > as_of)))
+        exports.append(
+            (
+                source,
+                Export(source.label, source.columns, as_of is not None and made > as_of, source.in_years),
+            )
+        )
         reached = max(reached, source.newest or date.min)
     return exports
+
+
+def calendar_unit(sources: Sequence[Source]) -> str:
+    """What ages from dates are counted in, unless `age_unit` is set."""
+    logs = [source for source in sources if source.table == "operating"]
+    return "years" if logs and all(log.in_years for log in logs) else "days"

@@ -1,20 +1,20 @@
 """What validation checks and decides for the fleet as a whole, before it turns to each part."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from fleetlife._core.project import Project
 from fleetlife._core.tables import DEFAULT_PART
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_input
-from fleetlife._settings.inputs import TableInput
+from fleetlife._settings.inputs import TableInput, as_list
 from fleetlife._wording import quoted, some
 from fleetlife.ingest._store import Source
 from fleetlife.ingest._vocabulary import plain
-from fleetlife.validate._exports import in_order
+from fleetlife.validate._exports import calendar_unit, in_order
 from fleetlife.validate._limits import Limit
-from fleetlife.validate._part_checks import PartTask, Shares, aged_by_dates
+from fleetlife.validate._part_checks import FromRecords, PartTask, Shares, aged_by_dates
 from fleetlife.validate._spelling import parameter_key
 
 # Units that never count operation, so that dates alone can give ages in them.
@@ -45,13 +45,14 @@ def header_age_unit(logs: Sequence[Source], project: Project, findings: list[Fin
     if len(named) == 1 and (own := project.settings.age_unit) and not named[0].startswith(own.lower()):
         findings.append(on_input.age_unit_contradicted(named[0], own))
     if not any("age" in log.columns for log in logs):
-        return "days"
+        return calendar_unit(logs)
     return named[0] if len(named) == 1 else None
 
 
-def check_parts(logs: Sequence[Source], findings: list[Finding]) -> None:
+def check_parts(logs: Sequence[Source], from_records: set[str], findings: list[Finding]) -> None:
     logged, read = ({part for log in logs if log.table == table for part in log.parts if part}
                     for table in ("operating", "measurements"))  # fmt: skip
+    logged |= from_records
     if logged == {DEFAULT_PART} and read - logged:
         raise FleetlifeError(
             f"The measurements name parts ({quoted(sorted(read), 3)}) and the operating log does not. "
@@ -79,6 +80,7 @@ def part_tasks(
     limits: dict[str, list[Limit]],
     as_of: date,
     age_unit: str | None,
+    from_records: Mapping[str, FromRecords],
 ) -> list[PartTask]:
     """Rows whose part is unknown make a task too, named "", in which all are rejected."""
     shares: dict[str, dict[str, Shares]] = defaultdict(lambda: {"operating": [], "measurements": []})
@@ -90,8 +92,14 @@ def part_tasks(
                 shares[part][table].append((export, share))
     dropped = _dropped_parts(complete)
     tasks = []
-    for name, own in sorted(shares.items()):
-        settings = project.settings.for_part(name, age_unit)
+    exports = next(
+        filter(None, (source.exports for source in as_list(project.settings.inputs.operating))), None
+    )
+    for name in sorted({*shares, *from_records}):
+        own, records = shares[name], from_records.get(name)
+        settings = project.settings.for_part(
+            name, records.age_unit if records and records.history else age_unit
+        )
         unit = settings.age_unit or "days"
         on_calendar = (
             aged_by_dates(own["operating"])
@@ -102,7 +110,7 @@ def part_tasks(
             PartTask(
                 project.ingested, project.validated, name, own["operating"], own["measurements"],
                 limits.get(name, []), as_of, settings.age_unit, unit if on_calendar else None,
-                project.settings.inputs.operating.exports, name in dropped,
+                exports, name in dropped, records,
             )
         )  # fmt: skip
     return tasks

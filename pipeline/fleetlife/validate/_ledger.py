@@ -1,4 +1,4 @@
-"""Accounts for every row of a table: used, merged, rejected or later."""
+"""Accounts for every row of a table: used, filtered, merged, rejected or later."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.outputs import SetAsideRows
 from fleetlife._core.tables import FAILED
 from fleetlife._core.validated import RowCounts
 from fleetlife._findings import Finding
@@ -18,26 +19,34 @@ Listed = list[dict[str, Any]]
 class Ledger:
     """Rows carry `export`, their place in `exports`, and `row`. Methods return the rows that are left."""
 
-    def __init__(self, table: str, exports: Sequence[Export], read: int) -> None:
+    def __init__(self, table: str, exports: Sequence[Export], read: int, itemised: bool = False) -> None:
+        """An `itemised` ledger lists the rows that it merges or postpones, as well as counting them."""
         self.table, self.exports = table, exports
         self.counts = RowCounts(read=read, used=read)
         self.rejected: Listed = []
         self.corrected: Listed = []
-        self.rejected_failures = 0
+        self.set_aside: list[SetAsideRows] = []
+        self._itemised = itemised
         self.findings: list[Finding] = []
 
-    def _without(self, rows: pd.DataFrame, gone: Bools, fate: str) -> pd.DataFrame:
+    def _without(self, rows: pd.DataFrame, gone: Bools, fate: str, reason: str = "") -> pd.DataFrame:
         if not (number := int(gone.sum())):
             return rows
         self.counts.used -= number
         setattr(self.counts, fate, getattr(self.counts, fate) + number)
+        if self._itemised and fate != "rejected":
+            files = np.array([export.label for export in self.exports], dtype=object)[rows["export"][gone]]
+            self.set_aside.append(set_aside(files, rows["row"].to_numpy()[gone], self.table, fate, reason))
         return rows[~gone]
 
-    def merge(self, rows: pd.DataFrame, gone: Bools) -> pd.DataFrame:
-        return self._without(rows, gone, "merged")
+    def leave_out(self, rows: pd.DataFrame, gone: Bools, reason: str) -> pd.DataFrame:
+        return self._without(rows, gone, "filtered", reason)
+
+    def merge(self, rows: pd.DataFrame, gone: Bools, reason: str = "a later export has it") -> pd.DataFrame:
+        return self._without(rows, gone, "merged", reason)
 
     def postpone(self, rows: pd.DataFrame, gone: Bools) -> pd.DataFrame:
-        return self._without(rows, gone, "later")
+        return self._without(rows, gone, "later", "it is after the report's date")
 
     def reject(
         self, rows: pd.DataFrame, gone: Bools, reasons: str | Sequence[str], kinds: str | Sequence[str] = ""
@@ -48,10 +57,13 @@ class Ledger:
         """
         if gone.any():
             bad = rows[gone]
-            self.rejected += self._listed(bad).assign(reason=reasons, kind=kinds).to_dict("records")
+            failures = 0
             if "event" in bad:
                 count = bad["count"].where(bad["count"].between(1, 1e12), 1)
-                self.rejected_failures += int(count[bad["event"] == FAILED].sum())
+                failures = (count * (bad["event"] == FAILED)).to_numpy(dtype=int)
+            self.rejected += (
+                self._listed(bad).assign(reason=reasons, kind=kinds, failures=failures).to_dict("records")
+            )
         return self._without(rows, gone, "rejected")
 
     def list_corrected(self, old: pd.DataFrame, new: pd.DataFrame, columns: Sequence[str]) -> None:
@@ -64,6 +76,12 @@ class Ledger:
         )
         self.corrected += listed.to_dict("records")
 
+    def list_withdrawn(self, old: pd.DataFrame, export: int, columns: Sequence[str]) -> None:
+        by = {"by_file": self.exports[export].label, "by_row": 0}
+        self.corrected += (
+            self._listed(old).assign(was=_described(old, columns), now="withdrawn", **by).to_dict("records")
+        )
+
     def places(self, rows: pd.DataFrame) -> list[str]:
         return [f"{label}, row {row}" for label, row in zip(self._labels(rows), rows["row"], strict=True)]
 
@@ -72,6 +90,8 @@ class Ledger:
 
     def _listed(self, rows: pd.DataFrame) -> pd.DataFrame:
         units = rows["unit"].to_numpy() if "unit" in rows else ""
+        if "position" in rows:
+            units = np.where(units == "", rows["host"].to_numpy(), units)
         places = {"file": self._labels(rows), "row": rows["row"].to_numpy(), "table": self.table}
         return pd.DataFrame(places | {"part": rows["part"].to_numpy(), "unit": units})
 
@@ -82,10 +102,18 @@ class Ledger:
         self.findings.append(finding)
 
 
-def open_ledger(table: str, rows: pd.DataFrame, exports: Sequence[tuple[Export, int]]) -> Ledger:
+def set_aside(files: np.ndarray, rows: np.ndarray, table: str, fate: str, reason: str) -> SetAsideRows:
+    return SetAsideRows(
+        files, rows, *(np.full(len(rows), text, dtype=object) for text in (table, fate, reason))
+    )
+
+
+def open_ledger(
+    table: str, rows: pd.DataFrame, exports: Sequence[tuple[Export, int]], itemised: bool = False
+) -> Ledger:
     """`rows` are those of the exports, each given with its number of rows. They gain the `export` column."""
-    rows["export"] = np.repeat(np.arange(len(exports)), [size for _, size in exports])
-    return Ledger(table, [export for export, _ in exports], len(rows))
+    rows["export"] = np.repeat(np.arange(len(exports)), np.array([size for _, size in exports], dtype=int))
+    return Ledger(table, [export for export, _ in exports], len(rows), itemised)
 
 
 def _described(rows: pd.DataFrame, columns: Sequence[str]) -> list[str]:

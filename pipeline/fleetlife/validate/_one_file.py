@@ -14,7 +14,7 @@ from fleetlife._findings import Finding, on_input
 from fleetlife._wording import counted
 from fleetlife.ingest._cells import Parsed, same_text
 from fleetlife.ingest._store import Share, Source, describe, newest_date, stacked
-from fleetlife.validate._exports import in_order
+from fleetlife.validate._exports import calendar_unit, in_order
 from fleetlife.validate._ledger import Ledger, by_place, first_problems, open_ledger
 from fleetlife.validate._measurements import canonical_readings, clean_measurements
 from fleetlife.validate._operating import NO_LOG, canonical_log, clean_operating, extra_arrays
@@ -26,31 +26,31 @@ class CheckedTable:
     rows: pd.DataFrame
     age_unit: str | None
     aged_by_dates: bool
-    newest: date | None
+    as_of: date
     counts: RowCounts
     corrected: CorrectedRows
     findings: tuple[Finding, ...]
 
 
-def operating_table(sheets: Iterable[Parsed], exports: str | None) -> CheckedTable:
+def operating_table(sheets: Iterable[Parsed], exports: str | None, as_of: date | None = None) -> CheckedTable:
     rows, ledger, sources = _gather("operating", sheets)
-    as_of = newest_date(rows) or date.today()
-    if rows["calendar"].any():
-        ledger.note(on_input.report_date_guessed(str(as_of)))
-    log = clean_operating(rows, ledger, as_of, None, exports)
+    day = as_of or newest_date(rows) or date.today()
+    if rows["calendar"].any() and not as_of:
+        ledger.note(on_input.report_date_guessed(str(day)))
+    log = clean_operating(rows, ledger, day, calendar_unit(sources), exports)
     # Which units have vanished is a question for one part at a time.
     vanished = log.vanished if log.rows["part"].nunique() == 1 else set()
-    return _finished(canonical_log(log.rows, vanished, with_part=True), ledger, sources)
+    return _finished(canonical_log(log.rows, vanished, with_part=True), ledger, sources, as_of)
 
 
-def measurements_table(sheets: Iterable[Parsed]) -> CheckedTable:
+def measurements_table(sheets: Iterable[Parsed], as_of: date | None = None) -> CheckedTable:
     rows, ledger, sources = _gather("measurements", sheets)
     if (rows["part"] == "").all():
         rows["part"] = same_text(DEFAULT_PART, len(rows))
-    rows = clean_measurements(rows, NO_LOG, ledger, date.max, "days")
+    rows = clean_measurements(rows, NO_LOG, ledger, as_of or date.max, "days")
     table = canonical_readings(rows).astype({"unit": object, "parameter": object})
     table.insert(0, "part", rows["part"].to_numpy())
-    return _finished(table.assign(**extra_arrays(rows, {"part", *MEASUREMENTS})), ledger, sources)
+    return _finished(table.assign(**extra_arrays(rows, {"part", *MEASUREMENTS})), ledger, sources, as_of)
 
 
 def _gather(table: str, sheets: Iterable[Parsed]) -> tuple[pd.DataFrame, Ledger, list[Source]]:
@@ -61,21 +61,28 @@ def _gather(table: str, sheets: Iterable[Parsed]) -> tuple[pd.DataFrame, Ledger,
             frames[parsed.sheet.label] = rows = stacked(pieces)
             sources.append(describe(parsed, table, len(rows), {"": Share(newest=newest_date(rows))}))
     if not sources:
-        raise FleetlifeError(f"{parsed.sheet.file}: has no rows of data. Give at least one.")
+        kept = " that `where` keeps" if parsed.sheet.filtered else ""
+        raise FleetlifeError(f"{parsed.sheet.file}: has no rows of data{kept}. Give at least one.")
     exports = [(export, source.rows) for source, export in in_order(sources, None)]
     rows = stacked([frames[export.label] for export, _ in exports])
     return rows, open_ledger(table, rows, exports), sources
 
 
-def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source]) -> CheckedTable:
+def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source], as_of: date | None) -> CheckedTable:
     if bad := {(row["file"], row["row"]) for row in ledger.rejected}:
         problems = first_problems(by_place(ledger.rejected))
         raise FleetlifeError(f"{counted(len(bad), 'row')} cannot be used:\n{problems}")
-    units = {source.age_unit if "age" in source.columns else "days" for source in sources}
+    units = {source.age_unit if "age" in source.columns else calendar_unit(sources) for source in sources}
     if len(units - {None}) > 1:
         raise FleetlifeError(
             f"{sources[0].label}: the sheets give ages in different units. Choose with `sheets`."
         )
+    if ledger.counts.later and table.empty:
+        raise FleetlifeError(f"Every row is dated after {as_of}. Give a later date.")
+    if ledger.counts.later:
+        ledger.note(on_input.rows_after_as_of(ledger.counts.later, str(as_of)))
+    if filtered := sum(len(source.filtered_rows) for source in sources):
+        ledger.counts.read, ledger.counts.filtered = ledger.counts.read + filtered, filtered
     if ledger.counts.merged:
         ledger.note(on_input.rows_merged(ledger.counts.merged))
     findings = [*(finding for source in sources for finding in source.findings), *ledger.findings]
@@ -84,7 +91,7 @@ def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source]) -> Che
         rows=table,
         age_unit=max(units, key=bool),
         aged_by_dates=ledger.table == "operating" and any("age" not in source.columns for source in sources),
-        newest=max(filter(None, (source.newest for source in sources)), default=None),
+        as_of=as_of or max(filter(None, (source.newest for source in sources)), default=date.today()),
         counts=ledger.counts,
         corrected=CorrectedRows.of(pd.DataFrame(ledger.corrected))
         if ledger.corrected

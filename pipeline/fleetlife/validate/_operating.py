@@ -9,7 +9,9 @@ import pandas as pd
 from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RENEWED, RUNNING, empty_table
 from fleetlife._findings import on_input
 from fleetlife.ingest._cells import EXTRA
+from fleetlife.ingest._layout import restarts_at
 from fleetlife.ingest._owners import loosely
+from fleetlife.models._arrays import first_of_run, last_of_run
 from fleetlife.validate._calendar_life import as_they_stood, with_calendar_ages
 from fleetlife.validate._conflicts import outlives_failure, reject_backward_meters, settle_duplicates
 from fleetlife.validate._editions import (
@@ -60,11 +62,36 @@ def clean_operating(
         vanished = missing_from_exports(rows[~is_unnamed(rows, ledger)], ledger)
         rows = latest_editions(rows, ledger)
     rows = _without_empty_rows(reject_problems(rows, ledger), ledger)
-    rows = _in_order(name_units(with_calendar_ages(rows, ledger, as_of, age_unit)))
+    rows = _in_order(name_units(_lives_apart(with_calendar_ages(rows, ledger, as_of, age_unit), ledger)))
     rows = settle_duplicates(rows, ledger)
     rows = reject_backward_meters(rows, group_ids(rows["part"], rows["unit"]), ledger)
     _note_histories(rows, ledger)
     return CleanLog(rows, vanished | missing_from_snapshots(rows), later, serials)
+
+
+def _lives_apart(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """Where ages count from an overhaul or a fitting, each earlier life becomes a unit of its own."""
+    since = np.array([restarts_at(export.columns.get("age", "")) or "" for export in ledger.exports])[
+        rows["export"]
+    ]
+    if not (since != "").any():
+        return rows
+    order = np.lexsort([rows["row"], values(rows["date"]), group_ids(rows["part"], rows["unit"])])
+    own, since = rows.take(order), since[order]
+    age, unit = own["age"].to_numpy(), group_ids(own["part"], own["unit"])
+    came_off = is_any(own["event"], REMOVED, RENEWED) | (is_any(own["event"], FAILED) & (since == "fitting"))
+    repeated = (np.roll(age, -1) == age) & (np.roll(values(own["date"]), -1) == values(own["date"]))
+    ends = (since != "") & ~is_any(own["unit"], "") & ~last_of_run(unit)
+    ends &= (came_off & ~repeated) | (np.roll(age, -1) < age)
+    if not ends.any():
+        return rows
+    life = np.cumsum(first_of_run(unit) | np.roll(ends, 1)) - 1
+    earlier = ends[last_of_run(life)][life]
+    number = life - life[first_of_run(unit)][np.cumsum(first_of_run(unit)) - 1] + 1
+    names = own["unit"].to_numpy(dtype=object) + np.where(earlier, [f" (life {one})" for one in number], "")
+    return own.assign(
+        unit=pd.Categorical(names), event=own["event"].mask(ends & ~is_any(own["event"], FAILED), REMOVED)
+    )
 
 
 def _without_empty_rows(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
@@ -107,6 +134,18 @@ def canonical_log(rows: pd.DataFrame, vanished: set[str], with_part: bool = Fals
         column = is_any(rows["unit"], *vanished) if name == "vanished" else rows[name].to_numpy()
         columns[name] = column.astype(kind, copy=False)
     return pd.DataFrame(columns | extra_arrays(rows, {"part", *OPERATING}), copy=False)
+
+
+def with_register_columns(log: pd.DataFrame, register: pd.DataFrame) -> pd.DataFrame:
+    """A row of `register` is a unit's, or with no `unit` a host's. The log's own columns stand."""
+    register = register.astype({"unit": object, "host": object})
+    for key, rows in (("unit", register[register["unit"] != ""]), ("host", register[register["unit"] == ""])):
+        rows = rows.drop_duplicates(key)
+        for name, column in extra_arrays(rows, set(OPERATING)).items():
+            if name not in log:
+                found = log[key].map(pd.Series(column, rows[key]))
+                log[name] = found.fillna("") if column.dtype == object else found
+    return log
 
 
 def extra_arrays(rows: pd.DataFrame, taken: set[str]) -> dict[str, np.ndarray]:

@@ -1,6 +1,6 @@
 """Validates one part, holding only its rows, and remembers the outcome for the next run."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
@@ -16,11 +16,17 @@ from fleetlife._findings import on_input
 from fleetlife.ingest._store import Share, read_shares
 from fleetlife.models._arrays import last_of_run
 from fleetlife.validate._exports import Export
-from fleetlife.validate._keys import is_any, values
+from fleetlife.validate._keys import in_sorted_order, is_any, values
 from fleetlife.validate._ledger import Ledger, Listed, open_ledger
 from fleetlife.validate._limits import Limit, limits_table
 from fleetlife.validate._measurements import canonical_readings, clean_measurements
-from fleetlife.validate._operating import NO_LOG, CleanLog, canonical_log, clean_operating
+from fleetlife.validate._operating import (
+    NO_LOG,
+    CleanLog,
+    canonical_log,
+    clean_operating,
+    with_register_columns,
+)
 
 _OUTCOME = "outcome.json"  # written last: a folder without it is unfinished
 
@@ -37,7 +43,22 @@ class PartOutcome(BaseModel):
     counts: dict[str, RowCounts]
     rejected: Listed
     corrected: Listed
+    failures: int
     files: list[str] = []
+
+
+@dataclass(frozen=True)
+class FromRecords:
+    """What a part takes from the maintenance records. The rows are in the validate stage's folder."""
+
+    history: Share | None  # its whole log
+    columns: Share | None  # or the register's columns for the units of its own log
+    age_unit: str | None = None
+    by_calendar: bool = False
+
+    @property
+    def key(self) -> list[object]:
+        return [one and one.content for one in (self.history, self.columns)]
 
 
 @dataclass(frozen=True)
@@ -53,6 +74,7 @@ class PartTask:
     clock: str | None  # the unit of calendar time, if the ages of readings may be counted in it
     unnamed_exports: str | None
     dropped: bool  # later exports list the part's companions but not the part
+    records: FromRecords | None
 
     def key(self, cites_rows: bool) -> str:
         """A row added to another part moves this part's rows, which matters only if they are cited."""
@@ -62,7 +84,14 @@ class PartTask:
             share.newest and share.newest > self.as_of for _, share in shares
         )
         settings = self.limits, date_matters and self.as_of, self.age_unit, self.clock, self.unnamed_exports
-        return fingerprint(code_fingerprint(), inputs, len(self.operating), settings, self.dropped)
+        return fingerprint(
+            code_fingerprint(),
+            inputs,
+            len(self.operating),
+            settings,
+            self.dropped,
+            self.records and (self.records.key, self.records.age_unit, self.records.by_calendar),
+        )
 
 
 def stored_outcome(task: PartTask) -> PartOutcome | None:
@@ -83,23 +112,25 @@ def validate_part(task: PartTask) -> PartOutcome:
     files = sorted(folder.glob("*.parquet"))
     rejected = [row for ledger in ledgers for row in ledger.rejected]
     corrected = [row for ledger in ledgers for row in ledger.corrected]
-    lost_failures = sum(ledger.rejected_failures for ledger in ledgers)
-    findings = [on_input.rows_rejected(len(rejected), lost_failures)] if rejected else []
-    findings += [finding for ledger in ledgers for finding in ledger.findings]
+    records = task.records if task.records and task.records.history else None
+    findings = [finding for ledger in ledgers for finding in ledger.findings]
     outcome = PartOutcome(
         key=task.key(bool(rejected or corrected)),
         entry=PartEntry(
             name=task.name,
             fingerprint=fingerprint({path.name: file_hash(path) for path in files}),
             rows=len(part.operating) + len(part.measurements) + len(part.limits),
-            aged_by_dates=aged_by_dates(task.operating),
-            rejected_rows=len(rejected),
-            rejected_failures=lost_failures,
-            findings=[replace(finding, part=task.name) for finding in dict.fromkeys(findings)],
+            aged_by_dates=records.by_calendar if records else aged_by_dates(task.operating),
+            from_records=records is not None,
+            age_unit=records.age_unit if records else None,
+            rejected_rows=0,
+            rejected_failures=0,
+            findings=[finding.of_part(task.name) for finding in dict.fromkeys(findings)],
         ),
         counts={ledger.table: ledger.counts for ledger in ledgers},
         rejected=rejected,
         corrected=corrected,
+        failures=int(part.operating["count"] @ (part.operating["event"] == FAILED)),
         files=[path.name for path in files],
     )
     keep_only(folder, files)
@@ -118,6 +149,10 @@ def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:
         rows, ledger = _load(task, "operating", task.operating)
         log = clean_operating(rows, ledger, task.as_of, task.age_unit, task.unnamed_exports)
         ledgers.append(ledger)
+    elif task.records and task.records.history:
+        rows = read_shares(task.validated, [task.records.history])
+        rows["unit"] = in_sorted_order(rows["unit"])
+        log = CleanLog(rows, set(), NO_LOG.later, rows["unit"].cat.categories)
     if task.measurements:
         rows, ledger = _load(task, "measurements", task.measurements)
         readings = canonical_readings(clean_measurements(rows, log, ledger, task.as_of, task.clock))
@@ -126,9 +161,13 @@ def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:
         readings = empty_table(MEASUREMENTS)
     if task.operating:
         operating = canonical_log(log.rows, _vanished(task, log, readings, ledgers[0]))
-        operating = operating[[*OPERATING, *sorted(operating.columns[len(OPERATING) :])]]
+        if task.records and task.records.columns:
+            operating = with_register_columns(operating, read_shares(task.validated, [task.records.columns]))
+    elif len(log.rows):
+        operating = canonical_log(log.rows, set(log.rows["unit"][log.rows["vanished"]]))
     else:
         operating = empty_table(OPERATING)
+    operating = operating[[*OPERATING, *sorted(operating.columns[len(OPERATING) :])]]
     limits = limits_table(task.limits, readings["parameter"].cat.categories.tolist())
     return PartData(task.name, operating, readings, limits), ledgers
 

@@ -58,6 +58,11 @@ def days(dates: ArrayLike) -> Floats:
     return (np.asarray(dates, "datetime64[s]") - _EPOCH) / DAY
 
 
+def moments(day: Floats) -> np.ndarray:
+    """The inverse of `days`, to the second."""
+    return (_EPOCH + np.round(day * 86_400).astype("timedelta64[s]")).astype("datetime64[ns]")
+
+
 def _dates(day: Floats) -> np.ndarray:
     return _EPOCH + np.floor(day + 1e-6).astype("timedelta64[D]")
 

@@ -21,6 +21,9 @@ Row = dict[str, np.ndarray]
 _TYPES = {
     "operating": dict.fromkeys(("age", "count", "entry_age", "last_good_age"), NUMBER)
     | {"date": DATE, "installed": DATE, "calendar": "bool"},
+    "assets": {"installed": DATE, "retired": DATE},
+    "work_orders": {"date": DATE, "meter": NUMBER},
+    "meters": {"date": DATE, "meter": NUMBER},
     "measurements": {"age": NUMBER, "date": DATE, "value": NUMBER},
     "limits": dict.fromkeys(("nominal", "limit", "lower_limit", "upper_limit", "maintain_at"), NUMBER),
 }
@@ -48,7 +51,27 @@ _AGE_RULES = (
     Rule("age", lambda row: row["age"] < 0, "the age is negative; correct it"),
     Rule("age", lambda row: row["age"] > 1e100, "the age is not finite; correct it"),
 )
+_RECORD_RULES = (
+    Rule("date", lambda row: np.isnat(row["date"]), "the date is missing; fill it in"),
+    Rule(
+        "meter",
+        lambda row: (row["meter"] < 0) | (row["meter"] > 1e100),
+        "it is negative or not finite; correct it",
+    ),
+)
 RULES = {
+    "assets": (
+        Rule(
+            "retired",
+            lambda row: row["retired"] < row["installed"],
+            "it is before the installation; correct one",
+        ),
+    ),
+    "work_orders": _RECORD_RULES,
+    "meters": (
+        *_RECORD_RULES,
+        Rule("meter", lambda row: np.isnan(row["meter"]), "the reading is missing; fill it in"),
+    ),
     "operating": (
         *_AGE_RULES,
         Rule("age", lambda row: np.isnan(row["age"]) & ~row["calendar"], "the age is missing; fill it in"),

@@ -2,17 +2,24 @@
 
 import csv
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import date
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from fleetlife._core.files import keep_only, replacing
-from fleetlife._core.outputs import CorrectedRows, RejectedRows
+from fleetlife._core.outputs import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._core.project import Project
 from fleetlife._core.schemas import declared_columns
 from fleetlife._core.validated import (
     CORRECTED_FILE,
+    HISTORY_FILE,
     REJECTED_FILE,
+    SET_ASIDE_FILE,
     InputFile,
     Manifest,
     PartEntry,
@@ -21,7 +28,8 @@ from fleetlife._core.validated import (
     write_manifest,
 )
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import Finding
+from fleetlife._findings import Finding, on_input, on_records
+from fleetlife._settings.inputs import RECORDS
 from fleetlife._wording import percent
 from fleetlife.ingest._limits import INLINE
 from fleetlife.ingest._store import Source, read_index, read_shares
@@ -35,55 +43,66 @@ from fleetlife.validate._fleet_checks import (
     part_tasks,
     report_date,
 )
-from fleetlife.validate._ledger import Ledger, Listed, by_place, first_problems, open_ledger
+from fleetlife.validate._ledger import Ledger, Listed, by_place, first_problems, open_ledger, set_aside
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
-from fleetlife.validate._part_checks import PartOutcome, stored_outcome, validate_part
+from fleetlife.validate._part_checks import FromRecords, PartOutcome, stored_outcome, validate_part
+from fleetlife.validate._records.history import build_histories
+from fleetlife.validate._records.join import NOT_IN_REGISTER
+from fleetlife.validate._records.parts import history_rows, share_out
+
+# Losing a tenth of the failures overstates a life by a tenth at a constant rate, and by less as it rises.
+_MANY_FAILURES = 0.1
 
 
 def validate(project: Project) -> None:
-    index = read_index(project)
-    (project.validated / "manifest.json").unlink(missing_ok=True)
+    index, folder = read_index(project), project.validated
+    (folder / "manifest.json").unlink(missing_ok=True)
     sources = [source for file in index.files for source in file.sources]
-    logs = [source for source in sources if source.table != "limits"]
+    logs = [source for source in sources if source.table in ("operating", "measurements")]
     findings: list[Finding] = []
-    as_of = report_date(project.settings.as_of, [log.newest for log in logs], findings)
+    as_of = report_date(project.settings.as_of, [source.newest for source in sources], findings)
     for table in ("operating", "measurements"):
-        findings += check_roles(table, logs, getattr(project.settings.inputs, table))
+        for section, settings in enumerate(project.settings.inputs.of(table)):
+            findings += check_roles(table, [log for log in logs if log.section == section], settings)
+    records = _records(project, sources, as_of)
     age_unit = header_age_unit(logs, project, findings)
-    check_parts(logs, findings)
+    check_parts(logs, set(records.parts), findings)
     limits, limits_ledger = _limits(project, sources)
-    findings += [*limits_ledger.findings, *check_parameters(logs, limits)]
+    ledgers = [*records.ledgers, *([limits_ledger] if limits_ledger.counts.read else [])]
+    findings += [finding for ledger in ledgers for finding in ledger.findings]
+    findings += [*check_parameters(logs, limits), *(one for one in records.findings if not one.part)]
 
-    tasks = part_tasks(project, logs, limits, as_of, age_unit)
+    tasks = part_tasks(project, logs, limits, as_of, age_unit, records.parts)
     note_plan(tasks, findings)
     stored = [stored_outcome(task) for task in tasks]
     stale = [task for task, outcome in zip(tasks, stored, strict=True) if outcome is None]
     fresh = iter(project.runner.map(validate_part, stale, "Validating"))
     outcomes = [outcome or next(fresh) for outcome in stored]
-    keep_only(project.validated / "parts", (part_folder(project.validated, task.name) for task in tasks))
-    keep_only(project.validated, [project.validated / "parts"])
+    keep_only(folder / "parts", (part_folder(folder, task.name) for task in tasks))
+    keep_only(folder, [folder / "parts"])
 
-    rejected = by_place([row for one in outcomes for row in one.rejected] + limits_ledger.rejected)
-    corrected = by_place([row for one in outcomes for row in one.corrected] + limits_ledger.corrected)
-    counts = _totals(outcomes) | ({"limits": limits_ledger.counts} if limits_ledger.counts.read else {})
-    parts = [one.entry for one in outcomes if one.entry.name and (one.entry.rows or one.entry.rejected_rows)]
+    rejected = by_place(
+        [row for one in outcomes for row in one.rejected] + [row for one in ledgers for row in one.rejected]
+    )
+    corrected = by_place(
+        [row for one in outcomes for row in one.corrected] + [row for one in ledgers for row in one.corrected]
+    )
+    counts = _with_filtered(_totals(outcomes) | {ledger.table: ledger.counts for ledger in ledgers}, sources)
+    parts = _entries(outcomes, rejected, records.findings)
     refusal = _too_many_rejected(project, counts, rejected) or _nothing_left(parts, counts)
     # When the run stops, no report follows to make the list safe for a spreadsheet.
     _write_list(
-        project.validated / REJECTED_FILE,
-        declared_columns(RejectedRows),
-        rejected,
-        for_spreadsheets=bool(refusal),
+        folder / REJECTED_FILE, declared_columns(RejectedRows), rejected, for_spreadsheets=bool(refusal)
     )
     _write_list(
-        project.validated / CORRECTED_FILE,
-        declared_columns(CorrectedRows),
-        corrected,
-        for_spreadsheets=bool(refusal),
+        folder / CORRECTED_FILE, declared_columns(CorrectedRows), corrected, for_spreadsheets=bool(refusal)
     )
     project.tell([*findings, *(finding for part in parts for finding in part.findings)])
     if refusal:
         raise FleetlifeError(refusal)
+    for name, rows in ((HISTORY_FILE, records.history), (SET_ASIDE_FILE, _set_aside(sources, ledgers))):
+        with replacing(folder / name) as scratch:
+            rows.frame().to_parquet(scratch, index=False)
     files = [
         InputFile(
             file=file.file, table=file.table, sha256=file.sha256, rows=sum(s.rows for s in file.sources)
@@ -93,9 +112,72 @@ def validate(project: Project) -> None:
     ]
     findings = [*index.findings, *findings]
     write_manifest(
-        project.validated,
+        folder,
         Manifest(as_of=as_of, age_unit=age_unit, files=files, counts=counts, parts=parts, findings=findings),
     )
+
+
+class _Records(NamedTuple):
+    parts: dict[str, FromRecords]
+    history: HistoryRows
+    findings: list[Finding]
+    ledgers: list[Ledger]
+
+
+def _records(project: Project, sources: Sequence[Source], as_of: date) -> _Records:
+    if not (records := [source for source in sources if source.table in RECORDS]):
+        return _Records({}, HistoryRows.blank(), [], [])
+    logged = sorted(
+        {part for source in sources if source.table == "operating" for part in source.parts} - {""}
+    )
+    histories = build_histories(project, records, as_of, set(logged))
+    parts = share_out(histories, logged, project.validated)
+    joined = [on_records.register_gives_columns_only().of_part(part) for part in logged if part in parts]
+    return _Records(parts, history_rows(histories), [*histories.findings, *joined], histories.ledgers)
+
+
+def _entries(outcomes: Sequence[PartOutcome], rejected: Listed, of_records: list[Finding]) -> list[PartEntry]:
+    """Each part with what it lost. Failures of no known part are taken to be spread over all of them."""
+    rows, lost, findings = Counter[str](), Counter[str](), defaultdict(list)
+    for row in rejected:
+        if row["table"] != "limits":
+            rows[row["part"]] += 1
+            lost[row["part"]] += row["failures"]
+    for finding in of_records:
+        findings[finding.part].append(finding)
+    all_used, entries = sum(one.failures for one in outcomes), []
+    for one in outcomes:
+        name, own = one.entry.name, []
+        if rows[name]:
+            own.append(on_input.rows_rejected(rows[name], lost[name]).of_part(name))
+        share, failures = max(
+            (lost[whose] / max(lost[whose] + used, 1), lost[whose])
+            for whose, used in ((name, one.failures), ("", all_used))
+        )
+        if share > _MANY_FAILURES:
+            own.append(on_records.many_failures_rejected(failures, share).of_part(name))
+        if name and (one.entry.rows or rows[name]):
+            own += [*findings[name], *one.entry.findings]
+            counts = {"rejected_rows": rows[name], "rejected_failures": lost[name], "findings": own}
+            entries.append(one.entry.model_copy(update=counts))
+    return entries
+
+
+def _with_filtered(counts: dict[str, RowCounts], sources: Sequence[Source]) -> dict[str, RowCounts]:
+    for source in sources:
+        if filtered := len(source.filtered_rows):
+            own = counts.setdefault(source.table, RowCounts())
+            own.read, own.filtered = own.read + filtered, own.filtered + filtered
+    return counts
+
+
+def _set_aside(sources: Sequence[Source], ledgers: Sequence[Ledger]) -> SetAsideRows:
+    pieces = [piece for ledger in ledgers for piece in ledger.set_aside]
+    for source in sources:
+        files = np.full(len(rows := source.filtered_rows), source.label, dtype=object)
+        pieces.append(set_aside(files, rows, source.table, "filtered", "`where` leaves it out"))
+    listed = SetAsideRows.stacked(pieces)
+    return listed[np.lexsort([listed.row, pd.factorize(listed.file, sort=True)[0]])]
 
 
 def _limits(project: Project, sources: Sequence[Source]) -> tuple[dict[str, list[Limit]], Ledger]:
@@ -125,10 +207,12 @@ def _totals(outcomes: Sequence[PartOutcome]) -> dict[str, RowCounts]:
 
 def _too_many_rejected(project: Project, counts: dict[str, RowCounts], rejected: Listed) -> str:
     allowed = project.settings.max_rejected_share
+    rejected = [row for row in rejected if row["kind"] != NOT_IN_REGISTER]
+    faulty = Counter(row["table"] for row in rejected)
     over = [
-        f"{count.rejected:,} of {count.read - count.later:,} {table} rows"
+        f"{faulty[table]:,} of {checked:,} {table.replace('work_orders', 'work order')} rows"
         for table, count in counts.items()
-        if count.rejected > allowed * (count.read - count.later)
+        if faulty[table] > allowed * (checked := count.read - count.later - count.filtered)
     ]
     if not over:
         return ""

@@ -7,7 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from fleetlife._core.outputs import DUE_BANDS, CorrectedRows, Hosts, RejectedRows, Units
+from fleetlife._core.outputs import (
+    DUE_BANDS,
+    CorrectedRows,
+    HistoryRows,
+    Hosts,
+    RejectedRows,
+    SetAsideRows,
+    Units,
+)
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.schemas import Table
 from fleetlife._core.validated import Manifest
@@ -145,6 +153,8 @@ class FleetResult:
     own_findings: tuple[Finding, ...]  # those of no one part
     rejected: RejectedRows
     corrected: CorrectedRows
+    history: HistoryRows
+    set_aside: SetAsideRows
 
     @property
     def as_of(self) -> date:

@@ -7,6 +7,7 @@ horizon_days: 365          # how far ahead to plan
 # usage_per_day: 2.5       # gives dates where the logs have none
 
 # Files in data/operating, data/measurements and data/limits are found without this.
+# So are those in data/assets, data/work_orders and data/meters, for records that have no ages.
 # inputs:
 #   operating:
 #     files: [data/operating/*]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.part_data import PartData
-from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RUNNING
+from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RUNNING, STATE
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, first_of_run, last_of_run
 from fleetlife.validate._placing import Track, days
@@ -27,6 +27,9 @@ def replay_moments(part: PartData, settings: PartSettings, number: int) -> list[
     tables = [table for table in (part.operating, part.measurements) if len(table)]
     if _has_dated_history(part, settings):
         dates = np.concatenate([table["date"].to_numpy() for table in tables])
+        if STATE in part.operating:
+            # Fittings may go back long before any failure was recorded.
+            dates = dates[~(dates < part.operating["date"][part.operating["event"] == FAILED].min())]
         logged = np.unique(pd.unique(dates[~np.isnat(dates)]).astype("datetime64[D]"))
         return [pd.Timestamp(day) for day in np.unique(logged[(shares * (len(logged) - 1)).astype(int)])]
     oldest = max(_great_age(table) for table in tables)
@@ -63,6 +66,8 @@ def tidied(readings: pd.DataFrame) -> pd.DataFrame:
 def _has_dated_history(part: PartData, settings: PartSettings) -> bool:
     """A life table dates only each unit's last row: at an earlier date its survivors would be missing."""
     log, readings = part.operating, part.measurements
+    if STATE in log:
+        return log["date"].nunique() > 1
     if any(len(table) and table["date"].notna().mean() < _DATED_SHARE for table in (log, readings)):
         return False
     if len(log) and (log["unit"].value_counts() >= (3 if len(readings) else 2)).mean() >= 0.5:
@@ -106,6 +111,8 @@ def _track(log: pd.DataFrame, readings: pd.DataFrame) -> Track:
 
 def _by_date(part: PartData, day: pd.Timestamp, settings: PartSettings) -> tuple[pd.DataFrame, pd.DataFrame]:
     log, readings = (table[_logged_by(table, day)] for table in (part.operating, part.measurements))
+    if STATE in log:
+        return _with_running(log, _running_on(part.operating, day)), readings
     interpolated = _interpolated(log, readings, settings)
     if interpolated is None:
         interpolated = _interpolated(part.operating, part.measurements, settings)
@@ -127,6 +134,19 @@ def _by_date(part: PartData, day: pd.Timestamp, settings: PartSettings) -> tuple
     updated = last.loc[newer.index[logged]].assign(age=newer["age"][logged], date=newer["date"][logged])
     rows = (updated, newer[~logged].assign(**_UNLOGGED))
     return _with_running(log, *(each.reset_index(names="unit") for each in rows)), readings
+
+
+def _running_on(log: pd.DataFrame, day: pd.Timestamp) -> pd.DataFrame:
+    """A history built from records has a row for each change, so between two rows a unit ages evenly."""
+    following = log.shift(-1)
+    spans = (
+        _logged_by(log, day)
+        & (following["date"] >= day + pd.Timedelta(days=1))
+        & (following["unit"] == log["unit"])
+    )
+    rows, following = log[spans], following[spans]
+    share = ((day - rows["date"]) / (following["date"] - rows["date"])).clip(lower=0)
+    return rows.assign(age=rows["age"] + share * (following["age"] - rows["age"]), date=day)
 
 
 def _logged_by(table: pd.DataFrame, day: pd.Timestamp) -> Bools:

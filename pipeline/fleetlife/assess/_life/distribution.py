@@ -78,6 +78,8 @@ def estimate_warnings(estimate: LifeEstimate) -> Iterator[Finding]:
         yield on_life.constant_rate_only()
     if estimate.poor_fit:
         yield on_life.poor_fit(estimate.asked)
+    if estimate.law and estimate.law.quantile(B10) < estimate.evidence.youngest_watched_age[0]:
+        yield on_life.b10_unobserved()
 
 
 def estimate_findings(estimate: LifeEstimate) -> Iterator[Finding]:

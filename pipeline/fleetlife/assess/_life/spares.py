@@ -10,7 +10,7 @@ from fleetlife._core.calendar import DAYS_PER_YEAR
 from fleetlife._core.outputs import SparesByPeriod
 from fleetlife._core.results.by_age import Spares
 from fleetlife._core.results.residual_lives import finite
-from fleetlife._core.tables import LEAD
+from fleetlife._core.tables import INSTALLED, LEAD
 from fleetlife._findings import Finding, on_life
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.distribution import bounded
@@ -38,7 +38,7 @@ class _Periods(NamedTuple):
 def forecast_spares(
     part: str, states: pd.DataFrame, as_of: pd.Timestamp, model: PartLife, settings: PartSettings
 ) -> tuple[Spares | None, list[Finding]]:
-    units = states[~states["vanished"]]
+    units = states[~states["vanished"] & (states["state"] == INSTALLED)]
     if units.empty or not model.estimate.has_bounds:
         return None, []
     periods = _periods(units, as_of, settings)

@@ -146,6 +146,12 @@ class LifeSample:
         kinds = self.exact, self.intervals, self.survived
         return np.max([kind.reduce(np.maximum, kind.ages[0], self.groups, 0.0) for kind in kinds], axis=0)
 
+    @cached_property
+    def youngest_watched_age(self) -> Floats:
+        """Above 0 only where every unit entered late."""
+        all_late = np.round(self.entered.total(1.0, self.groups)) >= self.units
+        return np.where(all_late, self.entered.reduce(np.minimum, self.entered.age, self.groups, 0.0), 0.0)
+
     @property
     def signed_kinds(self) -> tuple[tuple[Tally, int], ...]:
         """Each tally with the sign that it has in the time at risk."""

@@ -1,0 +1,68 @@
+"""Hands the histories on: to each part's own checks as its log, and to the report for the user to check."""
+
+import shutil
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.outputs import HistoryRows
+from fleetlife._core.tables import FAILED, REMOVED, RENEWED, RETIRED, RUNNING, STATE
+from fleetlife.ingest._cells import EXTRA
+from fleetlife.ingest._store import Share, write_parts
+from fleetlife.validate._part_checks import FromRecords
+from fleetlife.validate._records.history import Histories
+
+FOLDER = "from_records"
+
+
+def share_out(histories: Histories, logged_parts: Collection[str], validated: Path) -> dict[str, FromRecords]:
+    shutil.rmtree(validated / FOLDER, ignore_errors=True)
+    (validated / FOLDER).mkdir(parents=True)
+    clocks = histories.clocks
+    parts = {
+        part: FromRecords(share, None, clocks.age_units[part], part not in clocks.metered)
+        for part, share in _written(_as_log(histories), validated, "history").items()
+    }
+    units, hosts = histories.units, histories.hosts
+    for part in logged_parts:
+        # A register with no part column may list the units of any.
+        own = units[(units["part"] == part) | ~units["part"].isin([*logged_parts, *parts])]
+        if len(pieces := [rows for rows in (own, hosts) if len(rows)]):
+            parts[part] = FromRecords(
+                None, _written(pd.concat(pieces).assign(part=part), validated, "columns")[part]
+            )
+    return parts
+
+
+def history_rows(histories: Histories) -> HistoryRows:
+    rows = histories.rows
+    return HistoryRows.of(rows.assign(service_state=rows["state"], row=rows["row"].where(rows["row"] > 0)))
+
+
+def _as_log(histories: Histories) -> pd.DataFrame:
+    rows = histories.rows
+    told = rows["event"].isin([FAILED, RENEWED])
+    log = rows[["part", "unit", "age", "entry_age", "date", "installed", "host", "mode", "vanished"]].assign(
+        event=rows["event"].where(told, np.where(rows["state"] == RETIRED, REMOVED, RUNNING)),
+        count=1.0,
+        last_good_age=np.nan,
+        cohort="",
+        **{EXTRA + STATE: rows["state"]},
+    )
+    for keys, register in ((["part", "unit"], histories.units), (["host"], histories.hosts)):
+        own = [
+            name
+            for name in register
+            if name.startswith(EXTRA) and name not in log and register[name].notna().any()
+        ]
+        if own := [name for name in own if (register[name] != "").any()]:
+            log = log.merge(register[[*keys, *own]], "left", keys)
+    return log
+
+
+def _written(rows: pd.DataFrame, validated: Path, name: str) -> dict[str, Share]:
+    text = {column: rows[column].fillna("").astype("category") for column in rows.select_dtypes(object)}
+    rows = rows.assign(row=0, problem=pd.Categorical([""] * len(rows)), **text).reset_index(drop=True)
+    return write_parts([rows] if len(rows) else [], validated, f"{FOLDER}/{name}")[1]
