@@ -87,7 +87,11 @@ def _output():
 
 def _findings():
     for level, title in {"warning": "Warnings", "assumption": "Assumptions", "info": "Information"}.items():
-        rows = [(f"`{code}`", kind.advice) for code, kind in sorted(CATALOGUE.items()) if kind.level == level]
+        rows = [
+            (f"`{code}`", kind.advice + " **Holds back an extension.**" * bool(kind.answers))
+            for code, kind in sorted(CATALOGUE.items())
+            if kind.level == level
+        ]
         yield _table(title, ["Code", "What to do"], rows)
 
 

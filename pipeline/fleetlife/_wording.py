@@ -1,6 +1,8 @@
 """Numbers and names as they stand in sentences."""
 
+import json
 import math
+import re
 from collections.abc import Sequence
 
 
@@ -44,3 +46,22 @@ def some(names: Sequence[str], most: int = 3) -> str:
 def quoted(names: Sequence[object], most: int = 8) -> str:
     """The first few of the user's names or cells, for a sentence."""
     return some([f"'{name!s:.60}'" for name in names], most)
+
+
+def setting(**keys: object) -> str:
+    """Settings as a line of params.yaml that can be copied as it stands."""
+    return f"`{flow(keys)[1:-1]}`"
+
+
+def flow(value: object) -> str:
+    """As YAML on one line."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{flow(key)}: {flow(inner)}" for key, inner in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(flow, value))}]"
+    is_plain = (
+        isinstance(value, str)
+        and re.fullmatch(r"\w([\w ./()%°*-]*[\w.)%*])?", value)
+        and value.lower() != "null"
+    )
+    return str(value) if is_plain else json.dumps(value, ensure_ascii=False)

@@ -3,6 +3,7 @@
 import re
 from contextlib import nullcontext
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -70,6 +71,12 @@ def test_degradation_data(name):
     assert (len(table.groupby(["part", "unit"])), len(table)) == DEGRADATION[name]
     assert table["parameter"].nunique() == 1
     assert recognised_as(path) == ["measurements"]
+
+
+@pytest.mark.parametrize(("name", "units"), [("filter_clogging", "Data_No"), ("milling", "case")])
+def test_wide_test_records_show_their_units_and_raise_no_doubt(name, units):
+    path = public_data(f"degradation/{name}.csv")
+    assert fl.read_measurements(path)["unit"].nunique() == pd.read_csv(path)[units].nunique()
 
 
 def test_intervals_truncation_and_gaps():

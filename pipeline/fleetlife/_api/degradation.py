@@ -32,7 +32,7 @@ from fleetlife._core.tables import (
     as_log,
 )
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._findings import Finding, on_input
+from fleetlife._findings import Finding, on_checks
 from fleetlife._settings.load import parse
 from fleetlife._settings.part import KnownWear
 from fleetlife._settings.project import PartSettings
@@ -110,7 +110,7 @@ def checked_readings(table: pd.DataFrame, parameter: str | None = None) -> Param
     )
     log = as_log(events.loc[renewed | unread, ["unit", "age", "date", "event"]].sort_values(["unit", "age"]))
     blanks = int((empty & ~renewed).sum())
-    findings = (on_input.values_missing(blanks),) if blanks else ()
+    findings = (on_checks.values_missing(blanks),) if blanks else ()
     return ParameterReadings(pd.Index(np.asarray(ids)), log, measurements, parameter, findings)
 
 

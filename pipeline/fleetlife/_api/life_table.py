@@ -9,7 +9,7 @@ import pandas as pd
 from fleetlife._api.arguments import check_table
 from fleetlife._core.tables import EVENTS, FAILED, OPERATING
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._findings import Finding, on_input
+from fleetlife._findings import Finding, on_checks
 from fleetlife.models._arrays import Floats, Ints, first_of_run
 from fleetlife.models._life.sample import LifeSample
 
@@ -37,13 +37,13 @@ def table_lives(table: pd.DataFrame, by: list[str], settings: "PartSettings | No
     findings, histories = [], None
     if group is not None and _numbered_within_groups(table, group):
         table = table.assign(unit=np.arange(len(table)))
-        findings.append(on_input.serials_repeat_across_groups())
+        findings.append(on_checks.serials_repeat_across_groups())
     if settings or (rows := _plain_rows(table, by)) is None:
         histories, of_reading = _history_rows(table, group, settings)
         rows, findings = histories, [*findings, *of_reading]
         group = None if group is None else histories[_GROUP].to_numpy(dtype=np.intp)
     if "part" in table and "part" not in by and len(parts := table["part"].dropna().unique()) > 1:
-        findings.append(on_input.parts_pooled(sorted(map(str, parts))))
+        findings.append(on_checks.parts_pooled(sorted(map(str, parts))))
     return Lives(LifeSample.from_table(rows, group, max(len(keys), 1)), keys, tuple(findings), histories)
 
 

@@ -2,12 +2,13 @@
 
 import gc
 import sys
+from contextvars import copy_context
 from typing import Annotated
 
 import typer
 
 from fleetlife import __version__
-from fleetlife._cli import calc, compare, life, system, wear
+from fleetlife._cli import calc, check, compare, life, system, wear
 from fleetlife._cli import project_commands as project
 from fleetlife._cli.output import warn
 from fleetlife._errors import FleetlifeError
@@ -17,8 +18,8 @@ app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 for command in (
-    project.init, project.run, life.life, wear.wear, project.backtest, system.system, compare.compare,
-    project.ingest, project.validate, project.fit, project.assess, project.report,
+    project.init, check.check, project.run, life.life, wear.wear, project.backtest, system.system,
+    compare.compare, project.ingest, project.validate, project.fit, project.assess, project.report,
 ):  # fmt: skip
     app.command()(command)
 app.add_typer(calc.calc, name="calc")
@@ -48,6 +49,11 @@ def _fleetlife(
 def main() -> None:
     # Imports and plots make millions of small objects that stay, and looking them over is slow.
     gc.set_threshold(100_000)
+    # A command may choose how advice is worded, for its own errors too.
+    copy_context().run(_run)
+
+
+def _run() -> None:
     try:
         app(prog_name="fleetlife")
     except FleetlifeError as error:

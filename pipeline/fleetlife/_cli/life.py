@@ -1,11 +1,13 @@
 """`fleetlife life`: residual life from one file, with no project."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetlife._cli.advice import advise_in_options
 from fleetlife._cli.options import (
     DISTRIBUTIONS,
     Ages,
@@ -58,13 +60,16 @@ def life(
     from fleetlife._pipeline.one_file import assess_file, check_page_name, log_parts, write_page
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
+    from fleetlife.ingest._stage import unexplained
 
+    advise_in_options()
     ages = checked_ages(age or [0.0], "--age").tolist()
     asked = {"gamma": checked_share(gamma, "--gamma"), "confidence": checked_confidence(confidence)}
     check_distribution(distribution)
     check_page_name(report)
     reading = file_settings(column, settings)
     checked, tell = checked_operating(file, as_of=as_of and as_of.date(), **reading), Teller()
+    checked = replace(checked, findings=tuple(unexplained(checked.findings, [by or ""])))
     tell(checked.findings)
     given = {
         "distribution": distribution,
@@ -109,10 +114,10 @@ def _groups(
     import pandas as pd
 
     from fleetlife._core.tables import DEFAULT_PART
-    from fleetlife._findings import on_input
+    from fleetlife._findings import on_checks
 
     parts, column = sorted(log["part"].unique()), _grouping_column(log, by, reading) if by else ""
-    pooled = [on_input.parts_pooled(parts)] if len(parts) > 1 and column != "part" else []
+    pooled = [on_checks.parts_pooled(parts)] if len(parts) > 1 and column != "part" else []
     if not by:
         name = DEFAULT_PART if pooled else parts[0]
         return {name: name}, np.full(len(log), name, dtype=object), pooled

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetlife._cli.advice import advised
 from fleetlife._errors import FleetlifeError
 from fleetlife._wording import figure
 
@@ -49,11 +50,11 @@ def _printable(text: str) -> str:
 
 
 def say(text: str = "", style: str | None = None) -> None:
-    _console().print(_printable(text), style=style, soft_wrap=True)
+    _console().print(_printable(advised(text)), style=style, soft_wrap=True)
 
 
 def warn(text: str, style: str | None = "yellow") -> None:
-    _console(stderr=True).print(_printable(text), style=style, soft_wrap=True)
+    _console(stderr=True).print(_printable(advised(text)), style=style, soft_wrap=True)
 
 
 class Teller:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetlife._cli.check import reviewer
 from fleetlife._cli.options import AsOf, Debug, Directory, StoredModels, Workers, opened
 from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
 from fleetlife._errors import FleetlifeError
@@ -49,7 +50,7 @@ def init(
         raise FleetlifeError("Give either --example or --from, not both.")
     from fleetlife._pipeline.scaffold import create_project
 
-    create_project(directory, kind, [*(first_files or ()), *(files or ())])
+    create_project(directory, kind, [*(first_files or ()), *(files or ())], reviewer())
     say(f"Made a project in {directory}.")
     if kind == "fleet" and directory == _RECORDS:
         say("For the example with work orders, name a folder too: fleetlife init DIR --example records")

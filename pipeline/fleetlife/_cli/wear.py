@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetlife._cli.advice import advise_in_options
 from fleetlife._cli.options import (
     AsOf,
     Confidence,
@@ -72,6 +73,7 @@ def wear(
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
 
+    advise_in_options()
     limits = {"limit": limit, "lower_limit": lower_limit, "upper_limit": upper_limit, "nominal": nominal}
     bounds, reading = checked_limits(**limits), file_settings(column, settings)
     asked = {"gamma": checked_share(gamma, "gamma"), "confidence": checked_confidence(confidence)}
@@ -113,7 +115,7 @@ def wear(
 
 
 def _one_parameter(table: "pd.DataFrame", name: str | None) -> tuple[str, list["Finding"]]:
-    from fleetlife._findings import on_input
+    from fleetlife._findings import on_checks
 
     names = sorted(table["parameter"].unique())
     if name is not None and name not in names:
@@ -126,7 +128,7 @@ def _one_parameter(table: "pd.DataFrame", name: str | None) -> tuple[str, list["
             raise FleetlifeError(
                 f"The file has several parameters: {', '.join(names)}. Choose one with --parameter."
             )
-        return changing[0], [on_input.parameter_guessed(changing[0])]
+        return changing[0], [on_checks.parameter_guessed(changing[0])]
     return name or names[0], []
 
 

@@ -1,6 +1,16 @@
 """Every finding that a run can make, each worded once. Importing the package fills the catalogue."""
 
-from fleetlife._findings import on_fleet, on_input, on_life, on_records, on_wear
+from fleetlife._findings import on_checks, on_fleet, on_input, on_life, on_reading, on_records, on_wear
 from fleetlife._findings.finding import CATALOGUE, Finding
 
-__all__ = ["CATALOGUE", "Finding", "on_fleet", "on_input", "on_life", "on_records", "on_wear"]
+__all__ = [
+    "CATALOGUE",
+    "Finding",
+    "on_checks",
+    "on_fleet",
+    "on_input",
+    "on_life",
+    "on_reading",
+    "on_records",
+    "on_wear",
+]

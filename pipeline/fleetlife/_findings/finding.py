@@ -13,10 +13,18 @@ Level = Literal["warning", "assumption", "info"]
 Figures = ParamSpec("Figures")
 
 
+class Answer(NamedTuple):
+    """One way to settle a doubt."""
+
+    meaning: str
+    settings: dict[str, Any]  # of the file's section under `inputs`
+
+
 class Kind(NamedTuple):
     level: Level
     wording: Callable[..., str]  # of the finding's figures
     advice: str
+    answers: Callable[..., list[Answer]] | None = None  # of the figures; only a doubt has this
 
 
 CATALOGUE: dict[str, Kind] = {}
@@ -42,6 +50,16 @@ class Finding:
     @property
     def is_open_warning(self) -> bool:
         return self.level == "warning" and not self.accepted
+
+    @property
+    def is_doubt(self) -> bool:
+        """A warning that the data may have been misread. While it is open, no extension is granted."""
+        return CATALOGUE[self.code].answers is not None
+
+    @property
+    def answers(self) -> list[Answer]:
+        answers = CATALOGUE[self.code].answers
+        return answers(**self.figures) if answers else []
 
     @property
     def text(self) -> str:
@@ -105,6 +123,17 @@ def _declared(level: Level, wording: Callable[Figures, str]) -> Callable[Figures
 
 def warning(wording: Callable[Figures, str]) -> Callable[Figures, Finding]:
     return _declared("warning", wording)
+
+
+def doubt(
+    answers: Callable[..., list[Answer]] = lambda **figures: [],
+) -> Callable[[Callable[Figures, str]], Callable[Figures, Finding]]:
+    def declare(wording: Callable[Figures, str]) -> Callable[Figures, Finding]:
+        make = warning(wording)
+        CATALOGUE[wording.__name__] = CATALOGUE[wording.__name__]._replace(answers=answers)
+        return make
+
+    return declare
 
 
 def assumption(wording: Callable[Figures, str]) -> Callable[Figures, Finding]:

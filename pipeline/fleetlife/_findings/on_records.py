@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fleetlife._findings.finding import assumption, warning
+from fleetlife._findings.finding import assumption, doubt, warning
 from fleetlife._wording import counted, percent, quoted
 
 # The join
@@ -23,9 +23,9 @@ def units_not_in_register(events: int, failures: int, earlier_events: int, earli
     )
 
 
-@warning
+@doubt()
 def many_failures_rejected(failures: int, share: float) -> str:
-    """Correct the rows in `rejected.csv`. No extension is granted until you do, or accept this."""
+    """Correct the rows in `rejected.csv`."""
     return (
         f"{counted(failures, 'failure')}, {percent(share, 2)} of those on record, could not be used. Lives "
         "may be much shorter than fitted, so no extension is granted."

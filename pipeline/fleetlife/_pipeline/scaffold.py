@@ -10,10 +10,12 @@ from fleetlife._errors import FleetlifeError
 from fleetlife._pipeline.example import write_example
 from fleetlife._pipeline.example_records import write_records_example
 from fleetlife._pipeline.stages import PARAMS_FILE
-from fleetlife.ingest._recognise import draft_params
+from fleetlife.ingest._recognise import Review, draft_params
 
 
-def create_project(directory: Path, example: str = "", sources: Sequence[Path] = ()) -> None:
+def create_project(
+    directory: Path, example: str = "", sources: Sequence[Path] = (), review: Review = lambda sheets: {}
+) -> None:
     """Never overwrites a file. `example` is `fleet` or `records`."""
     if (directory / PARAMS_FILE).exists():
         raise FleetlifeError(
@@ -31,7 +33,9 @@ def create_project(directory: Path, example: str = "", sources: Sequence[Path] =
             write_example(data)
             params = _template("example.yaml")
         elif sources:
-            params = draft_params([_bring_in(source, data) for source in sources], directory.resolve())
+            params = draft_params(
+                [_bring_in(source, data) for source in sources], directory.resolve(), review
+            )
         else:
             for table in ("operating", "measurements"):
                 (data / table).mkdir(exist_ok=True)

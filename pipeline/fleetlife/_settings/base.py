@@ -1,13 +1,50 @@
 """The base of every settings section, and the value types they share."""
 
+import re
+from datetime import date
 from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+
+def whole_number(given: object) -> object:
+    return int(given) if isinstance(given, str) and given.isdecimal() else given
+
+
+def _hours(given: object) -> object:
+    """4000:30 is hours and minutes, as in the input files."""
+    if isinstance(given, str) and (clock := re.fullmatch(r"([0-9]+):([0-5][0-9])(?::([0-5][0-9]))?", given)):
+        return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+    return given
+
+
+def _day(given: object) -> object:
+    if isinstance(given, date):
+        return given
+    text = str(given).strip()
+    if found := re.fullmatch(
+        r"([0-9]{4})[-./]?([0-9]{2}|(?<=\D)[0-9])[-./]?([0-9]{2}|(?<=\D)[0-9])([T ]00:00(:00)?Z?)?", text
+    ):
+        year, month, day = map(int, found.groups()[:3])
+    elif found := re.fullmatch(r"([0-9]{1,2})([-./])([0-9]{1,2})[-./]([0-9]{4})", text):
+        day, month, year = int(found[1]), int(found[3]), int(found[4])
+        if found[2] != "." and month > 12:
+            day, month = month, day
+        elif found[2] != "." and day <= 12 and day != month:
+            raise ValueError("This date may be day or month first. Write it as 2025-12-31")
+    else:
+        raise ValueError("This is not a date. Write it as 2025-12-31")
+    try:
+        return date(year, month, day)
+    except ValueError:
+        raise ValueError("There is no such date in the calendar") from None
+
+
+Day = Annotated[date, BeforeValidator(_day)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_hours)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_hours)]
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if isinstance(v, str | int) else v)]
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeAlias, TypeVar
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, field_validator
 
 from fleetlife._errors import unknown_name
-from fleetlife._settings.base import Names, Section
+from fleetlife._settings.base import Day, Names, Section
 
 Headers = Annotated[
     tuple[str | None, ...],
@@ -97,12 +97,13 @@ class TableInput(Section):
 class OperatingInput(TableInput):
     roles = (
         "part", "unit", "age", "event", "date", "count", "entry_age", "last_good_age", "lower", "upper",
-        "installed", "removal_date", "host", "mode", "cohort",
+        "installed", "removal_date", "host", "mode", "cohort", "age_unit",
+        "failures", "suspensions", "at_risk", "inspected", "suspension_age", "shipped",
     )  # fmt: skip
 
-    events: Annotated[dict[str, Literal["running", "failed", "removed", "renewed"]], _CODES_AS_TEXT] = Field(
-        default_factory=dict
-    )
+    events: Annotated[
+        dict[str, Literal["running", "failed", "removed", "renewed", "left", "interval"]], _CODES_AS_TEXT
+    ] = Field(default_factory=dict)
     """What status words or codes mean, such as `{1: running, 2: failed}`. `""` is a missing status."""
     ages: Literal["total", "between_failures"] | None = None
     """`between_failures` where each row holds the time since the unit's previous row. Default: total."""
@@ -113,8 +114,10 @@ class OperatingInput(TableInput):
 
 
 class MeasurementsInput(TableInput):
-    roles = ("part", "unit", "age", "date", "parameter", "value")
+    roles = ("part", "unit", "age", "date", "parameter", "value", "age_unit", "value_unit")
 
+    parameter: str | None = None
+    """The parameter of files with no such column. It may be `{file}` or `{sheet}`, as `part` may."""
     value_columns: Names = ()
     """The columns of a wide file that hold readings. Default: every column of numbers without a role."""
     parameters: dict[str, str] = Field(default_factory=dict)
@@ -141,7 +144,7 @@ class LimitRow(Section):
 
 
 class LimitsInput(TableInput):
-    roles = tuple(LimitRow.model_fields)
+    roles = (*LimitRow.model_fields, "value_unit")
 
     rows: tuple[LimitRow, ...] = ()
     """Limits written here, such as `[{limit: 10}]`. They replace those that a file gives."""
@@ -162,13 +165,13 @@ class WorkOrdersInput(RecordInput):
     """What every row is, for a file with no column that says."""
     events: Annotated[dict[str, WorkEvent], _CODES_AS_TEXT] = Field(default_factory=dict)
     """What words or codes for work mean, such as `{Z1: failed, Z2: renewed}`. `running` changes nothing."""
-    records_from: date | None = None
+    records_from: Day | None = None
     """Nothing earlier was recorded in full. Older units count from their age on this date."""
 
     @field_validator("records_from", mode="before")
     @classmethod
     def _year_as_its_first_day(cls, given: Any) -> Any:
-        return f"{given}-01-01" if str(given).isdigit() else given
+        return f"{given}-01-01" if str(given).isdigit() and len(str(given)) == 4 else given
 
     @field_validator("records_from")
     @classmethod

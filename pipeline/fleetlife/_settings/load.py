@@ -1,13 +1,14 @@
 """Reads params.yaml and turns what is wrong in it into one clear refusal."""
 
+import re
 from collections.abc import Hashable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 import yaml
-from charset_normalizer import from_bytes
 from pydantic import BaseModel, ValidationError
 
+from fleetlife._encodings import code_page, marked_encoding
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._settings.inputs import FORMS
 from fleetlife._settings.project import Settings
@@ -16,7 +17,12 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 class _Loader(yaml.SafeLoader):
-    """Keeps keys as typed (a part called 0123 or NO) and refuses a repeated key."""
+    """Refuses a repeated key, and keeps all but null as typed: to YAML, 0123 is 83 and NO is false."""
+
+    yaml_implicit_resolvers = {  # noqa: RUF012 - the base class declares it
+        start: [(tag, form) for tag, form in resolvers if tag.endswith((":null", ":merge"))]
+        for start, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         seen = set()
@@ -37,13 +43,15 @@ def read_yaml(path: Path) -> Any:
     except OSError as error:
         raise FleetlifeError(f"{path}: cannot be read ({error.strerror}).") from None
     try:
-        text = raw.decode("utf-8-sig")
+        text = raw.decode(marked_encoding(raw) or "utf-8")
     except UnicodeDecodeError:
-        text = str(from_bytes(raw, cp_isolation=["utf_16", "cp1251", "cp1252"]).best() or "\0")
+        text = raw.decode(code_page(raw, str(path)), "replace")
     try:
         return yaml.load(text, Loader=_Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        if error.problem_mark and text[error.problem_mark.index :].startswith("\t"):
+            raise FleetlifeError(f"{path}{line}: YAML allows no tab there. Replace it with spaces.") from None
         raise FleetlifeError(f"{path}{line}: {error.problem}. Correct the YAML there.") from None
     except (yaml.YAMLError, ValueError) as error:
         raise FleetlifeError(f"{path}: not readable as YAML ({error}). Save it as UTF-8 text.") from None
@@ -77,8 +85,16 @@ def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     if problem["type"] == "model_type":
         message = "Expected keys with values, such as `name: value`"
+    if problem["type"] in ("float_parsing", "int_parsing"):
+        kind = (
+            "whole number, in digits alone"
+            if problem["type"] == "int_parsing"
+            else "number such as 1234.5, with no comma or unit"
+        )
+        message = f"Give a {kind}"
     if not isinstance(problem["input"], Mapping):
-        message += f" (found {problem['input']!r})"
+        found = problem["input"]
+        message += f" (found {found if re.fullmatch(r'-?[0-9.]+', str(found)) else repr(found)})"
     return f"{'.'.join(place)}: {message}." if place else f"{message}."
 
 

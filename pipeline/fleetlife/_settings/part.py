@@ -1,12 +1,12 @@
 """The settings of a part, by topic."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from fleetlife._errors import unknown_name
 from fleetlife._findings import CATALOGUE
-from fleetlife._settings.base import Names, NonNegative, Positive, Probability, Section, Share
+from fleetlife._settings.base import Names, NonNegative, Positive, Probability, Section, Share, whole_number
 
 
 class CommonSettings(Section):
@@ -146,7 +146,7 @@ class MaintenanceSettings(Section):
     """The least operating time between inspections. Default: a quarter of the usual gap between readings."""
     max_inspection_interval: Positive | None = None
     """The most time between inspections. Default: four usual gaps, or a quarter of the longest life."""
-    season: Literal[1, 2, 4, 12] | None = None
+    season: Annotated[Literal[1, 2, 4, 12] | None, BeforeValidator(whole_number)] = None
     """Seasons a year in the wear rate; 1 for none. Default: the best of them. A test must support it."""
     level_weight: Share | None = None
     """The smoothing weight α of the wear rate's level, at the usual gap between readings. Default: fitted."""

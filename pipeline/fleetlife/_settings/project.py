@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date
 
 from pydantic import Field
 
 from fleetlife._findings import Finding
-from fleetlife._settings.base import Share
+from fleetlife._settings.base import Day, Share
 from fleetlife._settings.inputs import InputsSettings
 from fleetlife._settings.part import (
     BacktestSettings,
@@ -30,7 +29,7 @@ class PartSettings(
 class Settings(PartSettings):
     title: str = "Residual-life report"
     """The heading of the report."""
-    as_of: date | None = None
+    as_of: Day | None = None
     """The report's date; later rows are ignored. Default: the newest date in the data, else today."""
     max_rejected_share: Share = 0.05
     """The run stops when more than this share of a table's rows is rejected."""
@@ -54,6 +53,13 @@ class Settings(PartSettings):
             values |= {key: getattr(own, key) for key in own.model_fields_set}
         # Accepting a warning changes no figure, so it must not cause a refit.
         return PartSettings(**values | {"age_unit": values["age_unit"] or age_unit, "accept": ()})
+
+    @property
+    def named_columns(self) -> list[str]:
+        """The user's own columns that any part's settings name."""
+        return sorted(
+            {name for one in (self, *self.parts.values()) for name in (*one.covariates, *one.conditions)}
+        )
 
     def judged(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
         """With those marked that the fleet's or their part's `accept` names."""

@@ -28,8 +28,6 @@ from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import Settings
 from fleetlife.fit._models_file import StoredPart
 
-_AGAINST_EXTENDING = ("many_failures_rejected",)
-
 
 @dataclass(frozen=True)
 class AcrossParts:
@@ -76,8 +74,9 @@ def fleet_result(
     stored_models: str | None = None,
 ) -> FleetResult:
     """`results` are in the order of the manifest's parts."""
+    own_findings = settings.judged([*manifest.findings, *across.findings])
     parts = {
-        entry.name: _judged(result, settings.judged([*entry.findings, *result.findings]))
+        entry.name: _judged(result, settings.judged([*entry.findings, *result.findings]), own_findings)
         for entry, result in zip(manifest.parts, results, strict=True)
     }
     units = most_urgent_first(Units.stacked([result.units for result in results]))
@@ -91,7 +90,7 @@ def fleet_result(
         hosts=hosts(units, [result.name for result in results if result.settings.serviced]),
         systems=across.systems,
         strategies=across.strategies,
-        own_findings=settings.judged([*manifest.findings, *across.findings]),
+        own_findings=own_findings,
         rejected=rejected,
         corrected=corrected,
         history=history or HistoryRows.blank(),
@@ -99,11 +98,11 @@ def fleet_result(
     )
 
 
-def _judged(result: PartResult, findings: tuple[Finding, ...]) -> PartResult:
+def _judged(result: PartResult, findings: tuple[Finding, ...], of_fleet: tuple[Finding, ...]) -> PartResult:
     """An open doubt about the data themselves stands against an extension, whatever the fit says."""
     life, doubts = (
         result.life,
-        [one for one in findings if one.is_open_warning and one.code in _AGAINST_EXTENDING],
+        [one for one in (*findings, *of_fleet) if one.is_open_warning and one.is_doubt],
     )
     if life and doubts:
         extension = replace(life.extension, supported=None, lead_test=None)

@@ -1,7 +1,7 @@
 """Turns cells into typed columns, by the decimal mark and date order that each column shows."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cache
@@ -14,26 +14,37 @@ import pyarrow.compute as pc
 
 from fleetlife._core.tables import DEFAULT_PART
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import on_input
+from fleetlife._findings import on_input, on_reading
 from fleetlife._settings.inputs import TableInput
 from fleetlife._wording import quoted
 from fleetlife.ingest._dates import day_texts, parse_dates, read_day
-from fleetlife.ingest._layout import DATE_ROLES, TEXT_ROLES, Roles, holds_numbers
+from fleetlife.ingest._layout import DATE_ROLES, TEXT_ROLES, Roles, age_unit, holds_numbers
 from fleetlife.ingest._numbers import (
     AMBIGUOUS,
+    bare,
     decimal_evidence,
     has_no_value,
     matching,
     parse_numbers,
     plain_numbers,
     thousands_evidence,
+    undressed,
 )
 from fleetlife.ingest._sheet import Piece, Sheet
-from fleetlife.ingest._vocabulary import CELL_ERRORS, NO_NAME, NO_SERIAL
+from fleetlife.ingest._vocabulary import (
+    AGE_UNITS,
+    CELL_ERRORS,
+    NO_NAME,
+    NO_SERIAL,
+    NO_VALUE,
+    UNCALCULATED,
+    plain,
+)
 from fleetlife.models._arrays import Bools, Dates, Floats, Ints
 
 # What a number such as 1,234 usually means beside each delimiter. Anything else is asked about.
 _USUAL_DECIMAL = {(",", ","): "point", (";", ","): "comma"}
+_NEVER_CALCULATED = "the formula was never calculated; open the workbook in a spreadsheet program and save it"
 _ORDERS = ("day_first", "month_first")
 
 
@@ -65,11 +76,13 @@ class Conventions:
         own = self._marks(header)
         if len(own) == 1:
             return min(own)
-        row, cell = self._first_match(header, AMBIGUOUS)
+        row, cell = self._first_match(header, AMBIGUOUS, bare)
         mark = "," if "," in cell else "."
         if not own and mark == "." and self.point_is_decimal:
             return "point"
-        hints = own or thousands_evidence(pa.concat_arrays([cells.unique() for cells in self._cells(header)]))
+        hints = own or thousands_evidence(
+            pa.concat_arrays([bare(cells.unique()) for cells in self._cells(header)])
+        )
         hints = hints or set().union(*map(self._marks, self._numeric))
         decimal = min(hints) if len(hints) == 1 else None
         if not hints:
@@ -83,9 +96,11 @@ class Conventions:
         self._sheet.note(on_input.decimal_mark_guessed(header, mark, (decimal == "comma") == (mark == ",")))
         return decimal
 
-    def _first_match(self, header: str, pattern: str) -> tuple[int, str]:
+    def _first_match(
+        self, header: str, pattern: str, read: Callable[[pa.Array], pa.Array] = lambda cells: cells
+    ) -> tuple[int, str]:
         for piece in self._sheet.pieces():
-            cells = piece.cells[header].cast(pa.string())
+            cells = read(piece.cells[header].cast(pa.string()))
             if (at := pc.index(pc.match_substring_regex(cells, pattern), True).as_py()) >= 0:
                 return int(piece.rows[at]), cells[at].as_py()
         return 0, ""
@@ -158,6 +173,9 @@ def as_text(cells: pa.Array, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorica
     # ="00123" and '00123 are how exports stop a spreadsheet from dropping the zeros.
     if pc.any(pc.or_(pc.starts_with(names, '="'), pc.starts_with(names, "'"))).as_py():
         names = pc.replace_substring_regex(names, """^(?:="(.*)"|'([0-9]+))$""", r"\1\2")
+    if pc.any(pc.ends_with(names, "e0")).as_py():
+        # A stored number, as `unambiguous` wrote it.
+        names = pc.replace_substring_regex(names, r"^(-?[0-9]+\.[0-9]{3})0e0$", r"\1")
     names = pc.if_else(pc.is_in(pc.utf8_lower(names), pa.array(blanks, pa.string())), "", names)
     column = _categorical(encoded.indices.to_numpy(), encoded.dictionary)
     return column if names.equals(encoded.dictionary) else recoded(column, names)
@@ -166,6 +184,12 @@ def as_text(cells: pa.Array, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorica
 class Problem(NamedTuple):
     text: str
     kind: str  # the same for every row with this fault, whatever its cell holds
+
+
+class Measured(NamedTuple):
+    values: Floats
+    marks: pd.Categorical  # < or > where the true value lies beyond the one given
+    units: pd.Categorical
 
 
 class Cells:
@@ -189,7 +213,8 @@ class Cells:
         shown = self.piece.cells[header].take(at).cast(pa.string()).to_pylist() if header else [""] * len(at)
         for row, cell in zip(at.tolist(), shown, strict=True):
             place = f"column '{header}': " if header else ""
-            problem = Problem(place + cause.replace("{cell}", f"'{cell!s:.60}'"), place + cause)
+            own = _NEVER_CALCULATED if cell == UNCALCULATED else cause
+            problem = Problem(place + own.replace("{cell}", f"'{cell!s:.60}'"), place + own)
             self._problems[row] = (*self._problems.get(row, ()), problem)
 
     def has_fault(self) -> Bools:
@@ -239,15 +264,18 @@ class Cells:
         if header and rounded.any():
             cause = "a spreadsheet has rounded the serial number to {cell}; export the column as text"
             self.fault(rounded[serials.codes], cause, header)
+        dated = matching(pa.array(serials.categories, pa.string()), r"^[0-9]{4}-[01][0-9]-[0-3][0-9]$")
+        if header and not self.sheet.delimiter and 0 < dated.sum() < len(dated):
+            self.sheet.note(on_reading.date_among_serials(header, serials.categories[dated][0]))
         return serials
 
     def parse(self, header: str, clock: bool = False) -> tuple[Floats, Bools]:
         cells = self.piece.cells[header]
         is_text = pa.types.is_string(cells.type)
         if (not is_text or self._conventions.point_is_decimal) and (
-            plain := plain_numbers(cells)
+            numbers := plain_numbers(cells)
         ) is not None:
-            return plain, np.zeros(self.size, dtype=bool)
+            return numbers, np.zeros(self.size, dtype=bool)
         return parse_numbers(cells, lambda: self._conventions.decimal(header), clock)
 
     def number(self, header: str | None, clock: bool = False) -> Floats:
@@ -256,6 +284,31 @@ class Cells:
         values, unreadable = self.parse(header, clock)
         self.fault(unreadable, "{cell} is not a number; correct it", header)
         return values
+
+    def measured(self, header: str | None, clock: bool = False, open_ends: bool = False) -> Measured:
+        """A number that may have a mark or a unit of measure. With `open_ends`, * and -1 are no number."""
+        marks = units = same_text("", self.size)
+        if header is None:
+            return Measured(np.full(self.size, np.nan), marks, units)
+        values, unreadable = self.parse(header, clock)
+        if unreadable.any():
+            figures, marked, named = undressed(self.piece.cells[header])
+            values, unreadable = parse_numbers(figures, lambda: self._conventions.decimal(header), clock)
+            marks, units = as_text(marked, ()), as_text(named, ())
+            unreadable &= ~(matching(figures, r"^\*$") & open_ends)
+        self.fault(unreadable, "{cell} is not a number; correct it", header)
+        return Measured(np.where(values == -1, np.nan, values) if open_ends else values, marks, units)
+
+    def units_of(self, figures: Measured, column: str | None, default: str) -> pd.Categorical:
+        """Each row's unit of measure: the cell's own, else that in a column of them, else the header's."""
+        units = self.text(column, NO_VALUE)
+        if list(figures.units.categories) != [""]:
+            units = pd.Categorical(np.where(figures.units != "", figures.units, units))
+        return renamed(units, {"": default})
+
+    def age_units(self, ages: Measured, roles: Roles) -> pd.Categorical:
+        units = self.units_of(ages, roles.get("age_unit"), age_unit(roles.get("age", "")) or "")
+        return renamed(units, {unit: AGE_UNITS.get(plain(unit), unit) for unit in units.categories})
 
     def date(self, header: str | None) -> Dates:
         if header is None:
@@ -304,6 +357,7 @@ class Parsed:
     sheet: Sheet
     roles: Roles
     frames: Iterator[pd.DataFrame]
+    readings: Sequence[str] = ()  # the headers of the columns that hold them
 
 
 def conventions_of(sheet: Sheet, roles: Roles, settings: TableInput) -> Conventions:
@@ -315,5 +369,4 @@ def conventions_of(sheet: Sheet, roles: Roles, settings: TableInput) -> Conventi
 
 def named_part(sheet: Sheet, settings: TableInput, default: str = DEFAULT_PART) -> str:
     """The part of a sheet that has no part column."""
-    name = (settings.part or "").replace("{file}", sheet.stem).replace("{sheet}", sheet.name or sheet.stem)
-    return name.strip() or default
+    return sheet.named(settings.part) or default

@@ -101,6 +101,18 @@ def read_day(text: str) -> Day:
     return Day(_date(year, second, first), _date(year, first, second), guess)
 
 
+def header_day(header: str) -> np.datetime64 | None:
+    """The date that a header is, if it leaves no doubt of day and month."""
+    day = read_day(header.removesuffix("T00:00:00"))
+    either = day.day_first if "." in header else day.day_first or day.month_first
+    certain = "." in header or day.day_first == day.month_first or not (day.day_first and day.month_first)
+    return (
+        np.datetime64(either, "ns")
+        if either and certain and not re.fullmatch(r"[0-9]+([.,][0-9]*)?", header)
+        else None
+    )
+
+
 def day_texts(cells: pa.Array) -> list[str]:
     """A column's distinct days, as written."""
     texts = cells.cast(pa.string()).unique().drop_null()

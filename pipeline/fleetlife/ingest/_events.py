@@ -25,6 +25,7 @@ from fleetlife.ingest._vocabulary import (
     OUTCOME_FLAGS,
     STATUSES,
     SURVIVAL_FLAGS,
+    UNCALCULATED,
     YES,
     plain,
 )
@@ -77,6 +78,8 @@ def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Cat
     if END in meanings.values() and len({word(cell) for cell in unknown}) == 1:
         # A log that marks the end of observation has one other kind of row: the event that recurs.
         meanings |= dict.fromkeys(unknown, FAILED)
+    elif UNCALCULATED in unknown:
+        cells.fault(column == UNCALCULATED, "", header)
     elif unknown:
         row = cells.piece.rows[np.argmax(column.isin(unknown))]
         raise cells.sheet.refusal(_asking(unknown, list(meanings)), row, header)
@@ -131,15 +134,17 @@ def _asking(unknown: list[str], cells: list[str]) -> str:
     codes = sorted(cell for cell in cells if word(cell).isdigit())
     if codes and len(codes) > 4:
         return (
-            f"{quoted(codes)} are not statuses. If they count the failures found at each inspection, set "
-            "`inspected_units` to the number of units; otherwise map them under `events`."
+            f"{quoted(codes)} are not statuses. If they count failures, and another column the units that "
+            "began each interval or were inspected, set `columns: {failures: HEADER, at_risk: HEADER}` or "
+            "`columns: {failures: HEADER, inspected: HEADER}`. Only if no unit was withdrawn before the last "
+            "inspection, set `inspected_units` to their number. Otherwise map them under `events`."
         )
     # Where 2 is a code, 1 need not be a failure.
     asked = codes if set(codes) & set(unknown) else unknown
     example = ", ".join(f"{cell:.40}: ..." for cell in asked[:4])
     return (
         f"the meaning of the status {quoted(asked)} is not known. Set `events: {{{example}}}`, "
-        "each to running, failed, removed or renewed."
+        "each to running, failed, removed or renewed, or to left for a failure at some time before the age."
     )
 
 

@@ -1,4 +1,4 @@
-"""Finds the table in a grid of text: the header below any titles, and the data among totals and footers."""
+"""Finds the table in a grid of text: its header, which may have titles above it and several tiers."""
 
 import re
 from collections import Counter
@@ -14,11 +14,13 @@ from fleetlife._errors import FileRefusal, FleetlifeError
 from fleetlife._findings import on_input
 from fleetlife._settings.inputs import TableInput
 from fleetlife._wording import quoted
-from fleetlife.ingest._layout import roles_named
-from fleetlife.ingest._numbers import FIGURE, flags, matching, parse_numbers
+from fleetlife.ingest._dates import header_day
+from fleetlife.ingest._layout import match, names_a_thing, roles_named
+from fleetlife.ingest._measures import measure
+from fleetlife.ingest._numbers import FIGURE, parse_numbers
 from fleetlife.ingest._sheet import Piece, Sheet, check_columns, distinct_headers
-from fleetlife.ingest._vocabulary import AGE_UNITS, AVERAGES, NO_VALUE, TOTALS, TOTALS_IN_NAMES, plain
-from fleetlife.models._arrays import Bools, Ints
+from fleetlife.ingest._summary_rows import data_rows
+from fleetlife.ingest._vocabulary import AGE_UNITS, NO_VALUE, plain
 
 HEAD_ROWS, _TITLE_ROWS = 200, 50
 _FIGURES_IN_TITLES = 5
@@ -40,6 +42,7 @@ class Top:
     cells: list[str]  # of the header; empty where there is none
     width: int  # of a usual row
     recognised: int  # a score: how many of the header's cells are known
+    units: tuple[str, ...] = ()  # of measure, from a row below the header
 
 
 def find_top(head: Grid, settings: TableInput) -> Top:
@@ -67,25 +70,87 @@ def find_top(head: Grid, settings: TableInput) -> Top:
         if (score := max(map(recognised, between), default=0)) > max(so_far, 1):
             data_start, so_far = after, score
     above = [number for number in rows if number < data_start][:_TITLE_ROWS]
+    if top := _times_as_headers(rows, shapes, width):
+        return top
     if not above:
         return Top(0, [], max(map(len, rows.values())), 0)
     best = max(above, key=likeness)
     below = rows[best + 1] if best + 1 in above else []
+    if usual and (cells := _repeating_tiers(rows, shapes, above[-1])):
+        return Top(above[-1] + 1, cells, width, len(roles_named(cells)))
     if usual and _is_row_of_units(below, usual[0][0]):
         pairs = zip_longest(rows[best], below, fillvalue="")
         cells = [
             f"{name}, {unit.strip('[()]')}" if plain(unit) in AGE_UNITS else name for name, unit in pairs
         ]
-        return Top(best + 2, cells, width, recognised(best))
+        units = tuple(unit.strip("[()]") if unit.strip("-") else "" for unit in below)
+        return Top(best + 2, cells, width, recognised(best), units)
     if below and not shapes[best + 1] and (cells := _two_tiers(rows[best], below)):
         return Top(best + 2, cells, width, len(roles_named(cells)))
     return Top(best + 1, rows[best], width, recognised(best))
 
 
+def _times_as_headers(
+    rows: dict[int, list[str]], shapes: dict[int, tuple[int, ...]], width: int
+) -> Top | None:
+    """The first row with figures, if they are ages or dates that rise from column to column."""
+    number = next((number for number in rows if len(shapes[number]) > 1), None)
+    if number is None or not (below := [rows[later] for later in rows if later > number]):
+        return None
+    cells, start = rows[number], shapes[number][0]
+    if not start or shapes[number] != tuple(range(start, len(cells))) or len(cells) < width:
+        return None
+    days = [header_day(cell) for cell in cells[start:]]
+    dated = None not in days and not any(
+        header_day(cell) for row in below[:3] for cell in row[start:] if cell
+    )
+    times = np.array(days) if dated else parse_numbers(pa.array(cells[start:]), lambda: "point")[0]
+    over = rows.get(number - 1, [])
+    labels = [own or other for own, other in zip_longest(cells[:start], over[:start], fillvalue="")]
+    stands_out = not over and len(below) > 1 and all(re.search("[0-9]", row[0]) for row in below[:5])
+    names_units = (
+        match(labels[0], "unit")
+        or names_a_thing(labels[0])
+        or (stands_out and not dated and (times % 1 == 0).all())
+    )
+    is_header = dated or (names_units and not re.search("[0-9]", labels[0]) and len(over) < width)
+    if not (is_header and (times[1:] > times[:-1]).all()):
+        return None
+    # "Hours" above the ages is their unit.
+    unit = "".join(f" {cell}" for cell in over[start : start + 1] if plain(cell) in AGE_UNITS and not dated)
+    return Top(number + 1, [*labels, *(cell + unit for cell in cells[start:])], width, 2)
+
+
+def _repeating_tiers(rows: dict[int, list[str]], shapes: dict[int, tuple[int, ...]], last: int) -> list[str]:
+    """The headers, if their lowest row repeats names that the rows above tell apart; else nothing."""
+    cells, joined = rows[last], False
+    for number in range(last - 1, last - 3, -1):
+        upper = rows.get(number, [])
+        twice = {cell for cell, times in Counter(cells).items() if cell and times > 1}
+        if not any(upper[1:]) or shapes[number] or not (twice or (joined and not all(cells[:1]))):
+            break
+        pairs = list(zip_longest(upper, cells, fillvalue=""))
+        groups = [next(filter(None, upper[place::-1]), "") for place in range(len(pairs))]
+        spans = [
+            (place + 1 < len(pairs) and not pairs[place + 1][0]) or not over
+            for place, (over, _) in enumerate(pairs)
+        ]
+        if not joined and not any(
+            span and under in twice for span, (_, under) in zip(spans, pairs, strict=True)
+        ):
+            break
+        cells = [
+            f"{group} {under}".strip() if under in twice and under != over else under or over
+            for (over, under), group in zip(pairs, groups, strict=True)
+        ]
+        joined = True
+    return cells if joined else []
+
+
 def _is_row_of_units(cells: list[str], figures: tuple[int, ...]) -> bool:
     """Units above the columns of figures, and no names: a bad first row of data has those."""
     filled = {place: cell for place, cell in enumerate(cells) if cell}
-    units = {place for place, cell in filled.items() if plain(cell) in AGE_UNITS or _UNIT.fullmatch(cell)}
+    units = {place for place, cell in filled.items() if measure(cell) or _UNIT.fullmatch(cell)}
     return bool(units & set(figures)) and filled.keys() <= units | set(figures)
 
 
@@ -160,7 +225,15 @@ def grid_sheet(
             if piece:
                 yield data_rows(sheet, piece, ends_sheet=following is None)
 
-    sheet = Sheet(file, headers, read, name, delimiter, frozenset(unnamed))
+    sheet = Sheet(
+        file,
+        headers,
+        read,
+        name,
+        delimiter,
+        frozenset(unnamed),
+        units=dict(zip(headers, top.units, strict=False)),
+    )
     if any(map(_without_blank_end, head[: max(top.skipped - 1, 0)])):
         sheet.note(on_input.titles_skipped(top.skipped))
     return sheet
@@ -180,146 +253,3 @@ def grid_piece(headers: list[str], records: Grid, first_row: int) -> Piece:
     }
     overlong = [len(record) > width and bool(_without_blank_end(record[width:])) for record in records]
     return Piece(first_row + np.arange(len(records)), cells, np.array(overlong, dtype=bool))
-
-
-_TOTAL = rf"(?i)^(({TOTALS})([\s:(].*)?|({TOTALS_IN_NAMES})(\s*[:(]|\s+for\s).*)$"
-_LONE_SUMMARY = rf"(?i)^({TOTALS_IN_NAMES}|{AVERAGES}):?$"  # on several rows, it may be a parameter
-# "Pump Total" is a subtotal and "Total air temperature probe" a part, which only the figures can show.
-_TOTAL_OR_NAME = rf"(?i)^({TOTALS_IN_NAMES})(\s|$)|\s({TOTALS}|{TOTALS_IN_NAMES}):?$"
-_SUM_ROUNDING = 1e-3
-
-TextColumns = list[pa.Array]
-
-
-def data_rows(sheet: Sheet, piece: Piece, ends_sheet: bool) -> Piece:
-    columns = list(piece.cells.values())
-    filled = np.full(len(piece.rows), len(columns))
-    for column in columns:
-        if column.null_count:
-            filled -= flags(column.is_null())
-    headings = _headings(sheet, piece)
-    kept = ((filled > 0) | piece.misaligned) & ~headings
-    filled[headings] = 0
-    skipped = _closing_rows(columns, filled) if ends_sheet else np.zeros_like(kept)
-    # Full rows are looked at only in a table that ends like a report, so plain exports pay nothing.
-    is_report = skipped.any() or matching(_labels(columns, np.flatnonzero(kept)[-1:]), _TOTAL_OR_NAME).any()
-    suspects = np.flatnonzero(kept & ((filled < len(columns)) | is_report))
-    skipped[_totals(columns, suspects)] = True
-    if skipped.any():
-        labels = _labels(columns, np.flatnonzero(skipped)).unique().to_pylist()
-        sheet.note(on_input.totals_skipped(labels))
-    return piece.only(kept & ~skipped)
-
-
-def _cells_at(columns: TextColumns, at: int) -> list[str]:
-    return [column[at].as_py() or "" for column in columns]
-
-
-def _labels(columns: TextColumns, at: Ints) -> pa.Array:
-    return pc.coalesce(*(column.take(at) for column in columns))
-
-
-def _headings(sheet: Sheet, piece: Piece) -> Bools:
-    """The header as each page repeats it, and the row of column numbers that forms put below it."""
-    columns, headers = list(piece.cells.values()), pa.array(sheet.headers)
-    found = flags(pc.is_in(columns[0], headers)).copy()
-    if found.any():
-        cells = {header: column.filter(found) for header, column in piece.cells.items()}
-        named = np.sum([flags(pc.is_in(column, headers)) for column in cells.values()], axis=0)
-        in_place = np.sum([flags(pc.equal(column, header)) for header, column in cells.items()], axis=0)
-        is_header = 2 * named > len(headers) - len(sheet.unnamed)
-        if len(reordered := piece.rows[found][is_header & (in_place < named)]):
-            raise sheet.refusal(
-                "a second table begins here, with its columns in another order. Give it a file of its own.",
-                reordered[0],
-            )
-        found[found] = is_header
-    for at in [0, *(np.flatnonzero(found) + 1).tolist()]:
-        if at < len(found) and _numbers_columns(columns, at):
-            found[at] = True
-            sheet.note(on_input.column_numbers_skipped())
-    return found
-
-
-def _numbers_columns(columns: TextColumns, at: int) -> bool:
-    cells = [cell for cell in _cells_at(columns, at) if cell]
-    if len(cells) < 3 or cells != [str(number + 1) for number in range(len(cells))]:
-        return False
-    # In a narrow table of nothing but figures, 1, 2, 3 may well be data.
-    return len(cells) > 3 or (at + 1 < len(columns[0]) and not _all_figures(_cells_at(columns, at + 1)))
-
-
-def _all_figures(cells: list[str]) -> bool:
-    return all(FIGURE.fullmatch(cell) for cell in cells if cell)
-
-
-def _totals(columns: TextColumns, suspects: Ints) -> Ints:
-    labels = _labels(columns, suspects).dictionary_encode()
-    label = labels.indices.fill_null(-1).to_numpy()
-    sure, possible = (
-        np.append(matching(labels.dictionary, pattern), False)[label] for pattern in (_TOTAL, _TOTAL_OR_NAME)
-    )
-    if (possible & ~sure).any():
-        possible |= sure
-        names = label[possible][~_sum_up(columns, suspects[possible], labelled=True)]
-        sure |= possible & ~np.isin(label, names)
-    return suspects[sure]
-
-
-def _sum_up(columns: TextColumns, at: Ints, labelled: bool) -> Bools:
-    """Whether each of these rows holds only sums or counts of the other rows: all above it, or its group."""
-    is_data = np.ones(len(columns[0]), dtype=bool)
-    is_data[at] = False
-    adds_up, figures = np.ones(len(at), dtype=bool), np.zeros(len(at), int)
-    label_ahead = np.full(len(at), labelled)
-    for column in columns:
-        given = flags(column.take(at).is_valid())
-        given, label_ahead = given & ~label_ahead, label_ahead & ~given
-        if (given & adds_up).any():
-            adds_up &= ~given | _is_sum(column, at, is_data, labelled)
-        figures += given
-    return adds_up & (figures > 0)
-
-
-def _is_sum(column: pa.Array, at: Ints, is_data: Bools, labelled: bool) -> Bools:
-    found = np.zeros(len(at), dtype=bool)
-    counts = np.cumsum(is_data & flags(column.is_valid()))[at]
-    for decimal in (lambda: "point", lambda: "comma"):
-        values, _ = parse_numbers(column, decimal, clock=True)
-        with np.errstate(all="ignore"):
-            sums = np.nancumsum(np.where(is_data, values, 0))[at]
-            if not labelled:
-                found |= np.isclose(sums, values[at], atol=0) & (np.cumsum(values > 0)[at] > 3)
-                continue
-            for total in (sums, counts, np.diff(sums, prepend=0), np.diff(counts, prepend=0)):
-                found |= np.isclose(total, values[at], rtol=_SUM_ROUNDING, atol=0) & (counts > 0)
-    return found
-
-
-def _closing_rows(columns: TextColumns, filled: Ints) -> Bools:
-    """The totals, averages, prose and signatures below the table."""
-    closing = np.zeros(len(filled), dtype=bool)
-    for at in np.flatnonzero(filled)[::-1]:
-        cells = _cells_at(columns, at)
-        label = next(filter(None, cells))
-        if FIGURE.fullmatch(label):
-            is_sum = filled[at] < len(cells) and _all_figures(cells)
-            closing[at] = is_sum and _sum_up(columns, np.array([at]), labelled=False)[0]
-        else:
-            closing[at] = _is_summary(columns, at, label) or _is_footer(cells, after_gap=filled[at - 1] == 0)
-        if not closing[at]:
-            break
-    return closing
-
-
-def _is_summary(columns: TextColumns, at: int, label: str) -> bool:
-    if re.match(_LONE_SUMMARY, label):
-        return all(pc.index(column[:at], label).as_py() < 0 for column in columns)
-    return bool(re.match(_TOTAL, label))
-
-
-def _is_footer(cells: list[str], after_gap: bool) -> bool:
-    if not any(cells[1:]):
-        return after_gap or len(cells[0].split()) > 2 or bool(re.search("[#:(]", cells[0]))
-    is_signed = any("___" in cell for cell in cells) and not any(map(FIGURE.fullmatch, cells))
-    return is_signed or cells[0].endswith(":")

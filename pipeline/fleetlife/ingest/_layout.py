@@ -7,22 +7,30 @@ import numpy as np
 import pyarrow as pa
 
 from fleetlife._errors import unknown_name
-from fleetlife._findings import on_input
+from fleetlife._findings import on_input, on_reading
 from fleetlife._settings.inputs import MeasurementsInput, RecordInput, TableInput
-from fleetlife._wording import quoted
+from fleetlife._wording import quoted, setting
 from fleetlife.ingest._dates import day_texts, read_day
-from fleetlife.ingest._numbers import has_no_value, matching, parse_numbers
+from fleetlife.ingest._measures import measure
+from fleetlife.ingest._numbers import bare, has_no_value, matching, parse_numbers
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._vocabulary import (
     AGE_UNITS,
+    DESCRIPTIONS,
     HEADERS,
+    HOST_WORDS,
+    ID_WORDS,
     MEASURED_THINGS,
     MONTH_HEADERS,
     NOT_AGES_ALONE,
     NOT_SINCE_NEW,
+    OWN_AGES,
     RECORD_HEADERS,
     RESTARTING_AGES,
     ROW_NUMBERS,
+    THINGS,
+    UNCALCULATED,
+    UNIT_HEADERS,
     VAGUE_HEADERS,
     plain,
 )
@@ -41,6 +49,19 @@ TEXT_ROLES = (
     "position",
     "order",
     "fitted_unit",
+    "age_unit",
+    "value_unit",
+)
+UNIT_ROLES = ("age_unit", "value_unit")
+# These follow from several headers together, or from the values.
+_NEVER_BY_HEADER = (
+    *UNIT_ROLES,
+    "failures",
+    "suspensions",
+    "at_risk",
+    "inspected",
+    "suspension_age",
+    "shipped",
 )
 _SAMPLE = 1000
 _TIME_OF_DAY = r"(?i)^([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?\s*([ap]m)?$"
@@ -60,6 +81,17 @@ def holds_numbers(sheet: Sheet, header: str) -> bool:
     return len(cells) > 0 and unreadable.mean() <= 0.5
 
 
+def holds_figures(sheet: Sheet, header: str) -> bool:
+    """Numbers, also as in <0.01, 500+ and 1 250 h. A letter that touches a number makes it a code."""
+    if holds_numbers(sheet, header):
+        return True
+    cells = sample(sheet, header).cast(pa.string())
+    if not matching(cells, r"^[<>≤≥]|[0-9][\s\xa0]\D|\+$").any() and UNCALCULATED not in cells.to_pylist():
+        return False
+    unreadable = parse_numbers(bare(cells), lambda: "point", clock=True)[1]
+    return (unreadable & ~matching(cells, UNCALCULATED)).mean() <= 0.5
+
+
 def holds_dates(sheet: Sheet, header: str) -> bool:
     days = [read_day(text) for text in day_texts(sample(sheet, header))]
     return 2 * sum(bool(day.day_first or day.month_first or day.is_blank) for day in days) >= len(days)
@@ -67,7 +99,7 @@ def holds_dates(sheet: Sheet, header: str) -> bool:
 
 def holds_quantities(sheet: Sheet, header: str) -> bool:
     """Numbers that measure something, unlike row numbers and the time of day beside a date."""
-    if not holds_numbers(sheet, header):
+    if not holds_figures(sheet, header):
         return False
     cells = sample(sheet, header).cast(pa.string())
     if plain(header) in ROW_NUMBERS and len(cells) > 2:
@@ -84,11 +116,14 @@ def find_header(sheet: Sheet, name: str) -> str | None:
 
 def assign_roles(sheet: Sheet, settings: TableInput) -> Roles:
     roles = _named_roles(sheet, settings)
+    for role, header in (sheet.implied | _measure_columns(sheet, settings)).items():
+        if role not in settings.columns and header not in roles.values():
+            roles[role] = header
     taken = {find_header(sheet, name) for name in getattr(settings, "value_columns", ())}
     scores = {
         role: {header: score for header in sheet.headers if (score := _score(sheet, header, role, settings))}
         for role in settings.roles
-        if role not in roles and not settings.leaves_out(role)
+        if role not in roles and not settings.leaves_out(role) and role not in _NEVER_BY_HEADER
     }
     for role in sorted(scores, key=lambda role: -max(scores[role].values(), default=0)):
         free = {name: score for name, score in scores[role].items() if name not in {*roles.values(), *taken}}
@@ -96,15 +131,76 @@ def assign_roles(sheet: Sheet, settings: TableInput) -> Roles:
         filled = {name: score for name, score in free.items() if len(sample(sheet, name))} or free
         best = [name for name, score in filled.items() if score == max(filled.values())]
         if len(best) > 1:
+            choices = " or ".join(setting(columns={role: header}) for header in best[:3])
             raise sheet.refusal(
-                f"any of the columns {quoted(best)} could be the {role}. "
-                f"Choose with `columns: {{{role}: {best[0]}}}`."
+                f"any of the columns {quoted(best)} could be the {role}. Choose with {choices}."
             )
         if best:
             roles[role] = best[0]
     if "unit" in roles and "unit" not in settings.columns:
-        roles["unit"] = _serial_column(sheet, roles["unit"], scores["unit"])
+        roles["unit"] = _serial_column(
+            sheet,
+            roles["unit"],
+            {
+                header: score
+                for header, score in scores["unit"].items()
+                if header not in map(roles.get, UNIT_ROLES)
+            },
+        )
     return roles
+
+
+def likely_roles(sheet: Sheet, settings: TableInput) -> Roles:
+    """By the settings and the headers alone, for what must be decided before a sheet is read."""
+    roles = {}
+    for role in settings.roles:
+        named = [find_header(sheet, name or "") for name in settings.columns.get(role, ())]
+        best = max(sheet.headers, key=lambda header: match(header, role))
+        if header := next(filter(None, named), None) or (not named and match(best, role) and best):
+            roles[role] = header
+    return roles
+
+
+def _measure_columns(sheet: Sheet, settings: TableInput) -> Roles:
+    """The columns that say in what the ages and the readings are measured."""
+    found: Roles = {}
+    for header in sheet.headers if not sheet.in_memory else ():
+        if not pa.types.is_string(sheet.first.cells[header].type) or not _holds_measures(sheet, header):
+            continue
+        of_age = {plain(cell) for cell in sample(sheet, header).unique().to_pylist()} <= AGE_UNITS.keys()
+        ages_say = any(match(name, "age") and age_unit(name) for name in sheet.headers)
+        if "value_unit" in settings.roles and not (of_age and not ages_say and "age_unit" in settings.roles):
+            found.setdefault("value_unit", header)
+        elif "age_unit" in settings.roles and (of_age or plain(header) in UNIT_HEADERS):
+            found.setdefault("age_unit", header)
+    return found
+
+
+def _holds_measures(sheet: Sheet, header: str) -> bool:
+    words = sample(sheet, header).unique().to_pylist()
+    if not words or len(words) > 50 or holds_numbers(sheet, header):
+        return False
+    if plain(header) in UNIT_HEADERS:
+        return True
+    # Single letters are more often statuses or names.
+    known = [word for word in words if measure(word)]
+    if not {"unit", "units"} & set(words_of(header)):
+        return (
+            len(known) == len(words)
+            and any(len(word) > 1 for word in known)
+            and not is_explained(header)
+            and not roles_named([header])
+        )
+    has_serials = any(match(name, "unit") == CLEAR for name in sheet.headers)
+    if 2 * len(known) > len(words) and (has_serials or any(len(word) > 1 for word in known)):
+        return True
+    parameter = next((name for name in sheet.headers if match(name, "parameter") >= CLEAR), None)
+    if not (parameter and (has_serials or any(map(names_a_thing, set(sheet.headers) - {header})))):
+        return False
+    pairs = pa.table({"parameter": sheet.first.cells[parameter], "unit": sheet.first.cells[header]})
+    return len(words) > 1 and len(pairs.group_by(pairs.column_names).aggregate([])) == len(
+        pairs["parameter"].unique()
+    )
 
 
 def _serial_column(sheet: Sheet, chosen: str, scores: dict[str, int]) -> str:
@@ -131,16 +227,18 @@ def _score(sheet: Sheet, header: str, role: str, settings: TableInput) -> int:
         return VAGUE
     if role == "unit" and score and _holds_age_units(sheet, header):
         return NO_MATCH
+    if role == "count" and plain(header) in ("weight", "weights"):
+        return VAGUE if _is_tally(sheet, header) else NO_MATCH
     if role in ("installed", "retired") and score and not holds_dates(sheet, header):
         return NO_MATCH
     if role in ("event", "age") and score > VAGUE:
         # "Failed" above dates is a date, not a flag.
-        return NO_MATCH if len(sample(sheet, header)) and _holds_written_dates(sheet, header) else score
+        return NO_MATCH if len(sample(sheet, header)) and holds_written_dates(sheet, header) else score
     if score != VAGUE:
         return score
     if role in DATE_ROLES:
         any_form = role == "removal_date" or (plain(header) in MONTH_HEADERS and len(sample(sheet, header)))
-        fits = holds_dates(sheet, header) if any_form else _holds_written_dates(sheet, header)
+        fits = holds_dates(sheet, header) if any_form else holds_written_dates(sheet, header)
     elif role in TEXT_ROLES:
         fits = len(sample(sheet, header)) > 0 and (role != "parameter" or not holds_numbers(sheet, header))
     else:
@@ -148,12 +246,22 @@ def _score(sheet: Sheet, header: str, role: str, settings: TableInput) -> int:
     return VAGUE if fits else NO_MATCH
 
 
+@np.errstate(all="ignore")  # a cell may be infinite
+def _is_tally(sheet: Sheet, header: str) -> bool:
+    """Unlike a mass, a weight is a whole number in a table of ordered ages with no serial numbers."""
+    ages = [name for name in sheet.headers if match(name, "age") and holds_numbers(sheet, name)]
+    if not ages or any(match(name, "unit") for name in sheet.headers):
+        return False
+    weights, age = (parse_numbers(sample(sheet, name), lambda: "point")[0] for name in (header, ages[0]))
+    return bool((weights % 1 == 0).all() and (np.diff(age) < 0).sum() <= len(age) / 10 + 1)
+
+
 def _holds_age_units(sheet: Sheet, header: str) -> bool:
     cells = {plain(str(cell)) for cell in sample(sheet, header).unique().to_pylist()}
     return len(cells) == 1 and cells <= AGE_UNITS.keys() - NOT_AGES_ALONE
 
 
-def _holds_written_dates(sheet: Sheet, header: str) -> bool:
+def holds_written_dates(sheet: Sheet, header: str) -> bool:
     return len(sample(sheet, header)) > 0 and holds_dates(sheet, header) and not holds_numbers(sheet, header)
 
 
@@ -161,12 +269,20 @@ def spare_headers(sheet: Sheet, roles: Roles) -> list[str]:
     return [header for header in sheet.headers if header not in {*roles.values(), *sheet.unnamed}]
 
 
+def kept_headers(sheet: Sheet, roles: Roles) -> list[str]:
+    """The columns that go on with the rows, as the user's own."""
+    return spare_headers(sheet, {role: header for role, header in roles.items() if role not in UNIT_ROLES})
+
+
 def note_roles(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
     guessed = {
         role: header
         for role, header in roles.items()
-        if plain(header) not in map(plain, [role, *settings.named_headers])
+        if plain(header) not in map(plain, [role, *settings.named_headers]) and header not in sheet.questioned
     }
+    for role in UNIT_ROLES:
+        if header := guessed.pop(role, None):
+            sheet.note(on_reading.units_of_measure_column(header))
     if guessed:
         sheet.note(on_input.roles_guessed(guessed))
 
@@ -209,7 +325,7 @@ def match(header: str, role: str) -> int:
     bare_unit = attached in AGE_UNITS and not re.search(r"[,(\[]", header)
     aged = role in ("age", "entry_age", "last_good_age", "lower", "upper")
     names = {plain(header)} if bare_unit and not aged else {name, plain(header)}
-    if plain(role) in names:
+    if plain(role) in names or (role == "age" and plain(header) in OWN_AGES):
         return OWN_NAME
     if names & HEADERS.get(role, frozenset()):
         return CLEAR
@@ -231,6 +347,30 @@ def restarts_at(header: str) -> str | None:
     name, attached = split_header(header)
     spelt_out = "overhaul" if {"since", "overhaul"} <= set(words_of(header)) else None
     return RESTARTING_AGES.get(name) or RESTARTING_AGES.get(name + attached) or spelt_out
+
+
+def names_a_thing(header: str) -> bool:
+    """As Truck, Pump ID and VIN do."""
+    words = words_of(header)
+    stem = re.sub(f"({'|'.join(ID_WORDS)})$", "", plain(header))
+    return bool(words) and not THINGS.isdisjoint([plain(header), stem])
+
+
+def is_of_host(header: str) -> bool:
+    return not HOST_WORDS.isdisjoint([*words_of(header), plain(header)[:2]])
+
+
+def is_explained(header: str) -> bool:
+    """Whether the header names a condition, a group, a remark or another measure of age."""
+    words, attached = {*words_of(re.sub(r"[0-9]+", " ", header)), plain(header)}, split_header(header)[1]
+    measured = bool(attached and (attached in AGE_UNITS or measure(re.split(r"[,(\[]", header)[-1])))
+    is_age = bool(restarts_at(header) or age_unit(header) or match(header, "age") > VAGUE)
+    return (
+        measured
+        or is_age
+        or plain(header) in ROW_NUMBERS
+        or not words.isdisjoint(DESCRIPTIONS | NOT_SINCE_NEW)
+    )
 
 
 def roles_named(headers: list[str]) -> set[str]:

@@ -9,6 +9,7 @@ from fleetlife.ingest._cells import Cells, Parsed, conventions_of, named_part
 from fleetlife.ingest._layout import Roles, assign_roles, note_roles, spare_headers, split_header
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._typed import frame_sheet
+from fleetlife.ingest._unused import account_for_limits
 from fleetlife.ingest._vocabulary import TOLERANCES
 
 LIMIT_NUMBERS = ("nominal", "limit", "lower_limit", "upper_limit", "maintain_at")
@@ -22,6 +23,8 @@ def limit_roles(sheet: Sheet, settings: LimitsInput) -> Roles:
             f"no column is recognised as the limit among {quoted(sheet.headers)}. "
             "Name it with `columns: {limit: HEADER}`."
         )
+    if not sheet.in_memory:
+        account_for_limits(sheet, roles, settings)
     note_roles(sheet, roles, settings)
     for role in ("limit", "lower_limit", "upper_limit"):
         header = roles.get(role, "")
@@ -43,6 +46,7 @@ def parse_limits(sheet: Sheet, settings: LimitsInput) -> Parsed:
     )
     rows = pd.DataFrame(
         {"row": cells.piece.rows, "part": part, "parameter": cells.text(roles.get("parameter"))}
+        | {"value_unit": cells.text(roles.get("value_unit"))}
         | {role: cells.number(roles.get(role)) for role in LIMIT_NUMBERS}
     )
     return Parsed(sheet, roles, iter([rows.assign(**cells.problems())]))

@@ -1,5 +1,6 @@
 """Reads a sheet of measurements, long or wide, as a row per reading."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,39 +8,85 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetlife._errors import unknown_name
-from fleetlife._findings import on_input
+from fleetlife._findings import on_input, on_reading
 from fleetlife._settings.inputs import MeasurementsInput
 from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Cells, Parsed, as_text, conventions_of, named_part, renamed, same_text
+from fleetlife.ingest._dates import header_day
 from fleetlife.ingest._layout import (
     Roles,
     assign_roles,
     find_header,
     holds_quantities,
+    kept_headers,
     match,
     note_roles,
     spare_headers,
 )
+from fleetlife.ingest._measures import measure
+from fleetlife.ingest._numbers import AMBIGUOUS, bare, matching, parse_numbers, undressed
 from fleetlife.ingest._sheet import Sheet
+from fleetlife.ingest._unused import account_for_readings
+from fleetlife.ingest._vocabulary import AGE_UNITS, plain
 
 
 def measurement_roles(sheet: Sheet, settings: MeasurementsInput) -> tuple[Roles, list[str]]:
     """The roles, and the columns that hold readings."""
     roles = assign_roles(sheet, settings)
+    if times := times_across(sheet, roles):
+        return _roles_beside_times(sheet, roles, settings, list(times)), list(times)
     if "age" not in roles and "date" not in roles:
         raise sheet.refusal(
             f"no column is recognised as the age or the date among {quoted(sheet.headers)}. "
             "Name one with `columns: {age: HEADER}` or `columns: {date: HEADER}`."
         )
+    if not sheet.in_memory and settings.columns_are == "parameters":
+        spare = [header for header in spare_headers(sheet, roles) if holds_quantities(sheet, header)]
+        named = [find_header(sheet, name) or name for name in settings.value_columns]
+        account_for_readings(
+            sheet, roles, settings, named or spare * (len(spare) == 1 and "value" not in roles)
+        )
     values = _value_columns(sheet, roles, settings)
     if not values and len(sheet.first.rows):
         raise sheet.refusal("no column holds readings. Name it with `columns: {value: HEADER}`.")
+    if settings.parameter and len(values) > 1 and settings.columns_are == "parameters":
+        raise sheet.refusal(
+            f"`parameter` names one, but {quoted(values)} hold readings. Choose with `value_columns`."
+        )
     if "parameter" in roles and len(values) > 1 and settings.columns_are == "parameters":
         raise sheet.refusal(
             f"any of {quoted(values)} could be the value. Choose with `columns: {{value: HEADER}}`."
         )
     note_roles(sheet, roles, settings)
     return roles, values
+
+
+def times_across(sheet: Sheet, roles: Roles) -> dict[str, float | np.datetime64]:
+    """By header, the ages or the dates of a table that has a column for each inspection."""
+    if "age" in roles or "date" in roles:
+        return {}
+    headers = pa.array(sheet.headers)
+    ages, unreadable = parse_numbers(bare(headers), lambda: "point", clock=True)
+    dates = {header: day for header in sheet.headers if (day := header_day(header)) is not None}
+    if len(dates) < 2 and (ambiguous := matching(bare(headers), AMBIGUOUS)).any() and not unreadable.all():
+        raise sheet.refusal(
+            f"the header '{sheet.headers[np.argmax(ambiguous)]}' may have decimals or thousands. "
+            "Write it without a mark between thousands, or with a fourth decimal."
+        )
+    times = (
+        dates
+        if len(dates) > 1
+        else {header: age for header, age in zip(sheet.headers, ages, strict=True) if np.isfinite(age)}
+    )
+    return dict(times) if len(times) > 1 else {}
+
+
+def _roles_beside_times(sheet: Sheet, roles: Roles, settings: MeasurementsInput, times: list[str]) -> Roles:
+    if "unit" not in roles and sheet.headers[0] not in [*roles.values(), *times]:
+        roles["unit"] = sheet.headers[0]
+    sheet.note(on_reading.times_as_headers(times))
+    note_roles(sheet, roles, settings)
+    return roles
 
 
 def _value_columns(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> list[str]:
@@ -79,36 +126,72 @@ def _varying(sheet: Sheet, unit: str, headers: list[str]) -> list[str]:
 def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: bool = False) -> Parsed:
     """Without extras, it holds one piece in memory at a time. A part of "" is for the log to tell."""
     roles, values = measurement_roles(sheet, settings)
-    conventions = conventions_of(sheet, roles, settings)
+    conventions, times = conventions_of(sheet, roles, settings), times_across(sheet, roles)
     if "unit" not in roles and settings.columns_are == "parameters":
         sheet.note(on_input.readings_of_one_unit())
 
     def frames() -> Iterator[pd.DataFrame]:
         for piece in [sheet.whole()] if with_extras else sheet.pieces():
             cells = Cells(sheet, piece, conventions)
+            ages = cells.measured(roles.get("age"), clock=True)
+            cells.fault(ages.marks != "", "{cell} is not a number; correct it", roles.get("age"))
             shared = {
                 "row": piece.rows,
                 "part": cells.name(roles.get("part"), "part", named_part(sheet, settings, default="")),
                 "unit": cells.serial(roles.get("unit"), sheet.name or sheet.stem),
-                "parameter": cells.name(roles.get("parameter"), "parameter", "value"),
-                "age": cells.number(roles.get("age"), clock=True),
+                "parameter": cells.name(
+                    roles.get("parameter"), "parameter", sheet.named(settings.parameter) or "value"
+                ),
+                "age": ages.values,
+                "age_unit": cells.age_units(ages, roles),
                 "date": cells.date(roles.get("date")),
             }
             if with_extras:
-                shared |= cells.extras([name for name in spare_headers(sheet, roles) if name not in values])
+                shared |= cells.extras([name for name in kept_headers(sheet, roles) if name not in values])
             for header in values:
-                yield _readings(cells.branch(), shared, header, roles, settings)
+                time = _at_time(header, times[header], cells.size) if times else {}
+                yield _readings(
+                    cells.branch(),
+                    shared | time,
+                    header,
+                    roles,
+                    settings,
+                    named=bool(times or settings.parameter),
+                )
 
-    return Parsed(sheet, roles, frames())
+    if times and not isinstance(times[values[0]], np.datetime64):
+        return Parsed(sheet, roles | {"age": values[0]}, frames(), values)
+    return Parsed(sheet, roles, frames(), values)
+
+
+def _at_time(header: str, time: float | np.datetime64, size: int) -> dict[str, object]:
+    if isinstance(time, np.datetime64):
+        return {"date": np.full(size, time)}
+    unit = undressed(pa.array([header]))[2][0].as_py()
+    return {"age": np.full(size, time), "age_unit": same_text(AGE_UNITS.get(plain(unit), unit), size)}
 
 
 def _readings(
-    cells: Cells, shared: dict[str, object], header: str, roles: Roles, settings: MeasurementsInput
+    cells: Cells,
+    shared: dict[str, object],
+    header: str,
+    roles: Roles,
+    settings: MeasurementsInput,
+    named: bool,
 ) -> pd.DataFrame:
-    columns = shared | {"value": cells.number(header)} | cells.problems()
+    """Unless the parameter is `named` otherwise, the header names it."""
+    read = cells.measured(header)
+    if (read.marks != "").any():
+        cells.sheet.note(on_reading.readings_out_of_range(header))
+    attached = re.split(r"[,(\[]", header)[1:][-1:]
+    own_unit = cells.sheet.units.get(header) or next(
+        (one.strip(" )]") for one in attached if measure(one)), ""
+    )
+    units = cells.units_of(read, roles.get("value_unit"), own_unit)
+    columns = shared | {"value": read.values, "value_unit": units} | cells.problems()
     if settings.columns_are == "units":
         columns["unit"] = same_text(header, cells.size)
-    elif "parameter" not in roles:
+    elif "parameter" not in roles and not named:
         columns["parameter"] = same_text("value" if header.lower() == "value" else header, cells.size)
     readings = pd.DataFrame(columns, copy=False)
     if settings.parameters:

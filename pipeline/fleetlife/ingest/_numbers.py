@@ -7,10 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fleetlife.ingest._measures import measure
 from fleetlife.ingest._vocabulary import NO_VALUE
 from fleetlife.models._arrays import Bools, Floats
 
-FIGURE = re.compile(r"[-+−]?[.,]?\d[\d\s.,:/'eE+TZ-]*")  # a number, date or time, by its look alone
+FIGURE = re.compile(
+    r"(?:[<>≤≥]=? ?)?[-+−]?[.,]?\d[\d\s.,:/'eE+TZ-]*"
+)  # a number, date or time, by its look alone
 _GAP = "[ '’\xa0\u2009\u202f]"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark, and the one between thousands
 # Read with either mark, and a thousand times apart.
@@ -42,7 +45,7 @@ def _floats(cells: pa.Array) -> Floats:
 def unambiguous(number: float) -> str:
     """A stored number as text that reads the same under either decimal mark."""
     text = f"{number:.0f}" if number.is_integer() and abs(number) < 1e16 else repr(number)
-    return text + "0" if re.match(AMBIGUOUS, text) else text
+    return text + "0e0" if re.match(AMBIGUOUS, text) else text
 
 
 def has_no_value(cells: pa.Array) -> Bools:
@@ -85,11 +88,35 @@ def parse_numbers(cells: pa.Array, decimal: Callable[[], str], clock: bool = Fal
     return values[codes], (np.isnan(values) & ~has_no_value(texts))[codes]
 
 
+_DRESSED = (
+    rf"^(?P<before>[<>≤≥]?)=?{_GAP}*(?P<figure>[-+−]?[.,]?[0-9](?:(?:[0-9.,:]|{_GAP})*[0-9])?(?:[eE][-+]?[0-9]+)?)"
+    rf"{_GAP}*(?P<unit>[^0-9+]*?){_GAP}*(?P<after>\+?)$"
+)
+
+
+def undressed(cells: pa.Array) -> tuple[pa.Array, pa.Array, pa.Array]:
+    """Cells such as <0.01, 500+ and 1 250 h as three columns: figures, < or >, and units of measure."""
+    encoded = cells.cast(pa.string()).fill_null("").dictionary_encode()
+    found = pc.extract_regex(encoded.dictionary, _DRESSED)
+    before, figure, unit, after = (field.fill_null("") for field in found.flatten())
+    known = pa.array([one for one in unit.unique().to_pylist() if not one or measure(one)], pa.string())
+    fits = pc.and_(found.is_valid(), pc.is_in(unit, known))
+    below, above = matching(before, "[<≤]"), matching(before, "[>≥]") | matching(after, r"\+")
+    marks = pa.array(np.select([below, above], ["<", ">"], ""), pa.string())
+    figures = pc.if_else(fits, figure, pc.if_else(pc.equal(encoded.dictionary, ""), None, encoded.dictionary))
+    marks, units = (pc.if_else(fits, column, "").take(encoded.indices) for column in (marks, unit))
+    return figures.take(encoded.indices), marks, units
+
+
+def bare(cells: pa.Array) -> pa.Array:
+    return undressed(cells)[0] if pa.types.is_string(cells.type) else cells
+
+
 def decimal_evidence(cells: pa.Array) -> set[str]:
     """The decimal marks that some cell of a column can only be read with."""
     if not pa.types.is_string(cells.type):
         return set()
-    texts = cells.unique()
+    texts = bare(cells.unique())
     point, comma = matching(texts, _form("point")), matching(texts, _form("comma"))
     return {name for name, only in (("point", point & ~comma), ("comma", comma & ~point)) if only.any()}
 

@@ -6,38 +6,30 @@ import pyarrow as pa
 
 from fleetlife._core.calendar import DAY
 from fleetlife._core.tables import EVENTS, FAILED, REMOVED, RENEWED, RUNNING
-from fleetlife._findings import on_input, on_records
+from fleetlife._findings import on_input, on_reading, on_records
 from fleetlife._settings.inputs import OperatingInput
-from fleetlife._wording import quoted
+from fleetlife._wording import setting
 from fleetlife.ingest._cells import Cells, Parsed, as_text, conventions_of, named_part, recoded, same_text
-from fleetlife.ingest._events import found_no_fault, holds_statuses, read_statuses, word, words_in
+from fleetlife.ingest._events import found_no_fault, read_statuses, word, words_in
 from fleetlife.ingest._layout import (
-    VAGUE,
     Roles,
-    assign_roles,
-    holds_dates,
-    holds_numbers,
-    match,
-    note_roles,
-    restarts_at,
+    is_explained,
+    kept_headers,
     spare_headers,
     split_header,
 )
+from fleetlife.ingest._life_tables import TABLE_ROLES, as_lives, return_months
+from fleetlife.ingest._operating_roles import operating_roles
 from fleetlife.ingest._sheet import Sheet
+from fleetlife.ingest._values import Values
 from fleetlife.ingest._vocabulary import (
     COHORTS,
     END,
-    FAILURE_YEAR_HEADERS,
     GAP_HEADERS,
     INTERVAL,
     LEFT,
-    MEASURED_THINGS,
-    NO,
     NO_VALUE,
-    RECORD_HEADERS,
     STATUSES,
-    YES,
-    plain,
 )
 from fleetlife.models._arrays import Bools, Floats
 
@@ -50,12 +42,25 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         roles.setdefault("count", roles.pop("event"))
     cells = Cells(sheet, sheet.whole(), conventions_of(sheet, roles, settings))
     removal = cells.date(roles.get("removal_date"))
+    start = roles.get("last_good_age") or roles.get("lower")
+    ages, starts = (
+        cells.measured(one, clock=True, open_ends=bool(start)) for one in (roles.get("age"), start)
+    )
+    cells.fault(
+        (starts.marks != "")
+        | (starts.units != "")
+        & (starts.units.astype(object) != ages.units.astype(object))
+        & ~np.isnan(ages.values),
+        "{cell} is not written as the age is; correct it",
+        start,
+    )
     rows = pd.DataFrame({
         "row": cells.piece.rows,
-        "age": cells.number(roles.get("age"), clock=True),
+        "age": ages.values,
+        "age_unit": cells.age_units(ages, roles),
         "count": cells.number(roles.get("count")) if "count" in roles else 1.0,
         "entry_age": cells.number(roles.get("entry_age"), clock=True),
-        "last_good_age": cells.number(roles.get("last_good_age") or roles.get("lower"), clock=True),
+        "last_good_age": starts.values,
         "date": np.where(np.isnat(removal), cells.date(roles.get("date")), removal),
         "installed": cells.date(roles.get("installed")),
         "part": cells.name(roles.get("part"), "part", named_part(sheet, settings)),
@@ -65,8 +70,18 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         "cohort": _cohorts(cells, roles),
         "calendar": "age" not in roles,
     })  # fmt: skip
+    if not roles.keys().isdisjoint(TABLE_ROLES):
+        rows = rows.assign(
+            entry_age=rows["entry_age"].fillna(0.0),
+            **cells.problems(),
+            **cells.extras(kept_headers(sheet, roles)),
+        )
+        lives = as_lives(cells, roles, rows, settings.inspected_units)
+        # In a Nevada chart, the headers of the months give the ages.
+        months = {"age": next(iter(return_months(sheet)))} if "shipped" in roles else {}
+        return Parsed(sheet, roles | months, iter([lives]))
     ended = ~np.isnat(removal) if "removal_date" in roles else rows["date"].notna().to_numpy()
-    status = _statuses(cells, roles, settings, rows, ended)
+    status = _with_marks(cells, roles, _statuses(cells, roles, settings, rows, ended, ages.marks), ages.marks)
     rows["event"] = _events(cells, roles, status)
     if not settings.events and (rows["event"] == REMOVED).any():
         question_removals(sheet, roles)
@@ -74,13 +89,13 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         rows["event"] = _confirmed(cells, roles, rows["event"])
         rows["event"] = rows["event"] if settings.ages else _positions_renewed(sheet, roles, rows)
     rows["age"], rows["last_good_age"] = _bounds(cells, roles, rows, status)
-    rows["entry_age"] = rows["entry_age"].fillna(0.0)
+    rows["entry_age"] = _first_entries(rows)
     rows["mode"] = rows["mode"].where(rows["event"] != RUNNING, "")
     if settings.ages == "between_failures" or (not settings.ages and _header_says_gaps(sheet, roles)):
         rows["age"] = _total_ages(cells, roles, rows)
     elif not settings.ages and not settings.events:
         _question_repeats(sheet, roles, rows)
-    rows = rows.assign(**cells.problems(), **cells.extras(spare_headers(sheet, roles)))
+    rows = rows.assign(**cells.problems(), **cells.extras(kept_headers(sheet, roles)))
     if settings.inspected_units:
         rows = _with_survivors(sheet, roles, rows, settings.inspected_units)
     return Parsed(sheet, roles, iter([rows]))
@@ -129,7 +144,12 @@ def _cohorts(cells: Cells, roles: Roles) -> pd.Categorical:
 
 
 def _statuses(
-    cells: Cells, roles: Roles, settings: OperatingInput, rows: pd.DataFrame, ended: Bools
+    cells: Cells,
+    roles: Roles,
+    settings: OperatingInput,
+    rows: pd.DataFrame,
+    ended: Bools,
+    marks: pd.Categorical,
 ) -> pd.Categorical:
     """The status column, or what stands in for it."""
     sheet = cells.sheet
@@ -150,9 +170,37 @@ def _statuses(
         sheet.note(on_input.upper_ages_as_failures(roles["age"]))
         failed = np.isfinite(rows["age"].to_numpy())
     else:
-        warn_all_failed(sheet, roles)
+        in_doubt = any(
+            one.code == "column_in_doubt" and one.figures["role"] == "event" for one in sheet.findings
+        )
+        if not (in_doubt or (marks == ">").any()):
+            sheet.note(on_input.all_rows_failed())
         failed = np.ones(cells.size, dtype=bool)
     return pd.Categorical.from_codes(failed.astype(np.int8), [RUNNING, FAILED])
+
+
+def _with_marks(cells: Cells, roles: Roles, status: pd.Categorical, marks: pd.Categorical) -> pd.Categorical:
+    if not (marks != "").any():
+        return status
+    cells.sheet.note(on_reading.marked_ages(roles["age"]))
+    status = status.set_categories([*EVENTS, *_EVENT_OF, ""])
+    if "event" in roles:
+        at_odds = np.where(status.isin([FAILED, LEFT]), marks == ">", (marks == "<") & (status != ""))
+        cells.fault(at_odds, "{cell} contradicts the status; correct one of them", roles["age"])
+    status[(marks == ">") & status.isin([FAILED, ""])], status[marks == "<"] = RUNNING, LEFT
+    return status
+
+
+def _first_entries(rows: pd.DataFrame) -> Floats:
+    """A span that begins where another of the same unit ended is no new entry."""
+    entry = rows["entry_age"].fillna(0.0).to_numpy()
+    later = (entry > 0) & (entry < rows["age"]) & (rows["unit"] != "")
+    if not later.any():
+        return entry
+    starts, ends = (pd.MultiIndex.from_frame(rows[["part", "unit", name]]) for name in ("entry_age", "age"))
+    has_earlier = starts.isin(ends[rows["entry_age"] < rows["age"]])
+    earliest = pd.Series(entry).groupby([rows["part"], rows["unit"]], observed=True).transform("min")
+    return np.where(later & has_earlier, earliest, entry)
 
 
 def _events(cells: Cells, roles: Roles, status: pd.Categorical) -> pd.Categorical:
@@ -218,7 +266,14 @@ def _question_repeats(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> None:
 
 def _with_survivors(sheet: Sheet, roles: Roles, rows: pd.DataFrame, units: int) -> pd.DataFrame:
     """Failures found at an inspection happened since the one before; the units never found failed run on."""
-    survivors = units - rows["count"].sum()
+    survivors, values = units - rows["count"].sum(), Values(sheet)
+    for header in spare_headers(sheet, roles):
+        if values.are_counts(header) and not is_explained(header) and values.distinct(header) > 1:
+            raise sheet.refusal(
+                f"'{header}' may show that units were withdrawn, which `inspected_units` cannot. Set "
+                f"{setting(columns={'at_risk': header})} or {setting(columns={'inspected': header})} "
+                "instead, or delete that column."
+            )
     if "count" not in roles or rows["part"].nunique() != 1 or not survivors >= 0:
         raise sheet.refusal(
             "`inspected_units` is for one part, with a `count` column of failures that adds up to no more "
@@ -230,76 +285,6 @@ def _with_survivors(sheet: Sheet, roles: Roles, rows: pd.DataFrame, units: int) 
     last = rows.tail(1).assign(count=survivors, last_good_age=np.nan)
     last.loc[:, "event"] = RUNNING
     return pd.concat([rows.assign(last_good_age=before), last], ignore_index=True)
-
-
-def operating_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
-    roles = assign_roles(sheet, settings)
-    if len(sheet.headers) == 1 and not roles and holds_numbers(sheet, sheet.headers[0]):
-        roles["age"] = sheet.headers[0]
-    if "upper" in roles and "age" not in roles:
-        roles["age"] = roles["upper"]
-    _find_age(sheet, roles, settings)
-    if "age" not in roles and "installed" not in roles:
-        raise sheet.refusal(
-            f"no column is recognised as the age among {quoted(sheet.headers)}. Name it with "
-            "`columns: {age: HEADER}`, or for calendar life with `columns: {installed: HEADER}`."
-        )
-    if "cohort" in roles and "cohort" not in settings.columns:
-        words = words_in(sheet, roles["cohort"])
-        if words and not words & COHORTS.keys():
-            del roles["cohort"]
-    if "event" not in roles and not settings.leaves_out("event"):
-        _find_status(sheet, roles, settings)
-    if "unit" not in roles and not settings.leaves_out("unit"):
-        _find_repaired_unit(sheet, roles)
-    note_roles(sheet, {role: header for role, header in roles.items() if role != "upper"}, settings)
-    if spare := spare_headers(sheet, roles):
-        sheet.note(on_input.columns_kept(spare))
-    return roles
-
-
-def _find_age(sheet: Sheet, roles: Roles, settings: OperatingInput) -> None:
-    """Says which age the fit uses. Lacking the time since new, it takes the next best."""
-    spare = spare_headers(sheet, roles)
-    restarting = {
-        name: since for name in spare if (since := restarts_at(name)) and holds_numbers(sheet, name)
-    }
-    if "age" not in roles and "installed" not in roles and not settings.leaves_out("age"):
-        years = {"installed": RECORD_HEADERS["installed"], "removal_date": FAILURE_YEAR_HEADERS}
-        dated = [name for name in spare if holds_dates(sheet, name)]
-        in_years = {role: name for role, known in years.items() for name in dated if plain(name) in known}
-        roles |= {"age": next(iter(restarting))} if restarting else in_years
-    if "age" in roles and (since := restarts_at(roles["age"])):
-        sheet.note(on_input.age_since_overhaul(roles["age"], since))
-    elif "age" in roles and "age" not in settings.columns:
-        cells = sheet.first.cells
-        for name, since in restarting.items():
-            if since == "overhaul" and not cells[name].equals(cells[roles["age"]]):
-                sheet.note(on_input.age_since_new(roles["age"], name, since))
-
-
-def _find_status(sheet: Sheet, roles: Roles, settings: OperatingInput) -> None:
-    candidates = spare_headers(sheet, roles)
-    # A column called "type" is as often the status as the part.
-    if "part" in roles and "part" not in settings.columns and match(roles["part"], "part") == VAGUE:
-        candidates.append(roles["part"])
-    # Under "cause", scheduled and unscheduled are no failure modes.
-    if "mode" in roles and "mode" not in settings.columns:
-        meanings = set(map(STATUSES.get, words_in(sheet, roles["mode"])))
-        candidates += [roles["mode"]] * (meanings == {FAILED, REMOVED})
-    if header := next((header for header in candidates if holds_statuses(sheet, header)), None):
-        for role in [role for role in ("part", "mode") if roles.get(role) == header]:
-            del roles[role]
-        roles["event"] = header
-
-
-def _find_repaired_unit(sheet: Sheet, roles: Roles) -> None:
-    """Rows that mark the end of observation belong to something that is followed through its repairs."""
-    if "event" not in roles or END not in map(STATUSES.get, words_in(sheet, roles["event"])):
-        return
-    things = [header for header in spare_headers(sheet, roles) if plain(header) in MEASURED_THINGS]
-    if things or "host" in roles:
-        roles["unit"] = things[0] if things else roles.pop("host")
 
 
 def mode_carries_status(sheet: Sheet, roles: Roles) -> bool:
@@ -315,11 +300,6 @@ def is_no_mode(word: str) -> bool:
     return len(word) > 1 and STATUSES.get(word) == RUNNING and word not in ("right", "start")
 
 
-def warn_all_failed(sheet: Sheet, roles: Roles) -> None:
-    flags = [header for header in spare_headers(sheet, roles) if set() < words_in(sheet, header) <= YES | NO]
-    sheet.note(on_input.all_rows_failed(flags[0] if flags else None))
-
-
 def question_removals(sheet: Sheet, roles: Roles) -> None:
     """Many systems call every unit that came off "removed", and tell in another column which had failed."""
     header = roles["event"]
@@ -331,6 +311,6 @@ def question_removals(sheet: Sheet, roles: Roles) -> None:
         if failures := [cell for cell in reasons if len(cell) > 1 and STATUSES.get(word(cell)) == FAILED]:
             raise sheet.refusal(
                 f"'{header}' has units removed, which means without failure, but '{other}' says "
-                f"'{failures[0]}'. Set `columns: {{event: {other}}}`, and map its words under `events`."
+                f"'{failures[0]}'. Set {setting(columns={'event': other})}, and map its words under `events`."
             )
     sheet.note(on_input.removals_without_failures(header))

@@ -2,25 +2,26 @@
 
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import yaml
-
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.inputs import InputsSettings, OperatingInput
+from fleetlife._settings.load import parse
+from fleetlife._wording import flow
 from fleetlife.ingest._dates import month_number
 from fleetlife.ingest._files import open_sheets, refusing_unreadable, shown_name
 from fleetlife.ingest._grid import NoHeaderError
 from fleetlife.ingest._layout import holds_numbers
+from fleetlife.ingest._preview import Preview, previews
 from fleetlife.ingest._propose_join import propose_join
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._stage import file_findings, together
-from fleetlife.ingest._store import Source, describe
-from fleetlife.ingest._tables import TABLES, kind_of, read_file
+from fleetlife.ingest._store import Source
+from fleetlife.ingest._tables import TABLES, kind_of
 
 _OPENING = """\
 # Every key is optional. Check the comments under `inputs`, then: fleetlife run
@@ -41,7 +42,10 @@ _CLOSING = """
 """
 
 
-class _Group(NamedTuple):
+Review = Callable[[Sequence[Preview]], dict[str, Any]]  # gives settings that settle a doubt, or none
+
+
+class Group(NamedTuple):
     """Files that the same settings read."""
 
     table: str
@@ -49,16 +53,34 @@ class _Group(NamedTuple):
     paths: dict[str, Path]  # by the name that the user is shown
     remarks: list[str]
 
+    def settle(self, settings: dict[str, Any]) -> None:
+        for key, value in settings.items():
+            self.settings[key] = self.settings.get(key, {}) | value if isinstance(value, dict) else value
 
-def draft_params(files: Sequence[Path], root: Path) -> str:
+    def read(self) -> tuple[list[Preview], list[FleetlifeError]]:
+        (settings,) = parse(InputsSettings, {self.table: self.settings}, "Settings").of(self.table)
+        sheets, refusals = [], []
+        for file, path in self.paths.items():
+            try:
+                sheets += previews(path, file, self.table, settings)
+            except FleetlifeError as refusal:
+                refusals.append(refusal)
+        return sheets, refusals
+
+
+def draft_params(files: Sequence[Path], root: Path, review: Review = lambda sheets: {}) -> str:
     """What cannot be read without a setting stands as a comment where that setting belongs."""
-    groups = _groups({shown_name(path, root): path for path in files})
+    groups = recognise({shown_name(path, root): path for path in files})
     lines, sources = [], []
     for table in TABLES:
         own = [group for group in groups if group.table == table]
         lines += [f"  {table}:"] * bool(own)
         for group in own:
-            read, refusals = _try_reading(group)
+            sheets, refusals = group.read()
+            while answer := review(sheets):
+                group.settle(answer)
+                sheets, refusals = group.read()
+            read = [sheet.source for sheet in sheets]
             section = _section(group, _patterns(group, groups), read, refusals)
             if len(own) > 1:
                 section = [f"    - {section[0].lstrip()}", *(f"  {line}" for line in section[1:])]
@@ -70,12 +92,12 @@ def draft_params(files: Sequence[Path], root: Path) -> str:
     return "\n".join([_OPENING.format(age_unit=_age_unit_lines(sources, tables)), *lines, _CLOSING])
 
 
-def _groups(paths: dict[str, Path]) -> list[_Group]:
-    groups: list[_Group] = []
+def recognise(paths: dict[str, Path]) -> list[Group]:
+    groups: list[Group] = []
 
     def add(table: str, file: str, settings: dict[str, Any], remarks: Sequence[str] = ()) -> None:
         if not (alike := [group for group in groups if group[:2] == (table, settings)]):
-            groups.append(_Group(table, settings, {}, []))
+            groups.append(Group(table, settings, {}, []))
         group = (alike or groups)[-1]
         group.paths[file] = paths[file]
         group.remarks.extend(remarks)
@@ -112,23 +134,10 @@ def _unknown_kind(sheets: list[Sheet]) -> str:
 
 
 def _is_log(file: str, paths: dict[str, Path]) -> bool:
-    return not _try_reading(_Group("operating", {}, {file: paths[file]}, []))[1]
+    return not Group("operating", {}, {file: paths[file]}, []).read()[1]
 
 
-def _try_reading(group: _Group) -> tuple[list[Source], list[FleetlifeError]]:
-    (settings,) = InputsSettings.model_validate({group.table: group.settings}).of(group.table)
-    sources, refusals = [], []
-    for file, path in group.paths.items():
-        try:
-            with refusing_unreadable(file):
-                for parsed in read_file(path, file, group.table, settings):
-                    sources.append(describe(parsed, group.table, len(next(parsed.frames, ())), {}))
-        except FleetlifeError as refusal:
-            refusals.append(refusal)
-    return sources, refusals
-
-
-def _patterns(group: _Group, groups: list[_Group]) -> list[str]:
+def _patterns(group: Group, groups: list[Group]) -> list[str]:
     """hours_2025-05.csv and hours_may.csv become hours_*.csv, so that next month's export is read too."""
     others = [file for other in groups for file in other.paths if file not in group.paths]
     patterns = []
@@ -153,27 +162,24 @@ def _without_date(file: str) -> str:
 
 
 def _section(
-    group: _Group, patterns: list[str], sources: list[Source], refusals: list[FleetlifeError]
+    group: Group, patterns: list[str], sources: list[Source], refusals: list[FleetlifeError]
 ) -> list[str]:
-    lines = ["    files:", *(f"      - {_flow(pattern)}" for pattern in patterns)]
-    read_as = {"columns": sources[0].columns} if sources and "columns" in group.settings else {}
-    lines += [f"    {key}: {_flow(value)}" for key, value in (group.settings | read_as).items()]
+    lines = ["    files:", *(f"      - {flow(pattern)}" for pattern in patterns)]
+    lines += [f"    {key}: {flow(value)}" for key, value in group.settings.items()]
     lines += [line for remark in dict.fromkeys(group.remarks) for line in _comment(remark)]
     lines += [line for refusal in together(refusals) for line in _comment(f"TO SETTLE: {refusal}")]
-    lines += [line for finding in file_findings(sources) for line in _comment(finding.text)]
-    if sources and not read_as:
-        lines.append(f"    # columns: {_flow(sources[0].columns)}")
+    lines += [
+        line
+        for finding in file_findings(sources)
+        for line in _comment("TO SETTLE: " * finding.is_doubt + finding.text)
+    ]
+    if sources and "columns" not in group.settings:
+        lines.append(f"    # columns: {flow(sources[0].columns)}")
     if group.table == "work_orders":
         lines.append(
             "    # records_from: 2000-01-01   # if units are older than the records of their failures"
         )
     return lines
-
-
-def _flow(value: object) -> str:
-    return yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, sort_keys=False, width=10**6)[
-        1:-2
-    ]
 
 
 def _comment(text: str) -> list[str]:

@@ -40,6 +40,12 @@ class Sheet:
     findings: dict[Finding, None] = field(default_factory=dict)
     filtered: set[int] = field(default_factory=set)  # the rows that `where` left out
     filtered_names: list[str] = field(default_factory=list)  # in a register, their units or hosts
+    units: dict[str, str] = field(default_factory=dict)  # by header, from a row of units of measure
+    implied: dict[str, str] = field(
+        default_factory=dict
+    )  # roles that the layout gives, unless the settings do
+    questioned: set[str] = field(default_factory=set)  # the headers whose values have been judged
+    in_memory: bool = False  # a program's own table, whose columns are taken as they are named
     _rest: Iterator[Piece] | None = None  # the reading that gave the opening, until someone continues it
 
     @property
@@ -49,6 +55,10 @@ class Sheet:
     @property
     def stem(self) -> str:
         return PurePosixPath(self.file.removesuffix(".gz")).stem
+
+    def named(self, pattern: str | None) -> str:
+        """A part's or a parameter's name, from the setting for sheets with no such column."""
+        return (pattern or "").replace("{file}", self.stem).replace("{sheet}", self.name or self.stem).strip()
 
     @cached_property
     def _opening(self) -> list[Piece]:

@@ -2,7 +2,7 @@
 
 import shutil
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +28,7 @@ from fleetlife.ingest._store import (
     write_parts,
 )
 from fleetlife.ingest._tables import TABLES, read_file
+from fleetlife.ingest._vocabulary import plain
 
 _RECORD = "file.json"  # written last: a folder without it is unfinished
 _NAMING_PARTS = ("operating", "assets", "work_orders")
@@ -43,7 +44,7 @@ class _Input(NamedTuple):
 
 def ingest(project: Project) -> None:
     (project.ingested / INDEX_FILE).unlink(missing_ok=True)
-    inputs = _find_inputs(project)
+    inputs = find_inputs(project)
     files: list[IngestedFile] = []
     refusals: list[FleetlifeError] = []
     for done, one in enumerate(inputs):
@@ -68,14 +69,14 @@ def ingest(project: Project) -> None:
     keep_only(project.ingested, (project.ingested / file.folder for file in files))
     findings = [
         *_unread(project, inputs),
-        *file_findings(source for file in files for source in file.sources),
+        *file_findings((source for file in files for source in file.sources), project.settings.named_columns),
     ]
     index = Index(made_with=made_with(project), files=files, findings=findings)
     write_json(project.ingested / INDEX_FILE, index.model_dump(mode="json"))
     project.tell(findings)
 
 
-def _find_inputs(project: Project) -> list[_Input]:
+def find_inputs(project: Project) -> list[_Input]:
     sections = [(table, *one) for table in TABLES for one in enumerate(project.settings.inputs.of(table))]
     named = any(settings.files for _, _, settings in sections)
     # Without work orders, a file called assets or meters is as likely to be something else.
@@ -157,13 +158,33 @@ def _store(
     return record
 
 
-def file_findings(sources: Iterable[Source]) -> list[Finding]:
-    """Each guess once, however many files it was made for."""
-    labels: dict[Finding, list[str]] = defaultdict(list)
+def file_findings(sources: Iterable[Source], covariates: Collection[str] = ()) -> list[Finding]:
+    """Each guess once, however many files it was made for. A doubt is one of each part in those files."""
+    found: dict[Finding, list[Source]] = defaultdict(list)
     for source in sources:
-        for finding in source.findings:
-            labels[finding].append(source.label)
-    return [finding.about(some(names, 1)) for finding, names in labels.items()]
+        for finding in unexplained(source.findings, covariates):
+            found[finding].append(source)
+    return [
+        finding.about(some([source.label for source in own], 1)).of_part(part)
+        for finding, own in found.items()
+        for part in (_parts_of(own) if finding.is_doubt else [""])
+    ]
+
+
+def unexplained(findings: Iterable[Finding], covariates: Collection[str]) -> list[Finding]:
+    """A column that the user has named as a covariate or a group is in no doubt."""
+    named = set(map(plain, covariates))
+    return [
+        one
+        for one in findings
+        if not (one.code == "column_in_doubt" and plain(one.figures["header"]) in named)
+    ]
+
+
+def _parts_of(sources: list[Source]) -> list[str]:
+    return sorted(
+        {part for source in sources if source.table != "limits" for part in source.parts} - {""}
+    ) or [""]
 
 
 def together(refusals: Iterable[FleetlifeError]) -> list[str]:

@@ -37,6 +37,7 @@ class Share(BaseModel):
     newest: date | None = None
     has_running: bool = False
     parameters: list[str] = []
+    age_units: list[str] = []  # in the order of the rows
 
 
 class Source(BaseModel):
@@ -86,7 +87,9 @@ class Index(BaseModel):
 
 
 def made_with(project: Project) -> str:
-    return fingerprint(code_fingerprint(), project.settings.inputs.model_dump())
+    return fingerprint(
+        code_fingerprint(), project.settings.inputs.model_dump(), project.settings.named_columns
+    )
 
 
 def read_index(project: Project) -> Index:
@@ -147,6 +150,10 @@ def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> 
             share.places = places.hexdigest()[:24]
             share.newest = max(filter(None, (share.newest, newest_date(rows))), default=None)
             share.has_running |= "event" in rows and bool((rows["event"] == RUNNING).any())
+            if "age_unit" in rows:
+                share.age_units = list(
+                    filter(None, dict.fromkeys([*share.age_units, *rows["age_unit"].unique()]))
+                )
             if "parameter" in rows:
                 share.parameters = sorted({*share.parameters, *rows["parameter"].unique()} - {""})
     return total, dict(sorted(shares.items()))

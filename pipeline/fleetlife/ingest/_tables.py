@@ -1,13 +1,16 @@
 """Tells which kind of table a sheet holds, and reads the sheets of a file that hold a given kind."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 
 from fleetlife._errors import FileRefusal, FleetlifeError, unknown_name
-from fleetlife._findings import on_input
+from fleetlife._findings import on_input, on_reading
 from fleetlife._settings.inputs import (
     RECORDS,
     AssetsInput,
@@ -21,16 +24,30 @@ from fleetlife._settings.inputs import (
 )
 from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Parsed, as_text
+from fleetlife.ingest._dates import month_number
 from fleetlife.ingest._events import holds_statuses, word
 from fleetlife.ingest._files import open_sheets
-from fleetlife.ingest._layout import VAGUE, find_header, holds_numbers, holds_quantities, match, sample
+from fleetlife.ingest._layout import (
+    VAGUE,
+    find_header,
+    holds_numbers,
+    holds_quantities,
+    likely_roles,
+    match,
+    names_a_thing,
+    sample,
+)
+from fleetlife.ingest._life_tables import return_months
 from fleetlife.ingest._limits import parse_limits
 from fleetlife.ingest._measurements import parse_measurements
+from fleetlife.ingest._numbers import FIGURE
 from fleetlife.ingest._operating import parse_operating
 from fleetlife.ingest._records import parse_assets, parse_meters, parse_work_orders, record_kind
 from fleetlife.ingest._sheet import Piece, Sheet
-from fleetlife.ingest._vocabulary import MEASURED_THINGS, NO, YES, plain
+from fleetlife.ingest._values import Values
+from fleetlife.ingest._vocabulary import MEASURED_THINGS, NO, TABLE_HEADERS, YES, plain
 from fleetlife.ingest._workbook import Opened
+from fleetlife.ingest._written_once import in_full
 
 # In order of reading: readings that name no part take it from the tables before them.
 TABLES = ("operating", *RECORDS, "measurements", "limits")
@@ -44,6 +61,13 @@ def kind_of(sheet: Sheet) -> str | None:
         return {name for name in sheet.headers if any(match(name, role) >= least for role in roles)}
 
     clocks = having("age", "date", "installed")
+    tallies = {plain(name) for name in sheet.headers}
+    if len(return_months(sheet)) > 1 and tallies & TABLE_HEADERS["shipped"]:
+        return "operating"
+    if not clocks and sum(bool(FIGURE.match(name)) for name in sheet.headers) + len(return_months(sheet)) > 1:
+        return "measurements"
+    if tallies & TABLE_HEADERS["failures"] and not having("unit", "value"):
+        return "operating"
     if having("parameter", least=VAGUE + 1) and having("value") and clocks:
         return "measurements"
     if having("limit", "nominal") or (having("lower_limit", "upper_limit") and having("parameter")):
@@ -63,7 +87,8 @@ def kind_of(sheet: Sheet) -> str | None:
 
 def _is_varied(sheet: Sheet, header: str) -> bool:
     cells = sample(sheet, header)
-    return len(cells.unique()) > min(len(cells) / 3, 12)
+    is_flag = set(cells.cast(pa.string()).unique().to_pylist()) == {"0", "1"}
+    return len(cells.unique()) > min(len(cells) / 3, 12) and not is_flag
 
 
 def read_file(
@@ -71,7 +96,10 @@ def read_file(
 ) -> Iterator[Parsed]:
     with open_sheets(path, file, settings) as opened:
         sheets = _wanted(file, opened, table, settings)
-        for sheet in sheets:
+        if isinstance(settings, MeasurementsInput) and len(sheets) > 1:
+            settings = _with_sheets_told_apart(sheets, settings)
+        for written in sheets:
+            sheet = in_full(written, settings)
             parsed = _parse(_filtered(sheet, settings) if settings.where else sheet, settings, with_extras)
             if len(sheets) > 1 and not ("part" in parsed.roles or settings.part) and table == "operating":
                 parsed.sheet.note(on_input.sheets_as_one_part())
@@ -104,6 +132,11 @@ def _choose(
     kind = record_kind if table in RECORDS else kind_of
     chosen = [sheet for sheet in chosen if kind(sheet) in (table, None)] or chosen
     chosen = chosen or [sheet for sheet in sheets if kind(sheet) == table]
+    shapes = [sheet.headers for sheet in chosen]
+    chosen = [sheet for sheet in sheets if sheet.headers in shapes]
+    if table == "operating" and any(_lists_units(sheet, settings) == 2 for sheet in chosen):
+        # What has neither beside a list of units is its summary.
+        chosen = [sheet for sheet in chosen if _lists_units(sheet, settings)]
     # A lone column of figures beside a real table is a remark or a summary.
     chosen = [sheet for sheet in chosen if len(sheet.headers) > 1] or chosen
     if not chosen:
@@ -113,6 +146,42 @@ def _choose(
     if skipped := [name for name in names if name not in {sheet.name for sheet in chosen}]:
         chosen[0].note(on_input.sheets_skipped(table, skipped))
     return chosen
+
+
+def _lists_units(sheet: Sheet, settings: TableInput) -> int:
+    """How many it has of a serial number and a status."""
+    has = likely_roles(sheet, settings)
+    has_serials = "unit" in has or any(map(names_a_thing, sheet.headers))
+    return has_serials + ("event" in has or any(holds_statuses(sheet, name) for name in sheet.headers))
+
+
+@np.errstate(all="ignore")  # a cell may be infinite
+def _with_sheets_told_apart(sheets: list[Sheet], settings: MeasurementsInput) -> MeasurementsInput:
+    """Sheets of one shape may be months, units or parameters."""
+    roles = likely_roles(sheets[0], settings)
+    others = [
+        name for name in sheets[0].headers if name not in roles.values() and holds_quantities(sheets[0], name)
+    ]
+    header = roles.get("value") or (others[0] if len(others) == 1 else None)
+    alike = all(sheet.headers == sheets[0].headers and len(sheet.first.rows) for sheet in sheets)
+    if settings.parameter or settings.part or "parameter" in roles or not (header and alike):
+        return settings
+    read = pd.concat(
+        pd.DataFrame({role: values.text(roles.get(role)) for role in ("part", "unit", "age", "date")}).assign(
+            value=values.numbers(header), sheet=values.sheet.name
+        )
+        for values in map(Values, sheets)
+    )
+    differing = read.groupby(["part", "unit", "age", "date"])[["value", "sheet"]].nunique().min(axis=1) > 1
+    if "unit" in roles and differing.mean() > 0.5:
+        sheets[0].note(on_reading.sheets_as_parameters())
+        return settings.model_copy(update={"parameter": "{sheet}"})
+    # Months and units mostly have a figure in their names.
+    spans = read.groupby("sheet")["value"].agg(["min", "max"]).sort_values("min")
+    apart = (spans["min"].shift(-1) - spans["max"] > (spans["max"] - spans["min"]).max()).any()
+    if apart and not any(re.search("[0-9]", sheet.name) or month_number(sheet.name) for sheet in sheets):
+        sheets[0].note(on_reading.sheets_in_doubt([sheet.name for sheet in sheets]))
+    return settings
 
 
 def _filtered(sheet: Sheet, settings: TableInput) -> Sheet:

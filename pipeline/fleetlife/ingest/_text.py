@@ -15,6 +15,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from fleetlife._encodings import CODE_PAGES, code_page, marked_encoding
 from fleetlife._errors import FileRefusal
 from fleetlife._findings import on_input
 from fleetlife._settings.inputs import TableInput
@@ -37,6 +38,8 @@ def text_sheet(path: Path, file: str, settings: TableInput) -> Sheet:
     _check_is_text("".join(lines), file)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", "".join(lines[:5]), re.IGNORECASE):
         raise FileRefusal(file, "is a web page or XML, not a table. Save it as .xlsx or CSV.")
+    if re.match(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:', "".join(lines[:5])):
+        raise FileRefusal(file, "is JSON, which is not supported. Save it as CSV, .xlsx or Parquet.")
     delimiter = _delimiter(lines, settings)
 
     def pieces(sheet: Sheet, skipped: int) -> Iterator[Piece]:
@@ -195,15 +198,6 @@ def _untidy_piece(sheet: Sheet, block: str, stream: TextIO, row: int) -> Piece:
 
 
 _BLOCK = 1 << 22
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
-_WESTERN_ALONE = {sign.encode("cp1252") for sign in "à²³º×Ø"}
-CODE_PAGES = {"cp1251": "Windows-1251 (Cyrillic)", "cp1252": "Windows-1252 (Western)"}
 
 
 def open_bytes(path: Path) -> IO[bytes]:
@@ -233,22 +227,10 @@ def detect_encoding(path: Path, file: str, named: str | None) -> str:
                 decoder.decode(block)
             except UnicodeDecodeError:
                 is_utf8 = False
-    if marked := next((name for mark, name in _MARKS.items() if opening.startswith(mark)), named):
+    if marked := marked_encoding(opening) or named:
         return marked
     if opening.count(0) > len(opening) / 10:
         return "utf-16-le" if opening[1::2].count(0) > opening[::2].count(0) else "utf-16-be"
     if is_utf8 and not decoder.getstate()[0]:
         return "utf-8"
-    return _code_page(evidence, file)
-
-
-def _code_page(evidence: bytes, file: str) -> str:
-    as_utf8 = evidence.decode("utf-8", "replace")
-    damaged = as_utf8.count("\ufffd")
-    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 2 * damaged:
-        raise FileRefusal(file, "mixes UTF-8 with another encoding. Save it again as UTF-8.")
-    # Cyrillic words have no plain letters in them; accented Latin letters stand among plain ones.
-    words = re.findall(rb"[A-Za-z\xb2\xb3\xb9\xba\xbf-\xff]+", evidence)
-    marked = [word for word in words if not word.isascii() and word not in _WESTERN_ALONE]
-    cyrillic = sum(min(word) > 0x7F for word in marked)
-    return "cp1251" if 2 * cyrillic > len(marked) else "cp1252"
+    return code_page(evidence, file)

@@ -1,11 +1,13 @@
 """Reads tables whose columns have types already: Parquet files and DataFrames."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fleetlife._errors import FileRefusal, FleetlifeError
@@ -41,7 +43,7 @@ def frame_sheet(frame: pd.DataFrame, label: str) -> Sheet:
 
     if not isinstance(frame, pd.DataFrame):
         raise FleetlifeError(f"The table must be a pandas DataFrame, not a {type(frame).__name__}.")
-    return _sheet(label, [str(name) for name in frame.columns], read)
+    return replace(_sheet(label, [str(name) for name in frame.columns], read), in_memory=True)
 
 
 def _sheet(file: str, names: list[str], read: Callable[[Sheet], Iterator[Piece]]) -> Sheet:
@@ -67,7 +69,8 @@ def _cells(column: pa.Array) -> pa.Array:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if pa.types.is_decimal(column.type):
-        return column.cast(pa.string()).cast(pa.float64())
+        # As text, since a serial number may have more digits than a float holds.
+        return pc.replace_substring_regex(column.cast(pa.string()), r"\.0+$|(\.[0-9]*[1-9])0+$", r"\1")
     if any(is_kind(column.type) for is_kind in _AS_THEY_ARE):
         return column
     if pa.types.is_nested(column.type) or isinstance(column.type, pa.BaseExtensionType):

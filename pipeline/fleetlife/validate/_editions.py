@@ -5,7 +5,7 @@ import pandas as pd
 
 from fleetlife._core.tables import FAILED, REMOVED, RUNNING
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import on_input
+from fleetlife._findings import on_checks
 from fleetlife.models._arrays import Bools, Ints
 from fleetlife.validate._keys import (
     any_in_group,
@@ -52,7 +52,7 @@ def latest_editions(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     stays = rows.index.isin(kept.index)
     withdrawn = failed & sound & ~any_in_group(slots, failed & stays)
     if withdrawn.any():
-        ledger.note(on_input.failures_withdrawn(len(set(slots[withdrawn]))))
+        ledger.note(on_checks.failures_withdrawn(len(set(slots[withdrawn]))))
     return kept
 
 

@@ -7,9 +7,10 @@ from datetime import date
 from fleetlife._core.project import Project
 from fleetlife._core.tables import DEFAULT_PART
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import Finding, on_input
+from fleetlife._findings import Finding, on_checks, on_input
 from fleetlife._settings.inputs import TableInput, as_list
 from fleetlife._wording import quoted, some
+from fleetlife.ingest._measures import factor
 from fleetlife.ingest._store import Source
 from fleetlife.ingest._vocabulary import plain
 from fleetlife.validate._exports import calendar_unit, in_order
@@ -28,23 +29,35 @@ def report_date(given: date | None, newest: Sequence[date | None], findings: lis
     return as_of
 
 
-def header_age_unit(logs: Sequence[Source], project: Project, findings: list[Finding]) -> str | None:
-    """The one unit that the headers name. Parts may differ, but the files of one part may not."""
+def part_age_units(logs: Sequence[Source], project: Project) -> dict[str, str]:
+    """For each part whose files name any: the one that is set if they have it, else the earliest."""
     by_part: dict[str, dict[str, str]] = defaultdict(dict)
-    for log in logs:
-        for part in log.parts:
-            if log.age_unit:
-                by_part[part].setdefault(log.age_unit, log.label)
+    for table in ("operating", "measurements"):
+        for log, _ in in_order([log for log in logs if log.table == table], None):
+            for part, unit in (
+                (part, unit) for part, share in log.parts.items() for unit in share.age_units if part
+            ):
+                by_part[part].setdefault(unit, log.label)
+    targets = {part: next(iter(units)) for part, units in by_part.items()}
     for part, units in by_part.items():
-        if len(units) > 1:
+        if any(factor(unit, targets[part]) is None for unit in units):
             found = " and ".join(f"{unit} in {label}" for unit, label in units.items())
             raise FleetlifeError(f"The ages of part '{part}' are {found}. Convert them to one unit.")
-    named = sorted({log.age_unit for log in logs if log.age_unit})
+        if len(units) > 1 and (own := project.settings.for_part(part).age_unit) in units:
+            targets[part] = own or ""
+    return targets
+
+
+def header_age_unit(
+    logs: Sequence[Source], by_part: Mapping[str, str], project: Project, findings: list[Finding]
+) -> str | None:
+    """The one unit that the files name."""
+    named = sorted(set(by_part.values()))
     if len(named) > 1 and not all(project.settings.for_part(part).age_unit for part in by_part):
         findings.append(on_input.age_units_differ(named))
     if len(named) == 1 and (own := project.settings.age_unit) and not named[0].startswith(own.lower()):
         findings.append(on_input.age_unit_contradicted(named[0], own))
-    if not any("age" in log.columns for log in logs):
+    if not named and not any("age" in log.columns for log in logs):
         return calendar_unit(logs)
     return named[0] if len(named) == 1 else None
 
@@ -60,18 +73,18 @@ def check_parts(logs: Sequence[Source], from_records: set[str], findings: list[F
             "`inputs.measurements.columns: {part: null}`."
         )
     if logged and (unlogged := sorted(read - logged)):
-        findings.append(on_input.parts_not_logged(unlogged))
+        findings.append(on_checks.parts_not_logged(unlogged))
     spellings = defaultdict(list)
     for part in sorted(logged | read):
         spellings[plain(part)].append(part)
     if alike := [part for names in spellings.values() if names[1:] for part in names]:
-        findings.append(on_input.similar_parts(alike))
+        findings.append(on_checks.similar_parts(alike))
 
 
 def note_plan(tasks: Sequence[PartTask], findings: list[Finding]) -> None:
     exports = [export for task in tasks for export, _ in (*task.operating, *task.measurements)]
     if later := sorted({export.label for export in exports if export.is_later}):
-        findings.append(on_input.export_after_as_of().about(some(later, 1)))
+        findings.append(on_checks.export_after_as_of().about(some(later, 1)))
 
 
 def part_tasks(
@@ -80,6 +93,7 @@ def part_tasks(
     limits: dict[str, list[Limit]],
     as_of: date,
     age_unit: str | None,
+    ages_in: Mapping[str, str],
     from_records: Mapping[str, FromRecords],
 ) -> list[PartTask]:
     """Rows whose part is unknown make a task too, named "", in which all are rejected."""
@@ -110,7 +124,7 @@ def part_tasks(
             PartTask(
                 project.ingested, project.validated, name, own["operating"], own["measurements"],
                 limits.get(name, []), as_of, settings.age_unit, unit if on_calendar else None,
-                exports, name in dropped, records,
+                exports, name in dropped, records, ages_in.get(name, ""),
             )
         )  # fmt: skip
     return tasks
@@ -149,12 +163,12 @@ def check_roles(table: str, logs: Sequence[Source], settings: TableInput) -> Ite
             # An old history often has no dates, and nothing is counted twice for want of them.
             if role != "date" and (new := _new_headers(log, having)):
                 raise FleetlifeError(
-                    f"{log.label}: {on_input.lacking_role(*lack)}, where HEADER is the right one of "
+                    f"{log.label}: {on_checks.lacking_role(*lack)}, where HEADER is the right one of "
                     f"{quoted(new)}, or null if this file has none."
                 )
         if role != "event":  # reading has warned of that
             names = some([log.label for log in lacking], 1)
-            yield on_input.role_missing_in_export(*lack).about(names)
+            yield on_checks.role_missing_in_export(*lack).about(names)
 
 
 def _new_headers(log: Source, others: Sequence[Source]) -> list[str]:
@@ -185,4 +199,4 @@ def check_parameters(logs: Sequence[Source], limits: dict[str, list[Limit]]) -> 
             if at > last[part][key] and parameter_key(name) not in limited
         }
     for label, name, old in sorted(doubts)[:_MOST_DOUBTS]:
-        yield on_input.parameter_renamed(name, old).about(label)
+        yield on_checks.parameter_renamed(name, old).about(label)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fleetlife._core.tables import LIMITS
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import Finding, on_input
+from fleetlife._findings import Finding, on_checks
 from fleetlife._wording import quoted
 from fleetlife.ingest._layout import split_header
 from fleetlife.ingest._limits import LIMIT_NUMBERS
@@ -58,7 +58,7 @@ def match_limits(
         targets = [(part, name) for part in parts for name in _parameters_meant(row, parameters[part])]
         for part, name in targets:
             numbers = {key: None if np.isnan(row[key]) else row[key] for key in LIMIT_NUMBERS}
-            matched[part][name] = {"parameter": name} | numbers
+            matched[part][name] = {"parameter": name, "value_unit": row["value_unit"]} | numbers
         if not row["parameter"] and (crowded := [part for part in parts if _several(parameters[part])]):
             raise FleetlifeError(
                 f"{row['place']}: the limit names no parameter, and part '{crowded[0]}' has several: "
@@ -88,9 +88,9 @@ def _several(parameters: Sequence[str]) -> bool:
 
 def _unmatched(row: Limit, parts: list[str], parameters: Mapping[str, Sequence[str]]) -> Finding:
     if not parts:
-        return on_input.limit_unmatched("part with readings", row["part"], sorted(parameters))
+        return on_checks.limit_unmatched("part with readings", row["part"], sorted(parameters))
     known = sorted({name for part in parts for name in parameters[part]})
-    return on_input.limit_unmatched("parameter", row["parameter"], known)
+    return on_checks.limit_unmatched("parameter", row["parameter"], known)
 
 
 def limits_table(limits: Sequence[Limit], read: Sequence[str]) -> pd.DataFrame:

@@ -1,21 +1,26 @@
 """Turns ingested readings into one series for each parameter of each unit."""
 
+from collections import Counter
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import FAILED, MEASUREMENTS, RENEWED
+from fleetlife._findings import on_reading
 from fleetlife.ingest._owners import UNKNOWN_UNIT
 from fleetlife.models._arrays import Ints, first_of_run
 from fleetlife.validate._conflicts import reject_backward_meters, reject_conflicts
 from fleetlife.validate._keys import group_ids, in_sorted_order, is_any, repeats, values
 from fleetlife.validate._ledger import Ledger
+from fleetlife.validate._one_unit import with_readings_in_one_unit
 from fleetlife.validate._operating import CleanLog
 from fleetlife.validate._overlap import end_of, replace_older, unknown_then
 from fleetlife.validate._placing import taken_later, with_ages_and_dates
 from fleetlife.validate._schemas import reject_problems, with_row_problems
 from fleetlife.validate._spelling import as_logged, join_parameters
+
+_MANY_READINGS = 6
 
 
 def clean_measurements(
@@ -23,15 +28,24 @@ def clean_measurements(
 ) -> pd.DataFrame:
     """`clock` is as for `with_ages_and_dates`."""
     rows = as_logged(with_row_problems(rows, ledger), log.serials, ledger)
-    rows = join_parameters(rows, ledger)
+    rows = with_readings_in_one_unit(join_parameters(rows, ledger), ledger)
     later = (rows["date"].to_numpy() >= end_of(as_of)) | taken_later(rows, log.rows, log.later, end_of(as_of))
     rows = ledger.postpone(rows, later)
     if len(ledger.exports) > 1:
         rows = ledger.postpone(rows, unknown_then(rows, _slots(rows), ledger))
         rows = replace_older(rows, _slots(rows), ledger, ("parameter", "age", "date", "value"))
+        _question_rewriting(ledger)
     rows = _of_known_units(reject_problems(rows, ledger), log, ledger)
     rows = _settle_duplicates(_in_order(with_ages_and_dates(rows, log.rows, ledger, clock)), log, ledger)
     return reject_backward_meters(rows, _series(rows), ledger)
+
+
+def _question_rewriting(ledger: Ledger) -> None:
+    """Files of one shape that hold different parameters look like corrections of each other."""
+    replaced = Counter((row["file"], row["by_file"]) for row in ledger.corrected)
+    for (earlier, later), rows in replaced.items():
+        if rows >= _MANY_READINGS and 2 * rows * len(ledger.exports) > ledger.counts.read:
+            ledger.note(on_reading.export_rewrites_another(earlier, rows).about(later))
 
 
 def _slots(rows: pd.DataFrame) -> Ints:

@@ -10,13 +10,14 @@ from fleetlife._core.outputs import CorrectedRows
 from fleetlife._core.tables import DEFAULT_PART, MEASUREMENTS
 from fleetlife._core.validated import RowCounts
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import Finding, on_input
+from fleetlife._findings import Finding, on_checks, on_input
 from fleetlife._wording import counted
 from fleetlife.ingest._cells import Parsed, same_text
 from fleetlife.ingest._store import Share, Source, describe, newest_date, stacked
 from fleetlife.validate._exports import calendar_unit, in_order
 from fleetlife.validate._ledger import Ledger, by_place, first_problems, open_ledger
 from fleetlife.validate._measurements import canonical_readings, clean_measurements
+from fleetlife.validate._one_unit import first_age_unit, with_ages_in
 from fleetlife.validate._operating import NO_LOG, canonical_log, clean_operating, extra_arrays
 
 
@@ -65,7 +66,11 @@ def _gather(table: str, sheets: Iterable[Parsed]) -> tuple[pd.DataFrame, Ledger,
         raise FleetlifeError(f"{parsed.sheet.file}: has no rows of data{kept}. Give at least one.")
     exports = [(export, source.rows) for source, export in in_order(sources, None)]
     rows = stacked([frames[export.label] for export, _ in exports])
-    return rows, open_ledger(table, rows, exports), sources
+    ledger, units = open_ledger(table, rows, exports), set(rows["age_unit"].unique()) - {""}
+    if len(units) > 1:
+        rows = with_ages_in(rows, first_age_unit(rows), ledger)
+    sources = [source.model_copy(update={"age_unit": first_age_unit(rows) or None}) for source in sources]
+    return rows, ledger, sources
 
 
 def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source], as_of: date | None) -> CheckedTable:
@@ -84,7 +89,7 @@ def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source], as_of:
     if filtered := sum(len(source.filtered_rows) for source in sources):
         ledger.counts.read, ledger.counts.filtered = ledger.counts.read + filtered, filtered
     if ledger.counts.merged:
-        ledger.note(on_input.rows_merged(ledger.counts.merged))
+        ledger.note(on_checks.rows_merged(ledger.counts.merged))
     findings = [*(finding for source in sources for finding in source.findings), *ledger.findings]
     return CheckedTable(
         kind=ledger.table,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RENEWED, RUNNING, empty_table
-from fleetlife._findings import on_input
+from fleetlife._findings import on_checks, on_input
 from fleetlife.ingest._cells import EXTRA
 from fleetlife.ingest._layout import restarts_at
 from fleetlife.ingest._owners import loosely
@@ -116,7 +116,7 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
 def _note_histories(rows: pd.DataFrame, ledger: Ledger) -> None:
     serials = rows["unit"].cat.categories
     if len(alike := serials[loosely(serials).duplicated(keep=False)]):
-        ledger.note(on_input.similar_serials(list(alike)))
+        ledger.note(on_checks.similar_serials(list(alike)))
     repaired = outlives_failure(rows, FAILED)
     if not repaired.any():
         return

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAY
-from fleetlife._findings import on_input
+from fleetlife._findings import on_checks
 from fleetlife.models._arrays import Bools, Ints
 from fleetlife.validate._keys import any_in_group, group_ids, is_any, last_in_group, max_in_group
 from fleetlife.validate._ledger import Ledger
@@ -57,7 +57,7 @@ def replace_older(
     if changed.any():
         old, new = rows[changed], rows.iloc[last_in_group(slots, winning)[changed]]
         ledger.list_corrected(old, new, content)
-        ledger.note(on_input.rows_corrected(changed.sum()))
+        ledger.note(on_checks.rows_corrected(changed.sum()))
         _question_overruled(export, changed, ledger)
     return ledger.merge(rows, older)
 
@@ -67,4 +67,4 @@ def _question_overruled(export: Ints, changed: Bools, ledger: Ledger) -> None:
     named = [one.has_dated_name for one in ledger.exports]
     for number in np.setdiff1d(export[changed], export[~changed]):
         if any(named) and not named[number]:
-            ledger.note(on_input.export_overruled().about(ledger.exports[number].label))
+            ledger.note(on_checks.export_overruled().about(ledger.exports[number].label))

@@ -12,7 +12,7 @@ from fleetlife._core.part_data import PartData
 from fleetlife._core.project import code_fingerprint
 from fleetlife._core.tables import FAILED, MEASUREMENTS, OPERATING, REMOVED, empty_table
 from fleetlife._core.validated import PartEntry, RowCounts, part_folder, write_part
-from fleetlife._findings import on_input
+from fleetlife._findings import on_checks
 from fleetlife.ingest._store import Share, read_shares
 from fleetlife.models._arrays import last_of_run
 from fleetlife.validate._exports import Export
@@ -20,6 +20,7 @@ from fleetlife.validate._keys import in_sorted_order, is_any, values
 from fleetlife.validate._ledger import Ledger, Listed, open_ledger
 from fleetlife.validate._limits import Limit, limits_table
 from fleetlife.validate._measurements import canonical_readings, clean_measurements
+from fleetlife.validate._one_unit import limits_as_read, with_ages_in
 from fleetlife.validate._operating import (
     NO_LOG,
     CleanLog,
@@ -75,6 +76,7 @@ class PartTask:
     unnamed_exports: str | None
     dropped: bool  # later exports list the part's companions but not the part
     records: FromRecords | None
+    ages_in: str  # the unit to which the ages in its files are converted
 
     def key(self, cites_rows: bool) -> str:
         """A row added to another part moves this part's rows, which matters only if they are cited."""
@@ -90,6 +92,7 @@ class PartTask:
             len(self.operating),
             settings,
             self.dropped,
+            self.ages_in,
             self.records and (self.records.key, self.records.age_unit, self.records.by_calendar),
         )
 
@@ -140,11 +143,12 @@ def validate_part(task: PartTask) -> PartOutcome:
 
 def _load(task: PartTask, table: str, shares: Shares) -> tuple[pd.DataFrame, Ledger]:
     rows = read_shares(task.ingested, [share for _, share in shares])
-    return rows, open_ledger(table, rows, [(export, share.rows) for export, share in shares])
+    ledger = open_ledger(table, rows, [(export, share.rows) for export, share in shares])
+    return (with_ages_in(rows, task.ages_in, ledger) if task.name else rows), ledger
 
 
 def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:
-    log, ledgers, readings = NO_LOG, [], None
+    log, ledgers, readings, limits = NO_LOG, [], None, task.limits
     if task.operating:
         rows, ledger = _load(task, "operating", task.operating)
         log = clean_operating(rows, ledger, task.as_of, task.age_unit, task.unnamed_exports)
@@ -155,7 +159,8 @@ def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:
         log = CleanLog(rows, set(), NO_LOG.later, rows["unit"].cat.categories)
     if task.measurements:
         rows, ledger = _load(task, "measurements", task.measurements)
-        readings = canonical_readings(clean_measurements(rows, log, ledger, task.as_of, task.clock))
+        rows = clean_measurements(rows, log, ledger, task.as_of, task.clock)
+        readings, limits = canonical_readings(rows), limits_as_read(limits, rows, ledger)
         ledgers.append(ledger)
     if readings is None:
         readings = empty_table(MEASUREMENTS)
@@ -168,8 +173,8 @@ def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:
     else:
         operating = empty_table(OPERATING)
     operating = operating[[*OPERATING, *sorted(operating.columns[len(OPERATING) :])]]
-    limits = limits_table(task.limits, readings["parameter"].cat.categories.tolist())
-    return PartData(task.name, operating, readings, limits), ledgers
+    matched = limits_table(limits, readings["parameter"].cat.categories.tolist())
+    return PartData(task.name, operating, readings, matched), ledgers
 
 
 def _vanished(task: PartTask, log: CleanLog, readings: pd.DataFrame, ledger: Ledger) -> set[str]:
@@ -185,5 +190,5 @@ def _vanished(task: PartTask, log: CleanLog, readings: pd.DataFrame, ledger: Led
     )
     units = last["unit"].array[~seen].tolist()
     if units:
-        ledger.note(on_input.units_vanished(units))
+        ledger.note(on_checks.units_vanished(units))
     return set(units)

@@ -28,7 +28,7 @@ from fleetlife._core.validated import (
     write_manifest,
 )
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import Finding, on_input, on_records
+from fleetlife._findings import Finding, on_checks, on_records
 from fleetlife._settings.inputs import RECORDS
 from fleetlife._wording import percent
 from fleetlife.ingest._limits import INLINE
@@ -40,6 +40,7 @@ from fleetlife.validate._fleet_checks import (
     check_roles,
     header_age_unit,
     note_plan,
+    part_age_units,
     part_tasks,
     report_date,
 )
@@ -65,14 +66,15 @@ def validate(project: Project) -> None:
         for section, settings in enumerate(project.settings.inputs.of(table)):
             findings += check_roles(table, [log for log in logs if log.section == section], settings)
     records = _records(project, sources, as_of)
-    age_unit = header_age_unit(logs, project, findings)
+    ages_in = part_age_units(logs, project)
+    age_unit = header_age_unit(logs, ages_in, project, findings)
     check_parts(logs, set(records.parts), findings)
     limits, limits_ledger = _limits(project, sources)
     ledgers = [*records.ledgers, *([limits_ledger] if limits_ledger.counts.read else [])]
     findings += [finding for ledger in ledgers for finding in ledger.findings]
     findings += [*check_parameters(logs, limits), *(one for one in records.findings if not one.part)]
 
-    tasks = part_tasks(project, logs, limits, as_of, age_unit, records.parts)
+    tasks = part_tasks(project, logs, limits, as_of, age_unit, ages_in, records.parts)
     note_plan(tasks, findings)
     stored = [stored_outcome(task) for task in tasks]
     stale = [task for task, outcome in zip(tasks, stored, strict=True) if outcome is None]
@@ -88,7 +90,7 @@ def validate(project: Project) -> None:
         [row for one in outcomes for row in one.corrected] + [row for one in ledgers for row in one.corrected]
     )
     counts = _with_filtered(_totals(outcomes) | {ledger.table: ledger.counts for ledger in ledgers}, sources)
-    parts = _entries(outcomes, rejected, records.findings)
+    parts = _entries(outcomes, rejected, [*index.findings, *records.findings])
     refusal = _too_many_rejected(project, counts, rejected) or _nothing_left(parts, counts)
     # When the run stops, no report follows to make the list safe for a spreadsheet.
     _write_list(
@@ -110,7 +112,7 @@ def validate(project: Project) -> None:
         for file in index.files
         if file.file != INLINE
     ]
-    findings = [*index.findings, *findings]
+    findings = [*(finding for finding in index.findings if not finding.part), *findings]
     write_manifest(
         folder,
         Manifest(as_of=as_of, age_unit=age_unit, files=files, counts=counts, parts=parts, findings=findings),
@@ -136,20 +138,20 @@ def _records(project: Project, sources: Sequence[Source], as_of: date) -> _Recor
     return _Records(parts, history_rows(histories), [*histories.findings, *joined], histories.ledgers)
 
 
-def _entries(outcomes: Sequence[PartOutcome], rejected: Listed, of_records: list[Finding]) -> list[PartEntry]:
+def _entries(outcomes: Sequence[PartOutcome], rejected: Listed, of_files: list[Finding]) -> list[PartEntry]:
     """Each part with what it lost. Failures of no known part are taken to be spread over all of them."""
     rows, lost, findings = Counter[str](), Counter[str](), defaultdict(list)
     for row in rejected:
         if row["table"] != "limits":
             rows[row["part"]] += 1
             lost[row["part"]] += row["failures"]
-    for finding in of_records:
+    for finding in of_files:
         findings[finding.part].append(finding)
     all_used, entries = sum(one.failures for one in outcomes), []
     for one in outcomes:
         name, own = one.entry.name, []
         if rows[name]:
-            own.append(on_input.rows_rejected(rows[name], lost[name]).of_part(name))
+            own.append(on_checks.rows_rejected(rows[name], lost[name]).of_part(name))
         share, failures = max(
             (lost[whose] / max(lost[whose] + used, 1), lost[whose])
             for whose, used in ((name, one.failures), ("", all_used))
@@ -216,10 +218,16 @@ def _too_many_rejected(project: Project, counts: dict[str, RowCounts], rejected:
     ]
     if not over:
         return ""
+    is_kept = project.work.is_relative_to(project.root)
+    listed = (
+        f"All are listed in {project.validated / REJECTED_FILE}."
+        if is_kept
+        else "`fleetlife validate` lists all."
+    )
     return (
         f"{' and '.join(over)} are rejected, which is more than {percent(allowed)}.\n"
         f"{first_problems(rejected)}\n"
-        f"All are listed in {project.validated / REJECTED_FILE}. Correct them, or raise `max_rejected_share`."
+        f"{listed} Correct them, or raise `max_rejected_share`."
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import on_input
+from fleetlife._findings import on_checks
 from fleetlife.ingest._cells import EXTRA
 from fleetlife.models._arrays import first_of_run
 from fleetlife.validate._keys import any_in_group, group_ids, in_sorted_order, is_any, values
@@ -48,7 +48,7 @@ def combine_unnamed(rows: pd.DataFrame, ledger: Ledger, exports: str | None) -> 
     distinct = {np.sort(content[export == number]).tobytes(): number for number in present}
     copies = unnamed & ~np.isin(export, list(distinct.values()))
     if copies.any():
-        ledger.note(on_input.copies_counted_once())
+        ledger.note(on_checks.copies_counted_once())
     for number in distinct.values():
         shared = unnamed & ~copies & (export != number) & any_in_group(content, export == number)
         if shared.any():
@@ -58,7 +58,7 @@ def combine_unnamed(rows: pd.DataFrame, ledger: Ledger, exports: str | None) -> 
                 "`exports: cumulative` to use only the latest file, or `exports: separate` to add them up."
             )
     if len(distinct) > 1:
-        ledger.note(on_input.unnamed_exports_added())
+        ledger.note(on_checks.unnamed_exports_added())
     return ledger.merge(rows, copies)
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from fleetlife._core.project import Project
 from fleetlife._core.tables import DEFAULT_PART, FAILED, FITTED, RETIRED
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import Finding, on_input, on_records
+from fleetlife._findings import Finding, on_checks, on_records
 from fleetlife._settings.inputs import RECORDS, as_list
 from fleetlife._settings.project import Settings
 from fleetlife.ingest._cells import EXTRA
@@ -166,7 +166,7 @@ def _mark_vanished(rows: pd.DataFrame, units: pd.DataFrame, hosts: pd.DataFrame)
     gone |= rows["host"].isin(hosts.loc[hosts["vanished"], "host"])
     rows["vanished"] = gone & last_of_run(rows["number"].to_numpy()) & (rows["state"] != RETIRED)
     by_part = rows[rows["vanished"]].groupby("part")
-    return [on_input.units_vanished(own["unit"].tolist()).of_part(part) for part, own in by_part]
+    return [on_checks.units_vanished(own["unit"].tolist()).of_part(part) for part, own in by_part]
 
 
 def _plain(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import DATE, FAILED, NUMBER
-from fleetlife._findings import on_input
+from fleetlife._findings import on_checks
 from fleetlife.ingest._store import Source, read_shares
 from fleetlife.models._arrays import Bools, Ints
 from fleetlife.validate._conflicts import reject_conflicts
@@ -86,7 +86,7 @@ def clean_work_orders(rows: pd.DataFrame, ledger: Ledger, as_of: date) -> pd.Dat
         kept = ledger.merge(rows, withdrawn, "a later export withdraws it")
         kept = replace_older(kept, slots[~withdrawn], ledger, ("date", "event", "mode"))
         if lost := _failures_lost(rows.assign(slot=slots), rows.index.isin(kept.index)):
-            ledger.note(on_input.failures_withdrawn(lost))
+            ledger.note(on_checks.failures_withdrawn(lost))
         rows = kept
     return reject_problems(rows, ledger)
 

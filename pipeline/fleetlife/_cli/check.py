@@ -1,0 +1,152 @@
+"""`fleetlife check`: how every sheet and column is read, and what is in doubt. It fits nothing."""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fleetlife._cli.advice import advise_in_options
+from fleetlife._cli.options import FileSettings, NamedColumns, file_settings
+from fleetlife._cli.output import AsJson, say, show_json, show_table
+from fleetlife._errors import FleetlifeError
+from fleetlife._wording import counted, setting
+
+if TYPE_CHECKING:
+    from fleetlife._findings import Finding
+    from fleetlife.ingest._preview import Preview
+
+_COUNTED = {
+    "rows": "row", "units": "unit", "failures": "failure", "suspensions": "suspension",
+    "unreadable": "unreadable row",
+}  # fmt: skip
+_LONGEST_CELL = 24
+
+
+def check(
+    paths: Annotated[
+        list[Path] | None, typer.Argument(metavar="[DIR | FILE...]", help="A project's folder, or exports.")
+    ] = None,
+    column: NamedColumns = None,
+    settings: FileSettings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show how every sheet and column is read, and what is in doubt. Fits and changes nothing.
+
+    \b
+    Examples:
+      fleetlife check
+      fleetlife check trucks.csv --column unit=VIN
+    """
+    from fleetlife._pipeline.check import check_files, check_project
+
+    paths, reading = paths or [Path()], file_settings(column, settings)
+    if not any(path.is_dir() for path in paths):
+        advise_in_options()
+        checked = check_files(paths, reading)
+    elif paths[1:] or reading:
+        raise FleetlifeError(
+            "Give one project's folder alone, or files. A project's settings are in params.yaml."
+        )
+    else:
+        checked = check_project(paths[0])
+    findings = [*(finding for sheet in checked.sheets for finding in sheet.findings), *checked.findings]
+    if as_json:
+        sheets = [
+            {
+                "file": one.source.label,
+                "table": one.source.table,
+                "columns": one.columns,
+                **one.counts,
+                "findings": one.findings,
+            }
+            for one in checked.sheets
+        ]
+        show_json({"sheets": sheets, "findings": checked.findings, "refusals": checked.refusals})
+    else:
+        for sheet in checked.sheets:
+            show_preview(sheet)
+        _show_findings(checked.findings)
+        doubts = len({(one.code, one.text) for one in findings if one.is_doubt and not one.accepted})
+        if doubts or not checked.refusals:
+            say(f"{counted(doubts, 'doubt')} to settle." if doubts else "Nothing is in doubt.")
+    if checked.refusals:
+        raise FleetlifeError("\n".join(checked.refusals))
+
+
+def show_preview(sheet: "Preview") -> None:
+    import pandas as pd
+
+    def listed(cells: list[str]) -> str:
+        return " | ".join(
+            cell if len(cell) <= _LONGEST_CELL else f"{cell[:_LONGEST_CELL]}..." for cell in cells
+        )
+
+    columns = [
+        {
+            "column": one.header,
+            "role": one.role or "none",
+            "as typed": listed(one.typed),
+            "as read": listed(one.read),
+        }
+        for one in sheet.columns
+    ]
+    counts = [
+        counted(sheet.counts[key], noun)
+        for key, noun in _COUNTED.items()
+        if key in sheet.counts and (sheet.counts[key] or key != "unreadable")
+    ]
+    title = f"{sheet.source.label}, read as {sheet.source.table.replace('_', ' ')}: {', '.join(counts)}"
+    show_table(pd.DataFrame(columns), title)
+    # The table has just said which column is which.
+    _show_findings(
+        [one for one in sheet.findings if one.code not in ("roles_guessed", "columns_kept", "columns_unused")]
+    )
+
+
+def _show_findings(findings: Sequence["Finding"]) -> None:
+    from fleetlife._findings.finding import shared
+
+    for one in sorted(shared(findings), key=lambda one: one.finding.level != "warning"):
+        is_open = one.finding.is_open_warning
+        say(f"Accepted: {one}" if one.finding.accepted else one.labelled, "yellow" if is_open else None)
+        for answer in one.finding.answers if is_open else ():
+            if (line := setting(**answer.settings)) not in one.finding.text:
+                say(f"  If {answer.meaning}: {line}")
+    if findings:
+        say()
+
+
+def reviewer() -> Callable[[Sequence["Preview"]], dict[str, Any]]:
+    """For `init`: shows each sheet once and, on a terminal, gives the settings of one answer at a time."""
+    shown, asked = set[str](), set[str]()
+
+    def review(sheets: Sequence["Preview"]) -> dict[str, Any]:
+        for sheet in sheets:
+            if (name := f"{sheet.source.table} {sheet.source.label}") not in shown:
+                shown.add(name)
+                show_preview(sheet)
+        for doubt in (
+            one for sheet in sheets for one in sheet.findings if one.answers and sys.stdin.isatty()
+        ):
+            if doubt.text not in asked:
+                asked.add(doubt.text)
+                if settings := _ask(doubt):
+                    return settings
+        return {}
+
+    return review
+
+
+def _ask(doubt: "Finding") -> dict[str, Any]:
+    choices = {str(number): answer for number, answer in enumerate(doubt.answers, 1)}
+    say("Which is right?", "bold")
+    for number, answer in choices.items():
+        say(f"  {number}. {answer.meaning[0].upper()}{answer.meaning[1:]}")
+    while reply := typer.prompt(
+        "Give its number, or press Enter to leave it open", "", show_default=False
+    ).strip():
+        if reply in choices:
+            return choices[reply].settings
+    return {}

@@ -1,0 +1,62 @@
+"""Reads a project, or loose files, only to show how they are read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from fleetlife._errors import FleetlifeError
+from fleetlife._findings import Finding
+from fleetlife._pipeline.stages import open_project, project_settings
+from fleetlife.ingest._preview import Preview, previews
+from fleetlife.ingest._recognise import recognise
+from fleetlife.ingest._stage import find_inputs, ingest
+from fleetlife.validate._stage import validate
+
+
+@dataclass(frozen=True)
+class Checked:
+    sheets: list[Preview] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)  # on the files together
+    refusals: list[str] = field(default_factory=list)
+
+
+def check_files(paths: Sequence[Path], settings: dict[str, Any]) -> Checked:
+    checked = Checked()
+    for group in recognise({path.as_posix(): path for path in paths}):
+        group.settle(settings)
+        sheets, refusals = group.read()
+        checked.sheets.extend(sheets)
+        checked.refusals.extend(map(str, refusals))
+    return checked
+
+
+def check_project(directory: Path) -> Checked:
+    checked, settings, told = Checked(), project_settings(directory), list[Finding]()
+    with (
+        TemporaryDirectory() as work,
+        open_project(directory, settings, work=Path(work), listener=told.extend) as project,
+    ):
+        for one in find_inputs(project):
+            try:
+                sheets = previews(one.path, one.file, one.table, one.settings, settings.named_columns)
+                checked.sheets.extend(
+                    replace(sheet, findings=list(settings.judged(sheet.findings))) for sheet in sheets
+                )
+            except FleetlifeError as refusal:
+                checked.refusals.append(str(refusal))
+        if checked.refusals:
+            return checked
+        try:
+            ingest(project)
+            validate(project)
+        except FleetlifeError as refusal:
+            checked.refusals.append(str(refusal))
+    shown = {
+        finding
+        for sheet in checked.sheets
+        for finding in (replace(one, accepted=False) for one in sheet.findings)
+    }
+    checked.findings.extend(one for one in dict.fromkeys(told) if Finding(one.code, one.figures) not in shown)
+    return checked

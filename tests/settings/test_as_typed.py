@@ -1,0 +1,65 @@
+"""YAML's own readings of a scalar never reach a setting."""
+
+from datetime import date
+
+import pytest
+
+from fleetlife import FleetlifeError
+from fleetlife._settings.load import load_settings
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, encoding="utf-8"):
+        (tmp_path / "params.yaml").write_bytes(text.encode(encoding))
+        return load_settings(tmp_path / "params.yaml")
+
+    return load
+
+
+@pytest.mark.parametrize(
+    ("typed", "hours"),
+    [("4000:00", 4000), ("4000:30", 4000.5), ("06000", 6000), ("6e3", 6000), ("6_000", 6000)],
+)
+def test_a_life(load, typed, hours):
+    assert load(f"assigned_life: {typed}").assigned_life == hours
+
+
+@pytest.mark.parametrize("name", ["0123", "1.10", "NO", "2025-01-01", "12:30"])
+def test_a_name(load, name):
+    assert load(f"inputs: {{operating: {{part: {name}}}}}").inputs.operating.part == name
+
+
+def test_flags_counts_and_nothing(load):
+    settings = load("serviced: no\nseason: 12\nhorizon_days: 0365\nhorizon: ~\nparts:")
+    assert (settings.serviced, settings.season, settings.horizon_days, settings.horizon) == (
+        False,
+        12,
+        365,
+        None,
+    )
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-16", "utf-8-sig"])
+def test_a_cyrillic_name(load, encoding):
+    assert list(load("parts:\n  Д-36: {assigned_life: 6000}", encoding).parts) == ["Д-36"]
+
+
+@pytest.mark.parametrize("typed", ["2025-12-31", "31.12.2025", "31/12/2025", "12/31/2025", "20251231"])
+def test_a_date(load, typed):
+    assert load(f"as_of: {typed}").as_of == date(2025, 12, 31)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("as_of: 2025-02-30", "as_of: There is no such date.*2025-02-30"),
+        ("as_of: 01/02/2025", "as_of: .*day or month first"),
+        ("as_of: 2025", "as_of: This is not a date"),
+        ("parts:\n\tpump: {}", "line 2: YAML allows no tab"),
+        ("assigned_life: 6,000", "assigned_life: .*no comma"),
+    ],
+)
+def test_a_message_is_about_the_very_thing(load, text, message):
+    with pytest.raises(FleetlifeError, match=message):
+        load(text)
