@@ -38,9 +38,29 @@ def test_closing_rows_that_summarise_the_others_are_not_units(read, closing):
     assert len(read(f"{FIVE} / {closing}", "age")) == 5
 
 
-def test_a_last_unit_that_only_lacks_a_cell_is_kept(read):
-    rows = "Serial,Hours,Status,Base / S1,110,F,N / S2,250,S,N / S3,370,F,S / S4,420,S,S / S5,420,S,"
+@pytest.mark.parametrize("last", ["S5,288,S,", "SPARE,420,S,N"])
+def test_a_last_unit_that_happens_to_have_the_mean_or_greatest_age_is_kept(read, last):
+    rows = f"Serial,Hours,Status,Base / S1,110,F,N / S2,250,S,N / S3,372,F,S / S4,420,S,S / {last}"
     assert len(read(rows, "age")) == 5
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Hours,Failed,Withdrawn / 10,1,0 / 20,0,1 / 30,0,0",
+        "Hours,Failed,Inspected / 10,1,0 / 20,0,1 / 30,0,1",
+        "Hours,Status,Failures / 10,1,3 / 20,0,0 / 30,0,2",
+    ],
+)
+@allows("column_in_doubt")
+def test_flags_and_tallies_beside_a_status_are_no_table_of_counts(read, rows):
+    assert read(rows, "event", "count") == [[F, 1], [R, 1], [R, 1]]
+
+
+@allows("column_in_doubt")
+def test_codes_that_spell_units_of_measure_convert_nothing(folder):
+    folder.add("measurements.csv", "Serial,Hours,Value,Qzx / a,1,5,MA / a,2,6,MA / b,1,5,GA / b,2,7,GA")
+    assert folder.run().part().measurements["value"].tolist() == [5, 6, 5, 7]
 
 
 @pytest.mark.parametrize(
@@ -257,3 +277,10 @@ def test_headings_may_be_statuses(read):
 def test_cumulative_failures_are_refused(read):
     with pytest.raises(fl.FleetlifeError, match="added up from row to row"):
         read("Hours,Cumulative failures,Sample size / 10,2,50 / 20,5,50")
+
+
+def test_the_order_of_ages_as_headers_settles_their_thousands(folder):
+    folder.add("measurements.csv", "Pipe;500;1.000;2.000 / U1;1,5;2,5;3,5 / U2;1,2;2,2;3,2")
+    assert set(folder.run().part().measurements["age"]) == {500, 1000, 2000}
+    with pytest.raises(fl.FleetlifeError, match="decimals or thousands"):
+        folder.add("measurements.csv", "Pipe;1.000;2.000 / U1;1,5;2,5 / U2;1,2;2,2").run()

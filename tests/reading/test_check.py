@@ -3,6 +3,7 @@
 import io
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 import yaml
@@ -70,6 +71,13 @@ def test_init_asks_on_a_terminal_and_writes_the_answers(file, tmp_path, monkeypa
     written = yaml.safe_load(text)["inputs"]["operating"]
     assert {key: value for key, value in written.items() if key != "files"} == settings
     assert ("TO SETTLE" in text) == (not settings)
+
+
+def test_init_goes_on_asking_where_one_answer_alone_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.stdin", Terminal("1\n1\n1\n"))
+    fleetlife("init", tmp_path, "--from", Path(__file__).parent / "cases/unknown-serial-header/repairs.csv")
+    (sheet,) = fleetlife("check", tmp_path, "--json").json["sheets"]
+    assert (sheet["units"], sheet["failures"], sheet["suspensions"]) == (3, 6, 3)
 
 
 def test_init_asks_nothing_of_a_pipe(file, tmp_path, monkeypatch):

@@ -30,6 +30,10 @@ def test_a_name(load, name):
     assert load(f"inputs: {{operating: {{part: {name}}}}}").inputs.operating.part == name
 
 
+def test_a_count_with_an_exponent(load):
+    assert load("backtest_units: 2.0e+3").backtest_units == 2000
+
+
 def test_flags_counts_and_nothing(load):
     settings = load("serviced: no\nseason: 12\nhorizon_days: 0365\nhorizon: ~\nparts:")
     assert (settings.serviced, settings.season, settings.horizon_days, settings.horizon) == (

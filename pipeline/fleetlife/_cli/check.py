@@ -120,16 +120,17 @@ def _show_findings(findings: Sequence["Finding"]) -> None:
 
 def reviewer() -> Callable[[Sequence["Preview"]], dict[str, Any]]:
     """For `init`: shows each sheet once and, on a terminal, gives the settings of one answer at a time."""
-    shown, asked = set[str](), set[str]()
+    shown, asked, doubts = set[str](), set[str](), list["Finding"]()
 
     def review(sheets: Sequence["Preview"]) -> dict[str, Any]:
         for sheet in sheets:
             if (name := f"{sheet.source.table} {sheet.source.label}") not in shown:
                 shown.add(name)
                 show_preview(sheet)
-        for doubt in (
-            one for sheet in sheets for one in sheet.findings if one.answers and sys.stdin.isatty()
-        ):
+        # One answer alone may leave a file refused, and then its other doubts are still to be asked.
+        if sheets and sys.stdin.isatty():
+            doubts[:] = [one for sheet in sheets for one in sheet.findings if one.answers]
+        for doubt in doubts:
             if doubt.text not in asked:
                 asked.add(doubt.text)
                 if settings := _ask(doubt):

@@ -19,10 +19,12 @@ Model = TypeVar("Model", bound=BaseModel)
 class _Loader(yaml.SafeLoader):
     """Refuses a repeated key, and keeps all but null as typed: to YAML, 0123 is 83 and NO is false."""
 
-    yaml_implicit_resolvers = {  # noqa: RUF012 - the base class declares it
+    yaml_implicit_resolvers = {
         start: [(tag, form) for tag, form in resolvers if tag.endswith((":null", ":merge"))]
         for start, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    }
+    } | {
+        None: [("tag:yaml.org,2002:float", re.compile(r"[0-9]\.[0-9]*[eE][-+][0-9]+$"))]
+    }  # 2.0e+3 may be a count
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         seen = set()

@@ -17,7 +17,7 @@ from fleetlife._wording import quoted
 from fleetlife.ingest._dates import header_day
 from fleetlife.ingest._layout import match, names_a_thing, roles_named
 from fleetlife.ingest._measures import measure
-from fleetlife.ingest._numbers import FIGURE, parse_numbers
+from fleetlife.ingest._numbers import FIGURE, rising_figures
 from fleetlife.ingest._sheet import Piece, Sheet, check_columns, distinct_headers
 from fleetlife.ingest._summary_rows import data_rows
 from fleetlife.ingest._vocabulary import AGE_UNITS, NO_VALUE, plain
@@ -104,7 +104,7 @@ def _times_as_headers(
     dated = None not in days and not any(
         header_day(cell) for row in below[:3] for cell in row[start:] if cell
     )
-    times = np.array(days) if dated else parse_numbers(pa.array(cells[start:]), lambda: "point")[0]
+    times = np.array(days) if dated else rising_figures(cells[start:])[0]
     over = rows.get(number - 1, [])
     labels = [own or other for own, other in zip_longest(cells[:start], over[:start], fillvalue="")]
     stands_out = not over and len(below) > 1 and all(re.search("[0-9]", row[0]) for row in below[:5])

@@ -182,12 +182,12 @@ def _holds_measures(sheet: Sheet, header: str) -> bool:
         return False
     if plain(header) in UNIT_HEADERS:
         return True
-    # Single letters are more often statuses or names.
+    # Single letters and capitals are more often statuses or names.
     known = [word for word in words if measure(word)]
     if not {"unit", "units"} & set(words_of(header)):
         return (
             len(known) == len(words)
-            and any(len(word) > 1 for word in known)
+            and any(len(word) > 1 and (not word.isupper() or plain(word) in AGE_UNITS) for word in known)
             and not is_explained(header)
             and not roles_named([header])
         )

@@ -33,7 +33,7 @@ def table_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
     ages = [one for one in numbers if one == named.get("age") or match(one, "age") or match(one, "upper")]
     ends = _interval_roles(values, named, ages)
     statuses = [one for one in sheet.headers if match(one, "event")]
-    if named.get("event") or any(values.kind(one) == "text" for one in statuses):
+    if named.get("event") or (set(statuses) - {*found.values()} and named.keys().isdisjoint(TABLE_ROLES)):
         return ends
     if (
         not statuses
@@ -74,9 +74,15 @@ def _having(values: Values, named: Mapping[str, str | None], role: str) -> str |
 
 def _are_counted(values: Values, counts: Roles, settings: OperatingInput) -> bool:
     """Alone, a column called "failed" is the status, and one of failures beside serial numbers a tally."""
+    failures, table = (
+        values.numbers(counts["failures"]),
+        pd.concat(map(values.numbers, counts.values()), axis=1),
+    )
+    if table.max(axis=None) <= 1:
+        # As flags, they would lose every row that has neither.
+        return "suspensions" in counts and bool((table.sum(axis=1) == 1).all())
     if counts.keys() & {"suspensions", "inspected"}:
         return True
-    failures = values.numbers(counts["failures"])
     if "at_risk" in counts:
         # Beside a status of 0 or 1, "units" is a plain count.
         return failures.max() > 1 or plain(counts["at_risk"]) not in TABLE_HEADERS["either"]
@@ -124,12 +130,10 @@ def _interval_roles(values: Values, named: Mapping[str, str | None], ages: list[
             f"{setting(columns={'entry_age': start, 'age': end})} if units were watched from one to the "
             f"other. To leave '{end}' unused, add {setting(columns={'upper': None})}."
         )
+    if any(match(one, "installed") for one in values.sheet.headers):
+        return {}
     if values.kind(start) == "date":
-        return (
-            {}
-            if any(match(one, "installed") for one in values.sheet.headers)
-            else {"installed": start, "removal_date": end}
-        )
+        return {"installed": start, "removal_date": end}
     others = [one for one in values.sheet.headers if one not in (start, end)]
     first, last = values.numbers(start), values.numbers(end)
     bounds = (first.isna() | ~(last > first) | np.isinf(last)).any() or LEFT_AND_RIGHT & set(words_of(start))

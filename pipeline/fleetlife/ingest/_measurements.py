@@ -24,7 +24,7 @@ from fleetlife.ingest._layout import (
     spare_headers,
 )
 from fleetlife.ingest._measures import measure
-from fleetlife.ingest._numbers import AMBIGUOUS, bare, matching, parse_numbers, undressed
+from fleetlife.ingest._numbers import rising_figures, undressed
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._unused import account_for_readings
 from fleetlife.ingest._vocabulary import AGE_UNITS, plain
@@ -65,26 +65,25 @@ def times_across(sheet: Sheet, roles: Roles) -> dict[str, float | np.datetime64]
     """By header, the ages or the dates of a table that has a column for each inspection."""
     if "age" in roles or "date" in roles:
         return {}
-    headers = pa.array(sheet.headers)
-    ages, unreadable = parse_numbers(bare(headers), lambda: "point", clock=True)
     dates = {header: day for header in sheet.headers if (day := header_day(header)) is not None}
-    if len(dates) < 2 and (ambiguous := matching(bare(headers), AMBIGUOUS)).any() and not unreadable.all():
+    if len(dates) > 1:
+        return dict(dates)
+    ages, *otherwise = rising_figures(sheet.headers)
+    if np.isfinite(ages).sum() < 2:
+        return {}
+    if otherwise:
         raise sheet.refusal(
-            f"the header '{sheet.headers[np.argmax(ambiguous)]}' may have decimals or thousands. "
-            "Write it without a mark between thousands, or with a fourth decimal."
+            "the ages in the headers may have decimals or thousands. Write 1000 for 1,000, or 1.5 for 1.500."
         )
-    times = (
-        dates
-        if len(dates) > 1
-        else {header: age for header, age in zip(sheet.headers, ages, strict=True) if np.isfinite(age)}
-    )
-    return dict(times) if len(times) > 1 else {}
+    return {header: age for header, age in zip(sheet.headers, ages, strict=True) if np.isfinite(age)}
 
 
 def _roles_beside_times(sheet: Sheet, roles: Roles, settings: MeasurementsInput, times: list[str]) -> Roles:
     if "unit" not in roles and sheet.headers[0] not in [*roles.values(), *times]:
         roles["unit"] = sheet.headers[0]
     sheet.note(on_reading.times_as_headers(times))
+    if spare := [header for header in spare_headers(sheet, roles) if header not in times]:
+        sheet.note(on_input.columns_kept(spare))
     note_roles(sheet, roles, settings)
     return roles
 

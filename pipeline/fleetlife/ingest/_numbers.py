@@ -112,6 +112,16 @@ def bare(cells: pa.Array) -> pa.Array:
     return undressed(cells)[0] if pa.types.is_string(cells.type) else cells
 
 
+def rising_figures(cells: list[str]) -> list[Floats]:
+    """Headers as figures or NaN, under each decimal mark that differs. Only those that rise, if any do."""
+    figures = bare(pa.array(cells, pa.string()))
+    point, comma = (
+        parse_numbers(figures, mark, clock=True)[0] for mark in (lambda: "point", lambda: "comma")
+    )
+    either = [point] if np.array_equal(point, comma, equal_nan=True) else [point, comma]
+    return [one for one in either if (np.diff(one[np.isfinite(one)]) > 0).all()] or either
+
+
 def decimal_evidence(cells: pa.Array) -> set[str]:
     """The decimal marks that some cell of a column can only be read with."""
     if not pa.types.is_string(cells.type):

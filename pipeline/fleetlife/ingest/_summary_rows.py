@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from fleetlife._findings import on_input
 from fleetlife.ingest._numbers import FIGURE, flags, has_no_value, matching, parse_numbers
 from fleetlife.ingest._sheet import Piece, Sheet
-from fleetlife.ingest._vocabulary import AVERAGES, TOTALS, TOTALS_IN_NAMES
+from fleetlife.ingest._vocabulary import AVERAGES, STATUSES, TOTALS, TOTALS_IN_NAMES, plain
 from fleetlife.models._arrays import Bools, Ints
 
 _TOTAL = rf"(?i)^(({TOTALS})([\s:(].*)?|({TOTALS_IN_NAMES})(\s*[:(]|\s+for\s).*)$"
@@ -157,6 +157,7 @@ def _statistics(columns: TextColumns, rows: Ints) -> set[int]:
             blank |= flags(column.is_null())
         if has_digit[usual].all():
             nameless |= flags(column.is_valid()) & ~has_digit & ~has_no_value(column)
+    blank &= ~matching(columns[0], "[0-9]")
     last_unit = np.flatnonzero(~(blank | nameless)[rows]).max(initial=-1)
     data, closing = rows[: last_unit + 1], rows[last_unit + 1 :]
     found: set[int] = set()
@@ -165,11 +166,12 @@ def _statistics(columns: TextColumns, rows: Ints) -> set[int]:
         if len(np.unique(own := values[data][np.isfinite(values[data])])) < _FEW_ROWS:
             continue
         for at in closing[np.isfinite(values[closing])]:
+            is_labelled = nameless[at] and STATUSES.keys().isdisjoint(map(plain, _cells_at(columns, at)))
             rounding = 0.5 * 10.0 ** -len("".join(re.findall(r"[.,]([0-9]+)$", column[at].as_py())))
             # A unit's own figure may well equal another's, or lie near the mean of a narrow spread.
-            figures = [own.sum(), *[own.mean()] * bool(nameless[at] or own.std() > 100 * rounding)]
+            figures = [own.sum(), *[own.mean()] * bool(is_labelled or own.std() > 100 * rounding)]
             figures += [own.min(), own.max(), np.median(own), own.std(), own.std(ddof=1), len(own)] * bool(
-                nameless[at]
+                is_labelled
             )
             found |= {at} if np.isclose(figures, values[at], rtol=1e-9, atol=rounding).any() else set()
     return found

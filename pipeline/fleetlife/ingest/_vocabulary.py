@@ -63,7 +63,7 @@ GAP_HEADERS = _words(_GAP_HEADERS)
 HEADERS = {
     "part": _words("""part number, part no, pn, part type, part name, part id, component type, unit type,
         equipment type, тип, тип виробу, тип изделия, тип агрегату, тип агрегата, тип блоку,
-        тип блока, шифр, teilenummer, sachnummer, gerätetyp, référence, type d'équipement,
+        тип блока, шифр, teilenummer, sachnummer, gerätetyp, type d'équipement,
         número de parte, número de pieza, numer części"""),
     "unit": _words("""serial, serial number, serial no, serial num, ser no, sn, unit id, unit no, unit number,
         unit serial, asset id, device id, equipment id, серійний номер, серийный номер, серійний no,
@@ -91,7 +91,7 @@ HEADERS = {
         status date, record date, flight date,
         inspection date, measurement date, date measured, as of, as of date, дата, дата події, дата события,
         дата звіту, дата отчета, дата вимірювання, дата измерения, дата замера,
-        дата контролю, дата контроля, datum, stichtag, messdatum, date de mesure, fecha, data pomiaru,
+        дата контролю, дата контроля, stichtag, messdatum, date de mesure, fecha, data pomiaru,
         data odczytu"""),
     "count": _words("""quantity, qty, number of units, number in state, кількість, количество, кол-во, к-сть,
         anzahl, menge, quantité, cantidad, ilość, liczba sztuk"""),
@@ -172,13 +172,13 @@ MONTH_HEADERS = _words("month, period, report month, місяць, період,
 # Headers that often mean something else: used only where no better one is, and if the cells fit.
 VAGUE_HEADERS = {
     "part": _words("""model, component, product, type, модель, агрегат, виріб, изделие, блок, деталь, typ,
-        teil, bauteil, komponente, modell, pièce, composant, modèle, tipo, pieza, componente, modelo,
+        teil, bauteil, komponente, modell, composant, modèle, tipo, pieza, componente, modelo,
         część"""),
     "unit": _words("id, asset, specimen, номер"),
     "age": _words(
         "time, t, duration, distance, час, время, тривалість, длительность, zeit, temps, durée, tiempo, czas"
     ),
-    "date": _words("time, day, час, время, data") | MONTH_HEADERS,
+    "date": _words("time, day, час, время, data, datum") | MONTH_HEADERS,
     "count": _words("n, freq, frequency"),
     "removal_date": _words("removed, removal, знято, снят"),
     "parameter": _words("sensor, signal, channel, metric, variable, measurement, датчик"),
@@ -290,7 +290,8 @@ AGE_UNITS = _meanings({
     "kilomiles": "kilomiles",
 })  # fmt: skip
 # After an age these are units; alone they are more often a piece of a date, or something else.
-NOT_AGES_ALONE = _words("hour, day, d, week, month, year, yr, min, s, sec, mi, fc, h, год, час")
+NOT_AGES_ALONE = _words("""hour, day, d, week, month, year, yr, min, mins, minute, s, sec, mi, mile, fc, h,
+    std, ans, год, час""")
 
 # Statuses that say more than an event does.
 LEFT, INTERVAL, END = "left", "interval", "end"
