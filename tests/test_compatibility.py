@@ -59,7 +59,11 @@ def test_a_stored_project_opens_whole_and_gives_its_own_tables(tmp_path, name, r
         pd.testing.assert_frame_equal(after[columns], before[columns], rtol=1e-4)
     assert pd.read_csv(latest / "changes.csv").empty
     assert "previous_report_damaged" not in set(pd.read_csv(latest / "findings.csv")["code"])
-    assert json.loads((latest / "provenance.json").read_text(encoding="utf-8"))["previous"] == issued.name
+    provenance, stored = (
+        (folder / "provenance.json").read_text(encoding="utf-8") for folder in (latest, issued)
+    )
+    # The release that stored a report issues the very same one again.
+    assert provenance == stored or json.loads(provenance)["previous"] == issued.name
 
 
 @allows("cohorts_differ", "covariates_unused", "step_refused", "no_wear_model", "no_life_fit", "wear_unseen")

@@ -37,11 +37,13 @@ class Adequacy:
         return self.p_value < _FALSE_ALARMS and self.hazard_error > _MATERIAL
 
 
-def _exposure(clock: Floats, weight: Floats, edges: Floats) -> Floats:
-    """The weighted sum of min(clock, edge) for each edge. `clock` is sorted."""
-    passed = np.searchsorted(clock, edges)
-    spent, gone = np.r_[0.0, np.cumsum(weight * clock)], np.r_[0.0, np.cumsum(weight)]
-    return spent[passed] + edges * (gone[-1] - gone[passed])
+def _exposure(clock: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """The readings of the clock in order, and the weighted time served up to each."""
+    order = np.argsort(clock, kind="stable")
+    marks, weight = clock[order], weight[order]
+    # Counts are whole, so those at risk come out exact, and the sum never falls.
+    at_risk = weight.sum() - np.cumsum(weight[:-1])
+    return marks, np.r_[0.0, np.cumsum(at_risk * np.diff(marks))]
 
 
 def _profile_gain(seen: Floats, exposure: Floats, overlap: Floats, count: Floats) -> float:
@@ -75,22 +77,21 @@ def check_adequacy(law: Law, sample: LifeSample) -> Adequacy | None:
         -law.log_survival(ages)
         for ages in (sample.exact.age, sample.intervals.ages, sample.survived.age, sample.entered.age)
     )
-    clock = np.concatenate([exact, low, survived, entered])
-    weight = np.concatenate(
-        [sample.exact.count, sample.intervals.count, sample.survived.count, -sample.entered.count]
+    count = sample.intervals.count
+    marks, total = _exposure(
+        np.concatenate([[0.0], exact, low, survived, entered, high]),
+        np.concatenate(
+            [[0.0], sample.exact.count, count, sample.survived.count, -sample.entered.count, 0 * count]
+        ),
     )
-    order = np.argsort(clock, kind="stable")
-    clock, weight, count = clock[order], weight[order], sample.intervals.count
-    marks = np.unique(np.r_[0.0, clock, high])
     bands = int(np.clip(np.sqrt(failures), len(law.values) + 2, 10))
     # Exposure is piecewise linear between the marks, so this splits it evenly.
-    total = _exposure(clock, weight, marks)
     edges = np.interp(np.linspace(0, total[-1], bands + 1), total, marks)
     edges[0], edges[-1] = 0.0, marks[-1]
     band = np.searchsorted(edges[1:-1], exact)
     gain = _profile_gain(
         seen=np.bincount(band, sample.exact.count, bands).astype(float),
-        exposure=np.diff(_exposure(clock, weight, edges)),
+        exposure=np.diff(np.interp(edges, marks, total)),
         overlap=np.diff(np.clip(edges, low[:, None], high[:, None])),
         count=count,
     )
