@@ -24,6 +24,9 @@ WorkEvent = Literal[
     "no_fault_found", "running"
 ]  # fmt: skip
 LOGS, RECORDS = ("operating", "measurements", "limits"), ("assets", "work_orders", "meters")
+# The roles of life tables whose rows are not units.
+COUNT_ROLES = ("failures", "suspensions", "at_risk", "inspected")
+TABLE_ROLES = (*COUNT_ROLES, "suspension_age", "shipped")
 # These name the alternatives of a setting, and are left out of the place that an error gives.
 ONE, SEVERAL = FORMS = ("(one)", "(several)")
 
@@ -97,8 +100,7 @@ class TableInput(Section):
 class OperatingInput(TableInput):
     roles = (
         "part", "unit", "age", "event", "date", "count", "entry_age", "last_good_age", "lower", "upper",
-        "installed", "removal_date", "host", "mode", "cohort", "age_unit",
-        "failures", "suspensions", "at_risk", "inspected", "suspension_age", "shipped",
+        "installed", "removal_date", "host", "mode", "cohort", "age_unit", *TABLE_ROLES,
     )  # fmt: skip
 
     events: Annotated[

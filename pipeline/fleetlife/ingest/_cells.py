@@ -19,6 +19,7 @@ from fleetlife._settings.inputs import TableInput
 from fleetlife._wording import quoted
 from fleetlife.ingest._dates import day_texts, parse_dates, read_day
 from fleetlife.ingest._layout import DATE_ROLES, TEXT_ROLES, Roles, age_unit, holds_numbers
+from fleetlife.ingest._measures import age_unit_named
 from fleetlife.ingest._numbers import (
     AMBIGUOUS,
     bare,
@@ -32,13 +33,11 @@ from fleetlife.ingest._numbers import (
 )
 from fleetlife.ingest._sheet import Piece, Sheet
 from fleetlife.ingest._vocabulary import (
-    AGE_UNITS,
     CELL_ERRORS,
     NO_NAME,
     NO_SERIAL,
     NO_VALUE,
     UNCALCULATED,
-    plain,
 )
 from fleetlife.models._arrays import Bools, Dates, Floats, Ints
 
@@ -308,7 +307,7 @@ class Cells:
 
     def age_units(self, ages: Measured, roles: Roles) -> pd.Categorical:
         units = self.units_of(ages, roles.get("age_unit"), age_unit(roles.get("age", "")) or "")
-        return renamed(units, {unit: AGE_UNITS.get(plain(unit), unit) for unit in units.categories})
+        return renamed(units, {unit: age_unit_named(unit) for unit in units.categories})
 
     def date(self, header: str | None) -> Dates:
         if header is None:

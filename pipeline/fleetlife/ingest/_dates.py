@@ -113,6 +113,10 @@ def header_day(header: str) -> np.datetime64 | None:
     )
 
 
+def dated_headers(headers: list[str]) -> dict[str, np.datetime64]:
+    return {header: day for header in headers if (day := header_day(header)) is not None}
+
+
 def day_texts(cells: pa.Array) -> list[str]:
     """A column's distinct days, as written."""
     texts = cells.cast(pa.string()).unique().drop_null()

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fleetlife._errors import unknown_name
 from fleetlife._findings import on_input, on_reading
-from fleetlife._settings.inputs import MeasurementsInput, RecordInput, TableInput
+from fleetlife._settings.inputs import TABLE_ROLES, MeasurementsInput, RecordInput, TableInput
 from fleetlife._wording import quoted, setting
 from fleetlife.ingest._dates import day_texts, read_day
 from fleetlife.ingest._measures import measure
@@ -54,15 +54,7 @@ TEXT_ROLES = (
 )
 UNIT_ROLES = ("age_unit", "value_unit")
 # These follow from several headers together, or from the values.
-_NEVER_BY_HEADER = (
-    *UNIT_ROLES,
-    "failures",
-    "suspensions",
-    "at_risk",
-    "inspected",
-    "suspension_age",
-    "shipped",
-)
+_NEVER_BY_HEADER = (*UNIT_ROLES, *TABLE_ROLES)
 _SAMPLE = 1000
 _TIME_OF_DAY = r"(?i)^([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?\s*([ap]m)?$"
 
@@ -351,9 +343,8 @@ def restarts_at(header: str) -> str | None:
 
 def names_a_thing(header: str) -> bool:
     """As Truck, Pump ID and VIN do."""
-    words = words_of(header)
     stem = re.sub(f"({'|'.join(ID_WORDS)})$", "", plain(header))
-    return bool(words) and not THINGS.isdisjoint([plain(header), stem])
+    return not THINGS.isdisjoint([plain(header), stem])
 
 
 def is_of_host(header: str) -> bool:

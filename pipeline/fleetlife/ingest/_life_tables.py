@@ -7,27 +7,23 @@ import pandas as pd
 
 from fleetlife._core.tables import EVENTS, FAILED, RUNNING
 from fleetlife._findings import on_input, on_reading
-from fleetlife._settings.inputs import OperatingInput
+from fleetlife._settings.inputs import COUNT_ROLES, TABLE_ROLES, OperatingInput
 from fleetlife._wording import setting
 from fleetlife.ingest._cells import EXTRA, Cells
-from fleetlife.ingest._dates import header_day
+from fleetlife.ingest._dates import dated_headers
 from fleetlife.ingest._layout import CLEAR, Roles, find_header, match, split_header, words_of
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._values import Values
 from fleetlife.ingest._vocabulary import INTERVAL_ENDS, LEFT_AND_RIGHT, TABLE_HEADERS, plain
 from fleetlife.models._arrays import Floats
 
-_COUNTS = ("failures", "suspensions", "at_risk", "inspected")
-TABLE_ROLES = (*_COUNTS, "suspension_age", "shipped")
 
-
-@np.errstate(all="ignore")  # a cell may be infinite
 def table_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
     """The roles that only several headers together give, and that must be settled before the others."""
     values = Values(sheet)
     named = {role: find_header(sheet, names[0] or "") for role, names in settings.columns.items()}
     found = {role: header for role in TABLE_ROLES if (header := _having(values, named, role))}
-    if "shipped" in found and len(return_months(sheet)) > 1:
+    if "shipped" in found and len(dated_headers(sheet.headers)) > 1:
         return {"shipped": found["shipped"], "installed": named.get("installed") or _first_dates(values)}
     numbers = [one for one in sheet.headers if values.kind(one) == "number"]
     ages = [one for one in numbers if one == named.get("age") or match(one, "age") or match(one, "upper")]
@@ -50,7 +46,9 @@ def table_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
         return dict(zip(("age", "suspension_age"), pair, strict=True)) if set(numbers) == set(pair) else {}
     if {"at_risk", "inspected"} & named.keys() and statuses:
         found.setdefault("failures", statuses[0])
-    counts = {role: header for role, header in found.items() if role in _COUNTS and values.are_counts(header)}
+    counts = {
+        role: header for role, header in found.items() if role in COUNT_ROLES and values.are_counts(header)
+    }
     if "failures" not in counts or ("failures" not in named and not _are_counted(values, counts, settings)):
         return ends
     if "entry_age" in ends:
@@ -145,10 +143,6 @@ def _interval_roles(values: Values, named: Mapping[str, str | None], ages: list[
     return {"entry_age": start, "age": end}
 
 
-def return_months(sheet: Sheet) -> dict[str, np.datetime64]:
-    return {header: day for header in sheet.headers if (day := header_day(header)) is not None}
-
-
 def _first_dates(values: Values) -> str:
     if not (dated := [one for one in values.sheet.headers if values.kind(one) == "date"]):
         raise values.sheet.refusal(
@@ -189,7 +183,7 @@ def _count(cells: Cells, header: str | None) -> Floats:
 
 
 def _from_counts(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | None) -> list[pd.DataFrame]:
-    sheet, (failed, left) = cells.sheet, (_count(cells, roles.get(role)) for role in _COUNTS[:2])
+    sheet, (failed, left) = cells.sheet, (_count(cells, roles.get(role)) for role in COUNT_ROLES[:2])
     # A life table's last interval may have no end.
     ended = rows["age"].where(np.isfinite(rows["age"]), rows["last_good_age"])
     if "inspected" in roles:
@@ -209,7 +203,7 @@ def _from_counts(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | No
         before = ended.shift().where(goes_on.shift(fill_value=False), 0.0)
         rows = rows.assign(last_good_age=rows["last_good_age"].fillna(before))
     else:
-        sheet.note(on_reading.counts_in_columns([roles[role] for role in _COUNTS if role in roles]))
+        sheet.note(on_reading.counts_in_columns([roles[role] for role in COUNT_ROLES if role in roles]))
         if "suspensions" not in roles:
             sheet.note(on_input.all_rows_failed())
     if units and units != (total := failed.sum() + left.sum()):
@@ -225,7 +219,9 @@ def _from_chart(cells: Cells, roles: Roles, rows: pd.DataFrame) -> list[pd.DataF
         [],
     )
     cells.fault(np.isnat(shipped), "the month is missing; fill it in", roles["installed"])
-    months = {header: day.astype("datetime64[M]") for header, day in return_months(cells.sheet).items()}
+    months = {
+        header: day.astype("datetime64[M]") for header, day in dated_headers(cells.sheet.headers).items()
+    }
     if len(set(months.values())) < len(months):
         raise cells.sheet.refusal("a Nevada chart needs one column for each month. Add up those of a month.")
     rows = rows.drop(columns=[EXTRA + header for header in months], errors="ignore")

@@ -12,7 +12,7 @@ from fleetlife._findings import on_input, on_reading
 from fleetlife._settings.inputs import MeasurementsInput
 from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Cells, Parsed, as_text, conventions_of, named_part, renamed, same_text
-from fleetlife.ingest._dates import header_day
+from fleetlife.ingest._dates import dated_headers
 from fleetlife.ingest._layout import (
     Roles,
     assign_roles,
@@ -23,11 +23,10 @@ from fleetlife.ingest._layout import (
     note_roles,
     spare_headers,
 )
-from fleetlife.ingest._measures import measure
+from fleetlife.ingest._measures import age_unit_named, measure
 from fleetlife.ingest._numbers import rising_figures, undressed
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._unused import account_for_readings
-from fleetlife.ingest._vocabulary import AGE_UNITS, plain
 
 
 def measurement_roles(sheet: Sheet, settings: MeasurementsInput) -> tuple[Roles, list[str]]:
@@ -65,7 +64,7 @@ def times_across(sheet: Sheet, roles: Roles) -> dict[str, float | np.datetime64]
     """By header, the ages or the dates of a table that has a column for each inspection."""
     if "age" in roles or "date" in roles:
         return {}
-    dates = {header: day for header in sheet.headers if (day := header_day(header)) is not None}
+    dates = dated_headers(sheet.headers)
     if len(dates) > 1:
         return dict(dates)
     ages, *otherwise = rising_figures(sheet.headers)
@@ -167,7 +166,7 @@ def _at_time(header: str, time: float | np.datetime64, size: int) -> dict[str, o
     if isinstance(time, np.datetime64):
         return {"date": np.full(size, time)}
     unit = undressed(pa.array([header]))[2][0].as_py()
-    return {"age": np.full(size, time), "age_unit": same_text(AGE_UNITS.get(plain(unit), unit), size)}
+    return {"age": np.full(size, time), "age_unit": same_text(age_unit_named(unit), size)}
 
 
 def _readings(

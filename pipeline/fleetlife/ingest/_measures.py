@@ -52,6 +52,11 @@ def measure(text: str) -> Measure | None:
     return Measure(known, 1) if known else None
 
 
+def age_unit_named(unit: str) -> str:
+    """h and hrs are hours. An unknown word stays as it is."""
+    return AGE_UNITS.get(plain(unit), unit)
+
+
 def factor(unit: str, target: str) -> float | None:
     """What turns a figure in `unit` into one in `target`, if anything does."""
     one, other = measure(unit), measure(target)

@@ -7,9 +7,10 @@ import pyarrow as pa
 from fleetlife._core.calendar import DAY
 from fleetlife._core.tables import EVENTS, FAILED, REMOVED, RENEWED, RUNNING
 from fleetlife._findings import on_input, on_reading, on_records
-from fleetlife._settings.inputs import OperatingInput
+from fleetlife._settings.inputs import TABLE_ROLES, OperatingInput
 from fleetlife._wording import setting
 from fleetlife.ingest._cells import Cells, Parsed, as_text, conventions_of, named_part, recoded, same_text
+from fleetlife.ingest._dates import dated_headers
 from fleetlife.ingest._events import found_no_fault, read_statuses, word, words_in
 from fleetlife.ingest._layout import (
     Roles,
@@ -18,7 +19,7 @@ from fleetlife.ingest._layout import (
     spare_headers,
     split_header,
 )
-from fleetlife.ingest._life_tables import TABLE_ROLES, as_lives, return_months
+from fleetlife.ingest._life_tables import as_lives
 from fleetlife.ingest._operating_roles import operating_roles
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._values import Values
@@ -78,7 +79,7 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         )
         lives = as_lives(cells, roles, rows, settings.inspected_units)
         # In a Nevada chart, the headers of the months give the ages.
-        months = {"age": next(iter(return_months(sheet)))} if "shipped" in roles else {}
+        months = {"age": next(iter(dated_headers(sheet.headers)))} if "shipped" in roles else {}
         return Parsed(sheet, roles | months, iter([lives]))
     ended = ~np.isnat(removal) if "removal_date" in roles else rows["date"].notna().to_numpy()
     status = _with_marks(cells, roles, _statuses(cells, roles, settings, rows, ended, ages.marks), ages.marks)

@@ -2,7 +2,7 @@
 
 from fleetlife._core.tables import FAILED, REMOVED
 from fleetlife._findings import on_input
-from fleetlife._settings.inputs import OperatingInput
+from fleetlife._settings.inputs import TABLE_ROLES, OperatingInput
 from fleetlife._wording import quoted
 from fleetlife.ingest._events import holds_statuses, words_in
 from fleetlife.ingest._layout import (
@@ -17,7 +17,7 @@ from fleetlife.ingest._layout import (
     restarts_at,
     spare_headers,
 )
-from fleetlife.ingest._life_tables import TABLE_ROLES, table_roles
+from fleetlife.ingest._life_tables import table_roles
 from fleetlife.ingest._numbers import FIGURE
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._unused import account_for_log

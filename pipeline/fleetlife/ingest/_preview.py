@@ -10,10 +10,10 @@ import pandas as pd
 
 from fleetlife._core.tables import FAILED, RENEWED
 from fleetlife._findings import Finding
-from fleetlife._settings.inputs import TableInput
+from fleetlife._settings.inputs import TABLE_ROLES, TableInput
 from fleetlife.ingest._cells import EXTRA, Parsed, as_text
+from fleetlife.ingest._dates import dated_headers
 from fleetlife.ingest._files import refusing_unreadable
-from fleetlife.ingest._life_tables import TABLE_ROLES, return_months
 from fleetlife.ingest._stage import unexplained
 from fleetlife.ingest._store import Source, describe
 from fleetlife.ingest._tables import read_file
@@ -52,7 +52,7 @@ def _preview(parsed: Parsed, table: str, covariates: Collection[str]) -> Preview
     of_readings = dict(zip(parsed.readings, opening, strict=False))
     roles = {header: role for role, header in parsed.roles.items()} | dict.fromkeys(parsed.readings, "value")
     if "shipped" in parsed.roles:
-        roles |= dict.fromkeys(return_months(parsed.sheet), "returns")
+        roles |= dict.fromkeys(dated_headers(parsed.sheet.headers), "returns")
     columns = [
         _column(parsed, header, roles.get(header, ""), of_readings.get(header, opening[0]))
         for header in parsed.sheet.headers

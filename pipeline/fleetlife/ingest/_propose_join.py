@@ -1,8 +1,10 @@
 """Finds a register, work orders and meter readings among some sheets, and the settings that join them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+import pyarrow as pa
 
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.inputs import InputsSettings, WorkOrdersInput
@@ -57,18 +59,20 @@ def propose_join(sheets: Sequence[Sheet]) -> list[Proposal]:
     return found if orders else []
 
 
-def _values(sheet: Sheet, header: str) -> set[str]:
-    return {word(cell).lstrip("0") for cell in as_text(sheet.whole().cells[header]).categories} - {""}
+def _values(cells: pa.Array) -> set[str]:
+    return {word(cell).lstrip("0") for cell in as_text(cells).categories} - {""}
 
 
-def _keys(order: Proposal) -> Iterator[tuple[str, str]]:
-    return ((role, order.roles[role]) for role in ("unit", "host") if role in order.roles)
+def _keys(order: Proposal) -> dict[tuple[str, str], set[str]]:
+    """What the orders name, by role and header."""
+    roles, cells = order.roles, order.sheet.whole().cells
+    return {(role, roles[role]): _values(cells[roles[role]]) for role in ("unit", "host") if role in roles}
 
 
 def _find_key(register: Proposal, orders: list[Proposal]) -> bool:
     """The register's column that holds the most of what the work orders name, whatever its header."""
-    own = {header: _values(register.sheet, header) for header in register.sheet.headers}
-    named = {(role, header): _values(one.sheet, header) for one in orders for role, header in _keys(one)}
+    own = {header: _values(cells) for header, cells in register.sheet.whole().cells.items()}
+    named = {key: values for one in orders for key, values in _keys(one).items()}
     shares = {
         (role, header, key): len(values & own[key]) / len(values)
         for (role, header), values in named.items()

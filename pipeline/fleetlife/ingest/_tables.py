@@ -24,7 +24,7 @@ from fleetlife._settings.inputs import (
 )
 from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Parsed, as_text
-from fleetlife.ingest._dates import month_number
+from fleetlife.ingest._dates import dated_headers, month_number
 from fleetlife.ingest._events import holds_statuses, word
 from fleetlife.ingest._files import open_sheets
 from fleetlife.ingest._layout import (
@@ -37,7 +37,6 @@ from fleetlife.ingest._layout import (
     names_a_thing,
     sample,
 )
-from fleetlife.ingest._life_tables import return_months
 from fleetlife.ingest._limits import parse_limits
 from fleetlife.ingest._measurements import parse_measurements
 from fleetlife.ingest._numbers import FIGURE
@@ -61,10 +60,10 @@ def kind_of(sheet: Sheet) -> str | None:
         return {name for name in sheet.headers if any(match(name, role) >= least for role in roles)}
 
     clocks = having("age", "date", "installed")
-    tallies = {plain(name) for name in sheet.headers}
-    if len(return_months(sheet)) > 1 and tallies & TABLE_HEADERS["shipped"]:
+    tallies, dated = {plain(name) for name in sheet.headers}, len(dated_headers(sheet.headers))
+    if dated > 1 and tallies & TABLE_HEADERS["shipped"]:
         return "operating"
-    if not clocks and sum(bool(FIGURE.match(name)) for name in sheet.headers) + len(return_months(sheet)) > 1:
+    if not clocks and sum(bool(FIGURE.match(name)) for name in sheet.headers) + dated > 1:
         return "measurements"
     if tallies & TABLE_HEADERS["failures"] and not having("unit", "value"):
         return "operating"
@@ -193,7 +192,7 @@ def _filtered(sheet: Sheet, settings: TableInput) -> Sheet:
             raise sheet.refusal(f"`where`: {unknown_name('column', name, sheet.headers)}")
         cells = condition.others if isinstance(condition, Excluded) else condition
         words = {word(cell or "") for cell in cells}
-        # YAML reads a bare yes or no as a truth value.
+        # A truth value matches any word for it.
         words |= (YES if "true" in words else set()) | (NO if "false" in words else set())
         conditions.append((header, words, isinstance(condition, Excluded)))
 

@@ -185,7 +185,7 @@ def _is_entry_age(values: Values, roles: Roles, header: str) -> Evidence:
 
 
 def _is_meter(values: Values, roles: Roles, header: str) -> Evidence:
-    """Beside dated readings, a column that gains up to a day's hours each day."""
+    """Beside dated readings, a column that never falls and gains at a rate that hours or distance might."""
     steps = steps_within(values, roles | {"age": header}, roles.get("unit"))
     per_day = steps["gain"] / steps["days"]
     return open_if(len(steps) >= FEW_STEPS and (per_day >= 0).all() and 0.25 <= per_day.median() <= 1000)

@@ -39,12 +39,15 @@ def as_spelt(names: pd.Series, known: np.ndarray | pd.Series, ledger: Ledger) ->
     return names.map(alike).fillna(names)
 
 
+def _unit_or_host(orders: pd.DataFrame) -> pd.Series:
+    return orders["unit"].where(orders["unit"] != "", orders["host"])
+
+
 def without_filtered(orders: pd.DataFrame, names: set[str], ledger: Ledger) -> pd.DataFrame:
     """`names` are the units or hosts that `where` left out of the register."""
     if not names:
         return orders
-    own = orders["unit"].where(orders["unit"] != "", orders["host"])
-    filtered = loosely(pd.Index(own)).isin(loosely(pd.Index(sorted(names))))
+    filtered = loosely(pd.Index(_unit_or_host(orders))).isin(loosely(pd.Index(sorted(names))))
     if filtered.any():
         ledger.note(
             on_records.work_on_filtered_units(filtered.sum(), (orders["event"][filtered] == FAILED).sum())
@@ -118,7 +121,7 @@ def joined(
 
 def _check_match(orders: pd.DataFrame, unlisted: Bools, expected: Bools, ledger: Ledger) -> None:
     if unlisted.any() and unlisted.sum() == expected.sum():
-        names = orders["unit"].where(orders["unit"] != "", orders["host"])[unlisted].unique()
+        names = _unit_or_host(orders)[unlisted].unique()
         raise FleetlifeError(
             f"{ledger.places(orders[unlisted][:1])[0]}: no work order names anything in the register "
             f"({quoted(list(names), 3)}). Under `columns`, name the columns that join the two tables."
