@@ -57,7 +57,7 @@ def find_top(head: Grid, settings: TableInput) -> Top:
     def recognised(number: int) -> int:
         return len(roles_named(rows[number])) + sum(plain(cell) in named for cell in rows[number])
 
-    def likeness(number: int) -> tuple[int, int, int]:
+    def header_rank(number: int) -> tuple[int, int, int]:
         words = sum(cell.lower() not in NO_VALUE for cell in rows[number] if cell) - len(shapes[number])
         return recognised(number), words, number if usual else -number
 
@@ -74,7 +74,7 @@ def find_top(head: Grid, settings: TableInput) -> Top:
         return top
     if not above:
         return Top(0, [], max(map(len, rows.values())), 0)
-    best = max(above, key=likeness)
+    best = max(above, key=header_rank)
     below = rows[best + 1] if best + 1 in above else []
     if usual and (cells := _repeating_tiers(rows, shapes, above[-1])):
         return Top(above[-1] + 1, cells, width, len(roles_named(cells)))
