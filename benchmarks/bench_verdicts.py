@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.measure import Result
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.support import support
+from fleetlife.assess._life.support import distinct_cases, supports
 from fleetlife.fit._life.fitting import fit_part_life
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.law import Law
@@ -85,9 +85,11 @@ def outcomes(design: Design, parts: int) -> Floats:
     truth = float(design.law.gamma_residual_life(design.assigned, settings.gamma))
     rows = []
     for _ in range(parts):
-        model = fit_part_life(part_data(design.log(rng)), settings)
-        found = support(model, pd.DataFrame({"load": [3.0]}), design.assigned, settings)
-        rows.append((model.estimate.failures, found.extension / truth, found.upper / truth))
+        part = part_data(design.log(rng))
+        model = fit_part_life(part, settings)
+        lives, cases = model.lives_of(part.operating, settings), pd.DataFrame({"load": [3.0], "count": 1})
+        (found,) = supports(model, lives, distinct_cases(cases, model), design.assigned, settings).values()
+        rows.append((model.estimate.failures, found.extension / truth, found.refused_beyond / truth))
     return np.array(rows)
 
 

@@ -1,4 +1,4 @@
-"""What every benchmark shares. Each benchmark module has `run() -> list[Result]`."""
+"""What every benchmark shares. Each benchmark module has `run() -> Iterable[Result]`."""
 
 import time
 from collections.abc import Callable

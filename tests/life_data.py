@@ -25,6 +25,14 @@ TYPICAL = {
     "lognormal": {"mu": 6.7, "sigma": 0.5},
     "gamma": {"shape": 4.0, "scale": 220.0},
     "bathtub": {"early_shape": 0.6, "early_scale": 4000.0, "wear_shape": 6.0, "wear_scale": 1000.0},
+    "weak_share": {"share": 0.4, "shape": 1.8, "scale": 350.0},
+    "mixture": {
+        "share": 0.25,
+        "weak_shape": 1.5,
+        "weak_scale": 150.0,
+        "main_shape": 4.0,
+        "main_scale": 1100.0,
+    },
 }
 
 
@@ -53,7 +61,7 @@ def every_kind_of_row(law, units, seed=0):
     end = entry + random.uniform(300, 1400, units)
     failed, kind = life < end, random.integers(3, size=units)
     # Inspections come every 200 from the entry, or once at the end.
-    before = entry + (life - entry) // 200 * 200
+    before = entry + (np.minimum(life, end) - entry) // 200 * 200
     age = np.select([~failed, kind == 0, kind == 1], [end, life, np.minimum(before + 200, end)], end)
     last_good = np.select([~failed | (kind == 0), kind == 1], [np.nan, before], 0.0)
     return life_table(age, failed, entry_age=entry, last_good_age=last_good)

@@ -24,6 +24,7 @@ SECTIONS = {
     "The project": (Settings, PartSettings),
     "A part: general": (part.CommonSettings, None),
     "A part: life and decisions": (part.LifeSettings, None),
+    "A part's `prior`": (part.Prior, None),
     "A part: degradation": (part.WearSettings, None),
     "A part: maintenance and inspections": (part.MaintenanceSettings, None),
     "A part: health index": (part.HealthSettings, None),

@@ -14,6 +14,16 @@ from tests.support import ROOT, allows
 
 STORED = ROOT / "tests" / "stored"
 PROJECTS = sorted(path.parent.name for path in STORED.glob("*/params.yaml"))
+# Formats 1 and 2 came with extensions that took no account of the service near the assigned life,
+# and with a regime that pooled units under unlike conditions.
+CORRECTED = (
+    "regime",
+    "verdict_reason",
+    "supported_extension",
+    "lead_test",
+    "lead_test_units",
+    "lead_test_further",
+)
 
 
 def lost(released, present, place=()):
@@ -55,7 +65,9 @@ def test_a_stored_project_opens_whole_and_gives_its_own_tables(tmp_path, name, r
     for table in ("units.csv", "parts.csv", "forecast.csv"):
         before, after = (pd.read_csv(folder / table) for folder in (issued, latest))
         # Wording may change between releases, and format 1 did not store the log-rank test that one cites.
-        columns = before.columns.drop("warnings", errors="ignore")
+        columns = before.columns.drop(["warnings", *CORRECTED], errors="ignore")
+        if table == "parts.csv":
+            assert not (after["supported_extension"] > before["supported_extension"] * 1.0001).any()
         pd.testing.assert_frame_equal(after[columns], before[columns], rtol=1e-4)
     assert pd.read_csv(latest / "changes.csv").empty
     assert "previous_report_damaged" not in set(pd.read_csv(latest / "findings.csv")["code"])

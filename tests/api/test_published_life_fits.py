@@ -102,20 +102,36 @@ def test_where_a_last_digit_differs_ours_is_the_exact_optimum(name, distribution
     assert ours == pytest.approx(exact_optimum(table, distribution, ours), rel=2e-9)
 
 
+@pytest.mark.parametrize("name", ["lfp1370", "defective_sample"])
+def test_a_weak_share_is_flagged_under_a_simple_law_and_described_under_auto(name):
+    with pytest.warns(fl.FleetlifeWarning, match="poor_fit"):
+        fl.fit_life(read(name), "lognormal")
+    assert fl.fit_life(read(name)).method in ("weak_share", "mixture")
+
+
+@pytest.mark.parametrize("name", ["aarset", "circuit_breaker", "turbine_wheel", "aluminium_psi31k", "genfan"])
+@allows("all_rows_failed")
+def test_lives_that_a_law_describes_are_not_flagged(name):
+    assert "poor_fit" not in set(fl.fit_life(read(name)).findings["code"])
+
+
 @pytest.mark.parametrize(
-    ("name", "flagged"),
+    ("name", "distribution", "published", "log_likelihood", "digits"),
     [
-        ("lfp1370", True),
-        ("defective_sample", True),
-        *(
-            (name, False)
-            for name in ("aarset", "circuit_breaker", "turbine_wheel", "aluminium_psi31k", "genfan")
+        ("lfp1370", "auto", {"share": 0.00674, "shape": 0.496, "scale": 28.37}, -293.03, 1e-3),
+        (
+            "defective_sample",
+            "weak_share",
+            {"share": 0.12482, "shape": 1.30109, "scale": 170.983},
+            -11977.7,
+            1e-5,
         ),
     ],
 )
-@allows("all_rows_failed", "poor_fit")
-def test_lives_that_no_law_describes_are_flagged(name, flagged):
-    assert any("No distribution describes" in text for text in fl.fit_life(read(name)).warnings) == flagged
+def test_published_weak_shares(name, distribution, published, log_likelihood, digits):
+    fit = fl.fit_life(read(name), distribution)
+    assert fit.params == pytest.approx(published, rel=digits)
+    assert fit.log_likelihood == pytest.approx(log_likelihood, rel=1e-5)
 
 
 @allows("all_rows_failed", "poor_fit")

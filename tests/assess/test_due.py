@@ -36,14 +36,12 @@ def next_need(
 ):
     lives = UnitLives(
         one_row(ResidualLives, lower=lower, basis=basis),
-        LivesByAge.blank(1),
+        one_row(LivesByAge, basis=basis, unproven=unproven),
         one_row(LivesByWear, past_limit=past_limit, recheck=recheck),
         one_row(LivesByHealth, no_wear_seen=no_wear_seen),
     )
     plan = one_row(WearPlan, maintenance_in=maintenance_in, inspection_in=inspection_in)
-    (unit,) = schedule(
-        "pump", roster, lives, plan, settings, unproven=np.array([unproven]), ageless=np.array([ageless])
-    )
+    (unit,) = schedule("pump", roster, lives, plan, settings, np.array([ageless]))
     return unit
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import fleetlife as fl
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.support import WearLimits
+from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.assess._part_result import assess_part
 from fleetlife.assess._roster import build_roster
 from fleetlife.assess._wear import assess_wear

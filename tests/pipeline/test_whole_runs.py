@@ -123,7 +123,14 @@ def test_bad_input_exits_2_with_the_cure(tmp_path, arguments, message):
     assert (outcome.code, message in outcome.err, outcome.out) == (2, True, "")
 
 
-@allows("poor_fit", "dead_on_arrival", "no_life_fit", "backtest_failed")
+@allows(
+    "poor_fit",
+    "dead_on_arrival",
+    "no_life_fit",
+    "backtest_failed",
+    "units_differ",
+    "more_failures_than_forecast",
+)
 def test_backblaze(tmp_path):
     result = fl.run(public_project(tmp_path, "life/backblaze_hdfail.csv", "backtested_parts: 2"), workers=1)
     parts = result.parts
@@ -159,7 +166,7 @@ def test_each_kind_of_data_gives_a_whole_page(tmp_path, name, extra):
     result = fl.run(public_project(tmp_path, name, extra))
     page = result.report.read_text(encoding="utf-8")
     assert not any(mark in page for mark in ("fault in fleetlife", ">nan", "nan<", ">inf", ">None<"))
-    assert json.loads(result.report.with_name("models.json").read_text())["format_version"] == 2
+    assert json.loads(result.report.with_name("models.json").read_text())["format_version"] == 3
 
 
 def test_ages_from_dates_put_a_part_on_the_calendar(tmp_path):

@@ -18,7 +18,7 @@ from fleetlife._findings import on_life
 from fleetlife._findings.obstacles import in_words, why_no_law
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.distribution import estimate_findings, why_no_estimate
+from fleetlife.assess._life.distribution import estimate_findings, unseen_below, why_no_estimate
 from fleetlife.fit._life.fitting import fit_lives
 from fleetlife.fit._life.part_life import PartLife
 from fleetlife.fit._life.repairs import RENEWAL
@@ -46,6 +46,7 @@ def fit_life(
     *,
     covariates: Mapping[str, str] | None = None,
     repair: str = RENEWAL,
+    prior: Mapping[str, Sequence[float]] | None = None,
 ) -> LifeFit:
     """Fits a life distribution to an operating log or a life table, by maximum likelihood.
 
@@ -54,7 +55,8 @@ def fit_life(
     A fit that has no optimum is refused, with the cause.
 
     `covariates` maps columns to `linear`, `log`, `arrhenius` or `category`. `repair` is `renewal`, `minimal`,
-    `imperfect` or, as in a project, `auto`.
+    `imperfect` or, as in a project, `auto`. `prior` has ranges from experience that you are 90% sure of:
+    `shape`, and `b10` or `mean_life`.
     """
     check_distribution(distribution)
     if weibayes_shape is not None:
@@ -65,24 +67,33 @@ def fit_life(
         "weibayes_shape": weibayes_shape,
         "covariates": covariates,
         "repair": repair,
+        "prior": prior,
     }
     settings = parse(PartSettings, given | {"age_unit": table.attrs.get("age_unit")}, source="fit_life")
     has_cohorts = "cohort" in table and table["cohort"].eq(LEAD).any()
-    lives = table_lives(table, [], settings if covariates or repair != RENEWAL or has_cohorts else None)
+    lives = table_lives(
+        table, [], settings if covariates or prior or repair != RENEWAL or has_cohorts else None
+    )
     if lives.histories is None:
         # With a row for each unit, the units' ages are all that `fit_lives` would have to go by.
         estimate = estimate_life(lives.sample, distribution, weibayes_shape)
-        model = PartLife.of_one_law(estimate)
-        fit = LifeFit(model, lives.sample, tuple(estimate_findings(estimate)), settings.age_unit)
+        model, youngest = PartLife.of_one_law(estimate), float(lives.sample.youngest_watched_age[0])
+        of_fit, unseen = tuple(estimate_findings(estimate, youngest)), unseen_below(estimate, youngest)
+        fit = LifeFit(model, lives.sample, of_fit, settings.age_unit, unseen)
     else:
         model = fit_lives(lives.histories, settings)
         fit = fitted_life(lives.histories, model, settings)
-    if model.all_causes.no_effects:
-        raise FleetlifeError(f"The covariates cannot be used: {model.all_causes.no_effects}")
+    check_covariates(model)
     check_usable(model.estimate)
     findings = (*fit._findings, *lives.findings)
     warn_of(findings)
-    return replace(fit, _findings=findings)
+    # A named distribution is the caller's word on the ages that nobody watched.
+    return replace(fit, _findings=findings, _unseen_below=fit._unseen_below * (distribution == AUTO))
+
+
+def check_covariates(model: PartLife) -> None:
+    if model.all_causes.no_effects:
+        raise FleetlifeError(f"The covariates cannot be used: {model.all_causes.no_effects}")
 
 
 def check_usable(estimate: LifeEstimate) -> None:

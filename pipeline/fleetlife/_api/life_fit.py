@@ -23,13 +23,21 @@ from fleetlife._findings import Finding, on_life
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import counted, percent
 from fleetlife.assess._life.breakdown import covariate_terms
-from fleetlife.assess._life.distribution import ageing_regime, parameter_bounds, ranked_laws
+from fleetlife.assess._life.conditions import conditions_row, fit_at
+from fleetlife.assess._life.distribution import (
+    IN_LIKE_CONDITIONS,
+    ageing_regime,
+    bounded,
+    parameter_bounds,
+    ranked_laws,
+    unseen_below,
+    youngest_watched,
+)
 from fleetlife.assess._life.life_result import model_findings
 from fleetlife.assess._life.probability_plot import probability_plot
 from fleetlife.assess._life.prognosis import Prognosis, gamma_life, mean_life
-from fleetlife.fit._life.fitting import at_reference
 from fleetlife.fit._life.lives import virtual_sample
-from fleetlife.fit._life.part_life import PartLife, best_of
+from fleetlife.fit._life.part_life import Ageing, PartLife, best_of
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.ensemble import Quantity
 from fleetlife.models._life.estimate import LifeEstimate
@@ -41,9 +49,10 @@ if TYPE_CHECKING:
 
 
 def fitted_life(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> "LifeFit":
-    effects = model.all_causes.effects
-    sample = virtual_sample(at_reference(lives, effects) if effects else lives, model.kept)
-    return LifeFit(model, sample, tuple(model_findings(lives, model, settings)), settings.age_unit)
+    rows = model.all_causes.rescaled(lives) if model.all_causes.effects else lives
+    findings = tuple(model_findings(lives, model, settings))
+    unseen = unseen_below(model.estimate, youngest_watched(lives, settings))
+    return LifeFit(model, virtual_sample(rows, model.kept), findings, settings.age_unit, unseen)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,10 +67,16 @@ class LifeFit:
     _sample: LifeSample
     _findings: tuple[Finding, ...]
     _age_unit: str | None
+    _unseen_below: float  # the age below which there are no figures
+
+    @property
+    def _ageing(self) -> Ageing:
+        causes = self._model.all_causes
+        return causes.at_reference if causes.effects else causes.pooled
 
     @property
     def _estimate(self) -> LifeEstimate:
-        return best_of(self._model.all_causes.at_reference)
+        return best_of(self._ageing)
 
     @property
     def status(self) -> str:
@@ -132,7 +147,13 @@ class LifeFit:
     def regime(self, confidence: float = 0.9) -> str:
         """How the part ages, in a sentence. It needs a Weibull or bathtub fit, and is empty without one."""
         trends = (finding.text for finding in self._findings if finding.code == "trend_under_renewal")
-        return next(trends, None) or ageing_regime(self._estimate, checked_confidence(confidence))[1]
+        regime = ageing_regime(best_of(self._model.all_causes.at_reference), checked_confidence(confidence))
+        within = (
+            IN_LIKE_CONDITIONS
+            if regime[1] and self._ageing is not self._model.all_causes.at_reference
+            else ""
+        )
+        return next(trends, None) or ("" if self._unseen_below else regime[1] + within)
 
     def parameter_bounds(self, confidence: float = 0.9) -> pd.DataFrame:
         """Each parameter's estimate, and its lower and upper one-sided bounds."""
@@ -159,7 +180,8 @@ class LifeFit:
         self, ages: ArrayLike, gamma: float, confidence: float, conditions: Mapping[str, object] | None
     ) -> tuple[pd.DataFrame, list[Finding]]:
         age, gamma = checked_ages(ages).ravel(), checked_share(gamma, "gamma")
-        prognosis = self._prognosis(age, checked_confidence(confidence), conditions)
+        seen = np.where(age < self._unseen_below, np.nan, age)
+        prognosis = self._prognosis(seen, checked_confidence(confidence), conditions)
         mean, estimate = prognosis.value(mean_life), prognosis.value(gamma_life, gamma)
         lower = prognosis.bound("lower", gamma_life, gamma)
         table = pd.DataFrame(
@@ -171,7 +193,7 @@ class LifeFit:
             }
         )
         reach, mean_reach = (
-            float(np.fmax.reduce(prognosis.reach(life), initial=0))
+            float(np.fmax.reduce(bounded(prognosis.reach(life)), initial=0))
             for life in (np.fmax(estimate, lower), mean)
         )
         # The mean always takes in some of the unseen tail, so it is mentioned only when it goes well beyond.
@@ -181,19 +203,12 @@ class LifeFit:
     def _prognosis(
         self, age: Floats, confidence: float, conditions: Mapping[str, object] | None
     ) -> Prognosis:
-        causes, pace, margin = self._model.all_causes, np.ones(len(age)), None
+        causes, ageing, pace, margins = self._model.all_causes, self._ageing, np.ones(len(age)), None
         if conditions is not None:
-            if causes.effects is None:
-                raise FleetlifeError("The fit has no covariates, so it takes no `conditions`.")
-            needed = [covariate.column for covariate in causes.effects.covariates]
-            row = pd.DataFrame([conditions])
-            if set(conditions) != set(needed) or np.isnan(causes.effects.pace(row)).any():
-                raise FleetlifeError(
-                    f"`conditions` needs a possible number, or a level that has a failure, for each of "
-                    f"{', '.join(needed)} and nothing else, not {dict(conditions)}."
-                )
-            pace, margin = pace * causes.effects.pace(row), causes.effects.pace_margin(row, confidence)
-        return Prognosis(causes.at_reference, age, np.zeros(len(age)), pace, margin, confidence)
+            row = conditions_row(causes, conditions, "conditions")
+            ageing, pace = fit_at(causes, row), pace * causes.pace(row)
+            margins = causes.log_margins(row, confidence)
+        return Prognosis(ageing, age, np.zeros(len(age)), pace, margins, confidence)
 
     def bounds(
         self, quantity: str, at: ArrayLike, gamma: float = 0.9, confidence: float = 0.9

@@ -28,6 +28,7 @@ def checked_law(name: str, params: Mapping[str, Any]) -> Law:
             value = np.array(np.nan)
         if not family.allows(key, value):
             need = "a finite number" if key in family.signed else "a positive number"
+            need = "a number between 0 and 1" if key in family.shares else need
             raise FleetlifeError(f"The {key} of the {name} distribution must be {need}, not {params[key]!r}.")
         if value.ndim:
             raise FleetlifeError(f"Each parameter of the {name} distribution must be a single number.")

@@ -19,7 +19,6 @@ from fleetlife._core.schemas import Table, frame_of, written_columns
 from fleetlife._core.validated import read_manifest, read_part
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife.assess._wear import parameter_findings
-from fleetlife.fit._life.lives import part_lives
 from fleetlife.fit._models_file import MODELS_FILE, read_models
 from fleetlife.fit._part_models import PartModels
 from fleetlife.report._part_sections import part_plots
@@ -97,7 +96,7 @@ class Part:
         if model is None or not model.estimate.has_bounds:
             return None
         settings = settings.model_copy(update={"lead_severity": model.lead_severity})
-        return fitted_life(part_lives(self._data.operating, settings), model, settings)
+        return fitted_life(model.lives_of(self._data.operating, settings), model, settings)
 
     @cached_property
     def wear(self) -> dict[str, DegradationFit]:
@@ -178,6 +177,8 @@ def _tables(part: PartResult) -> Iterator[tuple[str, Rows]]:
         yield "cohorts", life.lead.cohorts if life.lead else None
         yield "modes", life.modes.fits if life.modes else None
         yield "covariates", life.covariates.terms if life.covariates else None
+        yield "groups", life.groups
+        yield "borrowed", life.borrowed.sources if life.borrowed else None
         yield "trend_tests", life.repairs.trend_tests if life.repairs else None
         yield "repair_models", life.repairs.models if life.repairs else None
     if part.wear:

@@ -19,7 +19,7 @@ from fleetlife._cli.options import (
     ReportPage,
     file_settings,
 )
-from fleetlife._cli.output import AsJson, Teller, say, show_json, show_table, warn
+from fleetlife._cli.output import AsJson, Teller, pairs, say, show_json, show_table, warn
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._wording import counted, figure, percent
 
@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 
     from fleetlife._findings import Finding
     from fleetlife._pipeline.one_file import Assessed
+
+_GROUP_COLUMNS = ["group", "in_service", "failures", "failures_if_alike", "b10", "b10_lower"]
+_MOST_GROUPS = 12
 
 
 def life(
@@ -40,6 +43,30 @@ def life(
     repair: Annotated[
         str, typer.Option(metavar="KIND", help="What repair does: auto, renewal, minimal or imperfect.")
     ] = "auto",
+    covariate: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--covariate",
+            "--covariates",
+            metavar="COLUMN=KIND",
+            help="A column that speeds up ageing, as linear, log, arrhenius or category; may be repeated.",
+        ),
+    ] = None,
+    at: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--at",
+            "--conditions-of-use",
+            metavar="COLUMN=VALUE",
+            help="A covariate's value to give the residual life at. Default: the failed units' mean.",
+        ),
+    ] = None,
+    groups: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN", help="A column that names groups, or none. Default: test every column."
+        ),
+    ] = None,
     column: NamedColumns = None,
     settings: FileSettings = None,
     gamma: Gamma = 0.9,
@@ -53,6 +80,7 @@ def life(
     \b
     Example:
       fleetlife life removals.csv --distribution weibull --age 2000 --age 4000
+      fleetlife life test.csv --covariate celsius=arrhenius --at celsius=55
     """
     from fleetlife._api.arguments import checked_ages, checked_confidence, checked_share
     from fleetlife._api.life import check_distribution
@@ -68,23 +96,30 @@ def life(
     check_distribution(distribution)
     check_page_name(report)
     reading = file_settings(column, settings)
+    covariates, conditions = pairs(covariate, "--covariate"), pairs(at, "--at")
     checked, tell = checked_operating(file, as_of=as_of and as_of.date(), **reading), Teller()
-    checked = replace(checked, findings=tuple(unexplained(checked.findings, [by or ""])))
+    checked = replace(
+        checked, findings=tuple(unexplained(checked.findings, [by or "", *covariates, *(groups or ())]))
+    )
     tell(checked.findings)
     given = {
         "distribution": distribution,
         "repair": repair,
+        "covariates": {_as_in(checked.rows, name): kind for name, kind in covariates.items()} or None,
+        "conditions_of_use": {_as_in(checked.rows, name): value for name, value in conditions.items()}
+        or None,
+        "groups": groups[0] if groups and len(groups) == 1 else groups,
         "inputs": {"operating": {"files": [str(file)], **reading}},
     }
-    groups, names, of_groups = _groups(checked.rows, by, reading, file)
+    values, names, of_groups = _groups(checked.rows, by, reading, file)
     lone = assess_file(
         checked, list(log_parts(checked.rows, names)), parse(Settings, asked | given, "Options"), of_groups
     )
 
     by_name = {part.data.name: part for part in lone.parts}
     fits = [
-        _fit(by_name[name], ages, lone.manifest.findings, by) | {"group": groups[name]}
-        for name in groups
+        _fit(by_name[name], ages, lone.manifest.findings, by) | {"group": values[name]}
+        for name in values
         if name in by_name
     ]
     findings = [*lone.manifest.findings, *(finding for fit in fits for finding in fit["findings"])]
@@ -97,13 +132,21 @@ def life(
         {"by": by, "groups": fits} if by else {key: value for key, value in fits[0].items() if key != "group"}
     )
     notes = [finding.text for finding in checked.findings]
-    result |= asked | {"age_unit": checked.age_unit, "notes": notes, "findings": findings}
+    result |= (
+        asked
+        | {"conditions_of_use": given["conditions_of_use"] or {}}
+        | {"age_unit": checked.age_unit, "notes": notes, "findings": findings}
+    )
     if as_json:
         show_json(result)
     else:
         (_show_groups if by else _show)(result)
     if report:
         warn(f"Report: {report}", style=None)
+
+
+def _as_in(log: "pd.DataFrame", name: str) -> str:
+    return next((column for column in log if column.casefold() == name.casefold()), name)
 
 
 def _groups(
@@ -150,23 +193,25 @@ def _grouping_column(table: "pd.DataFrame", by: str, reading: dict[str, Any]) ->
 def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str | None) -> dict[str, Any]:
     """One group's refusal does not stop the others."""
     from fleetlife._api.findings import qualifications
-    from fleetlife._api.life import check_usable
+    from fleetlife._api.life import check_covariates, check_usable
     from fleetlife._api.life_fit import fitted_life
+    from fleetlife._core.outputs import GroupRows
     from fleetlife._findings import on_fleet
-    from fleetlife.fit._life.lives import part_lives
 
     model, result, settings = part.models.life, part.result, part.result.settings
     try:
         if model is None or result.life is None:
             raise FleetlifeError(result.reason)
         check_usable(model.estimate)
+        check_covariates(model)
+        fit = fitted_life(model.lives_of(part.data.operating, settings), model, settings)
+        conditions = settings.conditions_of_use or None
+        residual, of_ages = fit._residual_life(ages, settings.gamma, settings.confidence, conditions)
     except FleetlifeError as refusal:
         if not by:
             raise
         refused = on_fleet.step_refused("The fit", str(refusal)).of_part(result.name)
         return {"status": "refused", "params": {}, "warnings": [str(refusal)], "findings": [refused]}
-    fit = fitted_life(part_lives(part.data.operating, settings), model, settings)
-    residual, of_ages = fit._residual_life(ages, settings.gamma, settings.confidence, None)
     findings = [finding.of_part(result.name) for finding in (*fit._findings, *of_ages)]
     findings += [one for one in result.findings if _concerns_the_fit(one) and one not in findings]
     return {
@@ -184,6 +229,9 @@ def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str 
         "repair_reason": result.life.repairs.reason if result.life.repairs else "",
         "parameter_bounds": fit.parameter_bounds(settings.confidence),
         "ranking": fit.ranking,
+        "effects": fit.effects(settings.confidence),
+        "conditions_of_use": settings.conditions_of_use,
+        "unit_groups": (result.life.groups or GroupRows.blank()).frame()[_GROUP_COLUMNS],
         "residual_life": residual,
         "warnings": qualifications(
             [*findings, *(finding for finding in of_file if finding.level == "warning")]
@@ -194,12 +242,14 @@ def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str 
 
 def _concerns_the_fit(finding: "Finding") -> bool:
     """The other assumptions are those of dates and spares, which only the page shows."""
-    return finding.level == "warning" or finding.code == "modes_combined"
+    return finding.level == "warning" or finding.code in ("modes_combined", "conditions_beyond_record")
 
 
 def _life_title(result: dict[str, Any]) -> str:
     unit = f" in {result['age_unit']}" if result["age_unit"] else ""
     gamma, confidence = percent(result["gamma"]), percent(result["confidence"])
+    for column, value in result.get("conditions_of_use", {}).items():
+        unit += f", at {column} {value}"
     return f"Residual life{unit} (gamma {gamma}, lower bound at {confidence} confidence)"
 
 
@@ -233,6 +283,14 @@ def _show(result: dict[str, Any]) -> None:
             say(f"{name} has no optimum: {reason}.")
         if not fitted.all():
             say()
+    if len(effects := result["effects"]):
+        title = "Covariates, in the log of life. The parameters above are at their reference values"
+        show_table(effects.drop(columns=["baseline", "life_ratio"]), title)
+    if len(groups := result["unit_groups"]):
+        pooled = "" if len(effects) else ". The other tables pool them"
+        show_table(
+            groups[:_MOST_GROUPS], f"{counted(len(groups), 'group')}, the shortest lived first{pooled}"
+        )
     show_table(result["residual_life"], _life_title(result))
 
 

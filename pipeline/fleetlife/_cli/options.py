@@ -11,7 +11,9 @@ import typer
 from fleetlife._cli.output import Teller, pairs, progress_bar
 from fleetlife._errors import FleetlifeError
 
-DISTRIBUTIONS = "exponential, weibull, truncated_normal, dn, dm, lognormal, gamma or bathtub"
+DISTRIBUTIONS = (
+    "exponential, weibull, truncated_normal, dn, dm, lognormal, gamma, bathtub, weak_share or mixture"
+)
 
 Ages = Annotated[
     list[float] | None,

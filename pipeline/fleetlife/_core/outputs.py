@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 from fleetlife._core.schemas import Table
 from fleetlife._core.tables import SERVICE_STATES
 from fleetlife._findings import CATALOGUE, Finding
-from fleetlife.models._arrays import Dates, Floats, Ints, Texts
+from fleetlife.models._arrays import Bools, Dates, Floats, Ints, Texts
 
 OVERDUE, IN_30_DAYS, IN_90_DAYS = "overdue", "within 30 days", "within 90 days"
 IN_HORIZON, BEYOND_HORIZON, UNKNOWN = "within the horizon", "beyond the horizon", "unknown"
@@ -125,6 +125,7 @@ class Units(Table):
         "`installed`, `in_shop` or `on_shelf`. Retired units are only in `history.csv`.",
         SERVICE_STATES,
     ]
+    group: Annotated[Texts, "The unit's row of `groups.csv`; empty where the part's units are alike."]
     brief_reason: Texts  # for the page, which says once for all units that usage is unknown
 
 
@@ -160,7 +161,7 @@ class PartRow:
     lead_test: Annotated[str, "Where evidence is short, the failure-free running that would settle it."]
     lead_test_units: Annotated[int | None, "The lead units that this takes."]
     lead_test_further: Annotated[float | None, "How much further they must run."]
-    parameters: Annotated[str, "The fitted parameters. `models.json` has them in full."]
+    parameters: Annotated[str, "The fitted parameters."]
     rivals: Annotated[str, "Other distributions that fit about as well. Bounds and verdict hold under each."]
     poor_fit: Annotated[bool | None, "True where no fitted distribution describes the data."]
     regime: Annotated[str, "The kind of ageing that the data support."]
@@ -180,6 +181,33 @@ class PartRow:
     units_past_limit: Annotated[int | None, "Units with a reading past its limit."]
     units_flagged: Annotated[int | None, "Units with a wild reading, a step or unusually fast wear."]
     warnings: Annotated[str, "Every reason to distrust this part's figures, except those that were accepted."]
+    conditions_of_use: Annotated[
+        str, "Where they are set, the conditions that the part's life figures are for."
+    ]
+    own_b10_lower: Annotated[
+        float | None,
+        "For a part that borrows from a `family` or a `prior`, the bound from its own lives alone.",
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class GroupRows(Table):
+    part: Annotated[Texts, "The part type."]
+    group: Annotated[Texts, "The hosts, batch, dates of fitting or conditions that set these units apart."]
+    in_service: Annotated[Ints, "Its units in service."]
+    failures: Annotated[Ints, "Its failures so far."]
+    failures_if_alike: Annotated[
+        Floats, "The failures to be expected of its service if all units were alike."
+    ]
+    b10: Annotated[Floats, "The age by which 10% of its new units fail."]
+    b10_lower: Annotated[Floats, "The lower bound on that age."]
+    fitted_alone: Annotated[Bools, "True where it has a distribution of its own."]
+    verdict: Annotated[
+        Texts,
+        "On the extension, by its failures; empty where none was requested or it has no unit to reach it.",
+        ("", *VERDICTS),
+    ]
+    supported_extension: Annotated[Floats, "The largest extension that its failures support."]
 
 
 @dataclass(frozen=True, eq=False)
@@ -310,6 +338,7 @@ OUTPUT_TABLES: dict[str, type] = {
     "units": Units,
     "hosts": Hosts,
     "parts": PartRow,
+    "groups": GroupRows,
     "forecast": SparesByPeriod,
     "findings": FindingRow,
     "changes": ChangeRows,

@@ -68,13 +68,14 @@ def life_start(operating: pd.DataFrame) -> Floats:
 def lives(operating: pd.DataFrame) -> pd.DataFrame:
     """A life table from a validated log: a row per life, with ages counted from that life's start.
 
-    Columns: unit, start (total age), age, failed, count, entry_age, last_good_age, mode, cohort, extras.
+    Columns: unit, start (total age), age, failed, count, entry_age, last_good_age, mode, cohort, host
+    and the user's own.
     """
     unit = operating["unit"].to_numpy()
     start = life_start(operating)
     entry = operating["entry_age"].groupby(np.cumsum(first_of_run(unit))).transform("max").to_numpy()
     last_good = operating["last_good_age"].to_numpy()
-    table = operating[["unit", "count", "mode", "cohort", *extra_columns(operating)]].assign(
+    table = operating[["unit", "count", "mode", "cohort", "host", *extra_columns(operating)]].assign(
         start=start,
         age=operating["age"].to_numpy() - start,
         failed=operating["event"].to_numpy() == FAILED,

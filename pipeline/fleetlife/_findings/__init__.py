@@ -1,6 +1,15 @@
 """Every finding that a run can make, each worded once. Importing the package fills the catalogue."""
 
-from fleetlife._findings import on_checks, on_fleet, on_input, on_life, on_reading, on_records, on_wear
+from fleetlife._findings import (
+    on_checks,
+    on_fleet,
+    on_groups,
+    on_input,
+    on_life,
+    on_reading,
+    on_records,
+    on_wear,
+)
 from fleetlife._findings.finding import CATALOGUE, Finding
 
 __all__ = [
@@ -8,6 +17,7 @@ __all__ = [
     "Finding",
     "on_checks",
     "on_fleet",
+    "on_groups",
     "on_input",
     "on_life",
     "on_reading",

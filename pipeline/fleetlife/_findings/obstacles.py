@@ -30,6 +30,7 @@ _WORDS: dict[str, str] = {
         "the likelihood is flat or keeps rising along a ridge, so the data do not determine the parameters"
     ),
     Obstacle.ONE_CAUSE: "the data do not separate early failures from wear-out",
+    Obstacle.ONE_POPULATION: "the data do not separate two populations",
     Obstacle.SHAPE_TO_ZERO: f"{_RISING} the shape falls to 0",
     Obstacle.SHAPE_UNBOUNDED: f"{_RISING} the shape grows without limit and the scale loses its meaning",
     Obstacle.MU_UNBOUNDED: f"{_RISING} mu falls without limit and the law turns into the exponential",

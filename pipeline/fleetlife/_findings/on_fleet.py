@@ -49,6 +49,13 @@ def previous_report_damaged() -> str:
 
 
 @warning
+def more_failures_than_forecast(failures: int, expected: float | None) -> str:
+    """Look for a change in the fleet. Do not order spares by the forecast alone."""
+    forecast = "its bounds allowed" if expected is None else f"the {figure(expected)} that were expected"
+    return f"In the backtest, {counted(failures, 'failure')} followed, clearly more than {forecast}."
+
+
+@warning
 def backtest_failed(missed: float, allowed: float) -> str:
     """Plan with more margin, and look for a change in the fleet or for units that are unlike."""
     return (

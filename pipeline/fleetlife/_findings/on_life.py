@@ -60,7 +60,26 @@ def b10_unobserved() -> str:
     """Use the figures of the units in service, and not those of a new unit."""
     return (
         "No unit was watched while young. The B10 lies below every observed age, so it, the mean life and "
-        "the rest of the figures for a new unit rest on no data."
+        "the rest of the figures for a new unit rest on no data. Reports leave them out."
+    )
+
+
+@assumption
+def rest_never_fails() -> str:
+    """Do not read that as an endless life. Keep some units running ahead of the fleet."""
+    return (
+        "Only a weak share of the units fails under this law. The rest have no mean life, and nothing is "
+        "known of them beyond the oldest observed age."
+    )
+
+
+@warning
+def retired_units_missing() -> str:
+    """Export the retired units too, each as `removed` at its last age."""
+    return (
+        "The log seems to lack the units that were retired at their assigned life: it has failures from long "
+        "ago, but none of the units that lasted. Lives look shorter than they are, so "
+        "no extension is refused."
     )
 
 
@@ -139,6 +158,21 @@ def covariates_used() -> str:
     """See the table of covariates for their effects."""
     return (
         "Units' figures, the verdict and spares allow for covariates. The part's own figures pool all units."
+    )
+
+
+@warning
+def conditions_unused(cause: str) -> str:
+    """Give `covariates`, and a value for each of them."""
+    return f"The part's figures pool all its units, and are not those at its conditions of use. {cause}"
+
+
+@assumption
+def conditions_beyond_record(column: str, kind: str, span: Sequence[float]) -> str:
+    """Make sure that units fail in the same way under both conditions."""
+    return (
+        f"The conditions of use lie outside the {column} on record, {figure(span[0])} to {figure(span[1])}. "
+        f"The figures there rest on the {kind} relation holding that far."
     )
 
 

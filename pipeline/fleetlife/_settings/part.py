@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from fleetlife._errors import unknown_name
 from fleetlife._findings import CATALOGUE
@@ -58,9 +58,46 @@ class CommonSettings(Section):
 
 
 Distribution = Literal[
-    "auto", "exponential", "weibull", "truncated_normal", "dn", "dm", "lognormal", "gamma", "bathtub"
-]
+    "auto", "exponential", "weibull", "truncated_normal", "dn", "dm", "lognormal", "gamma", "bathtub",
+    "weak_share", "mixture",
+]  # fmt: skip
 CovariateKind = Literal["linear", "log", "arrhenius", "category"]
+
+
+def _rising(ends: tuple[float, float]) -> tuple[float, float]:
+    if not ends[0] < ends[1]:
+        raise ValueError("Give a range with the lower end first, as in [2, 4]")
+    return ends
+
+
+def _groups(given: object) -> object:
+    """One word that is neither of the two is a column."""
+    word = given.lower() if isinstance(given, str) else given
+    return word if word in ("auto", "none") else [given] if isinstance(given, str | int) else given
+
+
+Range = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]
+
+
+class Prior(Section):
+    """Experience of a like design, as ranges that you are 90% sure of. It takes the life to be Weibull."""
+
+    shape: Range | None = None
+    """The Weibull shape. Default: 0.5 to 6."""
+    b10: Range | None = None
+    """The age by which 10% of new units fail."""
+    mean_life: Range | None = None
+    """The mean life, in place of `b10`."""
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if self.b10 and self.mean_life:
+            raise ValueError("Give `b10` or `mean_life`, not both")
+        if not (self.shape or self.b10 or self.mean_life):
+            raise ValueError("Give a range for `shape`, `b10` or `mean_life`, as in {shape: [2, 4]}")
+        if self.shape and not (self.shape[0] >= 0.1 and self.shape[1] <= 50):
+            raise ValueError("The range of `shape` must lie within 0.1 to 50")
+        return self
 
 
 class LifeSettings(Section):
@@ -80,6 +117,14 @@ class LifeSettings(Section):
     """How many hours of line service one hour of lead service is worth."""
     covariates: dict[str, CovariateKind] = Field(default_factory=dict)
     """Columns that speed up ageing, each as `linear`, `log`, `arrhenius` (degrees Celsius) or `category`."""
+    conditions_of_use: dict[str, str] = Field(default_factory=dict)
+    """A value for each covariate. The part's own figures and plots are then those at these conditions."""
+    groups: Annotated[Literal["auto", "none"] | tuple[str, ...], BeforeValidator(_groups)] = "auto"
+    """`auto` tests whether units fail alike. `none` takes them as alike; a list names the group columns."""
+    family: str | None = None
+    """Parts with the same name here learn from each other's failures. At the top, it joins all parts."""
+    prior: Prior | None = None
+    """What experience of a like design says of the life."""
     max_repairs: int | None = Field(default=None, ge=0, le=200)
     """The repairs that a unit may have. The failure after the last of them ends its life."""
 

@@ -57,9 +57,9 @@ class Settings(PartSettings):
     @property
     def named_columns(self) -> list[str]:
         """The user's own columns that any part's settings name."""
-        return sorted(
-            {name for one in (self, *self.parts.values()) for name in (*one.covariates, *one.conditions)}
-        )
+        parts = self, *self.parts.values()
+        groups = {name for one in parts if isinstance(one.groups, tuple) for name in one.groups}
+        return sorted(groups | {name for one in parts for name in (*one.covariates, *one.conditions)})
 
     def judged(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
         """With those marked that the fleet's or their part's `accept` names."""

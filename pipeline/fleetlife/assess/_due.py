@@ -52,13 +52,11 @@ def schedule(
     lives: UnitLives,
     plan: WearPlan,
     settings: PartSettings,
-    *,
-    unproven: Bools,
     ageless: Bools,
 ) -> Units:
-    """`unproven` marks a bound that rests on no failure, and `ageless` a failure rate not shown to rise."""
+    """`ageless` marks a failure rate not shown to rise."""
     units, governing, by_age = roster.units, lives.governing, lives.by_age
-    tasks = _tasks(roster, lives, plan, unproven, settings)
+    tasks = _tasks(roster, lives, plan, settings)
     due = _due(units, tasks, governing.basis, settings)
     action = _action(units, tasks, due, lives)
     reason, brief_reason = _reasons(roster, tasks, action, governing.reason, plan, ageless, settings)
@@ -104,13 +102,12 @@ def schedule(
         virtual_age=by_age.virtual_age,
         repairs_left=by_age.repairs_left,
         service_state=units.state,
+        group=by_age.group,
         brief_reason=brief_reason,
     )
 
 
-def _tasks(
-    roster: Roster, lives: UnitLives, plan: WearPlan, unproven: Bools, settings: PartSettings
-) -> _Tasks:
+def _tasks(roster: Roster, lives: UnitLives, plan: WearPlan, settings: PartSettings) -> _Tasks:
     units, today = roster.units, roster.as_of.to_datetime64()
     past_limit = lives.by_wear.past_limit
     if settings.max_repairs is not None:
@@ -137,6 +134,7 @@ def _tasks(
 
     cause = np.where(expires_first, _EXPIRY, np.nan_to_num(limits, nan=np.inf).argmin(axis=0))
     # A bound that rests on no failure is short because little is known, not because the unit is worn.
+    unproven = lives.by_age.unproven & (lives.governing.basis == lives.by_age.basis)
     cause = np.where((cause == _RISK) & unproven, _EVIDENCE, cause)
     return _Tasks(maintenance_in, inspection_in, maintenance, inspection, days_left, cause, past_limit)
 

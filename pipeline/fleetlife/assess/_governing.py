@@ -6,14 +6,14 @@
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fleetlife._core.results.by_age import LivesByAge
 from fleetlife._core.results.by_readings import LivesByHealth, LivesByWear
 from fleetlife._core.results.residual_lives import ResidualLives
-from fleetlife.assess._outlook import Curves, Survival, joined
+from fleetlife.assess._outlook import Curves, Outlook, Survival, joined
 from fleetlife.models._arrays import Floats, bisect
 
 # Nothing that matters is left of a survival curve at this many mean lives.
@@ -49,6 +49,18 @@ def govern(
     if distinct:
         lives = _multiplied(lives, by_age, by_wear, *distinct, gamma)
     return UnitLives(lives, by_age, by_wear, by_health)
+
+
+def together(by_age: Outlook[Any] | None, by_wear: Outlook[Any] | None) -> Curves | None:
+    """Each unit's survival under both."""
+    if not (by_age and by_age.curves and by_wear and by_wear.curves):
+        return next((one.curves for one in (by_age, by_wear) if one and one.curves), None)
+    combine = np.multiply if by_age.distinct else np.fmin
+
+    def both(first: Survival, second: Survival) -> Survival:
+        return lambda further: combine(np.nan_to_num(first(further), nan=1.0), second(further))
+
+    return Curves(*map(both, by_age.curves, by_wear.curves))
 
 
 def _worst_of(*sources: ResidualLives) -> ResidualLives:

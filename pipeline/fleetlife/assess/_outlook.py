@@ -26,7 +26,8 @@ class Curves(NamedTuple):
 class Outlook(Generic[Result]):
     result: Result
     findings: tuple[Finding, ...]
-    curves: Curves | None = None  # where the model's causes of failure are distinct from the others'
+    curves: Curves | None = None
+    distinct: bool = False  # its causes of failure are not those that the readings predict
 
 
 def explained(units: int, sentences: Iterable[tuple[str, Bools | bool]]) -> Texts:

@@ -16,11 +16,11 @@ from fleetlife._core.results.part_result import PartResult
 from fleetlife._findings import Finding
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._due import schedule
-from fleetlife.assess._governing import govern
+from fleetlife.assess._governing import govern, together
 from fleetlife.assess._health import assess_health
 from fleetlife.assess._life.life_result import assess_life
 from fleetlife.assess._maintenance import plan_maintenance
-from fleetlife.assess._outlook import Outlook, joined
+from fleetlife.assess._outlook import Curves, Outlook, joined
 from fleetlife.assess._roster import Roster, build_roster, roster_findings
 from fleetlife.assess._wear import assess_wear
 from fleetlife.fit._health import OK
@@ -31,6 +31,13 @@ def assess_part(
     part: PartData, models: PartModels, settings: PartSettings, as_of: date, fault_log: Path | None = None
 ) -> PartResult:
     """The backtest calls this for each past date, so it is added afterwards, by `with_backtest`."""
+    return assess_with_curves(part, models, settings, as_of, fault_log)[0]
+
+
+def assess_with_curves(
+    part: PartData, models: PartModels, settings: PartSettings, as_of: date, fault_log: Path | None = None
+) -> tuple[PartResult, Curves | None]:
+    """With the survival of each row of `units`, where the models give one."""
     roster, steps = build_roster(part, settings, as_of), Attempts(fault_log)
     life = wear = health = plan = None
     if models.health:
@@ -50,7 +57,7 @@ def assess_part(
     status, reason, of_life = _status(life, by_readings)
     of_readings = (finding for one in (wear, health, plan) if one for finding in one.findings)
     wear_plan = plan.result.units if plan else WearPlan.blank(len(roster.units))
-    return PartResult(
+    result = PartResult(
         name=part.name,
         settings=settings,
         status="incomplete" if missing else status,
@@ -64,6 +71,7 @@ def assess_part(
         backtest=None,
         findings=of_part(part.name, [*missing, *of_life, *of_readings, *roster_findings(roster, settings)]),
     )
+    return result, None if health and health.result.status == OK else together(life, wear)
 
 
 def no_result(name: str, settings: PartSettings, missing: Sequence[Finding]) -> PartResult:
@@ -109,17 +117,20 @@ def _units(
         wear.result.units if wear else LivesByWear.blank(count),
         health.result.units if health else LivesByHealth.blank(count),
         has_failures,
-        (life.curves, wear.curves) if life and life.curves and wear and wear.curves else None,
+        (life.curves, wear.curves)
+        if life and life.distinct and life.curves and wear and wear.curves
+        else None,
         settings.gamma,
     )
     basis, reason = lives.governing.basis, joined(np.full(count, missing, object), lives.governing.reason)
     lives = lives._replace(governing=replace(lives.governing, reason=reason))
-    unproven = (basis == "weibayes") & (not has_failures)
     ageless = basis == life.result.distribution.name if life and _is_ageless(life.result) else False
-    return schedule(name, roster, lives, plan, settings, unproven=unproven, ageless=np.full(count, ageless))
+    return schedule(name, roster, lives, plan, settings, np.full(count, ageless))
 
 
 def _is_ageless(life: LifeResult) -> bool:
     """Units under different conditions can hide their ageing in the pooled fit."""
     fit = life.distribution
-    return life.covariates is None and (fit.regime in ("run-in", "sudden") or fit.name == "exponential")
+    return life.groups is None and (
+        fit.regime in ("run-in", "sudden", "weak share") or fit.name == "exponential"
+    )

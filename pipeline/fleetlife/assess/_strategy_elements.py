@@ -142,7 +142,7 @@ def _given(name: str, given: ElementSettings, own: PartSettings, models: Mapping
 
 
 def _has_life(part: PartModels) -> bool:
-    return bool(_wearing(part) or (part.life and part.life.law))
+    return bool(_wearing(part) or (part.life and part.life.law and part.life.law.name != "weak_share"))
 
 
 def _fitted(
@@ -165,6 +165,10 @@ def _fitted(
         raise FleetlifeError(
             f"{name} has neither a life law nor readings that clearly head for a limit. Give it "
             "`scale` and `shape`."
+        )
+    if np.isinf(law.mean_residual_life(0.0)):
+        raise FleetlifeError(
+            f"Only a weak share of {name} fails, so it has no life to plan by. Give it `scale` and `shape`."
         )
     if given.gauge_noise is None:
         return law, on_fleet.element_by_age(name, law.name, has_readings=part.wear is not None)

@@ -9,7 +9,7 @@ from fleetlife._errors import FleetlifeError
 from fleetlife.fit._format_1 import upgraded
 
 MODELS_FILE = "models.json"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 StoredPart = dict[str, Any]  # as `PartModels.to_dict` gives it
 

@@ -1,10 +1,11 @@
 """Fits each part whose data or settings changed, and gathers models.json."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
 from fleetlife._core.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
-from fleetlife._core.files import fingerprint, keep_only, read_json, safe_name, write_json
+from fleetlife._core.files import file_hash, fingerprint, keep_only, read_json, safe_name, write_json
 from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._core.validated import Manifest, PartEntry, read_manifest, read_part
 from fleetlife._errors import FleetlifeError
@@ -21,6 +22,12 @@ class _FitTask:
     debug: bool
 
 
+@dataclass(frozen=True)
+class _FamilyTask:
+    members: dict[str, Path]  # each part's own fit
+    output: Path
+
+
 def fit(project: Project) -> list[str]:
     """Returns the names of the parts that were fitted anew."""
     manifest = read_manifest(project.validated)
@@ -28,8 +35,13 @@ def fit(project: Project) -> list[str]:
     stale = [task for task in tasks if not is_done(task.output)]
     project.runner.map(_fit_one, stale, "Fitting")
     models = {task.name: read_json(task.output) for task in tasks}
+    families = _family_tasks(tasks)
+    project.runner.map(_fit_family, [one for one in families if not one.output.exists()], "Fitting families")
+    for name, lent in (each for family in families for each in read_json(family.output).items()):
+        models[name]["life"]["siblings"] = lent
     write_models(project.fitted / MODELS_FILE, models, manifest.as_of.isoformat())
-    keep_only(project.fitted / "parts", with_logs([task.output for task in tasks]))
+    outputs = [task.output for task in tasks] + [family.output for family in families]
+    keep_only(project.fitted / "parts", with_logs(outputs))
     gather_fault_logs(project.work)
     return [task.name for task in stale]
 
@@ -52,6 +64,29 @@ def _task(project: Project, manifest: Manifest, entry: PartEntry) -> _FitTask:
     key = fingerprint(code_fingerprint(), entry.fingerprint, settings.model_dump())
     output = project.fitted / "parts" / f"{safe_name(entry.name)}-{key}.json"
     return _FitTask(project.validated, entry.name, settings, output, project.debug)
+
+
+def _family_tasks(tasks: list[_FitTask]) -> list[_FamilyTask]:
+    """Lives in hours say nothing of lives in cycles, so each unit of age has a family of its own."""
+    families: dict[tuple[str, str | None], dict[str, Path]] = defaultdict(dict)
+    for task in tasks:
+        if task.settings.family:
+            families[task.settings.family, task.settings.age_unit][task.name] = task.output
+    return [
+        _FamilyTask(
+            members,
+            tasks[0].output.with_name(
+                f"family-{fingerprint(*map(file_hash, members.values()), *members, code_fingerprint())}.json"
+            ),
+        )
+        for members in families.values()
+    ]
+
+
+def _fit_family(task: _FamilyTask) -> None:
+    from fleetlife.fit._life.families import lent_to_each
+
+    write_json(task.output, lent_to_each({name: read_json(path) for name, path in task.members.items()}))
 
 
 def _fit_one(task: _FitTask) -> None:

@@ -21,6 +21,7 @@ class Obstacle(StrEnum):
     EVER_STEEPER = auto()
     FLAT_LIKELIHOOD = auto()
     ONE_CAUSE = auto()
+    ONE_POPULATION = auto()
     SHAPE_TO_ZERO = auto()
     SHAPE_UNBOUNDED = auto()
     MU_UNBOUNDED = auto()

@@ -13,6 +13,7 @@ from fleetlife.models._obstacles import Obstacle, ObstacleError
 REGRESSION_LAWS = ("weibull", "lognormal")
 # On standardised covariates, a larger standard error means that the likelihood has no peak.
 _LARGEST_ERROR = 30.0
+_NEARLY_NEW = 1e-10  # of the usual age at failure
 
 
 class Regression(NamedTuple):
@@ -52,6 +53,8 @@ def _lifelines_table(lives: pd.DataFrame, design: Floats, unit: float) -> pd.Dat
     """Sorted, merged and free of units, so that the optimiser sees the same problem however it was logged."""
     age, entry, failed = lives["age"] / unit, lives["entry_age"] / unit, lives["failed"]
     lower = np.maximum(lives["last_good_age"] / unit, entry).where(failed).fillna(age)
+    # lifelines takes the logarithm of a lower end, so 0 would make the likelihood NaN.
+    lower = np.maximum(lower, _NEARLY_NEW)
     # lifelines refuses a unit that fails at the very age of its entry.
     entry = np.minimum(entry, lower * (1 - 1e-9))
     table = pd.DataFrame(design, index=lives.index).add_prefix("x")

@@ -73,7 +73,11 @@ def render_page(
         verdict_counts=Counter(row.verdict for _, row in parts if row.verdict).most_common(),
         anchors={name: anchor(name) for name in sections},
         sections=sections.values(),
-        backtests=[row for row in backtests if row["predictions"] is not None],
+        backtests=[
+            row | {"counted": f"{row['outlasted']:,} : {row['fell_short']:,}"}
+            for row in backtests
+            if row["predictions"] is not None
+        ],
         backtest_reasons=list(obstacles.items()),
         systems=[(one, _drawn(system_plots(one)) if one.flights else []) for one in fleet.systems],
         row_counts=[

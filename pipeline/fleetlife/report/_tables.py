@@ -14,6 +14,7 @@ from fleetlife._core.outputs import (
     VERDICTS,
     ChangeRows,
     FindingRow,
+    GroupRows,
     PartRow,
     SparesByPeriod,
     finding_row,
@@ -32,10 +33,12 @@ _NOT_REPLAYED = Backtest(
 
 def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataFrame]:
     spares = [part.life.spares.by_period for part in fleet.parts.values() if part.life and part.life.spares]
+    groups = [part.life.groups for part in fleet.parts.values() if part.life and part.life.groups]
     tables = {
         "units": fleet.units.frame(),
         "hosts": fleet.hosts.frame(),
         "parts": frame_of(PartRow, list(part_rows(fleet).values())),
+        "groups": GroupRows.stacked(groups).frame(),
         "forecast": SparesByPeriod.stacked(spares).frame(),
         "findings": frame_of(FindingRow, list(map(finding_row, fleet.findings))),
         "changes": changes.frame(),
@@ -96,6 +99,8 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         units_past_limit=int(wear.units.past_limit.sum()) if wear else None,
         units_flagged=int((wear.units.flags != "").sum()) if wear else None,
         warnings=" ".join(finding.text for finding in part.findings if finding.is_open_warning),
+        conditions_of_use=fit.conditions if fit else "",
+        own_b10_lower=life.borrowed.sources[0].b10_lower if life and life.borrowed else None,
     )
 
 

@@ -125,8 +125,8 @@ class TestWearModes:
             unread, plain.units.gamma, life_result(others, distribution="weibull").units.gamma
         )
         assert found.units.gamma == pytest.approx(expected)
-        assert outlook.curves is not None
-        assert every.curves is None
+        assert outlook.distinct
+        assert not every.distinct
         assert [mode.mode for mode in found.modes.fits if mode.by_readings] == ["Leak"]
         np.testing.assert_equal(*(asdict(replace(one, units=None, modes=None)) for one in (found, plain)))
 

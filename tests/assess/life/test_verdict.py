@@ -80,13 +80,16 @@ def test_no_extension_far_beyond_the_observed_ages():
     assert "extension_beyond_oldest_age" in codes(further, "assumption")
 
 
-def test_a_law_that_does_not_describe_the_lives_extends_nothing():
+def test_a_law_that_does_not_describe_the_lives_extends_only_as_far_as_units_have_run():
     rows = pd.read_csv(public_data("life/defective_sample.csv"))
     log = {"age": rows["time"], "event": np.where(rows["category"] == "F", "failed", "running")}
     model = fitted(log, distribution="weibull")
-    for extension in (10, 5000):
-        found = extension_of(log, model, assigned_life=700, extension=extension)
-        assert (found.verdict, found.supported) == ("not_enough_evidence", 0)
+    near, far = (extension_of(log, model, assigned_life=700, extension=more) for more in (10, 5000))
+    assert (near.verdict, far.verdict) == ("extend", "not_enough_evidence")
+    # With no failure among them, 22 units show 90% at 90% confidence.
+    assert 0 < near.supported <= rows["time"].nlargest(22).min() - 700
+    assert "seen to run on" in near.reason
+    assert extension_of(log, model, assigned_life=rows["time"].max(), extension=10).supported == 0
 
 
 def test_years_are_judged_on_a_calendar_clock(model):

@@ -54,7 +54,9 @@ def test_the_bound_is_where_the_profile_likelihood_has_fallen_far_enough(table, 
 @pytest.mark.parametrize("name", FAMILIES)
 def test_bounds_surround_the_estimate_and_widen_with_confidence(name):
     estimate = estimated(every_kind_of_row(Law.named(name, TYPICAL[name]), 150), name)
-    for quantity in (Law.survival, Law.mean_residual_life, Law.gamma_residual_life):
+    # Under a weak share, most units have no end of life.
+    lives = () if name == "weak_share" else (Law.mean_residual_life, Law.gamma_residual_life)
+    for quantity in (Law.survival, *lives):
         (far_low, far_high), (low, high) = (estimate.bounds(quantity, 800, confidence=c) for c in (0.99, 0.9))
         assert far_low < low < quantity(estimate.law, 800) < high < far_high
 

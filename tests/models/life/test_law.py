@@ -22,6 +22,12 @@ def law(request):
     return Law.named(request.param, TYPICAL[request.param])
 
 
+@pytest.fixture(params=[name for name in FAMILIES if name != "weak_share"])
+def mortal(request):
+    """A law under which every unit fails in the end."""
+    return Law.named(request.param, TYPICAL[request.param])
+
+
 def test_every_reference_row_agrees_far_tails_included():
     for row in pd.read_csv(REFERENCE / "residual_life.csv").itertuples():
         law = Law.named(row.distribution, json.loads(row.params))
@@ -43,20 +49,34 @@ def test_bathtub_is_the_product_of_two_weibull_survivals():
     assert_allclose(Law.named("bathtub", TYPICAL["bathtub"]).survival(AGES), expected, rtol=1e-12)
 
 
+def test_two_populations_are_weighted_sums_of_weibull_laws():
+    weak, main = stats.weibull_min(1.5, scale=150), stats.weibull_min(4, scale=1100)
+    mixture = Law.named("mixture", TYPICAL["mixture"])
+    assert_allclose(mixture.survival(AGES), 0.25 * weak.sf(AGES) + 0.75 * main.sf(AGES), rtol=1e-12)
+    assert_allclose(mixture.density(AGES), 0.25 * weak.pdf(AGES) + 0.75 * main.pdf(AGES), rtol=1e-12)
+    share = Law.named("weak_share", {"share": 0.25, "shape": 1.5, "scale": 150})
+    assert_allclose(share.survival([*AGES, np.inf]), 0.75 + 0.25 * weak.sf([*AGES, np.inf]), rtol=1e-12)
+    assert_allclose(share.quantile([0.1, 0.3]), [weak.ppf(0.4), np.inf])
+    assert share.life_used(700) == pytest.approx(integrate.quad(share.survival, 0, 700)[0], rel=1e-8)
+    assert share.mean_residual_life(0) == share.gamma_residual_life(700) == np.inf
+
+
 @pytest.mark.parametrize("age", [0, 0.01, 600, 1300])
-def test_mean_and_life_used_are_integrals_of_the_survival(law, age):
+def test_mean_and_life_used_are_integrals_of_the_survival(mortal, age):
     ahead = integrate.quad(
-        lambda t: law.conditional_survival(age, t), 0, 4e4, points=[1, 500, 2000], epsrel=1e-11
+        lambda t: mortal.conditional_survival(age, t), 0, 4e4, points=[1, 500, 2000], epsrel=1e-11
     )
-    assert law.mean_residual_life(age) == pytest.approx(ahead[0], rel=1e-8)
-    assert law.life_used(age) == pytest.approx(
-        integrate.quad(law.survival, 0, age, epsrel=1e-11)[0], rel=1e-8
+    assert mortal.mean_residual_life(age) == pytest.approx(ahead[0], rel=1e-8)
+    assert mortal.life_used(age) == pytest.approx(
+        integrate.quad(mortal.survival, 0, age, epsrel=1e-11)[0], rel=1e-8
     )
 
 
-def test_identities_hold_for_arrays_of_laws_against_arrays_of_ages(law):
-    spread = np.random.default_rng(0).lognormal(0, 0.5, (len(law.values), 20, 1))
-    laws = Law(law.family, tuple(value * factor for value, factor in zip(law.values, spread, strict=True)))
+def test_identities_hold_for_arrays_of_laws_against_arrays_of_ages(mortal):
+    spread = np.random.default_rng(0).lognormal(0, 0.5, (len(mortal.values), 20, 1))
+    laws = Law(
+        mortal.family, tuple(value * factor for value, factor in zip(mortal.values, spread, strict=True))
+    )
     mean, life = laws.mean_residual_life(AGES), laws.gamma_residual_life(AGES, 0.8)
     assert mean.shape == life.shape == (20, len(AGES))
     assert_allclose(laws.conditional_survival(AGES, life), 0.8, rtol=1e-7)
@@ -78,12 +98,12 @@ def test_truncated_normal_starts_at_one_and_its_density_integrates_to_one():
 
 
 @pytest.mark.parametrize("age", [1e6, 1e9, 1e13])
-def test_very_old_units_live_by_their_present_hazard(law, age):
-    hazard = law.hazard(age)
-    tolerance = 0.1 if law.name == "lognormal" else 1e-4
-    assert law.mean_residual_life(age) * hazard == pytest.approx(1, rel=tolerance)
-    assert law.gamma_residual_life(age) * hazard == pytest.approx(-np.log(0.9), rel=tolerance)
-    assert law.conditional_survival(age, 1 / hazard) == pytest.approx(np.exp(-1), rel=tolerance)
+def test_very_old_units_live_by_their_present_hazard(mortal, age):
+    hazard = mortal.hazard(age)
+    tolerance = 0.1 if mortal.name == "lognormal" else 1e-4
+    assert mortal.mean_residual_life(age) * hazard == pytest.approx(1, rel=tolerance)
+    assert mortal.gamma_residual_life(age) * hazard == pytest.approx(-np.log(0.9), rel=tolerance)
+    assert mortal.conditional_survival(age, 1 / hazard) == pytest.approx(np.exp(-1), rel=tolerance)
 
 
 @pytest.mark.parametrize(
@@ -106,11 +126,11 @@ def test_life_used_long_before_a_huge_mean():
     )
 
 
-def test_ends_of_the_age_axis(law):
-    assert law.survival([0, np.inf]).tolist() == [1, 0]
-    assert law.conditional_survival(500, [0, np.inf]).tolist() == [1, 0]
-    assert law.quantile([0, 1]).tolist() == [0, np.inf]
-    assert np.isnan(law.gamma_residual_life(np.nan))
+def test_ends_of_the_age_axis(mortal):
+    assert mortal.survival([0, np.inf]).tolist() == [1, 0]
+    assert mortal.conditional_survival(500, [0, np.inf]).tolist() == [1, 0]
+    assert mortal.quantile([0, 1]).tolist() == [0, np.inf]
+    assert np.isnan(mortal.gamma_residual_life(np.nan))
 
 
 def test_working_coordinates_lead_back_to_the_parameters(law):

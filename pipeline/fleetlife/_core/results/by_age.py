@@ -3,16 +3,18 @@
 from dataclasses import dataclass
 from datetime import date
 
-from fleetlife._core.outputs import SparesByPeriod
+from fleetlife._core.outputs import GroupRows, SparesByPeriod
 from fleetlife._core.results.residual_lives import ResidualLives
 from fleetlife._core.schemas import Table
-from fleetlife.models._arrays import Floats, Texts
+from fleetlife.models._arrays import Bools, Floats, Texts
 
 
 @dataclass(frozen=True, eq=False)
 class LivesByAge(ResidualLives):
     reach: Floats  # the age at the end of the gamma life, as a multiple of the oldest observed
     next_failure_lower: Floats
+    group: Texts
+    unproven: Bools  # its bound is where the evidence ends, and not where failures begin
     # Only for a repaired part:
     next_failure_mean: Floats
     next_failure_gamma: Floats
@@ -99,8 +101,10 @@ class ProbabilityPlot:
 
 @dataclass(frozen=True)
 class LifeDistribution:
-    """The fit to all of a part's lives together."""
+    """The fit to all of a part's lives together, or at its conditions of use."""
 
+    conditions: str  # those, in words
+    from_age: float  # above 0 where no young unit was watched; survival is then that of units of this age
     name: str  # "weibayes" where there are only bounds, and "" where there is nothing
     status: str
     reason: str
@@ -277,8 +281,21 @@ class CovariateTerms(Table):
 @dataclass(frozen=True)
 class CovariateEffects:
     formula: str
-    poor_fit: bool  # once they are allowed for
     terms: CovariateTerms
+
+
+@dataclass(frozen=True)
+class LifeSource:
+    source: str
+    distribution: str
+    b10: float
+    b10_lower: float
+
+
+@dataclass(frozen=True)
+class Borrowed:
+    reason: str
+    sources: tuple[LifeSource, ...]  # without what is borrowed, and with it
 
 
 @dataclass(frozen=True)
@@ -292,3 +309,5 @@ class LifeResult:
     modes: FailureModes | None
     repairs: RepairEffect | None
     covariates: CovariateEffects | None
+    groups: GroupRows | None
+    borrowed: Borrowed | None

@@ -18,6 +18,9 @@ class Scores:
     predictions: int
     failures: int  # later failures and limit crossings
     held: float | None  # the share of units that outlast their lower bound; it should be at least gamma
+    outlasted: int  # by plain count; the rest of the predictions were not followed as far as their bound
+    fell_short: int
+    expected_failures: float | None  # over the same service as `failures`
     gamma_held: float | None  # the same for the gamma residual life itself
     error: float | None  # mean absolute, over units that failed or were predicted to within `window`
     window: float

@@ -113,6 +113,9 @@ def _by_date(part: PartData, day: pd.Timestamp, settings: PartSettings) -> tuple
     log, readings = (table[_logged_by(table, day)] for table in (part.operating, part.measurements))
     if STATE in log:
         return _with_running(log, _running_on(part.operating, day)), readings
+    # A unit whose log goes on after a failure was back in service, though no row may say so.
+    between = _running_on(part.operating, day)
+    log = _with_running(log, between[between["event"] == FAILED])
     interpolated = _interpolated(log, readings, settings)
     if interpolated is None:
         interpolated = _interpolated(part.operating, part.measurements, settings)
@@ -137,7 +140,7 @@ def _by_date(part: PartData, day: pd.Timestamp, settings: PartSettings) -> tuple
 
 
 def _running_on(log: pd.DataFrame, day: pd.Timestamp) -> pd.DataFrame:
-    """A history built from records has a row for each change, so between two rows a unit ages evenly."""
+    """Each unit's last row by that day, with the age that it had reached if it aged evenly until the next."""
     following = log.shift(-1)
     spans = (
         _logged_by(log, day)

@@ -15,8 +15,15 @@ from fleetlife._core.tables import FAILED
 from fleetlife._findings import Finding
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._backtest.past import Moment, known_at, replay_moments, tidied
-from fleetlife.assess._backtest.scores import last_seen, life_endings, outcomes_after, scored, two_point
-from fleetlife.assess._part_result import assess_part, of_part
+from fleetlife.assess._backtest.scores import (
+    Foretold,
+    last_seen,
+    life_endings,
+    outcomes_after,
+    scored,
+    two_point,
+)
+from fleetlife.assess._part_result import assess_with_curves, of_part
 from fleetlife.fit._part_models import fit_part
 from fleetlife.models._arrays import Bools, Floats
 
@@ -52,9 +59,10 @@ def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> tuple[
             f"No unit{among} failed or crossed a limit after the dates replayed, so nothing can be scored."
         )
         return Backtest("not_possible", reason, None), []
-    replays = {}
+    replays, curves = {}, {}
     for moment, (past, units) in pasts.items():
-        predicted = predictions(past, units, settings, moment if isinstance(moment, pd.Timestamp) else as_of)
+        today = moment if isinstance(moment, pd.Timestamp) else as_of
+        predicted, curves[moment] = predictions(past, units, settings, today)
         if len(predicted):
             replays[moment] = predicted.join(outcomes_after(predicted["age"], endings)).reset_index(
                 names="unit"
@@ -63,10 +71,15 @@ def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> tuple[
         return Backtest(
             "not_possible", "At the dates replayed there was too little data to predict from.", None
         ), []
-    return scored(replays, sampled, settings)
+    if not any(rows["failed"].any() for rows in replays.values()):
+        reason = "No unit with a prediction failed after the dates replayed, so there is not enough evidence."
+        return Backtest("not_possible", reason, None), []
+    return scored(replays, curves, sampled, settings)
 
 
-def predictions(past: PartData, units: pd.Index, settings: PartSettings, today: date) -> pd.DataFrame:
+def predictions(
+    past: PartData, units: pd.Index, settings: PartSettings, today: date
+) -> tuple[pd.DataFrame, Foretold | None]:
     """What a report on `past` would have said of those of `units` that were in service and within limits."""
     settings = settings.model_copy(update=_LEFT_OUT)
     sample = _of_units(past, units)
@@ -75,7 +88,8 @@ def predictions(past: PartData, units: pd.Index, settings: PartSettings, today: 
     read = sample if sample.paths.empty or failed.isin(units).all() else _of_units(past, failed)
     # The whole log is cheap to fit, and a sample of it would widen the bounds.
     models = fit_part(replace(sample, operating=past.operating), settings, read=read)
-    table = assess_part(sample, models, settings, today).units
+    result, curves = assess_with_curves(sample, models, settings, today)
+    table = result.units
 
     def or_horizon(life: Floats, holds: Bools | bool = True) -> Floats:
         """A figure beyond the wear horizon claims at least the horizon."""
@@ -98,9 +112,10 @@ def predictions(past: PartData, units: pd.Index, settings: PartSettings, today: 
     }
     scorable = (table.basis != "") & ~np.isnan(lower) & (table.action != ACTIONS.remove)
     found = pd.DataFrame(figures, index=table.unit)[scorable]
+    foretold = Foretold(curves, scorable) if curves else None
     if sample.paths.empty:
-        return found.assign(two_point=np.nan, two_point_maintenance=np.nan)
-    return found.join(two_point(sample.paths, found["age"], settings.maintenance_threshold))
+        return found.assign(two_point=np.nan, two_point_maintenance=np.nan), foretold
+    return found.join(two_point(sample.paths, found["age"], settings.maintenance_threshold)), foretold
 
 
 def _has_limits(part: PartData) -> bool:

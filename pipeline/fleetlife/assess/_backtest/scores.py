@@ -1,10 +1,11 @@
 """Finds what became of each unit after a prediction, and scores the predictions beside a straight line's."""
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import ndtri, pdtrc
 
 from fleetlife._core.part_data import PartData, by_parameter
 from fleetlife._core.results.part_result import Backtest, PastPredictions, Replay, Scores
@@ -12,21 +13,42 @@ from fleetlife._core.results.residual_lives import finite
 from fleetlife._core.tables import FAILED, RENEWED, RUNNING
 from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import PartSettings
-from fleetlife._wording import amount, counted, percent
+from fleetlife._wording import amount, counted, figure, percent
 from fleetlife.assess._backtest.past import Moment
+from fleetlife.assess._outlook import Curves
 from fleetlife.models._arrays import Bools, Floats, first_of_run, last_of_run, paired
 from fleetlife.models._scoring import Coverage, Outcomes, coverage, error_weights, first_crossings, follow_up
 
 # Every prediction of a date shares one fit's error, so a small shortfall is no fault, however sure it is.
 _TOLERATED_MISSES, _SIGNIFICANCE = 1.5, 0.05
+_TOO_MANY_BELOW = 0.01
+# A unit that outlives a sharp forecast counts as no more than five expected failures.
+_LEAST_SURVIVAL = np.exp(-5)
 _MOST_POINTS = 300
 _BESIDE = " (two-point extrapolation: {})"
 
 Rows = dict[str, np.ndarray]
 
 
+class Foretold(NamedTuple):
+    curves: Curves
+    scored: Bools  # the curves' rows that are predictions
+
+    def hazards(self, further: Floats) -> Floats:
+        """The failures that each prediction expects within that time, and the most that its bound allows."""
+        times = np.zeros((len(self.scored), 1))
+        times[self.scored, 0] = further
+        lasts = np.array(
+            [curve(times)[self.scored, 0] for curve in (self.curves.estimate, self.curves.lower)]
+        )
+        return -np.log(np.maximum(lasts, _LEAST_SURVIVAL))
+
+
 def scored(
-    replays: Mapping[Moment, pd.DataFrame], sampled: bool, settings: PartSettings
+    replays: Mapping[Moment, pd.DataFrame],
+    foretold: Mapping[Moment, Foretold | None],
+    sampled: bool,
+    settings: PartSettings,
 ) -> tuple[Backtest, list[Finding]]:
     """`replays` are in order of time."""
     table = pd.concat(
@@ -34,6 +56,7 @@ def scored(
     )
     table["unit_number"] = pd.factorize(table["unit"])[0]
     rows: Rows = {name: column.to_numpy() for name, column in table.items()}
+    expected, most = _expected_failures(table, [(foretold[at], len(rows)) for at, rows in replays.items()])
     bounds = _coverage(rows, "lower")
     p_value = bounds.p_value(min(_TOLERATED_MISSES * (1 - settings.gamma), 1 - settings.gamma / 2))
     replay = Replay(
@@ -42,13 +65,27 @@ def scored(
         units=int(table.drop_duplicates("unit")["count"].sum()),
         sampled=sampled,
         p_value=finite(p_value),
-        scores=_scores(rows),
+        scores=_scores(rows, finite(expected)),
         points=PastPredictions.of(table[:: -(-len(table) // _MOST_POINTS)].replace(np.inf, np.nan)),
     )
-    poor = p_value < _SIGNIFICANCE
+    poor, failures = p_value < _SIGNIFICANCE, replay.scores.failures
     reason = " ".join(_sentences(replay, poor, bounds.missed, rows, settings))
     findings = [on_fleet.backtest_failed(bounds.missed, 1 - settings.gamma)] if poor else []
-    return Backtest("poor" if poor else "ok", reason, replay), findings
+    if not poor and pdtrc(failures - 1, most) < _TOO_MANY_BELOW:
+        findings.append(on_fleet.more_failures_than_forecast(failures, finite(expected)))
+    return Backtest("poor" if findings else "ok", reason, replay), findings
+
+
+def _expected_failures(table: pd.DataFrame, foretold: list[tuple[Foretold | None, int]]) -> Floats:
+    """And the most that the bounds allow. Each prediction counts until the unit's next, or its outcome."""
+    superseded = table.groupby("unit_number")["age"].shift(-1) - table["age"]
+    watched = np.fmin(table["actual"], superseded).clip(lower=0).to_numpy()
+    pieces = np.split(watched, np.cumsum([rows for _, rows in foretold])[:-1])
+    hazards = [
+        one.hazards(further) if one else np.full((2, rows), np.nan)
+        for (one, rows), further in zip(foretold, pieces, strict=True)
+    ]
+    return np.hstack(hazards) @ table["count"].to_numpy()
 
 
 def _weighted(replay: pd.DataFrame, moment: Moment, gamma: float) -> pd.DataFrame:
@@ -77,7 +114,7 @@ def _coverage(rows: Rows, bound: str) -> Coverage:
     return coverage(Outcomes(*(column[given] for column in columns)), rows[bound][given])
 
 
-def _scores(rows: Rows) -> Scores:
+def _scores(rows: Rows, expected: float | None) -> Scores:
     window, count, ruled = rows["window"], rows["count"], not np.isnan(rows["two_point"]).all()
     actual, predicted, ruler = (
         np.minimum(rows[name], window) for name in ("actual", "predicted", "two_point")
@@ -85,10 +122,14 @@ def _scores(rows: Rows) -> Scores:
     # Units that outlast the window, as every method said they would, would only dilute the errors.
     at_stake = (np.fmin(np.fmin(actual, predicted), ruler) < window) & np.isfinite(predicted)
     weight = rows["weight"] * at_stake
+    reached = rows["actual"] >= rows["lower"]
     return Scores(
         predictions=int(count.sum()),
         failures=int(count[_last_word(rows)].sum()),
         held=_held(rows, "lower"),
+        outlasted=int(count @ reached),
+        fell_short=int(count @ (rows["failed"] & ~reached)),
+        expected_failures=expected,
         gamma_held=_held(rows, "gamma"),
         error=_mean(np.abs(predicted - actual), weight),
         window=float(window.max()),
@@ -138,6 +179,12 @@ def _sentences(
     else:
         held = percent(scores.held, 2)
         yield f"The lower bounds held for {held}, against {percent(settings.gamma)} promised."
+    yield (
+        f"By plain count, {scores.outlasted:,} outlasted the bound, {scores.fell_short:,} failed before it, "
+        f"and {scores.predictions - scores.outlasted - scores.fell_short:,} were not followed that far."
+    )
+    if scores.expected_failures is not None:
+        yield f"Fits expected {figure(scores.expected_failures)} failures; there were {scores.failures:,}."
     if scores.error is not None:
         ruler = "" if scores.two_point_error is None else _BESIDE.format(time(scores.two_point_error))
         yield f"The mean error was {time(scores.error)}{ruler}, on lives of up to {time(scores.window)}."

@@ -35,7 +35,7 @@ from fleetlife.assess._life.distribution import (
 from fleetlife.fit._life.cohorts import in_cohort
 from fleetlife.fit._life.covariates import Effects
 from fleetlife.fit._life.lives import at_virtual_age, recurrences
-from fleetlife.fit._life.part_life import Causes, PartLife, best_of
+from fleetlife.fit._life.part_life import Causes, PartLife
 from fleetlife.fit._life.repairs import MINIMAL, RENEWAL, Repairs
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.estimate import LifeEstimate
@@ -90,9 +90,9 @@ def _mode_lives(estimate: LifeEstimate, confidence: float) -> tuple[int, float, 
 
 def by_covariates(causes: Causes, confidence: float) -> CovariateEffects | None:
     effects = causes.effects
-    if effects is None or causes.adjusted is None:
+    if effects is None:
         return None
-    terms, adjusted = covariate_terms(effects, confidence), best_of(causes.adjusted)
+    terms = covariate_terms(effects, confidence)
     slopes = "".join(
         f" {'−' if row.coefficient < 0 else '+'} {figure(abs(row.coefficient), 4)} × [{row.term}]"
         for row in terms
@@ -100,7 +100,7 @@ def by_covariates(causes: Causes, confidence: float) -> CovariateEffects | None:
     noise = "extreme-value" if effects.distribution == "weibull" else "normal"
     intercept = figure(effects.intercept, 5).replace("-", "−")
     formula = f"ln life = {intercept}{slopes} + {figure(effects.sigma)} × {noise} noise"
-    return CovariateEffects(formula, adjusted.poor_fit, terms)
+    return CovariateEffects(formula, terms)
 
 
 def covariate_terms(effects: Effects | None, confidence: float) -> CovariateTerms:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from fleetlife._core.results.by_age import (
     BLives,
@@ -16,34 +17,39 @@ from fleetlife._core.results.residual_lives import finite
 from fleetlife._findings import Finding, on_life
 from fleetlife._findings.obstacles import in_words, why_no_bounds
 from fleetlife._settings.project import PartSettings
-from fleetlife._wording import figure
+from fleetlife._wording import figure, percent
 from fleetlife.assess._life.probability_plot import probability_plot
 from fleetlife.models._arrays import Floats
+from fleetlife.models._life.borrowing import Borrowing
 from fleetlife.models._life.estimate import FEWEST_FAILURES, LifeEstimate
 from fleetlife.models._life.law import Law
 from fleetlife.models._life.nonparametric import survival_steps
 from fleetlife.models._life.sample import LifeSample
 
 B10 = 0.1
+IN_LIKE_CONDITIONS = " That is within a group; pooling groups hides their ageing."
 _B_LIVES = np.array([0.01, 0.05, B10, 0.5])
 _MOST_STEPS, _CURVE_POINTS = 150, 41
 _DISAGREEMENT = 1.5  # between the mean lives of rivals, as a ratio
 
 
 def describe(
-    estimate: LifeEstimate, sample: LifeSample, ages: Floats, settings: PartSettings
+    estimate: LifeEstimate, sample: LifeSample, ages: Floats, youngest: float, settings: PartSettings
 ) -> LifeDistribution:
     """`sample` is the present lives, which a stored estimate may not have been fitted to."""
     law, confidence, has_bounds = estimate.law, settings.confidence, estimate.has_bounds
+    from_age = unseen_below(estimate, youngest)
     lower, upper = estimate.life_bounds(Law.quantile, _B_LIVES, confidence=confidence)
     b_lives = BLives(_B_LIVES, *map(bounded, (estimate.value(Law.quantile, _B_LIVES), lower, upper)))
-    b10 = b_lives[b_lives.failed == B10]
-    regime, regime_reason = ageing_regime(estimate, confidence)
+    b10 = b_lives.blanked(np.array(from_age > 0))[b_lives.failed == B10]
+    regime, regime_reason = ("", "") if from_age else ageing_regime(estimate, confidence)
     plot, observed, method = None, None, ""
     if has_bounds and sample.failures[0]:
-        plot = probability_plot(estimate, sample, confidence)
-        observed, method = _observed(estimate, sample)
+        plot = None if from_age else probability_plot(estimate, sample, confidence)
+        observed, method = _observed(estimate, sample, from_age)
     return LifeDistribution(
+        conditions="",
+        from_age=from_age,
         name=estimate.method,
         status=estimate.status,
         reason=why_no_estimate(estimate),
@@ -58,37 +64,50 @@ def describe(
         regime_reason=regime_reason,
         b10=finite(b10.life[0]),
         b10_lower=finite(b10.life_lower[0]),
-        mean_life=finite(law.mean_residual_life(0.0)) if law else None,
+        mean_life=finite(law.mean_residual_life(0.0)) if law and not from_age else None,
         ranking=ranked_laws(estimate) if law else (),
         parameter_bounds=parameter_bounds(estimate, confidence),
-        b_lives=b_lives if has_bounds else None,
-        curves=_curves(estimate, ages, settings) if has_bounds else None,
+        b_lives=b_lives if has_bounds and not from_age else None,
+        curves=_curves(estimate, ages, from_age, settings) if has_bounds else None,
         probability_plot=plot,
         observed=observed,
         observed_method=method,
     )
 
 
+def youngest_watched(lives: pd.DataFrame, settings: PartSettings) -> float:
+    """A repaired unit is no young one, unless the settings say that repair renews it."""
+    ages = lives["entry_age"].to_numpy() + lives["repaired_at"].to_numpy() * (settings.repair != "renewal")
+    return float(ages.min()) if len(ages) else 0.0
+
+
+def unseen_below(estimate: LifeEstimate, youngest: float) -> float:
+    """`youngest` if the law puts the B10 below it, so that a new unit's figures rest on no data; else 0."""
+    return youngest if estimate.law and estimate.law.quantile(B10) < youngest else 0.0
+
+
 def estimate_warnings(estimate: LifeEstimate) -> Iterator[Finding]:
     if dead := int(estimate.evidence.dead_on_arrival[0]):
         yield on_life.dead_on_arrival(dead)
-    if estimate.law and estimate.failures < FEWEST_FAILURES:
+    if estimate.law and estimate.failures < FEWEST_FAILURES and not isinstance(estimate, Borrowing):
         yield on_life.few_failures(estimate.failures)
     elif estimate.method == "exponential" and estimate.ranking[1:] and estimate.ranking[1].law is None:
         yield on_life.constant_rate_only()
     if estimate.poor_fit:
         yield on_life.poor_fit(estimate.asked)
-    if estimate.law and estimate.law.quantile(B10) < estimate.evidence.youngest_watched_age[0]:
-        yield on_life.b10_unobserved()
 
 
-def estimate_findings(estimate: LifeEstimate) -> Iterator[Finding]:
+def estimate_findings(estimate: LifeEstimate, youngest: float) -> Iterator[Finding]:
     if estimate.weibayes_shapes:
         yield _weibayes(estimate, estimate.weibayes_shapes)
     yield from estimate_warnings(estimate)
+    if unseen_below(estimate, youngest):
+        yield on_life.b10_unobserved()
+    if estimate.method == "weak_share":
+        yield on_life.rest_never_fails()
     if estimate.rivals and estimate.law and not estimate.poor_fit:
         means = [float(law.mean_residual_life(0.0)) for law in (estimate.law, *estimate.rivals)]
-        if max(means) > _DISAGREEMENT * min(means):
+        if np.inf > max(means) > _DISAGREEMENT * min(means):
             yield on_life.rivals_disagree(min(means), max(means))
     if estimate.status == "no_optimum":
         yield on_life.no_life_fit(estimate.obstacles, estimate.asked, estimate.failures)
@@ -137,16 +156,20 @@ def bounded(values: Floats) -> Floats:
     return np.where(np.isinf(values), np.nan, values)
 
 
-def _curves(estimate: LifeEstimate, ages: Floats, settings: PartSettings) -> LifeCurves:
+def _curves(estimate: LifeEstimate, ages: Floats, from_age: float, settings: PartSettings) -> LifeCurves:
     def gamma_life(law: Law, age: Floats) -> Floats:
         return law.gamma_residual_life(age, settings.gamma)
 
-    lower, upper = estimate.bounds(Law.survival, ages, confidence=settings.confidence)
+    def survival(law: Law, age: Floats) -> Floats:
+        return law.conditional_survival(from_age, age - from_age)
+
+    ages = np.linspace(min(from_age, ages[-1] / 1.2), ages[-1], len(ages))
+    lower, upper = estimate.bounds(survival, ages, confidence=settings.confidence)
     return LifeCurves(
         age=ages,
-        survival=estimate.value(Law.survival, ages),
+        survival=estimate.value(survival, ages),
         survival_lower=lower,
-        survival_upper=upper,
+        survival_upper=np.minimum(upper, 1),
         # At age 0 a falling hazard is infinite.
         hazard=bounded(np.where(ages > 0, estimate.value(Law.hazard, ages), np.nan)),
         mean_residual_life=bounded(estimate.value(Law.mean_residual_life, ages)),
@@ -155,14 +178,14 @@ def _curves(estimate: LifeEstimate, ages: Floats, settings: PartSettings) -> Lif
     )
 
 
-def _observed(estimate: LifeEstimate, sample: LifeSample) -> tuple[SurvivalSteps, str]:
-    steps = survival_steps(sample)
+def _observed(estimate: LifeEstimate, sample: LifeSample, from_age: float) -> tuple[SurvivalSteps, str]:
+    steps = survival_steps(sample.between(from_age, np.inf) if from_age else sample)
     shown = np.unique(
         np.linspace(0, len(steps.age) - 1, min(len(steps.age), _MOST_STEPS)).round().astype(int)
     )
     ages = np.r_[steps.given_age, steps.age[shown], max(estimate.oldest_age, *steps.age[-1:], 0)]
     # Where no unit was watched from new, the steps start from the law's survival at the first entry.
-    start = float(estimate.law.survival(steps.given_age)) if estimate.law else 1.0
+    start = float(estimate.law.survival(steps.given_age)) if estimate.law and not from_age else 1.0
     return SurvivalSteps(ages, start * steps.at(ages)), steps.method
 
 
@@ -176,6 +199,16 @@ _MEANINGS = {
     "ageing": "Ageing: the failure rate rises with age, but the data cannot say how fast",
     "marked wear": "Marked wear: the failure rate rises steeply with age",
     "undetermined": "The data cannot tell whether the failure rate rises or falls with age",
+}
+_POPULATIONS = {
+    "weak_share": (
+        "weak share",
+        "A weak share: about {} of the units fail early, and no other has been seen to.",
+    ),
+    "mixture": (
+        "two populations",
+        "Two populations: about {} of the units are weak, and fail before the rest.",
+    ),
 }
 
 
@@ -191,6 +224,9 @@ def _regime(low: float, high: float) -> str:
 
 def ageing_regime(estimate: LifeEstimate, confidence: float) -> tuple[str, str]:
     """A short name and a sentence, as far as the bounds on a Weibull or bathtub shape support any."""
+    if estimate.law and estimate.method in _POPULATIONS:
+        name, meaning = _POPULATIONS[estimate.method]
+        return name, meaning.format(percent(estimate.law.params["share"]))
     if estimate.method == "bathtub":
         bounds = estimate.parameter_bounds(confidence)
         if bounds["wear_shape"][0] > 1:
@@ -203,5 +239,7 @@ def ageing_regime(estimate: LifeEstimate, confidence: float) -> tuple[str, str]:
         return "", ""
     low, high = bounds["shape"]
     name = _regime(low, high)
+    if estimate.method == "exponential" and name != "sudden":
+        name = "undetermined"
     span = f"above {low:.3g}" if high == float("inf") else f"between {low:.3g} and {high:.3g}"
     return name, f"{_MEANINGS[name]} (Weibull shape {span})."

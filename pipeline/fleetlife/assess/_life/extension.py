@@ -1,6 +1,6 @@
 """The life-extension verdict: may a unit at its assigned life run the requested time further?"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +11,12 @@ from fleetlife._core.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 from fleetlife._core.results.by_age import Extension
 from fleetlife._findings import Finding, on_life
 from fleetlife._settings.project import PartSettings
-from fleetlife._wording import amount, counted, figure, percent, rounded_down
-from fleetlife.assess._life.distribution import why_no_estimate
 from fleetlife.assess._life.lead_test import lead_test
-from fleetlife.assess._life.support import Support, WearLimits, support
-from fleetlife.fit._life.lives import virtual_sample
+from fleetlife.assess._life.support import Support, distinct_cases, life_together, supports
+from fleetlife.assess._life.verdict_reasons import reason_by_failures, reason_by_wear
+from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.fit._life.part_life import PartLife
-from fleetlife.models._life.nonparametric import survival_steps
+from fleetlife.models._life.near_age import Observed
 
 
 class Request(NamedTuple):
@@ -40,46 +39,82 @@ def request(settings: PartSettings) -> Request:
     return Request(float(now), float(extended - now) or None)
 
 
+class Judged(NamedTuple):
+    extension: Extension
+    by_group: dict[str, Support]
+    findings: list[Finding]
+
+
 def judge_extension(
     lives: pd.DataFrame,
     states: pd.DataFrame,
+    in_use: pd.DataFrame | None,
     model: PartLife,
     settings: PartSettings,
     wear: WearLimits | None,
-) -> tuple[Extension, list[Finding]]:
+    lacks_retired: bool,
+) -> Judged:
+    """`in_use` is a row of the conditions of use, which are judged where no unit is in service."""
     assigned, extension = request(settings)
-    conditions, supported = _conditions(lives if states.empty else states, model), None
+    found, supported = {}, None
     if assigned:
-        found = support(model, conditions, assigned, settings)
+        cases = _cases(lives, states, in_use, assigned + (extension or 0), model)
+        found = supports(model, lives, cases, assigned, settings)
+        if lacks_retired:
+            # Without the units that lasted, the log can only make the rest look worse than they are.
+            found = {name: one._replace(upper=np.inf, seen=Observed()) for name, one in found.items()}
         by_wear = (
             wear.lower(assigned, settings.gamma) if wear and (extension or not wear.serviced) else np.inf
         )
-        most = found.extension if wear is None or wear.serviced else min(found.extension, by_wear)
-        supported = most if np.isfinite(found.lower) else None
+        least = min(one.extension for one in found.values())
+        if least or not any(np.isnan(one.lower) for one in found.values()):
+            supported = least if wear is None or wear.serviced else min(least, by_wear)
     if not (assigned and extension):
         word, obstacles = _nothing_to_judge(assigned, settings)
         reason = obstacles[0].text if obstacles else "No extension was requested."
-        return Extension(assigned, extension, supported, word, reason, None), obstacles
+        return Judged(Extension(assigned, extension, supported, word, reason, None), found, obstacles)
 
-    word, test = _word(found, Request(assigned, extension), lives, model, settings.gamma), None
-    reason = _reason_by_failures(word, found, assigned, extension, model, settings)
+    word, test = _verdict(found, extension, model), None
+    reason = reason_by_failures(found, assigned, extension, model, settings)
     if wear and not wear.serviced and by_wear < extension and word != DO_NOT_EXTEND:
         upper = wear.upper(assigned, settings.gamma)
         word, further = (DO_NOT_EXTEND, upper) if upper < extension else (NOT_ENOUGH_EVIDENCE, by_wear)
-        reason = _reason_by_wear(word, further, assigned, extension, settings)
+        reason = reason_by_wear(word, further, assigned, extension, settings)
     elif word == EXTEND:
         reason += ", provided that wear is serviced in time." if by_wear < extension else "."
-    elif word == NOT_ENOUGH_EVIDENCE and not (found.poor_fit or lives.empty):
-        test = lead_test(lives, states, conditions, assigned, extension, model, settings)
-    findings = list(_findings(found, assigned, extension, states, model, settings))
-    return Extension(assigned, extension, supported, word, reason, test), findings
+    elif (
+        word == NOT_ENOUGH_EVIDENCE and len(lives) and not lacks_retired and _may_be_settled(found, extension)
+    ):
+        test = lead_test(lives, states, cases, assigned, extension, model, settings)
+    findings = list(_findings(least, assigned, extension, states, model, settings))
+    return Judged(Extension(assigned, extension, supported, word, reason, test), found, findings)
 
 
-def _conditions(units: pd.DataFrame, model: PartLife) -> pd.DataFrame:
-    """The distinct covariates among `units`; one blank row where the model has none."""
-    effects = model.all_causes.effects
-    columns = [one.column for one in effects.covariates if one.column in units] if effects else []
-    return units[columns].drop_duplicates() if columns and len(units) else pd.DataFrame(index=[0])
+def _cases(
+    lives: pd.DataFrame, states: pd.DataFrame, in_use: pd.DataFrame | None, extended: float, model: PartLife
+) -> pd.DataFrame:
+    """Those of the units that have yet to run through the extension."""
+    coming = states[~states["vanished"] & (states["age"] < extended)]
+    new = pd.DataFrame({"count": [1]})
+    choices = coming, states, lives if in_use is None else in_use.assign(count=1), new
+    return distinct_cases(next(units for units in choices if len(units)), model)
+
+
+def _verdict(found: Mapping[str, Support], extension: float, model: PartLife) -> str:
+    """Granted if it is for every group, and refused if it is for their units taken together.
+
+    With covariates, the harshest conditions refuse it alone.
+    """
+    if all(one.verdict(extension) == EXTEND for one in found.values()):
+        return EXTEND
+    most, units = np.array([(one.refused_beyond, one.units) for one in found.values()]).T
+    refused = (most.min() if model.all_causes.effects else life_together(most, units)) < extension
+    return DO_NOT_EXTEND if refused else NOT_ENOUGH_EVIDENCE
+
+
+def _may_be_settled(found: Mapping[str, Support], extension: float) -> bool:
+    """More running time cures neither a poor fit nor a group's refusal."""
+    return not any(one.poor_fit or one.verdict(extension) == DO_NOT_EXTEND for one in found.values())
 
 
 def _nothing_to_judge(assigned: float | None, settings: PartSettings) -> tuple[str, list[Finding]]:
@@ -95,22 +130,8 @@ def _nothing_to_judge(assigned: float | None, settings: PartSettings) -> tuple[s
     return "", []
 
 
-def _word(found: Support, asked: Request, lives: pd.DataFrame, model: PartLife, gamma: float) -> str:
-    assigned, extension = asked.assigned or 0.0, asked.extension or 0.0
-    if found.extension >= extension:
-        return EXTEND
-    if not found.upper < extension:
-        return NOT_ENOUGH_EVIDENCE
-    if found.poor_fit:
-        # A law that does not describe the lives may refuse only what the lives themselves refuse.
-        ages = np.array([assigned, assigned + extension])
-        before, after = survival_steps(virtual_sample(lives, model.kept)).at(ages)
-        return DO_NOT_EXTEND if after <= gamma * before else NOT_ENOUGH_EVIDENCE
-    return DO_NOT_EXTEND
-
-
 def _findings(
-    found: Support,
+    supported: float,
     assigned: float,
     extension: float,
     states: pd.DataFrame,
@@ -120,7 +141,7 @@ def _findings(
     oldest = model.estimate.oldest_age
     if settings.extension_years and settings.clock != "calendar":
         yield on_life.years_not_judged()
-    if found.extension >= extension and assigned + extension > oldest and not model.repairs:
+    if supported >= extension and assigned + extension > oldest and not model.repairs:
         yield on_life.extension_beyond_oldest_age(assigned + extension, oldest, settings.age_unit)
     if model.repairs:
         yield on_life.extension_of_repaired_units()
@@ -128,67 +149,3 @@ def _findings(
         by_years = states["life_left"] < (assigned - states["age"]) * (1 - 1e-9)
         if by_years.any():
             yield on_life.years_run_out_first(states.loc[by_years, "count"].sum())
-
-
-_NEGLIGIBLE = 1e-3
-
-
-def _reason_by_failures(
-    word: str, found: Support, assigned: float, extension: float, model: PartLife, settings: PartSettings
-) -> str:
-    """That for `extend` is left open, for a condition to follow."""
-    unit, estimate = settings.age_unit, model.estimate
-    asked, sure = amount(extension, unit, 6), f"{percent(settings.confidence)} confidence"
-    units = f"units at {amount(assigned, unit, 6)}"
-    if model.all_causes.effects:
-        units += " in the fleet's harshest conditions"
-    if found.proviso:
-        units += f", {found.proviso},"
-    who = f"{percent(settings.gamma)} of {units}"
-    if not np.isfinite(found.lower):
-        cause = (
-            why_no_estimate(estimate)
-            if estimate.units
-            else "The part has no operating log with any time in it."
-        )
-        return f"Nothing can be said of {asked} more. {cause or f'There is no fit, {found.proviso}.'}"
-    if word == DO_NOT_EXTEND:
-        failing, most = f"{percent(1 - settings.gamma)} of {units}", amount(found.upper, unit)
-        return f"With {sure}, {failing} fail within a further {most}, short of the {asked} requested."
-    if found.poor_fit:
-        return f"No fitted distribution describes these lives, so none can vouch for {asked} more."
-    least = amount(rounded_down(found.lower), unit)
-    if word == EXTEND:
-        basis = (
-            "on the assumed Weibull shape" if estimate.law is None else "under each plausible distribution"
-        )
-        return f"With {sure} and {basis}, {who} last a further {least}, which covers the {asked} requested"
-    if found.lower >= extension:
-        return (
-            f"The {asked} requested would take units past {figure(settings.max_reach)} times the oldest age "
-            "observed, where only the shape of the distribution speaks for them."
-        )
-    failures = counted(estimate.failures, "failure") if estimate.failures else "no failure"
-    if found.lower < _NEGLIGIBLE * extension:
-        return f"With {failures} on record, nothing shows how {units} would fare over {asked} more."
-    return (
-        f"With {failures} on record, the data show with {sure} only that {who} last a further "
-        f"{least}; the {asked} requested is neither shown nor ruled out."
-    )
-
-
-def _reason_by_wear(
-    word: str, further: float, assigned: float, extension: float, settings: PartSettings
-) -> str:
-    """`further` is the upper bound for `do_not_extend`, and otherwise the lower one."""
-    unit = settings.age_unit
-    units, asked = f"units at {amount(assigned, unit, 6)}", amount(extension, unit, 6)
-    basis = f"By their readings, and with no {'renewal on record' if settings.serviced else 'service'}"
-    if word == DO_NOT_EXTEND:
-        when = f"within a further {amount(further, unit)}" if further else "by then"
-        failing = f"{percent(1 - settings.gamma)} of {units} reach a wear limit {when}"
-        return f"{basis}, {failing}, short of the {asked} requested."
-    return (
-        f"{basis}, {percent(settings.gamma)} of {units} are shown to stay within their limits for only "
-        f"a further {amount(rounded_down(further), unit)} of the {asked} requested."
-    )

@@ -11,7 +11,7 @@ from fleetlife._core.tables import LEAD, LINE
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import amount, counted, percent
 from fleetlife.assess._life.prognosis import hazard_within, in_line_service, prognoses
-from fleetlife.assess._life.support import support
+from fleetlife.assess._life.support import supports
 from fleetlife.fit._life.fitting import fit_lives
 from fleetlife.fit._life.lives import severity
 from fleetlife.fit._life.part_life import PartLife
@@ -31,7 +31,7 @@ class _Plan(NamedTuple):
 def lead_test(
     lives: pd.DataFrame,
     states: pd.DataFrame,
-    conditions: pd.DataFrame,
+    cases: pd.DataFrame,
     assigned: float,
     extension: float,
     model: PartLife,
@@ -50,7 +50,9 @@ def lead_test(
         tested = _under_test(lives, running, plan, model)
         rest = lives.assign(count=lives["count"].sub(tested["count"], fill_value=0).astype(int))
         after = pd.concat([rest[rest["count"] > 0], tested.assign(age=tested["age"] + tested["further"])])
-        return support(fit_lives(after, settings), conditions, assigned, settings).extension >= extension
+        refitted = fit_lives(after, settings, finder=lambda *_: (model.suspected or model.all_causes).groups)
+        found = supports(refitted.borrowing(model.prior, model.siblings), after, cases, assigned, settings)
+        return all(one.extension >= extension for one in found.values())
 
     first = bisect_left(plans, True, key=settles)
     plan = plans[min(first, len(plans) - 1)]
@@ -76,8 +78,7 @@ def _with_candidates(
     Where none in service is younger than `longest`, new units are added, with a negative `start`.
     """
     present = states.loc[~states["vanished"] & (states["life_age"] > 0), "unit"]
-    effects, age = model.all_causes.effects, lives["age"] + model.kept * lives["repaired_at"]
-    pace = np.nan_to_num(effects.pace(lives)) if effects else np.ones(len(lives))
+    pace, age = np.nan_to_num(model.all_causes.pace(lives)), lives["age"] + model.kept * lives["repaired_at"]
     current = last_of_run(lives["unit"].to_numpy()) & ~lives["failed"] & lives["unit"].isin(present)
     order = np.lexsort([-age, -pace, lives["cohort"] != LEAD])
     if len(running := order[(current & (age < longest)).to_numpy()[order]]):

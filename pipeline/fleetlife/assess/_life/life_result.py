@@ -8,25 +8,41 @@ import pandas as pd
 
 from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_age import (
+    LifeDistribution,
     LifeResult,
 )
 from fleetlife._core.results.by_readings import (
     WearResult,
 )
+from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_life
 from fleetlife._settings.project import PartSettings
+from fleetlife.assess._life.borrowed import borrowing_findings, by_source
 from fleetlife.assess._life.breakdown import by_cohort, by_covariates, by_mode, by_repair
-from fleetlife.assess._life.distribution import curve_ages, describe, estimate_findings, estimate_warnings
+from fleetlife.assess._life.conditions import at_conditions, beyond_the_record, conditions_row, in_words
+from fleetlife.assess._life.distribution import (
+    IN_LIKE_CONDITIONS,
+    ageing_regime,
+    curve_ages,
+    describe,
+    estimate_findings,
+    estimate_warnings,
+    youngest_watched,
+)
 from fleetlife.assess._life.extension import judge_extension, request
+from fleetlife.assess._life.group_figures import by_group, group_findings
 from fleetlife.assess._life.replacement import replacement_age
+from fleetlife.assess._life.retirements import lacks_retired_units
 from fleetlife.assess._life.spares import forecast_spares
-from fleetlife.assess._life.support import WearLimits
 from fleetlife.assess._life.unit_lives import NO_LOG, unit_outlook, unit_states
+from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.assess._outlook import Outlook
 from fleetlife.assess._roster import Roster
-from fleetlife.fit._life.lives import part_lives, recurrences, virtual_sample
-from fleetlife.fit._life.part_life import PartLife, best_of
+from fleetlife.fit._life.lives import recurrences, virtual_sample
+from fleetlife.fit._life.part_life import Causes, PartLife, best_of
 from fleetlife.fit._life.repairs import RENEWAL, Repairs
+from fleetlife.models._arrays import Floats
+from fleetlife.models._life.estimate import LifeEstimate
 
 _LATE_START = 0.05  # of the oldest age
 _FAR_BETTER = 10  # in AIC: under a hundredth of the better model's support is left
@@ -38,52 +54,111 @@ def assess_life(
     """`wear` can stand against an extension."""
     # Ages must be on the scale that the model was fitted on, whatever has been set since.
     settings = settings.model_copy(update={"lead_severity": model.lead_severity})
-    lives, states = part_lives(part.operating, settings), unit_states(part, roster, model, settings)
-    ages = curve_ages(model.estimate, sum(filter(None, request(settings))))
+    lives, states = model.lives_of(part.operating, settings), unit_states(part, roster, model, settings)
     wear_limits = WearLimits.of(wear, part, roster, settings) if wear else None
+    in_use, of_conditions = _conditions_of_use(model.all_causes, settings)
+    lacks_retired = not model.repairs and lacks_retired_units(
+        part.operating, model.law, settings.assigned_life
+    )
 
     units = unit_outlook(part, states, model, settings)
-    distribution = describe(model.estimate, virtual_sample(lives, model.kept), ages, settings)
-    extension, of_extension = judge_extension(lives, states, model, settings, wear_limits)
+    distribution = _distribution(lives, in_use, model, settings)
+    judged = judge_extension(lives, states, in_use, model, settings, wear_limits, lacks_retired)
     spares, of_spares = forecast_spares(part.name, states, roster.as_of, model, settings)
     replacement, of_replacement = replacement_age(lives if states.empty else states, model, settings)
-    lead = by_cohort(lives, states, roster.as_of, model, settings)
-    modes = by_mode(model, ages, settings)
-    repairs = by_repair(lives, model, settings)
-    covariates = by_covariates(model.all_causes, settings.confidence)
-
-    if covariates:
-        distribution = replace(distribution, poor_fit=covariates.poor_fit)
-    if part.operating.empty:
-        distribution = replace(distribution, reason=NO_LOG)
+    result = LifeResult(
+        units=units.result,
+        distribution=replace(distribution, reason=NO_LOG) if part.operating.empty else distribution,
+        extension=judged.extension,
+        spares=spares,
+        replacement=replacement,
+        lead=by_cohort(lives, states, roster.as_of, model, settings),
+        modes=by_mode(model, _ages(model.estimate, settings), settings),
+        repairs=by_repair(lives, model, settings),
+        covariates=by_covariates(model.all_causes, settings.confidence),
+        groups=by_group(
+            part.name, lives, states, judged.by_group, judged.extension.requested, model, settings
+        ),
+        borrowed=by_source(model, settings),
+    )
     findings = [
+        *[on_life.retired_units_missing()] * lacks_retired,
         *model_findings(lives, model, settings),
-        *of_extension,
+        *of_conditions,
+        *judged.findings,
         *of_spares,
         *of_replacement,
         *units.findings,
     ]
-    if (steps := distribution.observed) and steps.age[0] > _LATE_START * model.estimate.oldest_age:
+    if (steps := distribution.observed) and steps.age[0] > _LATE_START * (distribution.oldest_age or 0):
         findings.append(on_life.young_ages_unseen(steps.age[0], settings.age_unit))
     if model.governing(settings.distribution) is not model.all_causes:
         findings.append(on_life.modes_combined())
-    if covariates:
+    if result.covariates and in_use is None:
         findings.append(on_life.covariates_used())
-    result = LifeResult(
-        units.result, distribution, extension, spares, replacement, lead, modes, repairs, covariates
+    return Outlook(result, tuple(findings), units.curves, units.distinct)
+
+
+def _ages(estimate: LifeEstimate, settings: PartSettings) -> Floats:
+    return curve_ages(estimate, sum(filter(None, request(settings))))
+
+
+def _conditions_of_use(causes: Causes, settings: PartSettings) -> tuple[pd.DataFrame | None, list[Finding]]:
+    if not settings.conditions_of_use:
+        return None, []
+    try:
+        row = conditions_row(causes, settings.conditions_of_use, "conditions_of_use")
+    except FleetlifeError as refusal:
+        return None, [on_life.conditions_unused(str(refusal))]
+    return row, beyond_the_record(causes, row)
+
+
+def _distribution(
+    lives: pd.DataFrame, in_use: pd.DataFrame | None, model: PartLife, settings: PartSettings
+) -> LifeDistribution:
+    causes = model.all_causes
+
+    def described(estimate: LifeEstimate, rows: pd.DataFrame) -> LifeDistribution:
+        sample, youngest = virtual_sample(rows, model.kept), youngest_watched(rows, settings)
+        return describe(estimate, sample, _ages(estimate, settings), youngest, settings)
+
+    whole = described(model.estimate, lives)
+    if in_use is not None:
+        at_use = described(*at_conditions(causes, in_use, lives, settings.confidence))
+        conditions = in_words(settings.conditions_of_use)
+        return replace(at_use, conditions=conditions, failures=whole.failures, suspensions=whole.suspensions)
+    if not causes.adjusted:
+        return whole
+    # Units that age at different paces hide their ageing, and no one law is expected to describe them.
+    regime, reason = (
+        ("", "") if whole.from_age else ageing_regime(best_of(causes.adjusted), settings.confidence)
     )
-    return Outlook(result, tuple(findings), units.curves)
+    reason = reason and reason + IN_LIKE_CONDITIONS
+    poor_fit = any(estimate.poor_fit for estimate in _fits_in_use(causes, lives).values())
+    return replace(whole, poor_fit=poor_fit, regime=regime, regime_reason=reason)
+
+
+def _fits_in_use(causes: Causes, lives: pd.DataFrame) -> dict[str, LifeEstimate]:
+    """By what each is called in a warning."""
+    fits = {name: best_of(ageing) for name, ageing in causes.apart.items()}
+    if causes.adjusted and not set(causes.group_names(lives)) <= set(fits):
+        fits["With covariates" if causes.effects else "With groups"] = best_of(causes.adjusted)
+    return fits
 
 
 def model_findings(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> list[Finding]:
     """What qualifies the fit itself, whatever is then made of it."""
-    findings, causes = list(estimate_findings(model.estimate)), model.all_causes
-    if causes.effects:
-        # Units under different conditions are a mixture, which the pooled law is not expected to describe.
-        findings = [finding for finding in findings if finding.level != "warning"]
-        findings += [one.about("With covariates") for one in estimate_warnings(best_of(causes.at_reference))]
-        if unknown := int(lives["count"] @ np.isnan(causes.effects.pace(lives))):
+    findings, causes = (
+        list(estimate_findings(model.estimate, youngest_watched(lives, settings))),
+        model.all_causes,
+    )
+    if causes.adjusted:
+        findings = [one for one in findings if one.level != "warning" or one.code == "b10_unobserved"]
+        for name, estimate in _fits_in_use(causes, lives).items():
+            findings += [one.about(name) for one in estimate_warnings(estimate)]
+        if unknown := int(lives["count"] @ np.isnan(causes.pace(lives))):
             findings.append(on_life.covariates_missing(unknown))
+    findings += [*group_findings(model, settings), *borrowing_findings(model, settings)]
     if model.from_first_rows:
         findings.append(on_life.log_begins_in_mid_life())
     findings += _cohort_findings(model)

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._life.cohorts import in_cohort
 from fleetlife.fit._life.lives import severity
 from fleetlife.fit._life.part_life import Ageing, Causes, best_of
 from fleetlife.models._arrays import Bools, Floats, Ints
@@ -44,7 +43,7 @@ class Prognosis:
     life_age: Floats
     repaired_at: Floats
     pace: Floats  # age gained on the law's scale in a unit of operating time
-    margin: Floats | None  # the factor by which a pace that comes from covariates may be out
+    log_margins: Floats | None  # two columns: how much slower and how much faster the pace may be
     confidence: float
 
     @property
@@ -58,6 +57,11 @@ class Prognosis:
     @property
     def virtual_age(self) -> Floats:
         return self.life_age + self.kept * self.repaired_at
+
+    @property
+    def pace_limits(self) -> tuple[Floats, Floats]:
+        slower, faster = (0.0, 0.0) if self.log_margins is None else self.log_margins
+        return self.pace * np.exp(-slower), self.pace * np.exp(faster)
 
     def value(self, quantity: Quantity, *arrays: Floats | float) -> Floats:
         """NaN where there is no estimate."""
@@ -80,11 +84,11 @@ class Prognosis:
     @quietly
     def widened(self, side: Side, bound: Floats, at_pace: Callable[[Floats], Floats]) -> Floats:
         """Adds the doubt about the pace to a positive figure's bound, in squares and on a log scale."""
-        if self.margin is None:
+        if self.log_margins is None:
             return bound
         sign, value = (-1 if side == "lower" else 1), at_pace(self.pace)
-        shifts = [sign * np.log(at_pace(self.pace * self.margin**power) / value) for power in (-1, 1)]
-        wider = value * np.exp(sign * np.hypot(np.log(bound / value), np.maximum(*shifts)))
+        shifts = [sign * np.log(at_pace(pace) / value) for pace in self.pace_limits]
+        wider = value * np.exp(sign * np.hypot(np.log(bound / value), np.maximum(np.maximum(*shifts), 0)))
         return np.where(np.isnan(wider), bound, wider)
 
     def reach(self, further: Floats | float) -> Floats:
@@ -104,32 +108,21 @@ def in_line_service(settings: PartSettings) -> PartSettings:
 
 
 def prognoses(causes: Causes, units: pd.DataFrame, settings: PartSettings) -> list[tuple[Bools, Prognosis]]:
-    """The rows of `units` that each model is for: the adjusted one wherever the covariates are known,
-    and its own for a cohort that fails earlier than the other.
+    """Each fit with the rows of `units` that it is for.
 
-    `units` has life_age, repaired_at, cohort and the covariates.
+    `units` has life_age, repaired_at, cohort and the columns that the pace depends on.
     """
-    pace: Floats = np.full(len(units), np.nan)
-    margin: Floats = np.ones(len(units))
-    if causes.effects:
-        pace, margin = causes.effects.pace(units), causes.effects.pace_margin(units, settings.confidence)
-    known = np.isfinite(pace)
+    pace = causes.pace(units) * causes.groups.recent.pace(units)
+    known, margins = np.isfinite(pace), causes.log_margins(units, settings.confidence)
     pace = np.where(known, pace, 1.0) * severity(units, settings)
-    columns = np.stack([units["life_age"], units["repaired_at"], pace, margin])[..., None]
-    apart = np.zeros(len(units), dtype=bool)
-    if causes.harsher:
-        apart = in_cohort(units, causes.harsher_cohort) & (known | (causes.effects is None))
-    groups = []
-    for rows, ageing in (
-        (apart, causes.harsher),
-        (known & ~apart, causes.adjusted),
-        (~known & ~apart, causes.pooled),
-    ):
-        if ageing and rows.any():
-            life_age, repaired_at, paces, margins = columns[:, rows]
-            doubt = margins if known[rows].all() else None
-            groups.append((rows, Prognosis(ageing, life_age, repaired_at, paces, doubt, settings.confidence)))
-    return groups
+    columns = np.stack([units["life_age"], units["repaired_at"], pace])[..., None]
+    found = []
+    for rows, ageing in causes.fits_for(units):
+        if rows.any():
+            life_age, repaired_at, paces = columns[:, rows]
+            doubt = margins[:, rows, None] if margins is not None and known[rows].all() else None
+            found.append((rows, Prognosis(ageing, life_age, repaired_at, paces, doubt, settings.confidence)))
+    return found
 
 
 # States are simulated on a grid of at most this many, and interpolated between.
@@ -142,8 +135,7 @@ _Figure = Callable[[Law, float, Floats, Floats], Floats]
 @quietly
 def limit_state(prognosis: Prognosis, repairs_left: Ints, gamma: float) -> tuple[Floats, Floats, Floats]:
     """The mean, gamma life and lower bound until the failure after the last repair that is allowed."""
-    margin = 1.0 if prognosis.margin is None else prognosis.margin
-    paces = prognosis.pace * np.hstack(np.broadcast_arrays(1 / margin, np.ones_like(prognosis.pace), margin))
+    paces = np.hstack([prognosis.pace, *prognosis.pace_limits])
     failures = int(repairs_left.max()) + 1
 
     def summary(reduce: Callable[..., Floats]) -> _Figure:

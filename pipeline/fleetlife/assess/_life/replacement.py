@@ -13,6 +13,8 @@ from fleetlife.fit._life.part_life import Causes, PartLife, best_of, clearly_age
 from fleetlife.models._life.estimate import LifeEstimate
 from fleetlife.models._replacement import CheapestAge, age_replacement, periodic_replacement
 
+_SOUND_FOR_EVER = "Run to failure: only a weak share fails, and a new unit would bring that risk back."
+
 
 def replacement_age(
     units: pd.DataFrame, model: PartLife, settings: PartSettings
@@ -24,6 +26,8 @@ def replacement_age(
         return None, []
     if not (planned and failure and estimate.law):
         return None, [on_life.no_replacement_age(has_both_costs=bool(planned and failure))]
+    if np.isinf(estimate.law.mean_residual_life(0.0)):
+        return Replacement(None, None, None, _SOUND_FOR_EVER, CostCurve.blank()), []
     if model.kept:
         best = periodic_replacement(estimate.law, model.kept, planned, failure)
     else:
@@ -40,7 +44,7 @@ def replacement_age(
 
 
 def _harshest_pace(causes: Causes, units: pd.DataFrame) -> float:
-    paces = causes.effects.pace(units) if causes.effects else np.ones(1)
+    paces = causes.pace(units) * causes.groups.recent.pace(units)
     return float(np.nanmax(paces)) if np.isfinite(paces).any() else 1.0
 
 
@@ -49,7 +53,7 @@ def _reason(
 ) -> str:
     if best.age is None:
         return "Run to failure: no replacement age lowers the cost."
-    where = "In the fleet's harshest conditions, replacing" if model.all_causes.effects else "Replacing"
+    where = "In the fleet's harshest conditions, replacing" if model.all_causes.adjusted else "Replacing"
     sentence = f"{where} at {amount(best.age / pace, settings.age_unit)} costs least"
     if np.isfinite(best.run_to_failure_rate):
         sentence += (

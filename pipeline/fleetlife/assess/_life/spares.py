@@ -16,8 +16,7 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.distribution import bounded
 from fleetlife.assess._life.prognosis import Prognosis, hazard_within, prognoses
 from fleetlife.assess._life.unit_lives import repairs_allowed
-from fleetlife.fit._life.covariates import Effects
-from fleetlife.fit._life.part_life import PartLife
+from fleetlife.fit._life.part_life import Causes, PartLife
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.law import Law
 from fleetlife.models._obstacles import ObstacleError
@@ -55,7 +54,7 @@ def forecast_spares(
                 ).merged()
                 for kept in prognosis.ageing
             ]
-            demands.append(_demands(group, prognosis, fleets, model.all_causes.effects, rng))
+            demands.append(_demands(group, prognosis, fleets, model.all_causes, rng))
     except ObstacleError as error:
         return None, [on_life.no_spares_forecast(error.obstacle)]
     expected, least, most = (Demand(*np.sum(each, axis=0)) for each in zip(*demands, strict=True))
@@ -107,7 +106,7 @@ def _demands(
     units: pd.DataFrame,
     prognosis: Prognosis,
     fleets: list[Fleet],
-    effects: Effects | None,
+    causes: Causes,
     rng: np.random.Generator,
 ) -> tuple[Demand, Demand, Demand]:
     """The expected demand, and the futures that give the interval's lower and its upper end.
@@ -116,10 +115,13 @@ def _demands(
     """
     law, speeds = prognosis.estimate.law, np.ones(_FUTURES)
     expected = expected_demand(fleets[0], law or _NEVER_FAILS)
-    if effects and prognosis.margin is not None:
+    if prognosis.log_margins is not None:
         at_risk = -np.expm1(-prognosis.value(hazard_within, units["horizon"].to_numpy()[:, None])[:, 0])
-        error = effects.shared_error(units, units["count"] * at_risk + 1e-300)
-        speeds = np.exp(error * rng.standard_t(effects.freedom, _FUTURES))
+        weights = units["count"].to_numpy() * np.nan_to_num(at_risk) + 1e-300
+        if effects := causes.effects:
+            speeds *= np.exp(effects.shared_error(units, weights) * rng.standard_t(effects.freedom, _FUTURES))
+        if causes.groups.factors:
+            speeds *= np.exp(causes.groups.shared_error(units, weights) * rng.standard_normal(_FUTURES))
     futures = []
     for fleet, estimate in zip(fleets, prognosis.ageing.values(), strict=True):
         if estimate.has_bounds:

@@ -23,23 +23,27 @@ from fleetlife.assess._life.prognosis import (
 )
 from fleetlife.assess._outlook import Curves, Outlook, Survival, explained, joined
 from fleetlife.assess._roster import Roster
+from fleetlife.fit._life.attributes import FITTED, fitting_days
 from fleetlife.fit._life.part_life import Causes, PartLife
-from fleetlife.models._arrays import Bools, Floats, Ints, Texts
+from fleetlife.models._arrays import Bools, Floats, Ints, Texts, last_of_run
 
 NO_LOG = "The part has no operating log."
 _REACH_WORTH_SAYING = 1.05
-_BOUND_ALONE = "Only its lower bound allows for the early failures that the log seems to lack."
+_REST_OUTLAST = "Only a weak share of the units fails under this law, so a life with no end is left empty."
+_BOUND_ALONE = {
+    "from_first_rows": "Only its lower bound allows for the early failures that the log seems to lack.",
+    "suspected": "Only its lower bound allows for a hint that it may fail earlier than others.",
+}
 
 
 def unit_states(part: PartData, roster: Roster, model: PartLife, settings: PartSettings) -> pd.DataFrame:
     """The roster with covariates, `repaired_at` and `repairs_left`: 0 without repair, inf without limit."""
-    units, log, effects = roster.units, part.operating, model.all_causes.effects
-    wanted = (
-        {*settings.covariates, *(one.column for one in effects.covariates)}
-        if effects
-        else settings.covariates
-    )
+    units, log, wanted = roster.units, part.operating, {*settings.covariates, *model.columns}
     columns = {name: values for name, values in roster.attributes.items() if name in wanted} | vars(units)
+    if FITTED in wanted and len(log):
+        last = last_of_run(log["unit"].to_numpy())
+        days = pd.Series(fitting_days(log, settings, following=True)[last], log["unit"].to_numpy()[last])
+        columns[FITTED] = days.reindex(units.unit).to_numpy()
     repaired_at: Floats = np.zeros(len(units))
     repairs_left = repaired_at
     if model.repairs:
@@ -83,29 +87,29 @@ def unit_outlook(
         else:
             pieces.append(_figures(group, states.iloc[group.rows], model, settings))
             with_figures.append(group)
-    lives = _in_order(groups, pieces, len(states))
-    if model.from_first_rows:
-        late = _groups(model.from_first_rows, states, ~read, settings)
-        pieces = [_figures(group, states.iloc[group.rows], model, settings) for group in late]
-        bounds = _in_order(late, pieces, len(states))
+    lives = replace(_in_order(groups, pieces, len(states)), group=model.all_causes.group_names(states))
+    for name, causes in model.rivals.items():
+        rival = _groups(causes, states, ~read, settings)
+        pieces = [_figures(group, states.iloc[group.rows], model, settings) for group in rival]
+        bounds = _in_order(rival, pieces, len(states))
         lives = replace(
             lives,
             lower=np.fmin(lives.lower, bounds.lower),
             next_failure_lower=np.fmin(lives.next_failure_lower, bounds.next_failure_lower),
-            reason=joined(lives.reason, np.where(read, "", _BOUND_ALONE)),
+            reason=joined(lives.reason, np.where(bounds.lower < lives.lower, _BOUND_ALONE[name], "")),
         )
-    if not distinct:
-        return Outlook(lives, ())
-    logged = {mode.casefold() for mode in part.operating["mode"].unique()}
+    logged = {mode.casefold() for mode in part.operating["mode"].unique()} if distinct else set()
     unmatched = [
-        on_life.wear_mode_not_logged(mode) for mode in settings.wear_modes if mode.casefold() not in logged
+        on_life.wear_mode_not_logged(mode)
+        for mode in settings.wear_modes
+        if distinct and mode.casefold() not in logged
     ]
     curves = Curves(
         _survival(with_figures, lambda prognosis, further: prognosis.value(hazard_within, further)),
         _survival(with_figures, lambda prognosis, further: prognosis.bound("upper", hazard_within, further)),
         _survival(with_figures, lambda prognosis, further: prognosis.bound("lower", hazard_within, further)),
     )
-    return Outlook(lives, tuple(unmatched), curves)
+    return Outlook(lives, tuple(unmatched), curves, distinct)
 
 
 def _in_order(groups: list[_Group], pieces: list[LivesByAge], units: int) -> LivesByAge:
@@ -156,6 +160,12 @@ def _figures(group: _Group, units: pd.DataFrame, model: PartLife, settings: Part
     furthest = np.fmax(*(to_end if prognosis.kept else to_failure)[1:])
     reach = prognosis.reach(furthest[:, None])[:, 0]
     horizon, if_repaired = units["horizon"].to_numpy()[:, None], 1.0 if model.repairs else np.nan
+    # A law under which most units never fail says nothing past the ages observed.
+    endless = np.isinf(to_end[2])
+    evident = settings.max_reach * prognosis.estimate.oldest_age / prognosis.pace - prognosis.virtual_age
+    to_end[2], to_failure[2] = (
+        np.where(np.isinf(each[2]), evident[:, 0].clip(0), each[2]) for each in (to_end, to_failure)
+    )
     mean, gamma, lower = bounded(to_end)
     return LivesByAge(
         mean=mean,
@@ -165,6 +175,8 @@ def _figures(group: _Group, units: pd.DataFrame, model: PartLife, settings: Part
         basis=np.full(len(units), prognosis.estimate.method, dtype=object),
         reason=_reasons(group, units, reach, model),
         reach=bounded(reach),
+        group=np.full(len(units), "", dtype=object),
+        unproven=endless | (prognosis.estimate.failures == 0 and prognosis.estimate.law is None),
         next_failure_mean=if_repaired * bounded(to_failure[0]),
         next_failure_gamma=if_repaired * bounded(to_failure[1]),
         next_failure_lower=bounded(to_failure[2]),
@@ -175,7 +187,7 @@ def _figures(group: _Group, units: pd.DataFrame, model: PartLife, settings: Part
 
 def _reasons(group: _Group, units: pd.DataFrame, reach: Floats, model: PartLife) -> Texts:
     estimate, effects = group.prognosis.estimate, group.causes.effects
-    adjusted, left = group.prognosis.margin is not None, units["repairs_left"].to_numpy()
+    adjusted, left = group.prognosis.log_margins is not None, units["repairs_left"].to_numpy()
     outside = [covariate.outside(units) for covariate in effects.covariates] if effects and adjusted else []
     cases: dict[str, Bools | bool] = {
         why_no_estimate(estimate): True,
@@ -184,6 +196,10 @@ def _reasons(group: _Group, units: pd.DataFrame, reach: Floats, model: PartLife)
         is model.other_causes,
         "Its cohort fails earlier than the other, and is fitted alone.": group.prognosis.ageing
         is group.causes.harsher,
+        "Its group has a law of its own.": any(
+            group.prognosis.ageing is one for one in group.causes.apart.values()
+        ),
+        _REST_OUTLAST: estimate.method == "weak_share",
         "Its covariates are missing, or of a level with no failure, so all units' fit is used.": effects
         is not None
         and not adjusted,

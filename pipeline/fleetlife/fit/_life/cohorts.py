@@ -37,7 +37,7 @@ def compare_cohorts(lives: pd.DataFrame) -> CohortTest | None:
     return CohortTest(p_value, LEAD if weights @ failed > all_weights[all_failed] @ share else LINE)
 
 
-def _is_rough(lives: pd.DataFrame) -> bool:
+def is_rough(lives: pd.DataFrame) -> bool:
     failures = lives["count"] * lives["failed"]
     wide = lives["last_good_age"] < (1 - _WIDE_SHARE) * lives["age"]
     return bool(failures @ wide > _WIDE_SHARE * failures.sum())
@@ -47,7 +47,7 @@ def log_rank(first: pd.DataFrame, second: pd.DataFrame) -> float | None:
     """The p-value for two life tables, or None where no failure came while both were being watched,
     or the failures' ages are too rough: midpoints of unlike intervals would pass for unlike lives.
     """
-    if _is_rough(first) or _is_rough(second):
+    if is_rough(first) or is_rough(second):
         return None
     (ages, failed, weights), (other_ages, other_failed, other_weights) = _risk_rows(first), _risk_rows(second)
     failures = np.r_[ages[failed], other_ages[other_failed]]

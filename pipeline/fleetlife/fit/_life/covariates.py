@@ -1,7 +1,8 @@
 """Covariates: how much faster or slower than at the reference conditions each unit ages."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -10,13 +11,15 @@ from scipy import special
 
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._findings.obstacles import in_words
+from fleetlife._wording import figure
 from fleetlife.fit._life.lives import LIFE_COLUMNS
-from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._arrays import Bools, Floats, Texts
 from fleetlife.models._obstacles import ObstacleError
 from fleetlife.models._regression import REGRESSION_LAWS, regress
 
 ZERO_CELSIUS = 273.15
 _FAILURES_PER_TERM = 3
+_FEW_STEPS = 8
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Covariate:
     kind: str
     levels: list[str]  # of a category: those with a failure, the baseline first
     span: list[float]  # of a number: the least and greatest value on record
+    steps: list[float] = field(default_factory=list)  # of a number that takes only a few values
 
     @property
     def terms(self) -> list[str]:
@@ -37,12 +41,26 @@ class Covariate:
         """A column for each term, with NaN where the value is missing, impossible or an unknown level."""
         values = table.get(self.column, pd.Series(np.nan, index=table.index))
         if self.kind == "category":
-            code = pd.Index(self.levels).get_indexer(_labels(values))[:, None]
+            code = pd.Index(self.levels).get_indexer(labels(values))[:, None]
             return np.where(code < 0, np.nan, code == np.arange(1, len(self.levels)))
         numbers = _numbers(values, self.kind)[:, None]
         if self.kind == "arrhenius":
             return 1000 / (numbers + ZERO_CELSIUS)
         return np.log(numbers) if self.kind == "log" else numbers
+
+    def names(self, table: pd.DataFrame) -> Texts:
+        """Each row's group: its level, its value if there are few, or else its quarter of the span."""
+        values = table.get(self.column, pd.Series(np.nan, index=table.index))
+        if self.kind == "category":
+            known, at = self.levels, pd.Index(self.levels).get_indexer(labels(values))
+        elif self.steps:
+            known = [figure(step, 6) for step in self.steps]
+            at = pd.Index(self.steps).get_indexer(_numbers(values, self.kind))
+        else:
+            edges, numbers = np.linspace(self.span[0], self.span[1], 5), _numbers(values, self.kind)
+            known = [f"{figure(low, 4)} to {figure(high, 4)}" for low, high in pairwise(edges)]
+            at = np.where(self.outside(table) | np.isnan(numbers), -1, np.searchsorted(edges[1:-1], numbers))
+        return np.array([*(f"{self.column} {one}" for one in known), f"other {self.column}"], object)[at]
 
     def outside(self, table: pd.DataFrame) -> Bools:
         if self.kind == "category" or self.column not in table:
@@ -133,9 +151,9 @@ def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str
 def _covariate(lives: pd.DataFrame, column: str, kind: str) -> Covariate:
     if column not in lives:
         known = [name for name in lives if name not in LIFE_COLUMNS]
-        raise FleetlifeError(unknown_name("column", column, [*known, "host"]))
+        raise FleetlifeError(unknown_name("column", column, known))
     if kind == "category":
-        failures = (lives["count"] * lives["failed"]).groupby(_labels(lives[column])).sum()
+        failures = (lives["count"] * lives["failed"]).groupby(labels(lives[column])).sum()
         # A level without a failure has no finite effect.
         failures = failures[(failures > 0) & (failures.index != "")]
         if len(failures) < 2:
@@ -144,7 +162,8 @@ def _covariate(lives: pd.DataFrame, column: str, kind: str) -> Covariate:
     numbers = _numbers(lives[column], kind)
     if np.isnan(numbers).all():
         raise FleetlifeError(f"`{column}` holds no usable number; for names, set its kind to `category`.")
-    return Covariate(column, kind, [], [float(np.nanmin(numbers)), float(np.nanmax(numbers))])
+    steps = np.unique(numbers[~np.isnan(numbers)]).tolist()
+    return Covariate(column, kind, [], [steps[0], steps[-1]], steps if len(steps) <= _FEW_STEPS else [])
 
 
 def _design(covariates: list[Covariate], table: pd.DataFrame) -> Floats:
@@ -157,7 +176,7 @@ def _numbers(values: pd.Series, kind: str) -> Floats:
     return np.where((numbers > floor) & np.isfinite(numbers), numbers, np.nan)
 
 
-def _labels(values: pd.Series) -> np.ndarray:
+def labels(values: pd.Series) -> np.ndarray:
     """Base 3 stays "3" when a blank cell has made its column one of floats."""
     codes, distinct = pd.factorize(values)
     return np.array([*(str(value).removesuffix(".0") for value in distinct), ""], dtype=object)[codes]

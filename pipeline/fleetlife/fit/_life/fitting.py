@@ -1,6 +1,9 @@
 """Fits a part's life models, with the failures that its readings predict set apart."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,82 +12,153 @@ from fleetlife._core import part_data
 from fleetlife._core.part_data import PartData
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
+from fleetlife.fit._life.attributes import FITTED, PERIODS, columns_to_screen, with_periods
 from fleetlife.fit._life.cohorts import CohortTest, compare_cohorts, in_cohort
-from fleetlife.fit._life.covariates import Effects, fit_effects
+from fleetlife.fit._life.covariates import fit_effects
+from fleetlife.fit._life.groups import NO_GROUPS, Groups, find_groups
 from fleetlife.fit._life.lives import (
     at_virtual_age,
     from_first_rows,
     lacks_early_failures,
     part_lives,
-    scaled,
+    severity,
     virtual_sample,
 )
 from fleetlife.fit._life.part_life import Ageing, Causes, PartLife, best_of
 from fleetlife.fit._life.repairs import fit_repairs, law_after_repair
 from fleetlife.models._arrays import last_of_run
+from fleetlife.models._life.borrowing import Experience
 from fleetlife.models._life.estimate import (
     AUTO,
     FEWEST_FAILURES,
     LifeEstimate,
     estimate_life,
 )
+from fleetlife.models._life.likelihood import log_likelihood
 
 NO_MODE, RARE_MODES = "(no mode logged)", "(other modes)"
 _MOST_MODES = 8
+_FEWEST_APART, _MOST_APART = 8, 8
+_CLEARLY_BETTER = 4.0  # in AIC
+
+
+# From lives at the reference, the share of age that repair keeps, and their fit as all alike.
+GroupFinder = Callable[[pd.DataFrame, float, LifeEstimate], Groups]
 
 
 def fit_part_life(part: PartData, settings: PartSettings, read: PartData | None = None) -> PartLife:
     """Readings can show that failures were wear. `read` has the failed units', if `part` does not."""
-    lives = part_lives(part.operating, settings)
-    return fit_lives(lives, settings, wear_modes(read or part, lives, settings))
+    log = part.operating
+    columns, unscreened = columns_to_screen(log, settings)
+    lives = part_lives(log, settings, columns)
+    if columns and settings.groups == "auto" and lives["failed"].any():
+        lives = with_periods(lives, log, settings, severity(lives, settings))
+    finder = partial(find_groups, columns=columns, named=settings.groups != "auto")
+    model = fit_lives(lives, settings, wear_modes(read or part, lives, settings), finder)
+    return replace(model, unscreened=unscreened)
 
 
-def fit_lives(lives: pd.DataFrame, settings: PartSettings, by_wear: tuple[str, ...] = ()) -> PartLife:
+def fit_lives(
+    lives: pd.DataFrame,
+    settings: PartSettings,
+    by_wear: tuple[str, ...] = (),
+    finder: GroupFinder = lambda *_: NO_GROUPS,
+) -> PartLife:
     """`lives` is from `part_lives`."""
     repairs = fit_repairs(lives, settings)
     shares = repairs.shares if repairs else [0.0]
-    all_causes, cohort_test = _fit_causes(lives, shares, settings)
-    if all_causes.effects:
-        cohort_test = compare_cohorts(at_virtual_age(lives, shares[0]))
-    others = late = None
+
+    pooled, others, late = _fit_ageing(lives, shares, settings), None, None
+
+    def of_other_lives(rows: pd.DataFrame) -> Causes:
+        return _fit_causes(rows, _fit_ageing(rows, shares, settings), finder, settings).causes
+
+    if settings.watched_from is None and lacks_early_failures(lives, best_of(pooled).law):
+        late = of_other_lives(from_first_rows(lives))
+        # The missing failures would pass for a change with the calendar.
+        lives = lives.assign(**{name: np.nan for name in (FITTED, *PERIODS) if name in lives})
+    all_causes, test, suspected = _fit_causes(lives, pooled, finder, settings)
+    if all_causes.adjusted:
+        test = compare_cohorts(at_virtual_age(lives, shares[0]))
     if by_wear:
-        others, _ = _fit_causes(_counting(lives, ~lives["mode"].isin(by_wear)), shares, settings)
-    if settings.watched_from is None and lacks_early_failures(lives, best_of(all_causes.pooled).law):
-        late, _ = _fit_causes(from_first_rows(lives), shares, settings)
+        others = of_other_lives(_counting(lives, ~lives["mode"].isin(by_wear)))
     modes = _fit_modes(lives, shares[0], settings)
-    return PartLife(all_causes, modes, repairs, settings.lead_severity, cohort_test, by_wear, others, late)
+    model = PartLife(
+        all_causes, modes, repairs, settings.lead_severity, test, by_wear, others, late, suspected
+    )
+    return model.borrowing(stated_experience(settings), None)
 
 
-def _fit_causes(
-    lives: pd.DataFrame, shares: list[float], settings: PartSettings
+class _Fitted(NamedTuple):
+    causes: Causes
+    cohort_test: CohortTest | None
+    suspected: Causes | None
+
+
+def _fit_causes(lives: pd.DataFrame, pooled: Ageing, finder: GroupFinder, settings: PartSettings) -> _Fitted:
+    """Covariates first, then the groups that they leave unexplained, then the cohorts."""
+    plain = _with_covariates(Causes(pooled), lives, settings)
+    groups = finder(plain.rescaled(lives), *next(iter(plain.at_reference.items())))
+    causes, test = _with_cohorts(_with_groups(plain, groups.shown, lives, settings), lives, settings)
+    if groups == groups.shown:
+        return _Fitted(causes, test, None)
+    return _Fitted(
+        causes, test, _with_cohorts(_with_groups(plain, groups, lives, settings), lives, settings)[0]
+    )
+
+
+def stated_experience(settings: PartSettings) -> Experience | None:
+    if (prior := settings.prior) is None:
+        return None
+    return Experience(prior.shape, prior.b10 or prior.mean_life, 0.1 if prior.b10 else None)
+
+
+def _with_covariates(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> Causes:
+    if not settings.covariates or lives.empty:
+        return causes
+    try:
+        virtual = at_virtual_age(lives, next(iter(causes.pooled)))
+        effects = fit_effects(virtual, settings.covariates, settings.distribution)
+    except FleetlifeError as refusal:
+        return replace(causes, no_effects=str(refusal))
+    adjusted = _adjusted(replace(causes, effects=effects), lives, settings)
+    return adjusted or replace(causes, no_effects="the lives have no fit once they are allowed for.")
+
+
+def _with_groups(causes: Causes, groups: Groups, lives: pd.DataFrame, settings: PartSettings) -> Causes:
+    grouped = replace(causes, groups=groups)
+    return (_adjusted(grouped, lives, settings) or causes) if groups.of_units else grouped
+
+
+def _adjusted(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> Causes | None:
+    adjusted = _fit_ageing(causes.rescaled(lives), list(causes.pooled), settings)
+    return replace(causes, adjusted=adjusted) if best_of(adjusted).law else None
+
+
+def _with_cohorts(
+    causes: Causes, lives: pd.DataFrame, settings: PartSettings
 ) -> tuple[Causes, CohortTest | None]:
-    causes = _fit_conditions(lives, shares, settings)
-    if causes.effects:
-        lives = at_reference(lives, causes.effects)
+    lives, shares = causes.rescaled(lives), list(causes.pooled)
     test = compare_cohorts(at_virtual_age(lives, shares[0]))
     if test and test.harsher:
         alone = _fit_ageing(lives[in_cohort(lives, test.harsher)], shares, settings)
-        causes = replace(causes, harsher_cohort=test.harsher, harsher=alone)
-    return causes, test
+        return replace(causes, harsher_cohort=test.harsher, harsher=alone), test
+    return replace(causes, apart=dict(_fit_apart(causes, lives, settings))), test
 
 
-def at_reference(lives: pd.DataFrame, effects: Effects) -> pd.DataFrame:
-    pace = effects.pace(lives)
-    return scaled(lives, pace)[np.isfinite(pace)]
-
-
-def _fit_conditions(lives: pd.DataFrame, shares: list[float], settings: PartSettings) -> Causes:
-    pooled = _fit_ageing(lives, shares, settings)
-    if not settings.covariates or lives.empty:
-        return Causes(pooled)
-    try:
-        effects = fit_effects(at_virtual_age(lives, shares[0]), settings.covariates, settings.distribution)
-    except FleetlifeError as refusal:
-        return Causes(pooled, no_effects=str(refusal))
-    adjusted = _fit_ageing(at_reference(lives, effects), shares, settings)
-    if best_of(adjusted).law is None:
-        return Causes(pooled, no_effects="the lives have no fit once they are allowed for.")
-    return Causes(pooled, effects, adjusted)
+def _fit_apart(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> Iterator[tuple[str, Ageing]]:
+    """A pace only stretches a life. A group with enough failures may show a law of its own."""
+    if not (causes.adjusted and (shared := best_of(causes.adjusted).law)):
+        return
+    names, shares = causes.group_names(lives), list(causes.adjusted)
+    failures = (lives["count"] * lives["failed"]).groupby(names).sum().drop("", errors="ignore")
+    for name in failures[failures >= _FEWEST_APART].nlargest(_MOST_APART).index:
+        own = _fit_ageing(lives[names == name], shares, settings)
+        sample = virtual_sample(lives[names == name], shares[0])
+        height = log_likelihood(shared.family, tuple(v.reshape(1, 1) for v in shared.values), sample).item()
+        # Of the shared law, the group has paid only for its pace.
+        if best_of(own).law and best_of(own).ranking[0].aicc + _CLEARLY_BETTER < 2 - 2 * height:
+            yield name, own
 
 
 def _fit_ageing(lives: pd.DataFrame, shares: list[float], settings: PartSettings) -> Ageing:

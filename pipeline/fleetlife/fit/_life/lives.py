@@ -1,5 +1,7 @@
 """A part's lives as its life models see them: with repairs, lead severity and each unit's attributes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -7,6 +9,7 @@ from scipy import special
 from fleetlife._core.part_data import lives
 from fleetlife._core.tables import FAILED, LEAD, RENEWED, RUNNING
 from fleetlife._settings.project import PartSettings
+from fleetlife.fit._life.attributes import FITTED, fitting_days
 from fleetlife.models._arrays import Bools, Floats, first_of_run
 from fleetlife.models._life.law import Law
 from fleetlife.models._life.sample import LifeSample
@@ -19,15 +22,19 @@ _MISSING_FAILURES_P = 0.01
 LIFE_COLUMNS = (*_AGES, "unit", "start", "failed", "count", "mode", "tied", "from_opening")
 
 
-def part_lives(operating: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
-    """`part_data.lives`, in line-service time, with four more columns.
+def part_lives(
+    operating: pd.DataFrame, settings: PartSettings, attributes: Sequence[str] = ()
+) -> pd.DataFrame:
+    """`part_data.lives`, in line-service time, with its `attributes` filled in and four more columns.
 
     `repaired_at` is the time from the unit's last renewal, or from new, to the repair that began the life: 0
     for a life that began as new. `tied` marks a failure logged at the age of the one before it.
     `first_seen` is the age in a unit's first row where that is a snapshot, else NaN, and `from_opening` marks
     such a row at the log's start.
     """
-    log = _telling_rows(operating, ["cohort", *settings.covariates])
+    if FITTED in attributes and len(operating):
+        operating = operating.assign(**{FITTED: fitting_days(operating, settings)})
+    log = _telling_rows(operating, ["cohort", *settings.covariates, *attributes])
     table = lives(log)
     snapshot = first_of_run(operating["unit"].to_numpy()) & (operating["event"].to_numpy() == RUNNING)
     at = pd.Index(operating["unit"].to_numpy()[snapshot]).get_indexer(table["unit"])

@@ -158,7 +158,7 @@ def widening(sample: LifeSample, parameters: int) -> float:
 
 
 @cache
-def _directions(size: int) -> Floats:
+def directions(size: int) -> Floats:
     if size == 1:
         return np.array([[-1.0], [1.0]])
     if size == 2:
@@ -196,7 +196,7 @@ class Contour:
         return chart_of(self.surface, self.optimum, self._top)
 
     def ring(self, confidence: float) -> Ring:
-        rays = _directions(len(self.optimum))
+        rays = directions(len(self.optimum))
         return self._trace(rays, np.full(len(rays), max(special.ndtri(confidence), 1e-3)))
 
     def parameter_bounds(self, ring: Ring) -> dict[str, tuple[float, float]]:
@@ -209,7 +209,8 @@ class Contour:
             far = _FAR_OFF * max(abs(fitted), float(np.abs(best[-1][0])) if signed else 0.0)
             open_below = np.any(ends < (-far if signed else fitted / _FAR_OFF))
             lower = (-np.inf if signed else 0.0) if open_below else values.min()
-            bounds[name] = float(lower), float(np.inf if np.any(ends > far) else values.max())
+            endless = 1.0 if name in family.shares else np.inf
+            bounds[name] = float(lower), float(endless if np.any(ends > far) else values.max())
         return bounds
 
     def draws(self, count: int, random: np.random.Generator) -> Law:

@@ -67,9 +67,13 @@ class Family:
     flat_limit: str = ""
     age_at_is_exact: bool = True  # else it only starts a search
     signed: tuple[str, ...] = ()  # parameters that may be negative
+    shares: tuple[str, ...] = ()  # parameters that lie below 1
+    # Only a compound law, which contains the Weibull, has this: the obstacle where it fits no better.
+    like_weibull: str = ""
 
     def allows(self, parameter: str, value: Floats) -> bool:
-        return bool(np.all(np.isfinite(value) & ((value > 0) | (parameter in self.signed))))
+        least, most = -np.inf if parameter in self.signed else 0, 1 if parameter in self.shares else np.inf
+        return bool(np.all((value > least) & (value < most)))
 
 
 def normal_score(cumulative_hazard: Floats) -> Floats:

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetlife.models._arrays import Bools, Floats
-from fleetlife.models._life.families.bathtub import BATHTUB
 from fleetlife.models._life.families.weibull import EXPONENTIAL, WEIBULL
 from fleetlife.models._life.family import Anchor, Family
 from fleetlife.models._life.law import Law, quietly
@@ -108,11 +107,11 @@ class Fitter:
         if family is EXPONENTIAL:
             return self._fit(family, *self._line(np.ones(self.sample.groups)))
         fits = self._fit(family, *self._weibull_line)
-        if family is not BATHTUB:
+        if not family.like_weibull:
             return fits
         gain = fits.log_likelihood - np.where(self._weibull.found, self._weibull.log_likelihood, -np.inf)
         obstacles = np.where(
-            (self._obstacles(family) == "") & ~(gain > 1e-4), Obstacle.ONE_CAUSE, fits.obstacles
+            (self._obstacles(family) == "") & ~(gain > 1e-4), family.like_weibull, fits.obstacles
         )
         return self._masked(family, fits.points, fits.log_likelihood, obstacles)
 

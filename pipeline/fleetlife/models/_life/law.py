@@ -58,7 +58,7 @@ class Law:
     def log_survival(self, t: ArrayLike) -> Floats:
         t = np.asarray(t, dtype=float)
         inside = np.minimum(self.family.log_survival(t, *self.values), 0.0)
-        return np.where(t <= 0, 0.0, np.where(t == np.inf, -np.inf, inside))
+        return np.where(t <= 0, 0.0, np.where((t == np.inf) & ~(inside < 0), -np.inf, inside))
 
     @quietly
     def survival(self, t: ArrayLike) -> Floats:

@@ -15,7 +15,6 @@ from scipy import special
 
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.families import FAMILIES
-from fleetlife.models._life.families.bathtub import BATHTUB
 from fleetlife.models._life.family import Family
 from fleetlife.models._life.fitting import Fitter
 from fleetlife.models._life.law import Law, quietly
@@ -103,6 +102,9 @@ def check_adequacy(law: Law, sample: LifeSample) -> Adequacy | None:
 _PLAUSIBLE_WITHIN = 4.0
 _IN_DOUBT_BELOW = 0.3
 _CLEAR_WIN = 6.0
+# AICc's small-sample term grows without limit below seven lives, and would choose a constant rate against
+# any evidence. With this as the least divisor, a shape wins once its likelihood-ratio test passes at 5%.
+_LEAST_DIVISOR = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,30 +133,37 @@ class Candidate:
         return cls(name, law, stored["log_likelihood"], stored["aicc"], stored["plausible"])
 
 
-def candidate(fitter: Fitter, family: Family) -> Candidate:
+def candidate(fitter: Fitter, family: Family, least_divisor: int = 1) -> Candidate:
     fits = fitter.fit(family)
     if not fits.found[0]:
         return Candidate(family.name, obstacle=str(fits.obstacles[0]))
     size, height = len(family.parameters), float(fits.log_likelihood[0])
     # The correction is undefined for the very smallest samples; there it stays at its last finite value.
-    correction = 2 * size * (size + 1) / max(float(fitter.sample.units[0]) - size - 1, 1)
+    correction = 2 * size * (size + 1) / max(float(fitter.sample.units[0]) - size - 1, least_divisor)
     return Candidate(family.name, fits.law[0], height, 2 * size - 2 * height + correction)
 
 
 def rank_all(fitter: Fitter) -> tuple[tuple[Candidate, ...], Adequacy | None]:
     """The ranking of every family, and the check of the best.
 
-    The bathtub is tried only where the best simple law is in some doubt, and ranked only if it wins clearly.
-    It contains the Weibull law, so it would always be plausible; and a chance cluster among the oldest
-    failures gives it a narrow win with a wear-out as steep as a wall.
+    Compound laws are tried only where the best simple law is in some doubt, and each leads only if it clearly
+    beats all before it. They contain the Weibull law, so they would always be plausible; and a chance cluster
+    of failures gives them a narrow win with a rise as steep as a wall.
     """
-    simple = [candidate(fitter, family) for family in FAMILIES.values() if family is not BATHTUB]
+    simple = [
+        candidate(fitter, family, _LEAST_DIVISOR) for family in FAMILIES.values() if not family.like_weibull
+    ]
     ranking = ranked(simple)
     adequacy = check_adequacy(ranking[0].law, fitter.sample) if ranking[0].law else None
-    if adequacy and adequacy.p_value < _IN_DOUBT_BELOW:
-        bathtub = candidate(fitter, BATHTUB)
-        if bathtub.law and bathtub.aicc < ranking[0].aicc - _CLEAR_WIN:
-            return ranked([*simple, bathtub]), check_adequacy(bathtub.law, fitter.sample)
+    if not (adequacy and adequacy.p_value < _IN_DOUBT_BELOW):
+        return ranking, adequacy
+    tried, simplest = simple, ranking
+    for family in (family for family in FAMILIES.values() if family.like_weibull):
+        if (compound := candidate(fitter, family)).law:
+            tried = [*tried, compound]
+            ranking = ranked(tried) if compound.aicc < ranking[0].aicc - _CLEAR_WIN else ranking
+    if ranking is not simplest and ranking[0].law:
+        adequacy = check_adequacy(ranking[0].law, fitter.sample)
     return ranking, adequacy
 
 

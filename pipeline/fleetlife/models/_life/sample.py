@@ -1,7 +1,7 @@
 """Lives as the likelihood sees them: sorted, with ties merged, for one group or many."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -69,6 +69,9 @@ class Tally:
         rows = groups[self.group]
         return Tally(self.ages[:, rows], self.count[rows], (np.cumsum(groups) - 1)[self.group[rows]])
 
+    def take(self, rows: Bools) -> "Tally":
+        return Tally(self.ages[:, rows], self.count[rows], self.group[rows])
+
     def condensed(self) -> "Tally":
         """Two weighted ages for each narrow band, with its count and first three moments of log age."""
         if len(self.count) <= _FEW_ROWS:
@@ -87,6 +90,13 @@ class Tally:
         ages = np.exp(np.column_stack([mean + lean - reach, mean + lean + reach])).ravel()
         counts = (count[:, None] * np.column_stack([1 + lean / reach, 1 - lean / reach]) / 2).ravel()
         return Tally(ages[None], counts, np.zeros(len(ages), dtype=np.intp))
+
+
+def _tally(*pieces: Tally | tuple[Floats, Floats]) -> Tally:
+    """Of one group, from tallies or from ages with their counts."""
+    pairs = [(piece.age, piece.count) if isinstance(piece, Tally) else piece for piece in pieces]
+    age, count = map(np.concatenate, zip(*pairs, strict=True))
+    return Tally.of(count > 0, [age], count, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,6 +166,39 @@ class LifeSample:
     def signed_kinds(self) -> tuple[tuple[Tally, int], ...]:
         """Each tally with the sign that it has in the time at risk."""
         return (self.exact, 1), (self.intervals, 1), (self.survived, 1), (self.entered, -1)
+
+    def stretched(self, factor: float) -> "LifeSample":
+        kinds: dict[str, Any] = {name: getattr(self, name) for name in _KINDS}
+        return replace(self, **{name: replace(kind, ages=kind.ages * factor) for name, kind in kinds.items()})
+
+    def joined(self, other: "LifeSample") -> "LifeSample":
+        """Two single groups as one, condensed. `other`'s failures between inspections stand at the middle."""
+        return LifeSample(
+            _tally(self.exact, other.exact, (other.intervals.ages.mean(axis=0), other.intervals.count)),
+            self.intervals,
+            _tally(self.survived, other.survived),
+            _tally(self.entered, other.entered),
+            self.dead_on_arrival,
+        ).condensed
+
+    def between(self, start: float, end: float) -> "LifeSample":
+        """A single group, as if it had been watched only from one age to another."""
+        exact, intervals, survived, entered = (
+            kind.take((kind.age > start) & (kind.ages[0] <= end)) for kind, _ in self.signed_kinds
+        )
+
+        def at_risk(beyond: Callable[[Tally], Bools]) -> Floats:
+            """Less than a hundredth of a unit is only the rounding of a condensed sample."""
+            units = sum(sign * kind.count @ beyond(kind) for kind, sign in self.signed_kinds)
+            return np.array([units * (units > 0.01)])
+
+        return LifeSample(
+            exact,
+            replace(intervals, ages=np.maximum(intervals.ages, start)),
+            _tally(survived, (np.array([end]), at_risk(lambda kind: kind.ages[0] > end))),
+            _tally(entered, (np.array([start]), at_risk(lambda kind: kind.age > start) * (start > 0))),
+            np.zeros(1),
+        )
 
     def of_group(self, group: int) -> "LifeSample":
         return self.select(np.arange(self.groups) == group)

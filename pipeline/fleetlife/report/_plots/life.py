@@ -16,7 +16,7 @@ from fleetlife._core.results.by_age import (
     Replacement,
 )
 from fleetlife._settings.project import PartSettings
-from fleetlife._wording import percent
+from fleetlife._wording import amount, percent
 from fleetlife.models._arrays import Floats
 from fleetlife.report._plots.canvas import (
     BAND,
@@ -43,7 +43,8 @@ def life_plots(life: LifeResult, settings: PartSettings) -> Iterator[tuple[str, 
     if fit.probability_plot:
         yield "probability", probability(fit.probability_plot, settings.age_unit)
     if curves := fit.curves:
-        caption = "The share of new units that reach each age."
+        start = f"units of {amount(fit.from_age, settings.age_unit)}" if fit.from_age else "new units"
+        caption = f"The share of {start} that reach each age."
         yield "survival", Plot("Survival", caption, partial(_survival, life, curves, settings))
         caption = f"{share} of the units of each age outlast the {share} life."
         yield (

@@ -5,12 +5,24 @@ from fleetlife.models._life.families.bathtub import BATHTUB
 from fleetlife.models._life.families.diffusion import DM, DN
 from fleetlife.models._life.families.gamma import GAMMA
 from fleetlife.models._life.families.normal import LOGNORMAL, TRUNCATED_NORMAL
+from fleetlife.models._life.families.populations import MIXTURE, WEAK_SHARE
 from fleetlife.models._life.families.weibull import EXPONENTIAL, WEIBULL
 from fleetlife.models._life.family import Family
 
 FAMILIES = {
     family.name: family
-    for family in (EXPONENTIAL, WEIBULL, TRUNCATED_NORMAL, DN, DM, LOGNORMAL, GAMMA, BATHTUB)
+    for family in (
+        EXPONENTIAL,
+        WEIBULL,
+        TRUNCATED_NORMAL,
+        DN,
+        DM,
+        LOGNORMAL,
+        GAMMA,
+        BATHTUB,
+        WEAK_SHARE,
+        MIXTURE,
+    )
 }
 
 

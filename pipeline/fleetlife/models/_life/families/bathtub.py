@@ -6,6 +6,7 @@ from fleetlife.models._arrays import Floats
 from fleetlife.models._life.families.weibull import WEIBULL
 from fleetlife.models._life.family import LOG_LEVEL, WEIBULL_PAPER, Anchor, Family, Parameters
 from fleetlife.models._life.tails import integrate_over_log_time
+from fleetlife.models._obstacles import Obstacle
 
 # The likelihood grows without limit as the wear-out closes in on the oldest failure. That spike is no fit.
 _LOG_SHAPE = (-4.0, 6.0)
@@ -88,4 +89,5 @@ BATHTUB = Family(
     to_working=_to_working,
     starts=_starts,
     spans=(LOG_LEVEL, _LOG_SHAPE, LOG_LEVEL, _LOG_SHAPE),
+    like_weibull=Obstacle.ONE_CAUSE,
 )

@@ -1,0 +1,50 @@
+"""Whether a log has lost the units that were retired at their assigned life."""
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.calendar import DAY
+from fleetlife._core.tables import FAILED, RUNNING
+from fleetlife.fit._life.attributes import dates_its_failures
+from fleetlife.models._arrays import last_of_run
+from fleetlife.models._life.law import Law
+
+_NEAR, _JUST_PAST = 0.75, 1.03  # in assigned lives
+_FEWEST_FAILURES = 5
+# A Poisson count with this mean is 0 about once in 150 times.
+_FAILURES_MISSED = 5.0
+
+
+def lacks_retired_units(log: pd.DataFrame, law: Law | None, assigned: float | None) -> bool:
+    """Such a log has units close to the assigned life, none beyond it, and no removal. So has a young fleet.
+
+    But a young fleet has no old unit's failure long ago. Such a failure can belong to a complete log only if
+    units age very slowly. They would then all have been old when the failures begin, with others before.
+    """
+    rows = log[last_of_run(log["unit"].to_numpy())]
+    failed, age, count = (
+        (rows["event"].to_numpy() == FAILED),
+        rows["age"].to_numpy(),
+        rows["count"].to_numpy(),
+    )
+    dated = failed & rows["date"].notna().to_numpy()
+    if (
+        not (law and assigned and log["event"].isin([FAILED, RUNNING]).all())
+        or dated.sum() < _FEWEST_FAILURES
+    ):
+        return False
+    if (
+        not dates_its_failures(log)
+        or age.max() > _JUST_PAST * assigned
+        or count @ (~failed & (age > _NEAR * assigned)) < 2
+    ):
+        return False
+    ago = np.nan_to_num((rows["date"].max() - rows["date"]).to_numpy() / DAY)
+    past = dated & (ago > 0)
+    fastest = np.min((_JUST_PAST * assigned - age[past]) / ago[past], initial=np.inf)
+    if not np.isfinite(fastest):
+        return False
+    entry, then = rows["entry_age"].to_numpy(), age - fastest * (ago[dated].max() - ago).clip(0)
+    return bool(
+        count @ (law.log_survival(entry) - law.log_survival(np.maximum(then, entry))) > _FAILURES_MISSED
+    )
