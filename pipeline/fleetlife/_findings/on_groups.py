@@ -48,6 +48,15 @@ def units_may_differ(column: str) -> str:
 
 
 @warning
+def column_foretells_failure(column: str) -> str:
+    """If its values were fixed before the units served, name it in `groups` or `covariates`."""
+    return (
+        f"'{column}' tells almost exactly which units failed, as a score given afterwards would. No unit is "
+        "credited with a longer life for it. It only lowers the bounds of the units that it marks as worse."
+    )
+
+
+@warning
 def failures_rising(days: float, life_ratio: float) -> str:
     """Look for a change in use, maintenance or logging. Add a column that names it."""
     return (

@@ -89,6 +89,16 @@ def test_a_column_that_follows_from_the_outcome_is_no_group(column, cause):
     assert outlook.result.groups is None
 
 
+def test_a_score_given_after_the_failures_lengthens_no_life():
+    log = pd.DataFrame(weibull_log(units=400))
+    marked = (log["event"] == "failed") | (log.index % 10 == 0)
+    score = np.where(marked, 2, 7) + np.random.default_rng(0).integers(3, size=400)
+    outlook, plain = assessed(log.assign(score=score)), life_result(log).units
+    assert figures_of(outlook, "column_foretells_failure", "warning") == {"column": "score"}
+    assert outlook.result.units.gamma == pytest.approx(plain.gamma)
+    assert ((outlook.result.units.lower < 0.9 * plain.lower) == marked[log["event"] == "running"]).all()
+
+
 def test_a_column_that_changes_at_failure_is_no_group():
     log = fleet(alike(USUAL)).log
     log["site"] = log["host"].mask(log["event"] == "failed", "H00")
@@ -126,9 +136,9 @@ def test_a_change_of_design_is_judged_on_the_units_still_to_come():
     assert worse.supported < 1.25 * POOR.gamma_life(3000)
     asked = {"assigned_life": 3000, "extension": GOOD.gamma_life(3000) / 2}
     log = fleet(changed(1100, POORER, GOOD, hosts=60)).log
-    pooled, by_groups = (life_result(log, **asked, groups=groups).extension for groups in ("none", "auto"))
-    assert by_groups.verdict != "do_not_extend"
-    assert by_groups.supported > pooled.supported
+    pooled, by_groups = (life_result(log, **asked, groups=groups) for groups in ("none", "auto"))
+    assert by_groups.extension.verdict != "do_not_extend"
+    assert by_groups.groups.supported_extension[-1] > pooled.extension.supported
 
 
 def test_a_rise_in_failures_that_no_column_names_shortens_every_life():

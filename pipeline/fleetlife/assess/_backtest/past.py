@@ -16,6 +16,7 @@ Moment: TypeAlias = pd.Timestamp | float  # a date, or a total age
 # Replays are spread over this stretch of the history: enough before them to fit, enough after to score.
 _EARLIEST, _LATEST = 0.35, 0.85
 _DATED_SHARE = 0.9
+_FEWEST_IN_A_ROLL_CALL = 3
 _INTERPOLATED_SHARE = 0.2
 _FRESH = {"event": RUNNING, "last_good_age": np.nan, "mode": "", "vanished": False}
 _UNLOGGED = {"count": 1, "entry_age": 0.0, "installed": pd.NaT, "host": "", "cohort": ""}
@@ -31,10 +32,23 @@ def replay_moments(part: PartData, settings: PartSettings, number: int) -> list[
             # Fittings may go back long before any failure was recorded.
             dates = dates[~(dates < part.operating["date"][part.operating["event"] == FAILED].min())]
         logged = np.unique(pd.unique(dates[~np.isnat(dates)]).astype("datetime64[D]"))
+        logged = logged if len(part.measurements) else _roll_calls(part.operating, logged)
         return [pd.Timestamp(day) for day in np.unique(logged[(shares * (len(logged) - 1)).astype(int)])]
     oldest = max(_great_age(table) for table in tables)
     # The excess keeps a reading at this very age on the same side in any time unit.
     return [float(share * oldest * (1 + 1e-12)) for share in shares]
+
+
+def _roll_calls(log: pd.DataFrame, days: np.ndarray) -> np.ndarray:
+    """Those of `days` on which units were listed together, if most snapshots are.
+
+    On any other day, a unit is known to have outlived its last snapshot, which would flatter its bound.
+    """
+    listed = log.loc[log["event"] == RUNNING, "date"].dt.normalize().value_counts()
+    together = listed[listed >= _FEWEST_IN_A_ROLL_CALL]
+    called = days[np.isin(days, together.index.to_numpy().astype("datetime64[D]"))]
+    usual = STATE not in log and len(called) > 2 and together.sum() >= _DATED_SHARE * listed.sum()
+    return called if usual else days
 
 
 def _great_age(table: pd.DataFrame) -> float:

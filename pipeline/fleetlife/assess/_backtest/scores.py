@@ -196,6 +196,8 @@ def _sentences(
     )
     if 2 * scores.before_maintenance > scores.failures and not poor:
         yield "Where the history ends before most maintenance is due, only the early failures can be seen."
+    if settings.family:
+        yield "The replay uses the part's own lives, without its family's."
     if np.sum(rows["outcome"] == RENEWED) > scores.failures:
         yield "Most lives ended in service work, which hides the failures that would have followed."
 

@@ -75,10 +75,13 @@ def describe(
     )
 
 
-def youngest_watched(lives: pd.DataFrame, settings: PartSettings) -> float:
+def watched_from(lives: pd.DataFrame, settings: PartSettings) -> Floats:
     """A repaired unit is no young one, unless the settings say that repair renews it."""
-    ages = lives["entry_age"].to_numpy() + lives["repaired_at"].to_numpy() * (settings.repair != "renewal")
-    return float(ages.min()) if len(ages) else 0.0
+    return lives["entry_age"].to_numpy() + lives["repaired_at"].to_numpy() * (settings.repair != "renewal")
+
+
+def youngest_watched(lives: pd.DataFrame, settings: PartSettings) -> float:
+    return float(watched_from(lives, settings).min()) if len(lives) else 0.0
 
 
 def unseen_below(estimate: LifeEstimate, youngest: float) -> float:
@@ -160,16 +163,16 @@ def _curves(estimate: LifeEstimate, ages: Floats, from_age: float, settings: Par
     def gamma_life(law: Law, age: Floats) -> Floats:
         return law.gamma_residual_life(age, settings.gamma)
 
-    def survival(law: Law, age: Floats) -> Floats:
-        return law.conditional_survival(from_age, age - from_age)
+    def spent(law: Law, age: Floats) -> Floats:
+        return -law.log_conditional_survival(from_age, age - from_age)
 
     ages = np.linspace(min(from_age, ages[-1] / 1.2), ages[-1], len(ages))
-    lower, upper = estimate.bounds(survival, ages, confidence=settings.confidence)
+    upper, lower = np.exp(np.negative(estimate.bounds(spent, ages, confidence=settings.confidence)))
     return LifeCurves(
         age=ages,
-        survival=estimate.value(survival, ages),
+        survival=np.exp(-estimate.value(spent, ages)),
         survival_lower=lower,
-        survival_upper=np.minimum(upper, 1),
+        survival_upper=upper,
         # At age 0 a falling hazard is infinite.
         hazard=bounded(np.where(ages > 0, estimate.value(Law.hazard, ages), np.nan)),
         mean_residual_life=bounded(estimate.value(Law.mean_residual_life, ages)),

@@ -8,7 +8,7 @@ import pandas as pd
 from fleetlife._core.outputs import GroupRows
 from fleetlife._findings import Finding, on_groups
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.distribution import B10, bounded, youngest_watched
+from fleetlife.assess._life.distribution import B10, bounded, watched_from
 from fleetlife.assess._life.prognosis import gamma_life, in_line_service, prognoses
 from fleetlife.assess._life.support import Support, distinct_cases
 from fleetlife.fit._life.attributes import FITTED
@@ -37,8 +37,10 @@ def by_group(
     gone = distinct_cases(lives, model).assign(count=0)
     cases = pd.concat([present, gone[~gone["group"].isin(present["group"])]], ignore_index=True)
     table = _b10_lives(cases, causes, settings).groupby(cases["group"]).median()
-    table[table["b10"] < youngest_watched(lives, settings)] = np.nan
-    table = table.join(past.groupby(causes.group_names(lives)).sum()).fillna(dict.fromkeys(past, 0))
+    names, table = causes.group_names(lives), table.sort_values("b10", kind="stable")
+    youngest = pd.Series(watched_from(lives, settings)).groupby(names).min()
+    table[table["b10"] < youngest.reindex(table.index, fill_value=youngest.min())] = np.nan
+    table = table.join(past.groupby(names).sum()).fillna(dict.fromkeys(past, 0))
     judged = [supports.get(name) for name in table.index]
     table = table.assign(
         part=part,
@@ -47,7 +49,7 @@ def by_group(
         verdict=[one.verdict(extension) if one and extension else "" for one in judged],
         supported_extension=[one.extension if one else np.nan for one in judged],
     )
-    return GroupRows.of(table.reset_index().sort_values(["b10", "group"]))
+    return GroupRows.of(table.reset_index())
 
 
 def _b10_lives(cases: pd.DataFrame, causes: Causes, settings: PartSettings) -> pd.DataFrame:
@@ -63,7 +65,9 @@ def _b10_lives(cases: pd.DataFrame, causes: Causes, settings: PartSettings) -> p
 def group_findings(model: PartLife, settings: PartSettings) -> Iterator[Finding]:
     for factor in (model.suspected or model.all_causes).groups.factors:
         column = {FITTED: "installed", RECENT: ""}.get(factor.column, factor.column)
-        if not factor.shown:
+        if factor.too_good:
+            yield on_groups.column_foretells_failure(column)
+        elif not factor.shown:
             yield on_groups.units_may_differ(column)
         elif factor.column == RECENT:
             yield on_groups.failures_rising(factor.edges[0], float(np.exp(-factor.usual[0])))

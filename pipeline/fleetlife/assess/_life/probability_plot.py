@@ -30,7 +30,8 @@ def probability_plot(estimate: LifeEstimate, sample: LifeSample, confidence: flo
     age, failed = _points(sample, estimate.law, paper)
     line = _line_ages(age, estimate.oldest_age, paper)
     fitted = _failed(estimate.law, line) if estimate.law else np.full(len(line), np.nan)
-    lower, upper = estimate.bounds(_failed, line, confidence=confidence)
+    hazards = estimate.bounds(lambda law, age: -law.log_survival(age), line, confidence=confidence)
+    lower, upper = -np.expm1(np.negative(hazards))
     shown = np.r_[failed, fitted[-1:]] if estimate.law else np.r_[failed, upper]
     ticks = _ticks_around(shown[shown > 0])
     return ProbabilityPlot(

@@ -34,7 +34,7 @@ def reason_by_failures(
     if len(set(verdicts)) == 1:
         return reason
     counts = (f"{said} for {verdicts.count(one)}" for one, said in _GROUP_VERDICTS.items() if one in verdicts)
-    return f"{reason} Of the {len(found)} groups, it is {' and '.join(counts)}."
+    return f"{reason} Of the {len(found)} groups, it is {', '.join(counts)}."
 
 
 def _by_observed(found: Support, units: str, extension: float, settings: PartSettings) -> str:

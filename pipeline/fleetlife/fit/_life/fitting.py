@@ -15,7 +15,7 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.fit._life.attributes import FITTED, PERIODS, columns_to_screen, with_periods
 from fleetlife.fit._life.cohorts import CohortTest, compare_cohorts, in_cohort
 from fleetlife.fit._life.covariates import fit_effects
-from fleetlife.fit._life.groups import NO_GROUPS, Groups, find_groups
+from fleetlife.fit._life.groups import NO_GROUPS, Groups
 from fleetlife.fit._life.lives import (
     at_virtual_age,
     from_first_rows,
@@ -26,6 +26,7 @@ from fleetlife.fit._life.lives import (
 )
 from fleetlife.fit._life.part_life import Ageing, Causes, PartLife, best_of
 from fleetlife.fit._life.repairs import fit_repairs, law_after_repair
+from fleetlife.fit._life.screening import find_groups
 from fleetlife.models._arrays import last_of_run
 from fleetlife.models._life.borrowing import Experience
 from fleetlife.models._life.estimate import (
@@ -147,11 +148,12 @@ def _with_cohorts(
 
 
 def _fit_apart(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> Iterator[tuple[str, Ageing]]:
-    """A pace only stretches a life. A group with enough failures may show a law of its own."""
+    """A pace only stretches a life. A group with enough failed units may show a law of its own."""
     if not (causes.adjusted and (shared := best_of(causes.adjusted).law)):
         return
     names, shares = causes.group_names(lives), list(causes.adjusted)
-    failures = (lives["count"] * lives["failed"]).groupby(names).sum().drop("", errors="ignore")
+    failed = lives.assign(group=names)[lives["failed"]].drop_duplicates("unit")
+    failures = failed["count"].groupby(failed["group"]).sum().drop("", errors="ignore")
     for name in failures[failures >= _FEWEST_APART].nlargest(_MOST_APART).index:
         own = _fit_ageing(lives[names == name], shares, settings)
         sample = virtual_sample(lives[names == name], shares[0])

@@ -23,6 +23,8 @@ _LIKENESSES = np.array([0.6, 1.2, 2.5, 6.0])[:, None, None, None]
 _POWER_STEPS = np.linspace(-1, 1, 15)
 _FARTHEST_LOG_POWER = 1.2
 _MOST_LONERS = 24
+_STEPS = 4  # in which a steady trend is taken
+_MUCH_SERVICE, _MANY_FAILURES, _NEXT_TO_NONE = 0.4, 8, 0.12
 _DRAWS = 2000
 
 
@@ -140,10 +142,31 @@ class Comparison:
         failures = self.stretches.failures[self.level < 0].sum() / self.stretches.dispersion
         return terms - special.xlogy(failures, exposure[self.level < 0].sum(axis=0) + 1e-300)
 
+    @cached_property
+    @quietly
+    def _against_alike(self) -> tuple[Floats, Floats]:
+        """By level: the failures, and those expected if all were alike."""
+        failures, exposure = self._totals
+        usual = exposure[len(exposure) // 2]
+        return failures, usual * failures.sum() / usual.sum()
+
+    @property
+    def spares_many(self) -> bool:
+        """Whether levels with much of the service have had next to none of the failures."""
+        failures, expected = self._against_alike
+        ends = [np.arange(self.levels), np.arange(self.levels)[::-1]]
+        for order in ends if self.order else [np.argsort((failures + 0.5) / (expected + 0.5), kind="stable")]:
+            seen, due = np.cumsum(failures[order]), np.cumsum(expected[order])
+            if np.any((due >= max(_MUCH_SERVICE * due[-1], _MANY_FAILURES)) & (seen < _NEXT_TO_NONE * due)):
+                return True
+        return False
+
     def _groupings(self) -> list[tuple[Ints, float]]:
-        """Each form of grouping, with the prior weight of one of them."""
-        levels, (failures, exposure) = np.arange(self.levels), self._totals
-        expected = failures.sum() * np.mean(exposure / exposure.sum(axis=1, keepdims=True), axis=0)
+        """Each form of grouping, with the prior weight of one of them.
+
+        Values are cut in two, have a stretch set apart, or go in steps. Names all stand alone, or one does.
+        """
+        levels, (failures, expected) = np.arange(self.levels), self._against_alike
         forms: list[np.ndarray] = [levels >= levels[1:, None]] if self.order else [levels[None]]
         weights = [1 / len(forms[0])]
         if self.order == "time":
@@ -152,7 +175,8 @@ class Comparison:
         elif self.order and self.levels > 2:
             first, last = np.triu_indices(self.levels - 2)
             forms.append((levels > first[:, None]) & (levels <= last[:, None] + 1))
-            weights = [0.75 * weights[0], 0.25 / len(first)]
+            forms.append(levels[None] * min(_STEPS, self.levels) // self.levels)
+            weights = [0.7 * weights[0], 0.15 / len(first), 0.15]
         elif self.levels > 2:
             odd = np.argsort(-np.abs(np.sqrt(failures) - np.sqrt(expected)).round(9), kind="stable")
             forms.append(levels == odd[:_MOST_LONERS, None])
@@ -169,10 +193,10 @@ class Comparison:
         rate = total / exposure.sum(axis=1)
         alike = special.logsumexp(self._own_terms + total * (np.log(rate) - 1) - np.log(total) / 2)
         for members, weight in self._groupings():
-            if members.max() > 1:
+            if members.max() >= _STEPS:
                 seen, served = failures[None], exposure[:, None]
             else:
-                sides = np.stack([1 - members, members], axis=-1)
+                sides = (members[..., None] == np.arange(members.max() + 1)).astype(float)
                 seen, served = failures @ sides, np.moveaxis(exposure @ sides, 0, 1)
             log_rate, error, height = _marginal(seen, served, rate[:, None, None])
             height += self._own_terms[:, None] + np.log(weight / len(_LIKENESSES)) - alike
