@@ -1,6 +1,7 @@
 """Accuracy and calibration of residual life from readings, with default settings."""
 
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,16 @@ import fleetlife as fl
 from benchmarks.measure import PUBLIC_DATA, Result
 from benchmarks.wear_fleets import FLEETS, MISSPECIFIED, Fleet, simulate
 
-_CUTS = (0.5, 0.75)
+_CUTS, _FLEET_CUTS = (0.5, 0.75), (0.4, 0.6, 0.8)
 _TRAINING_UNITS, _TEST_UNITS = 500, 4000
+
+
+class PublicSet(NamedTuple):
+    name: str
+    table: pd.DataFrame
+    limit: float
+    covariates: dict[str, str] | None = None
+    most_error: float | None = None  # 5% above that of release 0.1.0
 
 
 def _read(name: str, unit: str, age: str, value: str) -> pd.DataFrame:
@@ -34,7 +43,10 @@ def _capacitors() -> pd.DataFrame:
 
 def _crossing(path: pd.DataFrame, limit: float) -> float:
     """By interpolation between the readings on either side; NaN for a unit that never gets there."""
-    age, value = path["age"].to_numpy(), path["value"].to_numpy()
+    age, value = (
+        path["age"].to_numpy(),
+        path["value"].to_numpy(),
+    )
     beyond = (value - limit) * np.sign(limit - value[0])
     after = int(np.argmax(beyond >= 0))
     return float(np.interp(0, beyond[after - 1 : after + 1], age[after - 1 : after + 1])) if after else np.nan
@@ -47,39 +59,86 @@ def _two_point(path: pd.DataFrame, limit: float) -> float:
     return (limit - value[-1]) * (age[-1] - age[0]) / change if change else np.nan
 
 
-def leave_one_out(table: pd.DataFrame, limit: float) -> pd.DataFrame:
+def _fit(table: pd.DataFrame, data: PublicSet) -> Any:
+    return fl.fit_degradation(table, limit=data.limit, covariates=data.covariates)
+
+
+def _lives(data: PublicSet) -> pd.Series:
+    return data.table.sort_values("age").groupby("unit")[["age", "value"]].apply(_crossing, data.limit)
+
+
+def leave_one_out(data: PublicSet) -> pd.DataFrame:
     """Each crossing unit's predicted and true residual life, from its readings up to each cut."""
-    rows = []
-    for unit, path in table.sort_values("age").groupby("unit"):
-        life = _crossing(path, limit)
+    rows, table = [], data.table.sort_values("age")
+    for unit, life in _lives(data).items():
+        path = table[table["unit"] == unit]
         if not life * min(_CUTS) >= path["age"].min():
             continue
-        fit = fl.fit_degradation(table[table["unit"] != unit], limit=limit)
+        fit = _fit(table[table["unit"] != unit], data)
         for cut in _CUTS:
             seen = path[path["age"] <= cut * life]
             found = fit.residual_life(seen)
-            rows.append(
-                found.assign(true=life - found["age"], two_point=_two_point(seen, limit), model=fit.method)
-            )
+            two_point = _two_point(seen, data.limit)
+            rows.append(found.assign(true=life - found["age"], two_point=two_point, model=fit.method))
     return pd.concat(rows)
 
 
-def _accuracy(
-    name: str, table: pd.DataFrame, limit: float, most_error: float | None = None
-) -> Iterator[Result]:
-    found = leave_one_out(table, limit)
-    error = (found["median_residual_life"] / found["true"] - 1).abs().mean(skipna=False)
-    held = (found["true"] > found["gamma_residual_life"]).mean()
-    work = f"{name}, limit {limit:g}, {len(found)} forecasts ({found['model'].mode()[0]})"
-    if most_error is None:
-        yield Result(work, f"error {error:.3f}, bound held {held:.0%}")
-        return
-    yield Result(
-        f"{work}: relative error of the median", f"{error:.3f}", f"at most {most_error}", error <= most_error
+def whole_fleet_cut(data: PublicSet, share: float) -> tuple[pd.DataFrame, bool]:
+    """Every unit as it stood at a share of the median life, and whether the fit warned of unseen wear.
+
+    A unit that never crosses counts if it was watched as far as its bound, with an endless `true` life.
+    """
+    lives = _lives(data)
+    fit = _fit(data.table[data.table["age"] <= share * lives.median()], data)
+    found = fit.residual_life().set_index("unit")
+    left = (lives - found["age"])[found.index]
+    watched = (data.table.groupby("unit")["age"].max() - found["age"])[found.index]
+    known = (left > 0) | (left.isna() & (watched >= found["gamma_residual_life_lower"]))
+    return found.assign(true=left.fillna(np.inf))[known & ~found["past_limit"]], "wear_unseen" in set(
+        fit.findings["code"]
     )
-    two_point = (found["two_point"] / found["true"] - 1).abs().mean(skipna=False)
-    yield Result(f"{work}: the same by the two-point rule", f"{two_point:.3f}")
-    yield Result(f"{work}: 90% bound held", f"{held:.0%}", "at least 83%", held >= 0.83)
+
+
+def _error(found: pd.DataFrame, column: str) -> float:
+    """A missing forecast counts as wholly wrong."""
+    crossed = found[np.isfinite(found["true"])]
+    return float((crossed[column] / crossed["true"] - 1).abs().fillna(1.0).mean())
+
+
+def _held(found: pd.DataFrame) -> str:
+    gamma, lower = (
+        (found["true"] > found[name]).mean() for name in ("gamma_residual_life", "gamma_residual_life_lower")
+    )
+    return f"gamma life held {gamma:.0%}, its lower bound {lower:.0%}"
+
+
+def _accuracy(data: PublicSet) -> Iterator[Result]:
+    found = leave_one_out(data)
+    work, error = (
+        f"{data.name}, one unit left out, {len(found)} forecasts",
+        _error(found, "median_residual_life"),
+    )
+    line, model = _error(found, "two_point"), found["model"].mode()[0]
+    measured = f"{model}: error {error:.3f} (straight line {line:.3f}), {_held(found)}"
+    if data.most_error:
+        yield Result(work, measured, f"error at most {data.most_error}", error <= data.most_error)
+    elif data.covariates:
+        held = (found["true"] > found["gamma_residual_life_lower"]).mean()
+        yield Result(work, measured, "the bound holds at least 85%", bool(held >= 0.85))
+    else:
+        yield Result(work, measured)
+    for share in _FLEET_CUTS:
+        work = f"{data.name}, all cut at {share:.0%} of the median life"
+        try:
+            found, warned = whole_fleet_cut(data, share)
+        except fl.FleetlifeError:
+            yield Result(work, "too few readings")
+            continue
+        said = "warned" if warned else "no warning"
+        yield Result(
+            work,
+            f"{len(found)} units: error {_error(found, 'median_residual_life'):.2f}, {_held(found)}; {said}",
+        )
 
 
 def coverage(
@@ -121,20 +180,27 @@ def _led() -> Result:
     return Result("led_lumen, limit 0.7", measured, "no false alarm", alarms + flagged == 0)
 
 
-def _public() -> Iterator[Result]:
-    yield from _accuracy("gaas_laser", _read("gaas_laser", "unit", "hours", "increase"), 6, 0.15)
-    yield from _accuracy(
-        "alloy_a_crack", _read("alloy_a_crack", "specimen", "megacycles", "inches"), 1.6, 0.08
+def public_sets() -> Iterator[PublicSet]:
+    yield PublicSet("lasers", _read("gaas_laser", "unit", "hours", "increase"), 6, most_error=0.152)
+    yield PublicSet(
+        "cracks", _read("alloy_a_crack", "specimen", "megacycles", "inches"), 1.6, most_error=0.055
     )
-    yield from _accuracy("NASA batteries", _batteries(), 1.4)
-    yield _led()
-    yield from _accuracy("device_b", _read("device_b", "device", "hours", "powerdrop"), -0.5)
-    yield from _accuracy(
-        "carbon_film_resistor", _read("carbon_film_resistor", "resistor", "hours", "percent"), 2
-    )
-    yield from _accuracy("metal_wear", _read("metal_wear", "unit", "cycles", "microns"), 12)
-    yield from _accuracy("electrolytic_capacitor", _capacitors(), 0.8)
+    yield PublicSet("batteries", _batteries(), 1.4)
+    yield PublicSet("capacitors", _capacitors(), 0.8)
+    yield PublicSet("metal wear", _read("metal_wear", "unit", "cycles", "microns"), 12)
+    for name, table, limit in (
+        ("device B", _read("device_b", "device", "hours", "powerdrop"), -0.5),
+        ("resistors", _read("carbon_film_resistor", "resistor", "hours", "percent"), 2),
+    ):
+        yield PublicSet(name, table, limit)
+        yield PublicSet(f"{name} with temperature", table, limit, {"celsius": "arrhenius"})
+    yield PublicSet("milling", _read("milling", "case", "time", "VB").dropna(subset="value"), 0.45)
+    filters = _read("filter_clogging", "Data_No", "Time", "Differential_pressure")
+    yield PublicSet("filters", filters[["unit", "age", "value"]], 600)
 
 
-def run() -> list[Result]:
-    return [*(_public() if PUBLIC_DATA.exists() else ()), *_simulated()]
+def run() -> Iterator[Result]:
+    if PUBLIC_DATA.exists():
+        yield from (result for data in public_sets() for result in _accuracy(data))
+        yield _led()
+    yield from _simulated()

@@ -1,24 +1,18 @@
 """Bounds and verdicts by age on synthetic mixed fleets, through the whole product.
 
-Each fleet is a part of one project. The seed is `FLEETLIFE_SEED`; development used 1 to 9.
+Each fleet is a part of one project.
 """
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import yaml
 
-import fleetlife as fl
 from benchmarks.measure import Result
 from benchmarks.trial_fleets import (
     ASSIGNED_LIFE,
-    TODAY,
     Fleet,
     FleetDesign,
     Truth,
@@ -27,9 +21,8 @@ from benchmarks.trial_fleets import (
     simulate,
     weibull,
 )
+from benchmarks.trials import FLEETS, SEED, run_fleets, share
 
-SEED = int(os.environ.get("FLEETLIFE_SEED", 2027))
-FLEETS = int(os.environ.get("FLEETLIFE_FLEETS", 200))
 DESERVED, EXCESSIVE = 0.5, 1.25  # requests, as multiples of the true gamma residual life
 _SIBLINGS = 25
 _BAD_BATCH_DAYS = 426
@@ -71,7 +64,7 @@ def scores(trial: Trial, fleets: int, seed: int) -> pd.DataFrame:
     if trial.family:
         settings["parts"] = {name: {"family": f"F{number // _SIBLINGS}"} for number, name in enumerate(parts)}
     log = pd.concat(trial.export(fleet.log).assign(part=name) for name, fleet in parts.items())
-    run = _run(log, settings)
+    run = run_fleets({"operating": log}, settings)
     units, table = dict(list(run.units.groupby("part"))), run.parts.set_index("part")
     warned = run.findings.query("level == 'warning'").groupby("part")["code"].agg(set)
     rows = [_scored(fleet, units[name], trial.of_interest) for name, fleet in parts.items()]
@@ -80,18 +73,6 @@ def scores(trial: Trial, fleets: int, seed: int) -> pd.DataFrame:
         supported=table["supported_extension"] / life,
         warnings=[warned.get(name, set()) for name in parts],
     )
-
-
-def _run(log: pd.DataFrame, settings: dict[str, Any]) -> Any:
-    with TemporaryDirectory() as folder:
-        root = Path(folder)
-        (root / "data").mkdir()
-        log.to_csv(root / "data/operating.csv", index=False)
-        quick = {"as_of": str(TODAY.date()), "backtest_dates": 0, "plotted_parts": 0}
-        (root / "params.yaml").write_text(yaml.safe_dump(settings | quick), encoding="utf-8")
-        run = fl.run(root)
-        _ = run.units, run.parts, run.findings
-        return run
 
 
 def _scored(fleet: Fleet, units: pd.DataFrame, of_interest: Truth | None) -> dict[str, float]:
@@ -110,27 +91,13 @@ def _scored(fleet: Fleet, units: pd.DataFrame, of_interest: Truth | None) -> dic
     }
 
 
-def _share(work: str, hits: pd.Series, of: pd.Series | None = None, **target: float) -> Result:
-    """With its standard error between fleets. `target` is `most` or `least`."""
-    of = pd.Series(1, hits.index) if of is None else of
-    share = hits.sum() / of.sum()
-    error = np.sqrt(np.sum((hits - share * of) ** 2)) / of.sum()
-    measured = f"{share:.1%} ± {error:.1%}"
-    if not target:
-        return Result(work, measured)
-    ((side, limit),) = target.items()
-    return Result(
-        work, measured, f"at {side} {limit:.0%}", bool(share <= limit if side == "most" else share >= limit)
-    )
-
-
 def _before(name: str, found: pd.DataFrame, most: float) -> Result:
-    return _share(f"{name}: fail before the bound", found["before"], found["units"], most=most)
+    return share(f"{name}: fail before the bound", found["before"], found["units"], most=most)
 
 
 def _granted(name: str, found: pd.DataFrame, request: float, **target: float) -> Result:
     what = "deserved" if request == DESERVED else "excessive"
-    return _share(f"{name}: {what} extension granted", found["supported"] >= request, **target)
+    return share(f"{name}: {what} extension granted", found["supported"] >= request, **target)
 
 
 def _warned(found: pd.DataFrame, code: str) -> pd.Series:
@@ -150,8 +117,8 @@ def control(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
     yield _before("control", found, 0.1)
     yield _granted("control", found, DESERVED, least=0.65)
     yield _granted("control", found, EXCESSIVE, most=0.1)
-    yield _share("control: groups found", found["grouped"], most=0.1)
-    yield _share("control: any warning", found["warnings"].map(bool))
+    yield share("control: groups found", found["grouped"], most=0.1)
+    yield share("control: any warning", found["warnings"].map(bool))
     steady = weibull(1, 8000)
     yield _granted("constant failure rate", run(Trial(alike(steady), steady)), DESERVED)
 
@@ -169,13 +136,13 @@ def groups(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
     ):
         found = run(trial)
         yield _before(name, found, most)
-        yield _share(f"{name}: groups found", found["grouped"])
+        yield share(f"{name}: groups found", found["grouped"])
 
 
 def designs(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
     yield _granted("worse design", run(Trial(changed(900, GOOD, POOR), POOR)), EXCESSIVE, most=0.1)
     found = run(Trial(changed(1100, POORER, GOOD), GOOD, DESERVED))
-    yield _share("better design: deserved extension refused", found["verdict"] == "do_not_extend", most=0.1)
+    yield share("better design: deserved extension refused", found["verdict"] == "do_not_extend", most=0.1)
 
 
 def tails(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
@@ -194,10 +161,10 @@ def retired(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
         ("the same, last rows only", _last_rows),
     ):
         found = run(Trial(alike(USUAL), USUAL, DESERVED, export))
-        yield _share(f"{name}: warned", _warned(found, "retired_units_missing"), least=0.8)
-        yield _share(f"{name}: deserved extension refused", found["verdict"] == "do_not_extend")
+        yield share(f"{name}: warned", _warned(found, "retired_units_missing"), least=0.8)
+        yield share(f"{name}: deserved extension refused", found["verdict"] == "do_not_extend")
     found = run(Trial(alike(weibull(2.5, 3000), years=2.3, hosts=30)))
-    yield _share("a complete young fleet: so warned", _warned(found, "retired_units_missing"), most=0.05)
+    yield share("a complete young fleet: so warned", _warned(found, "retired_units_missing"), most=0.05)
 
 
 def siblings(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
@@ -214,8 +181,8 @@ def siblings(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
             bool(sharpness >= 0.6) if target else None,
         )
         yield _before(name, found, 0.1)
-        yield _share(f"{name}: the bound holds", found["held"], found["units"])
-        yield _share(f"{name}: warned of a conflict", _warned(found, "experience_conflicts"))
+        yield share(f"{name}: the bound holds", found["held"], found["units"])
+        yield share(f"{name}: warned of a conflict", _warned(found, "experience_conflicts"))
 
 
 def run() -> Iterator[Result]:

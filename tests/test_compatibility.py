@@ -39,6 +39,7 @@ def lost(released, present, place=()):
     ]
 
 
+@allows("wear_unseen")
 def test_every_released_name_argument_flag_setting_and_column_remains(tmp_path):
     present = interface(tmp_path)
     releases = sorted(STORED.glob("interface_*.json"))
@@ -57,19 +58,26 @@ def test_every_released_name_argument_flag_setting_and_column_remains(tmp_path):
     "no_wear_model",
     "no_life_fit",
     "wear_unseen",
+    "straight_line_only",
 )
 def test_a_stored_project_opens_whole_and_gives_its_own_tables(tmp_path, name, refit):
     project = shutil.copytree(STORED / name, tmp_path / "project")
     (issued,) = (project / "reports" / "archive").iterdir()
     latest = fl.run(project, models=None if refit else issued / "models.json").report.parent
+    # Before format 3, a fit gave no wider bounds for wear that no unit had shown.
+    reworked = ["seal", "brush", "tyre"] if refit and name < "format_3" else []
     for table in ("units.csv", "parts.csv", "forecast.csv"):
         before, after = (pd.read_csv(folder / table) for folder in (issued, latest))
         # Wording may change between releases, and format 1 did not store the log-rank test that one cites.
         columns = before.columns.drop(["warnings", *CORRECTED], errors="ignore")
         if table == "parts.csv":
             assert not (after["supported_extension"] > before["supported_extension"] * 1.0001).any()
+        if refit and table == "units.csv":
+            medians = before.merge(after, on=["part", "unit"]).filter(like="median_residual_life").dropna()
+            assert medians.iloc[:, 1].tolist() == pytest.approx(medians.iloc[:, 0].tolist(), rel=0.05, abs=1)
+        before, after = (one[~one["part"].isin(reworked)].reset_index() for one in (before, after))
         pd.testing.assert_frame_equal(after[columns], before[columns], rtol=1e-4)
-    assert pd.read_csv(latest / "changes.csv").empty
+    assert pd.read_csv(latest / "changes.csv")["part"].isin(reworked).all()
     assert "previous_report_damaged" not in set(pd.read_csv(latest / "findings.csv")["code"])
     provenance, stored = (
         (folder / "provenance.json").read_text(encoding="utf-8") for folder in (latest, issued)
@@ -79,19 +87,20 @@ def test_a_stored_project_opens_whole_and_gives_its_own_tables(tmp_path, name, r
 
 
 @allows("cohorts_differ", "covariates_unused", "step_refused", "no_wear_model", "no_life_fit", "wear_unseen")
-@allows("stored_models_used")
+@allows("stored_models_used", "straight_line_only")
 def test_the_sentences_of_format_1_become_the_findings_of_a_new_fit(tmp_path):
     project = shutil.copytree(STORED / "format_1_all_models", tmp_path / "project")
     stored = fl.run(project, models=next(project.glob("reports/archive/*/models.json"))).findings
-    stored, refitted = stored.query("code != 'stored_models_used'"), fl.run(project).findings
-    assert stored[["code", "part"]].to_numpy().tolist() == refitted[["code", "part"]].to_numpy().tolist()
+    # A new fit knows more of unseen wear, and fits a line to the tyre's two readings.
+    alike = "code not in ('stored_models_used', 'wear_unseen', 'units_to_watch') and part != 'tyre'"
+    stored, refitted = stored.query(alike), fl.run(project).findings.query(alike)
+    assert sorted(stored["code"] + stored["part"]) == sorted(refitted["code"] + refitted["part"])
     assert set(stored["code"][~stored["text"].isin(refitted["text"])]) == {"cohorts_differ"}
 
 
 @pytest.mark.parametrize(
     "finding",
     [
-        on_wear.wear_unseen(0.28),
         on_wear.forecasts_widened("age_curve", 1.7),
         on_wear.moving_away_from_limit(-1250.5),
         on_wear.few_wear_paths(1),
@@ -107,3 +116,9 @@ def test_each_note_of_format_1_keeps_its_figures(finding):
     notes = [{"level": finding.level, "text": finding.text}]
     part = upgraded({"troubles": [], "wear": {"leak": {"notes": notes, "ranking": []}}})
     assert [Finding(**stored) for stored in part["wear"]["leak"]["findings"]] == [finding]
+
+
+def test_the_note_of_format_1_on_unseen_wear_keeps_its_share():
+    notes = [{"level": "warning", "text": "No unit has gone more than 28% of the way to the limit."}]
+    part = upgraded({"troubles": [], "wear": {"leak": {"notes": notes, "ranking": []}}})
+    assert Finding(**part["wear"]["leak"]["findings"][0]) == on_wear.wear_unseen(0.28)

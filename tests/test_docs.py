@@ -12,7 +12,7 @@ from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
 from tests.cli import fleetlife
 from tests.reference_pages import pages
-from tests.support import ROOT
+from tests.support import ROOT, allows
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -27,6 +27,7 @@ def each(pages):
 
 
 @each([page for page in PAGES if blocks(page, "python", "console")])
+@allows("wear_unseen")
 def test_the_examples_run(page, example, tmp_path, monkeypatch):
     mpl.use("agg")
     monkeypatch.chdir(shutil.copytree(example, tmp_path / "example"))

@@ -6,13 +6,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fleetlife as fl
-from benchmarks.bench_degradation import coverage, leave_one_out
+from benchmarks.bench_degradation import PublicSet, coverage, leave_one_out
 from benchmarks.wear_fleets import FLEETS, MISSPECIFIED
 from tests.support import allows, public_data
 from tests.wear_support import AGES, readings, wiener_values
 
 MEDIAN, GAMMA, LOWER = "median_residual_life", "gamma_residual_life", "gamma_residual_life_lower"
 LIVES = [MEDIAN, GAMMA, LOWER, "mean_residual_life"]
+# These fleets are halfway to their limit.
+pytestmark = allows("wear_unseen")
 PACES = np.array([[0.8], [0.9], [1.0], [1.1], [1.25]])
 
 
@@ -23,7 +25,8 @@ def fleet():
 
 @pytest.fixture(scope="module")
 def fit(fleet):
-    return fl.fit_degradation(fleet, limit=10)
+    with pytest.warns(fl.FleetlifeWarning, match="wear_unseen"):
+        return fl.fit_degradation(fleet, limit=10)
 
 
 def unit_zero(values, limit=10):
@@ -43,7 +46,6 @@ def unit_zero(values, limit=10):
         ("paris", lambda t: 1 / (1 - 0.75 * t), 4),
     ],
 )
-@allows("wear_unseen")
 def test_exact_readings_give_the_exact_crossing(model, path, limit, named):
     table = readings(path(PACES * AGES / 1000), AGES)
     found = fl.fit_degradation(table, limit, model if named else "auto").residual_life(table)
@@ -56,14 +58,15 @@ def test_exact_readings_give_the_exact_crossing(model, path, limit, named):
 @allows("reading_in_doubt")
 def test_auto_finds_the_generating_model_and_its_bound_holds(name):
     held, chosen = coverage(FLEETS[name], training_units=300, test_units=500, seed=7)
-    assert chosen == name
+    # The Wiener model contains the straight line, and has the gamma process's mean and variance.
+    assert chosen == ("wiener" if name in ("random_slope", "gamma_process") else name)
     assert 0.85 < held < 0.95
 
 
 def test_forecasts_widen_where_no_model_fits(monkeypatch):
     trial = MISSPECIFIED["run-in, then wear-out"], 200, 400, 7, "power"
     widened, _ = coverage(*trial)
-    monkeypatch.setattr("fleetlife.fit._degradation.calibrated", lambda model, *_: model)
+    monkeypatch.setattr("fleetlife.fit._wear.fitting.calibrated", lambda model, *_: model)
     plain, _ = coverage(*trial)
     assert abs(widened - 0.9) < abs(plain - 0.9) / 2
 
@@ -219,7 +222,6 @@ def test_a_known_exponent_is_kept_and_the_rest_fitted():
     assert (params["exponent"], params["rate"]) == (2, pytest.approx(1e-5 * PACES.mean()))
 
 
-@allows("wear_unseen")
 def test_single_readings_are_enough_once_the_nominal_value_is_given():
     table = readings(PACES * 3, [[300]])
     with pytest.raises(fl.FleetlifeError, match="too few readings"):
@@ -264,7 +266,7 @@ def test_refusals_name_the_cause(fleet, change, options, message):
     ),
     model=st.sampled_from(["auto", *FLEETS]),
 )
-@allows("wear_unseen", "moving_away_from_limit", "reading_in_doubt")
+@allows("straight_line_only", "moving_away_from_limit", "reading_in_doubt")
 def test_any_table_gives_ordered_figures_or_a_refusal(rows, model):
     table = pd.DataFrame(rows, columns=["unit", "age", "value"])
     try:
@@ -272,7 +274,8 @@ def test_any_table_gives_ordered_figures_or_a_refusal(rows, model):
     except fl.FleetlifeError:
         return
     lower, gamma, median = found[[LOWER, GAMMA, MEDIAN]].fillna(np.inf).to_numpy().T
-    assert ((lower >= 0) & (lower <= gamma) & (gamma <= median)).all()
+    unbounded = found["reason"].str.contains("no bound")
+    assert (((lower >= 0) & (lower <= gamma) & (gamma <= median)) | (unbounded & np.isinf(lower))).all()
     assert (found["reason"][np.isinf(median)] != "").all()
 
 
@@ -291,7 +294,6 @@ def test_the_lasers_mean_rate_is_the_closed_form_drift():
     assert fit.params["rate"] == pytest.approx(0.00203791, rel=1e-5)
 
 
-@allows("wear_unseen")
 def test_a_fleet_that_has_shown_only_early_wear_says_so():
     cracks = fl.read_measurements(public_data("degradation/alloy_a_crack.csv"))
     for age, warned in ((0.04, True), (0.12, False)):
@@ -416,6 +418,6 @@ def test_an_early_shift_does_not_hide_the_onset():
 )
 def test_units_left_out_of_real_fleets_are_forecast_well(name, columns, limit, most_error):
     table = pd.read_csv(public_data(f"degradation/{name}.csv"))[list(columns)]
-    found = leave_one_out(table.set_axis(["unit", "age", "value"], axis=1), limit)
+    found = leave_one_out(PublicSet(name, table.set_axis(["unit", "age", "value"], axis=1), limit))
     assert (found[MEDIAN] / found["true"] - 1).abs().mean(skipna=False) <= most_error
     assert (found["true"] > found[GAMMA]).mean() >= 0.83

@@ -36,6 +36,7 @@ def next_need(
 ):
     lives = UnitLives(
         one_row(ResidualLives, lower=lower, basis=basis),
+        np.full(1, np.nan),
         one_row(LivesByAge, basis=basis, unproven=unproven),
         one_row(LivesByWear, past_limit=past_limit, recheck=recheck),
         one_row(LivesByHealth, no_wear_seen=no_wear_seen),

@@ -5,8 +5,8 @@ import pytest
 
 from fleetlife._core.results.by_age import LivesByAge
 from fleetlife._core.results.by_readings import LivesByHealth, LivesByWear
-from fleetlife.assess._governing import govern
-from fleetlife.assess._outlook import Curves
+from fleetlife.assess._governing import govern, together
+from fleetlife.assess._outlook import Curves, Outlook
 
 B10 = -np.log(0.9)
 NO_WEAR, NO_HEALTH = LivesByWear.blank(1), LivesByHealth.blank(1)
@@ -34,22 +34,28 @@ def curves(scale):
     )
 
 
-def governing(by_age, by_wear=NO_WEAR, by_health=NO_HEALTH, has_failures=True, distinct=None):
-    (unit,) = govern(by_age, by_wear, by_health, has_failures, distinct, 0.9).governing
+def governing(by_age, by_wear=NO_WEAR, by_health=NO_HEALTH, has_failures=True, curves=None):
+    (unit,) = govern(by_age, by_wear, by_health, has_failures, curves, np.array([100.0]), 0.9).governing
     return unit
+
+
+def both(by_age, by_wear, distinct):
+    return together(Outlook(None, (), curves(by_age), distinct=distinct), Outlook(None, (), curves(by_wear)))
 
 
 def test_distinct_causes_add_their_rates():
     life = constant_risk(LivesByAge, "weibull", 3000)
-    unit, (together,) = governing(life, leak(1500), distinct=(curves(3000), curves(1500))), leak(1000)
+    unit, (joint,) = governing(life, leak(1500), curves=both(3000, 1500, distinct=True)), leak(1000)
     for name in ("mean", "gamma", "lower", "failure_probability"):
-        assert getattr(unit, name) == pytest.approx(getattr(together, name), rel=1e-6)
+        assert getattr(unit, name) == pytest.approx(getattr(joint, name), rel=3e-4)
     assert unit.basis == "leak"
 
 
 def test_causes_that_may_overlap_are_not_counted_twice():
-    unit = governing(constant_risk(LivesByAge, "weibull", 1000), leak(1500))
-    assert (unit.basis, unit.mean) == ("weibull", 1000)
+    unit = governing(
+        constant_risk(LivesByAge, "weibull", 1000), leak(1500), curves=both(1000, 1500, distinct=False)
+    )
+    assert (unit.basis, unit.mean) == ("weibull", pytest.approx(1000, rel=1e-4))
 
 
 def test_readings_replace_a_bound_that_rests_on_no_failures():

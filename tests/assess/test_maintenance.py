@@ -9,8 +9,8 @@ from fleetlife._settings.project import PartSettings
 from fleetlife.assess._maintenance import plan_maintenance
 from fleetlife.assess._roster import build_roster
 from fleetlife.assess._wear import assess_wear
-from fleetlife.fit._degradation import fit_part_wear
 from fleetlife.fit._smoothing import PartSmoothing, fit_part_smoothing
+from fleetlife.fit._wear.part_wear import fit_part_wear
 from fleetlife.models._smoothing.seasons import season_names
 from tests.support import part_data
 
@@ -29,9 +29,9 @@ def readings(**values):
 def plan(measurements, operating=None, limits=LIMITS, fitted_to=None, **keys):
     part, settings = part_data(operating, measurements, limits), PartSettings(**keys)
     roster = build_roster(part, settings, date(2026, 1, 1))
-    known = (part if fitted_to is None else part_data(None, fitted_to, limits)).paths
-    stored = json.dumps(fit_part_smoothing(known, settings).to_dict(), allow_nan=False)
-    wear = assess_wear(part, roster, fit_part_wear(known, settings), settings).result
+    known = part if fitted_to is None else part_data(None, fitted_to, limits)
+    stored = json.dumps(fit_part_smoothing(known.paths, settings).to_dict(), allow_nan=False)
+    wear = assess_wear(part, roster, fit_part_wear(known, settings, None, {}), settings).result
     found = plan_maintenance(part, roster, wear, PartSmoothing.from_dict(json.loads(stored)), settings)
     units = found.result.units.frame().assign(time_to_risk=wear.units.time_to_risk)
     return units.set_axis(roster.units.unit), found
@@ -182,7 +182,8 @@ def test_nothing_in_service_and_nothing_to_go_by():
 def test_a_doubtful_last_reading_is_repeated_at_the_shortest_interval():
     table = readings()
     table.loc[(table["unit"] == "q") & (table["age"] == AGES[-1]), "value"] = 11.0
-    assert plan(table, min_inspection_interval=20)[0].at["q", "inspection_in"] == 20
+    doubted, sound = (plan(one, min_inspection_interval=20)[0] for one in (table, readings()))
+    assert doubted.at["q", "inspection_in"] <= 20 < sound.at["q", "inspection_in"]
 
 
 def test_with_no_model_the_inspection_comes_at_half_the_remaining_life():

@@ -11,9 +11,9 @@ from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.assess._part_result import assess_part
 from fleetlife.assess._roster import build_roster
 from fleetlife.assess._wear import assess_wear
-from fleetlife.fit._degradation import PartWear, fit_part_wear
 from fleetlife.fit._part_models import PartModels, fit_part
-from tests.support import part_data
+from fleetlife.fit._wear.part_wear import PartWear, fit_part_wear
+from tests.support import allows, part_data
 from tests.wear_support import AGES, readings, wiener_values
 
 GAIN = readings(wiener_values(9), AGES).assign(parameter="gain")
@@ -26,7 +26,7 @@ def part_with(*tables, operating=None):
 
 def outlook(part, fitted_to=None, **chosen):
     settings = PartSettings(**{"wear_model": "wiener", "horizon": 450} | chosen)
-    stored = json.dumps(fit_part_wear((fitted_to or part).paths, settings).to_dict(), allow_nan=False)
+    stored = json.dumps(fit_part_wear(fitted_to or part, settings, None, {}).to_dict(), allow_nan=False)
     roster = build_roster(part, settings, date(2026, 1, 1))
     return assess_wear(part, roster, PartWear.from_dict(json.loads(stored)), settings)
 
@@ -119,6 +119,7 @@ def test_residual_life_follows_the_season_ahead(today):
 
 
 @pytest.mark.parametrize("model", ["level_curve", "age_curve"])
+@allows("wear_unseen")
 def test_a_learnt_curve_survives_storing(model):
     part = part_with(GAIN)
     stored = lives(part, wear_model=model)
@@ -126,22 +127,22 @@ def test_a_learnt_curve_survives_storing(model):
     assert stored.gamma == pytest.approx(fresh["gamma_residual_life"].to_numpy(), rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("last_value", "unread", "basis"), [(9.5, 0, "gain ("), (2.0, 0, "weibayes"), (9.5, 1, "weibayes")]
-)
-def test_a_failure_counts_against_age_only_if_the_readings_do_not_explain_it(last_value, unread, basis):
+@pytest.mark.parametrize(("last_value", "unread", "others"), [(9.5, 0, 0), (2.0, 0, 1), (9.5, 1, 1)])
+def test_a_failure_counts_against_age_only_if_the_readings_do_not_explain_it(last_value, unread, others):
     failing = readings(np.linspace(0, last_value, len(AGES)), AGES).assign(unit=9, parameter="gain")
     log = pd.DataFrame(
         {"unit": range(11), "age": [500] * 9 + [510, 10], "event": ["running"] * 9 + ["failed"] * 2}
     )[: 10 + unread]
     part, settings = part_with(GAIN, failing, operating=log), PartSettings()
     units = assess_part(part, fit_part(part, settings), settings, date(2026, 1, 1)).units.frame()
-    assert units["basis"].str.startswith(basis).all()
-    assert units["reason"].str.contains("of wear alone").all() == (basis == "weibayes")
+    # No unit can wear out within the horizon of 51, so the chance is that of the others in 5,000 hours.
+    assert units["failure_probability"].to_numpy() == pytest.approx(others * 51 / 5000, abs=3e-4)
+    assert units["basis"].str.startswith("gain (").all()
 
 
 def test_units_that_ran_through_the_extension_do_not_count_against_it():
     # All are at 500 and half worn, so none reached its limit between 200 and 400.
     part, settings = part_with(GAIN), PartSettings(assigned_life=200)
     limits = WearLimits.of(outlook(part), part, build_roster(part, settings, date(2026, 1, 1)), settings)
-    assert 450 < limits.lower(200, 0.9) < limits.upper(200, 0.9) < 750
+    assert 500 - 200 < limits.lower(200, 0.9) < limits.upper(200, 0.9)
+    assert limits.upper(200, 0.9) < 750

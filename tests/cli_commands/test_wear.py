@@ -4,7 +4,7 @@ from scipy import integrate, stats
 
 import fleetlife as fl
 from tests.cli import fleetlife
-from tests.support import public_data
+from tests.support import allows, public_data
 from tests.wear_support import AGES, readings, wiener_values
 
 
@@ -19,6 +19,7 @@ def calc(arguments):
     return fleetlife("calc", "wear", *arguments.split(), "--json").json["residual_life"][0]
 
 
+@allows("wear_unseen")
 def test_the_command_gives_the_python_interfaces_figures_most_urgent_first(file):
     expected = fl.fit_degradation(readings(wiener_values(8), AGES), 10).residual_life(gamma=0.8)
     units = fleetlife("wear", file, "--limit", 10, "--gamma", 0.8, "--json").json["units"]

@@ -88,6 +88,7 @@ def test_the_short_cut_for_a_plain_table_changes_nothing():
 
 
 @pytest.mark.parametrize("seasonal", [False, True])
+@allows("wear_unseen")
 def test_wear_is_the_same_by_every_way_in(tmp_path, seasonal):
     ages = np.arange(37) * 60.0
     dates = pd.Timestamp("2023-01-01") + pd.to_timedelta(ages / 2, "D")
@@ -109,6 +110,7 @@ def test_wear_is_the_same_by_every_way_in(tmp_path, seasonal):
         np.testing.assert_allclose(found, result.units[LIVES], rtol=1e-6)
 
 
+@allows("wear_unseen")
 def test_units_keep_their_own_ids_and_order_in_python():
     table = readings(wiener_values(12), AGES)
     assert fl.fit_degradation(table, 10).residual_life()["unit"].tolist() == list(range(12))

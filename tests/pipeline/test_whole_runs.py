@@ -95,9 +95,13 @@ def test_an_extension_does_not_clear_units_that_are_wearing_out(tmp_path):
 
     serviced = pd.DataFrame({"unit": "old", "age": [1050, 1200], "event": ["renewed", "running"]})
     add_file(tmp_path, "operating/service.csv", serviced)
+    assert fl.run(tmp_path).parts.at[0, "verdict"] == "do_not_extend"
+
+    with (tmp_path / "params.yaml").open("a", encoding="utf-8") as settings:
+        settings.write("maintenance_threshold: 0.8\n")
     part = fl.run(tmp_path).parts.iloc[0]
     assert part["verdict"] == "extend"
-    assert part["verdict_reason"].endswith("provided that wear is serviced in time.")
+    assert "serviced" in part["verdict_condition"]
 
 
 def test_the_backtest_command_scores_each_part(example, tmp_path):

@@ -140,6 +140,7 @@ def run(tmp_path, name):
         ("uom-changes/unit-row", "uom-changes/right"),
     ],
 )
+@allows("wear_unseen")
 def test_a_project_gives_what_its_plain_form_does(tmp_path, written, plain):
     pd.testing.assert_frame_equal(run(tmp_path, written).units, run(tmp_path, plain).units)
 
@@ -148,6 +149,7 @@ def test_a_project_gives_what_its_plain_form_does(tmp_path, written, plain):
     ("name", "units"),
     [("sheet-per-unit-dropped", ["S0", "S1", "S2", "S3"]), ("unit-column-as-serial", ["E0", "E1"])],
 )
+@allows("wear_unseen")
 def test_a_project_has_its_units(tmp_path, name, units):
     assert sorted(run(tmp_path, name).units["unit"]) == units
 

@@ -126,7 +126,7 @@ def test_the_water_mains_give_the_published_counts(department):
     assert len(department.failure_ages()) == 1946
 
 
-@allows("poor_fit", "units_differ")
+@allows("poor_fit", "units_differ", "column_foretells_failure")
 @pytest.mark.parametrize("tables", [("assets", "work_orders"), ("work_orders",)])
 def test_the_predictive_maintenance_tables_give_the_published_counts(tmp_path, tables):
     public_data("records")

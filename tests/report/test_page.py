@@ -7,6 +7,7 @@ import pytest
 import fleetlife as fl
 from tests.cli import fleetlife
 from tests.projects import life_log, make_project
+from tests.support import allows
 
 HOSTILE = [
     "<script>alert(1)</script>",
@@ -78,6 +79,7 @@ def test_nothing_is_wider_than_an_a4_page(page):
     assert page.pdf(prefer_css_page_size=True).startswith(b"%PDF")
 
 
+@allows("wear_unseen")
 def test_users_text_stays_text_everywhere(tmp_path, open_page):
     log = pd.concat(life_log(name, units=15, seed=seed) for seed, name in enumerate(HOSTILE))
     log = log.assign(host=log["part"], unit=log["part"] + log["unit"])

@@ -1,6 +1,6 @@
 """Residual life from a measured parameter."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
@@ -20,7 +20,7 @@ from fleetlife._api.arguments import (
 )
 from fleetlife._api.findings import findings_table, qualifications, warn_of
 from fleetlife._core.part_data import PartData, limits_given, limits_of
-from fleetlife._core.results.by_readings import RankedWearModel, WearResult
+from fleetlife._core.results.by_readings import LifeInUse, RankedWearModel, WearResult
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.schemas import frame_of
 from fleetlife._core.tables import (
@@ -39,8 +39,10 @@ from fleetlife._settings.project import PartSettings
 from fleetlife._wording import counted, figure
 from fleetlife.assess._part_result import assess_part
 from fleetlife.assess._wear import parameter_findings, wear_ranking
-from fleetlife.fit._degradation import ParameterWear, PartWear, fit_parameter
+from fleetlife.assess._wear_conditions import new_life, wear_effects
 from fleetlife.fit._part_models import PartModels, fit_part
+from fleetlife.fit._wear.fitting import ParameterWear, fit_parameter
+from fleetlife.fit._wear.part_wear import PartWear
 from fleetlife.models._wear.estimate import Givens
 from fleetlife.models._wear.families import FAMILIES
 from fleetlife.models._wear.model import WearModel
@@ -78,9 +80,20 @@ def limit_row(parameter: str, limits: Mapping[str, float]) -> pd.DataFrame:
     return pd.DataFrame([{**dict.fromkeys(LIMITS, np.nan), **limits, "parameter": parameter}])
 
 
-def checked_readings(table: pd.DataFrame, parameter: str | None = None) -> ParameterReadings:
-    """`parameter` is the fitted one, which is picked from a table of several."""
+def checked_readings(
+    table: pd.DataFrame, parameter: str | None = None, conditions: Sequence[str] = ()
+) -> ParameterReadings:
+    """`parameter` is the fitted one, which is picked from a table of several.
+
+    Each of `conditions` may be a column, or a parameter of its own.
+    """
     check_table(table, _COLUMNS)
+    given = {name: table.groupby("unit")[name].last() for name in conditions if name in table}
+    if "parameter" in table and (among := table["parameter"].isin(conditions)).any():
+        given |= {
+            name: rows.groupby("unit")["value"].median() for name, rows in table[among].groupby("parameter")
+        }
+        table = table[~among]
     if parameter is not None and "parameter" in table and (table["parameter"] == parameter).any():
         table = table[table["parameter"] == parameter]
     for name in ("part", "parameter"):
@@ -108,7 +121,18 @@ def checked_readings(table: pd.DataFrame, parameter: str | None = None) -> Param
     events = rows.assign(
         unit=serials[code], age=rows["age"] * renewed, event=np.where(renewed, RENEWED, RUNNING)
     )
-    log = as_log(events.loc[renewed | unread, ["unit", "age", "date", "event"]].sort_values(["unit", "age"]))
+    events = events.loc[renewed | unread, ["unit", "age", "date", "event"]]
+    if given:
+        # The log is where a unit's conditions stand, so each unit needs a row there.
+        new = pd.DataFrame({"unit": serials, "age": 0.0, "date": pd.NaT, "event": RUNNING})
+        events = pd.concat([new, events]) if len(events) else new
+    log = as_log(events.sort_values(["unit", "age"]))
+    log = log.assign(
+        **{
+            name: values.reindex(ids).to_numpy()[serials.get_indexer(log["unit"])]
+            for name, values in given.items()
+        }
+    )
     blanks = int((empty & ~renewed).sum())
     findings = (on_checks.values_missing(blanks),) if blanks else ()
     return ParameterReadings(pd.Index(np.asarray(ids)), log, measurements, parameter, findings)
@@ -131,8 +155,9 @@ def _renewals(table: pd.DataFrame) -> np.ndarray:
 class DegradationFit:
     """A fleet's degradation model.
 
-    `method` names the model, and `status` says how it came about: chosen (by `ranking`), default (too few
-    readings to choose), named or known. `params` are those of `formula`. Forecasts reach `horizon` ahead.
+    `method` names the model with most weight, and `status` says how it came about: chosen (by `ranking`),
+    default (too few readings to choose), named, known, or line (two readings).
+    `params` are those of `formula`. Forecasts reach `horizon` ahead.
     """
 
     _wear: ParameterWear
@@ -177,6 +202,18 @@ class DegradationFit:
         """With the columns of findings.csv."""
         return findings_table(self._findings)
 
+    def effects(self, confidence: float = 0.9) -> pd.DataFrame:
+        """Each covariate's coefficient in the log of the wear's pace, its bounds, and its reference value."""
+        return wear_effects(self._wear, checked_confidence(confidence)).frame()
+
+    def life_at(
+        self, conditions: Mapping[str, object], gamma: float = 0.9, confidence: float = 0.9
+    ) -> pd.DataFrame:
+        """A new unit's median and gamma life, and the lower bound, at a value of each covariate."""
+        asked = {"gamma": checked_share(gamma, "gamma"), "confidence": checked_confidence(confidence)}
+        life = new_life(self._wear, self._limits, conditions, self._settings.model_copy(update=asked))
+        return frame_of(LifeInUse, [life])
+
     def residual_life(
         self, readings: pd.DataFrame | None = None, gamma: float = 0.9, confidence: float = 0.9
     ) -> pd.DataFrame:
@@ -219,7 +256,13 @@ class DegradationFit:
         return "\n  ".join(lines)
 
     def _checked(self, readings: pd.DataFrame | None) -> ParameterReadings:
-        return self._readings if readings is None else checked_readings(readings, self._readings.parameter)
+        if readings is None:
+            return self._readings
+        columns = self._wear.clock.pace.columns
+        named = {*readings, *readings.get("parameter", ())} if isinstance(readings, pd.DataFrame) else columns
+        if absent := [name for name in self._settings.covariates if name in columns and name not in named]:
+            raise FleetlifeError(f"The fit has the covariate '{absent[0]}', so the readings need it too.")
+        return checked_readings(readings, self._readings.parameter, columns)
 
     def _assessed(
         self, readings: ParameterReadings, gamma: float, confidence: float
@@ -268,6 +311,7 @@ def fit_degradation(
     upper_limit: float | None = None,
     known: Mapping[str, float] | None = None,
     horizon: float | None = None,
+    covariates: Mapping[str, str] | None = None,
 ) -> DegradationFit:
     """Fit a degradation model to a fleet's readings of one parameter.
 
@@ -277,11 +321,13 @@ def fit_degradation(
 
     `known` replaces fitted parameters: rate, rate_spread, exponent, start, start_spread, diffusion, noise.
     With a known rate and a nominal value, `table` may be None.
+
+    `covariates` maps columns that speed up wear to `linear`, `log`, `arrhenius` or `category`.
     """
     given = checked_limits(limit=limit, lower_limit=lower_limit, upper_limit=upper_limit, nominal=nominal)
-    readings = checked_readings(no_readings() if table is None else table)
+    readings = checked_readings(no_readings() if table is None else table, None, list(covariates or ()))
     name, age_unit = readings.parameter, None if table is None else table.attrs.get("age_unit")
-    chosen = wear_settings(name, model, known, horizon) | {"age_unit": age_unit}
+    chosen = wear_settings(name, model, known, horizon) | {"age_unit": age_unit, "covariates": covariates}
     settings, part = parse(PartSettings, chosen, source="fit_degradation"), readings.part(given)
     if part.paths.empty:
         wear, limits = _without_fleet(model, given, settings.wear_known_of(name))
@@ -292,7 +338,9 @@ def fit_degradation(
         wear, limits = models.wear.parameters[name], limits_of(part.paths)
     if wear.model is None:
         raise FleetlifeError(wear.reason)
-    findings = (*readings.findings, *parameter_findings(wear, part.paths))
+    findings = (*readings.findings, *parameter_findings(wear, part, name))
+    if refusal := next((one for one in findings if one.code == "wear_covariates_unused"), None):
+        raise FleetlifeError(f"The covariates cannot be used: {refusal.figures['cause']}")
     warn_of(findings)
     return DegradationFit(wear, wear.model, readings, limits, given["nominal"], settings, findings)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetlife._core.part_data import limits_given
 from fleetlife._errors import FleetlifeError
-from fleetlife.fit._degradation import check_known, check_signs
+from fleetlife.fit._wear.fitting import check_known, check_signs
 from fleetlife.models._arrays import Floats
 from fleetlife.models._wear.estimate import Givens
 from fleetlife.models._wear.families import WearFamily, family_named

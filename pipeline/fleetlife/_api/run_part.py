@@ -105,10 +105,10 @@ class Part:
         for name, rows in by_parameter(data.paths).items():
             wear = self._models.wear.parameters.get(name) if self._models.wear else None
             if wear and wear.model:
-                own = data.measurements[data.measurements["parameter"] == name]
+                own = data.measurements[data.measurements["parameter"].isin([name, *wear.clock.pace.columns])]
                 readings = ParameterReadings(own["unit"].cat.categories, data.operating, own, name, ())
                 nominal = data.limits.set_index("parameter").at[name, "nominal"]
-                findings = tuple(parameter_findings(wear, rows))
+                findings = tuple(parameter_findings(wear, data, name))
                 fits[name] = DegradationFit(
                     wear, wear.model, readings, limits_of(rows), nominal, result.settings, findings
                 )

@@ -12,7 +12,9 @@ from fleetlife._cli.options import (
     DISTRIBUTIONS,
     Ages,
     AsOf,
+    Conditions,
     Confidence,
+    Covariates,
     FileSettings,
     Gamma,
     NamedColumns,
@@ -43,24 +45,8 @@ def life(
     repair: Annotated[
         str, typer.Option(metavar="KIND", help="What repair does: auto, renewal, minimal or imperfect.")
     ] = "auto",
-    covariate: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--covariate",
-            "--covariates",
-            metavar="COLUMN=KIND",
-            help="A column that speeds up ageing, as linear, log, arrhenius or category; may be repeated.",
-        ),
-    ] = None,
-    at: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--at",
-            "--conditions-of-use",
-            metavar="COLUMN=VALUE",
-            help="A covariate's value to give the residual life at. Default: the failed units' mean.",
-        ),
-    ] = None,
+    covariate: Covariates = None,
+    at: Conditions = None,
     groups: Annotated[
         list[str] | None,
         typer.Option(

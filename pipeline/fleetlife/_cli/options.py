@@ -26,6 +26,24 @@ Confidence = Annotated[float, typer.Option(help="One-sided confidence of the bou
 ReportPage = Annotated[
     Path | None, typer.Option("--report", metavar="PAGE", help="Also write a report to this .html file.")
 ]
+Covariates = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--covariate",
+        "--covariates",
+        metavar="COLUMN=KIND",
+        help="A column that speeds up ageing, as linear, log, arrhenius or category; may be repeated.",
+    ),
+]
+Conditions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--at",
+        "--conditions-of-use",
+        metavar="COLUMN=VALUE",
+        help="A covariate's value in use, to give the life at.",
+    ),
+]
 Limit = Annotated[float | None, typer.Option(metavar="X", help="The value at which a unit has failed.")]
 Side = Annotated[
     float | None, typer.Option(metavar="X", help="In place of --limit, for either or both sides.")

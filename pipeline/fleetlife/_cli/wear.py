@@ -9,7 +9,9 @@ import typer
 from fleetlife._cli.advice import advise_in_options
 from fleetlife._cli.options import (
     AsOf,
+    Conditions,
     Confidence,
+    Covariates,
     FileSettings,
     Gamma,
     Horizon,
@@ -49,6 +51,8 @@ def wear(
     parameter: Annotated[
         str | None, typer.Option(metavar="NAME", help="The parameter to use, where the file has several.")
     ] = None,
+    covariate: Covariates = None,
+    at: Conditions = None,
     column: NamedColumns = None,
     settings: FileSettings = None,
     gamma: Gamma = 0.9,
@@ -72,6 +76,7 @@ def wear(
     from fleetlife._pipeline.one_file import assess_file, check_page_name, write_page
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
+    from fleetlife.ingest._stage import unexplained
 
     advise_in_options()
     limits = {"limit": limit, "lower_limit": lower_limit, "upper_limit": upper_limit, "nominal": nominal}
@@ -79,15 +84,21 @@ def wear(
     asked = {"gamma": checked_share(gamma, "gamma"), "confidence": checked_confidence(confidence)}
     check_page_name(report)
     checked, tell = checked_measurements(file, as_of=as_of and as_of.date(), **reading), Teller()
+    covariates = pairs(covariate, "--covariate")
+    checked = replace(checked, findings=tuple(unexplained(checked.findings, covariates)))
     tell(checked.findings)
-    parameter, guessed = _one_parameter(checked.rows, parameter)
+    parameter, guessed = _one_parameter(checked.rows[~checked.rows["parameter"].isin(covariates)], parameter)
     inputs = {
         "measurements": {"files": [str(file)], **reading},
         "limits": {"rows": [{"parameter": parameter, **limits}]},
     }
     given = wear_settings(parameter, model, pairs(known, "--known"), horizon) | asked | {"inputs": inputs}
-    by_part = checked.rows[checked.rows["parameter"] == parameter].groupby("part")
-    parts = [replace(checked_readings(rows).part(bounds), name=name) for name, rows in by_part]
+    given |= {"covariates": covariates or None, "conditions_of_use": pairs(at, "--at") or None}
+    by_part = checked.rows[checked.rows["parameter"].isin([parameter, *covariates])].groupby("part")
+    parts = [
+        replace(checked_readings(rows, None, list(covariates)).part(bounds), name=name)
+        for name, rows in by_part
+    ]
     lone = assess_file(checked, parts, parse(Settings, given, "Options"), guessed)
 
     results = [part.result for part in lone.parts]
@@ -158,12 +169,16 @@ def _fit(result: "PartResult") -> dict[str, Any]:
         "params": fit.params,
         "horizon": result.wear.units.horizon.max(),
         "ranking": frame_of(RankedWearModel, fit.ranking),
+        "effects": fit.effects.frame(),
+        "in_use": vars(fit.in_use) if fit.in_use else None,
         "warnings": qualifications(replace(finding, subject="") for finding in findings),
         "findings": findings,
     }
 
 
 def _show(fits: list[dict[str, Any]], units: "pd.DataFrame", result: dict[str, Any]) -> None:
+    import pandas as pd
+
     for fit in (fit for fit in fits if fit["model"]):
         subject = f"{fit['part']}, {result['parameter']}" if len(fits) > 1 else result["parameter"]
         say(f"{subject}: {fit['model']}, {fit['formula']}", style="bold")
@@ -172,8 +187,14 @@ def _show(fits: list[dict[str, Any]], units: "pd.DataFrame", result: dict[str, A
         if not (ranking := fit["ranking"].dropna()).empty:
             ranking = ranking.assign(chosen=ranking["chosen"].map({True: "yes", False: ""}))
             show_table(
-                ranking.drop(columns="reason").round({"score": 3}), "Ranking by held-out readings", digits=3
+                ranking.drop(columns="reason").round({"score": 3, "weight": 2}),
+                "Ranking by held-out readings",
+                digits=3,
             )
+        if len(fit["effects"]):
+            show_table(fit["effects"], "Covariates, in the log of the pace of wear")
+        if fit["in_use"]:
+            show_table(pd.DataFrame([fit["in_use"]]), "A new unit's life in use")
     names = {"median_residual_life": "median", "gamma_residual_life": "gamma"}
     names |= {"gamma_residual_life_lower": "gamma_lower", "mean_residual_life": "mean"}
     columns = [*(["part"] if len(fits) > 1 else []), "unit", "age", *names, "reason"]

@@ -6,6 +6,7 @@ from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Floats
 
 DAY = np.timedelta64(1, "D")
+_EPOCH = np.datetime64("1970-01-01")
 DAYS_PER_YEAR = 365.25
 # The mean calendar year, which keeps New Year within a day or two of a whole number.
 _YEAR = np.timedelta64(31_556_952, "s")
@@ -20,6 +21,15 @@ _PER_DAY = {
 
 def in_years(dates: np.ndarray) -> Floats:
     return (dates - np.datetime64("2000-01-01")) / _YEAR
+
+
+def in_days(dates: np.ndarray) -> Floats:
+    return (dates - _EPOCH) / DAY
+
+
+def day_in_words(day: float) -> str:
+    """The inverse of `in_days`, as an ISO date."""
+    return str(_EPOCH + int(day))
 
 
 def calendar_usage(age_unit: str | None) -> float:

@@ -93,7 +93,7 @@ class Units(Table):
     usage_source: Annotated[
         Texts, "Where that comes from: `unit`, `part`, `setting`, `installation` or `calendar`."
     ]
-    median_residual_life: Annotated[Floats, "The median further time to a limit, from readings."]
+    median_residual_life: Annotated[Floats, "The median further life of a unit with readings."]
     wear_horizon: Annotated[
         Floats,
         "How far ahead wear is forecast. A figure beyond it is empty, and the mean is restricted to it.",
@@ -184,6 +184,9 @@ class PartRow:
     conditions_of_use: Annotated[
         str, "Where they are set, the conditions that the part's life figures are for."
     ]
+    verdict_condition: Annotated[str, "What must hold for `extend` to stand, if anything."]
+    wear_life_in_use: Annotated[float | None, "At the conditions of use, a new unit's median life by wear."]
+    wear_life_in_use_lower: Annotated[float | None, "The lower bound on its gamma life there."]
     own_b10_lower: Annotated[
         float | None,
         "For a part that borrows from a `family` or a `prior`, the bound from its own lives alone.",

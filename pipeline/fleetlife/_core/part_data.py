@@ -1,17 +1,19 @@
 """A part's clean rows, cut into lives at each failure or renewal, and into paths of wear."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.calendar import in_days
 from fleetlife._core.tables import DATE, FAILED, NUMBER, RENEWED, empty_table, extra_columns
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run, paired
 from fleetlife.models._wear.paths import Limits, Paths
 from fleetlife.models._wear.screening import screen
+from fleetlife.models._wear.shared_changes import Gains, GaugeShift, gauge_shift, host_changes
 
 _WEAR_COLUMNS = {
     "parameter": "category",
@@ -19,6 +21,7 @@ _WEAR_COLUMNS = {
     "path": "int64",  # one parameter in one life of one unit
     "age": NUMBER,
     "life_age": NUMBER,
+    "worked": NUMBER,  # the same, with the time since the unit's host became harsher counted as more
     "date": DATE,
     "value": NUMBER,
     "current": "bool",  # of the unit's present life
@@ -47,9 +50,32 @@ class PartData:
     limits: pd.DataFrame
 
     @cached_property
+    def _screened(self) -> tuple[pd.DataFrame, dict[str, "SharedChanges"]]:
+        return _wear_paths(self)
+
+    @property
     def paths(self) -> pd.DataFrame:
         """The readings of limited parameters, sorted by parameter, unit and age, with the columns above."""
-        return _wear_paths(self)
+        return self._screened[0]
+
+    @property
+    def shared_changes(self) -> dict[str, "SharedChanges"]:
+        """By parameter. `paths` already allows for them."""
+        return self._screened[1]
+
+
+class SharedChanges(NamedTuple):
+    gauge: GaugeShift | None
+    hosts: pd.DataFrame | None  # `HostChanges`, by the name of each host that has changed
+
+
+def last_logged(operating: pd.DataFrame, column: str) -> pd.Series:
+    """By unit. Snapshots often leave a column out; the last value logged holds."""
+    values = operating[column].to_numpy()
+    given = np.flatnonzero(pd.notna(values) & (values != "" if values.dtype == object else True))
+    unit = operating["unit"].to_numpy()[given]
+    last = last_of_run(unit)
+    return pd.Series(values[given[last]], pd.Index(unit[last], dtype=object))
 
 
 def ends_life(operating: pd.DataFrame) -> Bools:
@@ -111,21 +137,49 @@ def reading_life_start(measurements: pd.DataFrame, operating: pd.DataFrame) -> F
     return np.where((at >= 0) & (keys.real[at] == code), keys.imag[at], start)
 
 
-def _wear_paths(part: PartData) -> pd.DataFrame:
+def _wear_paths(part: PartData) -> tuple[pd.DataFrame, dict[str, SharedChanges]]:
     rows = (dict(zip(part.limits.columns, row, strict=True)) for row in part.limits.to_numpy())
     given = {row["parameter"]: row for row in rows if not np.isnan([row[name] for name in _LIMITS]).all()}
     readings = part.measurements
     parameter = readings["parameter"].array
     limited = np.array([name in given for name in parameter.categories], dtype=bool)[parameter.codes]
     if not limited.any():
-        return empty_table(_WEAR_COLUMNS)
+        return empty_table(_WEAR_COLUMNS), {}
     columns = _cut_into_lives(readings if limited.all() else readings[limited], part.operating, given)
-    pieces = [
-        _against_limits(_unscreened(*(columns[key][span] for key in _PATH_COLUMNS)), given[name])
-        for name, span in _spans(columns["parameter"]).items()
-    ]
+    day, pieces, changes = in_days(columns["date"]), [], {}
+    host, hosts = pd.factorize(
+        last_logged(part.operating, "host").reindex(columns["unit"].categories), sort=True
+    )
+    host = host[columns["unit"].codes]
+    for name, span in _spans(columns["parameter"]).items():
+        paths = _unscreened(*(columns[key][span] for key in _PATH_COLUMNS))
+        paths, changes[name] = _without_shared_changes(paths, given[name], day[span], host[span], hosts)
+        pieces.append({"value": paths.value, "worked": paths.age} | _against_limits(paths, given[name]))
     columns |= {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    return pd.DataFrame(columns, copy=False)
+    return pd.DataFrame(columns, copy=False), changes
+
+
+def _without_shared_changes(
+    paths: Paths, given: dict[str, Any], day: Floats, host: Ints, hosts: pd.Index
+) -> tuple[Paths, SharedChanges]:
+    if (gains := Gains.of(paths, day)) is None:
+        return paths, SharedChanges(None, None)
+    start = float(np.median(paths.value[paths.first]) if np.isnan(given["nominal"]) else given["nominal"])
+    limits = limits_given(given, start)
+    if shift := gauge_shift(gains, limits.margin(start)):
+        # Nothing tells which side of the date is true, so the one that shows more wear stands.
+        hides_wear = all(sign * shift.size < 0 for _, sign in limits.sides)
+        paths = replace(paths, value=paths.value - shift.size * ((day >= shift.day) - float(not hides_wear)))
+        gains = Gains.of(paths, day) or gains
+    if not (found := len(hosts) > 1 and host_changes(gains, paths, host, len(hosts), limits.margin(start))):
+        return paths, SharedChanges(shift, None)
+    took, days = paths.changes(paths.age), paths.changes(day, np.nan)
+    days = np.where(days > 0, days, took * np.median((gains.end - gains.begin) / took[gains.row]))
+    since = np.nan_to_num(np.clip((day - found.day[host]) / np.maximum(days, 1e-9), 0, 1))
+    more = np.where(host >= 0, (found.ratio[host] - 1) * since * took, 0.0)
+    worked = paths.age + pd.Series(more).groupby(paths.label).cumsum().to_numpy()
+    changed = pd.DataFrame(found._asdict(), hosts)[found.ratio > 1]
+    return replace(paths, age=worked), SharedChanges(shift, changed)
 
 
 def by_parameter(paths: pd.DataFrame) -> dict[str, pd.DataFrame]:

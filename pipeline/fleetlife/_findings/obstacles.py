@@ -48,6 +48,8 @@ _WORDS: dict[str, str] = {
     Obstacle.TOO_FEW_TO_LEARN: f"it needs at least {LEAST_PATHS} units with {LEAST_READINGS} readings each",
     Obstacle.TOO_FEW_TO_HOLD_OUT: "there are too few readings to hold any out",
     Obstacle.MIXED_SIGNS: "it needs readings and limits that are all of one sign, and none of them zero",
+    Obstacle.WITHIN_WIENER: "the wiener model contains it",
+    Obstacle.TOO_FEW_WEARING: "they need more units that show wear, under conditions that differ",
     Obstacle.NO_RATES: "Every rate is missing.",
     Obstacle.RATE_NOT_POSITIVE: "A rate is zero or negative, which breaks a multiplicative season.",
     Obstacle.UNDER_TWO_CYCLES: "A season needs two full cycles, {rates} rates.",

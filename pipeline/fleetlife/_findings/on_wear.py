@@ -18,9 +18,83 @@ def no_wear_model(parameter: str, cause: str) -> str:
 def wear_unseen(furthest: float) -> str:
     """Keep inspecting the most worn units until some have come near the limit."""
     return (
-        f"No unit has gone more than {percent(furthest, 2)} of the way to the limit. The rest is forecast "
-        "from the model's form alone, and wear that speeds up later would break the bounds."
+        f"Few units, if any, have gone more than {percent(furthest, 2)} of the way to the limit. The rest is "
+        "a guess from the model's form, and wear may speed up there. Go by the lower bounds."
     )
+
+
+@info
+def units_to_watch(serials: Sequence[str]) -> str:
+    """Read them on time. They will be the first to show how wear goes on."""
+    return f"The most worn units, and so the ones to watch: {some(serials, 8)}."
+
+
+@warning
+def straight_line_only() -> str:
+    """Take a third reading, or read a second unit twice."""
+    return "Two readings give only a straight line to the limit. It has no bound, and may be far out."
+
+
+@warning
+def gauge_shifted(day: str, size: float) -> str:
+    """Check the gauge and the way it is read, and correct the readings in the files."""
+    return (
+        f"All units' readings {'rose' if size > 0 else 'fell'} by about {figure(abs(size), 2)} around "
+        f"{day}, which points to the gauge. The step is taken out in the way that leaves units more worn."
+    )
+
+
+@warning
+def host_wears_faster(hosts: Sequence[str], ratio: float, day: str) -> str:
+    """Look for what changed there: the base, the duty or the maintenance."""
+    return (
+        f"Units on {some(hosts, 6)} have worn about {figure(ratio, 2)} times as fast since around {day}. "
+        "Every unit there is forecast at its host's new rate."
+    )
+
+
+def _by_group(column: str, fastest: str, slowest: str, ratio: float) -> str:
+    return (
+        f"The rate of wear depends on {column}: '{fastest}' wears {figure(ratio, 2)} times as fast as "
+        f"'{slowest}'. Each unit starts from its own group's rate."
+    )
+
+
+@warning
+def wear_differs(column: str, fastest: str, slowest: str, ratio: float) -> str:
+    """Find the cause. Name the column in `groups` or `covariates` if it is real, or set `groups: none`."""
+    return _by_group(column, fastest, slowest, ratio)
+
+
+@info
+def wear_groups_used(column: str, fastest: str, slowest: str, ratio: float) -> str:
+    """Nothing: the forecasts allow for it."""
+    return _by_group(column, fastest, slowest, ratio)
+
+
+@warning
+def wear_covariates_unused(cause: str) -> str:
+    """Correct the column, or use fewer covariates."""
+    return f"The covariates are not used, and all units share one rate of wear: {cause}"
+
+
+def _at_failure(mean: float, spread: float, failures: int) -> str:
+    return (
+        f"Wear ended {counted(failures, 'life', 'lives')} at {percent(mean, 2)} of the way to the stated "
+        f"limit, give or take {percent(spread, 2)}."
+    )
+
+
+@warning
+def failures_before_limit(mean: float, spread: float, failures: int) -> str:
+    """Review the limit and the maintenance threshold."""
+    return f"{_at_failure(mean, spread, failures)} So units fail well short of it, as the forecasts allow."
+
+
+@info
+def level_at_failure(mean: float, spread: float, failures: int) -> str:
+    """Nothing: the forecasts allow for it."""
+    return _at_failure(mean, spread, failures)
 
 
 @warning
@@ -94,7 +168,7 @@ def worn_units_wear_faster() -> str:
 
 @info
 def models_compared_on_sample() -> str:
-    """Nothing: the chosen model is fitted to all readings."""
+    """Nothing: the models with weight are fitted to all readings."""
     return "The models were compared on an even sample of the paths."
 
 

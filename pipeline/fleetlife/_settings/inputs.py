@@ -120,6 +120,8 @@ class MeasurementsInput(TableInput):
 
     parameter: str | None = None
     """The parameter of files with no such column. It may be `{file}` or `{sheet}`, as `part` may."""
+    covariate_columns: Names = ()
+    """Columns of numbers beside the readings that give a unit's conditions. Default: any `covariates`."""
     value_columns: Names = ()
     """The columns of a wide file that hold readings. Default: every column of numbers without a role."""
     parameters: dict[str, str] = Field(default_factory=dict)

@@ -48,11 +48,11 @@ class Settings(PartSettings):
 
     def for_part(self, name: str, age_unit: str | None = None) -> PartSettings:
         """A part's own settings over the fleet's. `age_unit` is used where neither names one."""
-        values = {key: getattr(self, key) for key in PartSettings.model_fields}
+        values = {key: getattr(self, key) for key in self.model_fields_set & PartSettings.model_fields.keys()}
         if (own := self.parts.get(name)) is not None:
             values |= {key: getattr(own, key) for key in own.model_fields_set}
         # Accepting a warning changes no figure, so it must not cause a refit.
-        return PartSettings(**values | {"age_unit": values["age_unit"] or age_unit, "accept": ()})
+        return PartSettings(**values | {"age_unit": values.get("age_unit") or age_unit, "accept": ()})
 
     @property
     def named_columns(self) -> list[str]:

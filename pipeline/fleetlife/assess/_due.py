@@ -88,7 +88,7 @@ def schedule(
         life_reach=by_age.reach,
         usage_per_day=units.usage_per_day,
         usage_source=units.usage_source,
-        median_residual_life=lives.by_wear.median,
+        median_residual_life=lives.median,
         wear_horizon=lives.by_wear.horizon,
         health_horizon=lives.by_health.horizon,
         wear_maintenance_in=plan.maintenance_in,
@@ -102,7 +102,7 @@ def schedule(
         virtual_age=by_age.virtual_age,
         repairs_left=by_age.repairs_left,
         service_state=units.state,
-        group=by_age.group,
+        group=np.where(by_age.group != "", by_age.group, lives.by_wear.group),
         brief_reason=brief_reason,
     )
 

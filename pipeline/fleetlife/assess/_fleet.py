@@ -107,7 +107,7 @@ def _judged(result: PartResult, findings: tuple[Finding, ...], of_fleet: tuple[F
     if life and doubts:
         extension = replace(life.extension, supported=None, lead_test=None)
         if extension.verdict == EXTEND:
-            extension = replace(extension, verdict=NOT_ENOUGH_EVIDENCE, reason=doubts[0].text)
+            extension = replace(extension, verdict=NOT_ENOUGH_EVIDENCE, reason=doubts[0].text, condition="")
         life = replace(life, extension=extension)
     return replace(result, life=life, findings=findings)
 

@@ -2,7 +2,9 @@
 
 - A health index learns from every failure, so it takes the place of the life distribution.
 - Readings, and a life distribution fitted to the other failure modes only, are multiplied.
-- Where the two may describe the same failures, each figure is the worse of the two.
+- Where the two may describe the same failures, the lower of their survival curves holds.
+
+A unit's estimates all come from that one curve.
 """
 
 from dataclasses import replace
@@ -14,18 +16,18 @@ from fleetlife._core.results.by_age import LivesByAge
 from fleetlife._core.results.by_readings import LivesByHealth, LivesByWear
 from fleetlife._core.results.residual_lives import ResidualLives
 from fleetlife.assess._outlook import Curves, Outlook, Survival, joined
-from fleetlife.models._arrays import Floats, bisect
+from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._wear.forecast import restricted_mean, time_to
 
-# Nothing that matters is left of a survival curve at this many mean lives.
-_MEAN_LIVES_COVERED = 30
-_WEAR_ALONE = " Its mean and gamma lives and its chance of failing are of wear alone."
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
+_ALL_GONE = 1e-6
+_WEAR_ALONE = "Its mean and gamma lives and its chance of failing are of wear alone."
 
 
 class UnitLives(NamedTuple):
     """A model that the part lacks has blank rows."""
 
     governing: ResidualLives
+    median: Floats  # of a unit with readings
     by_age: LivesByAge  # blank where readings take its place
     by_wear: LivesByWear
     by_health: LivesByHealth
@@ -36,19 +38,23 @@ def govern(
     by_wear: LivesByWear,
     by_health: LivesByHealth,
     has_failures: bool,
-    distinct: tuple[Curves, Curves] | None,
+    curves: Curves | None,
+    ahead: Floats,
     gamma: float,
 ) -> UnitLives:
-    """`distinct` has the curves by age and by wear, where the two are of different failure modes."""
+    """`curves` are by age and wear `together`, and `ahead` is each unit's planning horizon."""
     # With no failure on record the bound by age measures only how little is known, and readings know more.
     replaced = (by_health.basis != "") | ((by_wear.basis != "") & (not has_failures))
     by_age = by_age.blanked(replaced)
-    lives = _worst_of(by_wear, by_health, by_age)
+    lives = _most_cautious(by_wear, by_health, by_age)
     passed_over = (by_health.basis == "") & (lives.basis != "")
     lives = replace(lives, reason=joined(lives.reason, np.where(passed_over, by_health.reason, "")))
-    if distinct:
-        lives = _multiplied(lives, by_age, by_wear, *distinct, gamma)
-    return UnitLives(lives, by_age, by_wear, by_health)
+    median = np.where(lives.basis == by_wear.basis, by_wear.median, np.nan)
+    # A life that runs through repairs has no curve here: that by age is to the next failure.
+    both = (by_age.basis != "") & ~np.isnan(by_wear.failure_probability) & ~(by_age.repairs_left > 0)
+    if curves and both.any():
+        lives, median = _from_one_curve(lives, median, both, by_age, by_wear, curves, ahead, gamma)
+    return UnitLives(lives, median, by_age, by_wear, by_health)
 
 
 def together(by_age: Outlook[Any] | None, by_wear: Outlook[Any] | None) -> Curves | None:
@@ -63,52 +69,41 @@ def together(by_age: Outlook[Any] | None, by_wear: Outlook[Any] | None) -> Curve
     return Curves(*map(both, by_age.curves, by_wear.curves))
 
 
-def _worst_of(*sources: ResidualLives) -> ResidualLives:
-    basis, reason = np.stack([one.basis for one in sources]), np.stack([one.reason for one in sources])
-    lower = np.stack([one.lower for one in sources])
+def _most_cautious(*sources: ResidualLives) -> ResidualLives:
+    """All the figures of the model with the lowest bound."""
+    figures = {
+        name: np.stack([getattr(one, name) for one in sources]) for name in vars(ResidualLives.blank())
+    }
     # A model that has a basis but no bound sees no failure within its horizon.
-    bound = np.where(basis != "", np.nan_to_num(lower, nan=np.finfo(float).max), np.inf)
+    bound = np.where(figures["basis"] != "", np.nan_to_num(figures["lower"], nan=np.finfo(float).max), np.inf)
     governing = bound.argmin(axis=0), np.arange(bound.shape[1])
-    chance = np.fmax.reduce([one.failure_probability for one in sources])
-    why = np.where(basis[governing] != "", reason[governing], joined(*reason))
-    why[(basis[governing] == "weibayes") & ~np.isnan(chance)] += _WEAR_ALONE
-    return ResidualLives(
-        mean=np.fmin.reduce([one.mean for one in sources]),
-        gamma=np.fmin.reduce([one.gamma for one in sources]),
-        lower=np.fmin.reduce(lower),
-        failure_probability=chance,
-        basis=basis[governing],
-        reason=why,
+    lives = ResidualLives(**{name: values[governing] for name, values in figures.items()})
+    return replace(lives, reason=np.where(lives.basis != "", lives.reason, joined(*figures["reason"])))
+
+
+def _from_one_curve(
+    lives: ResidualLives,
+    median: Floats,
+    both: Bools,
+    by_age: LivesByAge,
+    by_wear: LivesByWear,
+    curves: Curves,
+    ahead: Floats,
+    gamma: float,
+) -> tuple[ResidualLives, Floats]:
+    horizon = np.nan_to_num(by_wear.horizon, nan=1.0)[:, None]
+    life, middle, end = time_to(curves.estimate, [gamma, 0.5, _ALL_GONE], horizon).T
+    lower = np.fmin(np.minimum(time_to(curves.lower, [gamma], horizon)[:, 0], life), lives.lower)
+    mean = np.where(
+        np.isfinite(life), restricted_mean(curves.estimate, np.fmin(end[:, None], horizon)), np.nan
     )
+    chance = 1 - curves.estimate(np.nan_to_num(ahead)[:, None])[:, 0]
 
+    def of_both(figure: Floats, otherwise: Floats) -> Floats:
+        return np.where(both, np.where(np.isfinite(figure), figure, np.nan), otherwise)
 
-def _multiplied(
-    worst: ResidualLives, by_age: LivesByAge, by_wear: LivesByWear, age: Curves, wear: Curves, gamma: float
-) -> ResidualLives:
-    both = (by_age.basis != "") & (by_wear.basis != "")
-    worst = replace(
-        worst, lower=np.where(both, _time_to(gamma, age.lower, wear.lower, worst.lower), worst.lower)
-    )
-    if not (estimated := both & ~np.isnan(by_age.gamma)).any():
-        return worst
-    span = np.fmin(by_wear.horizon, _MEAN_LIVES_COVERED * worst.mean)
-    spared = (1 - by_age.failure_probability) * (1 - by_wear.failure_probability)
-    return replace(
-        worst,
-        gamma=np.where(estimated, _time_to(gamma, age.estimate, wear.estimate, worst.gamma), worst.gamma),
-        mean=np.where(estimated, _area(age.estimate, wear.estimate, span), worst.mean),
-        failure_probability=np.where(estimated, 1 - spared, worst.failure_probability),
-    )
-
-
-def _time_to(level: float, first: Survival, second: Survival, at_most: Floats) -> Floats:
-    high = np.nan_to_num(at_most, posinf=0.0)[:, None]
-    time = bisect(lambda t: first(t) * second(t) < level, np.zeros_like(high), high, steps=24)
-    return np.where(np.isfinite(at_most), time[:, 0], at_most)
-
-
-def _area(first: Survival, second: Survival, span: Floats) -> Floats:
-    # Cubing the nodes crowds them into the start of the span, where the curve falls.
-    share = (_NODES + 1) / 2
-    times = np.nan_to_num(span)[:, None] * share**3
-    return span * ((first(times) * second(times)) @ (1.5 * share**2 * _WEIGHTS))
+    wear_alone = both & (by_age.basis == "weibayes") & (lives.basis == "weibayes")
+    figures = {"mean": mean, "gamma": life, "lower": lower, "failure_probability": chance}
+    joint: dict[str, Any] = {name: of_both(figure, getattr(lives, name)) for name, figure in figures.items()}
+    reason = joined(lives.reason, np.where(wear_alone, _WEAR_ALONE, ""))
+    return replace(lives, reason=reason, **joint), of_both(middle, median)

@@ -67,22 +67,20 @@ def plan_maintenance(
     plans = [
         _plan_parameter(name, own, units, model.parameters.get(name), settings) for name, own in rows.items()
     ]
-    bounds = _interval_bounds(part.paths, model, settings)
+    gap = min((smoother.gap for smoother in model.parameters.values()), default=np.inf)
+    bounds = _interval_bounds(part.paths, gap, settings)
     plan = _with_inspections(
-        _maintenance(plans, wear.units.horizon, settings), plans, units, wear.units, bounds
+        _maintenance(plans, wear.units.horizon, settings), plans, units, wear.units, bounds, gap
     )
     urgent = [one.rates[one.rates.unit == shown.unit] for shown in wear.most_urgent for one in plans]
     findings = tuple(_findings(rows, model, bounds, settings)) if plans and len(units) else ()
     return Outlook(MaintenanceResult(plan, WearRates.stacked(urgent)), findings)
 
 
-def _interval_bounds(
-    paths: pd.DataFrame, model: PartSmoothing, settings: PartSettings
-) -> tuple[float, float]:
+def _interval_bounds(paths: pd.DataFrame, gap: float, settings: PartSettings) -> tuple[float, float]:
     least, most = settings.min_inspection_interval, settings.max_inspection_interval
-    if not model.parameters or paths.empty:
+    if np.isinf(gap) or paths.empty:
         return least or 0.0, most or np.inf
-    gap = min(smoother.gap for smoother in model.parameters.values())
     return rules.interval_bounds(gap, float(paths["life_age"].max()), least, most)
 
 
@@ -118,19 +116,23 @@ def _with_inspections(
     units: InService,
     wear: LivesByWear,
     bounds: tuple[float, float],
+    usual_gap: float,
 ) -> WearPlan:
     since = np.min([units.life_age, *(one.since_reading for one in plans)], axis=0)
-    modelled = wear.basis != ""
+    modelled = (wear.basis != "") & ~np.isnan(wear.time_to_risk)
     wanted = np.logical_or.reduce([modelled, *(one.read for one in plans)]) & ~wear.past_limit
     by_hand = np.nan_to_num(plan.half_life_inspection_in, nan=np.inf)
     to_risk: Floats = since + np.where(modelled, wear.time_to_risk, by_hand)
-    time = rules.next_inspection(to_risk, *bounds) - since
+    # Until the fleet has shown how its wear goes on, readings come no further apart than they have.
+    most = np.where(wear.unseen, np.clip(usual_gap, *bounds), bounds[1])
+    time = rules.next_inspection(to_risk, bounds[0], most) - since
     # If a doubtful reading is true, the forecast is not.
     time = np.where(wear.recheck, np.minimum(time, bounds[0]), time)
     too_risky, unmodelled = wanted & modelled & (to_risk < bounds[0]), wanted & ~modelled & np.isfinite(time)
     sentences = {
         "Even the shortest inspection interval exceeds the accepted risk.": too_risky,
-        "With no wear model, it is inspected by half its remaining life.": unmodelled,
+        "With no wear model, it is inspected by half its remaining life.": unmodelled & (wear.basis == ""),
+        "With no bound, it is inspected by half its remaining life.": unmodelled & (wear.basis != ""),
     }
     reason = joined(plan.reason, explained(len(units), sentences.items()))
     return replace(plan, inspection_in=np.where(wanted & np.isfinite(time), time, np.nan), reason=reason)

@@ -55,6 +55,8 @@ def assess_with_curves(
     missing = (*models.missing, *steps.missing)
     by_readings = bool(wear and wear.result.models) or bool(health and health.result.status == OK)
     status, reason, of_life = _status(life, by_readings)
+    if wear and any(len(one.effects) for one in wear.result.parameters) and not _has_failures(life):
+        of_life = [one for one in of_life if one.code not in ("covariates_unused", "conditions_unused")]
     of_readings = (finding for one in (wear, health, plan) if one for finding in one.findings)
     wear_plan = plan.result.units if plan else WearPlan.blank(len(roster.units))
     result = PartResult(
@@ -111,21 +113,24 @@ def _units(
     missing: str,
     settings: PartSettings,
 ) -> Units:
-    count, has_failures = len(roster.units), bool(life and life.result.distribution.failures)
+    count, has_failures = len(roster.units), _has_failures(life)
     lives = govern(
         life.result.units if life else LivesByAge.blank(count),
         wear.result.units if wear else LivesByWear.blank(count),
         health.result.units if health else LivesByHealth.blank(count),
         has_failures,
-        (life.curves, wear.curves)
-        if life and life.distinct and life.curves and wear and wear.curves
-        else None,
+        together(life, wear),
+        roster.units.horizon,
         settings.gamma,
     )
     basis, reason = lives.governing.basis, joined(np.full(count, missing, object), lives.governing.reason)
     lives = lives._replace(governing=replace(lives.governing, reason=reason))
     ageless = basis == life.result.distribution.name if life and _is_ageless(life.result) else False
     return schedule(name, roster, lives, plan, settings, np.full(count, ageless))
+
+
+def _has_failures(life: Outlook[LifeResult] | None) -> bool:
+    return bool(life and life.result.distribution.failures)
 
 
 def _is_ageless(life: LifeResult) -> bool:

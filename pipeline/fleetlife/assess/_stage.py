@@ -148,7 +148,12 @@ def _task(
             f"{settings.age_unit}. Refit, or correct `age_unit`."
         )
     key = fingerprint(
-        code_fingerprint(), entry.fingerprint, settings.model_dump(), manifest.as_of, models, replayed
+        code_fingerprint(),
+        entry.fingerprint,
+        settings.model_dump(exclude_unset=True),
+        manifest.as_of,
+        models,
+        replayed,
     )
     output = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.json"
     return _AssessTask(

@@ -1,12 +1,13 @@
 """Each unit's residual life from its readings, and what the report shows of them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.calendar import day_in_words
 from fleetlife._core.part_data import PartData, as_arrays, by_parameter, limits_of
 from fleetlife._core.results.by_readings import (
     FlaggedReadings,
@@ -23,14 +24,17 @@ from fleetlife._core.results.residual_lives import finite
 from fleetlife._findings import Finding, on_wear
 from fleetlife._findings.obstacles import in_words
 from fleetlife._settings.project import PartSettings
-from fleetlife._wording import amount
+from fleetlife._wording import amount, percent
 from fleetlife.assess._outlook import Curves, Outlook, explained
 from fleetlife.assess._roster import InService, Roster
+from fleetlife.assess._wear_conditions import conditions_findings, life_in_use, wear_effects
 from fleetlife.assess._wear_parameter import ParameterOutlook, parameter_outlook, places
-from fleetlife.fit._degradation import ParameterWear, PartWear
+from fleetlife.fit._wear.fitting import ParameterWear
+from fleetlife.fit._wear.part_wear import PartWear
 from fleetlife.models._arrays import Bools, Floats, Ints, Texts
 from fleetlife.models._wear.flags import FAST, SPEEDING, STEP, WILD
 from fleetlife.models._wear.forecast import restricted_mean, time_to
+from fleetlife.models._wear.unseen import several
 
 _NOT_FITTED = ParameterWear("none", reason="It is not among the fitted models. Fit them again.")
 _FLAG_SENTENCES = {
@@ -43,6 +47,8 @@ _FLAG_SENTENCES = {
 _URGENT_UNITS, _URGENT_WITHIN_LIMITS = 6, 3
 _FORECAST_POINTS, _MOST_READINGS = 41, 300
 _FLEET_PATHS, _FLEET_POINTS = 40, 40
+# One failure in ten comes before this share of the way to the limit.
+_NORMAL_90, _WELL_SHORT = 1.2816, 0.88
 
 
 def assess_wear(
@@ -53,7 +59,13 @@ def assess_wear(
     never_read = ~np.isin(np.arange(len(units)), places(part.paths, units))
     each = [
         parameter_outlook(
-            name, own, roster, never_read, model.parameters.get(name, _NOT_FITTED), settings.false_flag_share
+            name,
+            part,
+            own,
+            roster,
+            never_read,
+            model.parameters.get(name, _NOT_FITTED),
+            settings.false_flag_share,
         )
         for name, own in rows.items()
     ]
@@ -62,7 +74,7 @@ def assess_wear(
     result = WearResult(
         units=lives,
         readings=len(part.paths),
-        parameters=tuple(_described(one, rows[one.name], part.limits) for one in each),
+        parameters=tuple(_described(one, rows[one.name], part.limits, settings) for one in each),
         flagged=FlaggedReadings.stacked([one.flagged for one in each]),
         most_urgent=tuple(
             _forecast(each[governing[place]], place, lives, units, settings.gamma)
@@ -80,7 +92,7 @@ def assess_wear(
         ]
         return np.maximum(_survival(each, time), _survival(hopeful, time))
 
-    findings = tuple(_findings(each, rows, lives, units, settings))
+    findings = tuple(_findings(each, part, rows, lives, units, settings))
     return Outlook(result, findings, Curves(partial(_survival, each), lower, upper))
 
 
@@ -111,18 +123,29 @@ def _unit_lives(
     has_figures = in_any(one.has_figures for one in each)
     # A unit whose wear has yet to set in has only bounds.
     estimated = ~in_any(one.quiet & (governing == number) for number, one in enumerate(each))
+    bounded = ~in_any(
+        (governing == number) & ~one.past_limit
+        for number, one in enumerate(each)
+        if one.wear.method == "line"
+    )
     names = [f"{one.name} ({one.wear.model.family.name if one.wear.model else 'limit'})" for one in each]
     reason, flags = _reasons(each, governing, gamma, median, amount(horizon, settings.age_unit))
     lives = LivesByWear(
         mean=np.where(estimated, mean, np.nan),
-        gamma=np.where(np.isfinite(gamma), gamma, np.nan),
-        lower=np.where(np.isfinite(lower), lower, np.nan),
-        failure_probability=np.where(has_figures & estimated, 1 - survival(ahead[:, None])[:, 0], np.nan),
+        gamma=np.where(np.isfinite(gamma) & bounded, gamma, np.nan),
+        lower=np.where(np.isfinite(lower) & bounded, lower, np.nan),
+        failure_probability=np.where(
+            has_figures & estimated & bounded, 1 - survival(ahead[:, None])[:, 0], np.nan
+        ),
         basis=np.array([*names, ""], dtype=object)[governing],
         reason=reason,
         median=np.where(np.isfinite(median) & estimated, median, np.nan),
         horizon=np.where(has_figures & (horizon > 0), horizon, np.nan),
-        time_to_risk=to_risk,
+        time_to_risk=np.where(bounded, to_risk, np.nan),
+        unseen=in_any(one.has_figures & ~one.past_limit for one in each if one.wear.shown < 1),
+        group=np.stack([*(one.group for one in each), np.full(len(ahead), "")])[
+            governing, np.arange(len(ahead))
+        ],
         past_limit=in_any(one.past_limit for one in each),
         recheck=in_any(one.recheck for one in each),
         flags=flags,
@@ -155,6 +178,14 @@ def _reasons(
                 f"Its {name} is still quiet, so there are only bounds, for an onset at once.",
                 governs & one.quiet,
             ),
+            (
+                "This is the straight line through two readings, and has no bound.",
+                governs & ~one.past_limit & (one.wear.method == "line"),
+            ),
+            (
+                f"Its {name} beyond {percent(one.wear.shown, 2)} of the way is a guess: few have shown it.",
+                one.has_figures & ~one.past_limit & (one.wear.shown < 1),
+            ),
             (f"Its {name} may have reached the limit by now.", at_limit),
             (f"Reaching a wear limit: not within the horizon of {horizon}.", beyond & unbounded),
             (
@@ -174,13 +205,18 @@ def _reasons(
 
 def _findings(
     each: Sequence[ParameterOutlook],
+    part: PartData,
     rows: Mapping[str, pd.DataFrame],
     lives: LivesByWear,
     units: InService,
     settings: PartSettings,
 ) -> Iterator[Finding]:
     for one in each:
-        yield from (finding.about(one.name) for finding in parameter_findings(one.wear, rows[one.name]))
+        yield from (finding.about(one.name) for finding in parameter_findings(one.wear, part, one.name))
+        if one.wear.shown < 1 and len(leaders := np.flatnonzero(one.read & ~one.past_limit)):
+            leaders = leaders[np.argsort(-one.worn[leaders], kind="stable")][: several(len(leaders))]
+            yield on_wear.units_to_watch(units.unit[leaders].tolist()).about(one.name)
+        yield from (finding.about(one.name) for finding in conditions_findings(one.wear, settings))
         if not one.wear.model:
             yield on_wear.no_wear_model(one.name, one.wear.reason)
     for setting, named in (("wear_known", settings.wear_known), ("wear_model", settings.wear_model)):
@@ -192,21 +228,41 @@ def _findings(
         yield on_wear.wear_horizon(horizon, settings.age_unit)
 
 
-def parameter_findings(wear: ParameterWear, rows: pd.DataFrame) -> Iterator[Finding]:
-    if wear.model and (wild := rows["wild"].sum()):
+def parameter_findings(wear: ParameterWear, part: PartData, name: str) -> Iterator[Finding]:
+    if wear.model and (wild := np.sum(part.paths["wild"].to_numpy() & (part.paths["parameter"] == name))):
         yield on_wear.wild_readings(wild)
+    shift, hosts = part.shared_changes.get(name, (None, None))
+    if shift:
+        yield on_wear.gauge_shifted(day_in_words(shift.day), shift.size)
+    if hosts is not None:
+        yield on_wear.host_wears_faster(
+            list(hosts.index), hosts["ratio"].median(), day_in_words(hosts["day"].median())
+        )
     yield from wear.findings
+    if (level := wear.failure_level).failures:
+        early = level.mean - _NORMAL_90 * level.spread < _WELL_SHORT
+        yield (on_wear.failures_before_limit if early else on_wear.level_at_failure)(*astuple(level))
 
 
 def wear_ranking(wear: ParameterWear) -> tuple[RankedWearModel, ...]:
     used = wear.model and wear.model.family.name
+    weights = {model.family.name: weight for model, weight in wear.weighted}
     return tuple(
-        RankedWearModel(rank.model, rank.model == used, rank.score, rank.error, in_words(rank.obstacle))
+        RankedWearModel(
+            rank.model,
+            rank.model == used,
+            rank.score,
+            rank.error,
+            in_words(rank.obstacle),
+            weights.get(rank.model, 0.0),
+        )
         for rank in wear.ranking
     )
 
 
-def _described(one: ParameterOutlook, rows: pd.DataFrame, given: pd.DataFrame) -> ParameterResult:
+def _described(
+    one: ParameterOutlook, rows: pd.DataFrame, given: pd.DataFrame, settings: PartSettings
+) -> ParameterResult:
     model, limits, paths = one.wear.model, limits_of(rows), as_arrays(rows)
     picked = np.isin(paths.ranks(), np.linspace(0, len(paths) - 1, _FLEET_PATHS).round())
     shown = paths.each(picked) & paths.spaced(_FLEET_POINTS) & ~rows["wild"].to_numpy()
@@ -222,6 +278,8 @@ def _described(one: ParameterOutlook, rows: pd.DataFrame, given: pd.DataFrame) -
         upper_limit=finite(limits.upper),
         maintain_at=finite(dict(zip(given["parameter"], given["maintain_at"], strict=True))[one.name]),
         fleet=FleetPaths(paths.label[shown], paths.age[shown], paths.value[shown]),
+        effects=wear_effects(one.wear, settings.confidence),
+        in_use=life_in_use(one.wear, limits, settings),
     )
 
 
@@ -250,7 +308,8 @@ def _forecast(
         at, ahead = np.array([place]), np.linspace(0, one.unseen[place] + reach, _FORECAST_POINTS)
         worked = one.seasons.take(at).weighted(ahead) if one.seasons else ahead
         shares = np.array([[min(gamma, 1 - gamma)], [0.5], [max(gamma, 1 - gamma)]])
-        band = WearBand(age - one.unseen[place] + ahead, *one.forecast.take(at).band(worked, shares))
+        heaviest = one.forecast.forecasts[0].take(at)
+        band = WearBand(age - one.unseen[place] + ahead, *heaviest.band(worked * one.pace[place], shares))
     return UnitForecast(
         units.unit[place],
         one.name,

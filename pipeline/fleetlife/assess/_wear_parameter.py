@@ -6,16 +6,20 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
-from fleetlife._core.part_data import limits_of
+from fleetlife._core.part_data import PartData, limits_of
 from fleetlife._core.results.by_readings import FlaggedReadings
 from fleetlife.assess._roster import InService, Roster
-from fleetlife.fit._degradation import ParameterWear
-from fleetlife.models._arrays import Bools, Floats, Ints, last_of_run
+from fleetlife.fit._wear.fitting import ParameterWear
+from fleetlife.fit._wear.pace import WearPace, unit_attributes
+from fleetlife.models._arrays import Bools, Floats, Ints, Texts, last_of_run
 from fleetlife.models._smoothing.seasons import NO_SEASONS, SeasonsAhead, years_to_work
 from fleetlife.models._wear.flags import WILD, Flag, review
-from fleetlife.models._wear.forecast import Forecast
+from fleetlife.models._wear.forecast import Blend, Forecast
 from fleetlife.models._wear.paths import Limits, Paths
 from fleetlife.models._wear.posterior import forecast_units
+from fleetlife.models._wear.unseen import wear_in_doubt
+
+_LEADING = 0.85  # of the wear that several units have shown
 
 
 @dataclass(frozen=True)
@@ -27,9 +31,13 @@ class ParameterOutlook:
     rows: pd.DataFrame  # the readings of present lives, with `place` in the roster and all wild ones
     flagged: FlaggedReadings
     flagged_place: Ints
-    forecast: Forecast | None
+    forecast: Blend | None
     unseen: Floats  # operating time from the last sound reading, or the start of life, to the roster's age
     seasons: SeasonsAhead | None  # from that reading on
+    pace: Floats  # of its wear clock
+    worn: Floats  # at its last sound reading, from 0 as new to 1 at the limit
+    in_doubt: Floats  # how much nearer its limit a bound puts it for unseen wear, in values
+    group: Texts
     read: Bools  # in its present life
     quiet: Bools  # its wear has yet to set in
     applies: Bools
@@ -41,13 +49,19 @@ class ParameterOutlook:
         return self.past_limit | (self.applies & (self.forecast is not None))
 
     def cautious(self, confidence: float) -> "ParameterOutlook":
-        return replace(self, forecast=self.forecast and self.forecast.cautious(confidence))
+        def at_bound(forecast: Forecast) -> Forecast:
+            if confidence > 0.5 and self.in_doubt.any():
+                short_by = 0.0 if forecast.short_by is None else forecast.short_by
+                forecast = replace(forecast, short_by=short_by + self.in_doubt[:, None])
+            return forecast.cautious(confidence)
+
+        return replace(self, forecast=self.forecast and self.forecast.changed(at_bound))
 
     def survival(self, ahead: Floats) -> Floats:
         """From the roster's age. Being in service is no sign of being within a limit that nobody has read."""
         time: Floats = self.unseen[:, None] + ahead
         time = self.seasons.weighted(time) if self.seasons else time
-        alive = self.forecast.survival(time) if self.forecast else np.ones_like(ahead)
+        alive = self.forecast.survival(time * self.pace[:, None]) if self.forecast else np.ones_like(ahead)
         alive[~self.applies] = 1.0
         alive[self.past_limit] = 0.0
         return alive
@@ -60,6 +74,7 @@ def places(rows: pd.DataFrame, units: InService) -> Ints:
 
 def parameter_outlook(
     name: str,
+    part: PartData,
     rows: pd.DataFrame,
     roster: Roster,
     never_read: Bools,
@@ -77,17 +92,34 @@ def parameter_outlook(
     place, life_age, wild = (rows[name].to_numpy(copy=True) for name in ("place", "life_age", "wild"))
     paths, kept = wear.clock.paths(rows)
     paths = replace(paths, label=place[kept])
+    attributes = unit_attributes(part, wear.clock.pace.columns).reindex(units.unit)
+    pace, doubt = wear.clock.pace.of(attributes)
+    paths = paths.faster(pace[paths.label[paths.first]])
 
-    flags = [Flag(WILD, np.flatnonzero(wild), *np.full((2, wild.sum()), np.nan))]
+    flags: list[Flag] = []
     usable, apart, forecast = paths.select(~wild[kept]), np.zeros(len(paths), dtype=bool), None
     if wear.model and len(paths):
-        checked = review(wear.model, limits, paths, wild[kept], false_share, wear.undisturbed)
-        flags += [flag._replace(rows=np.flatnonzero(kept)[flag.rows]) for flag in checked.flags]
+        before_last = rows["wear"].to_numpy()[kept][np.maximum(paths.last - 1, paths.first)]
+        leading = (before_last >= _LEADING * wear.shown) & (wear.shown < 1)
+        checked = review(wear.model, limits, paths, wild[kept], false_share, wear.undisturbed, leading)
+        flags = [flag._replace(rows=np.flatnonzero(kept)[flag.rows]) for flag in checked.flags]
         wild[kept], usable, apart = checked.wild, checked.usable, checked.apart
-    if wear.model:
-        forecast = forecast_units(wear.model, limits, usable, count, apart)
+    screened = np.flatnonzero(wild & rows["wild"].to_numpy())
+    flags.insert(0, Flag(WILD, screened, *np.full((2, len(screened)), np.nan)))
 
-    unit, last_age = usable.label[usable.first], np.zeros(count)
+    unit, last_age, worn = usable.label[usable.first], np.zeros(count), np.zeros(count)
+    worn[place[~wild]] = rows["wear"].to_numpy()[~wild]
+    # A unit's own readings soon outweigh the doubt about its conditions.
+    doubt[unit] /= 1 + usable.change_counts
+    if (hosts := part.shared_changes[name].hosts) is not None:
+        changed = hosts.reindex(units.host)
+        pace, doubt = (
+            pace * changed["ratio"].fillna(1).to_numpy(),
+            np.hypot(doubt, changed["doubt"].fillna(0).to_numpy()),
+        )
+    if wear.model:
+        forecast = blended(wear, limits, usable, apart, doubt)
+    way = wear.model.margin * min(wear.failure_level.mean, 1.0) if wear.model else 0.0
     np.maximum.at(last_age, place[~wild], life_age[~wild])
     unseen = np.maximum(units.life_age - last_age, 0.0)
     # A rate that stands apart on a single change may be a wild reading just as well.
@@ -100,11 +132,38 @@ def parameter_outlook(
         forecast,
         unseen=unseen,
         seasons=_seasons_ahead(wear.clock.seasons, roster, unseen),
+        pace=pace,
+        worn=worn,
+        in_doubt=way * wear_in_doubt(wear.shown, worn / min(wear.failure_level.mean, 1.0)),
+        group=_group_names(wear.clock.pace, attributes),
         read=_marked(unit, count),
         quiet=_marked(unit[usable.age[usable.last] == 0], count) & bool(wear.clock.onset),
         applies=applies,
         past_limit=_marked(unit[_past_limit(usable, limits)], count),
         recheck=_marked(unit[doubtful], count),
+    )
+
+
+def blended(wear: ParameterWear, limits: Limits, paths: Paths, apart: Bools, pace_doubt: Floats) -> Blend:
+    """For as many units as `pace_doubt` has, on the wear clock."""
+    forecasts, count = [], len(pace_doubt)
+    for model, _ in wear.weighted:
+        forecast = forecast_units(model, limits, paths, count, apart, pace_doubt[:, None])
+        short_by, spread = (model.margin * share for share in wear.failure_level.in_forecasts)
+        forecasts.append(
+            replace(
+                forecast, short_by=np.full((count, 1), short_by) if short_by else None, failure_spread=spread
+            )
+        )
+    return Blend(tuple(forecasts), tuple(weight for _, weight in wear.weighted))
+
+
+def _group_names(pace: WearPace, units: pd.DataFrame) -> Texts:
+    if not pace.group_column:
+        return np.full(len(units), "", dtype=object)
+    levels = pace.groups(units)
+    return np.where(
+        np.isin(levels, pace.levels), f"{pace.group_column} " + levels, f"other {pace.group_column}"
     )
 
 

@@ -9,12 +9,13 @@ from fleetlife._core.part_data import PartData
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._degradation import PartWear, fit_part_wear
 from fleetlife.fit._health import PartHealth, fit_part_health
 from fleetlife.fit._life.fitting import fit_part_life
 from fleetlife.fit._life.part_life import PartLife
 from fleetlife.fit._models_file import StoredPart
 from fleetlife.fit._smoothing import PartSmoothing, fit_part_smoothing
+from fleetlife.fit._wear.failures import failure_levels
+from fleetlife.fit._wear.part_wear import PartWear, fit_part_wear
 
 _KINDS: dict[str, Any] = {
     "life": PartLife,
@@ -56,12 +57,14 @@ class PartModels:
 def fit_part(
     part: PartData, settings: PartSettings, fault_log: Path | None = None, read: PartData | None = None
 ) -> PartModels:
-    """`read` is as for `fit_part_life`."""
+    """`read` has the failed units' readings, if `part` does not."""
     steps = Attempts(fault_log)
-    life = steps.attempt("The life distribution", fit_part_life, part, settings, read)
+    levels = steps.attempt("The wear at failure", lambda: list(failure_levels(read or part, settings))) or []
+    life = steps.attempt("The life distribution", fit_part_life, part, settings, levels)
     wear = smoothing = None
     if not part.paths.empty:
         smoothing = steps.attempt("The wear-rate smoother", fit_part_smoothing, part.paths, settings)
-        wear = steps.attempt("The degradation model", fit_part_wear, part.paths, settings, smoothing)
+        learnt = {name: found.level for name, _, found in levels}
+        wear = steps.attempt("The degradation model", fit_part_wear, part, settings, smoothing, learnt)
     health = steps.attempt("The health index", fit_part_health, part, settings)
     return PartModels(part.name, settings.age_unit, life, wear, smoothing, health, tuple(steps.missing))

@@ -61,7 +61,7 @@ def current_models_file(project: Project) -> Path:
 
 def _task(project: Project, manifest: Manifest, entry: PartEntry) -> _FitTask:
     settings = manifest.part_settings(project.settings, entry)
-    key = fingerprint(code_fingerprint(), entry.fingerprint, settings.model_dump())
+    key = fingerprint(code_fingerprint(), entry.fingerprint, settings.model_dump(exclude_unset=True))
     output = project.fitted / "parts" / f"{safe_name(entry.name)}-{key}.json"
     return _FitTask(project.validated, entry.name, settings, output, project.debug)
 

@@ -127,6 +127,10 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
     conventions, times = conventions_of(sheet, roles, settings), times_across(sheet, roles)
     if "unit" not in roles and settings.columns_are == "parameters":
         sheet.note(on_input.readings_of_one_unit())
+    spare = [header for header in spare_headers(sheet, roles) if header not in values and not times]
+    conditions = [
+        name for name in settings.covariate_columns if name in spare and holds_quantities(sheet, name)
+    ]
 
     def frames() -> Iterator[pd.DataFrame]:
         for piece in [sheet.whole()] if with_extras else sheet.pieces():
@@ -156,6 +160,17 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
                     settings,
                     named=bool(times or settings.parameter),
                 )
+            for header in conditions:
+                # A unit's conditions travel as one reading of a parameter of their own.
+                rows = _readings(
+                    cells.branch(),
+                    shared | {"parameter": same_text(header, cells.size)},
+                    header,
+                    {},
+                    settings,
+                    True,
+                )
+                yield rows[rows["problem"] == ""].drop_duplicates(["part", "unit"])
 
     if times and not isinstance(times[values[0]], np.datetime64):
         return Parsed(sheet, roles | {"age": values[0]}, frames(), values)

@@ -12,7 +12,8 @@ from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name, 
 from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._errors import FileRefusal, FleetlifeError
 from fleetlife._findings import Finding, on_input
-from fleetlife._settings.inputs import LOGS, LimitsInput, TableInput, as_list
+from fleetlife._settings.inputs import LOGS, LimitsInput, MeasurementsInput, TableInput, as_list
+from fleetlife._settings.project import Settings
 from fleetlife._wording import counted, some
 from fleetlife.ingest._cells import Parsed
 from fleetlife.ingest._files import check_file, find_files, refusing_unreadable
@@ -82,7 +83,7 @@ def find_inputs(project: Project) -> list[_Input]:
     # Without work orders, a file called assets or meters is as likely to be something else.
     by_default = TABLES if find_files(project.root, ["data/work_orders*"]) else LOGS
     inputs = [
-        _Input(table, section, settings, file, path)
+        _Input(table, section, _with_covariates(settings, project.settings), file, path)
         for table, section, settings in sections
         for file, path in find_files(
             project.root, settings.files if named else [f"data/{table}*"] * (table in by_default)
@@ -94,6 +95,12 @@ def find_inputs(project: Project) -> list[_Input]:
             "data/measurements or data/work_orders, or name their `files` under `inputs` in params.yaml."
         )
     return inputs
+
+
+def _with_covariates(given: TableInput, settings: Settings) -> TableInput:
+    names = sorted({name for one in (settings, *settings.parts.values()) for name in one.covariates})
+    wanted = names and isinstance(given, MeasurementsInput) and not given.covariate_columns
+    return given.model_copy(update={"covariate_columns": tuple(names)}) if wanted else given
 
 
 def _unread(project: Project, inputs: list[_Input]) -> Iterator[Finding]:

@@ -36,6 +36,8 @@ class Obstacle(StrEnum):
     TOO_FEW_TO_LEARN = auto()
     TOO_FEW_TO_HOLD_OUT = auto()
     MIXED_SIGNS = auto()
+    WITHIN_WIENER = auto()
+    TOO_FEW_WEARING = auto()
     # Smoothing
     NO_RATES = auto()
     RATE_NOT_POSITIVE = auto()

@@ -1,5 +1,6 @@
 """The fleet's result as the report's tables."""
 
+import math
 from dataclasses import fields
 from typing import Any
 
@@ -59,6 +60,8 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
     fit, extension = (life.distribution, life.extension) if life else (None, None)
     spares, replacement = (life.spares, life.replacement) if life else (None, None)
     lead_test = extension.lead_test if extension else None
+    lives_in_use = [one.in_use for one in wear.parameters if one.in_use] if wear else []
+    in_use = min(lives_in_use, key=lambda one: one.gamma_life_lower or math.inf, default=None)
     return PartRow(
         part=part.name,
         units=part.on_record,
@@ -99,7 +102,10 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         units_past_limit=int(wear.units.past_limit.sum()) if wear else None,
         units_flagged=int((wear.units.flags != "").sum()) if wear else None,
         warnings=" ".join(finding.text for finding in part.findings if finding.is_open_warning),
-        conditions_of_use=fit.conditions if fit else "",
+        conditions_of_use=(fit.conditions if fit else "") or (in_use.conditions if in_use else ""),
+        verdict_condition=extension.condition if extension else "",
+        wear_life_in_use=in_use.median_life if in_use else None,
+        wear_life_in_use_lower=in_use.gamma_life_lower if in_use else None,
         own_b10_lower=life.borrowed.sources[0].b10_lower if life and life.borrowed else None,
     )
 

@@ -148,6 +148,7 @@ class Extension:
     supported: float | None
     verdict: str  # "" where none was asked for
     reason: str
+    condition: str  # that a grant depends on
     lead_test: LeadTest | None
 
 

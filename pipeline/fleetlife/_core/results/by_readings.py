@@ -12,6 +12,8 @@ class LivesByWear(ResidualLives):
     median: Floats
     horizon: Floats  # how far ahead is searched; the mean is restricted to it, and a figure beyond it is NaN
     time_to_risk: Floats  # until `inspection_risk` is reached; infinite if beyond the horizon
+    unseen: Bools  # the fleet has yet to show how its wear goes on
+    group: Texts
     past_limit: Bools
     recheck: Bools  # a repeat reading is called for
     flags: Texts
@@ -24,6 +26,28 @@ class RankedWearModel:
     score: float | None  # the held-out log density, less the best model's
     error: float | None  # the mean distance of held-out readings from their forecast
     reason: str  # why it has no score
+    weight: float  # in the forecasts; the `chosen` one has most
+
+
+@dataclass(frozen=True, eq=False)
+class WearEffects(Table):
+    """On the log of the pace at which a unit wears."""
+
+    term: Texts
+    coefficient: Floats
+    lower: Floats
+    upper: Floats
+    reference: Floats
+
+
+@dataclass(frozen=True)
+class LifeInUse:
+    """Of a new unit. A life beyond the wear horizon is None."""
+
+    conditions: str
+    median_life: float | None
+    gamma_life: float | None
+    gamma_life_lower: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +63,7 @@ class FleetPaths(Table):
 class ParameterResult:
     name: str
     model: str  # "" where there is none, and `reason` says why
-    method: str  # chosen, default, named, known or none
+    method: str  # chosen, default, named, known, line or none
     reason: str
     formula: str
     params: dict[str, float]  # of the formula's parameters
@@ -48,6 +72,8 @@ class ParameterResult:
     upper_limit: float | None
     maintain_at: float | None
     fleet: FleetPaths
+    effects: WearEffects
+    in_use: LifeInUse | None
 
 
 @dataclass(frozen=True, eq=False)

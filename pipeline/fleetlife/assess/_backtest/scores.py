@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, pdtrc
 
+from fleetlife._core.calendar import in_days
 from fleetlife._core.part_data import PartData, by_parameter
 from fleetlife._core.results.part_result import Backtest, PastPredictions, Replay, Scores
 from fleetlife._core.results.residual_lives import finite
@@ -18,6 +19,7 @@ from fleetlife.assess._backtest.past import Moment
 from fleetlife.assess._outlook import Curves
 from fleetlife.models._arrays import Bools, Floats, first_of_run, last_of_run, paired
 from fleetlife.models._scoring import Coverage, Outcomes, coverage, error_weights, first_crossings, follow_up
+from fleetlife.models._wear.shared_changes import GaugeShift
 
 # Every prediction of a date shares one fit's error, so a small shortfall is no fault, however sure it is.
 _TOLERATED_MISSES, _SIGNIFICANCE = 1.5, 0.05
@@ -218,7 +220,10 @@ def life_endings(part: PartData) -> pd.DataFrame:
     """
     events, seen = part.operating[part.operating["event"].to_numpy() != RUNNING], last_seen(part)
     pieces = [
-        *(_crossings(rows[~rows["wild"]]) for rows in by_parameter(part.paths).values()),
+        *(
+            _crossings(rows[~rows["wild"]], part.shared_changes[name].gauge)
+            for name, rows in by_parameter(part.paths).items()
+        ),
         pd.DataFrame(
             {"unit": events["unit"], "outcome": events["event"], "age": events["age"], "found": events["age"]}
         ),
@@ -229,15 +234,19 @@ def life_endings(part: PartData) -> pd.DataFrame:
     return endings.assign(failed=endings["outcome"].isin([FAILED, CROSSED]), blur=blur)
 
 
-def _crossings(rows: pd.DataFrame) -> pd.DataFrame:
+def _crossings(rows: pd.DataFrame, shift: GaugeShift | None) -> pd.DataFrame:
     path, age, wear = (rows[name].to_numpy() for name in ("path", "age", "wear"))
     crossed = first_crossings(path, age, wear)
+    found = np.maximum(age[crossed.row], crossed.age)
+    if shift:  # a crossing that a gauge reading low had hidden comes to light with the shift
+        shifted = pd.Series(np.where(in_days(rows["date"]) >= shift.day, age, np.nan)).groupby(path).min()
+        found = np.fmax(found, shifted[path[crossed.row]].to_numpy())
     return pd.DataFrame(
         {
             "unit": rows["unit"].iloc[crossed.row].to_numpy(dtype=object),
             "outcome": CROSSED,
             "age": crossed.age,
-            "found": np.maximum(age[crossed.row], crossed.age),
+            "found": found,
             "blur": crossed.error,
         }
     )

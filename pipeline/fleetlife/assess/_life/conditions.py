@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_life
+from fleetlife.fit._life.covariates import Covariate, design_of
 from fleetlife.fit._life.lives import scaled
 from fleetlife.fit._life.part_life import Ageing, Causes, best_of
 from fleetlife.models._arrays import Floats
@@ -19,11 +20,17 @@ from fleetlife.models._life.law import Law, quietly
 
 
 def conditions_row(causes: Causes, conditions: Mapping[str, object], setting: str) -> pd.DataFrame:
+    return checked_conditions(causes.effects.covariates if causes.effects else [], conditions, setting)
+
+
+def checked_conditions(
+    covariates: list[Covariate], conditions: Mapping[str, object], setting: str
+) -> pd.DataFrame:
     """As a table of one unit. `setting` is the name that the user gave them under."""
-    if causes.effects is None:
+    if not covariates:
         raise FleetlifeError(f"The fit has no covariates, so it takes no `{setting}`.")
-    needed, row = [one.column for one in causes.effects.covariates], pd.DataFrame([conditions])
-    if set(conditions) != set(needed) or np.isnan(causes.effects.pace(row)).any():
+    needed, row = [one.column for one in covariates], pd.DataFrame([conditions])
+    if set(conditions) != set(needed) or np.isnan(design_of(covariates, row)).any():
         raise FleetlifeError(
             f"`{setting}` needs a possible number, or a level that has a failure, for each of "
             f"{', '.join(needed)} and nothing else, not {dict(conditions)}."

@@ -13,7 +13,7 @@ from fleetlife._findings import Finding, on_life
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.lead_test import lead_test
 from fleetlife.assess._life.support import Support, distinct_cases, life_together, supports
-from fleetlife.assess._life.verdict_reasons import reason_by_failures, reason_by_wear
+from fleetlife.assess._life.verdict_reasons import SERVICE_CONDITIONS, reason_by_failures, reason_by_wear
 from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.fit._life.part_life import PartLife
 from fleetlife.models._life.near_age import Observed
@@ -72,22 +72,23 @@ def judge_extension(
     if not (assigned and extension):
         word, obstacles = _nothing_to_judge(assigned, settings)
         reason = obstacles[0].text if obstacles else "No extension was requested."
-        return Judged(Extension(assigned, extension, supported, word, reason, None), found, obstacles)
+        return Judged(Extension(assigned, extension, supported, word, reason, "", None), found, obstacles)
 
-    word, test = _verdict(found, extension, model), None
+    word, test, condition = _verdict(found, extension, model), None, ""
     reason = reason_by_failures(found, assigned, extension, model, settings)
     if wear and not wear.serviced and by_wear < extension and word != DO_NOT_EXTEND:
         upper = wear.upper(assigned, settings.gamma)
         word, further = (DO_NOT_EXTEND, upper) if upper < extension else (NOT_ENOUGH_EVIDENCE, by_wear)
         reason = reason_by_wear(word, further, assigned, extension, settings)
     elif word == EXTEND:
-        reason += ", provided that wear is serviced in time." if by_wear < extension else "."
+        condition = SERVICE_CONDITIONS[wear.serviced] if wear and by_wear < extension else ""
+        reason += f", provided that {condition}." if condition else "."
     elif (
         word == NOT_ENOUGH_EVIDENCE and len(lives) and not lacks_retired and _may_be_settled(found, extension)
     ):
         test = lead_test(lives, states, cases, assigned, extension, model, settings)
     findings = list(_findings(least, assigned, extension, states, model, settings))
-    return Judged(Extension(assigned, extension, supported, word, reason, test), found, findings)
+    return Judged(Extension(assigned, extension, supported, word, reason, condition, test), found, findings)
 
 
 def _cases(

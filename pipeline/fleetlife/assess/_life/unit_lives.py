@@ -26,6 +26,7 @@ from fleetlife.assess._roster import Roster
 from fleetlife.fit._life.attributes import FITTED, fitting_days
 from fleetlife.fit._life.part_life import Causes, PartLife
 from fleetlife.models._arrays import Bools, Floats, Ints, Texts, last_of_run
+from fleetlife.models._life.estimate import RareFailures
 
 NO_LOG = "The part has no operating log."
 _REACH_WORTH_SAYING = 1.05
@@ -78,7 +79,7 @@ def unit_outlook(
     read = states["unit"].isin(_units_with_readings(part) if distinct else ()).to_numpy()
     groups = _groups(model.governing(settings.distribution), states, ~read, settings)
     if model.other_causes:
-        groups += _groups(model.other_causes, states, read, settings)
+        groups += [_if_rare(group) for group in _groups(model.other_causes, states, read, settings)]
 
     pieces, with_figures = [], []
     for group in groups:
@@ -110,6 +111,15 @@ def unit_outlook(
         _survival(with_figures, lambda prognosis, further: prognosis.bound("lower", hazard_within, further)),
     )
     return Outlook(lives, tuple(unmatched), curves, distinct)
+
+
+def _if_rare(group: _Group) -> _Group:
+    """Beside readings, one or two other failures count as a constant rate, so that the first moves little."""
+    estimate = group.prognosis.estimate
+    if estimate.status != "weibayes" or not estimate.failures:
+        return group
+    ageing = dict.fromkeys(group.prognosis.ageing, RareFailures.of(estimate))
+    return replace(group, prognosis=replace(group.prognosis, ageing=ageing))
 
 
 def _in_order(groups: list[_Group], pieces: list[LivesByAge], units: int) -> LivesByAge:

@@ -12,6 +12,10 @@ from fleetlife.assess._life.support import LATE_SERVICE, Support
 from fleetlife.fit._life.part_life import PartLife
 from fleetlife.models._life.borrowing import Borrowing
 
+SERVICE_CONDITIONS = {
+    "settings": "wear is serviced in time, as the settings say it is",
+    "practice": "wear is serviced in time, as the log shows it has been",
+}
 _NEGLIGIBLE = 1e-3
 _GROUP_VERDICTS = {EXTEND: "supported", DO_NOT_EXTEND: "refused", NOT_ENOUGH_EVIDENCE: "undecided"}
 
@@ -102,7 +106,8 @@ def reason_by_wear(
     """`further` is the upper bound for `do_not_extend`, and otherwise the lower one."""
     unit = settings.age_unit
     units, asked = f"units at {amount(assigned, unit, 6)}", amount(extension, unit, 6)
-    basis = f"By their readings, and with no {'renewal on record' if settings.serviced else 'service'}"
+    lacking = "practice of servicing wear on record" if settings.serviced else "service"
+    basis = f"By their readings, and with no {lacking}"
     if word == DO_NOT_EXTEND:
         when = f"within a further {amount(further, unit)}" if further else "by then"
         failing = f"{percent(1 - settings.gamma)} of {units} reach a wear limit {when}"

@@ -4,17 +4,39 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
-from fleetlife._core.part_data import PartData
+from fleetlife._core.part_data import PartData, by_parameter
 from fleetlife._core.results.by_readings import WearResult
-from fleetlife._core.tables import RENEWED
+from fleetlife._core.tables import REMOVED, RENEWED, RUNNING
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._outlook import Curves, Outlook, Survival
 from fleetlife.assess._roster import Roster
+from fleetlife.fit._wear.failures import life_ends
 from fleetlife.models._arrays import Floats
 
 _FURTHER = np.r_[0, np.geomspace(0.002, 5, 48)]  # in assigned lives
 _HARDLY_A_UNIT = 0.01
+_WORN, _FEWEST_SERVICES, _IN_TIME = 0.6, 3, 0.8
+
+
+def _why_serviced(part: PartData, settings: PartSettings) -> str:
+    if not (settings.serviced and (settings.assigned_life or settings.assigned_years)):
+        return ""
+    if {"serviced", "maintenance_threshold"} & settings.model_fields_set:
+        return "settings"
+    return "practice" if services_worn_units(part, settings) else ""
+
+
+def services_worn_units(part: PartData, settings: PartSettings) -> bool:
+    """Whether most lives that ended worn ended in service work before the limit. Retiring is no such work."""
+    ends = pd.concat([life_ends(rows, part.operating) for rows in by_parameter(part.paths).values()])
+    ends = ends.sort_values("wear").dropna(subset="wear").drop_duplicates(["unit", "start"], keep="last")
+    retired = (ends["event"] == REMOVED) & (ends["age"] >= 0.98 * (settings.assigned_life or np.inf))
+    over = (ends["event"] != RUNNING) | (ends["wear"] >= 1)
+    worn = ends[(ends["wear"] >= _WORN) & over & ~retired]
+    in_time = worn["event"].isin([REMOVED, RENEWED]) & (worn["wear"] < 1 + worn["error"])
+    return bool(in_time.sum() >= max(_FEWEST_SERVICES, _IN_TIME * len(worn)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,17 +44,21 @@ class WearLimits:
     curves: Curves
     age: Floats  # a column, with a row per unit in service
     count: Floats  # 0 for a unit of which the readings say nothing
-    serviced: bool  # the log shows that worn units are renewed, so wear need not end a unit's life
+    serviced: str  # why worn units can be taken to be serviced in time: settings, practice, or not at all
 
     @classmethod
     def of(
         cls, wear: Outlook[WearResult], part: PartData, roster: Roster, settings: PartSettings
     ) -> Self | None:
-        count = roster.units.count * (wear.result.units.basis != "").astype(float)
+        count = (
+            roster.units.count
+            * (wear.result.units.basis != "")
+            * ~np.isnan(wear.result.units.time_to_risk)
+            * 1.0
+        )
         if wear.curves is None or not count.any():
             return None
-        renewed = bool((part.operating["event"].to_numpy() == RENEWED).any())
-        return cls(wear.curves, roster.units.age[:, None], count, renewed and settings.serviced)
+        return cls(wear.curves, roster.units.age[:, None], count, _why_serviced(part, settings))
 
     def lower(self, assigned: float, gamma: float) -> float:
         """How much longer the share `gamma` of the units that reach `assigned` stay within their limits."""

@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAY, calendar_usage
+from fleetlife._core.calendar import calendar_usage, in_days
 from fleetlife._core.part_data import ends_life
 from fleetlife._core.tables import FAILED, RENEWED, RUNNING, STATE, extra_columns
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
 
 FITTED = "(fitted)"  # a further column: the day on which the unit was new
-EPOCH = np.datetime64("1970-01-01")
 # Recent service is compared with earlier service from so many days back. Each has a column of the lives.
 PERIODS = {f"(served by -{days})": days for days in (730, 365, 182, 91, 0)}
 
@@ -102,17 +101,13 @@ def ordered_values(column: pd.Series) -> Floats | None:
     days = (read_day(str(text).partition("T00:")[0]) for text in texts)
     for order in zip(*(day[:2] for day in days), strict=True):
         if all(order):
-            return np.append(_days(np.array(order, dtype="datetime64[D]")), np.nan)[code]
+            return np.append(in_days(np.array(order, dtype="datetime64[D]")), np.nan)[code]
     return None
-
-
-def _days(dates: np.ndarray) -> Floats:
-    return (dates - EPOCH) / DAY
 
 
 def dates_its_failures(log: pd.DataFrame) -> bool:
     """Many exports stamp every row with their own date, so that years of failures stand on one day."""
-    event, day = log["event"].to_numpy(), _days(log["date"].to_numpy())
+    event, day = log["event"].to_numpy(), in_days(log["date"].to_numpy())
     days, failures = np.unique(day[(event == FAILED) & np.isfinite(day)], return_counts=True)
     opening = days == np.fmin.reduce(day[event == RUNNING], initial=np.inf)
     return not np.any((failures > 2) & (opening | (4 * failures > failures.sum())))
@@ -122,7 +117,7 @@ def fitting_days(log: pd.DataFrame, settings: PartSettings, following: bool = Fa
     """For each row, the day on which its life began as new; with `following`, the life that follows it."""
     first = first_of_run(log["unit"].to_numpy())
     renewed = log["event"].to_numpy() == RENEWED
-    day, rows = _days(log["date"].to_numpy()), np.arange(len(log))
+    day, rows = in_days(log["date"].to_numpy()), np.arange(len(log))
     if not following:
         renewed, day = np.roll(renewed, 1) & ~first, np.roll(day, 1)
     began = np.where(renewed, day, _days_when_new(log, settings)[np.cumsum(first) - 1])
@@ -134,9 +129,9 @@ def _days_when_new(log: pd.DataFrame, settings: PartSettings) -> Floats:
 
     One usage for all would not do: a hard-worked unit's date would then depend on how long it had lasted.
     """
-    unit, age, day = log["unit"].to_numpy(), log["age"].to_numpy(), _days(log["date"].to_numpy())
+    unit, age, day = log["unit"].to_numpy(), log["age"].to_numpy(), in_days(log["date"].to_numpy())
     first, last = (np.flatnonzero(end(unit)) for end in (first_of_run, last_of_run))
-    logged = np.fmin.reduceat(_days(log["installed"].to_numpy()), first)
+    logged = np.fmin.reduceat(in_days(log["installed"].to_numpy()), first)
     if np.isfinite(logged).mean() >= _DATED_SHARE:
         return logged
     if not dates_its_failures(log):
@@ -161,7 +156,7 @@ def with_periods(
     The periods end when the survivors were last logged: after that, only failures are on record.
     `pace` is that at which the lives' ages count the log's.
     """
-    unit, day = log["unit"].to_numpy(), _days(log["date"].to_numpy())
+    unit, day = log["unit"].to_numpy(), in_days(log["date"].to_numpy())
     first, last = first_of_run(unit), last_of_run(unit)
     running = day[last & (log["event"].to_numpy() == RUNNING)]
     new = _days_when_new(log, settings)

@@ -107,7 +107,7 @@ class Effects:
         return self.failures - len(self.slopes) - 1
 
     def _offsets(self, table: pd.DataFrame) -> Floats:
-        return _design(self.covariates, table) - self.reference
+        return design_of(self.covariates, table) - self.reference
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -120,8 +120,8 @@ class Effects:
 def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str) -> Effects:
     """A refusal's message gives the cause, to follow a colon."""
     lives = lives[lives["age"] > 0]
-    covariates = [_covariate(lives, column, kind) for column, kind in kinds.items()]
-    design = _design(covariates, lives)
+    covariates = [covariate_of(lives, column, kind) for column, kind in kinds.items()]
+    design = design_of(covariates, lives)
     known = np.isfinite(design).all(axis=1)
     lives, design = lives[known], design[known]
     failed = (lives["count"] * lives["failed"]).to_numpy()
@@ -148,7 +148,7 @@ def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str
     )
 
 
-def _covariate(lives: pd.DataFrame, column: str, kind: str) -> Covariate:
+def covariate_of(lives: pd.DataFrame, column: str, kind: str) -> Covariate:
     if column not in lives:
         known = [name for name in lives if name not in LIFE_COLUMNS]
         raise FleetlifeError(unknown_name("column", column, known))
@@ -166,7 +166,7 @@ def _covariate(lives: pd.DataFrame, column: str, kind: str) -> Covariate:
     return Covariate(column, kind, [], [steps[0], steps[-1]], steps if len(steps) <= _FEW_STEPS else [])
 
 
-def _design(covariates: list[Covariate], table: pd.DataFrame) -> Floats:
+def design_of(covariates: list[Covariate], table: pd.DataFrame) -> Floats:
     return np.hstack([covariate.design(table) for covariate in covariates])
 
 

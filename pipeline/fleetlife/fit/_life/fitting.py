@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetlife._core import part_data
 from fleetlife._core.part_data import PartData
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
@@ -27,7 +26,8 @@ from fleetlife.fit._life.lives import (
 from fleetlife.fit._life.part_life import Ageing, Causes, PartLife, best_of
 from fleetlife.fit._life.repairs import fit_repairs, law_after_repair
 from fleetlife.fit._life.screening import find_groups
-from fleetlife.models._arrays import last_of_run
+from fleetlife.fit._wear.failures import Levels, wear_modes, worn_out
+from fleetlife.models._arrays import Bools
 from fleetlife.models._life.borrowing import Experience
 from fleetlife.models._life.estimate import (
     AUTO,
@@ -47,25 +47,29 @@ _CLEARLY_BETTER = 4.0  # in AIC
 GroupFinder = Callable[[pd.DataFrame, float, LifeEstimate], Groups]
 
 
-def fit_part_life(part: PartData, settings: PartSettings, read: PartData | None = None) -> PartLife:
-    """Readings can show that failures were wear. `read` has the failed units', if `part` does not."""
+def fit_part_life(part: PartData, settings: PartSettings, levels: Levels = ()) -> PartLife:
+    """`levels` has what the readings say of each failure."""
     log = part.operating
     columns, unscreened = columns_to_screen(log, settings)
     lives = part_lives(log, settings, columns)
     if columns and settings.groups == "auto" and lives["failed"].any():
         lives = with_periods(lives, log, settings, severity(lives, settings))
     finder = partial(find_groups, columns=columns, named=settings.groups != "auto")
-    model = fit_lives(lives, settings, wear_modes(read or part, lives, settings), finder)
-    return replace(model, unscreened=unscreened)
+    modes, worn = wear_modes(part, settings), worn_out(lives, levels)
+    # One or two failures give only Weibayes bounds, which would swamp what the readings know.
+    few = len(part.paths) > 0 and 0 < lives["count"] @ lives["failed"] < FEWEST_FAILURES
+    by_wear = worn | lives["mode"].isin(modes).to_numpy() if modes or few or worn.any() else None
+    model = fit_lives(lives, settings, by_wear, finder)
+    return replace(model, unscreened=unscreened, wear_modes=(*[""] * bool(worn.any()), *modes))
 
 
 def fit_lives(
     lives: pd.DataFrame,
     settings: PartSettings,
-    by_wear: tuple[str, ...] = (),
+    by_wear: Bools | None = None,
     finder: GroupFinder = lambda *_: NO_GROUPS,
 ) -> PartLife:
-    """`lives` is from `part_lives`."""
+    """`lives` is from `part_lives`. `by_wear` marks those that ended as the readings would have foretold."""
     repairs = fit_repairs(lives, settings)
     shares = repairs.shares if repairs else [0.0]
 
@@ -81,12 +85,10 @@ def fit_lives(
     all_causes, test, suspected = _fit_causes(lives, pooled, finder, settings)
     if all_causes.adjusted:
         test = compare_cohorts(at_virtual_age(lives, shares[0]))
-    if by_wear:
-        others = of_other_lives(_counting(lives, ~lives["mode"].isin(by_wear)))
+    if by_wear is not None:
+        others = of_other_lives(_counting(lives, ~by_wear))
     modes = _fit_modes(lives, shares[0], settings)
-    model = PartLife(
-        all_causes, modes, repairs, settings.lead_severity, test, by_wear, others, late, suspected
-    )
+    model = PartLife(all_causes, modes, repairs, settings.lead_severity, test, (), others, late, suspected)
     return model.borrowing(stated_experience(settings), None)
 
 
@@ -195,37 +197,8 @@ def _fit_modes(lives: pd.DataFrame, kept: float, settings: PartSettings) -> dict
     }
 
 
-def _counting(lives: pd.DataFrame, wanted: pd.Series) -> pd.DataFrame:
+def _counting(lives: pd.DataFrame, wanted: pd.Series | Bools) -> pd.DataFrame:
     """Unwanted failures become suspensions, at the last age at which the unit is known to have worked."""
     dropped = lives["failed"] & ~wanted
     age = lives["age"].mask(dropped & lives["last_good_age"].notna(), lives["last_good_age"])
     return lives.assign(failed=lives["failed"] & wanted, age=age)
-
-
-# A unit failed by wear if it was last read so far gone, and its average rate would have taken it so far.
-_LAST_READ, _AT_FAILURE = 0.5, 0.9
-
-
-def wear_modes(part: PartData, lives: pd.DataFrame, settings: PartSettings) -> tuple[str, ...]:
-    """The mode "" stands for failures that were logged without one."""
-    measured = set(part.measurements["parameter"].cat.categories) & set(part.limits["parameter"])
-    logged = set(lives.loc[lives["failed"], "mode"])
-    if not (measured and logged):
-        return ()
-    if logged == {""}:
-        return ("",) if _all_worn_out(part.operating, part.paths) else ()
-    names = {name.casefold() for name in (*measured, *settings.wear_modes)}
-    return tuple(sorted({mode for mode in logged if mode.casefold() in names})) or settings.wear_modes
-
-
-def _all_worn_out(operating: pd.DataFrame, paths: pd.DataFrame) -> bool:
-    """Whether the readings show every failure to be wear. One without readings may be anything."""
-    failures = (
-        part_data.lives(operating).query("failed")[["unit", "start", "age"]].rename(columns={"age": "lasted"})
-    )
-    sound = paths[~paths["wild"].to_numpy()]
-    last = sound[last_of_run(sound["path"].to_numpy())].astype({"unit": object})
-    read = failures.reset_index().merge(last[["unit", "age", "life_age", "wear"]], on="unit")
-    read = read[np.isclose(read["age"] - read["life_age"], read["start"], rtol=1e-9, atol=1e-9 * read["age"])]
-    worn = (read["wear"] >= _LAST_READ) & (read["wear"] * read["lasted"] >= _AT_FAILURE * read["life_age"])
-    return bool(read.loc[worn, "index"].nunique() == len(failures))

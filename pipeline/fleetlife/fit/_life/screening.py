@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from fleetlife._core.calendar import day_in_words
 from fleetlife._core.tables import LEAD
 from fleetlife._wording import figure
-from fleetlife.fit._life.attributes import EPOCH, FITTED, PERIODS, ordered_values
+from fleetlife.fit._life.attributes import FITTED, PERIODS, ordered_values
 from fleetlife.fit._life.cohorts import in_cohort, is_rough
 from fleetlife.fit._life.covariates import labels
 from fleetlife.fit._life.groups import NO_GROUPS, RECENT, Factor, Groups, level_of
@@ -25,7 +26,7 @@ _COHORT = "cohort"
 _NEVER_AN_OUTCOME = ("host", _COHORT, FITTED, RECENT)
 # In mean Bayes factor. Above the first, bounds hold with the difference too; above the second it is taken as
 # real, which happens in about one fleet in thirty whose units are alike.
-_SUSPECTED, _SHOWN = 1.0, 3.0
+_SUSPECTED, SHOWN = 0.85, 3.0
 # A change with the date of fitting sets the units to come apart from all the evidence, so it counts for more.
 _DATE_WEIGHT = 3.0
 _FEWEST_FAILURES = 5
@@ -84,7 +85,7 @@ def _factors(
     ):
         best, comparison, bayes_factor = found
         candidates = [one for one in candidates if one.column != best.column]
-        shown = named or bayes_factor >= _SHOWN
+        shown = named or bayes_factor >= SHOWN
         if shown and not named and best.column not in _NEVER_AN_OUTCOME and comparison.spares_many:
             held_back.append(best)
             continue
@@ -228,7 +229,7 @@ def _group_names(found: _Candidate, grouping: Ints) -> list[str]:
             for name, apart in zip(own, grouping, strict=True)
         ]
     steps = np.flatnonzero(np.diff(grouping))
-    cuts = [str(EPOCH + int(found.edges[at])) if found.dated else figure(found.edges[at], 6) for at in steps]
+    cuts = [day_in_words(found.edges[at]) if found.dated else figure(found.edges[at], 6) for at in steps]
     below = "before" if found.dated else "below"
     spans = [
         f"{below} {cuts[0]}",

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from fleetlife.models._arrays import Floats
 from fleetlife.models._life.contour import Contour, Ring
@@ -192,6 +193,25 @@ class LifeEstimate:
         if (name, confidence) not in self._rings:
             self._rings[name, confidence] = self._contours[name].ring(confidence)
         return self._rings[name, confidence]
+
+
+@dataclass(frozen=True, eq=False)
+class RareFailures(LifeEstimate):
+    """A constant rate for a cause of failure that may not exist.
+
+    No failure gives no rate, and three give a fit with full bounds. The margin grows evenly between.
+    """
+
+    @classmethod
+    def of(cls, few: LifeEstimate) -> LifeEstimate:
+        fit = candidate(Fitter(few.evidence), EXPONENTIAL)
+        return cls("ok", few.asked, (), few.evidence, few.oldest_age, ranked([fit])) if fit.law else few
+
+    def limiting_laws(self, confidence: float) -> Ensemble:
+        assert self.law is not None
+        ratios = special.gammaincinv(self.failures, np.array([confidence, 1 - confidence])) / self.failures
+        share = min((self.failures - 1) / (FEWEST_FAILURES - 1), 1)
+        return Ensemble((Law(EXPONENTIAL, (self.law.values[0] / ratios**share,)),))
 
 
 def estimate_life(

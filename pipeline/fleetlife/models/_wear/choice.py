@@ -1,9 +1,10 @@
-"""Judges models by how well they foretell readings that they were not fitted to."""
+"""Weighs models by how well they foretell readings that they were not fitted to."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 
 from fleetlife.models._arrays import Bools, Floats
 from fleetlife.models._obstacles import Obstacle
@@ -15,7 +16,7 @@ from fleetlife.models._wear.estimate import (
     objection,
     searched,
 )
-from fleetlife.models._wear.families import FAMILIES, WearFamily
+from fleetlife.models._wear.families import FAMILIES
 from fleetlife.models._wear.likelihood import Likelihood
 from fleetlife.models._wear.model import WearModel
 from fleetlife.models._wear.paths import Paths
@@ -24,9 +25,13 @@ from fleetlife.models._wear.posterior import forecast_units
 # Nests the straight line, and errs on the cautious side where the data cannot tell models apart.
 DEFAULT = FAMILIES["wiener"]
 _SCORE_FREEDOM = 8  # long tails in the score keep one odd unit from deciding
-_FEW_PATHS, _MANY_PATHS = 20, 80
-_NEGLIGIBLE_SCORE = 0.02
-_ERRORS_FOR_LEARNT, _DEVIANCE_FOR_LEARNT, _GAIN_FOR_LEARNT = 2.5, 20.0, 0.05
+_MANY_PATHS = 80
+# Each model's log prior weight. A true formula extrapolates better than a free curve that fits as well.
+_CHARGES = {"wiener": 0.0, "exponential": 1.0, "gamma_process": 2.0, "power": 2.0, "paris": 2.0}
+_CHARGE_FOR_LEARNT = 5.0
+# The paths of a fleet share its misfit, so more than this many add no weight.
+_MOST_WITNESSES = 60
+_LEAST_WEIGHT, _MOST_MODELS = 0.15, 3
 _LEAST_STRAY = 0.2  # paths that end at their limit end on an overshoot, even under the true model
 _LEAST_HEAD, _LONGEST_TRIED = 4, 50  # readings of a path
 _TRIAL_READINGS, _CHECK_READINGS = 3_000, 10_000
@@ -42,6 +47,7 @@ class Rank:
     score: float | None = None
     error: float | None = None  # the mean distance of held-out readings from their forecast
     obstacle: str = ""
+    weight: float = 0.0  # in the forecasts
 
 
 class _Fold(NamedTuple):
@@ -53,12 +59,12 @@ class _Fold(NamedTuple):
 class _Trial(NamedTuple):
     scores: Floats  # by path
     errors: Floats  # by held-out reading
-    deviance: Floats  # by fold, of the readings that the model was fitted to
 
 
-def choose_family(paths: Paths, givens: Givens) -> tuple[WearFamily, list[Rank]]:
-    """The model to use, and the ranking."""
+def weigh_families(paths: Paths, givens: Givens) -> list[Rank]:
+    """Best score first. With no score at all, the default has all the weight."""
     obstacles = {name: objection(family, paths, givens) for name, family in FAMILIES.items()}
+    obstacles["random_slope"] = Obstacle.WITHIN_WIENER
     names = [name for name in FAMILIES if not obstacles[name]]
     by_fold = [_try_all(fold, givens, names) for fold in _folds(paths)]
     trials = {
@@ -72,36 +78,33 @@ def choose_family(paths: Paths, givens: Givens) -> tuple[WearFamily, list[Rank]]
         if name not in trials
     ]
     if not trials:
-        return DEFAULT, unscored
+        return [replace(rank, weight=float(rank.model == DEFAULT.name)) for rank in unscored]
     ranked = sorted(trials, key=lambda name: -round(trials[name].scores.mean(), 6))
     best = trials[ranked[0]].scores
-    ranks = [
-        Rank(name, float((trials[name].scores - best).mean()), float(trials[name].errors.mean()))
+    weights = _weights(trials)
+    return [
+        Rank(
+            name,
+            float((trials[name].scores - best).mean()),
+            float(trials[name].errors.mean()),
+            "",
+            weights.get(name, 0.0),
+        )
         for name in ranked
-    ]
-    chosen = _simplest_good({name: trial for name, trial in trials.items() if not FAMILIES[name].learnt})
-    learnt = next((name for name in ranked if FAMILIES[name].learnt), None)
-    if learnt and _is_worth_its_knots(trials[learnt], trials[chosen], chosen == "power"):
-        chosen = learnt
-    return FAMILIES[chosen], ranks + unscored
+    ] + unscored
 
 
-def _is_worth_its_knots(learnt: _Trial, formula: _Trial, mimics_any_bend: bool) -> bool:
-    """A true formula extrapolates better, and a slightly wrong one far worse."""
-    gain = learnt.scores - formula.scores
-    misfit = (formula.deviance - learnt.deviance).mean() > _DEVIANCE_FOR_LEARNT
-    no_worse = _is_close(-gain) if mimics_any_bend else gain.mean() > _GAIN_FOR_LEARNT
-    return (misfit and no_worse) or not _is_close(gain, _ERRORS_FOR_LEARNT)
-
-
-def _simplest_good(trials: dict[str, _Trial]) -> str:
-    """The first model that scores within a standard error of the best."""
-    best = max(trials.values(), key=lambda trial: round(trial.scores.mean(), 6)).scores
-    close = [name for name, trial in trials.items() if _is_close(best - trial.scores)]
-    if len(best) < _FEW_PATHS or _needs_diffusion(trials):
-        # Wrongly leaving diffusion out makes bounds too narrow, while wrongly keeping it costs little.
-        close.sort(key=lambda name: not FAMILIES[name].diffuses)
-    return close[0]
+def _weights(trials: dict[str, _Trial]) -> dict[str, float]:
+    """Each path's held-out readings count as one observation. Slight weights are not worth a forecast."""
+    logs = {
+        name: round(trial.scores.mean() * min(len(trial.scores), _MOST_WITNESSES), 5)
+        - _CHARGES.get(name, _CHARGE_FOR_LEARNT)
+        for name, trial in trials.items()
+    }
+    names = sorted(logs, key=lambda name: -logs[name])[:_MOST_MODELS]
+    weights = softmax([logs[name] for name in names])
+    weights *= weights >= _LEAST_WEIGHT
+    return dict(zip(names, (weights / weights.sum()).tolist(), strict=True))
 
 
 def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
@@ -122,17 +125,6 @@ def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
 def is_sampled(paths: Paths) -> bool:
     """Whether the fleet is large enough for models to be compared on a part of it."""
     return paths.read_again >= _MANY_PATHS
-
-
-def _needs_diffusion(trials: dict[str, _Trial]) -> bool:
-    return bool((trials[DEFAULT.name].scores - trials["random_slope"].scores).mean() > _NEGLIGIBLE_SCORE)
-
-
-def _is_close(shortfall: Floats, errors: float = 1.0) -> bool:
-    count = len(shortfall)
-    return bool(
-        shortfall.mean() <= errors * max(shortfall.std() / np.sqrt(count), 0.5 / count, _NEGLIGIBLE_SCORE)
-    )
 
 
 def _later_readings(paths: Paths, share: Floats | float = 0.5) -> Bools:
@@ -166,22 +158,16 @@ def _try_all(fold: _Fold, givens: Givens, names: list[str]) -> dict[str, _Trial]
     seen, paths, held_out = fold
     likelihood = Likelihood(seen, givens.margin)
     models: dict[str, WearModel] = {}
-    deviances: dict[str, Floats] = {}
     for family in (FAMILIES[name] for name in names):
         if objection(family, seen, givens):
             continue
         if family.monotone:
             # Its first two moments are the Wiener model's; only the shape of its forecasts differs.
             models[family.name] = replace(models[DEFAULT.name], family=family)
-            deviances[family.name] = deviances[DEFAULT.name]
             continue
         point = searched(family, likelihood, seen, float(paths.age.max()), givens)
         models[family.name] = model_at(family, point, likelihood, seen, givens)
-        deviances[family.name] = np.array([likelihood.at(point).deviance])
-    return {
-        name: _Trial(*_try(model, paths, held_out, givens)[:2], deviances[name])
-        for name, model in models.items()
-    }
+    return {name: _Trial(*_try(model, paths, held_out, givens)[:2]) for name, model in models.items()}
 
 
 def _try(model: WearModel, paths: Paths, held_out: Bools, givens: Givens) -> tuple[Floats, Floats, Floats]:

@@ -20,7 +20,7 @@ from fleetlife.models._wear.screening import NEGLIGIBLE_SHARE
 WILD, STEP, SPEEDING, FAST = "wild reading", "step change", "speeding up", "fast wear"
 _KINDS = (WILD, STEP, SPEEDING)
 _MOST_ROUNDS = 4
-_MUCH_FASTER = 1.5
+_MUCH_FASTER, _SHARPEST_KNEE = 1.5, 12.0
 # A rate is worth a flag only once it has used up this share of the way to the limit.
 _NOTICEABLE_SHARE = 0.05
 
@@ -32,6 +32,9 @@ class Flag(NamedTuple):
     rows: Ints  # the readings at which it shows
     size: Floats  # of a wild reading or a step; else times the peers' or the earlier rate
     p_value: Floats
+
+    def of(self, kept: Bools) -> "Flag":
+        return Flag(self.kind, self.rows[kept], self.size[kept], self.p_value[kept])
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,12 @@ def review(
     wild: Bools,
     false_share: float,
     undisturbed: WearModel | None = None,
+    leading: Bools | None = None,
 ) -> Review:
     """`wild` marks the readings already known to be so. No path may consist of those alone.
 
     Speeding up is first sought against the `undisturbed` model, whose tails are too short to judge jolts by.
+    A `leading` path is ahead of what the fleet has shown, so a rise at its last reading may be a knee.
     """
     flags = []
     wild, stepped, outdated = wild.copy(), np.zeros_like(wild), np.zeros_like(wild)
@@ -71,6 +76,10 @@ def review(
                 outdated |= paths.before_any(np.bincount(at, minlength=len(wild)) > 0)
             else:
                 (wild if flag.kind == WILD else stepped)[at] = True
+    if leading is not None and len((knees := _knees(paths, limits, wild, leading)).rows):
+        wild[knees.rows + 1], stepped[knees.rows + 1] = False, False
+        flags = [flag.of(wild[flag.rows] | (flag.kind != WILD)) for flag in flags] + [knees]
+        outdated |= paths.before_any(np.bincount(knees.rows, minlength=len(wild)) > 0)
     rows = np.flatnonzero(~(wild | outdated))
     usable = paths.with_steps(stepped).select(~(wild | outdated))
     sped_up = outdated[paths.first]
@@ -80,6 +89,19 @@ def review(
     stepped[rows[usable.first[sped_up]]] = True
     usable = usable.with_steps(stepped[rows])
     return Review([*flags, fast._replace(rows=rows[fast.rows])], wild, usable, apart)
+
+
+def _knees(paths: Paths, limits: Limits, wild: Bools, leading: Bools) -> Flag:
+    """Leading paths whose last reading seemed wild, but only as a much faster rate would."""
+    chosen = leading & wild[paths.last] & ~wild[paths.last - 1] & (paths.sizes > 2)
+    first, before = paths.first[chosen], paths.last[chosen] - 1
+    rises, took = (
+        np.array([values[before] - values[first], values[before + 1] - values[before]])
+        for values in (paths.value, paths.age)
+    )
+    times = _times(rises[1] * took[0], rises[0] * took[1])
+    bends = _leads_to_limit(rises[1], limits) & (times > 1) & (times < _SHARPEST_KNEE)
+    return Flag(SPEEDING, before, times, np.full(len(before), np.nan)).of(bends)
 
 
 def discoveries(p_values: Floats, false_share: float) -> Bools:

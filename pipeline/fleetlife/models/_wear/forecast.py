@@ -114,9 +114,16 @@ class Forecast:
     monotone: bool
     steeper: Track | None = None  # with the exponent one standard error higher
     caution: float = 0.0  # standard errors by which the fleet's parameters are taken to be worse
+    short_by: Floats | None = None  # a column: how far before its limit each unit fails, in values
+    failure_spread: float = 0.0  # the standard deviation of that between units
 
     def take(self, index: Ints | Bools) -> Self:
-        return replace(self, track=self.track.take(index), steeper=self.steeper and self.steeper.take(index))
+        return replace(
+            self,
+            track=self.track.take(index),
+            steeper=self.steeper and self.steeper.take(index),
+            short_by=None if self.short_by is None else self.short_by[index],
+        )
 
     def cautious(self, confidence: float) -> Self:
         return replace(self, caution=float(ndtri(confidence)))
@@ -147,8 +154,11 @@ class Forecast:
     def _stays_within(self, ahead: Floats) -> Floats:
         ticks = self.track.ticks(ahead)
         sides = []
-        for limit, sign in self.limits.sides:
+        for stated, sign in self.limits.sides:
+            limit = stated if self.short_by is None else stated - sign * self.short_by
             gap, variance = self._gap(limit, sign, ticks, ahead)
+            if self.failure_spread:
+                variance = variance + (self.failure_spread * self.track.curve.steepness(limit)) ** 2
             score = self._normalised(gap, variance, sign, ticks)
             within = ndtr(score)
             if not self.monotone and self.track.belief.diffusion.any():
@@ -194,7 +204,7 @@ class Forecast:
         return freedom * ((8 * freedom + 1) / (8 * freedom + 3)) ** 2 * np.log1p(square / freedom)
 
     def _comes_back(
-        self, limit: float, sign: float, gap: Floats, variance: Floats, score: Floats, ticks: Floats
+        self, limit: Floats | float, sign: float, gap: Floats, variance: Floats, score: Floats, ticks: Floats
     ) -> Floats:
         """The chance of having touched the limit and being within it again. Exact for a known level."""
         belief = self.track.belief
@@ -212,6 +222,23 @@ class Forecast:
             return tail
         ever = np.exp(-self._student(np.maximum(plain**2 - np.minimum(mirrored, 0) ** 2, 0.0)) / 2)
         return np.where(mirrored >= 0, tail, ever - tail)
+
+
+@dataclass(frozen=True)
+class Blend:
+    """The forecasts of several models, the heaviest first."""
+
+    forecasts: tuple[Forecast, ...]
+    weights: tuple[float, ...]
+
+    def changed(self, change: Callable[[Forecast], Forecast]) -> "Blend":
+        return Blend(tuple(map(change, self.forecasts)), self.weights)
+
+    def survival(self, ahead: Floats) -> Floats:
+        first, *others = (
+            weight * one.survival(ahead) for one, weight in zip(self.forecasts, self.weights, strict=True)
+        )
+        return sum(others, first)
 
 
 def time_to(

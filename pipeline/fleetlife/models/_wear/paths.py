@@ -93,6 +93,10 @@ class Paths:
     def with_steps(self, stepped: Bools) -> "Paths":
         return replace(self, stepped=stepped)
 
+    def faster(self, pace: Floats) -> "Paths":
+        """With each path's clock running at its own pace."""
+        return replace(self, age=self.age * self.each(pace))
+
     def ranks(self) -> Ints:
         """An order of the paths by their total change, which neither names nor row order can alter."""
         final = self.value[self.last]

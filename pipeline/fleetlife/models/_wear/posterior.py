@@ -22,10 +22,13 @@ def yielding(prior: Spread, estimate: Floats, precision: Floats) -> Floats:
     return prior.predictive + np.maximum(excess, 0.0)
 
 
-def forecast_units(model: WearModel, limits: Limits, paths: Paths, count: int, apart: Bools) -> Forecast:
+def forecast_units(
+    model: WearModel, limits: Limits, paths: Paths, count: int, apart: Bools, pace_doubt: Floats | float = 0.0
+) -> Forecast:
     """For `count` units, of which `paths.label` numbers those with readings.
 
     Paths that stand `apart` follow their own readings alone. A unit with no reading is known only as new.
+    `pace_doubt` is a column: the relative standard error of each unit's time ahead.
     """
     unit = paths.label[paths.first]
     age = np.zeros((count, 1))
@@ -35,7 +38,7 @@ def forecast_units(model: WearModel, limits: Limits, paths: Paths, count: int, a
         belief = Belief.as_new(fleet, (count, 1))
         if len(paths):
             belief = _placed(_updated(model, fleet, paths, apart), unit, belief)
-        return Track(fleet.curve, _widened(belief, model), age)
+        return Track(fleet.curve, _widened(belief, model, pace_doubt), age)
 
     return Forecast(
         track(model.fleet), limits, model.family.monotone, track(model.steeper) if model.steeper else None
@@ -48,8 +51,9 @@ def _placed(read: Belief, unit: Ints, unread: Belief) -> Belief:
     return read.take(path).where(path >= 0, unread)
 
 
-def _widened(belief: Belief, model: WearModel) -> Belief:
-    belief = replace(belief, rate_variance=belief.rate_variance + (model.clock_doubt * belief.rate) ** 2)
+def _widened(belief: Belief, model: WearModel, pace_doubt: Floats | float) -> Belief:
+    doubt = np.hypot(model.clock_doubt, pace_doubt)
+    belief = replace(belief, rate_variance=belief.rate_variance + (doubt * belief.rate) ** 2)
     names = ("level_variance", "covariance", "rate_variance", "diffusion")
     return replace(belief, **{name: getattr(belief, name) * model.widening**2 for name in names})
 

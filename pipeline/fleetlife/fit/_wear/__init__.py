@@ -1,0 +1,1 @@
+"""Fits a part's degradation models."""
