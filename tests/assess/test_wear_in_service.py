@@ -92,9 +92,9 @@ def test_temperature_gives_the_activation_energy_and_the_life_in_use_by_every_ro
     fit = fl.fit_degradation(heated(), 10, covariates={"temperature": "arrhenius"})
     life = fit.life_at({"temperature": 60}).iloc[0]
     assert -1000 * BOLTZMANN * fit.effects().at[0, "coefficient"] == pytest.approx(0.5, rel=0.1)
-    assert life["median"] == pytest.approx(LIFE_AT_60, rel=0.2)
-    assert life["lower"] < life["gamma"] < life["median"]
-    assert part["wear_life_in_use_lower"] == pytest.approx(life["lower"], rel=0.01)
+    assert life["median_life"] == pytest.approx(LIFE_AT_60, rel=0.2)
+    assert life["gamma_life_lower"] < life["gamma_life"] < life["median_life"]
+    assert part["wear_life_in_use_lower"] == pytest.approx(life["gamma_life_lower"], rel=0.01)
     options = "--limit 10 --covariate temperature=arrhenius --at temperature=60"
     assert "temperature" in fleetlife("wear", tmp_path / "data/measurements/r.csv", *options.split()).out
 
