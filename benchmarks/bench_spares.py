@@ -7,8 +7,7 @@ import numpy as np
 
 from benchmarks.measure import Result
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.spares import forecast_spares
-from fleetlife.assess._life.unit_lives import unit_states
+from fleetlife.assess._life.life_result import assess_life
 from fleetlife.assess._roster import build_roster
 from fleetlife.fit._life.fitting import fit_part_life
 from fleetlife.models._arrays import Floats
@@ -64,8 +63,7 @@ def outcomes(design: Design, fleets: int) -> Floats:
         failed = life < watched
         part = part_data({"age": np.minimum(life, watched), "event": np.where(failed, "failed", "running")})
         model, roster = fit_part_life(part, settings), build_roster(part, settings, date(2026, 6, 30))
-        states = unit_states(part, roster, model, settings)
-        spares, _ = forecast_spares(part.name, states, roster.as_of, model, settings)
+        spares = assess_life(part, roster, model, settings).result.spares
         demand = _true_demand(design, watched[~failed], rng)
         below, above = demand < spares.lower, demand > spares.upper
         rows.append((failed.sum(), below.mean(), above.mean()))

@@ -4,6 +4,7 @@ import pytest
 import yaml
 from scipy import integrate, optimize, stats
 
+import fleetlife as fl
 from fleetlife import FleetlifeError
 from fleetlife._core.project import no_progress
 from fleetlife._core.results.fleet_result import Strategy
@@ -15,6 +16,7 @@ from fleetlife.assess._strategy_elements import build_elements
 from fleetlife.fit._part_models import fit_part
 from fleetlife.models._strategies.comparison import Scored, recommended
 from fleetlife.models._strategies.simulation import Figures
+from tests.projects import make_project
 from tests.support import part_data
 
 PUMP = {"pump": {"scale": 1000, "shape": 0.2, "rate_spread": 0.2}}
@@ -164,3 +166,13 @@ def test_by_default_every_fitted_part_is_an_element(models):
 def test_refusals_name_the_cure(models, elements, keys, cure):
     with pytest.raises(FleetlifeError, match=cure):
         compared(settings(elements, **keys), models)
+
+
+def test_a_part_aged_by_its_dates_is_held_to_its_years_on_the_calendar(tmp_path):
+    installed = pd.Timestamp("2010-01-01")
+    ended = installed + pd.to_timedelta(np.ceil(2000 * np.random.default_rng(0).weibull(3, 60)), "D")
+    log = pd.DataFrame({"unit": range(60), "installed": installed, "date": ended, "event": "failed"})
+    costs = {"inspection_cost": 1, "planned_cost": 10, "failure_cost": 20, "replications": 20}
+    keys = {"assigned_years": 2, "usage_per_day": 0.1, "strategies": costs}
+    findings = fl.run(make_project(tmp_path, {"operating/log.csv": log}, **keys)).findings
+    assert "17,500 hours" in findings.query("code == 'years_as_age'")["text"].item()

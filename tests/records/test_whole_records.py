@@ -55,6 +55,7 @@ def test_a_fleet_gives_the_same_figures_as_a_log_and_as_records(tmp_path, seed):
         for number, tables in enumerate(fleet_written_twice(seed))
     )
     pd.testing.assert_frame_equal(derived.parts, logged.parts, rtol=1e-6)
+    assert set(derived.units.pop("usage_source")) == {"host"} < set(logged.units.pop("usage_source"))
     pd.testing.assert_frame_equal(derived.units, logged.units, rtol=1e-6)
     assert len(derived.units) == 50
 

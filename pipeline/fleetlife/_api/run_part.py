@@ -173,7 +173,6 @@ def _tables(part: PartResult) -> Iterator[tuple[str, Rows]]:
         yield "parameters", life.distribution.parameter_bounds
         yield "ranking", life.distribution.ranking
         yield "b_lives", life.distribution.b_lives
-        yield "forecast", life.spares.by_period if life.spares else None
         yield "cohorts", life.lead.cohorts if life.lead else None
         yield "modes", life.modes.fits if life.modes else None
         yield "covariates", life.covariates.terms if life.covariates else None
@@ -181,6 +180,7 @@ def _tables(part: PartResult) -> Iterator[tuple[str, Rows]]:
         yield "borrowed", life.borrowed.sources if life.borrowed else None
         yield "trend_tests", life.repairs.trend_tests if life.repairs else None
         yield "repair_models", life.repairs.models if life.repairs else None
+    yield "forecast", part.life.spares.by_period if part.life and part.life.spares else None
     if part.wear:
         yield from ((f"ranking of {one.name}", one.ranking) for one in part.wear.parameters)
         yield "flagged_readings", part.wear.flagged

@@ -27,6 +27,11 @@ def in_days(dates: np.ndarray) -> Floats:
     return (dates - _EPOCH) / DAY
 
 
+def days_in_years(days: Floats) -> Floats:
+    """From `in_days` to `in_years`."""
+    return in_years(np.array(_EPOCH)) + days * (DAY / _YEAR)
+
+
 def day_in_words(day: float) -> str:
     """The inverse of `in_days`, as an ISO date."""
     return str(_EPOCH + int(day))

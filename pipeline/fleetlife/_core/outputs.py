@@ -27,7 +27,21 @@ class _Actions(NamedTuple):
     none: str = "none"
 
 
-ACTIONS = _Actions()
+class _DueBases(NamedTuple):
+    past_limit: str = "past_limit"
+    assigned_life: str = "assigned_life"
+    least_cost_age: str = "least_cost_age"
+    failure_rate: str = "failure_rate"
+    least_cost_wear: str = "least_cost_wear"
+    wear_threshold: str = "wear_threshold"
+    wear_risk: str = "wear_risk"
+    review: str = "review"
+    run_to_failure: str = "run_to_failure"
+
+
+ACTIONS, DUE_BASES = _Actions(), _DueBases()
+PLANNED_BASES = tuple(name for name in DUE_BASES if name not in (DUE_BASES.review, DUE_BASES.run_to_failure))
+PAST_DUE, IN_LEAD_TIME = "past_due", "in_lead_time"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +77,7 @@ class Units(Table):
     ]
     next_maintenance_in: Annotated[
         Floats,
-        "Operating time to it: the least of `gamma_residual_life_lower`, `next_failure_lower`, "
-        "`wear_maintenance_in` and `life_left`.",
+        "Operating time to it, by the rule in `due_basis`; negative once it has passed.",
     ]
     next_inspection: Annotated[Dates, "The date of the next reading, for parts with limits."]
     next_inspection_in: Annotated[Floats, "Operating time to it."]
@@ -89,9 +102,11 @@ class Units(Table):
         "The age at the end of the gamma residual life, as a multiple of the oldest observed age. Above 1 "
         "is extrapolation.",
     ]
-    usage_per_day: Annotated[Floats, "The operating time per day behind the dates."]
+    usage_per_day: Annotated[Floats, "The operating time per day that is expected; 0 for a unit that stands."]
     usage_source: Annotated[
-        Texts, "Where that comes from: `unit`, `part`, `setting`, `installation` or `calendar`."
+        Texts,
+        "Where that comes from: `unit`, `host`, `part`, `setting`, `installation`, `calendar`, "
+        "`plan` or `idle`.",
     ]
     median_residual_life: Annotated[Floats, "The median further life of a unit with readings."]
     wear_horizon: Annotated[
@@ -126,6 +141,21 @@ class Units(Table):
         SERVICE_STATES,
     ]
     group: Annotated[Texts, "The unit's row of `groups.csv`; empty where the part's units are alike."]
+    due_basis: Annotated[
+        Texts,
+        "The rule that sets the maintenance: `past_limit`, `assigned_life`, `least_cost_age`, "
+        "`failure_rate`, `least_cost_wear`, `wear_threshold` or `wear_risk`. `review` is a date for review "
+        "and no plan, and `run_to_failure` sets none.",
+        ("", *DUE_BASES),
+    ]
+    overdue_state: Annotated[
+        Texts,
+        "For an overdue unit: `past_due`, or `in_lead_time` while only the lead time has begun.",
+        ("", PAST_DUE, IN_LEAD_TIME),
+    ]
+    failure_before_maintenance: Annotated[
+        Floats, "The chance of failing within `horizon` and before any planned maintenance."
+    ]
     brief_reason: Texts  # for the page, which says once for all units that usage is unknown
 
 
@@ -171,11 +201,13 @@ class PartRow:
     oldest_age: Annotated[float | None, "The oldest age observed."]
     overdue: Annotated[int, "Units that are overdue."]
     due_in_90_days: Annotated[int, "Further units due within 90 days."]
-    spares_expected: Annotated[float | None, "Failures and life expiries expected over the horizon."]
+    spares_expected: Annotated[
+        float | None, "Spares expected over the horizon, for all the causes in `forecast.csv`."
+    ]
     spares_lower: Annotated[float | None, "The lower end of its prediction interval."]
     spares_upper: Annotated[float | None, "The upper end."]
     replacement: Annotated[str, "`replace_at_age` or `run_to_failure`, where costs are set."]
-    replacement_age: Annotated[float | None, "The replacement age of least cost."]
+    replacement_age: Annotated[float | None, "The replacement age of least cost under the best fit."]
     repair: Annotated[str, "For a repaired part, the kind of repair that was fitted or set."]
     wear_model: Annotated[str, "The degradation model of each limited parameter."]
     units_past_limit: Annotated[int | None, "Units with a reading past its limit."]
@@ -191,6 +223,17 @@ class PartRow:
         float | None,
         "For a part that borrows from a `family` or a `prior`, the bound from its own lives alone.",
     ]
+    planned_age: Annotated[
+        float | None, "The fixed age at which the due list replaces the usual unit. It allows for doubt."
+    ]
+    stock_to_hold: Annotated[
+        float | None, "The stock that covers the busiest `resupply_days` in the horizon at `service_level`."
+    ]
+    stock: Annotated[float | None, "The stock on hand: as set, or else the units on the shelf."]
+    stock_runs_out: Annotated[
+        str, "The first month in which it may not suffice at `service_level`, with no resupply."
+    ]
+    budget: Annotated[float | None, "The cost expected over the horizon, where both costs are set."]
 
 
 @dataclass(frozen=True, eq=False)
@@ -234,11 +277,10 @@ class SparesByPeriod(Table):
     ]
     failures: Annotated[
         Floats,
-        "Expected failures in the period, those of replacements included. It goes by age; services that "
-        "readings call for are not in it.",
+        "Expected failures in the period, those of replacements included.",
     ]
     expiries: Annotated[Floats, "Expected units reaching their assigned life."]
-    total: Annotated[Floats, "The two together."]
+    total: Annotated[Floats, "These two, `planned` and `worn` together."]
     lower: Annotated[
         Floats, "The lower end of a central prediction interval that holds the share `confidence`."
     ]
@@ -246,6 +288,25 @@ class SparesByPeriod(Table):
     cumulative: Annotated[Floats, "The expected total up to the period's end."]
     cumulative_lower: Annotated[Floats, "The lower end of its prediction interval."]
     cumulative_upper: Annotated[Floats, "The upper end."]
+    planned: Annotated[Floats, "Expected replacements at the age of least cost or of `max_failure_rate`."]
+    worn: Annotated[Floats, "Expected removals for wear."]
+    cost: Annotated[Floats, "The expected cost of it all, where both costs are set."]
+    cost_upper: Annotated[Floats, "The upper end of its prediction interval."]
+
+
+@dataclass(frozen=True, eq=False)
+class Work(Table):
+    visit: Annotated[Ints, "Tasks with one number are done together."]
+    host: Annotated[Texts, "The aircraft or object; empty for units that have none."]
+    date: Annotated[Dates, "The date of the visit. Overdue work has the report's date."]
+    at_check: Annotated[Bools, "True where the visit is one of the host's scheduled checks."]
+    task: Annotated[Texts, "`remove`, `retire_or_extend`, `maintain` or `inspect`.", ACTIONS]
+    part: Annotated[Texts, "The part type."]
+    unit: Annotated[Texts, "The serial number."]
+    due: Annotated[Dates, "The task's own date in `units.csv`."]
+    parts_needed: Annotated[Ints, "The spares of that part which the task takes."]
+    life_given_up: Annotated[Floats, "The operating time lost by doing maintenance before it is due."]
+    age_unit: Annotated[Texts, "What that time is measured in."]
 
 
 @dataclass(frozen=True)
@@ -340,6 +401,7 @@ class SetAsideRows(Table):
 OUTPUT_TABLES: dict[str, type] = {
     "units": Units,
     "hosts": Hosts,
+    "work": Work,
     "parts": PartRow,
     "groups": GroupRows,
     "forecast": SparesByPeriod,

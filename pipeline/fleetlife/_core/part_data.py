@@ -1,6 +1,6 @@
 """A part's clean rows, cut into lives at each failure or renewal, and into paths of wear."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import in_days
-from fleetlife._core.tables import DATE, FAILED, NUMBER, RENEWED, empty_table, extra_columns
+from fleetlife._core.tables import DATE, FAILED, METERS, NUMBER, PLAN, RENEWED, empty_table, extra_columns
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run, paired
 from fleetlife.models._wear.paths import Limits, Paths
 from fleetlife.models._wear.screening import screen
@@ -38,6 +38,7 @@ _PATH_COLUMNS = ("path", "life_age", "value")
 _LIMITS = ("limit", "lower_limit", "upper_limit")
 # A first reading within this share of the oldest age shows the level at which a unit started.
 _EARLY_SHARE = 0.1
+_NO_METERS, _NO_PLAN = empty_table(METERS), empty_table(PLAN)
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class PartData:
     operating: pd.DataFrame
     measurements: pd.DataFrame
     limits: pd.DataFrame
+    meters: pd.DataFrame = field(default_factory=lambda: _NO_METERS)
+    plan: pd.DataFrame = field(default_factory=lambda: _NO_PLAN)
 
     @cached_property
     def _screened(self) -> tuple[pd.DataFrame, dict[str, "SharedChanges"]]:

@@ -48,6 +48,10 @@ LIMITS = {
     "maintain_at": NUMBER,
 }
 
+# What is known of the hosts' usage apart from the log, in days since 1970. A period's `end` may be infinite.
+METERS = {"host": TEXT, "day": NUMBER, "total": NUMBER}
+PLAN = {"part": TEXT, "host": TEXT, "begin": NUMBER, "end": NUMBER, "usage": NUMBER}
+
 
 def empty_table(columns: dict[str, str]) -> pd.DataFrame:
     return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in columns.items()})

@@ -1,12 +1,13 @@
 """The validate stage's output: a manifest, the rejected rows, and a folder of Parquet files per part."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 from pydantic import BaseModel
 
-from fleetlife._core.files import replacing, safe_name, write_json
+from fleetlife._core.files import fingerprint, replacing, safe_name, write_json
 from fleetlife._core.part_data import PartData
 from fleetlife._core.tables import LIMITS, MEASUREMENTS, OPERATING, empty_table
 from fleetlife._errors import FleetlifeError
@@ -62,6 +63,19 @@ class Manifest(BaseModel):
     counts: dict[str, RowCounts]  # by table
     parts: list[PartEntry]  # sorted by name; a part whose rows were all rejected is listed too
     findings: list[Finding]
+    host_use: str = ""  # a fingerprint of the hosts' meters and plan
+
+    def with_clocks(self, settings: Settings) -> Settings:
+        """For what is worked out across parts: each part's settings name its clock and its unit of age."""
+        parts = {entry.name: self.part_settings(settings, entry) for entry in self.parts}
+        clocks = {
+            name: settings.parts.get(name, PartSettings()).model_copy(
+                update={"clock": own.clock, "age_unit": own.age_unit}
+            )
+            for name, own in parts.items()
+            if own.clock == "calendar"
+        }
+        return settings.model_copy(update={"parts": settings.parts | clocks}) if clocks else settings
 
     def part_settings(self, settings: Settings, part: PartEntry) -> PartSettings:
         """With what the data itself says of the part's clock."""
@@ -94,6 +108,23 @@ def read_part(validated: Path, name: str) -> PartData:
         path = part_folder(validated, name) / f"{table}.parquet"
         tables[table] = pd.read_parquet(path) if path.exists() else empty_table(columns)
     return PartData(name, **tables)
+
+
+def write_host_use(validated: Path, meters: pd.DataFrame, plan: pd.DataFrame) -> str:
+    """Gives their fingerprint."""
+    for name, rows in (("meters", meters), ("plan", plan)):
+        if len(rows):
+            with replacing(validated / f"{name}.parquet") as scratch:
+                rows.to_parquet(scratch, index=False)
+    return fingerprint([int(pd.util.hash_pandas_object(rows, index=False).sum()) for rows in (meters, plan)])
+
+
+def with_host_use(validated: Path, part: PartData, metered: bool) -> PartData:
+    if metered and (path := validated / "meters.parquet").exists():
+        part = replace(part, meters=pd.read_parquet(path))
+    if (path := validated / "plan.parquet").exists():
+        part = replace(part, plan=pd.read_parquet(path, filters=[("part", "==", part.name)]))
+    return part
 
 
 def write_manifest(validated: Path, manifest: Manifest) -> None:

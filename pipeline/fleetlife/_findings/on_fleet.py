@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fleetlife._errors import unknown_name
 from fleetlife._findings.finding import assumption, info, warning
-from fleetlife._wording import amount, counted, figure, percent
+from fleetlife._wording import amount, counted, figure, percent, some
 
 FAULT_LOG = "faults.log"
 _UNSTEADY = "its readings do not head steadily for a limit"
@@ -90,10 +90,49 @@ def usage_unknown() -> str:
 
 @assumption
 def seasonal_usage(peak: float, months: str) -> str:
-    """Bring spares forward for the busy months."""
+    """Nothing: dates and spares allow for it."""
     return (
         f"Usage follows the seasons: {figure(peak, 2)} times its average in {months}. "
-        "Due dates allow for that; monthly spares do not."
+        "Due dates and spares allow for that."
+    )
+
+
+@assumption
+def hosts_parked(hosts: Sequence[str], units: int) -> str:
+    """If they will return to service, give the dates and their usage in `inputs.plan`."""
+    return (
+        f"{some(hosts, 6)} gained no operating time for a quarter or more, and will be taken to stay idle. "
+        f"So {counted(units, 'unit')} can fall due only by the calendar."
+    )
+
+
+@assumption
+def usage_changed(hosts: Sequence[str]) -> str:
+    """If the change will not last, give the usage to come in `inputs.plan`."""
+    return f"The usage of {some(hosts, 6)} changed within the year, and is taken to stay at its new level."
+
+
+@assumption
+def units_on_shelf(serials: Sequence[str], count: int) -> str:
+    """Log the host of any that is fitted."""
+    return f"Taken as spares on the shelf, which gain no operating time: {counted(count, 'unit')}."
+
+
+@assumption
+def checks_assumed(hosts: Sequence[str]) -> str:
+    """Give each host's `last_check`."""
+    return (
+        f"The checks of {some(hosts, 6)} are counted from when the host's oldest unit on record was new. "
+        "Set `last_check` for their true dates."
+    )
+
+
+@assumption
+def dates_for_review() -> str:
+    """Set `planned_cost` and `failure_cost`, or `max_failure_rate`, for a plan."""
+    return (
+        "Dates that rest on age alone are for review, and move on with each export. `planned_cost` with "
+        "`failure_cost`, or `max_failure_rate`, would make them a plan."
     )
 
 

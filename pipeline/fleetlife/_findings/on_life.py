@@ -307,6 +307,25 @@ def no_replacement_age(has_both_costs: bool) -> str:
 
 
 @warning
+def failure_rate_unreachable(ceiling: float) -> str:
+    """Raise `max_failure_rate`, or improve the part. With few failures, more service may show it."""
+    return (
+        f"At no age is the failure rate shown to be below {figure(ceiling)}, so no replacement can meet it."
+    )
+
+
+@warning
+def no_stock_level(horizon_days: int, dated: bool) -> str:
+    """Lengthen `horizon_days`, or give the usage per day."""
+    cause = (
+        f"`resupply_days` is longer than the horizon of {horizon_days:,} days"
+        if dated
+        else "usage per day is unknown"
+    )
+    return f"There is no figure for the stock to hold: {cause}."
+
+
+@warning
 def no_spares_forecast(obstacle: str) -> str:
     """Check the usage per day and the unit of age, or shorten the horizon."""
     return f"There is no spares forecast: {in_words(obstacle)}"

@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from fleetlife._core.project import Progress, Project, Runner, no_progress
 from fleetlife._core.results.fleet_result import FleetResult
+from fleetlife._core.validated import read_manifest
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding
 from fleetlife._pipeline.cluster import cluster_runner
@@ -114,4 +115,5 @@ def fitted_project(directory: Path) -> tuple[Settings, dict[str, "PartModels"]]:
         validate(project)
         fit(project)
         stored, _ = read_models(current_models_file(project))
-    return project.settings, {name: PartModels.from_dict(name, part) for name, part in stored.items()}
+        settings = read_manifest(project.validated).with_clocks(project.settings)
+    return settings, {name: PartModels.from_dict(name, part) for name, part in stored.items()}

@@ -189,6 +189,10 @@ class MetersInput(RecordInput):
     roles = ("host", "unit", "date", "meter", "usage")
 
 
+class PlanInput(TableInput):
+    roles = ("host", "from", "to", "usage_per_day", "part")
+
+
 Source = TypeVar("Source", bound=TableInput)
 Sources: TypeAlias = Annotated[
     Annotated[Source, Tag(ONE)] | Annotated[tuple[Source, ...], Tag(SEVERAL)],
@@ -213,6 +217,8 @@ class InputsSettings(Section):
     """Dated failures, replacements, removals and fittings, with no ages."""
     meters: Sources[MetersInput] = Field(default_factory=MetersInput)
     """Each host's own hours, cycles or distance."""
+    plan: PlanInput | None = None
+    """Hosts' future usage, in place of the forecast: host, from, to, usage_per_day, and part if need be."""
 
     def of(self, table: str) -> tuple[TableInput, ...]:
         return as_list(getattr(self, table))

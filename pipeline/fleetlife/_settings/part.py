@@ -6,7 +6,16 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from fleetlife._errors import unknown_name
 from fleetlife._findings import CATALOGUE
-from fleetlife._settings.base import Names, NonNegative, Positive, Probability, Section, Share, whole_number
+from fleetlife._settings.base import (
+    Day,
+    Names,
+    NonNegative,
+    Positive,
+    Probability,
+    Section,
+    Share,
+    whole_number,
+)
 
 
 class CommonSettings(Section):
@@ -40,8 +49,25 @@ class CommonSettings(Section):
     """Cost of one planned replacement or service."""
     failure_cost: Positive | None = None
     """Cost of one failure in service, the replacement included."""
+    max_failure_rate: Positive | None = None
+    """A ceiling on a unit's failures per unit of age. It is replaced at the age at which it may pass this."""
+    check_interval: Positive | None = None
+    """Operating time between a host's scheduled checks. Work is done at the last before it falls due."""
+    last_check: dict[str, Day] = Field(default_factory=dict)
+    """The date of each host's last check. Default: checks count from when its oldest unit was new."""
+    resupply_days: Positive | None = None
+    """Days to get a spare, by order or by repair. It gives the stock to hold."""
+    service_level: float = Field(default=0.95, ge=0.5, le=0.995)
+    """The chance with which the stock must meet demand."""
+    stock: int | None = Field(default=None, ge=0)
+    """Spares on hand. Default: the units on the shelf, if any are on record."""
     accept: Names = ()
     """Codes of warnings that you have looked into. A part's list adds to the fleet's."""
+
+    @property
+    def costs(self) -> tuple[float, float] | None:
+        """Of a planned replacement and of a failure, if both are set."""
+        return (self.planned_cost, self.failure_cost) if self.planned_cost and self.failure_cost else None
 
     @field_validator("accept")
     @classmethod
@@ -182,7 +208,7 @@ class MaintenanceSettings(Section):
     serviced: bool = True
     """`false` for a part that runs to failure: wear sets no maintenance, and its host does not wait on it."""
     maintenance_threshold: Probability = 0.8
-    """The wear (0 new, 1 at the limit) at which to service, for limits that have no `maintain_at`."""
+    """The wear (0 new, 1 at the limit) at which to service, if no `maintain_at`. Costs replace 0.8."""
     rule: Literal["from_level", "from_renewal"] = "from_level"
     """`from_level` starts from the wear measured so far. `from_renewal`, the published rule, ignores it."""
     inspection_risk: Probability = 0.01

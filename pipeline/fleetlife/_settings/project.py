@@ -6,7 +6,7 @@ from dataclasses import replace
 from pydantic import Field
 
 from fleetlife._findings import Finding
-from fleetlife._settings.base import Day, Share
+from fleetlife._settings.base import Day, Positive, Share
 from fleetlife._settings.inputs import InputsSettings
 from fleetlife._settings.part import (
     BacktestSettings,
@@ -37,6 +37,8 @@ class Settings(PartSettings):
     """How many parts, the most urgent first, get plots on the report's page."""
     backtested_parts: int = Field(default=24, ge=0)
     """How many parts, the largest first, a run replays. `fleetlife backtest` replays all."""
+    visit_cost: Positive | None = None
+    """Cost of one visit to a host. Tasks are brought forward where that costs less than another visit."""
     inputs: InputsSettings = Field(default_factory=InputsSettings)
     """The input files and how to read them."""
     parts: dict[str, PartSettings] = Field(default_factory=dict)

@@ -6,32 +6,40 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetlife._core.calendar import DAY, DAYS_PER_YEAR, in_years
+from fleetlife._core.calendar import DAY
 from fleetlife._core.outputs import (
     ACTIONS,
     BEYOND_HORIZON,
+    DUE_BASES,
     IN_30_DAYS,
     IN_90_DAYS,
     IN_HORIZON,
+    IN_LEAD_TIME,
     OVERDUE,
+    PAST_DUE,
     UNKNOWN,
     Units,
 )
 from fleetlife._core.results.by_readings import WearPlan
-from fleetlife._core.tables import IN_SHOP, INSTALLED, ON_SHELF
+from fleetlife._core.tables import IN_SHOP, ON_SHELF
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import percent
+from fleetlife.assess._due_rule import due_rule
 from fleetlife.assess._governing import UnitLives
 from fleetlife.assess._outlook import joined
 from fleetlife.assess._roster import InService, Roster
-from fleetlife.models._arrays import Bools, Dates, Floats, Ints, Texts
-from fleetlife.models._smoothing.seasons import years_to_work
+from fleetlife.assess._usage.duty import Duty
+from fleetlife.models._arrays import Bools, Dates, Floats, Texts
 
-# A date further off than a century would only mislead, and pandas cannot hold much more.
-_FARTHEST_DAYS = 36_525
 _STALE_DAYS = 90
 _NO_AGEING = "Age is not shown to raise its failure rate, so hold a spare rather than replace it early."
-_RISK, _WEAR, _EXPIRY, _EVIDENCE = range(4)
+_WHY = {
+    DUE_BASES.assigned_life: "Due when its assigned life ends.",
+    DUE_BASES.least_cost_age: "Due at the age at which replacement costs least.",
+    DUE_BASES.failure_rate: "Due at the age at which its failure rate may pass `max_failure_rate`.",
+    DUE_BASES.least_cost_wear: "Due when its risk by wear outweighs the life that it has left.",
+    DUE_BASES.wear_threshold: "Due when its wear reaches the maintenance threshold.",
+}
 _NO_DATE = np.datetime64("NaT", "ns")
 
 
@@ -42,8 +50,10 @@ class _Tasks:
     maintenance: Dates
     inspection: Dates
     days_left: Floats
-    cause: Ints  # of the maintenance
+    basis: Texts  # of the maintenance
+    unproven: Bools
     past_limit: Bools
+    passed: Bools  # a task's own time has come, and not only its lead time
 
 
 def schedule(
@@ -86,7 +96,7 @@ def schedule(
         life_age=units.life_age,
         life_left=units.life_left,
         life_reach=by_age.reach,
-        usage_per_day=units.usage_per_day,
+        usage_per_day=units.usage_ahead,
         usage_source=units.usage_source,
         median_residual_life=lives.median,
         wear_horizon=lives.by_wear.horizon,
@@ -103,51 +113,66 @@ def schedule(
         repairs_left=by_age.repairs_left,
         service_state=units.state,
         group=np.where(by_age.group != "", by_age.group, lives.by_wear.group),
+        due_basis=tasks.basis,
+        overdue_state=np.where(due == OVERDUE, np.where(tasks.passed, PAST_DUE, IN_LEAD_TIME), ""),
+        failure_before_maintenance=governing.failure_probability,
         brief_reason=brief_reason,
     )
 
 
 def _tasks(roster: Roster, lives: UnitLives, plan: WearPlan, settings: PartSettings) -> _Tasks:
-    units, today = roster.units, roster.as_of.to_datetime64()
+    units, duty, today = roster.units, roster.duty, roster.as_of.to_datetime64()
     past_limit = lives.by_wear.past_limit
     if settings.max_repairs is not None:
         past_limit = past_limit | (units.repairs > settings.max_repairs)
-    risk = np.fmin(lives.governing.lower, lives.by_age.next_failure_lower)
-    risk = np.where(past_limit | settings.serviced, risk, np.nan)
-    # Where a health index sees no wear, its figures end at its horizon. That calls for a reading, not work.
-    no_wear_seen = lives.by_health.no_wear_seen
-    inspection_in = np.fmin(plan.inspection_in, np.where(no_wear_seen, risk, np.nan))
-    limits = np.stack([np.where(no_wear_seen, np.nan, risk), plan.maintenance_in, units.life_left])
-    maintenance_in = np.fmin.reduce(limits)
+    rule = due_rule(lives, plan, past_limit, settings)
+    reading = np.where(lives.by_health.no_wear_seen & settings.serviced, lives.governing.lower, np.nan)
+    inspection_in = np.fmin(plan.inspection_in, reading)
+    maintenance_in = np.fmin(rule.further, units.life_left)
 
-    by_usage = _date_after(maintenance_in, roster)
+    # Nothing may overrun an assigned life, so its date is that of the fastest plausible usage.
+    by_rule, by_hours = (
+        _date_after(rule.further, units, duty),
+        _date_after(units.hours_left, units, duty.at_fastest()),
+    )
+    by_usage = np.fmin(by_rule, by_hours)
     expires_first = ~np.isnat(units.expiry_date) & ~(by_usage < units.expiry_date)
     # With no usage to compare them by, an expiry date must not hide a nearer limit in operating time.
     in_horizon = units.expiry_date <= today + settings.horizon_days * DAY
-    undatable = np.isnan(units.usage_per_day) & ~np.isnan(maintenance_in) & (units.state == INSTALLED)
+    undatable = np.isnan(units.usage_ahead) & ~np.isnan(maintenance_in)
     expires_first &= ~undatable | (in_horizon & (maintenance_in > 0))
+    expires_first &= ~(np.isnat(by_usage) & (np.fmin(rule.further, units.hours_left) <= 0))
     lead_time = np.timedelta64(math.ceil(settings.lead_time_days), "D")
-    ends = np.where(expires_first, units.expiry_date, by_usage)
-    maintenance: Dates = np.where(units.vanished, _NO_DATE, ends - lead_time)
-    inspection = np.where(units.vanished, _NO_DATE, _date_after(inspection_in, roster))
+    ends = np.where(units.vanished, _NO_DATE, np.where(expires_first, units.expiry_date, by_usage))
+    inspection = np.where(units.vanished, _NO_DATE, _date_after(inspection_in, units, duty))
+    maintenance: np.ndarray = ends - lead_time
     days_left = np.floor((np.fmin(maintenance, inspection) - today) / DAY)
 
-    cause = np.where(expires_first, _EXPIRY, np.nan_to_num(limits, nan=np.inf).argmin(axis=0))
+    assigned = (
+        expires_first | (by_hours < by_rule) | (units.life_left < np.nan_to_num(rule.further, nan=np.inf))
+    )
+    basis = np.where(assigned & ~past_limit, DUE_BASES.assigned_life, rule.basis)
     # A bound that rests on no failure is short because little is known, not because the unit is worn.
-    unproven = lives.by_age.unproven & (lives.governing.basis == lives.by_age.basis)
-    cause = np.where((cause == _RISK) & unproven, _EVIDENCE, cause)
-    return _Tasks(maintenance_in, inspection_in, maintenance, inspection, days_left, cause, past_limit)
+    unproven = (
+        lives.by_age.unproven & (lives.governing.basis == lives.by_age.basis) & (basis == DUE_BASES.review)
+    )
+    passed = (np.fmin(ends, inspection) < today) | (np.fmin(maintenance_in, inspection_in) <= 0)
+    return _Tasks(
+        maintenance_in,
+        inspection_in,
+        maintenance,
+        inspection,
+        days_left,
+        basis,
+        unproven,
+        past_limit,
+        passed,
+    )
 
 
-def _date_after(operating_time: Floats, roster: Roster) -> Dates:
-    """Dates round earlier. The allowance keeps a whole number of days from losing one to rounding error."""
-    units = roster.units
-    work = operating_time / units.usage_per_day / DAYS_PER_YEAR
-    days = np.floor(years_to_work(roster.usage_seasons, in_years(units.date), work) * DAYS_PER_YEAR + 1e-9)
-    # A unit that is not fitted gains no operating time.
-    has_date = (days <= _FARTHEST_DAYS) & (units.state == INSTALLED)
-    whole = np.where(has_date, np.maximum(days, -_FARTHEST_DAYS), 0).astype(np.int64)
-    return np.where(has_date, units.date + whole * DAY, _NO_DATE)
+def _date_after(operating_time: Floats, units: InService, duty: Duty) -> Dates:
+    days = duty.days_to(operating_time[:, None])[:, 0]
+    return np.where(np.isnan(days), _NO_DATE, units.date + np.nan_to_num(days).astype(np.int64) * DAY)
 
 
 def _first_that_holds(cases: Mapping[str, np.ndarray], otherwise: str = "") -> Texts:
@@ -160,12 +185,12 @@ def _due(units: InService, tasks: _Tasks, basis: Texts, settings: PartSettings) 
     first = np.fmin(tasks.maintenance_in, tasks.inspection_in)
     within = first <= units.horizon
     if settings.horizon is None:
-        within = (days <= settings.horizon_days) | (within & np.isnan(units.usage_per_day))
+        within = (days <= settings.horizon_days) | (within & np.isnan(units.usage_ahead))
     bands = {
         OVERDUE: ((days < 0) | (first <= 0)) & present,
         IN_30_DAYS: days <= 30,
         IN_90_DAYS: days <= 90,
-        IN_HORIZON: within & present & ((units.state == INSTALLED) | ~np.isnan(days)),
+        IN_HORIZON: within & present & ((units.usage_ahead != 0) | ~np.isnan(days)),
         UNKNOWN: ~present | ((basis == "") & np.isnan(first) & np.isnan(days)),
     }
     return _first_that_holds(bands, BEYOND_HORIZON)
@@ -184,8 +209,8 @@ def _action(units: InService, tasks: _Tasks, due: Texts, lives: UnitLives) -> Te
         ACTIONS.remove: tasks.past_limit,
         ACTIONS.repeat_reading: lives.by_wear.recheck & ~maintenance_now,
         ACTIONS.inspect: pending & inspection_first & ~maintenance_now,
-        ACTIONS.retire_or_extend: pending & (tasks.cause == _EXPIRY),
-        ACTIONS.maintain: pending & (tasks.cause != _EVIDENCE),
+        ACTIONS.retire_or_extend: pending & (tasks.basis == DUE_BASES.assigned_life),
+        ACTIONS.maintain: pending & ~tasks.unproven,
         ACTIONS.gather_data: pending | (lives.governing.basis == ""),
     }
     return _first_that_holds(choices, ACTIONS.none)
@@ -201,7 +226,8 @@ def _reasons(
     settings: PartSettings,
 ) -> tuple[Texts, Texts]:
     """With and without the remark that usage is unknown."""
-    units, today, cause = roster.units, roster.as_of.to_datetime64(), tasks.cause
+    units, today, basis = roster.units, roster.as_of.to_datetime64(), tasks.basis
+    risk = f"before its chance of failing may pass {percent(1 - settings.gamma)}"
     dated = ~np.isnat(tasks.maintenance)
     timed = dated | ~np.isnan(tasks.maintenance_in)
     expired = (units.life_left <= units.elapsed) | (units.expiry_date < today)
@@ -209,25 +235,33 @@ def _reasons(
         "It is missing from the later exports, so it has no dates.": units.vanished,
         "Its assigned life has run out.": expired,
         "The part runs to failure (`serviced: false`).": ~timed & (not settings.serviced),
+        "It runs to failure: no replacement would pay.": basis == DUE_BASES.run_to_failure,
         "": tasks.past_limit | plan.at_threshold | ~timed,
-        "Due when its assigned life ends.": cause == _EXPIRY,
-        "Due when its wear reaches the maintenance threshold.": cause == _WEAR,
-        "Due for review when it outruns the evidence, which is short.": cause == _EVIDENCE,
+        "Due for review when it outruns the evidence, which is short.": tasks.unproven,
+        f"A date for review, {risk}, and no plan.": basis == DUE_BASES.review,
+        **{sentence: basis == name for name, sentence in _WHY.items()},
     }
     undated = timed & ~dated & ~units.vanished
-    no_usage = undated & np.isnan(units.usage_per_day) & (units.state == INSTALLED)
+    no_usage = undated & np.isnan(units.usage_ahead)
     stale = (today - units.date > _STALE_DAYS * DAY) & (units.elapsed > 0)
     unchecked = np.isnat(units.installed) & bool(settings.assigned_years)
     opening = joined(
         _first_that_holds({"Its next reading comes first.": action == ACTIONS.inspect}),
-        _first_that_holds(why, f"Due before its chance of failing may pass {percent(1 - settings.gamma)}."),
+        _first_that_holds(why, f"Due {risk}."),
+        _first_that_holds(
+            {"It is inside its lead time, but not yet past due.": (tasks.days_left < 0) & ~tasks.passed}
+        ),
         of_lives,
-        _first_that_holds({_NO_AGEING: ageless & (cause == _RISK) & timed & ~expired}),
+        _first_that_holds(
+            {_NO_AGEING: ageless & (basis == DUE_BASES.review) & ~tasks.unproven & timed & ~expired}
+        ),
         np.where(tasks.past_limit, "", plan.reason),
         _first_that_holds(
             {
                 "No date: it is in the shop.": undated & (units.state == IN_SHOP),
                 "No date: it is on the shelf.": undated & (units.state == ON_SHELF),
+                "No date: its host is idle.": undated
+                & ((units.usage_ahead == 0) | (roster.duty.rate[:, 0] == 0)),
                 "No date: it is over a century away.": undated & ~no_usage,
             }
         ),

@@ -26,6 +26,7 @@ from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.validated import Manifest
 from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import Settings
+from fleetlife.assess._visits import plan_work
 from fleetlife.fit._models_file import StoredPart
 
 
@@ -88,6 +89,7 @@ def fleet_result(
         parts=parts,
         units=units,
         hosts=hosts(units, [result.name for result in results if result.settings.serviced]),
+        work=plan_work(results, pd.Timestamp(manifest.as_of), settings.visit_cost),
         systems=across.systems,
         strategies=across.strategies,
         own_findings=own_findings,

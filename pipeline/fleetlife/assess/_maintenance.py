@@ -41,6 +41,7 @@ class ParameterPlan:
     name: str
     since_reading: Floats  # or since the start of the life, where it has none
     read: Bools
+    threshold_set: bool  # by the user
     at_threshold: Bools
     maintenance: Floats  # infinite where the parameter does not wear
     half_life: Floats
@@ -69,9 +70,7 @@ def plan_maintenance(
     ]
     gap = min((smoother.gap for smoother in model.parameters.values()), default=np.inf)
     bounds = _interval_bounds(part.paths, gap, settings)
-    plan = _with_inspections(
-        _maintenance(plans, wear.units.horizon, settings), plans, units, wear.units, bounds, gap
-    )
+    plan = _with_inspections(_maintenance(plans, wear.units, settings), plans, units, wear.units, bounds, gap)
     urgent = [one.rates[one.rates.unit == shown.unit] for shown in wear.most_urgent for one in plans]
     findings = tuple(_findings(rows, model, bounds, settings)) if plans and len(units) else ()
     return Outlook(MaintenanceResult(plan, WearRates.stacked(urgent)), findings)
@@ -84,14 +83,19 @@ def _interval_bounds(paths: pd.DataFrame, gap: float, settings: PartSettings) ->
     return rules.interval_bounds(gap, float(paths["life_age"].max()), least, most)
 
 
-def _maintenance(plans: Sequence[ParameterPlan], horizon: Floats, settings: PartSettings) -> WearPlan:
+def _maintenance(plans: Sequence[ParameterPlan], wear: LivesByWear, settings: PartSettings) -> WearPlan:
     """By the parameter that calls for it first. A blank stands where none has anything to say."""
-    blank = WearPlan.blank(len(horizon))
+    blank, horizon = WearPlan.blank(len(wear)), wear.horizon
     times = np.stack([blank.maintenance_in, *(plan.maintenance for plan in plans)])
     first = np.nan_to_num(times, nan=np.inf).argmin(axis=0), np.arange(len(horizon))
     time, method = times[first], np.stack([blank.rate_method, *(plan.method for plan in plans)])[first]
     at_threshold = np.stack([blank.at_threshold, *(plan.at_threshold for plan in plans)])[first]
     unserviced = np.isfinite(time) & (not settings.serviced)
+    set_time = np.fmin.reduce(
+        [blank.maintenance_in, *(one.maintenance for one in plans if one.threshold_set)]
+    )
+    # Costs take the place of the default threshold.
+    at_threshold = at_threshold & (np.isnan(wear.least_cost_in) | (set_time <= 0))
     why = {
         "It is not serviced for wear.": unserviced,
         "Its wear has reached the maintenance threshold.": at_threshold,
@@ -100,7 +104,9 @@ def _maintenance(plans: Sequence[ParameterPlan], horizon: Floats, settings: Part
     } | {sentence: method == name for name, sentence in _FALLBACKS.items()}
     return WearPlan(
         maintenance_in=np.where(np.isfinite(time) & ~(time > horizon) & settings.serviced, time, np.nan),
+        set_maintenance_in=np.where((set_time < np.inf) & ~(set_time > horizon), set_time, np.nan),
         inspection_in=blank.inspection_in,
+        usual_gap=blank.usual_gap,
         half_life_inspection_in=np.fmin.reduce([blank.inspection_in, *(plan.half_life for plan in plans)]),
         at_threshold=at_threshold & ~unserviced,
         rate=np.stack([blank.rate, *(plan.rate for plan in plans)])[first],
@@ -135,14 +141,16 @@ def _with_inspections(
         "With no bound, it is inspected by half its remaining life.": unmodelled & (wear.basis != ""),
     }
     reason = joined(plan.reason, explained(len(units), sentences.items()))
-    return replace(plan, inspection_in=np.where(wanted & np.isfinite(time), time, np.nan), reason=reason)
+    inspection_in = np.where(wanted & np.isfinite(time), time, np.nan)
+    return replace(plan, inspection_in=inspection_in, usual_gap=np.full(len(units), usual_gap), reason=reason)
 
 
 def _findings(
     rows: dict[str, pd.DataFrame], model: PartSmoothing, bounds: tuple[float, float], settings: PartSettings
 ) -> Iterator[Finding]:
     unset = [name for name, own in rows.items() if np.isnan(own["maintain_wear"].iat[0])]
-    if unset and settings.serviced:
+    by_cost = settings.costs and "maintenance_threshold" not in settings.model_fields_set
+    if unset and settings.serviced and not by_cost:
         yield on_wear.default_threshold(unset, settings.maintenance_threshold)
     if model.parameters and not (settings.min_inspection_interval and settings.max_inspection_interval):
         yield on_wear.default_inspection_intervals(*bounds, settings.age_unit)
@@ -154,6 +162,10 @@ def _findings(
             yield on_wear.seasonal_wear(name, smoother.indices[peak], season_names(seasons)[peak])
         elif (settings.season or 1) > 1:
             yield on_wear.season_unused(name, testable=smoother.season_p_value is not None)
+
+
+def _threshold_is_set(rows: pd.DataFrame, settings: PartSettings) -> bool:
+    return "maintenance_threshold" in settings.model_fields_set or not np.isnan(rows["maintain_wear"].iat[0])
 
 
 def _plan_parameter(
@@ -188,6 +200,7 @@ def _plan_parameter(
         name,
         since,
         latest.read,
+        _threshold_is_set(rows, settings),
         at_threshold,
         maintenance=np.where(known, maintenance, np.nan),
         half_life=_half_life(wear, place[ends], latest) - since,

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from fleetlife._core.faults import Attempts
-from fleetlife._core.outputs import Units
+from fleetlife._core.outputs import DUE_BASES, PLANNED_BASES, Units
 from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_age import LifeResult, LivesByAge
 from fleetlife._core.results.by_readings import HealthResult, LivesByHealth, LivesByWear, WearPlan, WearResult
-from fleetlife._core.results.part_result import PartResult
-from fleetlife._findings import Finding
+from fleetlife._core.results.part_result import HostChecks, PartResult
+from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._due import schedule
 from fleetlife.assess._governing import govern, together
@@ -22,6 +22,7 @@ from fleetlife.assess._life.life_result import assess_life
 from fleetlife.assess._maintenance import plan_maintenance
 from fleetlife.assess._outlook import Curves, Outlook, joined
 from fleetlife.assess._roster import Roster, build_roster, roster_findings
+from fleetlife.assess._usage.checks import coming_checks
 from fleetlife.assess._wear import assess_wear
 from fleetlife.fit._health import OK
 from fleetlife.fit._part_models import PartModels
@@ -46,11 +47,14 @@ def assess_with_curves(
         )
     if models.wear:
         wear = steps.attempt("Residual life by wear", assess_wear, part, roster, models.wear, settings)
-    if models.life:
-        life = steps.attempt("Residual life by age", assess_life, part, roster, models.life, settings, wear)
     if wear and models.smoothing:
         plan = steps.attempt(
             "The maintenance plan", plan_maintenance, part, roster, wear.result, models.smoothing, settings
+        )
+    wear_plan = plan.result.units if plan else WearPlan.blank(len(roster.units))
+    if models.life:
+        life = steps.attempt(
+            "Residual life by age", assess_life, part, roster, models.life, settings, wear, wear_plan
         )
     missing = (*models.missing, *steps.missing)
     by_readings = bool(wear and wear.result.models) or bool(health and health.result.status == OK)
@@ -58,20 +62,25 @@ def assess_with_curves(
     if wear and any(len(one.effects) for one in wear.result.parameters) and not _has_failures(life):
         of_life = [one for one in of_life if one.code not in ("covariates_unused", "conditions_unused")]
     of_readings = (finding for one in (wear, health, plan) if one for finding in one.findings)
-    wear_plan = plan.result.units if plan else WearPlan.blank(len(roster.units))
+    units = _units(part.name, roster, life, wear, health, wear_plan, _in_words(missing), settings)
+    of_dates = list(roster_findings(roster, settings))
+    of_dates += [on_fleet.dates_for_review()] * bool(
+        (units.due_basis == DUE_BASES.review).any() and not _has_rule(settings)
+    )
     result = PartResult(
         name=part.name,
         settings=settings,
         status="incomplete" if missing else status,
         reason=_in_words(missing) or reason,
         on_record=roster.on_record,
-        units=_units(part.name, roster, life, wear, health, wear_plan, _in_words(missing), settings),
+        units=units,
         life=life.result if life else None,
         wear=wear.result if wear else None,
         maintenance=plan.result if plan else None,
         health=health.result if health else None,
         backtest=None,
-        findings=of_part(part.name, [*missing, *of_life, *of_readings, *roster_findings(roster, settings)]),
+        findings=of_part(part.name, [*missing, *of_life, *of_readings, *of_dates]),
+        checks=_checks(roster, settings),
     )
     return result, None if health and health.result.status == OK else together(life, wear)
 
@@ -126,7 +135,31 @@ def _units(
     basis, reason = lives.governing.basis, joined(np.full(count, missing, object), lives.governing.reason)
     lives = lives._replace(governing=replace(lives.governing, reason=reason))
     ageless = basis == life.result.distribution.name if life and _is_ageless(life.result) else False
-    return schedule(name, roster, lives, plan, settings, np.full(count, ageless))
+    units = schedule(name, roster, lives, plan, settings, np.full(count, ageless))
+    return _with_chance_before_maintenance(units, None if health else together(life, wear))
+
+
+def _with_chance_before_maintenance(units: Units, curves: Curves | None) -> Units:
+    sooner = np.isin(units.due_basis, PLANNED_BASES) & (units.next_maintenance_in < units.horizon)
+    if not (curves and sooner.any()):
+        return units
+    chance = 1 - curves.estimate(np.where(sooner, units.next_maintenance_in.clip(0), 0)[:, None])[:, 0]
+    within = units.failure_probability
+    return replace(units, failure_before_maintenance=np.where(sooner, np.minimum(chance, within), within))
+
+
+def _has_rule(settings: PartSettings) -> bool:
+    return bool(settings.costs or settings.max_failure_rate)
+
+
+def _checks(roster: Roster, settings: PartSettings) -> HostChecks:
+    units, today = roster.units, roster.as_of.to_datetime64()
+    if not (interval := settings.check_interval):
+        return HostChecks.blank()
+    hosts = np.where(units.vanished, "", units.host)
+    return coming_checks(
+        hosts, units.host_time, units.date, roster.duty, interval, today, settings.horizon_days
+    )
 
 
 def _has_failures(life: Outlook[LifeResult] | None) -> bool:

@@ -7,13 +7,14 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAY, DAYS_PER_YEAR, in_years
+from fleetlife._core.calendar import DAY, DAYS_PER_YEAR, in_days
 from fleetlife._core.part_data import PartData, ends_life, life_start
 from fleetlife._core.schemas import Table
 from fleetlife._core.tables import (
     FAILED,
     INSTALLED,
     LEAD,
+    ON_SHELF,
     REMOVED,
     RETIRED,
     RUNNING,
@@ -23,9 +24,12 @@ from fleetlife._core.tables import (
 )
 from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._usage import usage_on_record, usage_seasons, usage_since_installation
+from fleetlife.assess._usage.checks import host_times
+from fleetlife.assess._usage.duty import Duty
+from fleetlife.assess._usage.forecast import usage_on_record, usage_seasons, usage_since_installation
+from fleetlife.assess._usage.spells import usage_record
 from fleetlife.models._arrays import Bools, Dates, Floats, Ints, Texts, first_of_run, last_of_run
-from fleetlife.models._smoothing.seasons import NO_SEASONS, Indices, mean_index, season_names
+from fleetlife.models._smoothing.seasons import NO_SEASONS, season_names
 
 _OLDEST_DAYS = 200 * 366  # pandas holds no date much older
 # With no dates and no setting, the horizon is this share of the oldest age.
@@ -45,14 +49,16 @@ class InService(Table):
     date: Dates  # of that age; the report's date if it has none
     life_age: Floats  # the part of `age` since the last failure or renewal
     repairs: Ints  # failures so far
-    usage_per_day: Floats
+    usage_per_day: Floats  # while it works
+    usage_ahead: Floats  # on average, by the plan and with any standstill
     usage_source: Texts
+    duty_changed: Bools
+    host_time: Floats  # at `date`, where there are scheduled checks
     elapsed: Floats  # the operating time estimated to have passed from `date` to the report's date
     horizon: Floats  # operating time from `age` to the end of the planning horizon
     expiry_date: Dates  # when the assigned years run out
-    life_left: (
-        Floats  # operating time from `age` until the first assigned life runs out; negative once it has
-    )
+    hours_left: Floats  # of `assigned_life`, from `age`; negative once it has run out
+    life_left: Floats  # the same, or until `expiry_date` if that is sooner
 
 
 @dataclass(frozen=True)
@@ -61,7 +67,7 @@ class Roster:
     attributes: dict[str, np.ndarray]  # the user's own columns, as last logged for each of those units
     as_of: pd.Timestamp
     on_record: int  # every unit ever logged, in service or not
-    usage_seasons: Indices  # usage in each season, over the year's mean in `usage_per_day`
+    duty: Duty
 
 
 def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
@@ -72,21 +78,35 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     seasons = NO_SEASONS if settings.clock == "calendar" else usage_seasons(log)
     units, event = _latest_state(log, readings, first, last), log["event"].to_numpy()[last]
 
-    usage = usage_on_record(log, readings, seasons, settings)
+    record = usage_record(log, readings, units.host, part.meters)
+    if STATE not in log and settings.clock != "calendar":
+        shelved = record.shelved & (event == RUNNING)
+        units = replace(
+            units, state=np.where(shelved, ON_SHELF, units.state), host=np.where(shelved, "", units.host)
+        )
+    usage = usage_on_record(record, seasons, settings)
     if np.isnan(usage.per_day).all():
         seen = np.where(np.isnat(units.date) & (event == RUNNING), now, units.date)
         usage = usage_since_installation(units.age, units.installed, seen) or usage
     undated = np.where(readings["date"].isna(), units.age - log["age"].to_numpy()[last], 0.0)
     dates = _date_of_age(units.date, undated / usage.per_day, now)
-    units = replace(units, date=dates, usage_per_day=usage.per_day, usage_source=usage.source)
+    units = replace(
+        units, date=dates, usage_per_day=usage.per_day, usage_source=usage.source, duty_changed=usage.stepped
+    )
     if settings.assigned_years:
         units = replace(units, installed=_installation(units, log, settings, now))
-    units = _looking_ahead(units, seasons, settings, now)
+    if settings.check_interval:
+        times = host_times(record, units.host, units.age, in_days(dates), usage.per_day, settings.last_check)
+        units = replace(units, host_time=times)
+    idle = usage.parked | (units.state != INSTALLED)
+    usual, fast = (np.where(idle, 0.0, rate) for rate in (usage.per_day, usage.fast))
+    duty = Duty.of(in_days(dates), usual, fast, seasons, units.host, part.plan)
+    units = _looking_ahead(units, duty, settings, now)
 
     repaired = units.repairs <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
     kept = (event != REMOVED) & ((event != FAILED) | repaired) & (units.state != RETIRED)
     attributes = {name: _last_given(log[name], first, last)[kept] for name in extra_columns(log)}
-    return Roster(units[kept], attributes, pd.Timestamp(as_of), int(units.count.sum()), seasons)
+    return Roster(units[kept], attributes, pd.Timestamp(as_of), int(units.count.sum()), duty.take(kept))
 
 
 def roster_findings(roster: Roster, settings: PartSettings) -> Iterator[Finding]:
@@ -94,8 +114,16 @@ def roster_findings(roster: Roster, settings: PartSettings) -> Iterator[Finding]
     units, source = roster.units, roster.units.usage_source
     if (borrowed := source == "part").any():
         yield on_fleet.usage_from_part(units.count[borrowed].sum(), units.usage_per_day[borrowed][0])
-    if len(seasons := roster.usage_seasons) > 1:
+    if len(seasons := roster.duty.seasons) > 1:
         yield on_fleet.seasonal_usage(max(seasons), season_names(len(seasons))[seasons.index(max(seasons))])
+    if (parked := (source == "idle") & (units.state == INSTALLED) & ~units.vanished).any():
+        yield on_fleet.hosts_parked(_carriers(units[parked]), units.count[parked].sum())
+    if (changed := units.duty_changed & np.isin(source, ("unit", "host"))).any():
+        yield on_fleet.usage_changed(_carriers(units[changed]))
+    if (shelved := (units.state == ON_SHELF) & ~units.vanished).any():
+        yield on_fleet.units_on_shelf(units.unit[shelved].tolist(), units.count[shelved].sum())
+    if settings.check_interval and (unset := set(units.host) - {"", *settings.last_check}):
+        yield on_fleet.checks_assumed(sorted(unset))
     if (source == "installation").any():
         yield on_fleet.usage_from_installation()
     if (source == "").any():
@@ -104,6 +132,10 @@ def roster_findings(roster: Roster, settings: PartSettings) -> Iterator[Finding]
             yield on_fleet.default_horizon(_UNDATED_HORIZON_SHARE)
     if settings.assigned_years and (undated := np.isnat(units.installed)).any():
         yield on_fleet.installation_dates_missing(units.unit[undated].tolist(), units.count[undated].sum())
+
+
+def _carriers(units: InService) -> list[str]:
+    return sorted(set(np.where(units.host != "", units.host, units.unit)))
 
 
 def _reading_span(measurements: pd.DataFrame) -> pd.DataFrame:
@@ -180,24 +212,28 @@ def _installation(
     return np.where(np.isnat(units.installed), shown, units.installed)
 
 
-def _looking_ahead(
-    units: InService, seasons: Indices, settings: PartSettings, today: np.datetime64
-) -> InService:
-    seen, usage = units.date, units.usage_per_day
-    unseen_for: np.ndarray = today - seen
-    elapsed = np.where(
-        units.vanished | (units.state != INSTALLED), 0.0, np.nan_to_num(np.floor(unseen_for / DAY) * usage)
-    )
-    now = in_years(np.full(len(seen), today))
-    elapsed *= mean_index(seasons, in_years(seen), now)
-    in_horizon = (
-        usage * settings.horizon_days * mean_index(seasons, now, now + settings.horizon_days / DAYS_PER_YEAR)
-    )
+def _looking_ahead(units: InService, duty: Duty, settings: PartSettings, today: np.datetime64) -> InService:
+    start = duty.seen + np.floor(in_days(np.array(today)) - duty.seen)
+    elapsed, by_horizon = duty.work_by(start + np.array([0, settings.horizon_days])).T
+    in_horizon, rate = by_horizon - elapsed, duty.rate[:, 0]
+    usage = np.where(duty.planned, in_horizon / settings.horizon_days, rate)
+    elapsed = np.where(units.vanished, 0.0, np.nan_to_num(elapsed))
     undated = _UNDATED_HORIZON_SHARE * units.age.max(initial=0.0)
-    ahead = settings.horizon or np.nan_to_num(in_horizon, nan=undated)
+    ahead = (settings.horizon or np.nan_to_num(in_horizon, nan=undated)) * (usage != 0)
     years = settings.assigned_years
     expiry = units.installed + np.timedelta64(int(years * DAYS_PER_YEAR) if years else "NaT", "D")
     assigned = settings.assigned_life or np.nan
     by_age = np.where(units.cohort == LEAD, settings.lead_assigned_life or assigned, assigned) - units.age
-    life_left = np.fmin(by_age, (expiry - seen) / DAY * usage)
-    return replace(units, elapsed=elapsed, horizon=elapsed + ahead, expiry_date=expiry, life_left=life_left)
+    # A unit that stands uses up no operating time on its way to a date.
+    by_years = np.where(usage == 0, np.nan, duty.work_by(in_days(expiry)[:, None])[:, 0]) if years else np.nan
+    return replace(
+        units,
+        usage_per_day=np.where(np.isnan(units.usage_per_day) & (usage > 0), usage, units.usage_per_day),
+        usage_ahead=usage,
+        usage_source=np.where(duty.planned, "plan", np.where(rate == 0, "idle", units.usage_source)),
+        elapsed=elapsed,
+        horizon=elapsed + ahead,
+        expiry_date=expiry,
+        hours_left=by_age,
+        life_left=np.fmin(by_age, by_years),
+    )

@@ -35,6 +35,7 @@ from fleetlife._core.validated import (
     PartEntry,
     read_manifest,
     read_part,
+    with_host_use,
 )
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import on_fleet
@@ -65,6 +66,7 @@ class _AssessTask:
     as_of: date
     models: StoredPart
     replayed: bool
+    from_records: bool
     output: Path  # named after everything that the result depends on
     debug: bool
 
@@ -81,7 +83,9 @@ def assess(project: Project, models_file: Path | None = None) -> None:
     (folder / _INDEX_FILE).unlink(missing_ok=True)
     project.runner.map(_assess_one, [task for task in tasks if not is_done(task.output)], "Assessing")
 
-    across = _across_parts(project, {task.name: task.models for task in tasks})
+    across = _across_parts(
+        project, manifest.with_clocks(project.settings), {task.name: task.models for task in tasks}
+    )
     write_models(folder / MODELS_FILE, models, fitted_as_of)
     keep_only(folder / "parts", with_logs([across, *(task.output for task in tasks)]))
     gather_fault_logs(project.work)
@@ -152,21 +156,30 @@ def _task(
         entry.fingerprint,
         settings.model_dump(exclude_unset=True),
         manifest.as_of,
+        manifest.host_use,
         models,
         replayed,
     )
     output = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.json"
     return _AssessTask(
-        project.validated, entry.name, settings, manifest.as_of, models, replayed, output, project.debug
+        project.validated,
+        entry.name,
+        settings,
+        manifest.as_of,
+        models,
+        replayed,
+        entry.from_records,
+        output,
+        project.debug,
     )
 
 
-def _across_parts(project: Project, models: dict[str, StoredPart]) -> Path:
-    key = fingerprint(code_fingerprint(), project.settings.model_dump_json(exclude_unset=True), models)
+def _across_parts(project: Project, settings: Settings, models: dict[str, StoredPart]) -> Path:
+    key = fingerprint(code_fingerprint(), settings.model_dump_json(exclude_unset=True), models)
     output = project.assessed / "parts" / f"across-parts-{key}.json"
     if not is_done(output):
         log = fault_log(output, project.debug)
-        _write_result(output, assess_across_parts(project.settings, models, project.runner.progress, log))
+        _write_result(output, assess_across_parts(settings, models, project.runner.progress, log))
     return output
 
 
@@ -176,6 +189,7 @@ def _assess_one(task: _AssessTask) -> None:
     from fleetlife.fit._part_models import PartModels
 
     part, models = read_part(task.validated, task.name), PartModels.from_dict(task.name, task.models)
+    part = with_host_use(task.validated, part, task.from_records)
     steps = Attempts(fault_log(task.output, task.debug))
     result = steps.attempt("Every figure", assess_part, part, models, task.settings, task.as_of, steps.log)
     if result and task.replayed:

@@ -54,7 +54,7 @@ def assess_strategies(
         )
     elements, findings, age_unit = build_elements(own, settings, models)
     times = own.inspection_time, own.planned_time, own.failure_time, own.admin_time
-    terms = Terms(own.inspection_cost, own.downtime_cost, *times, settings.gamma)
+    terms = Terms(own.inspection_cost, own.downtime_cost, *times)
     scored = comparison.compare(
         elements, terms, own.replications, own.seed, partial(progress, "Comparing strategies")
     )

@@ -14,7 +14,7 @@ from fleetlife._settings.strategies import ElementSettings, StrategySettings
 from fleetlife._wording import rounded_down
 from fleetlife.fit._part_models import PartModels
 from fleetlife.models._life.law import Law
-from fleetlife.models._strategies.elements import Element, Wear
+from fleetlife.models._strategies.elements import DueRule, Element, Wear
 from fleetlife.models._wear.model import WearModel
 
 _GAUGE_NOISE = 0.02
@@ -56,7 +56,7 @@ def build_elements(
             _cost(key, name, given, strategies, settings) for key in ("planned_cost", "failure_cost")
         )
         assigned, doubts = _assigned_life(name, own, models)
-        elements.append(Element(name, life, planned, failure, assigned))
+        elements.append(Element(name, life, planned, failure, assigned, _rule(own, models.get(name))))
         findings += doubts
         age_units |= {own.age_unit} - {None}
     if len(age_units) > 1:
@@ -68,10 +68,22 @@ def build_elements(
     return elements, findings, next(iter(age_units), None)
 
 
+def _rule(own: PartSettings, part: PartModels | None) -> DueRule:
+    rule = DueRule(own.gamma, own.confidence, own.costs)
+    read = [fit.paths for fit in part.wear.parameters.values()] if part and part.wear else []
+    return rule._replace(lives_read=max(read)) if read else rule
+
+
 def operating_year(name: str, own: PartSettings, models: Mapping[str, PartModels]) -> float | None:
-    """The operating time in a calendar year: the part's own, else by the settings, else any part's."""
-    years = {key: part.smoothing.operating_year for key, part in models.items() if part.smoothing}
-    usage = calendar_usage(own.age_unit) if own.clock == "calendar" else own.usage_per_day
+    """The operating time in a calendar year: the part's own, else by the settings, else a like part's."""
+    if own.clock == "calendar":
+        return calendar_usage(own.age_unit) * DAYS_PER_YEAR
+    years = {
+        key: (part.smoothing and part.smoothing.operating_year) or part.operating_year
+        for key, part in models.items()
+        if key == name or own.age_unit in (None, part.age_unit) or part.age_unit is None
+    }
+    usage = own.usage_per_day
     return years.get(name) or (usage and usage * DAYS_PER_YEAR) or next(filter(None, years.values()), None)
 
 

@@ -29,6 +29,7 @@ from fleetlife.assess._outlook import Curves, Outlook, explained
 from fleetlife.assess._roster import InService, Roster
 from fleetlife.assess._wear_conditions import conditions_findings, life_in_use, wear_effects
 from fleetlife.assess._wear_parameter import ParameterOutlook, parameter_outlook, places
+from fleetlife.assess._wear_removals import least_cost_times
 from fleetlife.fit._wear.fitting import ParameterWear
 from fleetlife.fit._wear.part_wear import PartWear
 from fleetlife.models._arrays import Bools, Floats, Ints, Texts
@@ -71,6 +72,10 @@ def assess_wear(
     ]
     cautious = [one.cautious(settings.confidence) for one in each]
     lives, governing = _unit_lives(each, cautious, np.nan_to_num(units.horizon), settings)
+    if settings.costs and settings.serviced:
+        either = [own if one.wear.shown < 1 else one for one, own in zip(each, cautious, strict=True)]
+        cheapest = least_cost_times(partial(_survival, either), lives, units.life_age, settings.costs)
+        lives = replace(lives, least_cost_in=cheapest)
     result = WearResult(
         units=lives,
         readings=len(part.paths),
@@ -114,6 +119,9 @@ def _unit_lives(
     def in_any(marks: Iterable[Bools]) -> Bools:
         return np.logical_or.reduce([np.zeros(len(ahead), dtype=bool), *marks])
 
+    def of_governing(columns: Iterable[np.ndarray], otherwise: float | str) -> np.ndarray:
+        return np.stack([*columns, np.full(len(ahead), otherwise)])[governing, np.arange(len(ahead))]
+
     horizon = settings.wear_horizon or max([ahead.max(initial=0.0), *(one.wear.horizon for one in each)])
     survival, reach = partial(_survival, each), np.full((len(ahead), 1), horizon)
     gamma, median, to_risk = time_to(survival, [settings.gamma, 0.5, 1 - settings.inspection_risk], reach).T
@@ -142,10 +150,11 @@ def _unit_lives(
         median=np.where(np.isfinite(median) & estimated, median, np.nan),
         horizon=np.where(has_figures & (horizon > 0), horizon, np.nan),
         time_to_risk=np.where(bounded, to_risk, np.nan),
+        least_cost_in=np.full(len(ahead), np.nan),
+        unread=of_governing((one.unseen for one in each), 0.0),
+        pace=of_governing((one.pace for one in each), 1.0),
         unseen=in_any(one.has_figures & ~one.past_limit for one in each if one.wear.shown < 1),
-        group=np.stack([*(one.group for one in each), np.full(len(ahead), "")])[
-            governing, np.arange(len(ahead))
-        ],
+        group=of_governing((one.group for one in each), ""),
         past_limit=in_any(one.past_limit for one in each),
         recheck=in_any(one.recheck for one in each),
         flags=flags,

@@ -59,7 +59,7 @@ class ParameterOutlook:
 
     def survival(self, ahead: Floats) -> Floats:
         """From the roster's age. Being in service is no sign of being within a limit that nobody has read."""
-        time: Floats = self.unseen[:, None] + ahead
+        time: Floats = np.maximum(self.unseen[:, None] + ahead, 0)
         time = self.seasons.weighted(time) if self.seasons else time
         alive = self.forecast.survival(time * self.pace[:, None]) if self.forecast else np.ones_like(ahead)
         alive[~self.applies] = 1.0
@@ -172,8 +172,8 @@ def _seasons_ahead(indices: tuple[float, ...], roster: Roster, unseen: Floats) -
         return None
     year = roster.units.usage_per_day * DAYS_PER_YEAR
     seen = in_years(roster.units.date)
-    start = seen + years_to_work(roster.usage_seasons, seen, -unseen / year)
-    return SeasonsAhead(indices, roster.usage_seasons, start[:, None], year[:, None])
+    start = seen + years_to_work(roster.duty.seasons, seen, -unseen / year)
+    return SeasonsAhead(indices, roster.duty.seasons, start[:, None], year[:, None])
 
 
 def _marked(index: Ints, count: int) -> Bools:

@@ -4,6 +4,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.calendar import in_years
 from fleetlife._core.faults import Attempts
 from fleetlife._core.part_data import PartData
 from fleetlife._errors import FleetlifeError
@@ -16,6 +20,7 @@ from fleetlife.fit._models_file import StoredPart
 from fleetlife.fit._smoothing import PartSmoothing, fit_part_smoothing
 from fleetlife.fit._wear.failures import failure_levels
 from fleetlife.fit._wear.part_wear import PartWear, fit_part_wear
+from fleetlife.models._arrays import first_of_run, last_of_run
 
 _KINDS: dict[str, Any] = {
     "life": PartLife,
@@ -36,17 +41,27 @@ class PartModels:
     smoothing: PartSmoothing | None = None
     health: PartHealth | None = None
     missing: tuple[Finding, ...] = ()
+    operating_year: float | None = None  # the usual operating time in a year of the log
 
     def to_dict(self) -> StoredPart:
         models = {kind: model.to_dict() for kind in _KINDS if (model := getattr(self, kind)) is not None}
-        return {"age_unit": self.age_unit, **models, "missing": list(map(asdict, self.missing))}
+        return {
+            "age_unit": self.age_unit,
+            "operating_year": self.operating_year,
+            **models,
+            "missing": list(map(asdict, self.missing)),
+        }
 
     @classmethod
     def from_dict(cls, name: str, stored: StoredPart) -> Self:
         try:
             models = {kind: model.from_dict(stored[kind]) for kind, model in _KINDS.items() if kind in stored}
             return cls(
-                name, stored["age_unit"], missing=tuple(Finding(**one) for one in stored["missing"]), **models
+                name,
+                stored["age_unit"],
+                missing=tuple(Finding(**one) for one in stored["missing"]),
+                operating_year=stored.get("operating_year"),
+                **models,
             )
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise FleetlifeError(
@@ -67,4 +82,15 @@ def fit_part(
         learnt = {name: found.level for name, _, found in levels}
         wear = steps.attempt("The degradation model", fit_part_wear, part, settings, smoothing, learnt)
     health = steps.attempt("The health index", fit_part_health, part, settings)
-    return PartModels(part.name, settings.age_unit, life, wear, smoothing, health, tuple(steps.missing))
+    year = _logged_year(part.operating)
+    return PartModels(part.name, settings.age_unit, life, wear, smoothing, health, tuple(steps.missing), year)
+
+
+def _logged_year(log: pd.DataFrame) -> float | None:
+    year = in_years(log["date"].to_numpy())
+    unit, age, year = (
+        values[np.isfinite(year)] for values in (log["unit"].to_numpy(), log["age"].to_numpy(), year)
+    )
+    gained, took = (values[last_of_run(unit)] - values[first_of_run(unit)] for values in (age, year))
+    moved = (gained > 0) & (took > 0)
+    return float(np.median(gained[moved] / took[moved])) if moved.any() else None

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name, write_json
 from fleetlife._core.project import Project, code_fingerprint
+from fleetlife._core.validated import InputFile
 from fleetlife._errors import FileRefusal, FleetlifeError
 from fleetlife._findings import Finding, on_input
 from fleetlife._settings.inputs import LOGS, LimitsInput, MeasurementsInput, TableInput, as_list
@@ -19,8 +20,10 @@ from fleetlife.ingest._cells import Parsed
 from fleetlife.ingest._files import check_file, find_files, refusing_unreadable
 from fleetlife.ingest._limits import INLINE, inline_limits
 from fleetlife.ingest._owners import Owners
+from fleetlife.ingest._plan import read_plan
 from fleetlife.ingest._store import (
     INDEX_FILE,
+    PLAN_FILE,
     Index,
     IngestedFile,
     Source,
@@ -68,11 +71,12 @@ def ingest(project: Project) -> None:
             )
         )
     keep_only(project.ingested, (project.ingested / file.folder for file in files))
+    plan_files = _ingest_plan(project)
     findings = [
         *_unread(project, inputs),
         *file_findings((source for file in files for source in file.sources), project.settings.named_columns),
     ]
-    index = Index(made_with=made_with(project), files=files, findings=findings)
+    index = Index(made_with=made_with(project), files=files, findings=findings, plan_files=plan_files)
     write_json(project.ingested / INDEX_FILE, index.model_dump(mode="json"))
     project.tell(findings)
 
@@ -97,6 +101,27 @@ def find_inputs(project: Project) -> list[_Input]:
     return inputs
 
 
+def _plan_paths(project: Project) -> dict[str, Path]:
+    plan = project.settings.inputs.plan
+    paths = find_files(project.root, plan.files or ["data/plan*"]) if plan else {}
+    if plan and not paths:
+        raise FleetlifeError("No file matches `inputs.plan`. Name it with `files`, or take the section out.")
+    return paths
+
+
+def _ingest_plan(project: Project) -> list[InputFile]:
+    (project.ingested / PLAN_FILE).unlink(missing_ok=True)
+    if not (settings := project.settings.inputs.plan):
+        return []
+    paths = _plan_paths(project)
+    tables = {file: read_plan(path, file, settings) for file, path in paths.items()}
+    pd.concat(tables.values()).to_parquet(project.ingested / PLAN_FILE, index=False)
+    return [
+        InputFile(file=file, table="plan", sha256=file_hash(paths[file]), rows=len(rows))
+        for file, rows in tables.items()
+    ]
+
+
 def _with_covariates(given: TableInput, settings: Settings) -> TableInput:
     names = sorted({name for one in (settings, *settings.parts.values()) for name in one.covariates})
     wanted = names and isinstance(given, MeasurementsInput) and not given.covariate_columns
@@ -110,7 +135,8 @@ def _unread(project: Project, inputs: list[_Input]) -> Iterator[Finding]:
         sections = enumerate(project.settings.inputs.of(table))
         if any(settings.files and (table, section) not in matched for section, settings in sections):
             yield on_input.no_file_matches(table)
-    read, found = {one.path.resolve() for one in inputs}, find_files(project.root, ["data/*"])
+    read = {path.resolve() for path in (*(one.path for one in inputs), *_plan_paths(project).values())}
+    found = find_files(project.root, ["data/*"])
     if unread := [file for file, path in found.items() if path.resolve() not in read]:
         yield on_input.files_not_read(unread)
 

@@ -17,6 +17,7 @@ from pydantic import BaseModel
 from fleetlife._core.files import fingerprint, safe_name
 from fleetlife._core.project import Project, code_fingerprint
 from fleetlife._core.tables import RUNNING
+from fleetlife._core.validated import InputFile
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_input
 from fleetlife.ingest._cells import Parsed, as_text
@@ -24,6 +25,7 @@ from fleetlife.ingest._layout import age_unit, spare_headers
 from fleetlife.models._arrays import first_of_run, last_of_run
 
 INDEX_FILE = "index.json"
+PLAN_FILE = "plan.parquet"
 BATCH_ROWS = 3_000_000
 
 
@@ -84,6 +86,7 @@ class Index(BaseModel):
     made_with: str
     files: list[IngestedFile]
     findings: list[Finding]
+    plan_files: list[InputFile] = []
 
 
 def made_with(project: Project) -> str:

@@ -107,6 +107,17 @@ def read_file(
             yield parsed
 
 
+def plain_sheets(path: Path, file: str, settings: TableInput) -> Iterator[Sheet]:
+    """For a table that is not told by its look: the sheets that are named, or the only one."""
+    with open_sheets(path, file, settings) as opened:
+        if len(opened) > 1 and not settings.sheets:
+            raise FileRefusal(
+                file, f"has the sheets {quoted(list(opened))}. Name the right one with `sheets`."
+            )
+        for sheet in _wanted(file, opened, "", settings):
+            yield _filtered(sheet, settings) if settings.where else sheet
+
+
 def _wanted(file: str, opened: Opened, table: str, settings: TableInput) -> list[Sheet]:
     sheets = [sheet for sheet in opened.values() if isinstance(sheet, Sheet)]
     refusals = [refusal for refusal in opened.values() if isinstance(refusal, FleetlifeError)]

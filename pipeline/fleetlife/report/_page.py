@@ -10,17 +10,17 @@ import pandas as pd
 import yaml
 from markupsafe import Markup
 
-from fleetlife._core.outputs import ACTIONS, BEYOND_HORIZON, DUE_BANDS, OVERDUE, UNKNOWN, Units
+from fleetlife._core.outputs import IN_LEAD_TIME
 from fleetlife._core.results.fleet_result import FleetResult, due_counts
 from fleetlife._findings.finding import shared
 from fleetlife.report._changes import Changes
-from fleetlife.report._formats import at_least, day, known, words
 from fleetlife.report._part_sections import anchor
 from fleetlife.report._plots.canvas import Plot, svg
 from fleetlife.report._plots.fleet import timeline
 from fleetlife.report._plots.systems import system_plots
 from fleetlife.report._plots.wear import unit_wear, wear_rates
 from fleetlife.report._tables import backtest_rows, part_rows
+from fleetlife.report._tasks import first_visits, next_task, superseded, task_name, tasks_by_band
 from fleetlife.report._templates import render
 
 # With these limits the page opens at once for a fleet of any size; the tables beside it hold the rest.
@@ -54,9 +54,17 @@ def render_page(
         ),
         has_files=has_files,
         due=due_counts(units),
-        tasks=_tasks_by_band(units),
+        tasks=tasks_by_band(units),
+        in_lead_time=int(units.count @ (units.overdue_state == IN_LEAD_TIME)),
+        task_name=task_name,
+        superseded=superseded,
+        visits=first_visits(fleet.work),
         next_task=next_task,
-        dated=not np.isnan([units.days_left, units.usage_per_day]).all(),
+        dated=bool(
+            np.isfinite(units.days_left).any()
+            or (units.usage_per_day > 0).any()
+            or (units.usage_per_day == 0).all()
+        ),
         inspected=not np.isnan(units.next_inspection_in[:_LISTED_ROWS]).all(),
         common_unit=units.age_unit[0] if len(set(units.age_unit)) == 1 else "",
         same_gamma=all(part.settings.gamma == settings.gamma for part in fleet.parts.values()),
@@ -107,29 +115,3 @@ def _urgent_plots(fleet: FleetResult) -> Iterator[tuple[Any, Drawings]]:
                 own = rates[(rates.unit == unit.unit) & (rates.parameter == forecast.parameter)]
                 plots += [wear_rates(own, part.settings.age_unit)] if len(own) else []
             yield unit, _drawn(plots)
-
-
-def _tasks_by_band(units: Units) -> dict[str, str]:
-    counts = pd.Series(units.count).groupby([units.due, units.action]).sum().to_dict()
-    tasks = [task for task in ACTIONS if task != ACTIONS.none]
-    return {
-        band: ", ".join(f"{counts[band, task]:,} {words(task)}" for task in tasks if (band, task) in counts)
-        for band in DUE_BANDS
-    }
-
-
-def next_task(unit: Any) -> str:
-    """A row of units.csv in a few words."""
-    action = unit.action
-    if action in (ACTIONS.remove, ACTIONS.repeat_reading):
-        return "past its limit, remove" if action == ACTIONS.remove else "repeat the last reading"
-    if action == ACTIONS.none or unit.due in (UNKNOWN, BEYOND_HORIZON):
-        return "nothing due within the horizon" if action == ACTIONS.none else words(action)
-    date, further = unit.next_maintenance, unit.next_maintenance_in
-    if action == ACTIONS.inspect:
-        date, further = unit.next_inspection, unit.next_inspection_in
-    if unit.due == OVERDUE:
-        return f"{words(action)} now" + (f" (due {day(date)})" if known(date) else "")
-    if known(date):
-        return f"{words(action)} by {day(date)}"
-    return f"{words(action)} within {at_least(further)} {unit.age_unit}".rstrip()

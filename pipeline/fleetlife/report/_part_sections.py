@@ -14,7 +14,7 @@ from fleetlife._core.tables import DEFAULT_PART
 from fleetlife._findings import Finding
 from fleetlife.report._plots import wear
 from fleetlife.report._plots.canvas import Plot, svg
-from fleetlife.report._plots.life import life_plots
+from fleetlife.report._plots.life import life_plots, spares_plot
 from fleetlife.report._templates import render
 
 _MOST_SECTIONS, _MOST_PARAMETERS = 200, 4
@@ -37,6 +37,8 @@ def part_plots(part: PartResult) -> dict[str, Plot]:
     """By the name that Python knows each by."""
     settings, life = part.settings, part.life_in_use
     plots = dict(life_plots(life, settings)) if life else {}
+    if part.life and part.life.spares and not life:
+        plots["spares"] = spares_plot(part.life.spares.by_period, settings)
     if part.wear:
         for parameter in part.wear.parameters:
             plots[f"wear of {parameter.name}"] = wear.fleet_wear(parameter, part.wear.most_urgent, settings)

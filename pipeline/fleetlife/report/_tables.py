@@ -38,6 +38,7 @@ def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataF
     tables = {
         "units": fleet.units.frame(),
         "hosts": fleet.hosts.frame(),
+        "work": fleet.work.frame(),
         "parts": frame_of(PartRow, list(part_rows(fleet).values())),
         "groups": GroupRows.stacked(groups).frame(),
         "forecast": SparesByPeriod.stacked(spares).frame(),
@@ -107,6 +108,11 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         wear_life_in_use=in_use.median_life if in_use else None,
         wear_life_in_use_lower=in_use.gamma_life_lower if in_use else None,
         own_b10_lower=life.borrowed.sources[0].b10_lower if life and life.borrowed else None,
+        planned_age=life.planned_age if life else None,
+        stock_to_hold=spares.stock.to_hold if spares else None,
+        stock=spares.stock.on_hand if spares else None,
+        stock_runs_out=spares.stock.runs_out if spares else "",
+        budget=spares.budget if spares else None,
     )
 
 

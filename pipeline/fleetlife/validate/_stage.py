@@ -25,6 +25,7 @@ from fleetlife._core.validated import (
     PartEntry,
     RowCounts,
     part_folder,
+    write_host_use,
     write_manifest,
 )
 from fleetlife._errors import FleetlifeError
@@ -44,11 +45,13 @@ from fleetlife.validate._fleet_checks import (
     part_tasks,
     report_date,
 )
+from fleetlife.validate._host_use import checked_plan, recent_meters
 from fleetlife.validate._ledger import Ledger, Listed, by_place, first_problems, open_ledger, set_aside
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
 from fleetlife.validate._part_checks import FromRecords, PartOutcome, stored_outcome, validate_part
 from fleetlife.validate._records.history import build_histories
 from fleetlife.validate._records.join import NOT_IN_REGISTER
+from fleetlife.validate._records.meters import Meters
 from fleetlife.validate._records.parts import history_rows, share_out
 
 # Losing a tenth of the failures overstates a life by a tenth at a constant rate, and by less as it rises.
@@ -113,10 +116,12 @@ def validate(project: Project) -> None:
         if file.file != INLINE
     ]
     findings = [*(finding for finding in index.findings if not finding.part), *findings]
-    write_manifest(
-        folder,
-        Manifest(as_of=as_of, age_unit=age_unit, files=files, counts=counts, parts=parts, findings=findings),
+    files += index.plan_files
+    manifest = Manifest(
+        as_of=as_of, age_unit=age_unit, files=files, counts=counts, parts=parts, findings=findings
     )
+    manifest.host_use = write_host_use(folder, recent_meters(records.meters), checked_plan(project, manifest))
+    write_manifest(folder, manifest)
 
 
 class _Records(NamedTuple):
@@ -124,6 +129,7 @@ class _Records(NamedTuple):
     history: HistoryRows
     findings: list[Finding]
     ledgers: list[Ledger]
+    meters: Meters | None = None
 
 
 def _records(project: Project, sources: Sequence[Source], as_of: date) -> _Records:
@@ -135,7 +141,8 @@ def _records(project: Project, sources: Sequence[Source], as_of: date) -> _Recor
     histories = build_histories(project, records, as_of, set(logged))
     parts = share_out(histories, logged, project.validated)
     joined = [on_records.register_gives_columns_only().of_part(part) for part in logged if part in parts]
-    return _Records(parts, history_rows(histories), [*histories.findings, *joined], histories.ledgers)
+    findings = [*histories.findings, *joined]
+    return _Records(parts, history_rows(histories), findings, histories.ledgers, histories.clocks.meters)
 
 
 def _entries(outcomes: Sequence[PartOutcome], rejected: Listed, of_files: list[Finding]) -> list[PartEntry]:

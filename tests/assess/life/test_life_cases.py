@@ -96,4 +96,4 @@ def test_units_of_which_only_a_weak_share_fails_are_bounded_by_the_evidence(tmp_
     (part,), (unit,) = result.parts.itertuples(), result.units.itertuples()
     assert (part.distribution, part.replacement) == ("weak_share", "run_to_failure")
     assert result.parts[["b10", "mean_life"]].isna().all(axis=None)
-    assert (unit.gamma_residual_life_lower, unit.action) == (0.5 * 1370, "gather_data")
+    assert (unit.gamma_residual_life_lower, unit.due_basis) == (0.5 * 1370, "run_to_failure")

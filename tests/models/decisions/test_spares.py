@@ -1,18 +1,29 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
+from fleetlife.models._hazard_table import HazardTable
 from fleetlife.models._life.law import Law
 from fleetlife.models._obstacles import Obstacle, ObstacleError
-from fleetlife.models._spares import Fleet, HazardTable, Positions, expected_demand, possible_demands
+from fleetlife.models._spares import Fleet, Positions, Routines, expected_demand, possible_demands
 
 WEIBULL = Law.named("weibull", {"shape": 2, "scale": 1000})
 
 
-def fleet(age, until, count=1, expires=np.inf, term=np.inf, pace=1, repairs=0, kept=0):
-    columns = np.broadcast_arrays(np.atleast_1d(age), age, pace, expires, term, repairs, count)
+def fleet(
+    age, until, count=1, expires=np.inf, term=np.inf, pace=1, repairs=0, kept=0, planned=np.inf, **routine
+):
+    columns = np.broadcast_arrays(np.atleast_1d(age), age, pace, expires, term, repairs, planned, count)
     *positions, count = (column.astype(float) for column in columns)
-    return Fleet(Positions(*positions), count, np.linspace(0, until, 5), kept, repairs).merged()
+    routines = replace(
+        Routines.none(np.linspace(0, until, 5)[None]),
+        **{name: np.array([value], dtype=float) for name, value in routine.items()},
+    )
+    return Fleet(
+        Positions(*positions, np.zeros(len(count), dtype=int)), count, routines, until, kept, repairs
+    ).merged()
 
 
 @pytest.mark.parametrize(
@@ -78,3 +89,17 @@ def test_a_hundred_million_counted_units():
 def test_endless_replacement_is_refused():
     with pytest.raises(ObstacleError, match=Obstacle.ENDLESS_DEMAND):
         expected_demand(fleet(0, 1e9), WEIBULL)
+
+
+def test_a_failure_restarts_the_planned_age():
+    demand = expected_demand(fleet(0, 30_000, count=5, planned=500, planned_term=500), WEIBULL)
+    cycles = 5 * 30_000 / WEIBULL.life_used(500)
+    assert demand.failures.sum() == pytest.approx(cycles * (1 - WEIBULL.survival(500)), rel=0.03)
+    assert demand.planned.sum() == pytest.approx(cycles * WEIBULL.survival(500), rel=0.03)
+
+
+def test_wear_competes_with_failure():
+    wear = {"worn_median": 600, "worn_since": 100, "worn_spread": 0.2}
+    demand = expected_demand(fleet(0, 520, count=100, **wear), WEIBULL)
+    life = stats.lognorm(0.2, loc=-100, scale=600)
+    assert demand.worn.sum() == pytest.approx(100 * life.expect(WEIBULL.survival, ub=520), rel=0.02)

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from benchmarks.bench_strategies import AGES, by_simulation, by_theory
-from fleetlife.models._strategies.elements import Element, Wear, draw_lives
-from fleetlife.models._strategies.planners import Adaptive, Periodic, times_to_survival, train_smoother
+from fleetlife.models._strategies.elements import DueRule, Element, Wear, draw_lives
+from fleetlife.models._strategies.planners import Adaptive, Periodic, SurvivalScores, learn
 from fleetlife.models._strategies.simulation import World, simulate
 from fleetlife.models._wear.families import Curve
 from fleetlife.models._wear.forecast import Belief, Forecast, Track, time_to
@@ -53,9 +53,10 @@ def test_periodic_service_waits_for_the_paperwork():
     assert run(Wear(1000, 0.01), planner, 400)[1] == 1
 
 
-def adaptive(wear, risk, threshold):
-    smoother = train_smoother(wear, np.random.default_rng(1))
-    return Adaptive(wear, smoother, np.full(RUNS, risk), np.full(RUNS, threshold), gamma=0.9)
+def adaptive(wear, risk, threshold, **keys):
+    rule = DueRule(**keys)
+    learnt = learn(wear, rule.lives_read, np.random.default_rng(1))
+    return Adaptive(wear, learnt, np.full(RUNS, risk), np.full(RUNS, threshold), rule)
 
 
 def test_adaptive_service_is_planned_ahead_and_needs_no_wait():
@@ -82,4 +83,22 @@ def test_interpolated_times_agree_with_the_pipelines_bisection(shape, monotone, 
         Track(fleet.curve, belief, 1000 * wear ** (1 / exponent)), Limits(upper=1.0), monotone
     )
     exact = time_to(forecast.survival, [0.9, 0.995], np.full((3, 1), 1e4))
-    np.testing.assert_allclose(np.transpose(times_to_survival(forecast, 0.9, 0.995)), exact, rtol=0.05)
+    np.testing.assert_allclose(
+        np.transpose([SurvivalScores.of(forecast).time_to(chance) for chance in (0.9, 0.995)]),
+        exact,
+        rtol=0.05,
+    )
+
+
+def test_with_costs_the_adaptive_rule_serves_earlier_the_dearer_a_failure_is():
+    wear = Wear(1000, 0.2, rate_spread=0.2, gauge_noise=0.02)
+    cheap, dear = (run(wear, adaptive(wear, 0.05, 0.99, costs=(1, cost)), 0) for cost in (3, 100))
+    assert dear[0] < cheap[0]
+    assert dear[1] < cheap[1] / 3
+
+
+def test_the_adaptive_rule_knows_only_an_estimate_which_improves_with_the_lives_read():
+    wear = Wear(1000, 0.2, rate_spread=0.2, gauge_noise=0.02)
+    few, many = (learn(wear, lives, np.random.default_rng(1)).fleet for lives in (6, 200))
+    assert few.rate.mean_variance / few.rate.mean**2 > 10 * many.rate.mean_variance / many.rate.mean**2 > 0
+    assert many.curve.age_at(1 / many.rate.mean) == pytest.approx(1000, rel=0.06)

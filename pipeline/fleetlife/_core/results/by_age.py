@@ -15,6 +15,8 @@ class LivesByAge(ResidualLives):
     next_failure_lower: Floats
     group: Texts
     unproven: Bools  # its bound is where the evidence ends, and not where failures begin
+    planned_in: Floats  # until its fixed age of replacement; infinite where none would pay
+    planned_basis: Texts  # empty where the settings and the data give no rule
     # Only for a repaired part:
     next_failure_mean: Floats
     next_failure_gamma: Floats
@@ -153,6 +155,13 @@ class Extension:
 
 
 @dataclass(frozen=True)
+class Stock:
+    to_hold: float | None
+    on_hand: float | None
+    runs_out: str  # a month; empty if it lasts out the horizon
+
+
+@dataclass(frozen=True)
 class Spares:
     """Over the whole horizon. The interval is central and holds the share `confidence`."""
 
@@ -160,6 +169,8 @@ class Spares:
     lower: float | None
     upper: float | None
     by_period: SparesByPeriod
+    stock: Stock
+    budget: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -306,6 +317,7 @@ class LifeResult:
     extension: Extension
     spares: Spares | None
     replacement: Replacement | None
+    planned_age: float | None  # at which the due list replaces the usual unit
     lead: LeadOperation | None
     modes: FailureModes | None
     repairs: RepairEffect | None

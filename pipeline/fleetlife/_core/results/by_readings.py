@@ -12,6 +12,9 @@ class LivesByWear(ResidualLives):
     median: Floats
     horizon: Floats  # how far ahead is searched; the mean is restricted to it, and a figure beyond it is NaN
     time_to_risk: Floats  # until `inspection_risk` is reached; infinite if beyond the horizon
+    least_cost_in: Floats  # where costs are set; infinite if running to failure costs least
+    unread: Floats  # since its last reading
+    pace: Floats  # of its wear, by its conditions
     unseen: Bools  # the fleet has yet to show how its wear goes on
     group: Texts
     past_limit: Bools
@@ -137,7 +140,9 @@ class WearPlan(Table):
     """Operating time from each unit's age."""
 
     maintenance_in: Floats
+    set_maintenance_in: Floats  # by the thresholds that the user has set
     inspection_in: Floats
+    usual_gap: Floats  # between readings
     half_life_inspection_in: Floats
     at_threshold: Bools
     rate: Floats  # the share of the way from nominal to limit, in a unit of operating time

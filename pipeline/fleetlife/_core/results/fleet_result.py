@@ -15,6 +15,7 @@ from fleetlife._core.outputs import (
     RejectedRows,
     SetAsideRows,
     Units,
+    Work,
 )
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.schemas import Table
@@ -148,6 +149,7 @@ class FleetResult:
     parts: dict[str, PartResult]  # sorted by name, each with the findings of its validation too
     units: Units  # most urgent first
     hosts: Hosts
+    work: Work
     systems: tuple[SystemResult, ...]
     strategies: StrategyResult | None
     own_findings: tuple[Finding, ...]  # those of no one part

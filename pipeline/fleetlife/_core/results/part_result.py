@@ -1,6 +1,6 @@
 """PartResult: everything that is known of one part. A backtest's times count from the age at the replay."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fleetlife._core.outputs import Units
 from fleetlife._core.results.by_age import LifeResult
@@ -53,6 +53,8 @@ class Replay:
     p_value: float | None  # of so many broken bounds
     scores: Scores
     points: PastPredictions  # an even selection
+    cost_as_done: float | None = None  # where costs are set
+    cost_by_plan: float | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,13 @@ class Backtest:
     status: str  # ok, poor, off, not_possible or incomplete
     reason: str
     replay: Replay | None  # under ok and poor
+
+
+@dataclass(frozen=True, eq=False)
+class HostChecks(Table):
+    host: Texts
+    host_time: Floats  # on record so far
+    date: Dates
 
 
 @dataclass(frozen=True)
@@ -76,6 +85,7 @@ class PartResult:
     health: HealthResult | None
     backtest: Backtest | None  # None where the part was not among those replayed
     findings: tuple[Finding, ...]
+    checks: HostChecks = field(default_factory=HostChecks.blank)  # within the horizon
 
     @property
     def life_in_use(self) -> LifeResult | None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.faults import Attempts
-from fleetlife._core.outputs import ACTIONS
+from fleetlife._core.outputs import ACTIONS, PLANNED_BASES
 from fleetlife._core.part_data import PartData
 from fleetlife._core.results.part_result import Backtest, PartResult
 from fleetlife._core.tables import FAILED
@@ -30,7 +30,7 @@ from fleetlife.models._arrays import Bools, Floats
 _USUAL_DATES, _LARGE_PART = 3, 20_000
 _MOST_INEXACT = 0.2
 # These change no unit's figures, and cost time.
-_LEFT_OUT = dict.fromkeys(("extension", "planned_cost", "failure_cost"))
+_LEFT_OUT = dict.fromkeys(("extension", "check_interval", "resupply_days"))
 
 
 def with_backtest(
@@ -108,6 +108,7 @@ def predictions(
         "gamma": or_horizon(np.fmin(table.next_failure_gamma, table.gamma_residual_life)),
         "lower": lower,
         "maintenance": np.where(np.isnan(table.next_maintenance_in), np.inf, table.next_maintenance_in),
+        "planned": np.where(np.isin(table.due_basis, PLANNED_BASES), table.next_maintenance_in, np.nan),
         "horizon": np.where(np.isnan(table.health_horizon), np.inf, table.health_horizon),
     }
     scorable = (table.basis != "") & ~np.isnan(lower) & (table.action != ACTIONS.remove)

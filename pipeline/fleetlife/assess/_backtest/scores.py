@@ -1,6 +1,7 @@
 """Finds what became of each unit after a prediction, and scores the predictions beside a straight line's."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import amount, counted, figure, percent
 from fleetlife.assess._backtest.past import Moment
+from fleetlife.assess._backtest.plan_costs import in_words, plan_costs
 from fleetlife.assess._outlook import Curves
 from fleetlife.models._arrays import Bools, Floats, first_of_run, last_of_run, paired
 from fleetlife.models._scoring import Coverage, Outcomes, coverage, error_weights, first_crossings, follow_up
@@ -72,6 +74,10 @@ def scored(
     )
     poor, failures = p_value < _SIGNIFICANCE, replay.scores.failures
     reason = " ".join(_sentences(replay, poor, bounds.missed, rows, settings))
+    if settings.costs:
+        done, by_plan = plan_costs(table, settings.costs)
+        replay = replace(replay, cost_as_done=done.cost, cost_by_plan=by_plan.cost)
+        reason += f" {in_words(done, by_plan)}"
     findings = [on_fleet.backtest_failed(bounds.missed, 1 - settings.gamma)] if poor else []
     if not poor and pdtrc(failures - 1, most) < _TOO_MANY_BELOW:
         findings.append(on_fleet.more_failures_than_forecast(failures, finite(expected)))

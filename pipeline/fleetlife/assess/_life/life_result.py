@@ -12,6 +12,7 @@ from fleetlife._core.results.by_age import (
     LifeResult,
 )
 from fleetlife._core.results.by_readings import (
+    WearPlan,
     WearResult,
 )
 from fleetlife._errors import FleetlifeError
@@ -31,13 +32,14 @@ from fleetlife.assess._life.distribution import (
 )
 from fleetlife.assess._life.extension import judge_extension, request
 from fleetlife.assess._life.group_figures import by_group, group_findings
-from fleetlife.assess._life.replacement import replacement_age
+from fleetlife.assess._life.replacement import replacement_age, usual_planned_age
 from fleetlife.assess._life.retirements import lacks_retired_units
 from fleetlife.assess._life.spares import forecast_spares
 from fleetlife.assess._life.unit_lives import NO_LOG, unit_outlook, unit_states
 from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.assess._outlook import Outlook
 from fleetlife.assess._roster import Roster
+from fleetlife.assess._wear_removals import wear_removals
 from fleetlife.fit._life.lives import recurrences, virtual_sample
 from fleetlife.fit._life.part_life import Causes, PartLife, best_of
 from fleetlife.fit._life.repairs import RENEWAL, Repairs
@@ -49,9 +51,14 @@ _FAR_BETTER = 10  # in AIC: under a hundredth of the better model's support is l
 
 
 def assess_life(
-    part: PartData, roster: Roster, model: PartLife, settings: PartSettings, wear: Outlook[WearResult] | None
+    part: PartData,
+    roster: Roster,
+    model: PartLife,
+    settings: PartSettings,
+    wear: Outlook[WearResult] | None = None,
+    wear_plan: WearPlan | None = None,
 ) -> Outlook[LifeResult]:
-    """`wear` can stand against an extension."""
+    """`wear` can stand against an extension, and takes spares by its plan."""
     # Ages must be on the scale that the model was fitted on, whatever has been set since.
     settings = settings.model_copy(update={"lead_severity": model.lead_severity})
     lives, states = model.lives_of(part.operating, settings), unit_states(part, roster, model, settings)
@@ -64,7 +71,8 @@ def assess_life(
     units = unit_outlook(part, states, model, settings)
     distribution = _distribution(lives, in_use, model, settings)
     judged = judge_extension(lives, states, in_use, model, settings, wear_limits, lacks_retired)
-    spares, of_spares = forecast_spares(part.name, states, roster.as_of, model, settings)
+    removals = wear_removals(part, roster.units, wear, wear_plan, settings) if wear and wear_plan else None
+    spares, of_spares = forecast_spares(part, roster, states, units.result, removals, model, settings)
     replacement, of_replacement = replacement_age(lives if states.empty else states, model, settings)
     result = LifeResult(
         units=units.result,
@@ -72,6 +80,7 @@ def assess_life(
         extension=judged.extension,
         spares=spares,
         replacement=replacement,
+        planned_age=usual_planned_age(states, units.result, model.kept) if settings.serviced else None,
         lead=by_cohort(lives, states, roster.as_of, model, settings),
         modes=by_mode(model, _ages(model.estimate, settings), settings),
         repairs=by_repair(lives, model, settings),

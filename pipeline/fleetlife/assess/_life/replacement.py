@@ -1,18 +1,23 @@
-"""The replacement age that costs least, where costs are set."""
+"""The fixed age at which units are replaced: that of least cost, or that of a ceiling on the failure rate."""
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.results.by_age import CostCurve, Replacement
+from fleetlife._core.outputs import DUE_BASES
+from fleetlife._core.results.by_age import CostCurve, LivesByAge, Replacement
 from fleetlife._core.results.residual_lives import finite
 from fleetlife._findings import Finding, on_life
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import amount, percent
 from fleetlife.assess._life.distribution import bounded
+from fleetlife.assess._life.prognosis import Prognosis
 from fleetlife.fit._life.part_life import Causes, PartLife, best_of, clearly_ages
+from fleetlife.models._arrays import Floats, Texts
 from fleetlife.models._life.estimate import LifeEstimate
-from fleetlife.models._replacement import CheapestAge, age_replacement, periodic_replacement
+from fleetlife.models._replacement import CheapestAge, age_at_ceiling, age_replacement, periodic_replacement
 
+_POSSIBLE_LAWS = 200
+_AGES = np.geomspace(1e-3, 30, 200)  # in oldest ages
 _SOUND_FOR_EVER = "Run to failure: only a weak share fails, and a new unit would bring that risk back."
 
 
@@ -20,18 +25,18 @@ def replacement_age(
     units: pd.DataFrame, model: PartLife, settings: PartSettings
 ) -> tuple[Replacement | None, list[Finding]]:
     """With covariates, ages are those of the harshest conditions: a mixture of conditions hides ageing."""
-    planned, failure, causes = settings.planned_cost, settings.failure_cost, model.all_causes
+    planned, failure, causes = (
+        settings.planned_cost,
+        settings.failure_cost,
+        model.all_causes,
+    )
     estimate = best_of(causes.at_reference)
     if not (planned or failure):
         return None, []
     if not (planned and failure and estimate.law):
         return None, [on_life.no_replacement_age(has_both_costs=bool(planned and failure))]
-    if np.isinf(estimate.law.mean_residual_life(0.0)):
+    if (best := _cheapest(estimate, model.kept, planned, failure, in_doubt=False)) is None:
         return Replacement(None, None, None, _SOUND_FOR_EVER, CostCurve.blank()), []
-    if model.kept:
-        best = periodic_replacement(estimate.law, model.kept, planned, failure)
-    else:
-        best = age_replacement(estimate.law, planned, failure)
     pace = _harshest_pace(causes, units)
     replacement = Replacement(
         age=best.age and best.age / pace,
@@ -41,6 +46,50 @@ def replacement_age(
         costs=CostCurve(best.ages / pace, bounded(best.cost_rates * pace)),
     )
     return replacement, []
+
+
+def planned_ages(prognosis: Prognosis, settings: PartSettings) -> tuple[Floats, Texts]:
+    """Each unit's operating time to its fixed age, and the rule that sets it. NaN and "" where none does."""
+    estimate, pace = prognosis.estimate, prognosis.pace[:, 0]
+    by_cost, by_rate = np.full((2, len(pace)), np.nan)
+    if settings.costs and estimate.law:
+        best = _cheapest(estimate, prognosis.kept, *settings.costs, in_doubt=True)
+        since_new = prognosis.life_age + prognosis.repaired_at * (prognosis.kept > 0)
+        by_cost = (best.age if best and best.age else np.inf) / pace - since_new[:, 0]
+    if settings.max_failure_rate:
+        ages, fastest = estimate.oldest_age * _AGES, prognosis.pace_limits[1][:, 0]
+        hazard = estimate.upper(lambda law, age: law.hazard(age), ages, confidence=settings.confidence)
+        age = age_at_ceiling(ages, hazard, settings.max_failure_rate / fastest)
+        by_rate = age / fastest - prognosis.virtual_age[:, 0]
+    further = np.fmin(by_cost, by_rate)
+    basis = np.where(further == by_cost, DUE_BASES.least_cost_age, DUE_BASES.failure_rate)
+    return further, np.where(np.isnan(further), "", basis)
+
+
+def usual_planned_age(states: pd.DataFrame, lives: LivesByAge, kept: float) -> float | None:
+    """The median of the units' fixed ages."""
+    ages = (lives.planned_in + states["life_age"] + states["repaired_at"] * (kept > 0)).dropna()
+    return finite(ages.median()) if len(ages) else None
+
+
+def exceeds_ceiling(prognosis: Prognosis, settings: PartSettings) -> bool:
+    """Whether some unit's failure rate may be over `max_failure_rate` at every age."""
+    alone = settings.model_copy(update={"planned_cost": None})
+    return bool(np.isnan(planned_ages(prognosis, alone)[0]).any())
+
+
+def _cheapest(
+    estimate: LifeEstimate, kept: float, planned: float, failure: float, in_doubt: bool
+) -> CheapestAge | None:
+    """None where most units never fail."""
+    assert estimate.law is not None
+    if np.isinf(estimate.law.mean_residual_life(0.0)):
+        return None
+    if kept:
+        return periodic_replacement(estimate.law, kept, planned, failure)
+    return age_replacement(
+        estimate.law, planned, failure, estimate.draws(_POSSIBLE_LAWS).members if in_doubt else ()
+    )
 
 
 def _harshest_pace(causes: Causes, units: pd.DataFrame) -> float:

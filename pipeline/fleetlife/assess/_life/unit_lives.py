@@ -21,6 +21,7 @@ from fleetlife.assess._life.prognosis import (
     mean_life,
     prognoses,
 )
+from fleetlife.assess._life.replacement import exceeds_ceiling, planned_ages
 from fleetlife.assess._outlook import Curves, Outlook, Survival, explained, joined
 from fleetlife.assess._roster import Roster
 from fleetlife.fit._life.attributes import FITTED, fitting_days
@@ -63,7 +64,7 @@ def repairs_allowed(model: PartLife, settings: PartSettings) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class _Group:
+class UnitGroup:
     """The units that one model is for."""
 
     rows: Ints
@@ -71,16 +72,31 @@ class _Group:
     causes: Causes
 
 
-def unit_outlook(
+def unit_groups(
     part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings
-) -> Outlook[LivesByAge]:
-    # A chain of repairs cannot be multiplied with a wear curve, and a unit without readings has none.
-    distinct = model.other_causes is not None and not settings.max_repairs
-    read = states["unit"].isin(_units_with_readings(part) if distinct else ()).to_numpy()
+) -> list[UnitGroup]:
+    """A unit with readings has a model of the failures that they do not predict."""
+    read = _left_to_readings(part, states, model, settings)
     groups = _groups(model.governing(settings.distribution), states, ~read, settings)
     if model.other_causes:
         groups += [_if_rare(group) for group in _groups(model.other_causes, states, read, settings)]
+    return groups
 
+
+def _is_distinct(model: PartLife, settings: PartSettings) -> bool:
+    """A chain of repairs cannot be multiplied with a wear curve."""
+    return model.other_causes is not None and not settings.max_repairs
+
+
+def _left_to_readings(part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings) -> Bools:
+    return states["unit"].isin(_units_with_readings(part) if _is_distinct(model, settings) else ()).to_numpy()
+
+
+def unit_outlook(
+    part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings
+) -> Outlook[LivesByAge]:
+    distinct, read = _is_distinct(model, settings), _left_to_readings(part, states, model, settings)
+    groups = unit_groups(part, states, model, settings)
     pieces, with_figures = [], []
     for group in groups:
         if reason := _why_no_figures(group, model, part):
@@ -100,20 +116,24 @@ def unit_outlook(
             reason=joined(lives.reason, np.where(bounds.lower < lives.lower, _BOUND_ALONE[name], "")),
         )
     logged = {mode.casefold() for mode in part.operating["mode"].unique()} if distinct else set()
-    unmatched = [
+    findings = [
         on_life.wear_mode_not_logged(mode)
         for mode in settings.wear_modes
         if distinct and mode.casefold() not in logged
     ]
+    if (ceiling := settings.max_failure_rate) and any(
+        exceeds_ceiling(one.prognosis, settings) for one in with_figures
+    ):
+        findings.append(on_life.failure_rate_unreachable(ceiling))
     curves = Curves(
         _survival(with_figures, lambda prognosis, further: prognosis.value(hazard_within, further)),
         _survival(with_figures, lambda prognosis, further: prognosis.bound("upper", hazard_within, further)),
         _survival(with_figures, lambda prognosis, further: prognosis.bound("lower", hazard_within, further)),
     )
-    return Outlook(lives, tuple(unmatched), curves, distinct)
+    return Outlook(lives, tuple(findings), curves, distinct)
 
 
-def _if_rare(group: _Group) -> _Group:
+def _if_rare(group: UnitGroup) -> UnitGroup:
     """Beside readings, one or two other failures count as a constant rate, so that the first moves little."""
     estimate = group.prognosis.estimate
     if estimate.status != "weibayes" or not estimate.failures:
@@ -122,7 +142,7 @@ def _if_rare(group: _Group) -> _Group:
     return replace(group, prognosis=replace(group.prognosis, ageing=ageing))
 
 
-def _in_order(groups: list[_Group], pieces: list[LivesByAge], units: int) -> LivesByAge:
+def _in_order(groups: list[UnitGroup], pieces: list[LivesByAge], units: int) -> LivesByAge:
     """A unit in none of the groups gets a blank row."""
     rows, source = (
         np.concatenate([np.zeros(0, dtype=int), *(group.rows for group in groups)]),
@@ -137,13 +157,13 @@ def _units_with_readings(part: PartData) -> pd.Index:
     return readings.loc[readings["parameter"].isin(part.limits["parameter"]), "unit"].unique()
 
 
-def _groups(causes: Causes, states: pd.DataFrame, wanted: Bools, settings: PartSettings) -> list[_Group]:
+def _groups(causes: Causes, states: pd.DataFrame, wanted: Bools, settings: PartSettings) -> list[UnitGroup]:
     at = np.flatnonzero(wanted)
     found = prognoses(causes, states if wanted.all() else states.iloc[at], settings)
-    return [_Group(at[rows], prognosis, causes) for rows, prognosis in found]
+    return [UnitGroup(at[rows], prognosis, causes) for rows, prognosis in found]
 
 
-def _why_no_figures(group: _Group, model: PartLife, part: PartData) -> str:
+def _why_no_figures(group: UnitGroup, model: PartLife, part: PartData) -> str:
     estimate = group.prognosis.estimate
     if group.causes is model.other_causes and not estimate.failures:
         return "Every failure so far is wear that the readings predict."
@@ -152,7 +172,7 @@ def _why_no_figures(group: _Group, model: PartLife, part: PartData) -> str:
     return NO_LOG if part.operating.empty else why_no_estimate(estimate)
 
 
-def _figures(group: _Group, units: pd.DataFrame, model: PartLife, settings: PartSettings) -> LivesByAge:
+def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: PartSettings) -> LivesByAge:
     prognosis, left = group.prognosis, units["repairs_left"].to_numpy()
     # Each has a row for the mean, the gamma life and its lower bound.
     to_failure = to_end = np.hstack(
@@ -177,6 +197,7 @@ def _figures(group: _Group, units: pd.DataFrame, model: PartLife, settings: Part
         np.where(np.isinf(each[2]), evident[:, 0].clip(0), each[2]) for each in (to_end, to_failure)
     )
     mean, gamma, lower = bounded(to_end)
+    planned_in, planned_basis = planned_ages(prognosis, settings)
     return LivesByAge(
         mean=mean,
         gamma=gamma,
@@ -187,6 +208,8 @@ def _figures(group: _Group, units: pd.DataFrame, model: PartLife, settings: Part
         reach=bounded(reach),
         group=np.full(len(units), "", dtype=object),
         unproven=endless | (prognosis.estimate.failures == 0 and prognosis.estimate.law is None),
+        planned_in=planned_in,
+        planned_basis=planned_basis,
         next_failure_mean=if_repaired * bounded(to_failure[0]),
         next_failure_gamma=if_repaired * bounded(to_failure[1]),
         next_failure_lower=bounded(to_failure[2]),
@@ -195,7 +218,7 @@ def _figures(group: _Group, units: pd.DataFrame, model: PartLife, settings: Part
     )
 
 
-def _reasons(group: _Group, units: pd.DataFrame, reach: Floats, model: PartLife) -> Texts:
+def _reasons(group: UnitGroup, units: pd.DataFrame, reach: Floats, model: PartLife) -> Texts:
     estimate, effects = group.prognosis.estimate, group.causes.effects
     adjusted, left = group.prognosis.log_margins is not None, units["repairs_left"].to_numpy()
     outside = [covariate.outside(units) for covariate in effects.covariates] if effects and adjusted else []
@@ -229,7 +252,7 @@ def _reasons(group: _Group, units: pd.DataFrame, reach: Floats, model: PartLife)
     return joined(explained(len(units), cases.items()), np.array(reaches, dtype=object)[at])
 
 
-def _survival(groups: list[_Group], hazard: Callable[[Prognosis, Floats], Floats]) -> Survival:
+def _survival(groups: list[UnitGroup], hazard: Callable[[Prognosis, Floats], Floats]) -> Survival:
     def survival(further: Floats) -> Floats:
         lasts = np.ones(further.shape)
         for group in groups:

@@ -4,20 +4,17 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
-from fleetlife._core.part_data import PartData, by_parameter
+from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_readings import WearResult
-from fleetlife._core.tables import REMOVED, RENEWED, RUNNING
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._outlook import Curves, Outlook, Survival
 from fleetlife.assess._roster import Roster
-from fleetlife.fit._wear.failures import life_ends
+from fleetlife.assess._wear_removals import service_practice
 from fleetlife.models._arrays import Floats
 
 _FURTHER = np.r_[0, np.geomspace(0.002, 5, 48)]  # in assigned lives
 _HARDLY_A_UNIT = 0.01
-_WORN, _FEWEST_SERVICES, _IN_TIME = 0.6, 3, 0.8
 
 
 def _why_serviced(part: PartData, settings: PartSettings) -> str:
@@ -25,18 +22,7 @@ def _why_serviced(part: PartData, settings: PartSettings) -> str:
         return ""
     if {"serviced", "maintenance_threshold"} & settings.model_fields_set:
         return "settings"
-    return "practice" if services_worn_units(part, settings) else ""
-
-
-def services_worn_units(part: PartData, settings: PartSettings) -> bool:
-    """Whether most lives that ended worn ended in service work before the limit. Retiring is no such work."""
-    ends = pd.concat([life_ends(rows, part.operating) for rows in by_parameter(part.paths).values()])
-    ends = ends.sort_values("wear").dropna(subset="wear").drop_duplicates(["unit", "start"], keep="last")
-    retired = (ends["event"] == REMOVED) & (ends["age"] >= 0.98 * (settings.assigned_life or np.inf))
-    over = (ends["event"] != RUNNING) | (ends["wear"] >= 1)
-    worn = ends[(ends["wear"] >= _WORN) & over & ~retired]
-    in_time = worn["event"].isin([REMOVED, RENEWED]) & (worn["wear"] < 1 + worn["error"])
-    return bool(in_time.sum() >= max(_FEWEST_SERVICES, _IN_TIME * len(worn)))
+    return "practice" if service_practice(part, settings) else ""
 
 
 @dataclass(frozen=True, eq=False)

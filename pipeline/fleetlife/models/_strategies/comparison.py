@@ -13,7 +13,7 @@ from fleetlife.models._strategies.planners import (
     ByAge,
     Periodic,
     Planner,
-    train_smoother,
+    learn,
     two_digits,
 )
 from fleetlife.models._strategies.simulation import (
@@ -79,7 +79,10 @@ class _Group:
     def __init__(self, elements: Sequence[Element], terms: Terms, seed: Sequence[int]) -> None:
         self.elements, self._terms, self._seed = elements, terms, seed
         self._wear = [element.life for element in elements if isinstance(element.life, Wear)]
-        self._smoothers = [train_smoother(wear, np.random.default_rng([*seed, 0])) for wear in self._wear]
+        self._learnt = [
+            learn(wear, element.rule.lives_read, np.random.default_rng([*seed, 0]))
+            for wear, element in zip(self._wear, elements, strict=False)
+        ]
         self.strategies = STRATEGIES if self._wear else STRATEGIES[:2]
 
     def run(
@@ -96,10 +99,12 @@ class _Group:
         return {name: _joined(outcomes) for name, outcomes in batches.items()}
 
     def _planners(self, strategy: str, choices: Choices, replications: int) -> Iterator[Planner]:
-        spacing, gamma = choices.spacing.repeat(replications), self._terms.gamma
+        spacing = choices.spacing.repeat(replications)
         for number, level in enumerate(choices.levels.repeat(replications, axis=1)):
             if strategy == ADAPTIVE:
-                yield Adaptive(self._wear[number], self._smoothers[number], spacing, level, gamma)
+                yield Adaptive(
+                    self._wear[number], self._learnt[number], spacing, level, self.elements[number].rule
+                )
             else:
                 yield Periodic(spacing, level) if strategy == PERIODIC else ByAge(level)
 

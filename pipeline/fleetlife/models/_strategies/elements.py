@@ -1,7 +1,8 @@
 """Elements, and the random lives that every strategy meets in the same order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammainc
@@ -56,6 +57,15 @@ class Wear:
         return self._warp(worked, *reversed(self._season_edges))
 
 
+class DueRule(NamedTuple):
+    """What the due list would go by for an element that wears, beside its threshold."""
+
+    gamma: float = 0.9
+    confidence: float = 0.9
+    costs: tuple[float, float] | None = None  # the part's own
+    lives_read: int = 30  # that its wear model is estimated from
+
+
 @dataclass(frozen=True)
 class Element:
     name: str
@@ -63,6 +73,7 @@ class Element:
     planned_cost: float
     failure_cost: float
     assigned_life: float = np.inf  # every strategy replaces it by this age
+    rule: DueRule = field(default_factory=DueRule)
 
     @cached_property
     def usual_life(self) -> float:

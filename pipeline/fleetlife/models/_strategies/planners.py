@@ -4,29 +4,33 @@ A lane is one simulated object under one choice of settings. Planners keep an en
 times are ages within the element's present life.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
-from scipy.special import expit, ndtri
+from scipy.special import expit, ndtr, ndtri
 
 from fleetlife.models import _schedule as rules
 from fleetlife.models._arrays import Floats, Ints
+from fleetlife.models._replacement import cheapest_time
 from fleetlife.models._smoothing.fleet import History, Smoother, fit_smoother
 from fleetlife.models._smoothing.recursions import GivenWeights
 from fleetlife.models._smoothing.seasons import SEASONS, Intervals, in_seasons
-from fleetlife.models._strategies.elements import Wear, draw_lives
-from fleetlife.models._wear.families import Curve
+from fleetlife.models._strategies.elements import DueRule, Wear, draw_lives
+from fleetlife.models._wear.estimate import Givens, fit_family
+from fleetlife.models._wear.families import FAMILIES
 from fleetlife.models._wear.forecast import Belief, Forecast, Track
-from fleetlife.models._wear.model import FINEST_SHARE, Fleet, Noise, Spread
-from fleetlife.models._wear.paths import Limits
+from fleetlife.models._wear.model import Fleet
+from fleetlife.models._wear.paths import Limits, Paths
 
 # The adaptive strategy's bounds on the inspection interval, as shares of the element's usual life.
 _INTERVAL_SHARES = np.array([0.02, 1.0])
 # Survival is evaluated at shares of the expected time to the limit, crowded towards both ends.
 _LOG_ODDS = np.linspace(-4.5, 3.5, 11)
+_STEPS_BETWEEN = 3
 _LEAST_RATE = 0.1
-_TRAINING_LIVES, _TRAINING_READINGS, _TRAINING_YEARS = 200, 8, 5
+_LIMIT = Limits(upper=1.0)
+_FEWEST_LIVES, _MOST_LIVES, _TRAINING_READINGS, _TRAINING_YEARS = 5, 200, 8, 5
 
 
 def two_digits(times: Floats) -> Floats:
@@ -80,17 +84,19 @@ class Periodic:
         return period * (np.floor(now / period + 1e-6) + 1) - now
 
 
-class Adaptive:
-    """The pipeline's own smoother, wear forecast and scheduling rules, fed with simulated readings."""
+class Learnt(NamedTuple):
+    smoother: Smoother
+    fleet: Fleet
 
-    def __init__(self, wear: Wear, smoother: Smoother, risk: Floats, threshold: Floats, gamma: float) -> None:
-        self._wear, self._smoother, self._risk, self._threshold = wear, smoother, risk, threshold
-        self._gamma, self._intervals = gamma, interval_range(wear.scale)
-        noise = Noise(wear.shape**2, max(wear.gauge_noise, FINEST_SHARE) ** 2)
-        curve = Curve(exponent=wear.exponent, span=wear.scale)
-        self._fleet = Fleet(curve, noise, Spread(0.0, 0.0), Spread(1.0, wear.rate_spread**2))
+
+class Adaptive:
+    """The due list's own smoother, wear forecast and rules, fed with simulated readings."""
+
+    def __init__(self, wear: Wear, learnt: Learnt, risk: Floats, threshold: Floats, rule: DueRule) -> None:
+        self._wear, self._risk, self._threshold, self._rule = wear, risk, threshold, rule
+        (self._smoother, self._fleet), self._intervals = learnt, interval_range(wear.scale)
         count = len(risk)
-        self._belief, self._state = Belief.as_new(self._fleet, count), smoother.start(count)
+        self._belief, self._state = Belief.as_new(self._fleet, count), self._smoother.start(count)
         self._history = History(*np.zeros((3, count)))
         self._age, self._reading = np.zeros((2, count))
         self._as_new = self._by_risk(np.arange(count))
@@ -122,12 +128,20 @@ class Adaptive:
             column[lanes] = values
 
     def _by_risk(self, lanes: Ints) -> Plan:
-        """From the last reading: the gamma residual life, which caps maintenance, and the inspection."""
-        column = lanes[:, None]
-        track = Track(self._fleet.curve, self._belief.take(column), self._age[column])
-        forecast = Forecast(track, Limits(upper=1.0), self._wear.monotone)
-        gamma_life, to_risk = times_to_survival(forecast, self._gamma, 1 - self._risk[column])
-        return Plan(gamma_life, rules.next_inspection(to_risk, *self._intervals))
+        """From the last reading: the time that costs least or else the lower bound, and the inspection."""
+        column, rule, rate = lanes[:, None], self._rule, self._fleet.rate
+        belief = self._belief.take(column)
+        belief = replace(
+            belief, rate_doubt=belief.rate_doubt * belief.rate_variance / (rate.predictive + 1e-300)
+        )
+        forecast = Forecast(Track(self._fleet.curve, belief, self._age[column]), _LIMIT, self._wear.monotone)
+        curve = SurvivalScores.of(forecast)
+        if rule.costs:
+            life = self._fleet.curve.age_at(1 / rate.mean)
+            service = cheapest_time(*curve.in_steps(), rule.costs, life)
+        else:
+            service = SurvivalScores.of(forecast.cautious(rule.confidence)).time_to(rule.gamma)
+        return Plan(service, rules.next_inspection(curve.time_to(1 - self._risk[column]), *self._intervals))
 
     def _plan(self, lanes: Ints, now: Floats, by_risk: Plan) -> Plan:
         line = self._smoother.line(self._state.take(lanes), self._history.take(lanes))
@@ -138,33 +152,52 @@ class Adaptive:
         return Plan(age + np.minimum(by_wear, by_risk.service), age + by_risk.inspection)
 
 
-def times_to_survival(forecast: Forecast, *chances: Floats | float) -> list[Floats]:
-    """When survival falls to each chance, interpolated from one evaluation: bisection would take a dozen."""
-    track, belief = forecast.track, forecast.track.belief
-    # In turns of the clock; a unit that seems to stand still is looked at over a few usual lives.
-    expected = np.maximum(1 - belief.level, 1e-6) / np.maximum(belief.rate, _LEAST_RATE)
+@dataclass(frozen=True)
+class SurvivalScores:
+    """Normal scores of survival at `_LOG_ODDS`, to interpolate in. Bisection is a dozen times slower."""
 
-    def ahead(log_odds: Floats) -> Floats:
-        clock = track.curve.clock(track.age) + expected * expit(log_odds)
-        return np.maximum(track.curve.span * clock ** (1 / track.curve.exponent) - track.age, 0)
+    track: Track
+    expected: Floats  # the turns of the clock to the limit
+    scores: Floats
 
-    scores = ndtri(np.clip(forecast.survival(ahead(_LOG_ODDS)), 1e-15, 1 - 1e-15))
-    times = []
-    for chance in chances:
+    @classmethod
+    def of(cls, forecast: Forecast) -> Self:
+        belief = forecast.track.belief
+        # A unit that seems to stand still is looked at over a few usual lives.
+        expected = np.maximum(1 - belief.level, 1e-6) / np.maximum(belief.rate, _LEAST_RATE)
+        blank = cls(forecast.track, expected, np.zeros(0))
+        lasts = forecast.survival(blank._ahead(_LOG_ODDS))
+        return replace(blank, scores=ndtri(np.clip(lasts, 1e-15, 1 - 1e-15)))
+
+    def _ahead(self, log_odds: Floats) -> Floats:
+        curve, age = self.track.curve, self.track.age
+        clock = curve.clock(age) + self.expected * expit(log_odds)
+        return np.maximum(curve.span * clock ** (1 / curve.exponent) - age, 0)
+
+    def time_to(self, chance: Floats | float) -> Floats:
         wanted = ndtri(chance)
-        after = np.clip((scores > wanted).sum(axis=1, keepdims=True), 1, len(_LOG_ODDS) - 1)
-        high, low = (np.take_along_axis(scores, at, axis=1) for at in (after - 1, after))
+        after = np.clip((self.scores > wanted).sum(axis=1, keepdims=True), 1, len(_LOG_ODDS) - 1)
+        high, low = (np.take_along_axis(self.scores, at, axis=1) for at in (after - 1, after))
         share = np.clip((high - wanted) / np.maximum(high - low, 1e-12), 0, 1)
-        times.append(ahead(_LOG_ODDS[after - 1] + share * (_LOG_ODDS[1] - _LOG_ODDS[0]))[:, 0])
-    return times
+        return self._ahead(_LOG_ODDS[after - 1] + share * (_LOG_ODDS[1] - _LOG_ODDS[0]))[:, 0]
+
+    def in_steps(self) -> tuple[Floats, Floats]:
+        """Times and the survival to them, up to the expected end."""
+        before, share = np.divmod(np.arange(_STEPS_BETWEEN * (len(_LOG_ODDS) - 1)), _STEPS_BETWEEN)
+        share = share / _STEPS_BETWEEN
+        scores = self.scores[:, before] + share * np.diff(self.scores)[:, before]
+        return self._ahead(_LOG_ODDS[before] + share * (_LOG_ODDS[1] - _LOG_ODDS[0])), ndtr(scores)
 
 
-def train_smoother(wear: Wear, rng: np.random.Generator) -> Smoother:
+def learn(wear: Wear, lives_read: int, rng: np.random.Generator) -> Learnt:
     """Fitted as the pipeline would, to a past fleet that was read at even intervals until failure."""
-    lives = draw_lives(wear, _TRAINING_LIVES, 1, rng)
-    gap = wear.scale / _TRAINING_READINGS
-    start = rng.uniform(0, _TRAINING_YEARS * wear.year, (_TRAINING_LIVES, 1))
-    time = start + gap * np.arange(3 * _TRAINING_READINGS)
+    count = int(np.clip(lives_read, _FEWEST_LIVES, _MOST_LIVES))
+    lives, gap = draw_lives(wear, count, 1, rng), wear.scale / _TRAINING_READINGS
+    start, ages = (
+        rng.uniform(0, _TRAINING_YEARS * wear.year, (count, 1)),
+        gap * np.arange(3 * _TRAINING_READINGS),
+    )
+    time = start + ages
     life, clock = np.indices(time.shape)[0], wear.clock(start, time)
     readings = lives.wear_at(life, clock) + rng.normal(0, wear.gauge_noise, time.shape) * (clock > 0)
     alive = (clock < lives.ends[:, None])[:, 1:]
@@ -172,4 +205,16 @@ def train_smoother(wear: Wear, rng: np.random.Generator) -> Smoother:
     intervals = Intervals(
         life[:, 1:][alive], np.diff(readings)[alive], np.full(len(end), gap), end - gap / wear.year, end
     )
-    return fit_smoother(intervals, SEASONS if len(wear.indices) > 1 else (), GivenWeights())
+    smoother = fit_smoother(intervals, SEASONS if len(wear.indices) > 1 else (), GivenWeights())
+    # A unit is read once more as it comes off.
+    ended = (wear.time_at(start, lives.ends[:, None]) - start) / wear.scale
+    read = np.hstack([np.ones((count, 2), dtype=bool), alive[:, :-1]])
+    age = np.minimum(ages / wear.scale, ended)
+    value = np.where(age < ended, readings, 1 + rng.normal(0, wear.gauge_noise, time.shape))
+    paths = Paths(life[read], age[read], value[read], np.zeros(read.sum(), dtype=bool))
+    fleet = fit_family(
+        FAMILIES["wiener" if wear.exponent == 1 else "power"], paths, Givens(_LIMIT, 0.0)
+    ).fleet
+    return Learnt(
+        smoother, replace(fleet, curve=replace(fleet.curve, span=fleet.curve.span * wear.scale, run_in=0.0))
+    )

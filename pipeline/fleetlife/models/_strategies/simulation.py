@@ -176,7 +176,6 @@ class Terms:
     planned_time: float = 0.0
     failure_time: float = 0.0
     admin_time: float = 0.0
-    gamma: float = 0.9
 
 
 class Estimate(NamedTuple):

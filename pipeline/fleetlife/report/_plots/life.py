@@ -55,8 +55,7 @@ def life_plots(life: LifeResult, settings: PartSettings) -> Iterator[tuple[str, 
             caption = "The failure rate of the units that have reached each age."
             yield "hazard", Plot("Hazard", caption, partial(_hazard, life, curves, settings))
     if life.spares:
-        caption = "Failures and life expiries from the report's date on."
-        yield "spares", Plot("Spares", caption, partial(_spares, life.spares.by_period, settings))
+        yield "spares", spares_plot(life.spares.by_period, settings)
     if life.modes and len(life.modes.curves):
         caption = "Survival if each mode acted alone, and under all."
         yield "modes", Plot("Failure modes", caption, partial(_modes, life, life.modes.curves, settings))
@@ -126,14 +125,19 @@ def _residual_life(life: LifeResult, curves: LifeCurves, settings: PartSettings,
     _age_axis(axes, life, curves.age, settings, time_label("Residual life", settings.age_unit))
 
 
+def spares_plot(spares: SparesByPeriod, settings: PartSettings) -> Plot:
+    caption = "Failures and planned removals from the report's date on."
+    return Plot("Spares", caption, partial(_spares, spares, settings))
+
+
 def _spares(spares: SparesByPeriod, settings: PartSettings, axes: Axes) -> None:
     by_month = spares.month[0] != ""
     end = np.arange(1.0, len(spares) + 1) if by_month else spares.operating_time
     label = f"{percent(settings.confidence)} prediction interval"
     axes.fill_between(end, spares.cumulative_lower, spares.cumulative_upper, label=label, **BAND)
     _line(axes, end, spares.cumulative, marker="o", color=BLUE, label="expected")
-    if np.nansum(spares.expiries):
-        axes.plot(end, spares.expiries.cumsum(), "--", color=VERMILION, label="of which life expiries")
+    if np.nansum(planned := spares.expiries + spares.planned + spares.worn):
+        axes.plot(end, planned.cumsum(), "--", color=VERMILION, label="of which not failures")
     if by_month:
         step = -(-len(spares) // 5)
         axes.set_xticks(end[::step], spares.month[::step])

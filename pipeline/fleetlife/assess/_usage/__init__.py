@@ -1,0 +1,1 @@
+"""How much operating time each host, and so each unit, has gained and will gain."""

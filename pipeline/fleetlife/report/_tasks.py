@@ -1,0 +1,88 @@
+"""Units' tasks and hosts' visits in the page's words."""
+
+from collections import Counter
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._core.outputs import (
+    ACTIONS,
+    BEYOND_HORIZON,
+    DUE_BANDS,
+    DUE_BASES,
+    IN_LEAD_TIME,
+    OVERDUE,
+    PLANNED_BASES,
+    UNKNOWN,
+    Units,
+    Work,
+)
+from fleetlife._wording import amount, some
+from fleetlife.report._formats import at_least, day, known, words
+
+_REVIEW = "review"
+_LISTED_VISITS, _NAMED_UNITS = 40, 4
+
+
+def task_name(action: str, due_basis: str) -> str:
+    return _REVIEW if (action, due_basis) == (ACTIONS.maintain, DUE_BASES.review) else words(action)
+
+
+def superseded(unit: Any) -> bool:
+    """Whether its planned maintenance comes before its inspection."""
+    return unit.due_basis in PLANNED_BASES and unit.next_maintenance_in <= unit.next_inspection_in
+
+
+def tasks_by_band(units: Units) -> dict[str, str]:
+    bands = np.where(units.overdue_state == IN_LEAD_TIME, IN_LEAD_TIME, units.due)
+    reviewed = (units.action == ACTIONS.maintain) & (units.due_basis == DUE_BASES.review)
+    counts = (
+        pd.Series(units.count).groupby([bands, np.where(reviewed, _REVIEW, units.action)]).sum().to_dict()
+    )
+    tasks = [task for task in (*ACTIONS, _REVIEW) if task != ACTIONS.none]
+    return {
+        band: ", ".join(f"{counts[band, task]:,} {words(task)}" for task in tasks if (band, task) in counts)
+        for band in (*DUE_BANDS, IN_LEAD_TIME)
+    }
+
+
+def next_task(unit: Any) -> str:
+    """A row of units.csv in a few words."""
+    action = unit.action
+    if action in (ACTIONS.remove, ACTIONS.repeat_reading):
+        return "past its limit, remove" if action == ACTIONS.remove else "repeat the last reading"
+    if action == ACTIONS.none or unit.due in (UNKNOWN, BEYOND_HORIZON):
+        return "nothing due within the horizon" if action == ACTIONS.none else words(action)
+    task, date, further = task_name(action, unit.due_basis), unit.next_maintenance, unit.next_maintenance_in
+    if action == ACTIONS.inspect:
+        date, further = unit.next_inspection, unit.next_inspection_in
+    if unit.overdue_state == IN_LEAD_TIME:
+        return f"{task}, inside its lead time since {day(date)}"
+    if unit.due == OVERDUE:
+        return f"{task} now" + (f" (due {day(date)})" if known(date) else "")
+    if known(date):
+        return f"{task} by {day(date)}"
+    return f"{task} within {at_least(further)} {unit.age_unit}".rstrip()
+
+
+def first_visits(work: Work) -> list[dict[str, Any]]:
+    visits = []
+    for _, rows in groupby(work[work.visit <= _LISTED_VISITS], key=lambda row: row.visit):
+        tasks, parts, given_up = dict[str, list[str]](), Counter[str](), dict[str, float]()
+        for row in rows:
+            tasks.setdefault(f"{words(row.task)} {row.part}", []).append(row.unit)
+            parts[row.part] += row.parts_needed
+            if row.life_given_up > 0:
+                given_up[row.age_unit] = given_up.get(row.age_unit, 0) + row.life_given_up
+        visits.append(
+            {
+                "date": row.date,
+                "host": f"{row.host} (check)" if row.at_check else row.host,
+                "tasks": "; ".join(f"{task} {some(units, _NAMED_UNITS)}" for task, units in tasks.items()),
+                "parts": ", ".join(f"{count:,} {part}" for part, count in (+parts).items()),
+                "given_up": ", ".join(amount(life, unit or None) for unit, life in given_up.items()),
+            }
+        )
+    return visits
