@@ -133,4 +133,4 @@ def on_condition(fleets: int, seed: int) -> Iterator[Result]:
 
 def run() -> Iterator[Result]:
     for trials in (dates, spares, on_condition):
-        yield from trials(FLEETS // 2, SEED)
+        yield from trials(FLEETS // 2, SEED + 1)

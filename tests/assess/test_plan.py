@@ -209,8 +209,10 @@ def test_the_plans_cost_on_past_lives_by_hand():
         ("put off", 40, 60, 40, 80, False, "running"),
         ("removed", 0, np.nan, 80, 80, False, "removed"),
     ]
-    done, by_plan = plan_costs(pd.DataFrame(rows, columns=columns).assign(count=1), (1, 10))
-    assert (done, by_plan) == ((2, 1, 21), (1, 3, 13))
+    done, by_plan = plan_costs(
+        pd.DataFrame(rows, columns=columns).eval("life_age = age").assign(count=1), (1, 10)
+    )
+    assert (done, by_plan) == ((2, 1, 400, 21), (1, 3, 340, pytest.approx(13 * 400 / 340)))
 
 
 def test_a_project_reports_the_work_the_stock_and_the_plans_past_cost(tmp_path):

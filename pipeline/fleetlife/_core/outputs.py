@@ -303,7 +303,7 @@ class Work(Table):
     task: Annotated[Texts, "`remove`, `retire_or_extend`, `maintain` or `inspect`.", ACTIONS]
     part: Annotated[Texts, "The part type."]
     unit: Annotated[Texts, "The serial number."]
-    due: Annotated[Dates, "The task's own date in `units.csv`."]
+    due_date: Annotated[Dates, "The task's own date in `units.csv`."]
     parts_needed: Annotated[Ints, "The spares of that part which the task takes."]
     life_given_up: Annotated[Floats, "The operating time lost by doing maintenance before it is due."]
     age_unit: Annotated[Texts, "What that time is measured in."]

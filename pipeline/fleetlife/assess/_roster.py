@@ -75,7 +75,6 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     log = _with_unlogged_units(part.operating, readings)
     first, last = (np.flatnonzero(end(log["unit"].to_numpy())) for end in (first_of_run, last_of_run))
     readings = readings.reindex(log["unit"].to_numpy()[last])
-    seasons = NO_SEASONS if settings.clock == "calendar" else usage_seasons(log)
     units, event = _latest_state(log, readings, first, last), log["event"].to_numpy()[last]
 
     record = usage_record(log, readings, units.host, part.meters)
@@ -84,6 +83,7 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
         units = replace(
             units, state=np.where(shelved, ON_SHELF, units.state), host=np.where(shelved, "", units.host)
         )
+    seasons = NO_SEASONS if settings.clock == "calendar" else usage_seasons(record.spells)
     usage = usage_on_record(record, seasons, settings)
     if np.isnan(usage.per_day).all():
         seen = np.where(np.isnat(units.date) & (event == RUNNING), now, units.date)

@@ -18,11 +18,13 @@ def plan_work(parts: Sequence[PartResult], today: pd.Timestamp, visit_cost: floa
     if not found:
         return Work.blank()
     tasks = pd.DataFrame({name: np.concatenate([one[name] for one in found]) for name in found[0]})
-    tasks = _without_late_inspections(_at_checks(tasks.assign(date=tasks["due"].clip(lower=today)), parts))
+    tasks = _without_late_inspections(
+        _at_checks(tasks.assign(date=tasks["due_date"].clip(lower=today)), parts)
+    )
     if visit_cost:
         tasks = _without_late_inspections(_brought_forward(tasks, visit_cost))
     tasks = tasks.sort_values(["date", "host", "part", "unit"], kind="stable")
-    early = (tasks["due"] - tasks["date"]).dt.days.clip(lower=0)
+    early = (tasks["due_date"] - tasks["date"]).dt.days.clip(lower=0)
     visits = tasks.groupby(["date", "host"], sort=False)
     return Work.of(
         tasks.assign(
@@ -60,7 +62,7 @@ def _tasks(part: PartResult, today: pd.Timestamp) -> list[dict[str, np.ndarray]]
             share_a_day = np.nan_to_num(units.usage_per_day / term, nan=np.inf, posinf=np.inf)
         columns = {name: getattr(units, name) for name in ("host", "part", "unit", "age_unit", "count")} | {
             "task": task,
-            "due": due,
+            "due_date": due,
             "parts_needed": units.count * (task is work),
             "usage": units.usage_per_day,
             "left": units.next_maintenance_in.clip(0),

@@ -5,38 +5,50 @@ from typing import NamedTuple
 import pandas as pd
 
 from fleetlife._core.tables import RUNNING
-from fleetlife._wording import counted, figure
+from fleetlife._wording import counted, figure, percent
+
+_OF_A_LIFE = ["count", "failed", "outcome", "life"]
 
 
 class Tally(NamedTuple):
     failures: int
     planned: int
-    cost: float
+    service: float
+    cost: float  # of as much service as was really given
 
 
 def plan_costs(table: pd.DataFrame, costs: tuple[float, float]) -> tuple[Tally, Tally]:
     """As done and by the plan, for the lives that were replayed. `table` is in order of time.
 
-    Each replay's plan stands until the next replay of that life.
+    Each replay's plan stands until the next replay of that life. The service that the plan cuts short must
+    be given by other units, and is priced at the plan's own cost for each hour.
     """
-    lives = table.groupby(["unit", "ended"])
-    stands = (lives["age"].shift(-1) - table["age"]).fillna(table["actual"])
-    called = (table["planned"] < stands).groupby([table["unit"], table["ended"]]).any()
-    ends = lives[["count", "failed", "outcome"]].last()
-    serviced = ~ends["failed"] & (ends["outcome"] != RUNNING)
+    keys = [table["unit"], table["ended"]]
+    stands = (table.groupby(keys)["age"].shift(-1) - table["age"]).fillna(table["actual"])
+    planned_life = (
+        (table["life_age"] + table["planned"]).where(table["planned"] < stands).groupby(keys).first()
+    )
+    ends = table.assign(life=table["life_age"] + table["actual"]).groupby(keys)[_OF_A_LIFE].last()
+    serviced, called = ~ends["failed"] & (ends["outcome"] != RUNNING), planned_life.notna()
+    given = float(ends["count"] @ ends["life"])
 
-    def tally(failed: pd.Series, planned: pd.Series) -> Tally:
-        failures, services = (int(ends["count"] @ marks) for marks in (failed, planned))
-        return Tally(failures, services, costs[1] * failures + costs[0] * services)
+    def tally(failed: pd.Series, planned: pd.Series, life: pd.Series) -> Tally:
+        failures, services, service = (ends["count"] @ values for values in (failed, planned, life))
+        cost = (costs[1] * failures + costs[0] * services) * (given / service if service > 0 else 1.0)
+        return Tally(int(failures), int(services), float(service), float(cost))
 
-    return tally(ends["failed"], serviced), tally(ends["failed"] & ~called, serviced | called)
+    return (
+        tally(ends["failed"], serviced, ends["life"]),
+        tally(ends["failed"] & ~called, serviced | called, planned_life.clip(lower=0).fillna(ends["life"])),
+    )
 
 
 def in_words(done: Tally, by_plan: Tally) -> str:
     def work(one: Tally) -> str:
-        return f"{figure(one.cost)} ({counted(one.failures, 'failure')}, {one.planned:,} planned)"
+        return f"{counted(one.failures, 'failure')} and {counted(one.planned, 'planned removal')}"
 
     return (
-        f"Following the plan would have cost {work(by_plan)}, against {work(done)} as done. The records "
-        "cannot show how the units fitted in their place would have fared, so the plan's cost is a floor."
+        f"Following the plan would have cost about {figure(by_plan.cost, 2)}, against "
+        f"{figure(done.cost, 2)} as done, for the same service. These lives had {work(done)}; the plan would have made that "
+        f"{work(by_plan)}, in {percent(by_plan.service / (done.service or 1), 2)} of the time."
     )

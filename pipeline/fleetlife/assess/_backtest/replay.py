@@ -103,6 +103,7 @@ def predictions(
     lower = or_horizon(np.fmin(table.next_failure_lower, table.gamma_residual_life_lower))
     figures = {
         "age": table.age,
+        "life_age": table.life_age,
         "count": table.count,
         "predicted": or_horizon(predicted, unbounded),
         "gamma": or_horizon(np.fmin(table.next_failure_gamma, table.gamma_residual_life)),

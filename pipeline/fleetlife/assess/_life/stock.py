@@ -79,12 +79,13 @@ def _table(
     def interval(low: Floats, mean: Floats, high: Floats) -> tuple[Floats, Floats]:
         lower = np.quantile(low, tail, axis=0, method="lower")
         upper = np.quantile(high, 1 - tail, axis=0, method="higher")
-        lower, upper = np.floor(lower + 1e-9), np.fmax(np.ceil(upper - 1e-9), mean.round())
+        lower, upper = np.floor(lower + 1e-9), np.ceil(upper - 1e-9)
         if expected.worn.any():
             # Removals for wear are so regular that whole numbers would hold far more than is asked.
             lower += np.mean(low < lower + 0.5, axis=0) + np.mean(high > upper + 0.5, axis=0) <= 2 * tail
+            upper -= np.mean(low < lower - 0.5, axis=0) + np.mean(high > upper - 0.5, axis=0) <= 2 * tail
         # A very narrow interval could miss the mean by simulation error alone.
-        return np.fmin(lower, mean.round()), upper
+        return np.fmin(lower, mean.round()), np.fmax(upper, mean.round())
 
     def cost(demand: Demand) -> Floats:
         planned_cost, failure_cost = settings.costs or (np.nan, np.nan)

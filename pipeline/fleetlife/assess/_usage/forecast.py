@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from fleetlife._core.calendar import DAY, calendar_usage, in_years
+from fleetlife._core.calendar import DAY, calendar_usage, days_in_years
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._usage.rates import usage_rates
-from fleetlife.assess._usage.spells import UsageRecord
+from fleetlife.assess._usage.spells import Spells, UsageRecord
 from fleetlife.models._arrays import Bools, Dates, Floats, Texts, first_of_run
 from fleetlife.models._smoothing.seasons import (
     NO_SEASONS,
@@ -32,13 +31,13 @@ class Usage(NamedTuple):
     stepped: Bools  # its host's duty has changed within the year
 
 
-def usage_seasons(log: pd.DataFrame) -> Indices:
-    """By the test that serves for wear, on the operating time gained between the log's dated rows."""
-    dated = log[log["date"].notna().to_numpy()]
-    first, year = first_of_run(dated["unit"].to_numpy()), in_years(dated["date"].to_numpy())
-    begin, gained = np.roll(year, 1), np.diff(dated["age"].to_numpy(), prepend=0.0)
-    rows = np.flatnonzero(~first & (year > begin) & (year - begin < _LONGEST_GAP_YEARS))[:_MOST_GAPS]
-    spells = Intervals(np.cumsum(first), gained, year - begin, begin, year).take(rows)
+def usage_seasons(record: Spells) -> Indices:
+    """By the test that serves for wear."""
+    begin, end = days_in_years(record.begin), days_in_years(record.end)
+    rows = np.flatnonzero(end - begin < _LONGEST_GAP_YEARS)[:_MOST_GAPS]
+    spells = Intervals(np.cumsum(first_of_run(record.unit)), record.gained, end - begin, begin, end).take(
+        rows
+    )
     indices = find_season(spells, SEASONS).indices
     return indices if np.ptp(indices) > 2 * _NOTABLE_SWING and _recurs(spells, indices) else NO_SEASONS
 
