@@ -132,5 +132,6 @@ def on_condition(fleets: int, seed: int) -> Iterator[Result]:
 
 
 def run() -> Iterator[Result]:
+    """The rounding of the interval for wear was settled on the usual seed, so these take the next."""
     for trials in (dates, spares, on_condition):
         yield from trials(FLEETS // 2, SEED + 1)

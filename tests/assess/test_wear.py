@@ -143,6 +143,6 @@ def test_a_failure_counts_against_age_only_if_the_readings_do_not_explain_it(las
 def test_units_that_ran_through_the_extension_do_not_count_against_it():
     # All are at 500 and half worn, so none reached its limit between 200 and 400.
     part, settings = part_with(GAIN), PartSettings(assigned_life=200)
-    limits = WearLimits.of(outlook(part), part, build_roster(part, settings, date(2026, 1, 1)), settings)
+    limits = WearLimits.of(outlook(part), False, build_roster(part, settings, date(2026, 1, 1)), settings)
     assert 500 - 200 < limits.lower(200, 0.9) < limits.upper(200, 0.9)
     assert limits.upper(200, 0.9) < 750

@@ -17,9 +17,10 @@ from fleetlife._core.results.by_readings import LivesByHealth, LivesByWear
 from fleetlife._core.results.residual_lives import ResidualLives
 from fleetlife.assess._outlook import Curves, Outlook, Survival, joined
 from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._life.law import quietly
 from fleetlife.models._wear.forecast import restricted_mean, time_to
 
-_ALL_GONE = 1e-6
+_SECANT_STEPS = 4
 _WEAR_ALONE = "Its mean and gamma lives and its chance of failing are of wear alone."
 
 
@@ -81,6 +82,23 @@ def _most_cautious(*sources: ResidualLives) -> ResidualLives:
     return replace(lives, reason=np.where(lives.basis != "", lives.reason, joined(*figures["reason"])))
 
 
+@quietly
+def _falls_to(survival: Survival, chance: float, latest: Floats) -> Floats:
+    """By secants on Weibull paper, down from `latest`. A bound is dear to evaluate, and this is near it."""
+
+    def excess(log_time: Floats) -> Floats:
+        return np.log(np.log(survival(np.exp(log_time)[:, None])[:, 0]) / np.log(chance)).clip(-30, 30)
+
+    top = at = np.log(latest)
+    over, slope = excess(at), np.ones(len(at))
+    for _ in range(_SECANT_STEPS):
+        step = np.nan_to_num(np.minimum(at - over / slope, top) - at)
+        at, before = at + step, over
+        over = excess(at)
+        slope = np.where(np.abs(step) > 1e-9, (over - before) / step, slope).clip(0.1, None)
+    return np.fmin(np.exp(at - np.nan_to_num(over / slope)), latest)
+
+
 def _from_one_curve(
     lives: ResidualLives,
     median: Floats,
@@ -92,11 +110,10 @@ def _from_one_curve(
     gamma: float,
 ) -> tuple[ResidualLives, Floats]:
     horizon = np.nan_to_num(by_wear.horizon, nan=1.0)[:, None]
-    life, middle, end = time_to(curves.estimate, [gamma, 0.5, _ALL_GONE], horizon).T
-    lower = np.fmin(np.minimum(time_to(curves.lower, [gamma], horizon)[:, 0], life), lives.lower)
-    mean = np.where(
-        np.isfinite(life), restricted_mean(curves.estimate, np.fmin(end[:, None], horizon)), np.nan
-    )
+    life, middle = time_to(curves.estimate, [gamma, 0.5], horizon).T
+    lower = _falls_to(curves.lower, gamma, np.fmin(np.fmin(life, lives.lower), horizon[:, 0]))
+    lower = np.where(np.isnan(lives.lower) & (lower >= horizon[:, 0]), np.nan, lower)
+    mean = np.where(np.isfinite(life), restricted_mean(curves.estimate, horizon, long_tail=True), np.nan)
     chance = 1 - curves.estimate(np.nan_to_num(ahead)[:, None])[:, 0]
 
     def of_both(figure: Floats, otherwise: Floats) -> Floats:

@@ -46,6 +46,12 @@ class Practice(NamedTuple):
 
 def service_practice(part: PartData, settings: PartSettings) -> Practice | None:
     """None unless most lives that ended worn ended in service before the limit. Retiring is no service."""
+    if (
+        not settings.serviced
+        or part.paths.empty
+        or part.operating["event"].isin([REMOVED, RENEWED]).sum() < _FEWEST_SERVICES
+    ):
+        return None
     ends = pd.concat(
         life_ends(rows, part.operating).assign(threshold=rows["maintain_wear"].iat[0])
         for rows in by_parameter(part.paths).values()
@@ -85,7 +91,11 @@ def least_cost_times(
 
 
 def wear_removals(
-    part: PartData, units: InService, wear: Outlook[WearResult], plan: WearPlan, settings: PartSettings
+    units: InService,
+    wear: Outlook[WearResult],
+    plan: WearPlan,
+    practice: Practice | None,
+    settings: PartSettings,
 ) -> WearRemovals | None:
     """A date that comes before the next reading is firm. A later one will move, so its likely end is used.
 
@@ -98,9 +108,8 @@ def wear_removals(
     due, likely = _planned(lives, plan, settings)
     next_reading = np.fmin(plan.inspection_in, plan.usual_gap - unread).clip(0)
     firm = (due <= next_reading) | lives.past_limit
-    practice = service_practice(part, settings) if settings.serviced and not settings.costs else None
     blur = np.zeros(len(units))
-    if practice:
+    if practice and not settings.costs:
         firm, at_threshold = lives.past_limit, units.life_age + likely
         likely = np.fmin(likely + at_threshold * np.expm1(practice.late_by), lives.median)
         blur = np.nan_to_num(practice.spread * at_threshold)

@@ -49,6 +49,7 @@ def in_words(done: Tally, by_plan: Tally) -> str:
 
     return (
         f"Following the plan would have cost about {figure(by_plan.cost, 2)}, against "
-        f"{figure(done.cost, 2)} as done, for the same service. These lives had {work(done)}; the plan would have made that "
-        f"{work(by_plan)}, in {percent(by_plan.service / (done.service or 1), 2)} of the time."
+        f"{figure(done.cost, 2)} as done, for the same service. These lives had {work(done)}; "
+        f"the plan would have made that {work(by_plan)}, in "
+        f"{percent(by_plan.service / (done.service or 1), 2)} of the time."
     )

@@ -39,7 +39,7 @@ from fleetlife.assess._life.unit_lives import NO_LOG, unit_outlook, unit_states
 from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.assess._outlook import Outlook
 from fleetlife.assess._roster import Roster
-from fleetlife.assess._wear_removals import wear_removals
+from fleetlife.assess._wear_removals import service_practice, wear_removals
 from fleetlife.fit._life.lives import recurrences, virtual_sample
 from fleetlife.fit._life.part_life import Causes, PartLife, best_of
 from fleetlife.fit._life.repairs import RENEWAL, Repairs
@@ -62,7 +62,8 @@ def assess_life(
     # Ages must be on the scale that the model was fitted on, whatever has been set since.
     settings = settings.model_copy(update={"lead_severity": model.lead_severity})
     lives, states = model.lives_of(part.operating, settings), unit_states(part, roster, model, settings)
-    wear_limits = WearLimits.of(wear, part, roster, settings) if wear else None
+    practice = service_practice(part, settings)
+    wear_limits = WearLimits.of(wear, bool(practice), roster, settings) if wear else None
     in_use, of_conditions = _conditions_of_use(model.all_causes, settings)
     lacks_retired = not model.repairs and lacks_retired_units(
         part.operating, model.law, settings.assigned_life
@@ -71,7 +72,9 @@ def assess_life(
     units = unit_outlook(part, states, model, settings)
     distribution = _distribution(lives, in_use, model, settings)
     judged = judge_extension(lives, states, in_use, model, settings, wear_limits, lacks_retired)
-    removals = wear_removals(part, roster.units, wear, wear_plan, settings) if wear and wear_plan else None
+    removals = (
+        wear_removals(roster.units, wear, wear_plan, practice, settings) if wear and wear_plan else None
+    )
     spares, of_spares = forecast_spares(part, roster, states, units.result, removals, model, settings)
     replacement, of_replacement = replacement_age(lives if states.empty else states, model, settings)
     result = LifeResult(

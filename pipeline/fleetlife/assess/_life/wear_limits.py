@@ -5,24 +5,22 @@ from typing import Self
 
 import numpy as np
 
-from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_readings import WearResult
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._outlook import Curves, Outlook, Survival
 from fleetlife.assess._roster import Roster
-from fleetlife.assess._wear_removals import service_practice
 from fleetlife.models._arrays import Floats
 
 _FURTHER = np.r_[0, np.geomspace(0.002, 5, 48)]  # in assigned lives
 _HARDLY_A_UNIT = 0.01
 
 
-def _why_serviced(part: PartData, settings: PartSettings) -> str:
+def _why_serviced(practised: bool, settings: PartSettings) -> str:
     if not (settings.serviced and (settings.assigned_life or settings.assigned_years)):
         return ""
     if {"serviced", "maintenance_threshold"} & settings.model_fields_set:
         return "settings"
-    return "practice" if service_practice(part, settings) else ""
+    return "practice" if practised else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +32,7 @@ class WearLimits:
 
     @classmethod
     def of(
-        cls, wear: Outlook[WearResult], part: PartData, roster: Roster, settings: PartSettings
+        cls, wear: Outlook[WearResult], practised: bool, roster: Roster, settings: PartSettings
     ) -> Self | None:
         count = (
             roster.units.count
@@ -44,7 +42,7 @@ class WearLimits:
         )
         if wear.curves is None or not count.any():
             return None
-        return cls(wear.curves, roster.units.age[:, None], count, _why_serviced(part, settings))
+        return cls(wear.curves, roster.units.age[:, None], count, _why_serviced(practised, settings))
 
     def lower(self, assigned: float, gamma: float) -> float:
         """How much longer the share `gamma` of the units that reach `assigned` stay within their limits."""

@@ -79,7 +79,7 @@ _LEAST_CREDIT = 0.25
 _SHORTEST_SHARE = 1e-9
 _MOST_HALVINGS, _WIDEST_BRACKET = 36, 0.05
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
-_KNOTS = (0.995, 0.5, 0.02)
+_KNOTS, _FAR_KNOT = (0.995, 0.5, 0.02), (1e-5,)
 
 
 @dataclass(frozen=True)
@@ -271,9 +271,11 @@ def time_to(
     return np.select([at_once, never], [0.0, np.inf], horizon * np.exp(low + share * (high - low)))
 
 
-def restricted_mean(survival: Callable[[Floats], Floats], horizon: Floats) -> Floats:
+def restricted_mean(survival: Callable[[Floats], Floats], horizon: Floats, long_tail: bool = False) -> Floats:
     """The area under survival up to `horizon`. Without one it is infinite wherever a rate may be zero."""
-    knots = np.sort(np.minimum(time_to(survival, _KNOTS, horizon, closeness=20), horizon))
+    knots = np.sort(
+        np.minimum(time_to(survival, _KNOTS + _FAR_KNOT * long_tail, horizon, closeness=20), horizon)
+    )
     edges = np.hstack([np.zeros_like(horizon), knots, horizon])
     # Within a piece the nodes crowd towards its start, as a long tail needs.
     share = (_NODES + 1) / 2
