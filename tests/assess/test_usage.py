@@ -126,6 +126,7 @@ def test_the_plan_overrides_the_forecast_in_dates_and_spares(tmp_path):
         ("H-1,2026-03-01,,-1", {}, "row 2: .*0 or more"),
         ("H-1,2026-03-01,,", {}, "row 2: .*0 or more"),
         ("H-1,soon,,1", {}, "row 2: .*'soon' is not a date"),
+        ("H-1,01/03/2026,,1", {}, "date_order"),
         ("H-1,,,1", {}, "row 2: .*first day is missing"),
         ("H-1,2026-03-01,,90", {}, "row 2: a day has no 90 hours"),
         ("H-1,2026-03-01,,1", {"last_check": {"H-3": "2025-01-01"}}, "last_check.*'H-3'"),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fleetlife._core.calendar import in_days
 from fleetlife._errors import unknown_name
+from fleetlife._findings import Finding
 from fleetlife._settings.inputs import PlanInput
 from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Cells, Conventions
@@ -23,10 +24,14 @@ _HEADERS = {
 }
 
 
-def read_plan(path: Path, file: str, settings: PlanInput) -> pd.DataFrame:
+def read_plan(path: Path, file: str, settings: PlanInput) -> tuple[pd.DataFrame, list[Finding]]:
     """Columns: file, row, host, part ("" for all), usage, and `begin` and `end` in days."""
+    tables, findings = [], list[Finding]()
     with refusing_unreadable(file):
-        return pd.concat([_rows(sheet, settings) for sheet in plain_sheets(path, file, settings)])
+        for sheet in plain_sheets(path, file, settings):
+            tables.append(_rows(sheet, settings))
+            findings += [finding.about(sheet.label) for finding in sheet.findings]
+    return pd.concat(tables), findings
 
 
 def _rows(sheet: Sheet, settings: PlanInput) -> pd.DataFrame:

@@ -71,8 +71,9 @@ def ingest(project: Project) -> None:
             )
         )
     keep_only(project.ingested, (project.ingested / file.folder for file in files))
-    plan_files = _ingest_plan(project)
+    plan_files, of_plan = _ingest_plan(project)
     findings = [
+        *of_plan,
         *_unread(project, inputs),
         *file_findings((source for file in files for source in file.sources), project.settings.named_columns),
     ]
@@ -109,17 +110,18 @@ def _plan_paths(project: Project) -> dict[str, Path]:
     return paths
 
 
-def _ingest_plan(project: Project) -> list[InputFile]:
+def _ingest_plan(project: Project) -> tuple[list[InputFile], list[Finding]]:
     (project.ingested / PLAN_FILE).unlink(missing_ok=True)
     if not (settings := project.settings.inputs.plan):
-        return []
-    paths = _plan_paths(project)
-    tables = {file: read_plan(path, file, settings) for file, path in paths.items()}
-    pd.concat(tables.values()).to_parquet(project.ingested / PLAN_FILE, index=False)
-    return [
-        InputFile(file=file, table="plan", sha256=file_hash(paths[file]), rows=len(rows))
-        for file, rows in tables.items()
-    ]
+        return [], []
+    tables, files, findings = [], [], []
+    for file, path in _plan_paths(project).items():
+        rows, guesses = read_plan(path, file, settings)
+        tables.append(rows)
+        files.append(InputFile(file=file, table="plan", sha256=file_hash(path), rows=len(rows)))
+        findings += guesses
+    pd.concat(tables).to_parquet(project.ingested / PLAN_FILE, index=False)
+    return files, findings
 
 
 def _with_covariates(given: TableInput, settings: Settings) -> TableInput:
