@@ -14,7 +14,7 @@ from fleetlife._settings.strategies import ElementSettings, StrategySettings
 from fleetlife._wording import rounded_down
 from fleetlife.fit._part_models import PartModels
 from fleetlife.models._life.law import Law
-from fleetlife.models._strategies.elements import DueRule, Element, Wear
+from fleetlife.models._strategies.elements import AdaptiveRule, Element, Wear
 from fleetlife.models._wear.model import WearModel
 
 _GAUGE_NOISE = 0.02
@@ -68,8 +68,8 @@ def build_elements(
     return elements, findings, next(iter(age_units), None)
 
 
-def _rule(own: PartSettings, part: PartModels | None) -> DueRule:
-    rule = DueRule(own.gamma, own.confidence, own.costs)
+def _rule(own: PartSettings, part: PartModels | None) -> AdaptiveRule:
+    rule = AdaptiveRule(own.gamma, own.confidence, own.costs)
     read = [fit.paths for fit in part.wear.parameters.values()] if part and part.wear else []
     return rule._replace(lives_read=max(read)) if read else rule
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from benchmarks.bench_strategies import AGES, by_simulation, by_theory
-from fleetlife.models._strategies.elements import DueRule, Element, Wear, draw_lives
+from fleetlife.models._strategies.elements import AdaptiveRule, Element, Wear, draw_lives
 from fleetlife.models._strategies.planners import Adaptive, Periodic, SurvivalScores, learn
 from fleetlife.models._strategies.simulation import World, simulate
 from fleetlife.models._wear.families import Curve
@@ -54,7 +54,7 @@ def test_periodic_service_waits_for_the_paperwork():
 
 
 def adaptive(wear, risk, threshold, **keys):
-    rule = DueRule(**keys)
+    rule = AdaptiveRule(**keys)
     learnt = learn(wear, rule.lives_read, np.random.default_rng(1))
     return Adaptive(wear, learnt, np.full(RUNS, risk), np.full(RUNS, threshold), rule)
 

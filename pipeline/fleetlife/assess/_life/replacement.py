@@ -25,11 +25,7 @@ def replacement_age(
     units: pd.DataFrame, model: PartLife, settings: PartSettings
 ) -> tuple[Replacement | None, list[Finding]]:
     """With covariates, ages are those of the harshest conditions: a mixture of conditions hides ageing."""
-    planned, failure, causes = (
-        settings.planned_cost,
-        settings.failure_cost,
-        model.all_causes,
-    )
+    planned, failure, causes = settings.planned_cost, settings.failure_cost, model.all_causes
     estimate = best_of(causes.at_reference)
     if not (planned or failure):
         return None, []
@@ -57,10 +53,7 @@ def planned_ages(prognosis: Prognosis, settings: PartSettings) -> tuple[Floats, 
         since_new = prognosis.life_age + prognosis.repaired_at * (prognosis.kept > 0)
         by_cost = (best.age if best and best.age else np.inf) / pace - since_new[:, 0]
     if settings.max_failure_rate:
-        ages, fastest = estimate.oldest_age * _AGES, prognosis.pace_limits[1][:, 0]
-        hazard = estimate.upper(lambda law, age: law.hazard(age), ages, confidence=settings.confidence)
-        age = age_at_ceiling(ages, hazard, settings.max_failure_rate / fastest)
-        by_rate = age / fastest - prognosis.virtual_age[:, 0]
+        by_rate = time_to_ceiling(prognosis, settings.max_failure_rate)
     further = np.fmin(by_cost, by_rate)
     basis = np.where(further == by_cost, DUE_BASES.least_cost_age, DUE_BASES.failure_rate)
     return further, np.where(np.isnan(further), "", basis)
@@ -72,10 +65,12 @@ def usual_planned_age(states: pd.DataFrame, lives: LivesByAge, kept: float) -> f
     return finite(ages.median()) if len(ages) else None
 
 
-def exceeds_ceiling(prognosis: Prognosis, settings: PartSettings) -> bool:
-    """Whether some unit's failure rate may be over `max_failure_rate` at every age."""
-    alone = settings.model_copy(update={"planned_cost": None})
-    return bool(np.isnan(planned_ages(prognosis, alone)[0]).any())
+def time_to_ceiling(prognosis: Prognosis, ceiling: float) -> Floats:
+    """NaN for a unit whose failure rate may be over it at every age."""
+    estimate, fastest = prognosis.estimate, prognosis.pace_limits[1][:, 0]
+    ages = estimate.oldest_age * _AGES
+    hazard = estimate.upper(lambda law, age: law.hazard(age), ages, confidence=prognosis.confidence)
+    return age_at_ceiling(ages, hazard, ceiling / fastest) / fastest - prognosis.virtual_age[:, 0]
 
 
 def _cheapest(

@@ -21,7 +21,7 @@ from fleetlife.assess._life.prognosis import (
     mean_life,
     prognoses,
 )
-from fleetlife.assess._life.replacement import exceeds_ceiling, planned_ages
+from fleetlife.assess._life.replacement import planned_ages, time_to_ceiling
 from fleetlife.assess._outlook import Curves, Outlook, Survival, explained, joined
 from fleetlife.assess._roster import Roster
 from fleetlife.fit._life.attributes import FITTED, fitting_days
@@ -122,7 +122,7 @@ def unit_outlook(
         if distinct and mode.casefold() not in logged
     ]
     if (ceiling := settings.max_failure_rate) and any(
-        exceeds_ceiling(one.prognosis, settings) for one in with_figures
+        np.isnan(time_to_ceiling(one.prognosis, ceiling)).any() for one in with_figures
     ):
         findings.append(on_life.failure_rate_unreachable(ceiling))
     curves = Curves(

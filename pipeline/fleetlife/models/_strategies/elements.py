@@ -57,7 +57,7 @@ class Wear:
         return self._warp(worked, *reversed(self._season_edges))
 
 
-class DueRule(NamedTuple):
+class AdaptiveRule(NamedTuple):
     """What the due list would go by for an element that wears, beside its threshold."""
 
     gamma: float = 0.9
@@ -73,7 +73,7 @@ class Element:
     planned_cost: float
     failure_cost: float
     assigned_life: float = np.inf  # every strategy replaces it by this age
-    rule: DueRule = field(default_factory=DueRule)
+    rule: AdaptiveRule = field(default_factory=AdaptiveRule)
 
     @cached_property
     def usual_life(self) -> float:

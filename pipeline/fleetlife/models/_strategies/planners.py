@@ -16,7 +16,7 @@ from fleetlife.models._replacement import cheapest_time
 from fleetlife.models._smoothing.fleet import History, Smoother, fit_smoother
 from fleetlife.models._smoothing.recursions import GivenWeights
 from fleetlife.models._smoothing.seasons import SEASONS, Intervals, in_seasons
-from fleetlife.models._strategies.elements import DueRule, Wear, draw_lives
+from fleetlife.models._strategies.elements import AdaptiveRule, Wear, draw_lives
 from fleetlife.models._wear.estimate import Givens, fit_family
 from fleetlife.models._wear.families import FAMILIES
 from fleetlife.models._wear.forecast import Belief, Forecast, Track
@@ -92,7 +92,9 @@ class Learnt(NamedTuple):
 class Adaptive:
     """The due list's own smoother, wear forecast and rules, fed with simulated readings."""
 
-    def __init__(self, wear: Wear, learnt: Learnt, risk: Floats, threshold: Floats, rule: DueRule) -> None:
+    def __init__(
+        self, wear: Wear, learnt: Learnt, risk: Floats, threshold: Floats, rule: AdaptiveRule
+    ) -> None:
         self._wear, self._risk, self._threshold, self._rule = wear, risk, threshold, rule
         (self._smoother, self._fleet), self._intervals = learnt, interval_range(wear.scale)
         count = len(risk)
