@@ -3,13 +3,22 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: report test lint bench
+.PHONY: report test test-lowest lint bench
 
 report: $(VENV)/.installed
 	$(BIN)/fleetlife run
 
 test: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q pipeline
 	$(BIN)/pytest -n auto
+
+# In an environment of its own, with the oldest version that pyproject.toml allows of each library.
+LOWEST ?= $(VENV)/lowest
+test-lowest: $(VENV)/.installed-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct pyproject.toml -o $(LOWEST)/pins.txt
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/pins.txt --editable ".[test]"
+	$(LOWEST)/bin/python -m pytest -n auto $(ONLY)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

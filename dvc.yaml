@@ -1,8 +1,11 @@
 # The five stages of `fleetlife run`, for `dvc repro`.
+# Put dates in params.yaml in quotes, as in "2026-06-30": DVC cannot read them otherwise.
 # Outputs persist between runs, which lets each stage redo only the parts that changed.
 stages:
   ingest:
     cmd: fleetlife ingest
+    # DVC sees no change in a linked folder or outside `data`. The later stages are still skipped.
+    always_changed: true
     deps:
       - data
     params:
@@ -48,5 +51,13 @@ stages:
       - reports/latest/findings.csv: {cache: false, persist: true}
       - reports/latest/rejected.csv: {cache: false, persist: true}
       - reports/latest/models.json: {cache: false, persist: true}
+      - reports/latest/hosts.csv: {cache: false, persist: true}
+      - reports/latest/work.csv: {cache: false, persist: true}
+      - reports/latest/groups.csv: {cache: false, persist: true}
+      - reports/latest/changes.csv: {cache: false, persist: true}
+      - reports/latest/corrected.csv: {cache: false, persist: true}
+      - reports/latest/history.csv: {cache: false, persist: true}
+      - reports/latest/set_aside.csv: {cache: false, persist: true}
+      - reports/latest/provenance.json: {cache: false, persist: true}
     metrics:
       - reports/latest/metrics.json: {cache: false, persist: true}

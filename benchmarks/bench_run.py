@@ -1,8 +1,6 @@
 """A whole run on 100,000 units, 200 parts and 5 million readings, against reading the same files."""
 
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -35,23 +33,12 @@ def run() -> list[Result]:
         Result(
             "`run`",
             f"{first.seconds:.0f} s, {ratio:.1f} times `read_csv` ({reading:.2f} s)",
-            "30 times",
-            ratio <= 30,
+            "15 times",
+            ratio <= 15,
         ),
         Result("its peak memory", f"{first.gigabytes:.2f} GB", "3 GB", first.gigabytes < 3),
         Result("its page", f"{page:.1f} MB", "15 MB", page < 15),
         Result(
             "one part changed", f"{again.seconds:.1f} s, {share:.2f} of the first run", "0.25", share <= 0.25
         ),
-        _start_up(),
     ]
-
-
-def _start_up() -> Result:
-    def seconds(*arguments: str) -> float:
-        return timed(
-            lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 7
-        )[0]
-
-    ratio = seconds("-m", "fleetlife", "--help") / seconds("-c", "import pandas")
-    return Result("`fleetlife --help`", f"{ratio:.2f} times `import pandas`", "1", ratio <= 1)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import integrate, stats
 
 from benchmarks.measure import Result, timed
-from fleetlife._core.project import no_progress
+from fleetlife._core.runner import no_progress
 from fleetlife._settings.project import Settings
 from fleetlife.assess._strategies import assess_strategies
 from fleetlife.models._strategies.elements import Element, Wear

@@ -6,9 +6,10 @@ from hypothesis import settings
 
 from tests.cli import fleetlife
 
-# Tests run one to a core; threads inside each would only compete.
+# Tests run one to a core; threads and helpers inside each would only compete.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 # An unexpected exception fails the test, here and in any process that it starts.
 os.environ["FLEETLIFE_DEBUG"] = "1"
 

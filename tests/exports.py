@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from fleetlife._core.project import Project, Runner
+from fleetlife._core.project import Project
+from fleetlife._core.runner import Runner
 from fleetlife._core.validated import read_manifest, read_part
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
@@ -43,7 +44,7 @@ class Folder:
         return self
 
     def part(self, name="all"):
-        return read_part(self.validated, name)
+        return read_part(self.validated, next(one for one in self.manifest.parts if one.name == name))
 
     def log(self, *columns, part="all"):
         return list(self.part(part).operating[list(columns)].itertuples(index=False, name=None))

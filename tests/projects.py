@@ -54,8 +54,8 @@ def add_file(folder, name, table):
 
 
 def contents(folder, names=None):
-    paths = [folder / name for name in names] if names else sorted(folder.iterdir())
-    return {path.name: path.read_bytes() for path in paths}
+    paths = [folder / name for name in names] if names else sorted(filter(Path.is_file, folder.rglob("*")))
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
 def latest(project, names=TABLES):

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+DEBUG_VARIABLE = "FLEETLIFE_DEBUG"  # set to anything, it acts as --debug
+
 
 class FleetlifeError(Exception):
     """A refusal. The message names the place, the cause and the cure."""

@@ -48,6 +48,28 @@ def quoted(names: Sequence[object], most: int = 8) -> str:
     return some([f"'{name!s:.60}'" for name in names], most)
 
 
+_MODEL_NAMES = {
+    "weibull": "Weibull",
+    "weibayes": "Weibayes (assumed Weibull shape)",
+    "dn": "inverse Gaussian (DN)",
+    "dm": "Birnbaum–Saunders (DM)",
+    "bathtub": "bathtub (two Weibull causes)",
+    "weak_share": "Weibull with a weak share",
+    "mixture": "two-population Weibull",
+    "random_slope": "straight line",
+    "wiener": "Wiener process",
+    "power": "power law",
+    "paris": "Paris law",
+    "level_curve": "learnt curve by level",
+    "age_curve": "learnt curve by age",
+}
+
+
+def model_name(code: str) -> str:
+    """A life distribution or a wear model, by the name that the field knows it by."""
+    return _MODEL_NAMES.get(code, code.replace("_", " "))
+
+
 def setting(**keys: object) -> str:
     """Settings as a line of params.yaml that can be copied as it stands."""
     return f"`{flow(keys)[1:-1]}`"
@@ -63,5 +85,6 @@ def flow(value: object) -> str:
         isinstance(value, str)
         and re.fullmatch(r"\w([\w ./()%°*-]*[\w.)%*])?", value)
         and value.lower() != "null"
+        and not re.match(r"\d{4}-\d\d?-\d", value)  # DVC fails on a date that is not in quotes
     )
     return str(value) if is_plain else json.dumps(value, ensure_ascii=False)

@@ -6,8 +6,8 @@ from scipy import integrate, optimize, stats
 
 import fleetlife as fl
 from fleetlife import FleetlifeError
-from fleetlife._core.project import no_progress
 from fleetlife._core.results.fleet_result import Strategy
+from fleetlife._core.runner import no_progress
 from fleetlife._core.schemas import frame_of
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings

@@ -1,11 +1,14 @@
 import os
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from fleetlife import FleetlifeError
 from fleetlife._core.faults import Attempts
 from fleetlife._core.files import replacing, safe_name
-from fleetlife._core.project import Runner
+from fleetlife._core.frames import read_frame, write_frame
+from fleetlife._core.runner import Runner
 from fleetlife._wording import figure
 
 
@@ -69,3 +72,19 @@ def test_quick_tasks_stay_in_this_process_and_report_progress():
         (n, os.getpid()) for n in (1, 2, 3)
     ]
     assert seen == [("Work", done, 3) for done in range(4)]
+
+
+def test_a_table_comes_back_from_the_cache_as_it_was(tmp_path):
+    table = pd.DataFrame(
+        {
+            "text": ["a", None, "", "й"],
+            "kind": pd.Categorical(["x", "y", "x", "x"], ["z", "y", "x"]),
+            "age": [1.5, np.nan, np.inf, 0],
+            "count": [1, 2, 3, 4],
+            "flag": [True, False, True, True],
+            "date": pd.to_datetime(["2026-01-01", None, "1900-03-01", "2200-01-01"]).as_unit("ns"),
+        }
+    )
+    for rows in (table, table[:0], pd.concat([table] * 500, ignore_index=True)):
+        write_frame(tmp_path / "table.arrow", rows)
+        pd.testing.assert_frame_equal(read_frame(tmp_path / "table.arrow"), rows)

@@ -45,8 +45,8 @@ def test_a_fault_is_logged_raised_on_request_and_not_remembered(tmp_path, module
         with pytest.warns(fl.FleetlifeWarning, match="ZeroDivisionError"):
             faulty = fl.run(project)
         assert "ZeroDivisionError" in faulty.report.read_text(encoding="utf-8")
-        with pytest.raises(ZeroDivisionError):
-            fleetlife("run", project, "--debug")
+        stopped = fleetlife("run", project, "--debug")
+        assert (stopped.code, "in faulty" in stopped.err) == (3, True)
     mended = fl.run(project)
     assert faulty.part("valve").units.equals(mended.part("valve").units)
     assert not log.exists()

@@ -1,13 +1,19 @@
+import os
+import signal
 import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info
 
 import fleetlife as fl
+from fleetlife._core.libraries import steady_libraries
+from fleetlife._core.runner import Runner, no_progress
+from fleetlife._pipeline.cluster import cluster_runner
 from tests.projects import COMMAND, latest, life_log, make_project
 
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -74,6 +80,40 @@ def test_a_cluster_gives_the_same_report_though_a_worker_is_killed(tmp_path, alo
         assert run.poll() is None
         assert run.wait(timeout=180) == 0
     assert latest(project, None) == alone
+
+
+def times_out(task):
+    raise TimeoutError("the share does not answer")
+
+
+def test_a_tasks_own_timeout_is_raised_and_not_waited_for(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    local = {"processes": False, "n_workers": 1, "protocol": "tcp://", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(**local, host="127.0.0.1", silence_logs=50) as cluster,
+        cluster_runner(cluster.scheduler_address, tmp_path, no_progress) as runner,
+    ):
+        assert runner.map(abs, range(-20, 0), "Work") == list(range(20, 0, -1))
+        with pytest.raises(TimeoutError, match="the share"):
+            runner.map(times_out, [1], "Work")
+
+
+def threads_and_process(seconds):
+    import scipy.linalg  # noqa: F401
+
+    time.sleep(seconds)
+    return {one["num_threads"] for one in threadpool_info()}, os.getpid()
+
+
+def test_helpers_share_the_work_on_one_thread_each(monkeypatch):
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        monkeypatch.setenv(name, "2")
+    with closing(Runner(2)) as runner, steady_libraries():
+        threads, processes = zip(*runner.map(threads_and_process, [0.05] * 12, "Work"), strict=True)
+        assert (set().union(*threads), len(set(processes))) == ({1}, 2)
+        os.kill((set(processes) - {os.getpid()}).pop(), signal.SIGTERM)
+        with pytest.raises(fl.FleetlifeError, match="worker process was killed"):
+            runner.map(threads_and_process, [0.05] * 12, "Work")
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path):

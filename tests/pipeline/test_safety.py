@@ -74,7 +74,7 @@ def test_a_full_disk_leaves_the_previous_report(reported, monkeypatch):
 
 
 def test_reports_are_replaced_where_folders_cannot_be_swapped(reported, monkeypatch):
-    monkeypatch.setattr("fleetlife.report._archive._exchange", lambda *folders: False)
+    monkeypatch.setattr("fleetlife.report._latest._exchange", lambda *folders: False)
     fl.run(reported)
     assert latest(reported, None) == archived(reported)[1]
     assert sorted(path.name for path in (reported / "reports").iterdir()) == ["archive", "latest"]

@@ -1,6 +1,6 @@
-import pandas as pd
 import pytest
 
+from fleetlife._core.frames import read_frame
 from tests.exports import Folder
 
 
@@ -11,7 +11,7 @@ class Department(Folder):
         return self
 
     def history(self, *columns, **chosen):
-        rows = pd.read_parquet(self.validated / "history.parquet")
+        rows = read_frame(self.validated / "history.arrow")
         rows["date"] = rows["date"].dt.strftime("%Y-%m-%d")
         for name, value in chosen.items():
             rows = rows[rows[name] == value]

@@ -1,9 +1,9 @@
 """Exports of the records that overlap, correct one another and are filtered."""
 
-import pandas as pd
 import pytest
 
 from fleetlife import FleetlifeError
+from fleetlife._core.frames import read_frame
 
 REGISTER = "unit,installed,base / P1,2020-01-01,N / P2,2020-01-01,N / P3,2020-01-01,S"
 JANUARY = "order,date,unit,event / 1,2020-01-06,P1,failed / 2,2020-01-11,P2,failed / 3,2020-01-21,P3,failed"
@@ -56,7 +56,7 @@ def test_work_after_the_reports_date_waits(january):
 def test_where_leaves_rows_out_and_lists_them(january, wanted):
     january.run(inputs={"work_orders": {"where": {"unit": wanted}}})
     assert (january.failure_ages(), january.counts()) == ([5], {"read": 3, "used": 1, "filtered": 2})
-    aside = pd.read_parquet(january.validated / "set_aside.parquet")
+    aside = read_frame(january.validated / "set_aside.arrow")
     assert aside[["row", "fate"]].values.tolist() == [[3, "filtered"], [4, "filtered"]]
 
 

@@ -6,7 +6,8 @@ from datetime import date
 import pytest
 
 from fleetlife import FleetlifeError
-from fleetlife.ingest import _stage, _store, _text
+from fleetlife._core import validated
+from fleetlife.ingest import _store, _text
 from fleetlife.validate import _part_checks
 from fleetlife.validate._stage import validate
 from tests.exports import Folder
@@ -176,7 +177,7 @@ def test_readings_follow_a_unit_that_the_log_moves_to_another_part(folder):
     assert len(folder.add("operating.csv", "part,unit,age / p,b,5 / q,a,5").run().part("q").measurements) == 1
 
 
-@pytest.mark.parametrize("stage", [_stage, _part_checks])
+@pytest.mark.parametrize("stage", [validated, _part_checks])
 def test_an_interrupted_run_recovers(folder, monkeypatch, stage):
     def interrupt(path, value):
         (path.parent / ".left.partial").touch()
@@ -184,7 +185,7 @@ def test_an_interrupted_run_recovers(folder, monkeypatch, stage):
 
     folder.add("measurements.csv", TWO_PARTS).run()
     with monkeypatch.context() as patch:
-        patch.setattr(stage, "write_json", interrupt)
+        patch.setattr(stage, "store", interrupt)
         with pytest.raises(KeyboardInterrupt):
             folder.add("measurements.csv", TWO_PARTS + " / p,a,3,3").run()
     assert folder.add("measurements.csv", TWO_PARTS).run().stage_files() == from_nothing(folder)

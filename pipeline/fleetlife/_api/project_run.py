@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from fleetlife._api.findings import findings_table, warn_of
+from fleetlife._core.runner import Runner
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._pipeline.stages import open_project, project_settings, run_all
 from fleetlife._settings.load import parse
@@ -32,6 +33,11 @@ class RunResult:
     refitted: tuple[str, ...] = field(repr=False)
     _report: Report = field(repr=False)
     _validated: Path = field(repr=False)
+
+    @property
+    def archived(self) -> Path:
+        """The report's folder in the archive, which later runs leave as it is."""
+        return self._report.issued
 
     @property
     def findings(self) -> pd.DataFrame:
@@ -64,7 +70,7 @@ def run(
     """
     settings = project_settings(Path(directory), parse(Settings, {"as_of": as_of}, source="run").as_of)
     with open_project(
-        Path(directory), settings, workers=workers, scheduler=scheduler, debug=debug
+        Path(directory), settings, runner=Runner(workers), scheduler=scheduler, debug=debug
     ) as project:
         report, refitted = run_all(project, Path(models) if models else None)
     warn_of(report.fleet.findings)

@@ -150,14 +150,14 @@ class Part:
     @cached_property
     def _data(self) -> PartData:
         then, now = (
-            [entry.fingerprint for entry in manifest.parts if entry.name == self.name]
+            [entry for entry in manifest.parts if entry.name == self.name]
             for manifest in (self._report.fleet.manifest, read_manifest(self._validated))
         )
-        if then != now:
+        if [entry.fingerprint for entry in now] != [then[0].fingerprint]:
             raise FleetlifeError(
                 f"The rows of {self.name} have changed since this run. Run again for its models."
             )
-        return read_part(self._validated, self.name)
+        return read_part(self._validated, now[0])
 
 
 def _frames(named: Iterator[tuple[str, Rows]]) -> dict[str, pd.DataFrame]:

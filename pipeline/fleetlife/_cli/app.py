@@ -1,24 +1,30 @@
 """The `fleetlife` command."""
 
+import atexit
 import gc
+import os
 import sys
+import traceback
 from contextvars import copy_context
 from typing import Annotated
 
 import typer
 
 from fleetlife import __version__
-from fleetlife._cli import calc, check, compare, life, system, wear
+from fleetlife._cli import calc, check, compare, life, run, system, wear
 from fleetlife._cli import project_commands as project
 from fleetlife._cli.output import warn
-from fleetlife._errors import FleetlifeError
+from fleetlife._core.runner import GC_THRESHOLD
+from fleetlife._errors import DEBUG_VARIABLE, FleetlifeError
+
+_REFUSED, _FAULT = 2, 3  # exit codes; 1 is for --fail-on
 
 # Plain help, because Rich's takes longer to import than the rest of the command line.
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 for command in (
-    project.init, check.check, project.run, life.life, wear.wear, project.backtest, system.system,
+    project.init, check.check, run.run, life.life, wear.wear, project.backtest, system.system,
     compare.compare, project.ingest, project.validate, project.fit, project.assess, project.report,
 ):  # fmt: skip
     app.command()(command)
@@ -47,8 +53,9 @@ def _fleetlife(
 
 
 def main() -> None:
-    # Imports and plots make millions of small objects that stay, and looking them over is slow.
-    gc.set_threshold(100_000)
+    gc.set_threshold(GC_THRESHOLD)
+    # Nothing is worth collecting at the very end, where it takes a third of a second.
+    atexit.register(gc.freeze)
     # A command may choose how advice is worded, for its own errors too.
     copy_context().run(_run)
 
@@ -58,4 +65,18 @@ def _run() -> None:
         app(prog_name="fleetlife")
     except FleetlifeError as error:
         warn(f"Error: {error}", style="red")
-        sys.exit(2)
+        sys.exit(_REFUSED)
+    except MemoryError:
+        warn(
+            "Error: This machine ran out of memory. Close other programs, or try `--workers 1`.", style="red"
+        )
+        sys.exit(_REFUSED)
+    except Exception as fault:
+        if "--debug" in sys.argv or os.environ.get(DEBUG_VARIABLE):
+            traceback.print_exc()
+        warn(
+            f"Error: A fault in fleetlife stopped the command ({type(fault).__name__}: {fault}). "
+            f"Please report it, with the traceback that `--debug` or {DEBUG_VARIABLE}=1 shows.",
+            style="red",
+        )
+        sys.exit(_FAULT)

@@ -1,7 +1,7 @@
 """Options that several commands take, and the opening of a project by them."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -130,20 +130,18 @@ def opened(
     workers: int | None = None,
     scheduler: str | None = None,
     debug: bool = False,
+    teller: Teller | None = None,
+    early_start: bool = False,
 ) -> Iterator["Project"]:
-    from fleetlife._pipeline.stages import open_project, project_settings
+    from fleetlife._core.runner import Runner
 
-    settings = project_settings(directory, as_of.date() if as_of else None)
-    with (
-        progress_bar() as progress,
-        open_project(
-            directory,
-            settings,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
-            listener=Teller(),
-            debug=debug,
-        ) as project,
-    ):
-        yield project
+    with progress_bar() as progress, closing(Runner(workers, progress)) as runner:
+        if early_start and not scheduler:
+            runner.start_early()
+        from fleetlife._pipeline.stages import open_project, project_settings
+
+        settings = project_settings(directory, as_of.date() if as_of else None)
+        with open_project(
+            directory, settings, runner=runner, scheduler=scheduler, listener=teller or Teller(), debug=debug
+        ) as project:
+            yield project

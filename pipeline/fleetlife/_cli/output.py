@@ -62,6 +62,11 @@ class Teller:
 
     def __init__(self) -> None:
         self._told: set[Finding] = set()
+        self.lines: list[tuple[str, str | None]] = []  # as printed, each with its style
+
+    def _say(self, text: str, style: str | None) -> None:
+        self.lines.append((text, style))
+        warn(text, style)
 
     def __call__(self, findings: Iterable["Finding"]) -> None:
         from fleetlife._findings.finding import shared
@@ -74,12 +79,9 @@ class Teller:
             code, style = one.finding.code, "yellow" if one.finding.level == "warning" else None
             seen[code] += 1
             if seen[code] <= _MOST_OF_A_CODE or totals[code] == _MOST_OF_A_CODE + 1:
-                warn(one.labelled, style)
+                self._say(one.labelled, style)
             elif seen[code] == _MOST_OF_A_CODE + 1:
-                warn(
-                    f"  And {totals[code] - _MOST_OF_A_CODE:,} more like these. [{code}]",
-                    style,
-                )
+                self._say(f"  And {totals[code] - _MOST_OF_A_CODE:,} more like these. [{code}]", style)
 
 
 def show_table(table: "pd.DataFrame", title: str | None = None, digits: int = 4) -> None:

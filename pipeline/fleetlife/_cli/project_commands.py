@@ -1,14 +1,13 @@
 """The commands that make a project and take it through its stages."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from fleetlife._cli.check import reviewer
 from fleetlife._cli.options import AsOf, Debug, Directory, StoredModels, Workers, opened
-from fleetlife._cli.output import AsJson, say, show_json, show_table, warn
+from fleetlife._cli.output import AsJson, say, show_json, show_table
 from fleetlife._errors import FleetlifeError
 from fleetlife._wording import counted
 
@@ -59,81 +58,6 @@ def init(
     elif not example:
         say(f"Put your exports in the folders `operating` and `measurements` under {directory / 'data'}.")
     say(f"Next: fleetlife run {directory}")
-
-
-if TYPE_CHECKING:
-    from fleetlife._core.results.fleet_result import FleetResult
-
-_MOST_VERDICTS = 5
-
-
-class Alarm(StrEnum):
-    overdue = "overdue"
-    warning = "warning"
-    rejected = "rejected"
-
-
-def run(
-    directory: Directory = Path(),
-    as_of: AsOf = None,
-    models: StoredModels = None,
-    fail_on: Annotated[
-        list[Alarm] | None,
-        typer.Option(help="Exit with 1, after writing the report, if it has any of these."),
-    ] = None,
-    workers: Workers = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run the per-part tasks on this Dask scheduler.")
-    ] = None,
-    as_json: AsJson = False,
-    debug: Debug = False,
-) -> None:
-    """Go from the input files to a report in reports/latest.
-
-    \b
-    Examples:
-      fleetlife run demo
-      fleetlife run demo --as-of 2025-12-31 --fail-on overdue
-    """
-    from fleetlife._pipeline.stages import run_all
-    from fleetlife.report import _tables
-
-    with opened(directory, as_of, workers, scheduler, debug) as project:
-        (folder, _, fleet), refitted = run_all(project, models)
-    metrics, rejected = _tables.metrics(fleet), len(fleet.rejected)
-    if as_json:
-        show_json(
-            {
-                "report": str(folder / "report.html"),
-                "refitted": refitted,
-                **metrics,
-                "findings": fleet.findings,
-            }
-        )
-    else:
-        _summarise(fleet, metrics, refitted)
-        say(f"Report: {folder / 'report.html'}", style="bold")
-    found = {Alarm.overdue: metrics["overdue"], Alarm.warning: metrics["warnings"], Alarm.rejected: rejected}
-    if raised := [f"{alarm}: {found[alarm]:,}" for alarm in fail_on or () if found[alarm]]:
-        warn(f"Failing as asked ({'; '.join(raised)}).")
-        raise typer.Exit(1)
-
-
-def _summarise(fleet: "FleetResult", metrics: dict[str, Any], refitted: list[str]) -> None:
-    parts, rejected = fleet.parts, len(fleet.rejected)
-    units, failures = counted(metrics["units_in_service"], "unit"), counted(metrics["failures"], "failure")
-    say(f"As of {metrics['as_of']}: {units} in service, {failures} on record.", style="bold")
-    say(f"{counted(len(parts), 'part')}, {len(refitted):,} fitted anew; {counted(rejected, 'row')} rejected.")
-    due = [f"{metrics[f'due_in_{days}_days']:,} within {days} days" for days in (30, 90)]
-    due = [*(due if metrics["due_in_90_days"] else ()), f"{metrics['due_in_horizon']:,} within the horizon"]
-    say(f"Overdue: {metrics['overdue']:,}. Due: {', '.join(due)}.")
-    if accepted := metrics["accepted_warnings"]:
-        say(f"{counted(accepted, 'warning')} accepted.")
-    judged = {
-        name: part.life.extension for name, part in parts.items() if part.life and part.life.extension.verdict
-    }
-    for name, extension in list(judged.items())[:_MOST_VERDICTS]:
-        say(f"{name}: {extension.verdict.replace('_', ' ')}. {extension.reason}")
 
 
 def ingest(directory: Directory = Path()) -> None:
@@ -209,7 +133,8 @@ def report(directory: Directory = Path(), workers: Workers = None, debug: Debug 
     from fleetlife.report._stage import report
 
     with opened(directory, workers=workers, debug=debug) as project:
-        folder = report(project).folder
+        folder, issued, _ = report(project)
+    say(f"Archived: {issued}")
     say(f"Report: {folder / 'report.html'}")
 
 

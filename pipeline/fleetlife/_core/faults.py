@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
+from fleetlife._core.cache import is_whole
 from fleetlife._core.files import replacing
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_fleet
@@ -53,7 +54,7 @@ def fault_log(output: Path, debug: bool) -> Path | None:
 
 def is_done(output: Path) -> bool:
     """A task that met a fault is tried again in every run: the fault may pass, or `--debug` be given."""
-    return output.exists() and not output.with_suffix(".log").exists()
+    return is_whole(output) and not output.with_suffix(".log").exists()
 
 
 def with_logs(outputs: list[Path]) -> list[Path]:

@@ -4,11 +4,26 @@ import hashlib
 import json
 import re
 import shutil
+import time
 import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+# On Windows a virus scanner, the indexer or a sync client holds a new file open for a moment.
+_PAUSES = (0.02, 0.08, 0.2, 0.4, 0.8)
+
+Value = TypeVar("Value")
+
+
+def patiently(move: Callable[[Path], Value], target: Path) -> Value:
+    """Renames to `target`, trying again for 1.5 seconds while the system refuses."""
+    for seconds in _PAUSES:
+        with suppress(PermissionError):
+            return move(target)
+        time.sleep(seconds)
+    return move(target)
 
 
 @contextmanager
@@ -18,9 +33,10 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
     try:
         yield scratch
-        scratch.replace(path)
-    finally:
+        patiently(scratch.replace, path)
+    except BaseException:
         scratch.unlink(missing_ok=True)
+        raise
 
 
 def write_json(path: Path, value: Any, indent: int | None = None) -> None:
@@ -30,7 +46,8 @@ def write_json(path: Path, value: Any, indent: int | None = None) -> None:
 
 
 def read_json(path: Path) -> Any:
-    return json.loads(path.read_text(encoding="utf-8"))
+    """With or without a byte-order mark, which Windows editors add."""
+    return json.loads(path.read_bytes())
 
 
 def file_hash(path: Path) -> str:

@@ -100,47 +100,62 @@ def lives(operating: pd.DataFrame) -> pd.DataFrame:
     Columns: unit, start (total age), age, failed, count, entry_age, last_good_age, mode, cohort, host
     and the user's own.
     """
-    unit = operating["unit"].to_numpy()
-    start = life_start(operating)
-    entry = operating["entry_age"].groupby(np.cumsum(first_of_run(unit))).transform("max").to_numpy()
-    last_good = operating["last_good_age"].to_numpy()
-    table = operating[["unit", "count", "mode", "cohort", "host", *extra_columns(operating)]].assign(
-        start=start,
-        age=operating["age"].to_numpy() - start,
-        failed=operating["event"].to_numpy() == FAILED,
-        entry_age=np.maximum(entry - start, 0.0),
-        last_good_age=np.maximum(last_good - start, 0.0),
-    )
+    return pd.DataFrame(life_columns(operating), copy=False)
+
+
+def life_columns(operating: pd.DataFrame) -> dict[str, np.ndarray]:
+    """The same as arrays, for callers that add columns."""
+    unit, start = operating["unit"].to_numpy(), life_start(operating)
+    first = first_of_run(unit)
+    entry = np.maximum.reduceat(operating["entry_age"].to_numpy(), np.flatnonzero(first))[
+        np.cumsum(first) - 1
+    ]
+    carried = "unit", "count", "mode", "cohort", "host", *extra_columns(operating)
+    table = {name: operating[name].to_numpy() for name in carried} | {
+        "start": start,
+        "age": operating["age"].to_numpy() - start,
+        "failed": operating["event"].to_numpy() == FAILED,
+        "entry_age": np.maximum(entry - start, 0.0),
+        "last_good_age": np.maximum(operating["last_good_age"].to_numpy() - start, 0.0),
+    }
     closes = ends_life(operating) | last_of_run(unit)
     # A renewal logged at the age of its failure, or a life that ended before observation, says nothing.
-    informative = table["failed"] | (table["age"] > table["entry_age"])
-    return table[closes & informative].reset_index(drop=True)
+    kept = closes & (table["failed"] | (table["age"] > table["entry_age"]))
+    return {name: values[kept] for name, values in table.items()}
 
 
-def reading_life_start(measurements: pd.DataFrame, operating: pd.DataFrame) -> Floats:
+def reading_life_start(
+    measurements: pd.DataFrame, operating: pd.DataFrame, ages: Floats | None = None
+) -> Floats:
     """For each reading, the total age at which the unit's life at that time began.
 
     A reading at the very age of a renewal is the one that led to it, unless it is dated after the renewal.
+    `ages` stand in for the readings' own.
     """
     start = np.zeros(len(measurements))
-    ends = operating.loc[ends_life(operating), ["unit", "age", "date"]]
-    unit = measurements["unit"].cat
-    end_code = unit.categories.get_indexer(ends["unit"])
+    ends, unit = np.flatnonzero(ends_life(operating)), measurements["unit"].array
+    end_code = unit.categories.get_indexer(operating["unit"].to_numpy()[ends])
     ends, end_code = ends[end_code >= 0], end_code[end_code >= 0]
-    if ends.empty:
+    if not len(ends):
         return start
-    keys = paired(end_code, ends["age"].to_numpy())
+    keys = paired(end_code, operating["age"].to_numpy()[ends])
     order = np.argsort(keys, kind="stable")
-    keys, end_date = keys[order], ends["date"].to_numpy()[order]
-    code = unit.codes.to_numpy()
-    sought = paired(code, measurements["age"].to_numpy())
+    keys, end_date = keys[order], operating["date"].to_numpy()[ends[order]]
+    first_end = np.full(len(unit.categories), np.inf)
+    np.minimum.at(first_end, end_code, operating["age"].to_numpy()[ends])
+    age = measurements["age"].to_numpy() if ages is None else ages
+    later = np.flatnonzero(age >= first_end[unit.codes])
+    sought = paired(unit.codes[later], age[later])
     at = np.searchsorted(keys, sought, side="right") - 1
-    dated_after = measurements["date"].to_numpy() > end_date[at]
+    dated_after = measurements["date"].to_numpy()[later] > end_date[at]
     at = np.where(dated_after, at, np.searchsorted(keys, sought, side="left") - 1)
-    return np.where((at >= 0) & (keys.real[at] == code), keys.imag[at], start)
+    start[later] = np.where((at >= 0) & (keys.real[at] == sought.real), keys.imag[at], 0.0)
+    return start
 
 
 def _wear_paths(part: PartData) -> tuple[pd.DataFrame, dict[str, SharedChanges]]:
+    if part.measurements.empty:
+        return empty_table(_WEAR_COLUMNS), {}
     rows = (dict(zip(part.limits.columns, row, strict=True)) for row in part.limits.to_numpy())
     given = {row["parameter"]: row for row in rows if not np.isnan([row[name] for name in _LIMITS]).all()}
     readings = part.measurements
@@ -214,7 +229,7 @@ def _life_starts(readings: pd.DataFrame, operating: pd.DataFrame, given: dict[st
     if not ends_life(operating).any():
         return start
     age, value = readings["age"].to_numpy(), readings["value"].to_numpy()
-    next_start = reading_life_start(readings.assign(age=np.nextafter(age, np.inf)), operating)
+    next_start = reading_life_start(readings, operating, np.nextafter(age, np.inf))
     series = readings["parameter"].array.codes, readings["unit"].array.codes
     first, new_age = first_of_run(*series, start), first_of_run(*series, age)
     for name, span in _spans(readings["parameter"].array).items():

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self, get_args, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -45,6 +45,11 @@ def declared_columns(kind: type) -> dict[str, Column]:
     return columns
 
 
+@cache
+def _dtypes(kind: type) -> dict[str, np.dtype]:
+    return {name: np.dtype(column.dtype) for name, column in declared_columns(kind).items()}
+
+
 def written_columns(kind: type) -> dict[str, Column]:
     return {name: column for name, column in declared_columns(kind).items() if column.meaning}
 
@@ -57,9 +62,9 @@ class Table:
     """
 
     def __post_init__(self) -> None:
-        for name, column in self._declared().items():
-            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=column.dtype))
-        if len(shapes := {values.shape for values in vars(self).values()}) != 1 or len(*shapes) != 1:
+        columns, kind = vars(self), cast(type, type(self))
+        columns.update({name: np.asarray(columns[name], dtype) for name, dtype in _dtypes(kind).items()})
+        if len(shapes := {values.shape for values in columns.values()}) != 1 or len(*shapes) != 1:
             raise ValueError(f"The columns of {type(self).__name__} have the shapes {shapes}.")
 
     @classmethod
@@ -127,8 +132,9 @@ class Table:
 def _packed(values: np.ndarray) -> Any:
     if values.dtype != object:
         return b64encode(values.tobytes()).decode()
-    codes, texts = pd.factorize(values, use_na_sentinel=False)
-    return [_packed(codes.astype(np.int32)), texts.tolist()]
+    numbers: dict[Any, int] = {}
+    codes = [numbers.setdefault(text, len(numbers)) for text in values.tolist()]
+    return [_packed(np.array(codes, np.int32)), list(numbers)]
 
 
 def _unpacked(stored: Any, dtype: str) -> np.ndarray:

@@ -1,5 +1,7 @@
 """The canonical tables that validation hands to the later stages."""
 
+from functools import cache
+
 import pandas as pd
 
 RUNNING, FAILED, REMOVED, RENEWED = "running", "failed", "removed", "renewed"
@@ -54,7 +56,13 @@ PLAN = {"part": TEXT, "host": TEXT, "begin": NUMBER, "end": NUMBER, "usage": NUM
 
 
 def empty_table(columns: dict[str, str]) -> pd.DataFrame:
-    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in columns.items()})
+    """Shared by all callers, so never change it."""
+    return _empty_table(tuple(columns.items()))
+
+
+@cache
+def _empty_table(columns: tuple[tuple[str, str], ...]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in columns})
 
 
 def extra_columns(operating: pd.DataFrame) -> list[str]:

@@ -1,4 +1,4 @@
-"""The validate stage's output: a manifest, the rejected rows, and a folder of Parquet files per part."""
+"""The validate stage's output: a manifest, the rejected rows, and a folder of tables for each part."""
 
 from dataclasses import replace
 from datetime import date
@@ -7,7 +7,9 @@ from pathlib import Path
 import pandas as pd
 from pydantic import BaseModel
 
-from fleetlife._core.files import fingerprint, replacing, safe_name, write_json
+from fleetlife._core.cache import recall, store
+from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name
+from fleetlife._core.frames import read_frame, write_frame
 from fleetlife._core.part_data import PartData
 from fleetlife._core.tables import LIMITS, MEASUREMENTS, OPERATING, empty_table
 from fleetlife._errors import FleetlifeError
@@ -17,7 +19,8 @@ from fleetlife._settings.project import PartSettings, Settings
 _TABLES = {"operating": OPERATING, "measurements": MEASUREMENTS, "limits": LIMITS}
 REJECTED_FILE = "rejected.csv"
 CORRECTED_FILE = "corrected.csv"  # rows that a later export replaced
-HISTORY_FILE, SET_ASIDE_FILE = "history.parquet", "set_aside.parquet"
+HISTORY_FILE, SET_ASIDE_FILE = "history.arrow", "set_aside.arrow"
+MANIFEST_FILE = "manifest.json"
 
 
 class InputFile(BaseModel):
@@ -47,6 +50,7 @@ class RowCounts(BaseModel):
 class PartEntry(BaseModel):
     name: str
     fingerprint: str  # of the clean rows alone, whatever file or order they came in
+    files: list[str] = []  # in its folder
     rows: int  # clean rows of all tables: a measure of the work that the part takes
     aged_by_dates: bool
     from_records: bool = False
@@ -63,6 +67,8 @@ class Manifest(BaseModel):
     counts: dict[str, RowCounts]  # by table
     parts: list[PartEntry]  # sorted by name; a part whose rows were all rejected is listed too
     findings: list[Finding]
+    lists: str = ""  # a fingerprint of the files of rejected and corrected rows
+    plan_rows: int = 0
     host_use: str = ""  # a fingerprint of the hosts' meters and plan
 
     def with_clocks(self, settings: Settings) -> Settings:
@@ -92,49 +98,49 @@ def part_folder(validated: Path, name: str) -> Path:
     return validated / "parts" / safe_name(name)
 
 
-def write_part(validated: Path, part: PartData) -> None:
-    for table in _TABLES:
-        path, rows = part_folder(validated, part.name) / f"{table}.parquet", getattr(part, table)
-        if rows.empty:
-            path.unlink(missing_ok=True)
-            continue
-        with replacing(path) as scratch:
-            rows.to_parquet(scratch, index=False)
+def write_part(validated: Path, part: PartData) -> dict[str, str]:
+    """Gives each file's checksum. An empty table has no file."""
+    folder, tables = part_folder(validated, part.name), {name: getattr(part, name) for name in _TABLES}
+    files = {f"{name}.arrow": rows for name, rows in tables.items() if len(rows)}
+    written = {name: write_frame(folder / name, rows) for name, rows in files.items()}
+    keep_only(folder, [folder / name for name in written])
+    return written
 
 
-def read_part(validated: Path, name: str) -> PartData:
-    tables = {}
-    for table, columns in _TABLES.items():
-        path = part_folder(validated, name) / f"{table}.parquet"
-        tables[table] = pd.read_parquet(path) if path.exists() else empty_table(columns)
-    return PartData(name, **tables)
+def read_part(validated: Path, entry: PartEntry) -> PartData:
+    folder = part_folder(validated, entry.name)
+    tables = {name.removesuffix(".arrow"): read_frame(folder / name) for name in entry.files}
+    return PartData(entry.name, **{name: empty_table(kinds) for name, kinds in _TABLES.items()} | tables)
+
+
+def lists_fingerprint(validated: Path) -> str:
+    """These are plain CSV for the user to open, so the manifest holds their checksum."""
+    paths = (validated / name for name in (REJECTED_FILE, CORRECTED_FILE))
+    return fingerprint([path.exists() and file_hash(path) for path in paths])
 
 
 def write_host_use(validated: Path, meters: pd.DataFrame, plan: pd.DataFrame) -> str:
     """Gives their fingerprint."""
-    for name, rows in (("meters", meters), ("plan", plan)):
-        if len(rows):
-            with replacing(validated / f"{name}.parquet") as scratch:
-                rows.to_parquet(scratch, index=False)
-    return fingerprint([int(pd.util.hash_pandas_object(rows, index=False).sum()) for rows in (meters, plan)])
+    tables = {"meters": meters, "plan": plan}
+    return fingerprint([write_frame(validated / f"{name}.arrow", rows) for name, rows in tables.items()])
 
 
-def with_host_use(validated: Path, part: PartData, metered: bool) -> PartData:
-    if metered and (path := validated / "meters.parquet").exists():
-        part = replace(part, meters=pd.read_parquet(path))
-    if (path := validated / "plan.parquet").exists():
-        part = replace(part, plan=pd.read_parquet(path, filters=[("part", "==", part.name)]))
+def with_host_use(validated: Path, part: PartData, metered: bool, planned: bool) -> PartData:
+    if metered:
+        part = replace(part, meters=read_frame(validated / "meters.arrow"))
+    if planned:
+        plan = read_frame(validated / "plan.arrow")
+        part = replace(part, plan=plan[plan["part"] == part.name].reset_index(drop=True))
     return part
 
 
 def write_manifest(validated: Path, manifest: Manifest) -> None:
-    write_json(validated / "manifest.json", manifest.model_dump(mode="json"))
+    store(validated / MANIFEST_FILE, manifest.model_dump(mode="json"))
 
 
 def read_manifest(validated: Path) -> Manifest:
-    path = validated / "manifest.json"
-    if not path.exists():
+    if not (validated / MANIFEST_FILE).exists():
         raise FleetlifeError(
             "There are no validated tables yet. Run `fleetlife validate`, or `fleetlife run`."
         )
-    return Manifest.model_validate_json(path.read_bytes())
+    return Manifest.model_validate(recall(validated / MANIFEST_FILE))

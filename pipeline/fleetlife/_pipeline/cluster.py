@@ -7,9 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
-from fleetlife._core.project import Progress, Result, Runner, Task, code_fingerprint
+from fleetlife._core.cache import code_fingerprint
+from fleetlife._core.runner import Progress, Result, Runner, Task, batch_size, in_turn
 from fleetlife._errors import FleetlifeError
 
 _CONNECT_SECONDS = 5
@@ -21,32 +20,39 @@ class _ClusterRunner(Runner):
         super().__init__(progress=progress)
         self._client = client
 
-    def _results(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task], label: str) -> list[Result]:
         from distributed import KilledWorker
 
+        size, results = batch_size(len(tasks), sum(self._client.nthreads().values()) or 1), list[Result]()
         # Bound into the call, a task stays opaque to Dask, which would otherwise look inside it for keys.
-        futures = [self._client.submit(partial(_on_one_thread, work, task), pure=False) for task in tasks]
+        futures = [
+            self._client.submit(partial(in_turn, work, tasks[first : first + size]), pure=False)
+            for first in range(0, len(tasks), size)
+        ]
+        self.progress(label, 0, len(tasks))
         try:
-            yield from map(self._awaited, futures)
+            for future in futures:
+                results += self._awaited(future)
+                self.progress(label, len(results), len(tasks))
         except CancelledError:
             raise FleetlifeError(
                 "The Dask scheduler went away. Run again to carry on from the parts done."
             ) from None
         except KilledWorker:
             raise FleetlifeError("One part's task killed several workers. Give them more memory.") from None
+        return results
 
     def _awaited(self, future: Any) -> Any:
         """Waits as long as the task takes, but not for a cluster that has lost all its workers."""
         while True:
+            # Asked before the wait, so that a timeout is known to be the wait's or the task's own.
+            failed = future.status == "error"
             try:
                 return future.result(timeout=_CONNECT_SECONDS)
             except TimeoutError:
+                if failed:
+                    raise
                 _wait_for_a_worker(self._client)
-
-
-def _on_one_thread(work: Callable[[Task], Result], task: Task) -> Result:
-    with threadpool_limits(1):
-        return work(task)
 
 
 @contextmanager
@@ -82,7 +88,8 @@ def _check_workers(client: Any, root: Path) -> None:
         # A worker that has just died is no obstacle: the scheduler stops using it.
         if not isinstance(code, OSError) and code != code_fingerprint():
             raise FleetlifeError(
-                f"The worker at {worker} does not run this version of fleetlife. Install it there."
+                f"The worker at {worker} runs other versions of fleetlife, Python or their libraries. "
+                "Install the same ones there."
             )
     for worker, visible in client.run(root.is_dir, on_error="return").items():
         if visible is False:

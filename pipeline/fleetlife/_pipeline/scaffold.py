@@ -9,7 +9,7 @@ from pathlib import Path
 from fleetlife._errors import FleetlifeError
 from fleetlife._pipeline.example import write_example
 from fleetlife._pipeline.example_records import write_records_example
-from fleetlife._pipeline.stages import PARAMS_FILE
+from fleetlife._pipeline.last_run import PARAMS_FILE
 from fleetlife.ingest._recognise import Review, draft_params
 
 

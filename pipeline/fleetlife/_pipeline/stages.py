@@ -3,21 +3,23 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
-from threadpoolctl import threadpool_limits
 
-from fleetlife._core.project import Progress, Project, Runner, no_progress
+from fleetlife._core.libraries import steady_libraries
+from fleetlife._core.project import Project
 from fleetlife._core.results.fleet_result import FleetResult
+from fleetlife._core.runner import Runner
 from fleetlife._core.validated import read_manifest
-from fleetlife._errors import FleetlifeError
+from fleetlife._errors import DEBUG_VARIABLE, FleetlifeError
 from fleetlife._findings import Finding
 from fleetlife._pipeline.cluster import cluster_runner
+from fleetlife._pipeline.last_run import LOCK_FILE, PARAMS_FILE
 from fleetlife._settings.load import load_settings
 from fleetlife._settings.project import Settings
 from fleetlife.assess._stage import assess, read_fleet
@@ -29,9 +31,6 @@ from fleetlife.validate._stage import validate
 
 if TYPE_CHECKING:
     from fleetlife.fit._part_models import PartModels
-
-PARAMS_FILE = "params.yaml"
-DEBUG_VARIABLE = "FLEETLIFE_DEBUG"  # set to anything, it acts as --debug
 
 
 def project_settings(directory: Path, as_of: date | None = None) -> Settings:
@@ -53,9 +52,8 @@ def open_project(
     settings: Settings,
     *,
     work: Path | None = None,
-    workers: int | None = None,
+    runner: Runner | None = None,
     scheduler: str | None = None,
-    progress: Progress = no_progress,
     listener: Callable[[Sequence[Finding]], None] = lambda findings: None,
     debug: bool = False,
 ) -> Iterator[Project]:
@@ -65,12 +63,11 @@ def open_project(
         with ExitStack() as stack:
             work.mkdir(exist_ok=True)
             # The system frees this lock when its process dies, so a killed run blocks nobody.
-            stack.enter_context(FileLock(work / ".lock", timeout=0))
-            # One thread, as in the workers: sums then round alike wherever a part is computed.
-            stack.enter_context(threadpool_limits(1))
-            runner = Runner(workers, progress)
+            stack.enter_context(FileLock(work / LOCK_FILE, timeout=0))
+            stack.enter_context(steady_libraries())
+            runner = stack.enter_context(closing(runner or Runner()))
             if scheduler:
-                runner = stack.enter_context(cluster_runner(scheduler, root, progress))
+                runner = stack.enter_context(cluster_runner(scheduler, root, runner.progress))
             yield Project(
                 root, work, settings, runner, listener, debug or bool(os.environ.get(DEBUG_VARIABLE))
             )

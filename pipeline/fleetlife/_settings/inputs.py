@@ -220,5 +220,12 @@ class InputsSettings(Section):
     plan: PlanInput | None = None
     """Hosts' future usage, in place of the forecast: host, from, to, usage_per_day, and part if need be."""
 
+    @property
+    def patterns(self) -> list[str]:
+        """Every section's `files`."""
+        return [
+            pattern for _, section in self if section for one in as_list(section) for pattern in one.files
+        ]
+
     def of(self, table: str) -> tuple[TableInput, ...]:
         return as_list(getattr(self, table))

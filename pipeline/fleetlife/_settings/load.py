@@ -1,6 +1,7 @@
 """Reads params.yaml and turns what is wrong in it into one clear refusal."""
 
 import re
+import reprlib
 from collections.abc import Hashable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -16,7 +17,13 @@ from fleetlife._settings.project import Settings
 Model = TypeVar("Model", bound=BaseModel)
 
 
-class _Loader(yaml.SafeLoader):
+MAX_BYTES, MAX_DEPTH, MAX_VALUES = 5_000_000, 20, 1_000_000
+
+# The one in C is ten times as fast, where PyYAML was built with it.
+_SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class _Loader(_SafeLoader):
     """Refuses a repeated key, and keeps all but null as typed: to YAML, 0123 is 83 and NO is false."""
 
     yaml_implicit_resolvers = {
@@ -41,14 +48,21 @@ class _Loader(yaml.SafeLoader):
 
 def read_yaml(path: Path) -> Any:
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as stream:
+            raw = stream.read(MAX_BYTES + 1)
     except OSError as error:
         raise FleetlifeError(f"{path}: cannot be read ({error.strerror}).") from None
+    if len(raw) > MAX_BYTES:
+        raise FleetlifeError(
+            f"{path} is larger than {MAX_BYTES // 10**6} MB, which is the limit. "
+            "Put the settings that many parts share at the top."
+        )
     try:
         text = raw.decode(marked_encoding(raw) or "utf-8")
     except UnicodeDecodeError:
         text = raw.decode(code_page(raw, str(path)), "replace")
     try:
+        _check_size(text)
         return yaml.load(text, Loader=_Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
@@ -57,6 +71,36 @@ def read_yaml(path: Path) -> Any:
         raise FleetlifeError(f"{path}{line}: {error.problem}. Correct the YAML there.") from None
     except (yaml.YAMLError, ValueError) as error:
         raise FleetlifeError(f"{path}: not readable as YAML ({error}). Save it as UTF-8 text.") from None
+
+
+def _check_size(text: str) -> None:
+    """Before anything is built. A few aliases can stand for millions of values, or for themselves."""
+    values, anchors = 0, dict[str | None, tuple[int, int]]()  # values and depth
+    opened: list[list[Any]] = []  # for each open collection: anchor, values before it, depth
+    for event in yaml.parse(text, Loader=_SafeLoader):
+        size = depth = 0
+        if isinstance(event, yaml.AliasEvent):
+            size, depth = anchors.get(event.anchor, (1, 0))
+        elif isinstance(event, yaml.NodeEvent):
+            size, anchors[event.anchor] = 1, (1, 0)
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append([event.anchor, values, 0])
+            anchors[event.anchor] = (1, MAX_DEPTH)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before, inner = opened.pop()
+            _, depth = anchors[anchor] = values - before, inner + 1
+        values += size
+        if opened:
+            opened[-1][2] = max(opened[-1][2], depth)
+        if values > MAX_VALUES or len(opened) + depth > MAX_DEPTH:
+            excess = (
+                f"{MAX_VALUES:,} values, aliases included" if values > MAX_VALUES else f"{MAX_DEPTH} levels"
+            )
+            mark: Any = event.start_mark
+            raise yaml.MarkedYAMLError(
+                problem=f"the settings have more than {excess}, which is the limit",
+                problem_mark=mark,
+            )
 
 
 def load_settings(path: Path) -> Settings:
@@ -96,7 +140,8 @@ def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
         message = f"Give a {kind}"
     if not isinstance(problem["input"], Mapping):
         found = problem["input"]
-        message += f" (found {found if re.fullmatch(r'-?[0-9.]+', str(found)) else repr(found)})"
+        shown = reprlib.repr(found) if isinstance(found, list) else repr(found)
+        message += f" (found {found if re.fullmatch(r'-?[0-9.]+', str(found)) else shown})"
     return f"{'.'.join(place)}: {message}." if place else f"{message}."
 
 

@@ -39,6 +39,8 @@ class Settings(PartSettings):
     """How many parts, the largest first, a run replays. `fleetlife backtest` replays all."""
     visit_cost: Positive | None = None
     """Cost of one visit to a host. Tasks are brought forward where that costs less than another visit."""
+    csv_bom: bool = False
+    """`true` starts the CSV files with a byte-order mark, which Excel needs for Cyrillic or accents."""
     inputs: InputsSettings = Field(default_factory=InputsSettings)
     """The input files and how to read them."""
     parts: dict[str, PartSettings] = Field(default_factory=dict)

@@ -20,9 +20,9 @@ from fleetlife._core.outputs import (
     SetAsideRows,
     Units,
 )
-from fleetlife._core.project import Progress
 from fleetlife._core.results.fleet_result import FleetResult, StrategyResult, SystemResult
 from fleetlife._core.results.part_result import PartResult
+from fleetlife._core.runner import no_progress
 from fleetlife._core.validated import Manifest
 from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import Settings
@@ -38,7 +38,7 @@ class AcrossParts:
 
 
 def assess_across_parts(
-    settings: Settings, stored: Mapping[str, StoredPart], progress: Progress, fault_log: Path | None
+    settings: Settings, stored: Mapping[str, StoredPart], fault_log: Path | None
 ) -> AcrossParts:
     unused = [
         on_fleet.part_settings_unused(name, list(stored)) for name in settings.parts if name not in stored
@@ -56,7 +56,7 @@ def assess_across_parts(
     systems, of_systems = steps.attempt("The systems section", assess_systems, settings, models) or ((), [])
     compared = None
     if settings.strategies:
-        compared = steps.attempt("The strategies section", assess_strategies, settings, models, progress)
+        compared = steps.attempt("The strategies section", assess_strategies, settings, models, no_progress)
     strategies, of_strategies = compared or (None, [])
     return AcrossParts(systems, strategies, (*unused, *steps.missing, *of_systems, *of_strategies))
 

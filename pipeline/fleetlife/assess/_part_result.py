@@ -36,7 +36,12 @@ def assess_part(
 
 
 def assess_with_curves(
-    part: PartData, models: PartModels, settings: PartSettings, as_of: date, fault_log: Path | None = None
+    part: PartData,
+    models: PartModels,
+    settings: PartSettings,
+    as_of: date,
+    fault_log: Path | None = None,
+    units_only: bool = False,
 ) -> tuple[PartResult, Curves | None]:
     """With the survival of each row of `units`, where the models give one."""
     roster, steps = build_roster(part, settings, as_of), Attempts(fault_log)
@@ -54,7 +59,15 @@ def assess_with_curves(
     wear_plan = plan.result.units if plan else WearPlan.blank(len(roster.units))
     if models.life:
         life = steps.attempt(
-            "Residual life by age", assess_life, part, roster, models.life, settings, wear, wear_plan
+            "Residual life by age",
+            assess_life,
+            part,
+            roster,
+            models.life,
+            settings,
+            wear,
+            wear_plan,
+            units_only,
         )
     missing = (*models.missing, *steps.missing)
     by_readings = bool(wear and wear.result.models) or bool(health and health.result.status == OK)

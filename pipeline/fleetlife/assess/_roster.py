@@ -88,7 +88,7 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     if np.isnan(usage.per_day).all():
         seen = np.where(np.isnat(units.date) & (event == RUNNING), now, units.date)
         usage = usage_since_installation(units.age, units.installed, seen) or usage
-    undated = np.where(readings["date"].isna(), units.age - log["age"].to_numpy()[last], 0.0)
+    undated = np.where(np.isnat(readings["date"].to_numpy()), units.age - log["age"].to_numpy()[last], 0.0)
     dates = _date_of_age(units.date, undated / usage.per_day, now)
     units = replace(
         units, date=dates, usage_per_day=usage.per_day, usage_source=usage.source, duty_changed=usage.stepped
@@ -139,16 +139,22 @@ def _carriers(units: InService) -> list[str]:
 
 
 def _reading_span(measurements: pd.DataFrame) -> pd.DataFrame:
-    by_unit = measurements.groupby("unit", observed=True)[["age", "date"]]
-    span = pd.concat([by_unit.max(), by_unit.min().add_prefix("first_")], axis=1)
-    return span.set_axis(span.index.astype(object))
+    """By unit, the age and date of its last reading and of its first."""
+    unit, columns = measurements["unit"].array, dict[str, np.ndarray]()
+    order = np.argsort(unit.codes, kind="stable")
+    starts = np.flatnonzero(first_of_run(unit.codes[order]))
+    for name in ("age", "date"):
+        values = measurements[name].to_numpy()[order]
+        columns |= {name: np.fmax.reduceat(values, starts), f"first_{name}": np.fmin.reduceat(values, starts)}
+    names = pd.Index(unit.categories.to_numpy()[unit.codes[order[starts]]], dtype=object)
+    return pd.DataFrame(columns, names, copy=False)
 
 
 def _with_unlogged_units(operating: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
     """A unit known only from its readings is running at the age of the last one."""
-    unlogged = readings.loc[~readings.index.isin(operating["unit"]), ["age", "date"]]
-    if unlogged.empty:
+    if readings.empty or (logged := readings.index.isin(operating["unit"])).all():
         return operating
+    unlogged = readings.loc[~logged, ["age", "date"]]
     rows = as_log(unlogged.reset_index(names="unit").assign(event=RUNNING))
     if operating.empty:
         return rows
@@ -183,7 +189,7 @@ def _latest_state(log: pd.DataFrame, readings: pd.DataFrame, first: Ints, last: 
 def _last_given(column: pd.Series, first: Ints, last: Ints) -> np.ndarray:
     """Snapshots often leave a column out; the last value logged holds."""
     values = column.to_numpy()
-    given = column.notna().to_numpy()
+    given = pd.notna(values)
     if values.dtype == object:
         given &= np.where(given, values, "") != ""
     latest = np.maximum.accumulate(np.where(given, np.arange(len(values)), -1))[last]

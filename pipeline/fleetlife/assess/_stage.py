@@ -1,9 +1,9 @@
 """Assesses each part whose data, models or settings changed, and reads the results back as the fleet's."""
 
-import json
+import operator
 from dataclasses import dataclass, is_dataclass, replace
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +11,17 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, TypeAdapter
 
+from fleetlife._core.cache import DamagedCache, code_fingerprint, recall, store
 from fleetlife._core.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
 from fleetlife._core.files import (
     file_hash,
     fingerprint,
     keep_only,
-    read_json,
-    replacing,
     safe_name,
-    write_json,
 )
+from fleetlife._core.frames import read_frame
 from fleetlife._core.outputs import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
-from fleetlife._core.project import Project, code_fingerprint
+from fleetlife._core.project import Project
 from fleetlife._core.results.fleet_result import FleetResult
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.schemas import Table
@@ -33,6 +32,7 @@ from fleetlife._core.validated import (
     SET_ASIDE_FILE,
     Manifest,
     PartEntry,
+    lists_fingerprint,
     read_manifest,
     read_part,
     with_host_use,
@@ -54,6 +54,7 @@ class _Index(BaseModel):
     settings: Settings
     stored_models: str | None
     fitted_as_of: str  # the date of the data that the models were fitted to
+    models_sha256: str
     across_parts: str  # a file in the `parts` folder
     results: dict[str, str]  # by part, a file in the `parts` folder
 
@@ -61,13 +62,21 @@ class _Index(BaseModel):
 @dataclass(frozen=True)
 class _AssessTask:
     validated: Path
-    name: str
+    entry: PartEntry
     settings: PartSettings
     as_of: date
     models: StoredPart
     replayed: bool
-    from_records: bool
+    planned: bool
     output: Path  # named after everything that the result depends on
+    debug: bool
+
+
+@dataclass(frozen=True)
+class _AcrossTask:
+    settings: Settings
+    models: dict[str, StoredPart]
+    output: Path
     debug: bool
 
 
@@ -75,29 +84,35 @@ def assess(project: Project, models_file: Path | None = None) -> None:
     """`models_file` is a stored models.json to use in place of the fit stage's."""
     manifest, folder = read_manifest(project.validated), project.assessed
     models, fitted_as_of = read_models(models_file or current_models_file(project))
+    if models_file:
+        from fleetlife.fit._plausible import check_plausible
+
+        check_plausible(models_file, models)
     replayed = replayed_parts(manifest, project.settings)
     tasks = [
         _task(project, manifest, entry, models.get(entry.name), entry.name in replayed)
         for entry in manifest.parts
     ]
+    across = _across_task(project, manifest, {task.entry.name: task.models for task in tasks})
     (folder / _INDEX_FILE).unlink(missing_ok=True)
-    project.runner.map(_assess_one, [task for task in tasks if not is_done(task.output)], "Assessing")
-
-    across = _across_parts(
-        project, manifest.with_clocks(project.settings), {task.name: task.models for task in tasks}
-    )
+    # The longest go first, so that the processes finish together.
+    longest_first = sorted(tasks, key=lambda task: (not task.replayed, -task.entry.rows))
+    steps = [partial(_assess_across, across)] * (not is_done(across.output))
+    steps += [partial(_assess_one, task) for task in longest_first if not is_done(task.output)]
+    project.runner.map(operator.call, steps, "Assessing")
     write_models(folder / MODELS_FILE, models, fitted_as_of)
-    keep_only(folder / "parts", with_logs([across, *(task.output for task in tasks)]))
+    keep_only(folder / "parts", with_logs([across.output, *(task.output for task in tasks)]))
     gather_fault_logs(project.work)
     index = _Index(
         manifest=manifest,
         settings=project.settings,
         stored_models=file_hash(models_file) if models_file else None,
         fitted_as_of=fitted_as_of,
-        across_parts=across.name,
-        results={task.name: task.output.name for task in tasks},
+        models_sha256=file_hash(folder / MODELS_FILE),
+        across_parts=across.output.name,
+        results={task.entry.name: task.output.name for task in tasks},
     )
-    write_json(folder / _INDEX_FILE, index.model_dump(mode="json", exclude_unset=True))
+    store(folder / _INDEX_FILE, index.model_dump(mode="json", exclude_unset=True))
 
 
 def replayed_parts(manifest: Manifest, settings: Settings) -> set[str]:
@@ -111,31 +126,35 @@ def read_fleet(project: Project) -> FleetResult:
     folder = project.assessed
     if not (folder / _INDEX_FILE).exists():
         raise FleetlifeError("Nothing has been assessed yet. Run `fleetlife assess`, or `fleetlife run`.")
-    index = _Index.model_validate(read_json(folder / _INDEX_FILE))
+    index = _Index.model_validate(recall(folder / _INDEX_FILE))
     if index.manifest != read_manifest(project.validated):
         raise FleetlifeError(
             "The data changed after it was assessed. Run `fleetlife assess`, or `fleetlife run`."
         )
+    if index.manifest.lists != lists_fingerprint(project.validated):
+        raise DamagedCache(project.validated / REJECTED_FILE)
+    if not (folder / MODELS_FILE).exists() or index.models_sha256 != file_hash(folder / MODELS_FILE):
+        raise DamagedCache(folder / MODELS_FILE)
     rejected, corrected = (
         pd.read_csv(project.validated / name, dtype=str, keep_default_na=False)
         for name in (REJECTED_FILE, CORRECTED_FILE)
     )
-    across = _reader(AcrossParts).validate_python(read_json(folder / "parts" / index.across_parts))
+    across = _reader(AcrossParts).validate_python(recall(folder / "parts" / index.across_parts))
     if index.stored_models:
         across = replace(across, findings=(*across.findings, on_fleet.stored_models_used(index.fitted_as_of)))
     return fleet_result(
         index.manifest,
         index.settings,
         [
-            _reader(PartResult).validate_python(read_json(folder / "parts" / name))
+            _reader(PartResult).validate_python(recall(folder / "parts" / name))
             for name in index.results.values()
         ],
         across,
         RejectedRows.of(rejected),
         CorrectedRows.of(corrected),
         part_fingerprints=index.results,
-        history=HistoryRows.of(pd.read_parquet(project.validated / HISTORY_FILE)),
-        set_aside=SetAsideRows.of(pd.read_parquet(project.validated / SET_ASIDE_FILE)),
+        history=HistoryRows.of(read_frame(project.validated / HISTORY_FILE)),
+        set_aside=SetAsideRows.of(read_frame(project.validated / SET_ASIDE_FILE)),
         stored_models=index.stored_models,
     )
 
@@ -163,24 +182,30 @@ def _task(
     output = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.json"
     return _AssessTask(
         project.validated,
-        entry.name,
+        entry,
         settings,
         manifest.as_of,
         models,
         replayed,
-        entry.from_records,
+        bool(manifest.plan_rows),
         output,
         project.debug,
     )
 
 
-def _across_parts(project: Project, settings: Settings, models: dict[str, StoredPart]) -> Path:
+def _across_task(project: Project, manifest: Manifest, models: dict[str, StoredPart]) -> _AcrossTask:
+    settings = manifest.with_clocks(project.settings)
+    if not (settings.systems or settings.strategies):
+        models = {name: {} for name in models}
     key = fingerprint(code_fingerprint(), settings.model_dump_json(exclude_unset=True), models)
-    output = project.assessed / "parts" / f"across-parts-{key}.json"
-    if not is_done(output):
-        log = fault_log(output, project.debug)
-        _write_result(output, assess_across_parts(settings, models, project.runner.progress, log))
-    return output
+    return _AcrossTask(
+        settings, models, project.assessed / "parts" / f"across-parts-{key}.json", project.debug
+    )
+
+
+def _assess_across(task: _AcrossTask) -> None:
+    log = fault_log(task.output, task.debug)
+    store(task.output, assess_across_parts(task.settings, task.models, log), _plain)
 
 
 def _assess_one(task: _AssessTask) -> None:
@@ -188,19 +213,13 @@ def _assess_one(task: _AssessTask) -> None:
     from fleetlife.assess._part_result import assess_part, no_result
     from fleetlife.fit._part_models import PartModels
 
-    part, models = read_part(task.validated, task.name), PartModels.from_dict(task.name, task.models)
-    part = with_host_use(task.validated, part, task.from_records)
+    part, models = read_part(task.validated, task.entry), PartModels.from_dict(task.entry.name, task.models)
+    part = with_host_use(task.validated, part, task.entry.from_records, task.planned)
     steps = Attempts(fault_log(task.output, task.debug))
     result = steps.attempt("Every figure", assess_part, part, models, task.settings, task.as_of, steps.log)
     if result and task.replayed:
         result = with_backtest(result, part, task.as_of, steps.log)
-    _write_result(task.output, result or no_result(task.name, task.settings, steps.missing))
-
-
-def _write_result(path: Path, result: PartResult | AcrossParts) -> None:
-    """As JSON, because a project folder that came from someone else must not be able to run code."""
-    with replacing(path) as scratch:
-        scratch.write_text(json.dumps(result, default=_plain), encoding="utf-8")
+    store(task.output, result or no_result(task.entry.name, task.settings, steps.missing), _plain)
 
 
 def _plain(value: Any) -> Any:

@@ -8,8 +8,8 @@ import numpy as np
 import yaml
 
 from fleetlife._core.calendar import DAYS_PER_YEAR
-from fleetlife._core.project import Progress
 from fleetlife._core.results.fleet_result import SimulatedElement, Strategy, StrategyResult
+from fleetlife._core.runner import Progress
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import Settings

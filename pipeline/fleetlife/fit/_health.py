@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.libraries import one_thread
 from fleetlife._core.part_data import PartData, lives, reading_life_start
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._findings import on_wear
@@ -49,8 +50,10 @@ class PartHealth:
 
 def fit_part_health(part: PartData, settings: PartSettings) -> PartHealth | None:
     """None where the part has no readings, or has readings against a limit."""
+    if part.measurements.empty:
+        return None
     limits = part.limits.dropna(subset=["limit", "lower_limit", "upper_limit"], how="all")
-    if part.measurements.empty or part.measurements["parameter"].isin(limits["parameter"]).any():
+    if part.measurements["parameter"].isin(limits["parameter"]).any():
         return None
     return fit_sensors(part.measurements, part.operating, settings.health_horizon, settings.conditions)
 
@@ -71,8 +74,11 @@ def fit_sensors(
             f"{together}; the data has {counted(failed, 'such unit')}. Give limits to use the readings now."
         )
         return PartHealth(TOO_FEW_FAILURES, reason, failed_units=failed)
+    import sklearn  # noqa: F401 - it brings OpenMP, which must be loaded to be limited
+
     try:
-        model, held_out = HealthModel.fit(readings, span)
+        with one_thread():
+            model, held_out = HealthModel.fit(readings, span)
     except ObstacleError as error:
         return PartHealth(NO_SIGNAL, in_words(error.obstacle), failed_units=failed)
     status, reason = OK, ""

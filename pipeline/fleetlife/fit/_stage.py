@@ -4,9 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
+from fleetlife._core.cache import code_fingerprint, is_whole, recall, store
 from fleetlife._core.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
-from fleetlife._core.files import file_hash, fingerprint, keep_only, read_json, safe_name, write_json
-from fleetlife._core.project import Project, code_fingerprint
+from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name
+from fleetlife._core.project import Project
 from fleetlife._core.validated import Manifest, PartEntry, read_manifest, read_part
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
@@ -16,7 +17,7 @@ from fleetlife.fit._models_file import MODELS_FILE, write_models
 @dataclass(frozen=True)
 class _FitTask:
     validated: Path
-    name: str
+    entry: PartEntry
     settings: PartSettings
     output: Path  # named after everything that the fit depends on, so a file that exists is current
     debug: bool
@@ -33,17 +34,17 @@ def fit(project: Project) -> list[str]:
     manifest = read_manifest(project.validated)
     tasks = [_task(project, manifest, entry) for entry in manifest.parts]
     stale = [task for task in tasks if not is_done(task.output)]
-    project.runner.map(_fit_one, stale, "Fitting")
-    models = {task.name: read_json(task.output) for task in tasks}
+    project.runner.map(_fit_one, sorted(stale, key=lambda task: -task.entry.rows), "Fitting")
+    models = {task.entry.name: recall(task.output) for task in tasks}
     families = _family_tasks(tasks)
-    project.runner.map(_fit_family, [one for one in families if not one.output.exists()], "Fitting families")
-    for name, lent in (each for family in families for each in read_json(family.output).items()):
+    project.runner.map(_fit_family, [one for one in families if not is_whole(one.output)], "Fitting families")
+    for name, lent in (each for family in families for each in recall(family.output).items()):
         models[name]["life"]["siblings"] = lent
     write_models(project.fitted / MODELS_FILE, models, manifest.as_of.isoformat())
     outputs = [task.output for task in tasks] + [family.output for family in families]
     keep_only(project.fitted / "parts", with_logs(outputs))
     gather_fault_logs(project.work)
-    return [task.name for task in stale]
+    return [task.entry.name for task in stale]
 
 
 def current_models_file(project: Project) -> Path:
@@ -63,7 +64,7 @@ def _task(project: Project, manifest: Manifest, entry: PartEntry) -> _FitTask:
     settings = manifest.part_settings(project.settings, entry)
     key = fingerprint(code_fingerprint(), entry.fingerprint, settings.model_dump(exclude_unset=True))
     output = project.fitted / "parts" / f"{safe_name(entry.name)}-{key}.json"
-    return _FitTask(project.validated, entry.name, settings, output, project.debug)
+    return _FitTask(project.validated, entry, settings, output, project.debug)
 
 
 def _family_tasks(tasks: list[_FitTask]) -> list[_FamilyTask]:
@@ -71,7 +72,7 @@ def _family_tasks(tasks: list[_FitTask]) -> list[_FamilyTask]:
     families: dict[tuple[str, str | None], dict[str, Path]] = defaultdict(dict)
     for task in tasks:
         if task.settings.family:
-            families[task.settings.family, task.settings.age_unit][task.name] = task.output
+            families[task.settings.family, task.settings.age_unit][task.entry.name] = task.output
     return [
         _FamilyTask(
             members,
@@ -86,13 +87,13 @@ def _family_tasks(tasks: list[_FitTask]) -> list[_FamilyTask]:
 def _fit_family(task: _FamilyTask) -> None:
     from fleetlife.fit._life.families import lent_to_each
 
-    write_json(task.output, lent_to_each({name: read_json(path) for name, path in task.members.items()}))
+    store(task.output, lent_to_each({name: recall(path) for name, path in task.members.items()}))
 
 
 def _fit_one(task: _FitTask) -> None:
     from fleetlife.fit._part_models import PartModels, fit_part
 
-    part, steps = read_part(task.validated, task.name), Attempts(fault_log(task.output, task.debug))
+    part, steps = read_part(task.validated, task.entry), Attempts(fault_log(task.output, task.debug))
     models = steps.attempt("Every model", fit_part, part, task.settings, steps.log)
-    unfitted = PartModels(task.name, task.settings.age_unit, missing=tuple(steps.missing))
-    write_json(task.output, (models or unfitted).to_dict())
+    unfitted = PartModels(task.entry.name, task.settings.age_unit, missing=tuple(steps.missing))
+    store(task.output, (models or unfitted).to_dict())

@@ -1,6 +1,7 @@
 """Turns cells into typed columns, by the decimal mark and date order that each column shows."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
@@ -168,7 +169,9 @@ def as_text(cells: pa.Array, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorica
     encoded = cells.cast(pa.string()).fill_null("").dictionary_encode()
     names = encoded.dictionary
     if not pc.all(pc.string_is_ascii(names)).as_py():
-        names = pc.replace_substring_regex(pc.utf8_normalize(names, "NFC"), "[\xa0\u2009\u202f]", " ")
+        # Before version 26, Arrow's own NFC takes й and é apart.
+        names = pa.array([unicodedata.normalize("NFC", name) for name in names.to_pylist()], pa.string())
+        names = pc.replace_substring_regex(names, "[\xa0\u2009\u202f]", " ")
     # ="00123" and '00123 are how exports stop a spreadsheet from dropping the zeros.
     if pc.any(pc.or_(pc.starts_with(names, '="'), pc.starts_with(names, "'"))).as_py():
         names = pc.replace_substring_regex(names, """^(?:="(.*)"|'([0-9]+))$""", r"\1\2")

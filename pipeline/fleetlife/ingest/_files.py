@@ -1,15 +1,13 @@
-"""Finds the input files, and opens each by what it holds, whatever it is called."""
+"""Opens an input file by what it holds, whatever it is called."""
 
-import glob
-import os
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pyarrow as pa
 
-from fleetlife._errors import FileRefusal, FleetlifeError
+from fleetlife._errors import FileRefusal
 from fleetlife._settings.inputs import TableInput
 from fleetlife.ingest._sheet import MAX_FILE_BYTES, check_size
 from fleetlife.ingest._text import text_sheet
@@ -17,45 +15,6 @@ from fleetlife.ingest._typed import parquet_sheet
 from fleetlife.ingest._workbook import Opened, workbook_sheets
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-# Hidden files, editors' locks and backups, and what lies beside the data in a folder.
-_SKIPPED_STARTS = (".", "~$", "readme", "thumbs.db", "desktop.ini")
-_SKIPPED_ENDS = ("~", ".bak", ".tmp", ".swp", ".md", ".dvc", ".pdf")
-
-
-def find_files(root: Path, patterns: Sequence[str]) -> dict[str, Path]:
-    """The files, by the name that the user is shown."""
-    found: list[Path] = []
-    for pattern in patterns:
-        named = root / os.path.expanduser(pattern)  # noqa: PTH111 - Path.expanduser raises on "~$lock"
-        if named.is_file():
-            found.append(named)
-            continue
-        is_pattern = not named.exists() and any(mark in pattern for mark in "*?[")
-        if not (is_pattern or named.is_dir()):
-            raise FleetlifeError(
-                f"{pattern}: no such file. Correct its name, or `files` under `inputs` in params.yaml."
-            )
-        matches = glob.glob(pattern, root_dir=root, recursive=True) if is_pattern else [str(named)]  # noqa: PTH207
-        found += [path for match in matches for path in _files_in(root / match)]
-    distinct = {path.resolve(): path for path in sorted(found, reverse=True)}
-    return dict(sorted((shown_name(path, root), path) for path in distinct.values()))
-
-
-def _files_in(path: Path) -> Iterator[Path]:
-    name = path.name.lower()
-    if name.startswith(_SKIPPED_STARTS) or name.endswith(_SKIPPED_ENDS):
-        return
-    if not path.is_dir():
-        yield path
-        return
-    for inner in path.iterdir():
-        if not (inner.is_symlink() and inner.is_dir()):
-            yield from _files_in(inner)
-
-
-def shown_name(path: Path, root: Path) -> str:
-    name = Path(os.path.relpath(path, root)).as_posix() if path.drive == root.drive else path.name
-    return name.encode(errors="replace").decode()
 
 
 @contextmanager

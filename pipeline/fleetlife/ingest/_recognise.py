@@ -13,9 +13,10 @@ from fleetlife._settings.inputs import InputsSettings, OperatingInput
 from fleetlife._settings.load import parse
 from fleetlife._wording import flow
 from fleetlife.ingest._dates import month_number
-from fleetlife.ingest._files import open_sheets, refusing_unreadable, shown_name
+from fleetlife.ingest._files import open_sheets, refusing_unreadable
 from fleetlife.ingest._grid import NoHeaderError
 from fleetlife.ingest._layout import holds_numbers
+from fleetlife.ingest._paths import shown_name
 from fleetlife.ingest._preview import Preview, previews
 from fleetlife.ingest._propose_join import propose_join
 from fleetlife.ingest._sheet import Sheet
@@ -26,7 +27,7 @@ from fleetlife.ingest._tables import TABLES, kind_of
 _OPENING = """\
 # Every key is optional. Check the comments under `inputs`, then: fleetlife run
 
-# as_of: 2026-06-30        # default: the newest date in the data, else today
+# as_of: "2026-06-30"      # default: the newest date in the data, else today
 {age_unit}
 gamma: 0.9                 # share of units that outlast the gamma residual life
 confidence: 0.9            # one-sided, for lower bounds
@@ -177,7 +178,7 @@ def _section(
         lines.append(f"    # columns: {flow(sources[0].columns)}")
     if group.table == "work_orders":
         lines.append(
-            "    # records_from: 2000-01-01   # if units are older than the records of their failures"
+            '    # records_from: "2000-01-01"   # if units are older than the records of their failures'
         )
     return lines
 

@@ -42,19 +42,23 @@ def scan_archive(archive: zipfile.ZipFile, file: str, packed: int) -> dict[str, 
     for member in archive.namelist():
         # A sheet of at most 26 columns cannot reach the limit, and counts as nothing.
         columns = rows = 0
-        for block in _blocks(archive, member):
+        for block in blocks(archive, member):
             columns = max([columns, *map(_column, {letters for letters, _ in _FAR_CELL.findall(block)})])
             if last := _LAST_CELL.match(block):
                 rows = max(rows, int(last[1]))
             for letters, row, text in _shown(block, formats):
                 found.setdefault(member, {})[int(row) - 1, _column(letters) - 1] = text
-        if columns * rows > MAX_SHEET_CELLS:
-            raise FileRefusal(
-                file,
-                f"a sheet spans more than {MAX_SHEET_CELLS:,} cells, which is the limit. "
-                "Delete stray cells far from the table, or save it as CSV.",
-            )
-    return {name: found.get(member, {}) for name, member in _sheet_members(archive)} if found else {}
+        check_span(file, rows, columns)
+    return {name: found.get(member, {}) for name, member in sheet_members(archive)} if found else {}
+
+
+def check_span(file: str, rows: int, columns: int) -> None:
+    if columns * rows > MAX_SHEET_CELLS:
+        raise FileRefusal(
+            file,
+            f"a sheet spans more than {MAX_SHEET_CELLS:,} cells, which is the limit: it reaches row "
+            f"{rows:,} and column {columns:,}. Delete stray cells far from the table, or save it as CSV.",
+        )
 
 
 def _shown(
@@ -71,7 +75,7 @@ def _shown(
             yield letters, row, text
 
 
-def _blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+def blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
     """They overlap, so that each cell is whole in one of them."""
     tail = b""
     with archive.open(member) as stream:
@@ -84,7 +88,7 @@ def _column(letters: bytes) -> int:
     return sum((code - 64) * 26**power for power, code in enumerate(letters[::-1]))
 
 
-def _sheet_members(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
+def sheet_members(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
@@ -132,7 +136,7 @@ def _padded(code: str, number: float) -> str | None:
 
 def ods_merges(archive: zipfile.ZipFile) -> dict[str, Merges]:
     if "content.xml" not in archive.namelist() or not any(
-        b"rows-spanned" in block for block in _blocks(archive, "content.xml")
+        b"rows-spanned" in block for block in blocks(archive, "content.xml")
     ):
         return {}
     found: dict[str, Merges] = {}

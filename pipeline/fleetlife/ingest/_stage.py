@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name, write_json
-from fleetlife._core.project import Project, code_fingerprint
+from fleetlife._core.cache import code_fingerprint, is_whole, recall, store
+from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name
+from fleetlife._core.frames import write_frame
+from fleetlife._core.project import Project
 from fleetlife._core.validated import InputFile
 from fleetlife._errors import FileRefusal, FleetlifeError
 from fleetlife._findings import Finding, on_input
@@ -17,9 +19,10 @@ from fleetlife._settings.inputs import LOGS, LimitsInput, MeasurementsInput, Tab
 from fleetlife._settings.project import Settings
 from fleetlife._wording import counted, some
 from fleetlife.ingest._cells import Parsed
-from fleetlife.ingest._files import check_file, find_files, refusing_unreadable
+from fleetlife.ingest._files import check_file, refusing_unreadable
 from fleetlife.ingest._limits import INLINE, inline_limits
 from fleetlife.ingest._owners import Owners
+from fleetlife.ingest._paths import find_files
 from fleetlife.ingest._plan import read_plan
 from fleetlife.ingest._store import (
     INDEX_FILE,
@@ -27,6 +30,7 @@ from fleetlife.ingest._store import (
     Index,
     IngestedFile,
     Source,
+    check_part_count,
     describe,
     made_with,
     write_parts,
@@ -62,7 +66,7 @@ def ingest(project: Project) -> None:
     if rows := tuple(row for source in as_list(project.settings.inputs.limits) for row in source.rows):
         written = fingerprint([row.model_dump() for row in rows])
         files.append(
-            _store(
+            _ingested(
                 project,
                 _Input("limits", 0, LimitsInput(), INLINE, Path()),
                 written,
@@ -70,6 +74,7 @@ def ingest(project: Project) -> None:
                 [inline_limits(rows)],
             )
         )
+    check_part_count(len({part for file in files for source in file.sources for part in source.parts}))
     keep_only(project.ingested, (project.ingested / file.folder for file in files))
     plan_files, of_plan = _ingest_plan(project)
     findings = [
@@ -78,7 +83,7 @@ def ingest(project: Project) -> None:
         *file_findings((source for file in files for source in file.sources), project.settings.named_columns),
     ]
     index = Index(made_with=made_with(project), files=files, findings=findings, plan_files=plan_files)
-    write_json(project.ingested / INDEX_FILE, index.model_dump(mode="json"))
+    store(project.ingested / INDEX_FILE, index.model_dump(mode="json"))
     project.tell(findings)
 
 
@@ -120,7 +125,7 @@ def _ingest_plan(project: Project) -> tuple[list[InputFile], list[Finding]]:
         tables.append(rows)
         files.append(InputFile(file=file, table="plan", sha256=file_hash(path), rows=len(rows)))
         findings += guesses
-    pd.concat(tables).to_parquet(project.ingested / PLAN_FILE, index=False)
+    write_frame(project.ingested / PLAN_FILE, pd.concat(tables))
     return files, findings
 
 
@@ -148,7 +153,7 @@ def _ingest_file(project: Project, given: _Input, earlier: list[IngestedFile]) -
         check_file(given.path, given.file)
         sha256 = file_hash(given.path)
     logs = [log for log in earlier if log.table in _NAMING_PARTS and given.table == "measurements"]
-    return _store(project, given, sha256, logs, _sheets(given))
+    return _ingested(project, given, sha256, logs, _sheets(given))
 
 
 def _sheets(given: _Input) -> Iterator[Parsed]:
@@ -163,7 +168,7 @@ def _frames(parsed: Parsed, owners: Owners | None) -> Iterator[pd.DataFrame]:
             yield owners.with_parts(frame) if owners else frame
 
 
-def _store(
+def _ingested(
     project: Project, given: _Input, sha256: str, logs: list[IngestedFile], sheets: Iterable[Parsed]
 ) -> IngestedFile:
     """Reads `sheets` only if the file, the settings or the code differ from what is stored."""
@@ -173,10 +178,10 @@ def _store(
     )
     folder = project.ingested / f"{safe_name(file)}-{key}"
     log_key = fingerprint([log.folder for log in logs])
-    if (folder / _RECORD).exists():
-        stored = IngestedFile.model_validate_json((folder / _RECORD).read_bytes())
+    if is_whole(folder / _RECORD):
+        stored = IngestedFile.model_validate(recall(folder / _RECORD))
         names = (name for source in stored.sources for share in source.parts.values() for name in share.files)
-        if stored.parts_from in ("", log_key) and all((project.ingested / name).exists() for name in names):
+        if stored.parts_from in ("", log_key) and all(is_whole(project.ingested / name) for name in names):
             return stored
         (folder / _RECORD).unlink()
     shutil.rmtree(folder, ignore_errors=True)
@@ -189,7 +194,7 @@ def _store(
             record.parts_from = log_key
         rows, parts = write_parts(_frames(parsed, owners), project.ingested, f"{folder.name}/{number}")
         record.sources.append(describe(parsed, table, rows, parts).model_copy(update={"section": section}))
-    write_json(folder / _RECORD, record.model_dump(mode="json"))
+    store(folder / _RECORD, record.model_dump(mode="json"))
     return record
 
 

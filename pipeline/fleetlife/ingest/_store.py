@@ -1,32 +1,37 @@
-"""The ingest stage's output: an index, and for each sheet a folder of Parquet files partitioned by part."""
+"""The ingest stage's output: an index, and for each sheet a folder of tables partitioned by part."""
 
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from functools import reduce
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 from pandas.api.types import union_categoricals
 from pydantic import BaseModel
 
+from fleetlife._core.cache import code_fingerprint, recall
 from fleetlife._core.files import fingerprint, safe_name
-from fleetlife._core.project import Project, code_fingerprint
+from fleetlife._core.frames import as_frame, columns_of, read_table, write_columns
+from fleetlife._core.project import Project
 from fleetlife._core.tables import RUNNING
 from fleetlife._core.validated import InputFile
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_input
 from fleetlife.ingest._cells import Parsed, as_text
 from fleetlife.ingest._layout import age_unit, spare_headers
-from fleetlife.models._arrays import first_of_run, last_of_run
+from fleetlife.models._arrays import Dates, Ints, first_of_run, last_of_run
 
 INDEX_FILE = "index.json"
-PLAN_FILE = "plan.parquet"
+PLAN_FILE = "plan.arrow"
+MAX_PARTS = 25_000
 BATCH_ROWS = 3_000_000
+_NO_DATE = np.datetime64("NaT", "ns")
 
 
 class Share(BaseModel):
@@ -97,11 +102,11 @@ def made_with(project: Project) -> str:
 
 def read_index(project: Project) -> Index:
     path = project.ingested / INDEX_FILE
-    if not path.exists() or f'"{made_with(project)}"' not in (text := path.read_text(encoding="utf-8")):
+    if not path.exists() or (stored := recall(path))["made_with"] != made_with(project):
         raise FleetlifeError(
             "The ingested files are missing or out of date. Run `fleetlife ingest`, or `fleetlife run`."
         )
-    return Index.model_validate_json(text)
+    return Index.model_validate(stored)
 
 
 def describe(parsed: Parsed, table: str, rows: int, parts: dict[str, Share]) -> Source:
@@ -128,10 +133,17 @@ def describe(parsed: Parsed, table: str, rows: int, parts: dict[str, Share]) -> 
 
 
 def newest_date(rows: pd.DataFrame) -> date | None:
-    sound = (rows["problem"] == "").to_numpy()
-    dates = [rows[name].to_numpy()[sound] for name in ("date", "installed") if name in rows]
-    known = [np.nanmax(column) for column in dates if not np.isnat(column).all()]
-    return pd.Timestamp(max(known)).date() if known else None
+    return _as_day(np.fmax.reduce(_sound_dates(rows), initial=_NO_DATE))
+
+
+def _sound_dates(rows: pd.DataFrame) -> Dates:
+    """For each row, the later of its dates, unless it has a problem."""
+    dates = (rows[name].to_numpy() for name in ("date", "installed") if name in rows)
+    return np.where(rows["problem"] == "", reduce(np.fmax, dates, _NO_DATE), _NO_DATE)
+
+
+def _as_day(moment: np.datetime64) -> date | None:
+    return None if np.isnat(moment) else pd.Timestamp(moment).date()
 
 
 def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> tuple[int, dict[str, Share]]:
@@ -141,25 +153,45 @@ def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> 
     for batch in _batches(frames):
         total += len(batch)
         cells = pd.util.hash_pandas_object(batch.drop(columns=["row", "part"]), index=False).to_numpy()
-        for part, at in batch.groupby("part", observed=True).indices.items():
-            rows, share = batch.take(at), shares[part]
-            share.files.append(f"{prefix}-{safe_name(part)}-{len(share.files)}.parquet")
-            share.rows += len(rows)
-            _write(rows, ingested / share.files[-1])
+        columns, dates = columns_of(batch), _sound_dates(batch)
+        by_part = batch.groupby("part", observed=True).indices
+        check_part_count(len(shares.keys() | by_part.keys()))
+        for part, at in by_part.items():
+            rows, share = {name: _taken(values, at) for name, values in columns.items()}, shares[part]
+            share.files.append(f"{prefix}-{safe_name(part)}-{len(share.files)}.arrow")
+            share.rows += len(at)
+            write_columns(ingested / share.files[-1], rows)
             content, places = hashes[part]
             content.update(cells[at].tobytes())
-            places.update(rows["row"].to_numpy().tobytes())
-            share.content = fingerprint(content.hexdigest(), list(batch.columns))
+            places.update(rows["row"].tobytes())
+            share.content = fingerprint(content.hexdigest(), list(columns))
             share.places = places.hexdigest()[:24]
-            share.newest = max(filter(None, (share.newest, newest_date(rows))), default=None)
-            share.has_running |= "event" in rows and bool((rows["event"] == RUNNING).any())
-            if "age_unit" in rows:
-                share.age_units = list(
-                    filter(None, dict.fromkeys([*share.age_units, *rows["age_unit"].unique()]))
-                )
-            if "parameter" in rows:
-                share.parameters = sorted({*share.parameters, *rows["parameter"].unique()} - {""})
+            share.newest = max(filter(None, (share.newest, _as_day(np.fmax.reduce(dates[at])))), default=None)
+            share.has_running |= RUNNING in _words(rows, "event")
+            share.age_units = list(dict.fromkeys([*share.age_units, *_words(rows, "age_unit")]))
+            share.parameters = sorted({*share.parameters, *_words(rows, "parameter")})
     return total, dict(sorted(shares.items()))
+
+
+def check_part_count(parts: int) -> None:
+    if parts > MAX_PARTS:
+        raise FleetlifeError(
+            f"The input names more than {MAX_PARTS:,} parts, which is the limit. If serial numbers "
+            "were read as parts, name the right column with `columns: {part: HEADER}`. Else split the fleet."
+        )
+
+
+def _taken(values: Any, rows: Ints) -> Any:
+    """Text keeps only the words that these rows use, in their order."""
+    if not isinstance(values, pd.Categorical):
+        return values[rows]
+    codes, used = pd.factorize(values.codes[rows])
+    words = pa.array(values.categories.to_numpy()[used], pa.string())
+    return pa.DictionaryArray.from_arrays(codes.astype(np.int32), words, safe=False)
+
+
+def _words(rows: dict[str, Any], column: str) -> list[str]:
+    return list(filter(None, rows[column].dictionary.to_pylist())) if column in rows else []
 
 
 def _batches(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
@@ -173,29 +205,13 @@ def _batches(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
         yield stacked(waiting)
 
 
-def _write(rows: pd.DataFrame, path: Path) -> None:
-    columns = {}
-    for name, column in rows.items():
-        values = column.array
-        if isinstance(values, pd.Categorical):
-            codes, used = pd.factorize(values.codes)
-            names = pa.array(values.categories.to_numpy()[used], pa.string())
-            columns[name] = pa.DictionaryArray.from_arrays(codes.astype(np.int32), names)
-        else:
-            columns[name] = pa.array(column.to_numpy(), from_pandas=False)
-    text = [name for name, column in columns.items() if pa.types.is_dictionary(column.type)]
-    pq.write_table(pa.table(columns), path, use_dictionary=text, write_statistics=False, compression="lz4")
-
-
 def read_shares(ingested: Path, shares: Iterable[Share], columns: list[str] | None = None) -> pd.DataFrame:
     """The rows of all the shares, in order."""
-    tables = []
-    for name in (name for share in shares for name in share.files):
-        with pq.ParquetFile(ingested / name) as source:
-            tables.append(source.read(columns, use_threads=False))
+    tables = [read_table(ingested / name) for share in shares for name in share.files]
+    tables = [table.select(columns) for table in tables] if columns else tables
     # Converting is the costly step, and monthly exports nearly always have the same columns.
     alike = groupby(tables, key=lambda table: table.schema)
-    return stacked([pa.concat_tables(list(run)).to_pandas(use_threads=False) for _, run in alike])
+    return stacked([as_frame(pa.concat_tables(list(run))) for _, run in alike])
 
 
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -1,19 +1,22 @@
 """Reads the sheets of .xlsx, .xls and .ods workbooks as grids of text."""
 
+import io
 import re
 import subprocess
 import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, time, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fleetlife._errors import FileRefusal, FleetlifeError, unknown_name
 from fleetlife._settings.inputs import TableInput
+from fleetlife.ingest._gaps import Gaps, as_numbered, without_gaps
 from fleetlife.ingest._grid import HEAD_ROWS, Grid, grid_piece, grid_sheet
 from fleetlife.ingest._numbers import unambiguous
 from fleetlife.ingest._sheet import MAX_WORKBOOK_BYTES, Piece, Sheet, check_size
@@ -25,17 +28,37 @@ Opened = dict[str, Sheet | FleetlifeError]  # each sheet that has cells, or why 
 _ISO_DURATION = re.compile(r"PT([0-9]+)H([0-9]+)M([0-9.]+)S")  # as .ods keeps one of a day or more
 
 
+class _Survey(NamedTuple):
+    """What the reader would leave out or choke on, by sheet."""
+
+    copy: io.BytesIO | None  # to read in the file's place
+    shown: dict[str, ShownCells]
+    merges: dict[str, Merges]
+    gaps: dict[str, Gaps]
+
+
+def _surveyed(path: Path, file: str) -> _Survey:
+    with zipfile.ZipFile(path) as archive:
+        shown = scan_archive(archive, file, path.stat().st_size)
+        copy, gaps = without_gaps(archive, file)
+        if copy is None:
+            return _Survey(None, shown, ods_merges(archive), {})
+    with zipfile.ZipFile(copy) as archive:
+        survey = _Survey(copy, scan_archive(archive, file, len(copy.getbuffer())), ods_merges(archive), gaps)
+    copy.seek(0)
+    return survey
+
+
 def workbook_sheets(path: Path, file: str, settings: TableInput) -> Opened:
     check_size(file, path.stat().st_size, path.stat().st_size, MAX_WORKBOOK_BYTES)
     with _refusing_damage(file), path.open("rb") as stream:
-        shown: dict[str, ShownCells] = {}
-        merges: dict[str, Merges] = {}
+        survey = _Survey(None, {}, {}, {})
         if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                shown, merges = scan_archive(archive, file, path.stat().st_size), ods_merges(archive)
+            survey = _surveyed(path, file)
         else:
             _try_apart(path)
-        book = CalamineWorkbook.from_filelike(stream)
+        shown, merges = survey.shown, survey.merges
+        book = CalamineWorkbook.from_filelike(survey.copy or stream)
         names = _wanted(book, file, settings)
         grids = {
             name: _grid(book.get_sheet_by_name(name), shown.get(name, {}), merges.get(name, []))
@@ -44,7 +67,8 @@ def workbook_sheets(path: Path, file: str, settings: TableInput) -> Opened:
     sheets: Opened = {}
     for name in filter(grids.get, names):
         try:
-            sheets[name] = _sheet(file, name if len(book.sheet_names) > 1 else "", grids[name], settings)
+            label = name if len(book.sheet_names) > 1 else ""
+            sheets[name] = _sheet(file, label, grids[name], survey.gaps.get(name, []), settings)
         except FleetlifeError as refusal:
             sheets[name] = refusal
     return sheets
@@ -110,9 +134,10 @@ def _text(cell: Any) -> str:
     return cell.isoformat() if isinstance(cell, date | time) else str(cell)
 
 
-def _sheet(file: str, name: str, grid: Grid, settings: TableInput) -> Sheet:
+def _sheet(file: str, name: str, grid: Grid, gaps: Gaps, settings: TableInput) -> Sheet:
     def pieces(sheet: Sheet, skipped: int) -> Iterator[Piece]:
         # Cells cannot slip sideways in a workbook, so any beyond the header are remarks.
-        yield grid_piece(sheet.headers, [row[: len(sheet.headers)] for row in grid[skipped:]], skipped + 1)
+        piece = grid_piece(sheet.headers, [row[: len(sheet.headers)] for row in grid[skipped:]], skipped + 1)
+        yield replace(piece, rows=as_numbered(piece.rows, gaps))
 
     return grid_sheet(file, grid[:HEAD_ROWS], settings, pieces, name)

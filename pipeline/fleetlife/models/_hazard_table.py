@@ -23,10 +23,12 @@ class HazardTable:
         """
         self._oldest = oldest
         self._log_shares = np.log(_SHARES)
-        ends = np.cumsum([len(law.values[0]) for law in laws])
-        ages = np.split(np.broadcast_to(oldest * speeds, ends[-1])[:, None] * _SHARES, ends[:-1])
-        hazards = np.concatenate(
-            [-law[:, None].log_survival(own) for law, own in zip(laws, ages, strict=True)]
+        ages = [oldest * _SHARES] * len(laws)
+        if np.any(np.not_equal(speeds, 1)):
+            ends = np.cumsum([len(law.values[0]) for law in laws])
+            ages = np.split(np.broadcast_to(oldest * speeds, ends[-1])[:, None] * _SHARES, ends[:-1])
+        hazards = -np.concatenate(
+            [law[:, None].log_survival(own) for law, own in zip(laws, ages, strict=True)]
         )
         limit = np.exp(_LOG_HAZARD_LIMIT)
         logs = np.log(np.clip(hazards, 1 / limit, limit))

@@ -136,6 +136,19 @@ class Fleet:
         lasting = laws[:, None].log_conditional_survival(self.positions.virtual_age, further)
         return -np.expm1(lasting) @ self.count
 
+    def failing_under(self, table: HazardTable) -> Floats:
+        """The same for each law of a table."""
+        start = self.positions.virtual_age
+        end, laws = (
+            start + self.positions.pace * np.clip(self.positions.ends, 0, self.end),
+            np.arange(len(table)),
+        )
+        spent = (
+            table.hazards_across(some, start) - table.hazards_across(some, end)
+            for some in np.array_split(laws, 20)
+        )
+        return np.concatenate([-np.expm1(np.minimum(each, 0)) @ self.count for each in spent])
+
     def hazards(self, laws: Sequence[Law], speeds: Floats | float = 1.0) -> HazardTable:
         oldest = np.maximum(self.positions.virtual_age, self.kept * self.positions.since_renewal)
         return HazardTable(laws, float(np.max(oldest + self.positions.pace * self.end)) or 1.0, speeds)
@@ -191,7 +204,8 @@ def expected_demand(fleet: Fleet, law: Law) -> Demand:
     lives = max(1.0, float(np.max(fleet.positions.pace) * fleet.end / law.quantile(0.5)))
     copies = _EVENTS_FOR_MEAN / (first * min(np.sqrt(lives), 100))
     # Whole copies keep a certain expiry a whole number.
-    return _simulate(fleet, table, np.ceil(copies) if copies > 0.25 else copies, draws, np.inf, np.ones(1))
+    whole = np.array([np.ceil(copies) if copies > 0.25 else copies])
+    return _simulate(fleet, table, whole, draws, np.inf, np.ones(1))
 
 
 def possible_demands(
@@ -205,29 +219,32 @@ def possible_demands(
 
     Under a law that allows almost no life, failures are infinite.
     """
-    copies = min(1.0, _MOST_EVENTS_IN_FUTURE / (usual_events + 1))
+    copies = np.full(len(table), min(1.0, _MOST_EVENTS_IN_FUTURE / (usual_events + 1)))
+    units = fleet.count.sum() * copies[0]
+    if units > _MOST_EVENTS_IN_FUTURE:
+        # A doubtful law can fail far more units than the usual one, and its future needs a smaller share.
+        heavy = fleet.failing_under(table) * copies / _MOST_EVENTS_IN_FUTURE
+        copies /= 4 ** np.floor(np.log(np.maximum(heavy, 1)) / np.log(4))
+    most = _RUNAWAY * (usual_events * copies[0] + min(units, 4 * _MOST_EVENTS_IN_FUTURE))
     return _simulate(
-        fleet,
-        table,
-        copies,
-        _Draws(rng),
-        _RUNAWAY * (usual_events + fleet.count.sum()) * copies,
-        np.ones(len(table)) if stretch is None else stretch,
+        fleet, table, copies, _Draws(rng), most, np.ones(len(table)) if stretch is None else stretch
     )
 
 
 def _simulate(
-    fleet: Fleet, table: HazardTable, copies: float, draws: _Draws, most_failures: float, stretch: Floats
+    fleet: Fleet, table: HazardTable, copies: Floats, draws: _Draws, most_failures: float, stretch: Floats
 ) -> Demand:
-    count = _apportioned(fleet.count * copies)
-    positions, count = fleet.positions.take(count > 0), count[count > 0]
+    """`copies` of the fleet for each law."""
     demand = Demand(*np.zeros((4, len(table), fleet.routines.edges.shape[1] - 1)))
-    # Few enough futures at a time that even one event for every unit fits in memory.
-    block = max(1, _BLOCK // max(int(count.sum()), 1))
-    for first in range(0, len(table), block):
-        futures = np.arange(first, min(first + block, len(table)))
-        _Run(fleet, table, demand, draws, most_failures, stretch).run(futures, positions, count)
-    return Demand(*(tally / copies for tally in demand))
+    run = _Run(fleet, table, demand, draws, most_failures, stretch)
+    for share in np.unique(copies):
+        count, futures = _apportioned(fleet.count * share), np.flatnonzero(copies == share)
+        positions, count = fleet.positions.take(count > 0), count[count > 0]
+        # Few enough futures at a time that even one event for every unit fits in memory.
+        block = max(1, _BLOCK // max(int(count.sum()), 1))
+        for first in range(0, len(futures), block):
+            run.run(futures[first : first + block], positions, count)
+    return Demand(*(tally / copies[:, None] for tally in demand))
 
 
 class _Wear(NamedTuple):

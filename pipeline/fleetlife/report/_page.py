@@ -1,8 +1,7 @@
 """report.html: one file that needs no network."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,19 +12,18 @@ from markupsafe import Markup
 from fleetlife._core.outputs import IN_LEAD_TIME
 from fleetlife._core.results.fleet_result import FleetResult, due_counts
 from fleetlife._findings.finding import shared
+from fleetlife.report._addresses import part_anchor
 from fleetlife.report._changes import Changes
-from fleetlife.report._part_sections import anchor
-from fleetlife.report._plots.canvas import Plot, svg
+from fleetlife.report._plots.chart import Plot
 from fleetlife.report._plots.fleet import timeline
+from fleetlife.report._plots.svg import svg
 from fleetlife.report._plots.systems import system_plots
-from fleetlife.report._plots.wear import unit_wear, wear_rates
 from fleetlife.report._tables import backtest_rows, part_rows
 from fleetlife.report._tasks import first_visits, next_task, superseded, task_name, tasks_by_band
 from fleetlife.report._templates import render
 
 # With these limits the page opens at once for a fleet of any size; the tables beside it hold the rest.
 _LISTED_ROWS, _PRINTED_ROWS, _MOST_FINDINGS = 1000, 40, 40
-_PLOTTED_UNITS, _SEARCHED_UNITS = 8, 200
 
 Drawings = list[tuple[Plot, Markup]]
 
@@ -43,6 +41,7 @@ def render_page(
     backtests, obstacles = backtest_rows(fleet), dict[str, list[str]]()
     for row in backtests:
         obstacles.setdefault(row["reason"], []).append(row["part"])
+    plan = timeline(units, pd.Timestamp(fleet.as_of), settings.horizon_days)
     return render(
         "page.html",
         fleet=fleet,
@@ -72,14 +71,13 @@ def render_page(
         listed=units[:_LISTED_ROWS],
         hosts=fleet.hosts[:_LISTED_ROWS],
         printed=_PRINTED_ROWS,
-        timeline=timeline(units, pd.Timestamp(fleet.as_of), settings.horizon_days),
-        urgent_plots=list(islice(_urgent_plots(fleet), _PLOTTED_UNITS)),
+        timeline=[(plan, svg(plan, 1000, 17 * len(plan.y.ticks or ())))] if plan else [],
         parts=parts,
         part_count=len(parts),
         failures=sum(row.failures or 0 for _, row in parts),
         judged=[row for _, row in parts if row.verdict],
         verdict_counts=Counter(row.verdict for _, row in parts if row.verdict).most_common(),
-        anchors={name: anchor(name) for name in sections},
+        anchors={name: part_anchor(name) for name in sections},
         sections=sections.values(),
         backtests=[
             row | {"counted": f"{row['outlasted']:,} : {row['fell_short']:,}"}
@@ -99,19 +97,4 @@ def render_page(
 
 
 def _drawn(plots: Sequence[Plot]) -> Drawings:
-    return [(plot, svg(plot.draw)) for plot in plots]
-
-
-def _urgent_plots(fleet: FleetResult) -> Iterator[tuple[Any, Drawings]]:
-    """The rows of the most urgent units that have readings, each with its plots."""
-    read = [name for name, part in fleet.parts.items() if part.wear]
-    for unit in fleet.units[np.flatnonzero(pd.Index(fleet.units.part).isin(read))[:_SEARCHED_UNITS]]:
-        part = fleet.parts[unit.part]
-        assert part.wear is not None
-        for forecast in (one for one in part.wear.most_urgent if one.unit == unit.unit):
-            plots = [unit_wear(part.wear.parameter(forecast.parameter), forecast, unit, part.settings)]
-            if part.maintenance:
-                rates = part.maintenance.rates
-                own = rates[(rates.unit == unit.unit) & (rates.parameter == forecast.parameter)]
-                plots += [wear_rates(own, part.settings.age_unit)] if len(own) else []
-            yield unit, _drawn(plots)
+    return [(plot, svg(plot)) for plot in plots]

@@ -5,16 +5,19 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from fleetlife._core.cache import recall, store
 from fleetlife._core.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
-from fleetlife._core.files import fingerprint, keep_only, replacing, safe_name
+from fleetlife._core.files import fingerprint, keep_only, safe_name
 from fleetlife._core.project import Project
 from fleetlife._core.results.fleet_result import FleetResult
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.tables import DEFAULT_PART
 from fleetlife._findings import Finding
+from fleetlife.report._addresses import part_anchor
 from fleetlife.report._plots import wear
-from fleetlife.report._plots.canvas import Plot, svg
+from fleetlife.report._plots.chart import Plot
 from fleetlife.report._plots.life import life_plots, spares_plot
+from fleetlife.report._plots.svg import svg
 from fleetlife.report._templates import render
 
 _MOST_SECTIONS, _MOST_PARAMETERS = 200, 4
@@ -27,10 +30,6 @@ class _SectionTask:
     plotted: bool
     output: Path
     debug: bool
-
-
-def anchor(part: str) -> str:
-    return f"part-{safe_name(part)}"
 
 
 def part_plots(part: PartResult) -> dict[str, Plot]:
@@ -63,15 +62,14 @@ def part_sections(project: Project, fleet: FleetResult) -> tuple[dict[str, Marku
     )
     keep_only(folder, with_logs([task.output for task in tasks]))
     gather_fault_logs(project.work)
-    sections = {task.part.name: Markup(task.output.read_text(encoding="utf-8")) for task in tasks}
+    sections = {task.part.name: Markup(recall(task.output)) for task in tasks}
     return sections, [finding for found in faults for finding in found]
 
 
 def _write_section(task: _SectionTask) -> list[Finding]:
     steps = Attempts(fault_log(task.output, task.debug))
     html = steps.attempt("Its section of the page", _section, task.part, task.rejected_rows, task.plotted)
-    with replacing(task.output) as scratch:
-        scratch.write_text(html or "", encoding="utf-8")
+    store(task.output, html or "")
     return [finding.of_part(task.part.name) for finding in steps.missing]
 
 
@@ -83,8 +81,8 @@ def _section(part: PartResult, rejected_rows: int, plotted: bool) -> str:
         "part.html",
         part=part,
         heading="All units" if part.name == DEFAULT_PART else part.name,
-        anchor=anchor(part.name),
+        anchor=part_anchor(part.name),
         rejected_rows=rejected_rows,
         parameters=parameters[:_MOST_PARAMETERS],
-        plots=[(plot, svg(plot.draw)) for plot in plots],
+        plots=[(plot, svg(plot)) for plot in plots],
     )

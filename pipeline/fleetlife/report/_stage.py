@@ -13,16 +13,18 @@ import pyarrow as pa
 from markupsafe import Markup
 
 from fleetlife import __version__
+from fleetlife._core.cache import code_fingerprint, library_versions
 from fleetlife._core.files import file_hash, fingerprint, write_json
 from fleetlife._core.outputs import OUTPUT_TABLES, ChangeRows
-from fleetlife._core.project import Project, code_fingerprint
+from fleetlife._core.project import Project
 from fleetlife._core.results.fleet_result import FleetResult
 from fleetlife._core.schemas import written_columns
 from fleetlife._findings import Finding, on_fleet
 from fleetlife.assess._stage import read_fleet
 from fleetlife.fit._models_file import FORMAT_VERSION, MODELS_FILE
-from fleetlife.report._archive import PROVENANCE_FILE, Archive, provenance_of
+from fleetlife.report._archive import PROVENANCE_FILE, Archive, hashes_of, provenance_of
 from fleetlife.report._changes import Changes, changes_since
+from fleetlife.report._latest import publish
 from fleetlife.report._page import render_page
 from fleetlife.report._part_sections import part_sections
 from fleetlife.report._table_files import read_csv, typed_table, write_csv
@@ -58,7 +60,7 @@ def report(project: Project) -> Report:
         fleet = _with(fleet, [on_fleet.previous_report_damaged()])
     issued = issued or archive.issue(fleet.as_of, lambda to: _write(to, project, fleet, sections, changes))
     project.tell(finding for finding in fleet.findings if finding.level == "warning")
-    return Report(archive.publish(issued), issued, fleet)
+    return Report(publish(issued, project.reports), issued, fleet)
 
 
 def lone_page(project: Project, fleet: FleetResult) -> str:
@@ -92,18 +94,17 @@ def _write(
     tables = output_tables(fleet, changes.table() if changes else ChangeRows.blank())
     # Arrow and zlib release the interpreter, so the tables are written while the page is drawn.
     with ThreadPoolExecutor(1) as beside:
-        written = beside.submit(_write_tables, folder, tables, fleet.as_of)
+        written = beside.submit(_write_tables, folder, tables, fleet.as_of, fleet.settings.csv_bom)
         page = render_page(fleet, sections, changes, provenance, has_files=True)
         written.result()
     (folder / PAGE_FILE).write_text(page, encoding="utf-8", newline="\n")
-    outputs = {path.name: file_hash(path) for path in sorted(folder.iterdir())}
-    write_json(folder / PROVENANCE_FILE, provenance | {"outputs": outputs}, indent=2)
+    write_json(folder / PROVENANCE_FILE, provenance | {"outputs": hashes_of(folder)}, indent=2)
 
 
-def _write_tables(folder: Path, frames: Mapping[str, pd.DataFrame], as_of: date) -> None:
+def _write_tables(folder: Path, frames: Mapping[str, pd.DataFrame], as_of: date, marked: bool) -> None:
     tables = {name: typed_table(frame) for name, frame in frames.items()}
     for name, table in tables.items():
-        write_csv(folder / f"{name}.csv", table)
+        write_csv(folder / f"{name}.csv", table, marked)
     sheets = {
         name: table
         for name, table in tables.items()
@@ -128,6 +129,7 @@ def _provenance(fleet: FleetResult, changes: Changes | None) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "fleetlife": __version__,
+        "libraries": library_versions(),
         "as_of": fleet.as_of.isoformat(),
         "fingerprint": _fingerprint(fleet),
         "previous": changes.previous if changes else None,

@@ -1,5 +1,6 @@
 """The report's tables as CSV files: UTF-8, ISO dates, and text that no spreadsheet takes for a formula."""
 
+import codecs
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -25,9 +26,17 @@ def _typed(column: pd.Series) -> pa.Array:
     values = pa.array(column, from_pandas=True)
     if pa.types.is_temporal(values.type):
         return values.cast(pa.date32(), safe=False)
-    if pa.types.is_string(values.type):
+    if pa.types.is_dictionary(values.type):
+        values = values.dictionary_decode()
+    if is_text(values):
+        values = values.cast(pa.string())
         return pc.if_else(pc.equal(values, ""), None, values)
     return values
+
+
+def is_text(values: pa.Array | pa.ChunkedArray) -> bool:
+    """Arrow has three types of text, and which one pandas gives depends on its version."""
+    return values.type in (pa.string(), pa.large_string(), pa.string_view())
 
 
 def _rounded(values: Floats) -> Floats:
@@ -44,15 +53,16 @@ _NAMES = ("part", "unit", "host")
 _DATES = ("date", "due_date", "next_inspection", "next_maintenance", "expiry_date")
 
 
-def write_csv(path: Path, table: pa.Table) -> None:
+def write_csv(path: Path, table: pa.Table, marked: bool = False) -> None:
+    """`marked` starts the file with a byte-order mark."""
     columns = {
-        name: pc.replace_substring_regex(column, f"^({_FORMULA})", r"'\1")
-        if column.type == pa.string()
+        name: pc.replace_substring_regex(column.cast(pa.string()), f"^({_FORMULA})", r"'\1")
+        if is_text(column)
         else column
         for name, column in zip(table.column_names, table.columns, strict=True)
     }
     with path.open("wb") as stream:
-        stream.write(",".join(columns).encode() + b"\n")
+        stream.write(codecs.BOM_UTF8 * marked + ",".join(columns).encode() + b"\n")
         pyarrow.csv.write_csv(pa.table(columns), stream, pyarrow.csv.WriteOptions(include_header=False))
 
 
@@ -69,7 +79,7 @@ def read_csv(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:
     for name, column in table.items():
         if name in _DATES:
             table[name] = pd.to_datetime(column, format="%Y-%m-%d")
-        elif column.dtype == np.dtype(object) and pd.api.types.infer_dtype(column) == "string":
+        elif column.dtype.kind == "O" and pd.api.types.infer_dtype(column) == "string":
             guarded = column[column.str[:1] == "'"]
             table.loc[guarded.index, name] = guarded.str.replace(f"^'(?={_FORMULA})", "", regex=True)
     return table

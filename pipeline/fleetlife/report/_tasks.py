@@ -14,7 +14,6 @@ from fleetlife._core.outputs import (
     DUE_BASES,
     IN_LEAD_TIME,
     OVERDUE,
-    PLANNED_BASES,
     UNKNOWN,
     Units,
     Work,
@@ -23,6 +22,11 @@ from fleetlife._wording import amount, some
 from fleetlife.report._formats import at_least, day, known, words
 
 _REVIEW = "review"
+_TASK_BY_BASIS = {
+    DUE_BASES.review: _REVIEW,
+    DUE_BASES.past_limit: ACTIONS.remove,
+    DUE_BASES.assigned_life: "retire or extend",
+}
 _LISTED_VISITS, _NAMED_UNITS = 40, 4
 
 
@@ -30,9 +34,21 @@ def task_name(action: str, due_basis: str) -> str:
     return _REVIEW if (action, due_basis) == (ACTIONS.maintain, DUE_BASES.review) else words(action)
 
 
-def superseded(unit: Any) -> bool:
-    """Whether its planned maintenance comes before its inspection."""
-    return unit.due_basis in PLANNED_BASES and unit.next_maintenance_in <= unit.next_inspection_in
+def maintenance_task(unit: Any) -> str:
+    """What its maintenance date is for, whatever comes first."""
+    return _TASK_BY_BASIS.get(unit.due_basis, ACTIONS.maintain)
+
+
+def deadline(date: Any, further: float, age_unit: str) -> str:
+    if known(date):
+        return f"by {day(date)}"
+    return f"within {at_least(further)} {age_unit}".rstrip() if further > 0 else "now"
+
+
+def superseded(unit: Any) -> Any:
+    """Whether its planned maintenance comes before its inspection. Of a row of `Units`, or all of them."""
+    planned = (unit.due_basis != "") & (unit.due_basis != DUE_BASES.review)
+    return planned & (unit.next_maintenance_in <= unit.next_inspection_in)
 
 
 def tasks_by_band(units: Units) -> dict[str, str]:
@@ -62,9 +78,7 @@ def next_task(unit: Any) -> str:
         return f"{task}, inside its lead time since {day(date)}"
     if unit.due == OVERDUE:
         return f"{task} now" + (f" (due {day(date)})" if known(date) else "")
-    if known(date):
-        return f"{task} by {day(date)}"
-    return f"{task} within {at_least(further)} {unit.age_unit}".rstrip()
+    return f"{task} {deadline(date, further, unit.age_unit)}"
 
 
 def first_visits(work: Work) -> list[dict[str, Any]]:

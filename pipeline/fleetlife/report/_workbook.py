@@ -16,6 +16,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
 
+from fleetlife.report._table_files import is_text
+
 _ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _ROWS_PER_PIECE = 20_000
 _ROWS_WITHOUT_ZIP64 = 400_000  # more may pass 2 GB unpacked; fewer stay readable by older programs
@@ -60,7 +62,7 @@ def _lay_out(workbook: Any, name: str, columns: Sheet) -> None:
         0, 0, list(columns), workbook.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
     )
     for number, (heading, values) in enumerate(columns.items()):
-        longest = pc.max(pc.utf8_length(values)).as_py() if values.type == pa.string() else None
+        longest = pc.max(pc.utf8_length(values.cast(pa.string()))).as_py() if is_text(values) else None
         width = min(max(len(heading) + 4, (longest or 10) + 2), _WIDEST_COLUMN)
         sheet.set_column(number, number, width, workbook.add_format({"num_format": _number_format(values)}))
     sheet.freeze_panes(1, 0)
@@ -102,10 +104,10 @@ def _dimension(found: re.Match[bytes], columns: Sheet) -> bytes:
 
 def _cells(values: pa.Array, style: str) -> pa.Array:
     opening, closing = f'<c s="{style}"><v>', "</v></c>"
-    if values.type == pa.string():
+    if is_text(values):
         # An inline string is text whatever it starts with.
         opening, closing = '<c t="inlineStr"><is><t xml:space="preserve">', "</t></is></c>"
-        values = _escaped(values)
+        values = _escaped(values.cast(pa.string()))
     elif values.type == pa.bool_():
         opening, values = '<c t="b"><v>', values.cast(pa.int8())
     elif values.type == pa.date32():

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import day_in_words, in_days
+from fleetlife._core.frames import read_frame
 from fleetlife._core.project import Project
 from fleetlife._core.tables import METERS, PLAN, empty_table
-from fleetlife._core.validated import Manifest, part_folder
+from fleetlife._core.validated import Manifest, read_part
 from fleetlife._errors import FileRefusal, FleetlifeError, unknown_name
 from fleetlife._settings.project import Settings
 from fleetlife.ingest._store import PLAN_FILE
@@ -45,7 +46,7 @@ def checked_plan(project: Project, manifest: Manifest) -> pd.DataFrame:
     _check_dates(settings, manifest)
     if not path.exists():
         return empty_table(PLAN)
-    rows = pd.read_parquet(path)
+    rows = read_frame(path)
     rows["host"] = _as_spelt(rows, "host", hosts)
     rows["part"] = _as_spelt(rows, "part", ["", *(entry.name for entry in manifest.parts)])
     rows = rows.merge(carried.dropna(subset="age_unit"), on="host", suffixes=("_named", ""))
@@ -59,10 +60,9 @@ def checked_plan(project: Project, manifest: Manifest) -> pd.DataFrame:
 def _hosts_and_parts(project: Project, manifest: Manifest) -> Iterator[tuple[str, str, str | None]]:
     """A part on a calendar clock has no unit of usage."""
     for entry in manifest.parts:
-        own, log = manifest.part_settings(project.settings, entry), part_folder(project.validated, entry.name)
-        if (log / "operating.parquet").exists():
-            for host in set(pd.read_parquet(log / "operating.parquet", columns=["host"])["host"]) - {""}:
-                yield host, entry.name, None if own.clock == "calendar" else own.age_unit or ""
+        own = manifest.part_settings(project.settings, entry)
+        for host in set(read_part(project.validated, entry).operating["host"]) - {""}:
+            yield host, entry.name, None if own.clock == "calendar" else own.age_unit or ""
 
 
 def _check_dates(settings: Settings, manifest: Manifest) -> None:

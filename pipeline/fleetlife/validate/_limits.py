@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.tables import LIMITS
+from fleetlife._core.tables import LIMITS, empty_table
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_checks
 from fleetlife._wording import quoted
@@ -102,4 +102,6 @@ def limits_table(limits: Sequence[Limit], read: Sequence[str]) -> pd.DataFrame:
         for name in read
         if (limit := named.get(name) or joined.get(parameter_key(name)))
     ]
+    if not rows:
+        return empty_table(LIMITS)
     return pd.DataFrame({name: np.array([row[name] for row in rows], kind) for name, kind in LIMITS.items()})

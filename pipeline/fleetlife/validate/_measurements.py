@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.frames import with_columns
 from fleetlife._core.tables import FAILED, MEASUREMENTS, RENEWED
 from fleetlife._findings import on_reading
 from fleetlife.ingest._owners import UNKNOWN_UNIT
@@ -17,7 +18,7 @@ from fleetlife.validate._one_unit import with_readings_in_one_unit
 from fleetlife.validate._operating import CleanLog
 from fleetlife.validate._overlap import end_of, replace_older, unknown_then
 from fleetlife.validate._placing import taken_later, with_ages_and_dates
-from fleetlife.validate._schemas import reject_problems, with_row_problems
+from fleetlife.validate._schemas import reject_problems
 from fleetlife.validate._spelling import as_logged, join_parameters
 
 _MANY_READINGS = 6
@@ -26,8 +27,8 @@ _MANY_READINGS = 6
 def clean_measurements(
     rows: pd.DataFrame, log: CleanLog, ledger: Ledger, as_of: date, clock: str | None
 ) -> pd.DataFrame:
-    """`clock` is as for `with_ages_and_dates`."""
-    rows = as_logged(with_row_problems(rows, ledger), log.serials, ledger)
+    """`rows` are from `with_row_problems`. `clock` is as for `with_ages_and_dates`."""
+    rows = as_logged(rows, log.serials, ledger)
     rows = with_readings_in_one_unit(join_parameters(rows, ledger), ledger)
     later = (rows["date"].to_numpy() >= end_of(as_of)) | taken_later(rows, log.rows, log.later, end_of(as_of))
     rows = ledger.postpone(rows, later)
@@ -83,7 +84,7 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     order = np.argsort(series, kind="stable")
     if not (first_of_run(series[order])[1:] | (np.diff(age[order]) > 0)).all():
         order = np.lexsort((dates, age, series))
-    return rows.assign(**names).take(order)
+    return with_columns(rows, **names).take(order)
 
 
 def _settle_duplicates(rows: pd.DataFrame, log: CleanLog, ledger: Ledger) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from fleetlife.validate._ledger import Ledger, by_place, first_problems, open_le
 from fleetlife.validate._measurements import canonical_readings, clean_measurements
 from fleetlife.validate._one_unit import first_age_unit, with_ages_in
 from fleetlife.validate._operating import NO_LOG, canonical_log, clean_operating, extra_arrays
+from fleetlife.validate._schemas import with_row_problems
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def operating_table(sheets: Iterable[Parsed], exports: str | None, as_of: date |
     day = as_of or newest_date(rows) or date.today()
     if rows["calendar"].any() and not as_of:
         ledger.note(on_input.report_date_guessed(str(day)))
-    log = clean_operating(rows, ledger, day, calendar_unit(sources), exports)
+    log = clean_operating(with_row_problems(rows, ledger), ledger, day, calendar_unit(sources), exports)
     # Which units have vanished is a question for one part at a time.
     vanished = log.vanished if log.rows["part"].nunique() == 1 else set()
     return _finished(canonical_log(log.rows, vanished, with_part=True), ledger, sources, as_of)
@@ -48,7 +49,7 @@ def measurements_table(sheets: Iterable[Parsed], as_of: date | None = None) -> C
     rows, ledger, sources = _gather("measurements", sheets)
     if (rows["part"] == "").all():
         rows["part"] = same_text(DEFAULT_PART, len(rows))
-    rows = clean_measurements(rows, NO_LOG, ledger, as_of or date.max, "days")
+    rows = clean_measurements(with_row_problems(rows, ledger), NO_LOG, ledger, as_of or date.max, "days")
     table = canonical_readings(rows).astype({"unit": object, "parameter": object})
     table.insert(0, "part", rows["part"].to_numpy())
     return _finished(table.assign(**extra_arrays(rows, {"part", *MEASUREMENTS})), ledger, sources, as_of)

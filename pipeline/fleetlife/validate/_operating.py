@@ -6,7 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.frames import with_columns
 from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RENEWED, RUNNING, empty_table
+from fleetlife._errors import FileRefusal
 from fleetlife._findings import on_checks, on_input
 from fleetlife.ingest._cells import EXTRA
 from fleetlife.ingest._layout import restarts_at
@@ -29,10 +31,11 @@ from fleetlife.validate._keys import (
 )
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._overlap import end_of
-from fleetlife.validate._schemas import reject_problems, with_row_problems
+from fleetlife.validate._schemas import reject_problems
 from fleetlife.validate._spelling import join_serials
 from fleetlife.validate._unnamed import combine_unnamed, is_unnamed, name_units
 
+MAX_COUNT = 100_000_000
 _AT_ONE_AGE = [FAILED, REMOVED, RENEWED, RUNNING, ""]
 
 
@@ -51,10 +54,11 @@ NO_LOG = CleanLog(_NO_ROWS, set(), _NO_ROWS, pd.Index([]))
 def clean_operating(
     rows: pd.DataFrame, ledger: Ledger, as_of: date, age_unit: str | None, exports: str | None
 ) -> CleanLog:
-    rows = with_row_problems(rows, ledger).assign(event=rows["event"].cat.set_categories(_AT_ONE_AGE))
+    """`rows` are from `with_row_problems`."""
+    rows = with_columns(rows, event=rows["event"].array.set_categories(_AT_ONE_AGE))
     rows = as_they_stood(join_serials(rows, ledger), as_of)
     is_later = np.fmax(rows["date"].to_numpy(), rows["installed"].to_numpy()) >= end_of(as_of)
-    later, serials = rows[is_later], rows["unit"].cat.categories
+    later, serials = rows[is_later] if is_later.any() else _NO_ROWS, rows["unit"].array.categories
     rows = ledger.postpone(rows, is_later)
     vanished: set[str] = set()
     if len(ledger.exports) > 1:
@@ -62,6 +66,7 @@ def clean_operating(
         vanished = missing_from_exports(rows[~is_unnamed(rows, ledger)], ledger)
         rows = latest_editions(rows, ledger)
     rows = _without_empty_rows(reject_problems(rows, ledger), ledger)
+    _check_counts(rows, ledger)
     rows = _in_order(name_units(_lives_apart(with_calendar_ages(rows, ledger, as_of, age_unit), ledger)))
     rows = settle_duplicates(rows, ledger)
     rows = reject_backward_meters(rows, group_ids(rows["part"], rows["unit"]), ledger)
@@ -69,10 +74,19 @@ def clean_operating(
     return CleanLog(rows, vanished | missing_from_snapshots(rows), later, serials)
 
 
+def _check_counts(rows: pd.DataFrame, ledger: Ledger) -> None:
+    if (over := rows["count"].to_numpy() > MAX_COUNT).any():
+        raise FileRefusal(
+            ledger.places(rows[over][:1])[0],
+            f"the count is more than {MAX_COUNT:,}, which is the limit for a row. Correct it, or set "
+            "`columns: {count: null}` if the column holds something else.",
+        )
+
+
 def _lives_apart(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """Where ages count from an overhaul or a fitting, each earlier life becomes a unit of its own."""
     since = np.array([restarts_at(export.columns.get("age", "")) or "" for export in ledger.exports])[
-        rows["export"]
+        rows["export"].to_numpy()
     ]
     if not (since != "").any():
         return rows
@@ -105,7 +119,7 @@ def _without_empty_rows(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     """Rows that differ only in their remarks are put in an order of their own, not the file's."""
-    rows = rows.assign(part=in_sorted_order(rows["part"]), unit=in_sorted_order(rows["unit"]))
+    rows = with_columns(rows, part=in_sorted_order(rows["part"]), unit=in_sorted_order(rows["unit"]))
     keys = [values(rows[name]) for name in ("part", "unit", "age", "event", "date")]
     if group_ids(*keys).max(initial=0) + 1 < len(rows):
         others = rows.drop(columns=["row", "export"]).sort_index(axis=1)
@@ -151,7 +165,7 @@ def with_register_columns(log: pd.DataFrame, register: pd.DataFrame) -> pd.DataF
 def extra_arrays(rows: pd.DataFrame, taken: set[str]) -> dict[str, np.ndarray]:
     """The user's own columns that hold anything, under names that are free."""
     found = {}
-    for marked in rows.columns[rows.columns.str.startswith(EXTRA)].drop(EXTRA + "vanished", errors="ignore"):
+    for marked in (name for name in rows if name.startswith(EXTRA) and name != EXTRA + "vanished"):
         name, column = marked.removeprefix(EXTRA), rows[marked].to_numpy()
         while name in taken or name in found:
             name += "_"

@@ -1,15 +1,18 @@
 """Validates one part, holding only its rows, and remembers the outcome for the next run."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import accumulate, chain, groupby
 from pathlib import Path
 
 import pandas as pd
 from pydantic import BaseModel
 
-from fleetlife._core.files import file_hash, fingerprint, keep_only, read_json, write_json
+from fleetlife._core.cache import code_fingerprint, is_whole, recall, store
+from fleetlife._core.files import fingerprint
 from fleetlife._core.part_data import PartData
-from fleetlife._core.project import code_fingerprint
+from fleetlife._core.runner import Runner
 from fleetlife._core.tables import FAILED, MEASUREMENTS, OPERATING, REMOVED, empty_table
 from fleetlife._core.validated import PartEntry, RowCounts, part_folder, write_part
 from fleetlife._findings import on_checks
@@ -28,9 +31,12 @@ from fleetlife.validate._operating import (
     clean_operating,
     with_register_columns,
 )
+from fleetlife.validate._schemas import with_row_problems_together
 
 _OUTCOME = "outcome.json"  # written last: a folder without it is unfinished
+_BATCH_ROWS, _LEAST_ROWS = 10_000, 400  # a part counts for at least so many
 
+Loaded = tuple[pd.DataFrame, Ledger]
 Shares = list[tuple[Export, Share]]  # earliest export first
 
 
@@ -45,7 +51,6 @@ class PartOutcome(BaseModel):
     rejected: Listed
     corrected: Listed
     failures: int
-    files: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -97,22 +102,47 @@ class PartTask:
         )
 
 
-def stored_outcome(task: PartTask) -> PartOutcome | None:
+def part_outcomes(tasks: list[PartTask], runner: Runner) -> list[PartOutcome]:
+    """As stored, or else made anew."""
+    stored = [_stored_outcome(task) for task in tasks]
+    stale = [task for task, outcome in zip(tasks, stored, strict=True) if outcome is None]
+    fresh = chain.from_iterable(runner.map(_validate_together, list(_batches(stale)), "Validating"))
+    return [outcome or next(fresh) for outcome in stored]
+
+
+def _stored_outcome(task: PartTask) -> PartOutcome | None:
     folder = part_folder(task.validated, task.name)
-    if not (folder / _OUTCOME).exists():
+    if not is_whole(folder / _OUTCOME):
         return None
-    stored = read_json(folder / _OUTCOME)
-    if stored["key"] != task.key(bool(stored["rejected"] or stored["corrected"])):
+    stored = PartOutcome(**recall(folder / _OUTCOME))
+    if stored.key != task.key(bool(stored.rejected or stored.corrected)):
         return None
-    return PartOutcome(**stored) if all((folder / name).exists() for name in stored["files"]) else None
+    return stored if all(is_whole(folder / name) for name in stored.entry.files) else None
 
 
-def validate_part(task: PartTask) -> PartOutcome:
+def _batches(tasks: list[PartTask]) -> Iterator[list[PartTask]]:
+    sizes = (
+        _LEAST_ROWS + sum(share.rows for _, share in (*one.operating, *one.measurements)) for one in tasks
+    )
+    numbered = zip((total // _BATCH_ROWS for total in accumulate(sizes)), tasks, strict=True)
+    return ([task for _, task in batch] for _, batch in groupby(numbered, key=lambda pair: pair[0]))
+
+
+def _validate_together(tasks: list[PartTask]) -> list[PartOutcome]:
+    """pandera takes as long over forty rows as over thousands, so it checks a batch of parts at once."""
+    tables: list[dict[str, Loaded]] = [{} for _ in tasks]
+    for table in ("operating", "measurements"):
+        loaded = {at: _load(task, table) for at, task in enumerate(tasks) if getattr(task, table)}
+        for at, rows in zip(loaded, with_row_problems_together(list(loaded.values())), strict=True):
+            tables[at][table] = rows, loaded[at][1]
+    return [_validate_part(task, own) for task, own in zip(tasks, tables, strict=True)]
+
+
+def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
     folder = part_folder(task.validated, task.name)
     (folder / _OUTCOME).unlink(missing_ok=True)
-    part, ledgers = _cleaned(task)
-    write_part(task.validated, part)
-    files = sorted(folder.glob("*.parquet"))
+    part, ledgers = _cleaned(task, tables)
+    checksums = write_part(task.validated, part)
     rejected = [row for ledger in ledgers for row in ledger.rejected]
     corrected = [row for ledger in ledgers for row in ledger.corrected]
     records = task.records if task.records and task.records.history else None
@@ -121,7 +151,8 @@ def validate_part(task: PartTask) -> PartOutcome:
         key=task.key(bool(rejected or corrected)),
         entry=PartEntry(
             name=task.name,
-            fingerprint=fingerprint({path.name: file_hash(path) for path in files}),
+            fingerprint=fingerprint(checksums),
+            files=list(checksums),
             rows=len(part.operating) + len(part.measurements) + len(part.limits),
             aged_by_dates=records.by_calendar if records else aged_by_dates(task.operating),
             from_records=records is not None,
@@ -133,24 +164,23 @@ def validate_part(task: PartTask) -> PartOutcome:
         counts={ledger.table: ledger.counts for ledger in ledgers},
         rejected=rejected,
         corrected=corrected,
-        failures=int(part.operating["count"] @ (part.operating["event"] == FAILED)),
-        files=[path.name for path in files],
+        failures=int(part.operating["count"].to_numpy() @ (part.operating["event"].to_numpy() == FAILED)),
     )
-    keep_only(folder, files)
-    write_json(folder / _OUTCOME, outcome.model_dump(mode="json"))
+    store(folder / _OUTCOME, outcome.model_dump(mode="json"))
     return outcome
 
 
-def _load(task: PartTask, table: str, shares: Shares) -> tuple[pd.DataFrame, Ledger]:
+def _load(task: PartTask, table: str) -> Loaded:
+    shares: Shares = getattr(task, table)
     rows = read_shares(task.ingested, [share for _, share in shares])
     ledger = open_ledger(table, rows, [(export, share.rows) for export, share in shares])
     return (with_ages_in(rows, task.ages_in, ledger) if task.name else rows), ledger
 
 
-def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:
+def _cleaned(task: PartTask, tables: dict[str, Loaded]) -> tuple[PartData, list[Ledger]]:
     log, ledgers, readings, limits = NO_LOG, [], None, task.limits
     if task.operating:
-        rows, ledger = _load(task, "operating", task.operating)
+        rows, ledger = tables.pop("operating")
         log = clean_operating(rows, ledger, task.as_of, task.age_unit, task.unnamed_exports)
         ledgers.append(ledger)
     elif task.records and task.records.history:
@@ -158,7 +188,7 @@ def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:
         rows["unit"] = in_sorted_order(rows["unit"])
         log = CleanLog(rows, set(), NO_LOG.later, rows["unit"].cat.categories)
     if task.measurements:
-        rows, ledger = _load(task, "measurements", task.measurements)
+        rows, ledger = tables.pop("measurements")
         rows = clean_measurements(rows, log, ledger, task.as_of, task.clock)
         readings, limits = canonical_readings(rows), limits_as_read(limits, rows, ledger)
         ledgers.append(ledger)
@@ -172,7 +202,8 @@ def _cleaned(task: PartTask) -> tuple[PartData, list[Ledger]]:
         operating = canonical_log(log.rows, set(log.rows["unit"][log.rows["vanished"]]))
     else:
         operating = empty_table(OPERATING)
-    operating = operating[[*OPERATING, *sorted(operating.columns[len(OPERATING) :])]]
+    if (own := list(operating.columns[len(OPERATING) :])) != sorted(own):
+        operating = operating[[*OPERATING, *sorted(own)]]
     matched = limits_table(limits, readings["parameter"].cat.categories.tolist())
     return PartData(task.name, operating, readings, matched), ledgers
 

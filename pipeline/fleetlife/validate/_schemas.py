@@ -1,15 +1,16 @@
 """What must hold within each row. pandera checks every row against it, and rejects those that fail."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.frames import columns_of
 from fleetlife._core.schemas import failed_checks
 from fleetlife._core.tables import DATE, NUMBER
-from fleetlife.models._arrays import Bools
+from fleetlife.models._arrays import Bools, Ints
 from fleetlife.validate._keys import is_any
 from fleetlife.validate._ledger import Ledger
 
@@ -155,7 +156,7 @@ RULES = {
 
 
 def _holds(rule: Rule, rows: pd.DataFrame) -> pd.Series:
-    return pd.Series(~rule.broken({name: column.to_numpy() for name, column in rows.items()}), rows.index)
+    return pd.Series(~rule.broken(columns_of(rows)), rows.index)
 
 
 @cache
@@ -170,15 +171,34 @@ def _schema(table: str) -> "DataFrameSchema":
 
 def with_row_problems(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """A row that ingest could read gains, as its `problem`, every rule that it breaks."""
-    readable = np.flatnonzero(is_any(rows["problem"], ""))
-    checked = pd.DataFrame(
-        {name: rows[name].to_numpy()[readable] for name in _TYPES[ledger.table]}, copy=False
-    )
+    return with_row_problems_together([(rows, ledger)])[0]
+
+
+def with_row_problems_together(tables: Sequence[tuple[pd.DataFrame, Ledger]]) -> list[pd.DataFrame]:
+    """Of several tables of one kind."""
+    if not tables:
+        return []
+    kind = tables[0][1].table
+    readable = [np.flatnonzero(is_any(rows["problem"], "")) for rows, _ in tables]
+    checked = {
+        name: np.concatenate(
+            [rows[name].to_numpy()[at] for (rows, _), at in zip(tables, readable, strict=True)]
+        )
+        for name in _TYPES[kind]
+    }
+    ends = np.cumsum([len(at) for at in readable])
+    failed = failed_checks(_schema(kind), pd.DataFrame(checked, copy=False))
+    return [
+        _with_causes(*table, {RULES[kind][n]: at[rows[end - len(at) : end]] for n, rows in failed.items()})
+        for table, at, end in zip(tables, readable, ends, strict=True)
+    ]
+
+
+def _with_causes(rows: pd.DataFrame, ledger: Ledger, broken_at: dict[Rule, Ints]) -> pd.DataFrame:
     causes: dict[int, list[str]] = {}
     exports = rows["export"].to_numpy()
-    for number, failing in failed_checks(_schema(ledger.table), checked).items():
-        rule = RULES[ledger.table][number]
-        for at in readable[failing].tolist():
+    for rule, places in broken_at.items():
+        for at in places.tolist():
             header = ledger.exports[exports[at]].columns.get(rule.role)
             causes.setdefault(at, []).append(f"column '{header}': {rule.cause}" if header else rule.cause)
     if not causes:

@@ -12,18 +12,21 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.files import keep_only, replacing
+from fleetlife._core.frames import write_columns
 from fleetlife._core.outputs import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._core.project import Project
 from fleetlife._core.schemas import declared_columns
 from fleetlife._core.validated import (
     CORRECTED_FILE,
     HISTORY_FILE,
+    MANIFEST_FILE,
     REJECTED_FILE,
     SET_ASIDE_FILE,
     InputFile,
     Manifest,
     PartEntry,
     RowCounts,
+    lists_fingerprint,
     part_folder,
     write_host_use,
     write_manifest,
@@ -48,7 +51,7 @@ from fleetlife.validate._fleet_checks import (
 from fleetlife.validate._host_use import checked_plan, recent_meters
 from fleetlife.validate._ledger import Ledger, Listed, by_place, first_problems, open_ledger, set_aside
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
-from fleetlife.validate._part_checks import FromRecords, PartOutcome, stored_outcome, validate_part
+from fleetlife.validate._part_checks import FromRecords, PartOutcome, part_outcomes
 from fleetlife.validate._records.history import build_histories
 from fleetlife.validate._records.join import NOT_IN_REGISTER
 from fleetlife.validate._records.meters import Meters
@@ -60,7 +63,7 @@ _MANY_FAILURES = 0.1
 
 def validate(project: Project) -> None:
     index, folder = read_index(project), project.validated
-    (folder / "manifest.json").unlink(missing_ok=True)
+    (folder / MANIFEST_FILE).unlink(missing_ok=True)
     sources = [source for file in index.files for source in file.sources]
     logs = [source for source in sources if source.table in ("operating", "measurements")]
     findings: list[Finding] = []
@@ -79,10 +82,7 @@ def validate(project: Project) -> None:
 
     tasks = part_tasks(project, logs, limits, as_of, age_unit, ages_in, records.parts)
     note_plan(tasks, findings)
-    stored = [stored_outcome(task) for task in tasks]
-    stale = [task for task, outcome in zip(tasks, stored, strict=True) if outcome is None]
-    fresh = iter(project.runner.map(validate_part, stale, "Validating"))
-    outcomes = [outcome or next(fresh) for outcome in stored]
+    outcomes = part_outcomes(tasks, project.runner)
     keep_only(folder / "parts", (part_folder(folder, task.name) for task in tasks))
     keep_only(folder, [folder / "parts"])
 
@@ -106,8 +106,7 @@ def validate(project: Project) -> None:
     if refusal:
         raise FleetlifeError(refusal)
     for name, rows in ((HISTORY_FILE, records.history), (SET_ASIDE_FILE, _set_aside(sources, ledgers))):
-        with replacing(folder / name) as scratch:
-            rows.frame().to_parquet(scratch, index=False)
+        write_columns(folder / name, vars(rows))
     files = [
         InputFile(
             file=file.file, table=file.table, sha256=file.sha256, rows=sum(s.rows for s in file.sources)
@@ -120,7 +119,9 @@ def validate(project: Project) -> None:
     manifest = Manifest(
         as_of=as_of, age_unit=age_unit, files=files, counts=counts, parts=parts, findings=findings
     )
-    manifest.host_use = write_host_use(folder, recent_meters(records.meters), checked_plan(project, manifest))
+    plan = checked_plan(project, manifest)
+    manifest.lists, manifest.plan_rows = lists_fingerprint(folder), len(plan)
+    manifest.host_use = write_host_use(folder, recent_meters(records.meters), plan)
     write_manifest(folder, manifest)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
+from fleetlife._core.frames import rows_of
 from fleetlife._core.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 from fleetlife._core.results.by_age import Extension
 from fleetlife._findings import Finding, on_life
@@ -43,6 +44,9 @@ class Judged(NamedTuple):
     extension: Extension
     by_group: dict[str, Support]
     findings: list[Finding]
+
+
+NOT_JUDGED = Judged(Extension(None, None, None, "", "", "", None), {}, [])
 
 
 def judge_extension(
@@ -95,10 +99,11 @@ def _cases(
     lives: pd.DataFrame, states: pd.DataFrame, in_use: pd.DataFrame | None, extended: float, model: PartLife
 ) -> pd.DataFrame:
     """Those of the units that have yet to run through the extension."""
-    coming = states[~states["vanished"] & (states["age"] < extended)]
-    new = pd.DataFrame({"count": [1]})
-    choices = coming, states, lives if in_use is None else in_use.assign(count=1), new
-    return distinct_cases(next(units for units in choices if len(units)), model)
+    coming = ~states["vanished"].to_numpy() & (states["age"].to_numpy() < extended)
+    if len(states):
+        return distinct_cases(rows_of(states, coming) if coming.any() else states, model)
+    units = lives if in_use is None else in_use.assign(count=1)
+    return distinct_cases(units if len(units) else pd.DataFrame({"count": [1]}), model)
 
 
 def _verdict(found: Mapping[str, Support], extension: float, model: PartLife) -> str:

@@ -30,7 +30,7 @@ from fleetlife.assess._life.distribution import (
     estimate_warnings,
     youngest_watched,
 )
-from fleetlife.assess._life.extension import judge_extension, request
+from fleetlife.assess._life.extension import NOT_JUDGED, judge_extension, request
 from fleetlife.assess._life.group_figures import by_group, group_findings
 from fleetlife.assess._life.replacement import replacement_age, usual_planned_age
 from fleetlife.assess._life.retirements import lacks_retired_units
@@ -57,8 +57,12 @@ def assess_life(
     settings: PartSettings,
     wear: Outlook[WearResult] | None = None,
     wear_plan: WearPlan | None = None,
+    units_only: bool = False,
 ) -> Outlook[LifeResult]:
-    """`wear` can stand against an extension, and takes spares by its plan."""
+    """`wear` can stand against an extension, and takes spares by its plan.
+
+    `units_only` leaves out the verdict and the spares, which a replay of the past has no use for.
+    """
     # Ages must be on the scale that the model was fitted on, whatever has been set since.
     settings = settings.model_copy(update={"lead_severity": model.lead_severity})
     lives, states = model.lives_of(part.operating, settings), unit_states(part, roster, model, settings)
@@ -71,11 +75,13 @@ def assess_life(
 
     units = unit_outlook(part, states, model, settings)
     distribution = _distribution(lives, in_use, model, settings)
-    judged = judge_extension(lives, states, in_use, model, settings, wear_limits, lacks_retired)
-    removals = (
-        wear_removals(roster.units, wear, wear_plan, practice, settings) if wear and wear_plan else None
-    )
-    spares, of_spares = forecast_spares(part, roster, states, units.result, removals, model, settings)
+    judged, spares, of_spares = NOT_JUDGED, None, list[Finding]()
+    if not units_only:
+        judged = judge_extension(lives, states, in_use, model, settings, wear_limits, lacks_retired)
+        removals = (
+            wear_removals(roster.units, wear, wear_plan, practice, settings) if wear and wear_plan else None
+        )
+        spares, of_spares = forecast_spares(part, roster, states, units.result, removals, model, settings)
     replacement, of_replacement = replacement_age(lives if states.empty else states, model, settings)
     result = LifeResult(
         units=units.result,

@@ -21,17 +21,15 @@ def lacks_retired_units(log: pd.DataFrame, law: Law | None, assigned: float | No
     But a young fleet has no old unit's failure long ago. Such a failure can belong to a complete log only if
     units age very slowly. They would then all have been old when the failures begin, with others before.
     """
-    rows = log[last_of_run(log["unit"].to_numpy())]
-    failed, age, count = (
-        (rows["event"].to_numpy() == FAILED),
-        rows["age"].to_numpy(),
-        rows["count"].to_numpy(),
+    if not (law and assigned):
+        return False
+    last = last_of_run(log["unit"].to_numpy())
+    event, age, count, date, entry = (
+        log[name].to_numpy()[last] for name in ("event", "age", "count", "date", "entry_age")
     )
-    dated = failed & rows["date"].notna().to_numpy()
-    if (
-        not (law and assigned and log["event"].isin([FAILED, RUNNING]).all())
-        or dated.sum() < _FEWEST_FAILURES
-    ):
+    failed = event == FAILED
+    dated = failed & ~np.isnat(date)
+    if not set(log["event"].to_numpy()) <= {FAILED, RUNNING} or dated.sum() < _FEWEST_FAILURES:
         return False
     if (
         not dates_its_failures(log)
@@ -39,12 +37,12 @@ def lacks_retired_units(log: pd.DataFrame, law: Law | None, assigned: float | No
         or count @ (~failed & (age > _NEAR * assigned)) < 2
     ):
         return False
-    ago = np.nan_to_num((rows["date"].max() - rows["date"]).to_numpy() / DAY)
+    ago = np.nan_to_num((np.fmax.reduce(date) - date) / DAY)
     past = dated & (ago > 0)
     fastest = np.min((_JUST_PAST * assigned - age[past]) / ago[past], initial=np.inf)
     if not np.isfinite(fastest):
         return False
-    entry, then = rows["entry_age"].to_numpy(), age - fastest * (ago[dated].max() - ago).clip(0)
+    then = age - fastest * (ago[dated].max() - ago).clip(0)
     return bool(
         count @ (law.log_survival(entry) - law.log_survival(np.maximum(then, entry))) > _FAILURES_MISSED
     )

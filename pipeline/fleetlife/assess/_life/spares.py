@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, in_days
+from fleetlife._core.frames import rows_of
 from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_age import LivesByAge, Spares
 from fleetlife._core.tables import INSTALLED, LEAD, ON_SHELF
@@ -53,7 +54,7 @@ def forecast_spares(
     fitted = present & (roster.units.state == INSTALLED)
     if not (fitted.any() and (removals or model.estimate.has_bounds)):
         return None, []
-    units = states[fitted]
+    units = rows_of(states, fitted)
     periods = Periods.of(units, roster.as_of, settings)
     if not periods.edges[-1] > 0:
         return None, []
@@ -67,7 +68,7 @@ def forecast_spares(
     doubt = np.exp(removals.doubt[0] * rng.standard_normal(_FUTURES)) if removals else np.ones(_FUTURES)
     try:
         for rows, prognosis in groups:
-            group, at = units.iloc[rows], np.flatnonzero(fitted)[rows]
+            group, at = rows_of(units, rows), np.flatnonzero(fitted)[rows]
             fleets = [
                 _fleet(group, at, prognosis, kept, schedule, periods, repairs_allowed(model, settings))
                 for kept in prognosis.ageing

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.frames import columns_of
 from fleetlife._core.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 from fleetlife._core.tables import LEAD, LINE
 from fleetlife._settings.project import PartSettings
@@ -72,8 +73,10 @@ def distinct_cases(units: pd.DataFrame, model: PartLife) -> pd.DataFrame:
     keys = [units[column].to_numpy() for column in covariates if column in units]
     keys += [one.level(units) for fit in (causes, *model.rivals.values()) for one in fit.groups.of_units]
     case = units.groupby(keys, dropna=False).ngroup().to_numpy() if keys else np.zeros(len(units), dtype=int)
-    cases = units.iloc[np.unique(case, return_index=True)[1]][columns].reset_index(drop=True)
-    return cases.assign(count=np.bincount(case, units["count"]), group=causes.group_names(cases))
+    first, count = np.unique(case, return_index=True)[1], np.bincount(case, units["count"].to_numpy())
+    cases = pd.DataFrame({name: units[name].to_numpy()[first] for name in columns} | {"count": count})
+    cases["group"] = causes.group_names(cases)
+    return cases
 
 
 def supports(
@@ -83,7 +86,9 @@ def supports(
     settings, causes = in_line_service(settings), model.all_causes
     # A repaired unit may reach its assigned life just repaired, or as long after a repair as any has run.
     since = np.linspace(0, min(assigned, model.estimate.oldest_age), 5) if model.repairs else [assigned]
-    states = pd.concat([cases.assign(life_age=age, repaired_at=assigned - age, cohort=LINE) for age in since])
+    ages = np.repeat(np.array(since, dtype=float), len(cases))
+    repeated = {name: np.tile(values, len(since)) for name, values in columns_of(cases).items()}
+    states = pd.DataFrame(repeated | {"life_age": ages, "repaired_at": assigned - ages, "cohort": LINE})
     bounds = _under(causes, lives, states, model, settings)
     if model.by_modes:
         bounds = _holding_under_both(bounds, _under(model.by_modes, None, states, model, settings))
@@ -100,7 +105,8 @@ def supports(
             bounds, late._replace(proviso=np.full(len(states), _EARLY_FAILURES_MISSING))
         )
     seen, found = _observed(model, lives, cases, assigned, settings), {}
-    for group, rows in cases.groupby("group").indices.items():
+    for group in sorted(seen):
+        rows = np.flatnonzero(cases["group"].to_numpy() == group)
         count = cases["count"].to_numpy()[rows]
         lower, upper, room, poor_fit, proviso = (each.reshape(len(since), -1)[:, rows] for each in bounds)
         least, most = (
@@ -207,9 +213,10 @@ def _observed(
 ) -> dict[str, Observed]:
     """A repaired unit's gaps between failures are not ages, so they show nothing here."""
     causes, seen = model.all_causes, dict.fromkeys(cases["group"], Observed())
-    lives = lives[(lives["age"] > assigned) & (in_cohort(lives, LINE) | (not causes.harsher))]
-    if model.repairs or lives.empty:
+    past = (lives["age"].to_numpy() > assigned) & (in_cohort(lives, LINE) | (not causes.harsher))
+    if model.repairs or not past.any():
         return seen
+    lives = lives[past]
     entry, age, failed = (lives[name].to_numpy() for name in ("entry_age", "age", "failed"))
     sound = np.fmin(np.maximum(lives["last_good_age"].where(failed).to_numpy(), entry), age)
     service = Service(entry, sound, age, failed, lives["count"].to_numpy(dtype=float))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.frames import rows_of
 from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_age import LivesByAge
 from fleetlife._core.tables import RENEWED
@@ -89,7 +90,9 @@ def _is_distinct(model: PartLife, settings: PartSettings) -> bool:
 
 
 def _left_to_readings(part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings) -> Bools:
-    return states["unit"].isin(_units_with_readings(part) if _is_distinct(model, settings) else ()).to_numpy()
+    if not _is_distinct(model, settings):
+        return np.zeros(len(states), dtype=bool)
+    return states["unit"].isin(_units_with_readings(part)).to_numpy()
 
 
 def unit_outlook(
@@ -102,12 +105,12 @@ def unit_outlook(
         if reason := _why_no_figures(group, model, part):
             pieces.append(replace(LivesByAge.blank(len(group.rows)), reason=np.full(len(group.rows), reason)))
         else:
-            pieces.append(_figures(group, states.iloc[group.rows], model, settings))
+            pieces.append(_figures(group, rows_of(states, group.rows), model, settings))
             with_figures.append(group)
     lives = replace(_in_order(groups, pieces, len(states)), group=model.all_causes.group_names(states))
     for name, causes in model.rivals.items():
         rival = _groups(causes, states, ~read, settings)
-        pieces = [_figures(group, states.iloc[group.rows], model, settings) for group in rival]
+        pieces = [_figures(group, rows_of(states, group.rows), model, settings) for group in rival]
         bounds = _in_order(rival, pieces, len(states))
         lives = replace(
             lives,

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import calendar_usage, in_days
+from fleetlife._core.frames import with_columns
 from fleetlife._core.part_data import ends_life
 from fleetlife._core.tables import FAILED, RENEWED, RUNNING, STATE, extra_columns
 from fleetlife._settings.project import PartSettings
@@ -38,11 +39,19 @@ def columns_to_screen(operating: pd.DataFrame, settings: PartSettings) -> Screen
         return Screening(list(filter(None, named.values())), dict.fromkeys(absent, "absent"))
     flaws = {}
     for name in (name for name in own if name not in settings.covariates):
-        code = pd.factorize(operating[name].replace("", None), sort=operating[name].dtype != object)[0]
+        code = _numbered(operating[name].to_numpy())[0]
         if code.max() > 0:
             flaws[name] = _flaw(operating, name, code)
     passed_over = {name: flaw for name, flaw in flaws.items() if flaw}
     return Screening([*(name for name in flaws if name not in passed_over), FITTED], passed_over)
+
+
+def _numbered(values: np.ndarray) -> tuple[Ints, np.ndarray]:
+    """Codes, −1 for a blank, and what they stand for. Numbers are in order."""
+    is_text = values.dtype == object
+    return pd.factorize(
+        np.where(values == "", np.array(None), values) if is_text else values, sort=not is_text
+    )
 
 
 def _flaw(log: pd.DataFrame, name: str, code: Ints) -> str:
@@ -95,7 +104,7 @@ def ordered_values(column: pd.Series) -> Floats | None:
         return column.to_numpy(dtype=float)
     from fleetlife.ingest._dates import read_day
 
-    code, texts = pd.factorize(column.replace("", None))
+    code, texts = _numbered(column.to_numpy())
     if not len(texts) or any(len(str(text)) < 8 for text in texts[:3]):
         return None
     days = (read_day(str(text).partition("T00:")[0]) for text in texts)
@@ -138,13 +147,14 @@ def _days_when_new(log: pd.DataFrame, settings: PartSettings) -> Floats:
         return np.full(len(first), np.nan)
     second = np.minimum(first + 1, last)
     gained, took = age[second] - age[first], day[second] - day[first]
-    usage = pd.Series(gained / np.where((took > 0) & (gained > 0), took, np.nan))
+    usage = gained / np.where((took > 0) & (gained > 0), took, np.nan)
     if settings.clock == "calendar":
         usage[:] = calendar_usage(settings.age_unit or "days")
-    elif usage.notna().mean() >= 0.5:
-        usage = usage.fillna(usage.groupby(log["host"].to_numpy()[first]).transform("median"))
-        usage = usage.fillna(usage.median())
-    found = day[first] - np.where(age[first] > 0, age[first] / usage.to_numpy(), 0.0)
+    elif 0 < np.isnan(usage).mean() <= 0.5:
+        own = pd.Series(usage)
+        own = own.fillna(own.groupby(log["host"].to_numpy()[first]).transform("median"))
+        usage = own.fillna(own.median()).to_numpy()
+    found = day[first] - np.where(age[first] > 0, age[first] / usage, 0.0)
     return found if np.isfinite(found).mean() >= _DATED_SHARE else np.full(len(first), np.nan)
 
 
@@ -179,4 +189,4 @@ def with_periods(
     for name, days in PERIODS.items():
         reached = np.interp(own * apart + np.clip(today - days, *ends) - today, marks[order], ages[order])
         shares[name] = np.clip((reached - lives["start"].to_numpy()) / length + 1e-9, 0, 1).round(8)
-    return lives.assign(**shares)
+    return with_columns(lives, **shares)

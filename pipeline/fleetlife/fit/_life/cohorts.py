@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from fleetlife._core.tables import LEAD, LINE
 from fleetlife.models._arrays import Bools
@@ -28,18 +29,15 @@ def compare_cohorts(lives: pd.DataFrame) -> CohortTest | None:
     lead = in_cohort(lives, LEAD)
     if lead.all() or not lead.any():
         return None
-    p_value = log_rank(lives[lead], lives[~lead])
-    if p_value is None or p_value >= _DIFFERENT_BELOW:
-        return CohortTest(p_value, "")
-    (ages, failed, weights), (all_ages, all_failed, all_weights) = _risk_rows(lives[lead]), _risk_rows(lives)
-    at = all_ages[all_failed]
-    share = _at_risk(ages, weights, at) / np.maximum(_at_risk(all_ages, all_weights, at), 1)
-    return CohortTest(p_value, LEAD if weights @ failed > all_weights[all_failed] @ share else LINE)
+    if (score := _log_rank_score(lives[lead], lives[~lead])) is None:
+        return CohortTest(None, "")
+    p_value = _two_sided(score)
+    return CohortTest(p_value, "" if p_value >= _DIFFERENT_BELOW else LEAD if score > 0 else LINE)
 
 
 def is_rough(lives: pd.DataFrame) -> bool:
-    failures = lives["count"] * lives["failed"]
-    wide = lives["last_good_age"] < (1 - _WIDE_SHARE) * lives["age"]
+    failures = lives["count"].to_numpy() * lives["failed"].to_numpy()
+    wide = lives["last_good_age"].to_numpy() < (1 - _WIDE_SHARE) * lives["age"].to_numpy()
     return bool(failures @ wide > _WIDE_SHARE * failures.sum())
 
 
@@ -47,27 +45,38 @@ def log_rank(first: pd.DataFrame, second: pd.DataFrame) -> float | None:
     """The p-value for two life tables, or None where no failure came while both were being watched,
     or the failures' ages are too rough: midpoints of unlike intervals would pass for unlike lives.
     """
+    score = _log_rank_score(first, second)
+    return None if score is None else _two_sided(score)
+
+
+def _two_sided(score: float) -> float:
+    return float(2 * special.ndtr(-abs(score)))
+
+
+def _log_rank_score(first: pd.DataFrame, second: pd.DataFrame) -> float | None:
+    """The first table's excess of failures, in standard deviations. lifelines takes a second to import."""
     if is_rough(first) or is_rough(second):
         return None
     (ages, failed, weights), (other_ages, other_failed, other_weights) = _risk_rows(first), _risk_rows(second)
-    failures = np.r_[ages[failed], other_ages[other_failed]]
-    if not (_at_risk(ages, weights, failures) * _at_risk(other_ages, other_weights, failures)).any():
-        return None
-    from lifelines.statistics import logrank_test
-
-    test = logrank_test(ages, other_ages, failed, other_failed, weights_A=weights, weights_B=other_weights)
-    return float(test.p_value) if np.isfinite(test.p_value) else None
+    at, place = np.unique(np.r_[ages[failed], other_ages[other_failed]], return_inverse=True)
+    failures = np.bincount(place, np.r_[weights[failed], other_weights[other_failed]], len(at))
+    own = _at_risk(ages, weights, at)
+    both = np.maximum(own + _at_risk(other_ages, other_weights, at), 1)
+    share, spared = own / both, (both - failures) / np.maximum(both - 1, 1)
+    variance = np.sum(failures * share * (1 - share) * spared)
+    return float((weights @ failed - failures @ share) / np.sqrt(variance)) if variance > 0 else None
 
 
 def _risk_rows(lives: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Ages, failures and weights. A row of negative weight takes a unit out of the count until it enters."""
+    age, entry, failed, count = (lives[name].to_numpy() for name in ("age", "entry_age", "failed", "count"))
     # A failure between inspections stands at their midpoint.
-    middle = (np.maximum(lives["last_good_age"], lives["entry_age"]) + lives["age"]) / 2
-    late = lives[(lives["entry_age"] > 0) & (lives["entry_age"] < lives["age"])]
+    middle = (np.maximum(lives["last_good_age"].to_numpy(), entry) + age) / 2
+    late = (entry > 0) & (entry < age)
     return (
-        np.r_[middle.where(lives["failed"]).fillna(lives["age"]), late["entry_age"]],
-        np.r_[lives["failed"], np.zeros(len(late), dtype=bool)],
-        np.r_[lives["count"], -late["count"]],
+        np.r_[np.where(failed & ~np.isnan(middle), middle, age), entry[late]],
+        np.r_[failed, np.zeros(late.sum(), dtype=bool)],
+        np.r_[count, -count[late]],
     )
 
 

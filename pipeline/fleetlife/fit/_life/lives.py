@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from fleetlife._core.part_data import lives
+from fleetlife._core.frames import with_columns
+from fleetlife._core.part_data import life_columns
 from fleetlife._core.tables import FAILED, LEAD, RENEWED, RUNNING
 from fleetlife._settings.project import PartSettings
 from fleetlife.fit._life.attributes import FITTED, fitting_days
-from fleetlife.models._arrays import Bools, Floats, first_of_run
+from fleetlife.models._arrays import Bools, Floats, Texts, first_of_run, paired
 from fleetlife.models._life.law import Law
 from fleetlife.models._life.sample import LifeSample
 from fleetlife.models._recurrence import Recurrences
@@ -33,22 +34,23 @@ def part_lives(
     such a row at the log's start.
     """
     if FITTED in attributes and len(operating):
-        operating = operating.assign(**{FITTED: fitting_days(operating, settings)})
+        operating = with_columns(operating, **{FITTED: fitting_days(operating, settings)})
     log = _telling_rows(operating, ["cohort", *settings.covariates, *attributes])
-    table = lives(log)
+    life = life_columns(log)
     snapshot = first_of_run(operating["unit"].to_numpy()) & (operating["event"].to_numpy() == RUNNING)
-    at = pd.Index(operating["unit"].to_numpy()[snapshot]).get_indexer(table["unit"])
-    at[table["start"].to_numpy() != 0] = -1
-    table["first_seen"] = np.append(operating["age"].to_numpy()[snapshot], np.nan)[at]
-    table["from_opening"] = np.append(_before_the_failures(operating)[snapshot], False)[at]
+    at = pd.Index(operating["unit"].to_numpy()[snapshot]).get_indexer(life["unit"])
+    at[life["start"] != 0] = -1
+    life["first_seen"] = np.append(operating["age"].to_numpy()[snapshot], np.nan)[at]
+    life["from_opening"] = np.append(_before_the_failures(operating)[snapshot], False)[at]
     if "host" in settings.covariates:
-        table["host"] = table["unit"].map(log.groupby("unit")["host"].last())
-    table["repaired_at"] = table["start"] - _last_renewal(log, table)
-    table["tied"] = table["failed"] & (table["age"] == 0) & (table["repaired_at"] > 0)
-    if table["tied"].any():
+        life["host"] = log.groupby("unit")["host"].last().reindex(life["unit"]).to_numpy()
+    life["repaired_at"] = life["start"] - _last_renewal(log, life["unit"], life["start"])
+    life["tied"] = tied = life["failed"] & (life["age"] == 0) & (life["repaired_at"] > 0)
+    if tied.any():
         # The gap was shorter than the log can show, which is not the same as 0.
-        resolution = np.diff(np.unique(np.append(operating["age"], 0))).min()
-        table.loc[table["tied"], ["last_good_age", "age"]] = [0.0, resolution]
+        life["last_good_age"][tied] = 0.0
+        life["age"][tied] = np.diff(np.unique(np.append(operating["age"], 0))).min()
+    table = pd.DataFrame(life, copy=False)
     if settings.lead_severity != 1:
         table = scaled(table, severity(table, settings))
     return from_first_rows(table) if settings.watched_from == "first_row" else table
@@ -81,15 +83,17 @@ def severity(table: pd.DataFrame, settings: PartSettings) -> Floats:
 
 
 def scaled(table: pd.DataFrame, pace: Floats) -> pd.DataFrame:
-    return table.assign(**{name: table[name] * pace for name in _AGES})
+    return with_columns(table, **{name: table[name].to_numpy() * pace for name in _AGES})
 
 
 def at_virtual_age(table: pd.DataFrame, kept: float) -> pd.DataFrame:
     """Each life as one watched from the virtual age that its repair left, the share `kept` of its age."""
     if not kept:
         return table
-    left = kept * table["repaired_at"]
-    return table.assign(**{name: table[name] + left for name in ("age", "entry_age", "last_good_age")})
+    left = kept * table["repaired_at"].to_numpy()
+    return with_columns(
+        table, **{name: table[name].to_numpy() + left for name in ("age", "entry_age", "last_good_age")}
+    )
 
 
 def virtual_sample(table: pd.DataFrame, kept: float) -> LifeSample:
@@ -134,14 +138,15 @@ def _telling_rows(operating: pd.DataFrame, attributes: list[str]) -> pd.DataFram
             for nearest in given[np.clip([after, after - 1], 0, len(given) - 1)]:
                 source = np.where(number[nearest] == number[rows], nearest, source)
             filled[name] = operating[name].to_numpy()[source]
-    return operating.take(rows).assign(**filled)
+    return with_columns(operating.take(rows), **filled)
 
 
-def _last_renewal(operating: pd.DataFrame, table: pd.DataFrame) -> Floats:
-    """The total age of the last renewal at or before each life's start; 0 if there was none."""
-    renewals = operating.loc[operating["event"] == RENEWED, ["unit", "age"]]
-    if renewals.empty:
-        return np.zeros(len(table))
-    starts = table[["unit", "start"]].reset_index().sort_values("start")
-    found = pd.merge_asof(starts, renewals.sort_values("age"), left_on="start", right_on="age", by="unit")
-    return found.sort_values("index")["age"].fillna(0.0).to_numpy()
+def _last_renewal(operating: pd.DataFrame, unit: Texts, start: Floats) -> Floats:
+    """The total age of the unit's last renewal at or before each start; 0 if there was none."""
+    renewed = operating["event"].to_numpy() == RENEWED
+    if not renewed.any():
+        return np.zeros(len(unit))
+    code, units = pd.factorize(operating["unit"].to_numpy()[renewed])
+    keys, own = paired(code, operating["age"].to_numpy()[renewed]), pd.Index(units).get_indexer(unit)
+    at = np.searchsorted(keys, paired(own, start), side="right") - 1
+    return np.where((at >= 0) & (keys.real[at] == own), keys.imag[at], 0.0)

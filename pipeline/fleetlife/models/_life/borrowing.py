@@ -5,14 +5,14 @@ two normal scores to a law, so a circle of scores gives bounds just as a likelih
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import special
 
-from fleetlife.models._arrays import Floats
+from fleetlife.models._arrays import Floats, Ints
 from fleetlife.models._life.contour import directions
 from fleetlife.models._life.ensemble import Ensemble
 from fleetlife.models._life.estimate import AUTO, LifeEstimate
@@ -27,9 +27,11 @@ Range = tuple[float, float]  # holds the truth with a chance of 90%
 
 # Student's t has tails heavy enough for a part's own data to overrule experience that is wrong.
 _FREEDOM = 4
+_END_OF_RANGE = special.stdtrit(_FREEDOM, 0.95)
 _ANY_SHAPE = (0.5, 6.0)
 _LOG_SHAPES, _LOG_FAILURES = (-3.0, 4.5), (-25.0, 8.0)
 _ROWS, _COLUMNS, _ZOOMS = 40, 48, 2
+_ACROSS = np.linspace(0, 1, _COLUMNS)
 _NEGLIGIBLE = 9.0  # in log density, below the peak
 _SCORES = np.linspace(-4, 4, 33)
 _CONFLICT_BELOW = 0.01
@@ -37,7 +39,7 @@ _CONFLICT_BELOW = 0.01
 
 def _log_belief(log_value: Floats, within: Range) -> Floats:
     low, high = np.log(within)
-    score = (2 * log_value - low - high) / (high - low) * special.stdtrit(_FREEDOM, 0.95)
+    score = (log_value - (low + high) / 2) * (2 * _END_OF_RANGE / (high - low))
     return -(_FREEDOM + 1) / 2 * np.log1p(score**2 / _FREEDOM)
 
 
@@ -71,19 +73,24 @@ class Posterior:
 
     sample: LifeSample  # one group, with some operating time
     experience: Sequence[Experience]
+    _rings: dict[float, Law] = field(default_factory=dict, init=False, repr=False)
 
     @quietly
     def laws(self, scores: Floats) -> Law:
         """`scores` is shaped (laws, 2)."""
         log_shapes, shape_at, level_at = self._quantiles
         log_shape = np.interp(scores[:, 1], _SCORES, shape_at)
-        levels = [np.interp(scores[:, 0], _SCORES, row) for row in level_at]
-        weights = np.maximum(1 - np.abs(log_shape - log_shapes[:, None]) / np.diff(log_shapes)[0], 0)
-        shape, level = np.exp(log_shape), np.average(levels, axis=0, weights=weights)
+        (row, down), (column, across) = _cell(log_shape, log_shapes), _cell(scores[:, 0], _SCORES)
+        above, below = (
+            level_at[at, column] * (1 - across) + level_at[at, column + 1] * across for at in (row, row + 1)
+        )
+        shape, level = np.exp(log_shape), above * (1 - down) + below * down
         return Law(WEIBULL, (shape, np.exp(self._log_scale(shape, level))))
 
     def ring(self, confidence: float) -> Law:
-        return self.laws(directions(2) * special.ndtri(confidence))
+        if confidence not in self._rings:
+            self._rings[confidence] = self.laws(directions(2) * special.ndtri(confidence))
+        return self._rings[confidence]
 
     @quietly
     def conflict(self) -> Conflict | None:
@@ -112,6 +119,7 @@ class Posterior:
         return sum(
             sign * (to(kind.ages) / self._oldest) ** shape[..., None] @ kind.count
             for kind, sign in self.sample.signed_kinds
+            if len(kind.count)
         ) + np.zeros_like(shape)
 
     def _log_rate(self, shape: Floats, level: Floats) -> Floats:
@@ -132,13 +140,15 @@ class Posterior:
     def _log_likelihood(self, shape: Floats, level: Floats) -> Floats:
         """Up to a constant. Written out, as the sums over the ages then serve a whole row of the grid."""
         exact, intervals, log_rate = self.sample.exact, self.sample.intervals, self._log_rate(shape, level)
-        low, high = ((ages / self._oldest) ** shape[..., None] for ages in intervals.ages)
+        rate = np.exp(log_rate)
         heights = (
             exact.count.sum() * (log_rate + np.log(shape))
             + shape * (exact.count @ np.log(exact.age / self._oldest))
-            + np.log(-np.expm1(np.exp(log_rate)[..., None] * (low - high))) @ intervals.count
-            - np.exp(log_rate) * self._exposure(shape, lambda ages: ages[0])
+            - rate * self._exposure(shape, lambda ages: ages[0])
         )
+        if len(intervals.count):
+            low, high = ((ages / self._oldest) ** shape[..., None] for ages in intervals.ages)
+            heights += np.log(-np.expm1(rate[..., None] * (low - high))) @ intervals.count
         return np.where(np.isfinite(heights), heights, -1e300)
 
     @quietly
@@ -147,7 +157,7 @@ class Posterior:
         log_shapes = np.linspace(*_LOG_SHAPES, _ROWS)
         ends = np.tile(np.add(_LOG_FAILURES, np.log1p(self.sample.failures[0])), (_ROWS, 1))
         for zoom in range(2 * _ZOOMS):
-            levels = np.linspace(ends[:, 0], ends[:, 1], _COLUMNS, axis=1)
+            levels = ends[:, :1] + np.diff(ends) * _ACROSS
             heights = log_density(np.exp(log_shapes)[:, None], levels)
             weights = np.exp(heights - heights.max()) * np.diff(ends)
             if zoom == 2 * _ZOOMS - 1:
@@ -164,8 +174,11 @@ class Posterior:
     def _quantiles(self) -> tuple[Floats, Floats, Floats]:
         """The grid's log shapes; at each of `_SCORES` the log shape; and the same of the level, by row."""
         log_shapes, levels, weights = self._grid(lambda *at: self._log_likelihood(*at) + self._log_prior(*at))
-        by_row = [_at_scores(*row) for row in zip(levels, weights, strict=True)]
-        return log_shapes, _at_scores(log_shapes, weights.sum(axis=1)), np.array(by_row)
+        return (
+            log_shapes,
+            _at_scores(log_shapes[None], weights.sum(axis=1)[None])[0],
+            _at_scores(levels, weights),
+        )
 
 
 def _where_it_matters(values: Floats, heights: Floats) -> Floats:
@@ -177,9 +190,19 @@ def _where_it_matters(values: Floats, heights: Floats) -> Floats:
 
 
 def _at_scores(values: Floats, weights: Floats) -> Floats:
-    weights = weights / (weights.sum() or 1) + 1e-12
-    edges = (values[1:] + values[:-1]) / 2
-    return np.interp(_SCORES, special.ndtri(np.cumsum(weights)[:-1] / weights.sum()), edges)
+    """For each row."""
+    reached = np.cumsum(weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300) + 1e-12, axis=1)
+    rows = zip(
+        special.ndtri(reached[:, :-1] / reached[:, -1:]), (values[:, 1:] + values[:, :-1]) / 2, strict=True
+    )
+    return np.array([np.interp(_SCORES, scores, edges) for scores, edges in rows])
+
+
+def _cell(values: Floats, grid: Floats) -> tuple[Ints, Floats]:
+    """The point of the grid below each value, and the share of the way to the next."""
+    place = np.interp(values, grid, np.arange(len(grid)))
+    below = np.minimum(place.astype(int), len(grid) - 2)
+    return below, place - below
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

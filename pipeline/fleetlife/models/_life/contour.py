@@ -48,7 +48,7 @@ class Ridge:
         depth, *columns = self.stations.T
         across, along = scores.T
         steepness, level, width = (np.interp(along, depth, column) for column in columns)
-        return np.column_stack([level + across * width, steepness]), (along < depth[0]) | (along > depth[-1])
+        return np.array([level + across * width, steepness]).T, (along < depth[0]) | (along > depth[-1])
 
 
 @quietly
@@ -222,35 +222,33 @@ class Contour:
     def _along(self, rays: Floats, length: Floats) -> tuple[Floats, Bools]:
         # A ray that meets the end of a coordinate's span slides along it.
         points, ended = self._chart(rays * length[:, None])
-        held = np.clip(points, *self.surface.spans)
+        held = np.minimum(np.maximum(points, self.surface.spans[0]), self.surface.spans[1])
         return held, ended | (held != points).any(axis=1)
 
     @quietly
     def _trace(self, rays: Floats, score: Floats) -> Ring:
         """Follows each ray to the contour of its normal score, by bracketed secants on log scales."""
-        depth = score * widening(self.surface.sample, len(self.optimum))
-        x = np.log(depth)
-        low, high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
-        last_x, last_miss = np.full(len(x), np.nan), np.full(len(x), np.nan)
-        unmet = np.zeros(len(x), dtype=bool)
-        at = np.arange(len(x))
+        depth = np.log(score * widening(self.surface.sample, len(self.optimum)))
+        found, unmet = depth.copy(), np.zeros(len(depth), dtype=bool)
+        # These are of the rays that are still being followed.
+        at, x = np.arange(len(depth)), depth
+        low, high, last_x, last_miss = np.array([-np.inf, np.inf, np.nan, np.nan])[:, None] + 0 * x
         for _ in range(60):
-            here = x[at]
-            heights = self.surface(self._along(rays[at], np.exp(here))[0][:, None])[:, 0]
-            miss = np.log(np.maximum(2 * (self._top - heights), 1e-300)) / 2 - np.log(depth[at])
-            low[at], high[at] = np.where(miss < 0, here, low[at]), np.where(miss < 0, high[at], here)
-            slope = (miss - last_miss[at]) / (here - last_x[at])
-            trial = here - np.clip(
-                miss / np.where(np.isfinite(slope), np.maximum(slope, 1e-3), 1.0), -1.5, 1.5
-            )
-            met = np.abs(miss) < 1e-3
-            inside = (trial > low[at]) & (trial < high[at])
-            last_x[at], last_miss[at] = here, miss
-            x[at] = np.where(inside, trial, np.where(met, here, (low[at] + high[at]) / 2))
+            heights = self.surface(self._along(rays[at], np.exp(x))[0][:, None])[:, 0]
+            miss = np.log(np.maximum(2 * (self._top - heights), 1e-300)) / 2 - depth[at]
+            low, high = np.where(miss < 0, (x, high), (low, x))
+            slope = (miss - last_miss) / (x - last_x)
+            step = miss / np.where(np.isfinite(slope), np.maximum(slope, 1e-3), 1.0)
+            trial, met = x - np.minimum(np.maximum(step, -1.5), 1.5), np.abs(miss) < 1e-3
+            last_x, last_miss = x, miss
+            x = np.where((trial > low) & (trial < high), trial, np.where(met, x, (low + high) / 2))
             # Such a ray stops at the last law that can still be evaluated.
-            unmet[at] = ~met & ((high[at] - low[at] < 1e-5) | (low[at] > np.log(_ENDLESS)))
-            at = at[~met & ~unmet[at]]
-            if not len(at):
+            lost = ~met & ((high - low < 1e-5) | (low > np.log(_ENDLESS)))
+            found[at], unmet[at], going = np.where(lost, low, x), lost, ~(met | lost)
+            if not going.any():
                 break
-        points, ended = self._along(rays, np.exp(np.where(unmet, low, x)))
+            at, x, low, high, last_x, last_miss = (
+                one[going] for one in (at, x, low, high, last_x, last_miss)
+            )
+        points, ended = self._along(rays, np.exp(found))
         return Ring(self.surface.laws(points), unmet | ended)

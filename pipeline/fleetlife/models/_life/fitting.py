@@ -117,9 +117,16 @@ class Fitter:
 
     def _obstacles(self, family: Family) -> Obstacles:
         """The reasons for having no optimum that can be read off the data."""
+        return (self._against_a_shape if len(family.parameters) > 1 else self._read_off(False)).copy()
+
+    @cached_property
+    def _against_a_shape(self) -> Obstacles:
+        return self._read_off(True)
+
+    def _read_off(self, has_shape: bool) -> Obstacles:
         sample, groups = self.sample, self.sample.groups
         obstacles = np.full(groups, "", dtype=object)
-        if len(family.parameters) > 1:
+        if has_shape:
             kinds = sample.exact, sample.intervals
             first = np.min([kind.reduce(np.minimum, kind.age, groups, np.inf) for kind in kinds], axis=0)
             together = sample.oldest_sound_age <= first
@@ -165,6 +172,8 @@ def _search(surface: Surface, start: Floats) -> Summit:
 
 
 def _highest(summits: list[Summit]) -> Summit:
+    if len(summits) == 1:
+        return summits[0]
     best = np.argmax([np.where(summit.reached, summit.height, -np.inf) for summit in summits], axis=0)
     pick = best, np.arange(len(best))
     return Summit(*(np.array([vars(summit)[name] for summit in summits])[pick] for name in vars(summits[0])))

@@ -58,6 +58,8 @@ class Law:
     def log_survival(self, t: ArrayLike) -> Floats:
         t = np.asarray(t, dtype=float)
         inside = np.minimum(self.family.log_survival(t, *self.values), 0.0)
+        if t.size and t.min() > 0 and t.max() < np.inf:
+            return np.asarray(inside)
         return np.where(t <= 0, 0.0, np.where((t == np.inf) & ~(inside < 0), -np.inf, inside))
 
     @quietly

@@ -23,8 +23,10 @@ _LARGEST_ENTRY_HAZARD = 1e10
 
 def _summed(term: Formula, tally: Tally, parameters: Parameters) -> Floats:
     laws, groups = parameters[0].shape
-    total = np.zeros((laws, groups))
     size = max(_PIECE // laws, 16)
+    if groups == 1 and 0 < len(tally.count) <= size:
+        return (term(*tally.ages, *parameters) @ tally.count)[:, None]
+    total = np.zeros((laws, groups))
     for start in range(0, len(tally.count), size):
         rows = slice(start, start + size)
         if groups == 1:
@@ -45,14 +47,14 @@ def log_likelihood(family: Family, parameters: Parameters, sample: LifeSample) -
         sound = np.where(low > 0, family.log_survival(low, *values), 0.0)
         return sound + np.log(-np.expm1(family.log_survival(high, *values) - sound))
 
-    unseen = _summed(family.log_survival, sample.entered, parameters)
-    total = (
-        _summed(family.log_density, sample.exact, parameters)
-        + _summed(between, sample.intervals, parameters)
-        + _summed(family.log_survival, sample.survived, parameters)
-        - unseen
-    )
-    return np.where(np.isfinite(total) & (unseen > -_LARGEST_ENTRY_HAZARD), total, -np.inf)
+    total = _summed(family.log_density, sample.exact, parameters)
+    if len(sample.intervals.count):
+        total += _summed(between, sample.intervals, parameters)
+    total += _summed(family.log_survival, sample.survived, parameters)
+    if len(sample.entered.count):
+        unseen = _summed(family.log_survival, sample.entered, parameters)
+        total = np.where(unseen > -_LARGEST_ENTRY_HAZARD, total - unseen, np.nan)
+    return np.where(np.isfinite(total), total, -np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +74,8 @@ class Surface:
         return log_likelihood(self.family, self.laws(points).values, self.sample)
 
     def select(self, groups: Bools) -> "Surface":
+        if groups.all():
+            return self
         anchor = Anchor(self.anchor.centre[groups], self.anchor.late[groups])
         return Surface(self.family, self.sample.select(groups), anchor)
 
@@ -110,17 +114,18 @@ def _stencil(size: int) -> Floats:
     return _SPACING * np.vstack([np.zeros(size), unit, -unit, 2 * unit, -2 * unit, diagonals, -diagonals])
 
 
-def _derivatives(heights: Floats, size: int) -> tuple[Floats, Floats]:
-    """The gradient, to fourth order, and the negative Hessian, from the heights on the stencil."""
-    rise = heights[1:] - heights[0]
+@cache
+def _differences(size: int) -> Floats:
+    """From the rises on the stencil to the gradient, to fourth order, and the negative Hessian."""
+    rise = np.eye(len(_stencil(size)) - 1)
     up, down, far_up, far_down = rise[: 4 * size].reshape(4, size, -1)
     gradient = (8 * (up - down) - (far_up - far_down)) / (12 * _SPACING)
     bend = up + down
-    across = rise[4 * size :].reshape(2, -1, rise.shape[1]).sum(axis=0)
+    across = rise[4 * size :].reshape(2, -1, len(rise)).sum(axis=0)
     curvature = bend.T[:, :, None] * np.eye(size)
     for pair, (i, j) in enumerate(combinations(range(size), 2)):
         curvature[:, i, j] = curvature[:, j, i] = (across[pair] - bend[i] - bend[j]) / 2
-    return gradient.T, -curvature / _SPACING**2
+    return np.hstack([gradient.T, -curvature.reshape(len(rise), -1) / _SPACING**2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,8 +140,9 @@ def _survey(surface: Surface, point: Floats, axes: Floats) -> _Survey:
     size = point.shape[1]
     heights = surface(point + (axes @ _stencil(size).T).transpose(2, 0, 1))
     usable = np.isfinite(heights).all(axis=0)
-    gradient, curvature = _derivatives(np.where(usable, heights, 0.0), size)
-    bends, turn = np.linalg.eigh(curvature)
+    derivatives = np.where(usable, heights[1:] - heights[0], 0.0).T @ _differences(size)
+    gradient = derivatives[:, :size]
+    bends, turn = np.linalg.eigh(derivatives[:, size:].reshape(-1, size, size))
     # Taking their size makes the step climb where the surface curves upwards too.
     widths = np.maximum(np.abs(bends), 1e-10) ** -0.5
     axes = axes @ turn * widths[:, None, :]
@@ -165,33 +171,39 @@ def climb(surface: Surface, start: Floats, axes: Floats, tolerance: float = 5e-5
     which leaves an error of about its square.
     """
     groups = len(start)
-    point, axes, step = start.copy(), axes.copy(), np.zeros_like(start)
-    height, distance = np.full(groups, -np.inf), np.full(groups, np.inf)
-    reached, idle = np.zeros(groups, dtype=bool), np.zeros(groups)
-    at = np.arange(groups)
-    for _ in range(_ITERATIONS):
-        found = _survey(surface, point[at] + step[at], axes[at])
-        gain = found.height - height[at]
+    summit = Summit(start.copy(), np.empty(groups), axes.copy(), np.empty(groups, dtype=bool))
+    # These are of the groups that are still climbing.
+    at, point, step = np.arange(groups), start, np.zeros_like(start)
+    height, distance, idle = np.full(groups, -np.inf), np.full(groups, np.inf), np.zeros(groups)
+    (low, high), folded = surface.spans, surface.folded
+    for left in reversed(range(_ITERATIONS)):
+        found = _survey(surface, trial := point + step, axes)
+        gain = found.height - height
         better = gain > -1e-9 - 1e-13 * np.abs(found.height)
-        idle[at] = np.where(gain > 1e-8, 0, idle[at] + np.where(better, 1, 0.5))
-        moved = at[better]
-        point[moved] += step[moved]
-        step[at] = np.where(better[:, None], found.step, step[at] / 4)
-        height[moved], axes[moved], distance[moved] = (
-            a[better] for a in (found.height, found.axes, found.distance)
-        )
-        length = np.abs(step[at] / np.maximum(np.abs(point[at]), 1.0)).max(axis=1)
+        idle = (idle + 0.5 + 0.5 * better) * ~(gain > 1e-8)
+        if better.all():
+            point, step, height, axes, distance = trial, found.step, found.height, found.axes, found.distance
+        else:
+            point, step = np.where(better[:, None], [trial, found.step], [point, step / 4])
+            height, distance = np.where(better, [found.height, found.distance], [height, distance])
+            axes = np.where(better[:, None, None], found.axes, axes)
+        size = np.abs(point)
         # Rounding can stop progress a hair short of the usual tolerance.
-        stalled = idle[at] >= 6
-        arrived = (distance[at] < 100 * tolerance) & better & (length < np.where(stalled, 20, 1) * tolerance)
-        reached[at[arrived]] = True
-        place = np.where(surface.folded, np.maximum(np.abs(point[at]), surface.spans[0]), point[at])
-        outside = ((place < surface.spans[0]) | (place > surface.spans[1])).any(axis=1)
-        going = ~(arrived | stalled | outside | np.isinf(height[at]))
-        if not going.any():
+        stalled, length = idle >= 6, (np.abs(step) / np.maximum(size, 1.0)).max(axis=1)
+        arrived = (distance < 100 * tolerance) & better & (length < (1 + 19 * stalled) * tolerance)
+        place = np.where(folded, np.maximum(size, low), point)
+        ended = (
+            arrived | stalled | ((place < low) | (place > high)).any(axis=1) | np.isinf(height) | (not left)
+        )
+        if not ended.any():
+            continue
+        summit.point[at] = np.where(arrived[:, None], point + step, point)
+        summit.height[at] = np.where(arrived, height + distance**2 / 2, height)
+        summit.axes[at], summit.reached[at] = axes, arrived
+        if ended.all():
             break
-        if not going.all():
-            at, surface = at[going], surface.select(going)
-    point[reached] += step[reached]
-    height[reached] += distance[reached] ** 2 / 2
-    return Summit(point, height, axes, reached)
+        at, point, step, height, axes, distance, idle = (
+            values[~ended] for values in (at, point, step, height, axes, distance, idle)
+        )
+        surface = surface.select(~ended)
+    return summit

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import special
 
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run
 
@@ -129,8 +130,6 @@ class _Pool:
 
     def test(self, seasons: int) -> tuple[float, float] | None:
         """The F-test's p-value and the fit's BIC, or None where the dates cannot show these seasons."""
-        from statsmodels.regression.linear_model import OLS
-
         months, curves = self.even_design
         by_season = months @ _grouping(seasons)
         design = np.column_stack([by_season, curves])
@@ -142,13 +141,8 @@ class _Pool:
             or np.linalg.matrix_rank(design) < design.shape[1]
         ):
             return None
-        plain = OLS(self.observed, np.column_stack([months.sum(axis=1), curves]), hasconst=False).fit()
-        if plain.ssr <= 1e-12 * self.observed @ self.observed:
-            return 1.0, np.inf
-        seasonal = OLS(self.observed, design, hasconst=False).fit()
-        # Readings without any noise leave no residual.
-        with np.errstate(divide="ignore"):
-            return float(seasonal.compare_f_test(plain)[1]), float(seasonal.bic)
+        plain = np.column_stack([months.sum(axis=1), curves])
+        return compare_designs(self.observed, plain, design)
 
     def indices(self, seasons: int) -> tuple[float, ...]:
         """A path that saw mostly summer has too high an average, so rates and indices are refined in turn."""
@@ -217,3 +211,18 @@ class SeasonsAhead:
 
     def take(self, index: Ints) -> Self:
         return replace(self, start=self.start[index], year=self.year[index])
+
+
+def compare_designs(observed: Floats, plain: Floats, fuller: Floats) -> tuple[float, float]:
+    """The F-test's p-value for what `fuller` adds, and its BIC. statsmodels takes a second to import."""
+    before, after = (
+        float(np.sum((observed - design @ np.linalg.lstsq(design, observed)[0]) ** 2))
+        for design in (plain, fuller)
+    )
+    if before <= 1e-12 * observed @ observed:
+        return 1.0, np.inf
+    (count, terms), added = fuller.shape, fuller.shape[1] - plain.shape[1]
+    # Readings without any noise leave no residual.
+    after = max(after, 1e-300)
+    p_value = special.fdtrc(added, count - terms, max(before - after, 0) / added / after * (count - terms))
+    return float(p_value), float(count * (np.log(2 * np.pi * after / count) + 1) + terms * np.log(count))

@@ -1,65 +1,91 @@
 """The fleet timeline."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
-from markupsafe import Markup
-from matplotlib.axes import Axes
 
 from fleetlife._core.outputs import ACTIONS, Units
-from fleetlife.report._plots.canvas import BLUE, INK, VERMILION, date_axis, shortened, svg, time_label
+from fleetlife.models._arrays import Floats
+from fleetlife.report._addresses import unit_address
+from fleetlife.report._plots.chart import (
+    BLUE,
+    INK,
+    VERMILION,
+    Axis,
+    Dots,
+    Marker,
+    Plot,
+    Rule,
+    shortened,
+    time_label,
+)
+from fleetlife.report._tasks import deadline, maintenance_task, superseded
 
-_MOST_ROWS = 30
-_MARKS = {
-    "maintenance": {"marker": "o", "color": BLUE, "markersize": 5},
-    "overdue maintenance": {"marker": "X", "color": VERMILION, "markersize": 7, "markeredgewidth": 0},
-    "inspection": {"marker": "|", "color": INK, "markersize": 9},
-}
+_MOST_ROWS, _MOST_MONTHS = 30, 8
 # Marks closer together than this share of the axis would only overprint.
 _RESOLUTION = 1 / 300
 
 
-def timeline(fleet: Units, as_of: pd.Timestamp, horizon_days: int) -> tuple[str, Markup] | None:
-    """What falls due within the horizon, a row to a host (else a part), and what the rows are."""
-    units = fleet[fleet.action != ACTIONS.confirm_status].frame()
-    by = "host" if (units["host"] != "").any() else "part"
-    dated = units["days_left"].notna().any()
-    if dated:
-        due = {kind: (units[f"next_{kind}"] - as_of).dt.days for kind in ("maintenance", "inspection")}
-        end = float(horizon_days)
-    elif units["age_unit"].nunique() == 1:
-        due = {kind: units[f"next_{kind}_in"] for kind in ("maintenance", "inspection")}
-        due = {kind: at.where(at <= units["horizon"]) for kind, at in due.items()}
-        end = pd.concat(due.values()).max()
-    else:
+def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> Plot | None:
+    """What falls due within the horizon, a row to a host (else a part). Each mark leads to its unit."""
+    units = units[units.action != ACTIONS.confirm_status]
+    by, dated = "host" if (units.host != "").any() else "part", np.isfinite(units.days_left).any()
+    if not (dated or len(set(units.age_unit)) == 1):
         return None
-    events = pd.concat([pd.DataFrame({"row": units[by], "at": at, "kind": kind}) for kind, at in due.items()])
-    events = events[(events["at"] <= end) & (events["row"] != "")].sort_values("at", kind="stable")
-    rows = pd.Index(events["row"].unique()[:_MOST_ROWS])
+    maintain, inspect = (
+        _when(units, kind, as_of if dated else None) for kind in ("maintenance", "inspection")
+    )
+    inspect[superseded(units)] = np.nan
+    end = float(horizon_days if dated else np.fmax.reduce(np.r_[maintain, inspect], initial=0))
+    names, first = getattr(units, by), np.fmin(maintain, inspect)
+    soonest = np.argsort(first, kind="stable")[: np.sum(first <= end)]
+    rows = pd.Index([name for name in dict.fromkeys(names[soonest]) if name][:_MOST_ROWS])
     if len(rows) < 2 or not end > 0:
         return None
-    late = (events["at"] < 0 if dated else events["at"] <= 0) & (events["kind"] == "maintenance")
-    events = events.assign(
-        kind=events["kind"].mask(late, "overdue maintenance"),
-        at=events["at"].clip(lower=-0.08 * end),
-        place=rows.get_indexer(events["row"]),
-    ).query("place >= 0")
-    events = events[~events.assign(at=(events["at"] / end / _RESOLUTION).round()).duplicated()]
+    place, late = rows.get_indexer(names), maintain < 0 if dated else maintain <= 0
 
-    def position(at: np.ndarray) -> np.ndarray:
-        return (as_of + pd.to_timedelta(at, unit="D")).to_numpy() if dated else at
+    def dots(at: Floats, label: str, colour: str, marker: Marker, size: float) -> Dots:
+        shown = np.flatnonzero((at <= end) & (place >= 0))
+        at = at[shown].clip(-0.08 * end)
+        apart = np.unique(np.round(at / end / _RESOLUTION) * len(rows) + place[shown], return_index=True)[1]
+        links = list(_links(units[shown[apart]], marker == "|"))
+        return Dots(at[apart], 1.0 * place[shown[apart]], label, colour, marker, size=size, links=links)
 
-    def draw(axes: Axes) -> None:
-        for kind, marks in events.groupby("kind"):
-            axes.plot(position(marks["at"].to_numpy()), marks["place"], linestyle="", label=kind)[0].set(
-                **_MARKS[kind]
-            )
-        start, today, finish = position(np.array([-0.1 * end, 0, 1.01 * end]))
-        axes.axvline(today, color=VERMILION, linestyle=":", label="the report's date" if dated else "now")
-        axes.set_yticks(range(len(rows)), labels)
-        axes.set(xlim=(start, finish), ylim=(len(rows) - 0.4, -0.6))
-        axes.set_xlabel("Date" if dated else time_label("Further operating time", units["age_unit"].iloc[0]))
-        if dated:
-            date_axis(axes)
+    across = Axis(time_label("Further operating time", units.age_unit[0]), -0.1 * end, 1.01 * end)
+    if dated:
+        across = Axis("Date", across.low, across.high, ticks=_months(as_of, horizon_days))
+    return Plot(
+        "Fleet timeline",
+        f"Each mark is one unit's next task: point at it for its name, or choose it to open the unit. "
+        f"It shows the {len(rows)} {by}s due soonest. Anything long overdue stands at the left edge.",
+        across,
+        Axis("", len(rows) - 0.4, -0.6, ticks=[(float(at), shortened(row)) for at, row in enumerate(rows)]),
+        [
+            Rule("x", 0, "the report's date" if dated else "now", dashes=":"),
+            dots(inspect, "inspection", INK, "|", 8),
+            dots(np.where(late, np.nan, maintain), "maintenance or review", BLUE, "o", 5),
+            dots(np.where(late, maintain, np.nan), "overdue", VERMILION, "x", 5.5),
+        ],
+    )
 
-    labels = [shortened(row) for row in rows]
-    return by, svg(draw, size=(10, 0.9 + 0.16 * len(rows)), left=0.3 + 0.075 * max(map(len, labels)))
+
+def _when(units: Units, kind: str, as_of: pd.Timestamp | None) -> Floats:
+    if as_of:
+        return (getattr(units, f"next_{kind}") - as_of.to_datetime64()) / np.timedelta64(1, "D")
+    further = getattr(units, f"next_{kind}_in")
+    return np.where(further <= units.horizon, further, np.nan)
+
+
+def _months(as_of: pd.Timestamp, days: int) -> list[tuple[float, str]]:
+    starts = pd.date_range(as_of, as_of + pd.Timedelta(days=days), freq="MS")
+    return [((day - as_of).days, f"{day:%b %Y}") for day in starts[:: -(-len(starts) // _MOST_MONTHS) or 1]]
+
+
+def _links(units: Units, inspection: bool) -> Iterator[tuple[str, str]]:
+    for unit in units:
+        task, date, further = maintenance_task(unit), unit.next_maintenance, unit.next_maintenance_in
+        if inspection:
+            task, date, further = ACTIONS.inspect, unit.next_inspection, unit.next_inspection_in
+        name = f"{unit.part} {unit.unit}: {task} {deadline(date, further, unit.age_unit)}"
+        yield name, unit_address(unit.part, unit.unit)

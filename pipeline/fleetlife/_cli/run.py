@@ -1,0 +1,135 @@
+"""The `run` command, and what it says of the report."""
+
+import json
+from contextlib import suppress
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+import typer
+
+from fleetlife._cli.options import AsOf, Debug, Directory, StoredModels, Workers, opened
+from fleetlife._cli.output import AsJson, Teller, plain, say, warn
+from fleetlife._errors import FleetlifeError
+from fleetlife._wording import counted
+
+if TYPE_CHECKING:
+    from fleetlife._core.results.fleet_result import FleetResult
+    from fleetlife._pipeline.last_run import LastRun
+
+_MOST_VERDICTS = 5
+
+
+class Alarm(StrEnum):
+    overdue = "overdue"
+    warning = "warning"
+    rejected = "rejected"
+
+
+class _Said(NamedTuple):
+    """In JSON's types, so that a run with nothing to do can say it again."""
+
+    result: dict[str, Any]  # what --json prints
+    rejected: int
+    verdicts: list[str]
+    told: list[tuple[str, str | None]]  # the notes and warnings, each with its style
+
+
+def run(
+    directory: Directory = Path(),
+    as_of: AsOf = None,
+    models: StoredModels = None,
+    fail_on: Annotated[
+        list[Alarm] | None,
+        typer.Option(help="Exit with 1, after writing the report, if it has any of these."),
+    ] = None,
+    workers: Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the per-part tasks on this Dask scheduler.")
+    ] = None,
+    as_json: AsJson = False,
+    debug: Debug = False,
+) -> None:
+    """Go from the input files to a report in reports/latest.
+
+    \b
+    Examples:
+      fleetlife run demo
+      fleetlife run demo --as-of 2025-12-31 --fail-on overdue
+    """
+    from fleetlife._pipeline.last_run import LastRun
+
+    last = LastRun(directory.resolve(), as_of.date() if as_of else None, models)
+    if not scheduler and (stored := last.said()):
+        said = _Said(*stored)
+        for line in said.told:
+            warn(*line)
+    else:
+        said = _run_stages(last, directory, as_of, workers, scheduler, debug)
+    result = said.result
+    if as_json:
+        print(json.dumps(result, indent=2))
+    else:
+        _summarise(said)
+    found = {
+        Alarm.overdue: result["overdue"],
+        Alarm.warning: result["warnings"],
+        Alarm.rejected: said.rejected,
+    }
+    if raised := [f"{alarm}: {found[alarm]:,}" for alarm in fail_on or () if found[alarm]]:
+        warn(f"Failing as asked ({'; '.join(raised)}).")
+        raise typer.Exit(1)
+
+
+def _run_stages(
+    last: "LastRun",
+    directory: Path,
+    as_of: datetime | None,
+    workers: int | None,
+    scheduler: str | None,
+    debug: bool,
+) -> _Said:
+    teller, before = Teller(), []
+    with suppress(OSError):
+        before.append(last.given())
+    with opened(directory, as_of, workers, scheduler, debug, teller, early_start=True) as project:
+        from fleetlife._pipeline.stages import run_all
+        from fleetlife.report._tables import metrics
+
+        patterns = project.settings.inputs.patterns
+        # What is wrong with the files is for the stages to say.
+        with suppress(OSError, FleetlifeError):
+            before.append(last.inputs(patterns))
+        (folder, issued, fleet), refitted = run_all(project, last.models)
+        result = {"report": str(folder / "report.html"), "archived": str(issued), "refitted": refitted}
+        result = plain(result | metrics(fleet) | {"findings": fleet.findings})
+        said = _Said(result, len(fleet.rejected), _verdicts(fleet), teller.lines)
+        if len(before) == 2 and not any(one.code == "internal_fault" for one in fleet.findings):
+            read = {file.file: file.sha256 for file in fleet.manifest.files}
+            last.remember(before, patterns, read, said._replace(result=result | {"refitted": []}))
+    return said
+
+
+def _verdicts(fleet: "FleetResult") -> list[str]:
+    asked = ((name, part.life.extension) for name, part in fleet.parts.items() if part.life)
+    return [f"{name}: {one.verdict.replace('_', ' ')}. {one.reason}" for name, one in asked if one.verdict]
+
+
+def _summarise(said: _Said) -> None:
+    result = said.result
+    units, failures = counted(result["units_in_service"], "unit"), counted(result["failures"], "failure")
+    say(f"As of {result['as_of']}: {units} in service, {failures} on record.", style="bold")
+    parts, rejected = counted(result["parts"], "part"), counted(said.rejected, "row")
+    say(f"{parts}, {len(result['refitted']):,} fitted anew; {rejected} rejected.")
+    due = [f"{result[f'due_in_{days}_days']:,} within {days} days" for days in (30, 90)]
+    due = [*(due if result["due_in_90_days"] else ()), f"{result['due_in_horizon']:,} within the horizon"]
+    say(f"Overdue: {result['overdue']:,}. Due: {', '.join(due)}.")
+    if accepted := result["accepted_warnings"]:
+        say(f"{counted(accepted, 'warning')} accepted.")
+    for verdict in said.verdicts[:_MOST_VERDICTS]:
+        say(verdict)
+    if more := said.verdicts[_MOST_VERDICTS:]:
+        say(f"And {counted(len(more), 'more verdict')}, in the report.")
+    say(f"Archived: {result['archived']}")
+    say(f"Report: {result['report']}", style="bold")
