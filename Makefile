@@ -13,12 +13,13 @@ test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto
 
 # In an environment of its own, with the oldest version that pyproject.toml allows of each library.
+# Those warn of the newer libraries that they depend on in turn.
 LOWEST ?= $(VENV)/lowest
 test-lowest: $(VENV)/.installed-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct pyproject.toml -o $(LOWEST)/pins.txt
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/pins.txt --editable ".[test]"
-	$(LOWEST)/bin/python -m pytest -n auto $(ONLY)
+	$(LOWEST)/bin/python -m pytest -n auto -W ignore::DeprecationWarning -W ignore::PendingDeprecationWarning $(ONLY)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -58,6 +58,7 @@ def test_the_lists_filter_and_search(page):
     page.fill("#units input", "ac-07")
     assert column(page, "Host").all_inner_texts() == ["AC-07", "AC-07"]
     assert page.inner_text("#units output") == "2 of 330 rows"
+    page.get_by_role("link", name="Work and spares").click()
     page.fill("#hosts input", "AC-07")
     assert page.locator("#hosts tbody tr:visible").count() == 1
 
@@ -98,7 +99,7 @@ def test_users_text_stays_text_everywhere(tmp_path, open_page):
     result = fl.run(project)
 
     page = open_page(result.report)
-    assert sorted(page.locator(".part > h3").all_text_contents()) == sorted(HOSTILE)
+    assert sorted(page.locator(".part > h2").all_text_contents()) == sorted(HOSTILE)
     assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
     assert HOSTILE[2] in page.locator("#summary svg text").all_text_contents()
     assert sorted(result.parts["part"]) == sorted(HOSTILE)

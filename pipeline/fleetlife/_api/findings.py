@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fleetlife._core.outputs import FindingRow, finding_row
+from fleetlife._core.audit import FindingRow, finding_row
 from fleetlife._core.schemas import frame_of
 from fleetlife._errors import FleetlifeWarning
 from fleetlife._findings import Finding

@@ -181,6 +181,7 @@ def _tables(part: PartResult) -> Iterator[tuple[str, Rows]]:
         yield "trend_tests", life.repairs.trend_tests if life.repairs else None
         yield "repair_models", life.repairs.models if life.repairs else None
     yield "forecast", part.life.spares.by_period if part.life and part.life.spares else None
+    yield "rates", part.rates.by_month if part.rates else None
     if part.wear:
         yield from ((f"ranking of {one.name}", one.ranking) for one in part.wear.parameters)
         yield "flagged_readings", part.wear.flagged

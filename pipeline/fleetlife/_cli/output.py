@@ -117,7 +117,7 @@ def plain(value: Any) -> Any:
     import numpy as np
     import pandas as pd
 
-    from fleetlife._core.outputs import finding_row
+    from fleetlife._core.audit import finding_row
     from fleetlife._core.schemas import Table
     from fleetlife._findings import Finding
 

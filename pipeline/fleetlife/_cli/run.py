@@ -18,13 +18,14 @@ if TYPE_CHECKING:
     from fleetlife._core.results.fleet_result import FleetResult
     from fleetlife._pipeline.last_run import LastRun
 
-_MOST_VERDICTS = 5
+_MOST_LINES = 5
 
 
 class Alarm(StrEnum):
     overdue = "overdue"
     warning = "warning"
     rejected = "rejected"
+    alert = "alert"
 
 
 class _Said(NamedTuple):
@@ -33,6 +34,7 @@ class _Said(NamedTuple):
     result: dict[str, Any]  # what --json prints
     rejected: int
     verdicts: list[str]
+    alerts: list[str]
     told: list[tuple[str, str | None]]  # the notes and warnings, each with its style
 
 
@@ -76,6 +78,7 @@ def run(
         Alarm.overdue: result["overdue"],
         Alarm.warning: result["warnings"],
         Alarm.rejected: said.rejected,
+        Alarm.alert: len(said.alerts),
     }
     if raised := [f"{alarm}: {found[alarm]:,}" for alarm in fail_on or () if found[alarm]]:
         warn(f"Failing as asked ({'; '.join(raised)}).")
@@ -104,7 +107,8 @@ def _run_stages(
         (folder, issued, fleet), refitted = run_all(project, last.models)
         result = {"report": str(folder / "report.html"), "archived": str(issued), "refitted": refitted}
         result = plain(result | metrics(fleet) | {"findings": fleet.findings})
-        said = _Said(result, len(fleet.rejected), _verdicts(fleet), teller.lines)
+        alerts = [f"Alert: {name} had {recent.in_words}" for name, recent in fleet.alerts.items()]
+        said = _Said(result, len(fleet.rejected), _verdicts(fleet), alerts, teller.lines)
         if len(before) == 2 and not any(one.code == "internal_fault" for one in fleet.findings):
             read = {file.file: file.sha256 for file in fleet.manifest.files}
             last.remember(before, patterns, read, said._replace(result=result | {"refitted": []}))
@@ -112,8 +116,21 @@ def _run_stages(
 
 
 def _verdicts(fleet: "FleetResult") -> list[str]:
-    asked = ((name, part.life.extension) for name, part in fleet.parts.items() if part.life)
-    return [f"{name}: {one.verdict.replace('_', ' ')}. {one.reason}" for name, one in asked if one.verdict]
+    from fleetlife.report._decisions import in_brief, judged_parts
+
+    return [
+        " ".join(
+            filter(
+                None,
+                (
+                    f"{name}: {one.verdict.replace('_', ' ')}.",
+                    in_brief(one, part.settings.age_unit),
+                    one.reason,
+                ),
+            )
+        )
+        for name, (part, one) in sorted(judged_parts(fleet).items())
+    ]
 
 
 def _summarise(said: _Said) -> None:
@@ -127,9 +144,10 @@ def _summarise(said: _Said) -> None:
     say(f"Overdue: {result['overdue']:,}. Due: {', '.join(due)}.")
     if accepted := result["accepted_warnings"]:
         say(f"{counted(accepted, 'warning')} accepted.")
-    for verdict in said.verdicts[:_MOST_VERDICTS]:
-        say(verdict)
-    if more := said.verdicts[_MOST_VERDICTS:]:
-        say(f"And {counted(len(more), 'more verdict')}, in the report.")
+    for kind, lines in (("alert", said.alerts), ("verdict", said.verdicts)):
+        for line in lines[:_MOST_LINES]:
+            say(line)
+        if more := lines[_MOST_LINES:]:
+            say(f"And {counted(len(more), f'more {kind}')}, in the report.")
     say(f"Archived: {result['archived']}")
     say(f"Report: {result['report']}", style="bold")

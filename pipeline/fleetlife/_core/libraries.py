@@ -1,6 +1,7 @@
 """Holds the libraries to the settings that results depend on, and gives the caller's back afterwards."""
 
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -18,14 +19,27 @@ def one_thread() -> Iterator[None]:
 
 
 @contextmanager
-def steady_libraries() -> Iterator[None]:
-    """One thread, and text as Python's strings, as before pandas 3. The last thread to leave ends it."""
+def _plain_text() -> Iterator[None]:
     import pandas as pd
 
+    # pandas 3 honours the option, and warns each time that pandas 4 will not.
+    with ExitStack() as held:
+        with warnings.catch_warnings(action="ignore"):
+            held.enter_context(pd.option_context("future.infer_string", False))
+        try:
+            yield
+        finally:
+            with warnings.catch_warnings(action="ignore"):
+                held.close()
+
+
+@contextmanager
+def steady_libraries() -> Iterator[None]:
+    """One thread, and text as Python's strings, as before pandas 3. The last thread to leave ends it."""
     with _lock:
         if not _holders[0]:
             _restore.enter_context(one_thread())
-            _restore.enter_context(pd.option_context("future.infer_string", False))
+            _restore.enter_context(_plain_text())
         _holders[0] += 1
     try:
         yield

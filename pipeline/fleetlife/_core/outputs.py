@@ -1,12 +1,18 @@
-"""The columns of every table of a report. The files, the workbook and the manual follow from these."""
+"""The columns of a report's tables. The files, the workbook and the manual follow from these."""
 
-import json
 from dataclasses import dataclass
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
+from fleetlife._core.audit import (
+    ChangeRows,
+    CorrectedRows,
+    FindingRow,
+    HistoryRows,
+    RejectedRows,
+    SetAsideRows,
+)
 from fleetlife._core.schemas import Table
 from fleetlife._core.tables import SERVICE_STATES
-from fleetlife._findings import CATALOGUE, Finding
 from fleetlife.models._arrays import Bools, Dates, Floats, Ints, Texts
 
 OVERDUE, IN_30_DAYS, IN_90_DAYS = "overdue", "within 30 days", "within 90 days"
@@ -159,6 +165,12 @@ class Units(Table):
     brief_reason: Texts  # for the page, which says once for all units that usage is unknown
 
 
+def superseded(unit: Any) -> Any:
+    """Whether its planned maintenance comes before its inspection. Of a row of `Units`, or all of them."""
+    planned = (unit.due_basis != "") & (unit.due_basis != DUE_BASES.review)
+    return planned & (unit.next_maintenance_in <= unit.next_inspection_in)
+
+
 @dataclass(frozen=True)
 class PartRow:
     part: Annotated[str, "The part type; `all` where the input names none."]
@@ -234,6 +246,7 @@ class PartRow:
         str, "The first month in which it may not suffice at `service_level`, with no resupply."
     ]
     budget: Annotated[float | None, "The cost expected over the horizon, where both costs are set."]
+    refused_extension: Annotated[float | None, "The data rule out any extension longer than this."]
 
 
 @dataclass(frozen=True, eq=False)
@@ -266,6 +279,12 @@ class Hosts(Table):
     unit: Annotated[Texts, "Its serial number."]
     next_inspection: Annotated[Dates, "The earliest inspection date among its elements."]
     elements: Annotated[Ints, "Its elements in service."]
+    failure_probability: Annotated[
+        Floats,
+        "The chance that any of them fails within the horizon and before its maintenance. Elements with no "
+        "estimate are left out.",
+    ]
+    needed_inspection: Dates  # for the page: the earliest that no planned maintenance comes before
 
 
 @dataclass(frozen=True, eq=False)
@@ -295,6 +314,29 @@ class SparesByPeriod(Table):
 
 
 @dataclass(frozen=True, eq=False)
+class RateRows(Table):
+    part: Annotated[Texts, "The part type."]
+    month: Annotated[Texts, "The calendar month. Empty for the whole record, where `reason` says why."]
+    age_unit: Annotated[Texts, "What the operating time is measured in, where known."]
+    operating_time: Annotated[Floats, "Of all the part's units together."]
+    failures: Annotated[Ints, "Failures in the month."]
+    unscheduled_removals: Annotated[Ints, "Failures, and removals in which no fault was found."]
+    failures_per_1000: Annotated[Floats, "Failures in 1,000 of operating time."]
+    removals_per_1000: Annotated[Floats, "Unscheduled removals in 1,000 of operating time."]
+    mtbf: Annotated[Floats, "Mean time between failures. Empty with no failure."]
+    mtbf_lower: Annotated[Floats, "Its one-sided lower bound at `confidence`."]
+    mtbf_upper: Annotated[Floats, "Its upper bound."]
+    mtbur: Annotated[Floats, "Mean time between unscheduled removals."]
+    mtbur_lower: Annotated[Floats, "Its lower bound."]
+    mtbur_upper: Annotated[Floats, "Its upper bound."]
+    expected_failures: Annotated[Floats, "For the last 12 months, the failures that the fitted ages explain."]
+    alert: Annotated[
+        Bools, "True for the recent months of a part whose failures in them clearly exceed that."
+    ]
+    reason: Annotated[Texts, "The alert in words, or why there are no months."]
+
+
+@dataclass(frozen=True, eq=False)
 class Work(Table):
     visit: Annotated[Ints, "Tasks with one number are done together."]
     host: Annotated[Texts, "The aircraft or object; empty for units that have none."]
@@ -309,94 +351,6 @@ class Work(Table):
     age_unit: Annotated[Texts, "What that time is measured in."]
 
 
-@dataclass(frozen=True)
-class FindingRow:
-    code: Annotated[str, "What was found. The manual's list of findings says what to do.", tuple(CATALOGUE)]
-    level: Annotated[str, "`warning`, `assumption` or `info`.", ("warning", "assumption", "info")]
-    part: Annotated[str, "The part; empty for a file or the fleet as a whole."]
-    unit: Annotated[str, "The serial numbers, separated by semicolons, where it concerns particular units."]
-    accepted: Annotated[bool, "True for a warning that `accept` names."]
-    text: Annotated[str, "The finding in words. The wording may change between releases; the code does not."]
-    figures: Annotated[str, "The figures in those words, as JSON."]
-
-
-def finding_row(finding: Finding) -> FindingRow:
-    return FindingRow(
-        code=finding.code,
-        level=finding.level,
-        part=finding.part,
-        unit="; ".join(finding.units),
-        accepted=finding.accepted,
-        text=finding.text,
-        figures=json.dumps(finding.figures, ensure_ascii=False),
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class RejectedRows(Table):
-    file: Annotated[Texts, "The input file."]
-    row: Annotated[Ints, "The row, as an editor numbers it."]
-    table: Annotated[Texts, "The section of `inputs` that reads the file."]
-    part: Annotated[Texts, "The row's part, where it could be read."]
-    unit: Annotated[Texts, "The row's unit, where it could be read."]
-    reason: Annotated[Texts, "What is wrong with it."]
-
-
-@dataclass(frozen=True, eq=False)
-class CorrectedRows(Table):
-    file: Annotated[Texts, "The file of a row that a later export replaced."]
-    row: Annotated[Ints, "Its row."]
-    table: Annotated[Texts, "The section of `inputs` that reads the file."]
-    part: Annotated[Texts, "The row's part."]
-    unit: Annotated[Texts, "The row's unit."]
-    was: Annotated[Texts, "What it said."]
-    now: Annotated[Texts, "What is used in its place."]
-    by_file: Annotated[Texts, "The file that says so."]
-    by_row: Annotated[Ints, "The row there."]
-
-
-@dataclass(frozen=True, eq=False)
-class ChangeRows(Table):
-    change: Annotated[
-        Texts,
-        "`failures`, `verdict`, `newly_overdue`, `next_maintenance` (moved earlier), `new_part` or "
-        "`dropped_part`.",
-    ]
-    part: Annotated[Texts, "The part type."]
-    unit: Annotated[Texts, "The unit, for a change to one."]
-    before: Annotated[Texts, "The value in the previous report."]
-    now: Annotated[Texts, "The value in this one."]
-
-
-@dataclass(frozen=True, eq=False)
-class HistoryRows(Table):
-    part: Annotated[Texts, "The part type."]
-    unit: Annotated[
-        Texts, "The serial number, or the host and position. A past unit there has its date of fitting."
-    ]
-    host: Annotated[Texts, "The host that it was fitted to, or came off."]
-    position: Annotated[Texts, "Its position there."]
-    date: Annotated[Dates, "The date of the event."]
-    age: Annotated[Floats, "The unit's age then."]
-    event: Annotated[Texts, "`fitted`, `failed`, `removed`, `repaired`, `renewed`, `retired` or `running`."]
-    mode: Annotated[Texts, "The failure mode."]
-    service_state: Annotated[
-        Texts, "From then on: `installed`, `in_shop`, `on_shelf` or `retired`.", SERVICE_STATES
-    ]
-    entry_age: Annotated[Floats, "The age from which the unit's life counts in the fit."]
-    file: Annotated[Texts, "The file that tells of the event; empty for a row that only gives an age."]
-    row: Annotated[Floats, "The row there."]
-
-
-@dataclass(frozen=True, eq=False)
-class SetAsideRows(Table):
-    file: Annotated[Texts, "The input file."]
-    row: Annotated[Ints, "The row, as an editor numbers it."]
-    table: Annotated[Texts, "The section of `inputs` that reads the file."]
-    fate: Annotated[Texts, "`filtered`, `merged` or `later`.", ("filtered", "merged", "later")]
-    reason: Annotated[Texts, "Why."]
-
-
 # By the name of the CSV file.
 OUTPUT_TABLES: dict[str, type] = {
     "units": Units,
@@ -405,6 +359,7 @@ OUTPUT_TABLES: dict[str, type] = {
     "parts": PartRow,
     "groups": GroupRows,
     "forecast": SparesByPeriod,
+    "rates": RateRows,
     "findings": FindingRow,
     "changes": ChangeRows,
     "rejected": RejectedRows,

@@ -140,7 +140,9 @@ def _position_history(
 def _wear_history(
     part: WearPart, aircraft: _Aircraft, unit: str, rng: np.random.Generator
 ) -> tuple[list[Row], list[Row]]:
-    season = 1 + part.summer_excess * np.cos(2 * np.pi * (aircraft.days.dayofyear.to_numpy() - 196) / 365.25)
+    season = 1 + part.summer_excess * np.cos(
+        2 * np.pi * (aircraft.days.day_of_year.to_numpy() - 196) / 365.25
+    )
     share_of_life = np.diff(aircraft.hours, prepend=0.0) / part.hours_to_limit
     trend = np.cumsum(share_of_life * season)
     wander = np.cumsum(rng.normal(0, _DIFFUSION * np.sqrt(share_of_life)))

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.audit import RejectedRows
 from fleetlife._core.files import file_hash, replacing
-from fleetlife._core.outputs import RejectedRows
 from fleetlife._core.part_data import PartData, ends_life, life_start
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.tables import LIMITS, MEASUREMENTS, REMOVED, RENEWED, empty_table
@@ -66,7 +66,9 @@ def assess_file(
     for part, entry in zip(parts, entries, strict=True):
         own = manifest.part_settings(settings, entry)
         models = fit_part(part, own)
-        assessed.append(Assessed(part, models, assess_part(part, models, own, manifest.as_of)))
+        assessed.append(
+            Assessed(part, models, assess_part(part, models, own, manifest.as_of, scope="report"))
+        )
     return LoneFleet(manifest, settings, checked, assessed)
 
 

@@ -1,25 +1,16 @@
 """Gathers the parts' results into the fleet's: the order of urgency, hosts, systems and strategies."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._core.faults import Attempts
-from fleetlife._core.outputs import (
-    ACTIONS,
-    DUE_BANDS,
-    EXTEND,
-    NOT_ENOUGH_EVIDENCE,
-    CorrectedRows,
-    HistoryRows,
-    Hosts,
-    RejectedRows,
-    SetAsideRows,
-    Units,
-)
+from fleetlife._core.outputs import ACTIONS, DUE_BANDS, EXTEND, NOT_ENOUGH_EVIDENCE, Hosts, Units, superseded
+from fleetlife._core.results.by_unit import UnitViews
 from fleetlife._core.results.fleet_result import FleetResult, StrategyResult, SystemResult
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.runner import no_progress
@@ -28,6 +19,7 @@ from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import Settings
 from fleetlife.assess._visits import plan_work
 from fleetlife.fit._models_file import StoredPart
+from fleetlife.models._rates import alerts
 
 
 @dataclass(frozen=True)
@@ -70,6 +62,7 @@ def fleet_result(
     corrected: CorrectedRows,
     *,
     part_fingerprints: dict[str, str],
+    views_of: Callable[[str], UnitViews | None] | None = None,
     history: HistoryRows | None = None,
     set_aside: SetAsideRows | None = None,
     stored_models: str | None = None,
@@ -78,7 +71,7 @@ def fleet_result(
     own_findings = settings.judged([*manifest.findings, *across.findings])
     parts = {
         entry.name: _judged(result, settings.judged([*entry.findings, *result.findings]), own_findings)
-        for entry, result in zip(manifest.parts, results, strict=True)
+        for entry, result in zip(manifest.parts, _with_alerts(results), strict=True)
     }
     units = most_urgent_first(Units.stacked([result.units for result in results]))
     return FleetResult(
@@ -97,7 +90,19 @@ def fleet_result(
         corrected=corrected,
         history=history or HistoryRows.blank(),
         set_aside=set_aside or SetAsideRows.blank(),
+        views_of=views_of or (lambda name: parts[name].views),
     )
+
+
+def _with_alerts(results: Sequence[PartResult]) -> Iterator[PartResult]:
+    p_values = [one.rates.recent.p_value if one.rates and one.rates.recent else np.nan for one in results]
+    for result, alert in zip(results, alerts(np.array(p_values)), strict=True):
+        if not (alert and (rates := result.rates) and (recent := rates.recent)):
+            yield result
+            continue
+        raised = rates.by_month.month >= recent.since[:7]
+        by_month = replace(rates.by_month, alert=raised, reason=np.where(raised, recent.in_words, ""))
+        yield replace(result, rates=replace(rates, by_month=by_month, recent=replace(recent, alert=True)))
 
 
 def _judged(result: PartResult, findings: tuple[Finding, ...], of_fleet: tuple[Finding, ...]) -> PartResult:
@@ -107,7 +112,8 @@ def _judged(result: PartResult, findings: tuple[Finding, ...], of_fleet: tuple[F
         [one for one in (*findings, *of_fleet) if one.is_open_warning and one.is_doubt],
     )
     if life and doubts:
-        extension = replace(life.extension, supported=None, lead_test=None)
+        choices = tuple(replace(one, supported=0.0) for one in life.extension.choices)
+        extension = replace(life.extension, supported=None, lead_test=None, choices=choices)
         if extension.verdict == EXTEND:
             extension = replace(extension, verdict=NOT_ENOUGH_EVIDENCE, reason=doubts[0].text, condition="")
         life = replace(life, extension=extension)
@@ -132,7 +138,9 @@ def most_urgent_first(units: Units) -> Units:
 
 def hosts(units: Units, serviced_parts: list[str]) -> Hosts:
     """A host is due for maintenance when the first of its serviced elements is, most urgent first."""
-    carried = units[(units.host != "") & (units.action != ACTIONS.confirm_status)].frame()
+    fitted = units[(units.host != "") & (units.action != ACTIONS.confirm_status)]
+    carried = fitted.frame()
+    carried["needed_inspection"] = carried["next_inspection"].mask(superseded(fitted))
     # An assigned life or a limit binds even an element that gets no preventive service.
     binding = carried["action"].isin([ACTIONS.remove, ACTIONS.retire_or_extend])
     candidates = carried[carried["part"].isin(serviced_parts) | binding]
@@ -140,7 +148,13 @@ def hosts(units: Units, serviced_parts: list[str]) -> Hosts:
         not_now=candidates["next_maintenance"].notna() | ~(candidates["next_maintenance_in"] <= 0)
     ).sort_values(["not_now", "next_maintenance", "next_maintenance_in"], kind="stable")
     first = order.drop_duplicates("host").set_index("host")
-    whole = carried.groupby("host").agg(next_inspection=("next_inspection", "min"), elements=("count", "sum"))
+    whole = carried.groupby("host").agg(
+        next_inspection=("next_inspection", "min"),
+        needed_inspection=("needed_inspection", "min"),
+        elements=("count", "sum"),
+    )
+    lasting = (1 - carried["failure_before_maintenance"]) ** carried["count"]
+    whole["failure_probability"] = 1 - lasting.groupby(carried["host"]).prod(min_count=1)
     table = whole.join(first[["next_maintenance", "next_maintenance_in", "age_unit", "part", "unit"]])
     table = table.loc[first.index.append(table.index.difference(first.index))].reset_index(names="host")
     return Hosts.of(table.fillna(dict.fromkeys(("age_unit", "part", "unit"), "")))

@@ -137,8 +137,8 @@ def _with_inspections(
     too_risky, unmodelled = wanted & modelled & (to_risk < bounds[0]), wanted & ~modelled & np.isfinite(time)
     sentences = {
         "Even the shortest inspection interval exceeds the accepted risk.": too_risky,
-        "With no wear model, it is inspected by half its remaining life.": unmodelled & (wear.basis == ""),
-        "With no bound, it is inspected by half its remaining life.": unmodelled & (wear.basis != ""),
+        "With no wear model, it is inspected halfway to its limit.": unmodelled & (wear.basis == ""),
+        "With no bound, it is inspected halfway to its limit.": unmodelled & (wear.basis != ""),
     }
     reason = joined(plan.reason, explained(len(units), sentences.items()))
     inspection_in = np.where(wanted & np.isfinite(time), time, np.nan)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
+from fleetlife._core.results.by_readings import WearResult
+from fleetlife._core.results.by_unit import ShownBands
 from fleetlife._findings import Finding
 from fleetlife.models._arrays import Bools, Floats, Texts
 
@@ -28,6 +30,17 @@ class Outlook(Generic[Result]):
     findings: tuple[Finding, ...]
     curves: Curves | None = None
     distinct: bool = False  # its causes of failure are not those that the readings predict
+
+
+@dataclass(frozen=True, kw_only=True)
+class WearOutlook(Outlook[WearResult]):
+    curves_at: Callable[[float], Curves]  # with the bounds at another confidence
+    bands: Callable[[], dict[str, ShownBands]]  # every unit's forecast, by parameter
+
+
+# How much to work out: the units' figures alone, for a replay of the past; a part's whole result; or that
+# with the rates, views and choices that only a report shows.
+Scope = Literal["units", "part", "report"]
 
 
 def explained(units: int, sentences: Iterable[tuple[str, Bools | bool]]) -> Texts:

@@ -20,8 +20,10 @@ from fleetlife.assess._governing import govern, together
 from fleetlife.assess._health import assess_health
 from fleetlife.assess._life.life_result import assess_life
 from fleetlife.assess._maintenance import plan_maintenance
-from fleetlife.assess._outlook import Curves, Outlook, joined
+from fleetlife.assess._outlook import Curves, Outlook, Scope, joined
+from fleetlife.assess._rates import part_rates
 from fleetlife.assess._roster import Roster, build_roster, roster_findings
+from fleetlife.assess._unit_views import unit_views
 from fleetlife.assess._usage.checks import coming_checks
 from fleetlife.assess._wear import assess_wear
 from fleetlife.fit._health import OK
@@ -29,10 +31,15 @@ from fleetlife.fit._part_models import PartModels
 
 
 def assess_part(
-    part: PartData, models: PartModels, settings: PartSettings, as_of: date, fault_log: Path | None = None
+    part: PartData,
+    models: PartModels,
+    settings: PartSettings,
+    as_of: date,
+    fault_log: Path | None = None,
+    scope: Scope = "part",
 ) -> PartResult:
     """The backtest calls this for each past date, so it is added afterwards, by `with_backtest`."""
-    return assess_with_curves(part, models, settings, as_of, fault_log)[0]
+    return assess_with_curves(part, models, settings, as_of, fault_log, scope)[0]
 
 
 def assess_with_curves(
@@ -41,7 +48,7 @@ def assess_with_curves(
     settings: PartSettings,
     as_of: date,
     fault_log: Path | None = None,
-    units_only: bool = False,
+    scope: Scope = "part",
 ) -> tuple[PartResult, Curves | None]:
     """With the survival of each row of `units`, where the models give one."""
     roster, steps = build_roster(part, settings, as_of), Attempts(fault_log)
@@ -67,7 +74,7 @@ def assess_with_curves(
             settings,
             wear,
             wear_plan,
-            units_only,
+            scope,
         )
     missing = (*models.missing, *steps.missing)
     by_readings = bool(wear and wear.result.models) or bool(health and health.result.status == OK)
@@ -95,7 +102,16 @@ def assess_with_curves(
         findings=of_part(part.name, [*missing, *of_life, *of_readings, *of_dates]),
         checks=_checks(roster, settings),
     )
-    return result, None if health and health.result.status == OK else together(life, wear)
+    curves = None if health and health.result.status == OK else together(life, wear)
+    if scope != "report":
+        return result, curves
+    bands, steps = wear.bands if wear else dict, Attempts(fault_log)
+    rates = steps.attempt("The rates by month", part_rates, part, roster, models.life, settings)
+    views = steps.attempt(
+        "The views of its units", lambda: unit_views(part, units, curves, result.wear, bands(), result.health)
+    )
+    findings = (*result.findings, *of_part(part.name, steps.missing))
+    return replace(result, rates=rates, views=views, findings=findings), curves
 
 
 def no_result(name: str, settings: PartSettings, missing: Sequence[Finding]) -> PartResult:

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, TypeAdapter
 
-from fleetlife._core.cache import DamagedCache, code_fingerprint, recall, store
+from fleetlife._core.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
+from fleetlife._core.cache import DamagedCache, code_fingerprint, is_whole, recall, store
 from fleetlife._core.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
 from fleetlife._core.files import (
     file_hash,
@@ -20,8 +21,8 @@ from fleetlife._core.files import (
     safe_name,
 )
 from fleetlife._core.frames import read_frame
-from fleetlife._core.outputs import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._core.project import Project
+from fleetlife._core.results.by_unit import UnitViews
 from fleetlife._core.results.fleet_result import FleetResult
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.schemas import Table
@@ -98,10 +99,15 @@ def assess(project: Project, models_file: Path | None = None) -> None:
     # The longest go first, so that the processes finish together.
     longest_first = sorted(tasks, key=lambda task: (not task.replayed, -task.entry.rows))
     steps = [partial(_assess_across, across)] * (not is_done(across.output))
-    steps += [partial(_assess_one, task) for task in longest_first if not is_done(task.output)]
+    steps += [
+        partial(_assess_one, task)
+        for task in longest_first
+        if not (is_done(task.output) and is_whole(_views_file(task.output)))
+    ]
     project.runner.map(operator.call, steps, "Assessing")
     write_models(folder / MODELS_FILE, models, fitted_as_of)
-    keep_only(folder / "parts", with_logs([across.output, *(task.output for task in tasks)]))
+    outputs = [task.output for task in tasks]
+    keep_only(folder / "parts", [*with_logs([across.output, *outputs]), *map(_views_file, outputs)])
     gather_fault_logs(project.work)
     index = _Index(
         manifest=manifest,
@@ -153,6 +159,7 @@ def read_fleet(project: Project) -> FleetResult:
         RejectedRows.of(rejected),
         CorrectedRows.of(corrected),
         part_fingerprints=index.results,
+        views_of=partial(_read_views, folder / "parts", index.results),
         history=HistoryRows.of(read_frame(project.validated / HISTORY_FILE)),
         set_aside=SetAsideRows.of(read_frame(project.validated / SET_ASIDE_FILE)),
         stored_models=index.stored_models,
@@ -216,10 +223,24 @@ def _assess_one(task: _AssessTask) -> None:
     part, models = read_part(task.validated, task.entry), PartModels.from_dict(task.entry.name, task.models)
     part = with_host_use(task.validated, part, task.entry.from_records, task.planned)
     steps = Attempts(fault_log(task.output, task.debug))
-    result = steps.attempt("Every figure", assess_part, part, models, task.settings, task.as_of, steps.log)
+    result = steps.attempt(
+        "Every figure", assess_part, part, models, task.settings, task.as_of, steps.log, "report"
+    )
     if result and task.replayed:
         result = with_backtest(result, part, task.as_of, steps.log)
-    store(task.output, result or no_result(task.entry.name, task.settings, steps.missing), _plain)
+    result = result or no_result(task.entry.name, task.settings, steps.missing)
+    store(_views_file(task.output), result.views, _plain)
+    store(task.output, replace(result, views=None), _plain)
+
+
+def _views_file(output: Path) -> Path:
+    """They are most of a result's size, and a large fleet's page needs only some."""
+    return output.with_suffix(".views")
+
+
+def _read_views(folder: Path, results: dict[str, str], part: str) -> UnitViews | None:
+    stored = recall(_views_file(folder / results[part]))
+    return stored and _reader(UnitViews).validate_python(stored)
 
 
 def _plain(value: Any) -> Any:

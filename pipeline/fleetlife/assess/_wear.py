@@ -15,9 +15,6 @@ from fleetlife._core.results.by_readings import (
     LivesByWear,
     ParameterResult,
     RankedWearModel,
-    UnitForecast,
-    UnitReadings,
-    WearBand,
     WearResult,
 )
 from fleetlife._core.results.residual_lives import finite
@@ -25,8 +22,9 @@ from fleetlife._findings import Finding, on_wear
 from fleetlife._findings.obstacles import in_words
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import amount, percent
-from fleetlife.assess._outlook import Curves, Outlook, explained
+from fleetlife.assess._outlook import Curves, WearOutlook, explained
 from fleetlife.assess._roster import InService, Roster
+from fleetlife.assess._wear_bands import shown_bands, urgent_forecasts
 from fleetlife.assess._wear_conditions import conditions_findings, life_in_use, wear_effects
 from fleetlife.assess._wear_parameter import ParameterOutlook, parameter_outlook, places
 from fleetlife.assess._wear_removals import least_cost_times
@@ -45,16 +43,12 @@ _FLAG_SENTENCES = {
     FAST: "Its {} wears much faster than its peers'.",
 }
 # How much of the readings the result keeps for plots.
-_URGENT_UNITS, _URGENT_WITHIN_LIMITS = 6, 3
-_FORECAST_POINTS, _MOST_READINGS = 41, 300
 _FLEET_PATHS, _FLEET_POINTS = 40, 40
 # One failure in ten comes before this share of the way to the limit.
 _NORMAL_90, _WELL_SHORT = 1.2816, 0.88
 
 
-def assess_wear(
-    part: PartData, roster: Roster, model: PartWear, settings: PartSettings
-) -> Outlook[WearResult]:
+def assess_wear(part: PartData, roster: Roster, model: PartWear, settings: PartSettings) -> WearOutlook:
     """The parameters of a unit are distinct causes of failure, so their chances are multiplied."""
     units, rows = roster.units, by_parameter(part.paths)
     never_read = ~np.isin(np.arange(len(units)), places(part.paths, units))
@@ -81,24 +75,27 @@ def assess_wear(
         readings=len(part.paths),
         parameters=tuple(_described(one, rows[one.name], part.limits, settings) for one in each),
         flagged=FlaggedReadings.stacked([one.flagged for one in each]),
-        most_urgent=tuple(
-            _forecast(each[governing[place]], place, lives, units, settings.gamma)
-            for place in _most_urgent(each, governing, lives)
-        ),
+        most_urgent=urgent_forecasts(each, governing, lives, units, settings.gamma),
+    )
+    return WearOutlook(
+        result,
+        tuple(_findings(each, part, rows, lives, units, settings)),
+        _curves(each, settings.confidence),
+        curves_at=partial(_curves, each),
+        bands=lambda: {one.name: shown_bands(one, lives, units, settings.gamma) for one in each},
     )
 
+
+def _curves(each: Sequence[ParameterOutlook], confidence: float) -> Curves:
     def lower(time: Floats) -> Floats:
-        return np.minimum(_survival(each, time), _survival(cautious, time))
+        return np.minimum(_survival(each, time), _survival([one.cautious(confidence) for one in each], time))
 
     def upper(time: Floats) -> Floats:
         # A quiet unit may stay so for any length of time.
-        hopeful = [
-            replace(one.cautious(1 - settings.confidence), applies=one.applies & ~one.quiet) for one in each
-        ]
+        hopeful = [replace(one.cautious(1 - confidence), applies=one.applies & ~one.quiet) for one in each]
         return np.maximum(_survival(each, time), _survival(hopeful, time))
 
-    findings = tuple(_findings(each, part, rows, lives, units, settings))
-    return Outlook(result, findings, Curves(partial(_survival, each), lower, upper))
+    return Curves(partial(_survival, each), lower, upper)
 
 
 def _survival(each: Sequence[ParameterOutlook], ahead: Floats) -> Floats:
@@ -289,41 +286,4 @@ def _described(
         fleet=FleetPaths(paths.label[shown], paths.age[shown], paths.value[shown]),
         effects=wear_effects(one.wear, settings.confidence),
         in_use=life_in_use(one.wear, limits, settings),
-    )
-
-
-def _most_urgent(each: Sequence[ParameterOutlook], governing: Ints, lives: LivesByWear) -> Ints:
-    """The places of the read units with the least life left, and of the first few within their limits."""
-    order = np.lexsort([lives.median, lives.lower])
-    read = np.stack([*(one.read for one in each), np.zeros(len(lives), dtype=bool)])
-    order = order[read[governing[order], order]]
-    within = ~lives.past_limit[order]
-    return order[
-        (np.arange(len(order)) < _URGENT_UNITS) | (within & (within.cumsum() <= _URGENT_WITHIN_LIMITS))
-    ]
-
-
-def _forecast(
-    one: ParameterOutlook, place: int, lives: LivesByWear, units: InService, gamma: float
-) -> UnitForecast:
-    begin, end = np.searchsorted(one.rows["place"].to_numpy(), [place, place + 1])
-    readings = UnitReadings.of(one.rows[begin:end])
-    thinned = np.arange(end - begin)[::-1] % -((begin - end) // _MOST_READINGS) == 0
-    age, life_age, median = units.age[place], units.life_age[place], lives.median[place]
-    band = None
-    if one.forecast:
-        # On to a little past the median crossing, or for as long again as the unit has run.
-        reach = np.fmax(1.2 * median, life_age / 10) if np.isfinite(median) else life_age
-        at, ahead = np.array([place]), np.linspace(0, one.unseen[place] + reach, _FORECAST_POINTS)
-        worked = one.seasons.take(at).weighted(ahead) if one.seasons else ahead
-        shares = np.array([[min(gamma, 1 - gamma)], [0.5], [max(gamma, 1 - gamma)]])
-        heaviest = one.forecast.forecasts[0].take(at)
-        band = WearBand(age - one.unseen[place] + ahead, *heaviest.band(worked * one.pace[place], shares))
-    return UnitForecast(
-        units.unit[place],
-        one.name,
-        age - life_age,
-        bool(lives.past_limit[place]),
-        readings[readings.wild | thinned],
-        band,
     )

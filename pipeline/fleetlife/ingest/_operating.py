@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetlife._core.calendar import DAY
-from fleetlife._core.tables import EVENTS, FAILED, REMOVED, RENEWED, RUNNING
+from fleetlife._core.tables import EVENTS, FAILED, NO_FAULT, REMOVED, RENEWED, RUNNING
 from fleetlife._findings import on_input, on_reading, on_records
 from fleetlife._settings.inputs import TABLE_ROLES, OperatingInput
 from fleetlife._wording import setting
@@ -87,7 +87,7 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
     if not settings.events and (rows["event"] == REMOVED).any():
         question_removals(sheet, roles)
     if not settings.events:
-        rows["event"] = _confirmed(cells, roles, rows["event"])
+        rows = _confirmed(cells, roles, rows)
         rows["event"] = rows["event"] if settings.ages else _positions_renewed(sheet, roles, rows)
     rows["age"], rows["last_good_age"] = _bounds(cells, roles, rows, status)
     rows["entry_age"] = _first_entries(rows)
@@ -102,11 +102,17 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
     return Parsed(sheet, roles, iter([rows]))
 
 
-def _confirmed(cells: Cells, roles: Roles, event: pd.Series) -> pd.Series:
-    unconfirmed = (event == FAILED) & found_no_fault(cells, roles)
+def _confirmed(cells: Cells, roles: Roles, rows: pd.DataFrame) -> pd.DataFrame:
+    """A removal with no fault found is no failure. Its mode marks it, since it was still unscheduled."""
+    others = {role: header for role, header in roles.items() if role != "event"}
+    no_fault = found_no_fault(cells, others) & rows["event"].isin([FAILED, REMOVED]).to_numpy()
+    if not no_fault.any():
+        return rows
+    unconfirmed = no_fault & (rows["event"] == FAILED)
     if unconfirmed.any():
         cells.sheet.note(on_records.no_fault_found(unconfirmed.sum()))
-    return event.mask(unconfirmed, REMOVED)
+    mode = rows["mode"].cat.set_categories(rows["mode"].cat.categories.union([NO_FAULT]))
+    return rows.assign(event=rows["event"].mask(no_fault, REMOVED), mode=mode.mask(no_fault, NO_FAULT))
 
 
 def _positions_renewed(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> pd.Series:

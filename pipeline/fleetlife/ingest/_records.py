@@ -104,7 +104,7 @@ def _with_lone_fittings(rows: pd.DataFrame, cells: Cells) -> pd.DataFrame:
     cells.fault(
         lone & (rows["event"] == FAILED), "the serial number of the unit that failed is missing; fill it in"
     )
-    lone &= rows["event"] != FAILED
+    lone = lone & (rows["event"] != FAILED).to_numpy()
     rows.loc[lone, "event"] = FITTED
     unit, fitted = rows["unit"].astype(object), rows["fitted_unit"].astype(object)
     return rows.assign(

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from fleetlife._core.outputs import OVERDUE, ChangeRows, PartRow
+from fleetlife._core.audit import ChangeRows
+from fleetlife._core.outputs import OVERDUE, PartRow
 from fleetlife._core.results.fleet_result import FleetResult
 from fleetlife._core.schemas import frame_of
 from fleetlife._wording import counted, some

@@ -9,7 +9,7 @@ import pandas as pd
 from jinja2 import Undefined
 from markupsafe import Markup, escape
 
-from fleetlife._wording import figure, percent, rounded_down
+from fleetlife._wording import figure, model_name, percent, rounded_down
 
 MISSING = "–"
 _MOST_OLDEST_AGES = 30
@@ -65,6 +65,25 @@ def words(code: Any) -> str:
     return str(code).replace("_", " ") if known(code) else MISSING
 
 
+def model(code: Any) -> str:
+    return model_name(code) if known(code) else MISSING
+
+
+def basis(text: Any) -> str:
+    """A model, or a parameter with its model, as in `leakage (wiener)` or `dn wear`."""
+    if found := re.fullmatch(r"(?s)(.*) \((\w+)\)", text or ""):
+        return f"readings of {found[1]}" + ("" if found[2] == "limit" else f", {model_name(found[2])}")
+    return model(text[:-5]) + " wear" if text and text.endswith(" wear") else model(text)
+
+
+def wear_models(wear: Any) -> str:
+    return (
+        "; ".join(f"{one.name}: {model_name(one.model)}" for one in wear.parameters if one.model)
+        if wear
+        else ""
+    )
+
+
 def sort_key(value: Any) -> str:
     """What the page's script sorts a cell by; empty sorts last."""
     if not known(value):
@@ -112,7 +131,7 @@ def prose(sentence: Any) -> Markup:
 FORMATS: dict[str, Callable[..., str]] = {
     each.__name__: each
     for each in (
-        age, at_least, availability, bound, chance, day, number, p_value, percent, plain, prose, risk,
-        sort_key, tenths, text, whole, words, yes_no,
+        age, at_least, availability, basis, bound, chance, day, model, number, p_value, percent, plain, prose,
+        risk, sort_key, wear_models, tenths, text, whole, words, yes_no,
     )
 }  # fmt: skip

@@ -1,4 +1,4 @@
-"""Each part's section of the page. Drawing is slow, so sections are shared among workers and kept."""
+"""Each part's section of the page. Sections are shared among workers, and kept."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,9 +14,11 @@ from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.tables import DEFAULT_PART
 from fleetlife._findings import Finding
 from fleetlife.report._addresses import part_anchor
+from fleetlife.report._decisions import in_brief
 from fleetlife.report._plots import wear
 from fleetlife.report._plots.chart import Plot
 from fleetlife.report._plots.life import life_plots, spares_plot
+from fleetlife.report._plots.rates import rates_plot
 from fleetlife.report._plots.svg import svg
 from fleetlife.report._templates import render
 
@@ -45,6 +47,10 @@ def part_plots(part: PartResult) -> dict[str, Plot]:
         plots["health"] = wear.health(part.health.held_out, settings.age_unit)
     if part.wear and part.backtest and part.backtest.replay:
         plots["backtest"] = wear.backtest(part.backtest.replay.points, settings.age_unit)
+    if part.rates and part.rates.year:
+        plots["rates"] = rates_plot(part.rates.by_month)
+    if part.maintenance and len(part.maintenance.rates):
+        plots["wear_rates"] = wear.wear_rates(part.maintenance.rates, settings.age_unit)
     return plots
 
 
@@ -54,7 +60,12 @@ def part_sections(project: Project, fleet: FleetResult) -> tuple[dict[str, Marku
     rejected = {entry.name: entry.rejected_rows for entry in fleet.manifest.parts}
     for place, part in enumerate(fleet.by_attention[:_MOST_SECTIONS]):
         plotted = place < fleet.settings.plotted_parts
-        key = fingerprint(fleet.part_fingerprints[part.name], part.findings, rejected[part.name], plotted)
+        of_fleet = (
+            part.findings,
+            part.rates and part.rates.recent,
+            part.life and part.life.extension.supported,
+        )
+        key = fingerprint(fleet.part_fingerprints[part.name], of_fleet, rejected[part.name], plotted)
         output = folder / f"{safe_name(part.name)}-{key}.html"
         tasks.append(_SectionTask(part, rejected[part.name], plotted, output, project.debug))
     faults = project.runner.map(
@@ -83,6 +94,7 @@ def _section(part: PartResult, rejected_rows: int, plotted: bool) -> str:
         heading="All units" if part.name == DEFAULT_PART else part.name,
         anchor=part_anchor(part.name),
         rejected_rows=rejected_rows,
+        brief=in_brief(part.life.extension, part.settings.age_unit) if part.life else "",
         parameters=parameters[:_MOST_PARAMETERS],
         plots=[(plot, svg(plot)) for plot in plots],
     )

@@ -13,9 +13,10 @@ import pyarrow as pa
 from markupsafe import Markup
 
 from fleetlife import __version__
+from fleetlife._core.audit import ChangeRows
 from fleetlife._core.cache import code_fingerprint, library_versions
 from fleetlife._core.files import file_hash, fingerprint, write_json
-from fleetlife._core.outputs import OUTPUT_TABLES, ChangeRows
+from fleetlife._core.outputs import OUTPUT_TABLES
 from fleetlife._core.project import Project
 from fleetlife._core.results.fleet_result import FleetResult
 from fleetlife._core.schemas import written_columns
@@ -24,11 +25,13 @@ from fleetlife.assess._stage import read_fleet
 from fleetlife.fit._models_file import FORMAT_VERSION, MODELS_FILE
 from fleetlife.report._archive import PROVENANCE_FILE, Archive, hashes_of, provenance_of
 from fleetlife.report._changes import Changes, changes_since
+from fleetlife.report._decisions import sheets
 from fleetlife.report._latest import publish
 from fleetlife.report._page import render_page
 from fleetlife.report._part_sections import part_sections
 from fleetlife.report._table_files import read_csv, typed_table, write_csv
 from fleetlife.report._tables import metrics, output_tables
+from fleetlife.report._trend import trend
 from fleetlife.report._workbook import write_workbook
 
 PAGE_FILE = "report.html"
@@ -66,7 +69,7 @@ def report(project: Project) -> Report:
 def lone_page(project: Project, fleet: FleetResult) -> str:
     """The page alone, with no tables beside it and no history."""
     sections, _ = part_sections(project, fleet)
-    return render_page(fleet, sections, None, _provenance(fleet, None), has_files=False)
+    return render_page(fleet, sections, _provenance(fleet, None))
 
 
 def _with(fleet: FleetResult, findings: list[Finding]) -> FleetResult:
@@ -95,9 +98,12 @@ def _write(
     # Arrow and zlib release the interpreter, so the tables are written while the page is drawn.
     with ThreadPoolExecutor(1) as beside:
         written = beside.submit(_write_tables, folder, tables, fleet.as_of, fleet.settings.csv_bom)
-        page = render_page(fleet, sections, changes, provenance, has_files=True)
+        moved = trend(Archive(project.reports).by_date(fleet.as_of), fleet)
+        page = render_page(fleet, sections, provenance, changes=changes, trend=moved, has_files=True)
+        for name, text in [(PAGE_FILE, page), *sheets(fleet, provenance)]:
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_text(text, encoding="utf-8", newline="\n")
         written.result()
-    (folder / PAGE_FILE).write_text(page, encoding="utf-8", newline="\n")
     write_json(folder / PROVENANCE_FILE, provenance | {"outputs": hashes_of(folder)}, indent=2)
 
 

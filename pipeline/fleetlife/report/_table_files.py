@@ -22,7 +22,7 @@ def typed_table(table: pd.DataFrame) -> pa.Table:
 
 def _typed(column: pd.Series) -> pa.Array:
     if column.dtype.kind == "f":
-        return pa.array(_rounded(column.to_numpy()), from_pandas=True)
+        return pa.array(rounded(column.to_numpy(), _DIGITS), from_pandas=True)
     values = pa.array(column, from_pandas=True)
     if pa.types.is_temporal(values.type):
         return values.cast(pa.date32(), safe=False)
@@ -39,12 +39,12 @@ def is_text(values: pa.Array | pa.ChunkedArray) -> bool:
     return values.type in (pa.string(), pa.large_string(), pa.string_view())
 
 
-def _rounded(values: Floats) -> Floats:
+def rounded(values: Floats, digits: int) -> Floats:
     with np.errstate(all="ignore"):
-        places = _DIGITS - 1 - np.floor(np.log10(np.abs(values)))
+        places = digits - 1 - np.floor(np.log10(np.abs(values)))
         up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
-        rounded = np.round(values * up / down) * down / up
-    return np.where(np.isfinite(rounded), rounded, np.where(np.isfinite(values), values, np.nan))
+        short = np.round(values * up / down) * down / up
+    return np.where(np.isfinite(short), short, np.where(np.isfinite(values), values, np.nan))
 
 
 # Such text gets a leading apostrophe. So does text that already looks guarded, which keeps this reversible.

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from fleetlife._core.audit import ChangeRows, FindingRow, finding_row
 from fleetlife._core.outputs import (
     IN_30_DAYS,
     IN_90_DAYS,
@@ -13,12 +14,10 @@ from fleetlife._core.outputs import (
     OUTPUT_TABLES,
     OVERDUE,
     VERDICTS,
-    ChangeRows,
-    FindingRow,
     GroupRows,
     PartRow,
+    RateRows,
     SparesByPeriod,
-    finding_row,
 )
 from fleetlife._core.results.fleet_result import FleetResult, due_counts
 from fleetlife._core.results.part_result import Backtest, PartResult, Replay, Scores
@@ -42,6 +41,9 @@ def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataF
         "parts": frame_of(PartRow, list(part_rows(fleet).values())),
         "groups": GroupRows.stacked(groups).frame(),
         "forecast": SparesByPeriod.stacked(spares).frame(),
+        "rates": RateRows.stacked(
+            [part.rates.by_month for part in fleet.parts.values() if part.rates]
+        ).frame(),
         "findings": frame_of(FindingRow, list(map(finding_row, fleet.findings))),
         "changes": changes.frame(),
         "rejected": fleet.rejected.frame(),
@@ -113,6 +115,7 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         stock=spares.stock.on_hand if spares else None,
         stock_runs_out=spares.stock.runs_out if spares else "",
         budget=spares.budget if spares else None,
+        refused_extension=extension.refused_beyond if extension else None,
     )
 
 
@@ -151,6 +154,7 @@ def metrics(fleet: FleetResult) -> dict[str, Any]:
         "verdicts": {word: sum(life.extension.verdict == word for life in lives) for word in VERDICTS},
         "warnings": sum(finding.is_open_warning for finding in findings),
         "accepted_warnings": sum(finding.accepted for finding in findings),
+        "rate_alerts": len(fleet.alerts),
         "rows": {table: _row_counts(table, counts) for table, counts in fleet.manifest.counts.items()},
     }
 

@@ -1,7 +1,5 @@
-"""Units' tasks and hosts' visits in the page's words."""
+"""Units' tasks in the page's words."""
 
-from collections import Counter
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -16,9 +14,7 @@ from fleetlife._core.outputs import (
     OVERDUE,
     UNKNOWN,
     Units,
-    Work,
 )
-from fleetlife._wording import amount, some
 from fleetlife.report._formats import at_least, day, known, words
 
 _REVIEW = "review"
@@ -27,7 +23,6 @@ _TASK_BY_BASIS = {
     DUE_BASES.past_limit: ACTIONS.remove,
     DUE_BASES.assigned_life: "retire or extend",
 }
-_LISTED_VISITS, _NAMED_UNITS = 40, 4
 
 
 def task_name(action: str, due_basis: str) -> str:
@@ -43,12 +38,6 @@ def deadline(date: Any, further: float, age_unit: str) -> str:
     if known(date):
         return f"by {day(date)}"
     return f"within {at_least(further)} {age_unit}".rstrip() if further > 0 else "now"
-
-
-def superseded(unit: Any) -> Any:
-    """Whether its planned maintenance comes before its inspection. Of a row of `Units`, or all of them."""
-    planned = (unit.due_basis != "") & (unit.due_basis != DUE_BASES.review)
-    return planned & (unit.next_maintenance_in <= unit.next_inspection_in)
 
 
 def tasks_by_band(units: Units) -> dict[str, str]:
@@ -79,24 +68,3 @@ def next_task(unit: Any) -> str:
     if unit.due == OVERDUE:
         return f"{task} now" + (f" (due {day(date)})" if known(date) else "")
     return f"{task} {deadline(date, further, unit.age_unit)}"
-
-
-def first_visits(work: Work) -> list[dict[str, Any]]:
-    visits = []
-    for _, rows in groupby(work[work.visit <= _LISTED_VISITS], key=lambda row: row.visit):
-        tasks, parts, given_up = dict[str, list[str]](), Counter[str](), dict[str, float]()
-        for row in rows:
-            tasks.setdefault(f"{words(row.task)} {row.part}", []).append(row.unit)
-            parts[row.part] += row.parts_needed
-            if row.life_given_up > 0:
-                given_up[row.age_unit] = given_up.get(row.age_unit, 0) + row.life_given_up
-        visits.append(
-            {
-                "date": row.date,
-                "host": f"{row.host} (check)" if row.at_check else row.host,
-                "tasks": "; ".join(f"{task} {some(units, _NAMED_UNITS)}" for task, units in tasks.items()),
-                "parts": ", ".join(f"{count:,} {part}" for part, count in (+parts).items()),
-                "given_up": ", ".join(amount(life, unit or None) for unit, life in given_up.items()),
-            }
-        )
-    return visits

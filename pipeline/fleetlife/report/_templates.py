@@ -5,7 +5,8 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fleetlife._wording import counted
+from fleetlife._wording import counted, some
+from fleetlife.report._addresses import host_address, unit_address
 from fleetlife.report._formats import FORMATS, MISSING, far_beyond, known
 
 
@@ -20,7 +21,9 @@ def _environment() -> Environment:
     )
     environment.filters |= FORMATS | {"rows": lambda frame: frame.to_dict("records")}
     environment.tests |= {"known": known, "far_beyond": far_beyond}
-    environment.globals |= {"formats": FORMATS, "missing": MISSING, "counted": counted}
+    environment.globals |= {"formats": FORMATS, "missing": MISSING, "counted": counted, "some": some}
+    environment.globals |= {"unit_address": unit_address, "host_address": host_address}
+    environment.globals["worded_formats"] = ("text", "words", "model", "basis", "unit")
     return environment
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.outputs import SetAsideRows
+from fleetlife._core.audit import SetAsideRows
 from fleetlife._core.tables import FAILED
 from fleetlife._core.validated import RowCounts
 from fleetlife._findings import Finding

@@ -6,7 +6,7 @@ from datetime import date
 
 import pandas as pd
 
-from fleetlife._core.outputs import CorrectedRows
+from fleetlife._core.audit import CorrectedRows
 from fleetlife._core.tables import DEFAULT_PART, MEASUREMENTS
 from fleetlife._core.validated import RowCounts
 from fleetlife._errors import FleetlifeError

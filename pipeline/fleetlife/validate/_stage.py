@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._core.files import keep_only, replacing
 from fleetlife._core.frames import write_columns
-from fleetlife._core.outputs import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._core.project import Project
 from fleetlife._core.schemas import declared_columns
 from fleetlife._core.validated import (

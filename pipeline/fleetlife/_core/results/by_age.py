@@ -1,9 +1,10 @@
 """A part's result by age. Its ages are in line service, and are virtual ages where it is repaired."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 
-from fleetlife._core.outputs import GroupRows, SparesByPeriod
+from fleetlife._core.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE, GroupRows, SparesByPeriod
 from fleetlife._core.results.residual_lives import ResidualLives
 from fleetlife._core.schemas import Table
 from fleetlife.models._arrays import Bools, Floats, Texts
@@ -142,6 +143,22 @@ class LeadTest:
 
 
 @dataclass(frozen=True)
+class ExtensionLimits:
+    """What decides any extension, at one gamma and confidence."""
+
+    gamma: float
+    confidence: float
+    supported: float
+    refused_beyond: float
+    unconditional: float  # a longer one stands only if wear is serviced in time
+
+    def verdict(self, extension: float) -> str:
+        if extension <= self.supported:
+            return EXTEND
+        return DO_NOT_EXTEND if extension > self.refused_beyond else NOT_ENOUGH_EVIDENCE
+
+
+@dataclass(frozen=True)
 class Extension:
     """On the part's clock."""
 
@@ -152,6 +169,10 @@ class Extension:
     reason: str
     condition: str  # that a grant depends on
     lead_test: LeadTest | None
+    refused_beyond: float | None = None
+    choices: tuple[ExtensionLimits, ...] = ()  # for the page, at other settings too
+    # They hold for extensions above the first and up to the second; others take in other groups of units.
+    choices_span: tuple[float, float] = (0.0, math.inf)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """FleetResult: every part's result, and what is assessed across parts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -7,17 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from fleetlife._core.outputs import (
-    DUE_BANDS,
-    CorrectedRows,
-    HistoryRows,
-    Hosts,
-    RejectedRows,
-    SetAsideRows,
-    Units,
-    Work,
-)
-from fleetlife._core.results.part_result import PartResult
+from fleetlife._core.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
+from fleetlife._core.outputs import DUE_BANDS, Hosts, Units, Work
+from fleetlife._core.results.by_unit import UnitViews
+from fleetlife._core.results.part_result import PartResult, RecentFailures
 from fleetlife._core.schemas import Table
 from fleetlife._core.validated import Manifest
 from fleetlife._findings import Finding
@@ -157,6 +151,7 @@ class FleetResult:
     corrected: CorrectedRows
     history: HistoryRows
     set_aside: SetAsideRows
+    views_of: Callable[[str], UnitViews | None]  # by part, read when they are asked for
 
     @property
     def as_of(self) -> date:
@@ -178,6 +173,11 @@ class FleetResult:
             return bool(part.life.extension.verdict), overdue, sum(soon), part.life.distribution.failures
 
         return sorted(self.parts.values(), key=attention, reverse=True)
+
+    @property
+    def alerts(self) -> dict[str, RecentFailures]:
+        recent = {name: part.rates.recent for name, part in self.parts.items() if part.rates}
+        return {name: failures for name, failures in recent.items() if failures and failures.alert}
 
     @property
     def findings(self) -> list[Finding]:

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from fleetlife._core.outputs import Units
+from fleetlife._core.outputs import RateRows, Units
 from fleetlife._core.results.by_age import LifeResult
 from fleetlife._core.results.by_readings import HealthResult, MaintenanceResult, WearResult
+from fleetlife._core.results.by_unit import UnitViews
 from fleetlife._core.schemas import Table
 from fleetlife._findings import Finding
 from fleetlife._settings.project import PartSettings
+from fleetlife._wording import counted, figure
 from fleetlife.models._arrays import Bools, Dates, Floats, Texts
 
 
@@ -72,6 +74,28 @@ class HostChecks(Table):
 
 
 @dataclass(frozen=True)
+class RecentFailures:
+    since: str  # a date
+    failures: int
+    expected: float  # from the units' ages then
+    p_value: float
+    alert: bool = False  # set across parts, since a large fleet gives chance more room
+
+    @property
+    def in_words(self) -> str:
+        failures = counted(self.failures, "failure")
+        return f"{failures} since {self.since}, where the units' ages explain {figure(self.expected, 2)}."
+
+
+@dataclass(frozen=True)
+class Rates:
+    by_month: RateRows  # or one row for the whole record, with the reason
+    whole: RateRows  # one row, as is `year`
+    year: RateRows | None  # the last twelve months
+    recent: RecentFailures | None  # None where there is nothing earlier to compare with
+
+
+@dataclass(frozen=True)
 class PartResult:
     name: str
     settings: PartSettings
@@ -86,6 +110,9 @@ class PartResult:
     backtest: Backtest | None  # None where the part was not among those replayed
     findings: tuple[Finding, ...]
     checks: HostChecks = field(default_factory=HostChecks.blank)  # within the horizon
+    # Only a report needs these:
+    rates: Rates | None = None
+    views: UnitViews | None = None
 
     @property
     def life_in_use(self) -> LifeResult | None:

@@ -48,6 +48,7 @@ stages:
       - reports/latest/units.csv: {cache: false, persist: true}
       - reports/latest/parts.csv: {cache: false, persist: true}
       - reports/latest/forecast.csv: {cache: false, persist: true}
+      - reports/latest/rates.csv: {cache: false, persist: true}
       - reports/latest/findings.csv: {cache: false, persist: true}
       - reports/latest/rejected.csv: {cache: false, persist: true}
       - reports/latest/models.json: {cache: false, persist: true}

@@ -88,7 +88,7 @@ def predictions(
     read = sample if sample.paths.empty or failed.isin(units).all() else _of_units(past, failed)
     # The whole log is cheap to fit, and a sample of it would widen the bounds.
     models = fit_part(replace(sample, operating=past.operating), settings, read=read)
-    result, curves = assess_with_curves(sample, models, settings, today, units_only=True)
+    result, curves = assess_with_curves(sample, models, settings, today, scope="units")
     table = result.units
 
     def or_horizon(life: Floats, holds: Bools | bool = True) -> Floats:

@@ -1,6 +1,8 @@
 """The life-extension verdict: may a unit at its assigned life run the requested time further?"""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +11,8 @@ import pandas as pd
 from fleetlife._core.calendar import DAYS_PER_YEAR, calendar_usage
 from fleetlife._core.frames import rows_of
 from fleetlife._core.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
-from fleetlife._core.results.by_age import Extension
+from fleetlife._core.results.by_age import Extension, ExtensionLimits
+from fleetlife._core.results.residual_lives import finite
 from fleetlife._findings import Finding, on_life
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._life.lead_test import lead_test
@@ -18,6 +21,9 @@ from fleetlife.assess._life.verdict_reasons import SERVICE_CONDITIONS, reason_by
 from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.fit._life.part_life import PartLife
 from fleetlife.models._life.near_age import Observed
+
+# What the page lets the signer try, beside the part's own settings.
+_GAMMAS, _CONFIDENCES = (0.8, 0.9, 0.95, 0.99), (0.8, 0.9, 0.95)
 
 
 class Request(NamedTuple):
@@ -57,42 +63,64 @@ def judge_extension(
     settings: PartSettings,
     wear: WearLimits | None,
     lacks_retired: bool,
+    with_choices: bool = False,
 ) -> Judged:
     """`in_use` is a row of the conditions of use, which are judged where no unit is in service."""
     assigned, extension = request(settings)
-    found, supported = {}, None
-    if assigned:
-        cases = _cases(lives, states, in_use, assigned + (extension or 0), model)
-        found = supports(model, lives, cases, assigned, settings)
-        if lacks_retired:
-            # Without the units that lasted, the log can only make the rest look worse than they are.
-            found = {name: one._replace(upper=np.inf, seen=Observed()) for name, one in found.items()}
-        by_wear = (
-            wear.lower(assigned, settings.gamma) if wear and (extension or not wear.serviced) else np.inf
-        )
-        least = min(one.extension for one in found.values())
-        if least or not any(np.isnan(one.lower) for one in found.values()):
-            supported = least if wear is None or wear.serviced else min(least, by_wear)
-    if not (assigned and extension):
-        word, obstacles = _nothing_to_judge(assigned, settings)
-        reason = obstacles[0].text if obstacles else "No extension was requested."
-        return Judged(Extension(assigned, extension, supported, word, reason, "", None), found, obstacles)
+    if not assigned:
+        return _without_verdict(assigned, extension, None, {}, settings)
+    cases = _cases(lives, states, in_use, assigned + (extension or 0), model)
 
-    word, test, condition = _verdict(found, extension, model), None, ""
+    def weighed(under: PartSettings) -> dict[str, Support]:
+        found = supports(model, lives, cases, assigned, under)
+        if not lacks_retired:
+            return found
+        # Without the units that lasted, the log can only make the rest look worse than they are.
+        return {name: one._replace(upper=np.inf, seen=Observed()) for name, one in found.items()}
+
+    found, wear = weighed(settings), wear if wear and (extension or not wear.serviced) else None
+    by_failures = _by_failures(found, model, settings)
+    limits, least = _with_wear(by_failures, wear, assigned), by_failures.supported
+    supported = limits.supported if least or not any(np.isnan(one.lower) for one in found.values()) else None
+    if not extension:
+        return _without_verdict(assigned, extension, supported, found, settings)
+
+    word, test, condition = limits.verdict(extension), None, ""
     reason = reason_by_failures(found, assigned, extension, model, settings)
-    if wear and not wear.serviced and by_wear < extension and word != DO_NOT_EXTEND:
-        upper = wear.upper(assigned, settings.gamma)
-        word, further = (DO_NOT_EXTEND, upper) if upper < extension else (NOT_ENOUGH_EVIDENCE, by_wear)
+    worn_first = limits.unconditional < extension
+    if wear and not wear.serviced and worn_first and by_failures.verdict(extension) != DO_NOT_EXTEND:
+        further = limits.refused_beyond if word == DO_NOT_EXTEND else limits.unconditional
         reason = reason_by_wear(word, further, assigned, extension, settings)
     elif word == EXTEND:
-        condition = SERVICE_CONDITIONS[wear.serviced] if wear and by_wear < extension else ""
+        condition = SERVICE_CONDITIONS[wear.serviced] if wear and worn_first else ""
         reason += f", provided that {condition}." if condition else "."
     elif (
         word == NOT_ENOUGH_EVIDENCE and len(lives) and not lacks_retired and _may_be_settled(found, extension)
     ):
         test = lead_test(lives, states, cases, assigned, extension, model, settings)
-    findings = list(_findings(least, assigned, extension, states, model, settings))
-    return Judged(Extension(assigned, extension, supported, word, reason, condition, test), found, findings)
+    judged = Extension(
+        assigned, extension, supported, word, reason, condition, test, finite(limits.refused_beyond)
+    )
+    if with_choices:
+        choices = (
+            _with_wear(_by_failures(weighed(one), model, one), wear, assigned) for one in _choices(settings)
+        )
+        span = _same_cases(states, assigned, extension) if model.columns else judged.choices_span
+        judged = replace(judged, choices=tuple(choices), choices_span=span)
+    return Judged(judged, found, list(_findings(least, assigned, extension, states, model, settings)))
+
+
+def _choices(settings: PartSettings) -> Iterator[PartSettings]:
+    for gamma, confidence in product(
+        sorted({*_GAMMAS, settings.gamma}), sorted({*_CONFIDENCES, settings.confidence})
+    ):
+        yield settings.model_copy(update={"gamma": gamma, "confidence": confidence})
+
+
+def _same_cases(states: pd.DataFrame, assigned: float, extension: float) -> tuple[float, float]:
+    """The extensions that the same units have yet to run through."""
+    past = states["age"].to_numpy()[~states["vanished"].to_numpy()] - assigned
+    return float(past[past < extension].max(initial=0.0)), float(past[past >= extension].min(initial=np.inf))
 
 
 def _cases(
@@ -106,16 +134,44 @@ def _cases(
     return distinct_cases(units if len(units) else pd.DataFrame({"count": [1]}), model)
 
 
-def _verdict(found: Mapping[str, Support], extension: float, model: PartLife) -> str:
+def _by_failures(found: Mapping[str, Support], model: PartLife, settings: PartSettings) -> ExtensionLimits:
     """Granted if it is for every group, and refused if it is for their units taken together.
 
     With covariates, the harshest conditions refuse it alone.
     """
-    if all(one.verdict(extension) == EXTEND for one in found.values()):
-        return EXTEND
-    most, units = np.array([(one.refused_beyond, one.units) for one in found.values()]).T
-    refused = (most.min() if model.all_causes.effects else life_together(most, units)) < extension
-    return DO_NOT_EXTEND if refused else NOT_ENOUGH_EVIDENCE
+    least, most, units = np.array(
+        [(one.extension, one.refused_beyond, one.units) for one in found.values()]
+    ).T
+    refused = float(most.min()) if model.all_causes.effects else life_together(most, units)
+    return ExtensionLimits(settings.gamma, settings.confidence, float(least.min()), refused, np.inf)
+
+
+def _with_wear(limits: ExtensionLimits, wear: WearLimits | None, assigned: float) -> ExtensionLimits:
+    """Wear that is serviced in time only sets a condition."""
+    if wear is None:
+        return limits
+    lower = wear.lower(assigned, limits.gamma, limits.confidence)
+    if wear.serviced:
+        return replace(limits, unconditional=lower)
+    upper = max(wear.upper(assigned, limits.gamma, limits.confidence), lower)
+    return replace(
+        limits,
+        supported=min(limits.supported, lower),
+        refused_beyond=min(limits.refused_beyond, upper),
+        unconditional=lower,
+    )
+
+
+def _without_verdict(
+    assigned: float | None,
+    extension: float | None,
+    supported: float | None,
+    found: dict[str, Support],
+    settings: PartSettings,
+) -> Judged:
+    word, obstacles = _nothing_to_judge(assigned, settings)
+    reason = obstacles[0].text if obstacles else "No extension was requested."
+    return Judged(Extension(assigned, extension, supported, word, reason, "", None), found, obstacles)
 
 
 def _may_be_settled(found: Mapping[str, Support], extension: float) -> bool:

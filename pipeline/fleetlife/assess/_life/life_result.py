@@ -13,7 +13,6 @@ from fleetlife._core.results.by_age import (
 )
 from fleetlife._core.results.by_readings import (
     WearPlan,
-    WearResult,
 )
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_life
@@ -37,7 +36,7 @@ from fleetlife.assess._life.retirements import lacks_retired_units
 from fleetlife.assess._life.spares import forecast_spares
 from fleetlife.assess._life.unit_lives import NO_LOG, unit_outlook, unit_states
 from fleetlife.assess._life.wear_limits import WearLimits
-from fleetlife.assess._outlook import Outlook
+from fleetlife.assess._outlook import Outlook, Scope, WearOutlook
 from fleetlife.assess._roster import Roster
 from fleetlife.assess._wear_removals import service_practice, wear_removals
 from fleetlife.fit._life.lives import recurrences, virtual_sample
@@ -55,14 +54,11 @@ def assess_life(
     roster: Roster,
     model: PartLife,
     settings: PartSettings,
-    wear: Outlook[WearResult] | None = None,
+    wear: WearOutlook | None = None,
     wear_plan: WearPlan | None = None,
-    units_only: bool = False,
+    scope: Scope = "part",
 ) -> Outlook[LifeResult]:
-    """`wear` can stand against an extension, and takes spares by its plan.
-
-    `units_only` leaves out the verdict and the spares, which a replay of the past has no use for.
-    """
+    """`wear` can stand against an extension, and takes spares by its plan."""
     # Ages must be on the scale that the model was fitted on, whatever has been set since.
     settings = settings.model_copy(update={"lead_severity": model.lead_severity})
     lives, states = model.lives_of(part.operating, settings), unit_states(part, roster, model, settings)
@@ -76,8 +72,10 @@ def assess_life(
     units = unit_outlook(part, states, model, settings)
     distribution = _distribution(lives, in_use, model, settings)
     judged, spares, of_spares = NOT_JUDGED, None, list[Finding]()
-    if not units_only:
-        judged = judge_extension(lives, states, in_use, model, settings, wear_limits, lacks_retired)
+    if scope != "units":
+        judged = judge_extension(
+            lives, states, in_use, model, settings, wear_limits, lacks_retired, scope == "report"
+        )
         removals = (
             wear_removals(roster.units, wear, wear_plan, practice, settings) if wear and wear_plan else None
         )

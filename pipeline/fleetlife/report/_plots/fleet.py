@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.outputs import ACTIONS, Units
+from fleetlife._core.outputs import ACTIONS, Units, superseded
 from fleetlife.models._arrays import Floats
 from fleetlife.report._addresses import unit_address
 from fleetlife.report._plots.chart import (
@@ -20,19 +20,19 @@ from fleetlife.report._plots.chart import (
     shortened,
     time_label,
 )
-from fleetlife.report._tasks import deadline, maintenance_task, superseded
+from fleetlife.report._tasks import deadline, maintenance_task
 
-_MOST_ROWS, _MOST_MONTHS = 30, 8
+_MOST_ROWS, _MOST_IN_A_ROW, _MOST_MONTHS = 30, 25, 8
 # Marks closer together than this share of the axis would only overprint.
 _RESOLUTION = 1 / 300
 
 
-def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> Plot | None:
-    """What falls due within the horizon, a row to a host (else a part). Each mark leads to its unit."""
+def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> tuple[Plot | None, Units]:
+    """What falls due within the horizon, a row to a host (else a part). Also gives the units marked."""
     units = units[units.action != ACTIONS.confirm_status]
     by, dated = "host" if (units.host != "").any() else "part", np.isfinite(units.days_left).any()
     if not (dated or len(set(units.age_unit)) == 1):
-        return None
+        return None, units[:0]
     maintain, inspect = (
         _when(units, kind, as_of if dated else None) for kind in ("maintenance", "inspection")
     )
@@ -42,8 +42,13 @@ def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> Plot | Non
     soonest = np.argsort(first, kind="stable")[: np.sum(first <= end)]
     rows = pd.Index([name for name in dict.fromkeys(names[soonest]) if name][:_MOST_ROWS])
     if len(rows) < 2 or not end > 0:
-        return None
+        return None, units[:0]
     place, late = rows.get_indexer(names), maintain < 0 if dated else maintain <= 0
+
+    due = soonest[place[soonest] >= 0]
+    crowded = pd.Series(due).groupby(place[due]).cumcount().to_numpy() >= _MOST_IN_A_ROW
+    place[due[crowded]] = -1
+    most = f", each with its first {_MOST_IN_A_ROW} units" if crowded.any() else ""
 
     def dots(at: Floats, label: str, colour: str, marker: Marker, size: float) -> Dots:
         shown = np.flatnonzero((at <= end) & (place >= 0))
@@ -55,10 +60,11 @@ def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> Plot | Non
     across = Axis(time_label("Further operating time", units.age_unit[0]), -0.1 * end, 1.01 * end)
     if dated:
         across = Axis("Date", across.low, across.high, ticks=_months(as_of, horizon_days))
-    return Plot(
+    plot = Plot(
         "Fleet timeline",
         f"Each mark is one unit's next task: point at it for its name, or choose it to open the unit. "
-        f"It shows the {len(rows)} {by}s due soonest. Anything long overdue stands at the left edge.",
+        f"It shows the {len(rows)} {by}s due soonest{most}. "
+        "Anything long overdue stands at the left edge.",
         across,
         Axis("", len(rows) - 0.4, -0.6, ticks=[(float(at), shortened(row)) for at, row in enumerate(rows)]),
         [
@@ -68,6 +74,7 @@ def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> Plot | Non
             dots(np.where(late, maintain, np.nan), "overdue", VERMILION, "x", 5.5),
         ],
     )
+    return plot, units[due[~crowded]]
 
 
 def _when(units: Units, kind: str, as_of: pd.Timestamp | None) -> Floats:

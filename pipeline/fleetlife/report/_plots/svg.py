@@ -9,7 +9,7 @@ from markupsafe import Markup, escape
 from fleetlife.models._arrays import Floats
 from fleetlife.report._plots.chart import GREY, INK, Band, Dots, Line, Mark, Plot, Rule
 
-_LETTER, _ROW = 6.2, 16  # the width of a letter and the height of a line of text
+_LETTER, _ROW = 6.5, 16  # the width of a letter and the height of a line of text
 _RIGHT, _BOTTOM, _SWATCH = 22, 42, 20
 _DASHES = {"-": "none", "--": "7 4", "-.": "9 3 2 3", ":": "2 3"}
 # Each is drawn from its centre, with {0} for its radius and {1} for twice that.

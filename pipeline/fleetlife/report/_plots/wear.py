@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fleetlife._core.results.by_readings import HeldOutLives, ParameterResult, UnitForecast
+from fleetlife._core.results.by_readings import HeldOutLives, ParameterResult, UnitForecast, WearRates
 from fleetlife._core.results.part_result import PastPredictions
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, Floats, first_of_run
@@ -103,3 +103,20 @@ def backtest(points: PastPredictions, age_unit: str | None) -> Plot:
 def _diagonal(across: Floats, up: Floats) -> Line:
     ends = np.array([0, min(span([across])[1], span([up])[1])])
     return Line(ends, ends, "equal", INK, "--", width=0.8)
+
+
+def wear_rates(rates: WearRates, age_unit: str | None) -> Plot:
+    """Of the first unit and parameter in `rates`."""
+    own = rates[(rates.unit == rates.unit[0]) & (rates.parameter == rates.parameter[0])]
+    per = 10.0 ** np.floor(np.log10(own.age.max()))
+    return Plot(
+        f"Wear rate of unit {own.unit[0]}",
+        f"The most urgent unit. Its margin is the way from the nominal {own.parameter[0]} to the limit.",
+        Axis(time_label("Age", age_unit)),
+        Axis(f"% of margin per {per:,g} {age_unit or 'of age'}"),
+        [
+            Dots(own.age, 100 * per * own.observed, "between readings"),
+            Line(own.age, 100 * per * own.smoothed, "smoothed"),
+            Rule("y", 0, colour=GREY),
+        ],
+    )

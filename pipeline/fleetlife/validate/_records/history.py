@@ -224,7 +224,7 @@ def _places(orders: pd.DataFrame, hosts: pd.DataFrame, clocks: Clocks) -> pd.Dat
     pieces = [piece[columns] for piece in (own, general.merge(kinds, "cross"), seen) if len(piece)]
     places = pd.concat(pieces or [seen[columns]]).drop_duplicates(keys, ignore_index=True)
     places["installed"] = places["installed"].fillna(
-        places["host"].map(clocks.meters.new_on()).astype("datetime64[ns]")
+        pd.Series(clocks.meters.new_on().reindex(places["host"]).to_numpy("datetime64[ns]"))
     )
     return places[~places["part"].isin(clocks.metered) | places["host"].isin(clocks.meters.hosts)]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.outputs import HistoryRows
+from fleetlife._core.audit import HistoryRows
 from fleetlife._core.tables import FAILED, REMOVED, RENEWED, RETIRED, RUNNING, STATE
 from fleetlife.ingest._cells import EXTRA
 from fleetlife.ingest._store import Share, write_parts

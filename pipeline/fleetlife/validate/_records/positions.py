@@ -45,6 +45,7 @@ def follow_positions(orders: pd.DataFrame, places: pd.DataFrame, ledger: Ledger)
     starts = steps[lives].assign(event=FITTED, mode="", state=INSTALLED)
     ended = lives & ~is_last
     ends = ending[ended].assign(unit=steps["unit"][ended], known=True, state=RETIRED)
+    ends["mode"] = ends["mode"].mask(ends["event"] == NO_FAULT, NO_FAULT)
     ends["event"] = ends["event"].where(ends["event"] == FAILED, REMOVED)
 
     recorded = ending["date"] >= steps["date"]

@@ -213,7 +213,8 @@ class _Unit:
     def _clear(self, event: Any) -> None:
         """No fault was found."""
         if self.failure is not None and self.failure[_EVENT] == FAILED:
-            self.failure[_EVENT], self.failure[_MODE] = REMOVED if self.ways.failure_removes else RUNNING, ""
+            cleared = (REMOVED, NO_FAULT) if self.ways.failure_removes else (RUNNING, "")
+            self.failure[_EVENT], self.failure[_MODE] = cleared
             self.tally[event.part, "cleared"] += 1
         if not self.ways.failure_removes:
             self._mark(event, RUNNING, self.state)
@@ -255,7 +256,7 @@ class _Unit:
             # A renewal on the day of the failure leaves no life between the two.
             date = self.marks[-1][_DATE] if self.state == INSTALLED else date
         place = (self.host, self.position) if INSTALLED in (self.state, state) else ("", "")
-        mode = event.mode if what == FAILED else ""
+        mode = event.mode if what == FAILED else NO_FAULT * ((what, event.event) == (REMOVED, NO_FAULT))
         self.marks.append(
             [event.part, event.unit, *place, date, what, state, mode, event.file, event.row, known]
         )

@@ -1,4 +1,3 @@
-"use strict";
 // Sorts, filters and searches each list. The page is whole without this.
 const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
 
@@ -30,7 +29,11 @@ for (const list of document.querySelectorAll(".list")) {
   filter();
 
   headings.forEach((heading, column) => {
-    heading.addEventListener("keydown", (event) => event.key === "Enter" && heading.click());
+    heading.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      heading.click();
+    });
     heading.addEventListener("click", () => {
       const direction = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
       headings.forEach((other) => other.removeAttribute("aria-sort"));
