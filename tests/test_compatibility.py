@@ -103,13 +103,22 @@ def test_the_sentences_of_format_1_become_the_findings_of_a_new_fit(tmp_path):
     assert set(stored["code"][~stored["text"].isin(refitted["text"])]) == {"cohorts_differ"}
 
 
+# As format 1 has them.
+REWORDED = {
+    on_wear.forecasts_widened("age_curve", 1.7): (
+        "Later readings strayed further than the age_curve model foretold, "
+        "so its forecasts are made 1.7 times as wide."
+    ),
+    on_wear.default_wear_model("wiener"): "There are too few readings to compare models, so wiener is used.",
+}
+
+
 @pytest.mark.parametrize(
     "finding",
     [
-        on_wear.forecasts_widened("age_curve", 1.7),
+        *REWORDED,
         on_wear.moving_away_from_limit(-1250.5),
         on_wear.few_wear_paths(1),
-        on_wear.default_wear_model("wiener"),
         on_wear.start_at_nominal(),
         on_wear.worn_units_wear_faster(),
         on_wear.models_compared_on_sample(),
@@ -118,7 +127,7 @@ def test_the_sentences_of_format_1_become_the_findings_of_a_new_fit(tmp_path):
     ids=lambda finding: finding.code,
 )
 def test_each_note_of_format_1_keeps_its_figures(finding):
-    notes = [{"level": finding.level, "text": finding.text}]
+    notes = [{"level": finding.level, "text": REWORDED.get(finding, finding.text)}]
     part = upgraded({"troubles": [], "wear": {"leak": {"notes": notes, "ranking": []}}})
     assert [Finding(**stored) for stored in part["wear"]["leak"]["findings"]] == [finding]
 

@@ -144,5 +144,5 @@ def test_units_that_ran_through_the_extension_do_not_count_against_it():
     # All are at 500 and half worn, so none reached its limit between 200 and 400.
     part, settings = part_with(GAIN), PartSettings(assigned_life=200)
     limits = WearLimits.of(outlook(part), False, build_roster(part, settings, date(2026, 1, 1)), settings)
-    assert 500 - 200 < limits.lower(200, 0.9) < limits.upper(200, 0.9)
-    assert limits.upper(200, 0.9) < 750
+    assert 500 - 200 < limits.lower(200, 0.9, 0.9) < limits.upper(200, 0.9, 0.9)
+    assert limits.upper(200, 0.9, 0.9) < 750

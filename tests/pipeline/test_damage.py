@@ -57,11 +57,13 @@ def test_every_kind_of_cached_file_is_made_again(project, damage):
         ("validated/manifest.json", "fit"),
         ("validated/rejected.csv", "report"),
         ("assessed/models.json", "report"),
-        ("assessed/parts/*", "report"),
+        ("assessed/parts/pump*.json", "report"),
+        ("assessed/parts/pump*.views", "report"),
     ],
 )
 def test_a_stage_that_is_run_alone_refuses_damage(project, pattern, stage):
     cached(project, pattern)[0].write_bytes(b"")
+    shutil.rmtree(project / "reports")
     outcome = fleetlife(stage, project)
     assert (outcome.code, "`fleetlife run` makes it again" in outcome.err) == (2, True)
 

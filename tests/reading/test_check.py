@@ -80,6 +80,12 @@ def test_init_goes_on_asking_where_one_answer_alone_is_refused(tmp_path, monkeyp
     assert (sheet["units"], sheet["failures"], sheet["suspensions"]) == (3, 6, 3)
 
 
+def test_init_says_which_file_it_cannot_read_yet(tmp_path):
+    (tmp_path / "removals.csv").write_text("serial,hours,status\na,100,U\nb,200,T\n")
+    said = fleetlife("init", tmp_path / "p", "--from", tmp_path / "removals.csv").out
+    assert "To settle: data/removals.csv, row 2, column 'status'" in said
+
+
 def test_init_asks_nothing_of_a_pipe(file, tmp_path, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.StringIO("1\n"))
     assert "Which is right?" not in fleetlife("init", tmp_path / "p", "--from", file).out

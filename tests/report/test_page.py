@@ -66,7 +66,18 @@ def test_the_lists_filter_and_search(page):
 def test_every_section_is_filled_and_every_link_leads_somewhere(page):
     assert not re.search(r"\b(nan|inf|None|NaT)\b(?! was)", page.text_content("main"))
     sections = page.eval_on_selector_all("section", "all => all.map(one => one.id)")
-    assert {"due", "parts", "backtest", "systems", "strategies", "quality", "sign-off"} < set(sections)
+    assert {
+        "due",
+        "work",
+        "extensions",
+        "reliability",
+        "parts",
+        "backtest",
+        "systems",
+        "strategies",
+        "quality",
+        "sign-off",
+    } < set(sections)
     broken = "all => all.map(link => link.getAttribute('href')).filter(hash => !hash.includes('/'))"
     broken += ".filter(hash => !document.getElementById(hash.slice(1)))"
     assert page.eval_on_selector_all("a[href^='#']", broken) == []

@@ -1,7 +1,7 @@
 """`fleetlife check`: how every sheet and column is read, and what is in doubt. It fits nothing."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +16,7 @@ from fleetlife._wording import counted, setting
 if TYPE_CHECKING:
     from fleetlife._findings import Finding
     from fleetlife.ingest._preview import Preview
+    from fleetlife.ingest._recognise import Review
 
 _COUNTED = {
     "rows": "row", "units": "unit", "failures": "failure", "suspensions": "suspension",
@@ -118,11 +119,11 @@ def _show_findings(findings: Sequence["Finding"]) -> None:
         say()
 
 
-def reviewer() -> Callable[[Sequence["Preview"]], dict[str, Any]]:
+def reviewer() -> "Review":
     """For `init`: shows each sheet once and, on a terminal, gives the settings of one answer at a time."""
     shown, asked, doubts = set[str](), set[str](), list["Finding"]()
 
-    def review(sheets: Sequence["Preview"]) -> dict[str, Any]:
+    def review(sheets: Sequence["Preview"], refusals: Sequence[str]) -> dict[str, Any]:
         for sheet in sheets:
             if (name := f"{sheet.source.table} {sheet.source.label}") not in shown:
                 shown.add(name)
@@ -135,6 +136,8 @@ def reviewer() -> Callable[[Sequence["Preview"]], dict[str, Any]]:
                 asked.add(doubt.text)
                 if settings := _ask(doubt):
                     return settings
+        for refusal in refusals:
+            say(f"To settle: {refusal}\n", "yellow")
         return {}
 
     return review

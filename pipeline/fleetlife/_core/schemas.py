@@ -158,6 +158,8 @@ def conforming(kind: type, table: pd.DataFrame) -> pd.DataFrame:
     """The columns to write, in their declared order. Breaking the schema is a fault in fleetlife."""
     from pandera.pandas import Check, Column, DataFrameSchema
 
+    if table.empty:
+        return table[list(written_columns(kind))]
     columns = {
         name: Column(dtype, Check.isin(allowed) if allowed else None, nullable=dtype != "object")
         for name, (dtype, _, allowed) in written_columns(kind).items()

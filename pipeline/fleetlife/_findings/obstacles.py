@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fleetlife._wording import model_name
 from fleetlife.models._obstacles import (
     LEAST_PATHS,
     LEAST_RATES_FOR_TREND,
@@ -48,7 +49,7 @@ _WORDS: dict[str, str] = {
     Obstacle.TOO_FEW_TO_LEARN: f"it needs at least {LEAST_PATHS} units with {LEAST_READINGS} readings each",
     Obstacle.TOO_FEW_TO_HOLD_OUT: "there are too few readings to hold any out",
     Obstacle.MIXED_SIGNS: "it needs readings and limits that are all of one sign, and none of them zero",
-    Obstacle.WITHIN_WIENER: "the wiener model contains it",
+    Obstacle.WITHIN_WIENER: "the Wiener model contains it",
     Obstacle.TOO_FEW_WEARING: "they need more units that show wear, under conditions that differ",
     Obstacle.NO_RATES: "Every rate is missing.",
     Obstacle.RATE_NOT_POSITIVE: "A rate is zero or negative, which breaks a multiplicative season.",
@@ -76,7 +77,7 @@ def why_no_law(obstacle: str, distribution: str, failures: int) -> str:
         return in_words(obstacle)
     if obstacle == Obstacle.TOO_FEW_FAILURES:
         return _TOO_FEW[failures]
-    fits = "The fits have" if distribution == "auto" else f"The {distribution} fit has"
+    fits = "The fits have" if distribution == "auto" else f"The {model_name(distribution)} fit has"
     return f"{fits} no optimum: {in_words(obstacle)}."
 
 

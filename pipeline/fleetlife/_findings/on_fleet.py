@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fleetlife._errors import unknown_name
 from fleetlife._findings.finding import assumption, info, warning
-from fleetlife._wording import amount, counted, figure, percent, some
+from fleetlife._wording import amount, counted, figure, model_name, percent, some
 
 FAULT_LOG = "faults.log"
 _UNSTEADY = "its readings do not head steadily for a limit"
@@ -215,15 +215,15 @@ def element_by_wear(part: str, parameter: str, usual_life: float, age_unit: str 
 def element_by_age(part: str, distribution: str, has_readings: bool) -> str:
     """Give it a `gauge_noise` to see what inspecting it would gain."""
     why = f"As {_UNSTEADY}" if has_readings else "With no wear to read"
-    return f"{part} follows its fitted {distribution} law. {why}, it can only be replaced by age."
+    return f"{part} follows its fitted {model_name(distribution)} law. {why}, it can only be replaced by age."
 
 
 @assumption
 def element_as_if_gauged(part: str, distribution: str) -> str:
     """Check that such a gauge exists."""
     return (
-        f"{part} is taken to show its wear to a gauge, as dn wear with the mean and spread of its "
-        f"{distribution} law."
+        f"{part} is taken to show its wear to a gauge, as inverse Gaussian (DN) wear "
+        f"with the mean and spread of its {model_name(distribution)} law."
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fleetlife._findings.finding import assumption, info, warning
 from fleetlife._findings.obstacles import in_words, why_no_bounds, why_no_law
-from fleetlife._wording import amount, counted, figure
+from fleetlife._wording import amount, counted, figure, model_name
 
 _UNJUDGED = {
     "no_assigned_life": "The extension cannot be judged without an `assigned_life`.",
@@ -87,7 +87,9 @@ def retired_units_missing() -> str:
 def poor_fit(distribution: str) -> str:
     """Look at the probability plot. Split the part, log failure modes, or give `last_good_age`."""
     what = (
-        "No distribution describes" if distribution == "auto" else f"The {distribution} law fails to describe"
+        "No distribution describes"
+        if distribution == "auto"
+        else f"The {model_name(distribution)} law fails to describe"
     )
     return (
         f"{what} these lives, so estimates and bounds may mislead. "

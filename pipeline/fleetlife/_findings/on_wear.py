@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fleetlife._findings.finding import assumption, info, warning
-from fleetlife._wording import amount, counted, figure, percent, some
+from fleetlife._wording import amount, counted, figure, model_name, percent, some
 
 # Degradation models
 
@@ -130,7 +130,7 @@ def wear_from_onset() -> str:
 @assumption
 def default_wear_model(model: str) -> str:
     """Name a `wear_model` if the physics gives one."""
-    return f"There are too few readings to compare models, so {model} is used."
+    return f"There are too few readings to compare models, so the {model_name(model)} is used."
 
 
 @assumption
@@ -155,7 +155,7 @@ def known_parameters_only() -> str:
 def forecasts_widened(model: str, times: float) -> str:
     """Look at the wear plot for a shape that the model lacks."""
     return (
-        f"Later readings strayed further than the {model} model foretold, "
+        f"Later readings strayed further than the {model_name(model)} foretold, "
         f"so its forecasts are made {figure(times, 2)} times as wide."
     )
 

@@ -14,7 +14,7 @@ from fleetlife.ingest._recognise import Review, draft_params
 
 
 def create_project(
-    directory: Path, example: str = "", sources: Sequence[Path] = (), review: Review = lambda sheets: {}
+    directory: Path, example: str = "", sources: Sequence[Path] = (), review: Review = lambda *_: {}
 ) -> None:
     """Never overwrites a file. `example` is `fleet` or `records`."""
     if (directory / PARAMS_FILE).exists():

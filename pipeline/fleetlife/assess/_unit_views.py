@@ -54,7 +54,7 @@ def _events(log: pd.DataFrame) -> UnitEvents:
     at = np.flatnonzero((event != RUNNING) | (mode == NO_FAULT) | moved | last_of_run(unit))
     at = at[_latest(unit[at], _MOST_EVENTS)]
     event, mode, state = event[at], mode[at], state[at]
-    words = np.where((event == RUNNING) & (state != ""), state, event)
+    words = np.where((event == RUNNING) & (state != "") & moved[at], state, event)
     words = np.where((event == FAILED) & (mode != ""), words + ": " + mode, words)
     words = np.where(mode == NO_FAULT, "removed, no fault found", words)
     return UnitEvents(unit[at], host[at], log["date"].to_numpy()[at], log["age"].to_numpy()[at], words)

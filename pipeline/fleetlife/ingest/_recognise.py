@@ -43,7 +43,8 @@ _CLOSING = """
 """
 
 
-Review = Callable[[Sequence[Preview]], dict[str, Any]]  # gives settings that settle a doubt, or none
+# Takes the sheets that were read and why others were refused. Gives settings that settle a doubt, or none.
+Review = Callable[[Sequence[Preview], Sequence[str]], dict[str, Any]]
 
 
 class Group(NamedTuple):
@@ -69,7 +70,7 @@ class Group(NamedTuple):
         return sheets, refusals
 
 
-def draft_params(files: Sequence[Path], root: Path, review: Review = lambda sheets: {}) -> str:
+def draft_params(files: Sequence[Path], root: Path, review: Review = lambda *_: {}) -> str:
     """What cannot be read without a setting stands as a comment where that setting belongs."""
     groups = recognise({shown_name(path, root): path for path in files})
     lines, sources = [], []
@@ -78,7 +79,7 @@ def draft_params(files: Sequence[Path], root: Path, review: Review = lambda shee
         lines += [f"  {table}:"] * bool(own)
         for group in own:
             sheets, refusals = group.read()
-            while answer := review(sheets):
+            while answer := review(sheets, together(refusals)):
                 group.settle(answer)
                 sheets, refusals = group.read()
             read = [sheet.source for sheet in sheets]

@@ -1,19 +1,42 @@
 """The Jinja environment: everything that a user wrote is escaped, and a misspelt name is an error."""
 
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket
 
+from fleetlife._core.cache import library_versions
 from fleetlife._wording import counted, some
 from fleetlife.report._addresses import host_address, unit_address
 from fleetlife.report._formats import FORMATS, MISSING, far_beyond, known
+
+
+class _Compiled(FileSystemBytecodeCache):
+    """Compiling the templates takes a second, so they are kept in the user's own temporary folder."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(Exception):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
+def _compiled() -> _Compiled | None:
+    try:
+        return _Compiled(pattern=f"fleetlife-jinja{library_versions()['jinja2']}-%s.cache")
+    except (OSError, RuntimeError):
+        return None
 
 
 @cache
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("fleetlife.report"),
+        bytecode_cache=_compiled(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -106,7 +106,7 @@ def _unit(unit: Any, part: PartResult) -> dict[str, Any]:
         chance(unit.failure_probability),
         chance(unit.failure_before_maintenance) if sooner else "",
         time(age(unit.life_left)) if not unit.life_left < 0 else "none",
-        time(number(unit.usage_per_day)),
+        time(number(unit.usage_per_day)) if unit.usage_source != "calendar" else "",
         unit.group,
         basis(unit.basis),
     ]
@@ -133,7 +133,12 @@ def _notes(unit: Any, part: PartResult) -> Iterator[str]:
     if known(further) and unit.due_basis != DUE_BASES.past_limit:
         way = f"{at_least(further)}{in_unit} on" if further > 0 else "which it has reached"
         note = f"It falls due at an age of {age(unit.age + further)}{in_unit}, {way}."
-        if known(unit.next_maintenance) and further > 0 and unit.usage_per_day > 0:
+        if (
+            known(unit.next_maintenance)
+            and further > 0
+            and unit.usage_per_day > 0
+            and unit.usage_source != "calendar"
+        ):
             days = part.settings.lead_time_days
             lead = f", less {counted(days, 'day')} of lead time" if days else ""
             note += (

@@ -89,8 +89,11 @@ def test_tables_hold_nothing_infinite_and_kaplan_meier_is_right():
     assert all(
         map(len, (fit.ranking, fit.b_lives, fit.curves, fit.probability_plot.points, found.replacement.costs))
     )
-    # A parameter's open bound is never drawn, and stays infinite.
-    assert not holds_infinity(replace(found, distribution=replace(fit, parameter_bounds=())))
+    # A parameter's open bound and an open span of extensions are never drawn, and stay infinite.
+    extension = replace(found.extension, choices_span=())
+    assert not holds_infinity(
+        replace(found, distribution=replace(fit, parameter_bounds=()), extension=extension)
+    )
     steps, peer = fit.observed, KaplanMeierFitter().fit(log["age"], log["event"] == "failed")
     assert steps.survival == pytest.approx(peer.predict(steps.age).to_numpy())
 

@@ -34,7 +34,12 @@ _DISAGREEMENT = 1.5  # between the mean lives of rivals, as a ratio
 
 
 def describe(
-    estimate: LifeEstimate, sample: LifeSample, ages: Floats, youngest: float, settings: PartSettings
+    estimate: LifeEstimate,
+    sample: LifeSample,
+    ages: Floats,
+    youngest: float,
+    settings: PartSettings,
+    drawn: bool = True,
 ) -> LifeDistribution:
     """`sample` is the present lives, which a stored estimate may not have been fitted to."""
     law, confidence, has_bounds = estimate.law, settings.confidence, estimate.has_bounds
@@ -44,7 +49,7 @@ def describe(
     b10 = b_lives.blanked(np.array(from_age > 0))[b_lives.failed == B10]
     regime, regime_reason = ("", "") if from_age else ageing_regime(estimate, confidence)
     plot, observed, method = None, None, ""
-    if has_bounds and sample.failures[0]:
+    if drawn and has_bounds and sample.failures[0]:
         plot = None if from_age else probability_plot(estimate, sample, confidence)
         observed, method = _observed(estimate, sample, from_age)
     return LifeDistribution(
@@ -68,7 +73,7 @@ def describe(
         ranking=ranked_laws(estimate) if law else (),
         parameter_bounds=parameter_bounds(estimate, confidence),
         b_lives=b_lives if has_bounds and not from_age else None,
-        curves=_curves(estimate, ages, from_age, settings) if has_bounds else None,
+        curves=_curves(estimate, ages, from_age, settings) if drawn and has_bounds else None,
         probability_plot=plot,
         observed=observed,
         observed_method=method,

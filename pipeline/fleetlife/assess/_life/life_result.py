@@ -70,7 +70,7 @@ def assess_life(
     )
 
     units = unit_outlook(part, states, model, settings)
-    distribution = _distribution(lives, in_use, model, settings)
+    distribution = _distribution(lives, in_use, model, settings, drawn=scope != "units")
     judged, spares, of_spares = NOT_JUDGED, None, list[Finding]()
     if scope != "units":
         judged = judge_extension(
@@ -130,13 +130,13 @@ def _conditions_of_use(causes: Causes, settings: PartSettings) -> tuple[pd.DataF
 
 
 def _distribution(
-    lives: pd.DataFrame, in_use: pd.DataFrame | None, model: PartLife, settings: PartSettings
+    lives: pd.DataFrame, in_use: pd.DataFrame | None, model: PartLife, settings: PartSettings, drawn: bool
 ) -> LifeDistribution:
     causes = model.all_causes
 
     def described(estimate: LifeEstimate, rows: pd.DataFrame) -> LifeDistribution:
         sample, youngest = virtual_sample(rows, model.kept), youngest_watched(rows, settings)
-        return describe(estimate, sample, _ages(estimate, settings), youngest, settings)
+        return describe(estimate, sample, _ages(estimate, settings), youngest, settings, drawn)
 
     whole = described(model.estimate, lives)
     if in_use is not None:
