@@ -24,6 +24,11 @@ def score(error: pd.Series) -> float:
     return float(np.expm1(np.where(error < 0, -error / 13, error / 10)).sum())
 
 
+def by_age_alone(ages: pd.Series, lives: pd.Series) -> pd.Series:
+    """The mean capped residual life of the training units that passed each age."""
+    return ages.map(lambda age: (lives[lives > age] - age).clip(upper=HORIZON).mean()).fillna(0)
+
+
 def measure(name: str) -> list[Result]:
     train = read(f"train_{name}", COLUMNS)
     ends = train.groupby("unit", as_index=False)["age"].max().assign(event="failed")
@@ -35,12 +40,14 @@ def measure(name: str) -> list[Result]:
         np.sqrt((capped**2).mean()),
         (true.clip(upper=HORIZON) >= lives["gamma_residual_life"]).mean(),
     )
+    baseline = by_age_alone(lives["age"], ends["age"]) - true.clip(upper=HORIZON)
     work, target = f"C-MAPSS {name} (simulated)", RMSE_TARGETS[name]
     return [
         Result(f"{work}: RMSE, labels capped", f"{rmse:.2f}", f"at most {target}", bool(rmse <= target)),
         Result(
             f"{work}: 90% bound held", f"{held:.1%}", f"at least {HELD_TARGET:.0%}", bool(held >= HELD_TARGET)
         ),
+        Result(f"{work}: RMSE by age alone, labels capped", f"{np.sqrt((baseline**2).mean()):.2f}"),
         Result(f"{work}: score, labels capped", f"{score(capped):,.0f}"),
         Result(f"{work}: RMSE, uncapped", f"{np.sqrt((uncapped**2).mean()):.2f}"),
         Result(f"{work}: score, uncapped", f"{score(uncapped):,.0f}"),

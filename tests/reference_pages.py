@@ -1,4 +1,4 @@
-"""Writes the lists in the reference pages from the code: python -m tests.reference_pages"""
+"""Writes the lists in the reference pages from the code, for `tests.manual`."""
 
 import json
 from typing import Literal, get_args, get_origin
@@ -15,7 +15,7 @@ from fleetlife._settings.project import PartSettings, Settings
 from tests.cli import fleetlife
 from tests.support import ROOT
 
-MARK = "<!-- The rest of this page is written by `python -m tests.reference_pages`. -->"
+MARK = "<!-- The rest of this page is written by `python -m tests.manual`. -->"
 TYPES = {
     "object": "text", "float64": "number", "int64": "count", "Int64": "count",
     "bool": "true or false", "boolean": "true or false", "datetime64[ns]": "date",
@@ -111,8 +111,3 @@ def pages():
     }.items():
         path = ROOT / "docs" / "reference" / f"{name}.md"
         yield path, "\n".join([path.read_text(encoding="utf-8").partition(MARK)[0] + MARK + "\n", *blocks()])
-
-
-if __name__ == "__main__":
-    for page, text in list(pages()):
-        page.write_text(text, encoding="utf-8")

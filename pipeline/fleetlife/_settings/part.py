@@ -210,7 +210,7 @@ class MaintenanceSettings(Section):
     maintenance_threshold: Probability = 0.8
     """The wear (0 new, 1 at the limit) at which to service, if no `maintain_at`. Costs replace 0.8."""
     rule: Literal["from_level", "from_renewal"] = "from_level"
-    """`from_level` starts from the wear measured so far. `from_renewal`, the published rule, ignores it."""
+    """`from_level` starts at the last reading. `from_renewal` is threshold ÷ rate, from the last renewal."""
     inspection_risk: Probability = 0.01
     """The accepted chance that a unit crosses a limit unseen before its next inspection."""
     min_inspection_interval: Positive | None = None

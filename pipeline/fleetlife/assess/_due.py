@@ -246,8 +246,8 @@ def _reasons(
     stale = (today - units.date > _STALE_DAYS * DAY) & (units.elapsed > 0)
     unchecked = np.isnat(units.installed) & bool(settings.assigned_years)
     opening = joined(
-        _first_that_holds({"Its next reading comes first.": action == ACTIONS.inspect}),
-        _first_that_holds(why, f"Due {risk}."),
+        _first_that_holds({"It is to be inspected first.": action == ACTIONS.inspect}),
+        _first_that_holds(why, f"Maintenance is due {risk}."),
         _first_that_holds(
             {"It is inside its lead time, but not yet past due.": (tasks.days_left < 0) & ~tasks.passed}
         ),

@@ -22,7 +22,8 @@ from fleetlife.models._arrays import Bools, Ints, first_of_run, last_of_run, pai
 from fleetlife.models._wear.flags import WILD
 
 _MOST_EVENTS, _MOST_READINGS, _MOST_PARAMETERS = 25, 60, 4
-_STEPS = np.linspace(0, 1, 11)[1:] ** 1.3
+# A curve is drawn straight between these, so one falls on the gamma life itself.
+_STEPS = np.array([1, 2, 4, 6, 7, 8, 9, 10, 11, 12]) / 12
 
 
 def unit_views(

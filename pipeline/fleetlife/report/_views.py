@@ -132,7 +132,7 @@ def _notes(unit: Any, part: PartResult) -> Iterator[str]:
     further, in_unit = unit.next_maintenance_in, f" {unit.age_unit}".rstrip()
     if known(further) and unit.due_basis != DUE_BASES.past_limit:
         way = f"{at_least(further)}{in_unit} on" if further > 0 else "which it has reached"
-        note = f"It falls due at an age of {age(unit.age + further)}{in_unit}, {way}."
+        note = f"Its maintenance falls due at an age of {age(unit.age + further)}{in_unit}, {way}."
         if (
             known(unit.next_maintenance)
             and further > 0
