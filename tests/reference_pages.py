@@ -97,8 +97,11 @@ def _findings():
 
 
 def _commands():
+    rows = []
     for command in commands():
-        yield f"## {' '.join(command)}\n\n```text\n{fleetlife(*command, '--help').out}```\n"
+        purpose = fleetlife(*command, "--help").out.split("\n\n")[1]
+        rows.append((f"`{' '.join(command)}`", " ".join(purpose.split())))
+    yield _table("All commands", ["Command", "Purpose"], rows)
 
 
 def pages():

@@ -1,9 +1,10 @@
 """Calendar time as a number, and as a part's clock."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fleetlife._errors import FleetlifeError
-from fleetlife.models._arrays import Floats
+from fleetlife.models._arrays import Dates, Floats
 
 DAY = np.timedelta64(1, "D")
 _EPOCH = np.datetime64("1970-01-01")
@@ -23,8 +24,13 @@ def in_years(dates: np.ndarray) -> Floats:
     return (dates - np.datetime64("2000-01-01")) / _YEAR
 
 
-def in_days(dates: np.ndarray) -> Floats:
-    return (dates - _EPOCH) / DAY
+def in_days(dates: ArrayLike) -> Floats:
+    return (np.asarray(dates, "datetime64") - _EPOCH) / DAY
+
+
+def from_days(days: Floats) -> Dates:
+    """The inverse of `in_days`, to the second."""
+    return (_EPOCH + np.round(days * 86_400).astype("timedelta64[s]")).astype("datetime64[ns]")
 
 
 def days_in_years(days: Floats) -> Floats:

@@ -125,7 +125,7 @@ class Units(Table):
     ]
     half_life_inspection_in: Annotated[
         Floats,
-        "The inspector's hand check: half the margin divided by the worse of the long-term and latest rates.",
+        "A check by hand: half the time to the limit, at the faster of the average and latest wear rates.",
     ]
     wear_rate: Annotated[
         Floats, "The forecast wear per unit of age, where 1 is the whole way from nominal to limit."
@@ -299,7 +299,7 @@ class SparesByPeriod(Table):
         "Expected failures in the period, those of replacements included.",
     ]
     expiries: Annotated[Floats, "Expected units reaching their assigned life."]
-    total: Annotated[Floats, "These two, `planned` and `worn` together."]
+    total: Annotated[Floats, "`failures`, `expiries`, `planned` and `worn` together."]
     lower: Annotated[
         Floats, "The lower end of a central prediction interval that holds the share `confidence`."
     ]
@@ -318,7 +318,7 @@ class RateRows(Table):
     part: Annotated[Texts, "The part type."]
     month: Annotated[Texts, "The calendar month. Empty for the whole record, where `reason` says why."]
     age_unit: Annotated[Texts, "What the operating time is measured in, where known."]
-    operating_time: Annotated[Floats, "Of all the part's units together."]
+    operating_time: Annotated[Floats, "The operating time of all the part's units in the month."]
     failures: Annotated[Ints, "Failures in the month."]
     unscheduled_removals: Annotated[Ints, "Failures, and removals in which no fault was found."]
     failures_per_1000: Annotated[Floats, "Failures in 1,000 of operating time."]

@@ -85,7 +85,7 @@ def column_not_a_group(column: str, cause: str) -> str:
 
 @assumption
 def experience_borrowed(sources: Sequence[str]) -> str:
-    """Compare the figures with and without it, in the part's section."""
+    """Compare the figures with and without it, in the part's view."""
     return (
         f"The figures rest on the part's {_sources(sources)} as well as its own lives, under a Weibull law."
     )

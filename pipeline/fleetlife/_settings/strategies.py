@@ -17,7 +17,7 @@ class ElementSettings(Section):
     scale: Positive | None = None
     """The operating time in which wear at the mean rate reaches the limit."""
     shape: float | None = Field(default=None, ge=0.01, le=2)
-    """The law's shape ν: about the coefficient of variation of life."""
+    """About the coefficient of variation of life. It is needed with `scale`."""
     trend: float | None = Field(default=None, ge=-0.8, le=5)
     """Wear grows as age to the power 1 + trend: at 1 the rate is in proportion to age. Default: 0."""
     season_swing: float | None = Field(default=None, ge=0, lt=1)
@@ -27,9 +27,9 @@ class ElementSettings(Section):
     gauge_noise: float | None = Field(default=None, ge=0, le=1)
     """A reading's standard deviation, as a share of the way to the limit. Default: as fitted, else 0.02."""
     planned_cost: Positive | None = None
-    """Cost of one planned service of this element."""
+    """Cost of one planned service. Default: the part's, else the section's, else the fleet's."""
     failure_cost: Positive | None = None
-    """Cost of one failure of this element, the replacement included."""
+    """Cost of one failure, the replacement included. Its default is found likewise."""
 
     @model_validator(mode="after")
     def _given_or_fitted(self) -> Self:

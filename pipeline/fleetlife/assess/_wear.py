@@ -30,7 +30,7 @@ from fleetlife.assess._wear_parameter import ParameterOutlook, parameter_outlook
 from fleetlife.assess._wear_removals import least_cost_times
 from fleetlife.fit._wear.fitting import ParameterWear
 from fleetlife.fit._wear.part_wear import PartWear
-from fleetlife.models._arrays import Bools, Floats, Ints, Texts
+from fleetlife.models._arrays import NORMAL_90, Bools, Floats, Ints, Texts
 from fleetlife.models._wear.flags import FAST, SPEEDING, STEP, WILD
 from fleetlife.models._wear.forecast import restricted_mean, time_to
 from fleetlife.models._wear.unseen import several
@@ -45,7 +45,7 @@ _FLAG_SENTENCES = {
 # How much of the readings the result keeps for plots.
 _FLEET_PATHS, _FLEET_POINTS = 40, 40
 # One failure in ten comes before this share of the way to the limit.
-_NORMAL_90, _WELL_SHORT = 1.2816, 0.88
+_WELL_SHORT = 0.88
 
 
 def assess_wear(part: PartData, roster: Roster, model: PartWear, settings: PartSettings) -> WearOutlook:
@@ -246,7 +246,7 @@ def parameter_findings(wear: ParameterWear, part: PartData, name: str) -> Iterat
         )
     yield from wear.findings
     if (level := wear.failure_level).failures:
-        early = level.mean - _NORMAL_90 * level.spread < _WELL_SHORT
+        early = level.mean - NORMAL_90 * level.spread < _WELL_SHORT
         yield (on_wear.failures_before_limit if early else on_wear.level_at_failure)(*astuple(level))
 
 

@@ -12,6 +12,9 @@ Texts = NDArray[np.object_]
 Dates = NDArray[np.datetime64]
 Bools = NDArray[np.bool_]
 
+NORMAL_90 = 1.2816  # the 90% point of the standard normal law
+NORMAL_MAD = 1.4826  # its standard deviation over its median absolute deviation
+
 
 def first_of_run(*keys: NDArray[Any]) -> Bools:
     """True on each row that starts a new run of equal keys; the rows must be sorted by them."""

@@ -5,14 +5,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAY, calendar_usage
+from fleetlife._core.calendar import DAY, calendar_usage, in_days
 from fleetlife._core.tables import FAILED, REMOVED, RUNNING
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import on_input
 from fleetlife.validate._keys import any_in_group, group_ids, is_any, min_in_group, values
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._overlap import end_of
-from fleetlife.validate._placing import days
 
 
 def as_they_stood(rows: pd.DataFrame, as_of: date) -> pd.DataFrame:
@@ -52,6 +51,6 @@ def with_calendar_ages(rows: pd.DataFrame, ledger: Ledger, as_of: date, age_unit
     in_years = np.array([export.in_years for export in ledger.exports])[rows["export"]]
     today = np.where(in_years, end_of(as_of.replace(month=1, day=1)), end_of(as_of)) - DAY
     dates = np.where(rows["date"].isna(), today, rows["date"].to_numpy())
-    ages = np.maximum(days(dates) - days(start), 0) * calendar_usage(age_unit or "days")
+    ages = np.maximum(in_days(dates) - in_days(start), 0) * calendar_usage(age_unit or "days")
     ledger.note(on_input.ages_from_dates(age_unit or "days"))
     return rows.assign(age=ages, date=dates, installed=start)

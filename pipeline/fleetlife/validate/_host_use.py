@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import day_in_words, in_days
+from fleetlife._core.calendar import day_in_words, from_days, in_days
 from fleetlife._core.frames import read_frame
 from fleetlife._core.project import Project
 from fleetlife._core.tables import METERS, PLAN, empty_table
@@ -14,7 +14,6 @@ from fleetlife._errors import FileRefusal, FleetlifeError, unknown_name
 from fleetlife._settings.project import Settings
 from fleetlife.ingest._store import PLAN_FILE
 from fleetlife.ingest._vocabulary import plain
-from fleetlife.validate._placing import moments
 from fleetlife.validate._records.meters import Meters
 
 _MONTHS, _MONTH = 24, 30.0
@@ -29,7 +28,7 @@ def recent_meters(meters: Meters | None) -> pd.DataFrame:
     first, last = days.min().to_numpy()[:, None], days.max().to_numpy()[:, None]
     day = np.maximum(last - _MONTH * np.arange(_MONTHS, -1, -1), first)
     table = pd.DataFrame({"host": meters.hosts.repeat(_MONTHS + 1), "day": day.ravel()}).drop_duplicates()
-    dates = moments(table["day"].to_numpy())
+    dates = from_days(table["day"].to_numpy())
     return table.assign(day=in_days(dates), total=meters.at(table["host"].to_numpy(), dates)[0])
 
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from fleetlife._core.calendar import DAY, calendar_usage
+from fleetlife._core.calendar import calendar_usage, from_days, in_days
 from fleetlife._core.tables import FAILED, REMOVED
 from fleetlife._findings import on_input
 from fleetlife.ingest._store import stacked
@@ -14,15 +13,14 @@ from fleetlife.validate._ledger import Ledger
 
 # Readings are often a little newer than the last export of hours.
 REACH_DAYS = 92
-_EPOCH = np.datetime64("2000-01-01", "s")
 
 
 class Track:
-    """The dated ages of each unit in a log. Units are codes into `units`; dates are days since `_EPOCH`."""
+    """The dated ages of each unit in a log. Units are codes into `units`; dates are `in_days`."""
 
     def __init__(self, log: pd.DataFrame, units: pd.Index) -> None:
         unit = units.get_indexer(log["unit"].cat.categories)[log["unit"].array.codes]
-        day, age = days(log["date"]), log["age"].to_numpy()
+        day, age = in_days(log["date"]), log["age"].to_numpy()
         at = np.flatnonzero((unit >= 0) & ~np.isnan(day + age))
         at = at[np.lexsort((age[at], day[at], unit[at]))]
         self.unit, self.day, self.age = unit[at], day[at], age[at]
@@ -54,17 +52,8 @@ class Track:
         return np.where((self.unit[first] == unit) & (np.abs(beyond) <= REACH_DAYS) & (age >= 0), age, np.nan)
 
 
-def days(dates: ArrayLike) -> Floats:
-    return (np.asarray(dates, "datetime64[s]") - _EPOCH) / DAY
-
-
-def moments(day: Floats) -> np.ndarray:
-    """The inverse of `days`, to the second."""
-    return (_EPOCH + np.round(day * 86_400).astype("timedelta64[s]")).astype("datetime64[ns]")
-
-
 def _dates(day: Floats) -> np.ndarray:
-    return _EPOCH + np.floor(day + 1e-6).astype("timedelta64[D]")
+    return from_days(np.floor(day + 1e-6)).astype("datetime64[s]")
 
 
 def taken_later(rows: pd.DataFrame, log: pd.DataFrame, later: pd.DataFrame, end: np.datetime64) -> Bools:
@@ -75,7 +64,7 @@ def taken_later(rows: pd.DataFrame, log: pd.DataFrame, later: pd.DataFrame, end:
     units, code = rows["unit"].cat.categories, rows["unit"].array.codes
     columns = ["unit", "age", "date", "event"]
     track = Track(stacked([log[columns], later[columns]]), units)
-    last_day = np.full(len(units), days(end) - 1)
+    last_day = np.full(len(units), in_days(end) - 1)
     reached = track.between(np.arange(len(units)), last_day, track.day, track.age)
     only_later = units.isin(later["unit"].unique()) & ~units.isin(log["unit"].unique())
     return undated & (only_later[code] | (rows["age"].to_numpy() > reached[code]))
@@ -104,14 +93,14 @@ def with_ages_and_dates(
 
 
 def _ages(rows: pd.DataFrame, log: pd.DataFrame, track: Track, ledger: Ledger, clock: str | None) -> Floats:
-    code, day = rows["unit"].array.codes, days(rows["date"])
+    code, day = rows["unit"].array.codes, in_days(rows["date"])
     if clock and log.empty:
         ledger.note(on_input.ages_from_first_reading(clock))
         first = min_in_group(group_ids(rows["part"], rows["unit"]), day, ~np.isnan(day))
         return (day - first) * calendar_usage(clock)
     if clock and log["calendar"].all():
         installed = log.groupby("unit", observed=True)["installed"].min()
-        since = day - days(installed.reindex(rows["unit"].cat.categories))[code]
+        since = day - in_days(installed.reindex(rows["unit"].cat.categories))[code]
         return np.where(since >= 0, since * calendar_usage(clock), np.nan)
     age = track.between(code, day, track.day, track.age)
     if not (outside := np.isnan(age)).all():

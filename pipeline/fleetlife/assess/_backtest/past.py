@@ -5,11 +5,12 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.calendar import in_days
 from fleetlife._core.part_data import PartData
 from fleetlife._core.tables import FAILED, OPERATING, REMOVED, RUNNING, STATE
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, first_of_run, last_of_run
-from fleetlife.validate._placing import Track, days
+from fleetlife.validate._placing import Track
 
 Moment: TypeAlias = pd.Timestamp | float  # a date, or a total age
 
@@ -110,7 +111,7 @@ def _interpolated(log: pd.DataFrame, readings: pd.DataFrame, settings: PartSetti
     if log.empty or readings.empty:
         return None
     track, unit = _track(log, readings), readings["unit"].array.codes
-    day, age = days(readings["date"]), readings["age"].to_numpy()
+    day, age = in_days(readings["date"]), readings["age"].to_numpy()
     on_line = track.between(unit, age, track.age, track.day)
     testable = np.isfinite(on_line + day) & ~np.isin(on_line, track.day)
     return (

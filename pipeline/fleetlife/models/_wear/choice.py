@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._arrays import NORMAL_90, Bools, Floats
 from fleetlife.models._obstacles import Obstacle
 from fleetlife.models._wear.estimate import (
     SEARCH_PATHS,
@@ -36,7 +36,6 @@ _LEAST_STRAY = 0.2  # paths that end at their limit end on an overshoot, even un
 _LEAST_HEAD, _LONGEST_TRIED = 4, 50  # readings of a path
 _TRIAL_READINGS, _CHECK_READINGS = 3_000, 10_000
 _CHECK_CUTS = np.array([0.5, 0.25, 0.75])
-_NORMAL_90 = 1.2816
 
 
 @dataclass(frozen=True)
@@ -115,7 +114,7 @@ def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
         return model
     *_, final = _try(model, sample, later, givens)
     towards_limit = np.concatenate([sign * final for _, sign in givens.limits.sides])
-    stray = max(np.quantile(towards_limit, 0.9), np.quantile(np.abs(final), 0.8)) / _NORMAL_90
+    stray = max(np.quantile(towards_limit, 0.9), np.quantile(np.abs(final), 0.8)) / NORMAL_90
     by_chance = 1 / np.sqrt(len(final))
     if stray < 1 + max(2 * by_chance, _LEAST_STRAY):
         return model

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fleetlife.models._arrays import Floats
+from fleetlife.models._arrays import NORMAL_MAD, Floats
 from fleetlife.models._obstacles import Obstacle, ObstacleError
 from fleetlife.models._wear.changes import Changes, Solution
 from fleetlife.models._wear.families import Curve, WearFamily
@@ -20,7 +20,6 @@ from fleetlife.models._wear.paths import Limits, Paths
 _GRID = np.linspace(0, 1, 32)
 _LEAST_SPREAD_FREEDOM = 3.0
 _OUTLYING = 3.5
-_NORMAL_MAD = 1.4826
 
 
 def pool(estimate: Floats, variance: Floats, plausible: float) -> Spread:
@@ -62,7 +61,7 @@ def pool_rates(estimate: Floats, variance: Floats) -> Spread:
 def pool_peers(estimate: Floats, variance: Floats) -> Spread:
     """The rates of ordinary units. Left in, a few fast wearers would hide each other."""
     offset = np.abs(estimate - np.median(estimate))
-    usual = max((_NORMAL_MAD * np.median(offset)) ** 2 - np.median(variance), 0.0)
+    usual = max((NORMAL_MAD * np.median(offset)) ** 2 - np.median(variance), 0.0)
     ordinary = offset**2 <= _OUTLYING**2 * (usual + variance)
     peers = pool_rates(estimate[ordinary], variance[ordinary])
     return Spread(peers.mean, peers.variance, peers.mean_variance, max(float(ordinary.sum()) - 1, 1.0))

@@ -9,13 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import ndtr
 
-from fleetlife.models._arrays import Floats, Ints
+from fleetlife.models._arrays import NORMAL_MAD, Floats, Ints
 from fleetlife.models._wear.flags import discoveries
 from fleetlife.models._wear.paths import Paths
 from fleetlife.models._wear.screening import NEGLIGIBLE_SHARE
 
 _LEVELS, _SAMPLED = 8, 4000
-_NORMAL_MAD = 1.4826
 _FEWEST_UNITS, _FEWEST_CHANGES = 5, 20
 _SURE = 4.5  # standard errors, enough for a search through every date
 _AGREEING, _STANDS_OUT = 0.85, 2.5
@@ -60,7 +59,7 @@ class Gains:
             day[row],
             expected,
             excess,
-            _NORMAL_MAD * float(np.median(np.abs(excess[some]))),
+            NORMAL_MAD * float(np.median(np.abs(excess[some]))),
         )
 
 

@@ -7,11 +7,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAY, calendar_usage
+from fleetlife._core.calendar import DAY, calendar_usage, in_days
 from fleetlife._core.tables import FAILED, INSTALLED, REMOVED, RETIRED, RUNNING
 from fleetlife._findings import Finding, on_records
 from fleetlife.models._arrays import Bools, Dates, first_of_run, last_of_run
-from fleetlife.validate._placing import days
 from fleetlife.validate._records.marks import carrier
 from fleetlife.validate._records.meters import NEAR_DAYS, Meters
 
@@ -47,7 +46,7 @@ def with_ages(
         for part, unit in clocks.age_units.items()
     }
     gained = np.where(
-        runs, (days(until) - days(dates)) * marks["part"].map(per_day).to_numpy(dtype=float), 0.0
+        runs, (in_days(until) - in_days(dates)) * marks["part"].map(per_day).to_numpy(dtype=float), 0.0
     )
     metered, far = runs & clocks.by_meter(marks), np.zeros(len(marks), dtype=int)
     hosts = carrier(marks).to_numpy()[metered]
@@ -124,12 +123,12 @@ def check_completeness(rows: pd.DataFrame, first_order: pd.Timestamp) -> Iterato
     """For parts with no `records_from`: would their units have failed before the first work order?"""
     for part, own in rows[rows["installed"].notna()].groupby("part"):
         units = own[last_of_run(own["number"].to_numpy())]
-        entry = np.clip(days(first_order.to_datetime64()) - days(units["installed"]), 0, None)
+        entry = np.clip(in_days(first_order.to_datetime64()) - in_days(units["installed"]), 0, None)
         if not entry.any():
             continue
-        end = days(units["date"]) - days(units["installed"])
+        end = in_days(units["date"]) - in_days(units["installed"])
         failed = own[own["event"] == FAILED]
-        ages = days(failed["date"]) - days(failed["installed"])
+        ages = in_days(failed["date"]) - in_days(failed["installed"])
         # Nelson and Aalen's rate since the first work order, applied to the time served before it.
         entered, before = np.searchsorted(np.sort(entry), ages), np.sort(np.minimum(entry, end))
         at_risk = entered - np.searchsorted(np.sort(np.maximum(end, entry)), ages)

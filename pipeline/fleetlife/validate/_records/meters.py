@@ -6,12 +6,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAY
+from fleetlife._core.calendar import DAY, from_days, in_days
 from fleetlife._findings import on_records
 from fleetlife.models._arrays import Bools, Dates, Floats, first_of_run, last_of_run, paired
 from fleetlife.validate._conflicts import rising_rows
 from fleetlife.validate._ledger import Ledger
-from fleetlife.validate._placing import days, moments
 
 # So far outside its readings, a host's mean usage still stands in without a warning.
 NEAR_DAYS = 92
@@ -36,7 +35,7 @@ class Meters:
 
     def at(self, hosts: np.ndarray, dates: Dates) -> tuple[Floats, Floats]:
         """The totals, and how many days outside the host's readings each date lies. Each must have some."""
-        host, day = self.hosts.get_indexer(hosts), days(dates)
+        host, day = self.hosts.get_indexer(hosts), in_days(dates)
         first, last = (np.flatnonzero(end(self.host))[host] for end in (first_of_run, last_of_run))
         after = np.searchsorted(paired(self.host, self.day), paired(host, day), side="right")
         before, after = np.clip(after - 1, first, last), np.clip(after, first, last)
@@ -48,7 +47,7 @@ class Meters:
         )
 
     def last_read(self, hosts: np.ndarray) -> Dates:
-        return moments(self.day[last_of_run(self.host)][self.hosts.get_indexer(hosts)])
+        return from_days(self.day[last_of_run(self.host)][self.hosts.get_indexer(hosts)])
 
     def new_on(self) -> pd.Series:
         """By host, for those whose first reading shows that they had only just entered service."""
@@ -56,7 +55,7 @@ class Meters:
         with np.errstate(divide="ignore", invalid="ignore"):
             earlier = self.total[first] / self.usage
         known = self.from_zero & (earlier <= NEAR_DAYS)
-        return pd.Series(moments((self.day[first] - earlier)[known]), self.hosts[known])
+        return pd.Series(from_days((self.day[first] - earlier)[known]), self.hosts[known])
 
 
 def host_meters(
@@ -86,14 +85,18 @@ def host_meters(
 
 def _from_periods(rows: pd.DataFrame) -> pd.DataFrame:
     """A period runs through the end of its date, and a host's first is as long as is usual."""
-    ends = rows.assign(day=days(rows["date"].dt.normalize() + DAY)).groupby(["host", "day"])["meter"].sum()
+    ends = rows.assign(day=in_days(rows["date"].dt.normalize() + DAY)).groupby(["host", "day"])["meter"].sum()
     ends = ends.reset_index().assign(total=lambda table: table.groupby("host")["meter"].cumsum())
     first = first_of_run(ends["host"].to_numpy())
-    gaps, opening = np.diff(ends["day"], prepend=0)[~first], moments(ends["day"].to_numpy()[first])
+    gaps, opening = np.diff(ends["day"], prepend=0)[~first], from_days(ends["day"].to_numpy()[first])
     usual = np.median(gaps) if len(gaps) else 1.0
     begin = (opening - DAY).astype("datetime64[M]") if 28 <= usual <= 31 else None
     whole_month = begin is not None and (opening == opening.astype("datetime64[M]")).all()
-    day = days(begin.astype("datetime64[ns]")) if begin is not None and whole_month else days(opening) - usual
+    day = (
+        in_days(begin.astype("datetime64[ns]"))
+        if begin is not None and whole_month
+        else in_days(opening) - usual
+    )
     return pd.concat(
         [
             pd.DataFrame({"host": ends["host"][first], "day": day, "total": 0.0}),
@@ -108,7 +111,7 @@ def _from_readings(
     table = pd.DataFrame(
         {
             "host": np.r_[rows["host"].to_numpy(dtype=object), on_orders["host"].to_numpy(dtype=object)],
-            "day": np.r_[days(rows["date"]), days(on_orders["date"])],
+            "day": np.r_[in_days(rows["date"]), in_days(on_orders["date"])],
             "total": np.r_[rows["meter"], on_orders["meter"]],
         }
     ).sort_values(["host", "day"], kind="stable")
@@ -136,7 +139,7 @@ def _from_readings(
     ledger.reject(rows, np.isin(np.arange(len(rows)), table.index[~kept]), _BACKWARDS)
     table = table.assign(total=total)[kept]
     first_read = table.groupby("host")["day"].min()
-    born = pd.Series(days(new), new.index).reindex(first_read.index).loc[lambda day: day < first_read]
+    born = pd.Series(in_days(new), new.index).reindex(first_read.index).loc[lambda day: day < first_read]
     return pd.concat([pd.DataFrame({"host": born.index, "day": born.to_numpy(), "total": 0.0}), table])
 
 
