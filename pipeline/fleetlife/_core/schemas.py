@@ -112,8 +112,8 @@ class Table:
             **{name: np.where(rows, blank[name], values) for name, values in vars(self).items()}
         )
 
-    def frame(self) -> pd.DataFrame:
-        return pd.DataFrame(vars(self))
+    def frame(self, copy: bool = True) -> pd.DataFrame:
+        return pd.DataFrame(vars(self), copy=copy)
 
     def packed(self) -> dict[str, Any]:
         """For JSON. Numbers go as their bytes, which is exact and quick for a fleet of any size."""
@@ -158,14 +158,15 @@ def conforming(kind: type, table: pd.DataFrame) -> pd.DataFrame:
     """The columns to write, in their declared order. Breaking the schema is a fault in fleetlife."""
     from pandera.pandas import Check, Column, DataFrameSchema
 
+    table = pd.DataFrame({name: table[name] for name in written_columns(kind)}, copy=False)
     if table.empty:
-        return table[list(written_columns(kind))]
+        return table
     columns = {
         name: Column(dtype, Check.isin(allowed) if allowed else None, nullable=dtype != "object")
         for name, (dtype, _, allowed) in written_columns(kind).items()
     }
     with _enforced():
-        return DataFrameSchema(columns).validate(table[list(columns)], inplace=True)
+        return DataFrameSchema(columns).validate(table, inplace=True)
 
 
 def failed_checks(schema: "DataFrameSchema", rows: pd.DataFrame) -> dict[int, Bools]:

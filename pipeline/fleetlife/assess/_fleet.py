@@ -136,11 +136,18 @@ def most_urgent_first(units: Units) -> Units:
     return units[keys.sort_values(list(keys)).index.to_numpy()]
 
 
+# A copy of all the columns of a million units takes half a gigabyte.
+_OF_HOSTS = (
+    "host", "part", "unit", "count", "age_unit", "action", "next_maintenance", "next_maintenance_in",
+    "next_inspection", "failure_before_maintenance",
+)  # fmt: skip
+
+
 def hosts(units: Units, serviced_parts: list[str]) -> Hosts:
     """A host is due for maintenance when the first of its serviced elements is, most urgent first."""
-    fitted = units[(units.host != "") & (units.action != ACTIONS.confirm_status)]
-    carried = fitted.frame()
-    carried["needed_inspection"] = carried["next_inspection"].mask(superseded(fitted))
+    carried = pd.DataFrame({name: getattr(units, name) for name in _OF_HOSTS})
+    carried["needed_inspection"] = carried["next_inspection"].mask(superseded(units))
+    carried = carried[(units.host != "") & (units.action != ACTIONS.confirm_status)]
     # An assigned life or a limit binds even an element that gets no preventive service.
     binding = carried["action"].isin([ACTIONS.remove, ACTIONS.retire_or_extend])
     candidates = carried[carried["part"].isin(serviced_parts) | binding]

@@ -48,6 +48,8 @@ def report(project: Project) -> Report:
     """Unchanged inputs, settings and code issue no new report."""
     fleet, archive = read_fleet(project), Archive(project.reports)
     sections, faults = part_sections(project, fleet)
+    # Writing the tables takes the most memory of any step, and needs no helper.
+    project.runner.close()
     fleet = _with(fleet, faults)
     previous, changes, issued = archive.newest(fleet.as_of), None, None
     try:

@@ -32,12 +32,13 @@ _NOT_REPLAYED = Backtest(
 
 
 def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataFrame]:
+    """The long ones share their columns with `fleet`, so they are not to be changed."""
     spares = [part.life.spares.by_period for part in fleet.parts.values() if part.life and part.life.spares]
     groups = [part.life.groups for part in fleet.parts.values() if part.life and part.life.groups]
     tables = {
-        "units": fleet.units.frame(),
+        "units": fleet.units.frame(copy=False),
         "hosts": fleet.hosts.frame(),
-        "work": fleet.work.frame(),
+        "work": fleet.work.frame(copy=False),
         "parts": frame_of(PartRow, list(part_rows(fleet).values())),
         "groups": GroupRows.stacked(groups).frame(),
         "forecast": SparesByPeriod.stacked(spares).frame(),
@@ -48,7 +49,7 @@ def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataF
         "changes": changes.frame(),
         "rejected": fleet.rejected.frame(),
         "corrected": fleet.corrected.frame(),
-        "history": fleet.history.frame(),
+        "history": fleet.history.frame(copy=False),
         "set_aside": fleet.set_aside.frame(),
     }
     return {name: conforming(kind, tables[name]) for name, kind in OUTPUT_TABLES.items()}
