@@ -7,7 +7,8 @@ import numpy as np
 from benchmarks.measure import Result
 from fleetlife.models._arrays import Floats, bisect
 from fleetlife.models._schedule import Calendar, time_to_wear
-from fleetlife.models._smoothing.fleet import fit_smoother
+from fleetlife.models._smoothing.choice import fit_smoother
+from fleetlife.models._smoothing.fleet import WearSteps
 from fleetlife.models._smoothing.recursions import GivenWeights
 from fleetlife.models._smoothing.seasons import SEASONS, SIGNIFICANCE, Intervals, find_season, in_seasons
 
@@ -63,10 +64,11 @@ class Fleet:
 def date_errors(design: Design, units: int = UNITS) -> tuple[float, float]:
     """The mean relative error of the time to the threshold: by the smoother, and by the long-term average."""
     fleet = Fleet(design, units, seed=1)
-    wear, age, level = fleet.intervals(), fleet.age[:, -1], fleet.readings[:, -1]
+    wear, age, level = WearSteps.unbroken(fleet.intervals()), fleet.age[:, -1], fleet.readings[:, -1]
     smoother = fit_smoother(wear, SEASONS, GivenWeights())
     calendar = Calendar(in_seasons(fleet.start[:, 0] + age, len(smoother.indices)), np.ones(units))
-    smoothed = time_to_wear(THRESHOLD - level, smoother.follow(wear).line, calendar)
+    forecast = smoother.follow(wear).forecast
+    smoothed = time_to_wear(THRESHOLD - level + forecast.excess, forecast.line, calendar)
     averaged = (THRESHOLD - level) * age / level
     truth = fleet.age_at(THRESHOLD)[:, 0] - age
     return float(np.abs(smoothed / truth - 1).mean()), float(np.abs(averaged / truth - 1).mean())

@@ -31,9 +31,9 @@ def plan(measurements, operating=None, limits=LIMITS, fitted_to=None, **keys):
     roster = build_roster(part, settings, date(2026, 1, 1))
     known = part if fitted_to is None else part_data(None, fitted_to, limits)
     stored = json.dumps(fit_part_smoothing(known.paths, settings).to_dict(), allow_nan=False)
-    wear = assess_wear(part, roster, fit_part_wear(known, settings, None, {}), settings).result
+    wear = assess_wear(part, roster, fit_part_wear(known, settings, None, {}), settings)
     found = plan_maintenance(part, roster, wear, PartSmoothing.from_dict(json.loads(stored)), settings)
-    units = found.result.units.frame().assign(time_to_risk=wear.units.time_to_risk)
+    units = found.result.units.frame().assign(time_to_risk=wear.result.units.time_to_risk)
     return units.set_axis(roster.units.unit), found
 
 

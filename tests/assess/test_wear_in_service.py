@@ -133,13 +133,13 @@ def dated(values):
 def test_a_step_shared_by_all_units_is_the_gauge():
     values = wiener_values()
     part = dated(values - 1.5 * (AGES >= 400))
-    assert part.shared_changes["value"].gauge.size == pytest.approx(-1.5, abs=0.1)
+    assert part.tidying["value"].gauge.size == pytest.approx(-1.5, abs=0.1)
     assert part.paths["value"].to_numpy().max() == pytest.approx(values.max(), abs=0.1)
 
 
 @pytest.mark.parametrize("surge", [0, 0.03, 0.1])
 def test_wear_that_speeds_up_in_all_units_is_not_the_gauge(surge):
-    assert dated(wiener_values() + surge * np.maximum(AGES - 300, 0)).shared_changes["value"].gauge is None
+    assert dated(wiener_values() + surge * np.maximum(AGES - 300, 0)).tidying["value"].gauge is None
 
 
 def test_failures_teach_the_level_and_an_early_one_is_not_wear():

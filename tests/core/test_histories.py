@@ -1,6 +1,6 @@
 import numpy as np
 
-from fleetlife._core.part_data import lives, reading_life_start
+from fleetlife._core.lives import lives, reading_life_start
 from tests.support import part_data
 
 

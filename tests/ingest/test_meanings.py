@@ -249,7 +249,8 @@ def test_row_numbers_and_times_of_day_measure_nothing(read):
     assert read("N;Наработка / 4;10 / 2;20 / 3;30")["count"].tolist() == [4, 2, 3]
     rows = "№ п/п;sn;date;time;gap / 1;a;2025-01-01;10:30;5 / 2;a;2025-01-03;9:15;6 / 3;b;2025-01-01;9:00;7"
     table = read(rows, fl.read_measurements)
-    assert table[["age", "value"]].to_numpy().tolist() == [[0, 5], [2, 6], [0, 7]]
+    assert table["value"].tolist() == [5, 6, 7]
+    assert table["age"].tolist() == pytest.approx([0, 2 - 1.25 / 24, 0])
 
 
 @allows("all_rows_failed", "age_since_new")

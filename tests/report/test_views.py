@@ -63,7 +63,7 @@ def opens_every_view(page):
 
 
 def test_a_unit_opens_at_its_address_with_its_figures_plots_and_history(page, units):
-    unit = units.query("part == 'PUMP-9' and due == 'within the horizon' and action == 'maintain'").iloc[0]
+    unit = units.query("part == 'PUMP-9' and due == 'within 90 days' and action == 'maintain'").iloc[0]
     go(page, f"#unit/PUMP-9/{unit.name}")
     page.reload()
     assert heading(page).inner_text() == f"Unit {unit.name}"

@@ -1,7 +1,7 @@
 """Residual life from a measured parameter."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -19,18 +19,23 @@ from fleetlife._api.arguments import (
     serial_numbers,
 )
 from fleetlife._api.findings import findings_table, qualifications, warn_of
-from fleetlife._core.part_data import PartData, limits_given, limits_of
+from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_readings import LifeInUse, RankedWearModel, WearResult
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.schemas import frame_of
 from fleetlife._core.tables import (
+    ADJUSTED,
+    ADJUSTMENTS,
     EVENTS,
     FAILED,
     LIMITS,
     RENEWED,
     RUNNING,
     as_log,
+    empty_table,
 )
+from fleetlife._core.wear_paths import limits_of
+from fleetlife._core.wear_scale import limits_given
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._findings import Finding, on_checks
 from fleetlife._settings.load import parse
@@ -38,8 +43,9 @@ from fleetlife._settings.part import KnownWear
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import counted, figure
 from fleetlife.assess._part_result import assess_part
-from fleetlife.assess._wear import parameter_findings, wear_ranking
+from fleetlife.assess._wear import wear_ranking
 from fleetlife.assess._wear_conditions import new_life, wear_effects
+from fleetlife.assess._wear_findings import parameter_findings
 from fleetlife.fit._part_models import PartModels, fit_part
 from fleetlife.fit._wear.fitting import ParameterWear, fit_parameter
 from fleetlife.fit._wear.part_wear import PartWear
@@ -62,6 +68,8 @@ class ParameterReadings:
     measurements: pd.DataFrame
     parameter: str
     findings: tuple[Finding, ...]
+    adjustments: pd.DataFrame = field(default_factory=lambda: empty_table(ADJUSTMENTS))
+    conditions: Mapping[str, float | None] = field(default_factory=dict)
 
     @property
     def serials(self) -> pd.Index:
@@ -73,11 +81,12 @@ class ParameterReadings:
         return date.today() if pd.isna(newest) else newest.date()
 
     def part(self, limits: Mapping[str, float]) -> PartData:
-        return PartData("", self.operating, self.measurements, limit_row(self.parameter, limits))
+        tables = self.operating, self.measurements, limit_row(self.parameter, limits), self.adjustments
+        return PartData("", *tables, conditions=self.conditions)
 
 
 def limit_row(parameter: str, limits: Mapping[str, float]) -> pd.DataFrame:
-    return pd.DataFrame([{**dict.fromkeys(LIMITS, np.nan), **limits, "parameter": parameter}])
+    return pd.DataFrame([{**dict.fromkeys(LIMITS, np.nan), "service": "", **limits, "parameter": parameter}])
 
 
 def checked_readings(
@@ -146,9 +155,9 @@ def _renewals(table: pd.DataFrame) -> np.ndarray:
     if "event" not in table:
         return np.zeros(len(table), dtype=bool)
     event = table["event"]
-    if strange := [word for word in event.dropna().unique() if word not in ("", *EVENTS)]:
+    if strange := [word for word in event.dropna().unique() if word not in ("", *EVENTS, ADJUSTED)]:
         raise FleetlifeError(f"Column event: {unknown_name('event', strange[0], EVENTS)}")
-    return event.isin([RENEWED, FAILED]).to_numpy()
+    return event.isin([RENEWED, FAILED, ADJUSTED]).to_numpy()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -315,7 +324,7 @@ def fit_degradation(
 ) -> DegradationFit:
     """Fit a degradation model to a fleet's readings of one parameter.
 
-    `table` has the columns unit, age and value; where it has `event`, a row marked `renewed` ends a life.
+    `table` has the columns unit, age and value; where it has `event`, `renewed` or `adjusted` ends a path.
     `model` is auto, random_slope, wiener, gamma_process, exponential, power, paris, level_curve or age_curve.
     Give `limit`, or `lower_limit` and `upper_limit`. `nominal` defaults to each unit's own starting level.
 
@@ -338,7 +347,7 @@ def fit_degradation(
         wear, limits = models.wear.parameters[name], limits_of(part.paths)
     if wear.model is None:
         raise FleetlifeError(wear.reason)
-    findings = (*readings.findings, *parameter_findings(wear, part, name))
+    findings = (*readings.findings, *parameter_findings(wear, part, name, age_unit))
     if refusal := next((one for one in findings if one.code == "wear_covariates_unused"), None):
         raise FleetlifeError(f"The covariates cannot be used: {refusal.figures['cause']}")
     warn_of(findings)
@@ -362,5 +371,4 @@ def _without_fleet(
     if "rate" not in known or np.isnan(start):
         raise FleetlifeError("There are no readings to fit. Give some, or a known rate and a nominal value.")
     limits = limits_given(given, start)
-    nothing = Paths(*(np.zeros(0, dtype=kind) for kind in (int, float, float, bool)))
-    return fit_parameter(nothing, Givens(limits, start, known=known), model, nominal_given=True), limits
+    return fit_parameter(Paths.none(), Givens(limits, start, known=known), model, nominal_given=True), limits

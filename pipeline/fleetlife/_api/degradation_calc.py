@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fleetlife._core.part_data import limits_given
+from fleetlife._core.wear_scale import limits_given
 from fleetlife._errors import FleetlifeError
 from fleetlife.fit._wear.fitting import check_known, check_signs
 from fleetlife.models._arrays import Floats

@@ -1,6 +1,6 @@
 """One part of a project's run, for a notebook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,12 +13,13 @@ from fleetlife._api.findings import findings_table
 from fleetlife._api.health import HealthFit
 from fleetlife._api.life_fit import LifeFit, fitted_life
 from fleetlife._core.outputs import Units
-from fleetlife._core.part_data import PartData, by_parameter, limits_of
+from fleetlife._core.part_data import PartData
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.schemas import Table, frame_of, written_columns
 from fleetlife._core.validated import read_manifest, read_part
+from fleetlife._core.wear_paths import by_parameter, limits_of
 from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife.assess._wear import parameter_findings
+from fleetlife.assess._wear_findings import parameter_findings
 from fleetlife.fit._models_file import MODELS_FILE, read_models
 from fleetlife.fit._part_models import PartModels
 from fleetlife.report._part_sections import part_plots
@@ -58,7 +59,9 @@ class Part:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Each table that the part has, by name."""
-        return {"units": self.units, "findings": self.findings, **_frames(_tables(self._result))}
+        views = self._report.fleet.views_of(self.name)
+        named = [*_tables(self._result), ("faults", views.faults if views else None)]
+        return {"units": self.units, "findings": self.findings, **_frames(named)}
 
     @property
     def curves(self) -> dict[str, pd.DataFrame]:
@@ -105,10 +108,19 @@ class Part:
         for name, rows in by_parameter(data.paths).items():
             wear = self._models.wear.parameters.get(name) if self._models.wear else None
             if wear and wear.model:
-                own = data.measurements[data.measurements["parameter"].isin([name, *wear.clock.pace.columns])]
-                readings = ParameterReadings(own["unit"].cat.categories, data.operating, own, name, ())
+                wanted = [name, *wear.clock.pace.columns, *data.conditions]
+                own = data.measurements[data.measurements["parameter"].isin(wanted)]
+                readings = ParameterReadings(
+                    own["unit"].cat.categories,
+                    data.operating,
+                    own,
+                    name,
+                    (),
+                    data.adjustments,
+                    data.conditions,
+                )
                 nominal = data.limits.set_index("parameter").at[name, "nominal"]
-                findings = tuple(parameter_findings(wear, data, name))
+                findings = tuple(parameter_findings(wear, data, name, result.settings.age_unit))
                 fits[name] = DegradationFit(
                     wear, wear.model, readings, limits_of(rows), nominal, result.settings, findings
                 )
@@ -157,10 +169,10 @@ class Part:
             raise FleetlifeError(
                 f"The rows of {self.name} have changed since this run. Run again for its models."
             )
-        return read_part(self._validated, now[0])
+        return read_part(self._validated, now[0], self._result.settings)
 
 
-def _frames(named: Iterator[tuple[str, Rows]]) -> dict[str, pd.DataFrame]:
+def _frames(named: Iterable[tuple[str, Rows]]) -> dict[str, pd.DataFrame]:
     return {
         name: rows.frame() if isinstance(rows, Table) else frame_of(type(rows[0]), rows)
         for name, rows in named
@@ -184,7 +196,10 @@ def _tables(part: PartResult) -> Iterator[tuple[str, Rows]]:
     yield "rates", part.rates.by_month if part.rates else None
     if part.wear:
         yield from ((f"ranking of {one.name}", one.ranking) for one in part.wear.parameters)
+        yield from ((f"corrections of {one.name}", one.corrections) for one in part.wear.parameters)
         yield "flagged_readings", part.wear.flagged
+        yield "leaders", part.wear.leaders
+    yield "smoothing", part.maintenance.smoothers if part.maintenance else None
     yield "sensors", part.health.sensors if part.health else None
     if part.backtest and part.backtest.replay:
         yield "backtest", (part.backtest.replay.scores,)

@@ -99,6 +99,8 @@ def show_preview(sheet: "Preview") -> None:
         if key in sheet.counts and (sheet.counts[key] or key != "unreadable")
     ]
     title = f"{sheet.source.label}, read as {sheet.source.table.replace('_', ' ')}: {', '.join(counts)}"
+    if sheet.alike:
+        title += f", and {counted(sheet.alike, 'more file')} with this header"
     show_table(pd.DataFrame(columns), title)
     # The table has just said which column is which.
     _show_findings(

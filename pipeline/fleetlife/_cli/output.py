@@ -5,6 +5,7 @@ import json
 import math
 import re
 import sys
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -30,6 +31,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 # A table that is piped to a file or a program is never folded.
 _PIPED_WIDTH = 10_000
 _MOST_OF_A_CODE = 3
+_PROGRESS_SECONDS = 5.0
 
 
 def _console(stderr: bool = False) -> "Console":
@@ -151,14 +153,26 @@ def pairs(options: Iterable[str] | None, flag: str) -> dict[str, str]:
     return found
 
 
+def _progress_lines() -> Callable[[str, int, int], None]:
+    last = time.monotonic()
+
+    def show(label: str, done: int, total: int) -> None:
+        nonlocal last
+        if total and time.monotonic() - last >= _PROGRESS_SECONDS:
+            last = time.monotonic()
+            warn(f"{label}: {done:,} of {total:,}", style=None)
+
+    return show
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A callback of (label, done, total). It draws only on a terminal."""
+    """A callback of (label, done, total). In redirected output, long work prints a line now and then."""
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
     console = _console(stderr=True)
     if not console.is_terminal:
-        yield lambda label, done, total: None
+        yield _progress_lines()
         return
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
     with Progress(

@@ -11,21 +11,26 @@ from fleetlife._cli.output import AsJson, say, show_json, show_table
 from fleetlife._errors import FleetlifeError
 from fleetlife._wording import counted
 
-_RECORDS = Path("records")
+_NAMED_EXAMPLES = {"records": "work orders", "stations": "built-in-test logs"}
 
 
 def init(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make the project in.")],
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE]...", help="Exports after --from, or `records` after --example."),
+        typer.Argument(
+            metavar="[FILE]...", help="Exports after --from, or an example's name after --example."
+        ),
     ] = None,
     example: Annotated[
-        bool, typer.Option("--example", help="Fill it with a synthetic fleet. With `records`, a bus depot's.")
+        bool,
+        typer.Option("--example", help="Fill it with a synthetic fleet: aircraft, `records` or `stations`."),
     ] = False,
     first_files: Annotated[
         list[Path] | None,
-        typer.Option("--from", metavar="FILE...", help="Copy in these exports and work out which is which."),
+        typer.Option(
+            "--from", metavar="FILE...", help="Copy in these files or folders, and work out which is which."
+        ),
     ] = None,
 ) -> None:
     """Make a new project: params.yaml, dvc.yaml and a data folder.
@@ -34,14 +39,18 @@ def init(
     Examples:
       fleetlife init demo --example
       fleetlife init depot --example records
+      fleetlife init radio --example stations
       fleetlife init fleet --from hours.xlsx readings.csv limits.csv
     """
     kind = "fleet" if example else ""
-    if example and files and len(files) == 1 and _RECORDS in (directory, files[0]):
-        kind, directory, files = "records", directory if files[0] == _RECORDS else files[0], None
+    if example and files and len(files) == 1:
+        if str(files[0]) in _NAMED_EXAMPLES:
+            kind, files = str(files[0]), None
+        elif str(directory) in _NAMED_EXAMPLES:
+            kind, directory, files = str(directory), files[0], None
     if files and example and not first_files:
         raise FleetlifeError(
-            f"There is no example '{files[0]}'. Give `--example` alone, or `--example records`."
+            f"There is no example '{files[0]}'. Give `--example` alone, or with `records` or `stations`."
         )
     if files and not first_files:
         raise FleetlifeError(f"Put --from before the files: fleetlife init {directory} --from {files[0]}")
@@ -51,8 +60,8 @@ def init(
 
     create_project(directory, kind, [*(first_files or ()), *(files or ())], reviewer())
     say(f"Made a project in {directory}.")
-    if kind == "fleet" and directory == _RECORDS:
-        say("For the example with work orders, name a folder too: fleetlife init DIR --example records")
+    if kind == "fleet" and (about := _NAMED_EXAMPLES.get(str(directory))):
+        say(f"For the example with {about}, name a folder too: fleetlife init DIR --example {directory}")
     if first_files:
         say(f"Check how the files were understood in {directory / 'params.yaml'}.")
     elif not example:

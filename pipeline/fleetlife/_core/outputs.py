@@ -12,7 +12,7 @@ from fleetlife._core.audit import (
     SetAsideRows,
 )
 from fleetlife._core.schemas import Table
-from fleetlife._core.tables import SERVICE_STATES
+from fleetlife._core.tables import SERVICE_STATES, SERVICES
 from fleetlife.models._arrays import Bools, Dates, Floats, Ints, Texts
 
 OVERDUE, IN_30_DAYS, IN_90_DAYS = "overdue", "within 30 days", "within 90 days"
@@ -162,6 +162,14 @@ class Units(Table):
     failure_before_maintenance: Annotated[
         Floats, "The chance of failing within `horizon` and before any planned maintenance."
     ]
+    service: Annotated[
+        Texts,
+        "`adjust` where the next maintenance sets a parameter back and takes no spare, `replace` for any "
+        "other that is planned.",
+        ("", *SERVICES),
+    ]
+    season: Annotated[Texts, "The seasons in its rate of wear: `none`, or how many and which is the fastest."]
+    smoothing: Annotated[Texts, "Its smoother, its season and the reason for them, in a sentence."]
     brief_reason: Texts  # for the page, which says once for all units that usage is unknown
 
 
@@ -209,7 +217,9 @@ class PartRow:
     regime: Annotated[str, "The kind of ageing that the data support."]
     b10: Annotated[float | None, "The age by which 10% of new units fail."]
     b10_lower: Annotated[float | None, "Its lower bound."]
-    mean_life: Annotated[float | None, "The mean life of a new unit."]
+    mean_life: Annotated[
+        float | None, "The mean life of a new unit by its logged failures. See `mean_life_with_wear`."
+    ]
     oldest_age: Annotated[float | None, "The oldest age observed."]
     overdue: Annotated[int, "Units that are overdue."]
     due_in_90_days: Annotated[int, "Further units due within 90 days."]
@@ -247,6 +257,14 @@ class PartRow:
     ]
     budget: Annotated[float | None, "The cost expected over the horizon, where both costs are set."]
     refused_extension: Annotated[float | None, "The data rule out any extension longer than this."]
+    mean_life_by_wear: Annotated[
+        float | None, "A new unit's mean time until a reading that is not adjusted reaches its limit."
+    ]
+    mean_life_with_wear: Annotated[
+        float | None,
+        "Its mean life until that or a failure, whichever is first. Plan on this one. Without such readings "
+        "it is `mean_life`.",
+    ]
 
 
 @dataclass(frozen=True, eq=False)

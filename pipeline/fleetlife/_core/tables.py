@@ -9,7 +9,11 @@ EVENTS = (RUNNING, FAILED, REMOVED, RENEWED)
 # What else a work order can be. A failure that took the unit off its host is a FAILED_REMOVAL.
 FITTED, REPAIRED, RETIRED = "fitted", "repaired", "retired"
 PREVENTIVE, NO_FAULT, FAILED_REMOVAL = "preventive", "no_fault_found", "unscheduled_removal"
-WORK_EVENTS = (*EVENTS, FITTED, REPAIRED, RETIRED, PREVENTIVE, NO_FAULT, FAILED_REMOVAL)
+# One parameter was set back to nominal. The unit goes on, so this is no event of a validated log.
+ADJUSTED = "adjusted"
+ANY_PARAMETER = "(any)"  # of an adjustment that names none
+WORK_EVENTS = (*EVENTS, FITTED, REPAIRED, RETIRED, PREVENTIVE, NO_FAULT, FAILED_REMOVAL, ADJUSTED)
+REPLACE, ADJUST = SERVICES = ("replace", "adjust")
 INSTALLED, IN_SHOP, ON_SHELF, _ = SERVICE_STATES = ("installed", "in_shop", "on_shelf", RETIRED)
 # A further column of a log that was built from records: the unit's state from that row on.
 STATE = "(service state)"
@@ -37,6 +41,7 @@ OPERATING = {
 }
 
 # Sorted by parameter, unit and age. `unit` and `parameter` are categorical, with sorted categories.
+# Columns of conditions may follow.
 MEASUREMENTS = {"unit": "category", "parameter": "category", "age": NUMBER, "date": DATE, "value": NUMBER}
 
 # One row a parameter. A one-sided limit whose side is known from the nominal value is in `lower_limit` or
@@ -48,7 +53,13 @@ LIMITS = {
     "lower_limit": NUMBER,
     "upper_limit": NUMBER,
     "maintain_at": NUMBER,
+    "service": TEXT,  # `adjust`, or anything else for a replacement
 }
+ADJUSTMENTS = {"unit": TEXT, "parameter": TEXT, "age": NUMBER, "date": DATE}  # sorted by unit and age
+# Each unit's latest runs of rows with one fault code, sorted by unit and age.
+FAULTS = {"unit": TEXT, "code": TEXT, "age": NUMBER, "first": DATE, "last": DATE, "rows": "int64"}
+# Units whose latest readings of a parameter are past its limit, but were set aside.
+UNCONFIRMED = {"unit": TEXT, "parameter": TEXT, "age": NUMBER, "value": NUMBER}
 
 # What is known of the hosts' usage apart from the log, in days since 1970. A period's `end` may be infinite.
 METERS = {"host": TEXT, "day": NUMBER, "total": NUMBER}

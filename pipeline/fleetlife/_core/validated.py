@@ -11,12 +11,27 @@ from fleetlife._core.cache import recall, store
 from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name
 from fleetlife._core.frames import read_frame, write_frame
 from fleetlife._core.part_data import PartData
-from fleetlife._core.tables import LIMITS, MEASUREMENTS, OPERATING, empty_table
+from fleetlife._core.tables import (
+    ADJUSTMENTS,
+    FAULTS,
+    LIMITS,
+    MEASUREMENTS,
+    OPERATING,
+    UNCONFIRMED,
+    empty_table,
+)
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding
 from fleetlife._settings.project import PartSettings, Settings
 
-_TABLES = {"operating": OPERATING, "measurements": MEASUREMENTS, "limits": LIMITS}
+_TABLES = {
+    "operating": OPERATING,
+    "measurements": MEASUREMENTS,
+    "limits": LIMITS,
+    "adjustments": ADJUSTMENTS,
+    "faults": FAULTS,
+    "unconfirmed": UNCONFIRMED,
+}
 REJECTED_FILE = "rejected.csv"
 CORRECTED_FILE = "corrected.csv"  # rows that a later export replaced
 HISTORY_FILE, SET_ASIDE_FILE = "history.arrow", "set_aside.arrow"
@@ -107,10 +122,11 @@ def write_part(validated: Path, part: PartData) -> dict[str, str]:
     return written
 
 
-def read_part(validated: Path, entry: PartEntry) -> PartData:
+def read_part(validated: Path, entry: PartEntry, settings: PartSettings | None = None) -> PartData:
     folder = part_folder(validated, entry.name)
     tables = {name.removesuffix(".arrow"): read_frame(folder / name) for name in entry.files}
-    return PartData(entry.name, **{name: empty_table(kinds) for name, kinds in _TABLES.items()} | tables)
+    tables = {name: empty_table(kinds) for name, kinds in _TABLES.items()} | tables
+    return PartData(entry.name, **tables, conditions=settings.corrected_for if settings else {})
 
 
 def lists_fingerprint(validated: Path) -> str:

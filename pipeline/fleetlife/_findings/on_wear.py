@@ -212,6 +212,15 @@ def no_wear_rate(parameter: str) -> str:
 
 
 @info
+def smoother_used(parameter: str, seasons: int, tested: bool) -> str:
+    """Nothing. Each unit's view says where its own smoother differs."""
+    if seasons > 1:
+        return f"The wear rate of {parameter} is smoothed by Holt-Winters, with {seasons} seasons a year."
+    why = "the readings show no season" if tested else "no season could be tested for"
+    return f"The wear rate of {parameter} is smoothed by Holt's method, as {why}."
+
+
+@info
 def seasonal_wear(parameter: str, peak: float, months: str) -> str:
     """Nothing: the dates allow for it. `season: 1` turns it off."""
     return f"The wear of {parameter} follows the seasons: {figure(peak, 2)} times its average in {months}."

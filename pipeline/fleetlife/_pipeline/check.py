@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,7 +12,8 @@ from fleetlife._findings import Finding
 from fleetlife._pipeline.stages import open_project, project_settings
 from fleetlife.ingest._preview import Preview, previews
 from fleetlife.ingest._recognise import recognise
-from fleetlife.ingest._stage import find_inputs, ingest
+from fleetlife.ingest._sources import find_inputs
+from fleetlife.ingest._stage import ingest
 from fleetlife.validate._stage import validate
 
 
@@ -38,14 +40,12 @@ def check_project(directory: Path) -> Checked:
         TemporaryDirectory() as work,
         open_project(directory, settings, work=Path(work), listener=told.extend) as project,
     ):
-        for one in find_inputs(project):
-            try:
-                sheets = previews(one.path, one.file, one.table, one.settings, settings.named_columns)
-                checked.sheets.extend(
-                    replace(sheet, findings=list(settings.judged(sheet.findings))) for sheet in sheets
-                )
-            except FleetlifeError as refusal:
-                checked.refusals.append(str(refusal))
+        for _, section in groupby(find_inputs(project), key=lambda one: (one.table, one.section)):
+            sheets, refusals = previews(list(section), settings.named_columns)
+            checked.sheets.extend(
+                replace(one, findings=list(settings.judged(one.findings))) for one in sheets
+            )
+            checked.refusals.extend(map(str, refusals))
         if checked.refusals:
             return checked
         try:

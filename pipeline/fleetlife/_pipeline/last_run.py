@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from fleetlife._core.cache import code_fingerprint, recall, store
 from fleetlife._core.files import file_hash, fingerprint
 from fleetlife._errors import FleetlifeError
-from fleetlife.ingest._paths import find_files
+from fleetlife.ingest._paths import find_files, neighbourhood
 
 PARAMS_FILE, LOCK_FILE = "params.yaml", ".lock"
 _RECORD = "last_run.json"
@@ -35,7 +35,7 @@ class LastRun:
         return fingerprint(code_fingerprint(), self.root, self.as_of, date.today(), files)
 
     def inputs(self, patterns: Sequence[str]) -> str:
-        found = find_files(self.root, ["data/*", *patterns])
+        found = find_files(self.root, ["data/*", *patterns, *map(neighbourhood, patterns)])
         return fingerprint([(name, _stamp(path.stat())) for name, path in found.items()])
 
     def remember(

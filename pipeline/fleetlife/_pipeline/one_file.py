@@ -1,7 +1,7 @@
 """Takes one file, with no project folder, by the same route as a project's parts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -11,7 +11,8 @@ import pandas as pd
 
 from fleetlife._core.audit import RejectedRows
 from fleetlife._core.files import file_hash, replacing
-from fleetlife._core.part_data import PartData, ends_life, life_start
+from fleetlife._core.lives import ends_life, life_start
+from fleetlife._core.part_data import PartData
 from fleetlife._core.results.part_result import PartResult
 from fleetlife._core.tables import LIMITS, MEASUREMENTS, REMOVED, RENEWED, empty_table
 from fleetlife._core.validated import InputFile, Manifest, PartEntry
@@ -65,6 +66,7 @@ def assess_file(
     assessed = []
     for part, entry in zip(parts, entries, strict=True):
         own = manifest.part_settings(settings, entry)
+        part = replace(part, conditions=own.corrected_for)
         models = fit_part(part, own)
         assessed.append(
             Assessed(part, models, assess_part(part, models, own, manifest.as_of, scope="report"))

@@ -9,14 +9,22 @@ from pathlib import Path
 from fleetlife._errors import FleetlifeError
 from fleetlife._pipeline.example import write_example
 from fleetlife._pipeline.example_records import write_records_example
+from fleetlife._pipeline.example_stations import write_stations_example
 from fleetlife._pipeline.last_run import PARAMS_FILE
+from fleetlife.ingest._paths import find_files
 from fleetlife.ingest._recognise import Review, draft_params
+
+_EXAMPLES = {
+    "fleet": (write_example, "example.yaml"),
+    "records": (write_records_example, "example_records.yaml"),
+    "stations": (write_stations_example, "example_stations.yaml"),
+}
 
 
 def create_project(
     directory: Path, example: str = "", sources: Sequence[Path] = (), review: Review = lambda *_: {}
 ) -> None:
-    """Never overwrites a file. `example` is `fleet` or `records`."""
+    """Never overwrites a file. `example` is `fleet`, `records` or `stations`."""
     if (directory / PARAMS_FILE).exists():
         raise FleetlifeError(
             f"{directory} is a project already. Name a new folder, or edit its {PARAMS_FILE}."
@@ -26,12 +34,10 @@ def create_project(
         raise FleetlifeError(f"{data} is not empty. Name a new folder for the example.")
     try:
         data.mkdir(parents=True, exist_ok=True)
-        if example == "records":
-            write_records_example(data)
-            params = _template("example_records.yaml")
-        elif example:
-            write_example(data)
-            params = _template("example.yaml")
+        if example:
+            write_data, template = _EXAMPLES[example]
+            write_data(data)
+            params = _template(template)
         elif sources:
             params = draft_params(
                 [_bring_in(source, data) for source in sources], directory.resolve(), review
@@ -53,15 +59,21 @@ def _template(name: str) -> str:
 
 
 def _bring_in(source: Path, data: Path) -> Path:
-    """Copies a file into `data`, where DVC watches it and next month's export can join it."""
-    if not source.is_file():
-        raise FleetlifeError(f"{source} is not a file. Give --from the files themselves.")
+    """Copies a file or a folder into `data`, where DVC watches it and next month's export can join it."""
+    if not (source.is_file() or source.is_dir()):
+        raise FleetlifeError(f"{source} is not a file or a folder. Give --from the exports themselves.")
     source, data = source.resolve(), data.resolve()
     if source.is_relative_to(data):
         return source
-    copy = data / source.name
-    if not copy.exists():
-        shutil.copyfile(source, copy)
-    elif not filecmp.cmp(source, copy, shallow=False):
-        raise FleetlifeError(f"{copy} exists and differs from {source}. Rename one of them.")
-    return copy
+    if data.is_relative_to(source):
+        raise FleetlifeError(
+            f"The project would lie inside {source}. Name a folder outside it, or the files."
+        )
+    for file in find_files(source.parent, [str(source)]).values():
+        copy = data / file.relative_to(source.parent)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        if not copy.exists():
+            shutil.copyfile(file, copy)
+        elif not filecmp.cmp(file, copy, shallow=False):
+            raise FleetlifeError(f"{copy} exists and differs from {file}. Rename one of them.")
+    return data / source.name

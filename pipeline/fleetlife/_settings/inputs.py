@@ -21,7 +21,7 @@ Cell = Annotated[str | None, BeforeValidator(lambda v: str(v).lower() if isinsta
 Wanted = Annotated[tuple[Cell, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]
 WorkEvent = Literal[
     "failed", "renewed", "replaced", "removed", "fitted", "installed", "repaired", "retired",
-    "no_fault_found", "running"
+    "no_fault_found", "running", "adjusted"
 ]  # fmt: skip
 LOGS, RECORDS = ("operating", "measurements", "limits"), ("assets", "work_orders", "meters")
 # The roles of life tables whose rows are not units.
@@ -50,9 +50,11 @@ Condition = Annotated[
 
 class TableInput(Section):
     roles: ClassVar[tuple[str, ...]]
+    # Those that a header alone does not give: the settings, the path or the cells must show them.
+    roles_by_evidence: ClassVar[tuple[str, ...]] = ("time",)
 
     files: Names = ()
-    """Files, folders or patterns. If no section has any, each reads its own name: `data/operating*`."""
+    """Files, folders or patterns, such as `logs/{host}/*.csv`. If no section has any: `data/operating*`."""
     columns: dict[str, Headers] = Field(default_factory=dict)
     """The header for each role, or a list if exports differ. `null` leaves a role without a column."""
     header: Names = ()
@@ -100,11 +102,13 @@ class TableInput(Section):
 class OperatingInput(TableInput):
     roles = (
         "part", "unit", "age", "event", "date", "count", "entry_age", "last_good_age", "lower", "upper",
-        "installed", "removal_date", "host", "mode", "cohort", "age_unit", *TABLE_ROLES,
+        "installed", "removal_date", "host", "mode", "cohort", "age_unit", *TABLE_ROLES, "time", "parameter",
     )  # fmt: skip
+    roles_by_evidence = ("time", "parameter")
 
     events: Annotated[
-        dict[str, Literal["running", "failed", "removed", "renewed", "left", "interval"]], _CODES_AS_TEXT
+        dict[str, Literal["running", "failed", "removed", "renewed", "adjusted", "left", "interval"]],
+        _CODES_AS_TEXT,
     ] = Field(default_factory=dict)
     """What status words or codes mean, such as `{1: running, 2: failed}`. `""` is a missing status."""
     ages: Literal["total", "between_failures"] | None = None
@@ -116,7 +120,18 @@ class OperatingInput(TableInput):
 
 
 class MeasurementsInput(TableInput):
-    roles = ("part", "unit", "age", "date", "parameter", "value", "age_unit", "value_unit")
+    roles_by_evidence = ("host", "position", "time", "meter", "quality")
+    roles = (
+        "part",
+        "unit",
+        "age",
+        "date",
+        "parameter",
+        "value",
+        "age_unit",
+        "value_unit",
+        *roles_by_evidence,
+    )
 
     parameter: str | None = None
     """The parameter of files with no such column. It may be `{file}` or `{sheet}`, as `part` may."""
@@ -128,6 +143,14 @@ class MeasurementsInput(TableInput):
     """New names for parameters, to join those that exports name differently: `{Leak: Leakage}`."""
     columns_are: Literal["parameters", "units"] = "parameters"
     """What the headers of a wide file's value columns name."""
+    condition_columns: Names = ()
+    """Columns beside the readings that give the conditions at each. Default: any `conditions`."""
+    missing_values: Names = ()
+    """What the equipment writes for no reading, such as `[-999, ERR]`."""
+    good_quality: Wanted = ()
+    """What the `quality` column holds in good rows, such as `[0, PASS]`. Other rows are set aside."""
+    warm_up_minutes: float = Field(default=0, ge=0)
+    """Readings within so many minutes of switching on are set aside."""
 
 
 class LimitRow(Section):
@@ -145,10 +168,17 @@ class LimitRow(Section):
     """With `lower_limit`, for a parameter that may drift either way."""
     maintain_at: float | None = None
     """The value at which maintenance is due, in the parameter's own units."""
+    valid_min: float | None = None
+    """The least that a working gauge can read. Lower readings are set aside."""
+    valid_max: float | None = None
+    """The most that it can read."""
+    service: Literal["replace", "adjust"] | None = None
+    """`adjust` where maintenance sets it back and takes no spare. Default: as the log shows."""
 
 
 class LimitsInput(TableInput):
     roles = (*LimitRow.model_fields, "value_unit")
+    roles_by_evidence = ("service",)
 
     rows: tuple[LimitRow, ...] = ()
     """Limits written here, such as `[{limit: 10}]`. They replace those that a file gives."""
@@ -159,11 +189,15 @@ class RecordInput(TableInput):
 
 
 class AssetsInput(RecordInput):
-    roles = ("part", "unit", "host", "position", "installed", "retired")
+    roles = ("part", "unit", "host", "position", "installed", "retired", "cohort")
+    roles_by_evidence = ("cohort",)
 
 
 class WorkOrdersInput(RecordInput):
-    roles = ("part", "unit", "host", "position", "date", "event", "mode", "order", "meter", "fitted_unit")
+    roles = (
+        "part", "unit", "host", "position", "date", "event", "mode", "order", "meter", "fitted_unit", "time",
+        "parameter",
+    )  # fmt: skip
 
     event: WorkEvent | None = None
     """What every row is, for a file with no column that says."""
@@ -186,7 +220,7 @@ class WorkOrdersInput(RecordInput):
 
 
 class MetersInput(RecordInput):
-    roles = ("host", "unit", "date", "meter", "usage")
+    roles = ("host", "unit", "date", "meter", "usage", "time")
 
 
 class PlanInput(TableInput):

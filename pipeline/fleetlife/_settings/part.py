@@ -210,7 +210,7 @@ class MaintenanceSettings(Section):
     maintenance_threshold: Probability = 0.8
     """The wear (0 new, 1 at the limit) at which to service, if no `maintain_at`. Costs replace 0.8."""
     rule: Literal["from_level", "from_renewal"] = "from_level"
-    """`from_level` starts at the last reading. `from_renewal` is threshold ÷ rate, from the last renewal."""
+    """`from_level` starts at the wear so far. `from_renewal` is threshold ÷ rate, from the last renewal."""
     inspection_risk: Probability = 0.01
     """The accepted chance that a unit crosses a limit unseen before its next inspection."""
     min_inspection_interval: Positive | None = None
@@ -237,8 +237,14 @@ class MaintenanceSettings(Section):
 class HealthSettings(Section):
     health_horizon: Positive | None = None
     """The most residual life that a health index reports. Default: 60% of the median life that failed."""
-    conditions: tuple[str, ...] = ()
-    """Measured parameters that describe the duty, not the unit's health. Sensors are corrected for them."""
+    conditions: Names = ()
+    """Measured parameters that describe the duty, not the unit's health. Readings are corrected for them."""
+    reference_conditions: dict[str, float] = Field(default_factory=dict)
+    """The value of each of the `conditions` at which the limits apply. Default: the fleet's mean."""
+
+    @property
+    def corrected_for(self) -> dict[str, float | None]:
+        return dict.fromkeys(self.conditions) | self.reference_conditions
 
 
 class BacktestSettings(Section):

@@ -63,7 +63,7 @@ class Settings(PartSettings):
         """The user's own columns that any part's settings name."""
         parts = self, *self.parts.values()
         groups = {name for one in parts if isinstance(one.groups, tuple) for name in one.groups}
-        return sorted(groups | {name for one in parts for name in (*one.covariates, *one.conditions)})
+        return sorted(groups | {name for one in parts for name in (*one.covariates, *one.corrected_for)})
 
     def judged(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
         """With those marked that the fleet's or their part's `accept` names."""

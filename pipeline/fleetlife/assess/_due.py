@@ -17,11 +17,12 @@ from fleetlife._core.outputs import (
     IN_LEAD_TIME,
     OVERDUE,
     PAST_DUE,
+    PLANNED_BASES,
     UNKNOWN,
     Units,
 )
 from fleetlife._core.results.by_readings import WearPlan
-from fleetlife._core.tables import IN_SHOP, ON_SHELF
+from fleetlife._core.tables import ADJUST, IN_SHOP, ON_SHELF, REPLACE
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import percent
 from fleetlife.assess._due_rule import due_rule
@@ -51,6 +52,7 @@ class _Tasks:
     inspection: Dates
     days_left: Floats
     basis: Texts  # of the maintenance
+    adjusts: Bools
     unproven: Bools
     past_limit: Bools
     passed: Bools  # a task's own time has come, and not only its lead time
@@ -116,6 +118,9 @@ def schedule(
         due_basis=tasks.basis,
         overdue_state=np.where(due == OVERDUE, np.where(tasks.passed, PAST_DUE, IN_LEAD_TIME), ""),
         failure_before_maintenance=governing.failure_probability,
+        service=np.where(np.isin(tasks.basis, PLANNED_BASES), np.where(tasks.adjusts, ADJUST, REPLACE), ""),
+        season=plan.season,
+        smoothing=plan.smoothing,
         brief_reason=brief_reason,
     )
 
@@ -164,6 +169,7 @@ def _tasks(roster: Roster, lives: UnitLives, plan: WearPlan, settings: PartSetti
         inspection,
         days_left,
         basis,
+        rule.adjusts & (basis != DUE_BASES.assigned_life),
         unproven,
         past_limit,
         passed,
@@ -206,7 +212,7 @@ def _action(units: InService, tasks: _Tasks, due: Texts, lives: UnitLives) -> Te
     pending = (due != BEYOND_HORIZON) & (due != UNKNOWN)
     choices = {
         ACTIONS.confirm_status: units.vanished,
-        ACTIONS.remove: tasks.past_limit,
+        ACTIONS.remove: tasks.past_limit & ~tasks.adjusts,
         ACTIONS.repeat_reading: lives.by_wear.recheck & ~maintenance_now,
         ACTIONS.inspect: pending & inspection_first & ~maintenance_now,
         ACTIONS.retire_or_extend: pending & (tasks.basis == DUE_BASES.assigned_life),
@@ -225,7 +231,7 @@ def _reasons(
     ageless: Bools,
     settings: PartSettings,
 ) -> tuple[Texts, Texts]:
-    """With and without the remark that usage is unknown."""
+    """With and without what the page says once for all units: that usage is unknown, and the smoother."""
     units, today, basis = roster.units, roster.as_of.to_datetime64(), tasks.basis
     risk = f"before its chance of failing may pass {percent(1 - settings.gamma)}"
     dated = ~np.isnat(tasks.maintenance)
@@ -248,6 +254,7 @@ def _reasons(
     opening = joined(
         _first_that_holds({"It is to be inspected first.": action == ACTIONS.inspect}),
         _first_that_holds(why, f"Maintenance is due {risk}."),
+        _first_that_holds({"It is to be adjusted, which takes no spare.": tasks.adjusts}),
         _first_that_holds(
             {"It is inside its lead time, but not yet past due.": (tasks.days_left < 0) & ~tasks.passed}
         ),
@@ -271,4 +278,4 @@ def _reasons(
         _first_that_holds({f"Its figures count from a record over {_STALE_DAYS} days old.": stale}),
     )
     usage = _first_that_holds({"No date: its usage per day is unknown.": no_usage})
-    return joined(opening, usage, *closing), joined(opening, *closing)
+    return joined(opening, usage, *closing, plan.smoothing), joined(opening, *closing)

@@ -14,6 +14,7 @@ from fleetlife.models._arrays import Bools, Floats, Texts
 class DueRule(NamedTuple):
     further: Floats  # NaN where no rule calls for maintenance
     basis: Texts
+    adjusts: Bools  # the maintenance is an adjustment
 
 
 def due_rule(lives: UnitLives, plan: WearPlan, past_limit: Bools, settings: PartSettings) -> DueRule:
@@ -40,7 +41,10 @@ def due_rule(lives: UnitLives, plan: WearPlan, past_limit: Bools, settings: Part
     timed = np.isfinite(times[first]) & settings.serviced
     unserviced = np.where(by_cost | has_age | (not settings.serviced), DUE_BASES.run_to_failure, "")
     further = np.where(timed, times[first], np.nan)
+    by_bound = past_limit | (basis == DUE_BASES.wear_risk)
+    at_threshold = (basis == DUE_BASES.wear_threshold) & (plan.adjustment_in == further)
     return DueRule(
         np.where(past_limit, np.fmin(further, of_all), further),
         np.where(past_limit, DUE_BASES.past_limit, np.where(timed, basis, unserviced)),
+        np.where(by_bound, by_wear.adjusts & (past_limit == by_wear.past_limit), at_threshold),
     )

@@ -24,6 +24,11 @@ class Curves(NamedTuple):
     upper: Survival
 
 
+class NewUnit(NamedTuple):
+    survival: Survival  # of one row
+    horizon: float
+
+
 @dataclass(frozen=True)
 class Outlook(Generic[Result]):
     result: Result
@@ -36,6 +41,9 @@ class Outlook(Generic[Result]):
 class WearOutlook(Outlook[WearResult]):
     curves_at: Callable[[float], Curves]  # with the bounds at another confidence
     bands: Callable[[], dict[str, ShownBands]]  # every unit's forecast, by parameter
+    new_unit: Callable[[], NewUnit | None]
+    # Of the parameters that only a replacement mends. None where that is all of them.
+    unadjusted: "WearOutlook | None" = None
 
 
 # How much to work out: the units' figures alone, for a replay of the past; a part's whole result; or that

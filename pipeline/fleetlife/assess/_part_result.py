@@ -11,7 +11,14 @@ from fleetlife._core.faults import Attempts
 from fleetlife._core.outputs import DUE_BASES, PLANNED_BASES, Units
 from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_age import LifeResult, LivesByAge
-from fleetlife._core.results.by_readings import HealthResult, LivesByHealth, LivesByWear, WearPlan, WearResult
+from fleetlife._core.results.by_readings import (
+    HealthResult,
+    LivesByHealth,
+    LivesByWear,
+    MeanLives,
+    WearPlan,
+    WearResult,
+)
 from fleetlife._core.results.part_result import HostChecks, PartResult
 from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import PartSettings
@@ -20,6 +27,7 @@ from fleetlife.assess._governing import govern, together
 from fleetlife.assess._health import assess_health
 from fleetlife.assess._life.life_result import assess_life
 from fleetlife.assess._maintenance import plan_maintenance
+from fleetlife.assess._mean_lives import mean_lives
 from fleetlife.assess._outlook import Curves, Outlook, Scope, joined
 from fleetlife.assess._rates import part_rates
 from fleetlife.assess._roster import Roster, build_roster, roster_findings
@@ -61,9 +69,11 @@ def assess_with_curves(
         wear = steps.attempt("Residual life by wear", assess_wear, part, roster, models.wear, settings)
     if wear and models.smoothing:
         plan = steps.attempt(
-            "The maintenance plan", plan_maintenance, part, roster, wear.result, models.smoothing, settings
+            "The maintenance plan", plan_maintenance, part, roster, wear, models.smoothing, settings
         )
     wear_plan = plan.result.units if plan else WearPlan.blank(len(roster.units))
+    # What an adjustment mends ends no life, and takes no spare.
+    wear_out = wear and (wear.unadjusted or wear)
     if models.life:
         life = steps.attempt(
             "Residual life by age",
@@ -72,8 +82,8 @@ def assess_with_curves(
             roster,
             models.life,
             settings,
-            wear,
-            wear_plan,
+            wear_out,
+            plan.replacements if plan else wear_plan,
             scope,
         )
     missing = (*models.missing, *steps.missing)
@@ -110,8 +120,15 @@ def assess_with_curves(
     views = steps.attempt(
         "The views of its units", lambda: unit_views(part, units, curves, result.wear, bands(), result.health)
     )
+    fit, distinct = (life.result.distribution, life.distinct) if life else (None, False)
+    lives = steps.attempt(
+        "The mean life with wear",
+        lambda: mean_lives(wear_out.new_unit() if wear_out else None, fit, models.life, distinct),
+    )
     findings = (*result.findings, *of_part(part.name, steps.missing))
-    return replace(result, rates=rates, views=views, findings=findings), curves
+    return replace(
+        result, mean_lives=lives or MeanLives(), rates=rates, views=views, findings=findings
+    ), curves
 
 
 def no_result(name: str, settings: PartSettings, missing: Sequence[Finding]) -> PartResult:

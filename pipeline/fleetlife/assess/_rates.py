@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import day_in_words, in_days
+from fleetlife._core.lives import life_columns
 from fleetlife._core.outputs import RateRows
-from fleetlife._core.part_data import PartData, life_columns
+from fleetlife._core.part_data import PartData
 from fleetlife._core.results.part_result import Rates, RecentFailures
 from fleetlife._core.tables import FAILED, NO_FAULT, RUNNING
 from fleetlife._settings.project import PartSettings

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAY, DAYS_PER_YEAR, in_days
-from fleetlife._core.part_data import PartData, ends_life, life_start
+from fleetlife._core.lives import ends_life, life_start
+from fleetlife._core.part_data import PartData
 from fleetlife._core.schemas import Table
 from fleetlife._core.tables import (
     FAILED,

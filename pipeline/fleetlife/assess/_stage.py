@@ -220,7 +220,8 @@ def _assess_one(task: _AssessTask) -> None:
     from fleetlife.assess._part_result import assess_part, no_result
     from fleetlife.fit._part_models import PartModels
 
-    part, models = read_part(task.validated, task.entry), PartModels.from_dict(task.entry.name, task.models)
+    part = read_part(task.validated, task.entry, task.settings)
+    models = PartModels.from_dict(task.entry.name, task.models)
     part = with_host_use(task.validated, part, task.entry.from_records, task.planned)
     steps = Attempts(fault_log(task.output, task.debug))
     result = steps.attempt(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.outputs import Units
-from fleetlife._core.part_data import PartData, by_parameter
+from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_readings import HealthResult, WearResult
 from fleetlife._core.results.by_unit import (
     FailureChances,
@@ -14,9 +14,11 @@ from fleetlife._core.results.by_unit import (
     ShownBands,
     ShownReadings,
     UnitEvents,
+    UnitFaults,
     UnitViews,
 )
-from fleetlife._core.tables import FAILED, NO_FAULT, RUNNING, STATE
+from fleetlife._core.tables import ADJUSTED, FAILED, NO_FAULT, RUNNING, STATE
+from fleetlife._core.wear_paths import by_parameter
 from fleetlife.assess._outlook import Curves
 from fleetlife.models._arrays import Bools, Ints, first_of_run, last_of_run, paired
 from fleetlife.models._wear.flags import WILD
@@ -38,7 +40,8 @@ def unit_views(
         ParameterViews(name, _readings(rows, name, units, wear), bands.get(name) or ShownBands.blank())
         for name, rows in _measured(part, health)
     )
-    return UnitViews(_events(part.operating), _chances(units, curves), tuple(parameters))
+    events = _with_adjustments(_events(part.operating), part.adjustments)
+    return UnitViews(events, UnitFaults.of(part.faults), _chances(units, curves), tuple(parameters))
 
 
 def _latest(owner: np.ndarray, most: int) -> Bools:
@@ -59,6 +62,15 @@ def _events(log: pd.DataFrame) -> UnitEvents:
     words = np.where((event == FAILED) & (mode != ""), words + ": " + mode, words)
     words = np.where(mode == NO_FAULT, "removed, no fault found", words)
     return UnitEvents(unit[at], host[at], log["date"].to_numpy()[at], log["age"].to_numpy()[at], words)
+
+
+def _with_adjustments(events: UnitEvents, adjustments: pd.DataFrame) -> UnitEvents:
+    if adjustments.empty:
+        return events
+    made = UnitEvents.of(adjustments.assign(host="", event=f"{ADJUSTED}: " + adjustments["parameter"]))
+    events = UnitEvents.stacked([events, made])
+    events = events[np.lexsort([events.age, pd.factorize(events.unit, sort=True)[0]])]
+    return events[_latest(events.unit, _MOST_EVENTS)]
 
 
 def _chances(units: Units, curves: Curves | None) -> FailureChances:

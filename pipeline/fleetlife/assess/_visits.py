@@ -7,6 +7,7 @@ import pandas as pd
 
 from fleetlife._core.outputs import ACTIONS, DUE_BASES, PLANNED_BASES, Work
 from fleetlife._core.results.part_result import PartResult
+from fleetlife._core.tables import ADJUST
 from fleetlife.models._arrays import Floats, Ints
 
 _CHECK = ["host", "interval", "age_unit"]
@@ -41,8 +42,9 @@ def _tasks(part: PartResult, today: pd.Timestamp) -> list[dict[str, np.ndarray]]
     """A date for review is no work on a host."""
     units, settings, now = part.units, part.settings, today.to_datetime64()
     planned = np.isin(units.due_basis, PLANNED_BASES) & (units.action != ACTIONS.confirm_status)
+    replaces = units.service != ADJUST
     work = np.select(
-        [units.due_basis == DUE_BASES.past_limit, units.due_basis == DUE_BASES.assigned_life],
+        [replaces & (units.due_basis == DUE_BASES.past_limit), units.due_basis == DUE_BASES.assigned_life],
         [ACTIONS.remove, ACTIONS.retire_or_extend],
         ACTIONS.maintain,
     )
@@ -52,7 +54,7 @@ def _tasks(part: PartResult, today: pd.Timestamp) -> list[dict[str, np.ndarray]]
     gap = units.next_inspection_in.clip(0)
     found = []
     for task, due, wanted, cost, term in (
-        (work, maintenance, planned, settings.planned_cost or np.inf, life),
+        (work, maintenance, planned, np.where(replaces, settings.planned_cost or np.inf, np.nan), life),
         (ACTIONS.inspect, units.next_inspection, True, np.nan, np.fmax.reduce(gap, initial=0)),
     ):
         rows = wanted & (due <= now + np.timedelta64(settings.horizon_days, "D"))
@@ -63,7 +65,7 @@ def _tasks(part: PartResult, today: pd.Timestamp) -> list[dict[str, np.ndarray]]
         columns = {name: getattr(units, name) for name in ("host", "part", "unit", "age_unit", "count")} | {
             "task": task,
             "due_date": due,
-            "parts_needed": units.count * (task is work),
+            "parts_needed": units.count * (replaces & (task is work)),
             "usage": units.usage_per_day,
             "left": units.next_maintenance_in.clip(0),
             "interval": settings.check_interval or np.nan,

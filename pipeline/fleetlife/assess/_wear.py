@@ -1,15 +1,17 @@
 """Each unit's residual life from its readings, and what the report shows of them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import astuple, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import day_in_words
-from fleetlife._core.part_data import PartData, as_arrays, by_parameter, limits_of
+from fleetlife._core.conditions import Effect
+from fleetlife._core.lives import last_logged
+from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_readings import (
+    ConditionEffects,
     FlaggedReadings,
     FleetPaths,
     LivesByWear,
@@ -18,24 +20,28 @@ from fleetlife._core.results.by_readings import (
     WearResult,
 )
 from fleetlife._core.results.residual_lives import finite
-from fleetlife._findings import Finding, on_wear
+from fleetlife._core.tables import LEAD
+from fleetlife._core.wear_paths import as_arrays, by_parameter, limits_of
 from fleetlife._findings.obstacles import in_words
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import amount, percent
+from fleetlife.assess._leaders import leaders
+from fleetlife.assess._mean_lives import new_unit
 from fleetlife.assess._outlook import Curves, WearOutlook, explained
 from fleetlife.assess._roster import InService, Roster
 from fleetlife.assess._wear_bands import shown_bands, urgent_forecasts
-from fleetlife.assess._wear_conditions import conditions_findings, life_in_use, wear_effects
+from fleetlife.assess._wear_conditions import life_in_use, wear_effects
+from fleetlife.assess._wear_findings import wear_findings
 from fleetlife.assess._wear_parameter import ParameterOutlook, parameter_outlook, places
 from fleetlife.assess._wear_removals import least_cost_times
 from fleetlife.fit._wear.fitting import ParameterWear
 from fleetlife.fit._wear.part_wear import PartWear
-from fleetlife.models._arrays import NORMAL_90, Bools, Floats, Ints, Texts
+from fleetlife.models._arrays import Bools, Floats, Ints, Texts
 from fleetlife.models._wear.flags import FAST, SPEEDING, STEP, WILD
 from fleetlife.models._wear.forecast import restricted_mean, time_to
-from fleetlife.models._wear.unseen import several
 
 _NOT_FITTED = ParameterWear("none", reason="It is not among the fitted models. Fit them again.")
+_UNCONFIRMED = "past the limit in readings set aside"
 _FLAG_SENTENCES = {
     WILD: "A wild reading of {} is left out.",
     STEP: "Its {} changed by a step, and the forecast starts from the new level.",
@@ -44,8 +50,6 @@ _FLAG_SENTENCES = {
 }
 # How much of the readings the result keeps for plots.
 _FLEET_PATHS, _FLEET_POINTS = 40, 40
-# One failure in ten comes before this share of the way to the limit.
-_WELL_SHORT = 0.88
 
 
 def assess_wear(part: PartData, roster: Roster, model: PartWear, settings: PartSettings) -> WearOutlook:
@@ -64,25 +68,43 @@ def assess_wear(part: PartData, roster: Roster, model: PartWear, settings: PartS
         )
         for name, own in rows.items()
     ]
-    cautious = [one.cautious(settings.confidence) for one in each]
+    whole = _outlook(each, part, units, settings)
+    if any(one.adjustable for one in each):
+        unadjusted = _outlook([one for one in each if not one.adjustable], part, units, settings)
+        lives = replace(whole.result.units, least_cost_in=unadjusted.result.units.least_cost_in)
+        whole = replace(whole, result=replace(whole.result, units=lives), unadjusted=unadjusted)
+    return replace(
+        whole, findings=tuple(wear_findings(each, part, rows, whole.result.units, units, settings))
+    )
+
+
+def _outlook(
+    each: Sequence[ParameterOutlook], part: PartData, units: InService, settings: PartSettings
+) -> WearOutlook:
+    rows, cautious = by_parameter(part.paths), [one.cautious(settings.confidence) for one in each]
     lives, governing = _unit_lives(each, cautious, np.nan_to_num(units.horizon), settings)
-    if settings.costs and settings.serviced:
+    # The costs are those of a replacement, so they do not time an adjustment.
+    if settings.costs and settings.serviced and not any(one.adjustable for one in each):
         either = [own if one.wear.shown < 1 else one for one, own in zip(each, cautious, strict=True)]
         cheapest = least_cost_times(partial(_survival, either), lives, units.life_age, settings.costs)
         lives = replace(lives, least_cost_in=cheapest)
+    cohorts = last_logged(part.operating, "cohort")
+    compared = (leaders(one.name, rows[one.name], cohorts, settings) for one in each)
     result = WearResult(
         units=lives,
-        readings=len(part.paths),
-        parameters=tuple(_described(one, rows[one.name], part.limits, settings) for one in each),
+        readings=int(part.paths["averaged"].sum()),
+        parameters=tuple(_described(one, rows[one.name], part, cohorts, settings) for one in each),
         flagged=FlaggedReadings.stacked([one.flagged for one in each]),
         most_urgent=urgent_forecasts(each, governing, lives, units, settings.gamma),
+        leaders=tuple(filter(None, compared)),
     )
     return WearOutlook(
         result,
-        tuple(_findings(each, part, rows, lives, units, settings)),
+        (),
         _curves(each, settings.confidence),
         curves_at=partial(_curves, each),
         bands=lambda: {one.name: shown_bands(one, lives, units, settings.gamma) for one in each},
+        new_unit=partial(new_unit, each, rows, settings),
     )
 
 
@@ -153,6 +175,8 @@ def _unit_lives(
         unseen=in_any(one.has_figures & ~one.past_limit for one in each if one.wear.shown < 1),
         group=of_governing((one.group for one in each), ""),
         past_limit=in_any(one.past_limit for one in each),
+        adjusts=in_any(governing == number for number, one in enumerate(each) if one.adjustable)
+        & ~in_any(one.past_limit for one in each if not one.adjustable),
         recheck=in_any(one.recheck for one in each),
         flags=flags,
     )
@@ -205,49 +229,12 @@ def _reasons(
             flagged[one.flagged_place[one.flagged.flag == kind]] = True
             flags[flagged] += f"; {name}: {kind}"
             sentences.append((sentence.format(name), flagged))
+        flags[one.unconfirmed] += f"; {name}: {_UNCONFIRMED}"
+        sentences.append(
+            (f"Its latest readings of {name} are past the limit, but were set aside.", one.unconfirmed)
+        )
         sentences.append((f"Repeat the last reading of {name}.", one.recheck))
     return explained(len(governing), sentences), np.array([text[2:] for text in flags], dtype=object)
-
-
-def _findings(
-    each: Sequence[ParameterOutlook],
-    part: PartData,
-    rows: Mapping[str, pd.DataFrame],
-    lives: LivesByWear,
-    units: InService,
-    settings: PartSettings,
-) -> Iterator[Finding]:
-    for one in each:
-        yield from (finding.about(one.name) for finding in parameter_findings(one.wear, part, one.name))
-        if one.wear.shown < 1 and len(leaders := np.flatnonzero(one.read & ~one.past_limit)):
-            leaders = leaders[np.argsort(-one.worn[leaders], kind="stable")][: several(len(leaders))]
-            yield on_wear.units_to_watch(units.unit[leaders].tolist()).about(one.name)
-        yield from (finding.about(one.name) for finding in conditions_findings(one.wear, settings))
-        if not one.wear.model:
-            yield on_wear.no_wear_model(one.name, one.wear.reason)
-    for setting, named in (("wear_known", settings.wear_known), ("wear_model", settings.wear_model)):
-        if each and named and isinstance(named, dict) and not named.keys() & rows.keys():
-            yield on_wear.wear_setting_unused(setting, list(rows))
-    if lives.recheck.any():
-        yield on_wear.reading_in_doubt(units.unit[lives.recheck].tolist())
-    if horizon := np.nan_to_num(lives.horizon).max(initial=0.0):
-        yield on_wear.wear_horizon(horizon, settings.age_unit)
-
-
-def parameter_findings(wear: ParameterWear, part: PartData, name: str) -> Iterator[Finding]:
-    if wear.model and (wild := np.sum(part.paths["wild"].to_numpy() & (part.paths["parameter"] == name))):
-        yield on_wear.wild_readings(wild)
-    shift, hosts = part.shared_changes.get(name, (None, None))
-    if shift:
-        yield on_wear.gauge_shifted(day_in_words(shift.day), shift.size)
-    if hosts is not None:
-        yield on_wear.host_wears_faster(
-            list(hosts.index), hosts["ratio"].median(), day_in_words(hosts["day"].median())
-        )
-    yield from wear.findings
-    if (level := wear.failure_level).failures:
-        early = level.mean - NORMAL_90 * level.spread < _WELL_SHORT
-        yield (on_wear.failures_before_limit if early else on_wear.level_at_failure)(*astuple(level))
 
 
 def wear_ranking(wear: ParameterWear) -> tuple[RankedWearModel, ...]:
@@ -267,11 +254,13 @@ def wear_ranking(wear: ParameterWear) -> tuple[RankedWearModel, ...]:
 
 
 def _described(
-    one: ParameterOutlook, rows: pd.DataFrame, given: pd.DataFrame, settings: PartSettings
+    one: ParameterOutlook, rows: pd.DataFrame, part: PartData, cohorts: pd.Series, settings: PartSettings
 ) -> ParameterResult:
     model, limits, paths = one.wear.model, limits_of(rows), as_arrays(rows)
     picked = np.isin(paths.ranks(), np.linspace(0, len(paths) - 1, _FLEET_PATHS).round())
     shown = paths.each(picked) & paths.spaced(_FLEET_POINTS) & ~rows["wild"].to_numpy()
+    given, effects = part.limits, part.tidying[one.name].correction.effects
+    lead = cohorts.reindex(rows["unit"].array[shown]).to_numpy() == LEAD
     return ParameterResult(
         name=one.name,
         model=model.family.name if model else "",
@@ -283,7 +272,11 @@ def _described(
         lower_limit=finite(limits.lower),
         upper_limit=finite(limits.upper),
         maintain_at=finite(dict(zip(given["parameter"], given["maintain_at"], strict=True))[one.name]),
-        fleet=FleetPaths(paths.label[shown], paths.age[shown], paths.value[shown]),
+        fleet=FleetPaths(paths.label[shown], paths.age[shown], paths.value[shown], lead),
         effects=wear_effects(one.wear, settings.confidence),
+        step=part.tidying[one.name].step,
         in_use=life_in_use(one.wear, limits, settings),
+        corrections=ConditionEffects.of(
+            pd.DataFrame([each for each in effects if np.isfinite(each.error)], columns=Effect._fields)
+        ),
     )

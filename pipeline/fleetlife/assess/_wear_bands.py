@@ -8,10 +8,11 @@ from fleetlife._core.results.by_readings import LivesByWear, UnitForecast, UnitR
 from fleetlife._core.results.by_unit import ShownBands
 from fleetlife.assess._roster import InService
 from fleetlife.assess._wear_parameter import ParameterOutlook
-from fleetlife.models._arrays import Floats, Ints
+from fleetlife.models._arrays import Bools, Floats, Ints
 
 _URGENT_UNITS, _URGENT_WITHIN_LIMITS = 6, 3
-_FORECAST_POINTS, _SHOWN_POINTS, _MOST_READINGS = 41, 9, 300
+_FORECAST_POINTS, _SHOWN_POINTS = 41, 9
+MOST_SHOWN = 300  # points of one series, in a plot that is about twice as many pixels wide
 
 
 def urgent_forecasts(
@@ -34,7 +35,7 @@ def _bands(
 ) -> list[Floats]:
     """The ages and the low, median and high values, a row for each unit."""
     assert one.forecast is not None
-    life_age, median, unseen = units.life_age[rows], lives.median[rows], one.unseen[rows]
+    life_age, median, unseen = one.path_age[rows], lives.median[rows], one.unseen[rows]
     # On to a little past the median crossing, or for as long again as the unit has run.
     reach = np.where(np.isfinite(median), np.fmax(1.2 * median, life_age / 10), life_age)
     ahead = (unseen + reach)[:, None] * np.linspace(0, 1, points)
@@ -60,7 +61,6 @@ def _forecast(
 ) -> UnitForecast:
     begin, end = np.searchsorted(one.rows["place"].to_numpy(), [place, place + 1])
     readings = UnitReadings.of(one.rows[begin:end])
-    thinned = np.arange(end - begin)[::-1] % -((begin - end) // _MOST_READINGS) == 0
     band = None
     if one.forecast:
         band = WearBand(
@@ -69,8 +69,13 @@ def _forecast(
     return UnitForecast(
         units.unit[place],
         one.name,
-        units.age[place] - units.life_age[place],
+        units.age[place] - one.path_age[place],
         bool(lives.past_limit[place]),
-        readings[readings.wild | thinned],
+        readings[_shown(readings.wild) | _shown(~readings.wild)],
         band,
     )
+
+
+def _shown(marked: Bools) -> Bools:
+    """As many of those marked as can be seen, evenly back from the last."""
+    return marked & ((marked.sum() - np.cumsum(marked)) % max(-(-marked.sum() // MOST_SHOWN), 1) == 0)

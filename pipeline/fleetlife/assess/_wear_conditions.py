@@ -35,7 +35,7 @@ def new_life(
     assert wear.model is not None
     row = checked_conditions(wear.clock.pace.covariates, conditions, "conditions_of_use")
     (pace,), (doubt,) = wear.clock.pace.of(row)
-    unread = Paths(*(np.zeros(0, dtype=kind) for kind in (int, float, float, bool)))
+    unread = Paths.none()
     blend, horizon = blended(wear, limits, unread, unread.stepped, np.zeros(1)), np.array([[wear.horizon]])
     nearer = wear.model.margin * (
         wear.failure_level.in_forecasts[0] + wear_in_doubt(wear.shown, np.zeros((1, 1)))

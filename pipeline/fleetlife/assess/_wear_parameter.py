@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAYS_PER_YEAR, in_years
-from fleetlife._core.part_data import PartData, limits_of
+from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_readings import FlaggedReadings
+from fleetlife._core.wear_paths import limits_of
 from fleetlife.assess._roster import InService, Roster
 from fleetlife.fit._wear.fitting import ParameterWear
 from fleetlife.fit._wear.pace import WearPace, unit_attributes
@@ -32,6 +33,8 @@ class ParameterOutlook:
     flagged: FlaggedReadings
     flagged_place: Ints
     forecast: Blend | None
+    adjustable: bool
+    path_age: Floats  # operating time since the unit was new, or this parameter was adjusted
     unseen: Floats  # operating time from the last sound reading, or the start of life, to the roster's age
     seasons: SeasonsAhead | None  # from that reading on
     pace: Floats  # of its wear clock
@@ -42,6 +45,7 @@ class ParameterOutlook:
     quiet: Bools  # its wear has yet to set in
     applies: Bools
     past_limit: Bools
+    unconfirmed: Bools  # its latest readings are past the limit, but were set aside
     recheck: Bools
 
     @property
@@ -70,6 +74,13 @@ class ParameterOutlook:
 def places(rows: pd.DataFrame, units: InService) -> Ints:
     """Each reading's row in the roster; -1 for a unit that is out of service."""
     return pd.Index(units.unit).get_indexer(rows["unit"].cat.categories)[rows["unit"].cat.codes.to_numpy()]
+
+
+def path_ages(part: PartData, name: str, units: InService) -> Floats:
+    if (adjustments := part.adjustments_of(name)).empty:
+        return units.life_age
+    latest = adjustments.groupby("unit")["age"].max().reindex(units.unit).to_numpy()
+    return np.fmin(units.life_age, np.maximum(units.age - latest, 0))
 
 
 def parameter_outlook(
@@ -111,7 +122,7 @@ def parameter_outlook(
     worn[place[~wild]] = rows["wear"].to_numpy()[~wild]
     # A unit's own readings soon outweigh the doubt about its conditions.
     doubt[unit] /= 1 + usable.change_counts
-    if (hosts := part.shared_changes[name].hosts) is not None:
+    if (hosts := part.tidying[name].hosts) is not None:
         changed = hosts.reindex(units.host)
         pace, doubt = (
             pace * changed["ratio"].fillna(1).to_numpy(),
@@ -121,7 +132,9 @@ def parameter_outlook(
         forecast = blended(wear, limits, usable, apart, doubt)
     way = wear.model.margin * min(wear.failure_level.mean, 1.0) if wear.model else 0.0
     np.maximum.at(last_age, place[~wild], life_age[~wild])
-    unseen = np.maximum(units.life_age - last_age, 0.0)
+    path_age = path_ages(part, name, units)
+    unseen = np.maximum(path_age - last_age, 0.0)
+    unconfirmed = np.isin(units.unit, part.unconfirmed["unit"][part.unconfirmed["parameter"] == name])
     # A rate that stands apart on a single change may be a wild reading just as well.
     doubtful = (life_age[last_of_run(place)] > last_age[unit]) | (apart & (usable.change_counts < 2))
     return ParameterOutlook(
@@ -130,6 +143,8 @@ def parameter_outlook(
         rows.assign(wild=wild),
         *_flagged(name, flags, rows, units),
         forecast,
+        adjustable=name in part.adjustable,
+        path_age=path_age,
         unseen=unseen,
         seasons=_seasons_ahead(wear.clock.seasons, roster, unseen),
         pace=pace,
@@ -140,7 +155,8 @@ def parameter_outlook(
         quiet=_marked(unit[usable.age[usable.last] == 0], count) & bool(wear.clock.onset),
         applies=applies,
         past_limit=_marked(unit[_past_limit(usable, limits)], count),
-        recheck=_marked(unit[doubtful], count),
+        unconfirmed=unconfirmed,
+        recheck=_marked(unit[doubtful], count) | unconfirmed,
     )
 
 

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from fleetlife._core.part_data import PartData, by_parameter
+from fleetlife._core.part_data import PartData
 from fleetlife._core.results.by_readings import LivesByWear, WearPlan, WearResult
 from fleetlife._core.schemas import Table
 from fleetlife._core.tables import REMOVED, RENEWED, RUNNING
+from fleetlife._core.wear_paths import by_parameter
 from fleetlife._settings.project import PartSettings
 from fleetlife.assess._outlook import Outlook, Survival
 from fleetlife.assess._roster import InService
@@ -36,6 +37,11 @@ class WearRemovals(Table):
     new_spread: Floats
     doubt: Floats  # the standard error of the logarithm, which all units share
 
+    @classmethod
+    def none(cls, units: int) -> "WearRemovals":
+        never, zero = np.full(units, np.inf), np.zeros(units)
+        return cls(never, zero, zero, zero, never, zero, zero)
+
 
 class Practice(NamedTuple):
     """The logarithm of the wear at which units have been serviced, over their threshold."""
@@ -48,13 +54,16 @@ def service_practice(part: PartData, settings: PartSettings) -> Practice | None:
     """None unless most lives that ended worn ended in service before the limit. Retiring is no service."""
     if (
         not settings.serviced
-        or part.paths.empty
+        or not (
+            worn_out := [
+                rows for name, rows in by_parameter(part.paths).items() if name not in part.adjustable
+            ]
+        )
         or part.operating["event"].isin([REMOVED, RENEWED]).sum() < _FEWEST_SERVICES
     ):
         return None
     ends = pd.concat(
-        life_ends(rows, part.operating).assign(threshold=rows["maintain_wear"].iat[0])
-        for rows in by_parameter(part.paths).values()
+        life_ends(rows, part.operating).assign(threshold=rows["maintain_wear"].iat[0]) for rows in worn_out
     )
     ends = ends.sort_values("wear").dropna(subset="wear").drop_duplicates(["unit", "start"], keep="last")
     retired = (ends["event"] == REMOVED) & (ends["age"] >= 0.98 * (settings.assigned_life or np.inf))

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.libraries import one_thread
-from fleetlife._core.part_data import PartData, lives, reading_life_start
+from fleetlife._core.lives import lives, reading_life_start
+from fleetlife._core.part_data import PartData
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._findings import on_wear
 from fleetlife._findings.obstacles import in_words

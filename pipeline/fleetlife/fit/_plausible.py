@@ -33,10 +33,21 @@ _LARGEST = 1e150  # its square is still a number
 _RANGES = {
     **dict.fromkeys(("p_value", "kept", "weight", "shown", "level_weight", "trend_weight"), (0, 1 + 1e-9)),
     **dict.fromkeys(
-        ("variance", "mean_variance", "diffusion", "gauge", "oldest_age", "spread"), (0, _LARGEST)
+        ("variance", "mean_variance", "diffusion", "gauge", "oldest_age", "spread", "rate_variance"),
+        (0, _LARGEST),
     ),
     **dict.fromkeys(
-        ("lead_severity", "operating_year", "freedom", "noise_freedom", "tail_freedom", "widening", "margin"),
+        (
+            "lead_severity",
+            "operating_year",
+            "freedom",
+            "noise_freedom",
+            "tail_freedom",
+            "widening",
+            "margin",
+            "chances",
+            "averaged",
+        ),
         (1e-300, _LARGEST),
     ),
     **dict.fromkeys(("horizon", "exponent", "sigma", "indices", "seasons", "weibayes_shapes"), (0, _LARGEST)),

@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import in_years
-from fleetlife._core.part_data import by_parameter
+from fleetlife._core.wear_paths import by_parameter
 from fleetlife._settings.part import MaintenanceSettings
 from fleetlife.models._arrays import Floats, Ints, first_of_run, last_of_run
-from fleetlife.models._smoothing.fleet import Smoother, fit_smoother
+from fleetlife.models._smoothing.choice import fit_smoother
+from fleetlife.models._smoothing.fleet import Smoother, WearSteps
 from fleetlife.models._smoothing.recursions import GivenWeights
 from fleetlife.models._smoothing.seasons import NO_SEASONS, SEASONS, Intervals
+
+_SEQUENCES = ("indices", "chances")
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class PartSmoothing:
 
     def to_dict(self) -> dict[str, Any]:
         parameters = {
-            name: asdict(smoother) | {"indices": list(smoother.indices)}
+            name: asdict(smoother) | {key: list(getattr(smoother, key)) for key in _SEQUENCES}
             for name, smoother in self.parameters.items()
         }
         return {"parameters": parameters, "operating_year": self.operating_year}
@@ -36,7 +39,7 @@ class PartSmoothing:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         parameters = {
-            name: Smoother(**values | {"indices": tuple(values["indices"])})
+            name: Smoother(**values | {key: tuple(values[key]) for key in _SEQUENCES if key in values})
             for name, values in stored["parameters"].items()
         }
         return cls(parameters, stored["operating_year"])
@@ -52,17 +55,17 @@ class SoundReadings:
     wear: Floats
     year: Floats
     jump: np.ndarray
+    averaged: Floats
 
     @classmethod
     def sound(cls, rows: pd.DataFrame, current_only: bool = False) -> Self:
         path, life_age, wear, jump = (rows[name].to_numpy() for name in ("path", "life_age", "wear", "jump"))
         row = np.flatnonzero(~rows["wild"].to_numpy() & (rows["current"].to_numpy() | (not current_only)))
         row = row[last_of_run(path[row], life_age[row])]
-        return cls(
-            row, path[row], life_age[row], wear[row], in_years(rows["date"].to_numpy()[row]), jump[row]
-        )
+        year, averaged = in_years(rows["date"].to_numpy()[row]), rows["averaged"].to_numpy()[row]
+        return cls(row, path[row], life_age[row], wear[row], year, jump[row], averaged)
 
-    def intervals(self) -> tuple[Intervals, Ints]:
+    def steps(self) -> tuple[WearSteps, Ints]:
         """The intervals that give a rate, and the reading that ends each. A step change gives none."""
         first = first_of_run(self.path)
         duration, gained, begin = (
@@ -76,7 +79,9 @@ class SoundReadings:
         usable = ~self.jump & ~(first & ((duration <= soon) | (gained == 0)))
         if year := operating_year(Intervals(self.path, gained, duration, begin, self.year)):
             begin = np.where(first, self.year - duration / year, begin)
-        return Intervals(self.path, gained, duration, begin, self.year).take(usable), np.flatnonzero(usable)
+        opening = np.where(first | np.roll(usable, 1), 0.0, np.roll(self.averaged, 1))
+        steps = WearSteps(Intervals(self.path, gained, duration, begin, self.year), self.averaged, opening)
+        return steps.take(usable), np.flatnonzero(usable)
 
 
 def operating_year(wear: Intervals) -> float | None:
@@ -90,8 +95,8 @@ def fit_part_smoothing(paths: pd.DataFrame, settings: MaintenanceSettings) -> Pa
     seasons = tuple(count for count in SEASONS if settings.season in (None, count))
     smoothers, year = {}, None
     for name, rows in by_parameter(paths).items():
-        wear, _ = SoundReadings.sound(rows).intervals()
-        if len(wear.path):
+        wear, _ = SoundReadings.sound(rows).steps()
+        if len(wear.averaged):
             smoothers[name] = fit_smoother(wear, seasons, given)
-            year = year or operating_year(wear)
+            year = year or operating_year(wear.intervals)
     return PartSmoothing(smoothers, year)

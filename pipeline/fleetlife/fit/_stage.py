@@ -93,7 +93,8 @@ def _fit_family(task: _FamilyTask) -> None:
 def _fit_one(task: _FitTask) -> None:
     from fleetlife.fit._part_models import PartModels, fit_part
 
-    part, steps = read_part(task.validated, task.entry), Attempts(fault_log(task.output, task.debug))
+    part = read_part(task.validated, task.entry, task.settings)
+    steps = Attempts(fault_log(task.output, task.debug))
     models = steps.attempt("Every model", fit_part, part, task.settings, steps.log)
     unfitted = PartModels(task.entry.name, task.settings.age_unit, missing=tuple(steps.missing))
     store(task.output, (models or unfitted).to_dict())

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from fleetlife._errors import FleetlifeError
 from fleetlife._findings import on_input, on_reading
 from fleetlife._settings.inputs import TableInput
 from fleetlife._wording import quoted
-from fleetlife.ingest._dates import day_texts, parse_dates, read_day
+from fleetlife.ingest._dates import day_texts, parse_dates, parse_times, read_day
 from fleetlife.ingest._layout import DATE_ROLES, TEXT_ROLES, Roles, age_unit, holds_numbers
 from fleetlife.ingest._measures import age_unit_named
 from fleetlife.ingest._numbers import (
@@ -312,7 +312,8 @@ class Cells:
         units = self.units_of(ages, roles.get("age_unit"), age_unit(roles.get("age", "")) or "")
         return renamed(units, {unit: age_unit_named(unit) for unit in units.categories})
 
-    def date(self, header: str | None) -> Dates:
+    def date(self, header: str | None, time: str | None = None) -> Dates:
+        """`time` is the header of the time of day, where that has a column of its own."""
         if header is None:
             return np.full(self.size, np.datetime64("NaT", "ns"))
         cells = self.piece.cells[header]
@@ -326,7 +327,19 @@ class Cells:
         self.fault(unreadable & ~early, "{cell} is not a date; write it as 2025-12-31", header)
         for guess in guesses:
             self.sheet.note(guess(header))
-        return dates
+        if time is None:
+            return dates
+        since_midnight, unreadable = parse_times(self.piece.cells[time])
+        self.fault(unreadable, "{cell} is not a time of day; write it as 18:30", time)
+        return (dates.astype("datetime64[D]") + since_midnight).astype(dates.dtype)
+
+    def without(self, header: str, blanked: Bools) -> "Cells":
+        """A branch in which some cells of one column are empty."""
+        other = self.branch()
+        if blanked.any():
+            cells = self.piece.cells | {header: pc.if_else(blanked, None, self.piece.cells[header])}
+            other.piece = replace(self.piece, cells=cells)
+        return other
 
     def extras(self, headers: list[str]) -> dict[str, Floats | pd.Categorical]:
         """The user's own columns: numbers where every cell is one, else text."""

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fleetlife._findings import Finding, on_input
-from fleetlife.ingest._numbers import has_no_value
+from fleetlife._findings import Finding, on_input, on_logs
+from fleetlife.ingest._numbers import has_no_value, matching
 from fleetlife.ingest._vocabulary import MONTHS
 from fleetlife.models._arrays import Bools, Dates
 
@@ -23,6 +23,12 @@ _DAY_AND_TIME = (
     r"(?is)^(?P<day>.*?)(?:(?:T|,?\s+)(?P<hour>[01]?[0-9]|2[0-3]):(?P<minute>[0-5][0-9])"
     r"(?::(?P<second>[0-5][0-9])(?:[.,][0-9]+)?)?\s*(?P<half>[ap]m)?\s*(?:Z|UTC|GMT|[-+][0-9:]{2,5})?)?$"
 )
+TIME_OF_DAY = (
+    r"(?i)^(?P<hour>[01]?[0-9]|2[0-3])(?::(?P<minute>[0-5][0-9])(?::(?P<second>[0-5][0-9])(?:[.,][0-9]+)?)?"
+    r"|\.(?P<dotted_minute>[0-5][0-9])\.(?P<dotted_second>[0-5][0-9]))\s*(?P<half>[ap]m)?\s*(?:Z|UTC)?$"
+)
+# Seconds since 1970, from 2001 to 2039, and their thousandths, millionths and billionths.
+_UNIX_TIME = r"^(1[0-9]|2[01])[0-9]{8}([0-9]{3}){0,3}(\.[0-9]+)?$"
 # What databases and spreadsheets write where there is no date yet.
 _PLACEHOLDER = re.compile(
     r"[0 ]*[-./][0 ]*[-./][0 ]*|0{8}|9999-?12-?31|(31.12|12.31).9999|(0001|1900)-01-0[01]"
@@ -140,6 +146,8 @@ def _stored_dates(cells: pa.Array) -> Dates | None:
 
 def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools, list[Guess]]:
     """The dates, which cells are unreadable, and the guesses made. `order` is asked only if it matters."""
+    if (stamps := unix_times(cells)) is not None:
+        return stamps, np.isnat(stamps) & ~has_no_value(cells), [on_logs.unix_time]
     if (stored := _stored_dates(cells)) is not None:
         # Earlier dates may be placeholders.
         first, last = np.datetime64("1900-01-02"), np.datetime64(f"{_YEARS.stop}")
@@ -152,15 +160,57 @@ def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools
     chosen = order() if any(day.day_first != day.month_first for day in days) else "day_first"
     dates = np.array([getattr(day, chosen) for day in days], dtype="datetime64[s]")
     dates = (dates + np.array([day.seconds for day in days], "timedelta64[s]"))[day_text.indices.to_numpy()]
-    hours, minutes, seconds = (
-        pc.utf8_lpad(field, 1, "0").cast(pa.int64()).to_numpy() for field in (hour, minute, second)
-    )
-    half = pc.utf8_lower(half).to_numpy(zero_copy_only=False)
-    hours = np.where(half == "", hours, hours % 12 + 12 * (half == "pm"))
-    dates = (dates + ((hours * 60 + minutes) * 60 + seconds).astype("timedelta64[s]")).astype(
-        "datetime64[ns]"
-    )
+    dates = (dates + _since_midnight(hour, minute, second, half)).astype("datetime64[ns]")
     blank = np.array([day.is_blank for day in days], dtype=bool)[day_text.indices.to_numpy()]
     unreadable = np.isnat(dates) & ~has_no_value(encoded.dictionary) & ~blank
     codes = encoded.indices.to_numpy()
     return dates[codes], unreadable[codes], list(dict.fromkeys(day.guess for day in days if day.guess))
+
+
+def _since_midnight(hour: pa.Array, minute: pa.Array, second: pa.Array, half: pa.Array) -> np.ndarray:
+    hours, minutes, seconds = (
+        pc.utf8_lpad(field, 1, "0").cast(pa.int64()).to_numpy() for field in (hour, minute, second)
+    )
+    halves = pc.utf8_lower(half).to_numpy(zero_copy_only=False)
+    hours = np.where(halves == "", hours, hours % 12 + 12 * (halves == "pm"))
+    return ((hours * 60 + minutes) * 60 + seconds).astype("timedelta64[s]")
+
+
+def parse_times(cells: pa.Array) -> tuple[np.ndarray, Bools]:
+    """Times of day, and which cells are unreadable. A blank is midnight."""
+    encoded = cells.cast(pa.string()).fill_null("-").dictionary_encode()
+    texts = encoded.dictionary
+    # Bare figures are 6, 063000 or 0630.
+    for bare, written in (
+        (r"^([0-9]{1,2})$", r"\1:00"),
+        (r"^([0-9]{1,2}?)([0-9]{2})([0-9]{2})$", r"\1:\2:\3"),
+        (r"^([0-9]{1,2})([0-9]{2})$", r"\1:\2"),
+    ):
+        texts = pc.replace_substring_regex(texts, bare, written)
+    readable = matching(texts, TIME_OF_DAY)
+    hour, minute, second, dotted_minute, dotted_second, half = pc.extract_regex(
+        pc.if_else(readable, texts, "0:00"), TIME_OF_DAY
+    ).flatten()
+    minute, second = (
+        pc.binary_join_element_wise(*either, "")
+        for either in ((minute, dotted_minute), (second, dotted_second))
+    )
+    codes = encoded.indices.to_numpy()
+    return _since_midnight(hour, minute, second, half)[codes], (~readable & ~has_no_value(texts))[codes]
+
+
+def unix_times(cells: pa.Array) -> Dates | None:
+    """None unless the column's first cells are mostly such. Any other cell has no date."""
+    if pa.types.is_floating(cells.type):
+        cells = pc.if_else(pc.is_finite(cells), cells, None).cast(pa.int64(), safe=False)
+    if not (pa.types.is_string(cells.type) or pa.types.is_integer(cells.type)):
+        return None
+    opening = cells[:1000].drop_null().cast(pa.string())
+    if 2 * matching(opening, _UNIX_TIME).sum() <= len(opening):
+        return None
+    texts = cells.cast(pa.string()).fill_null("")
+    readable = matching(texts, _UNIX_TIME)
+    seconds = pc.utf8_slice_codeunits(pc.if_else(readable, texts, "0"), 0, 10).cast(pa.int64()).to_numpy()
+    return np.where(readable, seconds.astype("datetime64[s]"), np.datetime64("NaT", "s")).astype(
+        "datetime64[ns]"
+    )

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fleetlife._core.tables import FAILED, RUNNING
-from fleetlife._findings import on_input
+from fleetlife._core.tables import ADJUSTED, FAILED, RENEWED, RUNNING
+from fleetlife._findings import on_input, on_logs
 from fleetlife._settings.inputs import OperatingInput
 from fleetlife._wording import quoted
-from fleetlife.ingest._cells import Cells, as_text
+from fleetlife.ingest._cells import Cells, as_text, recoded
 from fleetlife.ingest._layout import match, split_header, words_of
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._vocabulary import (
+    COHORTS,
     END,
     IN_SERVICE,
     NEGATIONS,
@@ -144,8 +145,25 @@ def _asking(unknown: list[str], cells: list[str]) -> str:
     example = ", ".join(f"{cell:.40}: ..." for cell in asked[:4])
     return (
         f"the meaning of the status {quoted(asked)} is not known. Set `events: {{{example}}}`, "
-        "each to running, failed, removed or renewed, or to left for a failure at some time before the age."
+        "each to running, failed, removed, renewed or adjusted, or to left for a failure at some time "
+        "before the age."
     )
+
+
+def cohorts(cells: Cells, roles: Mapping[str, str]) -> pd.Categorical:
+    written = cells.text(roles.get("cohort"))
+    names = [COHORTS.get(word(name), "") for name in written.categories]
+    known = recoded(written, pa.array(names, pa.string()))
+    cells.fault(
+        (written != "") & (known == ""), "{cell} is no cohort; write lead or line", roles.get("cohort")
+    )
+    return known
+
+
+def note_adjustments_as_renewals(sheet: Sheet, events: Mapping[str, str]) -> None:
+    for code, event in events.items():
+        if event == RENEWED and STATUSES.get(word(code)) == ADJUSTED:
+            sheet.note(on_logs.adjustments_as_renewals(code))
 
 
 def found_no_fault(cells: Cells, roles: Mapping[str, str]) -> Bools:

@@ -28,11 +28,13 @@ def refusing_unreadable(file: str) -> Iterator[None]:
         ) from None
 
 
-def check_file(path: Path, file: str) -> None:
+def check_file(path: Path, file: str) -> int:
+    """Gives its size."""
     size = path.stat().st_size
     if not path.is_file():
         raise FileRefusal(file, "is not a file. Name a CSV, Excel or Parquet file.")
     check_size(file, size, size, MAX_FILE_BYTES)
+    return size
 
 
 @contextmanager

@@ -233,6 +233,7 @@ def grid_sheet(
         delimiter,
         frozenset(unnamed),
         units=dict(zip(headers, top.units, strict=False)),
+        top_rows=top.skipped,
     )
     if any(map(_without_blank_end, head[: max(top.skipped - 1, 0)])):
         sheet.note(on_input.titles_skipped(top.skipped))

@@ -1,21 +1,23 @@
 """Gives each column of a sheet its role, from the settings, its header and its cells."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
 
 from fleetlife._errors import unknown_name
-from fleetlife._findings import on_input, on_reading
+from fleetlife._findings import on_input, on_logs, on_reading
 from fleetlife._settings.inputs import TABLE_ROLES, MeasurementsInput, RecordInput, TableInput
 from fleetlife._wording import quoted, setting
-from fleetlife.ingest._dates import day_texts, read_day
+from fleetlife.ingest._dates import TIME_OF_DAY, day_texts, read_day, unix_times
 from fleetlife.ingest._measures import measure
 from fleetlife.ingest._numbers import bare, has_no_value, matching, parse_numbers
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._vocabulary import (
     AGE_UNITS,
+    BLOCKS,
     DESCRIPTIONS,
     HEADERS,
     HOST_WORDS,
@@ -28,7 +30,9 @@ from fleetlife.ingest._vocabulary import (
     RECORD_HEADERS,
     RESTARTING_AGES,
     ROW_NUMBERS,
+    SITES,
     THINGS,
+    TIME_WORDS,
     UNCALCULATED,
     UNIT_HEADERS,
     VAGUE_HEADERS,
@@ -51,17 +55,20 @@ TEXT_ROLES = (
     "fitted_unit",
     "age_unit",
     "value_unit",
+    "time",
+    "quality",
+    "service",
 )
 UNIT_ROLES = ("age_unit", "value_unit")
 # These follow from several headers together, or from the values.
 _NEVER_BY_HEADER = (*UNIT_ROLES, *TABLE_ROLES)
 _SAMPLE = 1000
-_TIME_OF_DAY = r"(?i)^([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?\s*([ap]m)?$"
+_MOSTLY = 0.9  # of a column's cells, so that a few slips do not hide what it is
 
 
 def sample(sheet: Sheet, header: str) -> pa.Array:
     """The first cells of a column that hold something."""
-    cells = sheet.first.cells[header].drop_null()[:_SAMPLE]
+    cells = sheet.filled_cells(header)[:_SAMPLE]
     return cells.filter(~has_no_value(cells))
 
 
@@ -97,7 +104,27 @@ def holds_quantities(sheet: Sheet, header: str) -> bool:
     if plain(header) in ROW_NUMBERS and len(cells) > 2:
         return not (np.diff(parse_numbers(cells, lambda: "point")[0]) == 1).mean() > 0.5
     is_dated = any(match(name, "date") > VAGUE for name in sheet.headers)
-    return not (is_dated and matching(cells, _TIME_OF_DAY).all())
+    return not (is_dated and holds_times_of_day(sheet, header))
+
+
+def holds_times_of_day(sheet: Sheet, header: str) -> bool:
+    cells = sample(sheet, header).cast(pa.string())
+    return len(cells) > 0 and matching(cells, TIME_OF_DAY).mean() >= _MOSTLY
+
+
+def _holds_unix_times(sheet: Sheet, header: str) -> bool:
+    return unix_times(sample(sheet, header)) is not None
+
+
+def join_time_of_day(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
+    """Gives the role `time` to a column of times of day beside the date."""
+    if "date" in roles and "time" not in settings.columns:
+        times = [header for header in spare_headers(sheet, roles) if holds_times_of_day(sheet, header)]
+        # Of several, or under another name, it may as well be a duration.
+        if named := [header for header in times if TIME_WORDS & {*words_of(header)}]:
+            roles["time"] = named[0]
+            sheet.questioned.add(named[0])
+            sheet.note(on_logs.time_of_day_joined(roles["date"], named[0]))
 
 
 def find_header(sheet: Sheet, name: str) -> str | None:
@@ -111,11 +138,16 @@ def assign_roles(sheet: Sheet, settings: TableInput) -> Roles:
     for role, header in (sheet.implied | _measure_columns(sheet, settings)).items():
         if role not in settings.columns and header not in roles.values():
             roles[role] = header
-    taken = {find_header(sheet, name) for name in getattr(settings, "value_columns", ())}
+    roles |= _of_a_site(sheet, roles, settings)
+    listed = (*getattr(settings, "value_columns", ()), *getattr(settings, "condition_columns", ()))
+    taken, skipped = (
+        {find_header(sheet, name) for name in listed},
+        (*_NEVER_BY_HEADER, *settings.roles_by_evidence),
+    )
     scores = {
         role: {header: score for header in sheet.headers if (score := _score(sheet, header, role, settings))}
         for role in settings.roles
-        if role not in roles and not settings.leaves_out(role) and role not in _NEVER_BY_HEADER
+        if role not in roles and not settings.leaves_out(role) and role not in skipped
     }
     for role in sorted(scores, key=lambda role: -max(scores[role].values(), default=0)):
         free = {name: score for name, score in scores[role].items() if name not in {*roles.values(), *taken}}
@@ -142,13 +174,39 @@ def assign_roles(sheet: Sheet, settings: TableInput) -> Roles:
     return roles
 
 
+def first_as(role: str, headers: Iterable[str]) -> Roles:
+    """The role for the first of the headers, if there is one."""
+    return dict(zip([role], headers, strict=False))
+
+
+def _of_a_site(sheet: Sheet, roles: Roles, settings: TableInput) -> Roles:
+    """In the records of stations, the station is the host and the block is the part."""
+    if not isinstance(settings, RecordInput):
+        return {}
+    free = [header for header in sheet.headers if header not in roles.values()]
+    sites = [header for header in free if plain(header) in SITES]
+
+    def has(role: str, least: int = CLEAR) -> bool:
+        others = (header for header in free if header not in sites)
+        return role in settings.columns or any(record_match(header, role) >= least for header in others)
+
+    found = {}
+    if sites and not has("host") and (has("position") or not has("unit", VAGUE)):
+        found["host"] = sites[0]
+    on_site = plain((roles | found).get("host", "")) in SITES
+    if on_site and "part" in settings.roles and not (settings.part or has("part")):
+        found |= first_as("part", (header for header in free if plain(header) in BLOCKS))
+    return found
+
+
 def likely_roles(sheet: Sheet, settings: TableInput) -> Roles:
     """By the settings and the headers alone, for what must be decided before a sheet is read."""
     roles = {}
     for role in settings.roles:
         named = [find_header(sheet, name or "") for name in settings.columns.get(role, ())]
         best = max(sheet.headers, key=lambda header: match(header, role))
-        if header := next(filter(None, named), None) or (not named and match(best, role) and best):
+        by_header = not named and role not in settings.roles_by_evidence
+        if header := next(filter(None, named), None) or (by_header and match(best, role) and best):
             roles[role] = header
     return roles
 
@@ -231,10 +289,13 @@ def _score(sheet: Sheet, header: str, role: str, settings: TableInput) -> int:
     if role in DATE_ROLES:
         any_form = role == "removal_date" or (plain(header) in MONTH_HEADERS and len(sample(sheet, header)))
         fits = holds_dates(sheet, header) if any_form else holds_written_dates(sheet, header)
+        fits = fits or _holds_unix_times(sheet, header)
     elif role in TEXT_ROLES:
         fits = len(sample(sheet, header)) > 0 and (role != "parameter" or not holds_numbers(sheet, header))
     else:
-        fits = holds_quantities(sheet, header)
+        fits = holds_quantities(sheet, header) and not (
+            match(header, "date") and _holds_unix_times(sheet, header)
+        )
     return VAGUE if fits else NO_MATCH
 
 
@@ -261,9 +322,11 @@ def spare_headers(sheet: Sheet, roles: Roles) -> list[str]:
     return [header for header in sheet.headers if header not in {*roles.values(), *sheet.unnamed}]
 
 
-def kept_headers(sheet: Sheet, roles: Roles) -> list[str]:
-    """The columns that go on with the rows, as the user's own."""
-    return spare_headers(sheet, {role: header for role, header in roles.items() if role not in UNIT_ROLES})
+def kept_headers(sheet: Sheet, roles: Roles, also: tuple[str, ...] = ()) -> list[str]:
+    """The columns that go on with the rows, as the user's own, and those that have the roles in `also`."""
+    return spare_headers(
+        sheet, {role: header for role, header in roles.items() if role not in (*UNIT_ROLES, *also)}
+    )
 
 
 def note_roles(sheet: Sheet, roles: Roles, settings: TableInput) -> None:

@@ -2,26 +2,37 @@
 
 import pandas as pd
 
+from fleetlife._core.tables import ADJUST, ADJUSTED, RENEWED, REPLACE
 from fleetlife._findings import on_input
 from fleetlife._settings.inputs import LimitRow, LimitsInput
 from fleetlife._wording import quoted
-from fleetlife.ingest._cells import Cells, Parsed, conventions_of, named_part
-from fleetlife.ingest._layout import Roles, assign_roles, note_roles, spare_headers, split_header
+from fleetlife.ingest._cells import Cells, Parsed, conventions_of, named_part, renamed
+from fleetlife.ingest._events import words_in
+from fleetlife.ingest._layout import Roles, assign_roles, first_as, note_roles, spare_headers, split_header
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._typed import frame_sheet
 from fleetlife.ingest._unused import account_for_limits
-from fleetlife.ingest._vocabulary import TOLERANCES
+from fleetlife.ingest._vocabulary import TOLERANCES, WORK, plain
 
-LIMIT_NUMBERS = ("nominal", "limit", "lower_limit", "upper_limit", "maintain_at")
+LIMIT_NUMBERS = ("nominal", "limit", "lower_limit", "upper_limit", "maintain_at", "valid_min", "valid_max")
+_SERVICES = {
+    word: ADJUST if event == ADJUSTED else REPLACE
+    for word, event in WORK.items()
+    if event in (ADJUSTED, RENEWED)
+}
 INLINE = "inputs.limits.rows"
 
 
 def limit_roles(sheet: Sheet, settings: LimitsInput) -> Roles:
     roles = assign_roles(sheet, settings)
-    if {"limit", "lower_limit", "upper_limit"}.isdisjoint(roles):
+    if {"limit", "lower_limit", "upper_limit", "valid_min", "valid_max"}.isdisjoint(roles):
         raise sheet.refusal(
             f"no column is recognised as the limit among {quoted(sheet.headers)}. "
             "Name it with `columns: {limit: HEADER}`."
+        )
+    if "service" not in settings.columns:
+        roles |= first_as(
+            "service", (one for one in spare_headers(sheet, roles) if _holds_services(sheet, one))
         )
     if not sheet.in_memory:
         account_for_limits(sheet, roles, settings)
@@ -35,6 +46,18 @@ def limit_roles(sheet: Sheet, settings: LimitsInput) -> Roles:
     return roles
 
 
+def _holds_services(sheet: Sheet, header: str) -> bool:
+    meant = [one in _SERVICES for one in words_in(sheet, header)]
+    return any(meant) and (all(meant) or plain(header) == "service")
+
+
+def _services(cells: Cells, header: str | None) -> pd.Categorical:
+    written = cells.text(header)
+    services = renamed(written, {cell: _SERVICES.get(plain(cell), "") for cell in written.categories})
+    cells.fault((written != "") & (services == ""), "{cell} is no service; write adjust or replace", header)
+    return services
+
+
 def parse_limits(sheet: Sheet, settings: LimitsInput) -> Parsed:
     """A part or parameter of "" stands for any."""
     roles = limit_roles(sheet, settings)
@@ -46,7 +69,10 @@ def parse_limits(sheet: Sheet, settings: LimitsInput) -> Parsed:
     )
     rows = pd.DataFrame(
         {"row": cells.piece.rows, "part": part, "parameter": cells.text(roles.get("parameter"))}
-        | {"value_unit": cells.text(roles.get("value_unit"))}
+        | {
+            "value_unit": cells.text(roles.get("value_unit")),
+            "service": _services(cells, roles.get("service")),
+        }
         | {role: cells.number(roles.get(role)) for role in LIMIT_NUMBERS}
     )
     return Parsed(sheet, roles, iter([rows.assign(**cells.problems())]))

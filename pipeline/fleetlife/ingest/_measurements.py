@@ -2,16 +2,27 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fleetlife._core.conditions import names_a_temperature
 from fleetlife._errors import unknown_name
 from fleetlife._findings import on_input, on_reading
 from fleetlife._settings.inputs import MeasurementsInput
 from fleetlife._wording import quoted
-from fleetlife.ingest._cells import Cells, Parsed, as_text, conventions_of, named_part, renamed, same_text
+from fleetlife.ingest._cells import (
+    EXTRA,
+    Cells,
+    Parsed,
+    as_text,
+    conventions_of,
+    named_part,
+    renamed,
+    same_text,
+)
 from fleetlife.ingest._dates import dated_headers
 from fleetlife.ingest._layout import (
     Roles,
@@ -24,9 +35,17 @@ from fleetlife.ingest._layout import (
     spare_headers,
 )
 from fleetlife.ingest._measures import age_unit_named, measure
-from fleetlife.ingest._numbers import rising_figures, undressed
+from fleetlife.ingest._numbers import flags, rising_figures, undressed
 from fleetlife.ingest._sheet import Sheet
+from fleetlife.ingest._test_logs import (
+    add_log_roles,
+    check_quality,
+    holds_missing_value,
+    is_keyed_by_place,
+    quality_of,
+)
 from fleetlife.ingest._unused import account_for_readings
+from fleetlife.models._arrays import Floats
 
 
 def measurement_roles(sheet: Sheet, settings: MeasurementsInput) -> tuple[Roles, list[str]]:
@@ -34,7 +53,10 @@ def measurement_roles(sheet: Sheet, settings: MeasurementsInput) -> tuple[Roles,
     roles = assign_roles(sheet, settings)
     if times := times_across(sheet, roles):
         return _roles_beside_times(sheet, roles, settings, list(times)), list(times)
-    if "age" not in roles and "date" not in roles:
+    if not sheet.in_memory:
+        add_log_roles(sheet, roles, settings)
+        check_quality(sheet, roles, settings)
+    if roles.keys().isdisjoint(["age", "date", "meter"]):
         raise sheet.refusal(
             f"no column is recognised as the age or the date among {quoted(sheet.headers)}. "
             "Name one with `columns: {age: HEADER}` or `columns: {date: HEADER}`."
@@ -62,7 +84,7 @@ def measurement_roles(sheet: Sheet, settings: MeasurementsInput) -> tuple[Roles,
 
 def times_across(sheet: Sheet, roles: Roles) -> dict[str, float | np.datetime64]:
     """By header, the ages or the dates of a table that has a column for each inspection."""
-    if "age" in roles or "date" in roles:
+    if not roles.keys().isdisjoint(["age", "date", "meter"]):
         return {}
     dates = dated_headers(sheet.headers)
     if len(dates) > 1:
@@ -125,31 +147,30 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
     """Without extras, it holds one piece in memory at a time. A part of "" is for the log to tell."""
     roles, values = measurement_roles(sheet, settings)
     conventions, times = conventions_of(sheet, roles, settings), times_across(sheet, roles)
-    if "unit" not in roles and settings.columns_are == "parameters":
+    if "unit" not in roles and "host" not in roles and settings.columns_are == "parameters":
         sheet.note(on_input.readings_of_one_unit())
     spare = [header for header in spare_headers(sheet, roles) if header not in values and not times]
     conditions = [
         name for name in settings.covariate_columns if name in spare and holds_quantities(sheet, name)
     ]
 
+    beside = {name: find_header(sheet, name) for name in settings.condition_columns} | {
+        header: header for header in spare if names_a_temperature(header) and holds_quantities(sheet, header)
+    }
+
     def frames() -> Iterator[pd.DataFrame]:
         for piece in [sheet.whole()] if with_extras else sheet.pieces():
             cells = Cells(sheet, piece, conventions)
-            ages = cells.measured(roles.get("age"), clock=True)
-            cells.fault(ages.marks != "", "{cell} is not a number; correct it", roles.get("age"))
-            shared = {
-                "row": piece.rows,
-                "part": cells.name(roles.get("part"), "part", named_part(sheet, settings, default="")),
-                "unit": cells.serial(roles.get("unit"), sheet.name or sheet.stem),
-                "parameter": cells.name(
-                    roles.get("parameter"), "parameter", sheet.named(settings.parameter) or "value"
-                ),
-                "age": ages.values,
-                "age_unit": cells.age_units(ages, roles),
-                "date": cells.date(roles.get("date")),
-            }
+            cells, shared = _of_whole_rows(cells, roles, settings)
             if with_extras:
-                shared |= cells.extras([name for name in kept_headers(sheet, roles) if name not in values])
+                own = kept_headers(sheet, roles, also=settings.roles_by_evidence)
+                shared |= cells.extras([name for name in own if name not in values])
+            else:
+                shared |= {
+                    EXTRA + name: _condition(cells, header, settings)
+                    for name, header in beside.items()
+                    if header and header in spare
+                }
             for header in values:
                 time = _at_time(header, times[header], cells.size) if times else {}
                 yield _readings(
@@ -159,6 +180,7 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
                     roles,
                     settings,
                     named=bool(times or settings.parameter),
+                    alone=len(values) == 1,
                 )
             for header in conditions:
                 # A unit's conditions travel as one reading of a parameter of their own.
@@ -170,11 +192,52 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
                     settings,
                     True,
                 )
-                yield rows[rows["problem"] == ""].drop_duplicates(["part", "unit"])
+                sound = rows[(rows["problem"] == "") & ~rows["absent"] & ~rows["marked"]]
+                yield sound if is_keyed_by_place(roles) else sound.drop_duplicates(["part", "unit"])
 
     if times and not isinstance(times[values[0]], np.datetime64):
         return Parsed(sheet, roles | {"age": values[0]}, frames(), values)
     return Parsed(sheet, roles, frames(), values)
+
+
+def _of_whole_rows(cells: Cells, roles: Roles, settings: MeasurementsInput) -> tuple[Cells, dict[str, Any]]:
+    """The columns that all the readings of a row share, and the cells with the faults found in those."""
+    sheet, clocks = cells.sheet, {}
+    for role in ("age", "meter"):
+        header = roles.get(role)
+        cells = cells.without(header or "", holds_missing_value(cells, header, settings))
+        clocks[role] = cells.measured(header, clock=True)
+        cells.fault(clocks[role].marks != "", "{cell} is not a number; correct it", header)
+    clock = "meter" if "meter" in roles and "age" not in roles else "age"
+    shared = {
+        "row": cells.piece.rows,
+        "part": cells.name(roles.get("part"), "part", named_part(sheet, settings, default="")),
+        "unit": cells.serial(roles.get("unit"), "" if is_keyed_by_place(roles) else sheet.name or sheet.stem),
+        "parameter": cells.name(
+            roles.get("parameter"), "parameter", sheet.named(settings.parameter) or "value"
+        ),
+        "age": clocks["age"].values,
+        "age_unit": cells.age_units(clocks[clock], roles | {"age": roles.get(clock, "")}),
+        "date": cells.date(roles.get("date"), roles.get("time")),
+    }
+    if is_keyed_by_place(roles):
+        shared |= {role: cells.name(roles.get(role), role) for role in ("host", "position")}
+    elif "meter" in roles:
+        shared |= {role: cells.text(roles.get(role)) for role in ("host", "position")}
+    if "host" in shared:
+        shared["meter"] = clocks["meter"].values
+    if settings.warm_up_minutes:
+        shared["warm_up"] = np.full(cells.size, settings.warm_up_minutes)
+    shared["marked"] = np.zeros(cells.size, dtype=bool)
+    if "quality" in roles:
+        shared["fault"], shared["marked"] = quality_of(cells, roles["quality"], settings)
+    return cells, shared
+
+
+def _condition(cells: Cells, header: str, settings: MeasurementsInput) -> Floats:
+    """One that cannot be read is only missing, and costs no reading."""
+    values = cells.without(header, holds_missing_value(cells, header, settings)).measured(header).values
+    return np.where(np.isfinite(values), values, np.nan)
 
 
 def _at_time(header: str, time: float | np.datetime64, size: int) -> dict[str, object]:
@@ -186,13 +249,20 @@ def _at_time(header: str, time: float | np.datetime64, size: int) -> dict[str, o
 
 def _readings(
     cells: Cells,
-    shared: dict[str, object],
+    shared: dict[str, Any],
     header: str,
     roles: Roles,
     settings: MeasurementsInput,
     named: bool,
+    alone: bool = False,
 ) -> pd.DataFrame:
-    """Unless the parameter is `named` otherwise, the header names it."""
+    """The header names the parameter, unless it is `named` otherwise. `alone` is the sheet's only column."""
+    absent = holds_missing_value(cells, header, settings)
+    if shared["marked"].any():
+        # What the equipment itself calls bad need not be a number.
+        unread = np.isnan(cells.without(header, absent).measured(header).values)
+        absent |= shared["marked"] & unread & (flags(cells.piece.cells[header].is_valid()) | alone)
+    cells = cells.without(header, absent)
     read = cells.measured(header)
     if (read.marks != "").any():
         cells.sheet.note(on_reading.readings_out_of_range(header))
@@ -201,7 +271,7 @@ def _readings(
         (one.strip(" )]") for one in attached if measure(one)), ""
     )
     units = cells.units_of(read, roles.get("value_unit"), own_unit)
-    columns = shared | {"value": read.values, "value_unit": units} | cells.problems()
+    columns = shared | {"value": read.values, "value_unit": units, "absent": absent} | cells.problems()
     if settings.columns_are == "units":
         columns["unit"] = same_text(header, cells.size)
     elif "parameter" not in roles and not named:
@@ -212,4 +282,4 @@ def _readings(
     if roles.get("value") == header:
         return readings
     # An empty cell of a wide table is no reading at all.
-    return readings[readings["value"].notna() | cells.has_fault()]
+    return readings[readings["value"].notna() | cells.has_fault() | absent]

@@ -5,17 +5,44 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetlife._core.calendar import DAY
-from fleetlife._core.tables import EVENTS, FAILED, NO_FAULT, REMOVED, RENEWED, RUNNING
+from fleetlife._core.tables import (
+    ADJUSTED,
+    ANY_PARAMETER,
+    EVENTS,
+    FAILED,
+    NO_FAULT,
+    REMOVED,
+    RENEWED,
+    RUNNING,
+)
 from fleetlife._findings import on_input, on_reading, on_records
 from fleetlife._settings.inputs import TABLE_ROLES, OperatingInput
 from fleetlife._wording import setting
-from fleetlife.ingest._cells import Cells, Parsed, as_text, conventions_of, named_part, recoded, same_text
+from fleetlife.ingest._cells import (
+    Cells,
+    Parsed,
+    as_text,
+    conventions_of,
+    named_part,
+    recoded,
+    renamed,
+    same_text,
+)
 from fleetlife.ingest._dates import dated_headers
-from fleetlife.ingest._events import found_no_fault, read_statuses, word, words_in
+from fleetlife.ingest._events import (
+    cohorts,
+    found_no_fault,
+    note_adjustments_as_renewals,
+    read_statuses,
+    word,
+    words_in,
+)
 from fleetlife.ingest._layout import (
+    VAGUE,
     Roles,
     is_explained,
     kept_headers,
+    match,
     spare_headers,
     split_header,
 )
@@ -24,7 +51,6 @@ from fleetlife.ingest._operating_roles import operating_roles
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._values import Values
 from fleetlife.ingest._vocabulary import (
-    COHORTS,
     END,
     GAP_HEADERS,
     INTERVAL,
@@ -62,13 +88,13 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         "count": cells.number(roles.get("count")) if "count" in roles else 1.0,
         "entry_age": cells.number(roles.get("entry_age"), clock=True),
         "last_good_age": starts.values,
-        "date": np.where(np.isnat(removal), cells.date(roles.get("date")), removal),
+        "date": np.where(np.isnat(removal), cells.date(roles.get("date"), roles.get("time")), removal),
         "installed": cells.date(roles.get("installed")),
         "part": cells.name(roles.get("part"), "part", named_part(sheet, settings)),
         "unit": cells.serial(roles.get("unit")),
         "host": cells.text(roles.get("host")),
         "mode": _modes(cells, roles),
-        "cohort": _cohorts(cells, roles),
+        "cohort": cohorts(cells, roles),
         "calendar": "age" not in roles,
     })  # fmt: skip
     if not roles.keys().isdisjoint(TABLE_ROLES):
@@ -83,6 +109,10 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         return Parsed(sheet, roles | months, iter([lives]))
     ended = ~np.isnat(removal) if "removal_date" in roles else rows["date"].notna().to_numpy()
     status = _with_marks(cells, roles, _statuses(cells, roles, settings, rows, ended, ages.marks), ages.marks)
+    if (adjusted := status == ADJUSTED).any():
+        rows["adjusted"] = _adjusted_parameters(cells, roles, settings, adjusted)
+        status = renamed(status, {ADJUSTED: RUNNING})
+    note_adjustments_as_renewals(sheet, settings.events)
     rows["event"] = _events(cells, roles, status)
     if not settings.events and (rows["event"] == REMOVED).any():
         question_removals(sheet, roles)
@@ -100,6 +130,17 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
     if settings.inspected_units:
         rows = _with_survivors(sheet, roles, rows, settings.inspected_units)
     return Parsed(sheet, roles, iter([rows]))
+
+
+def _adjusted_parameters(
+    cells: Cells, roles: Roles, settings: OperatingInput, adjusted: Bools
+) -> pd.Categorical:
+    """Blank in the rows of other events."""
+    named = [header for header in cells.sheet.headers if match(header, "parameter") > VAGUE]
+    if named and "parameter" not in settings.columns:
+        roles["parameter"] = named[0]
+    names = renamed(cells.text(roles.get("parameter")), {"": ANY_PARAMETER})
+    return pd.Categorical(np.where(adjusted, names, ""))
 
 
 def _confirmed(cells: Cells, roles: Roles, rows: pd.DataFrame) -> pd.DataFrame:
@@ -140,16 +181,6 @@ def _modes(cells: Cells, roles: Roles) -> pd.Categorical:
     return modes if "" in modes.categories else modes.add_categories("")
 
 
-def _cohorts(cells: Cells, roles: Roles) -> pd.Categorical:
-    written = cells.text(roles.get("cohort"))
-    names = [COHORTS.get(word(name), "") for name in written.categories]
-    cohorts = recoded(written, pa.array(names, pa.string()))
-    cells.fault(
-        (written != "") & (cohorts == ""), "{cell} is no cohort; write lead or line", roles.get("cohort")
-    )
-    return cohorts
-
-
 def _statuses(
     cells: Cells,
     roles: Roles,
@@ -162,7 +193,9 @@ def _statuses(
     sheet = cells.sheet
     by_dates = "removal_date" in roles or "age" not in roles
     if "event" in roles:
-        status = read_statuses(cells, roles["event"], settings).set_categories([*EVENTS, *_EVENT_OF, ""])
+        status = read_statuses(cells, roles["event"], settings).set_categories(
+            [*EVENTS, ADJUSTED, *_EVENT_OF, ""]
+        )
         status[(status == "") & ~ended & by_dates] = RUNNING
         return status
     if "" in settings.events or settings.inspected_units:

@@ -1,7 +1,5 @@
 """Reads the plan of future usage. It is short and written by hand, so any bad row stops the run."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -14,6 +12,7 @@ from fleetlife.ingest._cells import Cells, Conventions
 from fleetlife.ingest._files import refusing_unreadable
 from fleetlife.ingest._layout import VAGUE, find_header, match
 from fleetlife.ingest._sheet import Sheet
+from fleetlife.ingest._sources import Input
 from fleetlife.ingest._tables import plain_sheets
 from fleetlife.ingest._vocabulary import plain
 
@@ -24,12 +23,13 @@ _HEADERS = {
 }
 
 
-def read_plan(path: Path, file: str, settings: PlanInput) -> tuple[pd.DataFrame, list[Finding]]:
+def read_plan(given: Input) -> tuple[pd.DataFrame, list[Finding]]:
     """Columns: file, row, host, part ("" for all), usage, and `begin` and `end` in days."""
     tables, findings = [], list[Finding]()
-    with refusing_unreadable(file):
-        for sheet in plain_sheets(path, file, settings):
-            tables.append(_rows(sheet, settings))
+    assert isinstance(given.settings, PlanInput)
+    with refusing_unreadable(given.file):
+        for sheet in plain_sheets(given):
+            tables.append(_rows(sheet, given.settings))
             findings += [finding.about(sheet.label) for finding in sheet.findings]
     return pd.concat(tables), findings
 

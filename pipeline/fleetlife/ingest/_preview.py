@@ -1,26 +1,34 @@
 """How each sheet of a file is read, for the user to look over: its columns, its counts and its doubts."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, islice
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._core.tables import FAILED, RENEWED
+from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding
-from fleetlife._settings.inputs import TABLE_ROLES, TableInput
+from fleetlife._settings.inputs import TABLE_ROLES
 from fleetlife.ingest._cells import EXTRA, Parsed, as_text
 from fleetlife.ingest._dates import dated_headers
 from fleetlife.ingest._files import refusing_unreadable
+from fleetlife.ingest._sources import Input
+from fleetlife.ingest._stacking import one_of_each_stack
 from fleetlife.ingest._stage import unexplained
 from fleetlife.ingest._store import Source, describe
 from fleetlife.ingest._tables import read_file
 
 _SHOWN = 3
 # The roles whose values go into a column of another name.
-_READ_INTO = {"lower": "last_good_age", "upper": "age", "removal_date": "date", "usage": "meter"}
+_READ_INTO = {
+    "lower": "last_good_age",
+    "upper": "age",
+    "removal_date": "date",
+    "usage": "meter",
+    "time": "date",
+}
 
 
 @dataclass(frozen=True)
@@ -37,13 +45,22 @@ class Preview:
     columns: list[ColumnPreview]
     counts: dict[str, int]  # of this sheet alone, before it is checked against the others
     findings: list[Finding]
+    alike: int = 0  # further files with its header
 
 
 def previews(
-    path: Path, file: str, table: str, settings: TableInput, covariates: Collection[str] = ()
-) -> list[Preview]:
-    with refusing_unreadable(file):
-        return [_preview(parsed, table, covariates) for parsed in read_file(path, file, table, settings)]
+    inputs: Sequence[Input], covariates: Collection[str] = ()
+) -> tuple[list[Preview], list[FleetlifeError]]:
+    """Of one section's files, and why any is refused. One file stands for many with its header."""
+    sheets, refusals = [], []
+    for given, alike in one_of_each_stack(inputs):
+        try:
+            with refusing_unreadable(given.file):
+                read = read_file(given.path, given.file, given.table, given.settings, fields=given.fields)
+                sheets += [replace(_preview(parsed, given.table, covariates), alike=alike) for parsed in read]
+        except FleetlifeError as refusal:
+            refusals.append(refusal)
+    return sheets, refusals
 
 
 def _preview(parsed: Parsed, table: str, covariates: Collection[str]) -> Preview:
@@ -77,7 +94,7 @@ def _column(parsed: Parsed, header: str, role: str, frame: pd.DataFrame) -> Colu
     piece = parsed.sheet.first
     cells = pd.Series(np.asarray(as_text(piece.cells[header][:1000], ()), dtype=object), piece.rows[:1000])
     typed = cells[cells != ""].drop_duplicates()[:_SHOWN]
-    if role in (*TABLE_ROLES, "returns", "fitted_unit"):
+    if role in (*TABLE_ROLES, "returns", "fitted_unit", "quality"):
         return ColumnPreview(header, role, typed.tolist(), typed.tolist())
     name = _READ_INTO.get(role, role) if role else EXTRA + header
     read = frame[frame["row"].isin(typed.index)].drop_duplicates("row").set_index("row").get(name)

@@ -19,10 +19,12 @@ from fleetlife.ingest._layout import holds_numbers
 from fleetlife.ingest._paths import shown_name
 from fleetlife.ingest._preview import Preview, previews
 from fleetlife.ingest._propose_join import propose_join
+from fleetlife.ingest._propose_pattern import Log, logs_in
 from fleetlife.ingest._sheet import Sheet
+from fleetlife.ingest._sources import TABLES, Input, section_inputs, with_fields
 from fleetlife.ingest._stage import file_findings, together
 from fleetlife.ingest._store import Source
-from fleetlife.ingest._tables import TABLES, kind_of
+from fleetlife.ingest._tables import kind_of
 
 _OPENING = """\
 # Every key is optional. Check the comments under `inputs`, then: fleetlife run
@@ -54,6 +56,7 @@ class Group(NamedTuple):
     settings: dict[str, Any]
     paths: dict[str, Path]  # by the name that the user is shown
     remarks: list[str]
+    logs: dict[str, Log]  # by those of the files that each stand for many
 
     def settle(self, settings: dict[str, Any]) -> None:
         for key, value in settings.items():
@@ -61,18 +64,22 @@ class Group(NamedTuple):
 
     def read(self) -> tuple[list[Preview], list[FleetlifeError]]:
         (settings,) = parse(InputsSettings, {self.table: self.settings}, "Settings").of(self.table)
-        sheets, refusals = [], []
+        inputs = []
         for file, path in self.paths.items():
-            try:
-                sheets += previews(path, file, self.table, settings)
-            except FleetlifeError as refusal:
-                refusals.append(refusal)
-        return sheets, refusals
+            if log := self.logs.get(file):
+                inputs += section_inputs(log.root, [log.pattern], self.table, 0, settings)
+            else:
+                inputs.append(Input(self.table, 0, settings, file, path, {}))
+        return previews(inputs)
 
 
 def draft_params(files: Sequence[Path], root: Path, review: Review = lambda *_: {}) -> str:
-    """What cannot be read without a setting stands as a comment where that setting belongs."""
-    groups = recognise({shown_name(path, root): path for path in files})
+    """Of files and folders. What needs a setting stands as a comment where that setting belongs."""
+    paths, logs = dict[str, Path](), dict[str, Log]()
+    for given in files:
+        alone, found = logs_in(given, root) if given.is_dir() else ({shown_name(given, root): given}, {})
+        paths, logs = paths | alone, logs | found
+    groups = recognise(paths, logs)
     lines, sources = [], []
     for table in TABLES:
         own = [group for group in groups if group.table == table]
@@ -94,18 +101,20 @@ def draft_params(files: Sequence[Path], root: Path, review: Review = lambda *_: 
     return "\n".join([_OPENING.format(age_unit=_age_unit_lines(sources, tables)), *lines, _CLOSING])
 
 
-def recognise(paths: dict[str, Path]) -> list[Group]:
+def recognise(paths: dict[str, Path], logs: dict[str, Log] | None = None) -> list[Group]:
     groups: list[Group] = []
+    logs = logs or {}
 
     def add(table: str, file: str, settings: dict[str, Any], remarks: Sequence[str] = ()) -> None:
         if not (alike := [group for group in groups if group[:2] == (table, settings)]):
-            groups.append(Group(table, settings, {}, []))
+            groups.append(Group(table, settings, {}, [], logs))
         group = (alike or groups)[-1]
         group.paths[file] = paths[file]
         group.remarks.extend(remarks)
 
     with ExitStack() as stack:
         sheets = {file: _sheets(path, file, stack) for file, path in paths.items()}
+        sheets |= {file: [with_fields(one, log.fields) for one in sheets[file]] for file, log in logs.items()}
         records = propose_join([sheet for own in sheets.values() for sheet in own])
         if all(one.table == "work_orders" and _is_log(one.sheet.file, paths) for one in records):
             records = []
@@ -136,7 +145,7 @@ def _unknown_kind(sheets: list[Sheet]) -> str:
 
 
 def _is_log(file: str, paths: dict[str, Path]) -> bool:
-    return not Group("operating", {}, {file: paths[file]}, []).read()[1]
+    return not Group("operating", {}, {file: paths[file]}, [], {}).read()[1]
 
 
 def _patterns(group: Group, groups: list[Group]) -> list[str]:
@@ -144,6 +153,9 @@ def _patterns(group: Group, groups: list[Group]) -> list[str]:
     others = [file for other in groups for file in other.paths if file not in group.paths]
     patterns = []
     for file in group.paths:
+        if file in group.logs:
+            patterns.append(group.logs[file].pattern)
+            continue
         general = _without_date(file)
         is_safe = not re.search(r"[*?\[]", file) and not any(fnmatch(other, general) for other in others)
         patterns.append(general if is_safe else file)
@@ -176,7 +188,10 @@ def _section(
         for line in _comment("TO SETTLE: " * finding.is_doubt + finding.text)
     ]
     if sources and "columns" not in group.settings:
-        lines.append(f"    # columns: {flow(sources[0].columns)}")
+        in_file = {role: header for role, header in sources[0].columns.items() if header != f"{{{role}}}"}
+        lines.append(f"    # columns: {flow(in_file)}")
+    if any("quality" in source.columns for source in sources):
+        lines.append("    # good_quality: [0, PASS]   # also missing_values: [-999] and warm_up_minutes: 15")
     if group.table == "work_orders":
         lines.append(
             '    # records_from: "2000-01-01"   # if units are older than the records of their failures'
@@ -191,11 +206,11 @@ def _comment(text: str) -> list[str]:
 
 def _age_unit_lines(sources: list[Source], tables: set[str]) -> str:
     if "work_orders" in tables:
-        if "meters" in tables:
+        if "meters" in tables or any("meter" in source.columns for source in sources):
             return "# age_unit: hours          # default: read from the meter's header"
         return "# age_unit: years          # ages come from dates; default: days"
     logs = [source for source in sources if source.table != "limits"]
-    if logs and not any("age" in log.columns for log in logs):
+    if logs and not any({"age", "meter"} & log.columns.keys() for log in logs):
         return "clock: calendar            # ages come from dates\nage_unit: days"
     units = {log.age_unit for log in logs if log.age_unit}
     if len(units) == 1:

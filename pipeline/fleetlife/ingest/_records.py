@@ -4,23 +4,25 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fleetlife._core.tables import FAILED, FAILED_REMOVAL, FITTED, NO_FAULT, WORK_EVENTS
+from fleetlife._core.tables import ADJUSTED, FAILED, FAILED_REMOVAL, FITTED, LEAD, NO_FAULT, WORK_EVENTS
 from fleetlife._findings import on_input, on_records
 from fleetlife._settings.inputs import AssetsInput, MetersInput, RecordInput, WorkOrdersInput
 from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Cells, Parsed, conventions_of, named_part, recoded, same_text
-from fleetlife.ingest._events import found_no_fault, word, words_in
+from fleetlife.ingest._events import cohorts, found_no_fault, note_adjustments_as_renewals, word, words_in
 from fleetlife.ingest._layout import (
     VAGUE,
     Roles,
     assign_roles,
+    first_as,
     holds_quantities,
+    join_time_of_day,
     note_roles,
     record_match,
     spare_headers,
 )
 from fleetlife.ingest._sheet import Sheet
-from fleetlife.ingest._vocabulary import NO_NAME, NO_SERIAL, NO_VALUE, WORK
+from fleetlife.ingest._vocabulary import COHORTS, NO_NAME, NO_SERIAL, NO_VALUE, SITES, WORK, plain
 from fleetlife.models._arrays import Dates
 
 
@@ -30,15 +32,18 @@ def record_kind(sheet: Sheet) -> str | None:
     def having(*roles: str, least: int = VAGUE + 1) -> set[str]:
         return {name for name in sheet.headers if any(record_match(name, role) >= least for role in roles)}
 
-    if having("parameter", "value", "limit", "nominal"):
+    tells_work = any(holds_work_words(sheet, name) for name in sheet.headers)
+    # A log of adjustments names their parameters.
+    if having("value", "limit", "nominal") or (having("parameter") and not tells_work):
         return None
-    dates, meters, ids = having("date"), having("meter", "usage"), having("unit", "host", least=VAGUE)
+    dates, meters = having("date"), having("meter", "usage")
+    ids = having("unit", "host", least=VAGUE) | {name for name in sheet.headers if plain(name) in SITES}
     if not dates:
-        lives = having("removal_date") or any(holds_work_words(sheet, name) for name in sheet.headers)
+        lives = having("removal_date") or tells_work
         return "assets" if not lives and (having("installed") or ids) else None
     if not ids or having("installed"):
         return None
-    if having("order", "event") or any(holds_work_words(sheet, name) for name in sheet.headers):
+    if having("order", "event") or tells_work:
         # A unit's own age beside its events makes an operating log; a host's meter does not.
         return None if meters and not having("order") else "work_orders"
     measured = {name for name in sheet.headers if name not in dates | ids and holds_quantities(sheet, name)}
@@ -51,7 +56,9 @@ def holds_work_words(sheet: Sheet, header: str) -> bool:
     """Whether a column's own words show it to be the kind of work, whatever its header."""
     words = words_in(sheet, header)
     known = {one for one in words if len(one) > 1 and one in WORK}
-    return 2 * len(known) >= len(words) and any(WORK[one] in (FAILED, FAILED_REMOVAL) for one in known)
+    return 2 * len(known) >= len(words) and any(
+        WORK[one] in (FAILED, FAILED_REMOVAL, ADJUSTED) for one in known
+    )
 
 
 def parse_assets(sheet: Sheet, settings: AssetsInput) -> Parsed:
@@ -63,9 +70,19 @@ def parse_assets(sheet: Sheet, settings: AssetsInput) -> Parsed:
     if "unit" not in roles and "part" not in roles and not settings.part:
         rows["part"] = same_text("", cells.size)
     rows["installed"], rows["retired"] = cells.date(roles.get("installed")), cells.date(roles.get("retired"))
+    if "cohort" not in settings.columns:
+        roles |= first_as(
+            "cohort", (one for one in spare_headers(sheet, roles) if _holds_cohorts(sheet, one))
+        )
+    rows["cohort"] = cohorts(cells, roles)
     if spare := spare_headers(sheet, roles):
         sheet.note(on_input.columns_kept(spare))
     return Parsed(sheet, roles, iter([rows.assign(**cells.problems(), **cells.extras(spare))]))
+
+
+def _holds_cohorts(sheet: Sheet, header: str) -> bool:
+    found = words_in(sheet, header)
+    return found <= COHORTS.keys() and LEAD in map(COHORTS.get, found)
 
 
 def parse_work_orders(sheet: Sheet, settings: WorkOrdersInput) -> Parsed:
@@ -80,6 +97,8 @@ def parse_work_orders(sheet: Sheet, settings: WorkOrdersInput) -> Parsed:
     rows["order"], rows["mode"] = cells.text(roles.get("order")), cells.text(roles.get("mode"), NO_VALUE)
     rows["fitted_unit"] = cells.text(roles.get("fitted_unit"), (*NO_NAME, *NO_SERIAL))
     rows["meter"], rows["count"] = cells.number(roles.get("meter"), clock=True), 1.0
+    rows["parameter"] = cells.text(roles.get("parameter"))
+    note_adjustments_as_renewals(sheet, settings.events)
     work = _work(cells, roles, settings)
     unconfirmed = work.isin([FAILED, FAILED_REMOVAL]) & found_no_fault(cells, roles)
     if unconfirmed.any():
@@ -160,6 +179,8 @@ def _roles(sheet: Sheet, settings: RecordInput, left_out: tuple[str, ...] = ()) 
     if "host" in roles and _is_vague(roles, "unit", settings):
         # "ID" beside a host numbers the rows.
         del roles["unit"]
+    if "time" in settings.roles:
+        join_time_of_day(sheet, roles, settings)
     if "unit" not in roles and "host" not in roles:
         raise sheet.refusal(
             f"no column is recognised as the unit or its host among {quoted(sheet.headers)}. Name it with "
@@ -198,7 +219,7 @@ def _dates(cells: Cells, roles: Roles) -> Dates:
             f"no column is recognised as the date among {quoted(cells.sheet.headers)}. Name it with "
             "`columns: {date: HEADER}`."
         )
-    return cells.date(roles["date"])
+    return cells.date(roles["date"], roles.get("time"))
 
 
 def _work(cells: Cells, roles: Roles, settings: WorkOrdersInput) -> pd.Categorical:
@@ -215,7 +236,8 @@ def _work(cells: Cells, roles: Roles, settings: WorkOrdersInput) -> pd.Categoric
         example = ", ".join(f"{cell:.40}: ..." for cell in unknown[:4])
         raise sheet.refusal(
             f"the meaning of the work {quoted(unknown)} is not known. Set `events: {{{example}}}`, each to "
-            "failed, renewed, removed, fitted, repaired, retired, or running for work that changes nothing.",
+            "failed, renewed, adjusted, removed, fitted, repaired, retired, or running for work that changes "
+            "nothing.",
             cells.piece.rows[np.argmax(written.isin(unknown))],
             header,
         )

@@ -13,6 +13,9 @@ from fleetlife._errors import FileRefusal, FleetlifeError
 from fleetlife._findings import Finding
 from fleetlife.models._arrays import Bools, Ints
 
+FILE_STRIDE = 1 << 32  # in stacked files, a row's number is its file's place times this, plus its own row
+EACH_FILE = "\x02"  # stands for the name of each row's own file, until stacked files are taken apart
+
 
 @dataclass(frozen=True)
 class Piece:
@@ -45,6 +48,8 @@ class Sheet:
         default_factory=dict
     )  # roles that the layout gives, unless the settings do
     questioned: set[str] = field(default_factory=set)  # the headers whose values have been judged
+    top_rows: int = 0  # down to and including the header
+    stacked: bool = False  # it holds the rows of many files
     in_memory: bool = False  # a program's own table, whose columns are taken as they are named
     _rest: Iterator[Piece] | None = None  # the reading that gave the opening, until someone continues it
 
@@ -54,7 +59,7 @@ class Sheet:
 
     @property
     def stem(self) -> str:
-        return PurePosixPath(self.file.removesuffix(".gz")).stem
+        return EACH_FILE if self.stacked else stem_of(self.file)
 
     def named(self, pattern: str | None) -> str:
         """A part's or a parameter's name, from the setting for sheets with no such column."""
@@ -70,6 +75,11 @@ class Sheet:
     @property
     def first(self) -> Piece:
         return self._opening[0]
+
+    def filled_cells(self, header: str) -> pa.Array:
+        """Of the first piece, or of the second if the column is empty in the first."""
+        columns = [piece.cells[header].drop_null() for piece in self._opening]
+        return next(filter(len, columns), columns[0])
 
     @property
     def is_long(self) -> bool:
@@ -105,6 +115,10 @@ class Sheet:
     def refusal(self, text: str, row: int | None = None, column: str | None = None) -> FleetlifeError:
         place = self.label + (f", row {row}" if row else "") + (f", column '{column}'" if column else "")
         return FileRefusal(place, f"{text}")
+
+
+def stem_of(file: str) -> str:
+    return PurePosixPath(file.removesuffix(".gz")).stem
 
 
 def distinct_headers(cells: Sequence[str]) -> list[str]:

@@ -4,8 +4,8 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from functools import reduce
-from itertools import groupby
+from functools import cache, reduce
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,7 @@ from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_input
 from fleetlife.ingest._cells import Parsed, as_text
 from fleetlife.ingest._layout import age_unit, spare_headers
+from fleetlife.ingest._sheet import FILE_STRIDE
 from fleetlife.models._arrays import Dates, Ints, first_of_run, last_of_run
 
 INDEX_FILE = "index.json"
@@ -37,7 +38,7 @@ _NO_DATE = np.datetime64("NaT", "ns")
 class Share(BaseModel):
     """One part's rows of one sheet."""
 
-    files: list[str] = []  # within the stage's folder
+    spans: list[tuple[str, int, int]] = []  # a file within the stage's folder, and where in it the rows are
     rows: int = 0
     content: str = ""  # a hash of the cells, wherever in the sheet they stand
     places: str = ""  # a hash of the row numbers
@@ -83,7 +84,7 @@ class IngestedFile(BaseModel):
     table: str
     sha256: str
     folder: str
-    parts_from: str = ""  # a hash of the operating logs, where they gave the readings their parts
+    key: str  # of all that its rows depend on, but for the parts that other tables gave them
     sources: list[Source]
 
 
@@ -109,11 +110,12 @@ def read_index(project: Project) -> Index:
     return Index.model_validate(stored)
 
 
-def describe(parsed: Parsed, table: str, rows: int, parts: dict[str, Share]) -> Source:
-    """For a sheet that has been read to its end."""
-    filtered = np.array(sorted(parsed.sheet.filtered), dtype=int)
-    if not rows:
-        parsed.sheet.note(on_input.all_rows_filtered(len(filtered)) if len(filtered) else on_input.no_rows())
+def describe(
+    parsed: Parsed, table: str, rows: int, parts: dict[str, Share], filtered: Ints | None = None
+) -> Source:
+    """For a sheet that has been read to its end. `filtered` are one file's rows, if it holds several."""
+    filtered = np.array(sorted(parsed.sheet.filtered), dtype=int) if filtered is None else filtered
+    empty = on_input.all_rows_filtered(len(filtered)) if len(filtered) else on_input.no_rows()
     runs = filtered - np.arange(len(filtered))
     clock = next(filter(None, map(parsed.roles.get, ("age", "meter", "usage"))), None)
     return Source(
@@ -127,7 +129,7 @@ def describe(parsed: Parsed, table: str, rows: int, parts: dict[str, Share]) -> 
             zip(filtered[first_of_run(runs)].tolist(), filtered[last_of_run(runs)].tolist(), strict=True)
         ),
         rows=rows,
-        findings=list(parsed.sheet.findings),
+        findings=[*parsed.sheet.findings, *([] if rows else [empty])],
         parts=parts,
     )
 
@@ -146,31 +148,38 @@ def _as_day(moment: np.datetime64) -> date | None:
     return None if np.isnat(moment) else pd.Timestamp(moment).date()
 
 
-def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> tuple[int, dict[str, Share]]:
-    shares: dict[str, Share] = defaultdict(Share)
-    hashes = defaultdict(lambda: (hashlib.sha256(), hashlib.sha256()))  # type: ignore[var-annotated]
-    total = 0
-    for batch in _batches(frames):
-        total += len(batch)
+def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> dict[int, dict[str, Share]]:
+    """By the place of each file in a stack, or under 0 for a lone sheet."""
+    shares: dict[int, dict[str, Share]] = defaultdict(dict)
+    parts: set[str] = set()
+    for number, batch in enumerate(_batches(frames)):
+        member, row = np.divmod(batch["row"].to_numpy(), FILE_STRIDE)
         cells = pd.util.hash_pandas_object(batch.drop(columns=["row", "part"]), index=False).to_numpy()
-        columns, dates = columns_of(batch), _sound_dates(batch)
+        columns, dates = columns_of(batch) | {"row": row}, _sound_dates(batch)
         by_part = batch.groupby("part", observed=True).indices
-        check_part_count(len(shares.keys() | by_part.keys()))
-        for part, at in by_part.items():
-            rows, share = {name: _taken(values, at) for name, values in columns.items()}, shares[part]
-            share.files.append(f"{prefix}-{safe_name(part)}-{len(share.files)}.arrow")
-            share.rows += len(at)
-            write_columns(ingested / share.files[-1], rows)
-            content, places = hashes[part]
-            content.update(cells[at].tobytes())
-            places.update(rows["row"].tobytes())
-            share.content = fingerprint(content.hexdigest(), list(columns))
-            share.places = places.hexdigest()[:24]
-            share.newest = max(filter(None, (share.newest, _as_day(np.fmax.reduce(dates[at])))), default=None)
-            share.has_running |= RUNNING in _words(rows, "event")
-            share.age_units = list(dict.fromkeys([*share.age_units, *_words(rows, "age_unit")]))
-            share.parameters = sorted({*share.parameters, *_words(rows, "parameter")})
-    return total, dict(sorted(shares.items()))
+        check_part_count(len(parts := parts | by_part.keys()))
+        for part, rows in by_part.items():
+            rows = rows[np.argsort(member[rows], kind="stable")]
+            file = f"{prefix}-{safe_name(part)}-{number}.arrow"
+            write_columns(ingested / file, {name: _taken(values, rows) for name, values in columns.items()})
+            for begin, end in pairwise([*np.flatnonzero(first_of_run(member[rows])).tolist(), len(rows)]):
+                at = rows[begin:end]
+                share = shares[int(member[at[0]])].setdefault(part, Share())
+                share.spans.append((file, begin, end))
+                share.rows += len(at)
+                share.content = _hashed(f"{share.content}{list(columns)}", cells[at])
+                share.places = _hashed(share.places, row[at])
+                share.newest = max(
+                    filter(None, (share.newest, _as_day(np.fmax.reduce(dates[at])))), default=None
+                )
+                share.has_running |= RUNNING in _words(columns, "event", at)
+                share.age_units = list(dict.fromkeys([*share.age_units, *_words(columns, "age_unit", at)]))
+                share.parameters = sorted({*share.parameters, *_words(columns, "parameter", at)})
+    return {member: dict(sorted(own.items())) for member, own in shares.items()}
+
+
+def _hashed(so_far: str, values: np.ndarray) -> str:
+    return hashlib.sha256(so_far.encode() + values.tobytes()).hexdigest()[:24]
 
 
 def check_part_count(parts: int) -> None:
@@ -190,8 +199,10 @@ def _taken(values: Any, rows: Ints) -> Any:
     return pa.DictionaryArray.from_arrays(codes.astype(np.int32), words, safe=False)
 
 
-def _words(rows: dict[str, Any], column: str) -> list[str]:
-    return list(filter(None, rows[column].dictionary.to_pylist())) if column in rows else []
+def _words(columns: dict[str, Any], name: str, rows: Ints) -> list[str]:
+    if name not in columns:
+        return []
+    return list(filter(None, columns[name].categories.to_numpy()[pd.unique(columns[name].codes[rows])]))
 
 
 def _batches(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
@@ -207,11 +218,22 @@ def _batches(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
 
 def read_shares(ingested: Path, shares: Iterable[Share], columns: list[str] | None = None) -> pd.DataFrame:
     """The rows of all the shares, in order."""
-    tables = [read_table(ingested / name) for share in shares for name in share.files]
-    tables = [table.select(columns) for table in tables] if columns else tables
+
+    @cache
+    def table_in(file: str) -> pa.Table:
+        table = read_table(ingested / file)
+        return table.select([name for name in columns if name in table.column_names]) if columns else table
+
+    spans = [span for share in shares for span in share.spans]
+    tables = [table_in(file).slice(begin, end - begin) for file, begin, end in spans]
     # Converting is the costly step, and monthly exports nearly always have the same columns.
     alike = groupby(tables, key=lambda table: table.schema)
-    return stacked([as_frame(pa.concat_tables(list(run))) for _, run in alike])
+    rows = stacked([as_frame(pa.concat_tables(list(run))) for _, run in alike])
+    if len(rows) < sum(len(table_in(file)) for file in {file for file, _, _ in spans}):
+        # The words of files that were stacked with these, and have since changed or gone.
+        for name in rows.select_dtypes("category"):
+            rows[name] = rows[name].cat.remove_unused_categories()
+    return rows
 
 
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -42,6 +42,12 @@ def data_rows(sheet: Sheet, piece: Piece, ends_sheet: bool) -> Piece:
     return piece.only(kept & ~skipped)
 
 
+def may_be_totals(piece: Piece, at: Ints) -> Bools:
+    """By the first cell of each of these rows."""
+    labels = _labels(list(piece.cells.values()), at)
+    return matching(labels, _TOTAL) | matching(labels, _TOTAL_OR_NAME)
+
+
 def _cells_at(columns: TextColumns, at: int) -> list[str]:
     return [column[at].as_py() or "" for column in columns]
 

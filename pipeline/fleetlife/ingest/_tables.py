@@ -1,7 +1,7 @@
 """Tells which kind of table a sheet holds, and reads the sheets of a file that hold a given kind."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,7 +25,7 @@ from fleetlife._settings.inputs import (
 from fleetlife._wording import quoted
 from fleetlife.ingest._cells import Parsed, as_text
 from fleetlife.ingest._dates import dated_headers, month_number
-from fleetlife.ingest._events import holds_statuses, word
+from fleetlife.ingest._events import holds_statuses, word, words_in
 from fleetlife.ingest._files import open_sheets
 from fleetlife.ingest._layout import (
     VAGUE,
@@ -43,13 +43,12 @@ from fleetlife.ingest._numbers import FIGURE
 from fleetlife.ingest._operating import parse_operating
 from fleetlife.ingest._records import parse_assets, parse_meters, parse_work_orders, record_kind
 from fleetlife.ingest._sheet import Piece, Sheet
+from fleetlife.ingest._sources import Input, with_fields
 from fleetlife.ingest._values import Values
-from fleetlife.ingest._vocabulary import MEASURED_THINGS, NO, TABLE_HEADERS, YES, plain
+from fleetlife.ingest._vocabulary import FAULT_HEADERS, MEASURED_THINGS, NO, TABLE_HEADERS, YES, plain
 from fleetlife.ingest._workbook import Opened
 from fleetlife.ingest._written_once import in_full
 
-# In order of reading: readings that name no part take it from the tables before them.
-TABLES = ("operating", *RECORDS, "measurements", "limits")
 _LIFE_ROLES = ("event", "count", "entry_age", "last_good_age", "installed", "removal_date", "mode")
 
 
@@ -71,7 +70,13 @@ def kind_of(sheet: Sheet) -> str | None:
         return "measurements"
     if having("limit", "nominal") or (having("lower_limit", "upper_limit") and having("parameter")):
         return "limits"
-    if having(*_LIFE_ROLES, "lower", least=VAGUE + 1) or any(holds_statuses(sheet, h) for h in sheet.headers):
+    # PASS and FAIL are what a test says of a reading, and not what became of a unit.
+    untested = [
+        name
+        for name in sheet.headers
+        if not (plain(name) in FAULT_HEADERS or "pass" in words_in(sheet, name))
+    ]
+    if having(*_LIFE_ROLES, "lower", least=VAGUE + 1) or any(holds_statuses(sheet, h) for h in untested):
         return "operating" if clocks or having("upper") or len(sheet.headers) > 1 else None
     if len(sheet.headers) == 1:
         return "operating" if holds_numbers(sheet, sheet.headers[0]) else None
@@ -91,15 +96,21 @@ def _is_varied(sheet: Sheet, header: str) -> bool:
 
 
 def read_file(
-    path: Path, file: str, table: str, settings: TableInput, with_extras: bool = False
+    path: Path,
+    file: str,
+    table: str,
+    settings: TableInput,
+    with_extras: bool = False,
+    fields: Mapping[str, str] | None = None,
 ) -> Iterator[Parsed]:
+    """`fields` are the columns that its path gives."""
     with open_sheets(path, file, settings) as opened:
-        sheets = _wanted(file, opened, table, settings)
+        sheets = _wanted(file, opened, table, settings, fields or {})
         if isinstance(settings, MeasurementsInput) and len(sheets) > 1:
-            settings = _with_sheets_told_apart(sheets, settings)
+            settings = _with_sheets_told_apart([with_fields(one, fields or {}) for one in sheets], settings)
         for written in sheets:
-            sheet = in_full(written, settings)
-            parsed = _parse(_filtered(sheet, settings) if settings.where else sheet, settings, with_extras)
+            sheet = with_fields(in_full(written, settings), fields or {})
+            parsed = parse_sheet(sheet, settings, with_extras)
             if len(sheets) > 1 and not ("part" in parsed.roles or settings.part) and table == "operating":
                 parsed.sheet.note(on_input.sheets_as_one_part())
             if settings.where and table == "assets":
@@ -107,18 +118,22 @@ def read_file(
             yield parsed
 
 
-def plain_sheets(path: Path, file: str, settings: TableInput) -> Iterator[Sheet]:
+def plain_sheets(given: Input) -> Iterator[Sheet]:
     """For a table that is not told by its look: the sheets that are named, or the only one."""
-    with open_sheets(path, file, settings) as opened:
+    settings = given.settings
+    with open_sheets(given.path, given.file, settings) as opened:
         if len(opened) > 1 and not settings.sheets:
             raise FileRefusal(
-                file, f"has the sheets {quoted(list(opened))}. Name the right one with `sheets`."
+                given.file, f"has the sheets {quoted(list(opened))}. Name the right one with `sheets`."
             )
-        for sheet in _wanted(file, opened, "", settings):
+        for written in _wanted(given.file, opened, "", settings, given.fields):
+            sheet = with_fields(written, given.fields)
             yield _filtered(sheet, settings) if settings.where else sheet
 
 
-def _wanted(file: str, opened: Opened, table: str, settings: TableInput) -> list[Sheet]:
+def _wanted(
+    file: str, opened: Opened, table: str, settings: TableInput, fields: Mapping[str, str]
+) -> list[Sheet]:
     sheets = [sheet for sheet in opened.values() if isinstance(sheet, Sheet)]
     refusals = [refusal for refusal in opened.values() if isinstance(refusal, FleetlifeError)]
     if refusals and (settings.sheets or not sheets):
@@ -127,7 +142,9 @@ def _wanted(file: str, opened: Opened, table: str, settings: TableInput) -> list
         raise FileRefusal(file, "is empty. Export it again, or take it away.")
     if len(opened) == 1 or settings.sheets:
         return sheets
-    return _choose(file, sheets, list(opened), table, settings)
+    whole = [with_fields(sheet, fields) for sheet in sheets]
+    chosen = {sheet.name for sheet in _choose(file, whole, list(opened), table, settings)}
+    return [sheet for sheet in sheets if sheet.name in chosen]
 
 
 def _choose(
@@ -226,7 +243,9 @@ def _filtered_names(whole: Piece, parsed: Parsed) -> list[str]:
     return sorted(set(names[np.isin(whole.rows, list(parsed.sheet.filtered))]) - {""})
 
 
-def _parse(sheet: Sheet, settings: TableInput, with_extras: bool) -> Parsed:
+def parse_sheet(sheet: Sheet, settings: TableInput, with_extras: bool = False) -> Parsed:
+    if settings.where:
+        sheet = _filtered(sheet, settings)
     if isinstance(settings, MeasurementsInput):
         return parse_measurements(sheet, settings, with_extras)
     if isinstance(settings, OperatingInput):

@@ -128,12 +128,12 @@ def _pieces(sheet: Sheet, stream: TextIO, row: int) -> Iterator[Piece]:
     while block := stream.read(PIECE_CHARACTERS):
         block += next(_lines(stream, sheet.file), "")
         _check_is_text(block, sheet.file)
-        piece = _tidy_piece(sheet, block, row) or _untidy_piece(sheet, block, stream, row)
+        piece = tidy_piece(sheet, block, row) or _untidy_piece(sheet, block, stream, row)
         row += len(piece.rows)
         yield piece
 
 
-def _tidy_piece(sheet: Sheet, block: str, row: int) -> Piece | None:
+def tidy_piece(sheet: Sheet, block: str, row: int) -> Piece | None:
     """None unless every line is one row with a cell for each header."""
     delimiter, has_quotes = sheet.delimiter, '"' in block
     if delimiter == ALIGNED or (has_quotes and delimiter == SPACE):

@@ -51,12 +51,14 @@ def account_for_log(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
 def account_for_readings(sheet: Sheet, roles: Roles, settings: TableInput, read: list[str]) -> None:
     """`read` are the columns that are known to hold readings."""
     values = Values(sheet)
-    _find_serials(values, roles, settings, reads_units, read)
-    lone = {"value": read[0]} if len(read) == 1 and "value" not in roles else {}
-    roles |= lone
-    _judge(values, roles, settings, _IN_READINGS, read)
-    for role in lone:
-        del roles[role]
+    # In the tests a place stands for its unit, a host's counter for the age, and a lone column is the value.
+    stand_ins = {"unit": roles.get("position") or roles.get("host"), "age": roles.get("meter")}
+    stand_ins["value"] = read[0] if len(read) == 1 else None
+    lent = {role: header for role, header in stand_ins.items() if header and role not in roles}
+    judged = roles | lent
+    _find_serials(values, judged, settings, reads_units, read)
+    _judge(values, judged, settings, _IN_READINGS, read)
+    roles |= {role: header for role, header in judged.items() if role not in lent}
 
 
 def account_for_limits(sheet: Sheet, roles: Roles, settings: TableInput) -> None:

@@ -9,6 +9,7 @@ import unicodedata
 from functools import lru_cache
 
 from fleetlife._core.tables import (
+    ADJUSTED,
     FAILED,
     FAILED_REMOVAL,
     FITTED,
@@ -130,6 +131,8 @@ HEADERS = {
         верхний предел, верхняя граница, верхний допуск"""),
     "maintain_at": _words("""maintenance limit, maintenance threshold, warning limit, action limit,
         попереджувальний допуск, упреждающий допуск"""),
+    "valid_min": _words("valid minimum, min valid, valid from, valid low"),
+    "valid_max": _words("valid maximum, max valid, valid to, valid high"),
 }  # fmt: skip
 
 # Further headers of registers, work orders and meters. In a log or a test they could mean other things.
@@ -159,6 +162,22 @@ RECORD_HEADERS = {
     "usage": _words("""hours flown, monthly hours, daily hours, hours in month, hours run, utilisation,
         utilization, distance driven, наліт за місяць, налет за месяц"""),
 }  # fmt: skip
+# On an aircraft a station is a position. Beside a position, or where nothing names a unit, it is the host.
+SITES = _words("station, station id, station no, site, site id, станція, станция")
+TIME_WORDS = _words("time, hour, clock, utc, local, час, время, zeit, uhrzeit, heure, hora, godzina, czas")
+BLOCKS = _words("block, block type, module, блок")
+# What built-in test says of a row. Under the first of these, 1 and yes are good; under the others, 0 and no.
+PASS_HEADERS = _words("pass, passed, pass fail, ok, valid, go no go")
+FAULT_HEADERS = _words("""fault code, error code, err code, fault, fault flag, fail flag, error flag,
+    alarm code, bit code, bite code, код відмови, код помилки, код отказа, код ошибки, fehlercode""")
+QUALITY_HEADERS = (
+    PASS_HEADERS
+    | FAULT_HEADERS
+    | _words("""quality, quality flag, quality code, flag, status,
+    status code, bit, bit status, bit result, test result, self test""")
+)
+PASSES = _words("ok, pass, passed, good, go, valid, normal, none, no fault, норма, справний, исправен")
+FAILS = _words("fail, failed, fault, no go, bad, error, відмова, отказ")
 FAILURE_YEAR_HEADERS = _words("failure year, year failed, year of failure, removal year, year removed")
 # Ages that start again, by what they count from.
 RESTARTING_AGES = _meanings({
@@ -178,7 +197,8 @@ VAGUE_HEADERS = {
     "age": _words(
         "time, t, duration, distance, час, время, тривалість, длительность, zeit, temps, durée, tiempo, czas"
     ),
-    "date": _words("time, day, час, время, data, datum") | MONTH_HEADERS,
+    "date": _words("time, day, час, время, data, datum, unix time, unix, epoch, ts, utc, time utc")
+    | MONTH_HEADERS,
     "count": _words("n, freq, frequency"),
     "removal_date": _words("removed, removal, знято, снят"),
     "parameter": _words("sensor, signal, channel, metric, variable, measurement, датчик"),
@@ -326,13 +346,16 @@ STATUSES = _meanings({
     RENEWED: """renewed, renewal, overhauled, overhaul, serviced, restored, refurbished, відновлено,
         відновлений, оновлено, капремонт, восстановлен, восстановлено, обновлен, überholt, erneuert, révisé,
         rénové, renovado, reacondicionado, wyremontowany""",
+    ADJUSTED: """adjusted, adjustment, adjust, trimmed, trim, retuned, realigned, відрегульовано, регулювання,
+        підстроєно, отрегулировано, регулировка, подстройка, justiert, nachgestellt""",
     LEFT: "left, left censored",
     INTERVAL: "interval, interval censored",
     END: "end, end of observation",
 })  # fmt: skip
 # What a work order's word means. Single letters and words for a unit's state say too little there.
 WORK = {
-    word: event for word, event in STATUSES.items() if len(word) > 1 and event in (FAILED, REMOVED, RENEWED)
+    word: event for word, event in STATUSES.items()
+    if len(word) > 1 and event in (FAILED, REMOVED, RENEWED, ADJUSTED)
 } | _meanings({
     FAILED: """break, leak, burst, pm01, repair, corrective repair, corrective replacement,
         unscheduled replacement""",

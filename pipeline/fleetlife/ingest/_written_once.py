@@ -63,7 +63,7 @@ def _filled_down(sheet: Sheet, roles: Roles) -> Sheet:
     # Beside a date of installation, a blank date is a unit that is still running.
     fillable = ("part", "host", "unit", "parameter", *["date"] * ("installed" not in roles))
     text = [header for header, column in sheet.first.cells.items() if pa.types.is_string(column.type)]
-    dittoed = [header for header in text if _dittos(sheet.first.cells[header]).any()]
+    dittoed = [header for header in text if ditto_marks(sheet.first.cells[header]).any()]
     blank = [
         roles[role] for role in fillable if roles.get(role) in text and _is_written_once(sheet, roles, role)
     ]
@@ -76,7 +76,7 @@ def _filled_down(sheet: Sheet, roles: Roles) -> Sheet:
         for piece in sheet.pieces():
             cells = dict(piece.cells)
             for header, fill in fills.items():
-                dittos = _dittos(cells[header])
+                dittos = ditto_marks(cells[header])
                 filled = fill(pc.if_else(dittos, None, cells[header]))
                 cells[header] = filled if header in blank else pc.if_else(dittos, filled, cells[header])
             yield replace(piece, cells=cells)
@@ -86,7 +86,7 @@ def _filled_down(sheet: Sheet, roles: Roles) -> Sheet:
     return replace(sheet, read=read, _rest=None)
 
 
-def _dittos(cells: pa.Array) -> Bools:
+def ditto_marks(cells: pa.Array) -> Bools:
     return flags(pc.is_in(cells, _DITTOS))
 
 

@@ -117,6 +117,8 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         stock_runs_out=spares.stock.runs_out if spares else "",
         budget=spares.budget if spares else None,
         refused_extension=extension.refused_beyond if extension else None,
+        mean_life_by_wear=part.mean_lives.by_wear,
+        mean_life_with_wear=part.mean_lives.with_wear,
     )
 
 

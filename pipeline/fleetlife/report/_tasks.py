@@ -15,6 +15,7 @@ from fleetlife._core.outputs import (
     UNKNOWN,
     Units,
 )
+from fleetlife._core.tables import ADJUST
 from fleetlife.report._formats import at_least, day, known, words
 
 _REVIEW = "review"
@@ -25,13 +26,13 @@ _TASK_BY_BASIS = {
 }
 
 
-def task_name(action: str, due_basis: str) -> str:
-    return _REVIEW if (action, due_basis) == (ACTIONS.maintain, DUE_BASES.review) else words(action)
+def task_name(unit: Any) -> str:
+    return maintenance_task(unit) if unit.action == ACTIONS.maintain else words(unit.action)
 
 
 def maintenance_task(unit: Any) -> str:
     """What its maintenance date is for, whatever comes first."""
-    return _TASK_BY_BASIS.get(unit.due_basis, ACTIONS.maintain)
+    return ADJUST if unit.service == ADJUST else _TASK_BY_BASIS.get(unit.due_basis, ACTIONS.maintain)
 
 
 def deadline(date: Any, further: float, age_unit: str) -> str:
@@ -60,7 +61,7 @@ def next_task(unit: Any) -> str:
         return "past its limit, remove" if action == ACTIONS.remove else "repeat the last reading"
     if action == ACTIONS.none or unit.due in (UNKNOWN, BEYOND_HORIZON):
         return "nothing due within the horizon" if action == ACTIONS.none else words(action)
-    task, date, further = task_name(action, unit.due_basis), unit.next_maintenance, unit.next_maintenance_in
+    task, date, further = task_name(unit), unit.next_maintenance, unit.next_maintenance_in
     if action == ACTIONS.inspect:
         date, further = unit.next_inspection, unit.next_inspection_in
     if unit.overdue_state == IN_LEAD_TIME:

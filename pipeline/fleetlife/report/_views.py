@@ -67,7 +67,11 @@ def as_script(value: Any) -> Markup:
 def _part(part: PartResult, has_section: bool) -> dict[str, Any]:
     life = f"{percent(part.settings.gamma)} life"
     limits = {
-        one.name: [[at for at in (one.lower_limit, one.upper_limit) if at is not None], one.maintain_at]
+        one.name: [
+            [at for at in (one.lower_limit, one.upper_limit) if at is not None],
+            one.maintain_at,
+            one.shown_as,
+        ]
         for one in (part.wear.parameters if part.wear else ())
     }
     return {
@@ -157,7 +161,7 @@ def _notes(unit: Any, part: PartResult) -> Iterator[str]:
 def _details(
     part: PartResult, details: UnitViews, serials: list[str], most_readings: int
 ) -> Iterator[tuple[str, dict[str, Any]]]:
-    events, chances = details.events, details.chances
+    events, faults, chances = details.events, details.faults, details.chances
     most = max(most_readings // max(len(details.parameters), 1), 1)
     for serial, row in zip(serials, pd.Index(part.units.unit).get_indexer(serials), strict=True):
         own, ahead = _span(events.unit, serial), _span(chances.row, row)
@@ -166,6 +170,11 @@ def _details(
             "history": [[_day(date), age(at), words(event), host] for date, at, event, host in history],
             "readings": [plot for one in details.parameters if (plot := _readings(one, row, most))],
         }
+        if (faulty := _span(faults.unit, serial)).stop > faulty.start:
+            found["faults"] = [
+                [one.code, f"{one.rows:,}", day(one.first), day(one.last), age(one.age)]
+                for one in faults[faulty]
+            ][::-1]
         if ahead.stop > ahead.start:
             found["chance"] = _figures(4, chances.further[ahead], chances.chance[ahead])
             found["isBound"] = bool(chances.is_bound[ahead.start])

@@ -18,6 +18,7 @@ _SOON_MONTHS = 3
 
 class Month(NamedTuple):
     replacements: int
+    adjustments: int
     inspections: int
 
 
@@ -38,9 +39,10 @@ def work_by_month(work: Work) -> WorkByMonth | None:
     shown = month <= months[-1]
     row, names = pd.factorize(getattr(work, by)[shown])
     cell = row * len(months) + (month[shown] - months[0]).astype(int)
-    kinds = work.parts_needed[shown], work.task[shown] == ACTIONS.inspect
+    adjusted = (work.task == ACTIONS.maintain) & (work.parts_needed == 0)
+    kinds = work.parts_needed[shown], adjusted[shown], work.task[shown] == ACTIONS.inspect
     counts = np.stack([np.bincount(cell, kind, len(names) * len(months)) for kind in kinds], axis=-1)
-    counts = counts.astype(int).reshape(len(names), len(months), 2)
+    counts = counts.astype(int).reshape(len(names), len(months), len(kinds))
     return WorkByMonth(
         by,
         list(pd.DatetimeIndex(months)),

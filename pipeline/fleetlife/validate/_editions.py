@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.tables import FAILED, REMOVED, RUNNING
+from fleetlife._core.tables import FAILED, REMOVED, RENEWED, RUNNING
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import on_checks
-from fleetlife.models._arrays import Bools, Ints
+from fleetlife.models._arrays import Bools, Ints, last_of_run
 from fleetlife.validate._keys import (
     any_in_group,
     group_ids,
@@ -104,6 +104,7 @@ def _with_redated_failures(rows: pd.DataFrame, slots: Ints) -> Ints:
     return np.where(failed & ~restated & (export < export[new]) & covers & differs, slots[new], slots)
 
 
+_MISSED_DAYS = 21  # less than lies between two monthly snapshots
 _NANOSECONDS_A_DAY = 86_400 * 10**9
 
 
@@ -128,7 +129,11 @@ def missing_from_snapshots(rows: pd.DataFrame) -> set[str]:
     in_service = running & ~any_in_group(unit, is_any(rows["event"], FAILED, REMOVED) & (day >= last_listed))
     days, units = np.unique(last_listed[in_service & (day == last_listed)], return_counts=True)
     common = days[2 * units >= units.sum()]
-    return _left_behind(rows, day, np.isin(day, common))
+    # Another unit's event on the same day is no roll call, and equipment may be off for some days.
+    told = ~is_any(rows["event"], RENEWED) | last_of_run(unit)
+    missing = _left_behind(rows[told], day[told], np.isin(day, common)[told])
+    lately = day > common.max(initial=np.iinfo(np.int64).min + _MISSED_DAYS) - _MISSED_DAYS
+    return missing - set(rows["unit"].array[lately])
 
 
 def _left_behind(rows: pd.DataFrame, occasion: Ints, is_roll: Bools) -> set[str]:

@@ -57,7 +57,7 @@ def header_age_unit(
         findings.append(on_input.age_units_differ(named))
     if len(named) == 1 and (own := project.settings.age_unit) and not named[0].startswith(own.lower()):
         findings.append(on_input.age_unit_contradicted(named[0], own))
-    if not named and not any("age" in log.columns for log in logs):
+    if not named and not any({"age", "meter"} & log.columns.keys() for log in logs):
         return calendar_unit(logs)
     return named[0] if len(named) == 1 else None
 

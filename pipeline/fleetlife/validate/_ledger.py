@@ -10,7 +10,7 @@ from fleetlife._core.audit import SetAsideRows
 from fleetlife._core.tables import FAILED
 from fleetlife._core.validated import RowCounts
 from fleetlife._findings import Finding
-from fleetlife.models._arrays import Bools
+from fleetlife.models._arrays import Bools, Texts
 from fleetlife.validate._exports import Export
 
 Listed = list[dict[str, Any]]
@@ -20,7 +20,7 @@ class Ledger:
     """Rows carry `export`, their place in `exports`, and `row`. Methods return the rows that are left."""
 
     def __init__(self, table: str, exports: Sequence[Export], read: int, itemised: bool = False) -> None:
-        """An `itemised` ledger lists the rows that it merges or postpones, as well as counting them."""
+        """An `itemised` ledger lists the rows that it merges or postpones. Any lists those left out."""
         self.table, self.exports = table, exports
         self.counts = RowCounts(read=read, used=read)
         self.rejected: Listed = []
@@ -29,17 +29,17 @@ class Ledger:
         self._itemised = itemised
         self.findings: list[Finding] = []
 
-    def _without(self, rows: pd.DataFrame, gone: Bools, fate: str, reason: str = "") -> pd.DataFrame:
+    def _without(self, rows: pd.DataFrame, gone: Bools, fate: str, reason: str | Texts = "") -> pd.DataFrame:
         if not (number := int(gone.sum())):
             return rows
         self.counts.used -= number
         setattr(self.counts, fate, getattr(self.counts, fate) + number)
-        if self._itemised and fate != "rejected":
+        if fate == "filtered" or (self._itemised and fate != "rejected"):
             files = np.array([export.label for export in self.exports], dtype=object)[rows["export"][gone]]
             self.set_aside.append(set_aside(files, rows["row"].to_numpy()[gone], self.table, fate, reason))
         return rows[~gone]
 
-    def leave_out(self, rows: pd.DataFrame, gone: Bools, reason: str) -> pd.DataFrame:
+    def leave_out(self, rows: pd.DataFrame, gone: Bools, reason: str | Texts) -> pd.DataFrame:
         return self._without(rows, gone, "filtered", reason)
 
     def merge(self, rows: pd.DataFrame, gone: Bools, reason: str = "a later export has it") -> pd.DataFrame:
@@ -102,7 +102,9 @@ class Ledger:
         self.findings.append(finding)
 
 
-def set_aside(files: np.ndarray, rows: np.ndarray, table: str, fate: str, reason: str) -> SetAsideRows:
+def set_aside(
+    files: np.ndarray, rows: np.ndarray, table: str, fate: str, reason: str | Texts
+) -> SetAsideRows:
     return SetAsideRows(
         files, rows, *(np.full(len(rows), text, dtype=object) for text in (table, fate, reason))
     )

@@ -27,7 +27,7 @@ def clean_limits(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         return group_ids(rows["part"], rows["parameter"])
 
     rows = with_row_problems(rows, ledger)
-    rows = reject_problems(replace_older(rows, slots(), ledger, LIMIT_NUMBERS), ledger)
+    rows = reject_problems(replace_older(rows, slots(), ledger, (*LIMIT_NUMBERS, "service")), ledger)
     rows = ledger.merge(rows, repeats(group_ids(slots(), *(rows[name] for name in LIMIT_NUMBERS))))
     twice = any_in_group(slots(), repeats(slots()))
     rows = reject_conflicts(rows, slots(), twice, ledger, "the parameter has two different limits")
@@ -58,7 +58,11 @@ def match_limits(
         targets = [(part, name) for part in parts for name in _parameters_meant(row, parameters[part])]
         for part, name in targets:
             numbers = {key: None if np.isnan(row[key]) else row[key] for key in LIMIT_NUMBERS}
-            matched[part][name] = {"parameter": name, "value_unit": row["value_unit"]} | numbers
+            matched[part][name] = {
+                "parameter": name,
+                "value_unit": row["value_unit"],
+                "service": row["service"],
+            } | numbers
         if not row["parameter"] and (crowded := [part for part in parts if _several(parameters[part])]):
             raise FleetlifeError(
                 f"{row['place']}: the limit names no parameter, and part '{crowded[0]}' has several: "
@@ -93,14 +97,23 @@ def _unmatched(row: Limit, parts: list[str], parameters: Mapping[str, Sequence[s
     return on_checks.limit_unmatched("parameter", row["parameter"], known)
 
 
-def limits_table(limits: Sequence[Limit], read: Sequence[str]) -> pd.DataFrame:
-    """The limits of the parameters `read`. One may be listed under another spelling of its name."""
+def limits_of_parameters(limits: Sequence[Limit], read: Sequence[str]) -> dict[str, Limit]:
+    """By the parameters `read`. One may be listed under another spelling of its name."""
     named = {limit["parameter"]: limit for limit in limits}
     joined = {parameter_key(name): limit for name, limit in named.items() if name not in read}
-    rows = [
-        limit | {"parameter": name}
+    return {
+        name: limit | {"parameter": name}
         for name in read
         if (limit := named.get(name) or joined.get(parameter_key(name)))
+    }
+
+
+def limits_table(limits: Sequence[Limit], read: Sequence[str]) -> pd.DataFrame:
+    """Without those that give only a valid range."""
+    rows = [
+        row
+        for row in limits_of_parameters(limits, read).values()
+        if any(row[name] is not None for name in ("limit", "lower_limit", "upper_limit"))
     ]
     if not rows:
         return empty_table(LIMITS)

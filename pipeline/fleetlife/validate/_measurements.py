@@ -1,7 +1,9 @@
 """Turns ingested readings into one series for each parameter of each unit."""
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,31 +16,52 @@ from fleetlife.models._arrays import Ints, first_of_run
 from fleetlife.validate._conflicts import reject_backward_meters, reject_conflicts
 from fleetlife.validate._keys import group_ids, in_sorted_order, is_any, repeats, values
 from fleetlife.validate._ledger import Ledger
-from fleetlife.validate._one_unit import with_readings_in_one_unit
+from fleetlife.validate._limits import Limit, limits_of_parameters
+from fleetlife.validate._one_unit import limits_as_read, with_readings_in_one_unit
 from fleetlife.validate._operating import CleanLog
 from fleetlife.validate._overlap import end_of, replace_older, unknown_then
 from fleetlife.validate._placing import taken_later, with_ages_and_dates
+from fleetlife.validate._readings.identify import Stays, identified
+from fleetlife.validate._readings.screen import screened
 from fleetlife.validate._schemas import reject_problems
 from fleetlife.validate._spelling import as_logged, join_parameters
 
 _MANY_READINGS = 6
 
 
+class CleanReadings(NamedTuple):
+    rows: pd.DataFrame
+    limits: list[Limit]  # in the readings' units of measure
+    faults: pd.DataFrame
+    unconfirmed: pd.DataFrame
+
+
 def clean_measurements(
-    rows: pd.DataFrame, log: CleanLog, ledger: Ledger, as_of: date, clock: str | None
-) -> pd.DataFrame:
+    rows: pd.DataFrame,
+    log: CleanLog,
+    ledger: Ledger,
+    as_of: date,
+    clock: str | None,
+    limits: Sequence[Limit] = (),
+    stays: Stays | None = None,
+) -> CleanReadings:
     """`rows` are from `with_row_problems`. `clock` is as for `with_ages_and_dates`."""
-    rows = as_logged(rows, log.serials, ledger)
     rows = with_readings_in_one_unit(join_parameters(rows, ledger), ledger)
-    later = (rows["date"].to_numpy() >= end_of(as_of)) | taken_later(rows, log.rows, log.later, end_of(as_of))
-    rows = ledger.postpone(rows, later)
+    rows = ledger.postpone(rows, rows["date"].to_numpy() >= end_of(as_of))
+    rows = as_logged(identified(rows, stays, ledger), log.serials, ledger)
+    rows = ledger.postpone(rows, taken_later(rows, log.rows, log.later, end_of(as_of)))
     if len(ledger.exports) > 1:
         rows = ledger.postpone(rows, unknown_then(rows, _slots(rows), ledger))
         rows = replace_older(rows, _slots(rows), ledger, ("parameter", "age", "date", "value"))
         _question_rewriting(ledger)
     rows = _of_known_units(reject_problems(rows, ledger), log, ledger)
-    rows = _settle_duplicates(_in_order(with_ages_and_dates(rows, log.rows, ledger, clock)), log, ledger)
-    return reject_backward_meters(rows, _series(rows), ledger)
+    rows = _in_order(with_ages_and_dates(rows, log.rows, ledger, clock))
+    limits = limits_as_read(limits, rows, ledger)
+    rows, faults, unconfirmed = screened(
+        rows, limits_of_parameters(limits, rows["parameter"].cat.categories), ledger
+    )
+    rows = _settle_duplicates(rows, log, ledger)
+    return CleanReadings(reject_backward_meters(rows, _series(rows), ledger), limits, faults, unconfirmed)
 
 
 def _question_rewriting(ledger: Ledger) -> None:

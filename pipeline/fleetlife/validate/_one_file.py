@@ -49,7 +49,7 @@ def measurements_table(sheets: Iterable[Parsed], as_of: date | None = None) -> C
     rows, ledger, sources = _gather("measurements", sheets)
     if (rows["part"] == "").all():
         rows["part"] = same_text(DEFAULT_PART, len(rows))
-    rows = clean_measurements(with_row_problems(rows, ledger), NO_LOG, ledger, as_of or date.max, "days")
+    rows = clean_measurements(with_row_problems(rows, ledger), NO_LOG, ledger, as_of or date.max, "days").rows
     table = canonical_readings(rows).astype({"unit": object, "parameter": object})
     table.insert(0, "part", rows["part"].to_numpy())
     return _finished(table.assign(**extra_arrays(rows, {"part", *MEASUREMENTS})), ledger, sources, as_of)
@@ -78,7 +78,10 @@ def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source], as_of:
     if bad := {(row["file"], row["row"]) for row in ledger.rejected}:
         problems = first_problems(by_place(ledger.rejected))
         raise FleetlifeError(f"{counted(len(bad), 'row')} cannot be used:\n{problems}")
-    units = {source.age_unit if "age" in source.columns else calendar_unit(sources) for source in sources}
+    units = {
+        source.age_unit if {"age", "meter"} & source.columns.keys() else calendar_unit(sources)
+        for source in sources
+    }
     if len(units - {None}) > 1:
         raise FleetlifeError(
             f"{sources[0].label}: the sheets give ages in different units. Choose with `sheets`."
@@ -88,7 +91,10 @@ def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source], as_of:
     if ledger.counts.later:
         ledger.note(on_input.rows_after_as_of(ledger.counts.later, str(as_of)))
     if filtered := sum(len(source.filtered_rows) for source in sources):
-        ledger.counts.read, ledger.counts.filtered = ledger.counts.read + filtered, filtered
+        ledger.counts.read, ledger.counts.filtered = (
+            ledger.counts.read + filtered,
+            ledger.counts.filtered + filtered,
+        )
     if ledger.counts.merged:
         ledger.note(on_checks.rows_merged(ledger.counts.merged))
     findings = [*(finding for source in sources for finding in source.findings), *ledger.findings]

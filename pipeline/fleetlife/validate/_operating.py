@@ -27,6 +27,7 @@ from fleetlife.validate._keys import (
     in_sorted_order,
     is_any,
     max_in_group,
+    repeats,
     values,
 )
 from fleetlife.validate._ledger import Ledger
@@ -45,6 +46,7 @@ class CleanLog:
     vanished: set[str]  # meaningful for the log of one part
     later: pd.DataFrame  # the rows dated after the report's date
     serials: pd.Index  # all that the log names, rejected rows included
+    adjustments: pd.DataFrame | None = None  # its rows of those, with the parameter under `adjusted`
 
 
 _NO_ROWS = empty_table(OPERATING).astype({"unit": "category", "event": "category"})
@@ -59,7 +61,7 @@ def clean_operating(
     rows = as_they_stood(join_serials(rows, ledger), as_of)
     is_later = np.fmax(rows["date"].to_numpy(), rows["installed"].to_numpy()) >= end_of(as_of)
     later, serials = rows[is_later] if is_later.any() else _NO_ROWS, rows["unit"].array.categories
-    rows = ledger.postpone(rows, is_later)
+    rows, adjustments = _without_adjustments(ledger.postpone(rows, is_later), ledger)
     vanished: set[str] = set()
     if len(ledger.exports) > 1:
         rows = combine_unnamed(as_known_then(rows, ledger), ledger, exports)
@@ -71,7 +73,21 @@ def clean_operating(
     rows = settle_duplicates(rows, ledger)
     rows = reject_backward_meters(rows, group_ids(rows["part"], rows["unit"]), ledger)
     _note_histories(rows, ledger)
-    return CleanLog(rows, vanished | missing_from_snapshots(rows), later, serials)
+    return CleanLog(rows, vanished | missing_from_snapshots(rows), later, serials, adjustments)
+
+
+def _without_adjustments(rows: pd.DataFrame, ledger: Ledger) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """An adjustment is no event in a unit's life. It stays as a running row only if it is the latest."""
+    if "adjusted" not in rows:
+        return rows, None
+    made = ~is_any(rows["adjusted"], "") & is_any(rows["problem"], "")
+    unit, age = group_ids(rows["part"], rows["unit"]), rows["age"].to_numpy()
+    latest = made & (age > max_in_group(unit, age, ~made)) & (age == max_in_group(unit, age, made))
+    latest[latest] = ~repeats(unit[latest])
+    adjustments = rows[made].assign(place=ledger.places(rows[made]), position="")
+    # Its date alone places one whose age would come from the calendar.
+    adjustments["age"] = adjustments["age"].mask(adjustments["calendar"])
+    return rows[~made | latest], adjustments
 
 
 def _check_counts(rows: pd.DataFrame, ledger: Ledger) -> None:
@@ -155,6 +171,8 @@ def with_register_columns(log: pd.DataFrame, register: pd.DataFrame) -> pd.DataF
     register = register.astype({"unit": object, "host": object})
     for key, rows in (("unit", register[register["unit"] != ""]), ("host", register[register["unit"] == ""])):
         rows = rows.drop_duplicates(key)
+        cohorts = log[key].map(pd.Series(rows["cohort"].to_numpy(dtype=object), rows[key]))
+        log["cohort"] = np.where((log["cohort"] == "") & cohorts.notna(), cohorts, log["cohort"])
         for name, column in extra_arrays(rows, set(OPERATING)).items():
             if name not in log:
                 found = log[key].map(pd.Series(column, rows[key]))

@@ -1,20 +1,23 @@
 """Validates one part, holding only its rows, and remembers the outcome for the next run."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from itertools import accumulate, chain, groupby
 from pathlib import Path
 
 import pandas as pd
 from pydantic import BaseModel
 
+from fleetlife._core.audit import SetAsideRows
 from fleetlife._core.cache import code_fingerprint, is_whole, recall, store
 from fleetlife._core.files import fingerprint
+from fleetlife._core.frames import with_columns, write_columns
 from fleetlife._core.part_data import PartData
 from fleetlife._core.runner import Runner
-from fleetlife._core.tables import FAILED, MEASUREMENTS, OPERATING, REMOVED, empty_table
-from fleetlife._core.validated import PartEntry, RowCounts, part_folder, write_part
+from fleetlife._core.tables import FAILED, LIMITS, MEASUREMENTS, OPERATING, REMOVED, empty_table
+from fleetlife._core.validated import SET_ASIDE_FILE, PartEntry, RowCounts, part_folder, write_part
 from fleetlife._findings import on_checks
 from fleetlife.ingest._store import Share, read_shares
 from fleetlife.models._arrays import last_of_run
@@ -23,14 +26,17 @@ from fleetlife.validate._keys import in_sorted_order, is_any, values
 from fleetlife.validate._ledger import Ledger, Listed, open_ledger
 from fleetlife.validate._limits import Limit, limits_table
 from fleetlife.validate._measurements import canonical_readings, clean_measurements
-from fleetlife.validate._one_unit import limits_as_read, with_ages_in
+from fleetlife.validate._one_unit import with_ages_in
 from fleetlife.validate._operating import (
     NO_LOG,
     CleanLog,
     canonical_log,
     clean_operating,
+    extra_arrays,
     with_register_columns,
 )
+from fleetlife.validate._readings.adjustments import LOGGED, placed_adjustments
+from fleetlife.validate._readings.identify import Stays
 from fleetlife.validate._schemas import with_row_problems_together
 
 _OUTCOME = "outcome.json"  # written last: a folder without it is unfinished
@@ -50,6 +56,7 @@ class PartOutcome(BaseModel):
     counts: dict[str, RowCounts]
     rejected: Listed
     corrected: Listed
+    sets_aside: bool  # its folder then has the list
     failures: int
 
 
@@ -61,10 +68,16 @@ class FromRecords:
     columns: Share | None  # or the register's columns for the units of its own log
     age_unit: str | None = None
     by_calendar: bool = False
+    stays: Stays | None = None  # where its readings need them
+    adjustments: pd.DataFrame | None = None
 
-    @property
+    @cached_property
     def key(self) -> list[object]:
-        return [one and one.content for one in (self.history, self.columns)]
+        meters = self.stays and self.stays.meters
+        counters = meters and pd.DataFrame({"day": meters.day, "total": meters.total, "read": meters.read})
+        tables = self.stays and self.stays.rows, counters, self.adjustments
+        hashes = [rows is not None and pd.util.hash_pandas_object(rows).sum() for rows in tables]
+        return [*(one and one.content for one in (self.history, self.columns)), *hashes]
 
 
 @dataclass(frozen=True)
@@ -115,9 +128,10 @@ def _stored_outcome(task: PartTask) -> PartOutcome | None:
     if not is_whole(folder / _OUTCOME):
         return None
     stored = PartOutcome(**recall(folder / _OUTCOME))
-    if stored.key != task.key(bool(stored.rejected or stored.corrected)):
+    if stored.key != task.key(bool(stored.rejected or stored.corrected or stored.sets_aside)):
         return None
-    return stored if all(is_whole(folder / name) for name in stored.entry.files) else None
+    files = [*stored.entry.files, *([SET_ASIDE_FILE] if stored.sets_aside else [])]
+    return stored if all(is_whole(folder / name) for name in files) else None
 
 
 def _batches(tasks: list[PartTask]) -> Iterator[list[PartTask]]:
@@ -145,10 +159,12 @@ def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
     checksums = write_part(task.validated, part)
     rejected = [row for ledger in ledgers for row in ledger.rejected]
     corrected = [row for ledger in ledgers for row in ledger.corrected]
+    if set_aside := [rows for ledger in ledgers for rows in ledger.set_aside]:
+        write_columns(folder / SET_ASIDE_FILE, vars(SetAsideRows.stacked(set_aside)))
     records = task.records if task.records and task.records.history else None
     findings = [finding for ledger in ledgers for finding in ledger.findings]
     outcome = PartOutcome(
-        key=task.key(bool(rejected or corrected)),
+        key=task.key(bool(rejected or corrected or set_aside)),
         entry=PartEntry(
             name=task.name,
             fingerprint=fingerprint(checksums),
@@ -164,6 +180,7 @@ def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
         counts={ledger.table: ledger.counts for ledger in ledgers},
         rejected=rejected,
         corrected=corrected,
+        sets_aside=bool(set_aside),
         failures=int(part.operating["count"].to_numpy() @ (part.operating["event"].to_numpy() == FAILED)),
     )
     store(folder / _OUTCOME, outcome.model_dump(mode="json"))
@@ -178,7 +195,7 @@ def _load(task: PartTask, table: str) -> Loaded:
 
 
 def _cleaned(task: PartTask, tables: dict[str, Loaded]) -> tuple[PartData, list[Ledger]]:
-    log, ledgers, readings, limits = NO_LOG, [], None, task.limits
+    log, ledgers = NO_LOG, []
     if task.operating:
         rows, ledger = tables.pop("operating")
         log = clean_operating(rows, ledger, task.as_of, task.age_unit, task.unnamed_exports)
@@ -187,25 +204,52 @@ def _cleaned(task: PartTask, tables: dict[str, Loaded]) -> tuple[PartData, list[
         rows = read_shares(task.validated, [task.records.history])
         rows["unit"] = in_sorted_order(rows["unit"])
         log = CleanLog(rows, set(), NO_LOG.later, rows["unit"].cat.categories)
+    part = PartData(task.name, empty_table(OPERATING), empty_table(MEASUREMENTS), empty_table(LIMITS))
     if task.measurements:
         rows, ledger = tables.pop("measurements")
-        rows = clean_measurements(rows, log, ledger, task.as_of, task.clock)
-        readings, limits = canonical_readings(rows), limits_as_read(limits, rows, ledger)
+        part = _with_readings(part, task, rows, log, ledger)
         ledgers.append(ledger)
-    if readings is None:
-        readings = empty_table(MEASUREMENTS)
+
+    operating = part.operating
     if task.operating:
-        operating = canonical_log(log.rows, _vanished(task, log, readings, ledgers[0]))
+        operating = canonical_log(log.rows, _vanished(task, log, part.measurements, ledgers[0]))
         if task.records and task.records.columns:
             operating = with_register_columns(operating, read_shares(task.validated, [task.records.columns]))
     elif len(log.rows):
         operating = canonical_log(log.rows, set(log.rows["unit"][log.rows["vanished"]]))
-    else:
-        operating = empty_table(OPERATING)
     if (own := list(operating.columns[len(OPERATING) :])) != sorted(own):
         operating = operating[[*OPERATING, *sorted(own)]]
-    matched = limits_table(limits, readings["parameter"].cat.categories.tolist())
-    return PartData(task.name, operating, readings, matched), ledgers
+    return replace(part, operating=operating), ledgers
+
+
+def _with_readings(
+    part: PartData, task: PartTask, rows: pd.DataFrame, log: CleanLog, ledger: Ledger
+) -> PartData:
+    records = task.records or FromRecords(None, None)
+    clean = clean_measurements(rows, log, ledger, task.as_of, task.clock, task.limits, records.stays)
+    readings = canonical_readings(clean.rows)
+    readings = with_columns(readings, **extra_arrays(clean.rows, set(MEASUREMENTS)))
+    limits, adjustments = (
+        limits_table(clean.limits, readings["parameter"].cat.categories.tolist()),
+        part.adjustments,
+    )
+    in_log = (
+        None if log.adjustments is None else log.adjustments.assign(parameter=log.adjustments["adjusted"])
+    )
+    names = dict.fromkeys(("unit", "host", "position", "parameter"), object)
+    if logged := [
+        one[LOGGED].astype(names) for one in (in_log, records.adjustments) if one is not None and len(one)
+    ]:
+        made = pd.concat(logged, ignore_index=True)
+        adjustments, limits = placed_adjustments(made, readings, limits, log.rows, records.stays, ledger)
+    return replace(
+        part,
+        measurements=readings,
+        limits=limits,
+        adjustments=adjustments,
+        faults=clean.faults,
+        unconfirmed=clean.unconfirmed,
+    )
 
 
 def _vanished(task: PartTask, log: CleanLog, readings: pd.DataFrame, ledger: Ledger) -> set[str]:

@@ -10,6 +10,7 @@ import pandas as pd
 from fleetlife._core.frames import columns_of
 from fleetlife._core.schemas import failed_checks
 from fleetlife._core.tables import DATE, NUMBER
+from fleetlife.ingest._limits import LIMIT_NUMBERS
 from fleetlife.models._arrays import Bools, Ints
 from fleetlife.validate._keys import is_any
 from fleetlife.validate._ledger import Ledger
@@ -25,8 +26,8 @@ _TYPES = {
     "assets": {"installed": DATE, "retired": DATE},
     "work_orders": {"date": DATE, "meter": NUMBER},
     "meters": {"date": DATE, "meter": NUMBER},
-    "measurements": {"age": NUMBER, "date": DATE, "value": NUMBER},
-    "limits": dict.fromkeys(("nominal", "limit", "lower_limit", "upper_limit", "maintain_at"), NUMBER),
+    "measurements": {"age": NUMBER, "date": DATE, "value": NUMBER, "meter": NUMBER, "absent": "bool"},
+    "limits": dict.fromkeys(LIMIT_NUMBERS, NUMBER),
 }
 
 
@@ -38,6 +39,15 @@ class Rule(NamedTuple):
 
 def _bounds(row: Row) -> np.ndarray:
     return np.stack([row["limit"], row["lower_limit"], row["upper_limit"]])
+
+
+def _gives_nothing(row: Row) -> Bools:
+    return np.isnan(np.fmin.reduce([*_bounds(row), row["valid_min"], row["valid_max"]]))
+
+
+def _range_hides_a_limit(row: Row) -> Bools:
+    bounds = _bounds(row)
+    return (np.fmin.reduce(bounds) <= row["valid_min"]) | (np.fmax.reduce(bounds) >= row["valid_max"])
 
 
 def _maintenance_is_outside(row: Row) -> Bools:
@@ -52,13 +62,14 @@ _AGE_RULES = (
     Rule("age", lambda row: row["age"] < 0, "the age is negative; correct it"),
     Rule("age", lambda row: row["age"] > 1e100, "the age is not finite; correct it"),
 )
+_METER_RULE = Rule(
+    "meter",
+    lambda row: (row["meter"] < 0) | (row["meter"] > 1e100),
+    "it is negative or not finite; correct it",
+)
 _RECORD_RULES = (
     Rule("date", lambda row: np.isnat(row["date"]), "the date is missing; fill it in"),
-    Rule(
-        "meter",
-        lambda row: (row["meter"] < 0) | (row["meter"] > 1e100),
-        "it is negative or not finite; correct it",
-    ),
+    _METER_RULE,
 )
 RULES = {
     "assets": (
@@ -108,17 +119,33 @@ RULES = {
     ),
     "measurements": (
         *_AGE_RULES,
+        _METER_RULE,
         Rule(
             "age",
-            lambda row: np.isnan(row["age"]) & np.isnat(row["date"]),
+            lambda row: np.isnan(row["age"]) & np.isnan(row["meter"]) & np.isnat(row["date"]),
             "there is no age or date; give one",
         ),
         Rule(
-            "value", lambda row: ~np.isfinite(row["value"]), "the value is missing or not finite; correct it"
+            "value",
+            lambda row: ~np.isfinite(row["value"]) & ~row["absent"],
+            "the value is missing or not finite; correct it",
         ),
     ),
     "limits": (
-        Rule("limit", lambda row: np.isnan(_bounds(row)).all(axis=0), "no limit is given; fill it in"),
+        Rule("limit", _gives_nothing, "no limit is given; fill it in"),
+        Rule(
+            "limit",
+            _range_hides_a_limit,
+            "the valid range must reach past the limits, or a failed unit's readings would be set aside",
+        ),
+        Rule(
+            "valid_min",
+            lambda row: (
+                (np.fmin(row["valid_max"], row["nominal"]) < row["valid_min"])
+                | (row["nominal"] > row["valid_max"])
+            ),
+            "the valid range is empty or leaves out the nominal value; correct it",
+        ),
         Rule(
             "limit",
             lambda row: (
@@ -182,7 +209,10 @@ def with_row_problems_together(tables: Sequence[tuple[pd.DataFrame, Ledger]]) ->
     readable = [np.flatnonzero(is_any(rows["problem"], "")) for rows, _ in tables]
     checked = {
         name: np.concatenate(
-            [rows[name].to_numpy()[at] for (rows, _), at in zip(tables, readable, strict=True)]
+            [
+                rows[name].to_numpy()[at] if name in rows else np.full(len(at), np.nan)
+                for (rows, _), at in zip(tables, readable, strict=True)
+            ]
         )
         for name in _TYPES[kind]
     }

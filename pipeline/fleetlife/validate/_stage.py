@@ -13,7 +13,7 @@ import pandas as pd
 
 from fleetlife._core.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._core.files import keep_only, replacing
-from fleetlife._core.frames import write_columns
+from fleetlife._core.frames import read_frame, write_columns
 from fleetlife._core.project import Project
 from fleetlife._core.schemas import declared_columns
 from fleetlife._core.validated import (
@@ -32,7 +32,7 @@ from fleetlife._core.validated import (
     write_manifest,
 )
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import Finding, on_checks, on_records
+from fleetlife._findings import Finding, on_checks, on_logs, on_records
 from fleetlife._settings.inputs import RECORDS
 from fleetlife._wording import percent
 from fleetlife.ingest._limits import INLINE
@@ -105,7 +105,10 @@ def validate(project: Project) -> None:
     project.tell([*findings, *(finding for part in parts for finding in part.findings)])
     if refusal:
         raise FleetlifeError(refusal)
-    for name, rows in ((HISTORY_FILE, records.history), (SET_ASIDE_FILE, _set_aside(sources, ledgers))):
+    for name, rows in (
+        (HISTORY_FILE, records.history),
+        (SET_ASIDE_FILE, _set_aside(sources, ledgers, outcomes, folder)),
+    ):
         write_columns(folder / name, vars(rows))
     files = [
         InputFile(
@@ -134,15 +137,29 @@ class _Records(NamedTuple):
 
 
 def _records(project: Project, sources: Sequence[Source], as_of: date) -> _Records:
-    if not (records := [source for source in sources if source.table in RECORDS]):
+    if not any(source.table in RECORDS for source in sources):
         return _Records({}, HistoryRows.blank(), [], [])
     logged = sorted(
         {part for source in sources if source.table == "operating" for part in source.parts} - {""}
     )
-    histories = build_histories(project, records, as_of, set(logged))
-    parts = share_out(histories, logged, project.validated)
-    joined = [on_records.register_gives_columns_only().of_part(part) for part in logged if part in parts]
+    histories = build_histories(project, sources, as_of, set(logged))
+    readings = [source for source in sources if source.table == "measurements"]
+    tested = {
+        part for source in readings if {"host", "meter"} & source.columns.keys() for part in source.parts
+    }
+    parts = share_out(histories, logged, tested | set(histories.adjustments["part"]), project.validated)
+    joined = [
+        on_records.register_gives_columns_only().of_part(part)
+        for part in logged
+        if part in parts and parts[part].columns
+    ]
     findings = [*histories.findings, *joined]
+    read = {part for source in readings for part in source.parts}
+    for part, own in parts.items():
+        if own.adjustments is not None and part not in read:
+            findings.append(
+                on_logs.adjustments_unmatched(len(own.adjustments), own.adjustments["place"].iat[0])
+            )
     return _Records(parts, history_rows(histories), findings, histories.ledgers, histories.clocks.meters)
 
 
@@ -181,8 +198,12 @@ def _with_filtered(counts: dict[str, RowCounts], sources: Sequence[Source]) -> d
     return counts
 
 
-def _set_aside(sources: Sequence[Source], ledgers: Sequence[Ledger]) -> SetAsideRows:
+def _set_aside(
+    sources: Sequence[Source], ledgers: Sequence[Ledger], outcomes: Sequence[PartOutcome], folder: Path
+) -> SetAsideRows:
     pieces = [piece for ledger in ledgers for piece in ledger.set_aside]
+    lists = (part_folder(folder, one.entry.name) / SET_ASIDE_FILE for one in outcomes if one.sets_aside)
+    pieces += [SetAsideRows.of(read_frame(path)) for path in lists]
     for source in sources:
         files = np.full(len(rows := source.filtered_rows), source.label, dtype=object)
         pieces.append(set_aside(files, rows, source.table, "filtered", "`where` leaves it out"))

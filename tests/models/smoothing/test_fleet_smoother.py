@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks.bench_maintenance import DESIGNS, Design, Fleet, date_errors, seasons_found
-from fleetlife.models._smoothing.fleet import History, Smoother
+from fleetlife.models._smoothing.fleet import History, Smoother, WearSteps, walk
+from fleetlife.models._smoothing.recursions import Weights
 from fleetlife.models._smoothing.seasons import SEASONS, Intervals, exposure, find_season
 
 
@@ -50,11 +51,40 @@ def test_one_year_or_yearly_readings_allow_no_test():
     assert find_season(yearly, SEASONS).p_value is None
 
 
-def test_reading_one_by_one_equals_smoothing_the_whole_path():
+@pytest.mark.parametrize("noise", [{}, {"gauge": 1e-4, "diffusion": 1e-5, "chances": (0.8, 0.1, 0.1)}])
+def test_reading_one_by_one_equals_smoothing_the_whole_path(noise):
     wear = Fleet(Design(swing=0.5), 1, seed=2).intervals()
-    smoother = Smoother(0.1, 0.3, 1.0, 0.3, 0.2, indices=(0.7, 1.3, 1.3, 0.7))
-    state, history = smoother.start(1), History(*np.zeros((3, 1)))
+    smoother = Smoother(0.1, 0.3, 1.0, 0.03, 0.2, indices=(0.7, 1.3, 1.3, 0.7), **noise)
+    track, history = smoother.start(1), History(*np.zeros((4, 1)))
     for row in range(len(wear.path)):
-        state, history = smoother.read(state, history, wear.take([row]))
-    for stepwise, whole in zip(smoother.line(state, history), smoother.follow(wear).line, strict=True):
-        np.testing.assert_allclose(stepwise, whole)
+        track, history = smoother.read(track, history, wear.take([row]))
+    stepwise, whole = smoother.forecast(track, history), smoother.follow(WearSteps.unbroken(wear)).forecast
+    for one, other in zip((*stepwise.line, stepwise.excess), (*whole.line, whole.excess), strict=True):
+        np.testing.assert_allclose(one, other)
+
+
+def test_with_no_weights_the_forecast_is_the_weighted_least_squares_line():
+    rng = np.random.default_rng(0)
+    age, averaged = np.r_[0, rng.uniform(0.2, 3, 30).cumsum()], np.r_[1, rng.integers(1, 20, 30)]
+    value = 0.01 * age + rng.normal(0, 0.03, 31) / np.sqrt(averaged)
+    undated = np.full(30, np.nan)
+    wear = WearSteps(
+        Intervals(np.zeros(30, int), np.diff(value), np.diff(age), undated, undated),
+        averaged[1:],
+        np.zeros(30),
+    )
+    smoother = Smoother(1.0, 0.02, gauge=0.03**2, diffusion=0.0, rate_variance=1e3)
+    tuning = smoother.tuned(Weights(*np.zeros((3, 1, 1))))
+    *_, (_, track, _) = walk(wear.intervals.path, smoother.steps(wear)[0], smoother.start(1, tuning), tuning)
+    line = np.polynomial.Polynomial.fit(age, value, 1, w=np.sqrt(averaged)).convert()
+    assert track.level.item() == pytest.approx(line.coef[1], rel=1e-5)
+    assert value[-1] - track.excess.item() == pytest.approx(line(age[-1]), rel=1e-5)
+
+
+def test_under_gauge_noise_the_gain_settles_at_the_level_weight():
+    smoother = Smoother(1.0, 0.0, level_weight=0.1, gauge=2.0, diffusion=0.5, rate_variance=1.0)
+    gained = np.r_[np.zeros(200), 1.0]
+    undated = np.full(201, np.nan)
+    wear = WearSteps.unbroken(Intervals(np.zeros(201, int), gained, np.ones(201), undated, undated))
+    *_, (_, track, _) = walk(wear.intervals.path, smoother.steps(wear)[0], smoother.start(1), smoother.tuning)
+    assert track.level[0, 0] == pytest.approx(0.1)

@@ -10,11 +10,10 @@ from fleetlife.models._wear.paths import Limits, Paths
 from fleetlife.models._wear.posterior import forecast_units
 
 # Ragged, unevenly spaced, with two readings at one age and a path of one.
-PATHS = Paths(
+PATHS = Paths.of(
     label=np.array([0, 0, 0, 0, 1, 3, 3]),
     age=np.array([0.0, 1.0, 1.0, 3.5, 2.0, 0.5, 4.0]),
     value=np.array([0.1, 1.3, 0.9, 6.9, 2.6, 0.2, 8.8]),
-    stepped=np.zeros(7, dtype=bool),
 )
 FLEET = Fleet(Curve(exponent=1.5), Noise(0.09, 0.04), Spread(0.1, 0.05), Spread(1.0, 0.06))
 

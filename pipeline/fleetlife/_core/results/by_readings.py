@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from fleetlife._core.results.residual_lives import ResidualLives
 from fleetlife._core.schemas import Table
+from fleetlife._wording import figure
 from fleetlife.models._arrays import Bools, Floats, Ints, Texts
 
 
@@ -18,6 +19,7 @@ class LivesByWear(ResidualLives):
     unseen: Bools  # the fleet has yet to show how its wear goes on
     group: Texts
     past_limit: Bools
+    adjusts: Bools  # an adjustment mends what governs it, and all that is past a limit
     recheck: Bools  # a repeat reading is called for
     flags: Texts
 
@@ -60,6 +62,37 @@ class FleetPaths(Table):
     path: Ints
     life_age: Floats
     value: Floats
+    lead: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class ConditionEffects(Table):
+    """What readings are corrected for."""
+
+    condition: Texts
+    slope: Floats  # of the reading, for each unit of the condition
+    error: Floats
+    reference: Floats
+
+
+@dataclass(frozen=True)
+class Leaders:
+    """What the lead units' readings of one parameter say of the line's. Ages count from a path's start."""
+
+    parameter: str
+    lead_units: int
+    line_units: int
+    # The leaders' rate of wear over the line's, at the ages that both have seen, with a central interval.
+    rate_ratio: float | None
+    rate_ratio_lower: float | None
+    rate_ratio_upper: float | None
+    lead_reach: float  # the age to which several leaders have been read
+    line_reach: float
+    lead_wear: float  # at their reach
+    # For the line's usual unit at the leaders' reach, where that lies beyond its own:
+    foretold_wear: float | None
+    later_rate_ratio: float | None  # the leaders' rate beyond the line's reach, over their rate before it
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -77,6 +110,14 @@ class ParameterResult:
     fleet: FleetPaths
     effects: WearEffects
     in_use: LifeInUse | None
+    corrections: ConditionEffects
+    step: float | None  # over which dense readings are averaged
+
+    @property
+    def shown_as(self) -> str:
+        """What its plotted values are."""
+        at = ", ".join(f"{one.condition} {figure(one.reference)}" for one in self.corrections)
+        return " ".join(filter(None, ("means" if self.step else "", at and f"at {at}"))) or "as logged"
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +167,7 @@ class WearResult:
     parameters: tuple[ParameterResult, ...]
     flagged: FlaggedReadings
     most_urgent: tuple[UnitForecast, ...]
+    leaders: tuple[Leaders, ...]
 
     @property
     def models(self) -> str:
@@ -141,6 +183,7 @@ class WearPlan(Table):
 
     maintenance_in: Floats
     set_maintenance_in: Floats  # by the thresholds that the user has set
+    adjustment_in: Floats  # by the parameters that are adjusted
     inspection_in: Floats
     usual_gap: Floats  # between readings
     half_life_inspection_in: Floats
@@ -148,6 +191,8 @@ class WearPlan(Table):
     rate: Floats  # the share of the way from nominal to limit, in a unit of operating time
     rate_method: Texts
     parameter: Texts  # that sets the maintenance
+    season: Texts
+    smoothing: Texts  # the smoother, the season and the reason, in a sentence
     reason: Texts
 
 
@@ -163,9 +208,34 @@ class WearRates(Table):
 
 
 @dataclass(frozen=True)
+class SmootherUsed:
+    """For one parameter. A unit may fall back on a plainer method, as its `rate_method` says."""
+
+    parameter: str
+    method: str
+    seasons: int
+    season: str
+    season_p_value: float | None
+    level_weight: float
+    trend_weight: float
+    season_weight: float
+    usual_gap: float
+    reason: str
+
+
+@dataclass(frozen=True)
 class MaintenanceResult:
     units: WearPlan
     rates: WearRates
+    smoothers: tuple[SmootherUsed, ...]
+
+
+@dataclass(frozen=True)
+class MeanLives:
+    """Of a new unit. One is None where its cause is not known to end a life."""
+
+    by_wear: float | None = None  # until a parameter that is not adjusted reaches its limit
+    with_wear: float | None = None  # until that or a failure, whichever is first
 
 
 @dataclass(frozen=True, eq=False)

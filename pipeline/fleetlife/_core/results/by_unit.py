@@ -18,6 +18,18 @@ class UnitEvents(Table):
 
 
 @dataclass(frozen=True, eq=False)
+class UnitFaults(Table):
+    """The latest runs of rows with one fault code."""
+
+    unit: Texts
+    code: Texts
+    age: Floats
+    first: Dates
+    last: Dates
+    rows: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class FailureChances(Table):
     row: Ints
     further: Floats
@@ -54,5 +66,6 @@ class ParameterViews:
 @dataclass(frozen=True)
 class UnitViews:
     events: UnitEvents
+    faults: UnitFaults
     chances: FailureChances
     parameters: tuple[ParameterViews, ...]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from fleetlife._core.outputs import RateRows, Units
 from fleetlife._core.results.by_age import LifeResult
-from fleetlife._core.results.by_readings import HealthResult, MaintenanceResult, WearResult
+from fleetlife._core.results.by_readings import HealthResult, MaintenanceResult, MeanLives, WearResult
 from fleetlife._core.results.by_unit import UnitViews
 from fleetlife._core.schemas import Table
 from fleetlife._findings import Finding
@@ -111,6 +111,7 @@ class PartResult:
     findings: tuple[Finding, ...]
     checks: HostChecks = field(default_factory=HostChecks.blank)  # within the horizon
     # Only a report needs these:
+    mean_lives: MeanLives = field(default_factory=MeanLives)
     rates: Rates | None = None
     views: UnitViews | None = None
 

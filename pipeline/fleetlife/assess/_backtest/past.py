@@ -61,9 +61,13 @@ def _great_age(table: pd.DataFrame) -> float:
 def known_at(part: PartData, moment: Moment, settings: PartSettings) -> PartData:
     if isinstance(moment, pd.Timestamp):
         log, readings = _by_date(part, moment, settings)
+        last_read = readings.groupby("unit", observed=True)["age"].max().reindex(part.adjustments["unit"])
+        made = (part.adjustments["date"] <= moment) | (part.adjustments["age"] <= last_read.to_numpy())
     else:
         log, readings = _by_age(part, moment)
-    return PartData(part.name, log.assign(vanished=False), tidied(readings), part.limits)
+        made = part.adjustments["age"] <= moment
+    tables = log.assign(vanished=False), tidied(readings), part.limits, part.adjustments[made]
+    return PartData(part.name, *tables, conditions=part.conditions)
 
 
 def tidied(readings: pd.DataFrame) -> pd.DataFrame:

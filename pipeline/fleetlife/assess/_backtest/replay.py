@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.faults import Attempts
-from fleetlife._core.outputs import ACTIONS, PLANNED_BASES
+from fleetlife._core.outputs import DUE_BASES, PLANNED_BASES
 from fleetlife._core.part_data import PartData
 from fleetlife._core.results.part_result import Backtest, PartResult
 from fleetlife._core.tables import FAILED
@@ -112,7 +112,7 @@ def predictions(
         "planned": np.where(np.isin(table.due_basis, PLANNED_BASES), table.next_maintenance_in, np.nan),
         "horizon": np.where(np.isnan(table.health_horizon), np.inf, table.health_horizon),
     }
-    scorable = (table.basis != "") & ~np.isnan(lower) & (table.action != ACTIONS.remove)
+    scorable = (table.basis != "") & ~np.isnan(lower) & (table.due_basis != DUE_BASES.past_limit)
     found = pd.DataFrame(figures, index=table.unit)[scorable]
     foretold = Foretold(curves, scorable) if curves else None
     if sample.paths.empty:

@@ -9,10 +9,11 @@ import pandas as pd
 from scipy.special import ndtri, pdtrc
 
 from fleetlife._core.calendar import in_days
-from fleetlife._core.part_data import PartData, by_parameter
+from fleetlife._core.part_data import PartData
 from fleetlife._core.results.part_result import Backtest, PastPredictions, Replay, Scores
 from fleetlife._core.results.residual_lives import finite
 from fleetlife._core.tables import FAILED, RENEWED, RUNNING
+from fleetlife._core.wear_paths import by_parameter
 from fleetlife._findings import Finding, on_fleet
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import amount, counted, figure, percent
@@ -227,12 +228,14 @@ def life_endings(part: PartData) -> pd.DataFrame:
     events, seen = part.operating[part.operating["event"].to_numpy() != RUNNING], last_seen(part)
     pieces = [
         *(
-            _crossings(rows[~rows["wild"]], part.shared_changes[name].gauge)
+            _crossings(rows[~rows["wild"]], part.tidying[name].gauge)
             for name, rows in by_parameter(part.paths).items()
         ),
         pd.DataFrame(
             {"unit": events["unit"], "outcome": events["event"], "age": events["age"], "found": events["age"]}
         ),
+        # What a prediction foretold of the wear cannot be seen past an adjustment.
+        part.adjustments[["unit", "age"]].assign(outcome=RENEWED, found=part.adjustments["age"]),
         pd.DataFrame({"unit": seen.index, "outcome": RUNNING, "age": seen.array, "found": np.inf}),
     ]
     endings = pd.concat([piece for piece in pieces if len(piece)] or pieces[-1:], ignore_index=True)

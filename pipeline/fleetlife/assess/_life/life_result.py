@@ -38,7 +38,7 @@ from fleetlife.assess._life.unit_lives import NO_LOG, unit_outlook, unit_states
 from fleetlife.assess._life.wear_limits import WearLimits
 from fleetlife.assess._outlook import Outlook, Scope, WearOutlook
 from fleetlife.assess._roster import Roster
-from fleetlife.assess._wear_removals import service_practice, wear_removals
+from fleetlife.assess._wear_removals import WearRemovals, service_practice, wear_removals
 from fleetlife.fit._life.lives import recurrences, virtual_sample
 from fleetlife.fit._life.part_life import Causes, PartLife, best_of
 from fleetlife.fit._life.repairs import RENEWAL, Repairs
@@ -76,9 +76,11 @@ def assess_life(
         judged = judge_extension(
             lives, states, in_use, model, settings, wear_limits, lacks_retired, scope == "report"
         )
-        removals = (
-            wear_removals(roster.units, wear, wear_plan, practice, settings) if wear and wear_plan else None
-        )
+        removals = None
+        if wear and wear_plan:
+            removals = wear_removals(roster.units, wear, wear_plan, practice, settings)
+        if wear and part.adjustable and not wear.result.parameters:
+            removals = WearRemovals.none(len(roster.units))
         spares, of_spares = forecast_spares(part, roster, states, units.result, removals, model, settings)
     replacement, of_replacement = replacement_age(lives if states.empty else states, model, settings)
     result = LifeResult(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetlife._core.calendar import calendar_usage, in_days
 from fleetlife._core.frames import with_columns
-from fleetlife._core.part_data import ends_life
+from fleetlife._core.lives import ends_life
 from fleetlife._core.tables import FAILED, RENEWED, RUNNING, STATE, extra_columns
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from fleetlife._core.frames import with_columns
-from fleetlife._core.part_data import life_columns
+from fleetlife._core.lives import life_columns
 from fleetlife._core.tables import FAILED, LEAD, RENEWED, RUNNING
 from fleetlife._settings.project import PartSettings
 from fleetlife.fit._life.attributes import FITTED, fitting_days

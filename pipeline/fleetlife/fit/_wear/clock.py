@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import in_years
-from fleetlife._core.part_data import as_arrays
+from fleetlife._core.wear_paths import as_arrays
 from fleetlife.fit._smoothing import operating_year
 from fleetlife.fit._wear.pace import WearPace
 from fleetlife.models._arrays import Bools, Floats

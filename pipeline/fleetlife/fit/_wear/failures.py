@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.part_data import PartData, as_arrays, by_parameter
+from fleetlife._core.part_data import PartData
 from fleetlife._core.tables import FAILED, RUNNING
+from fleetlife._core.wear_paths import as_arrays, by_parameter
 from fleetlife._settings.project import PartSettings
-from fleetlife.models._arrays import Bools, Floats, Ints, paired
+from fleetlife.models._arrays import Bools, Floats, paired
 from fleetlife.models._wear.failure_level import Learnt, learn_level
 from fleetlife.models._wear.paths import Paths
 
 Levels = Sequence[tuple[str, pd.DataFrame, Learnt]]  # as from `failure_levels`
 
-_READINGS_FOR_RATE, _BLOCKS, _DENSE = 3, 50, 3
+_READINGS_FOR_RATE, _DENSE = 3, 150
 # Standard errors: of any reading, in shares of the way, and of the wear since the last, as a share of it.
 _READING_DOUBT, _UNREAD_DOUBT = 0.02, 0.3
 _FARTHEST_UNREAD = 0.5
@@ -26,15 +27,16 @@ def life_ends(rows: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     """For each path of one parameter: its `unit`, `start`, and the `age`, `event` and `mode` that ended it.
 
     `wear` is carried to that age at the path's latest rate, and `error` is its standard error. A path that
-    goes on ends at its last reading, as `running`. `tripped` marks a densely read path that ends on a
-    reading past the limit: noise takes such a unit out of service before its true value gets there.
+    goes on, or was adjusted, ends at its last reading, as `running`. `tripped` marks a densely read path
+    that ends on a reading past the limit: noise takes such a unit out of service before its true value
+    gets there.
     """
     whole = as_arrays(rows)
-    tripped = (rows["wear"].to_numpy()[whole.last] >= 1) & (whole.sizes >= _DENSE * _BLOCKS)
+    tripped = (rows["wear"].to_numpy()[whole.last] >= 1) & (whole.total(whole.averaged) >= _DENSE)
     rows = rows[~rows["wild"].to_numpy()]
     paths, age = as_arrays(rows), rows["age"].to_numpy()
     last, (wear, rate) = paths.last, _latest_line(replace(paths, value=rows["wear"].to_numpy()))
-    unit, start = rows["unit"].array, age[last] - paths.age[last]
+    unit, start = rows["unit"].array, rows["life_start"].to_numpy()[last]
     events = log[log["event"].to_numpy() != RUNNING]
     code = unit.categories.get_indexer(events["unit"])
     order = np.argsort(paired(code, events["age"].to_numpy()), kind="stable")
@@ -51,7 +53,7 @@ def life_ends(rows: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     at = np.searchsorted(
         paired(code, ended)[:-1], paired(unit.codes[last], np.maximum(age[last], np.nextafter(start, np.inf)))
     )
-    over = code[at] == unit.codes[last]
+    over = (code[at] == unit.codes[last]) & ~rows["adjusted"].to_numpy()[last]
     end = np.where(over, ended[at], age[last])
     unread = np.where(end > age[last], rate * (end - age[last]), 0.0)
     return pd.DataFrame(
@@ -69,19 +71,13 @@ def life_ends(rows: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
 
 
 def _latest_line(wear: Paths) -> tuple[Floats, Floats]:
-    """Each path's wear and rate at its end. Dense readings are averaged in blocks."""
-    size = np.maximum(wear.sizes // _BLOCKS, 1)
-
-    def mean(values: Floats, until: Ints) -> Floats:
-        total = np.r_[0, np.cumsum(values)]
-        return np.where(size > 1, (total[until + 1] - total[until + 1 - size]) / size, values[until])
-
-    before = np.maximum(wear.last - _READINGS_FOR_RATE * size, wear.first)
-    (age, earlier), (level, lower) = (
-        [mean(values, at) for at in (wear.last, before)] for values in (wear.age, wear.value)
-    )
-    took = age - earlier * (apart := age > earlier)
-    rate = np.maximum(level - lower * apart, 0) / np.where(took > 0, took, np.nan)
+    """Each path's wear and rate at its end. A mean of many readings counts before the last one alone."""
+    latest = wear.last - ((wear.sizes > 1) & (wear.averaged[wear.last - 1] > wear.averaged[wear.last]))
+    before = np.maximum(latest - _READINGS_FOR_RATE, wear.first)
+    age, level = wear.age[latest], wear.value[latest]
+    apart = age > wear.age[before]
+    took = age - wear.age[before] * apart
+    rate = np.maximum(level - wear.value[before] * apart, 0) / np.where(took > 0, took, np.nan)
     return level + np.nan_to_num(rate) * (wear.age[wear.last] - age), rate
 
 
@@ -99,7 +95,7 @@ def failure_levels(part: PartData, settings: PartSettings) -> Iterator[tuple[str
     """By parameter: the failures that it may have caused, and what they teach."""
     has_failures = (part.operating["event"].to_numpy() == FAILED).any()
     for name, rows in by_parameter(part.paths).items():
-        if not (has_failures or as_arrays(rows).sizes.max() >= _DENSE * _BLOCKS):
+        if not (has_failures or np.bincount(rows["path"], rows["averaged"]).max() >= _DENSE):
             continue
         ends = life_ends(rows, part.operating).dropna(subset="wear")
         own_modes = {"", name.casefold(), *(mode.casefold() for mode in settings.wear_modes)}

@@ -166,8 +166,13 @@ def _cautions(
 
 def _from_nominal(paths: Paths, nominal: float) -> Paths:
     at = paths.first[paths.age[paths.first] > 0]
-    label, stepped = np.insert(paths.label, at, paths.label[at]), np.insert(paths.stepped, at, False)
-    return Paths(label, np.insert(paths.age, at, 0.0), np.insert(paths.value, at, nominal), stepped)
+    return Paths(
+        label=np.insert(paths.label, at, paths.label[at]),
+        age=np.insert(paths.age, at, 0.0),
+        value=np.insert(paths.value, at, nominal),
+        stepped=np.insert(paths.stepped, at, False),
+        averaged=np.insert(paths.averaged, at, 1.0),
+    )
 
 
 def _from_known(family: WearFamily, paths: Paths, givens: Givens, nominal_given: bool) -> ParameterWear:

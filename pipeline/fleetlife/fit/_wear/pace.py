@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.part_data import PartData, last_logged
+from fleetlife._core.lives import last_logged
+from fleetlife._core.part_data import PartData
 from fleetlife._errors import FleetlifeError, unknown_name
 from fleetlife._findings.obstacles import in_words
 from fleetlife._settings.project import PartSettings

@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.part_data import PartData, as_arrays, by_parameter, limits_of
+from fleetlife._core.part_data import PartData
+from fleetlife._core.wear_paths import as_arrays, by_parameter, limits_of
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_wear
 from fleetlife._settings.project import PartSettings
@@ -122,6 +123,9 @@ def _sound_readings(rows: pd.DataFrame, clock: WearClock, margin: float) -> Path
     jumping = np.count_nonzero(paths.total(jump.astype(float)))
     if jump.sum() < _COMMON_JUMPS or jumping <= _COMMON_JUMP_SHARE * len(paths):
         paths = paths.with_steps(jump)
+    else:
+        # No fleet wears by the whole way to its limit at once.
+        paths = paths.with_steps(jump & (np.abs(paths.changes(paths.value)) > margin))
     # Wear beyond the limit need not keep to the same curve, and no forecast goes there.
     beyond = paths.after_any(limits_of(rows).reached_by(paths.value) & ~wild) & (
         paths.position >= _ALWAYS_KEPT

@@ -4,8 +4,8 @@ Time is counted in usual gaps. States and weights have a row per series and a co
 so that one pass tries many of them.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +51,6 @@ class Rates(NamedTuple):
     rate: Floats
     ahead: Floats  # the time since the previous rate, which the trend is carried over
     span: Floats  # the time that the rate stands for, which scales its weight
-    least_gain: Floats  # a floor under the level's weight, which makes it a running average at first
     exposure: Floats  # (rows, seasons): the share of the span in each season
 
     def take(self, rows: Ints | Bools | slice) -> "Rates":
@@ -60,11 +59,10 @@ class Rates(NamedTuple):
 
 @dataclass(frozen=True)
 class Trace:
-    """For each row of the rates, the forecast made before it and the level and trend after it."""
+    """For each row of the rates, the forecast made before it and the level after it."""
 
     forecast: Floats
     level: Floats
-    trend: Floats
     final: State
 
 
@@ -75,49 +73,57 @@ def grid(*axes: Floats) -> list[Floats]:
 
 def advance(state: State, seen: Rates, weights: Weights) -> tuple[State, Floats]:
     """Each series' state after one more rate, and the forecast that was made of that rate."""
-    ahead, span, least_gain = seen.ahead[:, None], seen.span[:, None], seen.least_gain[:, None]
-    seasonal = seen.exposure.shape[1] > 1
-    factor = np.einsum("ns,nsc->nc", seen.exposure, state.indices) if seasonal else 1.0
+    span = seen.span[:, None]
+    level = scaled(weights.level, span)
+    gains = Weights(level, scaled(weights.trend, span) * level, scaled(weights.season, span))
+    return corrected(state, seen.rate[:, None], seen.ahead[:, None], seen.exposure, gains)
+
+
+def corrected(
+    state: State, rate: Floats, ahead: Floats, exposure: Floats, gains: Weights
+) -> tuple[State, Floats]:
+    """The recursions in error-correction form. `gains` are each part's share of the surprise."""
+    seasonal = exposure.shape[1] > 1
+    factor = np.einsum("ns,nsc->nc", exposure, state.indices) if seasonal else 1.0
     expected = state.level + state.trend * ahead
-    adjusted = seen.rate[:, None] / factor
-    gain = _scaled(weights.level, span)
+    adjusted = rate / factor
     surprise = adjusted - expected
-    level = expected + np.maximum(gain, least_gain) * surprise
-    # While the level is still settling, a surprise says little about the trend.
-    trend = state.trend + _scaled(weights.trend, span) * gain * ((1 - least_gain) / ahead) * surprise
+    level = expected + gains.level * surprise
+    trend = state.trend + gains.trend / ahead * surprise
     indices = state.indices
-    if seasonal and weights.season.any():
+    if seasonal and gains.season.any():
         ratio = np.divide(adjusted, level, out=np.ones_like(level), where=level > 0)
-        change = _scaled(weights.season, span) * (ratio - 1)
-        indices = indices * (1 + seen.exposure[:, :, None] * change[:, None, :])
+        change = gains.season * (ratio - 1)
+        indices = indices * (1 + exposure[:, :, None] * change[:, None, :])
     return State(level, trend, indices), expected * factor
 
 
-def _scaled(weight: Floats, span: Floats) -> Floats:
+def scaled(weight: Floats, span: Floats) -> Floats:
     """Over two gaps the old state fades as it would in two steps."""
     if (span == 1).all():
         return weight
     return 1 - np.exp(span * np.log(np.maximum(1 - weight, 1e-300)))
 
 
+def in_step(series: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """Walks all series at once. Yields the series that still run, and the row that each is at."""
+    first = np.flatnonzero(first_of_run(series))
+    length = np.diff(first, append=len(series))
+    order = np.argsort(-length, kind="stable")
+    first = first[order]
+    for step, count in enumerate(np.searchsorted(-length[order], -np.arange(length.max(initial=0)))):
+        yield order[:count], first[:count] + step
+
+
 def smooth(rates: Rates, start: State, weights: Weights) -> Trace:
     """Runs every series from its row of `start`. Weights have one row, or one for each series."""
-    first = np.flatnonzero(first_of_run(rates.series))
-    length = np.diff(first, append=len(rates.series))
-    # With the longest series first, those still running at any step are a leading slice.
-    order = np.argsort(-length, kind="stable")
-    running = np.searchsorted(-length[order], -np.arange(length.max(initial=0) + 1))
     sets = max(weight.shape[1] for weight in weights)
     final = State(*(np.array(np.broadcast_to(part, (*part.shape[:-1], sets))) for part in start))
-    state, first = final.take(order), first[order]
-    weights = Weights(*(weight[order] if len(weight) > 1 else weight for weight in weights))
-    forecast, level, trend = np.empty((3, len(rates.series), sets))
-    for step, (count, left) in enumerate(pairwise(running)):
-        rows = first[:count] + step
-        state, forecast[rows] = advance(state, rates.take(rows), weights)
-        level[rows], trend[rows] = state.level, state.trend
-        if left < count:
-            for whole, part in zip(final, state, strict=True):
-                whole[order[left:count]] = part[left:]
-            state, weights = state.take(slice(left)), Weights(*(weight[:left] for weight in weights))
-    return Trace(forecast, level, trend, final)
+    forecast, level = np.empty((2, len(rates.series), sets))
+    for running, rows in in_step(rates.series):
+        own = Weights(*(weight[running] if len(weight) > 1 else weight for weight in weights))
+        state, forecast[rows] = advance(final.take(running), rates.take(rows), own)
+        level[rows] = state.level
+        for whole, part in zip(final, state, strict=True):
+            whole[running] = part
+    return Trace(forecast, level, final)

@@ -210,7 +210,7 @@ def _prepare(
     # Rounding lets an even grid in any unit of time be seen as even.
     gap = np.where(np.abs(gap - 1) < 1e-9, 1.0, gap)
     exposure = np.eye(seasons)[(season - season[first][series])[known] % seasons]
-    rates = Rates(series[known], rate[known], gap, gap, np.zeros(len(known)), exposure)
+    rates = Rates(series[known], rate[known], gap, gap, exposure)
     return _Series(rates, (future - season[first, None]) % seasons)
 
 

@@ -13,7 +13,8 @@ from scipy.special import expit, ndtr, ndtri
 from fleetlife.models import _schedule as rules
 from fleetlife.models._arrays import Floats, Ints
 from fleetlife.models._replacement import cheapest_time
-from fleetlife.models._smoothing.fleet import History, Smoother, fit_smoother
+from fleetlife.models._smoothing.choice import fit_smoother
+from fleetlife.models._smoothing.fleet import History, Smoother, WearSteps
 from fleetlife.models._smoothing.recursions import GivenWeights
 from fleetlife.models._smoothing.seasons import SEASONS, Intervals, in_seasons
 from fleetlife.models._strategies.elements import AdaptiveRule, Wear, draw_lives
@@ -99,7 +100,7 @@ class Adaptive:
         (self._smoother, self._fleet), self._intervals = learnt, interval_range(wear.scale)
         count = len(risk)
         self._belief, self._state = Belief.as_new(self._fleet, count), self._smoother.start(count)
-        self._history = History(*np.zeros((3, count)))
+        self._history = History(*np.zeros((4, count)))
         self._age, self._reading = np.zeros((2, count))
         self._as_new = self._by_risk(np.arange(count))
 
@@ -146,10 +147,10 @@ class Adaptive:
         return Plan(service, rules.next_inspection(curve.time_to(1 - self._risk[column]), *self._intervals))
 
     def _plan(self, lanes: Ints, now: Floats, by_risk: Plan) -> Plan:
-        line = self._smoother.line(self._state.take(lanes), self._history.take(lanes))
+        line, excess, _ = self._smoother.forecast(self._state.take(lanes), self._history.take(lanes))
         year = np.full(len(lanes), self._wear.year)
         calendar = rules.Calendar(in_seasons(now / year, len(self._smoother.indices)), year)
-        by_wear = rules.time_to_wear(self._threshold[lanes] - self._reading[lanes], line, calendar)
+        by_wear = rules.time_to_wear(self._threshold[lanes] - self._reading[lanes] + excess, line, calendar)
         age = self._age[lanes]
         return Plan(age + np.minimum(by_wear, by_risk.service), age + by_risk.inspection)
 
@@ -207,13 +208,14 @@ def learn(wear: Wear, lives_read: int, rng: np.random.Generator) -> Learnt:
     intervals = Intervals(
         life[:, 1:][alive], np.diff(readings)[alive], np.full(len(end), gap), end - gap / wear.year, end
     )
-    smoother = fit_smoother(intervals, SEASONS if len(wear.indices) > 1 else (), GivenWeights())
+    seasons = SEASONS if len(wear.indices) > 1 else ()
+    smoother = fit_smoother(WearSteps.unbroken(intervals), seasons, GivenWeights())
     # A unit is read once more as it comes off.
     ended = (wear.time_at(start, lives.ends[:, None]) - start) / wear.scale
     read = np.hstack([np.ones((count, 2), dtype=bool), alive[:, :-1]])
     age = np.minimum(ages / wear.scale, ended)
     value = np.where(age < ended, readings, 1 + rng.normal(0, wear.gauge_noise, time.shape))
-    paths = Paths(life[read], age[read], value[read], np.zeros(read.sum(), dtype=bool))
+    paths = Paths.of(life[read], age[read], value[read])
     fleet = fit_family(
         FAMILIES["wiener" if wear.exponent == 1 else "power"], paths, Givens(_LIMIT, 0.0)
     ).fleet

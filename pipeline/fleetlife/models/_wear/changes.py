@@ -29,7 +29,8 @@ class Changes:
     ) -> "Solution":
         """`scale` multiplies each path's noise. An infinite variance leaves a change out."""
         paths = self.paths
-        gauge, variance = noise.of_readings(self.curve, paths.value), noise.diffusion * self.ticks
+        gauge = noise.of_readings(self.curve, paths.value) / paths.averaged
+        variance = noise.diffusion * self.ticks
         if scale is not None:
             gauge, variance = gauge * paths.each(scale), variance * paths.each(scale)
         shared = np.concatenate([[0.0], gauge[:-1]])

@@ -179,7 +179,8 @@ def _try(model: WearModel, paths: Paths, held_out: Bools, givens: Givens) -> tup
 
     track, value = forecast.track, tails.value[:, None]
     ahead = tails.age[:, None] - track.age
-    gauge, nudge = model.fleet.noise.of_readings(track.curve, value), 1e-6 * model.margin
+    gauge = model.fleet.noise.of_readings(track.curve, value) / tails.averaged[:, None]
+    nudge = 1e-6 * model.margin
     score = forecast.normal_score(value, ahead, gauge)[:, 0]
     slope = (forecast.normal_score(value + nudge, ahead, gauge)[:, 0] - score) / nudge
     density = np.log(np.maximum(slope * model.margin, 1e-9))

@@ -83,10 +83,10 @@ def _steadied(wear: Paths) -> Paths:
     if size < _LEAST_BLOCK:
         return wear
     block: Ints = np.cumsum(first_of_run(wear.label, (wear.each(wear.sizes - 1) - wear.position) // size))
-    blocks = Paths(block, wear.age, wear.value, wear.stepped)
+    blocks = replace(wear, label=block)
     middle = blocks.first + blocks.sizes // 2
     value = wear.value[np.lexsort((wear.value, block))][middle]
-    steady = Paths(wear.label[middle], wear.age[middle], value, np.zeros(len(middle), dtype=bool))
+    steady = Paths.of(wear.label[middle], wear.age[middle], value)
     # A unit's starting level came from one noisy reading.
     opening = steady.total(value * (steady.position < _OPENING)) / np.minimum(steady.sizes, _OPENING)
     return replace(steady, value=value - steady.each(np.clip(opening, -1, _WIDEST_QUIET)))

@@ -16,6 +16,16 @@ class Paths:
     age: Floats
     value: Floats
     stepped: Bools  # the change that led to this reading says nothing of the rate
+    averaged: Floats  # how many readings each is the mean of
+
+    @classmethod
+    def of(cls, label: Ints, age: Floats, value: Floats) -> "Paths":
+        """Of single readings, with no steps."""
+        return cls(label, age, value, np.zeros(len(age), dtype=bool), np.ones(len(age)))
+
+    @classmethod
+    def none(cls) -> "Paths":
+        return cls.of(np.zeros(0, dtype=int), np.zeros(0), np.zeros(0))
 
     @cached_property
     def is_first(self) -> Bools:
@@ -88,7 +98,9 @@ class Paths:
         return np.maximum.reduceat(np.where(is_largest, np.arange(len(by_reading)), 0), self.first)
 
     def select(self, keep: Bools) -> "Paths":
-        return Paths(self.label[keep], self.age[keep], self.value[keep], self.stepped[keep])
+        return Paths(
+            self.label[keep], self.age[keep], self.value[keep], self.stepped[keep], self.averaged[keep]
+        )
 
     def with_steps(self, stepped: Bools) -> "Paths":
         return replace(self, stepped=stepped)

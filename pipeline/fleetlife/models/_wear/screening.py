@@ -1,5 +1,6 @@
 """Finds gross faults in readings before any model is fitted, so that they cannot bend the fit."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ _NEIGHBOURS = 4
 # Both come to five standard deviations of normal noise. The second follows noise with a long tail.
 _TIMES_MEDIAN, _TIMES_TAIL, _TAIL = 7.5, 2.6, 0.95
 # At the end of a path, a change of up to this many usual changes more may be wear speeding up.
-_CURVE_ALLOWANCE = 1.5
+CURVE_ALLOWANCE = 1.5
+_LEAP = 0.25  # of the way to the limit
 _TIMES_SCATTER, _LARGE_SHARE = 12.0, 0.2
 
 
@@ -36,22 +38,39 @@ def resolution(values: Floats) -> float:
 
 
 def screen(paths: Paths, margin: float) -> Faults:
-    """`margin` is the usual distance from new to the limit."""
+    """`margin` is the usual distance from new to the limit. A step that `paths` marks is a jump."""
     gap, change = paths.changes(paths.age), paths.changes(paths.value)
     timed = ~paths.is_first & (gap > 0)
     if timed.sum() < _LEAST_CHANGES:
-        return Faults(np.zeros_like(timed), np.zeros_like(timed))
+        return Faults(np.zeros_like(timed), paths.stepped)
     rate = np.divide(change, gap, out=np.full_like(gap, np.nan), where=timed)
     expected = _neighbours_rate(paths, rate) * gap
     by_own = np.nan_to_num(change - expected) * ~paths.is_first
     by_fleet = change - np.median(rate[timed]) * gap
     # A change is a surprise only as far as it is unlike both the unit's own changes and the fleet's.
     surprise = np.clip(by_fleet, np.minimum(by_own, 0), np.maximum(by_own, 0))
-    stretch = np.sqrt(np.maximum(gap / np.median(gap[timed]), 1))
+    noise = 1 / paths.averaged + np.roll(1 / paths.averaged, 1)
+    stretch = np.sqrt(np.maximum(np.maximum(gap / np.median(gap[timed]), noise / np.median(noise)), 1))
     floor = max(NEGLIGIBLE_SHARE * margin, 2.5 * resolution(paths.value))
     bar = np.maximum(_bar(paths, np.abs(by_own) / stretch, timed & ~np.isnan(expected)) * stretch, floor)
     jolt = np.where(np.abs(surprise) > bar, surprise, 0.0)
-    return _sort_jolts(paths, jolt, surprise, abrupt=np.abs(jolt) > _CURVE_ALLOWANCE * np.abs(expected))
+    faults = _sort_jolts(paths, jolt, surprise, abrupt=np.abs(jolt) > CURVE_ALLOWANCE * np.abs(expected))
+    faults = Faults(faults.wild & ~paths.stepped, faults.jump | paths.stepped)
+    return _without_excursions(paths, faults, by_fleet, margin)
+
+
+def _without_excursions(paths: Paths, faults: Faults, surprise: Floats, margin: float) -> Faults:
+    """Readings that leap off their path and later leap back are wild, however many they are."""
+    rows = np.flatnonzero(~faults.wild)
+    sound, total = paths.select(~faults.wild), np.cumsum(surprise)[rows]
+    leap = np.where(sound.is_first, 0.0, np.diff(total, prepend=0.0))
+    leaps = np.flatnonzero(np.abs(leap) > _LEAP * margin)
+    wild, jump, back = faults.wild.copy(), faults.jump.copy(), -1
+    for off, on in pairwise(leaps.tolist()):
+        returns = abs(leap[off] + leap[on]) < min(abs(leap[off]) / 2, margin)
+        if returns and sound.label[off] == sound.label[on] and off != back and jump[rows[[off, on]]].any():
+            wild[rows[off] : rows[on]], jump[rows[off] : rows[on] + 1], back = True, False, on
+    return Faults(wild, jump)
 
 
 def unconfirmed(paths: Paths, margin: float) -> Bools:

@@ -36,7 +36,10 @@ class Gains:
 
     @classmethod
     def of(cls, paths: Paths, day: Floats) -> Self | None:
-        row = np.flatnonzero(~paths.is_first & (paths.changes(day) > 0) & (paths.changes(paths.age) > 0))
+        timed = ~paths.is_first & (paths.changes(day) > 0) & (paths.changes(paths.age) > 0)
+        # Among means of many readings, one of a few would be a surprise by its noise alone.
+        usual = 2 * paths.averaged >= np.median(paths.averaged)
+        row = np.flatnonzero(timed & usual & np.roll(usual, 1))
         if len(row) < _FEWEST_CHANGES:
             return None
         took, gained = paths.age[row] - paths.age[row - 1], paths.value[row] - paths.value[row - 1]

@@ -4,7 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fleetlife._core.results.by_readings import HeldOutLives, ParameterResult, UnitForecast, WearRates
+from fleetlife._core.results.by_readings import (
+    FleetPaths,
+    HeldOutLives,
+    ParameterResult,
+    UnitForecast,
+    WearRates,
+)
 from fleetlife._core.results.part_result import PastPredictions
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, Floats, first_of_run
@@ -36,15 +42,16 @@ def fleet_wear(parameter: ParameterResult, urgent: Sequence[UnitForecast], setti
         parameter.fleet,
         [one for one in urgent if one.parameter == parameter.name and not one.past_limit],
     )
-    ends = np.flatnonzero(first_of_run(fleet.path))
-    ages, values = (np.insert(column, ends, np.nan) for column in (fleet.life_age, fleet.value))
     rules = [
         Rule("y", at, "limit") for at in (parameter.lower_limit, parameter.upper_limit) if at is not None
     ]
     if parameter.maintain_at is not None:
         rules.append(Rule("y", parameter.maintain_at, "maintain at", ORANGE, "--"))
-    marks: list[Mark] = [Line(ages, values, "units' readings", GREY, width=0.7, opacity=0.5), *rules]
-    seen = [values, np.array([rule.at for rule in rules])]
+    marks: list[Mark] = [Line(*_apart(fleet[~fleet.lead]), "units' readings", GREY, width=0.7, opacity=0.5)]
+    if fleet.lead.any():
+        marks.append(Line(*_apart(fleet[fleet.lead]), "lead units", INK, width=0.9))
+    marks += rules
+    seen = [fleet.value, np.array([rule.at for rule in rules])]
     for unit, (colour, marker) in zip(within, _UNIT_STYLES, strict=False):
         age, value, wild = unit.readings.age - unit.life_start, unit.readings.value, unit.readings.wild
         marks.append(Dots(age[~wild], value[~wild], f"unit {shortened(unit.unit)}", colour, marker))
@@ -61,9 +68,15 @@ def fleet_wear(parameter: ParameterResult, urgent: Sequence[UnitForecast], setti
         "Up to 40 lives, with forecasts for the most urgent units within their limits.",
         Axis(time_label("Age since new or renewal", settings.age_unit), 0),
         # The readings and limits keep the vertical scale, however wide a band grows.
-        Axis(f"{shortened(parameter.name)} (as logged)", *span(seen, margin=0.12)),
+        Axis(f"{shortened(parameter.name)} ({parameter.shown_as})", *span(seen, margin=0.12)),
         marks,
     )
+
+
+def _apart(paths: FleetPaths) -> tuple[Floats, Floats]:
+    """As one line, broken between the paths."""
+    ends = np.flatnonzero(first_of_run(paths.path))
+    return np.insert(paths.life_age, ends, np.nan), np.insert(paths.value, ends, np.nan)
 
 
 def health(lives: HeldOutLives, age_unit: str | None) -> Plot:

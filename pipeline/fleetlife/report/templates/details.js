@@ -26,7 +26,7 @@ function table(headings, rows) {
 }
 
 function readingsPlot(unit, part, { name, read: [ages, values], wild, band: [ahead, low, median, high] }) {
-  const [limits, maintainAt] = part.limits[name] ?? [[], null];
+  const [limits, maintainAt, shownAs] = part.limits[name] ?? [[], null, "as logged"];
   const some = (isWild) => ({ x: ages, y: values.map((value, at) => (wild.includes(at) === isWild ? value : null)) });
   const across = { label: `Age (${part.ageUnit})`, ends: spanOf([...ages, ...ahead], 0.04) };
   const marks = [
@@ -39,7 +39,7 @@ function readingsPlot(unit, part, { name, read: [ages, values], wild, band: [ahe
   if (maintainAt !== null) marks.push({ kind: "rule", y: maintainAt, colour: COLOURS.orange, dashes: "7 4", label: "maintain at" });
   const due = unit.age + unit.due;
   if (due > across.ends[0] && due < across.ends[1]) marks.push({ kind: "rule", x: due, colour: COLOURS.green, dashes: "9 3 2 3", label: "maintenance due" });
-  const up = { label: name, ends: spanOf([...values, ...limits, maintainAt], 0.1) };
+  const up = { label: `${name} (${shownAs})`, ends: spanOf([...values, ...limits, maintainAt], 0.1) };
   return plot(`Readings of ${name}`, `Its last ${ages.length}${ahead.length ? ", and the forecast from them" : ""}.`, across, up, marks);
 }
 
@@ -67,6 +67,7 @@ function unitView(unit) {
     element("h3", {}, "Why this date"),
     ...unit.why.map(prose),
     element("div", { className: "columns" }, ...plots),
+    ...(unit.faults ? [element("h3", {}, "Faults that it logged, latest first"), table(["Code", "Times", "First", "Last", `Age at the last (${part.ageUnit})`], unit.faults)] : []),
     element("h3", {}, "History"),
     history.length ? table(["Date", `Age (${part.ageUnit})`, "Event", "Host"], history) : soft("It has no rows in an operating log."),
   ];

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.project import Project
-from fleetlife._core.tables import DEFAULT_PART, FAILED, FITTED, RETIRED
+from fleetlife._core.tables import ADJUSTED, DEFAULT_PART, FAILED, FITTED, RETIRED
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import Finding, on_checks, on_records
 from fleetlife._settings.inputs import RECORDS, as_list
@@ -26,6 +26,7 @@ from fleetlife.validate._records.meters import host_meters
 from fleetlife.validate._records.positions import follow_positions
 from fleetlife.validate._records.serials import follow_serials
 from fleetlife.validate._records.tables import Records, clean_meters, clean_register, clean_work_orders, load
+from fleetlife.validate._records.tested import Tested, beyond_meters, tested_places, with_tested_places
 
 _KEYS = ["part", "unit"]
 _NO_METER = "its host has no meter readings; give some, or set `clock: calendar`"
@@ -36,6 +37,7 @@ class Histories:
     rows: pd.DataFrame  # marks with `age`, `entry_age`, `installed` and `vanished`, by part, unit and time
     units: pd.DataFrame  # the register's own columns, by part and unit
     hosts: pd.DataFrame  # and by host
+    adjustments: pd.DataFrame  # the work orders of those
     clocks: Clocks
     findings: list[Finding]
     ledgers: list[Ledger]
@@ -51,7 +53,8 @@ def build_histories(
     listed = _plain(clean_register(*register), register.ledger)
     listed["retired"] = listed["retired"].where(listed["retired"] < end_of(as_of))
     work = _plain(clean_work_orders(*orders, as_of), orders.ledger)
-    units, hosts = _units_and_hosts(listed, work, logged_parts, register.ledger)
+    tested = tested_places(sources, project.ingested, as_of)
+    units, hosts = _units_and_hosts(listed, work, tested, logged_parts, register.ledger)
     spoilt = pd.DataFrame(register.ledger.rejected, columns=_KEYS, dtype=object)
     given = [source.records_from for source in as_list(project.settings.inputs.work_orders)]
     starts = pd.to_datetime(pd.Series(given, dtype=object)).astype("datetime64[ns]")
@@ -61,6 +64,7 @@ def build_histories(
         *listed["host"],
     }
     work = joined(without_filtered(work, filtered, orders.ledger), units, hosts, spoilt, orders.ledger)
+    adjustments, work = work[work["event"] == ADJUSTED], work[work["event"] != ADJUSTED]
     if both := sorted(logged_parts & set(work["part"])):
         raise FleetlifeError(
             f"The part '{both[0]}' has an operating log and work orders. Leave it out of one with `where`."
@@ -70,7 +74,9 @@ def build_histories(
         for rows in (units, hosts)
     )
     read = Records(clean_meters(*readings, as_of), readings.ledger)
-    clocks = _clocks(project.settings, read, _meter_unit(sources), work, units, hosts)
+    tested = _as_recorded(tested, logged_parts, [work, units, hosts], orders.ledger)
+    hosts, new, of_places = with_tested_places(hosts, units, work, tested)
+    clocks = _clocks(project.settings, read, _meter_unit(sources), work, units, hosts, tested.counters, new)
     work, units = (
         orders.ledger.reject(work, _lacks_meter(work, clocks), _NO_METER),
         register.ledger.reject(units, _lacks_meter(units, clocks), _NO_METER),
@@ -79,7 +85,7 @@ def build_histories(
     first_order = work["date"].min() if len(work) else pd.Timestamp(as_of)
     marks, findings = _followed(work, units, hosts, records_from, first_order, clocks, orders.ledger)
     rows, of_ages = with_ages(marks, records_from, clocks, as_of)
-    findings += of_ages
+    findings += [*of_places, *of_ages]
     if len(work):
         findings += check_completeness(rows[rows["part"].map(records_from).isna()], first_order)
         findings += [on_records.no_register()] * listed.empty
@@ -88,6 +94,7 @@ def build_histories(
         rows=rows,
         units=_own_columns(listed[listed["unit"] != ""]),
         hosts=_own_columns(listed[listed["unit"] == ""].drop_duplicates("host")),
+        adjustments=adjustments,
         clocks=clocks,
         findings=findings,
         ledgers=[one.ledger for one in (register, orders, readings) if one.ledger.counts.read],
@@ -95,7 +102,7 @@ def build_histories(
 
 
 def _units_and_hosts(
-    listed: pd.DataFrame, work: pd.DataFrame, logged_parts: set[str], ledger: Ledger
+    listed: pd.DataFrame, work: pd.DataFrame, tested: Tested, logged_parts: set[str], ledger: Ledger
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The register's rows from which histories are to be built."""
     listed = listed[~listed["part"].isin(logged_parts)] if len(work) or not logged_parts else listed[:0]
@@ -104,10 +111,21 @@ def _units_and_hosts(
         units.empty
         and (hosts["part"] == "").all()
         and (work[["unit", "part", "position"]] == "").all(axis=None)
+        and (tested.places["position"] == "").all()
     ):
         # Nothing names a part of the hosts, so they are the units.
         units, hosts = hosts.assign(unit=hosts["host"], part=DEFAULT_PART), hosts[:0]
     return _without_undated(units, work, ledger), hosts
+
+
+def _as_recorded(
+    tested: Tested, logged_parts: set[str], tables: list[pd.DataFrame], ledger: Ledger
+) -> Tested:
+    """With hosts spelt as the records have them, and without the places of parts that have a log."""
+    names = pd.Series(pd.concat([rows["host"] for rows in tested]).unique(), dtype=object)
+    spelt = as_spelt(names, np.concatenate([rows["host"].unique() for rows in tables]), ledger)
+    places = tested.places[~tested.places["part"].isin(logged_parts)]
+    return tested._replace(places=places).with_hosts(spelt.set_axis(names))
 
 
 def _clocks(
@@ -117,6 +135,8 @@ def _clocks(
     work: pd.DataFrame,
     units: pd.DataFrame,
     hosts: pd.DataFrame,
+    counters: pd.DataFrame,
+    estimated_new: pd.Series,
 ) -> Clocks:
     tables = work, units, hosts
     names = np.concatenate([carrier(rows).unique() for rows in tables])
@@ -124,7 +144,10 @@ def _clocks(
     # A host's meter stood at 0 when it was installed, and so did that of a unit which has its own.
     new = [hosts[hosts["part"] == ""], units[(units["host"] == "") | (units["host"] == units["unit"])]]
     installed = {name: day for own in new for name, day in zip(carrier(own), own["installed"], strict=True)}
-    on_orders = work[work["meter"].notna()].assign(host=carrier)
+    installed = estimated_new.to_dict() | {name: day for name, day in installed.items() if pd.notna(day)}
+    on_orders = work[work["meter"].notna()].assign(host=carrier, is_event=True)
+    if len(counters := beyond_meters(counters, rows).assign(is_event=False)):
+        on_orders = pd.concat([on_orders[list(counters)], counters]) if len(on_orders) else counters
     meters = host_meters(
         rows, on_orders, pd.Series(installed, dtype="datetime64[ns]").dropna(), read.ledger, unit
     )
@@ -176,14 +199,17 @@ def _plain(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 
 def _own_columns(register: pd.DataFrame) -> pd.DataFrame:
-    own = register.filter(regex=f"^(part|unit|host|{re.escape(EXTRA)}.*)$")
+    own = register.filter(regex=f"^(part|unit|host|cohort|{re.escape(EXTRA)}.*)$")
     return own.reset_index(drop=True)
 
 
 def _meter_unit(sources: Sequence[Source]) -> str | None:
-    named = {
-        source.age_unit: source.label for source in sources if source.table != "assets" and source.age_unit
-    }
+    metered = (
+        one
+        for one in sources
+        if one.table in ("work_orders", "meters") or {"host", "meter"} <= one.columns.keys()
+    )
+    named = {source.age_unit: source.label for source in metered if source.age_unit}
     if len(named) > 1:
         found = " and ".join(f"{unit} in {label}" for unit, label in named.items())
         raise FleetlifeError(f"The meters count {found}. Convert them to one unit, or read only one kind.")
@@ -219,9 +245,10 @@ def _places(orders: pd.DataFrame, hosts: pd.DataFrame, clocks: Clocks) -> pd.Dat
     own, general = hosts[hosts["part"] != ""], hosts[hosts["part"] == ""].drop(columns=["part", "position"])
     kinds = orders.loc[~orders["part"].isin(own["part"]), ["part", "position"]].drop_duplicates()
     dates = pd.DataFrame({"installed": pd.NaT, "retired": pd.NaT}, orders.index, dtype="datetime64[ns]")
-    seen = orders[keys].join(dates).assign(file="", row=0)
-    columns = [*keys, "installed", "retired", "file", "row"]
-    pieces = [piece[columns] for piece in (own, general.merge(kinds, "cross"), seen) if len(piece)]
+    seen = orders[keys].join(dates).assign(file="", row=0, assumed=False)
+    columns = [*keys, "installed", "retired", "file", "row", "assumed"]
+    known = own.assign(assumed=False), general.merge(kinds, "cross").assign(assumed=True), seen
+    pieces = [piece[columns] for piece in known if len(piece)]
     places = pd.concat(pieces or [seen[columns]]).drop_duplicates(keys, ignore_index=True)
     places["installed"] = places["installed"].fillna(
         pd.Series(clocks.meters.new_on().reindex(places["host"]).to_numpy("datetime64[ns]"))

@@ -70,6 +70,9 @@ def joined(
     named = (orders["unit"] != "").to_numpy()
     lone = pd.concat([units, spoilt]).drop_duplicates(["part", "unit"]).drop_duplicates("unit", keep=False)
     of_register = orders["unit"].map(lone.set_index("unit")["part"]).where(named)
+    places = ["host", "position"]
+    sole = hosts.loc[hosts["part"] != "", [*places, "part"]].drop_duplicates(places, keep=False)
+    of_register = of_register.where(named, orders[places].merge(sole, "left", places)["part"].to_numpy())
     own_part = orders["part"]
     orders["part"] = own_part.where(own_part != "", of_register).fillna("")
 

@@ -29,6 +29,7 @@ class Meters:
     host: np.ndarray  # each reading's place in `hosts`
     day: Floats
     total: Floats
+    read: Floats  # as the meter showed it; NaN for usage by period
     # For each host:
     usage: Floats  # its mean in a day, or the fleet's if it has one reading
     from_zero: Bools  # `total` counts from when the host was new
@@ -46,6 +47,15 @@ class Meters:
             span > 0, 0, np.abs(since)
         )
 
+    def continued(self, hosts: np.ndarray, dates: Dates, read: Floats) -> Floats:
+        """Further readings of the meters as totals, through any rollover. A missing one goes by its date."""
+        host, (expected, _) = self.hosts.get_indexer(hosts), self.at(hosts, dates)
+        first, last = (np.flatnonzero(end(self.host))[host] for end in (first_of_run, last_of_run))
+        after = np.searchsorted(paired(self.host, self.day), paired(host, in_days(dates)))
+        one, other = (read + (self.total - self.read)[np.clip(at, first, last)] for at in (after - 1, after))
+        total = np.where(np.abs(one - expected) < np.abs(other - expected), one, other)
+        return np.where(np.isnan(total), expected, total)
+
     def last_read(self, hosts: np.ndarray) -> Dates:
         return from_days(self.day[last_of_run(self.host)][self.hosts.get_indexer(hosts)])
 
@@ -61,7 +71,10 @@ class Meters:
 def host_meters(
     rows: pd.DataFrame, on_orders: pd.DataFrame, new: pd.Series, ledger: Ledger, unit: str | None
 ) -> Meters:
-    """`on_orders` has the host, date and meter of work orders, and `new` the hosts' dates of installation."""
+    """`on_orders` has the host, date and meter of work orders and of tests, with `is_event` for the former.
+
+    `new` has the hosts' dates of installation.
+    """
     rows = rows.assign(host=rows["host"].astype(object))
     read = rows[~rows["per_period"].to_numpy()]
     periods = rows[rows["per_period"].to_numpy() & ~rows["host"].isin(read["host"])]
@@ -78,9 +91,14 @@ def host_meters(
     span = day[last] - day[first]
     usage = np.divide(total[last] - total[first], span, out=np.full(len(hosts), np.nan), where=span > 0)
     if np.isnan(usage).all():
-        return Meters(pd.Index([], dtype=object), host[:0], day[:0], total[:0], usage[:0], first[:0])
+        return Meters(
+            pd.Index([], dtype=object), host[:0], day[:0], total[:0], total[:0], usage[:0], first[:0]
+        )
     from_zero = ~pd.Index(hosts).isin(periods["host"])
-    return Meters(pd.Index(hosts), host, day, total, np.nan_to_num(usage, nan=np.nanmedian(usage)), from_zero)
+    shown = table.reindex(columns=["read"])["read"].to_numpy(dtype=float)
+    return Meters(
+        pd.Index(hosts), host, day, total, shown, np.nan_to_num(usage, nan=np.nanmedian(usage)), from_zero
+    )
 
 
 def _from_periods(rows: pd.DataFrame) -> pd.DataFrame:
@@ -116,11 +134,8 @@ def _from_readings(
         }
     ).sort_values(["host", "day"], kind="stable")
     hosts, day, total = (table[name].to_numpy(copy=True) for name in table)
-    is_event, first, kept = (
-        table.index.to_numpy() >= len(rows),
-        first_of_run(hosts),
-        np.ones(len(table), bool),
-    )
+    is_event = np.r_[np.zeros(len(rows), dtype=bool), on_orders["is_event"].to_numpy(dtype=bool)][table.index]
+    first, kept = first_of_run(hosts), np.ones(len(table), bool)
     # No hour meter gains more than a day's hours in a day.
     most = (np.diff(day, prepend=0) + 1) * (24 if unit == "hours" else np.inf)
     gain = np.diff(total, prepend=0)
@@ -137,10 +152,12 @@ def _from_readings(
         if names:
             ledger.note(finding(names))
     ledger.reject(rows, np.isin(np.arange(len(rows)), table.index[~kept]), _BACKWARDS)
-    table = table.assign(total=total)[kept]
+    table = table.assign(total=total, read=table["total"])[kept]
     first_read = table.groupby("host")["day"].min()
     born = pd.Series(in_days(new), new.index).reindex(first_read.index).loc[lambda day: day < first_read]
-    return pd.concat([pd.DataFrame({"host": born.index, "day": born.to_numpy(), "total": 0.0}), table])
+    return pd.concat(
+        [pd.DataFrame({"host": born.index, "day": born.to_numpy(), "total": 0.0, "read": 0.0}), table]
+    )
 
 
 def _continued(day: Floats, read: Floats, most: Floats) -> tuple[Floats, bool, bool]:

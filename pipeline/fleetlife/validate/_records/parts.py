@@ -2,22 +2,30 @@
 
 import shutil
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._core.audit import HistoryRows
-from fleetlife._core.tables import FAILED, REMOVED, RENEWED, RETIRED, RUNNING, STATE
+from fleetlife._core.calendar import calendar_usage, in_days
+from fleetlife._core.tables import FAILED, INSTALLED, REMOVED, RENEWED, RETIRED, RUNNING, STATE
 from fleetlife.ingest._cells import EXTRA
 from fleetlife.ingest._store import Share, write_parts
+from fleetlife.models._arrays import last_of_run
 from fleetlife.validate._part_checks import FromRecords
+from fleetlife.validate._readings.adjustments import LOGGED
+from fleetlife.validate._readings.identify import Stays
 from fleetlife.validate._records.history import Histories
 
 FOLDER = "from_records"
 
 
-def share_out(histories: Histories, logged_parts: Collection[str], validated: Path) -> dict[str, FromRecords]:
+def share_out(
+    histories: Histories, logged_parts: Collection[str], tested_parts: Collection[str], validated: Path
+) -> dict[str, FromRecords]:
+    """`tested_parts` have readings or adjustments that may name a place and not a unit."""
     shutil.rmtree(validated / FOLDER, ignore_errors=True)
     (validated / FOLDER).mkdir(parents=True)
     clocks = histories.clocks
@@ -33,7 +41,29 @@ def share_out(histories: Histories, logged_parts: Collection[str], validated: Pa
             parts[part] = FromRecords(
                 None, _written(pd.concat(pieces).assign(part=part), validated, "columns")[part]
             )
+    for part in parts.keys() & tested_parts:
+        parts[part] = replace(parts[part], stays=_stays(histories, part))
+    orders = histories.adjustments
+    places = orders["file"] + ", row " + orders["row"].astype(str)
+    for part, own in orders.assign(age=np.nan, place=places).groupby("part"):
+        parts[part] = replace(parts.get(part, FromRecords(None, None)), adjustments=own[LOGGED])
     return parts
+
+
+def _stays(histories: Histories, part: str) -> Stays | None:
+    rows, clocks = histories.rows[histories.rows["part"] == part], histories.clocks
+    following, last = rows.shift(-1), last_of_run(rows["number"].to_numpy())
+    stays = rows[["unit", "host", "position", "age"]].assign(
+        begin=in_days(rows["date"]),
+        end=np.where(last, np.inf, in_days(following["date"])),
+        end_age=following["age"].mask(last | (following["state"] == INSTALLED), np.inf),
+    )
+    stays = stays[(rows["state"] == INSTALLED) & (stays["end"] > stays["begin"])].reset_index(drop=True)
+    if stays.empty:
+        return None
+    if part in clocks.metered:
+        return Stays(stays, clocks.meters, 0.0)
+    return Stays(stays, None, calendar_usage(clocks.age_units[part]))
 
 
 def history_rows(histories: Histories) -> HistoryRows:
@@ -59,10 +89,13 @@ def _as_log(histories: Histories) -> pd.DataFrame:
         ]
         if own := [name for name in own if (register[name] != "").any()]:
             log = log.merge(register[[*keys, *own]], "left", keys)
+        if (register["cohort"] != "").any():
+            listed = log[keys].merge(register[[*keys, "cohort"]], "left", keys)["cohort"].fillna("")
+            log["cohort"] = np.where(log["cohort"] == "", listed, log["cohort"])
     return log
 
 
 def _written(rows: pd.DataFrame, validated: Path, name: str) -> dict[str, Share]:
     text = {column: rows[column].fillna("").astype("category") for column in rows.select_dtypes(object)}
     rows = rows.assign(row=0, problem=pd.Categorical([""] * len(rows)), **text).reset_index(drop=True)
-    return write_parts([rows] if len(rows) else [], validated, f"{FOLDER}/{name}")[1]
+    return write_parts([rows] if len(rows) else [], validated, f"{FOLDER}/{name}").get(0, {})

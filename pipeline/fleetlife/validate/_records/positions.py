@@ -16,7 +16,8 @@ _REPLACEMENTS = (NO_FAULT, FAILED, RETIRED, REMOVED, PREVENTIVE, RENEWED, FITTED
 
 def follow_positions(orders: pd.DataFrame, places: pd.DataFrame, ledger: Ledger) -> Followed:
     """`places` has a row for each position: its part, host and position; the `installed` and `retired` dates
-    of its host, if known; `records_from`, or NaT; the date on which the records `begin`; `file` and `row`.
+    of its host, if known; `records_from`, or NaT; the date on which the records `begin`; whether it is only
+    `assumed` to be there; `file` and `row`.
     """
     orders = ledger.leave_out(
         orders, ~orders["event"].isin(_REPLACEMENTS).to_numpy(), "the work replaces nothing"
@@ -28,8 +29,11 @@ def follow_positions(orders: pd.DataFrame, places: pd.DataFrame, ledger: Ledger)
     closing = places.assign(date=places["retired"], event=RETIRED, mode="").dropna(subset="date")
     pieces = [opening.assign(known=known, refits=True, rank=0), events.assign(known=True, rank=1)]
     pieces.append(closing.assign(known=True, refits=False, rank=2))
-    columns = [*_KEYS, "date", "event", "mode", "file", "row", "known", "refits", "rank"]
-    steps = pd.concat([piece[columns] for piece in pieces if len(piece)], ignore_index=True)
+    columns = [*_KEYS, "date", "event", "mode", "file", "row", "known", "refits", "rank", "assumed"]
+    steps = pd.concat(
+        [piece.assign(assumed=piece.get("assumed", False))[columns] for piece in pieces if len(piece)],
+        ignore_index=True,
+    )
     steps = steps.sort_values([*_KEYS, "rank", "date"], ignore_index=True)
     position = np.cumsum(first_of_run(*(steps[name].to_numpy() for name in _KEYS)))
     is_last, ending = last_of_run(position), steps.shift(-1)
@@ -52,7 +56,9 @@ def follow_positions(orders: pd.DataFrame, places: pd.DataFrame, ledger: Ledger)
     steps["failures"] = (ending["event"] == FAILED) & ~is_last
     unknown = steps[~steps["known"] & (is_last | recorded & (ending["event"] != FITTED))]
     findings += counted_by_part(unknown, on_records.starts_unknown, "failures")
-    findings += counted_by_part(steps[is_last & (steps["rank"] == 0)], on_records.positions_assumed)
+    findings += counted_by_part(
+        steps[is_last & (steps["rank"] == 0) & steps["assumed"]], on_records.positions_assumed
+    )
     findings += (on_records.lives_by_position().of_part(part) for part in places["part"].unique())
     marks = pd.concat([rows[MARK_COLUMNS] for rows in (starts, ends) if len(rows)] or [starts[MARK_COLUMNS]])
     return Followed(marks.astype({"row": int, "known": bool}), findings)

@@ -22,9 +22,9 @@ from fleetlife.validate._schemas import reject_problems, with_row_problems
 _NAMES = ("part", "unit", "host", "position")
 _TEXT = dict.fromkeys((*_NAMES, "problem", "problem_kind"), "category")
 _COLUMNS = {
-    "assets": _TEXT | {"installed": DATE, "retired": DATE},
+    "assets": _TEXT | {"installed": DATE, "retired": DATE, "cohort": "category"},
     "work_orders": _TEXT
-    | dict.fromkeys(("event", "order", "mode", "fitted_unit"), "category")
+    | dict.fromkeys(("event", "order", "mode", "fitted_unit", "parameter"), "category")
     | {"date": DATE, "meter": NUMBER, "count": NUMBER, "takes_off": "bool"},
     "meters": _TEXT | {"date": DATE, "meter": NUMBER, "per_period": "bool"},
 }
@@ -104,7 +104,7 @@ def _failures_lost(rows: pd.DataFrame, kept: Bools) -> int:
 def _order_slots(rows: pd.DataFrame) -> Ints:
     """A unit's work order of one number or, without numbers, of one day."""
     days = rows["date"].dt.normalize().where(is_any(rows["order"], ""))
-    return group_ids(_logs(rows), *(rows[name] for name in _NAMES), rows["order"], days)
+    return group_ids(_logs(rows), *(rows[name] for name in _NAMES), rows["order"], days, rows["parameter"])
 
 
 def _logs(rows: pd.DataFrame) -> Ints:

@@ -1,0 +1,1 @@
+"""What turns an equipment's own log into tidy paths of wear."""
