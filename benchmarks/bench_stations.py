@@ -159,7 +159,9 @@ def run() -> Iterator[Result]:
                 rows.append(_scores(1000 * SEED + number, Path(folder), release))
     scores = pd.DataFrame(rows)
     daily = scores["wear daily"]
-    yield _ratio("error of the date by wear in days, over that by hand", daily, scores["wear by hand"], 0, 0.7)
+    yield _ratio(
+        "error of the date by wear in days, over that by hand", daily, scores["wear by hand"], 0, 0.7
+    )
     yield _ratio("the same, over that with every seventh reading", daily, scores["wear weekly"], 0, 1.0)
     own, by_hand = scores["due daily"].mean(), scores["due by hand"].mean()
     yield Result("the due list's date against the same truth", f"{own:.0f} days off; by hand {by_hand:.0f}")

@@ -90,11 +90,15 @@ def limit_row(parameter: str, limits: Mapping[str, float]) -> pd.DataFrame:
 
 
 def checked_readings(
-    table: pd.DataFrame, parameter: str | None = None, conditions: Sequence[str] = ()
+    table: pd.DataFrame,
+    parameter: str | None = None,
+    conditions: Sequence[str] = (),
+    beside: Sequence[str] = (),
 ) -> ParameterReadings:
     """`parameter` is the fitted one, which is picked from a table of several.
 
     Each of `conditions` may be a column, or a parameter of its own.
+    The columns `beside` stay with the readings.
     """
     check_table(table, _COLUMNS)
     given = {name: table.groupby("unit")[name].last() for name in conditions if name in table}
@@ -119,6 +123,7 @@ def checked_readings(
     rows = pd.DataFrame(
         {"unit": code, "age": checked_age_column(table), "value": value, "date": dates_of(table)}
     )
+    rows = rows.assign(**{name: numbers(table[name]) for name in beside})
     renewed, empty = _renewals(table), np.isnan(value)
     readings = rows[~empty].sort_values(list(rows)).drop_duplicates(list(_COLUMNS), ignore_index=True)
     measurements = readings.assign(

@@ -30,6 +30,8 @@ def _as_options(quoted: re.Match[str]) -> str:
         settings = yaml.load(f"{{{quoted[1]}}}", Loader=yaml.BaseLoader)
     except yaml.YAMLError:
         return quoted[0]
+    if list(settings) == ["conditions"] and ":" in quoted[1]:
+        return f"`--condition {_quoted(settings['conditions'][0])}`"
     if ":" not in quoted[1] or not settings.keys() <= {*keys, "part", "parameter"}:
         return quoted[0]
     options = []

@@ -53,6 +53,10 @@ def wear(
     ] = None,
     covariate: Covariates = None,
     at: Conditions = None,
+    condition: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME[=X]", help="Correct the readings for it, to X or else to its mean: T=22."),
+    ] = None,
     column: NamedColumns = None,
     settings: FileSettings = None,
     gamma: Gamma = 0.9,
@@ -87,16 +91,21 @@ def wear(
     covariates = pairs(covariate, "--covariate")
     checked = replace(checked, findings=tuple(unexplained(checked.findings, covariates)))
     tell(checked.findings)
-    parameter, guessed = _one_parameter(checked.rows[~checked.rows["parameter"].isin(covariates)], parameter)
+    conditions = [one.partition("=")[0].strip() for one in condition or ()]
+    wearing = ~checked.rows["parameter"].isin([*covariates, *conditions])
+    parameter, guessed = _one_parameter(checked.rows[wearing], parameter)
+    table, beside = _with_conditions_beside(checked.rows, conditions, [parameter, *covariates])
     inputs = {
         "measurements": {"files": [str(file)], **reading},
         "limits": {"rows": [{"parameter": parameter, **limits}]},
     }
     given = wear_settings(parameter, model, pairs(known, "--known"), horizon) | asked | {"inputs": inputs}
     given |= {"covariates": covariates or None, "conditions_of_use": pairs(at, "--at") or None}
-    by_part = checked.rows[checked.rows["parameter"].isin([parameter, *covariates])].groupby("part")
+    references = pairs([one for one in condition or () if "=" in one], "--condition")
+    given |= {"conditions": conditions or None, "reference_conditions": references or None}
+    by_part = table.groupby("part")
     parts = [
-        replace(checked_readings(rows, None, list(covariates)).part(bounds), name=name)
+        replace(checked_readings(rows, None, list(covariates), beside).part(bounds), name=name)
         for name, rows in by_part
     ]
     lone = assess_file(checked, parts, parse(Settings, given, "Options"), guessed)
@@ -141,6 +150,24 @@ def _one_parameter(table: "pd.DataFrame", name: str | None) -> tuple[str, list["
             )
         return changing[0], [on_checks.parameter_guessed(changing[0])]
     return name or names[0], []
+
+
+def _with_conditions_beside(
+    table: "pd.DataFrame", conditions: list[str], wanted: list[str]
+) -> tuple["pd.DataFrame", list[str]]:
+    """The rows of the parameters `wanted`, with a column for each condition and each temperature."""
+    from fleetlife._core.conditions import names_a_temperature
+
+    numeric = table.select_dtypes("number").columns.difference(["age", "value"])
+    known = [name for name in (*table["parameter"].unique(), *numeric) if name not in wanted]
+    if unknown := [name for name in conditions if name not in known]:
+        raise FleetlifeError(unknown_name("condition", unknown[0], known))
+    beside = [name for name in dict.fromkeys(known) if name in conditions or names_a_temperature(name)]
+    rows, moment = table[table["parameter"].isin(wanted)], ["part", "unit", "age"]
+    for name in (name for name in beside if name not in numeric):
+        values = table[table["parameter"] == name].groupby(moment)["value"].mean()
+        rows = rows.join(values.rename(name), on=moment)
+    return rows, beside
 
 
 def _fit(result: "PartResult") -> dict[str, Any]:

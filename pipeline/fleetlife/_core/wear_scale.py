@@ -19,7 +19,7 @@ def against_limits(paths: Paths, given: dict[str, Any]) -> dict[str, np.ndarray]
     if np.isnan(usual_start):
         usual_start = _usual_start(paths, early, given["limit"])
     limits = limits_given(given, usual_start)
-    faults = screen(paths, limits.margin(usual_start))
+    faults = screen(paths, usual_start, limits.margin(usual_start))
     nominal = np.full(len(paths), usual_start)
     if np.isnan(given["nominal"]):
         doubtful = np.roll(faults.jump, -1)[paths.first] | limits.reached_by(first_value)

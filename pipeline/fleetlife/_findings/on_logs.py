@@ -70,9 +70,10 @@ def readings_screened(causes: Mapping[str, int]) -> str:
 @warning
 def code_for_no_reading(value: float, readings: int) -> str:
     """List it under `missing_values` if it is a code. If it is real, look into those units."""
+    listed = setting(missing_values=[int(value) if value % 1 == 0 else value])
     return (
         f"The value {value:g} stands {counted(readings, 'time')} far from the readings around it, so it is "
-        f"set aside as a code for no reading. Confirm that with {setting(missing_values=[float(value)])}."
+        f"set aside as a code for no reading. Confirm that with {listed}."
     )
 
 

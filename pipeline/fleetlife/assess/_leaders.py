@@ -12,6 +12,7 @@ from fleetlife._core.tables import LEAD
 from fleetlife._core.wear_paths import as_arrays
 from fleetlife._settings.project import PartSettings
 from fleetlife._wording import amount, counted, figure, percent
+from fleetlife.fit._wear.clock import WearClock
 from fleetlife.models._arrays import Bools, Floats, Ints
 from fleetlife.models._wear.paths import Paths
 from fleetlife.models._wear.unseen import several
@@ -20,20 +21,24 @@ from fleetlife.models._wear.unseen import several
 _AHEAD = 1.05
 
 
-def leaders(name: str, rows: pd.DataFrame, cohorts: pd.Series, settings: PartSettings) -> Leaders | None:
+def leaders(
+    name: str, rows: pd.DataFrame, cohorts: pd.Series, seasons: tuple[float, ...], settings: PartSettings
+) -> Leaders | None:
     """None unless both lead and line units have paths. A unit with no cohort is of the line."""
     if not (cohorts == LEAD).any():
         return None
     rows = rows[~rows["wild"].to_numpy()]
     unit = rows["unit"].array
     paths = replace(as_arrays(rows), value=rows["wear"].to_numpy(), stepped=rows["jump"].to_numpy())
+    # One cohort may have seen more summers than the other.
+    even = replace(paths, age=WearClock(seasons).paths(rows.assign(worked=paths.age))[0].age)
     lead = (cohorts.reindex(unit.categories).to_numpy() == LEAD)[unit.codes]
     if lead.all() or not lead.any():
         return None
 
     lead_reach, line_reach = _reach(paths.select(lead)), _reach(paths.select(~lead))
     shared = paths.age <= min(lead_reach, line_reach)
-    of_lead, of_line = (_unit_rates(paths, unit.codes, shared & side) for side in (lead, ~lead))
+    of_lead, of_line = (_unit_rates(even, unit.codes, shared & side) for side in (lead, ~lead))
     ratio = lower = upper = foretold = later = None
     if compared := _rate_ratio(of_lead, of_line, settings.confidence):
         ratio, lower, upper = compared
@@ -42,7 +47,7 @@ def leaders(name: str, rows: pd.DataFrame, cohorts: pd.Series, settings: PartSet
         foretold = lead_wear / ratio
         beyond = lead & (paths.age >= line_reach)
         went_on = np.isin(unit.codes, unit.codes[beyond])
-        after, before = (_unit_rates(paths, unit.codes, some) for some in (beyond, shared & went_on))
+        after, before = (_unit_rates(even, unit.codes, some) for some in (beyond, shared & went_on))
         if len(after[0]) and len(before[0]) and (earlier := np.average(before[0], weights=before[1])) > 0:
             later = float(np.average(after[0], weights=after[1]) / earlier)
     found = Leaders(
@@ -67,10 +72,15 @@ def _reach(paths: Paths) -> float:
 
 
 def _wear_at(paths: Paths, age: float) -> float:
-    """The median of the paths that have come so far."""
-    spans = (slice(first, last + 1) for first, last in zip(paths.first, paths.last, strict=True))
-    reached = [own for own in spans if paths.age[own][-1] >= age]
-    return float(np.median([np.interp(age, paths.age[own], paths.value[own]) for own in reached]))
+    """The median of those that came half as far or more. The fastest came off early, and are carried on."""
+    wear = []
+    for first, last in zip(paths.first, paths.last, strict=True):
+        ages, values = paths.age[first : last + 1], paths.value[first : last + 1]
+        if ages[-1] >= age:
+            wear.append(np.interp(age, ages, values))
+        elif 2 * ages[-1] >= age:
+            wear.append(values[-1] * age / ages[-1])
+    return float(np.median(wear))
 
 
 def _unit_rates(paths: Paths, unit: Ints, used: Bools) -> tuple[Floats, Floats]:
@@ -114,8 +124,8 @@ def _in_words(found: Leaders, settings: PartSettings) -> list[str]:
     else:
         sentences = [f"Too few lead or line units show wear of {found.parameter} to compare their rates."]
     sentences.append(
-        f"The leaders' paths reach {lead_reach}, where they are {percent(found.lead_wear, 2)} of the way to "
-        f"the limit. The line's reach {line_reach}."
+        f"The leaders' paths reach {lead_reach}, where the usual one is {percent(found.lead_wear, 2)} of the "
+        f"way to the limit. The line's reach {line_reach}."
     )
     if found.lead_reach <= _AHEAD * found.line_reach:
         sentences.append("So the leaders show nothing that the line has not.")

@@ -89,7 +89,7 @@ def _outlook(
         cheapest = least_cost_times(partial(_survival, either), lives, units.life_age, settings.costs)
         lives = replace(lives, least_cost_in=cheapest)
     cohorts = last_logged(part.operating, "cohort")
-    compared = (leaders(one.name, rows[one.name], cohorts, settings) for one in each)
+    compared = (leaders(one.name, rows[one.name], cohorts, one.wear.clock.seasons, settings) for one in each)
     result = WearResult(
         units=lives,
         readings=int(part.paths["averaged"].sum()),

@@ -148,9 +148,11 @@ def _drop_false_age(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> 
     header = roles.get(role, "")
     if "date" not in roles or role in settings.columns or match(header, "age") != VAGUE:
         return
-    steps = steps_within(Values(sheet), roles | {"age": header}, roles.get("unit") or roles.get("host"))
+    values = Values(sheet)
+    steps = steps_within(values, roles | {"age": header}, roles.get("unit") or roles.get("host"))
+    moments = steps[["part", "parameter", "key", "date"]].assign(time=values.text(roles.get("time")))
     # Rows of one moment may be of several units, under a header that is not known yet.
-    one_series = not steps.duplicated(["part", "parameter", "key", "date"]).any() or role == "meter"
+    one_series = role == "meter" or moments.duplicated().mean() < _OFTEN
     if one_series and len(steps) >= ENOUGH_STEPS and (steps["gain"] < 0).mean() > _OFTEN:
         del roles[role]
         sheet.questioned.add(header)

@@ -16,7 +16,8 @@ _NEIGHBOURS = 4
 _TIMES_MEDIAN, _TIMES_TAIL, _TAIL = 7.5, 2.6, 0.95
 # At the end of a path, a change of up to this many usual changes more may be wear speeding up.
 CURVE_ALLOWANCE = 1.5
-_LEAP = 0.25  # of the way to the limit
+# In ways to the limit: a change that no wear makes at once, and a reading from which no unit comes back.
+_LEAP, _GROSS = 0.25, 3.0
 _TIMES_SCATTER, _LARGE_SHARE = 12.0, 0.2
 
 
@@ -37,8 +38,21 @@ def resolution(values: Floats) -> float:
     return float(gaps.min()) if np.mean(np.abs(steps - np.round(steps)) < 0.01) > 0.9 else 0.0
 
 
-def screen(paths: Paths, margin: float) -> Faults:
-    """`margin` is the usual distance from new to the limit. A step that `paths` marks is a jump."""
+def screen(paths: Paths, start: float, margin: float) -> Faults:
+    """`margin` is the way from the usual `start` to the limit. A step that `paths` marks is a jump."""
+    # These go first, as a few of them would pass for the tail of the noise and hide each other.
+    far = np.abs(paths.value - start) > _GROSS * margin
+    gross = far & paths.before_any(~far)
+    if not gross.any():
+        return _faults(paths, margin)
+    after_gross = np.roll(gross, 1) & ~paths.is_first
+    others = _faults(paths.with_steps(paths.stepped & ~after_gross).select(~gross), margin)
+    wild, jump = gross.copy(), np.zeros_like(gross)
+    wild[~gross], jump[~gross] = others
+    return Faults(wild, jump)
+
+
+def _faults(paths: Paths, margin: float) -> Faults:
     gap, change = paths.changes(paths.age), paths.changes(paths.value)
     timed = ~paths.is_first & (gap > 0)
     if timed.sum() < _LEAST_CHANGES:
