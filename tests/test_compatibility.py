@@ -14,6 +14,7 @@ from tests.support import ROOT, allows
 
 STORED = ROOT / "tests" / "stored"
 PROJECTS = sorted(path.parent.name for path in STORED.glob("*/params.yaml"))
+WEARING = ["seal", "brush", "tyre", "liner"]
 # Formats 1 and 2 came with extensions that took no account of the service near the assigned life,
 # and with a regime that pooled units under unlike conditions.
 CORRECTED = (
@@ -64,8 +65,9 @@ def test_a_stored_project_opens_whole_and_gives_its_own_tables(tmp_path, name, r
     project = shutil.copytree(STORED / name, tmp_path / "project")
     (issued,) = (project / "reports" / "archive").iterdir()
     latest = fl.run(project, models=None if refit else issued / "models.json").report.parent
-    # Before format 3, a fit gave no wider bounds for wear that no unit had shown.
-    reworked = ["seal", "brush", "tyre"] if refit and name < "format_3" else []
+    # Before format 3, a fit gave no wider bounds for wear that no unit had shown. Before format 4, its
+    # smoother took no account of gauge noise.
+    reworked = WEARING if refit and name < "format_4" else []
     for table in ("units.csv", "parts.csv", "forecast.csv"):
         before, after = (pd.read_csv(folder / table) for folder in (issued, latest))
         # Wording may change between releases, and format 1 did not store the log-rank test that one cites.

@@ -129,6 +129,11 @@ def recent_faults(serials: Sequence[str], days: int) -> str:
 @info
 def readings_corrected(condition: str, slope: float, error: float, reference: float) -> str:
     """Set `reference_conditions` to the conditions at which the limits apply."""
+    if abs(slope) < 2 * error:
+        return (
+            f"Readings show no clear response to {condition}: it is within about {figure(2 * error, 2)} for "
+            "each unit of it, either way."
+        )
     return (
         f"Readings move by {figure(slope)} (give or take {figure(error, 2)}) for each unit of {condition}, "
         f"reversibly. They are judged at a {condition} of {figure(reference)}."

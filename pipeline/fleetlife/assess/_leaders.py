@@ -117,8 +117,8 @@ def _in_words(found: Leaders, settings: PartSettings) -> list[str]:
     if found.rate_ratio and found.rate_ratio_lower and found.rate_ratio_upper:
         interval = f"{figure(found.rate_ratio_lower, 2)} to {figure(found.rate_ratio_upper, 2)}"
         sentences = [
-            f"At like ages, the {found.parameter} of {counted(found.lead_units, 'lead unit')} wears "
-            f"{figure(found.rate_ratio, 2)} times as fast as the line's "
+            f"At like ages, the {found.parameter} of {counted(found.lead_units, 'lead unit')}, past and "
+            f"present, wears {figure(found.rate_ratio, 2)} times as fast as the line's "
             f"({percent(settings.confidence)} interval {interval})."
         ]
     else:

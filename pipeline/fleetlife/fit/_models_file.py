@@ -12,7 +12,7 @@ from fleetlife._errors import FleetlifeError
 from fleetlife.fit._format_1 import upgraded
 
 MODELS_FILE = "models.json"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 StoredPart = dict[str, Any]  # as `PartModels.to_dict` gives it
 
