@@ -1,5 +1,7 @@
 """Calendar time as a number, and as a part's clock."""
 
+from datetime import date
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -49,3 +51,7 @@ def calendar_usage(age_unit: str | None) -> float:
     if name not in _PER_DAY:
         raise FleetlifeError(f"A calendar clock needs `age_unit` to be one of {', '.join(_PER_DAY)}.")
     return _PER_DAY[name]
+
+
+def end_of(as_of: date) -> np.datetime64:
+    return np.datetime64(min(max(as_of, date(1800, 1, 1)), date(2250, 1, 1)), "ns") + DAY

@@ -17,7 +17,10 @@ REPLACE, ADJUST = SERVICES = ("replace", "adjust")
 INSTALLED, IN_SHOP, ON_SHELF, _ = SERVICE_STATES = ("installed", "in_shop", "on_shelf", RETIRED)
 # A further column of a log that was built from records: the unit's state from that row on.
 STATE = "(service state)"
-LEAD, LINE = "lead", "line"
+# A further column of a status list: 1 where it says that the unit is in store.
+STORED = "(in store)"
+# Monitored units are watched more closely than the line, but run as it does, and count with it.
+LEAD, LINE, MONITORED = "lead", "line", "monitored"
 # The name of the only part where the input has no part column.
 DEFAULT_PART = "all"
 
@@ -36,7 +39,7 @@ OPERATING = {
     "installed": DATE,  # the start of calendar life
     "host": TEXT,
     "mode": TEXT,
-    "cohort": TEXT,  # lead, line or ""
+    "cohort": TEXT,  # lead, line, monitored or ""
     "vanished": "bool",  # the unit was in service and is missing from later exports
 }
 

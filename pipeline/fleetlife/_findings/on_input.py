@@ -32,6 +32,21 @@ def sheets_skipped(table: str, sheets: Sequence[str]) -> str:
     return f"Not read as {table}: sheet {quoted(sheets)}; `sheets` changes that."
 
 
+@doubt()
+def sheet_left_out(table: str, sheet: str, rows: int) -> str:
+    """Name the sheets to read with `sheets`. Where their headers differ, list each under `columns`."""
+    return (
+        f"The sheet '{sheet}' ({counted(rows, 'row')}) is not read as {table}, though it looks much like "
+        "this one. Choose with `sheets`."
+    )
+
+
+@assumption
+def sheet_of_running_units(header: str) -> str:
+    """Give the sheet that column if some of its units have come off."""
+    return f"Unlike other sheets this one has no '{header}', so none of its units has been removed."
+
+
 @warning
 def sheets_as_one_part() -> str:
     """Set `part: "{sheet}"` if each sheet is a part of its own."""
@@ -119,6 +134,21 @@ def decimal_mark_guessed(header: str, mark: str, is_decimal: bool) -> str:
     return f"In '{header}', '{mark}' is read as {meaning}; if it is not, set `decimal`."
 
 
+_EITHER_MARK = [
+    Answer("it has decimals", {"decimal": "point"}),
+    Answer("it has thousands", {"decimal": "comma"}),
+]
+
+
+@doubt(lambda header, cell: _EITHER_MARK)
+def decimals_or_thousands(header: str, cell: str) -> str:
+    """Set `decimal`."""
+    return (
+        f"In '{header}', {cell} is read as a decimal, though the other cells are in the hundreds. If it is "
+        f"{cell.replace('.', '')}, set `decimal: comma`; if not, `decimal: point`."
+    )
+
+
 @assumption
 def date_order_guessed(header: str, order: str) -> str:
     """Set `date_order` if the guess is wrong."""
@@ -175,6 +205,21 @@ _EITHER_FLAG = [
 def flag_meaning_unknown(header: str) -> str:
     """Say under `events` what each value means."""
     return f"'{header}' does not say what yes or 1 means. Unless it is a failure, set `events`."
+
+
+_EITHER_F = [
+    Answer(f"F is {word}", {"events": {"F": event}})
+    for word, event in (("false", "running"), ("failed", "failed"))
+]
+
+
+@doubt(lambda header: _EITHER_F)
+def false_or_failed(header: str) -> str:
+    """Say under `events` what F means."""
+    return (
+        f"Every row has F in '{header}', which is read as false: no unit failed. If all did, set "
+        "`events: {F: failed}`."
+    )
 
 
 @warning
@@ -299,6 +344,21 @@ def age_since_new(header: str, other: str, since: str) -> str:
         f"leaves a unit as new, set {setting(columns={'age': other})}; if not, "
         f"{setting(columns={'age': header})}."
     )
+
+
+@assumption
+def earlier_removals(header: str, rows: int) -> str:
+    """Give the date at which the ages were read a column of its own, if it is not the report's date."""
+    return (
+        f"In {counted(rows, 'running row')}, '{header}' is taken as an earlier removal, and not as the "
+        "date of the age."
+    )
+
+
+@assumption
+def duration_as_hours(header: str) -> str:
+    """Set `age_unit` to have the ages in another unit of time."""
+    return f"'{header}' holds lengths of time, which are counted in hours unless `age_unit` is set."
 
 
 @assumption

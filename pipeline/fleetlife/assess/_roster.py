@@ -20,6 +20,7 @@ from fleetlife._core.tables import (
     RETIRED,
     RUNNING,
     STATE,
+    STORED,
     as_log,
     extra_columns,
 )
@@ -80,7 +81,8 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
 
     record = usage_record(log, readings, units.host, part.meters)
     if STATE not in log and settings.clock != "calendar":
-        shelved = record.shelved & (event == RUNNING)
+        stored = STORED in log and log[STORED].to_numpy()[last] == 1
+        shelved = (record.shelved | stored) & (event == RUNNING)
         units = replace(
             units, state=np.where(shelved, ON_SHELF, units.state), host=np.where(shelved, "", units.host)
         )

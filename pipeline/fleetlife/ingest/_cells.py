@@ -20,12 +20,13 @@ from fleetlife._settings.inputs import TableInput
 from fleetlife._wording import quoted
 from fleetlife.ingest._dates import day_texts, parse_dates, parse_times, read_day
 from fleetlife.ingest._layout import DATE_ROLES, TEXT_ROLES, Roles, age_unit, holds_numbers
-from fleetlife.ingest._measures import age_unit_named
+from fleetlife.ingest._measures import age_unit_named, factor
 from fleetlife.ingest._numbers import (
     AMBIGUOUS,
     bare,
     decimal_evidence,
     has_no_value,
+    like_thousands,
     matching,
     parse_numbers,
     plain_numbers,
@@ -61,6 +62,10 @@ class Conventions:
         if self._settings.decimal:
             return self._settings.decimal == "point"
         return self._sheet.delimiter not in (";", "\t")
+
+    @property
+    def is_guessed(self) -> bool:
+        return not self._settings.decimal
 
     def _cells(self, header: str) -> Iterator[pa.Array]:
         return (piece.cells[header].cast(pa.string()) for piece in self._sheet.pieces())
@@ -277,6 +282,8 @@ class Cells:
         if (not is_text or self._conventions.point_is_decimal) and (
             numbers := plain_numbers(cells)
         ) is not None:
+            if pa.types.is_duration(cells.type):
+                numbers *= factor("hours", age_unit(header) or "") or 1
             return numbers, np.zeros(self.size, dtype=bool)
         return parse_numbers(cells, lambda: self._conventions.decimal(header), clock)
 
@@ -284,8 +291,13 @@ class Cells:
         if header is None:
             return np.full(self.size, np.nan)
         values, unreadable = self.parse(header, clock)
-        self.fault(unreadable, "{cell} is not a number; correct it", header)
+        self._judge_numbers(header, values, unreadable)
         return values
+
+    def _judge_numbers(self, header: str, values: Floats, unreadable: Bools) -> None:
+        self.fault(unreadable, "{cell} is not a number; correct it", header)
+        if self._conventions.is_guessed and (cell := like_thousands(self.piece.cells[header], values)):
+            self.sheet.note(on_input.decimals_or_thousands(header, cell))
 
     def measured(self, header: str | None, clock: bool = False, open_ends: bool = False) -> Measured:
         """A number that may have a mark or a unit of measure. With `open_ends`, * and -1 are no number."""
@@ -298,8 +310,20 @@ class Cells:
             values, unreadable = parse_numbers(figures, lambda: self._conventions.decimal(header), clock)
             marks, units = as_text(marked, ()), as_text(named, ())
             unreadable &= ~(matching(figures, r"^\*$") & open_ends)
-        self.fault(unreadable, "{cell} is not a number; correct it", header)
+        self._judge_numbers(header, values, unreadable)
         return Measured(np.where(values == -1, np.nan, values) if open_ends else values, marks, units)
+
+    def meter(self, header: str | None) -> Floats:
+        """In the header's unit of measure, or else that which is mostly typed beside a number."""
+        read = self.measured(header, clock=True)
+        self.fault(read.marks != "", "{cell} is not a number; correct it", header)
+        if header is None or not (typed := [unit for unit in read.units.categories if unit]):
+            return read.values
+        usual = age_unit(header) or age_unit_named(max(typed, key=lambda unit: (read.units == unit).sum()))
+        self.sheet.units[header] = usual
+        factors = np.array([factor(unit or usual, usual) for unit in read.units.categories], dtype=float)
+        self.fault(np.isnan(factors)[read.units.codes], f"{{cell}} is not in {usual}; correct it", header)
+        return read.values * factors[read.units.codes]
 
     def units_of(self, figures: Measured, column: str | None, default: str) -> pd.Categorical:
         """Each row's unit of measure: the cell's own, else that in a column of them, else the header's."""
@@ -309,7 +333,12 @@ class Cells:
         return renamed(units, {"": default})
 
     def age_units(self, ages: Measured, roles: Roles) -> pd.Categorical:
-        units = self.units_of(ages, roles.get("age_unit"), age_unit(roles.get("age", "")) or "")
+        header = roles.get("age", "")
+        named = age_unit(header) or ""
+        if header and pa.types.is_duration(self.piece.cells[header].type) and not factor("hours", named):
+            self.sheet.note(on_input.duration_as_hours(header))
+            named = "hours"
+        units = self.units_of(ages, roles.get("age_unit"), named)
         return renamed(units, {unit: age_unit_named(unit) for unit in units.categories})
 
     def date(self, header: str | None, time: str | None = None) -> Dates:

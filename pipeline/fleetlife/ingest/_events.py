@@ -71,7 +71,13 @@ def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Cat
     given = {word(code): event for code, event in settings.events.items()}
     found = set(map(word, column.categories))
     blank = dict.fromkeys(map(word, ("", *NO_VALUE)), given.get("", ""))
-    known = {**STATUSES, **_flag_meanings(cells.sheet, header, found - given.keys()), **blank, **given}
+    flags = _flag_meanings(cells.sheet, header, found - given.keys())
+    if found == {"f"} and not given and (yes := _answer_asked_for(header)):
+        # PostgreSQL writes false as f. The capital is also the custom for a failure.
+        flags = {"f": _OPPOSITE[yes]}
+        if yes == FAILED and "F" in column.categories:
+            cells.sheet.note(on_input.false_or_failed(header))
+    known = {**STATUSES, **flags, **blank, **given}
     # A bad row is rejected anyway, and whatever slipped into its status cell is no status.
     sound = np.bincount(column.codes[~cells.has_fault()], minlength=len(column.categories)) > 0
     meanings = {cell: known.get(word(cell)) for cell in column.categories}
@@ -120,15 +126,26 @@ def _by_legend(sheet: Sheet, header: str) -> str | None:
 
 
 def _by_name(header: str) -> str | None:
-    name, words = split_header(header)[0], words_of(header)
-    if name in SURVIVAL_FLAGS:
-        return RUNNING
-    survives = not SURVIVAL_FLAGS.isdisjoint([*words, *map("".join, pairwise(words))])
-    fails = any(len(one) > 1 and STATUSES.get(one) == FAILED for one in words)
-    if survives != fails:
-        return FAILED if fails == NEGATIONS.isdisjoint(words) else RUNNING
+    if meaning := _answer_asked_for(header):
+        return meaning
     # Under a neutral header such as "status", 1 is a failure by custom.
-    return FAILED if not fails and (match(header, "event") or name in OUTCOME_FLAGS) else None
+    neutral = match(header, "event") or split_header(header)[0] in OUTCOME_FLAGS
+    return FAILED if neutral and not _names_failure(header) else None
+
+
+def _answer_asked_for(header: str) -> str | None:
+    """The meaning of yes, where the header is a question such as "failed" or "censored"."""
+    if split_header(header)[0] in SURVIVAL_FLAGS:
+        return RUNNING
+    words, fails = words_of(header), _names_failure(header)
+    survives = not SURVIVAL_FLAGS.isdisjoint([*words, *map("".join, pairwise(words))])
+    if survives == fails:
+        return None
+    return FAILED if fails == NEGATIONS.isdisjoint(words) else RUNNING
+
+
+def _names_failure(header: str) -> bool:
+    return any(len(one) > 1 and STATUSES.get(one) == FAILED for one in words_of(header))
 
 
 def _asking(unknown: list[str], cells: list[str]) -> str:
@@ -155,7 +172,9 @@ def cohorts(cells: Cells, roles: Mapping[str, str]) -> pd.Categorical:
     names = [COHORTS.get(word(name), "") for name in written.categories]
     known = recoded(written, pa.array(names, pa.string()))
     cells.fault(
-        (written != "") & (known == ""), "{cell} is no cohort; write lead or line", roles.get("cohort")
+        (written != "") & (known == ""),
+        "{cell} is no cohort; write lead, line or monitored",
+        roles.get("cohort"),
     )
     return known
 

@@ -20,7 +20,7 @@ from fleetlife.ingest._measures import measure
 from fleetlife.ingest._numbers import FIGURE, rising_figures
 from fleetlife.ingest._sheet import Piece, Sheet, check_columns, distinct_headers
 from fleetlife.ingest._summary_rows import data_rows
-from fleetlife.ingest._vocabulary import AGE_UNITS, NO_VALUE, plain
+from fleetlife.ingest._vocabulary import AGE_UNITS, KINDS_OF_CELL, NO_VALUE, plain
 
 HEAD_ROWS, _TITLE_ROWS = 200, 50
 _FIGURES_IN_TITLES = 5
@@ -151,7 +151,8 @@ def _is_row_of_units(cells: list[str], figures: tuple[int, ...]) -> bool:
     """Units above the columns of figures, and no names: a bad first row of data has those."""
     filled = {place: cell for place, cell in enumerate(cells) if cell}
     units = {place for place, cell in filled.items() if measure(cell) or _UNIT.fullmatch(cell)}
-    return bool(units & set(figures)) and filled.keys() <= units | set(figures)
+    kinds = {place for place, cell in filled.items() if plain(cell) in KINDS_OF_CELL}
+    return bool(units & set(figures)) and filled.keys() <= units | kinds | set(figures)
 
 
 def _two_tiers(upper: list[str], lower: list[str]) -> list[str]:

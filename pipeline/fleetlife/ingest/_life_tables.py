@@ -222,6 +222,11 @@ def _from_chart(cells: Cells, roles: Roles, rows: pd.DataFrame) -> list[pd.DataF
     months = {
         header: day.astype("datetime64[M]") for header, day in dated_headers(cells.sheet.headers).items()
     }
+    if not months:
+        raise cells.sheet.refusal(
+            "a Nevada chart needs a column for each month of return, headed as 2025-01 is. Totals of "
+            "failures by month of shipment do not tell at what age the units failed."
+        )
     if len(set(months.values())) < len(months):
         raise cells.sheet.refusal("a Nevada chart needs one column for each month. Add up those of a month.")
     rows = rows.drop(columns=[EXTRA + header for header in months], errors="ignore")

@@ -136,3 +136,14 @@ def thousands_evidence(cells: pa.Array) -> set[str]:
     if not matching(cells, r"^[1-9][0-9]{0,2}$").any() or matching(cells, r"^[0-9]{4,}$").any():
         return set()
     return {name for name, (_, mark) in _MARKS.items() if matching(cells, rf"[{mark}][0-9]{{2}}0$").any()}
+
+
+def like_thousands(cells: pa.Array, values: Floats) -> str | None:
+    """A cell such as 1.573 that is read as a decimal, if the column is of whole hundreds otherwise."""
+    if not pa.types.is_string(cells.type) or not 100 <= np.fmax.reduce(values, initial=0) < 1000:
+        return None
+    pointed = flags(pc.match_substring(cells, "."))
+    whole = values[~pointed & (values > 0)]
+    if not (pointed.any() and len(whole)) or not np.median(whole) > 10 * np.median(values[pointed]):
+        return None
+    return cells.filter(pointed)[0].as_py() if matching(cells.filter(pointed), AMBIGUOUS).all() else None

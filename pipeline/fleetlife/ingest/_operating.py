@@ -11,14 +11,17 @@ from fleetlife._core.tables import (
     EVENTS,
     FAILED,
     NO_FAULT,
+    ON_SHELF,
     REMOVED,
     RENEWED,
     RUNNING,
+    STORED,
 )
 from fleetlife._findings import on_input, on_reading, on_records
 from fleetlife._settings.inputs import TABLE_ROLES, OperatingInput
 from fleetlife._wording import setting
 from fleetlife.ingest._cells import (
+    EXTRA,
     Cells,
     Parsed,
     as_text,
@@ -58,9 +61,9 @@ from fleetlife.ingest._vocabulary import (
     NO_VALUE,
     STATUSES,
 )
-from fleetlife.models._arrays import Bools, Floats
+from fleetlife.models._arrays import Bools, Dates, Floats
 
-_EVENT_OF = {LEFT: FAILED, INTERVAL: FAILED, END: RUNNING}
+_EVENT_OF = {LEFT: FAILED, INTERVAL: FAILED, END: RUNNING, ON_SHELF: RUNNING}
 
 
 def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
@@ -69,6 +72,7 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         roles.setdefault("count", roles.pop("event"))
     cells = Cells(sheet, sheet.whole(), conventions_of(sheet, roles, settings))
     removal = cells.date(roles.get("removal_date"))
+    dates = cells.date(roles.get("date"), roles.get("time"))
     start = roles.get("last_good_age") or roles.get("lower")
     ages, starts = (
         cells.measured(one, clock=True, open_ends=bool(start)) for one in (roles.get("age"), start)
@@ -88,7 +92,7 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         "count": cells.number(roles.get("count")) if "count" in roles else 1.0,
         "entry_age": cells.number(roles.get("entry_age"), clock=True),
         "last_good_age": starts.values,
-        "date": np.where(np.isnat(removal), cells.date(roles.get("date"), roles.get("time")), removal),
+        "date": np.where(np.isnat(removal), dates, removal),
         "installed": cells.date(roles.get("installed")),
         "part": cells.name(roles.get("part"), "part", named_part(sheet, settings)),
         "unit": cells.serial(roles.get("unit")),
@@ -112,8 +116,11 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
     if (adjusted := status == ADJUSTED).any():
         rows["adjusted"] = _adjusted_parameters(cells, roles, settings, adjusted)
         status = renamed(status, {ADJUSTED: RUNNING})
+    if (stored := status == ON_SHELF).any():
+        rows[EXTRA + STORED] = np.asarray(stored, dtype=float)
     note_adjustments_as_renewals(sheet, settings.events)
     rows["event"] = _events(cells, roles, status)
+    rows["date"] = rows["date"].mask(_earlier_removals(sheet, roles, rows, removal), dates)
     if not settings.events and (rows["event"] == REMOVED).any():
         question_removals(sheet, roles)
     if not settings.events:
@@ -130,6 +137,16 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
     if settings.inspected_units:
         rows = _with_survivors(sheet, roles, rows, settings.inspected_units)
     return Parsed(sheet, roles, iter([rows]))
+
+
+def _earlier_removals(sheet: Sheet, roles: Roles, rows: pd.DataFrame, removal: Dates) -> Bools:
+    """A unit that is back in service has run on since. One date for all that run is the end of the watch."""
+    running = (rows["event"] == RUNNING).to_numpy() & ("age" in roles)
+    earlier = running & ~np.isnat(removal)
+    if not earlier.any() or (running.sum() > 1 and (removal[running] == removal[earlier][0]).all()):
+        return np.zeros(len(rows), dtype=bool)
+    sheet.note(on_input.earlier_removals(roles["removal_date"], earlier.sum()))
+    return earlier
 
 
 def _adjusted_parameters(

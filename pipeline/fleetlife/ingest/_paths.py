@@ -5,11 +5,13 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from urllib.parse import unquote
 
 from fleetlife._errors import FleetlifeError
 
 # Hidden files, editors' locks and backups, and what lies beside the data in a folder.
 _SKIPPED_STARTS = (".", "~$", "readme", "thumbs.db", "desktop.ini")
+_SKIPPED_NAMES = ("_success", "_metadata", "_common_metadata")  # beside a partitioned table
 _SKIPPED_ENDS = ("~", ".bak", ".tmp", ".swp", ".md", ".dvc", ".pdf")
 _TEXT = (".csv", ".txt", ".tsv", ".log", ".dat")
 _FIELD = re.compile(r"\{([^\W\d]\w*)\}")
@@ -30,6 +32,16 @@ def files_with_fields(root: Path, patterns: Sequence[str]) -> dict[str, tuple[Pa
     found.sort(key=lambda one: (one[0], not one[1]), reverse=True)
     distinct = {os.path.realpath(path): (path, fields) for path, fields in found}
     return dict(sorted((shown_name(one[0], root), one) for one in distinct.values()))
+
+
+def partition_columns(file: str) -> dict[str, str]:
+    """pandas, Spark and DuckDB move a column of a table into folders named as `part=FAN` is."""
+    pairs = (folder.partition("=") for folder in file.split("/")[:-1])
+    return {
+        unquote(name): "" if value == "__HIVE_DEFAULT_PARTITION__" else unquote(value)
+        for name, equals, value in pairs
+        if name and equals
+    }
 
 
 def field_names(pattern: str) -> list[str]:
@@ -81,7 +93,7 @@ def _as_regex(pattern: str, dated: bool) -> re.Pattern[str]:
 
 def _files_in(path: Path) -> Iterator[Path]:
     name = path.name.lower()
-    if name.startswith(_SKIPPED_STARTS) or name.endswith(_SKIPPED_ENDS):
+    if name.startswith(_SKIPPED_STARTS) or name.endswith(_SKIPPED_ENDS) or name in _SKIPPED_NAMES:
         return
     if not path.is_dir():
         yield path
@@ -92,7 +104,8 @@ def _files_in(path: Path) -> Iterator[Path]:
 
 
 def shown_name(path: Path, root: Path) -> str:
-    name = Path(os.path.relpath(path, root)).as_posix() if path.drive == root.drive else path.name
+    # No relative path leads to another drive.
+    name = (Path(os.path.relpath(path, root)) if path.drive == root.drive else path).as_posix()
     return name.encode(errors="replace").decode()
 
 

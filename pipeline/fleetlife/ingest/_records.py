@@ -96,7 +96,7 @@ def parse_work_orders(sheet: Sheet, settings: WorkOrdersInput) -> Parsed:
     rows["date"] = _dates(cells, roles)
     rows["order"], rows["mode"] = cells.text(roles.get("order")), cells.text(roles.get("mode"), NO_VALUE)
     rows["fitted_unit"] = cells.text(roles.get("fitted_unit"), (*NO_NAME, *NO_SERIAL))
-    rows["meter"], rows["count"] = cells.number(roles.get("meter"), clock=True), 1.0
+    rows["meter"], rows["count"] = cells.meter(roles.get("meter")), 1.0
     rows["parameter"] = cells.text(roles.get("parameter"))
     note_adjustments_as_renewals(sheet, settings.events)
     work = _work(cells, roles, settings)
@@ -168,9 +168,7 @@ def parse_meters(sheet: Sheet, settings: MetersInput) -> Parsed:
     rows = rows.assign(
         part=same_text("", cells.size), unit=rows["host"], date=dates, per_period="usage" in roles
     )
-    return Parsed(
-        sheet, roles, iter([rows.assign(meter=cells.number(header, clock=True), **cells.problems())])
-    )
+    return Parsed(sheet, roles, iter([rows.assign(meter=cells.meter(header), **cells.problems())]))
 
 
 def _roles(sheet: Sheet, settings: RecordInput, left_out: tuple[str, ...] = ()) -> Roles:

@@ -25,10 +25,16 @@ _UNCALCULATED_CELL = re.compile(
     rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*(?<!/)>'
     rb"<(?:\w+:)?f\b[^>]*>(?:[^<]*</(?:\w+:)?f>)?(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></(?:\w+:)?v>)?</(?:\w+:)?c>"
 )
+_FORMULA_CELL = re.compile(
+    rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>'
+    rb"<(?:\w+:)?f\b[^>]*>(?:[^<]*</(?:\w+:)?f>)?<(?:\w+:)?v>([^<]+)<"
+)
 _STYLED_NUMBER = (
     rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"(?![^>]* t="[^n])[^>]* s="(%s)"[^>]*(?<!/)>'
     rb"(?:<(?:\w+:)?f\b[^>]*>(?:[^<]*</(?:\w+:)?f>)?)?<(?:\w+:)?v>([^<]+)<"
 )
+_HAS_FORMULA = re.compile(rb"[<:]f[ >]")
+_ORNAMENTS = re.compile(r'\[\$[^]]*\]|"[^"]*"|\\.|AM/PM| ')  # of a number format
 _LONGEST_CELL = 10_000
 _FIRST_DATE = 20_000  # as a spreadsheet counts days; that many would be 480,000 hours
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -38,7 +44,7 @@ def scan_archive(archive: zipfile.ZipFile, file: str, packed: int) -> dict[str, 
     """Refuses a workbook past the limits. Gives each sheet's cells that the reader would get wrong."""
     check_size(file, packed, sum(member.file_size for member in archive.infolist()), MAX_WORKBOOK_BYTES)
     found: dict[str, ShownCells] = {}
-    formats = _formats(archive)
+    formats, awaits_calculation = _formats(archive), _awaits_calculation(archive)
     for member in archive.namelist():
         # A sheet of at most 26 columns cannot reach the limit, and counts as nothing.
         columns = rows = 0
@@ -49,7 +55,31 @@ def scan_archive(archive: zipfile.ZipFile, file: str, packed: int) -> dict[str, 
             for letters, row, text in _shown(block, formats):
                 found.setdefault(member, {})[int(row) - 1, _column(letters) - 1] = text
         check_span(file, rows, columns)
+        if awaits_calculation and (zeros := _placeholder_zeros(archive, member)):
+            found.setdefault(member, {}).update(zeros)
     return {name: found.get(member, {}) for name, member in sheet_members(archive)} if found else {}
+
+
+def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """A program that writes formulas without their results asks for them to be worked out on opening."""
+    book = "xl/workbook.xml"
+    return book in archive.namelist() and bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(book)))
+
+
+def _placeholder_zeros(archive: zipfile.ZipFile, member: str) -> ShownCells:
+    """Such a program stores 0 for each result. Any other figure in the column shows that they are real."""
+    formulas = [
+        cell
+        for block in blocks(archive, member)
+        if _HAS_FORMULA.search(block)
+        for cell in _FORMULA_CELL.findall(block)
+    ]
+    calculated = {letters for letters, _, result in formulas if result != b"0"}
+    return {
+        (int(row) - 1, _column(letters) - 1): UNCALCULATED
+        for letters, row, _ in formulas
+        if letters not in calculated
+    }
 
 
 def check_span(file: str, rows: int, columns: int) -> None:
@@ -66,7 +96,7 @@ def _shown(
 ) -> Iterator[tuple[bytes, bytes, str]]:
     if b' t="e"' in block:
         yield from ((letters, row, text.decode()) for letters, row, text in _ERROR_CELL.findall(block))
-    if re.search(rb"[<:]f[ >]", block):
+    if _HAS_FORMULA.search(block):
         yield from ((letters, row, UNCALCULATED) for letters, row in _UNCALCULATED_CELL.findall(block))
     for letters, row, style, number in (
         re.findall(_STYLED_NUMBER % b"|".join(formats), block) if formats else ()
@@ -106,14 +136,14 @@ def _formats(archive: zipfile.ZipFile) -> dict[bytes, Callable[[float], str | No
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    codes = {"20": "h:mm", "21": "h:mm:ss"}
+    codes = dict.fromkeys(("18", "19", "20", "21", "45", "47"), "h:mm")  # the built-in times of day
     codes |= {
         one.get("numFmtId", ""): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/{*}numFmt")
     }
     found: dict[bytes, Callable[[float], str | None]] = {}
     for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
         code = codes.get(style.get("numFmtId", ""), "").removesuffix(";@")
-        if re.fullmatch(r"hh?:mm(:ss)?", code):
+        if re.fullmatch(r"(?i)h+:?m+(:?s+)?(\.0+)?|m+:s+(\.0+)?", _ORNAMENTS.sub("", code)):
             found[b"%d" % number] = _as_duration
         elif re.fullmatch(r'("[^"0]*"|\\.|-)*0(\\?[-/ ]|0)*0', code):
             found[b"%d" % number] = partial(_padded, re.sub(r'["\\]', "", code))

@@ -13,7 +13,14 @@ from fleetlife._errors import FileRefusal, FleetlifeError, unknown_name
 from fleetlife._findings import Finding, on_input, on_logs
 from fleetlife._settings.inputs import LOGS, RECORDS, MeasurementsInput, TableInput
 from fleetlife._settings.project import Settings
-from fleetlife.ingest._paths import field_names, files_with_fields, find_files, look_of, neighbourhood
+from fleetlife.ingest._paths import (
+    field_names,
+    files_with_fields,
+    find_files,
+    look_of,
+    neighbourhood,
+    partition_columns,
+)
 from fleetlife.ingest._sheet import Piece, Sheet
 
 # In order of reading: readings that name no part take it from the tables before them.
@@ -66,10 +73,15 @@ def section_inputs(
             by_fields[tuple(fields)],
             file,
             path,
-            {headers[name]: value for name, value in fields.items() if name in headers},
+            _path_columns(file, {headers[name]: value for name, value in fields.items() if name in headers}),
         )
         for file, (path, fields) in found.items()
     ]
+
+
+def _path_columns(file: str, in_braces: dict[str, str]) -> dict[str, str]:
+    partitions = partition_columns(file).items()
+    return {name: value for name, value in partitions if f"{{{name}}}" not in in_braces} | in_braces
 
 
 def _path_headers(patterns: Sequence[str], settings: TableInput) -> dict[str, str]:

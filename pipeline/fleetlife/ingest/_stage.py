@@ -66,12 +66,16 @@ def _ingest_plan(project: Project) -> tuple[list[InputFile], list[Finding]]:
     return files, findings
 
 
-def file_findings(sources: Iterable[Source], covariates: Collection[str] = ()) -> list[Finding]:
+def file_findings(sources: Collection[Source], covariates: Collection[str] = ()) -> list[Finding]:
     """Each guess once, however many files it was made for. A doubt is one of each part in those files."""
     found: dict[Finding, list[Source]] = defaultdict(list)
+    labels = {source.label for source in sources}
     for source in sources:
         for finding in unexplained(source.findings, covariates):
-            found[finding].append(source)
+            # Another section may read the sheet.
+            file = source.label.rpartition(" [")[0]
+            if not (finding.code == "sheet_left_out" and f"{file} [{finding.figures['sheet']}]" in labels):
+                found[finding].append(source)
     return [
         finding.about(some([source.label for source in own], 1)).of_part(part)
         for finding, own in found.items()

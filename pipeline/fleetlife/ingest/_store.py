@@ -26,6 +26,7 @@ from fleetlife._findings import Finding, on_input
 from fleetlife.ingest._cells import Parsed, as_text
 from fleetlife.ingest._layout import age_unit, spare_headers
 from fleetlife.ingest._sheet import FILE_STRIDE
+from fleetlife.ingest._vocabulary import AGE_UNITS
 from fleetlife.models._arrays import Dates, Ints, first_of_run, last_of_run
 
 INDEX_FILE = "index.json"
@@ -67,6 +68,10 @@ class Source(BaseModel):
     def in_years(self) -> bool:
         """Whether its dates of installation are years alone."""
         return on_input.bare_years(self.columns.get("installed", "")) in self.findings
+
+    @property
+    def ages_are_durations(self) -> bool:
+        return on_input.duration_as_hours(self.columns.get("age", "")) in self.findings
 
     @property
     def filtered_rows(self) -> np.ndarray:
@@ -124,7 +129,7 @@ def describe(
         columns=parsed.roles,
         filtered_names=parsed.sheet.filtered_names,
         spare=spare_headers(parsed.sheet, parsed.roles),
-        age_unit=age_unit(clock) if clock else None,
+        age_unit=age_unit(clock) or AGE_UNITS.get(parsed.sheet.units.get(clock, "")) if clock else None,
         filtered=list(
             zip(filtered[first_of_run(runs)].tolist(), filtered[last_of_run(runs)].tolist(), strict=True)
         ),

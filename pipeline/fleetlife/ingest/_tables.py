@@ -1,7 +1,7 @@
 """Tells which kind of table a sheet holds, and reads the sheets of a file that hold a given kind."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -49,6 +49,7 @@ from fleetlife.ingest._vocabulary import FAULT_HEADERS, MEASURED_THINGS, NO, TAB
 from fleetlife.ingest._workbook import Opened
 from fleetlife.ingest._written_once import in_full
 
+_END_ROLES = ("removal_date", "retired")
 _LIFE_ROLES = ("event", "count", "entry_age", "last_good_age", "installed", "removal_date", "mode")
 
 
@@ -110,12 +111,26 @@ def read_file(
             settings = _with_sheets_told_apart([with_fields(one, fields or {}) for one in sheets], settings)
         for written in sheets:
             sheet = with_fields(in_full(written, settings), fields or {})
-            parsed = parse_sheet(sheet, settings, with_extras)
+            parsed = parse_sheet(sheet, _as_of_running_units(sheet, sheets, settings), with_extras)
             if len(sheets) > 1 and not ("part" in parsed.roles or settings.part) and table == "operating":
                 parsed.sheet.note(on_input.sheets_as_one_part())
             if settings.where and table == "assets":
                 parsed.sheet.filtered_names = _filtered_names(sheet.whole(), parsed)
             yield parsed
+
+
+def _as_of_running_units(sheet: Sheet, sheets: list[Sheet], settings: TableInput) -> TableInput:
+    """A workbook may keep the units that ended on one sheet, and those that still run on another."""
+    for role in _END_ROLES:
+        named = settings.columns.get(role, (None,))
+        if None not in named and not _has(sheet, named) and any(_has(other, named) for other in sheets):
+            sheet.note(on_input.sheet_of_running_units(str(named[0])))
+            return settings.model_copy(update={"columns": settings.columns | {role: (*named, None)}})
+    return settings
+
+
+def _has(sheet: Sheet, headers: Iterable[str | None]) -> bool:
+    return any(find_header(sheet, str(header)) for header in headers)
 
 
 def plain_sheets(given: Input) -> Iterator[Sheet]:
@@ -150,12 +165,9 @@ def _wanted(
 def _choose(
     file: str, sheets: list[Sheet], names: list[str], table: str, settings: TableInput
 ) -> list[Sheet]:
-    named = [headers for headers in settings.columns.values() if None not in headers]
-    chosen = [
-        sheet
-        for sheet in sheets
-        if named and all(any(find_header(sheet, str(name)) for name in names) for names in named)
-    ]
+    named = {role: headers for role, headers in settings.columns.items() if None not in headers}
+    needed = [headers for role, headers in named.items() if role not in _END_ROLES] or [*named.values()]
+    chosen = [sheet for sheet in sheets if needed and all(_has(sheet, headers) for headers in needed)]
     kind = record_kind if table in RECORDS else kind_of
     chosen = [sheet for sheet in chosen if kind(sheet) in (table, None)] or chosen
     chosen = chosen or [sheet for sheet in sheets if kind(sheet) == table]
@@ -172,6 +184,12 @@ def _choose(
         )
     if skipped := [name for name in names if name not in {sheet.name for sheet in chosen}]:
         chosen[0].note(on_input.sheets_skipped(table, skipped))
+    for sheet in sheets:
+        alike = 2 * len({*sheet.headers} & {*chosen[0].headers}) >= len(sheet.headers)
+        if sheet.name in skipped and alike and kind(sheet) == table and _lists_units(sheet, settings):
+            chosen[0].note(
+                on_input.sheet_left_out(table.replace("_", " "), sheet.name, len(sheet.first.rows))
+            )
     return chosen
 
 

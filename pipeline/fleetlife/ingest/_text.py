@@ -103,7 +103,9 @@ def _delimiter(lines: list[str], settings: TableInput) -> str:
         top = find_top(head, settings)
         if delimiter == ONE_COLUMN:
             return _is_one_header(top.cells), top.recognised, True
-        splits = 2 * sum(len(row) > 1 for row in head) >= sum(map(any, head)) or top.recognised > 1
+        # A header of several words is known to be several headers only if some row below splits too.
+        known = top.recognised > 1 and (delimiter not in _SPACED_CELL or top.width > 1)
+        splits = 2 * sum(len(row) > 1 for row in head) >= sum(map(any, head)) or known
         if delimiter in _SPACED_CELL and any(re.search(r"[;|\t]|,\S", cell) for cell in top.cells):
             splits = False
         is_table = splits and (len(top.cells) or top.width) > 1

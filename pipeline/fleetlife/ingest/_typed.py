@@ -16,6 +16,7 @@ from fleetlife.ingest._sheet import MAX_FILE_BYTES, Piece, Sheet, check_columns,
 
 _PIECE_CELLS = 2_000_000
 _AS_THEY_ARE = (pa.types.is_integer, pa.types.is_floating, pa.types.is_temporal)
+_BYTES = (pa.types.is_binary, pa.types.is_large_binary, pa.types.is_fixed_size_binary)
 
 
 def parquet_sheet(path: Path, file: str) -> Sheet:
@@ -73,6 +74,18 @@ def _cells(column: pa.Array) -> pa.Array:
         return pc.replace_substring_regex(column.cast(pa.string()), r"\.0+$|(\.[0-9]*[1-9])0+$", r"\1")
     if any(is_kind(column.type) for is_kind in _AS_THEY_ARE):
         return column
+    if any(is_kind(column.type) for is_kind in _BYTES):
+        return trimmed(pa.array(map(_from_bytes, column.to_pylist()), pa.string()))
     if pa.types.is_nested(column.type) or isinstance(column.type, pa.BaseExtensionType):
         return pa.array([None if cell is None else str(cell) for cell in column.to_pylist()], pa.string())
     return trimmed(column.cast(pa.string()))
+
+
+def _from_bytes(cell: bytes | None) -> str | None:
+    """Older writers store text as bytes. Other bytes, such as a checksum, are shown in hexadecimal."""
+    if cell is None:
+        return None
+    try:
+        return cell.hex() if b"\0" in cell else cell.decode()
+    except UnicodeDecodeError:
+        return cell.hex()

@@ -15,7 +15,9 @@ from fleetlife._core.tables import (
     FITTED,
     LEAD,
     LINE,
+    MONITORED,
     NO_FAULT,
+    ON_SHELF,
     PREVENTIVE,
     REMOVED,
     RENEWED,
@@ -77,7 +79,8 @@ HEADERS = {
         flight hours, flight cycles, total hours, total cycles, engine hours, service hours, power on hours,
         hour meter, mileage, odometer, time to failure, ttf, failure time, time in service, ageing time,
         aging time, наробіток, напрацювання, наработка, наліт, налет, пробіг, пробег, вік, возраст,
-        наробіток з початку експлуатації, наработка с начала эксплуатации, наработка снэ,
+        наробіток з початку експлуатації, напрацювання з початку експлуатації, зпе, наробіток зпе,
+        напрацювання зпе, наработка с начала эксплуатации, снэ, наработка снэ, напрацювання до відмови,
         наробіток до відмови, наработка до отказа, час роботи, время работы, {_GAP_HEADERS}, since new,
         state end time, time failed, time to f or s, betriebsstunden, betriebszeit, laufzeit, laufleistung,
         flugstunden, kilometerstand, lebensdauer, alter, heures de fonctionnement, heures de vol, kilométrage,
@@ -181,7 +184,9 @@ FAILS = _words("fail, failed, fault, no go, bad, error, відмова, отка
 FAILURE_YEAR_HEADERS = _words("failure year, year failed, year of failure, removal year, year removed")
 # Ages that start again, by what they count from.
 RESTARTING_AGES = _meanings({
-    "overhaul": "tso, cso, tsoh, time since overhaul, hours since overhaul, cycles since overhaul, ппр",
+    "overhaul": """tso, cso, tsoh, time since overhaul, hours since overhaul, cycles since overhaul, ппр, пор,
+        наробіток після останнього ремонту, напрацювання після останнього ремонту, напрацювання ппр,
+        наробіток ппр, напрацювання пор, наработка после последнего ремонта, наработка ппр""",
     "fitting": """tsi, csi, tsf, time since installation, time since install, time since fitting,
         time since fit, hours since installation, hours since fitting, time on wing""",
 })  # fmt: skip
@@ -194,9 +199,8 @@ VAGUE_HEADERS = {
         teil, bauteil, komponente, modell, composant, modèle, tipo, pieza, componente, modelo,
         część"""),
     "unit": _words("id, asset, specimen, номер"),
-    "age": _words(
-        "time, t, duration, distance, час, время, тривалість, длительность, zeit, temps, durée, tiempo, czas"
-    ),
+    "age": _words("""time, t, duration, distance, час, время, тривалість, длительность, термін служби,
+        строк служби, срок службы, zeit, temps, durée, tiempo, czas"""),
     "date": _words("time, day, час, время, data, datum, unix time, unix, epoch, ts, utc, time utc")
     | MONTH_HEADERS,
     "count": _words("n, freq, frequency"),
@@ -244,7 +248,7 @@ DESCRIPTIONS = _words("""temp, temperature, celsius, kelvin, fahrenheit, deg, de
     изготовитель, завод, база, цех, температура, напруга, напряжение, навантаження, нагрузка, тиск, давление,
     виконавець, исполнитель, виготовлення, изготовления, выпуска, випуску, bemerkung, hersteller, charge,
     standort, temperatur, remarque, commentaire, fabricant, température, observaciones, fabricante, lote,
-    temperatura, uwagi, producent, partia""")
+    temperatura, uwagi, producent, partia, термін, строк, срок""")
 
 # Headers of tables whose rows are not units. "either" may be units at risk, units inspected or a count.
 TABLE_HEADERS = {
@@ -276,6 +280,8 @@ LEFT_AND_RIGHT = _words("left, l")
 UNIT_HEADERS = _words("""uom, u/m, unit of measure, units of measure, measurement unit, eng units,
     engineering units, age unit, value unit, time unit, life unit, одиниця виміру, од вим, единица измерения,
     ед изм, maßeinheit, unité de mesure, unidad de medida, jednostka miary""")
+# In a row of units of measure, these stand above the columns that have none.
+KINDS_OF_CELL = _words("no, nr, number, id, code, name, text, string, date, flag, y/n, yes/no, текст, дата")
 # These take SI prefixes. Symbols of three letters or more are in lower case.
 SI_SYMBOLS = {
     "A": "A", "А": "A", "V": "V", "В": "V", "W": "W", "Вт": "W", "Ω": "Ω", "ohm": "Ω", "ohms": "Ω", "Ом": "Ω",
@@ -330,7 +336,9 @@ STATUSES = _meanings({
         uncensored, відмова, відмовив, відмовила, відмовило, несправний, несправність, отказ, отказал,
         отказала, отказало, отказавший, неисправен, неисправный, неисправность, ausgefallen, ausfall,
         defekt, défaillant, défaillance, en panne, panne, défectueux, fallado, fallo, falla, averiado, avería,
-        uszkodzony, uszkodzona, uszkodzone, awaria, niesprawny""",
+        uszkodzony, uszkodzona, uszkodzone, awaria, niesprawny, несправна, несправне, непрацездатний,
+        непрацездатна, непрацездатне, граничний стан, неисправна, неисправно, неисправная, неработоспособен,
+        неработоспособный, неработоспособная, неработоспособное, предельное состояние""",
     RUNNING: """running, s, c, censored, right censored, right, suspended, suspension, survived, survivor,
         alive, ok, in service, in use, installed, operating, operational, working, active, serviceable,
         run out, not failed, unfailed, no failure, start, працює, в роботі, у роботі, в експлуатації,
@@ -339,7 +347,9 @@ STATUSES = _meanings({
         цензурировано, приостановлен, приостановлено, приостановка, без отказа, in betrieb, läuft, intakt,
         zensiert, en service, en fonctionnement, en marche, censuré, en servicio, operativo,
         en funcionamiento, funcionando, censurado, sprawny, sprawna, sprawne, pracuje, w eksploatacji,
-        działa""",
+        działa, працездатна, працездатне, исправная, работоспособный, работоспособная, работоспособное""",
+    ON_SHELF: """on shelf, in store, in storage, stored, in stock, spare, на зберіганні, на складі,
+        на хранении, на складе""",
     REMOVED: """removed, retired, withdrawn, decommissioned, scheduled removal, знято, знятий, знята, списано,
         списаний, демонтовано, снят, снята, снято, списан, демонтирован, ausgebaut, déposé, retiré,
         retirado, desmontado, wycofany, zdemontowany""",
@@ -386,7 +396,9 @@ NEGATIONS = _words("not, non, without, не, без, немає, нет, nicht, 
 
 COHORTS = _meanings({
     LEAD: "lead, leader, lead fleet, лідер, лідерний, лідерна, лидер, лидерный, лидерная",
-    LINE: "line, line fleet, fleet, лінійний, стройовий, рядовий, линейный, строевой, рядовой",
+    LINE: """line, line fleet, fleet, лінійний, лінійна, стройовий, стройова, рядовий, рядова, линейный,
+        линейная, строевой, строевая, рядовой, рядовая""",
+    MONITORED: "monitored, підконтрольний, підконтрольна, подконтрольный, подконтрольная",
 })  # fmt: skip
 
 # A month is known by three or more first letters of one of its names.

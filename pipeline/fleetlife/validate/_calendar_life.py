@@ -5,13 +5,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAY, calendar_usage, in_days
+from fleetlife._core.calendar import DAY, calendar_usage, end_of, in_days
 from fleetlife._core.tables import FAILED, REMOVED, RUNNING
 from fleetlife._errors import FleetlifeError
 from fleetlife._findings import on_input
 from fleetlife.validate._keys import any_in_group, group_ids, is_any, min_in_group, values
 from fleetlife.validate._ledger import Ledger
-from fleetlife.validate._overlap import end_of
 
 
 def as_they_stood(rows: pd.DataFrame, as_of: date) -> pd.DataFrame:

@@ -38,13 +38,16 @@ def part_age_units(logs: Sequence[Source], project: Project) -> dict[str, str]:
                 (part, unit) for part, share in log.parts.items() for unit in share.age_units if part
             ):
                 by_part[part].setdefault(unit, log.label)
+    durations = {log.label for log in logs if log.ages_are_durations}
     targets = {part: next(iter(units)) for part, units in by_part.items()}
     for part, units in by_part.items():
         if any(factor(unit, targets[part]) is None for unit in units):
             found = " and ".join(f"{unit} in {label}" for unit, label in units.items())
             raise FleetlifeError(f"The ages of part '{part}' are {found}. Convert them to one unit.")
-        if len(units) > 1 and (own := project.settings.for_part(part).age_unit) in units:
-            targets[part] = own or ""
+        own = project.settings.for_part(part).age_unit or ""
+        # A stored length of time has no unit of its own to contradict the setting.
+        if own in units or (durations.issuperset(units.values()) and factor(targets[part], own)):
+            targets[part] = own
     return targets
 
 
@@ -124,7 +127,7 @@ def part_tasks(
             PartTask(
                 project.ingested, project.validated, name, own["operating"], own["measurements"],
                 limits.get(name, []), as_of, settings.age_unit, unit if on_calendar else None,
-                exports, name in dropped, records, ages_in.get(name, ""),
+                exports, name in dropped, records, ages_in.get(name, ""), project.settings.as_of is not None,
             )
         )  # fmt: skip
     return tasks

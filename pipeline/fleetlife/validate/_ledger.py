@@ -1,17 +1,20 @@
 """Accounts for every row of a table: used, filtered, merged, rejected or later."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._core.audit import SetAsideRows
+from fleetlife._core.calendar import end_of
 from fleetlife._core.tables import FAILED
 from fleetlife._core.validated import RowCounts
 from fleetlife._findings import Finding
-from fleetlife.models._arrays import Bools, Texts
+from fleetlife.models._arrays import Bools, Dates, Texts
 from fleetlife.validate._exports import Export
+from fleetlife.validate._keys import is_any
 
 Listed = list[dict[str, Any]]
 
@@ -19,14 +22,25 @@ Listed = list[dict[str, Any]]
 class Ledger:
     """Rows carry `export`, their place in `exports`, and `row`. Methods return the rows that are left."""
 
-    def __init__(self, table: str, exports: Sequence[Export], read: int, itemised: bool = False) -> None:
-        """An `itemised` ledger lists the rows that it merges or postpones. Any lists those left out."""
+    def __init__(
+        self,
+        table: str,
+        exports: Sequence[Export],
+        read: int,
+        itemised: bool = False,
+        date_is_given: bool = False,
+    ) -> None:
+        """An `itemised` ledger lists the rows that it merges or postpones. Any lists those left out.
+
+        Unless the report's `date_is_given`, it is the newest date in the rows that have no problem.
+        """
         self.table, self.exports = table, exports
         self.counts = RowCounts(read=read, used=read)
         self.rejected: Listed = []
         self.corrected: Listed = []
         self.set_aside: list[SetAsideRows] = []
         self._itemised = itemised
+        self._date_is_given = date_is_given
         self.findings: list[Finding] = []
 
     def _without(self, rows: pd.DataFrame, gone: Bools, fate: str, reason: str | Texts = "") -> pd.DataFrame:
@@ -47,6 +61,10 @@ class Ledger:
 
     def postpone(self, rows: pd.DataFrame, gone: Bools) -> pd.DataFrame:
         return self._without(rows, gone, "later", "it is after the report's date")
+
+    def after(self, rows: pd.DataFrame, dates: Dates, as_of: date) -> Bools:
+        """The rows to postpone. A bad row is never set aside by a date that its own absence produced."""
+        return (dates >= end_of(as_of)) & (self._date_is_given | is_any(rows["problem"], ""))
 
     def reject(
         self, rows: pd.DataFrame, gone: Bools, reasons: str | Sequence[str], kinds: str | Sequence[str] = ""
@@ -111,11 +129,15 @@ def set_aside(
 
 
 def open_ledger(
-    table: str, rows: pd.DataFrame, exports: Sequence[tuple[Export, int]], itemised: bool = False
+    table: str,
+    rows: pd.DataFrame,
+    exports: Sequence[tuple[Export, int]],
+    itemised: bool = False,
+    date_is_given: bool = False,
 ) -> Ledger:
     """`rows` are those of the exports, each given with its number of rows. They gain the `export` column."""
     rows["export"] = np.repeat(np.arange(len(exports)), np.array([size for _, size in exports], dtype=int))
-    return Ledger(table, [export for export, _ in exports], len(rows), itemised)
+    return Ledger(table, [export for export, _ in exports], len(rows), itemised, date_is_given)
 
 
 def _described(rows: pd.DataFrame, columns: Sequence[str]) -> list[str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.calendar import end_of
 from fleetlife._core.frames import with_columns
 from fleetlife._core.tables import FAILED, MEASUREMENTS, RENEWED
 from fleetlife._findings import on_reading
@@ -19,7 +20,7 @@ from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._limits import Limit, limits_of_parameters
 from fleetlife.validate._one_unit import limits_as_read, with_readings_in_one_unit
 from fleetlife.validate._operating import CleanLog
-from fleetlife.validate._overlap import end_of, replace_older, unknown_then
+from fleetlife.validate._overlap import replace_older, unknown_then
 from fleetlife.validate._placing import taken_later, with_ages_and_dates
 from fleetlife.validate._readings.identify import Stays, identified
 from fleetlife.validate._readings.screen import screened
@@ -47,7 +48,7 @@ def clean_measurements(
 ) -> CleanReadings:
     """`rows` are from `with_row_problems`. `clock` is as for `with_ages_and_dates`."""
     rows = with_readings_in_one_unit(join_parameters(rows, ledger), ledger)
-    rows = ledger.postpone(rows, rows["date"].to_numpy() >= end_of(as_of))
+    rows = ledger.postpone(rows, ledger.after(rows, rows["date"].to_numpy(), as_of))
     rows = as_logged(identified(rows, stays, ledger), log.serials, ledger)
     rows = ledger.postpone(rows, taken_later(rows, log.rows, log.later, end_of(as_of)))
     if len(ledger.exports) > 1:

@@ -35,7 +35,7 @@ class CheckedTable:
 
 
 def operating_table(sheets: Iterable[Parsed], exports: str | None, as_of: date | None = None) -> CheckedTable:
-    rows, ledger, sources = _gather("operating", sheets)
+    rows, ledger, sources = _gather("operating", sheets, as_of)
     day = as_of or newest_date(rows) or date.today()
     if rows["calendar"].any() and not as_of:
         ledger.note(on_input.report_date_guessed(str(day)))
@@ -46,7 +46,7 @@ def operating_table(sheets: Iterable[Parsed], exports: str | None, as_of: date |
 
 
 def measurements_table(sheets: Iterable[Parsed], as_of: date | None = None) -> CheckedTable:
-    rows, ledger, sources = _gather("measurements", sheets)
+    rows, ledger, sources = _gather("measurements", sheets, as_of)
     if (rows["part"] == "").all():
         rows["part"] = same_text(DEFAULT_PART, len(rows))
     rows = clean_measurements(with_row_problems(rows, ledger), NO_LOG, ledger, as_of or date.max, "days").rows
@@ -55,7 +55,9 @@ def measurements_table(sheets: Iterable[Parsed], as_of: date | None = None) -> C
     return _finished(table.assign(**extra_arrays(rows, {"part", *MEASUREMENTS})), ledger, sources, as_of)
 
 
-def _gather(table: str, sheets: Iterable[Parsed]) -> tuple[pd.DataFrame, Ledger, list[Source]]:
+def _gather(
+    table: str, sheets: Iterable[Parsed], as_of: date | None
+) -> tuple[pd.DataFrame, Ledger, list[Source]]:
     sources, frames = [], {}
     for parsed in sheets:
         pieces = [frame for frame in parsed.frames if len(frame)]
@@ -67,8 +69,8 @@ def _gather(table: str, sheets: Iterable[Parsed]) -> tuple[pd.DataFrame, Ledger,
         raise FleetlifeError(f"{parsed.sheet.file}: has no rows of data{kept}. Give at least one.")
     exports = [(export, source.rows) for source, export in in_order(sources, None)]
     rows = stacked([frames[export.label] for export, _ in exports])
-    ledger, units = open_ledger(table, rows, exports), set(rows["age_unit"].unique()) - {""}
-    if len(units) > 1:
+    ledger = open_ledger(table, rows, exports, date_is_given=as_of is not None)
+    if len(set(rows["age_unit"].unique()) - {""}) > 1:
         rows = with_ages_in(rows, first_age_unit(rows), ledger)
     sources = [source.model_copy(update={"age_unit": first_age_unit(rows) or None}) for source in sources]
     return rows, ledger, sources

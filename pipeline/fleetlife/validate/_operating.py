@@ -31,7 +31,6 @@ from fleetlife.validate._keys import (
     values,
 )
 from fleetlife.validate._ledger import Ledger
-from fleetlife.validate._overlap import end_of
 from fleetlife.validate._schemas import reject_problems
 from fleetlife.validate._spelling import join_serials
 from fleetlife.validate._unnamed import combine_unnamed, is_unnamed, name_units
@@ -59,7 +58,7 @@ def clean_operating(
     """`rows` are from `with_row_problems`."""
     rows = with_columns(rows, event=rows["event"].array.set_categories(_AT_ONE_AGE))
     rows = as_they_stood(join_serials(rows, ledger), as_of)
-    is_later = np.fmax(rows["date"].to_numpy(), rows["installed"].to_numpy()) >= end_of(as_of)
+    is_later = ledger.after(rows, np.fmax(rows["date"].to_numpy(), rows["installed"].to_numpy()), as_of)
     later, serials = rows[is_later] if is_later.any() else _NO_ROWS, rows["unit"].array.categories
     rows, adjustments = _without_adjustments(ledger.postpone(rows, is_later), ledger)
     vanished: set[str] = set()

@@ -4,20 +4,14 @@ A slot is what a row speaks of, such as one unit on one date.
 """
 
 from collections.abc import Sequence
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import DAY
 from fleetlife._findings import on_checks
 from fleetlife.models._arrays import Bools, Ints
 from fleetlife.validate._keys import any_in_group, group_ids, is_any, last_in_group, max_in_group
 from fleetlife.validate._ledger import Ledger
-
-
-def end_of(as_of: date) -> np.datetime64:
-    return np.datetime64(min(max(as_of, date(1800, 1, 1)), date(2250, 1, 1)), "ns") + DAY
 
 
 def unknown_then(rows: pd.DataFrame, slots: Ints, ledger: Ledger) -> Bools:

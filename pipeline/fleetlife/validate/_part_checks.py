@@ -59,6 +59,11 @@ class PartOutcome(BaseModel):
     sets_aside: bool  # its folder then has the list
     failures: int
 
+    @property
+    def cites_rows(self) -> bool:
+        later = any(counts.later for counts in self.counts.values())
+        return bool(self.rejected or self.corrected or self.sets_aside or later)
+
 
 @dataclass(frozen=True)
 class FromRecords:
@@ -95,13 +100,16 @@ class PartTask:
     dropped: bool  # later exports list the part's companions but not the part
     records: FromRecords | None
     ages_in: str  # the unit to which the ages in its files are converted
+    date_is_given: bool
 
     def key(self, cites_rows: bool) -> str:
         """A row added to another part moves this part's rows, which matters only if they are cited."""
         shares = [*self.operating, *self.measurements]
         inputs = [(export, share.content, cites_rows and share.places) for export, share in shares]
-        date_matters = aged_by_dates(self.operating) or any(
-            share.newest and share.newest > self.as_of for _, share in shares
+        date_matters = (
+            cites_rows
+            or aged_by_dates(self.operating)
+            or any(share.newest and share.newest > self.as_of for _, share in shares)
         )
         settings = self.limits, date_matters and self.as_of, self.age_unit, self.clock, self.unnamed_exports
         return fingerprint(
@@ -110,6 +118,7 @@ class PartTask:
             len(self.operating),
             settings,
             self.dropped,
+            self.date_is_given and cites_rows,
             self.ages_in,
             self.records and (self.records.key, self.records.age_unit, self.records.by_calendar),
         )
@@ -128,7 +137,7 @@ def _stored_outcome(task: PartTask) -> PartOutcome | None:
     if not is_whole(folder / _OUTCOME):
         return None
     stored = PartOutcome(**recall(folder / _OUTCOME))
-    if stored.key != task.key(bool(stored.rejected or stored.corrected or stored.sets_aside)):
+    if stored.key != task.key(stored.cites_rows):
         return None
     files = [*stored.entry.files, *([SET_ASIDE_FILE] if stored.sets_aside else [])]
     return stored if all(is_whole(folder / name) for name in files) else None
@@ -164,7 +173,6 @@ def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
     records = task.records if task.records and task.records.history else None
     findings = [finding for ledger in ledgers for finding in ledger.findings]
     outcome = PartOutcome(
-        key=task.key(bool(rejected or corrected or set_aside)),
         entry=PartEntry(
             name=task.name,
             fingerprint=fingerprint(checksums),
@@ -183,6 +191,7 @@ def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
         sets_aside=bool(set_aside),
         failures=int(part.operating["count"].to_numpy() @ (part.operating["event"].to_numpy() == FAILED)),
     )
+    outcome.key = task.key(outcome.cites_rows)
     store(folder / _OUTCOME, outcome.model_dump(mode="json"))
     return outcome
 
@@ -190,7 +199,9 @@ def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
 def _load(task: PartTask, table: str) -> Loaded:
     shares: Shares = getattr(task, table)
     rows = read_shares(task.ingested, [share for _, share in shares])
-    ledger = open_ledger(table, rows, [(export, share.rows) for export, share in shares])
+    ledger = open_ledger(
+        table, rows, [(export, share.rows) for export, share in shares], date_is_given=task.date_is_given
+    )
     return (with_ages_in(rows, task.ages_in, ledger) if task.name else rows), ledger
 
 

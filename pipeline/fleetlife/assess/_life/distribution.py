@@ -247,7 +247,11 @@ def ageing_regime(estimate: LifeEstimate, confidence: float) -> tuple[str, str]:
         return "", ""
     low, high = bounds["shape"]
     name = _regime(low, high)
-    if estimate.method == "exponential" and name != "sudden":
-        name = "undetermined"
     span = f"above {low:.3g}" if high == float("inf") else f"between {low:.3g} and {high:.3g}"
+    if estimate.method == "exponential" and name not in ("sudden", "undetermined"):
+        trend = "falls" if name == "run-in" else "rises"
+        return "undetermined", (
+            f"The failure rate probably {trend} with age (Weibull shape {span}), though the fit takes it "
+            "as constant."
+        )
     return name, f"{_MEANINGS[name]} (Weibull shape {span})."

@@ -8,7 +8,7 @@ import pandas as pd
 from fleetlife._core.calendar import calendar_usage, in_days
 from fleetlife._core.frames import with_columns
 from fleetlife._core.lives import ends_life
-from fleetlife._core.tables import FAILED, RENEWED, RUNNING, STATE, extra_columns
+from fleetlife._core.tables import FAILED, RENEWED, RUNNING, STATE, STORED, extra_columns
 from fleetlife._settings.project import PartSettings
 from fleetlife.models._arrays import Bools, Floats, Ints, first_of_run, last_of_run
 
@@ -29,7 +29,7 @@ class Screening(NamedTuple):
 
 def columns_to_screen(operating: pd.DataFrame, settings: PartSettings) -> Screening:
     """Columns that the settings name are taken on trust."""
-    own = ["host", *(name for name in extra_columns(operating) if name != STATE)]
+    own = ["host", *(name for name in extra_columns(operating) if name not in (STATE, STORED))]
     if settings.groups == "none" or operating.empty:
         return Screening([], {})
     if settings.groups != "auto":

@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from fleetlife._core.calendar import end_of
 from fleetlife._core.project import Project
 from fleetlife._core.tables import ADJUSTED, DEFAULT_PART, FAILED, FITTED, RETIRED
 from fleetlife._errors import FleetlifeError
@@ -18,7 +19,6 @@ from fleetlife.ingest._cells import EXTRA
 from fleetlife.ingest._store import Source
 from fleetlife.models._arrays import last_of_run
 from fleetlife.validate._ledger import Ledger
-from fleetlife.validate._overlap import end_of
 from fleetlife.validate._records.ages import Clocks, check_completeness, with_ages
 from fleetlife.validate._records.join import TOO_EARLY, as_spelt, joined, without_filtered
 from fleetlife.validate._records.marks import Followed, carrier

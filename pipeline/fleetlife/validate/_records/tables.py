@@ -16,7 +16,7 @@ from fleetlife.validate._conflicts import reject_conflicts
 from fleetlife.validate._exports import in_order
 from fleetlife.validate._keys import any_in_group, group_ids, is_any, max_in_group, repeats
 from fleetlife.validate._ledger import Ledger, open_ledger
-from fleetlife.validate._overlap import end_of, replace_older, unknown_then
+from fleetlife.validate._overlap import replace_older, unknown_then
 from fleetlife.validate._schemas import reject_problems, with_row_problems
 
 _NAMES = ("part", "unit", "host", "position")
@@ -45,7 +45,13 @@ def load(table: str, sources: Sequence[Source], ingested: Path, as_of: date | No
         rows = pd.DataFrame(
             {name: pd.Series(dtype=kind) for name, kind in (_COLUMNS[table] | {"row": int}).items()}
         )
-    ledger = open_ledger(table, rows, [(export, source.rows) for source, export in exports], itemised=True)
+    ledger = open_ledger(
+        table,
+        rows,
+        [(export, source.rows) for source, export in exports],
+        itemised=True,
+        date_is_given=as_of is not None,
+    )
     rows["section"] = np.array([source.section for source, _ in exports], dtype=int)[rows["export"]]
     rows = rows.sort_values(["export", "row"], kind="stable", ignore_index=True)
     return Records(with_row_problems(rows, ledger) if len(rows) else rows, ledger)
@@ -78,7 +84,7 @@ def _dropped_from_later_exports(rows: pd.DataFrame, slots: Ints) -> Bools:
 
 
 def clean_work_orders(rows: pd.DataFrame, ledger: Ledger, as_of: date) -> pd.DataFrame:
-    rows = ledger.postpone(rows, rows["date"].to_numpy() >= end_of(as_of))
+    rows = ledger.postpone(rows, ledger.after(rows, rows["date"].to_numpy(), as_of))
     if len(ledger.exports) > 1:
         rows = ledger.postpone(rows, unknown_then(rows, _order_slots(rows), ledger))
         slots = _order_slots(rows)
@@ -145,7 +151,7 @@ def clean_meters(rows: pd.DataFrame, ledger: Ledger, as_of: date) -> pd.DataFram
     def slots() -> Ints:
         return group_ids(rows["host"], rows["date"], rows["per_period"])
 
-    rows = ledger.postpone(rows, rows["date"].to_numpy() >= end_of(as_of))
+    rows = ledger.postpone(rows, ledger.after(rows, rows["date"].to_numpy(), as_of))
     if len(ledger.exports) > 1:
         rows = ledger.postpone(rows, unknown_then(rows, slots(), ledger))
         rows = replace_older(rows, slots(), ledger, ("date", "meter"))

@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import from_days, in_days
+from fleetlife._core.calendar import end_of, from_days, in_days
 from fleetlife._core.tables import DATE, NUMBER, TEXT, empty_table
 from fleetlife._findings import Finding, on_logs
 from fleetlife.ingest._owners import loosely
 from fleetlife.ingest._store import Source, read_shares
 from fleetlife.validate._keys import group_ids, is_any, repeats
-from fleetlife.validate._overlap import end_of
 
 _KEYS = ["part", "host", "position"]
 _COLUMNS = dict.fromkeys(_KEYS, TEXT) | {"date": DATE, "meter": NUMBER}
