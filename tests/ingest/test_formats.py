@@ -58,6 +58,7 @@ def file(tmp_path):
 
 @pytest.mark.parametrize("form", SAVED)
 @pytest.mark.parametrize("piece", [20, 10_000])
+@allows("age_since_new")
 def test_text(file, form, piece, monkeypatch):
     monkeypatch.setattr(_text, "PIECE_CHARACTERS", piece)
     file.write_bytes(SAVED[form])
@@ -130,6 +131,7 @@ def test_an_error_cell_is_not_a_blank(tmp_path):
         fl.read_operating(tmp_path / "log.xlsx")
 
 
+@allows("age_since_new")
 def test_a_header_of_two_tiers_keeps_its_unit(tmp_path):
     rows = [("Зав. №", "Наработка, ч", None, "Отказ"), (None, "ППР", "СНЭ"), ("a", 1, 5, "да")]
     book = workbook(tmp_path / "log.xlsx", log=rows)

@@ -204,5 +204,5 @@ def test_a_unit_may_be_typed_beside_a_meter_reading(tmp_path):
         "meters.csv",
         "Bus,Date,Odometer / B1,2024-02-01,1 000 km / B1,2024-03-01,1250 mi / B1,2024-04-01,3000 km",
     )
-    assert folder.run().log("age", part="Pump")[1] == (pytest.approx(1250 * 1.609344),)
+    assert max(folder.run().log("age", part="Pump")) == (pytest.approx(1250 * 1.609344),)
     assert folder.manifest.parts[0].age_unit == "km"

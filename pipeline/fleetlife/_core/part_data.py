@@ -6,7 +6,16 @@ from functools import cached_property
 
 import pandas as pd
 
-from fleetlife._core.tables import ADJUST, ADJUSTMENTS, FAULTS, METERS, PLAN, UNCONFIRMED, empty_table
+from fleetlife._core.tables import (
+    ADJUST,
+    ADJUSTMENTS,
+    FAULTS,
+    METERS,
+    OPERATING,
+    PLAN,
+    UNCONFIRMED,
+    empty_table,
+)
 from fleetlife._core.wear_paths import Tidying, wear_paths
 
 
@@ -21,6 +30,8 @@ class PartData:
     adjustments: pd.DataFrame = field(default_factory=lambda: empty_table(ADJUSTMENTS))
     faults: pd.DataFrame = field(default_factory=lambda: empty_table(FAULTS))
     unconfirmed: pd.DataFrame = field(default_factory=lambda: empty_table(UNCONFIRMED))
+    # A log of the lives that were under way when the records began, with ages from then.
+    unaged: pd.DataFrame = field(default_factory=lambda: empty_table(OPERATING))
     meters: pd.DataFrame = field(default_factory=lambda: empty_table(METERS))
     plan: pd.DataFrame = field(default_factory=lambda: empty_table(PLAN))
     # What readings are corrected for, each with its reference value or None for the fleet's mean.

@@ -31,6 +31,7 @@ _TABLES = {
     "adjustments": ADJUSTMENTS,
     "faults": FAULTS,
     "unconfirmed": UNCONFIRMED,
+    "unaged": OPERATING,
 }
 REJECTED_FILE = "rejected.csv"
 CORRECTED_FILE = "corrected.csv"  # rows that a later export replaced

@@ -9,6 +9,7 @@ from fleetlife._findings import (
     on_logs,
     on_reading,
     on_records,
+    on_slips,
     on_wear,
 )
 from fleetlife._findings.finding import CATALOGUE, Finding
@@ -24,5 +25,6 @@ __all__ = [
     "on_logs",
     "on_reading",
     "on_records",
+    "on_slips",
     "on_wear",
 ]

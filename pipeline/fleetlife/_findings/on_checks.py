@@ -147,10 +147,11 @@ def units_vanished(serials: Sequence[str]) -> str:
 
 
 @warning
-def rows_rejected(rows: int, failures: int) -> str:
+def rows_rejected(rows: int, failures: int, first: str = "") -> str:
     """Correct the rows that `rejected.csv` lists."""
     dropped = f" That drops {counted(failures, 'failure')}, which flatters the fit." if failures else ""
-    return f"Its figures leave out {counted(rows, 'rejected row')}.{dropped}"
+    cited = f" ({'such as ' * (rows > 1)}{first})" if first else ""
+    return f"Its figures leave out {counted(rows, 'rejected row')}{cited}.{dropped}"
 
 
 @assumption

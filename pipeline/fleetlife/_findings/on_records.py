@@ -57,7 +57,7 @@ def names_matched(names: Sequence[str]) -> str:
 @assumption
 def same_day_events_joined(rows: int) -> str:
     """Check them in `set_aside.csv`."""
-    return f"Work orders of one day on one unit are one event ({counted(rows, 'row')} merged)."
+    return f"A day's work orders on one unit are joined as one event ({counted(rows, 'row')} merged)."
 
 
 @assumption
@@ -93,8 +93,8 @@ def starts_unknown(units: int, failures: int) -> str:
     """Give the dates on which they were fitted, in the register or as earlier work orders."""
     lost = f", with the {counted(failures, 'failure')} that ended it," if failures else ""
     return (
-        f"For {counted(units, 'unit')}, nothing shows when the first life began. That life{lost} is left out "
-        "of the fit, and ages count from the first work order or the start of the records."
+        f"For {counted(units, 'unit')}, nothing shows when the first life began. That life{lost} counts in "
+        "the rates but not in the fit, and ages count from the first work order or the start of the records."
     )
 
 

@@ -115,6 +115,8 @@ class OperatingInput(TableInput):
     """`between_failures` where each row holds the time since the unit's previous row. Default: total."""
     inspected_units: int | None = Field(default=None, gt=0, le=10**9)
     """For a table of new failures found at each inspection: how many units there were at the start."""
+    inspection_interval: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    """Where failures are logged at the check that finds them: each then lies within this age before it."""
     exports: Literal["separate", "cumulative"] | None = None
     """For files without serial numbers: `separate` adds them up, `cumulative` keeps only the latest."""
 

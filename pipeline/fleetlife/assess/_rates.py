@@ -92,9 +92,10 @@ class _Service:
 def part_rates(
     part: PartData, roster: Roster, model: PartLife | None, settings: PartSettings
 ) -> Rates | None:
-    log = part.operating
-    if log.empty:
+    if part.operating.empty:
         return None
+    # A rate needs no age, so lives of unknown start count too.
+    log = pd.concat([part.operating, part.unaged], ignore_index=True) if len(part.unaged) else part.operating
     event, count = log["event"].to_numpy(), log["count"].to_numpy()
     failures = count * (event == FAILED)
     events = np.array([failures, failures + count * (log["mode"].to_numpy() == NO_FAULT)], dtype=float)
@@ -124,7 +125,8 @@ def part_rates(
     )
 
     begins = _recent_starts(log, day, edges)
-    explained = _explained(part, service, np.r_[edges[0], begins, edges[-_YEAR - 1 :]], model, settings)
+    days = np.r_[edges[0], begins, edges[-_YEAR - 1 :]]
+    explained = _explained(part, service, days, model, settings)
     expected = np.full(len(months), np.nan)
     if model and model.law:
         expected[-_YEAR:] = np.diff(explained[1 + len(begins) :])
@@ -175,7 +177,12 @@ def _explained(
     # The last life of a unit in service goes on past its last row.
     end = np.where(last_of_run(unit)[:, None] & ~failed, np.inf, end)
     age = np.clip((service.ages_on(days)[unit] - start) * pace, entry, end)
-    return lives["count"].to_numpy() @ -law.log_conditional_survival(entry + model.kept * left, age - entry)
+    aged = lives["count"].to_numpy() @ -law.log_conditional_survival(entry + model.kept * left, age - entry)
+    if part.unaged.empty:
+        return aged
+    # Lives of unknown start come last. No age explains their failures, so their own mean rate does.
+    worked = service.ages_on(np.r_[days, service.day.max()])[first_of_run(names).sum() :].sum(axis=0)
+    return aged + np.sum(part.unaged["event"] == FAILED) * worked[:-1] / (worked[-1] or 1)
 
 
 def _recent(begins: Floats, seen: Floats, expected: Floats) -> RecentFailures | None:

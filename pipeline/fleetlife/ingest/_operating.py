@@ -127,6 +127,9 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         rows = _confirmed(cells, roles, rows)
         rows["event"] = rows["event"] if settings.ages else _positions_renewed(sheet, roles, rows)
     rows["age"], rows["last_good_age"] = _bounds(cells, roles, rows, status)
+    if settings.inspection_interval:
+        checked = (rows["age"] - settings.inspection_interval).clip(lower=0).where(rows["event"] == FAILED)
+        rows["last_good_age"] = rows["last_good_age"].fillna(checked)
     rows["entry_age"] = _first_entries(rows)
     rows["mode"] = rows["mode"].where(rows["event"] != RUNNING, "")
     if settings.ages == "between_failures" or (not settings.ages and _header_says_gaps(sheet, roles)):

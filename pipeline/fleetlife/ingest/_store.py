@@ -48,6 +48,19 @@ class Share(BaseModel):
     parameters: list[str] = []
     age_units: list[str] = []  # in the order of the rows
 
+    @classmethod
+    def joined(cls, shares: Sequence["Share"]) -> "Share":
+        return cls(
+            spans=[span for one in shares for span in one.spans],
+            rows=sum(one.rows for one in shares),
+            content="".join(one.content for one in shares),
+            places="".join(one.places for one in shares),
+            newest=max(filter(None, (one.newest for one in shares)), default=None),
+            has_running=any(one.has_running for one in shares),
+            parameters=sorted({name for one in shares for name in one.parameters}),
+            age_units=list(dict.fromkeys(unit for one in shares for unit in one.age_units)),
+        )
+
 
 class Source(BaseModel):
     """One sheet of one input file."""

@@ -15,6 +15,7 @@ from fleetlife.ingest._store import Source
 from fleetlife.ingest._vocabulary import plain
 from fleetlife.validate._exports import calendar_unit, in_order
 from fleetlife.validate._limits import Limit
+from fleetlife.validate._names import Spellings
 from fleetlife.validate._part_checks import FromRecords, PartTask, Shares, aged_by_dates
 from fleetlife.validate._spelling import parameter_key
 
@@ -98,6 +99,7 @@ def part_tasks(
     age_unit: str | None,
     ages_in: Mapping[str, str],
     from_records: Mapping[str, FromRecords],
+    spellings: Spellings,
 ) -> list[PartTask]:
     """Rows whose part is unknown make a task too, named "", in which all are rejected."""
     shares: dict[str, dict[str, Shares]] = defaultdict(lambda: {"operating": [], "measurements": []})
@@ -127,7 +129,8 @@ def part_tasks(
             PartTask(
                 project.ingested, project.validated, name, own["operating"], own["measurements"],
                 limits.get(name, []), as_of, settings.age_unit, unit if on_calendar else None,
-                exports, name in dropped, records, ages_in.get(name, ""), project.settings.as_of is not None,
+                exports, name in dropped, records, ages_in.get(name, ""),
+                project.settings.as_of is not None, spellings,
             )
         )  # fmt: skip
     return tasks

@@ -1,6 +1,6 @@
 """Accounts for every row of a table: used, filtered, merged, rejected or later."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from datetime import date
 from typing import Any
 
@@ -61,6 +61,11 @@ class Ledger:
 
     def postpone(self, rows: pd.DataFrame, gone: Bools) -> pd.DataFrame:
         return self._without(rows, gone, "later", "it is after the report's date")
+
+    def check_left(self, *left: Sized) -> None:
+        """No row may go missing, or be counted twice."""
+        if (rows := sum(map(len, left))) != self.counts.used:
+            raise AssertionError(f"{self.counts.used:,} rows of {self.table} count as used, and {rows:,} are")
 
     def after(self, rows: pd.DataFrame, dates: Dates, as_of: date) -> Bools:
         """The rows to postpone. A bad row is never set aside by a date that its own absence produced."""

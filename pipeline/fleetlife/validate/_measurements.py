@@ -62,7 +62,9 @@ def clean_measurements(
         rows, limits_of_parameters(limits, rows["parameter"].cat.categories), ledger
     )
     rows = _settle_duplicates(rows, log, ledger)
-    return CleanReadings(reject_backward_meters(rows, _series(rows), ledger), limits, faults, unconfirmed)
+    rows = reject_backward_meters(rows, _series(rows), ledger)
+    ledger.check_left(rows)
+    return CleanReadings(rows, limits, faults, unconfirmed)
 
 
 def _question_rewriting(ledger: Ledger) -> None:

@@ -17,6 +17,7 @@ from fleetlife.ingest._store import Share, Source, describe, newest_date, stacke
 from fleetlife.validate._exports import calendar_unit, in_order
 from fleetlife.validate._ledger import Ledger, by_place, first_problems, open_ledger
 from fleetlife.validate._measurements import canonical_readings, clean_measurements
+from fleetlife.validate._names import Spellings, names_in_rows
 from fleetlife.validate._one_unit import first_age_unit, with_ages_in
 from fleetlife.validate._operating import NO_LOG, canonical_log, clean_operating, extra_arrays
 from fleetlife.validate._schemas import with_row_problems
@@ -70,6 +71,9 @@ def _gather(
     exports = [(export, source.rows) for source, export in in_order(sources, None)]
     rows = stacked([frames[export.label] for export, _ in exports])
     ledger = open_ledger(table, rows, exports, date_is_given=as_of is not None)
+    spellings = Spellings.of(names_in_rows(rows))
+    rows = spellings.in_rows(rows)
+    ledger.findings += spellings.findings
     if len(set(rows["age_unit"].unique()) - {""}) > 1:
         rows = with_ages_in(rows, first_age_unit(rows), ledger)
     sources = [source.model_copy(update={"age_unit": first_age_unit(rows) or None}) for source in sources]

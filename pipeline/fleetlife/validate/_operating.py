@@ -71,6 +71,7 @@ def clean_operating(
     rows = _in_order(name_units(_lives_apart(with_calendar_ages(rows, ledger, as_of, age_unit), ledger)))
     rows = settle_duplicates(rows, ledger)
     rows = reject_backward_meters(rows, group_ids(rows["part"], rows["unit"]), ledger)
+    ledger.check_left(rows, () if adjustments is None else adjustments[~adjustments["is_latest"]])
     _note_histories(rows, ledger)
     return CleanLog(rows, vanished | missing_from_snapshots(rows), later, serials, adjustments)
 
@@ -83,7 +84,7 @@ def _without_adjustments(rows: pd.DataFrame, ledger: Ledger) -> tuple[pd.DataFra
     unit, age = group_ids(rows["part"], rows["unit"]), rows["age"].to_numpy()
     latest = made & (age > max_in_group(unit, age, ~made)) & (age == max_in_group(unit, age, made))
     latest[latest] = ~repeats(unit[latest])
-    adjustments = rows[made].assign(place=ledger.places(rows[made]), position="")
+    adjustments = rows[made].assign(place=ledger.places(rows[made]), position="", is_latest=latest[made])
     # Its date alone places one whose age would come from the calendar.
     adjustments["age"] = adjustments["age"].mask(adjustments["calendar"])
     return rows[~made | latest], adjustments

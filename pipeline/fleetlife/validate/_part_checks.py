@@ -26,6 +26,7 @@ from fleetlife.validate._keys import in_sorted_order, is_any, values
 from fleetlife.validate._ledger import Ledger, Listed, open_ledger
 from fleetlife.validate._limits import Limit, limits_table
 from fleetlife.validate._measurements import canonical_readings, clean_measurements
+from fleetlife.validate._names import Spellings
 from fleetlife.validate._one_unit import with_ages_in
 from fleetlife.validate._operating import (
     NO_LOG,
@@ -75,12 +76,13 @@ class FromRecords:
     by_calendar: bool = False
     stays: Stays | None = None  # where its readings need them
     adjustments: pd.DataFrame | None = None
+    unaged: pd.DataFrame | None = None
 
     @cached_property
     def key(self) -> list[object]:
         meters = self.stays and self.stays.meters
         counters = meters and pd.DataFrame({"day": meters.day, "total": meters.total, "read": meters.read})
-        tables = self.stays and self.stays.rows, counters, self.adjustments
+        tables = self.stays and self.stays.rows, counters, self.adjustments, self.unaged
         hashes = [rows is not None and pd.util.hash_pandas_object(rows).sum() for rows in tables]
         return [*(one and one.content for one in (self.history, self.columns)), *hashes]
 
@@ -101,6 +103,7 @@ class PartTask:
     records: FromRecords | None
     ages_in: str  # the unit to which the ages in its files are converted
     date_is_given: bool
+    spellings: Spellings
 
     def key(self, cites_rows: bool) -> str:
         """A row added to another part moves this part's rows, which matters only if they are cited."""
@@ -118,6 +121,7 @@ class PartTask:
             len(self.operating),
             settings,
             self.dropped,
+            self.spellings.usual,
             self.date_is_given and cites_rows,
             self.ages_in,
             self.records and (self.records.key, self.records.age_unit, self.records.by_calendar),
@@ -198,7 +202,7 @@ def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
 
 def _load(task: PartTask, table: str) -> Loaded:
     shares: Shares = getattr(task, table)
-    rows = read_shares(task.ingested, [share for _, share in shares])
+    rows = task.spellings.in_rows(read_shares(task.ingested, [share for _, share in shares]))
     ledger = open_ledger(
         table, rows, [(export, share.rows) for export, share in shares], date_is_given=task.date_is_given
     )
@@ -230,6 +234,8 @@ def _cleaned(task: PartTask, tables: dict[str, Loaded]) -> tuple[PartData, list[
         operating = canonical_log(log.rows, set(log.rows["unit"][log.rows["vanished"]]))
     if (own := list(operating.columns[len(OPERATING) :])) != sorted(own):
         operating = operating[[*OPERATING, *sorted(own)]]
+    if task.records and task.records.unaged is not None:
+        part = replace(part, unaged=task.records.unaged)
     return replace(part, operating=operating), ledgers
 
 

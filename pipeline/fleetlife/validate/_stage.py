@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,11 +32,12 @@ from fleetlife._core.validated import (
     write_manifest,
 )
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import Finding, on_checks, on_logs, on_records
+from fleetlife._findings import Finding, on_checks, on_logs, on_records, on_slips
 from fleetlife._settings.inputs import RECORDS
 from fleetlife._wording import percent
+from fleetlife.ingest._cells import renamed
 from fleetlife.ingest._limits import INLINE
-from fleetlife.ingest._store import Source, read_index, read_shares
+from fleetlife.ingest._store import Index, Source, read_index, read_shares
 from fleetlife.validate._exports import in_order
 from fleetlife.validate._fleet_checks import (
     check_parameters,
@@ -51,9 +52,11 @@ from fleetlife.validate._fleet_checks import (
 from fleetlife.validate._host_use import checked_plan, recent_meters
 from fleetlife.validate._ledger import Ledger, Listed, by_place, first_problems, open_ledger, set_aside
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
+from fleetlife.validate._names import Spellings, doubts_of_names, name_key, names_in_sources, near_misses
 from fleetlife.validate._part_checks import FromRecords, PartOutcome, part_outcomes
 from fleetlife.validate._records.history import build_histories
 from fleetlife.validate._records.join import NOT_IN_REGISTER
+from fleetlife.validate._records.meter_readings import OUT_OF_LINE
 from fleetlife.validate._records.meters import Meters
 from fleetlife.validate._records.parts import history_rows, share_out
 
@@ -64,14 +67,15 @@ _MANY_FAILURES = 0.1
 def validate(project: Project) -> None:
     index, folder = read_index(project), project.validated
     (folder / MANIFEST_FILE).unlink(missing_ok=True)
-    sources = [source for file in index.files for source in file.sources]
+    sources, spellings, of_names = _with_names_joined(index, project)
+    of_files = [one.of_part(spellings.part(one.part)) for one in index.findings] + of_names
     logs = [source for source in sources if source.table in ("operating", "measurements")]
-    findings: list[Finding] = []
+    findings = [one for one in of_names if not one.part]
     as_of = report_date(project.settings.as_of, [source.newest for source in sources], findings)
     for table in ("operating", "measurements"):
         for section, settings in enumerate(project.settings.inputs.of(table)):
             findings += check_roles(table, [log for log in logs if log.section == section], settings)
-    records = _records(project, sources, as_of)
+    records = _records(project, sources, spellings, as_of)
     ages_in = part_age_units(logs, project)
     age_unit = header_age_unit(logs, ages_in, project, findings)
     check_parts(logs, set(records.parts), findings)
@@ -80,7 +84,7 @@ def validate(project: Project) -> None:
     findings += [finding for ledger in ledgers for finding in ledger.findings]
     findings += [*check_parameters(logs, limits), *(one for one in records.findings if not one.part)]
 
-    tasks = part_tasks(project, logs, limits, as_of, age_unit, ages_in, records.parts)
+    tasks = part_tasks(project, logs, limits, as_of, age_unit, ages_in, records.parts, spellings)
     note_plan(tasks, findings)
     outcomes = part_outcomes(tasks, project.runner)
     keep_only(folder / "parts", (part_folder(folder, task.name) for task in tasks))
@@ -93,7 +97,9 @@ def validate(project: Project) -> None:
         [row for one in outcomes for row in one.corrected] + [row for one in ledgers for row in one.corrected]
     )
     counts = _with_filtered(_totals(outcomes) | {ledger.table: ledger.counts for ledger in ledgers}, sources)
-    parts = _entries(outcomes, rejected, [*index.findings, *records.findings])
+    _check_balance(counts, sources)
+    parts = _entries(outcomes, rejected, [*of_files, *records.findings])
+    findings += _of_no_part(rejected, {part.name for part in parts})
     refusal = _too_many_rejected(project, counts, rejected) or _nothing_left(parts, counts)
     # When the run stops, no report follows to make the list safe for a spreadsheet.
     _write_list(
@@ -128,6 +134,42 @@ def validate(project: Project) -> None:
     write_manifest(folder, manifest)
 
 
+def _with_names_joined(index: Index, project: Project) -> tuple[list[Source], Spellings, list[Finding]]:
+    sources = [source for file in index.files for source in file.sources]
+    counts = names_in_sources(sources, project.ingested)
+    spellings = Spellings.of(counts, project.settings.parts)
+    misses = near_misses(counts, spellings)
+    misses["part"] = {rare: one for rare, one in misses["part"].items() if rare not in project.settings.parts}
+    doubts = [
+        one.of_part(spellings.part(one.part)) for one in doubts_of_names(misses, sources, project.ingested)
+    ]
+    return list(map(spellings.in_source, sources)), spellings, [*spellings.findings, *doubts]
+
+
+def _check_balance(counts: dict[str, RowCounts], sources: Sequence[Source]) -> None:
+    read = Counter[str]()
+    for source in sources:
+        read[source.table] += source.rows + len(source.filtered_rows)
+    for table, rows in read.items():
+        own = counts.get(table, RowCounts())
+        fates = own.used + own.merged + own.rejected + own.later + own.filtered
+        if not rows == own.read == fates:
+            raise AssertionError(f"{rows:,} rows of {table} were read, and {fates:,} are accounted for")
+
+
+def _place(row: dict[str, Any]) -> str:
+    return f"{row['file']}, row {row['row']}"
+
+
+def _of_no_part(rejected: Listed, parts: set[str]) -> list[Finding]:
+    """Rejected rows that no part's own warning counts. Meters that are out of line have their own."""
+    rows = [row for row in rejected if row["part"] not in parts and row["kind"] != OUT_OF_LINE]
+    if not rows:
+        return []
+    places = list(dict.fromkeys(map(_place, rows)))
+    return [on_slips.rows_of_no_part_rejected(sum(row["failures"] for row in rows), places)]
+
+
 class _Records(NamedTuple):
     parts: dict[str, FromRecords]
     history: HistoryRows
@@ -136,13 +178,13 @@ class _Records(NamedTuple):
     meters: Meters | None = None
 
 
-def _records(project: Project, sources: Sequence[Source], as_of: date) -> _Records:
+def _records(project: Project, sources: Sequence[Source], spellings: Spellings, as_of: date) -> _Records:
     if not any(source.table in RECORDS for source in sources):
         return _Records({}, HistoryRows.blank(), [], [])
     logged = sorted(
         {part for source in sources if source.table == "operating" for part in source.parts} - {""}
     )
-    histories = build_histories(project, sources, as_of, set(logged))
+    histories = build_histories(project, sources, spellings, as_of, set(logged))
     readings = [source for source in sources if source.table == "measurements"]
     tested = {
         part for source in readings if {"host", "meter"} & source.columns.keys() for part in source.parts
@@ -166,8 +208,10 @@ def _records(project: Project, sources: Sequence[Source], as_of: date) -> _Recor
 def _entries(outcomes: Sequence[PartOutcome], rejected: Listed, of_files: list[Finding]) -> list[PartEntry]:
     """Each part with what it lost. Failures of no known part are taken to be spread over all of them."""
     rows, lost, findings = Counter[str](), Counter[str](), defaultdict(list)
-    for row in rejected:
+    first: dict[str, str] = {}
+    for row in sorted(rejected, key=lambda row: not row["failures"]):
         if row["table"] != "limits":
+            first.setdefault(row["part"], _place(row))
             rows[row["part"]] += 1
             lost[row["part"]] += row["failures"]
     for finding in of_files:
@@ -176,7 +220,7 @@ def _entries(outcomes: Sequence[PartOutcome], rejected: Listed, of_files: list[F
     for one in outcomes:
         name, own = one.entry.name, []
         if rows[name]:
-            own.append(on_checks.rows_rejected(rows[name], lost[name]).of_part(name))
+            own.append(on_checks.rows_rejected(rows[name], lost[name], first[name]).of_part(name))
         share, failures = max(
             (lost[whose] / max(lost[whose] + used, 1), lost[whose])
             for whose, used in ((name, one.failures), ("", all_used))
@@ -224,6 +268,11 @@ def _limits(project: Project, sources: Sequence[Source]) -> tuple[dict[str, list
             if source.table == "measurements" and part:
                 parameters[part].update(share.parameters)
     known = {part: sorted(names) for part, names in parameters.items()}
+    by_key = {name_key(part): part for part in known}
+    spelt = {
+        name: by_key.get(name_key(name), name) for name in rows["part"].cat.categories if name not in known
+    }
+    rows["part"] = renamed(rows["part"].array, spelt)
     return match_limits(clean_limits(rows, ledger), known, ledger), ledger
 
 

@@ -51,6 +51,7 @@ class Observed(NamedTuple):
 
 
 _FAILURES_AGAINST_A_LAW = 5
+_JUST_BEFORE = 1 - 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,4 +104,5 @@ def _steps(lives: Service, age: float) -> tuple[Floats, Floats, Floats, Floats]:
     throughout = entered[np.searchsorted(entries, np.r_[age, ends[:-1]][: len(ends)], side="right")] - gone
     survival = np.cumprod(1 - np.nan_to_num(failing / at_risk))
     size = np.fmin.accumulate(throughout / np.r_[1.0, survival[:-1]])
-    return ends - age, survival, np.cumsum(failing), size
+    # A unit that fails at the very end of a time has not lasted it.
+    return (ends - age) * np.where(failing > 0, _JUST_BEFORE, 1.0), survival, np.cumsum(failing), size

@@ -11,7 +11,7 @@ from fleetlife._core.calendar import DAY, calendar_usage, in_days
 from fleetlife._core.tables import FAILED, INSTALLED, REMOVED, RETIRED, RUNNING
 from fleetlife._findings import Finding, on_records
 from fleetlife.models._arrays import Bools, Dates, first_of_run, last_of_run
-from fleetlife.validate._records.marks import carrier
+from fleetlife.validate._records.marks import FIRST_LIFE, carrier
 from fleetlife.validate._records.meters import NEAR_DAYS, Meters
 
 _USAGE_WINDOW = 366 * DAY
@@ -32,8 +32,11 @@ class Clocks:
 
 def with_ages(
     marks: pd.DataFrame, records_from: pd.Series, clocks: Clocks, as_of: date
-) -> tuple[pd.DataFrame, list[Finding]]:
-    """`marks` are sorted by part, unit and time. They gain `age`, `entry_age` and `installed`."""
+) -> tuple[pd.DataFrame, pd.DataFrame, list[Finding]]:
+    """`marks` are sorted by part, unit and time. They gain `age`, `entry_age` and `installed`.
+
+    Also gives the marks of units of unknown age. Those of them that have ended are no unit's history.
+    """
     marks = marks.assign(number=np.cumsum(first_of_run(marks["part"].to_numpy(), marks["unit"].to_numpy())))
     marks = _up_to_date(
         _with_mark_on(marks, marks["part"].map(records_from).to_numpy(dtype="M8[ns]")), clocks, as_of
@@ -58,14 +61,16 @@ def with_ages(
     )
     marks["installed"] = marks["date"].where(first & marks["known"]).groupby(number).transform("max")
 
+    first_lives = marks["unit"].astype(object).str.endswith(FIRST_LIFE).astype(bool)
     findings = [
         on_records.ages_beyond_meters(len(own), sorted(set(carrier(own)))[:20]).of_part(part)
-        for part, own in marks[far > 0].groupby("part")
+        for part, own in marks[(far > 0) & ~first_lives].groupby("part")
     ]
     for part, unit in clocks.age_units.items():
         by_dates = on_records.ages_from_fitting_dates(unit or "")
         findings.append((on_records.ages_from_meters() if part in clocks.metered else by_dates).of_part(part))
-    marks = _from_the_records_start(marks, records_from)
+    unaged = marks[marks["installed"].isna()].assign(entry_age=0.0)
+    marks = _from_the_records_start(marks[~first_lives], records_from)
     late = marks[
         last_of_run(marks["number"].to_numpy()) & (marks["entry_age"] > 0) & marks["installed"].notna()
     ]
@@ -73,7 +78,7 @@ def with_ages(
         on_records.late_entry(f"{records_from[part]:%Y-%m-%d}", len(own)).of_part(part)
         for part, own in late.groupby("part")
     )
-    return marks, findings
+    return marks, unaged, findings
 
 
 def _with_mark_on(marks: pd.DataFrame, dates: Dates) -> pd.DataFrame:
@@ -100,7 +105,7 @@ def _up_to_date(marks: pd.DataFrame, clocks: Clocks, as_of: date) -> pd.DataFram
     read = clocks.by_meter(present) & (present["state"] == INSTALLED).to_numpy()
     ends[read] = np.minimum(clocks.meters.last_read(carrier(present).to_numpy()[read]), today)
     ends = np.maximum(ends, present["date"].to_numpy())
-    year_before = np.where(read, ends - _USAGE_WINDOW, np.datetime64("NaT"))
+    year_before = np.where(read, ends - _USAGE_WINDOW, np.datetime64("NaT", "ns"))
     marks = _with_mark_on(marks, year_before[number - 1])
     number = marks["number"].to_numpy()
     return _with_copies(marks, last_of_run(number) & (marks["state"] != RETIRED).to_numpy(), ends[number - 1])

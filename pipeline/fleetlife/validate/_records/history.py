@@ -19,22 +19,28 @@ from fleetlife.ingest._cells import EXTRA
 from fleetlife.ingest._store import Source
 from fleetlife.models._arrays import last_of_run
 from fleetlife.validate._ledger import Ledger
+from fleetlife.validate._names import Spellings
 from fleetlife.validate._records.ages import Clocks, check_completeness, with_ages
 from fleetlife.validate._records.join import TOO_EARLY, as_spelt, joined, without_filtered
 from fleetlife.validate._records.marks import Followed, carrier
-from fleetlife.validate._records.meters import host_meters
+from fleetlife.validate._records.meters import Meters, host_meters
+from fleetlife.validate._records.places import places_of
 from fleetlife.validate._records.positions import follow_positions
+from fleetlife.validate._records.same_day import many_merged, with_occasions
 from fleetlife.validate._records.serials import follow_serials
 from fleetlife.validate._records.tables import Records, clean_meters, clean_register, clean_work_orders, load
 from fleetlife.validate._records.tested import Tested, beyond_meters, tested_places, with_tested_places
 
 _KEYS = ["part", "unit"]
+# None at all, where so many were expected, has a chance of one in a hundred.
+_MOST_ORDERS_MISSED = 4.6
 _NO_METER = "its host has no meter readings; give some, or set `clock: calendar`"
 
 
 @dataclass(frozen=True)
 class Histories:
     rows: pd.DataFrame  # marks with `age`, `entry_age`, `installed` and `vanished`, by part, unit and time
+    unaged: pd.DataFrame  # the same for lives of unknown start, with ages from the start of the records
     units: pd.DataFrame  # the register's own columns, by part and unit
     hosts: pd.DataFrame  # and by host
     adjustments: pd.DataFrame  # the work orders of those
@@ -44,16 +50,16 @@ class Histories:
 
 
 def build_histories(
-    project: Project, sources: Sequence[Source], as_of: date, logged_parts: set[str]
+    project: Project, sources: Sequence[Source], spellings: Spellings, as_of: date, logged_parts: set[str]
 ) -> Histories:
     """`logged_parts` have an operating log, to which the register adds only its own columns."""
     register, orders, readings = (
-        load(table, sources, project.ingested, project.settings.as_of) for table in RECORDS
+        load(table, sources, project.ingested, spellings, project.settings.as_of) for table in RECORDS
     )
     listed = _plain(clean_register(*register), register.ledger)
     listed["retired"] = listed["retired"].where(listed["retired"] < end_of(as_of))
     work = _plain(clean_work_orders(*orders, as_of), orders.ledger)
-    tested = tested_places(sources, project.ingested, as_of)
+    tested = tested_places(sources, project.ingested, spellings, as_of)
     units, hosts = _units_and_hosts(listed, work, tested, logged_parts, register.ledger)
     spoilt = pd.DataFrame(register.ledger.rejected, columns=_KEYS, dtype=object)
     given = [source.records_from for source in as_list(project.settings.inputs.work_orders)]
@@ -83,15 +89,18 @@ def build_histories(
     )
     records_from = _records_from(work, starts, list(clocks.age_units))
     first_order = work["date"].min() if len(work) else pd.Timestamp(as_of)
-    marks, findings = _followed(work, units, hosts, records_from, first_order, clocks, orders.ledger)
-    rows, of_ages = with_ages(marks, records_from, clocks, as_of)
+    orders.ledger.check_left(work, adjustments)
+    begin = records_from.fillna(_first_watched(work["date"], clocks.meters) if len(work) else first_order)
+    marks, findings = _followed(work, units, hosts, records_from, begin, clocks, orders.ledger)
+    rows, unaged, of_ages = with_ages(marks, records_from, clocks, as_of)
     findings += [*of_places, *of_ages]
     if len(work):
         findings += check_completeness(rows[rows["part"].map(records_from).isna()], first_order)
-        findings += [on_records.no_register()] * listed.empty
+        findings += [on_records.no_register()] * (listed.empty and read.rows.empty)
     findings += _mark_vanished(rows, units, hosts)
     return Histories(
         rows=rows,
+        unaged=unaged,
         units=_own_columns(listed[listed["unit"] != ""]),
         hosts=_own_columns(listed[listed["unit"] == ""].drop_duplicates("host")),
         adjustments=adjustments,
@@ -142,15 +151,20 @@ def _clocks(
     names = np.concatenate([carrier(rows).unique() for rows in tables])
     rows = read.rows.assign(host=as_spelt(read.rows["host"].astype(object), names, read.ledger))
     # A host's meter stood at 0 when it was installed, and so did that of a unit which has its own.
-    new = [hosts[hosts["part"] == ""], units[(units["host"] == "") | (units["host"] == units["unit"])]]
-    installed = {name: day for own in new for name, day in zip(carrier(own), own["installed"], strict=True)}
-    installed = estimated_new.to_dict() | {name: day for name, day in installed.items() if pd.notna(day)}
+    own_meters = units[(units["host"] == "") | (units["host"] == units["unit"])]
+    new = [hosts[hosts["part"] == ""], own_meters]
+    dates = {name: day for own in new for name, day in zip(carrier(own), own["installed"], strict=True)}
+    dates = estimated_new.to_dict() | {name: day for name, day in dates.items() if pd.notna(day)}
+    installed = (
+        pd.Series(dates, pd.Index(dates, dtype=object), "datetime64[ns]").dropna().to_frame("installed")
+    )
+    installed["is_unit"] = installed.index.isin(own_meters["unit"])
     on_orders = work[work["meter"].notna()].assign(host=carrier, is_event=True)
     if len(counters := beyond_meters(counters, rows).assign(is_event=False)):
-        on_orders = pd.concat([on_orders[list(counters)], counters]) if len(on_orders) else counters
-    meters = host_meters(
-        rows, on_orders, pd.Series(installed, dtype="datetime64[ns]").dropna(), read.ledger, unit
-    )
+        on_orders = (
+            pd.concat([on_orders[[*counters, "file", "row"]], counters]) if len(on_orders) else counters
+        )
+    meters = host_meters(rows, on_orders, installed, read.ledger, unit)
     parts = sorted({part for own in tables for part in own["part"].unique()} - {""})
     with_meters = {part for own in tables for part in own["part"][carrier(own).isin(meters.hosts)].unique()}
     metered = {part for part in with_meters - {""} if settings.for_part(part).clock != "calendar"}
@@ -165,12 +179,13 @@ def _followed(
     units: pd.DataFrame,
     hosts: pd.DataFrame,
     records_from: pd.Series,
-    first_order: pd.Timestamp,
+    begin: pd.Series,
     clocks: Clocks,
     ledger: Ledger,
 ) -> Followed:
-    begin, places = records_from.fillna(first_order), _places(work[work["unit"] == ""], hosts, clocks)
-    work = _in_the_records(work, records_from, places, ledger)
+    places, findings = places_of(work[work["unit"] == ""], hosts, clocks)
+    work = with_occasions(_in_the_records(work, records_from, places, ledger))
+    work["begin"] = work["part"].map(begin).astype("datetime64[ns]")
     units = units.assign(begin=units["part"].map(begin).astype("datetime64[ns]"))
     retired = hosts[hosts["part"] == ""].set_index("host")["retired"].dropna().to_dict()
     each = [follow_serials(work[work["unit"] != ""], units, retired, ledger)]
@@ -179,8 +194,20 @@ def _followed(
         each.append(follow_positions(work[work["unit"] == ""], places, ledger))
     marks = pd.concat([one.marks for one in each if len(one.marks)] or [each[0].marks])
     marks = marks.astype({"date": "datetime64[ns]", "row": int, "known": bool})
-    findings = [finding for one in each for finding in one.findings]
+    findings += [*many_merged(work), *(finding for one in each for finding in one.findings)]
     return Followed(marks.sort_values(_KEYS, kind="stable", ignore_index=True), findings)
+
+
+def _first_watched(orders: pd.Series, meters: Meters) -> pd.Timestamp:
+    """The first work order, or the first meter reading if a wait as long as that is nothing unusual."""
+    first, read = orders.min(), meters.first_read().min()
+    if pd.isna(read) or read >= first:
+        return first
+    return (
+        read
+        if len(orders) * (first - read).days <= _MOST_ORDERS_MISSED * (orders.max() - first).days
+        else first
+    )
 
 
 def _mark_vanished(rows: pd.DataFrame, units: pd.DataFrame, hosts: pd.DataFrame) -> list[Finding]:
@@ -237,23 +264,6 @@ def _records_from(work: pd.DataFrame, starts: pd.Series, parts: list[str]) -> pd
     """By part, the latest date from which one of its lists is complete, or from which any list is."""
     own = work.groupby("part")["records_from"].max()
     return own.reindex(pd.Index(parts, dtype=object), fill_value=starts.max())
-
-
-def _places(orders: pd.DataFrame, hosts: pd.DataFrame, clocks: Clocks) -> pd.DataFrame:
-    """The positions with work orders, those that the register lists, and their like on its other hosts."""
-    keys = ["part", "host", "position"]
-    own, general = hosts[hosts["part"] != ""], hosts[hosts["part"] == ""].drop(columns=["part", "position"])
-    kinds = orders.loc[~orders["part"].isin(own["part"]), ["part", "position"]].drop_duplicates()
-    dates = pd.DataFrame({"installed": pd.NaT, "retired": pd.NaT}, orders.index, dtype="datetime64[ns]")
-    seen = orders[keys].join(dates).assign(file="", row=0, assumed=False)
-    columns = [*keys, "installed", "retired", "file", "row", "assumed"]
-    known = own.assign(assumed=False), general.merge(kinds, "cross").assign(assumed=True), seen
-    pieces = [piece[columns] for piece in known if len(piece)]
-    places = pd.concat(pieces or [seen[columns]]).drop_duplicates(keys, ignore_index=True)
-    places["installed"] = places["installed"].fillna(
-        pd.Series(clocks.meters.new_on().reindex(places["host"]).to_numpy("datetime64[ns]"))
-    )
-    return places[~places["part"].isin(clocks.metered) | places["host"].isin(clocks.meters.hosts)]
 
 
 def _in_the_records(

@@ -100,7 +100,7 @@ def joined(
     unlisted = expected & ~listed & sound
     on_the_day = (orders["date"].to_numpy() == installed) & named
     earlier = expected & sound & ((orders["date"].to_numpy() < installed) | on_the_day)
-    _check_match(orders, unlisted, expected, ledger)
+    _check_match(orders, unlisted, expected, _unit_or_host(pd.concat([units, hosts])), ledger)
 
     # What happened before the records begin is no loss to the fit.
     idle = (unlisted | earlier | ~sound) & (orders["date"] < orders["records_from"]).to_numpy()
@@ -122,10 +122,13 @@ def joined(
     return orders.assign(part=orders["part"].replace("", DEFAULT_PART))
 
 
-def _check_match(orders: pd.DataFrame, unlisted: Bools, expected: Bools, ledger: Ledger) -> None:
+def _check_match(
+    orders: pd.DataFrame, unlisted: Bools, expected: Bools, listed: pd.Series, ledger: Ledger
+) -> None:
     if unlisted.any() and unlisted.sum() == expected.sum():
         names = _unit_or_host(orders)[unlisted].unique()
         raise FleetlifeError(
-            f"{ledger.places(orders[unlisted][:1])[0]}: no work order names anything in the register "
-            f"({quoted(list(names), 3)}). Under `columns`, name the columns that join the two tables."
+            f"{ledger.places(orders[unlisted][:1])[0]}: no work order names anything in the register. "
+            f"The orders have {quoted(list(names), 3)}, and the register {quoted(list(listed.unique()), 3)}. "
+            "Under `columns`, name the columns that join the two tables."
         )

@@ -9,6 +9,7 @@ from fleetlife._findings import Finding
 
 # `host` and `state` hold from the mark on. `known` is false on a first mark of unknown age.
 MARK_COLUMNS = ["part", "unit", "host", "position", "date", "event", "state", "mode", "file", "row", "known"]
+FIRST_LIFE = " (start unknown)"  # ends the name of a life that was under way when the records began
 
 
 class Followed(NamedTuple):

@@ -1,24 +1,25 @@
 """Each host's operating time at any date, from readings of a meter or from usage in each period."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._core.calendar import DAY, from_days, in_days
-from fleetlife._findings import on_records
+from fleetlife._findings import on_records, on_slips
 from fleetlife.models._arrays import Bools, Dates, Floats, first_of_run, last_of_run, paired
-from fleetlife.validate._conflicts import rising_rows
 from fleetlife.validate._ledger import Ledger
+from fleetlife.validate._records.meter_readings import OUT_OF_LINE, judged, pace_of
 
 # So far outside its readings, a host's mean usage still stands in without a warning.
 NEAR_DAYS = 92
-# Usage between two readings is plausible up to this many times the host's usual.
-_MOST_TIMES_USUAL = 3.0
+# A host is second-hand if its first reading needs this many times a busy host's usage, over a month or more.
+_SECOND_HAND_TIMES, _LEAST_DAYS = 3.0, 31
 _BACKWARDS = (
     "the meter runs backwards: the reading is out of order with the host's others; correct it or its date"
 )
+_LEAPS = "the reading is far above what the host could have run, and no later one goes on from it; correct it"
+_TOO_MUCH = "the usage is far above that of any other period; correct it"
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Meters:
     # For each host:
     usage: Floats  # its mean in a day, or the fleet's if it has one reading
     from_zero: Bools  # `total` counts from when the host was new
+    second_hand: Bools  # it had run long before its installation
 
     def at(self, hosts: np.ndarray, dates: Dates) -> tuple[Floats, Floats]:
         """The totals, and how many days outside the host's readings each date lies. Each must have some."""
@@ -59,6 +61,9 @@ class Meters:
     def last_read(self, hosts: np.ndarray) -> Dates:
         return from_days(self.day[last_of_run(self.host)][self.hosts.get_indexer(hosts)])
 
+    def first_read(self) -> pd.Series:
+        return pd.Series(from_days(self.day[first_of_run(self.host)]), self.hosts)
+
     def new_on(self) -> pd.Series:
         """By host, for those whose first reading shows that they had only just entered service."""
         first = first_of_run(self.host)
@@ -69,11 +74,11 @@ class Meters:
 
 
 def host_meters(
-    rows: pd.DataFrame, on_orders: pd.DataFrame, new: pd.Series, ledger: Ledger, unit: str | None
+    rows: pd.DataFrame, on_orders: pd.DataFrame, installed: pd.DataFrame, ledger: Ledger, unit: str | None
 ) -> Meters:
     """`on_orders` has the host, date and meter of work orders and of tests, with `is_event` for the former.
 
-    `new` has the hosts' dates of installation.
+    `installed` has that date by host, and whether the host `is_unit` with a meter of its own.
     """
     rows = rows.assign(host=rows["host"].astype(object))
     read = rows[~rows["per_period"].to_numpy()]
@@ -81,10 +86,11 @@ def host_meters(
     unused = rows["per_period"].to_numpy() & rows["host"].isin(read["host"]).to_numpy()
     ledger.leave_out(rows, unused, "the host's meter readings are used in place of its usage")
     on_orders = on_orders[~on_orders["host"].isin(periods["host"])]
-    totals = [_from_readings(read, on_orders, new, ledger, unit), _from_periods(periods)]
-    table = pd.concat([one for one in totals if len(one)] or totals[:1]).sort_values(
-        ["host", "day"], kind="stable"
-    )
+    readings = _from_readings(read, on_orders, ledger, unit == "hours")
+    born = _when_new(readings, installed, ledger)
+    totals = [born, readings, _from_periods(_without_spikes(periods, ledger, unit == "hours"))]
+    table = pd.concat([one.filter(["host", "day", "total", "read"]) for one in totals if len(one)] or [born])
+    table = table.sort_values(["host", "day"], kind="stable")
     host, hosts = pd.factorize(table["host"])
     day, total = table["day"].to_numpy(dtype=float), table["total"].to_numpy(dtype=float)
     first, last = first_of_run(host), last_of_run(host)
@@ -92,13 +98,22 @@ def host_meters(
     usage = np.divide(total[last] - total[first], span, out=np.full(len(hosts), np.nan), where=span > 0)
     if np.isnan(usage).all():
         return Meters(
-            pd.Index([], dtype=object), host[:0], day[:0], total[:0], total[:0], usage[:0], first[:0]
+            pd.Index([], dtype=object),
+            host[:0],
+            day[:0],
+            total[:0],
+            total[:0],
+            usage[:0],
+            first[:0],
+            first[:0],
         )
     from_zero = ~pd.Index(hosts).isin(periods["host"])
     shown = table.reindex(columns=["read"])["read"].to_numpy(dtype=float)
-    return Meters(
-        pd.Index(hosts), host, day, total, shown, np.nan_to_num(usage, nan=np.nanmedian(usage)), from_zero
+    usage, second_hand = (
+        np.nan_to_num(usage, nan=np.nanmedian(usage)),
+        hosts.isin(born["host"][born["second_hand"]]),
     )
+    return Meters(pd.Index(hosts), host, day, total, shown, usage, from_zero, second_hand)
 
 
 def _from_periods(rows: pd.DataFrame) -> pd.DataFrame:
@@ -123,68 +138,77 @@ def _from_periods(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _from_readings(
-    rows: pd.DataFrame, on_orders: pd.DataFrame, new: pd.Series, ledger: Ledger, unit: str | None
-) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {
-            "host": np.r_[rows["host"].to_numpy(dtype=object), on_orders["host"].to_numpy(dtype=object)],
-            "day": np.r_[in_days(rows["date"]), in_days(on_orders["date"])],
-            "total": np.r_[rows["meter"], on_orders["meter"]],
-        }
-    ).sort_values(["host", "day"], kind="stable")
-    hosts, day, total = (table[name].to_numpy(copy=True) for name in table)
-    is_event = np.r_[np.zeros(len(rows), dtype=bool), on_orders["is_event"].to_numpy(dtype=bool)][table.index]
-    first, kept = first_of_run(hosts), np.ones(len(table), bool)
-    # No hour meter gains more than a day's hours in a day.
-    most = (np.diff(day, prepend=0) + 1) * (24 if unit == "hours" else np.inf)
-    gain = np.diff(total, prepend=0)
-    odd = ~first & ((gain < 0) | (gain > most))
-    rolled, replaced = [], []
-    for begin, end in pairwise([*np.flatnonzero(first), len(table)]):
-        if odd[begin:end].any():
-            own = slice(begin, end)
-            total[own], has_rolled, is_replaced = _continued(day[own], total[own], most[own])
-            kept[own] = rising_rows(total[own], is_event[own])
-            rolled += [hosts[begin]] * has_rolled
-            replaced += [hosts[begin]] * is_replaced
-    for finding, names in ((on_records.meters_rolled_over, rolled), (on_records.meters_replaced, replaced)):
-        if names:
-            ledger.note(finding(names))
-    ledger.reject(rows, np.isin(np.arange(len(rows)), table.index[~kept]), _BACKWARDS)
-    table = table.assign(total=total, read=table["total"])[kept]
-    first_read = table.groupby("host")["day"].min()
-    born = pd.Series(in_days(new), new.index).reindex(first_read.index).loc[lambda day: day < first_read]
-    return pd.concat(
-        [pd.DataFrame({"host": born.index, "day": born.to_numpy(), "total": 0.0, "read": 0.0}), table]
+def _without_spikes(rows: pd.DataFrame, ledger: Ledger, in_hours: bool) -> pd.DataFrame:
+    """Usage by period, with the host's usual in place of any figure that is implausible."""
+    rows = rows.sort_values(["host", "date"], kind="stable")
+    hosts, gaps = rows["host"].to_numpy(), rows["date"].groupby(rows["host"]).diff() / DAY
+    # A row of a flight log follows idle days, and one of a monthly list covers them.
+    days = (
+        np.fmax(gaps, np.nan_to_num(gaps.median() if gaps.count() else np.nan, nan=_LEAST_DAYS))
+        .clip(1)
+        .to_numpy()
     )
+    pace = pace_of(hosts, days, rows["meter"].to_numpy(), in_hours)
+    usual = np.nan_to_num(pace.usual) * days
+    spikes = (rows["meter"] > np.fmax(pace.most(days), rows["meter"].median())).to_numpy()
+    if spikes.any():
+        ledger.note(on_slips.usage_implausible(ledger.places(rows[spikes])))
+        ledger.reject(rows, spikes, _TOO_MUCH, OUT_OF_LINE)
+    return rows.assign(meter=np.where(spikes, usual, rows["meter"]))
 
 
-def _continued(day: Floats, read: Floats, most: Floats) -> tuple[Floats, bool, bool]:
-    """One host's readings carried on through each rollover and each change of meter, and whether it had any.
+def _from_readings(
+    rows: pd.DataFrame, on_orders: pd.DataFrame, ledger: Ledger, in_hours: bool
+) -> pd.DataFrame:
+    """With each reading's `file` and `row`, and its host's `usual` and `busy` usage."""
+    files = np.array([export.label for export in ledger.exports], dtype=object)[rows["export"]]
+    pieces = rows.assign(file=files, is_event=False), on_orders
+    columns = ["host", "date", "meter", "is_event", "file", "row"]
+    table = pd.concat(
+        [one.reindex(columns=columns) for one in pieces if len(one)] or [pieces[0][columns]],
+        ignore_index=True,
+    )
+    table = table.assign(day=in_days(table["date"]), read=table["meter"]).sort_values(
+        ["host", "day"], kind="stable"
+    )
+    hosts, day, read, is_event = (table[name].to_numpy() for name in ("host", "day", "read", "is_event"))
+    total, kept, change, pace = judged(hosts, day, read, is_event.astype(bool), in_hours)
+    for finding, kind in (
+        (on_records.meters_rolled_over, "rolled"),
+        (on_records.meters_replaced, "replaced"),
+    ):
+        if names := pd.unique(hosts[change == kind]).tolist():
+            ledger.note(finding(names))
+    # The counters in test logs have been screened with their readings, and have no row here.
+    for warning, cited in (
+        (on_slips.meters_leap, change == "leapt"),
+        (on_slips.meter_readings_set_aside, ~kept),
+    ):
+        if places := _places(table[cited & table["file"].notna()]):
+            ledger.note(warning(places))
+    highest = pd.Series(read).where(kept).groupby(hosts).transform("max").to_numpy()
+    reasons = pd.Series(np.where(read > highest, _LEAPS, _BACKWARDS), table.index)[~kept].sort_index()
+    own = reasons[reasons.index < len(rows)]
+    ledger.reject(rows, np.isin(np.arange(len(rows)), own.index), own.tolist(), OUT_OF_LINE)
+    return table.assign(total=total, usual=pace.usual, busy=pace.busy)[kept]
 
-    A reading that its neighbours contradict is neither, and is left for the check of order.
-    """
-    gain, span = np.diff(read), np.diff(day)
-    steady = (gain >= 0) & (gain <= most[1:]) & (span > 0)
-    usual = float(np.median(gain[steady] / span[steady])) if steady.any() else 0.0
-    shift, rolled, replaced = np.zeros(len(read)), False, False
-    for at in np.flatnonzero((gain < 0) | (gain > most[1:])) + 1:
-        before, now, expected = read[at - 1], read[at], usual * span[at - 1]
-        following, earlier = read[at + 1 : at + 2], read[max(at - 2, 0) : at - 1]
-        if now > before:
-            # A leap that lasts is a meter that came with hours on it.
-            lasts = len(following) and (following >= now).all() and (earlier <= before).all()
-            shift[at], replaced = (before + expected - now if lasts else 0.0), replaced or bool(lasts)
-            continue
-        if (following >= before).any() or (earlier <= now).any():
-            continue
-        capacity = 10.0 ** np.ceil(np.log10(before + 1e-9))
-        plausible = _MOST_TIMES_USUAL * max(expected, usual)
-        if capacity - before + now <= plausible:
-            shift[at], rolled = capacity, True
-        elif now <= plausible:
-            shift[at], replaced = before + max(expected - now, 0.0), True
-        elif len(following) and now < 0.9 * before:
-            shift[at], replaced = before + expected - now, True
-    return read + np.cumsum(shift), rolled, replaced
+
+def _places(table: pd.DataFrame) -> list[str]:
+    return [
+        f"{file}, row {row:.0f} ({host})" for file, row, host in table[["file", "row", "host"]].to_numpy()
+    ]
+
+
+def _when_new(table: pd.DataFrame, installed: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """A reading for each host on the day of its installation: 0, unless it came `second_hand`."""
+    first = table.drop_duplicates("host").join(installed, "host", "inner")
+    days = first["day"] - in_days(first["installed"])
+    used = first["total"] > _SECOND_HAND_TIMES * first["busy"] * np.maximum(days, _LEAST_DAYS)
+    used &= (days >= 0) & first["file"].notna()
+    if used.any():
+        ledger.note(on_slips.second_hand_hosts(first["host"][used].tolist(), _places(first[used])))
+    # A unit's own meter shows its age, whenever it came.
+    used &= ~first["is_unit"].astype(bool)
+    start = (first["total"] - first["usual"].fillna(first["busy"]) * days).where(used, 0.0)
+    born = first.assign(day=first["day"] - days, total=start, read=start, second_hand=used)
+    return born[(days > 0) | used]

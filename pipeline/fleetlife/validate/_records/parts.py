@@ -10,7 +10,17 @@ import pandas as pd
 
 from fleetlife._core.audit import HistoryRows
 from fleetlife._core.calendar import calendar_usage, in_days
-from fleetlife._core.tables import FAILED, INSTALLED, REMOVED, RENEWED, RETIRED, RUNNING, STATE
+from fleetlife._core.tables import (
+    FAILED,
+    INSTALLED,
+    OPERATING,
+    REMOVED,
+    RENEWED,
+    RETIRED,
+    RUNNING,
+    STATE,
+    as_log,
+)
 from fleetlife.ingest._cells import EXTRA
 from fleetlife.ingest._store import Share, write_parts
 from fleetlife.models._arrays import last_of_run
@@ -18,6 +28,7 @@ from fleetlife.validate._part_checks import FromRecords
 from fleetlife.validate._readings.adjustments import LOGGED
 from fleetlife.validate._readings.identify import Stays
 from fleetlife.validate._records.history import Histories
+from fleetlife.validate._records.marks import FIRST_LIFE
 
 FOLDER = "from_records"
 
@@ -33,6 +44,11 @@ def share_out(
         part: FromRecords(share, None, clocks.age_units[part], part not in clocks.metered)
         for part, share in _written(_as_log(histories), validated, "history").items()
     }
+    for part, own in histories.unaged.groupby("part"):
+        if part in parts:
+            names = own["unit"].str.removesuffix(FIRST_LIFE) + FIRST_LIFE
+            log = as_log(own[["age", "date"]].assign(unit=names, event=_events(own)))[list(OPERATING)]
+            parts[part] = replace(parts[part], unaged=log.assign(mode=own["mode"].to_numpy()))
     units, hosts = histories.units, histories.hosts
     for part in logged_parts:
         # A register with no part column may list the units of any.
@@ -71,11 +87,15 @@ def history_rows(histories: Histories) -> HistoryRows:
     return HistoryRows.of(rows.assign(service_state=rows["state"], row=rows["row"].where(rows["row"] > 0)))
 
 
+def _events(marks: pd.DataFrame) -> pd.Series:
+    told = marks["event"].isin([FAILED, RENEWED])
+    return marks["event"].where(told, np.where(marks["state"] == RETIRED, REMOVED, RUNNING))
+
+
 def _as_log(histories: Histories) -> pd.DataFrame:
     rows = histories.rows
-    told = rows["event"].isin([FAILED, RENEWED])
     log = rows[["part", "unit", "age", "entry_age", "date", "installed", "host", "mode", "vanished"]].assign(
-        event=rows["event"].where(told, np.where(rows["state"] == RETIRED, REMOVED, RUNNING)),
+        event=_events(rows),
         count=1.0,
         last_good_age=np.nan,
         cohort="",

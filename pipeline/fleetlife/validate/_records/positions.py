@@ -7,7 +7,7 @@ from fleetlife._core.tables import FAILED, FITTED, INSTALLED, NO_FAULT, PREVENTI
 from fleetlife._findings import Finding, on_records
 from fleetlife.models._arrays import first_of_run, last_of_run
 from fleetlife.validate._ledger import Ledger
-from fleetlife.validate._records.marks import MARK_COLUMNS, Followed, counted_by_part
+from fleetlife.validate._records.marks import FIRST_LIFE, MARK_COLUMNS, Followed, counted_by_part
 
 _KEYS = ["part", "host", "position"]
 # Of one day's work orders, the first of these stands for the rest.
@@ -15,17 +15,21 @@ _REPLACEMENTS = (NO_FAULT, FAILED, RETIRED, REMOVED, PREVENTIVE, RENEWED, FITTED
 
 
 def follow_positions(orders: pd.DataFrame, places: pd.DataFrame, ledger: Ledger) -> Followed:
-    """`places` has a row for each position: its part, host and position; the `installed` and `retired` dates
-    of its host, if known; `records_from`, or NaT; the date on which the records `begin`; whether it is only
-    `assumed` to be there; `file` and `row`.
-    """
+    """`places` are from `places_of`, with `records_from` or NaT, and when the records `begin`."""
     orders = ledger.leave_out(
         orders, ~orders["event"].isin(_REPLACEMENTS).to_numpy(), "the work replaces nothing"
     )
-    events, findings = _one_event_a_day(orders, ledger)
+    events, findings = _one_event_an_occasion(orders, ledger)
     # Before the records begin, the unit that came with a host may have been replaced unseen.
-    known = places["installed"].notna() & ~(places["installed"] < places["records_from"])
-    opening = places.assign(date=places["installed"].where(known, places["begin"]), event=FITTED, mode="")
+    known = (
+        places["installed"].notna() & ~(places["installed"] < places["records_from"]) & ~places["second_hand"]
+    )
+    watched = (
+        places[["begin", "installed", "first_read"]]
+        .max(axis=1)
+        .mask(places["second_hand"], places[["installed", "records_from"]].max(axis=1))
+    )
+    opening = places.assign(date=places["installed"].where(known, watched), event=FITTED, mode="")
     closing = places.assign(date=places["retired"], event=RETIRED, mode="").dropna(subset="date")
     pieces = [opening.assign(known=known, refits=True, rank=0), events.assign(known=True, rank=1)]
     pieces.append(closing.assign(known=True, refits=False, rank=2))
@@ -41,11 +45,19 @@ def follow_positions(orders: pd.DataFrame, places: pd.DataFrame, ledger: Ledger)
     # Between a removal and the next fitting the position is empty.
     empty = ~is_last & (ending["event"] == FITTED) & ~steps["refits"]
     over = (steps["event"] == RETIRED) | (~is_last & ~(ending["date"] > steps["date"]))
-    undated = ~steps["known"] & ~is_last
-    lives = ~(empty | over | undated)
+    # A first fitting shows nothing of a unit before it.
+    lives = ~(empty | over | (~steps["known"] & ~is_last & (ending["event"] == FITTED)))
     name = steps["host"] + np.where(steps["position"] == "", "", "/" + steps["position"])
     fitted_on = steps["date"].to_numpy().astype("datetime64[D]").astype(str).astype(object)
-    steps["unit"] = name.where(is_last, name + " (" + fitted_on + ")")
+    # Of several units that were fitted in one day, each has its number.
+    again = (
+        steps[lives]
+        .groupby([position[lives], fitted_on[lives], steps["known"][lives]])
+        .cumcount()
+        .reindex(steps.index, fill_value=0)
+    )
+    label = " (" + fitted_on + np.where(again > 0, ", " + (again + 1).astype(str), "") + ")"
+    steps["unit"] = name.where(is_last, name + np.where(steps["known"], label, FIRST_LIFE))
     starts = steps[lives].assign(event=FITTED, mode="", state=INSTALLED)
     ended = lives & ~is_last
     ends = ending[ended].assign(unit=steps["unit"][ended], known=True, state=RETIRED)
@@ -64,12 +76,10 @@ def follow_positions(orders: pd.DataFrame, places: pd.DataFrame, ledger: Ledger)
     return Followed(marks.astype({"row": int, "known": bool}), findings)
 
 
-def _one_event_a_day(orders: pd.DataFrame, ledger: Ledger) -> tuple[pd.DataFrame, list[Finding]]:
-    orders = orders.assign(
-        day=orders["date"].dt.normalize(), rank=pd.Index(_REPLACEMENTS).get_indexer(orders["event"])
-    )
-    orders = orders.sort_values([*_KEYS, "day", "rank", "date"], kind="stable")
-    first = first_of_run(*(orders[name].to_numpy() for name in (*_KEYS, "day")))
+def _one_event_an_occasion(orders: pd.DataFrame, ledger: Ledger) -> tuple[pd.DataFrame, list[Finding]]:
+    orders = orders.assign(rank=pd.Index(_REPLACEMENTS).get_indexer(orders["event"]))
+    orders = orders.sort_values([*_KEYS, "day", "occasion", "rank", "date"], kind="stable")
+    first = first_of_run(*(orders[name].to_numpy() for name in (*_KEYS, "day", "occasion")))
     refits = orders["event"].isin([FITTED, RENEWED, PREVENTIVE]).groupby(np.cumsum(first)).transform("any")
     findings = list(counted_by_part(orders[~first], on_records.same_day_events_joined))
     return ledger.merge(

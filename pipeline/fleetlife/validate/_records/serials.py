@@ -26,7 +26,7 @@ from fleetlife._core.tables import (
 from fleetlife._findings import Finding, on_records
 from fleetlife.models._arrays import first_of_run, last_of_run
 from fleetlife.validate._ledger import Ledger
-from fleetlife.validate._records.marks import MARK_COLUMNS, Followed, counted_by_part
+from fleetlife.validate._records.marks import FIRST_LIFE, MARK_COLUMNS, Followed, counted_by_part
 
 _DISPLACED = "displaced"  # another unit was fitted in its position
 # The order of events within one day, whose times are seldom those of the work.
@@ -44,6 +44,8 @@ _COLUMNS = [
     "row",
     "takes_off",
     "order_at",
+    "further",
+    "begin",
 ]
 _DATE, _EVENT, _MODE = map(MARK_COLUMNS.index, ("date", "event", "mode"))
 
@@ -78,7 +80,7 @@ def follow_serials(
                 merged[event.order_at] = True
         if end := retired_hosts.get(unit.host):
             unit.leave_host(event, end, RETIRED)
-        marks += unit.marks
+        marks += unit.marks + unit.first_life
     merged, refused = merged[:-1], refused[:-1]
     findings = [on_records.lives_by_serial(*way).of_part(part) for part, way in ways.items()]
     findings += counted_by_part(orders[merged], on_records.same_day_events_joined)
@@ -90,7 +92,7 @@ def follow_serials(
 
 def _events(orders: pd.DataFrame, register: pd.DataFrame) -> pd.DataFrame:
     """The work orders, and the fittings and retirements that they and the register imply."""
-    implied = {"mode": "", "takes_off": False, "order_at": _FROM_ELSEWHERE}
+    implied = {"mode": "", "takes_off": False, "order_at": _FROM_ELSEWHERE, "further": False}
     swaps = orders[orders["fitted_unit"] != ""]
     logged = _in_order([orders, swaps.assign(unit=swaps["fitted_unit"], event=FITTED, **implied)])
     first = logged[first_of_run(logged["part"].to_numpy(), logged["unit"].to_numpy())]
@@ -153,6 +155,7 @@ class _Unit:
     host: str = ""
     position: str = ""
     marks: list[list[Any]] = field(default_factory=list)
+    first_life: list[list[Any]] = field(default_factory=list)  # of unknown start, as a unit of its own
     failure: list[Any] | None = None  # the mark of the failure that is being dealt with
 
     def meet(self, event: Any) -> bool:
@@ -196,14 +199,30 @@ class _Unit:
         # Its age is unknown, so its history begins only after this event.
         self.tally[event.part, "unknown"] += 1
         self.tally[event.part, "unknown failures"] += event.event == FAILED
+        self._watch_until(event)
         off = self.ways.failure_removes and event.event != RENEWED
         state = RETIRED if event.event == RETIRED else self._off() if off else INSTALLED
         self._mark(event, RUNNING, ON_SHELF if event.event == REPAIRED and off else state)
         self.failure = self.marks[-1] if event.event == FAILED else None
         return True
 
+    def _watch_until(self, event: Any) -> None:
+        """It has worked since the records began, unless it first appears in the shop."""
+        in_service = event.event != REPAIRED and (event.host or not self.ways.failure_removes)
+        if in_service and event.date > event.begin:
+            unit = [event.part, event.unit + FIRST_LIFE, event.host or event.unit, event.position]
+            end, mode = (
+                (FAILED, event.mode)
+                if event.event == FAILED
+                else (REMOVED, NO_FAULT * (event.event == NO_FAULT))
+            )
+            self.first_life = [
+                [*unit, event.begin, FITTED, INSTALLED, "", "", 0, False],
+                [*unit, event.date, end, RETIRED, mode, event.file, event.row, True],
+            ]
+
     def _fail(self, event: Any) -> bool:
-        if self.failure is not None:
+        if self.failure is not None and not (event.further and self.state == INSTALLED):
             return False
         comes_off = self.state != INSTALLED or self.ways.failure_removes
         self._mark(event, FAILED, self._off() if comes_off else INSTALLED)

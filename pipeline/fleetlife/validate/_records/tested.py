@@ -14,6 +14,7 @@ from fleetlife._findings import Finding, on_logs
 from fleetlife.ingest._owners import loosely
 from fleetlife.ingest._store import Source, read_shares
 from fleetlife.validate._keys import group_ids, is_any, repeats
+from fleetlife.validate._names import Spellings
 
 _KEYS = ["part", "host", "position"]
 _COLUMNS = dict.fromkeys(_KEYS, TEXT) | {"date": DATE, "meter": NUMBER}
@@ -29,13 +30,12 @@ class Tested(NamedTuple):
         return Tested(*(rows.assign(host=rows["host"].map(spelt).astype(object)) for rows in self))
 
 
-def tested_places(sources: Sequence[Source], ingested: Path, as_of: date) -> Tested:
+def tested_places(sources: Sequence[Source], ingested: Path, spellings: Spellings, as_of: date) -> Tested:
     logs = [one for one in sources if one.table == "measurements" and "host" in one.columns]
     if not (shares := [share for log in logs for part, share in log.parts.items() if part]):
         return Tested(empty_table(_COLUMNS), empty_table(_COLUMNS))
-    rows = read_shares(ingested, shares, [*_COLUMNS, "unit", "problem"]).reindex(
-        columns=[*_COLUMNS, "unit", "problem"]
-    )
+    columns = [*_COLUMNS, "unit", "problem"]
+    rows = spellings.in_rows(read_shares(ingested, shares, columns)).reindex(columns=columns)
     rows = rows[
         rows["host"].notna()
         & (rows["host"] != "")
