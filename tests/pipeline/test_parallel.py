@@ -11,8 +11,10 @@ import pytest
 from threadpoolctl import threadpool_info
 
 import fleetlife as fl
+from fleetlife._core import cache
 from fleetlife._core.libraries import steady_libraries
 from fleetlife._core.runner import Runner, no_progress
+from fleetlife._pipeline import cluster
 from fleetlife._pipeline.cluster import cluster_runner
 from tests.projects import COMMAND, latest, life_log, make_project
 
@@ -87,12 +89,7 @@ def times_out(task):
 
 
 def test_a_tasks_own_timeout_is_raised_and_not_waited_for(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    local = {"processes": False, "n_workers": 1, "protocol": "tcp://", "dashboard_address": None}
-    with (
-        distributed.LocalCluster(**local, host="127.0.0.1", silence_logs=50) as cluster,
-        cluster_runner(cluster.scheduler_address, tmp_path, no_progress) as runner,
-    ):
+    with local_runner(tmp_path) as runner:
         assert runner.map(abs, range(-20, 0), "Work") == list(range(20, 0, -1))
         with pytest.raises(TimeoutError, match="the share"):
             runner.map(times_out, [1], "Work")
@@ -124,3 +121,50 @@ def test_an_unreachable_scheduler_is_a_clear_error(tmp_path):
         )
     assert (run.returncode, "Traceback" in run.stderr) == (2, False)
     assert f"No Dask scheduler answers at {address}" in run.stderr
+
+
+@contextmanager
+def local_runner(work):
+    distributed = pytest.importorskip("distributed")
+    local = {"processes": False, "n_workers": 1, "protocol": "tcp://", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(**local, host="127.0.0.1", silence_logs=50) as workers,
+        cluster_runner(workers.scheduler_address, work, no_progress) as runner,
+    ):
+        yield runner
+
+
+def test_each_task_checks_the_code_and_the_storage_where_it_runs(tmp_path, monkeypatch):
+    with local_runner(tmp_path) as runner:
+        assert runner.map(abs, [-1], "Work") == [1]
+        with monkeypatch.context() as patched:
+            patched.setattr(cache, "code_fingerprint", lambda: "another release")
+            with pytest.raises(fl.FleetlifeError, match=r"worker at tcp.* runs other versions"):
+                runner.map(abs, [-1], "Work")
+        next(tmp_path.glob(".run-*")).unlink()
+        with pytest.raises(fl.FleetlifeError, match=r"worker at tcp.* cannot see"):
+            runner.map(abs, [-1], "Work")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("mishap", ["SIGSTOP", "SIGKILL"])
+def test_a_frozen_or_lost_scheduler_is_one_sentence(tmp_path, monkeypatch, caplog, mishap):
+    distributed, contact = pytest.importorskip("distributed"), tmp_path / "scheduler.json"
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(
+            dask(tmp_path, "scheduler", "--port", "0", "--scheduler-file", contact)
+        )
+        wait_until(contact.exists)
+        stack.enter_context(
+            dask(tmp_path, "worker", "--scheduler-file", contact, "--nthreads", "1", "--no-nanny")
+        )
+        with distributed.Client(scheduler_file=str(contact)) as client:
+            client.wait_for_workers(1, timeout=120)
+            address = client.scheduler.address
+        with cluster_runner(address, tmp_path, no_progress) as runner:
+            for name in ("_PATIENCE_SECONDS", "_CONNECT_SECONDS"):
+                monkeypatch.setattr(cluster, name, 1)
+            runner.progress = lambda *_: scheduler.send_signal(getattr(signal, mishap))
+            with pytest.raises(fl.FleetlifeError, match="scheduler went away"):
+                runner.map(time.sleep, [2], "Work")
+    assert "Traceback" not in caplog.text

@@ -31,6 +31,7 @@ from fleetlife._core.tables import (
     LIMITS,
     RENEWED,
     RUNNING,
+    SERVICE_COLUMNS,
     as_log,
     empty_table,
 )
@@ -123,7 +124,9 @@ def checked_readings(
     rows = pd.DataFrame(
         {"unit": code, "age": checked_age_column(table), "value": value, "date": dates_of(table)}
     )
-    rows = rows.assign(**{name: numbers(table[name]) for name in beside})
+    rows = rows.assign(
+        **{name: numbers(table[name]) for name in (*beside, *SERVICE_COLUMNS) if name in table}
+    )
     renewed, empty = _renewals(table), np.isnan(value)
     readings = rows[~empty].sort_values(list(rows)).drop_duplicates(list(_COLUMNS), ignore_index=True)
     measurements = readings.assign(

@@ -13,7 +13,8 @@ import typer
 from fleetlife import __version__
 from fleetlife._cli import calc, check, compare, life, run, system, wear
 from fleetlife._cli import project_commands as project
-from fleetlife._cli.output import warn
+from fleetlife._cli.options import Debuggable
+from fleetlife._cli.output import tolerate_any_letter, warn
 from fleetlife._core.runner import GC_THRESHOLD
 from fleetlife._errors import DEBUG_VARIABLE, FleetlifeError
 
@@ -27,7 +28,7 @@ for command in (
     project.init, check.check, run.run, life.life, wear.wear, project.backtest, system.system,
     compare.compare, project.ingest, project.validate, project.fit, project.assess, project.report,
 ):  # fmt: skip
-    app.command()(command)
+    app.command(cls=Debuggable)(command)
 app.add_typer(calc.calc, name="calc")
 
 
@@ -53,6 +54,7 @@ def _fleetlife(
 
 
 def main() -> None:
+    tolerate_any_letter()
     gc.set_threshold(GC_THRESHOLD)
     # Nothing is worth collecting at the very end, where it takes a third of a second.
     atexit.register(gc.freeze)

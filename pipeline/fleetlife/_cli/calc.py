@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fleetlife._cli.options import DISTRIBUTIONS, Ages, Gamma, Horizon, Limit, Side
+from fleetlife._cli.options import DISTRIBUTIONS, Ages, Debuggable, Gamma, Horizon, Limit, Side
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table
 from fleetlife._errors import FleetlifeError
 from fleetlife._wording import figure, percent
@@ -23,7 +23,7 @@ calc = typer.Typer(
 )
 
 
-@calc.command("life")
+@calc.command("life", cls=Debuggable)
 def calc_life(
     distribution: Annotated[str, typer.Argument(help=f"{DISTRIBUTIONS}.")],
     parameters: Annotated[
@@ -65,7 +65,7 @@ def calc_life(
         show_table(table, f"Residual life (gamma {percent(gamma)})", digits=6)
 
 
-@calc.command("requirement")
+@calc.command("requirement", cls=Debuggable)
 def calc_requirement(
     survival: Annotated[float, typer.Option(metavar="P", help="The required chance of lasting --time.")],
     time: Annotated[float, typer.Option(metavar="T", help="The length of the mission.")],
@@ -110,7 +110,7 @@ def calc_requirement(
     say(f"  mean life at least  {figure(design.mean_life, 6)}")
 
 
-@calc.command("wear")
+@calc.command("wear", cls=Debuggable)
 def calc_wear(
     model: Annotated[
         str, typer.Argument(help="random_slope, wiener, gamma_process, exponential, power or paris.")

@@ -45,6 +45,12 @@ def life(
     repair: Annotated[
         str, typer.Option(metavar="KIND", help="What repair does: auto, renewal, minimal or imperfect.")
     ] = "auto",
+    weibayes_shape: Annotated[
+        float | None,
+        typer.Option(
+            metavar="X", help="The Weibull shape to assume with under three failures. Default: 1 to 4."
+        ),
+    ] = None,
     covariate: Covariates = None,
     at: Conditions = None,
     groups: Annotated[
@@ -91,6 +97,7 @@ def life(
     given = {
         "distribution": distribution,
         "repair": repair,
+        "weibayes_shape": weibayes_shape,
         "covariates": {_as_in(checked.rows, name): kind for name, kind in covariates.items()} or None,
         "conditions_of_use": {_as_in(checked.rows, name): value for name, value in conditions.items()}
         or None,

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from fleetlife._cli.output import Teller, pairs, progress_bar
 from fleetlife._errors import FleetlifeError
@@ -145,3 +146,11 @@ def opened(
             directory, settings, runner=runner, scheduler=scheduler, listener=teller or Teller(), debug=debug
         ) as project:
             yield project
+
+
+class Debuggable(TyperCommand):
+    """Any command may end in a fault, whose message offers `--debug`."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        has_option = any("--debug" in one.opts for one in self.params)
+        return super().parse_args(ctx, [one for one in args if has_option or one != "--debug"])

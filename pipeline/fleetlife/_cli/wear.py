@@ -28,6 +28,7 @@ from fleetlife._wording import amount, counted, figure, percent
 if TYPE_CHECKING:
     import pandas as pd
 
+    from fleetlife._core.part_data import PartData
     from fleetlife._core.results.part_result import PartResult
     from fleetlife._findings import Finding
 
@@ -112,7 +113,11 @@ def wear(
 
     results = [part.result for part in lone.parts]
     fits = [_fit(result) for result in results]
-    lives = {one.name: unit_table(one, one.wear) for one in results if one.wear and one.wear.models}
+    lives = {
+        one.name: unit_table(one, one.wear).join(_plain_lives(part.data), on="unit")
+        for one, part in zip(results, lone.parts, strict=True)
+        if one.wear and one.wear.models
+    }
     if not lives:
         raise FleetlifeError(fits[0]["warnings"][0])
     units = (
@@ -168,6 +173,22 @@ def _with_conditions_beside(
         values = table[table["parameter"] == name].groupby(moment)["value"].mean()
         rows = rows.join(values.rename(name), on=moment)
     return rows, beside
+
+
+def _plain_lives(part: "PartData") -> "pd.DataFrame":
+    """By unit, from its last reading on."""
+    import pandas as pd
+
+    from fleetlife._core.wear_paths import limits_of
+    from fleetlife.models._wear.plain_rates import plain_rates
+
+    rows = part.paths[part.paths["current"]]
+    path, age, value = (rows[name].to_numpy() for name in ("path", "age", "value"))
+    limits = limits_of(part.paths)
+    return pd.DataFrame(
+        plain_rates(path, age, value, limits.lower, limits.upper)._asdict(),
+        rows["unit"].unique().astype(object),
+    )
 
 
 def _fit(result: "PartResult") -> dict[str, Any]:
@@ -230,5 +251,10 @@ def _show(fits: list[dict[str, Any]], units: "pd.DataFrame", result: dict[str, A
         f"(gamma {percent(result['gamma'])}, lower bound at {percent(result['confidence'])} confidence)"
     )
     show_table(units[columns].head(_SHOWN_UNITS).rename(columns=names), title)
+    plain = [name for name in units if name in ("part" * (len(fits) > 1), "unit") or "_term_" in name]
+    show_table(
+        units[plain].head(_SHOWN_UNITS),
+        "Remaining life by plain rates, since the first reading and the last but one. These are not bounds",
+    )
     if len(units) > _SHOWN_UNITS:
         say(f"And {counted(len(units) - _SHOWN_UNITS, 'less urgent unit')}; --json lists them all.")

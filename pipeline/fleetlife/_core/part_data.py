@@ -57,5 +57,5 @@ class PartData:
         return set(self.limits["parameter"][self.limits["service"] == ADJUST])
 
     def adjustments_of(self, parameter: str) -> pd.DataFrame:
-        rows = self.adjustments
-        return rows[rows["parameter"] == parameter] if len(rows) else rows
+        """Those that are logged, and those that only its readings show."""
+        return self.tidying[parameter].resets if parameter in self.tidying else self.adjustments[:0]

@@ -47,6 +47,9 @@ OPERATING = {
 # Columns of conditions may follow.
 MEASUREMENTS = {"unit": "category", "parameter": "category", "age": NUMBER, "date": DATE, "value": NUMBER}
 
+# Further columns of readings: a counter that starts again at each service, and 1 where a service is marked.
+SINCE_SERVICE, SERVICED = SERVICE_COLUMNS = "(since service)", "(serviced)"
+
 # One row a parameter. A one-sided limit whose side is known from the nominal value is in `lower_limit` or
 # `upper_limit`; without a nominal value it stays in `limit`. `maintain_at` is in the parameter's own units.
 LIMITS = {

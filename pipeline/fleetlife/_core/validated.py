@@ -11,6 +11,7 @@ from fleetlife._core.cache import recall, store
 from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name
 from fleetlife._core.frames import read_frame, write_frame
 from fleetlife._core.part_data import PartData
+from fleetlife._core.project import Project
 from fleetlife._core.tables import (
     ADJUSTMENTS,
     FAULTS,
@@ -77,6 +78,7 @@ class PartEntry(BaseModel):
 
 
 class Manifest(BaseModel):
+    written_as_of: date | None = None  # in the settings, when the rows were validated
     as_of: date
     age_unit: str | None  # as the headers name it
     files: list[InputFile]
@@ -161,3 +163,12 @@ def read_manifest(validated: Path) -> Manifest:
             "There are no validated tables yet. Run `fleetlife validate`, or `fleetlife run`."
         )
     return Manifest.model_validate(recall(validated / MANIFEST_FILE))
+
+
+def current_manifest(project: Project) -> Manifest:
+    manifest = read_manifest(project.validated)
+    if manifest.written_as_of != project.settings.written_as_of:
+        raise FleetlifeError(
+            "`as_of` has changed since validation. Run `fleetlife validate`, or `fleetlife run`."
+        )
+    return manifest

@@ -15,9 +15,11 @@ from fleetlife._core.calendar import from_days, in_days
 from fleetlife._core.conditions import Correction, corrected
 from fleetlife._core.lives import ends_life, last_logged, reading_life_start
 from fleetlife._core.tables import DATE, NUMBER, RENEWED, empty_table
+from fleetlife._core.unlogged_service import Unlogged, unlogged_service
 from fleetlife._core.wear_scale import EARLY_SHARE, against_limits, limits_given
 from fleetlife.models._arrays import Floats, Ints, first_of_run, paired
 from fleetlife.models._readings.condensing import condense
+from fleetlife.models._readings.saw_tooth import Teeth
 from fleetlife.models._wear.paths import Limits, Paths
 from fleetlife.models._wear.shared_changes import Gains, GaugeShift, gauge_shift, host_changes
 
@@ -59,6 +61,8 @@ class Tidying(NamedTuple):
     strays: int  # readings that were left out of those means
     gauge: GaugeShift | None
     hosts: pd.DataFrame | None  # `HostChanges`, by the name of each host that has changed
+    resets: pd.DataFrame  # the unit and age of each adjustment, logged or not
+    unlogged: Unlogged | None
 
 
 def wear_paths(part: "PartData") -> tuple[pd.DataFrame, dict[str, Tidying]]:
@@ -85,7 +89,12 @@ def wear_paths(part: "PartData") -> tuple[pd.DataFrame, dict[str, Tidying]]:
 def _tidied(
     part: "PartData", readings: pd.DataFrame, given: Given, host_of_unit: Ints, hosts: pd.Index
 ) -> tuple[Columns, Tidying]:
-    readings, columns = _cut_into_paths(part, readings, given)
+    resets = part.adjustments
+    resets = resets[resets["parameter"] == given["parameter"]] if len(resets) else resets
+    readings, columns = _cut_into_paths(part, readings, given, resets)
+    if unlogged := _unlogged_service(readings, columns, given):
+        resets = pd.concat([resets, unlogged.ends]) if len(resets) else unlogged.ends
+        readings, columns = _cut_into_paths(part, readings, given, resets)
     paths, day = Paths.of(columns["path"], columns["life_age"], columns["value"]), in_days(columns["date"])
     start = _start(paths, given)
     margin = limits_given(given, start).margin(start)
@@ -105,20 +114,36 @@ def _tidied(
         age = columns["age"] - (columns["life_age"] - paths.age)
         columns |= {"age": age, "life_age": paths.age, "date": from_days(day)}
 
-    paths, *shared = _without_shared_changes(paths, given, day, host_of_unit[columns["unit"].codes], hosts)
+    paths, gauge, changed = _without_shared_changes(
+        paths, given, day, host_of_unit[columns["unit"].codes], hosts
+    )
     columns |= {"value": paths.value, "worked": paths.age, "averaged": paths.averaged}
-    return columns | against_limits(paths, given), Tidying(correction, step, strays, *shared)
+    return columns | against_limits(paths, given), Tidying(
+        correction, step, strays, gauge, changed, resets, unlogged
+    )
 
 
 def _start(paths: Paths, given: Given) -> float:
     return float(np.median(paths.value[paths.first]) if np.isnan(given["nominal"]) else given["nominal"])
 
 
-def _cut_into_paths(part: "PartData", readings: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Columns]:
+def _unlogged_service(readings: pd.DataFrame, columns: Columns, given: Given) -> Unlogged | None:
+    value, age = columns["value"], columns["age"]
+    sides = [given[side] for side in _LIMITS if not np.isnan(given[side])]
+    # With no nominal value, new is the level farthest from the limit that readings often have.
+    levels = np.quantile(value, [0.05, 0.95] if len(sides) == 1 else [0.5])
+    new = np.nan_to_num(given["nominal"], nan=levels[np.argmax(np.abs(levels - sides[0]))])
+    worn = np.max([(value - new) / ((side - new) or np.inf) for side in sides], axis=0)
+    return unlogged_service(readings, Teeth(columns["path"], age, worn), age - columns["life_age"])
+
+
+def _cut_into_paths(
+    part: "PartData", readings: pd.DataFrame, given: Given, adjustments: pd.DataFrame
+) -> tuple[pd.DataFrame, Columns]:
     """One parameter's readings in the order of their paths, and what is known of those."""
     ends = part.operating.loc[ends_life(part.operating), ["unit", "age", "date", "event"]]
     start = life_start = _path_starts(readings, ends, given)
-    if len(adjustments := part.adjustments_of(given["parameter"])):
+    if len(adjustments):
         resets = adjustments[["unit", "age", "date"]].assign(event=RENEWED)
         ends = pd.concat([ends, resets]) if len(ends) else resets
         start = _path_starts(readings, ends, given)

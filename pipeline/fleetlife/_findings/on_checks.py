@@ -185,3 +185,9 @@ def serials_repeat_across_groups() -> str:
 def parameter_guessed(parameter: str) -> str:
     """Choose another with `--parameter`."""
     return f"The limit is taken to be for {parameter}, the only parameter that changes."
+
+
+@warning
+def params_beyond_dvc(cause: str) -> str:
+    """Put dates in quotes and save the file as UTF-8. Nothing, if you use only `fleetlife run`."""
+    return f"`dvc repro` cannot read params.yaml, as {cause}."

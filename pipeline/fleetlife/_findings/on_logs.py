@@ -193,3 +193,21 @@ def adjustments_as_renewals(word: str) -> str:
         f"`events` makes '{word}' a renewal, which starts a new life and takes a spare. As an adjustment it "
         "would only reset the wear."
     )
+
+
+@assumption
+def service_by_column(services: int) -> str:
+    """Set `service: adjust` beside its limit if that service takes no spare."""
+    return (
+        f"A column beside the readings shows {counted(services, 'service')}, after which they fall back. "
+        "Each starts a new run of wear, and residual life is what is left of the present run."
+    )
+
+
+@warning
+def renewals_not_logged(falls: int) -> str:
+    """Log the renewals, or add a column that marks them, to make their ages exact."""
+    return (
+        f"The readings fall back again and again ({counted(falls, 'time')}) where no renewal is logged. Each "
+        "fall is taken to start a new run of wear, and residual life is what is left of the present run."
+    )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from fleetlife._findings.finding import assumption, doubt, warning
+from fleetlife._findings.finding import Answer, assumption, doubt, warning
 from fleetlife._wording import counted, quoted
 
 _CITED = 3
@@ -76,6 +76,36 @@ def second_hand_hosts(hosts: Sequence[str], places: Sequence[str]) -> str:
         f"The first meter reading of {quoted(hosts, 3)} is far above what it could have run since its "
         f"installation ({_cited(places)}). It is taken to have come second-hand, with parts of unknown age."
     )
+
+
+# Ages and dates
+
+
+@doubt()
+def ages_implausible(places: Sequence[str]) -> str:
+    """Correct the age or the date. Accept the warning if both are right."""
+    return f"An age is far above what the other rows make likely: {_cited(places)}. It is used as it stands."
+
+
+@doubt(lambda step: [Answer("they were found at checks", {"inspection_interval": step})])
+def failure_ages_heaped(step: float) -> str:
+    """Set `inspection_interval` under `inputs.operating`. Accept the warning if the ages are exact."""
+    return (
+        f"Most failure ages are multiples of {step:,.0f}. If failures are logged at the check that finds "
+        f"them, lives are shorter than fitted: set `inspection_interval: {step:.0f}` to use the intervals."
+    )
+
+
+@doubt()
+def year_out_of_place(places: Sequence[str]) -> str:
+    """Correct the year. Accept the warning if the work was logged that late."""
+    return f"A date is whole years away from those of the rows around it: {_cited(places)}."
+
+
+@doubt()
+def newest_date_alone(place: str, newest: str, before: str) -> str:
+    """Correct the date, or set `as_of`."""
+    return f"{place} makes the report's date {newest}, though no other row is dated after {before}."
 
 
 # Exports and rows

@@ -8,8 +8,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from fleetlife._errors import FleetlifeError
-from fleetlife._findings import Finding
+from fleetlife._findings import Finding, on_checks
+from fleetlife._pipeline.last_run import PARAMS_FILE
 from fleetlife._pipeline.stages import open_project, project_settings
+from fleetlife._settings.load import beyond_dvc
 from fleetlife.ingest._preview import Preview, previews
 from fleetlife.ingest._recognise import recognise
 from fleetlife.ingest._sources import find_inputs
@@ -36,6 +38,9 @@ def check_files(paths: Sequence[Path], settings: dict[str, Any]) -> Checked:
 
 def check_project(directory: Path) -> Checked:
     checked, settings, told = Checked(), project_settings(directory), list[Finding]()
+    params = directory / PARAMS_FILE
+    if params.is_file() and (directory / "dvc.yaml").exists() and (cause := beyond_dvc(params)):
+        checked.findings.extend(settings.judged([on_checks.params_beyond_dvc(cause)]))
     with (
         TemporaryDirectory() as work,
         open_project(directory, settings, work=Path(work), listener=told.extend) as project,

@@ -43,7 +43,7 @@ def project_settings(directory: Path, as_of: date | None = None) -> Settings:
             f"{directory.absolute()} is not a project: it has no {PARAMS_FILE} and no data folder. "
             "Make one with `fleetlife init DIR --from FILE...`, or try `fleetlife init DIR --example`."
         )
-    return settings.model_copy(update={"as_of": as_of}) if as_of else settings
+    return settings.as_if_on(as_of) if as_of else settings
 
 
 @contextmanager
@@ -67,7 +67,7 @@ def open_project(
             stack.enter_context(steady_libraries())
             runner = stack.enter_context(closing(runner or Runner()))
             if scheduler:
-                runner = stack.enter_context(cluster_runner(scheduler, root, runner.progress))
+                runner = stack.enter_context(cluster_runner(scheduler, work, runner.progress))
             yield Project(
                 root, work, settings, runner, listener, debug or bool(os.environ.get(DEBUG_VARIABLE))
             )

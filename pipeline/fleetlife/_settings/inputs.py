@@ -122,7 +122,7 @@ class OperatingInput(TableInput):
 
 
 class MeasurementsInput(TableInput):
-    roles_by_evidence = ("host", "position", "time", "meter", "quality")
+    roles_by_evidence = ("host", "position", "time", "meter", "quality", "since_service", "serviced")
     roles = (
         "part",
         "unit",

@@ -18,6 +18,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 MAX_BYTES, MAX_DEPTH, MAX_VALUES = 5_000_000, 20, 1_000_000
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}($|[Tt ][0-9]+:)")
 
 # The one in C is ten times as fast, where PyYAML was built with it.
 _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -71,6 +72,18 @@ def read_yaml(path: Path) -> Any:
         raise FleetlifeError(f"{path}{line}: {error.problem}. Correct the YAML there.") from None
     except (yaml.YAMLError, ValueError) as error:
         raise FleetlifeError(f"{path}: not readable as YAML ({error}). Save it as UTF-8 text.") from None
+
+
+def beyond_dvc(path: Path) -> str:
+    """What DVC cannot read in a file that `read_yaml` can, or nothing."""
+    try:
+        text = path.read_bytes().decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return "it is not saved as UTF-8"
+    for event in yaml.parse(text, Loader=_SafeLoader):
+        if isinstance(event, yaml.ScalarEvent) and event.implicit[0] and _DATE.match(event.value):
+            return f"the date {event.value} is not in quotes"
+    return ""
 
 
 def _check_size(text: str) -> None:

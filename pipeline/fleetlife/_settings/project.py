@@ -50,6 +50,18 @@ class Settings(PartSettings):
     strategies: StrategySettings | None = None
     """Costs and elements for the comparison of maintenance strategies."""
 
+    _overruled: tuple[date | None, ...] = ()
+
+    def as_if_on(self, as_of: date) -> "Settings":
+        """With the date that one command gives."""
+        settings = self.model_copy(update={"as_of": as_of})
+        settings._overruled = (self.written_as_of,)
+        return settings
+
+    @property
+    def written_as_of(self) -> date | None:
+        return self._overruled[0] if self._overruled else self.as_of
+
     def for_part(self, name: str, age_unit: str | None = None) -> PartSettings:
         """A part's own settings over the fleet's. `age_unit` is used where neither names one."""
         values = {key: getattr(self, key) for key in self.model_fields_set & PartSettings.model_fields.keys()}

@@ -33,8 +33,8 @@ from fleetlife._core.validated import (
     SET_ASIDE_FILE,
     Manifest,
     PartEntry,
+    current_manifest,
     lists_fingerprint,
-    read_manifest,
     read_part,
     with_host_use,
 )
@@ -83,7 +83,7 @@ class _AcrossTask:
 
 def assess(project: Project, models_file: Path | None = None) -> None:
     """`models_file` is a stored models.json to use in place of the fit stage's."""
-    manifest, folder = read_manifest(project.validated), project.assessed
+    manifest, folder = current_manifest(project), project.assessed
     models, fitted_as_of = read_models(models_file or current_models_file(project))
     if models_file:
         from fleetlife.fit._plausible import check_plausible
@@ -133,7 +133,7 @@ def read_fleet(project: Project) -> FleetResult:
     if not (folder / _INDEX_FILE).exists():
         raise FleetlifeError("Nothing has been assessed yet. Run `fleetlife assess`, or `fleetlife run`.")
     index = _Index.model_validate(recall(folder / _INDEX_FILE))
-    if index.manifest != read_manifest(project.validated):
+    if index.manifest != current_manifest(project):
         raise FleetlifeError(
             "The data changed after it was assessed. Run `fleetlife assess`, or `fleetlife run`."
         )

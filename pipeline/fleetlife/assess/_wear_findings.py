@@ -79,6 +79,8 @@ def _of_tidying(done: Tidying, age_unit: str | None) -> Iterator[Finding]:
         yield on_logs.readings_not_corrected(correction.uncorrected)
     for one in correction.undeclared:
         yield on_logs.condition_not_declared(one.condition, one.slope, one.swing)
+    if found := done.unlogged:
+        yield (on_logs.service_by_column if found.by_column else on_logs.renewals_not_logged)(found.falls)
     if done.step:
         yield on_logs.readings_condensed(done.step, age_unit, done.strays)
     if done.gauge:

@@ -8,7 +8,7 @@ from fleetlife._core.cache import code_fingerprint, is_whole, recall, store
 from fleetlife._core.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
 from fleetlife._core.files import file_hash, fingerprint, keep_only, safe_name
 from fleetlife._core.project import Project
-from fleetlife._core.validated import Manifest, PartEntry, read_manifest, read_part
+from fleetlife._core.validated import Manifest, PartEntry, current_manifest, read_part
 from fleetlife._errors import FleetlifeError
 from fleetlife._settings.project import PartSettings
 from fleetlife.fit._models_file import MODELS_FILE, write_models
@@ -31,7 +31,7 @@ class _FamilyTask:
 
 def fit(project: Project) -> list[str]:
     """Returns the names of the parts that were fitted anew."""
-    manifest = read_manifest(project.validated)
+    manifest = current_manifest(project)
     tasks = [_task(project, manifest, entry) for entry in manifest.parts]
     stale = [task for task in tasks if not is_done(task.output)]
     project.runner.map(_fit_one, sorted(stale, key=lambda task: -task.entry.rows), "Fitting")
@@ -49,7 +49,7 @@ def fit(project: Project) -> list[str]:
 
 def current_models_file(project: Project) -> Path:
     """The fit stage's models.json, provided it belongs to the validated data and the settings."""
-    manifest = read_manifest(project.validated)
+    manifest = current_manifest(project)
     path = project.fitted / MODELS_FILE
     if not (
         path.exists() and all(_task(project, manifest, entry).output.exists() for entry in manifest.parts)

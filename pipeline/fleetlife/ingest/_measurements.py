@@ -36,6 +36,7 @@ from fleetlife.ingest._layout import (
 )
 from fleetlife.ingest._measures import age_unit_named, measure
 from fleetlife.ingest._numbers import flags, rising_figures, undressed
+from fleetlife.ingest._service_columns import read_service, service_columns
 from fleetlife.ingest._sheet import Sheet
 from fleetlife.ingest._test_logs import (
     add_log_roles,
@@ -158,10 +159,13 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
         header: header for header in spare if names_a_temperature(header) and holds_quantities(sheet, header)
     }
 
+    service = {} if times else service_columns(sheet, roles, settings)
+
     def frames() -> Iterator[pd.DataFrame]:
         for piece in [sheet.whole()] if with_extras else sheet.pieces():
             cells = Cells(sheet, piece, conventions)
             cells, shared = _of_whole_rows(cells, roles, settings)
+            shared |= read_service(cells, service)
             if with_extras:
                 own = kept_headers(sheet, roles, also=settings.roles_by_evidence)
                 shared |= cells.extras([name for name in own if name not in values])

@@ -33,6 +33,7 @@ INDEX_FILE = "index.json"
 PLAN_FILE = "plan.arrow"
 MAX_PARTS = 25_000
 BATCH_ROWS = 3_000_000
+RECENT = np.timedelta64(183, "D")
 _NO_DATE = np.datetime64("NaT", "ns")
 
 
@@ -44,6 +45,7 @@ class Share(BaseModel):
     content: str = ""  # a hash of the cells, wherever in the sheet they stand
     places: str = ""  # a hash of the row numbers
     newest: date | None = None
+    recent_rows: int = 0  # dated shortly before that, or on it
     has_running: bool = False
     parameters: list[str] = []
     age_units: list[str] = []  # in the order of the rows
@@ -56,6 +58,7 @@ class Share(BaseModel):
             content="".join(one.content for one in shares),
             places="".join(one.places for one in shares),
             newest=max(filter(None, (one.newest for one in shares)), default=None),
+            recent_rows=sum(one.recent_rows for one in shares),
             has_running=any(one.has_running for one in shares),
             parameters=sorted({name for one in shares for name in one.parameters}),
             age_units=list(dict.fromkeys(unit for one in shares for unit in one.age_units)),
@@ -153,10 +156,10 @@ def describe(
 
 
 def newest_date(rows: pd.DataFrame) -> date | None:
-    return _as_day(np.fmax.reduce(_sound_dates(rows), initial=_NO_DATE))
+    return _as_day(np.fmax.reduce(sound_dates(rows), initial=_NO_DATE))
 
 
-def _sound_dates(rows: pd.DataFrame) -> Dates:
+def sound_dates(rows: pd.DataFrame) -> Dates:
     """For each row, the later of its dates, unless it has a problem."""
     dates = (rows[name].to_numpy() for name in ("date", "installed") if name in rows)
     return np.where(rows["problem"] == "", reduce(np.fmax, dates, _NO_DATE), _NO_DATE)
@@ -173,7 +176,7 @@ def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> 
     for number, batch in enumerate(_batches(frames)):
         member, row = np.divmod(batch["row"].to_numpy(), FILE_STRIDE)
         cells = pd.util.hash_pandas_object(batch.drop(columns=["row", "part"]), index=False).to_numpy()
-        columns, dates = columns_of(batch) | {"row": row}, _sound_dates(batch)
+        columns, dates = columns_of(batch) | {"row": row}, sound_dates(batch)
         by_part = batch.groupby("part", observed=True).indices
         check_part_count(len(parts := parts | by_part.keys()))
         for part, rows in by_part.items():
@@ -190,6 +193,10 @@ def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> 
                 share.newest = max(
                     filter(None, (share.newest, _as_day(np.fmax.reduce(dates[at])))), default=None
                 )
+                if share.newest:
+                    share.recent_rows += int(
+                        first_of_run(row[at][dates[at] >= np.datetime64(share.newest) - RECENT]).sum()
+                    )
                 share.has_running |= RUNNING in _words(columns, "event", at)
                 share.age_units = list(dict.fromkeys([*share.age_units, *_words(columns, "age_unit", at)]))
                 share.parameters = sorted({*share.parameters, *_words(columns, "parameter", at)})

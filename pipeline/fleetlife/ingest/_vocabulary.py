@@ -280,6 +280,9 @@ LEFT_AND_RIGHT = _words("left, l")
 UNIT_HEADERS = _words("""uom, u/m, unit of measure, units of measure, measurement unit, eng units,
     engineering units, age unit, value unit, time unit, life unit, одиниця виміру, од вим, единица измерения,
     ед изм, maßeinheit, unité de mesure, unidad de medida, jednostka miary""")
+# Above yes and no beside readings, these mark a service.
+SERVICE_WORDS = _words("""changed, change, replaced, renewed, serviced, drained, заміна, замінено, замена,
+    заменено, gewechselt, wechsel""")
 # In a row of units of measure, these stand above the columns that have none.
 KINDS_OF_CELL = _words("no, nr, number, id, code, name, text, string, date, flag, y/n, yes/no, текст, дата")
 # These take SI prefixes. Symbols of three letters or more are in lower case.

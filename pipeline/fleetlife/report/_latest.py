@@ -1,6 +1,7 @@
 """Makes `reports/latest` a copy of an issued report in one step, and keeps what the user has saved there."""
 
 import ctypes
+import errno
 import os
 import shutil
 import sys
@@ -10,10 +11,12 @@ from pathlib import Path
 
 from fleetlife._core.files import file_hash, patiently, read_json
 from fleetlife._errors import FleetlifeError
-from fleetlife.report._archive import DRAFT, PROVENANCE_FILE, Archive, files_of, flush, hashes_of
+from fleetlife.report._archive import DRAFT, PROVENANCE_FILE, Archive, clear, files_of, flush, hashes_of
 
 _AT_FDCWD, _EXCHANGE = -100, 2
 _DISPLACED = ".displaced"
+_CLOSE = "Close any of its files that are open, such as report.xlsx in Excel, or correct its permissions"
+_CURES: dict[int | None, str] = dict.fromkeys((errno.ENOSPC, errno.EDQUOT), "Free some disk space")
 
 
 def publish(issued: Path, reports: Path) -> Path:
@@ -21,7 +24,7 @@ def publish(issued: Path, reports: Path) -> Path:
     try:
         _recover(latest, displaced)
         if not _holds(latest, issued):
-            shutil.rmtree(draft, ignore_errors=True)
+            clear(draft)
             _fill(draft, issued, latest, Archive(reports))
             if not (latest.exists() and _exchange(draft, latest)):
                 _replace_in_two_steps(draft, latest, displaced)
@@ -31,11 +34,10 @@ def publish(issued: Path, reports: Path) -> Path:
             state += f", and what it held is in {displaced}"
         raise FleetlifeError(
             f"The new report is whole, in {issued}. But {latest} could not be replaced "
-            f"({error.strerror or error}). {state}. Close any of its files that are open, such as "
-            "report.xlsx in Excel, then run again."
+            f"({error.strerror or error}). {state}. {_CURES.get(error.errno, _CLOSE)}, then run again."
         ) from error
     finally:
-        shutil.rmtree(draft, ignore_errors=True)
+        clear(draft)
     return latest
 
 
@@ -43,7 +45,7 @@ def _recover(latest: Path, displaced: Path) -> None:
     """From a run that was killed between the two steps, or could not undo the first."""
     if displaced.exists() and not latest.exists():
         patiently(displaced.rename, latest)
-    shutil.rmtree(displaced, ignore_errors=True)
+    clear(displaced)
 
 
 def _holds(latest: Path, issued: Path) -> bool:
@@ -108,7 +110,7 @@ def _replace_in_two_steps(draft: Path, latest: Path, displaced: Path) -> None:
         with suppress(OSError):
             _put_back(displaced, latest)
         raise
-    shutil.rmtree(displaced, ignore_errors=True)
+    clear(displaced)
 
 
 def _put_back(displaced: Path, latest: Path) -> None:

@@ -23,7 +23,7 @@ from fleetlife._core.schemas import written_columns
 from fleetlife._findings import Finding, on_fleet
 from fleetlife.assess._stage import read_fleet
 from fleetlife.fit._models_file import FORMAT_VERSION, MODELS_FILE
-from fleetlife.report._archive import PROVENANCE_FILE, Archive, hashes_of, provenance_of
+from fleetlife.report._archive import PROVENANCE_FILE, Archive, check_intact, hashes_of, provenance_of
 from fleetlife.report._changes import Changes, changes_since
 from fleetlife.report._decisions import sheets
 from fleetlife.report._latest import publish
@@ -60,6 +60,7 @@ def report(project: Project) -> Report:
                 fleet, [damaged] * (damaged.code in read_csv(issued / "findings.csv")["code"].array)
             )
         elif previous:
+            check_intact(previous, "units.csv", "parts.csv", "forecast.csv", "findings.csv", MODELS_FILE)
             changes = changes_since(previous, fleet)
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         fleet = _with(fleet, [on_fleet.previous_report_damaged()])

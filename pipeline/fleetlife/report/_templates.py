@@ -1,5 +1,6 @@
 """The Jinja environment: everything that a user wrote is escaped, and a misspelt name is an error."""
 
+import re
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -11,6 +12,14 @@ from fleetlife._core.cache import library_versions
 from fleetlife._wording import counted, some
 from fleetlife.report._addresses import host_address, unit_address
 from fleetlife.report._formats import FORMATS, MISSING, far_beyond, known
+
+# A character that overrides the direction of writing would reverse the figures after a name, so it is shown
+# as the replacement character: in text, in the page's data and in its links alike.
+_OVERRIDES = (
+    (re.compile(r"[\u202a-\u202e\u2066-\u2069]"), "\ufffd"),
+    (re.compile(r"\\u20(?:2[a-e]|6[6-9])"), r"\\ufffd"),
+    (re.compile(r"%E2%(?:80%A[A-E]|81%A[6-9])"), "%EF%BF%BD"),
+)
 
 
 class _Compiled(FileSystemBytecodeCache):
@@ -51,4 +60,7 @@ def _environment() -> Environment:
 
 
 def render(template: str, **values: Any) -> str:
-    return _environment().get_template(template).render(values)
+    text = _environment().get_template(template).render(values)
+    for override, shown in _OVERRIDES:
+        text = override.sub(shown, text)
+    return text

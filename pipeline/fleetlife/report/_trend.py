@@ -11,7 +11,7 @@ import pandas as pd
 
 from fleetlife._core.results.fleet_result import FleetResult
 from fleetlife._settings.project import Settings
-from fleetlife.report._archive import provenance_of
+from fleetlife.report._archive import check_intact, provenance_of
 from fleetlife.report._table_files import read_csv
 from fleetlife.report._tables import part_rows
 
@@ -33,6 +33,7 @@ def trend(archived: Sequence[Path], fleet: FleetResult) -> Trend | None:
     for folder in archived[-_EARLIER_REPORTS - 1 :]:
         try:
             if (as_of := provenance_of(folder)["as_of"]) < fleet.as_of.isoformat():
+                check_intact(folder, "parts.csv", "forecast.csv")
                 rows = read_csv(folder / "parts.csv", _COLUMNS).set_index("part").to_dict("index")
                 forecast = _expected(folder, date.fromisoformat(as_of), fleet.as_of)
                 earlier[as_of] = rows

@@ -141,10 +141,13 @@ def _dropped_parts(logs: Sequence[Source]) -> set[str]:
     dropped: set[str] = set()
     seen_later: set[str] = set()
     listed_later: set[str] = set()
+    newest = max((log.newest for log in logs if log.newest), default=date.max)
     for log in reversed(logs):
         running = {part for part, share in log.parts.items() if share.has_running}
         # An export of one part is that part's update, not a roll call of the fleet.
-        if len(listed_later) > 1 and 2 * len(running & listed_later) >= len(running):
+        # Nor is one that tells nothing newer, which is the same list with a filter on it.
+        is_outdated = not log.newest or log.newest < newest
+        if is_outdated and len(listed_later) > 1 and 2 * len(running & listed_later) >= len(running):
             dropped |= running - seen_later
         seen_later |= log.parts.keys()
         listed_later |= running

@@ -31,6 +31,7 @@ from fleetlife.validate._keys import (
     values,
 )
 from fleetlife.validate._ledger import Ledger
+from fleetlife.validate._odd_ages import odd_ages
 from fleetlife.validate._schemas import reject_problems
 from fleetlife.validate._spelling import join_serials
 from fleetlife.validate._unnamed import combine_unnamed, is_unnamed, name_units
@@ -73,6 +74,7 @@ def clean_operating(
     rows = reject_backward_meters(rows, group_ids(rows["part"], rows["unit"]), ledger)
     ledger.check_left(rows, () if adjustments is None else adjustments[~adjustments["is_latest"]])
     _note_histories(rows, ledger)
+    ledger.findings += odd_ages(rows, ledger)
     return CleanLog(rows, vanished | missing_from_snapshots(rows), later, serials, adjustments)
 
 

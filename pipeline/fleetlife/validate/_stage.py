@@ -53,6 +53,7 @@ from fleetlife.validate._host_use import checked_plan, recent_meters
 from fleetlife.validate._ledger import Ledger, Listed, by_place, first_problems, open_ledger, set_aside
 from fleetlife.validate._limits import Limit, clean_limits, match_limits
 from fleetlife.validate._names import Spellings, doubts_of_names, name_key, names_in_sources, near_misses
+from fleetlife.validate._odd_dates import newest_date_alone
 from fleetlife.validate._part_checks import FromRecords, PartOutcome, part_outcomes
 from fleetlife.validate._records.history import build_histories
 from fleetlife.validate._records.join import NOT_IN_REGISTER
@@ -72,6 +73,8 @@ def validate(project: Project) -> None:
     logs = [source for source in sources if source.table in ("operating", "measurements")]
     findings = [one for one in of_names if not one.part]
     as_of = report_date(project.settings.as_of, [source.newest for source in sources], findings)
+    if not project.settings.as_of:
+        findings += newest_date_alone(sources, project.ingested)
     for table in ("operating", "measurements"):
         for section, settings in enumerate(project.settings.inputs.of(table)):
             findings += check_roles(table, [log for log in logs if log.section == section], settings)
@@ -126,7 +129,13 @@ def validate(project: Project) -> None:
     findings = [*(finding for finding in index.findings if not finding.part), *findings]
     files += index.plan_files
     manifest = Manifest(
-        as_of=as_of, age_unit=age_unit, files=files, counts=counts, parts=parts, findings=findings
+        as_of=as_of,
+        written_as_of=project.settings.written_as_of,
+        age_unit=age_unit,
+        files=files,
+        counts=counts,
+        parts=parts,
+        findings=findings,
     )
     plan = checked_plan(project, manifest)
     manifest.lists, manifest.plan_rows = lists_fingerprint(folder), len(plan)

@@ -235,7 +235,10 @@ def life_endings(part: PartData) -> pd.DataFrame:
             {"unit": events["unit"], "outcome": events["event"], "age": events["age"], "found": events["age"]}
         ),
         # What a prediction foretold of the wear cannot be seen past an adjustment.
-        part.adjustments[["unit", "age"]].assign(outcome=RENEWED, found=part.adjustments["age"]),
+        *(
+            done.resets[["unit", "age"]].assign(outcome=RENEWED, found=done.resets["age"])
+            for done in part.tidying.values()
+        ),
         pd.DataFrame({"unit": seen.index, "outcome": RUNNING, "age": seen.array, "found": np.inf}),
     ]
     endings = pd.concat([piece for piece in pieces if len(piece)] or pieces[-1:], ignore_index=True)

@@ -20,6 +20,7 @@ from fleetlife.ingest._store import Source
 from fleetlife.models._arrays import last_of_run
 from fleetlife.validate._ledger import Ledger
 from fleetlife.validate._names import Spellings
+from fleetlife.validate._odd_dates import years_out_of_place
 from fleetlife.validate._records.ages import Clocks, check_completeness, with_ages
 from fleetlife.validate._records.join import TOO_EARLY, as_spelt, joined, without_filtered
 from fleetlife.validate._records.marks import Followed, carrier
@@ -59,6 +60,7 @@ def build_histories(
     listed = _plain(clean_register(*register), register.ledger)
     listed["retired"] = listed["retired"].where(listed["retired"] < end_of(as_of))
     work = _plain(clean_work_orders(*orders, as_of), orders.ledger)
+    misdated = list(years_out_of_place(work, orders.ledger))
     tested = tested_places(sources, project.ingested, spellings, as_of)
     units, hosts = _units_and_hosts(listed, work, tested, logged_parts, register.ledger)
     spoilt = pd.DataFrame(register.ledger.rejected, columns=_KEYS, dtype=object)
@@ -93,7 +95,7 @@ def build_histories(
     begin = records_from.fillna(_first_watched(work["date"], clocks.meters) if len(work) else first_order)
     marks, findings = _followed(work, units, hosts, records_from, begin, clocks, orders.ledger)
     rows, unaged, of_ages = with_ages(marks, records_from, clocks, as_of)
-    findings += [*of_places, *of_ages]
+    findings += [*misdated, *of_places, *of_ages]
     if len(work):
         findings += check_completeness(rows[rows["part"].map(records_from).isna()], first_order)
         findings += [on_records.no_register()] * (listed.empty and read.rows.empty)

@@ -42,6 +42,14 @@ def pace_of(hosts: np.ndarray, days: Floats, gain: Floats, in_hours: bool) -> Pa
     return Pace(usual, np.fmax(np.where(own, usual, np.nan), fleet), in_hours)
 
 
+def leaps(carriers: np.ndarray, days: Floats, gain: Floats) -> Bools:
+    """The rises that are implausible. Most logs have none, which the fleet's usage alone shows quickly."""
+    rate = gain / np.maximum(days, 1)
+    if (moving := rate[rate > 0]).size < 2 or moving.max() <= _MOST_TIMES_BUSY * np.median(moving):
+        return np.zeros(len(gain), dtype=bool)
+    return gain > pace_of(carriers, days, gain, False).most(days)
+
+
 class Judged(NamedTuple):
     """For each reading."""
 
@@ -117,10 +125,10 @@ def _continued(day: Floats, read: Floats, pace: Pace, host: int) -> tuple[Floats
             # It follows a stray reading, so the break is from the last sound one.
             last = np.flatnonzero(borne_out[:at])[-1]
             shift[at], change[at] = read[last] + usual * (day[at] - day[last]) - now, "leapt"
+        elif (not before or not len(earlier)) and day[at] > day[at - 1]:
+            borne_out[:at] = False
         elif now <= plausible and now < before:
             shift[at], change[at] = before + max(expected - now, 0.0), "replaced"
-        elif not before or not len(earlier):
-            borne_out[:at] = False
         elif not 0.9 * before <= now < before:
             shift[at], change[at] = before + expected - now, "leapt" if now > before else "replaced"
     return read + np.cumsum(shift), change, borne_out
