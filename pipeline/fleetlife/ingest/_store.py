@@ -33,7 +33,7 @@ INDEX_FILE = "index.json"
 PLAN_FILE = "plan.arrow"
 MAX_PARTS = 25_000
 BATCH_ROWS = 3_000_000
-RECENT = np.timedelta64(183, "D")
+RECENT = np.timedelta64(31, "D")
 _NO_DATE = np.datetime64("NaT", "ns")
 
 

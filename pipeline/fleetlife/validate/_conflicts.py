@@ -81,7 +81,7 @@ def _is_repaired(rows: pd.DataFrame) -> Bools:
 def _merge_repeats(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     running, failed = is_any(rows["event"], RUNNING), is_any(rows["event"], FAILED)
     # Snapshots go on listing a failed unit under each new date; the first of them stays.
-    dates = np.where(running, rows["date"].to_numpy(), np.datetime64("NaT"))
+    dates = np.where(running, rows["date"].to_numpy(), np.datetime64("NaT", "ns"))
     same = group_ids(rows["part"], rows["unit"], rows["age"], rows["event"], dates)
     again = repeats(same)
     if not again.any():

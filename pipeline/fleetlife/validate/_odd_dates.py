@@ -15,8 +15,9 @@ from fleetlife.validate._ledger import Ledger
 _YEAR = 365.25
 _IN_ORDER = 0.9  # of a list's rows, for it to count as kept by date
 _CLOSE_DAYS, _SLACK_DAYS = 92, 3
-# No row at all, for as long as it took to write so many before, is no chance.
+# A silence is odd if it is twice the longest of late, and so many rows were written in as long a time before.
 _MANY_ROWS = 20
+_LOOKING_BACK, _UNKNOWN_PAUSE = 400 * DAY, 92 * DAY
 
 
 def years_out_of_place(rows: pd.DataFrame, ledger: Ledger) -> Iterator[Finding]:
@@ -53,7 +54,10 @@ def newest_date_alone(sources: Sequence[Source], ingested: Path) -> Iterator[Fin
     last = np.datetime64(newest, "ns")
     if not len(dates := dates[dates < last]):
         return
-    if np.sum(dates >= dates.max() - (last - dates.max())) >= _MANY_ROWS:
+    silence = last - dates.max()
+    pauses = np.diff(np.unique(dates[dates >= dates.max() - _LOOKING_BACK]))
+    usual = pauses.max() if len(pauses) else _UNKNOWN_PAUSE
+    if silence > 2 * usual and np.sum(dates >= dates.max() - silence) >= _MANY_ROWS:
         rows = read_shares(ingested, [share])
         place = f"{source.label}, row {rows['row'][sound_dates(rows) >= last].iat[0]}"
         yield on_slips.newest_date_alone(place, str(newest), str(dates.max().astype("datetime64[D]")))
