@@ -9,6 +9,7 @@ from fleetlife._errors import FleetlifeError
 from fleetlife.models._arrays import Dates, Floats
 
 DAY = np.timedelta64(1, "D")
+MONTH = np.timedelta64(1, "M")
 _EPOCH = np.datetime64("1970-01-01")
 DAYS_PER_YEAR = 365.25
 # The mean calendar year, which keeps New Year within a day or two of a whole number.
@@ -42,7 +43,7 @@ def days_in_years(days: Floats) -> Floats:
 
 def day_in_words(day: float) -> str:
     """The inverse of `in_days`, as an ISO date."""
-    return str(_EPOCH + int(day))
+    return str(_EPOCH + int(day) * DAY)
 
 
 def calendar_usage(age_unit: str | None) -> float:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.calendar import day_in_words, in_days
+from fleetlife._core.calendar import MONTH, day_in_words, in_days
 from fleetlife._core.lives import life_columns
 from fleetlife._core.outputs import RateRows
 from fleetlife._core.part_data import PartData
@@ -113,11 +113,9 @@ def part_rates(
         return Rates(replace(whole, reason=np.array([reason])), whole, None, None)
 
     start, end = _span(log, day)
-    months = np.arange(
-        *(np.datetime64(day_in_words(at), "M") + more for at, more in ((start, 0), (end - 1, 1)))
-    )
-    months = months[-_MOST_MONTHS:]
-    edges = in_days(np.append(months, months[-1] + 1).astype("datetime64[D]")).clip(start, end)
+    first, last = (np.datetime64(day_in_words(day), "M") for day in (start, end - 1))
+    months = np.arange(first, last + MONTH, MONTH)[-_MOST_MONTHS:]
+    edges = in_days(np.append(months, last + MONTH).astype("datetime64[D]")).clip(start, end)
     time = np.diff(service.worked_by(edges))
     counts = np.array([np.histogram(day - 0.5, edges, weights=each)[0] for each in events])
     year = _rows(

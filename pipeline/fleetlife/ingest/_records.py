@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fleetlife._core.calendar import DAY, MONTH
 from fleetlife._core.tables import ADJUSTED, FAILED, FAILED_REMOVAL, FITTED, LEAD, NO_FAULT, WORK_EVENTS
 from fleetlife._findings import on_input, on_records
 from fleetlife._settings.inputs import AssetsInput, MetersInput, RecordInput, WorkOrdersInput
@@ -164,7 +165,7 @@ def parse_meters(sheet: Sheet, settings: MetersInput) -> Parsed:
         months = dates.astype("datetime64[M]")
         whole_months = bool(((dates == months) | np.isnat(dates)).all())
         sheet.note(on_records.usage_periods(header, whole_months))
-        dates = ((months + 1).astype("datetime64[D]") - 1).astype(dates.dtype) if whole_months else dates
+        dates = (months + MONTH).astype(dates.dtype) - DAY if whole_months else dates
     rows = rows.assign(
         part=same_text("", cells.size), unit=rows["host"], date=dates, per_period="usage" in roles
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._core.outputs import SparesByPeriod
+from fleetlife._core.calendar import DAY
 from fleetlife._core.results.by_age import Spares, Stock
 from fleetlife._core.results.residual_lives import finite
 from fleetlife._settings.project import PartSettings
@@ -27,7 +28,7 @@ class Periods(NamedTuple):
     def of(cls, units: pd.DataFrame, as_of: pd.Timestamp, settings: PartSettings) -> Self:
         if units["usage_ahead"].isna().any():
             return cls(np.linspace(0, units["horizon"].max(), _UNDATED_PERIODS + 1), [], np.zeros(0))
-        days = np.datetime64(as_of.date()) + np.arange(1, settings.horizon_days + 1)
+        days = np.datetime64(as_of.date()) + np.arange(1, settings.horizon_days + 1) * DAY
         months, first_days = np.unique(days.astype("datetime64[M]"), return_index=True)
         shown = np.append(first_days, settings.horizon_days).astype(float)
         resupplied = shown + (settings.resupply_days or np.inf)
