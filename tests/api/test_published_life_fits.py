@@ -150,6 +150,7 @@ def test_rocket_motor_has_an_optimum_without_one_exact_time():
     assert fl.fit_life(table, "weibull").params == pytest.approx({"shape": shape, "scale": scale}, rel=1e-4)
 
 
+@allows("ages_implausible", "rare_name")  # one drive is logged with 31 years
 def test_each_backblaze_model_gets_a_fit_or_a_reason():
     fits = fl.fit_life_groups(read("backblaze_hdfail"))
     assert len(fits) == 85

@@ -48,7 +48,10 @@ DEGRADATION = {
 
 def life(name):
     warns = pytest.warns(fl.FleetlifeWarning, match=r"\[all_rows_failed\]")
-    with warns if name in ALL_FAILED else nullcontext():
+    if name == "backblaze_hdfail":
+        # One drive is logged with 31 years, and some models have one drive.
+        warns = pytest.warns(fl.FleetlifeWarning, match=r"\[(ages_implausible|rare_name)\]")
+    with warns if name in {*ALL_FAILED, "backblaze_hdfail"} else nullcontext():
         return fl.read_operating(public_data(f"life/{name}.csv"), **SETTINGS.get(name, {}))
 
 

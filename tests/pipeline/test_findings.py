@@ -54,7 +54,11 @@ def test_a_warning_is_a_warning_everywhere(tmp_path):
     assert sorted(told) == sorted(f"Warning: {one.message}" for one in caught)
     assert ({one.message.code for one in caught}, {one.filename for one in caught}) == (wanted, {__file__})
     assert (codes(first_screen(project)), outcome.json["warnings"], len(told)) == (wanted, 4, 4)
-    assert json.loads(table.set_index("code").at["rows_rejected", "figures"]) == {"rows": 1, "failures": 0}
+    assert json.loads(table.set_index("code").at["rows_rejected", "figures"]) == {
+        "rows": 1,
+        "failures": 0,
+        "first": "data/operating/log.csv, row 2",
+    }
 
 
 def test_an_accepted_warning_leaves_the_first_screen_and_is_recorded(tmp_path):

@@ -134,6 +134,8 @@ def test_bad_input_exits_2_with_the_cure(tmp_path, arguments, message):
     "backtest_failed",
     "units_differ",
     "more_failures_than_forecast",
+    "ages_implausible",
+    "rare_name",
 )
 def test_backblaze(tmp_path):
     result = fl.run(public_project(tmp_path, "life/backblaze_hdfail.csv", "backtested_parts: 2"), workers=1)

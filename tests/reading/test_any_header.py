@@ -41,7 +41,11 @@ def repairs(rng):
 
 
 def grouped(rng):
-    return {"Hours": np.arange(1, 13) * 100, "Status": list("FS") * 6, "Quantity": rng.integers(1, 60, 12)}
+    return {
+        "Hours": np.arange(1, 13) * 100 + np.arange(12) ** 2,
+        "Status": list("FS") * 6,
+        "Quantity": rng.integers(1, 60, 12),
+    }
 
 
 def late_entry(rng):
@@ -69,7 +73,7 @@ def last_seen_sound(rng):
 
 def two_counts(rng):
     return {
-        "Hours": np.arange(1, 7) * 100,
+        "Hours": np.arange(1, 7) * 100 + np.arange(6) ** 2,
         "Failures": rng.integers(0, 6, 6),
         "Suspensions": rng.integers(0, 40, 6),
     }

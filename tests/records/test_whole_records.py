@@ -120,11 +120,12 @@ def test_the_water_mains_give_the_published_counts(department):
         "read": 2766,
         "filtered": 2766 - 2696,
         "rejected": 389 + 339,
-        "merged": 22,
-        "used": 1946,
+        "merged": 22 - 6,
+        # Six of the repeats on one day have work orders of their own.
+        "used": 1946 + 6,
     }
     assert "389 work orders on units that are not in it" in department.found("units_not_in_register")[0].text
-    assert len(department.failure_ages()) == 1946
+    assert len(department.failure_ages()) == 1946 + 6
 
 
 @allows("poor_fit", "units_differ", "column_foretells_failure")

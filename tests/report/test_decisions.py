@@ -39,6 +39,7 @@ def test_a_sheet_with_groups_and_warnings_keeps_to_two_pages_under_any_name(tmp_
     log = pd.concat([*batches, life_log(units=3, seed=9).assign(age=-1, batch="B0")])
     log = pd.concat([log, *(life_log(name, units=12) for name in names if name != "pump")])
     settings = {"assigned_life": 200, "extension": 50, "accept": ["rows_rejected"], "backtest_dates": 0}
+    settings["parts"] = {"Pump": {}, "pump": {}}
     folder = fl.run(make_project(tmp_path, {"operating/log.csv": log}, **settings)).report.parent
     files = {path.stem.lower() for path in (folder / "decisions").iterdir()}
     assert (len(files), "насос 1" in files, "con" in files) == (5, True, False)

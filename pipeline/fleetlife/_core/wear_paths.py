@@ -130,9 +130,10 @@ def _start(paths: Paths, given: Given) -> float:
 def _unlogged_service(readings: pd.DataFrame, columns: Columns, given: Given) -> Unlogged | None:
     value, age = columns["value"], columns["age"]
     sides = [given[side] for side in _LIMITS if not np.isnan(given[side])]
-    # With no nominal value, new is the level farthest from the limit that readings often have.
-    levels = np.quantile(value, [0.05, 0.95] if len(sides) == 1 else [0.5])
-    new = np.nan_to_num(given["nominal"], nan=levels[np.argmax(np.abs(levels - sides[0]))])
+    # With no nominal value, new is the best level that readings often have, on the side where paths start.
+    rising = np.median(value[first_of_run(columns["path"])]) < sides[0]
+    share = 0.5 if len(sides) > 1 else 0.05 if rising else 0.95
+    new = np.nan_to_num(given["nominal"], nan=np.quantile(value, share))
     worn = np.max([(value - new) / ((side - new) or np.inf) for side in sides], axis=0)
     return unlogged_service(readings, Teeth(columns["path"], age, worn), age - columns["life_age"])
 

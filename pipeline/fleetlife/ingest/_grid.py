@@ -87,6 +87,10 @@ def find_top(head: Grid, settings: TableInput) -> Top:
         return Top(best + 2, cells, width, recognised(best), units)
     if below and not shapes[best + 1] and (cells := _two_tiers(rows[best], below)):
         return Top(best + 2, cells, width, len(roles_named(cells)))
+    # Cells that are merged downwards can make the lower tier the better header.
+    upper = rows[best - 1] if best - 1 in above and rows[best - 1][0] == rows[best][0] else []
+    if upper and len(roles_named(cells := _two_tiers(upper, rows[best]))) >= max(recognised(best), 1):
+        return Top(best + 1, cells, width, len(roles_named(cells)))
     return Top(best + 1, rows[best], width, recognised(best))
 
 

@@ -68,7 +68,7 @@ def provenance_of(folder: Path) -> dict[str, Any]:
 
 def check_intact(folder: Path, *names: str) -> None:
     """Raises ValueError if any of these files of an issued report is no longer as it was written."""
-    written = provenance_of(folder)["outputs"]
+    written = provenance_of(folder).get("outputs", {})  # format 1 has no hashes
     if changed := [name for name in names if name in written and file_hash(folder / name) != written[name]]:
         raise ValueError(f"{folder / changed[0]} has been changed")
 

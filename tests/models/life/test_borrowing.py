@@ -118,7 +118,9 @@ def test_the_observed_gamma_life_is_that_of_lifelines():
     steps = KaplanMeierFitter().fit(older["age"] - 600, older["event"] == "failed").survival_function_
     peer = steps.query("KM_estimate < 0.9").index[0]
     found = observed(service(table), 600, 0.9, 0.9)
-    assert found.shown < found.estimate == pytest.approx(peer)
+    # It ends just short of the failure that brings it about.
+    assert found.shown < found.estimate == pytest.approx(peer, rel=2e-5)
+    assert found.estimate < peer
     assert found.estimate < found.refuted < 2 * peer
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.outputs import SparesByPeriod
 from fleetlife._core.calendar import DAY
+from fleetlife._core.outputs import SparesByPeriod
 from fleetlife._core.results.by_age import Spares, Stock
 from fleetlife._core.results.residual_lives import finite
 from fleetlife._settings.project import PartSettings
