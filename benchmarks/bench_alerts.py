@@ -8,11 +8,11 @@ import pandas as pd
 from benchmarks.measure import Result
 from benchmarks.trial_fleets import TODAY, FleetDesign, Truth, first_of, mixed, simulate, weibull
 from benchmarks.trials import FLEETS, SEED, share
+from fleetlife._assess.rates import part_rates
+from fleetlife._fit.life.fitting import fit_part_life
+from fleetlife._fleet.roster import build_roster
+from fleetlife._models.rates import alerts
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._rates import part_rates
-from fleetlife.assess._roster import build_roster
-from fleetlife.fit._life.fitting import fit_part_life
-from fleetlife.models._rates import alerts
 from tests.support import part_data
 
 _STEADY = {

@@ -8,7 +8,7 @@ import pandas as pd
 
 import fleetlife as fl
 from benchmarks.measure import Result, timed
-from fleetlife.models._arrays import Bools, Floats
+from fleetlife._base.arrays import Bools, Floats
 
 GROUPS, ROWS_A_GROUP, GROUPS_FOR_A_PEER = 2000, 50, 20
 MANY_ROWS = 200_000

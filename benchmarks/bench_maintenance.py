@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.measure import Result
-from fleetlife.models._arrays import Floats, bisect
-from fleetlife.models._schedule import Calendar, time_to_wear
-from fleetlife.models._smoothing.choice import fit_smoother
-from fleetlife.models._smoothing.fleet import WearSteps
-from fleetlife.models._smoothing.recursions import GivenWeights
-from fleetlife.models._smoothing.seasons import SEASONS, SIGNIFICANCE, Intervals, find_season, in_seasons
+from fleetlife._base.arrays import Floats, bisect
+from fleetlife._models.schedule import Calendar, time_to_wear
+from fleetlife._models.smoothing.choice import fit_smoother
+from fleetlife._models.smoothing.fleet import WearSteps
+from fleetlife._models.smoothing.recursions import GivenWeights
+from fleetlife._models.smoothing.seasons import SEASONS, SIGNIFICANCE, Intervals, find_season, in_seasons
 
 THRESHOLD, LIFE_YEARS, READINGS = 0.8, 3.0, 15
 UNITS, FLEETS = 400, 400

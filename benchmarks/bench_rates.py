@@ -9,7 +9,7 @@ from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
 import fleetlife as fl
 from benchmarks.measure import Result, timed
-from fleetlife.models._arrays import Floats
+from fleetlife._base.arrays import Floats
 
 SERIES, LENGTH, SEASON, HELD_OUT = 10_000, 40, 4, 4
 # statsmodels would need over ten minutes for all of them.

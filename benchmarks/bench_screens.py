@@ -13,12 +13,13 @@ import numpy as np
 from benchmarks.bench_mixed import USUAL, alike
 from benchmarks.measure import Result
 from benchmarks.trial_fleets import ASSIGNED_LIFE, TODAY, simulate
+from fleetlife._assess.life import life_result
+from fleetlife._assess.verdict import support
+from fleetlife._fit.life import fitting
+from fleetlife._fit.part_models import fit_part
+from fleetlife._models.life.likeness import Comparison
+from fleetlife._plan.part_result import assess_part
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life import life_result, support
-from fleetlife.assess._part_result import assess_part
-from fleetlife.fit._life import fitting
-from fleetlife.fit._part_models import fit_part
-from fleetlife.models._life.likeness import Comparison
 from tests.support import part_data
 
 PARTS = 1000

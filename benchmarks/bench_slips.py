@@ -19,11 +19,11 @@ import fleetlife as fl
 from benchmarks.measure import Result
 from benchmarks.slips import Slip, make_slip
 from benchmarks.trials import SEED, share
-from fleetlife._findings import Finding
-from fleetlife._pipeline.scaffold import create_project
-from fleetlife._pipeline.stages import open_project, project_settings
-from fleetlife.ingest._stage import ingest
-from fleetlife.validate._stage import validate
+from fleetlife._base.messages import Finding
+from fleetlife._project.run import open_project, project_settings
+from fleetlife._project.scaffold import create_project
+from fleetlife._project.stages.ingest import ingest
+from fleetlife._project.stages.validate import validate
 
 SLIPS = int(os.environ.get("FLEETLIFE_SLIPS", 300))
 EXAMPLES = os.environ.get("FLEETLIFE_EXAMPLES", "fleet records stations").split()

@@ -6,12 +6,12 @@ from datetime import date
 import numpy as np
 
 from benchmarks.measure import Result
+from fleetlife._assess.life.life_result import assess_life
+from fleetlife._base.arrays import Floats
+from fleetlife._fit.life.fitting import fit_part_life
+from fleetlife._fleet.roster import build_roster
+from fleetlife._models.life.law import Law
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.life_result import assess_life
-from fleetlife.assess._roster import build_roster
-from fleetlife.fit._life.fitting import fit_part_life
-from fleetlife.models._arrays import Floats
-from fleetlife.models._life.law import Law
 from tests.support import part_data
 
 _FLEETS, _TRUE_FUTURES = 100, 200

@@ -18,7 +18,7 @@ import fleetlife as fl
 from benchmarks.measure import Result
 from benchmarks.releases import python, released_source
 from benchmarks.trials import SEED, share
-from fleetlife._pipeline.example_stations import (
+from fleetlife._project.examples.stations import (
     BLOCKS,
     LAST_DAY,
     NO_READING,
@@ -29,7 +29,7 @@ from fleetlife._pipeline.example_stations import (
     simulate_network,
     write_network,
 )
-from fleetlife._pipeline.scaffold import _template
+from fleetlife._project.scaffold import _template
 
 NETWORKS = int(os.environ.get("FLEETLIFE_NETWORKS", 20))
 BY_HAND = "d7baa29"

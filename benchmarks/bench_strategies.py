@@ -4,12 +4,10 @@ import numpy as np
 from scipy import integrate, stats
 
 from benchmarks.measure import Result, timed
-from fleetlife._core.runner import no_progress
-from fleetlife._settings.project import Settings
-from fleetlife.assess._strategies import assess_strategies
-from fleetlife.models._strategies.elements import Element, Wear
-from fleetlife.models._strategies.planners import ByAge
-from fleetlife.models._strategies.simulation import (
+from fleetlife._assess.strategies.strategy_result import assess_strategies
+from fleetlife._models.strategies.elements import Element, Wear
+from fleetlife._models.strategies.planners import ByAge
+from fleetlife._models.strategies.simulation import (
     Estimate,
     Figures,
     Terms,
@@ -18,6 +16,8 @@ from fleetlife.models._strategies.simulation import (
     object_figures,
     simulate,
 )
+from fleetlife._project.runner import no_progress
+from fleetlife._settings.project import Settings
 
 TERMS = Terms(inspection_cost=0, downtime_cost=2, planned_time=5, failure_time=30, admin_time=10)
 WEAR = {"dn": Wear(1000, 0.4), "dm": Wear(2500, 0.25, monotone=True)}

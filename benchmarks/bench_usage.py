@@ -13,7 +13,7 @@ from benchmarks.measure import Result
 from benchmarks.trial_fleets import ASSIGNED_LIFE, TODAY
 from benchmarks.trial_wear_fleets import WearDesign
 from benchmarks.trials import FLEETS, SEED, run_fleets, share
-from fleetlife.models._arrays import Floats
+from fleetlife._base.arrays import Floats
 
 _DAYS = np.arange(-2557.0, 4000)
 _HOSTS, _POSITIONS, _QUARTER, _UNUSUAL_HOSTS = 20, 3, 91, 6

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Result
+from fleetlife._assess.verdict.support import distinct_cases, supports
+from fleetlife._base.arrays import Floats
+from fleetlife._fit.life.fitting import fit_part_life
+from fleetlife._models.life.law import Law
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.support import distinct_cases, supports
-from fleetlife.fit._life.fitting import fit_part_life
-from fleetlife.models._arrays import Floats
-from fleetlife.models._life.law import Law
 from tests.support import part_data
 
 _WEIBULL = Law.named("weibull", {"shape": 2.2, "scale": 1000})

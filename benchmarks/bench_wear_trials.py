@@ -22,7 +22,7 @@ from benchmarks.trial_wear_fleets import (
     simulate,
 )
 from benchmarks.trials import FLEETS, SEED, run_fleets, share
-from fleetlife.models._arrays import Floats
+from fleetlife._base.arrays import Floats
 
 LIMITS = {"inputs": {"limits": {"rows": [{"parameter": "wear", "nominal": 0, "limit": LIMIT}]}}}
 Fleets = dict[str, WearFleet]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from fleetlife.models._arrays import Floats
+from fleetlife._base.arrays import Floats
 
 TODAY = pd.Timestamp("2026-06-30")
 ASSIGNED_LIFE = 3000.0

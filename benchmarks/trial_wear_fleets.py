@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.trial_fleets import TODAY
-from fleetlife.models._arrays import Floats
+from fleetlife._base.arrays import Floats
 
 LIMIT, USUAL_LIFE, RATE_SPREAD, DIFFUSION, NOISE = 10.0, 3000.0, 0.2, 0.008, 0.15
 _STEP, _QUARTER = 10.0, 91

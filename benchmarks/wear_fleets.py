@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from fleetlife.models._arrays import Floats
+from fleetlife._base.arrays import Floats
 
 _STEP = 2.0
 AGES = np.arange(0, 4000, _STEP)

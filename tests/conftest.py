@@ -4,7 +4,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from tests.cli import fleetlife
+from tests.command import fleetlife
 
 # Tests run one to a core; threads and helpers inside each would only compete.
 os.environ.setdefault("OMP_NUM_THREADS", "1")

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from fleetlife._core.project import Project
-from fleetlife._core.runner import Runner
-from fleetlife._core.validated import read_manifest, read_part
+from fleetlife._fleet.validated import read_manifest, read_part
+from fleetlife._project.folder import Project
+from fleetlife._project.runner import Runner
+from fleetlife._project.stages.ingest import ingest
+from fleetlife._project.stages.validate import validate
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
-from fleetlife.ingest._stage import ingest
-from fleetlife.validate._stage import validate
 
 
 class Folder:

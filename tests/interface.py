@@ -15,10 +15,10 @@ import typer
 from pydantic import BaseModel
 
 import fleetlife as fl
+from fleetlife._base.messages import CATALOGUE
 from fleetlife._cli.app import app
-from fleetlife._findings import CATALOGUE
 from fleetlife._settings.project import Settings
-from tests.cli import fleetlife
+from tests.command import fleetlife
 from tests.projects import life_log, make_project
 from tests.sensor_fleet import sensor_fleet
 from tests.wear_support import AGES, readings, wiener_values

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from fleetlife.models._life.sample import LifeSample
+from fleetlife._models.life.sample import LifeSample
 
 SCIPY = {
     "exponential": lambda scale: stats.expon(scale=scale),

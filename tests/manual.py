@@ -20,7 +20,7 @@ from PIL import Image, PngImagePlugin
 
 from tests import reference_pages
 from tests.browser import chromium
-from tests.cli import fleetlife
+from tests.command import fleetlife
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

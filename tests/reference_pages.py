@@ -6,13 +6,13 @@ from typing import Literal, get_args, get_origin
 import typer
 from pydantic_core import PydanticUndefined
 
+from fleetlife._base.messages import CATALOGUE
+from fleetlife._base.table import written_columns
 from fleetlife._cli.app import app
-from fleetlife._core.outputs import OUTPUT_TABLES
-from fleetlife._core.schemas import written_columns
-from fleetlife._findings import CATALOGUE
+from fleetlife._results.outputs import OUTPUT_TABLES
 from fleetlife._settings import inputs, part, strategies, systems
 from fleetlife._settings.project import PartSettings, Settings
-from tests.cli import fleetlife
+from tests.command import fleetlife
 from tests.support import ROOT
 
 MARK = "<!-- The rest of this page is written by `python -m tests.manual`. -->"

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetlife._core.part_data import PartData
-from fleetlife._core.tables import DATE, LIMITS, MEASUREMENTS, OPERATING, empty_table
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.tables import DATE, LIMITS, MEASUREMENTS, OPERATING, empty_table
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
-from fleetlife._findings import Finding, on_wear
-from fleetlife.fit._format_1 import upgraded
+from fleetlife._base.messages import Finding, on_wear
+from fleetlife._fit.format_1 import upgraded
 from tests.interface import interface
 from tests.support import ROOT, allows
 

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 import fleetlife as fl
-from tests.cli import fleetlife
+from tests.command import fleetlife
 from tests.reference_pages import commands
 from tests.support import ROOT
 
@@ -62,7 +62,7 @@ def test_the_mathematics_holds_no_sentences():
         ]
 
     strings = [
-        text for path in (ROOT / "pipeline" / "fleetlife" / "models").rglob("*.py") for text in texts(path)
+        text for path in (ROOT / "pipeline" / "fleetlife" / "_models").rglob("*.py") for text in texts(path)
     ]
     assert "weibull" in strings
     assert [text for text in strings if re.search(r"\w+ \w+ \w+", text) and " = " not in text] == []

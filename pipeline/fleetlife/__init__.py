@@ -6,7 +6,7 @@ The names in ``__all__`` are the whole public interface. Every submodule is priv
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-from fleetlife._errors import FleetlifeError, FleetlifeWarning
+from fleetlife._base.errors import FleetlifeError, FleetlifeWarning
 
 if TYPE_CHECKING:
     from fleetlife._api.degradation import fit_degradation

@@ -66,7 +66,7 @@ def test_auto_finds_the_generating_model_and_its_bound_holds(name):
 def test_forecasts_widen_where_no_model_fits(monkeypatch):
     trial = MISSPECIFIED["run-in, then wear-out"], 200, 400, 7, "power"
     widened, _ = coverage(*trial)
-    monkeypatch.setattr("fleetlife.fit._wear.fitting.calibrated", lambda model, *_: model)
+    monkeypatch.setattr("fleetlife._fit.wear.fitting.calibrated", lambda model, *_: model)
     plain, _ = coverage(*trial)
     assert abs(widened - 0.9) < abs(plain - 0.9) / 2
 

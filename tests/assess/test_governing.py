@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fleetlife._core.results.by_age import LivesByAge
-from fleetlife._core.results.by_readings import LivesByHealth, LivesByWear
-from fleetlife.assess._governing import govern, together
-from fleetlife.assess._outlook import Curves, Outlook
+from fleetlife._assess.governing import govern, together
+from fleetlife._assess.outlook import Curves, Outlook
+from fleetlife._results.by_age import LivesByAge
+from fleetlife._results.by_readings import LivesByHealth, LivesByWear
 
 B10 = -np.log(0.9)
 NO_WEAR, NO_HEALTH = LivesByWear.blank(1), LivesByHealth.blank(1)

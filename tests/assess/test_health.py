@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fleetlife._assess.health import assess_health
+from fleetlife._fit.health import PartHealth, fit_part_health
+from fleetlife._fleet.roster import build_roster
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._health import assess_health
-from fleetlife.assess._roster import build_roster
-from fleetlife.fit._health import PartHealth, fit_part_health
 from tests.sensor_fleet import long_form, sensor_fleet, stopped_early
 from tests.support import part_data
 

@@ -5,13 +5,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fleetlife._assess.wear.maintenance import plan_maintenance
+from fleetlife._assess.wear.wear_result import assess_wear
+from fleetlife._fit.smoothing import PartSmoothing, fit_part_smoothing
+from fleetlife._fit.wear.part_wear import fit_part_wear
+from fleetlife._fleet.roster import build_roster
+from fleetlife._models.smoothing.seasons import season_names
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._maintenance import plan_maintenance
-from fleetlife.assess._roster import build_roster
-from fleetlife.assess._wear import assess_wear
-from fleetlife.fit._smoothing import PartSmoothing, fit_part_smoothing
-from fleetlife.fit._wear.part_wear import fit_part_wear
-from fleetlife.models._smoothing.seasons import season_names
 from tests.support import part_data
 
 AGES = np.arange(0.0, 1001, 100)

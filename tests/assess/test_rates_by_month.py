@@ -8,12 +8,12 @@ import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
+from fleetlife._assess.rates import part_rates
+from fleetlife._fit.life.fitting import fit_part_life
+from fleetlife._fleet.roster import build_roster
+from fleetlife._models.rates import alerts, mean_between
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._rates import part_rates
-from fleetlife.assess._roster import build_roster
-from fleetlife.fit._life.fitting import fit_part_life
-from fleetlife.models._rates import alerts, mean_between
-from tests.cli import fleetlife
+from tests.command import fleetlife
 from tests.projects import life_log, make_project
 from tests.support import part_data
 

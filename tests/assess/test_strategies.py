@@ -6,16 +6,16 @@ from scipy import integrate, optimize, stats
 
 import fleetlife as fl
 from fleetlife import FleetlifeError
-from fleetlife._core.results.fleet_result import Strategy
-from fleetlife._core.runner import no_progress
-from fleetlife._core.schemas import frame_of
+from fleetlife._assess.strategies.elements import build_elements
+from fleetlife._assess.strategies.strategy_result import assess_strategies
+from fleetlife._base.table import frame_of
+from fleetlife._fit.part_models import fit_part
+from fleetlife._models.strategies.comparison import Scored, recommended
+from fleetlife._models.strategies.simulation import Figures
+from fleetlife._project.runner import no_progress
+from fleetlife._results.fleet_result import Strategy
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
-from fleetlife.assess._strategies import assess_strategies
-from fleetlife.assess._strategy_elements import build_elements
-from fleetlife.fit._part_models import fit_part
-from fleetlife.models._strategies.comparison import Scored, recommended
-from fleetlife.models._strategies.simulation import Figures
 from tests.projects import make_project
 from tests.support import part_data
 

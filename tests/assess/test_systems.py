@@ -3,11 +3,11 @@ import pytest
 from scipy.stats import chi2
 
 import fleetlife as fl
+from fleetlife._assess.systems.system_result import assess_systems
+from fleetlife._fit.life.fitting import fit_part_life
+from fleetlife._fit.part_models import PartModels
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
-from fleetlife.assess._systems import assess_systems
-from fleetlife.fit._life.fitting import fit_part_life
-from fleetlife.fit._part_models import PartModels
 from tests.support import part_data
 
 TRIPLEX = {"channels": 3, "needed": 1, "failure_rate": 0.001}

@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
+from fleetlife._assess.verdict.wear_limits import WearLimits
+from fleetlife._assess.wear.wear_result import assess_wear
+from fleetlife._fit.part_models import PartModels, fit_part
+from fleetlife._fit.wear.part_wear import PartWear, fit_part_wear
+from fleetlife._fleet.roster import build_roster
+from fleetlife._plan.part_result import assess_part
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.wear_limits import WearLimits
-from fleetlife.assess._part_result import assess_part
-from fleetlife.assess._roster import build_roster
-from fleetlife.assess._wear import assess_wear
-from fleetlife.fit._part_models import PartModels, fit_part
-from fleetlife.fit._wear.part_wear import PartWear, fit_part_wear
 from tests.support import allows, part_data
 from tests.wear_support import AGES, readings, wiener_values
 

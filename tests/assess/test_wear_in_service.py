@@ -10,8 +10,8 @@ import fleetlife as fl
 from benchmarks.bench_wear_trials import assessed, fleets_of, outcomes
 from benchmarks.trial_fleets import TODAY
 from benchmarks.trial_wear_fleets import WearDesign
-from fleetlife.models._wear.failure_level import learn_level
-from tests.cli import fleetlife
+from fleetlife._models.wear.failure_level import learn_level
+from tests.command import fleetlife
 from tests.projects import make_project
 from tests.support import allows, part_data
 from tests.wear_support import AGES, readings, wiener_values

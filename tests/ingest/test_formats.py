@@ -10,7 +10,8 @@ import pytest
 import xlwt
 
 import fleetlife as fl
-from fleetlife.ingest import _sheet, _text
+from fleetlife._ingest.sources import sheet as _sheet
+from fleetlife._ingest.sources import text as _text
 from tests.support import allows
 
 ROWS = [("00123", 1234.5, "failed", "2025-12-31"), ("00124", 950.0, "running", "2025-02-01")]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fleetlife as fl
-from fleetlife.ingest import _text
+from fleetlife._ingest.sources import text as _text
 from tests.support import allows
 
 F, R = "failed", "running"

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import fleetlife as fl
-from fleetlife.ingest._recognise import draft_params
+from fleetlife._ingest.proposal.draft import draft_params
 from tests.support import ROOT, allows, public_data
 
 PAGE = (ROOT / "docs" / "reference" / "input-layouts.md").read_text(encoding="utf-8")

@@ -4,7 +4,7 @@ import yaml
 
 from fleetlife import FleetlifeError
 from fleetlife._cli.options import file_settings
-from fleetlife.ingest._recognise import draft_params
+from fleetlife._ingest.proposal.draft import draft_params
 from tests.exports import Folder
 
 

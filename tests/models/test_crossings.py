@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fleetlife.models._scoring import first_crossings
+from fleetlife._models.scoring import first_crossings
 
 
 @pytest.mark.parametrize(("readings", "noise"), [(20, 0.01), (100, 0.04)])

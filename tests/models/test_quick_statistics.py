@@ -6,8 +6,8 @@ import pytest
 from lifelines.statistics import logrank_test
 from statsmodels.regression.linear_model import OLS
 
-from fleetlife.fit._life.cohorts import log_rank
-from fleetlife.models._smoothing.seasons import compare_designs
+from fleetlife._fit.life.cohorts import log_rank
+from fleetlife._models.smoothing.seasons import compare_designs
 
 
 @pytest.mark.parametrize("seed", range(5))

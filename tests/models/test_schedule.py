@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fleetlife.models import _schedule as rules
+from fleetlife._models import schedule as rules
 
 
 def line(rate, slope=0.0, indices=(1.0,)):

@@ -3,7 +3,7 @@ import pytest
 from lifelines import KaplanMeierFitter
 from scipy.stats import binom
 
-from fleetlife.models._scoring import Outcomes, coverage, error_weights, follow_up
+from fleetlife._models.scoring import Outcomes, coverage, error_weights, follow_up
 
 
 def outcomes(time, failed, count=1, unit=None):

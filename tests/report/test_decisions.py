@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
-from tests.cli import fleetlife
+from tests.command import fleetlife
 from tests.projects import add_file, life_log, make_project
 from tests.support import allows
 

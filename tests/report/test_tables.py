@@ -5,11 +5,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from fleetlife._core.outputs import OUTPUT_TABLES, Units
-from fleetlife._core.schemas import written_columns
-from fleetlife.report import _workbook
-from fleetlife.report._formats import at_least, chance, risk
-from fleetlife.report._table_files import read_csv, typed_table, write_csv
+from fleetlife._base.table import written_columns
+from fleetlife._report import workbook as _workbook
+from fleetlife._report.formats import at_least, chance, risk
+from fleetlife._report.table_files import read_csv, typed_table, write_csv
+from fleetlife._results.outputs import OUTPUT_TABLES, Units
 
 AWKWARD = pd.DataFrame(
     {

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
-from fleetlife.report import _page, _views
+from fleetlife._report import page as _page
+from fleetlife._report import views as _views
 from tests.projects import life_log, make_project
 
 TABS = [

@@ -6,8 +6,8 @@ import pytest
 
 from fleetlife import FleetlifeError
 from fleetlife._api.reading import canonical_operating
-from fleetlife._core.tables import LIMITS, MEASUREMENTS, OPERATING
-from fleetlife._core.validated import RowCounts
+from fleetlife._fleet.tables import LIMITS, MEASUREMENTS, OPERATING
+from fleetlife._fleet.validated import RowCounts
 from tests.exports import Folder
 
 LOG = (

@@ -6,10 +6,11 @@ from datetime import date
 import pytest
 
 from fleetlife import FleetlifeError
-from fleetlife._core import validated
-from fleetlife.ingest import _store, _text
-from fleetlife.validate import _part_checks
-from fleetlife.validate._stage import validate
+from fleetlife._fleet import validated
+from fleetlife._ingest import store as _store
+from fleetlife._ingest.sources import text as _text
+from fleetlife._project.stages.validate import validate
+from fleetlife._validate import part_checks as _part_checks
 from tests.exports import Folder
 
 HEAD = "unit,date,age,event / "

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fleetlife._errors import FleetlifeError
-from fleetlife.models._arrays import Dates, Floats
+from fleetlife._base.arrays import Dates, Floats
+from fleetlife._base.errors import FleetlifeError
 
 
 def _numbers(given: Any, name: str) -> Floats:

@@ -19,11 +19,20 @@ from fleetlife._api.arguments import (
     serial_numbers,
 )
 from fleetlife._api.findings import findings_table, qualifications, warn_of
-from fleetlife._core.part_data import PartData
-from fleetlife._core.results.by_readings import LifeInUse, RankedWearModel, WearResult
-from fleetlife._core.results.part_result import PartResult
-from fleetlife._core.schemas import frame_of
-from fleetlife._core.tables import (
+from fleetlife._assess.wear.conditions import new_life, wear_effects
+from fleetlife._assess.wear.findings import parameter_findings
+from fleetlife._assess.wear.wear_result import wear_ranking
+from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import Finding, on_checks
+from fleetlife._base.table import frame_of
+from fleetlife._base.wording import counted, figure
+from fleetlife._fit.part_models import PartModels, fit_part
+from fleetlife._fit.wear.fitting import ParameterWear, fit_parameter
+from fleetlife._fit.wear.part_wear import PartWear
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.paths.wear_paths import limits_of
+from fleetlife._fleet.paths.wear_scale import limits_given
+from fleetlife._fleet.tables import (
     ADJUSTED,
     ADJUSTMENTS,
     EVENTS,
@@ -35,25 +44,16 @@ from fleetlife._core.tables import (
     as_log,
     empty_table,
 )
-from fleetlife._core.wear_paths import limits_of
-from fleetlife._core.wear_scale import limits_given
-from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._findings import Finding, on_checks
+from fleetlife._models.wear.estimate import Givens
+from fleetlife._models.wear.families import FAMILIES
+from fleetlife._models.wear.model import WearModel
+from fleetlife._models.wear.paths import Limits, Paths
+from fleetlife._plan.part_result import assess_part
+from fleetlife._results.by_readings import LifeInUse, RankedWearModel, WearResult
+from fleetlife._results.part_result import PartResult
 from fleetlife._settings.load import parse
 from fleetlife._settings.part import KnownWear
 from fleetlife._settings.project import PartSettings
-from fleetlife._wording import counted, figure
-from fleetlife.assess._part_result import assess_part
-from fleetlife.assess._wear import wear_ranking
-from fleetlife.assess._wear_conditions import new_life, wear_effects
-from fleetlife.assess._wear_findings import parameter_findings
-from fleetlife.fit._part_models import PartModels, fit_part
-from fleetlife.fit._wear.fitting import ParameterWear, fit_parameter
-from fleetlife.fit._wear.part_wear import PartWear
-from fleetlife.models._wear.estimate import Givens
-from fleetlife.models._wear.families import FAMILIES
-from fleetlife.models._wear.model import WearModel
-from fleetlife.models._wear.paths import Limits, Paths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -254,7 +254,7 @@ class DegradationFit:
         self, ax: "Axes | None" = None, readings: pd.DataFrame | None = None, gamma: float = 0.9
     ) -> "Axes":
         """The paths and limits, with forecasts for the most urgent units that are still within them."""
-        from fleetlife.report._plots.wear import fleet_wear
+        from fleetlife._report.plots.wear import fleet_wear
 
         result, wear = self._assessed(self._checked(readings), gamma, self._settings.confidence)
         if not wear.parameters:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fleetlife._core.wear_scale import limits_given
-from fleetlife._errors import FleetlifeError
-from fleetlife.fit._wear.fitting import check_known, check_signs
-from fleetlife.models._arrays import Floats
-from fleetlife.models._wear.estimate import Givens
-from fleetlife.models._wear.families import WearFamily, family_named
-from fleetlife.models._wear.forecast import restricted_mean, time_to
-from fleetlife.models._wear.known import forecast_one, known_model
+from fleetlife._base.arrays import Floats
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._fit.wear.fitting import check_known, check_signs
+from fleetlife._fleet.paths.wear_scale import limits_given
+from fleetlife._models.wear.estimate import Givens
+from fleetlife._models.wear.families import WearFamily, family_named
+from fleetlife._models.wear.forecast import restricted_mean, time_to
+from fleetlife._models.wear.known import forecast_one, known_model
 
 _MEDIAN_LIVES = 10
 # The first search for the median reaches this many times the usual life or the oldest age.

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from fleetlife._core.audit import FindingRow, finding_row
-from fleetlife._core.schemas import frame_of
-from fleetlife._errors import FleetlifeWarning
-from fleetlife._findings import Finding
-from fleetlife._findings.finding import shared
+from fleetlife._base.errors import FleetlifeWarning
+from fleetlife._base.messages import Finding
+from fleetlife._base.messages.finding import shared
+from fleetlife._base.table import frame_of
+from fleetlife._fleet.audit import FindingRow, finding_row
 
 _PACKAGE = str(Path(__file__).parents[1])
 

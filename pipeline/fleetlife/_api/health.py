@@ -17,15 +17,15 @@ from fleetlife._api.arguments import (
     serial_numbers,
 )
 from fleetlife._api.findings import findings_table, qualifications, warn_of
-from fleetlife._core.tables import OPERATING, empty_table
-from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._findings import Finding, on_wear
+from fleetlife._assess.health import held_out_lives, history_reasons, sensor_shares
+from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import Finding, on_wear
+from fleetlife._base.wording import counted, figure, percent
+from fleetlife._fit.health import OK, PartHealth, fit_sensors, health_readings
+from fleetlife._fleet.tables import OPERATING, empty_table
+from fleetlife._models.health.model import HealthModel
 from fleetlife._settings.load import parse
 from fleetlife._settings.part import HealthSettings
-from fleetlife._wording import counted, figure, percent
-from fleetlife.assess._health import held_out_lives, history_reasons, sensor_shares
-from fleetlife.fit._health import OK, PartHealth, fit_sensors, health_readings
-from fleetlife.models._health.model import HealthModel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -123,7 +123,7 @@ class HealthFit:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Predicted against actual residual life for units left out of the fit, with the 90% bound."""
-        from fleetlife.report._plots.wear import health
+        from fleetlife._report.plots.wear import health
 
         return health(held_out_lives(self._health, self._model), self._age_unit).on(ax)
 

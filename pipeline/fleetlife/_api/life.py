@@ -12,26 +12,26 @@ from fleetlife._api.findings import qualifications, warn_of
 from fleetlife._api.life_fit import LifeFit, fitted_life
 from fleetlife._api.life_law import Distribution, checked_law
 from fleetlife._api.life_table import table_lives
-from fleetlife._core.tables import LEAD
-from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._findings import on_life
-from fleetlife._findings.obstacles import in_words, why_no_law
-from fleetlife._settings.load import parse
-from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.distribution import estimate_findings, unseen_below, why_no_estimate
-from fleetlife.fit._life.fitting import fit_lives
-from fleetlife.fit._life.part_life import PartLife
-from fleetlife.fit._life.repairs import RENEWAL
-from fleetlife.models._life.estimate import (
+from fleetlife._assess.life.distribution import estimate_findings, unseen_below, why_no_estimate
+from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import on_life
+from fleetlife._base.messages.obstacles import in_words, why_no_law
+from fleetlife._fit.life.fitting import fit_lives
+from fleetlife._fit.life.part_life import PartLife
+from fleetlife._fit.life.repairs import RENEWAL
+from fleetlife._fleet.tables import LEAD
+from fleetlife._models.life.estimate import (
     AUTO,
     DISTRIBUTIONS,
     LifeEstimate,
     estimate_life,
     estimate_unchecked,
 )
-from fleetlife.models._life.families import FAMILIES
-from fleetlife.models._life.fitting import FEWEST_FAILURES, Fitter
-from fleetlife.models._life.sample import LifeSample
+from fleetlife._models.life.families import FAMILIES
+from fleetlife._models.life.fitting import FEWEST_FAILURES, Fitter
+from fleetlife._models.life.sample import LifeSample
+from fleetlife._settings.load import parse
+from fleetlife._settings.project import PartSettings
 
 
 def distribution(name: str, **params: float) -> Distribution:

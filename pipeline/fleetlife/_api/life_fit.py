@@ -16,15 +16,9 @@ from fleetlife._api.arguments import (
 )
 from fleetlife._api.findings import findings_table, qualifications
 from fleetlife._api.life_law import Distribution
-from fleetlife._core.results.by_age import ParameterBounds, RankedLaw
-from fleetlife._core.schemas import frame_of
-from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._findings import Finding, on_life
-from fleetlife._settings.project import PartSettings
-from fleetlife._wording import counted, percent
-from fleetlife.assess._life.breakdown import covariate_terms
-from fleetlife.assess._life.conditions import conditions_row, fit_at
-from fleetlife.assess._life.distribution import (
+from fleetlife._assess.life.breakdown import covariate_terms
+from fleetlife._assess.life.conditions import conditions_row, fit_at
+from fleetlife._assess.life.distribution import (
     IN_LIKE_CONDITIONS,
     ageing_regime,
     bounded,
@@ -33,16 +27,22 @@ from fleetlife.assess._life.distribution import (
     unseen_below,
     youngest_watched,
 )
-from fleetlife.assess._life.life_result import model_findings
-from fleetlife.assess._life.probability_plot import probability_plot
-from fleetlife.assess._life.prognosis import Prognosis, gamma_life, mean_life
-from fleetlife.fit._life.lives import virtual_sample
-from fleetlife.fit._life.part_life import Ageing, PartLife, best_of
-from fleetlife.models._arrays import Floats
-from fleetlife.models._life.ensemble import Quantity
-from fleetlife.models._life.estimate import LifeEstimate
-from fleetlife.models._life.law import Law
-from fleetlife.models._life.sample import LifeSample
+from fleetlife._assess.life.life_result import model_findings
+from fleetlife._assess.life.probability_plot import probability_plot
+from fleetlife._assess.life.prognosis import Prognosis, gamma_life, mean_life
+from fleetlife._base.arrays import Floats
+from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import Finding, on_life
+from fleetlife._base.table import frame_of
+from fleetlife._base.wording import counted, percent
+from fleetlife._fit.life.lives import virtual_sample
+from fleetlife._fit.life.part_life import Ageing, PartLife, best_of
+from fleetlife._models.life.ensemble import Quantity
+from fleetlife._models.life.estimate import LifeEstimate
+from fleetlife._models.life.law import Law
+from fleetlife._models.life.sample import LifeSample
+from fleetlife._results.by_age import ParameterBounds, RankedLaw
+from fleetlife._settings.project import PartSettings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -241,7 +241,7 @@ class LifeFit:
 
     def plot(self, ax: "Axes | None" = None, confidence: float = 0.9) -> "Axes":
         """The probability plot: the data, the fitted law and its one-sided bounds."""
-        from fleetlife.report._plots.life import probability
+        from fleetlife._report.plots.life import probability
 
         plot = probability_plot(self._estimate, self._sample, checked_confidence(confidence))
         return probability(plot, self._age_unit).on(ax)

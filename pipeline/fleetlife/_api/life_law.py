@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetlife._api.arguments import checked_ages, checked_shares
-from fleetlife._errors import FleetlifeError
-from fleetlife.models._arrays import Floats
-from fleetlife.models._life.families import family_named
-from fleetlife.models._life.law import Law
+from fleetlife._base.arrays import Floats
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._models.life.families import family_named
+from fleetlife._models.life.law import Law
 
 
 def checked_law(name: str, params: Mapping[str, Any]) -> Law:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._api.arguments import check_table
-from fleetlife._core.tables import EVENTS, FAILED, OPERATING
-from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._findings import Finding, on_checks
-from fleetlife.models._arrays import Floats, Ints, first_of_run
-from fleetlife.models._life.sample import LifeSample
+from fleetlife._base.arrays import Floats, Ints, first_of_run
+from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import Finding, on_checks
+from fleetlife._fleet.tables import EVENTS, FAILED, OPERATING
+from fleetlife._models.life.sample import LifeSample
 
 if TYPE_CHECKING:
     from fleetlife._settings.project import PartSettings
@@ -105,8 +105,8 @@ def _history_rows(
 ) -> tuple[pd.DataFrame, list[Finding]]:
     # The readers are slow to import, and a plain table does not need them.
     from fleetlife._api.reading import canonical_operating
+    from fleetlife._fit.life.lives import part_lives
     from fleetlife._settings.project import PartSettings
-    from fleetlife.fit._life.lives import part_lives
 
     table = table.drop(columns="vanished", errors="ignore")
     checked = canonical_operating(table if group is None else table.assign(**{_GROUP: group}))

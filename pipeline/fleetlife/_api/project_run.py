@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from fleetlife._api.findings import findings_table, warn_of
-from fleetlife._core.runner import Runner
-from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._pipeline.stages import open_project, project_settings, run_all
+from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._project.run import open_project, project_settings, run_all
+from fleetlife._project.runner import Runner
+from fleetlife._project.stages.report import PAGE_FILE, Report
+from fleetlife._report.table_files import read_csv
+from fleetlife._report.tables import metrics
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
-from fleetlife.report._stage import PAGE_FILE, Report
-from fleetlife.report._table_files import read_csv
-from fleetlife.report._tables import metrics
 
 if TYPE_CHECKING:
     from fleetlife._api.run_part import Part

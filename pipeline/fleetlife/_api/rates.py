@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._api.arguments import check_table, numbers, refuse_rows
-from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._findings.obstacles import in_words
-from fleetlife.models._arrays import Floats, first_of_run
-from fleetlife.models._smoothing.recursions import HOLT, HOLT_WINTERS, GivenWeights
-from fleetlife.models._smoothing.series import Start, forecast_series
+from fleetlife._base.arrays import Floats, first_of_run
+from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages.obstacles import in_words
+from fleetlife._models.smoothing.recursions import HOLT, HOLT_WINTERS, GivenWeights
+from fleetlife._models.smoothing.series import Start, forecast_series
 
 
 def forecast_rates(

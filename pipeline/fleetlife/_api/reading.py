@@ -9,15 +9,15 @@ from typing import Any
 import pandas as pd
 
 from fleetlife._api.findings import warn_of
-from fleetlife._errors import FleetlifeError
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._ingest.sources.files import refusing_unreadable
+from fleetlife._ingest.sources.typed import frame_sheet
+from fleetlife._ingest.tables.kinds import read_file
+from fleetlife._ingest.tables.operating import parse_operating
 from fleetlife._settings.inputs import MeasurementsInput, OperatingInput
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
-from fleetlife.ingest._files import refusing_unreadable
-from fleetlife.ingest._operating import parse_operating
-from fleetlife.ingest._tables import read_file
-from fleetlife.ingest._typed import frame_sheet
-from fleetlife.validate._one_file import CheckedTable, measurements_table, operating_table
+from fleetlife._validate.one_file import CheckedTable, measurements_table, operating_table
 
 FilePath = str | os.PathLike[str]
 

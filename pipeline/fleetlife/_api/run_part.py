@@ -12,19 +12,19 @@ from fleetlife._api.degradation import DegradationFit, ParameterReadings
 from fleetlife._api.findings import findings_table
 from fleetlife._api.health import HealthFit
 from fleetlife._api.life_fit import LifeFit, fitted_life
-from fleetlife._core.outputs import Units
-from fleetlife._core.part_data import PartData
-from fleetlife._core.results.part_result import PartResult
-from fleetlife._core.schemas import Table, frame_of, written_columns
-from fleetlife._core.validated import read_manifest, read_part
-from fleetlife._core.wear_paths import by_parameter, limits_of
-from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife.assess._wear_findings import parameter_findings
-from fleetlife.fit._models_file import MODELS_FILE, read_models
-from fleetlife.fit._part_models import PartModels
-from fleetlife.report._part_sections import part_plots
-from fleetlife.report._stage import Report
-from fleetlife.report._tables import part_rows
+from fleetlife._assess.wear.findings import parameter_findings
+from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.table import Table, frame_of, written_columns
+from fleetlife._fit.models_file import MODELS_FILE, read_models
+from fleetlife._fit.part_models import PartModels
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.paths.wear_paths import by_parameter, limits_of
+from fleetlife._fleet.validated import read_manifest, read_part
+from fleetlife._project.stages.report import Report
+from fleetlife._project.stages.sections import part_plots
+from fleetlife._report.tables import part_rows
+from fleetlife._results.outputs import Units
+from fleetlife._results.part_result import PartResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

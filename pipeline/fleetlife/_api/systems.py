@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from fleetlife._errors import FleetlifeError
+from fleetlife._assess.systems.overhaul import solve, state_table
+from fleetlife._base.errors import FleetlifeError
 from fleetlife._settings.load import parse
 from fleetlife._settings.systems import BlockSettings, SystemSettings
-from fleetlife.assess._overhaul import solve, state_table
 
 
 def system_states(

@@ -4,7 +4,7 @@ import re
 import shlex
 from contextvars import ContextVar
 
-from fleetlife._wording import flow
+from fleetlife._base.wording import flow
 
 _IN_OPTIONS = ContextVar("in_options", default=False)
 

@@ -11,12 +11,12 @@ from typing import Annotated
 import typer
 
 from fleetlife import __version__
+from fleetlife._base.errors import DEBUG_VARIABLE, FleetlifeError
 from fleetlife._cli import calc, check, compare, life, run, system, wear
 from fleetlife._cli import project_commands as project
 from fleetlife._cli.options import Debuggable
 from fleetlife._cli.output import tolerate_any_letter, warn
-from fleetlife._core.runner import GC_THRESHOLD
-from fleetlife._errors import DEBUG_VARIABLE, FleetlifeError
+from fleetlife._project.runner import GC_THRESHOLD
 
 _REFUSED, _FAULT = 2, 3  # exit codes; 1 is for --fail-on
 

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.wording import figure, percent
 from fleetlife._cli.options import DISTRIBUTIONS, Ages, Debuggable, Gamma, Horizon, Limit, Side
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table
-from fleetlife._errors import FleetlifeError
-from fleetlife._wording import figure, percent
 
 calc = typer.Typer(
     no_args_is_help=True,
@@ -80,7 +80,7 @@ def calc_requirement(
       fleetlife calc requirement --survival 0.95 --time 5 --shape 1.4 --age 100
     """
     from fleetlife._api.arguments import checked_ages, checked_share
-    from fleetlife.models._life.requirement import design_figures
+    from fleetlife._models.life.requirement import design_figures
 
     checked_share(survival, "--survival")
     checked_ages(age, "--age")

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.wording import counted, setting
 from fleetlife._cli.advice import advise_in_options
 from fleetlife._cli.options import FileSettings, NamedColumns, file_settings
 from fleetlife._cli.output import AsJson, say, show_json, show_table
-from fleetlife._errors import FleetlifeError
-from fleetlife._wording import counted, setting
 
 if TYPE_CHECKING:
-    from fleetlife._findings import Finding
-    from fleetlife.ingest._preview import Preview
-    from fleetlife.ingest._recognise import Review
+    from fleetlife._base.messages import Finding
+    from fleetlife._ingest.proposal.draft import Review
+    from fleetlife._ingest.proposal.preview import Preview
 
 _COUNTED = {
     "rows": "row", "units": "unit", "failures": "failure", "suspensions": "suspension",
@@ -40,7 +40,7 @@ def check(
       fleetlife check
       fleetlife check trucks.csv --column unit=VIN
     """
-    from fleetlife._pipeline.check import check_files, check_project
+    from fleetlife._project.check import check_files, check_project
 
     paths, reading = paths or [Path()], file_settings(column, settings)
     if not any(path.is_dir() for path in paths):
@@ -109,7 +109,7 @@ def show_preview(sheet: "Preview") -> None:
 
 
 def _show_findings(findings: Sequence["Finding"]) -> None:
-    from fleetlife._findings.finding import shared
+    from fleetlife._base.messages.finding import shared
 
     for one in sorted(shared(findings), key=lambda one: one.finding.level != "warning"):
         is_open = one.finding.is_open_warning

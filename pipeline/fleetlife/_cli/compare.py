@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.wording import figure, percent
 from fleetlife._cli.options import optional
 from fleetlife._cli.output import AsJson, Teller, pairs, progress_bar, say, show_json, show_table
-from fleetlife._errors import FleetlifeError
-from fleetlife._wording import figure, percent
 
 if TYPE_CHECKING:
-    from fleetlife._core.results.fleet_result import StrategyResult
-    from fleetlife.fit._part_models import PartModels
+    from fleetlife._fit.part_models import PartModels
+    from fleetlife._results.fleet_result import StrategyResult
 
 _SHOWN = {
     "cost_rate": "cost per operating {unit}",
@@ -61,10 +61,10 @@ def compare(
         --planned-cost 1000 --failure-cost 8000
     """
     arguments = dict(locals())
+    from fleetlife._assess.strategies.strategy_result import assess_strategies
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
     from fleetlife._settings.strategies import StrategySettings
-    from fleetlife.assess._strategies import assess_strategies
 
     flags = {key: arguments[key] for key in StrategySettings.model_fields if arguments.get(key) is not None}
     if element:
@@ -72,7 +72,7 @@ def compare(
     settings = Settings()
     models: dict[str, PartModels] = {}
     if directory or not element or not all("scale" in keys for keys in flags["elements"].values()):
-        from fleetlife._pipeline.stages import fitted_project
+        from fleetlife._project.run import fitted_project
 
         settings, models = fitted_project(directory or Path())
     values = settings.model_dump(exclude_unset=True)

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.wording import counted, figure, percent
 from fleetlife._cli.advice import advise_in_options
 from fleetlife._cli.options import (
     DISTRIBUTIONS,
@@ -22,14 +24,12 @@ from fleetlife._cli.options import (
     file_settings,
 )
 from fleetlife._cli.output import AsJson, Teller, pairs, say, show_json, show_table, warn
-from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._wording import counted, figure, percent
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fleetlife._findings import Finding
-    from fleetlife._pipeline.one_file import Assessed
+    from fleetlife._base.messages import Finding
+    from fleetlife._project.one_file import Assessed
 
 _GROUP_COLUMNS = ["group", "in_service", "failures", "failures_if_alike", "b10", "b10_lower"]
 _MOST_GROUPS = 12
@@ -77,10 +77,10 @@ def life(
     from fleetlife._api.arguments import checked_ages, checked_confidence, checked_share
     from fleetlife._api.life import check_distribution
     from fleetlife._api.reading import checked_operating
-    from fleetlife._pipeline.one_file import assess_file, check_page_name, log_parts, write_page
+    from fleetlife._project.one_file import assess_file, check_page_name, log_parts, write_page
+    from fleetlife._project.stages.ingest import unexplained
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
-    from fleetlife.ingest._stage import unexplained
 
     advise_in_options()
     ages = checked_ages(age or [0.0], "--age").tolist()
@@ -149,8 +149,8 @@ def _groups(
     import numpy as np
     import pandas as pd
 
-    from fleetlife._core.tables import DEFAULT_PART
-    from fleetlife._findings import on_checks
+    from fleetlife._base.messages import on_checks
+    from fleetlife._fleet.tables import DEFAULT_PART
 
     parts, column = sorted(log["part"].unique()), _grouping_column(log, by, reading) if by else ""
     pooled = [on_checks.parts_pooled(parts)] if len(parts) > 1 and column != "part" else []
@@ -168,7 +168,7 @@ def _groups(
 
 def _grouping_column(table: "pd.DataFrame", by: str, reading: dict[str, Any]) -> str:
     """`by` may be a column of the table, or the header that the file has for one of its roles."""
-    from fleetlife.ingest._layout import match
+    from fleetlife._ingest.layout.roles import match
 
     headers = {name: name for name in table.columns}
     headers |= {
@@ -188,8 +188,8 @@ def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str 
     from fleetlife._api.findings import qualifications
     from fleetlife._api.life import check_covariates, check_usable
     from fleetlife._api.life_fit import fitted_life
-    from fleetlife._core.outputs import GroupRows
-    from fleetlife._findings import on_fleet
+    from fleetlife._base.messages import on_fleet
+    from fleetlife._results.outputs import GroupRows
 
     model, result, settings = part.models.life, part.result, part.result.settings
     try:

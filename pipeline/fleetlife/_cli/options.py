@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from fleetlife._base.errors import FleetlifeError
 from fleetlife._cli.output import Teller, pairs, progress_bar
-from fleetlife._errors import FleetlifeError
 
 DISTRIBUTIONS = (
     "exponential, weibull, truncated_normal, dn, dm, lognormal, gamma, bathtub, weak_share or mixture"
@@ -103,7 +103,7 @@ def _value(name: str, text: str) -> Any:
 
 
 if TYPE_CHECKING:
-    from fleetlife._core.project import Project
+    from fleetlife._project.folder import Project
 
 Directory = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project's folder.", show_default=False)]
 AsOf = Annotated[
@@ -134,12 +134,12 @@ def opened(
     teller: Teller | None = None,
     early_start: bool = False,
 ) -> Iterator["Project"]:
-    from fleetlife._core.runner import Runner
+    from fleetlife._project.runner import Runner
 
     with progress_bar() as progress, closing(Runner(workers, progress)) as runner:
         if early_start and not scheduler:
             runner.start_early()
-        from fleetlife._pipeline.stages import open_project, project_settings
+        from fleetlife._project.run import open_project, project_settings
 
         settings = project_settings(directory, as_of.date() if as_of else None)
         with open_project(

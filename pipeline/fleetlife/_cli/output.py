@@ -15,15 +15,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.wording import figure
 from fleetlife._cli.advice import advised
-from fleetlife._errors import FleetlifeError
-from fleetlife._wording import figure
 
 if TYPE_CHECKING:
     import pandas as pd
     from rich.console import Console
 
-    from fleetlife._findings import Finding
+    from fleetlife._base.messages import Finding
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
@@ -74,7 +74,7 @@ class Teller:
         warn(text, style)
 
     def __call__(self, findings: Iterable["Finding"]) -> None:
-        from fleetlife._findings.finding import shared
+        from fleetlife._base.messages.finding import shared
 
         new = [finding for finding in findings if not (finding.accepted or finding in self._told)]
         self._told.update(new)
@@ -122,9 +122,9 @@ def plain(value: Any) -> Any:
     import numpy as np
     import pandas as pd
 
-    from fleetlife._core.audit import finding_row
-    from fleetlife._core.schemas import Table
-    from fleetlife._findings import Finding
+    from fleetlife._base.messages import Finding
+    from fleetlife._base.table import Table
+    from fleetlife._fleet.audit import finding_row
 
     if isinstance(value, pd.DataFrame):
         return plain(value.to_dict("records"))

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.wording import counted
 from fleetlife._cli.check import reviewer
 from fleetlife._cli.options import AsOf, Debug, Directory, StoredModels, Workers, opened
 from fleetlife._cli.output import AsJson, say, show_json, show_table
-from fleetlife._errors import FleetlifeError
-from fleetlife._wording import counted
 
 _NAMED_EXAMPLES = {"records": "work orders", "stations": "built-in-test logs"}
 
@@ -56,7 +56,7 @@ def init(
         raise FleetlifeError(f"Put --from before the files: fleetlife init {directory} --from {files[0]}")
     if example and first_files:
         raise FleetlifeError("Give either --example or --from, not both.")
-    from fleetlife._pipeline.scaffold import create_project
+    from fleetlife._project.scaffold import create_project
 
     create_project(directory, kind, [*(first_files or ()), *(files or ())], reviewer())
     say(f"Made a project in {directory}.")
@@ -76,7 +76,7 @@ def ingest(directory: Directory = Path()) -> None:
     Example:
       fleetlife ingest demo
     """
-    from fleetlife.ingest._stage import ingest
+    from fleetlife._project.stages.ingest import ingest
 
     with opened(directory) as project:
         ingest(project)
@@ -90,8 +90,8 @@ def validate(directory: Directory = Path()) -> None:
     Example:
       fleetlife validate demo
     """
-    from fleetlife._core.validated import REJECTED_FILE, read_manifest
-    from fleetlife.validate._stage import validate
+    from fleetlife._fleet.validated import REJECTED_FILE, read_manifest
+    from fleetlife._project.stages.validate import validate
 
     with opened(directory) as project:
         validate(project)
@@ -109,7 +109,7 @@ def fit(directory: Directory = Path(), workers: Workers = None, debug: Debug = F
     Example:
       fleetlife fit demo
     """
-    from fleetlife.fit._stage import fit
+    from fleetlife._project.stages.fit import fit
 
     with opened(directory, workers=workers, debug=debug) as project:
         refitted = fit(project)
@@ -125,7 +125,7 @@ def assess(
     Example:
       fleetlife assess demo
     """
-    from fleetlife.assess._stage import assess
+    from fleetlife._project.stages.assess import assess
 
     with opened(directory, workers=workers, debug=debug) as project:
         assess(project, models)
@@ -139,7 +139,7 @@ def report(directory: Directory = Path(), workers: Workers = None, debug: Debug 
     Example:
       fleetlife report demo
     """
-    from fleetlife.report._stage import report
+    from fleetlife._project.stages.report import report
 
     with opened(directory, workers=workers, debug=debug) as project:
         folder, issued, _ = report(project)
@@ -171,8 +171,8 @@ def backtest(
     """
     import pandas as pd
 
-    from fleetlife._pipeline.stages import backtest_all
-    from fleetlife.report._tables import backtest_rows
+    from fleetlife._project.run import backtest_all
+    from fleetlife._report.tables import backtest_rows
 
     with opened(directory, as_of, workers, debug=debug) as project:
         fleet = backtest_all(project)

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.wording import counted
 from fleetlife._cli.options import AsOf, Debug, Directory, StoredModels, Workers, opened
 from fleetlife._cli.output import AsJson, Teller, plain, say, warn
-from fleetlife._errors import FleetlifeError
-from fleetlife._wording import counted
 
 if TYPE_CHECKING:
-    from fleetlife._core.results.fleet_result import FleetResult
-    from fleetlife._pipeline.last_run import LastRun
+    from fleetlife._project.last_run import LastRun
+    from fleetlife._results.fleet_result import FleetResult
 
 _MOST_LINES = 5
 
@@ -60,7 +60,7 @@ def run(
       fleetlife run demo
       fleetlife run demo --as-of 2025-12-31 --fail-on overdue
     """
-    from fleetlife._pipeline.last_run import LastRun
+    from fleetlife._project.last_run import LastRun
 
     last = LastRun(directory.resolve(), as_of.date() if as_of else None, models)
     if not scheduler and (stored := last.said()):
@@ -97,8 +97,8 @@ def _run_stages(
     with suppress(OSError):
         before.append(last.given())
     with opened(directory, as_of, workers, scheduler, debug, teller, early_start=True) as project:
-        from fleetlife._pipeline.stages import run_all
-        from fleetlife.report._tables import metrics
+        from fleetlife._project.run import run_all
+        from fleetlife._report.tables import metrics
 
         patterns = project.settings.inputs.patterns
         # What is wrong with the files is for the stages to say.
@@ -116,7 +116,7 @@ def _run_stages(
 
 
 def _verdicts(fleet: "FleetResult") -> list[str]:
-    from fleetlife.report._decisions import in_brief, judged_parts
+    from fleetlife._report.decisions import in_brief, judged_parts
 
     return [
         " ".join(

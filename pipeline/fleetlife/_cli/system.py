@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetlife._base.errors import FleetlifeError, unknown_name
 from fleetlife._cli.options import optional
 from fleetlife._cli.output import AsJson, Teller, say, show_json, show_table
-from fleetlife._errors import FleetlifeError, unknown_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fleetlife._core.results.fleet_result import SystemResult
-    from fleetlife._findings import Finding
+    from fleetlife._base.messages import Finding
+    from fleetlife._results.fleet_result import SystemResult
     from fleetlife._settings.project import Settings
 
     Assessed = tuple[tuple[SystemResult, ...], list[Finding]]
@@ -73,8 +73,8 @@ def system(
 
 
 def _from_blocks(blocks: list[str], flags: dict[str, Any]) -> "Assessed":
+    from fleetlife._assess.systems.system_result import assess_systems
     from fleetlife._settings.project import Settings
-    from fleetlife.assess._systems import assess_systems
 
     described = {_FROM_FLAGS: {"blocks": [_block(text) for text in blocks]}}
     return assess_systems(_with_systems(Settings(), described, flags), {})
@@ -89,8 +89,8 @@ def _block(text: str) -> dict[str, str | None]:
 
 
 def _from_project(directory: Path, name: str | None, flags: dict[str, Any]) -> "Assessed":
-    from fleetlife._pipeline.stages import PARAMS_FILE, fitted_project, project_settings
-    from fleetlife.assess._systems import assess_systems
+    from fleetlife._assess.systems.system_result import assess_systems
+    from fleetlife._project.run import PARAMS_FILE, fitted_project, project_settings
 
     settings = project_settings(directory) if (directory / PARAMS_FILE).is_file() else None
     if settings is None or not settings.systems:

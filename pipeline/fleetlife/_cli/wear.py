@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.wording import amount, counted, figure, percent
 from fleetlife._cli.advice import advise_in_options
 from fleetlife._cli.options import (
     AsOf,
@@ -22,15 +24,13 @@ from fleetlife._cli.options import (
     file_settings,
 )
 from fleetlife._cli.output import AsJson, Teller, pairs, say, show_json, show_table, warn
-from fleetlife._errors import FleetlifeError, unknown_name
-from fleetlife._wording import amount, counted, figure, percent
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fleetlife._core.part_data import PartData
-    from fleetlife._core.results.part_result import PartResult
-    from fleetlife._findings import Finding
+    from fleetlife._base.messages import Finding
+    from fleetlife._fleet.part_data import PartData
+    from fleetlife._results.part_result import PartResult
 
 _MODELS = "random_slope, wiener, gamma_process, exponential, power, paris, level_curve or age_curve"
 _SHOWN_UNITS = 50
@@ -78,10 +78,10 @@ def wear(
     from fleetlife._api.arguments import checked_confidence, checked_limits, checked_share
     from fleetlife._api.degradation import checked_readings, unit_table, wear_settings
     from fleetlife._api.reading import checked_measurements
-    from fleetlife._pipeline.one_file import assess_file, check_page_name, write_page
+    from fleetlife._project.one_file import assess_file, check_page_name, write_page
+    from fleetlife._project.stages.ingest import unexplained
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
-    from fleetlife.ingest._stage import unexplained
 
     advise_in_options()
     limits = {"limit": limit, "lower_limit": lower_limit, "upper_limit": upper_limit, "nominal": nominal}
@@ -140,7 +140,7 @@ def wear(
 
 
 def _one_parameter(table: "pd.DataFrame", name: str | None) -> tuple[str, list["Finding"]]:
-    from fleetlife._findings import on_checks
+    from fleetlife._base.messages import on_checks
 
     names = sorted(table["parameter"].unique())
     if name is not None and name not in names:
@@ -161,7 +161,7 @@ def _with_conditions_beside(
     table: "pd.DataFrame", conditions: list[str], wanted: list[str]
 ) -> tuple["pd.DataFrame", list[str]]:
     """The rows of the parameters `wanted`, with a column for each condition and each temperature."""
-    from fleetlife._core.conditions import names_a_temperature
+    from fleetlife._fleet.paths.conditions import names_a_temperature
 
     numeric = table.select_dtypes("number").columns.difference(["age", "value"])
     known = [name for name in (*table["parameter"].unique(), *numeric) if name not in wanted]
@@ -179,8 +179,8 @@ def _plain_lives(part: "PartData") -> "pd.DataFrame":
     """By unit, from its last reading on."""
     import pandas as pd
 
-    from fleetlife._core.wear_paths import limits_of
-    from fleetlife.models._wear.plain_rates import plain_rates
+    from fleetlife._fleet.paths.wear_paths import limits_of
+    from fleetlife._models.wear.plain_rates import plain_rates
 
     rows = part.paths[part.paths["current"]]
     path, age, value = (rows[name].to_numpy() for name in ("path", "age", "value"))
@@ -194,8 +194,8 @@ def _plain_lives(part: "PartData") -> "pd.DataFrame":
 def _fit(result: "PartResult") -> dict[str, Any]:
     """One part's refusal does not stop the others."""
     from fleetlife._api.findings import qualifications
-    from fleetlife._core.results.by_readings import RankedWearModel
-    from fleetlife._core.schemas import frame_of
+    from fleetlife._base.table import frame_of
+    from fleetlife._results.by_readings import RankedWearModel
 
     # The other assumptions are those of the dates, which only the page shows.
     findings = [one for one in result.findings if one.level == "warning" or one.subject]

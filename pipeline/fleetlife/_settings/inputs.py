@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeAlias, TypeVar
 
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, field_validator
 
-from fleetlife._errors import unknown_name
+from fleetlife._base.errors import unknown_name
 from fleetlife._settings.base import Day, Names, Section
 
 Headers = Annotated[

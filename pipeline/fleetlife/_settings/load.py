@@ -9,8 +9,8 @@ from typing import Any, TypeVar, get_args
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from fleetlife._encodings import code_page, marked_encoding
-from fleetlife._errors import FleetlifeError, unknown_name
+from fleetlife._base.encodings import code_page, marked_encoding
+from fleetlife._base.errors import FleetlifeError, unknown_name
 from fleetlife._settings.inputs import FORMS
 from fleetlife._settings.project import Settings
 

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from fleetlife._errors import unknown_name
-from fleetlife._findings import CATALOGUE
+from fleetlife._base.errors import unknown_name
+from fleetlife._base.messages import CATALOGUE
 from fleetlife._settings.base import (
     Day,
     Names,

@@ -6,7 +6,7 @@ from datetime import date
 
 from pydantic import Field
 
-from fleetlife._findings import Finding
+from fleetlife._base.messages import Finding
 from fleetlife._settings.base import Day, Positive, Share
 from fleetlife._settings.inputs import InputsSettings
 from fleetlife._settings.part import (

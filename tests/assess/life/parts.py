@@ -5,11 +5,11 @@ from datetime import date
 
 import numpy as np
 
+from fleetlife._assess.life.life_result import assess_life
+from fleetlife._fit.life.fitting import fit_part_life
+from fleetlife._fit.life.part_life import PartLife
+from fleetlife._fleet.roster import build_roster
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._life.life_result import assess_life
-from fleetlife.assess._roster import build_roster
-from fleetlife.fit._life.fitting import fit_part_life
-from fleetlife.fit._life.part_life import PartLife
 from tests.support import part_data
 
 AS_OF = date(2026, 6, 30)

@@ -4,8 +4,8 @@ import pytest
 
 from benchmarks.bench_mixed import BAD, GOOD, POOR, POORER, USUAL, alike, changed
 from benchmarks.trial_fleets import TODAY, FleetDesign, first_of, simulate, weibull
+from fleetlife._fit.life.attributes import FITTED, columns_to_screen, fitting_days
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._life.attributes import FITTED, columns_to_screen, fitting_days
 from tests.assess.life.parts import assessed, codes, figures_of, fitted, life_result, weibull_log
 from tests.support import part_data
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 
-from fleetlife._core.lives import lives
+from fleetlife._fit.life.lives import part_lives
+from fleetlife._fleet.lives import lives
 from fleetlife._settings.project import PartSettings
-from fleetlife.fit._life.lives import part_lives
 from tests.support import part_data
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
+from fleetlife._backtest.replay import backtest_part
 from fleetlife._settings.project import PartSettings
-from fleetlife.assess._backtest.replay import backtest_part
 from tests.assess.life.parts import AS_OF, assessed, codes, fitted, life_result
 from tests.support import part_data
 

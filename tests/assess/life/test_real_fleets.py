@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
-from fleetlife.fit._life.cohorts import log_rank
+from fleetlife._fit.life.cohorts import log_rank
 from tests.assess.life.parts import assessed, codes, figures_of, fitted, life_result, weibull_log
 from tests.support import public_data
 

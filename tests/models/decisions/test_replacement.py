@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from fleetlife.models._life.law import Law
-from fleetlife.models._replacement import age_replacement, periodic_replacement
+from fleetlife._models.life.law import Law
+from fleetlife._models.replacement import age_replacement, periodic_replacement
 
 
 def weibull(shape, scale=1000):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fleetlife.models._hazard_table import HazardTable
-from fleetlife.models._life.law import Law
-from fleetlife.models._obstacles import Obstacle, ObstacleError
-from fleetlife.models._spares import Fleet, Positions, Routines, expected_demand, possible_demands
+from fleetlife._base.obstacles import Obstacle, ObstacleError
+from fleetlife._models.hazard_table import HazardTable
+from fleetlife._models.life.law import Law
+from fleetlife._models.spares import Fleet, Positions, Routines, expected_demand, possible_demands
 
 WEIBULL = Law.named("weibull", {"shape": 2, "scale": 1000})
 

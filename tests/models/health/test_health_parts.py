@@ -4,9 +4,9 @@ import pytest
 from sklearn.kernel_approximation import Nystroem
 from sklearn.linear_model import Ridge
 
-from fleetlife.models._health.calibration import Calibration
-from fleetlife.models._health.regressors import Kernel, Trees, grow
-from fleetlife.models._health.sensors import Correction, smoothed
+from fleetlife._models.health.calibration import Calibration
+from fleetlife._models.health.regressors import Kernel, Trees, grow
+from fleetlife._models.health.sensors import Correction, smoothed
 
 RANDOM = np.random.default_rng(0)
 FEATURES, NEW = RANDOM.normal(size=(2, 500, 4))

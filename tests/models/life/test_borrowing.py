@@ -5,9 +5,9 @@ from lifelines import KaplanMeierFitter
 from scipy import stats
 
 import fleetlife as fl
-from fleetlife.models._life.borrowing import Experience, Posterior
-from fleetlife.models._life.law import Law
-from fleetlife.models._life.near_age import Service, observed
+from fleetlife._models.life.borrowing import Experience, Posterior
+from fleetlife._models.life.law import Law
+from fleetlife._models.life.near_age import Service, observed
 from tests.life_data import censored, every_kind_of_row, life_table, sample_of
 from tests.projects import life_log, make_project
 

@@ -5,12 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
-from fleetlife.assess._life.distribution import ageing_regime
-from fleetlife.models._life.contour import widening
-from fleetlife.models._life.estimate import LifeEstimate, estimate_life
-from fleetlife.models._life.families import FAMILIES
-from fleetlife.models._life.law import Law
-from fleetlife.models._life.likelihood import log_likelihood
+from fleetlife._assess.life.distribution import ageing_regime
+from fleetlife._models.life.contour import widening
+from fleetlife._models.life.estimate import LifeEstimate, estimate_life
+from fleetlife._models.life.families import FAMILIES
+from fleetlife._models.life.law import Law
+from fleetlife._models.life.likelihood import log_likelihood
 from tests.life_data import TYPICAL, censored, every_kind_of_row, life_table, sample_of
 
 WEIBULL = Law.named("weibull", TYPICAL["weibull"])

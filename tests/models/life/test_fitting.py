@@ -4,12 +4,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize
 
-from fleetlife.models._life.families import FAMILIES
-from fleetlife.models._life.fitting import Fitter
-from fleetlife.models._life.law import Law
-from fleetlife.models._life.likelihood import log_likelihood
-from fleetlife.models._life.sample import LifeSample
-from fleetlife.models._obstacles import Obstacle
+from fleetlife._base.obstacles import Obstacle
+from fleetlife._models.life.families import FAMILIES
+from fleetlife._models.life.fitting import Fitter
+from fleetlife._models.life.law import Law
+from fleetlife._models.life.likelihood import log_likelihood
+from fleetlife._models.life.sample import LifeSample
 from tests.life_data import SCIPY, TYPICAL, censored, every_kind_of_row, life_table, sample_of
 
 WEIBULL = Law.named("weibull", TYPICAL["weibull"])

@@ -8,9 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
-from fleetlife.models._life.families import FAMILIES
-from fleetlife.models._life.family import Anchor
-from fleetlife.models._life.law import Law
+from fleetlife._models.life.families import FAMILIES
+from fleetlife._models.life.family import Anchor
+from fleetlife._models.life.law import Law
 from tests.life_data import SCIPY, TYPICAL
 from tests.support import REFERENCE
 

@@ -3,10 +3,10 @@ import pytest
 from lifelines import KaplanMeierFitter
 from numpy.testing import assert_allclose
 
-from fleetlife.assess._life.probability_plot import probability_plot
-from fleetlife.models._life.estimate import estimate_life
-from fleetlife.models._life.law import Law
-from fleetlife.models._life.nonparametric import survival_steps
+from fleetlife._assess.life.probability_plot import probability_plot
+from fleetlife._models.life.estimate import estimate_life
+from fleetlife._models.life.law import Law
+from fleetlife._models.life.nonparametric import survival_steps
 from tests.life_data import TYPICAL, censored, every_kind_of_row, life_table, sample_of
 
 WEIBULL = Law.named("weibull", TYPICAL["weibull"])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fleetlife.models._life.law import Law
-from fleetlife.models._recurrence import expected_failures, failure_times
+from fleetlife._models.life.law import Law
+from fleetlife._models.recurrence import expected_failures, failure_times
 
 WEIBULL = Law.named("weibull", {"shape": 2, "scale": 1000})
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from fleetlife.models._recurrence import Recurrences
+from fleetlife._models.recurrence import Recurrences
 from tests.support import public_data
 
 

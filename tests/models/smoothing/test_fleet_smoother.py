@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from benchmarks.bench_maintenance import DESIGNS, Design, Fleet, date_errors, seasons_found
-from fleetlife.models._smoothing.fleet import History, Smoother, WearSteps, walk
-from fleetlife.models._smoothing.recursions import Weights
-from fleetlife.models._smoothing.seasons import SEASONS, Intervals, exposure, find_season
+from fleetlife._models.smoothing.fleet import History, Smoother, WearSteps, walk
+from fleetlife._models.smoothing.recursions import Weights
+from fleetlife._models.smoothing.seasons import SEASONS, Intervals, exposure, find_season
 
 
 @pytest.mark.parametrize("name", DESIGNS)

@@ -3,13 +3,13 @@ import pytest
 from scipy import stats
 
 from benchmarks.bench_strategies import AGES, by_simulation, by_theory
-from fleetlife.models._strategies.elements import AdaptiveRule, Element, Wear, draw_lives
-from fleetlife.models._strategies.planners import Adaptive, Periodic, SurvivalScores, learn
-from fleetlife.models._strategies.simulation import World, simulate
-from fleetlife.models._wear.families import Curve
-from fleetlife.models._wear.forecast import Belief, Forecast, Track, time_to
-from fleetlife.models._wear.model import Fleet, Noise, Spread
-from fleetlife.models._wear.paths import Limits
+from fleetlife._models.strategies.elements import AdaptiveRule, Element, Wear, draw_lives
+from fleetlife._models.strategies.planners import Adaptive, Periodic, SurvivalScores, learn
+from fleetlife._models.strategies.simulation import World, simulate
+from fleetlife._models.wear.families import Curve
+from fleetlife._models.wear.forecast import Belief, Forecast, Track, time_to
+from fleetlife._models.wear.model import Fleet, Noise, Spread
+from fleetlife._models.wear.paths import Limits
 
 RUNS = 200
 

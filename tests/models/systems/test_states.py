@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
-from fleetlife.models._redundancy import Block, Periods, System, failed_since_new
+from fleetlife._models.redundancy import Block, Periods, System, failed_since_new
 
 MIXED = [Block(3, 1, 0.02), Block(4, 3, 0.004), Block(1, 1, 0.0005)]
 

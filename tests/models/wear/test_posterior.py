@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from fleetlife.models._wear.changes import Changes
-from fleetlife.models._wear.estimate import pool
-from fleetlife.models._wear.families import FAMILIES, Curve
-from fleetlife.models._wear.flags import discoveries
-from fleetlife.models._wear.model import CERTAIN, Fleet, Noise, Spread, WearModel
-from fleetlife.models._wear.paths import Limits, Paths
-from fleetlife.models._wear.posterior import forecast_units
+from fleetlife._models.wear.changes import Changes
+from fleetlife._models.wear.estimate import pool
+from fleetlife._models.wear.families import FAMILIES, Curve
+from fleetlife._models.wear.flags import discoveries
+from fleetlife._models.wear.model import CERTAIN, Fleet, Noise, Spread, WearModel
+from fleetlife._models.wear.paths import Limits, Paths
+from fleetlife._models.wear.posterior import forecast_units
 
 # Ragged, unevenly spaced, with two readings at one age and a path of one.
 PATHS = Paths.of(

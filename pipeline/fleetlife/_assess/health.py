@@ -1,0 +1,151 @@
+"""Each unit's residual life from its health index."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._assess.outlook import Outlook, explained, joined
+from fleetlife._base.arrays import Floats, Texts
+from fleetlife._base.messages import on_wear
+from fleetlife._base.wording import amount
+from fleetlife._fit.health import DEFAULT_HORIZON_SHARE, OK, PartHealth, health_readings
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.roster import InService, Roster
+from fleetlife._models.health.calibration import HealthForecast
+from fleetlife._models.health.model import HealthModel, Judged
+from fleetlife._results.by_readings import (
+    HealthResult,
+    HeldOutLives,
+    LivesByHealth,
+    SensorShares,
+)
+from fleetlife._settings.project import PartSettings
+
+_BASIS = "health index"
+_NEAR_HORIZON, _CERTAIN = 0.9, 0.99
+_STALE = "It has no recent reading that the health index can use."
+_LATE = "its readings begin too late to show its own early level"
+_GAP = "its readings have a recent gap, longer than is usual in the fleet"
+_PARTIAL = "some of the sensors that show wear are missing, or began late"
+
+
+def assess_health(
+    part: PartData, roster: Roster, health: PartHealth, settings: PartSettings
+) -> Outlook[HealthResult]:
+    model = health.model
+    if health.status != OK or model is None:
+        result = HealthResult(
+            LivesByHealth.blank(len(roster.units)), health.status, health.reason, None, None
+        )
+        return Outlook(result, (on_wear.readings_unused(health.reason),))
+    lives, passed_over = _unit_lives(part, roster.units, health, model, settings)
+    unit = settings.age_unit
+    findings = [on_wear.health_index_error(health.failed_units, model.error, model.error_by_age, unit)]
+    if health.default_horizon:
+        findings.append(on_wear.default_health_horizon(model.horizon, DEFAULT_HORIZON_SHARE, unit))
+    if passed_over:
+        findings.append(on_wear.no_health_figure(passed_over))
+    result = HealthResult(lives, OK, "", sensor_shares(health, model), held_out_lives(health, model))
+    return Outlook(result, tuple(findings))
+
+
+def sensor_shares(health: PartHealth, model: HealthModel) -> SensorShares:
+    """The largest share first."""
+    loading = model.drift.loading
+    rise = np.abs(loading * model.predictor.weights)
+    direction = np.select([loading > 0, loading < 0], ["rises", "falls"], "constant")
+    shares = SensorShares(np.array(health.sensors), rise / (rise.sum() or 1), direction)
+    return shares[np.argsort(-shares.share, kind="stable")]
+
+
+def held_out_lives(health: PartHealth, model: HealthModel) -> HeldOutLives:
+    predicted, actual = np.transpose(sorted(health.held_out))
+    bound = model.calibration.around(predicted / model.horizon).gamma_after(0 * predicted, 0.9)
+    return HeldOutLives(predicted, actual, model.horizon * bound)
+
+
+def _unit_lives(
+    part: PartData, units: InService, health: PartHealth, model: HealthModel, settings: PartSettings
+) -> tuple[LivesByHealth, list[str]]:
+    """Also gives the units that have readings and get no figure from them."""
+    readings, total_age = health_readings(
+        part.measurements, part.operating, health.sensors, health.conditions
+    )
+    judged = model.judge(readings)
+    rows, read_at = judged.rows, total_age[judged.rows]
+    place = pd.Index(units.unit).get_indexer(part.measurements["unit"].cat.categories[readings.unit[rows]])
+    own = InService.stacked([units, InService.blank(1)])[place]
+    run = (own.age - read_at) / model.horizon
+    ahead = run + own.horizon / model.horizon
+    mean, gamma, lower, chance = _lives(judged.prognosis, np.nan_to_num(run), np.nan_to_num(ahead), settings)
+
+    has_figures, no_wear_seen = judged.has_figures & (run < 1), mean >= _NEAR_HORIZON * (1 - run)
+    horizon = amount(model.horizon, settings.age_unit)
+    sentences = {
+        f"The health index sees no further than {horizon}, and the figures stop there.": no_wear_seen,
+        "It has run longer than its last readings foretold.": (mean == 0) & (run > 0),
+        "Its chance of failing is not given, as the planning horizon lies beyond the index's.": np.isnan(
+            chance
+        ),
+    }
+    found = LivesByHealth(
+        mean=mean * model.horizon,
+        gamma=gamma * model.horizon,
+        lower=lower * model.horizon,
+        failure_probability=chance,
+        basis=np.full(len(rows), _BASIS),
+        reason=explained(len(rows), sentences.items()),
+        horizon=np.full(len(rows), model.horizon),
+        no_wear_seen=no_wear_seen,
+    ).blanked(~has_figures)
+    lacks = np.where(run >= 1, _STALE, history_reasons(model, judged, read_at, settings.age_unit))
+    found = replace(found, reason=joined(lacks, found.reason))
+
+    began = (total_age - readings.age)[rows]
+    present = np.abs(own.age - own.life_age - began) <= 1e-9 * model.horizon
+    source = np.full(len(units), -1)
+    source[place[present]] = np.flatnonzero(present)
+    unread = replace(LivesByHealth.blank(1), reason=np.array([_STALE]))
+    passed_over = own.unit[present & ~has_figures & (judged.cut_short | (run < 1))]
+    return LivesByHealth.stacked([found, unread])[source], passed_over.tolist()
+
+
+def _lives(
+    forecast: HealthForecast, run: Floats, ahead: Floats, settings: PartSettings
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """In horizons. Beyond one horizon the chance of failing is unknown, unless it is certain by then."""
+    alive = 1 - forecast.failed_by(run)
+    chance = 1 - (1 - forecast.failed_by(np.minimum(ahead, 1))) / np.where(alive > 1e-9, alive, np.inf)
+    return (
+        forecast.mean_after(run),
+        forecast.gamma_after(run, settings.gamma),
+        forecast.gamma_after(run, settings.gamma, settings.confidence),
+        np.where((ahead <= 1) | (chance >= _CERTAIN), chance.clip(0, 1), np.nan),
+    )
+
+
+def history_reasons(model: HealthModel, judged: Judged, age: Floats, age_unit: str | None = None) -> Texts:
+    """What each life's readings lack, if anything. `age` is the total age at each of `judged.rows`."""
+    texts = np.full(len(age), "", dtype=object)
+    texts[~judged.usable] = "The health index gives no figure: the sensors that show wear were not read."
+    for life in np.flatnonzero(judged.late | judged.after_gap | judged.partial):
+        lacks = {_LATE: judged.late, _GAP: judged.after_gap & ~judged.late, _PARTIAL: judged.partial}
+        cause = ", and ".join(text for text, holds in lacks.items() if holds[life])
+        if judged.has_figures[life]:
+            texts[life] = f"The health index is less sure of it: {cause}."
+        elif model.habit is None:
+            texts[life] = (
+                f"The health index gives no figure: {cause}. Refit the stored model to allow for that."
+            )
+        else:
+            texts[life] = (
+                f"The health index gives no figure: {cause}. On such readings it is not shown to do better "
+                "than age alone."
+            )
+    for life in np.flatnonzero(judged.cut_short):
+        texts[life] = (
+            f"Its last usable reading is at age {amount(age[life], age_unit, 6)}: later ones lack the "
+            f"sensors that show wear, or known conditions. {texts[life]}"
+        ).rstrip()
+    return texts

@@ -1,0 +1,257 @@
+"""The part's life distribution as the report shows it: figures, curves, and what qualifies them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._assess.life.probability_plot import probability_plot
+from fleetlife._base.arrays import Floats
+from fleetlife._base.messages import Finding, on_life
+from fleetlife._base.messages.obstacles import in_words, why_no_bounds
+from fleetlife._base.wording import figure, percent
+from fleetlife._models.life.borrowing import Borrowing
+from fleetlife._models.life.estimate import FEWEST_FAILURES, LifeEstimate
+from fleetlife._models.life.law import Law
+from fleetlife._models.life.nonparametric import survival_steps
+from fleetlife._models.life.sample import LifeSample
+from fleetlife._results.by_age import (
+    BLives,
+    LifeCurves,
+    LifeDistribution,
+    ParameterBounds,
+    RankedLaw,
+    SurvivalSteps,
+)
+from fleetlife._results.residual_lives import finite
+from fleetlife._settings.project import PartSettings
+
+B10 = 0.1
+IN_LIKE_CONDITIONS = " That is within a group; pooling groups hides their ageing."
+_B_LIVES = np.array([0.01, 0.05, B10, 0.5])
+_MOST_STEPS, _CURVE_POINTS = 150, 41
+_DISAGREEMENT = 1.5  # between the mean lives of rivals, as a ratio
+
+
+def describe(
+    estimate: LifeEstimate,
+    sample: LifeSample,
+    ages: Floats,
+    youngest: float,
+    settings: PartSettings,
+    drawn: bool = True,
+) -> LifeDistribution:
+    """`sample` is the present lives, which a stored estimate may not have been fitted to."""
+    law, confidence, has_bounds = estimate.law, settings.confidence, estimate.has_bounds
+    from_age = unseen_below(estimate, youngest)
+    lower, upper = estimate.life_bounds(Law.quantile, _B_LIVES, confidence=confidence)
+    b_lives = BLives(_B_LIVES, *map(bounded, (estimate.value(Law.quantile, _B_LIVES), lower, upper)))
+    b10 = b_lives.blanked(np.array(from_age > 0))[b_lives.failed == B10]
+    regime, regime_reason = ("", "") if from_age else ageing_regime(estimate, confidence)
+    plot, observed, method = None, None, ""
+    if drawn and has_bounds and sample.failures[0]:
+        plot = None if from_age else probability_plot(estimate, sample, confidence)
+        observed, method = _observed(estimate, sample, from_age)
+    return LifeDistribution(
+        conditions="",
+        from_age=from_age,
+        name=estimate.method,
+        status=estimate.status,
+        reason=why_no_estimate(estimate),
+        failures=int(sample.failures[0] + sample.dead_on_arrival[0]),
+        suspensions=int(sample.units[0] - sample.failures[0]),
+        oldest_age=estimate.oldest_age or None,
+        parameters=parameter_text(law),
+        formula=law.family.formula if law else "",
+        rivals=tuple(rival.name for rival in estimate.rivals),
+        poor_fit=estimate.poor_fit,
+        regime=regime,
+        regime_reason=regime_reason,
+        b10=finite(b10.life[0]),
+        b10_lower=finite(b10.life_lower[0]),
+        mean_life=finite(law.mean_residual_life(0.0)) if law and not from_age else None,
+        ranking=ranked_laws(estimate) if law else (),
+        parameter_bounds=parameter_bounds(estimate, confidence),
+        b_lives=b_lives if has_bounds and not from_age else None,
+        curves=_curves(estimate, ages, from_age, settings) if drawn and has_bounds else None,
+        probability_plot=plot,
+        observed=observed,
+        observed_method=method,
+    )
+
+
+def watched_from(lives: pd.DataFrame, settings: PartSettings) -> Floats:
+    """A repaired unit is no young one, unless the settings say that repair renews it."""
+    return lives["entry_age"].to_numpy() + lives["repaired_at"].to_numpy() * (settings.repair != "renewal")
+
+
+def youngest_watched(lives: pd.DataFrame, settings: PartSettings) -> float:
+    return float(watched_from(lives, settings).min()) if len(lives) else 0.0
+
+
+def unseen_below(estimate: LifeEstimate, youngest: float) -> float:
+    """`youngest` if the law puts the B10 below it, so that a new unit's figures rest on no data; else 0."""
+    return youngest if estimate.law and estimate.law.quantile(B10) < youngest else 0.0
+
+
+def estimate_warnings(estimate: LifeEstimate) -> Iterator[Finding]:
+    if dead := int(estimate.evidence.dead_on_arrival[0]):
+        yield on_life.dead_on_arrival(dead)
+    if estimate.law and estimate.failures < FEWEST_FAILURES and not isinstance(estimate, Borrowing):
+        yield on_life.few_failures(estimate.failures)
+    elif estimate.method == "exponential" and estimate.ranking[1:] and estimate.ranking[1].law is None:
+        yield on_life.constant_rate_only()
+    if estimate.poor_fit:
+        yield on_life.poor_fit(estimate.asked)
+
+
+def estimate_findings(estimate: LifeEstimate, youngest: float) -> Iterator[Finding]:
+    if estimate.weibayes_shapes:
+        yield _weibayes(estimate, estimate.weibayes_shapes)
+    yield from estimate_warnings(estimate)
+    if unseen_below(estimate, youngest):
+        yield on_life.b10_unobserved()
+    if estimate.method == "weak_share":
+        yield on_life.rest_never_fails()
+    if estimate.rivals and estimate.law and not estimate.poor_fit:
+        means = [float(law.mean_residual_life(0.0)) for law in (estimate.law, *estimate.rivals)]
+        if np.inf > max(means) > _DISAGREEMENT * min(means):
+            yield on_life.rivals_disagree(min(means), max(means))
+    if estimate.status == "no_optimum":
+        yield on_life.no_life_fit(estimate.obstacles, estimate.asked, estimate.failures)
+
+
+def why_no_estimate(estimate: LifeEstimate) -> str:
+    if estimate.weibayes_shapes:
+        return _weibayes(estimate, estimate.weibayes_shapes).text
+    return why_no_bounds(estimate.obstacles, estimate.asked, estimate.failures) if estimate.obstacles else ""
+
+
+def _weibayes(estimate: LifeEstimate, shapes: tuple[float, float]) -> Finding:
+    return on_life.weibayes_bounds(estimate.obstacles[0], estimate.asked, estimate.failures, shapes)
+
+
+def parameter_text(law: Law | None) -> str:
+    return ", ".join(f"{name} {figure(value, 4)}" for name, value in law.params.items()) if law else ""
+
+
+def parameter_bounds(estimate: LifeEstimate, confidence: float) -> tuple[ParameterBounds, ...]:
+    params, bounds = estimate.law.params if estimate.law else {}, estimate.parameter_bounds(confidence)
+    return tuple(ParameterBounds(name, params[name], *ends) for name, ends in bounds.items())
+
+
+def ranked_laws(estimate: LifeEstimate) -> tuple[RankedLaw, ...]:
+    return tuple(
+        RankedLaw(
+            distribution=one.name,
+            parameters=parameter_text(one.law),
+            log_likelihood=one.log_likelihood,
+            aicc=one.aicc,
+            behind=one.aicc - np.fmin.reduce([other.aicc for other in estimate.ranking]),
+            plausible=one.plausible,
+            reason=in_words(one.obstacle),
+        )
+        for one in estimate.ranking
+    )
+
+
+def curve_ages(estimate: LifeEstimate, extended_life: float) -> Floats:
+    return np.linspace(0, 1.2 * max(estimate.oldest_age, extended_life), _CURVE_POINTS)
+
+
+def bounded(values: Floats) -> Floats:
+    """NaN in place of the infinity that marks an open bound."""
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def _curves(estimate: LifeEstimate, ages: Floats, from_age: float, settings: PartSettings) -> LifeCurves:
+    def gamma_life(law: Law, age: Floats) -> Floats:
+        return law.gamma_residual_life(age, settings.gamma)
+
+    def spent(law: Law, age: Floats) -> Floats:
+        return -law.log_conditional_survival(from_age, age - from_age)
+
+    ages = np.linspace(min(from_age, ages[-1] / 1.2), ages[-1], len(ages))
+    upper, lower = np.exp(np.negative(estimate.bounds(spent, ages, confidence=settings.confidence)))
+    return LifeCurves(
+        age=ages,
+        survival=np.exp(-estimate.value(spent, ages)),
+        survival_lower=lower,
+        survival_upper=upper,
+        # At age 0 a falling hazard is infinite.
+        hazard=bounded(np.where(ages > 0, estimate.value(Law.hazard, ages), np.nan)),
+        mean_residual_life=bounded(estimate.value(Law.mean_residual_life, ages)),
+        gamma_residual_life=bounded(estimate.value(gamma_life, ages)),
+        gamma_residual_life_lower=bounded(estimate.lower(gamma_life, ages, confidence=settings.confidence)),
+    )
+
+
+def _observed(estimate: LifeEstimate, sample: LifeSample, from_age: float) -> tuple[SurvivalSteps, str]:
+    steps = survival_steps(sample.between(from_age, np.inf) if from_age else sample)
+    shown = np.unique(
+        np.linspace(0, len(steps.age) - 1, min(len(steps.age), _MOST_STEPS)).round().astype(int)
+    )
+    ages = np.r_[steps.given_age, steps.age[shown], max(estimate.oldest_age, *steps.age[-1:], 0)]
+    # Where no unit was watched from new, the steps start from the law's survival at the first entry.
+    start = float(estimate.law.survival(steps.given_age)) if estimate.law and not from_age else 1.0
+    return SurvivalSteps(ages, start * steps.at(ages)), steps.method
+
+
+# Bounds this close to 1 on both sides leave no room for ageing that would matter.
+_NEARLY_CONSTANT = (0.75, 1.33)
+
+_MEANINGS = {
+    "run-in": "Run-in defects: the failure rate falls with age",
+    "sudden": "Sudden failures: the failure rate hardly changes with age",
+    "mild ageing": "Mild ageing: the failure rate rises slowly with age",
+    "ageing": "Ageing: the failure rate rises with age, but the data cannot say how fast",
+    "marked wear": "Marked wear: the failure rate rises steeply with age",
+    "undetermined": "The data cannot tell whether the failure rate rises or falls with age",
+}
+_POPULATIONS = {
+    "weak_share": (
+        "weak share",
+        "A weak share: about {} of the units fail early, and no other has been seen to.",
+    ),
+    "mixture": (
+        "two populations",
+        "Two populations: about {} of the units are weak, and fail before the rest.",
+    ),
+}
+
+
+def _regime(low: float, high: float) -> str:
+    if high < 1:
+        return "run-in"
+    if low > 2:
+        return "marked wear"
+    if low > 1:
+        return "mild ageing" if high < 2 else "ageing"
+    return "sudden" if low > _NEARLY_CONSTANT[0] and high < _NEARLY_CONSTANT[1] else "undetermined"
+
+
+def ageing_regime(estimate: LifeEstimate, confidence: float) -> tuple[str, str]:
+    """A short name and a sentence, as far as the bounds on a Weibull or bathtub shape support any."""
+    if estimate.law and estimate.method in _POPULATIONS:
+        name, meaning = _POPULATIONS[estimate.method]
+        return name, meaning.format(percent(estimate.law.params["share"]))
+    if estimate.method == "bathtub":
+        bounds = estimate.parameter_bounds(confidence)
+        if bounds["wear_shape"][0] > 1:
+            if bounds["early_shape"][1] < 1:
+                return "bathtub", "Bathtub: the failure rate first falls with age, then wear-out raises it."
+            return "two causes", "Two causes: early or sudden failures, and later wear-out."
+        return "undetermined", f"{_MEANINGS['undetermined']}."
+    bounds = estimate.parameter_bounds(confidence, "weibull")
+    if not bounds:
+        return "", ""
+    low, high = bounds["shape"]
+    name = _regime(low, high)
+    span = f"above {low:.3g}" if high == float("inf") else f"between {low:.3g} and {high:.3g}"
+    if estimate.method == "exponential" and name not in ("sudden", "undetermined"):
+        trend = "falls" if name == "run-in" else "rises"
+        return "undetermined", (
+            f"The failure rate probably {trend} with age (Weibull shape {span}), though the fit takes it "
+            "as constant."
+        )
+    return name, f"{_MEANINGS[name]} (Weibull shape {span})."

@@ -1,0 +1,85 @@
+"""Each group's own figures, where a part's units do not fail alike."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._assess.life.distribution import B10, bounded, watched_from
+from fleetlife._assess.life.prognosis import gamma_life, in_line_service, prognoses
+from fleetlife._assess.verdict.support import Support, distinct_cases
+from fleetlife._base.messages import Finding, on_groups
+from fleetlife._fit.life.attributes import FITTED
+from fleetlife._fit.life.groups import RECENT
+from fleetlife._fit.life.lives import at_virtual_age
+from fleetlife._fit.life.part_life import Causes, PartLife
+from fleetlife._results.outputs import GroupRows
+from fleetlife._settings.project import PartSettings
+
+
+def by_group(
+    part: str,
+    lives: pd.DataFrame,
+    states: pd.DataFrame,
+    supports: Mapping[str, Support],
+    extension: float | None,
+    model: PartLife,
+    settings: PartSettings,
+) -> GroupRows | None:
+    """The shortest lived first. `supports` are for the groups that the extension concerns."""
+    causes, law = model.all_causes, model.law
+    if not (causes.effects or causes.groups.of_units) or lives.empty:
+        return None
+    virtual, count = at_virtual_age(lives, model.kept), lives["count"].to_numpy()
+    hazard = law.log_survival(virtual["entry_age"]) - law.log_survival(virtual["age"]) if law else np.nan
+    past = pd.DataFrame({"failures": count * lives["failed"], "failures_if_alike": count * hazard})
+    present = distinct_cases(states, model)
+    gone = distinct_cases(lives, model).assign(count=0)
+    cases = pd.concat([present, gone[~gone["group"].isin(present["group"])]], ignore_index=True)
+    table = _b10_lives(cases, causes, settings).groupby(cases["group"]).median()
+    names, table = causes.group_names(lives), table.sort_values("b10", kind="stable")
+    youngest = pd.Series(watched_from(lives, settings)).groupby(names).min()
+    table[table["b10"] < youngest.reindex(table.index, fill_value=youngest.min())] = np.nan
+    table = table.join(past.groupby(names).sum()).fillna(dict.fromkeys(past, 0))
+    judged = [supports.get(name) for name in table.index]
+    table = table.assign(
+        part=part,
+        in_service=cases["count"].groupby(cases["group"]).sum(),
+        fitted_alone=table.index.isin(list(causes.apart)),
+        verdict=[one.verdict(extension) if one and extension else "" for one in judged],
+        supported_extension=[one.extension if one else np.nan for one in judged],
+    )
+    return GroupRows.of(table.reset_index())
+
+
+def _b10_lives(cases: pd.DataFrame, causes: Causes, settings: PartSettings) -> pd.DataFrame:
+    lives = np.full((len(cases), 2), np.nan)
+    new = cases.assign(life_age=0.0, repaired_at=0.0, cohort="")
+    for rows, prognosis in prognoses(causes, new, in_line_service(settings)):
+        lives[rows] = np.hstack(
+            [prognosis.value(gamma_life, 1 - B10), prognosis.bound("lower", gamma_life, 1 - B10)]
+        )
+    return pd.DataFrame(bounded(lives), columns=["b10", "b10_lower"])
+
+
+def group_findings(model: PartLife, settings: PartSettings) -> Iterator[Finding]:
+    for factor in (model.suspected or model.all_causes).groups.factors:
+        column = {FITTED: "installed", RECENT: ""}.get(factor.column, factor.column)
+        if factor.too_good:
+            yield on_groups.column_foretells_failure(column)
+        elif not factor.shown:
+            yield on_groups.units_may_differ(column)
+        elif factor.column == RECENT:
+            yield on_groups.failures_rising(factor.edges[0], float(np.exp(-factor.usual[0])))
+        elif settings.groups != "auto":
+            yield on_groups.groups_used(column)
+        else:
+            usual = pd.Series(factor.usual[:-1]).groupby(factor.names[:-1]).median()
+            ratio = float(np.exp(usual.min() - usual.max()))
+            yield on_groups.units_differ(column, usual.idxmax(), usual.idxmin(), ratio)
+    for column, cause in model.unscreened.items():
+        yield (
+            on_groups.group_column_absent(column)
+            if cause == "absent"
+            else on_groups.column_not_a_group(column, cause)
+        )

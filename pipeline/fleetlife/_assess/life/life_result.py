@@ -1,0 +1,212 @@
+"""Assesses a part by age: its units' residual life, the extension verdict, spares and replacement."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._assess.life.borrowed import borrowing_findings, by_source
+from fleetlife._assess.life.breakdown import by_cohort, by_covariates, by_mode, by_repair
+from fleetlife._assess.life.conditions import at_conditions, beyond_the_record, conditions_row, in_words
+from fleetlife._assess.life.distribution import (
+    IN_LIKE_CONDITIONS,
+    ageing_regime,
+    curve_ages,
+    describe,
+    estimate_findings,
+    estimate_warnings,
+    youngest_watched,
+)
+from fleetlife._assess.life.group_figures import by_group, group_findings
+from fleetlife._assess.life.replacement import replacement_age, usual_planned_age
+from fleetlife._assess.life.unit_lives import NO_LOG, unit_outlook, unit_states
+from fleetlife._assess.outlook import Outlook, Scope, WearOutlook
+from fleetlife._assess.verdict.extension import NOT_JUDGED, judge_extension, request
+from fleetlife._assess.verdict.retirements import lacks_retired_units
+from fleetlife._assess.verdict.wear_limits import WearLimits
+from fleetlife._base.arrays import Floats
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Finding, on_life
+from fleetlife._fit.life.lives import recurrences, virtual_sample
+from fleetlife._fit.life.part_life import Causes, PartLife, best_of
+from fleetlife._fit.life.repairs import RENEWAL, Repairs
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.roster import Roster
+from fleetlife._models.life.estimate import LifeEstimate
+from fleetlife._plan.spares import forecast_spares
+from fleetlife._plan.wear_removals import WearRemovals, service_practice, wear_removals
+from fleetlife._results.by_age import (
+    LifeDistribution,
+    LifeResult,
+)
+from fleetlife._results.by_readings import (
+    WearPlan,
+)
+from fleetlife._settings.project import PartSettings
+
+_LATE_START = 0.05  # of the oldest age
+_FAR_BETTER = 10  # in AIC: under a hundredth of the better model's support is left
+
+
+def assess_life(
+    part: PartData,
+    roster: Roster,
+    model: PartLife,
+    settings: PartSettings,
+    wear: WearOutlook | None = None,
+    wear_plan: WearPlan | None = None,
+    scope: Scope = "part",
+) -> Outlook[LifeResult]:
+    """`wear` can stand against an extension, and takes spares by its plan."""
+    # Ages must be on the scale that the model was fitted on, whatever has been set since.
+    settings = settings.model_copy(update={"lead_severity": model.lead_severity})
+    lives, states = model.lives_of(part.operating, settings), unit_states(part, roster, model, settings)
+    practice = service_practice(part, settings)
+    wear_limits = WearLimits.of(wear, bool(practice), roster, settings) if wear else None
+    in_use, of_conditions = _conditions_of_use(model.all_causes, settings)
+    lacks_retired = not model.repairs and lacks_retired_units(
+        part.operating, model.law, settings.assigned_life
+    )
+
+    units = unit_outlook(part, states, model, settings)
+    distribution = _distribution(lives, in_use, model, settings, drawn=scope != "units")
+    judged, spares, of_spares = NOT_JUDGED, None, list[Finding]()
+    if scope != "units":
+        judged = judge_extension(
+            lives, states, in_use, model, settings, wear_limits, lacks_retired, scope == "report"
+        )
+        removals = None
+        if wear and wear_plan:
+            removals = wear_removals(roster.units, wear, wear_plan, practice, settings)
+        if wear and part.adjustable and not wear.result.parameters:
+            removals = WearRemovals.none(len(roster.units))
+        spares, of_spares = forecast_spares(part, roster, states, units.result, removals, model, settings)
+    replacement, of_replacement = replacement_age(lives if states.empty else states, model, settings)
+    result = LifeResult(
+        units=units.result,
+        distribution=replace(distribution, reason=NO_LOG) if part.operating.empty else distribution,
+        extension=judged.extension,
+        spares=spares,
+        replacement=replacement,
+        planned_age=usual_planned_age(states, units.result, model.kept) if settings.serviced else None,
+        lead=by_cohort(lives, states, roster.as_of, model, settings),
+        modes=by_mode(model, _ages(model.estimate, settings), settings),
+        repairs=by_repair(lives, model, settings),
+        covariates=by_covariates(model.all_causes, settings.confidence),
+        groups=by_group(
+            part.name, lives, states, judged.by_group, judged.extension.requested, model, settings
+        ),
+        borrowed=by_source(model, settings),
+    )
+    findings = [
+        *[on_life.retired_units_missing()] * lacks_retired,
+        *model_findings(lives, model, settings),
+        *of_conditions,
+        *judged.findings,
+        *of_spares,
+        *of_replacement,
+        *units.findings,
+    ]
+    if (steps := distribution.observed) and steps.age[0] > _LATE_START * (distribution.oldest_age or 0):
+        findings.append(on_life.young_ages_unseen(steps.age[0], settings.age_unit))
+    if model.governing(settings.distribution) is not model.all_causes:
+        findings.append(on_life.modes_combined())
+    if result.covariates and in_use is None:
+        findings.append(on_life.covariates_used())
+    return Outlook(result, tuple(findings), units.curves, units.distinct)
+
+
+def _ages(estimate: LifeEstimate, settings: PartSettings) -> Floats:
+    return curve_ages(estimate, sum(filter(None, request(settings))))
+
+
+def _conditions_of_use(causes: Causes, settings: PartSettings) -> tuple[pd.DataFrame | None, list[Finding]]:
+    if not settings.conditions_of_use:
+        return None, []
+    try:
+        row = conditions_row(causes, settings.conditions_of_use, "conditions_of_use")
+    except FleetlifeError as refusal:
+        return None, [on_life.conditions_unused(str(refusal))]
+    return row, beyond_the_record(causes, row)
+
+
+def _distribution(
+    lives: pd.DataFrame, in_use: pd.DataFrame | None, model: PartLife, settings: PartSettings, drawn: bool
+) -> LifeDistribution:
+    causes = model.all_causes
+
+    def described(estimate: LifeEstimate, rows: pd.DataFrame) -> LifeDistribution:
+        sample, youngest = virtual_sample(rows, model.kept), youngest_watched(rows, settings)
+        return describe(estimate, sample, _ages(estimate, settings), youngest, settings, drawn)
+
+    whole = described(model.estimate, lives)
+    if in_use is not None:
+        at_use = described(*at_conditions(causes, in_use, lives, settings.confidence))
+        conditions = in_words(settings.conditions_of_use)
+        return replace(at_use, conditions=conditions, failures=whole.failures, suspensions=whole.suspensions)
+    if not causes.adjusted:
+        return whole
+    # Units that age at different paces hide their ageing, and no one law is expected to describe them.
+    regime, reason = (
+        ("", "") if whole.from_age else ageing_regime(best_of(causes.adjusted), settings.confidence)
+    )
+    reason = reason and reason + IN_LIKE_CONDITIONS
+    poor_fit = any(estimate.poor_fit for estimate in _fits_in_use(causes, lives).values())
+    return replace(whole, poor_fit=poor_fit, regime=regime, regime_reason=reason)
+
+
+def _fits_in_use(causes: Causes, lives: pd.DataFrame) -> dict[str, LifeEstimate]:
+    """By what each is called in a warning."""
+    fits = {name: best_of(ageing) for name, ageing in causes.apart.items()}
+    if causes.adjusted and not set(causes.group_names(lives)) <= set(fits):
+        fits["With covariates" if causes.effects else "With groups"] = best_of(causes.adjusted)
+    return fits
+
+
+def model_findings(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> list[Finding]:
+    """What qualifies the fit itself, whatever is then made of it."""
+    findings, causes = (
+        list(estimate_findings(model.estimate, youngest_watched(lives, settings))),
+        model.all_causes,
+    )
+    if causes.adjusted:
+        findings = [one for one in findings if one.level != "warning" or one.code == "b10_unobserved"]
+        for name, estimate in _fits_in_use(causes, lives).items():
+            findings += [one.about(name) for one in estimate_warnings(estimate)]
+        if unknown := int(lives["count"] @ np.isnan(causes.pace(lives))):
+            findings.append(on_life.covariates_missing(unknown))
+    findings += [*group_findings(model, settings), *borrowing_findings(model, settings)]
+    if model.from_first_rows:
+        findings.append(on_life.log_begins_in_mid_life())
+    findings += _cohort_findings(model)
+    if model.repairs and len(lives):
+        findings += _repair_findings(lives, model.repairs, settings)
+    if causes.no_effects:
+        findings.append(on_life.covariates_unused(causes.no_effects))
+    return findings
+
+
+def _cohort_findings(model: PartLife) -> Iterator[Finding]:
+    test, harsher = model.cohort_test, model.all_causes.harsher_cohort
+    if harsher:
+        yield on_life.cohorts_differ(harsher, test.p_value if test and test.harsher else None)
+    elif test and test.harsher:
+        yield on_life.cohorts_differ_by_covariates(test.p_value)
+    if model.lead_severity != 1:
+        yield on_life.lead_severity_set(model.lead_severity)
+
+
+def _repair_findings(lives: pd.DataFrame, repairs: Repairs, settings: PartSettings) -> Iterator[Finding]:
+    if repairs.shares[1:] and not repairs.comparison:
+        yield on_life.repair_unknown()
+    if settings.repair == RENEWAL and (lives["failed"] & (lives["start"] > 0)).any():
+        yield on_life.repair_as_renewal()
+    scores = {row["repair"]: row["aic"] for row in repairs.comparison}
+    trend = recurrences(lives).trend() if settings.repair == RENEWAL else None
+    if trend and trend.direction != "none":
+        yield on_life.trend_under_renewal(worsening=trend.direction == "worsening")
+    elif repairs.kind in scores and scores[repairs.kind] > min(scores.values()) + _FAR_BETTER:
+        yield on_life.repair_fits_badly(repairs.kind, min(scores, key=lambda kind: scores[kind]))
+    if tied := int(lives["count"] @ lives["tied"]):
+        yield on_life.tied_failures(tied)

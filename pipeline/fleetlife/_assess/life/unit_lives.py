@@ -1,0 +1,265 @@
+"""Each unit's residual life from its own age, repairs and covariates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._assess.life.distribution import bounded, why_no_estimate
+from fleetlife._assess.life.prognosis import (
+    Prognosis,
+    gamma_life,
+    hazard_within,
+    limit_state,
+    mean_life,
+    prognoses,
+)
+from fleetlife._assess.life.replacement import planned_ages, time_to_ceiling
+from fleetlife._assess.outlook import Curves, Outlook, Survival, explained, joined
+from fleetlife._base.arrays import Bools, Floats, Ints, Texts, last_of_run
+from fleetlife._base.frames import rows_of
+from fleetlife._base.messages import on_life
+from fleetlife._base.wording import figure
+from fleetlife._fit.life.attributes import FITTED, fitting_days
+from fleetlife._fit.life.part_life import Causes, PartLife
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.roster import Roster
+from fleetlife._fleet.tables import RENEWED
+from fleetlife._models.life.estimate import RareFailures
+from fleetlife._results.by_age import LivesByAge
+from fleetlife._settings.project import PartSettings
+
+NO_LOG = "The part has no operating log."
+_REACH_WORTH_SAYING = 1.05
+_REST_OUTLAST = "Only a weak share of the units fails under this law, so a life with no end is left empty."
+_BOUND_ALONE = {
+    "from_first_rows": "Only its lower bound allows for the early failures that the log seems to lack.",
+    "suspected": "Only its lower bound allows for a hint that it may fail earlier than others.",
+}
+
+
+def unit_states(part: PartData, roster: Roster, model: PartLife, settings: PartSettings) -> pd.DataFrame:
+    """The roster with covariates, `repaired_at` and `repairs_left`: 0 without repair, inf without limit."""
+    units, log, wanted = roster.units, part.operating, {*settings.covariates, *model.columns}
+    columns = {name: values for name, values in roster.attributes.items() if name in wanted} | vars(units)
+    if FITTED in wanted and len(log):
+        last = last_of_run(log["unit"].to_numpy())
+        days = pd.Series(fitting_days(log, settings, following=True)[last], log["unit"].to_numpy()[last])
+        columns[FITTED] = days.reindex(units.unit).to_numpy()
+    repaired_at: Floats = np.zeros(len(units))
+    repairs_left = repaired_at
+    if model.repairs:
+        renewed = (
+            log[log["event"] == RENEWED].groupby("unit")["age"].max().reindex(units.unit, fill_value=0.0)
+        )
+        repaired_at = np.maximum(units.age - units.life_age - renewed.to_numpy(), 0.0)
+        repairs_left = repairs_allowed(model, settings) - units.repairs
+    return pd.DataFrame(columns | {"repaired_at": repaired_at, "repairs_left": repairs_left}, copy=False)
+
+
+def repairs_allowed(model: PartLife, settings: PartSettings) -> float:
+    if model.repairs is None:
+        return 0.0
+    return np.inf if settings.max_repairs is None else float(settings.max_repairs)
+
+
+@dataclass(frozen=True, eq=False)
+class UnitGroup:
+    """The units that one model is for."""
+
+    rows: Ints
+    prognosis: Prognosis
+    causes: Causes
+
+
+def unit_groups(
+    part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings
+) -> list[UnitGroup]:
+    """A unit with readings has a model of the failures that they do not predict."""
+    read = _left_to_readings(part, states, model, settings)
+    groups = _groups(model.governing(settings.distribution), states, ~read, settings)
+    if model.other_causes:
+        groups += [_if_rare(group) for group in _groups(model.other_causes, states, read, settings)]
+    return groups
+
+
+def _is_distinct(model: PartLife, settings: PartSettings) -> bool:
+    """A chain of repairs cannot be multiplied with a wear curve."""
+    return model.other_causes is not None and not settings.max_repairs
+
+
+def _left_to_readings(part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings) -> Bools:
+    if not _is_distinct(model, settings):
+        return np.zeros(len(states), dtype=bool)
+    return states["unit"].isin(_units_with_readings(part)).to_numpy()
+
+
+def unit_outlook(
+    part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings
+) -> Outlook[LivesByAge]:
+    distinct, read = _is_distinct(model, settings), _left_to_readings(part, states, model, settings)
+    groups = unit_groups(part, states, model, settings)
+    pieces, with_figures = [], []
+    for group in groups:
+        if reason := _why_no_figures(group, model, part):
+            pieces.append(replace(LivesByAge.blank(len(group.rows)), reason=np.full(len(group.rows), reason)))
+        else:
+            pieces.append(_figures(group, rows_of(states, group.rows), model, settings))
+            with_figures.append(group)
+    lives = replace(_in_order(groups, pieces, len(states)), group=model.all_causes.group_names(states))
+    for name, causes in model.rivals.items():
+        rival = _groups(causes, states, ~read, settings)
+        pieces = [_figures(group, rows_of(states, group.rows), model, settings) for group in rival]
+        bounds = _in_order(rival, pieces, len(states))
+        lives = replace(
+            lives,
+            lower=np.fmin(lives.lower, bounds.lower),
+            next_failure_lower=np.fmin(lives.next_failure_lower, bounds.next_failure_lower),
+            reason=joined(lives.reason, np.where(bounds.lower < lives.lower, _BOUND_ALONE[name], "")),
+        )
+    logged = {mode.casefold() for mode in part.operating["mode"].unique()} if distinct else set()
+    findings = [
+        on_life.wear_mode_not_logged(mode)
+        for mode in settings.wear_modes
+        if distinct and mode.casefold() not in logged
+    ]
+    if (ceiling := settings.max_failure_rate) and any(
+        np.isnan(time_to_ceiling(one.prognosis, ceiling)).any() for one in with_figures
+    ):
+        findings.append(on_life.failure_rate_unreachable(ceiling))
+    curves = Curves(
+        _survival(with_figures, lambda prognosis, further: prognosis.value(hazard_within, further)),
+        _survival(with_figures, lambda prognosis, further: prognosis.bound("upper", hazard_within, further)),
+        _survival(with_figures, lambda prognosis, further: prognosis.bound("lower", hazard_within, further)),
+    )
+    return Outlook(lives, tuple(findings), curves, distinct)
+
+
+def _if_rare(group: UnitGroup) -> UnitGroup:
+    """Beside readings, one or two other failures count as a constant rate, so that the first moves little."""
+    estimate = group.prognosis.estimate
+    if estimate.status != "weibayes" or not estimate.failures:
+        return group
+    ageing = dict.fromkeys(group.prognosis.ageing, RareFailures.of(estimate))
+    return replace(group, prognosis=replace(group.prognosis, ageing=ageing))
+
+
+def _in_order(groups: list[UnitGroup], pieces: list[LivesByAge], units: int) -> LivesByAge:
+    """A unit in none of the groups gets a blank row."""
+    rows, source = (
+        np.concatenate([np.zeros(0, dtype=int), *(group.rows for group in groups)]),
+        np.full(units, -1),
+    )
+    source[rows] = np.arange(len(rows))
+    return LivesByAge.stacked([*pieces, LivesByAge.blank(1)])[source]
+
+
+def _units_with_readings(part: PartData) -> pd.Index:
+    readings = part.measurements
+    return readings.loc[readings["parameter"].isin(part.limits["parameter"]), "unit"].unique()
+
+
+def _groups(causes: Causes, states: pd.DataFrame, wanted: Bools, settings: PartSettings) -> list[UnitGroup]:
+    at = np.flatnonzero(wanted)
+    found = prognoses(causes, states if wanted.all() else states.iloc[at], settings)
+    return [UnitGroup(at[rows], prognosis, causes) for rows, prognosis in found]
+
+
+def _why_no_figures(group: UnitGroup, model: PartLife, part: PartData) -> str:
+    estimate = group.prognosis.estimate
+    if group.causes is model.other_causes and not estimate.failures:
+        return "Every failure so far is wear that the readings predict."
+    if estimate.has_bounds:
+        return ""
+    return NO_LOG if part.operating.empty else why_no_estimate(estimate)
+
+
+def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: PartSettings) -> LivesByAge:
+    prognosis, left = group.prognosis, units["repairs_left"].to_numpy()
+    # Each has a row for the mean, the gamma life and its lower bound.
+    to_failure = to_end = np.hstack(
+        [
+            prognosis.value(mean_life),
+            prognosis.value(gamma_life, settings.gamma),
+            prognosis.bound("lower", gamma_life, settings.gamma),
+        ]
+    ).T
+    if model.repairs and settings.max_repairs:
+        chains = np.hstack(limit_state(prognosis, np.maximum(left, 0).astype(int), settings.gamma)).T
+        to_end = np.where(left > 0, np.maximum(chains, to_failure), to_failure)
+    to_end = np.where(left < 0, 0.0, to_end)
+    # Past the first failure a renewed unit covers old ground again, and any other goes on ageing.
+    furthest = np.fmax(*(to_end if prognosis.kept else to_failure)[1:])
+    reach = prognosis.reach(furthest[:, None])[:, 0]
+    horizon, if_repaired = units["horizon"].to_numpy()[:, None], 1.0 if model.repairs else np.nan
+    # A law under which most units never fail says nothing past the ages observed.
+    endless = np.isinf(to_end[2])
+    evident = settings.max_reach * prognosis.estimate.oldest_age / prognosis.pace - prognosis.virtual_age
+    to_end[2], to_failure[2] = (
+        np.where(np.isinf(each[2]), evident[:, 0].clip(0), each[2]) for each in (to_end, to_failure)
+    )
+    mean, gamma, lower = bounded(to_end)
+    planned_in, planned_basis = planned_ages(prognosis, settings)
+    return LivesByAge(
+        mean=mean,
+        gamma=gamma,
+        lower=lower,
+        failure_probability=-np.expm1(-prognosis.value(hazard_within, horizon)[:, 0]),
+        basis=np.full(len(units), prognosis.estimate.method, dtype=object),
+        reason=_reasons(group, units, reach, model),
+        reach=bounded(reach),
+        group=np.full(len(units), "", dtype=object),
+        unproven=endless | (prognosis.estimate.failures == 0 and prognosis.estimate.law is None),
+        planned_in=planned_in,
+        planned_basis=planned_basis,
+        next_failure_mean=if_repaired * bounded(to_failure[0]),
+        next_failure_gamma=if_repaired * bounded(to_failure[1]),
+        next_failure_lower=bounded(to_failure[2]),
+        virtual_age=if_repaired * prognosis.virtual_age[:, 0],
+        repairs_left=if_repaired * bounded(np.maximum(left, 0)),
+    )
+
+
+def _reasons(group: UnitGroup, units: pd.DataFrame, reach: Floats, model: PartLife) -> Texts:
+    estimate, effects = group.prognosis.estimate, group.causes.effects
+    adjusted, left = group.prognosis.log_margins is not None, units["repairs_left"].to_numpy()
+    outside = [covariate.outside(units) for covariate in effects.covariates] if effects and adjusted else []
+    cases: dict[str, Bools | bool] = {
+        why_no_estimate(estimate): True,
+        "The distribution does not describe this part's lives well.": estimate.poor_fit,
+        "Its age accounts only for the failure modes that readings do not predict.": group.causes
+        is model.other_causes,
+        "Its cohort fails earlier than the other, and is fitted alone.": group.prognosis.ageing
+        is group.causes.harsher,
+        "Its group has a law of its own.": any(
+            group.prognosis.ageing is one for one in group.causes.apart.values()
+        ),
+        _REST_OUTLAST: estimate.method == "weak_share",
+        "Its covariates are missing, or of a level with no failure, so all units' fit is used.": effects
+        is not None
+        and not adjusted,
+        "Its covariates lie outside the range on record.": np.any(outside, axis=0),
+        "With no limit on repairs, its residual life is the time to its next failure.": np.isinf(left),
+        "Its residual life runs through its remaining repairs.": np.isfinite(left) & (left > 0),
+        "It has failed more often than repairs are allowed.": left < 0,
+    }
+    multiples = np.where(reach > _REACH_WORTH_SAYING, reach, 0).round(1)
+    distinct, at = np.unique(multiples, return_inverse=True)
+    reaches = [
+        f"The figure reaches {figure(multiple, 2)} times the oldest observed age."
+        if 0 < multiple < np.inf
+        else ""
+        for multiple in distinct
+    ]
+    return joined(explained(len(units), cases.items()), np.array(reaches, dtype=object)[at])
+
+
+def _survival(groups: list[UnitGroup], hazard: Callable[[Prognosis, Floats], Floats]) -> Survival:
+    def survival(further: Floats) -> Floats:
+        lasts = np.ones(further.shape)
+        for group in groups:
+            lasts[group.rows] = np.exp(-hazard(group.prognosis, further[group.rows]))
+        return lasts
+
+    return survival

@@ -1,0 +1,1 @@
+"""Overhaul intervals of redundant systems."""

@@ -1,0 +1,1 @@
+"""The evidence on an extension, and the verdict."""

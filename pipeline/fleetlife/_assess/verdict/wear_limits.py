@@ -1,0 +1,60 @@
+"""How long the units that reach an assigned life stay within their limits, by their readings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from fleetlife._assess.outlook import Curves, WearOutlook
+from fleetlife._base.arrays import Floats
+from fleetlife._fleet.roster import Roster
+from fleetlife._settings.project import PartSettings
+
+_FURTHER = np.r_[0, np.geomspace(0.002, 5, 48)]  # in assigned lives
+_HARDLY_A_UNIT = 0.01
+
+
+def _why_serviced(practised: bool, settings: PartSettings) -> str:
+    if not (settings.serviced and (settings.assigned_life or settings.assigned_years)):
+        return ""
+    if {"serviced", "maintenance_threshold"} & settings.model_fields_set:
+        return "settings"
+    return "practice" if practised else ""
+
+
+@dataclass(frozen=True, eq=False)
+class WearLimits:
+    curves_at: Callable[[float], Curves]  # by confidence
+    age: Floats  # a column, with a row per unit in service
+    count: Floats  # 0 for a unit of which the readings say nothing
+    serviced: str  # why worn units can be taken to be serviced in time: settings, practice, or not at all
+    _within: dict[tuple[str, float, float], Floats] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of(cls, wear: WearOutlook, practised: bool, roster: Roster, settings: PartSettings) -> Self | None:
+        count = (
+            roster.units.count
+            * (wear.result.units.basis != "")
+            * ~np.isnan(wear.result.units.time_to_risk)
+            * 1.0
+        )
+        if not count.any():
+            return None
+        return cls(wear.curves_at, roster.units.age[:, None], count, _why_serviced(practised, settings))
+
+    def lower(self, assigned: float, gamma: float, confidence: float) -> float:
+        """How much longer the share `gamma` of the units that reach `assigned` stay within their limits."""
+        return self._further("lower", assigned, gamma, confidence)
+
+    def upper(self, assigned: float, gamma: float, confidence: float) -> float:
+        return self._further("upper", assigned, gamma, confidence)
+
+    def _further(self, side: str, assigned: float, gamma: float, confidence: float) -> float:
+        if (key := (side, assigned, confidence)) not in self._within:
+            survival = getattr(self.curves_at(confidence), side)
+            self._within[key] = self.count @ survival(np.maximum(assigned * (1 + _FURTHER) - self.age, 0))
+        if (within := self._within[key])[0] < _HARDLY_A_UNIT:
+            return 0.0
+        lost = np.maximum.accumulate(1 - within / within[0])
+        return assigned * float(np.interp(1 - gamma, lost, _FURTHER, right=np.inf))

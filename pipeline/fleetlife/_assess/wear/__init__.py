@@ -1,0 +1,1 @@
+"""Residual life, maintenance and inspection from readings."""

@@ -1,0 +1,163 @@
+"""Replays a part's history through the product's own code, with only what was known at each past date."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._backtest.past import Moment, known_at, replay_moments, tidied
+from fleetlife._backtest.scores import (
+    Foretold,
+    last_seen,
+    life_endings,
+    outcomes_after,
+    scored,
+    two_point,
+)
+from fleetlife._base.arrays import Bools, Floats
+from fleetlife._base.faults import Attempts
+from fleetlife._base.messages import Finding
+from fleetlife._fit.part_models import fit_part
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.tables import FAILED
+from fleetlife._plan.part_result import assess_with_curves, of_part
+from fleetlife._results.outputs import DUE_BASES, PLANNED_BASES
+from fleetlife._results.part_result import Backtest, PartResult
+from fleetlife._settings.project import PartSettings
+
+_USUAL_DATES, _LARGE_PART = 3, 20_000
+_MOST_INEXACT = 0.2
+# These change no unit's figures, and cost time.
+_LEFT_OUT = dict.fromkeys(("extension", "check_interval", "resupply_days"))
+
+
+def with_backtest(
+    result: PartResult, part: PartData, as_of: date, fault_log: Path | None = None
+) -> PartResult:
+    steps = Attempts(fault_log)
+    outcome = steps.attempt("The backtest", backtest_part, part, result.settings, as_of)
+    backtest, findings = outcome or (Backtest("incomplete", "See the warnings.", None), steps.missing)
+    return replace(result, backtest=backtest, findings=(*result.findings, *of_part(part.name, findings)))
+
+
+def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> tuple[Backtest, list[Finding]]:
+    if settings.backtest_dates == 0:
+        return Backtest("off", "The backtest is switched off by `backtest_dates: 0`.", None), []
+    if obstacle := _obstacle(part):
+        return Backtest("not_possible", obstacle, None), []
+    rows = len(part.operating) + len(part.measurements)
+    number = settings.backtest_dates or (_USUAL_DATES if rows <= _LARGE_PART else 1)
+    pasts = {moment: _past(part, moment, settings) for moment in replay_moments(part, settings, number)}
+    followed = _of_units(part, pd.Index(np.concatenate([units for _, units in pasts.values()])))
+    endings = life_endings(followed)
+    sampled = any(len(units) < len(_units(past)) for past, units in pasts.values())
+    if not any(_fails_later(past, units, endings) for past, units in pasts.values()):
+        among = f" of the {settings.backtest_units:,} sampled (`backtest_units`)" if sampled else ""
+        reason = (
+            f"No unit{among} failed or crossed a limit after the dates replayed, so nothing can be scored."
+        )
+        return Backtest("not_possible", reason, None), []
+    replays, curves = {}, {}
+    for moment, (past, units) in pasts.items():
+        today = moment if isinstance(moment, pd.Timestamp) else as_of
+        predicted, curves[moment] = predictions(past, units, settings, today)
+        if len(predicted):
+            replays[moment] = predicted.join(outcomes_after(predicted["age"], endings)).reset_index(
+                names="unit"
+            )
+    if not replays:
+        return Backtest(
+            "not_possible", "At the dates replayed there was too little data to predict from.", None
+        ), []
+    if not any(rows["failed"].any() for rows in replays.values()):
+        reason = "No unit with a prediction failed after the dates replayed, so there is not enough evidence."
+        return Backtest("not_possible", reason, None), []
+    return scored(replays, curves, sampled, settings)
+
+
+def predictions(
+    past: PartData, units: pd.Index, settings: PartSettings, today: date
+) -> tuple[pd.DataFrame, Foretold | None]:
+    """What a report on `past` would have said of those of `units` that were in service and within limits."""
+    settings = settings.model_copy(update=_LEFT_OUT)
+    sample = _of_units(past, units)
+    failed = pd.Index(past.operating.loc[past.operating["event"].to_numpy() == FAILED, "unit"])
+    # Whether failures were wear shows only in the failed units' own readings.
+    read = sample if sample.paths.empty or failed.isin(units).all() else _of_units(past, failed)
+    # The whole log is cheap to fit, and a sample of it would widen the bounds.
+    models = fit_part(replace(sample, operating=past.operating), settings, read=read)
+    result, curves = assess_with_curves(sample, models, settings, today, scope="units")
+    table = result.units
+
+    def or_horizon(life: Floats, holds: Bools | bool = True) -> Floats:
+        """A figure beyond the wear horizon claims at least the horizon."""
+        return np.where(np.isnan(life) & holds, table.wear_horizon, life)
+
+    # The outcome is the next failure.
+    predicted = np.fmin.reduce(
+        [table.next_failure_mean, table.mean_residual_life, table.median_residual_life]
+    )
+    unbounded = np.isnan(table.gamma_residual_life) | ~np.isnan(table.failure_probability)
+    lower = or_horizon(np.fmin(table.next_failure_lower, table.gamma_residual_life_lower))
+    figures = {
+        "age": table.age,
+        "life_age": table.life_age,
+        "count": table.count,
+        "predicted": or_horizon(predicted, unbounded),
+        "gamma": or_horizon(np.fmin(table.next_failure_gamma, table.gamma_residual_life)),
+        "lower": lower,
+        "maintenance": np.where(np.isnan(table.next_maintenance_in), np.inf, table.next_maintenance_in),
+        "planned": np.where(np.isin(table.due_basis, PLANNED_BASES), table.next_maintenance_in, np.nan),
+        "horizon": np.where(np.isnan(table.health_horizon), np.inf, table.health_horizon),
+    }
+    scorable = (table.basis != "") & ~np.isnan(lower) & (table.due_basis != DUE_BASES.past_limit)
+    found = pd.DataFrame(figures, index=table.unit)[scorable]
+    foretold = Foretold(curves, scorable) if curves else None
+    if sample.paths.empty:
+        return found.assign(two_point=np.nan, two_point_maintenance=np.nan), foretold
+    return found.join(two_point(sample.paths, found["age"], settings.maintenance_threshold)), foretold
+
+
+def _has_limits(part: PartData) -> bool:
+    return bool(part.measurements["parameter"].cat.categories.isin(part.limits["parameter"]).any())
+
+
+def _obstacle(part: PartData) -> str:
+    failures = part.operating[part.operating["event"].to_numpy() == FAILED]
+    if _has_limits(part):
+        return ""
+    if failures.empty:
+        return "There is no failure or limit crossing to score predictions against."
+    inexact = failures["last_good_age"] < failures["age"]
+    if np.average(inexact, weights=failures["count"]) > _MOST_INEXACT:
+        return "Failures are known only between inspections, so it cannot be told whether a bound held."
+    return ""
+
+
+def _units(part: PartData) -> pd.Index:
+    return pd.Index(part.operating["unit"].unique()).union(part.measurements["unit"].cat.categories)
+
+
+def _past(part: PartData, moment: Moment, settings: PartSettings) -> tuple[PartData, pd.Index]:
+    """The rows known then, and the units to replay. A sample goes by serial number, never by outcome."""
+    past = known_at(part, moment, settings)
+    units = _units(past)
+    if _has_limits(past):
+        read = past.measurements["unit"].cat.categories
+        if len(read) > settings.backtest_units:
+            units = read[
+                np.argsort(pd.util.hash_array(read.to_numpy(dtype=object)))[: settings.backtest_units]
+            ]
+    return past, units
+
+
+def _of_units(part: PartData, units: pd.Index) -> PartData:
+    log, readings = (table[table["unit"].isin(units)] for table in (part.operating, part.measurements))
+    return replace(part, operating=log.reset_index(drop=True), measurements=tidied(readings))
+
+
+def _fails_later(past: PartData, units: pd.Index, endings: pd.DataFrame) -> bool:
+    failures = endings[endings["failed"] & endings["unit"].isin(units)]
+    return bool((failures["found"].to_numpy() > last_seen(past).reindex(failures["unit"]).to_numpy()).any())

@@ -1,0 +1,204 @@
+"""Fits a part's life models, with the failures that its readings predict set apart."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._base.arrays import Bools
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._fit.life.attributes import FITTED, PERIODS, columns_to_screen, with_periods
+from fleetlife._fit.life.cohorts import CohortTest, compare_cohorts, in_cohort
+from fleetlife._fit.life.covariates import fit_effects
+from fleetlife._fit.life.groups import NO_GROUPS, Groups
+from fleetlife._fit.life.lives import (
+    at_virtual_age,
+    from_first_rows,
+    lacks_early_failures,
+    part_lives,
+    severity,
+    virtual_sample,
+)
+from fleetlife._fit.life.part_life import Ageing, Causes, PartLife, best_of
+from fleetlife._fit.life.repairs import fit_repairs, law_after_repair
+from fleetlife._fit.life.screening import find_groups
+from fleetlife._fit.wear.failures import Levels, wear_modes, worn_out
+from fleetlife._fleet.part_data import PartData
+from fleetlife._models.life.borrowing import Experience
+from fleetlife._models.life.estimate import (
+    AUTO,
+    FEWEST_FAILURES,
+    LifeEstimate,
+    estimate_life,
+)
+from fleetlife._models.life.likelihood import log_likelihood
+from fleetlife._settings.project import PartSettings
+
+NO_MODE, RARE_MODES = "(no mode logged)", "(other modes)"
+_MOST_MODES = 8
+_FEWEST_APART, _MOST_APART = 8, 8
+_CLEARLY_BETTER = 4.0  # in AIC
+
+
+# From lives at the reference, the share of age that repair keeps, and their fit as all alike.
+GroupFinder = Callable[[pd.DataFrame, float, LifeEstimate], Groups]
+
+
+def fit_part_life(part: PartData, settings: PartSettings, levels: Levels = ()) -> PartLife:
+    """`levels` has what the readings say of each failure."""
+    log = part.operating
+    columns, unscreened = columns_to_screen(log, settings)
+    lives = part_lives(log, settings, columns)
+    if columns and settings.groups == "auto" and lives["failed"].any():
+        lives = with_periods(lives, log, settings, severity(lives, settings))
+    finder = partial(find_groups, columns=columns, named=settings.groups != "auto")
+    modes, worn = wear_modes(part, settings), worn_out(lives, levels)
+    # One or two failures give only Weibayes bounds, which would swamp what the readings know.
+    few = len(part.paths) > 0 and 0 < lives["count"] @ lives["failed"] < FEWEST_FAILURES
+    by_wear = worn | lives["mode"].isin(modes).to_numpy() if modes or few or worn.any() else None
+    model = fit_lives(lives, settings, by_wear, finder)
+    return replace(model, unscreened=unscreened, wear_modes=(*[""] * bool(worn.any()), *modes))
+
+
+def fit_lives(
+    lives: pd.DataFrame,
+    settings: PartSettings,
+    by_wear: Bools | None = None,
+    finder: GroupFinder = lambda *_: NO_GROUPS,
+) -> PartLife:
+    """`lives` is from `part_lives`. `by_wear` marks those that ended as the readings would have foretold."""
+    repairs = fit_repairs(lives, settings)
+    shares = repairs.shares if repairs else [0.0]
+
+    pooled, others, late = _fit_ageing(lives, shares, settings), None, None
+
+    def of_other_lives(rows: pd.DataFrame) -> Causes:
+        return _fit_causes(rows, _fit_ageing(rows, shares, settings), finder, settings).causes
+
+    if settings.watched_from is None and lacks_early_failures(lives, best_of(pooled).law):
+        late = of_other_lives(from_first_rows(lives))
+        # The missing failures would pass for a change with the calendar.
+        lives = lives.assign(**{name: np.nan for name in (FITTED, *PERIODS) if name in lives})
+    all_causes, test, suspected = _fit_causes(lives, pooled, finder, settings)
+    if all_causes.adjusted:
+        test = compare_cohorts(at_virtual_age(lives, shares[0]))
+    if by_wear is not None:
+        others = of_other_lives(_counting(lives, ~by_wear))
+    modes = _fit_modes(lives, shares[0], settings)
+    model = PartLife(all_causes, modes, repairs, settings.lead_severity, test, (), others, late, suspected)
+    return model.borrowing(stated_experience(settings), None)
+
+
+class _Fitted(NamedTuple):
+    causes: Causes
+    cohort_test: CohortTest | None
+    suspected: Causes | None
+
+
+def _fit_causes(lives: pd.DataFrame, pooled: Ageing, finder: GroupFinder, settings: PartSettings) -> _Fitted:
+    """Covariates first, then the groups that they leave unexplained, then the cohorts."""
+    plain = _with_covariates(Causes(pooled), lives, settings)
+    groups = finder(plain.rescaled(lives), *next(iter(plain.at_reference.items())))
+    causes, test = _with_cohorts(_with_groups(plain, groups.shown, lives, settings), lives, settings)
+    if groups == groups.shown:
+        return _Fitted(causes, test, None)
+    return _Fitted(
+        causes, test, _with_cohorts(_with_groups(plain, groups, lives, settings), lives, settings)[0]
+    )
+
+
+def stated_experience(settings: PartSettings) -> Experience | None:
+    if (prior := settings.prior) is None:
+        return None
+    return Experience(prior.shape, prior.b10 or prior.mean_life, 0.1 if prior.b10 else None)
+
+
+def _with_covariates(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> Causes:
+    if not settings.covariates or lives.empty:
+        return causes
+    try:
+        virtual = at_virtual_age(lives, next(iter(causes.pooled)))
+        effects = fit_effects(virtual, settings.covariates, settings.distribution)
+    except FleetlifeError as refusal:
+        return replace(causes, no_effects=str(refusal))
+    adjusted = _adjusted(replace(causes, effects=effects), lives, settings)
+    return adjusted or replace(causes, no_effects="the lives have no fit once they are allowed for.")
+
+
+def _with_groups(causes: Causes, groups: Groups, lives: pd.DataFrame, settings: PartSettings) -> Causes:
+    grouped = replace(causes, groups=groups)
+    return (_adjusted(grouped, lives, settings) or causes) if groups.of_units else grouped
+
+
+def _adjusted(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> Causes | None:
+    adjusted = _fit_ageing(causes.rescaled(lives), list(causes.pooled), settings)
+    return replace(causes, adjusted=adjusted) if best_of(adjusted).law else None
+
+
+def _with_cohorts(
+    causes: Causes, lives: pd.DataFrame, settings: PartSettings
+) -> tuple[Causes, CohortTest | None]:
+    lives, shares = causes.rescaled(lives), list(causes.pooled)
+    test = compare_cohorts(at_virtual_age(lives, shares[0]))
+    if test and test.harsher:
+        alone = _fit_ageing(lives[in_cohort(lives, test.harsher)], shares, settings)
+        return replace(causes, harsher_cohort=test.harsher, harsher=alone), test
+    return replace(causes, apart=dict(_fit_apart(causes, lives, settings))), test
+
+
+def _fit_apart(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> Iterator[tuple[str, Ageing]]:
+    """A pace only stretches a life. A group with enough failed units may show a law of its own."""
+    if not (causes.adjusted and (shared := best_of(causes.adjusted).law)):
+        return
+    names, shares = causes.group_names(lives), list(causes.adjusted)
+    failed = lives.assign(group=names)[lives["failed"]].drop_duplicates("unit")
+    failures = failed["count"].groupby(failed["group"]).sum().drop("", errors="ignore")
+    for name in failures[failures >= _FEWEST_APART].nlargest(_MOST_APART).index:
+        own = _fit_ageing(lives[names == name], shares, settings)
+        sample = virtual_sample(lives[names == name], shares[0])
+        height = log_likelihood(shared.family, tuple(v.reshape(1, 1) for v in shared.values), sample).item()
+        # Of the shared law, the group has paid only for its pace.
+        if best_of(own).law and best_of(own).ranking[0].aicc + _CLEARLY_BETTER < 2 - 2 * height:
+            yield name, own
+
+
+def _fit_ageing(lives: pd.DataFrame, shares: list[float], settings: PartSettings) -> Ageing:
+    ageing: Ageing = {}
+    for kept in shares:
+        distribution: str = settings.distribution
+        if (kept or ageing) and lives["count"] @ lives["failed"] >= FEWEST_FAILURES:
+            distribution = law_after_repair(distribution)
+        ageing[kept] = estimate_life(virtual_sample(lives, kept), distribution, settings.weibayes_shape)
+    return ageing
+
+
+def _fit_modes(lives: pd.DataFrame, kept: float, settings: PartSettings) -> dict[str, LifeEstimate]:
+    """Each mode with the others as suspensions. Those too rare to fit share a constant rate."""
+    if not lives["mode"].to_numpy().any():
+        return {}
+    failed = lives[lives["failed"] & (lives["age"] > 0)]
+    failures = failed["count"].groupby(failed["mode"]).sum().sort_values(ascending=False, kind="stable")
+    common = failures[failures >= FEWEST_FAILURES].index[:_MOST_MODES]
+    if len(failures) < 2 or common.empty:
+        return {}
+    groups = {mode or NO_MODE: [mode] for mode in common}
+    if rare := list(failures.index.difference(common)):
+        groups[(rare[0] or NO_MODE) if len(rare) == 1 else RARE_MODES] = rare
+    distribution = AUTO if settings.distribution == "bathtub" else settings.distribution
+    return {
+        name: estimate_life(
+            virtual_sample(_counting(lives, lives["mode"].isin(modes)), kept),
+            distribution if failures[modes].sum() >= FEWEST_FAILURES else "exponential",
+        )
+        for name, modes in groups.items()
+    }
+
+
+def _counting(lives: pd.DataFrame, wanted: pd.Series | Bools) -> pd.DataFrame:
+    """Unwanted failures become suspensions, at the last age at which the unit is known to have worked."""
+    dropped = lives["failed"] & ~wanted
+    age = lives["age"].mask(dropped & lives["last_good_age"].notna(), lives["last_good_age"])
+    return lives.assign(failed=lives["failed"] & wanted, age=age)

@@ -1,0 +1,275 @@
+"""A part's life models: all causes together, each failure mode, and the causes that readings do not see."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property, reduce
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from fleetlife._base.arrays import Bools, Floats, Texts
+from fleetlife._fit.life.cohorts import CohortTest, in_cohort
+from fleetlife._fit.life.covariates import Effects
+from fleetlife._fit.life.groups import NO_GROUPS, Groups
+from fleetlife._fit.life.lives import part_lives, scaled
+from fleetlife._fit.life.repairs import Repairs
+from fleetlife._models.life.borrowing import Borrowing, Experience, with_experience
+from fleetlife._models.life.estimate import (
+    AUTO,
+    LifeEstimate,
+    estimate_unchecked,
+)
+from fleetlife._models.life.law import Law
+from fleetlife._models.life.sample import LifeSample
+from fleetlife._models.life.siblings import Siblings
+from fleetlife._models.modes import Combination
+from fleetlife._settings.project import PartSettings
+
+# Estimates on the scale of virtual age, by the share of age that repair keeps. The first is the best.
+Ageing = dict[float, LifeEstimate]
+
+
+def best_of(ageing: Ageing) -> LifeEstimate:
+    return next(iter(ageing.values()))
+
+
+def clearly_ages(estimate: LifeEstimate, confidence: float) -> bool:
+    if not isinstance(estimate, Borrowing):
+        estimate = estimate_unchecked(estimate.evidence, "weibull", None)
+    return bool(estimate.parameter_bounds(confidence).get("shape", (0, 0))[0] > 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Causes:
+    """The life until any of a set of failure causes.
+
+    Covariates and groups each give a unit a pace. A life times its pace is a life at the reference.
+    """
+
+    pooled: Ageing  # of all units alike
+    effects: Effects | None = None
+    adjusted: Ageing | None = None  # at the reference
+    no_effects: str = ""  # why covariates that were asked for are not used
+    harsher_cohort: str = ""  # one that clearly fails earlier, so that the fit of both is too hopeful
+    harsher: Ageing | None = None  # of that cohort alone, at the reference
+    groups: Groups = NO_GROUPS
+    apart: dict[str, Ageing] = field(default_factory=dict)  # groups that no pace describes, at the reference
+
+    @property
+    def at_reference(self) -> Ageing:
+        return self.adjusted or self.pooled
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that a unit's pace depends on."""
+        covariates = self.effects.covariates if self.effects else []
+        of_groups = [one.column for one in self.groups.of_units]
+        return list(dict.fromkeys([*(one.column for one in covariates), *of_groups]))
+
+    def pace(self, table: pd.DataFrame) -> Floats:
+        """Over the service so far. NaN where a covariate is unknown."""
+        by_groups = Groups(self.groups.of_units).pace(table)
+        return by_groups * self.effects.pace(table) if self.effects else by_groups
+
+    def log_margins(self, table: pd.DataFrame, confidence: float) -> Floats | None:
+        """How much slower and faster each row may age, shaped (2, rows). None where nothing is in doubt."""
+        each = self.groups.log_margins(table, confidence)
+        if self.effects:
+            each.append(np.tile(np.log(self.effects.pace_margin(table, confidence)), (2, 1)))
+        return np.linalg.norm(each, axis=0) if each else None
+
+    def group_names(self, table: pd.DataFrame) -> Texts:
+        """Empty where all units are one group."""
+        covariates = self.effects.covariates if self.effects else []
+        each = [*(one.names(table) for one in covariates), *self.groups.names(table)]
+        return reduce(lambda a, b: a + ", " + b, each) if each else np.full(len(table), "", dtype=object)
+
+    def rescaled(self, lives: pd.DataFrame) -> pd.DataFrame:
+        """At the reference, without those whose pace is unknown."""
+        if not (self.effects or self.groups.of_units):
+            return lives
+        pace = self.pace(lives)
+        return scaled(lives, pace)[np.isfinite(pace)]
+
+    def fits_for(self, table: pd.DataFrame) -> Iterator[tuple[Bools, Ageing]]:
+        """Each fit with the rows that it serves."""
+        left = np.isfinite(self.pace(table))
+        unknown, names = ~left, self.group_names(table) if self.apart else ""
+        own = [(names == name, ageing) for name, ageing in self.apart.items()]
+        if self.harsher:
+            own.append((in_cohort(table, self.harsher_cohort), self.harsher))
+        for rows, ageing in own:
+            yield rows & left, ageing
+            left = left & ~rows
+        yield left, self.at_reference
+        yield unknown, self.pooled
+
+    def lives_behind(self, ageing: Ageing, lives: pd.DataFrame) -> pd.DataFrame:
+        """Those that one of the fits was made from, on its scale."""
+        if ageing is self.pooled:
+            return lives
+        if ageing is not self.adjusted:
+            lives = lives[next(rows for rows, own in self.fits_for(lives) if own is ageing)]
+        return self.rescaled(lives)
+
+    def borrowing(self, experience: Sequence[Experience]) -> Self:
+        def informed(ageing: Ageing) -> Ageing:
+            return {kept: with_experience(estimate, experience) for kept, estimate in ageing.items()}
+
+        return replace(self, pooled=informed(self.pooled), adjusted=self.adjusted and informed(self.adjusted))
+
+    def to_dict(self) -> dict[str, Any]:
+        fits = {"pooled": self.pooled, "adjusted": self.adjusted, "harsher": self.harsher}
+        stored: dict[str, Any] = {key: _stored_ageing(ageing) for key, ageing in fits.items() if ageing}
+        if self.effects:
+            stored["effects"] = self.effects.to_dict()
+        return stored | {
+            "no_effects": self.no_effects,
+            "harsher_cohort": self.harsher_cohort,
+            "groups": self.groups.to_dict(),
+            "apart": {name: _stored_ageing(ageing) for name, ageing in self.apart.items()},
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        restored: dict[str, Any] = {
+            key: _restored_ageing(stored[key]) for key in ("pooled", "adjusted", "harsher") if key in stored
+        }
+        restored["effects"] = Effects.from_dict(stored["effects"]) if "effects" in stored else None
+        restored["groups"] = Groups.from_dict(stored["groups"]) if "groups" in stored else NO_GROUPS
+        restored["apart"] = {name: _restored_ageing(one) for name, one in stored.get("apart", {}).items()}
+        return cls(**{**stored, **restored})
+
+
+@dataclass(frozen=True, eq=False)
+class PartLife:
+    """Ages are in line service: a lead unit's count `lead_severity` times."""
+
+    all_causes: Causes
+    modes: dict[str, LifeEstimate]  # empty unless there are several
+    repairs: Repairs | None
+    lead_severity: float
+    cohort_test: CohortTest | None  # of the lives as logged, before any covariates are allowed for
+    wear_modes: tuple[str, ...]  # the modes that readings predict
+    other_causes: Causes | None  # all but those
+    from_first_rows: Causes | None  # as watched from each unit's first row, if the log seems to be
+    suspected: Causes | None = None  # with a further difference between units, which may be chance
+    unscreened: dict[str, str] = field(default_factory=dict)  # why columns were not tried as groups
+    prior: Experience | None = None
+    siblings: Siblings | None = None
+
+    @classmethod
+    def of_one_law(cls, estimate: LifeEstimate) -> Self:
+        return cls(Causes({0.0: estimate}), {}, None, 1.0, None, (), None, None)
+
+    def borrowing(self, prior: Experience | None, siblings: Siblings | None) -> Self:
+        if not (experience := [one for one in (prior, siblings and siblings.experience) if one]):
+            return self
+        fits: dict[str, Any] = {name: causes.borrowing(experience) for name, causes in self.rivals.items()}
+        return replace(
+            self, all_causes=self.all_causes.borrowing(experience), prior=prior, siblings=siblings, **fits
+        )
+
+    @property
+    def rivals(self) -> dict[str, Causes]:
+        """Other readings of the same lives, by field name. Lower bounds must hold under them too."""
+        return {name: causes for name in ("suspected", "from_first_rows") if (causes := getattr(self, name))}
+
+    @property
+    def columns(self) -> list[str]:
+        fits = filter(None, (self.all_causes, self.other_causes, *self.rivals.values()))
+        return list(dict.fromkeys(column for causes in fits for column in causes.columns))
+
+    def lives_of(self, operating: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
+        """On the scale that the model was fitted on, whatever has been set since."""
+        own = settings.model_copy(update={"lead_severity": self.lead_severity})
+        return part_lives(operating, own, self.columns)
+
+    @property
+    def estimate(self) -> LifeEstimate:
+        return best_of(self.all_causes.pooled)
+
+    @property
+    def law(self) -> Law | None:
+        """The life of a new unit until its first failure."""
+        return self.estimate.law
+
+    @property
+    def kept(self) -> float:
+        return self.repairs.kept if self.repairs else 0.0
+
+    @cached_property
+    def combination(self) -> Combination | None:
+        return Combination.of(self.estimate, list(self.modes.values()))
+
+    @cached_property
+    def by_modes(self) -> Causes | None:
+        """All causes as the modes combined, where no repairs, covariates or groups need allowing for."""
+        if self.combination is None or self.repairs or self.all_causes.adjusted or self.all_causes.harsher:
+            return None
+        return Causes({0.0: self.combination}, groups=self.all_causes.groups)
+
+    def governing(self, distribution: str) -> Causes:
+        """The model of all causes for units and spares. A named `distribution` is kept to."""
+        better = distribution == AUTO and self.combination and self.combination.beats_single_law
+        return self.by_modes if better and self.by_modes else self.all_causes
+
+    def constant_rate(self, confidence: float) -> tuple[float | None, float | None, bool]:
+        """The failure rate if it were constant, its upper bound, and whether it clearly rises with age."""
+        evidence = self.estimate.evidence
+        constant = estimate_unchecked(evidence, "exponential", None)
+        if constant.law is None:
+            upper = float(constant.upper(Law.hazard, 1.0, confidence=confidence))
+            return None, upper if np.isfinite(upper) else None, False
+        rate, failures = 1 / constant.law.params["scale"], constant.failures
+        upper = float(rate * special.gammaincinv(failures + 1, confidence) / failures)
+        return rate, upper, clearly_ages(self.estimate, confidence)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "all_causes": self.all_causes.to_dict(),
+            "modes": [{"mode": mode, **estimate.to_dict()} for mode, estimate in self.modes.items()],
+            "repairs": self.repairs and asdict(self.repairs),
+            "lead_severity": self.lead_severity,
+            "cohort_test": self.cohort_test and asdict(self.cohort_test),
+            "wear_modes": list(self.wear_modes),
+            "other_causes": self.other_causes and self.other_causes.to_dict(),
+            "from_first_rows": self.from_first_rows and self.from_first_rows.to_dict(),
+            "suspected": self.suspected and self.suspected.to_dict(),
+            "unscreened": self.unscreened,
+            "prior": self.prior and asdict(self.prior),
+            "siblings": self.siblings and stored_siblings(self.siblings),
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        prior, siblings = stored.get("prior"), stored.get("siblings")
+        return cls(
+            Causes.from_dict(stored["all_causes"]),
+            {one["mode"]: LifeEstimate.from_dict(one) for one in stored["modes"]},
+            stored["repairs"] and Repairs(**stored["repairs"]),
+            stored["lead_severity"],
+            stored["cohort_test"] and CohortTest(**stored["cohort_test"]),
+            tuple(stored["wear_modes"]),
+            stored["other_causes"] and Causes.from_dict(stored["other_causes"]),
+            Causes.from_dict(late) if (late := stored.get("from_first_rows")) else None,
+            Causes.from_dict(suspected) if (suspected := stored.get("suspected")) else None,
+            stored.get("unscreened", {}),
+        ).borrowing(
+            prior and Experience.from_dict(prior),
+            siblings and Siblings(Experience.from_dict(siblings), LifeSample.from_dict(siblings["lives"])),
+        )
+
+
+def stored_siblings(siblings: Siblings) -> dict[str, Any]:
+    return asdict(siblings.experience) | {"lives": siblings.lives.to_dict()}
+
+
+def _stored_ageing(ageing: Ageing) -> list[dict[str, Any]]:
+    return [{"age_kept": kept, **estimate.to_dict()} for kept, estimate in ageing.items()]
+
+
+def _restored_ageing(stored: list[dict[str, Any]]) -> Ageing:
+    return {one["age_kept"]: LifeEstimate.from_dict(one) for one in stored}

@@ -1,0 +1,96 @@
+"""All the models of one part."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._base.arrays import first_of_run, last_of_run
+from fleetlife._base.calendar import in_years
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.faults import Attempts
+from fleetlife._base.messages import Finding
+from fleetlife._fit.health import PartHealth, fit_part_health
+from fleetlife._fit.life.fitting import fit_part_life
+from fleetlife._fit.life.part_life import PartLife
+from fleetlife._fit.models_file import StoredPart
+from fleetlife._fit.smoothing import PartSmoothing, fit_part_smoothing
+from fleetlife._fit.wear.failures import failure_levels
+from fleetlife._fit.wear.part_wear import PartWear, fit_part_wear
+from fleetlife._fleet.part_data import PartData
+from fleetlife._settings.project import PartSettings
+
+_KINDS: dict[str, Any] = {
+    "life": PartLife,
+    "wear": PartWear,
+    "smoothing": PartSmoothing,
+    "health": PartHealth,
+}
+
+
+@dataclass(frozen=True)
+class PartModels:
+    """A model is None where the part has no data for it, or where `missing` says why."""
+
+    name: str
+    age_unit: str | None = None
+    life: PartLife | None = None
+    wear: PartWear | None = None
+    smoothing: PartSmoothing | None = None
+    health: PartHealth | None = None
+    missing: tuple[Finding, ...] = ()
+    operating_year: float | None = None  # the usual operating time in a year of the log
+
+    def to_dict(self) -> StoredPart:
+        models = {kind: model.to_dict() for kind in _KINDS if (model := getattr(self, kind)) is not None}
+        return {
+            "age_unit": self.age_unit,
+            "operating_year": self.operating_year,
+            **models,
+            "missing": list(map(asdict, self.missing)),
+        }
+
+    @classmethod
+    def from_dict(cls, name: str, stored: StoredPart) -> Self:
+        try:
+            models = {kind: model.from_dict(stored[kind]) for kind, model in _KINDS.items() if kind in stored}
+            return cls(
+                name,
+                stored["age_unit"],
+                missing=tuple(Finding(**one) for one in stored["missing"]),
+                operating_year=stored.get("operating_year"),
+                **models,
+            )
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            raise FleetlifeError(
+                f"The stored models of {name} are damaged ({error!r}). Fit them again."
+            ) from error
+
+
+def fit_part(
+    part: PartData, settings: PartSettings, fault_log: Path | None = None, read: PartData | None = None
+) -> PartModels:
+    """`read` has the failed units' readings, if `part` does not."""
+    steps = Attempts(fault_log)
+    levels = steps.attempt("The wear at failure", lambda: list(failure_levels(read or part, settings))) or []
+    life = steps.attempt("The life distribution", fit_part_life, part, settings, levels)
+    wear = smoothing = None
+    if not part.paths.empty:
+        smoothing = steps.attempt("The wear-rate smoother", fit_part_smoothing, part.paths, settings)
+        learnt = {name: found.level for name, _, found in levels}
+        wear = steps.attempt("The degradation model", fit_part_wear, part, settings, smoothing, learnt)
+    health = steps.attempt("The health index", fit_part_health, part, settings)
+    year = _logged_year(part.operating)
+    return PartModels(part.name, settings.age_unit, life, wear, smoothing, health, tuple(steps.missing), year)
+
+
+def _logged_year(log: pd.DataFrame) -> float | None:
+    year = in_years(log["date"].to_numpy())
+    unit, age, year = (
+        values[np.isfinite(year)] for values in (log["unit"].to_numpy(), log["age"].to_numpy(), year)
+    )
+    gained, took = (values[last_of_run(unit)] - values[first_of_run(unit)] for values in (age, year))
+    moved = (gained > 0) & (took > 0)
+    return float(np.median(gained[moved] / took[moved])) if moved.any() else None

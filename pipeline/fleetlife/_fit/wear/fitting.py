@@ -1,0 +1,190 @@
+"""Fits the degradation models of one parameter: weighed or named, fitted or known."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from fleetlife._base.arrays import Floats
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Finding, on_wear
+from fleetlife._base.messages.obstacles import in_words
+from fleetlife._fit.wear.clock import WearClock
+from fleetlife._models.wear.choice import DEFAULT, Rank, calibrated, is_sampled, weigh_families
+from fleetlife._models.wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection
+from fleetlife._models.wear.failure_level import FailureLevel
+from fleetlife._models.wear.families import WearFamily, family_named
+from fleetlife._models.wear.flags import undisturbed
+from fleetlife._models.wear.known import known_model, usual_life, with_unknown_start
+from fleetlife._models.wear.model import WearModel, parameter_names
+from fleetlife._models.wear.paths import Paths
+
+# The default horizon: a multiple of the oldest age read, stretched to cover the usual life, within reason.
+_OLDEST_AGES, _USUAL_LIVES, _MOST_OLDEST_AGES = 10, 4, 100
+_FEW_PATHS, _NOTABLE_WIDENING = 5, 1.2
+_MODELS = ("model", "undisturbed")
+
+
+@dataclass(frozen=True)
+class ParameterWear:
+    """`method` says how the model came about; if there is none, `reason` says why."""
+
+    method: Literal["chosen", "default", "named", "known", "line", "none"]
+    model: WearModel | None = None
+    reason: str = ""
+    ranking: tuple[Rank, ...] = ()
+    paths: int = 0
+    readings: int = 0
+    horizon: float = 0.0
+    findings: tuple[Finding, ...] = ()
+    clock: WearClock = field(default_factory=WearClock)
+    undisturbed: WearModel | None = None  # for the flags, where a few units have sped up
+    rivals: tuple[WearModel, ...] = ()  # the others that have weight in `ranking`
+    shown: float = 1.0  # the wear that several units have reached, if that is not near the limit
+    failure_level: FailureLevel = field(default_factory=FailureLevel)
+
+    @property
+    def weighted(self) -> list[tuple[WearModel, float]]:
+        """The heaviest first."""
+        weights = {rank.model: rank.weight for rank in self.ranking}
+        models = filter(None, (self.model, *self.rivals))
+        return [(model, weights[model.family.name] if self.rivals else 1.0) for model in models]
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = {name: [asdict(item) for item in getattr(self, name)] for name in ("ranking", "findings")}
+        models = {name: getattr(self, name) and getattr(self, name).to_dict() for name in _MODELS}
+        nested = {name: asdict(getattr(self, name)) for name in ("clock", "failure_level")}
+        return vars(self) | lists | models | nested | {"rivals": [one.to_dict() for one in self.rivals]}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        nested = {
+            **{name: WearModel.from_dict(stored[name]) for name in _MODELS if stored.get(name)},
+            "ranking": tuple(Rank(**rank) for rank in stored["ranking"]),
+            "findings": tuple(Finding(**finding) for finding in stored["findings"]),
+            "clock": WearClock.from_dict(stored.get("clock", {})),
+            "rivals": tuple(map(WearModel.from_dict, stored.get("rivals", ()))),
+            "failure_level": FailureLevel(**stored.get("failure_level", {})),
+        }
+        return cls(**{**stored, **nested})
+
+
+def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) -> ParameterWear:
+    if name == "auto" and givens.known:
+        raise FleetlifeError("Known parameters belong to one model. Name it in place of `auto`.")
+    family = DEFAULT if name == "auto" else family_named(name)
+    check_known(family, givens.known)
+    findings: list[Finding] = []
+    if objection(family, paths, givens) and "rate" in givens.known:
+        return _from_known(family, paths, givens, nominal_given)
+    if objection(family, paths, givens) and nominal_given:
+        paths, read = _from_nominal(paths, givens.start), len(paths.age)
+        findings += [on_wear.start_at_nominal()] * (len(paths.age) > read)
+    if repeat_count(paths) == 1:
+        return _straight_line(paths, givens, findings)
+    if not repeat_count(paths):
+        more = "a known rate" if nominal_given else "the nominal value or a known rate"
+        raise FleetlifeError(
+            f"There are too few readings to show any wear. Read a unit again, or give {more}."
+        )
+    ranking = weigh_families(paths, givens) if name == "auto" else []
+    weighed = [
+        family_named(rank.model) for rank in sorted(ranking, key=lambda rank: -rank.weight) if rank.weight
+    ]
+    family, *others = weighed or [family]
+    if obstacle := objection(family, paths, givens):
+        raise FleetlifeError(f"The {family.name} model cannot be fitted: {in_words(obstacle)}.")
+    model, *rivals = (fit_family(one, paths, givens) for one in (family, *others))
+    if not {"noise", "diffusion"} & set(givens.known):
+        model, *rivals = (calibrated(one, paths, givens) for one in (model, *rivals))
+    oldest, life = float(paths.age.max()), usual_life(model, givens)
+    horizon = np.clip(
+        _USUAL_LIVES * np.nan_to_num(life, posinf=0), _OLDEST_AGES * oldest, _MOST_OLDEST_AGES * oldest
+    )
+    method: Literal["chosen", "default", "named"] = "named"
+    if ranking:
+        method = "default" if ranking[0].score is None else "chosen"
+    if method == "chosen" and is_sampled(paths):
+        findings.append(on_wear.models_compared_on_sample())
+    findings += _cautions(model, paths, givens, by_default=method == "default", nominal_given=nominal_given)
+    return ParameterWear(
+        method,
+        model,
+        ranking=tuple(ranking),
+        horizon=float(horizon),
+        findings=tuple(findings),
+        undisturbed=undisturbed(model, paths, givens),
+        rivals=tuple(rivals),
+    )
+
+
+def _straight_line(paths: Paths, givens: Givens, findings: list[Finding]) -> ParameterWear:
+    """Through the one pair of readings that there is."""
+    took = paths.changes(paths.age)
+    (at,) = np.flatnonzero(paths.counts & (took > 0))
+    rate = float(paths.changes(paths.value)[at] / took[at])
+    known = {"rate": rate, "start": float(paths.value[at] - rate * paths.age[at])}
+    model = known_model(family_named("random_slope"), replace(givens, known=known), float(paths.age.max()))
+    findings = [*findings, on_wear.straight_line_only()]
+    return ParameterWear(
+        "line", model, horizon=_OLDEST_AGES * model.fleet.curve.span, findings=tuple(findings)
+    )
+
+
+def check_known(family: WearFamily, known: Mapping[str, float]) -> None:
+    names = parameter_names(family)
+    if foreign := [name for name in known if name not in names]:
+        raise FleetlifeError(f"The {family.name} model has no {foreign[0]}. It takes {', '.join(names)}.")
+    if family.learnt and set(known) - {"noise"}:
+        raise FleetlifeError(f"The {family.name} model is learnt from a fleet. Only its noise can be given.")
+    if family.has_exponent and "exponent" not in known and {"rate", "rate_spread", "diffusion"} & set(known):
+        raise FleetlifeError(f"The units of a {family.name} rate depend on the exponent. Give that too.")
+
+
+def check_signs(family: WearFamily, readings: Floats, givens: Givens) -> None:
+    if obstacle := sign_objection(family, readings, givens):
+        raise FleetlifeError(f"The {family.name} model cannot be used: {in_words(obstacle)}.")
+
+
+def _cautions(
+    model: WearModel, paths: Paths, givens: Givens, by_default: bool, nominal_given: bool
+) -> Iterator[Finding]:
+    if by_default:
+        yield on_wear.default_wear_model(DEFAULT.name)
+    if paths.read_again < _FEW_PATHS:
+        yield on_wear.few_wear_paths(paths.read_again)
+    if model.fleet.curve.run_in:
+        yield on_wear.worn_units_wear_faster()
+    if model.widening > _NOTABLE_WIDENING:
+        yield on_wear.forecasts_widened(model.family.name, model.widening)
+    (limit, sign), *other_sides = givens.limits.sides
+    away = -sign * np.median(paths.value[paths.last] - paths.value[paths.first]) > givens.margin / 2
+    if away and not (other_sides or nominal_given):
+        yield on_wear.moving_away_from_limit(limit)
+
+
+def _from_nominal(paths: Paths, nominal: float) -> Paths:
+    at = paths.first[paths.age[paths.first] > 0]
+    return Paths(
+        label=np.insert(paths.label, at, paths.label[at]),
+        age=np.insert(paths.age, at, 0.0),
+        value=np.insert(paths.value, at, nominal),
+        stepped=np.insert(paths.stepped, at, False),
+        averaged=np.insert(paths.averaged, at, 1.0),
+    )
+
+
+def _from_known(family: WearFamily, paths: Paths, givens: Givens, nominal_given: bool) -> ParameterWear:
+    check_signs(family, paths.value, givens)
+    model = known_model(family, givens, float(paths.age.max(initial=0.0)))
+    if not nominal_given and "start" not in givens.known:
+        curve, first = model.fleet.curve, paths.first
+        starts = curve.level(paths.value[first]) - model.fleet.rate.mean * curve.clock(paths.age[first])
+        model = with_unknown_start(model, float(np.median(starts)))
+    return ParameterWear(
+        "known",
+        model,
+        horizon=_OLDEST_AGES * model.fleet.curve.span,
+        findings=(on_wear.known_parameters_only(),),
+    )

@@ -1,0 +1,1 @@
+"""Units, their logs and readings, and their usage."""

@@ -1,0 +1,1 @@
+"""Turns readings into tidy paths of wear."""

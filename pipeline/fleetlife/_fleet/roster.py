@@ -1,0 +1,248 @@
+"""Who is in service, how old each unit is, and what lies ahead of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._base.arrays import Bools, Dates, Floats, Ints, Texts, first_of_run, last_of_run
+from fleetlife._base.calendar import DAY, DAYS_PER_YEAR, in_days
+from fleetlife._base.messages import Finding, on_fleet
+from fleetlife._base.table import Table
+from fleetlife._fleet.lives import ends_life, life_start
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.tables import (
+    FAILED,
+    INSTALLED,
+    LEAD,
+    ON_SHELF,
+    REMOVED,
+    RETIRED,
+    RUNNING,
+    STATE,
+    STORED,
+    as_log,
+    extra_columns,
+)
+from fleetlife._fleet.usage.checks import host_times
+from fleetlife._fleet.usage.duty import Duty
+from fleetlife._fleet.usage.forecast import usage_on_record, usage_seasons, usage_since_installation
+from fleetlife._fleet.usage.spells import usage_record
+from fleetlife._models.smoothing.seasons import NO_SEASONS, season_names
+from fleetlife._settings.project import PartSettings
+
+_OLDEST_DAYS = 200 * 366  # pandas holds no date much older
+# With no dates and no setting, the horizon is this share of the oldest age.
+_UNDATED_HORIZON_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class InService(Table):
+    unit: Texts  # sorted
+    host: Texts
+    cohort: Texts
+    count: Ints
+    installed: Dates
+    vanished: Bools
+    state: Texts
+    age: Floats  # total, at the unit's newest row or reading
+    date: Dates  # of that age; the report's date if it has none
+    life_age: Floats  # the part of `age` since the last failure or renewal
+    repairs: Ints  # failures so far
+    usage_per_day: Floats  # while it works
+    usage_ahead: Floats  # on average, by the plan and with any standstill
+    usage_source: Texts
+    duty_changed: Bools
+    host_time: Floats  # at `date`, where there are scheduled checks
+    elapsed: Floats  # the operating time estimated to have passed from `date` to the report's date
+    horizon: Floats  # operating time from `age` to the end of the planning horizon
+    expiry_date: Dates  # when the assigned years run out
+    hours_left: Floats  # of `assigned_life`, from `age`; negative once it has run out
+    life_left: Floats  # the same, or until `expiry_date` if that is sooner
+
+
+@dataclass(frozen=True)
+class Roster:
+    units: InService
+    attributes: dict[str, np.ndarray]  # the user's own columns, as last logged for each of those units
+    as_of: pd.Timestamp
+    on_record: int  # every unit ever logged, in service or not
+    duty: Duty
+
+
+def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
+    readings, now = _reading_span(part.measurements), pd.Timestamp(as_of).to_datetime64()
+    log = _with_unlogged_units(part.operating, readings)
+    first, last = (np.flatnonzero(end(log["unit"].to_numpy())) for end in (first_of_run, last_of_run))
+    readings = readings.reindex(log["unit"].to_numpy()[last])
+    units, event = _latest_state(log, readings, first, last), log["event"].to_numpy()[last]
+
+    record = usage_record(log, readings, units.host, part.meters)
+    if STATE not in log and settings.clock != "calendar":
+        stored = STORED in log and log[STORED].to_numpy()[last] == 1
+        shelved = (record.shelved | stored) & (event == RUNNING)
+        units = replace(
+            units, state=np.where(shelved, ON_SHELF, units.state), host=np.where(shelved, "", units.host)
+        )
+    seasons = NO_SEASONS if settings.clock == "calendar" else usage_seasons(record.spells)
+    usage = usage_on_record(record, seasons, settings)
+    if np.isnan(usage.per_day).all():
+        seen = np.where(np.isnat(units.date) & (event == RUNNING), now, units.date)
+        usage = usage_since_installation(units.age, units.installed, seen) or usage
+    undated = np.where(np.isnat(readings["date"].to_numpy()), units.age - log["age"].to_numpy()[last], 0.0)
+    dates = _date_of_age(units.date, undated / usage.per_day, now)
+    units = replace(
+        units, date=dates, usage_per_day=usage.per_day, usage_source=usage.source, duty_changed=usage.stepped
+    )
+    if settings.assigned_years:
+        units = replace(units, installed=_installation(units, log, settings, now))
+    if settings.check_interval:
+        times = host_times(record, units.host, units.age, in_days(dates), usage.per_day, settings.last_check)
+        units = replace(units, host_time=times)
+    idle = usage.parked | (units.state != INSTALLED)
+    usual, fast = (np.where(idle, 0.0, rate) for rate in (usage.per_day, usage.fast))
+    duty = Duty.of(in_days(dates), usual, fast, seasons, units.host, part.plan)
+    units = _looking_ahead(units, duty, settings, now)
+
+    repaired = units.repairs <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
+    kept = (event != REMOVED) & ((event != FAILED) | repaired) & (units.state != RETIRED)
+    attributes = {name: _last_given(log[name], first, last)[kept] for name in extra_columns(log)}
+    return Roster(units[kept], attributes, pd.Timestamp(as_of), int(units.count.sum()), duty.take(kept))
+
+
+def roster_findings(roster: Roster, settings: PartSettings) -> Iterator[Finding]:
+    """What the part's dates rest on."""
+    units, source = roster.units, roster.units.usage_source
+    if (borrowed := source == "part").any():
+        yield on_fleet.usage_from_part(units.count[borrowed].sum(), units.usage_per_day[borrowed][0])
+    if len(seasons := roster.duty.seasons) > 1:
+        yield on_fleet.seasonal_usage(max(seasons), season_names(len(seasons))[seasons.index(max(seasons))])
+    if (parked := (source == "idle") & (units.state == INSTALLED) & ~units.vanished).any():
+        yield on_fleet.hosts_parked(_carriers(units[parked]), units.count[parked].sum())
+    if (changed := units.duty_changed & np.isin(source, ("unit", "host"))).any():
+        yield on_fleet.usage_changed(_carriers(units[changed]))
+    if (shelved := (units.state == ON_SHELF) & ~units.vanished).any():
+        yield on_fleet.units_on_shelf(units.unit[shelved].tolist(), units.count[shelved].sum())
+    if settings.check_interval and (unset := set(units.host) - {"", *settings.last_check}):
+        yield on_fleet.checks_assumed(sorted(unset))
+    if (source == "installation").any():
+        yield on_fleet.usage_from_installation()
+    if (source == "").any():
+        yield on_fleet.usage_unknown()
+        if settings.horizon is None:
+            yield on_fleet.default_horizon(_UNDATED_HORIZON_SHARE)
+    if settings.assigned_years and (undated := np.isnat(units.installed)).any():
+        yield on_fleet.installation_dates_missing(units.unit[undated].tolist(), units.count[undated].sum())
+
+
+def _carriers(units: InService) -> list[str]:
+    return sorted(set(np.where(units.host != "", units.host, units.unit)))
+
+
+def _reading_span(measurements: pd.DataFrame) -> pd.DataFrame:
+    """By unit, the age and date of its last reading and of its first."""
+    unit, columns = measurements["unit"].array, dict[str, np.ndarray]()
+    order = np.argsort(unit.codes, kind="stable")
+    starts = np.flatnonzero(first_of_run(unit.codes[order]))
+    for name in ("age", "date"):
+        values = measurements[name].to_numpy()[order]
+        columns |= {name: np.fmax.reduceat(values, starts), f"first_{name}": np.fmin.reduceat(values, starts)}
+    names = pd.Index(unit.categories.to_numpy()[unit.codes[order[starts]]], dtype=object)
+    return pd.DataFrame(columns, names, copy=False)
+
+
+def _with_unlogged_units(operating: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
+    """A unit known only from its readings is running at the age of the last one."""
+    if readings.empty or (logged := readings.index.isin(operating["unit"])).all():
+        return operating
+    unlogged = readings.loc[~logged, ["age", "date"]]
+    rows = as_log(unlogged.reset_index(names="unit").assign(event=RUNNING))
+    if operating.empty:
+        return rows
+    return pd.concat([operating, rows]).sort_values("unit", kind="stable", ignore_index=True)
+
+
+def _latest_state(log: pd.DataFrame, readings: pd.DataFrame, first: Ints, last: Ints) -> InService:
+    """Of every unit on record, as far as its rows tell it. Its usage and what lies ahead are still blank."""
+    count, logged_age = log["count"].to_numpy(), log["age"].to_numpy()[last]
+    read_age, read_date = readings["age"].to_numpy(), readings["date"].to_numpy()
+    age = np.fmax(logged_age, read_age)
+    state = log[STATE].fillna(INSTALLED).to_numpy()[last] if STATE in log else np.full(len(last), INSTALLED)
+    return replace(
+        InService.blank(len(last)),
+        unit=log["unit"].to_numpy()[last],
+        host=np.where(state == INSTALLED, _last_given(log["host"], first, last), ""),
+        state=state,
+        cohort=_last_given(log["cohort"], first, last),
+        installed=_last_given(log["installed"], first, last),
+        # Several failures of one unit at one age are a row with a count; they are not several units.
+        count=np.minimum.reduceat(count, first),
+        vanished=log["vanished"].to_numpy()[last],
+        age=age,
+        date=np.where(
+            (read_age > logged_age) & ~np.isnat(read_date), read_date, log["date"].to_numpy()[last]
+        ),
+        life_age=age - np.where(ends_life(log), log["age"], life_start(log))[last],
+        repairs=np.add.reduceat((log["event"].to_numpy() == FAILED) * count, first),
+    )
+
+
+def _last_given(column: pd.Series, first: Ints, last: Ints) -> np.ndarray:
+    """Snapshots often leave a column out; the last value logged holds."""
+    values = column.to_numpy()
+    given = pd.notna(values)
+    if values.dtype == object:
+        given &= np.where(given, values, "") != ""
+    latest = np.maximum.accumulate(np.where(given, np.arange(len(values)), -1))[last]
+    return values[np.where(latest >= first, latest, last)]
+
+
+def _date_of_age(logged: Dates, days_since: Floats, today: np.datetime64) -> np.ndarray:
+    """An undated reading that is newer than the log carries the log's date forward at the unit's usage."""
+    seen = np.where(np.isnat(logged), today, logged)
+    since: np.ndarray = today - seen
+    return seen + np.minimum(np.nan_to_num(days_since), np.maximum(since / DAY, 0)).astype(np.int64) * DAY
+
+
+def _installation(
+    units: InService, log: pd.DataFrame, settings: PartSettings, today: np.datetime64
+) -> np.ndarray:
+    """Where none is logged: the day of age 0, or the first record if even that brings expiry in sight."""
+    if settings.clock == "calendar":
+        days = np.minimum(np.ceil(units.age / units.usage_per_day - 1e-9), _OLDEST_DAYS)
+        shown = units.date - days.astype(np.int64) * DAY
+    else:
+        first = log[first_of_run(log["unit"].to_numpy())]
+        served = (today - first["date"].to_numpy()) / DAY + settings.horizon_days
+        telling = (first["age"] == 0) | (served >= (settings.assigned_years or 0) * DAYS_PER_YEAR)
+        shown = first["date"].where(telling).to_numpy()
+    return np.where(np.isnat(units.installed), shown, units.installed)
+
+
+def _looking_ahead(units: InService, duty: Duty, settings: PartSettings, today: np.datetime64) -> InService:
+    start = duty.seen + np.floor(in_days(np.array(today)) - duty.seen)
+    elapsed, by_horizon = duty.work_by(start + np.array([0, settings.horizon_days])).T
+    in_horizon, rate = by_horizon - elapsed, duty.rate[:, 0]
+    usage = np.where(duty.planned, in_horizon / settings.horizon_days, rate)
+    elapsed = np.where(units.vanished, 0.0, np.nan_to_num(elapsed))
+    undated = _UNDATED_HORIZON_SHARE * units.age.max(initial=0.0)
+    ahead = (settings.horizon or np.nan_to_num(in_horizon, nan=undated)) * (usage != 0)
+    years = settings.assigned_years
+    expiry = units.installed + np.timedelta64(int(years * DAYS_PER_YEAR) if years else "NaT", "D")
+    assigned = settings.assigned_life or np.nan
+    by_age = np.where(units.cohort == LEAD, settings.lead_assigned_life or assigned, assigned) - units.age
+    # A unit that stands uses up no operating time on its way to a date.
+    by_years = np.where(usage == 0, np.nan, duty.work_by(in_days(expiry)[:, None])[:, 0]) if years else np.nan
+    return replace(
+        units,
+        usage_per_day=np.where(np.isnan(units.usage_per_day) & (usage > 0), usage, units.usage_per_day),
+        usage_ahead=usage,
+        usage_source=np.where(duty.planned, "plan", np.where(rate == 0, "idle", units.usage_source)),
+        elapsed=elapsed,
+        horizon=elapsed + ahead,
+        expiry_date=expiry,
+        hours_left=by_age,
+        life_left=np.fmin(by_age, by_years),
+    )

@@ -1,0 +1,174 @@
+"""The validate stage's output: a manifest, the rejected rows, and a folder of tables for each part."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+from pydantic import BaseModel
+
+from fleetlife._base.cache import recall, store
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.files import file_hash, fingerprint, keep_only, safe_name
+from fleetlife._base.frames import read_frame, write_frame
+from fleetlife._base.messages import Finding
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.tables import (
+    ADJUSTMENTS,
+    FAULTS,
+    LIMITS,
+    MEASUREMENTS,
+    OPERATING,
+    UNCONFIRMED,
+    empty_table,
+)
+from fleetlife._project.folder import Project
+from fleetlife._settings.project import PartSettings, Settings
+
+_TABLES = {
+    "operating": OPERATING,
+    "measurements": MEASUREMENTS,
+    "limits": LIMITS,
+    "adjustments": ADJUSTMENTS,
+    "faults": FAULTS,
+    "unconfirmed": UNCONFIRMED,
+    "unaged": OPERATING,
+}
+REJECTED_FILE = "rejected.csv"
+CORRECTED_FILE = "corrected.csv"  # rows that a later export replaced
+HISTORY_FILE, SET_ASIDE_FILE = "history.arrow", "set_aside.arrow"
+MANIFEST_FILE = "manifest.json"
+
+
+class InputFile(BaseModel):
+    file: str  # relative to the project, with forward slashes
+    table: str
+    sha256: str
+    rows: int
+
+
+class RowCounts(BaseModel):
+    """read = used + merged + rejected + later + filtered."""
+
+    read: int = 0
+    used: int = 0
+    merged: int = 0
+    rejected: int = 0
+    later: int = 0  # dated after as_of
+    filtered: int = 0
+
+    def sentence(self) -> str:
+        later = f", {self.later:,} after the report's date" if self.later else ""
+        fates = f"{self.used:,} used, {self.merged:,} merged, {self.rejected:,} rejected{later}"
+        fates += f", {self.filtered:,} filtered" if self.filtered else ""
+        return f"{self.read:,} rows read: {fates}"
+
+
+class PartEntry(BaseModel):
+    name: str
+    fingerprint: str  # of the clean rows alone, whatever file or order they came in
+    files: list[str] = []  # in its folder
+    rows: int  # clean rows of all tables: a measure of the work that the part takes
+    aged_by_dates: bool
+    from_records: bool = False
+    age_unit: str | None = None  # of a history built from records
+    rejected_rows: int
+    rejected_failures: int
+    findings: list[Finding]
+
+
+class Manifest(BaseModel):
+    written_as_of: date | None = None  # in the settings, when the rows were validated
+    as_of: date
+    age_unit: str | None  # as the headers name it
+    files: list[InputFile]
+    counts: dict[str, RowCounts]  # by table
+    parts: list[PartEntry]  # sorted by name; a part whose rows were all rejected is listed too
+    findings: list[Finding]
+    lists: str = ""  # a fingerprint of the files of rejected and corrected rows
+    plan_rows: int = 0
+    host_use: str = ""  # a fingerprint of the hosts' meters and plan
+
+    def with_clocks(self, settings: Settings) -> Settings:
+        """For what is worked out across parts: each part's settings name its clock and its unit of age."""
+        parts = {entry.name: self.part_settings(settings, entry) for entry in self.parts}
+        clocks = {
+            name: settings.parts.get(name, PartSettings()).model_copy(
+                update={"clock": own.clock, "age_unit": own.age_unit}
+            )
+            for name, own in parts.items()
+            if own.clock == "calendar"
+        }
+        return settings.model_copy(update={"parts": settings.parts | clocks}) if clocks else settings
+
+    def part_settings(self, settings: Settings, part: PartEntry) -> PartSettings:
+        """With what the data itself says of the part's clock."""
+        own = settings.for_part(part.name, part.age_unit if part.from_records else self.age_unit)
+        if part.from_records:
+            # Such a history says itself from which age each unit was watched.
+            own = own.model_copy(update={"watched_from": "new"})
+        if part.aged_by_dates:
+            return own.model_copy(update={"clock": "calendar", "age_unit": own.age_unit or "days"})
+        return own
+
+
+def part_folder(validated: Path, name: str) -> Path:
+    return validated / "parts" / safe_name(name)
+
+
+def write_part(validated: Path, part: PartData) -> dict[str, str]:
+    """Gives each file's checksum. An empty table has no file."""
+    folder, tables = part_folder(validated, part.name), {name: getattr(part, name) for name in _TABLES}
+    files = {f"{name}.arrow": rows for name, rows in tables.items() if len(rows)}
+    written = {name: write_frame(folder / name, rows) for name, rows in files.items()}
+    keep_only(folder, [folder / name for name in written])
+    return written
+
+
+def read_part(validated: Path, entry: PartEntry, settings: PartSettings | None = None) -> PartData:
+    folder = part_folder(validated, entry.name)
+    tables = {name.removesuffix(".arrow"): read_frame(folder / name) for name in entry.files}
+    tables = {name: empty_table(kinds) for name, kinds in _TABLES.items()} | tables
+    return PartData(entry.name, **tables, conditions=settings.corrected_for if settings else {})
+
+
+def lists_fingerprint(validated: Path) -> str:
+    """These are plain CSV for the user to open, so the manifest holds their checksum."""
+    paths = (validated / name for name in (REJECTED_FILE, CORRECTED_FILE))
+    return fingerprint([path.exists() and file_hash(path) for path in paths])
+
+
+def write_host_use(validated: Path, meters: pd.DataFrame, plan: pd.DataFrame) -> str:
+    """Gives their fingerprint."""
+    tables = {"meters": meters, "plan": plan}
+    return fingerprint([write_frame(validated / f"{name}.arrow", rows) for name, rows in tables.items()])
+
+
+def with_host_use(validated: Path, part: PartData, metered: bool, planned: bool) -> PartData:
+    if metered:
+        part = replace(part, meters=read_frame(validated / "meters.arrow"))
+    if planned:
+        plan = read_frame(validated / "plan.arrow")
+        part = replace(part, plan=plan[plan["part"] == part.name].reset_index(drop=True))
+    return part
+
+
+def write_manifest(validated: Path, manifest: Manifest) -> None:
+    store(validated / MANIFEST_FILE, manifest.model_dump(mode="json"))
+
+
+def read_manifest(validated: Path) -> Manifest:
+    if not (validated / MANIFEST_FILE).exists():
+        raise FleetlifeError(
+            "There are no validated tables yet. Run `fleetlife validate`, or `fleetlife run`."
+        )
+    return Manifest.model_validate(recall(validated / MANIFEST_FILE))
+
+
+def current_manifest(project: Project) -> Manifest:
+    manifest = read_manifest(project.validated)
+    if manifest.written_as_of != project.settings.written_as_of:
+        raise FleetlifeError(
+            "`as_of` has changed since validation. Run `fleetlife validate`, or `fleetlife run`."
+        )
+    return manifest

@@ -1,0 +1,416 @@
+"""Turns cells into typed columns, by the decimal mark and date order that each column shows."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fleetlife._base.arrays import Bools, Dates, Floats, Ints
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_input, on_reading
+from fleetlife._base.wording import quoted
+from fleetlife._fleet.tables import DEFAULT_PART
+from fleetlife._ingest.cells.dates import day_texts, parse_dates, parse_times, read_day
+from fleetlife._ingest.cells.measures import age_unit_named, factor
+from fleetlife._ingest.cells.numbers import (
+    AMBIGUOUS,
+    bare,
+    decimal_evidence,
+    has_no_value,
+    like_thousands,
+    matching,
+    parse_numbers,
+    plain_numbers,
+    thousands_evidence,
+    undressed,
+)
+from fleetlife._ingest.cells.vocabulary import (
+    CELL_ERRORS,
+    NO_NAME,
+    NO_SERIAL,
+    NO_VALUE,
+    UNCALCULATED,
+)
+from fleetlife._ingest.layout.roles import DATE_ROLES, TEXT_ROLES, Roles, age_unit, holds_numbers
+from fleetlife._ingest.sources.sheet import Piece, Sheet
+from fleetlife._settings.inputs import TableInput
+
+# What a number such as 1,234 usually means beside each delimiter. Anything else is asked about.
+_USUAL_DECIMAL = {(",", ","): "point", (";", ","): "comma"}
+_NEVER_CALCULATED = "the formula was never calculated; open the workbook in a spreadsheet program and save it"
+_ORDERS = ("day_first", "month_first")
+
+
+class Conventions:
+    def __init__(self, sheet: Sheet, settings: TableInput, numeric: list[str], dated: list[str]) -> None:
+        self._sheet, self._settings, self._numeric, self._dated = sheet, settings, numeric, dated
+        self.decimal = cache(self._decimal)
+        self.date_order = cache(self._date_order)
+        self._marks = cache(self._marks_of)
+
+    @property
+    def point_is_decimal(self) -> bool:
+        """Whether 1.234, in a column of nothing but plain numbers, needs no second thought."""
+        if self._settings.decimal:
+            return self._settings.decimal == "point"
+        return self._sheet.delimiter not in (";", "\t")
+
+    @property
+    def is_guessed(self) -> bool:
+        return not self._settings.decimal
+
+    def _cells(self, header: str) -> Iterator[pa.Array]:
+        return (piece.cells[header].cast(pa.string()) for piece in self._sheet.pieces())
+
+    def _marks_of(self, header: str) -> set[str]:
+        marks = set().union(*map(decimal_evidence, self._cells(header)))
+        # A workbook's stored numbers say nothing of how its text cells were typed.
+        return marks if self._sheet.delimiter else marks - {"point"}
+
+    def _decimal(self, header: str) -> str:
+        if self._settings.decimal:
+            return self._settings.decimal
+        own = self._marks(header)
+        if len(own) == 1:
+            return min(own)
+        row, cell = self._first_match(header, AMBIGUOUS, bare)
+        mark = "," if "," in cell else "."
+        if not own and mark == "." and self.point_is_decimal:
+            return "point"
+        hints = own or thousands_evidence(
+            pa.concat_arrays([bare(cells.unique()) for cells in self._cells(header)])
+        )
+        hints = hints or set().union(*map(self._marks, self._numeric))
+        decimal = min(hints) if len(hints) == 1 else None
+        if not hints:
+            decimal = _USUAL_DECIMAL.get((self._sheet.delimiter, mark))
+        if decimal is None:
+            raise self._sheet.refusal(
+                f"'{cell}' may have decimals or thousands. Set `decimal: point` or `decimal: comma`.",
+                row,
+                header,
+            )
+        self._sheet.note(on_input.decimal_mark_guessed(header, mark, (decimal == "comma") == (mark == ",")))
+        return decimal
+
+    def _first_match(
+        self, header: str, pattern: str, read: Callable[[pa.Array], pa.Array] = lambda cells: cells
+    ) -> tuple[int, str]:
+        for piece in self._sheet.pieces():
+            cells = read(piece.cells[header].cast(pa.string()))
+            if (at := pc.index(pc.match_substring_regex(cells, pattern), True).as_py()) >= 0:
+                return int(piece.rows[at]), cells[at].as_py()
+        return 0, ""
+
+    def _days(self, header: str) -> dict[str, list[str]]:
+        """A column's dates that only one order can read, by that order, and under "" those that both can."""
+        found: dict[str, list[str]] = {}
+        for text in dict.fromkeys(text for cells in self._cells(header) for text in day_texts(cells)):
+            day = read_day(text)
+            if day.day_first != day.month_first:
+                possible = [order for order in _ORDERS if getattr(day, order)]
+                found.setdefault(possible[0] if len(possible) == 1 else "", []).append(text)
+        return found
+
+    def _date_order(self, header: str) -> str:
+        if self._settings.date_order:
+            return self._settings.date_order
+        days = self._days(header)
+        orders = days.keys() - {""}
+        examples = [days[order][0] for order in sorted(orders)] or days[""][:1]
+        if not orders:
+            orders = {order for other in self._dated for order in self._days(other)} - {""}
+        if not orders and all("." in text for text in days[""]):
+            orders = {"day_first"}
+        if len(orders) != 1:
+            cause = "put day and month in opposite orders" if examples[1:] else "may be day or month first"
+            raise self._sheet.refusal(
+                f"{quoted(examples)} {cause}. Set `date_order: day_first` or `date_order: month_first`.",
+                self._first_match(header, f"^{re.escape(examples[-1])}")[0],
+                header,
+            )
+        order = min(orders)
+        self._sheet.note(on_input.date_order_guessed(header, order))
+        return order
+
+
+# The user's own columns carry this mark until validation ends, so that they clash with no other.
+EXTRA = "+"
+
+
+def same_text(text: str, size: int) -> pd.Categorical:
+    return pd.Categorical.from_codes(np.zeros(size, np.int8), [text])
+
+
+def recoded(column: pd.Categorical, names: pa.Array) -> pd.Categorical:
+    """`column` with a new name for each category; several may get the same one."""
+    distinct = names.dictionary_encode()
+    return _categorical(distinct.indices.to_numpy()[column.codes], distinct.dictionary)
+
+
+def renamed(column: pd.Categorical, names: Mapping[str, str]) -> pd.Categorical:
+    return recoded(column, pa.array([names.get(name, name) for name in column.categories], pa.string()))
+
+
+def _categorical(codes: Ints, names: pa.Array) -> pd.Categorical:
+    categories = pd.Index(names.to_numpy(zero_copy_only=False), dtype=object)
+    return pd.Categorical.from_codes(codes, categories, validate=False)
+
+
+def as_text(cells: pa.Array, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorical:
+    if pa.types.is_floating(cells.type):
+        # Whole numbers with a gap among them are stored as floats, and 123.0 is serial 123.
+        cells = pc.if_else(pc.is_nan(cells), None, cells)
+        if pc.all(pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 1e18))).as_py():
+            cells = cells.cast(pa.int64(), safe=False)
+    encoded = cells.cast(pa.string()).fill_null("").dictionary_encode()
+    names = encoded.dictionary
+    if not pc.all(pc.string_is_ascii(names)).as_py():
+        # Before version 26, Arrow's own NFC takes й and é apart.
+        names = pa.array([unicodedata.normalize("NFC", name) for name in names.to_pylist()], pa.string())
+        names = pc.replace_substring_regex(names, "[\xa0\u2009\u202f]", " ")
+    # ="00123" and '00123 are how exports stop a spreadsheet from dropping the zeros.
+    if pc.any(pc.or_(pc.starts_with(names, '="'), pc.starts_with(names, "'"))).as_py():
+        names = pc.replace_substring_regex(names, """^(?:="(.*)"|'([0-9]+))$""", r"\1\2")
+    if pc.any(pc.ends_with(names, "e0")).as_py():
+        # A stored number, as `unambiguous` wrote it.
+        names = pc.replace_substring_regex(names, r"^(-?[0-9]+\.[0-9]{3})0e0$", r"\1")
+    names = pc.if_else(pc.is_in(pc.utf8_lower(names), pa.array(blanks, pa.string())), "", names)
+    column = _categorical(encoded.indices.to_numpy(), encoded.dictionary)
+    return column if names.equals(encoded.dictionary) else recoded(column, names)
+
+
+class Problem(NamedTuple):
+    text: str
+    kind: str  # the same for every row with this fault, whatever its cell holds
+
+
+class Measured(NamedTuple):
+    values: Floats
+    marks: pd.Categorical  # < or > where the true value lies beyond the one given
+    units: pd.Categorical
+
+
+class Cells:
+    """A header of None stands for a column that the sheet lacks."""
+
+    def __init__(self, sheet: Sheet, piece: Piece, conventions: Conventions) -> None:
+        self.sheet, self.piece, self._conventions = sheet, piece, conventions
+        self.size = len(piece.rows)
+        self._problems: dict[int, tuple[Problem, ...]] = {}
+        self.fault(piece.misaligned, "the cells do not line up with the header; check the row's delimiters")
+
+    def branch(self) -> "Cells":
+        """A copy whose further faults are its own."""
+        other = copy(self)
+        other._problems = dict(self._problems)
+        return other
+
+    def fault(self, bad: Bools, cause: str, header: str | None = None) -> None:
+        """Marks rows as bad. In `cause`, {cell} stands for the cell under `header`."""
+        at = np.flatnonzero(bad)
+        shown = self.piece.cells[header].take(at).cast(pa.string()).to_pylist() if header else [""] * len(at)
+        for row, cell in zip(at.tolist(), shown, strict=True):
+            place = f"column '{header}': " if header else ""
+            own = _NEVER_CALCULATED if cell == UNCALCULATED else cause
+            problem = Problem(place + own.replace("{cell}", f"'{cell!s:.60}'"), place + own)
+            self._problems[row] = (*self._problems.get(row, ()), problem)
+
+    def has_fault(self) -> Bools:
+        faulty = np.zeros(self.size, dtype=bool)
+        faulty[list(self._problems)] = True
+        return faulty
+
+    def problems(self) -> dict[str, pd.Categorical]:
+        rows = self._problems.values()
+        return {
+            "problem": self._of_faulty_rows(["; ".join(one.text for one in row) for row in rows]),
+            "problem_kind": self._of_faulty_rows([row[0].kind for row in rows]),
+        }
+
+    def _of_faulty_rows(self, texts: list[str]) -> pd.Categorical:
+        codes = np.zeros(self.size, np.int32)
+        numbers, distinct = pd.factorize(np.array(texts, dtype=object))
+        codes[list(self._problems)] = numbers + 1
+        return pd.Categorical.from_codes(codes, ["", *distinct])
+
+    def text(self, header: str | None, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorical:
+        return as_text(self.piece.cells[header], blanks) if header else same_text("", self.size)
+
+    def name(
+        self,
+        header: str | None,
+        what: str,
+        default: str = "",
+        placeholders: tuple[str, ...] = (),
+        optional: Bools | None = None,
+    ) -> pd.Categorical:
+        """Text that no row may lack, unless it is `optional` there."""
+        if header is None:
+            return same_text(default, self.size)
+        names = self.text(header, (*NO_NAME, *CELL_ERRORS, *placeholders))
+        self.fault(
+            (names == "") & (True if optional is None else ~optional),
+            f"the {what} is missing; fill it in",
+            header,
+        )
+        return names
+
+    def serial(self, header: str | None, default: str = "", optional: Bools | None = None) -> pd.Categorical:
+        """Placeholders and rounded numbers would make one unit of several."""
+        serials = self.name(header, "serial number", default, NO_SERIAL, optional)
+        rounded = matching(pa.array(serials.categories, pa.string()), r"(?i)^[0-9]([.,][0-9]+)?e\+[0-9]+$")
+        if header and rounded.any():
+            cause = "a spreadsheet has rounded the serial number to {cell}; export the column as text"
+            self.fault(rounded[serials.codes], cause, header)
+        dated = matching(pa.array(serials.categories, pa.string()), r"^[0-9]{4}-[01][0-9]-[0-3][0-9]$")
+        if header and not self.sheet.delimiter and 0 < dated.sum() < len(dated):
+            self.sheet.note(on_reading.date_among_serials(header, serials.categories[dated][0]))
+        return serials
+
+    def parse(self, header: str, clock: bool = False) -> tuple[Floats, Bools]:
+        cells = self.piece.cells[header]
+        is_text = pa.types.is_string(cells.type)
+        if (not is_text or self._conventions.point_is_decimal) and (
+            numbers := plain_numbers(cells)
+        ) is not None:
+            if pa.types.is_duration(cells.type):
+                numbers *= factor("hours", age_unit(header) or "") or 1
+            return numbers, np.zeros(self.size, dtype=bool)
+        return parse_numbers(cells, lambda: self._conventions.decimal(header), clock)
+
+    def number(self, header: str | None, clock: bool = False) -> Floats:
+        if header is None:
+            return np.full(self.size, np.nan)
+        values, unreadable = self.parse(header, clock)
+        self._judge_numbers(header, values, unreadable)
+        return values
+
+    def _judge_numbers(self, header: str, values: Floats, unreadable: Bools) -> None:
+        self.fault(unreadable, "{cell} is not a number; correct it", header)
+        if self._conventions.is_guessed and (cell := like_thousands(self.piece.cells[header], values)):
+            self.sheet.note(on_input.decimals_or_thousands(header, cell))
+
+    def measured(self, header: str | None, clock: bool = False, open_ends: bool = False) -> Measured:
+        """A number that may have a mark or a unit of measure. With `open_ends`, * and -1 are no number."""
+        marks = units = same_text("", self.size)
+        if header is None:
+            return Measured(np.full(self.size, np.nan), marks, units)
+        values, unreadable = self.parse(header, clock)
+        if unreadable.any():
+            figures, marked, named = undressed(self.piece.cells[header])
+            values, unreadable = parse_numbers(figures, lambda: self._conventions.decimal(header), clock)
+            marks, units = as_text(marked, ()), as_text(named, ())
+            unreadable &= ~(matching(figures, r"^\*$") & open_ends)
+        self._judge_numbers(header, values, unreadable)
+        return Measured(np.where(values == -1, np.nan, values) if open_ends else values, marks, units)
+
+    def meter(self, header: str | None) -> Floats:
+        """In the header's unit of measure, or else that which is mostly typed beside a number."""
+        read = self.measured(header, clock=True)
+        self.fault(read.marks != "", "{cell} is not a number; correct it", header)
+        if header is None or not (typed := [unit for unit in read.units.categories if unit]):
+            return read.values
+        usual = age_unit(header) or age_unit_named(max(typed, key=lambda unit: (read.units == unit).sum()))
+        self.sheet.units[header] = usual
+        factors = np.array([factor(unit or usual, usual) for unit in read.units.categories], dtype=float)
+        self.fault(np.isnan(factors)[read.units.codes], f"{{cell}} is not in {usual}; correct it", header)
+        return read.values * factors[read.units.codes]
+
+    def units_of(self, figures: Measured, column: str | None, default: str) -> pd.Categorical:
+        """Each row's unit of measure: the cell's own, else that in a column of them, else the header's."""
+        units = self.text(column, NO_VALUE)
+        if list(figures.units.categories) != [""]:
+            units = pd.Categorical(np.where(figures.units != "", figures.units, units))
+        return renamed(units, {"": default})
+
+    def age_units(self, ages: Measured, roles: Roles) -> pd.Categorical:
+        header = roles.get("age", "")
+        named = age_unit(header) or ""
+        if header and pa.types.is_duration(self.piece.cells[header].type) and not factor("hours", named):
+            self.sheet.note(on_input.duration_as_hours(header))
+            named = "hours"
+        units = self.units_of(ages, roles.get("age_unit"), named)
+        return renamed(units, {unit: age_unit_named(unit) for unit in units.categories})
+
+    def date(self, header: str | None, time: str | None = None) -> Dates:
+        """`time` is the header of the time of day, where that has a column of its own."""
+        if header is None:
+            return np.full(self.size, np.datetime64("NaT", "ns"))
+        cells = self.piece.cells[header]
+        dates, unreadable, guesses = parse_dates(cells, lambda: self._conventions.date_order(header))
+        early = (
+            unreadable & matching(cells.cast(pa.string()).fill_null(""), r"\b1[0-7][0-9][0-9]\b")
+            if unreadable.any()
+            else unreadable
+        )
+        self.fault(early, "{cell} is before 1800, which is too early; correct it", header)
+        self.fault(unreadable & ~early, "{cell} is not a date; write it as 2025-12-31", header)
+        for guess in guesses:
+            self.sheet.note(guess(header))
+        if time is None:
+            return dates
+        since_midnight, unreadable = parse_times(self.piece.cells[time])
+        self.fault(unreadable, "{cell} is not a time of day; write it as 18:30", time)
+        return (dates.astype("datetime64[D]") + since_midnight).astype(dates.dtype)
+
+    def without(self, header: str, blanked: Bools) -> "Cells":
+        """A branch in which some cells of one column are empty."""
+        other = self.branch()
+        if blanked.any():
+            cells = self.piece.cells | {header: pc.if_else(blanked, None, self.piece.cells[header])}
+            other.piece = replace(self.piece, cells=cells)
+        return other
+
+    def extras(self, headers: list[str]) -> dict[str, Floats | pd.Categorical]:
+        """The user's own columns: numbers where every cell is one, else text."""
+        found: dict[str, Floats | pd.Categorical] = {}
+        for header in headers:
+            if not has_no_value(self.piece.cells[header]).all():
+                numbers = self._extra_numbers(header)
+                found[EXTRA + header] = self.text(header, blanks=()) if numbers is None else numbers
+        return found
+
+    def _extra_numbers(self, header: str) -> Floats | None:
+        cells = self.piece.cells[header]
+        is_code = (
+            pa.types.is_string(cells.type) and pc.any(pc.match_substring_regex(cells, "^0[0-9]")).as_py()
+        )
+        if is_code or not holds_numbers(self.sheet, header):
+            return None
+        try:
+            values, unreadable = self.parse(header)
+        except FleetlifeError:
+            # A column that may never be used is no reason to stop; as text it cannot be misread.
+            return None
+        return None if unreadable.any() else values
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """Each frame has `row`, `part`, `problem` ("" if sound) and `problem_kind`. Text is categorical."""
+
+    sheet: Sheet
+    roles: Roles
+    frames: Iterator[pd.DataFrame]
+    readings: Sequence[str] = ()  # the headers of the columns that hold them
+
+
+def conventions_of(sheet: Sheet, roles: Roles, settings: TableInput) -> Conventions:
+    dated = [header for role, header in roles.items() if role in DATE_ROLES]
+    other = {header for role, header in roles.items() if role in TEXT_ROLES}
+    numeric = [header for header in sheet.headers if header not in {*dated, *other}]
+    return Conventions(sheet, settings, numeric, dated)
+
+
+def named_part(sheet: Sheet, settings: TableInput, default: str = DEFAULT_PART) -> str:
+    """The part of a sheet that has no part column."""
+    return sheet.named(settings.part) or default

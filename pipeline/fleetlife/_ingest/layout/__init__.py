@@ -1,0 +1,1 @@
+"""Finds the table in a sheet, and the role of each column."""

@@ -1,0 +1,1 @@
+"""Shows how files are read, and proposes settings for them."""

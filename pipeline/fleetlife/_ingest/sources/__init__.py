@@ -1,0 +1,1 @@
+"""Finds and opens the input files, as sheets of cells."""

@@ -1,0 +1,1 @@
+"""Reads a sheet as one kind of table."""

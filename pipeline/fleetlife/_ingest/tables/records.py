@@ -1,0 +1,258 @@
+"""Reads a sheet as a register of assets, as work orders or as meter readings."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fleetlife._base.arrays import Dates
+from fleetlife._base.calendar import DAY, MONTH
+from fleetlife._base.messages import on_input, on_records
+from fleetlife._base.wording import quoted
+from fleetlife._fleet.tables import ADJUSTED, FAILED, FAILED_REMOVAL, FITTED, LEAD, NO_FAULT, WORK_EVENTS
+from fleetlife._ingest.cells.columns import Cells, Parsed, conventions_of, named_part, recoded, same_text
+from fleetlife._ingest.cells.events import (
+    cohorts,
+    found_no_fault,
+    note_adjustments_as_renewals,
+    word,
+    words_in,
+)
+from fleetlife._ingest.cells.vocabulary import COHORTS, NO_NAME, NO_SERIAL, NO_VALUE, SITES, WORK, plain
+from fleetlife._ingest.layout.roles import (
+    VAGUE,
+    Roles,
+    assign_roles,
+    first_as,
+    holds_quantities,
+    join_time_of_day,
+    note_roles,
+    record_match,
+    spare_headers,
+)
+from fleetlife._ingest.sources.sheet import Sheet
+from fleetlife._settings.inputs import AssetsInput, MetersInput, RecordInput, WorkOrdersInput
+
+
+def record_kind(sheet: Sheet) -> str | None:
+    """Which kind of record a sheet would be, if it stands beside work orders."""
+
+    def having(*roles: str, least: int = VAGUE + 1) -> set[str]:
+        return {name for name in sheet.headers if any(record_match(name, role) >= least for role in roles)}
+
+    tells_work = any(holds_work_words(sheet, name) for name in sheet.headers)
+    # A log of adjustments names their parameters.
+    if having("value", "limit", "nominal") or (having("parameter") and not tells_work):
+        return None
+    dates, meters = having("date"), having("meter", "usage")
+    ids = having("unit", "host", least=VAGUE) | {name for name in sheet.headers if plain(name) in SITES}
+    if not dates:
+        lives = having("removal_date") or tells_work
+        return "assets" if not lives and (having("installed") or ids) else None
+    if not ids or having("installed"):
+        return None
+    if having("order", "event") or tells_work:
+        # A unit's own age beside its events makes an operating log; a host's meter does not.
+        return None if meters and not having("order") else "work_orders"
+    measured = {name for name in sheet.headers if name not in dates | ids and holds_quantities(sheet, name)}
+    if meters:
+        return "meters" if measured <= meters else None
+    return None if measured - having("position") else "work_orders"
+
+
+def holds_work_words(sheet: Sheet, header: str) -> bool:
+    """Whether a column's own words show it to be the kind of work, whatever its header."""
+    words = words_in(sheet, header)
+    known = {one for one in words if len(one) > 1 and one in WORK}
+    return 2 * len(known) >= len(words) and any(
+        WORK[one] in (FAILED, FAILED_REMOVAL, ADJUSTED) for one in known
+    )
+
+
+def parse_assets(sheet: Sheet, settings: AssetsInput) -> Parsed:
+    roles = _roles(sheet, settings)
+    if "unit" not in roles and _is_vague(roles, "part", settings):
+        # Beside a host, "model" or "type" is the host's own.
+        del roles["part"]
+    cells, rows = _identified(sheet, roles, settings)
+    if "unit" not in roles and "part" not in roles and not settings.part:
+        rows["part"] = same_text("", cells.size)
+    rows["installed"], rows["retired"] = cells.date(roles.get("installed")), cells.date(roles.get("retired"))
+    if "cohort" not in settings.columns:
+        roles |= first_as(
+            "cohort", (one for one in spare_headers(sheet, roles) if _holds_cohorts(sheet, one))
+        )
+    rows["cohort"] = cohorts(cells, roles)
+    if spare := spare_headers(sheet, roles):
+        sheet.note(on_input.columns_kept(spare))
+    return Parsed(sheet, roles, iter([rows.assign(**cells.problems(), **cells.extras(spare))]))
+
+
+def _holds_cohorts(sheet: Sheet, header: str) -> bool:
+    found = words_in(sheet, header)
+    return found <= COHORTS.keys() and LEAD in map(COHORTS.get, found)
+
+
+def parse_work_orders(sheet: Sheet, settings: WorkOrdersInput) -> Parsed:
+    roles = work_order_roles(sheet, settings)
+    if "event" not in roles and not settings.event:
+        raise sheet.refusal(
+            "no column is recognised as the kind of work. Name it with `columns: {event: HEADER}`, or say "
+            "what every row is, as with `event: failed` or `event: renewed`."
+        )
+    cells, rows = _identified(sheet, roles, settings)
+    rows["date"] = _dates(cells, roles)
+    rows["order"], rows["mode"] = cells.text(roles.get("order")), cells.text(roles.get("mode"), NO_VALUE)
+    rows["fitted_unit"] = cells.text(roles.get("fitted_unit"), (*NO_NAME, *NO_SERIAL))
+    rows["meter"], rows["count"] = cells.meter(roles.get("meter")), 1.0
+    rows["parameter"] = cells.text(roles.get("parameter"))
+    note_adjustments_as_renewals(sheet, settings.events)
+    work = _work(cells, roles, settings)
+    unconfirmed = work.isin([FAILED, FAILED_REMOVAL]) & found_no_fault(cells, roles)
+    if unconfirmed.any():
+        sheet.note(on_records.no_fault_found(unconfirmed.sum()))
+        work[unconfirmed] = NO_FAULT
+    rows["takes_off"] = np.asarray(work == FAILED_REMOVAL)
+    work[rows["takes_off"].to_numpy()] = FAILED
+    rows = _with_lone_fittings(rows.assign(event=work), cells)
+    if "part" not in roles and not settings.part:
+        # The register may know it.
+        rows["part"] = same_text("", cells.size)
+    if spare := spare_headers(sheet, roles):
+        sheet.note(on_input.columns_unused(spare))
+    return Parsed(sheet, roles, iter([rows.assign(**cells.problems())]))
+
+
+def _with_lone_fittings(rows: pd.DataFrame, cells: Cells) -> pd.DataFrame:
+    """A row with a serial number on and none off is of the unit that was fitted."""
+    lone = ((rows["unit"] == "") & (rows["fitted_unit"] != "")).to_numpy()
+    if not lone.any():
+        return rows
+    cells.fault(
+        lone & (rows["event"] == FAILED), "the serial number of the unit that failed is missing; fill it in"
+    )
+    lone = lone & (rows["event"] != FAILED).to_numpy()
+    rows.loc[lone, "event"] = FITTED
+    unit, fitted = rows["unit"].astype(object), rows["fitted_unit"].astype(object)
+    return rows.assign(
+        unit=unit.mask(lone, fitted).astype("category"), fitted_unit=fitted.mask(lone, "").astype("category")
+    )
+
+
+def work_order_roles(sheet: Sheet, settings: WorkOrdersInput) -> Roles:
+    roles = _roles(sheet, settings, left_out=("event",) if settings.event else ())
+    if settings.event or "event" in settings.columns:
+        return roles
+    # A column called "status" tells as often whether the order is closed, and "type" is as often the work.
+    free = [
+        *spare_headers(sheet, roles),
+        *(roles[role] for role in ("event", "part", "mode") if role in roles),
+    ]
+    named = {word(code) for code in settings.events}
+    for header in sorted(free, key=lambda header: header != roles.get("event")):
+        if holds_work_words(sheet, header) or named & words_in(sheet, header):
+            return {role: other for role, other in roles.items() if other != header} | {"event": header}
+    return roles
+
+
+def parse_meters(sheet: Sheet, settings: MetersInput) -> Parsed:
+    roles = _roles(sheet, settings)
+    if "meter" in roles and "usage" in roles:
+        del roles["meter" if "usage" in settings.columns and "meter" not in settings.columns else "usage"]
+    if not (header := roles.get("meter") or roles.get("usage")):
+        raise sheet.refusal(
+            f"no column is recognised as the meter among {quoted(sheet.headers)}. Name it with "
+            "`columns: {meter: HEADER}`, or with `columns: {usage: HEADER}` for the amount in each period."
+        )
+    cells, rows = _identified(sheet, roles, settings)
+    # An asset's own meter serves as its host's does.
+    rows["host"] = rows["host" if "host" in roles else "unit"]
+    dates = _dates(cells, roles)
+    if "usage" in roles:
+        months = dates.astype("datetime64[M]")
+        whole_months = bool(((dates == months) | np.isnat(dates)).all())
+        sheet.note(on_records.usage_periods(header, whole_months))
+        dates = (months + MONTH).astype(dates.dtype) - DAY if whole_months else dates
+    rows = rows.assign(
+        part=same_text("", cells.size), unit=rows["host"], date=dates, per_period="usage" in roles
+    )
+    return Parsed(sheet, roles, iter([rows.assign(meter=cells.meter(header), **cells.problems())]))
+
+
+def _roles(sheet: Sheet, settings: RecordInput, left_out: tuple[str, ...] = ()) -> Roles:
+    columns = dict.fromkeys(left_out, (None,)) | settings.columns
+    roles = assign_roles(sheet, settings.model_copy(update={"columns": columns}))
+    if "host" in roles and _is_vague(roles, "unit", settings):
+        # "ID" beside a host numbers the rows.
+        del roles["unit"]
+    if "time" in settings.roles:
+        join_time_of_day(sheet, roles, settings)
+    if "unit" not in roles and "host" not in roles:
+        raise sheet.refusal(
+            f"no column is recognised as the unit or its host among {quoted(sheet.headers)}. Name it with "
+            "`columns: {unit: HEADER}` or `columns: {host: HEADER}`."
+        )
+    return roles
+
+
+def _is_vague(roles: Roles, role: str, settings: RecordInput) -> bool:
+    return role in roles and role not in settings.columns and record_match(roles[role], role) == VAGUE
+
+
+def _identified(sheet: Sheet, roles: Roles, settings: RecordInput) -> tuple[Cells, pd.DataFrame]:
+    note_roles(sheet, roles, settings)
+    cells = Cells(sheet, sheet.whole(), conventions_of(sheet, roles, settings))
+    parts = cells.name(roles.get("part"), "part", named_part(sheet, settings))
+    has = {
+        role: cells.text(roles.get(role), (*NO_NAME, *NO_SERIAL)) != ""
+        for role in ("unit", "fitted_unit", "host")
+    }
+    # One file may hold parts that have serial numbers and parts that are known by their position.
+    by_position = has["host"] & ~np.isin(parts.codes, parts.codes[has["unit"] | has["fitted_unit"]])
+    rows = pd.DataFrame({
+        "row": cells.piece.rows,
+        "part": parts,
+        "unit": cells.serial(roles.get("unit"), optional=by_position | has["fitted_unit"]),
+        "host": cells.text(roles.get("host")) if "unit" in roles else cells.name(roles["host"], "host"),
+        "position": cells.text(roles.get("position")),
+    })  # fmt: skip
+    return cells, rows
+
+
+def _dates(cells: Cells, roles: Roles) -> Dates:
+    if "date" not in roles:
+        raise cells.sheet.refusal(
+            f"no column is recognised as the date among {quoted(cells.sheet.headers)}. Name it with "
+            "`columns: {date: HEADER}`."
+        )
+    return cells.date(roles["date"], roles.get("time"))
+
+
+def _work(cells: Cells, roles: Roles, settings: WorkOrdersInput) -> pd.Categorical:
+    if "event" not in roles:
+        return same_text(WORK[word(settings.event or "")], cells.size).set_categories([*WORK_EVENTS, ""])
+    sheet, header = cells.sheet, roles["event"]
+    written, given = (
+        cells.text(header, NO_VALUE),
+        {word(code): WORK[word(one)] for code, one in settings.events.items()},
+    )
+    known = {"": WORK[word(settings.event)] if settings.event else "", **WORK, **given}
+    sound = written.categories[np.unique(written.codes[~cells.has_fault()])]
+    if unknown := sorted(cell for cell in sound if word(cell) not in known):
+        example = ", ".join(f"{cell:.40}: ..." for cell in unknown[:4])
+        raise sheet.refusal(
+            f"the meaning of the work {quoted(unknown)} is not known. Set `events: {{{example}}}`, each to "
+            "failed, renewed, adjusted, removed, fitted, repaired, retired, or running for work that changes "
+            "nothing.",
+            cells.piece.rows[np.argmax(written.isin(unknown))],
+            header,
+        )
+    meanings = {cell: known.get(word(cell), "") for cell in written.categories}
+    if guessed := {
+        cell: one.replace("_", " ")
+        for cell, one in meanings.items()
+        if one and word(cell) not in {*given, one}
+    }:
+        sheet.note(on_input.statuses_guessed(header, dict(sorted(guessed.items()))))
+    work = recoded(written, pa.array(meanings.values(), pa.string())).set_categories([*WORK_EVENTS, ""])
+    cells.fault((work == "") & ~cells.has_fault(), "the kind of work is missing; fill it in", header)
+    return work

@@ -1,0 +1,244 @@
+"""A Weibull law from a sample's own lives together with experience from elsewhere, by Bayes' rule.
+
+The posterior is worked out on a grid. Its marginal in the shape, and then its conditional in the level, map
+two normal scores to a law, so a circle of scores gives bounds just as a likelihood contour does.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import special
+
+from fleetlife._base.arrays import Floats, Ints
+from fleetlife._models.life.contour import directions
+from fleetlife._models.life.ensemble import Ensemble
+from fleetlife._models.life.estimate import AUTO, LifeEstimate
+from fleetlife._models.life.families.weibull import WEIBULL
+from fleetlife._models.life.fitting import FEWEST_FAILURES
+from fleetlife._models.life.law import Law, quietly
+from fleetlife._models.life.likelihood import log_likelihood
+from fleetlife._models.life.ranking import Candidate
+from fleetlife._models.life.sample import LifeSample
+
+Range = tuple[float, float]  # holds the truth with a chance of 90%
+
+# Student's t has tails heavy enough for a part's own data to overrule experience that is wrong.
+_FREEDOM = 4
+_END_OF_RANGE = special.stdtrit(_FREEDOM, 0.95)
+_ANY_SHAPE = (0.5, 6.0)
+_LOG_SHAPES, _LOG_FAILURES = (-3.0, 4.5), (-25.0, 8.0)
+_ROWS, _COLUMNS, _ZOOMS = 40, 48, 2
+_ACROSS = np.linspace(0, 1, _COLUMNS)
+_NEGLIGIBLE = 9.0  # in log density, below the peak
+_SCORES = np.linspace(-4, 4, 33)
+_CONFLICT_BELOW = 0.01
+
+
+def _log_belief(log_value: Floats, within: Range) -> Floats:
+    low, high = np.log(within)
+    score = (log_value - (low + high) / 2) * (2 * _END_OF_RANGE / (high - low))
+    return -(_FREEDOM + 1) / 2 * np.log1p(score**2 / _FREEDOM)
+
+
+@dataclass(frozen=True)
+class Experience:
+    """What is known of a Weibull law before a part's own lives are seen."""
+
+    shape: Range | None
+    life: Range | None = None
+    failed: float | None = None  # the share of the units that have failed by `life`; None for the mean life
+
+    def log_life(self, shape: Floats, log_scale: Floats) -> Floats:
+        if self.failed is None:
+            return log_scale + special.gammaln(1 + 1 / shape)
+        return log_scale + np.log(-np.log1p(-self.failed)) / shape
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        shape, life = (stored[key] and tuple(stored[key]) for key in ("shape", "life"))
+        return cls(shape, life, stored["failed"])
+
+
+class Conflict(NamedTuple):
+    topic: str  # shorter, longer, steeper or flatter: how the part's own lives differ from the experience
+    p_value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The grid's rows are log shapes. Along each runs the level: the log of the failures expected so far."""
+
+    sample: LifeSample  # one group, with some operating time
+    experience: Sequence[Experience]
+    _rings: dict[float, Law] = field(default_factory=dict, init=False, repr=False)
+
+    @quietly
+    def laws(self, scores: Floats) -> Law:
+        """`scores` is shaped (laws, 2)."""
+        log_shapes, shape_at, level_at = self._quantiles
+        log_shape = np.interp(scores[:, 1], _SCORES, shape_at)
+        (row, down), (column, across) = _cell(log_shape, log_shapes), _cell(scores[:, 0], _SCORES)
+        above, below = (
+            level_at[at, column] * (1 - across) + level_at[at, column + 1] * across for at in (row, row + 1)
+        )
+        shape, level = np.exp(log_shape), above * (1 - down) + below * down
+        return Law(WEIBULL, (shape, np.exp(self._log_scale(shape, level))))
+
+    def ring(self, confidence: float) -> Law:
+        if confidence not in self._rings:
+            self._rings[confidence] = self.laws(directions(2) * special.ndtri(confidence))
+        return self._rings[confidence]
+
+    @quietly
+    def conflict(self) -> Conflict | None:
+        """Sets the count of failures, and the shape that their ages give, against the experience alone."""
+        failures, p_values = self.sample.failures[0], {}
+        if any(one.life for one in self.experience):
+            _, levels, weights = self._grid(self._log_prior)
+            expected, weights = np.exp(levels), weights / weights.sum()
+            p_values["longer"] = np.sum(weights * special.pdtr(failures, expected))
+            p_values["shorter"] = np.sum(weights * special.pdtrc(failures - 1, expected)) if failures else 1.0
+        if failures >= FEWEST_FAILURES and (ranges := [one.shape for one in self.experience if one.shape]):
+            log_shapes, _, weights = self._grid(self._log_likelihood)
+            grid = np.linspace(*_LOG_SHAPES, 400)
+            belief = np.cumsum(np.exp(sum(_log_belief(grid, within) for within in ranges)))
+            below = np.average(np.interp(log_shapes, grid, belief / belief[-1]), weights=weights.sum(axis=1))
+            p_values |= {"flatter": below, "steeper": 1 - below}
+        found = [Conflict(topic, float(p)) for topic, p in p_values.items() if p < _CONFLICT_BELOW]
+        return min(found, key=lambda one: one.p_value, default=None)
+
+    @cached_property
+    def _oldest(self) -> float:
+        return float(max(kind.age.max(initial=0.0) for kind, _ in self.sample.signed_kinds))
+
+    def _exposure(self, shape: Floats, to: Callable[[Floats], Floats]) -> Floats:
+        """Σ age^shape over the time at risk, in oldest ages. `to` takes one age from an interval's two."""
+        return sum(
+            sign * (to(kind.ages) / self._oldest) ** shape[..., None] @ kind.count
+            for kind, sign in self.sample.signed_kinds
+            if len(kind.count)
+        ) + np.zeros_like(shape)
+
+    def _log_rate(self, shape: Floats, level: Floats) -> Floats:
+        """The log of the cumulative hazard at the oldest age."""
+        return level - np.log(np.maximum(self._exposure(shape, lambda ages: ages.mean(axis=0)), 1e-300))
+
+    def _log_scale(self, shape: Floats, level: Floats) -> Floats:
+        return np.clip(np.log(self._oldest) - self._log_rate(shape, level) / shape, -600, 600)
+
+    def _log_prior(self, shape: Floats, level: Floats) -> Floats:
+        log_scale, log_shape = self._log_scale(shape, level), np.log(shape)
+        shapes = [one.shape for one in self.experience if one.shape] or [_ANY_SHAPE]
+        lives = [_log_belief(one.log_life(shape, log_scale), one.life) for one in self.experience if one.life]
+        # Where the life is not known, the expected count of failures has Jeffreys' prior.
+        of_level = sum(lives) - log_shape if lives else level / 2
+        return sum(_log_belief(log_shape, within) for within in shapes) + of_level
+
+    def _log_likelihood(self, shape: Floats, level: Floats) -> Floats:
+        """Up to a constant. Written out, as the sums over the ages then serve a whole row of the grid."""
+        exact, intervals, log_rate = self.sample.exact, self.sample.intervals, self._log_rate(shape, level)
+        rate = np.exp(log_rate)
+        heights = (
+            exact.count.sum() * (log_rate + np.log(shape))
+            + shape * (exact.count @ np.log(exact.age / self._oldest))
+            - rate * self._exposure(shape, lambda ages: ages[0])
+        )
+        if len(intervals.count):
+            low, high = ((ages / self._oldest) ** shape[..., None] for ages in intervals.ages)
+            heights += np.log(-np.expm1(rate[..., None] * (low - high))) @ intervals.count
+        return np.where(np.isfinite(heights), heights, -1e300)
+
+    @quietly
+    def _grid(self, log_density: Callable[[Floats, Floats], Floats]) -> tuple[Floats, Floats, Floats]:
+        """Log shapes, levels and weights, closed in on where the weight lies."""
+        log_shapes = np.linspace(*_LOG_SHAPES, _ROWS)
+        ends = np.tile(np.add(_LOG_FAILURES, np.log1p(self.sample.failures[0])), (_ROWS, 1))
+        for zoom in range(2 * _ZOOMS):
+            levels = ends[:, :1] + np.diff(ends) * _ACROSS
+            heights = log_density(np.exp(log_shapes)[:, None], levels)
+            weights = np.exp(heights - heights.max()) * np.diff(ends)
+            if zoom == 2 * _ZOOMS - 1:
+                break
+            ends = _where_it_matters(levels, heights)
+            if zoom:
+                ((low, high),) = _where_it_matters(log_shapes[None], np.log(weights.sum(axis=1))[None])
+                closer = np.linspace(low, high, _ROWS)
+                ends = np.column_stack([np.interp(closer, log_shapes, side) for side in ends.T])
+                log_shapes = closer
+        return log_shapes, levels, weights
+
+    @cached_property
+    def _quantiles(self) -> tuple[Floats, Floats, Floats]:
+        """The grid's log shapes; at each of `_SCORES` the log shape; and the same of the level, by row."""
+        log_shapes, levels, weights = self._grid(lambda *at: self._log_likelihood(*at) + self._log_prior(*at))
+        return (
+            log_shapes,
+            _at_scores(log_shapes[None], weights.sum(axis=1)[None])[0],
+            _at_scores(levels, weights),
+        )
+
+
+def _where_it_matters(values: Floats, heights: Floats) -> Floats:
+    """For each row, the ends of the stretch near its peak, with a step to spare."""
+    near = heights >= heights.max(axis=1, keepdims=True) - _NEGLIGIBLE
+    last = values.shape[1] - 1
+    ends = np.column_stack([near.argmax(axis=1) - 1, last + 1 - near[:, ::-1].argmax(axis=1)])
+    return np.take_along_axis(values, ends.clip(0, last), axis=1)
+
+
+def _at_scores(values: Floats, weights: Floats) -> Floats:
+    """For each row."""
+    reached = np.cumsum(weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300) + 1e-12, axis=1)
+    rows = zip(
+        special.ndtri(reached[:, :-1] / reached[:, -1:]), (values[:, 1:] + values[:, :-1]) / 2, strict=True
+    )
+    return np.array([np.interp(_SCORES, scores, edges) for scores, edges in rows])
+
+
+def _cell(values: Floats, grid: Floats) -> tuple[Ints, Floats]:
+    """The point of the grid below each value, and the share of the way to the next."""
+    place = np.interp(values, grid, np.arange(len(grid)))
+    below = np.minimum(place.astype(int), len(grid) - 2)
+    return below, place - below
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Borrowing(LifeEstimate):
+    """Stands in for the estimate from the part's `own` lives. Its law has the posterior's medians."""
+
+    own: LifeEstimate
+    posterior: Posterior
+
+    @classmethod
+    def of(cls, own: LifeEstimate, posterior: Posterior) -> Self:
+        laws = posterior.laws(np.zeros((1, 2)))
+        height = log_likelihood(WEIBULL, tuple(value[None] for value in laws.values), posterior.sample).item()
+        ranking = (Candidate(WEIBULL.name, laws[0], height, 4 - 2 * height, plausible=True),)
+        return cls("ok", own.asked, (), own.evidence, own.oldest_age, ranking, own=own, posterior=posterior)
+
+    def limiting_laws(self, confidence: float) -> Ensemble:
+        return Ensemble((self.posterior.ring(confidence),))
+
+    def parameter_bounds(self, confidence: float, name: str | None = None) -> dict[str, tuple[float, float]]:
+        ring = zip(WEIBULL.parameters, self.posterior.ring(confidence).values, strict=True)
+        return {parameter: (float(values.min()), float(values.max())) for parameter, values in ring}
+
+    def draws(self, count: int, seed: int = 0, harm: Callable[[Law], Floats] | None = None) -> Ensemble:
+        return Ensemble((self.posterior.laws(np.random.default_rng(seed).standard_normal((count, 2))),))
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.own.to_dict()
+
+
+def with_experience(estimate: LifeEstimate, experience: Sequence[Experience]) -> LifeEstimate:
+    """The part's own estimate where there is nothing to borrow, or a Weibull law is not in question."""
+    own = estimate.own if isinstance(estimate, Borrowing) else estimate
+    weibull = any(one.name == WEIBULL.name and one.plausible for one in own.ranking) and not own.poor_fit
+    if not (experience and own.oldest_age and own.asked in (AUTO, WEIBULL.name)) or (own.law and not weibull):
+        return own
+    if not (own.failures or any(one.life for one in experience)):
+        return replace(own, weibayes_shapes=own.weibayes_shapes and experience[0].shape)
+    return Borrowing.of(own, Posterior(own.evidence, experience))

@@ -1,0 +1,1 @@
+"""Tasks, and the due list, visits and spares that follow from them."""

@@ -1,0 +1,239 @@
+"""Spares: sets up each position as the due list leaves it, and simulates its demand."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._assess.life.prognosis import Prognosis, hazard_within, prognoses
+from fleetlife._assess.life.unit_lives import repairs_allowed, unit_groups
+from fleetlife._base.arrays import Floats, Ints
+from fleetlife._base.calendar import DAYS_PER_YEAR, in_days
+from fleetlife._base.frames import rows_of
+from fleetlife._base.messages import Finding, on_life
+from fleetlife._base.obstacles import ObstacleError
+from fleetlife._fit.life.part_life import Causes, PartLife
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.roster import Roster
+from fleetlife._fleet.tables import INSTALLED, LEAD, ON_SHELF
+from fleetlife._fleet.usage.checks import at_last_check
+from fleetlife._models.life.law import Law, quietly
+from fleetlife._models.spares import Demand, Fleet, Positions, Routines, expected_demand, possible_demands
+from fleetlife._plan.stock import Periods, spares_from
+from fleetlife._plan.wear_removals import WearRemovals
+from fleetlife._results.by_age import LivesByAge, Spares
+from fleetlife._settings.project import PartSettings
+
+_FUTURES = 400
+_SEED = 3
+_NEVER_FAILS = Law.named("exponential", {"scale": 1e300})
+
+
+@dataclass(frozen=True, eq=False)
+class _Schedule:
+    """By unit of the roster. A unit's time runs evenly with its work, and reaches the horizon with it."""
+
+    usage: Floats  # work in a unit of that time
+    expires: Floats
+    term: Floats
+    planned: Floats
+    routines: Routines
+
+
+def forecast_spares(
+    part: PartData,
+    roster: Roster,
+    states: pd.DataFrame,
+    lives: LivesByAge,
+    removals: WearRemovals | None,
+    model: PartLife,
+    settings: PartSettings,
+) -> tuple[Spares | None, list[Finding]]:
+    present = ~roster.units.vanished
+    fitted = present & (roster.units.state == INSTALLED)
+    if not (fitted.any() and (removals or model.estimate.has_bounds)):
+        return None, []
+    units = rows_of(states, fitted)
+    periods = Periods.of(units, roster.as_of, settings)
+    if not periods.edges[-1] > 0:
+        return None, []
+    schedule = _schedule(roster, states, lives, removals, periods, model, settings)
+    if removals:
+        groups = [(one.rows, one.prognosis) for one in unit_groups(part, units, model, settings)]
+    else:
+        found = prognoses(model.governing(settings.distribution), units, settings)
+        groups = [(np.flatnonzero(rows), prognosis) for rows, prognosis in found]
+    rng, demands = np.random.default_rng(_SEED), []
+    doubt = np.exp(removals.doubt[0] * rng.standard_normal(_FUTURES)) if removals else np.ones(_FUTURES)
+    try:
+        for rows, prognosis in groups:
+            group, at = rows_of(units, rows), np.flatnonzero(fitted)[rows]
+            fleets = [
+                _fleet(group, at, prognosis, kept, schedule, periods, repairs_allowed(model, settings))
+                for kept in prognosis.ageing
+            ]
+            # With no failure on record, a bound by age measures only how little is known.
+            if removals and not (prognosis.estimate.failures and prognosis.estimate.has_bounds):
+                demands.append(_by_wear_alone(fleets[0], doubt, rng))
+            else:
+                demands.append(_demands(group, prognosis, fleets, model.all_causes, doubt, rng))
+    except ObstacleError as error:
+        return None, [on_life.no_spares_forecast(error.obstacle)]
+    expected, least, most = (Demand(*np.sum(each, axis=0)) for each in zip(*demands, strict=True))
+    shelved = int(roster.units.count @ (present & (roster.units.state == ON_SHELF)))
+    spares = spares_from(part.name, periods, (expected, least, most), shelved, settings)
+    return spares, list(_findings(periods, spares, model, settings))
+
+
+@quietly
+def _schedule(
+    roster: Roster,
+    states: pd.DataFrame,
+    lives: LivesByAge,
+    removals: WearRemovals | None,
+    periods: Periods,
+    model: PartLife,
+    settings: PartSettings,
+) -> _Schedule:
+    """Each unit as it stands on the report's date: a failure since its last row would have been logged."""
+    units, edges, today = roster.units, periods.edges, in_days(roster.as_of.to_datetime64())
+    usage, own_edges, by_years = (
+        np.ones(len(units)),
+        np.tile(edges, (len(units), 1)),
+        np.full(len(units), np.nan),
+    )
+    if periods.months:
+        to_expiry = in_days(units.expiry_date)[:, None] - today
+        work = roster.duty.work_by(today + np.hstack([own_edges, to_expiry]))
+        work -= work[:, :1]
+        usage = work[:, -2] / edges[-1]
+        timed = np.where(usage[:, None] > 0, work / usage[:, None], np.hstack([own_edges, to_expiry]))
+        own_edges, by_years = timed[:, :-1].round(6), np.floor(timed[:, -1] + 1e-6)
+    interval = settings.check_interval
+
+    def until(further: Floats) -> Floats:
+        if interval:
+            further = at_last_check(further, units.host_time, interval, units.elapsed)
+        return np.where(
+            further <= units.elapsed,
+            0.0,
+            np.nan_to_num((further - units.elapsed) / usage, nan=np.inf, posinf=np.inf),
+        )
+
+    def lasting(life: Floats) -> Floats:
+        if interval:
+            life = at_last_check(life, units.host_time * 0, interval)
+        return np.nan_to_num(life / usage, nan=np.inf, posinf=np.inf)
+
+    assigned = settings.assigned_life or np.inf
+    term = lasting(np.where(units.cohort == LEAD, settings.lead_assigned_life or assigned, assigned))
+    if settings.assigned_years and periods.months:
+        term = np.minimum(term, settings.assigned_years * DAYS_PER_YEAR)
+    planned_in = np.where(
+        settings.serviced and (removals is None or model.estimate.failures), lives.planned_in, np.nan
+    )
+    since_new = units.life_age + states["repaired_at"].to_numpy() * (model.kept > 0)
+    routines = replace(Routines.none(own_edges), planned_term=lasting(planned_in + since_new))
+    if removals:
+        # Removals for wear fall anywhere between checks, and so come half an interval early on average.
+        early = np.nan_to_num(units.host_time * 0 + (interval or 0) / 2) * settings.serviced
+        median, new = (np.maximum(life - early, life / 2) for life in (removals.median, removals.new_median))
+        routines = replace(
+            routines,
+            worn_median=np.nan_to_num(median / usage, nan=np.inf, posinf=np.inf),
+            worn_since=np.nan_to_num((removals.unread + units.elapsed) / usage, posinf=0),
+            worn_spread=removals.spread,
+            worn_fails=removals.fails,
+            new_median=new / usage,
+            new_spread=removals.new_spread,
+            new_fails=np.full(len(units), float(not settings.serviced)),
+        )
+    return _Schedule(
+        usage, np.fmin(until(units.hours_left), by_years).clip(0), term, until(planned_in), routines
+    )
+
+
+def _fleet(
+    units: pd.DataFrame,
+    rows: Ints,
+    prognosis: Prognosis,
+    kept: float,
+    schedule: _Schedule,
+    periods: Periods,
+    repairs: float,
+) -> Fleet:
+    pace, left = prognosis.pace[:, 0], units["repairs_left"].to_numpy()
+    life_age, repaired_at = (
+        prognosis.life_age[:, 0] + units["elapsed"].to_numpy(),
+        prognosis.repaired_at[:, 0],
+    )
+    routines, routine = schedule.routines.distinct(rows)
+    positions = Positions(
+        virtual_age=(life_age + kept * repaired_at) * pace,
+        since_renewal=(life_age + repaired_at) * pace * (kept > 0),
+        pace=pace * schedule.usage[rows],
+        expires=np.where(left < 0, 0.0, schedule.expires[rows]),
+        term=schedule.term[rows],
+        repairs_left=np.maximum(left, 0),
+        planned=schedule.planned[rows],
+        routine=routine,
+    )
+    return Fleet(
+        positions, units["count"].to_numpy(dtype=float), routines, periods.edges[-1], kept, repairs
+    ).merged()
+
+
+def _by_wear_alone(fleet: Fleet, doubt: Floats, rng: np.random.Generator) -> tuple[Demand, Demand, Demand]:
+    expected = expected_demand(fleet, _NEVER_FAILS)
+    laws = Law.named("exponential", {"scale": np.full(_FUTURES, 1e300)})
+    futures = possible_demands(fleet, fleet.hazards([laws]), float(np.sum(expected)), rng, doubt)
+    return expected, futures, futures
+
+
+def _demands(
+    units: pd.DataFrame,
+    prognosis: Prognosis,
+    fleets: list[Fleet],
+    causes: Causes,
+    wear_doubt: Floats,
+    rng: np.random.Generator,
+) -> tuple[Demand, Demand, Demand]:
+    """The expected demand, and the futures that give the interval's lower and its upper end.
+
+    `fleets` has one fleet for each kind of repair that the data allow.
+    """
+    law, speeds = prognosis.estimate.law, np.ones(_FUTURES)
+    expected = expected_demand(fleets[0], law or _NEVER_FAILS)
+    if prognosis.log_margins is not None:
+        at_risk = -np.expm1(-prognosis.value(hazard_within, units["horizon"].to_numpy()[:, None])[:, 0])
+        weights = units["count"].to_numpy() * np.nan_to_num(at_risk) + 1e-300
+        if effects := causes.effects:
+            speeds *= np.exp(effects.shared_error(units, weights) * rng.standard_t(effects.freedom, _FUTURES))
+        if causes.groups.factors:
+            speeds *= np.exp(causes.groups.shared_error(units, weights) * rng.standard_normal(_FUTURES))
+    futures = []
+    for fleet, estimate in zip(fleets, prognosis.ageing.values(), strict=True):
+        if estimate.has_bounds:
+            laws = estimate.draws(_FUTURES, int(rng.integers(2**31)), fleet.first_failures)
+            table = fleet.hazards(laws.members, speeds)
+            futures.append(possible_demands(fleet, table, float(np.sum(expected)), rng, wear_doubt))
+    futures.sort(key=lambda demand: np.median(np.sum(demand, axis=(0, 2))))
+    if law:
+        return expected, futures[0], futures[-1]
+    # Bounds alone say nothing of how few failures there may be.
+    fewest = futures[-1]._replace(failures=np.zeros_like(futures[-1].failures))
+    return expected._replace(failures=expected.failures * np.nan), fewest, futures[-1]
+
+
+def _findings(periods: Periods, spares: Spares, model: PartLife, settings: PartSettings) -> Iterator[Finding]:
+    if not periods.months:
+        yield on_life.spares_in_operating_time(
+            periods.edges[-1], settings.age_unit, bool(settings.assigned_years)
+        )
+    if settings.resupply_days and not len(periods.resupplied):
+        yield on_life.no_stock_level(settings.horizon_days, bool(periods.months))
+    if model.law is None and spares.expected is None:
+        yield on_life.spares_range_only()
+    if model.repairs:
+        yield on_life.spares_count_repairs()

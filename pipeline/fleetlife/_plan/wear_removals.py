@@ -1,0 +1,173 @@
+"""When wear takes each unit off: the time that costs least, and the likely times for the spares forecast."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from fleetlife._assess.outlook import Outlook, Survival
+from fleetlife._base.arrays import Floats
+from fleetlife._base.table import Table
+from fleetlife._fit.wear.failures import life_ends
+from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.paths.wear_paths import by_parameter
+from fleetlife._fleet.roster import InService
+from fleetlife._fleet.tables import REMOVED, RENEWED, RUNNING
+from fleetlife._models.replacement import cheapest_time
+from fleetlife._models.wear.forecast import time_to
+from fleetlife._results.by_readings import LivesByWear, WearPlan, WearResult
+from fleetlife._settings.project import PartSettings
+
+_SEARCHED, _STEPS = (1 - 1e-6, 0.05), 40  # the chances of survival between which the least cost is sought
+_WORN, _FEWEST_SERVICES, _IN_TIME = 0.6, 3, 0.8
+_WIDEST = 1.0  # standard deviation of a logarithm
+
+
+@dataclass(frozen=True, eq=False)
+class WearRemovals(Table):
+    """Lognormal operating times, by unit. Infinite where the readings give none."""
+
+    median: Floats  # from the last reading
+    spread: Floats
+    unread: Floats  # from that reading to the unit's age
+    fails: Floats  # the chance that it is a failure, and not a service
+    new_median: Floats  # of a new unit in its place
+    new_spread: Floats
+    doubt: Floats  # the standard error of the logarithm, which all units share
+
+    @classmethod
+    def none(cls, units: int) -> "WearRemovals":
+        never, zero = np.full(units, np.inf), np.zeros(units)
+        return cls(never, zero, zero, zero, never, zero, zero)
+
+
+class Practice(NamedTuple):
+    """The logarithm of the wear at which units have been serviced, over their threshold."""
+
+    late_by: float
+    spread: float
+
+
+def service_practice(part: PartData, settings: PartSettings) -> Practice | None:
+    """None unless most lives that ended worn ended in service before the limit. Retiring is no service."""
+    if (
+        not settings.serviced
+        or not (
+            worn_out := [
+                rows for name, rows in by_parameter(part.paths).items() if name not in part.adjustable
+            ]
+        )
+        or part.operating["event"].isin([REMOVED, RENEWED]).sum() < _FEWEST_SERVICES
+    ):
+        return None
+    ends = pd.concat(
+        life_ends(rows, part.operating).assign(threshold=rows["maintain_wear"].iat[0]) for rows in worn_out
+    )
+    ends = ends.sort_values("wear").dropna(subset="wear").drop_duplicates(["unit", "start"], keep="last")
+    retired = (ends["event"] == REMOVED) & (ends["age"] >= 0.98 * (settings.assigned_life or np.inf))
+    over = (ends["event"] != RUNNING) | (ends["wear"] >= 1)
+    worn = ends[(ends["wear"] >= _WORN) & over & ~retired]
+    in_time = worn[worn["event"].isin([REMOVED, RENEWED]) & (worn["wear"] < 1 + worn["error"])]
+    if len(in_time) < max(_FEWEST_SERVICES, _IN_TIME * len(worn)):
+        return None
+    late = np.log(in_time["wear"] / in_time["threshold"].fillna(settings.maintenance_threshold).clip(0.01, 1))
+    return Practice(float(late.mean()), float(late.std()))
+
+
+def least_cost_times(
+    survival: Survival, lives: LivesByWear, life_age: Floats, costs: tuple[float, float]
+) -> Floats:
+    """From each unit's age; NaN where it has no curve.
+
+    The curve runs from the last reading, so the time stays put until the next one, and the risk of a long
+    gap is in it.
+    """
+    known = np.isfinite(lives.median) & np.isfinite(lives.lower) & ~lives.past_limit
+    if not known.any():
+        return np.full(len(lives), np.nan)
+    unread, reach = lives.unread[:, None], np.nan_to_num(lives.horizon, nan=1.0)[:, None]
+
+    def since_reading(time: Floats) -> Floats:
+        return survival(time - unread)
+
+    first, last = np.minimum(time_to(since_reading, _SEARCHED, reach + unread), reach + unread).T[..., None]
+    times = first + (last - first) * np.linspace(0, 1, _STEPS) ** 1.5
+    usual_life = np.median(((life_age + lives.median) * lives.pace)[known]) / lives.pace[:, None]
+    cheapest = cheapest_time(times, since_reading(times), costs, np.maximum(usual_life, 1e-300))
+    return np.where(known, cheapest - lives.unread, np.nan)
+
+
+def wear_removals(
+    units: InService,
+    wear: Outlook[WearResult],
+    plan: WearPlan,
+    practice: Practice | None,
+    settings: PartSettings,
+) -> WearRemovals | None:
+    """A date that comes before the next reading is firm. A later one will move, so its likely end is used.
+
+    Where the log shows how far past its threshold a unit really comes off, spares go by that.
+    """
+    lives, unread = wear.result.units, wear.result.units.unread
+    known = np.isfinite(lives.median) | lives.past_limit
+    if wear.curves is None or not np.isfinite(lives.median).any():
+        return None
+    due, likely = _planned(lives, plan, settings)
+    next_reading = np.fmin(plan.inspection_in, plan.usual_gap - unread).clip(0)
+    firm = (due <= next_reading) | lives.past_limit
+    blur = np.zeros(len(units))
+    if practice and not settings.costs:
+        firm, at_threshold = lives.past_limit, units.life_age + likely
+        likely = np.fmin(likely + at_threshold * np.expm1(practice.late_by), lives.median)
+        blur = np.nan_to_num(practice.spread * at_threshold)
+    time = np.where(firm, due, likely)
+    left = np.maximum(time + unread, 0)
+    spread = _log_gap(lives.median, lives.gamma, unread, settings.gamma)
+    spread = np.where(firm, 0.0, np.hypot(spread, blur / np.fmax(left, blur + 1e-300)).clip(0, _WIDEST))
+
+    life = (units.life_age + time) * lives.pace
+    whole = known & (life > 0) & ~lives.past_limit
+    if not whole.any():
+        return None
+    logs = np.log(life[whole])
+    new_median = np.exp(np.median(logs)) / lives.pace
+    # What is not yet known of each unit is spread between units too.
+    unknown = np.mean((spread * left * lives.pace)[whole] ** 2 / life[whole] ** 2)
+    # A unit whose wear has yet to set in has only a bound.
+    quiet = ~known & np.isfinite(lives.gamma)
+    left = np.where(known, left, np.where(quiet, np.fmax(new_median - units.life_age, lives.gamma), np.inf))
+    new_spread = min(float(np.sqrt(logs.var() + unknown)), _WIDEST)
+    watched = np.nan_to_num(np.fmin(time, next_reading), posinf=0).clip(0)[:, None]
+    doubt = np.median(_log_gap(lives.gamma, lives.lower, unread, settings.confidence)[whole])
+    return WearRemovals(
+        median=left,
+        spread=np.where(quiet, new_spread, spread),
+        unread=unread,
+        fails=1 - wear.curves.estimate(watched)[:, 0] * settings.serviced,
+        new_median=np.where(lives.basis != "", new_median, np.inf),
+        new_spread=np.full(len(units), new_spread),
+        doubt=np.full(len(units), np.clip(doubt, 0, _WIDEST)),
+    )
+
+
+def _planned(lives: LivesByWear, plan: WearPlan, settings: PartSettings) -> tuple[Floats, Floats]:
+    """The due list's time for wear, and where later readings are likely to leave it."""
+    if not settings.serviced:
+        return np.where(lives.past_limit, 0.0, np.nan), lives.median
+    by_cost = ~np.isnan(lives.least_cost_in)
+    threshold = np.where(by_cost, plan.set_maintenance_in, plan.maintenance_in)
+    # The margin that costs call for shrinks as the root of the time that is still unread at the end.
+    ahead = np.maximum(lives.median + lives.unread, 1e-300)
+    margin = (lives.median - np.fmin(lives.least_cost_in, lives.median)) * np.sqrt(
+        np.fmin(plan.usual_gap / ahead, 1)
+    )
+    due = np.fmin(threshold, np.where(by_cost, lives.least_cost_in, lives.lower))
+    return np.where(lives.past_limit, 0.0, due), np.fmin(threshold, lives.median - margin)
+
+
+def _log_gap(later: Floats, sooner: Floats, unread: Floats, share: float) -> Floats:
+    """The standard deviation of a lognormal time whose median and quantile at `share` these are."""
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(np.log((later + unread) / (sooner + unread)) / ndtri(share), posinf=0, neginf=0)

@@ -1,0 +1,1 @@
+"""The synthetic examples that `init` writes."""

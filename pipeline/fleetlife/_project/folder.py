@@ -1,0 +1,43 @@
+"""A project folder, opened for a run."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from fleetlife._base.messages import Finding
+from fleetlife._project.runner import Runner
+from fleetlife._settings.project import Settings
+
+
+@dataclass(frozen=True)
+class Project:
+    root: Path  # input patterns are relative to it
+    work: Path  # each stage writes one folder here; all of it can be rebuilt from the inputs
+    settings: Settings
+    runner: Runner
+    listener: Callable[[Sequence[Finding]], None] = lambda findings: None
+    debug: bool = False  # an unexpected exception is raised, not logged
+
+    def tell(self, findings: Iterable[Finding]) -> None:
+        """Shows findings to whoever runs the stage, as they arise."""
+        self.listener(self.settings.judged(findings))
+
+    @property
+    def ingested(self) -> Path:
+        return self.work / "ingested"
+
+    @property
+    def validated(self) -> Path:
+        return self.work / "validated"
+
+    @property
+    def fitted(self) -> Path:
+        return self.work / "fitted"
+
+    @property
+    def assessed(self) -> Path:
+        return self.work / "assessed"
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"

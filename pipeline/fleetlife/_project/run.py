@@ -1,0 +1,116 @@
+"""Opens a project for one run at a time, and takes it through the stages."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from filelock import FileLock, Timeout
+
+from fleetlife._base.errors import DEBUG_VARIABLE, FleetlifeError
+from fleetlife._base.libraries import steady_libraries
+from fleetlife._base.messages import Finding
+from fleetlife._fit.models_file import read_models
+from fleetlife._fleet.validated import read_manifest
+from fleetlife._project.cluster import cluster_runner
+from fleetlife._project.folder import Project
+from fleetlife._project.last_run import LOCK_FILE, PARAMS_FILE
+from fleetlife._project.runner import Runner
+from fleetlife._project.stages.assess import assess, read_fleet
+from fleetlife._project.stages.fit import current_models_file, fit
+from fleetlife._project.stages.ingest import ingest
+from fleetlife._project.stages.report import Report, report
+from fleetlife._project.stages.validate import validate
+from fleetlife._results.fleet_result import FleetResult
+from fleetlife._settings.load import load_settings
+from fleetlife._settings.project import Settings
+
+if TYPE_CHECKING:
+    from fleetlife._fit.part_models import PartModels
+
+
+def project_settings(directory: Path, as_of: date | None = None) -> Settings:
+    if (directory / PARAMS_FILE).is_file():
+        settings = load_settings(directory / PARAMS_FILE)
+    elif (directory / "data").is_dir():
+        settings = Settings()
+    else:
+        raise FleetlifeError(
+            f"{directory.absolute()} is not a project: it has no {PARAMS_FILE} and no data folder. "
+            "Make one with `fleetlife init DIR --from FILE...`, or try `fleetlife init DIR --example`."
+        )
+    return settings.as_if_on(as_of) if as_of else settings
+
+
+@contextmanager
+def open_project(
+    directory: Path,
+    settings: Settings,
+    *,
+    work: Path | None = None,
+    runner: Runner | None = None,
+    scheduler: str | None = None,
+    listener: Callable[[Sequence[Finding]], None] = lambda findings: None,
+    debug: bool = False,
+) -> Iterator[Project]:
+    root = directory.resolve()
+    work = work or root / "work"
+    try:
+        with ExitStack() as stack:
+            work.mkdir(exist_ok=True)
+            # The system frees this lock when its process dies, so a killed run blocks nobody.
+            stack.enter_context(FileLock(work / LOCK_FILE, timeout=0))
+            stack.enter_context(steady_libraries())
+            runner = stack.enter_context(closing(runner or Runner()))
+            if scheduler:
+                runner = stack.enter_context(cluster_runner(scheduler, work, runner.progress))
+            yield Project(
+                root, work, settings, runner, listener, debug or bool(os.environ.get(DEBUG_VARIABLE))
+            )
+    except Timeout:
+        raise FleetlifeError(f"Another run is using {root}. Wait for it to finish, then run again.") from None
+    except OSError as error:
+        raise FleetlifeError(
+            f"{error.filename or root}: {error.strerror or error}. The previous report is unchanged. "
+            "Free some disk space, close any program that has the file open or correct its permissions, "
+            "then run again."
+        ) from error
+
+
+def run_up_to_assess(project: Project, models_file: Path | None = None) -> list[str]:
+    """Returns the names of the parts that were fitted anew."""
+    ingest(project)
+    validate(project)
+    refitted = [] if models_file else fit(project)
+    assess(project, models_file)
+    return refitted
+
+
+def run_all(project: Project, models_file: Path | None = None) -> tuple[Report, list[str]]:
+    """Also returns the names of the parts that were fitted anew."""
+    refitted = run_up_to_assess(project, models_file)
+    return report(project), refitted
+
+
+def backtest_all(project: Project) -> FleetResult:
+    """With every part replayed, however large the fleet."""
+    unlimited = project.settings.model_copy(update={"backtested_parts": sys.maxsize})
+    run_up_to_assess(replace(project, settings=unlimited))
+    return read_fleet(project)
+
+
+def fitted_project(directory: Path) -> tuple[Settings, dict[str, "PartModels"]]:
+    """A project's settings and its parts' models, brought up to date."""
+    from fleetlife._fit.part_models import PartModels
+
+    with open_project(directory, project_settings(directory)) as project:
+        ingest(project)
+        validate(project)
+        fit(project)
+        stored, _ = read_models(current_models_file(project))
+        settings = read_manifest(project.validated).with_clocks(project.settings)
+    return settings, {name: PartModels.from_dict(name, part) for name, part in stored.items()}

@@ -1,0 +1,259 @@
+"""Assesses each part whose data, models or settings changed, and reads the results back as the fleet's."""
+
+import operator
+from dataclasses import dataclass, is_dataclass, replace
+from datetime import date
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, TypeAdapter
+
+from fleetlife._base.cache import DamagedCache, code_fingerprint, is_whole, recall, store
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
+from fleetlife._base.files import (
+    file_hash,
+    fingerprint,
+    keep_only,
+    safe_name,
+)
+from fleetlife._base.frames import read_frame
+from fleetlife._base.messages import on_fleet
+from fleetlife._base.table import Table
+from fleetlife._fit.models_file import MODELS_FILE, StoredPart, read_models, write_models
+from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
+from fleetlife._fleet.validated import (
+    CORRECTED_FILE,
+    HISTORY_FILE,
+    REJECTED_FILE,
+    SET_ASIDE_FILE,
+    Manifest,
+    PartEntry,
+    current_manifest,
+    lists_fingerprint,
+    read_part,
+    with_host_use,
+)
+from fleetlife._project.fleet_result import AcrossParts, assess_across_parts, fleet_result
+from fleetlife._project.folder import Project
+from fleetlife._project.stages.fit import current_models_file
+from fleetlife._results.by_unit import UnitViews
+from fleetlife._results.fleet_result import FleetResult
+from fleetlife._results.part_result import PartResult
+from fleetlife._settings.project import PartSettings, Settings
+
+_INDEX_FILE = "index.json"
+
+
+class _Index(BaseModel):
+    """Written last: without it, the stage is unfinished."""
+
+    manifest: Manifest
+    settings: Settings
+    stored_models: str | None
+    fitted_as_of: str  # the date of the data that the models were fitted to
+    models_sha256: str
+    across_parts: str  # a file in the `parts` folder
+    results: dict[str, str]  # by part, a file in the `parts` folder
+
+
+@dataclass(frozen=True)
+class _AssessTask:
+    validated: Path
+    entry: PartEntry
+    settings: PartSettings
+    as_of: date
+    models: StoredPart
+    replayed: bool
+    planned: bool
+    output: Path  # named after everything that the result depends on
+    debug: bool
+
+
+@dataclass(frozen=True)
+class _AcrossTask:
+    settings: Settings
+    models: dict[str, StoredPart]
+    output: Path
+    debug: bool
+
+
+def assess(project: Project, models_file: Path | None = None) -> None:
+    """`models_file` is a stored models.json to use in place of the fit stage's."""
+    manifest, folder = current_manifest(project), project.assessed
+    models, fitted_as_of = read_models(models_file or current_models_file(project))
+    if models_file:
+        from fleetlife._fit.plausible import check_plausible
+
+        check_plausible(models_file, models)
+    replayed = replayed_parts(manifest, project.settings)
+    tasks = [
+        _task(project, manifest, entry, models.get(entry.name), entry.name in replayed)
+        for entry in manifest.parts
+    ]
+    across = _across_task(project, manifest, {task.entry.name: task.models for task in tasks})
+    (folder / _INDEX_FILE).unlink(missing_ok=True)
+    # The longest go first, so that the processes finish together.
+    longest_first = sorted(tasks, key=lambda task: (not task.replayed, -task.entry.rows))
+    steps = [partial(_assess_across, across)] * (not is_done(across.output))
+    steps += [
+        partial(_assess_one, task)
+        for task in longest_first
+        if not (is_done(task.output) and is_whole(_views_file(task.output)))
+    ]
+    project.runner.map(operator.call, steps, "Assessing")
+    write_models(folder / MODELS_FILE, models, fitted_as_of)
+    outputs = [task.output for task in tasks]
+    keep_only(folder / "parts", [*with_logs([across.output, *outputs]), *map(_views_file, outputs)])
+    gather_fault_logs(project.work)
+    index = _Index(
+        manifest=manifest,
+        settings=project.settings,
+        stored_models=file_hash(models_file) if models_file else None,
+        fitted_as_of=fitted_as_of,
+        models_sha256=file_hash(folder / MODELS_FILE),
+        across_parts=across.output.name,
+        results={task.entry.name: task.output.name for task in tasks},
+    )
+    store(folder / _INDEX_FILE, index.model_dump(mode="json", exclude_unset=True))
+
+
+def replayed_parts(manifest: Manifest, settings: Settings) -> set[str]:
+    """A replay costs as much as the rest of a part's run, so a large fleet gets it for its largest parts."""
+    largest = sorted(manifest.parts, key=lambda entry: -entry.rows)
+    return {entry.name for entry in largest[: settings.backtested_parts]}
+
+
+def read_fleet(project: Project) -> FleetResult:
+    """With the settings as they were when the fleet was assessed."""
+    folder = project.assessed
+    if not (folder / _INDEX_FILE).exists():
+        raise FleetlifeError("Nothing has been assessed yet. Run `fleetlife assess`, or `fleetlife run`.")
+    index = _Index.model_validate(recall(folder / _INDEX_FILE))
+    if index.manifest != current_manifest(project):
+        raise FleetlifeError(
+            "The data changed after it was assessed. Run `fleetlife assess`, or `fleetlife run`."
+        )
+    if index.manifest.lists != lists_fingerprint(project.validated):
+        raise DamagedCache(project.validated / REJECTED_FILE)
+    if not (folder / MODELS_FILE).exists() or index.models_sha256 != file_hash(folder / MODELS_FILE):
+        raise DamagedCache(folder / MODELS_FILE)
+    rejected, corrected = (
+        pd.read_csv(project.validated / name, dtype=str, keep_default_na=False)
+        for name in (REJECTED_FILE, CORRECTED_FILE)
+    )
+    across = _reader(AcrossParts).validate_python(recall(folder / "parts" / index.across_parts))
+    if index.stored_models:
+        across = replace(across, findings=(*across.findings, on_fleet.stored_models_used(index.fitted_as_of)))
+    return fleet_result(
+        index.manifest,
+        index.settings,
+        [
+            _reader(PartResult).validate_python(recall(folder / "parts" / name))
+            for name in index.results.values()
+        ],
+        across,
+        RejectedRows.of(rejected),
+        CorrectedRows.of(corrected),
+        part_fingerprints=index.results,
+        views_of=partial(_read_views, folder / "parts", index.results),
+        history=HistoryRows.of(read_frame(project.validated / HISTORY_FILE)),
+        set_aside=SetAsideRows.of(read_frame(project.validated / SET_ASIDE_FILE)),
+        stored_models=index.stored_models,
+    )
+
+
+def _task(
+    project: Project, manifest: Manifest, entry: PartEntry, models: StoredPart | None, replayed: bool
+) -> _AssessTask:
+    settings = manifest.part_settings(project.settings, entry)
+    if models is None:
+        models = {"age_unit": settings.age_unit, "missing": [vars(on_fleet.part_not_in_stored_models())]}
+    if len({models.get("age_unit"), settings.age_unit} - {None}) > 1:
+        raise FleetlifeError(
+            f"The stored models of {entry.name} are in {models['age_unit']}, but its ages are in "
+            f"{settings.age_unit}. Refit, or correct `age_unit`."
+        )
+    key = fingerprint(
+        code_fingerprint(),
+        entry.fingerprint,
+        settings.model_dump(exclude_unset=True),
+        manifest.as_of,
+        manifest.host_use,
+        models,
+        replayed,
+    )
+    output = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.json"
+    return _AssessTask(
+        project.validated,
+        entry,
+        settings,
+        manifest.as_of,
+        models,
+        replayed,
+        bool(manifest.plan_rows),
+        output,
+        project.debug,
+    )
+
+
+def _across_task(project: Project, manifest: Manifest, models: dict[str, StoredPart]) -> _AcrossTask:
+    settings = manifest.with_clocks(project.settings)
+    if not (settings.systems or settings.strategies):
+        models = {name: {} for name in models}
+    key = fingerprint(code_fingerprint(), settings.model_dump_json(exclude_unset=True), models)
+    return _AcrossTask(
+        settings, models, project.assessed / "parts" / f"across-parts-{key}.json", project.debug
+    )
+
+
+def _assess_across(task: _AcrossTask) -> None:
+    log = fault_log(task.output, task.debug)
+    store(task.output, assess_across_parts(task.settings, task.models, log), _plain)
+
+
+def _assess_one(task: _AssessTask) -> None:
+    from fleetlife._backtest.replay import with_backtest
+    from fleetlife._fit.part_models import PartModels
+    from fleetlife._plan.part_result import assess_part, no_result
+
+    part = read_part(task.validated, task.entry, task.settings)
+    models = PartModels.from_dict(task.entry.name, task.models)
+    part = with_host_use(task.validated, part, task.entry.from_records, task.planned)
+    steps = Attempts(fault_log(task.output, task.debug))
+    result = steps.attempt(
+        "Every figure", assess_part, part, models, task.settings, task.as_of, steps.log, "report"
+    )
+    if result and task.replayed:
+        result = with_backtest(result, part, task.as_of, steps.log)
+    result = result or no_result(task.entry.name, task.settings, steps.missing)
+    store(_views_file(task.output), result.views, _plain)
+    store(task.output, replace(result, views=None), _plain)
+
+
+def _views_file(output: Path) -> Path:
+    """They are most of a result's size, and a large fleet's page needs only some."""
+    return output.with_suffix(".views")
+
+
+def _read_views(folder: Path, results: dict[str, str], part: str) -> UnitViews | None:
+    stored = recall(_views_file(folder / results[part]))
+    return stored and _reader(UnitViews).validate_python(stored)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Table):
+        return value.packed()
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    if isinstance(value, np.generic):
+        return value.item()
+    return vars(value) if is_dataclass(value) else value.isoformat()
+
+
+@cache
+def _reader(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)

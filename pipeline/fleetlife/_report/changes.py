@@ -1,0 +1,112 @@
+"""What changed since the previous report."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from fleetlife._base.table import frame_of
+from fleetlife._base.wording import counted, some
+from fleetlife._fleet.audit import ChangeRows
+from fleetlife._project.archive import provenance_of
+from fleetlife._report.formats import words
+from fleetlife._report.table_files import read_csv
+from fleetlife._report.tables import part_rows
+from fleetlife._results.fleet_result import FleetResult
+from fleetlife._results.outputs import OVERDUE, PartRow
+
+# Dates jitter with every new reading. A move matters when it takes this share of the notice, and a week.
+_NOTABLE_SHARE, _NOTABLE_DAYS = 0.1, 7
+_UNIT_COLUMNS = ("part", "unit", "next_maintenance", "due")
+
+
+@dataclass(frozen=True)
+class Changes:
+    previous: str  # its folder in the archive
+    previous_as_of: str
+    new_failures: pd.DataFrame  # part, before, now
+    verdicts: pd.DataFrame  # part, before, now
+    earlier: pd.DataFrame  # part, unit, before, now, days; every date that moved earlier
+    notably_earlier: pd.DataFrame
+    newly_overdue: pd.DataFrame  # part, unit
+    new_parts: list[str]
+    dropped_parts: list[str]
+    settings_changed: bool
+
+    def sentences(self) -> list[str]:
+        """The changes in brief, for the first screen."""
+        gained = (self.new_failures["now"] - self.new_failures["before"]).set_axis(self.new_failures["part"])
+        flips = [
+            f"{part} from {words(before or 'none')} to {words(now or 'none')}"
+            for part, before, now in self.verdicts.itertuples(index=False)
+        ]
+        counts = {
+            f"{counted(gained[gained > 0].sum(), 'new failure')}: {some(gained.index[gained > 0])}.": gained
+            > 0,
+            f"Fewer failures on record than before: {some(gained.index[gained < 0])}.": gained < 0,
+        }
+        lists = {
+            f"{counted(len(flips), 'verdict')} changed: {some(flips)}.": flips,
+            f"{counted(len(self.newly_overdue), 'unit')} became overdue.": self.newly_overdue,
+            f"{counted(len(self.notably_earlier), 'maintenance date')} moved earlier.": self.notably_earlier,
+            f"New parts: {some(self.new_parts)}.": self.new_parts,
+            f"No longer in the data: {some(self.dropped_parts)}.": self.dropped_parts,
+        }
+        return [
+            *(text for text, parts in counts.items() if parts.any()),
+            *(text for text, rows in lists.items() if len(rows)),
+            *["The settings changed."] * self.settings_changed,
+        ]
+
+    def table(self) -> ChangeRows:
+        """Every change, for changes.csv."""
+        kinds = {
+            "failures": self.new_failures,
+            "verdict": self.verdicts,
+            "newly_overdue": self.newly_overdue,
+            "next_maintenance": self.earlier,
+            "new_part": pd.DataFrame({"part": self.new_parts}),
+            "dropped_part": pd.DataFrame({"part": self.dropped_parts}),
+        }
+        rows = [table.astype(str).assign(change=kind) for kind, table in kinds.items()]
+        return ChangeRows.of(pd.concat(rows).fillna(""))
+
+
+def changes_since(previous: Path, fleet: FleetResult) -> Changes:
+    provenance = provenance_of(previous)
+    old_parts = read_csv(previous / "parts.csv").set_index("part")
+    parts = frame_of(PartRow, list(part_rows(fleet).values())).set_index("part")
+    failures = _paired(old_parts, parts, "failures", blank=0).astype({"before": int, "now": int})
+    verdicts = _paired(old_parts, parts, "verdict", blank="")
+    units = fleet.units.frame()[list(_UNIT_COLUMNS)].merge(
+        read_csv(previous / "units.csv", _UNIT_COLUMNS), on=["part", "unit"], suffixes=("", "_before")
+    )
+    moved = units.rename(columns={"next_maintenance": "now", "next_maintenance_before": "before"})
+    moved = moved.loc[moved["now"] < moved["before"], ["part", "unit", "before", "now"]].sort_values(
+        "now", kind="stable"
+    )
+    moved["days"] = (moved["before"] - moved["now"]).dt.days
+    notice = (moved["before"] - pd.Timestamp(fleet.as_of)).dt.days
+    return Changes(
+        previous=previous.name,
+        previous_as_of=provenance["as_of"],
+        new_failures=failures[failures["now"] != failures["before"]],
+        verdicts=verdicts[verdicts["now"] != verdicts["before"]],
+        earlier=moved,
+        notably_earlier=moved[moved["days"] >= (_NOTABLE_SHARE * notice).clip(lower=_NOTABLE_DAYS)],
+        newly_overdue=units.loc[
+            (units["due"] == OVERDUE) & (units["due_before"] != OVERDUE), ["part", "unit"]
+        ],
+        new_parts=list(parts.index.difference(old_parts.index)),
+        dropped_parts=list(old_parts.index.difference(parts.index)),
+        settings_changed=_without_date(provenance["settings"]) != _without_date(fleet.given_settings),
+    )
+
+
+def _paired(before: pd.DataFrame, now: pd.DataFrame, column: str, blank: object) -> pd.DataFrame:
+    both = pd.concat({"before": before[column], "now": now[column]}, axis=1, join="inner").astype(object)
+    return both.where(both.notna(), blank).reset_index()
+
+
+def _without_date(settings: dict[str, object]) -> dict[str, object]:
+    return {key: value for key, value in settings.items() if key != "as_of"}

@@ -1,0 +1,115 @@
+"""A sheet to sign for each requested extension, and the figures with which the page tries others."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from fleetlife._base.files import safe_name
+from fleetlife._base.messages.finding import shared
+from fleetlife._base.wording import amount, rounded_down
+from fleetlife._report.formats import at_least, number
+from fleetlife._report.plots.chart import INK, Plot, Rule
+from fleetlife._report.plots.life import survival
+from fleetlife._report.plots.svg import svg
+from fleetlife._report.plots.wear import fleet_wear
+from fleetlife._report.rendering import render
+from fleetlife._results.by_age import Extension
+from fleetlife._results.fleet_result import FleetResult
+from fleetlife._results.part_result import PartResult
+
+FOLDER = "decisions"
+_FILE_NAME = re.compile(r"(?!(?i:con|prn|aux|nul|com\d|lpt\d)\b)\w([\w .()+,-]{0,58}[\w)])?")
+
+
+def judged_parts(fleet: FleetResult) -> dict[str, tuple[PartResult, Extension]]:
+    return {
+        part.name: (part, part.life.extension)
+        for part in fleet.by_attention
+        if part.life and part.life.extension.verdict
+    }
+
+
+def sheet_files(fleet: FleetResult) -> dict[str, str]:
+    """By part. A name that Windows would refuse, or take for another's, is made safe."""
+    names = judged_parts(fleet)
+    alike = Counter(name.casefold() for name in names)
+    fit = {name for name in names if _FILE_NAME.fullmatch(name) and alike[name.casefold()] == 1}
+    return {name: f"{FOLDER}/{name if name in fit else safe_name(name)}.html" for name in names}
+
+
+def in_brief(extension: Extension, age_unit: str | None) -> str:
+    """The terminal, the page and the sheet all give both ends, so that neither is taken for the other."""
+    if not (extension.assigned_life and extension.requested):
+        return ""
+    asked = (
+        f"{amount(extension.requested, age_unit, 6)} asked beyond {amount(extension.assigned_life, None, 6)}."
+    )
+    supported = f"support up to {amount(rounded_down(extension.supported or 0), age_unit)}"
+    supported = supported if extension.supported else "support no extension"
+    refused = extension.refused_beyond
+    ruled_out = "" if refused is None else f", and rule out more than {amount(refused, age_unit)}"
+    return f"{asked} The data {supported}{ruled_out if refused else ''}."
+
+
+def choices(fleet: FleetResult) -> dict[str, Any]:
+    """By part. JSON has no infinity, so an open end is null."""
+
+    def ended(figure: float) -> float | None:
+        return figure if math.isfinite(figure) else None
+
+    return {
+        name: {
+            "span": list(map(ended, extension.choices_span)),
+            "ageUnit": part.settings.age_unit or "",
+            "limits": [
+                {
+                    "gamma": one.gamma,
+                    "confidence": one.confidence,
+                    "supported": one.supported,
+                    "refused": ended(one.refused_beyond),
+                    "unconditional": ended(one.unconditional),
+                    "worded": [at_least(one.supported), number(one.refused_beyond)],
+                }
+                for one in extension.choices
+            ],
+        }
+        for name, (part, extension) in judged_parts(fleet).items()
+        if extension.choices
+    }
+
+
+def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each one's file and its text."""
+    files = sheet_files(fleet)
+    for name, (part, extension) in judged_parts(fleet).items():
+        findings = [one.finding for one in shared([*part.findings, *fleet.own_findings])]
+        plot = _evidence(part, extension)
+        text = render(
+            "sheet.html",
+            title=fleet.settings.title,
+            part=part,
+            extension=extension,
+            brief=in_brief(extension, part.settings.age_unit),
+            plots=[(plot, svg(plot, height=170))] if plot else [],
+            warnings=[one for one in findings if one.is_open_warning],
+            accepted=[one for one in findings if one.accepted],
+            alert=fleet.alerts.get(name),
+            provenance=provenance,
+        )
+        yield files[name], text
+
+
+def _evidence(part: PartResult, extension: Extension) -> Plot | None:
+    life, wear = part.life, part.wear
+    if wear and wear.parameters and not (life and life.distribution.failures):
+        return fleet_wear(wear.parameters[0], wear.most_urgent, part.settings)
+    if not (life and life.distribution.curves):
+        return None
+    plot = survival(life, life.distribution.curves, part.settings)
+    if not (extension.assigned_life and extension.requested):
+        return plot
+    extended = Rule("x", extension.assigned_life + extension.requested, "extended life", INK, "--")
+    return replace(plot, marks=[*plot.marks, extended])

@@ -1,0 +1,137 @@
+"""Figures as the page shows them: three digits at most, and a dash for what cannot be had."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+from jinja2 import Undefined
+from markupsafe import Markup, escape
+
+from fleetlife._base.wording import figure, model_name, percent, rounded_down
+
+MISSING = "–"
+_MOST_OLDEST_AGES = 30
+
+
+def known(value: Any) -> bool:
+    if isinstance(value, float):
+        return math.isfinite(value)
+    # Asking an undefined name for its truth raises.
+    return not (value is None or value is pd.NaT or (isinstance(value, str | Undefined) and not value))
+
+
+def far_beyond(life: Any, oldest_age: Any) -> bool:
+    """Whether a life figure is so many times the oldest observed age that to print it would mislead."""
+    return known(life) and known(oldest_age) and life > _MOST_OLDEST_AGES * oldest_age
+
+
+def number(value: Any, digits: int = 3) -> str:
+    return figure(value, digits) if known(value) else MISSING
+
+
+def bound(value: Any) -> str:
+    """The end of an interval, which the data may leave open."""
+    return number(value) if known(value) else "open"
+
+
+def at_least(value: Any) -> str:
+    return figure(rounded_down(value)) if known(value) else MISSING
+
+
+def whole(value: Any) -> str:
+    return f"{value:,.0f}" if known(value) else MISSING
+
+
+def age(value: Any) -> str:
+    """A logged age is a fact, not an estimate, so it keeps its whole hours."""
+    return whole(value) if known(value) and 1000 <= abs(value) < 1e9 else number(value, 4)
+
+
+def chance(value: Any) -> str:
+    if not known(value):
+        return MISSING
+    if 0 < value < 0.001:
+        return "<0.1%"
+    return ">99%" if 0.99 < value < 1 else percent(value, 2)
+
+
+def day(value: Any) -> str:
+    return f"{value:%Y-%m-%d}" if known(value) else MISSING
+
+
+def words(code: Any) -> str:
+    return str(code).replace("_", " ") if known(code) else MISSING
+
+
+def model(code: Any) -> str:
+    return model_name(code) if known(code) else MISSING
+
+
+def basis(text: Any) -> str:
+    """A model, or a parameter with its model, as in `leakage (wiener)` or `dn wear`."""
+    if found := re.fullmatch(r"(?s)(.*) \((\w+)\)", text or ""):
+        return f"readings of {found[1]}" + ("" if found[2] == "limit" else f", {model_name(found[2])}")
+    return model(text[:-5]) + " wear" if text and text.endswith(" wear") else model(text)
+
+
+def wear_models(wear: Any) -> str:
+    return (
+        "; ".join(f"{one.name}: {model_name(one.model)}" for one in wear.parameters if one.model)
+        if wear
+        else ""
+    )
+
+
+def sort_key(value: Any) -> str:
+    """What the page's script sorts a cell by; empty sorts last."""
+    if not known(value):
+        return ""
+    return f"{value:%Y%m%d}" if isinstance(value, pd.Timestamp) else f"{value:.7g}"
+
+
+def text(value: Any) -> str:
+    return str(value) if known(value) else MISSING
+
+
+def plain(value: Any) -> str:
+    """A number that is a name, such as a row's."""
+    return str(value)
+
+
+def tenths(value: Any) -> str:
+    return f"{abs(value):,.1f}" if known(value) else MISSING
+
+
+def p_value(value: Any) -> str:
+    return "<0.001" if known(value) and value < 0.001 else number(value, 2)
+
+
+def risk(value: Any) -> str:
+    """A small rate or probability, which must not round to nothing."""
+    if not known(value) or not 0 < value < 0.001:
+        return number(value, 2)
+    return f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-")
+
+
+def availability(value: Any) -> str:
+    return f"{math.floor(value * 1e4) / 1e4:.2%}" if known(value) else MISSING
+
+
+def yes_no(value: Any) -> str:
+    return "yes" if value else "no"
+
+
+def prose(sentence: Any) -> Markup:
+    """A sentence in which `settings` are set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentence or ""))))
+
+
+FORMATS: dict[str, Callable[..., str]] = {
+    each.__name__: each
+    for each in (
+        age, at_least, availability, basis, bound, chance, day, model, number, p_value, percent, plain, prose,
+        risk, sort_key, wear_models, tenths, text, whole, words, yes_no,
+    )
+}  # fmt: skip

@@ -1,0 +1,98 @@
+"""The fleet timeline."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._base.arrays import Floats
+from fleetlife._report.addresses import unit_address
+from fleetlife._report.plots.chart import (
+    BLUE,
+    INK,
+    VERMILION,
+    Axis,
+    Dots,
+    Marker,
+    Plot,
+    Rule,
+    shortened,
+    time_label,
+)
+from fleetlife._report.tasks import deadline, maintenance_task
+from fleetlife._results.outputs import ACTIONS, Units, superseded
+
+_MOST_ROWS, _MOST_IN_A_ROW, _MOST_MONTHS = 30, 25, 8
+# Marks closer together than this share of the axis would only overprint.
+_RESOLUTION = 1 / 300
+
+
+def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> tuple[Plot | None, Units]:
+    """What falls due within the horizon, a row to a host (else a part). Also gives the units marked."""
+    units = units[units.action != ACTIONS.confirm_status]
+    by, dated = "host" if (units.host != "").any() else "part", np.isfinite(units.days_left).any()
+    if not (dated or len(set(units.age_unit)) == 1):
+        return None, units[:0]
+    maintain, inspect = (
+        _when(units, kind, as_of if dated else None) for kind in ("maintenance", "inspection")
+    )
+    inspect[superseded(units)] = np.nan
+    end = float(horizon_days if dated else np.fmax.reduce(np.r_[maintain, inspect], initial=0))
+    names, first = getattr(units, by), np.fmin(maintain, inspect)
+    soonest = np.argsort(first, kind="stable")[: np.sum(first <= end)]
+    rows = pd.Index([name for name in dict.fromkeys(names[soonest]) if name][:_MOST_ROWS])
+    if len(rows) < 2 or not end > 0:
+        return None, units[:0]
+    place, late = rows.get_indexer(names), maintain < 0 if dated else maintain <= 0
+
+    due = soonest[place[soonest] >= 0]
+    crowded = pd.Series(due).groupby(place[due]).cumcount().to_numpy() >= _MOST_IN_A_ROW
+    place[due[crowded]] = -1
+    most = f", each with its first {_MOST_IN_A_ROW} units" if crowded.any() else ""
+
+    def dots(at: Floats, label: str, colour: str, marker: Marker, size: float) -> Dots:
+        shown = np.flatnonzero((at <= end) & (place >= 0))
+        at = at[shown].clip(-0.08 * end)
+        apart = np.unique(np.round(at / end / _RESOLUTION) * len(rows) + place[shown], return_index=True)[1]
+        links = list(_links(units[shown[apart]], marker == "|"))
+        return Dots(at[apart], 1.0 * place[shown[apart]], label, colour, marker, size=size, links=links)
+
+    across = Axis(time_label("Further operating time", units.age_unit[0]), -0.1 * end, 1.01 * end)
+    if dated:
+        across = Axis("Date", across.low, across.high, ticks=_months(as_of, horizon_days))
+    plot = Plot(
+        "Fleet timeline",
+        f"Each mark is one unit's next task: point at it for its name, or choose it to open the unit. "
+        f"It shows the {len(rows)} {by}s due soonest{most}. "
+        "Anything long overdue stands at the left edge.",
+        across,
+        Axis("", len(rows) - 0.4, -0.6, ticks=[(float(at), shortened(row)) for at, row in enumerate(rows)]),
+        [
+            Rule("x", 0, "the report's date" if dated else "now", dashes=":"),
+            dots(inspect, "inspection", INK, "|", 8),
+            dots(np.where(late, np.nan, maintain), "maintenance or review", BLUE, "o", 5),
+            dots(np.where(late, maintain, np.nan), "overdue", VERMILION, "x", 5.5),
+        ],
+    )
+    return plot, units[due[~crowded]]
+
+
+def _when(units: Units, kind: str, as_of: pd.Timestamp | None) -> Floats:
+    if as_of:
+        return (getattr(units, f"next_{kind}") - as_of.to_datetime64()) / np.timedelta64(1, "D")
+    further = getattr(units, f"next_{kind}_in")
+    return np.where(further <= units.horizon, further, np.nan)
+
+
+def _months(as_of: pd.Timestamp, days: int) -> list[tuple[float, str]]:
+    starts = pd.date_range(as_of, as_of + pd.Timedelta(days=days), freq="MS")
+    return [((day - as_of).days, f"{day:%b %Y}") for day in starts[:: -(-len(starts) // _MOST_MONTHS) or 1]]
+
+
+def _links(units: Units, inspection: bool) -> Iterator[tuple[str, str]]:
+    for unit in units:
+        task, date, further = maintenance_task(unit), unit.next_maintenance, unit.next_maintenance_in
+        if inspection:
+            task, date, further = ACTIONS.inspect, unit.next_inspection, unit.next_inspection_in
+        name = f"{unit.part} {unit.unit}: {task} {deadline(date, further, unit.age_unit)}"
+        yield name, unit_address(unit.part, unit.unit)

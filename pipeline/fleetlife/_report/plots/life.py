@@ -1,0 +1,224 @@
+"""Plots of a part's life by age."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fleetlife._base.arrays import Floats
+from fleetlife._base.wording import amount, figure, model_name, percent
+from fleetlife._report.plots.chart import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    VERMILION,
+    Axis,
+    Band,
+    Dashes,
+    Dots,
+    Line,
+    Mark,
+    Plot,
+    Rule,
+    Shade,
+    shortened,
+    span,
+    time_label,
+)
+from fleetlife._results.by_age import (
+    LifeCurves,
+    LifeResult,
+    MeanCumulativeFailures,
+    ModeCurves,
+    ProbabilityPlot,
+    Replacement,
+)
+from fleetlife._results.outputs import SparesByPeriod
+from fleetlife._settings.project import PartSettings
+
+_MODE_STYLES: tuple[tuple[str, Dashes], ...] = ((VERMILION, "--"), (GREEN, "-."), (ORANGE, ":"), (GREY, "-"))
+_MOST_TICKS = 9
+
+
+def life_plots(life: LifeResult, settings: PartSettings) -> Iterator[tuple[str, Plot]]:
+    fit = life.distribution
+    if fit.probability_plot:
+        yield "probability", probability(fit.probability_plot, settings.age_unit)
+    if curves := fit.curves:
+        yield "survival", survival(life, curves, settings)
+        yield "residual_life", _residual_life(life, curves, settings)
+        if fit.parameter_bounds:
+            yield "hazard", _hazard(life, curves, settings)
+    if life.spares:
+        yield "spares", spares_plot(life.spares.by_period, settings)
+    if life.modes and len(life.modes.curves):
+        yield "modes", _modes(life, life.modes.curves, settings)
+    if life.repairs and life.repairs.cumulative:
+        yield "repairs", _repairs(life.repairs.cumulative, settings)
+    if life.replacement and len(life.replacement.costs):
+        yield "replacement", _replacement(life.replacement, settings.age_unit)
+
+
+def probability(plot: ProbabilityPlot, age_unit: str | None) -> Plot:
+    line, points, shown = plot.line, plot.points, plot.ticks[:: -(-len(plot.ticks) // _MOST_TICKS)]
+    ticks = [(height, percent(share, 4)) for height, share in zip(shown.height, shown.failed, strict=True)]
+    return Plot(
+        f"Probability plot, {plot.paper} paper",
+        "Failures near the line mean a good fit.",
+        Axis(time_label("Age", age_unit), line.age[0], line.age[-1], plot.log_age),
+        Axis("Share failed", plot.ticks.height[0], plot.ticks.height[-1], ticks=ticks),
+        [
+            Band(line.age, line.lower_height, line.upper_height, _bounds(plot.confidence)),
+            Line(line.age, line.height, _fit(plot.distribution)),
+            Dots(points.age, points.height, "failures"),
+        ],
+    )
+
+
+def survival(life: LifeResult, curves: LifeCurves, settings: PartSettings) -> Plot:
+    fit, upper = life.distribution, np.nan_to_num(curves.survival_upper, nan=1)
+    marks: list[Mark] = [
+        Band(curves.age, curves.survival_lower, upper, _bounds(settings.confidence)),
+        Line(curves.age, curves.survival, _fit(fit.name)),
+    ]
+    if steps := fit.observed:
+        marks.append(
+            Line(steps.age, steps.survival, f"observed ({fit.observed_method})", INK, width=1, steps=True)
+        )
+    bottom = max(span([curves.survival_lower, upper, steps.survival if steps else upper])[0], 0)
+    start = f"units of {amount(fit.from_age, settings.age_unit)}" if fit.from_age else "new units"
+    return Plot(
+        "Survival",
+        f"The share of {start} that reach each age.",
+        _ages(curves.age, settings),
+        Axis("Share surviving", bottom, 1 + 0.02 * (1 - bottom), worded=percent),
+        [*marks, *_age_marks(life, curves.age)],
+    )
+
+
+def _hazard(life: LifeResult, curves: LifeCurves, settings: PartSettings) -> Plot:
+    per = 10.0 ** np.floor(np.log10(curves.age.max()))
+    return Plot(
+        "Hazard",
+        "The failure rate of the units that have reached each age.",
+        _ages(curves.age, settings),
+        Axis(
+            f"Failures per {figure(per)} {settings.age_unit or 'of age'}",
+            0,
+            1.1 * per * _highest(curves.hazard),
+        ),
+        [Line(curves.age, per * curves.hazard), *_age_marks(life, curves.age)],
+    )
+
+
+def _residual_life(life: LifeResult, curves: LifeCurves, settings: PartSettings) -> Plot:
+    share, lower = percent(settings.gamma), curves.gamma_residual_life_lower
+    log = _highest(curves.mean_residual_life) > 30 * _highest(lower) > 0
+    return Plot(
+        "Residual life against age",
+        f"{share} of the units of each age outlast the {share} life.",
+        _ages(curves.age, settings),
+        Axis(time_label("Residual life", settings.age_unit), None if log else 0, log=log),
+        [
+            Line(curves.age, curves.mean_residual_life, "mean", GREEN, "-."),
+            Line(curves.age, curves.gamma_residual_life, f"{share} life"),
+            Line(curves.age, lower, f"{share} life, lower bound", dashes="--"),
+            *_age_marks(life, curves.age),
+        ],
+    )
+
+
+def spares_plot(spares: SparesByPeriod, settings: PartSettings) -> Plot:
+    end, across = spares.operating_time, Axis(time_label("Further time per unit", settings.age_unit))
+    if spares.month[0]:
+        end = np.arange(1.0, len(spares) + 1)
+        across = Axis(
+            "Month", ticks=list(zip(end.tolist(), spares.month, strict=True))[:: -(-len(spares) // 5)]
+        )
+    label = f"{percent(settings.confidence)} prediction interval"
+    marks: list[Mark] = [
+        Band(end, spares.cumulative_lower, spares.cumulative_upper, label),
+        Line(end, spares.cumulative, "expected"),
+        Dots(end, spares.cumulative, colour=BLUE),
+    ]
+    if np.nansum(planned := spares.expiries + spares.planned + spares.worn):
+        marks.append(Line(end, planned.cumsum(), "of which not failures", VERMILION, "--"))
+    top = max(span([spares.cumulative_upper, spares.cumulative])[1], 1)
+    caption = "Failures and planned removals from the report's date on."
+    return Plot("Spares", caption, across, Axis("Spares so far (units)", 0, top), marks)
+
+
+def _modes(life: LifeResult, curves: ModeCurves, settings: PartSettings) -> Plot:
+    *modes, together = (curves[curves.mode == name] for name in dict.fromkeys(curves.mode))
+    worst = zip(sorted(modes, key=lambda mode: mode.survival[-1]), _MODE_STYLES, strict=False)
+    lines = [
+        Line(mode.age, mode.survival, f"mode {shortened(mode.mode[0])}", *style) for mode, style in worst
+    ]
+    return Plot(
+        "Failure modes",
+        "Survival if each mode acted alone, and under all.",
+        _ages(together.age, settings),
+        Axis("Share surviving", worded=percent),
+        [*lines, Line(together.age, together.survival, "all modes"), *_age_marks(life, together.age)],
+    )
+
+
+def _repairs(failures: MeanCumulativeFailures, settings: PartSettings) -> Plot:
+    return Plot(
+        "Repeated failures",
+        "A curve that bends upward means that failures come faster.",
+        Axis(time_label("Age", settings.age_unit), 0),
+        Axis("Failures so far per unit", 0),
+        [
+            Band(failures.age, failures.lower, failures.upper, _bounds(settings.confidence), steps=True),
+            Line(failures.age, failures.observed, "observed", INK, width=1, steps=True),
+            Line(failures.age, failures.fitted, "fitted"),
+        ],
+    )
+
+
+def _replacement(replacement: Replacement, age_unit: str | None) -> Plot:
+    costs, unplanned = replacement.costs, replacement.run_to_failure_cost_rate or 0.0
+    marks: list[Mark] = [
+        Line(costs.age, costs.cost_rate, "replace at this age"),
+        Rule("y", unplanned, "run to failure", dashes="--"),
+    ]
+    if replacement.age and replacement.cost_rate:
+        marks.append(
+            Dots(np.array([replacement.age]), np.array([replacement.cost_rate]), "least cost", size=6)
+        )
+    return Plot(
+        "Cost against replacement age",
+        "Long-run cost of each policy.",
+        Axis(time_label("Replacement age", age_unit)),
+        Axis(
+            time_label("Cost ÷ operating time", age_unit),
+            0,
+            2 * np.fmax(unplanned, np.fmin.reduce(costs.cost_rate)),
+        ),
+        marks,
+    )
+
+
+def _bounds(confidence: float) -> str:
+    return f"{percent(confidence)} one-sided bounds"
+
+
+def _fit(distribution: str) -> str:
+    return f"{model_name(distribution)} fit"
+
+
+def _highest(values: Floats) -> float:
+    return float(np.nan_to_num(values).max())
+
+
+def _ages(ages: Floats, settings: PartSettings) -> Axis:
+    return Axis(time_label("Age", settings.age_unit), 0, ages[-1])
+
+
+def _age_marks(life: LifeResult, ages: Floats) -> Iterator[Mark]:
+    if oldest := life.distribution.oldest_age:
+        yield Shade(oldest, ages[-1], "past the oldest observed")
+    if assigned := life.extension.assigned_life:
+        yield Rule("x", assigned, "assigned life", dashes=":")

@@ -1,0 +1,32 @@
+"""The plot of a part's failure rate by month."""
+
+import numpy as np
+
+from fleetlife._report.plots.chart import BLUE, INK, VERMILION, Axis, Dots, Line, Mark, Plot
+from fleetlife._results.outputs import RateRows
+
+_MOST_MONTHS, _MOST_TICKS = 36, 6
+
+
+def rates_plot(rates: RateRows) -> Plot:
+    rates = rates[-_MOST_MONTHS:]
+    at, seen = np.arange(1.0 * len(rates)), rates.failures_per_1000
+    explained = (
+        1000 * rates.expected_failures / np.where(rates.operating_time > 0, rates.operating_time, np.nan)
+    )
+    marks: list[Mark] = [
+        Line(at, seen, colour=INK, width=0.7),
+        Dots(at, seen, "failures"),
+        Line(at, explained, "explained by the units' ages", BLUE),
+        Dots(at[rates.alert], seen[rates.alert], "alert", VERMILION, "^", size=7),
+    ]
+    if (rates.unscheduled_removals > rates.failures).any():
+        marks.append(Line(at, rates.removals_per_1000, "unscheduled removals", VERMILION, "--"))
+    ticks = list(zip(at.tolist(), rates.month, strict=True))[:: len(rates) // -_MOST_TICKS]
+    return Plot(
+        "Failure rate by month",
+        "With few failures, single months swing widely by chance.",
+        Axis("Month", ticks=ticks),
+        Axis(f"Per 1,000 {rates.age_unit[0] or 'of operating time'}", 0),
+        marks,
+    )

@@ -1,0 +1,66 @@
+"""The Jinja environment: everything that a user wrote is escaped, and a misspelt name is an error."""
+
+import re
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket
+
+from fleetlife._base.cache import library_versions
+from fleetlife._base.wording import counted, some
+from fleetlife._report.addresses import host_address, unit_address
+from fleetlife._report.formats import FORMATS, MISSING, far_beyond, known
+
+# A character that overrides the direction of writing would reverse the figures after a name, so it is shown
+# as the replacement character: in text, in the page's data and in its links alike.
+_OVERRIDES = (
+    (re.compile(r"[\u202a-\u202e\u2066-\u2069]"), "\ufffd"),
+    (re.compile(r"\\u20(?:2[a-e]|6[6-9])"), r"\\ufffd"),
+    (re.compile(r"%E2%(?:80%A[A-E]|81%A[6-9])"), "%EF%BF%BD"),
+)
+
+
+class _Compiled(FileSystemBytecodeCache):
+    """Compiling the templates takes a second, so they are kept in the user's own temporary folder."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(Exception):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
+def _compiled() -> _Compiled | None:
+    try:
+        return _Compiled(pattern=f"fleetlife-jinja{library_versions()['jinja2']}-%s.cache")
+    except (OSError, RuntimeError):
+        return None
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("fleetlife._report"),
+        bytecode_cache=_compiled(),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= FORMATS | {"rows": lambda frame: frame.to_dict("records")}
+    environment.tests |= {"known": known, "far_beyond": far_beyond}
+    environment.globals |= {"formats": FORMATS, "missing": MISSING, "counted": counted, "some": some}
+    environment.globals |= {"unit_address": unit_address, "host_address": host_address}
+    environment.globals["worded_formats"] = ("text", "words", "model", "basis", "unit")
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    text = _environment().get_template(template).render(values)
+    for override, shown in _OVERRIDES:
+        text = override.sub(shown, text)
+    return text

@@ -1,0 +1,167 @@
+"""The fleet's result as the report's tables."""
+
+import math
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+from fleetlife._base.messages.finding import shared
+from fleetlife._base.table import conforming, frame_of
+from fleetlife._fleet.audit import ChangeRows, FindingRow, finding_row
+from fleetlife._fleet.validated import PartEntry, RowCounts
+from fleetlife._results.fleet_result import FleetResult, due_counts
+from fleetlife._results.outputs import (
+    IN_30_DAYS,
+    IN_90_DAYS,
+    IN_HORIZON,
+    OUTPUT_TABLES,
+    OVERDUE,
+    VERDICTS,
+    GroupRows,
+    PartRow,
+    RateRows,
+    SparesByPeriod,
+)
+from fleetlife._results.part_result import Backtest, PartResult, Replay, Scores
+from fleetlife._settings.inputs import RECORDS
+
+_NOT_REPLAYED = Backtest(
+    "off", "Not among the largest `backtested_parts`. `fleetlife backtest` replays all.", None
+)
+
+
+def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataFrame]:
+    """The long ones share their columns with `fleet`, so they are not to be changed."""
+    spares = [part.life.spares.by_period for part in fleet.parts.values() if part.life and part.life.spares]
+    groups = [part.life.groups for part in fleet.parts.values() if part.life and part.life.groups]
+    tables = {
+        "units": fleet.units.frame(copy=False),
+        "hosts": fleet.hosts.frame(),
+        "work": fleet.work.frame(copy=False),
+        "parts": frame_of(PartRow, list(part_rows(fleet).values())),
+        "groups": GroupRows.stacked(groups).frame(),
+        "forecast": SparesByPeriod.stacked(spares).frame(),
+        "rates": RateRows.stacked(
+            [part.rates.by_month for part in fleet.parts.values() if part.rates]
+        ).frame(),
+        "findings": frame_of(FindingRow, list(map(finding_row, fleet.findings))),
+        "changes": changes.frame(),
+        "rejected": fleet.rejected.frame(),
+        "corrected": fleet.corrected.frame(),
+        "history": fleet.history.frame(copy=False),
+        "set_aside": fleet.set_aside.frame(),
+    }
+    return {name: conforming(kind, tables[name]) for name, kind in OUTPUT_TABLES.items()}
+
+
+def part_rows(fleet: FleetResult) -> dict[str, PartRow]:
+    return {entry.name: _part_row(fleet.parts[entry.name], entry) for entry in fleet.manifest.parts}
+
+
+def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
+    life, wear, due = part.life, part.wear, due_counts(part.units)
+    fit, extension = (life.distribution, life.extension) if life else (None, None)
+    spares, replacement = (life.spares, life.replacement) if life else (None, None)
+    lead_test = extension.lead_test if extension else None
+    lives_in_use = [one.in_use for one in wear.parameters if one.in_use] if wear else []
+    in_use = min(lives_in_use, key=lambda one: one.gamma_life_lower or math.inf, default=None)
+    return PartRow(
+        part=part.name,
+        units=part.on_record,
+        in_service=sum(due.values()),
+        failures=fit.failures if fit else None,
+        suspensions=fit.suspensions if fit else None,
+        rejected_rows=entry.rejected_rows,
+        rejected_failures=entry.rejected_failures,
+        age_unit=part.settings.age_unit or "",
+        distribution=fit.name if fit else "",
+        status=part.status,
+        reason=part.reason,
+        verdict=extension.verdict if extension else "",
+        verdict_reason=extension.reason if extension else "",
+        assigned_life=extension.assigned_life if extension else None,
+        extension=extension.requested if extension else None,
+        supported_extension=extension.supported if extension else None,
+        lead_test=lead_test.reason if lead_test else "",
+        lead_test_units=lead_test.units if lead_test else None,
+        lead_test_further=lead_test.further if lead_test else None,
+        parameters=fit.parameters if fit else "",
+        rivals=", ".join(fit.rivals) if fit else "",
+        poor_fit=fit.poor_fit if fit else None,
+        regime=fit.regime if fit else "",
+        b10=fit.b10 if fit else None,
+        b10_lower=fit.b10_lower if fit else None,
+        mean_life=fit.mean_life if fit else None,
+        oldest_age=fit.oldest_age if fit else None,
+        overdue=due[OVERDUE],
+        due_in_90_days=due[IN_30_DAYS] + due[IN_90_DAYS],
+        spares_expected=spares.expected if spares else None,
+        spares_lower=spares.lower if spares else None,
+        spares_upper=spares.upper if spares else None,
+        replacement=replacement.policy if replacement else "",
+        replacement_age=replacement.age if replacement else None,
+        repair=life.repairs.kind if life and life.repairs else "",
+        wear_model=wear.models if wear else "",
+        units_past_limit=int(wear.units.past_limit.sum()) if wear else None,
+        units_flagged=int((wear.units.flags != "").sum()) if wear else None,
+        warnings=" ".join(finding.text for finding in part.findings if finding.is_open_warning),
+        conditions_of_use=(fit.conditions if fit else "") or (in_use.conditions if in_use else ""),
+        verdict_condition=extension.condition if extension else "",
+        wear_life_in_use=in_use.median_life if in_use else None,
+        wear_life_in_use_lower=in_use.gamma_life_lower if in_use else None,
+        own_b10_lower=life.borrowed.sources[0].b10_lower if life and life.borrowed else None,
+        planned_age=life.planned_age if life else None,
+        stock_to_hold=spares.stock.to_hold if spares else None,
+        stock=spares.stock.on_hand if spares else None,
+        stock_runs_out=spares.stock.runs_out if spares else "",
+        budget=spares.budget if spares else None,
+        refused_extension=extension.refused_beyond if extension else None,
+        mean_life_by_wear=part.mean_lives.by_wear,
+        mean_life_with_wear=part.mean_lives.with_wear,
+    )
+
+
+def backtest_rows(fleet: FleetResult) -> list[dict[str, Any]]:
+    """A row for each part, with None for the scores of one that was not replayed. Poor calibration first."""
+    unscored = dict.fromkeys(field.name for kind in (Scores, Replay) for field in fields(kind))
+    rows = []
+    for part in fleet.by_attention:
+        backtest = part.backtest or _NOT_REPLAYED
+        figures = vars(backtest.replay.scores) | vars(backtest.replay) if backtest.replay else unscored
+        row = {
+            "part": part.name,
+            "gamma": part.settings.gamma,
+            "status": backtest.status,
+            "reason": backtest.reason,
+        }
+        rows.append(
+            row | {name: value for name, value in figures.items() if name not in ("scores", "points")}
+        )
+    return sorted(rows, key=lambda row: row["status"] != "poor")
+
+
+def metrics(fleet: FleetResult) -> dict[str, Any]:
+    """metrics.json. A warning that reads alike for several parts counts once."""
+    due, findings = due_counts(fleet.units), [one.finding for one in shared(fleet.findings)]
+    lives = [part.life for part in fleet.parts.values() if part.life]
+    return {
+        "as_of": fleet.as_of.isoformat(),
+        "parts": len(fleet.parts),
+        "units_in_service": sum(due.values()),
+        "failures": sum(life.distribution.failures for life in lives),
+        "overdue": due[OVERDUE],
+        "due_in_30_days": due[IN_30_DAYS],
+        "due_in_90_days": due[IN_30_DAYS] + due[IN_90_DAYS],
+        "due_in_horizon": due[IN_30_DAYS] + due[IN_90_DAYS] + due[IN_HORIZON],
+        "verdicts": {word: sum(life.extension.verdict == word for life in lives) for word in VERDICTS},
+        "warnings": sum(finding.is_open_warning for finding in findings),
+        "accepted_warnings": sum(finding.accepted for finding in findings),
+        "rate_alerts": len(fleet.alerts),
+        "rows": {table: _row_counts(table, counts) for table, counts in fleet.manifest.counts.items()},
+    }
+
+
+def _row_counts(table: str, counts: RowCounts) -> dict[str, int]:
+    """Programs add up the fates of a log that has no filter, so it keeps to the released four."""
+    return counts.model_dump(exclude=None if counts.filtered or table in RECORDS else {"filtered"})

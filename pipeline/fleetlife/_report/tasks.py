@@ -1,0 +1,71 @@
+"""Units' tasks in the page's words."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._fleet.tables import ADJUST
+from fleetlife._report.formats import at_least, day, known, words
+from fleetlife._results.outputs import (
+    ACTIONS,
+    BEYOND_HORIZON,
+    DUE_BANDS,
+    DUE_BASES,
+    IN_LEAD_TIME,
+    OVERDUE,
+    UNKNOWN,
+    Units,
+)
+
+_REVIEW = "review"
+_TASK_BY_BASIS = {
+    DUE_BASES.review: _REVIEW,
+    DUE_BASES.past_limit: ACTIONS.remove,
+    DUE_BASES.assigned_life: "retire or extend",
+}
+
+
+def task_name(unit: Any) -> str:
+    return maintenance_task(unit) if unit.action == ACTIONS.maintain else words(unit.action)
+
+
+def maintenance_task(unit: Any) -> str:
+    """What its maintenance date is for, whatever comes first."""
+    return ADJUST if unit.service == ADJUST else _TASK_BY_BASIS.get(unit.due_basis, ACTIONS.maintain)
+
+
+def deadline(date: Any, further: float, age_unit: str) -> str:
+    if known(date):
+        return f"by {day(date)}"
+    return f"within {at_least(further)} {age_unit}".rstrip() if further > 0 else "now"
+
+
+def tasks_by_band(units: Units) -> dict[str, str]:
+    bands = np.where(units.overdue_state == IN_LEAD_TIME, IN_LEAD_TIME, units.due)
+    reviewed = (units.action == ACTIONS.maintain) & (units.due_basis == DUE_BASES.review)
+    counts = (
+        pd.Series(units.count).groupby([bands, np.where(reviewed, _REVIEW, units.action)]).sum().to_dict()
+    )
+    tasks = [task for task in (*ACTIONS, _REVIEW) if task != ACTIONS.none]
+    return {
+        band: ", ".join(f"{counts[band, task]:,} {words(task)}" for task in tasks if (band, task) in counts)
+        for band in (*DUE_BANDS, IN_LEAD_TIME)
+    }
+
+
+def next_task(unit: Any) -> str:
+    """A row of units.csv in a few words."""
+    action = unit.action
+    if action in (ACTIONS.remove, ACTIONS.repeat_reading):
+        return "past its limit, remove" if action == ACTIONS.remove else "repeat the last reading"
+    if action == ACTIONS.none or unit.due in (UNKNOWN, BEYOND_HORIZON):
+        return "nothing due within the horizon" if action == ACTIONS.none else words(action)
+    task, date, further = task_name(unit), unit.next_maintenance, unit.next_maintenance_in
+    if action == ACTIONS.inspect:
+        date, further = unit.next_inspection, unit.next_inspection_in
+    if unit.overdue_state == IN_LEAD_TIME:
+        return f"{task}, inside its lead time since {day(date)}"
+    if unit.due == OVERDUE:
+        return f"{task} now" + (f" (due {day(date)})" if known(date) else "")
+    return f"{task} {deadline(date, further, unit.age_unit)}"

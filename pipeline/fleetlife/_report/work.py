@@ -1,0 +1,91 @@
+"""The planner's tables: work by host and month, the first visits, and the spares to order."""
+
+from collections import Counter
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._base.wording import amount, some
+from fleetlife._results.fleet_result import FleetResult
+from fleetlife._results.outputs import ACTIONS, Work
+
+_MOST_ROWS, _MOST_MONTHS = 200, 13
+_LISTED_VISITS, _NAMED_UNITS = 40, 10
+_SOON_MONTHS = 3
+
+
+class Month(NamedTuple):
+    replacements: int
+    adjustments: int
+    inspections: int
+
+
+class WorkByMonth(NamedTuple):
+    by: str  # host or part
+    months: list[pd.Timestamp]
+    rows: dict[str, list[Month]]  # the soonest due first
+    totals: list[Month]  # of every row, listed or not
+    unlisted: int
+    later: int  # tasks after the last of the months
+
+
+def work_by_month(work: Work) -> WorkByMonth | None:
+    if not len(work):
+        return None
+    by, month = "host" if (work.host != "").any() else "part", work.date.astype("datetime64[M]")
+    months = np.arange(month.min(), min(month.max() + 1, month.min() + _MOST_MONTHS))
+    shown = month <= months[-1]
+    row, names = pd.factorize(getattr(work, by)[shown])
+    cell = row * len(months) + (month[shown] - months[0]).astype(int)
+    adjusted = (work.task == ACTIONS.maintain) & (work.parts_needed == 0)
+    kinds = work.parts_needed[shown], adjusted[shown], work.task[shown] == ACTIONS.inspect
+    counts = np.stack([np.bincount(cell, kind, len(names) * len(months)) for kind in kinds], axis=-1)
+    counts = counts.astype(int).reshape(len(names), len(months), len(kinds))
+    return WorkByMonth(
+        by,
+        list(pd.DatetimeIndex(months)),
+        {
+            name: [Month(*one) for one in own]
+            for name, own in zip(names, counts[:_MOST_ROWS].tolist(), strict=False)
+        },
+        [Month(*one) for one in counts.sum(axis=0).tolist()],
+        max(len(names) - _MOST_ROWS, 0),
+        int(np.sum(~shown)),
+    )
+
+
+def first_visits(work: Work) -> list[dict[str, Any]]:
+    visits = []
+    for _, rows in groupby(work[work.visit <= _LISTED_VISITS], key=lambda row: row.visit):
+        tasks, parts, given_up = list(rows), Counter[str](), dict[str, float]()
+        for row in tasks:
+            parts[row.part] += row.parts_needed
+            if row.life_given_up > 0:
+                given_up[row.age_unit] = given_up.get(row.age_unit, 0) + row.life_given_up
+        needed = [f"{count:,} {part}" for part, count in (+parts).items()]
+        visits.append(
+            {
+                "date": row.date,
+                "host": row.host,
+                "at_check": row.at_check,
+                "tasks": tasks[:_NAMED_UNITS],
+                "more": len(tasks[_NAMED_UNITS:]),
+                "parts": some(needed, _NAMED_UNITS),
+                "given_up": ", ".join(amount(life, unit or None) for unit, life in given_up.items()),
+            }
+        )
+    return visits
+
+
+def spares_to_order(fleet: FleetResult) -> list[dict[str, Any]]:
+    """The upper end of the forecast less the stock, the largest order first."""
+    rows = []
+    for part in fleet.parts.values():
+        if part.life and (spares := part.life.spares) and spares.upper:
+            periods, stock = spares.by_period, spares.stock
+            soon = periods.cumulative_upper[:_SOON_MONTHS][-1] if periods.month[0] else np.nan
+            first, whole = (np.maximum(needed - (stock.on_hand or 0), 0) for needed in (soon, spares.upper))
+            rows.append({"part": part.name, "first": first, "order": whole, **vars(spares), **vars(stock)})
+    return sorted(rows, key=lambda row: -row["order"])

@@ -1,0 +1,347 @@
+"""A part's result by age. Its ages are in line service, and are virtual ages where it is repaired."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+from fleetlife._base.arrays import Bools, Floats, Texts
+from fleetlife._base.table import Table
+from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE, GroupRows, SparesByPeriod
+from fleetlife._results.residual_lives import ResidualLives
+
+
+@dataclass(frozen=True, eq=False)
+class LivesByAge(ResidualLives):
+    reach: Floats  # the age at the end of the gamma life, as a multiple of the oldest observed
+    next_failure_lower: Floats
+    group: Texts
+    unproven: Bools  # its bound is where the evidence ends, and not where failures begin
+    planned_in: Floats  # until its fixed age of replacement; infinite where none would pay
+    planned_basis: Texts  # empty where the settings and the data give no rule
+    # Only for a repaired part:
+    next_failure_mean: Floats
+    next_failure_gamma: Floats
+    virtual_age: Floats
+    repairs_left: Floats
+
+
+@dataclass(frozen=True)
+class RankedLaw:
+    distribution: str
+    parameters: str
+    log_likelihood: float
+    aicc: float
+    behind: float
+    plausible: bool
+    reason: str  # why it has no optimum
+
+
+@dataclass(frozen=True)
+class ParameterBounds:
+    parameter: str
+    estimate: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, eq=False)
+class BLives(Table):
+    failed: Floats  # a share
+    life: Floats
+    life_lower: Floats
+    life_upper: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class LifeCurves(Table):
+    """Weibayes has only the bounds."""
+
+    age: Floats
+    survival: Floats
+    survival_lower: Floats
+    survival_upper: Floats
+    hazard: Floats
+    mean_residual_life: Floats
+    gamma_residual_life: Floats
+    gamma_residual_life_lower: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalSteps(Table):
+    age: Floats
+    survival: Floats  # from that age on
+
+
+@dataclass(frozen=True, eq=False)
+class PaperPoints(Table):
+    age: Floats
+    failed: Floats  # a share of the units
+    height: Floats  # that share on the probability paper
+
+
+@dataclass(frozen=True, eq=False)
+class PaperLine(PaperPoints):
+    lower_height: Floats
+    upper_height: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PaperTicks(Table):
+    failed: Floats
+    height: Floats  # the first and last span the axis
+
+
+@dataclass(frozen=True)
+class ProbabilityPlot:
+    paper: str
+    log_age: bool
+    distribution: str
+    confidence: float
+    points: PaperPoints
+    line: PaperLine
+    ticks: PaperTicks
+
+
+@dataclass(frozen=True)
+class LifeDistribution:
+    """The fit to all of a part's lives together, or at its conditions of use."""
+
+    conditions: str  # those, in words
+    from_age: float  # above 0 where no young unit was watched; survival is then that of units of this age
+    name: str  # "weibayes" where there are only bounds, and "" where there is nothing
+    status: str
+    reason: str
+    failures: int
+    suspensions: int
+    oldest_age: float | None
+    parameters: str
+    formula: str
+    rivals: tuple[str, ...]
+    poor_fit: bool
+    regime: str
+    regime_reason: str
+    b10: float | None
+    b10_lower: float | None
+    mean_life: float | None
+    ranking: tuple[RankedLaw, ...]
+    parameter_bounds: tuple[ParameterBounds, ...]
+    b_lives: BLives | None
+    curves: LifeCurves | None
+    probability_plot: ProbabilityPlot | None
+    observed: SurvivalSteps | None
+    observed_method: str  # Kaplan–Meier or Turnbull
+
+
+@dataclass(frozen=True)
+class LeadTest:
+    """The failure-free running that would settle an extension. The figures are None if none would."""
+
+    reason: str
+    units: int | None
+    age: float | None
+    further: float | None
+
+
+@dataclass(frozen=True)
+class ExtensionLimits:
+    """What decides any extension, at one gamma and confidence."""
+
+    gamma: float
+    confidence: float
+    supported: float
+    refused_beyond: float
+    unconditional: float  # a longer one stands only if wear is serviced in time
+
+    def verdict(self, extension: float) -> str:
+        if extension <= self.supported:
+            return EXTEND
+        return DO_NOT_EXTEND if extension > self.refused_beyond else NOT_ENOUGH_EVIDENCE
+
+
+@dataclass(frozen=True)
+class Extension:
+    """On the part's clock."""
+
+    assigned_life: float | None
+    requested: float | None
+    supported: float | None
+    verdict: str  # "" where none was asked for
+    reason: str
+    condition: str  # that a grant depends on
+    lead_test: LeadTest | None
+    refused_beyond: float | None = None
+    choices: tuple[ExtensionLimits, ...] = ()  # for the page, at other settings too
+    # They hold for extensions above the first and up to the second; others take in other groups of units.
+    choices_span: tuple[float, float] = (0.0, math.inf)
+
+
+@dataclass(frozen=True)
+class Stock:
+    to_hold: float | None
+    on_hand: float | None
+    runs_out: str  # a month; empty if it lasts out the horizon
+
+
+@dataclass(frozen=True)
+class Spares:
+    """Over the whole horizon. The interval is central and holds the share `confidence`."""
+
+    expected: float | None
+    lower: float | None
+    upper: float | None
+    by_period: SparesByPeriod
+    stock: Stock
+    budget: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class CostCurve(Table):
+    age: Floats
+    cost_rate: Floats
+
+
+@dataclass(frozen=True)
+class Replacement:
+    age: float | None  # None where running to failure costs least
+    cost_rate: float | None
+    run_to_failure_cost_rate: float | None
+    reason: str
+    costs: CostCurve
+
+    @property
+    def policy(self) -> str:
+        return "replace_at_age" if self.age else "run_to_failure"
+
+
+@dataclass(frozen=True)
+class Cohort:
+    cohort: str
+    in_service: int
+    failures: int
+    operating_time: float
+    oldest_age: float
+    usage_per_day: float
+
+
+@dataclass(frozen=True)
+class LeadOperation:
+    ahead: float | None  # of the oldest line unit
+    caught_up: date | None
+    log_rank_p: float | None
+    reason: str
+    cohorts: tuple[Cohort, ...]
+
+
+@dataclass(frozen=True)
+class Mode:
+    mode: str
+    distribution: str
+    parameters: str
+    regime: str
+    failures: int
+    b10: float
+    b10_lower: float
+    mean_life: float
+    by_readings: bool
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class ModeCurves(Table):
+    mode: Texts  # the last is the combination of all
+    age: Floats
+    survival: Floats
+
+
+@dataclass(frozen=True)
+class FailureModes:
+    fits: tuple[Mode, ...]
+    curves: ModeCurves
+
+
+@dataclass(frozen=True)
+class TrendTest:
+    test: str
+    against: str
+    statistic: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class RepairModel:
+    repair: str
+    age_kept: float
+    log_likelihood: float
+    aic: float
+    chosen: bool
+
+
+@dataclass(frozen=True, eq=False)
+class MeanCumulativeFailures(Table):
+    """For one unit, since new or renewal."""
+
+    age: Floats
+    observed: Floats
+    lower: Floats
+    upper: Floats
+    fitted: Floats
+
+
+@dataclass(frozen=True)
+class RepairEffect:
+    kind: str
+    age_kept: float
+    age_kept_span: tuple[float, float]
+    trend: str  # worsening, improving, none, or "" where it cannot be tested
+    reason: str
+    trend_tests: tuple[TrendTest, ...]
+    models: tuple[RepairModel, ...]
+    cumulative: MeanCumulativeFailures | None
+
+
+@dataclass(frozen=True, eq=False)
+class CovariateTerms(Table):
+    term: Texts
+    baseline: Texts
+    coefficient: Floats
+    lower: Floats
+    upper: Floats
+    life_ratio: Floats  # for one unit of the term
+    p_value: Floats
+    reference: Floats
+
+
+@dataclass(frozen=True)
+class CovariateEffects:
+    formula: str
+    terms: CovariateTerms
+
+
+@dataclass(frozen=True)
+class LifeSource:
+    source: str
+    distribution: str
+    b10: float
+    b10_lower: float
+
+
+@dataclass(frozen=True)
+class Borrowed:
+    reason: str
+    sources: tuple[LifeSource, ...]  # without what is borrowed, and with it
+
+
+@dataclass(frozen=True)
+class LifeResult:
+    units: LivesByAge
+    distribution: LifeDistribution
+    extension: Extension
+    spares: Spares | None
+    replacement: Replacement | None
+    planned_age: float | None  # at which the due list replaces the usual unit
+    lead: LeadOperation | None
+    modes: FailureModes | None
+    repairs: RepairEffect | None
+    covariates: CovariateEffects | None
+    groups: GroupRows | None
+    borrowed: Borrowed | None

@@ -1,0 +1,387 @@
+"""The columns of a report's tables. The files, the workbook and the manual follow from these."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+from fleetlife._base.arrays import Bools, Dates, Floats, Ints, Texts
+from fleetlife._base.table import Table
+from fleetlife._fleet.audit import (
+    ChangeRows,
+    CorrectedRows,
+    FindingRow,
+    HistoryRows,
+    RejectedRows,
+    SetAsideRows,
+)
+from fleetlife._fleet.tables import SERVICE_STATES, SERVICES
+
+OVERDUE, IN_30_DAYS, IN_90_DAYS = "overdue", "within 30 days", "within 90 days"
+IN_HORIZON, BEYOND_HORIZON, UNKNOWN = "within the horizon", "beyond the horizon", "unknown"
+DUE_BANDS = (OVERDUE, IN_30_DAYS, IN_90_DAYS, IN_HORIZON, BEYOND_HORIZON, UNKNOWN)  # most urgent first
+EXTEND, DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE = VERDICTS = ("extend", "do_not_extend", "not_enough_evidence")
+_STATUSES = ("ok", "weibayes", "incomplete", "no_optimum", "no_data")
+
+
+class _Actions(NamedTuple):
+    remove: str = "remove"
+    retire_or_extend: str = "retire_or_extend"
+    maintain: str = "maintain"
+    repeat_reading: str = "repeat_reading"
+    inspect: str = "inspect"
+    confirm_status: str = "confirm_status"
+    gather_data: str = "gather_data"
+    none: str = "none"
+
+
+class _DueBases(NamedTuple):
+    past_limit: str = "past_limit"
+    assigned_life: str = "assigned_life"
+    least_cost_age: str = "least_cost_age"
+    failure_rate: str = "failure_rate"
+    least_cost_wear: str = "least_cost_wear"
+    wear_threshold: str = "wear_threshold"
+    wear_risk: str = "wear_risk"
+    review: str = "review"
+    run_to_failure: str = "run_to_failure"
+
+
+ACTIONS, DUE_BASES = _Actions(), _DueBases()
+PLANNED_BASES = tuple(name for name in DUE_BASES if name not in (DUE_BASES.review, DUE_BASES.run_to_failure))
+PAST_DUE, IN_LEAD_TIME = "past_due", "in_lead_time"
+
+
+@dataclass(frozen=True, eq=False)
+class Units(Table):
+    part: Annotated[Texts, "The part type."]
+    unit: Annotated[Texts, "The serial number. A row that had none is numbered."]
+    host: Annotated[Texts, "The aircraft or object that carries the unit."]
+    count: Annotated[Ints, "How many identical units the row stands for."]
+    age: Annotated[
+        Floats,
+        "Total age at the unit's newest row or reading. Residual lives and the `_in` columns count from "
+        "here.",
+    ]
+    age_unit: Annotated[Texts, "What ages and lives are measured in, where known."]
+    date: Annotated[Dates, "The date of that age; the report's date where the data has none."]
+    due: Annotated[
+        Texts,
+        "When the first task falls due: `overdue`, `within 30 days`, `within 90 days`, `within the "
+        "horizon`, `beyond the horizon` or `unknown`.",
+        DUE_BANDS,
+    ]
+    action: Annotated[
+        Texts,
+        "What to do next: `remove`, `retire_or_extend`, `maintain`, `repeat_reading`, `inspect`, "
+        "`confirm_status`, `gather_data` or `none`.",
+        ACTIONS,
+    ]
+    days_left: Annotated[
+        Floats, "Days from the report's date to the earlier of the two dates; negative if overdue."
+    ]
+    next_maintenance: Annotated[
+        Dates, "The date of the next maintenance, rounded earlier, less the lead time."
+    ]
+    next_maintenance_in: Annotated[
+        Floats,
+        "Operating time to it, by the rule in `due_basis`; negative once it has passed.",
+    ]
+    next_inspection: Annotated[Dates, "The date of the next reading, for parts with limits."]
+    next_inspection_in: Annotated[Floats, "Operating time to it."]
+    mean_residual_life: Annotated[
+        Floats, "The expected further life. From readings, it is restricted to the wear or health horizon."
+    ]
+    gamma_residual_life: Annotated[Floats, "The further life that the share `gamma` of such units outlast."]
+    gamma_residual_life_lower: Annotated[
+        Floats, "Its one-sided lower bound at `confidence`. Plan on this figure."
+    ]
+    failure_probability: Annotated[Floats, "The chance of failing within `horizon`."]
+    horizon: Annotated[Floats, "Operating time from `age` to the end of the planning horizon."]
+    basis: Annotated[Texts, "The model or parameter that governs the residual life."]
+    reason: Annotated[Texts, "What sets the maintenance, what qualifies the figures, and why any is empty."]
+    cohort: Annotated[Texts, "`lead` or `line`."]
+    life_age: Annotated[Floats, "Age since the last renewal or failure."]
+    life_left: Annotated[
+        Floats, "Operating time until the first assigned life runs out; negative once it has."
+    ]
+    life_reach: Annotated[
+        Floats,
+        "The age at the end of the gamma residual life, as a multiple of the oldest observed age. Above 1 "
+        "is extrapolation.",
+    ]
+    usage_per_day: Annotated[Floats, "The operating time per day that is expected; 0 for a unit that stands."]
+    usage_source: Annotated[
+        Texts,
+        "Where that comes from: `unit`, `host`, `part`, `setting`, `installation`, `calendar`, "
+        "`plan` or `idle`.",
+    ]
+    median_residual_life: Annotated[Floats, "The median further life of a unit with readings."]
+    wear_horizon: Annotated[
+        Floats,
+        "How far ahead wear is forecast. A figure beyond it is empty, and the mean is restricted to it.",
+    ]
+    health_horizon: Annotated[Floats, "The further life to which a health index's figures are restricted."]
+    wear_maintenance_in: Annotated[
+        Floats, "Operating time until the smoothed wear reaches the maintenance threshold."
+    ]
+    half_life_inspection_in: Annotated[
+        Floats,
+        "A check by hand: half the time to the limit, at the faster of the average and latest wear rates.",
+    ]
+    wear_rate: Annotated[
+        Floats, "The forecast wear per unit of age, where 1 is the whole way from nominal to limit."
+    ]
+    rate_method: Annotated[Texts, "The smoother behind that rate, or the fallback that took its place."]
+    flags: Annotated[Texts, "Wild readings, steps and unusually fast wear."]
+    next_failure_mean: Annotated[Floats, "For a repaired part, the expected time to the next failure."]
+    next_failure_gamma: Annotated[
+        Floats, "For a repaired part, the time that the share `gamma` run without a failure."
+    ]
+    next_failure_lower: Annotated[Floats, "The lower bound on that time."]
+    virtual_age: Annotated[
+        Floats, "For a repaired part, the age at which a new unit would be in the same state."
+    ]
+    repairs_left: Annotated[Floats, "Repairs still allowed under `max_repairs`."]
+    service_state: Annotated[
+        Texts,
+        "`installed`, `in_shop` or `on_shelf`. Retired units are only in `history.csv`.",
+        SERVICE_STATES,
+    ]
+    group: Annotated[Texts, "The unit's row of `groups.csv`; empty where the part's units are alike."]
+    due_basis: Annotated[
+        Texts,
+        "The rule that sets the maintenance: `past_limit`, `assigned_life`, `least_cost_age`, "
+        "`failure_rate`, `least_cost_wear`, `wear_threshold` or `wear_risk`. `review` is a date for review "
+        "and no plan, and `run_to_failure` sets none.",
+        ("", *DUE_BASES),
+    ]
+    overdue_state: Annotated[
+        Texts,
+        "For an overdue unit: `past_due`, or `in_lead_time` while only the lead time has begun.",
+        ("", PAST_DUE, IN_LEAD_TIME),
+    ]
+    failure_before_maintenance: Annotated[
+        Floats, "The chance of failing within `horizon` and before any planned maintenance."
+    ]
+    service: Annotated[
+        Texts,
+        "`adjust` where the next maintenance sets a parameter back and takes no spare, `replace` for any "
+        "other that is planned.",
+        ("", *SERVICES),
+    ]
+    season: Annotated[Texts, "The seasons in its rate of wear: `none`, or how many and which is the fastest."]
+    smoothing: Annotated[Texts, "Its smoother, its season and the reason for them, in a sentence."]
+    brief_reason: Texts  # for the page, which says once for all units that usage is unknown
+
+
+def superseded(unit: Any) -> Any:
+    """Whether its planned maintenance comes before its inspection. Of a row of `Units`, or all of them."""
+    planned = (unit.due_basis != "") & (unit.due_basis != DUE_BASES.review)
+    return planned & (unit.next_maintenance_in <= unit.next_inspection_in)
+
+
+@dataclass(frozen=True)
+class PartRow:
+    part: Annotated[str, "The part type; `all` where the input names none."]
+    units: Annotated[int, "Units on record, in service or not."]
+    in_service: Annotated[int, "Units in service."]
+    failures: Annotated[int | None, "Failures used."]
+    suspensions: Annotated[int | None, "Lives that have not ended in a failure."]
+    rejected_rows: Annotated[int, "Input rows of this part that were set aside."]
+    rejected_failures: Annotated[int, "Failures among them. Leaving failures out flatters a fit."]
+    age_unit: Annotated[str, "What ages and lives are measured in, where known."]
+    distribution: Annotated[
+        str, "The life distribution, or `weibayes` where there are bounds and no estimate."
+    ]
+    status: Annotated[
+        str,
+        "`ok`; `weibayes` (bounds only); `incomplete` (a step could not be done); or the cause of there "
+        "being no fit.",
+        _STATUSES,
+    ]
+    reason: Annotated[str, "Why the status is not `ok`, or what stands in for a life distribution."]
+    verdict: Annotated[
+        str,
+        "`extend`, `do_not_extend` or `not_enough_evidence`; empty where no extension was requested.",
+        ("", *VERDICTS),
+    ]
+    verdict_reason: Annotated[str, "The reason in one sentence."]
+    assigned_life: Annotated[float | None, "The life that units are cleared for."]
+    extension: Annotated[float | None, "The extension requested."]
+    supported_extension: Annotated[float | None, "The largest extension that the data support."]
+    lead_test: Annotated[str, "Where evidence is short, the failure-free running that would settle it."]
+    lead_test_units: Annotated[int | None, "The lead units that this takes."]
+    lead_test_further: Annotated[float | None, "How much further they must run."]
+    parameters: Annotated[str, "The fitted parameters."]
+    rivals: Annotated[str, "Other distributions that fit about as well. Bounds and verdict hold under each."]
+    poor_fit: Annotated[bool | None, "True where no fitted distribution describes the data."]
+    regime: Annotated[str, "The kind of ageing that the data support."]
+    b10: Annotated[float | None, "The age by which 10% of new units fail."]
+    b10_lower: Annotated[float | None, "Its lower bound."]
+    mean_life: Annotated[
+        float | None, "The mean life of a new unit by its logged failures. See `mean_life_with_wear`."
+    ]
+    oldest_age: Annotated[float | None, "The oldest age observed."]
+    overdue: Annotated[int, "Units that are overdue."]
+    due_in_90_days: Annotated[int, "Further units due within 90 days."]
+    spares_expected: Annotated[
+        float | None, "Spares expected over the horizon, for all the causes in `forecast.csv`."
+    ]
+    spares_lower: Annotated[float | None, "The lower end of its prediction interval."]
+    spares_upper: Annotated[float | None, "The upper end."]
+    replacement: Annotated[str, "`replace_at_age` or `run_to_failure`, where costs are set."]
+    replacement_age: Annotated[float | None, "The replacement age of least cost under the best fit."]
+    repair: Annotated[str, "For a repaired part, the kind of repair that was fitted or set."]
+    wear_model: Annotated[str, "The degradation model of each limited parameter."]
+    units_past_limit: Annotated[int | None, "Units with a reading past its limit."]
+    units_flagged: Annotated[int | None, "Units with a wild reading, a step or unusually fast wear."]
+    warnings: Annotated[str, "Every reason to distrust this part's figures, except those that were accepted."]
+    conditions_of_use: Annotated[
+        str, "Where they are set, the conditions that the part's life figures are for."
+    ]
+    verdict_condition: Annotated[str, "What must hold for `extend` to stand, if anything."]
+    wear_life_in_use: Annotated[float | None, "At the conditions of use, a new unit's median life by wear."]
+    wear_life_in_use_lower: Annotated[float | None, "The lower bound on its gamma life there."]
+    own_b10_lower: Annotated[
+        float | None,
+        "For a part that borrows from a `family` or a `prior`, the bound from its own lives alone.",
+    ]
+    planned_age: Annotated[
+        float | None, "The fixed age at which the due list replaces the usual unit. It allows for doubt."
+    ]
+    stock_to_hold: Annotated[
+        float | None, "The stock that covers the busiest `resupply_days` in the horizon at `service_level`."
+    ]
+    stock: Annotated[float | None, "The stock on hand: as set, or else the units on the shelf."]
+    stock_runs_out: Annotated[
+        str, "The first month in which it may not suffice at `service_level`, with no resupply."
+    ]
+    budget: Annotated[float | None, "The cost expected over the horizon, where both costs are set."]
+    refused_extension: Annotated[float | None, "The data rule out any extension longer than this."]
+    mean_life_by_wear: Annotated[
+        float | None, "A new unit's mean time until a reading that is not adjusted reaches its limit."
+    ]
+    mean_life_with_wear: Annotated[
+        float | None,
+        "Its mean life until that or a failure, whichever is first. Plan on this one. Without such readings "
+        "it is `mean_life`.",
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class GroupRows(Table):
+    part: Annotated[Texts, "The part type."]
+    group: Annotated[Texts, "The hosts, batch, dates of fitting or conditions that set these units apart."]
+    in_service: Annotated[Ints, "Its units in service."]
+    failures: Annotated[Ints, "Its failures so far."]
+    failures_if_alike: Annotated[
+        Floats, "The failures to be expected of its service if all units were alike."
+    ]
+    b10: Annotated[Floats, "The age by which 10% of its new units fail."]
+    b10_lower: Annotated[Floats, "The lower bound on that age."]
+    fitted_alone: Annotated[Bools, "True where it has a distribution of its own."]
+    verdict: Annotated[
+        Texts,
+        "On the extension, by its failures; empty where none was requested or it has no unit to reach it.",
+        ("", *VERDICTS),
+    ]
+    supported_extension: Annotated[Floats, "The largest extension that its failures support."]
+
+
+@dataclass(frozen=True, eq=False)
+class Hosts(Table):
+    host: Annotated[Texts, "The aircraft or object."]
+    next_maintenance: Annotated[Dates, "The earliest maintenance date among its serviced elements."]
+    next_maintenance_in: Annotated[Floats, "Operating time to it, from that element's last record."]
+    age_unit: Annotated[Texts, "What that time is measured in."]
+    part: Annotated[Texts, "The part of the element that is due first."]
+    unit: Annotated[Texts, "Its serial number."]
+    next_inspection: Annotated[Dates, "The earliest inspection date among its elements."]
+    elements: Annotated[Ints, "Its elements in service."]
+    failure_probability: Annotated[
+        Floats,
+        "The chance that any of them fails within the horizon and before its maintenance. Elements with no "
+        "estimate are left out.",
+    ]
+    needed_inspection: Dates  # for the page: the earliest that no planned maintenance comes before
+
+
+@dataclass(frozen=True, eq=False)
+class SparesByPeriod(Table):
+    part: Annotated[Texts, "The part type."]
+    month: Annotated[Texts, "The calendar month; empty where usage per day is unknown."]
+    operating_time: Annotated[
+        Floats, "Where there is no month, the further operating time per unit at the period's end."
+    ]
+    failures: Annotated[
+        Floats,
+        "Expected failures in the period, those of replacements included.",
+    ]
+    expiries: Annotated[Floats, "Expected units reaching their assigned life."]
+    total: Annotated[Floats, "`failures`, `expiries`, `planned` and `worn` together."]
+    lower: Annotated[
+        Floats, "The lower end of a central prediction interval that holds the share `confidence`."
+    ]
+    upper: Annotated[Floats, "The upper end."]
+    cumulative: Annotated[Floats, "The expected total up to the period's end."]
+    cumulative_lower: Annotated[Floats, "The lower end of its prediction interval."]
+    cumulative_upper: Annotated[Floats, "The upper end."]
+    planned: Annotated[Floats, "Expected replacements at the age of least cost or of `max_failure_rate`."]
+    worn: Annotated[Floats, "Expected removals for wear."]
+    cost: Annotated[Floats, "The expected cost of it all, where both costs are set."]
+    cost_upper: Annotated[Floats, "The upper end of its prediction interval."]
+
+
+@dataclass(frozen=True, eq=False)
+class RateRows(Table):
+    part: Annotated[Texts, "The part type."]
+    month: Annotated[Texts, "The calendar month. Empty for the whole record, where `reason` says why."]
+    age_unit: Annotated[Texts, "What the operating time is measured in, where known."]
+    operating_time: Annotated[Floats, "The operating time of all the part's units in the month."]
+    failures: Annotated[Ints, "Failures in the month."]
+    unscheduled_removals: Annotated[Ints, "Failures, and removals in which no fault was found."]
+    failures_per_1000: Annotated[Floats, "Failures in 1,000 of operating time."]
+    removals_per_1000: Annotated[Floats, "Unscheduled removals in 1,000 of operating time."]
+    mtbf: Annotated[Floats, "Mean time between failures. Empty with no failure."]
+    mtbf_lower: Annotated[Floats, "Its one-sided lower bound at `confidence`."]
+    mtbf_upper: Annotated[Floats, "Its upper bound."]
+    mtbur: Annotated[Floats, "Mean time between unscheduled removals."]
+    mtbur_lower: Annotated[Floats, "Its lower bound."]
+    mtbur_upper: Annotated[Floats, "Its upper bound."]
+    expected_failures: Annotated[Floats, "For the last 12 months, the failures that the fitted ages explain."]
+    alert: Annotated[
+        Bools, "True for the recent months of a part whose failures in them clearly exceed that."
+    ]
+    reason: Annotated[Texts, "The alert in words, or why there are no months."]
+
+
+@dataclass(frozen=True, eq=False)
+class Work(Table):
+    visit: Annotated[Ints, "Tasks with one number are done together."]
+    host: Annotated[Texts, "The aircraft or object; empty for units that have none."]
+    date: Annotated[Dates, "The date of the visit. Overdue work has the report's date."]
+    at_check: Annotated[Bools, "True where the visit is one of the host's scheduled checks."]
+    task: Annotated[Texts, "`remove`, `retire_or_extend`, `maintain` or `inspect`.", ACTIONS]
+    part: Annotated[Texts, "The part type."]
+    unit: Annotated[Texts, "The serial number."]
+    due_date: Annotated[Dates, "The task's own date in `units.csv`."]
+    parts_needed: Annotated[Ints, "The spares of that part which the task takes."]
+    life_given_up: Annotated[Floats, "The operating time lost by doing maintenance before it is due."]
+    age_unit: Annotated[Texts, "What that time is measured in."]
+
+
+# By the name of the CSV file.
+OUTPUT_TABLES: dict[str, type] = {
+    "units": Units,
+    "hosts": Hosts,
+    "work": Work,
+    "parts": PartRow,
+    "groups": GroupRows,
+    "forecast": SparesByPeriod,
+    "rates": RateRows,
+    "findings": FindingRow,
+    "changes": ChangeRows,
+    "rejected": RejectedRows,
+    "corrected": CorrectedRows,
+    "history": HistoryRows,
+    "set_aside": SetAsideRows,
+}

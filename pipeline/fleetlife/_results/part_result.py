@@ -1,0 +1,125 @@
+"""PartResult: everything that is known of one part. A backtest's times count from the age at the replay."""
+
+from dataclasses import dataclass, field
+
+from fleetlife._base.arrays import Bools, Dates, Floats, Texts
+from fleetlife._base.messages import Finding
+from fleetlife._base.table import Table
+from fleetlife._base.wording import counted, figure
+from fleetlife._results.by_age import LifeResult
+from fleetlife._results.by_readings import HealthResult, MaintenanceResult, MeanLives, WearResult
+from fleetlife._results.by_unit import UnitViews
+from fleetlife._results.outputs import RateRows, Units
+from fleetlife._settings.project import PartSettings
+
+
+@dataclass(frozen=True)
+class Scores:
+    """The two-point figures are for parts with limits."""
+
+    predictions: int
+    failures: int  # later failures and limit crossings
+    held: float | None  # the share of units that outlast their lower bound; it should be at least gamma
+    outlasted: int  # by plain count; the rest of the predictions were not followed as far as their bound
+    fell_short: int
+    expected_failures: float | None  # over the same service as `failures`
+    gamma_held: float | None  # the same for the gamma residual life itself
+    error: float | None  # mean absolute, over units that failed or were predicted to within `window`
+    window: float
+    before_maintenance: int  # failures before the maintenance that the last replay had set
+    two_point_held: float | None
+    two_point_error: float | None
+    two_point_before_maintenance: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class PastPredictions(Table):
+    date: Dates  # NaT in a replay by age
+    unit: Texts
+    age: Floats
+    predicted: Floats
+    lower: Floats
+    two_point: Floats
+    maintenance: Floats
+    actual: Floats  # unless it `failed`, only how long it was watched
+    failed: Bools
+    outcome: Texts
+
+
+@dataclass(frozen=True)
+class Replay:
+    by: str  # date or age
+    dates: int
+    units: int
+    sampled: bool
+    p_value: float | None  # of so many broken bounds
+    scores: Scores
+    points: PastPredictions  # an even selection
+    cost_as_done: float | None = None  # where costs are set
+    cost_by_plan: float | None = None
+
+
+@dataclass(frozen=True)
+class Backtest:
+    status: str  # ok, poor, off, not_possible or incomplete
+    reason: str
+    replay: Replay | None  # under ok and poor
+
+
+@dataclass(frozen=True, eq=False)
+class HostChecks(Table):
+    host: Texts
+    host_time: Floats  # on record so far
+    date: Dates
+
+
+@dataclass(frozen=True)
+class RecentFailures:
+    since: str  # a date
+    failures: int
+    expected: float  # from the units' ages then
+    p_value: float
+    alert: bool = False  # set across parts, since a large fleet gives chance more room
+
+    @property
+    def in_words(self) -> str:
+        failures = counted(self.failures, "failure")
+        return f"{failures} since {self.since}, where the units' ages explain {figure(self.expected, 2)}."
+
+
+@dataclass(frozen=True)
+class Rates:
+    by_month: RateRows  # or one row for the whole record, with the reason
+    whole: RateRows  # one row, as is `year`
+    year: RateRows | None  # the last twelve months
+    recent: RecentFailures | None  # None where there is nothing earlier to compare with
+
+
+@dataclass(frozen=True)
+class PartResult:
+    name: str
+    settings: PartSettings
+    status: str
+    reason: str
+    on_record: int  # every unit ever logged, in service or not
+    units: Units  # all the models together, with dates and actions
+    life: LifeResult | None
+    wear: WearResult | None
+    maintenance: MaintenanceResult | None
+    health: HealthResult | None
+    backtest: Backtest | None  # None where the part was not among those replayed
+    findings: tuple[Finding, ...]
+    checks: HostChecks = field(default_factory=HostChecks.blank)  # within the horizon
+    # Only a report needs these:
+    mean_lives: MeanLives = field(default_factory=MeanLives)
+    rates: Rates | None = None
+    views: UnitViews | None = None
+
+    @property
+    def life_in_use(self) -> LifeResult | None:
+        """Where readings give the figures and nothing has failed, a bound by age serves only a verdict."""
+        life = self.life
+        if life is None or not life.distribution.name:
+            return None
+        needed = life.distribution.failures or life.extension.verdict or not (self.wear and self.wear.models)
+        return life if needed else None

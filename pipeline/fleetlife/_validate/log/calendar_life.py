@@ -1,0 +1,55 @@
+"""Ages from installation and removal dates, for logs that have no age column."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._base.calendar import DAY, calendar_usage, end_of, in_days
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_input
+from fleetlife._fleet.tables import FAILED, REMOVED, RUNNING
+from fleetlife._validate.keys import any_in_group, group_ids, is_any, min_in_group, values
+from fleetlife._validate.ledger import Ledger
+
+
+def as_they_stood(rows: pd.DataFrame, as_of: date) -> pd.DataFrame:
+    """A unit that was removed after the report's date was still running on it."""
+    calendar = rows["calendar"].to_numpy()
+    if not calendar.any():
+        return rows
+    pending = (
+        calendar & (rows["date"].to_numpy() >= end_of(as_of)) & (rows["installed"].to_numpy() < end_of(as_of))
+    )
+    rows = rows.copy()
+    rows.loc[pending, ["event", "date"]] = [RUNNING, pd.NaT]
+    rows["mode"] = rows["mode"].cat.set_categories(rows["mode"].cat.categories.union([""])).mask(pending, "")
+    return rows
+
+
+def with_calendar_ages(rows: pd.DataFrame, ledger: Ledger, as_of: date, age_unit: str | None) -> pd.DataFrame:
+    if not rows["calendar"].any():
+        return rows
+    if not rows["calendar"].all():
+        with_ages, without = (ledger.places(rows[rows["calendar"] == kind][:1])[0] for kind in (False, True))
+        raise FleetlifeError(
+            f"{without}: has only dates, while {with_ages} gives the same part an age. Name the age with "
+            "`columns: {age: HEADER}`, or use dates throughout with `columns: {age: null}`."
+        )
+    reason = "the row has an event and no date for it; fill in the date"
+    rows = ledger.reject(rows, rows["date"].isna().to_numpy() & ~is_any(rows["event"], RUNNING), reason)
+    # An open row says only that the unit had not come off yet when it was written.
+    stay = group_ids(rows["part"], rows["unit"], rows["installed"])
+    ended = any_in_group(stay, is_any(rows["event"], FAILED, REMOVED)) & ~is_any(rows["unit"], "")
+    rows = ledger.merge(rows, rows["date"].isna().to_numpy() & ended)
+
+    installed, named = values(rows["installed"]), ~is_any(rows["unit"], "")
+    first = min_in_group(group_ids(rows["part"], rows["unit"]), installed, named)
+    start = np.where(named, first, installed).view("datetime64[ns]")
+    # Beside years alone, the report's date is a year too, or survivors would gain what failures lose.
+    in_years = np.array([export.in_years for export in ledger.exports])[rows["export"]]
+    today = np.where(in_years, end_of(as_of.replace(month=1, day=1)), end_of(as_of)) - DAY
+    dates = np.where(rows["date"].isna(), today, rows["date"].to_numpy())
+    ages = np.maximum(in_days(dates) - in_days(start), 0) * calendar_usage(age_unit or "days")
+    ledger.note(on_input.ages_from_dates(age_unit or "days"))
+    return rows.assign(age=ages, date=dates, installed=start)

@@ -1,0 +1,86 @@
+"""Brings the ages of a part, and the readings and limits of a parameter, to one unit of measure."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from fleetlife._base.arrays import Bools, Floats
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_reading
+from fleetlife._ingest.cells.measures import CALENDAR_UNITS, factor
+from fleetlife._ingest.tables.limits import LIMIT_NUMBERS
+from fleetlife._validate.ledger import Ledger
+from fleetlife._validate.readings.limits import Limit
+
+_AGES = ("age", "entry_age", "last_good_age")
+
+
+def first_age_unit(rows: pd.DataFrame) -> str:
+    return next(filter(None, rows["age_unit"].unique()), "")
+
+
+def with_ages_in(rows: pd.DataFrame, target: str, ledger: Ledger) -> pd.DataFrame:
+    if not (others := sorted(set(rows["age_unit"].unique()) - {"", target})):
+        return rows
+    what = f"The ages of part '{rows['part'].iat[0]}'"
+    factors = _factors(rows, np.ones(len(rows), dtype=bool), "age_unit", target, what, ledger)
+    if len({unit in CALENDAR_UNITS for unit in (*others, target)}) > 1:
+        ledger.note(on_reading.days_as_hours(others, target))
+    else:
+        ledger.note(on_reading.units_converted("Ages", others, target))
+    return rows.assign(**{name: _scaled(rows[name], factors) for name in _AGES if name in rows})
+
+
+def with_readings_in_one_unit(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """That of the earliest export, in which the limits were presumably set."""
+    if len(rows["value_unit"].cat.categories.difference([""])) < 2:
+        return rows
+    rows, named = rows.copy(), rows.loc[rows["value_unit"] != "", ["part", "parameter", "value_unit"]]
+    for (part, name), own in named.drop_duplicates().groupby(["part", "parameter"], observed=True):
+        target, *others = own["value_unit"]
+        if others:
+            mixed = ((rows["part"] == part) & (rows["parameter"] == name)).to_numpy()
+            factors = _factors(rows, mixed, "value_unit", target, f"The readings of '{name}'", ledger)
+            rows.loc[mixed, "value"] = _scaled(rows["value"][mixed], factors)
+            rows.loc[mixed, "value_unit"] = target
+            ledger.note(on_reading.units_converted("Readings", others, target).about(name))
+    return rows
+
+
+def limits_as_read(limits: Sequence[Limit], readings: pd.DataFrame, ledger: Ledger) -> list[Limit]:
+    if not any(limit["value_unit"] for limit in limits):
+        return list(limits)
+    named = readings[readings["value_unit"] != ""].drop_duplicates("parameter")
+    units = dict(zip(named["parameter"], named["value_unit"], strict=True))
+    return [_limit_in(limit, units, ledger) for limit in limits]
+
+
+def _limit_in(limit: Limit, units: Mapping[str, str], ledger: Ledger) -> Limit:
+    name, own = limit["parameter"], limit["value_unit"]
+    if not own or (target := units.get(name, own)) == own:
+        return limit
+    if (times := factor(own, target)) is None:
+        raise FleetlifeError(
+            f"The limit of '{name}' is in {own} and its readings in {target}. Convert the limit."
+        )
+    ledger.note(on_reading.units_converted("Limits", [own], target).about(name))
+    return limit | {key: float(f"{limit[key] * times:.12g}") for key in LIMIT_NUMBERS if limit[key]}
+
+
+def _factors(rows: pd.DataFrame, mixed: Bools, column: str, target: str, what: str, ledger: Ledger) -> Floats:
+    units = rows[column][mixed].astype(object)
+    factors = units.map({unit: factor(unit, target) for unit in units.unique()}).to_numpy(dtype=float)
+    # A row that is rejected anyway need not say what its figure is in.
+    if (odd := np.isnan(factors) & (rows["problem"][mixed] == "").to_numpy()).any():
+        place, unit = ledger.places(rows[mixed][odd][:1])[0], units[odd].iat[0]
+        found = f"and here in {unit}" if unit else "and other units, and here in none that is named"
+        raise FleetlifeError(f"{place}: {what} are in {target} {found}. Convert them to one unit.")
+    return factors
+
+
+def _scaled(figures: pd.Series, factors: Floats) -> Floats:
+    """To twelve digits, so that 0.73 A is the same reading as 730 mA."""
+    scaled, changed = figures.to_numpy() * factors, factors != 1
+    scaled[changed] = np.char.mod("%.12g", scaled[changed]).astype(float)
+    return scaled
