@@ -10,7 +10,7 @@ from fleetlife._base.messages import CATALOGUE
 from fleetlife._base.table import written_columns
 from fleetlife._cli.app import app
 from fleetlife._results.outputs import OUTPUT_TABLES
-from fleetlife._settings import inputs, part, strategies, systems
+from fleetlife._settings import assessing, fitting, inputs, policy, reading, strategies, systems
 from fleetlife._settings.project import PartSettings, Settings
 from tests.command import fleetlife
 from tests.support import ROOT
@@ -20,15 +20,25 @@ TYPES = {
     "object": "text", "float64": "number", "int64": "count", "Int64": "count",
     "bool": "true or false", "boolean": "true or false", "datetime64[ns]": "date",
 }  # fmt: skip
+
+
+class _Assessed(assessing.RequestSettings, assessing.FigureSettings):
+    pass
+
+
+class _Planned(policy.PolicySettings, assessing.VerdictSettings):
+    pass
+
+
 SECTIONS = {
     "The project": (Settings, PartSettings),
-    "A part: general": (part.CommonSettings, None),
-    "A part: life and decisions": (part.LifeSettings, None),
-    "A part's `prior`": (part.Prior, None),
-    "A part: degradation": (part.WearSettings, None),
-    "A part: maintenance and inspections": (part.MaintenanceSettings, None),
-    "A part: health index": (part.HealthSettings, None),
-    "A part: backtest": (part.BacktestSettings, None),
+    "A part: its clock and conditions": (reading.ReadingSettings, None),
+    "A part: the fits": (fitting.FitSettings, reading.ReadingSettings),
+    "A part's `prior`": (fitting.Prior, None),
+    "A part: its figures": (assessing.FigureSettings, fitting.FitSettings),
+    "A part: assigned life and extension": (assessing.RequestSettings, reading.ClockSettings),
+    "A part: usage, maintenance and stock": (policy.PolicySettings, _Assessed),
+    "A part: backtest and warnings": (PartSettings, _Planned),
     "`inputs`": (inputs.InputsSettings, None),
     "Each table under `inputs`": (inputs.TableInput, None),
     "`inputs.operating`": (inputs.OperatingInput, inputs.TableInput),

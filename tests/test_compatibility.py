@@ -26,10 +26,15 @@ CORRECTED = (
     "lead_test_further",
 )
 
+NOW_AUTO = ("serviced", "maintenance_threshold", "flight_hours", "miss")
+
 
 def lost(released, present, place=()):
     """Later releases may add to the interface, so only what has gone or changed counts."""
     if not isinstance(released, dict):
+        # Leaving these out never meant the same as writing their default. That meaning is now called `auto`.
+        if place[-2:] in {(name, "default") for name in NOW_AUTO} and present == "'auto'":
+            return []
         return [] if present == released else [f"{'.'.join(place)}: was {released}, is {present}"]
     return [
         loss
@@ -107,11 +112,13 @@ def test_the_sentences_of_format_1_become_the_findings_of_a_new_fit(tmp_path):
 
 # As format 1 has them.
 REWORDED = {
-    on_wear.forecasts_widened("age_curve", 1.7): (
+    on_wear.forecasts_widened(model="age_curve", times=1.7): (
         "Later readings strayed further than the age_curve model foretold, "
         "so its forecasts are made 1.7 times as wide."
     ),
-    on_wear.default_wear_model("wiener"): "There are too few readings to compare models, so wiener is used.",
+    on_wear.default_wear_model(
+        model="wiener"
+    ): "There are too few readings to compare models, so wiener is used.",
 }
 
 
@@ -119,8 +126,8 @@ REWORDED = {
     "finding",
     [
         *REWORDED,
-        on_wear.moving_away_from_limit(-1250.5),
-        on_wear.few_wear_paths(1),
+        on_wear.moving_away_from_limit(limit=-1250.5),
+        on_wear.few_wear_paths(units=1),
         on_wear.start_at_nominal(),
         on_wear.worn_units_wear_faster(),
         on_wear.models_compared_on_sample(),
@@ -137,4 +144,4 @@ def test_each_note_of_format_1_keeps_its_figures(finding):
 def test_the_note_of_format_1_on_unseen_wear_keeps_its_share():
     notes = [{"level": "warning", "text": "No unit has gone more than 28% of the way to the limit."}]
     part = upgraded({"troubles": [], "wear": {"leak": {"notes": notes, "ranking": []}}})
-    assert Finding(**part["wear"]["leak"]["findings"][0]) == on_wear.wear_unseen(0.28)
+    assert Finding(**part["wear"]["leak"]["findings"][0]) == on_wear.wear_unseen(furthest=0.28)

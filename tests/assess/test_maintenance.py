@@ -5,12 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetlife._assess.wear.maintenance import plan_maintenance
 from fleetlife._assess.wear.wear_result import assess_wear
 from fleetlife._fit.smoothing import PartSmoothing, fit_part_smoothing
 from fleetlife._fit.wear.part_wear import fit_part_wear
 from fleetlife._fleet.roster import build_roster
 from fleetlife._models.smoothing.seasons import season_names
+from fleetlife._plan.wear_plan import plan_maintenance
 from fleetlife._settings.project import PartSettings
 from tests.support import part_data
 

@@ -51,8 +51,8 @@ from fleetlife._models.wear.paths import Limits, Paths
 from fleetlife._plan.part_result import assess_part
 from fleetlife._results.by_readings import LifeInUse, RankedWearModel, WearResult
 from fleetlife._results.part_result import PartResult
+from fleetlife._settings.fitting import KnownWear
 from fleetlife._settings.load import parse
-from fleetlife._settings.part import KnownWear
 from fleetlife._settings.project import PartSettings
 
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ def checked_readings(
         }
     )
     blanks = int((empty & ~renewed).sum())
-    findings = (on_checks.values_missing(blanks),) if blanks else ()
+    findings = (on_checks.values_missing(rows=blanks),) if blanks else ()
     return ParameterReadings(pd.Index(np.asarray(ids)), log, measurements, parameter, findings)
 
 

@@ -24,8 +24,8 @@ from fleetlife._base.wording import counted, figure, percent
 from fleetlife._fit.health import OK, PartHealth, fit_sensors, health_readings
 from fleetlife._fleet.tables import OPERATING, empty_table
 from fleetlife._models.health.model import HealthModel
+from fleetlife._settings.fitting import HealthSettings
 from fleetlife._settings.load import parse
-from fleetlife._settings.part import HealthSettings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

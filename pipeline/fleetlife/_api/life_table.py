@@ -43,7 +43,7 @@ def table_lives(table: pd.DataFrame, by: list[str], settings: "PartSettings | No
         rows, findings = histories, [*findings, *of_reading]
         group = None if group is None else histories[_GROUP].to_numpy(dtype=np.intp)
     if "part" in table and "part" not in by and len(parts := table["part"].dropna().unique()) > 1:
-        findings.append(on_checks.parts_pooled(sorted(map(str, parts))))
+        findings.append(on_checks.parts_pooled(parts=sorted(map(str, parts))))
     return Lives(LifeSample.from_table(rows, group, max(len(keys), 1)), keys, tuple(findings), histories)
 
 

@@ -38,14 +38,23 @@ def assess_health(
         result = HealthResult(
             LivesByHealth.blank(len(roster.units)), health.status, health.reason, None, None
         )
-        return Outlook(result, (on_wear.readings_unused(health.reason),))
+        return Outlook(result, (on_wear.readings_unused(cause=health.reason),))
     lives, passed_over = _unit_lives(part, roster.units, health, model, settings)
     unit = settings.age_unit
-    findings = [on_wear.health_index_error(health.failed_units, model.error, model.error_by_age, unit)]
+    findings = [
+        on_wear.health_index_error(
+            failed_units=health.failed_units,
+            error=model.error,
+            error_by_age=model.error_by_age,
+            age_unit=unit,
+        )
+    ]
     if health.default_horizon:
-        findings.append(on_wear.default_health_horizon(model.horizon, DEFAULT_HORIZON_SHARE, unit))
+        findings.append(
+            on_wear.default_health_horizon(horizon=model.horizon, share=DEFAULT_HORIZON_SHARE, age_unit=unit)
+        )
     if passed_over:
-        findings.append(on_wear.no_health_figure(passed_over))
+        findings.append(on_wear.no_health_figure(serials=passed_over))
     result = HealthResult(lives, OK, "", sensor_shares(health, model), held_out_lives(health, model))
     return Outlook(result, tuple(findings))
 

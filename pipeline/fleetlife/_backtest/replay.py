@@ -117,7 +117,7 @@ def predictions(
     foretold = Foretold(curves, scorable) if curves else None
     if sample.paths.empty:
         return found.assign(two_point=np.nan, two_point_maintenance=np.nan), foretold
-    return found.join(two_point(sample.paths, found["age"], settings.maintenance_threshold)), foretold
+    return found.join(two_point(sample.paths, found["age"], settings.threshold)), foretold
 
 
 def _has_limits(part: PartData) -> bool:

@@ -79,9 +79,9 @@ def scored(
         done, by_plan = plan_costs(table, settings.costs)
         replay = replace(replay, cost_as_done=done.cost, cost_by_plan=by_plan.cost)
         reason += f" {in_words(done, by_plan)}"
-    findings = [on_fleet.backtest_failed(bounds.missed, 1 - settings.gamma)] if poor else []
+    findings = [on_fleet.backtest_failed(missed=bounds.missed, allowed=1 - settings.gamma)] if poor else []
     if not poor and pdtrc(failures - 1, most) < _TOO_MANY_BELOW:
-        findings.append(on_fleet.more_failures_than_forecast(failures, finite(expected)))
+        findings.append(on_fleet.more_failures_than_forecast(failures=failures, expected=finite(expected)))
     return Backtest("poor" if findings else "ok", reason, replay), findings
 
 

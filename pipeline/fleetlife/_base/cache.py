@@ -24,7 +24,7 @@ class DamagedCache(FleetlifeError):
     """For a stage that is run alone, and so cannot redo the one before it."""
 
     def __init__(self, path: Path) -> None:
-        super().__init__(path)
+        super().__init__(str(path))
 
     def __str__(self) -> str:
         return f"{self.args[0]} is missing or damaged. `fleetlife run` makes it again."

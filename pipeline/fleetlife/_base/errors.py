@@ -2,14 +2,30 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fleetlife._base.messages.message import Message
 
 DEBUG_VARIABLE = "FLEETLIFE_DEBUG"  # set to anything, it acts as --debug
 
 
 class FleetlifeError(Exception):
-    """A refusal. The message names the place, the cause and the cure."""
+    """A refusal. Its text names the place, the cause and the cure.
+
+    ``code`` and ``figures`` are the same as values. ``setting`` is the setting that it concerns, and
+    ``file``, ``row`` and ``column`` the cell, as far as it concerns any.
+    """
 
     __module__ = "fleetlife"
+
+    def __init__(self, message: "Message | str" = "", *more: object, setting: str = "") -> None:
+        from fleetlife._base.messages.message import verbatim
+
+        super().__init__(str(message), *more)
+        self.message = verbatim(message) if isinstance(message, str) else message
+        self.code, self.figures, self.setting = self.message.code, self.message.figures, setting
+        self.file, self.row, self.column = (self.figures.get(name) for name in ("file", "row", "column"))
 
 
 class FileRefusal(FleetlifeError):

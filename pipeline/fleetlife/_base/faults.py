@@ -29,7 +29,7 @@ class Attempts:
         try:
             return step(*args, **kwargs)
         except FleetlifeError as refusal:
-            self.missing.append(on_fleet.step_refused(what, str(refusal)))
+            self.missing.append(on_fleet.step_refused(step=what, cause=str(refusal)))
         except (OSError, MemoryError):
             # The machine's trouble, not the part's: it must not be stored as a result.
             raise
@@ -39,7 +39,7 @@ class Attempts:
             self.log.parent.mkdir(parents=True, exist_ok=True)
             with self.log.open("a", encoding="utf-8") as stream:
                 stream.write(f"{what} ({self.log.stem}):\n{traceback.format_exc()}\n")
-            self.missing.append(on_fleet.internal_fault(what, f"{type(fault).__name__}: {fault}"))
+            self.missing.append(on_fleet.internal_fault(step=what, error=f"{type(fault).__name__}: {fault}"))
         return None
 
 

@@ -4,6 +4,20 @@ import json
 import math
 import re
 from collections.abc import Sequence
+from contextvars import ContextVar
+from gettext import NullTranslations
+
+_ENGLISH = NullTranslations()
+TRANSLATIONS = ContextVar("translations", default=_ENGLISH)
+
+
+def translated(template: str) -> str:
+    return TRANSLATIONS.get().gettext(template)
+
+
+def _(template: str) -> str:
+    """Mark a template for gettext. It is translated when it is filled in."""
+    return template
 
 
 def figure(value: float, digits: int = 3) -> str:
@@ -40,7 +54,16 @@ def counted(number: float, noun: str, plural: str | None = None) -> str:
 
 def some(names: Sequence[str], most: int = 3) -> str:
     """A list that stays short: a, b, c and 12 more."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    return _listed(", ".join(map(str, names[:most])), len(names) - most, _("{first} and {more:,} more"))
+
+
+def cited(places: Sequence[str], most: int = 3) -> str:
+    """The same for entries that have commas in them."""
+    return _listed("; ".join(places[:most]), len(places) - most, _("{first}; and {more:,} more"))
+
+
+def _listed(first: str, more: int, template: str) -> str:
+    return translated(template).format(first=first, more=more) if more > 0 else first
 
 
 def quoted(names: Sequence[object], most: int = 8) -> str:
@@ -49,25 +72,30 @@ def quoted(names: Sequence[object], most: int = 8) -> str:
 
 
 _MODEL_NAMES = {
-    "weibull": "Weibull",
-    "weibayes": "Weibayes (assumed Weibull shape)",
-    "dn": "inverse Gaussian (DN)",
-    "dm": "Birnbaum–Saunders (DM)",
-    "bathtub": "bathtub (two Weibull causes)",
-    "weak_share": "Weibull with a weak share",
-    "mixture": "two-population Weibull",
-    "random_slope": "straight line",
-    "wiener": "Wiener process",
-    "power": "power law",
-    "paris": "Paris law",
-    "level_curve": "learnt curve by level",
-    "age_curve": "learnt curve by age",
+    "weibull": _("Weibull"),
+    "weibayes": _("Weibayes (assumed Weibull shape)"),
+    "dn": _("inverse Gaussian (DN)"),
+    "dm": _("Birnbaum–Saunders (DM)"),
+    "bathtub": _("bathtub (two Weibull causes)"),
+    "weak_share": _("Weibull with a weak share"),
+    "mixture": _("two-population Weibull"),
+    "random_slope": _("straight line"),
+    "wiener": _("Wiener process"),
+    "power": _("power law"),
+    "paris": _("Paris law"),
+    "level_curve": _("learnt curve by level"),
+    "age_curve": _("learnt curve by age"),
+    "exponential": _("exponential"),
+    "lognormal": _("lognormal"),
+    "gamma": _("gamma"),
+    "truncated_normal": _("truncated normal"),
+    "gamma_process": _("gamma process"),
 }
 
 
 def model_name(code: str) -> str:
     """A life distribution or a wear model, by the name that the field knows it by."""
-    return _MODEL_NAMES.get(code, code.replace("_", " "))
+    return translated(_MODEL_NAMES.get(code, code.replace("_", " ")))
 
 
 def setting(**keys: object) -> str:

@@ -151,8 +151,9 @@ def calc_wear(
 
     from fleetlife._api.arguments import checked_ages, checked_limits, checked_share
     from fleetlife._api.degradation_calc import calculate_wear
+    from fleetlife._settings.assessing import FigureSettings
+    from fleetlife._settings.fitting import KnownWear
     from fleetlife._settings.load import parse
-    from fleetlife._settings.part import KnownWear, WearSettings
 
     known = parse(KnownWear, pairs(parameters, "A parameter"), source="Parameters").model_dump(
         exclude_none=True
@@ -160,7 +161,7 @@ def calc_wear(
     limits = checked_limits(
         limit=limit, lower_limit=lower_limit, upper_limit=upper_limit, nominal=known.get("start")
     )
-    horizon = parse(WearSettings, {"wear_horizon": horizon}, source="--horizon").wear_horizon
+    horizon = parse(FigureSettings, {"wear_horizon": horizon}, source="--horizon").wear_horizon
     ages, readings = checked_ages(age or [], "--age").tolist(), [_reading(text) for text in reading or ()]
     result = calculate_wear(model, known, limits, readings, ages, checked_share(gamma, "--gamma"), horizon)
     table = pd.DataFrame(result["residual_life"])

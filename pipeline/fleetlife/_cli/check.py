@@ -149,7 +149,8 @@ def _ask(doubt: "Finding") -> dict[str, Any]:
     choices = {str(number): answer for number, answer in enumerate(doubt.answers, 1)}
     say("Which is right?", "bold")
     for number, answer in choices.items():
-        say(f"  {number}. {answer.meaning[0].upper()}{answer.meaning[1:]}")
+        meaning = str(answer.meaning)
+        say(f"  {number}. {meaning[0].upper()}{meaning[1:]}")
     while reply := typer.prompt(
         "Give its number, or press Enter to leave it open", "", show_default=False
     ).strip():

@@ -153,7 +153,7 @@ def _groups(
     from fleetlife._fleet.tables import DEFAULT_PART
 
     parts, column = sorted(log["part"].unique()), _grouping_column(log, by, reading) if by else ""
-    pooled = [on_checks.parts_pooled(parts)] if len(parts) > 1 and column != "part" else []
+    pooled = [on_checks.parts_pooled(parts=parts)] if len(parts) > 1 and column != "part" else []
     if not by:
         name = DEFAULT_PART if pooled else parts[0]
         return {name: name}, np.full(len(log), name, dtype=object), pooled
@@ -203,7 +203,7 @@ def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str 
     except FleetlifeError as refusal:
         if not by:
             raise
-        refused = on_fleet.step_refused("The fit", str(refusal)).of_part(result.name)
+        refused = on_fleet.step_refused(step="The fit", cause=str(refusal)).of_part(result.name)
         return {"status": "refused", "params": {}, "warnings": [str(refusal)], "findings": [refused]}
     findings = [finding.of_part(result.name) for finding in (*fit._findings, *of_ages)]
     findings += [one for one in result.findings if _concerns_the_fit(one) and one not in findings]

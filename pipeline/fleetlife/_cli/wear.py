@@ -153,7 +153,7 @@ def _one_parameter(table: "pd.DataFrame", name: str | None) -> tuple[str, list["
             raise FleetlifeError(
                 f"The file has several parameters: {', '.join(names)}. Choose one with --parameter."
             )
-        return changing[0], [on_checks.parameter_guessed(changing[0])]
+        return changing[0], [on_checks.parameter_guessed(parameter=changing[0])]
     return name or names[0], []
 
 

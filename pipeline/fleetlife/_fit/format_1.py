@@ -38,15 +38,15 @@ _FINDINGS: dict[str, Callable[..., Finding]] = {
     r"(.+?) is missing after a fault in fleetlife \((.*)\)\.": on_fleet.internal_fault,
     "The stored models do not include": on_fleet.part_not_in_stored_models,
     "Units lie quiet": on_wear.wear_from_onset,
-    "No unit has gone more than (.+?)%": lambda share: on_wear.wear_unseen(_number(share) / 100),
+    "No unit has gone more than (.+?)%": lambda share: on_wear.wear_unseen(furthest=_number(share) / 100),
     r"There are too few readings to compare models, so (\w+)": on_wear.default_wear_model,
-    r"The wear model rests on (\d+)": lambda units: on_wear.few_wear_paths(int(units)),
+    r"The wear model rests on (\d+)": lambda units: on_wear.few_wear_paths(units=int(units)),
     "Units that start more worn": on_wear.worn_units_wear_faster,
     r"Later readings strayed further than the (\w+) .* made (\S+) times": lambda model, times: (
-        on_wear.forecasts_widened(model, _number(times))
+        on_wear.forecasts_widened(model=model, times=_number(times))
     ),
     r"The readings move away from the limit of (\S+)\. ": lambda limit: on_wear.moving_away_from_limit(
-        _number(limit)
+        limit=_number(limit)
     ),
     "With so few repeat readings": on_wear.start_at_nominal,
     "The models were compared": on_wear.models_compared_on_sample,

@@ -18,7 +18,7 @@ from fleetlife._fleet.lives import lives, reading_life_start
 from fleetlife._fleet.part_data import PartData
 from fleetlife._models.health.calibration import FEWEST_FAILED_UNITS, WORTHWHILE_ERROR
 from fleetlife._models.health.model import HealthModel, SensorReadings
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 OK, TOO_FEW_FAILURES, NO_SIGNAL = "ok", "too_few_failures", "no_signal"
 # Wear seldom shows in the sensors before the last part of a life.
@@ -49,7 +49,7 @@ class PartHealth:
         return cls(**{**stored, **names, "model": stored["model"] and HealthModel.from_dict(stored["model"])})
 
 
-def fit_part_health(part: PartData, settings: PartSettings) -> PartHealth | None:
+def fit_part_health(part: PartData, settings: FitSettings) -> PartHealth | None:
     """None where the part has no readings, or has readings against a limit."""
     if part.measurements.empty:
         return None

@@ -20,7 +20,7 @@ from fleetlife._fit.smoothing import PartSmoothing, fit_part_smoothing
 from fleetlife._fit.wear.failures import failure_levels
 from fleetlife._fit.wear.part_wear import PartWear, fit_part_wear
 from fleetlife._fleet.part_data import PartData
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 _KINDS: dict[str, Any] = {
     "life": PartLife,
@@ -70,7 +70,7 @@ class PartModels:
 
 
 def fit_part(
-    part: PartData, settings: PartSettings, fault_log: Path | None = None, read: PartData | None = None
+    part: PartData, settings: FitSettings, fault_log: Path | None = None, read: PartData | None = None
 ) -> PartModels:
     """`read` has the failed units' readings, if `part` does not."""
     steps = Attempts(fault_log)

@@ -14,7 +14,7 @@ from fleetlife._models.smoothing.choice import fit_smoother
 from fleetlife._models.smoothing.fleet import Smoother, WearSteps
 from fleetlife._models.smoothing.recursions import GivenWeights
 from fleetlife._models.smoothing.seasons import NO_SEASONS, SEASONS, Intervals
-from fleetlife._settings.part import MaintenanceSettings
+from fleetlife._settings.fitting import SmoothingSettings
 
 _SEQUENCES = ("indices", "chances")
 
@@ -90,7 +90,7 @@ def operating_year(wear: Intervals) -> float | None:
     return float(wear.duration[dated].sum() / years[dated].sum()) if dated.any() else None
 
 
-def fit_part_smoothing(paths: pd.DataFrame, settings: MaintenanceSettings) -> PartSmoothing:
+def fit_part_smoothing(paths: pd.DataFrame, settings: SmoothingSettings) -> PartSmoothing:
     given = GivenWeights(settings.level_weight, settings.trend_weight, settings.season_weight)
     seasons = tuple(count for count in SEASONS if settings.season in (None, count))
     smoothers, year = {}, None

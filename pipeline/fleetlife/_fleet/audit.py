@@ -29,7 +29,7 @@ def finding_row(finding: Finding) -> FindingRow:
         unit="; ".join(finding.units),
         accepted=finding.accepted,
         text=finding.text,
-        figures=json.dumps(finding.figures, ensure_ascii=False),
+        figures=json.dumps(finding.worded_figures, ensure_ascii=False),
     )
 
 

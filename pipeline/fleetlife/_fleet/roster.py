@@ -116,25 +116,31 @@ def roster_findings(roster: Roster, settings: PartSettings) -> Iterator[Finding]
     """What the part's dates rest on."""
     units, source = roster.units, roster.units.usage_source
     if (borrowed := source == "part").any():
-        yield on_fleet.usage_from_part(units.count[borrowed].sum(), units.usage_per_day[borrowed][0])
+        yield on_fleet.usage_from_part(
+            units=units.count[borrowed].sum(), usage_per_day=units.usage_per_day[borrowed][0]
+        )
     if len(seasons := roster.duty.seasons) > 1:
-        yield on_fleet.seasonal_usage(max(seasons), season_names(len(seasons))[seasons.index(max(seasons))])
+        yield on_fleet.seasonal_usage(
+            peak=max(seasons), months=season_names(len(seasons))[seasons.index(max(seasons))]
+        )
     if (parked := (source == "idle") & (units.state == INSTALLED) & ~units.vanished).any():
-        yield on_fleet.hosts_parked(_carriers(units[parked]), units.count[parked].sum())
+        yield on_fleet.hosts_parked(hosts=_carriers(units[parked]), units=units.count[parked].sum())
     if (changed := units.duty_changed & np.isin(source, ("unit", "host"))).any():
-        yield on_fleet.usage_changed(_carriers(units[changed]))
+        yield on_fleet.usage_changed(hosts=_carriers(units[changed]))
     if (shelved := (units.state == ON_SHELF) & ~units.vanished).any():
-        yield on_fleet.units_on_shelf(units.unit[shelved].tolist(), units.count[shelved].sum())
+        yield on_fleet.units_on_shelf(serials=units.unit[shelved].tolist(), count=units.count[shelved].sum())
     if settings.check_interval and (unset := set(units.host) - {"", *settings.last_check}):
-        yield on_fleet.checks_assumed(sorted(unset))
+        yield on_fleet.checks_assumed(hosts=sorted(unset))
     if (source == "installation").any():
         yield on_fleet.usage_from_installation()
     if (source == "").any():
         yield on_fleet.usage_unknown()
         if settings.horizon is None:
-            yield on_fleet.default_horizon(_UNDATED_HORIZON_SHARE)
+            yield on_fleet.default_horizon(share=_UNDATED_HORIZON_SHARE)
     if settings.assigned_years and (undated := np.isnat(units.installed)).any():
-        yield on_fleet.installation_dates_missing(units.unit[undated].tolist(), units.count[undated].sum())
+        yield on_fleet.installation_dates_missing(
+            serials=units.unit[undated].tolist(), count=units.count[undated].sum()
+        )
 
 
 def _carriers(units: InService) -> list[str]:

@@ -24,6 +24,7 @@ from fleetlife._fleet.tables import (
 )
 from fleetlife._project.folder import Project
 from fleetlife._settings.project import PartSettings, Settings
+from fleetlife._settings.reading import ReadingSettings
 
 _TABLES = {
     "operating": OPERATING,
@@ -125,7 +126,7 @@ def write_part(validated: Path, part: PartData) -> dict[str, str]:
     return written
 
 
-def read_part(validated: Path, entry: PartEntry, settings: PartSettings | None = None) -> PartData:
+def read_part(validated: Path, entry: PartEntry, settings: ReadingSettings | None = None) -> PartData:
     folder = part_folder(validated, entry.name)
     tables = {name.removesuffix(".arrow"): read_frame(folder / name) for name in entry.files}
     tables = {name: empty_table(kinds) for name, kinds in _TABLES.items()} | tables

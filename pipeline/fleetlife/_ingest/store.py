@@ -83,11 +83,11 @@ class Source(BaseModel):
     @property
     def in_years(self) -> bool:
         """Whether its dates of installation are years alone."""
-        return on_input.bare_years(self.columns.get("installed", "")) in self.findings
+        return on_input.bare_years(header=self.columns.get("installed", "")) in self.findings
 
     @property
     def ages_are_durations(self) -> bool:
-        return on_input.duration_as_hours(self.columns.get("age", "")) in self.findings
+        return on_input.duration_as_hours(header=self.columns.get("age", "")) in self.findings
 
     @property
     def filtered_rows(self) -> np.ndarray:
@@ -136,7 +136,7 @@ def describe(
 ) -> Source:
     """For a sheet that has been read to its end. `filtered` are one file's rows, if it holds several."""
     filtered = np.array(sorted(parsed.sheet.filtered), dtype=int) if filtered is None else filtered
-    empty = on_input.all_rows_filtered(len(filtered)) if len(filtered) else on_input.no_rows()
+    empty = on_input.all_rows_filtered(rows=len(filtered)) if len(filtered) else on_input.no_rows()
     runs = filtered - np.arange(len(filtered))
     clock = next(filter(None, map(parsed.roles.get, ("age", "meter", "usage"))), None)
     return Source(

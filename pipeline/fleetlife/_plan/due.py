@@ -131,7 +131,7 @@ def _tasks(roster: Roster, lives: UnitLives, plan: WearPlan, settings: PartSetti
     if settings.max_repairs is not None:
         past_limit = past_limit | (units.repairs > settings.max_repairs)
     rule = due_rule(lives, plan, past_limit, settings)
-    reading = np.where(lives.by_health.no_wear_seen & settings.serviced, lives.governing.lower, np.nan)
+    reading = np.where(lives.by_health.no_wear_seen & settings.is_serviced, lives.governing.lower, np.nan)
     inspection_in = np.fmin(plan.inspection_in, reading)
     maintenance_in = np.fmin(rule.further, units.life_left)
 
@@ -240,7 +240,7 @@ def _reasons(
     why = {
         "It is missing from the later exports, so it has no dates.": units.vanished,
         "Its assigned life has run out.": expired,
-        "The part runs to failure (`serviced: false`).": ~timed & (not settings.serviced),
+        "The part runs to failure (`serviced: false`).": ~timed & (not settings.is_serviced),
         "It runs to failure: no replacement would pay.": basis == DUE_BASES.run_to_failure,
         "": tasks.past_limit | plan.at_threshold | ~timed,
         "Due for review when it outruns the evidence, which is short.": tasks.unproven,

@@ -38,8 +38,8 @@ def due_rule(lives: UnitLives, plan: WearPlan, past_limit: Bools, settings: Part
     times = np.nan_to_num([time for time, _ in rules], nan=np.inf, posinf=np.inf)
     first = times.argmin(axis=0), np.arange(len(past_limit))
     basis = np.array([np.full(len(past_limit), name, dtype=object) for _, name in rules])[first]
-    timed = np.isfinite(times[first]) & settings.serviced
-    unserviced = np.where(by_cost | has_age | (not settings.serviced), DUE_BASES.run_to_failure, "")
+    timed = np.isfinite(times[first]) & settings.is_serviced
+    unserviced = np.where(by_cost | has_age | (not settings.is_serviced), DUE_BASES.run_to_failure, "")
     further = np.where(timed, times[first], np.nan)
     by_bound = past_limit | (basis == DUE_BASES.wear_risk)
     at_threshold = (basis == DUE_BASES.wear_threshold) & (plan.adjustment_in == further)

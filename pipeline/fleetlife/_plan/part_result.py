@@ -13,7 +13,6 @@ from fleetlife._assess.life.life_result import assess_life
 from fleetlife._assess.outlook import Curves, Outlook, Scope, joined
 from fleetlife._assess.rates import part_rates
 from fleetlife._assess.unit_views import unit_views
-from fleetlife._assess.wear.maintenance import plan_maintenance
 from fleetlife._assess.wear.mean_lives import mean_lives
 from fleetlife._assess.wear.wear_result import assess_wear
 from fleetlife._base.faults import Attempts
@@ -24,6 +23,7 @@ from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster, build_roster, roster_findings
 from fleetlife._fleet.usage.checks import coming_checks
 from fleetlife._plan.due import schedule
+from fleetlife._plan.wear_plan import plan_maintenance
 from fleetlife._results.by_age import LifeResult, LivesByAge
 from fleetlife._results.by_readings import (
     HealthResult,

@@ -79,7 +79,7 @@ def forecast_spares(
             else:
                 demands.append(_demands(group, prognosis, fleets, model.all_causes, doubt, rng))
     except ObstacleError as error:
-        return None, [on_life.no_spares_forecast(error.obstacle)]
+        return None, [on_life.no_spares_forecast(obstacle=error.obstacle)]
     expected, least, most = (Demand(*np.sum(each, axis=0)) for each in zip(*demands, strict=True))
     shelved = int(roster.units.count @ (present & (roster.units.state == ON_SHELF)))
     spares = spares_from(part.name, periods, (expected, least, most), shelved, settings)
@@ -131,13 +131,13 @@ def _schedule(
     if settings.assigned_years and periods.months:
         term = np.minimum(term, settings.assigned_years * DAYS_PER_YEAR)
     planned_in = np.where(
-        settings.serviced and (removals is None or model.estimate.failures), lives.planned_in, np.nan
+        settings.is_serviced and (removals is None or model.estimate.failures), lives.planned_in, np.nan
     )
     since_new = units.life_age + states["repaired_at"].to_numpy() * (model.kept > 0)
     routines = replace(Routines.none(own_edges), planned_term=lasting(planned_in + since_new))
     if removals:
         # Removals for wear fall anywhere between checks, and so come half an interval early on average.
-        early = np.nan_to_num(units.host_time * 0 + (interval or 0) / 2) * settings.serviced
+        early = np.nan_to_num(units.host_time * 0 + (interval or 0) / 2) * settings.is_serviced
         median, new = (np.maximum(life - early, life / 2) for life in (removals.median, removals.new_median))
         routines = replace(
             routines,
@@ -147,7 +147,7 @@ def _schedule(
             worn_fails=removals.fails,
             new_median=new / usage,
             new_spread=removals.new_spread,
-            new_fails=np.full(len(units), float(not settings.serviced)),
+            new_fails=np.full(len(units), float(not settings.is_serviced)),
         )
     return _Schedule(
         usage, np.fmin(until(units.hours_left), by_years).clip(0), term, until(planned_in), routines
@@ -229,10 +229,12 @@ def _demands(
 def _findings(periods: Periods, spares: Spares, model: PartLife, settings: PartSettings) -> Iterator[Finding]:
     if not periods.months:
         yield on_life.spares_in_operating_time(
-            periods.edges[-1], settings.age_unit, bool(settings.assigned_years)
+            span=periods.edges[-1],
+            age_unit=settings.age_unit,
+            has_assigned_years=bool(settings.assigned_years),
         )
     if settings.resupply_days and not len(periods.resupplied):
-        yield on_life.no_stock_level(settings.horizon_days, bool(periods.months))
+        yield on_life.no_stock_level(horizon_days=settings.horizon_days, dated=bool(periods.months))
     if model.law is None and spares.expected is None:
         yield on_life.spares_range_only()
     if model.repairs:

@@ -53,7 +53,7 @@ class Practice(NamedTuple):
 def service_practice(part: PartData, settings: PartSettings) -> Practice | None:
     """None unless most lives that ended worn ended in service before the limit. Retiring is no service."""
     if (
-        not settings.serviced
+        not settings.is_serviced
         or not (
             worn_out := [
                 rows for name, rows in by_parameter(part.paths).items() if name not in part.adjustable
@@ -72,7 +72,7 @@ def service_practice(part: PartData, settings: PartSettings) -> Practice | None:
     in_time = worn[worn["event"].isin([REMOVED, RENEWED]) & (worn["wear"] < 1 + worn["error"])]
     if len(in_time) < max(_FEWEST_SERVICES, _IN_TIME * len(worn)):
         return None
-    late = np.log(in_time["wear"] / in_time["threshold"].fillna(settings.maintenance_threshold).clip(0.01, 1))
+    late = np.log(in_time["wear"] / in_time["threshold"].fillna(settings.threshold).clip(0.01, 1))
     return Practice(float(late.mean()), float(late.std()))
 
 
@@ -145,7 +145,7 @@ def wear_removals(
         median=left,
         spread=np.where(quiet, new_spread, spread),
         unread=unread,
-        fails=1 - wear.curves.estimate(watched)[:, 0] * settings.serviced,
+        fails=1 - wear.curves.estimate(watched)[:, 0] * settings.is_serviced,
         new_median=np.where(lives.basis != "", new_median, np.inf),
         new_spread=np.full(len(units), new_spread),
         doubt=np.full(len(units), np.clip(doubt, 0, _WIDEST)),
@@ -154,7 +154,7 @@ def wear_removals(
 
 def _planned(lives: LivesByWear, plan: WearPlan, settings: PartSettings) -> tuple[Floats, Floats]:
     """The due list's time for wear, and where later readings are likely to leave it."""
-    if not settings.serviced:
+    if not settings.is_serviced:
         return np.where(lives.past_limit, 0.0, np.nan), lives.median
     by_cost = ~np.isnan(lives.least_cost_in)
     threshold = np.where(by_cost, plan.set_maintenance_in, plan.maintenance_in)

@@ -40,7 +40,7 @@ def check_project(directory: Path) -> Checked:
     checked, settings, told = Checked(), project_settings(directory), list[Finding]()
     params = directory / PARAMS_FILE
     if params.is_file() and (directory / "dvc.yaml").exists() and (cause := beyond_dvc(params)):
-        checked.findings.extend(settings.judged([on_checks.params_beyond_dvc(cause)]))
+        checked.findings.extend(settings.judged([on_checks.params_beyond_dvc(cause=cause)]))
     with (
         TemporaryDirectory() as work,
         open_project(directory, settings, work=Path(work), listener=told.extend) as project,

@@ -41,7 +41,9 @@ def assess_across_parts(
     settings: Settings, stored: Mapping[str, StoredPart], fault_log: Path | None
 ) -> AcrossParts:
     unused = [
-        on_fleet.part_settings_unused(name, list(stored)) for name in settings.parts if name not in stored
+        on_fleet.part_settings_unused(part=name, known=list(stored))
+        for name in settings.parts
+        if name not in stored
     ]
     if not (settings.systems or settings.strategies):
         return AcrossParts(findings=tuple(unused))
@@ -89,7 +91,7 @@ def fleet_result(
         part_fingerprints=part_fingerprints,
         parts=parts,
         units=units,
-        hosts=hosts(units, [result.name for result in results if result.settings.serviced]),
+        hosts=hosts(units, [result.name for result in results if result.settings.is_serviced]),
         work=plan_work(results, pd.Timestamp(manifest.as_of), settings.visit_cost),
         systems=across.systems,
         strategies=across.strategies,

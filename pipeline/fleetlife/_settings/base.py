@@ -2,9 +2,9 @@
 
 import re
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Final, Literal, Self, TypeAlias, TypeVar, cast
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 
 def whole_number(given: object) -> object:
@@ -47,6 +47,15 @@ Positive = Annotated[float, Field(gt=0), BeforeValidator(_hours)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_hours)]
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if isinstance(v, str | int) else v)]
 
+AUTO: Final = "auto"
+AUTO_FORMS = ("(auto)", "(stated)")
+_Stated = TypeVar("_Stated")
+# For a setting whose being left out means something other than any one value.
+OrAuto: TypeAlias = Annotated[
+    Annotated[Literal["auto"], Tag("(auto)")] | Annotated[_Stated, Tag("(stated)")],
+    Discriminator(lambda given: "(auto)" if given == AUTO else "(stated)"),
+]
+
 
 class Section(BaseModel):
     """A group of settings. The docstring under each field is its entry in the settings reference."""
@@ -59,3 +68,8 @@ class Section(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+    @classmethod
+    def taken_from(cls, settings: Self) -> Self:
+        """Return only this section's share of some wider settings, as a task is given and hashed."""
+        return cast(Self, cls.model_construct(**{name: getattr(settings, name) for name in cls.model_fields}))

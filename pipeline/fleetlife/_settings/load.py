@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from fleetlife._base.encodings import code_page, marked_encoding
 from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._settings.base import AUTO_FORMS
 from fleetlife._settings.inputs import FORMS
 from fleetlife._settings.project import Settings
 
@@ -137,7 +138,7 @@ def _without_empty_keys(values: Any) -> Any:
 
 
 def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
-    place = [str(step) for step in problem["loc"] if step not in FORMS]
+    place = [str(step) for step in problem["loc"] if step not in (*FORMS, *AUTO_FORMS)]
     if problem["type"] == "extra_forbidden":
         within = f"{'.'.join(place[:-1])}: " if place[:-1] else ""
         return within + unknown_name("key", place[-1], _keys_at(model, place[:-1]))

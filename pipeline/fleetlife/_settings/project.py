@@ -4,27 +4,36 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from fleetlife._base.messages import Finding
-from fleetlife._settings.base import Day, Positive, Share
+from fleetlife._base.errors import unknown_name
+from fleetlife._base.messages import CATALOGUE, Finding
+from fleetlife._settings.assessing import BacktestSettings, VerdictSettings
+from fleetlife._settings.base import Day, Names, Positive, Share
 from fleetlife._settings.inputs import InputsSettings
-from fleetlife._settings.part import (
-    BacktestSettings,
-    CommonSettings,
-    HealthSettings,
-    LifeSettings,
-    MaintenanceSettings,
-    WearSettings,
-)
+from fleetlife._settings.policy import PolicySettings
 from fleetlife._settings.strategies import StrategySettings
 from fleetlife._settings.systems import SystemSettings
 
 
-class PartSettings(
-    BacktestSettings, HealthSettings, MaintenanceSettings, WearSettings, LifeSettings, CommonSettings
-):
+class PartSettings(BacktestSettings, PolicySettings, VerdictSettings):
     """Everything that can be set for one part. At the top of the file, each key is the fleet's default."""
+
+    accept: Names = ()
+    """Codes of warnings that you have looked into. A part's list adds to the fleet's."""
+
+    @field_validator("accept")
+    @classmethod
+    def _known_warnings(cls, codes: tuple[str, ...]) -> tuple[str, ...]:
+        codes = tuple(code.strip().lower() for code in codes)
+        for code in codes:
+            if code not in CATALOGUE:
+                raise ValueError(unknown_name("finding", code, CATALOGUE))
+            if CATALOGUE[code].level != "warning":
+                raise ValueError(f"'{code}' is no warning, so there is nothing to accept. Take it out")
+            if code == "internal_fault":
+                raise ValueError("A fault in fleetlife cannot be accepted. Please report it")
+        return codes
 
 
 class Settings(PartSettings):
@@ -68,7 +77,7 @@ class Settings(PartSettings):
         values = {key: getattr(self, key) for key in self.model_fields_set & PartSettings.model_fields.keys()}
         if (own := self.parts.get(name)) is not None:
             values |= {key: getattr(own, key) for key in own.model_fields_set}
-        # Accepting a warning changes no figure, so it must not cause a refit.
+        # `judged` applies `accept`, where the fleet's and the part's lists add up.
         return PartSettings(**values | {"age_unit": values.get("age_unit") or age_unit, "accept": ()})
 
     @property

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fleetlife._settings.base import NonNegative, Positive, Section, Share
+from fleetlife._settings.base import AUTO, NonNegative, OrAuto, Positive, Section, Share
 
 # The work grows with the square of the flights; these limits are far above real use.
 Flights = Annotated[int, Field(ge=1, le=100_000)]
@@ -42,10 +42,10 @@ class BlockSettings(Section):
 class SystemSettings(Section):
     blocks: tuple[BlockSettings, ...]
     """The blocks, which stand in series."""
-    flight_hours: Positive = 2
-    """The length of one flight, in hours."""
-    miss: Share = 0.1
-    """The chance that the test after a flight misses a limit state."""
+    flight_hours: OrAuto[Positive] = AUTO
+    """The length of one flight, in hours. `auto` is 2, and the report says that this is assumed."""
+    miss: OrAuto[Share] = AUTO
+    """The chance that the test after a flight misses a limit state. `auto` assumes 0.1."""
     flights: Flights | None = None
     """Flights between overhauls. Default: the best interval, or 200 with no costs and no ceiling on risk."""
     periods: int = Field(default=3, ge=1, le=20)
@@ -70,6 +70,14 @@ class SystemSettings(Section):
     """Sorties lost to one emergency repair."""
     failure_sorties: NonNegative = 1
     """Sorties lost to one failure of the system."""
+
+    @property
+    def hours_a_flight(self) -> float:
+        return 2.0 if self.flight_hours == AUTO else self.flight_hours
+
+    @property
+    def miss_chance(self) -> float:
+        return 0.1 if self.miss == AUTO else self.miss
 
     @model_validator(mode="after")
     def _can_be_judged(self) -> Self:

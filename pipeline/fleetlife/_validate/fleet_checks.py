@@ -26,7 +26,7 @@ _CALENDAR_UNITS = ("day", "week", "month", "year")
 def report_date(given: date | None, newest: Sequence[date | None], findings: list[Finding]) -> date:
     as_of = given or max(filter(None, newest), default=date.today())
     if not given and (as_of - date.today()).days > 1:
-        findings.append(on_input.date_in_future(str(as_of)))
+        findings.append(on_input.date_in_future(newest=str(as_of)))
     return as_of
 
 
@@ -58,9 +58,9 @@ def header_age_unit(
     """The one unit that the files name."""
     named = sorted(set(by_part.values()))
     if len(named) > 1 and not all(project.settings.for_part(part).age_unit for part in by_part):
-        findings.append(on_input.age_units_differ(named))
+        findings.append(on_input.age_units_differ(age_units=named))
     if len(named) == 1 and (own := project.settings.age_unit) and not named[0].startswith(own.lower()):
-        findings.append(on_input.age_unit_contradicted(named[0], own))
+        findings.append(on_input.age_unit_contradicted(in_headers=named[0], in_settings=own))
     if not named and not any({"age", "meter"} & log.columns.keys() for log in logs):
         return calendar_unit(logs)
     return named[0] if len(named) == 1 else None
@@ -77,12 +77,12 @@ def check_parts(logs: Sequence[Source], from_records: set[str], findings: list[F
             "`inputs.measurements.columns: {part: null}`."
         )
     if logged and (unlogged := sorted(read - logged)):
-        findings.append(on_checks.parts_not_logged(unlogged))
+        findings.append(on_checks.parts_not_logged(parts=unlogged))
     spellings = defaultdict(list)
     for part in sorted(logged | read):
         spellings[plain(part)].append(part)
     if alike := [part for names in spellings.values() if names[1:] for part in names]:
-        findings.append(on_checks.similar_parts(alike))
+        findings.append(on_checks.similar_parts(parts=alike))
 
 
 def note_plan(tasks: Sequence[PartTask], findings: list[Finding]) -> None:
@@ -208,4 +208,4 @@ def check_parameters(logs: Sequence[Source], limits: dict[str, list[Limit]]) -> 
             if at > last[part][key] and parameter_key(name) not in limited
         }
     for label, name, old in sorted(doubts)[:_MOST_DOUBTS]:
-        yield on_checks.parameter_renamed(name, old).about(label)
+        yield on_checks.parameter_renamed(new=name, old=old).about(label)

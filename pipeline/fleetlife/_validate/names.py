@@ -45,7 +45,8 @@ class Spellings:
     @property
     def findings(self) -> list[Finding]:
         return [
-            on_slips.names_joined(role, dict(sorted(names.items()))) for role, names in self.usual.items()
+            on_slips.names_joined(role=role, spellings=dict(sorted(names.items())))
+            for role, names in self.usual.items()
         ]
 
     def part(self, name: str) -> str:
@@ -157,5 +158,7 @@ def doubts_of_names(
                 rows[rows[role].isin(unseen)].sort_values("row").drop_duplicates(role).to_dict("records")
             ):
                 common = unseen.pop(row[role])
-                doubt = on_slips.rare_name(role, row[role], common, f"{source.label}, row {row['row']}")
+                doubt = on_slips.rare_name(
+                    role=role, name=row[role], common=common, place=f"{source.label}, row {row['row']}"
+                )
                 yield doubt.of_part(common if role == "part" else row["part"])

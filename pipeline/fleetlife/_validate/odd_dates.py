@@ -26,7 +26,7 @@ def years_out_of_place(rows: pd.DataFrame, ledger: Ledger) -> Iterator[Finding]:
     for own in rows.groupby("export").indices.values():
         odd[own] = _fits_another_year(day[own]) | _fits_another_year(-day[own])
     for part, own in rows[odd].groupby("part", observed=True):
-        yield on_slips.year_out_of_place(ledger.places(own)).of_part(part)
+        yield on_slips.year_out_of_place(places=ledger.places(own)).of_part(part)
 
 
 def _fits_another_year(day: Floats) -> Bools:
@@ -60,4 +60,6 @@ def newest_date_alone(sources: Sequence[Source], ingested: Path) -> Iterator[Fin
     if silence > 2 * usual and np.sum(dates >= dates.max() - silence) >= _MANY_ROWS:
         rows = read_shares(ingested, [share])
         place = f"{source.label}, row {rows['row'][sound_dates(rows) >= last].iat[0]}"
-        yield on_slips.newest_date_alone(place, str(newest), str(dates.max().astype("datetime64[D]")))
+        yield on_slips.newest_date_alone(
+            place=place, newest=str(newest), before=str(dates.max().astype("datetime64[D]"))
+        )

@@ -39,7 +39,7 @@ def operating_table(sheets: Iterable[Parsed], exports: str | None, as_of: date |
     rows, ledger, sources = _gather("operating", sheets, as_of)
     day = as_of or newest_date(rows) or date.today()
     if rows["calendar"].any() and not as_of:
-        ledger.note(on_input.report_date_guessed(str(day)))
+        ledger.note(on_input.report_date_guessed(as_of=str(day)))
     log = clean_operating(with_row_problems(rows, ledger), ledger, day, calendar_unit(sources), exports)
     # Which units have vanished is a question for one part at a time.
     vanished = log.vanished if log.rows["part"].nunique() == 1 else set()
@@ -95,14 +95,14 @@ def _finished(table: pd.DataFrame, ledger: Ledger, sources: list[Source], as_of:
     if ledger.counts.later and table.empty:
         raise FleetlifeError(f"Every row is dated after {as_of}. Give a later date.")
     if ledger.counts.later:
-        ledger.note(on_input.rows_after_as_of(ledger.counts.later, str(as_of)))
+        ledger.note(on_input.rows_after_as_of(rows=ledger.counts.later, as_of=str(as_of)))
     if filtered := sum(len(source.filtered_rows) for source in sources):
         ledger.counts.read, ledger.counts.filtered = (
             ledger.counts.read + filtered,
             ledger.counts.filtered + filtered,
         )
     if ledger.counts.merged:
-        ledger.note(on_checks.rows_merged(ledger.counts.merged))
+        ledger.note(on_checks.rows_merged(rows=ledger.counts.merged))
     findings = [*(finding for source in sources for finding in source.findings), *ledger.findings]
     return CheckedTable(
         kind=ledger.table,

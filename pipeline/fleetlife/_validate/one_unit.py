@@ -26,9 +26,9 @@ def with_ages_in(rows: pd.DataFrame, target: str, ledger: Ledger) -> pd.DataFram
     what = f"The ages of part '{rows['part'].iat[0]}'"
     factors = _factors(rows, np.ones(len(rows), dtype=bool), "age_unit", target, what, ledger)
     if len({unit in CALENDAR_UNITS for unit in (*others, target)}) > 1:
-        ledger.note(on_reading.days_as_hours(others, target))
+        ledger.note(on_reading.days_as_hours(units=others, target=target))
     else:
-        ledger.note(on_reading.units_converted("Ages", others, target))
+        ledger.note(on_reading.units_converted(what="Ages", units=others, target=target))
     return rows.assign(**{name: _scaled(rows[name], factors) for name in _AGES if name in rows})
 
 
@@ -44,7 +44,7 @@ def with_readings_in_one_unit(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFram
             factors = _factors(rows, mixed, "value_unit", target, f"The readings of '{name}'", ledger)
             rows.loc[mixed, "value"] = _scaled(rows["value"][mixed], factors)
             rows.loc[mixed, "value_unit"] = target
-            ledger.note(on_reading.units_converted("Readings", others, target).about(name))
+            ledger.note(on_reading.units_converted(what="Readings", units=others, target=target).about(name))
     return rows
 
 
@@ -64,7 +64,7 @@ def _limit_in(limit: Limit, units: Mapping[str, str], ledger: Ledger) -> Limit:
         raise FleetlifeError(
             f"The limit of '{name}' is in {own} and its readings in {target}. Convert the limit."
         )
-    ledger.note(on_reading.units_converted("Limits", [own], target).about(name))
+    ledger.note(on_reading.units_converted(what="Limits", units=[own], target=target).about(name))
     return limit | {key: float(f"{limit[key] * times:.12g}") for key in LIMIT_NUMBERS if limit[key]}
 
 

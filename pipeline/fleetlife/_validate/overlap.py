@@ -51,7 +51,7 @@ def replace_older(
     if changed.any():
         old, new = rows[changed], rows.iloc[last_in_group(slots, winning)[changed]]
         ledger.list_corrected(old, new, content)
-        ledger.note(on_checks.rows_corrected(changed.sum()))
+        ledger.note(on_checks.rows_corrected(rows=changed.sum()))
         _question_overruled(export, changed, ledger)
     return ledger.merge(rows, older)
 

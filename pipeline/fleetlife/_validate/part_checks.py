@@ -282,5 +282,5 @@ def _vanished(task: PartTask, log: CleanLog, readings: pd.DataFrame, ledger: Led
     )
     units = last["unit"].array[~seen].tolist()
     if units:
-        ledger.note(on_checks.units_vanished(units))
+        ledger.note(on_checks.units_vanished(serials=units))
     return set(units)

@@ -40,7 +40,7 @@ def join_serials(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     distinct = spellings.loc[spellings.duplicated(["key", "export"]), "key"]
     if not (names := _as_first_spelt(spellings[~spellings["key"].isin(distinct)])):
         return rows
-    ledger.note(on_checks.serials_joined(list(names)))
+    ledger.note(on_checks.serials_joined(serials=list(names)))
     return rows.assign(unit=renamed(rows["unit"].array, names))
 
 
@@ -55,7 +55,7 @@ def as_logged(rows: pd.DataFrame, serials: pd.Index, ledger: Ledger) -> pd.DataF
     pairs = zip(strangers, loosely(strangers), strict=True)
     if not (names := {name: logged[key] for name, key in pairs if key in logged}):
         return rows
-    ledger.note(on_checks.readings_matched(list(names)))
+    ledger.note(on_checks.readings_matched(serials=list(names)))
     return rows.assign(unit=renamed(rows["unit"].array, names))
 
 
@@ -70,5 +70,5 @@ def join_parameters(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     spellings = _spellings(rows, "parameter", keys)
     if not (names := _as_first_spelt(spellings[~spellings["key"].isin(keys[code[at[crowded]]])])):
         return rows
-    ledger.note(on_checks.parameters_joined(names))
+    ledger.note(on_checks.parameters_joined(names=names))
     return rows.assign(parameter=renamed(rows["parameter"].array, names))

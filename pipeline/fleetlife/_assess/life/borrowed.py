@@ -52,12 +52,14 @@ def borrowing_findings(model: PartLife, settings: PartSettings) -> list[Finding]
     estimate = best_of(model.all_causes.at_reference)
     sources = [name for name, given in (("family", model.siblings), ("prior", model.prior)) if given]
     findings = (
-        [on_groups.nothing_borrowed("family", "siblings")] if settings.family and not model.siblings else []
+        [on_groups.nothing_borrowed(source="family", cause="siblings")]
+        if settings.family and not model.siblings
+        else []
     )
     if isinstance(estimate, Borrowing):
-        findings.append(on_groups.experience_borrowed(sources))
+        findings.append(on_groups.experience_borrowed(sources=sources))
         if conflict := estimate.posterior.conflict():
             findings.append(on_groups.experience_conflicts(sources, *conflict))
     elif estimate.law or estimate.asked not in (AUTO, "weibull"):
-        findings += [on_groups.nothing_borrowed(source, "not_weibull") for source in sources]
+        findings += [on_groups.nothing_borrowed(source=source, cause="not_weibull") for source in sources]
     return findings

@@ -40,7 +40,9 @@ def checked_conditions(
 
 def beyond_the_record(causes: Causes, row: pd.DataFrame) -> list[Finding]:
     outside = [one for one in causes.effects.covariates if one.outside(row)[0]] if causes.effects else []
-    return [on_life.conditions_beyond_record(one.column, one.kind, one.span) for one in outside]
+    return [
+        on_life.conditions_beyond_record(column=one.column, kind=one.kind, span=one.span) for one in outside
+    ]
 
 
 def fit_at(causes: Causes, row: pd.DataFrame) -> Ageing:

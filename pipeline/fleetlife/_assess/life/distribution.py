@@ -96,13 +96,13 @@ def unseen_below(estimate: LifeEstimate, youngest: float) -> float:
 
 def estimate_warnings(estimate: LifeEstimate) -> Iterator[Finding]:
     if dead := int(estimate.evidence.dead_on_arrival[0]):
-        yield on_life.dead_on_arrival(dead)
+        yield on_life.dead_on_arrival(units=dead)
     if estimate.law and estimate.failures < FEWEST_FAILURES and not isinstance(estimate, Borrowing):
-        yield on_life.few_failures(estimate.failures)
+        yield on_life.few_failures(failures=estimate.failures)
     elif estimate.method == "exponential" and estimate.ranking[1:] and estimate.ranking[1].law is None:
         yield on_life.constant_rate_only()
     if estimate.poor_fit:
-        yield on_life.poor_fit(estimate.asked)
+        yield on_life.poor_fit(distribution=estimate.asked)
 
 
 def estimate_findings(estimate: LifeEstimate, youngest: float) -> Iterator[Finding]:
@@ -116,9 +116,11 @@ def estimate_findings(estimate: LifeEstimate, youngest: float) -> Iterator[Findi
     if estimate.rivals and estimate.law and not estimate.poor_fit:
         means = [float(law.mean_residual_life(0.0)) for law in (estimate.law, *estimate.rivals)]
         if np.inf > max(means) > _DISAGREEMENT * min(means):
-            yield on_life.rivals_disagree(min(means), max(means))
+            yield on_life.rivals_disagree(least_mean=min(means), greatest_mean=max(means))
     if estimate.status == "no_optimum":
-        yield on_life.no_life_fit(estimate.obstacles, estimate.asked, estimate.failures)
+        yield on_life.no_life_fit(
+            obstacles=estimate.obstacles, distribution=estimate.asked, failures=estimate.failures
+        )
 
 
 def why_no_estimate(estimate: LifeEstimate) -> str:
@@ -128,7 +130,9 @@ def why_no_estimate(estimate: LifeEstimate) -> str:
 
 
 def _weibayes(estimate: LifeEstimate, shapes: tuple[float, float]) -> Finding:
-    return on_life.weibayes_bounds(estimate.obstacles[0], estimate.asked, estimate.failures, shapes)
+    return on_life.weibayes_bounds(
+        obstacle=estimate.obstacles[0], distribution=estimate.asked, failures=estimate.failures, shapes=shapes
+    )
 
 
 def parameter_text(law: Law | None) -> str:

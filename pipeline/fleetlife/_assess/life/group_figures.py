@@ -66,20 +66,22 @@ def group_findings(model: PartLife, settings: PartSettings) -> Iterator[Finding]
     for factor in (model.suspected or model.all_causes).groups.factors:
         column = {FITTED: "installed", RECENT: ""}.get(factor.column, factor.column)
         if factor.too_good:
-            yield on_groups.column_foretells_failure(column)
+            yield on_groups.column_foretells_failure(column=column)
         elif not factor.shown:
-            yield on_groups.units_may_differ(column)
+            yield on_groups.units_may_differ(column=column)
         elif factor.column == RECENT:
-            yield on_groups.failures_rising(factor.edges[0], float(np.exp(-factor.usual[0])))
+            yield on_groups.failures_rising(days=factor.edges[0], life_ratio=float(np.exp(-factor.usual[0])))
         elif settings.groups != "auto":
-            yield on_groups.groups_used(column)
+            yield on_groups.groups_used(column=column)
         else:
             usual = pd.Series(factor.usual[:-1]).groupby(factor.names[:-1]).median()
             ratio = float(np.exp(usual.min() - usual.max()))
-            yield on_groups.units_differ(column, usual.idxmax(), usual.idxmin(), ratio)
+            yield on_groups.units_differ(
+                column=column, worst=usual.idxmax(), best=usual.idxmin(), life_ratio=ratio
+            )
     for column, cause in model.unscreened.items():
         yield (
-            on_groups.group_column_absent(column)
+            on_groups.group_column_absent(column=column)
             if cause == "absent"
-            else on_groups.column_not_a_group(column, cause)
+            else on_groups.column_not_a_group(column=column, cause=cause)
         )

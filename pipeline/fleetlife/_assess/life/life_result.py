@@ -19,7 +19,6 @@ from fleetlife._assess.life.distribution import (
     youngest_watched,
 )
 from fleetlife._assess.life.group_figures import by_group, group_findings
-from fleetlife._assess.life.replacement import replacement_age, usual_planned_age
 from fleetlife._assess.life.unit_lives import NO_LOG, unit_outlook, unit_states
 from fleetlife._assess.outlook import Outlook, Scope, WearOutlook
 from fleetlife._assess.verdict.extension import NOT_JUDGED, judge_extension, request
@@ -34,6 +33,7 @@ from fleetlife._fit.life.repairs import RENEWAL, Repairs
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster
 from fleetlife._models.life.estimate import LifeEstimate
+from fleetlife._plan.replacement import replacement_age, usual_planned_age
 from fleetlife._plan.spares import forecast_spares
 from fleetlife._plan.wear_removals import WearRemovals, service_practice, wear_removals
 from fleetlife._results.by_age import (
@@ -89,7 +89,7 @@ def assess_life(
         extension=judged.extension,
         spares=spares,
         replacement=replacement,
-        planned_age=usual_planned_age(states, units.result, model.kept) if settings.serviced else None,
+        planned_age=usual_planned_age(states, units.result, model.kept) if settings.is_serviced else None,
         lead=by_cohort(lives, states, roster.as_of, model, settings),
         modes=by_mode(model, _ages(model.estimate, settings), settings),
         repairs=by_repair(lives, model, settings),
@@ -109,7 +109,7 @@ def assess_life(
         *units.findings,
     ]
     if (steps := distribution.observed) and steps.age[0] > _LATE_START * (distribution.oldest_age or 0):
-        findings.append(on_life.young_ages_unseen(steps.age[0], settings.age_unit))
+        findings.append(on_life.young_ages_unseen(first_age=steps.age[0], age_unit=settings.age_unit))
     if model.governing(settings.distribution) is not model.all_causes:
         findings.append(on_life.modes_combined())
     if result.covariates and in_use is None:
@@ -127,7 +127,7 @@ def _conditions_of_use(causes: Causes, settings: PartSettings) -> tuple[pd.DataF
     try:
         row = conditions_row(causes, settings.conditions_of_use, "conditions_of_use")
     except FleetlifeError as refusal:
-        return None, [on_life.conditions_unused(str(refusal))]
+        return None, [on_life.conditions_unused(cause=str(refusal))]
     return row, beyond_the_record(causes, row)
 
 
@@ -175,7 +175,7 @@ def model_findings(lives: pd.DataFrame, model: PartLife, settings: PartSettings)
         for name, estimate in _fits_in_use(causes, lives).items():
             findings += [one.about(name) for one in estimate_warnings(estimate)]
         if unknown := int(lives["count"] @ np.isnan(causes.pace(lives))):
-            findings.append(on_life.covariates_missing(unknown))
+            findings.append(on_life.covariates_missing(lives=unknown))
     findings += [*group_findings(model, settings), *borrowing_findings(model, settings)]
     if model.from_first_rows:
         findings.append(on_life.log_begins_in_mid_life())
@@ -183,18 +183,18 @@ def model_findings(lives: pd.DataFrame, model: PartLife, settings: PartSettings)
     if model.repairs and len(lives):
         findings += _repair_findings(lives, model.repairs, settings)
     if causes.no_effects:
-        findings.append(on_life.covariates_unused(causes.no_effects))
+        findings.append(on_life.covariates_unused(cause=causes.no_effects))
     return findings
 
 
 def _cohort_findings(model: PartLife) -> Iterator[Finding]:
     test, harsher = model.cohort_test, model.all_causes.harsher_cohort
     if harsher:
-        yield on_life.cohorts_differ(harsher, test.p_value if test and test.harsher else None)
+        yield on_life.cohorts_differ(harsher=harsher, p_value=test.p_value if test and test.harsher else None)
     elif test and test.harsher:
-        yield on_life.cohorts_differ_by_covariates(test.p_value)
+        yield on_life.cohorts_differ_by_covariates(p_value=test.p_value)
     if model.lead_severity != 1:
-        yield on_life.lead_severity_set(model.lead_severity)
+        yield on_life.lead_severity_set(severity=model.lead_severity)
 
 
 def _repair_findings(lives: pd.DataFrame, repairs: Repairs, settings: PartSettings) -> Iterator[Finding]:
@@ -207,6 +207,6 @@ def _repair_findings(lives: pd.DataFrame, repairs: Repairs, settings: PartSettin
     if trend and trend.direction != "none":
         yield on_life.trend_under_renewal(worsening=trend.direction == "worsening")
     elif repairs.kind in scores and scores[repairs.kind] > min(scores.values()) + _FAR_BETTER:
-        yield on_life.repair_fits_badly(repairs.kind, min(scores, key=lambda kind: scores[kind]))
+        yield on_life.repair_fits_badly(given=repairs.kind, better=min(scores, key=lambda kind: scores[kind]))
     if tied := int(lives["count"] @ lives["tied"]):
-        yield on_life.tied_failures(tied)
+        yield on_life.tied_failures(failures=tied)

@@ -15,7 +15,6 @@ from fleetlife._assess.life.prognosis import (
     mean_life,
     prognoses,
 )
-from fleetlife._assess.life.replacement import planned_ages, time_to_ceiling
 from fleetlife._assess.outlook import Curves, Outlook, Survival, explained, joined
 from fleetlife._base.arrays import Bools, Floats, Ints, Texts, last_of_run
 from fleetlife._base.frames import rows_of
@@ -27,6 +26,7 @@ from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster
 from fleetlife._fleet.tables import RENEWED
 from fleetlife._models.life.estimate import RareFailures
+from fleetlife._plan.replacement import planned_ages, time_to_ceiling
 from fleetlife._results.by_age import LivesByAge
 from fleetlife._settings.project import PartSettings
 
@@ -120,14 +120,14 @@ def unit_outlook(
         )
     logged = {mode.casefold() for mode in part.operating["mode"].unique()} if distinct else set()
     findings = [
-        on_life.wear_mode_not_logged(mode)
+        on_life.wear_mode_not_logged(mode=mode)
         for mode in settings.wear_modes
         if distinct and mode.casefold() not in logged
     ]
     if (ceiling := settings.max_failure_rate) and any(
         np.isnan(time_to_ceiling(one.prognosis, ceiling)).any() for one in with_figures
     ):
-        findings.append(on_life.failure_rate_unreachable(ceiling))
+        findings.append(on_life.failure_rate_unreachable(ceiling=ceiling))
     curves = Curves(
         _survival(with_figures, lambda prognosis, further: prognosis.value(hazard_within, further)),
         _survival(with_figures, lambda prognosis, further: prognosis.bound("upper", hazard_within, further)),

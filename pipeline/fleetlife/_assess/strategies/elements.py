@@ -43,7 +43,7 @@ def build_elements(
     left_out = [
         name for name, part in models.items() if part.wear and name not in listed and not strategies.elements
     ]
-    findings = [on_fleet.element_left_out(name) for name in left_out]
+    findings = [on_fleet.element_left_out(part=name) for name in left_out]
     for name, element in sorted(listed.items()):
         given = element or ElementSettings()
         own = settings.for_part(name, models[name].age_unit if name in models else None)
@@ -102,7 +102,7 @@ def _assigned_life(
     by_years = rounded_down(own.assigned_years * year)
     if by_years >= assigned:
         return assigned, []
-    return by_years, [on_fleet.years_as_age(name, by_years, own.age_unit)]
+    return by_years, [on_fleet.years_as_age(part=name, age=by_years, age_unit=own.age_unit)]
 
 
 def _cost(
@@ -171,7 +171,9 @@ def _fitted(
             wear = replace(
                 wear, indices=part.smoothing.parameters[parameter].indices, year=part.smoothing.operating_year
             )
-        finding = on_fleet.element_by_wear(name, parameter, wear.scale, part.age_unit)
+        finding = on_fleet.element_by_wear(
+            part=name, parameter=parameter, usual_life=wear.scale, age_unit=part.age_unit
+        )
         return wear if given.gauge_noise is None else replace(wear, gauge_noise=given.gauge_noise), finding
     if not (law := part.life and part.life.law):
         raise FleetlifeError(
@@ -183,11 +185,13 @@ def _fitted(
             f"Only a weak share of {name} fails, so it has no life to plan by. Give it `scale` and `shape`."
         )
     if given.gauge_noise is None:
-        return law, on_fleet.element_by_age(name, law.name, has_readings=part.wear is not None)
+        return law, on_fleet.element_by_age(
+            part=name, distribution=law.name, has_readings=part.wear is not None
+        )
     lives = law.quantile((np.arange(2000) + 0.5) / 2000)
     shape = float(np.clip(lives.std() / lives.mean(), *_SHAPES))
     wear = Wear(float(lives.mean()), shape, gauge_noise=given.gauge_noise)
-    return wear, on_fleet.element_as_if_gauged(name, law.name)
+    return wear, on_fleet.element_as_if_gauged(part=name, distribution=law.name)
 
 
 def _wearing(part: PartModels) -> dict[str, Wear]:

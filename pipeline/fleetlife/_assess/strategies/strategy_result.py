@@ -205,6 +205,6 @@ def _cautions(
         if not one.time_between_failures_error <= _ROUGH_SHARE * one.time_between_failures
     ]
     if rough:
-        yield on_fleet.few_simulated_failures(rough)
+        yield on_fleet.few_simulated_failures(strategies=rough)
     if any(name in models and s.strategy in (PERIODIC, ADAPTIVE) for name, s in chosen.settings.items()):
         yield on_fleet.maintain_at_overrules()

@@ -17,10 +17,10 @@ _CEILINGS = {"max_risk": "average_risk", "max_worst_risk": "worst_risk"}
 
 def solve(system: SystemSettings, rates: Sequence[float], flights: int, at_once: bool = False) -> System:
     blocks = [
-        Block(block.channels, block.needed, rate * system.flight_hours)
+        Block(block.channels, block.needed, rate * system.hours_a_flight)
         for block, rate in zip(system.blocks, rates, strict=True)
     ]
-    return System(blocks, system.miss, flights, at_once)
+    return System(blocks, system.miss_chance, flights, at_once)
 
 
 def state_table(states: States) -> pd.DataFrame:
@@ -97,7 +97,7 @@ class Study:
 
 
 def _interval_table(system: SystemSettings, states: States) -> pd.DataFrame:
-    periods = Periods.of(states, system.flight_hours)
+    periods = Periods.of(states, system.hours_a_flight)
     costs = np.array([system.overhaul_cost, system.repair_cost, system.failure_cost], dtype=float)
     cost = periods.total(*costs)
     lost = periods.total(system.overhaul_sorties, system.repair_sorties, system.failure_sorties)
@@ -106,7 +106,7 @@ def _interval_table(system: SystemSettings, states: States) -> pd.DataFrame:
             "repairs": periods.repairs,
             "failed": periods.failures,
             "lost_sorties": lost,
-            "lost_sorties_per_1000": 1000 * lost * system.flight_hours / periods.hours,
+            "lost_sorties_per_1000": 1000 * lost * system.hours_a_flight / periods.hours,
             "cost": cost,
             "cost_per_hour": cost / periods.hours,
             "average_risk": periods.average_risk,

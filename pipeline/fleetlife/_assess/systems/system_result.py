@@ -19,6 +19,7 @@ from fleetlife._results.fleet_result import (
     SystemStates,
 )
 from fleetlife._results.residual_lives import finite
+from fleetlife._settings.base import AUTO
 from fleetlife._settings.project import Settings
 from fleetlife._settings.systems import BlockSettings, SystemSettings
 
@@ -49,8 +50,8 @@ def _assess_system(
         system=name,
         status=NO_RATES,
         reason="",
-        flight_hours=float(system.flight_hours),
-        miss=system.miss,
+        flight_hours=float(system.hours_a_flight),
+        miss=system.miss_chance,
         objective=objective(system) or "",
         max_risk=system.max_risk,
         max_worst_risk=system.max_worst_risk,
@@ -65,7 +66,7 @@ def _assess_system(
     try:
         cases, findings = _rate_cases(system, settings, models)
     except FleetlifeError as refusal:
-        return replace(unsolved, reason=str(refusal)), [on_fleet.system_has_no_rates(str(refusal))]
+        return replace(unsolved, reason=str(refusal)), [on_fleet.system_has_no_rates(cause=str(refusal))]
     longest = max(system.max_flights, system.flights or (1 if objective(system) else _DEFAULT_FLIGHTS))
     study = Study.of(system, cases, longest)
     policies = _policies(study)
@@ -87,7 +88,7 @@ def _assess_system(
         states=SystemStates.of(study.states(flights)),
         blocks=SystemBlocks.of(blocks),
     )
-    warnings = [] if status == OK else [on_fleet.system_over_ceiling(verdict)]
+    warnings = [] if status == OK else [on_fleet.system_over_ceiling(verdict=verdict)]
     return result, [*warnings, *findings, *_defaults_used(system)]
 
 
@@ -166,10 +167,10 @@ def _against_at_once(deferred: pd.DataFrame, at_once: pd.DataFrame) -> Iterator[
 
 
 def _defaults_used(system: SystemSettings) -> Iterator[Finding]:
-    if "flight_hours" not in system.model_fields_set:
-        yield on_fleet.default_flight_hours(system.flight_hours)
-    if "miss" not in system.model_fields_set:
-        yield on_fleet.default_miss(system.miss)
+    if system.flight_hours == AUTO:
+        yield on_fleet.default_flight_hours(hours=system.hours_a_flight)
+    if system.miss == AUTO:
+        yield on_fleet.default_miss(miss=system.miss_chance)
 
 
 GIVEN, ESTIMATE, UPPER = "given", "estimate", "upper bound"
@@ -215,14 +216,14 @@ def _part_rates(
         raise FleetlifeError(
             f"{part.name} has no fitted life to take a failure rate from. Give the block a `failure_rate`."
         )
-    per_hour = _ageing_per_hour(block, system.flight_hours, own.age_unit, own.clock)
+    per_hour = _ageing_per_hour(block, system.hours_a_flight, own.age_unit, own.clock)
     findings = []
     if own.age_unit is None and block.usage_per_flight is None:
-        findings.append(on_fleet.ages_as_flight_hours(part.name))
+        findings.append(on_fleet.ages_as_flight_hours(part=part.name))
     if estimate is None:
-        findings.append(on_fleet.system_rate_bound_only(part.name, own.confidence))
+        findings.append(on_fleet.system_rate_bound_only(part=part.name, confidence=own.confidence))
     if ageing:
-        findings.append(on_fleet.system_part_ages(part.name))
+        findings.append(on_fleet.system_part_ages(part=part.name))
     return None if estimate is None else estimate * per_hour, upper * per_hour, findings
 
 

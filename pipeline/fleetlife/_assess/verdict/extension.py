@@ -182,13 +182,13 @@ def _may_be_settled(found: Mapping[str, Support], extension: float) -> bool:
 def _nothing_to_judge(assigned: float | None, settings: PartSettings) -> tuple[str, list[Finding]]:
     """The verdict, if there is one, and the obstacle, if an extension was asked for."""
     if settings.extension and not settings.assigned_life:
-        return "", [on_life.extension_not_judged("no_assigned_life")]
+        return "", [on_life.extension_not_judged(cause="no_assigned_life")]
     if settings.extension_years and not settings.assigned_years:
-        return "", [on_life.extension_not_judged("no_assigned_years")]
+        return "", [on_life.extension_not_judged(cause="no_assigned_years")]
     if settings.extension_years and settings.clock != "calendar":
         return NOT_ENOUGH_EVIDENCE, [on_life.years_not_judged()]
     if assigned and (settings.extension or settings.extension_years):
-        return "", [on_life.extension_not_judged("other_life_first")]
+        return "", [on_life.extension_not_judged(cause="other_life_first")]
     return "", []
 
 
@@ -204,10 +204,12 @@ def _findings(
     if settings.extension_years and settings.clock != "calendar":
         yield on_life.years_not_judged()
     if supported >= extension and assigned + extension > oldest and not model.repairs:
-        yield on_life.extension_beyond_oldest_age(assigned + extension, oldest, settings.age_unit)
+        yield on_life.extension_beyond_oldest_age(
+            extended_life=assigned + extension, oldest_age=oldest, age_unit=settings.age_unit
+        )
     if model.repairs:
         yield on_life.extension_of_repaired_units()
     if settings.assigned_years and settings.clock != "calendar":
         by_years = states["life_left"] < (assigned - states["age"]) * (1 - 1e-9)
         if by_years.any():
-            yield on_life.years_run_out_first(states.loc[by_years, "count"].sum())
+            yield on_life.years_run_out_first(units=states.loc[by_years, "count"].sum())

@@ -106,7 +106,7 @@ def reason_by_wear(
     """`further` is the upper bound for `do_not_extend`, and otherwise the lower one."""
     unit = settings.age_unit
     units, asked = f"units at {amount(assigned, unit, 6)}", amount(extension, unit, 6)
-    lacking = "practice of servicing wear on record" if settings.serviced else "service"
+    lacking = "practice of servicing wear on record" if settings.is_serviced else "service"
     basis = f"By their readings, and with no {lacking}"
     if word == DO_NOT_EXTEND:
         when = f"within a further {amount(further, unit)}" if further else "by then"

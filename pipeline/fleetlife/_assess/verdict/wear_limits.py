@@ -16,9 +16,9 @@ _HARDLY_A_UNIT = 0.01
 
 
 def _why_serviced(practised: bool, settings: PartSettings) -> str:
-    if not (settings.serviced and (settings.assigned_life or settings.assigned_years)):
+    if not (settings.is_serviced and (settings.assigned_life or settings.assigned_years)):
         return ""
-    if {"serviced", "maintenance_threshold"} & settings.model_fields_set:
+    if settings.states_service:
         return "settings"
     return "practice" if practised else ""
 

@@ -37,27 +37,27 @@ def wear_findings(
             for finding in parameter_findings(one.wear, part, one.name, settings.age_unit)
         )
         if len(serials := _past_limit_and_back(one)):
-            yield on_logs.past_limit_and_back(units.unit[serials].tolist()).about(one.name)
+            yield on_logs.past_limit_and_back(serials=units.unit[serials].tolist()).about(one.name)
         if one.wear.shown < 1 and len(leaders := np.flatnonzero(one.read & ~one.past_limit)):
             leaders = leaders[np.argsort(-one.worn[leaders], kind="stable")][: several(len(leaders))]
-            yield on_wear.units_to_watch(units.unit[leaders].tolist()).about(one.name)
+            yield on_wear.units_to_watch(serials=units.unit[leaders].tolist()).about(one.name)
         yield from (finding.about(one.name) for finding in conditions_findings(one.wear, settings))
         if not one.wear.model:
-            yield on_wear.no_wear_model(one.name, one.wear.reason)
+            yield on_wear.no_wear_model(parameter=one.name, cause=one.wear.reason)
     for setting, named in (("wear_known", settings.wear_known), ("wear_model", settings.wear_model)):
         if each and named and isinstance(named, dict) and not named.keys() & rows.keys():
-            yield on_wear.wear_setting_unused(setting, list(rows))
+            yield on_wear.wear_setting_unused(setting=setting, parameters=list(rows))
     if lives.recheck.any():
-        yield on_wear.reading_in_doubt(units.unit[lives.recheck].tolist())
+        yield on_wear.reading_in_doubt(serials=units.unit[lives.recheck].tolist())
     if horizon := np.nan_to_num(lives.horizon).max(initial=0.0):
-        yield on_wear.wear_horizon(horizon, settings.age_unit)
+        yield on_wear.wear_horizon(horizon=horizon, age_unit=settings.age_unit)
 
 
 def parameter_findings(
     wear: ParameterWear, part: PartData, name: str, age_unit: str | None
 ) -> Iterator[Finding]:
     if wear.model and (wild := np.sum(part.paths["wild"].to_numpy() & (part.paths["parameter"] == name))):
-        yield on_wear.wild_readings(wild)
+        yield on_wear.wild_readings(readings=wild)
     if name in part.tidying:
         yield from _of_tidying(part.tidying[name], age_unit)
     yield from wear.findings
@@ -69,25 +69,27 @@ def parameter_findings(
 def _of_tidying(done: Tidying, age_unit: str | None) -> Iterator[Finding]:
     correction = done.correction
     for name in correction.absent:
-        yield on_logs.condition_not_applied(name, read=False)
+        yield on_logs.condition_not_applied(condition=name, read=False)
     for one in correction.effects:
         if np.isfinite(one.error):
-            yield on_logs.readings_corrected(one.condition, one.slope, one.error, one.reference)
+            yield on_logs.readings_corrected(
+                condition=one.condition, slope=one.slope, error=one.error, reference=one.reference
+            )
         else:
-            yield on_logs.condition_not_applied(one.condition, read=True)
+            yield on_logs.condition_not_applied(condition=one.condition, read=True)
     if correction.uncorrected:
-        yield on_logs.readings_not_corrected(correction.uncorrected)
+        yield on_logs.readings_not_corrected(readings=correction.uncorrected)
     for one in correction.undeclared:
-        yield on_logs.condition_not_declared(one.condition, one.slope, one.swing)
+        yield on_logs.condition_not_declared(condition=one.condition, slope=one.slope, share=one.swing)
     if found := done.unlogged:
         yield (on_logs.service_by_column if found.by_column else on_logs.renewals_not_logged)(found.falls)
     if done.step:
-        yield on_logs.readings_condensed(done.step, age_unit, done.strays)
+        yield on_logs.readings_condensed(step=done.step, age_unit=age_unit, strays=done.strays)
     if done.gauge:
-        yield on_wear.gauge_shifted(day_in_words(done.gauge.day), done.gauge.size)
+        yield on_wear.gauge_shifted(day=day_in_words(done.gauge.day), size=done.gauge.size)
     if (hosts := done.hosts) is not None:
         since = day_in_words(hosts["day"].median())
-        yield on_wear.host_wears_faster(list(hosts.index), hosts["ratio"].median(), since)
+        yield on_wear.host_wears_faster(hosts=list(hosts.index), ratio=hosts["ratio"].median(), day=since)
 
 
 def _past_limit_and_back(one: ParameterOutlook) -> Ints:

@@ -84,7 +84,7 @@ def _outlook(
     rows, cautious = by_parameter(part.paths), [one.cautious(settings.confidence) for one in each]
     lives, governing = _unit_lives(each, cautious, np.nan_to_num(units.horizon), settings)
     # The costs are those of a replacement, so they do not time an adjustment.
-    if settings.costs and settings.serviced and not any(one.adjustable for one in each):
+    if settings.costs and settings.is_serviced and not any(one.adjustable for one in each):
         either = [own if one.wear.shown < 1 else one for one, own in zip(each, cautious, strict=True)]
         cheapest = least_cost_times(partial(_survival, either), lives, units.life_age, settings.costs)
         lives = replace(lives, least_cost_in=cheapest)

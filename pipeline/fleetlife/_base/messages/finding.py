@@ -1,14 +1,14 @@
-"""A finding as a value, and how the catalogue declares one."""
+"""A finding: a message that the report lists, with a level and advice."""
 
 import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, ParamSpec
 
-from fleetlife._base.wording import some
+from fleetlife._base.messages.message import Message, plain
+from fleetlife._base.messages.templates import fill
+from fleetlife._base.wording import _, some
 
-# A `warning` is a reason to distrust a figure. An `assumption` is a guess, default or fallback that a figure
-# rests on. `info` is anything else worth knowing.
 Level = Literal["warning", "assumption", "info"]
 Figures = ParamSpec("Figures")
 
@@ -16,13 +16,12 @@ Figures = ParamSpec("Figures")
 class Answer(NamedTuple):
     """One way to settle a doubt."""
 
-    meaning: str
+    meaning: Message | str
     settings: dict[str, Any]  # of the file's section under `inputs`
 
 
 class Kind(NamedTuple):
     level: Level
-    wording: Callable[..., str]  # of the finding's figures
     advice: str
     answers: Callable[..., list[Answer]] | None = None  # of the figures; only a doubt has this
 
@@ -31,9 +30,7 @@ CATALOGUE: dict[str, Kind] = {}
 
 
 @dataclass(frozen=True)
-class Finding:
-    code: str
-    figures: dict[str, Any]
+class Finding(Message):
     part: str = ""  # none for the fleet as a whole
     subject: str = ""  # the file, measured parameter or system
     accepted: bool = False
@@ -64,8 +61,11 @@ class Finding:
     @property
     def text(self) -> str:
         """Without the part's name, so that the same sentence can be shown once for many parts."""
-        sentence = CATALOGUE[self.code].wording(**self.figures)
+        sentence = LEGACY[self.code](**self.figures) if self.code in LEGACY else super().__str__()
         return f"{self.subject}: {sentence}" if self.subject else sentence
+
+    def __str__(self) -> str:
+        return self.text
 
     @property
     def labelled(self) -> str:
@@ -96,7 +96,8 @@ class Shared(NamedTuple):
 
     @property
     def labelled(self) -> str:
-        return f"{'Warning' if self.finding.level == 'warning' else 'Note'}: {self}"
+        label = _("Warning: {text}") if self.finding.level == "warning" else _("Note: {text}")
+        return fill(label, {"text": str(self)})
 
 
 def shared(findings: Iterable[Finding]) -> list[Shared]:
@@ -109,14 +110,19 @@ def shared(findings: Iterable[Finding]) -> list[Shared]:
     return list(groups.values())
 
 
+# TRANSITION: all below goes when every finding is declared with `declare`.
+LEGACY: dict[str, Callable[..., str]] = {}
+
+
 def _declared(level: Level, wording: Callable[Figures, str]) -> Callable[Figures, Finding]:
     """The function's name is the code, its arguments the figures, and its docstring says what to do."""
     code, signature = wording.__name__, inspect.signature(wording)
     assert code not in CATALOGUE, code
-    CATALOGUE[code] = Kind(level, wording, " ".join((wording.__doc__ or "").split()))
+    CATALOGUE[code] = Kind(level, " ".join((wording.__doc__ or "").split()))
+    LEGACY[code] = wording
 
     def make(*args: Figures.args, **kwargs: Figures.kwargs) -> Finding:
-        return Finding(code, _plain(signature.bind(*args, **kwargs).arguments))
+        return Finding(code, plain(signature.bind(*args, **kwargs).arguments))
 
     return make
 
@@ -142,12 +148,3 @@ def assumption(wording: Callable[Figures, str]) -> Callable[Figures, Finding]:
 
 def info(wording: Callable[Figures, str]) -> Callable[Figures, Finding]:
     return _declared("info", wording)
-
-
-def _plain(figure: Any) -> Any:
-    """In JSON's types, so that a finding equals itself after it has been stored."""
-    if isinstance(figure, dict):
-        return {str(key): _plain(value) for key, value in figure.items()}
-    if isinstance(figure, list | tuple):
-        return [_plain(value) for value in figure]
-    return figure.tolist() if hasattr(figure, "tolist") else figure

@@ -10,7 +10,7 @@ from fleetlife._base.calendar import calendar_usage, in_days
 from fleetlife._base.frames import with_columns
 from fleetlife._fleet.lives import ends_life
 from fleetlife._fleet.tables import FAILED, RENEWED, RUNNING, STATE, STORED, extra_columns
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 FITTED = "(fitted)"  # a further column: the day on which the unit was new
 # Recent service is compared with earlier service from so many days back. Each has a column of the lives.
@@ -27,7 +27,7 @@ class Screening(NamedTuple):
     passed_over: dict[str, str]  # by column: at_failure, changing, identifier, meter or absent
 
 
-def columns_to_screen(operating: pd.DataFrame, settings: PartSettings) -> Screening:
+def columns_to_screen(operating: pd.DataFrame, settings: FitSettings) -> Screening:
     """Columns that the settings name are taken on trust."""
     own = ["host", *(name for name in extra_columns(operating) if name not in (STATE, STORED))]
     if settings.groups == "none" or operating.empty:
@@ -122,7 +122,7 @@ def dates_its_failures(log: pd.DataFrame) -> bool:
     return not np.any((failures > 2) & (opening | (4 * failures > failures.sum())))
 
 
-def fitting_days(log: pd.DataFrame, settings: PartSettings, following: bool = False) -> Floats:
+def fitting_days(log: pd.DataFrame, settings: FitSettings, following: bool = False) -> Floats:
     """For each row, the day on which its life began as new; with `following`, the life that follows it."""
     first = first_of_run(log["unit"].to_numpy())
     renewed = log["event"].to_numpy() == RENEWED
@@ -133,7 +133,7 @@ def fitting_days(log: pd.DataFrame, settings: PartSettings, following: bool = Fa
     return np.floor(began[np.maximum.accumulate(np.where(first | renewed, rows, 0))])
 
 
-def _days_when_new(log: pd.DataFrame, settings: PartSettings) -> Floats:
+def _days_when_new(log: pd.DataFrame, settings: FitSettings) -> Floats:
     """For each unit: as logged, or back from its first row at its own early usage, or else its host's.
 
     One usage for all would not do: a hard-worked unit's date would then depend on how long it had lasted.
@@ -158,9 +158,7 @@ def _days_when_new(log: pd.DataFrame, settings: PartSettings) -> Floats:
     return found if np.isfinite(found).mean() >= _DATED_SHARE else np.full(len(first), np.nan)
 
 
-def with_periods(
-    lives: pd.DataFrame, log: pd.DataFrame, settings: PartSettings, pace: Floats
-) -> pd.DataFrame:
+def with_periods(lives: pd.DataFrame, log: pd.DataFrame, settings: FitSettings, pace: Floats) -> pd.DataFrame:
     """Adds the share of each life that had been served by each of `PERIODS`, where the log's dates tell it.
 
     The periods end when the survivors were last logged: after that, only failures are on record.

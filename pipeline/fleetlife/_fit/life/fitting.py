@@ -35,7 +35,7 @@ from fleetlife._models.life.estimate import (
     estimate_life,
 )
 from fleetlife._models.life.likelihood import log_likelihood
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 NO_MODE, RARE_MODES = "(no mode logged)", "(other modes)"
 _MOST_MODES = 8
@@ -47,7 +47,7 @@ _CLEARLY_BETTER = 4.0  # in AIC
 GroupFinder = Callable[[pd.DataFrame, float, LifeEstimate], Groups]
 
 
-def fit_part_life(part: PartData, settings: PartSettings, levels: Levels = ()) -> PartLife:
+def fit_part_life(part: PartData, settings: FitSettings, levels: Levels = ()) -> PartLife:
     """`levels` has what the readings say of each failure."""
     log = part.operating
     columns, unscreened = columns_to_screen(log, settings)
@@ -65,7 +65,7 @@ def fit_part_life(part: PartData, settings: PartSettings, levels: Levels = ()) -
 
 def fit_lives(
     lives: pd.DataFrame,
-    settings: PartSettings,
+    settings: FitSettings,
     by_wear: Bools | None = None,
     finder: GroupFinder = lambda *_: NO_GROUPS,
 ) -> PartLife:
@@ -98,7 +98,7 @@ class _Fitted(NamedTuple):
     suspected: Causes | None
 
 
-def _fit_causes(lives: pd.DataFrame, pooled: Ageing, finder: GroupFinder, settings: PartSettings) -> _Fitted:
+def _fit_causes(lives: pd.DataFrame, pooled: Ageing, finder: GroupFinder, settings: FitSettings) -> _Fitted:
     """Covariates first, then the groups that they leave unexplained, then the cohorts."""
     plain = _with_covariates(Causes(pooled), lives, settings)
     groups = finder(plain.rescaled(lives), *next(iter(plain.at_reference.items())))
@@ -110,13 +110,13 @@ def _fit_causes(lives: pd.DataFrame, pooled: Ageing, finder: GroupFinder, settin
     )
 
 
-def stated_experience(settings: PartSettings) -> Experience | None:
+def stated_experience(settings: FitSettings) -> Experience | None:
     if (prior := settings.prior) is None:
         return None
     return Experience(prior.shape, prior.b10 or prior.mean_life, 0.1 if prior.b10 else None)
 
 
-def _with_covariates(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> Causes:
+def _with_covariates(causes: Causes, lives: pd.DataFrame, settings: FitSettings) -> Causes:
     if not settings.covariates or lives.empty:
         return causes
     try:
@@ -128,18 +128,18 @@ def _with_covariates(causes: Causes, lives: pd.DataFrame, settings: PartSettings
     return adjusted or replace(causes, no_effects="the lives have no fit once they are allowed for.")
 
 
-def _with_groups(causes: Causes, groups: Groups, lives: pd.DataFrame, settings: PartSettings) -> Causes:
+def _with_groups(causes: Causes, groups: Groups, lives: pd.DataFrame, settings: FitSettings) -> Causes:
     grouped = replace(causes, groups=groups)
     return (_adjusted(grouped, lives, settings) or causes) if groups.of_units else grouped
 
 
-def _adjusted(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> Causes | None:
+def _adjusted(causes: Causes, lives: pd.DataFrame, settings: FitSettings) -> Causes | None:
     adjusted = _fit_ageing(causes.rescaled(lives), list(causes.pooled), settings)
     return replace(causes, adjusted=adjusted) if best_of(adjusted).law else None
 
 
 def _with_cohorts(
-    causes: Causes, lives: pd.DataFrame, settings: PartSettings
+    causes: Causes, lives: pd.DataFrame, settings: FitSettings
 ) -> tuple[Causes, CohortTest | None]:
     lives, shares = causes.rescaled(lives), list(causes.pooled)
     test = compare_cohorts(at_virtual_age(lives, shares[0]))
@@ -149,7 +149,7 @@ def _with_cohorts(
     return replace(causes, apart=dict(_fit_apart(causes, lives, settings))), test
 
 
-def _fit_apart(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> Iterator[tuple[str, Ageing]]:
+def _fit_apart(causes: Causes, lives: pd.DataFrame, settings: FitSettings) -> Iterator[tuple[str, Ageing]]:
     """A pace only stretches a life. A group with enough failed units may show a law of its own."""
     if not (causes.adjusted and (shared := best_of(causes.adjusted).law)):
         return
@@ -165,7 +165,7 @@ def _fit_apart(causes: Causes, lives: pd.DataFrame, settings: PartSettings) -> I
             yield name, own
 
 
-def _fit_ageing(lives: pd.DataFrame, shares: list[float], settings: PartSettings) -> Ageing:
+def _fit_ageing(lives: pd.DataFrame, shares: list[float], settings: FitSettings) -> Ageing:
     ageing: Ageing = {}
     for kept in shares:
         distribution: str = settings.distribution
@@ -175,7 +175,7 @@ def _fit_ageing(lives: pd.DataFrame, shares: list[float], settings: PartSettings
     return ageing
 
 
-def _fit_modes(lives: pd.DataFrame, kept: float, settings: PartSettings) -> dict[str, LifeEstimate]:
+def _fit_modes(lives: pd.DataFrame, kept: float, settings: FitSettings) -> dict[str, LifeEstimate]:
     """Each mode with the others as suspensions. Those too rare to fit share a constant rate."""
     if not lives["mode"].to_numpy().any():
         return {}

@@ -14,7 +14,7 @@ from fleetlife._fleet.tables import FAILED, LEAD, RENEWED, RUNNING
 from fleetlife._models.life.law import Law
 from fleetlife._models.life.sample import LifeSample
 from fleetlife._models.recurrence import Recurrences
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 _AGES = ["age", "entry_age", "last_good_age", "repaired_at", "first_seen"]
 _EARLY_SHARE = 0.1
@@ -24,7 +24,7 @@ LIFE_COLUMNS = (*_AGES, "unit", "start", "failed", "count", "mode", "tied", "fro
 
 
 def part_lives(
-    operating: pd.DataFrame, settings: PartSettings, attributes: Sequence[str] = ()
+    operating: pd.DataFrame, settings: FitSettings, attributes: Sequence[str] = ()
 ) -> pd.DataFrame:
     """`part_data.lives`, in line-service time, with its `attributes` filled in and four more columns.
 
@@ -76,7 +76,7 @@ def lacks_early_failures(table: pd.DataFrame, law: Law | None) -> bool:
     return bool(special.pdtr(observed, expected) < _MISSING_FAILURES_P)
 
 
-def severity(table: pd.DataFrame, settings: PartSettings) -> Floats:
+def severity(table: pd.DataFrame, settings: FitSettings) -> Floats:
     if settings.lead_severity == 1:
         return np.ones(len(table))
     return np.where(table["cohort"] == LEAD, settings.lead_severity, 1.0)

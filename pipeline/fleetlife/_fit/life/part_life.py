@@ -25,7 +25,7 @@ from fleetlife._models.life.law import Law
 from fleetlife._models.life.sample import LifeSample
 from fleetlife._models.life.siblings import Siblings
 from fleetlife._models.modes import Combination
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 # Estimates on the scale of virtual age, by the share of age that repair keeps. The first is the best.
 Ageing = dict[float, LifeEstimate]
@@ -182,7 +182,7 @@ class PartLife:
         fits = filter(None, (self.all_causes, self.other_causes, *self.rivals.values()))
         return list(dict.fromkeys(column for causes in fits for column in causes.columns))
 
-    def lives_of(self, operating: pd.DataFrame, settings: PartSettings) -> pd.DataFrame:
+    def lives_of(self, operating: pd.DataFrame, settings: FitSettings) -> pd.DataFrame:
         """On the scale that the model was fitted on, whatever has been set since."""
         own = settings.model_copy(update={"lead_severity": self.lead_severity})
         return part_lives(operating, own, self.columns)

@@ -13,7 +13,7 @@ from fleetlife._fit.life.lives import virtual_sample
 from fleetlife._models.life.estimate import AUTO, FEWEST_FAILURES
 from fleetlife._models.life.families import family_named
 from fleetlife._models.life.fitting import Fitter
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 RENEWAL, MINIMAL, IMPERFECT = "renewal", "minimal", "imperfect"
 _KEPT = {RENEWAL: 0.0, MINIMAL: 1.0}
@@ -47,7 +47,7 @@ def law_after_repair(distribution: str) -> str:
     return "weibull" if distribution == AUTO else distribution
 
 
-def fit_repairs(lives: pd.DataFrame, settings: PartSettings) -> Repairs | None:
+def fit_repairs(lives: pd.DataFrame, settings: FitSettings) -> Repairs | None:
     """None for a part that is not repaired."""
     repaired = bool((lives["repaired_at"] > 0).any())
     if not (repaired or settings.repair != "auto" or settings.max_repairs):

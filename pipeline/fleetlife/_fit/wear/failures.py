@@ -12,7 +12,7 @@ from fleetlife._fleet.paths.wear_paths import as_arrays, by_parameter
 from fleetlife._fleet.tables import FAILED, RUNNING
 from fleetlife._models.wear.failure_level import Learnt, learn_level
 from fleetlife._models.wear.paths import Paths
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 Levels = Sequence[tuple[str, pd.DataFrame, Learnt]]  # as from `failure_levels`
 
@@ -81,7 +81,7 @@ def _latest_line(wear: Paths) -> tuple[Floats, Floats]:
     return level + np.nan_to_num(rate) * (wear.age[wear.last] - age), rate
 
 
-def wear_modes(part: PartData, settings: PartSettings) -> tuple[str, ...]:
+def wear_modes(part: PartData, settings: FitSettings) -> tuple[str, ...]:
     """The logged failure modes that readings predict."""
     measured = set(part.measurements["parameter"].cat.categories) & set(part.limits["parameter"])
     logged = set(part.operating["mode"].to_numpy()[part.operating["event"].to_numpy() == FAILED]) - {""}
@@ -91,7 +91,7 @@ def wear_modes(part: PartData, settings: PartSettings) -> tuple[str, ...]:
     return tuple(sorted({mode for mode in logged if mode.casefold() in names})) or settings.wear_modes
 
 
-def failure_levels(part: PartData, settings: PartSettings) -> Iterator[tuple[str, pd.DataFrame, Learnt]]:
+def failure_levels(part: PartData, settings: FitSettings) -> Iterator[tuple[str, pd.DataFrame, Learnt]]:
     """By parameter: the failures that it may have caused, and what they teach."""
     has_failures = (part.operating["event"].to_numpy() == FAILED).any()
     for name, rows in by_parameter(part.paths).items():

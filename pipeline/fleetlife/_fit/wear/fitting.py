@@ -151,17 +151,17 @@ def _cautions(
     model: WearModel, paths: Paths, givens: Givens, by_default: bool, nominal_given: bool
 ) -> Iterator[Finding]:
     if by_default:
-        yield on_wear.default_wear_model(DEFAULT.name)
+        yield on_wear.default_wear_model(model=DEFAULT.name)
     if paths.read_again < _FEW_PATHS:
-        yield on_wear.few_wear_paths(paths.read_again)
+        yield on_wear.few_wear_paths(units=paths.read_again)
     if model.fleet.curve.run_in:
         yield on_wear.worn_units_wear_faster()
     if model.widening > _NOTABLE_WIDENING:
-        yield on_wear.forecasts_widened(model.family.name, model.widening)
+        yield on_wear.forecasts_widened(model=model.family.name, times=model.widening)
     (limit, sign), *other_sides = givens.limits.sides
     away = -sign * np.median(paths.value[paths.last] - paths.value[paths.first]) > givens.margin / 2
     if away and not (other_sides or nominal_given):
-        yield on_wear.moving_away_from_limit(limit)
+        yield on_wear.moving_away_from_limit(limit=limit)
 
 
 def _from_nominal(paths: Paths, nominal: float) -> Paths:

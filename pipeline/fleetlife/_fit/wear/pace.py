@@ -21,7 +21,7 @@ from fleetlife._models.wear.families import FAMILIES
 from fleetlife._models.wear.model import WearModel
 from fleetlife._models.wear.paths import Paths
 from fleetlife._models.wear.rates import compare_rates, own_rates, regress_pace
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 _ROUNDS = 3
 _FARTHEST_LOG_PACE = 30.0
@@ -82,7 +82,7 @@ def unit_attributes(part: PartData, columns: list[str]) -> pd.DataFrame:
     return pd.DataFrame(found)
 
 
-def group_columns(part: PartData, settings: PartSettings) -> list[str]:
+def group_columns(part: PartData, settings: FitSettings) -> list[str]:
     """As for life, and any measured parameter without a limit that never changes within a unit."""
     if settings.groups != "auto":
         return (

@@ -21,7 +21,7 @@ from fleetlife._models.wear.failure_level import FailureLevel
 from fleetlife._models.wear.paths import Paths
 from fleetlife._models.wear.screening import resolution, unconfirmed
 from fleetlife._models.wear.unseen import wear_shown
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 # Jumps on this many paths, and this share of them, are how the fleet wears rather than faults.
 _COMMON_JUMPS, _COMMON_JUMP_SHARE = 3, 0.25
@@ -44,7 +44,7 @@ class PartWear:
 
 def fit_part_wear(
     part: PartData,
-    settings: PartSettings,
+    settings: FitSettings,
     smoothing: PartSmoothing | None,
     levels: Mapping[str, FailureLevel],
 ) -> PartWear:
@@ -66,7 +66,7 @@ def fit_part_wear(
 
 
 def _at_own_paces(
-    name: str, rows: pd.DataFrame, clock: WearClock, units: pd.DataFrame, settings: PartSettings
+    name: str, rows: pd.DataFrame, clock: WearClock, units: pd.DataFrame, settings: FitSettings
 ) -> ParameterWear:
     first, model = as_arrays(rows).first, settings.wear_model_of(name)
     start = float(np.median(rows["nominal"].to_numpy()[first]))
@@ -84,7 +84,7 @@ def _at_own_paces(
         try:
             pace = by_covariates(paths, units, settings.covariates, givens, model)
         except FleetlifeError as refusal:
-            findings.append(on_wear.wear_covariates_unused(str(refusal)))
+            findings.append(on_wear.wear_covariates_unused(cause=str(refusal)))
     wear, paced = fitted(pace)
     if wear.model and wear.method != "line" and not givens.known:
         others = units.drop(columns=list(settings.covariates), errors="ignore")
@@ -111,7 +111,7 @@ def _qualified(wear: ParameterWear, rows: pd.DataFrame, level: FailureLevel, kno
     reached = sound["wear"].to_numpy()[as_arrays(sound).last]
     shown = 1.0 if known or wear.method == "line" else wear_shown(reached / min(level.mean, 1.0))
     findings = [
-        *[on_wear.wear_unseen(shown)] * (shown < 1),
+        *[on_wear.wear_unseen(furthest=shown)] * (shown < 1),
         *[on_wear.wear_from_onset()] * bool(wear.clock.onset),
     ]
     return replace(wear, shown=shown, failure_level=level, findings=(*wear.findings, *findings))

@@ -98,7 +98,11 @@ class Conventions:
                 row,
                 header,
             )
-        self._sheet.note(on_input.decimal_mark_guessed(header, mark, (decimal == "comma") == (mark == ",")))
+        self._sheet.note(
+            on_input.decimal_mark_guessed(
+                header=header, mark=mark, is_decimal=(decimal == "comma") == (mark == ",")
+            )
+        )
         return decimal
 
     def _first_match(
@@ -138,7 +142,7 @@ class Conventions:
                 header,
             )
         order = min(orders)
-        self._sheet.note(on_input.date_order_guessed(header, order))
+        self._sheet.note(on_input.date_order_guessed(header=header, order=order))
         return order
 
 
@@ -273,7 +277,7 @@ class Cells:
             self.fault(rounded[serials.codes], cause, header)
         dated = matching(pa.array(serials.categories, pa.string()), r"^[0-9]{4}-[01][0-9]-[0-3][0-9]$")
         if header and not self.sheet.delimiter and 0 < dated.sum() < len(dated):
-            self.sheet.note(on_reading.date_among_serials(header, serials.categories[dated][0]))
+            self.sheet.note(on_reading.date_among_serials(header=header, cell=serials.categories[dated][0]))
         return serials
 
     def parse(self, header: str, clock: bool = False) -> tuple[Floats, Bools]:
@@ -297,7 +301,7 @@ class Cells:
     def _judge_numbers(self, header: str, values: Floats, unreadable: Bools) -> None:
         self.fault(unreadable, "{cell} is not a number; correct it", header)
         if self._conventions.is_guessed and (cell := like_thousands(self.piece.cells[header], values)):
-            self.sheet.note(on_input.decimals_or_thousands(header, cell))
+            self.sheet.note(on_input.decimals_or_thousands(header=header, cell=cell))
 
     def measured(self, header: str | None, clock: bool = False, open_ends: bool = False) -> Measured:
         """A number that may have a mark or a unit of measure. With `open_ends`, * and -1 are no number."""
@@ -336,7 +340,7 @@ class Cells:
         header = roles.get("age", "")
         named = age_unit(header) or ""
         if header and pa.types.is_duration(self.piece.cells[header].type) and not factor("hours", named):
-            self.sheet.note(on_input.duration_as_hours(header))
+            self.sheet.note(on_input.duration_as_hours(header=header))
             named = "hours"
         units = self.units_of(ages, roles.get("age_unit"), named)
         return renamed(units, {unit: age_unit_named(unit) for unit in units.categories})

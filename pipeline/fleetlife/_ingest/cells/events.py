@@ -76,7 +76,7 @@ def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Cat
         # PostgreSQL writes false as f. The capital is also the custom for a failure.
         flags = {"f": _OPPOSITE[yes]}
         if yes == FAILED and "F" in column.categories:
-            cells.sheet.note(on_input.false_or_failed(header))
+            cells.sheet.note(on_input.false_or_failed(header=header))
     known = {**STATUSES, **flags, **blank, **given}
     # A bad row is rejected anyway, and whatever slipped into its status cell is no status.
     sound = np.bincount(column.codes[~cells.has_fault()], minlength=len(column.categories)) > 0
@@ -96,7 +96,7 @@ def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Cat
         if meaning and word(cell) not in {*given, meaning}
     }
     if guessed:
-        cells.sheet.note(on_input.statuses_guessed(header, dict(guessed.values())))
+        cells.sheet.note(on_input.statuses_guessed(header=header, events=dict(guessed.values())))
     codes, statuses = pd.factorize(np.array([meanings.get(cell) or "" for cell in column.categories], object))
     return pd.Categorical.from_codes(codes[column.codes], statuses)
 
@@ -109,7 +109,7 @@ def _flag_meanings(sheet: Sheet, header: str, found: set[str]) -> dict[str, str]
     yes = _by_legend(sheet, header) or _by_name(header)
     if yes is None:
         yes = FAILED
-        sheet.note(on_input.flag_meaning_unknown(header))
+        sheet.note(on_input.flag_meaning_unknown(header=header))
     return dict.fromkeys(YES, yes) | dict.fromkeys(noes, _OPPOSITE[yes])
 
 
@@ -182,7 +182,7 @@ def cohorts(cells: Cells, roles: Mapping[str, str]) -> pd.Categorical:
 def note_adjustments_as_renewals(sheet: Sheet, events: Mapping[str, str]) -> None:
     for code, event in events.items():
         if event == RENEWED and STATUSES.get(word(code)) == ADJUSTED:
-            sheet.note(on_logs.adjustments_as_renewals(code))
+            sheet.note(on_logs.adjustments_as_renewals(word=code))
 
 
 def found_no_fault(cells: Cells, roles: Mapping[str, str]) -> Bools:

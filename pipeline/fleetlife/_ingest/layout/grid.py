@@ -241,7 +241,7 @@ def grid_sheet(
         top_rows=top.skipped,
     )
     if any(map(_without_blank_end, head[: max(top.skipped - 1, 0)])):
-        sheet.note(on_input.titles_skipped(top.skipped))
+        sheet.note(on_input.titles_skipped(rows=top.skipped))
     return sheet
 
 

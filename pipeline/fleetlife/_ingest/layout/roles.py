@@ -124,7 +124,7 @@ def join_time_of_day(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
         if named := [header for header in times if TIME_WORDS & {*words_of(header)}]:
             roles["time"] = named[0]
             sheet.questioned.add(named[0])
-            sheet.note(on_logs.time_of_day_joined(roles["date"], named[0]))
+            sheet.note(on_logs.time_of_day_joined(date=roles["date"], time=named[0]))
 
 
 def find_header(sheet: Sheet, name: str) -> str | None:
@@ -337,9 +337,9 @@ def note_roles(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
     }
     for role in UNIT_ROLES:
         if header := guessed.pop(role, None):
-            sheet.note(on_reading.units_of_measure_column(header))
+            sheet.note(on_reading.units_of_measure_column(header=header))
     if guessed:
-        sheet.note(on_input.roles_guessed(guessed))
+        sheet.note(on_input.roles_guessed(headers=guessed))
 
 
 OWN_NAME, CLEAR, VAGUE, NO_MATCH = 3, 2, 1, 0

@@ -38,7 +38,7 @@ def data_rows(sheet: Sheet, piece: Piece, ends_sheet: bool) -> Piece:
     skipped[_totals(columns, suspects)] = True
     if skipped.any():
         labels = _labels(columns, np.flatnonzero(skipped)).unique().to_pylist()
-        sheet.note(on_input.totals_skipped(labels))
+        sheet.note(on_input.totals_skipped(labels=labels))
     return piece.only(kept & ~skipped)
 
 

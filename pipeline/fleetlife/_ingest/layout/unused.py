@@ -94,9 +94,9 @@ def _act(
         return
     if evidence == Evidence.SETTLED:
         roles[role] = header
-        sheet.note(on_reading.role_by_values(header, role))
+        sheet.note(on_reading.role_by_values(header=header, role=role))
     else:
-        sheet.note(on_reading.column_in_doubt(header, role, None))
+        sheet.note(on_reading.column_in_doubt(header=header, role=role, instead=None))
 
 
 def _always(values: Values, roles: Roles, header: str) -> Evidence:
@@ -137,7 +137,7 @@ def _question_age(values: Values, roles: Roles, settings: TableInput) -> None:
     if "age" in roles and "age" not in settings.columns:
         for header in _rival_ages(values, roles):
             values.sheet.questioned.add(header)
-            values.sheet.note(on_reading.column_in_doubt(header, "age", roles["age"]))
+            values.sheet.note(on_reading.column_in_doubt(header=header, role="age", instead=roles["age"]))
 
 
 def _rival_ages(values: Values, roles: Roles) -> Iterator[str]:

@@ -47,7 +47,7 @@ def _with_headings(sheet: Sheet, settings: TableInput) -> Sheet:
     if all(len(name) > 1 and plain(name) in STATUSES for name in names):
         role = "event"
     elif HEADING not in settings.named_headers:
-        sheet.note(on_reading.headings_as_column(HEADING, role, names[:20]))
+        sheet.note(on_reading.headings_as_column(header=HEADING, role=role, names=names[:20]))
     implied = {} if HEADING in settings.named_headers else {role: HEADING}
     return replace(sheet, headers=[*sheet.headers, HEADING], read=read, implied=implied, _rest=None)
 
@@ -82,7 +82,7 @@ def _filled_down(sheet: Sheet, roles: Roles) -> Sheet:
             yield replace(piece, cells=cells)
 
     for header in fills:
-        sheet.note(on_reading.filled_down(header))
+        sheet.note(on_reading.filled_down(header=header))
     return replace(sheet, read=read, _rest=None)
 
 

@@ -162,13 +162,13 @@ def source_findings(project: Project, inputs: Sequence[Input]) -> Iterator[Findi
         own = [one for one in inputs if one.table == table]
         matched, sections = {one.section for one in own}, enumerate(project.settings.inputs.of(table))
         if any(settings.files and section not in matched for section, settings in sections):
-            yield on_input.no_file_matches(table)
+            yield on_input.no_file_matches(table=table)
         if headers := dict.fromkeys(header for one in own for header in one.fields):
             values = {
                 header.strip("{}"): sorted({one.fields.get(header, "") for one in own} - {""})
                 for header in headers
             }
-            yield on_logs.roles_from_path(values).about(table.replace("_", " "))
+            yield on_logs.roles_from_path(values=values).about(table.replace("_", " "))
     read = {one.file: one.path for one in inputs} | plan_paths(project)
     near = ["data/*", *(neighbourhood(one) for one in project.settings.inputs.patterns if field_names(one))]
     if unread := {file: path for file, path in find_files(project.root, near).items() if file not in read}:
@@ -176,4 +176,4 @@ def source_findings(project: Project, inputs: Sequence[Input]) -> Iterator[Findi
         if files := [
             file for file, path in unread.items() if path.resolve() not in linked and file not in _OWN
         ]:
-            yield on_input.files_not_read(files)
+            yield on_input.files_not_read(files=files)

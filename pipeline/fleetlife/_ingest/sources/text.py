@@ -49,7 +49,7 @@ def text_sheet(path: Path, file: str, settings: TableInput) -> Sheet:
 
     sheet = grid_sheet(file, _head(lines, delimiter), settings, pieces, delimiter=delimiter)
     if encoding in CODE_PAGES and not settings.encoding:
-        sheet.note(on_input.encoding_guessed(CODE_PAGES[encoding]))
+        sheet.note(on_input.encoding_guessed(encoding=CODE_PAGES[encoding]))
     return sheet
 
 

@@ -124,7 +124,7 @@ def _as_of_running_units(sheet: Sheet, sheets: list[Sheet], settings: TableInput
     for role in _END_ROLES:
         named = settings.columns.get(role, (None,))
         if None not in named and not _has(sheet, named) and any(_has(other, named) for other in sheets):
-            sheet.note(on_input.sheet_of_running_units(str(named[0])))
+            sheet.note(on_input.sheet_of_running_units(header=str(named[0])))
             return settings.model_copy(update={"columns": settings.columns | {role: (*named, None)}})
     return settings
 
@@ -183,12 +183,14 @@ def _choose(
             file, f"none of the sheets {quoted(names)} looks like {table}. Name it with `sheets`."
         )
     if skipped := [name for name in names if name not in {sheet.name for sheet in chosen}]:
-        chosen[0].note(on_input.sheets_skipped(table, skipped))
+        chosen[0].note(on_input.sheets_skipped(table=table, sheets=skipped))
     for sheet in sheets:
         alike = 2 * len({*sheet.headers} & {*chosen[0].headers}) >= len(sheet.headers)
         if sheet.name in skipped and alike and kind(sheet) == table and _lists_units(sheet, settings):
             chosen[0].note(
-                on_input.sheet_left_out(table.replace("_", " "), sheet.name, len(sheet.first.rows))
+                on_input.sheet_left_out(
+                    table=table.replace("_", " "), sheet=sheet.name, rows=len(sheet.first.rows)
+                )
             )
     return chosen
 
@@ -225,7 +227,7 @@ def _with_sheets_told_apart(sheets: list[Sheet], settings: MeasurementsInput) ->
     spans = read.groupby("sheet")["value"].agg(["min", "max"]).sort_values("min")
     apart = (spans["min"].shift(-1) - spans["max"] > (spans["max"] - spans["min"]).max()).any()
     if apart and not any(re.search("[0-9]", sheet.name) or month_number(sheet.name) for sheet in sheets):
-        sheets[0].note(on_reading.sheets_in_doubt([sheet.name for sheet in sheets]))
+        sheets[0].note(on_reading.sheets_in_doubt(sheets=[sheet.name for sheet in sheets]))
     return settings
 
 

@@ -104,7 +104,7 @@ def _settle_inspections(values: Values, counts: Roles, settings: OperatingInput)
     if "at_risk" in counts or (len(left) and (left == 0).mean() >= 0.5):
         return others | {"at_risk": header}
     if len(left):
-        values.sheet.note(on_reading.inspections_in_doubt(header))
+        values.sheet.note(on_reading.inspections_in_doubt(header=header))
     return others | {"inspected": header}
 
 
@@ -139,7 +139,7 @@ def _interval_roles(values: Values, named: Mapping[str, str | None], ages: list[
     if bounds or not (any(match(one, "event") for one in others) or any(flags)):
         return {"lower": start} | ({} if named.get("age") else {"upper": end})
     if any(match(one, "count") for one in others):
-        values.sheet.note(on_reading.start_in_doubt(start, end))
+        values.sheet.note(on_reading.start_in_doubt(start=start, end=end))
     return {"entry_age": start, "age": end}
 
 
@@ -154,7 +154,9 @@ def _first_dates(values: Values) -> str:
 def as_lives(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | None) -> pd.DataFrame:
     """`rows` has one for each of the sheet's. The result has one for each count or age in them."""
     if "suspension_age" in roles:
-        cells.sheet.note(on_reading.ages_in_two_lists(roles["age"], roles["suspension_age"]))
+        cells.sheet.note(
+            on_reading.ages_in_two_lists(failures=roles["age"], suspensions=roles["suspension_age"])
+        )
         pieces = [
             _as(rows, FAILED),
             _as(rows, RUNNING, age=cells.number(roles["suspension_age"], clock=True)),
@@ -187,12 +189,12 @@ def _from_counts(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | No
     # A life table's last interval may have no end.
     ended = rows["age"].where(np.isfinite(rows["age"]), rows["last_good_age"])
     if "inspected" in roles:
-        sheet.note(on_reading.inspected_once(roles["inspected"]))
+        sheet.note(on_reading.inspected_once(header=roles["inspected"]))
         left = _count(cells, roles["inspected"]) - failed
         cells.fault(left < 0, "more failed than were inspected; correct it", roles["inspected"])
         rows = rows.assign(last_good_age=0.0)
     elif "at_risk" in roles:
-        sheet.note(on_reading.readout_table(roles["at_risk"]))
+        sheet.note(on_reading.readout_table(header=roles["at_risk"]))
         at_risk = _count(cells, roles["at_risk"])
         # Where the age falls or the part changes, the readouts of another group begin.
         goes_on = ((ended.shift(-1) > ended) | ~np.isfinite(rows["age"].shift(-1, fill_value=0))) & (
@@ -203,7 +205,9 @@ def _from_counts(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | No
         before = ended.shift().where(goes_on.shift(fill_value=False), 0.0)
         rows = rows.assign(last_good_age=rows["last_good_age"].fillna(before))
     else:
-        sheet.note(on_reading.counts_in_columns([roles[role] for role in COUNT_ROLES if role in roles]))
+        sheet.note(
+            on_reading.counts_in_columns(headers=[roles[role] for role in COUNT_ROLES if role in roles])
+        )
         if "suspensions" not in roles:
             sheet.note(on_input.all_rows_failed())
     if units and units != (total := failed.sum() + left.sum()):
@@ -212,7 +216,7 @@ def _from_counts(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | No
 
 
 def _from_chart(cells: Cells, roles: Roles, rows: pd.DataFrame) -> list[pd.DataFrame]:
-    cells.sheet.note(on_reading.nevada_chart(roles["shipped"]))
+    cells.sheet.note(on_reading.nevada_chart(header=roles["shipped"]))
     shipped, left, pieces = (
         rows["installed"].to_numpy().astype("datetime64[M]"),
         _count(cells, roles["shipped"]),

@@ -47,9 +47,9 @@ def limit_roles(sheet: Sheet, settings: LimitsInput) -> Roles:
     for role in ("limit", "lower_limit", "upper_limit"):
         header = roles.get(role, "")
         if "nominal" in roles and role not in settings.columns and split_header(header)[0] in TOLERANCES:
-            sheet.note(on_input.tolerance_as_limit(header))
+            sheet.note(on_input.tolerance_as_limit(header=header))
     if spare := spare_headers(sheet, roles):
-        sheet.note(on_input.columns_unused(spare))
+        sheet.note(on_input.columns_unused(headers=spare))
     return roles
 
 

@@ -103,9 +103,9 @@ def times_across(sheet: Sheet, roles: Roles) -> dict[str, float | np.datetime64]
 def _roles_beside_times(sheet: Sheet, roles: Roles, settings: MeasurementsInput, times: list[str]) -> Roles:
     if "unit" not in roles and sheet.headers[0] not in [*roles.values(), *times]:
         roles["unit"] = sheet.headers[0]
-    sheet.note(on_reading.times_as_headers(times))
+    sheet.note(on_reading.times_as_headers(headers=times))
     if spare := [header for header in spare_headers(sheet, roles) if header not in times]:
-        sheet.note(on_input.columns_kept(spare))
+        sheet.note(on_input.columns_kept(headers=spare))
     note_roles(sheet, roles, settings)
     return roles
 
@@ -126,7 +126,7 @@ def _value_columns(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> l
     values += [name for name in spare if sheet.is_long and not len(sheet.first.cells[name].drop_null())]
     others = [header for header in spare if header not in values]
     if values:
-        sheet.note(on_input.value_columns_guessed(values, others))
+        sheet.note(on_input.value_columns_guessed(headers=values, others=others))
     return values
 
 
@@ -269,7 +269,7 @@ def _readings(
     cells = cells.without(header, absent)
     read = cells.measured(header)
     if (read.marks != "").any():
-        cells.sheet.note(on_reading.readings_out_of_range(header))
+        cells.sheet.note(on_reading.readings_out_of_range(header=header))
     attached = re.split(r"[,(\[]", header)[1:][-1:]
     own_unit = cells.sheet.units.get(header) or next(
         (one.strip(" )]") for one in attached if measure(one)), ""

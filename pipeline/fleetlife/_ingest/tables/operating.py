@@ -148,7 +148,7 @@ def _earlier_removals(sheet: Sheet, roles: Roles, rows: pd.DataFrame, removal: D
     earlier = running & ~np.isnat(removal)
     if not earlier.any() or (running.sum() > 1 and (removal[running] == removal[earlier][0]).all()):
         return np.zeros(len(rows), dtype=bool)
-    sheet.note(on_input.earlier_removals(roles["removal_date"], earlier.sum()))
+    sheet.note(on_input.earlier_removals(header=roles["removal_date"], rows=earlier.sum()))
     return earlier
 
 
@@ -171,7 +171,7 @@ def _confirmed(cells: Cells, roles: Roles, rows: pd.DataFrame) -> pd.DataFrame:
         return rows
     unconfirmed = no_fault & (rows["event"] == FAILED)
     if unconfirmed.any():
-        cells.sheet.note(on_records.no_fault_found(unconfirmed.sum()))
+        cells.sheet.note(on_records.no_fault_found(failures=unconfirmed.sum()))
     mode = rows["mode"].cat.set_categories(rows["mode"].cat.categories.union([NO_FAULT]))
     return rows.assign(event=rows["event"].mask(no_fault, REMOVED), mode=mode.mask(no_fault, NO_FAULT))
 
@@ -189,7 +189,7 @@ def _positions_renewed(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> pd.Ser
     at_once = goes_on & (following["host"] == stays["host"]) & (following["installed"] - stays["date"] <= DAY)
     if 2 * at_once.sum() <= goes_on.sum():
         return rows["event"]
-    sheet.note(on_input.tags_as_positions(roles["unit"], at_once.sum()))
+    sheet.note(on_input.tags_as_positions(header=roles["unit"], removals=at_once.sum()))
     return rows["event"].mask(goes_on, RENEWED)
 
 
@@ -221,13 +221,13 @@ def _statuses(
     if "" in settings.events or settings.inspected_units:
         return same_text(settings.events.get("", FAILED), cells.size)
     if mode_carries_status(sheet, roles) and not by_dates:
-        sheet.note(on_input.modes_as_failures(roles["mode"]))
+        sheet.note(on_input.modes_as_failures(header=roles["mode"]))
         failed = (rows["mode"] != "").to_numpy()
     elif by_dates:
         sheet.note(on_input.removal_dates_as_failures())
         failed = ended
     elif "lower" in roles or "last_good_age" in roles:
-        sheet.note(on_input.upper_ages_as_failures(roles["age"]))
+        sheet.note(on_input.upper_ages_as_failures(header=roles["age"]))
         failed = np.isfinite(rows["age"].to_numpy())
     else:
         in_doubt = any(
@@ -242,7 +242,7 @@ def _statuses(
 def _with_marks(cells: Cells, roles: Roles, status: pd.Categorical, marks: pd.Categorical) -> pd.Categorical:
     if not (marks != "").any():
         return status
-    cells.sheet.note(on_reading.marked_ages(roles["age"]))
+    cells.sheet.note(on_reading.marked_ages(header=roles["age"]))
     status = status.set_categories([*EVENTS, *_EVENT_OF, ""])
     if "event" in roles:
         at_odds = np.where(status.isin([FAILED, LEFT]), marks == ">", (marks == "<") & (status != ""))
@@ -289,7 +289,7 @@ def _bounds(cells: Cells, roles: Roles, rows: pd.DataFrame, status: pd.Categoric
 def _header_says_gaps(sheet: Sheet, roles: Roles) -> bool:
     between = "unit" in roles and split_header(roles.get("age", ""))[0] in GAP_HEADERS
     if between:
-        sheet.note(on_input.ages_between_failures(roles["age"]))
+        sheet.note(on_input.ages_between_failures(header=roles["age"]))
     return between
 
 
@@ -321,7 +321,7 @@ def _question_repeats(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> None:
                 roles["unit"],
             )
     elif "host" in roles and rows.duplicated(["part", "host"]).any():
-        sheet.note(on_input.rows_as_separate_units(roles["host"]))
+        sheet.note(on_input.rows_as_separate_units(header=roles["host"]))
 
 
 def _with_survivors(sheet: Sheet, roles: Roles, rows: pd.DataFrame, units: int) -> pd.DataFrame:
@@ -373,4 +373,4 @@ def question_removals(sheet: Sheet, roles: Roles) -> None:
                 f"'{header}' has units removed, which means without failure, but '{other}' says "
                 f"'{failures[0]}'. Set {setting(columns={'event': other})}, and map its words under `events`."
             )
-    sheet.note(on_input.removals_without_failures(header))
+    sheet.note(on_input.removals_without_failures(header=header))

@@ -70,7 +70,7 @@ def operating_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
         account_for_log(sheet, roles, settings)
     note_roles(sheet, {role: header for role, header in roles.items() if role != "upper"}, settings)
     if (spare := spare_headers(sheet, roles)) and "shipped" not in roles:
-        sheet.note(on_input.columns_kept(spare))
+        sheet.note(on_input.columns_kept(headers=spare))
     return roles
 
 
@@ -86,12 +86,12 @@ def _find_age(sheet: Sheet, roles: Roles, settings: OperatingInput) -> None:
         in_years = {role: name for role, known in years.items() for name in dated if plain(name) in known}
         roles |= {"age": next(iter(restarting))} if restarting else in_years
     if "age" in roles and (since := restarts_at(roles["age"])):
-        sheet.note(on_input.age_since_overhaul(roles["age"], since))
+        sheet.note(on_input.age_since_overhaul(header=roles["age"], since=since))
     elif "age" in roles and "age" not in settings.columns:
         cells = sheet.first.cells
         for name, since in restarting.items():
             if since == "overhaul" and not cells[name].equals(cells[roles["age"]]):
-                sheet.note(on_input.age_since_new(roles["age"], name, since))
+                sheet.note(on_input.age_since_new(header=roles["age"], other=name, since=since))
 
 
 def _find_status(sheet: Sheet, roles: Roles, settings: OperatingInput) -> None:

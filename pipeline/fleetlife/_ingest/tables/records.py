@@ -83,7 +83,7 @@ def parse_assets(sheet: Sheet, settings: AssetsInput) -> Parsed:
         )
     rows["cohort"] = cohorts(cells, roles)
     if spare := spare_headers(sheet, roles):
-        sheet.note(on_input.columns_kept(spare))
+        sheet.note(on_input.columns_kept(headers=spare))
     return Parsed(sheet, roles, iter([rows.assign(**cells.problems(), **cells.extras(spare))]))
 
 
@@ -109,7 +109,7 @@ def parse_work_orders(sheet: Sheet, settings: WorkOrdersInput) -> Parsed:
     work = _work(cells, roles, settings)
     unconfirmed = work.isin([FAILED, FAILED_REMOVAL]) & found_no_fault(cells, roles)
     if unconfirmed.any():
-        sheet.note(on_records.no_fault_found(unconfirmed.sum()))
+        sheet.note(on_records.no_fault_found(failures=unconfirmed.sum()))
         work[unconfirmed] = NO_FAULT
     rows["takes_off"] = np.asarray(work == FAILED_REMOVAL)
     work[rows["takes_off"].to_numpy()] = FAILED
@@ -118,7 +118,7 @@ def parse_work_orders(sheet: Sheet, settings: WorkOrdersInput) -> Parsed:
         # The register may know it.
         rows["part"] = same_text("", cells.size)
     if spare := spare_headers(sheet, roles):
-        sheet.note(on_input.columns_unused(spare))
+        sheet.note(on_input.columns_unused(headers=spare))
     return Parsed(sheet, roles, iter([rows.assign(**cells.problems())]))
 
 
@@ -170,7 +170,7 @@ def parse_meters(sheet: Sheet, settings: MetersInput) -> Parsed:
     if "usage" in roles:
         months = dates.astype("datetime64[M]")
         whole_months = bool(((dates == months) | np.isnat(dates)).all())
-        sheet.note(on_records.usage_periods(header, whole_months))
+        sheet.note(on_records.usage_periods(header=header, whole_months=whole_months))
         dates = (months + MONTH).astype(dates.dtype) - DAY if whole_months else dates
     rows = rows.assign(
         part=same_text("", cells.size), unit=rows["host"], date=dates, per_period="usage" in roles
@@ -252,7 +252,7 @@ def _work(cells: Cells, roles: Roles, settings: WorkOrdersInput) -> pd.Categoric
         for cell, one in meanings.items()
         if one and word(cell) not in {*given, one}
     }:
-        sheet.note(on_input.statuses_guessed(header, dict(sorted(guessed.items()))))
+        sheet.note(on_input.statuses_guessed(header=header, events=dict(sorted(guessed.items()))))
     work = recoded(written, pa.array(meanings.values(), pa.string())).set_categories([*WORK_EVENTS, ""])
     cells.fault((work == "") & ~cells.has_fault(), "the kind of work is missing; fill it in", header)
     return work

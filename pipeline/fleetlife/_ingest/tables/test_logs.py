@@ -115,7 +115,7 @@ def _find_quality(sheet: Sheet, roles: Roles, settings: MeasurementsInput, free:
             roles["quality"] = header
             if not settings.good_quality:
                 sheet.questioned.add(header)
-                sheet.note(on_logs.fault_column(header))
+                sheet.note(on_logs.fault_column(header=header))
             return
     if settings.good_quality:
         raise sheet.refusal("`good_quality` needs its column. Name it with `columns: {quality: HEADER}`.")
@@ -156,7 +156,7 @@ def _drop_false_age(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> 
     if one_series and len(steps) >= ENOUGH_STEPS and (steps["gain"] < 0).mean() > _OFTEN:
         del roles[role]
         sheet.questioned.add(header)
-        sheet.note(on_logs.not_an_age(header))
+        sheet.note(on_logs.not_an_age(header=header))
 
 
 class Quality(NamedTuple):
@@ -175,7 +175,7 @@ def check_quality(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> No
             f"it is not known which of {quoted(list(codes.categories), 4)} is good. Set `good_quality`.",
             column=roles["quality"],
         )
-    sheet.note(on_logs.usual_quality_is_good(sorted(set(codes[good]) - {""})))
+    sheet.note(on_logs.usual_quality_is_good(codes=sorted(set(codes[good]) - {""})))
 
 
 def quality_of(cells: Cells, header: str, settings: MeasurementsInput) -> Quality:

@@ -147,7 +147,9 @@ def read_fleet(project: Project) -> FleetResult:
     )
     across = _reader(AcrossParts).validate_python(recall(folder / "parts" / index.across_parts))
     if index.stored_models:
-        across = replace(across, findings=(*across.findings, on_fleet.stored_models_used(index.fitted_as_of)))
+        across = replace(
+            across, findings=(*across.findings, on_fleet.stored_models_used(fitted_as_of=index.fitted_as_of))
+        )
     return fleet_result(
         index.manifest,
         index.settings,
@@ -180,7 +182,7 @@ def _task(
     key = fingerprint(
         code_fingerprint(),
         entry.fingerprint,
-        settings.model_dump(exclude_unset=True),
+        settings.model_dump(),
         manifest.as_of,
         manifest.host_use,
         models,
@@ -204,7 +206,7 @@ def _across_task(project: Project, manifest: Manifest, models: dict[str, StoredP
     settings = manifest.with_clocks(project.settings)
     if not (settings.systems or settings.strategies):
         models = {name: {} for name in models}
-    key = fingerprint(code_fingerprint(), settings.model_dump_json(exclude_unset=True), models)
+    key = fingerprint(code_fingerprint(), settings.model_dump_json(), models)
     return _AcrossTask(
         settings, models, project.assessed / "parts" / f"across-parts-{key}.json", project.debug
     )

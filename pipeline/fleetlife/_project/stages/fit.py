@@ -11,14 +11,14 @@ from fleetlife._base.files import file_hash, fingerprint, keep_only, safe_name
 from fleetlife._fit.models_file import MODELS_FILE, write_models
 from fleetlife._fleet.validated import Manifest, PartEntry, current_manifest, read_part
 from fleetlife._project.folder import Project
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 
 @dataclass(frozen=True)
 class _FitTask:
     validated: Path
     entry: PartEntry
-    settings: PartSettings
+    settings: FitSettings
     output: Path  # named after everything that the fit depends on, so a file that exists is current
     debug: bool
 
@@ -61,8 +61,8 @@ def current_models_file(project: Project) -> Path:
 
 
 def _task(project: Project, manifest: Manifest, entry: PartEntry) -> _FitTask:
-    settings = manifest.part_settings(project.settings, entry)
-    key = fingerprint(code_fingerprint(), entry.fingerprint, settings.model_dump(exclude_unset=True))
+    settings = FitSettings.taken_from(manifest.part_settings(project.settings, entry))
+    key = fingerprint(code_fingerprint(), entry.fingerprint, settings.model_dump())
     output = project.fitted / "parts" / f"{safe_name(entry.name)}-{key}.json"
     return _FitTask(project.validated, entry, settings, output, project.debug)
 

@@ -176,7 +176,7 @@ def _of_no_part(rejected: Listed, parts: set[str]) -> list[Finding]:
     if not rows:
         return []
     places = list(dict.fromkeys(map(_place, rows)))
-    return [on_slips.rows_of_no_part_rejected(sum(row["failures"] for row in rows), places)]
+    return [on_slips.rows_of_no_part_rejected(failures=sum(row["failures"] for row in rows), places=places)]
 
 
 class _Records(NamedTuple):
@@ -209,7 +209,9 @@ def _records(project: Project, sources: Sequence[Source], spellings: Spellings, 
     for part, own in parts.items():
         if own.adjustments is not None and part not in read:
             findings.append(
-                on_logs.adjustments_unmatched(len(own.adjustments), own.adjustments["place"].iat[0])
+                on_logs.adjustments_unmatched(
+                    adjustments=len(own.adjustments), first=own.adjustments["place"].iat[0]
+                )
             )
     return _Records(parts, history_rows(histories), findings, histories.ledgers, histories.clocks.meters)
 
@@ -229,13 +231,15 @@ def _entries(outcomes: Sequence[PartOutcome], rejected: Listed, of_files: list[F
     for one in outcomes:
         name, own = one.entry.name, []
         if rows[name]:
-            own.append(on_checks.rows_rejected(rows[name], lost[name], first[name]).of_part(name))
+            own.append(
+                on_checks.rows_rejected(rows=rows[name], failures=lost[name], first=first[name]).of_part(name)
+            )
         share, failures = max(
             (lost[whose] / max(lost[whose] + used, 1), lost[whose])
             for whose, used in ((name, one.failures), ("", all_used))
         )
         if share > _MANY_FAILURES:
-            own.append(on_records.many_failures_rejected(failures, share).of_part(name))
+            own.append(on_records.many_failures_rejected(failures=failures, share=share).of_part(name))
         if name and (one.entry.rows or rows[name]):
             own += [*findings[name], *one.entry.findings]
             counts = {"rejected_rows": rows[name], "rejected_failures": lost[name], "findings": own}

@@ -51,5 +51,5 @@ def with_calendar_ages(rows: pd.DataFrame, ledger: Ledger, as_of: date, age_unit
     today = np.where(in_years, end_of(as_of.replace(month=1, day=1)), end_of(as_of)) - DAY
     dates = np.where(rows["date"].isna(), today, rows["date"].to_numpy())
     ages = np.maximum(in_days(dates) - in_days(start), 0) * calendar_usage(age_unit or "days")
-    ledger.note(on_input.ages_from_dates(age_unit or "days"))
+    ledger.note(on_input.ages_from_dates(age_unit=age_unit or "days"))
     return rows.assign(age=ages, date=dates, installed=start)

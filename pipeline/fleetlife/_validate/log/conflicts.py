@@ -93,7 +93,7 @@ def _merge_repeats(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     origin = group_ids(rows["date"], rows["export"])
     further = twin & failed & _is_repaired(rows) & ~sloppy & (origin == origin[first])
     if further.any():
-        ledger.note(on_input.repeated_failures(further.sum()))
+        ledger.note(on_input.repeated_failures(rows=further.sum()))
         added = np.bincount(same, weights=further * rows["count"].to_numpy())[same]
         rows = rows.assign(count=rows["count"] + np.where(again, 0, added))
     return ledger.merge(rows, again)

@@ -52,7 +52,7 @@ def latest_editions(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     stays = rows.index.isin(kept.index)
     withdrawn = failed & sound & ~any_in_group(slots, failed & stays)
     if withdrawn.any():
-        ledger.note(on_checks.failures_withdrawn(len(set(slots[withdrawn]))))
+        ledger.note(on_checks.failures_withdrawn(failures=len(set(slots[withdrawn]))))
     return kept
 
 

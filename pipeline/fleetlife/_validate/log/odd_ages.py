@@ -34,10 +34,10 @@ def _of_one_part(rows: pd.DataFrame, ledger: Ledger) -> Iterator[Finding]:
         _stands_out(unit, age, rows["count"].to_numpy()) & ~is_any(rows["cohort"], LEAD)
     )
     if odd.any():
-        yield on_slips.ages_implausible(ledger.places(rows[odd]))
+        yield on_slips.ages_implausible(places=ledger.places(rows[odd]))
     exact = is_any(rows["event"], FAILED) & np.isnan(rows["last_good_age"].to_numpy())
     if step := _grid(age[exact], rows["count"].to_numpy()[exact]):
-        yield on_slips.failure_ages_heaped(step)
+        yield on_slips.failure_ages_heaped(step=step)
 
 
 def _leaps(rows: pd.DataFrame, unit: Ints, age: Floats) -> Bools:

@@ -148,12 +148,12 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
 def _note_histories(rows: pd.DataFrame, ledger: Ledger) -> None:
     serials = rows["unit"].cat.categories
     if len(alike := serials[loosely(serials).duplicated(keep=False)]):
-        ledger.note(on_checks.similar_serials(list(alike)))
+        ledger.note(on_checks.similar_serials(serials=list(alike)))
     repaired = outlives_failure(rows, FAILED)
     if not repaired.any():
         return
     unit, age = group_ids(rows["part"], rows["unit"]), rows["age"].to_numpy()
-    ledger.note(on_input.repairs_inferred(len(set(unit[repaired]))))
+    ledger.note(on_input.repairs_inferred(units=len(set(unit[repaired]))))
     # With times between failures, the open interval is often shorter than one of the closed ones.
     last_running = max_in_group(unit, age, is_any(rows["event"], RUNNING))
     if (repaired & rows["date"].isna().to_numpy() & (last_running > 0) & (last_running < age)).any():

@@ -56,14 +56,18 @@ def placed_adjustments(
         }
         pieces += [pd.DataFrame(columns)] if len(own) else []
     if not matched.all():
-        ledger.note(on_logs.adjustments_unmatched((~matched).sum(), logged["place"][~matched].iat[0]))
+        ledger.note(
+            on_logs.adjustments_unmatched(
+                adjustments=(~matched).sum(), first=logged["place"][~matched].iat[0]
+            )
+        )
     if not pieces:
         return empty_table(ADJUSTMENTS), limits
 
     adjustments = pd.concat(pieces).astype(ADJUSTMENTS).drop_duplicates(["unit", "parameter", "age"])
     shown = (limits["service"] == "") & limits["parameter"].isin(adjustments["parameter"])
     if shown.any():
-        ledger.note(on_logs.serviced_by_adjustment(limits["parameter"][shown].tolist()))
+        ledger.note(on_logs.serviced_by_adjustment(parameters=limits["parameter"][shown].tolist()))
     return (
         adjustments.sort_values(["unit", "age", "parameter"], ignore_index=True),
         limits.assign(service=limits["service"].mask(shown, ADJUST)),

@@ -96,7 +96,9 @@ def identified(rows: pd.DataFrame, stays: Stays | None, ledger: Ledger) -> pd.Da
 
     undated, empty = by_place & np.isnan(day), by_place & ~np.isnan(day) & (at < 0)
     if empty.any():
-        ledger.note(on_logs.readings_without_unit(empty.sum(), sorted(set(place_names(rows[empty])))))
+        ledger.note(
+            on_logs.readings_without_unit(readings=empty.sum(), places=sorted(set(place_names(rows[empty]))))
+        )
     rows = ledger.reject(rows, undated, "the date is missing, and only that tells which unit was there")
     return ledger.leave_out(rows, empty[~undated], _EMPTY)
 

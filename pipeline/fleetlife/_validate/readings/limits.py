@@ -92,9 +92,11 @@ def _several(parameters: Sequence[str]) -> bool:
 
 def _unmatched(row: Limit, parts: list[str], parameters: Mapping[str, Sequence[str]]) -> Finding:
     if not parts:
-        return on_checks.limit_unmatched("part with readings", row["part"], sorted(parameters))
+        return on_checks.limit_unmatched(
+            kind="part with readings", name=row["part"], known=sorted(parameters)
+        )
     known = sorted({name for part in parts for name in parameters[part]})
-    return on_checks.limit_unmatched("parameter", row["parameter"], known)
+    return on_checks.limit_unmatched(kind="parameter", name=row["parameter"], known=known)
 
 
 def limits_of_parameters(limits: Sequence[Limit], read: Sequence[str]) -> dict[str, Limit]:

@@ -72,7 +72,7 @@ def _question_rewriting(ledger: Ledger) -> None:
     replaced = Counter((row["file"], row["by_file"]) for row in ledger.corrected)
     for (earlier, later), rows in replaced.items():
         if rows >= _MANY_READINGS and 2 * rows * len(ledger.exports) > ledger.counts.read:
-            ledger.note(on_reading.export_rewrites_another(earlier, rows).about(later))
+            ledger.note(on_reading.export_rewrites_another(earlier=earlier, rows=rows).about(later))
 
 
 def _slots(rows: pd.DataFrame) -> Ints:

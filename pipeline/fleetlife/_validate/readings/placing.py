@@ -95,7 +95,7 @@ def with_ages_and_dates(
 def _ages(rows: pd.DataFrame, log: pd.DataFrame, track: Track, ledger: Ledger, clock: str | None) -> Floats:
     code, day = rows["unit"].array.codes, in_days(rows["date"])
     if clock and log.empty:
-        ledger.note(on_input.ages_from_first_reading(clock))
+        ledger.note(on_input.ages_from_first_reading(age_unit=clock))
         first = min_in_group(group_ids(rows["part"], rows["unit"]), day, ~np.isnan(day))
         return (day - first) * calendar_usage(clock)
     if clock and log["calendar"].all():
@@ -107,5 +107,5 @@ def _ages(rows: pd.DataFrame, log: pd.DataFrame, track: Track, ledger: Ledger, c
         ledger.note(on_input.ages_interpolated())
     age[outside] = track.near_ends(code[outside], day[outside])
     if extended := (outside & ~np.isnan(age)).sum():
-        ledger.note(on_input.ages_extrapolated(extended))
+        ledger.note(on_input.ages_extrapolated(readings=extended))
     return age

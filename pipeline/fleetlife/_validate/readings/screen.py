@@ -57,7 +57,7 @@ def screened(rows: pd.DataFrame, limits: Mapping[str, Limit], ledger: Ledger) ->
     if counts := {
         words: int(np.sum(cause == number)) for number, words in enumerate(_CAUSES) if (cause == number).any()
     }:
-        ledger.note(on_logs.readings_screened(counts))
+        ledger.note(on_logs.readings_screened(causes=counts))
         gone = cause != _KEPT
         reasons = (
             "a reading of "
@@ -84,7 +84,9 @@ class _Parameter:
         left = np.flatnonzero(cause == _KEPT)
         for code, holding in undeclared_codes(self._series[left], value[left]).items():
             cause[left[holding]] = _CODED
-            self._ledger.note(on_logs.code_for_no_reading(code, holding.sum()).about(self._name))
+            self._ledger.note(
+                on_logs.code_for_no_reading(value=code, readings=holding.sum()).about(self._name)
+            )
         cause[(cause == _KEPT) & warm] = _WARMING
 
     def excursions(self, limit: Limit) -> Ints:
@@ -156,5 +158,5 @@ def _faults(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     faults = faults.reset_index().astype(FAULTS).sort_values(["unit", "age", "code"])
     faults = faults.groupby("unit").tail(_MOST_CODES).reset_index(drop=True)
     if (recent := faults["last"] > rows["date"].max() - _RECENT_DAYS * DAY).any():
-        ledger.note(on_logs.recent_faults(list(faults["unit"][recent].unique()), _RECENT_DAYS))
+        ledger.note(on_logs.recent_faults(serials=list(faults["unit"][recent].unique()), days=_RECENT_DAYS))
     return faults

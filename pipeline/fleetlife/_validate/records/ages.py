@@ -63,11 +63,11 @@ def with_ages(
 
     first_lives = marks["unit"].astype(object).str.endswith(FIRST_LIFE).astype(bool)
     findings = [
-        on_records.ages_beyond_meters(len(own), sorted(set(carrier(own)))[:20]).of_part(part)
+        on_records.ages_beyond_meters(dates=len(own), hosts=sorted(set(carrier(own)))[:20]).of_part(part)
         for part, own in marks[(far > 0) & ~first_lives].groupby("part")
     ]
     for part, unit in clocks.age_units.items():
-        by_dates = on_records.ages_from_fitting_dates(unit or "")
+        by_dates = on_records.ages_from_fitting_dates(age_unit=unit or "")
         findings.append((on_records.ages_from_meters() if part in clocks.metered else by_dates).of_part(part))
     unaged = marks[marks["installed"].isna()].assign(entry_age=0.0)
     marks = _from_the_records_start(marks[~first_lives], records_from)
@@ -75,7 +75,7 @@ def with_ages(
         last_of_run(marks["number"].to_numpy()) & (marks["entry_age"] > 0) & marks["installed"].notna()
     ]
     findings += (
-        on_records.late_entry(f"{records_from[part]:%Y-%m-%d}", len(own)).of_part(part)
+        on_records.late_entry(records_from=f"{records_from[part]:%Y-%m-%d}", units=len(own)).of_part(part)
         for part, own in late.groupby("part")
     )
     return marks, unaged, findings
@@ -141,6 +141,6 @@ def check_completeness(rows: pd.DataFrame, first_order: pd.Timestamp) -> Iterato
         expected = float(np.sum((unseen / np.maximum(at_risk, 1))[at_risk >= _LEAST_AT_RISK]))
         day = f"{first_order:%Y-%m-%d}"
         if expected > _MISSING_FAILURES:
-            yield on_records.records_begin_late(day, expected).of_part(part)
+            yield on_records.records_begin_late(first_order=day, expected=expected).of_part(part)
         else:
-            yield on_records.records_taken_as_complete(day).of_part(part)
+            yield on_records.records_taken_as_complete(first_order=day).of_part(part)

@@ -218,7 +218,7 @@ def _mark_vanished(rows: pd.DataFrame, units: pd.DataFrame, hosts: pd.DataFrame)
     gone |= rows["host"].isin(hosts.loc[hosts["vanished"], "host"])
     rows["vanished"] = gone & last_of_run(rows["number"].to_numpy()) & (rows["state"] != RETIRED)
     by_part = rows[rows["vanished"]].groupby("part")
-    return [on_checks.units_vanished(own["unit"].tolist()).of_part(part) for part, own in by_part]
+    return [on_checks.units_vanished(serials=own["unit"].tolist()).of_part(part) for part, own in by_part]
 
 
 def _plain(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:

@@ -35,7 +35,7 @@ def as_spelt(names: pd.Series, known: np.ndarray | pd.Series, ledger: Ledger) ->
     )
     if alike.empty:
         return names
-    ledger.note(on_records.names_matched(sorted(alike.index)[:20]))
+    ledger.note(on_records.names_matched(names=sorted(alike.index)[:20]))
     return names.map(alike).fillna(names)
 
 
@@ -50,7 +50,9 @@ def without_filtered(orders: pd.DataFrame, names: set[str], ledger: Ledger) -> p
     filtered = loosely(pd.Index(_unit_or_host(orders))).isin(loosely(pd.Index(sorted(names))))
     if filtered.any():
         ledger.note(
-            on_records.work_on_filtered_units(filtered.sum(), (orders["event"][filtered] == FAILED).sum())
+            on_records.work_on_filtered_units(
+                orders=filtered.sum(), failures=(orders["event"][filtered] == FAILED).sum()
+            )
         )
     return ledger.leave_out(orders, filtered, "`where` leaves its unit or host out of the register")
 

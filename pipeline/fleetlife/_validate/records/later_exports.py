@@ -23,11 +23,11 @@ def latest_orders(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     slots = _order_slots(rows)
     withdrawn = _withdrawn(rows, slots, ledger)
     if withdrawn.any():
-        ledger.note(on_slips.orders_withdrawn(ledger.places(rows[withdrawn])))
+        ledger.note(on_slips.orders_withdrawn(places=ledger.places(rows[withdrawn])))
     kept = ledger.merge(rows, withdrawn, "a later export withdraws it")
     kept = replace_older(kept, slots[~withdrawn], ledger, ("date", "event", "mode"))
     if lost := _failures_lost(rows.assign(slot=slots), rows.index.isin(kept.index)):
-        ledger.note(on_checks.failures_withdrawn(lost))
+        ledger.note(on_checks.failures_withdrawn(failures=lost))
     return kept
 
 
@@ -110,7 +110,7 @@ def _withdrawn(rows: pd.DataFrame, slots: Ints, ledger: Ledger) -> Bools:
         listed = np.all([any_in_group(kind, export == later) for kind in kinds], axis=0)
         gone = lacking & listed & ~is_filtered
         if (standing := lacking & ~gone).any():
-            ledger.note(on_slips.export_filtered(standing.sum()).about(ledger.exports[later].label))
+            ledger.note(on_slips.export_filtered(orders=standing.sum()).about(ledger.exports[later].label))
         ledger.list_withdrawn(rows[gone], later, ("date", "event"))
         withdrawn |= gone
     return withdrawn

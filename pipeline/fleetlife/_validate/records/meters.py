@@ -152,7 +152,7 @@ def _without_spikes(rows: pd.DataFrame, ledger: Ledger, in_hours: bool) -> pd.Da
     usual = np.nan_to_num(pace.usual) * days
     spikes = (rows["meter"] > np.fmax(pace.most(days), rows["meter"].median())).to_numpy()
     if spikes.any():
-        ledger.note(on_slips.usage_implausible(ledger.places(rows[spikes])))
+        ledger.note(on_slips.usage_implausible(places=ledger.places(rows[spikes])))
         ledger.reject(rows, spikes, _TOO_MUCH, OUT_OF_LINE)
     return rows.assign(meter=np.where(spikes, usual, rows["meter"]))
 
@@ -206,7 +206,9 @@ def _when_new(table: pd.DataFrame, installed: pd.DataFrame, ledger: Ledger) -> p
     used = first["total"] > _SECOND_HAND_TIMES * first["busy"] * np.maximum(days, _LEAST_DAYS)
     used &= (days >= 0) & first["file"].notna()
     if used.any():
-        ledger.note(on_slips.second_hand_hosts(first["host"][used].tolist(), _places(first[used])))
+        ledger.note(
+            on_slips.second_hand_hosts(hosts=first["host"][used].tolist(), places=_places(first[used]))
+        )
     # A unit's own meter shows its age, whenever it came.
     used &= ~first["is_unit"].astype(bool)
     start = (first["total"] - first["usual"].fillna(first["busy"]) * days).where(used, 0.0)

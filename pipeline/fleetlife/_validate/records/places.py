@@ -35,9 +35,9 @@ def places_of(
     places["second_hand"] = places["host"].isin(meters.hosts[meters.second_hand])
     places["first_read"] = _of_host(meters.first_read()[: 0 if len(hosts) else None], places)
     doubts = [
-        on_slips.lone_position(order.position, order.host, f"{order.file}, row {order.row}").of_part(
-            order.part
-        )
+        on_slips.lone_position(
+            position=order.position, host=order.host, place=f"{order.file}, row {order.row}"
+        ).of_part(order.part)
         for order in orders[lone].drop_duplicates(_KEYS).itertuples()
     ]
     return places[~places["part"].isin(clocks.metered) | places["host"].isin(meters.hosts)], doubts

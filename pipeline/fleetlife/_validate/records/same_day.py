@@ -43,4 +43,4 @@ def many_merged(orders: pd.DataFrame) -> Iterator[Finding]:
     again = failed.duplicated([*_DAY_OF_A_UNIT, "occasion", "export"]) & (failed["order"] == "")
     for part, merged, failures in again.groupby(failed["part"]).agg(["sum", "size"]).itertuples():
         if merged > max(_FEW_MERGED, _MANY_MERGED * failures):
-            yield on_slips.many_failures_merged(merged, failures).of_part(part)
+            yield on_slips.many_failures_merged(merged=merged, failures=failures).of_part(part)

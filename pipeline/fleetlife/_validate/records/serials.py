@@ -291,7 +291,7 @@ def _tallied(tally: Counter[tuple[str, str]]) -> list[Finding]:
     }
     return [
         (
-            on_records.starts_unknown(count, tally[part, "unknown failures"])
+            on_records.starts_unknown(units=count, failures=tally[part, "unknown failures"])
             if kind == "unknown"
             else findings[kind](count)
         ).of_part(part)

@@ -87,7 +87,7 @@ def with_tested_places(
     undated = hosts["installed"].isna() & (read["_merge"] == "both").to_numpy()
     new = _new_on(tested).reindex(hosts["host"][undated].unique())
     findings = [
-        on_logs.first_units_as_old_as_hosts(count).of_part(part)
+        on_logs.first_units_as_old_as_hosts(positions=count).of_part(part)
         for part, count in hosts["part"][undated].value_counts().sort_index().items()
     ]
     if undated.any():

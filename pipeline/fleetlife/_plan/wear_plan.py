@@ -9,13 +9,6 @@ import pandas as pd
 from fleetlife._assess.outlook import Outlook, WearOutlook, explained, joined
 from fleetlife._assess.wear.bands import MOST_SHOWN
 from fleetlife._assess.wear.parameter import path_ages, places
-from fleetlife._assess.wear.smoothers import (
-    FIXED_SEASON,
-    PART_AVERAGE,
-    season_of,
-    smoother_used,
-    unit_sentences,
-)
 from fleetlife._base.arrays import Bools, Floats, Ints, Texts, first_of_run, last_of_run
 from fleetlife._base.calendar import DAYS_PER_YEAR, in_years
 from fleetlife._base.messages import Finding, on_wear
@@ -27,12 +20,20 @@ from fleetlife._models import schedule as rules
 from fleetlife._models.smoothing.fleet import Forecast, Smoother, WearSteps
 from fleetlife._models.smoothing.recursions import AVERAGE, HOLT, HOLT_WINTERS
 from fleetlife._models.smoothing.seasons import NO_SEASONS, in_seasons, season_names
+from fleetlife._plan.smoothers import (
+    FIXED_SEASON,
+    PART_AVERAGE,
+    season_of,
+    smoother_used,
+    unit_sentences,
+)
 from fleetlife._results.by_readings import (
     LivesByWear,
     MaintenanceResult,
     WearPlan,
     WearRates,
 )
+from fleetlife._settings.base import AUTO
 from fleetlife._settings.project import PartSettings
 
 
@@ -119,7 +120,7 @@ def _maintenance(plans: Sequence[ParameterPlan], wear: LivesByWear, settings: Pa
     first = np.nan_to_num(times, nan=np.inf).argmin(axis=0), np.arange(len(horizon))
     time, method = times[first], np.stack([blank.rate_method, *(plan.method for plan in plans)])[first]
     at_threshold = np.stack([blank.at_threshold, *(plan.at_threshold for plan in plans)])[first]
-    unserviced = np.isfinite(time) & (not settings.serviced)
+    unserviced = np.isfinite(time) & (not settings.is_serviced)
     set_time = np.fmin.reduce(
         [blank.maintenance_in, *(one.maintenance for one in plans if one.threshold_set)]
     )
@@ -132,7 +133,7 @@ def _maintenance(plans: Sequence[ParameterPlan], wear: LivesByWear, settings: Pa
         "Its wear is too slow to set a maintenance within the horizon.": time > horizon,
     }
     return WearPlan(
-        maintenance_in=np.where(np.isfinite(time) & ~(time > horizon) & settings.serviced, time, np.nan),
+        maintenance_in=np.where(np.isfinite(time) & ~(time > horizon) & settings.is_serviced, time, np.nan),
         set_maintenance_in=np.where((set_time < np.inf) & ~(set_time > horizon), set_time, np.nan),
         inspection_in=blank.inspection_in,
         usual_gap=blank.usual_gap,
@@ -189,25 +190,29 @@ def _findings(
     rows: dict[str, pd.DataFrame], model: PartSmoothing, bounds: tuple[float, float], settings: PartSettings
 ) -> Iterator[Finding]:
     unset = [name for name, own in rows.items() if np.isnan(own["maintain_wear"].iat[0])]
-    by_cost = settings.costs and "maintenance_threshold" not in settings.model_fields_set
-    if unset and settings.serviced and not by_cost:
-        yield on_wear.default_threshold(unset, settings.maintenance_threshold)
+    by_cost = settings.costs and settings.maintenance_threshold == AUTO
+    if unset and settings.is_serviced and not by_cost:
+        yield on_wear.default_threshold(parameters=unset, threshold=settings.threshold)
     if model.parameters and not (settings.min_inspection_interval and settings.max_inspection_interval):
         yield on_wear.default_inspection_intervals(*bounds, settings.age_unit)
     for name in rows:
         if (smoother := model.parameters.get(name)) is None:
-            yield on_wear.no_wear_rate(name)
+            yield on_wear.no_wear_rate(parameter=name)
             continue
-        yield on_wear.smoother_used(name, len(smoother.indices), smoother.season_p_value is not None)
+        yield on_wear.smoother_used(
+            parameter=name, seasons=len(smoother.indices), tested=smoother.season_p_value is not None
+        )
         if (seasons := len(smoother.indices)) > 1:
             peak = int(np.argmax(smoother.indices))
-            yield on_wear.seasonal_wear(name, smoother.indices[peak], season_names(seasons)[peak])
+            yield on_wear.seasonal_wear(
+                parameter=name, peak=smoother.indices[peak], months=season_names(seasons)[peak]
+            )
         elif (settings.season or 1) > 1:
-            yield on_wear.season_unused(name, testable=smoother.season_p_value is not None)
+            yield on_wear.season_unused(parameter=name, testable=smoother.season_p_value is not None)
 
 
 def _threshold_is_set(rows: pd.DataFrame, settings: PartSettings) -> bool:
-    return "maintenance_threshold" in settings.model_fields_set or not np.isnan(rows["maintain_wear"].iat[0])
+    return settings.maintenance_threshold != AUTO or not np.isnan(rows["maintain_wear"].iat[0])
 
 
 def _plan_parameter(
@@ -222,7 +227,7 @@ def _plan_parameter(
     everywhere = places(rows, units)
     readings = SoundReadings.sound(rows, current_only=True)
     place = everywhere[readings.row]
-    latest = _latest(rows, readings, place, units, settings.maintenance_threshold)
+    latest = _latest(rows, readings, place, units, settings.threshold)
     steps, ends = readings.steps()
     steps, ends = steps.take(place[ends] >= 0), ends[place[ends] >= 0]
     (line, excess, changed), method, smoothed = _forecasts(steps, place[ends], len(units), smoother)

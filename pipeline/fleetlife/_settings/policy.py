@@ -1,0 +1,98 @@
+"""The settings that say how a part is used, limited, maintained and stocked."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from fleetlife._settings.base import AUTO, Day, OrAuto, Positive, Probability, Section
+from fleetlife._settings.fitting import ConfidenceSettings, RepairSettings
+from fleetlife._settings.reading import ClockSettings
+
+USUAL_THRESHOLD = 0.8  # leaves a fifth of the margin for the time that it takes to act
+
+
+class GammaSettings(ConfidenceSettings, ClockSettings):
+    gamma: Probability = 0.9
+    """The share of units that outlast the gamma residual life."""
+
+
+class LimitSettings(ClockSettings):
+    assigned_life: Positive | None = None
+    """The life that a unit is cleared for, in operating time since new."""
+    lead_assigned_life: Positive | None = None
+    """The life that lead units are cleared for, where they may run past `assigned_life`."""
+    assigned_years: float | None = Field(default=None, gt=0, le=150)
+    """The assigned life in years since installation. The first of the two to run out governs."""
+
+
+class RosterSettings(RepairSettings, LimitSettings):
+    horizon_days: int = Field(default=365, gt=0, le=36_500)
+    """The planning horizon, in days from the report's date."""
+    horizon: Positive | None = None
+    """The planning horizon in operating time. It replaces `horizon_days` for the chance of failing."""
+    usage_per_day: Positive | None = None
+    """Operating time per day, where neither a unit's nor its part's dated rows give it."""
+    check_interval: Positive | None = None
+    """Operating time between a host's scheduled checks. Work is done at the last before it falls due."""
+    last_check: dict[str, Day] = Field(default_factory=dict)
+    """The date of each host's last check. Default: checks count from when its oldest unit was new."""
+
+
+class ServiceSettings(Section):
+    serviced: OrAuto[bool] = AUTO
+    """`false` runs the part to failure. `auto` plans for service, and `true` lets verdicts rely on it too."""
+    maintenance_threshold: OrAuto[Probability] = AUTO
+    """The wear (0 new, 1 at the limit) at which to service, if no `maintain_at`. `auto`: by costs, or 0.8."""
+
+    @property
+    def is_serviced(self) -> bool:
+        return self.serviced is not False
+
+    @property
+    def threshold(self) -> float:
+        return USUAL_THRESHOLD if self.maintenance_threshold == AUTO else self.maintenance_threshold
+
+    @property
+    def states_service(self) -> bool:
+        """Whether the user has given their word that worn units are serviced."""
+        return self.is_serviced and (self.serviced != AUTO or self.maintenance_threshold != AUTO)
+
+
+class MaintenanceSettings(ServiceSettings, GammaSettings):
+    planned_cost: Positive | None = None
+    """Cost of one planned replacement or service."""
+    failure_cost: Positive | None = None
+    """Cost of one failure in service, the replacement included."""
+    max_failure_rate: Positive | None = None
+    """A ceiling on a unit's failures per unit of age. It is replaced at the age at which it may pass this."""
+    lead_time_days: float = Field(default=0, ge=0, le=36_500)
+    """Administrative time: maintenance falls due this many days earlier."""
+    rule: Literal["from_level", "from_renewal"] = "from_level"
+    """`from_level` starts at the wear so far. `from_renewal` is threshold ÷ rate, from the last renewal."""
+    inspection_risk: Probability = 0.01
+    """The accepted chance that a unit crosses a limit unseen before its next inspection."""
+    min_inspection_interval: Positive | None = None
+    """The least operating time between inspections. Default: a quarter of the usual gap between readings."""
+    max_inspection_interval: Positive | None = None
+    """The most time between inspections. Default: four usual gaps, or a quarter of the longest life."""
+
+    @property
+    def costs(self) -> tuple[float, float] | None:
+        """Of a planned replacement and of a failure, if both are set."""
+        return (self.planned_cost, self.failure_cost) if self.planned_cost and self.failure_cost else None
+
+    @model_validator(mode="after")
+    def _intervals_in_order(self) -> Self:
+        least, most = self.min_inspection_interval, self.max_inspection_interval
+        if least and most and least > most:
+            raise ValueError("`min_inspection_interval` must not exceed `max_inspection_interval`")
+        return self
+
+
+class PolicySettings(MaintenanceSettings, RosterSettings):
+    resupply_days: Positive | None = None
+    """Days to get a spare, by order or by repair. It gives the stock to hold."""
+    service_level: float = Field(default=0.95, ge=0.5, le=0.995)
+    """The chance with which the stock must meet demand."""
+    stock: int | None = Field(default=None, ge=0)
+    """Spares on hand. Default: the units on the shelf, if any are on record."""
