@@ -1,12 +1,14 @@
 """Builders and paths that tests share."""
 
 import os
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from fleetlife import FleetlifeError
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.tables import DATE, LIMITS, MEASUREMENTS, OPERATING, empty_table
 
@@ -56,3 +58,13 @@ def part_data(operating=None, measurements=None, limits=None, name="pump"):
     if limits is not None:
         bounds = _filled(limits, LIMITS, parameter="value")
     return PartData(name, log, readings, bounds)
+
+
+@contextmanager
+def refused(code, **figures):
+    """Expects the error with this code, which may be given without its module, and with these figures."""
+    with pytest.raises(FleetlifeError) as caught:
+        yield caught
+    error = caught.value
+    assert any(code in (one, one.partition(".")[2]) for one in error.message.codes), (error.code, str(error))
+    assert {name: error.figures.get(name) for name in figures} == figures
