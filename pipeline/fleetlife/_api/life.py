@@ -15,7 +15,7 @@ from fleetlife._api.life_table import table_lives
 from fleetlife._assess.life.distribution import estimate_findings, unseen_below, why_no_estimate
 from fleetlife._base.errors import FleetlifeError, unknown_name
 from fleetlife._base.messages import on_life
-from fleetlife._base.messages.obstacles import in_words, why_no_law
+from fleetlife._base.messages.on_obstacles import explain, why_no_law
 from fleetlife._fit.life.fitting import fit_lives
 from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fit.life.repairs import RENEWAL
@@ -152,7 +152,7 @@ def _named_fits(sample: LifeSample, name: str) -> pd.DataFrame:
     family = FAMILIES[name]
     fits = Fitter(sample).fit(family)
     columns = {"distribution": name, **dict(zip(family.parameters, fits.law.values, strict=True))}
-    reason = [obstacle and f"No optimum: {in_words(obstacle)}." for obstacle in fits.obstacles]
+    reason = [obstacle and f"No optimum: {explain(obstacle)}." for obstacle in fits.obstacles]
     return pd.DataFrame(columns | {"log_likelihood": fits.log_likelihood, "reason": reason})
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from fleetlife._api.arguments import check_table, numbers, refuse_rows
 from fleetlife._base.arrays import Floats, first_of_run
 from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.messages.obstacles import in_words
+from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._models.smoothing.recursions import HOLT, HOLT_WINTERS, GivenWeights
 from fleetlife._models.smoothing.series import Start, forecast_series
 
@@ -65,7 +65,7 @@ def forecast_rates(
         start=start,
     )
     reasons = [
-        (in_words(obstacle, rates=2 * seasons) + " Missing rates were passed over." * has_gaps).strip()
+        (explain(obstacle, rates=2 * seasons) + " Missing rates were passed over." * has_gaps).strip()
         for obstacle, has_gaps in zip(forecast.obstacle, forecast.has_gaps.tolist(), strict=True)
     ]
     return pd.DataFrame(

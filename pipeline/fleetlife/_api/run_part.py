@@ -192,14 +192,14 @@ def _tables(part: PartResult) -> Iterator[tuple[str, Rows]]:
         yield "borrowed", life.borrowed.sources if life.borrowed else None
         yield "trend_tests", life.repairs.trend_tests if life.repairs else None
         yield "repair_models", life.repairs.models if life.repairs else None
-    yield "forecast", part.life.spares.by_period if part.life and part.life.spares else None
+    yield "forecast", part.plan.spares.by_period if part.plan.spares else None
     yield "rates", part.rates.by_month if part.rates else None
     if part.wear:
         yield from ((f"ranking of {one.name}", one.ranking) for one in part.wear.parameters)
         yield from ((f"corrections of {one.name}", one.corrections) for one in part.wear.parameters)
         yield "flagged_readings", part.wear.flagged
         yield "leaders", part.wear.leaders
-    yield "smoothing", part.maintenance.smoothers if part.maintenance else None
+    yield "smoothing", part.plan.smoothers
     yield "sensors", part.health.sensors if part.health else None
     if part.backtest and part.backtest.replay:
         yield "backtest", (part.backtest.replay.scores,)
@@ -211,11 +211,11 @@ def _curves(part: PartResult) -> Iterator[tuple[str, Rows]]:
         yield "observed_survival", life.distribution.observed
         yield "modes", life.modes.curves if life.modes else None
         yield "repairs", life.repairs.cumulative if life.repairs else None
-        yield "replacement", life.replacement.costs if life.replacement else None
+        yield "replacement", part.plan.replacement.costs if part.plan.replacement else None
     if part.wear:
         yield from ((f"wear of {one.name}", one.fleet) for one in part.wear.parameters)
         yield from ((f"forecast of {one.unit}", one.band) for one in part.wear.most_urgent)
-    yield "wear_rates", part.maintenance.rates if part.maintenance else None
+    yield "wear_rates", part.plan.wear_rates
     yield "health", part.health.held_out if part.health else None
     if part.backtest and part.backtest.replay:
         yield "backtest", part.backtest.replay.points

@@ -12,16 +12,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fleetlife._assess.outlook import Curves, Outlook, Survival, joined
+from fleetlife._assess.outlook import Curves, Outlook, Survival
 from fleetlife._base.arrays import Bools, Floats
+from fleetlife._base.messages import (
+    on_units,
+)
+from fleetlife._base.messages.columns import (
+    joined,
+    where,
+)
 from fleetlife._models.life.law import quietly
 from fleetlife._models.wear.forecast import restricted_mean, time_to
 from fleetlife._results.by_age import LivesByAge
 from fleetlife._results.by_readings import LivesByHealth, LivesByWear
 from fleetlife._results.residual_lives import ResidualLives
 
-_SECANT_STEPS = 4
-_WEAR_ALONE = "Its mean and gamma lives and its chance of failing are of wear alone."
+_SECANT_STEPS = 4  # on Weibull paper a bound is nearly straight
 
 
 class UnitLives(NamedTuple):
@@ -122,5 +128,5 @@ def _from_one_curve(
     wear_alone = both & (by_age.basis == "weibayes") & (lives.basis == "weibayes")
     figures = {"mean": mean, "gamma": life, "lower": lower, "failure_probability": chance}
     joint: dict[str, Any] = {name: of_both(figure, getattr(lives, name)) for name, figure in figures.items()}
-    reason = joined(lives.reason, np.where(wear_alone, _WEAR_ALONE, ""))
+    reason = joined(lives.reason, where(wear_alone, on_units.wear_alone()))
     return replace(lives, reason=reason, **joint), of_both(middle, median)

@@ -5,10 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fleetlife._assess.outlook import Outlook, explained, joined
-from fleetlife._base.arrays import Floats, Texts
-from fleetlife._base.messages import on_wear
-from fleetlife._base.wording import amount
+from fleetlife._assess.outlook import Outlook
+from fleetlife._base.arrays import Floats
+from fleetlife._base.messages import (
+    NOTHING,
+    on_units,
+    on_wear,
+)
+from fleetlife._base.messages.columns import (
+    Messages,
+    all_that_hold,
+    joined,
+    repeated,
+    where,
+)
 from fleetlife._fit.health import DEFAULT_HORIZON_SHARE, OK, PartHealth, health_readings
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import InService, Roster
@@ -23,11 +33,8 @@ from fleetlife._results.by_readings import (
 from fleetlife._settings.project import PartSettings
 
 _BASIS = "health index"
-_NEAR_HORIZON, _CERTAIN = 0.9, 0.99
-_STALE = "It has no recent reading that the health index can use."
-_LATE = "its readings begin too late to show its own early level"
-_GAP = "its readings have a recent gap, longer than is usual in the fleet"
-_PARTIAL = "some of the sensors that show wear are missing, or began late"
+_NEAR_HORIZON = 0.9  # a mean life this close to the horizon is the cap, and no sign of wear
+_CERTAIN = 0.99  # the page prints any greater chance alike
 
 
 def assess_health(
@@ -55,7 +62,7 @@ def assess_health(
         )
     if passed_over:
         findings.append(on_wear.no_health_figure(serials=passed_over))
-    result = HealthResult(lives, OK, "", sensor_shares(health, model), held_out_lives(health, model))
+    result = HealthResult(lives, OK, NOTHING, sensor_shares(health, model), held_out_lives(health, model))
     return Outlook(result, tuple(findings))
 
 
@@ -77,7 +84,7 @@ def held_out_lives(health: PartHealth, model: HealthModel) -> HeldOutLives:
 def _unit_lives(
     part: PartData, units: InService, health: PartHealth, model: HealthModel, settings: PartSettings
 ) -> tuple[LivesByHealth, list[str]]:
-    """Also gives the units that have readings and get no figure from them."""
+    """Return the units' lives, and the units that have readings but get no figure from them."""
     readings, total_age = health_readings(
         part.measurements, part.operating, health.sensors, health.conditions
     )
@@ -90,32 +97,30 @@ def _unit_lives(
     mean, gamma, lower, chance = _lives(judged.prognosis, np.nan_to_num(run), np.nan_to_num(ahead), settings)
 
     has_figures, no_wear_seen = judged.has_figures & (run < 1), mean >= _NEAR_HORIZON * (1 - run)
-    horizon = amount(model.horizon, settings.age_unit)
-    sentences = {
-        f"The health index sees no further than {horizon}, and the figures stop there.": no_wear_seen,
-        "It has run longer than its last readings foretold.": (mean == 0) & (run > 0),
-        "Its chance of failing is not given, as the planning horizon lies beyond the index's.": np.isnan(
-            chance
-        ),
-    }
+    cases = [
+        (on_units.health_horizon(horizon=model.horizon, age_unit=settings.age_unit), no_wear_seen),
+        (on_units.outran_forecast(), (mean == 0) & (run > 0)),
+        (on_units.no_chance_given(), np.isnan(chance)),
+    ]
     found = LivesByHealth(
         mean=mean * model.horizon,
         gamma=gamma * model.horizon,
         lower=lower * model.horizon,
         failure_probability=chance,
         basis=np.full(len(rows), _BASIS),
-        reason=explained(len(rows), sentences.items()),
+        reason=all_that_hold(len(rows), cases),
         horizon=np.full(len(rows), model.horizon),
         no_wear_seen=no_wear_seen,
     ).blanked(~has_figures)
-    lacks = np.where(run >= 1, _STALE, history_reasons(model, judged, read_at, settings.age_unit))
+    stale = on_units.no_recent_reading()
+    lacks = np.where(run >= 1, stale.packed, history_reasons(model, judged, read_at, settings.age_unit))
     found = replace(found, reason=joined(lacks, found.reason))
 
     began = (total_age - readings.age)[rows]
     present = np.abs(own.age - own.life_age - began) <= 1e-9 * model.horizon
     source = np.full(len(units), -1)
     source[place[present]] = np.flatnonzero(present)
-    unread = replace(LivesByHealth.blank(1), reason=np.array([_STALE]))
+    unread = replace(LivesByHealth.blank(1), reason=repeated(stale, 1))
     passed_over = own.unit[present & ~has_figures & (judged.cut_short | (run < 1))]
     return LivesByHealth.stacked([found, unread])[source], passed_over.tolist()
 
@@ -134,27 +139,17 @@ def _lives(
     )
 
 
-def history_reasons(model: HealthModel, judged: Judged, age: Floats, age_unit: str | None = None) -> Texts:
-    """What each life's readings lack, if anything. `age` is the total age at each of `judged.rows`."""
-    texts = np.full(len(age), "", dtype=object)
-    texts[~judged.usable] = "The health index gives no figure: the sensors that show wear were not read."
+def history_reasons(model: HealthModel, judged: Judged, age: Floats, age_unit: str | None = None) -> Messages:
+    """Say what each life's readings lack, if anything. `age` is the total age at each of `judged.rows`."""
+    lacks, cut_short = where(~judged.usable, on_units.sensors_unread()), repeated(NOTHING, len(age))
     for life in np.flatnonzero(judged.late | judged.after_gap | judged.partial):
-        lacks = {_LATE: judged.late, _GAP: judged.after_gap & ~judged.late, _PARTIAL: judged.partial}
-        cause = ", and ".join(text for text, holds in lacks.items() if holds[life])
-        if judged.has_figures[life]:
-            texts[life] = f"The health index is less sure of it: {cause}."
-        elif model.habit is None:
-            texts[life] = (
-                f"The health index gives no figure: {cause}. Refit the stored model to allow for that."
-            )
-        else:
-            texts[life] = (
-                f"The health index gives no figure: {cause}. On such readings it is not shown to do better "
-                "than age alone."
-            )
+        lacks[life] = on_units.health_history(
+            has_figures=judged.has_figures[life],
+            late=judged.late[life],
+            after_gap=judged.after_gap[life] and not judged.late[life],
+            partial=judged.partial[life],
+            needs_refit=model.habit is None,
+        ).packed
     for life in np.flatnonzero(judged.cut_short):
-        texts[life] = (
-            f"Its last usable reading is at age {amount(age[life], age_unit, 6)}: later ones lack the "
-            f"sensors that show wear, or known conditions. {texts[life]}"
-        ).rstrip()
-    return texts
+        cut_short[life] = on_units.readings_cut_short(age=age[life], age_unit=age_unit).packed
+    return joined(cut_short, lacks)

@@ -1,12 +1,10 @@
 """What each model hands on, before the models are merged into one life for each unit."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, Literal, NamedTuple, TypeVar
 
-import numpy as np
-
-from fleetlife._base.arrays import Bools, Floats, Texts
+from fleetlife._base.arrays import Floats
 from fleetlife._base.messages import Finding
 from fleetlife._results.by_readings import WearResult
 from fleetlife._results.by_unit import ShownBands
@@ -42,6 +40,7 @@ class WearOutlook(Outlook[WearResult]):
     curves_at: Callable[[float], Curves]  # with the bounds at another confidence
     bands: Callable[[], dict[str, ShownBands]]  # every unit's forecast, by parameter
     new_unit: Callable[[], NewUnit | None]
+    planned_on: Survival  # the estimate, or the bound for a parameter whose late wear is unseen
     # Of the parameters that only a replacement mends. None where that is all of them.
     unadjusted: "WearOutlook | None" = None
 
@@ -49,16 +48,3 @@ class WearOutlook(Outlook[WearResult]):
 # How much to work out: the units' figures alone, for a replay of the past; a part's whole result; or that
 # with the rates, views and choices that only a report shows.
 Scope = Literal["units", "part", "report"]
-
-
-def explained(units: int, sentences: Iterable[tuple[str, Bools | bool]]) -> Texts:
-    """For each unit, the sentences that hold of it."""
-    reasons = np.full(units, "", dtype=object)
-    for sentence, holds in sentences:
-        if sentence and np.any(holds):
-            reasons[np.broadcast_to(holds, units)] += " " + sentence
-    return np.array([reason[1:] for reason in reasons], dtype=object)
-
-
-def joined(*reasons: Texts) -> Texts:
-    return np.array([" ".join(filter(None, row)) for row in zip(*reasons, strict=True)], dtype=object)

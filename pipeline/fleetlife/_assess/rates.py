@@ -8,6 +8,14 @@ import pandas as pd
 
 from fleetlife._base.arrays import Floats, Ints, first_of_run, last_of_run, paired
 from fleetlife._base.calendar import MONTH, day_in_words, in_days
+from fleetlife._base.messages import (
+    NOTHING,
+    Message,
+    on_parts,
+)
+from fleetlife._base.messages.columns import (
+    repeated,
+)
 from fleetlife._fit.life.attributes import dates_its_failures
 from fleetlife._fit.life.lives import severity
 from fleetlife._fit.life.part_life import PartLife
@@ -21,8 +29,8 @@ from fleetlife._results.outputs import RateRows
 from fleetlife._results.part_result import Rates, RecentFailures
 from fleetlife._settings.project import PartSettings
 
-_MOST_MONTHS, _YEAR = 120, 12
-_RECENT_MONTHS = (3, 6)
+_MOST_MONTHS, _YEAR = 120, 12  # in months
+_RECENT_MONTHS = (3, 6)  # the quarter and the half-year of a usual reliability report
 _LEAST_DAYS = 28  # of record, for a rate by month
 
 
@@ -109,8 +117,9 @@ def part_rates(
     )
     obstacle = _obstacle(log, day)
     if obstacle or (service := _Service.of(log, day, roster)) is None:
-        reason = obstacle or "Nothing shows when its units worked. Give `installed` dates or `usage_per_day`."
-        return Rates(replace(whole, reason=np.array([reason])), whole, None, None)
+        return Rates(
+            replace(whole, reason=repeated(obstacle or on_parts.service_undated(), 1)), whole, None, None
+        )
 
     start, end = _span(log, day)
     first, last = (np.datetime64(day_in_words(day), "M") for day in (start, end - 1))
@@ -135,12 +144,12 @@ def part_rates(
     return Rates(replace(by_month, expected_failures=expected), whole, year, recent)
 
 
-def _obstacle(log: pd.DataFrame, day: Floats) -> str:
+def _obstacle(log: pd.DataFrame, day: Floats) -> Message:
     if np.isnan(day).any() or np.isnat(log["date"].to_numpy()).all():
-        return "Not every row of the log has a date, so there are no rates by month."
+        return on_parts.rows_undated()
     if np.ptp(day) < _LEAST_DAYS or not dates_its_failures(log):
-        return "The log's dates seem to be those of its export, and not of the failures."
-    return ""
+        return on_parts.dates_of_export()
+    return NOTHING
 
 
 def _span(log: pd.DataFrame, day: Floats) -> tuple[float, float]:

@@ -1,15 +1,16 @@
 """Each unit's history, readings and chance of failing, cut down to what its view on the page needs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from fleetlife._assess.assessment import Assessment
 from fleetlife._assess.outlook import Curves
 from fleetlife._base.arrays import Bools, Ints, first_of_run, last_of_run, paired
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.paths.wear_paths import by_parameter
-from fleetlife._fleet.tables import ADJUSTED, FAILED, NO_FAULT, RUNNING, STATE
+from fleetlife._fleet.tables import ADJUSTED, FAILED, NO_FAULT, REMOVED, RUNNING, STATE
 from fleetlife._models.wear.flags import WILD
 from fleetlife._results.by_readings import HealthResult, WearResult
 from fleetlife._results.by_unit import (
@@ -23,19 +24,14 @@ from fleetlife._results.by_unit import (
 )
 from fleetlife._results.outputs import Units
 
-_MOST_EVENTS, _MOST_READINGS, _MOST_PARAMETERS = 25, 60, 4
+_MOST_EVENTS, _MOST_READINGS, _MOST_PARAMETERS = 25, 60, 4  # to keep the page's size down
 # A curve is drawn straight between these, so one falls on the gamma life itself.
 _STEPS = np.array([1, 2, 4, 6, 7, 8, 9, 10, 11, 12]) / 12
 
 
-def unit_views(
-    part: PartData,
-    units: Units,
-    curves: Curves | None,
-    wear: WearResult | None,
-    bands: Mapping[str, ShownBands],
-    health: HealthResult | None,
-) -> UnitViews:
+def unit_views(part: PartData, units: Units, curves: Curves | None, assessed: Assessment) -> UnitViews:
+    wear, bands = (assessed.wear.result, assessed.wear.bands()) if assessed.wear else (None, {})
+    health = assessed.health.result if assessed.health else None
     parameters = (
         ParameterViews(name, _readings(rows, name, units, wear), bands.get(name) or ShownBands.blank())
         for name, rows in _measured(part, health)
@@ -60,7 +56,7 @@ def _events(log: pd.DataFrame) -> UnitEvents:
     event, mode, state = event[at], mode[at], state[at]
     words = np.where((event == RUNNING) & (state != "") & moved[at], state, event)
     words = np.where((event == FAILED) & (mode != ""), words + ": " + mode, words)
-    words = np.where(mode == NO_FAULT, "removed, no fault found", words)
+    words = np.where(mode == NO_FAULT, f"{REMOVED}: {NO_FAULT}", words)
     return UnitEvents(unit[at], host[at], log["date"].to_numpy()[at], log["age"].to_numpy()[at], words)
 
 

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fleetlife._base.wording import counted, figure, percent
+from fleetlife._base.messages import (
+    Message,
+    on_backtest,
+)
 from fleetlife._fleet.tables import RUNNING
 
 _OF_A_LIFE = ["count", "failed", "outcome", "life"]
@@ -43,13 +46,13 @@ def plan_costs(table: pd.DataFrame, costs: tuple[float, float]) -> tuple[Tally, 
     )
 
 
-def in_words(done: Tally, by_plan: Tally) -> str:
-    def work(one: Tally) -> str:
-        return f"{counted(one.failures, 'failure')} and {counted(one.planned, 'planned removal')}"
-
-    return (
-        f"Following the plan would have cost about {figure(by_plan.cost, 2)}, against "
-        f"{figure(done.cost, 2)} as done, for the same service. These lives had {work(done)}; "
-        f"the plan would have made that {work(by_plan)}, in "
-        f"{percent(by_plan.service / (done.service or 1), 2)} of the time."
+def in_words(done: Tally, by_plan: Tally) -> Message:
+    return on_backtest.plan_costs(
+        cost=done.cost,
+        failures=done.failures,
+        planned=done.planned,
+        plan_cost=by_plan.cost,
+        plan_failures=by_plan.failures,
+        plan_planned=by_plan.planned,
+        share=by_plan.service / (done.service or 1),
     )

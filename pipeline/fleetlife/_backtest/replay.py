@@ -18,7 +18,13 @@ from fleetlife._backtest.scores import (
 )
 from fleetlife._base.arrays import Bools, Floats
 from fleetlife._base.faults import Attempts
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import (
+    NOTHING,
+    Finding,
+    Message,
+    on_backtest,
+    on_steps,
+)
 from fleetlife._fit.part_models import fit_part
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.tables import FAILED
@@ -27,8 +33,8 @@ from fleetlife._results.outputs import DUE_BASES, PLANNED_BASES
 from fleetlife._results.part_result import Backtest, PartResult
 from fleetlife._settings.project import PartSettings
 
-_USUAL_DATES, _LARGE_PART = 3, 20_000
-_MOST_INEXACT = 0.2
+_USUAL_DATES, _LARGE_PART = 3, 20_000  # in rows; each date costs a whole fit
+_MOST_INEXACT = 0.2  # a judgement of the share of failures between inspections that scoring can bear
 # These change no unit's figures, and cost time.
 _LEFT_OUT = dict.fromkeys(("extension", "check_interval", "resupply_days"))
 
@@ -37,16 +43,16 @@ def with_backtest(
     result: PartResult, part: PartData, as_of: date, fault_log: Path | None = None
 ) -> PartResult:
     steps = Attempts(fault_log)
-    outcome = steps.attempt("The backtest", backtest_part, part, result.settings, as_of)
-    backtest, findings = outcome or (Backtest("incomplete", "See the warnings.", None), steps.missing)
+    outcome = steps.attempt(on_steps.backtest(), backtest_part, part, result.settings, as_of)
+    backtest, findings = outcome or (Backtest("incomplete", on_backtest.incomplete()), steps.missing)
     return replace(result, backtest=backtest, findings=(*result.findings, *of_part(part.name, findings)))
 
 
 def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> tuple[Backtest, list[Finding]]:
     if settings.backtest_dates == 0:
-        return Backtest("off", "The backtest is switched off by `backtest_dates: 0`.", None), []
+        return Backtest("off", on_backtest.switched_off()), []
     if obstacle := _obstacle(part):
-        return Backtest("not_possible", obstacle, None), []
+        return Backtest("not_possible", obstacle), []
     rows = len(part.operating) + len(part.measurements)
     number = settings.backtest_dates or (_USUAL_DATES if rows <= _LARGE_PART else 1)
     pasts = {moment: _past(part, moment, settings) for moment in replay_moments(part, settings, number)}
@@ -54,11 +60,8 @@ def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> tuple[
     endings = life_endings(followed)
     sampled = any(len(units) < len(_units(past)) for past, units in pasts.values())
     if not any(_fails_later(past, units, endings) for past, units in pasts.values()):
-        among = f" of the {settings.backtest_units:,} sampled (`backtest_units`)" if sampled else ""
-        reason = (
-            f"No unit{among} failed or crossed a limit after the dates replayed, so nothing can be scored."
-        )
-        return Backtest("not_possible", reason, None), []
+        reason = on_backtest.no_later_failure(sampled=settings.backtest_units if sampled else None)
+        return Backtest("not_possible", reason), []
     replays, curves = {}, {}
     for moment, (past, units) in pasts.items():
         today = moment if isinstance(moment, pd.Timestamp) else as_of
@@ -68,12 +71,9 @@ def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> tuple[
                 names="unit"
             )
     if not replays:
-        return Backtest(
-            "not_possible", "At the dates replayed there was too little data to predict from.", None
-        ), []
+        return Backtest("not_possible", on_backtest.too_little_data()), []
     if not any(rows["failed"].any() for rows in replays.values()):
-        reason = "No unit with a prediction failed after the dates replayed, so there is not enough evidence."
-        return Backtest("not_possible", reason, None), []
+        return Backtest("not_possible", on_backtest.no_predicted_failure()), []
     return scored(replays, curves, sampled, settings)
 
 
@@ -124,16 +124,16 @@ def _has_limits(part: PartData) -> bool:
     return bool(part.measurements["parameter"].cat.categories.isin(part.limits["parameter"]).any())
 
 
-def _obstacle(part: PartData) -> str:
+def _obstacle(part: PartData) -> Message:
     failures = part.operating[part.operating["event"].to_numpy() == FAILED]
     if _has_limits(part):
-        return ""
+        return NOTHING
     if failures.empty:
-        return "There is no failure or limit crossing to score predictions against."
+        return on_backtest.no_failures()
     inexact = failures["last_good_age"] < failures["age"]
     if np.average(inexact, weights=failures["count"]) > _MOST_INEXACT:
-        return "Failures are known only between inspections, so it cannot be told whether a bound held."
-    return ""
+        return on_backtest.failures_inexact()
+    return NOTHING
 
 
 def _units(part: PartData) -> pd.Index:

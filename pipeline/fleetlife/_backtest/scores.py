@@ -13,8 +13,13 @@ from fleetlife._backtest.past import Moment
 from fleetlife._backtest.plan_costs import in_words, plan_costs
 from fleetlife._base.arrays import Bools, Floats, first_of_run, last_of_run, paired
 from fleetlife._base.calendar import in_days
-from fleetlife._base.messages import Finding, on_fleet
-from fleetlife._base.wording import amount, counted, figure, percent
+from fleetlife._base.messages import (
+    Finding,
+    Message,
+    on_backtest,
+    on_fleet,
+    sentences,
+)
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.paths.wear_paths import by_parameter
 from fleetlife._fleet.tables import FAILED, RENEWED, RUNNING
@@ -26,11 +31,10 @@ from fleetlife._settings.project import PartSettings
 
 # Every prediction of a date shares one fit's error, so a small shortfall is no fault, however sure it is.
 _TOLERATED_MISSES, _SIGNIFICANCE = 1.5, 0.05
-_TOO_MANY_BELOW = 0.01
+_TOO_MANY_BELOW = 0.01  # the chance of so many failures; stricter, as it is a second test of the same replays
 # A unit that outlives a sharp forecast counts as no more than five expected failures.
 _LEAST_SURVIVAL = np.exp(-5)
-_MOST_POINTS = 300
-_BESIDE = " (two-point extrapolation: {})"
+_MOST_POINTS = 300  # in the plot
 
 Rows = dict[str, np.ndarray]
 
@@ -74,11 +78,11 @@ def scored(
         points=PastPredictions.of(table[:: -(-len(table) // _MOST_POINTS)].replace(np.inf, np.nan)),
     )
     poor, failures = p_value < _SIGNIFICANCE, replay.scores.failures
-    reason = " ".join(_sentences(replay, poor, bounds.missed, rows, settings))
+    reason = sentences(*_summary(replay, poor, bounds.missed, rows, settings))
     if settings.costs:
         done, by_plan = plan_costs(table, settings.costs)
         replay = replace(replay, cost_as_done=done.cost, cost_by_plan=by_plan.cost)
-        reason += f" {in_words(done, by_plan)}"
+        reason = sentences(reason, in_words(done, by_plan))
     findings = [on_fleet.backtest_failed(missed=bounds.missed, allowed=1 - settings.gamma)] if poor else []
     if not poor and pdtrc(failures - 1, most) < _TOO_MANY_BELOW:
         findings.append(on_fleet.more_failures_than_forecast(failures=failures, expected=finite(expected)))
@@ -172,43 +176,39 @@ def _too_late(rows: Rows, maintenance: str) -> Bools:
     return _last_word(rows) & (rows["actual"] < rows[maintenance])
 
 
-def _sentences(
+def _summary(
     replay: Replay, poor: bool, missed: float, rows: Rows, settings: PartSettings
-) -> Iterator[str]:
-    def time(length: float) -> str:
-        return amount(length, settings.age_unit, 2)
-
-    scores, units = replay.scores, counted(replay.units, "unit")
-    who = f"{units}, a fixed sample (`backtest_units`)" if replay.sampled else units
-    yield f"Replayed at {counted(replay.dates, 'past ' + replay.by)} for {who}."
-    if replay.by == "age":
-        yield "The rows give no dated history, so all units are taken to have begun together."
-    if scores.held is None:
-        yield f"No unit has yet been followed to its lower bound; {percent(missed, 2)} failed short of it."
-    else:
-        held = percent(scores.held, 2)
-        yield f"The lower bounds held for {held}, against {percent(settings.gamma)} promised."
-    yield (
-        f"By plain count, {scores.outlasted:,} outlasted the bound, {scores.fell_short:,} failed before it, "
-        f"and {scores.predictions - scores.outlasted - scores.fell_short:,} were not followed that far."
+) -> Iterator[Message]:
+    scores = replay.scores
+    yield on_backtest.replayed(by=replay.by, dates=replay.dates, units=replay.units, sampled=replay.sampled)
+    yield on_backtest.bounds_held(
+        held=scores.held,
+        missed=missed,
+        gamma=settings.gamma,
+        outlasted=scores.outlasted,
+        fell_short=scores.fell_short,
+        unfollowed=scores.predictions - scores.outlasted - scores.fell_short,
     )
     if scores.expected_failures is not None:
-        yield f"Fits expected {figure(scores.expected_failures)} failures; there were {scores.failures:,}."
+        yield on_backtest.failures_expected(expected=scores.expected_failures, failures=scores.failures)
     if scores.error is not None:
-        ruler = "" if scores.two_point_error is None else _BESIDE.format(time(scores.two_point_error))
-        yield f"The mean error was {time(scores.error)}{ruler}, on lives of up to {time(scores.window)}."
-    early = scores.two_point_before_maintenance
-    ruler = "" if early is None else _BESIDE.format(f"{early:,}")
-    yield (
-        f"Of {counted(scores.failures, 'later failure')}, {scores.before_maintenance:,} "
-        f"would have come before maintenance{ruler}."
+        yield on_backtest.mean_error(
+            error=scores.error,
+            two_point=scores.two_point_error,
+            window=scores.window,
+            age_unit=settings.age_unit,
+        )
+    yield on_backtest.before_maintenance(
+        failures=scores.failures,
+        early=scores.before_maintenance,
+        two_point=scores.two_point_before_maintenance,
     )
     if 2 * scores.before_maintenance > scores.failures and not poor:
-        yield "Where the history ends before most maintenance is due, only the early failures can be seen."
+        yield on_backtest.only_early_failures()
     if settings.family:
-        yield "The replay uses the part's own lives, without its family's."
+        yield on_backtest.without_family()
     if np.sum(rows["outcome"] == RENEWED) > scores.failures:
-        yield "Most lives ended in service work, which hides the failures that would have followed."
+        yield on_backtest.mostly_serviced()
 
 
 CROSSED = "crossed a limit"

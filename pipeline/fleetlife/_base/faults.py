@@ -8,7 +8,7 @@ from typing import ParamSpec, TypeVar
 from fleetlife._base.cache import is_whole
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.files import replacing
-from fleetlife._base.messages import Finding, on_fleet
+from fleetlife._base.messages import Finding, Message, on_fleet
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
@@ -24,12 +24,16 @@ class Attempts:
         self.missing: list[Finding] = []
 
     def attempt(
-        self, what: str, step: Callable[Arguments, Value], *args: Arguments.args, **kwargs: Arguments.kwargs
+        self,
+        what: Message | str,
+        step: Callable[Arguments, Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
     ) -> Value | None:
         try:
             return step(*args, **kwargs)
         except FleetlifeError as refusal:
-            self.missing.append(on_fleet.step_refused(step=what, cause=str(refusal)))
+            self.missing.append(on_fleet.step_refused(step=what, cause=refusal.message))
         except (OSError, MemoryError):
             # The machine's trouble, not the part's: it must not be stored as a result.
             raise

@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Bools, Dates, Floats, Ints, Texts
+from fleetlife._base.messages import Message, worded
+from fleetlife._base.messages.columns import PACKED
 
 if TYPE_CHECKING:
     from pandera.pandas import DataFrameSchema
@@ -20,7 +22,7 @@ _DTYPES: dict[Any, str] = {
     **dict.fromkeys((Floats, float, float | None), "float64"),
     **dict.fromkeys((Ints, int), "int64"),
     **dict.fromkeys((Bools, bool), "bool"),
-    **dict.fromkeys((Texts, str), "object"),
+    **dict.fromkeys((Texts, str, Message), "object"),
     Dates: "datetime64[ns]",
     int | None: "Int64",
     bool | None: "boolean",
@@ -34,6 +36,7 @@ class Column(NamedTuple):
     dtype: str
     meaning: str = ""  # only a column with one is written to a file
     allowed: tuple[str, ...] = ()
+    packed: bool = False  # it holds messages
 
 
 @cache
@@ -41,7 +44,8 @@ def declared_columns(kind: type) -> dict[str, Column]:
     columns = {}
     for name, hint in get_type_hints(kind, include_extras=True).items():
         base, *described = get_args(hint) if get_origin(hint) is Annotated else [hint]
-        columns[name] = Column(_DTYPES[base], *described)
+        column = Column(_DTYPES[base], *(one for one in described if one is not PACKED))
+        columns[name] = column._replace(packed=PACKED in described)
     return columns
 
 
@@ -77,6 +81,13 @@ class Table:
         return cls(**{name: np.full(rows, _BLANKS[c.dtype], c.dtype) for name, c in cls._declared().items()})
 
     @classmethod
+    def filled(cls, rows: int, **columns: Any) -> Self:
+        """Return a table that is blank but for these columns. One value stands for all rows."""
+        given = {name: np.asarray(cells, cls._declared()[name].dtype) for name, cells in columns.items()}
+        blank = {name: np.asarray(_BLANKS[one.dtype], one.dtype) for name, one in cls._declared().items()}
+        return cls(**{name: np.broadcast_to(cells, rows) for name, cells in (blank | given).items()})
+
+    @classmethod
     def of(cls, frame: pd.DataFrame) -> Self:
         return cls(**{name: frame[name].to_numpy() for name in cls._declared()})
 
@@ -98,10 +109,10 @@ class Table:
         return type(self)(**{name: values[rows] for name, values in vars(self).items()})
 
     def __iter__(self) -> Iterator[Any]:
-        """Rows with the columns as attributes."""
+        """Rows with the columns as attributes, and messages in words."""
         columns = {
             name: list(pd.DatetimeIndex(values)) if values.dtype.kind == "M" else values.tolist()
-            for name, values in vars(self).items()
+            for name, values in self._worded().items()
         }
         for cells in zip(*columns.values(), strict=True):
             yield SimpleNamespace(**dict(zip(columns, cells, strict=True)))
@@ -113,7 +124,12 @@ class Table:
         )
 
     def frame(self, copy: bool = True) -> pd.DataFrame:
-        return pd.DataFrame(vars(self), copy=copy)
+        """Return the table with its messages in words."""
+        return pd.DataFrame(self._worded(), copy=copy)
+
+    def _worded(self) -> dict[str, np.ndarray]:
+        packed = (name for name, column in self._declared().items() if column.packed)
+        return vars(self) | {name: np.array(worded(getattr(self, name)), dtype=object) for name in packed}
 
     def packed(self) -> dict[str, Any]:
         """For JSON. Numbers go as their bytes, which is exact and quick for a fleet of any size."""
@@ -146,9 +162,13 @@ def _unpacked(stored: Any, dtype: str) -> np.ndarray:
 
 def frame_of(kind: type, rows: Sequence[object]) -> pd.DataFrame:
     """Dataclasses of one row each, as a table."""
+
+    def cell(value: object) -> object:
+        return str(value) if isinstance(value, Message) else value
+
     return pd.DataFrame(
         {
-            name: pd.Series([getattr(row, name) for row in rows], dtype=column.dtype)
+            name: pd.Series([cell(getattr(row, name)) for row in rows], dtype=column.dtype)
             for name, column in declared_columns(kind).items()
         }
     )
@@ -163,7 +183,7 @@ def conforming(kind: type, table: pd.DataFrame) -> pd.DataFrame:
         return table
     columns = {
         name: Column(dtype, Check.isin(allowed) if allowed else None, nullable=dtype != "object")
-        for name, (dtype, _, allowed) in written_columns(kind).items()
+        for name, (dtype, _, allowed, _) in written_columns(kind).items()
     }
     with _enforced():
         return DataFrameSchema(columns).validate(table, inplace=True)

@@ -11,7 +11,7 @@ from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_ru
 from fleetlife._base.errors import FleetlifeError, unknown_name
 from fleetlife._base.libraries import one_thread
 from fleetlife._base.messages import on_wear
-from fleetlife._base.messages.obstacles import in_words
+from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._base.obstacles import ObstacleError
 from fleetlife._base.wording import counted
 from fleetlife._fleet.lives import lives, reading_life_start
@@ -81,7 +81,7 @@ def fit_sensors(
         with one_thread():
             model, held_out = HealthModel.fit(readings, span)
     except ObstacleError as error:
-        return PartHealth(NO_SIGNAL, in_words(error.obstacle), failed_units=failed)
+        return PartHealth(NO_SIGNAL, str(explain(error.obstacle)), failed_units=failed)
     status, reason = OK, ""
     if model.error >= WORTHWHILE_ERROR * model.error_by_age:
         status, reason = NO_SIGNAL, on_wear.health_no_better_than_age().text

@@ -18,6 +18,9 @@ from fleetlife._fleet.tables import (
     empty_table,
 )
 
+# Dates after the report's on which the register retires a unit, or else a host with all that it carries.
+RETIREMENTS = {"host": "object", "unit": "object", "date": "datetime64[ns]"}
+
 
 @dataclass(frozen=True)
 class PartData:
@@ -32,6 +35,7 @@ class PartData:
     unconfirmed: pd.DataFrame = field(default_factory=lambda: empty_table(UNCONFIRMED))
     # A log of the lives that were under way when the records began, with ages from then.
     unaged: pd.DataFrame = field(default_factory=lambda: empty_table(OPERATING))
+    retirements: pd.DataFrame = field(default_factory=lambda: empty_table(RETIREMENTS))
     meters: pd.DataFrame = field(default_factory=lambda: empty_table(METERS))
     plan: pd.DataFrame = field(default_factory=lambda: empty_table(PLAN))
     # What readings are corrected for, each with its reference value or None for the fleet's mean.

@@ -26,12 +26,12 @@ from fleetlife._fleet.tables import (
     as_log,
     extra_columns,
 )
-from fleetlife._fleet.usage.checks import host_times
 from fleetlife._fleet.usage.duty import Duty
 from fleetlife._fleet.usage.forecast import usage_on_record, usage_seasons, usage_since_installation
+from fleetlife._fleet.usage.host_clock import host_times
 from fleetlife._fleet.usage.spells import usage_record
 from fleetlife._models.smoothing.seasons import NO_SEASONS, season_names
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import RosterSettings
 
 _OLDEST_DAYS = 200 * 366  # pandas holds no date much older
 # With no dates and no setting, the horizon is this share of the oldest age.
@@ -51,6 +51,11 @@ class InService(Table):
     date: Dates  # of that age; the report's date if it has none
     life_age: Floats  # the part of `age` since the last failure or renewal
     repairs: Ints  # failures so far
+    # These three number its tasks.
+    lives_ended: Ints  # by failure or renewal
+    predecessors: Ints  # the units that bore its name before, where it is named after its position
+    readings: Ints  # of its most often read parameter
+    retires: Dates  # when it or its host is to leave the fleet
     usage_per_day: Floats  # while it works
     usage_ahead: Floats  # on average, by the plan and with any standstill
     usage_source: Texts
@@ -72,7 +77,7 @@ class Roster:
     duty: Duty
 
 
-def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
+def build_roster(part: PartData, settings: RosterSettings, as_of: date) -> Roster:
     readings, now = _reading_span(part.measurements), pd.Timestamp(as_of).to_datetime64()
     log = _with_unlogged_units(part.operating, readings)
     first, last = (np.flatnonzero(end(log["unit"].to_numpy())) for end in (first_of_run, last_of_run))
@@ -103,7 +108,9 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
         units = replace(units, host_time=times)
     idle = usage.parked | (units.state != INSTALLED)
     usual, fast = (np.where(idle, 0.0, rate) for rate in (usage.per_day, usage.fast))
-    duty = Duty.of(in_days(dates), usual, fast, seasons, units.host, part.plan)
+    units = replace(units, retires=_retirement(units, part.retirements))
+    retires = np.nan_to_num(in_days(units.retires), nan=np.inf)
+    duty = Duty.of(in_days(dates), usual, fast, seasons, units.host, part.plan, retires)
     units = _looking_ahead(units, duty, settings, now)
 
     repaired = units.repairs <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
@@ -112,7 +119,7 @@ def build_roster(part: PartData, settings: PartSettings, as_of: date) -> Roster:
     return Roster(units[kept], attributes, pd.Timestamp(as_of), int(units.count.sum()), duty.take(kept))
 
 
-def roster_findings(roster: Roster, settings: PartSettings) -> Iterator[Finding]:
+def roster_findings(roster: Roster, settings: RosterSettings) -> Iterator[Finding]:
     """What the part's dates rest on."""
     units, source = roster.units, roster.units.usage_source
     if (borrowed := source == "part").any():
@@ -129,6 +136,8 @@ def roster_findings(roster: Roster, settings: PartSettings) -> Iterator[Finding]
         yield on_fleet.usage_changed(hosts=_carriers(units[changed]))
     if (shelved := (units.state == ON_SHELF) & ~units.vanished).any():
         yield on_fleet.units_on_shelf(serials=units.unit[shelved].tolist(), count=units.count[shelved].sum())
+    if (retiring := units.retires <= roster.as_of.to_datetime64() + settings.horizon_days * DAY).any():
+        yield on_fleet.hosts_retiring(hosts=_carriers(units[retiring]))
     if settings.check_interval and (unset := set(units.host) - {"", *settings.last_check}):
         yield on_fleet.checks_assumed(hosts=sorted(unset))
     if (source == "installation").any():
@@ -148,13 +157,16 @@ def _carriers(units: InService) -> list[str]:
 
 
 def _reading_span(measurements: pd.DataFrame) -> pd.DataFrame:
-    """By unit, the age and date of its last reading and of its first."""
+    """By unit, the age and date of its last reading and of its first, and the number of its readings."""
     unit, columns = measurements["unit"].array, dict[str, np.ndarray]()
     order = np.argsort(unit.codes, kind="stable")
     starts = np.flatnonzero(first_of_run(unit.codes[order]))
     for name in ("age", "date"):
         values = measurements[name].to_numpy()[order]
         columns |= {name: np.fmax.reduceat(values, starts), f"first_{name}": np.fmin.reduceat(values, starts)}
+    parameter = measurements["parameter"].array.codes
+    series = np.cumsum(first_of_run(parameter, unit.codes)) - 1
+    columns["readings"] = np.maximum.reduceat(np.bincount(series)[series][order], starts)
     names = pd.Index(unit.categories.to_numpy()[unit.codes[order[starts]]], dtype=object)
     return pd.DataFrame(columns, names, copy=False)
 
@@ -191,7 +203,28 @@ def _latest_state(log: pd.DataFrame, readings: pd.DataFrame, first: Ints, last: 
             (read_age > logged_age) & ~np.isnat(read_date), read_date, log["date"].to_numpy()[last]
         ),
         life_age=age - np.where(ends_life(log), log["age"], life_start(log))[last],
+        lives_ended=np.add.reduceat(np.asarray(ends_life(log), dtype=int), first),
+        predecessors=_predecessors(log["unit"].iloc[last])
+        if STATE in log
+        else np.zeros(len(last), dtype=int),
+        readings=np.nan_to_num(readings["readings"].to_numpy(dtype=float)).astype(int),
         repairs=np.add.reduceat((log["event"].to_numpy() == FAILED) * count, first),
+    )
+
+
+def _predecessors(names: pd.Series) -> Ints:
+    """A past unit at a position has the present one's name, with its date of fitting in brackets."""
+    positions = names.str.extract(r"^(.*) \([^(]*\)$", expand=False)
+    return positions.value_counts().reindex(names, fill_value=0).to_numpy()
+
+
+def _retirement(units: InService, retirements: pd.DataFrame) -> Dates:
+    if retirements.empty:
+        return units.retires
+    own, of_hosts = retirements[retirements["unit"] != ""], retirements[retirements["unit"] == ""]
+    return np.fmin(
+        own.groupby("unit")["date"].min().reindex(units.unit).to_numpy(),
+        of_hosts.groupby("host")["date"].min().reindex(units.host).to_numpy(),
     )
 
 
@@ -213,7 +246,7 @@ def _date_of_age(logged: Dates, days_since: Floats, today: np.datetime64) -> np.
 
 
 def _installation(
-    units: InService, log: pd.DataFrame, settings: PartSettings, today: np.datetime64
+    units: InService, log: pd.DataFrame, settings: RosterSettings, today: np.datetime64
 ) -> np.ndarray:
     """Where none is logged: the day of age 0, or the first record if even that brings expiry in sight."""
     if settings.clock == "calendar":
@@ -227,7 +260,7 @@ def _installation(
     return np.where(np.isnat(units.installed), shown, units.installed)
 
 
-def _looking_ahead(units: InService, duty: Duty, settings: PartSettings, today: np.datetime64) -> InService:
+def _looking_ahead(units: InService, duty: Duty, settings: RosterSettings, today: np.datetime64) -> InService:
     start = duty.seen + np.floor(in_days(np.array(today)) - duty.seen)
     elapsed, by_horizon = duty.work_by(start + np.array([0, settings.horizon_days])).T
     in_horizon, rate = by_horizon - elapsed, duty.rate[:, 0]
@@ -235,6 +268,9 @@ def _looking_ahead(units: InService, duty: Duty, settings: PartSettings, today: 
     elapsed = np.where(units.vanished, 0.0, np.nan_to_num(elapsed))
     undated = _UNDATED_HORIZON_SHARE * units.age.max(initial=0.0)
     ahead = (settings.horizon or np.nan_to_num(in_horizon, nan=undated)) * (usage != 0)
+    if (retiring := ~np.isnat(units.retires)).any():
+        until_retired = duty.work_by(np.where(retiring[:, None], duty.retires, start))[:, 0] - elapsed
+        ahead = np.where(retiring, np.fmin(ahead, until_retired), ahead)
     years = settings.assigned_years
     expiry = units.installed + np.timedelta64(int(years * DAYS_PER_YEAR) if years else "NaT", "D")
     assigned = settings.assigned_life or np.nan

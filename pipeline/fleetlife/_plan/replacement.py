@@ -1,30 +1,60 @@
 """The fixed age at which units are replaced: that of least cost, or that of a ceiling on the failure rate."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from fleetlife._assess.life.distribution import bounded
+from fleetlife._assess.life.life_result import LifeOutlook
 from fleetlife._assess.life.prognosis import Prognosis
 from fleetlife._base.arrays import Floats, Texts
-from fleetlife._base.messages import Finding, on_life
-from fleetlife._base.wording import amount, percent
+from fleetlife._base.messages import (
+    Finding,
+    Message,
+    on_dates,
+    on_life,
+)
 from fleetlife._fit.life.part_life import Causes, PartLife, best_of, clearly_ages
 from fleetlife._models.life.estimate import LifeEstimate
 from fleetlife._models.replacement import CheapestAge, age_at_ceiling, age_replacement, periodic_replacement
-from fleetlife._results.by_age import CostCurve, LivesByAge, Replacement
 from fleetlife._results.outputs import DUE_BASES
+from fleetlife._results.plan import CostCurve, Replacement
 from fleetlife._results.residual_lives import finite
 from fleetlife._settings.project import PartSettings
 
-_POSSIBLE_LAWS = 200
+_POSSIBLE_LAWS = 200  # drawn to allow for doubt about the fit
 _AGES = np.geomspace(1e-3, 30, 200)  # in oldest ages
-_SOUND_FOR_EVER = "Run to failure: only a weak share fails, and a new unit would bring that risk back."
 
 
-def replacement_age(
-    units: pd.DataFrame, model: PartLife, settings: PartSettings
-) -> tuple[Replacement | None, list[Finding]]:
+class AgePlan(NamedTuple):
+    """By unit."""
+
+    further: Floats  # until its fixed age; infinite where none would pay, and NaN where no rule applies
+    basis: Texts
+
+
+def plan_by_age(
+    life: LifeOutlook | None, units: int, settings: PartSettings
+) -> tuple[AgePlan, list[Finding]]:
+    by_cost, by_rate = np.full((2, units), np.nan)
+    ceiling, findings = settings.max_failure_rate, []
+    for group in life.groups if life else ():
+        prognosis = group.prognosis
+        if settings.costs and prognosis.estimate.law:
+            by_cost[group.rows] = _time_to_cheapest_age(prognosis, settings.costs)
+        if ceiling:
+            by_rate[group.rows] = _time_to_ceiling(prognosis, ceiling)
+            if np.isnan(by_rate[group.rows]).any():
+                findings = [on_life.failure_rate_unreachable(ceiling=ceiling)]
+    further = np.fmin(by_cost, by_rate)
+    basis = np.where(further == by_cost, DUE_BASES.least_cost_age, DUE_BASES.failure_rate)
+    return AgePlan(further, np.where(np.isnan(further), "", basis)), findings
+
+
+def replacement_age(life: LifeOutlook, settings: PartSettings) -> tuple[Replacement | None, list[Finding]]:
     """With covariates, ages are those of the harshest conditions: a mixture of conditions hides ageing."""
+    model, units = life.model, life.lives if life.states.empty else life.states
     planned, failure, causes = settings.planned_cost, settings.failure_cost, model.all_causes
     estimate = best_of(causes.at_reference)
     if not (planned or failure):
@@ -32,7 +62,7 @@ def replacement_age(
     if not (planned and failure and estimate.law):
         return None, [on_life.no_replacement_age(has_both_costs=bool(planned and failure))]
     if (best := _cheapest(estimate, model.kept, planned, failure, in_doubt=False)) is None:
-        return Replacement(None, None, None, _SOUND_FOR_EVER, CostCurve.blank()), []
+        return Replacement(on_dates.weak_share_only()), []
     pace = _harshest_pace(causes, units)
     replacement = Replacement(
         age=best.age and best.age / pace,
@@ -44,28 +74,20 @@ def replacement_age(
     return replacement, []
 
 
-def planned_ages(prognosis: Prognosis, settings: PartSettings) -> tuple[Floats, Texts]:
-    """Each unit's operating time to its fixed age, and the rule that sets it. NaN and "" where none does."""
-    estimate, pace = prognosis.estimate, prognosis.pace[:, 0]
-    by_cost, by_rate = np.full((2, len(pace)), np.nan)
-    if settings.costs and estimate.law:
-        best = _cheapest(estimate, prognosis.kept, *settings.costs, in_doubt=True)
-        since_new = prognosis.life_age + prognosis.repaired_at * (prognosis.kept > 0)
-        by_cost = (best.age if best and best.age else np.inf) / pace - since_new[:, 0]
-    if settings.max_failure_rate:
-        by_rate = time_to_ceiling(prognosis, settings.max_failure_rate)
-    further = np.fmin(by_cost, by_rate)
-    basis = np.where(further == by_cost, DUE_BASES.least_cost_age, DUE_BASES.failure_rate)
-    return further, np.where(np.isnan(further), "", basis)
-
-
-def usual_planned_age(states: pd.DataFrame, lives: LivesByAge, kept: float) -> float | None:
-    """The median of the units' fixed ages."""
-    ages = (lives.planned_in + states["life_age"] + states["repaired_at"] * (kept > 0)).dropna()
+def usual_planned_age(life: LifeOutlook, plan: AgePlan) -> float | None:
+    """Return the median of the units' fixed ages."""
+    since_new = life.states["life_age"] + (life.states["repaired_at"] if life.model.kept else 0)
+    ages = (plan.further + since_new).dropna()
     return finite(ages.median()) if len(ages) else None
 
 
-def time_to_ceiling(prognosis: Prognosis, ceiling: float) -> Floats:
+def _time_to_cheapest_age(prognosis: Prognosis, costs: tuple[float, float]) -> Floats:
+    best = _cheapest(prognosis.estimate, prognosis.kept, *costs, in_doubt=True)
+    since_new = prognosis.life_age + (prognosis.repaired_at if prognosis.kept else 0)
+    return ((best.age if best and best.age else np.inf) / prognosis.pace - since_new)[:, 0]
+
+
+def _time_to_ceiling(prognosis: Prognosis, ceiling: float) -> Floats:
     """NaN for a unit whose failure rate may be over it at every age."""
     estimate, fastest = prognosis.estimate, prognosis.pace_limits[1][:, 0]
     ages = estimate.oldest_age * _AGES
@@ -94,20 +116,18 @@ def _harshest_pace(causes: Causes, units: pd.DataFrame) -> float:
 
 def _reason(
     best: CheapestAge, pace: float, estimate: LifeEstimate, model: PartLife, settings: PartSettings
-) -> str:
+) -> Message:
     if best.age is None:
-        return "Run to failure: no replacement age lowers the cost."
-    where = "In the fleet's harshest conditions, replacing" if model.all_causes.adjusted else "Replacing"
-    sentence = f"{where} at {amount(best.age / pace, settings.age_unit)} costs least"
-    if np.isfinite(best.run_to_failure_rate):
-        sentence += (
-            f", {percent(1 - best.cost_rate / best.run_to_failure_rate, 2)} less than running to failure"
-        )
-    doubts = {
-        "the data do not clearly show ageing": not clearly_ages(estimate, settings.confidence),
-        "no unit has been seen at that age": best.age > estimate.oldest_age and not model.kept,
-        "the distribution does not describe the lives well": estimate.poor_fit,
-        "the assigned life ends sooner": best.age / pace > (settings.assigned_life or np.inf),
-    }
-    held = [doubt for doubt, applies in doubts.items() if applies]
-    return f"{sentence}; but {' and '.join(held)}." if held else f"{sentence}."
+        return on_dates.no_age_pays()
+    return on_dates.cheapest_age(
+        age=best.age / pace,
+        age_unit=settings.age_unit,
+        harshest=bool(model.all_causes.adjusted),
+        saving=1 - best.cost_rate / best.run_to_failure_rate
+        if np.isfinite(best.run_to_failure_rate)
+        else None,
+        ageing_unclear=not clearly_ages(estimate, settings.confidence),
+        age_unseen=best.age > estimate.oldest_age and not model.kept,
+        poor_fit=estimate.poor_fit,
+        life_ends_sooner=best.age / pace > (settings.assigned_life or np.inf),
+    )

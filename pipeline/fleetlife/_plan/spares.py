@@ -6,27 +6,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fleetlife._assess.life.prognosis import Prognosis, hazard_within, prognoses
-from fleetlife._assess.life.unit_lives import repairs_allowed, unit_groups
+from fleetlife._assess.life.life_result import LifeOutlook
+from fleetlife._assess.life.prognosis import Prognosis, hazard_within
 from fleetlife._base.arrays import Floats, Ints
 from fleetlife._base.calendar import DAYS_PER_YEAR, in_days
 from fleetlife._base.frames import rows_of
-from fleetlife._base.messages import Finding, on_life
+from fleetlife._base.messages import Finding, on_life, on_obstacles
 from fleetlife._base.obstacles import ObstacleError
 from fleetlife._fit.life.part_life import Causes, PartLife
-from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster
-from fleetlife._fleet.tables import INSTALLED, LEAD, ON_SHELF
-from fleetlife._fleet.usage.checks import at_last_check
+from fleetlife._fleet.tables import INSTALLED
 from fleetlife._models.life.law import Law, quietly
 from fleetlife._models.spares import Demand, Fleet, Positions, Routines, expected_demand, possible_demands
-from fleetlife._plan.stock import Periods, spares_from
+from fleetlife._plan.checks import at_last_check
+from fleetlife._plan.rules import ASSIGNED_LIFE, ASSIGNED_YEARS, FIXED_AGE
+from fleetlife._plan.stock import Periods, Shelf, spares_from
 from fleetlife._plan.wear_removals import WearRemovals
-from fleetlife._results.by_age import LivesByAge, Spares
+from fleetlife._results.outputs import Tasks
+from fleetlife._results.plan import Spares
 from fleetlife._settings.project import PartSettings
 
-_FUTURES = 400
-_SEED = 3
+_FUTURES = 400  # simulated; twenty lie beyond each end of a 90% interval
+_SEED = 3  # any, so long as the same data give the same forecast
 _NEVER_FAILS = Law.named("exponential", {"scale": 1e300})
 
 
@@ -42,35 +43,28 @@ class _Schedule:
 
 
 def forecast_spares(
-    part: PartData,
+    part: str,
     roster: Roster,
-    states: pd.DataFrame,
-    lives: LivesByAge,
+    tasks: Tasks,
+    life: LifeOutlook,
     removals: WearRemovals | None,
-    model: PartLife,
     settings: PartSettings,
 ) -> tuple[Spares | None, list[Finding]]:
-    present = ~roster.units.vanished
-    fitted = present & (roster.units.state == INSTALLED)
+    model, fitted = life.model, ~roster.units.vanished & (roster.units.state == INSTALLED)
     if not (fitted.any() and (removals or model.estimate.has_bounds)):
         return None, []
-    units = rows_of(states, fitted)
+    units = rows_of(life.states, fitted)
     periods = Periods.of(units, roster.as_of, settings)
     if not periods.edges[-1] > 0:
         return None, []
-    schedule = _schedule(roster, states, lives, removals, periods, model, settings)
-    if removals:
-        groups = [(one.rows, one.prognosis) for one in unit_groups(part, units, model, settings)]
-    else:
-        found = prognoses(model.governing(settings.distribution), units, settings)
-        groups = [(np.flatnonzero(rows), prognosis) for rows, prognosis in found]
+    schedule = _schedule(roster, tasks, life, removals, periods, settings)
     rng, demands = np.random.default_rng(_SEED), []
     doubt = np.exp(removals.doubt[0] * rng.standard_normal(_FUTURES)) if removals else np.ones(_FUTURES)
     try:
-        for rows, prognosis in groups:
+        for rows, prognosis in life.prognoses_of(units, bool(removals)):
             group, at = rows_of(units, rows), np.flatnonzero(fitted)[rows]
             fleets = [
-                _fleet(group, at, prognosis, kept, schedule, periods, repairs_allowed(model, settings))
+                _fleet(group, at, prognosis, kept, schedule, periods, life.repairs_allowed)
                 for kept in prognosis.ageing
             ]
             # With no failure on record, a bound by age measures only how little is known.
@@ -79,32 +73,34 @@ def forecast_spares(
             else:
                 demands.append(_demands(group, prognosis, fleets, model.all_causes, doubt, rng))
     except ObstacleError as error:
-        return None, [on_life.no_spares_forecast(obstacle=error.obstacle)]
+        return None, [
+            on_life.no_spares_forecast(obstacle=error.obstacle, cause=on_obstacles.explain(error.obstacle))
+        ]
     expected, least, most = (Demand(*np.sum(each, axis=0)) for each in zip(*demands, strict=True))
-    shelved = int(roster.units.count @ (present & (roster.units.state == ON_SHELF)))
-    spares = spares_from(part.name, periods, (expected, least, most), shelved, settings)
-    return spares, list(_findings(periods, spares, model, settings))
+    shelf = Shelf.of(roster, settings)
+    spares = spares_from(part, periods, (expected, least, most), shelf, settings)
+    return spares, [*_findings(periods, spares, model, settings), *shelf.findings(settings.horizon_days)]
 
 
 @quietly
 def _schedule(
     roster: Roster,
-    states: pd.DataFrame,
-    lives: LivesByAge,
+    tasks: Tasks,
+    life: LifeOutlook,
     removals: WearRemovals | None,
     periods: Periods,
-    model: PartLife,
     settings: PartSettings,
 ) -> _Schedule:
     """Each unit as it stands on the report's date: a failure since its last row would have been logged."""
     units, edges, today = roster.units, periods.edges, in_days(roster.as_of.to_datetime64())
-    usage, own_edges, by_years = (
-        np.ones(len(units)),
-        np.tile(edges, (len(units), 1)),
-        np.full(len(units), np.nan),
+    hours, fixed_age = (
+        tasks.first_of_each(len(units), tasks.rule == rule) for rule in (ASSIGNED_LIFE, FIXED_AGE)
     )
+    years = tasks.first_of_each(len(units), (tasks.rule == ASSIGNED_YEARS) & ~tasks.after_retirement)
+    usage, own_edges = np.ones(len(units)), np.tile(edges, (len(units), 1))
+    by_years = np.full(len(units), np.nan)
     if periods.months:
-        to_expiry = in_days(units.expiry_date)[:, None] - today
+        to_expiry = in_days(years.ends)[:, None] - today
         work = roster.duty.work_by(today + np.hstack([own_edges, to_expiry]))
         work -= work[:, :1]
         usage = work[:, -2] / edges[-1]
@@ -121,24 +117,20 @@ def _schedule(
             np.nan_to_num((further - units.elapsed) / usage, nan=np.inf, posinf=np.inf),
         )
 
-    def lasting(life: Floats) -> Floats:
+    def lasting(span: Floats) -> Floats:
         if interval:
-            life = at_last_check(life, units.host_time * 0, interval)
-        return np.nan_to_num(life / usage, nan=np.inf, posinf=np.inf)
+            span = at_last_check(span, units.host_time * 0, interval)
+        return np.nan_to_num(span / usage, nan=np.inf, posinf=np.inf)
 
-    assigned = settings.assigned_life or np.inf
-    term = lasting(np.where(units.cohort == LEAD, settings.lead_assigned_life or assigned, assigned))
+    term = lasting(hours.limit)
     if settings.assigned_years and periods.months:
         term = np.minimum(term, settings.assigned_years * DAYS_PER_YEAR)
-    planned_in = np.where(
-        settings.is_serviced and (removals is None or model.estimate.failures), lives.planned_in, np.nan
-    )
-    since_new = units.life_age + states["repaired_at"].to_numpy() * (model.kept > 0)
-    routines = replace(Routines.none(own_edges), planned_term=lasting(planned_in + since_new))
+    since_new = units.life_age + (life.states["repaired_at"].to_numpy() if life.model.kept else 0)
+    routines = replace(Routines.none(own_edges), planned_term=lasting(fixed_age.due_in + since_new))
     if removals:
         # Removals for wear fall anywhere between checks, and so come half an interval early on average.
         early = np.nan_to_num(units.host_time * 0 + (interval or 0) / 2) * settings.is_serviced
-        median, new = (np.maximum(life - early, life / 2) for life in (removals.median, removals.new_median))
+        median, new = (np.maximum(time - early, time / 2) for time in (removals.median, removals.new_median))
         routines = replace(
             routines,
             worn_median=np.nan_to_num(median / usage, nan=np.inf, posinf=np.inf),
@@ -150,7 +142,7 @@ def _schedule(
             new_fails=np.full(len(units), float(not settings.is_serviced)),
         )
     return _Schedule(
-        usage, np.fmin(until(units.hours_left), by_years).clip(0), term, until(planned_in), routines
+        usage, np.fmin(until(hours.due_in), by_years).clip(0), term, until(fixed_age.due_in), routines
     )
 
 

@@ -1,20 +1,24 @@
 """From simulated demand to the monthly table, the budget and the stock to hold."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._assess.life.distribution import bounded
-from fleetlife._base.arrays import Floats
+from fleetlife._base.arrays import Floats, Ints
 from fleetlife._base.calendar import DAY
+from fleetlife._base.messages import Finding, on_fleet
+from fleetlife._fleet.roster import Roster
+from fleetlife._fleet.tables import ON_SHELF
 from fleetlife._models.spares import Demand
-from fleetlife._results.by_age import Spares, Stock
 from fleetlife._results.outputs import SparesByPeriod
+from fleetlife._results.plan import Spares, Stock
 from fleetlife._results.residual_lives import finite
 from fleetlife._settings.project import PartSettings
 
-_UNDATED_PERIODS = 12
+_UNDATED_PERIODS = 12  # as many rows as a year has months
 
 
 class Periods(NamedTuple):
@@ -48,8 +52,32 @@ class Periods(NamedTuple):
         return Demand(*self.between(np.array(demand), self.shown[:-1], self.shown[1:]))
 
 
+class Shelf(NamedTuple):
+    """The spares on hand, in lots."""
+
+    units: Ints
+    usable_days: Floats  # from the report's date; infinite for a lot that does not expire
+
+    @classmethod
+    def of(cls, roster: Roster, settings: PartSettings) -> Self:
+        if settings.stock is not None:
+            return cls(np.array([settings.stock]), np.array([np.inf]))
+        spares = roster.units[~roster.units.vanished & (roster.units.state == ON_SHELF)]
+        days = np.nan_to_num((spares.expiry_date - roster.as_of.to_datetime64()) / DAY, nan=np.inf)
+        return cls(spares.count, np.where(spares.hours_left <= 0, 0, days))
+
+    def usable(self, day: float) -> int:
+        return int(self.units @ (self.usable_days > day))
+
+    def findings(self, horizon_days: int) -> Iterator[Finding]:
+        if expired := self.units.sum() - self.usable(0):
+            yield on_fleet.spares_expired(count=expired)
+        if expiring := self.usable(0) - self.usable(horizon_days):
+            yield on_fleet.spares_expiring(count=expiring)
+
+
 def spares_from(
-    part: str, periods: Periods, demands: tuple[Demand, Demand, Demand], shelved: int, settings: PartSettings
+    part: str, periods: Periods, demands: tuple[Demand, Demand, Demand], shelf: Shelf, settings: PartSettings
 ) -> Spares:
     """`demands` are the expected one, and the futures for the interval's lower and its upper end."""
     expected, least, most = map(periods.by_row, demands)
@@ -60,11 +88,13 @@ def spares_from(
 
     orders = periods.shown[: len(periods.resupplied)]
     awaited = needed(periods.between(np.sum(demands[2], axis=0), orders, periods.resupplied))
-    on_hand = (shelved or None) if settings.stock is None else settings.stock
-    short = needed(np.sum(most, axis=0).cumsum(axis=1)) > (np.inf if on_hand is None else on_hand)
+    is_known = len(shelf.units) > 0
+    usable = [shelf.usable(day) if is_known else np.inf for day in periods.shown[1:]]
+    short = needed(np.sum(most, axis=0).cumsum(axis=1)) > usable
     stock = Stock(
         to_hold=finite(awaited.max()) if len(awaited) else None,
-        on_hand=on_hand,
+        on_hand=shelf.usable(0) if is_known else None,
+        expiring=shelf.usable(0) - shelf.usable(settings.horizon_days),
         runs_out=periods.months[short.argmax()] if periods.months and short.any() else "",
     )
     ends = table.cumulative[-1], table.cumulative_lower[-1], table.cumulative_upper[-1]

@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Floats, Ints
-from fleetlife._fleet.tables import ADJUST
-from fleetlife._results.outputs import ACTIONS, DUE_BASES, PLANNED_BASES, Work
+from fleetlife._base.calendar import DAY
+from fleetlife._results.outputs import ACTIONS, Work
 from fleetlife._results.part_result import PartResult
 
+_OF_A_TASK = ("task_id", "host", "part", "unit", "age_unit", "count", "task", "parts_needed")
 _CHECK = ["host", "interval", "age_unit"]
 
 
 def plan_work(parts: Sequence[PartResult], today: pd.Timestamp, visit_cost: float | None) -> Work:
     """Every planned task within its part's horizon, by date and host."""
-    found = [tasks for part in parts for tasks in _tasks(part, today)]
+    found = [work for part in parts if len((work := _work_of(part, today))["task"])]
     if not found:
         return Work.blank()
     tasks = pd.DataFrame({name: np.concatenate([one[name] for one in found]) for name in found[0]})
@@ -38,52 +39,37 @@ def plan_work(parts: Sequence[PartResult], today: pd.Timestamp, visit_cost: floa
     )
 
 
-def _tasks(part: PartResult, today: pd.Timestamp) -> list[dict[str, np.ndarray]]:
-    """A date for review is no work on a host."""
-    units, settings, now = part.units, part.settings, today.to_datetime64()
-    planned = np.isin(units.due_basis, PLANNED_BASES) & (units.action != ACTIONS.confirm_status)
-    replaces = units.service != ADJUST
-    work = np.select(
-        [replaces & (units.due_basis == DUE_BASES.past_limit), units.due_basis == DUE_BASES.assigned_life],
-        [ACTIONS.remove, ACTIONS.retire_or_extend],
-        ACTIONS.maintain,
-    )
-    undated_but_due = np.isnat(units.next_maintenance) & (units.next_maintenance_in <= 0)
-    maintenance = np.where(undated_but_due, now, units.next_maintenance)
-    life = units.life_age + np.fmax(units.next_maintenance_in, 0)
-    gap = units.next_inspection_in.clip(0)
-    found = []
-    for task, due, wanted, cost, term in (
-        (work, maintenance, planned, np.where(replaces, settings.planned_cost or np.inf, np.nan), life),
-        (ACTIONS.inspect, units.next_inspection, True, np.nan, np.fmax.reduce(gap, initial=0)),
-    ):
-        rows = wanted & (due <= now + np.timedelta64(settings.horizon_days, "D"))
-        if not rows.any():
-            continue
-        with np.errstate(all="ignore"):
-            share_a_day = np.nan_to_num(units.usage_per_day / term, nan=np.inf, posinf=np.inf)
-        columns = {name: getattr(units, name) for name in ("host", "part", "unit", "age_unit", "count")} | {
-            "task": task,
-            "due_date": due,
-            "parts_needed": units.count * (replaces & (task is work)),
-            "usage": units.usage_per_day,
-            "left": units.next_maintenance_in.clip(0),
-            "interval": settings.check_interval or np.nan,
-            "cost": cost,
-            "share_a_day": share_a_day,
-        }
-        found.append({name: np.broadcast_to(values, len(units))[rows] for name, values in columns.items()})
-    return found
+def _work_of(part: PartResult, today: pd.Timestamp) -> dict[str, np.ndarray]:
+    """Return the part's planned tasks within its horizon, with what doing each early would waste."""
+    tasks, settings, now = part.plan.tasks, part.settings, today.to_datetime64()
+    inspects = tasks.task == ACTIONS.inspect
+    due = np.where(np.isnat(tasks.due_date) & (tasks.due_in <= 0) & ~inspects, now, tasks.due_date)
+    # A replacement lasts for a life, and an inspection for as long as the longest gap.
+    life = part.units.life_age[tasks.row] + np.fmax(tasks.due_in, 0)
+    lasts = np.where(inspects, tasks.due_in[inspects].max(initial=0), life)
+    usage = part.units.usage_per_day[tasks.row]
+    with np.errstate(all="ignore"):
+        share_a_day = np.nan_to_num(usage / lasts, nan=np.inf, posinf=np.inf)
+    columns = {name: getattr(tasks, name) for name in _OF_A_TASK} | {
+        "due_date": due,
+        "usage": usage,
+        "left": tasks.due_in.clip(0),
+        "interval": np.full(len(tasks), settings.check_interval or np.nan),
+        "cost": np.where(inspects | tasks.adjusts, np.nan, settings.planned_cost or np.inf),
+        "share_a_day": share_a_day,
+    }
+    rows = tasks.is_work & (due <= now + settings.horizon_days * DAY)
+    return {name: values[rows] for name, values in columns.items()}
 
 
 def _at_checks(tasks: pd.DataFrame, parts: Sequence[PartResult]) -> pd.DataFrame:
     """A task that falls due before the next check keeps its own date."""
     tables = [
-        part.checks.frame().assign(
+        part.plan.checks.frame().assign(
             part=part.name, interval=float(interval), age_unit=part.settings.age_unit or ""
         )
         for part in parts
-        if (interval := part.settings.check_interval) and len(part.checks)
+        if (interval := part.settings.check_interval) and len(part.plan.checks)
     ]
     if not tables:
         return tasks.assign(at_check=False)
@@ -111,7 +97,7 @@ def _brought_forward(tasks: pd.DataFrame, visit_cost: float) -> pd.DataFrame:
     slots = a_day[tasks["host"] != ""].groupby([tasks["host"], tasks["date"]]).sum()
     dates = slots.index.get_level_values("date").to_numpy(copy=True)
     for rows in slots.groupby("host").indices.values():
-        days = (dates[rows] - dates[rows[0]]) / np.timedelta64(1, "D")
+        days = (dates[rows] - dates[rows[0]]) / DAY
         dates[rows] = dates[rows[cheapest_visits(days, slots.to_numpy()[rows], visit_cost)]]
     moved = (
         pd.Series(dates, slots.index).reindex(pd.MultiIndex.from_frame(tasks[["host", "date"]])).to_numpy()

@@ -1,28 +1,20 @@
-"""When wear takes each unit off: the time that costs least, and the likely times for the spares forecast."""
+"""When wear is likely to take each unit off, for the spares forecast."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.special import ndtri
 
-from fleetlife._assess.outlook import Outlook, Survival
+from fleetlife._assess.outlook import Outlook
+from fleetlife._assess.wear.practice import Practice
 from fleetlife._base.arrays import Floats
 from fleetlife._base.table import Table
-from fleetlife._fit.wear.failures import life_ends
-from fleetlife._fleet.part_data import PartData
-from fleetlife._fleet.paths.wear_paths import by_parameter
 from fleetlife._fleet.roster import InService
-from fleetlife._fleet.tables import REMOVED, RENEWED, RUNNING
-from fleetlife._models.replacement import cheapest_time
-from fleetlife._models.wear.forecast import time_to
-from fleetlife._results.by_readings import LivesByWear, WearPlan, WearResult
+from fleetlife._plan.wear_plan import WearPlan
+from fleetlife._results.by_readings import LivesByWear, WearResult
 from fleetlife._settings.project import PartSettings
 
-_SEARCHED, _STEPS = (1 - 1e-6, 0.05), 40  # the chances of survival between which the least cost is sought
-_WORN, _FEWEST_SERVICES, _IN_TIME = 0.6, 3, 0.8
-_WIDEST = 1.0  # standard deviation of a logarithm
+_WIDEST = 1.0  # standard deviation of a logarithm; a wider one would only lengthen the simulation
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,62 +33,6 @@ class WearRemovals(Table):
     def none(cls, units: int) -> "WearRemovals":
         never, zero = np.full(units, np.inf), np.zeros(units)
         return cls(never, zero, zero, zero, never, zero, zero)
-
-
-class Practice(NamedTuple):
-    """The logarithm of the wear at which units have been serviced, over their threshold."""
-
-    late_by: float
-    spread: float
-
-
-def service_practice(part: PartData, settings: PartSettings) -> Practice | None:
-    """None unless most lives that ended worn ended in service before the limit. Retiring is no service."""
-    if (
-        not settings.is_serviced
-        or not (
-            worn_out := [
-                rows for name, rows in by_parameter(part.paths).items() if name not in part.adjustable
-            ]
-        )
-        or part.operating["event"].isin([REMOVED, RENEWED]).sum() < _FEWEST_SERVICES
-    ):
-        return None
-    ends = pd.concat(
-        life_ends(rows, part.operating).assign(threshold=rows["maintain_wear"].iat[0]) for rows in worn_out
-    )
-    ends = ends.sort_values("wear").dropna(subset="wear").drop_duplicates(["unit", "start"], keep="last")
-    retired = (ends["event"] == REMOVED) & (ends["age"] >= 0.98 * (settings.assigned_life or np.inf))
-    over = (ends["event"] != RUNNING) | (ends["wear"] >= 1)
-    worn = ends[(ends["wear"] >= _WORN) & over & ~retired]
-    in_time = worn[worn["event"].isin([REMOVED, RENEWED]) & (worn["wear"] < 1 + worn["error"])]
-    if len(in_time) < max(_FEWEST_SERVICES, _IN_TIME * len(worn)):
-        return None
-    late = np.log(in_time["wear"] / in_time["threshold"].fillna(settings.threshold).clip(0.01, 1))
-    return Practice(float(late.mean()), float(late.std()))
-
-
-def least_cost_times(
-    survival: Survival, lives: LivesByWear, life_age: Floats, costs: tuple[float, float]
-) -> Floats:
-    """From each unit's age; NaN where it has no curve.
-
-    The curve runs from the last reading, so the time stays put until the next one, and the risk of a long
-    gap is in it.
-    """
-    known = np.isfinite(lives.median) & np.isfinite(lives.lower) & ~lives.past_limit
-    if not known.any():
-        return np.full(len(lives), np.nan)
-    unread, reach = lives.unread[:, None], np.nan_to_num(lives.horizon, nan=1.0)[:, None]
-
-    def since_reading(time: Floats) -> Floats:
-        return survival(time - unread)
-
-    first, last = np.minimum(time_to(since_reading, _SEARCHED, reach + unread), reach + unread).T[..., None]
-    times = first + (last - first) * np.linspace(0, 1, _STEPS) ** 1.5
-    usual_life = np.median(((life_age + lives.median) * lives.pace)[known]) / lives.pace[:, None]
-    cheapest = cheapest_time(times, since_reading(times), costs, np.maximum(usual_life, 1e-300))
-    return np.where(known, cheapest - lives.unread, np.nan)
 
 
 def wear_removals(
@@ -156,14 +92,13 @@ def _planned(lives: LivesByWear, plan: WearPlan, settings: PartSettings) -> tupl
     """The due list's time for wear, and where later readings are likely to leave it."""
     if not settings.is_serviced:
         return np.where(lives.past_limit, 0.0, np.nan), lives.median
-    by_cost = ~np.isnan(lives.least_cost_in)
-    threshold = np.where(by_cost, plan.set_maintenance_in, plan.maintenance_in)
+    by_cost, threshold = ~np.isnan(plan.least_cost_in), plan.replacement_in
     # The margin that costs call for shrinks as the root of the time that is still unread at the end.
     ahead = np.maximum(lives.median + lives.unread, 1e-300)
-    margin = (lives.median - np.fmin(lives.least_cost_in, lives.median)) * np.sqrt(
+    margin = (lives.median - np.fmin(plan.least_cost_in, lives.median)) * np.sqrt(
         np.fmin(plan.usual_gap / ahead, 1)
     )
-    due = np.fmin(threshold, np.where(by_cost, lives.least_cost_in, lives.lower))
+    due = np.fmin(threshold, np.where(by_cost, plan.least_cost_in, lives.lower))
     return np.where(lives.past_limit, 0.0, due), np.fmin(threshold, lives.median - margin)
 
 

@@ -69,7 +69,18 @@ def assess_file(
         part = replace(part, conditions=own.corrected_for)
         models = fit_part(part, own)
         assessed.append(
-            Assessed(part, models, assess_part(part, models, own, manifest.as_of, scope="report"))
+            Assessed(
+                part,
+                models,
+                assess_part(
+                    part,
+                    models,
+                    own,
+                    manifest.as_of,
+                    scope="report",
+                    doubts=settings.open_doubts(manifest.findings),
+                ),
+            )
         )
     return LoneFleet(manifest, settings, checked, assessed)
 

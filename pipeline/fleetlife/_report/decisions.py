@@ -1,24 +1,28 @@
 """A sheet to sign for each requested extension, and the figures with which the page tries others."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from fleetlife._base.files import safe_name
+from fleetlife._base.messages import (
+    on_verdicts,
+)
 from fleetlife._base.messages.finding import shared
-from fleetlife._base.wording import amount, rounded_down
 from fleetlife._report.formats import at_least, number
 from fleetlife._report.plots.chart import INK, Plot, Rule
 from fleetlife._report.plots.life import survival
 from fleetlife._report.plots.svg import svg
 from fleetlife._report.plots.wear import fleet_wear
 from fleetlife._report.rendering import render
-from fleetlife._results.by_age import Extension
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.part_result import PartResult
+from fleetlife._results.residual_lives import finite
+from fleetlife._results.verdict import Evidence, Extension
 
 FOLDER = "decisions"
 _FILE_NAME = re.compile(r"(?!(?i:con|prn|aux|nul|com\d|lpt\d)\b)\w([\w .()+,-]{0,58}[\w)])?")
@@ -44,41 +48,43 @@ def in_brief(extension: Extension, age_unit: str | None) -> str:
     """The terminal, the page and the sheet all give both ends, so that neither is taken for the other."""
     if not (extension.assigned_life and extension.requested):
         return ""
-    asked = (
-        f"{amount(extension.requested, age_unit, 6)} asked beyond {amount(extension.assigned_life, None, 6)}."
+    brief = on_verdicts.in_brief(
+        assigned=extension.assigned_life,
+        requested=extension.requested,
+        supported=extension.supported,
+        refused=extension.refused_beyond,
+        age_unit=age_unit,
     )
-    supported = f"support up to {amount(rounded_down(extension.supported or 0), age_unit)}"
-    supported = supported if extension.supported else "support no extension"
-    refused = extension.refused_beyond
-    ruled_out = "" if refused is None else f", and rule out more than {amount(refused, age_unit)}"
-    return f"{asked} The data {supported}{ruled_out if refused else ''}."
+    return str(brief)
 
 
-def choices(fleet: FleetResult) -> dict[str, Any]:
+def trials(fleet: FleetResult) -> dict[str, Any]:
     """By part. JSON has no infinity, so an open end is null."""
-
-    def ended(figure: float) -> float | None:
-        return figure if math.isfinite(figure) else None
-
     return {
         name: {
-            "span": list(map(ended, extension.choices_span)),
+            "span": list(map(finite, extension.trials_span)),
             "ageUnit": part.settings.age_unit or "",
-            "limits": [
+            "trials": [
                 {
                     "gamma": one.gamma,
                     "confidence": one.confidence,
-                    "supported": one.supported,
-                    "refused": ended(one.refused_beyond),
-                    "unconditional": ended(one.unconditional),
-                    "worded": [at_least(one.supported), number(one.refused_beyond)],
+                    "bands": [[finite(band.up_to), band.verdict, band.is_conditional] for band in one.bands],
+                    "supported": at_least(one.supported or 0),
+                    "refused": number(one.refused_beyond) if finite(one.refused_beyond) is not None else None,
                 }
-                for one in extension.choices
+                for one in extension.trials
             ],
         }
         for name, (part, extension) in judged_parts(fleet).items()
-        if extension.choices
+        if extension.trials
     }
+
+
+def _weightiest(extension: Extension) -> list[Evidence]:
+    """Return the row that binds, and then those that support least."""
+    return sorted(
+        extension.evidence, key=lambda row: (row != extension.binding, np.nan_to_num(row.supported))
+    )
 
 
 def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -86,12 +92,13 @@ def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str
     files = sheet_files(fleet)
     for name, (part, extension) in judged_parts(fleet).items():
         findings = [one.finding for one in shared([*part.findings, *fleet.own_findings])]
-        plot = _evidence(part, extension)
+        plot = _plot(part, extension)
         text = render(
             "sheet.html",
             title=fleet.settings.title,
             part=part,
             extension=extension,
+            evidence=_weightiest(extension),
             brief=in_brief(extension, part.settings.age_unit),
             plots=[(plot, svg(plot, height=170))] if plot else [],
             warnings=[one for one in findings if one.is_open_warning],
@@ -102,7 +109,7 @@ def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str
         yield files[name], text
 
 
-def _evidence(part: PartResult, extension: Extension) -> Plot | None:
+def _plot(part: PartResult, extension: Extension) -> Plot | None:
     life, wear = part.life, part.wear
     if wear and wear.parameters and not (life and life.distribution.failures):
         return fleet_wear(wear.parameters[0], wear.most_urgent, part.settings)

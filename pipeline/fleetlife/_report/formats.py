@@ -9,6 +9,7 @@ import pandas as pd
 from jinja2 import Undefined
 from markupsafe import Markup, escape
 
+from fleetlife._base.messages import Message
 from fleetlife._base.wording import figure, model_name, percent, rounded_down
 
 MISSING = "–"
@@ -19,7 +20,9 @@ def known(value: Any) -> bool:
     if isinstance(value, float):
         return math.isfinite(value)
     # Asking an undefined name for its truth raises.
-    return not (value is None or value is pd.NaT or (isinstance(value, str | Undefined) and not value))
+    return not (
+        value is None or value is pd.NaT or (isinstance(value, str | Message | Undefined) and not value)
+    )
 
 
 def far_beyond(life: Any, oldest_age: Any) -> bool:

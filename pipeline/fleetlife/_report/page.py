@@ -12,7 +12,7 @@ from markupsafe import Markup
 from fleetlife._base.messages.finding import shared
 from fleetlife._report.addresses import part_anchor
 from fleetlife._report.changes import Changes
-from fleetlife._report.decisions import choices, in_brief, judged_parts, sheet_files
+from fleetlife._report.decisions import in_brief, judged_parts, sheet_files, trials
 from fleetlife._report.plots.chart import Plot
 from fleetlife._report.plots.fleet import timeline
 from fleetlife._report.plots.svg import svg
@@ -24,7 +24,7 @@ from fleetlife._report.trend import Trend
 from fleetlife._report.views import as_script, viewed_rows, views
 from fleetlife._report.work import first_visits, spares_to_order, work_by_month
 from fleetlife._results.fleet_result import FleetResult, due_counts
-from fleetlife._results.outputs import IN_LEAD_TIME, OVERDUE, superseded
+from fleetlife._results.outputs import IN_LEAD_TIME, OVERDUE
 
 # With these limits the page opens at once for a fleet of any size; the tables beside it hold the rest.
 _LISTED_ROWS, _PRINTED_ROWS, _MOST_FINDINGS = 1000, 15, 40
@@ -90,7 +90,6 @@ def _of_units(fleet: FleetResult, sections: Mapping[str, Markup], changes: Chang
         "tasks": tasks_by_band(units),
         "in_lead_time": int(units.count @ (units.overdue_state == IN_LEAD_TIME)),
         "task_name": task_name,
-        "superseded": superseded,
         "next_task": next_task,
         "dated": bool(
             np.isfinite(units.days_left).any()
@@ -123,7 +122,7 @@ def _of_parts(fleet: FleetResult, has_files: bool) -> dict[str, Any]:
         "verdict_counts": Counter(extension.verdict for _, extension in judged.values()).most_common(),
         "in_brief": in_brief,
         "sheets": sheet_files(fleet) if has_files else {},
-        "choices": as_script(choices(fleet)),
+        "trials": as_script(trials(fleet)),
         "alerts": fleet.alerts,
         "rated": sorted(rated, key=lambda pair: not (pair[1].recent and pair[1].recent.alert)),
     }

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from fleetlife._base.messages import on_backtest
 from fleetlife._base.messages.finding import shared
 from fleetlife._base.table import conforming, frame_of
 from fleetlife._fleet.audit import ChangeRows, FindingRow, finding_row
@@ -26,17 +27,16 @@ from fleetlife._results.outputs import (
 from fleetlife._results.part_result import Backtest, PartResult, Replay, Scores
 from fleetlife._settings.inputs import RECORDS
 
-_NOT_REPLAYED = Backtest(
-    "off", "Not among the largest `backtested_parts`. `fleetlife backtest` replays all.", None
-)
+_NOT_REPLAYED = Backtest("off", on_backtest.not_among_largest())
 
 
 def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataFrame]:
     """The long ones share their columns with `fleet`, so they are not to be changed."""
-    spares = [part.life.spares.by_period for part in fleet.parts.values() if part.life and part.life.spares]
+    spares = [part.plan.spares.by_period for part in fleet.parts.values() if part.plan.spares]
     groups = [part.life.groups for part in fleet.parts.values() if part.life and part.life.groups]
     tables = {
         "units": fleet.units.frame(copy=False),
+        "tasks": fleet.tasks.frame(copy=False),
         "hosts": fleet.hosts.frame(),
         "work": fleet.work.frame(copy=False),
         "parts": frame_of(PartRow, list(part_rows(fleet).values())),
@@ -62,7 +62,7 @@ def part_rows(fleet: FleetResult) -> dict[str, PartRow]:
 def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
     life, wear, due = part.life, part.wear, due_counts(part.units)
     fit, extension = (life.distribution, life.extension) if life else (None, None)
-    spares, replacement = (life.spares, life.replacement) if life else (None, None)
+    spares, replacement = part.plan.spares, part.plan.replacement
     lead_test = extension.lead_test if extension else None
     lives_in_use = [one.in_use for one in wear.parameters if one.in_use] if wear else []
     in_use = min(lives_in_use, key=lambda one: one.gamma_life_lower or math.inf, default=None)
@@ -77,13 +77,13 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         age_unit=part.settings.age_unit or "",
         distribution=fit.name if fit else "",
         status=part.status,
-        reason=part.reason,
+        reason=str(part.reason),
         verdict=extension.verdict if extension else "",
-        verdict_reason=extension.reason if extension else "",
+        verdict_reason=str(extension.reason) if extension else "",
         assigned_life=extension.assigned_life if extension else None,
         extension=extension.requested if extension else None,
         supported_extension=extension.supported if extension else None,
-        lead_test=lead_test.reason if lead_test else "",
+        lead_test=str(lead_test.reason) if lead_test else "",
         lead_test_units=lead_test.units if lead_test else None,
         lead_test_further=lead_test.further if lead_test else None,
         parameters=fit.parameters if fit else "",
@@ -107,11 +107,11 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         units_flagged=int((wear.units.flags != "").sum()) if wear else None,
         warnings=" ".join(finding.text for finding in part.findings if finding.is_open_warning),
         conditions_of_use=(fit.conditions if fit else "") or (in_use.conditions if in_use else ""),
-        verdict_condition=extension.condition if extension else "",
+        verdict_condition=str(extension.condition) if extension else "",
         wear_life_in_use=in_use.median_life if in_use else None,
         wear_life_in_use_lower=in_use.gamma_life_lower if in_use else None,
         own_b10_lower=life.borrowed.sources[0].b10_lower if life and life.borrowed else None,
-        planned_age=life.planned_age if life else None,
+        planned_age=part.plan.planned_age,
         stock_to_hold=spares.stock.to_hold if spares else None,
         stock=spares.stock.on_hand if spares else None,
         stock_runs_out=spares.stock.runs_out if spares else "",
@@ -133,7 +133,7 @@ def backtest_rows(fleet: FleetResult) -> list[dict[str, Any]]:
             "part": part.name,
             "gamma": part.settings.gamma,
             "status": backtest.status,
-            "reason": backtest.reason,
+            "reason": str(backtest.reason),
         }
         rows.append(
             row | {name: value for name, value in figures.items() if name not in ("scores", "points")}

@@ -18,7 +18,7 @@ from fleetlife._report.table_files import rounded
 from fleetlife._report.tasks import deadline, maintenance_task, next_task
 from fleetlife._results.by_unit import ParameterViews, UnitViews
 from fleetlife._results.fleet_result import FleetResult
-from fleetlife._results.outputs import ACTIONS, DUE_BASES, Hosts, Units, superseded
+from fleetlife._results.outputs import ACTIONS, DUE_BASES, Hosts, Units
 from fleetlife._results.part_result import PartResult
 
 # A fleet of up to so many units has a view of each. With so many readings in all, they take under 8 MB.
@@ -103,7 +103,7 @@ def _unit(unit: Any, part: PartResult) -> dict[str, Any]:
     facts = [
         f"{time(age(unit.age))} on {day(unit.date)}",
         when(maintenance_task(unit), unit.next_maintenance, unit.next_maintenance_in),
-        "none before its maintenance" if inspection and superseded(unit) else inspection,
+        "none before its maintenance" if inspection and unit.superseded else inspection,
         time(at_least(unit.gamma_residual_life_lower)),
         time(number(unit.gamma_residual_life)),
         time(number(unit.mean_residual_life)),
@@ -149,7 +149,7 @@ def _notes(unit: Any, part: PartResult) -> Iterator[str]:
                 f" The date follows from its usage, about {number(unit.usage_per_day)}{in_unit} a day{lead}."
             )
         yield note
-    if unit.half_life_inspection_in > 0 and not superseded(unit):
+    if unit.half_life_inspection_in > 0 and not unit.superseded:
         yield (
             "As a check by hand: at the faster of its average and its latest rate of wear, it uses half of "
             f"what is left to its limit in {at_least(unit.half_life_inspection_in)}{in_unit}."

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetlife._base.calendar import MONTH
 from fleetlife._base.wording import amount, some
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.outputs import ACTIONS, Work
 
+# What fits on the page; the tables beside it hold the rest.
 _MOST_ROWS, _MOST_MONTHS = 200, 13
 _LISTED_VISITS, _NAMED_UNITS = 40, 10
 _SOON_MONTHS = 3
@@ -35,7 +37,7 @@ def work_by_month(work: Work) -> WorkByMonth | None:
     if not len(work):
         return None
     by, month = "host" if (work.host != "").any() else "part", work.date.astype("datetime64[M]")
-    months = np.arange(month.min(), min(month.max() + 1, month.min() + _MOST_MONTHS))
+    months = np.arange(month.min(), min(month.max() + MONTH, month.min() + _MOST_MONTHS * MONTH), MONTH)
     shown = month <= months[-1]
     row, names = pd.factorize(getattr(work, by)[shown])
     cell = row * len(months) + (month[shown] - months[0]).astype(int)
@@ -83,9 +85,10 @@ def spares_to_order(fleet: FleetResult) -> list[dict[str, Any]]:
     """The upper end of the forecast less the stock, the largest order first."""
     rows = []
     for part in fleet.parts.values():
-        if part.life and (spares := part.life.spares) and spares.upper:
+        if (spares := part.plan.spares) and spares.upper:
             periods, stock = spares.by_period, spares.stock
             soon = periods.cumulative_upper[:_SOON_MONTHS][-1] if periods.month[0] else np.nan
-            first, whole = (np.maximum(needed - (stock.on_hand or 0), 0) for needed in (soon, spares.upper))
+            lasting = (stock.on_hand or 0) - stock.expiring
+            first, whole = (np.maximum(needed - lasting, 0) for needed in (soon, spares.upper))
             rows.append({"part": part.name, "first": first, "order": whole, **vars(spares), **vars(stock)})
     return sorted(rows, key=lambda row: -row["order"])

@@ -1,13 +1,16 @@
 """A part's result by age. Its ages are in line service, and are virtual ages where it is repaired."""
 
-import math
 from dataclasses import dataclass
 from datetime import date
 
 from fleetlife._base.arrays import Bools, Floats, Texts
+from fleetlife._base.messages import (
+    Message,
+)
 from fleetlife._base.table import Table
-from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE, GroupRows, SparesByPeriod
+from fleetlife._results.outputs import GroupRows
 from fleetlife._results.residual_lives import ResidualLives
+from fleetlife._results.verdict import Extension
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,8 +19,6 @@ class LivesByAge(ResidualLives):
     next_failure_lower: Floats
     group: Texts
     unproven: Bools  # its bound is where the evidence ends, and not where failures begin
-    planned_in: Floats  # until its fixed age of replacement; infinite where none would pay
-    planned_basis: Texts  # empty where the settings and the data give no rule
     # Only for a repaired part:
     next_failure_mean: Floats
     next_failure_gamma: Floats
@@ -33,7 +34,7 @@ class RankedLaw:
     aicc: float
     behind: float
     plausible: bool
-    reason: str  # why it has no optimum
+    reason: Message  # why it has no optimum
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ class LifeDistribution:
     from_age: float  # above 0 where no young unit was watched; survival is then that of units of this age
     name: str  # "weibayes" where there are only bounds, and "" where there is nothing
     status: str
-    reason: str
+    reason: Message
     failures: int
     suspensions: int
     oldest_age: float | None
@@ -119,7 +120,7 @@ class LifeDistribution:
     rivals: tuple[str, ...]
     poor_fit: bool
     regime: str
-    regime_reason: str
+    regime_reason: Message
     b10: float | None
     b10_lower: float | None
     mean_life: float | None
@@ -130,87 +131,6 @@ class LifeDistribution:
     probability_plot: ProbabilityPlot | None
     observed: SurvivalSteps | None
     observed_method: str  # Kaplan–Meier or Turnbull
-
-
-@dataclass(frozen=True)
-class LeadTest:
-    """The failure-free running that would settle an extension. The figures are None if none would."""
-
-    reason: str
-    units: int | None
-    age: float | None
-    further: float | None
-
-
-@dataclass(frozen=True)
-class ExtensionLimits:
-    """What decides any extension, at one gamma and confidence."""
-
-    gamma: float
-    confidence: float
-    supported: float
-    refused_beyond: float
-    unconditional: float  # a longer one stands only if wear is serviced in time
-
-    def verdict(self, extension: float) -> str:
-        if extension <= self.supported:
-            return EXTEND
-        return DO_NOT_EXTEND if extension > self.refused_beyond else NOT_ENOUGH_EVIDENCE
-
-
-@dataclass(frozen=True)
-class Extension:
-    """On the part's clock."""
-
-    assigned_life: float | None
-    requested: float | None
-    supported: float | None
-    verdict: str  # "" where none was asked for
-    reason: str
-    condition: str  # that a grant depends on
-    lead_test: LeadTest | None
-    refused_beyond: float | None = None
-    choices: tuple[ExtensionLimits, ...] = ()  # for the page, at other settings too
-    # They hold for extensions above the first and up to the second; others take in other groups of units.
-    choices_span: tuple[float, float] = (0.0, math.inf)
-
-
-@dataclass(frozen=True)
-class Stock:
-    to_hold: float | None
-    on_hand: float | None
-    runs_out: str  # a month; empty if it lasts out the horizon
-
-
-@dataclass(frozen=True)
-class Spares:
-    """Over the whole horizon. The interval is central and holds the share `confidence`."""
-
-    expected: float | None
-    lower: float | None
-    upper: float | None
-    by_period: SparesByPeriod
-    stock: Stock
-    budget: float | None
-
-
-@dataclass(frozen=True, eq=False)
-class CostCurve(Table):
-    age: Floats
-    cost_rate: Floats
-
-
-@dataclass(frozen=True)
-class Replacement:
-    age: float | None  # None where running to failure costs least
-    cost_rate: float | None
-    run_to_failure_cost_rate: float | None
-    reason: str
-    costs: CostCurve
-
-    @property
-    def policy(self) -> str:
-        return "replace_at_age" if self.age else "run_to_failure"
 
 
 @dataclass(frozen=True)
@@ -228,7 +148,7 @@ class LeadOperation:
     ahead: float | None  # of the oldest line unit
     caught_up: date | None
     log_rank_p: float | None
-    reason: str
+    reason: Message
     cohorts: tuple[Cohort, ...]
 
 
@@ -243,7 +163,7 @@ class Mode:
     b10_lower: float
     mean_life: float
     by_readings: bool
-    reason: str
+    reason: Message
 
 
 @dataclass(frozen=True, eq=False)
@@ -262,7 +182,7 @@ class FailureModes:
 @dataclass(frozen=True)
 class TrendTest:
     test: str
-    against: str
+    against: Message
     statistic: float
     p_value: float
 
@@ -293,7 +213,7 @@ class RepairEffect:
     age_kept: float
     age_kept_span: tuple[float, float]
     trend: str  # worsening, improving, none, or "" where it cannot be tested
-    reason: str
+    reason: Message
     trend_tests: tuple[TrendTest, ...]
     models: tuple[RepairModel, ...]
     cumulative: MeanCumulativeFailures | None
@@ -319,7 +239,7 @@ class CovariateEffects:
 
 @dataclass(frozen=True)
 class LifeSource:
-    source: str
+    source: Message
     distribution: str
     b10: float
     b10_lower: float
@@ -327,7 +247,7 @@ class LifeSource:
 
 @dataclass(frozen=True)
 class Borrowed:
-    reason: str
+    reason: Message
     sources: tuple[LifeSource, ...]  # without what is borrowed, and with it
 
 
@@ -336,9 +256,6 @@ class LifeResult:
     units: LivesByAge
     distribution: LifeDistribution
     extension: Extension
-    spares: Spares | None
-    replacement: Replacement | None
-    planned_age: float | None  # at which the due list replaces the usual unit
     lead: LeadOperation | None
     modes: FailureModes | None
     repairs: RepairEffect | None

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 
 from fleetlife._base.arrays import Bools, Floats, Ints, Texts
+from fleetlife._base.messages import (
+    Message,
+)
 from fleetlife._base.table import Table
 from fleetlife._base.wording import figure
 from fleetlife._results.residual_lives import ResidualLives
@@ -13,7 +16,6 @@ class LivesByWear(ResidualLives):
     median: Floats
     horizon: Floats  # how far ahead is searched; the mean is restricted to it, and a figure beyond it is NaN
     time_to_risk: Floats  # until `inspection_risk` is reached; infinite if beyond the horizon
-    least_cost_in: Floats  # where costs are set; infinite if running to failure costs least
     unread: Floats  # since its last reading
     pace: Floats  # of its wear, by its conditions
     unseen: Bools  # the fleet has yet to show how its wear goes on
@@ -30,7 +32,7 @@ class RankedWearModel:
     chosen: bool
     score: float | None  # the held-out log density, less the best model's
     error: float | None  # the mean distance of held-out readings from their forecast
-    reason: str  # why it has no score
+    reason: Message  # why it has no score
     weight: float  # in the forecasts; the `chosen` one has most
 
 
@@ -92,7 +94,7 @@ class Leaders:
     # For the line's usual unit at the leaders' reach, where that lies beyond its own:
     foretold_wear: float | None
     later_rate_ratio: float | None  # the leaders' rate beyond the line's reach, over their rate before it
-    reason: str
+    reason: Message
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ class ParameterResult:
     name: str
     model: str  # "" where there is none, and `reason` says why
     method: str  # chosen, default, named, known, line or none
-    reason: str
+    reason: Message
     formula: str
     params: dict[str, float]  # of the formula's parameters
     ranking: tuple[RankedWearModel, ...]
@@ -177,59 +179,6 @@ class WearResult:
         return next(one for one in self.parameters if one.name == name)
 
 
-@dataclass(frozen=True, eq=False)
-class WearPlan(Table):
-    """Operating time from each unit's age."""
-
-    maintenance_in: Floats
-    set_maintenance_in: Floats  # by the thresholds that the user has set
-    adjustment_in: Floats  # by the parameters that are adjusted
-    inspection_in: Floats
-    usual_gap: Floats  # between readings
-    half_life_inspection_in: Floats
-    at_threshold: Bools
-    rate: Floats  # the share of the way from nominal to limit, in a unit of operating time
-    rate_method: Texts
-    parameter: Texts  # that sets the maintenance
-    season: Texts
-    smoothing: Texts  # the smoother, the season and the reason, in a sentence
-    reason: Texts
-
-
-@dataclass(frozen=True, eq=False)
-class WearRates(Table):
-    """Between the readings of the most urgent units."""
-
-    unit: Texts
-    parameter: Texts
-    age: Floats  # at the interval's end
-    observed: Floats
-    smoothed: Floats
-
-
-@dataclass(frozen=True)
-class SmootherUsed:
-    """For one parameter. A unit may fall back on a plainer method, as its `rate_method` says."""
-
-    parameter: str
-    method: str
-    seasons: int
-    season: str
-    season_p_value: float | None
-    level_weight: float
-    trend_weight: float
-    season_weight: float
-    usual_gap: float
-    reason: str
-
-
-@dataclass(frozen=True)
-class MaintenanceResult:
-    units: WearPlan
-    rates: WearRates
-    smoothers: tuple[SmootherUsed, ...]
-
-
 @dataclass(frozen=True)
 class MeanLives:
     """Of a new unit. One is None where its cause is not known to end a life."""
@@ -264,6 +213,6 @@ class HeldOutLives(Table):
 class HealthResult:
     units: LivesByHealth
     status: str  # ok, too_few_failures or no_signal
-    reason: str
+    reason: Message
     sensors: SensorShares | None
     held_out: HeldOutLives | None

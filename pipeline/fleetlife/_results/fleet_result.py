@@ -14,7 +14,7 @@ from fleetlife._base.table import Table
 from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._fleet.validated import Manifest
 from fleetlife._results.by_unit import UnitViews
-from fleetlife._results.outputs import DUE_BANDS, Hosts, Units, Work
+from fleetlife._results.outputs import DUE_BANDS, Hosts, Tasks, Units, Work
 from fleetlife._results.part_result import PartResult, RecentFailures
 from fleetlife._settings.project import Settings
 
@@ -142,6 +142,7 @@ class FleetResult:
     part_fingerprints: dict[str, str]  # of each part's rows, models and settings, and of the code
     parts: dict[str, PartResult]  # sorted by name, each with the findings of its validation too
     units: Units  # most urgent first
+    tasks: Tasks  # by part and unit
     hosts: Hosts
     work: Work
     systems: tuple[SystemResult, ...]

@@ -1,9 +1,14 @@
 """The columns of a report's tables. The files, the workbook and the manual follow from these."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
+
+import numpy as np
 
 from fleetlife._base.arrays import Bools, Dates, Floats, Ints, Texts
+from fleetlife._base.messages.columns import (
+    Messages,
+)
 from fleetlife._base.table import Table
 from fleetlife._fleet.audit import (
     ChangeRows,
@@ -47,6 +52,9 @@ class _DueBases(NamedTuple):
 
 ACTIONS, DUE_BASES = _Actions(), _DueBases()
 PLANNED_BASES = tuple(name for name in DUE_BASES if name not in (DUE_BASES.review, DUE_BASES.run_to_failure))
+REVIEW = DUE_BASES.review
+TASKS = (ACTIONS.remove, ACTIONS.retire_or_extend, ACTIONS.maintain, ACTIONS.inspect, REVIEW)
+INSPECTION = "inspection"  # the rule of an inspection, which is no basis of maintenance
 PAST_DUE, IN_LEAD_TIME = "past_due", "in_lead_time"
 
 
@@ -97,7 +105,9 @@ class Units(Table):
     failure_probability: Annotated[Floats, "The chance of failing within `horizon`."]
     horizon: Annotated[Floats, "Operating time from `age` to the end of the planning horizon."]
     basis: Annotated[Texts, "The model or parameter that governs the residual life."]
-    reason: Annotated[Texts, "What sets the maintenance, what qualifies the figures, and why any is empty."]
+    reason: Annotated[
+        Messages, "What sets the maintenance, what qualifies the figures, and why any is empty."
+    ]
     cohort: Annotated[Texts, "`lead` or `line`."]
     life_age: Annotated[Floats, "Age since the last renewal or failure."]
     life_left: Annotated[
@@ -168,15 +178,70 @@ class Units(Table):
         "other that is planned.",
         ("", *SERVICES),
     ]
-    season: Annotated[Texts, "The seasons in its rate of wear: `none`, or how many and which is the fastest."]
-    smoothing: Annotated[Texts, "Its smoother, its season and the reason for them, in a sentence."]
-    brief_reason: Texts  # for the page, which says once for all units that usage is unknown
+    season: Annotated[
+        Messages, "The seasons in its rate of wear: `none`, or how many and which is the fastest."
+    ]
+    smoothing: Annotated[Messages, "Its smoother, its season and the reason for them, in a sentence."]
+    planned_task: Annotated[
+        Texts,
+        "Its first planned maintenance in `tasks.csv`, which may follow a date for review.",
+        ("", *TASKS),
+    ]
+    planned_date: Annotated[Dates, "The date of that task."]
+    brief_reason: Messages  # for the page, which says once for all units that usage is unknown
+    superseded: Bools  # planned maintenance comes before its inspection
 
 
-def superseded(unit: Any) -> Any:
-    """Whether its planned maintenance comes before its inspection. Of a row of `Units`, or all of them."""
-    planned = (unit.due_basis != "") & (unit.due_basis != DUE_BASES.review)
-    return planned & (unit.next_maintenance_in <= unit.next_inspection_in)
+@dataclass(frozen=True, eq=False)
+class Tasks(Table):
+    """The next task of each rule for each unit. A unit's maintenance is in the order in which it falls due."""
+
+    task_id: Annotated[
+        Texts,
+        "The part, the unit, the rule and the occurrence. It stays the same until the task is done, however "
+        "its date moves.",
+    ]
+    part: Annotated[Texts, "The part type."]
+    unit: Annotated[Texts, "The serial number."]
+    host: Annotated[Texts, "The aircraft or object that carries the unit."]
+    count: Annotated[Ints, "How many identical units the row stands for."]
+    task: Annotated[Texts, "`remove`, `retire_or_extend`, `maintain`, `inspect` or `review`.", TASKS]
+    due_basis: Annotated[
+        Texts, "The rule that calls for it: as in `units.csv`, or `inspection`.", (*DUE_BASES, INSPECTION)
+    ]
+    due_date: Annotated[Dates, "Its date, rounded earlier. That of maintenance is less the lead time."]
+    due_in: Annotated[Floats, "Operating time to it from the unit's `age`; negative once it has passed."]
+    age_unit: Annotated[Texts, "What that time is measured in."]
+    planned: Annotated[
+        Bools,
+        "False where an earlier task takes its place, or the unit will have left the fleet. It then causes "
+        "no work.",
+    ]
+    parts_needed: Annotated[Ints, "The spares that it takes."]
+    counter: Annotated[Texts, "For a limit, what it counts: the unit of age, or `years`."]
+    since: Annotated[Texts, "From when: `new` or `installation`."]
+    limit: Annotated[Floats, "The limit's value."]
+    used: Annotated[
+        Floats, "How much of it is used up: at the unit's `age`, or in years by the report's date."
+    ]
+    left: Annotated[Floats, "How much is left."]
+    row: Ints  # the unit's place in the part's `units`
+    rule: Texts
+    ends: Dates  # `due_date` without the lead time
+    adjusts: Bools
+    after_retirement: Bools
+
+    @property
+    def is_work(self) -> Bools:
+        """A date for review is no work on a host."""
+        return self.planned & (self.task != REVIEW)
+
+    def first_of_each(self, units: int, among: Bools) -> "Tasks":
+        """Return a row for each unit: the first of its tasks among those marked, or else a blank."""
+        rows, first = np.unique(self.row[among], return_index=True)
+        source = np.full(units, -1)
+        source[rows] = np.arange(len(rows))
+        return Tasks.stacked([self[np.flatnonzero(among)[first]], Tasks.blank(1)])[source]
 
 
 @dataclass(frozen=True)
@@ -281,10 +346,10 @@ class GroupRows(Table):
     fitted_alone: Annotated[Bools, "True where it has a distribution of its own."]
     verdict: Annotated[
         Texts,
-        "On the extension, by its failures; empty where none was requested or it has no unit to reach it.",
+        "On the extension; empty where none was requested or it has no unit to reach it.",
         ("", *VERDICTS),
     ]
-    supported_extension: Annotated[Floats, "The largest extension that its failures support."]
+    supported_extension: Annotated[Floats, "The largest extension that the data support for it."]
 
 
 @dataclass(frozen=True, eq=False)
@@ -351,7 +416,7 @@ class RateRows(Table):
     alert: Annotated[
         Bools, "True for the recent months of a part whose failures in them clearly exceed that."
     ]
-    reason: Annotated[Texts, "The alert in words, or why there are no months."]
+    reason: Annotated[Messages, "The alert in words, or why there are no months."]
 
 
 @dataclass(frozen=True, eq=False)
@@ -363,15 +428,17 @@ class Work(Table):
     task: Annotated[Texts, "`remove`, `retire_or_extend`, `maintain` or `inspect`.", ACTIONS]
     part: Annotated[Texts, "The part type."]
     unit: Annotated[Texts, "The serial number."]
-    due_date: Annotated[Dates, "The task's own date in `units.csv`."]
+    due_date: Annotated[Dates, "The task's own date in `tasks.csv`."]
     parts_needed: Annotated[Ints, "The spares of that part which the task takes."]
     life_given_up: Annotated[Floats, "The operating time lost by doing maintenance before it is due."]
     age_unit: Annotated[Texts, "What that time is measured in."]
+    task_id: Annotated[Texts, "Its row of `tasks.csv`."]
 
 
 # By the name of the CSV file.
 OUTPUT_TABLES: dict[str, type] = {
     "units": Units,
+    "tasks": Tasks,
     "hosts": Hosts,
     "work": Work,
     "parts": PartRow,

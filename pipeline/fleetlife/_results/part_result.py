@@ -3,13 +3,17 @@
 from dataclasses import dataclass, field
 
 from fleetlife._base.arrays import Bools, Dates, Floats, Texts
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import (
+    Finding,
+    Message,
+    on_parts,
+)
 from fleetlife._base.table import Table
-from fleetlife._base.wording import counted, figure
 from fleetlife._results.by_age import LifeResult
-from fleetlife._results.by_readings import HealthResult, MaintenanceResult, MeanLives, WearResult
+from fleetlife._results.by_readings import HealthResult, MeanLives, WearResult
 from fleetlife._results.by_unit import UnitViews
 from fleetlife._results.outputs import RateRows, Units
+from fleetlife._results.plan import Plan
 from fleetlife._settings.project import PartSettings
 
 
@@ -62,15 +66,8 @@ class Replay:
 @dataclass(frozen=True)
 class Backtest:
     status: str  # ok, poor, off, not_possible or incomplete
-    reason: str
-    replay: Replay | None  # under ok and poor
-
-
-@dataclass(frozen=True, eq=False)
-class HostChecks(Table):
-    host: Texts
-    host_time: Floats  # on record so far
-    date: Dates
+    reason: Message
+    replay: Replay | None = None  # under ok and poor
 
 
 @dataclass(frozen=True)
@@ -82,9 +79,8 @@ class RecentFailures:
     alert: bool = False  # set across parts, since a large fleet gives chance more room
 
     @property
-    def in_words(self) -> str:
-        failures = counted(self.failures, "failure")
-        return f"{failures} since {self.since}, where the units' ages explain {figure(self.expected, 2)}."
+    def in_words(self) -> Message:
+        return on_parts.recent_failures(failures=self.failures, since=self.since, expected=self.expected)
 
 
 @dataclass(frozen=True)
@@ -100,16 +96,15 @@ class PartResult:
     name: str
     settings: PartSettings
     status: str
-    reason: str
-    on_record: int  # every unit ever logged, in service or not
-    units: Units  # all the models together, with dates and actions
-    life: LifeResult | None
-    wear: WearResult | None
-    maintenance: MaintenanceResult | None
-    health: HealthResult | None
-    backtest: Backtest | None  # None where the part was not among those replayed
+    reason: Message
     findings: tuple[Finding, ...]
-    checks: HostChecks = field(default_factory=HostChecks.blank)  # within the horizon
+    on_record: int = 0  # every unit ever logged, in service or not
+    units: Units = field(default_factory=Units.blank)  # all the models together, with dates and actions
+    life: LifeResult | None = None
+    wear: WearResult | None = None
+    health: HealthResult | None = None
+    plan: Plan = field(default_factory=Plan)
+    backtest: Backtest | None = None  # None where the part was not among those replayed
     # Only a report needs these:
     mean_lives: MeanLives = field(default_factory=MeanLives)
     rates: Rates | None = None

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetlife._base.arrays import Floats, Texts
+from fleetlife._base.messages.columns import (
+    Messages,
+)
 from fleetlife._base.table import Table
 
 
@@ -17,7 +20,7 @@ class ResidualLives(Table):
     lower: Floats  # the bound on `gamma`
     failure_probability: Floats  # within the planning horizon
     basis: Texts  # the model or parameter behind them; "" where it has no figure for the unit
-    reason: Texts  # why a figure is missing, or what qualifies it
+    reason: Messages  # why a figure is missing, or what qualifies it
 
 
 def finite(value: float | Floats) -> float | None:

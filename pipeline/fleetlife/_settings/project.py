@@ -95,3 +95,6 @@ class Settings(PartSettings):
             return finding.code in (*self.accept, *(own.accept if own else ()))
 
         return tuple(replace(one, accepted=True) if is_accepted(one) else one for one in findings)
+
+    def open_doubts(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
+        return tuple(one for one in self.judged(findings) if one.is_doubt and not one.accepted)

@@ -3,8 +3,13 @@
 import numpy as np
 
 from fleetlife._assess.life.distribution import B10
-from fleetlife._base.messages import Finding, on_groups
-from fleetlife._base.wording import amount, counted, figure, percent
+from fleetlife._base.messages import (
+    Finding,
+    Message,
+    on_groups,
+    on_parts,
+    sentences,
+)
 from fleetlife._fit.life.part_life import PartLife, best_of
 from fleetlife._models.life.borrowing import Borrowing, Experience
 from fleetlife._models.life.estimate import AUTO, LifeEstimate
@@ -19,32 +24,21 @@ def by_source(model: PartLife, settings: PartSettings) -> Borrowed | None:
         return None
     said = []
     if model.siblings:
-        failures = counted(model.siblings.lives.failures[0], "failure")
-        said.append(
-            f"The {failures} of its family's other parts give {_ranges(model.siblings.experience, settings)}."
-        )
+        said.append(on_parts.lent_by_family(failures=model.siblings.lives.failures[0]))
+        said.append(_ranges(model.siblings.experience, settings.age_unit))
     if model.prior:
-        said.append(f"Its `prior` gives {_ranges(model.prior, settings)}.")
-    sources = ("Its own lives alone", estimate.own), ("With what is borrowed", estimate)
-    return Borrowed(" ".join(said), tuple(_source(*source, settings.confidence) for source in sources))
+        said += [on_parts.lent_by_prior(), _ranges(model.prior, settings.age_unit)]
+    own = _source(on_parts.own_lives(), estimate.own, settings.confidence)
+    return Borrowed(sentences(*said), (own, _source(on_parts.with_borrowed(), estimate, settings.confidence)))
 
 
-def _ranges(experience: Experience, settings: PartSettings) -> str:
-    said = []
-    if shape := experience.shape:
-        said.append(f"a Weibull shape of {figure(shape[0], 2)} to {figure(shape[1], 2)}")
-    if life := experience.life:
-        ages = f"{figure(life[0], 2)} to {amount(life[1], settings.age_unit, 2)}"
-        failed = experience.failed
-        said.append(f"{percent(failed, 2)} failed by {ages}" if failed else f"a mean life of {ages}")
-    return ", and ".join(said)
+def _ranges(given: Experience, age_unit: str | None) -> Message:
+    return on_parts.experience(shape=given.shape, life=given.life, failed=given.failed, age_unit=age_unit)
 
 
-def _source(name: str, estimate: LifeEstimate, confidence: float) -> LifeSource:
-    b10, lower = (
-        estimate.value(Law.quantile, np.array([B10])),
-        estimate.lower(Law.quantile, B10, confidence=confidence),
-    )
+def _source(name: Message, estimate: LifeEstimate, confidence: float) -> LifeSource:
+    b10 = estimate.value(Law.quantile, np.array([B10]))
+    lower = estimate.lower(Law.quantile, B10, confidence=confidence)
     return LifeSource(name, estimate.method, float(b10[0]), float(lower))
 
 
@@ -59,7 +53,8 @@ def borrowing_findings(model: PartLife, settings: PartSettings) -> list[Finding]
     if isinstance(estimate, Borrowing):
         findings.append(on_groups.experience_borrowed(sources=sources))
         if conflict := estimate.posterior.conflict():
-            findings.append(on_groups.experience_conflicts(sources, *conflict))
+            topic, p_value = conflict
+            findings.append(on_groups.experience_conflicts(sources=sources, topic=topic, p_value=p_value))
     elif estimate.law or estimate.asked not in (AUTO, "weibull"):
         findings += [on_groups.nothing_borrowed(source=source, cause="not_weibull") for source in sources]
     return findings

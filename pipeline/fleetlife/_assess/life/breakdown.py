@@ -1,5 +1,6 @@
 """What a part's lives show when they are taken apart: by failure mode, covariate, cohort and repair."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -15,14 +16,19 @@ from fleetlife._assess.life.distribution import (
     why_no_estimate,
 )
 from fleetlife._base.arrays import Floats
-from fleetlife._base.messages import on_life
-from fleetlife._base.wording import amount, figure, percent
+from fleetlife._base.messages import (
+    NOTHING,
+    Message,
+    on_parts,
+    sentences,
+)
+from fleetlife._base.wording import figure
 from fleetlife._fit.life.cohorts import in_cohort
 from fleetlife._fit.life.covariates import Effects
 from fleetlife._fit.life.lives import at_virtual_age, recurrences
 from fleetlife._fit.life.part_life import Causes, PartLife
-from fleetlife._fit.life.repairs import MINIMAL, RENEWAL, Repairs
 from fleetlife._fleet.tables import LEAD
+from fleetlife._fleet.usage.duty import FARTHEST_DAYS
 from fleetlife._models.life.estimate import LifeEstimate
 from fleetlife._models.life.law import Law, quietly
 from fleetlife._models.recurrence import Recurrences, expected_failures
@@ -43,14 +49,7 @@ from fleetlife._results.residual_lives import finite
 from fleetlife._settings.project import PartSettings
 
 _ALL_MODES = "(all modes combined)"
-_FARTHEST_DAYS = 36_525
-_MOST_POINTS = 80
-_TRENDS = {
-    "worsening": "Failures come faster as units age.",
-    "improving": "Failures come more slowly as units age.",
-    "none": "Failures show no clear trend with age.",
-    "": "There are too few repeated failures to test for a trend.",
-}
+_MOST_POINTS = 80  # of a plotted curve
 
 
 def by_mode(model: PartLife, ages: Floats, settings: PartSettings) -> FailureModes | None:
@@ -61,31 +60,38 @@ def by_mode(model: PartLife, ages: Floats, settings: PartSettings) -> FailureMod
     ]
     laws = {name: estimate.law for name, estimate in model.modes.items() if estimate.law}
     if combined := model.combination:
-        fits.append(Mode(_ALL_MODES, "", "", "", *_mode_lives(combined, settings.confidence), False, ""))
+        fits.append(_lives_under(_ALL_MODES, combined, settings.confidence))
         laws[_ALL_MODES] = combined.law
     curves = [ModeCurves(np.full(len(ages), name), ages, law.survival(ages)) for name, law in laws.items()]
     return FailureModes(tuple(fits), ModeCurves.stacked(curves))
 
 
 def _mode(name: str, estimate: LifeEstimate, by_readings: bool, confidence: float) -> Mode:
-    remarks = why_no_estimate(estimate), *(warning.text for warning in estimate_warnings(estimate))
-    return Mode(
-        name,
-        estimate.method,
-        parameter_text(estimate.law),
-        ageing_regime(estimate, confidence)[0],
-        *_mode_lives(estimate, confidence),
-        by_readings,
-        " ".join(filter(None, remarks)),
+    law, warnings = estimate.law, (warning.message for warning in estimate_warnings(estimate))
+    return replace(
+        _lives_under(name, estimate, confidence),
+        distribution=estimate.method,
+        parameters=parameter_text(law),
+        regime=ageing_regime(estimate, confidence)[0],
+        by_readings=by_readings,
+        reason=sentences(why_no_estimate(estimate), *warnings),
     )
 
 
-def _mode_lives(estimate: LifeEstimate, confidence: float) -> tuple[int, float, float, float]:
-    """Failures, B10, its lower bound and the mean life."""
-    law, lower = estimate.law, float(estimate.lower(Law.quantile, B10, confidence=confidence))
-    if law is None:
-        return estimate.failures, np.nan, lower, np.nan
-    return estimate.failures, float(law.quantile(B10)), lower, float(law.mean_residual_life(0.0))
+def _lives_under(name: str, estimate: LifeEstimate, confidence: float) -> Mode:
+    law = estimate.law
+    return Mode(
+        mode=name,
+        distribution="",
+        parameters="",
+        regime="",
+        failures=estimate.failures,
+        b10=float(law.quantile(B10)) if law else np.nan,
+        b10_lower=float(estimate.lower(Law.quantile, B10, confidence=confidence)),
+        mean_life=float(law.mean_residual_life(0.0)) if law else np.nan,
+        by_readings=False,
+        reason=NOTHING,
+    )
 
 
 def by_covariates(causes: Causes, confidence: float) -> CovariateEffects | None:
@@ -136,8 +142,8 @@ def by_cohort(
     reached = following["life_age"] + model.kept * following["repaired_at"] + following["elapsed"]
     days = (np.maximum(lead.oldest_age - reached, 0) / following["usage_per_day"]).min()
     ahead = finite(lead.oldest_age - reached.max())
-    caught_up = as_of.date() + timedelta(int(days)) if days <= _FARTHEST_DAYS else None
-    reason = f"{_position(ahead, caught_up, lead.oldest_age, settings)} {_comparison(model)}".strip()
+    caught_up = as_of.date() + timedelta(int(days)) if days <= FARTHEST_DAYS else None
+    reason = sentences(_position(ahead, caught_up, lead.oldest_age, settings), _comparison(model))
     p_value = model.cohort_test.p_value if model.cohort_test else None
     return LeadOperation(ahead, caught_up, p_value, reason, (lead, line))
 
@@ -153,24 +159,24 @@ def _cohort(name: str, lives: pd.DataFrame, units: pd.DataFrame, severity: float
     )
 
 
-def _position(ahead: float | None, caught_up: date | None, front: float, settings: PartSettings) -> str:
+def _position(ahead: float | None, caught_up: date | None, front: float, settings: PartSettings) -> Message:
     if ahead is None:
-        return ""
+        return NOTHING
     if ahead <= 0:
-        return "The line fleet has caught up with the lead units, which no longer give any warning."
-    when = f", which reaches that age on {caught_up} at its present usage" if caught_up else ""
-    if when and front > (settings.assigned_life or np.inf):
-        when += ", if its assigned life is extended that far"
-    return f"Lead units have run {amount(ahead, settings.age_unit)} ahead of the line fleet{when}."
+        return on_parts.line_caught_up()
+    past = front > (settings.assigned_life or np.inf)
+    return on_parts.leaders_ahead(
+        ahead=ahead, age_unit=settings.age_unit, caught_up=caught_up, past_assigned_life=past
+    )
 
 
-def _comparison(model: PartLife) -> str:
+def _comparison(model: PartLife) -> Message:
     """Stored models may hold no test."""
     if (test := model.cohort_test) is None:
-        return ""
+        return NOTHING
     if test.p_value is None:
-        return "There are no well-dated failures by which to compare lead and line units."
-    return on_life.cohort_comparison(bool(test.harsher), test.p_value)
+        return on_parts.cohorts_not_compared()
+    return on_parts.cohorts_compared(differ=bool(test.harsher), p_value=test.p_value)
 
 
 def by_repair(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> RepairEffect | None:
@@ -181,26 +187,20 @@ def by_repair(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> R
     trend, tests = history.trend(), []
     direction = trend.direction if trend else ""
     if trend:
-        tests.append(TrendTest("Laplace", "a constant rate", trend.laplace, trend.p_values[0]))
-        tests.append(TrendTest("Lewis–Robinson", "renewal", trend.lewis_robinson, trend.p_values[1]))
+        tests.append(TrendTest("Laplace", on_parts.against_constant_rate(), trend.laplace, trend.p_values[0]))
+        tests.append(
+            TrendTest("Lewis–Robinson", on_parts.against_renewal(), trend.lewis_robinson, trend.p_values[1])
+        )
     return RepairEffect(
         kind=repairs.kind,
         age_kept=repairs.kept,
         age_kept_span=(repairs.kept_span[0], repairs.kept_span[1]),
         trend=direction,
-        reason=f"{_effect(repairs)} {_TRENDS[direction]}",
+        reason=on_parts.repair_effect(kind=repairs.kind, kept=repairs.kept, trend=direction),
         trend_tests=tuple(tests),
         models=tuple(RepairModel(**row, chosen=row["repair"] == repairs.kind) for row in repairs.comparison),
         cumulative=_mean_cumulative(history, model, settings.confidence) if history.failed.any() else None,
     )
-
-
-def _effect(repairs: Repairs) -> str:
-    if repairs.kind == RENEWAL:
-        return "A repair is taken to leave a unit as new."
-    if repairs.kind == MINIMAL:
-        return "A repair is taken to leave a unit as old as it was."
-    return f"A repair is taken to leave a unit {percent(repairs.kept, 2)} of its age."
 
 
 @quietly

@@ -8,8 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fleetlife._base.arrays import Floats
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import Finding, on_life
+from fleetlife._base.messages import (
+    Finding,
+    on_life,
+    on_parts,
+)
 from fleetlife._fit.life.covariates import Covariate, design_of
 from fleetlife._fit.life.lives import scaled
 from fleetlife._fit.life.part_life import Ageing, Causes, best_of
@@ -28,13 +31,10 @@ def checked_conditions(
 ) -> pd.DataFrame:
     """As a table of one unit. `setting` is the name that the user gave them under."""
     if not covariates:
-        raise FleetlifeError(f"The fit has no covariates, so it takes no `{setting}`.")
+        raise on_parts.takes_no_conditions(setting=setting)
     needed, row = [one.column for one in covariates], pd.DataFrame([conditions])
     if set(conditions) != set(needed) or np.isnan(design_of(covariates, row)).any():
-        raise FleetlifeError(
-            f"`{setting}` needs a possible number, or a level that has a failure, for each of "
-            f"{', '.join(needed)} and nothing else, not {dict(conditions)}."
-        )
+        raise on_parts.wrong_conditions(setting=setting, needed=needed, given=dict(conditions))
     return row.assign(cohort="")
 
 

@@ -7,9 +7,15 @@ import pandas as pd
 
 from fleetlife._assess.life.probability_plot import probability_plot
 from fleetlife._base.arrays import Floats
-from fleetlife._base.messages import Finding, on_life
-from fleetlife._base.messages.obstacles import in_words, why_no_bounds
-from fleetlife._base.wording import figure, percent
+from fleetlife._base.messages import (
+    NOTHING,
+    Finding,
+    Message,
+    on_life,
+    on_parts,
+)
+from fleetlife._base.messages.on_obstacles import explain, why_no_bounds, why_no_law
+from fleetlife._base.wording import figure
 from fleetlife._models.life.borrowing import Borrowing
 from fleetlife._models.life.estimate import FEWEST_FAILURES, LifeEstimate
 from fleetlife._models.life.law import Law
@@ -27,10 +33,9 @@ from fleetlife._results.residual_lives import finite
 from fleetlife._settings.project import PartSettings
 
 B10 = 0.1
-IN_LIKE_CONDITIONS = " That is within a group; pooling groups hides their ageing."
 _B_LIVES = np.array([0.01, 0.05, B10, 0.5])
-_MOST_STEPS, _CURVE_POINTS = 150, 41
-_DISAGREEMENT = 1.5  # between the mean lives of rivals, as a ratio
+_MOST_STEPS, _CURVE_POINTS = 150, 41  # as many as a plot can show
+_DISAGREEMENT = 1.5  # between rivals' mean lives: a judgement of what would change a plan
 
 
 def describe(
@@ -47,7 +52,7 @@ def describe(
     lower, upper = estimate.life_bounds(Law.quantile, _B_LIVES, confidence=confidence)
     b_lives = BLives(_B_LIVES, *map(bounded, (estimate.value(Law.quantile, _B_LIVES), lower, upper)))
     b10 = b_lives.blanked(np.array(from_age > 0))[b_lives.failed == B10]
-    regime, regime_reason = ("", "") if from_age else ageing_regime(estimate, confidence)
+    regime, regime_reason = ("", NOTHING) if from_age else ageing_regime(estimate, confidence)
     plot, observed, method = None, None, ""
     if drawn and has_bounds and sample.failures[0]:
         plot = None if from_age else probability_plot(estimate, sample, confidence)
@@ -119,19 +124,30 @@ def estimate_findings(estimate: LifeEstimate, youngest: float) -> Iterator[Findi
             yield on_life.rivals_disagree(least_mean=min(means), greatest_mean=max(means))
     if estimate.status == "no_optimum":
         yield on_life.no_life_fit(
-            obstacles=estimate.obstacles, distribution=estimate.asked, failures=estimate.failures
+            cause=why_no_estimate(estimate),
+            obstacles=estimate.obstacles,
+            distribution=estimate.asked,
+            failures=estimate.failures,
         )
 
 
-def why_no_estimate(estimate: LifeEstimate) -> str:
+def why_no_estimate(estimate: LifeEstimate) -> Message:
     if estimate.weibayes_shapes:
-        return _weibayes(estimate, estimate.weibayes_shapes).text
-    return why_no_bounds(estimate.obstacles, estimate.asked, estimate.failures) if estimate.obstacles else ""
+        return _weibayes(estimate, estimate.weibayes_shapes).message
+    return (
+        why_no_bounds(estimate.obstacles, estimate.asked, estimate.failures)
+        if estimate.obstacles
+        else NOTHING
+    )
 
 
 def _weibayes(estimate: LifeEstimate, shapes: tuple[float, float]) -> Finding:
     return on_life.weibayes_bounds(
-        obstacle=estimate.obstacles[0], distribution=estimate.asked, failures=estimate.failures, shapes=shapes
+        cause=why_no_law(estimate.obstacles[0], estimate.asked, estimate.failures),
+        obstacle=estimate.obstacles[0],
+        distribution=estimate.asked,
+        failures=estimate.failures,
+        shapes=shapes,
     )
 
 
@@ -153,7 +169,7 @@ def ranked_laws(estimate: LifeEstimate) -> tuple[RankedLaw, ...]:
             aicc=one.aicc,
             behind=one.aicc - np.fmin.reduce([other.aicc for other in estimate.ranking]),
             plausible=one.plausible,
-            reason=in_words(one.obstacle),
+            reason=explain(one.obstacle),
         )
         for one in estimate.ranking
     )
@@ -204,25 +220,6 @@ def _observed(estimate: LifeEstimate, sample: LifeSample, from_age: float) -> tu
 # Bounds this close to 1 on both sides leave no room for ageing that would matter.
 _NEARLY_CONSTANT = (0.75, 1.33)
 
-_MEANINGS = {
-    "run-in": "Run-in defects: the failure rate falls with age",
-    "sudden": "Sudden failures: the failure rate hardly changes with age",
-    "mild ageing": "Mild ageing: the failure rate rises slowly with age",
-    "ageing": "Ageing: the failure rate rises with age, but the data cannot say how fast",
-    "marked wear": "Marked wear: the failure rate rises steeply with age",
-    "undetermined": "The data cannot tell whether the failure rate rises or falls with age",
-}
-_POPULATIONS = {
-    "weak_share": (
-        "weak share",
-        "A weak share: about {} of the units fail early, and no other has been seen to.",
-    ),
-    "mixture": (
-        "two populations",
-        "Two populations: about {} of the units are weak, and fail before the rest.",
-    ),
-}
-
 
 def _regime(low: float, high: float) -> str:
     if high < 1:
@@ -234,28 +231,24 @@ def _regime(low: float, high: float) -> str:
     return "sudden" if low > _NEARLY_CONSTANT[0] and high < _NEARLY_CONSTANT[1] else "undetermined"
 
 
-def ageing_regime(estimate: LifeEstimate, confidence: float) -> tuple[str, str]:
-    """A short name and a sentence, as far as the bounds on a Weibull or bathtub shape support any."""
-    if estimate.law and estimate.method in _POPULATIONS:
-        name, meaning = _POPULATIONS[estimate.method]
-        return name, meaning.format(percent(estimate.law.params["share"]))
+def ageing_regime(estimate: LifeEstimate, confidence: float) -> tuple[str, Message]:
+    """Return a short name and its meaning, as far as the bounds on a Weibull or bathtub shape support any."""
+    if estimate.law and estimate.method == "weak_share":
+        return "weak share", on_parts.weak_share(share=estimate.law.params["share"])
+    if estimate.law and estimate.method == "mixture":
+        return "two populations", on_parts.two_populations(share=estimate.law.params["share"])
     if estimate.method == "bathtub":
         bounds = estimate.parameter_bounds(confidence)
-        if bounds["wear_shape"][0] > 1:
-            if bounds["early_shape"][1] < 1:
-                return "bathtub", "Bathtub: the failure rate first falls with age, then wear-out raises it."
-            return "two causes", "Two causes: early or sudden failures, and later wear-out."
-        return "undetermined", f"{_MEANINGS['undetermined']}."
+        if not bounds["wear_shape"][0] > 1:
+            return "undetermined", on_parts.regime_undetermined()
+        if bounds["early_shape"][1] < 1:
+            return "bathtub", on_parts.bathtub()
+        return "two causes", on_parts.two_causes()
     bounds = estimate.parameter_bounds(confidence, "weibull")
     if not bounds:
-        return "", ""
+        return "", NOTHING
     low, high = bounds["shape"]
     name = _regime(low, high)
-    span = f"above {low:.3g}" if high == float("inf") else f"between {low:.3g} and {high:.3g}"
     if estimate.method == "exponential" and name not in ("sudden", "undetermined"):
-        trend = "falls" if name == "run-in" else "rises"
-        return "undetermined", (
-            f"The failure rate probably {trend} with age (Weibull shape {span}), though the fit takes it "
-            "as constant."
-        )
-    return name, f"{_MEANINGS[name]} (Weibull shape {span})."
+        return "undetermined", on_parts.taken_as_constant(falls=name == "run-in", low=low, high=finite(high))
+    return name, on_parts.regime(name=name, low=low, high=finite(high))

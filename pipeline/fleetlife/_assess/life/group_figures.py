@@ -1,19 +1,20 @@
 """Each group's own figures, where a part's units do not fail alike."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._assess.life.distribution import B10, bounded, watched_from
 from fleetlife._assess.life.prognosis import gamma_life, in_line_service, prognoses
-from fleetlife._assess.verdict.support import Support, distinct_cases
+from fleetlife._assess.verdict.support import distinct_cases
 from fleetlife._base.messages import Finding, on_groups
 from fleetlife._fit.life.attributes import FITTED
 from fleetlife._fit.life.groups import RECENT
 from fleetlife._fit.life.lives import at_virtual_age
 from fleetlife._fit.life.part_life import Causes, PartLife
 from fleetlife._results.outputs import GroupRows
+from fleetlife._results.verdict import Extension, judge
 from fleetlife._settings.project import PartSettings
 
 
@@ -21,12 +22,11 @@ def by_group(
     part: str,
     lives: pd.DataFrame,
     states: pd.DataFrame,
-    supports: Mapping[str, Support],
-    extension: float | None,
+    extension: Extension,
     model: PartLife,
     settings: PartSettings,
 ) -> GroupRows | None:
-    """The shortest lived first. `supports` are for the groups that the extension concerns."""
+    """The shortest lived first. Only the groups that the extension concerns have a verdict."""
     causes, law = model.all_causes, model.law
     if not (causes.effects or causes.groups.of_units) or lives.empty:
         return None
@@ -41,13 +41,17 @@ def by_group(
     youngest = pd.Series(watched_from(lives, settings)).groupby(names).min()
     table[table["b10"] < youngest.reindex(table.index, fill_value=youngest.min())] = np.nan
     table = table.join(past.groupby(names).sum()).fillna(dict.fromkeys(past, 0))
-    judged = [supports.get(name) for name in table.index]
+    concerned, requested = {row.group for row in extension.evidence}, extension.requested
+    verdicts = [
+        judge(extension.evidence, requested or np.inf, name) if name in concerned else None
+        for name in table.index
+    ]
     table = table.assign(
         part=part,
         in_service=cases["count"].groupby(cases["group"]).sum(),
         fitted_alone=table.index.isin(list(causes.apart)),
-        verdict=[one.verdict(extension) if one and extension else "" for one in judged],
-        supported_extension=[one.extension if one else np.nan for one in judged],
+        verdict=[one.word if one and requested else "" for one in verdicts],
+        supported_extension=np.array([one and one.supported for one in verdicts], dtype=float),
     )
     return GroupRows.of(table.reset_index())
 

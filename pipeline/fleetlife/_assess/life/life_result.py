@@ -1,7 +1,7 @@
-"""Assesses a part by age: its units' residual life, the extension verdict, spares and replacement."""
+"""Assesses a part by age: its distribution, its units' residual life and the verdict on an extension."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,6 @@ from fleetlife._assess.life.borrowed import borrowing_findings, by_source
 from fleetlife._assess.life.breakdown import by_cohort, by_covariates, by_mode, by_repair
 from fleetlife._assess.life.conditions import at_conditions, beyond_the_record, conditions_row, in_words
 from fleetlife._assess.life.distribution import (
-    IN_LIKE_CONDITIONS,
     ageing_regime,
     curve_ages,
     describe,
@@ -19,34 +18,57 @@ from fleetlife._assess.life.distribution import (
     youngest_watched,
 )
 from fleetlife._assess.life.group_figures import by_group, group_findings
-from fleetlife._assess.life.unit_lives import NO_LOG, unit_outlook, unit_states
-from fleetlife._assess.outlook import Outlook, Scope, WearOutlook
-from fleetlife._assess.verdict.extension import NOT_JUDGED, judge_extension, request
+from fleetlife._assess.life.prognosis import Prognosis, prognoses
+from fleetlife._assess.life.unit_lives import (
+    UnitGroup,
+    repairs_allowed,
+    unit_groups,
+    unit_outlook,
+    unit_states,
+)
+from fleetlife._assess.outlook import Outlook, Scope
+from fleetlife._assess.verdict.extension import judge_extension, request
 from fleetlife._assess.verdict.retirements import lacks_retired_units
 from fleetlife._assess.verdict.wear_limits import WearLimits
-from fleetlife._base.arrays import Floats
+from fleetlife._base.arrays import Floats, Ints
 from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import Finding, on_life
+from fleetlife._base.messages import (
+    NOTHING,
+    Finding,
+    Message,
+    on_life,
+    on_parts,
+    on_units,
+    sentences,
+)
 from fleetlife._fit.life.lives import recurrences, virtual_sample
 from fleetlife._fit.life.part_life import Causes, PartLife, best_of
 from fleetlife._fit.life.repairs import RENEWAL, Repairs
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster
 from fleetlife._models.life.estimate import LifeEstimate
-from fleetlife._plan.replacement import replacement_age, usual_planned_age
-from fleetlife._plan.spares import forecast_spares
-from fleetlife._plan.wear_removals import WearRemovals, service_practice, wear_removals
 from fleetlife._results.by_age import (
     LifeDistribution,
     LifeResult,
 )
-from fleetlife._results.by_readings import (
-    WearPlan,
-)
+from fleetlife._results.verdict import Extension
 from fleetlife._settings.project import PartSettings
 
-_LATE_START = 0.05  # of the oldest age
+_LATE_START = 0.05  # of the oldest age; a shorter gap hardly shows in a plot
 _FAR_BETTER = 10  # in AIC: under a hundredth of the better model's support is left
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeOutlook(Outlook[LifeResult]):
+    """With what planning needs of the model."""
+
+    model: PartLife
+    lives: pd.DataFrame
+    states: pd.DataFrame  # a row for each unit of the roster
+    groups: list[UnitGroup]  # those that have figures
+    repairs_allowed: float
+    # For some of `states`. If told that wear is forecast apart, units with readings get the other causes only.
+    prognoses_of: Callable[[pd.DataFrame, bool], list[tuple[Ints, Prognosis]]]
 
 
 def assess_life(
@@ -54,67 +76,73 @@ def assess_life(
     roster: Roster,
     model: PartLife,
     settings: PartSettings,
-    wear: WearOutlook | None = None,
-    wear_plan: WearPlan | None = None,
+    wear: WearLimits | None = None,
+    doubts: Sequence[Finding] = (),
     scope: Scope = "part",
-) -> Outlook[LifeResult]:
-    """`wear` can stand against an extension, and takes spares by its plan."""
+) -> LifeOutlook:
+    """`wear` and `doubts` can stand against an extension."""
     # Ages must be on the scale that the model was fitted on, whatever has been set since.
     settings = settings.model_copy(update={"lead_severity": model.lead_severity})
     lives, states = model.lives_of(part.operating, settings), unit_states(part, roster, model, settings)
-    practice = service_practice(part, settings)
-    wear_limits = WearLimits.of(wear, bool(practice), roster, settings) if wear else None
     in_use, of_conditions = _conditions_of_use(model.all_causes, settings)
     lacks_retired = not model.repairs and lacks_retired_units(
         part.operating, model.law, settings.assigned_life
     )
-
-    units = unit_outlook(part, states, model, settings)
+    units, groups = unit_outlook(part, states, model, settings)
     distribution = _distribution(lives, in_use, model, settings, drawn=scope != "units")
-    judged, spares, of_spares = NOT_JUDGED, None, list[Finding]()
+    extension, of_extension = Extension(), list[Finding]()
     if scope != "units":
-        judged = judge_extension(
-            lives, states, in_use, model, settings, wear_limits, lacks_retired, scope == "report"
+        extension, of_extension = judge_extension(
+            lives,
+            states,
+            in_use,
+            model,
+            settings,
+            wear=wear,
+            doubts=doubts,
+            lacks_retired=lacks_retired,
+            with_trials=scope == "report",
         )
-        removals = None
-        if wear and wear_plan:
-            removals = wear_removals(roster.units, wear, wear_plan, practice, settings)
-        if wear and part.adjustable and not wear.result.parameters:
-            removals = WearRemovals.none(len(roster.units))
-        spares, of_spares = forecast_spares(part, roster, states, units.result, removals, model, settings)
-    replacement, of_replacement = replacement_age(lives if states.empty else states, model, settings)
     result = LifeResult(
         units=units.result,
-        distribution=replace(distribution, reason=NO_LOG) if part.operating.empty else distribution,
-        extension=judged.extension,
-        spares=spares,
-        replacement=replacement,
-        planned_age=usual_planned_age(states, units.result, model.kept) if settings.is_serviced else None,
+        distribution=replace(distribution, reason=on_units.no_log())
+        if part.operating.empty
+        else distribution,
+        extension=extension,
         lead=by_cohort(lives, states, roster.as_of, model, settings),
         modes=by_mode(model, _ages(model.estimate, settings), settings),
         repairs=by_repair(lives, model, settings),
         covariates=by_covariates(model.all_causes, settings.confidence),
-        groups=by_group(
-            part.name, lives, states, judged.by_group, judged.extension.requested, model, settings
-        ),
+        groups=by_group(part.name, lives, states, extension, model, settings),
         borrowed=by_source(model, settings),
     )
-    findings = [
-        *[on_life.retired_units_missing()] * lacks_retired,
-        *model_findings(lives, model, settings),
-        *of_conditions,
-        *judged.findings,
-        *of_spares,
-        *of_replacement,
-        *units.findings,
-    ]
+    findings = [on_life.retired_units_missing()] if lacks_retired else []
+    findings += [*model_findings(lives, model, settings), *of_conditions, *of_extension, *units.findings]
     if (steps := distribution.observed) and steps.age[0] > _LATE_START * (distribution.oldest_age or 0):
         findings.append(on_life.young_ages_unseen(first_age=steps.age[0], age_unit=settings.age_unit))
     if model.governing(settings.distribution) is not model.all_causes:
         findings.append(on_life.modes_combined())
     if result.covariates and in_use is None:
         findings.append(on_life.covariates_used())
-    return Outlook(result, tuple(findings), units.curves, units.distinct)
+
+    def prognoses_of(some: pd.DataFrame, wear_apart: bool) -> list[tuple[Ints, Prognosis]]:
+        if wear_apart:
+            return [(one.rows, one.prognosis) for one in unit_groups(part, some, model, settings)]
+        found = prognoses(model.governing(settings.distribution), some, settings)
+        return [(np.flatnonzero(rows), prognosis) for rows, prognosis in found]
+
+    return LifeOutlook(
+        result,
+        tuple(findings),
+        units.curves,
+        units.distinct,
+        model=model,
+        lives=lives,
+        states=states,
+        groups=groups,
+        repairs_allowed=repairs_allowed(model, settings),
+        prognoses_of=prognoses_of,
+    )
 
 
 def _ages(estimate: LifeEstimate, settings: PartSettings) -> Floats:
@@ -127,7 +155,7 @@ def _conditions_of_use(causes: Causes, settings: PartSettings) -> tuple[pd.DataF
     try:
         row = conditions_row(causes, settings.conditions_of_use, "conditions_of_use")
     except FleetlifeError as refusal:
-        return None, [on_life.conditions_unused(cause=str(refusal))]
+        return None, [on_life.conditions_unused(cause=refusal.message)]
     return row, beyond_the_record(causes, row)
 
 
@@ -149,27 +177,27 @@ def _distribution(
         return whole
     # Units that age at different paces hide their ageing, and no one law is expected to describe them.
     regime, reason = (
-        ("", "") if whole.from_age else ageing_regime(best_of(causes.adjusted), settings.confidence)
+        ("", NOTHING) if whole.from_age else ageing_regime(best_of(causes.adjusted), settings.confidence)
     )
-    reason = reason and reason + IN_LIKE_CONDITIONS
+    reason = reason and sentences(reason, on_parts.within_a_group())
     poor_fit = any(estimate.poor_fit for estimate in _fits_in_use(causes, lives).values())
     return replace(whole, poor_fit=poor_fit, regime=regime, regime_reason=reason)
 
 
-def _fits_in_use(causes: Causes, lives: pd.DataFrame) -> dict[str, LifeEstimate]:
+def _fits_in_use(causes: Causes, lives: pd.DataFrame) -> dict[Message | str, LifeEstimate]:
     """By what each is called in a warning."""
-    fits = {name: best_of(ageing) for name, ageing in causes.apart.items()}
+    fits: dict[Message | str, LifeEstimate] = {name: best_of(ageing) for name, ageing in causes.apart.items()}
     if causes.adjusted and not set(causes.group_names(lives)) <= set(fits):
-        fits["With covariates" if causes.effects else "With groups"] = best_of(causes.adjusted)
+        fits[on_parts.with_covariates() if causes.effects else on_parts.with_groups()] = best_of(
+            causes.adjusted
+        )
     return fits
 
 
 def model_findings(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> list[Finding]:
     """What qualifies the fit itself, whatever is then made of it."""
-    findings, causes = (
-        list(estimate_findings(model.estimate, youngest_watched(lives, settings))),
-        model.all_causes,
-    )
+    causes = model.all_causes
+    findings = list(estimate_findings(model.estimate, youngest_watched(lives, settings)))
     if causes.adjusted:
         findings = [one for one in findings if one.level != "warning" or one.code == "b10_unobserved"]
         for name, estimate in _fits_in_use(causes, lives).items():

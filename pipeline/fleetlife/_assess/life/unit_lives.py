@@ -15,28 +15,32 @@ from fleetlife._assess.life.prognosis import (
     mean_life,
     prognoses,
 )
-from fleetlife._assess.outlook import Curves, Outlook, Survival, explained, joined
-from fleetlife._base.arrays import Bools, Floats, Ints, Texts, last_of_run
+from fleetlife._assess.outlook import Curves, Outlook, Survival
+from fleetlife._base.arrays import Bools, Floats, Ints, last_of_run
 from fleetlife._base.frames import rows_of
-from fleetlife._base.messages import on_life
-from fleetlife._base.wording import figure
+from fleetlife._base.messages import (
+    NOTHING,
+    Message,
+    on_life,
+    on_units,
+)
+from fleetlife._base.messages.columns import (
+    Messages,
+    all_that_hold,
+    joined,
+    repeated,
+    where,
+)
 from fleetlife._fit.life.attributes import FITTED, fitting_days
 from fleetlife._fit.life.part_life import Causes, PartLife
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster
 from fleetlife._fleet.tables import RENEWED
 from fleetlife._models.life.estimate import RareFailures
-from fleetlife._plan.replacement import planned_ages, time_to_ceiling
 from fleetlife._results.by_age import LivesByAge
 from fleetlife._settings.project import PartSettings
 
-NO_LOG = "The part has no operating log."
-_REACH_WORTH_SAYING = 1.05
-_REST_OUTLAST = "Only a weak share of the units fails under this law, so a life with no end is left empty."
-_BOUND_ALONE = {
-    "from_first_rows": "Only its lower bound allows for the early failures that the log seems to lack.",
-    "suspected": "Only its lower bound allows for a hint that it may fail earlier than others.",
-}
+_REACH_WORTH_SAYING = 1.05  # anything less would be printed as 1
 
 
 def unit_states(part: PartData, roster: Roster, model: PartLife, settings: PartSettings) -> pd.DataFrame:
@@ -97,13 +101,16 @@ def _left_to_readings(part: PartData, states: pd.DataFrame, model: PartLife, set
 
 def unit_outlook(
     part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings
-) -> Outlook[LivesByAge]:
+) -> tuple[Outlook[LivesByAge], list[UnitGroup]]:
+    """Return the units' figures, and the groups that have any."""
     distinct, read = _is_distinct(model, settings), _left_to_readings(part, states, model, settings)
     groups = unit_groups(part, states, model, settings)
     pieces, with_figures = [], []
     for group in groups:
         if reason := _why_no_figures(group, model, part):
-            pieces.append(replace(LivesByAge.blank(len(group.rows)), reason=np.full(len(group.rows), reason)))
+            pieces.append(
+                replace(LivesByAge.blank(len(group.rows)), reason=repeated(reason, len(group.rows)))
+            )
         else:
             pieces.append(_figures(group, rows_of(states, group.rows), model, settings))
             with_figures.append(group)
@@ -116,7 +123,7 @@ def unit_outlook(
             lives,
             lower=np.fmin(lives.lower, bounds.lower),
             next_failure_lower=np.fmin(lives.next_failure_lower, bounds.next_failure_lower),
-            reason=joined(lives.reason, np.where(bounds.lower < lives.lower, _BOUND_ALONE[name], "")),
+            reason=joined(lives.reason, where(bounds.lower < lives.lower, on_units.bound_alone(rival=name))),
         )
     logged = {mode.casefold() for mode in part.operating["mode"].unique()} if distinct else set()
     findings = [
@@ -124,16 +131,12 @@ def unit_outlook(
         for mode in settings.wear_modes
         if distinct and mode.casefold() not in logged
     ]
-    if (ceiling := settings.max_failure_rate) and any(
-        np.isnan(time_to_ceiling(one.prognosis, ceiling)).any() for one in with_figures
-    ):
-        findings.append(on_life.failure_rate_unreachable(ceiling=ceiling))
     curves = Curves(
         _survival(with_figures, lambda prognosis, further: prognosis.value(hazard_within, further)),
         _survival(with_figures, lambda prognosis, further: prognosis.bound("upper", hazard_within, further)),
         _survival(with_figures, lambda prognosis, further: prognosis.bound("lower", hazard_within, further)),
     )
-    return Outlook(lives, tuple(findings), curves, distinct)
+    return Outlook(lives, tuple(findings), curves, distinct), with_figures
 
 
 def _if_rare(group: UnitGroup) -> UnitGroup:
@@ -166,13 +169,13 @@ def _groups(causes: Causes, states: pd.DataFrame, wanted: Bools, settings: PartS
     return [UnitGroup(at[rows], prognosis, causes) for rows, prognosis in found]
 
 
-def _why_no_figures(group: UnitGroup, model: PartLife, part: PartData) -> str:
+def _why_no_figures(group: UnitGroup, model: PartLife, part: PartData) -> Message:
     estimate = group.prognosis.estimate
     if group.causes is model.other_causes and not estimate.failures:
-        return "Every failure so far is wear that the readings predict."
+        return on_units.all_failures_are_wear()
     if estimate.has_bounds:
-        return ""
-    return NO_LOG if part.operating.empty else why_no_estimate(estimate)
+        return NOTHING
+    return on_units.no_log() if part.operating.empty else why_no_estimate(estimate)
 
 
 def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: PartSettings) -> LivesByAge:
@@ -200,7 +203,6 @@ def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: P
         np.where(np.isinf(each[2]), evident[:, 0].clip(0), each[2]) for each in (to_end, to_failure)
     )
     mean, gamma, lower = bounded(to_end)
-    planned_in, planned_basis = planned_ages(prognosis, settings)
     return LivesByAge(
         mean=mean,
         gamma=gamma,
@@ -211,8 +213,6 @@ def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: P
         reach=bounded(reach),
         group=np.full(len(units), "", dtype=object),
         unproven=endless | (prognosis.estimate.failures == 0 and prognosis.estimate.law is None),
-        planned_in=planned_in,
-        planned_basis=planned_basis,
         next_failure_mean=if_repaired * bounded(to_failure[0]),
         next_failure_gamma=if_repaired * bounded(to_failure[1]),
         next_failure_lower=bounded(to_failure[2]),
@@ -221,38 +221,28 @@ def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: P
     )
 
 
-def _reasons(group: UnitGroup, units: pd.DataFrame, reach: Floats, model: PartLife) -> Texts:
+def _reasons(group: UnitGroup, units: pd.DataFrame, reach: Floats, model: PartLife) -> Messages:
     estimate, effects = group.prognosis.estimate, group.causes.effects
     adjusted, left = group.prognosis.log_margins is not None, units["repairs_left"].to_numpy()
     outside = [covariate.outside(units) for covariate in effects.covariates] if effects and adjusted else []
-    cases: dict[str, Bools | bool] = {
-        why_no_estimate(estimate): True,
-        "The distribution does not describe this part's lives well.": estimate.poor_fit,
-        "Its age accounts only for the failure modes that readings do not predict.": group.causes
-        is model.other_causes,
-        "Its cohort fails earlier than the other, and is fitted alone.": group.prognosis.ageing
-        is group.causes.harsher,
-        "Its group has a law of its own.": any(
-            group.prognosis.ageing is one for one in group.causes.apart.values()
-        ),
-        _REST_OUTLAST: estimate.method == "weak_share",
-        "Its covariates are missing, or of a level with no failure, so all units' fit is used.": effects
-        is not None
-        and not adjusted,
-        "Its covariates lie outside the range on record.": np.any(outside, axis=0),
-        "With no limit on repairs, its residual life is the time to its next failure.": np.isinf(left),
-        "Its residual life runs through its remaining repairs.": np.isfinite(left) & (left > 0),
-        "It has failed more often than repairs are allowed.": left < 0,
-    }
-    multiples = np.where(reach > _REACH_WORTH_SAYING, reach, 0).round(1)
+    ageing = group.prognosis.ageing
+    multiples = np.where(np.isfinite(reach) & (reach > _REACH_WORTH_SAYING), reach, 0).round(1)
     distinct, at = np.unique(multiples, return_inverse=True)
-    reaches = [
-        f"The figure reaches {figure(multiple, 2)} times the oldest observed age."
-        if 0 < multiple < np.inf
-        else ""
-        for multiple in distinct
+    reaches = [on_units.beyond_oldest_age(times=times).packed if times else "" for times in distinct]
+    cases = [
+        (why_no_estimate(estimate), True),
+        (on_units.poor_fit(), estimate.poor_fit),
+        (on_units.other_causes_only(), group.causes is model.other_causes),
+        (on_units.cohort_fitted_alone(), ageing is group.causes.harsher),
+        (on_units.group_fitted_alone(), any(ageing is one for one in group.causes.apart.values())),
+        (on_units.endless_life(), estimate.method == "weak_share"),
+        (on_units.covariates_missing(), effects is not None and not adjusted),
+        (on_units.covariates_outside(), np.any(outside, axis=0)),
+        (on_units.to_next_failure(), np.isinf(left)),
+        (on_units.through_repairs(), np.isfinite(left) & (left > 0)),
+        (on_units.too_many_repairs(), left < 0),
     ]
-    return joined(explained(len(units), cases.items()), np.array(reaches, dtype=object)[at])
+    return joined(all_that_hold(len(units), cases), np.array(reaches, dtype=object)[at])
 
 
 def _survival(groups: list[UnitGroup], hazard: Callable[[Prognosis, Floats], Floats]) -> Survival:

@@ -1,6 +1,6 @@
 """The life-extension verdict: may a unit at its assigned life run the requested time further?"""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
@@ -8,19 +8,26 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetlife._assess.verdict.evidence import by_doubts, by_lives, by_wear
 from fleetlife._assess.verdict.lead_test import lead_test
-from fleetlife._assess.verdict.reasons import SERVICE_CONDITIONS, reason_by_failures, reason_by_wear
-from fleetlife._assess.verdict.support import Support, distinct_cases, life_together, supports
+from fleetlife._assess.verdict.reasons import Case, explain
+from fleetlife._assess.verdict.support import Support, distinct_cases, supports
 from fleetlife._assess.verdict.wear_limits import WearLimits
 from fleetlife._base.calendar import DAYS_PER_YEAR, calendar_usage
 from fleetlife._base.frames import rows_of
-from fleetlife._base.messages import Finding, on_life
+from fleetlife._base.messages import (
+    NOTHING,
+    Finding,
+    on_life,
+    on_verdicts,
+    sentences,
+)
 from fleetlife._fit.life.part_life import PartLife
 from fleetlife._models.life.near_age import Observed
-from fleetlife._results.by_age import Extension, ExtensionLimits
 from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 from fleetlife._results.residual_lives import finite
-from fleetlife._settings.project import PartSettings
+from fleetlife._results.verdict import DOUBT, WEAR, YEARS, Evidence, Extension, Trial, judge
+from fleetlife._settings.assessing import RequestSettings, VerdictSettings
 
 # What the page lets the signer try, beside the part's own settings.
 _GAMMAS, _CONFIDENCES = (0.8, 0.9, 0.95, 0.99), (0.8, 0.9, 0.95)
@@ -33,7 +40,7 @@ class Request(NamedTuple):
     extension: float | None
 
 
-def request(settings: PartSettings) -> Request:
+def request(settings: RequestSettings) -> Request:
     """On a calendar clock, years are ages too, and the first of the two lives to run out governs."""
     lives = [(settings.assigned_life, settings.extension)]
     if settings.clock == "calendar" and settings.assigned_years:
@@ -46,71 +53,64 @@ def request(settings: PartSettings) -> Request:
     return Request(float(now), float(extended - now) or None)
 
 
-class Judged(NamedTuple):
-    extension: Extension
-    by_group: dict[str, Support]
-    findings: list[Finding]
-
-
-NOT_JUDGED = Judged(Extension(None, None, None, "", "", "", None), {}, [])
-
-
 def judge_extension(
     lives: pd.DataFrame,
     states: pd.DataFrame,
     in_use: pd.DataFrame | None,
     model: PartLife,
-    settings: PartSettings,
+    settings: VerdictSettings,
+    *,
     wear: WearLimits | None,
+    doubts: Sequence[Finding],
     lacks_retired: bool,
-    with_choices: bool = False,
-) -> Judged:
+    with_trials: bool,
+) -> tuple[Extension, list[Finding]]:
     """`in_use` is a row of the conditions of use, which are judged where no unit is in service."""
-    assigned, extension = request(settings)
+    assigned, requested = request(settings)
     if not assigned:
-        return _without_verdict(assigned, extension, None, {}, settings)
-    cases = _cases(lives, states, in_use, assigned + (extension or 0), model)
+        return _without_request(Extension(requested=requested), settings)
+    cases = _cases(lives, states, in_use, assigned + (requested or 0), model)
 
-    def weighed(under: PartSettings) -> dict[str, Support]:
+    def weighed(under: VerdictSettings) -> tuple[dict[str, Support], list[Evidence]]:
         found = supports(model, lives, cases, assigned, under)
-        if not lacks_retired:
-            return found
-        # Without the units that lasted, the log can only make the rest look worse than they are.
-        return {name: one._replace(upper=np.inf, seen=Observed()) for name, one in found.items()}
+        if lacks_retired:
+            # Without the units that lasted, the log can only make the rest look worse than they are.
+            found = {name: one._replace(upper=np.inf, seen=Observed()) for name, one in found.items()}
+        rows = [*by_doubts(doubts), *by_lives(found, bool(model.all_causes.effects))]
+        if wear and (requested or not wear.serviced):
+            rows.append(by_wear(wear, assigned, under.gamma, under.confidence))
+        return found, rows
 
-    found, wear = weighed(settings), wear if wear and (extension or not wear.serviced) else None
-    by_failures = _by_failures(found, model, settings)
-    limits, least = _with_wear(by_failures, wear, assigned), by_failures.supported
-    supported = limits.supported if least or not any(np.isnan(one.lower) for one in found.values()) else None
-    if not extension:
-        return _without_verdict(assigned, extension, supported, found, settings)
+    found, evidence = weighed(settings)
+    verdict = judge(evidence, requested or np.inf)
+    extension = Extension(assigned, requested, verdict.supported, evidence=tuple(evidence))
+    if not requested:
+        return _without_request(extension, settings)
 
-    word, test, condition = limits.verdict(extension), None, ""
-    reason = reason_by_failures(found, assigned, extension, model, settings)
-    worn_first = limits.unconditional < extension
-    if wear and not wear.serviced and worn_first and by_failures.verdict(extension) != DO_NOT_EXTEND:
-        further = limits.refused_beyond if word == DO_NOT_EXTEND else limits.unconditional
-        reason = reason_by_wear(word, further, assigned, extension, settings)
-    elif word == EXTEND:
-        condition = SERVICE_CONDITIONS[wear.serviced] if wear and worn_first else ""
-        reason += f", provided that {condition}." if condition else "."
-    elif (
-        word == NOT_ENOUGH_EVIDENCE and len(lives) and not lacks_retired and _may_be_settled(found, extension)
-    ):
-        test = lead_test(lives, states, cases, assigned, extension, model, settings)
-    judged = Extension(
-        assigned, extension, supported, word, reason, condition, test, finite(limits.refused_beyond)
+    case = Case(assigned, requested, evidence, found, model, settings)
+    reason, condition, test = explain(verdict, case), NOTHING, None
+    if wear and verdict.is_conditional:
+        condition = on_verdicts.service_condition(grounds=wear.serviced)
+        reason = sentences(reason, on_verdicts.provided(condition=condition))
+    if verdict.word == NOT_ENOUGH_EVIDENCE and len(lives) and not lacks_retired and _may_be_settled(case):
+        test = lead_test(lives, states, cases, assigned, requested, model, settings)
+    extension = replace(
+        extension,
+        refused_beyond=finite(verdict.refused_beyond),
+        verdict=verdict.word,
+        reason=reason,
+        condition=condition,
+        binding=verdict.binding,
+        lead_test=test,
     )
-    if with_choices:
-        choices = (
-            _with_wear(_by_failures(weighed(one), model, one), wear, assigned) for one in _choices(settings)
-        )
-        span = _same_cases(states, assigned, extension) if model.columns else judged.choices_span
-        judged = replace(judged, choices=tuple(choices), choices_span=span)
-    return Judged(judged, found, list(_findings(least, assigned, extension, states, model, settings)))
+    if with_trials:
+        trials = (Trial.of(weighed(one)[1], one.gamma, one.confidence) for one in _tried(settings))
+        span = _same_cases(states, assigned, requested) if model.columns else extension.trials_span
+        extension = replace(extension, trials=tuple(trials), trials_span=span)
+    return extension, list(_findings(case, states))
 
 
-def _choices(settings: PartSettings) -> Iterator[PartSettings]:
+def _tried(settings: VerdictSettings) -> Iterator[VerdictSettings]:
     for gamma, confidence in product(
         sorted({*_GAMMAS, settings.gamma}), sorted({*_CONFIDENCES, settings.confidence})
     ):
@@ -118,7 +118,7 @@ def _choices(settings: PartSettings) -> Iterator[PartSettings]:
 
 
 def _same_cases(states: pd.DataFrame, assigned: float, extension: float) -> tuple[float, float]:
-    """The extensions that the same units have yet to run through."""
+    """Return the range of extensions that would concern the same units as this one."""
     past = states["age"].to_numpy()[~states["vanished"].to_numpy()] - assigned
     return float(past[past < extension].max(initial=0.0)), float(past[past >= extension].min(initial=np.inf))
 
@@ -126,7 +126,7 @@ def _same_cases(states: pd.DataFrame, assigned: float, extension: float) -> tupl
 def _cases(
     lives: pd.DataFrame, states: pd.DataFrame, in_use: pd.DataFrame | None, extended: float, model: PartLife
 ) -> pd.DataFrame:
-    """Those of the units that have yet to run through the extension."""
+    """Return the distinct conditions of units younger than the extended life."""
     coming = ~states["vanished"].to_numpy() & (states["age"].to_numpy() < extended)
     if len(states):
         return distinct_cases(rows_of(states, coming) if coming.any() else states, model)
@@ -134,82 +134,46 @@ def _cases(
     return distinct_cases(units if len(units) else pd.DataFrame({"count": [1]}), model)
 
 
-def _by_failures(found: Mapping[str, Support], model: PartLife, settings: PartSettings) -> ExtensionLimits:
-    """Granted if it is for every group, and refused if it is for their units taken together.
-
-    With covariates, the harshest conditions refuse it alone.
-    """
-    least, most, units = np.array(
-        [(one.extension, one.refused_beyond, one.units) for one in found.values()]
-    ).T
-    refused = float(most.min()) if model.all_causes.effects else life_together(most, units)
-    return ExtensionLimits(settings.gamma, settings.confidence, float(least.min()), refused, np.inf)
-
-
-def _with_wear(limits: ExtensionLimits, wear: WearLimits | None, assigned: float) -> ExtensionLimits:
-    """Wear that is serviced in time only sets a condition."""
-    if wear is None:
-        return limits
-    lower = wear.lower(assigned, limits.gamma, limits.confidence)
-    if wear.serviced:
-        return replace(limits, unconditional=lower)
-    upper = max(wear.upper(assigned, limits.gamma, limits.confidence), lower)
-    return replace(
-        limits,
-        supported=min(limits.supported, lower),
-        refused_beyond=min(limits.refused_beyond, upper),
-        unconditional=lower,
+def _may_be_settled(case: Case) -> bool:
+    """More running time cures neither wear, a doubt, a poor fit nor a group's refusal."""
+    if any(row.source in (WEAR, DOUBT) and not row.supported >= case.requested for row in case.evidence):
+        return False
+    return not any(
+        support.poor_fit or judge(case.evidence, case.requested, group).word == DO_NOT_EXTEND
+        for group, support in case.supports.items()
     )
 
 
-def _without_verdict(
-    assigned: float | None,
-    extension: float | None,
-    supported: float | None,
-    found: dict[str, Support],
-    settings: PartSettings,
-) -> Judged:
-    word, obstacles = _nothing_to_judge(assigned, settings)
-    reason = obstacles[0].text if obstacles else "No extension was requested."
-    return Judged(Extension(assigned, extension, supported, word, reason, "", None), found, obstacles)
-
-
-def _may_be_settled(found: Mapping[str, Support], extension: float) -> bool:
-    """More running time cures neither a poor fit nor a group's refusal."""
-    return not any(one.poor_fit or one.verdict(extension) == DO_NOT_EXTEND for one in found.values())
-
-
-def _nothing_to_judge(assigned: float | None, settings: PartSettings) -> tuple[str, list[Finding]]:
-    """The verdict, if there is one, and the obstacle, if an extension was asked for."""
+def _without_request(extension: Extension, settings: RequestSettings) -> tuple[Extension, list[Finding]]:
+    """Say why there is nothing to judge on the part's clock."""
     if settings.extension and not settings.assigned_life:
-        return "", [on_life.extension_not_judged(cause="no_assigned_life")]
-    if settings.extension_years and not settings.assigned_years:
-        return "", [on_life.extension_not_judged(cause="no_assigned_years")]
-    if settings.extension_years and settings.clock != "calendar":
-        return NOT_ENOUGH_EVIDENCE, [on_life.years_not_judged()]
-    if assigned and (settings.extension or settings.extension_years):
-        return "", [on_life.extension_not_judged(cause="other_life_first")]
-    return "", []
+        obstacle = on_life.extension_not_judged(cause="no_assigned_life")
+    elif settings.extension_years and not settings.assigned_years:
+        obstacle = on_life.extension_not_judged(cause="no_assigned_years")
+    elif settings.extension_years and settings.clock != "calendar":
+        obstacle = on_life.years_not_judged()
+        verdict = judge([Evidence(YEARS, supported=np.nan)], settings.extension_years)
+        extension = replace(extension, verdict=verdict.word, binding=verdict.binding)
+    elif extension.assigned_life and (settings.extension or settings.extension_years):
+        obstacle = on_life.extension_not_judged(cause="other_life_first")
+    else:
+        return replace(extension, reason=on_verdicts.not_requested()), []
+    return replace(extension, reason=obstacle.message), [obstacle]
 
 
-def _findings(
-    supported: float,
-    assigned: float,
-    extension: float,
-    states: pd.DataFrame,
-    model: PartLife,
-    settings: PartSettings,
-) -> Iterator[Finding]:
+def _findings(case: Case, states: pd.DataFrame) -> Iterator[Finding]:
+    settings, model, extended = case.settings, case.model, case.assigned + case.requested
     oldest = model.estimate.oldest_age
     if settings.extension_years and settings.clock != "calendar":
         yield on_life.years_not_judged()
-    if supported >= extension and assigned + extension > oldest and not model.repairs:
-        yield on_life.extension_beyond_oldest_age(
-            extended_life=assigned + extension, oldest_age=oldest, age_unit=settings.age_unit
-        )
+    of_lives = [row for row in case.evidence if row.source not in (WEAR, DOUBT)]
     if model.repairs:
         yield on_life.extension_of_repaired_units()
+    elif extended > oldest and judge(of_lives, case.requested).word == EXTEND:
+        yield on_life.extension_beyond_oldest_age(
+            extended_life=extended, oldest_age=oldest, age_unit=settings.age_unit
+        )
     if settings.assigned_years and settings.clock != "calendar":
-        by_years = states["life_left"] < (assigned - states["age"]) * (1 - 1e-9)
+        by_years = states["life_left"] < (case.assigned - states["age"]) * (1 - 1e-9)
         if by_years.any():
             yield on_life.years_run_out_first(units=states.loc[by_years, "count"].sum())

@@ -7,18 +7,24 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._assess.life.prognosis import hazard_within, in_line_service, prognoses
+from fleetlife._assess.verdict.evidence import by_lives
 from fleetlife._assess.verdict.support import supports
 from fleetlife._base.arrays import last_of_run
-from fleetlife._base.wording import amount, counted, percent
+from fleetlife._base.messages import (
+    on_verdicts,
+    sentences,
+)
 from fleetlife._fit.life.fitting import fit_lives
 from fleetlife._fit.life.lives import severity
 from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fleet.tables import LEAD, LINE
-from fleetlife._results.by_age import LeadTest
+from fleetlife._results.outputs import EXTEND
+from fleetlife._results.verdict import LeadTest, judge
 from fleetlife._settings.project import PartSettings
 
 # Where there is no lead cohort, a test starts with this many of the oldest units.
 _USUAL_UNITS = 5
+# The largest test that is worth proposing: in new units, and in multiples of the extended life.
 _MOST_NEW_UNITS = 100
 _USUAL_STRETCH, _LONGEST_STRETCH = 1.5, 3.0
 
@@ -38,9 +44,7 @@ def lead_test(
     settings: PartSettings,
 ) -> LeadTest:
     if model.all_causes.harsher_cohort == LINE:
-        return LeadTest(
-            "No lead test can settle it while lead units outlast the line fleet.", None, None, None
-        )
+        return LeadTest(on_verdicts.line_fails_earlier())
     lives, running = _with_candidates(lives, states, model, _LONGEST_STRETCH * (assigned + extension))
     is_new = bool((lives.loc[running, "start"] < 0).any())
     leads = int(lives.loc[running, "count"] @ (lives.loc[running, "cohort"] == LEAD))
@@ -52,22 +56,23 @@ def lead_test(
         after = pd.concat([rest[rest["count"] > 0], tested.assign(age=tested["age"] + tested["further"])])
         refitted = fit_lives(after, settings, finder=lambda *_: (model.suspected or model.all_causes).groups)
         found = supports(refitted.borrowing(model.prior, model.siblings), after, cases, assigned, settings)
-        return all(one.extension >= extension for one in found.values())
+        return judge(by_lives(found, bool(model.all_causes.effects)), extension).word == EXTEND
 
     first = bisect_left(plans, True, key=settles)
     plan = plans[min(first, len(plans) - 1)]
     tested = _under_test(lives, running, plan, model)
-    who = counted(tested["count"].sum(), "new unit" if is_new else "lead unit")
-    age = amount(plan.age, settings.age_unit, 6)
+    units = int(tested["count"].sum())
+    figures = {"units": units, "new": is_new, "age": plan.age, "age_unit": settings.age_unit}
     if first == len(plans):
-        return LeadTest(f"Not even {who} reaching {age} without a failure would settle it.", None, None, None)
+        return LeadTest(on_verdicts.no_test_settles(**figures))
     further = float((tested["further"] / severity(tested, settings)).max())
-    sentence = f"{who} reaching {age} without a failure would settle it"
-    if not is_new:
-        sentence += f", which is up to {amount(further, settings.age_unit)} further for each"
+    reason = on_verdicts.test_settles(further=further, **figures)
     if model.law:
-        sentence += f"; the present fit gives that {_chance_text(_chance(tested, model, settings))}"
-    return LeadTest(f"{sentence}.", int(tested["count"].sum()), plan.age, further)
+        # No test is called certain.
+        reason = sentences(
+            reason, on_verdicts.test_chance(chance=min(_chance(tested, model, settings), 0.99))
+        )
+    return LeadTest(reason, units, plan.age, further)
 
 
 def _with_candidates(
@@ -112,10 +117,6 @@ def _under_test(lives: pd.DataFrame, running: pd.Index, plan: _Plan, model: Part
     rows = rows[rows["further"] > 0]
     taken = np.diff(np.minimum(rows["count"].cumsum(), plan.units), prepend=0)
     return rows.assign(count=taken)[taken > 0]
-
-
-def _chance_text(chance: float) -> str:
-    return "almost no chance" if chance < 0.01 else f"a chance of {percent(min(chance, 0.99), 2)}"
 
 
 def _chance(tested: pd.DataFrame, model: PartLife, settings: PartSettings) -> float:

@@ -9,8 +9,8 @@ from fleetlife._fit.life.attributes import dates_its_failures
 from fleetlife._fleet.tables import FAILED, RUNNING
 from fleetlife._models.life.law import Law
 
-_NEAR, _JUST_PAST = 0.75, 1.03  # in assigned lives
-_FEWEST_FAILURES = 5
+_NEAR, _JUST_PAST = 0.75, 1.03  # in assigned lives; a judgement of how closely a life is kept to
+_FEWEST_FAILURES = 5  # dated ones, to tell how fast units age
 # A Poisson count with this mean is 0 about once in 150 times.
 _FAILURES_MISSED = 5.0
 

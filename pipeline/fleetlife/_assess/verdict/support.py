@@ -19,16 +19,12 @@ from fleetlife._models.life.borrowing import Borrowing
 from fleetlife._models.life.estimate import AUTO
 from fleetlife._models.life.law import quietly
 from fleetlife._models.life.near_age import ENOUGH_FAILURES, Observed, Service, late_fit, observed
-from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 from fleetlife._settings.project import PartSettings
 
-LATE_SERVICE = "allowing for wear-out that the service near that age cannot rule out"
-_SUSPICION = "allowing for a hint that some fail earlier than others"
-_LINE_ALONE = "going by the line units, which fail earlier than the lead ones"
-_EARLY_FAILURES_MISSING = "allowing for the early failures that the log seems to lack"
+LATE_SERVICE = "late_service"
 # Units whose ages on the law's scale lie within this ratio share one fit of the service near them.
 _NEAR, _MOST_LATE_FITS = 1.3, 5
-_SLIGHTLY_LOWER = 0.75
+_SLIGHTLY_LOWER = 0.75  # a judgement: a hint that costs a bound under a quarter leaves past service standing
 
 
 class Support(NamedTuple):
@@ -44,26 +40,6 @@ class Support(NamedTuple):
     proviso: str  # the reading of the data that gives `lower`, where it is not the plain one
     seen: Observed
     units: float
-
-    @property
-    def by_law(self) -> float:
-        return 0.0 if self.poor_fit else float(np.nan_to_num(np.clip(self.lower, 0, max(self.room, 0))))
-
-    @property
-    def extension(self) -> float:
-        """The largest one that the data support."""
-        return min(max(self.by_law, self.seen.shown), self.seen.doubted)
-
-    @property
-    def refused_beyond(self) -> float:
-        """A law that does not describe the lives may refuse only what the lives themselves do not bear."""
-        by_law = max(self.upper, self.seen.estimate) if self.poor_fit else self.upper
-        return max(min(by_law, self.seen.refuted), self.extension)
-
-    def verdict(self, extension: float) -> str:
-        if self.extension >= extension:
-            return EXTEND
-        return DO_NOT_EXTEND if self.refused_beyond < extension else NOT_ENOUGH_EVIDENCE
 
 
 def distinct_cases(units: pd.DataFrame, model: PartLife) -> pd.DataFrame:
@@ -95,14 +71,14 @@ def supports(
     settled = bounds.lower
     if model.suspected:
         suspected = _under(model.suspected, lives, states, model, settings)
-        bounds = _holding_under_both(bounds, suspected._replace(proviso=np.full(len(states), _SUSPICION)))
+        bounds = _holding_under_both(bounds, suspected._replace(proviso=np.full(len(states), "suspicion")))
     # Where the units to come may be worse than those that went before, these cannot vouch for them.
     changed = causes.groups.recent.factors or np.any(bounds.lower < _SLIGHTLY_LOWER * settled)
     if model.from_first_rows:
         lives = from_first_rows(lives)
         late = _under(model.from_first_rows, lives, states, model, settings)
         bounds = _holding_under_both(
-            bounds, late._replace(proviso=np.full(len(states), _EARLY_FAILURES_MISSING))
+            bounds, late._replace(proviso=np.full(len(states), "early_failures_missing"))
         )
     seen, found = _observed(model, lives, cases, assigned, settings), {}
     for group in sorted(seen):
@@ -173,7 +149,7 @@ def _under(
         room[rows] = (furthest / prognosis.pace - prognosis.virtual_age)[:, 0]
         poor_fit[rows] = prognosis.estimate.poor_fit
     if causes.harsher_cohort == LINE:
-        proviso[:] = _LINE_ALONE
+        proviso[:] = "line_alone"
     elif causes.harsher_cohort == LEAD:
         # The extension is for the line fleet, which lead units that fail earlier cannot condemn.
         upper[:] = np.inf

@@ -12,7 +12,7 @@ from fleetlife._fleet.roster import Roster
 from fleetlife._settings.project import PartSettings
 
 _FURTHER = np.r_[0, np.geomspace(0.002, 5, 48)]  # in assigned lives
-_HARDLY_A_UNIT = 0.01
+_HARDLY_A_UNIT = 0.01  # expected to reach the assigned life; a share of fewer means nothing
 
 
 def _why_serviced(practised: bool, settings: PartSettings) -> str:
@@ -33,12 +33,8 @@ class WearLimits:
 
     @classmethod
     def of(cls, wear: WearOutlook, practised: bool, roster: Roster, settings: PartSettings) -> Self | None:
-        count = (
-            roster.units.count
-            * (wear.result.units.basis != "")
-            * ~np.isnan(wear.result.units.time_to_risk)
-            * 1.0
-        )
+        lives = wear.result.units
+        count = np.where((lives.basis != "") & ~np.isnan(lives.time_to_risk), roster.units.count, 0.0)
         if not count.any():
             return None
         return cls(wear.curves_at, roster.units.age[:, None], count, _why_serviced(practised, settings))

@@ -10,7 +10,7 @@ from fleetlife._fleet.roster import InService
 from fleetlife._results.by_readings import LivesByWear, UnitForecast, UnitReadings, WearBand
 from fleetlife._results.by_unit import ShownBands
 
-_URGENT_UNITS, _URGENT_WITHIN_LIMITS = 6, 3
+_URGENT_UNITS, _URGENT_WITHIN_LIMITS = 6, 3  # as many as one plot can tell apart
 _FORECAST_POINTS, _SHOWN_POINTS = 41, 9
 MOST_SHOWN = 300  # points of one series, in a plot that is about twice as many pixels wide
 
@@ -35,14 +35,14 @@ def _bands(
 ) -> list[Floats]:
     """The ages and the low, median and high values, a row for each unit."""
     assert one.forecast is not None
-    life_age, median, unseen = one.path_age[rows], lives.median[rows], one.unseen[rows]
+    life_age, median, unread = one.path_age[rows], lives.median[rows], one.unread[rows]
     # On to a little past the median crossing, or for as long again as the unit has run.
     reach = np.where(np.isfinite(median), np.fmax(1.2 * median, life_age / 10), life_age)
-    ahead = (unseen + reach)[:, None] * np.linspace(0, 1, points)
+    ahead = (unread + reach)[:, None] * np.linspace(0, 1, points)
     worked = (one.seasons.take(rows).weighted(ahead) if one.seasons else ahead) * one.pace[rows, None]
     shares = np.array([min(gamma, 1 - gamma), 0.5, max(gamma, 1 - gamma)])[:, None, None]
     heaviest = one.forecast.forecasts[0].take(rows)
-    return [(units.age[rows] - unseen)[:, None] + ahead, *heaviest.band(worked, shares)]
+    return [(units.age[rows] - unread)[:, None] + ahead, *heaviest.band(worked, shares)]
 
 
 def _most_urgent(each: Sequence[ParameterOutlook], governing: Ints, lives: LivesByWear) -> Ints:

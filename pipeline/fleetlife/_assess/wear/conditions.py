@@ -77,7 +77,7 @@ def conditions_findings(wear: ParameterWear, settings: PartSettings) -> Iterator
     try:
         row = _row_in_use(wear, settings)
     except FleetlifeError as refusal:
-        yield on_life.conditions_unused(cause=str(refusal))
+        yield on_life.conditions_unused(cause=refusal.message)
         return
     for one in (one for one in wear.clock.pace.covariates if one.outside(row)[0]):
         yield on_life.conditions_beyond_record(column=one.column, kind=one.kind, span=one.span)

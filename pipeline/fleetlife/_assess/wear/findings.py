@@ -1,7 +1,6 @@
 """What qualifies a part's figures by readings."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
@@ -63,7 +62,9 @@ def parameter_findings(
     yield from wear.findings
     if (level := wear.failure_level).failures:
         early = level.mean - NORMAL_90 * level.spread < _WELL_SHORT
-        yield (on_wear.failures_before_limit if early else on_wear.level_at_failure)(*astuple(level))
+        yield (on_wear.failures_before_limit if early else on_wear.level_at_failure)(
+            mean=level.mean, spread=level.spread, failures=level.failures
+        )
 
 
 def _of_tidying(done: Tidying, age_unit: str | None) -> Iterator[Finding]:
@@ -81,12 +82,16 @@ def _of_tidying(done: Tidying, age_unit: str | None) -> Iterator[Finding]:
         yield on_logs.readings_not_corrected(readings=correction.uncorrected)
     for one in correction.undeclared:
         yield on_logs.condition_not_declared(condition=one.condition, slope=one.slope, share=one.swing)
-    if found := done.unlogged:
-        yield (on_logs.service_by_column if found.by_column else on_logs.renewals_not_logged)(found.falls)
+    if done.unlogged and done.unlogged.by_column:
+        yield on_logs.service_by_column(services=done.unlogged.falls)
+    elif done.unlogged:
+        yield on_logs.renewals_not_logged(falls=done.unlogged.falls)
     if done.step:
         yield on_logs.readings_condensed(step=done.step, age_unit=age_unit, strays=done.strays)
     if done.gauge:
-        yield on_wear.gauge_shifted(day=day_in_words(done.gauge.day), size=done.gauge.size)
+        yield on_wear.gauge_shifted(
+            day=day_in_words(done.gauge.day), size=done.gauge.size, step=abs(done.gauge.size)
+        )
     if (hosts := done.hosts) is not None:
         since = day_in_words(hosts["day"].median())
         yield on_wear.host_wears_faster(hosts=list(hosts.index), ratio=hosts["ratio"].median(), day=since)

@@ -8,7 +8,12 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from fleetlife._base.arrays import Bools, Floats, Ints
-from fleetlife._base.wording import amount, counted, figure, percent
+from fleetlife._base.messages import (
+    NOTHING,
+    Message,
+    on_parts,
+    sentences,
+)
 from fleetlife._fit.wear.clock import WearClock
 from fleetlife._fleet.paths.wear_paths import as_arrays
 from fleetlife._fleet.tables import LEAD
@@ -62,9 +67,9 @@ def leaders(
         lead_wear=lead_wear,
         foretold_wear=foretold,
         later_rate_ratio=later,
-        reason="",
+        reason=NOTHING,
     )
-    return replace(found, reason=" ".join(_in_words(found, settings)))
+    return replace(found, reason=_in_words(found, settings))
 
 
 def _reach(paths: Paths) -> float:
@@ -112,30 +117,24 @@ def _rate_ratio(
     return ratio, ratio / margin, ratio * margin
 
 
-def _in_words(found: Leaders, settings: PartSettings) -> list[str]:
-    lead_reach, line_reach = (amount(age, settings.age_unit) for age in (found.lead_reach, found.line_reach))
-    if found.rate_ratio and found.rate_ratio_lower and found.rate_ratio_upper:
-        interval = f"{figure(found.rate_ratio_lower, 2)} to {figure(found.rate_ratio_upper, 2)}"
-        sentences = [
-            f"At like ages, the {found.parameter} of {counted(found.lead_units, 'lead unit')}, past and "
-            f"present, wears {figure(found.rate_ratio, 2)} times as fast as the line's "
-            f"({percent(settings.confidence)} interval {interval})."
-        ]
-    else:
-        sentences = [f"Too few lead or line units show wear of {found.parameter} to compare their rates."]
-    sentences.append(
-        f"The leaders' paths reach {lead_reach}, where the usual one is {percent(found.lead_wear, 2)} of the "
-        f"way to the limit. The line's reach {line_reach}."
+def _in_words(found: Leaders, settings: PartSettings) -> Message:
+    rate = on_parts.leaders_not_compared(parameter=found.parameter)
+    if found.rate_ratio:
+        rate = on_parts.leaders_rate(
+            parameter=found.parameter,
+            units=found.lead_units,
+            ratio=found.rate_ratio,
+            lower=found.rate_ratio_lower,
+            upper=found.rate_ratio_upper,
+            confidence=settings.confidence,
+        )
+    reach = on_parts.leaders_reach(
+        lead_reach=found.lead_reach,
+        line_reach=found.line_reach,
+        age_unit=settings.age_unit,
+        wear=found.lead_wear,
+        ahead=found.lead_reach > _AHEAD * found.line_reach,
+        foretold=found.foretold_wear,
+        later_ratio=found.later_rate_ratio,
     )
-    if found.lead_reach <= _AHEAD * found.line_reach:
-        sentences.append("So the leaders show nothing that the line has not.")
-    if found.foretold_wear is not None:
-        sentences.append(
-            f"They foretell that the line's usual unit will be {percent(found.foretold_wear, 2)} of the way "
-            f"at {lead_reach}."
-        )
-    if found.later_rate_ratio is not None:
-        sentences.append(
-            f"Past the line's reach they wore {figure(found.later_rate_ratio, 2)} times as fast as before it."
-        )
-    return sentences
+    return sentences(rate, reach)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from fleetlife._assess.outlook import NewUnit, Survival
+from fleetlife._assess.outlook import NewUnit, Outlook, Survival, WearOutlook
 from fleetlife._assess.wear.parameter import ParameterOutlook, blended
 from fleetlife._base.arrays import Floats
 from fleetlife._fit.life.part_life import PartLife, best_of
@@ -14,7 +14,7 @@ from fleetlife._models.life.estimate import RareFailures
 from fleetlife._models.life.law import Law
 from fleetlife._models.wear.forecast import restricted_mean
 from fleetlife._models.wear.paths import Paths
-from fleetlife._results.by_age import LifeDistribution
+from fleetlife._results.by_age import LifeResult
 from fleetlife._results.by_readings import MeanLives
 from fleetlife._settings.project import PartSettings
 
@@ -53,9 +53,11 @@ def _within_limits(one: ParameterOutlook, rows: pd.DataFrame) -> Survival:
 
 
 def mean_lives(
-    by_wear: NewUnit | None, fit: LifeDistribution | None, model: PartLife | None, distinct: bool
+    wear: WearOutlook | None, life: Outlook[LifeResult] | None, model: PartLife | None
 ) -> MeanLives:
-    """The two causes are joined as for a unit in service: multiplied if `distinct`, else the lower holds."""
+    """The two causes are joined as for a unit in service: multiplied if distinct, else the lower holds."""
+    by_wear = wear.new_unit() if wear else None
+    fit, distinct = (life.result.distribution, life.distinct) if life else (None, False)
     by_failures = fit.mean_life if fit else None
     if by_wear is None:
         return MeanLives(with_wear=by_failures)

@@ -20,7 +20,7 @@ from fleetlife._models.wear.posterior import forecast_units
 from fleetlife._models.wear.unseen import wear_in_doubt
 from fleetlife._results.by_readings import FlaggedReadings
 
-_LEADING = 0.85  # of the wear that several units have shown
+_LEADING = 0.85  # of the wear that several have shown; a unit past it has no peers to be judged by
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class ParameterOutlook:
     forecast: Blend | None
     adjustable: bool
     path_age: Floats  # operating time since the unit was new, or this parameter was adjusted
-    unseen: Floats  # operating time from the last sound reading, or the start of life, to the roster's age
+    unread: Floats  # operating time from the last sound reading, or the start of life, to the roster's age
     seasons: SeasonsAhead | None  # from that reading on
     pace: Floats  # of its wear clock
     worn: Floats  # at its last sound reading, from 0 as new to 1 at the limit
@@ -63,7 +63,7 @@ class ParameterOutlook:
 
     def survival(self, ahead: Floats) -> Floats:
         """From the roster's age. Being in service is no sign of being within a limit that nobody has read."""
-        time: Floats = np.maximum(self.unseen[:, None] + ahead, 0)
+        time: Floats = np.maximum(self.unread[:, None] + ahead, 0)
         time = self.seasons.weighted(time) if self.seasons else time
         alive = self.forecast.survival(time * self.pace[:, None]) if self.forecast else np.ones_like(ahead)
         alive[~self.applies] = 1.0
@@ -133,7 +133,7 @@ def parameter_outlook(
     way = wear.model.margin * min(wear.failure_level.mean, 1.0) if wear.model else 0.0
     np.maximum.at(last_age, place[~wild], life_age[~wild])
     path_age = path_ages(part, name, units)
-    unseen = np.maximum(path_age - last_age, 0.0)
+    unread = np.maximum(path_age - last_age, 0.0)
     unconfirmed = np.isin(units.unit, part.unconfirmed["unit"][part.unconfirmed["parameter"] == name])
     # A rate that stands apart on a single change may be a wild reading just as well.
     doubtful = (life_age[last_of_run(place)] > last_age[unit]) | (apart & (usable.change_counts < 2))
@@ -145,8 +145,8 @@ def parameter_outlook(
         forecast,
         adjustable=name in part.adjustable,
         path_age=path_age,
-        unseen=unseen,
-        seasons=_seasons_ahead(wear.clock.seasons, roster, unseen),
+        unread=unread,
+        seasons=_seasons_ahead(wear.clock.seasons, roster, unread),
         pace=pace,
         worn=worn,
         in_doubt=way * wear_in_doubt(wear.shown, worn / min(wear.failure_level.mean, 1.0)),
@@ -183,12 +183,12 @@ def _group_names(pace: WearPace, units: pd.DataFrame) -> Texts:
     )
 
 
-def _seasons_ahead(indices: tuple[float, ...], roster: Roster, unseen: Floats) -> SeasonsAhead | None:
+def _seasons_ahead(indices: tuple[float, ...], roster: Roster, unread: Floats) -> SeasonsAhead | None:
     if indices == NO_SEASONS:
         return None
     year = roster.units.usage_per_day * DAYS_PER_YEAR
     seen = in_years(roster.units.date)
-    start = seen + years_to_work(roster.duty.seasons, seen, -unseen / year)
+    start = seen + years_to_work(roster.duty.seasons, seen, -unread / year)
     return SeasonsAhead(indices, roster.duty.seasons, start[:, None], year[:, None])
 
 

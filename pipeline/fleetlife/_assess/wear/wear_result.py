@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from fleetlife._assess.outlook import Curves, WearOutlook, explained
+from fleetlife._assess.outlook import Curves, WearOutlook
 from fleetlife._assess.wear.bands import shown_bands, urgent_forecasts
 from fleetlife._assess.wear.conditions import life_in_use, wear_effects
 from fleetlife._assess.wear.findings import wear_findings
@@ -15,8 +15,15 @@ from fleetlife._assess.wear.leaders import leaders
 from fleetlife._assess.wear.mean_lives import new_unit
 from fleetlife._assess.wear.parameter import ParameterOutlook, parameter_outlook, places
 from fleetlife._base.arrays import Bools, Floats, Ints, Texts
-from fleetlife._base.messages.obstacles import in_words
-from fleetlife._base.wording import amount, percent
+from fleetlife._base.messages import (
+    Message,
+    on_units,
+)
+from fleetlife._base.messages.columns import (
+    Messages,
+    all_that_hold,
+)
+from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._fit.wear.fitting import ParameterWear
 from fleetlife._fit.wear.part_wear import PartWear
 from fleetlife._fleet.lives import last_logged
@@ -27,7 +34,6 @@ from fleetlife._fleet.roster import InService, Roster
 from fleetlife._fleet.tables import LEAD
 from fleetlife._models.wear.flags import FAST, SPEEDING, STEP, WILD
 from fleetlife._models.wear.forecast import restricted_mean, time_to
-from fleetlife._plan.wear_removals import least_cost_times
 from fleetlife._results.by_readings import (
     ConditionEffects,
     FlaggedReadings,
@@ -40,13 +46,13 @@ from fleetlife._results.by_readings import (
 from fleetlife._results.residual_lives import finite
 from fleetlife._settings.project import PartSettings
 
-_NOT_FITTED = ParameterWear("none", reason="It is not among the fitted models. Fit them again.")
+_NOT_FITTED = ParameterWear("none", reason=on_units.not_fitted())
 _UNCONFIRMED = "past the limit in readings set aside"
-_FLAG_SENTENCES = {
-    WILD: "A wild reading of {} is left out.",
-    STEP: "Its {} changed by a step, and the forecast starts from the new level.",
-    SPEEDING: "Its {} has begun to wear faster, and the forecast follows the new rate.",
-    FAST: "Its {} wears much faster than its peers'.",
+_FLAG_REASONS = {
+    WILD: on_units.wild_reading,
+    STEP: on_units.step_change,
+    SPEEDING: on_units.speeding_up,
+    FAST: on_units.fast_wear,
 }
 # How much of the readings the result keeps for plots.
 _FLEET_PATHS, _FLEET_POINTS = 40, 40
@@ -71,8 +77,7 @@ def assess_wear(part: PartData, roster: Roster, model: PartWear, settings: PartS
     whole = _outlook(each, part, units, settings)
     if any(one.adjustable for one in each):
         unadjusted = _outlook([one for one in each if not one.adjustable], part, units, settings)
-        lives = replace(whole.result.units, least_cost_in=unadjusted.result.units.least_cost_in)
-        whole = replace(whole, result=replace(whole.result, units=lives), unadjusted=unadjusted)
+        whole = replace(whole, unadjusted=unadjusted)
     return replace(
         whole, findings=tuple(wear_findings(each, part, rows, whole.result.units, units, settings))
     )
@@ -83,11 +88,7 @@ def _outlook(
 ) -> WearOutlook:
     rows, cautious = by_parameter(part.paths), [one.cautious(settings.confidence) for one in each]
     lives, governing = _unit_lives(each, cautious, np.nan_to_num(units.horizon), settings)
-    # The costs are those of a replacement, so they do not time an adjustment.
-    if settings.costs and settings.is_serviced and not any(one.adjustable for one in each):
-        either = [own if one.wear.shown < 1 else one for one, own in zip(each, cautious, strict=True)]
-        cheapest = least_cost_times(partial(_survival, either), lives, units.life_age, settings.costs)
-        lives = replace(lives, least_cost_in=cheapest)
+    planned_on = [bound if one.wear.shown < 1 else one for one, bound in zip(each, cautious, strict=True)]
     cohorts = last_logged(part.operating, "cohort")
     compared = (leaders(one.name, rows[one.name], cohorts, one.wear.clock.seasons, settings) for one in each)
     result = WearResult(
@@ -105,6 +106,7 @@ def _outlook(
         curves_at=partial(_curves, each),
         bands=lambda: {one.name: shown_bands(one, lives, units, settings.gamma) for one in each},
         new_unit=partial(new_unit, each, rows, settings),
+        planned_on=partial(_survival, planned_on),
     )
 
 
@@ -133,7 +135,7 @@ def _unit_lives(
     ahead: Floats,
     settings: PartSettings,
 ) -> tuple[LivesByWear, Ints]:
-    """Also gives the number of the parameter that governs each unit, or -1."""
+    """Return the units' lives, and the number of the parameter that governs each, or -1."""
 
     def in_any(marks: Iterable[Bools]) -> Bools:
         return np.logical_or.reduce([np.zeros(len(ahead), dtype=bool), *marks])
@@ -156,7 +158,7 @@ def _unit_lives(
         if one.wear.method == "line"
     )
     names = [f"{one.name} ({one.wear.model.family.name if one.wear.model else 'limit'})" for one in each]
-    reason, flags = _reasons(each, governing, gamma, median, amount(horizon, settings.age_unit))
+    reason, flags = _reasons(each, governing, gamma, median, horizon, settings.age_unit)
     lives = LivesByWear(
         mean=np.where(estimated, mean, np.nan),
         gamma=np.where(np.isfinite(gamma) & bounded, gamma, np.nan),
@@ -169,8 +171,7 @@ def _unit_lives(
         median=np.where(np.isfinite(median) & estimated, median, np.nan),
         horizon=np.where(has_figures & (horizon > 0), horizon, np.nan),
         time_to_risk=np.where(bounded, to_risk, np.nan),
-        least_cost_in=np.full(len(ahead), np.nan),
-        unread=of_governing((one.unseen for one in each), 0.0),
+        unread=of_governing((one.unread for one in each), 0.0),
         pace=of_governing((one.pace for one in each), 1.0),
         unseen=in_any(one.has_figures & ~one.past_limit for one in each if one.wear.shown < 1),
         group=of_governing((one.group for one in each), ""),
@@ -192,49 +193,41 @@ def _governing(each: Sequence[ParameterOutlook], at: Floats) -> Ints:
 
 
 def _reasons(
-    each: Sequence[ParameterOutlook], governing: Ints, gamma: Floats, median: Floats, horizon: str
-) -> tuple[Texts, Texts]:
-    """Each unit's reason, and its flags."""
-    sentences: list[tuple[str, Bools]] = []
+    each: Sequence[ParameterOutlook],
+    governing: Ints,
+    gamma: Floats,
+    median: Floats,
+    horizon: float,
+    age_unit: str | None,
+) -> tuple[Messages, Texts]:
+    """Return each unit's reason, and its flags."""
+    cases: list[tuple[Message, Bools]] = []
     flags = np.full(len(governing), "", dtype=object)
     for number, one in enumerate(each):
-        name, governs = one.name, governing == number
+        name, governs, within = one.name, governing == number, ~one.past_limit
         beyond, unbounded = governs & ~np.isfinite(median), ~np.isfinite(gamma)
-        unread, at_limit = governs & ~one.read, governs & ~one.past_limit & (gamma == 0)
-        sentences += [
-            (f"Its reading of {name} is past the limit.", one.past_limit),
-            (f"It has no reading of {name} in its present life, so the fleet's wear stands in.", unread),
-            (
-                f"Its {name} is still quiet, so there are only bounds, for an onset at once.",
-                governs & one.quiet,
-            ),
-            (
-                "This is the straight line through two readings, and has no bound.",
-                governs & ~one.past_limit & (one.wear.method == "line"),
-            ),
-            (
-                f"Its {name} beyond {percent(one.wear.shown, 2)} of the way is a guess: few have shown it.",
-                one.has_figures & ~one.past_limit & (one.wear.shown < 1),
-            ),
-            (f"Its {name} may have reached the limit by now.", at_limit),
-            (f"Reaching a wear limit: not within the horizon of {horizon}.", beyond & unbounded),
-            (
-                f"The median is not within the horizon of {horizon}, to which the mean is restricted.",
-                beyond & ~unbounded,
-            ),
-            (f"No wear model for {name}. {one.wear.reason}", one.applies & ~one.has_figures),
+        guessed = one.has_figures & within & (one.wear.shown < 1)
+        cases += [
+            (on_units.past_limit(parameter=name), one.past_limit),
+            (on_units.unread(parameter=name), governs & ~one.read),
+            (on_units.quiet(parameter=name), governs & one.quiet),
+            (on_units.straight_line(), governs & within & (one.wear.method == "line")),
+            (on_units.wear_unseen(parameter=name, shown=one.wear.shown), guessed),
+            (on_units.maybe_at_limit(parameter=name), governs & within & (gamma == 0)),
+            (on_units.limit_beyond_horizon(horizon=horizon, age_unit=age_unit), beyond & unbounded),
+            (on_units.median_beyond_horizon(horizon=horizon, age_unit=age_unit), beyond & ~unbounded),
+            (on_units.no_wear_model(parameter=name, cause=one.wear.reason), one.applies & ~one.has_figures),
         ]
-        for kind, sentence in _FLAG_SENTENCES.items():
+        for kind, reason in _FLAG_REASONS.items():
             flagged = np.zeros(len(governing), dtype=bool)
             flagged[one.flagged_place[one.flagged.flag == kind]] = True
             flags[flagged] += f"; {name}: {kind}"
-            sentences.append((sentence.format(name), flagged))
+            cases.append((reason(parameter=name), flagged))
         flags[one.unconfirmed] += f"; {name}: {_UNCONFIRMED}"
-        sentences.append(
-            (f"Its latest readings of {name} are past the limit, but were set aside.", one.unconfirmed)
-        )
-        sentences.append((f"Repeat the last reading of {name}.", one.recheck))
-    return explained(len(governing), sentences), np.array([text[2:] for text in flags], dtype=object)
+        cases.append((on_units.past_limit_set_aside(parameter=name), one.unconfirmed))
+        cases.append((on_units.repeat_reading(parameter=name), one.recheck))
+    flags = np.array([text.removeprefix("; ") for text in flags], dtype=object)
+    return all_that_hold(len(governing), cases), flags
 
 
 def wear_ranking(wear: ParameterWear) -> tuple[RankedWearModel, ...]:
@@ -246,7 +239,7 @@ def wear_ranking(wear: ParameterWear) -> tuple[RankedWearModel, ...]:
             rank.model == used,
             rank.score,
             rank.error,
-            in_words(rank.obstacle),
+            explain(rank.obstacle),
             weights.get(rank.model, 0.0),
         )
         for rank in wear.ranking

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, ParamSpec
 
-from fleetlife._base.messages.message import Message, plain
+from fleetlife._base.messages.message import Message, about, plain, verbatim
 from fleetlife._base.messages.templates import fill
 from fleetlife._base.wording import _, some
 
@@ -32,7 +32,7 @@ CATALOGUE: dict[str, Kind] = {}
 @dataclass(frozen=True)
 class Finding(Message):
     part: str = ""  # none for the fleet as a whole
-    subject: str = ""  # the file, measured parameter or system
+    subject: Message | str = ""  # the file, measured parameter or system
     accepted: bool = False
 
     @property
@@ -61,8 +61,14 @@ class Finding(Message):
     @property
     def text(self) -> str:
         """Without the part's name, so that the same sentence can be shown once for many parts."""
-        sentence = LEGACY[self.code](**self.figures) if self.code in LEGACY else super().__str__()
-        return f"{self.subject}: {sentence}" if self.subject else sentence
+        return str(self.message)
+
+    @property
+    def message(self) -> Message:
+        """As a plain message, with its subject, to stand within another."""
+        if self.code in LEGACY:
+            return about(self.subject, verbatim(LEGACY[self.code](**self.figures)))
+        return about(self.subject, Message(self.code, self.figures))
 
     def __str__(self) -> str:
         return self.text
@@ -71,7 +77,7 @@ class Finding(Message):
     def labelled(self) -> str:
         return Shared(self, []).labelled
 
-    def about(self, subject: str) -> "Finding":
+    def about(self, subject: Message | str) -> "Finding":
         return replace(self, subject=subject)
 
     def of_part(self, part: str) -> "Finding":

@@ -9,7 +9,12 @@ from typing import Any
 from fleetlife._base.messages.templates import Wording, fill
 
 # By code. Importing the package fills it.
-WORDINGS: dict[str, Wording] = {"": "", "sentences": "{each}", "verbatim": "{text}"}
+WORDINGS: dict[str, Wording] = {
+    "": "",
+    "sentences": "{each}",
+    "verbatim": "{text}",
+    "about": "{subject}: {text}",
+}
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,7 @@ class Message:
     def codes(self) -> list[str]:
         """Its code and those of the messages within it, in order."""
         inner = [code for figure in self.figures.values() for one in _within(figure) for code in one.codes]
-        return inner if self.code in ("", "sentences") else [self.code, *inner]
+        return inner if self.code in ("", "sentences", "about") else [self.code, *inner]
 
 
 NOTHING = Message("", {})
@@ -59,6 +64,11 @@ def sentences(*messages: Message) -> Message:
 def verbatim(text: str) -> Message:
     """Return a message for text that is not fleetlife's own, such as a library's error."""
     return Message("verbatim", {"text": text}) if text else NOTHING
+
+
+def about(subject: Message | str, message: Message) -> Message:
+    """Return the message under the name of the file, parameter or group that it concerns."""
+    return Message("about", plain({"subject": subject, "text": message})) if subject else message
 
 
 def unpacked(cell: str) -> Message:

@@ -1,153 +1,140 @@
-"""Findings on usage and dates, the backtest, systems, strategies, and the run itself."""
+"""Findings on the run itself, the backtest, and usage and dates."""
 
-from collections.abc import Sequence
-
-from fleetlife._base.errors import unknown_name
-from fleetlife._base.messages.finding import assumption, info, warning
-from fleetlife._base.wording import amount, counted, figure, model_name, percent, some
+from fleetlife._base.messages.declare import _, assumption, info, warning, when
 
 FAULT_LOG = "faults.log"
-_UNSTEADY = "its readings do not head steadily for a limit"
 
 # The run
 
-
-@warning
-def step_refused(step: str, cause: str) -> str:
-    """Mend the cause that the message gives. The part's other figures stand."""
-    return f"{step} is missing: {cause}"
-
-
-@warning
-def internal_fault(step: str, error: str) -> str:
-    """Report it with `work/faults.log`, or run with `--debug` to stop at it. It cannot be accepted."""
-    return f"{step} is missing after a fault in fleetlife ({error}). The traceback is in work/{FAULT_LOG}."
-
-
-@warning
-def stored_models_used(fitted_as_of: str) -> str:
-    """Run without `--models` to take in the failures and readings since."""
-    return f"Nothing was refitted: the models are stored ones, fitted to data up to {fitted_as_of}."
-
-
-@warning
-def part_not_in_stored_models() -> str:
-    """Run without `--models`."""
-    return "The stored models do not include this part. Run without them to fit it."
-
-
-@warning
-def part_settings_unused(part: str, known: Sequence[str]) -> str:
-    """Spell the part under `parts` as the data does."""
-    return f"Settings under `parts` were not used. {unknown_name('part', part, known)}"
-
-
-@warning
-def previous_report_damaged() -> str:
-    """Restore the archive's last report from a backup if you need the changes."""
-    return "The previous report in the archive was edited or damaged, so changes since it are not shown."
-
-
-@warning
-def more_failures_than_forecast(failures: int, expected: float | None) -> str:
-    """Look for a change in the fleet. Do not order spares by the forecast alone."""
-    forecast = "its bounds allowed" if expected is None else f"the {figure(expected)} that were expected"
-    return f"In the backtest, {counted(failures, 'failure')} followed, clearly more than {forecast}."
-
-
-@warning
-def backtest_failed(missed: float, allowed: float) -> str:
-    """Plan with more margin, and look for a change in the fleet or for units that are unlike."""
-    return (
-        f"In the backtest {percent(missed, 2)} of units failed before their lower bound, where at "
-        f"most {percent(allowed)} should. Treat the residual lives as too optimistic."
-    )
-
+step_refused = warning(
+    _("{step} is missing: {cause}"),
+    advice=_("Mend the cause that the message gives. The part's other figures stand."),
+)
+internal_fault = warning(
+    _("{step} is missing after a fault in fleetlife ({error}). The traceback is in work/faults.log."),
+    advice=_("Report it with `work/faults.log`, or run with `--debug` to stop at it. It cannot be accepted."),
+)
+stored_models_used = warning(
+    _("Nothing was refitted: the models are stored ones, fitted to data up to {fitted_as_of}."),
+    advice=_("Run without `--models` to take in the failures and readings since."),
+)
+part_not_in_stored_models = warning(
+    _("The stored models do not include this part. Run without them to fit it."),
+    advice=_("Run without `--models`."),
+)
+part_settings_unused = warning(
+    _("Settings under `parts` were not used. Unknown part '{part}'. {cure}"),
+    advice=_("Spell the part under `parts` as the data does."),
+)
+previous_report_damaged = warning(
+    _("The previous report in the archive was edited or damaged, so changes since it are not shown."),
+    advice=_("Restore the archive's last report from a backup if you need the changes."),
+)
+more_failures_than_forecast = warning(
+    when(
+        lambda of: of.expected is None,
+        _("In the backtest, {failures:# failure|# failures} followed, clearly more than its bounds allowed."),
+        _(
+            "In the backtest, {failures:# failure|# failures} followed, clearly more than the "
+            "{expected:figure} that were expected."
+        ),
+    ),
+    advice=_("Look for a change in the fleet. Do not order spares by the forecast alone."),
+)
+backtest_failed = warning(
+    _(
+        "In the backtest {missed:percent 2} of units failed before their lower bound, where at most "
+        "{allowed:percent} should. Treat the residual lives as too optimistic."
+    ),
+    advice=_("Plan with more margin, and look for a change in the fleet or for units that are unlike."),
+)
 
 # Usage and dates
 
-
-@assumption
-def usage_from_part(units: int, usage_per_day: float) -> str:
-    """Log those units on two dates."""
-    return (
-        f"The part's median usage, {figure(usage_per_day)} a day, stands in for {counted(units, 'unit')} "
+usage_from_part = assumption(
+    _(
+        "The part's median usage, {usage_per_day:figure} a day, stands in for {units:# unit|# units} "
         "with none on record."
-    )
-
-
-@assumption
-def usage_from_installation() -> str:
-    """Log units on two dates, or set `usage_per_day`, if usage has changed."""
-    return "Usage per day is taken as each unit's age over the days since its installation."
-
-
-@assumption
-def usage_unknown() -> str:
-    """Add dated rows, or set `usage_per_day`."""
-    return "Usage per day is unknown, so nothing has a date. Add dated rows or set `usage_per_day`."
-
-
-@assumption
-def seasonal_usage(peak: float, months: str) -> str:
-    """Nothing: dates and spares allow for it."""
-    return (
-        f"Usage follows the seasons: {figure(peak, 2)} times its average in {months}. "
-        "Due dates and spares allow for that."
-    )
-
-
-@assumption
-def hosts_parked(hosts: Sequence[str], units: int) -> str:
-    """If they will return to service, give the dates and their usage in `inputs.plan`."""
-    return (
-        f"{some(hosts, 6)} gained no operating time for a quarter or more, and will be taken to stay idle. "
-        f"So {counted(units, 'unit')} can fall due only by the calendar."
-    )
-
-
-@assumption
-def usage_changed(hosts: Sequence[str]) -> str:
-    """If the change will not last, give the usage to come in `inputs.plan`."""
-    return f"The usage of {some(hosts, 6)} changed within the year, and is taken to stay at its new level."
-
-
-@assumption
-def units_on_shelf(serials: Sequence[str], count: int) -> str:
-    """Log the host of any that is fitted."""
-    return f"Taken as spares on the shelf, which gain no operating time: {counted(count, 'unit')}."
-
-
-@assumption
-def checks_assumed(hosts: Sequence[str]) -> str:
-    """Give each host's `last_check`."""
-    return (
-        f"The checks of {some(hosts, 6)} are counted from when the host's oldest unit on record was new. "
+    ),
+    advice=_("Log those units on two dates."),
+)
+usage_from_installation = assumption(
+    _("Usage per day is taken as each unit's age over the days since its installation."),
+    advice=_("Log units on two dates, or set `usage_per_day`, if usage has changed."),
+)
+usage_unknown = assumption(
+    _("Usage per day is unknown, so nothing has a date. Add dated rows or set `usage_per_day`."),
+    advice=_("Add dated rows, or set `usage_per_day`."),
+)
+seasonal_usage = assumption(
+    _(
+        "Usage follows the seasons: {peak:figure 2} times its average in {months}. Due dates and spares "
+        "allow for that."
+    ),
+    advice=_("Nothing: dates and spares allow for it."),
+)
+hosts_parked = assumption(
+    _(
+        "{hosts:some 6} gained no operating time for a quarter or more, and will be taken to stay idle. "
+        "So {units:# unit|# units} can fall due only by the calendar."
+    ),
+    advice=_("If they will return to service, give the dates and their usage in `inputs.plan`."),
+)
+usage_changed = assumption(
+    _("The usage of {hosts:some 6} changed within the year, and is taken to stay at its new level."),
+    advice=_("If the change will not last, give the usage to come in `inputs.plan`."),
+)
+units_on_shelf = assumption(
+    _("Taken as spares on the shelf, which gain no operating time: {count:# unit|# units}."),
+    advice=_("Log the host of any that is fitted."),
+)
+checks_assumed = assumption(
+    _(
+        "The checks of {hosts:some 6} are counted from when the host's oldest unit on record was new. "
         "Set `last_check` for their true dates."
-    )
-
-
-@assumption
-def dates_for_review() -> str:
-    """Set `planned_cost` and `failure_cost`, or `max_failure_rate`, for a plan."""
-    return (
+    ),
+    advice=_("Give each host's `last_check`."),
+)
+dates_for_review = assumption(
+    _(
         "Dates that rest on age alone are for review, and move on with each export. `planned_cost` with "
         "`failure_cost`, or `max_failure_rate`, would make them a plan."
-    )
+    ),
+    advice=_("Set `planned_cost` and `failure_cost`, or `max_failure_rate`, for a plan."),
+)
+default_horizon = assumption(
+    _("The planning horizon is {share:percent} of the part's oldest age; `horizon` changes that."),
+    advice=_("Set `horizon`."),
+)
+installation_dates_missing = warning(
+    _("{count:# unit|# units} without an installation date cannot be held to `assigned_years`."),
+    advice=_("Give those units their installation dates."),
+)
+spares_expired = assumption(
+    _("Past their assigned life, and so not counted as stock: {count:# spare|# spares} on the shelf."),
+    advice=_("Retire them, or have their life extended."),
+)
+spares_expiring = info(
+    _(
+        "{count:# spare on the shelf reaches its|# spares on the shelf reach their} assigned life "
+        "within the horizon, and will count as stock only until then."
+    ),
+    advice=_("Order to replace them."),
+)
+hosts_retiring = info(
+    _(
+        "The register retires {hosts:some 6} within the horizon. No work, usage or spares are planned "
+        "after that."
+    ),
+    advice=_("Nothing, if the register's dates hold."),
+)
 
+from collections.abc import Sequence
 
-@assumption
-def default_horizon(share: float) -> str:
-    """Set `horizon`."""
-    return f"The planning horizon is {percent(share)} of the part's oldest age; `horizon` changes that."
+from fleetlife._base.messages.finding import assumption, info, warning
+from fleetlife._base.wording import amount, figure, model_name, percent
 
-
-@warning
-def installation_dates_missing(serials: Sequence[str], count: int) -> str:
-    """Give those units their installation dates."""
-    return f"{counted(count, 'unit')} without an installation date cannot be held to `assigned_years`."
-
-
+_UNSTEADY = "its readings do not head steadily for a limit"
 # Systems
 
 

@@ -11,7 +11,7 @@ from scipy import special
 
 from fleetlife._base.arrays import Bools, Floats, Texts
 from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.messages.obstacles import in_words
+from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._base.obstacles import ObstacleError
 from fleetlife._base.wording import figure
 from fleetlife._fit.life.lives import LIFE_COLUMNS
@@ -134,7 +134,7 @@ def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str
     try:
         fit = regress(lives, design, [distribution] if distribution in REGRESSION_LAWS else REGRESSION_LAWS)
     except ObstacleError as error:
-        raise FleetlifeError(f"{in_words(error.obstacle)}.") from None
+        raise FleetlifeError(f"{explain(error.obstacle)}.") from None
     return Effects(
         covariates,
         fit.distribution,

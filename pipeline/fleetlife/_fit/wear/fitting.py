@@ -9,7 +9,7 @@ import numpy as np
 from fleetlife._base.arrays import Floats
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import Finding, on_wear
-from fleetlife._base.messages.obstacles import in_words
+from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._fit.wear.clock import WearClock
 from fleetlife._models.wear.choice import DEFAULT, Rank, calibrated, is_sampled, weigh_families
 from fleetlife._models.wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection
@@ -94,7 +94,7 @@ def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) 
     ]
     family, *others = weighed or [family]
     if obstacle := objection(family, paths, givens):
-        raise FleetlifeError(f"The {family.name} model cannot be fitted: {in_words(obstacle)}.")
+        raise FleetlifeError(f"The {family.name} model cannot be fitted: {explain(obstacle)}.")
     model, *rivals = (fit_family(one, paths, givens) for one in (family, *others))
     if not {"noise", "diffusion"} & set(givens.known):
         model, *rivals = (calibrated(one, paths, givens) for one in (model, *rivals))
@@ -144,7 +144,7 @@ def check_known(family: WearFamily, known: Mapping[str, float]) -> None:
 
 def check_signs(family: WearFamily, readings: Floats, givens: Givens) -> None:
     if obstacle := sign_objection(family, readings, givens):
-        raise FleetlifeError(f"The {family.name} model cannot be used: {in_words(obstacle)}.")
+        raise FleetlifeError(f"The {family.name} model cannot be used: {explain(obstacle)}.")
 
 
 def _cautions(

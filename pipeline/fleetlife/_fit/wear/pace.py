@@ -9,7 +9,7 @@ import pandas as pd
 
 from fleetlife._base.arrays import Floats, first_of_run
 from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.messages.obstacles import in_words
+from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._base.obstacles import Obstacle, ObstacleError
 from fleetlife._fit.life.attributes import FITTED, columns_to_screen
 from fleetlife._fit.life.covariates import Covariate, covariate_of, design_of, labels
@@ -124,7 +124,7 @@ def by_covariates(
             more, covariance = regress_pace(own_rates(fit_family(family, paced, givens), paced), design)
             slopes = slopes + more
     except ObstacleError as error:
-        raise FleetlifeError(f"{in_words(error.obstacle)}.") from None
+        raise FleetlifeError(f"{explain(error.obstacle)}.") from None
     spread = float(np.nanstd(offsets @ slopes))
     return WearPace(covariates, slopes.tolist(), covariance.tolist(), known.mean(axis=0).tolist(), spread)
 

@@ -32,10 +32,18 @@ class Duty:
     seasons: Indices
     planned: Bools  # a row
     periods: _Periods
+    retires: Floats  # the day on which it leaves the fleet; infinite if none is set
 
     @classmethod
     def of(
-        cls, seen: Floats, rate: Floats, fast: Floats, seasons: Indices, hosts: Texts, plan: pd.DataFrame
+        cls,
+        seen: Floats,
+        rate: Floats,
+        fast: Floats,
+        seasons: Indices,
+        hosts: Texts,
+        plan: pd.DataFrame,
+        retires: Floats,
     ) -> Self:
         """Where the record shows no usage, the mean of the plan's periods serves outside them."""
         planned, periods = np.zeros(len(seen), dtype=bool), np.zeros((3, 0, 0))
@@ -48,7 +56,15 @@ class Duty:
             mean = plan.groupby("host")["usage"].mean().reindex(hosts).to_numpy()
             rate, fast = (np.where(np.isnan(one), mean, one) for one in (rate, fast))
         periods = np.nan_to_num(periods, posinf=np.inf)
-        return cls(seen[:, None], rate[:, None], fast[:, None], seasons, planned, _Periods(*periods))
+        return cls(
+            seen[:, None],
+            rate[:, None],
+            fast[:, None],
+            seasons,
+            planned,
+            _Periods(*periods),
+            retires[:, None],
+        )
 
     def at_fastest(self) -> Self:
         return replace(self, rate=self.fast)
@@ -56,12 +72,18 @@ class Duty:
     def take(self, rows: Bools) -> Self:
         periods = _Periods(*(values[rows[self.planned]] for values in self.periods))
         return type(self)(
-            self.seen[rows], self.rate[rows], self.fast[rows], self.seasons, self.planned[rows], periods
+            self.seen[rows],
+            self.rate[rows],
+            self.fast[rows],
+            self.seasons,
+            self.planned[rows],
+            periods,
+            self.retires[rows],
         )
 
     def work_by(self, day: Floats | float) -> Floats:
         """By days of the calendar, shaped (units, k) or broadcast to that."""
-        day = day + np.zeros_like(self.seen)
+        day = np.minimum(day, self.retires)
         work, own = self.rate * self._worth(self.seen, day), self.planned
         seen, until = self.seen[own], np.maximum(day[own], self.seen[own])
         for begin, end, usage in zip(*(values.T[..., None] for values in self.periods), strict=True):

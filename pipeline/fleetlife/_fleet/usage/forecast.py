@@ -16,11 +16,12 @@ from fleetlife._models.smoothing.seasons import (
     find_season,
     mean_index,
 )
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import RosterSettings
 
-_MOST_TIMES_USUAL = 2.5
-_LONGEST_GAP_YEARS, _MOST_GAPS = 0.3, 20_000
-_NOTABLE_SWING = 0.15
+_MOST_TIMES_USUAL = 2.5  # a judgement of how far one host's usage lies from the fleet's
+_LONGEST_GAP_YEARS = 0.3  # quarterly logs still show a season
+_MOST_GAPS = 20_000  # more would only slow the test
+_NOTABLE_SWING = 0.15  # either way; a smaller one moves a date by a week or two at most
 
 
 class Usage(NamedTuple):
@@ -53,7 +54,7 @@ def _recurs(spells: Intervals, indices: Indices) -> bool:
     return bool(np.sum((seasonal - plain)[same]) < 0)
 
 
-def usage_on_record(record: UsageRecord, seasons: Indices, settings: PartSettings) -> Usage:
+def usage_on_record(record: UsageRecord, seasons: Indices, settings: RosterSettings) -> Usage:
     count = len(record.carrier)
     if settings.clock == "calendar":
         return _alike(np.full(count, calendar_usage(settings.age_unit)), np.full(count, "calendar"))

@@ -21,7 +21,7 @@ from fleetlife._base.files import (
     safe_name,
 )
 from fleetlife._base.frames import read_frame
-from fleetlife._base.messages import on_fleet
+from fleetlife._base.messages import Finding, on_fleet, on_steps
 from fleetlife._base.table import Table
 from fleetlife._fit.models_file import MODELS_FILE, StoredPart, read_models, write_models
 from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
@@ -67,6 +67,7 @@ class _AssessTask:
     settings: PartSettings
     as_of: date
     models: StoredPart
+    doubts: tuple[Finding, ...]
     replayed: bool
     planned: bool
     output: Path  # named after everything that the result depends on
@@ -179,6 +180,7 @@ def _task(
             f"The stored models of {entry.name} are in {models['age_unit']}, but its ages are in "
             f"{settings.age_unit}. Refit, or correct `age_unit`."
         )
+    doubts = project.settings.open_doubts([*entry.findings, *manifest.findings])
     key = fingerprint(
         code_fingerprint(),
         entry.fingerprint,
@@ -187,6 +189,7 @@ def _task(
         manifest.host_use,
         models,
         replayed,
+        doubts,
     )
     output = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.json"
     return _AssessTask(
@@ -195,6 +198,7 @@ def _task(
         settings,
         manifest.as_of,
         models,
+        doubts,
         replayed,
         bool(manifest.plan_rows),
         output,
@@ -227,7 +231,15 @@ def _assess_one(task: _AssessTask) -> None:
     part = with_host_use(task.validated, part, task.entry.from_records, task.planned)
     steps = Attempts(fault_log(task.output, task.debug))
     result = steps.attempt(
-        "Every figure", assess_part, part, models, task.settings, task.as_of, steps.log, "report"
+        on_steps.every_figure(),
+        assess_part,
+        part,
+        models,
+        task.settings,
+        task.as_of,
+        steps.log,
+        "report",
+        task.doubts,
     )
     if result and task.replayed:
         result = with_backtest(result, part, task.as_of, steps.log)

@@ -35,7 +35,7 @@ from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.outputs import OUTPUT_TABLES
 
 PAGE_FILE = "report.html"
-_CSV_ONLY = ("history", "set_aside")  # each can be as long as the input
+_CSV_ONLY = ("history", "set_aside", "tasks")  # each can be several times as long as the due list
 
 
 class Report(NamedTuple):
@@ -56,9 +56,8 @@ def report(project: Project) -> Report:
         if previous and _is_current(previous, fleet):
             issued = previous
             damaged = on_fleet.previous_report_damaged()
-            fleet = _with(
-                fleet, [damaged] * (damaged.code in read_csv(issued / "findings.csv")["code"].array)
-            )
+            if damaged.code in read_csv(issued / "findings.csv")["code"].array:
+                fleet = _with(fleet, [damaged])
         elif previous:
             check_intact(previous, "units.csv", "parts.csv", "forecast.csv", "findings.csv", MODELS_FILE)
             changes = changes_since(previous, fleet)

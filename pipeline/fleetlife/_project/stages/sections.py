@@ -8,7 +8,7 @@ from markupsafe import Markup
 from fleetlife._base.cache import recall, store
 from fleetlife._base.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
 from fleetlife._base.files import fingerprint, keep_only, safe_name
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import Finding, on_steps
 from fleetlife._fleet.tables import DEFAULT_PART
 from fleetlife._project.folder import Project
 from fleetlife._report.addresses import part_anchor
@@ -37,9 +37,9 @@ class _SectionTask:
 def part_plots(part: PartResult) -> dict[str, Plot]:
     """By the name that Python knows each by."""
     settings, life = part.settings, part.life_in_use
-    plots = dict(life_plots(life, settings)) if life else {}
-    if part.life and part.life.spares and not life:
-        plots["spares"] = spares_plot(part.life.spares.by_period, settings)
+    plots = dict(life_plots(life, part.plan, settings)) if life else {}
+    if part.plan.spares and not life:
+        plots["spares"] = spares_plot(part.plan.spares.by_period, settings)
     if part.wear:
         for parameter in part.wear.parameters:
             plots[f"wear of {parameter.name}"] = wear.fleet_wear(parameter, part.wear.most_urgent, settings)
@@ -49,8 +49,8 @@ def part_plots(part: PartResult) -> dict[str, Plot]:
         plots["backtest"] = wear.backtest(part.backtest.replay.points, settings.age_unit)
     if part.rates and part.rates.year:
         plots["rates"] = rates_plot(part.rates.by_month)
-    if part.maintenance and len(part.maintenance.rates):
-        plots["wear_rates"] = wear.wear_rates(part.maintenance.rates, settings.age_unit)
+    if len(part.plan.wear_rates):
+        plots["wear_rates"] = wear.wear_rates(part.plan.wear_rates, settings.age_unit)
     return plots
 
 
@@ -60,11 +60,7 @@ def part_sections(project: Project, fleet: FleetResult) -> tuple[dict[str, Marku
     rejected = {entry.name: entry.rejected_rows for entry in fleet.manifest.parts}
     for place, part in enumerate(fleet.by_attention[:_MOST_SECTIONS]):
         plotted = place < fleet.settings.plotted_parts
-        of_fleet = (
-            part.findings,
-            part.rates and part.rates.recent,
-            part.life and part.life.extension.supported,
-        )
+        of_fleet = part.findings, part.rates and part.rates.recent
         key = fingerprint(fleet.part_fingerprints[part.name], of_fleet, rejected[part.name], plotted)
         output = folder / f"{safe_name(part.name)}-{key}.html"
         tasks.append(_SectionTask(part, rejected[part.name], plotted, output, project.debug))
@@ -79,7 +75,7 @@ def part_sections(project: Project, fleet: FleetResult) -> tuple[dict[str, Marku
 
 def _write_section(task: _SectionTask) -> list[Finding]:
     steps = Attempts(fault_log(task.output, task.debug))
-    html = steps.attempt("Its section of the page", _section, task.part, task.rejected_rows, task.plotted)
+    html = steps.attempt(on_steps.section(), _section, task.part, task.rejected_rows, task.plotted)
     store(task.output, html or "")
     return [finding.of_part(task.part.name) for finding in steps.missing]
 

@@ -20,7 +20,7 @@ from fleetlife._report.plots.chart import (
     time_label,
 )
 from fleetlife._report.tasks import deadline, maintenance_task
-from fleetlife._results.outputs import ACTIONS, Units, superseded
+from fleetlife._results.outputs import ACTIONS, Units
 
 _MOST_ROWS, _MOST_IN_A_ROW, _MOST_MONTHS = 30, 25, 8
 # Marks closer together than this share of the axis would only overprint.
@@ -36,7 +36,7 @@ def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> tuple[Plot
     maintain, inspect = (
         _when(units, kind, as_of if dated else None) for kind in ("maintenance", "inspection")
     )
-    inspect[superseded(units)] = np.nan
+    inspect[units.superseded] = np.nan
     end = float(horizon_days if dated else np.fmax.reduce(np.r_[maintain, inspect], initial=0))
     names, first = getattr(units, by), np.fmin(maintain, inspect)
     soonest = np.argsort(first, kind="stable")[: np.sum(first <= end)]

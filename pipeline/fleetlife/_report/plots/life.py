@@ -32,16 +32,16 @@ from fleetlife._results.by_age import (
     MeanCumulativeFailures,
     ModeCurves,
     ProbabilityPlot,
-    Replacement,
 )
 from fleetlife._results.outputs import SparesByPeriod
+from fleetlife._results.plan import Plan, Replacement
 from fleetlife._settings.project import PartSettings
 
 _MODE_STYLES: tuple[tuple[str, Dashes], ...] = ((VERMILION, "--"), (GREEN, "-."), (ORANGE, ":"), (GREY, "-"))
 _MOST_TICKS = 9
 
 
-def life_plots(life: LifeResult, settings: PartSettings) -> Iterator[tuple[str, Plot]]:
+def life_plots(life: LifeResult, plan: Plan, settings: PartSettings) -> Iterator[tuple[str, Plot]]:
     fit = life.distribution
     if fit.probability_plot:
         yield "probability", probability(fit.probability_plot, settings.age_unit)
@@ -50,14 +50,14 @@ def life_plots(life: LifeResult, settings: PartSettings) -> Iterator[tuple[str, 
         yield "residual_life", _residual_life(life, curves, settings)
         if fit.parameter_bounds:
             yield "hazard", _hazard(life, curves, settings)
-    if life.spares:
-        yield "spares", spares_plot(life.spares.by_period, settings)
+    if plan.spares:
+        yield "spares", spares_plot(plan.spares.by_period, settings)
     if life.modes and len(life.modes.curves):
         yield "modes", _modes(life, life.modes.curves, settings)
     if life.repairs and life.repairs.cumulative:
         yield "repairs", _repairs(life.repairs.cumulative, settings)
-    if life.replacement and len(life.replacement.costs):
-        yield "replacement", _replacement(life.replacement, settings.age_unit)
+    if plan.replacement and len(plan.replacement.costs):
+        yield "replacement", _replacement(plan.replacement, settings.age_unit)
 
 
 def probability(plot: ProbabilityPlot, age_unit: str | None) -> Plot:

@@ -29,9 +29,9 @@ from fleetlife._results.by_readings import (
     HeldOutLives,
     ParameterResult,
     UnitForecast,
-    WearRates,
 )
 from fleetlife._results.part_result import PastPredictions
+from fleetlife._results.plan import WearRates
 from fleetlife._settings.project import PartSettings
 
 _UNIT_STYLES: tuple[tuple[str, Marker], ...] = ((BLUE, "o"), (GREEN, "s"), (ORANGE, "^"))

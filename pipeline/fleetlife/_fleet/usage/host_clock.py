@@ -1,4 +1,4 @@
-"""When each host's scheduled checks fall: at every multiple of `check_interval` on the host's own clock."""
+"""Each host's own operating time, on which its scheduled checks are counted."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -6,13 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._base.arrays import Dates, Floats, Texts
-from fleetlife._base.calendar import DAY, in_days
-from fleetlife._fleet.usage.duty import Duty
+from fleetlife._base.arrays import Floats, Texts
+from fleetlife._base.calendar import in_days
 from fleetlife._fleet.usage.spells import Spells, UsageRecord
-from fleetlife._results.part_result import HostChecks
-
-_MOST_CHECKS = 400
 
 
 def host_times(
@@ -48,35 +44,3 @@ def _clock(spells: Spells) -> tuple[Floats, Floats]:
     summed, count = (np.cumsum(np.bincount(at, np.r_[values, -values]))[:-1] for values in (rate, one))
     gained = np.diff(days) * summed / np.maximum(count, 1)
     return days, spells.age[spells.begin == days[0]].max() + np.r_[0, np.cumsum(gained)]
-
-
-def coming_checks(
-    hosts: Texts,
-    times: Floats,
-    dates: Dates,
-    duty: Duty,
-    interval: float,
-    today: np.datetime64,
-    horizon_days: int,
-) -> HostChecks:
-    """Those within the horizon, as the host's most lately seen unit gives them."""
-    newest = pd.Series(dates).groupby(hosts).idxmax().drop("", errors="ignore").to_numpy()
-    rows = np.isin(np.arange(len(hosts)), newest)
-    hosts, times, dates, duty = hosts[rows], times[rows, None], dates[rows, None], duty.take(rows)
-    elapsed, ahead = np.nan_to_num(duty.work_by(in_days(today + np.array([0, horizon_days]) * DAY))).T[
-        ..., None
-    ]
-    number = np.arange(min(np.max(ahead - elapsed, initial=0) // interval + 2, _MOST_CHECKS))
-    days = duty.days_to((np.ceil((times + elapsed) / interval) + number) * interval - times)
-    day = np.maximum(dates + np.nan_to_num(days).astype(np.int64) * DAY, today)
-    row, column = np.nonzero(np.isfinite(days) & (day <= today + horizon_days * DAY))
-    return HostChecks(hosts[row], times[row, 0], day[row, column])
-
-
-def at_last_check(
-    further: Floats, host_time: Floats, interval: float, soonest: Floats | float = 0.0
-) -> Floats:
-    """Work that falls due after `further` is done at the last check before, if there is one still to come."""
-    with np.errstate(invalid="ignore"):
-        earlier = further - np.mod(host_time + further, interval)
-    return np.where(earlier > soonest, earlier, further)

@@ -1,0 +1,50 @@
+"""Turns the bounds by age and by wear, and the open doubts, into rows of evidence."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fleetlife._assess.verdict.support import Support, life_together
+from fleetlife._assess.verdict.wear_limits import WearLimits
+from fleetlife._base.messages import Finding
+from fleetlife._results.verdict import DOUBT, FAILURES, GROUPS, LAW, SERVICE, WEAR, Evidence, judge
+
+
+def by_lives(supports: Mapping[str, Support], has_covariates: bool) -> list[Evidence]:
+    """Groups refuse the part only together. With covariates, the harshest conditions refuse it alone."""
+    rows = [row for group, support in supports.items() for row in _of_group(group, support)]
+    if has_covariates or len(supports) == 1:
+        return rows
+    refused = np.array([judge(rows, np.inf, group).refused_beyond for group in supports])
+    together = life_together(refused, np.array([support.units for support in supports.values()]))
+    return [*(replace(row, refuses_part=False) for row in rows), Evidence(GROUPS, refused_beyond=together)]
+
+
+def _of_group(group: str, support: Support) -> Iterator[Evidence]:
+    seen = support.seen
+    by_law = 0.0 if support.poor_fit else float(np.clip(support.lower, 0, max(support.room, 0)))
+    # A law that does not describe the lives may refuse only what the lives themselves do not bear.
+    upper = max(support.upper, seen.estimate) if support.poor_fit else support.upper
+    # Nor does any row refuse what the group's rows support between them.
+    supported = min(max(np.nan_to_num(by_law), seen.shown), seen.doubted)
+    if seen.shown > np.nan_to_num(by_law):
+        # Units that have lasted through it vouch for more than the law can.
+        yield Evidence(SERVICE, group, supported=seen.shown)
+        by_law = np.inf
+    yield Evidence(LAW, group, supported=by_law, refused_beyond=max(upper, supported))
+    if min(seen.doubted, seen.refuted) < np.inf:
+        yield Evidence(FAILURES, group, supported=seen.doubted, refused_beyond=max(seen.refuted, supported))
+
+
+def by_wear(wear: WearLimits, assigned: float, gamma: float, confidence: float) -> Evidence:
+    """Wear that is serviced in time only sets a condition."""
+    lower = wear.lower(assigned, gamma, confidence)
+    if wear.serviced:
+        return Evidence(WEAR, unconditional=lower)
+    return Evidence(WEAR, supported=lower, refused_beyond=max(wear.upper(assigned, gamma, confidence), lower))
+
+
+def by_doubts(doubts: Sequence[Finding]) -> list[Evidence]:
+    """While the data may have been misread, nothing is vouched for."""
+    return [Evidence(DOUBT, supported=np.nan, cause=doubt.message) for doubt in doubts]

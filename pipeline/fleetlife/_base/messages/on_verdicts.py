@@ -1,0 +1,216 @@
+"""The reason for a verdict on an extension, and what would settle one that is open."""
+
+from fleetlife._base.messages.declare import _, by, reason, when
+
+not_requested = reason(_("No extension was requested."))
+in_brief = reason(
+    _("{requested:amount 6} asked beyond {assigned:figure 6}."),
+    when(
+        "supported",
+        when(
+            "refused",
+            _("The data support up to {supported:least}, and rule out more than {refused:amount}."),
+            _("The data support up to {supported:least}."),
+        ),
+        when(
+            "refused",
+            _("The data support no extension, and rule out more than {refused:amount}."),
+            _("The data support no extension."),
+        ),
+    ),
+)
+
+# The sources of evidence, as the sheet's table names them
+
+source = reason(
+    by(
+        "source",
+        law=_("the fitted life"),
+        service=_("units that lasted through it"),
+        failures=_("units that failed within it"),
+        groups=_("all groups together"),
+        wear=_("wear by the readings"),
+        years=_("ageing by the calendar"),
+        doubt=_("an open doubt about the data"),
+    )
+)
+
+# By the fitted life
+
+law_supports = reason(
+    by(
+        "basis",
+        weibayes=_(
+            "With {confidence:percent} confidence and on the assumed Weibull shape, {gamma:percent} of "
+            "units at {assigned:amount 6} last a further {lower:least}, which covers the {requested:amount "
+            "6} requested."
+        ),
+        rivals=_(
+            "With {confidence:percent} confidence and under each plausible distribution, {gamma:percent} of "
+            "units at {assigned:amount 6} last a further {lower:least}, which covers the {requested:amount "
+            "6} requested."
+        ),
+        borrowed=_(
+            "With {confidence:percent} confidence and with what is borrowed, {gamma:percent} of units at "
+            "{assigned:amount 6} last a further {lower:least}, which covers the {requested:amount 6} "
+            "requested."
+        ),
+    )
+)
+law_refuses = reason(
+    _(
+        "With {confidence:percent} confidence, {risk:percent} of units at {assigned:amount 6} fail "
+        "within a further {upper:amount}, short of the {requested:amount 6} requested."
+    )
+)
+law_undecided = reason(
+    when(
+        "failures",
+        _(
+            "With {failures:# failure|# failures} on record, the data show with {confidence:percent} "
+            "confidence only that {gamma:percent} of units at {assigned:amount 6} last a further "
+            "{lower:least}; the {requested:amount 6} requested is neither shown nor ruled out."
+        ),
+        _(
+            "With no failure on record, the data show with {confidence:percent} confidence only that "
+            "{gamma:percent} of units at {assigned:amount 6} last a further {lower:least}; the "
+            "{requested:amount 6} requested is neither shown nor ruled out."
+        ),
+    )
+)
+law_shows_nothing = reason(
+    when(
+        "failures",
+        _(
+            "With {failures:# failure|# failures} on record, nothing shows how units at {assigned:amount 6} "
+            "would fare over {requested:amount 6} more."
+        ),
+        _(
+            "With no failure on record, nothing shows how units at {assigned:amount 6} would fare over "
+            "{requested:amount 6} more."
+        ),
+    )
+)
+no_fit = reason(
+    _("Nothing can be said of {requested:amount 6} more."), when("cause", "{cause}", _("There is no fit."))
+)
+no_service = reason(_("The part has no operating log with any time in it."))
+poor_fit = reason(
+    _("No fitted distribution describes these lives, so none can vouch for {requested:amount 6} more.")
+)
+beyond_reach = reason(
+    _(
+        "The {requested:amount 6} requested would take units past {max_reach:figure} times the oldest "
+        "age observed, where only the shape of the distribution speaks for them."
+    )
+)
+proviso = reason(
+    by(
+        "proviso",
+        late_service=_("That allows for wear-out that the service near that age cannot rule out."),
+        suspicion=_("That allows for a hint that some fail earlier than others."),
+        line_alone=_("That goes by the line units, which fail earlier than the lead ones."),
+        early_failures_missing=_("That allows for the early failures that the log seems to lack."),
+    )
+)
+
+# By the units that have run past the assigned life
+
+service_supports = reason(
+    _(
+        "The {units:count} units at {assigned:amount 6} that were seen to run on show with "
+        "{confidence:percent} confidence that {gamma:percent} last a further {lower:least}, which "
+        "covers the {requested:amount 6} requested."
+    )
+)
+failures_oppose = reason(
+    _(
+        "The {units:count} units at {assigned:amount 6} that were seen to run on lost {risk:percent} "
+        "within a further {further:amount}, short of the {requested:amount 6} requested."
+    ),
+    when("shown", "", _("That may be chance, but it stands against the fitted law.")),
+)
+
+# By groups
+
+in_harshest_conditions = reason(_("In the fleet's harshest conditions ({group}):"))
+in_group = reason(when("worst", _("In the worst group ({group}):"), _("In the group ({group}):")))
+groups_differ = reason(
+    _(
+        "Of the {groups} groups, it is supported for {supported}, refused for {refused} and undecided "
+        "for {undecided}."
+    )
+)
+
+# By readings
+
+wear_refuses = reason(
+    when(
+        "further",
+        _(
+            "By their readings, {risk:percent} of units at {assigned:amount 6} reach a wear limit within a "
+            "further {further:amount}, short of the {requested:amount 6} requested."
+        ),
+        _(
+            "By their readings, {risk:percent} of units at {assigned:amount 6} reach a wear limit by then, "
+            "short of the {requested:amount 6} requested."
+        ),
+    )
+)
+wear_undecided = reason(
+    _(
+        "By their readings, {gamma:percent} of units at {assigned:amount 6} are shown to stay within "
+        "their limits for only a further {further:least} of the {requested:amount 6} requested."
+    )
+)
+wear_supports = reason(
+    _(
+        "By their readings, {gamma:percent} of units at {assigned:amount 6} stay within their limits "
+        "for a further {further:least}, which covers the {requested:amount 6} requested."
+    )
+)
+wear_unserviced = reason(
+    when("could_be", _("There is no practice of servicing wear on record."), _("The part gets no service."))
+)
+service_condition = reason(
+    by(
+        "grounds",
+        settings=_("wear is serviced in time, as the settings say it is"),
+        practice=_("wear is serviced in time, as the log shows it has been"),
+    )
+)
+provided = reason(_("It stands provided that {condition}."))
+
+# A test on lead units
+
+line_fails_earlier = reason(_("No lead test can settle it while lead units outlast the line fleet."))
+no_test_settles = reason(
+    when(
+        "new",
+        _(
+            "Not even {units:# new unit|# new units} reaching {age:amount 6} without a failure would settle "
+            "it."
+        ),
+        _(
+            "Not even {units:# lead unit|# lead units} reaching {age:amount 6} without a failure would "
+            "settle it."
+        ),
+    )
+)
+test_settles = reason(
+    when(
+        "new",
+        _("{units:# new unit|# new units} reaching {age:amount 6} without a failure would settle it."),
+        _(
+            "{units:# lead unit|# lead units} reaching {age:amount 6} without a failure would settle it, "
+            "which is up to {further:amount} further for each."
+        ),
+    )
+)
+test_chance = reason(
+    when(
+        lambda of: of.chance < 0.01,
+        _("The present fit gives that almost no chance."),
+        _("The present fit gives that a chance of {chance:percent 2}."),
+    )
+)

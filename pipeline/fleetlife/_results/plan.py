@@ -1,0 +1,92 @@
+"""What planning gives for one part."""
+
+from dataclasses import dataclass, field
+
+from fleetlife._base.arrays import Dates, Floats, Texts
+from fleetlife._base.messages import Message
+from fleetlife._base.table import Table
+from fleetlife._results.outputs import SparesByPeriod, Tasks
+
+
+@dataclass(frozen=True)
+class Stock:
+    to_hold: float | None
+    on_hand: float | None
+    expiring: int  # of those on hand, within the horizon
+    runs_out: str  # a month; empty if it lasts out the horizon
+
+
+@dataclass(frozen=True)
+class Spares:
+    """Over the whole horizon. The interval is central and holds the share `confidence`."""
+
+    expected: float | None
+    lower: float | None
+    upper: float | None
+    by_period: SparesByPeriod
+    stock: Stock
+    budget: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class CostCurve(Table):
+    age: Floats
+    cost_rate: Floats
+
+
+@dataclass(frozen=True)
+class Replacement:
+    reason: Message
+    age: float | None = None  # None where running to failure costs least
+    cost_rate: float | None = None
+    run_to_failure_cost_rate: float | None = None
+    costs: CostCurve = field(default_factory=CostCurve.blank)
+
+    @property
+    def policy(self) -> str:
+        return "replace_at_age" if self.age else "run_to_failure"
+
+
+@dataclass(frozen=True, eq=False)
+class WearRates(Table):
+    """Between the readings of the most urgent units."""
+
+    unit: Texts
+    parameter: Texts
+    age: Floats  # at the interval's end
+    observed: Floats
+    smoothed: Floats
+
+
+@dataclass(frozen=True)
+class SmootherUsed:
+    """For one parameter. A unit may fall back on a plainer method, as its `rate_method` says."""
+
+    parameter: str
+    method: str
+    seasons: int
+    season: Message
+    season_p_value: float | None
+    level_weight: float
+    trend_weight: float
+    season_weight: float
+    usual_gap: float
+    reason: Message
+
+
+@dataclass(frozen=True, eq=False)
+class HostChecks(Table):
+    host: Texts
+    host_time: Floats  # on record so far
+    date: Dates
+
+
+@dataclass(frozen=True)
+class Plan:
+    tasks: Tasks = field(default_factory=Tasks.blank)
+    checks: HostChecks = field(default_factory=HostChecks.blank)  # within the horizon
+    spares: Spares | None = None
+    replacement: Replacement | None = None
+    planned_age: float | None = None  # at which the due list replaces the usual unit
+    smoothers: tuple[SmootherUsed, ...] = ()
+    wear_rates: WearRates = field(default_factory=WearRates.blank)

@@ -1,0 +1,125 @@
+"""The evidence on a life extension, and the one function that turns it into a verdict."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fleetlife._base.messages import NOTHING, Message, on_verdicts
+from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
+
+LAW, SERVICE, FAILURES, GROUPS, WEAR, YEARS, DOUBT = (
+    "law",
+    "service",
+    "failures",
+    "groups",
+    "wear",
+    "years",
+    "doubt",
+)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What one source says of further service beyond the assigned life. An infinite figure sets no limit."""
+
+    source: str
+    group: str = ""  # none where it speaks of all the part's units
+    supported: float = math.inf  # NaN where it lets nothing be vouched for
+    refused_beyond: float = math.inf
+    unconditional: float = math.inf  # a longer extension stands only if wear is serviced in time
+    refuses_part: bool = True  # false for a group whose refusal counts only together with the others'
+    cause: Message = NOTHING  # of a doubt
+
+    @property
+    def label(self) -> Message:
+        return on_verdicts.source(source=self.source)
+
+
+class Verdict(NamedTuple):
+    word: str
+    supported: float | None
+    refused_beyond: float
+    is_conditional: bool
+    binding: Evidence
+
+
+def judge(evidence: Sequence[Evidence], extension: float, group: str | None = None) -> Verdict:
+    """Grant what every row supports, and refuse what any row rules out. Without a `group`, for the part."""
+    if group is None:
+        rows, refusing = list(evidence), [row for row in evidence if row.refuses_part]
+    else:
+        rows = refusing = [row for row in evidence if row.group in (group, "") and row.source != GROUPS]
+    weakest = min(rows, key=lambda row: -1 if math.isnan(row.supported) else row.supported)
+    harshest = min(refusing, key=lambda row: row.refused_beyond)
+    if extension <= weakest.supported:
+        word = EXTEND
+    elif extension > harshest.refused_beyond:
+        word = DO_NOT_EXTEND
+    else:
+        word = NOT_ENOUGH_EVIDENCE
+    return Verdict(
+        word=word,
+        supported=None if math.isnan(weakest.supported) else weakest.supported,
+        refused_beyond=harshest.refused_beyond,
+        is_conditional=word == EXTEND and any(extension > row.unconditional for row in rows),
+        binding=harshest if word == DO_NOT_EXTEND else weakest,
+    )
+
+
+@dataclass(frozen=True)
+class Band:
+    """The verdict on any extension that is longer than the band before allows, and at most `up_to`."""
+
+    up_to: float
+    verdict: str
+    is_conditional: bool
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Every verdict at one gamma and confidence, so that the page only has to look one up."""
+
+    gamma: float
+    confidence: float
+    supported: float | None
+    refused_beyond: float
+    bands: tuple[Band, ...]
+
+    @classmethod
+    def of(cls, evidence: Sequence[Evidence], gamma: float, confidence: float) -> "Trial":
+        whole = judge(evidence, math.inf)
+        unconditional = min(row.unconditional for row in evidence)
+        edges = sorted({unconditional, whole.supported or 0.0, whole.refused_beyond, math.inf} - {0.0})
+        verdicts = ((edge, judge(evidence, edge)) for edge in edges)
+        bands = tuple(Band(edge, verdict.word, verdict.is_conditional) for edge, verdict in verdicts)
+        return cls(gamma, confidence, whole.supported, whole.refused_beyond, bands)
+
+
+@dataclass(frozen=True)
+class LeadTest:
+    """The failure-free running that would settle an extension. The figures are None if none would."""
+
+    reason: Message
+    units: int | None = None
+    age: float | None = None
+    further: float | None = None
+
+
+@dataclass(frozen=True)
+class Extension:
+    """On the part's clock."""
+
+    assigned_life: float | None = None
+    requested: float | None = None
+    supported: float | None = None
+    refused_beyond: float | None = None
+    verdict: str = ""  # none where none was asked for
+    reason: Message = NOTHING
+    condition: Message = NOTHING  # that a grant depends on
+    evidence: tuple[Evidence, ...] = ()
+    binding: Evidence | None = None  # the row that gives the reason
+    lead_test: LeadTest | None = None
+    trials: tuple[Trial, ...] = ()
+    # They hold for extensions above the first and up to the second; others take in other groups of units.
+    trials_span: tuple[float, float] = (0.0, math.inf)
