@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.measure import Result
-from fleetlife._base.arrays import Floats, bisect
+from fleetlife._base.arrays import Floats, root_of_rising
 from fleetlife._models.schedule import Calendar, time_to_wear
 from fleetlife._models.smoothing.choice import fit_smoother
 from fleetlife._models.smoothing.fleet import WearSteps
@@ -46,14 +46,18 @@ class Fleet:
         self.readings = self.wear(self.age) + rng.normal(0, design.noise, self.age.shape)
 
     def wear(self, age: Floats) -> Floats:
+        return self._wear(age, self.start, self.life)
+
+    def _wear(self, age: Floats, start: Floats, life: Floats) -> Floats:
         turn = 2 * np.pi
-        worked = age - self.design.swing / turn * (
-            np.sin(turn * (self.start + age)) - np.sin(turn * self.start)
-        )
-        return (worked / self.life) ** self.design.exponent
+        worked = age - self.design.swing / turn * (np.sin(turn * (start + age)) - np.sin(turn * start))
+        return (worked / life) ** self.design.exponent
 
     def age_at(self, wear: Floats | float) -> Floats:
-        return bisect(lambda age: self.wear(age) > wear, 0 * self.life, 2 * self.life)
+        def excess(age: Floats, start: Floats, life: Floats, wear: Floats) -> Floats:
+            return self._wear(age, start, life) - wear
+
+        return root_of_rising(excess, 0.0, 2 * self.life, self.start, self.life, np.asarray(wear))
 
     def intervals(self) -> Intervals:
         duration, end = np.diff(self.age, prepend=0.0), self.start + self.age

@@ -1,4 +1,3 @@
-import json
 from datetime import date
 
 import numpy as np
@@ -8,7 +7,12 @@ import pytest
 from fleetlife._assess.health import assess_health
 from fleetlife._fit.health import PartHealth, fit_part_health
 from fleetlife._fleet.roster import build_roster
+from fleetlife._models.stored import (
+    from_stored,
+    to_stored,
+)
 from fleetlife._settings.project import PartSettings
+from tests.models.stored import through_json
 from tests.sensor_fleet import long_form, sensor_fleet, stopped_early
 from tests.support import part_data
 
@@ -38,17 +42,17 @@ def levels(found):
 
 
 def test_the_stored_model_gives_the_very_same_figures(model):
-    stored = PartHealth.from_dict(json.loads(json.dumps(model.to_dict(), allow_nan=False)))
+    stored = through_json("health", model)
     for readings in (RUNNING, RECENT, RUNNING.assign(flow=np.nan)):
         ours, theirs = (outlook(health, readings=readings)[0] for health in (stored, model))
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
 
 
 def test_a_stored_model_with_no_errors_for_late_starts_is_silent_on_them(model):
-    stored = model.to_dict()
+    stored = to_stored(PartHealth, model)
     for key in ("habit", "partial_calibration", "window"):
         del stored["model"][key]
-    units, found = outlook(PartHealth.from_dict(stored), readings=RECENT)
+    units, found = outlook(from_stored(PartHealth, stored), readings=RECENT)
     late = units[RECENT.groupby("unit")["age"].min().to_numpy() > 60]
     assert (late["basis"] == "").all()
     assert late[[*LIFE_FIGURES, "failure_probability", "horizon"]].isna().all(axis=None)
@@ -118,7 +122,7 @@ def test_a_part_with_limits_or_no_readings_has_no_index():
     ],
 )
 def test_without_evidence_the_life_distribution_is_left_to_speak(part, status):
-    units, found = outlook(PartHealth.from_dict(fit_part_health(part, SETTINGS).to_dict()))
+    units, found = outlook(through_json("health", fit_part_health(part, SETTINGS)))
     assert found.result.status == status
     assert found.result.reason
     assert (units["basis"] == "").all()

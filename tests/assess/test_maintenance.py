@@ -1,4 +1,3 @@
-import json
 from datetime import date
 
 import numpy as np
@@ -6,12 +5,13 @@ import pandas as pd
 import pytest
 
 from fleetlife._assess.wear.wear_result import assess_wear
-from fleetlife._fit.smoothing import PartSmoothing, fit_part_smoothing
+from fleetlife._fit.smoothing import fit_part_smoothing
 from fleetlife._fit.wear.part_wear import fit_part_wear
 from fleetlife._fleet.roster import build_roster
 from fleetlife._models.smoothing.seasons import season_names
 from fleetlife._plan.wear_plan import plan_maintenance
 from fleetlife._settings.project import PartSettings
+from tests.models.stored import through_json
 from tests.support import part_data
 
 AGES = np.arange(0.0, 1001, 100)
@@ -30,9 +30,9 @@ def plan(measurements, operating=None, limits=LIMITS, fitted_to=None, **keys):
     part, settings = part_data(operating, measurements, limits), PartSettings(**keys)
     roster = build_roster(part, settings, date(2026, 1, 1))
     known = part if fitted_to is None else part_data(None, fitted_to, limits)
-    stored = json.dumps(fit_part_smoothing(known.paths, settings).to_dict(), allow_nan=False)
+    stored = through_json("smoothing", fit_part_smoothing(known.paths, settings))
     wear = assess_wear(part, roster, fit_part_wear(known, settings, None, {}), settings)
-    found = plan_maintenance(part, roster, wear, PartSmoothing.from_dict(json.loads(stored)), settings)
+    found = plan_maintenance(part, roster, wear, stored, settings)
     units = found.result.units.frame().assign(time_to_risk=wear.result.units.time_to_risk)
     return units.set_axis(roster.units.unit), found
 

@@ -9,10 +9,11 @@ import fleetlife as fl
 from fleetlife._assess.verdict.wear_limits import WearLimits
 from fleetlife._assess.wear.wear_result import assess_wear
 from fleetlife._fit.part_models import PartModels, fit_part
-from fleetlife._fit.wear.part_wear import PartWear, fit_part_wear
+from fleetlife._fit.wear.part_wear import fit_part_wear
 from fleetlife._fleet.roster import build_roster
 from fleetlife._plan.part_result import assess_part
 from fleetlife._settings.project import PartSettings
+from tests.models.stored import through_json
 from tests.support import allows, part_data
 from tests.wear_support import AGES, readings, wiener_values
 
@@ -26,9 +27,9 @@ def part_with(*tables, operating=None):
 
 def outlook(part, fitted_to=None, **chosen):
     settings = PartSettings(**{"wear_model": "wiener", "horizon": 450} | chosen)
-    stored = json.dumps(fit_part_wear(fitted_to or part, settings, None, {}).to_dict(), allow_nan=False)
+    stored = through_json("wear", fit_part_wear(fitted_to or part, settings, None, {}))
     roster = build_roster(part, settings, date(2026, 1, 1))
-    return assess_wear(part, roster, PartWear.from_dict(json.loads(stored)), settings)
+    return assess_wear(part, roster, stored, settings)
 
 
 def lives(part, **chosen):

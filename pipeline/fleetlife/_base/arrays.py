@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -35,10 +35,14 @@ def paired(group: Ints, value: Floats) -> NDArray[Any]:
     return group + 1j * value
 
 
-def bisect(is_past: Callable[[Floats], Bools], low: Floats, high: Floats, steps: int = 50) -> Floats:
-    """Where each of many monotone conditions turns true. Errs towards `low`."""
-    for _ in range(steps):
-        middle = (low + high) / 2
-        past = is_past(middle)
-        low, high = np.where(past, low, middle), np.where(past, middle, high)
-    return low
+def root_of_rising(function: Callable[..., Floats], low: ArrayLike, high: ArrayLike, *args: Floats) -> Floats:
+    """Return where a rising function of arrays passes 0, or the end of the bracket that is nearer to that.
+
+    The function is called with `args`, cut down to the elements that are still being searched.
+    """
+    from scipy.optimize.elementwise import find_root
+
+    found = find_root(function, (low, high), args=args)
+    at_low, at_high = found.f_bracket
+    no_root = found.status == -1
+    return np.select([no_root & (at_low > 0), no_root & (at_high < 0)], found.bracket, found.x)

@@ -1,8 +1,7 @@
 """Fits a health index to a part that has sensors but no limits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -38,15 +37,6 @@ class PartHealth:
     default_horizon: bool = False
     model: HealthModel | None = None
     held_out: list[list[float]] = field(default_factory=list)  # some (predicted, actual) pairs
-
-    def to_dict(self) -> dict[str, Any]:
-        lists = {"sensors": list(self.sensors), "conditions": list(self.conditions)}
-        return vars(self) | lists | {"model": self.model and self.model.to_dict()}
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        names = {key: tuple(stored[key]) for key in ("sensors", "conditions")}
-        return cls(**{**stored, **names, "model": stored["model"] and HealthModel.from_dict(stored["model"])})
 
 
 def fit_part_health(part: PartData, settings: FitSettings) -> PartHealth | None:

@@ -1,8 +1,8 @@
 """All the models of one part."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Self
 
 import numpy as np
 import pandas as pd
@@ -14,20 +14,14 @@ from fleetlife._base.faults import Attempts
 from fleetlife._base.messages import Finding
 from fleetlife._fit.health import PartHealth, fit_part_health
 from fleetlife._fit.life.fitting import fit_part_life
-from fleetlife._fit.life.part_life import PartLife
+from fleetlife._fit.life.part_life import StoredPartLife
 from fleetlife._fit.models_file import StoredPart
 from fleetlife._fit.smoothing import PartSmoothing, fit_part_smoothing
 from fleetlife._fit.wear.failures import failure_levels
-from fleetlife._fit.wear.part_wear import PartWear, fit_part_wear
+from fleetlife._fit.wear.part_wear import StoredPartWear, fit_part_wear
 from fleetlife._fleet.part_data import PartData
+from fleetlife._models.stored import Positive, always_stored, from_stored, to_stored
 from fleetlife._settings.fitting import FitSettings
-
-_KINDS: dict[str, Any] = {
-    "life": PartLife,
-    "wear": PartWear,
-    "smoothing": PartSmoothing,
-    "health": PartHealth,
-}
 
 
 @dataclass(frozen=True)
@@ -36,37 +30,29 @@ class PartModels:
 
     name: str
     age_unit: str | None = None
-    life: PartLife | None = None
-    wear: PartWear | None = None
-    smoothing: PartSmoothing | None = None
-    health: PartHealth | None = None
+    life: StoredPartLife | None = None
+    wear: StoredPartWear | None = None
+    smoothing: Annotated[PartSmoothing, always_stored("operating_year")] | None = None
+    health: Annotated[PartHealth, always_stored("sensors", "conditions", "model")] | None = None
     missing: tuple[Finding, ...] = ()
-    operating_year: float | None = None  # the usual operating time in a year of the log
+    operating_year: Positive | None = None  # the usual operating time in a year of the log
 
     def to_dict(self) -> StoredPart:
-        models = {kind: model.to_dict() for kind in _KINDS if (model := getattr(self, kind)) is not None}
-        return {
-            "age_unit": self.age_unit,
-            "operating_year": self.operating_year,
-            **models,
-            "missing": list(map(asdict, self.missing)),
-        }
+        stored = to_stored(_StoredModels, self)
+        del stored["name"]  # models.json has it as the part's key
+        return stored
 
     @classmethod
     def from_dict(cls, name: str, stored: StoredPart) -> Self:
         try:
-            models = {kind: model.from_dict(stored[kind]) for kind, model in _KINDS.items() if kind in stored}
-            return cls(
-                name,
-                stored["age_unit"],
-                missing=tuple(Finding(**one) for one in stored["missing"]),
-                operating_year=stored.get("operating_year"),
-                **models,
-            )
-        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            return from_stored(_StoredModels, {**stored, "name": name})
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
             raise FleetlifeError(
                 f"The stored models of {name} are damaged ({error!r}). Fit them again."
             ) from error
+
+
+_StoredModels = Annotated[PartModels, always_stored("age_unit", "missing")]
 
 
 def fit_part(

@@ -1,8 +1,8 @@
 """Fits the wear-rate smoother of each limited parameter of a part."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,8 @@ from fleetlife._models.smoothing.choice import fit_smoother
 from fleetlife._models.smoothing.fleet import Smoother, WearSteps
 from fleetlife._models.smoothing.recursions import GivenWeights
 from fleetlife._models.smoothing.seasons import NO_SEASONS, SEASONS, Intervals
+from fleetlife._models.stored import Positive
 from fleetlife._settings.fitting import SmoothingSettings
-
-_SEQUENCES = ("indices", "chances")
 
 
 @dataclass(frozen=True)
@@ -24,25 +23,10 @@ class PartSmoothing:
     """A parameter is absent where no unit's readings give a rate."""
 
     parameters: Mapping[str, Smoother]
-    operating_year: float | None = None  # the usual operating time in a calendar year
+    operating_year: Positive | None = None  # the usual operating time in a calendar year
 
     def seasons_of(self, parameter: str) -> tuple[float, ...]:
         return self.parameters[parameter].indices if parameter in self.parameters else NO_SEASONS
-
-    def to_dict(self) -> dict[str, Any]:
-        parameters = {
-            name: asdict(smoother) | {key: list(getattr(smoother, key)) for key in _SEQUENCES}
-            for name, smoother in self.parameters.items()
-        }
-        return {"parameters": parameters, "operating_year": self.operating_year}
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        parameters = {
-            name: Smoother(**values | {key: tuple(values[key]) for key in _SEQUENCES if key in values})
-            for name, values in stored["parameters"].items()
-        }
-        return cls(parameters, stored["operating_year"])
 
 
 @dataclass(frozen=True)

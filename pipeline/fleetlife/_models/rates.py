@@ -41,8 +41,12 @@ def excess_p_value(recent: float, total: float, share: float) -> float:
 
 
 def alerts(p_values: Floats) -> Bools:
-    """Holm's procedure over the parts that could be tested."""
-    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
+    """Return which parts get an alert, by Holm's procedure. A part that could not be tested has NaN."""
+    tested = np.isfinite(p_values)
     raised = np.zeros(len(p_values), dtype=bool)
-    raised[order] = np.logical_and.accumulate(p_values[order] * np.arange(len(order), 0, -1) <= FALSE_ALERTS)
+    # Holm's first step is Bonferroni's. Most reports stop there, and are spared half a second of imports.
+    if (p_values[tested] * tested.sum() <= FALSE_ALERTS).any():
+        from statsmodels.stats.multitest import multipletests
+
+        raised[tested] = multipletests(p_values[tested], FALSE_ALERTS, method="holm")[0]
     return raised

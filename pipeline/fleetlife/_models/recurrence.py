@@ -12,6 +12,7 @@ import numpy as np
 from scipy import linalg, special
 
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_run
+from fleetlife._models.kaplan_meier import count_from
 from fleetlife._models.life.law import Law
 
 _TREND_LEVEL = 0.05
@@ -76,7 +77,7 @@ class Recurrences:
         owner, entered, left, units = self._windows()
         times, at = np.unique(self.end[self.failed], return_inverse=True)
         count, owner = self.count[self.failed], owner[self.failed]
-        watched = _weight_below(entered, units, times) - _weight_below(left, units, times)
+        watched = count_from(times, left, units) - count_from(times, entered, units)
         # A failure at the very age of entry was seen, so its unit was being watched.
         watched = np.maximum(watched, 1.0)
         steps = np.bincount(at, count, len(times)) / watched
@@ -94,11 +95,6 @@ class Recurrences:
 
         errors = [error(age) if units.sum() > 1 else np.nan for age in ages]
         return mean[np.searchsorted(times, ages, side="right")], np.array(errors)
-
-
-def _weight_below(ages: Floats, weights: Floats, times: Floats) -> Floats:
-    order = np.argsort(ages)
-    return np.append(0.0, np.cumsum(weights[order]))[np.searchsorted(ages[order], times)]
 
 
 _PATHS = 512

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc
 
-from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_run
+from fleetlife._base.arrays import NORMAL_MAD, Bools, Floats, Ints, first_of_run, last_of_run
+from fleetlife._models.kaplan_meier import kaplan_meier
 
 
 def still_watched(end: Floats, failed: Bools, count: Floats, at: Floats) -> Floats:
@@ -13,14 +14,10 @@ def still_watched(end: Floats, failed: Bools, count: Floats, at: Floats) -> Floa
 
     A failure at the very time of a censoring comes first.
     """
-    times, place = np.unique(end, return_inverse=True)
-    ending, leaving = np.bincount(place, count), np.bincount(place, count * ~failed)
-    staying = np.append(np.cumsum(ending[::-1])[::-1][1:], 0.0)
-    lost = leaving / np.where(leaving > 0, staying + leaving, 1.0)
-    return np.cumprod(np.append(1.0, 1 - lost))[np.searchsorted(times, at, side="left")]
+    curve = kaplan_meier(np.where(failed, np.nextafter(end, -np.inf), end), count, count * ~failed)
+    return np.append(1.0, curve.survival)[np.searchsorted(curve.age, at, side="left")]
 
 
-_MEDIANS_PER_SD = 1.4826
 # Readings on each side of a crossing: for the level there, and for the rate of wear.
 _NEAR, _FAR = 5, 15
 
@@ -66,7 +63,7 @@ def _noise(path: Ints, age: Floats, wear: Floats) -> float:
     off = (wear[at] - (1 - share) * wear[at - 1] - share * wear[at + 1]) / np.hypot(
         1, np.hypot(share, 1 - share)
     )
-    return _MEDIANS_PER_SD * float(np.median(np.abs(off))) if len(at) else 0.0
+    return NORMAL_MAD * float(np.median(np.abs(off))) if len(at) else 0.0
 
 
 # Errors are scored as far as this share of the predictions can be followed.

@@ -1,15 +1,14 @@
 """Synthetic parts, and the way from a part to its outlook by age."""
 
-import json
 from datetime import date
 
 import numpy as np
 
 from fleetlife._assess.life.life_result import assess_life
 from fleetlife._fit.life.fitting import fit_part_life
-from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fleet.roster import build_roster
 from fleetlife._settings.project import PartSettings
+from tests.models.stored import through_json
 from tests.support import part_data
 
 AS_OF = date(2026, 6, 30)
@@ -23,8 +22,7 @@ def weibull_log(units=120, oldest=1000, shape=2.5, seed=1):
 
 def fitted(log, **settings):
     """As the assess stage gets it: through JSON."""
-    stored = fit_part_life(_as_part(log), PartSettings(**settings)).to_dict()
-    return PartLife.from_dict(json.loads(json.dumps(stored, allow_nan=False)))
+    return through_json("life", fit_part_life(_as_part(log), PartSettings(**settings)))
 
 
 def assessed(log, model=None, **settings):

@@ -8,6 +8,8 @@ import fleetlife as fl
 from fleetlife._models.life.borrowing import Experience, Posterior
 from fleetlife._models.life.law import Law
 from fleetlife._models.life.near_age import Service, observed
+from fleetlife._models.life.sample import LifeSample
+from fleetlife._models.stored import to_stored
 from tests.life_data import censored, every_kind_of_row, life_table, sample_of
 from tests.projects import life_log, make_project
 
@@ -132,4 +134,5 @@ def test_a_band_of_ages_has_the_likelihood_of_lives_watched_only_there():
         (inside["event"] == "failed") & (inside["age"] <= 900),
         entry_age=inside["entry_age"].clip(lower=400).to_numpy(),
     )
-    assert sample_of(table).between(400, 900).to_dict() == sample_of(by_hand).to_dict()
+    band = sample_of(table).between(400, 900)
+    assert to_stored(LifeSample, band) == to_stored(LifeSample, sample_of(by_hand))

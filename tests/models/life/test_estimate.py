@@ -11,6 +11,7 @@ from fleetlife._models.life.estimate import LifeEstimate, estimate_life
 from fleetlife._models.life.families import FAMILIES
 from fleetlife._models.life.law import Law
 from fleetlife._models.life.likelihood import log_likelihood
+from fleetlife._models.stored import from_stored, to_stored
 from tests.life_data import TYPICAL, censored, every_kind_of_row, life_table, sample_of
 
 WEIBULL = Law.named("weibull", TYPICAL["weibull"])
@@ -100,10 +101,10 @@ def test_a_side_that_the_data_leave_open_is_infinite():
 @pytest.mark.parametrize("table", [censored(WEIBULL, 2000), life_table([5, 9], False), life_table([])])
 def test_a_stored_estimate_is_small_and_gives_the_same_bounds(table):
     estimate = estimated(table)
-    text = json.dumps(estimate.to_dict(), allow_nan=False)
-    restored = LifeEstimate.from_dict(json.loads(text))
+    text = json.dumps(to_stored(LifeEstimate, estimate), allow_nan=False)
+    restored = from_stored(LifeEstimate, json.loads(text))
     assert len(text) < 6000
-    assert restored.to_dict() == estimate.to_dict()
+    assert to_stored(LifeEstimate, restored) == to_stored(LifeEstimate, estimate)
     np.testing.assert_array_equal(
         lower_life(restored, confidence=0.95), lower_life(estimate, confidence=0.95)
     )

@@ -8,6 +8,8 @@ from scipy import special
 
 from fleetlife._base.arrays import Bools
 from fleetlife._fleet.tables import LEAD, LINE
+from fleetlife._models.kaplan_meier import count_from
+from fleetlife._models.stored import Share
 
 _DIFFERENT_BELOW = 0.05
 _WIDE_SHARE = 0.3  # of its age for one interval, and of the failures for many
@@ -20,7 +22,7 @@ def in_cohort(table: pd.DataFrame, cohort: str) -> Bools:
 
 @dataclass(frozen=True)
 class CohortTest:
-    p_value: float | None  # None where no failure is well enough dated to compare the cohorts by
+    p_value: Share | None  # None where no failure is well enough dated to compare the cohorts by
     harsher: str  # the cohort that clearly fails earlier than the other, or ""
 
 
@@ -60,8 +62,8 @@ def _log_rank_score(first: pd.DataFrame, second: pd.DataFrame) -> float | None:
     (ages, failed, weights), (other_ages, other_failed, other_weights) = _risk_rows(first), _risk_rows(second)
     at, place = np.unique(np.r_[ages[failed], other_ages[other_failed]], return_inverse=True)
     failures = np.bincount(place, np.r_[weights[failed], other_weights[other_failed]], len(at))
-    own = _at_risk(ages, weights, at)
-    both = np.maximum(own + _at_risk(other_ages, other_weights, at), 1)
+    own = count_from(at, ages, weights)
+    both = np.maximum(own + count_from(at, other_ages, other_weights), 1)
     share, spared = own / both, (both - failures) / np.maximum(both - 1, 1)
     variance = np.sum(failures * share * (1 - share) * spared)
     return float((weights @ failed - failures @ share) / np.sqrt(variance)) if variance > 0 else None
@@ -78,8 +80,3 @@ def _risk_rows(lives: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]
         np.r_[failed, np.zeros(late.sum(), dtype=bool)],
         np.r_[count, -count[late]],
     )
-
-
-def _at_risk(ages: np.ndarray, weights: np.ndarray, at: np.ndarray) -> np.ndarray:
-    order = np.argsort(ages)
-    return weights.sum() - np.r_[0, np.cumsum(weights[order])][np.searchsorted(ages[order], at)]

@@ -1,9 +1,8 @@
 """Covariates: how much faster or slower than at the reference conditions each unit ages."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from fleetlife._base.obstacles import ObstacleError
 from fleetlife._base.wording import figure
 from fleetlife._fit.life.lives import LIFE_COLUMNS
 from fleetlife._models.regression import REGRESSION_LAWS, regress
+from fleetlife._models.stored import NonNegative
 
 ZERO_CELSIUS = 273.15
 _FAILURES_PER_TERM = 3
@@ -77,7 +77,7 @@ class Effects:
     distribution: str
     intercept: float
     slopes: list[float]
-    sigma: float
+    sigma: NonNegative
     covariance: list[list[float]]
     log_likelihood: float
     reference: list[float]
@@ -108,13 +108,6 @@ class Effects:
 
     def _offsets(self, table: pd.DataFrame) -> Floats:
         return design_of(self.covariates, table) - self.reference
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        return cls(**{**stored, "covariates": [Covariate(**one) for one in stored["covariates"]]})
 
 
 def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str) -> Effects:

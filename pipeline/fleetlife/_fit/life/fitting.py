@@ -34,7 +34,7 @@ from fleetlife._models.life.estimate import (
     LifeEstimate,
     estimate_life,
 )
-from fleetlife._models.life.likelihood import log_likelihood
+from fleetlife._models.life.likelihood import log_likelihood_of
 from fleetlife._settings.fitting import FitSettings
 
 NO_MODE, RARE_MODES = "(no mode logged)", "(other modes)"
@@ -159,7 +159,7 @@ def _fit_apart(causes: Causes, lives: pd.DataFrame, settings: FitSettings) -> It
     for name in failures[failures >= _FEWEST_APART].nlargest(_MOST_APART).index:
         own = _fit_ageing(lives[names == name], shares, settings)
         sample = virtual_sample(lives[names == name], shares[0])
-        height = log_likelihood(shared.family, tuple(v.reshape(1, 1) for v in shared.values), sample).item()
+        height = log_likelihood_of(shared, sample)
         # Of the shared law, the group has paid only for its pace.
         if best_of(own).law and best_of(own).ranking[0].aicc + _CLEARLY_BETTER < 2 - 2 * height:
             yield name, own

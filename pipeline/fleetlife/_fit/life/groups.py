@@ -1,8 +1,6 @@
 """The groups of a part's units that do not fail alike, and the pace at which each ages."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any, Self
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -81,13 +79,6 @@ class Groups:
 
     def names(self, table: pd.DataFrame) -> list[Texts]:
         return [np.array(one.names, dtype=object)[one.level(table)] for one in self.shown.of_units]
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        return cls([Factor(**one) for one in stored["factors"]])
 
 
 NO_GROUPS = Groups([])

@@ -1,12 +1,13 @@
 """A part's life models: all causes together, each failure mode, and the causes that readings do not see."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
+from pydantic import AfterValidator
 from scipy import special
 
 from fleetlife._base.arrays import Bools, Floats, Texts
@@ -15,6 +16,7 @@ from fleetlife._fit.life.covariates import Effects
 from fleetlife._fit.life.groups import NO_GROUPS, Groups
 from fleetlife._fit.life.lives import part_lives, scaled
 from fleetlife._fit.life.repairs import Repairs
+from fleetlife._fit.life.stored import Ageing, ByMode, StoredExperience, StoredSiblings
 from fleetlife._models.life.borrowing import Borrowing, Experience, with_experience
 from fleetlife._models.life.estimate import (
     AUTO,
@@ -22,13 +24,10 @@ from fleetlife._models.life.estimate import (
     estimate_unchecked,
 )
 from fleetlife._models.life.law import Law
-from fleetlife._models.life.sample import LifeSample
 from fleetlife._models.life.siblings import Siblings
 from fleetlife._models.modes import Combination
+from fleetlife._models.stored import Positive
 from fleetlife._settings.fitting import FitSettings
-
-# Estimates on the scale of virtual age, by the share of age that repair keeps. The first is the best.
-Ageing = dict[float, LifeEstimate]
 
 
 def best_of(ageing: Ageing) -> LifeEstimate:
@@ -120,45 +119,23 @@ class Causes:
 
         return replace(self, pooled=informed(self.pooled), adjusted=self.adjusted and informed(self.adjusted))
 
-    def to_dict(self) -> dict[str, Any]:
-        fits = {"pooled": self.pooled, "adjusted": self.adjusted, "harsher": self.harsher}
-        stored: dict[str, Any] = {key: _stored_ageing(ageing) for key, ageing in fits.items() if ageing}
-        if self.effects:
-            stored["effects"] = self.effects.to_dict()
-        return stored | {
-            "no_effects": self.no_effects,
-            "harsher_cohort": self.harsher_cohort,
-            "groups": self.groups.to_dict(),
-            "apart": {name: _stored_ageing(ageing) for name, ageing in self.apart.items()},
-        }
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        restored: dict[str, Any] = {
-            key: _restored_ageing(stored[key]) for key in ("pooled", "adjusted", "harsher") if key in stored
-        }
-        restored["effects"] = Effects.from_dict(stored["effects"]) if "effects" in stored else None
-        restored["groups"] = Groups.from_dict(stored["groups"]) if "groups" in stored else NO_GROUPS
-        restored["apart"] = {name: _restored_ageing(one) for name, one in stored.get("apart", {}).items()}
-        return cls(**{**stored, **restored})
-
 
 @dataclass(frozen=True, eq=False)
 class PartLife:
     """Ages are in line service: a lead unit's count `lead_severity` times."""
 
     all_causes: Causes
-    modes: dict[str, LifeEstimate]  # empty unless there are several
+    modes: ByMode  # empty unless there are several
     repairs: Repairs | None
-    lead_severity: float
+    lead_severity: Positive
     cohort_test: CohortTest | None  # of the lives as logged, before any covariates are allowed for
     wear_modes: tuple[str, ...]  # the modes that readings predict
     other_causes: Causes | None  # all but those
-    from_first_rows: Causes | None  # as watched from each unit's first row, if the log seems to be
+    from_first_rows: Causes | None = None  # as watched from each unit's first row, if the log seems to be
     suspected: Causes | None = None  # with a further difference between units, which may be chance
     unscreened: dict[str, str] = field(default_factory=dict)  # why columns were not tried as groups
-    prior: Experience | None = None
-    siblings: Siblings | None = None
+    prior: StoredExperience | None = None
+    siblings: StoredSiblings | None = None
 
     @classmethod
     def of_one_law(cls, estimate: LifeEstimate) -> Self:
@@ -227,49 +204,5 @@ class PartLife:
         upper = float(rate * special.gammaincinv(failures + 1, confidence) / failures)
         return rate, upper, clearly_ages(self.estimate, confidence)
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "all_causes": self.all_causes.to_dict(),
-            "modes": [{"mode": mode, **estimate.to_dict()} for mode, estimate in self.modes.items()],
-            "repairs": self.repairs and asdict(self.repairs),
-            "lead_severity": self.lead_severity,
-            "cohort_test": self.cohort_test and asdict(self.cohort_test),
-            "wear_modes": list(self.wear_modes),
-            "other_causes": self.other_causes and self.other_causes.to_dict(),
-            "from_first_rows": self.from_first_rows and self.from_first_rows.to_dict(),
-            "suspected": self.suspected and self.suspected.to_dict(),
-            "unscreened": self.unscreened,
-            "prior": self.prior and asdict(self.prior),
-            "siblings": self.siblings and stored_siblings(self.siblings),
-        }
 
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        prior, siblings = stored.get("prior"), stored.get("siblings")
-        return cls(
-            Causes.from_dict(stored["all_causes"]),
-            {one["mode"]: LifeEstimate.from_dict(one) for one in stored["modes"]},
-            stored["repairs"] and Repairs(**stored["repairs"]),
-            stored["lead_severity"],
-            stored["cohort_test"] and CohortTest(**stored["cohort_test"]),
-            tuple(stored["wear_modes"]),
-            stored["other_causes"] and Causes.from_dict(stored["other_causes"]),
-            Causes.from_dict(late) if (late := stored.get("from_first_rows")) else None,
-            Causes.from_dict(suspected) if (suspected := stored.get("suspected")) else None,
-            stored.get("unscreened", {}),
-        ).borrowing(
-            prior and Experience.from_dict(prior),
-            siblings and Siblings(Experience.from_dict(siblings), LifeSample.from_dict(siblings["lives"])),
-        )
-
-
-def stored_siblings(siblings: Siblings) -> dict[str, Any]:
-    return asdict(siblings.experience) | {"lives": siblings.lives.to_dict()}
-
-
-def _stored_ageing(ageing: Ageing) -> list[dict[str, Any]]:
-    return [{"age_kept": kept, **estimate.to_dict()} for kept, estimate in ageing.items()]
-
-
-def _restored_ageing(stored: list[dict[str, Any]]) -> Ageing:
-    return {one["age_kept"]: LifeEstimate.from_dict(one) for one in stored}
+StoredPartLife = Annotated[PartLife, AfterValidator(lambda life: life.borrowing(life.prior, life.siblings))]

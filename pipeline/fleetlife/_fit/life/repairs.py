@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 from scipy import special
+from typing_extensions import TypedDict
 
 from fleetlife._base.arrays import Floats
 from fleetlife._fit.life.lives import virtual_sample
 from fleetlife._models.life.estimate import AUTO, FEWEST_FAILURES
 from fleetlife._models.life.families import family_named
 from fleetlife._models.life.fitting import Fitter
+from fleetlife._models.stored import Share
 from fleetlife._settings.fitting import FitSettings
 
 RENEWAL, MINIMAL, IMPERFECT = "renewal", "minimal", "imperfect"
@@ -32,7 +33,7 @@ class RepairFit(TypedDict):
 @dataclass(frozen=True)
 class Repairs:
     kind: str
-    kept: float
+    kept: Share
     kept_span: list[float]  # the least and the most that the data allow; bounds hold at both
     comparison: list[RepairFit]  # empty if none was made
 

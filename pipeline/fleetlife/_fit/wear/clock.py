@@ -1,8 +1,6 @@
 """The time in which a parameter wears: by seasons, from an onset, and at each unit's pace."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,21 +11,16 @@ from fleetlife._fit.smoothing import operating_year
 from fleetlife._fit.wear.pace import WearPace
 from fleetlife._fleet.paths.wear_paths import as_arrays
 from fleetlife._models.smoothing.seasons import NO_SEASONS, Intervals, mean_index
+from fleetlife._models.stored import NonNegative
 from fleetlife._models.wear.onset import Onset, fleet_onset
 from fleetlife._models.wear.paths import Paths
 
 
 @dataclass(frozen=True)
 class WearClock:
-    seasons: tuple[float, ...] = NO_SEASONS  # the indices by which operating time is weighted
+    seasons: tuple[NonNegative, ...] = NO_SEASONS  # the indices by which operating time is weighted
     onset: Onset | None = None  # time starts only when a unit's wear sets in
     pace: WearPace = field(default_factory=WearPace)
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        onset = stored.get("onset")
-        seasons, pace = tuple(stored.get("seasons", NO_SEASONS)), WearPace.from_dict(stored.get("pace", {}))
-        return cls(seasons, Onset(**onset) if onset else None, pace)
 
     def paths(self, rows: pd.DataFrame) -> tuple[Paths, Bools]:
         """One parameter's readings on this clock, but for each unit's pace; and which of `rows` they are."""

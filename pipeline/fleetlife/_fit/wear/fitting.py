@@ -1,8 +1,8 @@
 """Fits the degradation models of one parameter: weighed or named, fitted or known."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Literal, Self
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
@@ -11,19 +11,19 @@ from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import Finding, on_wear
 from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._fit.wear.clock import WearClock
+from fleetlife._models.stored import NonNegative, Share
 from fleetlife._models.wear.choice import DEFAULT, Rank, calibrated, is_sampled, weigh_families
 from fleetlife._models.wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection
 from fleetlife._models.wear.failure_level import FailureLevel
 from fleetlife._models.wear.families import WearFamily, family_named
 from fleetlife._models.wear.flags import undisturbed
 from fleetlife._models.wear.known import known_model, usual_life, with_unknown_start
-from fleetlife._models.wear.model import WearModel, parameter_names
+from fleetlife._models.wear.model import StoredWearModel, WearModel, parameter_names
 from fleetlife._models.wear.paths import Paths
 
 # The default horizon: a multiple of the oldest age read, stretched to cover the usual life, within reason.
 _OLDEST_AGES, _USUAL_LIVES, _MOST_OLDEST_AGES = 10, 4, 100
 _FEW_PATHS, _NOTABLE_WIDENING = 5, 1.2
-_MODELS = ("model", "undisturbed")
 
 
 @dataclass(frozen=True)
@@ -31,17 +31,17 @@ class ParameterWear:
     """`method` says how the model came about; if there is none, `reason` says why."""
 
     method: Literal["chosen", "default", "named", "known", "line", "none"]
-    model: WearModel | None = None
+    model: StoredWearModel | None = None
     reason: str = ""
     ranking: tuple[Rank, ...] = ()
     paths: int = 0
     readings: int = 0
-    horizon: float = 0.0
+    horizon: NonNegative = 0.0
     findings: tuple[Finding, ...] = ()
     clock: WearClock = field(default_factory=WearClock)
-    undisturbed: WearModel | None = None  # for the flags, where a few units have sped up
-    rivals: tuple[WearModel, ...] = ()  # the others that have weight in `ranking`
-    shown: float = 1.0  # the wear that several units have reached, if that is not near the limit
+    undisturbed: StoredWearModel | None = None  # for the flags, where a few units have sped up
+    rivals: tuple[StoredWearModel, ...] = ()  # the others that have weight in `ranking`
+    shown: Share = 1.0  # the wear that several units have reached, if that is not near the limit
     failure_level: FailureLevel = field(default_factory=FailureLevel)
 
     @property
@@ -50,24 +50,6 @@ class ParameterWear:
         weights = {rank.model: rank.weight for rank in self.ranking}
         models = filter(None, (self.model, *self.rivals))
         return [(model, weights[model.family.name] if self.rivals else 1.0) for model in models]
-
-    def to_dict(self) -> dict[str, Any]:
-        lists = {name: [asdict(item) for item in getattr(self, name)] for name in ("ranking", "findings")}
-        models = {name: getattr(self, name) and getattr(self, name).to_dict() for name in _MODELS}
-        nested = {name: asdict(getattr(self, name)) for name in ("clock", "failure_level")}
-        return vars(self) | lists | models | nested | {"rivals": [one.to_dict() for one in self.rivals]}
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        nested = {
-            **{name: WearModel.from_dict(stored[name]) for name in _MODELS if stored.get(name)},
-            "ranking": tuple(Rank(**rank) for rank in stored["ranking"]),
-            "findings": tuple(Finding(**finding) for finding in stored["findings"]),
-            "clock": WearClock.from_dict(stored.get("clock", {})),
-            "rivals": tuple(map(WearModel.from_dict, stored.get("rivals", ()))),
-            "failure_level": FailureLevel(**stored.get("failure_level", {})),
-        }
-        return cls(**{**stored, **nested})
 
 
 def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) -> ParameterWear:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -40,10 +39,6 @@ class WearPace:
     levels: list[str] = field(default_factory=list)
     log_paces: list[float] = field(default_factory=list)  # by level, and then for any other
     doubts: list[float] = field(default_factory=list)
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        return cls(**{**stored, "covariates": [Covariate(**one) for one in stored.get("covariates", ())]})
 
     @property
     def columns(self) -> list[str]:

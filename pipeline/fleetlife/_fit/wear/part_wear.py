@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from fleetlife._fit.wear.pace import WearPace, by_covariates, group_columns, uni
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.paths.wear_paths import as_arrays, by_parameter, limits_of
 from fleetlife._models.smoothing.seasons import NO_SEASONS
+from fleetlife._models.stored import always_stored, stored_as
 from fleetlife._models.wear.estimate import Givens
 from fleetlife._models.wear.failure_level import FailureLevel
 from fleetlife._models.wear.paths import Paths
@@ -34,12 +35,15 @@ _SEASON_DOUBT = 0.02
 class PartWear:
     parameters: Mapping[str, ParameterWear]
 
-    def to_dict(self) -> dict[str, Any]:
-        return {name: wear.to_dict() for name, wear in self.parameters.items()}
 
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        return cls({name: ParameterWear.from_dict(wear) for name, wear in stored.items()})
+StoredPartWear = Annotated[
+    PartWear,
+    stored_as(
+        dict[str, Annotated[ParameterWear, always_stored("ranking", "findings")]],
+        write=lambda wear: wear.parameters,
+        read=PartWear,
+    ),
+]
 
 
 def fit_part_wear(

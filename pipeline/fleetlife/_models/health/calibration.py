@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import betaincinv
 
 from fleetlife._base.arrays import Bools, Floats, Ints
+from fleetlife._models.stored import StoredFloats
 
 LEVELS = np.array([0, 1, 2.5, 5, 7.5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99, 100]) / 100
 # Errors grow and then shrink with the prediction, so they are kept for several sizes of it.
@@ -19,10 +20,10 @@ _LEAST_REACH, _LEAST_SHARE = 0.05, 0.05
 class Calibration:
     """All lives are in horizons."""
 
-    knots: Floats
-    levels: Floats
-    errors: Floats  # (knot, level): quantiles of truth minus prediction
-    units: Floats  # by knot: how many independent units those rest on
+    knots: StoredFloats
+    levels: StoredFloats
+    errors: StoredFloats  # (knot, level): quantiles of truth minus prediction
+    units: StoredFloats  # by knot: how many independent units those rest on
 
     @classmethod
     def fit(cls, predicted: Floats, actual: Floats, weight: Floats, unit: Ints) -> Self:

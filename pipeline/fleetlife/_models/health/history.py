@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run
 from fleetlife._models.health.sensors import Drift, smoothed
+from fleetlife._models.stored import StoredFloats
 
 # Shares of the weight that the fit's own readings measured: for a usable row, and for a complete one.
 _USABLE, _COMPLETE = 0.5, 0.9
@@ -36,7 +37,7 @@ class History:
 class Habit:
     """How the fleet in the fit was read."""
 
-    measured: Floats  # the usual share of the weight in a row: of the index, then of each pattern
+    measured: StoredFloats  # the usual share of the weight in a row: of the index, then of each pattern
     longest_gap: float
 
     @classmethod

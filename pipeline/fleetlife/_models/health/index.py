@@ -8,6 +8,7 @@ import numpy as np
 from fleetlife._base.arrays import Bools, Floats, Ints
 from fleetlife._models.health.regressors import Kernel, Trees
 from fleetlife._models.health.sensors import Drift, smoothed
+from fleetlife._models.stored import StoredFloats
 
 # All in horizons, and chosen by cross-validation.
 _SPANS = (0.04, 0.12, 0.3, 1.0)
@@ -61,7 +62,7 @@ def _course(life: Ints, age: Floats, index: Floats, start: Floats, evidence: Flo
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    weights: Floats  # by sensor
+    weights: StoredFloats  # by sensor
     trees: Trees
     kernel: Kernel
 

@@ -1,9 +1,7 @@
 """The health model as a whole: fitted on lives that ended, and scored on units that it never saw."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
-from types import UnionType
-from typing import Any, Self, get_args, get_origin
+from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 
@@ -15,6 +13,7 @@ from fleetlife._models.health.index import Predictor, Signals
 from fleetlife._models.health.sensors import Correction, Drift
 from fleetlife._models.health.window import WindowModel
 from fleetlife._models.scoring import still_watched
+from fleetlife._models.stored import NonNegative
 
 # So many rows are enough to measure the errors with dead sensors.
 _MOST_TRIALS = 4_000
@@ -60,7 +59,7 @@ class Judged:
 
 @dataclass(frozen=True, eq=False)
 class HealthModel:
-    horizon: float
+    horizon: NonNegative
     correction: Correction
     drift: Drift
     predictor: Predictor
@@ -140,13 +139,6 @@ class HealthModel:
                 has_figures |= chosen
         return prognosis, has_figures
 
-    def to_dict(self) -> dict[str, Any]:
-        return to_plain(self)
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        return from_plain(cls, stored)
-
 
 def _in_horizons(time: Floats, horizon: float) -> Floats:
     # Rounding removes the last-digit differences that another time unit would bring.
@@ -179,21 +171,3 @@ def _cross_validated(
         partial[test & tried] = predictor.predict(remaining, test & tried)
     by_age = outcomes.by_age()
     return whole, by_age, outcomes.worthwhile_calibration(partial, by_age, tried)
-
-
-def to_plain(value: Any) -> Any:
-    if is_dataclass(value):
-        return {field.name: to_plain(getattr(value, field.name)) for field in fields(value)}
-    return [to_plain(item) for item in value] if isinstance(value, tuple) else np.asarray(value).tolist()
-
-
-def from_plain(kind: Any, stored: Any) -> Any:
-    """A field that was not stored takes its default."""
-    if isinstance(kind, UnionType):
-        return None if stored is None else from_plain(get_args(kind)[0], stored)
-    if get_origin(kind) is tuple:
-        return tuple(from_plain(get_args(kind)[0], item) for item in stored)
-    if is_dataclass(kind) and isinstance(kind, type):
-        given = (field for field in fields(kind) if field.name in stored)
-        return kind(**{field.name: from_plain(field.type, stored[field.name]) for field in given})
-    return stored if kind is float else np.array(stored)

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from fleetlife._base.arrays import Floats, Ints
+from fleetlife._models.stored import StoredFloats, StoredInts
 
 _LANDMARKS, _RIDGE = 400, 0.03
 # Landmarks are stored in whole steps, this many to a standard deviation.
@@ -15,10 +16,10 @@ _STEPS_PER_SPREAD = 10
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
-    centre: Floats  # by feature
-    step: Floats
-    landmarks: Ints  # (landmark, feature)
-    heights: Floats
+    centre: StoredFloats  # by feature
+    step: StoredFloats
+    landmarks: StoredInts  # (landmark, feature)
+    heights: StoredFloats
     start: float
 
     @classmethod
@@ -80,9 +81,9 @@ class Trees:
     """Complete binary trees, a row each: fork k leads to 2k + 1, or to 2k + 2 above its threshold."""
 
     start: float
-    feature: Ints
-    threshold: Ints
-    leaf: Floats
+    feature: StoredInts
+    threshold: StoredInts
+    leaf: StoredFloats
 
     @classmethod
     def fit(cls, features: Floats, target: Floats, weight: Floats) -> Self:

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run
+from fleetlife._models.stored import StoredFloats
 
 _MOST_REGIMES = 12
 # Conditions fall into regimes if every reading is this close to one, in standard deviations.
@@ -20,11 +21,11 @@ _CONSTANT = 1e-10
 class Correction:
     """A level and a spread for each of a few distinct regimes, or else one quadratic surface."""
 
-    centre: Floats  # by condition
-    spread: Floats
-    regimes: Floats  # (regime, condition), standardised; none for a surface
-    effects: Floats  # (term, sensor)
-    scale: Floats  # (regime, sensor); 0 for a sensor that is constant there
+    centre: StoredFloats  # by condition
+    spread: StoredFloats
+    regimes: StoredFloats  # (regime, condition), standardised; none for a surface
+    effects: StoredFloats  # (term, sensor)
+    scale: StoredFloats  # (regime, sensor); 0 for a sensor that is constant there
 
     @classmethod
     def fit(cls, values: Floats, conditions: Floats) -> Self:
@@ -100,10 +101,10 @@ _MOST_PATTERNS, _ABOVE_NOISE = 3, 3.0
 @dataclass(frozen=True, eq=False)
 class Drift:
     early_until: float
-    fleet_level: Floats  # by sensor
-    loading: Floats  # the drift of a unit at its end of life
-    precision: Floats  # 1 / the variance around that
-    patterns: Floats  # (pattern, sensor): the main ways in which sensors drift together
+    fleet_level: StoredFloats  # by sensor
+    loading: StoredFloats  # the drift of a unit at its end of life
+    precision: StoredFloats  # 1 / the variance around that
+    patterns: StoredFloats  # (pattern, sensor): the main ways in which sensors drift together
 
     @classmethod
     def fit(cls, life: Ints, age: Floats, sensors: Floats, wear: Floats) -> Self:

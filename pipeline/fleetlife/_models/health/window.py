@@ -14,6 +14,7 @@ from fleetlife._models.health.history import LEAST_EARLY, History, with_dead_sen
 from fleetlife._models.health.index import wear_of
 from fleetlife._models.health.regressors import Kernel
 from fleetlife._models.health.sensors import Drift, running_sum
+from fleetlife._models.stored import StoredFloats
 
 # All in horizons. Errors shrink as a window grows, so each band of extents has bounds of its own.
 _BANDS = np.array([0.0, 0.1, 0.3, 0.6])
@@ -90,7 +91,7 @@ def _practice(history: History, known: Bools) -> tuple[Ints, Ints]:
 
 @dataclass(frozen=True, eq=False)
 class WindowPredictor:
-    weights: Floats  # by sensor
+    weights: StoredFloats  # by sensor
     start: float
     kernel: Kernel
 

@@ -4,10 +4,10 @@ The posterior is worked out on a grid. Its marginal in the shape, and then its c
 two normal scores to a law, so a circle of scores gives bounds just as a likelihood contour does.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import special
@@ -19,7 +19,7 @@ from fleetlife._models.life.estimate import AUTO, LifeEstimate
 from fleetlife._models.life.families.weibull import WEIBULL
 from fleetlife._models.life.fitting import FEWEST_FAILURES
 from fleetlife._models.life.law import Law, quietly
-from fleetlife._models.life.likelihood import log_likelihood
+from fleetlife._models.life.likelihood import log_likelihood_of
 from fleetlife._models.life.ranking import Candidate
 from fleetlife._models.life.sample import LifeSample
 
@@ -55,11 +55,6 @@ class Experience:
         if self.failed is None:
             return log_scale + special.gammaln(1 + 1 / shape)
         return log_scale + np.log(-np.log1p(-self.failed)) / shape
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        shape, life = (stored[key] and tuple(stored[key]) for key in ("shape", "life"))
-        return cls(shape, life, stored["failed"])
 
 
 class Conflict(NamedTuple):
@@ -215,7 +210,7 @@ class Borrowing(LifeEstimate):
     @classmethod
     def of(cls, own: LifeEstimate, posterior: Posterior) -> Self:
         laws = posterior.laws(np.zeros((1, 2)))
-        height = log_likelihood(WEIBULL, tuple(value[None] for value in laws.values), posterior.sample).item()
+        height = log_likelihood_of(laws[0], posterior.sample)
         ranking = (Candidate(WEIBULL.name, laws[0], height, 4 - 2 * height, plausible=True),)
         return cls("ok", own.asked, (), own.evidence, own.oldest_age, ranking, own=own, posterior=posterior)
 
@@ -229,13 +224,15 @@ class Borrowing(LifeEstimate):
     def draws(self, count: int, seed: int = 0, harm: Callable[[Law], Floats] | None = None) -> Ensemble:
         return Ensemble((self.posterior.laws(np.random.default_rng(seed).standard_normal((count, 2))),))
 
-    def to_dict(self) -> dict[str, Any]:
-        return self.own.to_dict()
+
+def own_estimate(estimate: LifeEstimate) -> LifeEstimate:
+    """Return the estimate from the part's own lives alone."""
+    return estimate.own if isinstance(estimate, Borrowing) else estimate
 
 
 def with_experience(estimate: LifeEstimate, experience: Sequence[Experience]) -> LifeEstimate:
     """The part's own estimate where there is nothing to borrow, or a Weibull law is not in question."""
-    own = estimate.own if isinstance(estimate, Borrowing) else estimate
+    own = own_estimate(estimate)
     weibull = any(one.name == WEIBULL.name and one.plausible for one in own.ranking) and not own.poor_fit
     if not (experience and own.oldest_age and own.asked in (AUTO, WEIBULL.name)) or (own.law and not weibull):
         return own

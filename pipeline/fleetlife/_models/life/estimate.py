@@ -1,9 +1,9 @@
 """What a sample of lives says: the best law, its rivals, and bounds on anything that follows from them."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,9 +17,17 @@ from fleetlife._models.life.families import FAMILIES, family_named
 from fleetlife._models.life.families.weibull import EXPONENTIAL, WEIBULL
 from fleetlife._models.life.fitting import FEWEST_FAILURES, Fitter
 from fleetlife._models.life.law import Law
-from fleetlife._models.life.ranking import Adequacy, Candidate, candidate, check_adequacy, rank_all, ranked
+from fleetlife._models.life.ranking import (
+    Adequacy,
+    StoredCandidate,
+    candidate,
+    check_adequacy,
+    rank_all,
+    ranked,
+)
 from fleetlife._models.life.sample import LifeSample
 from fleetlife._models.life.weibayes import CAUTIOUS_SHAPES, Weibayes
+from fleetlife._models.stored import NonNegative
 
 AUTO = "auto"
 DISTRIBUTIONS = (AUTO, *FAMILIES)
@@ -51,11 +59,10 @@ class LifeEstimate:
     asked: str  # the distribution that was asked for, or auto
     obstacles: tuple[str, ...]  # to a law and then, if there is a second, to Weibayes bounds
     evidence: LifeSample  # condensed
-    oldest_age: float  # the greatest age that a unit is known to have reached
-    ranking: tuple[Candidate, ...] = ()  # best first
-    weibayes_shapes: tuple[float, float] | None = None  # the lowest and highest assumed
+    oldest_age: NonNegative  # the greatest age that a unit is known to have reached
+    ranking: tuple[StoredCandidate, ...] = ()  # best first
+    weibayes_shapes: tuple[NonNegative, NonNegative] | None = None  # the lowest and highest assumed
     adequacy: Adequacy | None = None
-    _rings: dict[tuple[str, float], Ring] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def law(self) -> Law | None:
@@ -151,31 +158,6 @@ class LifeEstimate:
             return self
         return replace(self, adequacy=check_adequacy(self.law, sample))
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "status": self.status,
-            "asked": self.asked,
-            "obstacles": list(self.obstacles),
-            "oldest_age": self.oldest_age,
-            "ranking": [one.to_dict() for one in self.ranking],
-            "weibayes_shapes": self.weibayes_shapes and list(self.weibayes_shapes),
-            "adequacy": self.adequacy and asdict(self.adequacy),
-            "evidence": self.evidence.to_dict(),
-        }
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> "LifeEstimate":
-        return cls(
-            status=stored["status"],
-            asked=stored["asked"],
-            obstacles=tuple(stored["obstacles"]),
-            evidence=LifeSample.from_dict(stored["evidence"]),
-            oldest_age=stored["oldest_age"],
-            ranking=tuple(Candidate.from_dict(one) for one in stored["ranking"]),
-            weibayes_shapes=stored["weibayes_shapes"] and tuple(stored["weibayes_shapes"]),
-            adequacy=stored["adequacy"] and Adequacy(**stored["adequacy"]),
-        )
-
     @property
     def _plausible(self) -> list[Law]:
         return [one.law for one in self.ranking if one.law and one.plausible and self.status == "ok"]
@@ -188,6 +170,10 @@ class LifeEstimate:
     def _contours(self) -> dict[str, Contour]:
         anchor = Fitter(self.evidence).anchor
         return {one.name: Contour.around(one.law, self.evidence, anchor) for one in self.ranking if one.law}
+
+    @cached_property
+    def _rings(self) -> dict[tuple[str, float], Ring]:
+        return {}
 
     def _ring(self, name: str, confidence: float) -> Ring:
         if (name, confidence) not in self._rings:

@@ -57,6 +57,11 @@ def log_likelihood(family: Family, parameters: Parameters, sample: LifeSample) -
     return np.where(np.isfinite(total), total, -np.inf)
 
 
+def log_likelihood_of(law: Law, sample: LifeSample) -> float:
+    """For a single law and a sample of one group."""
+    return log_likelihood(law.family, tuple(value.reshape(1, 1) for value in law.values), sample).item()
+
+
 @dataclass(frozen=True, eq=False)
 class Surface:
     """A family's log-likelihood at working points, which are shaped (laws, groups, coordinates)."""

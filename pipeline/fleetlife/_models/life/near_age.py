@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from fleetlife._base.arrays import Bools, Floats
+from fleetlife._models.kaplan_meier import count_from, kaplan_meier
 from fleetlife._models.life.borrowing import Experience, Posterior
 from fleetlife._models.life.law import quietly
 from fleetlife._models.life.sample import LifeSample
@@ -95,14 +96,12 @@ def _steps(lives: Service, age: float) -> tuple[Floats, Floats, Floats, Floats]:
     """At each end of a life: the time since `age`, the survival and the failures so far, and Peto's
     effective number of units, which is 0 from any gap in the watch on.
     """
-    ends, place = np.unique(lives.end, return_inverse=True)
-    leaving, failing = (np.bincount(place, lives.count * rows, len(ends)) for rows in (1, lives.failed))
-    order = np.argsort(lives.entry)
-    entries, entered = lives.entry[order], np.r_[0.0, np.cumsum(lives.count[order])]
-    gone = np.cumsum(leaving) - leaving
-    at_risk = np.maximum(entered[np.searchsorted(entries, ends)] - gone, failing)
-    throughout = entered[np.searchsorted(entries, np.r_[age, ends[:-1]][: len(ends)], side="right")] - gone
-    survival = np.cumprod(1 - np.nan_to_num(failing / at_risk))
+    ends, failing, _, survival = kaplan_meier(
+        lives.end, lives.count, lives.count * lives.failed, entries=(lives.entry, lives.count)
+    )
+    just_after_previous = np.nextafter(np.r_[age, ends[:-1]][: len(ends)], np.inf)
+    entered_since = count_from(just_after_previous, lives.entry, lives.count)
+    throughout = count_from(ends, lives.end, lives.count) - entered_since
     size = np.fmin.accumulate(throughout / np.r_[1.0, survival[:-1]])
     # A unit that fails at the very end of a time has not lasted it.
     return (ends - age) * np.where(failing > 0, _JUST_BEFORE, 1.0), survival, np.cumsum(failing), size

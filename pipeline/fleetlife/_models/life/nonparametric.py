@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetlife._base.arrays import Floats
+from fleetlife._models.kaplan_meier import count_from, kaplan_meier
 from fleetlife._models.life.law import quietly
 from fleetlife._models.life.sample import LifeSample, Tally
 
+# Turnbull's iteration converges slowly. It stops once no hazard moves by `_SETTLED`, or to save time.
 _ROUNDS = 3000
 _SETTLED = 1e-8
+_LEAST_DROP = 1e-4  # in failures; less is what the iteration has left on its way to 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +38,6 @@ class Steps:
         return 1 - (most + 0.7) / (most + 0.4) * np.cumprod(1 - self.failures / (self.at_risk + 0.7))
 
 
-def _from_age_on(tally: Tally, ages: Floats) -> Floats:
-    """How many of the tally's units are at each age or older."""
-    return np.r_[np.cumsum(tally.count[::-1])[::-1], 0.0][np.searchsorted(tally.age, ages)]
-
-
 def _drop_ages(sample: LifeSample) -> Floats:
     """The exact failures, and each closing age that directly follows an age at which some unit was sound."""
     closing = np.unique(np.r_[sample.exact.age, sample.intervals.age, sample.entered.age])
@@ -54,26 +52,26 @@ def survival_steps(sample: LifeSample) -> Steps:
     inspected = len(sample.intervals.count) > 0
     age = _drop_ages(sample) if inspected else sample.exact.age
     failures = np.bincount(np.searchsorted(age, sample.exact.age), sample.exact.count, len(age)).astype(float)
-    others = _from_age_on(sample.survived, age) - _from_age_on(sample.entered, age)
+    survived, entered = sample.survived, sample.entered
     if inspected:
+        others = count_from(age, survived.age, survived.count) - count_from(age, entered.age, entered.count)
         failures = _shared_out(sample.intervals, age, failures, others)
-    at_risk, hazard = _hazards(failures, others)
-    drops = failures > 1e-4
-    all_late = len(sample.entered.count) > 0 and sample.entered.count.sum() >= sample.units[0]
+    curve = kaplan_meier(
+        end=np.r_[age, survived.age],
+        count=np.r_[failures, survived.count],
+        failures=np.r_[failures, np.zeros(len(survived.age))],
+        entries=(entered.age, entered.count),
+    )
+    drops = curve.failures > _LEAST_DROP
+    all_late = len(entered.count) > 0 and entered.count.sum() >= sample.units[0]
     return Steps(
         method="Turnbull" if inspected else "Kaplan–Meier",
-        age=age[drops],
-        survival=np.cumprod(1 - hazard)[drops],
-        failures=failures[drops],
-        at_risk=at_risk[drops],
-        given_age=float(sample.entered.age[0]) if all_late else 0.0,
+        age=curve.age[drops],
+        survival=curve.survival[drops],
+        failures=curve.failures[drops],
+        at_risk=curve.at_risk[drops],
+        given_age=float(entered.age[0]) if all_late else 0.0,
     )
-
-
-def _hazards(failures: Floats, others: Floats) -> tuple[Floats, Floats]:
-    # A failure at the very age of entry was at risk for that instant.
-    at_risk = np.maximum(np.cumsum(failures[::-1])[::-1] + others, failures)
-    return at_risk, np.where(failures > 0, failures / at_risk, 0.0)
 
 
 def _shared_out(intervals: Tally, age: Floats, exact: Floats, others: Floats) -> Floats:
@@ -87,7 +85,8 @@ def _shared_out(intervals: Tally, age: Floats, exact: Floats, others: Floats) ->
         weight = intervals.count / np.maximum(survival[first] - survival[beyond], 1e-300)
         covering = np.cumsum(np.bincount(first, weight, size) - np.bincount(beyond, weight, size))[:-1]
         failures = exact - np.diff(survival) * np.maximum(covering, 0.0)
-        previous, (_, hazard) = hazard, _hazards(failures, others)
+        at_risk = np.maximum(np.cumsum(failures[::-1])[::-1] + others, failures)
+        previous, hazard = hazard, np.where(failures > 0, failures / at_risk, 0.0)
         if np.abs(hazard - previous).max() < _SETTLED:
             break
     return failures

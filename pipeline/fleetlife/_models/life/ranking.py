@@ -6,12 +6,12 @@ truncation.
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from scipy import special
+from typing_extensions import TypedDict
 
 from fleetlife._base.arrays import Floats
 from fleetlife._models.life.families import FAMILIES
@@ -19,6 +19,7 @@ from fleetlife._models.life.family import Family
 from fleetlife._models.life.fitting import Fitter
 from fleetlife._models.life.law import Law, quietly
 from fleetlife._models.life.sample import LifeSample
+from fleetlife._models.stored import Share, stored_as
 
 _FEWEST_FAILURES = 10
 _FALSE_ALARMS = 0.01
@@ -28,7 +29,7 @@ _MATERIAL = 0.15
 
 @dataclass(frozen=True)
 class Adequacy:
-    p_value: float
+    p_value: Share
     hazard_error: float  # root mean square of the log ratio of the data's hazard to the law's
 
     @property
@@ -118,19 +119,36 @@ class Candidate:
     plausible: bool = False  # the bounds hold under it
     obstacle: str = ""
 
-    def to_dict(self) -> dict[str, Any]:
-        if self.law is None:
-            return {"distribution": self.name, "obstacle": self.obstacle}
-        figures = {"log_likelihood": self.log_likelihood, "aicc": self.aicc, "plausible": self.plausible}
-        return {"distribution": self.name, "params": self.law.params, **figures}
 
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> "Candidate":
-        name = stored["distribution"]
-        if "params" not in stored:
-            return cls(name, obstacle=stored["obstacle"])
-        law = Law.named(name, stored["params"])
-        return cls(name, law, stored["log_likelihood"], stored["aicc"], stored["plausible"])
+class _StoredFit(TypedDict):
+    distribution: str
+    params: dict[str, float]
+    log_likelihood: float
+    aicc: float
+    plausible: bool
+
+
+class _StoredObstacle(TypedDict):
+    distribution: str
+    obstacle: str
+
+
+def _write_candidate(one: Candidate) -> dict[str, Any]:
+    if one.law is None:
+        return {"distribution": one.name, "obstacle": one.obstacle}
+    figures = {"log_likelihood": one.log_likelihood, "aicc": one.aicc, "plausible": one.plausible}
+    return {"distribution": one.name, "params": one.law.params, **figures}
+
+
+def _read_candidate(fields: dict[str, Any]) -> Candidate:
+    name = fields.pop("distribution")
+    law = Law.named(name, fields.pop("params")) if "params" in fields else None
+    return Candidate(name, law, **fields)
+
+
+StoredCandidate = Annotated[
+    Candidate, stored_as(_StoredFit | _StoredObstacle, write=_write_candidate, read=_read_candidate)
+]
 
 
 def candidate(fitter: Fitter, family: Family, least_divisor: int = 1) -> Candidate:

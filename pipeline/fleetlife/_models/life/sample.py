@@ -1,13 +1,14 @@
 """Lives as the likelihood sees them: sorted, with ties merged, for one group or many."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run
+from fleetlife._models.stored import stored_as
 
 _KINDS = ("exact", "intervals", "survived", "entered")
 _BINS = 20
@@ -92,6 +93,22 @@ class Tally:
         return Tally(ages[None], counts, np.zeros(len(ages), dtype=np.intp))
 
 
+def _tally_as_lists(tally: Tally) -> list[list[float]]:
+    return [*tally.ages.tolist(), tally.count.tolist()]
+
+
+def _tally_from_lists(lists: list[list[float]]) -> Tally:
+    rows = np.array(lists, dtype=float)
+    return Tally(ages=rows[:-1], count=rows[-1], group=np.zeros(rows.shape[1], dtype=np.intp))
+
+
+# Only a sample of one group is ever stored.
+_StoredTally = Annotated[Tally, stored_as(list[list[float]], write=_tally_as_lists, read=_tally_from_lists)]
+_StoredCount = Annotated[
+    Floats, stored_as(int, write=lambda count: int(count[0]), read=lambda count: np.array([count], float))
+]
+
+
 def _tally(*pieces: Tally | tuple[Floats, Floats]) -> Tally:
     """Of one group, from tallies or from ages with their counts."""
     pairs = [(piece.age, piece.count) if isinstance(piece, Tally) else piece for piece in pieces]
@@ -103,12 +120,12 @@ def _tally(*pieces: Tally | tuple[Floats, Floats]) -> Tally:
 class LifeSample:
     """Figures that describe it are arrays with one entry a group; a plain sample is one group."""
 
-    exact: Tally  # failures at a known age
-    intervals: Tally  # failures between two ages; the first is 0 for left censoring
-    survived: Tally
-    entered: Tally  # ages above 0 at which observation began
+    exact: _StoredTally  # failures at a known age
+    intervals: _StoredTally  # failures between two ages; the first is 0 for left censoring
+    survived: _StoredTally
+    entered: _StoredTally  # ages above 0 at which observation began
     # Failures at age 0. They are a separate share of the units and tell nothing of those that did start.
-    dead_on_arrival: Floats
+    dead_on_arrival: _StoredCount
 
     @classmethod
     def from_table(cls, lives: Any, group: Ints | None = None, groups: int = 1) -> "LifeSample":
@@ -217,17 +234,3 @@ class LifeSample:
             return self
         exact, survived, entered = (kind.condensed() for kind in kinds)
         return LifeSample(exact, self.intervals, survived, entered, self.dead_on_arrival)
-
-    def to_dict(self) -> dict[str, Any]:
-        """A single group: for each kind of row, its lists of ages and then its counts."""
-        tallies: dict[str, Tally] = {kind: getattr(self, kind) for kind in _KINDS}
-        rows = {kind: [*tally.ages.tolist(), tally.count.tolist()] for kind, tally in tallies.items()}
-        return rows | {"dead_on_arrival": int(self.dead_on_arrival[0])}
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> "LifeSample":
-        exact, intervals, survived, entered = (
-            Tally(rows[:-1], rows[-1], np.zeros(rows.shape[1], dtype=np.intp))
-            for rows in (np.array(stored[kind], dtype=float) for kind in _KINDS)
-        )
-        return cls(exact, intervals, survived, entered, np.array([stored["dead_on_arrival"]], dtype=float))

@@ -13,6 +13,7 @@ from fleetlife._models.schedule import RateLine
 from fleetlife._models.smoothing.recursions import State, Weights, in_step
 from fleetlife._models.smoothing.seasons import NO_SEASONS, Intervals, exposure
 from fleetlife._models.smoothing.tracking import UNKNOWN_RATE, Step, Track, Tuning, tracked
+from fleetlife._models.stored import NonNegative, Positive, Share
 
 # Under gauge noise a level weight w remembers about sqrt(2 / w) readings, so each of these halves the memory.
 # At 0 the forecast is the least-squares line.
@@ -67,17 +68,17 @@ class Smoother:
     gap: float  # the usual operating time between readings
     rate: float  # the part's average
     trust_gaps: float = 0.0  # for exact readings: after so many gaps, a path's own rate counts as the part's
-    level_weight: float = 0.0
-    trend_weight: float = 0.0
+    level_weight: Share = 0.0
+    trend_weight: Share = 0.0
     season_weight: float = 0.0
-    indices: tuple[float, ...] = NO_SEASONS
+    indices: tuple[NonNegative, ...] = NO_SEASONS
     season_p_value: float | None = None
     # Variances of wear, as in `Tuning`. Where `gauge` is 0, the others have no effect.
-    gauge: float = 0.0
-    diffusion: float = 1.0
-    rate_variance: float = UNKNOWN_RATE  # from unit to unit, of the wear in a usual gap
-    averaged: float = 1.0  # the readings that a point of a path usually stands for
-    chances: tuple[float, ...] = (1.0,)  # that a unit needs each set of `tuning`, before it is read
+    gauge: NonNegative = 0.0
+    diffusion: NonNegative = 1.0
+    rate_variance: NonNegative = UNKNOWN_RATE  # from unit to unit, of the wear in a usual gap
+    averaged: Positive = 1.0  # the readings that a point of a path usually stands for
+    chances: tuple[Positive, ...] = (1.0,)  # that a unit needs each set of `tuning`, before it is read
 
     @cached_property
     def tuning(self) -> Tuning:

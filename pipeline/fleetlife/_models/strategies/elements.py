@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammainc
 
-from fleetlife._base.arrays import Floats, Ints, bisect
+from fleetlife._base.arrays import Floats, Ints, root_of_rising
 from fleetlife._models.life.law import Law
 from fleetlife._models.smoothing.seasons import NO_SEASONS, first_month
 
@@ -129,8 +129,8 @@ def _wandering_paths(shape: float, count: int, rng: np.random.Generator) -> tupl
 def _rising_paths(shape: float, count: int, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     """Gamma-process paths, whose first passage is close to `dm`."""
     jump = shape**2
-    span = bisect(lambda clock: gammainc(clock / jump, 1 / jump) < _UNHEARD_OF, np.ones(1), np.full(1, 100.0))
-    step = span[0] / _PATH_STEPS
+    span = root_of_rising(lambda clock: _UNHEARD_OF - gammainc(clock / jump, 1 / jump), 1.0, 100.0)
+    step = span / _PATH_STEPS
     paths = np.pad(rng.gamma(step / jump, jump, (count, _PATH_STEPS)).cumsum(axis=1), ((0, 0), (1, 0)))
     paths[:, -1] = np.maximum(paths[:, -1], 1)
     life, past = np.arange(count), (paths >= 1).argmax(axis=1)

@@ -8,6 +8,7 @@ from scipy.special import softmax
 
 from fleetlife._base.arrays import NORMAL_90, Bools, Floats
 from fleetlife._base.obstacles import Obstacle
+from fleetlife._models.stored import Share
 from fleetlife._models.wear.estimate import (
     SEARCH_PATHS,
     SEARCH_READINGS,
@@ -46,7 +47,7 @@ class Rank:
     score: float | None = None
     error: float | None = None  # the mean distance of held-out readings from their forecast
     obstacle: str = ""
-    weight: float = 0.0  # in the forecasts
+    weight: Share = 0.0  # in the forecasts
 
 
 class _Fold(NamedTuple):

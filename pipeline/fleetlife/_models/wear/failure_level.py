@@ -12,6 +12,7 @@ from scipy.special import log_ndtr, logsumexp
 
 from fleetlife._base.arrays import Bools, Floats
 from fleetlife._models.life.tails import log_bell
+from fleetlife._models.stored import NonNegative
 
 _MEANS, _SPREADS = np.meshgrid(np.arange(0.4, 1.61, 0.025), [0, 0.02, 0.04, 0.07, 0.1, 0.14, 0.19, 0.25])
 _MEANS, _SPREADS = np.r_[1.0, _MEANS.ravel()][:, None], np.r_[0.0, _SPREADS.ravel()][:, None]
@@ -24,7 +25,7 @@ _STEP, _MOST_FAILURES = 0.02, 400
 @dataclass(frozen=True)
 class FailureLevel:
     mean: float = 1.0
-    spread: float = 0.0  # between units, with the doubt about the mean
+    spread: NonNegative = 0.0  # between units, with the doubt about the mean
     failures: int = 0  # by wear, that it rests on
 
     @property

@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetlife._base.arrays import Floats
 from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._models.stored import NonNegative
 
 Bend = Literal["time", "value"]
 # Under a bent scale, a reading of zero or of the wrong sign counts as this share of the reference value.
@@ -60,7 +61,7 @@ class Curve:
     """Turns ages into a clock, and values into levels, such that level rises evenly with the clock."""
 
     bends: Bend = "time"
-    exponent: float = 1.0
+    exponent: NonNegative = 1.0
     span: float = 1.0  # the age by which the clock has made one turn
     reference: float = 0.0  # the value at level 0, near which a step in level equals a step in value
     run_in: float = 0.0  # what the clock reads at age 0: a unit starts as if it had worn for so long

@@ -6,12 +6,13 @@ where the curve has a run-in: that makes the units that begin more worn the fast
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Annotated, Self
 
 import numpy as np
 
 from fleetlife._base.arrays import Floats
+from fleetlife._models.stored import NonNegative, Positive, always_stored, stored_as
 from fleetlife._models.wear.families import Curve, WearFamily, family_named
 from fleetlife._models.wear.learnt_curve import LearntCurve
 
@@ -27,9 +28,9 @@ class Spread:
     """How a quantity varies across the fleet, and how well that is known."""
 
     mean: float
-    variance: float
-    mean_variance: float = 0.0  # the squared standard error of `mean`
-    freedom: float = CERTAIN  # of `variance`
+    variance: NonNegative
+    mean_variance: NonNegative = 0.0  # the squared standard error of `mean`
+    freedom: Positive = CERTAIN  # of `variance`
 
     @property
     def predictive(self) -> float:
@@ -39,8 +40,8 @@ class Spread:
 
 @dataclass(frozen=True)
 class Noise:
-    diffusion: float  # variance of the level per turn of the clock
-    gauge: float  # variance of a reading
+    diffusion: NonNegative  # variance of the level per turn of the clock
+    gauge: NonNegative  # variance of a reading
     relative: bool = False  # gauge noise is in proportion to the value; `gauge` is that at the reference
 
     def of_readings(self, curve: Curve, value: Floats) -> Floats:
@@ -52,16 +53,10 @@ class Noise:
 
 @dataclass(frozen=True)
 class Fleet:
-    curve: Curve
+    curve: Curve | Annotated[LearntCurve, always_stored("log_slopes")]
     noise: Noise
     start: Spread
     rate: Spread
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        spreads = Spread(**stored["start"]), Spread(**stored["rate"])
-        curve = (LearntCurve if "log_slopes" in stored["curve"] else Curve)(**stored["curve"])
-        return cls(curve, Noise(**stored["noise"]), *spreads)
 
     @property
     def when_new(self) -> Spread:
@@ -92,29 +87,16 @@ class Fleet:
 
 @dataclass(frozen=True)
 class WearModel:
-    family: WearFamily
+    family: Annotated[WearFamily, stored_as(str, write=lambda family: family.name, read=family_named)]
     fleet: Fleet
-    margin: float  # the usual distance from new to the limit
+    margin: Positive  # the usual distance from new to the limit
     peers: Spread  # of rates, with outlying units left out
     steeper: Fleet | None = None  # refitted with the curve one standard error steeper
-    noise_freedom: float = CERTAIN  # how well the fleet's noise is known
+    noise_freedom: Positive = CERTAIN  # how well the fleet's noise is known
     noise_prior_weight: float = 100.0  # the fleet's noise counts as this many of a unit's own readings
-    tail_freedom: float = CERTAIN  # of the Student law whose tails match those of the noise
-    widening: float = 1.0  # of every forecast, where held-out readings strayed further than foretold
+    tail_freedom: Positive = CERTAIN  # of the Student law whose tails match those of the noise
+    widening: Positive = 1.0  # of every forecast, where held-out readings strayed further than foretold
     clock_doubt: float = 0.0  # the relative standard error of the time ahead, where seasons weight it
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"family": self.family.name}
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        nested = {
-            "family": family_named(stored["family"]),
-            "fleet": Fleet.from_dict(stored["fleet"]),
-            "peers": Spread(**stored["peers"]),
-            "steeper": stored["steeper"] and Fleet.from_dict(stored["steeper"]),
-        }
-        return cls(**{**stored, **nested})
 
     def parameters(self) -> dict[str, float]:
         """In the units of the model's formula."""
@@ -131,6 +113,9 @@ class WearModel:
             "noise": np.sqrt(noise.gauge),
         }
         return {name: float(values[name]) for name in parameter_names(self.family)}
+
+
+StoredWearModel = Annotated[WearModel, always_stored("steeper")]
 
 
 def parameter_names(family: WearFamily) -> list[str]:

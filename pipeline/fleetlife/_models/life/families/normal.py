@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from fleetlife._base.arrays import Floats, bisect
+from fleetlife._base.arrays import Floats, root_of_rising
 from fleetlife._base.obstacles import Obstacle
 from fleetlife._models.life.family import (
     FOLDED_STEEPNESS,
@@ -54,7 +54,7 @@ def _score(ratio: Floats) -> Floats:
 def _truncated_to_working(anchor: Anchor, mu: Floats, sigma: Floats) -> Parameters:
     z = (anchor.centre - mu) / sigma
     log_rate = np.log(anchor.centre / sigma) - log_mills(z)
-    log_ratio = bisect(lambda trial: _score(np.exp(trial)) < z, np.array(-60.0), np.array(700.0))
+    log_ratio = root_of_rising(lambda trial, z: z - _score(np.exp(trial)), -60.0, 700.0, z)
     return log_rate, np.exp((log_ratio + log_rate) / 2)
 
 
