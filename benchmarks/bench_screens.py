@@ -17,7 +17,7 @@ from fleetlife._assess.life import life_result
 from fleetlife._assess.verdict import support
 from fleetlife._fit.life import fitting
 from fleetlife._fit.part_models import fit_part
-from fleetlife._models.life.likeness import Comparison
+from fleetlife._models.life.homogeneity import Comparison
 from fleetlife._plan.part_result import assess_part
 from fleetlife._settings.project import PartSettings
 from tests.support import part_data

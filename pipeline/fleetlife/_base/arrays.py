@@ -35,6 +35,11 @@ def paired(group: Ints, value: Floats) -> NDArray[Any]:
     return group + 1j * value
 
 
+def divided(top: Floats | float, bottom: Floats, otherwise: float = 0.0) -> Floats:
+    """Return top / bottom where `bottom` is above 0, and `otherwise` elsewhere."""
+    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, otherwise), where=bottom > 0)
+
+
 def root_of_rising(function: Callable[..., Floats], low: ArrayLike, high: ArrayLike, *args: Floats) -> Floats:
     """Return where a rising function of arrays passes 0, or the end of the bracket that is nearer to that.
 

@@ -86,7 +86,8 @@ def _upgrade_wear(parameter: dict[str, Any]) -> None:
     for rank in parameter["ranking"]:
         (rank["obstacle"],) = _obstacles(rank.pop("reason")) or [""]
     for model in filter(None, map(parameter.get, ("model", "undisturbed"))):
-        model["steeper"], model["noise_prior_weight"] = model.pop("rebent"), model.pop("likeness")
+        model["steeper"] = model.pop("rebent")
+        model["noise_prior_weight"] = model.pop("likeness")
 
 
 def _obstacles(sentence: str) -> list[str]:

@@ -22,7 +22,7 @@ from fleetlife._settings.fitting import FitSettings
 OK, TOO_FEW_FAILURES, NO_SIGNAL = "ok", "too_few_failures", "no_signal"
 # Wear seldom shows in the sensors before the last part of a life.
 DEFAULT_HORIZON_SHARE = 0.6
-_HELD_OUT_POINTS = 300
+_HELD_OUT_POINTS = 300  # for the plot; a limit on the size of models.json
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,16 @@ def fit_sensors(
         status, reason = NO_SIGNAL, on_wear.health_no_better_than_age().text
     some = held_out[:: -(-len(held_out) // _HELD_OUT_POINTS)]
     points = [[float(f"{life:.4g}") for life in pair] for pair in some]
-    return PartHealth(status, reason, sensors, conditions, failed, horizon is None, model, points)
+    return PartHealth(
+        status,
+        reason,
+        sensors,
+        conditions,
+        failed,
+        default_horizon=horizon is None,
+        model=model,
+        held_out=points,
+    )
 
 
 def _sensors(measurements: pd.DataFrame, conditions: Sequence[str]) -> tuple[str, ...]:

@@ -68,15 +68,21 @@ def fit_part(
         learnt = {name: found.level for name, _, found in levels}
         wear = steps.attempt("The degradation model", fit_part_wear, part, settings, smoothing, learnt)
     health = steps.attempt("The health index", fit_part_health, part, settings)
-    year = _logged_year(part.operating)
-    return PartModels(part.name, settings.age_unit, life, wear, smoothing, health, tuple(steps.missing), year)
+    return PartModels(
+        name=part.name,
+        age_unit=settings.age_unit,
+        life=life,
+        wear=wear,
+        smoothing=smoothing,
+        health=health,
+        missing=tuple(steps.missing),
+        operating_year=_logged_year(part.operating),
+    )
 
 
 def _logged_year(log: pd.DataFrame) -> float | None:
-    year = in_years(log["date"].to_numpy())
-    unit, age, year = (
-        values[np.isfinite(year)] for values in (log["unit"].to_numpy(), log["age"].to_numpy(), year)
-    )
+    log = log.loc[log["date"].notna(), ["unit", "age", "date"]]
+    unit, age, year = log["unit"].to_numpy(), log["age"].to_numpy(), in_years(log["date"].to_numpy())
     gained, took = (values[last_of_run(unit)] - values[first_of_run(unit)] for values in (age, year))
     moved = (gained > 0) & (took > 0)
     return float(np.median(gained[moved] / took[moved])) if moved.any() else None

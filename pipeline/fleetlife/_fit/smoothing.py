@@ -52,11 +52,9 @@ class SoundReadings:
     def steps(self) -> tuple[WearSteps, Ints]:
         """The intervals that give a rate, and the reading that ends each. A step change gives none."""
         first = first_of_run(self.path)
-        duration, gained, begin = (
-            np.where(first, self.life_age, np.diff(self.life_age, prepend=0.0)),
-            np.where(first, self.wear, np.diff(self.wear, prepend=0.0)),
-            np.where(first, np.nan, np.roll(self.year, 1)),
-        )
+        duration = np.where(first, self.life_age, np.diff(self.life_age, prepend=0.0))
+        gained = np.where(first, self.wear, np.diff(self.wear, prepend=0.0))
+        begin = np.where(first, np.nan, np.roll(self.year, 1))
         # A life starts at zero wear. But a first reading taken soon after shows the unit's own starting
         # level, and one of exactly zero is the nominal value itself: neither says anything of the rate.
         soon = np.median(duration[~first]) / 2 if (~first).any() else 0.0

@@ -10,7 +10,7 @@ from fleetlife._models.life.law import Law
 # Shares of the oldest age: 1% apart at the top, and ever wider down to a billionth.
 _DEPTHS = np.linspace(1, 0, 140)
 _SHARES = np.exp(-1.5 * _DEPTHS - 19 * _DEPTHS**7)
-_LOG_HAZARD_LIMIT = 300.0
+_LOG_HAZARD_LIMIT = 300.0  # keeps hazards and their inverses within the range of a float
 
 
 class HazardTable:

@@ -62,7 +62,7 @@ class Combination(LifeEstimate):
         """None unless there are modes, and the whole and each of them has a fit."""
         if not modes or not all(one.law for one in (whole, *modes)):
             return None
-        return cls("ok", whole.asked, (), whole.evidence, whole.oldest_age, whole.ranking, modes=tuple(modes))
+        return cls.in_place_of(whole, whole.ranking, modes=tuple(modes))
 
     @cached_property
     def _laws(self) -> list[Law]:
@@ -115,8 +115,7 @@ class Combination(LifeEstimate):
         margins = []
         for number, mode in enumerate(self.modes):
             others = self._laws[:number] + self._laws[number + 1 :]
-            limits = Ensemble(
-                tuple(in_series([laws, *others]) for laws in mode.limiting_laws(confidence).members)
-            )
+            members = mode.limiting_laws(confidence).members
+            limits = Ensemble(tuple(in_series([laws, *others]) for laws in members))
             margins.append(np.log((limits.least if sign < 0 else limits.greatest)(quantity, *arrays) / value))
         return np.where(value > 0, value * np.exp(sign * np.linalg.norm(margins, axis=0)), value)

@@ -15,8 +15,8 @@ from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_ru
 from fleetlife._models.kaplan_meier import count_from
 from fleetlife._models.life.law import Law
 
-_TREND_LEVEL = 0.05
-_LEAST_FAILURES_FOR_TREND = 4
+_TREND_LEVEL = 0.05  # the conventional level
+_LEAST_FAILURES_FOR_TREND = 4  # the usual least for the normal approximation of Laplace's test
 
 
 class Trend(NamedTuple):
@@ -97,8 +97,8 @@ class Recurrences:
         return mean[np.searchsorted(times, ages, side="right")], np.array(errors)
 
 
-_PATHS = 512
-_SEED = 6
+_PATHS = 512  # a power of two, as Sobol points need; a limit on time
+_SEED = 6  # arbitrary
 
 
 def expected_failures(law: Law, kept: float, until: float, steps: int = 300) -> tuple[Floats, Floats]:

@@ -37,7 +37,7 @@ class BlockHistory:
     log_quiet: Floats  # by flight: the log of the chance that it has so few
     failures: Floats  # (flight, count): the chance of each count of failures, given that it has so few
     lost: Floats  # (lag, count): the chance that it has run out of channels `lag` flights later
-    kept: Floats  # 1 - lost, computed apart so that either may be tiny
+    working: Floats  # 1 - lost, computed apart so that either may be tiny
 
     @classmethod
     def of(cls, block: Block, trigger: int, flights: int, lags: int) -> "BlockHistory":
@@ -54,13 +54,13 @@ class BlockHistory:
             log_quiet=log_complement(triggered, log_quiet),
             failures=np.exp(log_chance - log_quiet[:, None]),
             lost=betainc(fatal, block.needed, gone[: lags + 1]),
-            kept=betainc(block.needed, fatal, np.exp(-exposure[: lags + 1])),
+            working=betainc(block.needed, fatal, np.exp(-exposure[: lags + 1])),
         )
 
     def later(self, lags: slice, flights: int) -> tuple[Floats, Floats]:
-        """The chances of being lost and kept, by lag and by the flight at which the block was seen."""
+        """The chances of being lost and working, by lag and by the flight at which the block was seen."""
         failures = self.failures[:flights].T
-        return np.dot(self.lost[lags], failures), np.dot(self.kept[lags], failures)
+        return np.dot(self.lost[lags], failures), np.dot(self.working[lags], failures)
 
 
 def log_complement(chance: Floats, direct: Floats) -> Floats:
@@ -136,8 +136,8 @@ class System:
             flown = np.where(left >= 0, slab.flown * starts[np.maximum(left, 0)], 0.0)
             caused -= np.expm1(-self._bare) * flown.sum()
             for place, history in self._histories.items():
-                lost, kept = history.later(slab.lags, flown.shape[1])
-                hazard = np.clip(np.diff(lost, axis=0) / np.maximum(kept[:-1], _TINY), 0, 1)
+                lost, working = history.later(slab.lags, flown.shape[1])
+                hazard = np.clip(np.diff(lost, axis=0) / np.maximum(working[:-1], _TINY), 0, 1)
                 caused[place] += np.vdot(flown, hazard)
         return caused / (caused.sum() or np.nan)
 
@@ -165,24 +165,24 @@ class System:
             lag, checked = np.arange(lags.start + 1, lags.stop)[:, None], np.arange(self._flights - before)
             flight = checked + lag
             last_checked = self._miss ** (lag - 1.0) * np.where(checked == 0, 1.0, 1 - self._miss)
-            log_kept = self._log_kept(lags, len(checked))
-            log_working = self._log_quiet[checked] + log_kept
+            log_none_lost = self._log_none_lost(lags, len(checked))
+            log_working = self._log_quiet[checked] + log_none_lost
             flown = last_checked * np.exp(log_working[:-1] - self._bare.sum() * (flight - 1))
-            log_step = np.minimum(np.diff(log_kept, axis=0), 0.0) - self._bare.sum()
+            log_step = np.minimum(np.diff(log_none_lost, axis=0), 0.0) - self._bare.sum()
             yield _Slab(
                 lags, flight, np.where(flight <= self._flights, flown, 0.0), log_step, log_working[1:]
             )
 
-    def _log_kept(self, lags: slice, flights: int) -> Floats:
+    def _log_none_lost(self, lags: slice, flights: int) -> Floats:
         """The log of the chance that no block with spares is lost, given an operable system when checked."""
         shape = lags.stop - lags.start, flights
-        any_lost, all_kept = np.zeros(shape), np.ones(shape)
+        any_lost, all_working = np.zeros(shape), np.ones(shape)
         for history in self._histories.values():
-            lost, kept = history.later(lags, flights)
-            lost *= all_kept
+            lost, working = history.later(lags, flights)
+            lost *= all_working
             any_lost += lost
-            all_kept *= kept
-        return log_complement(any_lost, np.log(np.maximum(all_kept, _TINY)))
+            all_working *= working
+        return log_complement(any_lost, np.log(np.maximum(all_working, _TINY)))
 
 
 def _lags_that_matter(miss: float, flights: int) -> int:

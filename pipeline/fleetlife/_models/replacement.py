@@ -11,7 +11,7 @@ from fleetlife._models.recurrence import expected_failures
 
 # A smaller saving is within the error of any fit, and not worth a maintenance task.
 _LEAST_SAVING = 0.005
-_LAST_SHARE_FAILED = 0.9999
+_LAST_SHARE_FAILED = 0.9999  # replacing any later is the same as running to failure
 
 
 class CheapestAge(NamedTuple):

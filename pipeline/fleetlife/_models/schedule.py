@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife._base.arrays import Bools, Floats
+from fleetlife._base.arrays import Bools, Floats, divided
 
-_LEAST_GAPS, _MOST_GAPS, _MOST_OF_LIFE = 0.25, 4.0, 0.25
+_LEAST_GAPS, _MOST_GAPS = 0.25, 4.0  # the default intervals, in usual gaps between readings; judgements
+_MOST_OF_LIFE = 0.25  # or this share of the longest life read, if that is more
 
 
 class RateLine(NamedTuple):
@@ -26,9 +27,8 @@ class Calendar(NamedTuple):
     year: Floats  # the operating time in a year
 
     def index_now(self, line: RateLine) -> Floats:
-        return line.indices[
-            np.arange(len(self.season)), np.floor(self.season).astype(int) % line.indices.shape[1]
-        ]
+        season = np.floor(self.season).astype(int) % line.indices.shape[1]
+        return line.indices[np.arange(len(season)), season]
 
 
 def time_to_wear(margin: Floats, line: RateLine, calendar: Calendar) -> Floats:
@@ -73,16 +73,12 @@ def _through_seasons(margin: Floats, line: RateLine, calendar: Calendar) -> Floa
 
 def time_from_renewal(threshold: Floats, life_age: Floats, line: RateLine, calendar: Calendar) -> Floats:
     """The published rule: the threshold over the forecast rate, counted from the last renewal."""
-    return _time_at(line.rate * calendar.index_now(line), threshold) - life_age
+    return divided(threshold, line.rate * calendar.index_now(line), np.inf) - life_age
 
 
 def half_remaining_life(wear: Floats, average_rate: Floats, latest_rate: Floats) -> Floats:
     """The inspectors' rule: half the margin to the limit over the worse of the two rates."""
-    return np.where(wear < 1, _time_at(np.fmax(average_rate, latest_rate), 1 - wear) / 2, 0.0)
-
-
-def _time_at(rate: Floats, wear: Floats) -> Floats:
-    return np.divide(wear, rate, out=np.full(np.shape(rate), np.inf), where=rate > 0)
+    return np.where(wear < 1, divided(1 - wear, np.fmax(average_rate, latest_rate), np.inf) / 2, 0.0)
 
 
 def interval_bounds(

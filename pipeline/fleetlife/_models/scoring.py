@@ -1,11 +1,11 @@
-"""Scores predictions against outcomes: limits crossed, and ends that observation has hidden."""
+"""Scores predictions against outcomes: limits crossed, and lives that were not watched to their end."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import betainc
 
-from fleetlife._base.arrays import NORMAL_MAD, Bools, Floats, Ints, first_of_run, last_of_run
+from fleetlife._base.arrays import NORMAL_MAD, Bools, Floats, Ints, divided, first_of_run, last_of_run
 from fleetlife._models.kaplan_meier import kaplan_meier
 
 
@@ -36,10 +36,11 @@ def first_crossings(path: Ints, age: Floats, wear: Floats) -> Crossings:
     starts = first_of_run(path)
     number = np.cumsum(starts)[at] - 1
     first, last = np.flatnonzero(starts)[number], np.flatnonzero(last_of_run(path))[number]
-    before, noise = np.maximum(at - 1, first), _noise(path, age, wear)
-    back = _ratio(wear[at] - 1, wear[at] - wear[before])
+    before = np.maximum(at - 1, first)
+    noise = _noise(path, age, wear)
+    back = divided(wear[at] - 1, wear[at] - wear[before])
     early, late = np.maximum(at - _FAR, first), np.minimum(at + _FAR, last)
-    per_wear = _ratio(age[late] - age[early], wear[late] - wear[early])
+    per_wear = divided(age[late] - age[early], wear[late] - wear[early])
     between = age[at] - back * (age[at] - age[before])
 
     # Where noise outweighs the wear between readings, the first reading over the limit comes too early.
@@ -52,17 +53,12 @@ def first_crossings(path: Ints, age: Floats, wear: Floats) -> Crossings:
     return Crossings(at, np.where(noisy, along_line, between), noise * per_wear * spread)
 
 
-def _ratio(top: Floats, bottom: Floats) -> Floats:
-    return top / np.where(bottom > 0, bottom, np.inf)
-
-
 def _noise(path: Ints, age: Floats, wear: Floats) -> float:
-    """The gauge's, from how far readings lie off the line between their neighbours."""
+    """Return the gauge's noise, from how far readings lie off the line between their neighbours."""
     at = 1 + np.flatnonzero((path[2:] == path[:-2]) & (age[2:] > age[:-2]))
     share = (age[at] - age[at - 1]) / (age[at + 1] - age[at - 1])
-    off = (wear[at] - (1 - share) * wear[at - 1] - share * wear[at + 1]) / np.hypot(
-        1, np.hypot(share, 1 - share)
-    )
+    off = wear[at] - (1 - share) * wear[at - 1] - share * wear[at + 1]
+    off /= np.hypot(1, np.hypot(share, 1 - share))
     return NORMAL_MAD * float(np.median(np.abs(off))) if len(at) else 0.0
 
 
@@ -99,7 +95,7 @@ def coverage(outcomes: Outcomes, bound: Floats) -> Coverage:
     of the survivors.
     """
     failed, count = outcomes.failed, outcomes.count
-    reach = np.round(np.divide(outcomes.time, bound, out=np.ones(len(bound)), where=bound > 0), 9).clip(max=1)
+    reach = np.round(divided(outcomes.time, bound, 1.0), 9).clip(max=1)
     missed = failed & (reach < 1)
     watched = still_watched(reach, missed, count, np.append(reach[missed], 1.0))
     by_unit = np.bincount(outcomes.unit[missed], count[missed] / watched[:-1], outcomes.unit.max() + 1)

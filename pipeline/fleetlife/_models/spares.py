@@ -13,11 +13,11 @@ from fleetlife._base.obstacles import MOST_UNITS_IN_A_POSITION, Obstacle, Obstac
 from fleetlife._models.hazard_table import HazardTable
 from fleetlife._models.life.law import Law, quietly
 
-_EVENTS_FOR_MEAN = 12_000
+_EVENTS_FOR_MEAN = 12_000  # so many random events would give the mean to about 1%
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 # Beyond this many events in one future, a share of the fleet stands for all of it.
 _MOST_EVENTS_IN_FUTURE = 20_000
-_BLOCK = 1_000_000
+_BLOCK = 1_000_000  # units in all the futures that run at once; a limit on memory
 # A future with this many times the units and the usual events together is counted as endless.
 _RUNAWAY = 20
 
@@ -68,18 +68,26 @@ class Routines:
     @classmethod
     def none(cls, edges: Floats) -> Self:
         never, zero = np.full(len(edges), np.inf), np.zeros(len(edges))
-        return cls(edges, never, never, zero, zero, zero, never, zero, zero)
+        return cls(
+            edges,
+            planned_term=never,
+            worn_median=never,
+            worn_since=zero,
+            worn_spread=zero,
+            worn_fails=zero,
+            new_median=never,
+            new_spread=zero,
+            new_fails=zero,
+        )
 
     def distinct(self, rows: Ints) -> tuple[Self, Ints]:
-        """Those of `rows`, and each one's place among them."""
+        """Return the distinct routines among `rows`, and the index of each row's among those."""
         edges, *others = (values[rows] for values in vars(self).values())
         table = np.column_stack([edges, *others])
         varies = (table != table[0]).any(axis=0)
         order = np.lexsort([np.zeros(len(rows)), *table.T[varies]])
-        first, place = (
-            first_of_run(np.zeros(len(rows)), *table[order].T[varies]),
-            np.zeros(len(rows), dtype=int),
-        )
+        first = first_of_run(np.zeros(len(rows)), *table[order].T[varies])
+        place = np.zeros(len(rows), dtype=int)
         place[order] = np.cumsum(first) - 1
         return type(self)(*(values[order[first]] for values in (edges, *others))), place
 
@@ -139,10 +147,8 @@ class Fleet:
     def failing_under(self, table: HazardTable) -> Floats:
         """The same for each law of a table."""
         start = self.positions.virtual_age
-        end, laws = (
-            start + self.positions.pace * np.clip(self.positions.ends, 0, self.end),
-            np.arange(len(table)),
-        )
+        end = start + self.positions.pace * np.clip(self.positions.ends, 0, self.end)
+        laws = np.arange(len(table))
         spent = (
             table.hazards_across(some, start) - table.hazards_across(some, end)
             for some in np.array_split(laws, 20)
@@ -155,7 +161,7 @@ class Fleet:
 
 
 class _Draws:
-    """The chance in a simulation."""
+    """The random numbers of a simulation."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
@@ -195,10 +201,8 @@ def _apportioned(amounts: Floats) -> Ints:
 def expected_demand(fleet: Fleet, law: Law) -> Demand:
     """The mean demand under one law, as a single future of many copies of the fleet."""
     table, draws = fleet.hazards([law[None]]), _EvenDraws(np.random.default_rng(0))
-    expiring = fleet.count @ np.maximum(
-        fleet.positions.ends <= fleet.end,
-        fleet.routines.worn_by(fleet.positions.routine, np.array(fleet.end)),
-    )
+    worn = fleet.routines.worn_by(fleet.positions.routine, np.array(fleet.end))
+    expiring = fleet.count @ np.maximum(fleet.positions.ends <= fleet.end, worn)
     first = max(float(fleet.first_failures(law[None])[0] + expiring), 1e-8 * fleet.count.sum())
     # A position that sees many units in turn evens out its own luck, and so needs fewer copies.
     lives = max(1.0, float(np.max(fleet.positions.pace) * fleet.end / law.quantile(0.5)))
@@ -226,9 +230,8 @@ def possible_demands(
         heavy = fleet.failing_under(table) * copies / _MOST_EVENTS_IN_FUTURE
         copies /= 4 ** np.floor(np.log(np.maximum(heavy, 1)) / np.log(4))
     most = _RUNAWAY * (usual_events * copies[0] + min(units, 4 * _MOST_EVENTS_IN_FUTURE))
-    return _simulate(
-        fleet, table, copies, _Draws(rng), most, np.ones(len(table)) if stretch is None else stretch
-    )
+    stretch = np.ones(len(table)) if stretch is None else stretch
+    return _simulate(fleet, table, copies, _Draws(rng), most, stretch)
 
 
 def _simulate(
@@ -267,13 +270,8 @@ class _Events(NamedTuple):
     wear: _Wear
 
     def take(self, rows: np.ndarray) -> "_Events":
-        return _Events(
-            self.future[rows],
-            self.time[rows],
-            self.failed[rows],
-            self.positions.take(rows),
-            self.wear.take(rows),
-        )
+        positions, wear = self.positions.take(rows), self.wear.take(rows)
+        return _Events(self.future[rows], self.time[rows], self.failed[rows], positions, wear)
 
 
 @dataclass(frozen=True, eq=False)
@@ -295,9 +293,8 @@ class _Run:
             row, column = np.divmod(np.repeat(np.arange(worn.size), worn.ravel()), len(stop))
             future, routine, count = futures[row], positions.routine[column], count - worn
             shares = self.draws.first_shares(len(row)) * chance[row, column]
-            wear = _Wear(
-                routines.worn_at(routine, shares, self.stretch[future]), routines.worn_fails[routine]
-            )
+            time = routines.worn_at(routine, shares, self.stretch[future])
+            wear = _Wear(time, routines.worn_fails[routine])
             self._follow(self._next_events(future, np.zeros(len(row)), positions.take(column), wear))
         self._follow(self._first_events(futures, positions, count, stop))
 
@@ -349,10 +346,8 @@ class _Run:
         """After the repair, or with a new unit in place. A repair that renews restarts the fixed age."""
         old, routines, wear = events.positions, self.fleet.routines, events.wear
         repaired = events.failed & (old.repairs_left > 0)
-        since_renewal, planned = (
-            old.since_renewal * repaired,
-            events.time + routines.planned_term[old.routine],
-        )
+        since_renewal = np.where(repaired, old.since_renewal, 0.0)
+        planned = events.time + routines.planned_term[old.routine]
         if routines.wears:
             scores = _score(-np.expm1(-self.draws.hazards(len(repaired))))
             life = routines.new_median[old.routine] * np.exp(routines.new_spread[old.routine] * scores)

@@ -16,10 +16,10 @@ FITTED = "(fitted)"  # a further column: the day on which the unit was new
 # Recent service is compared with earlier service from so many days back. Each has a column of the lives.
 PERIODS = {f"(served by -{days})": days for days in (730, 365, 182, 91, 0)}
 
-_DATED_SHARE = 0.9
-_FEW_VALUES = 12
-_MOSTLY = 0.8
-_RISES_WITH_AGE = 0.3  # as a rank correlation
+_DATED_SHARE = 0.9  # a judgement: with fewer dates, the dated rows may be unlike the rest
+_FEW_VALUES = 12  # a judgement: a column with no more values is a code, not a meter
+_MOSTLY = 0.8  # a judgement: the share of failures whose value no other row has
+_RISES_WITH_AGE = 0.3  # a judgement: the rank correlation with age that marks a meter
 
 
 class Screening(NamedTuple):
@@ -63,9 +63,8 @@ def _flaw(log: pd.DataFrame, name: str, code: Ints) -> str:
     known = np.bincount(life, given) > 0
     if (~failed).any() and known[~failed].mean() < known[failed].sum() / max(failed.sum(), 1) - 0.3:
         return "at_failure"
-    changes = np.bincount(
-        life[given][1:], np.diff(code[given]) * (np.diff(life[given]) == 0) != 0, len(known)
-    )
+    changed = (np.diff(code[given]) != 0) & (np.diff(life[given]) == 0)
+    changes = np.bincount(life[given][1:], changed, len(known))
     followed = np.bincount(life, given) > 1
     if any(2 * np.sum(changes[rows] > 0) > rows.sum() for rows in (followed, followed & failed)):
         return "changing"
@@ -168,11 +167,8 @@ def with_periods(lives: pd.DataFrame, log: pd.DataFrame, settings: FitSettings, 
     first, last = first_of_run(unit), last_of_run(unit)
     running = day[last & (log["event"].to_numpy() == RUNNING)]
     new = _days_when_new(log, settings)
-    if not (
-        np.isfinite(running).any() and np.isfinite(new).any() and np.isfinite(day).mean() >= _DATED_SHARE
-    ):
-        return lives
-    if not dates_its_failures(log):
+    dated = np.isfinite(running).any() and np.isfinite(new).any() and np.isfinite(day).mean() >= _DATED_SHARE
+    if not (dated and dates_its_failures(log)):
         return lives
     # Each unit gets a stretch of one long axis to itself.
     today, number = np.nanmedian(running), np.cumsum(first) - 1

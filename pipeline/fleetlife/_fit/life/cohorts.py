@@ -11,7 +11,7 @@ from fleetlife._fleet.tables import LEAD, LINE
 from fleetlife._models.kaplan_meier import count_from
 from fleetlife._models.stored import Share
 
-_DIFFERENT_BELOW = 0.05
+_DIFFERENT_BELOW = 0.05  # the conventional level
 _WIDE_SHARE = 0.3  # of its age for one interval, and of the failures for many
 
 

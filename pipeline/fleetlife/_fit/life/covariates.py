@@ -18,8 +18,8 @@ from fleetlife._models.regression import REGRESSION_LAWS, regress
 from fleetlife._models.stored import NonNegative
 
 ZERO_CELSIUS = 273.15
-_FAILURES_PER_TERM = 3
-_FEW_STEPS = 8
+_FAILURES_PER_TERM = 3  # a judgement of the least that a regression needs
+_FEW_STEPS = 8  # with no more values than this, each is shown as a group
 
 
 @dataclass(frozen=True)
@@ -129,13 +129,13 @@ def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str
     except ObstacleError as error:
         raise FleetlifeError(f"{explain(error.obstacle)}.") from None
     return Effects(
-        covariates,
-        fit.distribution,
-        float(fit.intercept),
-        fit.slopes.tolist(),
-        fit.sigma,
-        fit.covariance.tolist(),
-        float(fit.log_likelihood),
+        covariates=covariates,
+        distribution=fit.distribution,
+        intercept=float(fit.intercept),
+        slopes=fit.slopes.tolist(),
+        sigma=fit.sigma,
+        covariance=fit.covariance.tolist(),
+        log_likelihood=float(fit.log_likelihood),
         reference=np.average(design, axis=0, weights=failed).tolist(),
         failures=int(failed.sum()),
     )

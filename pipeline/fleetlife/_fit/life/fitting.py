@@ -28,19 +28,15 @@ from fleetlife._fit.life.screening import find_groups
 from fleetlife._fit.wear.failures import Levels, wear_modes, worn_out
 from fleetlife._fleet.part_data import PartData
 from fleetlife._models.life.borrowing import Experience
-from fleetlife._models.life.estimate import (
-    AUTO,
-    FEWEST_FAILURES,
-    LifeEstimate,
-    estimate_life,
-)
+from fleetlife._models.life.estimate import AUTO, FEWEST_FAILURES, LifeEstimate, estimate_life
 from fleetlife._models.life.likelihood import log_likelihood_of
 from fleetlife._settings.fitting import FitSettings
 
 NO_MODE, RARE_MODES = "(no mode logged)", "(other modes)"
-_MOST_MODES = 8
-_FEWEST_APART, _MOST_APART = 8, 8
-_CLEARLY_BETTER = 4.0  # in AIC
+_MOST_MODES = 8  # rarer ones are pooled; a limit on time
+_FEWEST_APART = 8  # a judgement: the failed units that a group needs for a law of its own
+_MOST_APART = 8  # such groups; a limit on time
+_CLEARLY_BETTER = 4.0  # in AIC: about seven times the support
 
 
 # From lives at the reference, the share of age that repair keeps, and their fit as all alike.
@@ -59,8 +55,10 @@ def fit_part_life(part: PartData, settings: FitSettings, levels: Levels = ()) ->
     # One or two failures give only Weibayes bounds, which would swamp what the readings know.
     few = len(part.paths) > 0 and 0 < lives["count"] @ lives["failed"] < FEWEST_FAILURES
     by_wear = worn | lives["mode"].isin(modes).to_numpy() if modes or few or worn.any() else None
+    if worn.any():
+        modes = ("", *modes)  # for failures with no mode logged
     model = fit_lives(lives, settings, by_wear, finder)
-    return replace(model, unscreened=unscreened, wear_modes=(*[""] * bool(worn.any()), *modes))
+    return replace(model, unscreened=unscreened, wear_modes=modes)
 
 
 def fit_lives(
@@ -72,8 +70,8 @@ def fit_lives(
     """`lives` is from `part_lives`. `by_wear` marks those that ended as the readings would have foretold."""
     repairs = fit_repairs(lives, settings)
     shares = repairs.shares if repairs else [0.0]
-
-    pooled, others, late = _fit_ageing(lives, shares, settings), None, None
+    pooled = _fit_ageing(lives, shares, settings)
+    others = late = None
 
     def of_other_lives(rows: pd.DataFrame) -> Causes:
         return _fit_causes(rows, _fit_ageing(rows, shares, settings), finder, settings).causes
@@ -87,8 +85,16 @@ def fit_lives(
         test = compare_cohorts(at_virtual_age(lives, shares[0]))
     if by_wear is not None:
         others = of_other_lives(_counting(lives, ~by_wear))
-    modes = _fit_modes(lives, shares[0], settings)
-    model = PartLife(all_causes, modes, repairs, settings.lead_severity, test, (), others, late, suspected)
+    model = PartLife(
+        all_causes,
+        modes=_fit_modes(lives, shares[0], settings),
+        repairs=repairs,
+        lead_severity=settings.lead_severity,
+        cohort_test=test,
+        other_causes=others,
+        from_first_rows=late,
+        suspected=suspected,
+    )
     return model.borrowing(stated_experience(settings), None)
 
 
@@ -101,13 +107,13 @@ class _Fitted(NamedTuple):
 def _fit_causes(lives: pd.DataFrame, pooled: Ageing, finder: GroupFinder, settings: FitSettings) -> _Fitted:
     """Covariates first, then the groups that they leave unexplained, then the cohorts."""
     plain = _with_covariates(Causes(pooled), lives, settings)
-    groups = finder(plain.rescaled(lives), *next(iter(plain.at_reference.items())))
+    kept = next(iter(plain.at_reference))
+    groups = finder(plain.rescaled(lives), kept, plain.at_reference[kept])
     causes, test = _with_cohorts(_with_groups(plain, groups.shown, lives, settings), lives, settings)
     if groups == groups.shown:
         return _Fitted(causes, test, None)
-    return _Fitted(
-        causes, test, _with_cohorts(_with_groups(plain, groups, lives, settings), lives, settings)[0]
-    )
+    suspected, _ = _with_cohorts(_with_groups(plain, groups, lives, settings), lives, settings)
+    return _Fitted(causes, test, suspected)
 
 
 def stated_experience(settings: FitSettings) -> Experience | None:

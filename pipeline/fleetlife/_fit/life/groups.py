@@ -9,7 +9,7 @@ from scipy import special
 from fleetlife._base.arrays import Floats, Ints, Texts
 from fleetlife._fit.life.attributes import ordered_values
 from fleetlife._fit.life.covariates import labels
-from fleetlife._models.life.likeness import SCORES
+from fleetlife._models.life.homogeneity import SCORES
 
 RECENT = "(recent)"
 
@@ -26,7 +26,7 @@ class Factor:
     at_scores: list[list[float]]
     bayes_factor: float
     shown: bool
-    too_good: bool = False  # to be true: the column may have been written because of the failures
+    too_good: bool = False  # the column foretells failure so well that it may have been written after it
 
     def level(self, table: pd.DataFrame) -> Ints:
         if self.column not in table:
@@ -48,7 +48,7 @@ class Groups:
 
     @property
     def of_units(self) -> list[Factor]:
-        """Those that held over each unit's whole service, as a recent rise did not."""
+        """The factors that held over each unit's whole service, as a recent rise did not."""
         return [one for one in self.factors if one.column != RECENT]
 
     @property
@@ -60,9 +60,8 @@ class Groups:
         return Groups([one for one in self.factors if one.shown])
 
     def pace(self, table: pd.DataFrame) -> Floats:
-        return np.exp(
-            sum((np.array(one.usual)[one.level(table)] for one in self.factors), np.zeros(len(table)))
-        )
+        logs = [np.array(one.usual)[one.level(table)] for one in self.factors]
+        return np.exp(sum(logs, np.zeros(len(table))))
 
     def log_margins(self, table: pd.DataFrame, confidence: float) -> list[Floats]:
         return [one.log_margins(table, confidence) for one in self.factors]
@@ -72,9 +71,8 @@ class Groups:
         variance = 0.0
         for one in self.factors:
             errors = weights / weights.sum() * one.log_margins(table, special.ndtr(1.5)).mean(axis=0) / 1.5
-            variance += np.sum(
-                np.bincount(np.unique(one.names, return_inverse=True)[1][one.level(table)], errors) ** 2
-            )
+            _, group = np.unique(one.names, return_inverse=True)
+            variance += np.sum(np.bincount(group[one.level(table)], errors) ** 2)
         return float(np.sqrt(variance))
 
     def names(self, table: pd.DataFrame) -> list[Texts]:

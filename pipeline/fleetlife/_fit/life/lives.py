@@ -17,8 +17,8 @@ from fleetlife._models.recurrence import Recurrences
 from fleetlife._settings.fitting import FitSettings
 
 _AGES = ["age", "entry_age", "last_good_age", "repaired_at", "first_seen"]
-_EARLY_SHARE = 0.1
-_MISSING_FAILURES_P = 0.01
+_EARLY_SHARE = 0.1  # a judgement: so many of the failures may be misdated before the log began
+_MISSING_FAILURES_P = 0.01  # strict, as a finding lowers every bound of the part
 # The other columns of a life table are attributes of its units.
 LIFE_COLUMNS = (*_AGES, "unit", "start", "failed", "count", "mode", "tied", "from_opening")
 
@@ -35,7 +35,7 @@ def part_lives(
     """
     if FITTED in attributes and len(operating):
         operating = with_columns(operating, **{FITTED: fitting_days(operating, settings)})
-    log = _telling_rows(operating, ["cohort", *settings.covariates, *attributes])
+    log = _without_redundant_snapshots(operating, ["cohort", *settings.covariates, *attributes])
     life = life_columns(log)
     snapshot = first_of_run(operating["unit"].to_numpy()) & (operating["event"].to_numpy() == RUNNING)
     at = pd.Index(operating["unit"].to_numpy()[snapshot]).get_indexer(life["unit"])
@@ -91,9 +91,8 @@ def at_virtual_age(table: pd.DataFrame, kept: float) -> pd.DataFrame:
     if not kept:
         return table
     left = kept * table["repaired_at"].to_numpy()
-    return with_columns(
-        table, **{name: table[name].to_numpy() + left for name in ("age", "entry_age", "last_good_age")}
-    )
+    ages = ("age", "entry_age", "last_good_age")
+    return with_columns(table, **{name: table[name].to_numpy() + left for name in ages})
 
 
 def virtual_sample(table: pd.DataFrame, kept: float) -> LifeSample:
@@ -110,15 +109,15 @@ def recurrences(table: pd.DataFrame) -> Recurrences:
 
 
 def _before_the_failures(operating: pd.DataFrame) -> Bools:
-    """The rows dated before nearly all of them. A log with earlier failures did not begin at a later row."""
+    """Mark the rows that are dated before nearly all the failures, and so may be the start of the log."""
     dates = operating["date"].to_numpy()
     failures = np.sort(dates[(operating["event"].to_numpy() == FAILED) & ~np.isnat(dates)])
-    return (
-        dates <= failures[int(_EARLY_SHARE * len(failures))] if len(failures) else np.zeros(len(dates), bool)
-    )
+    if not len(failures):
+        return np.zeros(len(dates), dtype=bool)
+    return dates <= failures[int(_EARLY_SHARE * len(failures))]
 
 
-def _telling_rows(operating: pd.DataFrame, attributes: list[str]) -> pd.DataFrame:
+def _without_redundant_snapshots(operating: pd.DataFrame, attributes: list[str]) -> pd.DataFrame:
     """The log without the snapshots that later rows make redundant, which may be nearly all of it.
 
     Rows often leave a unit's `attributes` out; the value logged last before, or else next, holds.

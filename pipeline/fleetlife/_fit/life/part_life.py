@@ -18,15 +18,11 @@ from fleetlife._fit.life.lives import part_lives, scaled
 from fleetlife._fit.life.repairs import Repairs
 from fleetlife._fit.life.stored import Ageing, ByMode, StoredExperience, StoredSiblings
 from fleetlife._models.life.borrowing import Borrowing, Experience, with_experience
-from fleetlife._models.life.estimate import (
-    AUTO,
-    LifeEstimate,
-    estimate_unchecked,
-)
+from fleetlife._models.life.estimate import AUTO, LifeEstimate, estimate_unchecked
 from fleetlife._models.life.law import Law
 from fleetlife._models.life.siblings import Siblings
 from fleetlife._models.modes import Combination
-from fleetlife._models.stored import Positive
+from fleetlife._models.stored import Positive, always_stored
 from fleetlife._settings.fitting import FitSettings
 
 
@@ -62,7 +58,7 @@ class Causes:
 
     @property
     def columns(self) -> list[str]:
-        """Those that a unit's pace depends on."""
+        """The columns that a unit's pace depends on."""
         covariates = self.effects.covariates if self.effects else []
         of_groups = [one.column for one in self.groups.of_units]
         return list(dict.fromkeys([*(one.column for one in covariates), *of_groups]))
@@ -86,7 +82,7 @@ class Causes:
         return reduce(lambda a, b: a + ", " + b, each) if each else np.full(len(table), "", dtype=object)
 
     def rescaled(self, lives: pd.DataFrame) -> pd.DataFrame:
-        """At the reference, without those whose pace is unknown."""
+        """Return the lives as at the reference conditions, without those whose pace is unknown."""
         if not (self.effects or self.groups.of_units):
             return lives
         pace = self.pace(lives)
@@ -95,7 +91,8 @@ class Causes:
     def fits_for(self, table: pd.DataFrame) -> Iterator[tuple[Bools, Ageing]]:
         """Each fit with the rows that it serves."""
         left = np.isfinite(self.pace(table))
-        unknown, names = ~left, self.group_names(table) if self.apart else ""
+        unknown = ~left
+        names = self.group_names(table) if self.apart else ""
         own = [(names == name, ageing) for name, ageing in self.apart.items()]
         if self.harsher:
             own.append((in_cohort(table, self.harsher_cohort), self.harsher))
@@ -106,7 +103,7 @@ class Causes:
         yield unknown, self.pooled
 
     def lives_behind(self, ageing: Ageing, lives: pd.DataFrame) -> pd.DataFrame:
-        """Those that one of the fits was made from, on its scale."""
+        """Return the lives that `ageing` was fitted to, on its scale of age."""
         if ageing is self.pooled:
             return lives
         if ageing is not self.adjusted:
@@ -125,12 +122,12 @@ class PartLife:
     """Ages are in line service: a lead unit's count `lead_severity` times."""
 
     all_causes: Causes
-    modes: ByMode  # empty unless there are several
-    repairs: Repairs | None
-    lead_severity: Positive
-    cohort_test: CohortTest | None  # of the lives as logged, before any covariates are allowed for
-    wear_modes: tuple[str, ...]  # the modes that readings predict
-    other_causes: Causes | None  # all but those
+    modes: ByMode = field(default_factory=dict)  # empty unless there are several
+    repairs: Repairs | None = None
+    lead_severity: Positive = 1.0
+    cohort_test: CohortTest | None = None  # of the lives as logged, before any covariates are allowed for
+    wear_modes: tuple[str, ...] = ()  # the modes that readings predict
+    other_causes: Causes | None = None  # all but those
     from_first_rows: Causes | None = None  # as watched from each unit's first row, if the log seems to be
     suspected: Causes | None = None  # with a further difference between units, which may be chance
     unscreened: dict[str, str] = field(default_factory=dict)  # why columns were not tried as groups
@@ -139,7 +136,7 @@ class PartLife:
 
     @classmethod
     def of_one_law(cls, estimate: LifeEstimate) -> Self:
-        return cls(Causes({0.0: estimate}), {}, None, 1.0, None, (), None, None)
+        return cls(Causes({0.0: estimate}))
 
     def borrowing(self, prior: Experience | None, siblings: Siblings | None) -> Self:
         if not (experience := [one for one in (prior, siblings and siblings.experience) if one]):
@@ -205,4 +202,8 @@ class PartLife:
         return rate, upper, clearly_ages(self.estimate, confidence)
 
 
-StoredPartLife = Annotated[PartLife, AfterValidator(lambda life: life.borrowing(life.prior, life.siblings))]
+StoredPartLife = Annotated[
+    PartLife,
+    always_stored("modes", "repairs", "lead_severity", "cohort_test", "wear_modes", "other_causes"),
+    AfterValidator(lambda life: life.borrowing(life.prior, life.siblings)),
+]

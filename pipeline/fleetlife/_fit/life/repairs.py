@@ -20,7 +20,7 @@ RENEWAL, MINIMAL, IMPERFECT = "renewal", "minimal", "imperfect"
 _KEPT = {RENEWAL: 0.0, MINIMAL: 1.0}
 # After many repairs even a small share is a large age, so the grid is densest near 0.
 _GRID = np.linspace(0, 1, 13) ** 3
-_SAME = 1e-4
+_SAME = 1e-4  # shares closer than this count as one
 
 
 class RepairFit(TypedDict):
@@ -71,7 +71,8 @@ def fit_repairs(lives: pd.DataFrame, settings: FitSettings) -> Repairs | None:
         if np.isfinite(heights[at])
     ]  # fmt: skip
     if settings.repair in _KEPT:
-        return Repairs(settings.repair, _KEPT[settings.repair], [_KEPT[settings.repair]] * 2, comparison)
+        kept = _KEPT[settings.repair]
+        return Repairs(settings.repair, kept, [kept, kept], comparison)
     if not comparison:
         return Repairs(MINIMAL, 1.0, [0.0, 1.0], [])
     chosen = comparison[-1]

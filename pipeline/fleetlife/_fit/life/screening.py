@@ -19,8 +19,8 @@ from fleetlife._fit.life.groups import NO_GROUPS, RECENT, Factor, Groups, level_
 from fleetlife._fit.life.lives import at_virtual_age
 from fleetlife._fleet.tables import LEAD
 from fleetlife._models.life.estimate import LifeEstimate, estimate_unchecked
+from fleetlife._models.life.homogeneity import SCORES, Comparison, Paces, Stretches
 from fleetlife._models.life.law import Law
-from fleetlife._models.life.likeness import SCORES, Comparison, Paces, Stretches
 
 _COHORT = "cohort"
 _NEVER_AN_OUTCOME = ("host", _COHORT, FITTED, RECENT)
@@ -29,10 +29,10 @@ _NEVER_AN_OUTCOME = ("host", _COHORT, FITTED, RECENT)
 _SUSPECTED, SHOWN = 0.85, 3.0
 # A change with the date of fitting sets the units to come apart from all the evidence, so it counts for more.
 _DATE_WEIGHT = 3.0
-_FEWEST_FAILURES = 5
-_MOST_FACTORS = 3
-_BANDS = 24
-_FARTHEST_LOG_PACE = 15.0
+_FEWEST_FAILURES = 5  # a judgement: fewer cannot show a difference
+_MOST_FACTORS = 3  # a limit on time
+_BANDS = 24  # numbers are cut at so many quantiles; a limit on time
+_FARTHEST_LOG_PACE = 15.0  # keeps rescaled ages within the range of a float
 
 
 class _Candidate(NamedTuple):

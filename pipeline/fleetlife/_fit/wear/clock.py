@@ -23,16 +23,16 @@ class WearClock:
     pace: WearPace = field(default_factory=WearPace)
 
     def paths(self, rows: pd.DataFrame) -> tuple[Paths, Bools]:
-        """One parameter's readings on this clock, but for each unit's pace; and which of `rows` they are."""
-        paths, kept = replace(as_arrays(rows), age=rows["worked"].to_numpy()), np.ones(len(rows), dtype=bool)
+        """Return one parameter's readings on this clock, and a mask of their `rows`. No pace is applied."""
+        paths = replace(as_arrays(rows), age=rows["worked"].to_numpy())
         if self.seasons != NO_SEASONS and len(rows):
             paths = replace(paths, age=_seasonal_ages(paths, in_years(rows["date"].to_numpy()), self.seasons))
         if self.onset is None or rows.empty:
-            return paths, kept
+            return paths, np.ones(len(rows), dtype=bool)
         age, sound = np.full(len(rows), np.nan), ~rows["wild"].to_numpy()
         age[sound] = self.onset.ages(_sound_wear(paths, rows))
-        kept = ~np.isnan(age)
-        return replace(paths, age=age).select(kept), kept
+        on_clock = ~np.isnan(age)
+        return replace(paths, age=age).select(on_clock), on_clock
 
 
 def find_onset(rows: pd.DataFrame) -> Onset | None:

@@ -16,11 +16,12 @@ from fleetlife._settings.fitting import FitSettings
 
 Levels = Sequence[tuple[str, pd.DataFrame, Learnt]]  # as from `failure_levels`
 
-_READINGS_FOR_RATE, _DENSE = 3, 150
+_READINGS_FOR_RATE = 3  # a judgement: the latest rate is taken over so many gaps
+_DENSE = 150  # a judgement: with so many readings, noise passes the limit before the true value does
 # Standard errors: of any reading, in shares of the way, and of the wear since the last, as a share of it.
 _READING_DOUBT, _UNREAD_DOUBT = 0.02, 0.3
-_FARTHEST_UNREAD = 0.5
-_MOSTLY, _FEWEST_WITNESSES = 0.8, 3
+_FARTHEST_UNREAD = 0.5  # a judgement: wear is not carried further than this past the last reading
+_MOSTLY, _FEWEST_WORN_OUT = 0.8, 3  # judgements of when failures without readings count as wear too
 
 
 def life_ends(rows: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
@@ -35,24 +36,18 @@ def life_ends(rows: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     tripped = (rows["wear"].to_numpy()[whole.last] >= 1) & (whole.total(whole.averaged) >= _DENSE)
     rows = rows[~rows["wild"].to_numpy()]
     paths, age = as_arrays(rows), rows["age"].to_numpy()
-    last, (wear, rate) = paths.last, _latest_line(replace(paths, value=rows["wear"].to_numpy()))
+    last = paths.last
+    wear, rate = _latest_line(replace(paths, value=rows["wear"].to_numpy()))
     unit, start = rows["unit"].array, rows["life_start"].to_numpy()[last]
     events = log[log["event"].to_numpy() != RUNNING]
     code = unit.categories.get_indexer(events["unit"])
     order = np.argsort(paired(code, events["age"].to_numpy()), kind="stable")
-    code, ended, event, mode = (
-        np.append(values[order], blank)
-        for values, blank in (
-            (code, -1),
-            *(
-                (events[name].to_numpy(), blank)
-                for name, blank in (("age", 0.0), ("event", ""), ("mode", ""))
-            ),
-        )
-    )
-    at = np.searchsorted(
-        paired(code, ended)[:-1], paired(unit.codes[last], np.maximum(age[last], np.nextafter(start, np.inf)))
-    )
+    # A last, blank event stands for "none" where the search runs off the end.
+    code = np.append(code[order], -1)
+    ended = np.append(events["age"].to_numpy()[order], 0.0)
+    event, mode = (np.append(events[name].to_numpy()[order], "") for name in ("event", "mode"))
+    last_read = np.maximum(age[last], np.nextafter(start, np.inf))
+    at = np.searchsorted(paired(code, ended)[:-1], paired(unit.codes[last], last_read))
     over = (code[at] == unit.codes[last]) & ~rows["adjusted"].to_numpy()[last]
     end = np.where(over, ended[at], age[last])
     unread = np.where(end > age[last], rate * (end - age[last]), 0.0)
@@ -101,11 +96,8 @@ def failure_levels(part: PartData, settings: FitSettings) -> Iterator[tuple[str,
         own_modes = {"", name.casefold(), *(mode.casefold() for mode in settings.wear_modes)}
         failed = (ends["event"] == FAILED) & ends["mode"].astype(str).str.casefold().isin(own_modes)
         failed |= ends["tripped"]
-        yield (
-            name,
-            ends[failed],
-            learn_level(*(column.to_numpy() for column in (ends["wear"], ends["error"], failed))),
-        )
+        learnt = learn_level(ends["wear"].to_numpy(), ends["error"].to_numpy(), failed.to_numpy())
+        yield name, ends[failed], learnt
 
 
 def worn_out(lives: pd.DataFrame, levels: Levels) -> Bools:
@@ -121,6 +113,6 @@ def worn_out(lives: pd.DataFrame, levels: Levels) -> Bools:
     chance = read["chance"].groupby([read["unit"].to_numpy(), keys[0]]).max()
     chance = chance.reindex(pd.MultiIndex.from_arrays([lives["unit"], keys[1]])).to_numpy()
     worn, unread = unexplained & (chance > 0.5), unexplained & np.isnan(chance)
-    if worn.sum() >= max(_FEWEST_WITNESSES, _MOSTLY * np.sum(unexplained & ~unread), unread.sum()):
+    if worn.sum() >= max(_FEWEST_WORN_OUT, _MOSTLY * np.sum(unexplained & ~unread), unread.sum()):
         worn |= unread & (lives["age"] >= lives["age"][worn].min()).to_numpy()
     return worn

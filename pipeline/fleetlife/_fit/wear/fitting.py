@@ -23,7 +23,8 @@ from fleetlife._models.wear.paths import Paths
 
 # The default horizon: a multiple of the oldest age read, stretched to cover the usual life, within reason.
 _OLDEST_AGES, _USUAL_LIVES, _MOST_OLDEST_AGES = 10, 4, 100
-_FEW_PATHS, _NOTABLE_WIDENING = 5, 1.2
+_FEW_PATHS = 5  # a judgement: a model that rests on fewer gets a finding
+_NOTABLE_WIDENING = 1.2  # a judgement: so does one that is widened by more
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,8 @@ def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) 
         return _from_known(family, paths, givens, nominal_given)
     if objection(family, paths, givens) and nominal_given:
         paths, read = _from_nominal(paths, givens.start), len(paths.age)
-        findings += [on_wear.start_at_nominal()] * (len(paths.age) > read)
+        if len(paths.age) > read:
+            findings.append(on_wear.start_at_nominal())
     if repeat_count(paths) == 1:
         return _straight_line(paths, givens, findings)
     if not repeat_count(paths):
@@ -71,19 +73,17 @@ def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) 
             f"There are too few readings to show any wear. Read a unit again, or give {more}."
         )
     ranking = weigh_families(paths, givens) if name == "auto" else []
-    weighed = [
-        family_named(rank.model) for rank in sorted(ranking, key=lambda rank: -rank.weight) if rank.weight
-    ]
+    heaviest_first = sorted(ranking, key=lambda rank: -rank.weight)
+    weighed = [family_named(rank.model) for rank in heaviest_first if rank.weight]
     family, *others = weighed or [family]
     if obstacle := objection(family, paths, givens):
         raise FleetlifeError(f"The {family.name} model cannot be fitted: {explain(obstacle)}.")
     model, *rivals = (fit_family(one, paths, givens) for one in (family, *others))
     if not {"noise", "diffusion"} & set(givens.known):
         model, *rivals = (calibrated(one, paths, givens) for one in (model, *rivals))
-    oldest, life = float(paths.age.max()), usual_life(model, givens)
-    horizon = np.clip(
-        _USUAL_LIVES * np.nan_to_num(life, posinf=0), _OLDEST_AGES * oldest, _MOST_OLDEST_AGES * oldest
-    )
+    oldest = float(paths.age.max())
+    life = np.nan_to_num(usual_life(model, givens), posinf=0)
+    horizon = np.clip(_USUAL_LIVES * life, _OLDEST_AGES * oldest, _MOST_OLDEST_AGES * oldest)
     method: Literal["chosen", "default", "named"] = "named"
     if ranking:
         method = "default" if ranking[0].score is None else "chosen"
@@ -108,10 +108,8 @@ def _straight_line(paths: Paths, givens: Givens, findings: list[Finding]) -> Par
     rate = float(paths.changes(paths.value)[at] / took[at])
     known = {"rate": rate, "start": float(paths.value[at] - rate * paths.age[at])}
     model = known_model(family_named("random_slope"), replace(givens, known=known), float(paths.age.max()))
-    findings = [*findings, on_wear.straight_line_only()]
-    return ParameterWear(
-        "line", model, horizon=_OLDEST_AGES * model.fleet.curve.span, findings=tuple(findings)
-    )
+    horizon = _OLDEST_AGES * model.fleet.curve.span
+    return ParameterWear("line", model, horizon=horizon, findings=(*findings, on_wear.straight_line_only()))
 
 
 def check_known(family: WearFamily, known: Mapping[str, float]) -> None:
@@ -164,9 +162,5 @@ def _from_known(family: WearFamily, paths: Paths, givens: Givens, nominal_given:
         curve, first = model.fleet.curve, paths.first
         starts = curve.level(paths.value[first]) - model.fleet.rate.mean * curve.clock(paths.age[first])
         model = with_unknown_start(model, float(np.median(starts)))
-    return ParameterWear(
-        "known",
-        model,
-        horizon=_OLDEST_AGES * model.fleet.curve.span,
-        findings=(on_wear.known_parameters_only(),),
-    )
+    horizon = _OLDEST_AGES * model.fleet.curve.span
+    return ParameterWear("known", model, horizon=horizon, findings=(on_wear.known_parameters_only(),))

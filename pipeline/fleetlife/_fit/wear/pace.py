@@ -22,8 +22,8 @@ from fleetlife._models.wear.paths import Paths
 from fleetlife._models.wear.rates import compare_rates, own_rates, regress_pace
 from fleetlife._settings.fitting import FitSettings
 
-_ROUNDS = 3
-_FARTHEST_LOG_PACE = 30.0
+_ROUNDS = 3  # of fitting the curve and the paces in turn; a limit on time
+_FARTHEST_LOG_PACE = 30.0  # keeps rescaled ages within the range of a float
 
 
 @dataclass(frozen=True)
@@ -50,15 +50,12 @@ class WearPace:
         if self.covariates:
             offsets = design_of(self.covariates, units) - self.reference
             logs = np.nan_to_num(offsets @ self.slopes)
-            variance = np.nan_to_num(
-                np.sum(offsets @ self.covariance * offsets, axis=1), nan=self.unknown_doubt**2
-            )
+            variance = np.sum(offsets @ self.covariance * offsets, axis=1)
+            variance = np.nan_to_num(variance, nan=self.unknown_doubt**2)
         if self.group_column:
             level = pd.Index(self.levels).get_indexer(self.groups(units))
-            logs, variance = (
-                logs + np.array(self.log_paces)[level],
-                variance + np.array(self.doubts)[level] ** 2,
-            )
+            logs = logs + np.array(self.log_paces)[level]
+            variance = variance + np.array(self.doubts)[level] ** 2
         return np.exp(np.clip(logs, -_FARTHEST_LOG_PACE, _FARTHEST_LOG_PACE)), np.sqrt(variance)
 
     def groups(self, units: pd.DataFrame) -> np.ndarray:
@@ -69,22 +66,20 @@ def unit_attributes(part: PartData, columns: list[str]) -> pd.DataFrame:
     """By unit: each column as last logged, or else as read where it stands among the readings."""
     found = {name: last_logged(part.operating, name) for name in columns if name in part.operating}
     readings = part.measurements
-    for name in (
-        name for name in columns if name not in found and name in readings["parameter"].cat.categories
-    ):
-        values = readings[readings["parameter"] == name].groupby("unit", observed=True)["value"].median()
-        found[name] = values.set_axis(values.index.astype(object))
+    for name in columns:
+        if name not in found and name in readings["parameter"].cat.categories:
+            rows = readings[readings["parameter"] == name]
+            values = rows.groupby("unit", observed=True)["value"].median()
+            found[name] = values.set_axis(values.index.astype(object))
     return pd.DataFrame(found)
 
 
 def group_columns(part: PartData, settings: FitSettings) -> list[str]:
     """As for life, and any measured parameter without a limit that never changes within a unit."""
+    if settings.groups == "none":
+        return []
     if settings.groups != "auto":
-        return (
-            []
-            if settings.groups == "none"
-            else [name for name in settings.groups if name not in settings.covariates]
-        )
+        return [name for name in settings.groups if name not in settings.covariates]
     readings = part.measurements
     parameter, unit = readings["parameter"].array, readings["unit"].array.codes
     fixed = ~parameter.categories.isin([*part.limits["parameter"], *settings.covariates])
@@ -125,7 +120,7 @@ def by_covariates(
 
 
 def with_groups(pace: WearPace, model: WearModel, paths: Paths, units: pd.DataFrame, named: bool) -> WearPace:
-    """With the column of `units` that best explains the rates that are left, if any clearly does."""
+    """Return `pace` with the groups of the column of `units` that best explains the rates, if any does."""
     if units.columns.empty:
         return pace
     rates, found = own_rates(model, paths), []

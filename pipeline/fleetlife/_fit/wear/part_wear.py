@@ -52,7 +52,8 @@ def fit_part_wear(
     smoothing: PartSmoothing | None,
     levels: Mapping[str, FailureLevel],
 ) -> PartWear:
-    units, fitted = unit_attributes(part, [*settings.covariates, *group_columns(part, settings)]), {}
+    units = unit_attributes(part, [*settings.covariates, *group_columns(part, settings)])
+    fitted = {}
     for name, rows in by_parameter(part.paths).items():
         seasons = smoothing.seasons_of(name) if smoothing else NO_SEASONS
         # A named model or a known parameter speaks of age itself.
@@ -62,9 +63,8 @@ def fit_part_wear(
         except FleetlifeError as refusal:
             wear = ParameterWear("none", reason=str(refusal), clock=clock, paths=rows["path"].nunique())
         if wear.model:
-            wear = _qualified(
-                wear, rows, levels.get(name, FailureLevel()), bool(settings.wear_known_of(name))
-            )
+            level = levels.get(name, FailureLevel())
+            wear = _qualified(wear, rows, level, known=bool(settings.wear_known_of(name)))
         fitted[name] = replace(wear, readings=len(rows))
     return PartWear(fitted)
 
@@ -72,7 +72,8 @@ def fit_part_wear(
 def _at_own_paces(
     name: str, rows: pd.DataFrame, clock: WearClock, units: pd.DataFrame, settings: FitSettings
 ) -> ParameterWear:
-    first, model = as_arrays(rows).first, settings.wear_model_of(name)
+    first = as_arrays(rows).first
+    model = settings.wear_model_of(name)
     start = float(np.median(rows["nominal"].to_numpy()[first]))
     paths = _sound_readings(rows, clock, limits_of(rows).margin(start))
     givens = Givens(limits_of(rows), start, resolution(paths.value), settings.wear_known_of(name))
@@ -93,7 +94,8 @@ def _at_own_paces(
     if wear.model and wear.method != "line" and not givens.known:
         others = units.drop(columns=list(settings.covariates), errors="ignore")
         if (grouped := with_groups(pace, wear.model, paced, others, settings.groups != "auto")) is not pace:
-            pace, (wear, _) = grouped, fitted(grouped)
+            pace = grouped
+            wear, _ = fitted(pace)
             findings.append(_of_groups(pace, named=settings.groups != "auto"))
     return replace(
         wear, clock=replace(clock, pace=pace), paths=len(paths), findings=(*wear.findings, *findings)
@@ -107,23 +109,24 @@ def _of_groups(pace: WearPace, named: bool) -> Finding:
 
 
 def _qualified(wear: ParameterWear, rows: pd.DataFrame, level: FailureLevel, known: bool) -> ParameterWear:
-    """With what the fleet has shown of the way to the limit, and of the level at which units fail."""
+    """Return `wear` with the share of the way to the limit that units have shown, and their failure level."""
     if wear.model and wear.clock.seasons != NO_SEASONS:
         model, *rivals = (replace(one, clock_doubt=_SEASON_DOUBT) for one in (wear.model, *wear.rivals))
         wear = replace(wear, model=model, rivals=tuple(rivals))
     sound = rows[~rows["wild"].to_numpy()]
     reached = sound["wear"].to_numpy()[as_arrays(sound).last]
     shown = 1.0 if known or wear.method == "line" else wear_shown(reached / min(level.mean, 1.0))
-    findings = [
-        *[on_wear.wear_unseen(furthest=shown)] * (shown < 1),
-        *[on_wear.wear_from_onset()] * bool(wear.clock.onset),
-    ]
-    return replace(wear, shown=shown, failure_level=level, findings=(*wear.findings, *findings))
+    findings = list(wear.findings)
+    if shown < 1:
+        findings.append(on_wear.wear_unseen(furthest=shown))
+    if wear.clock.onset:
+        findings.append(on_wear.wear_from_onset())
+    return replace(wear, shown=shown, failure_level=level, findings=tuple(findings))
 
 
 def _sound_readings(rows: pd.DataFrame, clock: WearClock, margin: float) -> Paths:
-    paths, kept = clock.paths(rows)
-    jump, wild = (rows[name].to_numpy()[kept] for name in ("jump", "wild"))
+    paths, on_clock = clock.paths(rows)
+    jump, wild = (rows[name].to_numpy()[on_clock] for name in ("jump", "wild"))
     jumping = np.count_nonzero(paths.total(jump.astype(float)))
     if jump.sum() < _COMMON_JUMPS or jumping <= _COMMON_JUMP_SHARE * len(paths):
         paths = paths.with_steps(jump)
@@ -131,8 +134,7 @@ def _sound_readings(rows: pd.DataFrame, clock: WearClock, margin: float) -> Path
         # No fleet wears by the whole way to its limit at once.
         paths = paths.with_steps(jump & (np.abs(paths.changes(paths.value)) > margin))
     # Wear beyond the limit need not keep to the same curve, and no forecast goes there.
-    beyond = paths.after_any(limits_of(rows).reached_by(paths.value) & ~wild) & (
-        paths.position >= _ALWAYS_KEPT
-    )
+    beyond = paths.after_any(limits_of(rows).reached_by(paths.value) & ~wild)
+    beyond &= paths.position >= _ALWAYS_KEPT
     paths = paths.select(~wild & ~beyond)
     return paths.with_steps(paths.stepped | unconfirmed(paths, margin))

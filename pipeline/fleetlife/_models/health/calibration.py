@@ -13,7 +13,7 @@ from fleetlife._models.stored import StoredFloats
 LEVELS = np.array([0, 1, 2.5, 5, 7.5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99, 100]) / 100
 # Errors grow and then shrink with the prediction, so they are kept for several sizes of it.
 _KNOTS = np.array([0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1])
-_LEAST_REACH, _LEAST_SHARE = 0.05, 0.05
+_LEAST_REACH, _LEAST_SHARE = 0.05, 0.05  # a knot's errors are of predictions this near, or the nearest 5%
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +75,8 @@ class HealthForecast:
         """With few units the level is lowered, as for an order statistic; `confidence` lowers it further."""
         rank = (1 - gamma) * (self.units + 1)
         if confidence is not None:
-            rank = np.minimum(
-                rank, (self.units + 1) * betaincinv(rank, self.units + 1 - rank, 1 - confidence)
-            )
+            lowest_level = betaincinv(rank, self.units + 1 - rank, 1 - confidence)
+            rank = np.minimum(rank, (self.units + 1) * lowest_level)
         # A level below the lowest of n units has no evidence, and the bound shrinks to nothing.
         life = self._after(run, (rank - 0.5).clip(0) / self.units) * np.minimum(rank, 1.0)
         return np.minimum(life, self.mean_after(run)) if gamma > 0.5 else life
@@ -89,11 +88,11 @@ class HealthForecast:
         return np.maximum(self.quantiles[:, 0] + (climbed * np.diff(self.quantiles)).sum(axis=1) - run, 0.0)
 
 
-FEWEST_FAILED_UNITS = 5
+FEWEST_FAILED_UNITS = 5  # one for each fold
 # To take the place of a life distribution, the sensors must cut the error of age alone by a tenth.
 WORTHWHILE_ERROR = 0.9
-_FOLDS = 5
-_AGE_BANDS = 12
+_FOLDS = 5  # the usual number for cross-validation
+_AGE_BANDS = 12  # of the rival prediction from age alone; a judgement
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,9 +129,8 @@ class KnownLives:
         edges = np.quantile(self.age[self.known], np.arange(1, _AGE_BANDS) / _AGE_BANDS)
         band, predicted = np.searchsorted(edges, self.age), np.zeros(len(self.age))
         for train, test in self.folds():
-            total, mass = (
-                np.bincount(band[train], x[train], _AGE_BANDS) for x in (self.weight * self.left, self.weight)
-            )
+            total = np.bincount(band[train], (self.weight * self.left)[train], _AGE_BANDS)
+            mass = np.bincount(band[train], self.weight[train], _AGE_BANDS)
             predicted[test] = np.interp(band[test], np.flatnonzero(mass), total[mass > 0] / mass[mass > 0])
         return predicted
 

@@ -15,8 +15,10 @@ _USABLE, _COMPLETE = 0.5, 0.9
 _LEFT_IN_TRIALS = 1 / 3
 # Times are in horizons. A life first read in the last of the early span has too little of it to go by.
 LEAST_EARLY = 0.1
-_RECENT = 0.12
-_SHORTEST_GAP, _UNRECORDED_GAP, _LONGEST_RECOVERY = 0.03, 0.3, 0.6
+_RECENT = 0.12  # a judgement of how long a missing sensor counts against a life
+_SHORTEST_GAP = 0.03  # a judgement: a shorter gap never breaks a run of readings
+_UNRECORDED_GAP = 0.3  # the early span, for a stored model that lacks its own figure
+_LONGEST_RECOVERY = 0.6  # a judgement of how long a gap goes on counting against a life
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,10 @@ class Habit:
 
 
 def with_dead_sensors(history: History, drift: Drift, within: float) -> tuple[History, Bools]:
-    """Had each life lost most sensors, at random `within` that first share of it; and the rows since."""
+    """Return the history with most sensors lost, and a mask of the rows since the loss.
+
+    Each life loses them at a random point in its first share `within`.
+    """
     random, weight = np.random.default_rng(0), _weights(drift)[:, 0]
     first = np.flatnonzero(first_of_run(history.life))
     lives, length = np.arange(len(first)), np.diff(first, append=len(history.life))

@@ -14,10 +14,10 @@ from fleetlife._models.stored import StoredFloats
 _SPANS = (0.04, 0.12, 0.3, 1.0)
 # Wear speeds up towards the end, so the index is linear in exp(-residual life / this).
 _WEAR_SCALE = 0.5
-_RIDGE = 0.3
+_RIDGE = 0.3  # a judgement; it shares the weight among sensors that move together
 # Neighbouring readings say much the same, so an even selection is enough to learn from.
 _MOST_ROWS = 8_000
-_KERNEL_SHARE = 0.7
+_KERNEL_SHARE = 0.7  # of the prediction, with the rest from the trees; a judgement
 # Less near than this to any landmark, the kernel drifts back to the fleet's mean, and the trees take over.
 _FAMILIAR = 0.5
 

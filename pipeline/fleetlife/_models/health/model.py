@@ -90,16 +90,16 @@ class HealthModel:
         signals, known = Signals.of(history.life, history.age, history.sensors, drift), outcomes.known
         held_out, by_age, partial = _cross_validated(signals, history, drift, outcomes)
         model = cls(
-            horizon,
-            correction,
-            drift,
-            Predictor.fit(signals, outcomes.left, outcomes.weight, known),
-            outcomes.calibration(held_out, known),
-            horizon * outcomes.error(held_out, known),
-            horizon * outcomes.error(by_age, known),
-            habit,
-            partial,
-            WindowModel.fit(history, drift, outcomes),
+            horizon=horizon,
+            correction=correction,
+            drift=drift,
+            predictor=Predictor.fit(signals, outcomes.left, outcomes.weight, known),
+            calibration=outcomes.calibration(held_out, known),
+            error=horizon * outcomes.error(held_out, known),
+            error_by_age=horizon * outcomes.error(by_age, known),
+            habit=habit,
+            partial_calibration=partial,
+            window=WindowModel.fit(history, drift, outcomes),
         )
         return model, horizon * np.column_stack([held_out, outcomes.left])[known]
 
@@ -117,7 +117,8 @@ class HealthModel:
         flags[:, usable] = has_figures, history.late[last], history.after_gap[last], history.partial[last]
         prognosis = self.calibration.around(np.zeros(len(rows)))
         prognosis.put(usable, found)
-        return Judged(rows, prognosis, flags[0], usable, rows < newest, *flags[1:])
+        named = dict(zip(("has_figures", "late", "after_gap", "partial"), flags, strict=True))
+        return Judged(rows, prognosis, usable=usable, cut_short=rows < newest, **named)
 
     def _prognosis(self, history: History, last: Ints) -> tuple[HealthForecast, Bools]:
         """Each life gets the errors measured on histories like its own, and no figure if there are none."""

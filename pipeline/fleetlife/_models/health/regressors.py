@@ -9,7 +9,8 @@ import numpy as np
 from fleetlife._base.arrays import Floats, Ints
 from fleetlife._models.stored import StoredFloats, StoredInts
 
-_LANDMARKS, _RIDGE = 400, 0.03
+_LANDMARKS = 400  # a limit on time and on the size of models.json
+_RIDGE = 0.03  # a judgement; it keeps the kernel from fitting noise
 # Landmarks are stored in whole steps, this many to a standard deviation.
 _STEPS_PER_SPREAD = 10
 
@@ -49,11 +50,11 @@ def _sharpness(steps: Floats) -> float:
     return 1 / (steps.shape[1] * _STEPS_PER_SPREAD**2)
 
 
-_DEPTH, _TREES, _LEARNING_RATE = 4, 80, 0.08
+_DEPTH, _TREES, _LEARNING_RATE = 4, 80, 0.08  # judgements: small trees, which are quick to store
 _FORKS = 2**_DEPTH - 1
 # Features are whole thousandths, so that rounding error upstream cannot send a row down another branch.
 _STEPS = 1000
-_LEAF_DECIMALS = 7
+_LEAF_DECIMALS = 7  # keeps models.json small
 
 
 def _whole(features: Floats) -> Floats:

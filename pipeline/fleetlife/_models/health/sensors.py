@@ -9,10 +9,10 @@ import numpy as np
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run
 from fleetlife._models.stored import StoredFloats
 
-_MOST_REGIMES = 12
+_MOST_REGIMES = 12  # a judgement: conditions with more clusters get one smooth surface
 # Conditions fall into regimes if every reading is this close to one, in standard deviations.
 _REGIME_RADIUS = 0.1
-_FEWEST_IN_REGIME = 20
+_FEWEST_IN_REGIME = 20  # readings, to give a level and a spread; a judgement
 # Variation below this share of a sensor's size is rounding error.
 _CONSTANT = 1e-10
 
@@ -144,17 +144,17 @@ class Drift:
 
 def smoothed(life: Ints, age: Floats, values: Floats, weight: Floats, span: float) -> Floats:
     """The mean of each life's values so far, in which a reading counts for less the longer ago it was."""
-    kept = np.where(first_of_run(life), 0.0, np.exp(-np.maximum(np.diff(age, prepend=0.0), 0.0) / span))
-    sums = running_sum(np.column_stack([weight, values * weight[:, None]]), kept)
+    decay = np.where(first_of_run(life), 0.0, np.exp(-np.maximum(np.diff(age, prepend=0.0), 0.0) / span))
+    sums = running_sum(np.column_stack([weight, values * weight[:, None]]), decay)
     return sums[:, 1:] / sums[:, :1]
 
 
-def running_sum(values: Floats, kept: Floats) -> Floats:
-    """sum[i] = values[i] + kept[i] * sum[i - 1], by doubling: a few passes, however many lives there are."""
-    sums, kept, reach = values.astype(float), kept.astype(float), 1
-    while kept.any():
-        sums[reach:] += kept[reach:, None] * sums[:-reach]
-        kept[reach:] = kept[reach:] * kept[:-reach]
+def running_sum(values: Floats, decay: Floats) -> Floats:
+    """sum[i] = values[i] + decay[i] * sum[i - 1], by doubling: a few passes for any number of lives."""
+    sums, decay, reach = values.astype(float), decay.astype(float), 1
+    while decay.any():
+        sums[reach:] += decay[reach:, None] * sums[:-reach]
+        decay[reach:] = decay[reach:] * decay[:-reach]
         reach *= 2
     return sums
 

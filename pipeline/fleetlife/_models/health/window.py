@@ -18,11 +18,11 @@ from fleetlife._models.stored import StoredFloats
 
 # All in horizons. Errors shrink as a window grows, so each band of extents has bounds of its own.
 _BANDS = np.array([0.0, 0.1, 0.3, 0.6])
-_LONGEST = 1.5
+_LONGEST = 1.5  # a judgement: earlier readings say little of the present
 _SPANS = (0.1, 0.35, _LONGEST)
-_EXAMPLES, _LANDMARKS = 6_000, 150
-_RIDGE = 0.03
-_FAMILIAR = 0.5
+_EXAMPLES, _LANDMARKS = 6_000, 150  # limits on time and on the size of models.json
+_RIDGE = 0.03  # a judgement; it shares the weight among sensors that move together
+_FAMILIAR = 0.5  # less near than this to any landmark, the index takes over from the kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +39,8 @@ class Windows:
         age, values = history.age, drift.from_fleet(history.sensors)
         terms = np.column_stack([np.ones(len(age)), age, age**2, values, values * age[:, None]])
         sums = running_sum(terms, 1.0 * (history.since != np.arange(len(age))))
-        extent = (
-            np.minimum(age[last] - age[first], 1.5 * spacing * (last - first)).clip(max=_LONGEST).round(6)
-        )
+        extent = np.minimum(age[last] - age[first], 1.5 * spacing * (last - first))
+        extent = extent.clip(max=_LONGEST).round(6)
         levels, slopes = [], []
         for span in _SPANS:
             start = np.maximum(first, _back(history, last, span))
@@ -78,7 +77,7 @@ def _usual_spacing(history: History) -> float:
     return round(float(steps.mean()), 7) if len(steps) else 0.0
 
 
-def _practice(history: History, known: Bools) -> tuple[Ints, Ints]:
+def _training_windows(history: History, known: Bools) -> tuple[Ints, Ints]:
     """The first and last rows of windows that end evenly over the known rows, with lengths in every band."""
     rows, random = np.flatnonzero(known), np.random.default_rng(0)
     count = min(_EXAMPLES, len(_BANDS) * len(rows))
@@ -127,13 +126,14 @@ class WindowModel:
     def fit(cls, history: History, drift: Drift, outcomes: KnownLives) -> Self | None:
         """None if too few units failed after the early span."""
         past_early = outcomes.known & (history.late | (history.age > drift.early_until - LEAST_EARLY))
-        first, last = _practice(history, past_early)
+        first, last = _training_windows(history, past_early)
         if not (outcomes := outcomes.take(last)).enough_failed:
             return None
         spacing = _usual_spacing(history)
         reduced, tried = with_dead_sensors(history, drift, within=0)
         windows, remaining = (Windows.of(read, drift, spacing, first, last) for read in (history, reduced))
-        examples, held_out = (windows, drift, outcomes.left, outcomes.weight), np.zeros((2, len(last)))
+        examples = windows, drift, outcomes.left, outcomes.weight
+        held_out = np.zeros((2, len(last)))
         for train, test in outcomes.folds():
             predictor = WindowPredictor.fit(*examples, train)
             held_out[:, test] = [predictor.predict(read, drift, test) for read in (windows, remaining)]

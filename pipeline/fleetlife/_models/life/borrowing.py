@@ -28,13 +28,13 @@ Range = tuple[float, float]  # holds the truth with a chance of 90%
 # Student's t has tails heavy enough for a part's own data to overrule experience that is wrong.
 _FREEDOM = 4
 _END_OF_RANGE = special.stdtrit(_FREEDOM, 0.95)
-_ANY_SHAPE = (0.5, 6.0)
-_LOG_SHAPES, _LOG_FAILURES = (-3.0, 4.5), (-25.0, 8.0)
-_ROWS, _COLUMNS, _ZOOMS = 40, 48, 2
+_ANY_SHAPE = (0.5, 6.0)  # a judgement of the shapes met in practice, where none is given
+_LOG_SHAPES, _LOG_FAILURES = (-3.0, 4.5), (-25.0, 8.0)  # the first grid, wider than any real fit
+_ROWS, _COLUMNS, _ZOOMS = 40, 48, 2  # limits on time
 _ACROSS = np.linspace(0, 1, _COLUMNS)
 _NEGLIGIBLE = 9.0  # in log density, below the peak
 _SCORES = np.linspace(-4, 4, 33)
-_CONFLICT_BELOW = 0.01
+_CONFLICT_BELOW = 0.01  # a p-value; strict, as up to four are tested
 
 
 def _log_belief(log_value: Floats, within: Range) -> Floats:
@@ -212,7 +212,7 @@ class Borrowing(LifeEstimate):
         laws = posterior.laws(np.zeros((1, 2)))
         height = log_likelihood_of(laws[0], posterior.sample)
         ranking = (Candidate(WEIBULL.name, laws[0], height, 4 - 2 * height, plausible=True),)
-        return cls("ok", own.asked, (), own.evidence, own.oldest_age, ranking, own=own, posterior=posterior)
+        return cls.in_place_of(own, ranking, own=own, posterior=posterior)
 
     def limiting_laws(self, confidence: float) -> Ensemble:
         return Ensemble((self.posterior.ring(confidence),))

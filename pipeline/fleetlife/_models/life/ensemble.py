@@ -13,8 +13,8 @@ from fleetlife._models.life.sample import evenly
 # Of a law and then any arrays, such as Law.conditional_survival. It must broadcast as Law's methods do.
 Quantity = Callable[..., Floats]
 
-_PROBES = 16
-_BLOCK = 4096
+_PROBES = 16  # the cases on which every law is tried; a limit on time
+_BLOCK = 4096  # cases at a time; a limit on memory
 # A law contends if it comes within this share of the way from the least value to the median one.
 _MARGIN = 0.08
 
@@ -82,10 +82,10 @@ class Ensemble:
         least, first = np.full(cases.shape[1], np.nan), 0
         for laws in self.members:
             rows, first = near[first : first + len(laws.values[0])], first + len(laws.values[0])
-            kept = np.flatnonzero(rows.any(axis=1))
-            if len(kept):
-                law, case = np.nonzero(rows[kept][:, stretch])
-                np.fmin.at(least, case, quantity(laws[kept[law]], *cases[:, case]))
+            contenders = np.flatnonzero(rows.any(axis=1))
+            if len(contenders):
+                law, case = np.nonzero(rows[contenders][:, stretch])
+                np.fmin.at(least, case, quantity(laws[contenders[law]], *cases[:, case]))
         return least
 
 

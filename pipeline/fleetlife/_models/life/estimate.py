@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,7 @@ from fleetlife._models.life.fitting import FEWEST_FAILURES, Fitter
 from fleetlife._models.life.law import Law
 from fleetlife._models.life.ranking import (
     Adequacy,
+    Candidate,
     StoredCandidate,
     candidate,
     check_adequacy,
@@ -63,6 +64,11 @@ class LifeEstimate:
     ranking: tuple[StoredCandidate, ...] = ()  # best first
     weibayes_shapes: tuple[NonNegative, NonNegative] | None = None  # the lowest and highest assumed
     adequacy: Adequacy | None = None
+
+    @classmethod
+    def in_place_of(cls, other: "LifeEstimate", ranking: tuple[Candidate, ...], **more: Any) -> Self:
+        """Return a successful estimate of the same lives as `other`."""
+        return cls("ok", other.asked, (), other.evidence, other.oldest_age, ranking, **more)
 
     @property
     def law(self) -> Law | None:
@@ -191,7 +197,7 @@ class RareFailures(LifeEstimate):
     @classmethod
     def of(cls, few: LifeEstimate) -> LifeEstimate:
         fit = candidate(Fitter(few.evidence), EXPONENTIAL)
-        return cls("ok", few.asked, (), few.evidence, few.oldest_age, ranked([fit])) if fit.law else few
+        return cls.in_place_of(few, ranked([fit])) if fit.law else few
 
     def limiting_laws(self, confidence: float) -> Ensemble:
         assert self.law is not None

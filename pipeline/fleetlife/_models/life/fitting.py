@@ -11,13 +11,13 @@ from fleetlife._base.obstacles import Obstacle
 from fleetlife._models.life.families.weibull import EXPONENTIAL, WEIBULL
 from fleetlife._models.life.family import Anchor, Family
 from fleetlife._models.life.law import Law, quietly
-from fleetlife._models.life.likelihood import Summit, Surface, climb, first_axes
+from fleetlife._models.life.likelihood import Maximum, Surface, climb, first_axes
 from fleetlife._models.life.sample import LifeSample
 
 # With fewer, a fit of shape and scale is a guess.
 FEWEST_FAILURES = 3
 
-_AT_THE_FOLD = 1e-3
+_AT_THE_FOLD = 1e-3  # a smaller steepness counts as the limiting law, and so as no optimum
 
 Obstacles = NDArray[np.object_]
 
@@ -144,11 +144,11 @@ class Fitter:
             surface = Surface(family, self.sample, self.anchor).select(hopeful)
             starts = family.starts(level[hopeful], slope[hopeful])
             if surface.folded[-1] and len(self.sample.entered.count):
-                # Late entry can raise a second summit at the flat limit.
+                # Late entry can raise a second maximum at the flat limit.
                 starts.append((starts[0][0], starts[0][1] / 100))
-            summit = _highest([_search(surface, np.column_stack(start)) for start in starts])
-            points[hopeful] = np.where(surface.folded, np.abs(summit.point), summit.point)
-            heights[hopeful], obstacles[hopeful] = summit.height, _shortfalls(surface, summit)
+            maximum = _highest([_search(surface, np.column_stack(start)) for start in starts])
+            points[hopeful] = np.where(surface.folded, np.abs(maximum.point), maximum.point)
+            heights[hopeful], obstacles[hopeful] = maximum.height, _shortfalls(surface, maximum)
         return self._masked(family, points, heights, obstacles)
 
     def _masked(self, family: Family, points: Floats, heights: Floats, obstacles: Obstacles) -> Fits:
@@ -158,7 +158,7 @@ class Fitter:
         return Fits(law, np.where(found, heights, np.nan), obstacles, points)
 
 
-def _search(surface: Surface, start: Floats) -> Summit:
+def _search(surface: Surface, start: Floats) -> Maximum:
     sample, axes = surface.sample, first_axes(surface)
     if sample.groups == 1 and sample.condensed is not sample:
         rough = climb(Surface(surface.family, sample.condensed, surface.anchor), start, axes, tolerance=3e-3)
@@ -168,24 +168,24 @@ def _search(surface: Surface, start: Floats) -> Summit:
     return climb(surface, start, axes)
 
 
-def _highest(summits: list[Summit]) -> Summit:
-    if len(summits) == 1:
-        return summits[0]
-    best = np.argmax([np.where(summit.reached, summit.height, -np.inf) for summit in summits], axis=0)
+def _highest(maxima: list[Maximum]) -> Maximum:
+    if len(maxima) == 1:
+        return maxima[0]
+    best = np.argmax([np.where(maximum.reached, maximum.height, -np.inf) for maximum in maxima], axis=0)
     pick = best, np.arange(len(best))
-    return Summit(*(np.array([vars(summit)[name] for summit in summits])[pick] for name in vars(summits[0])))
+    return Maximum(*(np.array([vars(maximum)[name] for maximum in maxima])[pick] for name in vars(maxima[0])))
 
 
-def _shortfalls(surface: Surface, summit: Summit) -> Obstacles:
-    obstacles = np.where(summit.reached, "", Obstacle.FLAT_LIKELIHOOD).astype(object)
+def _shortfalls(surface: Surface, maximum: Maximum) -> Obstacles:
+    obstacles = np.where(maximum.reached, "", Obstacle.FLAT_LIKELIHOOD).astype(object)
     if surface.family.flat_limit:
-        steepness = summit.point[:, -1]
+        steepness = maximum.point[:, -1]
         if surface.folded[-1]:
             flat, steep = np.abs(steepness) < _AT_THE_FOLD, np.abs(steepness) > 1e3
         else:
-            flat, steep = ~summit.reached & (steepness < -2.5), steepness > 7
+            flat, steep = ~maximum.reached & (steepness < -2.5), steepness > 7
         obstacles[flat] = surface.family.flat_limit
-        obstacles[steep & ~summit.reached] = Obstacle.EVER_STEEPER
+        obstacles[steep & ~maximum.reached] = Obstacle.EVER_STEEPER
     return obstacles
 
 

@@ -12,7 +12,7 @@ from fleetlife._models.life.families import family_named
 from fleetlife._models.life.family import Family, Parameters
 from fleetlife._models.life.tails import integrate_over_log_time
 
-_NEARLY_ZERO = 1e-250
+_NEARLY_ZERO = 1e-250  # stands for age 0 in formulas that take a logarithm
 # Past these, subtracting two cumulative hazards or two ages loses digits, so the hazard is used.
 _DEEP_HAZARD = 1e6
 _SHORT_STEP = 1e-6
@@ -148,9 +148,10 @@ def _refined(law: Law, hazard: Floats, guess: Floats) -> Floats:
         t = np.exp(x)
         reached = np.maximum(-law.family.log_survival(t, *values), 0.0)
         deep = reached.max(initial=0) > _DEEP_HAZARD
-        log_hazard = (
-            law.family.log_hazard(t, *values) if deep else law.family.log_density(t, *values) + reached
-        )
+        if deep:
+            log_hazard = law.family.log_hazard(t, *values)
+        else:
+            log_hazard = law.family.log_density(t, *values) + reached
         slope = t * np.exp(log_hazard) / reached
         short = reached < target
         low, high = np.where(short, x, low), np.where(short, high, x)

@@ -96,14 +96,14 @@ class Surface:
 
 
 _SPACING = 4e-3  # of the differences, in standard errors
-_ITERATIONS = 120
-_LONGEST_STEP = 2.0
+_ITERATIONS = 120  # a limit on time, for a likelihood with no maximum
+_LONGEST_STEP = 2.0  # in working coordinates; keeps Newton's method from overshooting
 # A coordinate with a standard error above this is not determined by the data.
 _FLAT = 1e3
 
 
 @dataclass(frozen=True, eq=False)
-class Summit:
+class Maximum:
     """Where the search ended, for each group."""
 
     point: Floats  # (groups, coordinates)
@@ -171,12 +171,12 @@ def standard_axes(surface: Surface, optimum: Floats) -> Floats:
 
 
 @quietly
-def climb(surface: Surface, start: Floats, axes: Floats, tolerance: float = 5e-5) -> Summit:
+def climb(surface: Surface, start: Floats, axes: Floats, tolerance: float = 5e-5) -> Maximum:
     """`axes` are a guess at the standard errors. Each group stops after a step shorter than `tolerance`,
     which leaves an error of about its square.
     """
     groups = len(start)
-    summit = Summit(start.copy(), np.empty(groups), axes.copy(), np.empty(groups, dtype=bool))
+    maximum = Maximum(start.copy(), np.empty(groups), axes.copy(), np.empty(groups, dtype=bool))
     # These are of the groups that are still climbing.
     at, point, step = np.arange(groups), start, np.zeros_like(start)
     height, distance, idle = np.full(groups, -np.inf), np.full(groups, np.inf), np.zeros(groups)
@@ -202,13 +202,13 @@ def climb(surface: Surface, start: Floats, axes: Floats, tolerance: float = 5e-5
         )
         if not ended.any():
             continue
-        summit.point[at] = np.where(arrived[:, None], point + step, point)
-        summit.height[at] = np.where(arrived, height + distance**2 / 2, height)
-        summit.axes[at], summit.reached[at] = axes, arrived
+        maximum.point[at] = np.where(arrived[:, None], point + step, point)
+        maximum.height[at] = np.where(arrived, height + distance**2 / 2, height)
+        maximum.axes[at], maximum.reached[at] = axes, arrived
         if ended.all():
             break
         at, point, step, height, axes, distance, idle = (
             values[~ended] for values in (at, point, step, height, axes, distance, idle)
         )
         surface = surface.select(~ended)
-    return summit
+    return maximum

@@ -51,7 +51,7 @@ class Observed(NamedTuple):
     units: int = 0
 
 
-_FAILURES_AGAINST_A_LAW = 5
+_FAILURES_AGAINST_A_LAW = 5  # a judgement: fewer may be chance
 _JUST_BEFORE = 1 - 1e-5
 
 

@@ -21,8 +21,8 @@ from fleetlife._models.life.law import Law, quietly
 from fleetlife._models.life.sample import LifeSample
 from fleetlife._models.stored import Share, stored_as
 
-_FEWEST_FAILURES = 10
-_FALSE_ALARMS = 0.01
+_FEWEST_FAILURES = 10  # a judgement: fewer cannot fill the bands
+_FALSE_ALARMS = 0.01  # strict, as every part is tested
 # Large samples reject every law. A misfit counts once the hazard is typically out by this share.
 _MATERIAL = 0.15
 
@@ -101,8 +101,8 @@ def check_adequacy(law: Law, sample: LifeSample) -> Adequacy | None:
 
 # A family this close to the best in AIC has an eighth of its support or more, and cannot be dismissed.
 _PLAUSIBLE_WITHIN = 4.0
-_IN_DOUBT_BELOW = 0.3
-_CLEAR_WIN = 6.0
+_IN_DOUBT_BELOW = 0.3  # a p-value; above it the slow compound laws are not tried
+_CLEAR_WIN = 6.0  # in AICc: twenty times the support
 # AICc's small-sample term grows without limit below seven lives, and would choose a constant rate against
 # any evidence. With this as the least divisor, a shape wins once its likelihood-ratio test passes at 5%.
 _LEAST_DIVISOR = 4

@@ -11,7 +11,7 @@ from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run
 from fleetlife._models.stored import stored_as
 
 _KINDS = ("exact", "intervals", "survived", "entered")
-_BINS = 20
+_BINS = 20  # bands of a condensed sample; a limit on time and on the size of models.json
 _FEW_ROWS = 3 * _BINS
 
 

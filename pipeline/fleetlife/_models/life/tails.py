@@ -9,8 +9,8 @@ from scipy import special
 from fleetlife._base.arrays import Floats
 
 _ERFCX_OVERFLOWS_BELOW = -30.0
-_NORMAL_FRACTION_FROM = 12.0
-_GAMMA_FRACTION_BELOW = -46.0  # log survival
+_NORMAL_FRACTION_FROM = 12.0  # beyond this the direct difference loses digits
+_GAMMA_FRACTION_BELOW = -46.0  # log survival, about 1e-20; the same for the gamma law
 
 
 def log_bell(z: Floats) -> Floats:

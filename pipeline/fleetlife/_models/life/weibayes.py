@@ -14,7 +14,7 @@ from fleetlife._models.life.sample import LifeSample
 # No one shape is cautious: a low one is for units younger than most of the experience, a high one for
 # anything beyond it. So by default each figure takes the least favourable shape in this range.
 CAUTIOUS_SHAPES = (1.0, 4.0)
-_SHAPES_TRIED = 25
+_SHAPES_TRIED = 25  # about 6% apart in that range
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ import numpy as np
 
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_run
 
-_FEWEST_TIMES = 3
+_FEWEST_TIMES = 3  # a judgement: one or two such values are wild readings
 # In usual changes from one reading to the next. Normal noise is that far from both neighbours once in 10^12.
 _FAR = 10.0
-_MOST_CODES = 5
+_MOST_CODES = 5  # the commonest values are tried; a limit on time
 
 
 def undeclared_codes(series: Ints, value: Floats) -> dict[float, Bools]:

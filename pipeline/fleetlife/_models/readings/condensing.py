@@ -30,14 +30,14 @@ class Condensed(NamedTuple):
     step: float
 
     def means(self, by_reading: Floats) -> Floats:
-        kept = self.point >= 0
-        return np.bincount(self.point[kept], by_reading[kept]) / self.paths.averaged
+        used = self.point >= 0
+        return np.bincount(self.point[used], by_reading[used]) / self.paths.averaged
 
     @property
     def last_readings(self) -> Ints:
-        """That of each point."""
-        kept = np.flatnonzero(self.point >= 0)
-        return kept[last_of_run(self.point[kept])]
+        """The row of each point's last reading."""
+        used = np.flatnonzero(self.point >= 0)
+        return used[last_of_run(self.point[used])]
 
 
 def condense(paths: Paths, day: Floats, margin: float) -> Condensed | None:
@@ -47,7 +47,8 @@ def condense(paths: Paths, day: Floats, margin: float) -> Condensed | None:
     took = paths.changes(paths.age)
     if not (timed := ~paths.is_first & (took > 0)).any():
         return None
-    gap, noise, level = float(np.median(took[timed])), _noise(paths), _running_median(paths)
+    gap = float(np.median(took[timed]))
+    noise, level = _noise(paths), _running_median(paths)
     span, worn = (each[paths.last] - each[paths.first] for each in (paths.age, level))
     # Over n readings wear gains n · rate · gap, and the noise of their mean is noise / √n.
     wear_in_a_gap = max(np.abs(worn).sum() / span.sum() * gap, 1e-12 * margin)
@@ -64,8 +65,8 @@ def condense(paths: Paths, day: Floats, margin: float) -> Condensed | None:
     # Nothing has yet contradicted the readings that end a path. Two on one side are a step.
     ending = paths.total_onwards(np.where(far, np.sign(off), 0)) * np.sign(off)
     ending = far & (ending == paths.each(paths.sizes) - paths.position)
-    kept = ~far | ending
-    sound = paths.select(kept)
+    used = ~far | ending
+    sound = paths.select(used)
     stepped = _sudden_steps(sound, max(round(step / gap), _LEAST_SIDE), noise, least)
 
     stretch = np.cumsum(sound.is_first | stepped) - 1
@@ -73,9 +74,10 @@ def condense(paths: Paths, day: Floats, margin: float) -> Condensed | None:
     # Half a gap keeps evenly spaced readings off the edges of the steps.
     cell = np.where(last_of_run(sound.label), -1, (from_end + gap / 2) // step)
     opens = first_of_run(stretch, cell)
-    point, averaged = np.full(len(kept), -1), np.diff(np.flatnonzero(opens), append=len(opens)).astype(float)
-    point[kept] = np.cumsum(opens) - 1
-    age, value = (np.bincount(point[kept], each) / averaged for each in (sound.age, sound.value))
+    averaged = np.diff(np.flatnonzero(opens), append=len(opens)).astype(float)
+    point = np.full(len(used), -1)
+    point[used] = np.cumsum(opens) - 1
+    age, value = (np.bincount(point[used], each) / averaged for each in (sound.age, sound.value))
     return Condensed(Paths(sound.label[opens], age, value, stepped[opens], averaged), point, float(step))
 
 

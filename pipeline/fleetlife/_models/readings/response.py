@@ -12,8 +12,8 @@ import numpy as np
 from fleetlife._base.arrays import NORMAL_MAD, Floats
 from fleetlife._models.wear.paths import Paths
 
-_ROUNDS = 4
-_MOST_READINGS = 200_000
+_ROUNDS = 4  # of reweighting; a limit on time
+_MOST_READINGS = 200_000  # a limit on time
 _FEWEST_FOR_A_BEND = 8  # readings of a path
 _BISQUARE = 4.685  # Tukey's constant, which keeps 95% of the efficiency under normal noise
 _MOST_CARRIED = 0.98  # the correlation of one residual with the next
@@ -59,10 +59,8 @@ def estimate_response(paths: Paths, conditions: Floats, margin: float) -> Respon
         carried = float(np.clip(1 - steps**2 / (2 * _scale(misfit, finest) ** 2), 0, _MOST_CARRIED))
         weight = _robust_weights(_whitened(paths, misfit[:, None], carried)[:, 0], margin / 100)
 
-    slopes, errors = (
-        slopes[:count] / sizes[:count],
-        np.sqrt(variance * np.diag(inverse))[:count] / sizes[:count],
-    )
+    slopes = slopes[:count] / sizes[:count]
+    errors = np.sqrt(variance * np.diag(inverse))[:count] / sizes[:count]
     varies = np.diag(information)[:count] > 1e-6 * len(rest)
     return Response(varies * slopes**3 / (slopes**2 + errors**2), np.where(varies, errors, np.inf))
 
@@ -80,9 +78,8 @@ def _own_curve(paths: Paths) -> Floats:
     """The terms of a line, or of a parabola where a path has readings enough."""
     begin, end = paths.each(paths.age[paths.first]), paths.each(paths.age[paths.last])
     place = np.divide(2 * paths.age - begin - end, end - begin, out=np.zeros_like(end), where=end > begin)
-    return np.column_stack(
-        [np.ones_like(place), place, place**2 * paths.each(paths.sizes >= _FEWEST_FOR_A_BEND)]
-    )
+    bends = paths.each(paths.sizes >= _FEWEST_FOR_A_BEND)
+    return np.column_stack([np.ones_like(place), place, np.where(bends, place**2, 0.0)])
 
 
 def _whitened(paths: Paths, columns: Floats, carried: float) -> Floats:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_run
+from fleetlife._base.arrays import NORMAL_MAD, Bools, Floats, Ints, first_of_run, last_of_run
 
 _LEAST_FALL, _TIMES_NOISE = 0.1, 3.0  # of the way to the limit, and of the scatter of the steps
-_ENOUGH_FALLS = 3
+_ENOUGH_FALLS = 3  # a judgement: one or two may be renewals that nobody logged
 _TIMES_THE_LEAPS = 3  # noise and wild readings rise as abruptly as they fall
 
 
@@ -32,13 +32,13 @@ class Teeth(NamedTuple):
         return len(across) > 0 and bool(np.median(across) < -usual)
 
     def falls(self) -> Bools:
-        """The first readings after falls of over half the way back to new, if those make a habit."""
+        """The first readings after falls of over half the way back to new, if there are several."""
         earlier, before, after = (self._neighbour(self.worn, steps) for steps in (-2, -1, 1))
         drop, none = before - self.worn, np.zeros(len(self.age), dtype=bool)
         if np.sum(drop > _LEAST_FALL) < _ENOUGH_FALLS:
             return none
         usual = np.nanmedian(drop)
-        abrupt = max(_LEAST_FALL, _TIMES_NOISE * 1.4826 * np.nanmedian(np.abs(drop - usual)))
+        abrupt = max(_LEAST_FALL, _TIMES_NOISE * NORMAL_MAD * np.nanmedian(np.abs(drop - usual)))
         # Neither a lone high reading before it nor a lone low one is a fall.
         falls = (drop > abrupt) & (2 * self.worn < before) & ~(earlier < self.worn + drop / 4)
         falls &= ~(after > self.worn + 3 * drop / 4)

@@ -18,8 +18,9 @@ from fleetlife._models.smoothing.recursions import GivenWeights, Weights, grid
 from fleetlife._models.smoothing.seasons import NO_SEASONS, find_season
 from fleetlife._models.smoothing.tracking import Step, Tuning
 
+# Coarse grids, as each weight costs a pass.
 _TREND_WEIGHTS, _SEASON_WEIGHTS = (0.0, 0.1, 0.5), (0.0, 0.05, 0.15)
-_EXACT_LEVEL_WEIGHTS = (0.0, 0.02, 0.08, 0.2, 0.45, 0.8)
+_EXACT_LEVEL_WEIGHTS = (0.0, 0.02, 0.08, 0.2, 0.45, 0.8)  # the same, for readings with no gauge noise
 # The gauge's share of the noise in one interval. The rest is diffusion.
 _GAUGE_SHARES = np.array([0.0, 0.3, 0.8, 0.97, 1.0])
 # Never more than a few gaps, or a fast unit in an even fleet would be slow to show.
@@ -28,7 +29,7 @@ _TRUST_GAPS = np.array([0.0, 0.5, 1.0, 2.0, 4.0])
 _LEAST_SPREAD, _FEW_PATHS = 0.15, 8
 # Wear that is foretold to within this share of the way to the limit counts as exact.
 _EXACT = 1e-6
-_FITTED_RATES = 3000
+_FITTED_RATES = 3000  # a limit on time
 # Weights are judged by the wear that they foretell over this share of a path.
 _LOOKAHEAD = 1 / 3
 # A trend catches up with one change of rate a little sooner, and then overshoots for long. Wear that really

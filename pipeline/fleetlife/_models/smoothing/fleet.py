@@ -20,7 +20,7 @@ from fleetlife._models.stored import NonNegative, Positive, Share
 LEVEL_WEIGHTS = (0.0, 0.002, 0.008, 0.03, 0.1, 0.3, 0.7)
 # The part's noise counts as so many of a unit's own readings.
 _NOISE_PRIOR = 10
-_LEAST_SHARE_OF_AVERAGE = 0.25
+_LEAST_SHARE_OF_AVERAGE = 0.25  # a judgement: a lower smoothed rate is a lull, and the average is used
 
 
 class WearSteps(NamedTuple):
@@ -105,7 +105,8 @@ class Smoother:
         span = gaps * (shares @ np.array(self.indices))
         before = history or _history_before(intervals, gaps, span)
         after = History(before.gained + intervals.gained, before.span + span, gaps, before.intervals + 1)
-        ahead, newness = (gaps + before.last_gap) / 2, np.where(before.intervals > 0, span / after.span, 1.0)
+        ahead = (gaps + before.last_gap) / 2
+        newness = np.where(before.intervals > 0, span / after.span, 1.0)
         columns = intervals.gained, gaps, ahead, span, newness, wear.averaged, wear.opening
         return Step(*(column[:, None] for column in columns), shares), after  # type: ignore[call-arg]
 

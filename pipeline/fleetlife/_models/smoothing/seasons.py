@@ -10,14 +10,14 @@ from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run
 
 SEASONS = (2, 4, 12)
 NO_SEASONS = (1.0,)  # as indices
-SIGNIFICANCE = 0.01
+SIGNIFICANCE = 0.01  # strict, since a false season moves every date
 # One year cannot tell a season from a trend. Two years of quarterly readings span a little under two.
 LEAST_YEARS = 1.7
-_LEAST_SPARE_MONTHS = 2
+_LEAST_SPARE_MONTHS = 2  # degrees of freedom that the F-test needs
 # Past this, the readings' dates cannot tell the seasons apart: yearly readings, say.
 _WORST_CONDITION = 8.0
-_LEAST_INDEX = 0.05
-_ROUNDS = 3
+_LEAST_INDEX = 0.05  # rates are divided by an index, so none may be 0
+_ROUNDS = 3  # of refining rates and indices in turn; a limit on time
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -136,10 +136,8 @@ class _Pool:
         if len(design) < design.shape[1] + _LEAST_SPARE_MONTHS:
             return None
         strengths = np.linalg.svd(by_season, compute_uv=False)
-        if (
-            strengths[-1] * _WORST_CONDITION <= strengths[0]
-            or np.linalg.matrix_rank(design) < design.shape[1]
-        ):
+        ill_conditioned = strengths[-1] * _WORST_CONDITION <= strengths[0]
+        if ill_conditioned or np.linalg.matrix_rank(design) < design.shape[1]:
             return None
         plain = np.column_stack([months.sum(axis=1), curves])
         return compare_designs(self.observed, plain, design)
@@ -149,10 +147,8 @@ class _Pool:
         grouping, indices = _grouping(seasons), np.ones(seasons)
         for _ in range(_ROUNDS):
             months, curves = self._design(grouping @ indices)
-            indices = np.linalg.lstsq(np.column_stack([months @ grouping, curves]), self.observed)[0][
-                :seasons
-            ]
-            indices = np.maximum(indices, _LEAST_INDEX)
+            fitted = np.linalg.lstsq(np.column_stack([months @ grouping, curves]), self.observed)[0]
+            indices = np.maximum(fitted[:seasons], _LEAST_INDEX)
             indices /= indices.mean()
         return tuple(indices.tolist())
 

@@ -27,7 +27,7 @@ _FROM_WHOLE = (0.0, 0.1, 0.2, 0.4, 0.7), (0.0, 0.1), (0.0, 0.2, 0.5)
 _FROM_EARLY = (0.15, 0.35, 0.6, 0.9), (0.0, 0.1, 0.3, 0.7), (0.0, 0.25, 0.6)
 # Enough series at a time to outweigh Python's overhead, and few enough to stay in the processor's cache.
 _BLOCK_SERIES, _BLOCK_ROWS = 300, 100_000
-_START_ROUNDS = 5
+_START_ROUNDS = 5  # of fitting the line and the indices in turn; a limit on time
 
 
 def fit_series(rates: Rates, given: GivenWeights, start: State | None) -> tuple[State, Bools]:

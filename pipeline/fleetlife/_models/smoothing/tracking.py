@@ -67,9 +67,16 @@ class Track(NamedTuple):
     def new(cls, state: State, gauge: Floats, rate_variance: float) -> "Track":
         """The start of a life counts as one reading of no wear."""
         zero = np.zeros((len(state.level), gauge.shape[1]))
-        level, trend, indices = state.level + zero, state.trend + zero, state.indices + zero[:, None, :]
         return cls(
-            level, trend, indices, zero, zero + gauge, 0 * zero, zero + rate_variance, 0 * zero, 0 * zero
+            level=state.level + zero,
+            trend=state.trend + zero,
+            indices=state.indices + zero[:, None, :],
+            excess=zero.copy(),
+            wear_variance=zero + gauge,
+            covariance=zero.copy(),
+            rate_variance=zero + rate_variance,
+            squares=zero.copy(),
+            log_variances=zero.copy(),
         )
 
     def take(self, paths: Ints | Bools) -> "Track":
@@ -89,28 +96,28 @@ def tracked(track: Track, step: Step, tuning: Tuning) -> tuple[Track, Floats]:
     wear_variance = wear_variance + span * (track.covariance * goes_on + covariance + tuning.diffusion)
     noise = tuning.gauge / step.averaged
     variance = wear_variance + noise
-    kept = noise / variance  # the share of the surprise that is put down to the gauge
+    gauge_share = noise / variance  # the share of the surprise that is put down to the gauge
 
     weights = tuning.weights
     level_weight = scaled(weights.level, span)
     gains = Weights(
         np.maximum(span * covariance / variance, level_weight * (tuning.gauge == 0)),
         # While the level is still settling, a surprise says little about the trend.
-        scaled(weights.trend, span) * level_weight * (1 - step.newness) * (1 - kept),
+        scaled(weights.trend, span) * level_weight * (1 - step.newness) * (1 - gauge_share),
         scaled(weights.season, span),
     )
     rate = (step.gained + track.excess * goes_on) / step.gaps
     state, forecast = corrected(State(*track[:3]), rate, step.ahead, step.exposure, gains)
     surprise = (rate - forecast) * step.gaps
     # The first interval only sets the rate.
-    telling = step.newness < 1
+    counts = step.newness < 1
     after = Track(
         *state,
-        excess=kept * surprise,
-        wear_variance=kept * wear_variance,
-        covariance=kept * covariance,
+        excess=gauge_share * surprise,
+        wear_variance=gauge_share * wear_variance,
+        covariance=gauge_share * covariance,
         rate_variance=np.maximum(rate_variance - covariance**2 / variance, 0.0),
-        squares=track.squares + telling * surprise**2 / variance,
-        log_variances=track.log_variances + telling * np.log(variance),
+        squares=track.squares + counts * surprise**2 / variance,
+        log_variances=track.log_variances + counts * np.log(variance),
     )
     return after, surprise

@@ -8,14 +8,7 @@ import numpy as np
 
 from fleetlife._base.arrays import Floats, Ints
 from fleetlife._models.strategies.elements import Element, Wear
-from fleetlife._models.strategies.planners import (
-    Adaptive,
-    ByAge,
-    Periodic,
-    Planner,
-    learn,
-    two_digits,
-)
+from fleetlife._models.strategies.planners import Adaptive, ByAge, Periodic, Planner, learn, two_digits
 from fleetlife._models.strategies.simulation import (
     Estimate,
     Figures,
@@ -28,23 +21,20 @@ from fleetlife._models.strategies.simulation import (
     simulate,
 )
 
-# Simplest first.
-STRATEGIES = RUN_TO_FAILURE, FIXED_AGE, PERIODIC, ADAPTIVE = (
-    "run_to_failure",
-    "fixed_age",
-    "periodic",
-    "adaptive",
-)
+RUN_TO_FAILURE, FIXED_AGE, PERIODIC, ADAPTIVE = "run_to_failure", "fixed_age", "periodic", "adaptive"
+STRATEGIES = RUN_TO_FAILURE, FIXED_AGE, PERIODIC, ADAPTIVE  # simplest first
 # A saving counts only beyond this many simulation errors.
 CLEAR_ERRORS = 2.0
 
 _AGES = np.array([np.inf, *np.geomspace(2.0, 0.05, 40)])  # in usual stays
 _PERIODS = np.array([0.6, 0.4, 0.28, 0.2, 0.14, 0.1, 0.06])  # in the shortest usual stay
+# The inspection risks tried; all four grids are coarse to save time.
 _RISKS = np.array([0.03, 0.01, 0.002, 0.0003])
 _THRESHOLDS = np.array([0.95, 0.9, 0.85, 0.8, 0.7, 0.6, 0.5, 0.35])
 # The shares of the replications that the whole grid, and then its best few, are tried on.
 _SCREENING_SHARE, _FINAL_SHARE, _FINALISTS = 0.08, 0.5, 3
-_LEAST_REPLICATIONS, _BATCH = 16, 500
+_LEAST_REPLICATIONS = 16  # fewer could not rank the settings
+_BATCH = 500  # replications at a time; a limit on memory
 
 Step = Callable[[], None]
 
@@ -102,9 +92,8 @@ class _Group:
         spacing = choices.spacing.repeat(replications)
         for number, level in enumerate(choices.levels.repeat(replications, axis=1)):
             if strategy == ADAPTIVE:
-                yield Adaptive(
-                    self._wear[number], self._learnt[number], spacing, level, self.elements[number].rule
-                )
+                rule = self.elements[number].rule
+                yield Adaptive(self._wear[number], self._learnt[number], spacing, level, rule)
             else:
                 yield Periodic(spacing, level) if strategy == PERIODIC else ByAge(level)
 
@@ -181,7 +170,8 @@ def compare(
     """Simplest first, and only those that can be run: inspections need an element that can be read."""
     elements = sorted(elements, key=lambda element: element.name)
     readable = [element for element in elements if isinstance(element.life, Wear)]
-    members = [readable] * bool(readable) + [[e] for e in elements if not isinstance(e.life, Wear)]
+    alone = [[element] for element in elements if not isinstance(element.life, Wear)]
+    members = [readable, *alone] if readable else alone
     sizes = [
         max(_LEAST_REPLICATIONS, int(share * replications)) for share in (_SCREENING_SHARE, _FINAL_SHARE)
     ]

@@ -13,7 +13,7 @@ from fleetlife._models.smoothing.seasons import NO_SEASONS, first_month
 
 # A path is kept at this many even steps, and read between them along a straight line.
 _PATH_STEPS = 96
-_UNHEARD_OF = 1e-7
+_UNHEARD_OF = 1e-7  # a path is drawn until the chance of not having failed is this
 
 
 @dataclass(frozen=True)

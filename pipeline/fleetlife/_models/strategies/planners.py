@@ -28,10 +28,12 @@ from fleetlife._models.wear.paths import Limits, Paths
 _INTERVAL_SHARES = np.array([0.02, 1.0])
 # Survival is evaluated at shares of the expected time to the limit, crowded towards both ends.
 _LOG_ODDS = np.linspace(-4.5, 3.5, 11)
-_STEPS_BETWEEN = 3
-_LEAST_RATE = 0.1
+_STEPS_BETWEEN = 3  # interpolated times between those, at which costs are compared
+_LEAST_RATE = 0.1  # of the usual rate; keeps the expected time to the limit finite
 _LIMIT = Limits(upper=1.0)
-_FEWEST_LIVES, _MOST_LIVES, _TRAINING_READINGS, _TRAINING_YEARS = 5, 200, 8, 5
+_FEWEST_LIVES, _MOST_LIVES = 5, 200  # in the simulated past fleet: enough for a fit, and a limit on time
+_TRAINING_READINGS = 8  # in a usual life of that fleet; a judgement
+_TRAINING_YEARS = 5  # over which it entered service, so that it meets every season
 
 
 def two_digits(times: Floats) -> Floats:
@@ -97,7 +99,8 @@ class Adaptive:
         self, wear: Wear, learnt: Learnt, risk: Floats, threshold: Floats, rule: AdaptiveRule
     ) -> None:
         self._wear, self._risk, self._threshold, self._rule = wear, risk, threshold, rule
-        (self._smoother, self._fleet), self._intervals = learnt, interval_range(wear.scale)
+        self._smoother, self._fleet = learnt
+        self._intervals = interval_range(wear.scale)
         count = len(risk)
         self._belief, self._state = Belief.as_new(self._fleet, count), self._smoother.start(count)
         self._history = History(*np.zeros((4, count)))
@@ -114,29 +117,26 @@ class Adaptive:
         curve, year, before = self._fleet.curve, self._wear.year, self._age[lanes]
         belief = self._belief.take(lanes).after(curve.clock(age) - curve.clock(before))
         duration = np.maximum(age - before, 1e-9 * self._wear.scale)
-        interval = Intervals(
-            lanes, wear - self._reading[lanes], duration, (now - duration) / year, now / year
-        )
+        gained = wear - self._reading[lanes]
+        interval = Intervals(lanes, gained, duration, begin=(now - duration) / year, end=now / year)
         state, history = self._smoother.read(self._state.take(lanes), self._history.take(lanes), interval)
         self._keep(lanes, belief.seeing(wear, self._fleet.noise.gauge), state)
-        for column, values in zip(
-            (self._age, self._reading, *self._history), (age, wear, *history), strict=True
-        ):
+        self._age[lanes], self._reading[lanes] = age, wear
+        for column, values in zip(self._history, history, strict=True):
             column[lanes] = values
         return self._plan(lanes, now, self._by_risk(lanes))
 
     def _keep(self, lanes: Ints, belief: Belief, state: tuple[Floats, ...]) -> None:
-        kept = (*vars(self._belief).values(), *self._state)
-        for column, values in zip(kept, (*vars(belief).values(), *state), strict=True):
+        columns = (*vars(self._belief).values(), *self._state)
+        for column, values in zip(columns, (*vars(belief).values(), *state), strict=True):
             column[lanes] = values
 
     def _by_risk(self, lanes: Ints) -> Plan:
         """From the last reading: the time that costs least or else the lower bound, and the inspection."""
         column, rule, rate = lanes[:, None], self._rule, self._fleet.rate
         belief = self._belief.take(column)
-        belief = replace(
-            belief, rate_doubt=belief.rate_doubt * belief.rate_variance / (rate.predictive + 1e-300)
-        )
+        rate_doubt = belief.rate_doubt * belief.rate_variance / (rate.predictive + 1e-300)
+        belief = replace(belief, rate_doubt=rate_doubt)
         forecast = Forecast(Track(self._fleet.curve, belief, self._age[column]), _LIMIT, self._wear.monotone)
         curve = SurvivalScores.of(forecast)
         if rule.costs:
@@ -196,10 +196,8 @@ def learn(wear: Wear, lives_read: int, rng: np.random.Generator) -> Learnt:
     """Fitted as the pipeline would, to a past fleet that was read at even intervals until failure."""
     count = int(np.clip(lives_read, _FEWEST_LIVES, _MOST_LIVES))
     lives, gap = draw_lives(wear, count, 1, rng), wear.scale / _TRAINING_READINGS
-    start, ages = (
-        rng.uniform(0, _TRAINING_YEARS * wear.year, (count, 1)),
-        gap * np.arange(3 * _TRAINING_READINGS),
-    )
+    start = rng.uniform(0, _TRAINING_YEARS * wear.year, (count, 1))
+    ages = gap * np.arange(3 * _TRAINING_READINGS)
     time = start + ages
     life, clock = np.indices(time.shape)[0], wear.clock(start, time)
     readings = lives.wear_at(life, clock) + rng.normal(0, wear.gauge_noise, time.shape) * (clock > 0)
@@ -216,9 +214,7 @@ def learn(wear: Wear, lives_read: int, rng: np.random.Generator) -> Learnt:
     age = np.minimum(ages / wear.scale, ended)
     value = np.where(age < ended, readings, 1 + rng.normal(0, wear.gauge_noise, time.shape))
     paths = Paths.of(life[read], age[read], value[read])
-    fleet = fit_family(
-        FAMILIES["wiener" if wear.exponent == 1 else "power"], paths, Givens(_LIMIT, 0.0)
-    ).fleet
-    return Learnt(
-        smoother, replace(fleet, curve=replace(fleet.curve, span=fleet.curve.span * wear.scale, run_in=0.0))
-    )
+    family = FAMILIES["wiener" if wear.exponent == 1 else "power"]
+    fleet = fit_family(family, paths, Givens(_LIMIT, 0.0)).fleet
+    curve = replace(fleet.curve, span=fleet.curve.span * wear.scale, run_in=0.0)
+    return Learnt(smoother, replace(fleet, curve=curve))

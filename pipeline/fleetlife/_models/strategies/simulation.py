@@ -14,7 +14,7 @@ from fleetlife._models.strategies.planners import Plan, Planner
 _WARM_UP, _COUNTED = 1.0, 3.0
 # A replication that needs more lives than this meets its first ones again.
 _MOST_LIVES = 32
-_NOISE_DRAWS = 37
+_NOISE_DRAWS = 37  # gauge errors are reused after so many readings; a limit on memory
 
 
 class Tally(NamedTuple):
@@ -64,11 +64,9 @@ class _Position:
     def __init__(
         self, world: World, number: int, planner: Planner, replication: Ints, admin_time: float
     ) -> None:
-        self._life, self._lives, self._noise = (
-            world.elements[number].life,
-            world.lives[number],
-            world.noise[number],
-        )
+        self._life = world.elements[number].life
+        self._lives = world.lives[number]
+        self._noise = world.noise[number]
         self._planner, self._replication, self._admin_time = planner, replication, admin_time
         self._assigned_life = world.elements[number].assigned_life
         count = len(replication)
@@ -104,10 +102,8 @@ class _Position:
             return
         began = self.began[lanes]
         wear = self._lives.wear_at(self._drawn[lanes], self._life.clock(began, now))
-        wear += (
-            self._life.gauge_noise
-            * self._noise[self._replication[lanes], self._readings[lanes] % _NOISE_DRAWS]
-        )
+        noise = self._noise[self._replication[lanes], self._readings[lanes] % _NOISE_DRAWS]
+        wear += self._life.gauge_noise * noise
         self._readings[lanes] += 1
         self._adopt(lanes, self._planner.read(lanes, now, now - began, wear), earliest=now + self._admin_time)
 
@@ -148,9 +144,7 @@ def _renew_until_inspection(
     inspect_at, lanes = np.full(len(opens), np.inf), running
     while len(lanes):
         lanes = lanes[np.min([position.began[lanes] for position in positions], axis=0) < closes[lanes]]
-        ends = np.array(
-            [np.minimum(position.fails[lanes], position.service[lanes]) for position in positions]
-        )
+        ends = np.array([np.minimum(one.fails[lanes], one.service[lanes]) for one in positions])
         wanted = np.min([position.inspection[lanes] for position in positions], axis=0)
         waits = wanted < ends.min(axis=0)
         inspect_at[lanes[waits]] = wanted[waits]
@@ -205,9 +199,8 @@ def element_figures(outcome: Outcome, elements: Sequence[Element], terms: Terms)
     """Shaped (elements, candidates, replications), without the inspections."""
     time, *totals = outcome.tally
     failures, services, thrown_away = (_ratio(total, time) for total in totals)
-    planned_cost, failure_cost = np.array([(e.planned_cost, e.failure_cost) for e in elements]).T[
-        :, :, None, None
-    ]
+    planned_cost = np.array([element.planned_cost for element in elements])[:, None, None]
+    failure_cost = np.array([element.failure_cost for element in elements])[:, None, None]
     downtime = services * terms.planned_time + failures * (terms.admin_time + terms.failure_time)
     cost = services * planned_cost + failures * failure_cost + downtime * terms.downtime_cost
     return Figures(cost, downtime, failures, services, np.zeros_like(cost), thrown_away)
@@ -233,9 +226,9 @@ def _ratio(total: Floats, time: Floats) -> Floats:
 
 def estimates(figures: Figures, elements: int) -> dict[str, Estimate]:
     """The time between failures is NaN where none was simulated."""
-    failures, downtime, thrown = map(
-        Estimate.of, (figures.failures, figures.downtime, figures.thrown_away / elements)
-    )
+    failures = Estimate.of(figures.failures)
+    downtime = Estimate.of(figures.downtime)
+    thrown = Estimate.of(figures.thrown_away / elements)
     between = 1 / failures.value if failures.value > 0 else np.nan
     return {
         "cost_rate": Estimate.of(figures.cost),

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack
 
-from fleetlife._base.arrays import Floats
+from fleetlife._base.arrays import Floats, divided
 from fleetlife._models.wear.families import Curve
 from fleetlife._models.wear.model import Noise
 from fleetlife._models.wear.paths import Paths
@@ -71,9 +71,7 @@ class Solution:
     @cached_property
     def own_rate(self) -> Floats:
         """0 for a path that holds no information."""
-        return np.divide(
-            self.score, self.information, out=np.zeros_like(self.score), where=self.information > 0
-        )
+        return divided(self.score, self.information)
 
     @cached_property
     def squares(self) -> Floats:
@@ -94,6 +92,10 @@ class Solution:
         """The diagonal of the inverse covariance."""
         earlier = self.shared**2 / np.roll(self.pivots, 1)
         return 1 / (self.backward_pivots - earlier)
+
+    def noise_scale(self, prior_weight: float) -> Floats:
+        """Return each path's noise over the fleet's, which counts as `prior_weight` of its readings."""
+        return (prior_weight + self.squares) / (prior_weight + self.freedom)
 
     def rate_given(self, mean: float, variance: Floats | float) -> tuple[Floats, Floats]:
         """Each path's rate and its variance, once its readings have updated that prior."""

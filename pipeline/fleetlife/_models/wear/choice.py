@@ -26,17 +26,18 @@ from fleetlife._models.wear.posterior import forecast_units
 # Nests the straight line, and errs on the cautious side where the data cannot tell models apart.
 DEFAULT = FAMILIES["wiener"]
 _SCORE_FREEDOM = 8  # long tails in the score keep one odd unit from deciding
-_MANY_PATHS = 80
+_MANY_PATHS = 80  # from so many, half the paths are enough to fit to, which saves time
 # Each model's log prior weight. A true formula extrapolates better than a free curve that fits as well.
 _CHARGES = {"wiener": 0.0, "exponential": 1.0, "gamma_process": 2.0, "power": 2.0, "paris": 2.0}
-_CHARGE_FOR_LEARNT = 5.0
+_CHARGE_FOR_LEARNT = 5.0  # a judgement, like those above
 # The paths of a fleet share its misfit, so more than this many add no weight.
-_MOST_WITNESSES = 60
-_LEAST_WEIGHT, _MOST_MODELS = 0.15, 3
+_MOST_COUNTED_PATHS = 60
+_LEAST_WEIGHT, _MOST_MODELS = 0.15, 3  # each further model costs a forecast, and a slight one changes little
 _LEAST_STRAY = 0.2  # paths that end at their limit end on an overshoot, even under the true model
-_LEAST_HEAD, _LONGEST_TRIED = 4, 50  # readings of a path
-_TRIAL_READINGS, _CHECK_READINGS = 3_000, 10_000
-_CHECK_CUTS = np.array([0.5, 0.25, 0.75])
+_LEAST_HEAD = 4  # readings that each path of a tiny fleet keeps for the fit
+_LONGEST_TRIED = 50  # readings of a path; a limit on time
+_TRIAL_READINGS, _CHECK_READINGS = 3_000, 10_000  # limits on time
+_CHECK_CUTS = np.array([0.5, 0.25, 0.75])  # paths are cut at these shares in turn, to test near and far
 
 
 @dataclass(frozen=True)
@@ -82,22 +83,22 @@ def weigh_families(paths: Paths, givens: Givens) -> list[Rank]:
     ranked = sorted(trials, key=lambda name: -round(trials[name].scores.mean(), 6))
     best = trials[ranked[0]].scores
     weights = _weights(trials)
-    return [
+    scored = [
         Rank(
             name,
-            float((trials[name].scores - best).mean()),
-            float(trials[name].errors.mean()),
-            "",
-            weights.get(name, 0.0),
+            score=float((trials[name].scores - best).mean()),
+            error=float(trials[name].errors.mean()),
+            weight=weights.get(name, 0.0),
         )
         for name in ranked
-    ] + unscored
+    ]
+    return scored + unscored
 
 
 def _weights(trials: dict[str, _Trial]) -> dict[str, float]:
     """Each path's held-out readings count as one observation. Slight weights are not worth a forecast."""
     logs = {
-        name: round(trial.scores.mean() * min(len(trial.scores), _MOST_WITNESSES), 5)
+        name: round(trial.scores.mean() * min(len(trial.scores), _MOST_COUNTED_PATHS), 5)
         - _CHARGES.get(name, _CHARGE_FOR_LEARNT)
         for name, trial in trials.items()
     }
@@ -108,7 +109,7 @@ def _weights(trials: dict[str, _Trial]) -> dict[str, float]:
 
 
 def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
-    """Widened, if the ends of paths overshoot earlier forecasts by more than chance explains."""
+    """Return the model, widened if paths end further from earlier forecasts than chance explains."""
     sample = paths.sample(_CHECK_READINGS, SEARCH_PATHS)
     later = _later_readings(sample, _CHECK_CUTS[sample.ranks() % len(_CHECK_CUTS)])
     if not later.any():
@@ -128,7 +129,7 @@ def is_sampled(paths: Paths) -> bool:
 
 
 def _later_readings(paths: Paths, share: Floats | float = 0.5) -> Bools:
-    """Those after a share of each path, up to any step. A tiny fleet keeps enough to fit a curve to."""
+    """Mark the readings after `share` of each path, up to any step. A tiny fleet keeps enough for a fit."""
     head = np.maximum(np.ceil(share * paths.sizes), _LEAST_HEAD if len(paths) < _LEAST_HEAD else 1)
     later = paths.position >= paths.each(np.maximum(np.minimum(head, paths.sizes - 1), 1))
     steps = later & paths.stepped
@@ -142,9 +143,8 @@ def _folds(paths: Paths) -> list[_Fold]:
     odd = paths.each(paths.ranks() % 2 == 1)
     if is_sampled(paths):
         tried = paths.select(odd).sample(_TRIAL_READINGS, SEARCH_PATHS)
-        folds = [
-            _Fold(paths.select(~odd).sample(SEARCH_READINGS, SEARCH_PATHS), tried, _later_readings(tried))
-        ]
+        seen = paths.select(~odd).sample(SEARCH_READINGS, SEARCH_PATHS)
+        folds = [_Fold(seen, tried, _later_readings(tried))]
     else:
         later = _later_readings(paths)
         folds = [

@@ -9,17 +9,14 @@ from fleetlife._base.arrays import NORMAL_MAD, Floats
 from fleetlife._base.obstacles import Obstacle, ObstacleError
 from fleetlife._models.wear.changes import Changes, Solution
 from fleetlife._models.wear.families import Curve, WearFamily
-from fleetlife._models.wear.learning import (
-    has_enough_to_learn,
-    learn_curve,
-)
+from fleetlife._models.wear.learning import has_enough_to_learn, learn_curve
 from fleetlife._models.wear.likelihood import Likelihood, Point
 from fleetlife._models.wear.model import CERTAIN, Fleet, Noise, Spread, WearModel
 from fleetlife._models.wear.paths import Limits, Paths
 
-_GRID = np.linspace(0, 1, 32)
-_LEAST_SPREAD_FREEDOM = 3.0
-_OUTLYING = 3.5
+_GRID = np.linspace(0, 1, 32)  # the spreads tried in each pass; a limit on time
+_LEAST_SPREAD_FREEDOM = 3.0  # with 2 or fewer, Student's law has no variance
+_OUTLYING = 3.5  # robust standard deviations; the usual cut for a modified z-score
 
 
 def pool(estimate: Floats, variance: Floats, plausible: float) -> Spread:
@@ -47,10 +44,10 @@ def pool(estimate: Floats, variance: Floats, plausible: float) -> Spread:
     spread = chance @ between
     freedom = 2 / max(chance @ (between / spread - 1) ** 2, 2 / max(len(estimate), 1))
     return Spread(
-        float(chance @ mean),
-        float(spread),
-        float(chance @ (1 / precision)),
-        float(max(freedom, _LEAST_SPREAD_FREEDOM)),
+        mean=float(chance @ mean),
+        variance=float(spread),
+        mean_variance=float(chance @ (1 / precision)),
+        freedom=float(max(freedom, _LEAST_SPREAD_FREEDOM)),
     )
 
 
@@ -64,15 +61,15 @@ def pool_peers(estimate: Floats, variance: Floats) -> Spread:
     usual = max((NORMAL_MAD * np.median(offset)) ** 2 - np.median(variance), 0.0)
     ordinary = offset**2 <= _OUTLYING**2 * (usual + variance)
     peers = pool_rates(estimate[ordinary], variance[ordinary])
-    return Spread(peers.mean, peers.variance, peers.mean_variance, max(float(ordinary.sum()) - 1, 1.0))
+    return replace(peers, freedom=max(float(ordinary.sum()) - 1, 1.0))
 
 
 # The search runs on a sample of this size; its last steps, and the rates and starts, use far more.
 SEARCH_READINGS, SEARCH_PATHS = 2_000, 40
-_LEARNING_READINGS, _REFINING_READINGS = 8_000, 30_000
-_PLAUSIBLE_START_SHARE = 0.05
-_LEAST_NOISE_FREEDOM = 2.0
-_LEAST_RUN_IN_PATHS, _RUN_IN_ERRORS = 8, 3.5
+_LEARNING_READINGS, _REFINING_READINGS = 8_000, 30_000  # limits on time
+_PLAUSIBLE_START_SHARE = 0.05  # a judgement of how much starts differ, in ways to the limit
+_LEAST_NOISE_FREEDOM = 2.0  # keeps a tiny sample's bounds finite
+_LEAST_RUN_IN_PATHS, _RUN_IN_ERRORS = 8, 3.5  # judgements, strict enough that chance seldom gives a run-in
 
 
 @dataclass(frozen=True)
@@ -103,7 +100,7 @@ def repeat_count(paths: Paths) -> int:
 def objection(family: WearFamily, paths: Paths, givens: Givens) -> str:
     """Why the model cannot be fitted, or "" if it can."""
     has_exponent = givens.fits_exponent(family)
-    if repeat_count(paths) < 2 + has_exponent:
+    if repeat_count(paths) < (3 if has_exponent else 2):
         return Obstacle.NEEDS_THREE_REPEATS if has_exponent else Obstacle.NEEDS_TWO_REPEATS
     if family.learnt and not has_enough_to_learn(paths):
         return Obstacle.TOO_FEW_TO_LEARN
@@ -131,9 +128,8 @@ def fit_family(family: WearFamily, paths: Paths, givens: Givens) -> WearModel:
 def searched(family: WearFamily, likelihood: Likelihood, paths: Paths, span: float, givens: Givens) -> Point:
     guess = Point(givens.curve(family, span), mix=2.0 if family.diffuses else None)
     if family.learnt:
-        curve, steeper = learn_curve(
-            guess.curve, paths.sample(_LEARNING_READINGS, SEARCH_PATHS), givens.margin
-        )
+        sample = paths.sample(_LEARNING_READINGS, SEARCH_PATHS)
+        curve, steeper = learn_curve(guess.curve, sample, givens.margin)
         guess = replace(guess, curve=curve, steeper=steeper)
     return likelihood.search(guess, givens.fits_exponent(family), family.is_proportional)
 
@@ -151,9 +147,16 @@ def model_at(
     noise_freedom = max(2 / (2 / freedom + point.noise_variance), _LEAST_NOISE_FREEDOM)
     if {"noise", "diffusion" if family.diffuses else "noise"} <= set(givens.known):
         noise_freedom = CERTAIN
-    noise_prior_weight, tail_freedom = _noise_habits(solution, family.monotone)
+    noise_prior_weight, tail_freedom = _noise_weight_and_tails(solution, family.monotone)
     return WearModel(
-        family, fleet, givens.margin, peers, steeper, float(noise_freedom), noise_prior_weight, tail_freedom
+        family=family,
+        fleet=fleet,
+        margin=givens.margin,
+        peers=peers,
+        steeper=steeper,
+        noise_freedom=float(noise_freedom),
+        noise_prior_weight=noise_prior_weight,
+        tail_freedom=tail_freedom,
     )
 
 
@@ -204,8 +207,8 @@ def _starts(solution: Solution, noise: Noise, rates: Spread, run_in: float) -> t
     return start, variance
 
 
-def _noise_habits(solution: Solution, monotone: bool) -> tuple[float, float]:
-    """How alike the units are in the size of their noise, and how long its tails are."""
+def _noise_weight_and_tails(solution: Solution, monotone: bool) -> tuple[float, float]:
+    """Return the model's `noise_prior_weight` and `tail_freedom`, from the residuals of the longer paths."""
     paths = solution.changes.paths
     square = solution.innovations() ** 2
     count = paths.change_counts

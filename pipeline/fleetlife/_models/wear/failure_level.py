@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp
+from scipy.special import expit, log_ndtr, logsumexp
 
 from fleetlife._base.arrays import Bools, Floats
 from fleetlife._models.life.tails import log_bell
@@ -17,9 +17,11 @@ from fleetlife._models.stored import NonNegative
 _MEANS, _SPREADS = np.meshgrid(np.arange(0.4, 1.61, 0.025), [0, 0.02, 0.04, 0.07, 0.1, 0.14, 0.19, 0.25])
 _MEANS, _SPREADS = np.r_[1.0, _MEANS.ravel()][:, None], np.r_[0.0, _SPREADS.ravel()][:, None]
 _LOG_PRIOR = -(((_MEANS[1:, 0] - 1) / 0.25) ** 2) / 2
+# A judgement: within about a quarter of the limit.
 _LOG_PRIOR = np.r_[0.0, _LOG_PRIOR - logsumexp(_LOG_PRIOR)]
 _OTHER_SHARES = np.array([0.01, 0.05, 0.15, 0.3, 0.5, 0.75, 1.0])  # of the failures
-_STEP, _MOST_FAILURES = 0.02, 400
+_STEP = 0.02  # survivors' wear is rounded to this, to save time
+_MOST_FAILURES = 400  # more are thinned; a limit on time
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class FailureLevel:
 
 class Learnt(NamedTuple):
     level: FailureLevel
-    by_wear: Floats  # for each failure, the chance that it was
+    by_wear: Floats  # for each failure, the chance that wear caused it
 
 
 def learn_level(wear: Floats, error: Floats, failed: Bools) -> Learnt:
@@ -63,14 +65,15 @@ def learn_level(wear: Floats, error: Floats, failed: Bools) -> Learnt:
     rate, at = np.unravel_index(chance.argmax(), chance.shape)
     width = np.hypot(_SPREADS[at], doubt)
     score = (level - _MEANS[at]) / width
-    by_wear = np.exp(
-        -np.logaddexp(0, np.log(rates[rate, 0]) + log_ndtr(-score) - log_bell(score) + np.log(width))
-    )
+    log_odds_against = np.log(rates[rate, 0]) + log_ndtr(-score) - log_bell(score) + np.log(width)
+    by_wear = expit(-log_odds_against)
     mean = float(of_level @ _MEANS[:, 0])
     variance = of_level @ (_SPREADS[:, 0] ** 2 + (_MEANS[:, 0] - mean) ** 2)
     # Doubt that no failure has borne out is left to the stated limit.
     borne_out = (1 - of_level[0]) * by_wear.sum() / (by_wear.sum() + 1)
     found = FailureLevel(
-        float(1 + borne_out * (mean - 1)), float(borne_out * np.sqrt(variance)), int(np.sum(by_wear > 0.5))
+        mean=float(1 + borne_out * (mean - 1)),
+        spread=float(borne_out * np.sqrt(variance)),
+        failures=int(np.sum(by_wear > 0.5)),
     )
     return Learnt(found, by_wear)

@@ -4,23 +4,25 @@ A few units that have sped up pass for long-tailed noise in a fit of all, and so
 """
 
 from dataclasses import dataclass, replace
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtr
 
-from fleetlife._base.arrays import Bools, Floats, Ints
+from fleetlife._base.arrays import Bools, Floats, Ints, divided
 from fleetlife._models.wear.changes import Changes, Solution
 from fleetlife._models.wear.estimate import Givens, fit_family, objection
 from fleetlife._models.wear.model import CERTAIN, WearModel
 from fleetlife._models.wear.paths import Limits, Paths
-from fleetlife._models.wear.posterior import yielding
+from fleetlife._models.wear.posterior import widened_prior
 from fleetlife._models.wear.screening import NEGLIGIBLE_SHARE
 
 WILD, STEP, SPEEDING, FAST = "wild reading", "step change", "speeding up", "fast wear"
 _KINDS = (WILD, STEP, SPEEDING)
-_MOST_ROUNDS = 4
-_MUCH_FASTER, _SHARPEST_KNEE = 1.5, 12.0
+_MOST_ROUNDS = 4  # each finds one more break in a path; a limit on time
+_MUCH_FASTER = 1.5  # a judgement of the least rise in rate that is worth a flag
+_SHARPEST_KNEE = 12.0  # a judgement: a last reading that needs a greater rise in rate is wild
 # A rate is worth a flag only once it has used up this share of the way to the limit.
 _NOTICEABLE_SHARE = 0.05
 
@@ -33,8 +35,8 @@ class Flag(NamedTuple):
     size: Floats  # of a wild reading or a step; else times the peers' or the earlier rate
     p_value: Floats
 
-    def of(self, kept: Bools) -> "Flag":
-        return Flag(self.kind, self.rows[kept], self.size[kept], self.p_value[kept])
+    def of(self, chosen: Bools) -> "Flag":
+        return Flag(self.kind, self.rows[chosen], self.size[chosen], self.p_value[chosen])
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ def review(
     """
     flags = []
     wild, stepped, outdated = wild.copy(), np.zeros_like(wild), np.zeros_like(wild)
-    for judge in filter(None, [undisturbed, *[model] * _MOST_ROUNDS]):
+    for judge in filter(None, [undisturbed, *repeat(model, _MOST_ROUNDS)]):
         rows = np.flatnonzero(~(wild | outdated))
         usable = paths.with_steps(stepped).select(~(wild | outdated))
         found = _breaks(judge, limits, usable, false_share / 2)
@@ -92,7 +94,7 @@ def review(
 
 
 def _knees(paths: Paths, limits: Limits, wild: Bools, leading: Bools) -> Flag:
-    """Leading paths whose last reading seemed wild, but only as a much faster rate would."""
+    """Flag the leading paths whose last reading seemed wild, but may be the start of faster wear."""
     chosen = leading & wild[paths.last] & ~wild[paths.last - 1] & (paths.sizes > 2)
     first, before = paths.first[chosen], paths.last[chosen] - 1
     rises, took = (
@@ -115,19 +117,18 @@ def discoveries(p_values: Floats, false_share: float) -> Bools:
 
 
 def _breaks(model: WearModel, limits: Limits, paths: Paths, false_share: float) -> list[Flag]:
-    """Each path's most telling wild reading, step or change of rate, where that is a discovery."""
+    """Each path's most significant wild reading, step or change of rate, where that is a discovery."""
     fleet = model.fleet
     solution = Changes(paths, fleet.curve).solve(fleet.noise)
-    prior = yielding(fleet.rate, solution.own_rate, solution.information)
+    prior = widened_prior(fleet.rate, solution.own_rate, solution.information)
     rate, rate_variance = solution.rate_given(fleet.rate.mean, prior)
     squares, sizes = _candidates(model, limits, solution, rate, paths.each(rate_variance))
     row = paths.where_largest(squares.max(axis=0))
     kind = squares[:, row].argmax(axis=0)
     square, size = squares[kind, row], sizes[kind, row]
 
-    misfit = solution.squares + (solution.own_rate - fleet.rate.mean) ** 2 * solution.information / (
-        1 + prior * solution.information
-    )
+    off_fleet = (solution.own_rate - fleet.rate.mean) ** 2 * solution.information
+    misfit = solution.squares + off_fleet / (1 + prior * solution.information)
     own_freedom = model.noise_prior_weight + np.maximum(paths.change_counts - 1, 0)
     noise_scale = (model.noise_prior_weight + np.maximum(misfit - square, 0)) / own_freedom
     freedom = 1 / (1 / own_freedom + 1 / model.noise_freedom + 1 / model.tail_freedom)
@@ -160,9 +161,8 @@ def _candidates(
     spike_square *= (np.abs(spike) > least * steepness) & paths.counts & np.roll(paths.counts, -1)
     step_square *= np.abs(step) > least * steepness
     speeding_square, times = _speeding(model, limits, solution, rate, rate_variance)
-    return np.array([spike_square, step_square, speeding_square]), np.array(
-        [spike / steepness, step / steepness, times]
-    )
+    squares = np.array([spike_square, step_square, speeding_square])
+    return squares, np.array([spike / steepness, step / steepness, times])
 
 
 def _score_test(score: Floats, information: Floats, lost_to_rate: Floats) -> tuple[Floats, Floats]:
@@ -185,7 +185,7 @@ def _speeding(
     old = paths.each(rate) - gain * overlap * rate_variance
     way = np.sign(gain)
     worn = np.abs(gain) * paths.total_onwards(ticks) / model.fleet.curve.steepness(paths.value)
-    telling = (
+    notable = (
         _leads_to_limit(way, limits)
         & (way * (old + gain) > _MUCH_FASTER * np.maximum(way * old, 0))
         & (worn > _NOTICEABLE_SHARE * model.margin)
@@ -193,37 +193,27 @@ def _speeding(
         & (paths.each(paths.sizes) - paths.position >= 2)
     )
     # The row of a change is that of the reading which ends it; the new rate holds from the one before.
-    return np.roll(square * telling, -1), np.roll(_times(old + gain, old), -1)
+    return np.roll(square * notable, -1), np.roll(_times(old + gain, old), -1)
 
 
 def _fast_wearers(model: WearModel, limits: Limits, paths: Paths, false_share: float) -> Flag:
     peers, curve = model.peers, model.fleet.curve
     solution = Changes(paths, curve).solve(model.fleet.noise)
     rate, way = solution.own_rate, np.sign(solution.own_rate)
-    scale = (model.noise_prior_weight + solution.squares) / (model.noise_prior_weight + solution.freedom)
-    error = np.divide(
-        scale, solution.information, out=np.full_like(rate, np.inf), where=solution.information > 0
-    )
+    error = divided(solution.noise_scale(model.noise_prior_weight), solution.information, np.inf)
     usual = way * peers.mean
     # Rates are skewed more often than not, so the peers' spread is taken to be in proportion.
     times = _times(rate, np.full_like(rate, peers.mean))
-    stretch = np.where(
-        (times > 1.001) & (usual**2 > peers.predictive), (times - 1) / np.log(np.fmax(times, 1.001)), 1.0
-    )
+    skewed = (times > 1.001) & (usual**2 > peers.predictive)
+    stretch = np.where(skewed, (times - 1) / np.log(np.fmax(times, 1.001)), 1.0)
     score = (np.abs(rate) - usual) / np.sqrt(stretch**2 * peers.predictive + error)
-    worn = (
-        np.abs(rate)
-        * paths.total(solution.changes.ticks * paths.counts)
-        / curve.steepness(paths.value[paths.last])
-    )
-    telling = _leads_to_limit(way, limits) & (np.abs(rate) > _MUCH_FASTER * usual)
-    telling &= worn > _NOTICEABLE_SHARE * model.margin
-    freedom = 1 / (
-        1 / peers.freedom
-        + 1 / model.noise_freedom
-        + 1 / (model.tail_freedom * np.maximum(paths.change_counts, 1))
-    )
-    p_value = np.where(telling, np.minimum(len(limits.sides) * stdtr(freedom, -score), 1.0), 1.0)
+    watched = paths.total(solution.changes.ticks * paths.counts)
+    worn = np.abs(rate) * watched / curve.steepness(paths.value[paths.last])
+    notable = _leads_to_limit(way, limits) & (np.abs(rate) > _MUCH_FASTER * usual)
+    notable &= worn > _NOTICEABLE_SHARE * model.margin
+    tail_freedom = model.tail_freedom * np.maximum(paths.change_counts, 1)
+    freedom = 1 / (1 / peers.freedom + 1 / model.noise_freedom + 1 / tail_freedom)
+    p_value = np.where(notable, np.minimum(len(limits.sides) * stdtr(freedom, -score), 1.0), 1.0)
     found = discoveries(p_value, false_share)
     return Flag(FAST, paths.last[found], times[found], p_value[found])
 
@@ -237,12 +227,13 @@ def _times(rate: Floats, other: Floats) -> Floats:
     return np.divide(rate, other, out=np.full_like(rate, np.nan), where=rate * other > 0)
 
 
-_LONG_TAILS = 25.0  # degrees of freedom
-_MOST_SUSPECTS, _FALSE_SHARE = 0.25, 0.05
+_LONG_TAILS = 25.0  # Student's degrees of freedom below which tails count as long; a judgement
+_MOST_SUSPECTS = 0.25  # a judgement: a greater share of odd paths is how the fleet wears
+_FALSE_SHARE = 0.05  # the default of `false_flag_share`, which a fit must not depend on
 
 
 def undisturbed(model: WearModel, paths: Paths, givens: Givens) -> WearModel | None:
-    """None unless leaving out a few suspects makes the long tails go."""
+    """Return the model refitted without a few flagged paths, if that removes the long tails of its noise."""
     if model.tail_freedom > _LONG_TAILS:
         return None
     none_wild = np.zeros(len(paths.age), dtype=bool)

@@ -30,11 +30,17 @@ class Belief:
     @classmethod
     def as_new(cls, fleet: Fleet, shape: int | tuple[int, ...]) -> Self:
         start, rate = fleet.start, fleet.rate
-        values = (
-            *(start.mean, rate.mean, start.predictive, 0.0, rate.predictive, fleet.noise.diffusion),
-            *(np.sqrt(rate.mean_variance), min(rate.freedom, CERTAIN)),
-        )
-        origin = cls(*(np.full(shape, value, dtype=float) for value in values))
+        values = {
+            "level": start.mean,
+            "rate": rate.mean,
+            "level_variance": start.predictive,
+            "covariance": 0.0,
+            "rate_variance": rate.predictive,
+            "diffusion": fleet.noise.diffusion,
+            "rate_doubt": np.sqrt(rate.mean_variance),
+            "freedom": min(rate.freedom, CERTAIN),
+        }
+        origin = cls(**{name: np.full(shape, value, dtype=float) for name, value in values.items()})
         return origin.after(np.full(shape, fleet.curve.run_in))
 
     def variance_after(self, ticks: Floats) -> Floats:
@@ -71,15 +77,17 @@ class Belief:
         return type(self)(*(np.where(keep, own, others) for own, others in pairs))
 
 
-_TINY = 1e-150
-_MOST_SKEW = 2.5
+_TINY = 1e-150  # guards divisions by 0, and can still be squared
+_MOST_SKEW = 2.5  # the cube-root approximation fails as the skew grows
 # A unit that was read within its limit was probably within it. Where its other readings say otherwise, the
 # doubt is kept: assuming that it had survived would leave only the long lives in the far tail.
 _LEAST_CREDIT = 0.25
-_SHORTEST_SHARE = 1e-9
-_MOST_HALVINGS, _WIDEST_BRACKET = 36, 0.05
+_SHORTEST_SHARE = 1e-9  # of the horizon; a shorter time counts as 0
+_MOST_HALVINGS = 36  # a limit on time, where survival falls in one step
+_WIDEST_BRACKET = 0.05  # in log time, so an interpolated time is never out by more than 5%
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
-_KNOTS, _FAR_KNOT = (0.995, 0.5, 0.02), (1e-5,)
+_KNOTS = (0.995, 0.5, 0.02)  # the area is integrated in pieces, cut at these survivals
+_FAR_KNOT = 1e-5  # one more cut, for a long tail
 
 
 @dataclass(frozen=True)
@@ -130,8 +138,8 @@ class Forecast:
 
     def survival(self, ahead: Floats) -> Floats:
         """The chance of not having reached a limit."""
-        kept = np.minimum(self._stays_within(ahead) / self._credit, 1.0)
-        return np.maximum(kept.sum(axis=0) - (len(kept) - 1), 0.0)
+        within = np.minimum(self._stays_within(ahead) / self._credit, 1.0)
+        return np.maximum(within.sum(axis=0) - (len(within) - 1), 0.0)
 
     def normal_score(self, value: Floats, ahead: Floats, gauge: Floats) -> Floats:
         """Where a reading stands among those foretold, in standard deviations of a normal law."""
@@ -235,16 +243,14 @@ class Blend:
         return Blend(tuple(map(change, self.forecasts)), self.weights)
 
     def survival(self, ahead: Floats) -> Floats:
-        first, *others = (
-            weight * one.survival(ahead) for one, weight in zip(self.forecasts, self.weights, strict=True)
-        )
-        return sum(others, first)
+        pairs = zip(self.forecasts, self.weights, strict=True)
+        return np.sum([weight * one.survival(ahead) for one, weight in pairs], axis=0)
 
 
 def time_to(
     survival: Callable[[Floats], Floats], chances: Sequence[float], horizon: Floats, closeness: float = 0.25
 ) -> Floats:
-    """When survival falls to each of `chances`, a column each: infinite if not within `horizon`, a column.
+    """Return when survival falls to each of `chances`, shaped (units, chances); inf if beyond `horizon`.
 
     Halves a bracket in log time until survival across it differs by `closeness` of the smaller tail, then
     interpolates. SciPy's `find_root` takes three times as long, and would call `survival` for changing
@@ -257,10 +263,8 @@ def time_to(
     above, below = at_start - levels, at_horizon - levels
     at_once, never = above < 0, below >= 0
     for _ in range(_MOST_HALVINGS):
-        unsettled = (above - below > closeness * np.minimum(levels, 1 - levels)) | (
-            high - low > _WIDEST_BRACKET
-        )
-        unsettled &= ~(at_once | never)
+        steep = above - below > closeness * np.minimum(levels, 1 - levels)
+        unsettled = (steep | (high - low > _WIDEST_BRACKET)) & ~(at_once | never)
         if not unsettled.any():
             break
         middle = (low + high) / 2
@@ -274,9 +278,8 @@ def time_to(
 
 def restricted_mean(survival: Callable[[Floats], Floats], horizon: Floats, long_tail: bool = False) -> Floats:
     """The area under survival up to `horizon`. Without one it is infinite wherever a rate may be zero."""
-    knots = np.sort(
-        np.minimum(time_to(survival, _KNOTS + _FAR_KNOT * long_tail, horizon, closeness=20), horizon)
-    )
+    chances = (*_KNOTS, _FAR_KNOT) if long_tail else _KNOTS
+    knots = np.sort(np.minimum(time_to(survival, chances, horizon, closeness=20), horizon))
     edges = np.hstack([np.zeros_like(horizon), knots, horizon])
     # Within a piece the nodes crowd towards its start, as a long tail needs.
     share = (_NODES + 1) / 2

@@ -20,24 +20,20 @@ def known_model(family: WearFamily, givens: Givens, oldest: float) -> WearModel:
     life, fleet = usual_life(model, givens), model.fleet
     if np.isinf(life):
         # With no drift towards a limit: the time that any other motion takes to cover as much ground.
-        pace = max(abs(fleet.rate.mean), np.sqrt(fleet.rate.variance), fleet.noise.diffusion / model.margin)
-        life = fleet.curve.age_at(model.margin / pace) if pace else 0.0
+        speed = max(abs(fleet.rate.mean), np.sqrt(fleet.rate.variance), fleet.noise.diffusion / model.margin)
+        life = fleet.curve.age_at(model.margin / speed) if speed else 0.0
     return _on_clock(family, givens, max(oldest, life) or 1.0)
 
 
 def _on_clock(family: WearFamily, givens: Givens, span: float) -> WearModel:
     margin = givens.margin
-    start = Spread(0.0, 0.0)
-    blank = Fleet(
-        givens.curve(family, span), Noise(0.0, (FINEST_SHARE * margin) ** 2), start, Spread(0.0, 0.0)
-    )
+    zero = Spread(0.0, 0.0)
+    blank = Fleet(givens.curve(family, span), Noise(0.0, (FINEST_SHARE * margin) ** 2), start=zero, rate=zero)
     fleet = blank.given(givens.known, margin)
     model = WearModel(family, fleet, margin, peers=fleet.rate)
-    return (
-        model
-        if {"noise", "diffusion"} & set(givens.known)
-        else replace(model, noise_prior_weight=_WEIGHT_OF_A_GUESS)
-    )
+    if {"noise", "diffusion"} & set(givens.known):
+        return model
+    return replace(model, noise_prior_weight=_WEIGHT_OF_A_GUESS)
 
 
 def with_unknown_start(model: WearModel, start: float) -> WearModel:
@@ -47,7 +43,8 @@ def with_unknown_start(model: WearModel, start: float) -> WearModel:
 
 def forecast_one(model: WearModel, givens: Givens, ages: Floats, values: Floats) -> Forecast:
     """For one unit under the model as it stands. Its readings settle a rate or start that is not known."""
-    fleet, vague = model.fleet, Spread(0.0, (VAGUE * model.margin) ** 2)
+    fleet = model.fleet
+    vague = Spread(0.0, (VAGUE * model.margin) ** 2)
     fleet = replace(
         fleet,
         start=fleet.start if "start" in givens.known else vague,

@@ -11,13 +11,15 @@ from fleetlife._models.wear.learnt_curve import KNOTS, LearntCurve
 from fleetlife._models.wear.model import FINEST_SHARE
 from fleetlife._models.wear.paths import Paths
 
-_WITNESSES = 3  # paths that must have reached the last knot
-_TAIL_KNOTS = 3
+_PATHS_AT_LAST_KNOT = 3  # paths that must have reached the last knot
+_TAIL_KNOTS = 3  # the last ones, whose trend is carried on; a judgement
 # Past the last knot, wear may speed up by about this share more than is seen, over as long a stretch.
 _TAIL_DOUBT = 0.3
 # Least squares takes a path's errors as independent and the knots as enough, which understates its error.
 _UNDERSTATED = 1.5
-_ROUNDS, _LONGEST_MOVE, _SETTLED = 8, 0.7, 0.01
+_ROUNDS = 8  # a limit on time
+_LONGEST_MOVE = 0.7  # in log slope: a round may double a slope, so that the search cannot overshoot far
+_SETTLED = 0.01  # slopes that move by under 1% have converged
 # The prior lets the log slope change by about so much from knot to knot, and that change by so much.
 _USUAL_CHANGE, _USUAL_TURN = 0.7, 0.25
 _CHANGES, _TURNS = (np.diff(np.eye(len(KNOTS)), order, axis=0) for order in (1, 2))
@@ -43,9 +45,8 @@ def learn_curve(straight: Curve, paths: Paths, margin: float) -> tuple[LearntCur
         residual = paths.value - fitted
         variance = max(float(residual @ residual) / freedom, (FINEST_SHARE * margin) ** 2)
         precision = jacobian.T @ jacobian / variance + _PRIOR
-        move: Floats = np.linalg.solve(
-            precision, jacobian.T @ residual / variance - _PRIOR @ curve.log_slopes
-        )
+        gradient = jacobian.T @ residual / variance - _PRIOR @ curve.log_slopes
+        move: Floats = np.linalg.solve(precision, gradient)
         longest = float(np.abs(move).max())
         curve = _moved(curve, move / max(longest / _LONGEST_MOVE, 1.0))
         if longest < _SETTLED:
@@ -59,7 +60,7 @@ def _over_covered_stretch(straight: Curve, paths: Paths) -> LearntCurve:
     unbent = paths.age / straight.span if straight.bends == "time" else paths.value - straight.reference
     way = 1.0 if np.median(unbent[paths.last] - unbent[paths.first]) >= 0 else -1.0
     begin = way * float(np.quantile(way * unbent[paths.first], 0.25))
-    reached = way * float(np.sort(way * unbent[paths.last])[-min(_WITNESSES, len(paths))])
+    reached = way * float(np.sort(way * unbent[paths.last])[-min(_PATHS_AT_LAST_KNOT, len(paths))])
     return LearntCurve(**vars(straight), begin=begin, length=reached - begin or 1.0)
 
 

@@ -51,9 +51,8 @@ class LearntCurve(Curve):
     def sensitivity(self, unbent: Floats) -> Floats:
         """How the bent quantity moves with each log slope, a column for each."""
         place = self._place(unbent)
-        return (
-            self.length * np.array([np.interp(place, _PLACES, _area(hat * self._slopes)) for hat in _HATS]).T
-        )
+        areas = [np.interp(place, _PLACES, _area(hat * self._slopes)) for hat in _HATS]
+        return self.length * np.array(areas).T
 
     @cached_property
     def _slopes(self) -> Floats:

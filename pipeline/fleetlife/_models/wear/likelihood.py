@@ -20,7 +20,7 @@ from fleetlife._models.wear.paths import Paths
 _BEND_RANGE, _BEND_PRIOR = (np.log(0.05), np.log(8.0)), 0.8
 # The log of a whole path's diffusion over the gauge's variance.
 _MIX_RANGE = (-7.0, 15.0)
-_BEND_STEP, _MIX_STEP = 0.01, 0.3
+_BEND_STEP, _MIX_STEP = 0.01, 0.3  # of the finite differences in `refine`
 
 
 @dataclass(frozen=True)
@@ -110,10 +110,8 @@ class Likelihood:
         if proportional:
             point = min(point, replace(point, relative=True), key=lambda option: self.at(option).deviance)
         if point.mix is not None:
-            start = point
-            point = replace(
-                point, mix=self._least(lambda mix: replace(start, mix=mix), _MIX_RANGE, tolerance=0.5)
-            )
+            mix = self._least(lambda mix: replace(point, mix=mix), _MIX_RANGE, tolerance=0.5)
+            point = replace(point, mix=mix)
         return self.refine(point, fit_exponent)
 
     def _least(

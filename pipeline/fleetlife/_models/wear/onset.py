@@ -7,15 +7,16 @@ import numpy as np
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, paired
 from fleetlife._models.wear.paths import Paths
 
-# In shares of the way to the limit. The quiet band is wider where the gauge is noisy.
-_QUIET, _WIDEST_QUIET, _NOISES = 0.02, 0.12, 4.0
-_UNDER_WAY = 0.3
-_LEAST_PATHS, _LEAST_QUIET_READINGS = 5, 3
+_QUIET, _WIDEST_QUIET = 0.02, 0.12  # judgements of the quiet band, in shares of the way to the limit
+_NOISES = 4.0  # between those it is so many standard deviations of the gauge, which noise seldom passes
+_UNDER_WAY = 0.3  # a judgement: a path that has gone so far clearly wears
+_LEAST_PATHS, _LEAST_QUIET_READINGS = 5, 3  # judgements of the least evidence for an onset
 # Wear as the fifth power of age spends under twice as long in the band as from there to `_UNDER_WAY`.
 _TIMES_AS_LONG = 2.5
-_NORMAL_MAD_OF_CHANGES = 0.954
-_QUIET_SHARE_OF_RATE = 0.25
-_BLOCKS, _LEAST_BLOCK, _OPENING = 40, 3, 4
+_NORMAL_MAD_OF_CHANGES = 0.954  # the median size of the difference of two standard normal readings
+_QUIET_SHARE_OF_RATE = 0.25  # a judgement: slower wear than this share of the usual is quiet
+_BLOCKS, _LEAST_BLOCK = 40, 3  # dense paths become so many medians, of at least so many readings
+_OPENING = 4  # the first blocks, which give the quiet level
 
 
 @dataclass(frozen=True)
@@ -26,16 +27,17 @@ class Onset:
     rate: float  # the usual one, once wear has set in
 
     def ages(self, wear: Paths) -> Floats:
-        """Each reading's age from the onset, where its path's last quiet one is put. NaN before that one."""
+        """Return each reading's time since the onset: 0 for a path's last quiet reading, NaN before it."""
         if (steadied := _steadied(wear)) is not wear:
             return self._of_dense(wear, steadied)
         is_quiet = (wear.value <= self.band) | self._is_level(wear)
         quiet = _last(wear, is_quiet)
         first, second = (np.minimum(quiet + later, wear.last) for later in (1, 2))
         # The onset lies between two readings, where the line through the next two leaves the quiet level.
-        lead, pace = wear.value[first] - wear.value[quiet], wear.value[second] - wear.value[first]
-        gap = wear.age[first] - wear.age[quiet]
-        back = np.divide(lead * (wear.age[second] - wear.age[first]), pace, out=gap / 2, where=pace > 0)
+        first_rise = wear.value[first] - wear.value[quiet]
+        second_rise = wear.value[second] - wear.value[first]
+        gap, next_gap = wear.age[first] - wear.age[quiet], wear.age[second] - wear.age[first]
+        back = np.divide(first_rise * next_gap, second_rise, out=gap / 2, where=second_rise > 0)
         onset = np.where(is_quiet[quiet], wear.age[first] - np.clip(back, 0, gap), 0.0)
         age = np.maximum(wear.age - wear.each(onset), 0.0)
         return np.where(np.arange(len(age)) < wear.each(quiet), np.nan, age)

@@ -1,6 +1,6 @@
 """Many units' readings of one parameter as flat arrays, and the parameter's limits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -98,9 +98,7 @@ class Paths:
         return np.maximum.reduceat(np.where(is_largest, np.arange(len(by_reading)), 0), self.first)
 
     def select(self, keep: Bools) -> "Paths":
-        return Paths(
-            self.label[keep], self.age[keep], self.value[keep], self.stepped[keep], self.averaged[keep]
-        )
+        return Paths(*(getattr(self, field.name)[keep] for field in fields(self)))
 
     def with_steps(self, stepped: Bools) -> "Paths":
         return replace(self, stepped=stepped)
@@ -151,9 +149,8 @@ class Limits:
     @property
     def sides(self) -> list[tuple[float, float]]:
         """Each limit, with the direction (+1 or -1) in which it lies."""
-        return [
-            (limit, sign) for limit, sign in ((self.upper, 1.0), (self.lower, -1.0)) if np.isfinite(limit)
-        ]
+        both = (self.upper, 1.0), (self.lower, -1.0)
+        return [(limit, sign) for limit, sign in both if np.isfinite(limit)]
 
     def reached_by(self, value: Floats) -> Bools:
         return (value >= self.upper) | (value <= self.lower)

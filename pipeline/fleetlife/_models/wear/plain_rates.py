@@ -23,6 +23,5 @@ def plain_rates(path: Ints, age: Floats, value: Floats, lower: float, upper: flo
     rates = [(value[last] - value[at]) / (age[last] - age[at]) for at in (first, np.maximum(last - 1, first))]
     lives = [(np.where(rate > 0, upper, lower) - value[last]) / rate for rate in rates]
     past = (value[last] <= lower) | (value[last] >= upper)
-    return PlainRates(
-        *rates, *(np.where(past, 0.0, np.where(np.isfinite(one), one, np.nan)) for one in lives)
-    )
+    lives = [np.where(past, 0.0, np.where(np.isfinite(life), life, np.nan)) for life in lives]
+    return PlainRates(*rates, *lives)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fleetlife._base.arrays import Bools, Floats, Ints
+from fleetlife._base.arrays import Bools, Floats, Ints, divided
 from fleetlife._models.wear.changes import Changes, Solution
 from fleetlife._models.wear.forecast import Belief, Forecast, Track
 from fleetlife._models.wear.model import FINEST_SHARE, VAGUE, Fleet, Spread, WearModel
@@ -12,12 +12,12 @@ from fleetlife._models.wear.paths import Limits, Paths
 
 # Beyond this many standard deviations from the fleet, a unit's own readings begin to overrule it.
 _CONFLICT = 2.5
-_LEAST_NOISE_SCALE = 0.1
+_LEAST_NOISE_SCALE = 0.1  # a judgement: no unit's noise is trusted to be a smaller share of the fleet's
 
 
-def yielding(prior: Spread, estimate: Floats, precision: Floats) -> Floats:
+def widened_prior(prior: Spread, estimate: Floats, precision: Floats) -> Floats:
     """The prior's variance for each unit, widened where its own estimate contradicts the fleet."""
-    error = np.divide(1, precision, out=np.full_like(precision, np.inf), where=precision > 0)
+    error = divided(1.0, precision, np.inf)
     excess = (estimate - prior.mean) ** 2 - _CONFLICT**2 * (prior.predictive + error)
     return prior.predictive + np.maximum(excess, 0.0)
 
@@ -40,9 +40,8 @@ def forecast_units(
             belief = _placed(_updated(model, fleet, paths, apart), unit, belief)
         return Track(fleet.curve, _widened(belief, model, pace_doubt), age)
 
-    return Forecast(
-        track(model.fleet), limits, model.family.monotone, track(model.steeper) if model.steeper else None
-    )
+    steeper = track(model.steeper) if model.steeper else None
+    return Forecast(track(model.fleet), limits, model.family.monotone, steeper)
 
 
 def _placed(read: Belief, unit: Ints, unread: Belief) -> Belief:
@@ -61,13 +60,10 @@ def _widened(belief: Belief, model: WearModel, pace_doubt: Floats | float) -> Be
 def _updated(model: WearModel, fleet: Fleet, paths: Paths, apart: Bools) -> Belief:
     changes = Changes(paths, fleet.curve, fleet.start.mean)
     alone = changes.solve(fleet.noise)
-    scale = np.maximum(
-        (model.noise_prior_weight + alone.squares) / (model.noise_prior_weight + alone.freedom),
-        _LEAST_NOISE_SCALE,
-    )
+    scale = np.maximum(alone.noise_scale(model.noise_prior_weight), _LEAST_NOISE_SCALE)
     solution = changes.solve(fleet.noise, _start_variance(alone, fleet, scale), scale)
 
-    prior = yielding(fleet.rate, solution.own_rate, solution.information)
+    prior = widened_prior(fleet.rate, solution.own_rate, solution.information)
     prior = np.where(apart & (solution.information > 0), (VAGUE * model.margin) ** 2, prior)
     prior += (FINEST_SHARE**2 * model.margin) ** 2
     rate, rate_variance = solution.rate_given(fleet.rate.mean, prior)
@@ -79,9 +75,9 @@ def _updated(model: WearModel, fleet: Fleet, paths: Paths, apart: Bools) -> Beli
     # Satterthwaite's rule, over the shares of a forecast's variance that rest on the fleet and on noise.
     diffusion = fleet.noise.diffusion * scale
     share = borrowed * rate_variance / (rate_variance + diffusion + gauge)
-    noise_doubt = 1 / model.noise_freedom + (model.noise_prior_weight < WearModel.noise_prior_weight) / (
-        model.noise_prior_weight + alone.freedom
-    )
+    noise_doubt: Floats | float = 1 / model.noise_freedom
+    if model.noise_prior_weight < WearModel.noise_prior_weight:
+        noise_doubt += 1 / (model.noise_prior_weight + alone.freedom)
     return Belief(
         level=changes.level[last] - gauge * solution.by_rises[last] + lean * rate,
         rate=rate,
@@ -97,9 +93,9 @@ def _updated(model: WearModel, fleet: Fleet, paths: Paths, apart: Bools) -> Beli
 def _start_variance(alone: Solution, fleet: Fleet, scale: Floats) -> Floats:
     changes, first = alone.changes, alone.changes.paths.first
     clock, informed = changes.clock[first], alone.information > 0
-    rate_error = np.divide(1, alone.information, out=np.zeros_like(clock), where=informed)
+    rate_error = divided(1.0, alone.information)
     error = scale * (alone.gauge[first] + clock * (fleet.noise.diffusion + clock * rate_error))
     # A lone reading at a later age speaks of the rate, unless it shows less than no wear.
     own_start = changes.level[first] - alone.own_rate * clock
     unworn = (own_start - fleet.start.mean) * fleet.rate.mean < 0
-    return yielding(fleet.start, own_start, (informed | (clock == 0) | unworn) / error)
+    return widened_prior(fleet.start, own_start, (informed | (clock == 0) | unworn) / error)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from fleetlife._base.arrays import Floats, Ints
+from fleetlife._base.arrays import Floats, Ints, divided
 from fleetlife._base.obstacles import Obstacle, ObstacleError
 from fleetlife._models.wear.changes import Changes
 from fleetlife._models.wear.model import WearModel
 from fleetlife._models.wear.paths import Paths
 
-_ROUNDS = 30
+_ROUNDS = 30  # of reweighted least squares; a limit on time
 _BETWEEN_SHARES = np.array([0.2, 0.4, 0.6, 0.8, 0.95])[:, None, None]  # of the variance of log rates
-_SCALES = np.geomspace(0.05, 3, 24)[:, None]
+_SCALES = np.geomspace(0.05, 3, 24)[:, None]  # the total variances tried, as multiples of the one seen
 
 
 class OwnRates(NamedTuple):
@@ -27,9 +27,7 @@ class OwnRates(NamedTuple):
 def own_rates(model: WearModel, paths: Paths) -> OwnRates:
     curve = model.fleet.curve
     solution = Changes(paths, curve).solve(model.fleet.noise)
-    variance = np.divide(
-        1, solution.information, out=np.full(len(paths), np.inf), where=solution.information > 0
-    )
+    variance = divided(1.0, solution.information, np.inf)
     way = np.sign(model.fleet.rate.mean) or 1.0
     return OwnRates(way * solution.own_rate, variance, curve.exponent if curve.bends == "time" else 1.0)
 
@@ -70,26 +68,25 @@ def compare_rates(rates: OwnRates, level: Ints, levels: int) -> GroupPaces | Non
     if not 1 < len(np.unique(level)) <= len(level) / 2 or not logs.var():
         return None
     noise, logs = rates.variance[known] / rates.rate[known] ** 2, logs - logs.mean()
-    # A stray unit is the flags' business.
-    logs = np.clip(
-        logs, *np.median(logs) + np.array([-6, 6]) * np.quantile(np.abs(logs - np.median(logs)), 0.75)
-    )
+    # One stray unit must not make its group look different. It gets a flag of its own.
+    reach = 6 * np.quantile(np.abs(logs - np.median(logs)), 0.75)
+    logs = np.clip(logs, np.median(logs) - reach, np.median(logs) + reach)
     shares, total = np.r_[[[[0.0]]], _BETWEEN_SHARES], _SCALES * logs.var()
     weight = 1 / ((1 - shares) * total + noise)
     member = np.argsort(level, kind="stable")
     present, first = np.unique(level[member], return_index=True)
     mass, pull = (np.add.reduceat(values[..., member], first, axis=-1) for values in (weight, weight * logs))
-    kept = 1 / (1 + shares * total * mass)
-    mean = np.sum(kept * pull, axis=-1, keepdims=True) / np.sum(kept * mass, axis=-1, keepdims=True)
+    shrinkage = 1 / (1 + shares * total * mass)
+    mean = np.sum(shrinkage * pull, axis=-1, keepdims=True) / np.sum(shrinkage * mass, axis=-1, keepdims=True)
     pull = pull - mean * mass
     misfit = np.sum(weight * (logs - mean) ** 2 - np.log(weight), axis=-1)
-    misfit -= np.sum(shares * total * kept * pull**2 + np.log(kept), axis=-1) - np.log(
-        np.sum(kept * mass, axis=-1)
-    )
+    misfit -= np.sum(shares * total * shrinkage * pull**2 + np.log(shrinkage), axis=-1)
+    misfit += np.log(np.sum(shrinkage * mass, axis=-1))
     heights = -misfit / 2
     log_factor = logsumexp(heights[1:]) - np.log(len(_BETWEEN_SHARES)) - logsumexp(heights[0])
     best = np.unravel_index(heights[1:].argmax(), heights[1:].shape)
     between = (shares * total)[1:][best].item()
     log_pace, variance = np.zeros(levels + 1), np.full(levels + 1, between)
-    log_pace[present], variance[present] = between * (kept * pull)[1:][best], between * kept[1:][best]
+    log_pace[present] = between * (shrinkage * pull)[1:][best]
+    variance[present] = between * shrinkage[1:][best]
     return GroupPaces(float(log_factor), log_pace / rates.exponent, np.sqrt(variance) / rates.exponent)

@@ -10,15 +10,16 @@ from fleetlife._models.wear.paths import Paths
 
 # A jolt smaller than this share of the way to the limit harms no forecast, however exact the gauge.
 NEGLIGIBLE_SHARE = 0.02
-_LEAST_CHANGES = 4
-_NEIGHBOURS = 4
+_LEAST_CHANGES = 4  # fewer show no usual change to judge by
+_NEIGHBOURS = 4  # the changes, two on each side, that give the expected rate
 # Both come to five standard deviations of normal noise. The second follows noise with a long tail.
 _TIMES_MEDIAN, _TIMES_TAIL, _TAIL = 7.5, 2.6, 0.95
 # At the end of a path, a change of up to this many usual changes more may be wear speeding up.
 CURVE_ALLOWANCE = 1.5
 # In ways to the limit: a change that no wear makes at once, and a reading from which no unit comes back.
 _LEAP, _GROSS = 0.25, 3.0
-_TIMES_SCATTER, _LARGE_SHARE = 12.0, 0.2
+_TIMES_SCATTER = 12.0  # a lone second reading is doubted beyond so many scatters; a judgement
+_LARGE_SHARE = 0.2  # and only if it is also out by this share of the way to the limit
 
 
 class Faults(NamedTuple):

@@ -14,13 +14,15 @@ from fleetlife._models.wear.flags import discoveries
 from fleetlife._models.wear.paths import Paths
 from fleetlife._models.wear.screening import NEGLIGIBLE_SHARE
 
-_LEVELS, _SAMPLED = 8, 4000
-_FEWEST_UNITS, _FEWEST_CHANGES = 5, 20
+_LEVELS = 8  # bands of wear, each with a usual rate of its own
+_SAMPLED = 4000  # changes; a limit on time
+_FEWEST_UNITS, _FEWEST_CHANGES = 5, 20  # judgements of the least evidence for a shared change
 _SURE = 4.5  # standard errors, enough for a search through every date
-_AGREEING, _STANDS_OUT = 0.85, 2.5
+_AGREEING = 0.85  # a judgement: the share of units that must have taken the step
+_STANDS_OUT = 2.5  # a judgement: the step must be so many times those on other dates
 _GAPS_BACK = np.arange(0.5, 4.1, 0.25)  # from a host's last reading, in usual gaps between readings
-_MUCH_FASTER, _FASTEST = 1.5, 10.0
-_FALSE_SHARE = 0.01
+_MUCH_FASTER, _FASTEST = 1.5, 10.0  # judgements: less is not worth a change, and more is a fault in the data
+_FALSE_SHARE = 0.01  # of the hosts found; strict, as a finding moves every forecast on the host
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,27 +45,21 @@ class Gains:
         if len(row) < _FEWEST_CHANGES:
             return None
         took, gained = paths.age[row] - paths.age[row - 1], paths.value[row] - paths.value[row - 1]
-        level, some = paths.value[row] - gained / 2, slice(None, None, 1 + len(row) // _SAMPLED)
+        level = paths.value[row] - gained / 2
+        some = slice(None, None, 1 + len(row) // _SAMPLED)
         order = np.argsort(level[some], kind="stable")
         bands = np.array_split(order, min(_LEVELS, len(order) // 10))
-        levels, rates = [
-            [np.median(values[band]) for band in bands] for values in (level[some], (gained / took)[some])
-        ]
+        levels = [np.median(level[some][band]) for band in bands]
+        rates = [np.median((gained / took)[some][band]) for band in bands]
         expected = np.interp(level, levels, rates) * took
-        # A unit's own habit is judged without its last two changes, which may be the news.
+        # A unit's usual rate is judged without its last two changes, which may be the very change sought.
         path = paths.each(np.arange(len(paths)))[row]
         earlier = row < paths.last[path] - 1
         off, time = (np.bincount(path, values * earlier)[path] for values in (gained - expected, took))
         expected += took * off / (time + 2 * np.median(took[some]))
         excess = gained - expected
-        return cls(
-            row,
-            day[row - 1],
-            day[row],
-            expected,
-            excess,
-            NORMAL_MAD * float(np.median(np.abs(excess[some]))),
-        )
+        scatter = NORMAL_MAD * float(np.median(np.abs(excess[some])))
+        return cls(row, begin=day[row - 1], end=day[row], expected=expected, excess=excess, scatter=scatter)
 
 
 class GaugeShift(NamedTuple):
@@ -79,9 +75,8 @@ def gauge_shift(gains: Gains, margin: float) -> GaugeShift | None:
 
     def across(values: Floats) -> Floats:
         first, beyond = np.searchsorted(days, begin, side="right"), np.searchsorted(days, end, side="right")
-        return np.cumsum(
-            np.bincount(first, values, len(days) + 1) - np.bincount(beyond, values, len(days) + 1)
-        )[:-1]
+        size = len(days) + 1
+        return np.cumsum(np.bincount(first, values, size) - np.bincount(beyond, values, size))[:-1]
 
     total, count = across(excess), across(np.ones(len(excess)))
     score = np.abs(total) / np.sqrt(count) * (count >= _FEWEST_UNITS)
@@ -95,9 +90,8 @@ def gauge_shift(gains: Gains, margin: float) -> GaugeShift | None:
     ended = later.sum() > 2 and abs(np.median(excess[later])) < abs(size) / 3
     ended = ended and size * (np.median(gained[spans]) - np.median(gained[later])) > size**2 / 2
     is_step = ended or (size * usual <= 0 and abs(size) > 1.2 * abs(usual))
-    least = max(
-        NEGLIGIBLE_SHARE * margin, _STANDS_OUT * (np.quantile(elsewhere, 0.9) if len(elsewhere) else 0)
-    )
+    usual_shift = np.quantile(elsewhere, 0.9) if len(elsewhere) else 0
+    least = max(NEGLIGIBLE_SHARE * margin, _STANDS_OUT * usual_shift)
     shared = np.mean(excess[spans] / (size or 1) > 1 / 3) >= _AGREEING
     found = is_step and shared and abs(size) > least and score.max() > _SURE * gains.scatter
     return GaugeShift(float(day), size) if found else None
@@ -127,8 +121,8 @@ def host_changes(gains: Gains, paths: Paths, host: Ints, hosts: int, margin: flo
     weight = 1 / (gains.scatter**2 + (0.15 * expected) ** 2)
     # Most fleets have no host with two surprises, and are spared the search.
     surprised = (excess * np.sign(expected) > 2 * weight**-0.5) & (np.abs(excess) > NEGLIGIBLE_SHARE * margin)
-    witnesses = np.unique(np.column_stack([host, paths.label[row]])[surprised], axis=0)[:, 0]
-    likely = np.bincount(witnesses, minlength=hosts) >= 2
+    surprised_hosts = np.unique(np.column_stack([host, paths.label[row]])[surprised], axis=0)[:, 0]
+    likely = np.bincount(surprised_hosts, minlength=hosts) >= 2
     if not likely.any():
         return None
     last = np.full(hosts, -np.inf)
@@ -138,16 +132,8 @@ def host_changes(gains: Gains, paths: Paths, host: Ints, hosts: int, margin: flo
         values[likely[host]] for values in (begin, end, expected, excess, weight, host)
     )
     exposed = expected * np.clip((end - days[:, host]) / (end - begin), 0, 1)
-    pull, information = (
-        np.array(
-            [
-                np.bincount(host, weight * lever * values, hosts)
-                for lever, values in zip(exposed, of, strict=True)
-            ]
-        )
-        for of in (np.broadcast_to(excess, exposed.shape), exposed)
-    )
-    information += 1e-12
+    pull = np.array([np.bincount(host, weight * lever * excess, hosts) for lever in exposed])
+    information = np.array([np.bincount(host, weight * lever * lever, hosts) for lever in exposed]) + 1e-12
     best = np.argmax(pull / np.sqrt(information), axis=0), np.arange(hosts)
     ratio, error = 1 + pull[best] / information[best], information[best] ** -0.5
     p_value = np.minimum(len(_GAPS_BACK) * ndtr((1 - ratio) / error), 1.0)

@@ -30,7 +30,7 @@ class _FamilyTask:
 
 
 def fit(project: Project) -> list[str]:
-    """Returns the names of the parts that were fitted anew."""
+    """Return the names of the parts that were fitted anew."""
     manifest = current_manifest(project)
     tasks = [_task(project, manifest, entry) for entry in manifest.parts]
     stale = [task for task in tasks if not is_done(task.output)]
@@ -51,9 +51,8 @@ def current_models_file(project: Project) -> Path:
     """The fit stage's models.json, provided it belongs to the validated data and the settings."""
     manifest = current_manifest(project)
     path = project.fitted / MODELS_FILE
-    if not (
-        path.exists() and all(_task(project, manifest, entry).output.exists() for entry in manifest.parts)
-    ):
+    outputs = (_task(project, manifest, entry).output for entry in manifest.parts)
+    if not (path.exists() and all(output.exists() for output in outputs)):
         raise FleetlifeError(
             "The models are missing or out of date. Run `fleetlife fit`, or `fleetlife run`."
         )
@@ -73,15 +72,12 @@ def _family_tasks(tasks: list[_FitTask]) -> list[_FamilyTask]:
     for task in tasks:
         if task.settings.family:
             families[task.settings.family, task.settings.age_unit][task.entry.name] = task.output
-    return [
-        _FamilyTask(
-            members,
-            tasks[0].output.with_name(
-                f"family-{fingerprint(*map(file_hash, members.values()), *members, code_fingerprint())}.json"
-            ),
-        )
-        for members in families.values()
-    ]
+    return [_family_task(members, tasks[0].output.parent) for members in families.values()]
+
+
+def _family_task(members: dict[str, Path], folder: Path) -> _FamilyTask:
+    key = fingerprint(*map(file_hash, members.values()), *members, code_fingerprint())
+    return _FamilyTask(members, folder / f"family-{key}.json")
 
 
 def _fit_family(task: _FamilyTask) -> None:

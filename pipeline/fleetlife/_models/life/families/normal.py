@@ -41,9 +41,8 @@ def _truncated_log_density(t: Floats, mu: Floats, sigma: Floats) -> Floats:
     plain = log_bell(z) - special.log_ndtr(-at_zero)
     if np.all(at_zero < 5):
         return plain - np.log(sigma)
-    return np.where(at_zero < 5, plain, -np.log(mills(at_zero)) - t / sigma * (z + at_zero) / 2) - np.log(
-        sigma
-    )
+    near_exponential = -np.log(mills(at_zero)) - t / sigma * (z + at_zero) / 2
+    return np.where(at_zero < 5, plain, near_exponential) - np.log(sigma)
 
 
 def _score(ratio: Floats) -> Floats:

@@ -8,7 +8,7 @@ from fleetlife._base.obstacles import Obstacle
 from fleetlife._models.life.families.weibull import WEIBULL
 from fleetlife._models.life.family import LOG_LEVEL, WEIBULL_PAPER, Anchor, Family, Parameters
 
-_LOG_ODDS = (-25.0, 12.0)
+_LOG_ODDS = (-25.0, 12.0)  # of the weak share; beyond these there is in effect one population
 # The likelihood grows without limit as one population closes in on a single failure. That spike is no fit.
 _LOG_SHAPE = (-4.0, 3.5)
 

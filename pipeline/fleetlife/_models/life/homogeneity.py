@@ -19,13 +19,13 @@ from fleetlife._models.life.law import Law, quietly
 SCORES = np.linspace(-3, 3, 13)  # normal scores at which each level's log pace is kept
 
 # Shapes of the gamma law, each as likely: groups' rates typically differ sixfold, threefold, ... by half.
-_LIKENESSES = np.array([0.6, 1.2, 2.5, 6.0])[:, None, None, None]
+_HOMOGENEITIES = np.array([0.6, 1.2, 2.5, 6.0])[:, None, None, None]
 _POWER_STEPS = np.linspace(-1, 1, 15)
-_FARTHEST_LOG_POWER = 1.2
-_MOST_LONERS = 24
+_FARTHEST_LOG_POWER = 1.2  # shapes up to about three times greater or less are tried
+_MOST_LONERS = 24  # the oddest levels that are each tried against the rest; a limit on time
 _STEPS = 4  # in which a steady trend is taken
-_MUCH_SERVICE, _MANY_FAILURES, _NEXT_TO_NONE = 0.4, 8, 0.12
-_DRAWS = 2000
+_MUCH_SERVICE, _MANY_FAILURES, _NEXT_TO_NONE = 0.4, 8, 0.12  # judgements, for `spares_many`
+_DRAWS = 2000  # a limit on time
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +100,7 @@ class Stretches:
 
 
 class _Rivals(NamedTuple):
-    """Groupings of one form. The arrays' axes are likeness, power, grouping and group."""
+    """Groupings of one form. The arrays' axes are homogeneity, power, grouping and group."""
 
     members: Ints  # for each grouping, the group of each level
     failures: Floats
@@ -199,7 +199,7 @@ class Comparison:
                 sides = (members[..., None] == np.arange(members.max() + 1)).astype(float)
                 seen, served = failures @ sides, np.moveaxis(exposure @ sides, 0, 1)
             log_rate, error, height = _marginal(seen, served, rate[:, None, None])
-            height += self._own_terms[:, None] + np.log(weight / len(_LIKENESSES)) - alike
+            height += self._own_terms[:, None] + np.log(weight / len(_HOMOGENEITIES)) - alike
             rivals.append(_Rivals(members, seen, served, log_rate, error, np.nan_to_num(height, nan=-np.inf)))
         return rivals
 
@@ -226,10 +226,10 @@ class Comparison:
         ratios, exponents = [], []
         for rivals, counts in zip(self._rivals, _split_like(taken, chances), strict=True):
             at = np.unravel_index(np.repeat(np.arange(counts.size), counts), rivals.log_factor.shape)
-            likeness, exposure = _LIKENESSES.ravel()[at[0], None], rivals.exposure[at[1:]]
+            homogeneity, exposure = _HOMOGENEITIES.ravel()[at[0], None], rivals.exposure[at[1:]]
             mean = np.exp(rivals.log_rate[at] + rivals.error[at] * random.standard_normal(len(exposure)))
-            rates = random.standard_gamma(likeness + rivals.failures[at[2]]) / (
-                likeness / mean[:, None] + exposure
+            rates = random.standard_gamma(homogeneity + rivals.failures[at[2]]) / (
+                homogeneity / mean[:, None] + exposure
             )
             rates /= np.average(rates, axis=1, weights=exposure, keepdims=True)
             ratios.append(np.take_along_axis(rates, rivals.members[at[2]], axis=1))
@@ -245,7 +245,7 @@ def _split_like(values: Ints, arrays: Sequence[Floats]) -> list[Ints]:
 
 def _marginal(failures: Floats, exposure: Floats, rate: Floats) -> tuple[Floats, Floats, Floats]:
     """Groups' rates are integrated out exactly, and their mean by Laplace's method."""
-    k, log_rate = _LIKENESSES, np.log(rate) + 0 * _LIKENESSES
+    k, log_rate = _HOMOGENEITIES, np.log(rate) + 0 * _HOMOGENEITIES
     for _ in range(5):
         mean = np.exp(log_rate)
         share = mean * exposure / (k + mean * exposure)
