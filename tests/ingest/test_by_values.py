@@ -9,8 +9,9 @@ import pytest
 
 import fleetlife as fl
 from tests.exports import Folder
+from tests.ingest.support import bad_rows, findings
 from tests.projects import life_log, make_project
-from tests.support import allows
+from tests.support import allows, refused
 
 F, R = "failed", "running"
 FIVE = "Serial,Hours,Status / S1,110,F / S2,250,S / S3,370,F / S4,420,S / S5,580,S"
@@ -94,7 +95,7 @@ def test_a_life_table_with_withdrawals(read):
 
 
 def test_readouts_that_do_not_add_up_are_refused(read):
-    with pytest.raises(fl.FleetlifeError, match="row 2: column 'At risk': fewer than"):
+    with refused("too_few_at_risk", row=2, column="At risk"):
         read("Hours,At risk,Failed / 10,20,5 / 20,18,2")
 
 
@@ -105,15 +106,15 @@ def test_inspections_that_could_be_either_are_in_doubt(read):
     assert sum(count for (count,) in read(rows, "count", columns={"at_risk": "Inspected"})) == 50
 
 
-def test_marks_on_ages(read):
+def test_marks_on_ages(read, folder):
     assert read("Hours / <10 / 20 / >30 / 40+", "last_good_age", "event") == [
         [0, F],
         [-1, F],
         [-1, R],
         [-1, R],
     ]
-    with pytest.raises(fl.FleetlifeError, match="contradicts the status"):
-        read("Hours,Status / 30+,failed")
+    folder.add("log.csv", "Hours,Status / 30+,failed")
+    assert bad_rows(folder.root / "data/log.csv") == [(2, "contradicts_status", "Hours")]
 
 
 def test_a_spare_with_no_host_does_not_get_the_one_above(read):
@@ -140,10 +141,12 @@ def test_a_batch_whose_units_fail_one_after_another_is_no_unit(read):
     assert len({unit for (unit,) in read(f"Batch,Date,Hours,Status / {rows}", "unit")}) == 8
 
 
-def test_hours_that_may_be_the_hosts_are_in_doubt(read):
+def test_hours_that_may_be_the_hosts_are_in_doubt(read, folder):
     rows = "Tail,Serial,Flight hours,Gyro hours,Status / A,a,9000,50,S / B,b,8000,70,F"
-    with pytest.warns(fl.FleetlifeWarning, match="'Gyro hours' may be the age"):
+    with pytest.warns(fl.FleetlifeWarning, match="column_in_doubt"):
         read(rows, "age")
+    doubt = {"header": "Gyro hours", "role": "age", "instead": "Flight hours"}
+    assert findings(folder.root / "data/log.csv")["column_in_doubt"] == doubt
     assert read(rows, "age", columns={"age": "Flight hours"}) == [[9000], [8000]]
 
 
@@ -252,13 +255,14 @@ def test_snapshots_show_the_serial_number_under_any_header(read, header):
 @pytest.mark.parametrize(
     ("rows", "doubt"),
     [
-        ("Hours,Condition / 10,U/S / 20,SV / 30,SV", "'Condition' may be the status"),
-        ("Hours,Status,Batch size / 10,F,2 / 20,F,3 / 20,S,600", "'Batch size' may be the number of units"),
+        ("Hours,Condition / 10,U/S / 20,SV / 30,SV", {"header": "Condition", "role": "event"}),
+        ("Hours,Status,Batch size / 10,F,2 / 20,F,3 / 20,S,600", {"header": "Batch size", "role": "count"}),
     ],
 )
-def test_strong_evidence_overrules_a_header(read, rows, doubt):
-    with pytest.warns(fl.FleetlifeWarning, match=doubt):
+def test_strong_evidence_overrules_a_header(read, folder, rows, doubt):
+    with pytest.warns(fl.FleetlifeWarning, match="column_in_doubt"):
         read(rows, "age")
+    assert findings(folder.root / "data/log.csv")["column_in_doubt"] == doubt | {"instead": None}
 
 
 def test_two_series_in_one_column_are_in_doubt(folder):
@@ -275,12 +279,12 @@ def test_headings_may_be_statuses(read):
 
 
 def test_cumulative_failures_are_refused(read):
-    with pytest.raises(fl.FleetlifeError, match="added up from row to row"):
+    with refused("cumulative_failures", column="Cumulative failures"):
         read("Hours,Cumulative failures,Sample size / 10,2,50 / 20,5,50")
 
 
 def test_the_order_of_ages_as_headers_settles_their_thousands(folder):
     folder.add("measurements.csv", "Pipe;500;1.000;2.000 / U1;1,5;2,5;3,5 / U2;1,2;2,2;3,2")
     assert set(folder.run().part().measurements["age"]) == {500, 1000, 2000}
-    with pytest.raises(fl.FleetlifeError, match="decimals or thousands"):
+    with refused("ambiguous_header_ages"):
         folder.add("measurements.csv", "Pipe;1.000;2.000 / U1;1,5;2,5 / U2;1,2;2,2").run()

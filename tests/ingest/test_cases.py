@@ -8,7 +8,8 @@ import pytest
 
 import fleetlife as fl
 from tests.command import fleetlife
-from tests.support import allows
+from tests.ingest.support import bad_rows
+from tests.support import allows, refused
 
 CASES = Path(__file__).parent / "cases"
 CRACKS = (94, 167, 1.4854, 71.690)
@@ -86,12 +87,11 @@ def test_serial_numbers_are_read_as_shown():
     assert serials > {"00123", "00124", "1.125", "123456789012"}
 
 
-@pytest.mark.parametrize(
-    ("file", "cause"), [("op_formula_nocache.xlsx", "never calculated"), ("op_jsonl.jsonl", "is JSON")]
-)
-def test_a_refusal_names_the_cause(file, cause):
-    with pytest.raises(fl.FleetlifeError, match=cause):
-        fl.read_operating(CASES / "ordinary-files-refused" / file)
+def test_a_refusal_names_the_cause():
+    folder = CASES / "ordinary-files-refused"
+    assert {code for _, code, _ in bad_rows(folder / "op_formula_nocache.xlsx")} == {"never_calculated"}
+    with refused("json"):
+        fl.read_operating(folder / "op_jsonl.jsonl")
 
 
 def test_the_upper_tier_of_a_header_is_kept():
@@ -104,7 +104,7 @@ def test_the_upper_tier_of_a_header_is_kept():
 @pytest.mark.parametrize("file", ["op_two_row_rev.xlsx", "op_three_row.xlsx"])
 @allows("age_since_new")
 def test_the_advice_on_a_header_in_tiers_gives_the_time_since_new(file):
-    with pytest.raises(fl.FleetlifeError, match=r"(?i)Choose with `columns: \{age: since new hours\}`"):
+    with pytest.raises(fl.FleetlifeError, match=r"(?i)`columns: \{age: since new hours\}`"):
         fl.read_operating(CASES / "two-row-headers" / file)
     assert fl.read_operating(CASES / "two-row-headers" / file, {"age": "Since new Hours"})[
         "age"

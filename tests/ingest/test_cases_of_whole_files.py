@@ -1,5 +1,6 @@
 """Synthetic files that are easily read into a wrong report."""
 
+import re
 import shutil
 from datetime import timedelta
 from pathlib import Path
@@ -13,6 +14,8 @@ import xlsxwriter
 import fleetlife as fl
 from tests.command import fleetlife
 from tests.exports import Folder
+from tests.ingest.support import bad_rows
+from tests.support import refused
 
 CASES = Path(__file__).parent / "cases"
 
@@ -67,8 +70,9 @@ def test_a_duration_under_a_bare_header_follows_the_settings(tmp_path, settings,
 
 
 def test_formulas_that_store_only_a_placeholder_are_refused():
-    told = fleetlife("life", CASES / "formula-with-placeholder-zero/log.xlsx")
-    assert (told.code, "never calculated" in told.err) == (2, True)
+    file = CASES / "formula-with-placeholder-zero/log.xlsx"
+    assert fleetlife("life", file).code == 2
+    assert {code for _, code, _ in bad_rows(file)} == {"never_calculated"}
 
 
 def test_formulas_with_results_are_read(tmp_path):
@@ -139,7 +143,7 @@ def test_a_like_sheet_that_is_left_out_is_a_warning(tmp_path):
             ):
                 sheet.write_row(row, 0, cells)
     told = fleetlife("life", tmp_path / "log.xlsx", "--column", "age=Worked")
-    assert "Warning: The sheet 'South' (3 rows) is not read" in told.err
+    assert re.search(r"Warning: .*'South' \(3 .*\[sheet_left_out\]", told.err, re.DOTALL)
 
 
 def test_time_since_new_beside_time_since_overhaul_in_russian():
@@ -154,7 +158,9 @@ def test_the_sentence_on_ageing_agrees_with_its_bounds():
 def test_shipments_need_months_of_return():
     file = CASES / "shipments-without-month-columns/monthly.csv"
     told = fleetlife("life", file, "--column", "installed=month", "--column", "shipped=added")
-    assert (told.code, "a column for each month of return" in told.err) == (2, True)
+    assert told.code == 2
+    with refused("no_return_months"):
+        fl.read_operating(file, {"installed": "month", "shipped": "added"})
 
 
 def test_a_ukrainian_status_list(tmp_path):

@@ -12,7 +12,8 @@ import xlwt
 import fleetlife as fl
 from fleetlife._ingest.sources import sheet as _sheet
 from fleetlife._ingest.sources import text as _text
-from tests.support import allows
+from tests.ingest.support import bad_rows, findings
+from tests.support import allows, refused
 
 ROWS = [("00123", 1234.5, "failed", "2025-12-31"), ("00124", 950.0, "running", "2025-02-01")]
 CLEAN = "unit,age,event,date\n00123,1234.5,failed,2025-12-31\n00124,950,running,2025-02-01\n"
@@ -87,7 +88,7 @@ def test_old_excel(tmp_path):
     content = (tmp_path / "export.xls").read_bytes()
     at = content.index(b"\x00\x02\x0e\x00") + 8
     (tmp_path / "export.xls").write_bytes(content[:at] + b"\xff" * 4 + content[at + 4 :])
-    with pytest.raises(fl.FleetlifeError, match="cannot be read as a workbook"):
+    with refused("damaged_workbook"):
         read(tmp_path / "export.xls")
 
 
@@ -111,8 +112,12 @@ def test_each_reader_takes_its_own_sheets(tmp_path):
     assert table[["unit", "age"]].to_numpy().tolist() == [["7", 1234.5], ["8", 1.234]]
     assert any("'cover', 'readings'" in note for note in table.attrs["notes"])
     assert fl.read_measurements(path)["value"].tolist() == [0.5]
-    with pytest.raises(fl.FleetlifeError, match="Did you mean 'hours'"):
+    with refused("unknown_sheet", name="hour") as caught:
         fl.read_operating(path, sheets="hour")
+    assert (caught.value.setting, caught.value.figures["suggestion"]["figures"]["nearest"]) == (
+        "sheets",
+        "hours",
+    )
 
 
 def test_sheets_as_parts_and_merged_cells(tmp_path):
@@ -128,7 +133,8 @@ def test_an_error_cell_is_not_a_blank(tmp_path):
     rows = [("unit", "installed", "removed"), ("a", date(2020, 1, 1), date(2021, 1, 1))]
     rows += [("b", date(2020, 1, 1), "#N/A"), ("c", date(2020, 1, 1), "#REF!"), ("#REF!", *rows[1][1:])]
     workbook(tmp_path / "log.xlsx", cover=[("Monthly return",)], log=rows)
-    with pytest.raises(fl.FleetlifeError, match=r"^2 rows.*\n.*row 4: .*'#REF!' is not a date.*\n.*row 5"):
+    assert bad_rows(tmp_path / "log.xlsx") == [(4, "not_a_date", "removed"), (5, "no_serial", "unit")]
+    with pytest.raises(fl.FleetlifeError, match=r"^2 .*\n.*row 4: .*#REF!.*\n.*row 5"):
         fl.read_operating(tmp_path / "log.xlsx")
 
 
@@ -148,9 +154,8 @@ def test_rows_are_numbered_as_in_a_spreadsheet(tmp_path, file):
     file.write_text("\n".join(",".join(map(str, row)) for row in rows))
     workbook(tmp_path / "export.xlsx", log=rows)
     for path in (file, tmp_path / "export.xlsx"):
-        with pytest.raises(
-            fl.FleetlifeError, match=r"row 6: column 'age': 'ten' .*\n.*row 7: column 'age'.*negative"
-        ):
+        assert bad_rows(path) == [(6, "not_a_number", "age")]
+        with pytest.raises(fl.FleetlifeError, match=r"row 6: .*age.*ten.*\n.*row 7: .*'age'.*negative"):
             fl.read_operating(path)
 
 
@@ -162,7 +167,7 @@ def test_code_pages(file, name, encoding):
     file.write_bytes(f"part,age\n{name},1\n".encode(encoding))
     table = fl.read_operating(file)
     assert table["part"].tolist() == [name]
-    assert any("Windows-125" in note for note in table.attrs["notes"])
+    assert findings(file)["encoding_guessed"] == {"encoding": encoding}
 
 
 @pytest.mark.parametrize("piece", [8, 10_000])
@@ -174,30 +179,48 @@ def test_quoted_line_ends(file, piece, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("content", "message"),
+    ("content", "code", "figures"),
     [
-        (b"", "is empty"),
-        (b"unit,age\n", "no rows"),
-        (b'age,remark\n1,"open\n2,x\n3,y\n', "row 2: a quotation mark"),
-        (b'age,remark\n1,"open\n2,"x"\n3,y\n', "row 2: a quotation mark"),
-        (b"unit,age,event\na,1,234,F\n", "row 2: the cells do not line up"),
-        (b"unit,age,event\na,-,F\nb,5,S\n", "row 2: column 'age'"),
-        (b"a,100,F\nb,200,S\n", "no header row"),
-        (b"unit,0,250,500\na,1,2,3\nb,1,2,4\n", "ages or dates"),
-        (b"unit,age,load,event\na,1,5,F\nunit,load,age,event\nb,5,2,S\n", "row 3: a second table"),
-        (b"<html><table>", "web page"),
-        (b"PK\x03\x04broken", "cannot be read as a workbook"),
-        (gzip.compress(CLEAN.encode())[:-12], "cannot be read"),
-        ("part,age\nНасос,1\n".encode() + b"\xe9,2\n", "mixes UTF-8"),
-        (b"age," + b"x," * 3000, "the limit is 2,000"),
-        (b"age\n" + b"1" * 2_000_000, "line of over"),
+        (b"", "empty", {}),
+        (b'age,remark\n1,"open\n2,x\n3,y\n', "open_quote_in_row", {"row": 2}),
+        (b'age,remark\n1,"open\n2,"x"\n3,y\n', "open_quote_in_row", {"row": 2}),
+        (b"a,100,F\nb,200,S\n", "no_header", {}),
+        (b"unit,0,250,500\na,1,2,3\nb,1,2,4\n", "times_as_headers", {}),
+        (b"unit,age,load,event\na,1,5,F\nunit,load,age,event\nb,5,2,S\n", "second_table", {"row": 3}),
+        (b"<html><table>", "web_page", {}),
+        (b"PK\x03\x04broken", "damaged_workbook", {}),
+        (gzip.compress(CLEAN.encode())[:-12], "unreadable", {}),
+        ("part,age\nНасос,1\n".encode() + b"\xe9,2\n", "mixed_encodings", {}),
+        (b"age," + b"x," * 3000, "too_many_columns", {"limit": 2000}),
+        (b"age\n" + b"1" * 2_000_000, "line_too_long", {}),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_refusals(file, content, message):
+def test_refusals(file, content, code, figures):
+    file.write_bytes(content)
+    with refused(code, **figures) as caught:
+        fl.read_operating(file)
+    assert caught.value.file.endswith(file.name)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(b"unit,age\n", "no rows"), (b"unit,age,event\na,-,F\nb,5,S\n", "row 2: .olumn 'age'")],
+)
+def test_a_table_with_no_rows_or_a_missing_age_is_refused(file, content, message):
     file.write_bytes(content)
     with pytest.raises(fl.FleetlifeError, match=message):
         fl.read_operating(file)
+
+
+def test_a_row_has_each_of_its_problems(file):
+    file.write_text("unit,age,event,date\na,1,F,2025-01-01,5\nb,ten,F,soon\nc,1,S,2025-01-01\n")
+    assert bad_rows(file) == [(2, "misaligned", None), (3, "not_a_date", "date"), (3, "not_a_number", "age")]
+
+
+def test_a_number_that_holds_the_delimiter(file):
+    file.write_text("unit,age,event\na,1,234,F\n")
+    assert bad_rows(file) == [(2, "misaligned", None)]
 
 
 def test_missing_file_and_folder(tmp_path):
@@ -212,7 +235,7 @@ def test_files_that_unpack_too_far(tmp_path, file, monkeypatch):
     with zipfile.ZipFile(tmp_path / "export.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * 1_000_000)
     for path in (file, tmp_path / "export.xlsx"):
-        with pytest.raises(fl.FleetlifeError, match="unpacks to more than 200 times"):
+        with refused("unpacks_too_far", limit=200):
             fl.read_operating(path)
 
 
@@ -220,7 +243,7 @@ def test_a_stray_cell_in_the_far_corner(tmp_path):
     book = workbook(tmp_path / "export.xlsx", log=[("age",), (1,)])
     book["log"]["XFD9000"] = "x"
     book.save(tmp_path / "export.xlsx")
-    with pytest.raises(fl.FleetlifeError, match="stray cells"):
+    with refused("too_many_cells"):
         fl.read_operating(tmp_path / "export.xlsx")
 
 

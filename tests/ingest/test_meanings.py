@@ -5,18 +5,29 @@ import pytest
 
 import fleetlife as fl
 from fleetlife._ingest.sources import text as _text
-from tests.support import allows
+from tests.ingest.support import bad_rows, findings
+from tests.support import allows, refused
 
 F, R = "failed", "running"
 
 
 @pytest.fixture
-def read(tmp_path):
-    def reading(rows, reader=fl.read_operating, **settings):
-        (tmp_path / "cell_7.csv").write_text(rows.replace(" / ", "\n"), encoding="utf-8")
-        return reader(tmp_path / "cell_7.csv", **settings)
+def file(tmp_path):
+    return tmp_path / "cell_7.csv"
 
-    return reading
+
+@pytest.fixture
+def saved(file):
+    def saving(rows):
+        file.write_text(rows.replace(" / ", "\n"), encoding="utf-8")
+        return file
+
+    return saving
+
+
+@pytest.fixture
+def read(saved):
+    return lambda rows, reader=fl.read_operating, **settings: reader(saved(rows), **settings)
 
 
 @pytest.mark.parametrize(
@@ -74,35 +85,71 @@ def test_statuses(read, rows, events):
     [
         (
             "unit;age / a;1.234 / b;951",
-            "row 2, column 'age'.*decimal",
+            {"code": "decimals_or_thousands", "row": 2, "column": "age"},
             {"decimal": "comma"},
             "age",
             [1234, 951],
         ),
-        ("unit\tage / a\t1,234", "decimal", {"decimal": "comma"}, "age", [1.234]),
-        ("age,status / 1,1 / 2,2", "'1', '2'.*events", {"events": {1: R, 2: F}}, "event", [R, F]),
-        ("age,status / 1,F / 2,swapped", "row 3.*'swapped'", {"events": {"Swapped": F}}, "event", [F, F]),
-        ("age,status / 1,F / 2,", "status is missing", {"events": {"": R}}, "event", [F, R]),
-        ("age,verdict / 1,Fail / 2,Pass", "'Pass'", {"events": {"pass": R}}, "event", [F, R]),
-        ("TSN,CSN / 1,2", "could be the age", {"columns": {"age": "csn"}}, "age", [2]),
-        ("age,age / 1,2", "could be the age", {"columns": {"age": "age (2)"}}, "age", [2]),
-        ("id,time / a,30 / a,10", "between_failures", {"ages": "between_failures"}, "age", [30, 40]),
-        ("age,date / 1,01/02/2025", "date_order", {"date_order": "month_first"}, "date", ["2025-01-02"]),
+        ("unit\tage / a\t1,234", {"code": "decimals_or_thousands"}, {"decimal": "comma"}, "age", [1.234]),
+        (
+            "age,status / 1,1 / 2,2",
+            {"code": "unknown_status", "cells": ["1", "2"]},
+            {"events": {1: R, 2: F}},
+            "event",
+            [R, F],
+        ),
+        (
+            "age,status / 1,F / 2,swapped",
+            {"code": "unknown_status", "row": 3, "cells": ["swapped"]},
+            {"events": {"Swapped": F}},
+            "event",
+            [F, F],
+        ),
+        (
+            "age,verdict / 1,Fail / 2,Pass",
+            {"code": "unknown_status", "cells": ["Pass"]},
+            {"events": {"pass": R}},
+            "event",
+            [F, R],
+        ),
+        ("TSN,CSN / 1,2", {"code": "several_fit", "role": "age"}, {"columns": {"age": "csn"}}, "age", [2]),
+        (
+            "age,age / 1,2",
+            {"code": "several_fit", "role": "age"},
+            {"columns": {"age": "age (2)"}},
+            "age",
+            [2],
+        ),
+        ("id,time / a,30 / a,10", {"code": "totals_or_gaps"}, {"ages": "between_failures"}, "age", [30, 40]),
+        (
+            "age,date / 1,01/02/2025",
+            {"code": "date_order", "cells": ["01/02/2025"]},
+            {"date_order": "month_first"},
+            "date",
+            ["2025-01-02"],
+        ),
     ],
 )
 @allows("all_rows_failed")
 def test_questions_and_their_answers(read, rows, question, answer, column, expected):
-    with pytest.raises(fl.FleetlifeError, match=question):
+    with refused(**question) as caught:
         read(rows)
+    assert caught.value.setting.partition(".")[0] in answer
     found = read(rows, **answer)[column]
     assert (found.astype(str) if column == "date" else found).tolist() == expected
+
+
+def test_a_missing_status_is_refused_until_it_has_a_meaning(read, saved):
+    rows = "age,status / 1,F / 2,"
+    assert bad_rows(saved(rows)) == [(3, "no_status", "status")]
+    assert read(rows, events={"": R})["event"].tolist() == [F, R]
 
 
 def test_day_and_month_order_is_one_for_the_whole_column(read, monkeypatch):
     monkeypatch.setattr(_text, "PIECE_CHARACTERS", 4)
     table = read("unit,age,value,date / a,1,0,01/02/2025 1:05 PM / a,2,0,01/13/2025", fl.read_measurements)
     assert table["date"].astype(str).tolist() == ["2025-01-02 13:05:00", "2025-01-13 00:00:00"]
-    with pytest.raises(fl.FleetlifeError, match="opposite orders"):
+    with refused("date_order", cells=["13/01/2025", "01/13/2025"]):
         read("age,date / 1,13/01/2025 / 2,01/13/2025")
 
 
@@ -182,16 +229,15 @@ def test_totals_are_skipped_and_names_like_them_are_not(read, rows, ages):
 )
 @pytest.mark.parametrize("header", ["date", "Month"])
 @allows("all_rows_failed")
-def test_a_month_alone_is_its_first_day(read, header, month):
+def test_a_month_alone_is_its_first_day(read, file, header, month):
     table = read(f"unit;age;{header} / a;1;{month}")
     assert table["date"].astype(str).tolist() == ["2025-12-01"]
-    assert any("first day" in note for note in table.attrs["notes"])
+    assert findings(file)["months_as_first_day"] == {"header": header}
 
 
 @pytest.mark.parametrize("cell", ["2025.1", "13.2025", "Dec 25", "25-Dec", "202", "0025-12-31"])
-def test_scraps_of_dates_are_refused(read, cell):
-    with pytest.raises(fl.FleetlifeError, match="is not a date"):
-        read(f"unit;age;date / a;1;{cell}")
+def test_scraps_of_dates_are_refused(saved, cell):
+    assert bad_rows(saved(f"unit;age;date / a;1;{cell}")) == [(2, "not_a_date", "date")]
 
 
 @pytest.mark.parametrize("blank", [" .  .", "00.00.0000", "9999-12-31", "01.01.0001 0:00:00", "1900-01-01"])
@@ -218,29 +264,31 @@ def test_a_placeholder_is_no_removal_date(read, blank):
         ("Unserviceable", F),
     ],
 )
-def test_the_header_says_what_one_means(read, header, one):
+def test_the_header_says_what_one_means(read, file, header, one):
     table = read(f"age;{header} / 1;1 / 2;0", columns={"event": header})
     assert table["event"].tolist() == [one, R if one == F else F]
-    assert not any("does not say" in note for note in table.attrs["notes"])
+    assert "flag_meaning_unknown" not in findings(file, columns={"event": header})
 
 
 @pytest.mark.parametrize("header", ["x7", "Failed in service"])
-def test_a_flag_of_unknown_sense_is_a_failure_with_a_warning(read, header):
+def test_a_flag_of_unknown_sense_is_a_failure_with_a_warning(read, file, header):
     with pytest.warns(fl.FleetlifeWarning, match=r"\[flag_meaning_unknown\]"):
         table = read(f"age,{header} / 1,1 / 2,0", columns={"event": header})
     assert table["event"].tolist() == [F, R]
-    assert "does not say" in table.attrs["notes"][0]
+    assert findings(file, columns={"event": header})["flag_meaning_unknown"] == {"header": header}
+    assert f"'{header}'" in table.attrs["notes"][0]
 
 
-def test_failures_are_not_lost_among_removals(read):
+def test_failures_are_not_lost_among_removals(read, file):
     rows = "age,status,why / 1,removed,failure / 2,removed,scheduled / 3,installed,"
-    with pytest.raises(fl.FleetlifeError, match="event: why"):
+    with refused("failures_among_removals", other="why"):
         read(rows)
     table = read(rows, columns={"event": "why"}, events={"scheduled": "removed", "": R})
     assert table["event"].tolist() == [F, "removed", R]
     with pytest.warns(fl.FleetlifeWarning, match=r"\[removals_without_failures\]"):
         table = read(rows.replace("failure", "leak"))
-    assert "removals and no failure" in table.attrs["notes"][-1]
+    assert findings(file)["removals_without_failures"] == {"header": "status"}
+    assert "`event`" in table.attrs["notes"][-1]
 
 
 @allows("all_rows_failed")
@@ -258,7 +306,6 @@ def test_hours_since_overhaul_are_not_the_age(read):
     assert read("Hours (since overhaul),Time / 1,10")["age"].tolist() == [10]
 
 
-@pytest.mark.parametrize(("serial", "cause"), [("1,23457E+11", "rounded"), ("UNKNOWN", "missing")])
-def test_a_serial_that_several_units_would_share(read, serial, cause):
-    with pytest.raises(fl.FleetlifeError, match=f"row 3: column 'sn'.*{cause}"):
-        read(f"sn;age;event / 12E3;1;F / {serial};2;F")
+@pytest.mark.parametrize(("serial", "cause"), [("1,23457E+11", "rounded_serial"), ("UNKNOWN", "no_serial")])
+def test_a_serial_that_several_units_would_share(saved, serial, cause):
+    assert bad_rows(saved(f"sn;age;event / 12E3;1;F / {serial};2;F")) == [(3, cause, "sn")]

@@ -9,7 +9,7 @@ import yaml
 
 import fleetlife as fl
 from fleetlife._ingest.proposal.draft import draft_params
-from tests.support import ROOT, allows, public_data
+from tests.support import ROOT, allows, public_data, refused
 
 PAGE = (ROOT / "docs" / "reference" / "input-layouts.md").read_text(encoding="utf-8")
 SETTINGS = {
@@ -98,7 +98,7 @@ def test_times_between_failures_are_never_silently_total_ages():
     with pytest.warns(fl.FleetlifeWarning, match=r"\[rows_as_separate_units\]"):
         table = fl.read_operating(path)
     assert any("between_failures" in note for note in table.attrs["notes"])
-    with pytest.raises(fl.FleetlifeError, match="between_failures"):
+    with refused("totals_or_gaps"):
         fl.read_operating(path, {"unit": "aircraft"})
 
 

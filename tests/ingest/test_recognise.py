@@ -6,6 +6,7 @@ from fleetlife import FleetlifeError
 from fleetlife._cli.options import file_settings
 from fleetlife._ingest.proposal.draft import draft_params
 from tests.exports import Folder
+from tests.support import refused
 
 
 def draft(folder):
@@ -51,6 +52,18 @@ def test_an_open_question_stands_in_the_draft(tmp_path):
     text = draft(Folder(tmp_path).add("log.csv", "hours,status / 1,1 / 2,2"))
     assert "TO SETTLE: data/log.csv, row 3" in text
     assert list(yaml.safe_load(text)["inputs"]) == ["operating"]
+
+
+def test_files_with_one_fault_are_refused_together(tmp_path):
+    folder = Folder(tmp_path).add("operating/4.csv", "a,100,F / b,200,S")
+    for month in (1, 2, 3):
+        folder.add(f"operating/{month}.csv", "unit,age,status / " + "a,1,F / " * month + "b,2,odd")
+    with refused("same_for_others") as caught:
+        folder.run()
+    codes = [code.partition(".")[2] for code in caught.value.message.codes]
+    assert (codes, caught.value.setting) == (["unknown_status", "same_for_others", "no_header"], "events")
+    places = [line.partition(":")[0] for line in str(caught.value).splitlines()]
+    assert places == ["data/operating/1.csv, row 3, column 'status'", "data/operating/4.csv"]
 
 
 def test_command_line_options_become_settings():

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from fleetlife._base.errors import FileRefusal
+from fleetlife._base.messages import on_files
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -13,19 +13,20 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _WESTERN_ALONE = {sign.encode("cp1252") for sign in "à²³º×Ø"}
-CODE_PAGES = {"cp1251": "Windows-1251 (Cyrillic)", "cp1252": "Windows-1252 (Western)"}
+CODE_PAGES = ("cp1251", "cp1252")
 
 
 def marked_encoding(opening: bytes) -> str | None:
-    """By a byte-order mark."""
+    """Return the encoding that a byte-order mark names, if there is one."""
     return next((name for mark, name in _MARKS.items() if opening.startswith(mark)), None)
 
 
 def code_page(evidence: bytes, file: str) -> str:
+    """Return the one of `CODE_PAGES` that the text is in."""
     as_utf8 = evidence.decode("utf-8", "replace")
     damaged = as_utf8.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 2 * damaged:
-        raise FileRefusal(file, "mixes UTF-8 with another encoding. Save it again as UTF-8.")
+        raise on_files.mixed_encodings(file=file)
     # Cyrillic words have no plain letters in them; accented Latin letters stand among plain ones.
     words = re.findall(rb"[A-Za-z\xb2\xb3\xb9\xba\xbf-\xff]+", evidence)
     marked = [word for word in words if not word.isascii() and word not in _WESTERN_ALONE]

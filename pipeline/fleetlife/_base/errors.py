@@ -28,15 +28,9 @@ class FleetlifeError(Exception):
         self.file, self.row, self.column = (self.figures.get(name) for name in ("file", "row", "column"))
 
 
-class FileRefusal(FleetlifeError):
-    """Files that are refused for one `cause` can be told of together."""
-
-    def __init__(self, place: str, cause: str) -> None:
-        super().__init__(place, cause)
-        self.place, self.cause = place, cause
-
-    def __str__(self) -> str:
-        return f"{self.place}: {self.cause}"
+class FileRefusal(FleetlifeError):  # TRANSITION
+    def __init__(self, place: str, cause: str = "") -> None:
+        super().__init__(f"{place}: {cause}" if cause else place)
 
 
 class FleetlifeWarning(UserWarning):

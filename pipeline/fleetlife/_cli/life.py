@@ -77,8 +77,8 @@ def life(
     from fleetlife._api.arguments import checked_ages, checked_confidence, checked_share
     from fleetlife._api.life import check_distribution
     from fleetlife._api.reading import checked_operating
+    from fleetlife._ingest.findings import unexplained
     from fleetlife._project.one_file import assess_file, check_page_name, log_parts, write_page
-    from fleetlife._project.stages.ingest import unexplained
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
 

@@ -78,8 +78,8 @@ def wear(
     from fleetlife._api.arguments import checked_confidence, checked_limits, checked_share
     from fleetlife._api.degradation import checked_readings, unit_table, wear_settings
     from fleetlife._api.reading import checked_measurements
+    from fleetlife._ingest.findings import unexplained
     from fleetlife._project.one_file import assess_file, check_page_name, write_page
-    from fleetlife._project.stages.ingest import unexplained
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
 

@@ -16,24 +16,21 @@ from pandas.api.types import union_categoricals
 from pydantic import BaseModel
 
 from fleetlife._base.arrays import Dates, Ints, first_of_run, last_of_run
-from fleetlife._base.cache import code_fingerprint, recall
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.files import fingerprint, safe_name
+from fleetlife._base.files import safe_name
 from fleetlife._base.frames import as_frame, columns_of, read_table, write_columns
-from fleetlife._base.messages import Finding, on_input
+from fleetlife._base.messages import Finding, on_files, on_input, on_sheets
 from fleetlife._fleet.tables import RUNNING
 from fleetlife._fleet.validated import InputFile
 from fleetlife._ingest.cells.columns import Parsed, as_text
 from fleetlife._ingest.cells.vocabulary import AGE_UNITS
 from fleetlife._ingest.layout.roles import age_unit, spare_headers
 from fleetlife._ingest.sources.sheet import FILE_STRIDE
-from fleetlife._project.folder import Project
 
 INDEX_FILE = "index.json"
 PLAN_FILE = "plan.arrow"
-MAX_PARTS = 25_000
-BATCH_ROWS = 3_000_000
-RECENT = np.timedelta64(31, "D")
+MAX_PARTS = 25_000  # a judgement: more are likely to be serial numbers, and each part costs files and time
+BATCH_ROWS = 3_000_000  # written at a time; a limit on memory
+RECENT = np.timedelta64(31, "D")  # a month, the usual time between exports
 _NO_DATE = np.datetime64("NaT", "ns")
 
 
@@ -83,7 +80,7 @@ class Source(BaseModel):
     @property
     def in_years(self) -> bool:
         """Whether its dates of installation are years alone."""
-        return on_input.bare_years(header=self.columns.get("installed", "")) in self.findings
+        return on_sheets.bare_years(header=self.columns.get("installed", "")) in self.findings
 
     @property
     def ages_are_durations(self) -> bool:
@@ -116,27 +113,12 @@ class Index(BaseModel):
     plan_files: list[InputFile] = []
 
 
-def made_with(project: Project) -> str:
-    return fingerprint(
-        code_fingerprint(), project.settings.inputs.model_dump(), project.settings.named_columns
-    )
-
-
-def read_index(project: Project) -> Index:
-    path = project.ingested / INDEX_FILE
-    if not path.exists() or (stored := recall(path))["made_with"] != made_with(project):
-        raise FleetlifeError(
-            "The ingested files are missing or out of date. Run `fleetlife ingest`, or `fleetlife run`."
-        )
-    return Index.model_validate(stored)
-
-
 def describe(
     parsed: Parsed, table: str, rows: int, parts: dict[str, Share], filtered: Ints | None = None
 ) -> Source:
-    """For a sheet that has been read to its end. `filtered` are one file's rows, if it holds several."""
+    """Describe a sheet that has been read to its end. `filtered` are one file's rows, if it holds several."""
     filtered = np.array(sorted(parsed.sheet.filtered), dtype=int) if filtered is None else filtered
-    empty = on_input.all_rows_filtered(rows=len(filtered)) if len(filtered) else on_input.no_rows()
+    empty = on_sheets.all_rows_filtered(rows=len(filtered)) if len(filtered) else on_sheets.no_rows()
     runs = filtered - np.arange(len(filtered))
     clock = next(filter(None, map(parsed.roles.get, ("age", "meter", "usage"))), None)
     return Source(
@@ -170,13 +152,14 @@ def _as_day(moment: np.datetime64) -> date | None:
 
 
 def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> dict[int, dict[str, Share]]:
-    """By the place of each file in a stack, or under 0 for a lone sheet."""
+    """Write the rows, and return the parts' shares by each file's place in its stack: 0 for a lone sheet."""
     shares: dict[int, dict[str, Share]] = defaultdict(dict)
     parts: set[str] = set()
     for number, batch in enumerate(_batches(frames)):
         member, row = np.divmod(batch["row"].to_numpy(), FILE_STRIDE)
         cells = pd.util.hash_pandas_object(batch.drop(columns=["row", "part"]), index=False).to_numpy()
-        columns, dates = columns_of(batch) | {"row": row}, sound_dates(batch)
+        columns = columns_of(batch) | {"row": row}
+        dates = sound_dates(batch)
         by_part = batch.groupby("part", observed=True).indices
         check_part_count(len(parts := parts | by_part.keys()))
         for part, rows in by_part.items():
@@ -209,10 +192,7 @@ def _hashed(so_far: str, values: np.ndarray) -> str:
 
 def check_part_count(parts: int) -> None:
     if parts > MAX_PARTS:
-        raise FleetlifeError(
-            f"The input names more than {MAX_PARTS:,} parts, which is the limit. If serial numbers "
-            "were read as parts, name the right column with `columns: {part: HEADER}`. Else split the fleet."
-        )
+        raise on_files.too_many_parts(limit=MAX_PARTS)
 
 
 def _taken(values: Any, rows: Ints) -> Any:

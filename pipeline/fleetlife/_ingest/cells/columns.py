@@ -1,11 +1,10 @@
 """Turns cells into typed columns, by the decimal mark and date order that each column shows."""
 
-import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,135 +14,25 @@ import pyarrow.compute as pc
 
 from fleetlife._base.arrays import Bools, Dates, Floats, Ints
 from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import on_input, on_reading
-from fleetlife._base.wording import quoted
+from fleetlife._base.messages import Message, on_cells, on_columns, on_input, on_reading, on_sheets, unpacked
 from fleetlife._fleet.tables import DEFAULT_PART
-from fleetlife._ingest.cells.dates import day_texts, parse_dates, parse_times, read_day
+from fleetlife._ingest.cells.conventions import Conventions
+from fleetlife._ingest.cells.dates import parse_dates, parse_times
 from fleetlife._ingest.cells.measures import age_unit_named, factor
 from fleetlife._ingest.cells.numbers import (
-    AMBIGUOUS,
-    bare,
-    decimal_evidence,
     has_no_value,
     like_thousands,
     matching,
     parse_numbers,
     plain_numbers,
-    thousands_evidence,
     undressed,
 )
-from fleetlife._ingest.cells.vocabulary import (
-    CELL_ERRORS,
-    NO_NAME,
-    NO_SERIAL,
-    NO_VALUE,
-    UNCALCULATED,
-)
-from fleetlife._ingest.layout.roles import DATE_ROLES, TEXT_ROLES, Roles, age_unit, holds_numbers
+from fleetlife._ingest.cells.vocabulary import CELL_ERRORS, NO_NAME, NO_SERIAL, NO_VALUE, UNCALCULATED
+from fleetlife._ingest.layout.roles import Roles, age_unit, holds_numbers
 from fleetlife._ingest.sources.sheet import Piece, Sheet
 from fleetlife._settings.inputs import TableInput
 
-# What a number such as 1,234 usually means beside each delimiter. Anything else is asked about.
-_USUAL_DECIMAL = {(",", ","): "point", (";", ","): "comma"}
-_NEVER_CALCULATED = "the formula was never calculated; open the workbook in a spreadsheet program and save it"
-_ORDERS = ("day_first", "month_first")
-
-
-class Conventions:
-    def __init__(self, sheet: Sheet, settings: TableInput, numeric: list[str], dated: list[str]) -> None:
-        self._sheet, self._settings, self._numeric, self._dated = sheet, settings, numeric, dated
-        self.decimal = cache(self._decimal)
-        self.date_order = cache(self._date_order)
-        self._marks = cache(self._marks_of)
-
-    @property
-    def point_is_decimal(self) -> bool:
-        """Whether 1.234, in a column of nothing but plain numbers, needs no second thought."""
-        if self._settings.decimal:
-            return self._settings.decimal == "point"
-        return self._sheet.delimiter not in (";", "\t")
-
-    @property
-    def is_guessed(self) -> bool:
-        return not self._settings.decimal
-
-    def _cells(self, header: str) -> Iterator[pa.Array]:
-        return (piece.cells[header].cast(pa.string()) for piece in self._sheet.pieces())
-
-    def _marks_of(self, header: str) -> set[str]:
-        marks = set().union(*map(decimal_evidence, self._cells(header)))
-        # A workbook's stored numbers say nothing of how its text cells were typed.
-        return marks if self._sheet.delimiter else marks - {"point"}
-
-    def _decimal(self, header: str) -> str:
-        if self._settings.decimal:
-            return self._settings.decimal
-        own = self._marks(header)
-        if len(own) == 1:
-            return min(own)
-        row, cell = self._first_match(header, AMBIGUOUS, bare)
-        mark = "," if "," in cell else "."
-        if not own and mark == "." and self.point_is_decimal:
-            return "point"
-        hints = own or thousands_evidence(
-            pa.concat_arrays([bare(cells.unique()) for cells in self._cells(header)])
-        )
-        hints = hints or set().union(*map(self._marks, self._numeric))
-        decimal = min(hints) if len(hints) == 1 else None
-        if not hints:
-            decimal = _USUAL_DECIMAL.get((self._sheet.delimiter, mark))
-        if decimal is None:
-            raise self._sheet.refusal(
-                f"'{cell}' may have decimals or thousands. Set `decimal: point` or `decimal: comma`.",
-                row,
-                header,
-            )
-        self._sheet.note(
-            on_input.decimal_mark_guessed(
-                header=header, mark=mark, is_decimal=(decimal == "comma") == (mark == ",")
-            )
-        )
-        return decimal
-
-    def _first_match(
-        self, header: str, pattern: str, read: Callable[[pa.Array], pa.Array] = lambda cells: cells
-    ) -> tuple[int, str]:
-        for piece in self._sheet.pieces():
-            cells = read(piece.cells[header].cast(pa.string()))
-            if (at := pc.index(pc.match_substring_regex(cells, pattern), True).as_py()) >= 0:
-                return int(piece.rows[at]), cells[at].as_py()
-        return 0, ""
-
-    def _days(self, header: str) -> dict[str, list[str]]:
-        """A column's dates that only one order can read, by that order, and under "" those that both can."""
-        found: dict[str, list[str]] = {}
-        for text in dict.fromkeys(text for cells in self._cells(header) for text in day_texts(cells)):
-            day = read_day(text)
-            if day.day_first != day.month_first:
-                possible = [order for order in _ORDERS if getattr(day, order)]
-                found.setdefault(possible[0] if len(possible) == 1 else "", []).append(text)
-        return found
-
-    def _date_order(self, header: str) -> str:
-        if self._settings.date_order:
-            return self._settings.date_order
-        days = self._days(header)
-        orders = days.keys() - {""}
-        examples = [days[order][0] for order in sorted(orders)] or days[""][:1]
-        if not orders:
-            orders = {order for other in self._dated for order in self._days(other)} - {""}
-        if not orders and all("." in text for text in days[""]):
-            orders = {"day_first"}
-        if len(orders) != 1:
-            cause = "put day and month in opposite orders" if examples[1:] else "may be day or month first"
-            raise self._sheet.refusal(
-                f"{quoted(examples)} {cause}. Set `date_order: day_first` or `date_order: month_first`.",
-                self._first_match(header, f"^{re.escape(examples[-1])}")[0],
-                header,
-            )
-        order = min(orders)
-        self._sheet.note(on_input.date_order_guessed(header=header, order=order))
-        return order
+_LONGEST_QUOTE = 60  # characters of a cell, so that a message about it stays readable
 
 
 # The user's own columns carry this mark until validation ends, so that they clash with no other.
@@ -193,8 +82,12 @@ def as_text(cells: pa.Array, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorica
 
 
 class Problem(NamedTuple):
-    text: str
+    packed: str
     kind: str  # the same for every row with this fault, whatever its cell holds
+
+
+def _packed(problems: Sequence[Problem]) -> str:
+    return "\n".join(problem.packed for problem in problems)
 
 
 class Measured(NamedTuple):
@@ -204,13 +97,15 @@ class Measured(NamedTuple):
 
 
 class Cells:
-    """A header of None stands for a column that the sheet lacks."""
+    """Reads the columns of a piece, and notes its bad rows. A header of None is a column that it lacks."""
 
     def __init__(self, sheet: Sheet, piece: Piece, conventions: Conventions) -> None:
-        self.sheet, self.piece, self._conventions = sheet, piece, conventions
+        self.sheet = sheet
+        self.piece = piece
+        self._conventions = conventions
         self.size = len(piece.rows)
         self._problems: dict[int, tuple[Problem, ...]] = {}
-        self.fault(piece.misaligned, "the cells do not line up with the header; check the row's delimiters")
+        self.fault(piece.misaligned, on_cells.misaligned)
 
     def branch(self) -> "Cells":
         """A copy whose further faults are its own."""
@@ -218,15 +113,29 @@ class Cells:
         other._problems = dict(self._problems)
         return other
 
-    def fault(self, bad: Bools, cause: str, header: str | None = None) -> None:
-        """Marks rows as bad. In `cause`, {cell} stands for the cell under `header`."""
+    def fault(self, bad: Bools, cause: Callable[..., Message], header: str | None = None) -> None:
+        """Mark rows as bad. With a `header`, the message gets it as `column`, and the row's `cell` there."""
+
+        @cache
+        def problem(cell: str | None) -> Problem:
+            own = on_cells.never_calculated if cell == UNCALCULATED else cause
+            message = own(column=header, cell=(cell or "")[:_LONGEST_QUOTE]) if header else own()
+            return Problem(message.packed, kind=f"{message.code} {header}")
+
         at = np.flatnonzero(bad)
         shown = self.piece.cells[header].take(at).cast(pa.string()).to_pylist() if header else [""] * len(at)
         for row, cell in zip(at.tolist(), shown, strict=True):
-            place = f"column '{header}': " if header else ""
-            own = _NEVER_CALCULATED if cell == UNCALCULATED else cause
-            problem = Problem(place + own.replace("{cell}", f"'{cell!s:.60}'"), place + own)
-            self._problems[row] = (*self._problems.get(row, ()), problem)
+            self._problems[row] = (*self._problems.get(row, ()), problem(cell))
+
+    def refuse_faults(self) -> None:
+        """Raise an error for the first bad row, in a table that is of no use without it."""
+        if self._problems:
+            at = min(self._problems)
+            problem = unpacked(_packed(self._problems[at]))
+            column = problem.figures.get("column")
+            raise on_columns.bad_row(
+                file=self.sheet.label, row=self.piece.rows[at], column=column, problem=problem
+            )
 
     def has_fault(self) -> Bools:
         faulty = np.zeros(self.size, dtype=bool)
@@ -236,7 +145,7 @@ class Cells:
     def problems(self) -> dict[str, pd.Categorical]:
         rows = self._problems.values()
         return {
-            "problem": self._of_faulty_rows(["; ".join(one.text for one in row) for row in rows]),
+            "problem": self._of_faulty_rows([_packed(row) for row in rows]),
             "problem_kind": self._of_faulty_rows([row[0].kind for row in rows]),
         }
 
@@ -249,43 +158,33 @@ class Cells:
     def text(self, header: str | None, blanks: tuple[str, ...] = NO_NAME) -> pd.Categorical:
         return as_text(self.piece.cells[header], blanks) if header else same_text("", self.size)
 
-    def name(
-        self,
-        header: str | None,
-        what: str,
-        default: str = "",
-        placeholders: tuple[str, ...] = (),
-        optional: Bools | None = None,
-    ) -> pd.Categorical:
-        """Text that no row may lack, unless it is `optional` there."""
+    def name(self, header: str | None, role: str, default: str = "") -> pd.Categorical:
+        """Return text that no row may lack."""
         if header is None:
             return same_text(default, self.size)
-        names = self.text(header, (*NO_NAME, *CELL_ERRORS, *placeholders))
-        self.fault(
-            (names == "") & (True if optional is None else ~optional),
-            f"the {what} is missing; fill it in",
-            header,
-        )
+        names = self.text(header, (*NO_NAME, *CELL_ERRORS))
+        self.fault(names == "", partial(on_cells.no_name, role=role), header)
         return names
 
     def serial(self, header: str | None, default: str = "", optional: Bools | None = None) -> pd.Categorical:
-        """Placeholders and rounded numbers would make one unit of several."""
-        serials = self.name(header, "serial number", default, NO_SERIAL, optional)
-        rounded = matching(pa.array(serials.categories, pa.string()), r"(?i)^[0-9]([.,][0-9]+)?e\+[0-9]+$")
-        if header and rounded.any():
-            cause = "a spreadsheet has rounded the serial number to {cell}; export the column as text"
-            self.fault(rounded[serials.codes], cause, header)
-        dated = matching(pa.array(serials.categories, pa.string()), r"^[0-9]{4}-[01][0-9]-[0-3][0-9]$")
-        if header and not self.sheet.delimiter and 0 < dated.sum() < len(dated):
+        """Return the serial numbers. Placeholders and rounded numbers would make one unit of several."""
+        if header is None:
+            return same_text(default, self.size)
+        serials = self.text(header, (*NO_NAME, *CELL_ERRORS, *NO_SERIAL))
+        missing = serials == ""
+        self.fault(missing if optional is None else missing & ~optional, on_cells.no_serial, header)
+        names = pa.array(serials.categories, pa.string())
+        rounded = matching(names, r"(?i)^[0-9]([.,][0-9]+)?e\+[0-9]+$")
+        self.fault(rounded[serials.codes], on_cells.rounded_serial, header)
+        dated = matching(names, r"^[0-9]{4}-[01][0-9]-[0-3][0-9]$")
+        if not self.sheet.delimiter and 0 < dated.sum() < len(dated):
             self.sheet.note(on_reading.date_among_serials(header=header, cell=serials.categories[dated][0]))
         return serials
 
     def parse(self, header: str, clock: bool = False) -> tuple[Floats, Bools]:
         cells = self.piece.cells[header]
-        is_text = pa.types.is_string(cells.type)
-        if (not is_text or self._conventions.point_is_decimal) and (
-            numbers := plain_numbers(cells)
-        ) is not None:
+        may_be_plain = not pa.types.is_string(cells.type) or self._conventions.point_is_decimal
+        if may_be_plain and (numbers := plain_numbers(cells)) is not None:
             if pa.types.is_duration(cells.type):
                 numbers *= factor("hours", age_unit(header) or "") or 1
             return numbers, np.zeros(self.size, dtype=bool)
@@ -299,9 +198,11 @@ class Cells:
         return values
 
     def _judge_numbers(self, header: str, values: Floats, unreadable: Bools) -> None:
-        self.fault(unreadable, "{cell} is not a number; correct it", header)
+        self.fault(unreadable, on_cells.not_a_number, header)
         if self._conventions.is_guessed and (cell := like_thousands(self.piece.cells[header], values)):
-            self.sheet.note(on_input.decimals_or_thousands(header=header, cell=cell))
+            self.sheet.note(
+                on_sheets.decimals_or_thousands(header=header, cell=cell, whole=cell.replace(".", ""))
+            )
 
     def measured(self, header: str | None, clock: bool = False, open_ends: bool = False) -> Measured:
         """A number that may have a mark or a unit of measure. With `open_ends`, * and -1 are no number."""
@@ -318,15 +219,17 @@ class Cells:
         return Measured(np.where(values == -1, np.nan, values) if open_ends else values, marks, units)
 
     def meter(self, header: str | None) -> Floats:
-        """In the header's unit of measure, or else that which is mostly typed beside a number."""
+        """Return the readings in the header's unit of measure, or else in the one that is typed most."""
         read = self.measured(header, clock=True)
-        self.fault(read.marks != "", "{cell} is not a number; correct it", header)
+        self.fault(read.marks != "", on_cells.not_a_number, header)
         if header is None or not (typed := [unit for unit in read.units.categories if unit]):
             return read.values
         usual = age_unit(header) or age_unit_named(max(typed, key=lambda unit: (read.units == unit).sum()))
         self.sheet.units[header] = usual
         factors = np.array([factor(unit or usual, usual) for unit in read.units.categories], dtype=float)
-        self.fault(np.isnan(factors)[read.units.codes], f"{{cell}} is not in {usual}; correct it", header)
+        self.fault(
+            np.isnan(factors)[read.units.codes], partial(on_cells.other_age_unit, age_unit=usual), header
+        )
         return read.values * factors[read.units.codes]
 
     def units_of(self, figures: Measured, column: str | None, default: str) -> pd.Categorical:
@@ -351,19 +254,17 @@ class Cells:
             return np.full(self.size, np.datetime64("NaT", "ns"))
         cells = self.piece.cells[header]
         dates, unreadable, guesses = parse_dates(cells, lambda: self._conventions.date_order(header))
-        early = (
-            unreadable & matching(cells.cast(pa.string()).fill_null(""), r"\b1[0-7][0-9][0-9]\b")
-            if unreadable.any()
-            else unreadable
-        )
-        self.fault(early, "{cell} is before 1800, which is too early; correct it", header)
-        self.fault(unreadable & ~early, "{cell} is not a date; write it as 2025-12-31", header)
+        early = unreadable.copy()
+        if unreadable.any():
+            early &= matching(cells.cast(pa.string()), r"\b1[0-7][0-9][0-9]\b")
+        self.fault(early, on_cells.too_early, header)
+        self.fault(unreadable & ~early, on_cells.not_a_date, header)
         for guess in guesses:
-            self.sheet.note(guess(header))
+            self.sheet.note(guess(header=header))
         if time is None:
             return dates
         since_midnight, unreadable = parse_times(self.piece.cells[time])
-        self.fault(unreadable, "{cell} is not a time of day; write it as 18:30", time)
+        self.fault(unreadable, on_cells.not_a_time, time)
         return (dates.astype("datetime64[D]") + since_midnight).astype(dates.dtype)
 
     def without(self, header: str, blanked: Bools) -> "Cells":
@@ -400,19 +301,15 @@ class Cells:
 
 @dataclass(frozen=True)
 class Parsed:
-    """Each frame has `row`, `part`, `problem` ("" if sound) and `problem_kind`. Text is categorical."""
+    """Each frame has `row`, `part`, `problem` and `problem_kind`. Text is categorical.
+
+    A `problem` is "" in a sound row, and otherwise packed messages, one on each line.
+    """
 
     sheet: Sheet
     roles: Roles
     frames: Iterator[pd.DataFrame]
     readings: Sequence[str] = ()  # the headers of the columns that hold them
-
-
-def conventions_of(sheet: Sheet, roles: Roles, settings: TableInput) -> Conventions:
-    dated = [header for role, header in roles.items() if role in DATE_ROLES]
-    other = {header for role, header in roles.items() if role in TEXT_ROLES}
-    numeric = [header for header in sheet.headers if header not in {*dated, *other}]
-    return Conventions(sheet, settings, numeric, dated)
 
 
 def named_part(sheet: Sheet, settings: TableInput, default: str = DEFAULT_PART) -> str:

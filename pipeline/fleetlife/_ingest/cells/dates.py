@@ -11,13 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fleetlife._base.arrays import Bools, Dates
-from fleetlife._base.messages import Finding, on_input, on_logs
+from fleetlife._base.messages import Finding, on_logs, on_sheets
 from fleetlife._ingest.cells.numbers import has_no_value, matching
 from fleetlife._ingest.cells.vocabulary import MONTHS
 
 # pandas cannot hold a difference of much more than 290 years.
 _YEARS = range(1800, 2200)
-_EXCEL_EPOCH, _EXCEL_DAYS = date(1899, 12, 30), range(10_000, 80_000)
+_EXCEL_EPOCH = date(1899, 12, 30)
+_EXCEL_DAYS = range(10_000, 80_000)  # 1927 to 2119; a smaller number could be a year
 # The time of day is kept as the clock showed it; a time zone is dropped.
 _DAY_AND_TIME = (
     r"(?is)^(?P<day>.*?)(?:(?:T|,?\s+)(?P<hour>[01]?[0-9]|2[0-3]):(?P<minute>[0-5][0-9])"
@@ -42,7 +43,7 @@ _MONTH_ALONE = [
         r"(?P<month>[^\W\d_]{3,})[-.](?P<year>[0-9]{2})",  # as Excel shows a month
     )
 ]
-Guess = Callable[[str], Finding]  # of the column's header
+Guess = Callable[..., Finding]  # takes the column's `header`
 
 
 class Day(NamedTuple):
@@ -73,21 +74,21 @@ def month_number(word: str) -> int:
 @lru_cache(maxsize=1 << 16)
 def read_day(text: str) -> Day:
     if _PLACEHOLDER.fullmatch(text):
-        return Day(None, None, on_input.placeholder_dates, 0, True)
+        return Day(None, None, on_sheets.placeholder_dates, is_blank=True)
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=\d)\s*(р|г|року|года)?\.?$", "", text.lower())
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+", "", text)
     if (serial := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text)) and int(serial[1]) in _EXCEL_DAYS:
         day = _EXCEL_EPOCH + timedelta(int(serial[1]))
         fraction = float("0." + (serial[2] or ".")[1:])
-        return Day(day, day, on_input.excel_dates, round(fraction * 86_400))
+        return Day(day, day, on_sheets.excel_dates, seconds=round(fraction * 86_400))
     if (whole := re.fullmatch(r"([0-9]{4})([.,]0+)?", text)) and (first_day := _date(whole[1], 1, 1)):
-        return Day(first_day, first_day, on_input.bare_years)
+        return Day(first_day, first_day, on_sheets.bare_years)
     if re.fullmatch(r"[0-9]{8}(\.0)?", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:8]}"
     if alone := next(filter(None, (form.fullmatch(text) for form in _MONTH_ALONE)), None):
         # The first, as a spreadsheet takes it, and so that due dates err early.
         same = _date(alone["year"], month_number(alone["month"]) or alone["month"], 1)
-        return Day(same, same, on_input.months_as_first_day if same else None)
+        return Day(same, same, on_sheets.months_as_first_day if same else None)
     fields = re.findall(r"[0-9]+|[^\W\d_]+", text)
     shape = "".join(str(min(len(field), 5)) if field[0] in "0123456789" else "m" for field in fields)
     if re.fullmatch("4[12m][12]", shape):
@@ -96,7 +97,7 @@ def read_day(text: str) -> Day:
     if not re.fullmatch("([12][12m]|m[12])[24]", shape):
         return Day(None, None)
     first, second, year = fields
-    guess = on_input.two_digit_years if len(year) == 2 else None
+    guess = on_sheets.two_digit_years if len(year) == 2 else None
     if "m" in shape:
         same = (
             _date(year, month_number(first), second)
@@ -110,13 +111,10 @@ def read_day(text: str) -> Day:
 def header_day(header: str) -> np.datetime64 | None:
     """The date that a header is, if it leaves no doubt of day and month."""
     day = read_day(header.removesuffix("T00:00:00"))
-    either = day.day_first if "." in header else day.day_first or day.month_first
-    certain = "." in header or day.day_first == day.month_first or not (day.day_first and day.month_first)
-    return (
-        np.datetime64(either, "ns")
-        if either and certain and not re.fullmatch(r"[0-9]+([.,][0-9]*)?", header)
-        else None
-    )
+    if re.fullmatch(r"[0-9]+([.,][0-9]*)?", header):
+        return None
+    possible = ({day.day_first} if "." in header else {day.day_first, day.month_first}) - {None}
+    return np.datetime64(possible.pop(), "ns") if len(possible) == 1 else None
 
 
 def dated_headers(headers: list[str]) -> dict[str, np.datetime64]:
@@ -164,7 +162,8 @@ def parse_dates(cells: pa.Array, order: Callable[[], str]) -> tuple[Dates, Bools
     blank = np.array([day.is_blank for day in days], dtype=bool)[day_text.indices.to_numpy()]
     unreadable = np.isnat(dates) & ~has_no_value(encoded.dictionary) & ~blank
     codes = encoded.indices.to_numpy()
-    return dates[codes], unreadable[codes], list(dict.fromkeys(day.guess for day in days if day.guess))
+    guesses = {id(day.guess): day.guess for day in days if day.guess}
+    return dates[codes], unreadable[codes], list(guesses.values())
 
 
 def _since_midnight(hour: pa.Array, minute: pa.Array, second: pa.Array, half: pa.Array) -> np.ndarray:
@@ -200,7 +199,7 @@ def parse_times(cells: pa.Array) -> tuple[np.ndarray, Bools]:
 
 
 def unix_times(cells: pa.Array) -> Dates | None:
-    """None unless the column's first cells are mostly such. Any other cell has no date."""
+    """Return a column of Unix times as dates, or None if most of its first cells are something else."""
     if pa.types.is_floating(cells.type):
         cells = pc.if_else(pc.is_finite(cells), cells, None).cast(pa.int64(), safe=False)
     if not (pa.types.is_string(cells.type) or pa.types.is_integer(cells.type)):
@@ -211,6 +210,6 @@ def unix_times(cells: pa.Array) -> Dates | None:
     texts = cells.cast(pa.string()).fill_null("")
     readable = matching(texts, _UNIX_TIME)
     seconds = pc.utf8_slice_codeunits(pc.if_else(readable, texts, "0"), 0, 10).cast(pa.int64()).to_numpy()
-    return np.where(readable, seconds.astype("datetime64[s]"), np.datetime64("NaT", "s")).astype(
-        "datetime64[ns]"
+    return np.where(
+        readable, seconds.astype("datetime64[s]").astype("datetime64[ns]"), np.datetime64("NaT", "ns")
     )

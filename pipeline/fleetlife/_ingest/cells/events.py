@@ -1,7 +1,7 @@
 """Reads status words and codes as events, and asks about those that could mean either thing."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetlife._base.arrays import Bools
-from fleetlife._base.messages import on_input, on_logs
-from fleetlife._base.wording import quoted
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_cells, on_columns, on_input, on_logs, on_sheets
 from fleetlife._fleet.tables import ADJUSTED, FAILED, RENEWED, RUNNING
 from fleetlife._ingest.cells.columns import Cells, as_text, recoded
 from fleetlife._ingest.cells.vocabulary import (
@@ -32,7 +32,9 @@ from fleetlife._ingest.layout.roles import match, split_header, words_of
 from fleetlife._ingest.sources.sheet import Sheet
 from fleetlife._settings.inputs import OperatingInput
 
-_MOST_STATUSES, _MOST_FINDINGS = 10, 500
+_MOST_STATUSES = 10  # a judgement: a column with more distinct words is no status
+_MOST_FINDINGS = 500  # a column with more distinct texts is not searched for "no fault found", to save time
+_MOST_STATUS_CODES = 4  # a judgement: more distinct numbers than this are counts
 _OPPOSITE = {FAILED: RUNNING, RUNNING: FAILED}
 _LEGEND = re.compile(r"\b(\w+)\s*[-=:–—]\s*([^\W\d][^,;/()=\d]*)")
 
@@ -44,6 +46,12 @@ def word(cell: str) -> str:
     return plain(cell) or cell
 
 
+def words_meant(cells: Iterable[str | None]) -> set[str]:
+    """Return the words that a setting's values match. True and false match any word for them."""
+    words = {word(cell or "") for cell in cells}
+    return words | (YES if "true" in words else set()) | (NO if "false" in words else set())
+
+
 def words_in(sheet: Sheet, header: str) -> set[str]:
     return {word(cell) for cell in as_text(sheet.first.cells[header], NO_VALUE).categories} - {""}
 
@@ -53,7 +61,7 @@ def holds_statuses(sheet: Sheet, header: str) -> bool:
     if len(sheet.first.cells[header].unique()) > _MOST_STATUSES:
         return False
     found = words_in(sheet, header)
-    if plain(header) in OUTCOME_FLAGS and set() < found <= YES | NO:
+    if plain(header) in OUTCOME_FLAGS and found and found <= YES | NO:
         return True
     # F alone may be any code, but beside S or C it is a failure; and a column that says "failed" says enough.
     meanings = {STATUSES.get(one) for one in found}
@@ -86,19 +94,24 @@ def read_statuses(cells: Cells, header: str, settings: OperatingInput) -> pd.Cat
         # A log that marks the end of observation has one other kind of row: the event that recurs.
         meanings |= dict.fromkeys(unknown, FAILED)
     elif UNCALCULATED in unknown:
-        cells.fault(column == UNCALCULATED, "", header)
+        cells.fault(column == UNCALCULATED, on_cells.never_calculated, header)
     elif unknown:
         row = cells.piece.rows[np.argmax(column.isin(unknown))]
-        raise cells.sheet.refusal(_asking(unknown, list(meanings)), row, header)
+        raise _unknown_statuses(cells.sheet, row, header, unknown, list(meanings))
     guessed = {
         word(cell): (cell, meaning)
         for cell, meaning in sorted(meanings.items())
         if meaning and word(cell) not in {*given, meaning}
     }
-    if guessed:
-        cells.sheet.note(on_input.statuses_guessed(header=header, events=dict(guessed.values())))
+    note_statuses(cells.sheet, header, dict(guessed.values()))
     codes, statuses = pd.factorize(np.array([meanings.get(cell) or "" for cell in column.categories], object))
     return pd.Categorical.from_codes(codes[column.codes], statuses)
+
+
+def note_statuses(sheet: Sheet, header: str, events: Mapping[str, str]) -> None:
+    if events:
+        guesses = [on_sheets.read_as(text=cell, meaning=event) for cell, event in events.items()]
+        sheet.note(on_input.statuses_guessed(header=header, events=events, guesses=guesses))
 
 
 def _flag_meanings(sheet: Sheet, header: str, found: set[str]) -> dict[str, str]:
@@ -121,7 +134,7 @@ def _by_legend(sheet: Sheet, header: str) -> str | None:
         if word(code) in YES | NO and (meaning := STATUSES.get(plain(text)) or _by_name(text))
     }
     if len(meanings) > 1 or not meanings <= _OPPOSITE.keys():
-        raise sheet.refusal("the header's codes are not understood. Map them with `events`.", column=header)
+        raise on_columns.unknown_legend(file=sheet.label, column=header)
     return next(iter(meanings), None)
 
 
@@ -137,7 +150,8 @@ def _answer_asked_for(header: str) -> str | None:
     """The meaning of yes, where the header is a question such as "failed" or "censored"."""
     if split_header(header)[0] in SURVIVAL_FLAGS:
         return RUNNING
-    words, fails = words_of(header), _names_failure(header)
+    words = words_of(header)
+    fails = _names_failure(header)
     survives = not SURVIVAL_FLAGS.isdisjoint([*words, *map("".join, pairwise(words))])
     if survives == fails:
         return None
@@ -148,34 +162,29 @@ def _names_failure(header: str) -> bool:
     return any(len(one) > 1 and STATUSES.get(one) == FAILED for one in words_of(header))
 
 
-def _asking(unknown: list[str], cells: list[str]) -> str:
+def _unknown_statuses(
+    sheet: Sheet, row: int, header: str, unknown: list[str], cells: list[str]
+) -> FleetlifeError:
     codes = sorted(cell for cell in cells if word(cell).isdigit())
-    if codes and len(codes) > 4:
-        return (
-            f"{quoted(codes)} are not statuses. If they count failures, and another column the units that "
-            "began each interval or were inspected, set `columns: {failures: HEADER, at_risk: HEADER}` or "
-            "`columns: {failures: HEADER, inspected: HEADER}`. Only if no unit was withdrawn before the last "
-            "inspection, set `inspected_units` to their number. Otherwise map them under `events`."
-        )
+    if len(codes) > _MOST_STATUS_CODES:
+        return on_columns.counts_as_status(file=sheet.label, row=row, column=header, cells=codes)
     # Where 2 is a code, 1 need not be a failure.
     asked = codes if set(codes) & set(unknown) else unknown
-    example = ", ".join(f"{cell:.40}: ..." for cell in asked[:4])
-    return (
-        f"the meaning of the status {quoted(asked)} is not known. Set `events: {{{example}}}`, "
-        "each to running, failed, removed, renewed or adjusted, or to left for a failure at some time "
-        "before the age."
+    return on_columns.unknown_status(
+        file=sheet.label, row=row, column=header, cells=asked, example=events_to_fill_in(asked)
     )
+
+
+def events_to_fill_in(cells: list[str]) -> str:
+    """Return the start of an `events` setting for these cells, as in "U: ..., T: ..."."""
+    return ", ".join(f"{cell:.40}: ..." for cell in cells[:4])
 
 
 def cohorts(cells: Cells, roles: Mapping[str, str]) -> pd.Categorical:
     written = cells.text(roles.get("cohort"))
     names = [COHORTS.get(word(name), "") for name in written.categories]
     known = recoded(written, pa.array(names, pa.string()))
-    cells.fault(
-        (written != "") & (known == ""),
-        "{cell} is no cohort; write lead, line or monitored",
-        roles.get("cohort"),
-    )
+    cells.fault((written != "") & (known == ""), on_cells.not_a_cohort, roles.get("cohort"))
     return known
 
 

@@ -33,7 +33,7 @@ class Measure(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def measure(text: str) -> Measure | None:
-    """None for a word that is no known unit. Letter case tells milli from mega."""
+    """Return None for a word that is no known unit. Letter case tells milli from mega."""
     text = unicodedata.normalize("NFKC", text).strip(" [().]")
     for prefix, scale in _PREFIXES.items():
         symbol = text.removeprefix(prefix)
@@ -58,7 +58,7 @@ def age_unit_named(unit: str) -> str:
 
 
 def factor(unit: str, target: str) -> float | None:
-    """What turns a figure in `unit` into one in `target`, if anything does."""
+    """Return the factor from `unit` to `target`, or None if they do not convert."""
     one, other = measure(unit), measure(target)
     if unit.casefold() == target.casefold():
         # Between mV and MV, the likelier difference is a typist's.

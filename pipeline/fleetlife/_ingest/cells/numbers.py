@@ -11,9 +11,8 @@ from fleetlife._base.arrays import Bools, Floats
 from fleetlife._ingest.cells.measures import measure
 from fleetlife._ingest.cells.vocabulary import NO_VALUE
 
-FIGURE = re.compile(
-    r"(?:[<>≤≥]=? ?)?[-+−]?[.,]?\d[\d\s.,:/'eE+TZ-]*"
-)  # a number, date or time, by its look alone
+# A number, date or time, by its look alone.
+FIGURE = re.compile(r"(?:[<>≤≥]=? ?)?[-+−]?[.,]?\d[\d\s.,:/'eE+TZ-]*")
 _GAP = "[ '’\xa0\u2009\u202f]"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark, and the one between thousands
 # Read with either mark, and a thousand times apart.
@@ -113,7 +112,7 @@ def bare(cells: pa.Array) -> pa.Array:
 
 
 def rising_figures(cells: list[str]) -> list[Floats]:
-    """Headers as figures or NaN, under each decimal mark that differs. Only those that rise, if any do."""
+    """Return the cells as numbers or NaN, once for each decimal mark. Prefer the readings that rise."""
     figures = bare(pa.array(cells, pa.string()))
     point, comma = (
         parse_numbers(figures, mark, clock=True)[0] for mark in (lambda: "point", lambda: "comma")
@@ -132,7 +131,7 @@ def decimal_evidence(cells: pa.Array) -> set[str]:
 
 
 def thousands_evidence(cells: pa.Array) -> set[str]:
-    """950 beside 1,200: whatever writes decimals would have written 950,000 or 1,2."""
+    """Return the decimal marks that 950 beside 1,200 suggests: with decimals, it would be 950,000 or 1,2."""
     if not matching(cells, r"^[1-9][0-9]{0,2}$").any() or matching(cells, r"^[0-9]{4,}$").any():
         return set()
     return {name for name, (_, mark) in _MARKS.items() if matching(cells, rf"[{mark}][0-9]{{2}}0$").any()}

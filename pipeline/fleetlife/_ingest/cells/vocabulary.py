@@ -421,34 +421,11 @@ AVERAGES = "average|avg|mean|median|середнє|среднее|mittelwert|moy
 NO_NAME = ("-", "--", "–", "—", "?", "n/a", "#n/a", "б/н", "н/д")
 UNCALCULATED = "#uncalculated"  # stands for a formula whose result the workbook lacks
 DITTOS = (
-    '"',
-    '""',
-    "''",
-    "〃",
-    "”",
-    "„",
-    "»",
-    '-"-',
-    "-//-",
-    "-„-",
-    "-»-",
-    "—//—",
-    "ditto",
-    "Ditto",
-    "то же",
+    '"', '""', "''", "〃", "”", "„", "»", '-"-', "-//-", "-„-", "-»-", "—//—", "ditto", "Ditto", "то же",
     "те саме",
-)
+)  # fmt: skip
 CELL_ERRORS = (
-    UNCALCULATED,
-    "#ref!",
-    "#value!",
-    "#name?",
-    "#div/0!",
-    "#num!",
-    "#н/д",
-    "#ссылка!",
-    "#знач!",
-    "#имя?",
-)
+    UNCALCULATED, "#ref!", "#value!", "#name?", "#div/0!", "#num!", "#н/д", "#ссылка!", "#знач!", "#имя?",
+)  # fmt: skip
 NO_SERIAL = ("null", "unknown", "unk", "tbd", "nsn", "бн", "без номера", "немає", "нет")
 NO_VALUE = (*NO_NAME, "na", "n.a.", "nan", "nat", "null", "none", ".", "\\n", "<na>")

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise, zip_longest
 
@@ -10,9 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fleetlife._base.errors import FileRefusal, FleetlifeError
-from fleetlife._base.messages import on_input
-from fleetlife._base.wording import quoted
+from fleetlife._base.messages import on_files, on_sheets
 from fleetlife._ingest.cells.dates import header_day
 from fleetlife._ingest.cells.measures import measure
 from fleetlife._ingest.cells.numbers import FIGURE, rising_figures
@@ -22,33 +20,31 @@ from fleetlife._ingest.layout.summary_rows import data_rows
 from fleetlife._ingest.sources.sheet import Piece, Sheet, check_columns, distinct_headers
 from fleetlife._settings.inputs import TableInput
 
-HEAD_ROWS, _TITLE_ROWS = 200, 50
-_FIGURES_IN_TITLES = 5
+# How far to look for the header. These are judgements of how long titles get, and they limit the time.
+HEAD_ROWS = 200  # the rows that show what the data looks like
+_TITLE_ROWS = 50  # the rows that may be the header
+_FIGURES_IN_TITLES = 5  # the rows of a title that may look like data
 _UNIT = re.compile(r"\[.+\]|\(.+\)|%|-+")
 _BLANKS = " \t\r\n\x1a\xa0\u2009\u200b\u202f\ufeff"
 
 Grid = list[list[str]]
 
 
-class NoHeaderError(FleetlifeError):
-    """The file is a table, and a setting would make it readable."""
-
-
 @dataclass(frozen=True)
 class Top:
     """How a table begins."""
 
-    skipped: int  # rows down to and including the header, and any row of units below it
-    cells: list[str]  # of the header; empty where there is none
-    width: int  # of a usual row
-    recognised: int  # a score: how many of the header's cells are known
+    skipped: int = 0  # rows down to and including the header, and any row of units below it
+    cells: Sequence[str] = ()  # of the header; empty where there is none
+    width: int = 0  # of a usual row
+    recognised: int = 0  # a score: how many of the header's cells are known
     units: tuple[str, ...] = ()  # of measure, from a row below the header
 
 
 def find_top(head: Grid, settings: TableInput) -> Top:
     rows = {number: cells for number, row in enumerate(head) if (cells := _without_blank_end(row))}
     if not rows:
-        return Top(0, [], 0, 0)
+        return Top()
     shapes = {number: _figures_at(cells) for number, cells in rows.items()}
     usual = Counter(shape for shape in reversed(shapes.values()) if shape).most_common(1)
     width = Counter(len(cells) for cells in reversed(rows.values())).most_common(1)[0][0]
@@ -73,7 +69,7 @@ def find_top(head: Grid, settings: TableInput) -> Top:
     if top := _times_as_headers(rows, shapes, width):
         return top
     if not above:
-        return Top(0, [], max(map(len, rows.values())), 0)
+        return Top(width=max(map(len, rows.values())))
     best = max(above, key=header_rank)
     below = rows[best + 1] if best + 1 in above else []
     if usual and (cells := _repeating_tiers(rows, shapes, above[-1])):
@@ -97,11 +93,12 @@ def find_top(head: Grid, settings: TableInput) -> Top:
 def _times_as_headers(
     rows: dict[int, list[str]], shapes: dict[int, tuple[int, ...]], width: int
 ) -> Top | None:
-    """The first row with figures, if they are ages or dates that rise from column to column."""
+    """Return the first row with figures as the header, if they are ages or dates that rise along it."""
     number = next((number for number in rows if len(shapes[number]) > 1), None)
     if number is None or not (below := [rows[later] for later in rows if later > number]):
         return None
-    cells, start = rows[number], shapes[number][0]
+    cells = rows[number]
+    start = shapes[number][0]
     if not start or shapes[number] != tuple(range(start, len(cells))) or len(cells) < width:
         return None
     days = [header_day(cell) for cell in cells[start:]]
@@ -122,12 +119,13 @@ def _times_as_headers(
         return None
     # "Hours" above the ages is their unit.
     unit = "".join(f" {cell}" for cell in over[start : start + 1] if plain(cell) in AGE_UNITS and not dated)
-    return Top(number + 1, [*labels, *(cell + unit for cell in cells[start:])], width, 2)
+    return Top(number + 1, [*labels, *(cell + unit for cell in cells[start:])], width, recognised=2)
 
 
 def _repeating_tiers(rows: dict[int, list[str]], shapes: dict[int, tuple[int, ...]], last: int) -> list[str]:
-    """The headers, if their lowest row repeats names that the rows above tell apart; else nothing."""
-    cells, joined = rows[last], False
+    """Return the joined headers if the rows above tell apart names that the lowest repeats, or else []."""
+    cells = rows[last]
+    joined = False
     for number in range(last - 1, last - 3, -1):
         upper = rows.get(number, [])
         twice = {cell for cell, times in Counter(cells).items() if cell and times > 1}
@@ -152,7 +150,7 @@ def _repeating_tiers(rows: dict[int, list[str]], shapes: dict[int, tuple[int, ..
 
 
 def _is_row_of_units(cells: list[str], figures: tuple[int, ...]) -> bool:
-    """Units above the columns of figures, and no names: a bad first row of data has those."""
+    """Whether the row has units above the columns of figures. With any name in it, it is bad data."""
     filled = {place: cell for place, cell in enumerate(cells) if cell}
     units = {place for place, cell in filled.items() if measure(cell) or _UNIT.fullmatch(cell)}
     kinds = {place for place, cell in filled.items() if plain(cell) in KINDS_OF_CELL}
@@ -160,12 +158,13 @@ def _is_row_of_units(cells: list[str], figures: tuple[int, ...]) -> bool:
 
 
 def _two_tiers(upper: list[str], lower: list[str]) -> list[str]:
-    """The headers, if some of the upper row span several of the lower; else nothing."""
+    """Return the joined headers if some cells of the upper row span several of the lower, or else []."""
     pairs = list(zip_longest(upper, lower, fillvalue=""))
     continued = [bool(under and not over) for over, under in pairs]
     if continued[0] or not any(continued):
         return []
-    cells, group = [], ""
+    cells = []
+    group = ""
     for (over, under), continues, spans in zip(pairs, continued, [*continued[1:], False], strict=True):
         group = over or group
         if under and (continues or spans):
@@ -205,21 +204,16 @@ def grid_sheet(
     top = find_top(head, settings)
     cells = top.cells
     if settings.header:
-        top = Top(0, [], top.width, 0)
+        top = Top(width=top.width)
         cells = [*settings.header, *[""] * (top.width - len(settings.header))]
     elif not cells and top.width == 1:
         cells = ["column_1"]
     elif not top.width:
-        raise FileRefusal(file, "is empty. Export it again, or take it away.")
+        raise on_files.empty(file=file)
     elif not cells and roles_named(opening := next(filter(any, head))) and _figures_at(opening)[1:]:
-        raise NoHeaderError(
-            f"{file}: the headers {quoted(opening, 4)} are partly figures. If they are ages or dates, give "
-            "each reading a row of unit, age and value. If this row is data, set `header: [unit, age]`."
-        )
+        raise on_files.figures_in_header(file=file, headers=opening)
     elif not cells:
-        raise NoHeaderError(
-            f"{file}: has no header row. Add one, or name the columns in order with `header: [unit, age]`."
-        )
+        raise on_files.no_header(file=file)
     # What pandas calls a row index that had no header.
     cells = ["" if re.fullmatch(r"Unnamed: \d+", cell) else cell for cell in cells]
     headers = distinct_headers(cells)
@@ -234,14 +228,14 @@ def grid_sheet(
         file,
         headers,
         read,
-        name,
-        delimiter,
-        frozenset(unnamed),
+        name=name,
+        delimiter=delimiter,
+        unnamed=frozenset(unnamed),
         units=dict(zip(headers, top.units, strict=False)),
         top_rows=top.skipped,
     )
     if any(map(_without_blank_end, head[: max(top.skipped - 1, 0)])):
-        sheet.note(on_input.titles_skipped(rows=top.skipped))
+        sheet.note(on_sheets.titles_skipped(rows=top.skipped))
     return sheet
 
 

@@ -7,9 +7,8 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 
-from fleetlife._base.errors import unknown_name
-from fleetlife._base.messages import on_input, on_logs, on_reading
-from fleetlife._base.wording import quoted, setting
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_columns, on_logs, on_names, on_reading, on_sheets
 from fleetlife._ingest.cells.dates import TIME_OF_DAY, day_texts, read_day, unix_times
 from fleetlife._ingest.cells.measures import measure
 from fleetlife._ingest.cells.numbers import bare, has_no_value, matching, parse_numbers
@@ -43,26 +42,14 @@ Roles = dict[str, str]  # the header of each role that has a column
 
 DATE_ROLES = ("date", "installed", "removal_date", "retired")
 TEXT_ROLES = (
-    "part",
-    "unit",
-    "event",
-    "host",
-    "mode",
-    "cohort",
-    "parameter",
-    "position",
-    "order",
-    "fitted_unit",
-    "age_unit",
-    "value_unit",
-    "time",
-    "quality",
-    "service",
-)
+    "part", "unit", "event", "host", "mode", "cohort", "parameter", "position", "order", "fitted_unit",
+    "age_unit", "value_unit", "time", "quality", "service",
+)  # fmt: skip
 UNIT_ROLES = ("age_unit", "value_unit")
 # These follow from several headers together, or from the values.
 _NEVER_BY_HEADER = (*UNIT_ROLES, *TABLE_ROLES)
-_SAMPLE = 1000
+_SAMPLE = 1000  # cells by which a column is judged; a limit on time
+_MOST_MEASURES = 50  # a judgement: a column with more distinct words holds no units of measure
 _MOSTLY = 0.9  # of a column's cells, so that a few slips do not hide what it is
 
 
@@ -133,6 +120,11 @@ def find_header(sheet: Sheet, name: str) -> str | None:
     return name if name in sheet.headers else alike[0] if len(alike) == 1 else None
 
 
+def unknown_column(sheet: Sheet, name: str, setting: str) -> FleetlifeError:
+    cure = on_names.suggestion(name, sheet.headers)
+    return on_columns.unknown(file=sheet.label, setting=setting, name=name, suggestion=cure)
+
+
 def assign_roles(sheet: Sheet, settings: TableInput) -> Roles:
     roles = _named_roles(sheet, settings)
     for role, header in (sheet.implied | _measure_columns(sheet, settings)).items():
@@ -140,10 +132,8 @@ def assign_roles(sheet: Sheet, settings: TableInput) -> Roles:
             roles[role] = header
     roles |= _of_a_site(sheet, roles, settings)
     listed = (*getattr(settings, "value_columns", ()), *getattr(settings, "condition_columns", ()))
-    taken, skipped = (
-        {find_header(sheet, name) for name in listed},
-        (*_NEVER_BY_HEADER, *settings.roles_by_evidence),
-    )
+    taken = {find_header(sheet, name) for name in listed}
+    skipped = (*_NEVER_BY_HEADER, *settings.roles_by_evidence)
     scores = {
         role: {header: score for header in sheet.headers if (score := _score(sheet, header, role, settings))}
         for role in settings.roles
@@ -155,27 +145,19 @@ def assign_roles(sheet: Sheet, settings: TableInput) -> Roles:
         filled = {name: score for name, score in free.items() if len(sample(sheet, name))} or free
         best = [name for name, score in filled.items() if score == max(filled.values())]
         if len(best) > 1:
-            choices = " or ".join(setting(columns={role: header}) for header in best[:3])
-            raise sheet.refusal(
-                f"any of the columns {quoted(best)} could be the {role}. Choose with {choices}."
-            )
+            raise on_columns.several_fit(file=sheet.label, role=role, headers=best)
         if best:
             roles[role] = best[0]
     if "unit" in roles and "unit" not in settings.columns:
-        roles["unit"] = _serial_column(
-            sheet,
-            roles["unit"],
-            {
-                header: score
-                for header, score in scores["unit"].items()
-                if header not in map(roles.get, UNIT_ROLES)
-            },
-        )
+        # Beside a serial number, "unit" may be a squadron, a kind of box or millivolts.
+        measures = [roles.get(role) for role in UNIT_ROLES]
+        rivals = [name for name, score in scores["unit"].items() if score > VAGUE and name not in measures]
+        roles["unit"] = max([roles["unit"], *rivals], key=lambda name: len(sheet.first.cells[name].unique()))
     return roles
 
 
 def first_as(role: str, headers: Iterable[str]) -> Roles:
-    """The role for the first of the headers, if there is one."""
+    """Return the role with the first of the headers, or {} if there is none."""
     return dict(zip([role], headers, strict=False))
 
 
@@ -200,7 +182,7 @@ def _of_a_site(sheet: Sheet, roles: Roles, settings: TableInput) -> Roles:
 
 
 def likely_roles(sheet: Sheet, settings: TableInput) -> Roles:
-    """By the settings and the headers alone, for what must be decided before a sheet is read."""
+    """Return the roles by the settings and the headers alone, for use before a sheet is read."""
     roles = {}
     for role in settings.roles:
         named = [find_header(sheet, name or "") for name in settings.columns.get(role, ())]
@@ -228,7 +210,7 @@ def _measure_columns(sheet: Sheet, settings: TableInput) -> Roles:
 
 def _holds_measures(sheet: Sheet, header: str) -> bool:
     words = sample(sheet, header).unique().to_pylist()
-    if not words or len(words) > 50 or holds_numbers(sheet, header):
+    if not words or len(words) > _MOST_MEASURES or holds_numbers(sheet, header):
         return False
     if plain(header) in UNIT_HEADERS:
         return True
@@ -248,15 +230,8 @@ def _holds_measures(sheet: Sheet, header: str) -> bool:
     if not (parameter and (has_serials or any(map(names_a_thing, set(sheet.headers) - {header})))):
         return False
     pairs = pa.table({"parameter": sheet.first.cells[parameter], "unit": sheet.first.cells[header]})
-    return len(words) > 1 and len(pairs.group_by(pairs.column_names).aggregate([])) == len(
-        pairs["parameter"].unique()
-    )
-
-
-def _serial_column(sheet: Sheet, chosen: str, scores: dict[str, int]) -> str:
-    """Beside a serial number, "unit" may be a squadron, a kind of box or millivolts."""
-    rivals = [header for header, score in scores.items() if score > VAGUE]
-    return max([chosen, *rivals], key=lambda header: len(sheet.first.cells[header].unique()))
+    distinct_pairs = len(pairs.group_by(pairs.column_names).aggregate([]))
+    return len(words) > 1 and distinct_pairs == len(pairs["parameter"].unique())
 
 
 def _named_roles(sheet: Sheet, settings: TableInput) -> Roles:
@@ -267,7 +242,7 @@ def _named_roles(sheet: Sheet, settings: TableInput) -> Roles:
             roles[role] = header
         # Exports change their headers over the years, so one that has a clear header for the role will do.
         elif not settings.may_lack(role) and not any(match(header, role) > VAGUE for header in sheet.headers):
-            raise sheet.refusal(f"`columns.{role}`: {unknown_name('column', names[0], sheet.headers)}")
+            raise unknown_column(sheet, names[0], f"columns.{role}")
     return roles
 
 
@@ -339,18 +314,14 @@ def note_roles(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
         if header := guessed.pop(role, None):
             sheet.note(on_reading.units_of_measure_column(header=header))
     if guessed:
-        sheet.note(on_input.roles_guessed(headers=guessed))
+        guesses = [on_sheets.read_as(text=header, meaning=role) for role, header in guessed.items()]
+        sheet.note(on_sheets.roles_guessed(headers=guessed, guesses=guesses))
 
 
-OWN_NAME, CLEAR, VAGUE, NO_MATCH = 3, 2, 1, 0
+NO_MATCH, VAGUE, CLEAR, OWN_NAME = range(4)  # how surely a header names a role
 _UNIT_IN_HEADER = {
-    "tsn": "hours",
-    "ttsn": "hours",
-    "csn": "cycles",
-    "tso": "hours",
-    "tsi": "hours",
-    "cso": "cycles",
-    "csi": "cycles",
+    **dict.fromkeys(("tsn", "ttsn", "tso", "tsi"), "hours"),
+    **dict.fromkeys(("csn", "cso", "csi"), "cycles"),
 }
 _RUSSIAN_AGE = re.compile("наработка|возраст|время|налет|длительность")
 
@@ -398,14 +369,14 @@ def record_match(header: str, role: str) -> int:
 
 
 def restarts_at(header: str) -> str | None:
-    """`overhaul` or `fitting`, for an age that counts from there."""
+    """Return `overhaul` or `fitting` if the header is of an age that counts from there."""
     name, attached = split_header(header)
     spelt_out = "overhaul" if {"since", "overhaul"} <= set(words_of(header)) else None
     return RESTARTING_AGES.get(name) or RESTARTING_AGES.get(name + attached) or spelt_out
 
 
 def names_a_thing(header: str) -> bool:
-    """As Truck, Pump ID and VIN do."""
+    """Whether the header names a piece of equipment, as Truck, Pump ID and VIN do."""
     stem = re.sub(f"({'|'.join(ID_WORDS)})$", "", plain(header))
     return not THINGS.isdisjoint([plain(header), stem])
 
@@ -416,7 +387,8 @@ def is_of_host(header: str) -> bool:
 
 def is_explained(header: str) -> bool:
     """Whether the header names a condition, a group, a remark or another measure of age."""
-    words, attached = {*words_of(re.sub(r"[0-9]+", " ", header)), plain(header)}, split_header(header)[1]
+    words = {*words_of(re.sub(r"[0-9]+", " ", header)), plain(header)}
+    _, attached = split_header(header)
     measured = bool(attached and (attached in AGE_UNITS or measure(re.split(r"[,(\[]", header)[-1])))
     is_age = bool(restarts_at(header) or age_unit(header) or match(header, "age") > VAGUE)
     return (

@@ -5,17 +5,14 @@ import pandas as pd
 from fleetlife._fleet.tables import RUNNING
 from fleetlife._ingest.cells.events import word, words_in
 from fleetlife._ingest.cells.vocabulary import END, STATUSES, SURVIVAL_FLAGS, YES, plain
-from fleetlife._ingest.layout.roles import (
-    Roles,
-    is_explained,
-    names_a_thing,
-)
+from fleetlife._ingest.layout.roles import Roles, is_explained, names_a_thing
 from fleetlife._ingest.layout.values import Evidence, Values, open_if
 
 # Three steps all rise by chance once in eight times at most, and six once in 64.
-FEW_STEPS, ENOUGH_STEPS = 3, 6
-_SLIPS = 0.05  # the share of mistyped rows that a pattern survives
-SMALL_COUNT = 9
+FEW_STEPS = 3
+ENOUGH_STEPS = 6
+_SLIPS = 0.05  # a judgement: the share of mistyped rows that a pattern survives
+SMALL_COUNT = 9  # a judgement: codes, and one unit's counts of events, have a single digit
 
 
 def steps_within(values: Values, roles: Roles, key: str | None) -> pd.DataFrame:
@@ -38,7 +35,8 @@ def ended_rows(values: Values, roles: Roles) -> pd.Series:
     """The rows that seem to be failures or removals."""
     if not (header := roles.get("event")):
         return pd.Series(True, range(values.size))
-    text, survives = values.text(header), plain(header) in SURVIVAL_FLAGS
+    text = values.text(header)
+    survives = plain(header) in SURVIVAL_FLAGS
     ended = {
         cell: STATUSES[word(cell)] not in (RUNNING, END)
         if word(cell) in STATUSES
@@ -55,7 +53,9 @@ def ages_rise(steps: pd.DataFrame) -> bool:
 
 
 def logs_units(values: Values, roles: Roles, header: str) -> Evidence:
-    steps, is_host = steps_within(values, roles, header), header == roles.get("host")
+    """Return the evidence that a column of an operating log holds serial numbers."""
+    steps = steps_within(values, roles, header)
+    is_host = header == roles.get("host")
     is_thing = names_a_thing(header) and not is_host
     if (values.numbers(roles.get("count")) > SMALL_COUNT).any():
         return Evidence.NONE
@@ -85,7 +85,7 @@ def logs_units(values: Values, roles: Roles, header: str) -> Evidence:
 
 
 def reads_units(values: Values, roles: Roles, header: str) -> Evidence:
-    """One unit has one reading at a time, and its age never falls."""
+    """Return the same beside readings. A unit has one reading at a time, and its age never falls."""
 
     def is_series(key: str | None) -> bool:
         steps = steps_within(values, roles, key)

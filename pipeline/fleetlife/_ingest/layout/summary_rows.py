@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fleetlife._base.arrays import Bools, Ints
-from fleetlife._base.messages import on_input
+from fleetlife._base.messages import on_files, on_sheets
 from fleetlife._ingest.cells.numbers import FIGURE, flags, has_no_value, matching, parse_numbers
 from fleetlife._ingest.cells.vocabulary import AVERAGES, STATUSES, TOTALS, TOTALS_IN_NAMES, plain
 from fleetlife._ingest.sources.sheet import Piece, Sheet
@@ -16,8 +16,10 @@ _TOTAL = rf"(?i)^(({TOTALS})([\s:(].*)?|({TOTALS_IN_NAMES})(\s*[:(]|\s+for\s).*)
 _LONE_SUMMARY = rf"(?i)^({TOTALS_IN_NAMES}|{AVERAGES}):?$"  # on several rows, it may be a parameter
 # "Pump Total" is a subtotal and "Total air temperature probe" a part, which only the figures can show.
 _TOTAL_OR_NAME = rf"(?i)^({TOTALS_IN_NAMES})(\s|$)|\s({TOTALS}|{TOTALS_IN_NAMES}):?$"
-_SUM_ROUNDING = 1e-3
-_FEW_ROWS, _MOST_STATISTICS, _LARGEST_REPORT = 4, 8, 100_000
+_SUM_ROUNDING = 1e-3  # relative; a judgement of how far a total of rounded figures may be out
+_FEW_ROWS = 4  # a judgement: with fewer values, a row equals some statistic of them by chance
+_MOST_STATISTICS = 8  # the closing rows that are not taken to show what a usual row is like
+_LARGEST_REPORT = 100_000  # rows; a longer table is not searched for statistics, to save time
 
 TextColumns = list[pa.Array]
 
@@ -38,12 +40,12 @@ def data_rows(sheet: Sheet, piece: Piece, ends_sheet: bool) -> Piece:
     skipped[_totals(columns, suspects)] = True
     if skipped.any():
         labels = _labels(columns, np.flatnonzero(skipped)).unique().to_pylist()
-        sheet.note(on_input.totals_skipped(labels=labels))
+        sheet.note(on_sheets.totals_skipped(labels=labels))
     return piece.only(kept & ~skipped)
 
 
 def may_be_totals(piece: Piece, at: Ints) -> Bools:
-    """By the first cell of each of these rows."""
+    """Whether the first filled cell of each of these rows reads like the label of a total."""
     labels = _labels(list(piece.cells.values()), at)
     return matching(labels, _TOTAL) | matching(labels, _TOTAL_OR_NAME)
 
@@ -58,7 +60,8 @@ def _labels(columns: TextColumns, at: Ints) -> pa.Array:
 
 def _headings(sheet: Sheet, piece: Piece) -> Bools:
     """The header as each page repeats it, and the row of column numbers that forms put below it."""
-    columns, headers = list(piece.cells.values()), pa.array(sheet.headers)
+    columns = list(piece.cells.values())
+    headers = pa.array(sheet.headers)
     found = flags(pc.is_in(columns[0], headers)).copy()
     if found.any():
         cells = {header: column.filter(found) for header, column in piece.cells.items()}
@@ -66,15 +69,12 @@ def _headings(sheet: Sheet, piece: Piece) -> Bools:
         in_place = np.sum([flags(pc.equal(column, header)) for header, column in cells.items()], axis=0)
         is_header = 2 * named > len(headers) - len(sheet.unnamed)
         if len(reordered := piece.rows[found][is_header & (in_place < named)]):
-            raise sheet.refusal(
-                "a second table begins here, with its columns in another order. Give it a file of its own.",
-                reordered[0],
-            )
+            raise on_files.second_table(file=sheet.label, row=reordered[0])
         found[found] = is_header
     for at in [0, *(np.flatnonzero(found) + 1).tolist()]:
         if at < len(found) and _numbers_columns(columns, at):
             found[at] = True
-            sheet.note(on_input.column_numbers_skipped())
+            sheet.note(on_sheets.column_numbers_skipped())
     return found
 
 
@@ -107,7 +107,8 @@ def _sum_up(columns: TextColumns, at: Ints, labelled: bool) -> Bools:
     """Whether each of these rows holds only sums or counts of the other rows: all above it, or its group."""
     is_data = np.ones(len(columns[0]), dtype=bool)
     is_data[at] = False
-    adds_up, figures = np.ones(len(at), dtype=bool), np.zeros(len(at), int)
+    adds_up = np.ones(len(at), dtype=bool)
+    figures = np.zeros(len(at), int)
     label_ahead = np.full(len(at), labelled)
     for column in columns:
         given = flags(column.take(at).is_valid())
@@ -135,7 +136,8 @@ def _is_sum(column: pa.Array, at: Ints, is_data: Bools, labelled: bool) -> Bools
 
 def _closing_rows(columns: TextColumns, filled: Ints) -> Bools:
     """The totals, averages, prose and signatures below the table."""
-    closing, statistics = np.zeros(len(filled), dtype=bool), _statistics(columns, np.flatnonzero(filled))
+    closing = np.zeros(len(filled), dtype=bool)
+    statistics = _statistics(columns, np.flatnonzero(filled))
     for at in np.flatnonzero(filled)[::-1]:
         cells = _cells_at(columns, at)
         label = next(filter(None, cells))
@@ -175,11 +177,13 @@ def _statistics(columns: TextColumns, rows: Ints) -> set[int]:
             is_labelled = nameless[at] and STATUSES.keys().isdisjoint(map(plain, _cells_at(columns, at)))
             rounding = 0.5 * 10.0 ** -len("".join(re.findall(r"[.,]([0-9]+)$", column[at].as_py())))
             # A unit's own figure may well equal another's, or lie near the mean of a narrow spread.
-            figures = [own.sum(), *[own.mean()] * bool(is_labelled or own.std() > 100 * rounding)]
-            figures += [own.min(), own.max(), np.median(own), own.std(), own.std(ddof=1), len(own)] * bool(
-                is_labelled
-            )
-            found |= {at} if np.isclose(figures, values[at], rtol=1e-9, atol=rounding).any() else set()
+            figures = [own.sum()]
+            if is_labelled or own.std() > 100 * rounding:
+                figures.append(own.mean())
+            if is_labelled:
+                figures += [own.min(), own.max(), np.median(own), own.std(), own.std(ddof=1), len(own)]
+            if np.isclose(figures, values[at], rtol=1e-9, atol=rounding).any():
+                found.add(at)
     return found
 
 

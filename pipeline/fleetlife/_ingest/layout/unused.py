@@ -3,7 +3,7 @@
 A header that names a condition, a group or a remark explains its column, unless the evidence is strong.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -38,7 +38,7 @@ from fleetlife._ingest.layout.values import Evidence, Test, Values, open_if
 from fleetlife._ingest.sources.sheet import Sheet
 from fleetlife._settings.inputs import TableInput
 
-_SHORT_TABLE = 200
+_SHORT_TABLE = 200  # rows; a judgement: in a longer table of counts, many of them are 1
 
 
 def account_for_log(sheet: Sheet, roles: Roles, settings: TableInput) -> None:
@@ -73,11 +73,11 @@ def _judge(
     roles: Roles,
     settings: TableInput,
     tests: dict[str, dict[str, Test]],
-    read: list[str] | None = None,
+    read: Sequence[str] = (),
 ) -> None:
-    """The first role that a column's values fit is the one."""
+    """Give each spare column the first role that its values fit, or note that it may have that role."""
     for header in spare_headers(values.sheet, roles):
-        if header in [*(read or ()), *values.sheet.questioned]:
+        if header in [*read, *values.sheet.questioned]:
             continue
         for role, test in tests.get(values.kind(header), {}).items():
             judge = _DESPITE_A_HEADER.get(test) if is_explained(header) else test
@@ -108,21 +108,15 @@ def _always(values: Values, roles: Roles, header: str) -> Evidence:
 
 @np.errstate(all="ignore")  # a cell may be infinite
 def _find_serials(
-    values: Values, roles: Roles, settings: TableInput, test: Test, read: list[str] | None = None
+    values: Values, roles: Roles, settings: TableInput, test: Test, read: Sequence[str] = ()
 ) -> None:
     if "unit" in roles or not values.size:
         return
     free = [*spare_headers(values.sheet, roles), *filter(None, [roles.get("host")])]
     found = [
-        (
-            test(values, roles, header),
-            names_a_thing(header),
-            not is_explained(header),
-            values.distinct(header),
-            header,
-        )
-        for header in free
-        if header not in (read or ()) and (values.kind(header) == "text" or values.are_counts(header))
+        (test(values, roles, one), names_a_thing(one), not is_explained(one), values.distinct(one), one)
+        for one in free
+        if one not in read and (values.kind(one) == "text" or values.are_counts(one))
     ]
     evidence, *_, header = max(found, default=(Evidence.NONE, ""))
     if evidence:
@@ -142,7 +136,8 @@ def _question_age(values: Values, roles: Roles, settings: TableInput) -> None:
 
 def _rival_ages(values: Values, roles: Roles) -> Iterator[str]:
     """Beside a host, its hours are easily taken for the unit's own."""
-    chosen, age = roles["age"], values.numbers(roles["age"])
+    chosen = roles["age"]
+    age = values.numbers(chosen)
     may_be_hosts = (
         "host" in roles and "unit" in roles and "new" not in words_of(chosen) and len(plain(chosen)) > 4
     )
@@ -159,7 +154,7 @@ def _rival_ages(values: Values, roles: Roles) -> Iterator[str]:
 
 
 def _is_an_age(values: Values, roles: Roles, header: str) -> Evidence:
-    """Where ages would otherwise come from dates."""
+    """Used only where the sheet has no age, so that ages would come from dates."""
     return open_if(not (values.numbers(header) < 0).any() and 2 * values.distinct(header) > values.size > 2)
 
 
@@ -216,7 +211,8 @@ def _stands_for_status(values: Values, roles: Roles, header: str) -> Evidence:
 
 def _counts_survivors(values: Values, roles: Roles, header: str) -> Evidence:
     """In a table of counts, the survivors dwarf the failures."""
-    counts, ended = values.numbers(header), ended_rows(values, roles)
+    counts = values.numbers(header)
+    ended = ended_rows(values, roles)
     dwarfs = counts[~ended].max() >= 10 * counts[ended].max() > 0
     return _is_count(values, roles, header) if dwarfs and "unit" not in roles else Evidence.NONE
 
@@ -244,7 +240,8 @@ def _is_cohort(values: Values, roles: Roles, header: str) -> Evidence:
 
 
 def _is_mode(values: Values, roles: Roles, header: str) -> Evidence:
-    text, ended = values.text(header), ended_rows(values, roles)
+    text = values.text(header)
+    ended = ended_rows(values, roles)
     if "event" not in roles:
         says_running = any(STATUSES.get(one) == RUNNING for one in words_in(values.sheet, header))
         return open_if(says_running and FAILED not in map(STATUSES.get, words_in(values.sheet, header)))
@@ -258,8 +255,9 @@ def _is_part(values: Values, roles: Roles, header: str) -> Evidence:
         return Evidence.NONE
     # A unit keeps its part, and a serial number that has two at once belongs to two units.
     rows = pd.DataFrame({"unit": units, "date": values.text(roles.get("date")), "text": text})
-    kept, at_once = (rows.groupby(keys)["text"].nunique().max() for keys in (["unit"], ["unit", "date"]))
-    return open_if("unit" not in roles or kept == 1 or at_once > 1)
+    keeps_its_value = rows.groupby("unit")["text"].nunique().max() == 1
+    has_two_at_once = rows.groupby(["unit", "date"])["text"].nunique().max() > 1
+    return open_if("unit" not in roles or keeps_its_value or has_two_at_once)
 
 
 def _is_parameter(values: Values, roles: Roles, header: str) -> Evidence:

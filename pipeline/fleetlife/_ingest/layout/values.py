@@ -19,7 +19,8 @@ class Values:
     """Of the sheet's first piece. A header of None stands for a column that the sheet lacks."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self.sheet, self.size = sheet, len(sheet.first.rows)
+        self.sheet = sheet
+        self.size = len(sheet.first.rows)
         self.text, self.numbers, self.dates = cache(self._text), cache(self._numbers), cache(self._dates)
 
     def _text(self, header: str | None) -> pd.Series:
@@ -60,7 +61,7 @@ class Values:
 
 
 class Evidence(IntEnum):
-    """That a column has a role."""
+    """How well a column's values show that it has a role."""
 
     NONE, OPEN, SETTLED = range(3)
 

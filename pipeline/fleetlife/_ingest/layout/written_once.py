@@ -31,13 +31,13 @@ def _with_headings(sheet: Sheet, settings: TableInput) -> Sheet:
     """Rows that have only a name become a column of their own."""
     if HEADING in sheet.headers or len(sheet.headers) < 3 or not len(sheet.first.rows):
         return sheet
-    first, headings = sheet.headers[0], _headings(sheet.first)
+    first = sheet.headers[0]
+    headings = _headings(sheet.first)
     if not headings[0] or headings[-1] or (headings[1:] & headings[:-1]).any():
         return sheet
-    fill = _filler()
 
     def read(result: Sheet) -> Iterator[Piece]:
-        fill(None)
+        fill = _filler()
         for piece in sheet.pieces():
             names = pc.if_else(own := _headings(piece), piece.cells[first], None)
             yield replace(piece, cells=piece.cells | {HEADING: fill(names)}).only(~own)
@@ -49,7 +49,7 @@ def _with_headings(sheet: Sheet, settings: TableInput) -> Sheet:
     elif HEADING not in settings.named_headers:
         sheet.note(on_reading.headings_as_column(header=HEADING, role=role, names=names[:20]))
     implied = {} if HEADING in settings.named_headers else {role: HEADING}
-    return replace(sheet, headers=[*sheet.headers, HEADING], read=read, implied=implied, _rest=None)
+    return replace(sheet, headers=[*sheet.headers, HEADING], read=read, implied=implied)
 
 
 def _headings(piece: Piece) -> Bools:
@@ -61,18 +61,19 @@ def _headings(piece: Piece) -> Bools:
 
 def _filled_down(sheet: Sheet, roles: Roles) -> Sheet:
     # Beside a date of installation, a blank date is a unit that is still running.
-    fillable = ("part", "host", "unit", "parameter", *["date"] * ("installed" not in roles))
+    fillable = ["part", "host", "unit", "parameter"]
+    if "installed" not in roles:
+        fillable.append("date")
     text = [header for header, column in sheet.first.cells.items() if pa.types.is_string(column.type)]
     dittoed = [header for header in text if ditto_marks(sheet.first.cells[header]).any()]
     blank = [
         roles[role] for role in fillable if roles.get(role) in text and _is_written_once(sheet, roles, role)
     ]
-    if not (fills := {header: _filler() for header in [*dittoed, *blank]}):
+    if not (headers := [*dittoed, *blank]):
         return sheet
 
     def read(result: Sheet) -> Iterator[Piece]:
-        for fill in fills.values():
-            fill(None)
+        fills = {header: _filler() for header in headers}
         for piece in sheet.pieces():
             cells = dict(piece.cells)
             for header, fill in fills.items():
@@ -81,9 +82,9 @@ def _filled_down(sheet: Sheet, roles: Roles) -> Sheet:
                 cells[header] = filled if header in blank else pc.if_else(dittos, filled, cells[header])
             yield replace(piece, cells=cells)
 
-    for header in fills:
+    for header in headers:
         sheet.note(on_reading.filled_down(header=header))
-    return replace(sheet, read=read, _rest=None)
+    return replace(sheet, read=read)
 
 
 def ditto_marks(cells: pa.Array) -> Bools:
@@ -91,14 +92,13 @@ def ditto_marks(cells: pa.Array) -> Bools:
 
 
 def _is_written_once(sheet: Sheet, roles: Roles, role: str) -> bool:
-    """Whoever leaves out repeats writes none, and leaves blanks below most values."""
+    """Whether no value in the column repeats the one before it, and most have blanks below them."""
     cells = sheet.first.cells[roles[role]]
     if not cells.null_count or not (given := flags(cells.is_valid()))[0]:
         return False
     written = cells.drop_null()
-    if pc.any(pc.equal(written[1:], written[:-1])).as_py() or 2 * (given[:-1] & ~given[1:]).sum() <= len(
-        written
-    ):
+    above_blanks = (given[:-1] & ~given[1:]).sum()
+    if pc.any(pc.equal(written[1:], written[:-1])).as_py() or 2 * above_blanks <= len(written):
         return False
     if len(written) == 1 and len(cells) < 3:
         return False
@@ -111,17 +111,13 @@ def _is_written_once(sheet: Sheet, roles: Roles, role: str) -> bool:
     return pc.any(pc.is_in(status.filter(~given), status.filter(given).unique())).as_py()
 
 
-def _filler() -> Callable[[pa.Array | None], pa.Array]:
-    """Fills the blanks of one piece after another. None starts it again."""
+def _filler() -> Callable[[pa.Array], pa.Array]:
+    """Return a function that fills the blanks of a column downwards, in one piece after another."""
     above = pa.nulls(1, pa.string())
 
-    def fill(cells: pa.Array | None) -> pa.Array:
+    def fill(cells: pa.Array) -> pa.Array:
         nonlocal above
-        whole = (
-            pa.nulls(1, pa.string())
-            if cells is None
-            else pc.fill_null_forward(pa.concat_arrays([above, cells]))
-        )
+        whole = pc.fill_null_forward(pa.concat_arrays([above, cells]))
         above = whole[-1:]
         return whole[1:]
 

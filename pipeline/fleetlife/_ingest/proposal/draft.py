@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Message, on_sheets
 from fleetlife._base.wording import flow
 from fleetlife._ingest.cells.dates import month_number
-from fleetlife._ingest.layout.grid import NoHeaderError
+from fleetlife._ingest.findings import file_findings, together
 from fleetlife._ingest.layout.roles import holds_numbers
 from fleetlife._ingest.proposal.join import propose_join
 from fleetlife._ingest.proposal.pattern import Log, logs_in
@@ -22,7 +23,6 @@ from fleetlife._ingest.sources.sections import TABLES, Input, section_inputs, wi
 from fleetlife._ingest.sources.sheet import Sheet
 from fleetlife._ingest.store import Source
 from fleetlife._ingest.tables.kinds import kind_of
-from fleetlife._project.stages.ingest import file_findings, together
 from fleetlife._settings.inputs import InputsSettings, OperatingInput
 from fleetlife._settings.load import parse
 
@@ -55,7 +55,7 @@ class Group(NamedTuple):
     table: str
     settings: dict[str, Any]
     paths: dict[str, Path]  # by the name that the user is shown
-    remarks: list[str]
+    remarks: list[Message]
     logs: dict[str, Log]  # by those of the files that each stand for many
 
     def settle(self, settings: dict[str, Any]) -> None:
@@ -69,24 +69,26 @@ class Group(NamedTuple):
             if log := self.logs.get(file):
                 inputs += section_inputs(log.root, [log.pattern], self.table, 0, settings)
             else:
-                inputs.append(Input(self.table, 0, settings, file, path, {}))
+                inputs.append(Input(self.table, 0, settings, file, path, fields={}))
         return previews(inputs)
 
 
 def draft_params(files: Sequence[Path], root: Path, review: Review = lambda *_: {}) -> str:
-    """Of files and folders. What needs a setting stands as a comment where that setting belongs."""
+    """Return a params.yaml for these files and folders, with each open question as a comment in its place."""
     paths, logs = dict[str, Path](), dict[str, Log]()
     for given in files:
         alone, found = logs_in(given, root) if given.is_dir() else ({shown_name(given, root): given}, {})
         paths, logs = paths | alone, logs | found
     groups = recognise(paths, logs)
-    lines, sources = [], []
+    lines = []
+    sources = []
     for table in TABLES:
         own = [group for group in groups if group.table == table]
-        lines += [f"  {table}:"] * bool(own)
+        if own:
+            lines.append(f"  {table}:")
         for group in own:
             sheets, refusals = group.read()
-            while answer := review(sheets, together(refusals)):
+            while answer := review(sheets, [str(one) for one in together(refusals)]):
                 group.settle(answer)
                 sheets, refusals = group.read()
             read = [sheet.source for sheet in sheets]
@@ -105,9 +107,9 @@ def recognise(paths: dict[str, Path], logs: dict[str, Log] | None = None) -> lis
     groups: list[Group] = []
     logs = logs or {}
 
-    def add(table: str, file: str, settings: dict[str, Any], remarks: Sequence[str] = ()) -> None:
-        if not (alike := [group for group in groups if group[:2] == (table, settings)]):
-            groups.append(Group(table, settings, {}, [], logs))
+    def add(table: str, file: str, settings: dict[str, Any], remarks: Sequence[Message] = ()) -> None:
+        if not (alike := [group for group in groups if (group.table, group.settings) == (table, settings)]):
+            groups.append(Group(table, settings, paths={}, remarks=[], logs=logs))
         group = (alike or groups)[-1]
         group.paths[file] = paths[file]
         group.remarks.extend(remarks)
@@ -133,7 +135,9 @@ def _sheets(path: Path, file: str, stack: ExitStack) -> list[Sheet]:
     try:
         with refusing_unreadable(file):
             opened = stack.enter_context(open_sheets(path, file, OperatingInput()))
-    except NoHeaderError:
+    except FleetlifeError as refusal:
+        if refusal.setting != "header":
+            raise
         return []
     return [sheet for sheet in opened.values() if isinstance(sheet, Sheet)]
 
@@ -145,7 +149,7 @@ def _unknown_kind(sheets: list[Sheet]) -> str:
 
 
 def _is_log(file: str, paths: dict[str, Path]) -> bool:
-    return not Group("operating", {}, {file: paths[file]}, [], {}).read()[1]
+    return not previews([Input("operating", 0, OperatingInput(), file, paths[file], fields={})])[1]
 
 
 def _patterns(group: Group, groups: list[Group]) -> list[str]:
@@ -159,8 +163,9 @@ def _patterns(group: Group, groups: list[Group]) -> list[str]:
         general = _without_date(file)
         is_safe = not re.search(r"[*?\[]", file) and not any(fnmatch(other, general) for other in others)
         patterns.append(general if is_safe else file)
-    alone = sum(other.table == group.table for other in groups) == 1
-    return list(dict.fromkeys(patterns + [f"data/{group.table}/*"] * alone))
+    if sum(other.table == group.table for other in groups) == 1:
+        patterns.append(f"data/{group.table}/*")
+    return list(dict.fromkeys(patterns))
 
 
 def _without_date(file: str) -> str:
@@ -180,13 +185,11 @@ def _section(
 ) -> list[str]:
     lines = ["    files:", *(f"      - {flow(pattern)}" for pattern in patterns)]
     lines += [f"    {key}: {flow(value)}" for key, value in group.settings.items()]
-    lines += [line for remark in dict.fromkeys(group.remarks) for line in _comment(remark)]
-    lines += [line for refusal in together(refusals) for line in _comment(f"TO SETTLE: {refusal}")]
-    lines += [
-        line
-        for finding in file_findings(sources)
-        for line in _comment("TO SETTLE: " * finding.is_doubt + finding.text)
-    ]
+    remarks = list(dict.fromkeys(group.remarks))
+    remarks += [on_sheets.to_settle(question=refusal.message) for refusal in together(refusals)]
+    for finding in file_findings(sources):
+        remarks.append(on_sheets.to_settle(question=finding.text) if finding.is_doubt else finding)
+    lines += [line for remark in remarks for line in _comment(str(remark))]
     if sources and "columns" not in group.settings:
         in_file = {role: header for role, header in sources[0].columns.items() if header != f"{{{role}}}"}
         lines.append(f"    # columns: {flow(in_file)}")

@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.wording import quoted
+from fleetlife._base.messages import Message, on_sheets
 from fleetlife._ingest.cells.columns import as_text
 from fleetlife._ingest.cells.events import word, words_in
 from fleetlife._ingest.cells.vocabulary import WORK, WORK_IN_FILE_NAMES
@@ -23,7 +23,7 @@ class Proposal:
     table: str
     columns: dict[str, str] = field(default_factory=dict)
     event: str = ""
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Message] = field(default_factory=list)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -47,7 +47,7 @@ class Proposal:
 
 
 def propose_join(sheets: Sequence[Sheet]) -> list[Proposal]:
-    """Nothing unless there are work orders: without them, a list of dated units is an operating log."""
+    """Return [] unless there are work orders: without them, a list of dated units is an operating log."""
     found = [Proposal(sheet, kind) for sheet in sheets if (kind := record_kind(sheet))]
     registers, orders = ([one for one in found if one.table == kind] for kind in ("assets", "work_orders"))
     for order in orders:
@@ -65,12 +65,13 @@ def _values(cells: pa.Array) -> set[str]:
 
 def _keys(order: Proposal) -> dict[tuple[str, str], set[str]]:
     """What the orders name, by role and header."""
-    roles, cells = order.roles, order.sheet.whole().cells
+    roles = order.roles
+    cells = order.sheet.whole().cells
     return {(role, roles[role]): _values(cells[roles[role]]) for role in ("unit", "host") if role in roles}
 
 
 def _find_key(register: Proposal, orders: list[Proposal]) -> bool:
-    """The register's column that holds the most of what the work orders name, whatever its header."""
+    """Join the register by its column that has most of the work orders' names. Return whether one does."""
     own = {header: _values(cells) for header, cells in register.sheet.whole().cells.items()}
     named = {key: values for one in orders for key, values in _keys(one).items()}
     shares = {
@@ -84,9 +85,7 @@ def _find_key(register: Proposal, orders: list[Proposal]) -> bool:
     role, header, key = max(shares, key=lambda one: (shares[one], record_match(one[2], one[0])))
     if key not in register.roles.values():
         register.columns[role] = key
-    register.remarks.append(
-        f"Joined by '{key}', which holds {shares[role, header, key]:.0%} of the work orders' '{header}'."
-    )
+    register.remarks.append(on_sheets.joined_by(key=key, share=shares[role, header, key], header=header))
     return True
 
 
@@ -114,7 +113,7 @@ def _find_event(order: Proposal) -> None:
     ):
         return
     order.event = events.pop()
-    order.remarks.append(f"CHECK: by the name of {order.sheet.label}, every row is taken as {order.event}.")
+    order.remarks.append(on_sheets.event_by_name(file=order.sheet.label, event=order.event))
     if header:
         cells = as_text(order.sheet.first.cells[header]).categories
-        order.remarks.append(f"'{header}' holds {quoted(list(cells), 4)}. `where` leaves rows out.")
+        order.remarks.append(on_sheets.other_work(header=header, cells=cells))

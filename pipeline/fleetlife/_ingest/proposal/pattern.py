@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_files
 from fleetlife._ingest.cells.vocabulary import MONTHS, SITES, plain
 from fleetlife._ingest.layout.roles import CLEAR, match, names_a_thing, record_match
 from fleetlife._ingest.sources.files import open_sheets, refusing_unreadable
@@ -15,7 +16,8 @@ from fleetlife._ingest.sources.paths import files_with_fields, find_files, look_
 from fleetlife._ingest.sources.sheet import Sheet
 from fleetlife._settings.inputs import MeasurementsInput
 
-_YEAR, _MONTH = "(?:19|20)[0-9]{2}", "|".join(["0[1-9]", "1[0-2]", *(f"{one[:3]}[a-z]*" for one in MONTHS)])
+_YEAR = "(?:19|20)[0-9]{2}"
+_MONTH = "|".join(["0[1-9]", "1[0-2]", *(f"{one[:3]}[a-z]*" for one in MONTHS)])
 _YEAR_FIRST = rf"{_YEAR}(?:[-_. ]?(?:{_MONTH})(?:[-_.]?[0-3][0-9])?)?"
 _DATE = re.compile(rf"(?<![0-9])(?:{_YEAR_FIRST}|(?:[0-3][0-9]\.){{1,2}}{_YEAR})(?![0-9])", re.IGNORECASE)
 _DATED, _NAMED = "{month}", "{}"
@@ -28,10 +30,11 @@ class Log(NamedTuple):
 
 
 def logs_in(folder: Path, root: Path) -> tuple[dict[str, Path], dict[str, Log]]:
-    """The files to recognise, and the log that each of some of them stands for."""
-    paths, alike = find_files(root, [str(folder)]), defaultdict(list)
+    """Return the files to recognise. One file stands for each log, and the logs are returned by that file."""
+    paths = find_files(root, [str(folder)])
     if not paths:
-        raise FleetlifeError(f"{folder} has no files in it.")
+        raise on_files.empty_folder(folder=folder)
+    alike = defaultdict(list)
     for file, path in paths.items():
         look = look_of(path)
         alike[look if isinstance(look, bytes) else tuple(_headers(path, file)), file.count("/")].append(file)
@@ -58,7 +61,8 @@ def _headers(path: Path, file: str) -> list[str]:
 
 def _common_form(files: list[str]) -> str:
     """The paths with a mark for each date, and for each name that differs among them."""
-    segments, names = list[str](), list[list[str]]()
+    segments: list[str] = []
+    names: list[list[str]] = []
     for written in zip(*(file.split("/") for file in files), strict=True):
         undated = [_DATE.sub("*", one) for one in written] if len(set(written)) > 1 else list(written)
         # Below a folder for the year, one for the month is a bare number.
@@ -78,7 +82,7 @@ def _common_form(files: list[str]) -> str:
 
 
 def _common_ends(names: list[str]) -> tuple[str, str]:
-    """They stop at a separator, and a name keeps the word before its number: RS-01 is not 01."""
+    """Return the start and end that the names share, cut at a separator. RS-01 keeps its RS."""
     start = _common_start(names)
     end = _common_start([name[len(start) :][::-1] for name in names])[::-1]
     after = re.sub(r"^.*?(?=[-_ ]?\*|[_. ]|$)", "", end, count=1)
@@ -94,7 +98,7 @@ def _common_start(names: list[str]) -> str:
 
 
 def _with_roles(form: str, headers: list[str]) -> str:
-    """The names in a path are what the files' own columns do not say."""
+    """Return the pattern, in which the names of the path take the roles that the columns lack."""
     has_unit = any(match(header, "unit") or names_a_thing(header) for header in headers)
     has_host = any(match(header, "host") or plain(header) in SITES for header in headers)
     has_position = any(

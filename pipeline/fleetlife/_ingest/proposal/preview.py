@@ -9,18 +9,19 @@ import pandas as pd
 
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import Finding
+from fleetlife._base.wording import _, translated
 from fleetlife._fleet.tables import FAILED, RENEWED
 from fleetlife._ingest.cells.columns import EXTRA, Parsed, as_text
 from fleetlife._ingest.cells.dates import dated_headers
+from fleetlife._ingest.findings import unexplained
 from fleetlife._ingest.sources.files import refusing_unreadable
 from fleetlife._ingest.sources.sections import Input
 from fleetlife._ingest.sources.stacking import one_of_each_stack
 from fleetlife._ingest.store import Source, describe
 from fleetlife._ingest.tables.kinds import read_file
-from fleetlife._project.stages.ingest import unexplained
 from fleetlife._settings.inputs import TABLE_ROLES
 
-_SHOWN = 3
+_SHOWN = 3  # cells of each column
 # The roles whose values go into a column of another name.
 _READ_INTO = {
     "lower": "last_good_age",
@@ -51,7 +52,7 @@ class Preview:
 def previews(
     inputs: Sequence[Input], covariates: Collection[str] = ()
 ) -> tuple[list[Preview], list[FleetlifeError]]:
-    """Of one section's files, and why any is refused. One file stands for many with its header."""
+    """Return one section's sheets, and the refusals. One file stands for many with its header."""
     sheets, refusals = [], []
     for given, alike in one_of_each_stack(inputs):
         try:
@@ -74,9 +75,11 @@ def _preview(parsed: Parsed, table: str, covariates: Collection[str]) -> Preview
         _column(parsed, header, roles.get(header, ""), of_readings.get(header, opening[0]))
         for header in parsed.sheet.headers
     ]
-    rows, faulty, units = 0, 0, set[tuple[str, str]]()
+    rows = faulty = 0
+    units: set[tuple[str, str]] = set()
     for frame in chain(opening, parsed.frames):
-        rows, faulty = rows + len(frame), faulty + int((frame["problem"] != "").sum())
+        rows += len(frame)
+        faulty += int((frame["problem"] != "").sum())
         if "unit" in frame:
             units.update(
                 frame.loc[frame["unit"] != "", ["part", "unit"]].drop_duplicates().itertuples(index=False)
@@ -104,7 +107,7 @@ def _column(parsed: Parsed, header: str, role: str, frame: pd.DataFrame) -> Colu
 
 def _as_read(value: object) -> str:
     if pd.isna(value) or value == "":
-        return "nothing"
+        return translated(_("nothing"))
     if isinstance(value, pd.Timestamp):
         return str(value).removesuffix(" 00:00:00")
     return f"{value:.10g}" if isinstance(value, float) else str(value)
@@ -112,11 +115,12 @@ def _as_read(value: object) -> str:
 
 def _lives(rows: pd.DataFrame, named_units: int) -> dict[str, int]:
     rows = rows[rows["problem"] == ""].sort_values(["age", "date"], kind="stable")
-    named, keys = rows[rows["unit"] != ""], ["part", "unit"]
+    named = rows[rows["unit"] != ""]
     # Snapshots list a unit again and again. Its life ends at a failure, at a renewal or with its last row.
-    ends = named["event"].isin([FAILED, RENEWED]) | ~named.duplicated(keys, keep="last")
+    ends = named["event"].isin([FAILED, RENEWED]) | ~named.duplicated(["part", "unit"], keep="last")
     named = named[ends].sort_values("event", key=lambda event: event != FAILED, kind="stable")
-    named = named[~named.duplicated([*keys, "age", *["date"] * bool(rows["calendar"].any())])]
+    moment = ["age", "date"] if rows["calendar"].any() else ["age"]
+    named = named.drop_duplicates(["part", "unit", *moment])
     unnamed = rows[rows["unit"] == ""]
     lives = pd.concat([named, unnamed])
     failures = lives["count"][lives["event"] == FAILED].sum()

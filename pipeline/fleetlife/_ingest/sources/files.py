@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from fleetlife._base.errors import FileRefusal
+from fleetlife._base.messages import on_files
 from fleetlife._ingest.sources.sheet import MAX_FILE_BYTES, check_size
 from fleetlife._ingest.sources.text import text_sheet
 from fleetlife._ingest.sources.typed import parquet_sheet
@@ -23,16 +23,14 @@ def refusing_unreadable(file: str) -> Iterator[None]:
         yield
     except (OSError, EOFError, zlib.error, pa.ArrowException, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or str(error).strip()
-        raise FileRefusal(
-            file, f"cannot be read ({cause}). Check its name and permissions, or export it again."
-        ) from None
+        raise on_files.unreadable(file=file, cause=cause) from None
 
 
 def check_file(path: Path, file: str) -> int:
-    """Gives its size."""
+    """Return its size, or refuse it."""
     size = path.stat().st_size
     if not path.is_file():
-        raise FileRefusal(file, "is not a file. Name a CSV, Excel or Parquet file.")
+        raise on_files.not_a_file(file=file)
     check_size(file, size, size, MAX_FILE_BYTES)
     return size
 

@@ -28,7 +28,8 @@ def without_gaps(archive: zipfile.ZipFile, file: str) -> tuple[io.BytesIO | None
     changed = list((_ods_sheets if "content.xml" in archive.namelist() else _xlsx_sheets)(archive, file))
     if not changed:
         return None, {}
-    copy, contents = io.BytesIO(), {member: content for member, content, _ in changed}
+    copy = io.BytesIO()
+    contents = {member: content for member, content, _ in changed}
     with zipfile.ZipFile(copy, "w") as written:
         for member in archive.namelist():
             written.writestr(member, contents.get(member) or archive.read(member))
@@ -36,7 +37,7 @@ def without_gaps(archive: zipfile.ZipFile, file: str) -> tuple[io.BytesIO | None
 
 
 def as_numbered(rows: Ints, gaps: Gaps) -> Ints:
-    """The numbers that the user sees."""
+    """Return the rows' numbers from before the gaps were closed, as the user sees them."""
     starts, dropped = np.array([(0, 0), *gaps]).T
     return rows + dropped.cumsum()[np.searchsorted(starts, rows, side="right") - 1]
 

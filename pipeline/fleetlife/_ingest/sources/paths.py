@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from urllib.parse import unquote
 
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_files
 
 # Hidden files, editors' locks and backups, and what lies beside the data in a folder.
 _SKIPPED_STARTS = (".", "~$", "readme", "thumbs.db", "desktop.ini")
@@ -63,9 +63,7 @@ def _matches(root: Path, written: str) -> Iterator[tuple[Path, dict[str, str]]]:
         yield from ((path, {}) for path in (_files_in(named) if named.is_dir() else [named]))
         return
     if not (field_names(pattern) or any(mark in pattern for mark in "*?[")):
-        raise FleetlifeError(
-            f"{written}: no such file. Correct its name, or `files` under `inputs` in params.yaml."
-        )
+        raise on_files.no_such_file(file=written)
     forms = [_as_regex(pattern, dated) for dated in (True, False)] if field_names(pattern) else []
     wild = re.sub(rf"(?:\*?{_FIELD.pattern}\*?)+", "*", pattern)
     for match in glob.glob(wild, root_dir=root, recursive=True):  # noqa: PTH207
@@ -76,7 +74,8 @@ def _matches(root: Path, written: str) -> Iterator[tuple[Path, dict[str, str]]]:
 
 def _as_regex(pattern: str, dated: bool) -> re.Pattern[str]:
     """Each name takes as little of the path as it can. One that stands twice is the same both times."""
-    pieces, seen = [], set()
+    pieces = []
+    seen = set()
     for piece in _WILDCARD.split(Path(pattern).as_posix()):
         if field := _FIELD.fullmatch(piece):
             form = _DATE if dated and field[1] in _DATED_FIELDS else "[^/]+?"

@@ -26,7 +26,7 @@ from fleetlife._ingest.sources.stacking import (
     in_portions,
     parse_stacked,
 )
-from fleetlife._ingest.store import IngestedFile, Share, describe, write_parts
+from fleetlife._ingest.store import IngestedFile, Share, Source, describe, write_parts
 from fleetlife._ingest.tables.kinds import read_file
 from fleetlife._ingest.tables.owners import Answers, Owners
 
@@ -65,9 +65,7 @@ class Reader:
         yield len(done) + len(inputs) - len(readable)
         for stack in stacks:
             for portion in in_portions(stack, {one.file for one in readable} - done.keys()):
-                new = {
-                    file.file: file for file in self._read_stacked(stack, portion) if file.file not in done
-                }
+                new = {one.file: one for one in self._read_stacked(stack, portion) if one.file not in done}
                 done |= new
                 yield len(new)
         for one in readable:
@@ -80,13 +78,15 @@ class Reader:
         self.files += [done[one.file] for one in readable if one.file in done]
 
     def read_written(self, given: Input, content: str, parsed: Parsed) -> None:
-        """For rows that stand in the settings."""
-        self._hashes[given.file], self._keys[given.file] = content, fingerprint(code_fingerprint(), content)
+        """Add rows that are written in the settings, as if they were a file."""
+        self._hashes[given.file] = content
+        self._keys[given.file] = fingerprint(code_fingerprint(), content)
         self.files.append(self._still_current([given]).get(given.file) or self._read_alone(given, [parsed]))
 
     def _hashed(self, inputs: Sequence[Input]) -> tuple[list[Input], list[Stack]]:
         """Notes each file's hash and key. Gives the files that can be opened, and their stacks."""
-        readable, stacks = [], Stacks()
+        readable = []
+        stacks = Stacks()
         many = len(inputs) >= FEWEST_FILES and inputs[0].table in _STACKABLE
         for one in inputs:
             try:
@@ -100,11 +100,11 @@ class Reader:
                 readable.append(one)
             except FleetlifeError as refusal:
                 self.refusals.append(refusal)
-        models: dict[str, str] = {}
-        for stack in stacks.large:
-            models |= dict.fromkeys(
-                (member.given.file for member in stack.members), self._hashes[stack.model.file]
-            )
+        models = {
+            member.given.file: self._hashes[stack.model.file]
+            for stack in stacks.large
+            for member in stack.members
+        }
         settings = {id(one.settings): one.settings for one in readable}
         common = {
             key: fingerprint(code_fingerprint(), own.model_dump(exclude={"files", "rows"}))
@@ -118,7 +118,9 @@ class Reader:
         return readable, stacks.large
 
     def _still_current(self, inputs: Sequence[Input]) -> dict[str, IngestedFile]:
-        whole, agrees, current = cache(lambda name: is_whole(self._ingested / name)), {}, {}
+        whole = cache(lambda name: is_whole(self._ingested / name))
+        agrees = {}
+        current = {}
         for one in inputs:
             for file, record in self._stored.get(self._keys[one.file], ()):
                 if file.folder not in agrees:
@@ -130,34 +132,35 @@ class Reader:
 
     def _read_alone(self, given: Input, sheets: Iterable[Parsed]) -> IngestedFile:
         folder = self._new_folder([given])
-        file = self._file(given, folder)
+        file = self._file(given, folder, sources=[])
         for number, parsed in enumerate(sheets):
-            parts = write_parts(self._frames(parsed, [given]), self._ingested, f"{folder}/{number}").get(
-                0, {}
-            )
+            shares = write_parts(self._frames(parsed, [given]), self._ingested, f"{folder}/{number}")
+            parts = shares.get(0, {})
             source = describe(parsed, given.table, _rows(parts), parts)
             file.sources.append(source.model_copy(update={"section": given.section}))
         self._remember([file])
         return file
 
     def _read_stacked(self, stack: Stack, portion: Sequence[Input]) -> list[IngestedFile]:
-        """Nothing where there is any trouble: read alone, each file then gets its own message."""
+        """Return [] on any trouble. The files are then read alone, and each gets its own message."""
         try:
             with refusing_unreadable(portion[0].file):
                 if not (stacked := parse_stacked(stack, portion)):
                     return []
-            (parsed, plain), folder = stacked, self._new_folder(portion)
+            parsed, plain = stacked
+            folder = self._new_folder(portion)
             shares = write_parts(self._frames(parsed, portion), self._ingested, f"{folder}/0")
         except FleetlifeError:
             return []
         member, row = np.divmod(np.array(sorted(parsed.sheet.filtered), dtype=np.int64), FILE_STRIDE)
-        edges, files = np.searchsorted(member, np.arange(len(portion) + 1)), []
+        edges = np.searchsorted(member, np.arange(len(portion) + 1))
+        files = []
         for place in np.flatnonzero(plain).tolist():
-            given, parts = portion[place], shares.get(place, {})
+            given = portion[place]
+            parts = shares.get(place, {})
             source = describe(parsed, given.table, _rows(parts), parts, row[edges[place] : edges[place + 1]])
-            source.label, source.section = given.file, given.section
-            files.append(self._file(given, folder))
-            files[-1].sources.append(source)
+            source = source.model_copy(update={"label": given.file, "section": given.section})
+            files.append(self._file(given, folder, [source]))
         self._remember(files)
         return files
 
@@ -171,11 +174,9 @@ class Reader:
                 yield self._owners.with_parts(named) if lacks_parts and len(named) else named
 
     def _new_folder(self, files: Sequence[Input]) -> str:
-        """Empty, and never one that holds the rows of another file which is still current."""
-        stem, attempt = (
-            f"{safe_name(files[0].file)}-{fingerprint([self._keys[one.file] for one in files])}",
-            0,
-        )
+        """Return the name of an empty folder, never one that held the rows of another current file."""
+        stem = f"{safe_name(files[0].file)}-{fingerprint([self._keys[one.file] for one in files])}"
+        attempt = 0
         while (self._ingested / (name := f"{stem}-{attempt}") / _RECORD).exists() and files[1:]:
             attempt += 1
         shutil.rmtree(self._ingested / name, ignore_errors=True)
@@ -183,10 +184,14 @@ class Reader:
         self._owners.answers = {}
         return name
 
-    def _file(self, given: Input, folder: str) -> IngestedFile:
-        sha256, key = self._hashes[given.file], self._keys[given.file]
+    def _file(self, given: Input, folder: str, sources: list[Source]) -> IngestedFile:
         return IngestedFile(
-            file=given.file, table=given.table, sha256=sha256, folder=folder, key=key, sources=[]
+            file=given.file,
+            table=given.table,
+            sha256=self._hashes[given.file],
+            folder=folder,
+            key=self._keys[given.file],
+            sources=sources,
         )
 
     def _remember(self, files: list[IngestedFile]) -> None:

@@ -10,8 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from fleetlife._base.arrays import Bools, Ints
-from fleetlife._base.errors import FileRefusal, FleetlifeError
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import Finding, on_files
 
 FILE_STRIDE = 1 << 32  # in stacked files, a row's number is its file's place times this, plus its own row
 EACH_FILE = "\x02"  # stands for the name of each row's own file, until stacked files are taken apart
@@ -44,14 +43,13 @@ class Sheet:
     filtered: set[int] = field(default_factory=set)  # the rows that `where` left out
     filtered_names: list[str] = field(default_factory=list)  # in a register, their units or hosts
     units: dict[str, str] = field(default_factory=dict)  # by header, from a row of units of measure
-    implied: dict[str, str] = field(
-        default_factory=dict
-    )  # roles that the layout gives, unless the settings do
+    implied: dict[str, str] = field(default_factory=dict)  # the layout's roles; the settings outrank them
     questioned: set[str] = field(default_factory=set)  # the headers whose values have been judged
     top_rows: int = 0  # down to and including the header
     stacked: bool = False  # it holds the rows of many files
     in_memory: bool = False  # a program's own table, whose columns are taken as they are named
-    _rest: Iterator[Piece] | None = None  # the reading that gave the opening, until someone continues it
+    # The reading that gave the opening, until someone continues it. A copy of the sheet starts without one.
+    _rest: Iterator[Piece] | None = field(default=None, init=False)
 
     @property
     def label(self) -> str:
@@ -112,10 +110,6 @@ class Sheet:
     def note(self, finding: Finding) -> None:
         self.findings[finding] = None
 
-    def refusal(self, text: str, row: int | None = None, column: str | None = None) -> FleetlifeError:
-        place = self.label + (f", row {row}" if row else "") + (f", column '{column}'" if column else "")
-        return FileRefusal(place, f"{text}")
-
 
 def stem_of(file: str) -> str:
     return PurePosixPath(file.removesuffix(".gz")).stem
@@ -131,6 +125,7 @@ def distinct_headers(cells: Sequence[str]) -> list[str]:
     return list(headers)
 
 
+# Limits on time and memory. Each is a judgement, set well above any ordinary export.
 MB = 10**6
 MAX_FILE_BYTES = 50_000 * MB  # text and Parquet, which are read in pieces; packed or unpacked
 MAX_WORKBOOK_BYTES = 2_000 * MB  # packed or unpacked
@@ -139,28 +134,16 @@ MAX_COLUMNS = 2_000
 MAX_LINE_CHARACTERS = 1_000_000
 # Real tables pack to between a half and a fiftieth of their size.
 MAX_PACKING = 200
-_ANY_PACKING_BYTES = 100 * MB
+_ANY_PACKING_BYTES = 100 * MB  # so little does no harm, however well it was packed
 
 
 def check_size(file: str, packed: int, unpacked: int, limit: int) -> None:
     if unpacked > limit:
-        raise FileRefusal(
-            file,
-            f"holds more than {limit // MB:,} MB, the limit for this kind of file. "
-            "Split it into several CSV files.",
-        )
+        raise on_files.too_large(file=file, megabytes=limit // MB)
     if unpacked > max(_ANY_PACKING_BYTES, MAX_PACKING * packed):
-        raise FileRefusal(
-            file,
-            f"unpacks to more than {MAX_PACKING} times its size, which is past the limit. "
-            "If it is a real export, save it as plain CSV.",
-        )
+        raise on_files.unpacks_too_far(file=file, limit=MAX_PACKING)
 
 
 def check_columns(file: str, columns: int) -> None:
     if columns > MAX_COLUMNS:
-        raise FileRefusal(
-            file,
-            f"has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Delete those not needed, "
-            "or give readings as rows of unit, age, parameter and value.",
-        )
+        raise on_files.too_many_columns(file=file, columns=columns, limit=MAX_COLUMNS)

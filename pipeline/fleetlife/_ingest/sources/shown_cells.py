@@ -8,7 +8,7 @@ from datetime import timedelta
 from functools import partial
 from xml.etree import ElementTree
 
-from fleetlife._base.errors import FileRefusal
+from fleetlife._base.messages import on_files
 from fleetlife._ingest.cells.vocabulary import UNCALCULATED
 from fleetlife._ingest.sources.sheet import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES, check_size
 
@@ -35,7 +35,7 @@ _STYLED_NUMBER = (
 )
 _HAS_FORMULA = re.compile(rb"[<:]f[ >]")
 _ORNAMENTS = re.compile(r'\[\$[^]]*\]|"[^"]*"|\\.|AM/PM| ')  # of a number format
-_LONGEST_CELL = 10_000
+_LONGEST_CELL = 10_000  # bytes of XML; a generous allowance for a cell with a formula
 _FIRST_DATE = 20_000  # as a spreadsheet counts days; that many would be 480,000 hours
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
@@ -44,7 +44,8 @@ def scan_archive(archive: zipfile.ZipFile, file: str, packed: int) -> dict[str, 
     """Refuses a workbook past the limits. Gives each sheet's cells that the reader would get wrong."""
     check_size(file, packed, sum(member.file_size for member in archive.infolist()), MAX_WORKBOOK_BYTES)
     found: dict[str, ShownCells] = {}
-    formats, awaits_calculation = _formats(archive), _awaits_calculation(archive)
+    formats = _formats(archive)
+    awaits_calculation = _awaits_calculation(archive)
     for member in archive.namelist():
         # A sheet of at most 26 columns cannot reach the limit, and counts as nothing.
         columns = rows = 0
@@ -84,11 +85,7 @@ def _placeholder_zeros(archive: zipfile.ZipFile, member: str) -> ShownCells:
 
 def check_span(file: str, rows: int, columns: int) -> None:
     if columns * rows > MAX_SHEET_CELLS:
-        raise FileRefusal(
-            file,
-            f"a sheet spans more than {MAX_SHEET_CELLS:,} cells, which is the limit: it reaches row "
-            f"{rows:,} and column {columns:,}. Delete stray cells far from the table, or save it as CSV.",
-        )
+        raise on_files.too_many_cells(file=file, limit=MAX_SHEET_CELLS, rows=rows, columns=columns)
 
 
 def _shown(
@@ -106,7 +103,7 @@ def _shown(
 
 
 def blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
-    """They overlap, so that each cell is whole in one of them."""
+    """Yield the member in blocks that overlap, so that each cell is whole in one of them."""
     tail = b""
     with archive.open(member) as stream:
         while block := stream.read(1 << 24):
@@ -128,7 +125,8 @@ def sheet_members(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
 
 def hours_and_minutes(duration: timedelta) -> str:
     minutes, seconds = divmod(round(abs(duration.total_seconds())), 60)
-    return f"{'-' * (duration.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    sign = "-" if duration.days < 0 else ""
+    return f"{sign}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
 def _formats(archive: zipfile.ZipFile) -> dict[bytes, Callable[[float], str | None]]:
@@ -174,7 +172,8 @@ def ods_merges(archive: zipfile.ZipFile) -> dict[str, Merges]:
         for event, element in ElementTree.iterparse(stream, ("start", "end")):
             tag = element.tag.removeprefix(_ODS)
             if event == "start" and tag == "table":
-                merges, line = found.setdefault(element.get(f"{_ODS}name", ""), []), 0
+                merges = found.setdefault(element.get(f"{_ODS}name", ""), [])
+                line = 0
             elif event == "end" and tag == "table-row":
                 place = 0
                 for cell in element:

@@ -26,8 +26,8 @@ from fleetlife._ingest.sources.text import text_sheet, tidy_piece
 from fleetlife._ingest.tables.kinds import parse_sheet
 
 SMALL_BYTES = 1_000_000  # a larger file takes longer to read than to recognise
-FEWEST_FILES = 8
-_STACK_BYTES = 30_000_000
+FEWEST_FILES = 8  # a judgement: with fewer, stacking saves too little time
+_STACK_BYTES = 30_000_000  # read at a time; a limit on memory
 # The model is the largest of the first few, so that later months do not change it.
 _CANDIDATES = 10
 _DELIMITERS = (",", ";", "\t", "|")
@@ -83,7 +83,7 @@ class Stacks:
 
 
 def one_of_each_stack(inputs: Sequence[Input]) -> list[tuple[Input, int]]:
-    """Each with the number of other files that it stands for."""
+    """Return the files with one in place of each stack, and how many others each stands for."""
     stacks = Stacks()
     for one in inputs if len(inputs) >= FEWEST_FILES else ():
         with suppress(OSError):
@@ -108,7 +108,7 @@ def _header_lines(text: str, sheet: Sheet) -> list[str]:
     lines = text.split("\n", sheet.top_rows)[: sheet.top_rows]
     wide = len(sheet.headers) - 1
     return [
-        line * (number == sheet.top_rows or line.count(sheet.delimiter) >= wide)
+        line if number == sheet.top_rows or line.count(sheet.delimiter) >= wide else ""
         for number, line in enumerate(lines, 1)
     ]
 
@@ -119,24 +119,24 @@ def _has_header(text: str, stack: Stack) -> bool:
 
 def in_portions(stack: Stack, wanted: set[str]) -> Iterator[list[Input]]:
     """The files `wanted`, as many at a time as fit in memory. Each portion begins with the model."""
-    portion, size, model = [], 0, stack.model
+    model = stack.model
+    portion = []
+    size = 0
     for given, own_size in stack.members:
         if given.file in wanted and given is not model:
             portion.append(given)
             size += own_size
         if size > _STACK_BYTES:
             yield [model, *portion]
-            portion, size = [], 0
+            portion = []
+            size = 0
     if portion or model.file in wanted:
         yield [model, *portion]
 
 
 def parse_stacked(stack: Stack, files: Sequence[Input]) -> tuple[Parsed, Bools] | None:
-    """Also says which of the files are in it. None where they must all be read alone."""
-    sheet, settings = (
-        replace(stack.sheet, findings=dict(stack.sheet.findings), stacked=True),
-        files[0].settings,
-    )
+    """Return the files as one sheet, and which of them are in it; or None if all must be read alone."""
+    sheet = replace(stack.sheet, findings=dict(stack.sheet.findings), stacked=True)
     bodies = [_body(one, sheet) for one in files]
     sizes = np.array([body.count("\n") for body in bodies])
     if not sizes[0] or not (piece := tidy_piece(sheet, "".join(bodies), 0)):
@@ -153,12 +153,14 @@ def parse_stacked(stack: Stack, files: Sequence[Input]) -> tuple[Parsed, Bools] 
     }
     piece = replace(piece, cells=piece.cells | columns)
     pieces = [piece.only(member == 0), piece.only(plain[member] & (member > 0))]
-    parsed = parse_sheet(replace(sheet, headers=list(piece.cells), read=lambda _: iter(pieces)), settings)
+    parsed = parse_sheet(
+        replace(sheet, headers=list(piece.cells), read=lambda _: iter(pieces)), files[0].settings
+    )
     return (parsed, plain) if files[0].table != "operating" or _is_row_by_row(parsed, files[0]) else None
 
 
 def _body(given: Input, sheet: Sheet) -> str:
-    """Its rows, each with a line end. Empty unless each has a cell for every header."""
+    """Return the file's rows, each with a line end, or "" unless each has a cell for every header."""
     text = _decoded(given.path.read_bytes(), given) or ""
     body = "".join(text.split("\n", sheet.top_rows)[sheet.top_rows :]).rstrip("\n") + "\n"
     is_even = body.count(sheet.delimiter) == body.count("\n") * (len(sheet.headers) - 1)
@@ -167,7 +169,8 @@ def _body(given: Input, sheet: Sheet) -> str:
 
 def _are_plain(sheet: Sheet, piece: Piece, sizes: np.ndarray, model: Input) -> Bools:
     """Whether each file is without totals, repeated headers, ditto marks and values that are written once."""
-    member, last = piece.rows // FILE_STRIDE, (np.cumsum(sizes) - 1).clip(0)
+    member = piece.rows // FILE_STRIDE
+    last = (np.cumsum(sizes) - 1).clip(0)
 
     def count(marked: Bools) -> np.ndarray:
         return np.bincount(member[marked], minlength=len(sizes))

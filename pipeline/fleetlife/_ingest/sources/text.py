@@ -5,7 +5,7 @@ import csv
 import gzip
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
@@ -16,15 +16,15 @@ import pyarrow as pa
 import pyarrow.csv
 
 from fleetlife._base.encodings import CODE_PAGES, code_page, marked_encoding
-from fleetlife._base.errors import FileRefusal
-from fleetlife._base.messages import on_input
+from fleetlife._base.messages import on_files, on_sheets
 from fleetlife._ingest.cells.vocabulary import AGE_UNITS
 from fleetlife._ingest.layout.grid import HEAD_ROWS, Grid, find_top, grid_piece, grid_sheet, trimmed
 from fleetlife._ingest.layout.roles import split_header
 from fleetlife._ingest.sources.sheet import MAX_FILE_BYTES, MAX_LINE_CHARACTERS, Piece, Sheet, check_size
 from fleetlife._settings.inputs import TableInput
 
-PIECE_CHARACTERS = 1 << 25
+PIECE_CHARACTERS = 1 << 25  # read at a time; a limit on memory
+_BLOCK = 1 << 22  # the same in bytes, while the encoding is found
 ONE_COLUMN, SPACE, ALIGNED = "\x1f", " ", "  "
 # In the order that settles a tie.
 _DELIMITERS = ("\t", ";", "|", ",", SPACE, ALIGNED, ONE_COLUMN)
@@ -37,9 +37,9 @@ def text_sheet(path: Path, file: str, settings: TableInput) -> Sheet:
         lines = list(islice(_lines(stream, file), HEAD_ROWS))
     _check_is_text("".join(lines), file)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", "".join(lines[:5]), re.IGNORECASE):
-        raise FileRefusal(file, "is a web page or XML, not a table. Save it as .xlsx or CSV.")
+        raise on_files.web_page(file=file)
     if re.match(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:', "".join(lines[:5])):
-        raise FileRefusal(file, "is JSON, which is not supported. Save it as CSV, .xlsx or Parquet.")
+        raise on_files.json(file=file)
     delimiter = _delimiter(lines, settings)
 
     def pieces(sheet: Sheet, skipped: int) -> Iterator[Piece]:
@@ -49,7 +49,7 @@ def text_sheet(path: Path, file: str, settings: TableInput) -> Sheet:
 
     sheet = grid_sheet(file, _head(lines, delimiter), settings, pieces, delimiter=delimiter)
     if encoding in CODE_PAGES and not settings.encoding:
-        sheet.note(on_input.encoding_guessed(encoding=CODE_PAGES[encoding]))
+        sheet.note(on_sheets.encoding_guessed(encoding=encoding))
     return sheet
 
 
@@ -59,27 +59,21 @@ def _opened(path: Path, file: str, encoding: str) -> Iterator[TextIO]:
         with io.TextIOWrapper(open_bytes(path), encoding) as stream:
             yield stream
     except UnicodeError:
-        raise FileRefusal(
-            file, f"is not text in the {encoding} encoding. Set `encoding`, or save it as UTF-8 CSV."
-        ) from None
+        raise on_files.wrong_encoding(file=file, encoding=encoding) from None
     except csv.Error:
-        raise FileRefusal(file, "a quotation mark is never closed. Close or delete it.") from None
+        raise on_files.open_quote(file=file) from None
 
 
 def _lines(stream: TextIO, file: str) -> Iterator[str]:
     while line := stream.readline(MAX_LINE_CHARACTERS):
         if len(line) == MAX_LINE_CHARACTERS:
-            raise FileRefusal(
-                file,
-                f"has a line of over {MAX_LINE_CHARACTERS:,} characters, which is the limit. "
-                "Save it as CSV with one row a line.",
-            )
+            raise on_files.line_too_long(file=file, limit=MAX_LINE_CHARACTERS)
         yield line
 
 
 def _check_is_text(text: str, file: str) -> None:
     if "\0" in text:
-        raise FileRefusal(file, "is not text, a workbook or Parquet, or is damaged. Save it as CSV.")
+        raise on_files.not_text(file=file)
 
 
 def _records(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
@@ -120,7 +114,7 @@ def _delimiter(lines: list[str], settings: TableInput) -> str:
     return best if scores[best][0] else ONE_COLUMN
 
 
-def _is_one_header(cells: list[str]) -> bool:
+def _is_one_header(cells: Sequence[str]) -> bool:
     if not cells or re.search(r"[\t;|]|,\S", cells[0]):
         return False
     return "," not in cells[0] or split_header(cells[0])[1] in AGE_UNITS
@@ -136,8 +130,9 @@ def _pieces(sheet: Sheet, stream: TextIO, row: int) -> Iterator[Piece]:
 
 
 def tidy_piece(sheet: Sheet, block: str, row: int) -> Piece | None:
-    """None unless every line is one row with a cell for each header."""
-    delimiter, has_quotes = sheet.delimiter, '"' in block
+    """Return None unless every line is one row with a cell for each header."""
+    delimiter = sheet.delimiter
+    has_quotes = '"' in block
     if delimiter == ALIGNED or (has_quotes and delimiter == SPACE):
         return None
     if delimiter == SPACE:
@@ -187,19 +182,13 @@ def _untidy_piece(sheet: Sheet, block: str, stream: TextIO, row: int) -> Piece:
             if waiting.tell() == len(block):
                 break
     except csv.Error:
-        raise sheet.refusal(
-            "a quotation mark is never closed, or a cell is far too long. Correct the cell.",
-            row + len(records),
-        ) from None
+        raise on_files.open_quote_in_row(file=sheet.label, row=row + len(records)) from None
     piece = grid_piece(sheet.headers, records, row)
     if sheet.delimiter in _SPACED_CELL:
         # Nothing marks an empty cell here, so in a short row any cell may be out of place.
         short = np.array([0 < len(record) < len(sheet.headers) for record in records], dtype=bool)
         return Piece(piece.rows, piece.cells, piece.misaligned | short)
     return piece
-
-
-_BLOCK = 1 << 22
 
 
 def open_bytes(path: Path) -> IO[bytes]:
@@ -219,7 +208,8 @@ def _blocks(path: Path, file: str) -> Iterator[bytes]:
 
 def detect_encoding(path: Path, file: str, named: str | None) -> str:
     """Reads the whole file, since the one name that is not ASCII may be on its last line."""
-    opening, evidence, is_utf8 = b"", b"", True
+    opening = evidence = b""
+    is_utf8 = True
     decoder = codecs.getincrementaldecoder("utf-8")()
     for block in _blocks(path, file):
         opening = opening or block[:4096]

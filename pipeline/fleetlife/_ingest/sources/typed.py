@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from fleetlife._base.errors import FileRefusal, FleetlifeError
+from fleetlife._base.messages import on_files
 from fleetlife._ingest.layout.grid import trimmed
 from fleetlife._ingest.sources.sheet import (
     MAX_FILE_BYTES,
@@ -21,7 +21,7 @@ from fleetlife._ingest.sources.sheet import (
     distinct_headers,
 )
 
-_PIECE_CELLS = 2_000_000
+_PIECE_CELLS = 2_000_000  # read at a time; a limit on memory
 _AS_THEY_ARE = (pa.types.is_integer, pa.types.is_floating, pa.types.is_temporal)
 _BYTES = (pa.types.is_binary, pa.types.is_large_binary, pa.types.is_fixed_size_binary)
 
@@ -50,13 +50,13 @@ def frame_sheet(frame: pd.DataFrame, label: str) -> Sheet:
         yield _piece(sheet, [_from_pandas(column) for _, column in frame.items()], 1)
 
     if not isinstance(frame, pd.DataFrame):
-        raise FleetlifeError(f"The table must be a pandas DataFrame, not a {type(frame).__name__}.")
+        raise on_files.not_a_frame(kind=type(frame).__name__)
     return replace(_sheet(label, [str(name) for name in frame.columns], read), in_memory=True)
 
 
 def _sheet(file: str, names: list[str], read: Callable[[Sheet], Iterator[Piece]]) -> Sheet:
     if not names:
-        raise FileRefusal(file, "has no columns.")
+        raise on_files.no_columns(file=file)
     return Sheet(file, distinct_headers(names), read)
 
 

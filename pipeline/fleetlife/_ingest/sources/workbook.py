@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from fleetlife._base.errors import FileRefusal, FleetlifeError, unknown_name
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_files, on_names
 from fleetlife._ingest.cells.numbers import unambiguous
 from fleetlife._ingest.cells.vocabulary import UNCALCULATED
 from fleetlife._ingest.layout.grid import HEAD_ROWS, Grid, grid_piece, grid_sheet
@@ -48,7 +49,7 @@ def _surveyed(path: Path, file: str) -> _Survey:
         shown = scan_archive(archive, file, path.stat().st_size)
         copy, gaps = without_gaps(archive, file)
         if copy is None:
-            return _Survey(None, shown, ods_merges(archive), {})
+            return _Survey(copy=None, shown=shown, merges=ods_merges(archive), gaps={})
     with zipfile.ZipFile(copy) as archive:
         survey = _Survey(copy, scan_archive(archive, file, len(copy.getbuffer())), ods_merges(archive), gaps)
     copy.seek(0)
@@ -58,16 +59,15 @@ def _surveyed(path: Path, file: str) -> _Survey:
 def workbook_sheets(path: Path, file: str, settings: TableInput) -> Opened:
     check_size(file, path.stat().st_size, path.stat().st_size, MAX_WORKBOOK_BYTES)
     with _refusing_damage(file), path.open("rb") as stream:
-        survey = _Survey(None, {}, {}, {})
+        survey = _Survey(copy=None, shown={}, merges={}, gaps={})
         if zipfile.is_zipfile(path):
             survey = _surveyed(path, file)
         else:
-            _try_apart(path)
-        shown, merges = survey.shown, survey.merges
+            _try_in_subprocess(path, file)
         book = CalamineWorkbook.from_filelike(survey.copy or stream)
         names = _wanted(book, file, settings)
         grids = {
-            name: _grid(book.get_sheet_by_name(name), shown.get(name, {}), merges.get(name, []))
+            name: _grid(book.get_sheet_by_name(name), survey.shown.get(name, {}), survey.merges.get(name, []))
             for name in names
         }
     sheets: Opened = {}
@@ -88,25 +88,22 @@ def _refusing_damage(file: str) -> Iterator[None]:
         raise
     # On some damage the reader panics, and a Rust panic is not an Exception.
     except BaseException as error:
-        raise FileRefusal(
-            file,
-            f"cannot be read as a workbook ({error}). If it is damaged, protected by a password or "
-            "an archive of other files, save the table again as .xlsx or CSV.",
-        ) from None
+        raise on_files.damaged_workbook(file=file, cause=str(error)) from None
 
 
-def _try_apart(path: Path) -> None:
+def _try_in_subprocess(path: Path, file: str) -> None:
     script = Path(__file__).with_name("xls_trial.py")
     with path.open("rb") as stream:
         trial = subprocess.run([sys.executable, "-P", script], stdin=stream, capture_output=True, check=False)
     if trial.returncode:
-        raise ValueError("its structure is not understood")
+        raise on_files.damaged_workbook(file=file, cause="")
 
 
 def _wanted(book: CalamineWorkbook, file: str, settings: TableInput) -> list[str]:
     for name in settings.sheets:
         if name not in book.sheet_names:
-            raise FileRefusal(file, f"{unknown_name('sheet', name, book.sheet_names)}")
+            cure = on_names.suggestion(name, book.sheet_names)
+            raise on_files.unknown_sheet(file=file, name=name, suggestion=cure)
     return list(settings.sheets) or [
         sheet.name
         for sheet in book.sheets_metadata

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from python_calamine import CalamineWorkbook
 
-_MEMORY_BYTES = 2 << 30
+_MEMORY_BYTES = 2 << 30  # so that a damaged size fails at once, and does not use up the machine's memory
 
 if __name__ == "__main__":
     if sys.platform == "linux":

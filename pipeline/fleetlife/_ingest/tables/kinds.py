@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fleetlife._base.errors import FileRefusal, FleetlifeError, unknown_name
-from fleetlife._base.messages import on_input, on_reading
-from fleetlife._base.wording import quoted
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_files, on_reading, on_sheets
 from fleetlife._ingest.cells.columns import Parsed, as_text
 from fleetlife._ingest.cells.dates import dated_headers, month_number
-from fleetlife._ingest.cells.events import holds_statuses, word, words_in
+from fleetlife._ingest.cells.events import holds_statuses, word, words_in, words_meant
 from fleetlife._ingest.cells.numbers import FIGURE
-from fleetlife._ingest.cells.vocabulary import FAULT_HEADERS, MEASURED_THINGS, NO, TABLE_HEADERS, YES, plain
+from fleetlife._ingest.cells.vocabulary import FAULT_HEADERS, MEASURED_THINGS, TABLE_HEADERS, plain
 from fleetlife._ingest.layout.roles import (
     VAGUE,
     find_header,
@@ -26,6 +25,7 @@ from fleetlife._ingest.layout.roles import (
     match,
     names_a_thing,
     sample,
+    unknown_column,
 )
 from fleetlife._ingest.layout.values import Values
 from fleetlife._ingest.layout.written_once import in_full
@@ -60,7 +60,8 @@ def kind_of(sheet: Sheet) -> str | None:
         return {name for name in sheet.headers if any(match(name, role) >= least for role in roles)}
 
     clocks = having("age", "date", "installed")
-    tallies, dated = {plain(name) for name in sheet.headers}, len(dated_headers(sheet.headers))
+    tallies = {plain(name) for name in sheet.headers}
+    dated = len(dated_headers(sheet.headers))
     if dated > 1 and tallies & TABLE_HEADERS["shipped"]:
         return "operating"
     if not clocks and sum(bool(FIGURE.match(name)) for name in sheet.headers) + dated > 1:
@@ -104,7 +105,7 @@ def read_file(
     with_extras: bool = False,
     fields: Mapping[str, str] | None = None,
 ) -> Iterator[Parsed]:
-    """`fields` are the columns that its path gives."""
+    """Yield the file's sheets that hold this kind of table. `fields` are the columns that its path gives."""
     with open_sheets(path, file, settings) as opened:
         sheets = _wanted(file, opened, table, settings, fields or {})
         if isinstance(settings, MeasurementsInput) and len(sheets) > 1:
@@ -113,7 +114,7 @@ def read_file(
             sheet = with_fields(in_full(written, settings), fields or {})
             parsed = parse_sheet(sheet, _as_of_running_units(sheet, sheets, settings), with_extras)
             if len(sheets) > 1 and not ("part" in parsed.roles or settings.part) and table == "operating":
-                parsed.sheet.note(on_input.sheets_as_one_part())
+                parsed.sheet.note(on_sheets.sheets_as_one_part())
             if settings.where and table == "assets":
                 parsed.sheet.filtered_names = _filtered_names(sheet.whole(), parsed)
             yield parsed
@@ -124,7 +125,7 @@ def _as_of_running_units(sheet: Sheet, sheets: list[Sheet], settings: TableInput
     for role in _END_ROLES:
         named = settings.columns.get(role, (None,))
         if None not in named and not _has(sheet, named) and any(_has(other, named) for other in sheets):
-            sheet.note(on_input.sheet_of_running_units(header=str(named[0])))
+            sheet.note(on_sheets.sheet_of_running_units(header=str(named[0])))
             return settings.model_copy(update={"columns": settings.columns | {role: (*named, None)}})
     return settings
 
@@ -134,13 +135,11 @@ def _has(sheet: Sheet, headers: Iterable[str | None]) -> bool:
 
 
 def plain_sheets(given: Input) -> Iterator[Sheet]:
-    """For a table that is not told by its look: the sheets that are named, or the only one."""
+    """Yield the sheets that are named, or the only one, for a table that cannot be told by its look."""
     settings = given.settings
     with open_sheets(given.path, given.file, settings) as opened:
         if len(opened) > 1 and not settings.sheets:
-            raise FileRefusal(
-                given.file, f"has the sheets {quoted(list(opened))}. Name the right one with `sheets`."
-            )
+            raise on_files.several_sheets(file=given.file, sheets=list(opened))
         for written in _wanted(given.file, opened, "", settings, given.fields):
             sheet = with_fields(written, given.fields)
             yield _filtered(sheet, settings) if settings.where else sheet
@@ -154,7 +153,7 @@ def _wanted(
     if refusals and (settings.sheets or not sheets):
         raise refusals[0]
     if not sheets:
-        raise FileRefusal(file, "is empty. Export it again, or take it away.")
+        raise on_files.empty(file=file)
     if len(opened) == 1 or settings.sheets:
         return sheets
     whole = [with_fields(sheet, fields) for sheet in sheets]
@@ -179,24 +178,20 @@ def _choose(
     # A lone column of figures beside a real table is a remark or a summary.
     chosen = [sheet for sheet in chosen if len(sheet.headers) > 1] or chosen
     if not chosen:
-        raise FileRefusal(
-            file, f"none of the sheets {quoted(names)} looks like {table}. Name it with `sheets`."
-        )
+        raise on_files.no_sheet_fits(file=file, sheets=names, table=table)
     if skipped := [name for name in names if name not in {sheet.name for sheet in chosen}]:
-        chosen[0].note(on_input.sheets_skipped(table=table, sheets=skipped))
+        chosen[0].note(on_sheets.sheets_skipped(table=table, sheets=skipped))
     for sheet in sheets:
         alike = 2 * len({*sheet.headers} & {*chosen[0].headers}) >= len(sheet.headers)
         if sheet.name in skipped and alike and kind(sheet) == table and _lists_units(sheet, settings):
             chosen[0].note(
-                on_input.sheet_left_out(
-                    table=table.replace("_", " "), sheet=sheet.name, rows=len(sheet.first.rows)
-                )
+                on_sheets.sheet_left_out(table=table, sheet=sheet.name, rows=len(sheet.first.rows))
             )
     return chosen
 
 
 def _lists_units(sheet: Sheet, settings: TableInput) -> int:
-    """How many it has of a serial number and a status."""
+    """Return 2 for a sheet with serial numbers and statuses, 1 if it has either, and otherwise 0."""
     has = likely_roles(sheet, settings)
     has_serials = "unit" in has or any(map(names_a_thing, sheet.headers))
     return has_serials + ("event" in has or any(holds_statuses(sheet, name) for name in sheet.headers))
@@ -237,12 +232,9 @@ def _filtered(sheet: Sheet, settings: TableInput) -> Sheet:
     for name, condition in settings.where.items():
         named = [header for header in (name, *settings.columns.get(name, ())) if header]
         if not (header := next(filter(None, (find_header(sheet, one) for one in named)), None)):
-            raise sheet.refusal(f"`where`: {unknown_name('column', name, sheet.headers)}")
+            raise unknown_column(sheet, name, "where")
         cells = condition.others if isinstance(condition, Excluded) else condition
-        words = {word(cell or "") for cell in cells}
-        # A truth value matches any word for it.
-        words |= (YES if "true" in words else set()) | (NO if "false" in words else set())
-        conditions.append((header, words, isinstance(condition, Excluded)))
+        conditions.append((header, words_meant(cells), isinstance(condition, Excluded)))
 
     def read(result: Sheet) -> Iterator[Piece]:
         for piece in sheet.pieces():
@@ -255,7 +247,7 @@ def _filtered(sheet: Sheet, settings: TableInput) -> Sheet:
             result.filtered.update(piece.rows[~kept].tolist())
             yield piece.only(kept)
 
-    return replace(sheet, read=read, filtered=set(), _rest=None)
+    return replace(sheet, read=read, filtered=set())
 
 
 def _filtered_names(whole: Piece, parsed: Parsed) -> list[str]:

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Floats
-from fleetlife._base.messages import on_input, on_reading
-from fleetlife._base.wording import setting
+from fleetlife._base.messages import on_cells, on_columns, on_input, on_reading
 from fleetlife._fleet.tables import EVENTS, FAILED, RUNNING
 from fleetlife._ingest.cells.columns import EXTRA, Cells
 from fleetlife._ingest.cells.dates import dated_headers
@@ -31,14 +30,9 @@ def table_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
     statuses = [one for one in sheet.headers if match(one, "event")]
     if named.get("event") or (set(statuses) - {*found.values()} and named.keys().isdisjoint(TABLE_ROLES)):
         return ends
-    if (
-        not statuses
-        and "failures" not in named
-        and (summed := [one for one in numbers if _is_cumulative(one)])
-    ):
-        raise sheet.refusal(
-            "the failures are added up from row to row. Give those of each row alone.", column=summed[0]
-        )
+    summed = [one for one in numbers if _is_cumulative(one)]
+    if summed and not statuses and "failures" not in named:
+        raise on_columns.cumulative_failures(file=sheet.label, column=summed[0])
     if "suspension_age" in found and len(others := set(ages) - {found["suspension_age"]}) == 1:
         return {"age": others.pop(), "suspension_age": found["suspension_age"]}
     if not (ages or ends or named.get("upper")):
@@ -72,10 +66,8 @@ def _having(values: Values, named: Mapping[str, str | None], role: str) -> str |
 
 def _are_counted(values: Values, counts: Roles, settings: OperatingInput) -> bool:
     """Alone, a column called "failed" is the status, and one of failures beside serial numbers a tally."""
-    failures, table = (
-        values.numbers(counts["failures"]),
-        pd.concat(map(values.numbers, counts.values()), axis=1),
-    )
+    failures = values.numbers(counts["failures"])
+    table = pd.concat(map(values.numbers, counts.values()), axis=1)
     if table.max(axis=None) <= 1:
         # As flags, they would lose every row that has neither.
         return "suspensions" in counts and bool((table.sum(axis=1) == 1).all())
@@ -122,12 +114,7 @@ def _interval_roles(values: Values, named: Mapping[str, str | None], ages: list[
     ):
         return {}
     if named.get("age") == start:
-        raise values.sheet.refusal(
-            f"'{start}' is named as the age, but it seems to begin a span that '{end}' ends. Instead, set "
-            f"{setting(columns={'lower': start, 'upper': end})} if failures lie between them, or "
-            f"{setting(columns={'entry_age': start, 'age': end})} if units were watched from one to the "
-            f"other. To leave '{end}' unused, add {setting(columns={'upper': None})}."
-        )
+        raise on_columns.age_begins_a_span(file=values.sheet.label, start=start, end=end)
     if any(match(one, "installed") for one in values.sheet.headers):
         return {}
     if values.kind(start) == "date":
@@ -145,21 +132,19 @@ def _interval_roles(values: Values, named: Mapping[str, str | None], ages: list[
 
 def _first_dates(values: Values) -> str:
     if not (dated := [one for one in values.sheet.headers if values.kind(one) == "date"]):
-        raise values.sheet.refusal(
-            f"no column gives the month of shipment. Name it with {setting(columns={'installed': 'HEADER'})}."
-        )
+        raise on_columns.no_shipment_month(file=values.sheet.label)
     return dated[0]
 
 
 def as_lives(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | None) -> pd.DataFrame:
-    """`rows` has one for each of the sheet's. The result has one for each count or age in them."""
+    """Return a row for each count or age in `rows`, which are the rows of the sheet."""
     if "suspension_age" in roles:
         cells.sheet.note(
             on_reading.ages_in_two_lists(failures=roles["age"], suspensions=roles["suspension_age"])
         )
         pieces = [
-            _as(rows, FAILED),
-            _as(rows, RUNNING, age=cells.number(roles["suspension_age"], clock=True)),
+            _with_event(rows, FAILED),
+            _with_event(rows, RUNNING, age=cells.number(roles["suspension_age"], clock=True)),
         ]
         pieces = [piece[piece["age"].notna()] for piece in pieces]
     else:
@@ -167,12 +152,11 @@ def as_lives(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | None) 
             _from_chart(cells, roles, rows) if "shipped" in roles else _from_counts(cells, roles, rows, units)
         )
         pieces = [piece[piece["count"] != 0] for piece in pieces]
-    if (faulty := cells.has_fault()).any():
-        raise cells.sheet.refusal(f"{cells.problems()['problem'][faulty][0]}.", cells.piece.rows[faulty][0])
+    cells.refuse_faults()
     return pd.concat(pieces).sort_values("row", kind="stable", ignore_index=True)
 
 
-def _as(rows: pd.DataFrame, event: str, **columns: object) -> pd.DataFrame:
+def _with_event(rows: pd.DataFrame, event: str, **columns: object) -> pd.DataFrame:
     codes = np.full(len(rows), EVENTS.index(event))
     bounds = {} if event == FAILED else {"last_good_age": np.nan}
     return rows.assign(event=pd.Categorical.from_codes(codes, [*EVENTS, ""]), **bounds | columns)
@@ -180,18 +164,20 @@ def _as(rows: pd.DataFrame, event: str, **columns: object) -> pd.DataFrame:
 
 def _count(cells: Cells, header: str | None) -> Floats:
     counts = np.nan_to_num(cells.number(header))
-    cells.fault((counts < 0) | (counts % 1 != 0), "{cell} is no number of units; correct it", header)
+    cells.fault((counts < 0) | (counts % 1 != 0), on_cells.not_a_count, header)
     return counts
 
 
 def _from_counts(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | None) -> list[pd.DataFrame]:
-    sheet, (failed, left) = cells.sheet, (_count(cells, roles.get(role)) for role in COUNT_ROLES[:2])
+    sheet = cells.sheet
+    failed = _count(cells, roles.get("failures"))
+    left = _count(cells, roles.get("suspensions"))
     # A life table's last interval may have no end.
     ended = rows["age"].where(np.isfinite(rows["age"]), rows["last_good_age"])
     if "inspected" in roles:
         sheet.note(on_reading.inspected_once(header=roles["inspected"]))
         left = _count(cells, roles["inspected"]) - failed
-        cells.fault(left < 0, "more failed than were inspected; correct it", roles["inspected"])
+        cells.fault(left < 0, on_cells.more_than_inspected, roles["inspected"])
         rows = rows.assign(last_good_age=0.0)
     elif "at_risk" in roles:
         sheet.note(on_reading.readout_table(header=roles["at_risk"]))
@@ -201,7 +187,7 @@ def _from_counts(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | No
             rows["part"].shift(-1) == rows["part"]
         )
         left = at_risk - failed - np.where(goes_on, np.roll(at_risk, -1), 0)
-        cells.fault(left < 0, "fewer than fail here and go on to the next row; correct it", roles["at_risk"])
+        cells.fault(left < 0, on_cells.too_few_at_risk, roles["at_risk"])
         before = ended.shift().where(goes_on.shift(fill_value=False), 0.0)
         rows = rows.assign(last_good_age=rows["last_good_age"].fillna(before))
     else:
@@ -211,41 +197,37 @@ def _from_counts(cells: Cells, roles: Roles, rows: pd.DataFrame, units: int | No
         if "suspensions" not in roles:
             sheet.note(on_input.all_rows_failed())
     if units and units != (total := failed.sum() + left.sum()):
-        raise sheet.refusal(f"the table itself has {total:,.0f} units. Take `inspected_units` out.")
-    return [_as(rows, FAILED, count=failed), _as(rows, RUNNING, count=left, age=ended)]
+        raise on_columns.units_stated_twice(file=sheet.label, units=total)
+    return [_with_event(rows, FAILED, count=failed), _with_event(rows, RUNNING, count=left, age=ended)]
 
 
 def _from_chart(cells: Cells, roles: Roles, rows: pd.DataFrame) -> list[pd.DataFrame]:
     cells.sheet.note(on_reading.nevada_chart(header=roles["shipped"]))
-    shipped, left, pieces = (
-        rows["installed"].to_numpy().astype("datetime64[M]"),
-        _count(cells, roles["shipped"]),
-        [],
-    )
-    cells.fault(np.isnat(shipped), "the month is missing; fill it in", roles["installed"])
+    shipped = rows["installed"].to_numpy().astype("datetime64[M]")
+    left = _count(cells, roles["shipped"])
+    cells.fault(np.isnat(shipped), on_cells.no_month, roles["installed"])
     months = {
         header: day.astype("datetime64[M]") for header, day in dated_headers(cells.sheet.headers).items()
     }
     if not months:
-        raise cells.sheet.refusal(
-            "a Nevada chart needs a column for each month of return, headed as 2025-01 is. Totals of "
-            "failures by month of shipment do not tell at what age the units failed."
-        )
+        raise on_columns.no_return_months(file=cells.sheet.label)
     if len(set(months.values())) < len(months):
-        raise cells.sheet.refusal("a Nevada chart needs one column for each month. Add up those of a month.")
+        raise on_columns.return_month_twice(file=cells.sheet.label)
     rows = rows.drop(columns=[EXTRA + header for header in months], errors="ignore")
     rows = rows.assign(calendar=False, age_unit=pd.Categorical(["months"] * len(rows)))
+    pieces = []
     for header, month in months.items():
-        returned, age = _count(cells, header), (month - shipped).astype(float)
-        cells.fault(
-            (returned > 0) & (age <= 0), "returns must follow the month of shipment; move them", header
-        )
-        pieces.append(_as(rows, FAILED, count=returned, age=age, date=month.astype("datetime64[ns]")))
+        returned = _count(cells, header)
+        age = (month - shipped).astype(float)
+        cells.fault((returned > 0) & (age <= 0), on_cells.returned_before_shipped, header)
+        pieces.append(_with_event(rows, FAILED, count=returned, age=age, date=month.astype("datetime64[ns]")))
         left = left - returned
-    cells.fault(left < 0, "more came back than were shipped; correct it", roles["shipped"])
+    cells.fault(left < 0, on_cells.more_than_shipped, roles["shipped"])
     last = max(months.values())
     age = np.maximum((last - shipped).astype(float), 0)
     return [
         *pieces,
-        _as(rows, RUNNING, count=left, age=age, date=np.maximum(last, shipped).astype("datetime64[ns]")),
+        _with_event(
+            rows, RUNNING, count=left, age=age, date=np.maximum(last, shipped).astype("datetime64[ns]")
+        ),
     ]

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from fleetlife._base.messages import on_input
-from fleetlife._base.wording import quoted
+from fleetlife._base.messages import on_cells, on_columns, on_sheets
 from fleetlife._fleet.tables import ADJUST, ADJUSTED, RENEWED, REPLACE
-from fleetlife._ingest.cells.columns import Cells, Parsed, conventions_of, named_part, renamed
+from fleetlife._ingest.cells.columns import Cells, Parsed, renamed, same_text
+from fleetlife._ingest.cells.conventions import conventions_of
 from fleetlife._ingest.cells.events import words_in
 from fleetlife._ingest.cells.vocabulary import TOLERANCES, WORK, plain
 from fleetlife._ingest.layout.roles import (
@@ -33,10 +33,7 @@ INLINE = "inputs.limits.rows"
 def limit_roles(sheet: Sheet, settings: LimitsInput) -> Roles:
     roles = assign_roles(sheet, settings)
     if {"limit", "lower_limit", "upper_limit", "valid_min", "valid_max"}.isdisjoint(roles):
-        raise sheet.refusal(
-            f"no column is recognised as the limit among {quoted(sheet.headers)}. "
-            "Name it with `columns: {limit: HEADER}`."
-        )
+        raise on_columns.role_not_found(file=sheet.label, role="limit", headers=sheet.headers)
     if "service" not in settings.columns:
         roles |= first_as(
             "service", (one for one in spare_headers(sheet, roles) if _holds_services(sheet, one))
@@ -47,9 +44,9 @@ def limit_roles(sheet: Sheet, settings: LimitsInput) -> Roles:
     for role in ("limit", "lower_limit", "upper_limit"):
         header = roles.get(role, "")
         if "nominal" in roles and role not in settings.columns and split_header(header)[0] in TOLERANCES:
-            sheet.note(on_input.tolerance_as_limit(header=header))
+            sheet.note(on_sheets.tolerance_as_limit(header=header))
     if spare := spare_headers(sheet, roles):
-        sheet.note(on_input.columns_unused(headers=spare))
+        sheet.note(on_sheets.columns_unused(headers=spare))
     return roles
 
 
@@ -61,7 +58,7 @@ def _holds_services(sheet: Sheet, header: str) -> bool:
 def _services(cells: Cells, header: str | None) -> pd.Categorical:
     written = cells.text(header)
     services = renamed(written, {cell: _SERVICES.get(plain(cell), "") for cell in written.categories})
-    cells.fault((written != "") & (services == ""), "{cell} is no service; write adjust or replace", header)
+    cells.fault((written != "") & (services == ""), on_cells.not_a_service, header)
     return services
 
 
@@ -69,19 +66,15 @@ def parse_limits(sheet: Sheet, settings: LimitsInput) -> Parsed:
     """A part or parameter of "" stands for any."""
     roles = limit_roles(sheet, settings)
     cells = Cells(sheet, sheet.whole(), conventions_of(sheet, roles, settings))
-    part = (
-        cells.text(roles["part"])
-        if "part" in roles
-        else cells.name(None, "part", named_part(sheet, settings, ""))
-    )
-    rows = pd.DataFrame(
-        {"row": cells.piece.rows, "part": part, "parameter": cells.text(roles.get("parameter"))}
-        | {
-            "value_unit": cells.text(roles.get("value_unit")),
-            "service": _services(cells, roles.get("service")),
-        }
-        | {role: cells.number(roles.get(role)) for role in LIMIT_NUMBERS}
-    )
+    part = cells.text(roles["part"]) if "part" in roles else same_text(sheet.named(settings.part), cells.size)
+    rows = pd.DataFrame({
+        "row": cells.piece.rows,
+        "part": part,
+        "parameter": cells.text(roles.get("parameter")),
+        "value_unit": cells.text(roles.get("value_unit")),
+        "service": _services(cells, roles.get("service")),
+        **{role: cells.number(roles.get(role)) for role in LIMIT_NUMBERS},
+    })  # fmt: skip
     return Parsed(sheet, roles, iter([rows.assign(**cells.problems())]))
 
 

@@ -9,20 +9,10 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetlife._base.arrays import Floats
-from fleetlife._base.errors import unknown_name
-from fleetlife._base.messages import on_input, on_reading
-from fleetlife._base.wording import quoted
+from fleetlife._base.messages import on_cells, on_columns, on_reading, on_sheets
 from fleetlife._fleet.paths.conditions import names_a_temperature
-from fleetlife._ingest.cells.columns import (
-    EXTRA,
-    Cells,
-    Parsed,
-    as_text,
-    conventions_of,
-    named_part,
-    renamed,
-    same_text,
-)
+from fleetlife._ingest.cells.columns import EXTRA, Cells, Parsed, as_text, named_part, renamed, same_text
+from fleetlife._ingest.cells.conventions import conventions_of
 from fleetlife._ingest.cells.dates import dated_headers
 from fleetlife._ingest.cells.measures import age_unit_named, measure
 from fleetlife._ingest.cells.numbers import flags, rising_figures, undressed
@@ -35,6 +25,7 @@ from fleetlife._ingest.layout.roles import (
     match,
     note_roles,
     spare_headers,
+    unknown_column,
 )
 from fleetlife._ingest.layout.unused import account_for_readings
 from fleetlife._ingest.sources.sheet import Sheet
@@ -58,27 +49,19 @@ def measurement_roles(sheet: Sheet, settings: MeasurementsInput) -> tuple[Roles,
         add_log_roles(sheet, roles, settings)
         check_quality(sheet, roles, settings)
     if roles.keys().isdisjoint(["age", "date", "meter"]):
-        raise sheet.refusal(
-            f"no column is recognised as the age or the date among {quoted(sheet.headers)}. "
-            "Name one with `columns: {age: HEADER}` or `columns: {date: HEADER}`."
-        )
+        raise on_columns.no_age_or_date(file=sheet.label, headers=sheet.headers)
     if not sheet.in_memory and settings.columns_are == "parameters":
         spare = [header for header in spare_headers(sheet, roles) if holds_quantities(sheet, header)]
         named = [find_header(sheet, name) or name for name in settings.value_columns]
-        account_for_readings(
-            sheet, roles, settings, named or spare * (len(spare) == 1 and "value" not in roles)
-        )
+        lone = spare if len(spare) == 1 and "value" not in roles else []
+        account_for_readings(sheet, roles, settings, named or lone)
     values = _value_columns(sheet, roles, settings)
     if not values and len(sheet.first.rows):
-        raise sheet.refusal("no column holds readings. Name it with `columns: {value: HEADER}`.")
+        raise on_columns.no_readings(file=sheet.label)
     if settings.parameter and len(values) > 1 and settings.columns_are == "parameters":
-        raise sheet.refusal(
-            f"`parameter` names one, but {quoted(values)} hold readings. Choose with `value_columns`."
-        )
+        raise on_columns.several_parameters(file=sheet.label, headers=values)
     if "parameter" in roles and len(values) > 1 and settings.columns_are == "parameters":
-        raise sheet.refusal(
-            f"any of {quoted(values)} could be the value. Choose with `columns: {{value: HEADER}}`."
-        )
+        raise on_columns.several_values(file=sheet.label, headers=values)
     note_roles(sheet, roles, settings)
     return roles, values
 
@@ -94,9 +77,7 @@ def times_across(sheet: Sheet, roles: Roles) -> dict[str, float | np.datetime64]
     if np.isfinite(ages).sum() < 2:
         return {}
     if otherwise:
-        raise sheet.refusal(
-            "the ages in the headers may have decimals or thousands. Write 1000 for 1,000, or 1.5 for 1.500."
-        )
+        raise on_columns.ambiguous_header_ages(file=sheet.label)
     return {header: age for header, age in zip(sheet.headers, ages, strict=True) if np.isfinite(age)}
 
 
@@ -105,7 +86,7 @@ def _roles_beside_times(sheet: Sheet, roles: Roles, settings: MeasurementsInput,
         roles["unit"] = sheet.headers[0]
     sheet.note(on_reading.times_as_headers(headers=times))
     if spare := [header for header in spare_headers(sheet, roles) if header not in times]:
-        sheet.note(on_input.columns_kept(headers=spare))
+        sheet.note(on_sheets.columns_kept(headers=spare))
     note_roles(sheet, roles, settings)
     return roles
 
@@ -113,7 +94,7 @@ def _roles_beside_times(sheet: Sheet, roles: Roles, settings: MeasurementsInput,
 def _value_columns(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> list[str]:
     for name in settings.value_columns:
         if find_header(sheet, name) is None:
-            raise sheet.refusal(f"`value_columns`: {unknown_name('column', name, sheet.headers)}")
+            raise unknown_column(sheet, name, "value_columns")
     if settings.value_columns:
         return list(dict.fromkeys(find_header(sheet, name) or name for name in settings.value_columns))
     if "value" in roles:
@@ -126,7 +107,7 @@ def _value_columns(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> l
     values += [name for name in spare if sheet.is_long and not len(sheet.first.cells[name].drop_null())]
     others = [header for header in spare if header not in values]
     if values:
-        sheet.note(on_input.value_columns_guessed(headers=values, others=others))
+        sheet.note(on_sheets.value_columns_guessed(headers=values, others=others))
     return values
 
 
@@ -147,11 +128,12 @@ def _varying(sheet: Sheet, unit: str, headers: list[str]) -> list[str]:
 def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: bool = False) -> Parsed:
     """Without extras, it holds one piece in memory at a time. A part of "" is for the log to tell."""
     roles, values = measurement_roles(sheet, settings)
-    conventions, times = conventions_of(sheet, roles, settings), times_across(sheet, roles)
+    conventions = conventions_of(sheet, roles, settings)
+    times = times_across(sheet, roles)
     if "unit" not in roles and "host" not in roles and settings.columns_are == "parameters":
-        sheet.note(on_input.readings_of_one_unit())
+        sheet.note(on_sheets.readings_of_one_unit())
     spare = [header for header in spare_headers(sheet, roles) if header not in values and not times]
-    conditions = [
+    covariates = [
         name for name in settings.covariate_columns if name in spare and holds_quantities(sheet, name)
     ]
 
@@ -186,16 +168,10 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
                     named=bool(times or settings.parameter),
                     alone=len(values) == 1,
                 )
-            for header in conditions:
-                # A unit's conditions travel as one reading of a parameter of their own.
-                rows = _readings(
-                    cells.branch(),
-                    shared | {"parameter": same_text(header, cells.size)},
-                    header,
-                    {},
-                    settings,
-                    True,
-                )
+            for header in covariates:
+                # A unit's covariate travels as one reading of a parameter of its own.
+                columns = shared | {"parameter": same_text(header, cells.size)}
+                rows = _readings(cells.branch(), columns, header, roles={}, settings=settings, named=True)
                 sound = rows[(rows["problem"] == "") & ~rows["absent"] & ~rows["marked"]]
                 yield sound if is_keyed_by_place(roles) else sound.drop_duplicates(["part", "unit"])
 
@@ -206,12 +182,13 @@ def parse_measurements(sheet: Sheet, settings: MeasurementsInput, with_extras: b
 
 def _of_whole_rows(cells: Cells, roles: Roles, settings: MeasurementsInput) -> tuple[Cells, dict[str, Any]]:
     """The columns that all the readings of a row share, and the cells with the faults found in those."""
-    sheet, clocks = cells.sheet, {}
+    sheet = cells.sheet
+    clocks = {}
     for role in ("age", "meter"):
         header = roles.get(role)
         cells = cells.without(header or "", holds_missing_value(cells, header, settings))
         clocks[role] = cells.measured(header, clock=True)
-        cells.fault(clocks[role].marks != "", "{cell} is not a number; correct it", header)
+        cells.fault(clocks[role].marks != "", on_cells.not_a_number, header)
     clock = "meter" if "meter" in roles and "age" not in roles else "age"
     shared = {
         "row": cells.piece.rows,

@@ -6,8 +6,7 @@ import pyarrow as pa
 
 from fleetlife._base.arrays import Bools, Dates, Floats
 from fleetlife._base.calendar import DAY
-from fleetlife._base.messages import on_input, on_reading, on_records
-from fleetlife._base.wording import setting
+from fleetlife._base.messages import on_cells, on_columns, on_input, on_reading, on_records
 from fleetlife._fleet.tables import (
     ADJUSTED,
     ANY_PARAMETER,
@@ -25,12 +24,12 @@ from fleetlife._ingest.cells.columns import (
     Cells,
     Parsed,
     as_text,
-    conventions_of,
     named_part,
     recoded,
     renamed,
     same_text,
 )
+from fleetlife._ingest.cells.conventions import conventions_of
 from fleetlife._ingest.cells.dates import dated_headers
 from fleetlife._ingest.cells.events import (
     cohorts,
@@ -40,14 +39,7 @@ from fleetlife._ingest.cells.events import (
     word,
     words_in,
 )
-from fleetlife._ingest.cells.vocabulary import (
-    END,
-    GAP_HEADERS,
-    INTERVAL,
-    LEFT,
-    NO_VALUE,
-    STATUSES,
-)
+from fleetlife._ingest.cells.vocabulary import END, GAP_HEADERS, INTERVAL, LEFT, NO_VALUE, STATUSES
 from fleetlife._ingest.layout.roles import (
     VAGUE,
     Roles,
@@ -77,14 +69,8 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
     ages, starts = (
         cells.measured(one, clock=True, open_ends=bool(start)) for one in (roles.get("age"), start)
     )
-    cells.fault(
-        (starts.marks != "")
-        | (starts.units != "")
-        & (starts.units.astype(object) != ages.units.astype(object))
-        & ~np.isnan(ages.values),
-        "{cell} is not written as the age is; correct it",
-        start,
-    )
+    other_unit = (starts.units != "") & (starts.units.astype(object) != ages.units.astype(object))
+    cells.fault((starts.marks != "") | (other_unit & ~np.isnan(ages.values)), on_cells.unlike_the_age, start)
     rows = pd.DataFrame({
         "row": cells.piece.rows,
         "age": ages.values,
@@ -124,7 +110,7 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
     if not settings.events and (rows["event"] == REMOVED).any():
         question_removals(sheet, roles)
     if not settings.events:
-        rows = _confirmed(cells, roles, rows)
+        rows = _with_no_fault_as_removed(cells, roles, rows)
         rows["event"] = rows["event"] if settings.ages else _positions_renewed(sheet, roles, rows)
     rows["age"], rows["last_good_age"] = _bounds(cells, roles, rows, status)
     if settings.inspection_interval:
@@ -143,7 +129,10 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
 
 
 def _earlier_removals(sheet: Sheet, roles: Roles, rows: pd.DataFrame, removal: Dates) -> Bools:
-    """A unit that is back in service has run on since. One date for all that run is the end of the watch."""
+    """Return the running rows whose removal date is of an earlier removal, since which the unit has run on.
+
+    Where all running rows have the same date, that is the end of observation instead.
+    """
     running = (rows["event"] == RUNNING).to_numpy() & ("age" in roles)
     earlier = running & ~np.isnat(removal)
     if not earlier.any() or (running.sum() > 1 and (removal[running] == removal[earlier][0]).all()):
@@ -155,7 +144,7 @@ def _earlier_removals(sheet: Sheet, roles: Roles, rows: pd.DataFrame, removal: D
 def _adjusted_parameters(
     cells: Cells, roles: Roles, settings: OperatingInput, adjusted: Bools
 ) -> pd.Categorical:
-    """Blank in the rows of other events."""
+    """Return the parameter that each row adjusted, or "" in the rows of other events."""
     named = [header for header in cells.sheet.headers if match(header, "parameter") > VAGUE]
     if named and "parameter" not in settings.columns:
         roles["parameter"] = named[0]
@@ -163,7 +152,7 @@ def _adjusted_parameters(
     return pd.Categorical(np.where(adjusted, names, ""))
 
 
-def _confirmed(cells: Cells, roles: Roles, rows: pd.DataFrame) -> pd.DataFrame:
+def _with_no_fault_as_removed(cells: Cells, roles: Roles, rows: pd.DataFrame) -> pd.DataFrame:
     """A removal with no fault found is no failure. Its mode marks it, since it was still unscheduled."""
     others = {role: header for role, header in roles.items() if role != "event"}
     no_fault = found_no_fault(cells, others) & rows["event"].isin([FAILED, REMOVED]).to_numpy()
@@ -182,10 +171,8 @@ def _positions_renewed(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> pd.Ser
         return rows["event"]
     stays = rows.sort_values(["part", "unit", "installed"], kind="stable")
     following = stays.shift(-1)
-    goes_on = (stays["event"] == REMOVED) & (following[["part", "unit"]] == stays[["part", "unit"]]).all(
-        axis=1
-    )
-    goes_on &= following["installed"] > stays["installed"]
+    same_unit = (following[["part", "unit"]] == stays[["part", "unit"]]).all(axis=1)
+    goes_on = (stays["event"] == REMOVED) & same_unit & (following["installed"] > stays["installed"])
     at_once = goes_on & (following["host"] == stays["host"]) & (following["installed"] - stays["date"] <= DAY)
     if 2 * at_once.sum() <= goes_on.sum():
         return rows["event"]
@@ -246,8 +233,9 @@ def _with_marks(cells: Cells, roles: Roles, status: pd.Categorical, marks: pd.Ca
     status = status.set_categories([*EVENTS, *_EVENT_OF, ""])
     if "event" in roles:
         at_odds = np.where(status.isin([FAILED, LEFT]), marks == ">", (marks == "<") & (status != ""))
-        cells.fault(at_odds, "{cell} contradicts the status; correct one of them", roles["age"])
-    status[(marks == ">") & status.isin([FAILED, ""])], status[marks == "<"] = RUNNING, LEFT
+        cells.fault(at_odds, on_cells.contradicts_status, roles["age"])
+    status[(marks == ">") & status.isin([FAILED, ""])] = RUNNING
+    status[marks == "<"] = LEFT
     return status
 
 
@@ -264,8 +252,7 @@ def _first_entries(rows: pd.DataFrame) -> Floats:
 
 
 def _events(cells: Cells, roles: Roles, status: pd.Categorical) -> pd.Categorical:
-    cure = 'fill it in, or set `events: {"": running}`'
-    cells.fault((status == "") & ~cells.has_fault(), f"the status is missing; {cure}", roles.get("event"))
+    cells.fault((status == "") & ~cells.has_fault(), on_cells.no_status, roles.get("event"))
     names = pa.array([_EVENT_OF.get(name, name) for name in status.categories], pa.string())
     return recoded(status, names).set_categories([*EVENTS, ""])
 
@@ -273,15 +260,12 @@ def _events(cells: Cells, roles: Roles, status: pd.Categorical) -> pd.Categorica
 def _bounds(cells: Cells, roles: Roles, rows: pd.DataFrame, status: pd.Categorical) -> tuple[Floats, Floats]:
     """The age and the last good age, from whichever of the two ends a row gives."""
     upper, lower = rows["age"].to_numpy(), rows["last_good_age"].to_numpy()
-    failed, left = (rows["event"] == FAILED).to_numpy(), status == LEFT
+    failed = (rows["event"] == FAILED).to_numpy()
+    left = status == LEFT
     age = np.where(~np.isfinite(upper) & ~np.isnan(lower) & (~failed | left), lower, upper)
     if "lower" in roles:
         left |= np.isnan(lower) | np.isneginf(lower)
-    cells.fault(
-        (status == INTERVAL) & np.isnan(lower) & ~left,
-        "an interval needs its lower end; name that column with `columns: {lower: HEADER}`",
-        roles.get("event"),
-    )
+    cells.fault((status == INTERVAL) & np.isnan(lower) & ~left, on_cells.no_lower_end, roles.get("event"))
     last_good = np.where(left, 0.0, np.where(lower == age, np.nan, lower))
     return age, np.where(failed, last_good, np.nan)
 
@@ -295,15 +279,11 @@ def _header_says_gaps(sheet: Sheet, roles: Roles) -> bool:
 
 def _total_ages(cells: Cells, roles: Roles, rows: pd.DataFrame) -> pd.Series:
     if "unit" not in roles or "last_good_age" in roles or "lower" in roles:
-        raise cells.sheet.refusal(
-            "times between failures need exact ages and the repaired unit: set `columns: {unit: HEADER}`."
-        )
+        raise on_columns.gaps_without_unit(file=cells.sheet.label)
     ordered = rows.sort_values("date", kind="stable")
     keys = [ordered["part"], ordered["unit"]]
     broken = ~(ordered["age"] >= 0).groupby(keys, observed=True).cummin().astype(bool).sort_index()
-    cells.fault(
-        broken.to_numpy(), "this time or an earlier one of the unit is missing or negative; correct it"
-    )
+    cells.fault(broken.to_numpy(), on_cells.broken_history)
     return ordered["age"].groupby(keys, observed=True).cumsum()
 
 
@@ -314,11 +294,8 @@ def _question_repeats(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> None:
     if "unit" in roles:
         named = rows[rows["unit"] != ""].drop_duplicates(["part", "unit", "age"])
         if len(again := named[named.duplicated(["part", "unit"])]):
-            raise sheet.refusal(
-                f"unit '{again['unit'].iloc[0]}' has several ages and no status or date. Set `ages: total` "
-                "or `ages: between_failures`, or `columns: {unit: null}` if these are not serials.",
-                again["row"].iloc[0],
-                roles["unit"],
+            raise on_columns.totals_or_gaps(
+                file=sheet.label, row=again["row"].iloc[0], column=roles["unit"], unit=again["unit"].iloc[0]
             )
     elif "host" in roles and rows.duplicated(["part", "host"]).any():
         sheet.note(on_input.rows_as_separate_units(header=roles["host"]))
@@ -326,19 +303,13 @@ def _question_repeats(sheet: Sheet, roles: Roles, rows: pd.DataFrame) -> None:
 
 def _with_survivors(sheet: Sheet, roles: Roles, rows: pd.DataFrame, units: int) -> pd.DataFrame:
     """Failures found at an inspection happened since the one before; the units never found failed run on."""
-    survivors, values = units - rows["count"].sum(), Values(sheet)
+    survivors = units - rows["count"].sum()
+    values = Values(sheet)
     for header in spare_headers(sheet, roles):
         if values.are_counts(header) and not is_explained(header) and values.distinct(header) > 1:
-            raise sheet.refusal(
-                f"'{header}' may show that units were withdrawn, which `inspected_units` cannot. Set "
-                f"{setting(columns={'at_risk': header})} or {setting(columns={'inspected': header})} "
-                "instead, or delete that column."
-            )
+            raise on_columns.units_withdrawn(file=sheet.label, header=header)
     if "count" not in roles or rows["part"].nunique() != 1 or not survivors >= 0:
-        raise sheet.refusal(
-            "`inspected_units` is for one part, with a `count` column of failures that adds up to no more "
-            "than that number. Correct the setting or the table."
-        )
+        raise on_columns.inspected_units_misfit(file=sheet.label)
     rows = rows.sort_values("age", kind="stable", na_position="first", ignore_index=True)
     inspections = np.unique(np.append(rows["age"].dropna(), 0.0))
     before = inspections[np.maximum(np.searchsorted(inspections, rows["age"]) - 1, 0)]
@@ -369,8 +340,7 @@ def question_removals(sheet: Sheet, roles: Roles) -> None:
     for other in [*spare_headers(sheet, roles), *filter(None, [roles.get("mode")])]:
         reasons = as_text(sheet.first.cells[other].filter(np.asarray(removed))).categories
         if failures := [cell for cell in reasons if len(cell) > 1 and STATUSES.get(word(cell)) == FAILED]:
-            raise sheet.refusal(
-                f"'{header}' has units removed, which means without failure, but '{other}' says "
-                f"'{failures[0]}'. Set {setting(columns={'event': other})}, and map its words under `events`."
+            raise on_columns.failures_among_removals(
+                file=sheet.label, header=header, other=other, cell=failures[0]
             )
     sheet.note(on_input.removals_without_failures(header=header))

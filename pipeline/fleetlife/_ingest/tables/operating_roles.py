@@ -1,7 +1,6 @@
 """Gives the columns of an operating log their roles: by the layout, the headers and then the values."""
 
-from fleetlife._base.messages import on_input
-from fleetlife._base.wording import quoted
+from fleetlife._base.messages import on_columns, on_input, on_sheets
 from fleetlife._fleet.tables import FAILED, REMOVED
 from fleetlife._ingest.cells.events import holds_statuses, words_in
 from fleetlife._ingest.cells.numbers import FIGURE
@@ -47,17 +46,8 @@ def operating_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
     _find_age(sheet, roles, settings)
     if "age" not in roles and "installed" not in roles:
         if sum(bool(FIGURE.fullmatch(header)) for header in sheet.headers) > 1:
-            raise sheet.refusal(
-                f"the headers {quoted(sheet.headers, 4)} are ages or dates. If the cells are readings, read "
-                "it as measurements. If they are returns, head each column with its month, and name the "
-                "units sent out with `columns: {shipped: HEADER}`."
-            )
-        raise sheet.refusal(
-            f"no column is recognised as the age among {quoted(sheet.headers)}. Name it with "
-            "`columns: {age: HEADER}`. Two ages may be `columns: {lower: HEADER, upper: HEADER}` around a "
-            "failure, or `columns: {entry_age: HEADER, age: HEADER}` if a unit was watched from one to the "
-            "other. For calendar life, set `columns: {installed: HEADER, removal_date: HEADER}`."
-        )
+            raise on_columns.times_as_headers(file=sheet.label, headers=sheet.headers)
+        raise on_columns.no_age(file=sheet.label, headers=sheet.headers)
     if "cohort" in roles and "cohort" not in settings.columns:
         words = words_in(sheet, roles["cohort"])
         if words and not words & COHORTS.keys():
@@ -70,7 +60,7 @@ def operating_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
         account_for_log(sheet, roles, settings)
     note_roles(sheet, {role: header for role, header in roles.items() if role != "upper"}, settings)
     if (spare := spare_headers(sheet, roles)) and "shipped" not in roles:
-        sheet.note(on_input.columns_kept(headers=spare))
+        sheet.note(on_sheets.columns_kept(headers=spare))
     return roles
 
 
@@ -102,7 +92,8 @@ def _find_status(sheet: Sheet, roles: Roles, settings: OperatingInput) -> None:
     # Under "cause", scheduled and unscheduled are no failure modes.
     if "mode" in roles and "mode" not in settings.columns:
         meanings = set(map(STATUSES.get, words_in(sheet, roles["mode"])))
-        candidates += [roles["mode"]] * (meanings == {FAILED, REMOVED})
+        if meanings == {FAILED, REMOVED}:
+            candidates.append(roles["mode"])
     if header := next((header for header in candidates if holds_statuses(sheet, header)), None):
         for role in [role for role in ("part", "mode") if roles.get(role) == header]:
             del roles[role]

@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fleetlife._base.messages import on_cells
 from fleetlife._fleet.tables import DEFAULT_PART
 from fleetlife._ingest.cells.columns import recoded, same_text
 from fleetlife._ingest.store import Source, read_shares
 
-UNKNOWN_UNIT = "the unit is not in the operating log; add it there, or correct its serial number"
-_SHARED = "several parts have a unit with this serial number; add a part column"
-UNKNOWN_PLACE = "no record has this position on this host"
-_SHARED_PLACE = "the records have several parts there; add a part or a position column"
+UNKNOWN_UNIT = on_cells.unknown_unit().packed
+UNKNOWN_PLACE = on_cells.unknown_place().packed
 _JOIN = "\x01"  # between a host and a position
 _LATIN = str.maketrans("авекмнорстхі", "abekmhopctxi")  # Cyrillic letters whose capitals look the same
 
@@ -32,7 +31,8 @@ class Owners:
     """Keeps its answers, so that files need not be read again while those still hold."""
 
     def __init__(self, ingested: Path, logs: list[Source]) -> None:
-        self._ingested, self._logs = ingested, logs
+        self._ingested = ingested
+        self._logs = logs
         self._parts = sorted({part for log in logs for part in log.parts if part})
         self.answers: Answers = {}
 
@@ -49,11 +49,11 @@ class Owners:
         else:
             names = readings["unit"].array
         self.answers |= (found := self._parts_of(names.categories))
-        unknown, shared = (UNKNOWN_PLACE, _SHARED_PLACE) if by_place else (UNKNOWN_UNIT, _SHARED)
-        causes = recoded(
-            names,
-            pa.array([{None: unknown, "": shared}.get(part, "") for part in found.values()], pa.string()),
-        )
+        if by_place:
+            problems = {None: UNKNOWN_PLACE, "": on_cells.shared_place().packed}
+        else:
+            problems = {None: UNKNOWN_UNIT, "": on_cells.shared_serial().packed}
+        causes = recoded(names, pa.array([problems.get(part, "") for part in found.values()], pa.string()))
         problem = readings["problem"].cat.add_categories(
             causes.categories.difference(readings["problem"].cat.categories)
         )
@@ -63,7 +63,7 @@ class Owners:
         )
 
     def _parts_of(self, names: pd.Index) -> Answers:
-        """Of serial numbers or places. A position that holds one part on other hosts holds it here too."""
+        """Return the part of each serial number or place. A new host's positions are as on other hosts."""
         if len(self._parts) <= 1:
             return dict.fromkeys(names, next(iter(self._parts), DEFAULT_PART))
         exact, loose = self._owners

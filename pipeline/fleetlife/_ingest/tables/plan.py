@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.calendar import in_days
-from fleetlife._base.errors import unknown_name
-from fleetlife._base.messages import Finding
-from fleetlife._base.wording import quoted
-from fleetlife._ingest.cells.columns import Cells, Conventions
+from fleetlife._base.messages import Finding, on_cells, on_columns
+from fleetlife._ingest.cells.columns import Cells
+from fleetlife._ingest.cells.conventions import Conventions
 from fleetlife._ingest.cells.vocabulary import plain
-from fleetlife._ingest.layout.roles import VAGUE, find_header, match
+from fleetlife._ingest.layout.roles import VAGUE, find_header, match, unknown_column
 from fleetlife._ingest.sources.files import refusing_unreadable
 from fleetlife._ingest.sources.sections import Input
 from fleetlife._ingest.sources.sheet import Sheet
@@ -25,7 +24,8 @@ _HEADERS = {
 
 def read_plan(given: Input) -> tuple[pd.DataFrame, list[Finding]]:
     """Columns: file, row, host, part ("" for all), usage, and `begin` and `end` in days."""
-    tables, findings = [], list[Finding]()
+    tables = []
+    findings: list[Finding] = []
     assert isinstance(given.settings, PlanInput)
     with refusing_unreadable(given.file):
         for sheet in plain_sheets(given):
@@ -38,12 +38,9 @@ def _rows(sheet: Sheet, settings: PlanInput) -> pd.DataFrame:
     host, begin, end, usage, part = (_header(sheet, role, settings) for role in settings.roles)
     for role, header in (("host", host), ("from", begin), ("usage_per_day", usage)):
         if header is None:
-            raise sheet.refusal(
-                f"no column is recognised as `{role}` among {quoted(sheet.headers)}. "
-                f"Name it with `columns: {{{role}: HEADER}}`."
-            )
+            raise on_columns.plan_role_not_found(file=sheet.label, role=role, headers=sheet.headers)
     if end is None and not settings.leaves_out("to") and len(sheet.headers) > 3 + bool(part):
-        raise sheet.refusal("no column is recognised as `to`. Name it, or set `columns: {to: null}`.")
+        raise on_columns.no_last_day(file=sheet.label)
     numeric, dated = (list(filter(None, headers)) for headers in ([usage], [begin, end]))
     cells = Cells(sheet, sheet.whole(), Conventions(sheet, settings, numeric, dated))
     first, last = (np.floor(in_days(cells.date(header))) for header in (begin, end))
@@ -58,13 +55,11 @@ def _rows(sheet: Sheet, settings: PlanInput) -> pd.DataFrame:
         "end": np.where(np.isnan(last), np.inf, last + 1),
         "usage": per_day,
     }
-    cells.fault(np.isnan(first) & ~cells.has_fault(), "the first day is missing; fill it in", begin)
-    cells.fault(last < first, "the period ends before it begins; correct its dates")
+    cells.fault(np.isnan(first) & ~cells.has_fault(), on_cells.no_first_day, begin)
+    cells.fault(last < first, on_cells.ends_before_start)
     impossible = ~(np.isfinite(per_day) & (per_day >= 0)) & ~cells.has_fault()
-    cells.fault(impossible, "the usage must be a number of 0 or more; correct it", usage)
-    if (faulty := cells.has_fault()).any():
-        at = int(faulty.argmax())
-        raise sheet.refusal(f"{cells.problems()['problem'][at]}.", cells.piece.rows[at])
+    cells.fault(impossible, on_cells.impossible_usage, usage)
+    cells.refuse_faults()
     return pd.DataFrame(rows)
 
 
@@ -73,7 +68,7 @@ def _header(sheet: Sheet, role: str, settings: PlanInput) -> str | None:
         names = [name for name in settings.columns[role] if name]
         found = next(filter(None, (find_header(sheet, name) for name in names)), None)
         if names and not found:
-            raise sheet.refusal(f"`columns`: {unknown_name('column', names[0], sheet.headers)}")
+            raise unknown_column(sheet, names[0], "columns")
         return found
     if role in _HEADERS:
         known = set(map(plain, _HEADERS[role].split(", ")))

@@ -6,14 +6,16 @@ import pyarrow as pa
 
 from fleetlife._base.arrays import Dates
 from fleetlife._base.calendar import DAY, MONTH
-from fleetlife._base.messages import on_input, on_records
-from fleetlife._base.wording import quoted
+from fleetlife._base.messages import on_cells, on_columns, on_records, on_sheets
 from fleetlife._fleet.tables import ADJUSTED, FAILED, FAILED_REMOVAL, FITTED, LEAD, NO_FAULT, WORK_EVENTS
-from fleetlife._ingest.cells.columns import Cells, Parsed, conventions_of, named_part, recoded, same_text
+from fleetlife._ingest.cells.columns import Cells, Parsed, named_part, recoded, same_text
+from fleetlife._ingest.cells.conventions import conventions_of
 from fleetlife._ingest.cells.events import (
     cohorts,
+    events_to_fill_in,
     found_no_fault,
     note_adjustments_as_renewals,
+    note_statuses,
     word,
     words_in,
 )
@@ -83,7 +85,7 @@ def parse_assets(sheet: Sheet, settings: AssetsInput) -> Parsed:
         )
     rows["cohort"] = cohorts(cells, roles)
     if spare := spare_headers(sheet, roles):
-        sheet.note(on_input.columns_kept(headers=spare))
+        sheet.note(on_sheets.columns_kept(headers=spare))
     return Parsed(sheet, roles, iter([rows.assign(**cells.problems(), **cells.extras(spare))]))
 
 
@@ -95,15 +97,14 @@ def _holds_cohorts(sheet: Sheet, header: str) -> bool:
 def parse_work_orders(sheet: Sheet, settings: WorkOrdersInput) -> Parsed:
     roles = work_order_roles(sheet, settings)
     if "event" not in roles and not settings.event:
-        raise sheet.refusal(
-            "no column is recognised as the kind of work. Name it with `columns: {event: HEADER}`, or say "
-            "what every row is, as with `event: failed` or `event: renewed`."
-        )
+        raise on_columns.no_work(file=sheet.label)
     cells, rows = _identified(sheet, roles, settings)
     rows["date"] = _dates(cells, roles)
-    rows["order"], rows["mode"] = cells.text(roles.get("order")), cells.text(roles.get("mode"), NO_VALUE)
+    rows["order"] = cells.text(roles.get("order"))
+    rows["mode"] = cells.text(roles.get("mode"), NO_VALUE)
     rows["fitted_unit"] = cells.text(roles.get("fitted_unit"), (*NO_NAME, *NO_SERIAL))
-    rows["meter"], rows["count"] = cells.meter(roles.get("meter")), 1.0
+    rows["meter"] = cells.meter(roles.get("meter"))
+    rows["count"] = 1.0
     rows["parameter"] = cells.text(roles.get("parameter"))
     note_adjustments_as_renewals(sheet, settings.events)
     work = _work(cells, roles, settings)
@@ -118,7 +119,7 @@ def parse_work_orders(sheet: Sheet, settings: WorkOrdersInput) -> Parsed:
         # The register may know it.
         rows["part"] = same_text("", cells.size)
     if spare := spare_headers(sheet, roles):
-        sheet.note(on_input.columns_unused(headers=spare))
+        sheet.note(on_sheets.columns_unused(headers=spare))
     return Parsed(sheet, roles, iter([rows.assign(**cells.problems())]))
 
 
@@ -127,9 +128,7 @@ def _with_lone_fittings(rows: pd.DataFrame, cells: Cells) -> pd.DataFrame:
     lone = ((rows["unit"] == "") & (rows["fitted_unit"] != "")).to_numpy()
     if not lone.any():
         return rows
-    cells.fault(
-        lone & (rows["event"] == FAILED), "the serial number of the unit that failed is missing; fill it in"
-    )
+    cells.fault(lone & (rows["event"] == FAILED), on_cells.no_failed_serial)
     lone = lone & (rows["event"] != FAILED).to_numpy()
     rows.loc[lone, "event"] = FITTED
     unit, fitted = rows["unit"].astype(object), rows["fitted_unit"].astype(object)
@@ -159,10 +158,7 @@ def parse_meters(sheet: Sheet, settings: MetersInput) -> Parsed:
     if "meter" in roles and "usage" in roles:
         del roles["meter" if "usage" in settings.columns and "meter" not in settings.columns else "usage"]
     if not (header := roles.get("meter") or roles.get("usage")):
-        raise sheet.refusal(
-            f"no column is recognised as the meter among {quoted(sheet.headers)}. Name it with "
-            "`columns: {meter: HEADER}`, or with `columns: {usage: HEADER}` for the amount in each period."
-        )
+        raise on_columns.no_meter(file=sheet.label, headers=sheet.headers)
     cells, rows = _identified(sheet, roles, settings)
     # An asset's own meter serves as its host's does.
     rows["host"] = rows["host" if "host" in roles else "unit"]
@@ -187,10 +183,7 @@ def _roles(sheet: Sheet, settings: RecordInput, left_out: tuple[str, ...] = ()) 
     if "time" in settings.roles:
         join_time_of_day(sheet, roles, settings)
     if "unit" not in roles and "host" not in roles:
-        raise sheet.refusal(
-            f"no column is recognised as the unit or its host among {quoted(sheet.headers)}. Name it with "
-            "`columns: {unit: HEADER}` or `columns: {host: HEADER}`."
-        )
+        raise on_columns.no_unit_or_host(file=sheet.label, headers=sheet.headers)
     return roles
 
 
@@ -220,39 +213,26 @@ def _identified(sheet: Sheet, roles: Roles, settings: RecordInput) -> tuple[Cell
 
 def _dates(cells: Cells, roles: Roles) -> Dates:
     if "date" not in roles:
-        raise cells.sheet.refusal(
-            f"no column is recognised as the date among {quoted(cells.sheet.headers)}. Name it with "
-            "`columns: {date: HEADER}`."
-        )
+        raise on_columns.role_not_found(file=cells.sheet.label, role="date", headers=cells.sheet.headers)
     return cells.date(roles["date"], roles.get("time"))
 
 
 def _work(cells: Cells, roles: Roles, settings: WorkOrdersInput) -> pd.Categorical:
     if "event" not in roles:
         return same_text(WORK[word(settings.event or "")], cells.size).set_categories([*WORK_EVENTS, ""])
-    sheet, header = cells.sheet, roles["event"]
-    written, given = (
-        cells.text(header, NO_VALUE),
-        {word(code): WORK[word(one)] for code, one in settings.events.items()},
-    )
+    header = roles["event"]
+    written = cells.text(header, NO_VALUE)
+    given = {word(code): WORK[word(one)] for code, one in settings.events.items()}
     known = {"": WORK[word(settings.event)] if settings.event else "", **WORK, **given}
     sound = written.categories[np.unique(written.codes[~cells.has_fault()])]
     if unknown := sorted(cell for cell in sound if word(cell) not in known):
-        example = ", ".join(f"{cell:.40}: ..." for cell in unknown[:4])
-        raise sheet.refusal(
-            f"the meaning of the work {quoted(unknown)} is not known. Set `events: {{{example}}}`, each to "
-            "failed, renewed, adjusted, removed, fitted, repaired, retired, or running for work that changes "
-            "nothing.",
-            cells.piece.rows[np.argmax(written.isin(unknown))],
-            header,
+        row = cells.piece.rows[np.argmax(written.isin(unknown))]
+        raise on_columns.unknown_work(
+            file=cells.sheet.label, row=row, column=header, cells=unknown, example=events_to_fill_in(unknown)
         )
     meanings = {cell: known.get(word(cell), "") for cell in written.categories}
-    if guessed := {
-        cell: one.replace("_", " ")
-        for cell, one in meanings.items()
-        if one and word(cell) not in {*given, one}
-    }:
-        sheet.note(on_input.statuses_guessed(header=header, events=dict(sorted(guessed.items()))))
+    guessed = {cell: one for cell, one in sorted(meanings.items()) if one and word(cell) not in {*given, one}}
+    note_statuses(cells.sheet, header, guessed)
     work = recoded(written, pa.array(meanings.values(), pa.string())).set_categories([*WORK_EVENTS, ""])
-    cells.fault((work == "") & ~cells.has_fault(), "the kind of work is missing; fill it in", header)
+    cells.fault((work == "") & ~cells.has_fault(), on_cells.no_work, header)
     return work

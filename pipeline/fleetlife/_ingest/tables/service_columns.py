@@ -12,14 +12,18 @@ from fleetlife._ingest.layout.values import Values
 from fleetlife._ingest.sources.sheet import Sheet
 from fleetlife._settings.inputs import MeasurementsInput
 
-_OFTEN, _NEARLY_ALWAYS, _SLACK = 0.25, 0.9, 0.05
+# Judgements of what a counter that resets looks like, from one row of a unit to the next.
+_SLACK = 0.05  # how far its gain may differ from that of the age, as a share
+_OFTEN = 0.25  # the least share of steps in which it gains what the age does
+_NEARLY_ALWAYS = 0.9  # the least share in which it does that, or starts again
 
 
 def service_columns(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> Roles:
-    """One that is only recognised keeps any other use that it has, as a parameter for one."""
+    """Return the columns that show a service. One that the settings do not name may also be a parameter."""
     found = {role: roles[role] for role in ("since_service", "serviced") if role in roles}
     for header in spare_headers(sheet, roles) if not sheet.in_memory else ():
-        if SERVICE_WORDS & {*words_of(header)} and set() < words_in(sheet, header) <= YES | NO:
+        words = words_in(sheet, header) if SERVICE_WORDS & {*words_of(header)} else None
+        if words and words <= YES | NO:
             found.setdefault("serviced", header)
         elif {"unit", "age"} <= roles.keys() and _resets(sheet, roles, header):
             found.setdefault("since_service", header)
@@ -28,7 +32,7 @@ def service_columns(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> 
 
 @np.errstate(all="ignore")  # a cell may be infinite
 def _resets(sheet: Sheet, roles: Roles, header: str) -> bool:
-    """It gains what the age does, or else has started again since the unit's last row."""
+    """Whether the column gains what the age does, or else has started again since the unit's last row."""
     if not holds_numbers(sheet, header):
         return False
     values = Values(sheet)
@@ -50,5 +54,7 @@ def read_service(cells: Cells, columns: Roles) -> dict[str, Floats]:
         found[EXTRA + SINCE_SERVICE] = cells.branch().measured(header, clock=True).values
     if header := columns.get("serviced"):
         marks = cells.text(header)
-        found[EXTRA + SERVICED] = marks.isin([one for one in marks.categories if word(one) in YES]) * 1.0
+        found[EXTRA + SERVICED] = marks.isin([one for one in marks.categories if word(one) in YES]).astype(
+            float
+        )
     return found

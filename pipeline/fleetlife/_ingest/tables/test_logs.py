@@ -7,10 +7,9 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetlife._base.arrays import Bools
-from fleetlife._base.messages import on_logs
-from fleetlife._base.wording import quoted
+from fleetlife._base.messages import on_columns, on_logs
 from fleetlife._ingest.cells.columns import Cells, as_text, renamed
-from fleetlife._ingest.cells.events import word
+from fleetlife._ingest.cells.events import word, words_meant
 from fleetlife._ingest.cells.numbers import parse_numbers
 from fleetlife._ingest.cells.vocabulary import (
     BLOCKS,
@@ -81,10 +80,7 @@ def _find_place(sheet: Sheet, roles: Roles, settings: MeasurementsInput, free: l
         roles |= found
     if "host" not in roles:
         if "position" in roles:
-            raise sheet.refusal(
-                "the readings have a position but no host. Name it with `columns: {host: HEADER}`, or take "
-                "it from the path, as in `files: [logs/{host}/*.csv]`."
-            )
+            raise on_columns.position_without_host(file=sheet.label)
         return
     if not ("part" in roles or "part" in settings.columns or settings.part):
         roles |= first_as("part", (one for one in free if plain(one) in BLOCKS and one not in roles.values()))
@@ -118,7 +114,7 @@ def _find_quality(sheet: Sheet, roles: Roles, settings: MeasurementsInput, free:
                 sheet.note(on_logs.fault_column(header=header))
             return
     if settings.good_quality:
-        raise sheet.refusal("`good_quality` needs its column. Name it with `columns: {quality: HEADER}`.")
+        raise on_columns.no_quality(file=sheet.label)
 
 
 def _holds_quality(sheet: Sheet, header: str, settings: MeasurementsInput) -> bool:
@@ -135,9 +131,7 @@ def _holds_quality(sheet: Sheet, header: str, settings: MeasurementsInput) -> bo
 
 def _are_good(codes: pd.Categorical, header: str, settings: MeasurementsInput) -> Bools:
     """A blank marks nothing as bad."""
-    good = {word(code or "") for code in settings.good_quality}
-    good |= (YES if "true" in good else set()) | (NO if "false" in good else set())
-    good = good or {*PASSES, *(YES if plain(header) in PASS_HEADERS else NO)}
+    good = words_meant(settings.good_quality) or {*PASSES, *(YES if plain(header) in PASS_HEADERS else NO)}
     return codes.isin([code for code in codes.categories if not code or word(code) in good])
 
 
@@ -165,16 +159,12 @@ class Quality(NamedTuple):
 
 
 def check_quality(sheet: Sheet, roles: Roles, settings: MeasurementsInput) -> None:
-    if "quality" not in roles or not (settings.good_quality or "quality" in settings.columns):
+    if "quality" not in roles or "quality" not in settings.columns or settings.good_quality:
         return
-    codes = as_text(sheet.first.cells[roles["quality"]], NO_VALUE)
-    if settings.good_quality or not len(codes):
+    if not len(codes := as_text(sheet.first.cells[roles["quality"]], NO_VALUE)):
         return
     if not (good := _are_good(codes, roles["quality"], settings)).any():
-        raise sheet.refusal(
-            f"it is not known which of {quoted(list(codes.categories), 4)} is good. Set `good_quality`.",
-            column=roles["quality"],
-        )
+        raise on_columns.unknown_quality(file=sheet.label, column=roles["quality"], cells=codes.categories)
     sheet.note(on_logs.usual_quality_is_good(codes=sorted(set(codes[good]) - {""})))
 
 

@@ -34,9 +34,10 @@ from fleetlife._fleet.validated import (
     write_manifest,
 )
 from fleetlife._ingest.cells.columns import renamed
-from fleetlife._ingest.store import Index, Source, read_index, read_shares
+from fleetlife._ingest.store import Index, Source, read_shares
 from fleetlife._ingest.tables.limits import INLINE
 from fleetlife._project.folder import Project
+from fleetlife._project.stages.ingest import read_index
 from fleetlife._settings.inputs import RECORDS
 from fleetlife._validate.exports import in_order
 from fleetlife._validate.fleet_checks import (

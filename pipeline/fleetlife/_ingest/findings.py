@@ -1,0 +1,61 @@
+"""Gathers the findings and the refusals of many files, so that each is told once."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Finding, on_files, sentences
+from fleetlife._base.wording import some
+from fleetlife._ingest.cells.vocabulary import plain
+from fleetlife._ingest.store import Source
+
+_PLACE = ("file", "row", "column")
+
+
+def file_findings(sources: Collection[Source], covariates: Collection[str] = ()) -> list[Finding]:
+    """Return each guess once, however many files it was made for, and each doubt once for each part."""
+    found: dict[Finding, list[Source]] = defaultdict(list)
+    labels = {source.label for source in sources}
+    for source in sources:
+        for finding in unexplained(source.findings, covariates):
+            # Another section may read the sheet.
+            file = source.label.rpartition(" [")[0]
+            if not (finding.code == "sheet_left_out" and f"{file} [{finding.figures['sheet']}]" in labels):
+                found[finding].append(source)
+    return [
+        finding.about(some([source.label for source in own], 1)).of_part(part)
+        for finding, own in found.items()
+        for part in (_parts_of(own) if finding.is_doubt else [""])
+    ]
+
+
+def unexplained(findings: Iterable[Finding], covariates: Collection[str]) -> list[Finding]:
+    """Return the findings without the doubts on columns that the user names as covariates or groups."""
+    named = set(map(plain, covariates))
+    return [
+        one
+        for one in findings
+        if not (one.code == "column_in_doubt" and plain(one.figures["header"]) in named)
+    ]
+
+
+def _parts_of(sources: list[Source]) -> list[str]:
+    return sorted(
+        {part for source in sources if source.table != "limits" for part in source.parts} - {""}
+    ) or [""]
+
+
+def together(refusals: Iterable[FleetlifeError]) -> list[FleetlifeError]:
+    """Return one error for all that differ only in their place, as do monthly files with the same fault."""
+    alike = defaultdict(list)
+    for refusal in refusals:
+        cause = {name: figure for name, figure in refusal.figures.items() if name not in _PLACE}
+        alike[refusal.code, json.dumps(cause)].append(refusal)
+    return [_with_count(first, len(others)) if others else first for first, *others in alike.values()]
+
+
+def _with_count(first: FleetlifeError, others: int) -> FleetlifeError:
+    return FleetlifeError(
+        sentences(first.message, on_files.same_for_others(files=others)), setting=first.setting
+    )
