@@ -25,7 +25,7 @@ class Attempts:
 
     def attempt(
         self,
-        what: Message | str,
+        what: Message,
         step: Callable[Arguments, Value],
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,

@@ -27,7 +27,7 @@ def write_frame(path: Path, frame: pd.DataFrame) -> str:
 
 
 def write_columns(path: Path, columns: Mapping[str, Any]) -> str:
-    arrays = [_as_arrow(values) for values in columns.values()]
+    arrays = [as_arrow(values) for values in columns.values()]
     schema = pa.schema(
         pa.field(name, array.type, metadata=_PLAIN_TEXT if _is_plain_text(values) else None)
         for (name, values), array in zip(columns.items(), arrays, strict=True)
@@ -42,7 +42,7 @@ def _is_plain_text(values: Any) -> bool:
     return isinstance(values, np.ndarray) and values.dtype == object
 
 
-def _as_arrow(values: Any) -> pa.Array:
+def as_arrow(values: Any) -> pa.Array:
     if isinstance(values, pa.Array):
         return values
     if isinstance(values, pd.Categorical):
@@ -69,14 +69,21 @@ def as_frame(table: pa.Table) -> pd.DataFrame:
     return pd.DataFrame({field.name: _as_array(field, column) for field, column in columns}, copy=False)
 
 
+def as_numpy(array: pa.Array) -> np.ndarray:
+    if not pa.types.is_dictionary(array.type):
+        return array.to_numpy(zero_copy_only=False, writable=True)
+    return np.append(array.dictionary.to_numpy(zero_copy_only=False), np.array([None]))[_codes(array)]
+
+
+def _codes(array: pa.DictionaryArray) -> np.ndarray:
+    return (array.indices.fill_null(-1) if array.null_count else array.indices).to_numpy()
+
+
 def _as_array(field: pa.Field, column: pa.ChunkedArray) -> Any:
     array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-    if not pa.types.is_dictionary(field.type):
-        return array.to_numpy(zero_copy_only=False, writable=True)
-    codes = (array.indices.fill_null(-1) if array.null_count else array.indices).to_numpy()
-    texts = array.dictionary.to_numpy(zero_copy_only=False)
-    if field.metadata:
-        return np.append(texts, np.array([None]))[codes]
+    if field.metadata or not pa.types.is_dictionary(field.type):
+        return as_numpy(array)
+    codes, texts = _codes(array), array.dictionary.to_numpy(zero_copy_only=False)
     kind = _usual_words(tuple(texts)) if len(texts) <= _FEW_WORDS else _words(texts)
     return pd.Categorical.from_codes(codes.copy(), dtype=kind, validate=False)
 

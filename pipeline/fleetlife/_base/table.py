@@ -1,7 +1,6 @@
 """Tables with declared columns: typed for mypy, checked when they are made, and enforced by pandera."""
 
-from base64 import b64decode, b64encode
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -131,33 +130,12 @@ class Table:
         packed = (name for name, column in self._declared().items() if column.packed)
         return vars(self) | {name: np.array(worded(getattr(self, name)), dtype=object) for name in packed}
 
-    def packed(self) -> dict[str, Any]:
-        """For JSON. Numbers go as their bytes, which is exact and quick for a fleet of any size."""
-        return {name: _packed(values) for name, values in vars(self).items()}
-
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
+        """A stored table is read by the function that is given as the context: see `results_file`."""
         from pydantic_core import core_schema
 
-        def unpacked(stored: Mapping[str, Any]) -> "Table":
-            return cls(**{name: _unpacked(stored[name], c.dtype) for name, c in cls._declared().items()})
-
-        return core_schema.no_info_plain_validator_function(unpacked)
-
-
-def _packed(values: np.ndarray) -> Any:
-    if values.dtype != object:
-        return b64encode(values.tobytes()).decode()
-    numbers: dict[Any, int] = {}
-    codes = [numbers.setdefault(text, len(numbers)) for text in values.tolist()]
-    return [_packed(np.array(codes, np.int32)), list(numbers)]
-
-
-def _unpacked(stored: Any, dtype: str) -> np.ndarray:
-    if dtype != "object":
-        return np.frombuffer(b64decode(stored), dtype)
-    codes, texts = stored
-    return np.array(texts, dtype=object)[_unpacked(codes, "int32")]
+        return core_schema.with_info_plain_validator_function(lambda stored, info: info.context(cls, stored))
 
 
 def frame_of(kind: type, rows: Sequence[object]) -> pd.DataFrame:

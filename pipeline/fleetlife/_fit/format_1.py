@@ -34,19 +34,21 @@ _OBSTACLES = {
     "all of one sign": Obstacle.MIXED_SIGNS,
 }
 _FINDINGS: dict[str, Callable[..., Finding]] = {
-    "(.+?) is missing: (.*)": on_fleet.step_refused,
-    r"(.+?) is missing after a fault in fleetlife \((.*)\)\.": on_fleet.internal_fault,
+    "(?P<step>.+?) is missing: (?P<cause>.*)": on_fleet.step_refused,
+    r"(?P<step>.+?) is missing after a fault in fleetlife \((?P<error>.*)\)\.": on_fleet.internal_fault,
     "The stored models do not include": on_fleet.part_not_in_stored_models,
     "Units lie quiet": on_wear.wear_from_onset,
-    "No unit has gone more than (.+?)%": lambda share: on_wear.wear_unseen(furthest=_number(share) / 100),
-    r"There are too few readings to compare models, so (\w+)": on_wear.default_wear_model,
-    r"The wear model rests on (\d+)": lambda units: on_wear.few_wear_paths(units=int(units)),
+    "No unit has gone more than (?P<share>.+?)%": lambda share: on_wear.wear_unseen(
+        furthest=_number(share) / 100
+    ),
+    r"There are too few readings to compare models, so (?P<model>\w+)": on_wear.default_wear_model,
+    r"The wear model rests on (?P<units>\d+)": lambda units: on_wear.few_wear_paths(units=int(units)),
     "Units that start more worn": on_wear.worn_units_wear_faster,
-    r"Later readings strayed further than the (\w+) .* made (\S+) times": lambda model, times: (
+    r"Later readings strayed further than the (?P<model>\w+) .* made (?P<times>\S+) times": lambda model, times: (
         on_wear.forecasts_widened(model=model, times=_number(times))
     ),
-    r"The readings move away from the limit of (\S+)\. ": lambda limit: on_wear.moving_away_from_limit(
-        limit=_number(limit)
+    r"The readings move away from the limit of (?P<limit>\S+)\. ": lambda limit: (
+        on_wear.moving_away_from_limit(limit=_number(limit))
     ),
     "With so few repeat readings": on_wear.start_at_nominal,
     "The models were compared": on_wear.models_compared_on_sample,
@@ -97,7 +99,7 @@ def _obstacles(sentence: str) -> list[str]:
 def _finding(sentence: str) -> dict[str, Any]:
     for pattern, make in _FINDINGS.items():
         if found := re.match(pattern, sentence, re.DOTALL):
-            return asdict(make(*found.groups()))
+            return asdict(make(**found.groupdict()))
     raise ValueError(sentence)
 
 

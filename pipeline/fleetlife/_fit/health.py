@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_run
-from fleetlife._base.errors import FleetlifeError, unknown_name
 from fleetlife._base.libraries import one_thread
-from fleetlife._base.messages import on_wear
+from fleetlife._base.messages import NOTHING, on_fits, on_wear
+from fleetlife._base.messages.on_names import suggestion
 from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._base.obstacles import ObstacleError
-from fleetlife._base.wording import counted
 from fleetlife._fleet.lives import lives, reading_life_start
 from fleetlife._fleet.part_data import PartData
 from fleetlife._models.health.calibration import FEWEST_FAILED_UNITS, WORTHWHILE_ERROR
 from fleetlife._models.health.model import HealthModel, SensorReadings
+from fleetlife._models.stored import StoredMessage
 from fleetlife._settings.fitting import FitSettings
 
 OK, TOO_FEW_FAILURES, NO_SIGNAL = "ok", "too_few_failures", "no_signal"
@@ -30,7 +30,7 @@ class PartHealth:
     """Under `no_signal` there may be a model, but it is not to be preferred to the life distribution."""
 
     status: str
-    reason: str = ""
+    reason: StoredMessage = NOTHING
     sensors: tuple[str, ...] = ()
     conditions: tuple[str, ...] = ()
     failed_units: int = 0
@@ -59,10 +59,8 @@ def fit_sensors(
     span = horizon or _default_horizon(readings)
     failed = readings.failed_units(span)
     if failed < FEWEST_FAILED_UNITS:
-        together = ", with their `conditions` at the same ages" if conditions else ""
-        reason = (
-            f"A health index needs {FEWEST_FAILED_UNITS} units that were read shortly before they failed"
-            f"{together}; the data has {counted(failed, 'such unit')}. Give limits to use the readings now."
+        reason = on_fits.health_needs_failures(
+            needed=FEWEST_FAILED_UNITS, failed=failed, has_conditions=bool(conditions)
         )
         return PartHealth(TOO_FEW_FAILURES, reason, failed_units=failed)
     import sklearn  # noqa: F401 - it brings OpenMP, which must be loaded to be limited
@@ -71,10 +69,10 @@ def fit_sensors(
         with one_thread():
             model, held_out = HealthModel.fit(readings, span)
     except ObstacleError as error:
-        return PartHealth(NO_SIGNAL, str(explain(error.obstacle)), failed_units=failed)
-    status, reason = OK, ""
+        return PartHealth(NO_SIGNAL, explain(error.obstacle), failed_units=failed)
+    status, reason = OK, NOTHING
     if model.error >= WORTHWHILE_ERROR * model.error_by_age:
-        status, reason = NO_SIGNAL, on_wear.health_no_better_than_age().text
+        status, reason = NO_SIGNAL, on_wear.health_no_better_than_age().message
     some = held_out[:: -(-len(held_out) // _HELD_OUT_POINTS)]
     points = [[float(f"{life:.4g}") for life in pair] for pair in some]
     return PartHealth(
@@ -93,9 +91,9 @@ def _sensors(measurements: pd.DataFrame, conditions: Sequence[str]) -> tuple[str
     measured = sorted(measurements["parameter"].unique())
     for name in conditions:
         if name not in measured:
-            raise FleetlifeError(unknown_name("condition", name, measured))
+            raise on_fits.unknown_condition(name=name, cure=suggestion(name, measured))
     if len(measured) == len(conditions):
-        raise FleetlifeError("Every measured parameter is among the `conditions`, so no sensor is left.")
+        raise on_fits.no_sensor_left()
     return tuple(name for name in measured if name not in conditions)
 
 

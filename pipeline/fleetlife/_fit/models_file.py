@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from fleetlife import __version__
-from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.files import write_json
+from fleetlife._base.messages import on_fits
 from fleetlife._fit.format_1 import upgraded
 
 MODELS_FILE = "models.json"
@@ -33,11 +33,9 @@ def read_models(path: Path) -> tuple[dict[str, StoredPart], str]:
             parts = {name: upgraded(part) for name, part in parts.items()}
         return parts, date.fromisoformat(stored["as_of"]).isoformat()
     except OSError as error:
-        raise FleetlifeError(f"{path}: cannot be read ({error.strerror}).") from None
+        raise on_fits.models_unreadable(file=path, cause=error.strerror) from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise FleetlifeError(
-            f"{path} is not a {MODELS_FILE} that fleetlife wrote, or it is damaged."
-        ) from None
+        raise on_fits.not_models(file=path) from None
 
 
 def _finite(text: str) -> float:
@@ -50,7 +48,4 @@ def check_format(version: int, path: Path) -> None:
     if type(version) is not int or version < 1:
         raise ValueError(version)
     if version > FORMAT_VERSION:
-        raise FleetlifeError(
-            f"{path} has format version {version}, and fleetlife {__version__} reads up to {FORMAT_VERSION}. "
-            "Upgrade fleetlife to open it."
-        )
+        raise on_fits.format_too_new(file=path, version=version, release=__version__, newest=FORMAT_VERSION)

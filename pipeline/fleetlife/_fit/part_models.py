@@ -9,9 +9,8 @@ import pandas as pd
 
 from fleetlife._base.arrays import first_of_run, last_of_run
 from fleetlife._base.calendar import in_years
-from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.faults import Attempts
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import Finding, on_fits, on_steps
 from fleetlife._fit.health import PartHealth, fit_part_health
 from fleetlife._fit.life.fitting import fit_part_life
 from fleetlife._fit.life.part_life import StoredPartLife
@@ -47,9 +46,7 @@ class PartModels:
         try:
             return from_stored(_StoredModels, {**stored, "name": name})
         except (LookupError, TypeError, ValueError, AttributeError) as error:
-            raise FleetlifeError(
-                f"The stored models of {name} are damaged ({error!r}). Fit them again."
-            ) from error
+            raise on_fits.models_damaged(part=name, cause=repr(error)) from error
 
 
 _StoredModels = Annotated[PartModels, always_stored("age_unit", "missing")]
@@ -60,14 +57,16 @@ def fit_part(
 ) -> PartModels:
     """`read` has the failed units' readings, if `part` does not."""
     steps = Attempts(fault_log)
-    levels = steps.attempt("The wear at failure", lambda: list(failure_levels(read or part, settings))) or []
-    life = steps.attempt("The life distribution", fit_part_life, part, settings, levels)
+    levels = (
+        steps.attempt(on_steps.failure_level(), lambda: list(failure_levels(read or part, settings))) or []
+    )
+    life = steps.attempt(on_steps.life_fit(), fit_part_life, part, settings, levels)
     wear = smoothing = None
     if not part.paths.empty:
-        smoothing = steps.attempt("The wear-rate smoother", fit_part_smoothing, part.paths, settings)
+        smoothing = steps.attempt(on_steps.smoother(), fit_part_smoothing, part.paths, settings)
         learnt = {name: found.level for name, _, found in levels}
-        wear = steps.attempt("The degradation model", fit_part_wear, part, settings, smoothing, learnt)
-    health = steps.attempt("The health index", fit_part_health, part, settings)
+        wear = steps.attempt(on_steps.wear_fit(), fit_part_wear, part, settings, smoothing, learnt)
+    health = steps.attempt(on_steps.health_fit(), fit_part_health, part, settings)
     return PartModels(
         name=part.name,
         age_unit=settings.age_unit,

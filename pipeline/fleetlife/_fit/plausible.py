@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import NOTHING, Message, on_fits
 from fleetlife._fit.models_file import StoredPart
 from fleetlife._fit.part_models import PartModels
 from fleetlife._models.life.borrowing import Borrowing
@@ -32,29 +32,26 @@ def check_plausible(path: Path, parts: Mapping[str, StoredPart]) -> None:
     for name, stored in parts.items():
         try:
             with np.errstate(all="ignore"):
-                flaw = next(_flaws(PartModels.from_dict(name, stored)), "")
+                flaw = next(_flaws(PartModels.from_dict(name, stored)), NOTHING)
         except (FleetlifeError, LookupError, ArithmeticError, TypeError, ValueError, AttributeError) as error:
-            flaw = _bad_field(error.__cause__) or "a model cannot be read"
+            flaw = _bad_field(error.__cause__) or on_fits.model_unreadable()
         if flaw:
-            raise FleetlifeError(
-                f"{path} is damaged: for {name}, {flaw}. Use the copy in reports/archive, or fit again."
-            )
+            raise on_fits.models_implausible(file=path, part=name, flaw=flaw)
 
 
-def _bad_field(error: BaseException | None) -> str:
+def _bad_field(error: BaseException | None) -> Message:
     if isinstance(error, ValidationError):
         first = error.errors()[0]
         if not isinstance(first["input"], dict | list):
             # The place also has indices, and the names of pydantic's own steps.
             name = [step for step in map(str, first["loc"]) if step.isidentifier() and step.islower()][-1]
-            return f"`{name}` is {first['input']!r:.40}"
-    return ""
+            return on_fits.bad_field(name=name, value=f"{first['input']!r:.40}")
+    return NOTHING
 
 
-def _flaws(value: Any) -> Iterator[str]:
-    if isinstance(value, Finding):
-        if not value.text:
-            yield "a finding is empty"
+def _flaws(value: Any) -> Iterator[Message]:
+    if isinstance(value, Message):
+        str(value)  # raises if its code or a figure is not known
     elif is_dataclass(value) and not isinstance(value, Family):
         for field in fields(value):
             yield from _flaws(getattr(value, field.name))
@@ -64,14 +61,14 @@ def _flaws(value: Any) -> Iterator[str]:
             yield from _flaws(inner)
 
 
-def _contradictions(value: Any) -> Iterator[str]:
+def _contradictions(value: Any) -> Iterator[Message]:
     if isinstance(value, Tally) and not ((value.ages >= 0).all() and (value.count > 0).all()):
-        yield "a stored life has a negative age or count"
+        yield on_fits.negative_life()
     if not isinstance(value, LifeEstimate) or isinstance(value, Borrowing | Combination):
         return
     if (value.status == "ok") != bool(value.law):
-        yield f"the status {value.status!r:.40} does not go with its fit"
+        yield on_fits.wrong_status(status=value.status)
     for law, stored in ((one.law, one.log_likelihood) for one in value.ranking if one.law):
         height = log_likelihood_of(law, value.evidence)
         if not math.isclose(height, stored, abs_tol=_SLACK + _SLACK_PER_FAILURE * value.failures):
-            yield f"the {law.name} parameters are not those that fit its stored lives"
+            yield on_fits.wrong_parameters(distribution=law.name)

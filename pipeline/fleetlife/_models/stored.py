@@ -9,12 +9,17 @@ from pydantic import BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler, G
 from pydantic_core import CoreSchema, core_schema
 
 from fleetlife._base.arrays import Floats, Ints
+from fleetlife._base.messages import Message, verbatim
 
 _LARGEST = 1e150  # its square is still a number
 
 Share = Annotated[float, Field(ge=0, le=1 + 1e-9)]  # with room for rounding
 NonNegative = Annotated[float, Field(ge=0, le=_LARGEST)]
 Positive = Annotated[float, Field(ge=1e-300, le=_LARGEST)]  # its inverse is still a number
+# Before format 4, a reason was stored as its sentence.
+StoredMessage = Annotated[
+    Message, BeforeValidator(lambda one: verbatim(one) if isinstance(one, str) else one)
+]
 
 
 def stored_as(form: Any, *, write: Callable[[Any], Any], read: Callable[[Any], Any]) -> GetPydanticSchema:

@@ -9,7 +9,8 @@ import pandas as pd
 from scipy import special
 
 from fleetlife._base.arrays import Bools, Floats, Texts
-from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import on_fits
+from fleetlife._base.messages.on_names import suggestion
 from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._base.obstacles import ObstacleError
 from fleetlife._base.wording import figure
@@ -120,14 +121,14 @@ def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str
     failed = (lives["count"] * lives["failed"]).to_numpy()
     needed = _FAILURES_PER_TERM * (design.shape[1] + 1)
     if failed.sum() < needed:
-        raise FleetlifeError(f"they need {needed} failures with known values, and there are {failed.sum()}.")
+        raise on_fits.covariates_need_failures(needed=needed, failures=failed.sum())
     among_failures = design[failed > 0]
     if np.linalg.matrix_rank(among_failures - among_failures[0]) < design.shape[1]:
-        raise FleetlifeError("the failures cannot tell them apart; each must vary among the failed units.")
+        raise on_fits.covariates_alike()
     try:
         fit = regress(lives, design, [distribution] if distribution in REGRESSION_LAWS else REGRESSION_LAWS)
     except ObstacleError as error:
-        raise FleetlifeError(f"{explain(error.obstacle)}.") from None
+        raise on_fits.covariates_unfitted(cause=explain(error.obstacle)) from None
     return Effects(
         covariates=covariates,
         distribution=fit.distribution,
@@ -144,17 +145,17 @@ def fit_effects(lives: pd.DataFrame, kinds: Mapping[str, str], distribution: str
 def covariate_of(lives: pd.DataFrame, column: str, kind: str) -> Covariate:
     if column not in lives:
         known = [name for name in lives if name not in LIFE_COLUMNS]
-        raise FleetlifeError(unknown_name("column", column, known))
+        raise on_fits.unknown_covariate(column=column, cure=suggestion(column, known))
     if kind == "category":
         failures = (lives["count"] * lives["failed"]).groupby(labels(lives[column])).sum()
         # A level without a failure has no finite effect.
         failures = failures[(failures > 0) & (failures.index != "")]
         if len(failures) < 2:
-            raise FleetlifeError(f"fewer than two levels of `{column}` have a failure.")
+            raise on_fits.too_few_levels(column=column)
         return Covariate(column, kind, list(failures.sort_values(ascending=False, kind="stable").index), [])
     numbers = _numbers(lives[column], kind)
     if np.isnan(numbers).all():
-        raise FleetlifeError(f"`{column}` holds no usable number; for names, set its kind to `category`.")
+        raise on_fits.no_numbers(column=column)
     steps = np.unique(numbers[~np.isnan(numbers)]).tolist()
     return Covariate(column, kind, [], [steps[0], steps[-1]], steps if len(steps) <= _FEW_STEPS else [])
 

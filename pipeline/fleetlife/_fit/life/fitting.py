@@ -10,6 +10,7 @@ import pandas as pd
 
 from fleetlife._base.arrays import Bools
 from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_fits
 from fleetlife._fit.life.attributes import FITTED, PERIODS, columns_to_screen, with_periods
 from fleetlife._fit.life.cohorts import CohortTest, compare_cohorts, in_cohort
 from fleetlife._fit.life.covariates import fit_effects
@@ -129,9 +130,9 @@ def _with_covariates(causes: Causes, lives: pd.DataFrame, settings: FitSettings)
         virtual = at_virtual_age(lives, next(iter(causes.pooled)))
         effects = fit_effects(virtual, settings.covariates, settings.distribution)
     except FleetlifeError as refusal:
-        return replace(causes, no_effects=str(refusal))
+        return replace(causes, no_effects=refusal.message)
     adjusted = _adjusted(replace(causes, effects=effects), lives, settings)
-    return adjusted or replace(causes, no_effects="the lives have no fit once they are allowed for.")
+    return adjusted or replace(causes, no_effects=on_fits.no_fit_with_covariates())
 
 
 def _with_groups(causes: Causes, groups: Groups, lives: pd.DataFrame, settings: FitSettings) -> Causes:

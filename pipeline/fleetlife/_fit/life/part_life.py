@@ -11,6 +11,7 @@ from pydantic import AfterValidator
 from scipy import special
 
 from fleetlife._base.arrays import Bools, Floats, Texts
+from fleetlife._base.messages import NOTHING
 from fleetlife._fit.life.cohorts import CohortTest, in_cohort
 from fleetlife._fit.life.covariates import Effects
 from fleetlife._fit.life.groups import NO_GROUPS, Groups
@@ -22,7 +23,7 @@ from fleetlife._models.life.estimate import AUTO, LifeEstimate, estimate_uncheck
 from fleetlife._models.life.law import Law
 from fleetlife._models.life.siblings import Siblings
 from fleetlife._models.modes import Combination
-from fleetlife._models.stored import Positive, always_stored
+from fleetlife._models.stored import Positive, StoredMessage, always_stored
 from fleetlife._settings.fitting import FitSettings
 
 
@@ -46,7 +47,7 @@ class Causes:
     pooled: Ageing  # of all units alike
     effects: Effects | None = None
     adjusted: Ageing | None = None  # at the reference
-    no_effects: str = ""  # why covariates that were asked for are not used
+    no_effects: StoredMessage = NOTHING  # why covariates that were asked for are not used
     harsher_cohort: str = ""  # one that clearly fails earlier, so that the fit of both is too hopeful
     harsher: Ageing | None = None  # of that cohort alone, at the reference
     groups: Groups = NO_GROUPS

@@ -7,11 +7,10 @@ from typing import Literal
 import numpy as np
 
 from fleetlife._base.arrays import Floats
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import Finding, on_wear
+from fleetlife._base.messages import NOTHING, Finding, on_fits, on_wear
 from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._fit.wear.clock import WearClock
-from fleetlife._models.stored import NonNegative, Share
+from fleetlife._models.stored import NonNegative, Share, StoredMessage
 from fleetlife._models.wear.choice import DEFAULT, Rank, calibrated, is_sampled, weigh_families
 from fleetlife._models.wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection
 from fleetlife._models.wear.failure_level import FailureLevel
@@ -33,7 +32,7 @@ class ParameterWear:
 
     method: Literal["chosen", "default", "named", "known", "line", "none"]
     model: StoredWearModel | None = None
-    reason: str = ""
+    reason: StoredMessage = NOTHING
     ranking: tuple[Rank, ...] = ()
     paths: int = 0
     readings: int = 0
@@ -55,7 +54,7 @@ class ParameterWear:
 
 def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) -> ParameterWear:
     if name == "auto" and givens.known:
-        raise FleetlifeError("Known parameters belong to one model. Name it in place of `auto`.")
+        raise on_fits.known_needs_model()
     family = DEFAULT if name == "auto" else family_named(name)
     check_known(family, givens.known)
     findings: list[Finding] = []
@@ -68,16 +67,13 @@ def fit_parameter(paths: Paths, givens: Givens, name: str, nominal_given: bool) 
     if repeat_count(paths) == 1:
         return _straight_line(paths, givens, findings)
     if not repeat_count(paths):
-        more = "a known rate" if nominal_given else "the nominal value or a known rate"
-        raise FleetlifeError(
-            f"There are too few readings to show any wear. Read a unit again, or give {more}."
-        )
+        raise on_fits.too_few_readings(has_nominal=nominal_given)
     ranking = weigh_families(paths, givens) if name == "auto" else []
     heaviest_first = sorted(ranking, key=lambda rank: -rank.weight)
     weighed = [family_named(rank.model) for rank in heaviest_first if rank.weight]
     family, *others = weighed or [family]
     if obstacle := objection(family, paths, givens):
-        raise FleetlifeError(f"The {family.name} model cannot be fitted: {explain(obstacle)}.")
+        raise on_fits.wear_model_unfitted(model=family.name, cause=explain(obstacle))
     model, *rivals = (fit_family(one, paths, givens) for one in (family, *others))
     if not {"noise", "diffusion"} & set(givens.known):
         model, *rivals = (calibrated(one, paths, givens) for one in (model, *rivals))
@@ -115,16 +111,16 @@ def _straight_line(paths: Paths, givens: Givens, findings: list[Finding]) -> Par
 def check_known(family: WearFamily, known: Mapping[str, float]) -> None:
     names = parameter_names(family)
     if foreign := [name for name in known if name not in names]:
-        raise FleetlifeError(f"The {family.name} model has no {foreign[0]}. It takes {', '.join(names)}.")
+        raise on_fits.foreign_parameter(model=family.name, name=foreign[0], names=list(names))
     if family.learnt and set(known) - {"noise"}:
-        raise FleetlifeError(f"The {family.name} model is learnt from a fleet. Only its noise can be given.")
+        raise on_fits.only_noise_known(model=family.name)
     if family.has_exponent and "exponent" not in known and {"rate", "rate_spread", "diffusion"} & set(known):
-        raise FleetlifeError(f"The units of a {family.name} rate depend on the exponent. Give that too.")
+        raise on_fits.exponent_needed(model=family.name)
 
 
 def check_signs(family: WearFamily, readings: Floats, givens: Givens) -> None:
     if obstacle := sign_objection(family, readings, givens):
-        raise FleetlifeError(f"The {family.name} model cannot be used: {explain(obstacle)}.")
+        raise on_fits.wear_model_unusable(model=family.name, cause=explain(obstacle))
 
 
 def _cautions(

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Floats, first_of_run
-from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import on_fits
+from fleetlife._base.messages.on_names import suggestion
 from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._base.obstacles import Obstacle, ObstacleError
 from fleetlife._fit.life.attributes import FITTED, columns_to_screen
@@ -98,7 +99,7 @@ def by_covariates(
     The curve and the paces are fitted in turn. Unless a model is named, the curve is a power of age.
     """
     if absent := [name for name in kinds if name not in units]:
-        raise FleetlifeError(unknown_name("column", absent[0], units.columns))
+        raise on_fits.unknown_covariate(column=absent[0], cure=suggestion(absent[0], units.columns))
     covariates = [covariate_of(units.assign(count=1, failed=True), *named) for named in kinds.items()]
     design = design_of(covariates, units)
     families = (FAMILIES[name] for name in (model, "power", "wiener") if name in FAMILIES)
@@ -114,7 +115,7 @@ def by_covariates(
             more, covariance = regress_pace(own_rates(fit_family(family, paced, givens), paced), design)
             slopes = slopes + more
     except ObstacleError as error:
-        raise FleetlifeError(f"{explain(error.obstacle)}.") from None
+        raise on_fits.covariates_unfitted(cause=explain(error.obstacle)) from None
     spread = float(np.nanstd(offsets @ slopes))
     return WearPace(covariates, slopes.tolist(), covariance.tolist(), known.mean(axis=0).tolist(), spread)
 

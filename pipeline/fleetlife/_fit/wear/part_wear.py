@@ -61,7 +61,7 @@ def fit_part_wear(
         try:
             wear = _at_own_paces(name, rows, clock, units, settings)
         except FleetlifeError as refusal:
-            wear = ParameterWear("none", reason=str(refusal), clock=clock, paths=rows["path"].nunique())
+            wear = ParameterWear("none", reason=refusal.message, clock=clock, paths=rows["path"].nunique())
         if wear.model:
             level = levels.get(name, FailureLevel())
             wear = _qualified(wear, rows, level, known=bool(settings.wear_known_of(name)))
@@ -89,7 +89,7 @@ def _at_own_paces(
         try:
             pace = by_covariates(paths, units, settings.covariates, givens, model)
         except FleetlifeError as refusal:
-            findings.append(on_wear.wear_covariates_unused(cause=str(refusal)))
+            findings.append(on_wear.wear_covariates_unused(cause=refusal.message))
     wear, paced = fitted(pace)
     if wear.model and wear.method != "line" and not givens.known:
         others = units.drop(columns=list(settings.covariates), errors="ignore")
@@ -104,8 +104,9 @@ def _at_own_paces(
 
 def _of_groups(pace: WearPace, named: bool) -> Finding:
     logs = pd.Series(pace.log_paces[:-1], pace.levels)
-    figures = pace.group_column, logs.idxmax(), logs.idxmin(), float(np.exp(logs.max() - logs.min()))
-    return on_wear.wear_groups_used(*figures) if named else on_wear.wear_differs(*figures)
+    finding = on_wear.wear_groups_used if named else on_wear.wear_differs
+    ratio = np.exp(logs.max() - logs.min())
+    return finding(column=pace.group_column, fastest=logs.idxmax(), slowest=logs.idxmin(), ratio=ratio)
 
 
 def _qualified(wear: ParameterWear, rows: pd.DataFrame, level: FailureLevel, known: bool) -> ParameterWear:

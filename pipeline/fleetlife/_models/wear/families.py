@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 
 from fleetlife._base.arrays import Floats
-from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import on_fits
+from fleetlife._base.messages.on_names import suggestion
 from fleetlife._models.stored import NonNegative
 
 Bend = Literal["time", "value"]
@@ -52,7 +53,7 @@ FAMILIES = {
 
 def family_named(name: str) -> WearFamily:
     if name not in FAMILIES:
-        raise FleetlifeError(unknown_name("degradation model", name, FAMILIES))
+        raise on_fits.unknown_wear_model(name=name, cure=suggestion(name, FAMILIES))
     return FAMILIES[name]
 
 

@@ -1,18 +1,15 @@
 """Assesses each part whose data, models or settings changed, and reads the results back as the fleet's."""
 
 import operator
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
-from pydantic import BaseModel, TypeAdapter
+from pydantic import BaseModel
 
 from fleetlife._base.cache import DamagedCache, code_fingerprint, is_whole, recall, store
-from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
 from fleetlife._base.files import (
     file_hash,
@@ -21,8 +18,8 @@ from fleetlife._base.files import (
     safe_name,
 )
 from fleetlife._base.frames import read_frame
-from fleetlife._base.messages import Finding, on_fleet, on_steps
-from fleetlife._base.table import Table
+from fleetlife._base.messages import Finding, on_fits, on_fleet, on_steps
+from fleetlife._base.results_file import read_result, write_result
 from fleetlife._fit.models_file import MODELS_FILE, StoredPart, read_models, write_models
 from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._fleet.validated import (
@@ -132,12 +129,10 @@ def read_fleet(project: Project) -> FleetResult:
     """With the settings as they were when the fleet was assessed."""
     folder = project.assessed
     if not (folder / _INDEX_FILE).exists():
-        raise FleetlifeError("Nothing has been assessed yet. Run `fleetlife assess`, or `fleetlife run`.")
+        raise on_fits.not_assessed()
     index = _Index.model_validate(recall(folder / _INDEX_FILE))
     if index.manifest != current_manifest(project):
-        raise FleetlifeError(
-            "The data changed after it was assessed. Run `fleetlife assess`, or `fleetlife run`."
-        )
+        raise on_fits.assessment_stale()
     if index.manifest.lists != lists_fingerprint(project.validated):
         raise DamagedCache(project.validated / REJECTED_FILE)
     if not (folder / MODELS_FILE).exists() or index.models_sha256 != file_hash(folder / MODELS_FILE):
@@ -146,7 +141,7 @@ def read_fleet(project: Project) -> FleetResult:
         pd.read_csv(project.validated / name, dtype=str, keep_default_na=False)
         for name in (REJECTED_FILE, CORRECTED_FILE)
     )
-    across = _reader(AcrossParts).validate_python(recall(folder / "parts" / index.across_parts))
+    across = read_result(folder / "parts" / index.across_parts, AcrossParts)
     if index.stored_models:
         across = replace(
             across, findings=(*across.findings, on_fleet.stored_models_used(fitted_as_of=index.fitted_as_of))
@@ -154,10 +149,7 @@ def read_fleet(project: Project) -> FleetResult:
     return fleet_result(
         index.manifest,
         index.settings,
-        [
-            _reader(PartResult).validate_python(recall(folder / "parts" / name))
-            for name in index.results.values()
-        ],
+        [read_result(folder / "parts" / name, PartResult) for name in index.results.values()],
         across,
         RejectedRows.of(rejected),
         CorrectedRows.of(corrected),
@@ -176,9 +168,8 @@ def _task(
     if models is None:
         models = {"age_unit": settings.age_unit, "missing": [vars(on_fleet.part_not_in_stored_models())]}
     if len({models.get("age_unit"), settings.age_unit} - {None}) > 1:
-        raise FleetlifeError(
-            f"The stored models of {entry.name} are in {models['age_unit']}, but its ages are in "
-            f"{settings.age_unit}. Refit, or correct `age_unit`."
+        raise on_fits.models_in_other_unit(
+            part=entry.name, stored=models["age_unit"], age_unit=settings.age_unit
         )
     doubts = project.settings.open_doubts([*entry.findings, *manifest.findings])
     key = fingerprint(
@@ -191,7 +182,7 @@ def _task(
         replayed,
         doubts,
     )
-    output = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.json"
+    output = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.arrow"
     return _AssessTask(
         project.validated,
         entry,
@@ -212,13 +203,13 @@ def _across_task(project: Project, manifest: Manifest, models: dict[str, StoredP
         models = {name: {} for name in models}
     key = fingerprint(code_fingerprint(), settings.model_dump_json(), models)
     return _AcrossTask(
-        settings, models, project.assessed / "parts" / f"across-parts-{key}.json", project.debug
+        settings, models, project.assessed / "parts" / f"across-parts-{key}.arrow", project.debug
     )
 
 
 def _assess_across(task: _AcrossTask) -> None:
     log = fault_log(task.output, task.debug)
-    store(task.output, assess_across_parts(task.settings, task.models, log), _plain)
+    write_result(task.output, assess_across_parts(task.settings, task.models, log))
 
 
 def _assess_one(task: _AssessTask) -> None:
@@ -244,8 +235,8 @@ def _assess_one(task: _AssessTask) -> None:
     if result and task.replayed:
         result = with_backtest(result, part, task.as_of, steps.log)
     result = result or no_result(task.entry.name, task.settings, steps.missing)
-    store(_views_file(task.output), result.views, _plain)
-    store(task.output, replace(result, views=None), _plain)
+    write_result(_views_file(task.output), result.views)
+    write_result(task.output, replace(result, views=None))
 
 
 def _views_file(output: Path) -> Path:
@@ -254,20 +245,4 @@ def _views_file(output: Path) -> Path:
 
 
 def _read_views(folder: Path, results: dict[str, str], part: str) -> UnitViews | None:
-    stored = recall(_views_file(folder / results[part]))
-    return stored and _reader(UnitViews).validate_python(stored)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Table):
-        return value.packed()
-    if isinstance(value, BaseModel):
-        return value.model_dump(mode="json")
-    if isinstance(value, np.generic):
-        return value.item()
-    return vars(value) if is_dataclass(value) else value.isoformat()
-
-
-@cache
-def _reader(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
+    return read_result(_views_file(folder / results[part]), UnitViews | None)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fleetlife._base.cache import code_fingerprint, is_whole, recall, store
-from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
 from fleetlife._base.files import file_hash, fingerprint, keep_only, safe_name
+from fleetlife._base.messages import on_fits, on_steps
 from fleetlife._fit.models_file import MODELS_FILE, write_models
 from fleetlife._fleet.validated import Manifest, PartEntry, current_manifest, read_part
 from fleetlife._project.folder import Project
@@ -53,9 +53,7 @@ def current_models_file(project: Project) -> Path:
     path = project.fitted / MODELS_FILE
     outputs = (_task(project, manifest, entry).output for entry in manifest.parts)
     if not (path.exists() and all(output.exists() for output in outputs)):
-        raise FleetlifeError(
-            "The models are missing or out of date. Run `fleetlife fit`, or `fleetlife run`."
-        )
+        raise on_fits.not_fitted()
     return path
 
 
@@ -91,6 +89,6 @@ def _fit_one(task: _FitTask) -> None:
 
     part = read_part(task.validated, task.entry, task.settings)
     steps = Attempts(fault_log(task.output, task.debug))
-    models = steps.attempt("Every model", fit_part, part, task.settings, steps.log)
+    models = steps.attempt(on_steps.every_model(), fit_part, part, task.settings, steps.log)
     unfitted = PartModels(task.entry.name, task.settings.age_unit, missing=tuple(steps.missing))
     store(task.output, (models or unfitted).to_dict())

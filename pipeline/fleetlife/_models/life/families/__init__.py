@@ -1,6 +1,7 @@
 """Every life distribution, by name."""
 
-from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import on_fits
+from fleetlife._base.messages.on_names import suggestion
 from fleetlife._models.life.families.bathtub import BATHTUB
 from fleetlife._models.life.families.diffusion import DM, DN
 from fleetlife._models.life.families.gamma import GAMMA
@@ -28,5 +29,5 @@ FAMILIES = {
 
 def family_named(name: str) -> Family:
     if not isinstance(name, str) or name not in FAMILIES:
-        raise FleetlifeError(unknown_name("distribution", name, FAMILIES))
+        raise on_fits.unknown_distribution(name=name, cure=suggestion(name, FAMILIES))
     return FAMILIES[name]
