@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from fleetlife import FleetlifeError
+from fleetlife._base.messages import unpacked
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.tables import DATE, LIMITS, MEASUREMENTS, OPERATING, empty_table
 
@@ -68,3 +69,9 @@ def refused(code, **figures):
     error = caught.value
     assert any(code in (one, one.partition(".")[2]) for one in error.message.codes), (error.code, str(error))
     assert {name: error.figures.get(name) for name in figures} == figures
+
+
+def said(reason):
+    """The codes in a message or in a cell of packed ones, without their modules."""
+    message = unpacked(reason) if isinstance(reason, str) else reason
+    return [code.rpartition(".")[2] for code in message.codes]

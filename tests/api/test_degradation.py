@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import fleetlife as fl
 from benchmarks.bench_degradation import PublicSet, coverage, leave_one_out
 from benchmarks.wear_fleets import FLEETS, MISSPECIFIED
+from tests.api.refusals import refused_with
 from tests.support import allows, public_data
 from tests.wear_support import AGES, readings, wiener_values
 
@@ -238,25 +239,40 @@ def test_the_table_is_left_alone_and_ids_come_back_as_given(fit, fleet):
 
 
 @pytest.mark.parametrize(
-    ("change", "options", "message"),
+    ("change", "options", "code", "figures"),
     [
-        ({}, {"limit": None}, "Give the value at which"),
-        ({}, {"limit": np.nan}, "finite number"),
-        ({}, {"nominal": 10}, "at or past a limit"),
-        ({}, {"model": "weiner"}, "Did you mean 'wiener'"),
-        ({}, {"model": "exponential"}, "one sign"),
-        ({}, {"known": {"rate": 1}}, "Name it"),
-        ({}, {"model": "wiener", "known": {"exponent": 2}}, "has no exponent"),
-        ({}, {"model": "power", "known": {"rate": 2}}, "depend on the exponent"),
-        ({"age": -1}, {}, "column age"),
-        ({"value": "high"}, {}, "column value"),
-        ({"event": "renewd"}, {}, "Did you mean 'renewed'"),
-        ({"parameter": lambda table: table["unit"] % 2}, {}, "2 parameters"),
+        ({}, {"limit": None}, "no_limit", {}),
+        ({}, {"limit": np.nan}, "not_finite", {"name": "limit"}),
+        ({}, {"nominal": 10}, "nominal_past_limit", {}),
+        ({}, {"model": "weiner"}, "unknown", {"kind": "model", "nearest": "wiener"}),
+        ({"age": -1}, {}, "bad_cell", {"column": "age", "row": 0}),
+        ({"value": "high"}, {}, "bad_cell", {"column": "value", "row": 0}),
+        ({"event": "renewd"}, {}, "unknown", {"kind": "event", "nearest": "renewed"}),
+        (
+            {"parameter": lambda table: table["unit"] % 2},
+            {},
+            "several_to_fit",
+            {"column": "parameter", "names": ["0", "1"]},
+        ),
     ],
 )
-def test_refusals_name_the_cause(fleet, change, options, message):
-    with pytest.raises(fl.FleetlifeError, match=message):
+def test_refusals_name_the_cause(fleet, change, options, code, figures):
+    with refused_with(code, figures):
         fl.fit_degradation(fleet.assign(**change), **{"limit": 10} | options)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"model": "exponential"}, "one sign"),
+        ({"known": {"rate": 1}}, "Name it"),
+        ({"model": "wiener", "known": {"exponent": 2}}, "has no exponent"),
+        ({"model": "power", "known": {"rate": 2}}, "depend on the exponent"),
+    ],
+)
+def test_refusals_of_the_fit_itself_reach_the_caller(fleet, options, message):
+    with pytest.raises(fl.FleetlifeError, match=message):
+        fl.fit_degradation(fleet, 10, **options)
 
 
 @settings(max_examples=30)

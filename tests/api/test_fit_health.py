@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
+from tests.api.refusals import refused_with
 from tests.sensor_fleet import long_form, sensor_fleet, stopped_early
+from tests.support import refused
 
 HORIZON = 100
 TRAIN, LOG = sensor_fleet(gap=10)
@@ -155,7 +157,7 @@ def test_operating_conditions_are_corrected_for():
     test, true = stopped_early(sensor_fleet(100, seed=4, regimes=True, gap=10)[0])
     fit = fl.fit_health(train.drop(columns="left"), log, HORIZON, conditions=["load"])
     assert rmse(fit.residual_life(test), true.clip(max=HORIZON)) < 0.45 * true.std()
-    with pytest.raises(fl.FleetlifeError, match="conditions are none that the fit saw"):
+    with refused("no_usable_reading"):
         fit.residual_life(test.assign(load=7))
 
 
@@ -186,25 +188,39 @@ def test_it_prints_and_plots(fit):
 
 
 @pytest.mark.parametrize(
+    ("changes", "code", "figures"),
+    [
+        ({"horizon": 0}, "out_of_range", {"setting": "health_horizon"}),
+        (
+            {"measurements": TRAIN.drop(columns="age")},
+            "missing_columns",
+            {"argument": "measurements", "missing": ["age"]},
+        ),
+        ({"measurements": TRAIN.assign(heat="hot")}, "bad_cell", {"column": "heat", "found": "hot"}),
+        ({"measurements": TRAIN.assign(heat=np.inf)}, "bad_cell", {"found": "inf"}),
+        ({"measurements": TRAIN[["unit", "age"]]}, "no_sensor_values", {}),
+    ],
+)
+def test_refusals(changes, code, figures):
+    with refused_with(code, figures):
+        fl.fit_health(**{"measurements": TRAIN, "operating": LOG} | changes)
+
+
+@pytest.mark.parametrize(
     ("changes", "message"),
     [
         ({"operating": LOG.assign(event="running")}, "needs 5 units"),
-        ({"horizon": 0}, "horizon"),
         ({"conditions": ["lod"]}, "Did you mean 'load'"),
-        ({"measurements": TRAIN.drop(columns="age")}, "no column age"),
-        ({"measurements": TRAIN.assign(heat="hot")}, "column heat: found .hot."),
-        ({"measurements": TRAIN.assign(heat=np.inf)}, "found .inf."),
         ({"measurements": TRAIN[["unit", "age", "fixed"]]}, "No sensor varies"),
-        ({"measurements": TRAIN[["unit", "age"]]}, "no values"),
     ],
 )
-def test_refusals(changes, message):
+def test_refusals_of_the_fit_itself_reach_the_caller(changes, message):
     with pytest.raises(fl.FleetlifeError, match=message):
         fl.fit_health(**{"measurements": TRAIN, "operating": LOG} | changes)
 
 
 def test_bad_readings_are_refused(fit):
-    with pytest.raises(fl.FleetlifeError, match="heat"):
+    with refused("unknown", kind="sensor", name="heat"):
         fit.residual_life(TEST.drop(columns="heat"))
-    with pytest.raises(fl.FleetlifeError, match="gamma"):
+    with refused("not_a_share", name="gamma"):
         fit.residual_life(TEST, gamma=90)

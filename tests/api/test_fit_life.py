@@ -7,6 +7,7 @@ from scipy import optimize
 
 import fleetlife as fl
 from benchmarks.bench_coverage import DESIGNS, coverage
+from tests.api.refusals import refused_with
 from tests.life_data import TYPICAL, censored, every_kind_of_row, life_table
 from tests.support import allows
 
@@ -23,27 +24,45 @@ def test_a_distribution_gives_a_number_for_a_number_and_an_array_for_an_array():
 
 
 @pytest.mark.parametrize(
+    ("call", "code", "figures"),
+    [
+        (lambda: fl.distribution("weibull", shape=2), "wrong_parameters", {"needed": ["shape", "scale"]}),
+        (
+            lambda: fl.distribution("dn", shape=-2, scale=1),
+            "bad_parameter",
+            {"name": "shape", "expected": "positive"},
+        ),
+        (
+            lambda: fl.distribution("lognormal", mu="x", sigma=1),
+            "bad_parameter",
+            {"name": "mu", "expected": "finite"},
+        ),
+        (lambda: WEIBULL.mean_residual_life([3, -1]), "not_an_age", {"found": -1}),
+        (lambda: WEIBULL.gamma_residual_life(3, 90), "not_a_share", {"name": "gamma"}),
+        (lambda: fl.fit_life([1, 2, 3]), "not_a_table", {}),
+        (lambda: fl.fit_life(life_table([])), "nothing_to_fit", {}),
+        (lambda: fl.fit_life(life_table([1, 2, 3]), "gauss"), "unknown", {"kind": "distribution"}),
+        (lambda: fl.fit_life(life_table([1, 2, 3])).residual_life(1, confidence=0.1), "low_confidence", {}),
+        (lambda: fl.fit_life_groups(life_table([1, 2], base=1), by="bass"), "unknown", {"nearest": "base"}),
+    ],
+)
+def test_refusals_name_the_cause(call, code, figures):
+    with refused_with(code, figures):
+        call()
+
+
+@pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda: fl.distribution("weibul", shape=2, scale=1), "Did you mean 'weibull'"),
-        (lambda: fl.distribution("weibull", shape=2), "takes shape, scale"),
-        (lambda: fl.distribution("dn", shape=-2, scale=1), "positive number"),
-        (lambda: fl.distribution("lognormal", mu="x", sigma=1), "finite number"),
-        (lambda: WEIBULL.mean_residual_life([3, -1]), "0 or more, not -1"),
-        (lambda: WEIBULL.gamma_residual_life(3, 90), "between 0 and 1"),
-        (lambda: fl.fit_life([1, 2, 3]), "DataFrame"),
-        (lambda: fl.fit_life(life_table([])), "no rows"),
         (lambda: fl.fit_life(life_table([1, -2, 3])), "negative"),
         (lambda: fl.fit_life(life_table([1, np.nan, 3])), "age"),
         (lambda: fl.fit_life(life_table([1, 2, 3], count=[1, 0.5, 1])), "count"),
-        (lambda: fl.fit_life(life_table([1, 2, 3]), "gauss"), "Unknown distribution"),
-        (lambda: fl.fit_life(life_table([1, 2, 3])).residual_life(1, confidence=0.1), "at least 0.5"),
         (lambda: fl.fit_life(life_table([1, 2, 9], [0, 0, 1]), "weibull"), "only failure is at the greatest"),
         (lambda: fl.fit_life(life_table([5, 5, 5, 5])), "tied.*last_good_age"),
-        (lambda: fl.fit_life_groups(life_table([1, 2], base=1), by="bass"), "Did you mean 'base'"),
     ],
 )
-def test_refusals_name_the_cause(call, message):
+def test_refusals_of_the_reading_or_the_fit_reach_the_caller(call, message):
     with pytest.raises(fl.FleetlifeError, match=message):
         call()
 

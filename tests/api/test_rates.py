@@ -7,6 +7,7 @@ from pandas.testing import assert_frame_equal
 from statsmodels.tsa.holtwinters import ExponentialSmoothing, Holt
 
 import fleetlife as fl
+from tests.api.refusals import refused_with
 from tests.support import REFERENCE
 
 INDICES = np.array([1, 1.25, 1.05, 0.7])
@@ -139,19 +140,19 @@ def test_any_finite_rates_give_a_finite_forecast(rows):
 
 
 @pytest.mark.parametrize(
-    ("table", "options", "cure"),
+    ("table", "options", "code", "figures"),
     [
-        (rates([1, 2]), {"method": "holt-winters"}, "Did you mean 'holt_winters'"),
-        (rates([1, 2]), {"steps": 0}, "`steps` must be"),
-        (rates([1, 2]), {"level_weight": 2}, "between 0 and 1"),
-        (rates([1, 2]), {"initial": {"level": 1, "trend": 0}}, "4 positive `indices`"),
-        (rates([1, 2]).drop(columns="rate"), {}, "no column rate"),
-        (rates([1, "x"]), {}, "Row 1, column rate"),
-        (rates([1, 2], age=[5, 5]), {}, "two rates at age 5"),
-        (rates([1, 2]).assign(date=["2025-01-01", "soon"]), {}, "column date"),
-        (rates([]), {}, "no rows"),
+        (rates([1, 2]), {"method": "holt-winters"}, "unknown", {"nearest": "holt_winters"}),
+        (rates([1, 2]), {"steps": 0}, "not_whole", {"name": "steps"}),
+        (rates([1, 2]), {"level_weight": 2}, "bad_weight", {"setting": "level_weight"}),
+        (rates([1, 2]), {"initial": {"level": 1, "trend": 0}}, "bad_initial", {"seasons": 4}),
+        (rates([1, 2]).drop(columns="rate"), {}, "missing_columns", {"missing": ["rate"]}),
+        (rates([1, "x"]), {}, "bad_cell", {"row": 1, "column": "rate"}),
+        (rates([1, 2], age=[5, 5]), {}, "repeated_rate", {"age": 5}),
+        (rates([1, 2]).assign(date=["2025-01-01", "soon"]), {}, "bad_cell", {"column": "date"}),
+        (rates([]), {}, "nothing_to_forecast", {}),
     ],
 )
-def test_refusals_name_the_cure(table, options, cure):
-    with pytest.raises(fl.FleetlifeError, match=cure):
+def test_refusals_name_the_cure(table, options, code, figures):
+    with refused_with(code, figures):
         fl.forecast_rates(table, **options)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
+from tests.api.refusals import refused_with
 from tests.support import REFERENCE
 
 SYSTEMS = json.loads((REFERENCE / "systems.json").read_text())
@@ -34,22 +35,32 @@ def test_the_time_unit_changes_nothing():
 
 
 @pytest.mark.parametrize(
-    ("block", "options", "message"),
+    ("block", "options", "code", "figures"),
     [
-        ({"needed": 4}, {}, "4 channels are needed but only 3 fitted"),
-        ({"needed": 0}, {}, "needed"),
-        ({"channels": 2.5}, {}, "channels"),
-        ({"failure_rate": -1}, {}, "failure_rate.*greater than or equal to 0"),
-        ({"failure_rate": float("nan")}, {}, "failure_rate.*finite"),
-        ({"failure_rate": None, "part": "pump"}, {}, "needs a `failure_rate`"),
-        ({"chanels": 3}, {}, "Did you mean 'channels'"),
-        ({}, {"miss": 1.2}, "miss.*less than or equal to 1"),
-        ({}, {"flight_hours": 0}, "flight_hours"),
-        ({}, {"flights": 0}, "flights"),
-        ({}, {"flights": None}, "flights"),
-        ({}, {"blocks": []}, "at least one block"),
+        ({"needed": 4}, {}, "too_few_channels", {"needed": 4, "channels": 3}),
+        ({"needed": 0}, {}, "out_of_range", {"setting": "blocks.0.needed"}),
+        ({"channels": 2.5}, {}, "wrong_type", {"setting": "blocks.0.channels"}),
+        (
+            {"failure_rate": -1},
+            {},
+            "out_of_range",
+            {"setting": "blocks.0.failure_rate", "bound": "ge", "limit": 0},
+        ),
+        (
+            {"failure_rate": float("nan")},
+            {},
+            "wrong_type",
+            {"setting": "blocks.0.failure_rate", "expected": "finite"},
+        ),
+        ({"failure_rate": None, "part": "pump"}, {}, "block_names_part", {}),
+        ({"chanels": 3}, {}, "unknown_key", {"key": "chanels", "nearest": "channels"}),
+        ({}, {"miss": 1.2}, "out_of_range", {"setting": "miss", "bound": "le", "limit": 1}),
+        ({}, {"flight_hours": 0}, "out_of_range", {"setting": "flight_hours"}),
+        ({}, {"flights": 0}, "out_of_range", {"setting": "flights"}),
+        ({}, {"flights": None}, "flights_not_given", {}),
+        ({}, {"blocks": []}, "no_blocks", {}),
     ],
 )
-def test_impossible_input_is_refused(block, options, message):
-    with pytest.raises(fl.FleetlifeError, match=message):
+def test_impossible_input_is_refused(block, options, code, figures):
+    with refused_with(code, figures):
         fl.system_states(**{"blocks": [TRIPLEX | block]} | options)

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,17 +7,15 @@ import yaml
 from scipy import integrate, optimize, stats
 
 import fleetlife as fl
-from fleetlife import FleetlifeError
 from fleetlife._assess.strategies.elements import build_elements
 from fleetlife._assess.strategies.strategy_result import assess_strategies
-from fleetlife._base.table import frame_of
+from fleetlife._base.progress import no_progress
 from fleetlife._fit.part_models import fit_part
 from fleetlife._models.strategies.comparison import Scored, recommended
 from fleetlife._models.strategies.simulation import Figures
-from fleetlife._project.runner import no_progress
-from fleetlife._results.fleet_result import Strategy
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
+from tests.api.refusals import refused_with
 from tests.projects import make_project
 from tests.support import part_data
 
@@ -29,7 +29,11 @@ def settings(elements=PUMP, top=None, **keys):
 
 def compared(own, models=None):
     result, _ = assess_strategies(own, models or {}, no_progress)
-    return result, frame_of(Strategy, result.strategies).set_index("strategy")
+    return result, pd.DataFrame(map(vars, result.strategies)).set_index("strategy")
+
+
+def tuned(table):
+    return [step["figures"] for step in table.at["adaptive", "settings"].figures["steps"]]
 
 
 @pytest.fixture(scope="module")
@@ -52,9 +56,9 @@ def test_cheap_inspections_win_and_the_advice_is_valid_settings():
     result, table = compared(settings(admin_time=20, top={"usage_per_day": 4}))
     assert result.recommended_strategy == "adaptive"
     assert list(table["cost_rate"]) == sorted(table["cost_rate"], reverse=True)
-    advice = parse(Settings, yaml.safe_load(result.params), "advice").for_part("pump")
+    advice = parse(Settings, yaml.safe_load(str(result.params)), "advice").for_part("pump")
     assert advice.lead_time_days == 5
-    assert f"{advice.maintenance_threshold:.0%} wear" in table.at["adaptive", "settings"]
+    assert tuned(table)[-1] == {"part": "pump", "wear": advice.maintenance_threshold}
 
 
 def test_with_dear_inspections_the_tuned_age_is_near_the_theoretical_best():
@@ -64,17 +68,17 @@ def test_with_dear_inspections_the_tuned_age_is_near_the_theoretical_best():
         lambda age: (100 + 900 * law.cdf(age)) / integrate.quad(law.sf, 0, age)[0], bounds=(300, 1000)
     )
     assert result.recommended_strategy == "fixed_age"
-    assert "Adaptive inspection does not win" in result.verdict
+    assert "on_strategies.adaptive_does_not_win" in result.verdict.codes
     assert table.at["fixed_age", "cost_rate"] == pytest.approx(best.fun, rel=0.08)
 
 
 def test_nothing_pays_where_a_failure_costs_no_more_than_a_service():
     result, _ = compared(settings(failure_cost=100, replications=60))
-    assert yaml.safe_load(result.params) == {"parts": {"pump": {"serviced": False}}}
+    assert yaml.safe_load(str(result.params)) == {"parts": {"pump": {"serviced": False}}}
 
 
 def advice(result, name="pump"):
-    return yaml.safe_load(result.params)["parts"][name]
+    return yaml.safe_load(str(result.params))["parts"][name]
 
 
 @pytest.mark.parametrize(
@@ -92,13 +96,13 @@ def test_the_fixed_age_is_tuned_and_scored_under_the_assigned_life(models, top, 
     assert table["recommended"].to_dict() == {"run_to_failure": False, "fixed_age": True}
     assert table.at["fixed_age", "cost_rate"] == pytest.approx(theory, rel=0.05)
     assert advice(result, "aged") == {"assigned_life": life}
-    assert "is the assigned life itself" in result.verdict
+    assert "on_strategies.best_age_is_assigned" in result.verdict.codes
 
 
 def test_a_distant_assigned_life_may_be_lowered(models):
     result, _ = compared(settings({"aged": None}, top={"assigned_life": 5000}), models)
     assert 700 < advice(result, "aged")["assigned_life"] < 1200
-    assert "itself" not in result.verdict
+    assert "on_strategies.best_age_is_assigned" not in result.verdict.codes
 
 
 def test_inspections_do_not_carry_a_unit_past_its_assigned_life():
@@ -139,32 +143,42 @@ def test_a_fitted_wear_model_becomes_an_element(models):
 def test_a_life_law_alone_cannot_be_inspected(models):
     result, table = compared(settings({"aged": None}), models)
     assert list(table.index) == ["run_to_failure", "fixed_age"]
-    assert "inspections were not compared" in result.verdict
+    assert "on_strategies.inspections_not_compared" in result.verdict.codes
     mean = models["aged"].life.law.mean_residual_life(0)
     assert table.at["run_to_failure", "time_between_failures"] == pytest.approx(mean, rel=0.04)
 
 
 def test_by_default_every_fitted_part_is_an_element(models):
     _, table = compared(settings({}, replications=40), models)
-    assert "worn at" in table.at["adaptive", "settings"]
-    assert "aged at" in table.at["adaptive", "settings"]
+    assert {step["part"] for step in tuned(table)[1:]} == {"aged", "worn"}
+    assert "on_strategies.runs_to_failure" not in table.at["adaptive", "settings"].codes
 
 
 @pytest.mark.parametrize(
-    ("elements", "keys", "cure"),
+    ("elements", "keys", "code", "figures"),
     [
-        ({"worm": None}, {}, "Did you mean 'worn'"),
-        ({"a": {"scale": 5}}, {}, "also needs a `shape`"),
-        ({"worn": {"trend": 1}}, {}, "also needs `scale`"),
-        ({"a": {"scale": 5, "shape": 0.1, "season_swing": 0.5}}, {}, "usage_per_day"),
-        (PUMP | {"b": {"scale": 1, "shape": 0.1}}, {}, "too far apart"),
-        ({"a": {"scale": 5, "shape": 1, "trend": -0.7}}, {}, "differ too widely"),
-        (PUMP, {"top": {"assigned_years": 5}}, "usage_per_day"),
-        (PUMP, {"failure_cost": None}, "pump has no `failure_cost`"),
+        ({"worm": None}, {}, "unknown_element", {"nearest": "worn"}),
+        ({"a": {"scale": 5}}, {}, "element_needs_shape", {"setting": "strategies.elements.a.shape"}),
+        ({"worn": {"trend": 1}}, {}, "element_needs_scale", {"key": "trend"}),
+        (
+            {"a": {"scale": 5, "shape": 0.1, "season_swing": 0.5}},
+            {},
+            "season_needs_usage",
+            {"setting": "usage_per_day"},
+        ),
+        (
+            PUMP | {"b": {"scale": 1, "shape": 0.1}},
+            {},
+            "lives_too_far_apart",
+            {"longest": "pump", "shortest": "b"},
+        ),
+        ({"a": {"scale": 5, "shape": 1, "trend": -0.7}}, {}, "lives_too_spread", {}),
+        (PUMP, {"top": {"assigned_years": 5}}, "years_need_usage", {"setting": "usage_per_day"}),
+        (PUMP, {"failure_cost": None}, "no_cost", {"part": "pump", "setting": "strategies.failure_cost"}),
     ],
 )
-def test_refusals_name_the_cure(models, elements, keys, cure):
-    with pytest.raises(FleetlifeError, match=cure):
+def test_refusals_name_the_cure(models, elements, keys, code, figures):
+    with refused_with(code, figures):
         compared(settings(elements, **keys), models)
 
 
@@ -175,4 +189,5 @@ def test_a_part_aged_by_its_dates_is_held_to_its_years_on_the_calendar(tmp_path)
     costs = {"inspection_cost": 1, "planned_cost": 10, "failure_cost": 20, "replications": 20}
     keys = {"assigned_years": 2, "usage_per_day": 0.1, "strategies": costs}
     findings = fl.run(make_project(tmp_path, {"operating/log.csv": log}, **keys)).findings
-    assert "17,500 hours" in findings.query("code == 'years_as_age'")["text"].item()
+    figures = json.loads(findings.query("code == 'years_as_age'")["figures"].item())
+    assert (figures["age"], figures["age_unit"]) == (17_500, "hours")

@@ -8,6 +8,7 @@ from fleetlife._fit.life.fitting import fit_part_life
 from fleetlife._fit.part_models import PartModels
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
+from tests.api.refusals import all_figures
 from tests.support import part_data
 
 TRIPLEX = {"channels": 3, "needed": 1, "failure_rate": 0.001}
@@ -52,7 +53,8 @@ def test_a_ceiling_that_is_broken_or_cannot_be_met_is_said():
     assert system.status == "no_interval"
     assert system.best_flights is None
     assert findings[0].code == "system_over_ceiling"
-    assert findings[0].text.startswith("System bus: No overhaul interval meets the ceiling")
+    assert findings[0].figures["system"] == "bus"
+    assert "on_systems.no_interval" in findings[0].codes
     assert assess(max_risk=2e-7, flights=300)[0].status == "over_ceiling"
 
 
@@ -84,7 +86,7 @@ def test_a_part_that_counts_cycles_needs_its_usage():
     system, _ = assess(FROM_PART, STEADY, "cycles")
     assert system.status == "no_rates"
     assert not any(map(len, (system.policies, system.intervals, system.states, system.blocks)))
-    assert "usage_per_flight" in system.reason
+    assert system.reason.code == "on_systems.usage_per_flight_needed"
     system, _ = assess(FROM_PART | {"usage_per_flight": 6}, STEADY, "cycles")
     assert system.blocks.failure_rate[0] == pytest.approx(4e-4 * 3)
 
@@ -95,5 +97,5 @@ def test_ageing_no_failures_no_fit_and_no_such_part():
     system, findings = assess(FROM_PART, {"age": [5000, 4000], "event": "running"})
     assert list(system.blocks.rates) == ["upper bound"]
     assert (findings[0].code, findings[0].figures["confidence"]) == ("system_rate_bound_only", 0.9)
-    assert "no fitted life" in assess(FROM_PART)[0].reason
-    assert "Did you mean 'pump'" in assess(FROM_PART | {"part": "pmup"})[0].reason
+    assert assess(FROM_PART)[0].reason.code == "on_systems.no_fitted_life"
+    assert all_figures(assess(FROM_PART | {"part": "pmup"})[0].reason)["nearest"] == "pump"

@@ -14,7 +14,7 @@ from fleetlife._fleet.roster import build_roster
 from fleetlife._plan.part_result import assess_part
 from fleetlife._settings.project import PartSettings
 from tests.models.stored import through_json
-from tests.support import allows, part_data
+from tests.support import allows, part_data, said
 from tests.wear_support import AGES, readings, wiener_values
 
 GAIN = readings(wiener_values(9), AGES).assign(parameter="gain")
@@ -59,7 +59,7 @@ def test_life_counts_from_the_rosters_age_and_unread_time_is_no_comfort():
     read, later = lives(part_with(GAIN)), lives(part_with(GAIN, operating=log))
     assert later.gamma[0] == pytest.approx(read.gamma[0] - 100, rel=1e-3)
     assert (later.gamma[1], later.past_limit[1]) == (0, False)
-    assert "may have reached the limit" in later.reason[1]
+    assert "maybe_at_limit" in said(later.reason[1])
 
 
 def test_a_stored_model_serves_new_units_and_owns_up_to_a_new_parameter():
@@ -68,20 +68,20 @@ def test_a_stored_model_serves_new_units_and_owns_up_to_a_new_parameter():
     *_, new = found.units
     assert new.median == pytest.approx(1000, rel=0.1)
     assert {one.name: one.model for one in found.parameters} == {"gain": "wiener", "ripple": ""}
-    assert all("No wear model for ripple" in reason for reason in found.units.reason)
+    assert all("no_wear_model" in said(reason) for reason in found.units.reason)
 
 
 def test_without_a_model_a_unit_past_its_limit_still_says_so():
     units = lives(part_with(readings([[2.0], [3.0], [12.0]], [100]).assign(parameter="gain")))
     assert units.basis.tolist() == ["", "", "gain (limit)"]
     assert units.gamma.tolist() == pytest.approx([np.nan, np.nan, 0], nan_ok=True)
-    assert "too few readings" in units.reason[0]
+    assert "too_few_readings" in said(units.reason[0])
 
 
 def test_a_figure_beyond_the_set_horizon_is_empty():
     units = lives(part_with(GAIN), wear_horizon=50, age_unit="hours")
     assert np.isnan([units.gamma, units.mean]).all()
-    assert all("not within the horizon of 50 hours" in reason for reason in units.reason)
+    assert all("limit_beyond_horizon" in said(reason) for reason in units.reason)
     assert np.isinf(units.time_to_risk).all()
 
 

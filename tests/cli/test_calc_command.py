@@ -1,6 +1,7 @@
 import pytest
 
 import fleetlife as fl
+from tests.api.refusals import command_refused
 from tests.command import fleetlife
 
 
@@ -39,17 +40,15 @@ def test_an_aged_unit_just_meets_the_requirement_under_the_scale_found(age):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("arguments", "code", "figures"),
     [
-        ("life weibull shape=2", "takes shape, scale"),
-        ("life weibull shape=two scale=1", "must be a positive number"),
-        ("life weibull 2 1000", "NAME=VALUE"),
-        ("requirement --survival 95 --time 5", "between 0 and 1"),
-        ("requirement --survival 0.95 --time 0", "--time must be a positive number"),
-        ("requirement --survival 0.95 --time 5000 --shape 200", "too large"),
+        ("life weibull shape=2", "wrong_parameters", {"needed": ["shape", "scale"]}),
+        ("life weibull shape=two scale=1", "bad_parameter", {"expected": "positive"}),
+        ("life weibull 2 1000", "not_a_pair", {"found": "2"}),
+        ("requirement --survival 95 --time 5", "not_a_share", {"name": "--survival"}),
+        ("requirement --survival 0.95 --time 0", "not_positive", {"flag": "--time"}),
+        ("requirement --survival 0.95 --time 5000 --shape 200", "figures_too_large", {}),
     ],
 )
-def test_bad_input_exits_2(arguments, message):
-    outcome = fleetlife("calc", *arguments.split())
-    assert outcome.code == 2
-    assert message in outcome.err
+def test_bad_input_exits_2(arguments, code, figures):
+    command_refused(["calc", *arguments.split()], code, **figures)

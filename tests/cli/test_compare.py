@@ -1,6 +1,7 @@
 import pytest
 import yaml
 
+from tests.api.refusals import command_refused
 from tests.command import fleetlife
 
 COSTS = "--inspection-cost", 5, "--planned-cost", 100, "--failure-cost", 1000, "--replications", 40
@@ -42,17 +43,19 @@ def test_the_printed_settings_keep_the_assigned_life_and_say_how_to_log(tmp_path
 
 
 @pytest.mark.parametrize(
-    ("options", "cure"),
+    ("options", "code", "figures"),
     [
-        (("--element", "a:scale=10,shape=0.2"), "--inspection-cost"),
-        (("--element", "a:scale=10,shap=0.2", *COSTS), "Did you mean 'shape'"),
-        (("--element", "scale=10,shape=0.2", *COSTS), "needs a name"),
-        (("--element", "a:scale=-1,shape=0.2", *COSTS), "greater than 0"),
-        (COSTS, "not a project"),
+        (("--element", "a:scale=10,shape=0.2"), "no_costs", {}),
+        (("--element", "a:scale=10,shap=0.2", *COSTS), "unknown_key", {"nearest": "shape"}),
+        (("--element", "scale=10,shape=0.2", *COSTS), "element_needs_name", {}),
+        (
+            ("--element", "a:scale=-1,shape=0.2", *COSTS),
+            "out_of_range",
+            {"setting": "strategies.elements.a.scale", "bound": "gt", "limit": 0},
+        ),
+        (COSTS, "not_a_project", {}),
     ],
 )
-def test_bad_input_exits_with_the_cure(options, cure, tmp_path, monkeypatch):
+def test_bad_input_exits_with_the_cure(options, code, figures, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    outcome = fleetlife("compare", *options)
-    assert outcome.code == 2
-    assert cure in outcome.err
+    command_refused(["compare", *options], code, **figures)

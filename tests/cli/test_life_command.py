@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
+from tests.api.refusals import command_refused
 from tests.command import fleetlife
 from tests.life_data import censored, life_table
 from tests.support import allows
@@ -53,16 +54,14 @@ def test_report_writes_one_page(log, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "code", "figures"),
     [
-        (["--distribution", "weibul"], "Did you mean 'weibull'"),
-        (["--by", "colour"], "Unknown column 'colour'"),
-        (["--by", "host"], "no values of 'host'"),
-        (["--age", "-5"], "--age must be"),
-        (["--gamma", "90"], "--gamma must lie between 0 and 1"),
+        (["--distribution", "weibul"], "unknown", {"nearest": "weibull"}),
+        (["--by", "colour"], "unknown", {"kind": "column", "name": "colour"}),
+        (["--by", "host"], "no_values_to_group_by", {"column": "host"}),
+        (["--age", "-5"], "not_an_age", {"name": "--age"}),
+        (["--gamma", "90"], "not_a_share", {"name": "--gamma"}),
     ],
 )
-def test_bad_options_exit_2(log, options, message):
-    outcome = fleetlife("life", log, *options)
-    assert (outcome.code, outcome.out) == (2, "")
-    assert message in outcome.err
+def test_bad_options_exit_2(log, options, code, figures):
+    command_refused(["life", log, *options], code, **figures)

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.api.refusals import command_refused
 from tests.command import fleetlife
 
 PARAMS = """
@@ -11,6 +12,7 @@ systems:
 
 def test_from_flags():
     (system,) = fleetlife("system", "--block", "3:1:1e-3", "--flights", 200, "--json").json["systems"]
+    assert isinstance(system["reason"], str)
     assert system["states"][199]["failed"] == pytest.approx(0.0003316020321026)
     printed = fleetlife("system", "--block", "[red]bus=3:1:1e-3", "--max-risk", 1e-12)
     assert "No overhaul interval meets the ceiling" in printed.out
@@ -28,17 +30,15 @@ def test_from_a_project(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("arguments", "code", "figures"),
     [
-        (["--block", "2:3:1e-3"], "only 2 fitted"),
-        (["--block", "3:1:-1"], "failure_rate"),
-        (["--block", "3:1"], "CHANNELS:NEEDED:RATE"),
-        (["--block", "3:1:1e-3", "--miss", 1.5], "miss"),
-        (["--block", "3:1:1e-3", "--repair-cost", 5], "overhaul_cost"),
-        (["nowhere"], "no `systems:` section"),
+        (["--block", "2:3:1e-3"], "too_few_channels", {"channels": 2}),
+        (["--block", "3:1:-1"], "out_of_range", {"setting": "blocks.0.failure_rate"}),
+        (["--block", "3:1"], "bad_block", {}),
+        (["--block", "3:1:1e-3", "--miss", 1.5], "out_of_range", {"setting": "miss"}),
+        (["--block", "3:1:1e-3", "--repair-cost", 5], "costs_missing", {"setting": "overhaul_cost"}),
+        (["nowhere"], "no_systems", {}),
     ],
 )
-def test_refusals(arguments, words):
-    outcome = fleetlife("system", *arguments)
-    assert (outcome.code, outcome.out) == (2, "")
-    assert words in outcome.err
+def test_refusals(arguments, code, figures):
+    command_refused(["system", *arguments], code, **figures)

@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import fleetlife as fl
+from tests.api.refusals import command_refused
 from tests.command import fleetlife
 from tests.support import allows, public_data
 from tests.wear_support import AGES, readings, wiener_values
@@ -31,8 +32,7 @@ def test_the_command_gives_the_python_interfaces_figures_most_urgent_first(file)
 def test_a_file_of_several_parameters_asks_which_one(file):
     table = readings(wiener_values(8), AGES).rename(columns={"value": "gain"})
     table.assign(ripple=-table["gain"]).to_csv(file, index=False)
-    refused = fleetlife("wear", file, "--limit", 10)
-    assert (refused.code, "--parameter" in refused.err) == (2, True)
+    command_refused(["wear", file, "--limit", 10], "several_parameters", names=["gain", "ripple"])
     chosen = fleetlife("wear", file, "--limit", -10, "--parameter", "ripple", "--json").json
     assert chosen["fits"][0]["params"]["rate"] < 0
 
@@ -95,17 +95,19 @@ def test_the_random_slope_mean_is_restricted_because_it_grows_with_the_horizon(h
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("arguments", "code", "figures"),
     [
-        ("wiener rate=1 --limit 10", "too little"),
-        ("power start=0 --limit 8 --reading 100=1", "needs its exponent"),
-        ("wiener start=0 rat=1 --limit 10", "Did you mean 'rate'"),
-        ("wiener start=0 rate=1 --limit 10 --reading 5", "--reading takes"),
-        ("wiener start=0 rate=1 --limit 10 --reading 5=5 --age 2", "before the last reading"),
-        ("wiener start=0 rate=1", "Give the value"),
+        ("wiener rate=1 --limit 10", "path_not_placed", {}),
+        ("power start=0 --limit 8 --reading 100=1", "no_exponent", {}),
+        ("wiener start=0 rat=1 --limit 10", "unknown_key", {"nearest": "rate"}),
+        ("wiener start=0 rate=1 --limit 10 --reading 5", "bad_reading", {}),
+        (
+            "wiener start=0 rate=1 --limit 10 --reading 5=5 --age 2",
+            "age_before_reading",
+            {"age": 2, "last": 5},
+        ),
+        ("wiener start=0 rate=1", "no_limit", {}),
     ],
 )
-def test_the_calculator_refuses_with_a_cure(arguments, message):
-    refused = fleetlife("calc", "wear", *arguments.split())
-    assert refused.code == 2
-    assert message in refused.err
+def test_the_calculator_refuses_with_a_cure(arguments, code, figures):
+    command_refused(["calc", "wear", *arguments.split()], code, **figures)

@@ -7,14 +7,18 @@ import pytest
 
 from fleetlife._assess.governing import UnitLives
 from fleetlife._fleet.roster import build_roster
-from fleetlife._plan.due import schedule
-from fleetlife._project.fleet_result import hosts
+from fleetlife._plan.due import due_list
+from fleetlife._plan.hosts import hosts
+from fleetlife._plan.replacement import AgePlan
+from fleetlife._plan.rules import Causes, all_rules
+from fleetlife._plan.tasks import list_tasks
+from fleetlife._plan.wear_plan import WearPlan
 from fleetlife._results.by_age import LivesByAge
-from fleetlife._results.by_readings import LivesByHealth, LivesByWear, WearPlan
+from fleetlife._results.by_readings import LivesByHealth, LivesByWear
 from fleetlife._results.outputs import Units
 from fleetlife._results.residual_lives import ResidualLives
 from fleetlife._settings.project import PartSettings
-from tests.support import part_data
+from tests.support import part_data, said
 
 
 def one_row(kind, **cells):
@@ -41,8 +45,12 @@ def next_need(
         one_row(LivesByWear, past_limit=past_limit, recheck=recheck),
         one_row(LivesByHealth, no_wear_seen=no_wear_seen),
     )
-    plan = one_row(WearPlan, maintenance_in=maintenance_in, inspection_in=inspection_in)
-    (unit,) = schedule("pump", roster, lives, plan, settings, np.array([ageless]))
+    by_wear = one_row(WearPlan, replacement_in=maintenance_in, inspection_in=inspection_in)
+    causes = Causes(lives, AgePlan(np.full(1, np.nan), np.full(1, "")), by_wear, np.full(1, np.nan))
+    tasks = list_tasks("pump", roster, all_rules(roster, causes, settings), pd.DataFrame(), settings)
+    units = due_list("pump", roster, tasks, causes, np.array([ageless]), settings)
+    (unit,) = units
+    unit.said = said(units.reason[0])
     return unit
 
 
@@ -63,8 +71,8 @@ def test_dates_round_earlier_and_allow_for_lead_time():
 @pytest.mark.parametrize(
     ("outlook", "log", "settings", "due", "action", "reason"),
     [
-        ({}, {}, {}, "beyond the horizon", "none", "may pass 10%"),
-        ({"maintenance_in": 10.0}, {}, {}, "overdue", "maintain", "threshold"),
+        ({}, {}, {}, "beyond the horizon", "none", "due_by"),
+        ({"maintenance_in": 10.0}, {}, {}, "overdue", "maintain", "due_by"),
         ({"inspection_in": 150.0}, {}, {}, "within 90 days", "inspect", ""),
         ({"lower": 0.0, "past_limit": True}, {}, {}, "overdue", "remove", ""),
         (
@@ -73,28 +81,28 @@ def test_dates_round_earlier_and_allow_for_lead_time():
             {},
             "within 30 days",
             "gather_data",
-            "evidence",
+            "outruns_evidence",
         ),
         ({"recheck": True}, {}, {}, "beyond the horizon", "repeat_reading", ""),
-        ({}, {}, {"assigned_life": 90}, "overdue", "retire_or_extend", "has run out"),
+        ({}, {}, {"assigned_life": 90}, "overdue", "retire_or_extend", "life_has_run_out"),
         (
             {},
             {},
             {"assigned_life": 500},
             "within the horizon",
             "retire_or_extend",
-            "assigned life ends",
+            "due_by",
         ),
-        ({}, {"vanished": True}, {"assigned_life": 90}, "unknown", "confirm_status", "missing"),
+        ({}, {"vanished": True}, {"assigned_life": 90}, "unknown", "confirm_status", "vanished"),
         ({"lower": np.nan, "basis": ""}, {}, {}, "unknown", "gather_data", ""),
-        ({"lower": 1e30}, {}, {}, "beyond the horizon", "none", "century"),
+        ({"lower": 1e30}, {}, {}, "beyond the horizon", "none", "too_far_off"),
         (
             {"lower": 5.0},
             {},
             {"usage_per_day": None},
             "within the horizon",
             "maintain",
-            "No date",
+            "usage_unknown",
         ),
         (
             {},
@@ -102,7 +110,7 @@ def test_dates_round_earlier_and_allow_for_lead_time():
             {"assigned_years": 1},
             "within 30 days",
             "retire_or_extend",
-            "assigned life",
+            "due_by",
         ),
         (
             {},
@@ -110,14 +118,14 @@ def test_dates_round_earlier_and_allow_for_lead_time():
             {"assigned_years": 1, "usage_per_day": None},
             "overdue",
             "retire_or_extend",
-            "has run out",
+            "life_has_run_out",
         ),
     ],
 )
 def test_the_first_need_sets_the_action(outlook, log, settings, due, action, reason):
     unit = scheduled(outlook, log, **settings)
     assert (unit.due, unit.action) == (due, action)
-    assert reason in unit.reason
+    assert not reason or reason in unit.said
 
 
 def test_a_host_is_due_when_its_first_serviced_element_is():
@@ -157,14 +165,14 @@ def test_a_health_index_that_sees_no_wear_asks_for_a_reading():
 
 
 def test_the_advice_to_hold_a_spare_is_not_given_against_an_assigned_life():
-    assert "hold a spare" in scheduled({"ageless": True}).reason
-    assert "hold a spare" not in scheduled({"ageless": True}, assigned_life=90).reason
+    assert "no_ageing" in scheduled({"ageless": True}).said
+    assert "no_ageing" not in scheduled({"ageless": True}, assigned_life=90).said
 
 
 def test_a_unit_says_what_its_figures_lack():
-    assert "years are not checked" in scheduled({}, assigned_years=10).reason
-    assert "over 90 days old" in scheduled({}, {"date": "2025-01-01"}).reason
-    assert "days old" not in scheduled({}).reason
+    assert "years_unchecked" in scheduled({}, assigned_years=10).said
+    assert "old_record" in scheduled({}, {"date": "2025-01-01"}).said
+    assert "old_record" not in scheduled({}).said
 
 
 def test_dates_follow_a_fleet_that_flies_only_in_summer():

@@ -3,14 +3,14 @@ import pandas as pd
 import pytest
 
 from benchmarks import bench_spares
-from tests.assess.life.parts import assessed, codes, fitted, life_result, weibull_log
+from tests.assess.life.parts import codes, fitted, planned, weibull_log
 
 EVERLASTING = {"age": [1e9], "event": "removed", "count": 10**6}
 
 
 def test_a_constant_rate_gives_each_month_its_days():
     model = fitted(weibull_log(), distribution="exponential")
-    spares = life_result({"age": [10], "event": "running", "count": 50}, model, usage_per_day=4).spares
+    spares = planned({"age": [10], "event": "running", "count": 50}, model, usage_per_day=4).plan.spares
     table = spares.by_period.frame()
     days = pd.PeriodIndex(table["month"], freq="M").days_in_month.to_numpy()
     assert (table["month"].iloc[0], len(table)) == ("2026-07", 12)
@@ -27,7 +27,7 @@ def test_the_first_assigned_life_to_run_out_sets_the_expiry():
         "vanished": [False, False, False, True],
     }
     settings = {"assigned_life": 1000, "lead_assigned_life": 1400, "assigned_years": 5, "usage_per_day": 2}
-    table = life_result(log, fitted(EVERLASTING), **settings).spares.by_period.frame().set_index("month")
+    table = planned(log, fitted(EVERLASTING), **settings).plan.spares.by_period.frame().set_index("month")
     assert table.loc[table["expiries"] > 0, "expiries"].to_dict() == {
         "2026-08": 1,
         "2026-11": 1,
@@ -36,15 +36,17 @@ def test_the_first_assigned_life_to_run_out_sets_the_expiry():
 
 
 def test_without_usage_the_forecast_is_in_operating_time():
-    outlook = assessed(weibull_log(), horizon=30)
-    table = outlook.result.spares.by_period.frame()
+    result = planned(weibull_log(), horizon=30)
+    table = result.plan.spares.by_period.frame()
     assert (set(table["month"]), table["operating_time"].iloc[-1]) == ({""}, 30)
-    assert table["failures"].sum() == pytest.approx(outlook.result.units.failure_probability.sum(), rel=0.005)
-    assert "spares_in_operating_time" in codes(outlook, "assumption")
+    assert table["failures"].sum() == pytest.approx(result.units.failure_probability.sum(), rel=0.005)
+    assert "spares_in_operating_time" in codes(result, "assumption")
 
 
 def test_without_a_fit_there_is_a_range_and_no_expected_number():
-    found = life_result({"age": [100], "event": "running", "count": 40}, horizon=100, weibayes_shape=1).spares
+    found = planned(
+        {"age": [100], "event": "running", "count": 40}, horizon=100, weibayes_shape=1
+    ).plan.spares
     # The count is geometric with ratio 1/2, whose 95% point is 4.
     assert (found.expected, found.lower) == (None, 0)
     assert found.upper in (3, 4, 5)
@@ -52,7 +54,7 @@ def test_without_a_fit_there_is_a_range_and_no_expected_number():
 
 def test_doubt_about_the_law_widens_the_interval():
     fleet, few = {"age": [300], "event": "running", "count": 5000}, weibull_log(units=30)
-    found = life_result(fleet, fitted(few, distribution="weibull"), horizon=200).spares
+    found = planned(fleet, fitted(few, distribution="weibull"), horizon=200).plan.spares
     by_chance_alone = 2 * 1.645 * np.sqrt(found.expected)
     assert found.upper - found.lower > 4 * by_chance_alone
 

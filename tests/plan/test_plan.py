@@ -18,7 +18,7 @@ from fleetlife._plan.part_result import assess_part
 from fleetlife._plan.visits import cheapest_visits, plan_work
 from fleetlife._settings.project import PartSettings
 from tests.projects import make_project
-from tests.support import part_data
+from tests.support import part_data, said
 
 COSTS = {"planned_cost": 1000, "failure_cost": 7000}
 AS_OF = date(2026, 1, 1)
@@ -49,7 +49,7 @@ def test_with_costs_every_unit_is_due_at_the_age_of_least_cost():
     result = assessed(in_service([0, 200, 900]), **COSTS)
     units = result.units
     assert units.age + units.next_maintenance_in == pytest.approx(best_age(), rel=0.01)
-    assert result.life.planned_age == pytest.approx(best_age(), rel=0.01)
+    assert result.plan.planned_age == pytest.approx(best_age(), rel=0.01)
     assert (set(units.due_basis), units.overdue_state.tolist()) == ({"least_cost_age"}, ["", "", "past_due"])
 
 
@@ -93,7 +93,7 @@ def test_inside_the_lead_time_is_told_from_past_due():
         ["overdue"] * 2,
         ["in_lead_time", "past_due"],
     )
-    assert ["inside its lead time" in reason for reason in units.reason] == [True, False]
+    assert ["in_lead_time" in said(reason) for reason in units.reason] == [True, False]
 
 
 def test_the_time_of_least_cost_is_where_the_hazard_meets_the_cost_of_life():
@@ -128,15 +128,15 @@ def test_costs_replace_the_default_threshold_but_not_one_that_was_set(wearing):
 def test_removals_for_wear_match_the_due_list_and_are_failures_if_nothing_is_serviced(wearing):
     planned, unserviced = wearing[1](maintenance_threshold=0.7), wearing[1](serviced=False)
     due = np.sum(planned.units.next_maintenance_in < planned.units.horizon)
-    assert planned.life.spares.by_period.worn.sum() == pytest.approx(due, abs=1.5)
-    table = unserviced.life.spares.by_period
+    assert planned.plan.spares.by_period.worn.sum() == pytest.approx(due, abs=1.5)
+    table = unserviced.plan.spares.by_period
     assert table.worn.sum() == 0
     assert table.failures.sum() == pytest.approx(unserviced.units.failure_probability.sum(), rel=0.08)
 
 
 def test_spares_the_due_list_and_the_chances_of_failing_add_up():
     result = assessed(in_service(np.arange(5, 400, 4.0)), horizon_days=100, **COSTS)
-    units, spares = result.units, result.life.spares
+    units, spares = result.units, result.plan.spares
     table, due = spares.by_period, units.next_maintenance_in < 100
     assert table.failures.sum() == pytest.approx(units.failure_before_maintenance.sum(), rel=0.03)
     assert table.planned.sum() == pytest.approx(np.sum(1 - units.failure_before_maintenance[due]), rel=0.01)
@@ -148,12 +148,12 @@ def test_spares_the_due_list_and_the_chances_of_failing_add_up():
 
 def test_the_stock_for_a_constant_rate_is_a_poisson_quantile():
     part = in_service(np.zeros(100) + 1e-3, LIVES**3 / 1e6)
-    stock = assessed(part, distribution="exponential", resupply_days=60, stock=16).life.spares.stock
+    stock = assessed(part, distribution="exponential", resupply_days=60, stock=16).plan.spares.stock
     assert stock.to_hold == pytest.approx(stats.poisson.ppf(0.95, 100 * 60 / 1000), abs=1)
     # 12 are expected by the end of April, and 9 by the end of March.
     assert stock.runs_out == "2026-04"
     result = assessed(part, distribution="exponential", resupply_days=400)
-    assert result.life.spares.stock.to_hold is None
+    assert result.plan.spares.stock.to_hold is None
     assert "no_stock_level" in [finding.code for finding in result.findings]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -10,7 +11,9 @@ import pandas as pd
 import pytest
 
 from fleetlife._base import cache
+from fleetlife._base.cache import DamagedCache
 from fleetlife._project.stages import fit as _stage
+from tests.api.refusals import command_refused
 from tests.command import fleetlife
 from tests.projects import add_file, latest, life_log, make_project
 
@@ -64,8 +67,7 @@ def test_every_kind_of_cached_file_is_made_again(project, damage):
 def test_a_stage_that_is_run_alone_refuses_damage(project, pattern, stage):
     cached(project, pattern)[0].write_bytes(b"")
     shutil.rmtree(project / "reports")
-    outcome = fleetlife(stage, project)
-    assert (outcome.code, "`fleetlife run` makes it again" in outcome.err) == (2, True)
+    command_refused([stage, project], "damaged_cache")
 
 
 def test_another_version_of_a_library_refits_and_is_on_record(project, monkeypatch):
@@ -165,3 +167,9 @@ def test_a_byte_order_mark_is_no_damage(project, encoding):
     models.write_text(json.dumps(json.loads(before["models.json"]), indent=4), encoding=encoding)
     assert fleetlife("run", project, "--models", models).code == 0
     assert latest(project)["units.csv"] == before["units.csv"]
+
+
+def test_damage_is_told_alike_from_a_helper_process(tmp_path):
+    error = DamagedCache(tmp_path / "part.json")
+    copy = pickle.loads(pickle.dumps(error))
+    assert (type(copy), str(copy), copy.file) == (DamagedCache, str(error), str(tmp_path / "part.json"))

@@ -16,6 +16,7 @@ from fleetlife._models import spares as _spares
 from fleetlife._models.life.law import Law
 from fleetlife._report.table_files import typed_table, write_csv
 from fleetlife._report.workbook import write_workbook
+from tests.api.refusals import command_refused
 from tests.command import fleetlife
 from tests.projects import latest, life_log, make_project
 
@@ -25,21 +26,29 @@ ALIASES = "a0: &a0 [x,x,x,x,x,x,x,x,x]\n" + "".join(
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "code", "figures"),
     [
-        (ALIASES, "1,000,000 values"),
-        ("title: " + "[" * 30 + "]" * 30, "20 levels"),
-        ("title: " + "[" * 30_000 + "]" * 30_000, "line 1"),
-        ("title: &loop [*loop]", "20 levels"),
-        ("a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n in range(900)), "20 levels"),
-        ("#" * 5_000_001, "5 MB"),
+        (ALIASES, "too_many_values", {"most": 1000000}),
+        ("title: " + "[" * 30 + "]" * 30, "too_deep", {"most": 20}),
+        ("title: &loop [*loop]", "too_deep", {"most": 20}),
+        (
+            "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n in range(900)),
+            "too_deep",
+            {"most": 20},
+        ),
+        ("#" * 5_000_001, "too_large", {"megabytes": 5}),
     ],
-    ids=["aliases", "nested", "very nested", "loop", "chain", "large"],
+    ids=["aliases", "nested", "loop", "chain", "large"],
 )
-def test_settings_past_a_limit_are_refused(tmp_path, text, said):
+def test_settings_past_a_limit_are_refused(tmp_path, text, code, figures):
     (make_project(tmp_path) / "params.yaml").write_text(text)
+    assert len(command_refused(["run", tmp_path], code, **figures).err) < 400
+
+
+def test_endless_nesting_is_refused_whether_or_not_the_yaml_library_stops_it_first(tmp_path):
+    (make_project(tmp_path) / "params.yaml").write_text("title: " + "[" * 30_000 + "]" * 30_000)
     outcome = fleetlife("run", tmp_path)
-    assert (outcome.code, said in outcome.err, len(outcome.err) < 400) == (2, True, True)
+    assert (outcome.code, "line 1" in outcome.err, len(outcome.err) < 400) == (2, True, True)
 
 
 def test_aliases_may_share_settings(tmp_path):

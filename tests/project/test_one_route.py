@@ -15,9 +15,10 @@ from fleetlife._base.table import conforming
 from fleetlife._base.wording import figure
 from fleetlife._report.rendering import _environment
 from fleetlife._results.outputs import Hosts, Units
+from tests.api.refusals import refused_with
 from tests.command import fleetlife
 from tests.projects import life_log, make_project
-from tests.support import ROOT, allows, public_data
+from tests.support import ROOT, allows, public_data, refused
 from tests.wear_support import AGES, readings, wiener_values
 
 LIVES = ["mean_residual_life", "gamma_residual_life", "gamma_residual_life_lower"]
@@ -137,9 +138,9 @@ def test_a_part_gives_a_notebook_what_the_report_shows(example, tmp_path):
     )
     assert gyro.units.columns.tolist() == result.units.columns.tolist()
     assert set(result.part("PUMP-9").models) == {"life", "wear of leakage"}
-    with pytest.raises(fl.FleetlifeError, match="Did you mean 'GYRO-7'"):
+    with refused_with("unknown", {"kind": "part", "nearest": "GYRO-7"}):
         result.part("GYRO7")
-    with pytest.raises(fl.FleetlifeError, match="Did you mean 'hazard'"):
+    with refused_with("unknown", {"kind": "plot", "nearest": "hazard"}):
         gyro.plot("hazzard")
 
 
@@ -169,7 +170,7 @@ def test_every_kind_of_part_opens_and_draws(tmp_path):
 def test_an_old_result_does_not_pass_off_new_rows_as_its_own(tmp_path):
     old = fl.run(make_project(tmp_path))
     fl.run(make_project(tmp_path, {"operating/march.csv": life_log(seed=5)}))
-    with pytest.raises(fl.FleetlifeError, match="changed since this run"):
+    with refused("rows_changed", part="pump"):
         _ = old.part("pump").life
 
 

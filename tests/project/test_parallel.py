@@ -13,10 +13,12 @@ from threadpoolctl import threadpool_info
 import fleetlife as fl
 from fleetlife._base import cache
 from fleetlife._base.libraries import steady_libraries
+from fleetlife._base.progress import no_progress
 from fleetlife._project import cluster
 from fleetlife._project.cluster import cluster_runner
-from fleetlife._project.runner import Runner, no_progress
+from fleetlife._project.runner import Runner
 from tests.projects import COMMAND, latest, life_log, make_project
+from tests.support import refused
 
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
@@ -109,7 +111,7 @@ def test_helpers_share_the_work_on_one_thread_each(monkeypatch):
         threads, processes = zip(*runner.map(threads_and_process, [0.05] * 12, "Work"), strict=True)
         assert (set().union(*threads), len(set(processes))) == ({1}, 2)
         os.kill((set(processes) - {os.getpid()}).pop(), signal.SIGTERM)
-        with pytest.raises(fl.FleetlifeError, match="worker process was killed"):
+        with refused("helper_killed"):
             runner.map(threads_and_process, [0.05] * 12, "Work")
 
 
@@ -139,11 +141,12 @@ def test_each_task_checks_the_code_and_the_storage_where_it_runs(tmp_path, monke
         assert runner.map(abs, [-1], "Work") == [1]
         with monkeypatch.context() as patched:
             patched.setattr(cache, "code_fingerprint", lambda: "another release")
-            with pytest.raises(fl.FleetlifeError, match=r"worker at tcp.* runs other versions"):
+            with refused("worker_unfit", lacks="code"):
                 runner.map(abs, [-1], "Work")
         next(tmp_path.glob(".run-*")).unlink()
-        with pytest.raises(fl.FleetlifeError, match=r"worker at tcp.* cannot see"):
+        with refused("worker_unfit", lacks="storage") as caught:
             runner.map(abs, [-1], "Work")
+        assert caught.value.figures["address"].startswith("tcp://")
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
@@ -165,6 +168,6 @@ def test_a_frozen_or_lost_scheduler_is_one_sentence(tmp_path, monkeypatch, caplo
             for name in ("_PATIENCE_SECONDS", "_CONNECT_SECONDS"):
                 monkeypatch.setattr(cluster, name, 1)
             runner.progress = lambda *_: scheduler.send_signal(getattr(signal, mishap))
-            with pytest.raises(fl.FleetlifeError, match="scheduler went away"):
+            with refused("scheduler_lost"):
                 runner.map(time.sleep, [2], "Work")
     assert "Traceback" not in caplog.text

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
+from tests.api.refusals import command_refused
 from tests.command import fleetlife
 from tests.projects import add_file, contents, latest, life_log, make_project
 
@@ -61,10 +62,9 @@ def test_a_lasting_refusal_keeps_the_old_report_and_names_the_new(project, moves
     new_data(project)
     with pytest.MonkeyPatch.context() as patch:
         refuse(patch, *moves)
-        outcome = fleetlife("run", project)
-    assert (outcome.code, latest(project, None)) == (2, before)
+        outcome = command_refused(["run", project], "latest_not_replaced", holds_previous=True)
+    assert latest(project, None) == before
     assert "0002_2026-04-30" in outcome.err
-    assert "still holds the previous report" in outcome.err
     issued = fl.run(project).archived
     assert latest(project, None) == contents(issued) | {"notes.txt": b"mine"}
     assert issued.name == "0002_2026-04-30"

@@ -9,6 +9,7 @@ import pytest
 import fleetlife as fl
 from fleetlife._project.run import open_project, project_settings
 from tests.projects import COMMAND, add_file, contents, latest, life_log, make_project
+from tests.support import refused
 
 
 @pytest.fixture
@@ -68,7 +69,7 @@ def test_a_full_disk_leaves_the_previous_report(reported, monkeypatch):
 
     before = latest(reported, None)
     monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(fl.FleetlifeError, match="No space left"):
+    with refused("system_refused", cause=os.strerror(errno.ENOSPC)):
         fl.run(reported)
     assert archived(reported) == [before] == [latest(reported, None)]
 

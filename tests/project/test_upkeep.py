@@ -12,6 +12,7 @@ import pytest
 from fleetlife._ingest.sources.paths import shown_name
 from fleetlife._project import archive as _archive
 from fleetlife._project import latest as _latest
+from tests.api.refusals import command_refused
 from tests.command import fleetlife
 from tests.projects import COMMAND, life_log, make_project
 
@@ -37,8 +38,8 @@ def test_a_full_disk_is_not_blamed_on_excel(tmp_path, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(_latest, "_fill", full)
-    told = fleetlife("run", fleet(tmp_path))
-    assert ("Free some disk space" in told.err, "Excel" in told.err) == (True, False)
+    told = command_refused(["run", fleet(tmp_path)], "latest_not_replaced", disk_full=True)
+    assert "Excel" not in told.err
 
 
 def test_a_read_only_leftover_is_cleared(tmp_path, monkeypatch):

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from fleetlife import FleetlifeError
 from fleetlife._settings.load import load_settings
+from tests.api.refusals import refused_with
 
 
 @pytest.fixture
@@ -55,15 +55,15 @@ def test_a_date(load, typed):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "code", "figures"),
     [
-        ("as_of: 2025-02-30", "as_of: There is no such date.*2025-02-30"),
-        ("as_of: 01/02/2025", "as_of: .*day or month first"),
-        ("as_of: 2025", "as_of: This is not a date"),
-        ("parts:\n\tpump: {}", "line 2: YAML allows no tab"),
-        ("assigned_life: 6,000", "assigned_life: .*no comma"),
+        ("as_of: 2025-02-30", "no_such_date", {"setting": "as_of", "found": "'2025-02-30'"}),
+        ("as_of: 01/02/2025", "ambiguous_date", {"setting": "as_of"}),
+        ("as_of: 2025", "not_a_date", {"setting": "as_of"}),
+        ("parts:\n\tpump: {}", "tab", {"row": 2}),
+        ("assigned_life: 6,000", "wrong_type", {"setting": "assigned_life", "expected": "float"}),
     ],
 )
-def test_a_message_is_about_the_very_thing(load, text, message):
-    with pytest.raises(FleetlifeError, match=message):
+def test_a_message_is_about_the_very_thing(load, text, code, figures):
+    with refused_with(code, figures):
         load(text)

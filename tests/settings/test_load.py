@@ -1,7 +1,9 @@
 import pytest
 
 from fleetlife import FleetlifeError
+from fleetlife._base.messages import Message
 from fleetlife._settings.load import load_settings
+from tests.api.refusals import all_figures, refused_with
 
 
 def loaded(tmp_path, text, encoding="utf-8"):
@@ -29,21 +31,43 @@ def test_settings_load_as_windows_editors_save_them(tmp_path, encoding):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "code", "figures"),
     [
-        ("gama: 0.9", "Did you mean 'gamma'"),
+        ("gama: 0.9", "unknown_key", {"setting": "gama", "nearest": "gamma"}),
         (
             "parts: {pump: {asigned_life: 5}}",
-            "parts.pump: Unknown key 'asigned_life'. Did you mean 'assigned_life'",
+            "unknown_key",
+            {"setting": "parts.pump.asigned_life", "nearest": "assigned_life"},
         ),
-        ("inputs: {operating: {fils: [a]}}", "Did you mean 'files'"),
-        ("gamma: 90", r"gamma: .*less than 1 \(found 90\)"),
-        ("gamma: 0.9\ngamma: 0.8", "line 2: 'gamma' is set twice"),
-        ("parts: [a\n", "Correct the YAML"),
-        ("- 1", "Expected keys with values"),
-        ("gama: 1\nconfidense: 1", "(?s)gamma.*confidence"),
+        ("inputs: {operating: {fils: [a]}}", "unknown_key", {"nearest": "files"}),
+        ("gamma: 90", "out_of_range", {"setting": "gamma", "bound": "lt", "limit": 1, "found": "90"}),
+        ("gamma: 0.9\ngamma: 0.8", "repeated_key", {"row": 2, "setting": "gamma"}),
+        ("parts: [a\n", "bad_yaml", {}),
+        ("- 1", "wrong_type", {"expected": "model"}),
+        ("rule: both", "not_a_choice", {"setting": "rule", "choices": ["from_level", "from_renewal"]}),
+        ("wear_model: weiner", "not_a_choice", {"setting": "wear_model"}),
+        ("strategies: {seed: 1}", "missing", {"setting": "strategies.inspection_cost"}),
+        ("prior: {shape: [1, 2, 3]}", "too_many_items", {"setting": "prior.shape", "most": 2}),
+        ("inputs: {operating: {columns: {age: []}}}", "too_few_items", {"least": 1}),
+        (
+            "parts: {a: {prior: {shape: [1, 99]}}}",
+            "prior_shape_out_of_range",
+            {"setting": "parts.a.prior.shape"},
+        ),
+        ("accept: [poor_fitt]", "unknown_finding", {"setting": "accept", "nearest": "poor_fit"}),
     ],
 )
-def test_a_mistake_is_named_with_its_cure(tmp_path, text, message):
-    with pytest.raises(FleetlifeError, match=message):
+def test_a_mistake_is_named_with_its_cure(tmp_path, text, code, figures):
+    with refused_with(code, figures):
         loaded(tmp_path, text)
+
+
+def test_every_problem_has_its_setting_and_a_line_of_its_own(tmp_path):
+    with pytest.raises(FleetlifeError) as caught:
+        loaded(tmp_path, "gama: 1\nconfidense: 1")
+    problems = [all_figures(Message(**one)) for one in caught.value.figures["each"]]
+    assert [(one["setting"], one["nearest"]) for one in problems] == [
+        ("gama", "gamma"),
+        ("confidense", "confidence"),
+    ]
+    assert [line.partition(":")[0] for line in str(caught.value).splitlines()] == ["params.yaml"] * 2

@@ -9,21 +9,22 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._api.arguments import (
+    check_known_name,
     check_table,
     checked_age_column,
     checked_confidence,
+    checked_levels,
     checked_limits,
-    checked_share,
     dates_of,
     numbers,
     serial_numbers,
 )
-from fleetlife._api.findings import findings_table, qualifications, warn_of
+from fleetlife._api.findings import WithFindings, warn_of
 from fleetlife._assess.wear.conditions import new_life, wear_effects
 from fleetlife._assess.wear.findings import parameter_findings
 from fleetlife._assess.wear.wear_result import wear_ranking
-from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.messages import Finding, on_checks
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Finding, on_arguments, on_checks, worded
 from fleetlife._base.table import frame_of
 from fleetlife._base.wording import counted, figure
 from fleetlife._fit.part_models import PartModels, fit_part
@@ -82,12 +83,9 @@ class ParameterReadings:
         return date.today() if pd.isna(newest) else newest.date()
 
     def part(self, limits: Mapping[str, float]) -> PartData:
-        tables = self.operating, self.measurements, limit_row(self.parameter, limits), self.adjustments
+        row = {**dict.fromkeys(LIMITS, np.nan), "service": "", **limits, "parameter": self.parameter}
+        tables = self.operating, self.measurements, pd.DataFrame([row]), self.adjustments
         return PartData("", *tables, conditions=self.conditions)
-
-
-def limit_row(parameter: str, limits: Mapping[str, float]) -> pd.DataFrame:
-    return pd.DataFrame([{**dict.fromkeys(LIMITS, np.nan), "service": "", **limits, "parameter": parameter}])
 
 
 def checked_readings(
@@ -96,7 +94,7 @@ def checked_readings(
     conditions: Sequence[str] = (),
     beside: Sequence[str] = (),
 ) -> ParameterReadings:
-    """`parameter` is the fitted one, which is picked from a table of several.
+    """Return one parameter's readings. `parameter` picks it from a table of several.
 
     Each of `conditions` may be a column, or a parameter of its own.
     The columns `beside` stay with the readings.
@@ -112,22 +110,21 @@ def checked_readings(
         table = table[table["parameter"] == parameter]
     for name in ("part", "parameter"):
         if name in table and len(found := sorted(map(str, table[name].dropna().unique()))) > 1:
-            raise FleetlifeError(
-                f"The table holds {len(found)} {name}s ({', '.join(found[:5])}), and a fit takes one. "
-                f"Select it first: table[table['{name}'] == '{found[0]}']."
-            )
+            raise on_arguments.several_to_fit(column=name, names=found)
     if parameter is None:
         named = table["parameter"].dropna() if "parameter" in table else ()
         parameter = str(next(iter(named), "value"))
     code, ids = pd.factorize(table["unit"], sort=True)
-    serials, value = serial_numbers(ids), numbers(table["value"])
+    serials = serial_numbers(ids)
+    value = numbers(table["value"])
     rows = pd.DataFrame(
         {"unit": code, "age": checked_age_column(table), "value": value, "date": dates_of(table)}
     )
     rows = rows.assign(
         **{name: numbers(table[name]) for name in (*beside, *SERVICE_COLUMNS) if name in table}
     )
-    renewed, empty = _renewals(table), np.isnan(value)
+    renewed = _renewals(table)
+    empty = np.isnan(value)
     readings = rows[~empty].sort_values(list(rows)).drop_duplicates(list(_COLUMNS), ignore_index=True)
     measurements = readings.assign(
         unit=pd.Categorical.from_codes(readings["unit"], serials),
@@ -144,32 +141,25 @@ def checked_readings(
         new = pd.DataFrame({"unit": serials, "age": 0.0, "date": pd.NaT, "event": RUNNING})
         events = pd.concat([new, events]) if len(events) else new
     log = as_log(events.sort_values(["unit", "age"]))
-    log = log.assign(
-        **{
-            name: values.reindex(ids).to_numpy()[serials.get_indexer(log["unit"])]
-            for name, values in given.items()
-        }
-    )
+    for name, values in given.items():
+        log[name] = values.reindex(ids).to_numpy()[serials.get_indexer(log["unit"])]
     blanks = int((empty & ~renewed).sum())
     findings = (on_checks.values_missing(rows=blanks),) if blanks else ()
     return ParameterReadings(pd.Index(np.asarray(ids)), log, measurements, parameter, findings)
-
-
-def no_readings() -> pd.DataFrame:
-    return pd.DataFrame(columns=_COLUMNS, dtype=float)
 
 
 def _renewals(table: pd.DataFrame) -> np.ndarray:
     if "event" not in table:
         return np.zeros(len(table), dtype=bool)
     event = table["event"]
-    if strange := [word for word in event.dropna().unique() if word not in ("", *EVENTS, ADJUSTED)]:
-        raise FleetlifeError(f"Column event: {unknown_name('event', strange[0], EVENTS)}")
+    for word in event.dropna().unique():
+        if word not in ("", ADJUSTED):
+            check_known_name("event", word, EVENTS)
     return event.isin([RENEWED, FAILED, ADJUSTED]).to_numpy()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DegradationFit:
+class DegradationFit(WithFindings):
     """A fleet's degradation model.
 
     `method` names the model with most weight, and `status` says how it came about: chosen (by `ranking`),
@@ -209,25 +199,15 @@ class DegradationFit:
     def horizon(self) -> float:
         return self._settings.wear_horizon or self._wear.horizon
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What qualifies the figures, in sentences."""
-        return qualifications(self._findings)
-
-    @property
-    def findings(self) -> pd.DataFrame:
-        """With the columns of findings.csv."""
-        return findings_table(self._findings)
-
     def effects(self, confidence: float = 0.9) -> pd.DataFrame:
-        """Each covariate's coefficient in the log of the wear's pace, its bounds, and its reference value."""
+        """Each covariate's coefficient in the log of the wear rate, its bounds, and its reference value."""
         return wear_effects(self._wear, checked_confidence(confidence)).frame()
 
     def life_at(
         self, conditions: Mapping[str, object], gamma: float = 0.9, confidence: float = 0.9
     ) -> pd.DataFrame:
         """A new unit's median and gamma life, and the lower bound, at a value of each covariate."""
-        asked = {"gamma": checked_share(gamma, "gamma"), "confidence": checked_confidence(confidence)}
+        asked = checked_levels(gamma, confidence)
         life = new_life(self._wear, self._limits, conditions, self._settings.model_copy(update=asked))
         return frame_of(LifeInUse, [life])
 
@@ -243,23 +223,22 @@ class DegradationFit:
         warn_of(finding for finding in result.findings if finding.code == "reading_in_doubt")
         table = unit_table(result, wear)
         number = checked.serials.get_indexer(table["unit"])
-        ids = (
-            np.where(number < 0, table["unit"], checked.ids[number])
-            if (number < 0).any()
-            else checked.ids[number]
-        )
+        ids = checked.ids[number]
+        if (number < 0).any():
+            ids = np.where(number < 0, table["unit"], ids)
         return table.assign(unit=ids).take(np.argsort(number, kind="stable")).reset_index(drop=True)
 
     def plot(
         self, ax: "Axes | None" = None, readings: pd.DataFrame | None = None, gamma: float = 0.9
     ) -> "Axes":
         """The paths and limits, with forecasts for the most urgent units that are still within them."""
+        from fleetlife._report.plots.notebook import draw
         from fleetlife._report.plots.wear import fleet_wear
 
         result, wear = self._assessed(self._checked(readings), gamma, self._settings.confidence)
         if not wear.parameters:
-            raise FleetlifeError("There are no readings to draw. Give some as `readings`.")
-        return fleet_wear(wear.parameters[0], wear.most_urgent, result.settings).on(ax)
+            raise on_arguments.no_readings_to_draw()
+        return draw(fleet_wear(wear.parameters[0], wear.most_urgent, result.settings), ax)
 
     def __repr__(self) -> str:
         limits = " and ".join(figure(limit, 6) for limit, _ in reversed(self._limits.sides))
@@ -268,9 +247,8 @@ class DegradationFit:
             ", ".join(f"{name} {figure(value, 4)}" for name, value in self.params.items()),
             f"{counted(self._wear.readings, 'reading')} on {counted(self._wear.paths, 'path')}; "
             f"limit {limits}; horizon {figure(self.horizon)}",
-            *(one.labelled for one in self._findings if one.level != "info"),
         ]
-        return "\n  ".join(lines)
+        return self._summary(lines)
 
     def _checked(self, readings: pd.DataFrame | None) -> ParameterReadings:
         if readings is None:
@@ -278,13 +256,13 @@ class DegradationFit:
         columns = self._wear.clock.pace.columns
         named = {*readings, *readings.get("parameter", ())} if isinstance(readings, pd.DataFrame) else columns
         if absent := [name for name in self._settings.covariates if name in columns and name not in named]:
-            raise FleetlifeError(f"The fit has the covariate '{absent[0]}', so the readings need it too.")
+            raise on_arguments.covariate_missing(column=absent[0])
         return checked_readings(readings, self._readings.parameter, columns)
 
     def _assessed(
         self, readings: ParameterReadings, gamma: float, confidence: float
     ) -> tuple[PartResult, WearResult]:
-        asked = {"gamma": checked_share(gamma, "gamma"), "confidence": checked_confidence(confidence)}
+        asked = checked_levels(gamma, confidence)
         settings = self._settings.model_copy(update=asked | {"wear_horizon": self.horizon})
         # The fleet settled the side of the limit: a unit first read past it must not turn it round.
         limits = {
@@ -313,7 +291,7 @@ def unit_table(result: PartResult, wear: WearResult) -> pd.DataFrame:
             "past_limit": lives.past_limit,
             "recheck": lives.recheck,
             "flags": lives.flags,
-            "reason": lives.reason,
+            "reason": worded(lives.reason),
         }
     )
 
@@ -342,22 +320,26 @@ def fit_degradation(
     `covariates` maps columns that speed up wear to `linear`, `log`, `arrhenius` or `category`.
     """
     given = checked_limits(limit=limit, lower_limit=lower_limit, upper_limit=upper_limit, nominal=nominal)
-    readings = checked_readings(no_readings() if table is None else table, None, list(covariates or ()))
-    name, age_unit = readings.parameter, None if table is None else table.attrs.get("age_unit")
+    rows = pd.DataFrame(columns=_COLUMNS, dtype=float) if table is None else table
+    readings = checked_readings(rows, conditions=list(covariates or ()))
+    name = readings.parameter
+    age_unit = None if table is None else table.attrs.get("age_unit")
     chosen = wear_settings(name, model, known, horizon) | {"age_unit": age_unit, "covariates": covariates}
-    settings, part = parse(PartSettings, chosen, source="fit_degradation"), readings.part(given)
+    settings = parse(PartSettings, chosen, source="fit_degradation")
+    part = readings.part(given)
     if part.paths.empty:
         wear, limits = _without_fleet(model, given, settings.wear_known_of(name))
     else:
         models = fit_part(part, settings)
         if models.wear is None:
-            raise FleetlifeError(models.missing[-1].text)
-        wear, limits = models.wear.parameters[name], limits_of(part.paths)
+            raise FleetlifeError(models.missing[-1])
+        wear = models.wear.parameters[name]
+        limits = limits_of(part.paths)
     if wear.model is None:
         raise FleetlifeError(wear.reason)
     findings = (*readings.findings, *parameter_findings(wear, part, name, age_unit))
     if refusal := next((one for one in findings if one.code == "wear_covariates_unused"), None):
-        raise FleetlifeError(f"The covariates cannot be used: {refusal.figures['cause']}")
+        raise on_arguments.covariates_unusable(cause=refusal.figures["cause"])
     warn_of(findings)
     return DegradationFit(wear, wear.model, readings, limits, given["nominal"], settings, findings)
 
@@ -366,8 +348,7 @@ def wear_settings(
     parameter: str, model: str, known: Mapping[str, object] | None, horizon: float | None
 ) -> dict[str, object]:
     """The arguments as keys of params.yaml."""
-    if model not in ("auto", *FAMILIES):
-        raise FleetlifeError(unknown_name("degradation model", model, ("auto", *FAMILIES)))
+    check_known_name("model", model, ("auto", *FAMILIES))
     values = {parameter: parse(KnownWear, known, source="known")} if known else {}
     return {"wear_model": model, "wear_known": values, "wear_horizon": horizon}
 
@@ -377,6 +358,6 @@ def _without_fleet(
 ) -> tuple[ParameterWear, Limits]:
     start = known.get("start", given["nominal"])
     if "rate" not in known or np.isnan(start):
-        raise FleetlifeError("There are no readings to fit. Give some, or a known rate and a nominal value.")
+        raise on_arguments.no_readings_to_fit()
     limits = limits_given(given, start)
     return fit_parameter(Paths.none(), Givens(limits, start, known=known), model, nominal_given=True), limits

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fleetlife._base.arrays import Floats
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_commands
 from fleetlife._fit.wear.fitting import check_known, check_signs
 from fleetlife._fleet.paths.wear_scale import limits_given
 from fleetlife._models.wear.estimate import Givens
@@ -14,7 +14,7 @@ from fleetlife._models.wear.families import WearFamily, family_named
 from fleetlife._models.wear.forecast import restricted_mean, time_to
 from fleetlife._models.wear.known import forecast_one, known_model
 
-_MEDIAN_LIVES = 10
+_MEDIAN_LIVES = 10  # the default horizon, like that of `wear_horizon`
 # The first search for the median reaches this many times the usual life or the oldest age.
 _FAR = 1e4
 
@@ -38,11 +38,10 @@ def calculate_wear(
     last = read_at.max(initial=0.0)
     age = np.array(ages or [last], dtype=float)
     if age.min() < last:
-        raise FleetlifeError(
-            f"The age {age.min():g} is before the last reading, at {last:g}. Give a later one."
-        )
+        raise on_commands.age_before_reading(age=age.min(), last=last)
     model = known_model(family, givens, last)
-    forecast, span = forecast_one(model, givens, read_at, values), model.fleet.curve.span
+    forecast = forecast_one(model, givens, read_at, values)
+    span = model.fleet.curve.span
     if horizon is None:
         median = time_to(forecast.survival, [0.5], np.array([[_FAR * span]]))[0, 0]
         horizon = float(f"{_MEDIAN_LIVES * (last + median if 0 < median < np.inf else span):.2g}")
@@ -57,17 +56,14 @@ def calculate_wear(
 
     reach = np.full_like(since, horizon)
     median, gamma_life = time_to(survival, [0.5, gamma], reach, closeness=1e-4).T
-    reasons = (
-        [~alive[:, 0], np.isinf(np.maximum(median, gamma_life))],
-        ["past the limit", "not within the horizon"],
-    )
+    reason = np.where(np.isinf(np.maximum(median, gamma_life)), str(on_commands.beyond_horizon()), "")
     lives = {
         "age": age,
         "median_residual_life": median,
         "gamma_residual_life": gamma_life,
         "mean_residual_life": restricted_mean(survival, reach),
         "survival": so_far[:, 0],
-        "reason": np.select(*reasons, ""),
+        "reason": np.where(alive[:, 0], reason, str(on_commands.past_limit())),
     }
     return {
         "model": name,
@@ -82,12 +78,9 @@ def calculate_wear(
 def _check_enough(family: WearFamily, known: Mapping[str, float], read_at: Floats) -> None:
     check_known(family, known)
     if family.learnt:
-        raise FleetlifeError(f"The {family.name} model has no formula to calculate by. Fit it to a fleet.")
+        raise on_commands.no_formula(model=family.name)
     if family.has_exponent and "exponent" not in known:
-        raise FleetlifeError(f"The {family.name} model needs its exponent: add exponent=VALUE.")
+        raise on_commands.no_exponent(model=family.name)
     points = set(read_at) | ({0.0} if "start" in known else set())
-    if len(points) + ("rate" in known) < 2:
-        raise FleetlifeError(
-            "That is too little to place the path. Give two of: rate=VALUE, start=VALUE, "
-            "and a --reading AGE=VALUE, or a second reading at another age."
-        )
+    if len(points) < (1 if "rate" in known else 2):
+        raise on_commands.path_not_placed()

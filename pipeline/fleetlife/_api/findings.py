@@ -26,9 +26,29 @@ def warn_of(findings: Iterable[Finding]) -> None:
 
 
 def qualifications(findings: Iterable[Finding]) -> tuple[str, ...]:
-    """The `warnings` of a fit: what a figure rests on, as well as reasons to distrust it."""
+    """Return the texts of the warnings and assumptions."""
     return tuple(finding.text for finding in findings if finding.level != "info")
 
 
 def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
     return frame_of(FindingRow, list(map(finding_row, findings)))
+
+
+class WithFindings:
+    """What every fit tells of its findings."""
+
+    _findings: tuple[Finding, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What qualifies the figures, in sentences."""
+        return qualifications(self._findings)
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """A table with the columns of findings.csv."""
+        return findings_table(self._findings)
+
+    def _summary(self, lines: list[str]) -> str:
+        """Return the lines of a repr, with the warnings and assumptions under them."""
+        return "\n  ".join([*lines, *(one.labelled for one in self._findings if one.level != "info")])

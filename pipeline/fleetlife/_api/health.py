@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._api.arguments import (
+    check_known_name,
     check_table,
     checked_age_column,
     checked_share,
@@ -16,10 +17,10 @@ from fleetlife._api.arguments import (
     serial_number,
     serial_numbers,
 )
-from fleetlife._api.findings import findings_table, qualifications, warn_of
+from fleetlife._api.findings import WithFindings, warn_of
 from fleetlife._assess.health import held_out_lives, history_reasons, sensor_shares
-from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.messages import Finding, on_wear
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Finding, on_arguments, on_wear, worded
 from fleetlife._base.wording import counted, figure, percent
 from fleetlife._fit.health import OK, PartHealth, fit_sensors, health_readings
 from fleetlife._fleet.tables import OPERATING, empty_table
@@ -30,7 +31,9 @@ from fleetlife._settings.load import parse
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SENSORS_NAMED = 3
+_SENSORS_NAMED = 3  # in the repr
+_KEYS = ("unit", "age")
+_NOT_SENSORS = (*_KEYS, "date", "part", "host")
 
 
 def fit_health(
@@ -48,9 +51,10 @@ def fit_health(
     names = [conditions] if isinstance(conditions, str) else () if conditions is None else conditions
     given = {"health_horizon": horizon, "conditions": [str(name) for name in names]}
     settings = parse(HealthSettings, given, source="fit_health")
-    (readings, _), (log, findings) = long_readings(measurements), operating_log(operating)
+    readings, _ = long_readings(measurements, "measurements")
+    log, findings = operating_log(operating)
     if readings.empty:
-        raise FleetlifeError("The readings hold no values. Give `unit`, `age` and a column per sensor.")
+        raise on_arguments.no_sensor_values()
     health = fit_sensors(readings, log, settings.health_horizon, settings.conditions)
     if health.model is None:
         raise FleetlifeError(health.reason)
@@ -61,7 +65,7 @@ def fit_health(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HealthFit:
+class HealthFit(WithFindings):
     _health: PartHealth
     _model: HealthModel
     _findings: tuple[Finding, ...]
@@ -73,14 +77,6 @@ class HealthFit:
     def status(self) -> str:
         """`ok`, or `no_signal` where age alone does about as well."""
         return self._health.status
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return qualifications(self._findings)
-
-    @property
-    def findings(self) -> pd.DataFrame:
-        return findings_table(self._findings)
 
     @property
     def horizon(self) -> float:
@@ -98,7 +94,7 @@ class HealthFit:
         gamma = checked_share(gamma, "gamma")
         sensors, conditions = self._health.sensors, self._health.conditions
         needed = [*conditions, *(name for name in sensors if self._is_used(name))]
-        long, ids = long_readings(readings, needed)
+        long, ids = long_readings(readings, "readings", needed)
         table, total_age = health_readings(long, operating_log(operating)[0], sensors, conditions)
         judged = self._model.judge(table)
         rows, prognosis = judged.rows, judged.prognosis
@@ -106,50 +102,45 @@ class HealthFit:
             pd.Series(table.life).groupby(table.unit).transform("max").to_numpy()[rows] == table.life[rows]
         )
         if len(blind := ids.delete(table.unit[rows][latest])):
-            raise FleetlifeError(
-                f"No usable reading for {counted(len(blind), 'unit')}, such as {blind[0]}: the sensors or "
-                "conditions are missing, or the conditions are none that the fit saw. Leave such units out."
-            )
+            raise on_arguments.no_usable_reading(units=len(blind), unit=blind[0])
         now = np.zeros(len(rows))
         scale = np.where(judged.has_figures, self.horizon, np.nan)
         lives = {
             "age": total_age[rows],
             "mean_residual_life": scale * prognosis.mean_after(now),
             "gamma_residual_life": scale * prognosis.gamma_after(now, gamma),
-            "reason": history_reasons(self._model, judged, total_age[rows]),
+            "reason": worded(history_reasons(self._model, judged, total_age[rows])),
         }
         result = pd.DataFrame({"unit": ids, **{name: values[latest] for name, values in lives.items()}})
         return result if ids.dtype == object else result.sort_values("unit", ignore_index=True)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Predicted against actual residual life for units left out of the fit, with the 90% bound."""
+        from fleetlife._report.plots.notebook import draw
         from fleetlife._report.plots.wear import health
 
-        return health(held_out_lives(self._health, self._model), self._age_unit).on(ax)
+        return draw(health(held_out_lives(self._health, self._model), self._age_unit), ax)
 
     def __repr__(self) -> str:
         main = sensor_shares(self._health, self._model)[:_SENSORS_NAMED]
         lines = [
             f"Health index from {counted(len(self._health.sensors), 'sensor')} and "
             f"{counted(self._health.failed_units, 'failed unit')}, up to a horizon of {figure(self.horizon)}",
-            f"  error on held-out units: {figure(self._model.error)} "
+            f"error on held-out units: {figure(self._model.error)} "
             f"({figure(self._model.error_by_age)} from age alone)",
-            "  main sensors: " + ", ".join(f"{row.sensor} {percent(row.share, 2)}" for row in main),
+            "main sensors: " + ", ".join(f"{row.sensor} {percent(row.share, 2)}" for row in main),
         ]
-        return "\n".join([*lines, *(f"  {one.labelled}" for one in self._findings if one.level != "info")])
+        return self._summary(lines)
 
     def _is_used(self, sensor: str) -> bool:
         return bool(self._model.correction.scale[:, self._health.sensors.index(sensor)].any())
 
 
-_KEYS = ("unit", "age")
-_NOT_SENSORS = (*_KEYS, "date", "part", "host")
-_SENSOR_CURE = "Give a finite number, or drop a column that is no sensor."
-
-
-def long_readings(table: pd.DataFrame, wanted: Sequence[str] | None = None) -> tuple[pd.DataFrame, pd.Index]:
-    """Canonical measurements, and each unit's id as it came. `wanted` names the only parameters to take."""
-    _check_one_part(table, _KEYS, "table of readings")
+def long_readings(
+    table: pd.DataFrame, argument: str, wanted: Sequence[str] | None = None
+) -> tuple[pd.DataFrame, pd.Index]:
+    """Return canonical measurements and the units' ids as given. `wanted` names the sensors to take."""
+    _check_one_part(table, _KEYS, argument)
     code, ids = pd.factorize(table["unit"])
     serials = serial_numbers(ids)
     order = serials.argsort()
@@ -171,33 +162,31 @@ def operating_log(table: pd.DataFrame | None) -> tuple[pd.DataFrame, tuple[Findi
 
     if table is None:
         return empty_table(OPERATING), ()
-    _check_one_part(table, ("unit",), "operating log")
+    _check_one_part(table, ("unit",), "operating")
     checked = canonical_operating(table.assign(unit=table["unit"].astype(object).map(serial_number)))
     return checked.rows, checked.findings
 
 
-def _check_one_part(table: pd.DataFrame, needed: Sequence[str], name: str) -> None:
-    check_table(table, needed, name)
+def _check_one_part(table: pd.DataFrame, needed: Sequence[str], argument: str) -> None:
+    check_table(table, needed, argument)
     if "part" in table and table["part"].nunique() > 1:
-        raise FleetlifeError(f"There are several parts in the {name}. A health index is for one; select it.")
+        raise on_arguments.health_of_several_parts(argument=argument)
 
 
 def _cells(
     table: pd.DataFrame, wanted: Sequence[str] | None
 ) -> tuple[np.ndarray, pd.Index, np.ndarray, np.ndarray]:
-    """For each value: its row, and its parameter as a place among the names."""
+    """Return each value's row, the parameters' names, each value's place among them, and the values."""
     if {"parameter", "value"} <= set(table.columns):
         parameter, names = pd.factorize(table["parameter"].astype(str))
         cells = np.arange(len(table)), names, parameter, numbers(table["value"])
     else:
         columns = {str(name): name for name in table if name not in _NOT_SENSORS}
         names = pd.Index([name for name in columns if wanted is None or name in wanted], dtype=object)
-        values = np.ravel([numbers(table[columns[name]], _SENSOR_CURE) for name in names])
+        values = np.ravel([numbers(table[columns[name]], expected="sensor") for name in names])
         parameter, rows = np.indices((len(names), len(table))).reshape(2, -1)
         cells = rows, names, parameter, values
-    for name in wanted if wanted and len(table) else ():
-        if name not in names:
-            raise FleetlifeError(
-                f"The readings lack a fitted parameter. {unknown_name('parameter', name, names)}"
-            )
+    if wanted and len(table):
+        for name in wanted:
+            check_known_name("sensor", name, names)
     return cells

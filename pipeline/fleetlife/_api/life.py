@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.arguments import check_table
+from fleetlife._api.arguments import check_known_name, check_table
 from fleetlife._api.findings import qualifications, warn_of
 from fleetlife._api.life_fit import LifeFit, fitted_life
 from fleetlife._api.life_law import Distribution, checked_law
 from fleetlife._api.life_table import table_lives
 from fleetlife._assess.life.distribution import estimate_findings, unseen_below, why_no_estimate
-from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.messages import on_life
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_arguments, on_life
 from fleetlife._base.messages.on_obstacles import explain, why_no_law
 from fleetlife._fit.life.fitting import fit_lives
 from fleetlife._fit.life.part_life import PartLife
@@ -58,7 +58,7 @@ def fit_life(
     `imperfect` or, as in a project, `auto`. `prior` has ranges from experience that you are 90% sure of:
     `shape`, and `b10` or `mean_life`.
     """
-    check_distribution(distribution)
+    check_known_name("distribution", distribution, DISTRIBUTIONS)
     if weibayes_shape is not None:
         weibayes_shape = checked_law("weibull", {"shape": weibayes_shape, "scale": 1}).params["shape"]
     check_table(table)
@@ -77,8 +77,10 @@ def fit_life(
     if lives.histories is None:
         # With a row for each unit, the units' ages are all that `fit_lives` would have to go by.
         estimate = estimate_life(lives.sample, distribution, weibayes_shape)
-        model, youngest = PartLife.of_one_law(estimate), float(lives.sample.youngest_watched_age[0])
-        of_fit, unseen = tuple(estimate_findings(estimate, youngest)), unseen_below(estimate, youngest)
+        model = PartLife.of_one_law(estimate)
+        youngest = float(lives.sample.youngest_watched_age[0])
+        of_fit = tuple(estimate_findings(estimate, youngest))
+        unseen = unseen_below(estimate, youngest)
         fit = LifeFit(model, lives.sample, of_fit, settings.age_unit, unseen)
     else:
         model = fit_lives(lives.histories, settings)
@@ -88,12 +90,12 @@ def fit_life(
     findings = (*fit._findings, *lives.findings)
     warn_of(findings)
     # A named distribution is the caller's word on the ages that nobody watched.
-    return replace(fit, _findings=findings, _unseen_below=fit._unseen_below * (distribution == AUTO))
+    return replace(fit, _findings=findings, _unseen_below=fit._unseen_below if distribution == AUTO else 0.0)
 
 
 def check_covariates(model: PartLife) -> None:
     if model.all_causes.no_effects:
-        raise FleetlifeError(f"The covariates cannot be used: {model.all_causes.no_effects}")
+        raise on_arguments.covariates_unusable(cause=model.all_causes.no_effects)
 
 
 def check_usable(estimate: LifeEstimate) -> None:
@@ -101,7 +103,7 @@ def check_usable(estimate: LifeEstimate) -> None:
         raise FleetlifeError(why_no_estimate(estimate))
     if estimate.asked != AUTO and estimate.failures and not estimate.law:
         cause = why_no_law(estimate.obstacles[0], estimate.asked, estimate.failures)
-        raise FleetlifeError(f"{cause} The distribution 'auto' gives Weibayes bounds instead.")
+        raise on_arguments.named_law_has_no_fit(cause=cause)
 
 
 def fit_life_groups(
@@ -113,29 +115,31 @@ def fit_life_groups(
     `units`, `failures` and `reason`. The status is `ok`, `no_failures`, `too_few_failures` (under `auto`) or
     `no_optimum`. `attrs["warnings"]` holds what concerns the whole table.
     """
-    check_distribution(distribution)
+    check_known_name("distribution", distribution, DISTRIBUTIONS)
     names: list[Any] = list(by) if isinstance(by, list | tuple) else [by]
     if not names:
-        raise FleetlifeError("`by` names no column. Use fit_life to fit the whole table.")
+        raise on_arguments.nothing_to_group_by()
     lives = table_lives(table, names)
     sample = lives.sample
     fits = _best_fits(sample) if distribution == AUTO else _named_fits(sample, distribution)
-    found, few = fits["log_likelihood"].notna(), sample.failures < FEWEST_FAILURES
+    found = fits["log_likelihood"].notna()
+    few = sample.failures < FEWEST_FAILURES
     status = np.select(
         [found, sample.failures == 0, few & (distribution == AUTO)],
         ["ok", "no_failures", "too_few_failures"],
         "no_optimum",
     )
-    reason = fits.pop("reason").mask(found & few, "So few failures leave the parameters very uncertain.")
+    reason = fits.pop("reason").mask(found & few, str(on_arguments.few_failures()))
     reason = reason.mask(
-        sample.dead_on_arrival > 0, (reason + " Failures at age 0 are left out.").str.lstrip()
+        sample.dead_on_arrival > 0, (reason + f" {on_arguments.failures_at_zero()}").str.lstrip()
     )
     fits.insert(0, "status", status.astype(object))
     fits = fits.assign(units=sample.units.astype(int), failures=sample.failures.astype(int), reason=reason)
     if taken := [name for name in names if name in fits]:
-        raise FleetlifeError(f"The result has its own column '{taken[0]}'. Rename the one to group by.")
+        raise on_arguments.column_taken(column=taken[0])
     result = pd.concat([lives.keys, fits], axis="columns")
-    findings, rows = list(lives.findings), lives.histories
+    findings = list(lives.findings)
+    rows = lives.histories
     if rows is not None and (rows["failed"] & (rows["start"] > 0)).any():
         findings.append(on_life.repair_as_renewal())
     result.attrs["warnings"] = list(qualifications(findings))
@@ -143,16 +147,11 @@ def fit_life_groups(
     return result
 
 
-def check_distribution(distribution: str) -> None:
-    if distribution not in DISTRIBUTIONS:
-        raise FleetlifeError(unknown_name("distribution", distribution, DISTRIBUTIONS))
-
-
 def _named_fits(sample: LifeSample, name: str) -> pd.DataFrame:
     family = FAMILIES[name]
     fits = Fitter(sample).fit(family)
     columns = {"distribution": name, **dict(zip(family.parameters, fits.law.values, strict=True))}
-    reason = [obstacle and f"No optimum: {explain(obstacle)}." for obstacle in fits.obstacles]
+    reason = [str(on_arguments.no_optimum(cause=explain(one))) if one else "" for one in fits.obstacles]
     return pd.DataFrame(columns | {"log_likelihood": fits.log_likelihood, "reason": reason})
 
 
@@ -161,15 +160,12 @@ def _best_fits(sample: LifeSample) -> pd.DataFrame:
     figures = []
     for group in range(sample.groups):
         estimate = estimate_unchecked(sample.of_group(group), AUTO, None)
-        laws.append(
-            {"distribution": estimate.law.name, **estimate.law.params}
-            if estimate.law
-            else {"distribution": ""}
-        )
+        law = estimate.law
+        laws.append({"distribution": law.name, **law.params} if law else {"distribution": ""})
         reason = why_no_estimate(estimate)
         if estimate.status == "weibayes":
             reason = why_no_law(estimate.obstacles[0], AUTO, estimate.failures)
-        figures.append((estimate.log_likelihood, reason))
+        figures.append((estimate.log_likelihood, str(reason)))
     return (
         pd.DataFrame(laws)
         .join(pd.DataFrame(figures, columns=["log_likelihood", "reason"]))

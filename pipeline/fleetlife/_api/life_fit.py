@@ -9,17 +9,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fleetlife._api.arguments import (
+    check_known_name,
     checked_ages,
     checked_confidence,
     checked_share,
     checked_shares,
 )
-from fleetlife._api.findings import findings_table, qualifications
+from fleetlife._api.findings import WithFindings, qualifications
 from fleetlife._api.life_law import Distribution
 from fleetlife._assess.life.breakdown import covariate_terms
 from fleetlife._assess.life.conditions import conditions_row, fit_at
 from fleetlife._assess.life.distribution import (
-    IN_LIKE_CONDITIONS,
     ageing_regime,
     bounded,
     parameter_bounds,
@@ -31,8 +31,7 @@ from fleetlife._assess.life.life_result import model_findings
 from fleetlife._assess.life.probability_plot import probability_plot
 from fleetlife._assess.life.prognosis import Prognosis, gamma_life, mean_life
 from fleetlife._base.arrays import Floats
-from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.messages import Finding, on_life
+from fleetlife._base.messages import Finding, on_life, on_parts, sentences
 from fleetlife._base.table import frame_of
 from fleetlife._base.wording import counted, percent
 from fleetlife._fit.life.lives import virtual_sample
@@ -48,6 +47,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+# A figure is remarked on past these multiples of the oldest age.
+_REACH_TOLD = 1.005  # any less would be worded as "1 times"
+_MEAN_REACH_TOLD = 2  # a judgement: the mean always takes in some of the unseen tail
+
+
 def fitted_life(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> "LifeFit":
     rows = model.all_causes.rescaled(lives) if model.all_causes.effects else lives
     findings = tuple(model_findings(lives, model, settings))
@@ -56,7 +60,7 @@ def fitted_life(lives: pd.DataFrame, model: PartLife, settings: PartSettings) ->
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LifeFit:
+class LifeFit(WithFindings):
     """A life distribution fitted to a table, or Weibayes bounds where the failures are too few for one.
 
     With covariates, the law is that at the reference conditions. With repairs that leave some age, its ages
@@ -125,16 +129,6 @@ class LifeFit:
         return self._model.kept
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        """What qualifies the figures, in sentences."""
-        return qualifications(self._findings)
-
-    @property
-    def findings(self) -> pd.DataFrame:
-        """With the columns of findings.csv."""
-        return findings_table(self._findings)
-
-    @property
     def ranking(self) -> pd.DataFrame:
         """The distributions that were tried, best first. The bounds hold under each that is `plausible`."""
         table = frame_of(RankedLaw, ranked_laws(self._estimate))
@@ -147,13 +141,11 @@ class LifeFit:
     def regime(self, confidence: float = 0.9) -> str:
         """How the part ages, in a sentence. It needs a Weibull or bathtub fit, and is empty without one."""
         trends = (finding.text for finding in self._findings if finding.code == "trend_under_renewal")
-        regime = ageing_regime(best_of(self._model.all_causes.at_reference), checked_confidence(confidence))
-        within = (
-            IN_LIKE_CONDITIONS
-            if regime[1] and self._ageing is not self._model.all_causes.at_reference
-            else ""
-        )
-        return next(trends, None) or ("" if self._unseen_below else regime[1] + within)
+        causes = self._model.all_causes
+        _, regime = ageing_regime(best_of(causes.at_reference), checked_confidence(confidence))
+        if regime and self._ageing is not causes.at_reference:
+            regime = sentences(regime, on_parts.within_a_group())
+        return next(trends, "" if self._unseen_below else str(regime))
 
     def parameter_bounds(self, confidence: float = 0.9) -> pd.DataFrame:
         """Each parameter's estimate, and its lower and upper one-sided bounds."""
@@ -179,7 +171,8 @@ class LifeFit:
     def _residual_life(
         self, ages: ArrayLike, gamma: float, confidence: float, conditions: Mapping[str, object] | None
     ) -> tuple[pd.DataFrame, list[Finding]]:
-        age, gamma = checked_ages(ages).ravel(), checked_share(gamma, "gamma")
+        age = checked_ages(ages).ravel()
+        gamma = checked_share(gamma, "gamma")
         seen = np.where(age < self._unseen_below, np.nan, age)
         prognosis = self._prognosis(seen, checked_confidence(confidence), conditions)
         mean, estimate = prognosis.value(mean_life), prognosis.value(gamma_life, gamma)
@@ -196,19 +189,28 @@ class LifeFit:
             float(np.fmax.reduce(bounded(prognosis.reach(life)), initial=0))
             for life in (np.fmax(estimate, lower), mean)
         )
-        # The mean always takes in some of the unseen tail, so it is mentioned only when it goes well beyond.
-        beyond = reach if reach > 1.005 else None, mean_reach if mean_reach > 2 else None
-        return table, [on_life.beyond_oldest_age(self.oldest_age, self._age_unit, *beyond)] * any(beyond)
+
+        if reach <= _REACH_TOLD and mean_reach <= _MEAN_REACH_TOLD:
+            return table, []
+        beyond = on_life.beyond_oldest_age(
+            oldest_age=self.oldest_age,
+            age_unit=self._age_unit,
+            gamma_reach=reach if reach > _REACH_TOLD else None,
+            mean_reach=mean_reach if mean_reach > _MEAN_REACH_TOLD else None,
+        )
+        return table, [beyond]
 
     def _prognosis(
         self, age: Floats, confidence: float, conditions: Mapping[str, object] | None
     ) -> Prognosis:
-        causes, ageing, pace, margins = self._model.all_causes, self._ageing, np.ones(len(age)), None
-        if conditions is not None:
-            row = conditions_row(causes, conditions, "conditions")
-            ageing, pace = fit_at(causes, row), pace * causes.pace(row)
-            margins = causes.log_margins(row, confidence)
-        return Prognosis(ageing, age, np.zeros(len(age)), pace, margins, confidence)
+        causes = self._model.all_causes
+        repaired_at = np.zeros(len(age))
+        if conditions is None:
+            return Prognosis(self._ageing, age, repaired_at, np.ones(len(age)), None, confidence)
+        row = conditions_row(causes, conditions, "conditions")
+        acceleration = np.full(len(age), causes.pace(row))
+        margins = causes.log_margins(row, confidence)
+        return Prognosis(fit_at(causes, row), age, repaired_at, acceleration, margins, confidence)
 
     def bounds(
         self, quantity: str, at: ArrayLike, gamma: float = 0.9, confidence: float = 0.9
@@ -217,15 +219,15 @@ class LifeFit:
 
         `quantity` is survival, hazard, quantile, mean_residual_life or gamma_residual_life.
         """
+        gamma = checked_share(gamma, "gamma")
         known: dict[str, Quantity] = {
             "survival": Law.survival,
             "hazard": Law.hazard,
             "quantile": Law.quantile,
             "mean_residual_life": Law.mean_residual_life,
-            "gamma_residual_life": _gamma_life(gamma),
+            "gamma_residual_life": lambda law, age: law.gamma_residual_life(age, gamma),
         }
-        if quantity not in known:
-            raise FleetlifeError(unknown_name("quantity", quantity, known))
+        check_known_name("quantity", quantity, known)
         where = (checked_shares(at, "at") if quantity == "quantile" else checked_ages(at, "at")).ravel()
         estimate = self._estimate.value(known[quantity], where)
         bounds = self._estimate.bounds if quantity in ("survival", "hazard") else self._estimate.life_bounds
@@ -242,28 +244,22 @@ class LifeFit:
     def plot(self, ax: "Axes | None" = None, confidence: float = 0.9) -> "Axes":
         """The probability plot: the data, the fitted law and its one-sided bounds."""
         from fleetlife._report.plots.life import probability
+        from fleetlife._report.plots.notebook import draw
 
         plot = probability_plot(self._estimate, self._sample, checked_confidence(confidence))
-        return probability(plot, self._age_unit).on(ax)
+        return draw(probability(plot, self._age_unit), ax)
 
     def __repr__(self) -> str:
         lines = [f"Life fit: {self.law or 'Weibayes bounds'}"]
-        lines.append(f"  {counted(self.failures, 'failure')} in {counted(self.units, 'life', 'lives')}")
+        lines.append(f"{counted(self.failures, 'failure')} in {counted(self.units, 'life', 'lives')}")
         if self.log_likelihood is not None:
             lines[-1] += f", log-likelihood {self.log_likelihood:.4f}"
         if rivals := self._estimate.rivals:
-            lines.append(f"  Bounds also hold under: {', '.join(law.name for law in rivals)}")
+            lines.append(f"Bounds also hold under: {', '.join(law.name for law in rivals)}")
         if self._model.kept:
             lines.append(
-                f"  Ages are virtual: {self.repair} repair leaves {percent(self.age_kept, 2)} of a unit's age"
+                f"Ages are virtual: {self.repair} repair leaves {percent(self.age_kept, 2)} of a unit's age"
             )
         if effects := self._model.all_causes.effects:
-            lines.append(
-                f"  At the reference values of {', '.join(one.column for one in effects.covariates)}"
-            )
-        return "\n".join([*lines, *(f"  {one.labelled}" for one in self._findings if one.level != "info")])
-
-
-def _gamma_life(gamma: float) -> Quantity:
-    share = checked_share(gamma, "gamma")
-    return lambda law, age: law.gamma_residual_life(age, share)
+            lines.append(f"At the reference values of {', '.join(one.column for one in effects.covariates)}")
+        return self._summary(lines)

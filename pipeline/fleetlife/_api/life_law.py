@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fleetlife._api.arguments import checked_ages, checked_shares
 from fleetlife._base.arrays import Floats
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_arguments
 from fleetlife._models.life.families import family_named
 from fleetlife._models.life.law import Law
 
@@ -17,21 +17,19 @@ from fleetlife._models.life.law import Law
 def checked_law(name: str, params: Mapping[str, Any]) -> Law:
     family = family_named(name)
     if set(params) != set(family.parameters):
-        raise FleetlifeError(
-            f"The {name} distribution takes {', '.join(family.parameters)}; "
-            f"it was given {', '.join(params) or 'nothing'}."
-        )
+        raise on_arguments.wrong_parameters(distribution=name, needed=family.parameters, given=list(params))
     for key in family.parameters:
         try:
             value = np.array(params[key], dtype=float)
         except (TypeError, ValueError):
             value = np.array(np.nan)
         if not family.allows(key, value):
-            need = "a finite number" if key in family.signed else "a positive number"
-            need = "a number between 0 and 1" if key in family.shares else need
-            raise FleetlifeError(f"The {key} of the {name} distribution must be {need}, not {params[key]!r}.")
+            expected = "share" if key in family.shares else "finite" if key in family.signed else "positive"
+            raise on_arguments.bad_parameter(
+                distribution=name, name=key, expected=expected, found=repr(params[key])
+            )
         if value.ndim:
-            raise FleetlifeError(f"Each parameter of the {name} distribution must be a single number.")
+            raise on_arguments.parameter_is_array(distribution=name)
     return Law.named(name, params)
 
 

@@ -1,20 +1,16 @@
 """From a DataFrame of operating rows to the lives that are fitted."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.arguments import check_table
+from fleetlife._api.arguments import check_known_name, check_table
 from fleetlife._base.arrays import Floats, Ints, first_of_run
-from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.messages import Finding, on_checks
+from fleetlife._base.messages import Finding, on_arguments, on_checks
 from fleetlife._fleet.tables import EVENTS, FAILED, OPERATING
 from fleetlife._models.life.sample import LifeSample
-
-if TYPE_CHECKING:
-    from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import FitSettings
 
 _GROUP = "_group"
 _NUMBERS = {"age": np.nan, "count": 1.0, "entry_age": 0.0, "last_good_age": np.nan}
@@ -28,19 +24,21 @@ class Lives:
     histories: pd.DataFrame | None  # as from `part_lives`, unless the table is a plain one of a row per unit
 
 
-def table_lives(table: pd.DataFrame, by: list[str], settings: "PartSettings | None" = None) -> Lives:
+def table_lives(table: pd.DataFrame, by: list[str], settings: FitSettings | None = None) -> Lives:
     """With `settings`, there are always `histories`."""
     check_table(table)
     if table.empty:
-        raise FleetlifeError("The table has no rows, so there is nothing to fit.")
+        raise on_arguments.nothing_to_fit()
     group, keys = _groups(table, by)
-    findings, histories = [], None
+    findings: list[Finding] = []
+    histories = None
     if group is not None and _numbered_within_groups(table, group):
         table = table.assign(unit=np.arange(len(table)))
         findings.append(on_checks.serials_repeat_across_groups())
     if settings or (rows := _plain_rows(table, by)) is None:
         histories, of_reading = _history_rows(table, group, settings)
-        rows, findings = histories, [*findings, *of_reading]
+        rows = histories
+        findings += of_reading
         group = None if group is None else histories[_GROUP].to_numpy(dtype=np.intp)
     if "part" in table and "part" not in by and len(parts := table["part"].dropna().unique()) > 1:
         findings.append(on_checks.parts_pooled(parts=sorted(map(str, parts))))
@@ -51,8 +49,7 @@ def _groups(table: pd.DataFrame, by: list[str]) -> tuple[Ints | None, pd.DataFra
     if not by:
         return None, pd.DataFrame()
     for name in by:
-        if name not in table:
-            raise FleetlifeError(unknown_name("column", name, map(str, table.columns)))
+        check_known_name("column", name, table.columns)
     grouped = table[by].reset_index(drop=True).groupby(by, sort=True, dropna=False, observed=True)
     return grouped.ngroup().to_numpy(), grouped.size().index.to_frame(index=False)
 
@@ -70,7 +67,7 @@ def _parts_by_group(table: pd.DataFrame, group: Ints) -> Ints:
 
 
 def _plain_rows(table: pd.DataFrame, by: list[str]) -> dict[str, Floats] | None:
-    """A clean table of one row a unit needs no checks across rows. Anything else gives None."""
+    """Return the columns of a clean table of one row a unit, which needs no further checks, or else None."""
     columns = set(table.columns)
     # Another column could be a role under an everyday name, unless every role is there already.
     if not {"age", "event"} <= columns or not (
@@ -101,17 +98,16 @@ def _has_histories(table: pd.DataFrame) -> bool:
 
 
 def _history_rows(
-    table: pd.DataFrame, group: Ints | None, settings: "PartSettings | None"
+    table: pd.DataFrame, group: Ints | None, settings: FitSettings | None
 ) -> tuple[pd.DataFrame, list[Finding]]:
     # The readers are slow to import, and a plain table does not need them.
     from fleetlife._api.reading import canonical_operating
     from fleetlife._fit.life.lives import part_lives
-    from fleetlife._settings.project import PartSettings
 
     table = table.drop(columns="vanished", errors="ignore")
     checked = canonical_operating(table if group is None else table.assign(**{_GROUP: group}))
     # A serial number is unique only within its part.
     number = np.cumsum(first_of_run(checked.rows["part"].to_numpy(), checked.rows["unit"].to_numpy()))
-    rows = part_lives(checked.rows.assign(unit=number), settings or PartSettings())
+    rows = part_lives(checked.rows.assign(unit=number), settings or FitSettings())
     # The caller knows the table's other columns.
     return rows, [finding for finding in checked.findings if finding.code != "columns_kept"]

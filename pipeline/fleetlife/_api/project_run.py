@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from fleetlife._api.arguments import check_known_name
 from fleetlife._api.findings import findings_table, warn_of
-from fleetlife._base.errors import FleetlifeError, unknown_name
 from fleetlife._project.run import open_project, project_settings, run_all
 from fleetlife._project.runner import Runner
 from fleetlife._project.stages.report import PAGE_FILE, Report
@@ -48,8 +48,7 @@ class RunResult:
         """One part's models, tables, curves and plots."""
         from fleetlife._api.run_part import Part
 
-        if name not in self._report.fleet.parts:
-            raise FleetlifeError(unknown_name("part", name, self._report.fleet.parts))
+        check_known_name("part", name, self._report.fleet.parts)
         return Part(name, self._report, self._validated)
 
 

@@ -1,15 +1,16 @@
 """Forecasts of wear rates from a table."""
 
 from collections.abc import Mapping
+from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._api.arguments import check_table, numbers, refuse_rows
+from fleetlife._api.arguments import check_known_name, check_table, numbers, refuse_rows
 from fleetlife._base.arrays import Floats, first_of_run
-from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import on_arguments
 from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._models.smoothing.recursions import HOLT, HOLT_WINTERS, GivenWeights
 from fleetlife._models.smoothing.series import Start, forecast_series
@@ -36,23 +37,21 @@ def forecast_rates(
     Returns unit, step, rate, the `method` really used (holt_winters, holt, average, or none for a unit
     without any rate) and the `reason` for a fallback.
     """
-    if method not in (HOLT, HOLT_WINTERS):
-        raise FleetlifeError(unknown_name("method", method, (HOLT, HOLT_WINTERS)))
+    check_known_name("method", method, (HOLT, HOLT_WINTERS))
     seasons = _whole_number("season", season, least=2) if method == HOLT_WINTERS else 1
     steps = _whole_number("steps", steps, least=1)
     weights = _weights(level_weight=level_weight, trend_weight=trend_weight, season_weight=season_weight)
     start = None if initial is None else _start(initial, seasons)
     check_table(table, ("unit", "age", "rate"))
     if table.empty:
-        raise FleetlifeError("The table has no rows, so there is nothing to forecast.")
+        raise on_arguments.nothing_to_forecast()
 
     series, units = pd.factorize(table["unit"], sort=True)
     age, rate = numbers(table["age"]), numbers(table["rate"])
-    refuse_rows(table["age"], np.isnan(age), "Give a finite number.")
+    refuse_rows(table["age"], np.isnan(age), expected="number")
     order = np.lexsort((age, series))
     if (repeated := order[~first_of_run(series[order], age[order])]).size:
-        unit, at = units[series[repeated[0]]], age[repeated[0]]
-        raise FleetlifeError(f"Unit {unit} has two rates at age {at:g}. Keep one row for each unit and age.")
+        raise on_arguments.repeated_rate(unit=units[series[repeated[0]]], age=age[repeated[0]])
     month = _months(table["date"].iloc[order], seasons) if "date" in table and seasons > 1 else None
     forecast = forecast_series(
         series[order],
@@ -64,10 +63,12 @@ def forecast_rates(
         weights=weights,
         start=start,
     )
-    reasons = [
-        (explain(obstacle, rates=2 * seasons) + " Missing rates were passed over." * has_gaps).strip()
-        for obstacle, has_gaps in zip(forecast.obstacle, forecast.has_gaps.tolist(), strict=True)
-    ]
+
+    @cache
+    def reason(obstacle: str, has_gaps: bool) -> str:
+        return str(on_arguments.rate_fallback(cause=explain(obstacle, rates=2 * seasons), has_gaps=has_gaps))
+
+    reasons = list(map(reason, forecast.obstacle, forecast.has_gaps.tolist()))
     return pd.DataFrame(
         {
             "unit": units.repeat(steps),
@@ -81,22 +82,19 @@ def forecast_rates(
 
 def _whole_number(name: str, value: object, least: int) -> int:
     if not isinstance(value, Integral) or int(value) < least:
-        raise FleetlifeError(f"`{name}` must be a whole number, {least} or more, not {value!r}.")
+        raise on_arguments.not_whole(name=name, least=least, found=repr(value))
     return int(value)
 
 
 def _weights(**given: float | None) -> GivenWeights:
     for name, weight in given.items():
         if weight is not None and not (isinstance(weight, Real) and 0 <= weight <= 1):
-            raise FleetlifeError(
-                f"`{name}` must lie between 0 and 1, not {weight!r}. Leave it out to fit it."
-            )
+            raise on_arguments.bad_weight(name=name, found=repr(weight))
     return GivenWeights(*(None if weight is None else float(weight) for weight in given.values()))
 
 
 def _start(initial: Mapping[str, Any], seasons: int) -> Start:
-    needs = "`level` and `trend`" if seasons == 1 else f"`level`, `trend` and {seasons} positive `indices`"
-    refusal = FleetlifeError(f"`initial` must be a dict of finite numbers with {needs}, not {initial!r}.")
+    refusal = on_arguments.bad_initial(seasons=seasons, found=repr(initial))
     try:
         level, trend, indices = Start(**initial)
         start = Start(float(level), float(trend), tuple(map(float, indices)))
@@ -114,11 +112,9 @@ def _months(column: pd.Series, seasons: int) -> Floats | None:
     if column.isna().all():
         return None
     if 12 % seasons:
-        raise FleetlifeError(
-            f"A year of months has no {seasons} seasons. Use 2, 4 or 12, or drop the date column."
-        )
+        raise on_arguments.uneven_seasons(seasons=seasons)
     text = column if pd.api.types.is_datetime64_any_dtype(column) else column.astype(str).str[:10]
     dates = pd.to_datetime(text, errors="coerce", format="ISO8601")
-    refuse_rows(column, dates.isna(), "Give every row a date, such as 2025-12-31, or drop the column.")
+    refuse_rows(column, dates.isna(), expected="date")
     day = dates.dt
     return (12 * day.year + day.month - 1 + (day.day - 0.5) / day.days_in_month).to_numpy(dtype=float)

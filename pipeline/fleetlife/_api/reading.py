@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fleetlife._api.findings import warn_of
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_arguments
 from fleetlife._ingest.sources.files import refusing_unreadable
 from fleetlife._ingest.sources.typed import frame_sheet
 from fleetlife._ingest.tables.kinds import read_file
@@ -39,7 +39,7 @@ def read_operating(
     cohort and vanished, then the file's other columns. ``attrs["notes"]`` lists every guess, and
     ``attrs["age_unit"]`` is the unit in the age's header. A file with bad rows is refused, naming them.
     """
-    return _with_attrs(checked_operating(path, columns, as_of=as_of, **file_settings))
+    return _with_attrs(checked_operating(path, file_settings | {"columns": columns}, as_of))
 
 
 def read_measurements(
@@ -54,17 +54,13 @@ def read_measurements(
     The arguments and `attrs` are as for `read_operating`, with the keywords under `inputs.measurements`. The
     result has a row per reading: part, unit, parameter, age, date and value, then the file's other columns.
     """
-    return _with_attrs(checked_measurements(path, columns, as_of=as_of, **file_settings))
+    return _with_attrs(checked_measurements(path, file_settings | {"columns": columns}, as_of))
 
 
 def checked_operating(
-    path: FilePath,
-    columns: Mapping[str, str | None] | None = None,
-    *,
-    as_of: date | str | None = None,
-    **file_settings: Any,
+    path: FilePath, file_settings: dict[str, Any], as_of: date | str | None
 ) -> CheckedTable:
-    settings = parse(OperatingInput, _keys(columns, file_settings), source="Settings")
+    settings = parse(OperatingInput, _of_one_file(file_settings))
     file = _name(path)
     with refusing_unreadable(file):
         return operating_table(
@@ -73,13 +69,9 @@ def checked_operating(
 
 
 def checked_measurements(
-    path: FilePath,
-    columns: Mapping[str, str | None] | None = None,
-    *,
-    as_of: date | str | None = None,
-    **file_settings: Any,
+    path: FilePath, file_settings: dict[str, Any], as_of: date | str | None
 ) -> CheckedTable:
-    settings = parse(MeasurementsInput, _keys(columns, file_settings), source="Settings")
+    settings = parse(MeasurementsInput, _of_one_file(file_settings))
     file = _name(path)
     with refusing_unreadable(file):
         return measurements_table(
@@ -105,16 +97,16 @@ def canonical_operating(frame: pd.DataFrame) -> CheckedTable:
 
 
 def _day(as_of: date | str | None) -> date | None:
-    return parse(Settings, {"as_of": as_of}, source="Settings").as_of if as_of else None
+    return parse(Settings, {"as_of": as_of}).as_of if as_of else None
 
 
-def _keys(columns: Mapping[str, str | None] | None, file_settings: dict[str, Any]) -> dict[str, Any]:
+def _of_one_file(file_settings: dict[str, Any]) -> dict[str, Any]:
     if "files" in file_settings:
-        raise FleetlifeError("`files` is for projects. Give the one file to read as the first argument.")
-    return file_settings | {"columns": columns}
+        raise on_arguments.files_in_arguments()
+    return file_settings
 
 
 def _name(path: FilePath) -> str:
     if not isinstance(path, str | os.PathLike):
-        raise FleetlifeError(f"Give the path of a file, not a {type(path).__name__}.")
+        raise on_arguments.not_a_path(found=type(path).__name__)
     return os.fspath(path)

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from fleetlife._api.arguments import check_known_name
 from fleetlife._api.degradation import DegradationFit, ParameterReadings
 from fleetlife._api.findings import findings_table
 from fleetlife._api.health import HealthFit
 from fleetlife._api.life_fit import LifeFit, fitted_life
 from fleetlife._assess.wear.findings import parameter_findings
-from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.messages import on_arguments
 from fleetlife._base.table import Table, frame_of, written_columns
 from fleetlife._fit.models_file import MODELS_FILE, read_models
 from fleetlife._fit.part_models import PartModels
@@ -23,7 +24,7 @@ from fleetlife._fleet.validated import read_manifest, read_part
 from fleetlife._project.stages.report import Report
 from fleetlife._project.stages.sections import part_plots
 from fleetlife._report.tables import part_rows
-from fleetlife._results.outputs import Units
+from fleetlife._results.outputs import Tasks, Units
 from fleetlife._results.part_result import PartResult
 
 if TYPE_CHECKING:
@@ -61,7 +62,8 @@ class Part:
         """Each table that the part has, by name."""
         views = self._report.fleet.views_of(self.name)
         named = [*_tables(self._result), ("faults", views.faults if views else None)]
-        return {"units": self.units, "findings": self.findings, **_frames(named)}
+        tasks = self._result.plan.tasks.frame()[list(written_columns(Tasks))]
+        return {"units": self.units, "tasks": tasks, "findings": self.findings, **_frames(named)}
 
     @property
     def curves(self) -> dict[str, pd.DataFrame]:
@@ -75,12 +77,14 @@ class Part:
 
     def plot(self, name: str | None = None, ax: "Axes | None" = None) -> "Axes":
         """One of the page's plots, by default the first."""
+        from fleetlife._report.plots.notebook import draw
+
         plots = part_plots(self._result)
         if not plots:
-            raise FleetlifeError(f"{self.name} has no plot. {self._result.reason}")
-        if name is not None and name not in plots:
-            raise FleetlifeError(unknown_name("plot", name, plots))
-        return plots[name or next(iter(plots))].on(ax)
+            raise on_arguments.no_plot(part=self.name, cause=self._result.reason)
+        name = next(iter(plots)) if name is None else name
+        check_known_name("plot", name, plots)
+        return draw(plots[name], ax)
 
     @property
     def models(self) -> dict[str, LifeFit | DegradationFit | HealthFit]:
@@ -95,7 +99,8 @@ class Part:
     @cached_property
     def life(self) -> LifeFit | None:
         """As from `fit_life`. None where there are not even bounds by age."""
-        model, settings = self._models.life, self._result.settings
+        model = self._models.life
+        settings = self._result.settings
         if model is None or not model.estimate.has_bounds:
             return None
         settings = settings.model_copy(update={"lead_severity": model.lead_severity})
@@ -104,20 +109,22 @@ class Part:
     @cached_property
     def wear(self) -> dict[str, DegradationFit]:
         """As from `fit_degradation`, for each parameter that has a model."""
-        fits, data, result = {}, self._data, self._result
+        fits = {}
+        data = self._data
+        result = self._result
         for name, rows in by_parameter(data.paths).items():
             wear = self._models.wear.parameters.get(name) if self._models.wear else None
             if wear and wear.model:
                 wanted = [name, *wear.clock.pace.columns, *data.conditions]
                 own = data.measurements[data.measurements["parameter"].isin(wanted)]
                 readings = ParameterReadings(
-                    own["unit"].cat.categories,
-                    data.operating,
-                    own,
-                    name,
-                    (),
-                    data.adjustments,
-                    data.conditions,
+                    ids=own["unit"].cat.categories,
+                    operating=data.operating,
+                    measurements=own,
+                    parameter=name,
+                    findings=(),
+                    adjustments=data.adjustments,
+                    conditions=data.conditions,
                 )
                 nominal = data.limits.set_index("parameter").at[name, "nominal"]
                 findings = tuple(parameter_findings(wear, data, name, result.settings.age_unit))
@@ -130,11 +137,9 @@ class Part:
     def health(self) -> HealthFit | None:
         """As from `fit_health`."""
         health = self._models.health
-        return (
-            HealthFit(health, health.model, (), self._result.settings.age_unit)
-            if health and health.model
-            else None
-        )
+        if not (health and health.model):
+            return None
+        return HealthFit(health, health.model, (), self._result.settings.age_unit)
 
     def __repr__(self) -> str:
         lines = [
@@ -153,11 +158,9 @@ class Part:
     @cached_property
     def _models(self) -> PartModels:
         stored, _ = read_models(self._report.issued / MODELS_FILE)
-        return (
-            PartModels.from_dict(self.name, stored[self.name])
-            if self.name in stored
-            else PartModels(self.name)
-        )
+        if self.name not in stored:
+            return PartModels(self.name)
+        return PartModels.from_dict(self.name, stored[self.name])
 
     @cached_property
     def _data(self) -> PartData:
@@ -166,9 +169,7 @@ class Part:
             for manifest in (self._report.fleet.manifest, read_manifest(self._validated))
         )
         if [entry.fingerprint for entry in now] != [then[0].fingerprint]:
-            raise FleetlifeError(
-                f"The rows of {self.name} have changed since this run. Run again for its models."
-            )
+            raise on_arguments.rows_changed(part=self.name)
         return read_part(self._validated, now[0], self._result.settings)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from fleetlife._assess.systems.overhaul import solve, state_table
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_arguments
 from fleetlife._settings.load import parse
 from fleetlife._settings.systems import BlockSettings, SystemSettings
 
@@ -31,9 +31,7 @@ def system_states(
     system = parse(SystemSettings, given, source="system_states")
     rates = [block.failure_rate for block in system.blocks if block.failure_rate is not None]
     if len(rates) < len(system.blocks):
-        raise FleetlifeError(
-            "system_states: every block needs a `failure_rate`. A `part` can be named only in params.yaml."
-        )
+        raise on_arguments.block_names_part()
     if system.flights is None:
-        raise FleetlifeError("system_states: `flights` must be a whole number.")
+        raise on_arguments.flights_not_given()
     return state_table(solve(system, rates, system.flights).states)

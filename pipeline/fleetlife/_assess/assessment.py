@@ -17,7 +17,7 @@ from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster
 from fleetlife._results.by_age import LivesByAge
 from fleetlife._results.by_readings import HealthResult, LivesByHealth, LivesByWear
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import VerdictSettings
 
 
 class Assessment(NamedTuple):
@@ -36,7 +36,7 @@ def assess(
     part: PartData,
     roster: Roster,
     models: PartModels,
-    settings: PartSettings,
+    settings: VerdictSettings,
     doubts: Sequence[Finding],
     steps: Attempts,
     scope: Scope,

@@ -30,7 +30,7 @@ from fleetlife._results.by_readings import (
     LivesByHealth,
     SensorShares,
 )
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import GammaSettings
 
 _BASIS = "health index"
 _NEAR_HORIZON = 0.9  # a mean life this close to the horizon is the cap, and no sign of wear
@@ -38,7 +38,7 @@ _CERTAIN = 0.99  # the page prints any greater chance alike
 
 
 def assess_health(
-    part: PartData, roster: Roster, health: PartHealth, settings: PartSettings
+    part: PartData, roster: Roster, health: PartHealth, settings: GammaSettings
 ) -> Outlook[HealthResult]:
     model = health.model
     if health.status != OK or model is None:
@@ -82,7 +82,7 @@ def held_out_lives(health: PartHealth, model: HealthModel) -> HeldOutLives:
 
 
 def _unit_lives(
-    part: PartData, units: InService, health: PartHealth, model: HealthModel, settings: PartSettings
+    part: PartData, units: InService, health: PartHealth, model: HealthModel, settings: GammaSettings
 ) -> tuple[LivesByHealth, list[str]]:
     """Return the units' lives, and the units that have readings but get no figure from them."""
     readings, total_age = health_readings(
@@ -126,7 +126,7 @@ def _unit_lives(
 
 
 def _lives(
-    forecast: HealthForecast, run: Floats, ahead: Floats, settings: PartSettings
+    forecast: HealthForecast, run: Floats, ahead: Floats, settings: GammaSettings
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """In horizons. Beyond one horizon the chance of failing is unknown, unless it is certain by then."""
     alive = 1 - forecast.failed_by(run)

@@ -27,7 +27,9 @@ from fleetlife._models.life.law import quietly
 from fleetlife._models.rates import accrued, excess_p_value, mean_between
 from fleetlife._results.outputs import RateRows
 from fleetlife._results.part_result import Rates, RecentFailures
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings
+from fleetlife._settings.fitting import FitSettings
+from fleetlife._settings.policy import GammaSettings
 
 _MOST_MONTHS, _YEAR = 120, 12  # in months
 _RECENT_MONTHS = (3, 6)  # the quarter and the half-year of a usual reliability report
@@ -98,7 +100,7 @@ class _Service:
 
 
 def part_rates(
-    part: PartData, roster: Roster, model: PartLife | None, settings: PartSettings
+    part: PartData, roster: Roster, model: PartLife | None, settings: FigureSettings
 ) -> Rates | None:
     if part.operating.empty:
         return None
@@ -169,7 +171,7 @@ def _recent_starts(log: pd.DataFrame, day: Floats, edges: Floats) -> Floats:
 
 
 def _explained(
-    part: PartData, service: _Service, days: Floats, model: PartLife | None, settings: PartSettings
+    part: PartData, service: _Service, days: Floats, model: PartLife | None, settings: FitSettings
 ) -> Floats:
     """The failures expected by each day, by the part's law of age alone. With no law, the time worked."""
     if not (model and (law := model.law)):
@@ -209,7 +211,7 @@ def _recent(begins: Floats, seen: Floats, expected: Floats) -> RecentFailures | 
 
 
 @quietly
-def _rows(part: str, months: list[str], time: Floats, counts: Floats, settings: PartSettings) -> RateRows:
+def _rows(part: str, months: list[str], time: Floats, counts: Floats, settings: GammaSettings) -> RateRows:
     """`counts` has a row of failures and one of unscheduled removals."""
     mtbf, mtbur = (mean_between(time, each, settings.confidence) for each in counts)
     per_1000 = np.where(time > 0, 1000 * counts / time, np.nan)

@@ -9,7 +9,7 @@ from fleetlife._base.arrays import Bools, first_of_run, last_of_run
 from fleetlife._base.calendar import in_days
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.tables import FAILED, OPERATING, REMOVED, RUNNING, STATE
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.reading import ClockSettings
 from fleetlife._validate.readings.placing import Track
 
 Moment: TypeAlias = pd.Timestamp | float  # a date, or a total age
@@ -23,7 +23,7 @@ _FRESH = {"event": RUNNING, "last_good_age": np.nan, "mode": "", "vanished": Fal
 _UNLOGGED = {"count": 1, "entry_age": 0.0, "installed": pd.NaT, "host": "", "cohort": ""}
 
 
-def replay_moments(part: PartData, settings: PartSettings, number: int) -> list[Moment]:
+def replay_moments(part: PartData, settings: ClockSettings, number: int) -> list[Moment]:
     """Chosen from when rows were logged, whatever they say."""
     shares = _EARLIEST + (_LATEST - _EARLIEST) * (np.arange(number) + 0.5) / number
     tables = [table for table in (part.operating, part.measurements) if len(table)]
@@ -58,7 +58,7 @@ def _great_age(table: pd.DataFrame) -> float:
     return float(np.quantile(units["age"], 0.9, weights=units.get("count"), method="inverted_cdf"))
 
 
-def known_at(part: PartData, moment: Moment, settings: PartSettings) -> PartData:
+def known_at(part: PartData, moment: Moment, settings: ClockSettings) -> PartData:
     if isinstance(moment, pd.Timestamp):
         log, readings = _by_date(part, moment, settings)
         last_read = readings.groupby("unit", observed=True)["age"].max().reindex(part.adjustments["unit"])
@@ -82,7 +82,7 @@ def tidied(readings: pd.DataFrame) -> pd.DataFrame:
     return readings.assign(**used).reset_index(drop=True)
 
 
-def _has_dated_history(part: PartData, settings: PartSettings) -> bool:
+def _has_dated_history(part: PartData, settings: ClockSettings) -> bool:
     """A life table dates only each unit's last row: at an earlier date its survivors would be missing."""
     log, readings = part.operating, part.measurements
     if STATE in log:
@@ -108,7 +108,7 @@ def _survivors_appear_late(log: pd.DataFrame) -> bool:
     return bool(late[running].mean() > 0.5)
 
 
-def _interpolated(log: pd.DataFrame, readings: pd.DataFrame, settings: PartSettings) -> bool | None:
+def _interpolated(log: pd.DataFrame, readings: pd.DataFrame, settings: ClockSettings) -> bool | None:
     """Whether readings seem to have their ages or dates from the log rows around them; None if untestable."""
     if settings.clock == "calendar":
         return False
@@ -128,7 +128,7 @@ def _track(log: pd.DataFrame, readings: pd.DataFrame) -> Track:
     return Track(rows, readings["unit"].cat.categories)
 
 
-def _by_date(part: PartData, day: pd.Timestamp, settings: PartSettings) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _by_date(part: PartData, day: pd.Timestamp, settings: ClockSettings) -> tuple[pd.DataFrame, pd.DataFrame]:
     log, readings = (table[_logged_by(table, day)] for table in (part.operating, part.measurements))
     if STATE in log:
         return _with_running(log, _running_on(part.operating, day)), readings

@@ -27,6 +27,7 @@ from fleetlife._models.scoring import Coverage, Outcomes, coverage, error_weight
 from fleetlife._models.wear.shared_changes import GaugeShift
 from fleetlife._results.part_result import Backtest, PastPredictions, Replay, Scores
 from fleetlife._results.residual_lives import finite
+from fleetlife._settings.assessing import FigureSettings
 from fleetlife._settings.project import PartSettings
 
 # Every prediction of a date shares one fit's error, so a small shortfall is no fault, however sure it is.
@@ -177,7 +178,7 @@ def _too_late(rows: Rows, maintenance: str) -> Bools:
 
 
 def _summary(
-    replay: Replay, poor: bool, missed: float, rows: Rows, settings: PartSettings
+    replay: Replay, poor: bool, missed: float, rows: Rows, settings: FigureSettings
 ) -> Iterator[Message]:
     scores = replay.scores
     yield on_backtest.replayed(by=replay.by, dates=replay.dates, units=replay.units, sampled=replay.sampled)

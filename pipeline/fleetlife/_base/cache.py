@@ -11,23 +11,24 @@ from typing import Any
 
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.files import file_hash, fingerprint, replacing
+from fleetlife._base.messages import on_folders
 
-# Those that read the data, work out a figure or write the report.
+# The libraries that read the data, work out a figure or write the report.
 _LIBRARIES = (
     "jinja2", "lifelines", "numpy", "pandas", "pandera", "pyarrow", "pydantic", "python-calamine", "pyyaml",
     "scikit-learn", "scipy", "statsmodels", "xlsxwriter",
 )  # fmt: skip
-_CHECKSUM_BYTES = 65
+_CHECKSUM_BYTES = 65  # a line break, and SHA-256 in hexadecimal
 
 
 class DamagedCache(FleetlifeError):
     """For a stage that is run alone, and so cannot redo the one before it."""
 
     def __init__(self, path: Path) -> None:
-        super().__init__(str(path))
+        super().__init__(on_folders.damaged_cache(file=path).message)
 
-    def __str__(self) -> str:
-        return f"{self.args[0]} is missing or damaged. `fleetlife run` makes it again."
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DamagedCache, (self.file,)
 
 
 @cache
@@ -47,7 +48,7 @@ def _checksum(content: bytes | memoryview) -> bytes:
 
 
 def write_sealed(path: Path, content: bytes | memoryview) -> str:
-    """Gives the checksum."""
+    """Write the content with its checksum after it, and return the checksum."""
     checksum = _checksum(content)
     with replacing(path) as scratch, scratch.open("wb") as stream:
         stream.writelines((content, checksum))
@@ -73,7 +74,7 @@ def is_whole(path: Path) -> bool:
 
 
 def store(path: Path, value: Any, plain: Callable[[Any], Any] | None = None) -> None:
-    """As JSON, because a project folder that came from someone else must not be able to run code."""
+    """Write JSON, never a pickle: a project folder from someone else must not be able to run code."""
     write_sealed(path, json.dumps(value, default=plain).encode())
 
 

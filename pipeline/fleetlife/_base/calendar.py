@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetlife._base.arrays import Dates, Floats
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_settings
 
 DAY = np.timedelta64(1, "D")
 MONTH = np.timedelta64(1, "M")
@@ -37,7 +37,7 @@ def from_days(days: Floats) -> Dates:
 
 
 def days_in_years(days: Floats) -> Floats:
-    """From `in_days` to `in_years`."""
+    """Convert the result of `in_days` to that of `in_years`."""
     return in_years(np.array(_EPOCH)) + days * (DAY / _YEAR)
 
 
@@ -50,9 +50,10 @@ def calendar_usage(age_unit: str | None) -> float:
     """How much a calendar age in `age_unit` grows in a day."""
     name = f"{age_unit}".lower().removesuffix("s") + "s"
     if name not in _PER_DAY:
-        raise FleetlifeError(f"A calendar clock needs `age_unit` to be one of {', '.join(_PER_DAY)}.")
+        raise on_settings.not_a_calendar_unit(units=list(_PER_DAY))
     return _PER_DAY[name]
 
 
 def end_of(as_of: date) -> np.datetime64:
+    """Return the midnight after a day, kept within the years that nanoseconds can count."""
     return np.datetime64(min(max(as_of, date(1800, 1, 1)), date(2250, 1, 1)), "ns") + DAY

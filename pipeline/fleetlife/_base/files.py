@@ -46,7 +46,7 @@ def write_json(path: Path, value: Any, indent: int | None = None) -> None:
 
 
 def read_json(path: Path) -> Any:
-    """With or without a byte-order mark, which Windows editors add."""
+    """A byte-order mark, which Windows editors add, is allowed."""
     return json.loads(path.read_bytes())
 
 

@@ -13,16 +13,18 @@ from fleetlife._base.cache import read_sealed, write_sealed
 
 _PLAIN_TEXT = {b"text": b""}  # marks a dictionary column that was not categorical
 _PACKED = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
-_WORTH_PACKING_ROWS, _FEW_WORDS = 1000, 12
+# These two trade time against space, and change no result.
+_WORTH_PACKING_ROWS = 1000
+_FEW_WORDS = 12  # a column with no more distinct texts shares its categories with like columns
 
 
 def columns_of(frame: pd.DataFrame) -> dict[str, Any]:
-    """Each as a NumPy array or a Categorical."""
+    """Return each column as a NumPy array or a Categorical."""
     return {str(name): column.values for name, column in frame.items()}
 
 
 def write_frame(path: Path, frame: pd.DataFrame) -> str:
-    """Gives a checksum of the table."""
+    """Return a checksum of the table."""
     return write_columns(path, columns_of(frame))
 
 
@@ -32,7 +34,8 @@ def write_columns(path: Path, columns: Mapping[str, Any]) -> str:
         pa.field(name, array.type, metadata=_PLAIN_TEXT if _is_plain_text(values) else None)
         for (name, values), array in zip(columns.items(), arrays, strict=True)
     )
-    sink, options = pa.BufferOutputStream(), _PACKED if len(arrays[0]) > _WORTH_PACKING_ROWS else None
+    sink = pa.BufferOutputStream()
+    options = _PACKED if len(arrays[0]) > _WORTH_PACKING_ROWS else None
     with pa.ipc.new_stream(sink, schema, options=options) as stream:
         stream.write_batch(pa.RecordBatch.from_arrays(arrays, schema=schema))
     return write_sealed(path, memoryview(sink.getvalue()))
@@ -105,6 +108,6 @@ def with_columns(frame: pd.DataFrame, **columns: Any) -> pd.DataFrame:
 
 
 def rows_of(frame: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
-    """By a mask or by rising positions. Most parts are one group, whose rows need no copy."""
+    """Select rows by a mask or by rising positions. Most parts are one group, whose rows need no copy."""
     is_all = rows.all() if rows.dtype == bool else len(rows) == len(frame)
     return frame if is_all else frame.iloc[rows]

@@ -5,7 +5,9 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-_lock, _holders, _restore = threading.Lock(), [0], ExitStack()
+_lock = threading.Lock()
+_holders = 0  # callers that are within `steady_libraries`
+_restore = ExitStack()
 
 
 @contextmanager
@@ -36,15 +38,16 @@ def _plain_text() -> Iterator[None]:
 @contextmanager
 def steady_libraries() -> Iterator[None]:
     """One thread, and text as Python's strings, as before pandas 3. The last thread to leave ends it."""
+    global _holders
     with _lock:
-        if not _holders[0]:
+        if not _holders:
             _restore.enter_context(one_thread())
             _restore.enter_context(_plain_text())
-        _holders[0] += 1
+        _holders += 1
     try:
         yield
     finally:
         with _lock:
-            _holders[0] -= 1
-            if not _holders[0]:
+            _holders -= 1
+            if not _holders:
                 _restore.close()

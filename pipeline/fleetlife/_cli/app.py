@@ -12,6 +12,7 @@ import typer
 
 from fleetlife import __version__
 from fleetlife._base.errors import DEBUG_VARIABLE, FleetlifeError
+from fleetlife._base.messages import on_commands
 from fleetlife._cli import calc, check, compare, life, run, system, wear
 from fleetlife._cli import project_commands as project
 from fleetlife._cli.options import Debuggable
@@ -69,16 +70,11 @@ def _run() -> None:
         warn(f"Error: {error}", style="red")
         sys.exit(_REFUSED)
     except MemoryError:
-        warn(
-            "Error: This machine ran out of memory. Close other programs, or try `--workers 1`.", style="red"
-        )
+        warn(f"Error: {on_commands.out_of_memory()}", style="red")
         sys.exit(_REFUSED)
     except Exception as fault:
         if "--debug" in sys.argv or os.environ.get(DEBUG_VARIABLE):
             traceback.print_exc()
-        warn(
-            f"Error: A fault in fleetlife stopped the command ({type(fault).__name__}: {fault}). "
-            f"Please report it, with the traceback that `--debug` or {DEBUG_VARIABLE}=1 shows.",
-            style="red",
-        )
+        message = on_commands.fault(error=f"{type(fault).__name__}: {fault}", variable=DEBUG_VARIABLE)
+        warn(f"Error: {message}", style="red")
         sys.exit(_FAULT)

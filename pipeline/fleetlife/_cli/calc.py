@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_commands
 from fleetlife._base.wording import figure, percent
 from fleetlife._cli.options import DISTRIBUTIONS, Ages, Debuggable, Gamma, Horizon, Limit, Side
 from fleetlife._cli.output import AsJson, pairs, say, show_json, show_table
@@ -46,7 +46,8 @@ def calc_life(
 
     from fleetlife._api.life_law import Distribution, checked_law
 
-    law, ages = Distribution(checked_law(distribution, pairs(parameters, "A parameter"))), age or [0.0]
+    law = Distribution(checked_law(distribution, pairs(parameters)))
+    ages = age or [0.0]
     table = pd.DataFrame(
         {
             "age": ages,
@@ -86,13 +87,11 @@ def calc_requirement(
     checked_ages(age, "--age")
     for flag, value in (("--time", time), ("--shape", shape)):
         if not 0 < value < float("inf"):
-            raise FleetlifeError(f"{flag} must be a positive number, not {value:g}.")
+            raise on_commands.not_positive(flag=flag, found=value)
     try:
         design = design_figures(survival, time, shape, age)
     except (OverflowError, ValueError):
-        raise FleetlifeError(
-            "These figures are too large to write down. Check the shape, or give the times in a larger unit."
-        ) from None
+        raise on_commands.figures_too_large() from None
     if as_json:
         show_json({"survival": survival, "time": time, "shape": shape, "age": age, **asdict(design)})
         return
@@ -102,10 +101,8 @@ def calc_requirement(
         style="bold",
     )
     say(f"  θ at most           {figure(design.theta_max, 6)}")
-    say(
-        f"  1/θ at least        {figure(design.inverse_theta, 6)}"
-        + ("" if shape == 1 else "  (not a mean life)")
-    )
+    remark = "" if shape == 1 else "  (not a mean life)"
+    say(f"  1/θ at least        {figure(design.inverse_theta, 6)}{remark}")
     say(f"  scale at least      {figure(design.scale, 6)}")
     say(f"  mean life at least  {figure(design.mean_life, 6)}")
 
@@ -155,14 +152,13 @@ def calc_wear(
     from fleetlife._settings.fitting import KnownWear
     from fleetlife._settings.load import parse
 
-    known = parse(KnownWear, pairs(parameters, "A parameter"), source="Parameters").model_dump(
-        exclude_none=True
-    )
+    known = parse(KnownWear, pairs(parameters)).model_dump(exclude_none=True)
     limits = checked_limits(
         limit=limit, lower_limit=lower_limit, upper_limit=upper_limit, nominal=known.get("start")
     )
     horizon = parse(FigureSettings, {"wear_horizon": horizon}, source="--horizon").wear_horizon
-    ages, readings = checked_ages(age or [], "--age").tolist(), [_reading(text) for text in reading or ()]
+    ages = checked_ages(age or [], "--age").tolist()
+    readings = [_reading(text) for text in reading or ()]
     result = calculate_wear(model, known, limits, readings, ages, checked_share(gamma, "--gamma"), horizon)
     table = pd.DataFrame(result["residual_life"])
     if as_json:
@@ -181,7 +177,5 @@ def _reading(text: str) -> tuple[float, float]:
     except ValueError:
         age = value = -1.0
     if not (0 <= age < float("inf") and abs(value) < float("inf")):
-        raise FleetlifeError(
-            f"--reading takes an age of 0 or more and a value, such as 2000=4.5, not '{text}'."
-        )
+        raise on_commands.bad_reading(found=text)
     return age, value

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Finding, on_commands
+from fleetlife._base.messages.finding import shared
+from fleetlife._base.messages.several import one_per_line
 from fleetlife._base.wording import counted, setting
 from fleetlife._cli.advice import advise_in_options
 from fleetlife._cli.options import FileSettings, NamedColumns, file_settings
 from fleetlife._cli.output import AsJson, say, show_json, show_table
 
 if TYPE_CHECKING:
-    from fleetlife._base.messages import Finding
     from fleetlife._ingest.proposal.draft import Review
     from fleetlife._ingest.proposal.preview import Preview
 
@@ -42,14 +43,13 @@ def check(
     """
     from fleetlife._project.check import check_files, check_project
 
-    paths, reading = paths or [Path()], file_settings(column, settings)
+    paths = paths or [Path()]
+    reading = file_settings(column, settings)
     if not any(path.is_dir() for path in paths):
         advise_in_options()
         checked = check_files(paths, reading)
     elif paths[1:] or reading:
-        raise FleetlifeError(
-            "Give one project's folder alone, or files. A project's settings are in params.yaml."
-        )
+        raise on_commands.project_and_files()
     else:
         checked = check_project(paths[0])
     findings = [*(finding for sheet in checked.sheets for finding in sheet.findings), *checked.findings]
@@ -64,7 +64,8 @@ def check(
             }
             for one in checked.sheets
         ]
-        show_json({"sheets": sheets, "findings": checked.findings, "refusals": checked.refusals})
+        refusals = list(map(str, checked.refusals))
+        show_json({"sheets": sheets, "findings": checked.findings, "refusals": refusals})
     else:
         for sheet in checked.sheets:
             show_preview(sheet)
@@ -73,7 +74,7 @@ def check(
         if doubts or not checked.refusals:
             say(f"{counted(doubts, 'doubt')} to settle." if doubts else "Nothing is in doubt.")
     if checked.refusals:
-        raise FleetlifeError("\n".join(checked.refusals))
+        raise one_per_line(checked.refusals)
 
 
 def show_preview(sheet: "Preview") -> None:
@@ -108,8 +109,7 @@ def show_preview(sheet: "Preview") -> None:
     )
 
 
-def _show_findings(findings: Sequence["Finding"]) -> None:
-    from fleetlife._base.messages.finding import shared
+def _show_findings(findings: Sequence[Finding]) -> None:
 
     for one in sorted(shared(findings), key=lambda one: one.finding.level != "warning"):
         is_open = one.finding.is_open_warning
@@ -122,8 +122,10 @@ def _show_findings(findings: Sequence["Finding"]) -> None:
 
 
 def reviewer() -> "Review":
-    """For `init`: shows each sheet once and, on a terminal, gives the settings of one answer at a time."""
-    shown, asked, doubts = set[str](), set[str](), list["Finding"]()
+    """Return the review for `init`. It shows each sheet once and, on a terminal, asks about each doubt."""
+    shown = set[str]()
+    asked = set[str]()
+    doubts = list[Finding]()
 
     def review(sheets: Sequence["Preview"], refusals: Sequence[str]) -> dict[str, Any]:
         for sheet in sheets:
@@ -145,7 +147,7 @@ def reviewer() -> "Review":
     return review
 
 
-def _ask(doubt: "Finding") -> dict[str, Any]:
+def _ask(doubt: Finding) -> dict[str, Any]:
     choices = {str(number): answer for number, answer in enumerate(doubt.answers, 1)}
     say("Which is right?", "bold")
     for number, answer in choices.items():

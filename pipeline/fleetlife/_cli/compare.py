@@ -1,11 +1,12 @@
 """`fleetlife compare`: maintenance strategies side by side."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_commands
 from fleetlife._base.wording import figure, percent
 from fleetlife._cli.options import optional
 from fleetlife._cli.output import AsJson, Teller, pairs, progress_bar, say, show_json, show_table
@@ -32,8 +33,8 @@ def compare(
         list[str] | None,
         optional(
             "An element in series. Keys: scale, shape, distribution (dn or dm), trend, season_swing, "
-            "rate_spread, "
-            "gauge_noise, planned_cost, failure_cost. A name alone is a fitted part of the project.",
+            "rate_spread, gauge_noise, planned_cost, failure_cost. "
+            "A name alone is a fitted part of the project.",
             "NAME[:KEY=VALUE,...]",
         ),
     ] = None,
@@ -78,14 +79,11 @@ def compare(
     values = settings.model_dump(exclude_unset=True)
     values["strategies"] = (values.get("strategies") or {}) | flags
     if "inspection_cost" not in values["strategies"]:
-        raise FleetlifeError(
-            "The costs are not set. Add a `strategies:` section to params.yaml, or give --inspection-cost, "
-            "--planned-cost and --failure-cost."
-        )
+        raise on_commands.no_costs()
     if usage_per_day is not None:
         values["usage_per_day"] = usage_per_day
     with progress_bar() as progress:
-        result, findings = assess_strategies(parse(Settings, values, "options"), models, progress)
+        result, findings = assess_strategies(parse(Settings, values), models, progress)
     Teller()(findings)
     if as_json:
         show_json(vars(result) | {"findings": findings})
@@ -98,9 +96,7 @@ def _elements(options: list[str]) -> dict[str, dict[str, str]]:
     for option in options:
         name, _, keys = option.rpartition(":") if "=" in option else (option, "", "")
         if not name or name in elements:
-            raise FleetlifeError(
-                f"Each --element needs a name of its own, as in pump:scale=3000,shape=0.25: '{option}'."
-            )
+            raise on_commands.element_needs_name(found=option)
         elements[name] = pairs(filter(None, keys.split(",")), "--element")
     return elements
 
@@ -117,14 +113,14 @@ def _show(result: "StrategyResult") -> None:
         if strategy.settings:
             say(f"{strategy.label}: {strategy.settings}.")
     say()
-    say(result.verdict, style="bold")
+    say(str(result.verdict), style="bold")
     say(f"\nFor params.yaml:\n\n{result.params}".rstrip())
 
 
 def _with_error(key: str, value: float, error: float) -> str:
-    if value != value:
+    if math.isnan(value):
         return "no failure"
     words = percent if key in ("availability", "life_thrown_away") else figure
-    return words(value, 5 if key == "availability" else 3) + (
-        f" ± {words(error, 2)}" if error > 1e-12 * value else ""
-    )
+    shown = words(value, 5 if key == "availability" else 3)
+    is_only_rounding = not error > 1e-12 * value
+    return shown if is_only_rounding else f"{shown} ± {words(error, 2)}"

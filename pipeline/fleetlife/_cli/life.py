@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Finding, on_arguments, on_checks, on_commands, on_fleet, on_names
 from fleetlife._base.wording import counted, figure, percent
 from fleetlife._cli.advice import advise_in_options
+from fleetlife._cli.one_file import all_findings, life_title
 from fleetlife._cli.options import (
     DISTRIBUTIONS,
     Ages,
@@ -28,11 +30,10 @@ from fleetlife._cli.output import AsJson, Teller, pairs, say, show_json, show_ta
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fleetlife._base.messages import Finding
     from fleetlife._project.one_file import Assessed
 
 _GROUP_COLUMNS = ["group", "in_service", "failures", "failures_if_alike", "b10", "b10_lower"]
-_MOST_GROUPS = 12
+_MOST_GROUPS = 12  # that are printed; --json has all
 
 
 def life(
@@ -74,25 +75,26 @@ def life(
       fleetlife life removals.csv --distribution weibull --age 2000 --age 4000
       fleetlife life test.csv --covariate celsius=arrhenius --at celsius=55
     """
-    from fleetlife._api.arguments import checked_ages, checked_confidence, checked_share
-    from fleetlife._api.life import check_distribution
+    from fleetlife._api.arguments import check_known_name, checked_ages, checked_levels
     from fleetlife._api.reading import checked_operating
     from fleetlife._ingest.findings import unexplained
-    from fleetlife._project.one_file import assess_file, check_page_name, log_parts, write_page
+    from fleetlife._models.life import estimate
+    from fleetlife._project.one_file import assess_file, check_page_name, log_parts
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
 
     advise_in_options()
     ages = checked_ages(age or [0.0], "--age").tolist()
-    asked = {"gamma": checked_share(gamma, "--gamma"), "confidence": checked_confidence(confidence)}
-    check_distribution(distribution)
+    asked = checked_levels(gamma, confidence, gamma_name="--gamma")
+    check_known_name("distribution", distribution, estimate.DISTRIBUTIONS)
     check_page_name(report)
     reading = file_settings(column, settings)
     covariates, conditions = pairs(covariate, "--covariate"), pairs(at, "--at")
-    checked, tell = checked_operating(file, as_of=as_of and as_of.date(), **reading), Teller()
+    checked = checked_operating(file, reading, as_of and as_of.date())
     checked = replace(
         checked, findings=tuple(unexplained(checked.findings, [by or "", *covariates, *(groups or ())]))
     )
+    tell = Teller()
     tell(checked.findings)
     given = {
         "distribution": distribution,
@@ -106,7 +108,7 @@ def life(
     }
     values, names, of_groups = _groups(checked.rows, by, reading, file)
     lone = assess_file(
-        checked, list(log_parts(checked.rows, names)), parse(Settings, asked | given, "Options"), of_groups
+        checked, list(log_parts(checked.rows, names)), parse(Settings, asked | given), of_groups
     )
 
     by_name = {part.data.name: part for part in lone.parts}
@@ -115,21 +117,14 @@ def life(
         for name in values
         if name in by_name
     ]
-    findings = [*lone.manifest.findings, *(finding for fit in fits for finding in fit["findings"])]
-    if report:
-        findings += [
-            one for one in write_page(lone, file, report) if one.level == "warning" and one not in findings
-        ]
+    findings = all_findings(lone, fits, file, report)
     tell(finding if by else finding.of_part("") for finding in findings)
     result = (
         {"by": by, "groups": fits} if by else {key: value for key, value in fits[0].items() if key != "group"}
     )
     notes = [finding.text for finding in checked.findings]
-    result |= (
-        asked
-        | {"conditions_of_use": given["conditions_of_use"] or {}}
-        | {"age_unit": checked.age_unit, "notes": notes, "findings": findings}
-    )
+    result |= asked | {"conditions_of_use": given["conditions_of_use"] or {}}
+    result |= {"age_unit": checked.age_unit, "notes": notes, "findings": findings}
     if as_json:
         show_json(result)
     else:
@@ -144,21 +139,21 @@ def _as_in(log: "pd.DataFrame", name: str) -> str:
 
 def _groups(
     log: "pd.DataFrame", by: str | None, reading: dict[str, Any], file: Path
-) -> tuple[dict[str, Any], Any, list["Finding"]]:
-    """Each group's value by its name as a part; each row's name; and a warning if parts are pooled."""
+) -> tuple[dict[str, Any], Any, list[Finding]]:
+    """Return each group's value by its name, each row's group name, and a warning if parts are pooled."""
     import numpy as np
     import pandas as pd
 
-    from fleetlife._base.messages import on_checks
     from fleetlife._fleet.tables import DEFAULT_PART
 
-    parts, column = sorted(log["part"].unique()), _grouping_column(log, by, reading) if by else ""
+    parts = sorted(log["part"].unique())
+    column = _grouping_column(log, by, reading) if by else ""
     pooled = [on_checks.parts_pooled(parts=parts)] if len(parts) > 1 and column != "part" else []
     if not by:
         name = DEFAULT_PART if pooled else parts[0]
         return {name: name}, np.full(len(log), name, dtype=object), pooled
     if (log[column] == "").all():
-        raise FleetlifeError(f"{file} has no values of '{by}' to group by. Name another column with --by.")
+        raise on_commands.no_values_to_group_by(file=file, column=by)
     code, values = pd.factorize(log[column], sort=True, use_na_sentinel=False)
     names = [
         f"(no {by})" if pd.isna(value) or value == "" else str(value).removesuffix(".0") for value in values
@@ -179,19 +174,20 @@ def _grouping_column(table: "pd.DataFrame", by: str, reading: dict[str, Any]) ->
             return name
     role = max(("part", "host", "mode", "cohort", "unit"), key=lambda role: match(by, role))
     if not match(by, role):
-        raise FleetlifeError(unknown_name("column", by, headers))
+        raise on_arguments.unknown(kind="column", name=by, cure=on_names.suggestion(by, headers))
     return role
 
 
-def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str | None) -> dict[str, Any]:
-    """One group's refusal does not stop the others."""
+def _fit(part: "Assessed", ages: list[float], of_file: list[Finding], by: str | None) -> dict[str, Any]:
+    """Return what is printed of one fit. With `by`, a refusal is returned, so the other groups go on."""
     from fleetlife._api.findings import qualifications
     from fleetlife._api.life import check_covariates, check_usable
     from fleetlife._api.life_fit import fitted_life
-    from fleetlife._base.messages import on_fleet
     from fleetlife._results.outputs import GroupRows
 
-    model, result, settings = part.models.life, part.result, part.result.settings
+    model = part.models.life
+    result = part.result
+    settings = part.result.settings
     try:
         if model is None or result.life is None:
             raise FleetlifeError(result.reason)
@@ -203,7 +199,7 @@ def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str 
     except FleetlifeError as refusal:
         if not by:
             raise
-        refused = on_fleet.step_refused(step="The fit", cause=str(refusal)).of_part(result.name)
+        refused = on_fleet.step_refused(step=on_steps.life_fit(), cause=refusal.message).of_part(result.name)
         return {"status": "refused", "params": {}, "warnings": [str(refusal)], "findings": [refused]}
     findings = [finding.of_part(result.name) for finding in (*fit._findings, *of_ages)]
     findings += [one for one in result.findings if _concerns_the_fit(one) and one not in findings]
@@ -233,17 +229,9 @@ def _fit(part: "Assessed", ages: list[float], of_file: list["Finding"], by: str 
     }
 
 
-def _concerns_the_fit(finding: "Finding") -> bool:
-    """The other assumptions are those of dates and spares, which only the page shows."""
+def _concerns_the_fit(finding: Finding) -> bool:
+    """Leave out the assumptions behind dates and spares, which only the page shows."""
     return finding.level == "warning" or finding.code in ("modes_combined", "conditions_beyond_record")
-
-
-def _life_title(result: dict[str, Any]) -> str:
-    unit = f" in {result['age_unit']}" if result["age_unit"] else ""
-    gamma, confidence = percent(result["gamma"]), percent(result["confidence"])
-    for column, value in result.get("conditions_of_use", {}).items():
-        unit += f", at {column} {value}"
-    return f"Residual life{unit} (gamma {gamma}, lower bound at {confidence} confidence)"
 
 
 def _short_bound(bound: float) -> float | str:
@@ -256,10 +244,8 @@ def _show(result: dict[str, Any]) -> None:
         say(f"{result['distribution']}: {result['formula']}", style="bold")
         say(f"{counts}, log-likelihood {result['log_likelihood']:.4f}. {result['regime']}".rstrip() + "\n")
         if result["repair_reason"]:
-            virtual = " Ages below are virtual: those of a new unit in the same state." * (
-                result["age_kept"] > 0
-            )
-            say(f"{result['repair_reason']}{virtual}\n")
+            virtual = " Ages below are virtual: those of a new unit in the same state."
+            say(f"{result['repair_reason']}{virtual if result['age_kept'] > 0 else ''}\n")
         bounds = result["parameter_bounds"]
         sides = {side: bounds[side].map(_short_bound) for side in ("lower", "upper")}
         title = f"Parameters, with one-sided bounds at {percent(result['confidence'])} confidence"
@@ -284,7 +270,7 @@ def _show(result: dict[str, Any]) -> None:
         show_table(
             groups[:_MOST_GROUPS], f"{counted(len(groups), 'group')}, the shortest lived first{pooled}"
         )
-    show_table(result["residual_life"], _life_title(result))
+    show_table(result["residual_life"], life_title(result))
 
 
 def _show_groups(result: dict[str, Any]) -> None:
@@ -307,4 +293,4 @@ def _show_groups(result: dict[str, Any]) -> None:
         for row in group["residual_life"].to_dict("records")
     ]
     if lives:
-        show_table(pd.DataFrame(lives), _life_title(result))
+        show_table(pd.DataFrame(lives), life_title(result))

@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_commands
 from fleetlife._cli.output import Teller, pairs, progress_bar
+
+if TYPE_CHECKING:
+    from fleetlife._project.folder import Project
 
 DISTRIBUTIONS = (
     "exponential, weibull, truncated_normal, dn, dm, lognormal, gamma, bathtub, weak_share or mixture"
@@ -74,7 +77,7 @@ FileSettings = Annotated[
 
 
 def file_settings(column: Iterable[str] | None, settings: Iterable[str] | None) -> dict[str, Any]:
-    """The two options as the keys of one section of `inputs`."""
+    """Return --column and --set as the keys of one section of `inputs`."""
     found: dict[str, Any] = {}
     named = {f"columns.{role}": header for role, header in pairs(column, "--column").items()}
     for name, text in (pairs(settings, "--set") | named).items():
@@ -86,7 +89,7 @@ def file_settings(column: Iterable[str] | None, settings: Iterable[str] | None) 
 
 
 def _value(name: str, text: str) -> Any:
-    """A list or mapping as in YAML, with every word in it kept as typed."""
+    """Read a list or mapping as YAML, with every word in it kept as typed. Other text stays as it is."""
     import yaml
 
     if not text.startswith(("[", "{")) or name == "part":
@@ -94,16 +97,13 @@ def _value(name: str, text: str) -> Any:
     try:
         value = yaml.load(text, Loader=yaml.BaseLoader)
     except yaml.YAMLError:
-        raise FleetlifeError(f"--set {name}: write a list as [a, b] and a mapping as {{a: b}}.") from None
+        raise on_commands.set_not_yaml(key=name) from None
     if isinstance(value, dict):
         if not all(isinstance(item, str) for item in value.values()):
-            raise FleetlifeError(f"--set {name}: give one word for each key, as in {{a: b}}.")
+            raise on_commands.set_nested(key=name)
         return {key: None if item == "null" else item for key, item in value.items()}
     return value
 
-
-if TYPE_CHECKING:
-    from fleetlife._project.folder import Project
 
 Directory = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project's folder.", show_default=False)]
 AsOf = Annotated[

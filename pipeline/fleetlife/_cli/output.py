@@ -7,7 +7,7 @@ import re
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import is_dataclass
 from datetime import date
@@ -15,7 +15,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Finding, Message, on_commands
+from fleetlife._base.messages.finding import shared
+from fleetlife._base.progress import Progress
 from fleetlife._base.wording import figure
 from fleetlife._cli.advice import advised
 
@@ -23,15 +25,13 @@ if TYPE_CHECKING:
     import pandas as pd
     from rich.console import Console
 
-    from fleetlife._base.messages import Finding
-
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 # A table that is piped to a file or a program is never folded.
 _PIPED_WIDTH = 10_000
-_MOST_OF_A_CODE = 3
-_PROGRESS_SECONDS = 5.0
+_MOST_OF_A_CODE = 3  # findings that are printed; the rest are counted
+_PROGRESS_SECONDS = 5.0  # between lines of progress in redirected output
 
 
 def tolerate_any_letter() -> None:
@@ -73,15 +73,16 @@ class Teller:
         self.lines.append((text, style))
         warn(text, style)
 
-    def __call__(self, findings: Iterable["Finding"]) -> None:
-        from fleetlife._base.messages.finding import shared
+    def __call__(self, findings: Iterable[Finding]) -> None:
 
         new = [finding for finding in findings if not (finding.accepted or finding in self._told)]
         self._told.update(new)
-        groups, seen = shared(new), Counter[str]()
+        groups = shared(new)
+        seen = Counter[str]()
         totals = Counter(one.finding.code for one in groups)
         for one in sorted(groups, key=lambda one: one.finding.level != "warning"):
-            code, style = one.finding.code, "yellow" if one.finding.level == "warning" else None
+            code = one.finding.code
+            style = "yellow" if one.finding.level == "warning" else None
             seen[code] += 1
             if seen[code] <= _MOST_OF_A_CODE or totals[code] == _MOST_OF_A_CODE + 1:
                 self._say(one.labelled, style)
@@ -122,14 +123,15 @@ def plain(value: Any) -> Any:
     import numpy as np
     import pandas as pd
 
-    from fleetlife._base.messages import Finding
     from fleetlife._base.table import Table
     from fleetlife._fleet.audit import finding_row
 
     if isinstance(value, pd.DataFrame):
         return plain(value.to_dict("records"))
     if isinstance(value, Finding):
-        return vars(finding_row(value)) | {"figures": plain(value.figures)}
+        return vars(finding_row(value)) | {"figures": plain(value.worded_figures)}
+    if isinstance(value, Message):
+        return str(value)
     if isinstance(value, Table):
         return plain(value.frame())
     if is_dataclass(value):
@@ -145,18 +147,18 @@ def plain(value: Any) -> Any:
     return f"{value:%Y-%m-%d}" if isinstance(value, date) else value
 
 
-def pairs(options: Iterable[str] | None, flag: str) -> dict[str, str]:
+def pairs(options: Iterable[str] | None, flag: str = "") -> dict[str, str]:
     """Repeated NAME=VALUE options as a mapping."""
     found = {}
     for option in options or ():
         name, equals, value = option.partition("=")
         if not (name and equals and value):
-            raise FleetlifeError(f"{flag} takes NAME=VALUE, not '{option}'.")
+            raise on_commands.not_a_pair(flag=flag, found=option)
         found[name.strip()] = value.strip()
     return found
 
 
-def _progress_lines() -> Callable[[str, int, int], None]:
+def _progress_lines() -> Progress:
     last = time.monotonic()
 
     def show(label: str, done: int, total: int) -> None:
@@ -169,18 +171,17 @@ def _progress_lines() -> Callable[[str, int, int], None]:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A callback of (label, done, total). In redirected output, long work prints a line now and then."""
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+def progress_bar() -> Iterator[Progress]:
+    """In redirected output there is no bar, and long work prints a line now and then."""
+    from rich import progress
 
     console = _console(stderr=True)
     if not console.is_terminal:
         yield _progress_lines()
         return
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
-    with Progress(
-        *columns, TimeElapsedColumn(), console=console, transient=True, redirect_stdout=False
-    ) as bars:
+    label = progress.TextColumn("{task.description}", markup=False)
+    columns = label, progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
+    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bars:
         bar = bars.add_task("", visible=False)
         yield lambda label, done, total: bars.update(
             bar, description=label, completed=done, total=total, visible=True

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_commands
 from fleetlife._base.wording import counted
 from fleetlife._cli.check import reviewer
 from fleetlife._cli.options import AsOf, Debug, Directory, StoredModels, Workers, opened
@@ -45,17 +45,16 @@ def init(
     kind = "fleet" if example else ""
     if example and files and len(files) == 1:
         if str(files[0]) in _NAMED_EXAMPLES:
-            kind, files = str(files[0]), None
+            kind = str(files.pop())
         elif str(directory) in _NAMED_EXAMPLES:
-            kind, directory, files = str(directory), files[0], None
+            kind = str(directory)
+            directory = files.pop()
     if files and example and not first_files:
-        raise FleetlifeError(
-            f"There is no example '{files[0]}'. Give `--example` alone, or with `records` or `stations`."
-        )
+        raise on_commands.unknown_example(name=files[0])
     if files and not first_files:
-        raise FleetlifeError(f"Put --from before the files: fleetlife init {directory} --from {files[0]}")
+        raise on_commands.files_without_from(folder=directory, file=files[0])
     if example and first_files:
-        raise FleetlifeError("Give either --example or --from, not both.")
+        raise on_commands.example_and_files()
     from fleetlife._project.scaffold import create_project
 
     create_project(directory, kind, [*(first_files or ()), *(files or ())], reviewer())

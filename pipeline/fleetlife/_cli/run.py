@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from fleetlife._project.last_run import LastRun
     from fleetlife._results.fleet_result import FleetResult
 
-_MOST_LINES = 5
+_MOST_LINES = 5  # of alerts, and of verdicts
 
 
 class Alarm(StrEnum):
@@ -29,7 +29,7 @@ class Alarm(StrEnum):
 
 
 class _Said(NamedTuple):
-    """In JSON's types, so that a run with nothing to do can say it again."""
+    """What a run prints, in JSON's types, so that a run with nothing to do can print it again."""
 
     result: dict[str, Any]  # what --json prints
     rejected: int
@@ -93,7 +93,8 @@ def _run_stages(
     scheduler: str | None,
     debug: bool,
 ) -> _Said:
-    teller, before = Teller(), []
+    teller = Teller()
+    before = []
     with suppress(OSError):
         before.append(last.given())
     with opened(directory, as_of, workers, scheduler, debug, teller, early_start=True) as project:
@@ -118,19 +119,13 @@ def _run_stages(
 def _verdicts(fleet: "FleetResult") -> list[str]:
     from fleetlife._report.decisions import in_brief, judged_parts
 
-    return [
-        " ".join(
-            filter(
-                None,
-                (
-                    f"{name}: {one.verdict.replace('_', ' ')}.",
-                    in_brief(one, part.settings.age_unit),
-                    one.reason,
-                ),
-            )
+    lines = []
+    for name, (part, one) in sorted(judged_parts(fleet).items()):
+        verdict = f"{name}: {one.verdict.replace('_', ' ')}."
+        lines.append(
+            " ".join(filter(None, (verdict, in_brief(one, part.settings.age_unit), str(one.reason))))
         )
-        for name, (part, one) in sorted(judged_parts(fleet).items())
-    ]
+    return lines
 
 
 def _summarise(said: _Said) -> None:
@@ -139,8 +134,9 @@ def _summarise(said: _Said) -> None:
     say(f"As of {result['as_of']}: {units} in service, {failures} on record.", style="bold")
     parts, rejected = counted(result["parts"], "part"), counted(said.rejected, "row")
     say(f"{parts}, {len(result['refitted']):,} fitted anew; {rejected} rejected.")
-    due = [f"{result[f'due_in_{days}_days']:,} within {days} days" for days in (30, 90)]
-    due = [*(due if result["due_in_90_days"] else ()), f"{result['due_in_horizon']:,} within the horizon"]
+    due = [f"{result['due_in_horizon']:,} within the horizon"]
+    if result["due_in_90_days"]:
+        due = [*(f"{result[f'due_in_{days}_days']:,} within {days} days" for days in (30, 90)), *due]
     say(f"Overdue: {result['overdue']:,}. Due: {', '.join(due)}.")
     if accepted := result["accepted_warnings"]:
         say(f"{counted(accepted, 'warning')} accepted.")

@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Finding, on_commands
+from fleetlife._base.messages.several import one_per_line
 from fleetlife._cli.options import optional
 from fleetlife._cli.output import AsJson, Teller, say, show_json, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fleetlife._base.messages import Finding
     from fleetlife._results.fleet_result import SystemResult
     from fleetlife._settings.project import Settings
 
@@ -67,7 +68,7 @@ def system(
 
     flags = {key: arguments[key] for key in SystemSettings.model_fields if arguments.get(key) is not None}
     if block and (directory or name):
-        raise FleetlifeError("--block describes a system of its own. Leave out the project and --name.")
+        raise on_commands.block_and_project()
     assessed = _from_blocks(block, flags) if block else _from_project(directory or Path(), name, flags)
     _show(*assessed, as_json)
 
@@ -84,22 +85,20 @@ def _block(text: str) -> dict[str, str | None]:
     name, _, numbers = text.rpartition("=")
     values = numbers.split(":")
     if len(values) != 3:
-        raise FleetlifeError(f"--block takes CHANNELS:NEEDED:RATE, such as 3:1:1e-4, not '{text}'.")
+        raise on_commands.bad_block(found=text)
     return {"name": name or None, **dict(zip(("channels", "needed", "failure_rate"), values, strict=True))}
 
 
 def _from_project(directory: Path, name: str | None, flags: dict[str, Any]) -> "Assessed":
+    from fleetlife._api.arguments import check_known_name
     from fleetlife._assess.systems.system_result import assess_systems
     from fleetlife._project.run import PARAMS_FILE, fitted_project, project_settings
 
     settings = project_settings(directory) if (directory / PARAMS_FILE).is_file() else None
     if settings is None or not settings.systems:
-        raise FleetlifeError(
-            f"There is no `systems:` section in {directory / PARAMS_FILE}. "
-            "Add one, or describe a system with --block CHANNELS:NEEDED:RATE."
-        )
-    if name is not None and name not in settings.systems:
-        raise FleetlifeError(unknown_name("system", name, settings.systems))
+        raise on_commands.no_systems(file=directory / PARAMS_FILE)
+    if name is not None:
+        check_known_name("system", name, settings.systems)
     chosen = {key: own for key, own in settings.systems.items() if name in (None, key)}
     described = {key: own.model_dump(exclude_unset=True) for key, own in chosen.items()}
     settings = _with_systems(settings, described, flags)
@@ -111,13 +110,13 @@ def _with_systems(settings: "Settings", described: dict[str, Any], flags: dict[s
     from fleetlife._settings.load import parse
     from fleetlife._settings.systems import SystemSettings
 
-    systems = {key: parse(SystemSettings, own | flags, source="Options") for key, own in described.items()}
+    systems = {key: parse(SystemSettings, own | flags) for key, own in described.items()}
     return settings.model_copy(update={"systems": systems})
 
 
-def _show(systems: tuple["SystemResult", ...], findings: list["Finding"], as_json: bool) -> None:
+def _show(systems: tuple["SystemResult", ...], findings: list[Finding], as_json: bool) -> None:
     if not any(each.flights for each in systems):
-        raise FleetlifeError("\n".join(finding.text for finding in findings))
+        raise one_per_line([FleetlifeError(finding) for finding in findings])
     Teller()(findings)
     if as_json:
         notes = [{"level": finding.level, "text": finding.text} for finding in findings]
@@ -125,7 +124,7 @@ def _show(systems: tuple["SystemResult", ...], findings: list["Finding"], as_jso
         return
     for each in systems:
         say(f"System {each.system}", style="bold")
-        say(each.reason + "\n")
+        say(f"{each.reason}\n")
         if each.flights:
             show_table(each.policies.frame()[_POLICY_COLUMNS].dropna(axis=1, how="all"), digits=3)
             show_table(each.blocks.frame(), f"Blocks, over {each.flights:,.0f} flights", digits=3)

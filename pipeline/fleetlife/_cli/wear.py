@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.wording import amount, counted, figure, percent
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import Finding, on_checks, on_commands
+from fleetlife._base.wording import amount, counted, figure
 from fleetlife._cli.advice import advise_in_options
+from fleetlife._cli.one_file import all_findings, life_title
 from fleetlife._cli.options import (
     AsOf,
     Conditions,
@@ -28,12 +30,11 @@ from fleetlife._cli.output import AsJson, Teller, pairs, say, show_json, show_ta
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fleetlife._base.messages import Finding
     from fleetlife._fleet.part_data import PartData
     from fleetlife._results.part_result import PartResult
 
 _MODELS = "random_slope, wiener, gamma_process, exponential, power, paris, level_curve or age_curve"
-_SHOWN_UNITS = 50
+_SHOWN_UNITS = 50  # --json has all
 
 
 def wear(
@@ -75,22 +76,24 @@ def wear(
     """
     import pandas as pd
 
-    from fleetlife._api.arguments import checked_confidence, checked_limits, checked_share
+    from fleetlife._api.arguments import checked_levels, checked_limits
     from fleetlife._api.degradation import checked_readings, unit_table, wear_settings
     from fleetlife._api.reading import checked_measurements
     from fleetlife._ingest.findings import unexplained
-    from fleetlife._project.one_file import assess_file, check_page_name, write_page
+    from fleetlife._project.one_file import assess_file, check_page_name
     from fleetlife._settings.load import parse
     from fleetlife._settings.project import Settings
 
     advise_in_options()
     limits = {"limit": limit, "lower_limit": lower_limit, "upper_limit": upper_limit, "nominal": nominal}
-    bounds, reading = checked_limits(**limits), file_settings(column, settings)
-    asked = {"gamma": checked_share(gamma, "gamma"), "confidence": checked_confidence(confidence)}
+    bounds = checked_limits(**limits)
+    reading = file_settings(column, settings)
+    asked = checked_levels(gamma, confidence)
     check_page_name(report)
-    checked, tell = checked_measurements(file, as_of=as_of and as_of.date(), **reading), Teller()
+    checked = checked_measurements(file, reading, as_of and as_of.date())
     covariates = pairs(covariate, "--covariate")
     checked = replace(checked, findings=tuple(unexplained(checked.findings, covariates)))
+    tell = Teller()
     tell(checked.findings)
     conditions = [one.partition("=")[0].strip() for one in condition or ()]
     wearing = ~checked.rows["parameter"].isin([*covariates, *conditions])
@@ -104,12 +107,12 @@ def wear(
     given |= {"covariates": covariates or None, "conditions_of_use": pairs(at, "--at") or None}
     references = pairs([one for one in condition or () if "=" in one], "--condition")
     given |= {"conditions": conditions or None, "reference_conditions": references or None}
-    by_part = table.groupby("part")
+
     parts = [
         replace(checked_readings(rows, None, list(covariates), beside).part(bounds), name=name)
-        for name, rows in by_part
+        for name, rows in table.groupby("part")
     ]
-    lone = assess_file(checked, parts, parse(Settings, given, "Options"), guessed)
+    lone = assess_file(checked, parts, parse(Settings, given), guessed)
 
     results = [part.result for part in lone.parts]
     fits = [_fit(result) for result in results]
@@ -123,11 +126,7 @@ def wear(
     units = (
         pd.concat(lives, names=["part"]).reset_index("part").sort_values("gamma_residual_life", kind="stable")
     )
-    findings = [*lone.manifest.findings, *(finding for fit in fits for finding in fit["findings"])]
-    if report:
-        findings += [
-            one for one in write_page(lone, file, report) if one.level == "warning" and one not in findings
-        ]
+    findings = all_findings(lone, fits, file, report)
     tell(finding if fits[1:] else finding.of_part("") for finding in findings)
     result = {"parameter": parameter, "age_unit": checked.age_unit, **asked}
     if as_json:
@@ -139,20 +138,18 @@ def wear(
         warn(f"Report: {report}", style=None)
 
 
-def _one_parameter(table: "pd.DataFrame", name: str | None) -> tuple[str, list["Finding"]]:
-    from fleetlife._base.messages import on_checks
+def _one_parameter(table: "pd.DataFrame", name: str | None) -> tuple[str, list[Finding]]:
+    from fleetlife._api.arguments import check_known_name
 
     names = sorted(table["parameter"].unique())
-    if name is not None and name not in names:
-        raise FleetlifeError(unknown_name("parameter", name, names))
-    if name is None and len(names) > 1:
+    if name is not None:
+        check_known_name("parameter", name, names)
+    elif len(names) > 1:
         # A column that never changes within a unit, such as a test temperature, is not what wears.
         levels = table.groupby(["parameter", "part", "unit"], observed=True)["value"].nunique()
         changing = levels[levels > 1].index.unique("parameter")
         if len(changing) != 1:
-            raise FleetlifeError(
-                f"The file has several parameters: {', '.join(names)}. Choose one with --parameter."
-            )
+            raise on_commands.several_parameters(names=names)
         return changing[0], [on_checks.parameter_guessed(parameter=changing[0])]
     return name or names[0], []
 
@@ -161,14 +158,16 @@ def _with_conditions_beside(
     table: "pd.DataFrame", conditions: list[str], wanted: list[str]
 ) -> tuple["pd.DataFrame", list[str]]:
     """The rows of the parameters `wanted`, with a column for each condition and each temperature."""
+    from fleetlife._api.arguments import check_known_name
     from fleetlife._fleet.paths.conditions import names_a_temperature
 
     numeric = table.select_dtypes("number").columns.difference(["age", "value"])
     known = [name for name in (*table["parameter"].unique(), *numeric) if name not in wanted]
-    if unknown := [name for name in conditions if name not in known]:
-        raise FleetlifeError(unknown_name("condition", unknown[0], known))
+    for name in conditions:
+        check_known_name("condition", name, known)
     beside = [name for name in dict.fromkeys(known) if name in conditions or names_a_temperature(name)]
-    rows, moment = table[table["parameter"].isin(wanted)], ["part", "unit", "age"]
+    rows = table[table["parameter"].isin(wanted)]
+    moment = ["part", "unit", "age"]
     for name in (name for name in beside if name not in numeric):
         values = table[table["parameter"] == name].groupby(moment)["value"].mean()
         rows = rows.join(values.rename(name), on=moment)
@@ -176,7 +175,7 @@ def _with_conditions_beside(
 
 
 def _plain_lives(part: "PartData") -> "pd.DataFrame":
-    """By unit, from its last reading on."""
+    """Return each unit's remaining life by plain rates, from its last reading on."""
     import pandas as pd
 
     from fleetlife._fleet.paths.wear_paths import limits_of
@@ -192,12 +191,12 @@ def _plain_lives(part: "PartData") -> "pd.DataFrame":
 
 
 def _fit(result: "PartResult") -> dict[str, Any]:
-    """One part's refusal does not stop the others."""
+    """Return what is printed of one fit. A refusal is returned, so that the other parts go on."""
     from fleetlife._api.findings import qualifications
     from fleetlife._base.table import frame_of
     from fleetlife._results.by_readings import RankedWearModel
 
-    # The other assumptions are those of the dates, which only the page shows.
+    # Leave out the assumptions behind the dates, which only the page shows.
     findings = [one for one in result.findings if one.level == "warning" or one.subject]
     if result.wear is None or not result.wear.models:
         reason = result.wear.parameters[0].reason if result.wear else result.reason
@@ -205,7 +204,7 @@ def _fit(result: "PartResult") -> dict[str, Any]:
             "part": result.name,
             "status": "refused",
             "model": None,
-            "warnings": [reason],
+            "warnings": [str(reason)],
             "findings": findings,
         }
     (fit,) = result.wear.parameters
@@ -245,13 +244,10 @@ def _show(fits: list[dict[str, Any]], units: "pd.DataFrame", result: dict[str, A
             show_table(pd.DataFrame([fit["in_use"]]), "A new unit's life in use")
     names = {"median_residual_life": "median", "gamma_residual_life": "gamma"}
     names |= {"gamma_residual_life_lower": "gamma_lower", "mean_residual_life": "mean"}
-    columns = [*(["part"] if len(fits) > 1 else []), "unit", "age", *names, "reason"]
-    title = (
-        f"Residual life{' in ' + result['age_unit'] if result['age_unit'] else ''} "
-        f"(gamma {percent(result['gamma'])}, lower bound at {percent(result['confidence'])} confidence)"
-    )
-    show_table(units[columns].head(_SHOWN_UNITS).rename(columns=names), title)
-    plain = [name for name in units if name in ("part" * (len(fits) > 1), "unit") or "_term_" in name]
+    keys = ["part", "unit"] if len(fits) > 1 else ["unit"]
+    columns = [*keys, "age", *names, "reason"]
+    show_table(units[columns].head(_SHOWN_UNITS).rename(columns=names), life_title(result))
+    plain = [*keys, *(name for name in units if "_term_" in name)]
     show_table(
         units[plain].head(_SHOWN_UNITS),
         "Remaining life by plain rates, since the first reading and the last but one. These are not bounds",

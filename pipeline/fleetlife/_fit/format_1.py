@@ -44,8 +44,9 @@ _FINDINGS: dict[str, Callable[..., Finding]] = {
     r"There are too few readings to compare models, so (?P<model>\w+)": on_wear.default_wear_model,
     r"The wear model rests on (?P<units>\d+)": lambda units: on_wear.few_wear_paths(units=int(units)),
     "Units that start more worn": on_wear.worn_units_wear_faster,
-    r"Later readings strayed further than the (?P<model>\w+) .* made (?P<times>\S+) times": lambda model, times: (
-        on_wear.forecasts_widened(model=model, times=_number(times))
+    r"Later readings strayed further than the (?P<model>\w+) "
+    r".* made (?P<times>\S+) times": lambda model, times: on_wear.forecasts_widened(
+        model=model, times=_number(times)
     ),
     r"The readings move away from the limit of (?P<limit>\S+)\. ": lambda limit: (
         on_wear.moving_away_from_limit(limit=_number(limit))

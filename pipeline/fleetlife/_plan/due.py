@@ -34,7 +34,7 @@ from fleetlife._results.outputs import (
     Tasks,
     Units,
 )
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import PolicySettings, RosterSettings, ServiceSettings
 
 _STALE_DAYS = 90  # a quarterly log is no older
 
@@ -53,7 +53,7 @@ class _Next(NamedTuple):
     retires_first: Bools
 
 
-def _next(roster: Roster, tasks: Tasks, causes: Causes, settings: PartSettings) -> _Next:
+def _next(roster: Roster, tasks: Tasks, causes: Causes, settings: ServiceSettings) -> _Next:
     count, today, lives = len(roster.units), roster.as_of.to_datetime64(), causes.lives
     inspects = tasks.task == ACTIONS.inspect
     maintains = ~inspects & ~tasks.after_retirement
@@ -89,7 +89,7 @@ def _next(roster: Roster, tasks: Tasks, causes: Causes, settings: PartSettings) 
 
 
 def due_list(
-    part: str, roster: Roster, tasks: Tasks, causes: Causes, ageless: Bools, settings: PartSettings
+    part: str, roster: Roster, tasks: Tasks, causes: Causes, ageless: Bools, settings: PolicySettings
 ) -> Units:
     """`ageless` marks the units whose failure rate is not shown to rise."""
     units, lives, plan = roster.units, causes.lives, causes.by_wear
@@ -159,7 +159,7 @@ def _first_code(cases: dict[str, Bools], otherwise: str) -> Texts:
     return np.array([*cases, otherwise], dtype=object)[number]
 
 
-def _band(units: InService, coming: _Next, model: Texts, settings: PartSettings) -> Texts:
+def _band(units: InService, coming: _Next, model: Texts, settings: RosterSettings) -> Texts:
     days, present = coming.days_left, ~units.vanished
     first = np.fmin(coming.maintenance_in, coming.inspection.due_in)
     within = first <= units.horizon
@@ -197,7 +197,7 @@ def _action(units: InService, coming: _Next, due: Texts, causes: Causes) -> Text
 
 
 def _reasons(
-    roster: Roster, coming: _Next, action: Texts, causes: Causes, ageless: Bools, settings: PartSettings
+    roster: Roster, coming: _Next, action: Texts, causes: Causes, ageless: Bools, settings: PolicySettings
 ) -> tuple[Messages, Messages]:
     """Return each unit's reason with and without what the page says once: no usage, and the smoother."""
     units, today, basis, plan = roster.units, roster.as_of.to_datetime64(), coming.basis, causes.by_wear

@@ -23,7 +23,7 @@ from fleetlife._plan.wear_plan import Maintenance, WearPlan, plan_by_wear
 from fleetlife._plan.wear_removals import WearRemovals, wear_removals
 from fleetlife._results.outputs import DUE_BASES, PLANNED_BASES, Units
 from fleetlife._results.plan import Plan
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import MaintenanceSettings, PolicySettings
 
 
 class Planned(NamedTuple):
@@ -39,7 +39,7 @@ def plan_part(
     assessed: Assessment,
     smoothing: PartSmoothing | None,
     seasons_asked: int | None,
-    settings: PartSettings,
+    settings: PolicySettings,
     steps: Attempts,
     scope: Scope,
 ) -> Planned:
@@ -79,7 +79,7 @@ def plan_part(
 
 
 def _removals(
-    part: PartData, roster: Roster, assessed: Assessment, plan: WearPlan, settings: PartSettings
+    part: PartData, roster: Roster, assessed: Assessment, plan: WearPlan, settings: MaintenanceSettings
 ) -> WearRemovals | None:
     if (wear := assessed.wear_out) is None:
         return None

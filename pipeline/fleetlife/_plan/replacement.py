@@ -21,7 +21,7 @@ from fleetlife._models.replacement import CheapestAge, age_at_ceiling, age_repla
 from fleetlife._results.outputs import DUE_BASES
 from fleetlife._results.plan import CostCurve, Replacement
 from fleetlife._results.residual_lives import finite
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import MaintenanceSettings, PolicySettings
 
 _POSSIBLE_LAWS = 200  # drawn to allow for doubt about the fit
 _AGES = np.geomspace(1e-3, 30, 200)  # in oldest ages
@@ -35,7 +35,7 @@ class AgePlan(NamedTuple):
 
 
 def plan_by_age(
-    life: LifeOutlook | None, units: int, settings: PartSettings
+    life: LifeOutlook | None, units: int, settings: MaintenanceSettings
 ) -> tuple[AgePlan, list[Finding]]:
     by_cost, by_rate = np.full((2, units), np.nan)
     ceiling, findings = settings.max_failure_rate, []
@@ -52,7 +52,7 @@ def plan_by_age(
     return AgePlan(further, np.where(np.isnan(further), "", basis)), findings
 
 
-def replacement_age(life: LifeOutlook, settings: PartSettings) -> tuple[Replacement | None, list[Finding]]:
+def replacement_age(life: LifeOutlook, settings: PolicySettings) -> tuple[Replacement | None, list[Finding]]:
     """With covariates, ages are those of the harshest conditions: a mixture of conditions hides ageing."""
     model, units = life.model, life.lives if life.states.empty else life.states
     planned, failure, causes = settings.planned_cost, settings.failure_cost, model.all_causes
@@ -115,7 +115,7 @@ def _harshest_pace(causes: Causes, units: pd.DataFrame) -> float:
 
 
 def _reason(
-    best: CheapestAge, pace: float, estimate: LifeEstimate, model: PartLife, settings: PartSettings
+    best: CheapestAge, pace: float, estimate: LifeEstimate, model: PartLife, settings: PolicySettings
 ) -> Message:
     if best.age is None:
         return on_dates.no_age_pays()

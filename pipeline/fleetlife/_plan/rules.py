@@ -12,7 +12,8 @@ from fleetlife._fleet.roster import Roster
 from fleetlife._plan.replacement import AgePlan
 from fleetlife._plan.wear_plan import WearPlan
 from fleetlife._results.outputs import ACTIONS, DUE_BASES, INSPECTION, REVIEW
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import RepairSettings
+from fleetlife._settings.policy import LimitSettings, PolicySettings, ServiceSettings
 
 ASSIGNED_LIFE, ASSIGNED_YEARS = "assigned_life", "assigned_years"
 FIXED_AGE, PAST_LIMIT = "fixed_age", "past_limit"
@@ -63,7 +64,7 @@ class Causes(NamedTuple):
         return np.fmin(self.lives.governing.lower, self.lives.by_age.next_failure_lower)
 
 
-def all_rules(roster: Roster, causes: Causes, settings: PartSettings) -> list[Rule]:
+def all_rules(roster: Roster, causes: Causes, settings: PolicySettings) -> list[Rule]:
     """Of two that fall due together, the one listed first is the one that is planned."""
     preventive = list(_preventive(causes)) if settings.is_serviced else []
     return [
@@ -74,7 +75,7 @@ def all_rules(roster: Roster, causes: Causes, settings: PartSettings) -> list[Ru
     ]
 
 
-def _limits(roster: Roster, settings: PartSettings) -> Iterator[Rule]:
+def _limits(roster: Roster, settings: LimitSettings) -> Iterator[Rule]:
     units, basis, task = roster.units, DUE_BASES.assigned_life, ACTIONS.retire_or_extend
     if settings.assigned_life or settings.lead_assigned_life:
         limit = Limit(settings.age_unit or "age", "new", units.age + units.hours_left, units.age)
@@ -117,7 +118,7 @@ def _bounds(causes: Causes) -> tuple[Floats, Floats]:
     return review, risk
 
 
-def _past_limit(roster: Roster, causes: Causes, preventive: list[Rule], settings: PartSettings) -> Rule:
+def _past_limit(roster: Roster, causes: Causes, preventive: list[Rule], settings: RepairSettings) -> Rule:
     """It has been due since the first of the other rules was."""
     worn = causes.lives.by_wear.past_limit
     spent = roster.units.repairs > (np.inf if settings.max_repairs is None else settings.max_repairs)
@@ -127,7 +128,7 @@ def _past_limit(roster: Roster, causes: Causes, preventive: list[Rule], settings
     return Rule(PAST_LIMIT, DUE_BASES.past_limit, np.where(worn | spent, due_in, np.nan), task, adjusts)
 
 
-def _inspection(causes: Causes, settings: PartSettings) -> Rule:
+def _inspection(causes: Causes, settings: ServiceSettings) -> Rule:
     lives = causes.lives
     by_health = np.where(lives.by_health.no_wear_seen & settings.is_serviced, lives.governing.lower, np.nan)
     return Rule(INSPECTION, INSPECTION, np.fmin(causes.by_wear.inspection_in, by_health), ACTIONS.inspect)

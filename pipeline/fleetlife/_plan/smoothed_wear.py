@@ -31,7 +31,7 @@ from fleetlife._plan.smoothers import (
 )
 from fleetlife._results.plan import SmootherUsed, WearRates
 from fleetlife._settings.base import AUTO
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import MaintenanceSettings, ServiceSettings
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class _Latest:
     threshold: Floats
 
 
-def _threshold_is_set(rows: pd.DataFrame, settings: PartSettings) -> bool:
+def _threshold_is_set(rows: pd.DataFrame, settings: ServiceSettings) -> bool:
     return settings.maintenance_threshold != AUTO or not np.isnan(rows["maintain_wear"].iat[0])
 
 
@@ -75,7 +75,7 @@ def plan_parameter(
     units: InService,
     smoother: Smoother | None,
     used: SmootherUsed | None,
-    settings: PartSettings,
+    settings: MaintenanceSettings,
 ) -> ParameterPlan:
     units = replace(units, life_age=path_ages(part, name, units))
     everywhere = places(rows, units)

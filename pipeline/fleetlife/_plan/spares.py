@@ -24,7 +24,7 @@ from fleetlife._plan.stock import Periods, Shelf, spares_from
 from fleetlife._plan.wear_removals import WearRemovals
 from fleetlife._results.outputs import Tasks
 from fleetlife._results.plan import Spares
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import PolicySettings
 
 _FUTURES = 400  # simulated; twenty lie beyond each end of a 90% interval
 _SEED = 3  # any, so long as the same data give the same forecast
@@ -48,7 +48,7 @@ def forecast_spares(
     tasks: Tasks,
     life: LifeOutlook,
     removals: WearRemovals | None,
-    settings: PartSettings,
+    settings: PolicySettings,
 ) -> tuple[Spares | None, list[Finding]]:
     model, fitted = life.model, ~roster.units.vanished & (roster.units.state == INSTALLED)
     if not (fitted.any() and (removals or model.estimate.has_bounds)):
@@ -89,7 +89,7 @@ def _schedule(
     life: LifeOutlook,
     removals: WearRemovals | None,
     periods: Periods,
-    settings: PartSettings,
+    settings: PolicySettings,
 ) -> _Schedule:
     """Each unit as it stands on the report's date: a failure since its last row would have been logged."""
     units, edges, today = roster.units, periods.edges, in_days(roster.as_of.to_datetime64())
@@ -218,7 +218,9 @@ def _demands(
     return expected._replace(failures=expected.failures * np.nan), fewest, futures[-1]
 
 
-def _findings(periods: Periods, spares: Spares, model: PartLife, settings: PartSettings) -> Iterator[Finding]:
+def _findings(
+    periods: Periods, spares: Spares, model: PartLife, settings: PolicySettings
+) -> Iterator[Finding]:
     if not periods.months:
         yield on_life.spares_in_operating_time(
             span=periods.edges[-1],

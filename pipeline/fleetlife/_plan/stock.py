@@ -16,7 +16,7 @@ from fleetlife._models.spares import Demand
 from fleetlife._results.outputs import SparesByPeriod
 from fleetlife._results.plan import Spares, Stock
 from fleetlife._results.residual_lives import finite
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import MaintenanceSettings, PolicySettings
 
 _UNDATED_PERIODS = 12  # as many rows as a year has months
 
@@ -29,7 +29,7 @@ class Periods(NamedTuple):
     resupplied: Floats  # for the first of those edges, when an order placed then arrives
 
     @classmethod
-    def of(cls, units: pd.DataFrame, as_of: pd.Timestamp, settings: PartSettings) -> Self:
+    def of(cls, units: pd.DataFrame, as_of: pd.Timestamp, settings: PolicySettings) -> Self:
         if units["usage_ahead"].isna().any():
             return cls(np.linspace(0, units["horizon"].max(), _UNDATED_PERIODS + 1), [], np.zeros(0))
         days = np.datetime64(as_of.date()) + np.arange(1, settings.horizon_days + 1) * DAY
@@ -59,7 +59,7 @@ class Shelf(NamedTuple):
     usable_days: Floats  # from the report's date; infinite for a lot that does not expire
 
     @classmethod
-    def of(cls, roster: Roster, settings: PartSettings) -> Self:
+    def of(cls, roster: Roster, settings: PolicySettings) -> Self:
         if settings.stock is not None:
             return cls(np.array([settings.stock]), np.array([np.inf]))
         spares = roster.units[~roster.units.vanished & (roster.units.state == ON_SHELF)]
@@ -77,7 +77,11 @@ class Shelf(NamedTuple):
 
 
 def spares_from(
-    part: str, periods: Periods, demands: tuple[Demand, Demand, Demand], shelf: Shelf, settings: PartSettings
+    part: str,
+    periods: Periods,
+    demands: tuple[Demand, Demand, Demand],
+    shelf: Shelf,
+    settings: PolicySettings,
 ) -> Spares:
     """`demands` are the expected one, and the futures for the interval's lower and its upper end."""
     expected, least, most = map(periods.by_row, demands)
@@ -103,7 +107,7 @@ def spares_from(
 
 
 def _table(
-    part: str, periods: Periods, expected: Demand, least: Demand, most: Demand, settings: PartSettings
+    part: str, periods: Periods, expected: Demand, least: Demand, most: Demand, settings: MaintenanceSettings
 ) -> SparesByPeriod:
     tail = (1 - settings.confidence) / 2
 

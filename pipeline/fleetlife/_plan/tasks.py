@@ -14,13 +14,13 @@ from fleetlife._fleet.tables import INSTALLED
 from fleetlife._fleet.usage.duty import Duty
 from fleetlife._plan.rules import PAST_LIMIT, Rule
 from fleetlife._results.outputs import ACTIONS, INSPECTION, REVIEW, Tasks
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import PolicySettings
 
 _NO_DATE = np.datetime64("NaT", "ns")
 
 
 def list_tasks(
-    part: str, roster: Roster, rules: Sequence[Rule], adjustments: pd.DataFrame, settings: PartSettings
+    part: str, roster: Roster, rules: Sequence[Rule], adjustments: pd.DataFrame, settings: PolicySettings
 ) -> Tasks:
     """`adjustments` are those done so far, which number the next."""
     units = roster.units
@@ -65,7 +65,7 @@ def _times_done(rule: Rule, units: InService, adjusted: Ints) -> Ints:
 
 
 def _of_rule(
-    part: str, roster: Roster, rule: Rule, rows: Ints, settings: PartSettings
+    part: str, roster: Roster, rule: Rule, rows: Ints, settings: PolicySettings
 ) -> tuple[Tasks, Floats]:
     """Return the tasks of those units, and the days to each for putting them in order."""
     units, limit, today = roster.units, rule.limit, roster.as_of.to_datetime64()
@@ -78,7 +78,7 @@ def _of_rule(
         ends = _date_after(due_in, units, roster.duty.at_fastest())
         soonest = np.fmin(ends, soonest)
     ends = np.where(units.vanished, _NO_DATE, ends)
-    # A task with no date may be due already. If usage is unknown, only a date within the horizon comes before it.
+    # An undated task may be due already. If usage is unknown, only a date within the horizon comes before it.
     undated = np.select(
         [due_in <= 0, np.isnan(units.usage_ahead)], [-np.inf, settings.horizon_days + 0.5], np.inf
     )

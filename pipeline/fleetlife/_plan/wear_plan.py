@@ -38,7 +38,7 @@ from fleetlife._plan.smoothers import (
 from fleetlife._results.by_readings import LivesByWear
 from fleetlife._results.plan import SmootherUsed, WearRates
 from fleetlife._settings.base import AUTO
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import MaintenanceSettings
 
 # The least cost is sought between these chances of survival, in so many steps.
 _SEARCHED, _STEPS = (1 - 1e-6, 0.05), 40
@@ -75,7 +75,7 @@ def plan_by_wear(
     units: InService,
     wear: WearOutlook,
     model: PartSmoothing,
-    settings: PartSettings,
+    settings: MaintenanceSettings,
     seasons_asked: int | None,
 ) -> Maintenance:
     rows, lives = by_parameter(part.paths), wear.result.units
@@ -98,7 +98,7 @@ def plan_by_wear(
     return Maintenance(plan, rates, tuple(used.values()), findings)
 
 
-def _interval_bounds(paths: pd.DataFrame, gap: float, settings: PartSettings) -> tuple[float, float]:
+def _interval_bounds(paths: pd.DataFrame, gap: float, settings: MaintenanceSettings) -> tuple[float, float]:
     least, most = settings.min_inspection_interval, settings.max_inspection_interval
     if np.isinf(gap) or paths.empty:
         return least or 0.0, most or np.inf
@@ -106,7 +106,7 @@ def _interval_bounds(paths: pd.DataFrame, gap: float, settings: PartSettings) ->
 
 
 def _maintenance(
-    plans: Sequence[ParameterPlan], wear: WearOutlook, units: InService, settings: PartSettings
+    plans: Sequence[ParameterPlan], wear: WearOutlook, units: InService, settings: MaintenanceSettings
 ) -> WearPlan:
     """The rate and its smoother are those of the parameter that reaches its threshold first."""
     blank, horizon = WearPlan.blank(len(units)), wear.result.units.horizon
@@ -213,7 +213,7 @@ def _findings(
     rows: dict[str, pd.DataFrame],
     model: PartSmoothing,
     bounds: tuple[float, float],
-    settings: PartSettings,
+    settings: MaintenanceSettings,
     seasons_asked: int | None,
 ) -> Iterator[Finding]:
     unset = [name for name, own in rows.items() if np.isnan(own["maintain_wear"].iat[0])]

@@ -12,7 +12,7 @@ from fleetlife._base.table import Table
 from fleetlife._fleet.roster import InService
 from fleetlife._plan.wear_plan import WearPlan
 from fleetlife._results.by_readings import LivesByWear, WearResult
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import MaintenanceSettings, ServiceSettings
 
 _WIDEST = 1.0  # standard deviation of a logarithm; a wider one would only lengthen the simulation
 
@@ -40,7 +40,7 @@ def wear_removals(
     wear: Outlook[WearResult],
     plan: WearPlan,
     practice: Practice | None,
-    settings: PartSettings,
+    settings: MaintenanceSettings,
 ) -> WearRemovals | None:
     """A date that comes before the next reading is firm. A later one will move, so its likely end is used.
 
@@ -88,7 +88,7 @@ def wear_removals(
     )
 
 
-def _planned(lives: LivesByWear, plan: WearPlan, settings: PartSettings) -> tuple[Floats, Floats]:
+def _planned(lives: LivesByWear, plan: WearPlan, settings: ServiceSettings) -> tuple[Floats, Floats]:
     """The due list's time for wear, and where later readings are likely to leave it."""
     if not settings.is_serviced:
         return np.where(lives.past_limit, 0.0, np.nan), lives.median

@@ -9,13 +9,11 @@ from contextlib import suppress
 from datetime import date
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.files import file_hash, patiently, read_json
-from fleetlife._fit.models_file import check_format
+from fleetlife._base.files import file_hash, patiently
+from fleetlife._base.messages import on_folders
+from fleetlife._report.issued import PROVENANCE_FILE
 
-PROVENANCE_FILE = "provenance.json"
 DRAFT = ".draft"
 _ISSUED = re.compile(r"[0-9]{4,}_[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
@@ -49,28 +47,13 @@ class Archive:
         clear(self._draft)
         try:
             if self._draft.exists():
-                raise FleetlifeError(
-                    f"An earlier run left {self._draft}, and it cannot be cleared. Delete it."
-                )
+                raise on_folders.draft_left(folder=self._draft)
             self._draft.mkdir()
             write(self._draft)
             flush(self._draft)
             return patiently(self._draft.rename, self._folder / f"{number:04}_{as_of.isoformat()}")
         finally:
             clear(self._draft)
-
-
-def provenance_of(folder: Path) -> dict[str, Any]:
-    provenance = read_json(folder / PROVENANCE_FILE)
-    check_format(provenance["format_version"], folder)
-    return dict(provenance)
-
-
-def check_intact(folder: Path, *names: str) -> None:
-    """Raises ValueError if any of these files of an issued report is no longer as it was written."""
-    written = provenance_of(folder).get("outputs", {})  # format 1 has no hashes
-    if changed := [name for name in names if name in written and file_hash(folder / name) != written[name]]:
-        raise ValueError(f"{folder / changed[0]} has been changed")
 
 
 def clear(folder: Path) -> None:
@@ -85,7 +68,7 @@ def clear(folder: Path) -> None:
 
 
 def files_of(folder: Path) -> dict[str, Path]:
-    """By their names within it."""
+    """Return every file under a folder, by its path within it."""
     return {path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*")) if path.is_file()}
 
 

@@ -22,7 +22,7 @@ from fleetlife._settings.load import beyond_dvc
 class Checked:
     sheets: list[Preview] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)  # on the files together
-    refusals: list[str] = field(default_factory=list)
+    refusals: list[FleetlifeError] = field(default_factory=list)
 
 
 def check_files(paths: Sequence[Path], settings: dict[str, Any]) -> Checked:
@@ -31,12 +31,14 @@ def check_files(paths: Sequence[Path], settings: dict[str, Any]) -> Checked:
         group.settle(settings)
         sheets, refusals = group.read()
         checked.sheets.extend(sheets)
-        checked.refusals.extend(map(str, refusals))
+        checked.refusals.extend(refusals)
     return checked
 
 
 def check_project(directory: Path) -> Checked:
-    checked, settings, told = Checked(), project_settings(directory), list[Finding]()
+    checked = Checked()
+    settings = project_settings(directory)
+    told = list[Finding]()
     params = directory / PARAMS_FILE
     if params.is_file() and (directory / "dvc.yaml").exists() and (cause := beyond_dvc(params)):
         checked.findings.extend(settings.judged([on_checks.params_beyond_dvc(cause=cause)]))
@@ -49,18 +51,14 @@ def check_project(directory: Path) -> Checked:
             checked.sheets.extend(
                 replace(one, findings=list(settings.judged(one.findings))) for one in sheets
             )
-            checked.refusals.extend(map(str, refusals))
+            checked.refusals.extend(refusals)
         if checked.refusals:
             return checked
         try:
             ingest(project)
             validate(project)
         except FleetlifeError as refusal:
-            checked.refusals.append(str(refusal))
-    shown = {
-        finding
-        for sheet in checked.sheets
-        for finding in (replace(one, accepted=False) for one in sheet.findings)
-    }
+            checked.refusals.append(refusal)
+    shown = {replace(one, accepted=False) for sheet in checked.sheets for one in sheet.findings}
     checked.findings.extend(one for one in dict.fromkeys(told) if Finding(one.code, one.figures) not in shown)
     return checked

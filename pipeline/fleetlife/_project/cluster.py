@@ -12,28 +12,26 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fleetlife._base.cache import code_fingerprint
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._project.runner import Progress, Result, Runner, Task, batch_size, in_turn
+from fleetlife._base.messages import on_folders
+from fleetlife._base.progress import Progress
+from fleetlife._project.runner import Result, Runner, Task, batch_size, in_turn
 
-_CONNECT_SECONDS = 5
+_CONNECT_SECONDS = 5  # also how often a long task's cluster is checked for life
 _PATIENCE_SECONDS = 30  # for a first worker, and for any answer from the scheduler
-_SIGN = ".run-"
-_WENT_AWAY = "The Dask scheduler went away, or stopped answering. Run again to carry on from the parts done."
-_OBJECTIONS = {
-    "code": "runs other versions of fleetlife, Python or their libraries. Install the same ones there.",
-    "storage": "cannot see {}. Put the project on shared storage.",
-}
+_MARKER = ".run-"
 
 
-class _Terms(NamedTuple):
+class _Requirements(NamedTuple):
     """What a worker must have in common with this process. One may join at any time, so each task checks."""
 
     code: str
-    sign: Path  # a file of this run alone, which an empty or outdated copy of the project lacks
+    marker: Path  # a file of this run alone, which an empty or outdated copy of the project lacks
 
     def around(self, call: Callable[[], Any]) -> Callable[[], tuple[str, str, Any]]:
-        """Gives the worker's address, any objection to it, and the result."""
-        code, sign, pickled = self.code, str(self.sign), pickle.dumps(call)
+        """Wrap a call so that it returns the worker's address, what the worker lacks, and the result."""
+        code = self.code
+        marker = str(self.marker)
+        pickled = pickle.dumps(call)
 
         # A nested function travels whole, so the check is ours whichever release the worker has.
         def checked() -> tuple[str, str, Any]:
@@ -42,55 +40,57 @@ class _Terms(NamedTuple):
             try:
                 from fleetlife._base.cache import code_fingerprint
 
-                objection = "code" if code_fingerprint() != code else "" if Path(sign).exists() else "storage"
+                same_code = code_fingerprint() == code
             except ImportError:
-                objection = "code"
-            if objection:
-                return get_worker().address, objection, None
+                same_code = False
+            if not (same_code and Path(marker).exists()):
+                return get_worker().address, "storage" if same_code else "code", None
             return "", "", pickle.loads(pickled)()
 
         return checked
 
     def result_of(self, answer: tuple[str, str, Any]) -> Any:
-        worker, objection, result = answer
-        if objection:
-            raise FleetlifeError(f"The worker at {worker} {_OBJECTIONS[objection].format(self.sign.parent)}")
+        worker, lacks, result = answer
+        if lacks:
+            raise on_folders.worker_unfit(address=worker, lacks=lacks, folder=self.marker.parent)
         return result
 
 
 class _ClusterRunner(Runner):
-    def __init__(self, client: Any, terms: _Terms, progress: Progress) -> None:
+    def __init__(self, client: Any, requirements: _Requirements, progress: Progress) -> None:
         super().__init__(progress=progress)
-        self._client, self._terms = client, terms
+        self._client = client
+        self._requirements = requirements
 
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task], label: str) -> list[Result]:
         from distributed import KilledWorker
 
-        size, results = batch_size(len(tasks), sum(_workers(self._client).values())), list[Result]()
+        size = batch_size(len(tasks), sum(_workers(self._client).values()))
+        results = list[Result]()
         batches = (
             partial(in_turn, work, tasks[first : first + size]) for first in range(0, len(tasks), size)
         )
-        futures = [self._client.submit(self._terms.around(batch), pure=False) for batch in batches]
+        futures = [self._client.submit(self._requirements.around(batch), pure=False) for batch in batches]
         self.progress(label, 0, len(tasks))
         try:
             for future in futures:
-                results += self._terms.result_of(self._awaited(future))
+                results += self._requirements.result_of(self._awaited(future))
                 self.progress(label, len(results), len(tasks))
         except CancelledError:
-            raise FleetlifeError(_WENT_AWAY) from None
+            raise on_folders.scheduler_lost() from None
         except KilledWorker:
-            raise FleetlifeError("One part's task killed several workers. Give them more memory.") from None
+            raise on_folders.workers_killed() from None
         return results
 
     def check_workers(self) -> None:
-        """Those that are there at the start, whether or not they get a task."""
-        check = self._terms.around(tuple)
+        """Check every worker that is there at the start, whether or not it will get a task."""
+        check = self._requirements.around(tuple)
         for worker in _workers(self._client):
             future = self._client.submit(check, workers=[worker], allow_other_workers=True, pure=False)
             try:
-                self._terms.result_of(self._awaited(future))
+                self._requirements.result_of(self._awaited(future))
             except CancelledError:
-                raise FleetlifeError(_WENT_AWAY) from None
+                raise on_folders.scheduler_lost() from None
 
     def _awaited(self, future: Any) -> Any:
         """Waits as long as the task takes, but not for a cluster that has stopped or lost all its workers."""
@@ -110,7 +110,7 @@ def cluster_runner(address: str, work: Path, progress: Progress) -> Iterator[Run
     try:
         from distributed import Client
     except ImportError:
-        raise FleetlifeError('--scheduler needs Dask. Install the extra: pip install ".[dask]"') from None
+        raise on_folders.dask_missing() from None
     with ExitStack() as stack:
         # Dask logs a traceback for each lost connection, which the errors here put in a sentence.
         for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado", "asyncio")):
@@ -119,13 +119,10 @@ def cluster_runner(address: str, work: Path, progress: Progress) -> Iterator[Run
         try:
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise FleetlifeError(
-                f"No Dask scheduler answers at {address} ({error}). "
-                "Check the address, such as tcp://HOST:8786, or leave --scheduler out to run on this machine."
-            ) from None
+            raise on_folders.no_scheduler(address=address, cause=error) from None
         stack.callback(_close, client)
         runner = _ClusterRunner(
-            client, _Terms(code_fingerprint(), stack.enter_context(_sign(work))), progress
+            client, _Requirements(code_fingerprint(), stack.enter_context(_marker(work))), progress
         )
         runner.check_workers()
         yield runner
@@ -137,18 +134,18 @@ def _close(client: Any) -> None:
 
 
 @contextmanager
-def _sign(work: Path) -> Iterator[Path]:
-    for of_killed_run in work.glob(f"{_SIGN}*"):
+def _marker(work: Path) -> Iterator[Path]:
+    for of_killed_run in work.glob(f"{_MARKER}*"):
         of_killed_run.unlink()
-    (sign := work / f"{_SIGN}{uuid.uuid4().hex}").touch()
+    (marker := work / f"{_MARKER}{uuid.uuid4().hex}").touch()
     try:
-        yield sign
+        yield marker
     finally:
-        sign.unlink(missing_ok=True)
+        marker.unlink(missing_ok=True)
 
 
 def _workers(client: Any) -> dict[str, int]:
-    """The threads of each, once there is one."""
+    """Wait for a first worker, and return each worker's number of threads."""
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while time.monotonic() < deadline:
         try:
@@ -157,6 +154,6 @@ def _workers(client: Any) -> dict[str, int]:
             if threads := client.nthreads(callback_timeout=_PATIENCE_SECONDS):
                 return dict(threads)
         except (OSError, CancelledError):
-            raise FleetlifeError(_WENT_AWAY) from None
+            raise on_folders.scheduler_lost() from None
         time.sleep(0.2)
-    raise FleetlifeError("The Dask scheduler has no workers. Start one with `dask worker ADDRESS`.")
+    raise on_folders.no_workers()

@@ -28,7 +28,10 @@ class LastRun:
     models: Path | None
 
     def given(self) -> str:
-        """Today counts, because a date in the future is a warning and an undated log is as of today."""
+        """Return a fingerprint of the code, the settings, the stored models and today's date.
+
+        Today counts, because a date in the future is a warning and an undated log is as of today.
+        """
         files = [
             path and path.is_file() and file_hash(path) for path in (self.root / PARAMS_FILE, self.models)
         ]
@@ -46,7 +49,7 @@ class LastRun:
         store(self.root / "work" / _RECORD, record)
 
     def said(self) -> Any:
-        """None unless all is as that run left it. Any trouble is for the whole run to meet and explain."""
+        """Return what the last run printed, or None if anything has changed or cannot be read."""
         with suppress(OSError, FleetlifeError, Timeout):
             record = recall(self.root / "work" / _RECORD)
             with FileLock(self.root / "work" / LOCK_FILE, timeout=0):

@@ -9,14 +9,14 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.files import file_hash, patiently, read_json
-from fleetlife._project.archive import DRAFT, PROVENANCE_FILE, Archive, clear, files_of, flush, hashes_of
+from fleetlife._base.messages import on_folders
+from fleetlife._project.archive import DRAFT, Archive, clear, files_of, flush, hashes_of
+from fleetlife._report.issued import PROVENANCE_FILE
 
-_AT_FDCWD, _EXCHANGE = -100, 2
+_AT_FDCWD = -100  # from Linux's fcntl.h
+_EXCHANGE = 2  # RENAME_EXCHANGE on Linux, and RENAME_SWAP on macOS
 _DISPLACED = ".displaced"
-_CLOSE = "Close any of its files that are open, such as report.xlsx in Excel, or correct its permissions"
-_CURES: dict[int | None, str] = dict.fromkeys((errno.ENOSPC, errno.EDQUOT), "Free some disk space")
 
 
 def publish(issued: Path, reports: Path) -> Path:
@@ -29,12 +29,13 @@ def publish(issued: Path, reports: Path) -> Path:
             if not (latest.exists() and _exchange(draft, latest)):
                 _replace_in_two_steps(draft, latest, displaced)
     except OSError as error:
-        state = "It still holds the previous report" if latest.exists() else "It is missing"
-        if displaced.exists() and not latest.exists():
-            state += f", and what it held is in {displaced}"
-        raise FleetlifeError(
-            f"The new report is whole, in {issued}. But {latest} could not be replaced "
-            f"({error.strerror or error}). {state}. {_CURES.get(error.errno, _CLOSE)}, then run again."
+        raise on_folders.latest_not_replaced(
+            issued=issued,
+            latest=latest,
+            cause=error.strerror or error,
+            holds_previous=latest.exists(),
+            moved_to=displaced if displaced.exists() else None,
+            disk_full=error.errno in (errno.ENOSPC, errno.EDQUOT),
         ) from error
     finally:
         clear(draft)
@@ -42,7 +43,7 @@ def publish(issued: Path, reports: Path) -> Path:
 
 
 def _recover(latest: Path, displaced: Path) -> None:
-    """From a run that was killed between the two steps, or could not undo the first."""
+    """Put back the folder that an interrupted `_replace_in_two_steps` had moved aside."""
     if displaced.exists() and not latest.exists():
         patiently(displaced.rename, latest)
     clear(displaced)
@@ -86,10 +87,12 @@ def _written_by_runs(archive: Archive) -> set[tuple[str, str]]:
 
 
 def _keep_users_files(latest: Path, draft: Path, issued: set[tuple[str, str]]) -> None:
-    """One that the user has changed, and the new report has too, gets a name of its own."""
-    names, folders = {name for name, _ in issued}, {Path(name).parent for name, _ in issued}
+    """Copy over what the user added or edited. An edited file gets a new name if the draft has its name."""
+    names = {name for name, _ in issued}
+    folders = {Path(name).parent for name, _ in issued}
     for path in sorted(latest.rglob("*")):
-        name, copy = path.relative_to(latest), draft / path.relative_to(latest)
+        name = path.relative_to(latest)
+        copy = draft / name
         if path.is_dir() and not path.is_symlink():
             if name not in folders:
                 copy.mkdir(parents=True, exist_ok=True)
@@ -128,7 +131,8 @@ def _exchange(first: Path, second: Path) -> bool:
     """Swaps two folders atomically, where the system and the file system can."""
     if sys.platform == "win32":
         return False
-    libc, one, other = ctypes.CDLL(None), os.fsencode(first), os.fsencode(second)
+    libc = ctypes.CDLL(None)
+    one, other = os.fsencode(first), os.fsencode(second)
     if hasattr(libc, "renameat2"):
         return bool(libc.renameat2(_AT_FDCWD, one, _AT_FDCWD, other, _EXCHANGE) == 0)
     return hasattr(libc, "renamex_np") and libc.renamex_np(one, other, _EXCHANGE) == 0

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import first_of_run, last_of_run
-from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.files import file_hash, replacing
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import Finding, on_commands
 from fleetlife._fit.part_models import PartModels, fit_part
 from fleetlife._fleet.audit import RejectedRows
 from fleetlife._fleet.lives import ends_life, life_start
@@ -68,27 +67,16 @@ def assess_file(
         own = manifest.part_settings(settings, entry)
         part = replace(part, conditions=own.corrected_for)
         models = fit_part(part, own)
-        assessed.append(
-            Assessed(
-                part,
-                models,
-                assess_part(
-                    part,
-                    models,
-                    own,
-                    manifest.as_of,
-                    scope="report",
-                    doubts=settings.open_doubts(manifest.findings),
-                ),
-            )
-        )
+        doubts = settings.open_doubts(manifest.findings)
+        result = assess_part(part, models, own, manifest.as_of, scope="report", doubts=doubts)
+        assessed.append(Assessed(part, models, result))
     return LoneFleet(manifest, settings, checked, assessed)
 
 
 def check_page_name(page: Path | None) -> None:
-    """This also keeps a slip of the hand from overwriting an input."""
+    """Refuse a name that is not that of a page. This also keeps a slip from overwriting an input."""
     if page and page.suffix.lower() not in {".html", ".htm"}:
-        raise FleetlifeError(f"--report takes the name of the page to write, ending in .html, not '{page}'.")
+        raise on_commands.bad_page_name(file=page)
 
 
 def write_page(lone: LoneFleet, file: Path, page: Path) -> list[Finding]:
@@ -99,7 +87,8 @@ def write_page(lone: LoneFleet, file: Path, page: Path) -> list[Finding]:
     from fleetlife._project.stages.assess import replayed_parts
     from fleetlife._project.stages.report import lone_page
 
-    checked, replayed = lone.checked, replayed_parts(lone.manifest, lone.settings)
+    checked = lone.checked
+    replayed = replayed_parts(lone.manifest, lone.settings)
     source = InputFile(
         file=file.as_posix(), table=checked.kind, sha256=file_hash(file), rows=checked.counts.read
     )
@@ -144,7 +133,8 @@ def _apart_where_moved(log: pd.DataFrame, first: np.ndarray, begins: np.ndarray)
     """A unit whose next life belongs to another name leaves service, and begins there as a new unit."""
     if not (moved := begins & ~first).any():
         return log
-    stretch, unit = np.cumsum(begins) - 1, np.cumsum(first)
+    stretch = np.cumsum(begins) - 1
+    unit = np.cumsum(first)
     start = life_start(log.assign(unit=unit))[begins][stretch]
     number = pd.Series(moved).groupby(unit).cumsum().to_numpy()
     return log.assign(

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
-from fleetlife._base.errors import DEBUG_VARIABLE, FleetlifeError
+from fleetlife._base.errors import DEBUG_VARIABLE
 from fleetlife._base.libraries import steady_libraries
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import Finding, on_folders
 from fleetlife._fit.models_file import read_models
 from fleetlife._fleet.validated import read_manifest
 from fleetlife._project.cluster import cluster_runner
@@ -39,10 +39,7 @@ def project_settings(directory: Path, as_of: date | None = None) -> Settings:
     elif (directory / "data").is_dir():
         settings = Settings()
     else:
-        raise FleetlifeError(
-            f"{directory.absolute()} is not a project: it has no {PARAMS_FILE} and no data folder. "
-            "Make one with `fleetlife init DIR --from FILE...`, or try `fleetlife init DIR --example`."
-        )
+        raise on_folders.not_a_project(folder=directory.absolute())
     return settings.as_if_on(as_of) if as_of else settings
 
 
@@ -68,17 +65,12 @@ def open_project(
             runner = stack.enter_context(closing(runner or Runner()))
             if scheduler:
                 runner = stack.enter_context(cluster_runner(scheduler, work, runner.progress))
-            yield Project(
-                root, work, settings, runner, listener, debug or bool(os.environ.get(DEBUG_VARIABLE))
-            )
+            debug = debug or bool(os.environ.get(DEBUG_VARIABLE))
+            yield Project(root, work, settings, runner, listener, debug)
     except Timeout:
-        raise FleetlifeError(f"Another run is using {root}. Wait for it to finish, then run again.") from None
+        raise on_folders.locked(folder=root) from None
     except OSError as error:
-        raise FleetlifeError(
-            f"{error.filename or root}: {error.strerror or error}. The previous report is unchanged. "
-            "Free some disk space, close any program that has the file open or correct its permissions, "
-            "then run again."
-        ) from error
+        raise on_folders.system_refused(file=error.filename or root, cause=error.strerror or error) from error
 
 
 def run_up_to_assess(project: Project, models_file: Path | None = None) -> list[str]:
@@ -97,7 +89,7 @@ def run_all(project: Project, models_file: Path | None = None) -> tuple[Report, 
 
 
 def backtest_all(project: Project) -> FleetResult:
-    """With every part replayed, however large the fleet."""
+    """Return the result with every part replayed, however large the fleet."""
     unlimited = project.settings.model_copy(update={"backtested_parts": sys.maxsize})
     run_up_to_assess(replace(project, settings=unlimited))
     return read_fleet(project)

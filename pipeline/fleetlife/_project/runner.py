@@ -11,16 +11,17 @@ from functools import cache
 from importlib import import_module
 from typing import Any, Generic, TypeVar
 
-from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.libraries import steady_libraries
+from fleetlife._base.messages import on_folders
+from fleetlife._base.progress import Progress, no_progress
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-Progress = Callable[[str, int, int], None]  # label, done, total
+
 
 # A helper needs about half of this to start and import the numerical libraries.
 _WORTH_HELPERS_SECONDS = 4.0
-_EARLY_HELPERS = 2
+_EARLY_HELPERS = 2  # started before the work is known, so few enough that a small run wastes little
 # Handing over costs some milliseconds, so small tasks go in batches. These shrink towards the end.
 _LARGEST_BATCH, _BATCHES_EACH = 32, 4
 _PRELOADED = (
@@ -31,10 +32,6 @@ _PRELOADED = (
 )
 # Imports make millions of small objects that stay, and looking them over is slow.
 GC_THRESHOLD = 100_000
-
-
-def no_progress(label: str, done: int, total: int) -> None:
-    """For callers with nowhere to show progress."""
 
 
 def in_turn(work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
@@ -142,10 +139,7 @@ class Runner:
                 queue.take(len(tasks))
                 self.close()
                 if isinstance(trouble, BrokenExecutor):
-                    raise FleetlifeError(
-                        "A worker process was killed, perhaps for want of memory. "
-                        "Run again, with `--workers 1`."
-                    ) from None
+                    raise on_folders.helper_killed() from None
                 raise
         return [queue.results[at] for at in range(len(tasks))]
 
@@ -153,7 +147,7 @@ class Runner:
         fed: list[Future[None]] = []
         seconds: list[float] = []
         while places := queue.take(1):
-            # The least of a few passes over the tasks that paid for an import.
+            # The quickest of the last three, because a task that had to import a library is no guide.
             if len(seconds) > 2 and min(seconds[-3:]) * queue.left > _WORTH_HELPERS_SECONDS:
                 self._hire(queue.left)
             processes = len(self._helpers) + 1

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
-from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_folders
 from fleetlife._ingest.proposal.draft import Review, draft_params
 from fleetlife._ingest.sources.paths import find_files
 from fleetlife._project.examples.depot import write_records_example
@@ -26,12 +26,10 @@ def create_project(
 ) -> None:
     """Never overwrites a file. `example` is `fleet`, `records` or `stations`."""
     if (directory / PARAMS_FILE).exists():
-        raise FleetlifeError(
-            f"{directory} is a project already. Name a new folder, or edit its {PARAMS_FILE}."
-        )
+        raise on_folders.project_exists(folder=directory)
     data = directory / "data"
     if example and any(data.glob("*")):
-        raise FleetlifeError(f"{data} is not empty. Name a new folder for the example.")
+        raise on_folders.data_not_empty(folder=data)
     try:
         data.mkdir(parents=True, exist_ok=True)
         if example:
@@ -51,7 +49,7 @@ def create_project(
             if not (directory / name).exists():
                 (directory / name).write_text(text, encoding="utf-8")
     except OSError as error:
-        raise FleetlifeError(f"{error.filename}: {error.strerror}. The project was not made.") from None
+        raise on_folders.project_not_made(file=error.filename, cause=error.strerror) from None
 
 
 def _template(name: str) -> str:
@@ -61,19 +59,17 @@ def _template(name: str) -> str:
 def _bring_in(source: Path, data: Path) -> Path:
     """Copies a file or a folder into `data`, where DVC watches it and next month's export can join it."""
     if not (source.is_file() or source.is_dir()):
-        raise FleetlifeError(f"{source} is not a file or a folder. Give --from the exports themselves.")
+        raise on_folders.no_such_source(file=source)
     source, data = source.resolve(), data.resolve()
     if source.is_relative_to(data):
         return source
     if data.is_relative_to(source):
-        raise FleetlifeError(
-            f"The project would lie inside {source}. Name a folder outside it, or the files."
-        )
+        raise on_folders.project_inside_source(folder=source)
     for file in find_files(source.parent, [str(source)]).values():
         copy = data / file.relative_to(source.parent)
         copy.parent.mkdir(parents=True, exist_ok=True)
         if not copy.exists():
             shutil.copyfile(file, copy)
         elif not filecmp.cmp(file, copy, shallow=False):
-            raise FleetlifeError(f"{copy} exists and differs from {file}. Rename one of them.")
+            raise on_folders.copy_differs(copy=copy, file=file)
     return data / source.name

@@ -8,8 +8,8 @@ import pandas as pd
 from fleetlife._base.table import frame_of
 from fleetlife._base.wording import counted, some
 from fleetlife._fleet.audit import ChangeRows
-from fleetlife._project.archive import provenance_of
 from fleetlife._report.formats import words
+from fleetlife._report.issued import provenance_of
 from fleetlife._report.table_files import read_csv
 from fleetlife._report.tables import part_rows
 from fleetlife._results.fleet_result import FleetResult

@@ -9,6 +9,7 @@ import pandas as pd
 import yaml
 from markupsafe import Markup
 
+from fleetlife._base.calendar import DAY
 from fleetlife._base.messages.finding import shared
 from fleetlife._report.addresses import part_anchor
 from fleetlife._report.changes import Changes
@@ -19,7 +20,7 @@ from fleetlife._report.plots.svg import svg
 from fleetlife._report.plots.systems import system_plots
 from fleetlife._report.rendering import render
 from fleetlife._report.tables import backtest_rows, part_rows
-from fleetlife._report.tasks import next_task, task_name, tasks_by_band
+from fleetlife._report.tasks import next_task, planned_soon, task_name, tasks_by_band
 from fleetlife._report.trend import Trend
 from fleetlife._report.views import as_script, viewed_rows, views
 from fleetlife._report.work import first_visits, spares_to_order, work_by_month
@@ -88,6 +89,7 @@ def _of_units(fleet: FleetResult, sections: Mapping[str, Markup], changes: Chang
     return {
         "due": due_counts(units),
         "tasks": tasks_by_band(units),
+        "planned_soon": planned_soon(fleet.tasks, np.datetime64(fleet.as_of) + 90 * DAY),
         "in_lead_time": int(units.count @ (units.overdue_state == IN_LEAD_TIME)),
         "task_name": task_name,
         "next_task": next_task,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._fleet.tables import ADJUST
-from fleetlife._report.formats import at_least, day, known, words
+from fleetlife._report.formats import age, at_least, day, known, words
 from fleetlife._results.outputs import (
     ACTIONS,
     BEYOND_HORIZON,
@@ -14,13 +14,14 @@ from fleetlife._results.outputs import (
     DUE_BASES,
     IN_LEAD_TIME,
     OVERDUE,
+    REVIEW,
     UNKNOWN,
+    Tasks,
     Units,
 )
 
-_REVIEW = "review"
 _TASK_BY_BASIS = {
-    DUE_BASES.review: _REVIEW,
+    DUE_BASES.review: REVIEW,
     DUE_BASES.past_limit: ACTIONS.remove,
     DUE_BASES.assigned_life: "retire or extend",
 }
@@ -44,10 +45,8 @@ def deadline(date: Any, further: float, age_unit: str) -> str:
 def tasks_by_band(units: Units) -> dict[str, str]:
     bands = np.where(units.overdue_state == IN_LEAD_TIME, IN_LEAD_TIME, units.due)
     reviewed = (units.action == ACTIONS.maintain) & (units.due_basis == DUE_BASES.review)
-    counts = (
-        pd.Series(units.count).groupby([bands, np.where(reviewed, _REVIEW, units.action)]).sum().to_dict()
-    )
-    tasks = [task for task in (*ACTIONS, _REVIEW) if task != ACTIONS.none]
+    counts = pd.Series(units.count).groupby([bands, np.where(reviewed, REVIEW, units.action)]).sum().to_dict()
+    tasks = [task for task in (*ACTIONS, REVIEW) if task != ACTIONS.none]
     return {
         band: ", ".join(f"{counts[band, task]:,} {words(task)}" for task in tasks if (band, task) in counts)
         for band in (*DUE_BANDS, IN_LEAD_TIME)
@@ -69,3 +68,20 @@ def next_task(unit: Any) -> str:
     if unit.due == OVERDUE:
         return f"{task} now" + (f" (due {day(date)})" if known(date) else "")
     return f"{task} {deadline(date, further, unit.age_unit)}"
+
+
+def planned_soon(tasks: Tasks, by: np.datetime64) -> str:
+    """Count all the work that is due by then, whatever each unit needs first."""
+    soon = tasks[tasks.is_work & ((tasks.due_date <= by) | (tasks.due_in <= 0))]
+    counts = pd.Series(soon.count).groupby(np.where(soon.adjusts, ADJUST, soon.task)).sum()
+    return ", ".join(f"{counts[task]:,} {words(task)}" for task in (*ACTIONS, ADJUST) if task in counts)
+
+
+def task_cells(task: Any) -> list[str]:
+    """Return a row of tasks.csv as a unit's view lists it."""
+    rule = words(task.due_basis)
+    if task.counter:
+        rule += f": {age(task.used)} of {age(task.limit)} {task.counter}"
+    fate = "after it leaves the fleet" if task.after_retirement else "" if task.planned else "not needed"
+    name = ADJUST if task.adjusts else words(task.task)
+    return [name, deadline(task.due_date, task.due_in, task.age_unit), rule, fate]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetlife._project.archive import check_intact, provenance_of
+from fleetlife._report.issued import check_intact, provenance_of
 from fleetlife._report.table_files import read_csv
 from fleetlife._report.tables import part_rows
 from fleetlife._results.fleet_result import FleetResult

@@ -15,7 +15,7 @@ from fleetlife._fleet.tables import FAILED, INSTALLED, REMOVED, RENEWED
 from fleetlife._report.addresses import part_anchor
 from fleetlife._report.formats import MISSING, age, at_least, basis, chance, day, known, number, words
 from fleetlife._report.table_files import rounded
-from fleetlife._report.tasks import deadline, maintenance_task, next_task
+from fleetlife._report.tasks import deadline, maintenance_task, next_task, task_cells
 from fleetlife._results.by_unit import ParameterViews, UnitViews
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.outputs import ACTIONS, DUE_BASES, Hosts, Units
@@ -44,6 +44,9 @@ def views(fleet: FleetResult, rows: Ints, hosts: Hosts, sectioned: Iterable[str]
     for name, own in by_part.items():
         part, details = fleet.parts[name], fleet.views_of(name)
         shown |= {(name, unit.unit): _unit(unit, part) for unit in own}
+        tasks = part.plan.tasks
+        for task in tasks[pd.Index(tasks.unit).isin([unit.unit for unit in own])]:
+            shown[name, task.unit]["tasks"].append(task_cells(task))
         if details:
             for serial, more in _details(
                 part, details, [unit.unit for unit in own], _MOST_READINGS // len(units)
@@ -125,6 +128,7 @@ def _unit(unit: Any, part: PartResult) -> dict[str, Any]:
         "host": unit.host,
         "state": "" if unit.service_state == INSTALLED else words(unit.service_state),
         "task": next_task(unit),
+        "tasks": [],
         "why": [unit.reason, *_notes(unit, part)],
         "facts": ["" if fact == MISSING else fact for fact in facts],
         **{name: float(f"{at:.7g}") for name, at in marks.items() if known(at)},
@@ -219,9 +223,11 @@ def _host_events(part: str, details: UnitViews) -> list[tuple[str, ...]]:
 def _hosts(fleet: FleetResult, hosts: Hosts, units: list[Any], ends: list[tuple[str, ...]]) -> list[Any]:
     carried, history = defaultdict[str, list[int]](list), defaultdict[str, list[Any]](list)
     for place, unit in enumerate(units):
-        carried[unit.host] += [place] * (unit.action != ACTIONS.confirm_status)
+        if unit.action != ACTIONS.confirm_status:
+            carried[unit.host].append(place)
     for host, *event in sorted(ends, key=lambda event: event[1], reverse=True):
-        history[host] += [event] * (len(history[host]) < _HOST_EVENTS)
+        if len(history[host]) < _HOST_EVENTS:
+            history[host].append(event)
     totals = pd.Series(fleet.units.host[fleet.units.action != ACTIONS.confirm_status]).value_counts()
     return [
         {

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fleetlife._base.arrays import Bools, Floats, Ints, Texts
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import Finding, Message
 from fleetlife._base.table import Table
 from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._fleet.validated import Manifest
@@ -69,7 +69,7 @@ class SystemResult:
 
     system: str
     status: str  # ok, over_ceiling, no_interval or no_rates
-    reason: str
+    reason: Message
     flight_hours: float
     miss: float
     objective: str  # cost, sorties, longest or ""
@@ -89,9 +89,9 @@ class Strategy:
     """Each `_error` is the simulation's standard error. Rates are per unit of operating time."""
 
     strategy: str  # run_to_failure, fixed_age, periodic or adaptive
-    label: str
+    label: Message
     recommended: bool
-    settings: str  # the tuned ones, in words
+    settings: Message  # the tuned ones
     cost_rate: float
     cost_rate_error: float
     extra_cost_rate: float  # over the recommended strategy
@@ -116,18 +116,18 @@ class SimulatedElement:
     planned_cost: float
     failure_cost: float
     # Only for wear:
-    shape: float | None
-    trend: float | None
-    rate_spread: float | None
-    season_peak: float | None
-    gauge_noise: float | None
+    shape: float | None = None
+    trend: float | None = None
+    rate_spread: float | None = None
+    season_peak: float | None = None
+    gauge_noise: float | None = None
 
 
 @dataclass(frozen=True)
 class StrategyResult:
     recommended_strategy: str
-    verdict: str
-    params: str  # YAML for params.yaml
+    verdict: Message
+    params: Message  # YAML for params.yaml
     age_unit: str | None
     replications: int
     strategies: tuple[Strategy, ...]  # simplest first

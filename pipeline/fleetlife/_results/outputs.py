@@ -194,7 +194,7 @@ class Units(Table):
 
 @dataclass(frozen=True, eq=False)
 class Tasks(Table):
-    """The next task of each rule for each unit. A unit's maintenance is in the order in which it falls due."""
+    """The next task of each rule for each unit. A unit's maintenance is in order of falling due."""
 
     task_id: Annotated[
         Texts,

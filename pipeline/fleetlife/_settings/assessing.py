@@ -14,6 +14,8 @@ class FigureSettings(GammaSettings, FitSettings):
     """No extension is supported past this multiple of the oldest observed age."""
     wear_horizon: Positive | None = None
     """How far ahead wear is forecast. Default: ten times the oldest age read, or more if wear is slow."""
+    inspection_risk: Probability = 0.01
+    """The accepted chance that a unit crosses a limit unseen before its next inspection."""
     false_flag_share: Probability = 0.05
     """The accepted share of false alarms among the units flagged for a step or for fast wear."""
 

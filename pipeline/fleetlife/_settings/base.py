@@ -1,10 +1,15 @@
-"""The base of every settings section, and the value types they share."""
+"""The base of every settings section, and the value types they share.
+
+A validator wraps its error in a ValueError, so that pydantic gathers it with the others and adds its place.
+"""
 
 import re
 from datetime import date
 from typing import Annotated, Final, Literal, Self, TypeAlias, TypeVar, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
+
+from fleetlife._base.messages import on_settings
 
 
 def whole_number(given: object) -> object:
@@ -31,13 +36,13 @@ def _day(given: object) -> object:
         if found[2] != "." and month > 12:
             day, month = month, day
         elif found[2] != "." and day <= 12 and day != month:
-            raise ValueError("This date may be day or month first. Write it as 2025-12-31")
+            raise ValueError(on_settings.ambiguous_date())
     else:
-        raise ValueError("This is not a date. Write it as 2025-12-31")
+        raise ValueError(on_settings.not_a_date())
     try:
         return date(year, month, day)
     except ValueError:
-        raise ValueError("There is no such date in the calendar") from None
+        raise ValueError(on_settings.no_such_date()) from None
 
 
 Day = Annotated[date, BeforeValidator(_day)]
@@ -66,10 +71,11 @@ class Section(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         use_attribute_docstrings=True,
+        validate_default=True,  # so that a default 1 is stored and hashed as a written 1.0 is
         defer_build=True,
     )
 
     @classmethod
     def taken_from(cls, settings: Self) -> Self:
-        """Return only this section's share of some wider settings, as a task is given and hashed."""
+        """Return only this section's share of some wider settings. A task is given that, and hashes it."""
         return cast(Self, cls.model_construct(**{name: getattr(settings, name) for name in cls.model_fields}))

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from fleetlife._base.messages import on_settings
 from fleetlife._settings.base import NonNegative, Positive, Section, Share, whole_number
 from fleetlife._settings.reading import ReadingSettings
 
@@ -16,14 +17,15 @@ CovariateKind = Literal["linear", "log", "arrhenius", "category"]
 
 def _rising(ends: tuple[float, float]) -> tuple[float, float]:
     if not ends[0] < ends[1]:
-        raise ValueError("Give a range with the lower end first, as in [2, 4]")
+        raise ValueError(on_settings.range_reversed())
     return ends
 
 
 def _groups(given: object) -> object:
-    """One word that is neither of the two is a column."""
-    word = given.lower() if isinstance(given, str) else given
-    return word if word in ("auto", "none") else [given] if isinstance(given, str | int) else given
+    """A single word other than `auto` or `none` names a column."""
+    if isinstance(given, str) and given.lower() in ("auto", "none"):
+        return given.lower()
+    return [given] if isinstance(given, str | int) else given
 
 
 Range = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]
@@ -42,25 +44,18 @@ class Prior(Section):
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if self.b10 and self.mean_life:
-            raise ValueError("Give `b10` or `mean_life`, not both")
+            raise ValueError(on_settings.prior_has_two_lives())
         if not (self.shape or self.b10 or self.mean_life):
-            raise ValueError("Give a range for `shape`, `b10` or `mean_life`, as in {shape: [2, 4]}")
+            raise ValueError(on_settings.prior_is_empty())
         if self.shape and not (self.shape[0] >= 0.1 and self.shape[1] <= 50):
-            raise ValueError("The range of `shape` must lie within 0.1 to 50")
+            raise ValueError(on_settings.prior_shape_out_of_range(least=0.1, most=50))
         return self
 
 
 ModelName = Literal[
-    "auto",
-    "random_slope",
-    "wiener",
-    "gamma_process",
-    "exponential",
-    "power",
-    "paris",
-    "level_curve",
+    "auto", "random_slope", "wiener", "gamma_process", "exponential", "power", "paris", "level_curve",
     "age_curve",
-]
+]  # fmt: skip
 
 
 class KnownWear(Section):

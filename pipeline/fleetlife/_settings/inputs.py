@@ -7,23 +7,19 @@ from typing import Annotated, Any, ClassVar, Literal, TypeAlias, TypeVar
 
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, field_validator
 
-from fleetlife._base.errors import unknown_name
+from fleetlife._base.messages import on_names, on_settings
 from fleetlife._settings.base import Day, Names, Section
 
-Headers = Annotated[
-    tuple[str | None, ...],
-    BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v]),
-    Field(min_length=1),
-]
-
-
+_ONE_AS_LIST = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+Headers = Annotated[tuple[str | None, ...], _ONE_AS_LIST, Field(min_length=1)]
 Cell = Annotated[str | None, BeforeValidator(lambda v: str(v).lower() if isinstance(v, bool | date) else v)]
-Wanted = Annotated[tuple[Cell, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]
+Wanted = Annotated[tuple[Cell, ...], _ONE_AS_LIST]
 WorkEvent = Literal[
     "failed", "renewed", "replaced", "removed", "fitted", "installed", "repaired", "retired",
     "no_fault_found", "running", "adjusted"
 ]  # fmt: skip
-LOGS, RECORDS = ("operating", "measurements", "limits"), ("assets", "work_orders", "meters")
+LOGS = ("operating", "measurements", "limits")
+RECORDS = ("assets", "work_orders", "meters")
 # The roles of life tables whose rows are not units.
 COUNT_ROLES = ("failures", "suspensions", "at_risk", "inspected")
 TABLE_ROLES = (*COUNT_ROLES, "suspension_age", "shipped")
@@ -50,7 +46,7 @@ Condition = Annotated[
 
 class TableInput(Section):
     roles: ClassVar[tuple[str, ...]]
-    # Those that a header alone does not give: the settings, the path or the cells must show them.
+    # A header alone never gives these roles: the settings, the path or the cells must show them.
     roles_by_evidence: ClassVar[tuple[str, ...]] = ("time",)
 
     files: Names = ()
@@ -86,7 +82,9 @@ class TableInput(Section):
     @classmethod
     def _known_roles(cls, columns: dict[str, Headers]) -> dict[str, Headers]:
         if unknown := [role for role in columns if role not in cls.roles]:
-            raise ValueError(unknown_name("role", unknown[0], cls.roles))
+            raise ValueError(
+                on_settings.unknown_role(role=unknown[0], cure=on_names.suggestion(unknown[0], cls.roles))
+            )
         return columns
 
     @field_validator("encoding")
@@ -95,7 +93,7 @@ class TableInput(Section):
         try:
             "a".encode(name or "utf-8")
         except LookupError:
-            raise ValueError("Unknown encoding. Use a name such as utf-8, cp1251 or cp1252") from None
+            raise ValueError(on_settings.unknown_encoding()) from None
         return name and codecs.lookup(name).name
 
 
@@ -216,8 +214,8 @@ class WorkOrdersInput(RecordInput):
     @field_validator("records_from")
     @classmethod
     def _possible_date(cls, given: date | None) -> date | None:
-        if given and not 1800 <= given.year < 2200:
-            raise ValueError("Give a date from 1800 to 2199")
+        if given and not 1800 <= given.year <= 2199:
+            raise ValueError(on_settings.year_out_of_range(first=1800, last=2199))
         return given
 
 

@@ -10,7 +10,9 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from fleetlife._base.encodings import code_page, marked_encoding
-from fleetlife._base.errors import FleetlifeError, unknown_name
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_names, on_settings
+from fleetlife._base.messages.several import one_per_line
 from fleetlife._settings.base import AUTO_FORMS
 from fleetlife._settings.inputs import FORMS
 from fleetlife._settings.project import Settings
@@ -18,11 +20,16 @@ from fleetlife._settings.project import Settings
 Model = TypeVar("Model", bound=BaseModel)
 
 
+# These limit the time and memory that a file can take. They are far above real use.
 MAX_BYTES, MAX_DEPTH, MAX_VALUES = 5_000_000, 20, 1_000_000
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}($|[Tt ][0-9]+:)")
 
 # The one in C is ten times as fast, where PyYAML was built with it.
 _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class _RepeatedKey(yaml.MarkedYAMLError):
+    """Its `problem` is the key."""
 
 
 class _Loader(_SafeLoader):
@@ -40,9 +47,7 @@ class _Loader(_SafeLoader):
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode) and key.tag != "tag:yaml.org,2002:merge":
                 if key.value in seen:
-                    raise yaml.MarkedYAMLError(
-                        problem=f"'{key.value}' is set twice", problem_mark=key.start_mark
-                    )
+                    raise _RepeatedKey(problem=key.value, problem_mark=key.start_mark)
                 seen.add(key.value)
                 key.tag = "tag:yaml.org,2002:str"
         return super().construct_mapping(node, deep)
@@ -53,30 +58,32 @@ def read_yaml(path: Path) -> Any:
         with path.open("rb") as stream:
             raw = stream.read(MAX_BYTES + 1)
     except OSError as error:
-        raise FleetlifeError(f"{path}: cannot be read ({error.strerror}).") from None
+        raise on_settings.unreadable(file=path, cause=error.strerror) from None
     if len(raw) > MAX_BYTES:
-        raise FleetlifeError(
-            f"{path} is larger than {MAX_BYTES // 10**6} MB, which is the limit. "
-            "Put the settings that many parts share at the top."
-        )
+        raise on_settings.too_large(file=path, megabytes=MAX_BYTES // 10**6)
     try:
         text = raw.decode(marked_encoding(raw) or "utf-8")
     except UnicodeDecodeError:
         text = raw.decode(code_page(raw, str(path)), "replace")
     try:
-        _check_size(text)
+        _check_size(text, path)
         return yaml.load(text, Loader=_Loader)
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        if error.problem_mark and text[error.problem_mark.index :].startswith("\t"):
-            raise FleetlifeError(f"{path}{line}: YAML allows no tab there. Replace it with spaces.") from None
-        raise FleetlifeError(f"{path}{line}: {error.problem}. Correct the YAML there.") from None
     except (yaml.YAMLError, ValueError) as error:
-        raise FleetlifeError(f"{path}: not readable as YAML ({error}). Save it as UTF-8 text.") from None
+        raise _yaml_refusal(error, text, path) from None
+
+
+def _yaml_refusal(error: Exception, text: str, path: Path) -> FleetlifeError:
+    if not (isinstance(error, yaml.MarkedYAMLError) and (mark := error.problem_mark)):
+        return on_settings.not_yaml(file=path, cause=error)
+    if isinstance(error, _RepeatedKey):
+        return on_settings.repeated_key(file=path, row=mark.line + 1, key=error.problem)
+    if text[mark.index :].startswith("\t"):
+        return on_settings.tab(file=path, row=mark.line + 1)
+    return on_settings.bad_yaml(file=path, row=mark.line + 1, cause=error.problem)
 
 
 def beyond_dvc(path: Path) -> str:
-    """What DVC cannot read in a file that `read_yaml` can, or nothing."""
+    """Return why DVC cannot read a file that `read_yaml` can, or nothing."""
     try:
         text = path.read_bytes().decode("utf-8-sig")
     except UnicodeDecodeError:
@@ -87,47 +94,45 @@ def beyond_dvc(path: Path) -> str:
     return ""
 
 
-def _check_size(text: str) -> None:
-    """Before anything is built. A few aliases can stand for millions of values, or for themselves."""
-    values, anchors = 0, dict[str | None, tuple[int, int]]()  # values and depth
+def _check_size(text: str, path: Path) -> None:
+    """Refuse before anything is built: a few aliases can stand for millions of values, or for themselves."""
+    values = 0
+    anchors: dict[str | None, tuple[int, int]] = {}  # the values and the depth that each stands for
     opened: list[list[Any]] = []  # for each open collection: anchor, values before it, depth
     for event in yaml.parse(text, Loader=_SafeLoader):
         size = depth = 0
         if isinstance(event, yaml.AliasEvent):
             size, depth = anchors.get(event.anchor, (1, 0))
         elif isinstance(event, yaml.NodeEvent):
-            size, anchors[event.anchor] = 1, (1, 0)
+            size = 1
+            anchors[event.anchor] = (1, 0)
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append([event.anchor, values, 0])
             anchors[event.anchor] = (1, MAX_DEPTH)
         elif isinstance(event, yaml.CollectionEndEvent):
             anchor, before, inner = opened.pop()
-            _, depth = anchors[anchor] = values - before, inner + 1
+            depth = inner + 1
+            anchors[anchor] = (values - before, depth)
         values += size
         if opened:
             opened[-1][2] = max(opened[-1][2], depth)
-        if values > MAX_VALUES or len(opened) + depth > MAX_DEPTH:
-            excess = (
-                f"{MAX_VALUES:,} values, aliases included" if values > MAX_VALUES else f"{MAX_DEPTH} levels"
-            )
-            mark: Any = event.start_mark
-            raise yaml.MarkedYAMLError(
-                problem=f"the settings have more than {excess}, which is the limit",
-                problem_mark=mark,
-            )
+        mark: Any = event.start_mark
+        if values > MAX_VALUES:
+            raise on_settings.too_many_values(file=path, row=mark.line + 1, most=MAX_VALUES)
+        if len(opened) + depth > MAX_DEPTH:
+            raise on_settings.too_deep(file=path, row=mark.line + 1, most=MAX_DEPTH)
 
 
 def load_settings(path: Path) -> Settings:
     return parse(Settings, read_yaml(path) or {}, source=path.name)
 
 
-def parse(model: type[Model], values: Any, source: str) -> Model:
-    """`values` as `model`, or a refusal that lists every problem under the name `source`."""
+def parse(model: type[Model], values: Any, source: str = "") -> Model:
+    """Return `values` as `model`, or refuse with every problem. `source` is their file or function."""
     try:
         return model.model_validate(_without_empty_keys(values))
     except ValidationError as error:
-        problems = [_explain(model, problem) for problem in error.errors()]
-        raise FleetlifeError("\n".join(f"{source}: {problem}" for problem in problems)) from None
+        raise one_per_line([_refusal(model, problem, source) for problem in error.errors()]) from None
 
 
 def _without_empty_keys(values: Any) -> Any:
@@ -137,26 +142,56 @@ def _without_empty_keys(values: Any) -> Any:
     return values
 
 
-def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
-    place = [str(step) for step in problem["loc"] if step not in (*FORMS, *AUTO_FORMS)]
+def _refusal(model: type[BaseModel], problem: Mapping[str, Any], source: str) -> FleetlifeError:
+    place = [str(step) for step in problem["loc"] if not _names_an_alternative(step)]
     if problem["type"] == "extra_forbidden":
-        within = f"{'.'.join(place[:-1])}: " if place[:-1] else ""
-        return within + unknown_name("key", place[-1], _keys_at(model, place[:-1]))
-    message = problem["msg"].removeprefix("Value error, ").rstrip(".")
-    if problem["type"] == "model_type":
-        message = "Expected keys with values, such as `name: value`"
-    if problem["type"] in ("float_parsing", "int_parsing"):
-        kind = (
-            "whole number, in digits alone"
-            if problem["type"] == "int_parsing"
-            else "number such as 1234.5, with no comma or unit"
+        key = place.pop()
+        cause = on_settings.unknown_key(key=key, cure=on_names.suggestion(key, _keys_at(model, place)))
+        found = ""
+    else:
+        cause = _cause(problem["type"], problem.get("ctx", {})) or FleetlifeError(
+            problem["msg"].rstrip(".") + "."
         )
-        message = f"Give a {kind}"
-    if not isinstance(problem["input"], Mapping):
-        found = problem["input"]
-        shown = reprlib.repr(found) if isinstance(found, list) else repr(found)
-        message += f" (found {found if re.fullmatch(r'-?[0-9.]+', str(found)) else shown})"
-    return f"{'.'.join(place)}: {message}." if place else f"{message}."
+        found = _shown(problem["input"])
+    return on_settings.invalid(
+        source=source,
+        place=".".join(place),
+        setting=".".join(filter(None, [*place, cause.setting])),
+        problem=cause.message,
+        found=found,
+    )
+
+
+def _names_an_alternative(step: str | int) -> bool:
+    """Whether a step of pydantic's place is one of the forms that a setting may take, and not a key."""
+    return step in (*FORMS, *AUTO_FORMS) or str(step).startswith(("literal[", "dict[", "tuple["))
+
+
+def _cause(kind: str, context: Mapping[str, Any]) -> FleetlifeError | None:
+    """Return fleetlife's own error for one of pydantic's kinds of error, if it has one."""
+    expected = kind.partition("_")[0]
+    if kind == "value_error" and isinstance(own := context["error"].args[0], FleetlifeError):
+        return own
+    if kind.startswith(("greater_than", "less_than")):
+        ((bound, limit),) = context.items()
+        return on_settings.out_of_range(bound=bound, limit=limit)
+    if expected in ("model", "dict", "tuple", "string", "bool", "int", "float", "finite"):
+        return on_settings.wrong_type(expected=expected)
+    if kind == "literal_error":
+        return on_settings.not_a_choice(choices=re.split(", | or ", context["expected"].replace("'", "")))
+    if kind == "too_short":
+        return on_settings.too_few_items(least=context["min_length"])
+    if kind == "too_long":
+        return on_settings.too_many_items(most=context["max_length"])
+    return on_settings.missing() if kind == "missing" else None
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ""
+    if re.fullmatch(r"-?[0-9.]+", str(value)):
+        return str(value)
+    return reprlib.repr(value) if isinstance(value, list) else repr(value)
 
 
 def _keys_at(model: type[BaseModel], place: list[str]) -> list[str]:

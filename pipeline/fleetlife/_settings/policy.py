@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from fleetlife._base.messages import on_settings
 from fleetlife._settings.base import AUTO, Day, OrAuto, Positive, Probability, Section
 from fleetlife._settings.fitting import ConfidenceSettings, RepairSettings
 from fleetlife._settings.reading import ClockSettings
@@ -69,8 +70,6 @@ class MaintenanceSettings(ServiceSettings, GammaSettings):
     """Administrative time: maintenance falls due this many days earlier."""
     rule: Literal["from_level", "from_renewal"] = "from_level"
     """`from_level` starts at the wear so far. `from_renewal` is threshold ÷ rate, from the last renewal."""
-    inspection_risk: Probability = 0.01
-    """The accepted chance that a unit crosses a limit unseen before its next inspection."""
     min_inspection_interval: Positive | None = None
     """The least operating time between inspections. Default: a quarter of the usual gap between readings."""
     max_inspection_interval: Positive | None = None
@@ -78,14 +77,14 @@ class MaintenanceSettings(ServiceSettings, GammaSettings):
 
     @property
     def costs(self) -> tuple[float, float] | None:
-        """Of a planned replacement and of a failure, if both are set."""
+        """The costs of a planned replacement and of a failure, if both are set."""
         return (self.planned_cost, self.failure_cost) if self.planned_cost and self.failure_cost else None
 
     @model_validator(mode="after")
     def _intervals_in_order(self) -> Self:
         least, most = self.min_inspection_interval, self.max_inspection_interval
         if least and most and least > most:
-            raise ValueError("`min_inspection_interval` must not exceed `max_inspection_interval`")
+            raise ValueError(on_settings.intervals_reversed())
         return self
 
 

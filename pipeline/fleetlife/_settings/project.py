@@ -6,8 +6,7 @@ from datetime import date
 
 from pydantic import Field, field_validator
 
-from fleetlife._base.errors import unknown_name
-from fleetlife._base.messages import CATALOGUE, Finding
+from fleetlife._base.messages import CATALOGUE, Finding, on_names, on_settings
 from fleetlife._settings.assessing import BacktestSettings, VerdictSettings
 from fleetlife._settings.base import Day, Names, Positive, Share
 from fleetlife._settings.inputs import InputsSettings
@@ -28,11 +27,13 @@ class PartSettings(BacktestSettings, PolicySettings, VerdictSettings):
         codes = tuple(code.strip().lower() for code in codes)
         for code in codes:
             if code not in CATALOGUE:
-                raise ValueError(unknown_name("finding", code, CATALOGUE))
+                raise ValueError(
+                    on_settings.unknown_finding(name=code, cure=on_names.suggestion(code, CATALOGUE))
+                )
             if CATALOGUE[code].level != "warning":
-                raise ValueError(f"'{code}' is no warning, so there is nothing to accept. Take it out")
+                raise ValueError(on_settings.not_a_warning(name=code))
             if code == "internal_fault":
-                raise ValueError("A fault in fleetlife cannot be accepted. Please report it")
+                raise ValueError(on_settings.fault_accepted())
         return codes
 
 
@@ -60,17 +61,17 @@ class Settings(PartSettings):
     strategies: StrategySettings | None = None
     """Costs and elements for the comparison of maintenance strategies."""
 
-    _overruled: tuple[date | None, ...] = ()
+    _as_written: "Settings | None" = None  # before a command gave another date
 
     def as_if_on(self, as_of: date) -> "Settings":
-        """With the date that one command gives."""
+        """Return the settings with the date that one command gives."""
         settings = self.model_copy(update={"as_of": as_of})
-        settings._overruled = (self.written_as_of,)
+        settings._as_written = self._as_written or self
         return settings
 
     @property
     def written_as_of(self) -> date | None:
-        return self._overruled[0] if self._overruled else self.as_of
+        return (self._as_written or self).as_of
 
     def for_part(self, name: str, age_unit: str | None = None) -> PartSettings:
         """A part's own settings over the fleet's. `age_unit` is used where neither names one."""
@@ -88,7 +89,7 @@ class Settings(PartSettings):
         return sorted(groups | {name for one in parts for name in (*one.covariates, *one.corrected_for)})
 
     def judged(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
-        """With those marked that the fleet's or their part's `accept` names."""
+        """Return the findings, marked as accepted where the fleet's or their part's `accept` names them."""
 
         def is_accepted(finding: Finding) -> bool:
             own = self.parts.get(finding.part)

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from fleetlife._base.messages import on_settings
 from fleetlife._settings.base import NonNegative, Positive, Section
 
 _OF_A_GIVEN_ELEMENT = ("distribution", "shape", "trend", "season_swing", "rate_spread")
@@ -35,9 +36,9 @@ class ElementSettings(Section):
     def _given_or_fitted(self) -> Self:
         if self.scale is None:
             if stray := [name for name in _OF_A_GIVEN_ELEMENT if getattr(self, name) is not None]:
-                raise ValueError(f"`{stray[0]}` describes a given element, which also needs `scale`")
+                raise ValueError(on_settings.element_needs_scale(key=stray[0]))
         elif self.shape is None:
-            raise ValueError("An element with a `scale` also needs a `shape`")
+            raise ValueError(on_settings.element_needs_shape())
         return self
 
 

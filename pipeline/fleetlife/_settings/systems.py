@@ -4,11 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fleetlife._base.messages import on_settings
 from fleetlife._settings.base import AUTO, NonNegative, OrAuto, Positive, Section, Share
 
 # The work grows with the square of the flights; these limits are far above real use.
 Flights = Annotated[int, Field(ge=1, le=100_000)]
 Channels = Annotated[int, Field(ge=1, le=1_000)]
+_COSTS = ("overhaul_cost", "repair_cost", "failure_cost")
 
 
 class BlockSettings(Section):
@@ -28,14 +30,11 @@ class BlockSettings(Section):
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         if self.needed > self.channels:
-            raise ValueError(
-                f"{self.needed} channels are needed but only {self.channels} fitted. "
-                "Lower `needed` or raise `channels`"
-            )
+            raise ValueError(on_settings.too_few_channels(needed=self.needed, channels=self.channels))
         if (self.failure_rate is None) == (self.part is None):
-            raise ValueError("Give either `failure_rate` or `part`")
+            raise ValueError(on_settings.rate_or_part())
         if self.usage_per_flight and self.part is None:
-            raise ValueError("`usage_per_flight` goes with `part`; `failure_rate` is per flight hour")
+            raise ValueError(on_settings.usage_without_part())
         return self
 
 
@@ -82,16 +81,12 @@ class SystemSettings(Section):
     @model_validator(mode="after")
     def _can_be_judged(self) -> Self:
         if not self.blocks:
-            raise ValueError("A system needs at least one block in `blocks`")
-        missing = [
-            f"`{key}`"
-            for key in ("overhaul_cost", "repair_cost", "failure_cost")
-            if getattr(self, key) is None
-        ]
-        if missing and (len(missing) < 3 or self.objective == "cost"):
-            raise ValueError(f"The cost needs {' and '.join(missing)} too; 0 is allowed")
-        if self.objective == "sorties" and not self.overhaul_sorties:
+            raise ValueError(on_settings.no_blocks())
+        missing = [key for key in _COSTS if getattr(self, key) is None]
+        if missing and (len(missing) < len(_COSTS) or self.objective == "cost"):
             raise ValueError(
-                "Set `overhaul_sorties`: if an overhaul loses no sortie, one after every flight loses fewest"
+                on_settings.costs_missing(keys=[f"`{key}`" for key in missing], first=missing[0])
             )
+        if self.objective == "sorties" and not self.overhaul_sorties:
+            raise ValueError(on_settings.overhaul_loses_no_sortie())
         return self

@@ -6,7 +6,9 @@ import numpy as np
 
 from fleetlife._assess.life.life_result import assess_life
 from fleetlife._fit.life.fitting import fit_part_life
+from fleetlife._fit.part_models import PartModels
 from fleetlife._fleet.roster import build_roster
+from fleetlife._plan.part_result import assess_part
 from fleetlife._settings.project import PartSettings
 from tests.models.stored import through_json
 from tests.support import part_data
@@ -32,6 +34,13 @@ def assessed(log, model=None, **settings):
 
 def life_result(log, model=None, **settings):
     return assessed(log, model, **settings).result
+
+
+def planned(log, model=None, **settings):
+    """The part's whole result, with its plan."""
+    part = _as_part(log)
+    models = PartModels(part.name, life=model or fitted(part, **settings))
+    return assess_part(part, models, PartSettings(**settings), AS_OF)
 
 
 def figures_of(outlook, code, level):

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from fleetlife._fit.life.cohorts import log_rank
-from tests.assess.life.parts import assessed, codes, figures_of, fitted, life_result, weibull_log
+from tests.assess.life.parts import assessed, codes, figures_of, fitted, life_result, planned, weibull_log
 from tests.support import public_data
 
 
@@ -164,9 +164,9 @@ def test_severity_puts_lead_hours_on_the_line_scale():
 
 def test_replacement_age_or_run_to_failure():
     costs = {"planned_cost": 1, "failure_cost": 10}
-    worn = life_result(weibull_log(), distribution="weibull", **costs).replacement
+    worn = planned(weibull_log(), distribution="weibull", **costs).plan.replacement
     assert (worn.policy, worn.age) == ("replace_at_age", pytest.approx(355, rel=0.15))
-    ageless = life_result(weibull_log(), distribution="exponential", **costs).replacement
+    ageless = planned(weibull_log(), distribution="exponential", **costs).plan.replacement
     assert ageless.policy == "run_to_failure"
     one_cost = assessed(weibull_log(), distribution="weibull", planned_cost=1)
     assert one_cost.result.replacement is None

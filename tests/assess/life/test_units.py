@@ -11,6 +11,7 @@ from tests.support import part_data
 
 def curves_of(log, model, **settings):
     """Only a model whose causes are distinct from wear hands its curves on."""
+from tests.support import said
     return assessed(log, replace(model, other_causes=model.all_causes), **settings).curves
 
 
@@ -31,7 +32,7 @@ def test_figures_count_from_each_units_last_renewal():
 
 def test_a_figure_beyond_the_observed_ages_says_so():
     units = life_result({"age": [100, 3000], "event": "running"}, fitted(weibull_log())).units
-    assert ["times the oldest" in reason for reason in units.reason] == [False, True]
+    assert ["beyond_oldest_age" in said(reason) for reason in units.reason] == [False, True]
 
 
 def test_without_failures_there_is_only_a_bound():
@@ -52,7 +53,7 @@ def test_without_failures_there_is_only_a_bound():
 def test_a_part_with_nothing_to_fit_says_why(part, cause):
     found = life_result(part, assigned_life=3, extension=1, planned_cost=1, failure_cost=5)
     assert set(found.units.basis) == {""}
-    assert all(cause in reason for reason in found.units.reason)
+    assert all(cause in said(reason) for reason in found.units.reason)
     assert found.extension.verdict == "not_enough_evidence"
     assert (curves_of(part, fitted(part)).lower(np.ones((len(found.units), 2))) == 1).all()
 

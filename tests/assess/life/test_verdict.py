@@ -66,14 +66,15 @@ def test_lead_test_takes_new_units_when_none_is_in_service():
         {"age": [900, 1300, 1700, 2500]}, assigned_life=300, extension=250, distribution="weibull"
     )
     assert found.verdict == "not_enough_evidence"
-    assert "new unit" in found.lead_test.reason
+    assert found.lead_test.reason.codes[0] == "on_verdicts.test_settles"
+    assert '"new": true' in found.lead_test.reason.packed
 
 
 def test_no_extension_far_beyond_the_observed_ages():
     crowd = {"age": [1000.0], "event": "running", "count": 100_000}
     found = extension_of(crowd, assigned_life=1000, extension=800)
     assert (found.verdict, found.supported) == ("not_enough_evidence", 500)
-    assert "1.5 times the oldest" in found.reason
+    assert "beyond_reach" in said(found.reason)
     assert (found.lead_test.units, found.lead_test.age) == (1, 1800)
     further = assessed(crowd, assigned_life=1000, extension=800, max_reach=2)
     assert further.result.extension.verdict == "extend"
@@ -88,7 +89,7 @@ def test_a_law_that_does_not_describe_the_lives_extends_only_as_far_as_units_hav
     assert (near.verdict, far.verdict) == ("extend", "not_enough_evidence")
     # With no failure among them, 22 units show 90% at 90% confidence.
     assert 0 < near.supported <= rows["time"].nlargest(22).min() - 700
-    assert "seen to run on" in near.reason
+    assert "service_supports" in said(near.reason)
     assert extension_of(log, model, assigned_life=rows["time"].max(), extension=10).supported == 0
 
 
@@ -112,7 +113,7 @@ def test_years_are_judged_on_a_calendar_clock(model):
 def test_a_request_that_cannot_be_judged_says_why(model, settings, verdict, cause):
     found = judged(model, **settings)
     assert found.verdict == verdict
-    assert cause in found.reason
+    assert cause in said(found.reason)
 
 
 def test_extend_is_rarely_wrong():

@@ -15,10 +15,11 @@ from fleetlife._models.life.borrowing import Borrowing, Experience
 from fleetlife._models.life.estimate import AUTO, LifeEstimate
 from fleetlife._models.life.law import Law
 from fleetlife._results.by_age import Borrowed, LifeSource
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import LifeFitSettings
+from fleetlife._settings.policy import GammaSettings
 
 
-def by_source(model: PartLife, settings: PartSettings) -> Borrowed | None:
+def by_source(model: PartLife, settings: GammaSettings) -> Borrowed | None:
     estimate = best_of(model.all_causes.at_reference)
     if not isinstance(estimate, Borrowing):
         return None
@@ -42,7 +43,7 @@ def _source(name: Message, estimate: LifeEstimate, confidence: float) -> LifeSou
     return LifeSource(name, estimate.method, float(b10[0]), float(lower))
 
 
-def borrowing_findings(model: PartLife, settings: PartSettings) -> list[Finding]:
+def borrowing_findings(model: PartLife, settings: LifeFitSettings) -> list[Finding]:
     estimate = best_of(model.all_causes.at_reference)
     sources = [name for name, given in (("family", model.siblings), ("prior", model.prior)) if given]
     findings = (

@@ -46,13 +46,15 @@ from fleetlife._results.by_age import (
     TrendTest,
 )
 from fleetlife._results.residual_lives import finite
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import VerdictSettings
+from fleetlife._settings.fitting import ConfidenceSettings
+from fleetlife._settings.policy import LimitSettings
 
 _ALL_MODES = "(all modes combined)"
 _MOST_POINTS = 80  # of a plotted curve
 
 
-def by_mode(model: PartLife, ages: Floats, settings: PartSettings) -> FailureModes | None:
+def by_mode(model: PartLife, ages: Floats, settings: ConfidenceSettings) -> FailureModes | None:
     if not model.modes:
         return None
     fits = [
@@ -128,7 +130,7 @@ def covariate_terms(effects: Effects | None, confidence: float) -> CovariateTerm
 
 
 def by_cohort(
-    lives: pd.DataFrame, states: pd.DataFrame, as_of: pd.Timestamp, model: PartLife, settings: PartSettings
+    lives: pd.DataFrame, states: pd.DataFrame, as_of: pd.Timestamp, model: PartLife, settings: VerdictSettings
 ) -> LeadOperation | None:
     """Lead ages count `lead_severity` times."""
     is_lead, leading = in_cohort(lives, LEAD), in_cohort(states, LEAD)
@@ -159,7 +161,7 @@ def _cohort(name: str, lives: pd.DataFrame, units: pd.DataFrame, severity: float
     )
 
 
-def _position(ahead: float | None, caught_up: date | None, front: float, settings: PartSettings) -> Message:
+def _position(ahead: float | None, caught_up: date | None, front: float, settings: LimitSettings) -> Message:
     if ahead is None:
         return NOTHING
     if ahead <= 0:
@@ -179,7 +181,7 @@ def _comparison(model: PartLife) -> Message:
     return on_parts.cohorts_compared(differ=bool(test.harsher), p_value=test.p_value)
 
 
-def by_repair(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> RepairEffect | None:
+def by_repair(lives: pd.DataFrame, model: PartLife, settings: ConfidenceSettings) -> RepairEffect | None:
     repairs = model.repairs
     if repairs is None or lives.empty:
         return None

@@ -30,7 +30,8 @@ from fleetlife._results.by_age import (
     SurvivalSteps,
 )
 from fleetlife._results.residual_lives import finite
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.fitting import RepairSettings
+from fleetlife._settings.policy import GammaSettings
 
 B10 = 0.1
 _B_LIVES = np.array([0.01, 0.05, B10, 0.5])
@@ -43,7 +44,7 @@ def describe(
     sample: LifeSample,
     ages: Floats,
     youngest: float,
-    settings: PartSettings,
+    settings: GammaSettings,
     drawn: bool = True,
 ) -> LifeDistribution:
     """`sample` is the present lives, which a stored estimate may not have been fitted to."""
@@ -85,12 +86,12 @@ def describe(
     )
 
 
-def watched_from(lives: pd.DataFrame, settings: PartSettings) -> Floats:
+def watched_from(lives: pd.DataFrame, settings: RepairSettings) -> Floats:
     """A repaired unit is no young one, unless the settings say that repair renews it."""
     return lives["entry_age"].to_numpy() + lives["repaired_at"].to_numpy() * (settings.repair != "renewal")
 
 
-def youngest_watched(lives: pd.DataFrame, settings: PartSettings) -> float:
+def youngest_watched(lives: pd.DataFrame, settings: RepairSettings) -> float:
     return float(watched_from(lives, settings).min()) if len(lives) else 0.0
 
 
@@ -184,7 +185,7 @@ def bounded(values: Floats) -> Floats:
     return np.where(np.isinf(values), np.nan, values)
 
 
-def _curves(estimate: LifeEstimate, ages: Floats, from_age: float, settings: PartSettings) -> LifeCurves:
+def _curves(estimate: LifeEstimate, ages: Floats, from_age: float, settings: GammaSettings) -> LifeCurves:
     def gamma_life(law: Law, age: Floats) -> Floats:
         return law.gamma_residual_life(age, settings.gamma)
 

@@ -15,7 +15,8 @@ from fleetlife._fit.life.lives import at_virtual_age
 from fleetlife._fit.life.part_life import Causes, PartLife
 from fleetlife._results.outputs import GroupRows
 from fleetlife._results.verdict import Extension, judge
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings
+from fleetlife._settings.fitting import LifeFitSettings
 
 
 def by_group(
@@ -24,7 +25,7 @@ def by_group(
     states: pd.DataFrame,
     extension: Extension,
     model: PartLife,
-    settings: PartSettings,
+    settings: FigureSettings,
 ) -> GroupRows | None:
     """The shortest lived first. Only the groups that the extension concerns have a verdict."""
     causes, law = model.all_causes, model.law
@@ -56,7 +57,7 @@ def by_group(
     return GroupRows.of(table.reset_index())
 
 
-def _b10_lives(cases: pd.DataFrame, causes: Causes, settings: PartSettings) -> pd.DataFrame:
+def _b10_lives(cases: pd.DataFrame, causes: Causes, settings: FigureSettings) -> pd.DataFrame:
     lives = np.full((len(cases), 2), np.nan)
     new = cases.assign(life_age=0.0, repaired_at=0.0, cohort="")
     for rows, prognosis in prognoses(causes, new, in_line_service(settings)):
@@ -66,7 +67,7 @@ def _b10_lives(cases: pd.DataFrame, causes: Causes, settings: PartSettings) -> p
     return pd.DataFrame(bounded(lives), columns=["b10", "b10_lower"])
 
 
-def group_findings(model: PartLife, settings: PartSettings) -> Iterator[Finding]:
+def group_findings(model: PartLife, settings: LifeFitSettings) -> Iterator[Finding]:
     for factor in (model.suspected or model.all_causes).groups.factors:
         column = {FITTED: "installed", RECENT: ""}.get(factor.column, factor.column)
         if factor.too_good:

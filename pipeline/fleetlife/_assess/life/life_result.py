@@ -52,7 +52,8 @@ from fleetlife._results.by_age import (
     LifeResult,
 )
 from fleetlife._results.verdict import Extension
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings, RequestSettings, VerdictSettings
+from fleetlife._settings.fitting import LifeFitSettings, RepairSettings
 
 _LATE_START = 0.05  # of the oldest age; a shorter gap hardly shows in a plot
 _FAR_BETTER = 10  # in AIC: under a hundredth of the better model's support is left
@@ -67,7 +68,7 @@ class LifeOutlook(Outlook[LifeResult]):
     states: pd.DataFrame  # a row for each unit of the roster
     groups: list[UnitGroup]  # those that have figures
     repairs_allowed: float
-    # For some of `states`. If told that wear is forecast apart, units with readings get the other causes only.
+    # For some of `states`. If wear is forecast apart, units with readings get only the other causes.
     prognoses_of: Callable[[pd.DataFrame, bool], list[tuple[Ints, Prognosis]]]
 
 
@@ -75,7 +76,7 @@ def assess_life(
     part: PartData,
     roster: Roster,
     model: PartLife,
-    settings: PartSettings,
+    settings: VerdictSettings,
     wear: WearLimits | None = None,
     doubts: Sequence[Finding] = (),
     scope: Scope = "part",
@@ -145,11 +146,11 @@ def assess_life(
     )
 
 
-def _ages(estimate: LifeEstimate, settings: PartSettings) -> Floats:
+def _ages(estimate: LifeEstimate, settings: RequestSettings) -> Floats:
     return curve_ages(estimate, sum(filter(None, request(settings))))
 
 
-def _conditions_of_use(causes: Causes, settings: PartSettings) -> tuple[pd.DataFrame | None, list[Finding]]:
+def _conditions_of_use(causes: Causes, settings: FigureSettings) -> tuple[pd.DataFrame | None, list[Finding]]:
     if not settings.conditions_of_use:
         return None, []
     try:
@@ -160,7 +161,7 @@ def _conditions_of_use(causes: Causes, settings: PartSettings) -> tuple[pd.DataF
 
 
 def _distribution(
-    lives: pd.DataFrame, in_use: pd.DataFrame | None, model: PartLife, settings: PartSettings, drawn: bool
+    lives: pd.DataFrame, in_use: pd.DataFrame | None, model: PartLife, settings: VerdictSettings, drawn: bool
 ) -> LifeDistribution:
     causes = model.all_causes
 
@@ -194,7 +195,7 @@ def _fits_in_use(causes: Causes, lives: pd.DataFrame) -> dict[Message | str, Lif
     return fits
 
 
-def model_findings(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> list[Finding]:
+def model_findings(lives: pd.DataFrame, model: PartLife, settings: LifeFitSettings) -> list[Finding]:
     """What qualifies the fit itself, whatever is then made of it."""
     causes = model.all_causes
     findings = list(estimate_findings(model.estimate, youngest_watched(lives, settings)))
@@ -225,7 +226,7 @@ def _cohort_findings(model: PartLife) -> Iterator[Finding]:
         yield on_life.lead_severity_set(severity=model.lead_severity)
 
 
-def _repair_findings(lives: pd.DataFrame, repairs: Repairs, settings: PartSettings) -> Iterator[Finding]:
+def _repair_findings(lives: pd.DataFrame, repairs: Repairs, settings: RepairSettings) -> Iterator[Finding]:
     if repairs.shares[1:] and not repairs.comparison:
         yield on_life.repair_unknown()
     if settings.repair == RENEWAL and (lives["failed"] & (lives["start"] > 0)).any():

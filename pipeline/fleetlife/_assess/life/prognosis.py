@@ -15,7 +15,8 @@ from fleetlife._models.life.ensemble import Quantity
 from fleetlife._models.life.estimate import LifeEstimate
 from fleetlife._models.life.law import Law, quietly
 from fleetlife._models.recurrence import failure_times
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings
+from fleetlife._settings.fitting import FitSettings
 
 Side = Literal["lower", "upper"]
 
@@ -102,12 +103,12 @@ class Prognosis:
         return quantity(law, self.virtual_age * pace, pace, *arrays)
 
 
-def in_line_service(settings: PartSettings) -> PartSettings:
+def in_line_service(settings: FigureSettings) -> FigureSettings:
     """For ages that are in line service already, whatever the unit's cohort."""
     return settings.model_copy(update={"lead_severity": 1.0})
 
 
-def prognoses(causes: Causes, units: pd.DataFrame, settings: PartSettings) -> list[tuple[Bools, Prognosis]]:
+def prognoses(causes: Causes, units: pd.DataFrame, settings: FitSettings) -> list[tuple[Bools, Prognosis]]:
     """Each fit with the rows of `units` that it is for.
 
     `units` has life_age, repaired_at, cohort and the columns that the pace depends on.

@@ -38,12 +38,13 @@ from fleetlife._fleet.roster import Roster
 from fleetlife._fleet.tables import RENEWED
 from fleetlife._models.life.estimate import RareFailures
 from fleetlife._results.by_age import LivesByAge
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings
+from fleetlife._settings.fitting import FitSettings, RepairSettings
 
 _REACH_WORTH_SAYING = 1.05  # anything less would be printed as 1
 
 
-def unit_states(part: PartData, roster: Roster, model: PartLife, settings: PartSettings) -> pd.DataFrame:
+def unit_states(part: PartData, roster: Roster, model: PartLife, settings: FitSettings) -> pd.DataFrame:
     """The roster with covariates, `repaired_at` and `repairs_left`: 0 without repair, inf without limit."""
     units, log, wanted = roster.units, part.operating, {*settings.covariates, *model.columns}
     columns = {name: values for name, values in roster.attributes.items() if name in wanted} | vars(units)
@@ -62,7 +63,7 @@ def unit_states(part: PartData, roster: Roster, model: PartLife, settings: PartS
     return pd.DataFrame(columns | {"repaired_at": repaired_at, "repairs_left": repairs_left}, copy=False)
 
 
-def repairs_allowed(model: PartLife, settings: PartSettings) -> float:
+def repairs_allowed(model: PartLife, settings: RepairSettings) -> float:
     if model.repairs is None:
         return 0.0
     return np.inf if settings.max_repairs is None else float(settings.max_repairs)
@@ -78,7 +79,7 @@ class UnitGroup:
 
 
 def unit_groups(
-    part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings
+    part: PartData, states: pd.DataFrame, model: PartLife, settings: FitSettings
 ) -> list[UnitGroup]:
     """A unit with readings has a model of the failures that they do not predict."""
     read = _left_to_readings(part, states, model, settings)
@@ -88,19 +89,21 @@ def unit_groups(
     return groups
 
 
-def _is_distinct(model: PartLife, settings: PartSettings) -> bool:
+def _is_distinct(model: PartLife, settings: RepairSettings) -> bool:
     """A chain of repairs cannot be multiplied with a wear curve."""
     return model.other_causes is not None and not settings.max_repairs
 
 
-def _left_to_readings(part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings) -> Bools:
+def _left_to_readings(
+    part: PartData, states: pd.DataFrame, model: PartLife, settings: RepairSettings
+) -> Bools:
     if not _is_distinct(model, settings):
         return np.zeros(len(states), dtype=bool)
     return states["unit"].isin(_units_with_readings(part)).to_numpy()
 
 
 def unit_outlook(
-    part: PartData, states: pd.DataFrame, model: PartLife, settings: PartSettings
+    part: PartData, states: pd.DataFrame, model: PartLife, settings: FigureSettings
 ) -> tuple[Outlook[LivesByAge], list[UnitGroup]]:
     """Return the units' figures, and the groups that have any."""
     distinct, read = _is_distinct(model, settings), _left_to_readings(part, states, model, settings)
@@ -163,7 +166,7 @@ def _units_with_readings(part: PartData) -> pd.Index:
     return readings.loc[readings["parameter"].isin(part.limits["parameter"]), "unit"].unique()
 
 
-def _groups(causes: Causes, states: pd.DataFrame, wanted: Bools, settings: PartSettings) -> list[UnitGroup]:
+def _groups(causes: Causes, states: pd.DataFrame, wanted: Bools, settings: FitSettings) -> list[UnitGroup]:
     at = np.flatnonzero(wanted)
     found = prognoses(causes, states if wanted.all() else states.iloc[at], settings)
     return [UnitGroup(at[rows], prognosis, causes) for rows, prognosis in found]
@@ -178,7 +181,7 @@ def _why_no_figures(group: UnitGroup, model: PartLife, part: PartData) -> Messag
     return on_units.no_log() if part.operating.empty else why_no_estimate(estimate)
 
 
-def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: PartSettings) -> LivesByAge:
+def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: FigureSettings) -> LivesByAge:
     prognosis, left = group.prognosis, units["repairs_left"].to_numpy()
     # Each has a row for the mean, the gamma life and its lower bound.
     to_failure = to_end = np.hstack(

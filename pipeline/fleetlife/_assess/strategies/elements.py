@@ -7,23 +7,25 @@ from typing import cast
 import numpy as np
 
 from fleetlife._base.calendar import DAYS_PER_YEAR, calendar_usage
-from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.messages import Finding, on_fleet
+from fleetlife._base.messages import NOTHING, Finding, on_names, on_strategies
 from fleetlife._base.wording import rounded_down
 from fleetlife._fit.part_models import PartModels
 from fleetlife._models.life.law import Law
 from fleetlife._models.strategies.elements import AdaptiveRule, Element, Wear
 from fleetlife._models.wear.model import WearModel
-from fleetlife._settings.project import PartSettings, Settings
+from fleetlife._settings.policy import MaintenanceSettings, RosterSettings
+from fleetlife._settings.project import Settings
 from fleetlife._settings.strategies import ElementSettings, StrategySettings
 
-_GAUGE_NOISE = 0.02
-_MOST_ELEMENTS = 20
+_GAUGE_NOISE = 0.02  # the default of `gauge_noise`; a judgement
+_MOST_ELEMENTS = 20  # a limit on the run time
 # The run time grows with this ratio between the lives of elements that are inspected together.
 _MOST_LIFE_RATIO = 50
 # Past this, a few lives of hundreds of usual ones would decide every average.
 _MOST_LOG_SPREAD = 1.3
-_SHAPES, _EXPONENTS = (0.01, 2.0), (0.2, 6.0)
+# A fitted element is held to the ranges that `shape` and 1 + `trend` allow a given one.
+_SHAPES = (0.01, 2.0)
+_EXPONENTS = (0.2, 6.0)
 
 
 def build_elements(
@@ -32,18 +34,14 @@ def build_elements(
     """The elements, the approximations made in taking them from fits, and their unit of age."""
     listed = strategies.elements or dict.fromkeys(name for name, part in models.items() if _has_life(part))
     if not listed:
-        raise FleetlifeError(
-            "No part has a wear model or a life law. Give elements with `scale` and `shape`."
-        )
+        raise on_strategies.no_elements()
     if len(listed) > _MOST_ELEMENTS:
-        raise FleetlifeError(
-            f"{len(listed)} elements are too many. List at most {_MOST_ELEMENTS} under `strategies.elements`."
-        )
+        raise on_strategies.too_many_elements(elements=len(listed), most=_MOST_ELEMENTS)
     elements, age_units = [], set()
     left_out = [
         name for name, part in models.items() if part.wear and name not in listed and not strategies.elements
     ]
-    findings = [on_fleet.element_left_out(part=name) for name in left_out]
+    findings = [on_strategies.element_left_out(part=name) for name in left_out]
     for name, element in sorted(listed.items()):
         given = element or ElementSettings()
         own = settings.for_part(name, models[name].age_unit if name in models else None)
@@ -60,22 +58,19 @@ def build_elements(
         findings += doubts
         age_units |= {own.age_unit} - {None}
     if len(age_units) > 1:
-        found = " and ".join(sorted(map(str, age_units)))
-        raise FleetlifeError(
-            f"The elements age in {found}. List those with one unit under `strategies.elements`."
-        )
+        raise on_strategies.mixed_age_units(age_units=sorted(map(str, age_units)))
     _check_simulable(elements)
     return elements, findings, next(iter(age_units), None)
 
 
-def _rule(own: PartSettings, part: PartModels | None) -> AdaptiveRule:
+def _rule(own: MaintenanceSettings, part: PartModels | None) -> AdaptiveRule:
     rule = AdaptiveRule(own.gamma, own.confidence, own.costs)
     read = [fit.paths for fit in part.wear.parameters.values()] if part and part.wear else []
     return rule._replace(lives_read=max(read)) if read else rule
 
 
-def operating_year(name: str, own: PartSettings, models: Mapping[str, PartModels]) -> float | None:
-    """The operating time in a calendar year: the part's own, else by the settings, else a like part's."""
+def operating_year(name: str, own: RosterSettings, models: Mapping[str, PartModels]) -> float | None:
+    """Return the operating time in a year: from the part's data, else the settings, else a like part."""
     if own.clock == "calendar":
         return calendar_usage(own.age_unit) * DAYS_PER_YEAR
     years = {
@@ -88,21 +83,18 @@ def operating_year(name: str, own: PartSettings, models: Mapping[str, PartModels
 
 
 def _assigned_life(
-    name: str, own: PartSettings, models: Mapping[str, PartModels]
+    name: str, own: RosterSettings, models: Mapping[str, PartModels]
 ) -> tuple[float, list[Finding]]:
-    """In operating time: the first of `assigned_life` and `assigned_years` to run out."""
+    """Return the operating time at which the first of `assigned_life` and `assigned_years` runs out."""
     assigned = own.assigned_life or np.inf
     if not own.assigned_years:
         return assigned, []
     if not (year := operating_year(name, own, models)):
-        raise FleetlifeError(
-            f"The `assigned_years` of {name} need a calendar to limit its age. Set `usage_per_day`, or give "
-            "--usage-per-day."
-        )
+        raise on_strategies.years_need_usage(part=name)
     by_years = rounded_down(own.assigned_years * year)
     if by_years >= assigned:
         return assigned, []
-    return by_years, [on_fleet.years_as_age(part=name, age=by_years, age_unit=own.age_unit)]
+    return by_years, [on_strategies.years_as_age(part=name, age=by_years, age_unit=own.age_unit)]
 
 
 def _cost(
@@ -111,30 +103,22 @@ def _cost(
     for source in (given, settings.parts.get(name), strategies, settings):
         if cost := getattr(source, key, None):
             return float(cost)
-    flag = key.replace("_", "-")
-    raise FleetlifeError(
-        f"{name} has no `{key}`. Set it under `strategies` in params.yaml, or give --{flag}."
-    )
+
+    raise on_strategies.no_cost(part=name, key=key, flag=key.replace("_", "-"))
 
 
 def _check_simulable(elements: list[Element]) -> None:
     for element in elements:
         if isinstance(element.life, Wear) and element.life.log_life_spread > _MOST_LOG_SPREAD:
-            raise FleetlifeError(
-                f"The lives of {element.name} differ too widely to simulate. Leave it out of the "
-                "elements, or "
-                "give it a smaller `shape` or `rate_spread`, or a larger `trend`."
-            )
+            raise on_strategies.lives_too_spread(part=element.name)
     lives = sorted((e.usual_stay, e.name) for e in elements if isinstance(e.life, Wear))
     if lives and lives[-1][0] > _MOST_LIFE_RATIO * lives[0][0]:
-        raise FleetlifeError(
-            f"{lives[-1][1]} lasts over {_MOST_LIFE_RATIO} times as long as {lives[0][1]}, which is "
-            "too far apart "
-            "to simulate together. Leave one of them out of the elements."
+        raise on_strategies.lives_too_far_apart(
+            longest=lives[-1][1], shortest=lives[0][1], ratio=_MOST_LIFE_RATIO
         )
 
 
-def _given(name: str, given: ElementSettings, own: PartSettings, models: Mapping[str, PartModels]) -> Wear:
+def _given(name: str, given: ElementSettings, own: RosterSettings, models: Mapping[str, PartModels]) -> Wear:
     wear = Wear(
         cast(float, given.scale),
         cast(float, given.shape),
@@ -146,9 +130,7 @@ def _given(name: str, given: ElementSettings, own: PartSettings, models: Mapping
     if not given.season_swing:
         return wear
     if not (year := operating_year(name, own, models)):
-        raise FleetlifeError(
-            f"The season of {name} needs a calendar. Set `usage_per_day`, or give --usage-per-day."
-        )
+        raise on_strategies.season_needs_usage(part=name)
     indices = 1 - given.season_swing * np.cos(2 * np.pi * np.arange(12) / 12)
     return replace(wear, indices=tuple(indices.tolist()), year=year)
 
@@ -161,8 +143,8 @@ def _fitted(
     name: str, given: ElementSettings, models: Mapping[str, PartModels]
 ) -> tuple[Wear | Law, Finding]:
     if name not in models:
-        known = f" {unknown_name('part', name, models)}" if models else ""
-        raise FleetlifeError(f"The element {name} needs `scale` and `shape`, or a fitted part's name.{known}")
+        cure = on_names.suggestion(name, models) if models else NOTHING
+        raise on_strategies.unknown_element(part=name, cure=cure)
     part = models[name]
     if wearing := _wearing(part):
         parameter = min(wearing, key=lambda key: wearing[key].scale)
@@ -171,27 +153,22 @@ def _fitted(
             wear = replace(
                 wear, indices=part.smoothing.parameters[parameter].indices, year=part.smoothing.operating_year
             )
-        finding = on_fleet.element_by_wear(
+        finding = on_strategies.element_by_wear(
             part=name, parameter=parameter, usual_life=wear.scale, age_unit=part.age_unit
         )
         return wear if given.gauge_noise is None else replace(wear, gauge_noise=given.gauge_noise), finding
     if not (law := part.life and part.life.law):
-        raise FleetlifeError(
-            f"{name} has neither a life law nor readings that clearly head for a limit. Give it "
-            "`scale` and `shape`."
-        )
+        raise on_strategies.no_life(part=name)
     if np.isinf(law.mean_residual_life(0.0)):
-        raise FleetlifeError(
-            f"Only a weak share of {name} fails, so it has no life to plan by. Give it `scale` and `shape`."
-        )
+        raise on_strategies.only_weak_share(part=name)
     if given.gauge_noise is None:
-        return law, on_fleet.element_by_age(
+        return law, on_strategies.element_by_age(
             part=name, distribution=law.name, has_readings=part.wear is not None
         )
     lives = law.quantile((np.arange(2000) + 0.5) / 2000)
     shape = float(np.clip(lives.std() / lives.mean(), *_SHAPES))
     wear = Wear(float(lives.mean()), shape, gauge_noise=given.gauge_noise)
-    return wear, on_fleet.element_as_if_gauged(part=name, distribution=law.name)
+    return wear, on_strategies.element_as_if_gauged(part=name, distribution=law.name)
 
 
 def _wearing(part: PartModels) -> dict[str, Wear]:
@@ -203,23 +180,23 @@ def _wearing(part: PartModels) -> dict[str, Wear]:
 
 def _as_wear(model: WearModel) -> Wear | None:
     """A fitted model's mean path as a power of age that agrees with it at half of life and at the limit."""
-    curve, noise, start, rate = (
-        model.fleet.curve,
-        model.fleet.noise,
-        model.fleet.when_new.mean,
-        model.fleet.rate,
-    )
+    curve = model.fleet.curve
+    noise = model.fleet.noise
+    start = model.fleet.when_new.mean
+    rate = model.fleet.rate
+    # A mean rate within three standard errors of zero does not clearly head for a limit.
     if abs(rate.mean) <= 3 * np.sqrt(rate.mean_variance):
         return None
-    new, margin = float(curve.value(start)), model.margin * np.sign(rate.mean)
+    new = float(curve.value(start))
+    margin = model.margin * np.sign(rate.mean)
     levels = float(curve.level(new + margin)) - start
-    ticks = levels / rate.mean
-    life = curve.age_at(curve.run_in + ticks)
+    clock_to_limit = levels / rate.mean
+    life = curve.age_at(curve.run_in + clock_to_limit)
     half_way = curve.clock(np.array(life / 2)) - curve.run_in
     half_worn = (curve.value(start + rate.mean * half_way) - new) / margin
     return Wear(
         life,
-        shape=float(np.clip(np.sqrt(noise.diffusion * ticks) / abs(levels), *_SHAPES)),
+        shape=float(np.clip(np.sqrt(noise.diffusion * clock_to_limit) / abs(levels), *_SHAPES)),
         monotone=model.family.monotone,
         exponent=float(np.clip(-np.log2(max(half_worn, 1e-9)), *_EXPONENTS)),
         rate_spread=min(float(np.sqrt(rate.variance)) / abs(rate.mean), 1.0),

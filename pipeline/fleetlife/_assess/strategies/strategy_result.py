@@ -1,6 +1,7 @@
 """Compares maintenance strategies for one object, and recommends one."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields
 from functools import partial
 from typing import Any
 
@@ -9,9 +10,8 @@ import yaml
 
 from fleetlife._assess.strategies.elements import build_elements, operating_year
 from fleetlife._base.calendar import DAYS_PER_YEAR
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import Finding, on_fleet
-from fleetlife._base.wording import amount, percent
+from fleetlife._base.messages import NOTHING, Finding, Message, on_strategies, sentences
+from fleetlife._base.progress import Progress
 from fleetlife._fit.part_models import PartModels
 from fleetlife._models.strategies import comparison
 from fleetlife._models.strategies.comparison import (
@@ -25,36 +25,20 @@ from fleetlife._models.strategies.comparison import (
 from fleetlife._models.strategies.elements import Element, Wear
 from fleetlife._models.strategies.planners import interval_range
 from fleetlife._models.strategies.simulation import Terms, estimates
-from fleetlife._project.runner import Progress
 from fleetlife._results.fleet_result import SimulatedElement, Strategy, StrategyResult
 from fleetlife._settings.project import Settings
 
-_LABELS = {
-    RUN_TO_FAILURE: "running to failure",
-    FIXED_AGE: "replacement at a fixed age",
-    PERIODIC: "periodic inspection",
-    ADAPTIVE: "adaptive inspection",
-}
 # A time between failures with a larger relative error rests on under ten failures.
 _ROUGH_SHARE = 0.32
-# Comments in the settings, so that they reach whoever pastes them.
-_HOW_TO_LOG = """\
-# `assigned_life` counts from new, and a `renewed` row does not restart it.
-# Log a replacement as `removed`, and the new unit under its own id from age 0.
-"""
-_NONE_KNOWN = "# If a part is cleared for less than is given here, keep the lower life.\n"
 
 
 def assess_strategies(
     settings: Settings, models: Mapping[str, PartModels], progress: Progress
 ) -> tuple[StrategyResult, list[Finding]]:
-    if (own := settings.strategies) is None:
-        raise FleetlifeError(
-            "params.yaml has no `strategies:` section. Add one, or give --element and the costs."
-        )
+    own = settings.strategies
+    assert own is not None
     elements, findings, age_unit = build_elements(own, settings, models)
-    times = own.inspection_time, own.planned_time, own.failure_time, own.admin_time
-    terms = Terms(own.inspection_cost, own.downtime_cost, *times)
+    terms = Terms(**{field.name: getattr(own, field.name) for field in fields(Terms)})
     scored = comparison.compare(
         elements, terms, own.replications, own.seed, partial(progress, "Comparing strategies")
     )
@@ -76,7 +60,7 @@ def assess_strategies(
             keys["lead_time_days"] = _plain(np.ceil(own.admin_time / year * DAYS_PER_YEAR - 1e-9))
     result = StrategyResult(
         recommended_strategy=choice,
-        verdict=" ".join([_verdict(eligible, choice), *_limits(elements, scored, age_unit)]),
+        verdict=sentences(*_verdict(eligible, choice), *_limits(elements, scored, age_unit)),
         params=_params(parts, cleared),
         age_unit=age_unit,
         replications=own.replications,
@@ -92,27 +76,28 @@ def _strategy(scored: dict[str, Scored], name: str, choice: str, age_unit: str |
     found["extra_cost_rate"] = comparison.extra_cost(scored, name, choice)
     return Strategy(
         strategy=name,
-        label=_LABELS[name].capitalize(),
+        label=on_strategies.label(strategy=name),
         recommended=name == choice,
-        settings="" if name == RUN_TO_FAILURE else _in_words(settings, age_unit),
+        settings=NOTHING if name == RUN_TO_FAILURE else _tuned(settings, age_unit),
         **{key: estimate.value for key, estimate in found.items()},
         **{f"{key}_error": estimate.error for key, estimate in found.items()},
     )
 
 
-def _in_words(settings: dict[str, Setting], age_unit: str | None) -> str:
+def _tuned(settings: dict[str, Setting], age_unit: str | None) -> Message:
     inspection, services = [], []
     for name, (strategy, spacing, level) in settings.items():
         if strategy == PERIODIC:
-            inspection = [f"inspect every {amount(spacing, age_unit)}"]
+            inspection = [on_strategies.inspect_every(interval=spacing, age_unit=age_unit)]
         elif strategy == ADAPTIVE:
-            inspection = [f"inspect at a risk of {percent(spacing)}"]
+            inspection = [on_strategies.inspect_at_risk(risk=spacing)]
         if strategy == RUN_TO_FAILURE:
-            services.append(f"{name} runs to failure")
+            services.append(on_strategies.runs_to_failure(part=name))
+        elif strategy == FIXED_AGE:
+            services.append(on_strategies.at_age(part=name, age=level, age_unit=age_unit))
         else:
-            when = amount(level, age_unit, 6) if strategy == FIXED_AGE else f"{percent(level)} wear"
-            services.append(f"{name} at {when}")
-    return "; ".join([*inspection, *services])
+            services.append(on_strategies.at_wear(part=name, wear=level))
+    return on_strategies.tuned(steps=[*inspection, *services])
 
 
 def _plain(number: float) -> float | int:
@@ -134,56 +119,48 @@ def _part_keys(element: Element, setting: Setting) -> dict[str, Any]:
     return keys | ({"inspection_risk": spacing} if strategy == ADAPTIVE else {})
 
 
-def _params(parts: dict[str, dict[str, Any]], cleared: Mapping[str, float | None]) -> str:
+def _params(parts: dict[str, dict[str, Any]], cleared: Mapping[str, float | None]) -> Message:
     aged = [name for name, keys in parts.items() if "assigned_life" in keys]
-    comments = _HOW_TO_LOG * bool(aged) + _NONE_KNOWN * any(cleared[name] is None for name in aged)
-    return yaml.safe_dump({"parts": parts}, sort_keys=False, allow_unicode=True) + comments
+    is_any_new = any(cleared[name] is None for name in aged)
+    return on_strategies.params(
+        yaml=yaml.safe_dump({"parts": parts}, sort_keys=False, allow_unicode=True),
+        how_to_log=on_strategies.how_to_log() if aged else NOTHING,
+        keep_lower_life=on_strategies.keep_lower_life() if is_any_new else NOTHING,
+    )
 
 
-def _limits(elements: Sequence[Element], scored: dict[str, Scored], age_unit: str | None) -> list[str]:
+def _limits(
+    elements: Sequence[Element], scored: dict[str, Scored], age_unit: str | None
+) -> Iterator[Message]:
     limited = [element for element in elements if np.isfinite(element.assigned_life)]
-    if not limited:
-        return []
-    lives = ", ".join(f"{e.name} at {amount(e.assigned_life, age_unit, 6)}" for e in limited)
-    sentences = [f"Every strategy is tuned and scored with a new unit fitted by the assigned life ({lives})."]
+    if limited:
+        lives = [on_strategies.at_age(part=e.name, age=e.assigned_life, age_unit=age_unit) for e in limited]
+        yield on_strategies.assigned_lives_kept(lives=lives)
     if held := [e.name for e in limited if scored[FIXED_AGE].settings[e.name].level == e.assigned_life]:
-        sentences.append(f"For {' and '.join(held)}, the best fixed age allowed is the assigned life itself.")
-    return sentences
+        yield on_strategies.best_age_is_assigned(parts=held)
 
 
-def _verdict(scored: dict[str, Scored], choice: str) -> str:
+def _verdict(scored: dict[str, Scored], choice: str) -> Iterator[Message]:
     cost = {name: float(strategy.figures.cost.mean()) for name, strategy in scored.items()}
-    cheapest = comparison.cheapest(scored)
-    sentences = [f"{_LABELS[choice].capitalize()} is recommended."]
-    if cheapest != choice:
-        saving = percent(1 - cost[cheapest] / cost[choice], 2)
-        sentences.append(
-            f"{_LABELS[cheapest].capitalize()} came out {saving} cheaper, but that is within the "
-            "simulation's error, "
-            "so the simpler strategy stands."
-        )
-    simpler = list(scored)[: list(scored).index(choice)]
-    if simpler:
+    yield on_strategies.recommended(strategy=choice)
+    if (cheapest := comparison.cheapest(scored)) != choice:
+        yield on_strategies.cheaper_within_error(strategy=cheapest, saving=1 - cost[cheapest] / cost[choice])
+    if simpler := list(scored)[: list(scored).index(choice)]:
         rival = min(simpler, key=cost.__getitem__)
-        sentences.append(f"It costs {percent(1 - cost[choice] / cost[rival], 2)} less than {_LABELS[rival]}.")
+        yield on_strategies.costs_less(rival=rival, saving=1 - cost[choice] / cost[rival])
     if ADAPTIVE not in scored:
-        sentences.append("No element has wear that can be read, so inspections were not compared.")
+        yield on_strategies.inspections_not_compared()
     elif choice != ADAPTIVE:
         extra = comparison.extra_cost(scored, ADAPTIVE, choice)
-        clear = extra.value > comparison.CLEAR_ERRORS * extra.error
-        why = (
-            f"it costs {percent(extra.value / cost[choice], 2)} more"
-            if clear
-            else "it is not clearly cheaper"
-        )
-        sentences.append(f"Adaptive inspection does not win: {why}.")
-    return " ".join(sentences)
+        is_clear = extra.value > comparison.CLEAR_ERRORS * extra.error
+        yield on_strategies.adaptive_does_not_win(is_clear=is_clear, extra=extra.value / cost[choice])
 
 
 def _described(element: Element) -> SimulatedElement:
-    life, common = element.life, (element.usual_life, element.planned_cost, element.failure_cost)
+    life = element.life
+    common = (element.usual_life, element.planned_cost, element.failure_cost)
     if not isinstance(life, Wear):
-        return SimulatedElement(element.name, f"{life.name} life", *common, *(None,) * 5)
+        return SimulatedElement(element.name, f"{life.name} life", *common)
     return SimulatedElement(
         element.name,
         "dm wear" if life.monotone else "dn wear",
@@ -200,11 +177,11 @@ def _cautions(
     strategies: Sequence[Strategy], chosen: Scored, models: Mapping[str, PartModels]
 ) -> Iterator[Finding]:
     rough = [
-        _LABELS[one.strategy]
+        one.label
         for one in strategies
         if not one.time_between_failures_error <= _ROUGH_SHARE * one.time_between_failures
     ]
     if rough:
-        yield on_fleet.few_simulated_failures(strategies=rough)
+        yield on_strategies.few_simulated_failures(strategies=rough)
     if any(name in models and s.strategy in (PERIODIC, ADAPTIVE) for name, s in chosen.settings.items()):
-        yield on_fleet.maintain_at_overrules()
+        yield on_strategies.maintain_at_overrules()

@@ -41,7 +41,7 @@ def ceilings(system: SystemSettings) -> dict[str, float]:
 
 
 def objective(system: SystemSettings) -> str | None:
-    """cost, sorties, longest, or None where nothing makes one interval better than another."""
+    """Return cost, sorties, longest, or None where nothing makes one interval better than another."""
     if system.objective or system.overhaul_cost is not None:
         return system.objective or "cost"
     return "longest" if ceilings(system) else None
@@ -60,16 +60,17 @@ class Study:
         return cls(system, solved, pd.concat(tables, names=["rates"]))
 
     @property
-    def strain(self) -> pd.Series:
-        """By interval: the highest ratio of a risk to its ceiling, under any of the rates."""
+    def risk_ratio(self) -> pd.Series:
+        """For each interval, the highest ratio of a risk to its ceiling, under any of the rates."""
         ratios = [self.intervals[column] / ceiling for column, ceiling in ceilings(self.system).items()]
         highest = np.max([np.zeros(len(self.intervals)), *ratios], axis=0)
         return pd.Series(highest, self.intervals.index).groupby("flights").max()
 
     def best(self) -> int | None:
-        """None where there is no objective, or no interval meets the ceiling."""
-        aim, strain = objective(self.system), self.strain
-        allowed = strain.index[strain <= 1]
+        """Return the best interval, or None if there is no objective or none meets the ceiling."""
+        aim = objective(self.system)
+        risk_ratio = self.risk_ratio
+        allowed = risk_ratio.index[risk_ratio <= 1]
         if aim is None or allowed.empty:
             return None
         if aim == "longest":

@@ -1,15 +1,14 @@
 """Redundant systems between overhauls: their states, risk, cost and best overhaul interval."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._assess.systems.overhaul import RateCases, Study, ceilings, objective
-from fleetlife._base.errors import FleetlifeError, unknown_name
-from fleetlife._base.messages import Finding, on_fleet
-from fleetlife._base.wording import counted, figure
+from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import NOTHING, Finding, Message, on_names, on_systems, sentences
 from fleetlife._fit.part_models import PartModels
 from fleetlife._results.fleet_result import (
     OverhaulIntervals,
@@ -21,15 +20,14 @@ from fleetlife._results.fleet_result import (
 from fleetlife._results.residual_lives import finite
 from fleetlife._settings.base import AUTO
 from fleetlife._settings.project import Settings
+from fleetlife._settings.reading import ClockSettings
 from fleetlife._settings.systems import BlockSettings, SystemSettings
 
 OK, OVER_CEILING, NO_INTERVAL, NO_RATES = "ok", "over_ceiling", "no_interval", "no_rates"
-_DEFAULT_FLIGHTS = 200
-_BEST = {
-    "cost": "The cheapest overhaul interval",
-    "sorties": "The overhaul interval that loses fewest sorties",
-    "longest": "The longest overhaul interval",
-}
+GIVEN, ESTIMATE, UPPER = "given", "estimate", "upper bound"
+_DEFAULT_FLIGHTS = 200  # only shown, where nothing makes one interval better than another
+_IN_AN_HOUR = {"h": 1, "hr": 1, "hour": 1, "fh": 1, "flight hour": 1, "operating hour": 1, "minute": 60}
+_ONE_A_FLIGHT = {"flight", "sortie"}
 
 
 def assess_systems(
@@ -39,7 +37,7 @@ def assess_systems(
     for name, system in settings.systems.items():
         result, own = _assess_system(name, system, settings, models)
         results.append(result)
-        findings += [finding.about(f"System {name}") for finding in own]
+        findings += own
     return tuple(results), findings
 
 
@@ -49,7 +47,7 @@ def _assess_system(
     unsolved = SystemResult(
         system=name,
         status=NO_RATES,
-        reason="",
+        reason=NOTHING,
         flight_hours=float(system.hours_a_flight),
         miss=system.miss_chance,
         objective=objective(system) or "",
@@ -64,9 +62,10 @@ def _assess_system(
         blocks=SystemBlocks.blank(),
     )
     try:
-        cases, findings = _rate_cases(system, settings, models)
+        cases, findings = _rate_cases(name, system, settings, models)
     except FleetlifeError as refusal:
-        return replace(unsolved, reason=str(refusal)), [on_fleet.system_has_no_rates(cause=str(refusal))]
+        finding = on_systems.system_has_no_rates(system=name, cause=refusal.message)
+        return replace(unsolved, reason=refusal.message), [finding]
     longest = max(system.max_flights, system.flights or (1 if objective(system) else _DEFAULT_FLIGHTS))
     study = Study.of(system, cases, longest)
     policies = _policies(study)
@@ -79,7 +78,7 @@ def _assess_system(
     result = replace(
         unsolved,
         status=status,
-        reason=" ".join([verdict, *_against_at_once(compared[-2], compared[-1])]),
+        reason=sentences(verdict, _against_at_once(compared[-2].iloc[0], compared[-1].iloc[0])),
         flights=float(flights),
         best_flights=finite(policies.get("best", np.nan)),
         main_block=_main_block(blocks),
@@ -88,8 +87,13 @@ def _assess_system(
         states=SystemStates.of(study.states(flights)),
         blocks=SystemBlocks.of(blocks),
     )
-    warnings = [] if status == OK else [on_fleet.system_over_ceiling(verdict=verdict)]
-    return result, [*warnings, *findings, *_defaults_used(system)]
+    if status != OK:
+        findings.insert(0, on_systems.system_over_ceiling(system=name, verdict=verdict))
+    if system.flight_hours == AUTO:
+        findings.append(on_systems.default_flight_hours(system=name, hours=system.hours_a_flight))
+    if system.miss == AUTO:
+        findings.append(on_systems.default_miss(system=name, miss=system.miss_chance))
+    return result, findings
 
 
 def _policies(study: Study) -> dict[str, int]:
@@ -100,7 +104,7 @@ def _policies(study: Study) -> dict[str, int]:
         return given or {"default": _DEFAULT_FLIGHTS}
     if best := study.best():
         return given | {"best": best}
-    return given | {"safest": int(study.strain.idxmin())}
+    return given | {"safest": int(study.risk_ratio.idxmin())}
 
 
 def _blocks(study: Study, cases: RateCases, flights: int) -> pd.DataFrame:
@@ -124,72 +128,73 @@ def _main_block(blocks: pd.DataFrame) -> str:
     return "" if shares.empty else str(blocks.loc[shares.idxmax(), "block"])
 
 
-def _verdict(study: Study, policies: dict[str, int]) -> tuple[str, str]:
-    system, aim = study.system, objective(study.system)
-    if aim is None:
-        return OK, f"{_risk_at(study, *policies.values())} Set costs or a ceiling on risk to find the best."
+def _verdict(study: Study, policies: dict[str, int]) -> tuple[str, Message]:
+    """Return the status and its reason."""
+    system = study.system
+    if objective(system) is None:
+        return OK, on_systems.no_objective(risk=_risk_at(study, *policies.values()))
     if "safest" in policies:
-        return NO_INTERVAL, (
-            f"No overhaul interval meets the ceiling on risk. {_risk_at(study, policies['safest'])} "
-            "It needs more channels or lower failure rates."
-        )
-    best = policies["best"]
-    within = " under the ceiling on risk" if ceilings(system) else ""
-    text = f"{_BEST[aim]}{within} is {counted(best, 'flight')}"
-    text += ", the longest tried (`max_flights`)." if best == study.strain.index[-1] else "."
-    if system.flights and study.strain[system.flights] > 1:
-        over = f"The interval of {counted(system.flights, 'flight')} breaks the ceiling on risk."
-        return OVER_CEILING, f"{over} {text}"
-    return OK, f"{text} {_risk_at(study, best)}"
+        return NO_INTERVAL, on_systems.no_interval(risk=_risk_at(study, policies["safest"]))
+    best = on_systems.best_interval(
+        objective=objective(system),
+        has_ceiling=bool(ceilings(system)),
+        flights=policies["best"],
+        is_longest_tried=policies["best"] == study.risk_ratio.index[-1],
+    )
+    if system.flights and study.risk_ratio[system.flights] > 1:
+        return OVER_CEILING, sentences(on_systems.breaks_ceiling(flights=system.flights), best)
+    return OK, sentences(best, _risk_at(study, policies["best"]))
 
 
-def _risk_at(study: Study, flights: int) -> str:
+def _risk_at(study: Study, flights: int) -> Message:
     row = study.at(flights).iloc[-1]
-    rates = ", at the upper bounds of the rates" if row["rates"] == UPPER else ""
-    return (
-        f"With an overhaul after {counted(flights, 'flight')} the risk per flight hour averages "
-        f"{figure(row['average_risk'], 2)} and peaks at {figure(row['worst_risk'], 2)}{rates}."
+    return on_systems.risk(
+        flights=flights,
+        average=row["average_risk"],
+        worst=row["worst_risk"],
+        at_upper_bounds=row["rates"] == UPPER,
     )
 
 
-def _against_at_once(deferred: pd.DataFrame, at_once: pd.DataFrame) -> Iterator[str]:
-    ours, theirs = deferred.iloc[0], at_once.iloc[0]
-    changes = []
-    if ours["cost_per_hour"] > 0:
-        changes.append(f"{figure(theirs['cost_per_hour'] / ours['cost_per_hour'], 2)} times the cost")
-    if ours["average_risk"] > 0:
-        changes.append(f"{figure(theirs['average_risk'] / ours['average_risk'], 2)} times the risk")
-    if changes:
-        yield (
-            f"Repairing every fault at once, with an overhaul after {counted(theirs['flights'], 'flight')}, "
-            f"would have {' and '.join(changes)}."
-        )
-
-
-def _defaults_used(system: SystemSettings) -> Iterator[Finding]:
-    if system.flight_hours == AUTO:
-        yield on_fleet.default_flight_hours(hours=system.hours_a_flight)
-    if system.miss == AUTO:
-        yield on_fleet.default_miss(miss=system.miss_chance)
-
-
-GIVEN, ESTIMATE, UPPER = "given", "estimate", "upper bound"
-_IN_AN_HOUR = {"h": 1, "hr": 1, "hour": 1, "fh": 1, "flight hour": 1, "operating hour": 1, "minute": 60}
-_ONE_A_FLIGHT = {"flight", "sortie"}
+def _against_at_once(deferred: pd.Series, at_once: pd.Series) -> Message:
+    cost, risk = (
+        at_once[column] / deferred[column] if deferred[column] > 0 else None
+        for column in ("cost_per_hour", "average_risk")
+    )
+    if cost is None and risk is None:
+        return NOTHING
+    compared = "risk" if cost is None else "cost" if risk is None else "both"
+    return on_systems.repair_at_once(flights=at_once["flights"], compared=compared, cost=cost, risk=risk)
 
 
 def _rate_cases(
-    system: SystemSettings, settings: Settings, models: Mapping[str, PartModels]
+    name: str, system: SystemSettings, settings: Settings, models: Mapping[str, PartModels]
 ) -> tuple[RateCases, list[Finding]]:
-    """Refuses, with the reason, where a block's part gives no rate."""
+    """Return the blocks' failure rates per flight hour. Refuse where a block's part gives none."""
     estimates, uppers, findings = [], [], []
     for block in system.blocks:
-        estimate, upper = block.failure_rate, block.failure_rate or 0.0
-        if block.part is not None:
-            estimate, upper, of_part = _part_rates(_part(block.part, models), block, system, settings)
-            findings += of_part
-        estimates.append(estimate)
-        uppers.append(upper)
+        if block.part is None:
+            estimates.append(block.failure_rate)
+            uppers.append(block.failure_rate or 0.0)
+            continue
+        part = _part(block.part, models)
+        own = settings.for_part(part.name, part.age_unit)
+        estimate, upper, is_ageing = (
+            part.life.constant_rate(own.confidence) if part.life else (None, None, False)
+        )
+        if upper is None or not 0 < upper < np.inf:
+            raise on_systems.no_fitted_life(part=part.name)
+        per_hour = _ageing_per_hour(block, system.hours_a_flight, own)
+        estimates.append(None if estimate is None else estimate * per_hour)
+        uppers.append(upper * per_hour)
+        if own.age_unit is None and block.usage_per_flight is None:
+            findings.append(on_systems.ages_as_flight_hours(system=name, part=part.name))
+        if estimate is None:
+            findings.append(
+                on_systems.system_rate_bound_only(system=name, part=part.name, confidence=own.confidence)
+            )
+        if is_ageing:
+            findings.append(on_systems.system_part_ages(system=name, part=part.name))
     if all(block.part is None for block in system.blocks):
         return {GIVEN: uppers}, []
     known = [estimate for estimate in estimates if estimate is not None]
@@ -199,45 +204,19 @@ def _rate_cases(
 
 def _part(name: str, models: Mapping[str, PartModels]) -> PartModels:
     if not models:
-        raise FleetlifeError(
-            f"There is no fitted part to take the rate of '{name}' from. Give `failure_rate`."
-        )
+        raise on_systems.no_fitted_parts(part=name)
     if name not in models:
-        raise FleetlifeError(unknown_name("part", name, models))
+        raise on_systems.unknown_part(part=name, cure=on_names.suggestion(name, models))
     return models[name]
 
 
-def _part_rates(
-    part: PartModels, block: BlockSettings, system: SystemSettings, settings: Settings
-) -> tuple[float | None, float, list[Finding]]:
-    own = settings.for_part(part.name, part.age_unit)
-    estimate, upper, ageing = part.life.constant_rate(own.confidence) if part.life else (None, None, False)
-    if upper is None or not 0 < upper < float("inf"):
-        raise FleetlifeError(
-            f"{part.name} has no fitted life to take a failure rate from. Give the block a `failure_rate`."
-        )
-    per_hour = _ageing_per_hour(block, system.hours_a_flight, own.age_unit, own.clock)
-    findings = []
-    if own.age_unit is None and block.usage_per_flight is None:
-        findings.append(on_fleet.ages_as_flight_hours(part=part.name))
-    if estimate is None:
-        findings.append(on_fleet.system_rate_bound_only(part=part.name, confidence=own.confidence))
-    if ageing:
-        findings.append(on_fleet.system_part_ages(part=part.name))
-    return None if estimate is None else estimate * per_hour, upper * per_hour, findings
-
-
-def _ageing_per_hour(block: BlockSettings, flight_hours: float, age_unit: str | None, clock: str) -> float:
+def _ageing_per_hour(block: BlockSettings, flight_hours: float, own: ClockSettings) -> float:
     """How much the block's part ages, on its own clock, in one flight hour."""
     if block.usage_per_flight:
         return block.usage_per_flight / flight_hours
-    name = (age_unit or "hours").strip().lower().replace("_", " ").removesuffix("s")
-    if clock == "operating" and name in _IN_AN_HOUR:
+    name = (own.age_unit or "hours").strip().lower().replace("_", " ").removesuffix("s")
+    if own.clock == "operating" and name in _IN_AN_HOUR:
         return _IN_AN_HOUR[name]
     if name in _ONE_A_FLIGHT:
         return 1 / flight_hours
-    counted_in = f"calendar {age_unit}" if clock == "calendar" else age_unit
-    raise FleetlifeError(
-        f"{block.part} ages in {counted_in}, not flight hours. "
-        f"Set the block's `usage_per_flight` to the {counted_in} that one flight adds."
-    )
+    raise on_systems.usage_per_flight_needed(part=block.part, clock=own.clock, age_unit=own.age_unit)

@@ -20,7 +20,7 @@ from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fleet.tables import LEAD, LINE
 from fleetlife._results.outputs import EXTEND
 from fleetlife._results.verdict import LeadTest, judge
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings
 
 # Where there is no lead cohort, a test starts with this many of the oldest units.
 _USUAL_UNITS = 5
@@ -41,7 +41,7 @@ def lead_test(
     assigned: float,
     extension: float,
     model: PartLife,
-    settings: PartSettings,
+    settings: FigureSettings,
 ) -> LeadTest:
     if model.all_causes.harsher_cohort == LINE:
         return LeadTest(on_verdicts.line_fails_earlier())
@@ -119,7 +119,7 @@ def _under_test(lives: pd.DataFrame, running: pd.Index, plan: _Plan, model: Part
     return rows.assign(count=taken)[taken > 0]
 
 
-def _chance(tested: pd.DataFrame, model: PartLife, settings: PartSettings) -> float:
+def _chance(tested: pd.DataFrame, model: PartLife, settings: FigureSettings) -> float:
     units = tested.assign(life_age=tested["age"])
     further, count = units["further"].to_numpy()[:, None], units["count"].to_numpy()
     hazards = [

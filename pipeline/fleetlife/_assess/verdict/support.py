@@ -19,7 +19,8 @@ from fleetlife._models.life.borrowing import Borrowing
 from fleetlife._models.life.estimate import AUTO
 from fleetlife._models.life.law import quietly
 from fleetlife._models.life.near_age import ENOUGH_FAILURES, Observed, Service, late_fit, observed
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings
+from fleetlife._settings.policy import GammaSettings
 
 LATE_SERVICE = "late_service"
 # Units whose ages on the law's scale lie within this ratio share one fit of the service near them.
@@ -56,7 +57,7 @@ def distinct_cases(units: pd.DataFrame, model: PartLife) -> pd.DataFrame:
 
 
 def supports(
-    model: PartLife, lives: pd.DataFrame, cases: pd.DataFrame, assigned: float, settings: PartSettings
+    model: PartLife, lives: pd.DataFrame, cases: pd.DataFrame, assigned: float, settings: FigureSettings
 ) -> dict[str, Support]:
     """By group. `cases` are from `distinct_cases`."""
     settings, causes = in_line_service(settings), model.all_causes
@@ -129,7 +130,7 @@ def _holding_under_both(first: _Bounds, second: _Bounds) -> _Bounds:
 
 
 def _under(
-    causes: Causes, lives: pd.DataFrame | None, cases: pd.DataFrame, model: PartLife, settings: PartSettings
+    causes: Causes, lives: pd.DataFrame | None, cases: pd.DataFrame, model: PartLife, settings: FigureSettings
 ) -> _Bounds:
     """Without `lives`, by the fitted laws alone."""
     lower, upper, room = np.full((3, len(cases)), np.nan)
@@ -168,7 +169,7 @@ def _leaves_the_tail_open(prognosis: Prognosis, model: PartLife) -> bool:
 
 
 def _late_bound(
-    prognosis: Prognosis, lives: pd.DataFrame, by_law: Floats, model: PartLife, settings: PartSettings
+    prognosis: Prognosis, lives: pd.DataFrame, by_law: Floats, model: PartLife, settings: GammaSettings
 ) -> Floats:
     sample, estimate = virtual_sample(lives, 0.0), prognosis.estimate
     if model.siblings and isinstance(estimate, Borrowing) and estimate.failures < ENOUGH_FAILURES:
@@ -185,7 +186,7 @@ def _late_bound(
 
 
 def _observed(
-    model: PartLife, lives: pd.DataFrame, cases: pd.DataFrame, assigned: float, settings: PartSettings
+    model: PartLife, lives: pd.DataFrame, cases: pd.DataFrame, assigned: float, settings: GammaSettings
 ) -> dict[str, Observed]:
     """A repaired unit's gaps between failures are not ages, so they show nothing here."""
     causes, seen = model.all_causes, dict.fromkeys(cases["group"], Observed())

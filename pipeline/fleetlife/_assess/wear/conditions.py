@@ -16,7 +16,8 @@ from fleetlife._models.wear.forecast import time_to
 from fleetlife._models.wear.paths import Limits, Paths
 from fleetlife._models.wear.unseen import wear_in_doubt
 from fleetlife._results.by_readings import LifeInUse, WearEffects
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings
+from fleetlife._settings.policy import GammaSettings
 
 
 def wear_effects(wear: ParameterWear, confidence: float) -> WearEffects:
@@ -29,7 +30,7 @@ def wear_effects(wear: ParameterWear, confidence: float) -> WearEffects:
 
 
 def new_life(
-    wear: ParameterWear, limits: Limits, conditions: Mapping[str, object], settings: PartSettings
+    wear: ParameterWear, limits: Limits, conditions: Mapping[str, object], settings: GammaSettings
 ) -> LifeInUse:
     """The doubt about the pace is common to all such units, so it is in the bound alone."""
     assert wear.model is not None
@@ -55,11 +56,11 @@ def new_life(
     )
 
 
-def _row_in_use(wear: ParameterWear, settings: PartSettings) -> pd.DataFrame:
+def _row_in_use(wear: ParameterWear, settings: FigureSettings) -> pd.DataFrame:
     return checked_conditions(wear.clock.pace.covariates, settings.conditions_of_use, "conditions_of_use")
 
 
-def life_in_use(wear: ParameterWear, limits: Limits, settings: PartSettings) -> LifeInUse | None:
+def life_in_use(wear: ParameterWear, limits: Limits, settings: FigureSettings) -> LifeInUse | None:
     """`conditions_findings` says why there is none."""
     try:
         return (
@@ -71,7 +72,7 @@ def life_in_use(wear: ParameterWear, limits: Limits, settings: PartSettings) -> 
         return None
 
 
-def conditions_findings(wear: ParameterWear, settings: PartSettings) -> Iterator[Finding]:
+def conditions_findings(wear: ParameterWear, settings: FigureSettings) -> Iterator[Finding]:
     if not (wear.model and settings.conditions_of_use):
         return
     try:

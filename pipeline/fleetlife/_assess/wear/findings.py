@@ -16,7 +16,7 @@ from fleetlife._fleet.paths.wear_paths import Tidying
 from fleetlife._fleet.roster import InService
 from fleetlife._models.wear.unseen import several
 from fleetlife._results.by_readings import LivesByWear
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings
 
 # One failure in ten comes before this share of the way to the limit.
 _WELL_SHORT = 0.88
@@ -28,7 +28,7 @@ def wear_findings(
     rows: Mapping[str, pd.DataFrame],
     lives: LivesByWear,
     units: InService,
-    settings: PartSettings,
+    settings: FigureSettings,
 ) -> Iterator[Finding]:
     for one in each:
         yield from (

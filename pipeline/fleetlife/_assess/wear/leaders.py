@@ -20,14 +20,14 @@ from fleetlife._fleet.tables import LEAD
 from fleetlife._models.wear.paths import Paths
 from fleetlife._models.wear.unseen import several
 from fleetlife._results.by_readings import Leaders
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import GammaSettings
 
 # Leaders are ahead once they have been read this much further than the line.
 _AHEAD = 1.05
 
 
 def leaders(
-    name: str, rows: pd.DataFrame, cohorts: pd.Series, seasons: tuple[float, ...], settings: PartSettings
+    name: str, rows: pd.DataFrame, cohorts: pd.Series, seasons: tuple[float, ...], settings: GammaSettings
 ) -> Leaders | None:
     """None unless both lead and line units have paths. A unit with no cohort is of the line."""
     if not (cohorts == LEAD).any():
@@ -117,7 +117,7 @@ def _rate_ratio(
     return ratio, ratio / margin, ratio * margin
 
 
-def _in_words(found: Leaders, settings: PartSettings) -> Message:
+def _in_words(found: Leaders, settings: GammaSettings) -> Message:
     rate = on_parts.leaders_not_compared(parameter=found.parameter)
     if found.rate_ratio:
         rate = on_parts.leaders_rate(

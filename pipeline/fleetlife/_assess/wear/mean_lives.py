@@ -16,7 +16,7 @@ from fleetlife._models.wear.forecast import restricted_mean
 from fleetlife._models.wear.paths import Paths
 from fleetlife._results.by_age import LifeResult
 from fleetlife._results.by_readings import MeanLives
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings
 
 # The fleet's paces, and its ages at the onset of wear, are each stood for by these quantiles.
 _SHARES = (np.arange(9) + 0.5) / 9
@@ -25,7 +25,7 @@ _MEAN_LIVES = 30
 
 
 def new_unit(
-    each: Sequence[ParameterOutlook], rows: Mapping[str, pd.DataFrame], settings: PartSettings
+    each: Sequence[ParameterOutlook], rows: Mapping[str, pd.DataFrame], settings: FigureSettings
 ) -> NewUnit | None:
     """One that is put wherever the fleet's units are. None where no parameter has a model."""
     if not (modelled := [one for one in each if one.wear.model]):

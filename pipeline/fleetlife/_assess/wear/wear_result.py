@@ -44,7 +44,7 @@ from fleetlife._results.by_readings import (
     WearResult,
 )
 from fleetlife._results.residual_lives import finite
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.assessing import FigureSettings
 
 _NOT_FITTED = ParameterWear("none", reason=on_units.not_fitted())
 _UNCONFIRMED = "past the limit in readings set aside"
@@ -58,7 +58,7 @@ _FLAG_REASONS = {
 _FLEET_PATHS, _FLEET_POINTS = 40, 40
 
 
-def assess_wear(part: PartData, roster: Roster, model: PartWear, settings: PartSettings) -> WearOutlook:
+def assess_wear(part: PartData, roster: Roster, model: PartWear, settings: FigureSettings) -> WearOutlook:
     """The parameters of a unit are distinct causes of failure, so their chances are multiplied."""
     units, rows = roster.units, by_parameter(part.paths)
     never_read = ~np.isin(np.arange(len(units)), places(part.paths, units))
@@ -84,7 +84,7 @@ def assess_wear(part: PartData, roster: Roster, model: PartWear, settings: PartS
 
 
 def _outlook(
-    each: Sequence[ParameterOutlook], part: PartData, units: InService, settings: PartSettings
+    each: Sequence[ParameterOutlook], part: PartData, units: InService, settings: FigureSettings
 ) -> WearOutlook:
     rows, cautious = by_parameter(part.paths), [one.cautious(settings.confidence) for one in each]
     lives, governing = _unit_lives(each, cautious, np.nan_to_num(units.horizon), settings)
@@ -133,7 +133,7 @@ def _unit_lives(
     each: Sequence[ParameterOutlook],
     cautious: Sequence[ParameterOutlook],
     ahead: Floats,
-    settings: PartSettings,
+    settings: FigureSettings,
 ) -> tuple[LivesByWear, Ints]:
     """Return the units' lives, and the number of the parameter that governs each, or -1."""
 
@@ -247,7 +247,7 @@ def wear_ranking(wear: ParameterWear) -> tuple[RankedWearModel, ...]:
 
 
 def _described(
-    one: ParameterOutlook, rows: pd.DataFrame, part: PartData, cohorts: pd.Series, settings: PartSettings
+    one: ParameterOutlook, rows: pd.DataFrame, part: PartData, cohorts: pd.Series, settings: FigureSettings
 ) -> ParameterResult:
     model, limits, paths = one.wear.model, limits_of(rows), as_arrays(rows)
     picked = np.isin(paths.ranks(), np.linspace(0, len(paths) - 1, _FLEET_PATHS).round())

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-SEED, BUSES = 20260701, 40
+# Every number here is invented.
+SEED = 20260701
+BUSES = 40
 _FIRST_DAY, _LAST_DAY = pd.Timestamp("2017-01-01"), pd.Timestamp("2026-06-30")
-_SHOP_DAYS, _STILL_IN_SERVICE = 45, 36
+_SHOP_DAYS = 45
+_STILL_IN_SERVICE = 36
 # The Weibull shape and scale, in km, of each part.
 LAWS = {"Alternator": (2.5, 210_000), "Brake lining": (4.0, 95_000), "Water pump": (1.8, 260_000)}
 _LININGS_CHANGED_AT = 70_000
@@ -55,11 +58,9 @@ def _replacements(
 
 def _alternators(fleet: list[_Bus], rng: np.random.Generator) -> Iterator[Row]:
     """One that fails is overhauled and shelved. A bus takes the one that has waited longest, or a new one."""
-    part, serials, shelf = (
-        "Alternator",
-        (f"ALT-{number:03}" for number in count(1)),
-        list[tuple[pd.Timestamp, str]](),
-    )
+    part = "Alternator"
+    serials = (f"ALT-{number:03}" for number in count(1))
+    shelf = list[tuple[pd.Timestamp, str]]()
     due = [(bus.days[0], number, 0, "") for number, bus in enumerate(fleet)]
     while due:
         due.sort()
@@ -78,7 +79,8 @@ def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
     """The three tables, by their names under `inputs`."""
     rng = np.random.default_rng(seed)
     fleet = [_bus(number, rng) for number in range(1, BUSES + 1)]
-    orders, assets, meters = list(_alternators(fleet, rng)), [], []
+    orders = list(_alternators(fleet, rng))
+    assets, meters = [], []
     for number, bus in enumerate(fleet):
         orders += _replacements(bus, "Water pump", "", np.inf, rng)
         for axle in ("Front", "Rear"):
@@ -88,7 +90,8 @@ def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
         assets.append({"Bus": bus.name, "Depot": depot, "In service": bus.days[0], "Retired": retired})
         read = bus.days.is_month_end | (bus.days == bus.days[-1])
         # The first bus has its odometer replaced halfway.
-        km = bus.km - np.where(bus.km > bus.km[-1] / 2, bus.km[-1] / 2, 0) * (number == 0)
+        halfway = bus.km[-1] / 2
+        km = np.where(bus.km > halfway, bus.km - halfway, bus.km) if number == 0 else bus.km
         meters.append(pd.DataFrame({"Bus": bus.name, "Date": bus.days, "Odometer km": km.astype(int)})[read])
     work = pd.DataFrame(orders).sort_values("Date", kind="stable", ignore_index=True)
     work.insert(0, "Work order", [f"WO-{number:05}" for number in range(1, len(work) + 1)])

@@ -12,6 +12,7 @@ import pandas as pd
 from fleetlife._fleet.tables import FAILED, LEAD, LINE, REMOVED, RENEWED, RUNNING
 from fleetlife._models.life.law import Law
 
+# Every number here is invented.
 SEED = 20260630
 AIRCRAFT, LEAD_AIRCRAFT = 30, 4
 _FIRST_DAY, _LAST_DAY = pd.Timestamp("2019-01-01"), pd.Timestamp("2026-06-30")
@@ -124,9 +125,12 @@ def _position_history(
 ) -> Iterator[Row]:
     """The units that followed one another in one position."""
 
-    law, fitted_at, first_day = Law.named(part.distribution, part.params), 0.0, 0
+    law = Law.named(part.distribution, part.params)
+    fitted_at = 0.0
+    first_day = 0
     while first_day < len(aircraft.days):
-        unit, life = next(serials), float(law.gamma_residual_life(0.0, rng.uniform()))
+        unit = next(serials)
+        life = float(law.gamma_residual_life(0.0, rng.uniform()))
         age = min(life, part.assigned_life) if aircraft.cohort == LINE else life
         last_day = int(np.searchsorted(aircraft.hours, fitted_at + age))
         for day in aircraft.snapshot_days():
@@ -134,7 +138,8 @@ def _position_history(
                 yield aircraft.row(part.name, unit, day, aircraft.hours[day] - fitted_at, RUNNING)
         if last_day < len(aircraft.days):
             yield aircraft.row(part.name, unit, last_day, age, FAILED if age == life else REMOVED)
-        fitted_at, first_day = fitted_at + age, last_day
+        fitted_at = fitted_at + age
+        first_day = last_day
 
 
 def _wear_history(
@@ -149,7 +154,9 @@ def _wear_history(
     events = [
         aircraft.row(part.name, unit, day, aircraft.hours[day], RUNNING) for day in aircraft.snapshot_days()
     ]
-    readings, renewed_on, speed = [], 0, rng.lognormal(0, _RATE_SPREAD)
+    readings = []
+    renewed_on = 0
+    speed = rng.lognormal(0, _RATE_SPREAD)
     for day in range(int(rng.integers(1, _INSPECTION_DAYS)), len(aircraft.days), _INSPECTION_DAYS):
         wear = speed * (trend[day] - trend[renewed_on]) + wander[day] - wander[renewed_on]
         value = round(part.drift_to(wear + rng.normal(0, _GAUGE_NOISE)), 2)
@@ -160,7 +167,8 @@ def _wear_history(
         )
         if abs(value - part.nominal) >= abs(part.maintain_at - part.nominal):
             events.append(aircraft.row(part.name, unit, day, age, RENEWED))
-            renewed_on, speed = day, rng.lognormal(0, _RATE_SPREAD)
+            renewed_on = day
+            speed = rng.lognormal(0, _RATE_SPREAD)
     return events, readings
 
 

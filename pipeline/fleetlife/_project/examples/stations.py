@@ -9,12 +9,18 @@ import pandas as pd
 
 from fleetlife._base.arrays import Floats
 
-LAST_DAY, REFERENCE_CELSIUS, THRESHOLD = pd.Timestamp("2026-09-30"), 22.0, 0.8
+# Every number here is invented.
+LAST_DAY = pd.Timestamp("2026-09-30")
+REFERENCE_CELSIUS = 22.0
+THRESHOLD = 0.8
 NO_READING = -999
-_HOURS_A_DAY, _LEAD_TIMES = 10.0, 2.0
+_HOURS_A_DAY = 10.0
+_LEAD_USAGE_FACTOR = 2.0
 _NOISE, _WARM_UP = 0.03, 0.25  # in shares of the way to the limit
-_RATE_SPREAD, _FAILURE_HOURS = 0.2, 80_000
-_LOST_SHARE, _OUTAGES_A_YEAR = 0.01, 4
+_RATE_SPREAD = 0.2
+_FAILURE_HOURS = 80_000
+_LOST_SHARE = 0.01
+_OUTAGES_A_YEAR = 4
 
 
 class Block(NamedTuple):
@@ -49,14 +55,18 @@ def season(block: Block, days: pd.DatetimeIndex) -> Floats:
 
 
 def simulate_network(stations: int, leaders: int, months: int, seed: int) -> Network:
-    rng, first_day = np.random.default_rng(seed), LAST_DAY + pd.offsets.MonthBegin(-months)
+    rng = np.random.default_rng(seed)
+    first_day = LAST_DAY + pd.offsets.MonthBegin(-months)
     register, work, readings = [], list[tuple[object, ...]](), []
     for number in range(stations):
-        name, lead = f"RS-{number + 1:02}", number < leaders
+        name = f"RS-{number + 1:02}"
+        lead = number < leaders
         days = pd.date_range(first_day + pd.Timedelta(days=int(rng.integers(90))), LAST_DAY)
         on = _days_on(len(days), rng)
         # The hours run since the test of the day before.
-        hours = _HOURS_A_DAY * (_LEAD_TIMES if lead else 1) * rng.uniform(0.9, 1.1) * (on & np.roll(on, 1))
+        hours = (
+            _HOURS_A_DAY * (_LEAD_USAGE_FACTOR if lead else 1) * rng.uniform(0.9, 1.1) * (on & np.roll(on, 1))
+        )
         hours[0] = 0
         summer = np.cos(2 * np.pi * (days.dayofyear.to_numpy() - 196) / 365.25)
         celsius = (rng.normal(18, 2) + 13 * summer + rng.normal(0, 3, len(days))).round(1)
@@ -68,7 +78,8 @@ def simulate_network(stations: int, leaders: int, months: int, seed: int) -> Net
             register.append((name, block.part, block.slot, days[0], "lead" if lead else "line"))
             truth, events = _wear(block, days, hours, rng)
             work += [
-                (day, name, block.slot, what, block.parameter * (what == "adjusted")) for day, what in events
+                (day, name, block.slot, what, block.parameter if what == "adjusted" else "")
+                for day, what in events
             ]
             readings.append(_as_read(block, log.join(truth), rng)[on])
     return Network(
@@ -94,10 +105,14 @@ def _wear(
         while True:
             yield THRESHOLD / block.hours * rng.lognormal(0, _RATE_SPREAD), rng.exponential(_FAILURE_HOURS)
 
-    units, rows, events = new_units(), [], []
-    (rate, fails_at), life, age, wear = next(units), 0, 0.0, 0.0
+    units = new_units()
+    rows, events = [], []
+    rate, fails_at = next(units)
+    life = 0
+    age = wear = 0.0
     for day, gained, index in zip(days, hours, season(block, days), strict=True):
-        age, wear = age + gained, wear + rate * gained * index
+        age += gained
+        wear += rate * gained * index
         rows.append((life, age, wear, rate))
         if day == days[-1] or not gained:
             continue
@@ -106,7 +121,9 @@ def _wear(
             wear = 0.0
         elif wear >= THRESHOLD or age >= fails_at:
             events.append((day, "failed" if age >= fails_at else "replaced"))
-            (rate, fails_at), life, age, wear = next(units), life + 1, 0.0, 0.0
+            rate, fails_at = next(units)
+            life += 1
+            age = wear = 0.0
     return pd.DataFrame(rows, columns=["life", "age", "wear", "rate"]), events
 
 

@@ -19,13 +19,14 @@ from fleetlife._base.messages import Finding, on_fleet
 from fleetlife._base.table import written_columns
 from fleetlife._fit.models_file import FORMAT_VERSION, MODELS_FILE
 from fleetlife._fleet.audit import ChangeRows
-from fleetlife._project.archive import PROVENANCE_FILE, Archive, check_intact, hashes_of, provenance_of
+from fleetlife._project.archive import PROVENANCE_FILE, Archive, hashes_of
 from fleetlife._project.folder import Project
 from fleetlife._project.latest import publish
 from fleetlife._project.stages.assess import read_fleet
 from fleetlife._project.stages.sections import part_sections
 from fleetlife._report.changes import Changes, changes_since
 from fleetlife._report.decisions import sheets
+from fleetlife._report.issued import check_intact, provenance_of
 from fleetlife._report.page import render_page
 from fleetlife._report.table_files import read_csv, typed_table, write_csv
 from fleetlife._report.tables import metrics, output_tables

@@ -3,15 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from fleetlife._base.arrays import Floats
 from fleetlife._base.wording import figure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # From Okabe and Ito's palette for colour-blind readers. Dashes and markers repeat every distinction.
 BLUE, VERMILION, GREEN, ORANGE, GREY, INK = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#767676", "#1c2430"
@@ -20,7 +17,7 @@ Dashes = Literal["-", "--", "-.", ":"]
 Marker = Literal["o", "s", "^", "x", "|", "+"]
 Ticks = list[tuple[float, str]]
 
-_MARGIN = 0.05
+_MARGIN = 0.05  # of an axis's length, left clear at each end
 _MOST_TICKS = 7
 
 
@@ -106,37 +103,34 @@ class Plot:
     def ends(self, which: Literal["x", "y"]) -> tuple[float, float]:
         axis: Axis = getattr(self, which)
         low, high = span([_values(mark, which) for mark in self.marks], axis.log)
-        low, high = low if axis.low is None else axis.low, high if axis.high is None else axis.high
+        low = low if axis.low is None else axis.low
+        high = high if axis.high is None else axis.high
         return (low, high) if low != high else (low, low + (abs(low) or 1))
 
     def ticks(self, which: Literal["x", "y"]) -> Ticks:
-        axis, (low, high) = getattr(self, which), sorted(self.ends(which))
+        axis = getattr(self, which)
+        low, high = sorted(self.ends(which))
         if axis.ticks is not None:
             return [tick for tick in axis.ticks if low <= tick[0] <= high]
         values = _log_ticks(low, high) if axis.log and high > 3 * low else round_ticks(low, high)
         return [(value, axis.worded(value)) for value in values]
 
     def without_blanks(self) -> "Plot":
-        """Weibayes has bounds and no estimates, and a legend must not name what is not there."""
+        """Drop marks with no values, such as the estimate under Weibayes, so that no legend names them."""
         drawn = [one for one in self.marks if not isinstance(one, Line | Dots) or np.isfinite(one.y).any()]
         return replace(self, marks=drawn)
-
-    def on(self, axes: "Axes | None") -> "Axes":
-        from fleetlife._report.plots.notebook import draw
-
-        return draw(self.without_blanks(), axes)
 
 
 def _values(mark: Mark, which: str) -> Floats:
     if isinstance(mark, Shade):
         return np.zeros(0)
     if isinstance(mark, Rule):
-        return np.array([mark.at] * (mark.axis == which))
+        return np.array([mark.at] if mark.axis == which else [])
     return np.append(mark.low, mark.high) if isinstance(mark, Band) and which == "y" else getattr(mark, which)
 
 
 def span(arrays: Sequence[Floats], log: bool = False, margin: float = _MARGIN) -> tuple[float, float]:
-    """From a little below the least value to a little above the greatest."""
+    """Return ends a little below the least value and a little above the greatest."""
     values = np.concatenate([np.zeros(0), *arrays])
     values = np.log(values[values > 0]) if log else values
     values = values[np.isfinite(values)]
@@ -158,7 +152,12 @@ def _log_ticks(low: float, high: float) -> list[float]:
     steps = (1, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5) if high < 200 * low else (1,)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     values = [step * 10.0**power for power in powers for step in steps if low <= step * 10.0**power <= high]
-    return values[:: -(-len(values) // (_MOST_TICKS + 1))]
+    return values[thinned(len(values), _MOST_TICKS + 1)]
+
+
+def thinned(count: int, most: int) -> slice:
+    """Return the slice that takes at most `most` of `count` items, evenly spaced."""
+    return slice(None, None, math.ceil(count / most) or 1)
 
 
 def time_label(what: str, age_unit: str | None) -> str:

@@ -17,11 +17,13 @@ from fleetlife._report.plots.chart import (
     Plot,
     Rule,
     shortened,
+    thinned,
     time_label,
 )
 from fleetlife._report.tasks import deadline, maintenance_task
 from fleetlife._results.outputs import ACTIONS, Units
 
+# As many as stay legible.
 _MOST_ROWS, _MOST_IN_A_ROW, _MOST_MONTHS = 30, 25, 8
 # Marks closer together than this share of the axis would only overprint.
 _RESOLUTION = 1 / 300
@@ -30,7 +32,8 @@ _RESOLUTION = 1 / 300
 def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> tuple[Plot | None, Units]:
     """What falls due within the horizon, a row to a host (else a part). Also gives the units marked."""
     units = units[units.action != ACTIONS.confirm_status]
-    by, dated = "host" if (units.host != "").any() else "part", np.isfinite(units.days_left).any()
+    by = "host" if (units.host != "").any() else "part"
+    dated = np.isfinite(units.days_left).any()
     if not (dated or len(set(units.age_unit)) == 1):
         return None, units[:0]
     maintain, inspect = (
@@ -38,12 +41,14 @@ def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> tuple[Plot
     )
     inspect[units.superseded] = np.nan
     end = float(horizon_days if dated else np.fmax.reduce(np.r_[maintain, inspect], initial=0))
-    names, first = getattr(units, by), np.fmin(maintain, inspect)
+    names = getattr(units, by)
+    first = np.fmin(maintain, inspect)
     soonest = np.argsort(first, kind="stable")[: np.sum(first <= end)]
     rows = pd.Index([name for name in dict.fromkeys(names[soonest]) if name][:_MOST_ROWS])
     if len(rows) < 2 or not end > 0:
         return None, units[:0]
-    place, late = rows.get_indexer(names), maintain < 0 if dated else maintain <= 0
+    place = rows.get_indexer(names)
+    late = maintain < 0 if dated else maintain <= 0
 
     due = soonest[place[soonest] >= 0]
     crowded = pd.Series(due).groupby(place[due]).cumcount().to_numpy() >= _MOST_IN_A_ROW
@@ -86,13 +91,16 @@ def _when(units: Units, kind: str, as_of: pd.Timestamp | None) -> Floats:
 
 def _months(as_of: pd.Timestamp, days: int) -> list[tuple[float, str]]:
     starts = pd.date_range(as_of, as_of + pd.Timedelta(days=days), freq="MS")
-    return [((day - as_of).days, f"{day:%b %Y}") for day in starts[:: -(-len(starts) // _MOST_MONTHS) or 1]]
+    return [((day - as_of).days, f"{day:%b %Y}") for day in starts[thinned(len(starts), _MOST_MONTHS)]]
 
 
 def _links(units: Units, inspection: bool) -> Iterator[tuple[str, str]]:
     for unit in units:
-        task, date, further = maintenance_task(unit), unit.next_maintenance, unit.next_maintenance_in
         if inspection:
-            task, date, further = ACTIONS.inspect, unit.next_inspection, unit.next_inspection_in
-        name = f"{unit.part} {unit.unit}: {task} {deadline(date, further, unit.age_unit)}"
-        yield name, unit_address(unit.part, unit.unit)
+            task = (
+                f"{ACTIONS.inspect} {deadline(unit.next_inspection, unit.next_inspection_in, unit.age_unit)}"
+            )
+        else:
+            due = deadline(unit.next_maintenance, unit.next_maintenance_in, unit.age_unit)
+            task = f"{maintenance_task(unit)} {due}"
+        yield f"{unit.part} {unit.unit}: {task}", unit_address(unit.part, unit.unit)

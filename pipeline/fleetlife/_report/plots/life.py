@@ -24,6 +24,7 @@ from fleetlife._report.plots.chart import (
     Shade,
     shortened,
     span,
+    thinned,
     time_label,
 )
 from fleetlife._results.by_age import (
@@ -35,13 +36,14 @@ from fleetlife._results.by_age import (
 )
 from fleetlife._results.outputs import SparesByPeriod
 from fleetlife._results.plan import Plan, Replacement
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.policy import GammaSettings
+from fleetlife._settings.reading import ClockSettings
 
 _MODE_STYLES: tuple[tuple[str, Dashes], ...] = ((VERMILION, "--"), (GREEN, "-."), (ORANGE, ":"), (GREY, "-"))
 _MOST_TICKS = 9
 
 
-def life_plots(life: LifeResult, plan: Plan, settings: PartSettings) -> Iterator[tuple[str, Plot]]:
+def life_plots(life: LifeResult, plan: Plan, settings: GammaSettings) -> Iterator[tuple[str, Plot]]:
     fit = life.distribution
     if fit.probability_plot:
         yield "probability", probability(fit.probability_plot, settings.age_unit)
@@ -61,7 +63,8 @@ def life_plots(life: LifeResult, plan: Plan, settings: PartSettings) -> Iterator
 
 
 def probability(plot: ProbabilityPlot, age_unit: str | None) -> Plot:
-    line, points, shown = plot.line, plot.points, plot.ticks[:: -(-len(plot.ticks) // _MOST_TICKS)]
+    line, points = plot.line, plot.points
+    shown = plot.ticks[thinned(len(plot.ticks), _MOST_TICKS)]
     ticks = [(height, percent(share, 4)) for height, share in zip(shown.height, shown.failed, strict=True)]
     return Plot(
         f"Probability plot, {plot.paper} paper",
@@ -76,8 +79,9 @@ def probability(plot: ProbabilityPlot, age_unit: str | None) -> Plot:
     )
 
 
-def survival(life: LifeResult, curves: LifeCurves, settings: PartSettings) -> Plot:
-    fit, upper = life.distribution, np.nan_to_num(curves.survival_upper, nan=1)
+def survival(life: LifeResult, curves: LifeCurves, settings: GammaSettings) -> Plot:
+    fit = life.distribution
+    upper = np.nan_to_num(curves.survival_upper, nan=1)
     marks: list[Mark] = [
         Band(curves.age, curves.survival_lower, upper, _bounds(settings.confidence)),
         Line(curves.age, curves.survival, _fit(fit.name)),
@@ -97,23 +101,21 @@ def survival(life: LifeResult, curves: LifeCurves, settings: PartSettings) -> Pl
     )
 
 
-def _hazard(life: LifeResult, curves: LifeCurves, settings: PartSettings) -> Plot:
+def _hazard(life: LifeResult, curves: LifeCurves, settings: ClockSettings) -> Plot:
     per = 10.0 ** np.floor(np.log10(curves.age.max()))
+    top = 1.1 * per * _highest(curves.hazard)
     return Plot(
         "Hazard",
         "The failure rate of the units that have reached each age.",
         _ages(curves.age, settings),
-        Axis(
-            f"Failures per {figure(per)} {settings.age_unit or 'of age'}",
-            0,
-            1.1 * per * _highest(curves.hazard),
-        ),
+        Axis(f"Failures per {figure(per)} {settings.age_unit or 'of age'}", 0, top),
         [Line(curves.age, per * curves.hazard), *_age_marks(life, curves.age)],
     )
 
 
-def _residual_life(life: LifeResult, curves: LifeCurves, settings: PartSettings) -> Plot:
-    share, lower = percent(settings.gamma), curves.gamma_residual_life_lower
+def _residual_life(life: LifeResult, curves: LifeCurves, settings: GammaSettings) -> Plot:
+    share = percent(settings.gamma)
+    lower = curves.gamma_residual_life_lower
     log = _highest(curves.mean_residual_life) > 30 * _highest(lower) > 0
     return Plot(
         "Residual life against age",
@@ -129,13 +131,13 @@ def _residual_life(life: LifeResult, curves: LifeCurves, settings: PartSettings)
     )
 
 
-def spares_plot(spares: SparesByPeriod, settings: PartSettings) -> Plot:
-    end, across = spares.operating_time, Axis(time_label("Further time per unit", settings.age_unit))
+def spares_plot(spares: SparesByPeriod, settings: GammaSettings) -> Plot:
+    end = spares.operating_time
+    across = Axis(time_label("Further time per unit", settings.age_unit))
     if spares.month[0]:
         end = np.arange(1.0, len(spares) + 1)
-        across = Axis(
-            "Month", ticks=list(zip(end.tolist(), spares.month, strict=True))[:: -(-len(spares) // 5)]
-        )
+        months = list(zip(end.tolist(), spares.month, strict=True))
+        across = Axis("Month", ticks=months[thinned(len(months), 5)])
     label = f"{percent(settings.confidence)} prediction interval"
     marks: list[Mark] = [
         Band(end, spares.cumulative_lower, spares.cumulative_upper, label),
@@ -149,7 +151,7 @@ def spares_plot(spares: SparesByPeriod, settings: PartSettings) -> Plot:
     return Plot("Spares", caption, across, Axis("Spares so far (units)", 0, top), marks)
 
 
-def _modes(life: LifeResult, curves: ModeCurves, settings: PartSettings) -> Plot:
+def _modes(life: LifeResult, curves: ModeCurves, settings: ClockSettings) -> Plot:
     *modes, together = (curves[curves.mode == name] for name in dict.fromkeys(curves.mode))
     worst = zip(sorted(modes, key=lambda mode: mode.survival[-1]), _MODE_STYLES, strict=False)
     lines = [
@@ -164,7 +166,7 @@ def _modes(life: LifeResult, curves: ModeCurves, settings: PartSettings) -> Plot
     )
 
 
-def _repairs(failures: MeanCumulativeFailures, settings: PartSettings) -> Plot:
+def _repairs(failures: MeanCumulativeFailures, settings: GammaSettings) -> Plot:
     return Plot(
         "Repeated failures",
         "A curve that bends upward means that failures come faster.",
@@ -179,7 +181,8 @@ def _repairs(failures: MeanCumulativeFailures, settings: PartSettings) -> Plot:
 
 
 def _replacement(replacement: Replacement, age_unit: str | None) -> Plot:
-    costs, unplanned = replacement.costs, replacement.run_to_failure_cost_rate or 0.0
+    costs = replacement.costs
+    unplanned = replacement.run_to_failure_cost_rate or 0.0
     marks: list[Mark] = [
         Line(costs.age, costs.cost_rate, "replace at this age"),
         Rule("y", unplanned, "run to failure", dashes="--"),
@@ -188,15 +191,12 @@ def _replacement(replacement: Replacement, age_unit: str | None) -> Plot:
         marks.append(
             Dots(np.array([replacement.age]), np.array([replacement.cost_rate]), "least cost", size=6)
         )
+    top = 2 * np.fmax(unplanned, np.fmin.reduce(costs.cost_rate))
     return Plot(
         "Cost against replacement age",
         "Long-run cost of each policy.",
         Axis(time_label("Replacement age", age_unit)),
-        Axis(
-            time_label("Cost ÷ operating time", age_unit),
-            0,
-            2 * np.fmax(unplanned, np.fmin.reduce(costs.cost_rate)),
-        ),
+        Axis(time_label("Cost ÷ operating time", age_unit), 0, top),
         marks,
     )
 
@@ -213,7 +213,7 @@ def _highest(values: Floats) -> float:
     return float(np.nan_to_num(values).max())
 
 
-def _ages(ages: Floats, settings: PartSettings) -> Axis:
+def _ages(ages: Floats, settings: ClockSettings) -> Axis:
     return Axis(time_label("Age", settings.age_unit), 0, ages[-1])
 
 

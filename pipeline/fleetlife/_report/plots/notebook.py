@@ -9,6 +9,7 @@ from fleetlife._report.plots.chart import GREY, Band, Dots, Line, Mark, Plot, Ru
 
 
 def draw(plot: Plot, axes: Axes | None) -> Axes:
+    plot = plot.without_blanks()
     axes = axes or pyplot.subplots(layout="constrained")[1]
     # A part called $x$ is not a formula.
     with mpl.rc_context({"text.parse_math": False}):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetlife._report.plots.chart import BLUE, INK, VERMILION, Axis, Dots, Line, Mark, Plot
+from fleetlife._report.plots.chart import BLUE, INK, VERMILION, Axis, Dots, Line, Mark, Plot, thinned
 from fleetlife._results.outputs import RateRows
 
 _MOST_MONTHS, _MOST_TICKS = 36, 6
@@ -10,7 +10,8 @@ _MOST_MONTHS, _MOST_TICKS = 36, 6
 
 def rates_plot(rates: RateRows) -> Plot:
     rates = rates[-_MOST_MONTHS:]
-    at, seen = np.arange(1.0 * len(rates)), rates.failures_per_1000
+    at = np.arange(1.0 * len(rates))
+    seen = rates.failures_per_1000
     explained = (
         1000 * rates.expected_failures / np.where(rates.operating_time > 0, rates.operating_time, np.nan)
     )
@@ -22,7 +23,7 @@ def rates_plot(rates: RateRows) -> Plot:
     ]
     if (rates.unscheduled_removals > rates.failures).any():
         marks.append(Line(at, rates.removals_per_1000, "unscheduled removals", VERMILION, "--"))
-    ticks = list(zip(at.tolist(), rates.month, strict=True))[:: len(rates) // -_MOST_TICKS]
+    ticks = list(zip(at.tolist(), rates.month, strict=True))[::-1][thinned(len(rates), _MOST_TICKS)]
     return Plot(
         "Failure rate by month",
         "With few failures, single months swing widely by chance.",

@@ -42,20 +42,14 @@ def svg(plot: Plot, width: int = 500, height: int = 250) -> Markup:
     """`height` is that of the plot itself, without its legend and labels."""
     plot = plot.without_blanks()
     x_ticks, y_ticks = plot.ticks("x"), plot.ticks("y")
-    left = (
-        10
-        + _ROW * bool(plot.y.label)
-        + round(_LETTER * max((len(text) for _, text in y_ticks), default=0) + 6)
-    )
+    widest_tick = max((len(text) for _, text in y_ticks), default=0)
+    left = 10 + (_ROW if plot.y.label else 0) + round(_LETTER * widest_tick + 6)
     legend, top = _legend(plot, width)
     right, bottom = width - _RIGHT, top + height
-    x, y = (
-        _Scale(plot.ends("x"), plot.x.log, (left, right)),
-        _Scale(plot.ends("y"), plot.y.log, (bottom, top)),
-    )
-    grid = [f"M{x(at)} {top}V{bottom}" for at, _ in x_ticks] + [
-        f"M{left} {y(at)}H{right}" for at, _ in y_ticks
-    ]
+    x = _Scale(plot.ends("x"), plot.x.log, (left, right))
+    y = _Scale(plot.ends("y"), plot.y.log, (bottom, top))
+    grid = [f"M{x(at)} {top}V{bottom}" for at, _ in x_ticks]
+    grid += [f"M{left} {y(at)}H{right}" for at, _ in y_ticks]
     inner = f"{left} {top} {right - left} {height}"
     pieces = [
         f'<svg viewBox="0 0 {width} {bottom + _BOTTOM}" font-size="11.5" fill="{INK}" text-anchor="middle">',
@@ -75,8 +69,10 @@ def svg(plot: Plot, width: int = 500, height: int = 250) -> Markup:
 
 
 def _legend(plot: Plot, width: int) -> tuple[str, int]:
-    """With the height that it takes."""
-    pieces, across, down = [], 8, 12
+    """Return the legend and the height that it takes."""
+    pieces = []
+    across = 8
+    down = 12
     for mark in {mark.label: mark for mark in plot.marks if mark.label}.values():
         length = _SWATCH + 16 + round(_LETTER * len(mark.label))
         if across + length > width:
@@ -135,7 +131,8 @@ def _drawn(mark: Mark, x: _Scale, y: _Scale) -> str:
 
 
 def _dots(mark: Dots, x: Floats, y: Floats) -> str:
-    shown, marker = np.isfinite(x + y), _marker(mark)
+    shown = np.isfinite(x + y)
+    marker = _marker(mark)
     places = [f"M{across:g} {down:g}" for across, down in zip(x.tolist(), y.tolist(), strict=True)]
     if not mark.links:
         distinct = dict.fromkeys(place for place, known in zip(places, shown, strict=True) if known)

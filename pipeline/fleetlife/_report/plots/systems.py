@@ -23,7 +23,8 @@ def _positive(values: Floats) -> Floats:
 def _by_rates(system: SystemResult, values: Floats, name: str) -> Iterator[Mark]:
     intervals = system.intervals
     for number, rates in enumerate(dict.fromkeys(intervals.rates)):
-        own, label = intervals.rates == rates, name if rates == "given" else f"{name}, {rates}"
+        own = intervals.rates == rates
+        label = name if rates == "given" else f"{name}, {rates}"
         yield Line(
             1.0 * intervals.flights[own], _positive(values[own]), label, dashes="--" if number else "-"
         )
@@ -47,7 +48,8 @@ def _objective(system: SystemResult) -> Plot:
     if np.isnan(values).all() or system.objective == "sorties":
         aim, values = "Lost sorties per 1,000", system.intervals.lost_sorties_per_1000
     near = values[system.intervals.flights >= (system.flights or 0) / 3]
-    up, marks = Axis(aim, 0, 1.1 * float(np.nanmax(near))), list(_by_rates(system, values, "rates"))
+    up = Axis(aim, 0, 1.1 * float(np.nanmax(near)))
+    marks = list(_by_rates(system, values, "rates"))
     return Plot(f"{aim} against the overhaul interval", "", _INTERVALS, up, marks)
 
 

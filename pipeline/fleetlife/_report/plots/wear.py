@@ -32,16 +32,14 @@ from fleetlife._results.by_readings import (
 )
 from fleetlife._results.part_result import PastPredictions
 from fleetlife._results.plan import WearRates
-from fleetlife._settings.project import PartSettings
+from fleetlife._settings.reading import ClockSettings
 
 _UNIT_STYLES: tuple[tuple[str, Marker], ...] = ((BLUE, "o"), (GREEN, "s"), (ORANGE, "^"))
 
 
-def fleet_wear(parameter: ParameterResult, urgent: Sequence[UnitForecast], settings: PartSettings) -> Plot:
-    fleet, within = (
-        parameter.fleet,
-        [one for one in urgent if one.parameter == parameter.name and not one.past_limit],
-    )
+def fleet_wear(parameter: ParameterResult, urgent: Sequence[UnitForecast], settings: ClockSettings) -> Plot:
+    fleet = parameter.fleet
+    within = [one for one in urgent if one.parameter == parameter.name and not one.past_limit]
     rules = [
         Rule("y", at, "limit") for at in (parameter.lower_limit, parameter.upper_limit) if at is not None
     ]
@@ -74,7 +72,7 @@ def fleet_wear(parameter: ParameterResult, urgent: Sequence[UnitForecast], setti
 
 
 def _apart(paths: FleetPaths) -> tuple[Floats, Floats]:
-    """As one line, broken between the paths."""
+    """Return the paths as one line, with a break between each and the next."""
     ends = np.flatnonzero(first_of_run(paths.path))
     return np.insert(paths.life_age, ends, np.nan), np.insert(paths.value, ends, np.nan)
 
@@ -119,7 +117,7 @@ def _diagonal(across: Floats, up: Floats) -> Line:
 
 
 def wear_rates(rates: WearRates, age_unit: str | None) -> Plot:
-    """Of the first unit and parameter in `rates`."""
+    """Plot the first unit and parameter in `rates`."""
     own = rates[(rates.unit == rates.unit[0]) & (rates.parameter == rates.parameter[0])]
     per = 10.0 ** np.floor(np.log10(own.age.max()))
     return Plot(

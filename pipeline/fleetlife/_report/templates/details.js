@@ -66,6 +66,7 @@ function unitView(unit) {
     facts(part.labels.map((label, at) => [label, unit.facts[at]])),
     element("h3", {}, "Why this date"),
     ...unit.why.map(prose),
+    ...(unit.tasks.length > 1 ? [element("h3", {}, "All its tasks"), table(["Task", "Due", "Rule", "Remark"], unit.tasks)] : []),
     element("div", { className: "columns" }, ...plots),
     ...(unit.faults ? [element("h3", {}, "Faults that it logged, latest first"), table(["Code", "Times", "First", "Last", `Age at the last (${part.ageUnit})`], unit.faults)] : []),
     element("h3", {}, "History"),
