@@ -6,11 +6,10 @@ from datetime import date
 import numpy as np
 
 from benchmarks.measure import Result
-from fleetlife._assess.life.life_result import assess_life
 from fleetlife._base.arrays import Floats
-from fleetlife._fit.life.fitting import fit_part_life
-from fleetlife._fleet.roster import build_roster
+from fleetlife._fit.part_models import fit_part
 from fleetlife._models.life.law import Law
+from fleetlife._plan.part_result import assess_part
 from fleetlife._settings.project import PartSettings
 from tests.support import part_data
 
@@ -62,8 +61,7 @@ def outcomes(design: Design, fleets: int) -> Floats:
         watched = rng.uniform(0.1, 1, design.units) * design.oldest
         failed = life < watched
         part = part_data({"age": np.minimum(life, watched), "event": np.where(failed, "failed", "running")})
-        model, roster = fit_part_life(part, settings), build_roster(part, settings, date(2026, 6, 30))
-        spares = assess_life(part, roster, model, settings).result.spares
+        spares = assess_part(part, fit_part(part, settings), settings, date(2026, 6, 30)).plan.spares
         demand = _true_demand(design, watched[~failed], rng)
         below, above = demand < spares.lower, demand > spares.upper
         rows.append((failed.sum(), below.mean(), above.mean()))

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Result
+from fleetlife._assess.verdict.evidence import by_lives
 from fleetlife._assess.verdict.support import distinct_cases, supports
 from fleetlife._base.arrays import Floats
 from fleetlife._fit.life.fitting import fit_part_life
 from fleetlife._models.life.law import Law
+from fleetlife._results.verdict import judge
 from fleetlife._settings.project import PartSettings
 from tests.support import part_data
 
@@ -88,8 +90,9 @@ def outcomes(design: Design, parts: int) -> Floats:
         part = part_data(design.log(rng))
         model = fit_part_life(part, settings)
         lives, cases = model.lives_of(part.operating, settings), pd.DataFrame({"load": [3.0], "count": 1})
-        (found,) = supports(model, lives, distinct_cases(cases, model), design.assigned, settings).values()
-        rows.append((model.estimate.failures, found.extension / truth, found.refused_beyond / truth))
+        bounds = supports(model, lives, distinct_cases(cases, model), design.assigned, settings)
+        found = judge(by_lives(bounds, has_covariates=False), np.inf)
+        rows.append((model.estimate.failures, (found.supported or 0) / truth, found.refused_beyond / truth))
     return np.array(rows)
 
 

@@ -11,6 +11,15 @@ from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
 
 
+def cited(message):
+    """The file and row of each place that a finding or an error's message names."""
+    figures = [
+        one for value in message.figures.values() for one in (value if isinstance(value, list) else [value])
+    ]
+    places = [one["figures"] for one in figures if isinstance(one, dict) and "row" in one.get("figures", ())]
+    return [(place["file"].removeprefix("data/"), place["row"]) for place in places]
+
+
 class Folder:
     def __init__(self, root):
         self.root, self.validated = root, root / "work" / "validated"

@@ -10,7 +10,7 @@ from fleetlife._backtest.replay import backtest_part
 from fleetlife._backtest.scores import life_endings, outcomes_after, two_point
 from fleetlife._settings.project import PartSettings
 from tests.sensor_fleet import long_form, sensor_fleet
-from tests.support import part_data
+from tests.support import part_data, said
 
 TODAY, START = date(2026, 1, 1), pd.Timestamp("2020-01-01")
 ONCE = PartSettings(backtest_dates=1)
@@ -139,21 +139,21 @@ def test_a_large_part_is_sampled_and_says_so():
     found, _ = backtest(None, wearing(), LIMIT, settings=PartSettings(backtest_dates=1, backtest_units=20))
     assert found.replay.sampled
     assert 15 <= found.replay.units <= 20
-    assert "`backtest_units`" in found.reason
+    assert "`backtest_units`" in str(found.reason)
 
 
 @pytest.mark.parametrize(
-    ("tables", "settings", "words"),
+    ("tables", "settings", "code"),
     [
-        ([{"age": [1, 2]}], PartSettings(backtest_dates=0), "switched off"),
-        ([], ONCE, "no failure"),
-        ([{"age": [5, 9], "event": "running"}], ONCE, "no failure"),
-        ([{"age": [5, 9], "last_good_age": [0, 4]}], ONCE, "between inspections"),
-        ([None, wearing(), {"limit": [99.0]}], ONCE, "nothing can be scored"),
-        ([None, {"unit": [1, 2], "age": [5, 5], "value": [1, 20]}, LIMIT], ONCE, "nothing can be scored"),
+        ([{"age": [1, 2]}], PartSettings(backtest_dates=0), "switched_off"),
+        ([], ONCE, "no_failures"),
+        ([{"age": [5, 9], "event": "running"}], ONCE, "no_failures"),
+        ([{"age": [5, 9], "last_good_age": [0, 4]}], ONCE, "failures_inexact"),
+        ([None, wearing(), {"limit": [99.0]}], ONCE, "no_later_failure"),
+        ([None, {"unit": [1, 2], "age": [5, 5], "value": [1, 20]}, LIMIT], ONCE, "no_later_failure"),
     ],
 )
-def test_it_says_why_there_is_no_replay(tables, settings, words):
+def test_it_says_why_there_is_no_replay(tables, settings, code):
     found, _ = backtest(*tables, settings=settings)
-    assert words in found.reason
+    assert said(found.reason) == [code]
     assert found.replay is None

@@ -1,6 +1,7 @@
 import ast
 import pickle
 import re
+import shutil
 from gettext import NullTranslations
 from importlib import import_module
 from string import Formatter
@@ -8,10 +9,12 @@ from string import Formatter
 import numpy as np
 import pytest
 
+import fleetlife as fl
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import NOTHING, on_names, sentences, unpacked, verbatim, worded
 from fleetlife._base.messages.templates import Choice, by, fill, templates_of, when
 from fleetlife._base.wording import TRANSLATIONS
+from tests.command import fleetlife
 from tests.support import ROOT
 
 SOURCE = ROOT / "pipeline" / "fleetlife"
@@ -113,3 +116,23 @@ def test_a_message_is_translated_when_it_is_worded():
         assert str(message) == "Можливо, 'pump'?"
     finally:
         TRANSLATIONS.reset(token)
+
+
+@pytest.mark.filterwarnings("ignore::fleetlife.FleetlifeWarning")
+@pytest.mark.parametrize("example", ["stored", "records"])
+def test_no_sentence_is_stored_before_the_report(tmp_path, example):
+    if example == "stored":
+        shutil.copytree(ROOT / "tests/stored/format_3", tmp_path, dirs_exist_ok=True)
+    else:
+        fleetlife("init", tmp_path, "--example", example)
+    latest = fl.run(tmp_path).report.parent
+    # The page's sections are the report's own, and the CSV files are there for the user to open.
+    files = [
+        one for one in tmp_path.glob("work/**/*.*") if "sections" not in one.parts and one.suffix != ".csv"
+    ]
+    stored = b"".join(one.read_bytes() for one in (*files, latest / "models.json")).decode(errors="ignore")
+    templates = (text for one in DECLARED.values() for text in templates_of(one.wording))
+    phrases = {piece for text in templates for piece in re.split(r"{.*?}", text) if len(piece) > 24}
+    page = (latest / "report.html").read_text(encoding="utf-8")
+    assert sum(one in page for one in phrases) > 20
+    assert [one for one in phrases if one in stored] == []

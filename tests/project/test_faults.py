@@ -3,6 +3,7 @@
 import pytest
 
 import fleetlife as fl
+from fleetlife._assess import assessment
 from fleetlife._backtest import replay
 from fleetlife._fit import part_models as _part_models
 from fleetlife._plan import part_result as _part_result
@@ -12,7 +13,7 @@ from tests.projects import make_project
 
 STEPS = [
     (_part_models, "fit_part_life"),
-    (_part_result, "assess_life"),
+    (assessment, "assess_life"),
     (_part_result, "build_roster"),
     (replay, "backtest_part"),
     (_part_sections, "part_plots"),

@@ -146,5 +146,5 @@ def test_no_environment_variable_lets_a_bad_row_through(tmp_path, variable):
     subprocess.run([*COMMAND, "run", project], env=environment, check=True, capture_output=True)
     rejected = pd.read_csv(project / "reports" / "latest" / "rejected.csv")
     assert rejected[["row", "reason"]].to_numpy().tolist() == [
-        [2, "column 'age': the age is negative; correct it"]
+        [2, "Column 'age': The age is negative; correct it."]
     ]

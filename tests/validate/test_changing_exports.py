@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from fleetlife import FleetlifeError
-from tests.exports import Folder
+from tests.exports import Folder, cited
+from tests.support import refused
 
 HEAD = "Part,Serial,Date,TSN,Status / "
 MAY = HEAD + "P,001,2025-05-31,100,S / P,002,2025-05-20,300,F"
@@ -52,8 +52,10 @@ def test_two_years_of_changing_snapshots_equal_one_clean_log(tmp_path):
 @pytest.mark.parametrize(("role", "header"), [("unit", "Serial"), ("part", "Part")])
 def test_a_header_that_is_no_longer_recognised_is_a_question(folder, role, header):
     folder.add("operating/5.csv", MAY).add("operating/6.csv", HEAD.replace(header, "Xy") + JUNE)
-    with pytest.raises(FleetlifeError, match=rf"6.csv: no column .*{role}: \['{header}', HEADER.*'Xy'"):
+    with refused("header_not_recognised", role=role, header=header, new_headers=["Xy"]) as caught:
         folder.run()
+    assert (caught.value.file, caught.value.setting) == ("data/operating/6.csv", "inputs.operating.columns")
+    assert f"{role}: ['{header}', HEADER]" in str(caught.value)
     folder.run(inputs={"operating": {"columns": {role: [header, "Xy"]}}})
     assert folder.log("unit", "age", part="P") == BOTH
 
@@ -61,7 +63,7 @@ def test_a_header_that_is_no_longer_recognised_is_a_question(folder, role, heade
 def test_a_list_of_failures_may_lack_the_status(folder):
     folder.add("operating/5.csv", MAY)
     folder.add("operating/6.csv", "Part,Serial,Date,TSN,Remark / P,001,2025-06-09,110,leak")
-    with pytest.raises(FleetlifeError, match="null if this file has none"):
+    with refused("header_not_recognised", role="event"):
         folder.run()
     folder.run(inputs={"operating": {"columns": {"event": ["Status", None]}}})
     assert [event for (event,) in folder.log("event", part="P")] == ["running", "failed", "failed"]
@@ -81,8 +83,9 @@ def test_serials_match_across_exports_but_not_within_one(folder):
 def test_names_that_put_undated_exports_out_of_order_are_a_question(folder):
     for month, age in (("may", 100), ("june", 130)):
         folder.add(f"operating/{month}.csv", f"unit,age,event / a,{age},S / b,{age},S / c,{age},S")
-    with pytest.raises(FleetlifeError, match=r"may.csv, row 2: .* younger than in .*june.csv"):
+    with refused("exports_out_of_order", file="data/operating/may.csv", row=2) as caught:
         folder.run()
+    assert cited(caught.value.message) == [("operating/june.csv", 2)]
 
 
 @pytest.mark.parametrize("limited", ["Leak, mA", "LEAK (mA)", "leak", ""])
@@ -92,6 +95,24 @@ def test_a_respelt_parameter_keeps_its_limit(folder, limited):
     part = folder.add("limits.csv", f"parameter;limit / {limited};9").run().part()
     assert part.measurements["value"].tolist() == [1, 2, 3]
     assert part.limits["parameter"].tolist() == ["Leak, mA"]
+
+
+@pytest.mark.parametrize("respelt", ["Vibr.", "Ｖｉｂｒ", "ＶＩＢＲ．"])
+def test_a_final_stop_or_full_width_letters_make_no_new_parameter(folder, respelt):
+    folder.add("measurements/1.csv", "unit,age,Vibr / a,1,1")
+    folder.add("measurements/2.csv", f"unit,age,{respelt} / a,2,2")
+    folder.add("measurements/3.csv", f"unit,age,parameter,value / a,3,{respelt},3")
+    part = folder.add("limits.csv", f"parameter,limit / {respelt},9").run().part()
+    assert part.measurements["parameter"].tolist() == ["Vibr"] * 3
+    assert part.limits["parameter"].tolist() == ["Vibr"]
+    assert not folder.found("parameter_renamed")
+
+
+def test_a_point_within_a_name_keeps_parameters_apart(folder):
+    folder.add("measurements/1.csv", "unit,age,U3.3 / a,1,1").add(
+        "measurements/2.csv", "unit,age,U33 / a,2,2"
+    )
+    assert folder.run().part().measurements["parameter"].nunique() == 2
 
 
 def test_parameters_read_side_by_side_or_with_other_signs_stay_apart(folder):

@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetlife import FleetlifeError
 from fleetlife._api.reading import canonical_operating
+from fleetlife._base.messages import on_fates, sentences, unpacked
 from fleetlife._fleet.tables import LIMITS, MEASUREMENTS, OPERATING
 from fleetlife._fleet.validated import RowCounts
-from tests.exports import Folder
+from fleetlife._ingest.tables.owners import UNKNOWN_UNIT
+from tests.exports import Folder, cited
+from tests.support import refused
 
 LOG = (
     "part,unit,date,age,event / pump,007,2025-01-01,100,S / pump,007,2025-01-11,200,S / fan,f,2025-01-31,9,S"
@@ -36,23 +38,39 @@ def test_all_problems_in_one_pass(folder):
         "g,10,F,2025-01-01,1,0", "g,10,F,2025-01-01,1,0",
     ]  # fmt: skip
     found = reasons(folder.add("operating.csv", "\n".join(rows)))
+
+    def in_column(column, problem):
+        return on_fates.in_column(column=column, problem=problem)
+
+    def conflict(kind, row):
+        return on_fates.conflict(
+            kind=kind, other=on_fates.place(file="data/operating.csv", row=row), header=""
+        )
+
     expected = {
-        2: "column 'TSN': the age is negative; correct it; column 'count'", 4: "runs backwards", 7: "row 8",
-        8: "row 7", 10: "both running and out of service", 11: "'someday' is not a date",
-        12: "entry age is above",
-    }  # fmt: skip
-    assert list(found.index) == list(expected)
-    assert all(words in found[row] for row, words in expected.items())
+        2: sentences(
+            in_column("TSN", on_fates.age_negative()), in_column("count", on_fates.count_not_whole())
+        ),
+        4: on_fates.age_runs_backwards(age=900, date="2025-02-01"),
+        7: conflict("two_ages", 8),
+        8: conflict("two_ages", 7),
+        10: conflict("running_and_ended", 9),
+        12: in_column("entry", on_fates.entry_age_above_age()),
+    }
+    assert found.drop(11).to_dict() == {row: str(reason) for row, reason in expected.items()}
+    assert "'someday' is not a date" in found[11]
     assert folder.manifest.counts["operating"] == RowCounts(read=13, used=5, merged=1, rejected=7)
     assert folder.manifest.parts[0].rejected_failures == 4
 
 
 def test_too_many_rejected_rows_stop_the_run_and_are_listed(folder):
     folder.add("operating.csv", "unit,age / =1+1,-1 / b,2")
-    with pytest.raises(
-        FleetlifeError, match=r"(?s)1 of 2 operating rows.*row 2.*rejected\.csv.*max_rejected_share"
-    ):
+    with refused("too_many_rejected") as caught:
         folder.run()
+    error = caught.value
+    assert error.figures["tables"][0]["figures"] == {"rows": 1, "checked": 2, "table": "operating"}
+    assert (cited(error.message), error.setting) == ([("operating.csv", 2)], "max_rejected_share")
+    assert str(folder.validated / "rejected.csv") in str(error)
     assert folder.listed("rejected")["unit"].tolist() == ["'=1+1"]
     assert not (folder.validated / "manifest.json").exists()
 
@@ -65,8 +83,8 @@ def test_readings_take_part_age_and_date_from_the_log(folder):
     assert table["age"].tolist() == pytest.approx([120, 150, 220])
     assert table["date"].dt.day.tolist() == [3, 6, 13]
     assert [finding.figures for finding in folder.found("ages_extrapolated")] == [{"readings": 1}]
-    assert "no age" in found[5]
-    assert "not in the operating log" in found[6]
+    assert found[5] == str(on_fates.no_age_from_log(days=92))
+    assert found[6] == str(unpacked(UNKNOWN_UNIT))
     assert [part.name for part in folder.manifest.parts] == ["fan", "pump"]
 
 
@@ -89,13 +107,12 @@ def test_limits(folder):
     p, q = folder.part("p"), folder.part("q")
     np.testing.assert_array_equal(p.limits[["limit", "upper_limit"]], [[np.nan, 3], [9, np.nan]])
     assert q.limits[["parameter", "lower_limit"]].to_numpy().tolist() == [["Gap (mm)", 0.5]]
-    assert "equals the nominal" in found[5]
+    assert str(on_fates.limit_at_nominal()) in found[5]
     assert "maintain_at" in found[7]
     (unmatched,) = folder.found("limit_unmatched")
-    assert (
-        "row 6: the limit matches no readings. Unknown parameter 'lek'. Did you mean 'leak'?"
-        in unmatched.text
-    )
+    assert cited(unmatched) == [("limits.csv", 6)]
+    assert (unmatched.figures["kind"], unmatched.figures["name"]) == ("parameter", "lek")
+    assert unmatched.figures["suggestion"]["figures"]["nearest"] == "leak"
     for table, columns in ((p.operating, OPERATING), (p.measurements, MEASUREMENTS), (p.limits, LIMITS)):
         assert table.dtypes.astype(str).to_dict() == columns
 
@@ -104,14 +121,18 @@ def test_inline_limits(folder):
     inputs = {"limits": {"rows": [{"limit": 10}]}}
     folder.add("measurements.csv", "unit,age,drift / a,0,1").run(inputs=inputs)
     assert folder.part().limits[["parameter", "limit"]].to_numpy().tolist() == [["drift", 10]]
-    with pytest.raises(FleetlifeError, match="names no parameter"):
+    with refused("limit_names_no_parameter", parameters=["drift", "leak"]):
         folder.add("measurements.csv", "unit,age,drift,leak / a,0,1,2").run(inputs=inputs)
 
 
 def test_a_part_has_one_age_unit(folder):
     folder.add("operating.csv", "unit,hours / a,5").add("measurements.csv", "unit,cycles,value / a,1,1")
-    with pytest.raises(FleetlifeError, match=r"hours in data/operating\.csv and cycles in"):
+    with refused("age_units_mixed") as caught:
         folder.run()
+    assert [one["figures"] for one in caught.value.figures["units"]] == [
+        {"unit": "hours", "file": "data/operating.csv"},
+        {"unit": "cycles", "file": "data/measurements.csv"},
+    ]
 
 
 def test_calendar_life(folder):

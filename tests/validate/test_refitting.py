@@ -6,12 +6,15 @@ from datetime import date
 import pytest
 
 from fleetlife import FleetlifeError
+from fleetlife._base.frames import read_frame
+from fleetlife._base.messages import on_fates, unpacked
 from fleetlife._fleet import validated
 from fleetlife._ingest import store as _store
 from fleetlife._ingest.sources import text as _text
 from fleetlife._project.stages.validate import validate
 from fleetlife._validate import part_checks as _part_checks
 from tests.exports import Folder
+from tests.support import refused
 
 HEAD = "unit,date,age,event / "
 MAY = "a,2025-05-31,100,S / b,2025-05-31,200,S / c,2025-05-31,300,F / d,2025-05-31,400,S"
@@ -131,7 +134,7 @@ def test_a_removal_closes_the_open_row_of_an_earlier_export(folder):
 def test_overlap_without_serials_is_a_question(folder):
     folder.add("operating/1.csv", "age,event / 5,F / 9,S").add("operating/2.csv", "age,event / 9,S / 5,F")
     assert len(folder.run().log("age")) == 2
-    with pytest.raises(FleetlifeError, match="exports: cumulative"):
+    with refused("unnamed_rows_overlap"):
         folder.add("operating/2.csv", "age,event / 5,F / 12,S").run()
     assert folder.run(inputs={"operating": {"exports": "cumulative"}}).log("age") == [(5,), (12,)]
     assert len(folder.run(inputs={"operating": {"exports": "separate"}}).log("age")) == 4
@@ -163,6 +166,25 @@ def test_only_the_changed_part_is_redone_and_equals_a_run_from_nothing(folder, m
     assert folder.add("measurements.csv", TWO_PARTS.replace("value", "value / p,a,0,0")).run().redone == 1
     assert folder.part("q").measurements["value"].tolist() == [1, 2]
     assert folder.stage_files() == from_nothing(folder)
+
+
+def test_a_part_is_redone_only_for_settings_that_its_checks_use(folder):
+    folder.add("measurements.csv", TWO_PARTS).run()
+    policy = {"stock": 3, "planned_cost": 1, "failure_cost": 9, "assigned_life": 50, "extension": 5}
+    assert folder.run(**policy, parts={"p": {"stock": 1}}).redone == 0
+    assert folder.run(parts={"p": {"age_unit": "hours"}}).redone == 1
+
+
+def test_stored_reasons_and_places_are_not_worded(folder):
+    folder.add("operating.csv", "unit,age,base / a,-1,N / b,2,N / c,3,S")
+    folder.run(max_rejected_share=1, inputs={"operating": {"where": {"base": "N"}}})
+    stored = read_frame(folder.validated / "set_aside.arrow")["reason"].item()
+    assert unpacked(stored) == on_fates.filtered()
+    assert validated.read_set_aside(folder.validated).reason.tolist() == [str(on_fates.filtered())]
+    kept = b"".join(path.read_bytes() for path in folder.validated.rglob("*.json"))
+    assert b"on_fates.age_negative" in kept
+    assert str(on_fates.age_negative()).encode() not in kept
+    assert b", row " not in kept
 
 
 def test_rejected_rows_are_renumbered_when_another_part_grows(folder):
@@ -204,7 +226,7 @@ def test_refusals_of_the_stages(folder):
         validate(folder.project())
     with pytest.raises(FleetlifeError, match="No operating log or measurements"):
         folder.run()
-    with pytest.raises(FleetlifeError, match="after `as_of`"):
+    with refused("all_after_as_of"):
         folder.add("operating.csv", HEAD + MAY).run(as_of="2020-01-01")
     with pytest.raises(FleetlifeError, match="fleetlife ingest"):
         validate(folder.project(inputs={"operating": {"decimal": "comma"}}))

@@ -109,7 +109,7 @@ class HealthFit(WithFindings):
             "age": total_age[rows],
             "mean_residual_life": scale * prognosis.mean_after(now),
             "gamma_residual_life": scale * prognosis.gamma_after(now, gamma),
-            "reason": worded(history_reasons(self._model, judged, total_age[rows])),
+            "reason": np.array(worded(history_reasons(self._model, judged, total_age[rows])), dtype=object),
         }
         result = pd.DataFrame({"unit": ids, **{name: values[latest] for name, values in lives.items()}})
         return result if ids.dtype == object else result.sort_values("unit", ignore_index=True)

@@ -1,7 +1,5 @@
 """The error that fleetlife raises on purpose, and its warning."""
 
-from collections.abc import Iterable
-from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -28,11 +26,6 @@ class FleetlifeError(Exception):
         self.file, self.row, self.column = (self.figures.get(name) for name in ("file", "row", "column"))
 
 
-class FileRefusal(FleetlifeError):  # TRANSITION
-    def __init__(self, place: str, cause: str = "") -> None:
-        super().__init__(f"{place}: {cause}" if cause else place)
-
-
 class FleetlifeWarning(UserWarning):
     """A reason to distrust a figure. `code` is its entry in the list of findings."""
 
@@ -41,11 +34,3 @@ class FleetlifeWarning(UserWarning):
     def __init__(self, message: str, code: str = "") -> None:
         super().__init__(message)
         self.code = code
-
-
-def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:
-    """The message for a name that is not among `known`, with the nearest one suggested."""
-    choices = sorted(known)
-    nearest = get_close_matches(str(name), choices, n=1)
-    cure = f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."
-    return f"Unknown {kind} '{name}'. {cure}"

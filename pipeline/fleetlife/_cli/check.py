@@ -9,7 +9,7 @@ import typer
 
 from fleetlife._base.messages import Finding, on_commands
 from fleetlife._base.messages.finding import shared
-from fleetlife._base.messages.several import one_per_line
+from fleetlife._base.messages.on_names import one_per_line
 from fleetlife._base.wording import counted, setting
 from fleetlife._cli.advice import advise_in_options
 from fleetlife._cli.options import FileSettings, NamedColumns, file_settings

@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import Finding, on_arguments, on_checks, on_commands, on_fleet, on_names
+from fleetlife._base.messages import (
+    Finding,
+    on_arguments,
+    on_checks,
+    on_commands,
+    on_fleet,
+    on_names,
+    on_steps,
+)
 from fleetlife._base.wording import counted, figure, percent
 from fleetlife._cli.advice import advise_in_options
 from fleetlife._cli.one_file import all_findings, life_title

@@ -7,7 +7,7 @@ import typer
 
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import Finding, on_commands
-from fleetlife._base.messages.several import one_per_line
+from fleetlife._base.messages.on_names import one_per_line
 from fleetlife._cli.options import optional
 from fleetlife._cli.output import AsJson, Teller, say, show_json, show_table
 

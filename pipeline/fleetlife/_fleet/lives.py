@@ -8,7 +8,7 @@ from fleetlife._fleet.tables import FAILED, RENEWED, extra_columns
 
 
 def last_logged(operating: pd.DataFrame, column: str) -> pd.Series:
-    """By unit. Snapshots often leave a column out; the last value logged holds."""
+    """Return each unit's last value in a column that is not blank. Snapshots often leave a column out."""
     values = operating[column].to_numpy()
     given = np.flatnonzero(pd.notna(values) & (values != "" if values.dtype == object else True))
     unit = operating["unit"].to_numpy()[given]
@@ -39,12 +39,12 @@ def lives(operating: pd.DataFrame) -> pd.DataFrame:
 
 
 def life_columns(operating: pd.DataFrame) -> dict[str, np.ndarray]:
-    """The same as arrays, for callers that add columns."""
-    unit, start = operating["unit"].to_numpy(), life_start(operating)
+    """Return the columns of `lives` as arrays."""
+    unit = operating["unit"].to_numpy()
+    start = life_start(operating)
     first = first_of_run(unit)
-    entry = np.maximum.reduceat(operating["entry_age"].to_numpy(), np.flatnonzero(first))[
-        np.cumsum(first) - 1
-    ]
+    latest_entry = np.maximum.reduceat(operating["entry_age"].to_numpy(), np.flatnonzero(first))
+    entry = latest_entry[np.cumsum(first) - 1]
     carried = "unit", "count", "mode", "cohort", "host", *extra_columns(operating)
     table = {name: operating[name].to_numpy() for name in carried} | {
         "start": start,
@@ -68,7 +68,8 @@ def reading_life_start(
     `ages` stand in for the readings' own.
     """
     start = np.zeros(len(measurements))
-    ends, unit = np.flatnonzero(ends_life(operating)), measurements["unit"].array
+    ends = np.flatnonzero(ends_life(operating))
+    unit = measurements["unit"].array
     end_code = unit.categories.get_indexer(operating["unit"].to_numpy()[ends])
     ends, end_code = ends[end_code >= 0], end_code[end_code >= 0]
     if not len(ends):

@@ -14,12 +14,10 @@ from fleetlife._fleet.tables import (
     METERS,
     OPERATING,
     PLAN,
+    RETIREMENTS,
     UNCONFIRMED,
     empty_table,
 )
-
-# Dates after the report's on which the register retires a unit, or else a host with all that it carries.
-RETIREMENTS = {"host": "object", "unit": "object", "date": "datetime64[ns]"}
 
 
 @dataclass(frozen=True)

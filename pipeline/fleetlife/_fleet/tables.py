@@ -14,7 +14,8 @@ ADJUSTED = "adjusted"
 ANY_PARAMETER = "(any)"  # of an adjustment that names none
 WORK_EVENTS = (*EVENTS, FITTED, REPAIRED, RETIRED, PREVENTIVE, NO_FAULT, FAILED_REMOVAL, ADJUSTED)
 REPLACE, ADJUST = SERVICES = ("replace", "adjust")
-INSTALLED, IN_SHOP, ON_SHELF, _ = SERVICE_STATES = ("installed", "in_shop", "on_shelf", RETIRED)
+INSTALLED, IN_SHOP, ON_SHELF = "installed", "in_shop", "on_shelf"
+SERVICE_STATES = (INSTALLED, IN_SHOP, ON_SHELF, RETIRED)
 # A further column of a log that was built from records: the unit's state from that row on.
 STATE = "(service state)"
 # A further column of a status list: 1 where it says that the unit is in store.
@@ -66,6 +67,9 @@ ADJUSTMENTS = {"unit": TEXT, "parameter": TEXT, "age": NUMBER, "date": DATE}  # 
 FAULTS = {"unit": TEXT, "code": TEXT, "age": NUMBER, "first": DATE, "last": DATE, "rows": "int64"}
 # Units whose latest readings of a parameter are past its limit, but were set aside.
 UNCONFIRMED = {"unit": TEXT, "parameter": TEXT, "age": NUMBER, "value": NUMBER}
+
+# Dates after the report's on which the register retires a unit, or else a host with all that it carries.
+RETIREMENTS = {"host": TEXT, "unit": TEXT, "date": DATE}
 
 # What is known of the hosts' usage apart from the log, in days since 1970. A period's `end` may be infinite.
 METERS = {"host": TEXT, "day": NUMBER, "total": NUMBER}

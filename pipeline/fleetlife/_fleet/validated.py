@@ -8,10 +8,10 @@ import pandas as pd
 from pydantic import BaseModel
 
 from fleetlife._base.cache import recall, store
-from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.files import file_hash, fingerprint, keep_only, safe_name
 from fleetlife._base.frames import read_frame, write_frame
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import Finding, on_fates, on_validation, worded
+from fleetlife._fleet.audit import SetAsideRows
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.tables import (
     ADJUSTMENTS,
@@ -19,10 +19,10 @@ from fleetlife._fleet.tables import (
     LIMITS,
     MEASUREMENTS,
     OPERATING,
+    RETIREMENTS,
     UNCONFIRMED,
     empty_table,
 )
-from fleetlife._project.folder import Project
 from fleetlife._settings.project import PartSettings, Settings
 from fleetlife._settings.reading import ReadingSettings
 
@@ -34,10 +34,12 @@ _TABLES = {
     "faults": FAULTS,
     "unconfirmed": UNCONFIRMED,
     "unaged": OPERATING,
+    "retirements": RETIREMENTS,
 }
 REJECTED_FILE = "rejected.csv"
 CORRECTED_FILE = "corrected.csv"  # rows that a later export replaced
-HISTORY_FILE, SET_ASIDE_FILE = "history.arrow", "set_aside.arrow"
+HISTORY_FILE = "history.arrow"
+SET_ASIDE_FILE = "set_aside.arrow"  # its reasons are packed messages
 MANIFEST_FILE = "manifest.json"
 
 
@@ -58,11 +60,17 @@ class RowCounts(BaseModel):
     later: int = 0  # dated after as_of
     filtered: int = 0
 
+    def add_filtered(self, rows: int) -> None:
+        self.read += rows
+        self.filtered += rows
+
     def sentence(self) -> str:
-        later = f", {self.later:,} after the report's date" if self.later else ""
-        fates = f"{self.used:,} used, {self.merged:,} merged, {self.rejected:,} rejected{later}"
-        fates += f", {self.filtered:,} filtered" if self.filtered else ""
-        return f"{self.read:,} rows read: {fates}"
+        fates = [
+            on_fates.rows_of_fate(fate=fate, rows=rows)
+            for fate, rows in self.model_dump(exclude={"read"}).items()
+            if rows or fate in ("used", "merged", "rejected")
+        ]
+        return str(on_fates.row_counts(read=self.read, fates=fates))
 
 
 class PartEntry(BaseModel):
@@ -73,8 +81,8 @@ class PartEntry(BaseModel):
     aged_by_dates: bool
     from_records: bool = False
     age_unit: str | None = None  # of a history built from records
-    rejected_rows: int
-    rejected_failures: int
+    rejected_rows: int = 0
+    rejected_failures: int = 0
     findings: list[Finding]
 
 
@@ -91,7 +99,7 @@ class Manifest(BaseModel):
     host_use: str = ""  # a fingerprint of the hosts' meters and plan
 
     def with_clocks(self, settings: Settings) -> Settings:
-        """For what is worked out across parts: each part's settings name its clock and its unit of age."""
+        """Return the settings with the clock and the unit of age stated for each part on a calendar clock."""
         parts = {entry.name: self.part_settings(settings, entry) for entry in self.parts}
         clocks = {
             name: settings.parts.get(name, PartSettings()).model_copy(
@@ -103,7 +111,7 @@ class Manifest(BaseModel):
         return settings.model_copy(update={"parts": settings.parts | clocks}) if clocks else settings
 
     def part_settings(self, settings: Settings, part: PartEntry) -> PartSettings:
-        """With what the data itself says of the part's clock."""
+        """Return the part's settings, completed with what its data says of its clock."""
         own = settings.for_part(part.name, part.age_unit if part.from_records else self.age_unit)
         if part.from_records:
             # Such a history says itself from which age each unit was watched.
@@ -118,9 +126,9 @@ def part_folder(validated: Path, name: str) -> Path:
 
 
 def write_part(validated: Path, part: PartData) -> dict[str, str]:
-    """Gives each file's checksum. An empty table has no file."""
-    folder, tables = part_folder(validated, part.name), {name: getattr(part, name) for name in _TABLES}
-    files = {f"{name}.arrow": rows for name, rows in tables.items() if len(rows)}
+    """Return each file's checksum. An empty table has no file."""
+    folder = part_folder(validated, part.name)
+    files = {f"{name}.arrow": rows for name in _TABLES if len(rows := getattr(part, name))}
     written = {name: write_frame(folder / name, rows) for name, rows in files.items()}
     keep_only(folder, [folder / name for name in written])
     return written
@@ -133,6 +141,12 @@ def read_part(validated: Path, entry: PartEntry, settings: ReadingSettings | Non
     return PartData(entry.name, **tables, conditions=settings.corrected_for if settings else {})
 
 
+def read_set_aside(validated: Path) -> SetAsideRows:
+    """Return the rows that were set aside, with their reasons as sentences."""
+    rows = read_frame(validated / SET_ASIDE_FILE)
+    return SetAsideRows.of(rows.assign(reason=worded(rows["reason"])))
+
+
 def lists_fingerprint(validated: Path) -> str:
     """These are plain CSV for the user to open, so the manifest holds their checksum."""
     paths = (validated / name for name in (REJECTED_FILE, CORRECTED_FILE))
@@ -140,7 +154,7 @@ def lists_fingerprint(validated: Path) -> str:
 
 
 def write_host_use(validated: Path, meters: pd.DataFrame, plan: pd.DataFrame) -> str:
-    """Gives their fingerprint."""
+    """Return a fingerprint of the two tables."""
     tables = {"meters": meters, "plan": plan}
     return fingerprint([write_frame(validated / f"{name}.arrow", rows) for name, rows in tables.items()])
 
@@ -160,16 +174,5 @@ def write_manifest(validated: Path, manifest: Manifest) -> None:
 
 def read_manifest(validated: Path) -> Manifest:
     if not (validated / MANIFEST_FILE).exists():
-        raise FleetlifeError(
-            "There are no validated tables yet. Run `fleetlife validate`, or `fleetlife run`."
-        )
+        raise on_validation.not_validated()
     return Manifest.model_validate(recall(validated / MANIFEST_FILE))
-
-
-def current_manifest(project: Project) -> Manifest:
-    manifest = read_manifest(project.validated)
-    if manifest.written_as_of != project.settings.written_as_of:
-        raise FleetlifeError(
-            "`as_of` has changed since validation. Run `fleetlife validate`, or `fleetlife run`."
-        )
-    return manifest

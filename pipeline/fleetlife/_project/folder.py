@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fleetlife._base.messages import Finding
+from fleetlife._base.messages import Finding, on_validation
+from fleetlife._fleet.validated import Manifest, read_manifest
 from fleetlife._project.runner import Runner
 from fleetlife._settings.project import Settings
 
@@ -41,3 +42,10 @@ class Project:
     @property
     def reports(self) -> Path:
         return self.root / "reports"
+
+
+def current_manifest(project: Project) -> Manifest:
+    manifest = read_manifest(project.validated)
+    if manifest.written_as_of != project.settings.written_as_of:
+        raise on_validation.as_of_changed()
+    return manifest

@@ -11,8 +11,8 @@ from pydantic import BaseModel, ValidationError
 
 from fleetlife._base.encodings import code_page, marked_encoding
 from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import on_names, on_settings
-from fleetlife._base.messages.several import one_per_line
+from fleetlife._base.messages import NOTHING, Message, on_checks, on_names, on_settings
+from fleetlife._base.messages.on_names import one_per_line
 from fleetlife._settings.base import AUTO_FORMS
 from fleetlife._settings.inputs import FORMS
 from fleetlife._settings.project import Settings
@@ -82,16 +82,16 @@ def _yaml_refusal(error: Exception, text: str, path: Path) -> FleetlifeError:
     return on_settings.bad_yaml(file=path, row=mark.line + 1, cause=error.problem)
 
 
-def beyond_dvc(path: Path) -> str:
+def beyond_dvc(path: Path) -> Message:
     """Return why DVC cannot read a file that `read_yaml` can, or nothing."""
     try:
         text = path.read_bytes().decode("utf-8-sig")
     except UnicodeDecodeError:
-        return "it is not saved as UTF-8"
+        return on_checks.not_utf8()
     for event in yaml.parse(text, Loader=_SafeLoader):
         if isinstance(event, yaml.ScalarEvent) and event.implicit[0] and _DATE.match(event.value):
-            return f"the date {event.value} is not in quotes"
-    return ""
+            return on_checks.date_unquoted(date=event.value)
+    return NOTHING
 
 
 def _check_size(text: str, path: Path) -> None:

@@ -10,7 +10,7 @@ from fleetlife._base.arrays import Bools, Ints
 
 
 def values(column: pd.Series | NDArray[Any]) -> NDArray[Any]:
-    """Something that is equal where the column is, missing cells included."""
+    """Return an array whose entries are equal where the column's cells are, missing ones included."""
     if isinstance(column, pd.Series):
         column = column.array.codes if isinstance(column.dtype, pd.CategoricalDtype) else column.to_numpy()
     return column.view(np.int64) if column.dtype.kind == "M" else column
@@ -64,7 +64,12 @@ def in_sorted_order(column: pd.Series) -> pd.Categorical:
 
 
 def is_any(column: pd.Series, *texts: str) -> Bools:
-    """For a categorical column."""
+    """Return which cells of a categorical column are among the texts."""
     names = column.array
     wanted = set(texts)
     return np.array([name in wanted for name in names.categories.tolist()], dtype=bool)[names.codes]
+
+
+def concatenated(*pieces: pd.DataFrame) -> pd.DataFrame:
+    """Return the pieces one under another, newly numbered. Empty ones have no say in the columns' types."""
+    return pd.concat([piece for piece in pieces if len(piece)] or pieces[:1], ignore_index=True)

@@ -1,13 +1,14 @@
 """Brings the ages of a part, and the readings and limits of a parameter, to one unit of measure."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._base.arrays import Bools, Floats
+from fleetlife._base.arrays import Floats
 from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import on_reading
+from fleetlife._base.messages import on_reading, on_validation
 from fleetlife._ingest.cells.measures import CALENDAR_UNITS, factor
 from fleetlife._ingest.tables.limits import LIMIT_NUMBERS
 from fleetlife._validate.ledger import Ledger
@@ -23,8 +24,8 @@ def first_age_unit(rows: pd.DataFrame) -> str:
 def with_ages_in(rows: pd.DataFrame, target: str, ledger: Ledger) -> pd.DataFrame:
     if not (others := sorted(set(rows["age_unit"].unique()) - {"", target})):
         return rows
-    what = f"The ages of part '{rows['part'].iat[0]}'"
-    factors = _factors(rows, np.ones(len(rows), dtype=bool), "age_unit", target, what, ledger)
+    refusal = partial(on_validation.ages_not_convertible, part=rows["part"].iat[0])
+    factors = _factors(rows, "age_unit", target, refusal, ledger)
     if len({unit in CALENDAR_UNITS for unit in (*others, target)}) > 1:
         ledger.note(on_reading.days_as_hours(units=others, target=target))
     else:
@@ -33,15 +34,17 @@ def with_ages_in(rows: pd.DataFrame, target: str, ledger: Ledger) -> pd.DataFram
 
 
 def with_readings_in_one_unit(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    """That of the earliest export, in which the limits were presumably set."""
+    """Convert each parameter to its unit in the earliest export, in which its limits were likely set."""
     if len(rows["value_unit"].cat.categories.difference([""])) < 2:
         return rows
-    rows, named = rows.copy(), rows.loc[rows["value_unit"] != "", ["part", "parameter", "value_unit"]]
+    rows = rows.copy()
+    named = rows.loc[rows["value_unit"] != "", ["part", "parameter", "value_unit"]]
     for (part, name), own in named.drop_duplicates().groupby(["part", "parameter"], observed=True):
         target, *others = own["value_unit"]
         if others:
             mixed = ((rows["part"] == part) & (rows["parameter"] == name)).to_numpy()
-            factors = _factors(rows, mixed, "value_unit", target, f"The readings of '{name}'", ledger)
+            refusal = partial(on_validation.readings_not_convertible, parameter=name)
+            factors = _factors(rows[mixed], "value_unit", target, refusal, ledger)
             rows.loc[mixed, "value"] = _scaled(rows["value"][mixed], factors)
             rows.loc[mixed, "value_unit"] = target
             ledger.note(on_reading.units_converted(what="Readings", units=others, target=target).about(name))
@@ -61,26 +64,25 @@ def _limit_in(limit: Limit, units: Mapping[str, str], ledger: Ledger) -> Limit:
     if not own or (target := units.get(name, own)) == own:
         return limit
     if (times := factor(own, target)) is None:
-        raise FleetlifeError(
-            f"The limit of '{name}' is in {own} and its readings in {target}. Convert the limit."
-        )
+        raise on_validation.limit_in_other_unit(parameter=name, unit=own, target=target)
     ledger.note(on_reading.units_converted(what="Limits", units=[own], target=target).about(name))
     return limit | {key: float(f"{limit[key] * times:.12g}") for key in LIMIT_NUMBERS if limit[key]}
 
 
-def _factors(rows: pd.DataFrame, mixed: Bools, column: str, target: str, what: str, ledger: Ledger) -> Floats:
-    units = rows[column][mixed].astype(object)
+def _factors(
+    rows: pd.DataFrame, column: str, target: str, refusal: Callable[..., FleetlifeError], ledger: Ledger
+) -> Floats:
+    units = rows[column].astype(object)
     factors = units.map({unit: factor(unit, target) for unit in units.unique()}).to_numpy(dtype=float)
     # A row that is rejected anyway need not say what its figure is in.
-    if (odd := np.isnan(factors) & (rows["problem"][mixed] == "").to_numpy()).any():
-        place, unit = ledger.places(rows[mixed][odd][:1])[0], units[odd].iat[0]
-        found = f"and here in {unit}" if unit else "and other units, and here in none that is named"
-        raise FleetlifeError(f"{place}: {what} are in {target} {found}. Convert them to one unit.")
+    if (odd := np.isnan(factors) & (rows["problem"] == "").to_numpy()).any():
+        raise refusal(**ledger.first_place(rows[odd]), target=target, unit=units[odd].iat[0])
     return factors
 
 
 def _scaled(figures: pd.Series, factors: Floats) -> Floats:
-    """To twelve digits, so that 0.73 A is the same reading as 730 mA."""
-    scaled, changed = figures.to_numpy() * factors, factors != 1
+    """Round the products to twelve digits, so that 0.73 A is the same reading as 730 mA."""
+    scaled = figures.to_numpy() * factors
+    changed = factors != 1
     scaled[changed] = np.char.mod("%.12g", scaled[changed]).astype(float)
     return scaled

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Bools, Ints
-from fleetlife._base.messages import on_checks
+from fleetlife._base.messages import on_checks, on_fates
 from fleetlife._validate.keys import any_in_group, group_ids, is_any, last_in_group, max_in_group
 from fleetlife._validate.ledger import Ledger
 
 
 def unknown_then(rows: pd.DataFrame, slots: Ints, ledger: Ledger) -> Bools:
-    """Rows of exports made after the report's date that restate what the exports of that date had covered."""
+    """Return which rows come from exports after the report's date, and restate what was known on it."""
     later = ledger.from_later_export(rows)
     if later.all() or not later.any():
         return np.zeros(len(rows), dtype=bool)
@@ -40,9 +40,11 @@ def replace_older(
 
     `outgrown` rows give way without being wrong. `standing` rows stay, unless they are repeated.
     """
-    export, sound = rows["export"].to_numpy(), is_any(rows["problem"], "")
+    export = rows["export"].to_numpy()
+    sound = is_any(rows["problem"], "")
     latest = max_in_group(slots, export, sound)
-    older, winning = export < latest, (export == latest) & sound
+    older = export < latest
+    winning = (export == latest) & sound
     if not older.any():
         return rows
     repeated = any_in_group(group_ids(slots, *(rows[name] for name in content)), winning)
@@ -53,7 +55,7 @@ def replace_older(
         ledger.list_corrected(old, new, content)
         ledger.note(on_checks.rows_corrected(rows=changed.sum()))
         _question_overruled(export, changed, ledger)
-    return ledger.merge(rows, older)
+    return ledger.merge(rows, older, on_fates.in_later_export())
 
 
 def _question_overruled(export: Ints, changed: Bools, ledger: Ledger) -> None:

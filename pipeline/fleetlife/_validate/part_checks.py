@@ -1,6 +1,6 @@
 """Validates one part, holding only its rows, and remembers the outcome for the next run."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -20,8 +20,7 @@ from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.tables import FAILED, LIMITS, MEASUREMENTS, OPERATING, REMOVED, empty_table
 from fleetlife._fleet.validated import SET_ASIDE_FILE, PartEntry, RowCounts, part_folder, write_part
 from fleetlife._ingest.store import Share, read_shares
-from fleetlife._project.runner import Runner
-from fleetlife._validate.exports import Export
+from fleetlife._validate.exports import LOG_TABLES, Export
 from fleetlife._validate.keys import in_sorted_order, is_any, values
 from fleetlife._validate.ledger import Ledger, Listed, open_ledger
 from fleetlife._validate.log.operating import (
@@ -41,7 +40,8 @@ from fleetlife._validate.readings.measurements import canonical_readings, clean_
 from fleetlife._validate.schemas import with_row_problems_together
 
 _OUTCOME = "outcome.json"  # written last: a folder without it is unfinished
-_BATCH_ROWS, _LEAST_ROWS = 10_000, 400  # a part counts for at least so many
+# These share out the work and change no result. A part costs some time however few its rows.
+_BATCH_ROWS, _OVERHEAD_ROWS = 10_000, 400
 
 Loaded = tuple[pd.DataFrame, Ledger]
 Shares = list[tuple[Export, Share]]  # earliest export first
@@ -70,21 +70,23 @@ class PartOutcome(BaseModel):
 class FromRecords:
     """What a part takes from the maintenance records. The rows are in the validate stage's folder."""
 
-    history: Share | None  # its whole log
-    columns: Share | None  # or the register's columns for the units of its own log
+    history: Share | None = None  # its whole log
+    columns: Share | None = None  # or the register's columns for the units of its own log
     age_unit: str | None = None
     by_calendar: bool = False
     stays: Stays | None = None  # where its readings need them
     adjustments: pd.DataFrame | None = None
     unaged: pd.DataFrame | None = None
+    retirements: pd.DataFrame | None = None
 
     @cached_property
     def key(self) -> list[object]:
         meters = self.stays and self.stays.meters
         counters = meters and pd.DataFrame({"day": meters.day, "total": meters.total, "read": meters.read})
-        tables = self.stays and self.stays.rows, counters, self.adjustments, self.unaged
+        tables = self.stays and self.stays.rows, counters, self.adjustments, self.unaged, self.retirements
         hashes = [rows is not None and pd.util.hash_pandas_object(rows).sum() for rows in tables]
-        return [*(one and one.content for one in (self.history, self.columns)), *hashes]
+        contents = [one and one.content for one in (self.history, self.columns)]
+        return [contents, hashes, self.age_unit, self.by_calendar]
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ class PartTask:
     clock: str | None  # the unit of calendar time, if the ages of readings may be counted in it
     unnamed_exports: str | None
     dropped: bool  # later exports list the part's companions but not the part
-    records: FromRecords | None
+    records: FromRecords
     ages_in: str  # the unit to which the ages in its files are converted
     date_is_given: bool
     spellings: Spellings
@@ -124,15 +126,17 @@ class PartTask:
             self.spellings.usual,
             self.date_is_given and cites_rows,
             self.ages_in,
-            self.records and (self.records.key, self.records.age_unit, self.records.by_calendar),
+            self.records.key,
         )
 
 
-def part_outcomes(tasks: list[PartTask], runner: Runner) -> list[PartOutcome]:
-    """As stored, or else made anew."""
+def part_outcomes(
+    tasks: list[PartTask], map_tasks: Callable[..., list[list[PartOutcome]]]
+) -> list[PartOutcome]:
+    """Return the stored outcomes that still hold, and make the rest with `map_tasks`, which is like `map`."""
     stored = [_stored_outcome(task) for task in tasks]
     stale = [task for task, outcome in zip(tasks, stored, strict=True) if outcome is None]
-    fresh = chain.from_iterable(runner.map(_validate_together, list(_batches(stale)), "Validating"))
+    fresh = chain.from_iterable(map_tasks(_validate_together, list(_batches(stale))))
     return [outcome or next(fresh) for outcome in stored]
 
 
@@ -143,13 +147,13 @@ def _stored_outcome(task: PartTask) -> PartOutcome | None:
     stored = PartOutcome(**recall(folder / _OUTCOME))
     if stored.key != task.key(stored.cites_rows):
         return None
-    files = [*stored.entry.files, *([SET_ASIDE_FILE] if stored.sets_aside else [])]
+    files = [*stored.entry.files, SET_ASIDE_FILE] if stored.sets_aside else stored.entry.files
     return stored if all(is_whole(folder / name) for name in files) else None
 
 
 def _batches(tasks: list[PartTask]) -> Iterator[list[PartTask]]:
     sizes = (
-        _LEAST_ROWS + sum(share.rows for _, share in (*one.operating, *one.measurements)) for one in tasks
+        _OVERHEAD_ROWS + sum(share.rows for _, share in (*one.operating, *one.measurements)) for one in tasks
     )
     numbered = zip((total // _BATCH_ROWS for total in accumulate(sizes)), tasks, strict=True)
     return ([task for _, task in batch] for _, batch in groupby(numbered, key=lambda pair: pair[0]))
@@ -158,7 +162,7 @@ def _batches(tasks: list[PartTask]) -> Iterator[list[PartTask]]:
 def _validate_together(tasks: list[PartTask]) -> list[PartOutcome]:
     """pandera takes as long over forty rows as over thousands, so it checks a batch of parts at once."""
     tables: list[dict[str, Loaded]] = [{} for _ in tasks]
-    for table in ("operating", "measurements"):
+    for table in LOG_TABLES:
         loaded = {at: _load(task, table) for at, task in enumerate(tasks) if getattr(task, table)}
         for at, rows in zip(loaded, with_row_problems_together(list(loaded.values())), strict=True):
             tables[at][table] = rows, loaded[at][1]
@@ -170,11 +174,9 @@ def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
     (folder / _OUTCOME).unlink(missing_ok=True)
     part, ledgers = _cleaned(task, tables)
     checksums = write_part(task.validated, part)
-    rejected = [row for ledger in ledgers for row in ledger.rejected]
-    corrected = [row for ledger in ledgers for row in ledger.corrected]
     if set_aside := [rows for ledger in ledgers for rows in ledger.set_aside]:
         write_columns(folder / SET_ASIDE_FILE, vars(SetAsideRows.stacked(set_aside)))
-    records = task.records if task.records and task.records.history else None
+    records = task.records if task.records.history else None
     findings = [finding for ledger in ledgers for finding in ledger.findings]
     outcome = PartOutcome(
         entry=PartEntry(
@@ -185,13 +187,11 @@ def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
             aged_by_dates=records.by_calendar if records else aged_by_dates(task.operating),
             from_records=records is not None,
             age_unit=records.age_unit if records else None,
-            rejected_rows=0,
-            rejected_failures=0,
             findings=[finding.of_part(task.name) for finding in dict.fromkeys(findings)],
         ),
         counts={ledger.table: ledger.counts for ledger in ledgers},
-        rejected=rejected,
-        corrected=corrected,
+        rejected=[row for ledger in ledgers for row in ledger.rejected],
+        corrected=[row for ledger in ledgers for row in ledger.corrected],
         sets_aside=bool(set_aside),
         failures=int(part.operating["count"].to_numpy() @ (part.operating["event"].to_numpy() == FAILED)),
     )
@@ -210,15 +210,16 @@ def _load(task: PartTask, table: str) -> Loaded:
 
 
 def _cleaned(task: PartTask, tables: dict[str, Loaded]) -> tuple[PartData, list[Ledger]]:
-    log, ledgers = NO_LOG, []
+    log = NO_LOG
+    ledgers = []
     if task.operating:
         rows, ledger = tables.pop("operating")
         log = clean_operating(rows, ledger, task.as_of, task.age_unit, task.unnamed_exports)
         ledgers.append(ledger)
-    elif task.records and task.records.history:
+    elif task.records.history:
         rows = read_shares(task.validated, [task.records.history])
         rows["unit"] = in_sorted_order(rows["unit"])
-        log = CleanLog(rows, set(), NO_LOG.later, rows["unit"].cat.categories)
+        log = replace(NO_LOG, rows=rows, serials=rows["unit"].cat.categories)
     part = PartData(task.name, empty_table(OPERATING), empty_table(MEASUREMENTS), empty_table(LIMITS))
     if task.measurements:
         rows, ledger = tables.pop("measurements")
@@ -228,37 +229,34 @@ def _cleaned(task: PartTask, tables: dict[str, Loaded]) -> tuple[PartData, list[
     operating = part.operating
     if task.operating:
         operating = canonical_log(log.rows, _vanished(task, log, part.measurements, ledgers[0]))
-        if task.records and task.records.columns:
+        if task.records.columns:
             operating = with_register_columns(operating, read_shares(task.validated, [task.records.columns]))
     elif len(log.rows):
         operating = canonical_log(log.rows, set(log.rows["unit"][log.rows["vanished"]]))
     if (own := list(operating.columns[len(OPERATING) :])) != sorted(own):
         operating = operating[[*OPERATING, *sorted(own)]]
-    if task.records and task.records.unaged is not None:
+    if task.records.unaged is not None:
         part = replace(part, unaged=task.records.unaged)
+    if task.records.retirements is not None:
+        part = replace(part, retirements=task.records.retirements)
     return replace(part, operating=operating), ledgers
 
 
 def _with_readings(
     part: PartData, task: PartTask, rows: pd.DataFrame, log: CleanLog, ledger: Ledger
 ) -> PartData:
-    records = task.records or FromRecords(None, None)
-    clean = clean_measurements(rows, log, ledger, task.as_of, task.clock, task.limits, records.stays)
+    clean = clean_measurements(
+        rows, ledger, task.as_of, log=log, clock=task.clock, limits=task.limits, stays=task.records.stays
+    )
     readings = canonical_readings(clean.rows)
     readings = with_columns(readings, **extra_arrays(clean.rows, set(MEASUREMENTS)))
-    limits, adjustments = (
-        limits_table(clean.limits, readings["parameter"].cat.categories.tolist()),
-        part.adjustments,
-    )
-    in_log = (
-        None if log.adjustments is None else log.adjustments.assign(parameter=log.adjustments["adjusted"])
-    )
+    limits = limits_table(clean.limits, readings["parameter"].cat.categories.tolist())
+    adjustments = part.adjustments
+    sources = log.adjustments, task.records.adjustments
     names = dict.fromkeys(("unit", "host", "position", "parameter"), object)
-    if logged := [
-        one[LOGGED].astype(names) for one in (in_log, records.adjustments) if one is not None and len(one)
-    ]:
+    if logged := [one[LOGGED].astype(names) for one in sources if one is not None and len(one)]:
         made = pd.concat(logged, ignore_index=True)
-        adjustments, limits = placed_adjustments(made, readings, limits, log.rows, records.stays, ledger)
+        adjustments, limits = placed_adjustments(made, readings, limits, log.rows, task.records.stays, ledger)
     return replace(
         part,
         measurements=readings,
@@ -277,10 +275,9 @@ def _vanished(task: PartTask, log: CleanLog, readings: pd.DataFrame, ledger: Led
     last = last[missing & ~is_any(last["event"], FAILED, REMOVED)]
     # A unit that has been read since is still there.
     read = readings.groupby("unit", observed=True)[["age", "date"]].max().reindex(last["unit"].to_numpy())
-    seen = (read["age"].to_numpy() > last["age"].to_numpy()) | (
-        read["date"].to_numpy() > last["date"].to_numpy()
-    )
-    units = last["unit"].array[~seen].tolist()
+    older = read["age"].to_numpy() > last["age"].to_numpy()
+    later = read["date"].to_numpy() > last["date"].to_numpy()
+    units = last["unit"].array[~(older | later)].tolist()
     if units:
         ledger.note(on_checks.units_vanished(serials=units))
     return set(units)

@@ -9,11 +9,12 @@ import pandas as pd
 
 from fleetlife._base.arrays import Bools, Ints
 from fleetlife._base.frames import columns_of
+from fleetlife._base.messages import Message, on_fates
 from fleetlife._base.table import failed_checks
 from fleetlife._fleet.tables import DATE, NUMBER
 from fleetlife._ingest.tables.limits import LIMIT_NUMBERS
 from fleetlife._validate.keys import is_any
-from fleetlife._validate.ledger import Ledger
+from fleetlife._validate.ledger import LARGEST_COUNT, Ledger
 
 if TYPE_CHECKING:
     from pandera.pandas import DataFrameSchema
@@ -31,10 +32,13 @@ _TYPES = {
 }
 
 
+_LARGEST_AGE = 1e100  # a greater one is taken as infinite, since powers of it overflow
+
+
 class Rule(NamedTuple):
     role: str  # the column to look at
-    broken: Callable[[Row], Bools]
-    cause: str
+    problem: Callable[[], Message]
+    is_broken: Callable[[Row], Bools]
 
 
 def _bounds(row: Row) -> np.ndarray:
@@ -58,132 +62,79 @@ def _maintenance_is_outside(row: Row) -> Bools:
     return astray | (at == nominal) | (at < row["lower_limit"]) | (at > row["upper_limit"])
 
 
+def _range_lacks_nominal(row: Row) -> Bools:
+    return (np.fmin(row["valid_max"], row["nominal"]) < row["valid_min"]) | (
+        row["nominal"] > row["valid_max"]
+    )
+
+
+def _nominal_is_outside(row: Row) -> Bools:
+    return (row["nominal"] < row["lower_limit"]) | (row["nominal"] > row["upper_limit"])
+
+
+def _has_infinite_number(row: Row) -> Bools:
+    return np.isinf(_bounds(row)).any(axis=0) | np.isinf(row["nominal"]) | np.isinf(row["maintain_at"])
+
+
+def _has_both_kinds_of_limit(row: Row) -> Bools:
+    return ~np.isnan(row["limit"]) & ~(np.isnan(row["lower_limit"]) & np.isnan(row["upper_limit"]))
+
+
+def _count_is_not_whole(row: Row) -> Bools:
+    return ~((row["count"] >= 0) & (row["count"] <= LARGEST_COUNT) & (row["count"] == np.floor(row["count"])))
+
+
+def _has_no_age_or_date(row: Row) -> Bools:
+    return np.isnan(row["age"]) & np.isnan(row["meter"]) & np.isnat(row["date"])
+
+
 _AGE_RULES = (
-    Rule("age", lambda row: row["age"] < 0, "the age is negative; correct it"),
-    Rule("age", lambda row: row["age"] > 1e100, "the age is not finite; correct it"),
+    Rule("age", on_fates.age_negative, lambda row: row["age"] < 0),
+    Rule("age", on_fates.age_infinite, lambda row: row["age"] > _LARGEST_AGE),
 )
 _METER_RULE = Rule(
-    "meter",
-    lambda row: (row["meter"] < 0) | (row["meter"] > 1e100),
-    "it is negative or not finite; correct it",
+    "meter", on_fates.meter_impossible, lambda row: (row["meter"] < 0) | (row["meter"] > _LARGEST_AGE)
 )
-_RECORD_RULES = (
-    Rule("date", lambda row: np.isnat(row["date"]), "the date is missing; fill it in"),
-    _METER_RULE,
-)
+_RECORD_RULES = (Rule("date", on_fates.date_missing, lambda row: np.isnat(row["date"])), _METER_RULE)
 RULES = {
     "assets": (
-        Rule(
-            "retired",
-            lambda row: row["retired"] < row["installed"],
-            "it is before the installation; correct one",
-        ),
+        Rule("retired", on_fates.retired_before_installed, lambda row: row["retired"] < row["installed"]),
     ),
     "work_orders": _RECORD_RULES,
-    "meters": (
-        *_RECORD_RULES,
-        Rule("meter", lambda row: np.isnan(row["meter"]), "the reading is missing; fill it in"),
-    ),
+    "meters": (*_RECORD_RULES, Rule("meter", on_fates.meter_missing, lambda row: np.isnan(row["meter"]))),
     "operating": (
         *_AGE_RULES,
-        Rule("age", lambda row: np.isnan(row["age"]) & ~row["calendar"], "the age is missing; fill it in"),
-        Rule(
-            "installed",
-            lambda row: np.isnat(row["installed"]) & row["calendar"],
-            "the date is missing; fill it in",
-        ),
-        Rule(
-            "installed", lambda row: row["installed"] > row["date"], "it is after the row's date; correct one"
-        ),
-        Rule(
-            "count",
-            lambda row: (
-                ~((row["count"] >= 0) & (row["count"] <= 1e12) & (row["count"] == np.floor(row["count"])))
-            ),
-            "the count is not a whole number from 0 up; correct it",
-        ),
-        Rule("entry_age", lambda row: row["entry_age"] < 0, "the entry age is negative; correct it"),
-        Rule(
-            "entry_age",
-            lambda row: (row["entry_age"] > row["age"]) & (row["entry_age"] > 0),
-            "the entry age is above the age; correct one",
-        ),
-        Rule(
-            "last_good_age", lambda row: row["last_good_age"] < 0, "the last good age is negative; correct it"
-        ),
-        Rule(
-            "last_good_age",
-            lambda row: row["last_good_age"] > row["age"],
-            "the last good age is above the age; correct one",
-        ),
+        Rule("age", on_fates.age_missing, lambda row: np.isnan(row["age"]) & ~row["calendar"]),
+        Rule("installed", on_fates.date_missing, lambda row: np.isnat(row["installed"]) & row["calendar"]),
+        Rule("installed", on_fates.installed_after_date, lambda row: row["installed"] > row["date"]),
+        Rule("count", on_fates.count_not_whole, _count_is_not_whole),
+        Rule("entry_age", on_fates.entry_age_negative, lambda row: row["entry_age"] < 0),
+        Rule("entry_age", on_fates.entry_age_above_age, lambda row: row["entry_age"] > row["age"].clip(0)),
+        Rule("last_good_age", on_fates.last_good_age_negative, lambda row: row["last_good_age"] < 0),
+        Rule("last_good_age", on_fates.last_good_age_too_high, lambda row: row["last_good_age"] > row["age"]),
     ),
     "measurements": (
         *_AGE_RULES,
         _METER_RULE,
-        Rule(
-            "age",
-            lambda row: np.isnan(row["age"]) & np.isnan(row["meter"]) & np.isnat(row["date"]),
-            "there is no age or date; give one",
-        ),
-        Rule(
-            "value",
-            lambda row: ~np.isfinite(row["value"]) & ~row["absent"],
-            "the value is missing or not finite; correct it",
-        ),
+        Rule("age", on_fates.age_and_date_missing, _has_no_age_or_date),
+        Rule("value", on_fates.value_missing, lambda row: ~np.isfinite(row["value"]) & ~row["absent"]),
     ),
     "limits": (
-        Rule("limit", _gives_nothing, "no limit is given; fill it in"),
-        Rule(
-            "limit",
-            _range_hides_a_limit,
-            "the valid range must reach past the limits, or a failed unit's readings would be set aside",
-        ),
-        Rule(
-            "valid_min",
-            lambda row: (
-                (np.fmin(row["valid_max"], row["nominal"]) < row["valid_min"])
-                | (row["nominal"] > row["valid_max"])
-            ),
-            "the valid range is empty or leaves out the nominal value; correct it",
-        ),
-        Rule(
-            "limit",
-            lambda row: (
-                np.isinf(_bounds(row)).any(axis=0) | np.isinf(row["nominal"]) | np.isinf(row["maintain_at"])
-            ),
-            "a number is not finite; leave the cell empty instead",
-        ),
-        Rule(
-            "limit",
-            lambda row: ~np.isnan(row["limit"]) & ~np.isnan(_bounds(row)[1:]).all(axis=0),
-            "there is also a lower or upper limit; give one or the other",
-        ),
-        Rule(
-            "nominal",
-            lambda row: (_bounds(row) == row["nominal"]).any(axis=0),
-            "the limit equals the nominal value, which leaves no room to wear; correct one",
-        ),
-        Rule(
-            "lower_limit",
-            lambda row: row["lower_limit"] >= row["upper_limit"],
-            "the lower limit is not below the upper; correct one",
-        ),
-        Rule(
-            "nominal",
-            lambda row: (row["nominal"] < row["lower_limit"]) | (row["nominal"] > row["upper_limit"]),
-            "the nominal value is outside the limits; correct one",
-        ),
-        Rule(
-            "maintain_at",
-            _maintenance_is_outside,
-            "it is not between the nominal value and the limit; give it in the parameter's own units",
-        ),
+        Rule("limit", on_fates.limit_missing, _gives_nothing),
+        Rule("limit", on_fates.range_hides_limit, _range_hides_a_limit),
+        Rule("valid_min", on_fates.range_lacks_nominal, _range_lacks_nominal),
+        Rule("limit", on_fates.limit_infinite, _has_infinite_number),
+        Rule("limit", on_fates.limit_of_both_kinds, _has_both_kinds_of_limit),
+        Rule("nominal", on_fates.limit_at_nominal, lambda row: (_bounds(row) == row["nominal"]).any(axis=0)),
+        Rule("lower_limit", on_fates.limits_reversed, lambda row: row["lower_limit"] >= row["upper_limit"]),
+        Rule("nominal", on_fates.nominal_outside_limits, _nominal_is_outside),
+        Rule("maintain_at", on_fates.maintenance_outside, _maintenance_is_outside),
     ),
 }
 
 
 def _holds(rule: Rule, rows: pd.DataFrame) -> pd.Series:
-    return pd.Series(~rule.broken(columns_of(rows)), rows.index)
+    return pd.Series(~rule.is_broken(columns_of(rows)), rows.index)
 
 
 @cache
@@ -192,7 +143,9 @@ def _schema(table: str) -> "DataFrameSchema":
 
     return DataFrameSchema(
         {name: Column(kind, nullable=True) for name, kind in _TYPES[table].items()},
-        checks=[Check(partial(_holds, rule), name=rule.cause, ignore_na=False) for rule in RULES[table]],
+        checks=[
+            Check(partial(_holds, rule), name=rule.problem().code, ignore_na=False) for rule in RULES[table]
+        ],
     )
 
 
@@ -202,7 +155,7 @@ def with_row_problems(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 
 def with_row_problems_together(tables: Sequence[tuple[pd.DataFrame, Ledger]]) -> list[pd.DataFrame]:
-    """Of several tables of one kind."""
+    """Do as `with_row_problems` for several tables of one kind, in one call of pandera."""
     if not tables:
         return []
     kind = tables[0][1].table
@@ -219,23 +172,27 @@ def with_row_problems_together(tables: Sequence[tuple[pd.DataFrame, Ledger]]) ->
     ends = np.cumsum([len(at) for at in readable])
     failed = failed_checks(_schema(kind), pd.DataFrame(checked, copy=False))
     return [
-        _with_causes(*table, {RULES[kind][n]: at[rows[end - len(at) : end]] for n, rows in failed.items()})
+        _with_causes(*table, [(RULES[kind][n], at[rows[end - len(at) : end]]) for n, rows in failed.items()])
         for table, at, end in zip(tables, readable, ends, strict=True)
     ]
 
 
-def _with_causes(rows: pd.DataFrame, ledger: Ledger, broken_at: dict[Rule, Ints]) -> pd.DataFrame:
+def _with_causes(rows: pd.DataFrame, ledger: Ledger, broken_at: list[tuple[Rule, Ints]]) -> pd.DataFrame:
     causes: dict[int, list[str]] = {}
     exports = rows["export"].to_numpy()
-    for rule, places in broken_at.items():
+    for rule, places in broken_at:
+        problem = cache(partial(_packed, rule))
         for at in places.tolist():
-            header = ledger.exports[exports[at]].columns.get(rule.role)
-            causes.setdefault(at, []).append(f"column '{header}': {rule.cause}" if header else rule.cause)
+            causes.setdefault(at, []).append(problem(ledger.exports[exports[at]].columns.get(rule.role)))
     if not causes:
         return rows
     problems = rows["problem"].to_numpy(dtype=object, copy=True)
-    problems[list(causes)] = ["; ".join(broken) for broken in causes.values()]
+    problems[list(causes)] = ["\n".join(broken) for broken in causes.values()]
     return rows.assign(problem=pd.Categorical(problems))
+
+
+def _packed(rule: Rule, header: str | None) -> str:
+    return (on_fates.in_column(column=header, problem=rule.problem()) if header else rule.problem()).packed
 
 
 def reject_problems(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Joins the serial numbers and parameters that exports spell in different ways."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,24 @@ from fleetlife._ingest.cells.columns import renamed
 from fleetlife._ingest.tables.owners import loosely
 from fleetlife._validate.keys import group_ids, repeats, values
 from fleetlife._validate.ledger import Ledger
+from fleetlife._validate.names import as_pairs
 
 
 def parameter_key(name: str) -> str:
-    """The same for "Leakage, mA" and "LEAKAGE (mA)". Signs and points stay: +5V is not -5V."""
-    return re.sub(r"[\s_,()\[\]]+", "", name.casefold())
+    """Return a key that is the same for "Leakage, mA", "LEAKAGE (mA)." and the like in full-width letters.
+
+    Signs and inner points stay: +5V is not -5V, nor is 3.3V 33V.
+    """
+    return re.sub(r"[\s_,()\[\]]+", "", unicodedata.normalize("NFKC", name).casefold()).rstrip(".")
+
+
+def loose_matches(names: pd.Index, known: pd.Index) -> dict[str, str]:
+    """Return the known spelling of each name that differs from just one in case, spaces or leading zeros."""
+    if (strangers := names.difference(known)).empty:
+        return {}
+    keys = loosely(known)
+    sole = pd.Series(known, keys)[~keys.duplicated(keep=False)]
+    return {name: sole[key] for name, key in zip(strangers, loosely(strangers), strict=True) if key in sole}
 
 
 def _spellings(rows: pd.DataFrame, column: str, keys: pd.Index) -> pd.DataFrame:
@@ -45,15 +59,10 @@ def join_serials(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 
 def as_logged(rows: pd.DataFrame, serials: pd.Index, ledger: Ledger) -> pd.DataFrame:
-    """Readings, with serial numbers as the operating log writes them."""
+    """Return the readings with serial numbers as the operating log writes them."""
     if serials.empty:
         return join_serials(rows, ledger)
-    if (strangers := rows["unit"].cat.categories.difference(serials)).empty:
-        return rows
-    keys = loosely(serials)
-    logged = pd.Series(serials, keys)[~keys.duplicated(keep=False)]
-    pairs = zip(strangers, loosely(strangers), strict=True)
-    if not (names := {name: logged[key] for name, key in pairs if key in logged}):
+    if not (names := loose_matches(rows["unit"].cat.categories, serials)):
         return rows
     ledger.note(on_checks.readings_matched(serials=list(names)))
     return rows.assign(unit=renamed(rows["unit"].array, names))
@@ -70,5 +79,5 @@ def join_parameters(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     spellings = _spellings(rows, "parameter", keys)
     if not (names := _as_first_spelt(spellings[~spellings["key"].isin(keys[code[at[crowded]]])])):
         return rows
-    ledger.note(on_checks.parameters_joined(names=names))
+    ledger.note(on_checks.parameters_joined(names=names, pairs=as_pairs(names)))
     return rows.assign(parameter=renamed(rows["parameter"].array, names))

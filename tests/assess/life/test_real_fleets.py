@@ -7,7 +7,7 @@ from scipy import integrate, optimize, stats
 
 from fleetlife._fit.life.cohorts import log_rank
 from tests.assess.life.parts import assessed, codes, figures_of, fitted, life_result, planned, weibull_log
-from tests.support import public_data
+from tests.support import public_data, said
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def test_old_units_get_the_wear_out_that_a_single_law_would_hide():
     assert (unit.basis, lasts(unit.gamma)) == ("modes combined", pytest.approx(0.9))
     assert unit.mean == pytest.approx(integrate.quad(lasts, 0, 5000)[0], rel=1e-4)
     assert 0 < unit.lower < unit.gamma
-    assert found.spares.expected == pytest.approx(8 * (1 - lasts(1)), rel=0.05)
+    assert planned(log, model, horizon=1).plan.spares.expected == pytest.approx(8 * (1 - lasts(1)), rel=0.05)
 
 
 @pytest.fixture(scope="module")
@@ -78,8 +78,8 @@ def test_motor_insulation_matches_its_published_fit(motors):
     assert units.gamma[3] == pytest.approx(model.law.gamma_residual_life(1000, 0.9))
     doubt = units.gamma / units.lower
     assert doubt[0] > doubt[1] > 1
-    assert "outside the range" in units.reason[0]
-    assert "missing" in units.reason[3]
+    assert "covariates_outside" in said(units.reason[0])
+    assert "covariates_missing" in said(units.reason[3])
 
 
 def test_regression_takes_a_failure_at_the_age_of_entry(motors):
@@ -168,8 +168,8 @@ def test_replacement_age_or_run_to_failure():
     assert (worn.policy, worn.age) == ("replace_at_age", pytest.approx(355, rel=0.15))
     ageless = planned(weibull_log(), distribution="exponential", **costs).plan.replacement
     assert ageless.policy == "run_to_failure"
-    one_cost = assessed(weibull_log(), distribution="weibull", planned_cost=1)
-    assert one_cost.result.replacement is None
+    one_cost = planned(weibull_log(), distribution="weibull", planned_cost=1)
+    assert one_cost.plan.replacement is None
     assert figures_of(one_cost, "no_replacement_age", "info") == {"has_both_costs": False}
 
 
@@ -181,8 +181,8 @@ def test_the_replacement_age_is_that_of_the_harshest_conditions():
         "event": np.where(life < watched, "failed", "running"),
         "base": base,
     }
-    found = life_result(
+    found = planned(
         log, covariates={"base": "category"}, distribution="weibull", planned_cost=1, failure_cost=5
     )
     # For a Weibull shape of 2 and a cost ratio of 5, the best age is 0.51 of the scale.
-    assert found.replacement.age == pytest.approx(0.51 * 1500, rel=0.1)
+    assert found.plan.replacement.age == pytest.approx(0.51 * 1500, rel=0.1)

@@ -5,13 +5,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from tests.assess.life.parts import assessed, figures_of, fitted, life_result, weibull_log
-from tests.support import part_data
+from tests.assess.life.parts import assessed, figures_of, fitted, life_result, planned, weibull_log
+from tests.support import part_data, said
 
 
 def curves_of(log, model, **settings):
     """Only a model whose causes are distinct from wear hands its curves on."""
-from tests.support import said
     return assessed(log, replace(model, other_causes=model.all_causes), **settings).curves
 
 
@@ -45,9 +44,9 @@ def test_without_failures_there_is_only_a_bound():
 @pytest.mark.parametrize(
     ("part", "cause"),
     [
-        (part_data(measurements={"unit": "a", "age": [1, 2], "value": 1}), "no operating log"),
-        (part_data({"age": [5, 5, 5, 5, 2], "event": ["failed"] * 4 + ["running"]}), "tied"),
-        (part_data({"age": [0, 0], "event": "running"}), "operating time"),
+        (part_data(measurements={"unit": "a", "age": [1, 2], "value": 1}), "no_log"),
+        (part_data({"age": [5, 5, 5, 5, 2], "event": ["failed"] * 4 + ["running"]}), "give_last_good_age"),
+        (part_data({"age": [0, 0], "event": "running"}), "_obstacle"),
     ],
 )
 def test_a_part_with_nothing_to_fit_says_why(part, cause):
@@ -61,14 +60,19 @@ def test_a_part_with_nothing_to_fit_says_why(part, cause):
 def test_neither_time_unit_nor_counts_change_anything():
     log = pd.DataFrame(weibull_log(units=40)).assign(count=2)
     settings = {"assigned_life": 500, "extension": 20, "horizon": 200}
-    counted = life_result(log, **settings)
+    counted = planned(log, **settings)
     rows = pd.concat([log, log[::-1]], ignore_index=True)
-    repeated = life_result(
+    repeated = planned(
         rows.assign(age=rows["age"] * 1e6, count=1), **{key: 1e6 * value for key, value in settings.items()}
     )
-    assert repeated.extension.supported / 1e6 == pytest.approx(counted.extension.supported, rel=1e-4)
+    assert repeated.life.extension.supported / 1e6 == pytest.approx(
+        counted.life.extension.supported, rel=1e-4
+    )
     pd.testing.assert_frame_equal(
-        *(found.spares.by_period.frame().drop(columns="operating_time") for found in (counted, repeated)),
+        *(
+            found.plan.spares.by_period.frame().drop(columns="operating_time")
+            for found in (counted, repeated)
+        ),
         rtol=1e-3,
     )
 
@@ -85,10 +89,20 @@ def test_tables_hold_nothing_infinite_and_kaplan_meier_is_right():
     from lifelines import KaplanMeierFitter
 
     log = weibull_log(units=15, seed=5)
-    found = life_result(log, planned_cost=1, failure_cost=8)
+    result = planned(log, planned_cost=1, failure_cost=8)
+    found = result.life
     fit = found.distribution
     assert all(
-        map(len, (fit.ranking, fit.b_lives, fit.curves, fit.probability_plot.points, found.replacement.costs))
+        map(
+            len,
+            (
+                fit.ranking,
+                fit.b_lives,
+                fit.curves,
+                fit.probability_plot.points,
+                result.plan.replacement.costs,
+            ),
+        )
     )
     # A parameter's open bound and an open span of extensions are never drawn, and stay infinite.
     extension = replace(found.extension, choices_span=())

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks import bench_verdicts
 from tests.assess.life.parts import assessed, codes, fitted, life_result, weibull_log
-from tests.support import public_data
+from tests.support import public_data, said
 
 UNFAILED = {"age": [1000.0] * 10, "event": "running"}
 
@@ -104,16 +104,16 @@ def test_years_are_judged_on_a_calendar_clock(model):
 @pytest.mark.parametrize(
     ("settings", "verdict", "cause"),
     [
-        ({}, "", "No extension was requested"),
-        ({"extension": 100}, "", "assigned_life"),
-        ({"extension_years": 1}, "", "assigned_years"),
-        ({"assigned_years": 5, "extension_years": 1}, "not_enough_evidence", "clock: calendar"),
+        ({}, "", "not_requested"),
+        ({"extension": 100}, "", "no_assigned_life"),
+        ({"extension_years": 1}, "", "no_assigned_years"),
+        ({"assigned_years": 5, "extension_years": 1}, "not_enough_evidence", "years_not_judged"),
     ],
 )
 def test_a_request_that_cannot_be_judged_says_why(model, settings, verdict, cause):
     found = judged(model, **settings)
     assert found.verdict == verdict
-    assert cause in said(found.reason)
+    assert cause in (*said(found.reason), found.reason.figures.get("cause"))
 
 
 def test_extend_is_rarely_wrong():

@@ -6,6 +6,7 @@ import pytest
 
 import fleetlife as fl
 from fleetlife._ingest.sources.paths import files_with_fields
+from tests.support import refused
 from tests.validate.readings.logs import case, daily_log, figures, project, run, table, units_of, warnings_of
 
 REGISTER = "Station,Block,Slot,installed / S1,PA,A,2024-01-01 / S1,PA,B,2024-01-01 / S2,PA,A,2024-01-01"
@@ -89,8 +90,9 @@ def test_a_position_that_no_record_has_is_refused_by_name(tmp_path, parts):
     logs = slot_logs()
     logs["logs/S2.csv"].loc[7, "Slot"] = "Z"
     register = REGISTER.replace("S1,PA,B", f"S1,{parts},B")
-    with pytest.raises(fl.FleetlifeError, match=r"S2\.csv, row 9: no record has the position 'Z' on 'S2'"):
+    with refused("place_not_in_records", row=9, host="S2", position="Z") as caught:
         run(project(tmp_path, logs | {"stations.csv": register, "swaps.csv": SWAP}, RECORDS | BY_PATH))
+    assert caught.value.file.endswith("S2.csv")
 
 
 def test_readings_from_an_empty_position_are_set_aside_with_a_warning(tmp_path):

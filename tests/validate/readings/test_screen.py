@@ -8,7 +8,7 @@ import fleetlife as fl
 from fleetlife._models.readings.codes import undeclared_codes
 from fleetlife._models.readings.warm_up import warming_up
 from tests.command import fleetlife
-from tests.support import public_data
+from tests.support import public_data, refused
 from tests.validate.readings.logs import LIMIT, daily_log, figures, project, run, table, units_of, warnings_of
 
 VALID = {"rows": [LIMIT["rows"][0] | {"valid_min": 5, "valid_max": 150}]}
@@ -22,7 +22,7 @@ def test_each_cause_is_counted_and_the_rows_add_up(tmp_path):
     reading = {"columns": {"quality": "Code"}, "missing_values": [-999, "ERR"], "good_quality": [0]}
     result = run(project(tmp_path, {"measurements.csv": log}, {"measurements": reading, "limits": VALID}))
     (screened,) = figures(result, "readings_screened")
-    assert list(screened["causes"].values()) == [5, 2, 3]
+    assert screened["causes"] == {"absent": 5, "marked": 2, "invalid": 3}
     assert table(result, "set_aside")["row"].tolist() == [
         row + 2 for row in (5, 20, 40, 41, 42, 60, 61, 62, 150, 260)
     ]
@@ -103,7 +103,7 @@ def test_a_fault_code_in_figures_is_no_parameter(tmp_path):
 
 def test_a_valid_range_may_not_hide_a_limit(tmp_path):
     limits = {"rows": [LIMIT["rows"][0] | {"valid_min": 85}]}
-    with pytest.raises(fl.FleetlifeError, match="valid range must reach past the limits"):
+    with refused("range_hides_limit"):
         run(project(tmp_path, {"measurements.csv": daily_log(days=9)}, {"limits": limits}))
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fleetlife import FleetlifeError
+from tests.support import refused
 
 ORDERS = "date,host,part,event / 2020-01-01,A,fan,fitted / 2020-02-05,A,fan,failed"
 DAYS = ["01-01", "01-11", "01-21", "01-31", "02-10", "02-20"]
@@ -76,7 +76,7 @@ def test_a_part_may_go_by_the_calendar_beside_parts_that_go_by_the_meter(departm
 def test_a_host_with_no_readings_is_not_aged_by_another_clock(department):
     orders = ORDERS + " / 2020-01-01,B,fan,fitted / 2020-01-08,B,fan,failed"
     department.keeps(work_orders=orders, meters=readings([500, 600, 700, 800, 900, 1000]))
-    with pytest.raises(FleetlifeError, match="its host has no meter readings"):
+    with refused("host_without_meter"):
         department.run()
 
 

@@ -38,7 +38,7 @@ def test_an_order_that_a_later_export_leaves_out_is_withdrawn_with_a_warning(jan
 def test_a_later_register_corrects_a_date_and_a_unit_missing_from_it_is_named(january):
     january.add("assets/2020-02.csv", "unit,installed,base / P1,2020-01-03,N / P2,2020-01-01,N").run()
     assert january.failure_ages() == [3, 10, 20]
-    assert "P3" in january.found("units_vanished")[0].text
+    assert "P3" in january.found("units_vanished")[0].units
 
 
 def test_a_later_export_corrects_a_meter_reading(department):

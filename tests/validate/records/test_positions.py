@@ -3,6 +3,7 @@
 import pytest
 
 from fleetlife import FleetlifeError
+from fleetlife._base.messages import on_fates
 
 HOSTS = "host,installed,retired / A,2020-01-01, / B,2020-01-11,"
 ORDERS = "date,host,part,position,event / "
@@ -28,7 +29,7 @@ def test_work_orders_alone_leave_out_the_life_whose_start_is_unknown(department)
         "A": (2, "running", "installed"),
         "B": (5, "running", "installed"),
     }
-    assert "2 units" in department.found("starts_unknown")[0].text
+    assert department.found("starts_unknown")[0].figures["units"] == 2
     assert department.found("no_register")
 
 
@@ -46,7 +47,7 @@ def test_units_retire_with_their_host(department):
     orders = ORDERS + "2020-01-05,A,fan,,failed / 2020-01-25,A,fan,,failed"
     department.keeps(assets=hosts, work_orders=orders).run(as_of="2020-01-31", max_rejected_share=0.9)
     assert department.ends(host="A")["A (2020-01-05)"] == (15, "removed", "retired")
-    assert "had been retired" in department.listed("rejected")["reason"].item()
+    assert department.listed("rejected")["reason"].item() == str(on_fates.host_retired())
 
 
 def test_an_early_row_tells_when_the_unit_was_fitted_and_it_enters_late(department):

@@ -1,8 +1,6 @@
 """Units with serial numbers, in cases worked by hand."""
 
-import pytest
-
-from fleetlife import FleetlifeError
+from tests.support import refused
 
 ORDERS = "date,unit,host,position,event / "
 REGISTER = "unit,installed,size / P1,2020-01-01,big / P2,2020-01-11,small / P3,2020-01-21,big"
@@ -71,14 +69,14 @@ def test_events_of_units_that_the_register_has_lost_are_counted(department):
     department.keeps(assets=REGISTER, work_orders=orders).run()
     (warning,) = department.found("units_not_in_register")
     assert warning.level == "warning"
-    assert "2 failures" in warning.text
+    assert warning.figures["all_failures"] == 2
     assert department.listed("rejected")[["row", "unit"]].values.tolist() == [[3, "P9"], [4, "P3"]]
     assert department.found("many_failures_rejected")
 
 
 def test_a_join_that_matches_nothing_is_refused(department):
     department.keeps(assets=REGISTER, work_orders="date,unit,event / 2020-01-06,77,failed")
-    with pytest.raises(FleetlifeError, match="no work order names anything in the register"):
+    with refused("orders_match_nothing"):
         department.run()
 
 

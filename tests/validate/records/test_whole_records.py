@@ -124,7 +124,7 @@ def test_the_water_mains_give_the_published_counts(department):
         # Six of the repeats on one day have work orders of their own.
         "used": 1946 + 6,
     }
-    assert "389 work orders on units that are not in it" in department.found("units_not_in_register")[0].text
+    assert department.found("units_not_in_register")[0].figures["events"] == 389
     assert len(department.failure_ages()) == 1946 + 6
 
 

@@ -13,7 +13,8 @@ import fleetlife as fl
 from fleetlife._base.frames import read_frame
 from fleetlife._validate.records.meter_readings import judged
 from tests.command import fleetlife
-from tests.exports import Folder
+from tests.exports import Folder, cited
+from tests.support import refused
 
 CASES = Path(__file__).parent / "cases"
 TRUE = 5000.0 * np.arange(1, 13)
@@ -79,7 +80,7 @@ def test_a_spike_in_usage_by_period_is_named_and_replaced(folder):
     folder.add("work_orders.csv", "Bus,Part,Date,Work type / B1,Pump,2024-07-01,failed").run(
         max_rejected_share=1
     )
-    assert "meters.csv, row 4" in folder.found("usage_implausible")[0].text
+    assert cited(folder.found("usage_implausible")[0]) == [("meters.csv", 4)]
     assert (pytest.approx(600, rel=0.02), "failed") in folder.log("age", "event", part="Pump")
 
 
@@ -105,7 +106,7 @@ def test_signs_and_the_settings_keep_names_apart(folder):
 @pytest.mark.parametrize(("part", "host"), [("PSU-82", "AC-1"), ("PS-28", "AC-1"), ("PSU-28", "CA-1")])
 def test_a_rare_name_beside_a_common_one_is_a_doubt(folder, part, host):
     (doubt,) = folder.add("operating.csv", status_list(part, host)).run().found("rare_name")
-    assert (doubt.part, "operating.csv, row 22" in doubt.text) == ("PSU-28", True)
+    assert (doubt.part, cited(doubt)) == ("PSU-28", [("operating.csv", 22)])
 
 
 @pytest.mark.parametrize(("part", "host"), [("GYRO-7", "AC-1"), ("PSU-28", "AC-3")])
@@ -118,9 +119,9 @@ def test_an_age_out_of_reach_is_a_doubt(folder):
         (f"U{n}", f"2025-0{month}-01", 100 * month + n, "running") for n in range(5) for month in (1, 2, 3)
     ]
     folder.add("operating.csv", lines("unit,date,age,event", [*rows, ("U1", "2025-03-20", 3600, "failed")]))
-    assert "row 17" in folder.run().found("ages_implausible")[0].text
+    assert cited(folder.run().found("ages_implausible")[0]) == [("operating.csv", 17)]
     folder.add("operating.csv", status_list().replace(",119,", ",1190,"))
-    assert "row 21" in folder.run().found("ages_implausible")[0].text
+    assert cited(folder.run().found("ages_implausible")[0]) == [("operating.csv", 21)]
 
 
 def weekly_orders(**changed):
@@ -132,19 +133,19 @@ def weekly_orders(**changed):
 def test_a_wrong_year_among_dates_in_order_is_a_doubt(folder):
     assert not folder.add("work_orders.csv", weekly_orders()).run().found("year_out_of_place")
     folder.add("work_orders.csv", weekly_orders(W1=("B1", "Pump", "2023-01-08", "failed")))
-    assert "row 3" in folder.run().found("year_out_of_place")[0].text
+    assert cited(folder.run().found("year_out_of_place")[0]) == [("work_orders.csv", 3)]
 
 
 def test_one_row_does_not_move_the_date_of_the_report_unseen(folder):
     folder.add("work_orders.csv", weekly_orders(W39=("B3", "Pump", "2025-09-30", "failed")))
-    assert "row 41" in folder.run().found("newest_date_alone")[0].text
+    assert cited(folder.run().found("newest_date_alone")[0]) == [("work_orders.csv", 41)]
     assert not folder.run(as_of="2025-10-01").found("newest_date_alone")
 
 
 def test_a_withdrawal_is_a_warning_and_many_are_a_filter(folder):
     folder.add("work_orders_2024-10.csv", weekly_orders())
     folder.add("work_orders_2024-11.csv", weekly_orders(W5=None)).run()
-    assert "2024-10.csv, row 7" in folder.found("orders_withdrawn")[0].text
+    assert cited(folder.found("orders_withdrawn")[0]) == [("work_orders_2024-10.csv", 7)]
     folder.add("work_orders_2024-11.csv", weekly_orders(**{f"W{n}": None for n in range(5, 15)})).run()
     assert (folder.manifest.counts["work_orders"].used, folder.found("orders_withdrawn")) == (40, [])
 
@@ -170,17 +171,18 @@ def test_merging_many_failures_is_a_warning(tmp_path):
     orders = pd.read_csv(CASES / "same-day-failures-merged/breakdowns.csv").drop(columns="Order")
     folder = Folder(tmp_path).add("work_orders.csv", orders.to_csv(index=False))
     folder.run(inputs={"work_orders": {"event": "failed", "columns": {"date": "Start"}}})
-    assert "29 of 60 failures" in folder.found("many_failures_merged")[0].text
+    assert folder.found("many_failures_merged")[0].figures == {"merged": 29, "failures": 60}
 
 
 def test_a_rejected_failure_of_no_part_is_a_warning(folder):
     folder.add("work_orders.csv", weekly_orders(W3=("B3", "", "2024-01-22", "failed"))).run()
-    assert "row 5. That drops 1 failure" in folder.found("rows_of_no_part_rejected")[0].text
+    (warning,) = folder.found("rows_of_no_part_rejected")
+    assert (cited(warning), warning.figures["failures"]) == ([("work_orders.csv", 5)], 1)
 
 
 def test_tables_that_do_not_join_show_the_keys_of_both(folder):
     folder.add("assets.csv", "Bus,In service / 7001,2020-01-01").add("work_orders.csv", weekly_orders())
-    with pytest.raises(fl.FleetlifeError, match=r"orders have 'B0'.*register '7001'"):
+    with refused("orders_match_nothing", ordered=["B0", "B1", "B2", "B3"], listed=["7001"]):
         folder.run()
 
 

@@ -87,7 +87,7 @@ def test_the_first_parts_of_a_second_hand_host_are_of_unknown_age(case):
 def test_spellings_of_a_position_are_one(case, slip):
     folder = case("position-spelling", work_orders=("front", slip))
     assert in_service(folder, LINING) == 6
-    assert "as 'Front'" in folder.found("names_joined")[0].text
+    assert set(folder.found("names_joined")[0].figures["spellings"].values()) == {"Front"}
     assert not warnings(folder)
 
 

@@ -9,13 +9,13 @@ import numpy as np
 from fleetlife._assess.outlook import Curves, WearOutlook
 from fleetlife._base.arrays import Floats
 from fleetlife._fleet.roster import Roster
-from fleetlife._settings.policy import PolicySettings
+from fleetlife._settings.assessing import VerdictSettings
 
 _FURTHER = np.r_[0, np.geomspace(0.002, 5, 48)]  # in assigned lives
 _HARDLY_A_UNIT = 0.01  # expected to reach the assigned life; a share of fewer means nothing
 
 
-def _why_serviced(practised: bool, settings: PolicySettings) -> str:
+def _why_serviced(practised: bool, settings: VerdictSettings) -> str:
     if not (settings.is_serviced and (settings.assigned_life or settings.assigned_years)):
         return ""
     if settings.states_service:
@@ -32,7 +32,7 @@ class WearLimits:
     _within: dict[tuple[str, float, float], Floats] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, wear: WearOutlook, practised: bool, roster: Roster, settings: PolicySettings) -> Self | None:
+    def of(cls, wear: WearOutlook, practised: bool, roster: Roster, settings: VerdictSettings) -> Self | None:
         lives = wear.result.units
         count = np.where((lives.basis != "") & ~np.isnan(lives.time_to_risk), roster.units.count, 0.0)
         if not count.any():

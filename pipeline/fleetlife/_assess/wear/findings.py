@@ -74,7 +74,11 @@ def _of_tidying(done: Tidying, age_unit: str | None) -> Iterator[Finding]:
     for one in correction.effects:
         if np.isfinite(one.error):
             yield on_logs.readings_corrected(
-                condition=one.condition, slope=one.slope, error=one.error, reference=one.reference
+                condition=one.condition,
+                slope=one.slope,
+                error=one.error,
+                margin=2 * one.error,
+                reference=one.reference,
             )
         else:
             yield on_logs.condition_not_applied(condition=one.condition, read=True)

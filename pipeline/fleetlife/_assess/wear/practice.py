@@ -9,7 +9,7 @@ from fleetlife._fit.wear.failures import life_ends
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.paths.wear_paths import by_parameter
 from fleetlife._fleet.tables import REMOVED, RENEWED, RUNNING
-from fleetlife._settings.policy import PolicySettings
+from fleetlife._settings.assessing import VerdictSettings
 
 # A judgement of what makes a practice: of lives that ended this worn, so many and this share were serviced.
 _WORN, _FEWEST_SERVICES, _IN_TIME = 0.6, 3, 0.8
@@ -23,7 +23,7 @@ class Practice(NamedTuple):
     spread: float
 
 
-def service_practice(part: PartData, settings: PolicySettings) -> Practice | None:
+def service_practice(part: PartData, settings: VerdictSettings) -> Practice | None:
     """None unless most lives that ended worn ended in service before the limit. Retiring is no service."""
     if not settings.is_serviced or part.operating["event"].isin([REMOVED, RENEWED]).sum() < _FEWEST_SERVICES:
         return None

@@ -1,22 +1,20 @@
 """A finding: a message that the report lists, with a level and advice."""
 
-import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple, ParamSpec
+from typing import Any, Literal, NamedTuple
 
-from fleetlife._base.messages.message import Message, about, plain, verbatim
+from fleetlife._base.messages.message import Message, about
 from fleetlife._base.messages.templates import fill
 from fleetlife._base.wording import _, some
 
 Level = Literal["warning", "assumption", "info"]
-Figures = ParamSpec("Figures")
 
 
 class Answer(NamedTuple):
     """One way to settle a doubt."""
 
-    meaning: Message | str
+    meaning: Message
     settings: dict[str, Any]  # of the file's section under `inputs`
 
 
@@ -66,8 +64,6 @@ class Finding(Message):
     @property
     def message(self) -> Message:
         """As a plain message, with its subject, to stand within another."""
-        if self.code in LEGACY:
-            return about(self.subject, verbatim(LEGACY[self.code](**self.figures)))
         return about(self.subject, Message(self.code, self.figures))
 
     def __str__(self) -> str:
@@ -114,43 +110,3 @@ def shared(findings: Iterable[Finding]) -> list[Shared]:
         if finding.part and group.parts[-1:] != [finding.part]:
             group.parts.append(finding.part)
     return list(groups.values())
-
-
-# TRANSITION: all below goes when every finding is declared with `declare`.
-LEGACY: dict[str, Callable[..., str]] = {}
-
-
-def _declared(level: Level, wording: Callable[Figures, str]) -> Callable[Figures, Finding]:
-    """The function's name is the code, its arguments the figures, and its docstring says what to do."""
-    code, signature = wording.__name__, inspect.signature(wording)
-    assert code not in CATALOGUE, code
-    CATALOGUE[code] = Kind(level, " ".join((wording.__doc__ or "").split()))
-    LEGACY[code] = wording
-
-    def make(*args: Figures.args, **kwargs: Figures.kwargs) -> Finding:
-        return Finding(code, plain(signature.bind(*args, **kwargs).arguments))
-
-    return make
-
-
-def warning(wording: Callable[Figures, str]) -> Callable[Figures, Finding]:
-    return _declared("warning", wording)
-
-
-def doubt(
-    answers: Callable[..., list[Answer]] = lambda **figures: [],
-) -> Callable[[Callable[Figures, str]], Callable[Figures, Finding]]:
-    def declare(wording: Callable[Figures, str]) -> Callable[Figures, Finding]:
-        make = warning(wording)
-        CATALOGUE[wording.__name__] = CATALOGUE[wording.__name__]._replace(answers=answers)
-        return make
-
-    return declare
-
-
-def assumption(wording: Callable[Figures, str]) -> Callable[Figures, Finding]:
-    return _declared("assumption", wording)
-
-
-def info(wording: Callable[Figures, str]) -> Callable[Figures, Finding]:
-    return _declared("info", wording)

@@ -16,6 +16,8 @@ WORDINGS: dict[str, Wording] = {
     "about": "{subject}: {text}",
 }
 
+_JOINERS = ("", "sentences", "about", "on_names.one_under_another")  # these say nothing of their own
+
 
 @dataclass(frozen=True)
 class Message:
@@ -49,7 +51,7 @@ class Message:
     def codes(self) -> list[str]:
         """Its code and those of the messages within it, in order."""
         inner = [code for figure in self.figures.values() for one in _within(figure) for code in one.codes]
-        return inner if self.code in ("", "sentences", "about") else [self.code, *inner]
+        return inner if self.code in _JOINERS else [self.code, *inner]
 
 
 NOTHING = Message("", {})
@@ -72,8 +74,6 @@ def about(subject: Message | str, message: Message) -> Message:
 
 
 def unpacked(cell: str) -> Message:
-    if not cell.startswith('["'):  # TRANSITION
-        return verbatim(cell)
     return sentences(*(Message(*json.loads(line)) for line in cell.split("\n") if line))
 
 

@@ -1,11 +1,13 @@
 """Messages that any part of fleetlife may need."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages.declare import _, reason, when
 from fleetlife._base.messages.message import Message
 
+one_under_another = reason("{each:lines}")
 _choose = reason(when("nearest", _("Did you mean '{nearest}'?"), _("Choose from: {choices:all}.")))
 
 
@@ -14,3 +16,10 @@ def suggestion(name: object, known: Iterable[str]) -> Message:
     choices = sorted(known)
     nearest = get_close_matches(str(name), choices, n=1)
     return _choose(nearest=nearest[0] if nearest else "", choices=[] if nearest else choices)
+
+
+def one_per_line(errors: Sequence[FleetlifeError]) -> FleetlifeError:
+    """Return an error that holds the message of each. Its `setting` is that of the first."""
+    if len(errors) == 1:
+        return errors[0]
+    return FleetlifeError(one_under_another(each=[one.message for one in errors]), setting=errors[0].setting)

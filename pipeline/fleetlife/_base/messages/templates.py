@@ -8,7 +8,7 @@ A template is a whole sentence, marked with `_` for gettext. A field may have on
     {x:amount}                with the `age_unit`   {names:all}       a, b, c, d
     {x:least}                 that, rounded down    {names:both}      a and b
     {code:model}              inverse Gaussian (DN) {value:yaml}      as in params.yaml
-    {names:settings}          `a` and `b`
+    {names:settings}          `a` and `b`           {messages:lines}  one under another
     {n:# unit|# units}        by number, or by the length of a list. `#` is the number
 
 A number after the format's name changes the digits, or the most names that are listed: `{x:figure 2}`.
@@ -71,6 +71,7 @@ _FORMATS: dict[str, Callable[..., str]] = {
     "quoted": wording.quoted,
     "cited": wording.cited,
     "all": lambda names: ", ".join(map(str, names)),
+    "lines": lambda messages: "\n".join(messages),
     "settings": lambda names: translated(_(" and ")).join(f"`{name}`" for name in names),
     "both": lambda names: translated(_(" and ")).join(map(str, names)),
 }

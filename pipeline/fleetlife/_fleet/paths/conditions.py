@@ -13,12 +13,13 @@ from fleetlife._fleet.tables import MEASUREMENTS
 from fleetlife._models.readings.response import estimate_response
 from fleetlife._models.wear.paths import Paths
 
-# So many quartile ranges outside the quartiles, a condition is a code for "no reading" and not the weather.
+# A judgement: so many quartile ranges outside the quartiles, a condition is a code for "no reading".
 _FENCE = 5.0
 _TEMPERATURE = re.compile(
     r"temp|ambient|celsius|°|deg_? ?[cf]|темп|^t$|^t[\W_]|^t_?(amb|air|out)", re.IGNORECASE
 )
-# An undeclared temperature is pointed out from so many standard errors, and this share of the margin.
+# A judgement that keeps false alarms rare: an undeclared temperature is pointed out only if its effect has
+# so many standard errors, and spans this share of the way to the limit.
 _SURE, _NOTABLE_SHARE = 6.0, 0.05
 
 
@@ -83,9 +84,8 @@ def _at_reference(
     figures = np.column_stack([slopes, errors, references, swings]).tolist()
     effects = tuple(Effect(name, *own) for name, own in zip(names, figures, strict=True))
     at_reference = paths.value - np.nan_to_num(values - references) @ slopes
-    return replace(paths, value=at_reference), Correction(
-        effects, absent, int(np.isnan(values).any(axis=1).sum())
-    )
+    uncorrected = int(np.isnan(values).any(axis=1).sum())
+    return replace(paths, value=at_reference), Correction(effects, absent, uncorrected)
 
 
 def _columns_beside(measurements: pd.DataFrame) -> list[str]:
@@ -93,9 +93,10 @@ def _columns_beside(measurements: pd.DataFrame) -> list[str]:
 
 
 def _at_readings(name: str, readings: pd.DataFrame, measurements: pd.DataFrame) -> Floats:
-    """Where a condition is missing, along the line between the unit's nearest values of it."""
+    """Return a condition at each reading, interpolated from the unit's nearest values where missing."""
     if name in _columns_beside(measurements) and readings[name].notna().any():
-        rows, values = readings, readings[name].to_numpy()
+        rows = readings
+        values = readings[name].to_numpy()
     else:
         rows = measurements[measurements["parameter"] == name]
         values = rows["value"].to_numpy()

@@ -9,7 +9,7 @@ from fleetlife._base.arrays import Bools, Floats
 from fleetlife._fleet.tables import SERVICED, SINCE_SERVICE
 from fleetlife._models.readings.saw_tooth import Teeth
 
-_JUST = 1e-9  # of an age
+_JUST = 1e-9  # of an age: enough to put a service strictly between two readings
 
 
 class Unlogged(NamedTuple):
@@ -25,7 +25,8 @@ def unlogged_service(readings: pd.DataFrame, teeth: Teeth, path_start: Floats) -
         if by_column := teeth.fall_at(first):
             break
     else:
-        first, start = teeth.falls(), np.full(len(readings), np.nan)
+        first = teeth.falls()
+        start = np.full(len(readings), np.nan)
     if not first.any():
         return None
     start = np.where(np.isnan(start), teeth.starts(first), start)
@@ -40,7 +41,8 @@ def _column(readings: pd.DataFrame, name: str) -> Floats:
 
 
 def _by_counter(readings: pd.DataFrame, teeth: Teeth) -> tuple[Bools, Floats]:
-    since, before = _column(readings, SINCE_SERVICE), np.roll(teeth.age, 1)
+    since = _column(readings, SINCE_SERVICE)
+    before = np.roll(teeth.age, 1)
     # It has started again if it is nearer to zero than to where it would have got to.
     first = ~teeth.opens & (since < teeth.age - before + np.roll(since, 1) / 2)
     start = np.where(teeth.opens, teeth.age - since, np.maximum(teeth.age - since, before * (1 + _JUST)))

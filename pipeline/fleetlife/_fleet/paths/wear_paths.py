@@ -74,7 +74,9 @@ def wear_paths(part: "PartData") -> tuple[pd.DataFrame, dict[str, Tidying]]:
     if not readings:
         return empty_table(_COLUMNS), {}
     hosts = last_logged(part.operating, "host").reindex(part.measurements["unit"].array.categories)
-    pieces, tidying, paths_before = [], {}, 0
+    pieces = []
+    tidying = {}
+    paths_before = 0
     for name, own in readings.items():
         columns, tidying[name] = _tidied(part, own, given[name], *pd.factorize(hosts, sort=True))
         pieces.append(columns | {"path": columns["path"] + paths_before})
@@ -95,7 +97,8 @@ def _tidied(
     if unlogged := _unlogged_service(readings, columns, given):
         resets = pd.concat([resets, unlogged.ends]) if len(resets) else unlogged.ends
         readings, columns = _cut_into_paths(part, readings, given, resets)
-    paths, day = Paths.of(columns["path"], columns["life_age"], columns["value"]), in_days(columns["date"])
+    paths = Paths.of(columns["path"], columns["life_age"], columns["value"])
+    day = in_days(columns["date"])
     start = _start(paths, given)
     margin = limits_given(given, start).margin(start)
     limited = list(part.limits["parameter"])
@@ -103,24 +106,28 @@ def _tidied(
 
     step, strays = None, 0
     if condensed := condense(paths, day, margin):
-        paths, day, step, strays = (
-            condensed.paths,
-            condensed.means(day),
-            condensed.step,
-            int(np.sum(condensed.point < 0)),
-        )
+        paths = condensed.paths
+        day = condensed.means(day)
+        step = condensed.step
+        strays = int(np.sum(condensed.point < 0))
         last = condensed.last_readings
         columns = {name: column[last] for name, column in columns.items()}
         age = columns["age"] - (columns["life_age"] - paths.age)
         columns |= {"age": age, "life_age": paths.age, "date": from_days(day)}
 
-    paths, gauge, changed = _without_shared_changes(
-        paths, given, day, host_of_unit[columns["unit"].codes], hosts
-    )
+    host = host_of_unit[columns["unit"].codes]
+    paths, gauge, changed = _without_shared_changes(paths, given, day, host, hosts)
     columns |= {"value": paths.value, "worked": paths.age, "averaged": paths.averaged}
-    return columns | against_limits(paths, given), Tidying(
-        correction, step, strays, gauge, changed, resets, unlogged
+    tidying = Tidying(
+        correction=correction,
+        step=step,
+        strays=strays,
+        gauge=gauge,
+        hosts=changed,
+        resets=resets,
+        unlogged=unlogged,
     )
+    return columns | against_limits(paths, given), tidying
 
 
 def _start(paths: Paths, given: Given) -> float:
@@ -141,7 +148,7 @@ def _unlogged_service(readings: pd.DataFrame, columns: Columns, given: Given) ->
 def _cut_into_paths(
     part: "PartData", readings: pd.DataFrame, given: Given, adjustments: pd.DataFrame
 ) -> tuple[pd.DataFrame, Columns]:
-    """One parameter's readings in the order of their paths, and what is known of those."""
+    """Return one parameter's readings in the order of their paths, and the first columns of those paths."""
     ends = part.operating.loc[ends_life(part.operating), ["unit", "age", "date", "event"]]
     start = life_start = _path_starts(readings, ends, given)
     if len(adjustments):
@@ -154,7 +161,8 @@ def _cut_into_paths(
         # Readings at one age get an order of their own, so that the file's order changes nothing.
         order = np.lexsort((readings["value"], readings["date"], start, np.cumsum(new_age)))
         readings, start, life_start = readings.iloc[order], start[order], life_start[order]
-    current, adjusted = np.ones(len(age), dtype=bool), np.zeros(len(age), dtype=bool)
+    current = np.ones(len(age), dtype=bool)
+    adjusted = np.zeros(len(age), dtype=bool)
     if len(ends):
         next_end = _next_age(ends, unit, start)
         current = np.isinf(next_end)
@@ -190,7 +198,8 @@ def _path_starts(readings: pd.DataFrame, ends: pd.DataFrame, given: Given) -> Fl
     next_start = reading_life_start(readings, ends, np.nextafter(age, np.inf))
     first, new_age = first_of_run(unit, start), first_of_run(unit, age)
     new = np.nan_to_num(given["nominal"], nan=np.median(value[first]))
-    way, worn = np.nanmin([abs(given[side] - new) for side in _LIMITS]), np.abs(value - new)
+    way = np.nanmin([abs(given[side] - new) for side in _LIMITS])
+    worn = np.abs(value - new)
     # Of two readings at one age, either may stand first.
     twin = np.where(np.roll(new_age, -1), 0.0, np.roll(worn, -1))
     found = np.maximum(np.where(first, 0.0, np.roll(worn, 1)), twin)
@@ -206,8 +215,11 @@ def _without_shared_changes(
     limits = limits_given(given, start)
     if shift := gauge_shift(gains, limits.margin(start)):
         # Nothing tells which side of the date is true, so the one that shows more wear stands.
-        hides_wear = all(sign * shift.size < 0 for _, sign in limits.sides)
-        paths = replace(paths, value=paths.value - shift.size * ((day >= shift.day) - float(not hides_wear)))
+        if all(sign * shift.size < 0 for _, sign in limits.sides):
+            correction = np.where(day >= shift.day, -shift.size, 0.0)
+        else:
+            correction = np.where(day >= shift.day, 0.0, shift.size)
+        paths = replace(paths, value=paths.value + correction)
         gains = Gains.of(paths, day) or gains
     if not (found := len(hosts) > 1 and host_changes(gains, paths, host, len(hosts), limits.margin(start))):
         return paths, shift, None
@@ -221,7 +233,7 @@ def _without_shared_changes(
 
 
 def by_parameter(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Of readings or of paths."""
+    """Split readings or paths, which are sorted by parameter."""
     parameter = rows["parameter"].array
     edges = [*np.flatnonzero(first_of_run(parameter.codes)), len(parameter)]
     return {

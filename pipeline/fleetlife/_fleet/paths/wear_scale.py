@@ -8,7 +8,7 @@ from fleetlife._base.arrays import Bools, Floats
 from fleetlife._models.wear.paths import Limits, Paths
 from fleetlife._models.wear.screening import screen
 
-# A first reading within this share of the oldest age shows the level at which a unit started.
+# A judgement: a first reading within this share of the oldest age shows the level at which a unit started.
 EARLY_SHARE = 0.1
 
 
@@ -45,7 +45,7 @@ def against_limits(paths: Paths, given: dict[str, Any]) -> dict[str, np.ndarray]
 
 
 def _usual_start(paths: Paths, early: Bools, limit: float) -> float:
-    """By the earliest readings, unless they move away from a lone limit that they have already passed."""
+    """Return the median early reading, or its value at age 0 if it has passed a lone limit since then."""
     first = float(np.median(paths.value[paths.first][early]))
     first_age = paths.age[paths.first]
     span, change = paths.age[paths.last] - first_age, paths.value[paths.last] - paths.value[paths.first]

@@ -21,21 +21,20 @@ from fleetlife._base.frames import read_frame
 from fleetlife._base.messages import Finding, on_fits, on_fleet, on_steps
 from fleetlife._base.results_file import read_result, write_result
 from fleetlife._fit.models_file import MODELS_FILE, StoredPart, read_models, write_models
-from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
+from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows
 from fleetlife._fleet.validated import (
     CORRECTED_FILE,
     HISTORY_FILE,
     REJECTED_FILE,
-    SET_ASIDE_FILE,
     Manifest,
     PartEntry,
-    current_manifest,
     lists_fingerprint,
     read_part,
+    read_set_aside,
     with_host_use,
 )
 from fleetlife._project.fleet_result import AcrossParts, assess_across_parts, fleet_result
-from fleetlife._project.folder import Project
+from fleetlife._project.folder import Project, current_manifest
 from fleetlife._project.stages.fit import current_models_file
 from fleetlife._results.by_unit import UnitViews
 from fleetlife._results.fleet_result import FleetResult
@@ -156,7 +155,7 @@ def read_fleet(project: Project) -> FleetResult:
         part_fingerprints=index.results,
         views_of=partial(_read_views, folder / "parts", index.results),
         history=HistoryRows.of(read_frame(project.validated / HISTORY_FILE)),
-        set_aside=SetAsideRows.of(read_frame(project.validated / SET_ASIDE_FILE)),
+        set_aside=read_set_aside(project.validated),
         stored_models=index.stored_models,
     )
 

@@ -9,8 +9,8 @@ from fleetlife._base.faults import Attempts, fault_log, gather_fault_logs, is_do
 from fleetlife._base.files import file_hash, fingerprint, keep_only, safe_name
 from fleetlife._base.messages import on_fits, on_steps
 from fleetlife._fit.models_file import MODELS_FILE, write_models
-from fleetlife._fleet.validated import Manifest, PartEntry, current_manifest, read_part
-from fleetlife._project.folder import Project
+from fleetlife._fleet.validated import Manifest, PartEntry, read_part
+from fleetlife._project.folder import Project, current_manifest
 from fleetlife._settings.fitting import FitSettings
 
 

@@ -9,7 +9,7 @@ from fleetlife._base.cache import code_fingerprint, recall, store
 from fleetlife._base.files import file_hash, fingerprint, keep_only
 from fleetlife._base.frames import write_frame
 from fleetlife._base.messages import Finding, on_files
-from fleetlife._base.messages.several import one_per_line
+from fleetlife._base.messages.on_names import one_per_line
 from fleetlife._fleet.validated import InputFile
 from fleetlife._ingest.findings import file_findings, together
 from fleetlife._ingest.sources.reading import Reader

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.calendar import DAY, calendar_usage, end_of, in_days
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import on_input
+from fleetlife._base.messages import on_fates, on_input, on_validation
 from fleetlife._fleet.tables import FAILED, REMOVED, RUNNING
 from fleetlife._validate.keys import any_in_group, group_ids, is_any, min_in_group, values
 from fleetlife._validate.ledger import Ledger
@@ -31,19 +30,17 @@ def with_calendar_ages(rows: pd.DataFrame, ledger: Ledger, as_of: date, age_unit
     if not rows["calendar"].any():
         return rows
     if not rows["calendar"].all():
-        with_ages, without = (ledger.places(rows[rows["calendar"] == kind][:1])[0] for kind in (False, True))
-        raise FleetlifeError(
-            f"{without}: has only dates, while {with_ages} gives the same part an age. Name the age with "
-            "`columns: {age: HEADER}`, or use dates throughout with `columns: {age: null}`."
-        )
-    reason = "the row has an event and no date for it; fill in the date"
-    rows = ledger.reject(rows, rows["date"].isna().to_numpy() & ~is_any(rows["event"], RUNNING), reason)
+        (other,) = ledger.places(rows[~rows["calendar"]][:1])
+        raise on_validation.ages_and_dates_mixed(**ledger.first_place(rows[rows["calendar"]]), other=other)
+    undated = rows["date"].isna().to_numpy() & ~is_any(rows["event"], RUNNING)
+    rows = ledger.reject(rows, undated, on_fates.event_undated())
     # An open row says only that the unit had not come off yet when it was written.
     stay = group_ids(rows["part"], rows["unit"], rows["installed"])
     ended = any_in_group(stay, is_any(rows["event"], FAILED, REMOVED)) & ~is_any(rows["unit"], "")
     rows = ledger.merge(rows, rows["date"].isna().to_numpy() & ended)
 
-    installed, named = values(rows["installed"]), ~is_any(rows["unit"], "")
+    installed = values(rows["installed"])
+    named = ~is_any(rows["unit"], "")
     first = min_in_group(group_ids(rows["part"], rows["unit"]), installed, named)
     start = np.where(named, first, installed).view("datetime64[ns]")
     # Beside years alone, the report's date is a year too, or survivors would gain what failures lose.

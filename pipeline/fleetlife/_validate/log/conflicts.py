@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Bools, Floats, Ints
-from fleetlife._base.messages import on_input
+from fleetlife._base.messages import on_fates, on_input
 from fleetlife._fleet.tables import FAILED, REMOVED, RENEWED, RUNNING
 from fleetlife._ingest.cells.columns import EXTRA
 from fleetlife._validate.keys import (
@@ -22,30 +22,30 @@ from fleetlife._validate.ledger import Ledger
 
 # A log with more days of several rows than this, and a tenth of all, is kept by the flight or the shift.
 _FEW_DAYS = 10
-# In routine readings: what an event's own reading weighs, at least and as a share of the unit's rows.
+# A judgement: the age at an event outweighs three routine rows, or a quarter of the unit's rows if more.
 _LEAST_EVENT_WEIGHT, _EVENT_SHARE = 3.5, 0.25
 
 
-def reject_conflicts(rows: pd.DataFrame, slots: Ints, bad: Bools, ledger: Ledger, what: str) -> pd.DataFrame:
+def reject_conflicts(rows: pd.DataFrame, slots: Ints, bad: Bools, ledger: Ledger, kind: str) -> pd.DataFrame:
     """Rejects the `bad` rows, each naming another row of its slot."""
     if not bad.any():
         return rows
     at = np.arange(len(rows))
     last = last_in_group(slots, at >= 0)
     other = np.where(last != at, last, last_in_group(slots, last != at))[bad]
-    cure = _telling_apart(rows, slots, bad) or "correct or delete one of them"
-    reasons = [f"conflicts with {place}: {what}; {cure}" for place in ledger.places(rows.iloc[other])]
-    return ledger.reject(rows, bad, reasons, kinds=what)
+    header = _header_that_tells_apart(rows, slots, bad)
+    places = ledger.places(rows.iloc[other])
+    reasons = [on_fates.conflict(kind=kind, other=place, header=header).packed for place in places]
+    return ledger.reject(rows, bad, reasons, kinds=kind)
 
 
-def _telling_apart(rows: pd.DataFrame, slots: Ints, bad: Bools) -> str:
-    """A hint, where so many rows conflict that serial numbers must repeat across groups."""
+def _header_that_tells_apart(rows: pd.DataFrame, slots: Ints, bad: Bools) -> str:
+    """Return a header to suggest if so many rows conflict that serials must repeat across groups, or ""."""
     if 2 * bad.sum() <= len(rows) or len(rows) <= _FEW_DAYS:
         return ""
     texts = (name for name in rows if name.startswith(EXTRA) and rows[name].dtype == "category")
     header = next((name for name in texts if not repeats(group_ids(slots, rows[name])).any()), "HEADER")
-    header = header.removeprefix(EXTRA)
-    return f"if a column tells such units apart, set `columns: {{part: {header}}}` or name it as the unit"
+    return header.removeprefix(EXTRA)
 
 
 def settle_duplicates(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
@@ -53,24 +53,26 @@ def settle_duplicates(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     if not repeats(group_ids(rows["part"], rows["unit"])).any():
         return rows
     rows = _merge_repeats(rows, ledger)
-    unit, running = group_ids(rows["part"], rows["unit"]), is_any(rows["event"], RUNNING)
+    unit = group_ids(rows["part"], rows["unit"])
+    running = is_any(rows["event"], RUNNING)
     moment = group_ids(unit, rows["age"], rows["date"])
     # Where units are not repaired, one that has ended cannot be running at that very moment.
     ended = any_in_group(moment, is_any(rows["event"], FAILED, REMOVED))
     bad = running & ended & ~_is_repaired(rows)
-    rows = reject_conflicts(rows, moment, bad, ledger, "the unit is both running and out of service")
+    rows = reject_conflicts(rows, moment, bad, ledger, kind="running_and_ended")
 
     listed = is_any(rows["event"], RUNNING) & rows["date"].notna().to_numpy()
     day = group_ids(rows["part"], rows["unit"], rows["date"], listed)
     crowded = listed & (np.bincount(day)[day] > 1)
     if len(np.unique(day[crowded])) > max(_FEW_DAYS, len(np.unique(day[listed])) / 10):
         return rows
-    return reject_conflicts(rows, day, crowded, ledger, "the unit has two ages on one date")
+    return reject_conflicts(rows, day, crowded, ledger, kind="two_ages")
 
 
 def outlives_failure(rows: pd.DataFrame, *events: str) -> Bools:
-    """True on each row of these events that the unit has older ages after."""
-    unit, age = group_ids(rows["part"], rows["unit"]), rows["age"].to_numpy()
+    """Return which rows have one of these events, and a unit that is logged at a greater age too."""
+    unit = group_ids(rows["part"], rows["unit"])
+    age = rows["age"].to_numpy()
     return is_any(rows["event"], *events) & (max_in_group(unit, age, np.ones(len(rows), bool)) > age)
 
 
@@ -99,12 +101,6 @@ def _merge_repeats(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     return ledger.merge(rows, again)
 
 
-_REASON = (
-    "the meter runs backwards: age {age:.10g} on {date:%Y-%m-%d} is out of order with the unit's other rows; "
-    "correct the age or the date (ages count from new, through repairs)"
-)
-
-
 def reject_backward_meters(rows: pd.DataFrame, series: Ints, ledger: Ledger) -> pd.DataFrame:
     """Rejects the fewest rows that leave each series rising with its dates, routine readings first."""
     age, dates = rows["age"].to_numpy(), values(rows["date"])
@@ -119,12 +115,11 @@ def reject_backward_meters(rows: pd.DataFrame, series: Ints, ledger: Ledger) -> 
     for faulty in np.unique(ordered[1:][falls]):
         own = at[np.searchsorted(ordered, faulty) : np.searchsorted(ordered, faulty, side="right")]
         bad[own] = ~rising_rows(age[own], is_event[own])
-    return ledger.reject(
-        rows,
-        bad,
-        [_REASON.format(**row) for row in rows.loc[bad, ["age", "date"]].to_dict("records")],
-        _REASON,
-    )
+    reasons = [
+        on_fates.age_runs_backwards(age=own_age, date=day).packed
+        for own_age, day in zip(age[bad], rows["date"][bad].dt.date, strict=True)
+    ]
+    return ledger.reject(rows, bad, reasons)
 
 
 def _is_in_order(series: Ints, dates: Ints, age: Floats) -> bool:
@@ -133,7 +128,7 @@ def _is_in_order(series: Ints, dates: Ints, age: Floats) -> bool:
 
 
 def rising_rows(ages: Floats, is_event: Bools) -> Bools:
-    """The weightiest run that never falls. Of two like rows at odds, the earlier stays.
+    """Return the rows of greatest total weight whose ages never fall. In a tie, the earlier row stays.
 
     The reading at a failure or removal outweighs the routine ones around it: to lose it flatters the fit. It
     does not outweigh much of the unit's history, against which it can only be a slip of the pen.
@@ -150,7 +145,9 @@ def rising_rows(ages: Floats, is_event: Bools) -> Bools:
         total = weights[at] + (totals[place - 1] if place else 0.0)
         outdone = slice(place, bisect_right(totals, total))
         firsts[outdone], totals[outdone], starts[outdone] = [-ages[at]], [total], [at]
-    kept, at = np.zeros(len(ages), dtype=bool), starts[-1]
+    kept = np.zeros(len(ages), dtype=bool)
+    at = starts[-1]
     while at >= 0:
-        kept[at], at = True, following[at]
+        kept[at] = True
+        at = following[at]
     return kept

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Bools, Ints, last_of_run
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import on_checks
+from fleetlife._base.messages import on_checks, on_validation
 from fleetlife._fleet.tables import FAILED, REMOVED, RENEWED, RUNNING
 from fleetlife._validate.keys import (
     any_in_group,
@@ -20,6 +19,8 @@ from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.overlap import replace_older, unknown_then
 
 _CONTENT = ("age", "event", "date", "count", "entry_age", "last_good_age", "mode")
+_MISSED_DAYS = 21  # less than lies between two monthly snapshots
+_NANOSECONDS_A_DAY = 86_400 * 10**9
 
 
 def _slots(rows: pd.DataFrame) -> Ints:
@@ -42,13 +43,14 @@ def latest_editions(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     export, age = rows["export"].to_numpy(), rows["age"].to_numpy()
     sound, failed = is_any(rows["problem"], ""), is_any(rows["event"], FAILED)
     winning = sound & (export == max_in_group(slots, export, sound))
-    undated, running = rows["date"].isna().to_numpy(), is_any(rows["event"], RUNNING)
+    undated = rows["date"].isna().to_numpy()
+    running = is_any(rows["event"], RUNNING)
     # Without dates, a later export tells how the unit went on, unless it contradicts the earlier one.
     outgrown = undated & running & ~(age > max_in_group(slots, age, winning))
     _question_order(rows, slots, undated & running & sound, winning, ledger)
     only_running = ~any_in_group(slots, winning & ~running)
     standing = undated & ~running & only_running & (age < min_in_group(slots, age, winning))
-    kept = replace_older(rows, slots, ledger, _CONTENT, outgrown, standing)
+    kept = replace_older(rows, slots, ledger, _CONTENT, outgrown=outgrown, standing=standing)
     stays = rows.index.isin(kept.index)
     withdrawn = failed & sound & ~any_in_group(slots, failed & stays)
     if withdrawn.any():
@@ -58,7 +60,9 @@ def latest_editions(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def _question_order(rows: pd.DataFrame, slots: Ints, running: Bools, winning: Bools, ledger: Ledger) -> None:
     """By name, may.csv follows june.csv, and would take the whole fleet back a month."""
-    export, age, newer = rows["export"].to_numpy(), rows["age"].to_numpy(), last_in_group(slots, winning)
+    export = rows["export"].to_numpy()
+    age = rows["age"].to_numpy()
+    newer = last_in_group(slots, winning)
     by_name = np.array([not one.has_dated_name for one in ledger.exports])
     replaced = np.flatnonzero(running & ~winning & (newer >= 0))
     replaced = replaced[by_name[export[newer[replaced]]]]
@@ -68,18 +72,17 @@ def _question_order(rows: pd.DataFrame, slots: Ints, running: Bools, winning: Bo
         own = export[replaced] == earlier
         if len(younger := replaced[own & (change < 0)]) > max(2, (own & (change > 0)).sum()):
             first, last = ledger.places(rows.iloc[[younger[0], newer[younger[0]]]])
-            raise FleetlifeError(
-                f"{last}: this unit, like most, is younger than in {first}, though by its name the file is "
-                "the later one. Put each export's date in its name, as in hours_2025-06-30.csv."
-            )
+            raise on_validation.exports_out_of_order(**last.figures, other=first)
 
 
 def _with_reaged_failures(rows: pd.DataFrame, slots: Ints) -> Ints:
     """Snapshots that list a unit as failed month after month, and then at another age, correct the age."""
     export, dates, age = rows["export"].to_numpy(), values(rows["date"]), rows["age"].to_numpy()
     dated = rows["date"].notna().to_numpy() & is_any(rows["problem"], "") & ~is_any(rows["unit"], "")
-    failed, unit = dated & is_any(rows["event"], FAILED), group_ids(rows["part"], rows["unit"])
-    failure, new = group_ids(unit, age), last_in_group(unit, failed).clip(min=0)
+    failed = dated & is_any(rows["event"], FAILED)
+    unit = group_ids(rows["part"], rows["unit"])
+    failure = group_ids(unit, age)
+    new = last_in_group(unit, failed).clip(min=0)
     first_listed = min_in_group(failure, dates, failed)
     relisted = failed & (max_in_group(failure, dates, failed) > first_listed)
     back_in_service = max_in_group(unit, dates, dated & ~failed) > first_listed
@@ -89,13 +92,13 @@ def _with_reaged_failures(rows: pd.DataFrame, slots: Ints) -> Ints:
 
 def _with_redated_failures(rows: pd.DataFrame, slots: Ints) -> Ints:
     """A later edition that covers a failure's date, and has that unit fail on another, corrects the date."""
-    export, dates, sound = rows["export"].to_numpy(), values(rows["date"]), is_any(rows["problem"], "")
+    export = rows["export"].to_numpy()
+    dates = values(rows["date"])
+    sound = is_any(rows["problem"], "")
     dated = rows["date"].notna().to_numpy() & sound & ~is_any(rows["unit"], "")
     failed = dated & is_any(rows["event"], FAILED)
-    restated, restates = (
-        export < max_in_group(slots, export, sound),
-        export > min_in_group(slots, export, sound),
-    )
+    restated = export < max_in_group(slots, export, sound)
+    restates = export > min_in_group(slots, export, sound)
     new = last_in_group(group_ids(rows["part"], rows["unit"]), failed & ~restates).clip(min=0)
     covers = any_in_group(export, restates)[new] & (min_in_group(export, dates, dated)[new] <= dates)
     # The same age under a newer date is only a snapshot that lists the failure again.
@@ -104,23 +107,20 @@ def _with_redated_failures(rows: pd.DataFrame, slots: Ints) -> Ints:
     return np.where(failed & ~restated & (export < export[new]) & covers & differs, slots[new], slots)
 
 
-_MISSED_DAYS = 21  # less than lies between two monthly snapshots
-_NANOSECONDS_A_DAY = 86_400 * 10**9
-
-
 def missing_from_exports(rows: pd.DataFrame, ledger: Ledger) -> set[str]:
     """The units of one part that are absent from an export which lists most of their companions."""
     export = rows["export"].to_numpy()
     if len(rows) == 0 or (export == export[0]).all():
         return set()
-    # A list of removals, or an export that the report's date cuts short, is no roll call.
-    is_roll = any_in_group(export, is_any(rows["event"], RUNNING)) & ~ledger.from_later_export(rows)
-    return _left_behind(rows, export, is_roll)
+    # A list of removals, or an export that the report's date cuts short, does not list the whole fleet.
+    lists_fleet = any_in_group(export, is_any(rows["event"], RUNNING)) & ~ledger.from_later_export(rows)
+    return _left_behind(rows, export, lists_fleet)
 
 
 def missing_from_snapshots(rows: pd.DataFrame) -> set[str]:
-    """The same within one log, where the fleet is listed on common dates. `rows` are dated and sorted."""
-    day, running = values(rows["date"]) // _NANOSECONDS_A_DAY, is_any(rows["event"], RUNNING)
+    """Return the units that drop out of one log which lists the fleet on common dates. `rows` are sorted."""
+    day = values(rows["date"]) // _NANOSECONDS_A_DAY
+    running = is_any(rows["event"], RUNNING)
     running &= ~np.isnat(rows["date"].to_numpy())
     if not running.any():
         return set()
@@ -129,18 +129,19 @@ def missing_from_snapshots(rows: pd.DataFrame) -> set[str]:
     in_service = running & ~any_in_group(unit, is_any(rows["event"], FAILED, REMOVED) & (day >= last_listed))
     days, units = np.unique(last_listed[in_service & (day == last_listed)], return_counts=True)
     common = days[2 * units >= units.sum()]
-    # Another unit's event on the same day is no roll call, and equipment may be off for some days.
+    # Another unit's event on the same day does not list the fleet, and equipment may be off for some days.
     told = ~is_any(rows["event"], RENEWED) | last_of_run(unit)
     missing = _left_behind(rows[told], day[told], np.isin(day, common)[told])
     lately = day > common.max(initial=np.iinfo(np.int64).min + _MISSED_DAYS) - _MISSED_DAYS
     return missing - set(rows["unit"].array[lately])
 
 
-def _left_behind(rows: pd.DataFrame, occasion: Ints, is_roll: Bools) -> set[str]:
-    """Units not seen after some occasion, of whose units at least half are seen on a later roll."""
-    unit, everywhere = group_ids(rows["unit"]), np.ones(len(rows), dtype=bool)
+def _left_behind(rows: pd.DataFrame, occasion: Ints, lists_fleet: Bools) -> set[str]:
+    """Return the units last seen on an occasion, if half of the units seen then are in a later full list."""
+    unit = group_ids(rows["unit"])
+    everywhere = np.ones(len(rows), dtype=bool)
     in_service = ~is_any(rows["event"], FAILED, REMOVED)
-    seen_again = max_in_group(unit, occasion, is_roll) > occasion
+    seen_again = max_in_group(unit, occasion, lists_fleet) > occasion
     together = group_ids(occasion)
     companions = np.bincount(together, weights=in_service)
     followed = np.bincount(together, weights=in_service & seen_again)

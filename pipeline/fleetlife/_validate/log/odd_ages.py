@@ -13,8 +13,10 @@ from fleetlife._validate.keys import is_any, values
 from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.records.meter_readings import leaps
 
-_ENOUGH = 10  # units, or failures, to judge by
-# The oldest unit stands out at this many times the next, or more where the ages are widely spread.
+_ENOUGH = 10  # a judgement of the fewest units, or failures, that show what is usual
+_LARGEST_HEAPS = 5  # only the commonest ages give the grid's step, so that a chance tie cannot spoil it
+# An added digit multiplies an age by ten. The oldest unit is doubted from this many times the next, or
+# more where the ages are widely spread.
 _TIMES_THE_NEXT = 4.0
 # Rounding up to a grid adds half its step to a life, which matters from this share of the median on.
 _COARSE = 0.08
@@ -41,15 +43,17 @@ def _of_one_part(rows: pd.DataFrame, ledger: Ledger) -> Iterator[Finding]:
 
 
 def _leaps(rows: pd.DataFrame, unit: Ints, age: Floats) -> Bools:
-    """Since the unit's row before."""
-    day, first = in_days(rows["date"]), first_of_run(unit)
+    """Return which ages have risen implausibly since the unit's row before."""
+    day = in_days(rows["date"])
+    first = first_of_run(unit)
     days = np.where(first, np.nan, np.diff(day, prepend=0))
     return leaps(unit, days, np.where(first, np.nan, np.diff(age, prepend=0)))
 
 
 def _stands_out(unit: Ints, age: Floats, count: Floats) -> Bools:
     """The oldest age, if it is one unit's only row and far above the rest."""
-    odd, ends = np.zeros(len(age), dtype=bool), age[last_of_run(unit) & (age > 0)]
+    odd = np.zeros(len(age), dtype=bool)
+    ends = age[last_of_run(unit) & (age > 0)]
     if len(ends) >= _ENOUGH:
         upper, next_oldest, oldest = np.partition(ends, places := [3 * len(ends) // 4, -2, -1])[places]
         if oldest > next_oldest * max(_TIMES_THE_NEXT, (next_oldest / upper) ** 2):
@@ -64,7 +68,7 @@ def _grid(ages: Floats, count: Floats) -> float:
     heaps = distinct[(failures > 1) & (distinct % 1 == 0) & (distinct < 1e15)]
     if failures.sum() < _ENOUGH or len(heaps) < 2:
         return 0.0
-    largest = heaps[np.argsort(-failures[np.isin(distinct, heaps)], kind="stable")[:5]]
+    largest = heaps[np.argsort(-failures[np.isin(distinct, heaps)], kind="stable")[:_LARGEST_HEAPS]]
     step = float(np.gcd.reduce(largest.astype(np.int64)))
     median = distinct[np.searchsorted(np.cumsum(failures), failures.sum() / 2)]
     heaped = failures @ (np.isin(distinct, heaps) & (distinct % step == 0))

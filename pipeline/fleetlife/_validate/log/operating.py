@@ -7,21 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import first_of_run, last_of_run
-from fleetlife._base.errors import FileRefusal
 from fleetlife._base.frames import with_columns
-from fleetlife._base.messages import on_checks, on_input
+from fleetlife._base.messages import on_checks, on_input, on_validation
 from fleetlife._fleet.tables import FAILED, OPERATING, REMOVED, RENEWED, RUNNING, empty_table
 from fleetlife._ingest.cells.columns import EXTRA
 from fleetlife._ingest.layout.roles import restarts_at
 from fleetlife._ingest.tables.owners import loosely
-from fleetlife._validate.keys import (
-    group_ids,
-    in_sorted_order,
-    is_any,
-    max_in_group,
-    repeats,
-    values,
-)
+from fleetlife._validate.keys import group_ids, in_sorted_order, is_any, max_in_group, repeats, values
 from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.log.calendar_life import as_they_stood, with_calendar_ages
 from fleetlife._validate.log.conflicts import outlives_failure, reject_backward_meters, settle_duplicates
@@ -36,7 +28,7 @@ from fleetlife._validate.log.unnamed import combine_unnamed, is_unnamed, name_un
 from fleetlife._validate.schemas import reject_problems
 from fleetlife._validate.spelling import join_serials
 
-MAX_COUNT = 100_000_000
+MAX_COUNT = 100_000_000  # more than any fleet has, so the column holds something else
 _AT_ONE_AGE = [FAILED, REMOVED, RENEWED, RUNNING, ""]
 
 
@@ -46,11 +38,11 @@ class CleanLog:
     vanished: set[str]  # meaningful for the log of one part
     later: pd.DataFrame  # the rows dated after the report's date
     serials: pd.Index  # all that the log names, rejected rows included
-    adjustments: pd.DataFrame | None = None  # its rows of those, with the parameter under `adjusted`
+    adjustments: pd.DataFrame | None = None  # its rows that log an adjustment
 
 
 _NO_ROWS = empty_table(OPERATING).astype({"unit": "category", "event": "category"})
-NO_LOG = CleanLog(_NO_ROWS, set(), _NO_ROWS, pd.Index([]))
+NO_LOG = CleanLog(rows=_NO_ROWS, vanished=set(), later=_NO_ROWS, serials=pd.Index([]))
 
 
 def clean_operating(
@@ -60,7 +52,8 @@ def clean_operating(
     rows = with_columns(rows, event=rows["event"].array.set_categories(_AT_ONE_AGE))
     rows = as_they_stood(join_serials(rows, ledger), as_of)
     is_later = ledger.after(rows, np.fmax(rows["date"].to_numpy(), rows["installed"].to_numpy()), as_of)
-    later, serials = rows[is_later] if is_later.any() else _NO_ROWS, rows["unit"].array.categories
+    later = rows[is_later] if is_later.any() else _NO_ROWS
+    serials = rows["unit"].array.categories
     rows, adjustments = _without_adjustments(ledger.postpone(rows, is_later), ledger)
     vanished: set[str] = set()
     if len(ledger.exports) > 1:
@@ -69,7 +62,8 @@ def clean_operating(
         rows = latest_editions(rows, ledger)
     rows = _without_empty_rows(reject_problems(rows, ledger), ledger)
     _check_counts(rows, ledger)
-    rows = _in_order(name_units(_lives_apart(with_calendar_ages(rows, ledger, as_of, age_unit), ledger)))
+    rows = with_calendar_ages(rows, ledger, as_of, age_unit)
+    rows = _in_order(name_units(_lives_apart(rows, ledger)))
     rows = settle_duplicates(rows, ledger)
     rows = reject_backward_meters(rows, group_ids(rows["part"], rows["unit"]), ledger)
     ledger.check_left(rows, () if adjustments is None else adjustments[~adjustments["is_latest"]])
@@ -83,10 +77,13 @@ def _without_adjustments(rows: pd.DataFrame, ledger: Ledger) -> tuple[pd.DataFra
     if "adjusted" not in rows:
         return rows, None
     made = ~is_any(rows["adjusted"], "") & is_any(rows["problem"], "")
-    unit, age = group_ids(rows["part"], rows["unit"]), rows["age"].to_numpy()
+    unit = group_ids(rows["part"], rows["unit"])
+    age = rows["age"].to_numpy()
     latest = made & (age > max_in_group(unit, age, ~made)) & (age == max_in_group(unit, age, made))
     latest[latest] = ~repeats(unit[latest])
-    adjustments = rows[made].assign(place=ledger.places(rows[made]), position="", is_latest=latest[made])
+    adjustments = rows.assign(file=ledger.files, parameter=rows["adjusted"], position="", is_latest=latest)[
+        made
+    ].copy()
     # Its date alone places one whose age would come from the calendar.
     adjustments["age"] = adjustments["age"].mask(adjustments["calendar"])
     return rows[~made | latest], adjustments
@@ -94,23 +91,20 @@ def _without_adjustments(rows: pd.DataFrame, ledger: Ledger) -> tuple[pd.DataFra
 
 def _check_counts(rows: pd.DataFrame, ledger: Ledger) -> None:
     if (over := rows["count"].to_numpy() > MAX_COUNT).any():
-        raise FileRefusal(
-            ledger.places(rows[over][:1])[0],
-            f"the count is more than {MAX_COUNT:,}, which is the limit for a row. Correct it, or set "
-            "`columns: {count: null}` if the column holds something else.",
-        )
+        raise on_validation.count_too_large(**ledger.first_place(rows[over]), most=MAX_COUNT)
 
 
 def _lives_apart(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """Where ages count from an overhaul or a fitting, each earlier life becomes a unit of its own."""
-    since = np.array([restarts_at(export.columns.get("age", "")) or "" for export in ledger.exports])[
-        rows["export"].to_numpy()
-    ]
+    by_export = np.array([restarts_at(export.columns.get("age", "")) or "" for export in ledger.exports])
+    since = by_export[rows["export"].to_numpy()]
     if not (since != "").any():
         return rows
     order = np.lexsort([rows["row"], values(rows["date"]), group_ids(rows["part"], rows["unit"])])
-    own, since = rows.take(order), since[order]
-    age, unit = own["age"].to_numpy(), group_ids(own["part"], own["unit"])
+    own = rows.take(order)
+    since = since[order]
+    age = own["age"].to_numpy()
+    unit = group_ids(own["part"], own["unit"])
     came_off = is_any(own["event"], REMOVED, RENEWED) | (is_any(own["event"], FAILED) & (since == "fitting"))
     repeated = (np.roll(age, -1) == age) & (np.roll(values(own["date"]), -1) == values(own["date"]))
     ends = (since != "") & ~is_any(own["unit"], "") & ~last_of_run(unit)
@@ -152,7 +146,8 @@ def _note_histories(rows: pd.DataFrame, ledger: Ledger) -> None:
     repaired = outlives_failure(rows, FAILED)
     if not repaired.any():
         return
-    unit, age = group_ids(rows["part"], rows["unit"]), rows["age"].to_numpy()
+    unit = group_ids(rows["part"], rows["unit"])
+    age = rows["age"].to_numpy()
     ledger.note(on_input.repairs_inferred(units=len(set(unit[repaired]))))
     # With times between failures, the open interval is often shorter than one of the closed ones.
     last_running = max_in_group(unit, age, is_any(rows["event"], RUNNING))
@@ -183,10 +178,11 @@ def with_register_columns(log: pd.DataFrame, register: pd.DataFrame) -> pd.DataF
 
 
 def extra_arrays(rows: pd.DataFrame, taken: set[str]) -> dict[str, np.ndarray]:
-    """The user's own columns that hold anything, under names that are free."""
+    """Return the user's own columns that are not blank, renamed where their names are `taken`."""
     found = {}
     for marked in (name for name in rows if name.startswith(EXTRA) and name != EXTRA + "vanished"):
-        name, column = marked.removeprefix(EXTRA), rows[marked].to_numpy()
+        name = marked.removeprefix(EXTRA)
+        column = rows[marked].to_numpy()
         while name in taken or name in found:
             name += "_"
         if not (column == "" if column.dtype == object else np.isnan(column)).all():

@@ -4,24 +4,14 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import first_of_run
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import on_checks
+from fleetlife._base.messages import on_checks, on_validation
 from fleetlife._ingest.cells.columns import EXTRA
 from fleetlife._validate.keys import any_in_group, group_ids, in_sorted_order, is_any, values
 from fleetlife._validate.ledger import Ledger
 
 _CONTENT = (
-    "age",
-    "event",
-    "count",
-    "entry_age",
-    "last_good_age",
-    "date",
-    "installed",
-    "host",
-    "mode",
-    "cohort",
-)
+    "age", "event", "count", "entry_age", "last_good_age", "date", "installed", "host", "mode", "cohort"
+)  # fmt: skip
 
 
 def _content(rows: pd.DataFrame) -> list[pd.Series]:
@@ -34,15 +24,16 @@ def is_unnamed(rows: pd.DataFrame, ledger: Ledger) -> np.ndarray:
 
 def combine_unnamed(rows: pd.DataFrame, ledger: Ledger, exports: str | None) -> pd.DataFrame:
     """Nothing shows whether two such exports list the same units, so any sign of overlap is a question."""
-    unnamed, export = is_unnamed(rows, ledger), rows["export"].to_numpy()
+    unnamed = is_unnamed(rows, ledger)
+    export = rows["export"].to_numpy()
     present = np.unique(export[unnamed])
     if len(present) < 2 or exports == "separate":
         return rows
     if exports == "cumulative":
         known = [number for number in present if not ledger.exports[number].is_later] or present[:1]
-        kept = ~unnamed | (export == known[-1])
-        rows, kept = ledger.postpone(rows, ~kept & (export > known[-1])), kept[kept | (export < known[-1])]
-        return ledger.merge(rows, ~kept)
+        later = unnamed & (export > known[-1])
+        earlier = unnamed & (export < known[-1])
+        return ledger.merge(ledger.postpone(rows, later), earlier[~later])
     content = group_ids(rows["part"], *_content(rows))
     # Of exports that hold exactly the same rows, the last stands for all.
     distinct = {np.sort(content[export == number]).tobytes(): number for number in present}
@@ -52,10 +43,9 @@ def combine_unnamed(rows: pd.DataFrame, ledger: Ledger, exports: str | None) -> 
     for number in distinct.values():
         shared = unnamed & ~copies & (export != number) & any_in_group(content, export == number)
         if shared.any():
-            raise FleetlifeError(
-                f"{ledger.places(rows[shared][:1])[0]}: the same row is in {ledger.exports[number].label}, "
-                "and with no serials it may or may not be the same unit. Under `inputs.operating` set "
-                "`exports: cumulative` to use only the latest file, or `exports: separate` to add them up."
+            other_file = ledger.exports[number].label
+            raise on_validation.unnamed_rows_overlap(
+                **ledger.first_place(rows[shared]), other_file=other_file
             )
     if len(distinct) > 1:
         ledger.note(on_checks.unnamed_exports_added())
@@ -75,7 +65,8 @@ def name_units(rows: pd.DataFrame) -> pd.DataFrame:
     position = np.arange(len(order))
     number = np.empty_like(order)
     number[order] = position - np.maximum.accumulate(np.where(first_of_run(keys[0][order]), position, 0))
-    serials, prefix = rows["unit"].cat.categories, "#"
+    serials = rows["unit"].cat.categories
+    prefix = "#"
     while any(serial.startswith(prefix) for serial in serials):
         prefix += "#"
     names = [f"{prefix}{one:05}" for one in range(1, number.max() + 2)]

@@ -7,9 +7,7 @@ import pandas as pd
 
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, paired
 from fleetlife._base.calendar import from_days, in_days
-from fleetlife._base.errors import FileRefusal
-from fleetlife._base.messages import on_logs
-from fleetlife._base.wording import counted
+from fleetlife._base.messages import on_fates, on_logs, on_validation
 from fleetlife._ingest.tables.owners import UNKNOWN_PLACE, loosely
 from fleetlife._validate.keys import group_ids, is_any
 from fleetlife._validate.ledger import Ledger
@@ -17,7 +15,6 @@ from fleetlife._validate.readings.same_day import taken_before_work
 from fleetlife._validate.records.meters import Meters
 
 _A_SECOND = 1 / 86_400  # in days
-_EMPTY = "the records have no unit of known age there on that date"
 
 
 @dataclass(frozen=True)
@@ -55,7 +52,7 @@ class Stays:
 
 
 def place_names(rows: pd.DataFrame) -> pd.Categorical:
-    """As the records name a unit that has no serial number."""
+    """Return each row's host and position, as the records name a unit that has no serial number."""
     place = group_ids(rows["host"], rows["position"])
     first = np.unique(place, return_index=True)[1]
     pairs = zip(rows["host"].iloc[first], rows["position"].iloc[first], strict=True)
@@ -83,7 +80,9 @@ def identified(rows: pd.DataFrame, stays: Stays | None, ledger: Ledger) -> pd.Da
         unit = np.where(keyed, place_names(rows), unit)
         return rows.assign(unit=pd.Categorical(unit), age=np.where(keyed & np.isnan(age), meter, age))
 
-    sound, day, at = is_any(rows["problem"], ""), in_days(rows["date"]), np.full(len(rows), -1)
+    sound = is_any(rows["problem"], "")
+    day = in_days(rows["date"])
+    at = np.full(len(rows), -1)
     if (by_place := keyed & sound).any():
         at[by_place] = _at_places(rows[by_place], stays, ledger)
     if (by_serial := ~keyed & sound & np.isnan(age) & ~np.isnan(meter)).any():
@@ -99,14 +98,15 @@ def identified(rows: pd.DataFrame, stays: Stays | None, ledger: Ledger) -> pd.Da
         ledger.note(
             on_logs.readings_without_unit(readings=empty.sum(), places=sorted(set(place_names(rows[empty]))))
         )
-    rows = ledger.reject(rows, undated, "the date is missing, and only that tells which unit was there")
-    return ledger.leave_out(rows, empty[~undated], _EMPTY)
+    rows = ledger.reject(rows, undated, on_fates.date_needed_for_unit())
+    return ledger.leave_out(rows, empty[~undated], on_fates.position_empty())
 
 
 def _at_places(rows: pd.DataFrame, stays: Stays, ledger: Ledger) -> Ints:
     distinct = group_ids(rows["host"], rows["position"])
     own, place = stays.places_of(rows.iloc[np.unique(distinct, return_index=True)[1]])
-    place, day = place[distinct], in_days(rows["date"])
+    place = place[distinct]
+    day = in_days(rows["date"])
     _refuse_unknown(rows, place < 0, ledger)
     _refuse_crowded(rows, place, own, stays, ledger)
     at = stays.found(own, place, day)
@@ -122,14 +122,12 @@ def _at_places(rows: pd.DataFrame, stays: Stays, ledger: Ledger) -> Ints:
 def _refuse_unknown(rows: pd.DataFrame, unknown: Bools, ledger: Ledger) -> None:
     if unknown.any():
         lost = rows[unknown].sort_values(["export", "row"])
-        host, position = lost["host"].iat[0], lost["position"].iat[0]
-        place = f"the position '{position}' on '{host}'" if position else f"the host '{host}'"
-        more = len(place_names(lost).categories) - 1
-        others = f" So it is with {counted(more, 'other place')}." if more else ""
-        raise FileRefusal(
-            ledger.places(lost[:1])[0],
-            f"no record has {place}. Add it to the register, correct its name, or leave its readings out "
-            f"with `where`.{others}",
+        others = len(place_names(lost).categories) - 1
+        raise on_validation.place_not_in_records(
+            **ledger.first_place(lost),
+            host=lost["host"].iat[0],
+            position=lost["position"].iat[0],
+            others=others,
         )
 
 
@@ -138,8 +136,5 @@ def _refuse_crowded(rows: pd.DataFrame, place: Ints, own: Ints, stays: Stays, le
     order = np.lexsort((begin, own))
     overlaps = ~first_of_run(own[order]) & (begin[order] + 1 < np.roll(end[order], 1))
     if (crowded := np.isin(place, own[order][overlaps])).any():
-        raise FileRefusal(
-            ledger.places(rows[crowded][:1])[0],
-            f"the records have several units on '{place_names(rows[crowded][:1])[0]}' at one time. Give the "
-            "readings and the records a `position`, or the readings a `unit`.",
-        )
+        first = rows[crowded][:1]
+        raise on_validation.several_units_in_place(**ledger.first_place(first), place=place_names(first)[0])

@@ -1,20 +1,24 @@
 """Checks the limits, and matches them to the parameters that each part has readings of."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import Finding, on_checks
-from fleetlife._base.wording import quoted
+from fleetlife._base.messages import Finding, on_checks, on_fates, on_names, on_validation
 from fleetlife._fleet.tables import LIMITS, empty_table
+from fleetlife._ingest.cells.columns import renamed
 from fleetlife._ingest.layout.roles import split_header
-from fleetlife._ingest.tables.limits import LIMIT_NUMBERS
+from fleetlife._ingest.store import Source, read_shares
+from fleetlife._ingest.tables.limits import INLINE, LIMIT_NUMBERS
+from fleetlife._validate.exports import in_order
 from fleetlife._validate.keys import any_in_group, group_ids, repeats
-from fleetlife._validate.ledger import Ledger
+from fleetlife._validate.ledger import Ledger, open_ledger
 from fleetlife._validate.log.conflicts import reject_conflicts
+from fleetlife._validate.names import name_key
 from fleetlife._validate.overlap import replace_older
 from fleetlife._validate.schemas import reject_problems, with_row_problems
 from fleetlife._validate.spelling import parameter_key
@@ -22,7 +26,27 @@ from fleetlife._validate.spelling import parameter_key
 Limit = dict[str, Any]  # a row of the canonical table
 
 
-def clean_limits(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+def read_limits(sources: Sequence[Source], ingested: Path) -> tuple[dict[str, list[Limit]], Ledger]:
+    """Return each part's limits, and the ledger of their rows. Those in the settings replace a file's."""
+    tables = in_order([source for source in sources if source.rows], "limits")
+    tables.sort(key=lambda table: table[0].label == INLINE)
+    if not tables:
+        return {}, open_ledger("limits", pd.DataFrame(), [])
+    rows = read_shares(ingested, [share for table, _ in tables for share in table.parts.values()])
+    ledger = open_ledger("limits", rows, [(export, table.rows) for table, export in tables])
+    parameters: dict[str, set[str]] = defaultdict(set)
+    for source in sources:
+        for part, share in source.parts.items():
+            if source.table == "measurements" and part:
+                parameters[part].update(share.parameters)
+    known = {part: sorted(names) for part, names in parameters.items()}
+    by_key = {name_key(part): part for part in known}
+    strangers = (name for name in rows["part"].cat.categories if name not in known)
+    rows["part"] = renamed(rows["part"].array, {name: by_key.get(name_key(name), name) for name in strangers})
+    return _match_limits(_clean_limits(rows, ledger), known, ledger), ledger
+
+
+def _clean_limits(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     def slots() -> np.ndarray:
         return group_ids(rows["part"], rows["parameter"])
 
@@ -30,7 +54,7 @@ def clean_limits(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     rows = reject_problems(replace_older(rows, slots(), ledger, (*LIMIT_NUMBERS, "service")), ledger)
     rows = ledger.merge(rows, repeats(group_ids(slots(), *(rows[name] for name in LIMIT_NUMBERS))))
     twice = any_in_group(slots(), repeats(slots()))
-    rows = reject_conflicts(rows, slots(), twice, ledger, "the parameter has two different limits")
+    rows = reject_conflicts(rows, slots(), twice, ledger, kind="two_limits")
     falls, rises = rows["limit"] < rows["nominal"], rows["limit"] > rows["nominal"]
     return rows.assign(
         lower_limit=rows["lower_limit"].mask(falls, rows["limit"]),
@@ -47,29 +71,29 @@ def _parts_meant(name: str, known: Sequence[str]) -> list[str]:
     return alike if len(alike) == 1 else []
 
 
-def match_limits(
+def _match_limits(
     rows: pd.DataFrame, parameters: Mapping[str, Sequence[str]], ledger: Ledger
 ) -> dict[str, list[Limit]]:
     """Each part's limits. A row that names the part or parameter outranks one that leaves it open."""
     matched: dict[str, dict[str, Limit]] = {part: {} for part in parameters}
-    records = rows.assign(place=ledger.places(rows)).to_dict("records")
+    records = rows.assign(file=ledger.files).to_dict("records")
     for row in sorted(records, key=lambda row: (bool(row["part"]), bool(row["parameter"]))):
         parts = _parts_meant(row["part"], list(parameters)) if row["part"] else list(parameters)
         targets = [(part, name) for part in parts for name in _parameters_meant(row, parameters[part])]
         for part, name in targets:
             numbers = {key: None if np.isnan(row[key]) else row[key] for key in LIMIT_NUMBERS}
-            matched[part][name] = {
+            matched[part][name] = numbers | {
                 "parameter": name,
                 "value_unit": row["value_unit"],
                 "service": row["service"],
-            } | numbers
-        if not row["parameter"] and (crowded := [part for part in parts if _several(parameters[part])]):
-            raise FleetlifeError(
-                f"{row['place']}: the limit names no parameter, and part '{crowded[0]}' has several: "
-                f"{quoted(parameters[crowded[0]])}. Name one, or read only one with `value_columns`."
-            )
+            }
+        for part in parts:
+            if not row["parameter"] and _several(parameters[part]):
+                raise on_validation.limit_names_no_parameter(
+                    file=row["file"], row=row["row"], part=part, parameters=parameters[part]
+                )
         if not targets:
-            ledger.note(_unmatched(row, parts, parameters).about(row["place"]))
+            ledger.note(_unmatched(row, parts, parameters))
     return {part: [limits[name] for name in sorted(limits)] for part, limits in matched.items()}
 
 
@@ -91,16 +115,19 @@ def _several(parameters: Sequence[str]) -> bool:
 
 
 def _unmatched(row: Limit, parts: list[str], parameters: Mapping[str, Sequence[str]]) -> Finding:
-    if not parts:
-        return on_checks.limit_unmatched(
-            kind="part with readings", name=row["part"], known=sorted(parameters)
-        )
-    known = sorted({name for part in parts for name in parameters[part]})
-    return on_checks.limit_unmatched(kind="parameter", name=row["parameter"], known=known)
+    kind = "parameter" if parts else "part"
+    known = sorted({name for part in parts for name in parameters[part]} if parts else parameters)
+    return on_checks.limit_unmatched(
+        kind=kind,
+        name=row[kind],
+        known=known,
+        place=on_fates.place(file=row["file"], row=row["row"]),
+        suggestion=on_names.suggestion(row[kind], known),
+    )
 
 
 def limits_of_parameters(limits: Sequence[Limit], read: Sequence[str]) -> dict[str, Limit]:
-    """By the parameters `read`. One may be listed under another spelling of its name."""
+    """Return the limit of each parameter that was `read`, under whichever spelling it is given."""
     named = {limit["parameter"]: limit for limit in limits}
     joined = {parameter_key(name): limit for name, limit in named.items() if name not in read}
     return {
@@ -111,7 +138,7 @@ def limits_of_parameters(limits: Sequence[Limit], read: Sequence[str]) -> dict[s
 
 
 def limits_table(limits: Sequence[Limit], read: Sequence[str]) -> pd.DataFrame:
-    """Without those that give only a valid range."""
+    """Return the limits as a validated table, without those that give only a valid range."""
     rows = [
         row
         for row in limits_of_parameters(limits, read).values()

@@ -11,13 +11,13 @@ import pandas as pd
 from fleetlife._base.arrays import Ints, first_of_run
 from fleetlife._base.calendar import end_of
 from fleetlife._base.frames import with_columns
-from fleetlife._base.messages import on_reading
+from fleetlife._base.messages import on_fates, on_reading
 from fleetlife._fleet.tables import FAILED, MEASUREMENTS, RENEWED
 from fleetlife._ingest.tables.owners import UNKNOWN_UNIT
 from fleetlife._validate.keys import group_ids, in_sorted_order, is_any, repeats, values
 from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.log.conflicts import reject_backward_meters, reject_conflicts
-from fleetlife._validate.log.operating import CleanLog
+from fleetlife._validate.log.operating import NO_LOG, CleanLog
 from fleetlife._validate.one_unit import limits_as_read, with_readings_in_one_unit
 from fleetlife._validate.overlap import replace_older, unknown_then
 from fleetlife._validate.readings.identify import Stays, identified
@@ -27,7 +27,7 @@ from fleetlife._validate.readings.screen import screened
 from fleetlife._validate.schemas import reject_problems
 from fleetlife._validate.spelling import as_logged, join_parameters
 
-_MANY_READINGS = 6
+_MANY_READINGS = 6  # a judgement: fewer changed readings may well be real corrections
 
 
 class CleanReadings(NamedTuple):
@@ -39,10 +39,11 @@ class CleanReadings(NamedTuple):
 
 def clean_measurements(
     rows: pd.DataFrame,
-    log: CleanLog,
     ledger: Ledger,
     as_of: date,
+    *,
     clock: str | None,
+    log: CleanLog = NO_LOG,
     limits: Sequence[Limit] = (),
     stays: Stays | None = None,
 ) -> CleanReadings:
@@ -92,12 +93,10 @@ def _of_known_units(rows: pd.DataFrame, log: CleanLog, ledger: Ledger) -> pd.Dat
     unknown = ~units.isin(log.rows["unit"].unique())
     # A new unit may be read before the next export of hours lists it.
     unknown &= ~units.isin(log.later["unit"].unique())
-    reasons = np.where(
-        units.isin(log.serials),
-        "the unit's rows in the operating log are rejected; correct them",
-        UNKNOWN_UNIT,
+    reasons = np.where(units.isin(log.serials), on_fates.log_rows_rejected().packed, UNKNOWN_UNIT).astype(
+        object
     )
-    return ledger.reject(rows, unknown[code], reasons[code[unknown[code]]].tolist(), "unknown unit")
+    return ledger.reject(rows, unknown[code], reasons[code[unknown[code]]].tolist())
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
@@ -130,15 +129,12 @@ def _settle_duplicates(rows: pd.DataFrame, log: CleanLog, ledger: Ledger) -> pd.
         for table in (rows.iloc[pairs], services)
     ]
     size[pairs[keys[0].isin(keys[1])]] = 1
-    what = "the unit has two values of the parameter at one age"
-    return reject_conflicts(rows, moment, size > 1, ledger, what)
+    return reject_conflicts(rows, moment, size > 1, ledger, kind="two_values")
 
 
 def canonical_readings(rows: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            name: in_sorted_order(rows[name]) if kind == "category" else rows[name].to_numpy()
-            for name, kind in MEASUREMENTS.items()
-        },
-        copy=False,
-    )
+    columns = {
+        name: in_sorted_order(rows[name]) if kind == "category" else rows[name].to_numpy()
+        for name, kind in MEASUREMENTS.items()
+    }
+    return pd.DataFrame(columns, copy=False)

@@ -5,14 +5,14 @@ import pandas as pd
 
 from fleetlife._base.arrays import Bools, Floats, Ints, paired
 from fleetlife._base.calendar import calendar_usage, from_days, in_days
-from fleetlife._base.messages import on_input
+from fleetlife._base.messages import on_fates, on_input
 from fleetlife._fleet.tables import FAILED, REMOVED
 from fleetlife._ingest.store import stacked
 from fleetlife._validate.keys import group_ids, is_any, min_in_group
 from fleetlife._validate.ledger import Ledger
 
-# Readings are often a little newer than the last export of hours.
-REACH_DAYS = 92
+# Readings are often a little newer than the last export of hours. A quarter allows for quarterly exports.
+_REACH_DAYS = 92
 
 
 class Track:
@@ -27,7 +27,7 @@ class Track:
         self.ended = is_any(log["event"], FAILED, REMOVED)[at]
 
     def between(self, unit: Ints, sought: Floats, known: Floats, other: Floats) -> Floats:
-        """`other` where `known` is `sought`, along the straight line between two rows; NaN outside them."""
+        """Interpolate `other` at the point where `known` is `sought`. Return NaN outside a unit's rows."""
         if not len(self.unit):
             return np.full(len(unit), np.nan)
         after = np.searchsorted(paired(self.unit, known), paired(unit, sought)).clip(max=len(known) - 1)
@@ -49,7 +49,9 @@ class Track:
         end = np.where(day < self.day[first], first, last)
         beyond = day - self.day[end]
         age = self.age[end] + np.where((beyond > 0) & self.ended[last], 0.0, usage * beyond)
-        return np.where((self.unit[first] == unit) & (np.abs(beyond) <= REACH_DAYS) & (age >= 0), age, np.nan)
+        return np.where(
+            (self.unit[first] == unit) & (np.abs(beyond) <= _REACH_DAYS) & (age >= 0), age, np.nan
+        )
 
 
 def _dates(day: Floats) -> np.ndarray:
@@ -75,20 +77,17 @@ def with_ages_and_dates(
 ) -> pd.DataFrame:
     """`clock` is the unit of calendar time, where a part's ages may be counted in it."""
     age, dates = rows["age"].to_numpy(), rows["date"].to_numpy()
-    ageless, undated = np.isnan(age), np.isnat(dates)
+    ageless = np.isnan(age)
+    undated = np.isnat(dates)
     if not (ageless.any() or (undated.any() and log["date"].notna().any())):
         return rows
-    code, track = rows["unit"].array.codes, Track(log, rows["unit"].cat.categories)
+    code = rows["unit"].array.codes
+    track = Track(log, rows["unit"].cat.categories)
     age, dates = age.copy(), dates.copy()
     dates[undated] = _dates(track.between(code[undated], age[undated], track.age, track.day))
     if ageless.any():
         age[ageless] = _ages(rows[ageless], log, track, ledger, clock if ageless.all() else None)
-    reason = (
-        "the age is missing; fill it in, add an operating log, or for calendar ages set `clock: calendar`"
-        if log.empty
-        else f"the reading has no age, and the operating log has no two dated rows of its unit around it or "
-        f"within {REACH_DAYS} days; give its age, or extend the log"
-    )
+    reason = on_fates.no_age_and_no_log() if log.empty else on_fates.no_age_from_log(days=_REACH_DAYS)
     return ledger.reject(rows.assign(age=age, date=dates), np.isnan(age), reason)
 
 

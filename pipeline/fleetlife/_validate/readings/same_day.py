@@ -7,7 +7,7 @@ from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run
 
 
 def taken_before_work(series: Ints, day: Floats, value: Floats, on_the_day: Bools) -> Bools:
-    """Those `on_the_day` that are more like the readings before that day than like those after it.
+    """Return which readings `on_the_day` are more like those before that day than like those after it.
 
     With none after it, the series' first reading stands for a new unit's.
     """

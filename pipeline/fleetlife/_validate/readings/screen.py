@@ -1,6 +1,7 @@
 """Sets aside what is no reading of wear, by cause, and never an excursion past a limit without a word."""
 
 from collections.abc import Mapping
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_run
 from fleetlife._base.calendar import DAY, in_days
-from fleetlife._base.messages import on_logs
+from fleetlife._base.messages import Finding, on_fates, on_logs
 from fleetlife._fleet.paths.wear_scale import limits_given
 from fleetlife._fleet.tables import FAULTS, UNCONFIRMED, empty_table
 from fleetlife._models.readings.codes import undeclared_codes
@@ -18,19 +19,14 @@ from fleetlife._validate.keys import is_any, values
 from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.readings.limits import Limit
 
-# In the order in which they are put down.
-_CAUSES = (
-    "with a code for no reading",
-    "marked as bad by the equipment",
-    "outside the valid range",
-    "taken while warming up",
-    "with an undeclared code",
-)
+# Why a reading is set aside, by the names that the messages know. The arrays hold places in this list.
+_CAUSES = ("absent", "marked", "invalid", "warming_up", "undeclared_code")
 _ABSENT, _MARKED, _INVALID, _WARMING, _CODED = range(len(_CAUSES))
 _KEPT = -1
-_BORNE_OUT = 3  # readings in a row
+_BORNE_OUT = 3  # a judgement: so many marked readings in a row just past a limit are no passing glitch
 _FARTHEST_FAULT = 10  # times the way to the limit; -999 for 100 watts is no fault of the unit
-_MOST_CODES, _RECENT_DAYS = 10, 30  # of a unit's faults
+_MOST_CODES = 10  # of one unit's faults, to keep its view short
+_RECENT_DAYS = 30  # since the last monthly report
 
 
 class Screened(NamedTuple):
@@ -43,34 +39,35 @@ def screened(rows: pd.DataFrame, limits: Mapping[str, Limit], ledger: Ledger) ->
     """`rows` are sorted by part, parameter, unit and age."""
     cause = np.where(rows["absent"], _ABSENT, np.where(rows["marked"], _MARKED, _KEPT))
     keys = [values(rows[name]) for name in ("part", "parameter", "unit")]
-    series, doubted = np.cumsum(first_of_run(*keys), dtype=np.int64), list[int]()
+    series = np.cumsum(first_of_run(*keys), dtype=np.int64)
+    doubted = list[int]()
     warm = _warming_up(rows, series)
     for begin, end in pairwise([*np.flatnonzero(first_of_run(*keys[:2])), len(rows)]):
-        own, name = slice(begin, end), rows["parameter"].iat[begin]
+        own = slice(begin, end)
+        name = rows["parameter"].iat[begin]
         one = _Parameter(name, rows.iloc[own], series[own], cause[own], ledger)
         one.screen(limits.get(name, {}), warm[own])
         doubted += (begin + one.excursions(limits.get(name, {}))).tolist()
 
-    faults, unconfirmed = _faults(rows, ledger), empty_table(UNCONFIRMED)
+    faults = _faults(rows, ledger)
+    unconfirmed = empty_table(UNCONFIRMED)
     if doubted:
         unconfirmed = rows.iloc[doubted][list(UNCONFIRMED)].astype(UNCONFIRMED).reset_index(drop=True)
-    if counts := {
-        words: int(np.sum(cause == number)) for number, words in enumerate(_CAUSES) if (cause == number).any()
-    }:
-        ledger.note(on_logs.readings_screened(causes=counts))
-        gone = cause != _KEPT
-        reasons = (
-            "a reading of "
-            + rows["parameter"].to_numpy()[gone]
-            + " "
-            + np.array(_CAUSES, object)[cause[gone]]
-        )
-        rows = ledger.leave_out(rows, gone, reasons)
+    if (gone := cause != _KEPT).any():
+        rows = _set_aside(rows, gone, np.array(_CAUSES)[cause[gone]].tolist(), ledger)
     return Screened(rows, faults, unconfirmed)
 
 
+def _set_aside(rows: pd.DataFrame, gone: Bools, causes: list[str], ledger: Ledger) -> pd.DataFrame:
+    by_cause = {cause: count for cause in _CAUSES if (count := causes.count(cause))}
+    counts = [on_logs.count_of_cause(cause=cause, readings=count) for cause, count in by_cause.items()]
+    ledger.note(on_logs.readings_screened(causes=by_cause, readings=len(causes), counts=counts))
+    reason = cache(lambda parameter, cause: on_fates.screened(parameter=parameter, cause=cause).packed)
+    return ledger.leave_out(rows, gone, list(map(reason, rows["parameter"].to_numpy()[gone], causes)))
+
+
 class _Parameter:
-    """One parameter's readings. It puts down their causes in `cause`, which is a view of the whole."""
+    """One parameter's readings. Its methods write to `cause`, a view of all readings' causes."""
 
     def __init__(self, name: str, rows: pd.DataFrame, series: Ints, cause: Ints, ledger: Ledger) -> None:
         self._name, self._rows, self._series, self._cause, self._ledger = name, rows, series, cause, ledger
@@ -84,13 +81,12 @@ class _Parameter:
         left = np.flatnonzero(cause == _KEPT)
         for code, holding in undeclared_codes(self._series[left], value[left]).items():
             cause[left[holding]] = _CODED
-            self._ledger.note(
-                on_logs.code_for_no_reading(value=code, readings=holding.sum()).about(self._name)
-            )
+            as_typed = int(code) if code % 1 == 0 else code
+            self._note(on_logs.code_for_no_reading(value=as_typed, readings=holding.sum()))
         cause[(cause == _KEPT) & warm] = _WARMING
 
     def excursions(self, limit: Limit) -> Ints:
-        """Takes back marked readings that show a real one. Gives the last row of each that is in doubt."""
+        """Keep marked readings that are really past a limit. Return the last row of each doubtful run."""
         if not (suspect := np.isin(self._cause, (_MARKED, _INVALID, _CODED))).any():
             return np.zeros(0, dtype=int)
         beyond = _beyond_limits(self._value, self._cause == _KEPT, limit)
@@ -108,13 +104,14 @@ class _Parameter:
                 real.append(rows[-1])
             elif plausible.any() or (len(rows) > 1 and self._could_be_read(rows[-1], beyond)):
                 doubted.append(rows[-1])
-        for finding, ends in (
-            (on_logs.marked_readings_kept, real),
-            (on_logs.past_limit_or_bad_reading, doubted),
-        ):
-            if ends:
-                self._ledger.note(finding(self._rows["unit"].iloc[ends].tolist()).about(self._name))
+        if real:
+            self._note(on_logs.marked_readings_kept(serials=self._rows["unit"].iloc[real]))
+        if doubted:
+            self._note(on_logs.past_limit_or_bad_reading(serials=self._rows["unit"].iloc[doubted]))
         return np.array(doubted, dtype=int)
+
+    def _note(self, finding: Finding) -> None:
+        self._ledger.note(finding.about(self._name))
 
     def _could_be_read(self, row: int, beyond: Floats) -> bool:
         """A dead unit may read 0, however narrow its tolerance."""
@@ -123,10 +120,8 @@ class _Parameter:
 
 def _beyond_limits(value: Floats, sound: Bools, limit: Limit) -> Floats:
     """How far past a limit each value is, in shares of the way to it. NaN without one."""
-    given = {
-        name: np.nan if limit.get(name) is None else limit[name]
-        for name in ("limit", "lower_limit", "upper_limit", "nominal")
-    }
+    names = "limit", "lower_limit", "upper_limit", "nominal"
+    given = {name: np.nan if limit.get(name) is None else limit[name] for name in names}
     start = float(np.median(value[sound]) if np.isnan(given["nominal"]) and sound.any() else given["nominal"])
     if np.isnan(start) or np.isnan([given["limit"], given["lower_limit"], given["upper_limit"]]).all():
         return np.full(len(value), np.nan)

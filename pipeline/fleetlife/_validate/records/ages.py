@@ -11,13 +11,13 @@ from fleetlife._base.arrays import Bools, Dates, first_of_run, last_of_run
 from fleetlife._base.calendar import DAY, calendar_usage, in_days
 from fleetlife._base.messages import Finding, on_records
 from fleetlife._fleet.tables import FAILED, INSTALLED, REMOVED, RETIRED, RUNNING
-from fleetlife._validate.records.marks import FIRST_LIFE, carrier
+from fleetlife._validate.records.marks import FIRST_LIFE, MOST_NAMES, carrier
 from fleetlife._validate.records.meters import NEAR_DAYS, Meters
 
-_USAGE_WINDOW = 366 * DAY
-# None at all, where so many were expected, has a chance of under one in a thousand.
+_USAGE_WINDOW = 366 * DAY  # a whole year, so that the seasons do not bias the usage
+# Where so many failures are expected, seeing none has a chance of under one in a thousand.
 _MISSING_FAILURES = 7
-_LEAST_AT_RISK = 10
+_LEAST_AT_RISK = 10  # a judgement: among fewer units, one failure would decide the rate
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,8 @@ def with_ages(
     )
     number, dates = marks["number"].to_numpy(), marks["date"].to_numpy()
     first, last = first_of_run(number), last_of_run(number)
-    runs, until = (marks["state"] == INSTALLED).to_numpy() & ~last, np.roll(dates, -1)
+    runs = (marks["state"] == INSTALLED).to_numpy() & ~last
+    until = np.roll(dates, -1)
     per_day = {
         part: 0.0 if part in clocks.metered else calendar_usage(unit)
         for part, unit in clocks.age_units.items()
@@ -51,10 +52,12 @@ def with_ages(
     gained = np.where(
         runs, (in_days(until) - in_days(dates)) * marks["part"].map(per_day).to_numpy(dtype=float), 0.0
     )
-    metered, far = runs & clocks.by_meter(marks), np.zeros(len(marks), dtype=int)
+    metered = runs & clocks.by_meter(marks)
+    far = np.zeros(len(marks), dtype=bool)
     hosts = carrier(marks).to_numpy()[metered]
     (begin, before), (end, after) = (clocks.meters.at(hosts, one[metered]) for one in (dates, until))
-    gained[metered], far[metered] = np.maximum(end - begin, 0), np.maximum(before, after) > NEAR_DAYS
+    gained[metered] = np.maximum(end - begin, 0)
+    far[metered] = np.maximum(before, after) > NEAR_DAYS
     # Rounding hides the error of adding up, which would otherwise tell equal ages apart.
     marks["age"] = (
         pd.Series(np.where(first, 0.0, np.roll(gained, 1))).groupby(number).cumsum().round(9).to_numpy()
@@ -63,8 +66,10 @@ def with_ages(
 
     first_lives = marks["unit"].astype(object).str.endswith(FIRST_LIFE).astype(bool)
     findings = [
-        on_records.ages_beyond_meters(dates=len(own), hosts=sorted(set(carrier(own)))[:20]).of_part(part)
-        for part, own in marks[(far > 0) & ~first_lives].groupby("part")
+        on_records.ages_beyond_meters(dates=len(own), hosts=sorted(set(carrier(own)))[:MOST_NAMES]).of_part(
+            part
+        )
+        for part, own in marks[far & ~first_lives].groupby("part")
     ]
     for part, unit in clocks.age_units.items():
         by_dates = on_records.ages_from_fitting_dates(age_unit=unit or "")
@@ -90,7 +95,8 @@ def _with_mark_on(marks: pd.DataFrame, dates: Dates) -> pd.DataFrame:
 
 def _with_copies(marks: pd.DataFrame, copied: Bools, dates: Dates) -> pd.DataFrame:
     at = np.repeat(np.arange(len(marks)), 1 + copied)
-    rows, added = marks.take(at).reset_index(drop=True), ~first_of_run(at)
+    rows = marks.take(at).reset_index(drop=True)
+    added = ~first_of_run(at)
     rows.loc[added, "date"] = dates[copied]
     rows.loc[added, ["event", "mode", "file", "row"]] = [RUNNING, "", "", 0]
     rows.loc[added & (rows["state"] != INSTALLED), ["host", "position"]] = ""
@@ -99,9 +105,11 @@ def _with_copies(marks: pd.DataFrame, copied: Bools, dates: Dates) -> pd.DataFra
 
 def _up_to_date(marks: pd.DataFrame, clocks: Clocks, as_of: date) -> pd.DataFrame:
     """Each unit ends on the report's date or its host's last reading. A mark a year before gives usage."""
-    number, today = marks["number"].to_numpy(), np.datetime64(as_of, "ns")
+    number = marks["number"].to_numpy()
+    today = np.datetime64(as_of, "ns")
     last = last_of_run(number)
-    present, ends = marks[last], np.full(last.sum(), today)
+    present = marks[last]
+    ends = np.full(last.sum(), today)
     read = clocks.by_meter(present) & (present["state"] == INSTALLED).to_numpy()
     ends[read] = np.minimum(clocks.meters.last_read(carrier(present).to_numpy()[read]), today)
     ends = np.maximum(ends, present["date"].to_numpy())
@@ -112,8 +120,9 @@ def _up_to_date(marks: pd.DataFrame, clocks: Clocks, as_of: date) -> pd.DataFram
 
 
 def _from_the_records_start(marks: pd.DataFrame, records_from: pd.Series) -> pd.DataFrame:
-    """Late entry. An earlier failure only tells when a unit came off, since its like were not recorded."""
-    number, early = marks["number"], marks["date"] < marks["part"].map(records_from)
+    """Add `entry_age`. A failure before `records_from` counts as a removal, as others went unrecorded."""
+    number = marks["number"]
+    early = marks["date"] < marks["part"].map(records_from)
     entry = marks["age"].mask(early).groupby(number).transform("min")
     # A unit of unknown age is in service, but tells the fit nothing.
     entry = entry.where(marks["installed"].notna(), marks["age"].groupby(number).transform("max"))
@@ -135,7 +144,8 @@ def check_completeness(rows: pd.DataFrame, first_order: pd.Timestamp) -> Iterato
         failed = own[own["event"] == FAILED]
         ages = in_days(failed["date"]) - in_days(failed["installed"])
         # Nelson and Aalen's rate since the first work order, applied to the time served before it.
-        entered, before = np.searchsorted(np.sort(entry), ages), np.sort(np.minimum(entry, end))
+        entered = np.searchsorted(np.sort(entry), ages)
+        before = np.sort(np.minimum(entry, end))
         at_risk = entered - np.searchsorted(np.sort(np.maximum(end, entry)), ages)
         unseen = len(before) - np.searchsorted(before, ages, side="right")
         expected = float(np.sum((unseen / np.maximum(at_risk, 1))[at_risk >= _LEAST_AT_RISK]))

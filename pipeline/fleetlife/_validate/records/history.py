@@ -10,19 +10,18 @@ import pandas as pd
 
 from fleetlife._base.arrays import last_of_run
 from fleetlife._base.calendar import end_of
-from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import Finding, on_checks, on_records
+from fleetlife._base.messages import Finding, on_checks, on_fates, on_records, on_validation
 from fleetlife._fleet.tables import ADJUSTED, DEFAULT_PART, FAILED, FITTED, RETIRED
 from fleetlife._ingest.cells.columns import EXTRA
 from fleetlife._ingest.store import Source
-from fleetlife._project.folder import Project
 from fleetlife._settings.inputs import RECORDS, as_list
-from fleetlife._settings.project import Settings
+from fleetlife._validate.context import Context
+from fleetlife._validate.keys import concatenated
 from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.names import Spellings
 from fleetlife._validate.odd_dates import years_out_of_place
 from fleetlife._validate.records.ages import Clocks, check_completeness, with_ages
-from fleetlife._validate.records.join import TOO_EARLY, as_spelt, joined, without_filtered
+from fleetlife._validate.records.join import as_spelt, joined, without_filtered
 from fleetlife._validate.records.marks import Followed, carrier
 from fleetlife._validate.records.meters import Meters, host_meters
 from fleetlife._validate.records.places import places_of
@@ -33,15 +32,15 @@ from fleetlife._validate.records.tables import Records, clean_meters, clean_regi
 from fleetlife._validate.records.tested import Tested, beyond_meters, tested_places, with_tested_places
 
 _KEYS = ["part", "unit"]
-# None at all, where so many were expected, has a chance of one in a hundred.
+# Where so many work orders are expected, seeing none has a chance of one in a hundred.
 _MOST_ORDERS_MISSED = 4.6
-_NO_METER = "its host has no meter readings; give some, or set `clock: calendar`"
 
 
 @dataclass(frozen=True)
 class Histories:
     rows: pd.DataFrame  # marks with `age`, `entry_age`, `installed` and `vanished`, by part, unit and time
     unaged: pd.DataFrame  # the same for lives of unknown start, with ages from the start of the records
+    retiring: pd.DataFrame  # the register's rows that retire after the report's date
     units: pd.DataFrame  # the register's own columns, by part and unit
     hosts: pd.DataFrame  # and by host
     adjustments: pd.DataFrame  # the work orders of those
@@ -51,32 +50,29 @@ class Histories:
 
 
 def build_histories(
-    project: Project, sources: Sequence[Source], spellings: Spellings, as_of: date, logged_parts: set[str]
+    context: Context, sources: Sequence[Source], spellings: Spellings, as_of: date, logged_parts: set[str]
 ) -> Histories:
     """`logged_parts` have an operating log, to which the register adds only its own columns."""
     register, orders, readings = (
-        load(table, sources, project.ingested, spellings, project.settings.as_of) for table in RECORDS
+        load(table, sources, context.ingested, spellings, context.as_of) for table in RECORDS
     )
     listed = _plain(clean_register(*register), register.ledger)
+    retiring = listed[listed["retired"] >= end_of(as_of)]
     listed["retired"] = listed["retired"].where(listed["retired"] < end_of(as_of))
     work = _plain(clean_work_orders(*orders, as_of), orders.ledger)
     misdated = list(years_out_of_place(work, orders.ledger))
-    tested = tested_places(sources, project.ingested, spellings, as_of)
+    tested = tested_places(sources, context.ingested, spellings, as_of)
     units, hosts = _units_and_hosts(listed, work, tested, logged_parts, register.ledger)
-    spoilt = pd.DataFrame(register.ledger.rejected, columns=_KEYS, dtype=object)
-    given = [source.records_from for source in as_list(project.settings.inputs.work_orders)]
+    rejected = pd.DataFrame(register.ledger.rejected, columns=_KEYS, dtype=object)
+    given = [source.records_from for source in as_list(context.inputs.work_orders)]
     starts = pd.to_datetime(pd.Series(given, dtype=object)).astype("datetime64[ns]")
     work["records_from"] = starts.to_numpy()[work["section"]]
-    filtered = {name for source in sources for name in source.filtered_names} - {
-        *listed["unit"],
-        *listed["host"],
-    }
-    work = joined(without_filtered(work, filtered, orders.ledger), units, hosts, spoilt, orders.ledger)
+    filtered = {name for source in sources for name in source.filtered_names}
+    filtered -= {*listed["unit"], *listed["host"]}
+    work = joined(without_filtered(work, filtered, orders.ledger), units, hosts, rejected, orders.ledger)
     adjustments, work = work[work["event"] == ADJUSTED], work[work["event"] != ADJUSTED]
     if both := sorted(logged_parts & set(work["part"])):
-        raise FleetlifeError(
-            f"The part '{both[0]}' has an operating log and work orders. Leave it out of one with `where`."
-        )
+        raise on_validation.log_and_work_orders(part=both[0])
     units, hosts = (
         register.ledger.postpone(rows, (rows["installed"] >= end_of(as_of)).to_numpy())
         for rows in (units, hosts)
@@ -84,11 +80,11 @@ def build_histories(
     read = Records(clean_meters(*readings, as_of), readings.ledger)
     tested = _as_recorded(tested, logged_parts, [work, units, hosts], orders.ledger)
     hosts, new, of_places = with_tested_places(hosts, units, work, tested)
-    clocks = _clocks(project.settings, read, _meter_unit(sources), work, units, hosts, tested.counters, new)
-    work, units = (
-        orders.ledger.reject(work, _lacks_meter(work, clocks), _NO_METER),
-        register.ledger.reject(units, _lacks_meter(units, clocks), _NO_METER),
-    )
+    meter_unit = _meter_unit(sources)
+    meters = _meters(read, work, units, hosts, counters=tested.counters, estimated_new=new, unit=meter_unit)
+    clocks = _clocks(context, meters, meter_unit, [work, units, hosts])
+    work = orders.ledger.reject(work, _lacks_meter(work, clocks), on_fates.host_without_meter())
+    units = register.ledger.reject(units, _lacks_meter(units, clocks), on_fates.host_without_meter())
     records_from = _records_from(work, starts, list(clocks.age_units))
     first_order = work["date"].min() if len(work) else pd.Timestamp(as_of)
     orders.ledger.check_left(work, adjustments)
@@ -98,17 +94,19 @@ def build_histories(
     findings += [*misdated, *of_places, *of_ages]
     if len(work):
         findings += check_completeness(rows[rows["part"].map(records_from).isna()], first_order)
-        findings += [on_records.no_register()] * (listed.empty and read.rows.empty)
+        if listed.empty and read.rows.empty:
+            findings.append(on_records.no_register())
     findings += _mark_vanished(rows, units, hosts)
     return Histories(
         rows=rows,
         unaged=unaged,
+        retiring=retiring,
         units=_own_columns(listed[listed["unit"] != ""]),
         hosts=_own_columns(listed[listed["unit"] == ""].drop_duplicates("host")),
         adjustments=adjustments,
         clocks=clocks,
         findings=findings,
-        ledgers=[one.ledger for one in (register, orders, readings) if one.ledger.counts.read],
+        ledgers=[register.ledger, orders.ledger, readings.ledger],
     )
 
 
@@ -125,32 +123,32 @@ def _units_and_hosts(
         and (tested.places["position"] == "").all()
     ):
         # Nothing names a part of the hosts, so they are the units.
-        units, hosts = hosts.assign(unit=hosts["host"], part=DEFAULT_PART), hosts[:0]
+        units = hosts.assign(unit=hosts["host"], part=DEFAULT_PART)
+        hosts = hosts[:0]
     return _without_undated(units, work, ledger), hosts
 
 
 def _as_recorded(
     tested: Tested, logged_parts: set[str], tables: list[pd.DataFrame], ledger: Ledger
 ) -> Tested:
-    """With hosts spelt as the records have them, and without the places of parts that have a log."""
+    """Return `tested` with hosts spelt as in the records, and without the parts that have a log."""
     names = pd.Series(pd.concat([rows["host"] for rows in tested]).unique(), dtype=object)
     spelt = as_spelt(names, np.concatenate([rows["host"].unique() for rows in tables]), ledger)
     places = tested.places[~tested.places["part"].isin(logged_parts)]
     return tested._replace(places=places).with_hosts(spelt.set_axis(names))
 
 
-def _clocks(
-    settings: Settings,
+def _meters(
     read: Records,
-    unit: str | None,
     work: pd.DataFrame,
     units: pd.DataFrame,
     hosts: pd.DataFrame,
+    *,
     counters: pd.DataFrame,
     estimated_new: pd.Series,
-) -> Clocks:
-    tables = work, units, hosts
-    names = np.concatenate([carrier(rows).unique() for rows in tables])
+    unit: str | None,
+) -> Meters:
+    names = np.concatenate([carrier(rows).unique() for rows in (work, units, hosts)])
     rows = read.rows.assign(host=as_spelt(read.rows["host"].astype(object), names, read.ledger))
     # A host's meter stood at 0 when it was installed, and so did that of a unit which has its own.
     own_meters = units[(units["host"] == "") | (units["host"] == units["unit"])]
@@ -166,12 +164,15 @@ def _clocks(
         on_orders = (
             pd.concat([on_orders[[*counters, "file", "row"]], counters]) if len(on_orders) else counters
         )
-    meters = host_meters(rows, on_orders, installed, read.ledger, unit)
+    return host_meters(rows, on_orders, installed, read.ledger, unit)
+
+
+def _clocks(context: Context, meters: Meters, unit: str | None, tables: list[pd.DataFrame]) -> Clocks:
     parts = sorted({part for own in tables for part in own["part"].unique()} - {""})
     with_meters = {part for own in tables for part in own["part"][carrier(own).isin(meters.hosts)].unique()}
-    metered = {part for part in with_meters - {""} if settings.for_part(part).clock != "calendar"}
+    metered = {part for part in with_meters - {""} if context.clock_of(part).clock != "calendar"}
     age_units = {
-        part: settings.for_part(part, unit if part in metered else "days").age_unit for part in parts
+        part: context.clock_of(part).age_unit or (unit if part in metered else "days") for part in parts
     }
     return Clocks(meters, metered, age_units)
 
@@ -194,7 +195,7 @@ def _followed(
     if len(places):
         places = places.assign(records_from=places["part"].map(records_from), begin=places["part"].map(begin))
         each.append(follow_positions(work[work["unit"] == ""], places, ledger))
-    marks = pd.concat([one.marks for one in each if len(one.marks)] or [each[0].marks])
+    marks = concatenated(*(one.marks for one in each))
     marks = marks.astype({"date": "datetime64[ns]", "row": int, "known": bool})
     findings += [*many_merged(work), *(finding for one in each for finding in one.findings)]
     return Followed(marks.sort_values(_KEYS, kind="stable", ignore_index=True), findings)
@@ -205,11 +206,8 @@ def _first_watched(orders: pd.Series, meters: Meters) -> pd.Timestamp:
     first, read = orders.min(), meters.first_read().min()
     if pd.isna(read) or read >= first:
         return first
-    return (
-        read
-        if len(orders) * (first - read).days <= _MOST_ORDERS_MISSED * (orders.max() - first).days
-        else first
-    )
+    is_usual = len(orders) * (first - read).days <= _MOST_ORDERS_MISSED * (orders.max() - first).days
+    return read if is_usual else first
 
 
 def _mark_vanished(rows: pd.DataFrame, units: pd.DataFrame, hosts: pd.DataFrame) -> list[Finding]:
@@ -222,9 +220,8 @@ def _mark_vanished(rows: pd.DataFrame, units: pd.DataFrame, hosts: pd.DataFrame)
 
 
 def _plain(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    """With plain text, which joins across tables, and each row's `file`."""
-    files = np.array([export.label for export in ledger.exports], dtype=object)[rows["export"]]
-    return rows.astype(dict.fromkeys(rows.select_dtypes("category"), object)).assign(file=files)
+    """Return the rows with their `file`, and with categories as plain text, which joins across tables."""
+    return rows.astype(dict.fromkeys(rows.select_dtypes("category"), object)).assign(file=ledger.files)
 
 
 def _own_columns(register: pd.DataFrame) -> pd.DataFrame:
@@ -240,8 +237,8 @@ def _meter_unit(sources: Sequence[Source]) -> str | None:
     )
     named = {source.age_unit: source.label for source in metered if source.age_unit}
     if len(named) > 1:
-        found = " and ".join(f"{unit} in {label}" for unit, label in named.items())
-        raise FleetlifeError(f"The meters count {found}. Convert them to one unit, or read only one kind.")
+        found = [on_validation.unit_in_file(unit=unit, file=label) for unit, label in named.items()]
+        raise on_validation.meter_units_mixed(units=found)
     return next(iter(named), None)
 
 
@@ -251,7 +248,7 @@ def _without_undated(units: pd.DataFrame, work: pd.DataFrame, ledger: Ledger) ->
     has_dates = units["installed"].notna().groupby(units["export"]).transform("any").astype(bool)
     spare = (units["host"] == "") & (len(fits) > 0)
     undated = has_dates & units["installed"].isna() & ~units["unit"].isin(fits) & ~spare
-    return ledger.reject(units, undated.to_numpy(), "the date of installation is missing; fill it in")
+    return ledger.reject(units, undated.to_numpy(), on_fates.installation_undated())
 
 
 def _lacks_meter(rows: pd.DataFrame, clocks: Clocks) -> np.ndarray:
@@ -271,15 +268,16 @@ def _records_from(work: pd.DataFrame, starts: pd.Series, parts: list[str]) -> pd
 def _in_the_records(
     work: pd.DataFrame, records_from: pd.Series, places: pd.DataFrame, ledger: Ledger
 ) -> pd.DataFrame:
-    """Without early failures of units repaired in place, which tell nothing, and work after the end."""
+    """Return the work that counts: none after a host's retirement, and little before `records_from`."""
     keys = ["part", "host", "position"]
     early = work["date"] < work["part"].map(records_from)
-    by_position, fitting = work["unit"] == "", (work["event"] == FITTED) | (work["fitted_unit"] != "")
+    by_position = work["unit"] == ""
+    fitting = (work["event"] == FITTED) | (work["fitted_unit"] != "")
     in_place = ~by_position & ~fitting.groupby(work["part"]).transform("any").astype(bool)
     last_early = work["date"].where(early).groupby([work[key] for key in keys]).transform("max")
     superseded = by_position & (work["date"].dt.normalize() < last_early.dt.normalize())
     idle = early & (superseded | (in_place & (work["event"] == FAILED)))
-    work = ledger.leave_out(work, idle.to_numpy(), TOO_EARLY)
+    work = ledger.leave_out(work, idle.to_numpy(), on_fates.before_records())
     retired = work[keys].merge(places, "left", keys)["retired"].to_numpy()
     late = (work["unit"] == "").to_numpy() & (work["date"].dt.normalize().to_numpy() > retired)
-    return ledger.reject(work, late, "the host had been retired by then; correct one of the dates")
+    return ledger.reject(work, late, on_fates.host_retired())

@@ -5,14 +5,14 @@ import pandas as pd
 
 from fleetlife._base.arrays import Bools, Floats, Ints
 from fleetlife._base.calendar import in_days
-from fleetlife._base.messages import on_checks, on_slips
+from fleetlife._base.messages import on_checks, on_fates, on_slips
 from fleetlife._fleet.tables import FAILED
 from fleetlife._validate.keys import any_in_group, group_ids, is_any, max_in_group, min_in_group
 from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.overlap import replace_older, unknown_then
 
 _NAMES = ("part", "unit", "host", "position")
-_FEW_ROWS = 3
+_FEW_ROWS = 3  # a judgement: so few rows show nothing of what an export is meant to list
 # Orders are cancelled one by one. An export that lacks more than a few, and this share, has been filtered.
 _MOST_WITHDRAWN = 0.1
 _REDATED_DAYS = 27  # an order that is closed late moves by less than any run of numbers lasts
@@ -24,7 +24,7 @@ def latest_orders(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     withdrawn = _withdrawn(rows, slots, ledger)
     if withdrawn.any():
         ledger.note(on_slips.orders_withdrawn(places=ledger.places(rows[withdrawn])))
-    kept = ledger.merge(rows, withdrawn, "a later export withdraws it")
+    kept = ledger.merge(rows, withdrawn, on_fates.withdrawn_later())
     kept = replace_older(kept, slots[~withdrawn], ledger, ("date", "event", "mode"))
     if lost := _failures_lost(rows.assign(slot=slots), rows.index.isin(kept.index)):
         ledger.note(on_checks.failures_withdrawn(failures=lost))
@@ -33,8 +33,10 @@ def latest_orders(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def _failures_lost(rows: pd.DataFrame, kept: Bools) -> int:
     """A failure that is only given a new date is not lost: its unit gains another in the later export."""
-    unit, export = group_ids(*(rows[name] for name in _NAMES)), rows["export"].to_numpy()
-    failed, slot = is_any(rows["event"], FAILED) & is_any(rows["problem"], ""), rows["slot"].to_numpy()
+    unit = group_ids(*(rows[name] for name in _NAMES))
+    export = rows["export"].to_numpy()
+    failed = is_any(rows["event"], FAILED) & is_any(rows["problem"], "")
+    slot = rows["slot"].to_numpy()
     lost = failed & ~any_in_group(slot, failed & kept)
     new = failed & kept & ~any_in_group(slot, ~kept)
     redated = max_in_group(unit, export, new) > export
@@ -44,8 +46,10 @@ def _failures_lost(rows: pd.DataFrame, kept: Bools) -> int:
 def _order_slots(rows: pd.DataFrame) -> Ints:
     """A unit's work order of one number and day. One that a later export dates anew keeps its slot."""
     numbers = group_ids(_logs(rows), *(rows[name] for name in _NAMES), rows["order"], rows["parameter"])
-    day, export = np.floor(in_days(rows["date"])), rows["export"].to_numpy()
-    slots, every = group_ids(numbers, day), np.ones(len(rows), dtype=bool)
+    day = np.floor(in_days(rows["date"]))
+    export = rows["export"].to_numpy()
+    slots = group_ids(numbers, day)
+    every = np.ones(len(rows), dtype=bool)
     reused = ~is_any(rows["order"], "") & (
         max_in_group(numbers, slots, every) > min_in_group(numbers, slots, every)
     )
@@ -56,7 +60,10 @@ def _order_slots(rows: pd.DataFrame) -> Ints:
 
 
 def _redated(slots: Ints, export: Ints, day: Floats, spans: pd.DataFrame) -> Ints:
-    """For rows of one number. Where numbers restart, neither export reaches the other order's date."""
+    """Return the slots of one order number's rows, with an order that is dated anew in its old slot.
+
+    Where numbers restart, neither export reaches the other order's date, and the two stay apart.
+    """
 
     def reaches(number: int, other: float) -> bool:
         return bool(spans.at[number, "min"] <= other <= spans.at[number, "max"])
@@ -75,10 +82,12 @@ def _redated(slots: Ints, export: Ints, day: Floats, spans: pd.DataFrame) -> Int
 
 def _logs(rows: pd.DataFrame) -> Ints:
     """Exports of one log share a number. A list of failures does not correct a list of replacements."""
-    export, logs = rows["export"].to_numpy(), list[tuple[int, set[str]]]()
+    export = rows["export"].to_numpy()
+    logs = list[tuple[int, set[str]]]()
     number = np.zeros(export.max(initial=0) + 1, dtype=int)
     for one, own in rows.groupby("export"):
-        section, events = own["section"].iat[0], set(own["event"].unique())
+        section = own["section"].iat[0]
+        events = set(own["event"].unique())
         alike = (
             at
             for at, (other, known) in enumerate(logs)
@@ -98,7 +107,8 @@ def _withdrawn(rows: pd.DataFrame, slots: Ints, ledger: Ledger) -> Bools:
     """
     export, dates = rows["export"].to_numpy(), rows["date"].to_numpy()
     kinds = group_ids(rows["part"], rows["event"]), group_ids(rows["host"]), group_ids(rows["position"])
-    withdrawn, listed_last = np.zeros(len(rows), dtype=bool), max_in_group(slots, export, export >= 0)
+    withdrawn = np.zeros(len(rows), dtype=bool)
+    listed_last = max_in_group(slots, export, export >= 0)
     for later, (first, last) in rows.groupby("export")["date"].agg(["min", "max"]).iterrows():
         covered = (export < later) & (dates >= first.to_datetime64()) & (dates <= last.to_datetime64())
         repeated = any_in_group(slots, export == later)

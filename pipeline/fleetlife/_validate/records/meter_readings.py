@@ -9,16 +9,15 @@ import pandas as pd
 from fleetlife._base.arrays import Bools, Floats, first_of_run
 from fleetlife._validate.log.conflicts import rising_rows
 
-OUT_OF_LINE = "out of line"  # the kind of a rejected reading
 # An added digit makes a rise at least ten times the usual, and a busy month seldom twice.
 _MOST_TIMES_BUSY = 5.0
 _LEAST_DAYS = 7  # usage is too uneven to judge over fewer
-# From a rollover or a new meter to the next reading, usage is at most this many times the host's usual.
+# A judgement: from a rollover or a new meter to the next reading, usage is at most this many times the usual.
 _MOST_TIMES_USUAL = 3.0
-_LONGEST_EXCURSION = 12  # breaks between a host's last sound reading and its next
+_LONGEST_EXCURSION = 12  # breaks between two sound readings; it bounds the search
 
 
-class Pace(NamedTuple):
+class DailyUsage(NamedTuple):
     """For each reading, its host's usage in a day."""
 
     usual: Floats
@@ -31,15 +30,15 @@ class Pace(NamedTuple):
         return np.fmin(by_usage, (days + 1) * (24 if self.in_hours else np.inf))
 
 
-def pace_of(hosts: np.ndarray, days: Floats, gain: Floats, in_hours: bool) -> Pace:
-    """From the usage in the days before each reading. A host's first has NaN for both."""
+def daily_usage(hosts: np.ndarray, days: Floats, gain: Floats, in_hours: bool) -> DailyUsage:
+    """`gain` is the rise in the `days` before each reading. A host's first reading has NaN for both."""
     rate = pd.Series(gain / np.maximum(days, 1)).where((gain >= 0) & (days > 0))
     rate = rate.mask(in_hours & (gain > 24 * (days + 1)))
     # The lower of two middle values, so that one slip among few readings is never the measure.
     usual = rate.groupby(hosts).quantile(0.5, interpolation="lower").reindex(hosts).to_numpy()
     own = rate.notna().groupby(hosts).transform("sum").to_numpy() > 1
     fleet = rate[rate > 0].quantile(0.9, interpolation="lower")
-    return Pace(usual, np.fmax(np.where(own, usual, np.nan), fleet), in_hours)
+    return DailyUsage(usual, np.fmax(np.where(own, usual, np.nan), fleet), in_hours)
 
 
 def leaps(carriers: np.ndarray, days: Floats, gain: Floats) -> Bools:
@@ -47,7 +46,7 @@ def leaps(carriers: np.ndarray, days: Floats, gain: Floats) -> Bools:
     rate = gain / np.maximum(days, 1)
     if (moving := rate[rate > 0]).size < 2 or moving.max() <= _MOST_TIMES_BUSY * np.median(moving):
         return np.zeros(len(gain), dtype=bool)
-    return gain > pace_of(carriers, days, gain, False).most(days)
+    return gain > daily_usage(carriers, days, gain, in_hours=False).most(days)
 
 
 class Judged(NamedTuple):
@@ -56,23 +55,24 @@ class Judged(NamedTuple):
     total: Floats  # carried on through each rollover and each change of meter
     kept: Bools
     change: np.ndarray  # "rolled", "replaced" or "leapt" on the first reading after one
-    pace: Pace
+    usage: DailyUsage
 
 
 def judged(hosts: np.ndarray, day: Floats, read: Floats, is_event: Bools, in_hours: bool) -> Judged:
     """Readings are sorted by host and day."""
     first = first_of_run(hosts)
     days, gain = (np.where(first, np.nan, np.diff(one, prepend=0)) for one in (day, read))
-    pace = pace_of(hosts, days, gain, in_hours)
-    odd = (gain < 0) | (gain > pace.most(days))
-    result = Judged(read.copy(), np.ones(len(read), dtype=bool), np.full(len(read), "", dtype=object), pace)
+    usage = daily_usage(hosts, days, gain, in_hours)
+    odd = (gain < 0) | (gain > usage.most(days))
+    change = np.full(len(read), "", dtype=object)
+    result = Judged(total=read.copy(), kept=np.ones(len(read), dtype=bool), change=change, usage=usage)
     for begin, end in pairwise([*np.flatnonzero(first), len(read)]):
         if odd[begin:end].any():
             own = np.arange(begin, end)
             result.kept[own] = False
             own = own[~_not_taken(read[own])]
-            own = own[~_excursions(day[own], read[own], pace, begin)]
-            result.total[own], result.change[own], borne_out = _continued(day[own], read[own], pace, begin)
+            own = own[~_excursions(day[own], read[own], usage, begin)]
+            result.total[own], result.change[own], borne_out = _continued(day[own], read[own], usage, begin)
             own = own[borne_out]
             result.kept[own] = rising_rows(result.total[own], is_event[own])
     return result
@@ -84,39 +84,44 @@ def _not_taken(read: Floats) -> Bools:
     return ((read == 0) & taken.ffill().notna() & ~(taken.bfill() < taken.ffill())).to_numpy()
 
 
-def _breaks(day: Floats, read: Floats, pace: Pace, host: int) -> list[int]:
+def _breaks(day: Floats, read: Floats, usage: DailyUsage, host: int) -> list[int]:
     gain = np.diff(read)
-    return (np.flatnonzero((gain < 0) | (gain > pace.most(np.diff(day), host))) + 1).tolist()
+    return (np.flatnonzero((gain < 0) | (gain > usage.most(np.diff(day), host))) + 1).tolist()
 
 
-def _excursions(day: Floats, read: Floats, pace: Pace, host: int) -> Bools:
+def _excursions(day: Floats, read: Floats, usage: DailyUsage, host: int) -> Bools:
     """Readings between two breaks, if those after the second go on from those before the first."""
-    astray, breaks = np.zeros(len(read), dtype=bool), _breaks(day, read, pace, host)
+    astray = np.zeros(len(read), dtype=bool)
+    breaks = _breaks(day, read, usage, host)
     for number, begin in enumerate(breaks):
         if astray[begin - 1]:
             continue
         for end in breaks[number + 1 :][:_LONGEST_EXCURSION]:
-            if 0 <= read[end] - read[begin - 1] <= pace.most(day[end] - day[begin - 1], host):
+            if 0 <= read[end] - read[begin - 1] <= usage.most(day[end] - day[begin - 1], host):
                 astray[begin:end] = True
                 break
     return astray
 
 
-def _continued(day: Floats, read: Floats, pace: Pace, host: int) -> tuple[Floats, np.ndarray, Bools]:
+def _continued(day: Floats, read: Floats, usage: DailyUsage, host: int) -> tuple[Floats, np.ndarray, Bools]:
     """The totals, the changes of meter, and which readings are borne out by a neighbour.
 
     A fall that its neighbours contradict is no change, and is left for the check of order.
     """
-    shift, change = np.zeros(len(read)), np.full(len(read), "", dtype=object)
-    borne_out, usual = np.ones(len(read), dtype=bool), float(np.nan_to_num(pace.usual[host]))
-    for at in _breaks(day, read, pace, host):
-        before, now, expected = read[at - 1], read[at], usual * (day[at] - day[at - 1])
+    shift = np.zeros(len(read))
+    change = np.full(len(read), "", dtype=object)
+    borne_out = np.ones(len(read), dtype=bool)
+    usual = float(np.nan_to_num(usage.usual[host]))
+    for at in _breaks(day, read, usage, host):
+        before = read[at - 1]
+        now = read[at]
+        expected = usual * (day[at] - day[at - 1])
         following, earlier = read[at + 1 : at + 2], read[max(at - 2, 0) : at - 1]
         if now < before and ((following >= before).any() or (earlier <= now).any()):
             continue
         capacity = 10.0 ** np.ceil(np.log10(before + 1e-9))
         plausible = _MOST_TIMES_USUAL * max(expected, usual)
-        goes_on = len(following) and 0 <= following[0] - now <= pace.most(day[at + 1] - day[at], host)
+        goes_on = len(following) and 0 <= following[0] - now <= usage.most(day[at + 1] - day[at], host)
         if now < before and capacity - before + now <= plausible:
             shift[at], change[at] = capacity, "rolled"
         elif not goes_on:
@@ -124,11 +129,14 @@ def _continued(day: Floats, read: Floats, pace: Pace, host: int) -> tuple[Floats
         elif not borne_out[at - 1]:
             # It follows a stray reading, so the break is from the last sound one.
             last = np.flatnonzero(borne_out[:at])[-1]
-            shift[at], change[at] = read[last] + usual * (day[at] - day[last]) - now, "leapt"
+            shift[at] = read[last] + usual * (day[at] - day[last]) - now
+            change[at] = "leapt"
         elif (not before or not len(earlier)) and day[at] > day[at - 1]:
             borne_out[:at] = False
         elif now <= plausible and now < before:
-            shift[at], change[at] = before + max(expected - now, 0.0), "replaced"
+            shift[at] = before + max(expected - now, 0.0)
+            change[at] = "replaced"
         elif not 0.9 * before <= now < before:
-            shift[at], change[at] = before + expected - now, "leapt" if now > before else "replaced"
+            shift[at] = before + expected - now
+            change[at] = "leapt" if now > before else "replaced"
     return read + np.cumsum(shift), change, borne_out

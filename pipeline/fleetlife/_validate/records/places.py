@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from fleetlife._base.messages import Finding, on_slips
+from fleetlife._base.messages import Finding, on_fates, on_slips
+from fleetlife._validate.keys import concatenated
 from fleetlife._validate.records.ages import Clocks
 
 _KEYS = ["part", "host", "position"]
@@ -17,7 +18,8 @@ def places_of(
     Each has its host's `installed` and `retired` dates if known, whether that came `second_hand` and, with no
     register, when it was `first_read`; and whether the position is only `assumed` to be there.
     """
-    meters, own = clocks.meters, hosts[hosts["part"] != ""]
+    meters = clocks.meters
+    own = hosts[hosts["part"] != ""]
     general = hosts[hosts["part"] == ""].drop(columns=["part", "position"])
     if hosts.empty:
         general = _unlisted(pd.DataFrame({"host": meters.hosts}))
@@ -27,16 +29,16 @@ def places_of(
         own.assign(assumed=False),
         general.merge(kinds, "cross").assign(assumed=True),
         general.merge(orders.loc[lone, _KEYS], on="host").assign(assumed=False),
-        seen := _unlisted(orders[_KEYS]).assign(assumed=False),
+        _unlisted(orders[_KEYS]).assign(assumed=False),
     )
-    places = pd.concat([piece[_COLUMNS] for piece in pieces if len(piece)] or [seen[_COLUMNS]])
+    places = concatenated(*(piece[_COLUMNS] for piece in pieces))
     places = places.drop_duplicates(_KEYS, ignore_index=True)
     places["installed"] = places["installed"].fillna(_of_host(meters.new_on(), places))
     places["second_hand"] = places["host"].isin(meters.hosts[meters.second_hand])
     places["first_read"] = _of_host(meters.first_read()[: 0 if len(hosts) else None], places)
     doubts = [
         on_slips.lone_position(
-            position=order.position, host=order.host, place=f"{order.file}, row {order.row}"
+            position=order.position, host=order.host, place=on_fates.place(file=order.file, row=order.row)
         ).of_part(order.part)
         for order in orders[lone].drop_duplicates(_KEYS).itertuples()
     ]

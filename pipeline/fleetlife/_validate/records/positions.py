@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import first_of_run, last_of_run
-from fleetlife._base.messages import Finding, on_records
+from fleetlife._base.messages import Finding, on_fates, on_records
 from fleetlife._fleet.tables import FAILED, FITTED, INSTALLED, NO_FAULT, PREVENTIVE, REMOVED, RENEWED, RETIRED
+from fleetlife._validate.keys import concatenated
 from fleetlife._validate.ledger import Ledger
-from fleetlife._validate.records.marks import FIRST_LIFE, MARK_COLUMNS, Followed, counted_by_part
+from fleetlife._validate.records.marks import FIRST_LIFE, MARK_COLUMNS, Followed, rows_by_part
 
 _KEYS = ["part", "host", "position"]
 # Of one day's work orders, the first of these stands for the rest.
@@ -17,7 +18,7 @@ _REPLACEMENTS = (NO_FAULT, FAILED, RETIRED, REMOVED, PREVENTIVE, RENEWED, FITTED
 def follow_positions(orders: pd.DataFrame, places: pd.DataFrame, ledger: Ledger) -> Followed:
     """`places` are from `places_of`, with `records_from` or NaT, and when the records `begin`."""
     orders = ledger.leave_out(
-        orders, ~orders["event"].isin(_REPLACEMENTS).to_numpy(), "the work replaces nothing"
+        orders, ~orders["event"].isin(_REPLACEMENTS).to_numpy(), on_fates.work_replaces_nothing()
     )
     events, findings = _one_event_an_occasion(orders, ledger)
     # Before the records begin, the unit that came with a host may have been replaced unseen.
@@ -31,16 +32,17 @@ def follow_positions(orders: pd.DataFrame, places: pd.DataFrame, ledger: Ledger)
     )
     opening = places.assign(date=places["installed"].where(known, watched), event=FITTED, mode="")
     closing = places.assign(date=places["retired"], event=RETIRED, mode="").dropna(subset="date")
-    pieces = [opening.assign(known=known, refits=True, rank=0), events.assign(known=True, rank=1)]
-    pieces.append(closing.assign(known=True, refits=False, rank=2))
-    columns = [*_KEYS, "date", "event", "mode", "file", "row", "known", "refits", "rank", "assumed"]
-    steps = pd.concat(
-        [piece.assign(assumed=piece.get("assumed", False))[columns] for piece in pieces if len(piece)],
-        ignore_index=True,
+    pieces = (
+        opening.assign(known=known, refits=True, rank=0),
+        events.assign(known=True, assumed=False, rank=1),
+        closing.assign(known=True, refits=False, rank=2),
     )
+    columns = [*_KEYS, "date", "event", "mode", "file", "row", "known", "refits", "rank", "assumed"]
+    steps = concatenated(*(piece[columns] for piece in pieces))
     steps = steps.sort_values([*_KEYS, "rank", "date"], ignore_index=True)
     position = np.cumsum(first_of_run(*(steps[name].to_numpy() for name in _KEYS)))
-    is_last, ending = last_of_run(position), steps.shift(-1)
+    is_last = last_of_run(position)
+    ending = steps.shift(-1)
 
     # Between a removal and the next fitting the position is empty.
     empty = ~is_last & (ending["event"] == FITTED) & ~steps["refits"]
@@ -67,12 +69,14 @@ def follow_positions(orders: pd.DataFrame, places: pd.DataFrame, ledger: Ledger)
     recorded = ending["date"] >= steps["date"]
     steps["failures"] = (ending["event"] == FAILED) & ~is_last
     unknown = steps[~steps["known"] & (is_last | recorded & (ending["event"] != FITTED))]
-    findings += counted_by_part(unknown, on_records.starts_unknown, "failures")
-    findings += counted_by_part(
-        steps[is_last & (steps["rank"] == 0) & steps["assumed"]], on_records.positions_assumed
-    )
+    for part, own in unknown.groupby("part"):
+        findings.append(
+            on_records.starts_unknown(units=len(own), failures=own["failures"].sum()).of_part(part)
+        )
+    for part, count in rows_by_part(steps[is_last & (steps["rank"] == 0) & steps["assumed"]]):
+        findings.append(on_records.positions_assumed(positions=count).of_part(part))
     findings += (on_records.lives_by_position().of_part(part) for part in places["part"].unique())
-    marks = pd.concat([rows[MARK_COLUMNS] for rows in (starts, ends) if len(rows)] or [starts[MARK_COLUMNS]])
+    marks = concatenated(starts[MARK_COLUMNS], ends[MARK_COLUMNS])
     return Followed(marks.astype({"row": int, "known": bool}), findings)
 
 
@@ -81,7 +85,6 @@ def _one_event_an_occasion(orders: pd.DataFrame, ledger: Ledger) -> tuple[pd.Dat
     orders = orders.sort_values([*_KEYS, "day", "occasion", "rank", "date"], kind="stable")
     first = first_of_run(*(orders[name].to_numpy() for name in (*_KEYS, "day", "occasion")))
     refits = orders["event"].isin([FITTED, RENEWED, PREVENTIVE]).groupby(np.cumsum(first)).transform("any")
-    findings = list(counted_by_part(orders[~first], on_records.same_day_events_joined))
-    return ledger.merge(
-        orders.assign(refits=refits), ~first, "it is one event with another of that day"
-    ), findings
+    merged = rows_by_part(orders[~first])
+    findings = [on_records.same_day_events_joined(rows=rows).of_part(part) for part, rows in merged]
+    return ledger.merge(orders.assign(refits=refits), ~first, on_fates.same_event_that_day()), findings

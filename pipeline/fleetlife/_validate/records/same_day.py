@@ -10,6 +10,7 @@ from fleetlife._base.messages import Finding, on_slips
 from fleetlife._fleet.tables import FAILED
 
 _DAY_OF_A_UNIT = ["part", "unit", "host", "position", "day"]
+# A judgement: a failure or two, or up to a tenth of them, may well be reported twice.
 _MANY_MERGED, _FEW_MERGED = 0.1, 2
 
 
@@ -38,7 +39,7 @@ def with_occasions(orders: pd.DataFrame) -> pd.DataFrame:
 
 
 def many_merged(orders: pd.DataFrame) -> Iterator[Finding]:
-    """Within one export, since two lists may well report the same failures."""
+    """Warn where one export repeats many failures. Two lists may well report the same ones."""
     failed = orders[orders["event"] == FAILED]
     again = failed.duplicated([*_DAY_OF_A_UNIT, "occasion", "export"]) & (failed["order"] == "")
     for part, merged, failures in again.groupby(failed["part"]).agg(["sum", "size"]).itertuples():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Bools, Ints
-from fleetlife._fleet.tables import DATE, NUMBER
+from fleetlife._fleet.tables import DATE, NUMBER, empty_table
 from fleetlife._ingest.store import Source, read_shares
 from fleetlife._validate.exports import in_order
 from fleetlife._validate.keys import any_in_group, group_ids, is_any, repeats
@@ -40,21 +40,14 @@ def load(
     table: str, sources: Sequence[Source], ingested: Path, spellings: Spellings, as_of: date | None
 ) -> Records:
     """Rows gain `section`, the place of their source in the list under `inputs`."""
-    exports = in_order([source for source in sources if source.table == table and source.rows], as_of)
+    exports = in_order([source for source in sources if source.rows], table, as_of)
     if exports:
         shares = [share for source, _ in exports for share in source.parts.values()]
         rows = spellings.in_rows(read_shares(ingested, shares))
     else:
-        rows = pd.DataFrame(
-            {name: pd.Series(dtype=kind) for name, kind in (_COLUMNS[table] | {"row": int}).items()}
-        )
-    ledger = open_ledger(
-        table,
-        rows,
-        [(export, source.rows) for source, export in exports],
-        itemised=True,
-        date_is_given=as_of is not None,
-    )
+        rows = empty_table(_COLUMNS[table] | {"row": "int64"}).copy()
+    sizes = [(export, source.rows) for source, export in exports]
+    ledger = open_ledger(table, rows, sizes, itemised=True, date_is_given=as_of is not None)
     rows["section"] = np.array([source.section for source, _ in exports], dtype=int)[rows["export"]]
     rows = rows.sort_values(["export", "row"], kind="stable", ignore_index=True)
     return Records(with_row_problems(rows, ledger) if len(rows) else rows, ledger)
@@ -72,16 +65,18 @@ def clean_register(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     rows = rows.assign(vanished=_dropped_from_later_exports(rows, slots()) & rows["retired"].isna())
     rows = reject_problems(replace_older(rows, slots(), ledger, ("host", "installed", "retired")), ledger)
     same = group_ids(slots(), rows["installed"], rows["retired"], rows["host"])
-    rows = ledger.merge(rows, repeats(same), "it repeats another row")
+    rows = ledger.merge(rows, repeats(same))
     twice = any_in_group(slots(), repeats(slots()))
-    return reject_conflicts(rows, slots(), twice, ledger, "the register has it twice, with different dates")
+    return reject_conflicts(rows, slots(), twice, ledger, kind="registered_twice")
 
 
 def _dropped_from_later_exports(rows: pd.DataFrame, slots: Ints) -> Bools:
     """Only an export that lists most of an earlier one's units is a new edition of it."""
-    export, dropped = rows["export"].to_numpy(), np.zeros(len(rows), dtype=bool)
+    export = rows["export"].to_numpy()
+    dropped = np.zeros(len(rows), dtype=bool)
     for number in np.unique(export)[:-1]:
-        own, listed_later = export == number, any_in_group(slots, export > number)
+        own = export == number
+        listed_later = any_in_group(slots, export > number)
         dropped |= own & ~listed_later & (2 * listed_later[own].sum() > own.sum())
     return dropped
 
@@ -102,4 +97,4 @@ def clean_meters(rows: pd.DataFrame, ledger: Ledger, as_of: date) -> pd.DataFram
     rows = reject_problems(rows, ledger)
     # Two flights of one length on one day are both usage.
     again = repeats(group_ids(slots(), rows["meter"])) & ~rows["per_period"].to_numpy()
-    return ledger.merge(rows, again, "it repeats another row")
+    return ledger.merge(rows, again)

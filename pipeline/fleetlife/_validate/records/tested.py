@@ -18,7 +18,7 @@ from fleetlife._validate.names import Spellings
 
 _KEYS = ["part", "host", "position"]
 _COLUMNS = dict.fromkeys(_KEYS, TEXT) | {"date": DATE, "meter": NUMBER}
-_LONGEST_DAYS = 100 * 365  # that a host is taken to have run before its log begins
+_LONGEST_DAYS = 100 * 365  # before its log begins; it keeps a nearly idle host's date within pandas' range
 
 
 class Tested(NamedTuple):
@@ -36,12 +36,8 @@ def tested_places(sources: Sequence[Source], ingested: Path, spellings: Spelling
         return Tested(empty_table(_COLUMNS), empty_table(_COLUMNS))
     columns = [*_COLUMNS, "unit", "problem"]
     rows = spellings.in_rows(read_shares(ingested, shares, columns)).reindex(columns=columns)
-    rows = rows[
-        rows["host"].notna()
-        & (rows["host"] != "")
-        & is_any(rows["problem"], "")
-        & (rows["date"] < end_of(as_of))
-    ]
+    has_host = rows["host"].notna() & (rows["host"] != "")
+    rows = rows[has_host & is_any(rows["problem"], "") & (rows["date"] < end_of(as_of))]
     rows = rows.sort_values(["date", "meter"], kind="stable")
     places = rows[is_any(rows["unit"], "")]
     places = places[~repeats(group_ids(*(places[key] for key in _KEYS)))]
@@ -52,7 +48,7 @@ def tested_places(sources: Sequence[Source], ingested: Path, spellings: Spelling
 
 
 def beyond_meters(counters: pd.DataFrame, meters: pd.DataFrame) -> pd.DataFrame:
-    """Where the department's own meter readings reach, those stand."""
+    """Return the counters that are dated outside the span of their host's meter readings."""
     span = meters.groupby("host")["date"].agg(["min", "max"]).reindex(counters["host"]).astype(DATE)
     day = counters["date"].dt.normalize().to_numpy()
     within = (day >= span["min"].dt.normalize().to_numpy()) & (day <= span["max"].to_numpy())
@@ -67,7 +63,8 @@ def with_tested_places(
     Readings add positions only to a part of which the register lists none. Also gives the days on which the
     hosts of the positions so dated were new.
     """
-    general, places = hosts[hosts["part"] == ""].set_index("host"), tested.places
+    general = hosts[hosts["part"] == ""].set_index("host")
+    places = tested.places
     followed = pd.concat([hosts["part"], units["part"], work["part"][work["unit"] != ""]])
     added = places[~places["part"].isin(followed) & (places["host"].isin(general.index) | general.empty)]
     if len(added):
@@ -99,7 +96,8 @@ def _new_on(tested: Tested) -> pd.Series:
     """By host: when its counter stood at 0, at its mean usage. Without a counter, its first reading."""
     first_read = tested.places.groupby("host")["date"].min()
     counters = tested.counters.assign(day=in_days(tested.counters["date"])).groupby("host")[["day", "meter"]]
-    first, gained = counters.first(), counters.last() - counters.first()
+    first = counters.first()
+    gained = counters.last() - counters.first()
     usage = (gained["meter"] / gained["day"]).where(gained["meter"] > 0)
     before = first["meter"] / usage.fillna(usage.median() if usage.count() else np.nan)
     day = (first["day"] - before.clip(upper=_LONGEST_DAYS)).reindex(first_read.index)
