@@ -1,6 +1,6 @@
 """Findings of the checks across rows, files and exports."""
 
-from fleetlife._base.messages.declare import _, assumption, by, error, warning, when
+from fleetlife._base.messages.declare import _, assumption, by, error, reason, warning, when
 
 # Names
 
