@@ -53,6 +53,7 @@ stages:
       - reports/latest/rejected.csv: {cache: false, persist: true}
       - reports/latest/models.json: {cache: false, persist: true}
       - reports/latest/hosts.csv: {cache: false, persist: true}
+      - reports/latest/tasks.csv: {cache: false, persist: true}
       - reports/latest/work.csv: {cache: false, persist: true}
       - reports/latest/groups.csv: {cache: false, persist: true}
       - reports/latest/changes.csv: {cache: false, persist: true}

@@ -11,12 +11,16 @@ from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
 
 
+def _places(figures):
+    for value in figures.values():
+        for one in value if isinstance(value, list) else [value]:
+            if isinstance(one, dict) and "figures" in one:
+                yield from [one["figures"]] if "row" in one["figures"] else _places(one["figures"])
+
+
 def cited(message):
     """The file and row of each place that a finding or an error's message names."""
-    figures = [
-        one for value in message.figures.values() for one in (value if isinstance(value, list) else [value])
-    ]
-    places = [one["figures"] for one in figures if isinstance(one, dict) and "row" in one.get("figures", ())]
+    places = list(_places(message.figures))
     return [(place["file"].removeprefix("data/"), place["row"]) for place in places]
 
 

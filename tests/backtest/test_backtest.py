@@ -117,7 +117,7 @@ def test_a_dated_life_table_is_replayed_by_age_and_counts_equal_rows():
     assert 0.85 < scores.held <= 1
     assert scores.two_point_error is None
     counted, _ = backtest(table.value_counts().reset_index())
-    assert (counted.status, counted.reason) == (rows.status, rows.reason)
+    assert (counted.status, str(counted.reason)) == (rows.status, str(rows.reason))
     assert asdict(counted.replay.scores) == pytest.approx(asdict(scores))
     for name in ("by", "dates", "units", "sampled", "p_value"):
         assert getattr(counted.replay, name) == pytest.approx(getattr(rows.replay, name))

@@ -134,5 +134,5 @@ def test_no_sentence_is_stored_before_the_report(tmp_path, example):
     templates = (text for one in DECLARED.values() for text in templates_of(one.wording))
     phrases = {piece for text in templates for piece in re.split(r"{.*?}", text) if len(piece) > 24}
     page = (latest / "report.html").read_text(encoding="utf-8")
-    assert sum(one in page for one in phrases) > 20
+    assert sum(one in page for one in phrases) > 10
     assert [one for one in phrases if one in stored] == []

@@ -54,7 +54,7 @@ def test_a_fault_becomes_a_finding_but_a_full_disk_stops_the_run(tmp_path):
     steps = Attempts(tmp_path / "pump.log")
     assert steps.attempt("The fit", fail, FleetlifeError("No failures.")) is None
     assert steps.attempt("The plan", fail, ZeroDivisionError("oops")) is None
-    assert [(finding.code, finding.figures) for finding in steps.missing] == [
+    assert [(finding.code, finding.worded_figures) for finding in steps.missing] == [
         ("step_refused", {"step": "The fit", "cause": "No failures."}),
         ("internal_fault", {"step": "The plan", "error": "ZeroDivisionError: oops"}),
     ]

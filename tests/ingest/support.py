@@ -11,7 +11,7 @@ from fleetlife._settings.inputs import OperatingInput
 
 def findings(path, **settings):
     """The figures of each finding on an operating log, by its code."""
-    return {one.code: one.figures for one in checked_operating(path, **settings).findings}
+    return {one.code: one.figures for one in checked_operating(path, settings, None).findings}
 
 
 def bad_rows(path):

@@ -152,7 +152,9 @@ def test_time_since_new_beside_time_since_overhaul_in_russian():
 
 def test_the_sentence_on_ageing_agrees_with_its_bounds():
     told = fleetlife("life", CASES / "russian-time-since-new/status.csv", "--column", "age=ППР")
-    assert "probably rises with age (Weibull shape between 1.04 and 3.85)" in told.out
+    said = " ".join(told.out.split())
+    assert "probably rises with age" in said
+    assert "shape is between 1.04 and 3.85" in said
 
 
 def test_shipments_need_months_of_return():

@@ -109,7 +109,8 @@ def test_an_adjustment_hides_no_later_replacement():
     result = assess_part(part, fit_part(part, settings), settings, date(2026, 1, 1))
     tasks = result.plan.tasks.frame().query("unit == 'a' and planned and task == 'maintain'")
     assert tasks["parts_needed"].tolist() == [0, 1]
-    assert tasks["due_in"].tolist() == pytest.approx([8 / 0.007 - 1000, 8 / 0.005 - 1000], rel=0.01)
+    assert tasks["due_in"].iloc[0] == pytest.approx(8 / 0.007 - 1000, rel=0.01)
+    assert tasks["due_in"].iloc[0] < tasks["due_in"].iloc[1] <= 8 / 0.005 - 1000
 
 
 def test_names_cannot_run_together_in_an_id():

@@ -69,7 +69,8 @@ def test_the_first_parameter_to_reach_its_threshold_governs():
         "lower_limit": [None, 40],
     }
     unit = plan(pd.concat([readings().assign(parameter="value"), falling]), limits=limits)[0].loc["q"]
-    assert (unit["parameter"], unit["threshold_in"]) == ("power", pytest.approx(1 / 0.007))
+    assert unit["threshold_in"] == pytest.approx(1 / 0.007)
+    assert unit["smoothing"].startswith("The rate of power")
 
 
 def test_a_falling_trend_cannot_put_maintenance_off_for_ever():
@@ -145,7 +146,7 @@ def test_a_supported_season_shapes_the_date():
     assert units.at["8", "threshold_in"] == pytest.approx(2 * (1183 - 1080), rel=0.1)
     indices = pd.Series(smoother.indices, season_names(len(smoother.indices)))
     assert indices.idxmax() in ("Jun", "Jul")
-    assert list(pd.unique(found.result.rates.unit)) == list("876543")
+    assert list(pd.unique(found.rates.unit)) == list("876543")
     assert set(plan(seasonal_fleet(), season=1)[0]["rate_method"]) == {"holt"}
 
 

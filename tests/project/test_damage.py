@@ -60,7 +60,7 @@ def test_every_kind_of_cached_file_is_made_again(project, damage):
         ("validated/manifest.json", "fit"),
         ("validated/rejected.csv", "report"),
         ("assessed/models.json", "report"),
-        ("assessed/parts/pump*.json", "report"),
+        ("assessed/parts/pump*.arrow", "report"),
         ("assessed/parts/pump*.views", "report"),
     ],
 )

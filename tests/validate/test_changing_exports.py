@@ -54,7 +54,7 @@ def test_a_header_that_is_no_longer_recognised_is_a_question(folder, role, heade
     folder.add("operating/5.csv", MAY).add("operating/6.csv", HEAD.replace(header, "Xy") + JUNE)
     with refused("header_not_recognised", role=role, header=header, new_headers=["Xy"]) as caught:
         folder.run()
-    assert (caught.value.file, caught.value.setting) == ("data/operating/6.csv", "inputs.operating.columns")
+    assert (caught.value.file, caught.value.setting) == ("data/operating/6.csv", "columns")
     assert f"{role}: ['{header}', HEADER]" in str(caught.value)
     folder.run(inputs={"operating": {"columns": {role: [header, "Xy"]}}})
     assert folder.log("unit", "age", part="P") == BOTH

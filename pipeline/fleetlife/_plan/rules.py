@@ -67,12 +67,8 @@ class Causes(NamedTuple):
 def all_rules(roster: Roster, causes: Causes, settings: PolicySettings) -> list[Rule]:
     """Of two that fall due together, the one listed first is the one that is planned."""
     preventive = list(_preventive(causes)) if settings.is_serviced else []
-    return [
-        _past_limit(roster, causes, preventive, settings),
-        *preventive,
-        *_limits(roster, settings),
-        _inspection(causes, settings),
-    ]
+    others = [*preventive, *_limits(roster, settings)]
+    return [_past_limit(roster, causes, others, settings), *others, _inspection(causes, settings)]
 
 
 def _limits(roster: Roster, settings: LimitSettings) -> Iterator[Rule]:
@@ -118,11 +114,11 @@ def _bounds(causes: Causes) -> tuple[Floats, Floats]:
     return review, risk
 
 
-def _past_limit(roster: Roster, causes: Causes, preventive: list[Rule], settings: RepairSettings) -> Rule:
+def _past_limit(roster: Roster, causes: Causes, others: list[Rule], settings: RepairSettings) -> Rule:
     """It has been due since the first of the other rules was."""
     worn = causes.lives.by_wear.past_limit
     spent = roster.units.repairs > (np.inf if settings.max_repairs is None else settings.max_repairs)
-    due_in = np.fmin.reduce([np.nan_to_num(causes.bound), *(rule.due_in for rule in preventive)])
+    due_in = np.fmin.reduce([np.nan_to_num(causes.bound), *(rule.due_in for rule in others)])
     adjusts = worn & causes.lives.by_wear.adjusts
     task = np.where(adjusts, ACTIONS.maintain, ACTIONS.remove)
     return Rule(PAST_LIMIT, DUE_BASES.past_limit, np.where(worn | spent, due_in, np.nan), task, adjusts)

@@ -97,7 +97,7 @@ def _of_rule(
         "due_in": due_in,
         "age_unit": settings.age_unit or "",
         # A spare that expires on the shelf leaves no position to fill.
-        "parts_needed": np.where(replaces & (units.state == INSTALLED), units.count, 0),
+        "parts_needed": np.where(replaces & ((units.state == INSTALLED) | (limit is None)), units.count, 0),
         "rule": rule.name,
         "ends": ends,
         "adjusts": rule.adjusts,

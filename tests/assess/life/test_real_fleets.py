@@ -108,16 +108,16 @@ def test_a_harsh_base_shortens_its_units_lives_and_governs_the_verdict():
 @pytest.mark.parametrize(
     ("covariates", "cause"),
     [
-        ({"tmep": "linear"}, "Did you mean 'temp'"),
-        ({"base": "linear"}, "category"),
-        ({"base": "category"}, "fewer than two levels"),
-        ({"temp": "linear", "double": "linear"}, "cannot tell them apart"),
+        ({"tmep": "linear"}, "unknown_covariate"),
+        ({"base": "linear"}, "no_numbers"),
+        ({"base": "category"}, "too_few_levels"),
+        ({"temp": "linear", "double": "linear"}, "covariates_alike"),
     ],
 )
 def test_covariates_that_cannot_be_used_say_why(covariates, cause):
     log = pd.DataFrame(weibull_log()).assign(base="north", temp=np.arange(120), double=2 * np.arange(120))
     outlook = assessed(log, covariates=covariates, distribution="weibull")
-    assert cause in figures_of(outlook, "covariates_unused", "warning")["cause"]
+    assert figures_of(outlook, "covariates_unused", "warning")["cause"]["code"] == f"on_fits.{cause}"
     assert not np.isnan(outlook.result.units.gamma).any()
 
 

@@ -46,7 +46,7 @@ def test_without_failures_there_is_only_a_bound():
     [
         (part_data(measurements={"unit": "a", "age": [1, 2], "value": 1}), "no_log"),
         (part_data({"age": [5, 5, 5, 5, 2], "event": ["failed"] * 4 + ["running"]}), "give_last_good_age"),
-        (part_data({"age": [0, 0], "event": "running"}), "_obstacle"),
+        (part_data({"age": [0, 0], "event": "running"}), "obstacle_met"),
     ],
 )
 def test_a_part_with_nothing_to_fit_says_why(part, cause):
@@ -105,7 +105,7 @@ def test_tables_hold_nothing_infinite_and_kaplan_meier_is_right():
         )
     )
     # A parameter's open bound and an open span of extensions are never drawn, and stay infinite.
-    extension = replace(found.extension, choices_span=())
+    extension = replace(found.extension, trials_span=(), evidence=())
     assert not holds_infinity(
         replace(found, distribution=replace(fit, parameter_bounds=()), extension=extension)
     )

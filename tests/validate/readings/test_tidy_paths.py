@@ -125,7 +125,7 @@ def test_an_adjustment_resets_one_parameter_and_the_other_still_takes_spares(tmp
     assert units["wear_maintenance_in"].tolist() == pytest.approx([910] * 6, abs=15)
     assert set(zip(units["service"], units["life_age"], strict=True)) == {("adjust", 2990)}
     assert result.parts["mean_life_by_wear"].item() == pytest.approx(10_000, rel=0.05)
-    assert table(result, "work")["parts_needed"].sum() == 0
+    assert table(result, "work").query("task == 'maintain'")["parts_needed"].tolist() == [0] * 6 + [1] * 6
     assert result.parts["spares_expected"].item() == pytest.approx(6, abs=0.3)
     assert not warnings_of(result)
 

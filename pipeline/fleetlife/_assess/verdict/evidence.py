@@ -28,13 +28,13 @@ def _of_group(group: str, support: Support) -> Iterator[Evidence]:
     upper = max(support.upper, seen.estimate) if support.poor_fit else support.upper
     # Nor does any row refuse what the group's rows support between them.
     supported = min(max(np.nan_to_num(by_law), seen.shown), seen.doubted)
+    if min(seen.doubted, seen.refuted) < np.inf:
+        yield Evidence(FAILURES, group, supported=seen.doubted, refused_beyond=max(seen.refuted, supported))
     if seen.shown > np.nan_to_num(by_law):
         # Units that have lasted through it vouch for more than the law can.
         yield Evidence(SERVICE, group, supported=seen.shown)
         by_law = np.inf
     yield Evidence(LAW, group, supported=by_law, refused_beyond=max(upper, supported))
-    if min(seen.doubted, seen.refuted) < np.inf:
-        yield Evidence(FAILURES, group, supported=seen.doubted, refused_beyond=max(seen.refuted, supported))
 
 
 def by_wear(wear: WearLimits, assigned: float, gamma: float, confidence: float) -> Evidence:

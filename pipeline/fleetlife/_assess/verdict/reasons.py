@@ -81,7 +81,7 @@ def _by_lives(verdict: Verdict, group: str, case: Case) -> Message:
         return on_verdicts.service_supports(units=seen.units, lower=verdict.supported, **case.figures)
     # The allowance for late wear-out lowers only the lower bound, so it has no part in a refusal.
     qualified = support.proviso and not (verdict.word == DO_NOT_EXTEND and support.proviso == LATE_SERVICE)
-    proviso = on_verdicts.proviso(proviso=support.proviso) if qualified else NOTHING
+    proviso = on_verdicts.proviso(proviso=support.proviso) if qualified and not support.poor_fit else NOTHING
     return sentences(_by_law(verdict, support, case), proviso)
 
 

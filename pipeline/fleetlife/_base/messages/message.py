@@ -92,7 +92,7 @@ def plain(figure: Any) -> Any:
     if isinstance(figure, list | tuple):
         return [plain(value) for value in figure]
     if hasattr(figure, "tolist"):
-        return figure.tolist()
+        return plain(figure.tolist())
     return figure if figure is None or isinstance(figure, str | int | float) else str(figure)
 
 

@@ -8,14 +8,14 @@ from fleetlife._base.messages.declare import _, reason, when
 from fleetlife._base.messages.message import Message
 
 one_under_another = reason("{each:lines}")
-_choose = reason(when("nearest", _("Did you mean '{nearest}'?"), _("Choose from: {choices:all}.")))
+nearest_name = reason(when("nearest", _("Did you mean '{nearest}'?"), _("Choose from: {choices:all}.")))
 
 
 def suggestion(name: object, known: Iterable[str]) -> Message:
     """Return the cure for a name that is not among `known`: the nearest one, or else them all."""
     choices = sorted(known)
     nearest = get_close_matches(str(name), choices, n=1)
-    return _choose(nearest=nearest[0] if nearest else "", choices=[] if nearest else choices)
+    return nearest_name(nearest=nearest[0] if nearest else "", choices=[] if nearest else choices)
 
 
 def one_per_line(errors: Sequence[FleetlifeError]) -> FleetlifeError:

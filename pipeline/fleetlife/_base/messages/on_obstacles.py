@@ -8,7 +8,7 @@ from fleetlife._base.messages.message import NOTHING, Message, sentences
 from fleetlife._base.obstacles import Obstacle
 
 # Those that begin with a small letter follow a colon in another message.
-_obstacle = reason(
+obstacle_met = reason(
     by(
         "obstacle",
         no_operating_time=_("No unit has any operating time. Check the age column."),
@@ -97,7 +97,9 @@ try_auto = reason(_("Try the distribution 'auto'."))
 
 
 def explain(obstacle: str, **figures: object) -> Message:
-    return _obstacle(obstacle=str(obstacle), **figures | _FIGURES.get(obstacle, {})) if obstacle else NOTHING
+    return (
+        obstacle_met(obstacle=str(obstacle), **figures | _FIGURES.get(obstacle, {})) if obstacle else NOTHING
+    )
 
 
 def why_no_law(obstacle: str, distribution: str, failures: int) -> Message:
