@@ -136,9 +136,8 @@ def test_nothing_is_planned_for_a_host_after_its_retirement(tmp_path):
     assert "hosts_retiring" in set(run.findings["code"])
     buses = pd.read_csv(root / "buses.csv")
     buses.assign(Retired=None).to_csv(root / "buses.csv", index=False)
-    spared = [
-        one.part(run.parts["part"][0]).tables["forecast"]["expiries"].sum() for one in (run, fl.run(root))
-    ]
+    spared = [next(tables(run, "forecast"))["expiries"].sum()]
+    spared.append(next(tables(fl.run(root), "forecast"))["expiries"].sum())
     assert spared[0] == pytest.approx(spared[1] * (1 - 6 / len(buses)), abs=2)
 
 
