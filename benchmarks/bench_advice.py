@@ -108,7 +108,7 @@ def _due_days(positions: list[Position], today: float, by_readings: bool) -> dic
     settings: dict[str, Any] = {"planned_cost": PLANNED, "failure_cost": FAILURE} | (
         LIMITS if by_readings else {}
     )
-    units = run_fleets(tables, settings | {"as_of": str((TODAY + pd.Timedelta(days=today)).date())}).units
+    units = run_fleets(tables, settings | {"as_of": str((TODAY + pd.Timedelta(today, "D")).date())}).units
     return dict(zip(units["unit"], (units["next_maintenance"] - TODAY).dt.days.fillna(np.inf), strict=True))
 
 

@@ -34,7 +34,7 @@ from fleetlife._project.scaffold import _template
 NETWORKS = int(os.environ.get("FLEETLIFE_NETWORKS", 20))
 BY_HAND = "d7baa29"
 _QUICK = {"as_of": str(LAST_DAY.date()), "backtest_dates": 0, "plotted_parts": 0}
-_FUTURE = pd.date_range(LAST_DAY + pd.Timedelta(days=1), periods=6000)
+_FUTURE = pd.date_range(LAST_DAY + pd.Timedelta(1, "D"), periods=6000)
 _PLACE = ["part", "station"]
 
 

@@ -91,7 +91,7 @@ def control(make: Make) -> Iterator[Result]:
             )
         ),
     )
-    old = {"unit": "OLD", "host": "H00", "date": TODAY - pd.Timedelta(days=1500), "event": "failed"}
+    old = {"unit": "OLD", "host": "H00", "date": TODAY - pd.Timedelta(1500, "D"), "event": "failed"}
     for age in (800, 3000):
         dates = assessed(fleets, old | {"age": age}).units.set_index(["part", "unit"])["next_maintenance"]
         moved = (dates - units.set_index(["part", "unit"])["next_maintenance"]).abs().dt.days > 30
@@ -149,7 +149,7 @@ def limits(make: Make) -> Iterator[Result]:
     renewal = {
         "unit": "OLD",
         "host": "H00",
-        "date": TODAY - pd.Timedelta(days=1500),
+        "date": TODAY - pd.Timedelta(1500, "D"),
         "age": 1000,
         "event": "renewed",
     }

@@ -9,7 +9,7 @@ import fleetlife as fl
 from benchmarks.bench_degradation import PublicSet, coverage, leave_one_out
 from benchmarks.wear_fleets import FLEETS, MISSPECIFIED
 from tests.api.refusals import refused_with
-from tests.support import allows, public_data
+from tests.support import allows, public_data, refused
 from tests.wear_support import AGES, readings, wiener_values
 
 MEDIAN, GAMMA, LOWER = "median_residual_life", "gamma_residual_life", "gamma_residual_life_lower"
@@ -225,7 +225,7 @@ def test_a_known_exponent_is_kept_and_the_rest_fitted():
 
 def test_single_readings_are_enough_once_the_nominal_value_is_given():
     table = readings(PACES * 3, [[300]])
-    with pytest.raises(fl.FleetlifeError, match="too few readings"):
+    with refused("too_few_readings"):
         fl.fit_degradation(table, 10)
     found = fl.fit_degradation(table, 10, nominal=0).residual_life()
     assert found[MEDIAN][2] == pytest.approx(700, rel=0.03)

@@ -105,7 +105,7 @@ def test_residual_life_follows_the_season_ahead(today):
     """Wear is summed day by day, 60% above its mean in July, and reaches the limit 100 days on."""
     random, rows = np.random.default_rng(0), []
     for unit, served in enumerate(random.integers(1100, 1500, 30)):
-        days = pd.date_range(end=pd.Timestamp(today) + pd.Timedelta(days=100), periods=served + 101)
+        days = pd.date_range(end=pd.Timestamp(today) + pd.Timedelta(100, "D"), periods=served + 101)
         wear = np.cumsum(1 + 0.6 * np.sin(2 * np.pi * (days.dayofyear.to_numpy() - 105) / 365.25))
         history = pd.DataFrame({"unit": unit, "date": days, "age": 2.0 * np.arange(len(days))})
         history["value"] = 10 * wear / wear[-1] + random.normal(0, 0.03, len(days))

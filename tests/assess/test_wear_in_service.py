@@ -13,7 +13,7 @@ from benchmarks.trial_wear_fleets import WearDesign
 from fleetlife._models.wear.failure_level import learn_level
 from tests.command import fleetlife
 from tests.projects import make_project
-from tests.support import allows, part_data
+from tests.support import allows, part_data, refused
 from tests.wear_support import AGES, readings, wiener_values
 
 CASES = Path(__file__).parent / "wear_cases"
@@ -100,7 +100,7 @@ def test_temperature_gives_the_activation_energy_and_the_life_in_use_by_every_ro
 
 
 def test_a_covariate_that_never_varies_is_refused():
-    with pytest.raises(fl.FleetlifeError, match="covariates cannot be used"):
+    with refused("covariates_unusable"):
         fl.fit_degradation(heated().assign(temperature=80), 10, covariates={"temperature": "linear"})
 
 
@@ -154,7 +154,7 @@ def test_failures_teach_the_level_and_an_early_one_is_not_wear():
 @allows("reading_in_doubt")
 def test_one_old_failure_hardly_moves_the_dates_and_all_figures_lie_on_one_curve():
     fleets = fleets_of(WearDesign(), 1, 1)
-    old = {"unit": "OLD", "host": "H00", "date": TODAY - pd.Timedelta(days=1500), "event": "failed"}
+    old = {"unit": "OLD", "host": "H00", "date": TODAY - pd.Timedelta(1500, "D"), "event": "failed"}
     before, after = (assessed(fleets, more).units.set_index("unit") for more in (None, old | {"age": 3000}))
     assert (after["next_maintenance"] - before["next_maintenance"]).abs().dt.days.max() <= 30
     after = after[after[MEDIAN] > 100]

@@ -67,7 +67,7 @@ def test_ages_interpolated_from_a_later_log_row_are_not_known_yet():
         log = {"unit": 1, "event": "running", "age": age, "date": START + pd.to_timedelta(day, "D")}
         readings = {"unit": 1, "age": np.interp(read, day, age), "value": read}
         part = part_data(log, readings | {"date": START + pd.to_timedelta(read, "D")})
-        return known_at(part, START + pd.Timedelta(days=260), ONCE)
+        return known_at(part, START + pd.Timedelta(260, "D"), ONCE)
 
     assert past(500).measurements["value"].max() == 190
     pd.testing.assert_frame_equal(past(500).measurements, past(900).measurements)

@@ -2,7 +2,6 @@ import pandas as pd
 import pytest
 import yaml
 
-from fleetlife import FleetlifeError
 from fleetlife._cli.options import file_settings
 from fleetlife._ingest.proposal.draft import draft_params
 from tests.exports import Folder
@@ -75,5 +74,5 @@ def test_command_line_options_become_settings():
         "events": {"no": "failed", "2": "running"},
         "header": ["a", "01"],
     }
-    with pytest.raises(FleetlifeError, match="write a list"):
+    with refused("set_not_yaml"):
         file_settings(None, ["header=[a"])

@@ -47,7 +47,7 @@ def test_a_date_for_review_hides_no_end_of_life(depot):
         planned["life_left"] / planned["usage_per_day"], "D"
     )
     assert len(planned) == 18
-    assert (pd.to_datetime(planned["due_date"]) <= ends + pd.Timedelta(days=7)).all()
+    assert (pd.to_datetime(planned["due_date"]) <= ends + pd.Timedelta(7, "D")).all()
     assert (planned["planned_date"] == planned["due_date"]).all()
     assert tasks["task_id"].is_unique
     assert set(work["task_id"]) <= set(tasks.query("planned and task != 'review'")["task_id"])

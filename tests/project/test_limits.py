@@ -19,6 +19,7 @@ from fleetlife._report.workbook import write_workbook
 from tests.api.refusals import command_refused
 from tests.command import fleetlife
 from tests.projects import latest, life_log, make_project
+from tests.support import refused
 
 ALIASES = "a0: &a0 [x,x,x,x,x,x,x,x,x]\n" + "".join(
     f"a{level + 1}: &a{level + 1} [{','.join([f'*a{level}'] * 9)}]\n" for level in range(9)
@@ -59,10 +60,10 @@ def test_aliases_may_share_settings(tmp_path):
 
 def test_too_many_units_in_a_row_or_too_many_parts_are_refused(tmp_path, monkeypatch):
     log = life_log().assign(count=[10**9, *[1] * 39])
-    with pytest.raises(fl.FleetlifeError, match=r"log.csv, row 2: the count is more than 100,000,000"):
+    with refused("count_too_large"):
         fl.run(make_project(tmp_path, {"operating/log.csv": log}))
     monkeypatch.setattr(_store, "MAX_PARTS", 39)
-    with pytest.raises(fl.FleetlifeError, match="more than 39 parts"):
+    with refused("too_many_parts"):
         fl.run(make_project(tmp_path, {"operating/log.csv": log.assign(count=1, part=log["unit"])}))
 
 

@@ -75,9 +75,9 @@ def test_fit_life_with_covariates_gives_the_published_fit_and_the_projects_units
     conditions = {"temp": log.set_index("unit").at[unit["unit"], "temp"]}
     found = fit.residual_life([unit["age"]], conditions=conditions).iloc[0]
     assert found[LIVES].tolist() == pytest.approx(unit[LIVES].tolist(), rel=1e-6)
-    with pytest.raises(fl.FleetlifeError, match="for each of temp"):
+    with refused("wrong_conditions"):
         fit.residual_life([0], conditions={"volts": 3})
-    with pytest.raises(fl.FleetlifeError, match="Did you mean 'temp'"):
+    with refused("unknown_covariate"):
         fl.fit_life(log, covariates={"tmep": "linear"})
 
 

@@ -224,7 +224,7 @@ def test_absolute_paths_leave_no_trace(folder, tmp_path):
 def test_refusals_of_the_stages(folder):
     with pytest.raises(FleetlifeError, match="fleetlife ingest"):
         validate(folder.project())
-    with pytest.raises(FleetlifeError, match="No operating log or measurements"):
+    with refused("no_inputs"):
         folder.run()
     with refused("all_after_as_of"):
         folder.add("operating.csv", HEAD + MAY).run(as_of="2020-01-01")

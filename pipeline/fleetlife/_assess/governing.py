@@ -90,7 +90,10 @@ def _most_cautious(*sources: ResidualLives) -> ResidualLives:
 
 @quietly
 def _falls_to(survival: Survival, chance: float, latest: Floats) -> Floats:
-    """By secants on Weibull paper, down from `latest`. A bound is dear to evaluate, and this is near it."""
+    """By secants on Weibull paper, down from `latest`. That is near the root.
+
+    A bound is dear to evaluate, and SciPy's `find_root` would need a bracket and several times as many calls.
+    """
 
     def excess(log_time: Floats) -> Floats:
         return np.log(np.log(survival(np.exp(log_time)[:, None])[:, 0]) / np.log(chance)).clip(-30, 30)

@@ -163,7 +163,7 @@ def _running_on(log: pd.DataFrame, day: pd.Timestamp) -> pd.DataFrame:
     following = log.shift(-1)
     spans = (
         _logged_by(log, day)
-        & (following["date"] >= day + pd.Timedelta(days=1))
+        & (following["date"] >= day + pd.Timedelta(1, "D"))
         & (following["unit"] == log["unit"])
     )
     rows, following = log[spans], following[spans]
@@ -173,7 +173,7 @@ def _running_on(log: pd.DataFrame, day: pd.Timestamp) -> pd.DataFrame:
 
 def _logged_by(table: pd.DataFrame, day: pd.Timestamp) -> Bools:
     """An undated row is known once a dated one of the same unit has reached its age."""
-    known, undated = (table["date"] < day + pd.Timedelta(days=1)).to_numpy(), table["date"].isna().to_numpy()
+    known, undated = (table["date"] < day + pd.Timedelta(1, "D")).to_numpy(), table["date"].isna().to_numpy()
     if not undated.any():
         return known
     reached = table["age"].where(known).groupby(table["unit"], observed=True).transform("max")

@@ -40,23 +40,21 @@ class Changes:
             f"{part} from {words(before or 'none')} to {words(now or 'none')}"
             for part, before, now in self.verdicts.itertuples(index=False)
         ]
-        counts = {
-            f"{counted(gained[gained > 0].sum(), 'new failure')}: {some(gained.index[gained > 0])}.": gained
-            > 0,
-            f"Fewer failures on record than before: {some(gained.index[gained < 0])}.": gained < 0,
-        }
-        lists = {
-            f"{counted(len(flips), 'verdict')} changed: {some(flips)}.": flips,
-            f"{counted(len(self.newly_overdue), 'unit')} became overdue.": self.newly_overdue,
-            f"{counted(len(self.notably_earlier), 'maintenance date')} moved earlier.": self.notably_earlier,
-            f"New parts: {some(self.new_parts)}.": self.new_parts,
-            f"No longer in the data: {some(self.dropped_parts)}.": self.dropped_parts,
-        }
-        return [
-            *(text for text, parts in counts.items() if parts.any()),
-            *(text for text, rows in lists.items() if len(rows)),
-            *["The settings changed."] * self.settings_changed,
+        more, fewer = gained[gained > 0], gained[gained < 0]
+        cases = [
+            (f"{counted(more.sum(), 'new failure')}: {some(more.index)}.", len(more)),
+            (f"Fewer failures on record than before: {some(fewer.index)}.", len(fewer)),
+            (f"{counted(len(flips), 'verdict')} changed: {some(flips)}.", len(flips)),
+            (f"{counted(len(self.newly_overdue), 'unit')} became overdue.", len(self.newly_overdue)),
+            (
+                f"{counted(len(self.notably_earlier), 'maintenance date')} moved earlier.",
+                len(self.notably_earlier),
+            ),
+            (f"New parts: {some(self.new_parts)}.", len(self.new_parts)),
+            (f"No longer in the data: {some(self.dropped_parts)}.", len(self.dropped_parts)),
+            ("The settings changed.", self.settings_changed),
         ]
+        return [text for text, holds in cases if holds]
 
     def table(self) -> ChangeRows:
         """Every change, for changes.csv."""

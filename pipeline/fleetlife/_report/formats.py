@@ -13,7 +13,7 @@ from fleetlife._base.messages import Message
 from fleetlife._base.wording import figure, model_name, percent, rounded_down
 
 MISSING = "–"
-_MOST_OLDEST_AGES = 30
+_MOST_OLDEST_AGES = 30  # a judgement of when a life says more of the formula than of the part
 
 
 def known(value: Any) -> bool:

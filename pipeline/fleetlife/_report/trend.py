@@ -15,7 +15,7 @@ from fleetlife._report.tables import part_rows
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._settings.project import Settings
 
-_EARLIER_REPORTS = 7
+_EARLIER_REPORTS = 7  # with the present one, as many columns as the page holds
 _COLUMNS = ("part", "verdict", "supported_extension", "b10_lower", "failures", "oldest_age")
 
 
@@ -68,7 +68,7 @@ def _expected(folder: Path, then: date, now: date) -> dict[str, float]:
     settings = provenance_of(folder)["settings"]
     usual = settings.get("horizon_days", Settings.model_fields["horizon_days"].default)
     days = [settings.get("parts", {}).get(name, {}).get("horizon_days", usual) for name in rows["part"]]
-    first, last = (pd.Timestamp(day) + pd.Timedelta(days=1) for day in (then, now))
+    first, last = (pd.Timestamp(day) + pd.Timedelta(1, "D") for day in (then, now))
     month, horizon = pd.to_datetime(rows["month"], format="%Y-%m"), first + pd.to_timedelta(days, "D")
     begin, end = month.clip(lower=first), np.minimum(month + pd.offsets.MonthBegin(), horizon.to_numpy())
     expected = rows["failures"] * ((last - begin) / (end - begin)).clip(0, 1)

@@ -21,7 +21,7 @@ from fleetlife._report.table_files import is_text
 _ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _ROWS_PER_PIECE = 20_000
 _ROWS_WITHOUT_ZIP64 = 400_000  # more may pass 2 GB unpacked; fewer stay readable by older programs
-_LONGEST_TEXT = 32_767
+_LONGEST_TEXT = 32_767  # Excel's limit for a cell
 _SERIAL_OF_1970 = 25_569
 _NOT_IN_XML = "[\\x00-\\x08\\x0b\\x0c\\x0e-\\x1f\ufffe\uffff]"
 _WIDEST_COLUMN = 70

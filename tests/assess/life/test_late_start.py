@@ -61,7 +61,7 @@ def test_an_earlier_row_that_only_gives_usage_raises_no_alarm():
     last = pd.DataFrame({"unit": range(200), "age": np.minimum(life, watched)})
     last["event"] = np.where(life < watched, "failed", "running")
     last["date"] = pd.Timestamp("2026-06-30") - pd.to_timedelta(days_ago, "D")
-    earlier = last.assign(age=last["age"] - 300, date=last["date"] - pd.Timedelta(days=100), event="running")
+    earlier = last.assign(age=last["age"] - 300, date=last["date"] - pd.Timedelta(100, "D"), event="running")
     asked = {"assigned_life": 2000, "extension": 500}
     both, plain = life_result(pd.concat([earlier, last]), **asked), life_result(last, **asked)
     assert both.extension.supported == pytest.approx(plain.extension.supported)

@@ -119,7 +119,7 @@ def test_a_log_whose_path_does_not_fit_is_refused_by_name(tmp_path, stray):
 
 def test_a_misspelt_role_in_a_pattern_is_refused(tmp_path):
     inputs = {"measurements": {"files": ["data/measurements/{uint}_{month}.csv"]}}
-    with pytest.raises(fl.FleetlifeError, match="Did you mean 'unit'"):
+    with refused("nearest_name"):
         run(case("station-in-file-name", tmp_path, inputs=inputs))
 
 

@@ -34,7 +34,7 @@ from fleetlife._settings.fitting import RepairSettings
 from fleetlife._settings.policy import GammaSettings
 
 B10 = 0.1
-_B_LIVES = np.array([0.01, 0.05, B10, 0.5])
+_B_LIVES = np.array([0.01, 0.05, B10, 0.5])  # the usual B1, B5, B10 and median
 _MOST_STEPS, _CURVE_POINTS = 150, 41  # as many as a plot can show
 _DISAGREEMENT = 1.5  # between rivals' mean lives: a judgement of what would change a plan
 

@@ -10,8 +10,8 @@ from fleetlife._models.life.nonparametric import survival_steps
 from fleetlife._models.life.sample import LifeSample
 from fleetlife._results.by_age import PaperLine, PaperPoints, PaperTicks, ProbabilityPlot
 
-_MOST_POINTS = 150
-_LINE_POINTS = 20
+_MOST_POINTS = 150  # as many as the plot can show
+_LINE_POINTS = 20  # enough for a curve to look smooth
 # Shares of 0 and 1 have no place on the paper; held this far in, they fall well outside the ticks.
 _NEVER = 1e-15
 _TICKS = np.array(

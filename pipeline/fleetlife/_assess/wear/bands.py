@@ -11,7 +11,7 @@ from fleetlife._results.by_readings import LivesByWear, UnitForecast, UnitReadin
 from fleetlife._results.by_unit import ShownBands
 
 _URGENT_UNITS, _URGENT_WITHIN_LIMITS = 6, 3  # as many as one plot can tell apart
-_FORECAST_POINTS, _SHOWN_POINTS = 41, 9
+_FORECAST_POINTS, _SHOWN_POINTS = 41, 9  # in a part's plot, and in each unit's smaller one
 MOST_SHOWN = 300  # points of one series, in a plot that is about twice as many pixels wide
 
 

@@ -11,7 +11,7 @@ from fleetlife._base.calendar import in_days
 from fleetlife._base.table import Table
 from fleetlife._fleet.tables import INSTALLED, RUNNING, STATE
 
-_LEAST_SHELF_DAYS = 20
+_LEAST_SHELF_DAYS = 20  # a judgement: a unit that gains nothing for less may only be idle
 
 
 @dataclass(frozen=True, eq=False)

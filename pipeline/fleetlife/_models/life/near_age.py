@@ -52,7 +52,7 @@ class Observed(NamedTuple):
 
 
 _FAILURES_AGAINST_A_LAW = 5  # a judgement: fewer may be chance
-_JUST_BEFORE = 1 - 1e-5
+_JUST_BEFORE = 1 - 1e-5  # too close to show in any printed figure
 
 
 @dataclass(frozen=True, eq=False)

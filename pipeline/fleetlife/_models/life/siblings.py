@@ -19,7 +19,7 @@ from fleetlife._models.life.likelihood import log_likelihood
 from fleetlife._models.life.sample import LifeSample
 
 _LOG_SHAPES = np.linspace(np.log(0.15), np.log(20), 40)  # the grid; its size is a limit on time
-_LIVES = 160
+_LIVES = 160  # the same for lives
 # Standard deviations between parts, each as likely as another: from near twins to little in common.
 _SHAPE_SPREADS = (0.1, 0.2, 0.35, 0.6)
 _LIFE_SPREADS = (0.12, 0.2, 0.35, 0.6, 1.0, 1.7)

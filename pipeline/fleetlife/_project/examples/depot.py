@@ -68,7 +68,7 @@ def _alternators(fleet: list[_Bus], rng: np.random.Generator) -> Iterator[Row]:
         bus = fleet[number]
         on = shelf.pop(0)[1] if off and shelf and shelf[0][0] < today else next(serials)
         yield bus.order(day, part, "Breakdown" if off else "Fitted", **{"Serial off": off, "Serial on": on})
-        if off and (ready := today + pd.Timedelta(days=_SHOP_DAYS)) <= _LAST_DAY:
+        if off and (ready := today + pd.Timedelta(_SHOP_DAYS, "D")) <= _LAST_DAY:
             shelf.append((ready, off))
             yield {"Date": ready, "Component": part, "Work type": "Overhauled", "Serial off": off}
         if (day := bus.day_after(day, _life(part, rng))) < len(bus.days):

@@ -95,7 +95,7 @@ def assess(project: Project, models_file: Path | None = None) -> None:
     (folder / _INDEX_FILE).unlink(missing_ok=True)
     # The longest go first, so that the processes finish together.
     longest_first = sorted(tasks, key=lambda task: (not task.replayed, -task.entry.rows))
-    steps = [partial(_assess_across, across)] * (not is_done(across.output))
+    steps = [] if is_done(across.output) else [partial(_assess_across, across)]
     steps += [
         partial(_assess_one, task)
         for task in longest_first

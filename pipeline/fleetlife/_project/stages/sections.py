@@ -22,7 +22,7 @@ from fleetlife._report.rendering import render
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.part_result import PartResult
 
-_MOST_SECTIONS, _MOST_PARAMETERS = 200, 4
+_MOST_SECTIONS, _MOST_PARAMETERS = 200, 4  # to keep the page's size down
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,7 @@ def _when(units: Units, kind: str, as_of: pd.Timestamp | None) -> Floats:
 
 
 def _months(as_of: pd.Timestamp, days: int) -> list[tuple[float, str]]:
-    starts = pd.date_range(as_of, as_of + pd.Timedelta(days=days), freq="MS")
+    starts = pd.date_range(as_of, as_of + pd.Timedelta(days, "D"), freq="MS")
     return [((day - as_of).days, f"{day:%b %Y}") for day in starts[thinned(len(starts), _MOST_MONTHS)]]
 
 
