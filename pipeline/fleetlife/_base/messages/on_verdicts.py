@@ -26,8 +26,8 @@ source = reason(
     by(
         "source",
         law=_("the fitted life"),
-        service=_("units that lasted through it"),
-        failures=_("units that failed within it"),
+        service=_("units that lasted past the life"),
+        failures=_("units that failed past the life"),
         groups=_("all groups together"),
         wear=_("wear by the readings"),
         years=_("ageing by the calendar"),
