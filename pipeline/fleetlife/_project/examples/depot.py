@@ -41,8 +41,8 @@ def _life(part: str, rng: np.random.Generator) -> float:
 
 
 def _bus(number: int, rng: np.random.Generator) -> _Bus:
-    first = _FIRST_DAY + pd.Timedelta(days=int(rng.integers(1500)))
-    last = _LAST_DAY - pd.Timedelta(days=0 if number <= _STILL_IN_SERVICE else int(rng.integers(100, 600)))
+    first = _FIRST_DAY + pd.Timedelta(int(rng.integers(1500)), "D")
+    last = _LAST_DAY - pd.Timedelta(0 if number <= _STILL_IN_SERVICE else int(rng.integers(100, 600)), "D")
     days = pd.date_range(first, last)
     daily = rng.gamma(8, rng.uniform(150, 230) / 8, len(days))
     return _Bus(f"B-{100 + number}", days, np.cumsum(daily) - daily[0])

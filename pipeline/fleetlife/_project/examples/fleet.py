@@ -113,7 +113,7 @@ def _serials(part: str) -> Iterator[str]:
 
 def _aircraft(number: int, rng: np.random.Generator) -> _Aircraft:
     lead = number <= LEAD_AIRCRAFT
-    days = pd.date_range(_FIRST_DAY + pd.Timedelta(days=0 if lead else int(rng.integers(700))), _LAST_DAY)
+    days = pd.date_range(_FIRST_DAY + pd.Timedelta(0 if lead else int(rng.integers(700)), "D"), _LAST_DAY)
     per_day = rng.uniform(3.6, 4.0) if lead else rng.uniform(1.8, 2.5)
     return _Aircraft(
         f"AC-{number:02}", LEAD if lead else LINE, days, np.cumsum(rng.gamma(2, per_day / 2, len(days)))

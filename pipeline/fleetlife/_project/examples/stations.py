@@ -61,7 +61,7 @@ def simulate_network(stations: int, leaders: int, months: int, seed: int) -> Net
     for number in range(stations):
         name = f"RS-{number + 1:02}"
         lead = number < leaders
-        days = pd.date_range(first_day + pd.Timedelta(days=int(rng.integers(90))), LAST_DAY)
+        days = pd.date_range(first_day + pd.Timedelta(int(rng.integers(90)), "D"), LAST_DAY)
         on = _days_on(len(days), rng)
         # The hours run since the test of the day before.
         hours = (
