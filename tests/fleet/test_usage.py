@@ -128,7 +128,7 @@ def test_the_plan_overrides_the_forecast_in_dates_and_spares(tmp_path):
         ("H-1,soon,,1", {}, "row 2: .*'soon' is not a date"),
         ("H-1,01/03/2026,,1", {}, "date_order"),
         ("H-1,,,1", {}, "row 2: .*first day is missing"),
-        ("H-1,2026-03-01,,90", {}, "row 2: A day has no 90 hours"),
+        ("H-1,2026-03-01,,90", {}, "row 2: a day has no 90 hours"),
         ("H-1,2026-03-01,,1", {"last_check": {"H-3": "2025-01-01"}}, "last_check.*'H-3'"),
         ("H-1,2026-03-01,,1", {"last_check": {"H-1": "2027-01-01"}}, "last_check.*after the newest"),
     ],
