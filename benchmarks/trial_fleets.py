@@ -61,25 +61,48 @@ class Fleet(NamedTuple):
     in_service: dict[str, Truth]  # by serial number
 
 
-def simulate(design: FleetDesign, rng: np.random.Generator) -> Fleet:
-    """Days count up to 0, which is today. A unit is replaced when it fails or reaches its assigned life."""
-    rows, in_service, serial = [], {}, 0
+class Service(NamedTuple):
+    """One unit's time in a position. Days count up to 0, which is today."""
+
+    unit: str
+    host: str
+    batch: str
+    fitted: float
+    usage: float
+    life: float
+    truth: Truth
+
+
+def services(design: FleetDesign, rng: np.random.Generator) -> list[Service]:
+    """A unit is replaced when it fails or reaches its assigned life."""
+    found: list[Service] = []
     for host in range(design.hosts):
         entered, usage = -rng.uniform(0, 365.25 * design.years), rng.uniform(2, 4)
         for _ in range(design.positions):
             fitted = entered
             while fitted < 0:
-                serial += 1
-                unit, truth = f"U{serial:05}", design.truth(host, -fitted)
-                life = truth.draw(rng)
-                ended = fitted + min(life, ASSIGNED_LIFE) / usage
-                days = [(day, "running") for day in -np.arange(0, -fitted, _QUARTER) if day < ended]
-                if ended > 0:
-                    in_service[unit] = truth
-                else:
-                    days.append((ended, "failed" if life < ASSIGNED_LIFE else "removed"))
-                where = unit, f"H{host:02}", design.batch(-fitted)
-                rows += [(*where, day, round((day - fitted) * usage, 4), event) for day, event in days]
-                fitted = ended
+                truth = design.truth(host, -fitted)
+                names = f"U{len(found) + 1:05}", f"H{host:02}", design.batch(-fitted)
+                found.append(Service(*names, fitted, usage, truth.draw(rng), truth))
+                fitted += min(found[-1].life, ASSIGNED_LIFE) / usage
+    return found
+
+
+def exported(units: list[Service], today: float = 0.0) -> Fleet:
+    """The log as it stood on a day. The quarterly snapshots keep their dates from one export to the next."""
+    rows, in_service = [], {}
+    for unit, host, batch, fitted, usage, life, truth in (one for one in units if one.fitted < today):
+        ended = fitted + min(life, ASSIGNED_LIFE) / usage
+        listed = [today, *(day for day in -np.arange(0, -fitted, _QUARTER) if day < today)]
+        days = [(day, "running") for day in listed if day < ended]
+        if ended > today:
+            in_service[unit] = truth
+        else:
+            days.append((ended, "failed" if life < ASSIGNED_LIFE else "removed"))
+        rows += [(unit, host, batch, day, round((day - fitted) * usage, 4), event) for day, event in days]
     log = pd.DataFrame(rows, columns=["unit", "host", "batch", "date", "age", "event"])
     return Fleet(log.assign(date=TODAY + pd.to_timedelta(np.ceil(log["date"]), "D")), in_service)
+
+
+def simulate(design: FleetDesign, rng: np.random.Generator) -> Fleet:
+    return exported(services(design, rng))

@@ -29,16 +29,16 @@ from fleetlife._assess.life.distribution import (
 )
 from fleetlife._assess.life.life_result import model_findings
 from fleetlife._assess.life.probability_plot import probability_plot
-from fleetlife._assess.life.prognosis import Prognosis, gamma_life, mean_life
+from fleetlife._assess.life.prognosis import Paces, Prognosis, gamma_life, mean_life
 from fleetlife._base.arrays import Floats
 from fleetlife._base.messages import Finding, on_life, on_parts, sentences
 from fleetlife._base.table import frame_of
 from fleetlife._base.wording import counted, percent
 from fleetlife._fit.life.lives import virtual_sample
 from fleetlife._fit.life.part_life import Ageing, PartLife, best_of
-from fleetlife._models.life.ensemble import Quantity
 from fleetlife._models.life.estimate import LifeEstimate
 from fleetlife._models.life.law import Law
+from fleetlife._models.life.law_sample import Quantity
 from fleetlife._models.life.sample import LifeSample
 from fleetlife._results.by_age import ParameterBounds, RankedLaw
 from fleetlife._settings.project import PartSettings
@@ -130,7 +130,7 @@ class LifeFit(WithFindings):
 
     @property
     def ranking(self) -> pd.DataFrame:
-        """The distributions that were tried, best first. The bounds hold under each that is `plausible`."""
+        """The distributions that were tried, best first. Each counts in the bounds by its `weight`."""
         table = frame_of(RankedLaw, ranked_laws(self._estimate))
         return table.drop(columns="parameters").rename(columns={"behind": "delta_aicc"})
 
@@ -176,17 +176,17 @@ class LifeFit(WithFindings):
         seen = np.where(age < self._unseen_below, np.nan, age)
         prognosis = self._prognosis(seen, checked_confidence(confidence), conditions)
         mean, estimate = prognosis.value(mean_life), prognosis.value(gamma_life, gamma)
-        lower = prognosis.bound("lower", gamma_life, gamma)
+        lower = prognosis.gamma_life_bounds(gamma).lower
         table = pd.DataFrame(
             {
                 "age": age,
-                "mean_residual_life": mean,
-                "gamma_residual_life": estimate,
-                "gamma_residual_life_lower": np.fmin(lower, estimate),
+                "mean_residual_life": mean[:, 0],
+                "gamma_residual_life": estimate[:, 0],
+                "gamma_residual_life_lower": lower[:, 0],
             }
         )
         reach, mean_reach = (
-            float(np.fmax.reduce(bounded(prognosis.reach(life)), initial=0))
+            float(np.fmax.reduce(bounded(prognosis.reach(life)), axis=None, initial=0))
             for life in (np.fmax(estimate, lower), mean)
         )
 
@@ -203,14 +203,14 @@ class LifeFit(WithFindings):
     def _prognosis(
         self, age: Floats, confidence: float, conditions: Mapping[str, object] | None
     ) -> Prognosis:
-        causes = self._model.all_causes
-        repaired_at = np.zeros(len(age))
-        if conditions is None:
-            return Prognosis(self._ageing, age, repaired_at, np.ones(len(age)), None, confidence)
-        row = conditions_row(causes, conditions, "conditions")
-        acceleration = np.full(len(age), causes.pace(row))
-        margins = causes.log_margins(row, confidence)
-        return Prognosis(fit_at(causes, row), age, repaired_at, acceleration, margins, confidence)
+        causes, ages = self._model.all_causes, age[:, None]
+        ageing, sources = self._ageing, [(1.0, self._ageing)]
+        pace, paces = np.ones_like(ages), Paces(np.ones(len(age)))
+        if conditions is not None:
+            row = conditions_row(causes, conditions, "conditions")
+            _, ageing, sources = fit_at(causes, row)
+            pace, paces = pace * causes.pace(row), Paces.of(causes, row.loc[row.index.repeat(len(age))])
+        return Prognosis(ageing, sources, ages, np.zeros_like(ages), pace, paces, confidence)
 
     def bounds(
         self, quantity: str, at: ArrayLike, gamma: float = 0.9, confidence: float = 0.9
@@ -255,7 +255,7 @@ class LifeFit(WithFindings):
         if self.log_likelihood is not None:
             lines[-1] += f", log-likelihood {self.log_likelihood:.4f}"
         if rivals := self._estimate.rivals:
-            lines.append(f"Bounds also hold under: {', '.join(law.name for law in rivals)}")
+            lines.append(f"Bounds also allow for: {', '.join(law.name for law in rivals)}")
         if self._model.kept:
             lines.append(
                 f"Ages are virtual: {self.repair} repair leaves {percent(self.age_kept, 2)} of a unit's age"

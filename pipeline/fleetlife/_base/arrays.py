@@ -51,3 +51,12 @@ def root_of_rising(function: Callable[..., Floats], low: ArrayLike, high: ArrayL
     at_low, at_high = found.f_bracket
     no_root = found.status == -1
     return np.select([no_root & (at_low > 0), no_root & (at_high < 0)], found.bracket, found.x)
+
+
+def interpolated_by_row(at: Floats, known: Floats, values: Floats) -> Floats:
+    """`np.interp` for each row of `known`, which rises. The other two have such rows too, or one for all."""
+    offsets = (np.ptp(known) + 1) * np.arange(len(known))[:, None]
+    inside = np.clip(at, known[:, :1], known[:, -1:])
+    return np.interp(
+        inside + offsets, (known + offsets).ravel(), np.broadcast_to(values, known.shape).ravel()
+    )

@@ -31,6 +31,10 @@ def read_models(path: Path) -> tuple[dict[str, StoredPart], str]:
         parts = {name: {**part} for name, part in stored["parts"].items()}
         if stored["format_version"] == 1:
             parts = {name: upgraded(part) for name, part in parts.items()}
+        if stored["format_version"] < 4:
+            from fleetlife._fit.format_3 import with_weights
+
+            parts = {name: with_weights(part) for name, part in parts.items()}
         return parts, date.fromisoformat(stored["as_of"]).isoformat()
     except OSError as error:
         raise on_fits.models_unreadable(file=path, cause=error.strerror) from None

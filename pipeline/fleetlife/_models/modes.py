@@ -1,22 +1,22 @@
 """Independent failure modes in series: a unit survives only if it survives each of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from fleetlife._base.arrays import Floats
-from fleetlife._models.life.ensemble import Ensemble, Quantity
-from fleetlife._models.life.estimate import Bounds, LifeEstimate
-from fleetlife._models.life.law import Law, quietly
-from fleetlife._models.life.tails import integrate_over_log_time
+from fleetlife._models.hazard_table import HazardTable, held_logs
+from fleetlife._models.life.bands import Bands
+from fleetlife._models.life.estimate import LifeEstimate
+from fleetlife._models.life.law import Law, mean_by_quadrature
+from fleetlife._models.life.law_sample import LawSample, even_shares
 
 COMBINED = "modes combined"
-# In AIC. The single law is simpler to check, so it gives way only to a clearly better account.
+# In AIC. The single law is simpler to check, so it has half the weight until the modes are this much better.
 _CLEARLY_BETTER = 4.0
 
 
@@ -33,18 +33,13 @@ def in_series(laws: Sequence[Law]) -> Law:
     def log_hazard(t: Floats, *values: Floats) -> Floats:
         return reduce(np.logaddexp, each("log_hazard", t, values))
 
-    def mean_residual_life(age: Floats, *values: Floats) -> Floats:
-        law, age = Law(family, tuple(value[..., None] for value in values)), age[..., None]
-        edges = law.gamma_residual_life(age, np.exp(-np.geomspace(1e-5, 40, 20)))
-        return integrate_over_log_time(lambda t: law.conditional_survival(age, t), np.maximum(edges, 1e-300))
-
     family = replace(
         laws[0].family,
         name=COMBINED,
         log_survival=log_survival,
         log_hazard=log_hazard,
         log_density=lambda t, *values: log_hazard(t, *values) + log_survival(t, *values),
-        mean_residual_life=mean_residual_life,
+        mean_residual_life=lambda age, *values: mean_by_quadrature(Law(family, values), age),
         age_at=lambda hazard, *values: reduce(np.fmin, each("age_at", hazard, values)),
         age_at_is_exact=False,
     )
@@ -77,45 +72,17 @@ class Combination(LifeEstimate):
         return any(mode.poor_fit for mode in self.modes)
 
     @property
-    def beats_single_law(self) -> bool:
+    def weight(self) -> float:
         """Against one law for all failures, with each mode's share of them the same at every age."""
         counts = np.array([mode.failures for mode in self.modes])
         shares = 2 * (len(counts) - 1) - 2 * special.xlogy(counts, counts / counts.sum()).sum()
-        apart = sum(mode.ranking[0].aicc or 0.0 for mode in self.modes)
-        return bool(apart + _CLEARLY_BETTER < (self.ranking[0].aicc or 0.0) + shares)
+        apart = sum(mode.ranking[0].aicc for mode in self.modes)
+        return float(special.expit((self.ranking[0].aicc + shares - apart - _CLEARLY_BETTER) / 2))
 
-    def lower(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Floats:
-        return self._bound(-1, quantity, arrays, confidence)
-
-    def upper(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Floats:
-        return self._bound(1, quantity, arrays, confidence)
-
-    def bounds(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Bounds:
-        return Bounds(*(self._bound(sign, quantity, arrays, confidence) for sign in (-1, 1)))
-
-    def draws(self, count: int, seed: int = 0, harm: Callable[[Law], Floats] | None = None) -> Ensemble:
-        drawn = [mode.draws(count, seed + number).members for number, mode in enumerate(self.modes)]
-        ends = [np.cumsum([len(laws.values[0]) for laws in members]) for members in drawn]
-
-        def run_of(members: tuple[Law, ...], own_ends: Floats, first: int, last: int) -> Law:
-            at = int(np.searchsorted(own_ends, first, side="right"))
-            start = own_ends[at] - len(members[at].values[0])
-            return members[at][first - start : last - start]
-
-        # Within each run of draws, every mode keeps to one family.
-        runs = pairwise(np.unique(np.concatenate([[0], *ends])))
-        return Ensemble(
-            tuple(in_series([run_of(*own, *run) for own in zip(drawn, ends, strict=True)]) for run in runs)
-        )
-
-    @quietly
-    def _bound(self, sign: int, quantity: Quantity, arrays: Sequence[ArrayLike], confidence: float) -> Floats:
-        """Of a positive quantity. The fits are independent, so their log margins add in squares."""
-        value = quantity(self.law, *(np.asarray(array, dtype=float) for array in arrays))
-        margins = []
-        for number, mode in enumerate(self.modes):
-            others = self._laws[:number] + self._laws[number + 1 :]
-            members = mode.limiting_laws(confidence).members
-            limits = Ensemble(tuple(in_series([laws, *others]) for laws in members))
-            margins.append(np.log((limits.least if sign < 0 else limits.greatest)(quantity, *arrays) / value))
-        return np.where(value > 0, value * np.exp(sign * np.linalg.norm(margins, axis=0)), value)
+    @cached_property
+    def sample(self) -> LawSample:
+        """The modes' fits are independent, so each one's draws are taken in another order."""
+        ages, orders = Bands.of(self.evidence).ends, even_shares().argsort(axis=0).T[2:]
+        drawn = (mode.sample.members[0][order] for mode, order in zip(self.modes, orders, strict=False))
+        hazards = np.sum([-laws[:, None].log_survival(ages) for laws in drawn], axis=0)
+        return LawSample.of(HazardTable(ages, held_logs(hazards)).as_laws())

@@ -157,7 +157,7 @@ class Fleet:
 
     def hazards(self, laws: Sequence[Law], speeds: Floats | float = 1.0) -> HazardTable:
         oldest = np.maximum(self.positions.virtual_age, self.kept * self.positions.since_renewal)
-        return HazardTable(laws, float(np.max(oldest + self.positions.pace * self.end)) or 1.0, speeds)
+        return HazardTable.of(laws, float(np.max(oldest + self.positions.pace * self.end)) or 1.0, speeds)
 
 
 class _Draws:

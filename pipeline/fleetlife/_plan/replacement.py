@@ -1,5 +1,6 @@
 """The fixed age at which units are replaced: that of least cost, or that of a ceiling on the failure rate."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from fleetlife._base.messages import (
 )
 from fleetlife._fit.life.part_life import Causes, PartLife, best_of, clearly_ages
 from fleetlife._models.life.estimate import LifeEstimate
+from fleetlife._models.life.law import Law
+from fleetlife._models.life.law_sample import LawSample
 from fleetlife._models.replacement import CheapestAge, age_at_ceiling, age_replacement, periodic_replacement
 from fleetlife._results.outputs import DUE_BASES
 from fleetlife._results.plan import CostCurve, Replacement
@@ -61,7 +64,7 @@ def replacement_age(life: LifeOutlook, settings: PolicySettings) -> tuple[Replac
         return None, []
     if not (planned and failure and estimate.law):
         return None, [on_life.no_replacement_age(has_both_costs=bool(planned and failure))]
-    if (best := _cheapest(estimate, model.kept, planned, failure, in_doubt=False)) is None:
+    if (best := _cheapest(estimate, model.kept, planned, failure)) is None:
         return Replacement(on_dates.weak_share_only()), []
     pace = _harshest_pace(causes, units)
     replacement = Replacement(
@@ -82,21 +85,24 @@ def usual_planned_age(life: LifeOutlook, plan: AgePlan) -> float | None:
 
 
 def _time_to_cheapest_age(prognosis: Prognosis, costs: tuple[float, float]) -> Floats:
-    best = _cheapest(prognosis.estimate, prognosis.kept, *costs, in_doubt=True)
+    sample = prognosis.samples.get(0.0, LawSample())
+    possible = [laws for laws, _ in sample.picked(_POSSIBLE_LAWS)]
+    best = _cheapest(prognosis.estimate, prognosis.kept, *costs, possible)
     since_new = prognosis.life_age + (prognosis.repaired_at if prognosis.kept else 0)
     return ((best.age if best and best.age else np.inf) / prognosis.pace - since_new)[:, 0]
 
 
 def _time_to_ceiling(prognosis: Prognosis, ceiling: float) -> Floats:
     """NaN for a unit whose failure rate may be over it at every age."""
-    estimate, fastest = prognosis.estimate, prognosis.pace_limits[1][:, 0]
-    ages = estimate.oldest_age * _AGES
-    hazard = estimate.upper(lambda law, age: law.hazard(age), ages, confidence=prognosis.confidence)
-    return age_at_ceiling(ages, hazard, ceiling / fastest) / fastest - prognosis.virtual_age[:, 0]
+    paces = np.quantile(prognosis.paces.draws, prognosis.confidence, axis=1)
+    ages = prognosis.estimate.oldest_age * _AGES
+    samples = prognosis.samples.values()
+    hazard = np.max([one.quantiles([prognosis.confidence], Law.hazard, ages)[0] for one in samples], axis=0)
+    return age_at_ceiling(ages, hazard, ceiling / paces) / paces - prognosis.virtual_age[:, 0]
 
 
 def _cheapest(
-    estimate: LifeEstimate, kept: float, planned: float, failure: float, in_doubt: bool
+    estimate: LifeEstimate, kept: float, planned: float, failure: float, possible: Sequence[Law] = ()
 ) -> CheapestAge | None:
     """None where most units never fail."""
     assert estimate.law is not None
@@ -104,9 +110,7 @@ def _cheapest(
         return None
     if kept:
         return periodic_replacement(estimate.law, kept, planned, failure)
-    return age_replacement(
-        estimate.law, planned, failure, estimate.draws(_POSSIBLE_LAWS).members if in_doubt else ()
-    )
+    return age_replacement(estimate.law, planned, failure, possible)
 
 
 def _harshest_pace(causes: Causes, units: pd.DataFrame) -> float:

@@ -16,6 +16,8 @@ from fleetlife._base.obstacles import ObstacleError
 from fleetlife._fit.life.part_life import Causes, PartLife
 from fleetlife._fleet.roster import Roster
 from fleetlife._fleet.tables import INSTALLED
+from fleetlife._models.life.borrowing import Borrowing
+from fleetlife._models.life.estimate import AUTO
 from fleetlife._models.life.law import Law, quietly
 from fleetlife._models.spares import Demand, Fleet, Positions, Routines, expected_demand, possible_demands
 from fleetlife._plan.checks import at_last_check
@@ -63,13 +65,13 @@ def forecast_spares(
     try:
         for rows, prognosis in life.prognoses_of(units, bool(removals)):
             group, at = rows_of(units, rows), np.flatnonzero(fitted)[rows]
-            fleets = [
-                _fleet(group, at, prognosis, kept, schedule, periods, life.repairs_allowed)
+            fleets = {
+                kept: _fleet(group, at, prognosis, kept, schedule, periods, life.repairs_allowed)
                 for kept in prognosis.ageing
-            ]
+            }
             # With no failure on record, a bound by age measures only how little is known.
             if removals and not (prognosis.estimate.failures and prognosis.estimate.has_bounds):
-                demands.append(_by_wear_alone(fleets[0], doubt, rng))
+                demands.append(_by_wear_alone(fleets[prognosis.kept], doubt, rng))
             else:
                 demands.append(_demands(group, prognosis, fleets, model.all_causes, doubt, rng))
     except ObstacleError as error:
@@ -186,7 +188,7 @@ def _by_wear_alone(fleet: Fleet, doubt: Floats, rng: np.random.Generator) -> tup
 def _demands(
     units: pd.DataFrame,
     prognosis: Prognosis,
-    fleets: list[Fleet],
+    fleets: dict[float, Fleet],
     causes: Causes,
     wear_doubt: Floats,
     rng: np.random.Generator,
@@ -195,27 +197,47 @@ def _demands(
 
     `fleets` has one fleet for each kind of repair that the data allow.
     """
-    law, speeds = prognosis.estimate.law, np.ones(_FUTURES)
-    expected = expected_demand(fleets[0], law or _NEVER_FAILS)
-    if prognosis.log_margins is not None:
-        at_risk = -np.expm1(-prognosis.value(hazard_within, units["horizon"].to_numpy()[:, None])[:, 0])
-        weights = units["count"].to_numpy() * np.nan_to_num(at_risk) + 1e-300
-        if effects := causes.effects:
-            speeds *= np.exp(effects.shared_error(units, weights) * rng.standard_t(effects.freedom, _FUTURES))
-        if causes.groups.factors:
-            speeds *= np.exp(causes.groups.shared_error(units, weights) * rng.standard_normal(_FUTURES))
-    futures = []
-    for fleet, estimate in zip(fleets, prognosis.ageing.values(), strict=True):
-        if estimate.has_bounds:
-            laws = estimate.draws(_FUTURES, int(rng.integers(2**31)), fleet.first_failures)
-            table = fleet.hazards(laws.members, speeds)
-            futures.append(possible_demands(fleet, table, float(np.sum(expected)), rng, wear_doubt))
-    futures.sort(key=lambda demand: np.median(np.sum(demand, axis=(0, 2))))
-    if law:
-        return expected, futures[0], futures[-1]
+    estimate, speeds = prognosis.estimate, _speeds(units, prognosis, causes, rng)
+    shares = np.array_split(np.arange(_FUTURES), len(prognosis.samples))
+    tables = {
+        kept: fleets[kept].hazards([laws for laws, _ in sample.picked(len(futures))], speeds[futures])
+        for (kept, sample), futures in zip(prognosis.samples.items(), shares, strict=True)
+    }
+    law = estimate.law or _NEVER_FAILS
+    if (
+        estimate.law
+        and prognosis.kept in tables
+        and (estimate.asked == AUTO or isinstance(estimate, Borrowing))
+    ):
+        law = tables[prognosis.kept].mean_law(1 / estimate.overcount)
+    expected = expected_demand(fleets[prognosis.kept], law)
+    pieces = [
+        possible_demands(fleets[kept], table, float(np.sum(expected)), rng, wear_doubt[futures])
+        for (kept, table), futures in zip(tables.items(), shares, strict=True)
+    ]
+    futures = Demand(*np.concatenate(pieces, axis=1))
+    if estimate.law:
+        return expected, futures, futures
     # Bounds alone say nothing of how few failures there may be.
-    fewest = futures[-1]._replace(failures=np.zeros_like(futures[-1].failures))
-    return expected._replace(failures=expected.failures * np.nan), fewest, futures[-1]
+    fewest = futures._replace(failures=np.zeros_like(futures.failures))
+    return expected._replace(failures=expected.failures * np.nan), fewest, futures
+
+
+def _speeds(units: pd.DataFrame, prognosis: Prognosis, causes: Causes, rng: np.random.Generator) -> Floats:
+    """Return, for each future, how much faster than at their estimated paces the units age between them."""
+    differences, effects = causes.differences, causes.effects
+    if not (differences.factors or effects):
+        return np.ones(_FUTURES)
+    at_risk = -np.expm1(-prognosis.value(hazard_within, units["horizon"].to_numpy()[:, None])[:, 0])
+    shares = units["count"].to_numpy() * np.nan_to_num(at_risk) + 1e-300
+    shares /= shares.sum()
+    logs = np.full(_FUTURES, shares @ np.log(differences.mean_pace(units) / causes.groups.pace(units)))
+    logs += np.sqrt(
+        sum(one.shared_variance(units, shares) for one in differences.factors)
+    ) * rng.standard_normal(_FUTURES)
+    if effects and prognosis.ageing is not causes.pooled:
+        logs += effects.shared_error(units, shares) * rng.standard_t(effects.freedom, _FUTURES)
+    return np.exp(logs)
 
 
 def _findings(

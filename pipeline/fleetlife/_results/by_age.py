@@ -35,6 +35,7 @@ class RankedLaw:
     behind: float
     plausible: bool
     reason: Message  # why it has no optimum
+    weight: float  # in the sample of laws
 
 
 @dataclass(frozen=True)

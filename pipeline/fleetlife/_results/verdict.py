@@ -8,15 +8,7 @@ from typing import NamedTuple
 from fleetlife._base.messages import NOTHING, Message, on_verdicts
 from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 
-LAW, SERVICE, FAILURES, GROUPS, WEAR, YEARS, DOUBT = (
-    "law",
-    "service",
-    "failures",
-    "groups",
-    "wear",
-    "years",
-    "doubt",
-)
+LAW, FAILURES, GROUPS, WEAR, YEARS, DOUBT = "law", "failures", "groups", "wear", "years", "doubt"
 
 
 @dataclass(frozen=True)

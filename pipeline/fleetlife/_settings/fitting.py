@@ -91,9 +91,11 @@ class RepairSettings(Section):
 
 class LifeFitSettings(ConfidenceSettings, RepairSettings, ReadingSettings):
     distribution: Distribution = "auto"
-    """The life distribution. `auto` takes the best by AICc, and bounds hold under each that fits as well."""
+    """The life distribution. `auto` estimates by the best in AICc, and its bounds weigh all laws by their fit."""
     weibayes_shape: Positive | None = None
-    """The Weibull shape to assume where failures are too few for a fit. Default: a cautious one, named."""
+    """The Weibull shape to assume where failures are too few for a fit. Default: any usual one."""
+    unseen_wear_out: float = Field(default=0.5, ge=0, lt=1)
+    """The prior chance of wear-out that begins near the oldest age seen. More gives lower bounds."""
     watched_from: Literal["new", "first_row"] | None = None
     """`first_row` for snapshots that lack the failures before them. Default: as `new`, with a check."""
     lead_severity: Positive = 1

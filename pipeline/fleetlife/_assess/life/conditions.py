@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
+from fleetlife._assess.life.prognosis import Paces
 from fleetlife._base.arrays import Floats
 from fleetlife._base.messages import (
     Finding,
@@ -15,11 +16,12 @@ from fleetlife._base.messages import (
 )
 from fleetlife._fit.life.covariates import Covariate, design_of
 from fleetlife._fit.life.lives import scaled
-from fleetlife._fit.life.part_life import Ageing, Causes, best_of
-from fleetlife._models.life.ensemble import Ensemble, Quantity
-from fleetlife._models.life.estimate import Bounds, LifeEstimate
+from fleetlife._fit.life.part_life import Causes, Fit, Weighted, best_of, sample_of
+from fleetlife._models.hazard_table import HazardTable
+from fleetlife._models.life.estimate import LifeEstimate
 from fleetlife._models.life.family import Anchor
 from fleetlife._models.life.law import Law, quietly
+from fleetlife._models.life.law_sample import LawSample
 
 
 def conditions_row(causes: Causes, conditions: Mapping[str, object], setting: str) -> pd.DataFrame:
@@ -45,8 +47,8 @@ def beyond_the_record(causes: Causes, row: pd.DataFrame) -> list[Finding]:
     ]
 
 
-def fit_at(causes: Causes, row: pd.DataFrame) -> Ageing:
-    return next(ageing for rows, ageing in causes.fits_for(row) if rows.any())
+def fit_at(causes: Causes, row: pd.DataFrame) -> Fit:
+    return next(fit for fit in causes.fits_for(row) if fit.rows.any())
 
 
 def in_words(conditions: Mapping[str, object]) -> str:
@@ -54,21 +56,28 @@ def in_words(conditions: Mapping[str, object]) -> str:
 
 
 def at_conditions(
-    causes: Causes, row: pd.DataFrame, lives: pd.DataFrame, confidence: float
+    causes: Causes, row: pd.DataFrame, lives: pd.DataFrame
 ) -> tuple[LifeEstimate, pd.DataFrame]:
-    """The estimate, and the lives as they would have been there."""
-    ageing, stretch = fit_at(causes, row), 1 / causes.pace(row)[0]
-    fit, margins = best_of(ageing), causes.log_margins(row, confidence)
-    assert margins is not None
+    """Return the estimate, and the lives as they would have been there."""
+    fit, stretch = fit_at(causes, row), 1 / causes.pace(row)[0]
+    reference = best_of(fit.ageing)
     ranking = tuple(
-        replace(one, law=one.law and _stretched(one.law[None], stretch, fit.oldest_age)[0])
-        for one in fit.ranking
+        replace(one, law=one.law and _stretched(one.law[None], stretch, reference.oldest_age)[0])
+        for one in reference.ranking
     )
     estimate = _AtConditions(
-        fit.status, fit.asked, (), fit.evidence.stretched(stretch), fit.oldest_age * stretch, ranking,
-        adequacy=fit.adequacy, reference=fit, stretch=stretch, doubt=np.exp(margins[:, 0] * [1, -1]),
-    )  # fmt: skip
-    lives = causes.lives_behind(ageing, lives)
+        status=reference.status,
+        asked=reference.asked,
+        obstacles=(),
+        evidence=reference.evidence.stretched(stretch),
+        oldest_age=reference.oldest_age * stretch,
+        ranking=ranking,
+        adequacy=reference.adequacy,
+        reference=reference,
+        sources=fit.sources,
+        paces=Paces.of(causes, row).draws[0],
+    )
+    lives = causes.lives_behind(fit.ageing, lives)
     return estimate, scaled(lives, np.full(len(lives), stretch))
 
 
@@ -81,15 +90,20 @@ def _stretched(laws: Law, factor: float, oldest: float) -> Law:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _AtConditions(LifeEstimate):
-    """Its bounds add the doubt about the stretch to the law's own, as a unit's do."""
+    """Each law of its sample runs at a draw of the pace, as a unit's does."""
 
     reference: LifeEstimate
-    stretch: float
-    doubt: Floats  # the factors by which the stretch may be out
+    sources: Weighted
+    paces: Floats
 
-    def limiting_laws(self, confidence: float) -> Ensemble:
-        members = self.reference.limiting_laws(confidence).members
-        return Ensemble(tuple(_stretched(laws, self.stretch, self.reference.oldest_age) for laws in members))
+    @cached_property
+    def sample(self) -> LawSample:
+        sample = sample_of(self.sources, next(iter(self.sources[0][1])))
+        tables = (HazardTable.of([laws], 2 * self.oldest_age, self.paces) for laws in sample.members)
+        return replace(sample, members=tuple(table.as_laws() for table in tables))
+
+    def weight_of(self, law: Law) -> float:
+        return self.reference.weight_of(law)
 
     def parameter_bounds(self, confidence: float, name: str | None = None) -> dict[str, tuple[float, float]]:
         """Only of the parameters that a stretch leaves as they are."""
@@ -98,26 +112,3 @@ class _AtConditions(LifeEstimate):
             return bounds
         same = np.isclose(before.values, self.law.values)
         return {key: ends for (key, ends), kept in zip(bounds.items(), same, strict=True) if kept}
-
-    def lower(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Floats:
-        return self.bounds(quantity, *arrays, confidence=confidence).lower
-
-    def upper(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Floats:
-        return self.bounds(quantity, *arrays, confidence=confidence).upper
-
-    @quietly
-    def bounds(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Bounds:
-        assert self.law is not None
-        value = quantity(self.law, *arrays)
-        moved = Ensemble(tuple(_stretched(self.law[None], factor, self.oldest_age) for factor in self.doubt))
-        sides = zip(
-            self.limiting_laws(confidence).extremes(quantity, *arrays),
-            moved.extremes(quantity, *arrays),
-            (-1, 1),
-            strict=True,
-        )
-        wider = [
-            (own, value * np.exp(sign * np.hypot(np.log(own / value), np.log(shifted / value))))
-            for own, shifted, sign in sides
-        ]
-        return Bounds(*(np.where(np.isnan(both), own, both) for own, both in wider))

@@ -169,8 +169,9 @@ def ranked_laws(estimate: LifeEstimate) -> tuple[RankedLaw, ...]:
             log_likelihood=one.log_likelihood,
             aicc=one.aicc,
             behind=one.aicc - np.fmin.reduce([other.aicc for other in estimate.ranking]),
-            plausible=one.plausible,
+            plausible=one.law in (estimate.law, *estimate.rivals) if one.law else False,
             reason=explain(one.obstacle),
+            weight=estimate.weight_of(one.law) if one.law else np.nan,
         )
         for one in estimate.ranking
     )

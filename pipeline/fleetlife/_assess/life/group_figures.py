@@ -1,6 +1,7 @@
 """Each group's own figures, where a part's units do not fail alike."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,15 @@ from fleetlife._assess.life.prognosis import gamma_life, in_line_service, progno
 from fleetlife._assess.verdict.support import distinct_cases
 from fleetlife._base.messages import Finding, on_groups
 from fleetlife._fit.life.attributes import FITTED
-from fleetlife._fit.life.groups import RECENT
+from fleetlife._fit.life.groups import RECENT, Factor, Groups
 from fleetlife._fit.life.lives import at_virtual_age
-from fleetlife._fit.life.part_life import Causes, PartLife
+from fleetlife._fit.life.part_life import PartLife
 from fleetlife._results.outputs import GroupRows
 from fleetlife._results.verdict import Extension, judge
 from fleetlife._settings.assessing import FigureSettings
 from fleetlife._settings.fitting import LifeFitSettings
+
+_HINT = 1.5  # a Bayes factor; a judgement of what is worth a remark
 
 
 def by_group(
@@ -37,7 +40,7 @@ def by_group(
     present = distinct_cases(states, model)
     gone = distinct_cases(lives, model).assign(count=0)
     cases = pd.concat([present, gone[~gone["group"].isin(present["group"])]], ignore_index=True)
-    table = _b10_lives(cases, causes, settings).groupby(cases["group"]).median()
+    table = _b10_lives(cases, model, settings).groupby(cases["group"]).median()
     names, table = causes.group_names(lives), table.sort_values("b10", kind="stable")
     youngest = pd.Series(watched_from(lives, settings)).groupby(names).min()
     table[table["b10"] < youngest.reindex(table.index, fill_value=youngest.min())] = np.nan
@@ -50,25 +53,25 @@ def by_group(
     table = table.assign(
         part=part,
         in_service=cases["count"].groupby(cases["group"]).sum(),
-        fitted_alone=table.index.isin(list(causes.apart)),
+        fitted_alone=table.index.isin(list(causes.fitted_alone)),
         verdict=[one.word if one and requested else "" for one in verdicts],
         supported_extension=np.array([one and one.supported for one in verdicts], dtype=float),
     )
     return GroupRows.of(table.reset_index())
 
 
-def _b10_lives(cases: pd.DataFrame, causes: Causes, settings: FigureSettings) -> pd.DataFrame:
+def _b10_lives(cases: pd.DataFrame, model: PartLife, settings: FigureSettings) -> pd.DataFrame:
     lives = np.full((len(cases), 2), np.nan)
     new = cases.assign(life_age=0.0, repaired_at=0.0, cohort="")
-    for rows, prognosis in prognoses(causes, new, in_line_service(settings)):
+    for rows, prognosis in prognoses(model, new, in_line_service(settings)):
         lives[rows] = np.hstack(
-            [prognosis.value(gamma_life, 1 - B10), prognosis.bound("lower", gamma_life, 1 - B10)]
+            [prognosis.value(gamma_life, 1 - B10), prognosis.gamma_life_bounds(1 - B10).lower]
         )
     return pd.DataFrame(bounded(lives), columns=["b10", "b10_lower"])
 
 
 def group_findings(model: PartLife, settings: LifeFitSettings) -> Iterator[Finding]:
-    for factor in (model.suspected or model.all_causes).groups.factors:
+    for factor in _worth_naming(model.all_causes.differences):
         column = {FITTED: "installed", RECENT: ""}.get(factor.column, factor.column)
         if factor.too_good:
             yield on_groups.column_foretells_failure(column=column)
@@ -90,3 +93,10 @@ def group_findings(model: PartLife, settings: LifeFitSettings) -> Iterator[Findi
             if cause == "absent"
             else on_groups.column_not_a_group(column=column, cause=cause)
         )
+
+
+def _worth_naming(differences: Groups) -> Iterator[Factor]:
+    """Yield the likeliest account of each cause, unless the lives hardly point to it."""
+    for _, rivals in groupby(differences.factors, key=lambda factor: factor.cause):
+        if (likeliest := next(rivals)).shown or likeliest.bayes_factor > _HINT:
+            yield likeliest

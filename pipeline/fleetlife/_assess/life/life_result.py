@@ -121,7 +121,7 @@ def assess_life(
     findings += [*model_findings(lives, model, settings), *of_conditions, *of_extension, *units.findings]
     if (steps := distribution.observed) and steps.age[0] > _LATE_START * (distribution.oldest_age or 0):
         findings.append(on_life.young_ages_unseen(first_age=steps.age[0], age_unit=settings.age_unit))
-    if model.governing(settings.distribution) is not model.all_causes:
+    if model.goes_by_modes:
         findings.append(on_life.modes_combined())
     if result.covariates and in_use is None:
         findings.append(on_life.covariates_used())
@@ -129,7 +129,7 @@ def assess_life(
     def prognoses_of(some: pd.DataFrame, wear_apart: bool) -> list[tuple[Ints, Prognosis]]:
         if wear_apart:
             return [(one.rows, one.prognosis) for one in unit_groups(part, some, model, settings)]
-        found = prognoses(model.governing(settings.distribution), some, settings)
+        found = prognoses(model, some, settings)
         return [(np.flatnonzero(rows), prognosis) for rows, prognosis in found]
 
     return LifeOutlook(
@@ -171,7 +171,7 @@ def _distribution(
 
     whole = described(model.estimate, lives)
     if in_use is not None:
-        at_use = described(*at_conditions(causes, in_use, lives, settings.confidence))
+        at_use = described(*at_conditions(causes, in_use, lives))
         conditions = in_words(settings.conditions_of_use)
         return replace(at_use, conditions=conditions, failures=whole.failures, suspensions=whole.suspensions)
     if not causes.adjusted:
@@ -187,7 +187,9 @@ def _distribution(
 
 def _fits_in_use(causes: Causes, lives: pd.DataFrame) -> dict[Message | str, LifeEstimate]:
     """By what each is called in a warning."""
-    fits: dict[Message | str, LifeEstimate] = {name: best_of(ageing) for name, ageing in causes.apart.items()}
+    fits: dict[Message | str, LifeEstimate] = {
+        name: best_of(ageing) for name, ageing in causes.fitted_alone.items()
+    }
     if causes.adjusted and not set(causes.group_names(lives)) <= set(fits):
         fits[on_parts.with_covariates() if causes.effects else on_parts.with_groups()] = best_of(
             causes.adjusted
@@ -206,7 +208,7 @@ def model_findings(lives: pd.DataFrame, model: PartLife, settings: LifeFitSettin
         if unknown := int(lives["count"] @ np.isnan(causes.pace(lives))):
             findings.append(on_life.covariates_missing(lives=unknown))
     findings += [*group_findings(model, settings), *borrowing_findings(model, settings)]
-    if model.from_first_rows:
+    if model.begins_in_mid_life:
         findings.append(on_life.log_begins_in_mid_life())
     findings += _cohort_findings(model)
     if model.repairs and len(lives):

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._assess.life.distribution import bounded, why_no_estimate
+from fleetlife._assess.life.limit_state import limit_state
 from fleetlife._assess.life.prognosis import (
     Prognosis,
     gamma_life,
     hazard_within,
-    limit_state,
     mean_life,
     prognoses,
 )
@@ -29,7 +29,6 @@ from fleetlife._base.messages.columns import (
     all_that_hold,
     joined,
     repeated,
-    where,
 )
 from fleetlife._fit.life.attributes import FITTED, fitting_days
 from fleetlife._fit.life.part_life import Causes, PartLife
@@ -83,9 +82,9 @@ def unit_groups(
 ) -> list[UnitGroup]:
     """A unit with readings has a model of the failures that they do not predict."""
     read = _left_to_readings(part, states, model, settings)
-    groups = _groups(model.governing(settings.distribution), states, ~read, settings)
+    groups = _groups(model, model.all_causes, states, ~read, settings)
     if model.other_causes:
-        groups += [_if_rare(group) for group in _groups(model.other_causes, states, read, settings)]
+        groups += [_if_rare(group) for group in _groups(model, model.other_causes, states, read, settings)]
     return groups
 
 
@@ -106,7 +105,7 @@ def unit_outlook(
     part: PartData, states: pd.DataFrame, model: PartLife, settings: FigureSettings
 ) -> tuple[Outlook[LivesByAge], list[UnitGroup]]:
     """Return the units' figures, and the groups that have any."""
-    distinct, read = _is_distinct(model, settings), _left_to_readings(part, states, model, settings)
+    distinct = _is_distinct(model, settings)
     groups = unit_groups(part, states, model, settings)
     pieces, with_figures = [], []
     for group in groups:
@@ -118,16 +117,6 @@ def unit_outlook(
             pieces.append(_figures(group, rows_of(states, group.rows), model, settings))
             with_figures.append(group)
     lives = replace(_in_order(groups, pieces, len(states)), group=model.all_causes.group_names(states))
-    for name, causes in model.rivals.items():
-        rival = _groups(causes, states, ~read, settings)
-        pieces = [_figures(group, rows_of(states, group.rows), model, settings) for group in rival]
-        bounds = _in_order(rival, pieces, len(states))
-        lives = replace(
-            lives,
-            lower=np.fmin(lives.lower, bounds.lower),
-            next_failure_lower=np.fmin(lives.next_failure_lower, bounds.next_failure_lower),
-            reason=joined(lives.reason, where(bounds.lower < lives.lower, on_units.bound_alone(rival=name))),
-        )
     logged = {mode.casefold() for mode in part.operating["mode"].unique()} if distinct else set()
     findings = [
         on_life.wear_mode_not_logged(mode=mode)
@@ -136,8 +125,8 @@ def unit_outlook(
     ]
     curves = Curves(
         _survival(with_figures, lambda prognosis, further: prognosis.value(hazard_within, further)),
-        _survival(with_figures, lambda prognosis, further: prognosis.bound("upper", hazard_within, further)),
-        _survival(with_figures, lambda prognosis, further: prognosis.bound("lower", hazard_within, further)),
+        _survival(with_figures, lambda prognosis, further: prognosis.bounds(hazard_within, further).upper),
+        _survival(with_figures, lambda prognosis, further: prognosis.bounds(hazard_within, further).lower),
     )
     return Outlook(lives, tuple(findings), curves, distinct), with_figures
 
@@ -148,7 +137,7 @@ def _if_rare(group: UnitGroup) -> UnitGroup:
     if estimate.status != "weibayes" or not estimate.failures:
         return group
     ageing = dict.fromkeys(group.prognosis.ageing, RareFailures.of(estimate))
-    return replace(group, prognosis=replace(group.prognosis, ageing=ageing))
+    return replace(group, prognosis=replace(group.prognosis, ageing=ageing, sources=[(1.0, ageing)]))
 
 
 def _in_order(groups: list[UnitGroup], pieces: list[LivesByAge], units: int) -> LivesByAge:
@@ -166,9 +155,11 @@ def _units_with_readings(part: PartData) -> pd.Index:
     return readings.loc[readings["parameter"].isin(part.limits["parameter"]), "unit"].unique()
 
 
-def _groups(causes: Causes, states: pd.DataFrame, wanted: Bools, settings: FitSettings) -> list[UnitGroup]:
+def _groups(
+    model: PartLife, causes: Causes, states: pd.DataFrame, wanted: Bools, settings: FitSettings
+) -> list[UnitGroup]:
     at = np.flatnonzero(wanted)
-    found = prognoses(causes, states if wanted.all() else states.iloc[at], settings)
+    found = prognoses(model, states if wanted.all() else states.iloc[at], settings, causes)
     return [UnitGroup(at[rows], prognosis, causes) for rows, prognosis in found]
 
 
@@ -188,7 +179,7 @@ def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: F
         [
             prognosis.value(mean_life),
             prognosis.value(gamma_life, settings.gamma),
-            prognosis.bound("lower", gamma_life, settings.gamma),
+            prognosis.gamma_life_bounds(settings.gamma).lower,
         ]
     ).T
     if model.repairs and settings.max_repairs:
@@ -226,7 +217,7 @@ def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: F
 
 def _reasons(group: UnitGroup, units: pd.DataFrame, reach: Floats, model: PartLife) -> Messages:
     estimate, effects = group.prognosis.estimate, group.causes.effects
-    adjusted, left = group.prognosis.log_margins is not None, units["repairs_left"].to_numpy()
+    adjusted, left = group.prognosis.ageing is not group.causes.pooled, units["repairs_left"].to_numpy()
     outside = [covariate.outside(units) for covariate in effects.covariates] if effects and adjusted else []
     ageing = group.prognosis.ageing
     multiples = np.where(np.isfinite(reach) & (reach > _REACH_WORTH_SAYING), reach, 0).round(1)
@@ -238,6 +229,7 @@ def _reasons(group: UnitGroup, units: pd.DataFrame, reach: Floats, model: PartLi
         (on_units.other_causes_only(), group.causes is model.other_causes),
         (on_units.cohort_fitted_alone(), ageing is group.causes.harsher),
         (on_units.group_fitted_alone(), any(ageing is one for one in group.causes.apart.values())),
+        (on_units.bound_from_first_rows(), model.begins_in_mid_life and group.causes is model.all_causes),
         (on_units.endless_life(), estimate.method == "weak_share"),
         (on_units.covariates_missing(), effects is not None and not adjusted),
         (on_units.covariates_outside(), np.any(outside, axis=0)),

@@ -8,7 +8,7 @@ import numpy as np
 from fleetlife._assess.verdict.support import Support, life_together
 from fleetlife._assess.verdict.wear_limits import WearLimits
 from fleetlife._base.messages import Finding
-from fleetlife._results.verdict import DOUBT, FAILURES, GROUPS, LAW, SERVICE, WEAR, Evidence, judge
+from fleetlife._results.verdict import DOUBT, FAILURES, GROUPS, LAW, WEAR, Evidence, judge
 
 
 def by_lives(supports: Mapping[str, Support], has_covariates: bool) -> list[Evidence]:
@@ -22,19 +22,15 @@ def by_lives(supports: Mapping[str, Support], has_covariates: bool) -> list[Evid
 
 
 def _of_group(group: str, support: Support) -> Iterator[Evidence]:
-    seen = support.seen
-    by_law = 0.0 if support.poor_fit else float(np.clip(support.lower, 0, max(support.room, 0)))
-    # A law that does not describe the lives may refuse only what the lives themselves do not bear.
-    upper = max(support.upper, seen.estimate) if support.poor_fit else support.upper
-    # Nor does any row refuse what the group's rows support between them.
-    supported = min(max(np.nan_to_num(by_law), seen.shown), seen.doubted)
-    if min(seen.doubted, seen.refuted) < np.inf:
-        yield Evidence(FAILURES, group, supported=seen.doubted, refused_beyond=max(seen.refuted, supported))
-    if seen.shown > np.nan_to_num(by_law):
-        # Units that have lasted through it vouch for more than the law can.
-        yield Evidence(SERVICE, group, supported=seen.shown)
-        by_law = np.inf
-    yield Evidence(LAW, group, supported=by_law, refused_beyond=max(upper, supported))
+    lower, upper = support.by_law
+    supported = float(np.clip(lower, 0, max(support.room, 0)))
+    if (unnamed := support.unnamed) is None:
+        yield Evidence(LAW, group, supported=supported, refused_beyond=max(upper, supported))
+        return
+    # A named law grants nothing that the lives rule out. If it fits poorly, they decide.
+    allowed = unnamed.lower if support.poor_fit else unnamed.upper
+    yield Evidence(LAW, group, supported=supported, refused_beyond=np.inf if support.poor_fit else upper)
+    yield Evidence(FAILURES, group, supported=allowed, refused_beyond=max(unnamed.upper, allowed))
 
 
 def by_wear(wear: WearLimits, assigned: float, gamma: float, confidence: float) -> Evidence:

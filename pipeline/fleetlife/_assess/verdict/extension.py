@@ -11,7 +11,7 @@ import pandas as pd
 from fleetlife._assess.verdict.evidence import by_doubts, by_lives, by_wear
 from fleetlife._assess.verdict.lead_test import lead_test
 from fleetlife._assess.verdict.reasons import Case, explain
-from fleetlife._assess.verdict.support import Support, distinct_cases, supports
+from fleetlife._assess.verdict.support import AtAssignedLife, Support, distinct_cases
 from fleetlife._assess.verdict.wear_limits import WearLimits
 from fleetlife._base.calendar import DAYS_PER_YEAR, calendar_usage
 from fleetlife._base.frames import rows_of
@@ -23,7 +23,6 @@ from fleetlife._base.messages import (
     sentences,
 )
 from fleetlife._fit.life.part_life import PartLife
-from fleetlife._models.life.near_age import Observed
 from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 from fleetlife._results.residual_lives import finite
 from fleetlife._results.verdict import DOUBT, WEAR, YEARS, Evidence, Extension, Trial, judge
@@ -71,17 +70,20 @@ def judge_extension(
         return _without_request(Extension(requested=requested), settings)
     cases = _cases(lives, states, in_use, assigned + (requested or 0), model)
 
-    def weighed(under: VerdictSettings) -> tuple[dict[str, Support], list[Evidence]]:
-        found = supports(model, lives, cases, assigned, under)
+    at_assigned_life = AtAssignedLife(model, cases, assigned, settings)
+
+    def weighed(gamma: float, confidence: float) -> tuple[dict[str, Support], list[Evidence]]:
+        found = at_assigned_life.supports(gamma, confidence)
+        of_lives = by_lives(found, bool(model.all_causes.effects))
         if lacks_retired:
             # Without the units that lasted, the log can only make the rest look worse than they are.
-            found = {name: one._replace(upper=np.inf, seen=Observed()) for name, one in found.items()}
-        rows = [*by_doubts(doubts), *by_lives(found, bool(model.all_causes.effects))]
+            of_lives = [replace(row, refused_beyond=np.inf) for row in of_lives]
+        rows = [*by_doubts(doubts), *of_lives]
         if wear and (requested or not wear.serviced):
-            rows.append(by_wear(wear, assigned, under.gamma, under.confidence))
+            rows.append(by_wear(wear, assigned, gamma, confidence))
         return found, rows
 
-    found, evidence = weighed(settings)
+    found, evidence = weighed(settings.gamma, settings.confidence)
     verdict = judge(evidence, requested or np.inf)
     extension = Extension(assigned, requested, verdict.supported, evidence=tuple(evidence))
     if not requested:
@@ -104,17 +106,14 @@ def judge_extension(
         lead_test=test,
     )
     if with_trials:
-        trials = (Trial.of(weighed(one)[1], one.gamma, one.confidence) for one in _tried(settings))
+        trials = (Trial.of(weighed(*pair)[1], *pair) for pair in _tried(settings))
         span = _same_cases(states, assigned, requested) if model.columns else extension.trials_span
         extension = replace(extension, trials=tuple(trials), trials_span=span)
     return extension, list(_findings(case, states))
 
 
-def _tried(settings: VerdictSettings) -> Iterator[VerdictSettings]:
-    for gamma, confidence in product(
-        sorted({*_GAMMAS, settings.gamma}), sorted({*_CONFIDENCES, settings.confidence})
-    ):
-        yield settings.model_copy(update={"gamma": gamma, "confidence": confidence})
+def _tried(settings: VerdictSettings) -> Iterator[tuple[float, float]]:
+    return product(sorted({*_GAMMAS, settings.gamma}), sorted({*_CONFIDENCES, settings.confidence}))
 
 
 def _same_cases(states: pd.DataFrame, assigned: float, extension: float) -> tuple[float, float]:
@@ -135,12 +134,11 @@ def _cases(
 
 
 def _may_be_settled(case: Case) -> bool:
-    """More running time cures neither wear, a doubt, a poor fit nor a group's refusal."""
+    """More running time cures neither wear, a doubt nor a group's refusal."""
     if any(row.source in (WEAR, DOUBT) and not row.supported >= case.requested for row in case.evidence):
         return False
     return not any(
-        support.poor_fit or judge(case.evidence, case.requested, group).word == DO_NOT_EXTEND
-        for group, support in case.supports.items()
+        judge(case.evidence, case.requested, group).word == DO_NOT_EXTEND for group in case.supports
     )
 
 

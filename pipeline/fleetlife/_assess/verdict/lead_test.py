@@ -8,7 +8,7 @@ import pandas as pd
 
 from fleetlife._assess.life.prognosis import hazard_within, in_line_service, prognoses
 from fleetlife._assess.verdict.evidence import by_lives
-from fleetlife._assess.verdict.support import supports
+from fleetlife._assess.verdict.support import AtAssignedLife
 from fleetlife._base.arrays import last_of_run
 from fleetlife._base.messages import (
     on_verdicts,
@@ -54,8 +54,11 @@ def lead_test(
         tested = _under_test(lives, running, plan, model)
         rest = lives.assign(count=lives["count"].sub(tested["count"], fill_value=0).astype(int))
         after = pd.concat([rest[rest["count"] > 0], tested.assign(age=tested["age"] + tested["further"])])
-        refitted = fit_lives(after, settings, finder=lambda *_: (model.suspected or model.all_causes).groups)
-        found = supports(refitted.borrowing(model.prior, model.siblings), after, cases, assigned, settings)
+        refitted = fit_lives(after, settings, finder=lambda *_: model.all_causes.differences)
+        refitted = refitted.borrowing(model.prior, model.siblings)
+        found = AtAssignedLife(refitted, cases, assigned, settings).supports(
+            settings.gamma, settings.confidence
+        )
         return judge(by_lives(found, bool(model.all_causes.effects)), extension).word == EXTEND
 
     first = bisect_left(plans, True, key=settles)
@@ -124,6 +127,6 @@ def _chance(tested: pd.DataFrame, model: PartLife, settings: FigureSettings) -> 
     further, count = units["further"].to_numpy()[:, None], units["count"].to_numpy()
     hazards = [
         count[rows] @ prognosis.value(hazard_within, further[rows])[:, 0]
-        for rows, prognosis in prognoses(model.all_causes, units, in_line_service(settings))
+        for rows, prognosis in prognoses(model, units, in_line_service(settings))
     ]
     return float(np.exp(-sum(hazards)))

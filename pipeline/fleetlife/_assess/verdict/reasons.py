@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from fleetlife._assess.life.distribution import why_no_estimate
-from fleetlife._assess.verdict.support import LATE_SERVICE, Support
+from fleetlife._assess.verdict.support import Support
 from fleetlife._base.messages import NOTHING, Message, on_verdicts, sentences
 from fleetlife._fit.life.part_life import PartLife
+from fleetlife._fleet.tables import LINE
 from fleetlife._models.life.borrowing import Borrowing
+from fleetlife._models.life.estimate import AUTO, LifeEstimate
 from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
-from fleetlife._results.verdict import DOUBT, FAILURES, GROUPS, SERVICE, WEAR, Evidence, Verdict, judge
+from fleetlife._results.verdict import DOUBT, FAILURES, GROUPS, WEAR, Evidence, Verdict, judge
 from fleetlife._settings.assessing import VerdictSettings
 
 _NEGLIGIBLE = 1e-3  # of the request; a bound below this is not worth quoting
@@ -70,39 +72,39 @@ def _tally(groups: Mapping[str, Verdict]) -> Message:
 
 
 def _by_lives(verdict: Verdict, group: str, case: Case) -> Message:
-    source, support = verdict.binding.source, case.supports[group]
-    seen = support.seen
-    if source == FAILURES and verdict.word != EXTEND:
+    model, figures = case.model, case.figures
+    if verdict.binding.source == FAILURES and verdict.word != EXTEND:
         shown = verdict.word == DO_NOT_EXTEND
-        return on_verdicts.failures_oppose(
-            units=seen.units, further=seen.estimate, shown=shown, **case.figures
-        )
-    if verdict.word == EXTEND and any(row.source == SERVICE and row.group == group for row in case.evidence):
-        return on_verdicts.service_supports(units=seen.units, lower=verdict.supported, **case.figures)
-    # The allowance for late wear-out lowers only the lower bound, so it has no part in a refusal.
-    qualified = support.proviso and not (verdict.word == DO_NOT_EXTEND and support.proviso == LATE_SERVICE)
-    proviso = on_verdicts.proviso(proviso=support.proviso) if qualified and not support.poor_fit else NOTHING
-    return sentences(_by_law(verdict, support, case), proviso)
+        return on_verdicts.lives_oppose(further=verdict.binding.supported, shown=shown, **figures)
+    return sentences(
+        _by_law(verdict, case.supports[group], case),
+        on_verdicts.by_line_units() if model.all_causes.harsher_cohort == LINE else NOTHING,
+        on_verdicts.with_early_failures() if model.begins_in_mid_life else NOTHING,
+    )
 
 
 def _by_law(verdict: Verdict, support: Support, case: Case) -> Message:
-    estimate, figures = case.model.estimate, case.figures
-    if np.isnan(support.lower):
+    estimate, figures, lower = case.model.estimate, case.figures, support.by_law.lower
+    if np.isnan(lower):
         cause = why_no_estimate(estimate) if estimate.units else on_verdicts.no_service()
         return on_verdicts.no_fit(cause=cause or None, **figures)
     if verdict.word == DO_NOT_EXTEND:
-        return on_verdicts.law_refuses(upper=support.upper, **figures)
-    if support.poor_fit:
-        return on_verdicts.poor_fit(**figures)
+        return on_verdicts.law_refuses(upper=verdict.refused_beyond, **figures)
     if verdict.word == EXTEND:
-        basis = "borrowed" if isinstance(estimate, Borrowing) else "rivals" if estimate.law else "weibayes"
-        lower = support.lower if np.isfinite(support.lower) else verdict.supported
-        return on_verdicts.law_supports(basis=basis, lower=lower, **figures)
-    if support.lower >= case.requested:
+        return on_verdicts.law_supports(basis=_basis(estimate), lower=verdict.supported, **figures)
+    if lower >= case.requested:
         return on_verdicts.beyond_reach(max_reach=case.settings.max_reach, **figures)
-    if support.lower < _NEGLIGIBLE * case.requested:
+    if lower < _NEGLIGIBLE * case.requested:
         return on_verdicts.law_shows_nothing(failures=estimate.failures, **figures)
-    return on_verdicts.law_undecided(failures=estimate.failures, lower=support.lower, **figures)
+    return on_verdicts.law_undecided(failures=estimate.failures, lower=lower, **figures)
+
+
+def _basis(estimate: LifeEstimate) -> str:
+    if isinstance(estimate, Borrowing):
+        return "borrowed"
+    if estimate.law is None:
+        return "weibayes"
+    return "rivals" if estimate.asked == AUTO else "named"
 
 
 def _by_wear(verdict: Verdict, case: Case) -> Message:

@@ -20,8 +20,8 @@ weibayes_bounds = assumption(
         lambda of: of.shapes[0] == of.shapes[1],
         _("There is no estimate, only Weibayes bounds, which assume a Weibull shape of {shapes[0]:g}."),
         _(
-            "There is no estimate, only Weibayes bounds, which assume the least favourable Weibull shape "
-            "from {shapes[0]:g} to {shapes[1]:g}."
+            "There is no estimate, only Weibayes bounds, which take the Weibull shape to lie mostly "
+            "between {shapes[0]:g} and {shapes[1]:g}."
         ),
     ),
     advice=_(
@@ -47,7 +47,7 @@ few_failures = warning(
     advice=_("Plan on the lower bounds, or use `distribution: auto`."),
 )
 constant_rate_only = warning(
-    _("No law in which the failure rate changes could be fitted, so the bounds assume a constant one."),
+    _("No law in which the failure rate changes could be fitted, so the estimates assume a constant one."),
     advice=_("Do not rely on the figures for units older than those that failed."),
 )
 b10_unobserved = warning(
@@ -75,7 +75,7 @@ retired_units_missing = warning(
 poor_fit = warning(
     when(
         lambda of: of.distribution == "auto",
-        _("No distribution describes these lives, so estimates and bounds may mislead."),
+        _("No named distribution describes these lives, so the estimates may mislead. Go by the bounds."),
         _("The {distribution:model} law fails to describe these lives, so estimates and bounds may mislead."),
     ),
     _("Look for a weak batch, several failure modes, or ages that were rounded to inspections."),
@@ -84,7 +84,7 @@ poor_fit = warning(
 rivals_disagree = info(
     _(
         "The plausible distributions put the mean life anywhere from {least_mean:figure} to "
-        "{greatest_mean:figure}. Rely on the lower bounds, which hold under each, not on the estimates."
+        "{greatest_mean:figure}. Rely on the lower bounds, which weigh them all, not on the estimates."
     ),
     advice=_("Plan on the lower bounds."),
 )
@@ -183,7 +183,7 @@ lead_severity_set = assumption(
     advice=_("Check `lead_severity` against the conditions of lead service."),
 )
 repair_unknown = assumption(
-    _("The data cannot show what repair does. It is taken as minimal; bounds hold for renewal too."),
+    _("The data cannot show what repair does. It is taken as minimal; the bounds allow for renewal too."),
     advice=_("Set `repair` if you know what it does."),
 )
 repair_as_renewal = assumption(

@@ -1,6 +1,6 @@
 """What qualifies one unit's residual life, or why it has none."""
 
-from fleetlife._base.messages.declare import _, by, reason, when
+from fleetlife._base.messages.declare import _, reason, when
 
 # By age
 
@@ -21,12 +21,8 @@ to_next_failure = reason(_("With no limit on repairs, its residual life is the t
 through_repairs = reason(_("Its residual life runs through its remaining repairs."))
 too_many_repairs = reason(_("It has failed more often than repairs are allowed."))
 beyond_oldest_age = reason(_("The figure reaches {times:figure 2} times the oldest observed age."))
-bound_alone = reason(
-    by(
-        "rival",
-        from_first_rows=_("Only its lower bound allows for the early failures that the log seems to lack."),
-        suspected=_("Only its lower bound allows for a hint that it may fail earlier than others."),
-    )
+bound_from_first_rows = reason(
+    _("Only its lower bound allows for the early failures that the log seems to lack.")
 )
 wear_alone = reason(_("Its mean and gamma lives and its chance of failing are of wear alone."))
 

@@ -26,8 +26,7 @@ source = reason(
     by(
         "source",
         law=_("the fitted life"),
-        service=_("units that lasted past the life"),
-        failures=_("units that failed past the life"),
+        failures=_("the lives, with no law named"),
         groups=_("all groups together"),
         wear=_("wear by the readings"),
         years=_("ageing by the calendar"),
@@ -46,9 +45,14 @@ law_supports = reason(
             "6} requested."
         ),
         rivals=_(
-            "With {confidence:percent} confidence and under each plausible distribution, {gamma:percent} of "
+            "With {confidence:percent} confidence and over all the laws that fit, {gamma:percent} of "
             "units at {assigned:amount 6} last a further {lower:least}, which covers the {requested:amount "
             "6} requested."
+        ),
+        named=_(
+            "With {confidence:percent} confidence and under the named law, {gamma:percent} of units at "
+            "{assigned:amount 6} last a further {lower:least}, which covers the {requested:amount 6} "
+            "requested."
         ),
         borrowed=_(
             "With {confidence:percent} confidence and with what is borrowed, {gamma:percent} of units at "
@@ -95,40 +99,26 @@ no_fit = reason(
     _("Nothing can be said of {requested:amount 6} more."), when("cause", "{cause}", _("There is no fit."))
 )
 no_service = reason(_("The part has no operating log with any time in it."))
-poor_fit = reason(
-    _("No fitted distribution describes these lives, so none can vouch for {requested:amount 6} more.")
-)
 beyond_reach = reason(
     _(
         "The {requested:amount 6} requested would take units past {max_reach:figure} times the oldest "
         "age observed, where only the shape of the distribution speaks for them."
     )
 )
-proviso = reason(
-    by(
-        "proviso",
-        late_service=_("That allows for wear-out that the service near that age cannot rule out."),
-        suspicion=_("That allows for a hint that some fail earlier than others."),
-        line_alone=_("That goes by the line units, which fail earlier than the lead ones."),
-        early_failures_missing=_("That allows for the early failures that the log seems to lack."),
+by_line_units = reason(_("That goes by the line units, which fail earlier than the lead ones."))
+with_early_failures = reason(_("That allows for the early failures that the log seems to lack."))
+lives_oppose = reason(
+    when(
+        "shown",
+        _(
+            "Whatever the named law says, the lives themselves rule out that {gamma:percent} of units at "
+            "{assigned:amount 6} last the {requested:amount 6} requested."
+        ),
+        _(
+            "The named law does not describe the lives. By themselves they show only that {gamma:percent} of "
+            "units at {assigned:amount 6} last a further {further:least} of the {requested:amount 6} requested."
+        ),
     )
-)
-
-# By the units that have run past the assigned life
-
-service_supports = reason(
-    _(
-        "The {units:count} units at {assigned:amount 6} that were seen to run on show with "
-        "{confidence:percent} confidence that {gamma:percent} last a further {lower:least}, which "
-        "covers the {requested:amount 6} requested."
-    )
-)
-failures_oppose = reason(
-    _(
-        "The {units:count} units at {assigned:amount 6} that were seen to run on lost {risk:percent} "
-        "within a further {further:amount}, short of the {requested:amount 6} requested."
-    ),
-    when("shown", "", _("That may be chance, but it stands against the fitted law.")),
 )
 
 # By groups

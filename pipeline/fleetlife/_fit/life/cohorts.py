@@ -26,6 +26,14 @@ class CohortTest:
     harsher: str  # the cohort that clearly fails earlier than the other, or ""
 
 
+def harsher_cohort(lives: pd.DataFrame) -> tuple[str, float]:
+    """Return the cohort that fails earlier, and the weight of a fit of its own: a half at the test's level."""
+    lead = in_cohort(lives, LEAD)
+    if lead.all() or not lead.any() or (score := _log_rank_score(lives[lead], lives[~lead])) is None:
+        return "", 0.0
+    return LEAD if score > 0 else LINE, 1 / (1 + (_two_sided(score) / _DIFFERENT_BELOW) ** 2)
+
+
 def compare_cohorts(lives: pd.DataFrame) -> CohortTest | None:
     """None unless there are both lead and line units."""
     lead = in_cohort(lives, LEAD)

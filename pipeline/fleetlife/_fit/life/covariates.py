@@ -88,11 +88,10 @@ class Effects:
         """Age gained at the reference conditions in a unit of each row's time. NaN where it is unknown."""
         return np.exp(np.clip(-self._offsets(table) @ self.slopes, -50, 50))
 
-    def pace_margin(self, table: pd.DataFrame, confidence: float) -> Floats:
-        """The factor by which each row's pace may be out, at one-sided `confidence`."""
+    def pace_error(self, table: pd.DataFrame) -> Floats:
+        """The standard error of each row's log pace, widened as the fitted sigma is too small in few failures."""
         offsets = self._offsets(table)
-        error = np.sqrt(np.sum(offsets @ self.covariance * offsets, axis=1))
-        return np.exp(np.minimum(self.errors_to(confidence) * error, 50))
+        return np.sqrt(np.sum(offsets @ self.covariance * offsets, axis=1) * self.failures / self.freedom)
 
     def shared_error(self, table: pd.DataFrame, weights: Floats) -> float:
         """The standard error of the rows' weighted mean log pace."""

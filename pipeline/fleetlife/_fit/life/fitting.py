@@ -3,33 +3,35 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from fleetlife._base.arrays import Bools
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import on_fits
 from fleetlife._fit.life.attributes import FITTED, PERIODS, columns_to_screen, with_periods
-from fleetlife._fit.life.cohorts import CohortTest, compare_cohorts, in_cohort
+from fleetlife._fit.life.cohorts import compare_cohorts, harsher_cohort, in_cohort
 from fleetlife._fit.life.covariates import fit_effects
 from fleetlife._fit.life.groups import NO_GROUPS, Groups
 from fleetlife._fit.life.lives import (
     at_virtual_age,
+    chance_of_missing_failures,
     from_first_rows,
-    lacks_early_failures,
     part_lives,
+    scaled,
     severity,
     virtual_sample,
 )
-from fleetlife._fit.life.part_life import Ageing, Causes, PartLife, best_of
+from fleetlife._fit.life.part_life import LIKELIER, Ageing, Causes, PartLife, best_of
 from fleetlife._fit.life.repairs import fit_repairs, law_after_repair
 from fleetlife._fit.life.screening import find_groups
 from fleetlife._fit.wear.failures import Levels, wear_modes, worn_out
 from fleetlife._fleet.part_data import PartData
 from fleetlife._models.life.borrowing import Experience
 from fleetlife._models.life.estimate import AUTO, FEWEST_FAILURES, LifeEstimate, estimate_life
+from fleetlife._models.life.law_sample import NEGLIGIBLE
 from fleetlife._models.life.likelihood import log_likelihood_of
 from fleetlife._settings.fitting import FitSettings
 
@@ -37,7 +39,7 @@ NO_MODE, RARE_MODES = "(no mode logged)", "(other modes)"
 _MOST_MODES = 8  # rarer ones are pooled; a limit on time
 _FEWEST_APART = 8  # a judgement: the failed units that a group needs for a law of its own
 _MOST_APART = 8  # such groups; a limit on time
-_CLEARLY_BETTER = 4.0  # in AIC: about seven times the support
+_CLEARLY_BETTER = 4.0  # in AIC: with about seven times the support, a law of its own has half the weight
 
 
 # From lives at the reference, the share of age that repair keeps, and their fit as all alike.
@@ -75,15 +77,16 @@ def fit_lives(
     others = late = None
 
     def of_other_lives(rows: pd.DataFrame) -> Causes:
-        return _fit_causes(rows, _fit_ageing(rows, shares, settings), finder, settings).causes
+        return _fit_causes(rows, _fit_ageing(rows, shares, settings), finder, settings)
 
-    if settings.watched_from is None and lacks_early_failures(lives, best_of(pooled).law):
-        late = of_other_lives(from_first_rows(lives))
+    missing = chance_of_missing_failures(lives, best_of(pooled).law) if settings.watched_from is None else 0.0
+    if missing > NEGLIGIBLE:
+        watched = from_first_rows(lives)
+        late = _with_covariates(Causes(_fit_ageing(watched, shares, settings)), watched, settings)
+    if missing > LIKELIER:
         # The missing failures would pass for a change with the calendar.
         lives = lives.assign(**{name: np.nan for name in (FITTED, *PERIODS) if name in lives})
-    all_causes, test, suspected = _fit_causes(lives, pooled, finder, settings)
-    if all_causes.adjusted:
-        test = compare_cohorts(at_virtual_age(lives, shares[0]))
+    all_causes = _fit_causes(lives, pooled, finder, settings)
     if by_wear is not None:
         others = of_other_lives(_counting(lives, ~by_wear))
     model = PartLife(
@@ -91,30 +94,26 @@ def fit_lives(
         modes=_fit_modes(lives, shares[0], settings),
         repairs=repairs,
         lead_severity=settings.lead_severity,
-        cohort_test=test,
+        cohort_test=compare_cohorts(at_virtual_age(lives, shares[0])),
         other_causes=others,
         from_first_rows=late,
-        suspected=suspected,
+        first_rows_weight=missing if late else 0.0,
     )
     return model.borrowing(stated_experience(settings), None)
 
 
-class _Fitted(NamedTuple):
-    causes: Causes
-    cohort_test: CohortTest | None
-    suspected: Causes | None
-
-
-def _fit_causes(lives: pd.DataFrame, pooled: Ageing, finder: GroupFinder, settings: FitSettings) -> _Fitted:
+def _fit_causes(lives: pd.DataFrame, pooled: Ageing, finder: GroupFinder, settings: FitSettings) -> Causes:
     """Covariates first, then the groups that they leave unexplained, then the cohorts."""
     plain = _with_covariates(Causes(pooled), lives, settings)
-    kept = next(iter(plain.at_reference))
-    groups = finder(plain.rescaled(lives), kept, plain.at_reference[kept])
-    causes, test = _with_cohorts(_with_groups(plain, groups.shown, lives, settings), lives, settings)
-    if groups == groups.shown:
-        return _Fitted(causes, test, None)
-    suspected, _ = _with_cohorts(_with_groups(plain, groups, lives, settings), lives, settings)
-    return _Fitted(causes, test, suspected)
+    kept, at_reference = next(iter(plain.at_reference)), plain.rescaled(lives)
+    found = finder(at_reference, kept, plain.at_reference[kept])
+    causes = replace(_with_groups(plain, found.shown, lives, settings), differences=found)
+    if found.of_units:
+        at_mean_paces = scaled(at_reference, Groups(found.of_units).mean_pace(at_reference))
+        causes = replace(
+            causes, evidence=tuple(virtual_sample(at_mean_paces, kept).condensed for kept in pooled)
+        )
+    return _with_own_fits(causes, causes.rescaled(lives), settings)
 
 
 def stated_experience(settings: FitSettings) -> Experience | None:
@@ -145,18 +144,24 @@ def _adjusted(causes: Causes, lives: pd.DataFrame, settings: FitSettings) -> Cau
     return replace(causes, adjusted=adjusted) if best_of(adjusted).law else None
 
 
-def _with_cohorts(
+def _with_own_fits(causes: Causes, lives: pd.DataFrame, settings: FitSettings) -> Causes:
+    """`lives` are at the reference."""
+    shares = list(causes.pooled)
+    cohort, weight = harsher_cohort(at_virtual_age(lives, shares[0]))
+    if weight > NEGLIGIBLE:
+        alone = _fit_ageing(lives[in_cohort(lives, cohort)], shares, settings)
+        causes = replace(causes, cohort=cohort, harsher=alone, own_weights={cohort: weight})
+    apart = [] if causes.harsher_cohort else list(_fit_apart(causes, lives, settings))
+    return replace(
+        causes,
+        apart={name: ageing for name, _, ageing in apart},
+        own_weights=causes.own_weights | {name: weight for name, weight, _ in apart},
+    )
+
+
+def _fit_apart(
     causes: Causes, lives: pd.DataFrame, settings: FitSettings
-) -> tuple[Causes, CohortTest | None]:
-    lives, shares = causes.rescaled(lives), list(causes.pooled)
-    test = compare_cohorts(at_virtual_age(lives, shares[0]))
-    if test and test.harsher:
-        alone = _fit_ageing(lives[in_cohort(lives, test.harsher)], shares, settings)
-        return replace(causes, harsher_cohort=test.harsher, harsher=alone), test
-    return replace(causes, apart=dict(_fit_apart(causes, lives, settings))), test
-
-
-def _fit_apart(causes: Causes, lives: pd.DataFrame, settings: FitSettings) -> Iterator[tuple[str, Ageing]]:
+) -> Iterator[tuple[str, float, Ageing]]:
     """A pace only stretches a life. A group with enough failed units may show a law of its own."""
     if not (causes.adjusted and (shared := best_of(causes.adjusted).law)):
         return
@@ -165,20 +170,25 @@ def _fit_apart(causes: Causes, lives: pd.DataFrame, settings: FitSettings) -> It
     failures = failed["count"].groupby(failed["group"]).sum().drop("", errors="ignore")
     for name in failures[failures >= _FEWEST_APART].nlargest(_MOST_APART).index:
         own = _fit_ageing(lives[names == name], shares, settings)
-        sample = virtual_sample(lives[names == name], shares[0])
-        height = log_likelihood_of(shared, sample)
-        # Of the shared law, the group has paid only for its pace.
-        if best_of(own).law and best_of(own).ranking[0].aicc + _CLEARLY_BETTER < 2 - 2 * height:
-            yield name, own
+        if best_of(own).law:
+            # Of the shared law, the group has paid only for its pace.
+            shared_aic = 2 - 2 * log_likelihood_of(shared, virtual_sample(lives[names == name], shares[0]))
+            yield (
+                name,
+                float(special.expit((shared_aic - best_of(own).ranking[0].aicc - _CLEARLY_BETTER) / 2)),
+                own,
+            )
 
 
 def _fit_ageing(lives: pd.DataFrame, shares: list[float], settings: FitSettings) -> Ageing:
     ageing: Ageing = {}
     for kept in shares:
         distribution: str = settings.distribution
-        if (kept or ageing) and lives["count"] @ lives["failed"] >= FEWEST_FAILURES:
+        if kept and lives["count"] @ lives["failed"] >= FEWEST_FAILURES:
             distribution = law_after_repair(distribution)
-        ageing[kept] = estimate_life(virtual_sample(lives, kept), distribution, settings.weibayes_shape)
+        ageing[kept] = estimate_life(
+            virtual_sample(lives, kept), distribution, settings.weibayes_shape, settings.unseen_wear_out
+        )
     return ageing
 
 
@@ -199,6 +209,7 @@ def _fit_modes(lives: pd.DataFrame, kept: float, settings: FitSettings) -> dict[
         name: estimate_life(
             virtual_sample(_counting(lives, lives["mode"].isin(modes)), kept),
             distribution if failures[modes].sum() >= FEWEST_FAILURES else "exponential",
+            unseen_wear_out=settings.unseen_wear_out,
         )
         for name, modes in groups.items()
     }

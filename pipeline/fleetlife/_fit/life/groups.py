@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from fleetlife._base.arrays import Floats, Ints, Texts
+from fleetlife._base.arrays import Floats, Ints, Texts, interpolated_by_row
 from fleetlife._fit.life.attributes import ordered_values
 from fleetlife._fit.life.covariates import labels
 from fleetlife._models.life.homogeneity import SCORES
+from fleetlife._models.life.law_sample import DRAWS, Stream, even_shares
+from fleetlife._models.stored import Share
 
 RECENT = "(recent)"
 
@@ -26,6 +28,8 @@ class Factor:
     at_scores: list[list[float]]
     bayes_factor: float
     shown: bool
+    weight: Share  # the chance that this column is the cause. The paces are those given that it is.
+    cause: int  # factors of one cause are rival accounts of it, so at most one of them is true
     too_good: bool = False  # the column foretells failure so well that it may have been written after it
 
     def level(self, table: pd.DataFrame) -> Ints:
@@ -33,13 +37,14 @@ class Factor:
             return np.full(len(table), -1)
         return level_of(table[self.column], self.levels, self.edges)
 
-    def log_margins(self, table: pd.DataFrame, confidence: float) -> Floats:
-        """How much slower and how much faster than usual each row may age, shaped (2, rows)."""
-        score, usual = special.ndtri(confidence), np.array(self.usual)
-        slow, fast = (
-            np.array([np.interp(at, SCORES, row) for row in self.at_scores]) for at in (-score, score)
-        )
-        return np.maximum([usual - slow, fast - usual], 0)[:, self.level(table)]
+    def shared_variance(self, table: pd.DataFrame, shares: Floats) -> float:
+        """Return the variance of the rows' mean log pace. Names err apart; a trend errs as a whole."""
+        level, usual = self.level(table) % len(self.usual), np.array(self.usual)
+        share = np.bincount(level, shares, len(usual))
+        middle, fast = np.array(self.at_scores)[:, np.searchsorted(SCORES, (0, 1))].T
+        errors = share * (fast - middle)
+        given = errors @ errors if self.levels else (errors @ np.sign(usual)) ** 2
+        return float(self.weight * (given + (1 - self.weight) * (share @ usual) ** 2))
 
 
 @dataclass(frozen=True)
@@ -63,23 +68,50 @@ class Groups:
         logs = [np.array(one.usual)[one.level(table)] for one in self.factors]
         return np.exp(sum(logs, np.zeros(len(table))))
 
-    def log_margins(self, table: pd.DataFrame, confidence: float) -> list[Floats]:
-        return [one.log_margins(table, confidence) for one in self.factors]
+    def mean_pace(self, table: pd.DataFrame) -> Floats:
+        """Return each row's pace with every factor counted by its weight."""
+        logs = [one.weight * np.array(one.usual)[one.level(table)] for one in self.factors]
+        return np.exp(sum(logs, np.zeros(len(table))))
 
-    def shared_error(self, table: pd.DataFrame, weights: Floats) -> float:
-        """The standard error of the rows' weighted mean log pace. Groups err independently."""
-        variance = 0.0
-        for one in self.factors:
-            errors = weights / weights.sum() * one.log_margins(table, special.ndtr(1.5)).mean(axis=0) / 1.5
-            _, group = np.unique(one.names, return_inverse=True)
-            variance += np.sum(np.bincount(group[one.level(table)], errors) ** 2)
-        return float(np.sqrt(variance))
+    @property
+    def chance(self) -> float:
+        """The chance that the units differ at all."""
+        return min(sum(one.weight for one in self.factors if one.cause == 0), 1.0)
+
+    def levels(self, table: pd.DataFrame) -> Ints:
+        """Return a column for each factor."""
+        return np.array([one.level(table) for one in self.factors], dtype=int).reshape(-1, len(table)).T
+
+    def log_pace_draws(self, levels: Ints) -> Floats:
+        """Return `DRAWS` for each row of `levels`."""
+        cases, case = np.unique(levels, axis=0, return_inverse=True)
+        draws = np.zeros((len(cases), DRAWS))
+        for stream, cause in enumerate(sorted({one.cause for one in self.factors})):
+            rivals = [
+                (one.weight, np.array(one.at_scores)[level])
+                for one, level in zip(self.factors, cases.T, strict=True)
+                if one.cause == cause
+            ]
+            shares = even_shares()[:, Stream.GROUPS :]
+            draws += _quantiles_of_mixture(rivals, shares[:, stream % shares.shape[1]])
+        return draws[case.ravel()]
 
     def names(self, table: pd.DataFrame) -> list[Texts]:
         return [np.array(one.names, dtype=object)[one.level(table)] for one in self.shown.of_units]
 
 
 NO_GROUPS = Groups([])
+
+
+def _quantiles_of_mixture(rivals: list[tuple[float, Floats]], shares: Floats) -> Floats:
+    """Each rival has a weight, and a row of log paces at `SCORES` for each case. The rest of the weight is at 0."""
+    alike = max(1 - sum(weight for weight, _ in rivals), 0), np.zeros_like(rivals[0][1])
+    # A slight rise makes every row's distribution function continuous.
+    rising = [(weight, paces + 1e-7 * SCORES) for weight, paces in (*rivals, alike)]
+    marks = np.sort(np.hstack([paces for _, paces in rising]), axis=1)
+    below = np.r_[0, special.ndtr(SCORES[1:-1]), 1]
+    reached = np.sum([weight * interpolated_by_row(marks, paces, below) for weight, paces in rising], axis=0)
+    return interpolated_by_row(shares, reached, marks)
 
 
 def level_of(column: pd.Series, levels: list[str], edges: list[float]) -> Ints:

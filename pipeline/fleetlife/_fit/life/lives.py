@@ -18,7 +18,7 @@ from fleetlife._settings.fitting import FitSettings
 
 _AGES = ["age", "entry_age", "last_good_age", "repaired_at", "first_seen"]
 _EARLY_SHARE = 0.1  # a judgement: so many of the failures may be misdated before the log began
-_MISSING_FAILURES_P = 0.01  # strict, as a finding lowers every bound of the part
+_MISSING_FAILURES_P = 0.01  # the p-value at which they are as likely as not; strict, as it lowers every bound
 # The other columns of a life table are attributes of its units.
 LIFE_COLUMNS = (*_AGES, "unit", "start", "failed", "count", "mode", "tied", "from_opening")
 
@@ -62,18 +62,18 @@ def from_first_rows(table: pd.DataFrame) -> pd.DataFrame:
     return late[late["failed"] | (late["age"] > late["entry_age"])].reset_index(drop=True)
 
 
-def lacks_early_failures(table: pd.DataFrame, law: Law | None) -> bool:
-    """Whether far fewer units begin with a failure than the law expects by the ages at which they begin."""
+def chance_of_missing_failures(table: pd.DataFrame, law: Law | None) -> float:
+    """It is high if far fewer units begin with a failure than the law expects by the ages at which they begin."""
     if law is None or not table["from_opening"].any():
-        return False
+        return 0.0
     first = table[table["start"].to_numpy() == 0]
     opening_age = first["first_seen"].where(first["from_opening"])
     if not (opening_age < first["age"]).any():
-        return False
+        return 0.0
     entry, seen = first["entry_age"].to_numpy(), opening_age.fillna(first["age"]).to_numpy()
     expected = first["count"] @ (law.log_survival(entry) - law.log_survival(np.maximum(seen, entry)))
     observed = first["count"] @ (first["failed"] & ~first["from_opening"])
-    return bool(special.pdtr(observed, expected) < _MISSING_FAILURES_P)
+    return float(1 / (1 + (special.pdtr(observed, expected) / _MISSING_FAILURES_P) ** 2))
 
 
 def severity(table: pd.DataFrame, settings: FitSettings) -> Floats:

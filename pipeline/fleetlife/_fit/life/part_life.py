@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
-from typing import Annotated, Any, Self
+from functools import cached_property, partial, reduce
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -21,9 +21,11 @@ from fleetlife._fit.life.stored import Ageing, ByMode, StoredExperience, StoredS
 from fleetlife._models.life.borrowing import Borrowing, Experience, with_experience
 from fleetlife._models.life.estimate import AUTO, LifeEstimate, estimate_unchecked
 from fleetlife._models.life.law import Law
+from fleetlife._models.life.law_sample import LawSample
+from fleetlife._models.life.sample import LifeSample
 from fleetlife._models.life.siblings import Siblings
 from fleetlife._models.modes import Combination
-from fleetlife._models.stored import Positive, StoredMessage, always_stored
+from fleetlife._models.stored import Positive, Share, StoredMessage, always_stored
 from fleetlife._settings.fitting import FitSettings
 
 
@@ -37,6 +39,23 @@ def clearly_ages(estimate: LifeEstimate, confidence: float) -> bool:
     return bool(estimate.parameter_bounds(confidence).get("shape", (0, 0))[0] > 1)
 
 
+# A fit with more than this weight is the likelier account: the estimates use it, and the report says so.
+LIKELIER = 0.5
+
+Weighted = list[tuple[float, Ageing]]
+
+
+def sample_of(sources: Weighted, kept: float) -> LawSample:
+    """Return the sample of laws for one share of age that repair keeps."""
+    return LawSample.mixed((weight, partial(getattr, ageing[kept], "sample")) for weight, ageing in sources)
+
+
+class Fit(NamedTuple):
+    rows: Bools
+    ageing: Ageing  # gives the estimates
+    sources: Weighted  # their samples give the bounds
+
+
 @dataclass(frozen=True, eq=False)
 class Causes:
     """The life until any of a set of failure causes.
@@ -48,10 +67,32 @@ class Causes:
     effects: Effects | None = None
     adjusted: Ageing | None = None  # at the reference
     no_effects: StoredMessage = NOTHING  # why covariates that were asked for are not used
-    harsher_cohort: str = ""  # one that clearly fails earlier, so that the fit of both is too hopeful
+    groups: Groups = NO_GROUPS  # the differences that are clear enough for the estimates
+    differences: Groups = NO_GROUPS  # all that have any weight, for the bounds
+    evidence: tuple[LifeSample, ...] = ()  # the lives at the mean paces of those, for each share of age kept
+    cohort: str = ""  # the one that fails earlier, so that the fit of both may be too hopeful for it
     harsher: Ageing | None = None  # of that cohort alone, at the reference
-    groups: Groups = NO_GROUPS
-    apart: dict[str, Ageing] = field(default_factory=dict)  # groups that no pace describes, at the reference
+    apart: dict[str, Ageing] = field(
+        default_factory=dict
+    )  # groups that no pace may describe, at the reference
+    own_weights: dict[str, Share] = field(default_factory=dict)  # of those fits, by cohort or group
+
+    @property
+    def harsher_cohort(self) -> str:
+        """The cohort that clearly fails earlier, or none."""
+        return self.cohort if self.own_weights.get(self.cohort, 0) > LIKELIER else ""
+
+    @property
+    def fitted_alone(self) -> dict[str, Ageing]:
+        return {name: ageing for name, ageing in self.apart.items() if self.own_weights[name] > LIKELIER}
+
+    @cached_property
+    def sampled(self) -> Ageing:
+        """The estimates whose samples stand for all units at the reference."""
+        if not self.evidence:
+            return self.at_reference
+        pairs = zip(self.at_reference.items(), self.evidence, strict=True)
+        return {kept: estimate.from_lives(lives) for (kept, estimate), lives in pairs}
 
     @property
     def at_reference(self) -> Ageing:
@@ -61,20 +102,13 @@ class Causes:
     def columns(self) -> list[str]:
         """The columns that a unit's pace depends on."""
         covariates = self.effects.covariates if self.effects else []
-        of_groups = [one.column for one in self.groups.of_units]
+        of_groups = [one.column for one in self.differences.of_units]
         return list(dict.fromkeys([*(one.column for one in covariates), *of_groups]))
 
     def pace(self, table: pd.DataFrame) -> Floats:
         """Over the service so far. NaN where a covariate is unknown."""
         by_groups = Groups(self.groups.of_units).pace(table)
         return by_groups * self.effects.pace(table) if self.effects else by_groups
-
-    def log_margins(self, table: pd.DataFrame, confidence: float) -> Floats | None:
-        """How much slower and faster each row may age, shaped (2, rows). None where nothing is in doubt."""
-        each = self.groups.log_margins(table, confidence)
-        if self.effects:
-            each.append(np.tile(np.log(self.effects.pace_margin(table, confidence)), (2, 1)))
-        return np.linalg.norm(each, axis=0) if each else None
 
     def group_names(self, table: pd.DataFrame) -> Texts:
         """Empty where all units are one group."""
@@ -89,31 +123,31 @@ class Causes:
         pace = self.pace(lives)
         return scaled(lives, pace)[np.isfinite(pace)]
 
-    def fits_for(self, table: pd.DataFrame) -> Iterator[tuple[Bools, Ageing]]:
-        """Each fit with the rows that it serves."""
-        left = np.isfinite(self.pace(table))
-        unknown = ~left
+    def fits_for(self, table: pd.DataFrame) -> Iterator[Fit]:
+        known = np.isfinite(self.pace(table))
         names = self.group_names(table) if self.apart else ""
-        own = [(names == name, ageing) for name, ageing in self.apart.items()]
+        own = [(names == name, self.own_weights[name], ageing) for name, ageing in self.apart.items()]
         if self.harsher:
-            own.append((in_cohort(table, self.harsher_cohort), self.harsher))
-        for rows, ageing in own:
-            yield rows & left, ageing
+            own.append((in_cohort(table, self.cohort), self.own_weights[self.cohort], self.harsher))
+        left = known
+        for rows, weight, ageing in sorted(own, key=lambda one: -one[1]):
+            sources = [(weight, ageing), (1 - weight, self.sampled)]
+            yield Fit(rows & left, ageing if weight > LIKELIER else self.at_reference, sources)
             left = left & ~rows
-        yield left, self.at_reference
-        yield unknown, self.pooled
+        yield Fit(left, self.at_reference, [(1.0, self.sampled)])
+        yield Fit(~known, self.pooled, [(1.0, self.pooled)])
 
     def lives_behind(self, ageing: Ageing, lives: pd.DataFrame) -> pd.DataFrame:
         """Return the lives that `ageing` was fitted to, on its scale of age."""
         if ageing is self.pooled:
             return lives
         if ageing is not self.adjusted:
-            lives = lives[next(rows for rows, own in self.fits_for(lives) if own is ageing)]
+            lives = lives[next(fit.rows for fit in self.fits_for(lives) if fit.ageing is ageing)]
         return self.rescaled(lives)
 
-    def borrowing(self, experience: Sequence[Experience]) -> Self:
+    def borrowing(self, experience: Sequence[Experience], lent: LifeSample | None) -> Self:
         def informed(ageing: Ageing) -> Ageing:
-            return {kept: with_experience(estimate, experience) for kept, estimate in ageing.items()}
+            return {kept: with_experience(estimate, experience, lent) for kept, estimate in ageing.items()}
 
         return replace(self, pooled=informed(self.pooled), adjusted=self.adjusted and informed(self.adjusted))
 
@@ -129,8 +163,8 @@ class PartLife:
     cohort_test: CohortTest | None = None  # of the lives as logged, before any covariates are allowed for
     wear_modes: tuple[str, ...] = ()  # the modes that readings predict
     other_causes: Causes | None = None  # all but those
-    from_first_rows: Causes | None = None  # as watched from each unit's first row, if the log seems to be
-    suspected: Causes | None = None  # with a further difference between units, which may be chance
+    from_first_rows: Causes | None = None  # as watched from each unit's first row, as the log may have been
+    first_rows_weight: Share = 0.0
     unscreened: dict[str, str] = field(default_factory=dict)  # why columns were not tried as groups
     prior: StoredExperience | None = None
     siblings: StoredSiblings | None = None
@@ -142,19 +176,22 @@ class PartLife:
     def borrowing(self, prior: Experience | None, siblings: Siblings | None) -> Self:
         if not (experience := [one for one in (prior, siblings and siblings.experience) if one]):
             return self
-        fits: dict[str, Any] = {name: causes.borrowing(experience) for name, causes in self.rivals.items()}
+        lent, late = siblings.lives if siblings else None, self.from_first_rows
         return replace(
-            self, all_causes=self.all_causes.borrowing(experience), prior=prior, siblings=siblings, **fits
+            self,
+            all_causes=self.all_causes.borrowing(experience, lent),
+            from_first_rows=late and late.borrowing(experience, lent),
+            prior=prior,
+            siblings=siblings,
         )
 
     @property
-    def rivals(self) -> dict[str, Causes]:
-        """Other readings of the same lives, by field name. Lower bounds must hold under them too."""
-        return {name: causes for name in ("suspected", "from_first_rows") if (causes := getattr(self, name))}
+    def begins_in_mid_life(self) -> bool:
+        return self.first_rows_weight > LIKELIER
 
     @property
     def columns(self) -> list[str]:
-        fits = filter(None, (self.all_causes, self.other_causes, *self.rivals.values()))
+        fits = filter(None, (self.all_causes, self.other_causes))
         return list(dict.fromkeys(column for causes in fits for column in causes.columns))
 
     def lives_of(self, operating: pd.DataFrame, settings: FitSettings) -> pd.DataFrame:
@@ -180,16 +217,31 @@ class PartLife:
         return Combination.of(self.estimate, list(self.modes.values()))
 
     @cached_property
-    def by_modes(self) -> Causes | None:
-        """All causes as the modes combined, where no repairs, covariates or groups need allowing for."""
-        if self.combination is None or self.repairs or self.all_causes.adjusted or self.all_causes.harsher:
-            return None
-        return Causes({0.0: self.combination}, groups=self.all_causes.groups)
+    def modes_weight(self) -> float:
+        """Of the modes combined against one law. They allow for no repairs, covariates, groups or cohorts."""
+        causes = self.all_causes
+        if self.combination is None or self.repairs or causes.effects or self.estimate.asked != AUTO:
+            return 0.0
+        alike = (1 - causes.differences.chance) * (1 - causes.own_weights.get(causes.cohort, 0))
+        return self.combination.weight * alike
 
-    def governing(self, distribution: str) -> Causes:
-        """The model of all causes for units and spares. A named `distribution` is kept to."""
-        better = distribution == AUTO and self.combination and self.combination.beats_single_law
-        return self.by_modes if better and self.by_modes else self.all_causes
+    @property
+    def goes_by_modes(self) -> bool:
+        return self.modes_weight > LIKELIER and not self.all_causes.adjusted
+
+    def fits_for(self, causes: Causes, table: pd.DataFrame) -> Iterator[Fit]:
+        """Return the fits of `causes`. For all causes, the other accounts of the same lives weigh in too."""
+        rivals: Weighted = []
+        modes: Ageing = {0.0: self.combination} if self.combination else {}
+        if causes is self.all_causes:
+            rivals.append((self.modes_weight, modes))
+            if self.from_first_rows:
+                rivals.append((self.first_rows_weight, self.from_first_rows.at_reference))
+        for rows, ageing, sources in causes.fits_for(table):
+            for weight, rival in (one for one in rivals if one[0]):
+                sources = [(weight, rival), *((own * (1 - weight), source) for own, source in sources)]
+            by_modes = self.goes_by_modes and causes is self.all_causes
+            yield Fit(rows, modes if by_modes else ageing, sources)
 
     def constant_rate(self, confidence: float) -> tuple[float | None, float | None, bool]:
         """The failure rate if it were constant, its upper bound, and whether it clearly rises with age."""

@@ -1,4 +1,4 @@
-"""Finds the groups of a part's units that do not fail alike."""
+"""Weighs each column that may set some of a part's units apart from the others."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,16 +21,19 @@ from fleetlife._fleet.tables import LEAD
 from fleetlife._models.life.estimate import LifeEstimate, estimate_unchecked
 from fleetlife._models.life.homogeneity import SCORES, Comparison, Paces, Stretches
 from fleetlife._models.life.law import Law
+from fleetlife._models.life.law_sample import NEGLIGIBLE
 
 _COHORT = "cohort"
 _NEVER_AN_OUTCOME = ("host", _COHORT, FITTED, RECENT)
-# In mean Bayes factor. Above the first, bounds hold with the difference too; above the second it is taken as
-# real, which happens in about one fleet in thirty whose units are alike.
-_SUSPECTED, SHOWN = 0.85, 3.0
+# The prior odds that a part's units differ in some way that the log shows. Chosen on the trials in benchmarks/.
+_PRIOR_ODDS = 1 / 3
+# In mean Bayes factor. From here on the estimates use a difference too, and the report names the groups. That
+# happens in about one fleet in thirty whose units are alike. The bounds do not depend on it.
+SHOWN = 3.0
 # A change with the date of fitting sets the units to come apart from all the evidence, so it counts for more.
 _DATE_WEIGHT = 3.0
 _FEWEST_FAILURES = 5  # a judgement: fewer cannot show a difference
-_MOST_FACTORS = 3  # a limit on time
+_MOST_CAUSES = 3  # a limit on time
 _BANDS = 24  # numbers are cut at so many quantiles; a limit on time
 _FARTHEST_LOG_PACE = 15.0  # keeps rescaled ages within the range of a float
 
@@ -45,9 +48,8 @@ class _Candidate(NamedTuple):
     def on(self, stretches: Stretches) -> Comparison:
         if self.levels:
             return Comparison(stretches, self.level, len(self.levels) + 1, "")
-        return Comparison(
-            stretches, self.level, len(self.edges) + 1, "time" if self.column == RECENT else "values"
-        )
+        order = "time" if self.column == RECENT else "dates" if self.dated else "values"
+        return Comparison(stretches, self.level, len(self.edges) + 1, order)
 
 
 def find_groups(
@@ -55,7 +57,7 @@ def find_groups(
 ) -> Groups:
     """`fit` is of `lives`, all alike. `named` columns are used without a test.
 
-    The column that explains most is allowed for, and the others are then tried again. A difference between
+    Each column is allowed for by its weight, and all are then tried again for a further cause. A difference between
     the lead and line cohorts is allowed for too, but is left to the cohorts' own test.
     """
     lives = at_virtual_age(lives, kept)
@@ -72,60 +74,110 @@ def find_groups(
     stretches = _stretches(weibull, ages, lives, life)
     # A misfit of the law would pass for a difference between young and old units.
     unbent = stretches if stretches.timed else _stretches(fit.law, ages, lives, life)
-    return Groups(list(_factors(candidates, stretches, unbent, weibull.params["shape"], named)))
+    search = _as_named if named else _by_evidence
+    return Groups(list(search(candidates, stretches, unbent, weibull.params["shape"])))
 
 
-def _factors(
-    candidates: list[_Candidate], stretches: Stretches, unbent: Stretches, shape: float, named: bool
+class _Rival(NamedTuple):
+    candidate: _Candidate
+    comparison: Comparison
+    weight: float  # the chance that it is the cause
+    bayes_factor: float  # the mean over all the candidates
+
+
+def _as_named(
+    candidates: list[_Candidate], stretches: Stretches, _: Stretches, shape: float
 ) -> Iterator[Factor]:
-    """Only the last can be one that is not shown."""
-    held_back, found_so_far = [], 0
-    while found := (named or found_so_far < _MOST_FACTORS) and _strongest(
-        candidates, stretches, unbent, named
-    ):
-        best, comparison, bayes_factor = found
-        candidates = [one for one in candidates if one.column != best.column]
-        shown = named or bayes_factor >= SHOWN
-        if shown and not named and best.column not in _NEVER_AN_OUTCOME and comparison.spares_many:
-            held_back.append(best)
-            continue
-        if not shown:
-            if not held_back and best.column != _COHORT:
-                yield _factor(best, comparison, comparison.paces(), shape, bayes_factor, shown, named)
-            break
-        paces, found_so_far = comparison.paces(), found_so_far + 1
-        if best.column != _COHORT:
-            yield _factor(best, comparison, paces, shape, bayes_factor, shown, named)
-        pace = np.exp(np.append(paces.usual, 0))[best.level]
-        stretches, unbent = stretches.faster(pace), unbent.faster(pace)
-    if held_back and (found := _strongest(held_back[:1], stretches, unbent, named=True)):
-        best, comparison, bayes_factor = found
-        yield replace(
-            _factor(best, comparison, comparison.paces(), shape, bayes_factor, False, False), too_good=True
+    """Each is a cause of its own. The one that explains most is allowed for first."""
+    for cause in range(len(candidates)):
+        found, comparison = max(
+            ((one, one.on(stretches)) for one in candidates), key=lambda pair: pair[1].log_factor
         )
+        if not np.isfinite(comparison.log_factor):
+            return
+        rival, paces = _Rival(found, comparison, 1.0, _held(comparison.log_factor)), comparison.paces()
+        yield _factor(rival, paces, shape, cause, shown=True, named=True)
+        candidates = [one for one in candidates if one is not found]
+        stretches = stretches.faster(np.exp(np.append(paces.usual, 0))[found.level])
 
 
-def _strongest(
-    candidates: list[_Candidate], stretches: Stretches, unbent: Stretches, named: bool
-) -> tuple[_Candidate, Comparison, float] | None:
-    """With the mean Bayes factor of all the candidates."""
+def _by_evidence(
+    candidates: list[_Candidate], stretches: Stretches, unbent: Stretches, shape: float
+) -> Iterator[Factor]:
+    """A further cause is looked for to the extent that the last one is likelier than not."""
+    odds, may_show, held_back = _PRIOR_ODDS, True, None
+    unused = {one.column: 1.0 for one in candidates}
+    shown_columns: set[str] = set()
+    cause = 0
+    while (
+        cause < _MOST_CAUSES
+        and odds > 0
+        and (rivals := _weighed(candidates, stretches, unbent, odds, unused))
+    ):
+        best = rivals[0]
+        may_show = may_show and best.bayes_factor >= SHOWN and best.candidate.column not in shown_columns
+        if may_show and best.candidate.column not in _NEVER_AN_OUTCOME and best.comparison.spares_many:
+            held_back = held_back or best.candidate
+            candidates = [one for one in candidates if one.column != best.candidate.column]
+            continue
+        log_pace = np.zeros(len(stretches.end))
+        for rival in rivals:
+            paces, column = rival.comparison.paces(), rival.candidate.column
+            log_pace += rival.weight * np.append(paces.usual, 0)[rival.candidate.level]
+            unused[column] *= 1 - rival.weight
+            if column != _COHORT:
+                yield _factor(rival, paces, shape, cause, shown=may_show and rival is best)
+        shown_columns.add(best.candidate.column)
+        stretches, unbent = stretches.faster(np.exp(log_pace)), unbent.faster(np.exp(log_pace))
+        odds *= 2 * sum(rival.weight for rival in rivals) - 1
+        cause += 1
+    if held_back:
+        yield _only_for_the_worse(held_back, stretches, shape)
+
+
+def _only_for_the_worse(found: _Candidate, stretches: Stretches, shape: float) -> Factor:
+    comparison = found.on(stretches)
+    paces = comparison.paces()
+    paces = Paces(np.zeros_like(paces.usual), np.maximum(paces.at_scores, 0))
+    rival = _Rival(found, comparison, 1.0, _held(comparison.log_factor))
+    return replace(_factor(rival, paces, shape, _MOST_CAUSES, shown=False), too_good=True)
+
+
+def _weighed(
+    candidates: list[_Candidate],
+    stretches: Stretches,
+    unbent: Stretches,
+    odds: float,
+    unused: dict[str, float],
+) -> list[_Rival]:
+    """Return the candidates of any weight, the likeliest first.
+
+    `unused` has each column's chance of not being an earlier cause.
+    """
+    priors = np.array([unused[one.column] * (_DATE_WEIGHT if one.dated else 1.0) for one in candidates])
+    if not priors.sum():
+        return []
     comparisons = [one.on(stretches) for one in candidates]
     logs = np.array([one.log_factor for one in comparisons])
-    if not np.isfinite(logs).any():
-        return None
-    weights = np.array([_DATE_WEIGHT if one.dated else 1.0 for one in candidates])
-    weights /= weights.sum()
-    if not named and special.logsumexp(logs, b=weights) > np.log(_SUSPECTED):
+    if (logs > 0).any():
         unbent = unbent.by_own_hazard() if unbent.timed else unbent
-        logs = np.array(
-            [
-                min(log, one.on(unbent).log_factor) if log > 0 else log
-                for one, log in zip(candidates, logs, strict=True)
-            ]
-        )
-    best = int(np.argmax((logs + np.log(weights)).round(6)))
-    mean = float(np.exp(min(logs[best] if named else special.logsumexp(logs, b=weights), 60)))
-    return (candidates[best], comparisons[best], mean) if named or mean > _SUSPECTED else None
+        for at in np.flatnonzero(logs > 0):
+            logs[at] = min(logs[at], max(candidates[at].on(unbent).log_factor, 0))
+    with np.errstate(divide="ignore"):
+        logs += np.log(priors / priors.sum())
+    weights = special.softmax(np.r_[logs + np.log(odds), 0])[:-1] - NEGLIGIBLE
+    order = [at for at in np.argsort(-logs.round(6), kind="stable") if weights[at] > 0]
+    mean = _held(np.logaddexp.reduce(logs))
+    return [_Rival(candidates[at], comparisons[at], weights[at] / (1 - NEGLIGIBLE), mean) for at in order]
+
+
+def chance_of_a_difference(bayes_factor: float) -> float:
+    return _PRIOR_ODDS * bayes_factor / (1 + _PRIOR_ODDS * bayes_factor)
+
+
+def _held(log_factor: float) -> float:
+    """Return a Bayes factor that stays within the range of a float."""
+    return float(np.exp(min(log_factor, 60)))
 
 
 def _cut_into_periods(lives: pd.DataFrame, kept: float) -> tuple[Ints, Ints, Floats]:
@@ -188,35 +240,29 @@ def _candidates(
 
 
 def _factor(
-    found: _Candidate,
-    comparison: Comparison,
-    paces: Paces,
-    shape: float,
-    bayes_factor: float,
-    shown: bool,
-    named: bool,
+    rival: _Rival, paces: Paces, shape: float, cause: int, shown: bool, named: bool = False
 ) -> Factor:
+    found = rival.candidate
     usual, at_scores = (
-        np.clip(logs / shape, -_FARTHEST_LOG_PACE, _FARTHEST_LOG_PACE).round(6) for logs in paces
+        np.clip(logs / shape, -_FARTHEST_LOG_PACE, _FARTHEST_LOG_PACE).round(4) for logs in paces
     )
-    grouping = np.arange(len(usual)) if named and found.levels else comparison.best_grouping
+    grouping = np.arange(len(usual)) if named and found.levels else rival.comparison.best_grouping
+    edges = found.edges
     if found.column == RECENT:
-        days = found.edges[grouping.argmax() - 1]
-        return Factor(
-            RECENT, [], [days], [""], usual[-1:].tolist(), at_scores[-1:].tolist(), bayes_factor, shown
-        )
-    if found.edges:
+        edges, usual, at_scores = [edges[grouping.argmax() - 1]], usual[-1:].clip(0), at_scores[-1:].clip(0)
+    elif edges:
         usual, at_scores = np.append(usual, 0), np.vstack([at_scores, np.zeros(len(SCORES))])
-    names = _group_names(found, grouping) if shown else [""] * len(usual)
     return Factor(
-        found.column,
-        found.levels,
-        found.edges,
-        names,
-        usual.tolist(),
-        at_scores.tolist(),
-        bayes_factor,
-        shown,
+        column=found.column,
+        levels=found.levels,
+        edges=edges,
+        names=_group_names(found, grouping) if shown and found.column != RECENT else [""] * len(usual),
+        usual=usual.tolist(),
+        at_scores=at_scores.tolist(),
+        bayes_factor=rival.bayes_factor,
+        shown=shown,
+        weight=float(rival.weight),
+        cause=cause,
     )
 
 

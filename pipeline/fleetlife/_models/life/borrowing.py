@@ -1,11 +1,11 @@
 """A Weibull law from a sample's own lives together with experience from elsewhere, by Bayes' rule.
 
 The posterior is worked out on a grid. Its marginal in the shape, and then its conditional in the level, map
-two normal scores to a law, so a circle of scores gives bounds just as a likelihood contour does.
+two normal scores to a law, so even scores give a sample of laws.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -13,15 +13,15 @@ import numpy as np
 from scipy import special
 
 from fleetlife._base.arrays import Floats, Ints
-from fleetlife._models.life.contour import directions
-from fleetlife._models.life.ensemble import Ensemble
 from fleetlife._models.life.estimate import AUTO, LifeEstimate
 from fleetlife._models.life.families.weibull import WEIBULL
 from fleetlife._models.life.fitting import FEWEST_FAILURES
 from fleetlife._models.life.law import Law, quietly
+from fleetlife._models.life.law_sample import LawSample, even_scores
 from fleetlife._models.life.likelihood import log_likelihood_of
-from fleetlife._models.life.ranking import Candidate
+from fleetlife._models.life.ranking import PLAUSIBLE_WITHIN, Candidate, behind
 from fleetlife._models.life.sample import LifeSample
+from fleetlife._models.life.weighing import allowing_for_wear_out
 
 Range = tuple[float, float]  # holds the truth with a chance of 90%
 
@@ -68,7 +68,6 @@ class Posterior:
 
     sample: LifeSample  # one group, with some operating time
     experience: Sequence[Experience]
-    _rings: dict[float, Law] = field(default_factory=dict, init=False, repr=False)
 
     @quietly
     def laws(self, scores: Floats) -> Law:
@@ -81,11 +80,6 @@ class Posterior:
         )
         shape, level = np.exp(log_shape), above * (1 - down) + below * down
         return Law(WEIBULL, (shape, np.exp(self._log_scale(shape, level))))
-
-    def ring(self, confidence: float) -> Law:
-        if confidence not in self._rings:
-            self._rings[confidence] = self.laws(directions(2) * special.ndtri(confidence))
-        return self._rings[confidence]
 
     @quietly
     def conflict(self) -> Conflict | None:
@@ -206,23 +200,52 @@ class Borrowing(LifeEstimate):
 
     own: LifeEstimate
     posterior: Posterior
+    lent: LifeSample | None = None  # the lives behind the last of the experience, if it is a family's
 
     @classmethod
-    def of(cls, own: LifeEstimate, posterior: Posterior) -> Self:
+    def of(cls, own: LifeEstimate, posterior: Posterior, lent: LifeSample | None = None) -> Self:
         laws = posterior.laws(np.zeros((1, 2)))
         height = log_likelihood_of(laws[0], posterior.sample)
         ranking = (Candidate(WEIBULL.name, laws[0], height, 4 - 2 * height, plausible=True),)
-        return cls.in_place_of(own, ranking, own=own, posterior=posterior)
+        return cls.in_place_of(own, ranking, own=own, posterior=posterior, lent=lent)
 
-    def limiting_laws(self, confidence: float) -> Ensemble:
-        return Ensemble((self.posterior.ring(confidence),))
+    @cached_property
+    def sample(self) -> LawSample:
+        """What is borrowed fades out as the part's own lives turn against a Weibull law."""
+        weibull = [one for one in self.own.ranking if one.name == WEIBULL.name and one.law]
+        against = behind(weibull[0], self.own.ranking) / PLAUSIBLE_WITHIN if weibull else 0.0
+        share = float(np.clip(2 * (1 - against), 0, 1))
+        return LawSample.mixed([(share, self._borrowed), (1 - share, lambda: self.own.sample)])
+
+    def _borrowed(self) -> LawSample:
+        """A named law or a stated shape is the user's word on the ages that nobody has seen."""
+        stated = self.posterior.experience[:-1] if self.lent else self.posterior.experience
+        if self.asked != AUTO or any(one.shape for one in stated):
+            return LawSample.of(self._draws)
+        lives = self.evidence.joined(self.lent) if self.lent else self.evidence
+        return LawSample.of(allowing_for_wear_out(self._draws, lives, self.unseen_wear_out))
+
+    @cached_property
+    def _draws(self) -> Law:
+        return self.posterior.laws(even_scores(2)[:, ::-1])
+
+    def weight_of(self, law: Law) -> float:
+        return 1.0
+
+    def from_lives(self, evidence: LifeSample) -> "Borrowing":
+        return self.of(
+            self.own.from_lives(evidence), Posterior(evidence, self.posterior.experience), self.lent
+        )
+
+    @property
+    def overcount(self) -> float:
+        return 1.0
 
     def parameter_bounds(self, confidence: float, name: str | None = None) -> dict[str, tuple[float, float]]:
-        ring = zip(WEIBULL.parameters, self.posterior.ring(confidence).values, strict=True)
-        return {parameter: (float(values.min()), float(values.max())) for parameter, values in ring}
-
-    def draws(self, count: int, seed: int = 0, harm: Callable[[Law], Floats] | None = None) -> Ensemble:
-        return Ensemble((self.posterior.laws(np.random.default_rng(seed).standard_normal((count, 2))),))
+        ends = (np.quantile(values, [1 - confidence, confidence]) for values in self._draws.values)
+        return {
+            key: (float(low), float(high)) for key, (low, high) in zip(WEIBULL.parameters, ends, strict=True)
+        }
 
 
 def own_estimate(estimate: LifeEstimate) -> LifeEstimate:
@@ -230,7 +253,9 @@ def own_estimate(estimate: LifeEstimate) -> LifeEstimate:
     return estimate.own if isinstance(estimate, Borrowing) else estimate
 
 
-def with_experience(estimate: LifeEstimate, experience: Sequence[Experience]) -> LifeEstimate:
+def with_experience(
+    estimate: LifeEstimate, experience: Sequence[Experience], lent: LifeSample | None = None
+) -> LifeEstimate:
     """The part's own estimate where there is nothing to borrow, or a Weibull law is not in question."""
     own = own_estimate(estimate)
     weibull = any(one.name == WEIBULL.name and one.plausible for one in own.ranking) and not own.poor_fit
@@ -238,4 +263,4 @@ def with_experience(estimate: LifeEstimate, experience: Sequence[Experience]) ->
         return own
     if not (own.failures or any(one.life for one in experience)):
         return replace(own, weibayes_shapes=own.weibayes_shapes and experience[0].shape)
-    return Borrowing.of(own, Posterior(own.evidence, experience))
+    return Borrowing.of(own, Posterior(own.evidence, experience), lent)

@@ -1,6 +1,6 @@
-"""The likelihood contour of a fit: the one source of bounds and of parameter draws.
+"""The likelihood contour of a fit: the bounds on its parameters, and the draws of a law that the user names.
 
-A quantity's extreme over the contour at depth r²/2 is its likelihood-ratio bound at confidence Φ(r).
+A parameter's extreme over the contour at depth r²/2 is its likelihood-ratio bound at confidence Φ(r).
 """
 
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from fleetlife._base.arrays import Bools, Floats
 from fleetlife._models.life.family import Anchor
 from fleetlife._models.life.fitting import FEWEST_FAILURES
 from fleetlife._models.life.law import Law, quietly
+from fleetlife._models.life.law_sample import even_scores
 from fleetlife._models.life.likelihood import Surface, standard_axes
 from fleetlife._models.life.sample import LifeSample
 
@@ -213,11 +214,11 @@ class Contour:
             bounds[name] = float(lower), float(endless if np.any(ends > far) else values.max())
         return bounds
 
-    def draws(self, count: int, random: np.random.Generator) -> Law:
-        """Standard normal draws, each carried out to the contour of its own length."""
-        normal = random.standard_normal((count, len(self.optimum)))
-        length = np.linalg.norm(normal, axis=1)
-        return self._trace(normal / length[:, None], length).laws
+    def draws(self) -> Law:
+        """Return even normal scores, each carried out to the contour of its own length."""
+        scores = even_scores(len(self.optimum))
+        length = np.linalg.norm(scores, axis=1)
+        return self._trace(scores / length[:, None], length).laws
 
     def _along(self, rays: Floats, length: Floats) -> tuple[Floats, Bools]:
         # A ray that meets the end of a coordinate's span slides along it.
@@ -229,7 +230,7 @@ class Contour:
     def _trace(self, rays: Floats, score: Floats) -> Ring:
         """Follows each ray to the contour of its normal score, by bracketed secants on log scales.
 
-        Every bound comes through here, and SciPy's `find_root` takes three times as long.
+        Every draw comes through here, and SciPy's `find_root` takes three times as long.
         """
         depth = np.log(score * widening(self.surface.sample, len(self.optimum)))
         found, unmet = depth.copy(), np.zeros(len(depth), dtype=bool)

@@ -1,22 +1,20 @@
-"""What a sample of lives says: the best law, its rivals, and bounds on anything that follows from them."""
+"""What a sample of lives says: the leading law for the estimates, and a sample of laws for the bounds."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from fleetlife._base.arrays import Floats
 from fleetlife._base.obstacles import Obstacle
-from fleetlife._models.life.contour import Contour, Ring
-from fleetlife._models.life.ensemble import Ensemble, Quantity
+from fleetlife._models.life.contour import Contour
 from fleetlife._models.life.families import FAMILIES, family_named
 from fleetlife._models.life.families.weibull import EXPONENTIAL, WEIBULL
 from fleetlife._models.life.fitting import FEWEST_FAILURES, Fitter
 from fleetlife._models.life.law import Law
+from fleetlife._models.life.law_sample import LawSample, Quantity, expected_counts
 from fleetlife._models.life.ranking import (
     Adequacy,
     Candidate,
@@ -27,14 +25,16 @@ from fleetlife._models.life.ranking import (
     ranked,
 )
 from fleetlife._models.life.sample import LifeSample
-from fleetlife._models.life.weibayes import CAUTIOUS_SHAPES, Weibayes
-from fleetlife._models.stored import NonNegative
+from fleetlife._models.life.weibayes import USUAL_SHAPES, has_experience, weibayes_laws
+from fleetlife._models.life.weighing import FLEXIBLE, UNSEEN_WEAR_OUT, Weighed, weigh
+from fleetlife._models.stored import NonNegative, Share
 
 AUTO = "auto"
 DISTRIBUTIONS = (AUTO, *FAMILIES)
 
 # An upper bound this many times the estimate marks where the tracing of an open contour stopped.
-_UNBOUNDED = 1e6
+UNBOUNDED = 1e6
+_RIVAL_WEIGHT = 0.02  # a judgement: a law with less of the weight has no bearing on a 90% bound
 
 Status = Literal["ok", "weibayes", "no_optimum", "no_data"]
 
@@ -53,7 +53,6 @@ class LifeEstimate:
     A quantity is a function of a law and any arrays, for instance
     `estimate.lower(Law.conditional_survival, ages, further, confidence=0.9)` or
     `estimate.bounds(lambda law, age: law.gamma_residual_life(age, 0.95), ages, confidence=0.9)`.
-    Pass whatever varies by unit as an array, not inside the function: that is what keeps many units quick.
     """
 
     status: Status
@@ -64,10 +63,12 @@ class LifeEstimate:
     ranking: tuple[StoredCandidate, ...] = ()  # best first
     weibayes_shapes: tuple[NonNegative, NonNegative] | None = None  # the lowest and highest assumed
     adequacy: Adequacy | None = None
+    unseen_wear_out: Share = UNSEEN_WEAR_OUT
 
     @classmethod
     def in_place_of(cls, other: "LifeEstimate", ranking: tuple[Candidate, ...], **more: Any) -> Self:
         """Return a successful estimate of the same lives as `other`."""
+        more["unseen_wear_out"] = other.unseen_wear_out
         return cls("ok", other.asked, (), other.evidence, other.oldest_age, ranking, **more)
 
     @property
@@ -89,8 +90,15 @@ class LifeEstimate:
 
     @property
     def rivals(self) -> tuple[Law, ...]:
-        """The laws other than the best that fit about as well. Bounds hold under each."""
-        return tuple(self._plausible[1:])
+        """The laws other than the leading one that have some weight in the sample."""
+        others = (one.law for one in self.ranking[1:] if one.law)
+        return tuple(law for law in others if self.weight_of(law) >= _RIVAL_WEIGHT)
+
+    def weight_of(self, law: Law) -> float:
+        """Return a ranked law's share of the sample. The flexible hazard stands for the compound laws."""
+        if self.asked != AUTO:
+            return 1.0
+        return self._weighed.weights[FLEXIBLE if law.family.like_weibull else law.name]
 
     @property
     def failures(self) -> int:
@@ -113,50 +121,59 @@ class LifeEstimate:
         return quantity(self.law, at) if self.law else np.full(len(at), np.nan)
 
     def lower(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Floats:
-        return self.limiting_laws(confidence).least(quantity, *arrays)
+        return self.bounds(quantity, *arrays, confidence=confidence).lower
 
     def upper(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Floats:
-        return self.limiting_laws(confidence).greatest(quantity, *arrays)
+        return self.bounds(quantity, *arrays, confidence=confidence).upper
 
     def bounds(self, quantity: Quantity, *arrays: ArrayLike, confidence: float) -> Bounds:
-        return Bounds(*self.limiting_laws(confidence).extremes(quantity, *arrays))
+        return Bounds(*self.sample.quantiles((1 - confidence, confidence), quantity, *arrays))
 
     def life_bounds(self, life: Quantity, at: Floats, *, confidence: float) -> Bounds:
         """`bounds` on a length of time, whose upper side is infinite where the data leave it open."""
         lower, upper = self.bounds(life, at, confidence=confidence)
-        is_open = upper / _UNBOUNDED > np.fmax(self.value(life, at), self.oldest_age)
+        is_open = upper / UNBOUNDED > np.fmax(self.value(life, at), self.oldest_age)
         return Bounds(lower, np.where(is_open, np.inf, upper))
 
-    def limiting_laws(self, confidence: float) -> Ensemble:
-        """The laws whose extremes are the bounds."""
-        if self._weibayes:
-            return Ensemble(self._weibayes.limits(confidence))
-        return Ensemble(tuple(self._ring(law.name, confidence).laws for law in self._plausible))
+    @cached_property
+    def sample(self) -> LawSample:
+        """The laws that the lives allow. A law or a shape that the user states is its only component."""
+        if not self.has_bounds:
+            return LawSample()
+        if self.weibayes_shapes and self.weibayes_shapes != USUAL_SHAPES:
+            return LawSample.of(weibayes_laws(self.evidence, self.weibayes_shapes))
+        if self.law is None or self.asked == AUTO:
+            return LawSample.of(self._weighed.laws)
+        if self.law.family is EXPONENTIAL and not len(self.evidence.intervals.count):
+            return LawSample.of(weibayes_laws(self.evidence, (1.0, 1.0)))
+        return LawSample.of(self._contour(self.law).draws())
 
     def parameter_bounds(self, confidence: float, name: str | None = None) -> dict[str, tuple[float, float]]:
         """Of the best law, or the named one in the ranking. A side that is left open is 0 or ±inf."""
-        if self.law is None or (name or self.law.name) not in self._contours:
+        laws = (one.law for one in self.ranking if one.law and one.name == (name or self.method))
+        if self.law is None or (law := next(laws, None)) is None:
             return {}
-        name = name or self.law.name
-        return self._contours[name].parameter_bounds(self._ring(name, confidence))
+        contour = self._contour(law)
+        return contour.parameter_bounds(contour.ring(confidence))
 
-    def draws(self, count: int, seed: int = 0, harm: Callable[[Law], Floats] | None = None) -> Ensemble:
-        """`count` laws that spread as the bounds do, shared among the rivals by their support.
+    def from_lives(self, evidence: LifeSample) -> "LifeEstimate":
+        """Return an estimate whose sample is made in the same way, but from other lives."""
+        if self.asked == AUTO or self.law is None:
+            return replace(self, evidence=evidence)
+        refitted = estimate_unchecked(evidence, self.asked, None)
+        return refitted if refitted.law else self
 
-        Weibayes draws bound the unfavourable side only. They take the shape that does the most `harm`,
-        a function from an array of laws to one figure for each; without it, the steepest shape.
-        """
-        random = np.random.default_rng(seed)
-        if self._weibayes:
-            return Ensemble((self._weibayes.draws(count, random, harm),))
-        plausible = [one for one in self.ranking if one.plausible and self.law]
-        if not plausible:
-            return Ensemble(())
-        aicc = np.array([one.aicc for one in plausible])
-        support = np.cumsum(np.exp((aicc[0] - aicc) / 2))
-        shares = np.diff(np.round(count * support / support[-1]).astype(int), prepend=0)
-        pairs = zip(plausible, shares, strict=True)
-        return Ensemble(tuple(self._contours[one.name].draws(share, random) for one, share in pairs if share))
+    @cached_property
+    def unnamed(self) -> "LifeEstimate":
+        """The same lives with every law weighed, and no unseen wear-out."""
+        if not self.has_bounds:
+            return self
+        return LifeEstimate("weibayes", AUTO, (), self.evidence, self.oldest_age, unseen_wear_out=0.0)
+
+    @property
+    def overcount(self) -> float:
+        """The mean hazard of the sample over the likeliest. Classical bounds add half a failure on average."""
+        return 1 + 0.5 / max(self.failures, 1)
 
     def checked(self, sample: LifeSample) -> "LifeEstimate":
         """With the check of the best law against `sample`, the one it was fitted to."""
@@ -164,27 +181,18 @@ class LifeEstimate:
             return self
         return replace(self, adequacy=check_adequacy(self.law, sample))
 
-    @property
-    def _plausible(self) -> list[Law]:
-        return [one.law for one in self.ranking if one.law and one.plausible and self.status == "ok"]
-
     @cached_property
-    def _weibayes(self) -> Weibayes | None:
-        return Weibayes(self.evidence, self.weibayes_shapes) if self.weibayes_shapes else None
+    def _weighed(self) -> Weighed:
+        return weigh(self.evidence, self.unseen_wear_out)
+
+    def _contour(self, law: Law) -> Contour:
+        if law.name not in self._contours:
+            self._contours[law.name] = Contour.around(law, self.evidence, Fitter(self.evidence).anchor)
+        return self._contours[law.name]
 
     @cached_property
     def _contours(self) -> dict[str, Contour]:
-        anchor = Fitter(self.evidence).anchor
-        return {one.name: Contour.around(one.law, self.evidence, anchor) for one in self.ranking if one.law}
-
-    @cached_property
-    def _rings(self) -> dict[tuple[str, float], Ring]:
         return {}
-
-    def _ring(self, name: str, confidence: float) -> Ring:
-        if (name, confidence) not in self._rings:
-            self._rings[name, confidence] = self._contours[name].ring(confidence)
-        return self._rings[name, confidence]
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,18 +207,23 @@ class RareFailures(LifeEstimate):
         fit = candidate(Fitter(few.evidence), EXPONENTIAL)
         return cls.in_place_of(few, ranked([fit])) if fit.law else few
 
-    def limiting_laws(self, confidence: float) -> Ensemble:
+    @cached_property
+    def sample(self) -> LawSample:
         assert self.law is not None
-        ratios = special.gammaincinv(self.failures, np.array([confidence, 1 - confidence])) / self.failures
+        ratios = expected_counts(self.failures) / self.failures
         share = min((self.failures - 1) / (FEWEST_FAILURES - 1), 1)
-        return Ensemble((Law(EXPONENTIAL, (self.law.values[0] / ratios**share,)),))
+        return LawSample.of(Law(EXPONENTIAL, (self.law.values[0] / ratios**share,)))
 
 
 def estimate_life(
-    sample: LifeSample, distribution: str = AUTO, weibayes_shape: float | None = None
+    sample: LifeSample,
+    distribution: str = AUTO,
+    weibayes_shape: float | None = None,
+    unseen_wear_out: float = UNSEEN_WEAR_OUT,
 ) -> LifeEstimate:
     """Data trouble gives a status and its obstacles; only an unknown distribution is refused."""
-    return estimate_unchecked(sample, distribution, weibayes_shape).checked(sample)
+    estimate = estimate_unchecked(sample, distribution, weibayes_shape).checked(sample)
+    return replace(estimate, unseen_wear_out=unseen_wear_out)
 
 
 def estimate_unchecked(sample: LifeSample, distribution: str, weibayes_shape: float | None) -> LifeEstimate:
@@ -239,7 +252,7 @@ def estimate_unchecked(sample: LifeSample, distribution: str, weibayes_shape: fl
 
 
 def _assuming_shape(blank: LifeEstimate, obstacle: str, shape: float | None) -> LifeEstimate:
-    weibayes = Weibayes(blank.evidence, CAUTIOUS_SHAPES if shape is None else (shape, shape))
-    if not weibayes.has_experience:
+    if not has_experience(blank.evidence):
         return replace(blank, status="no_optimum", obstacles=(obstacle, Obstacle.NO_EXPERIENCE))
-    return replace(blank, status="weibayes", obstacles=(obstacle,), weibayes_shapes=weibayes.shapes)
+    shapes = USUAL_SHAPES if shape is None else (shape, shape)
+    return replace(blank, status="weibayes", obstacles=(obstacle,), weibayes_shapes=shapes)

@@ -5,7 +5,6 @@ drawn from a gamma law. Rivals are weighed by their Bayes factors, which are ave
 tried, so a search through many columns and cuts earns nothing by chance.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -25,7 +24,9 @@ _FARTHEST_LOG_POWER = 1.2  # shapes up to about three times greater or less are 
 _MOST_LONERS = 24  # the oddest levels that are each tried against the rest; a limit on time
 _STEPS = 4  # in which a steady trend is taken
 _MUCH_SERVICE, _MANY_FAILURES, _NEXT_TO_NONE = 0.4, 8, 0.12  # judgements, for `spares_many`
-_DRAWS = 2000  # a limit on time
+# Of a change with the date of fitting, the prior chance that it is for the worse. Missing one costs more.
+_FOR_THE_WORSE = 0.8
+_LEAST_ROOT = 0.2  # keeps the cube root of a rate above 0, as a share of its mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +125,7 @@ class Comparison:
     stretches: Stretches
     level: Ints
     levels: int
-    order: str  # "" for names; "values" for numbers and dates; "time" for periods, the newest last
+    order: str  # "" for names; "values" for numbers; "dates"; "time" for periods, the newest last
 
     @cached_property
     def _totals(self) -> tuple[Floats, Floats]:
@@ -161,23 +162,26 @@ class Comparison:
                 return True
         return False
 
-    def _groupings(self) -> list[tuple[Ints, float]]:
-        """Each form of grouping, with the prior weight of one of them.
+    def _groupings(self) -> list[tuple[Ints, Floats | float]]:
+        """Each form of grouping, with the prior weight of each.
 
         Values are cut in two, have a stretch set apart, or go in steps. Names all stand alone, or one does.
         """
         levels, (failures, expected) = np.arange(self.levels), self._against_alike
         forms: list[np.ndarray] = [levels >= levels[1:, None]] if self.order else [levels[None]]
-        weights = [1 / len(forms[0])]
-        if self.order == "time":
-            # A fall in failures is never counted on: they may only be late in being logged.
-            forms = [forms[0][forms[0] @ failures > forms[0] @ expected]]
-        elif self.order and self.levels > 2:
+        weights: list[Floats | float] = [1 / len(forms[0])]
+        if self.order in ("time", "dates"):
+            seen, due = forms[0] @ failures, forms[0] @ expected
+            worse = special.ndtr(np.nan_to_num((seen - due) / np.sqrt(due * (1 - due / failures.sum()))))
+            # A recent fall in failures is never counted on: they may only be late in being logged.
+            prior = 1.0 if self.order == "time" else _FOR_THE_WORSE
+            weights = [weights[0] * 2 * (prior * worse + (1 - prior) * (1 - worse))]
+        if self.order in ("values", "dates") and self.levels > 2:
             first, last = np.triu_indices(self.levels - 2)
             forms.append((levels > first[:, None]) & (levels <= last[:, None] + 1))
             forms.append(levels[None] * min(_STEPS, self.levels) // self.levels)
             weights = [0.7 * weights[0], 0.15 / len(first), 0.15]
-        elif self.levels > 2:
+        elif not self.order and self.levels > 2:
             odd = np.argsort(-np.abs(np.sqrt(failures) - np.sqrt(expected)).round(9), kind="stable")
             forms.append(levels == odd[:_MOST_LONERS, None])
             weights = [0.5, 0.5 / self.levels]
@@ -218,29 +222,40 @@ class Comparison:
 
     @quietly
     def paces(self) -> Paces:
-        """From seeded draws over every rival, given that the groups do differ."""
-        random, (powers, _) = np.random.default_rng(0), self.stretches.powers
+        """Over every rival, given that the groups do differ.
+
+        The cube root of a gamma variable is nearly normal, so two moments of it describe each level's rate.
+        """
+        powers, _ = self.stretches.powers
         chances = [np.exp(one.log_factor - self.log_factor) for one in self._rivals]
-        reached = np.cumsum(np.concatenate([chance.ravel() for chance in chances]))
-        taken = np.diff(np.floor(_DRAWS * reached + 0.5), prepend=0).astype(int)
-        ratios, exponents = [], []
-        for rivals, counts in zip(self._rivals, _split_like(taken, chances), strict=True):
-            at = np.unravel_index(np.repeat(np.arange(counts.size), counts), rivals.log_factor.shape)
-            homogeneity, exposure = _HOMOGENEITIES.ravel()[at[0], None], rivals.exposure[at[1:]]
-            mean = np.exp(rivals.log_rate[at] + rivals.error[at] * random.standard_normal(len(exposure)))
-            rates = random.standard_gamma(homogeneity + rivals.failures[at[2]]) / (
-                homogeneity / mean[:, None] + exposure
-            )
-            rates /= np.average(rates, axis=1, weights=exposure, keepdims=True)
-            ratios.append(np.take_along_axis(rates, rivals.members[at[2]], axis=1))
-            exponents.append(powers[at[1]])
-        ratio, power = np.concatenate(ratios), np.concatenate(exponents)
-        at_scores = np.quantile(np.log(ratio + 1e-12) / power[:, None], special.ndtr(SCORES), axis=0)
-        return Paces(np.log(ratio.mean(axis=0)) / power.mean(), at_scores.T)
+        power = sum(chance.sum(axis=(0, 2)) @ powers for chance in chances)
+        moments = np.zeros((2, self.levels))
+        for rivals, chance in zip(self._rivals, chances, strict=True):
+            log_ratio, variance = _rate_ratios(rivals)
+            to_usual = power / powers[:, None, None]
+            variance = np.minimum(variance * to_usual**2 / 9, 0.5)
+            mean = np.exp(log_ratio * to_usual / 3) * (1 - variance)
+            for moment, values in zip(
+                moments, (mean, mean**2 * (1 + variance / (1 - variance) ** 2)), strict=True
+            ):
+                by_group = np.nansum(chance[..., None] * values, axis=(0, 1))
+                moment += np.take_along_axis(by_group, rivals.members, axis=1).sum(axis=0)
+        mean, spread = moments[0], np.sqrt(np.maximum(moments[1] - moments[0] ** 2, 0))
+        roots = np.maximum(mean[:, None] + spread[:, None] * SCORES, _LEAST_ROOT * mean[:, None])
+        return Paces(np.log(mean**3 + 3 * mean * spread**2) / power, 3 * np.log(roots) / power)
 
 
-def _split_like(values: Ints, arrays: Sequence[Floats]) -> list[Ints]:
-    return np.split(values, np.cumsum([array.size for array in arrays])[:-1])
+def _rate_ratios(rivals: _Rivals) -> tuple[Floats, Floats]:
+    """Return the log of each group's mean rate over that of all together, and its relative variance."""
+    lent = _HOMOGENEITIES / np.exp(rivals.log_rate)[..., None]
+    failures, exposure = _HOMOGENEITIES + rivals.failures, lent + rivals.exposure
+    expected = failures / exposure * rivals.exposure
+    share = expected / expected.sum(axis=-1, keepdims=True)
+    together = expected.sum(axis=-1, keepdims=True) / rivals.exposure.sum(axis=-1, keepdims=True)
+    variance = (1 - 2 * share) / failures + np.sum(share**2 / failures, axis=-1, keepdims=True)
+    # A group with little service also shares the doubt about the mean rate, which it leans on.
+    leaning = lent / exposure - np.sum(share * lent / exposure, axis=-1, keepdims=True)
+    return np.log(failures / exposure / together), variance + (leaning * rivals.error[..., None]) ** 2
 
 
 def _marginal(failures: Floats, exposure: Floats, rate: Floats) -> tuple[Floats, Floats, Floats]:

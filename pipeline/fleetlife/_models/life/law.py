@@ -51,6 +51,12 @@ class Law:
         """Indexes every parameter: `laws[:, None]` sets an array of laws against an array of ages."""
         return Law(self.family, tuple(value[index] for value in self.values))
 
+    def __len__(self) -> int:
+        return len(self.values[0])
+
+    def __bool__(self) -> bool:
+        return True
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self.name, self.values)
 
@@ -131,6 +137,14 @@ class Law:
         if not self.family.age_at_is_exact:
             age = _refined(self, hazard, age)
         return np.where(hazard == 0, 0.0, np.where(hazard == np.inf, np.inf, age))
+
+
+def mean_by_quadrature(law: Law, age: Floats) -> Floats:
+    """Return the mean residual life of a law that has no formula for it."""
+    law, age = Law(law.family, tuple(value[..., None] for value in law.values)), age[..., None]
+    edges = law.gamma_residual_life(age, np.exp(-np.geomspace(1e-5, 40, 20)))
+    mean = integrate_over_log_time(lambda t: law.conditional_survival(age, t), np.maximum(edges, 1e-300))
+    return np.where(np.isinf(edges[..., -1]), np.inf, mean)
 
 
 def _refined(law: Law, hazard: Floats, guess: Floats) -> Floats:

@@ -6,6 +6,7 @@ truncation.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -100,7 +101,7 @@ def check_adequacy(law: Law, sample: LifeSample) -> Adequacy | None:
 
 
 # A family this close to the best in AIC has an eighth of its support or more, and cannot be dismissed.
-_PLAUSIBLE_WITHIN = 4.0
+PLAUSIBLE_WITHIN = 4.0
 _IN_DOUBT_BELOW = 0.3  # a p-value; above it the slow compound laws are not tried
 _CLEAR_WIN = 6.0  # in AICc: twenty times the support
 # AICc's small-sample term grows without limit below seven lives, and would choose a constant rate against
@@ -116,7 +117,7 @@ class Candidate:
     law: Law | None = None
     log_likelihood: float = math.nan
     aicc: float = math.nan
-    plausible: bool = False  # the bounds hold under it
+    plausible: bool = False  # it fits about as well as the best
     obstacle: str = ""
 
 
@@ -186,18 +187,20 @@ def rank_all(fitter: Fitter) -> tuple[tuple[Candidate, ...], Adequacy | None]:
 
 
 def ranked(candidates: list[Candidate]) -> tuple[Candidate, ...]:
-    """Best first by AICc, then those with no optimum.
-
-    Plausibility also goes by plain AIC, or a tiny sample's correction would rule out every ageing law.
-    """
+    """Best first by AICc, then those with no optimum."""
     fitted, others = [one for one in candidates if one.law], [one for one in candidates if not one.law]
-    if not fitted:
-        return tuple(others)
-    scores = np.array(
-        [(one.aicc, 2 * len(one.law.values) - 2 * one.log_likelihood) for one in fitted if one.law]
-    )
-    behind = scores - scores.min(axis=0)
+    least = min((one.aicc for one in fitted), default=0.0)
     # Rounding keeps the order of equally good laws the same in every time unit.
-    order = np.argsort(behind[:, 0].round(7), kind="stable")
-    plausible = behind.min(axis=1) <= _PLAUSIBLE_WITHIN
-    return (*(replace(fitted[i], plausible=bool(plausible[i])) for i in order), *others)
+    order = sorted(fitted, key=lambda one: round(one.aicc - least, 7))
+    return (*(replace(one, plausible=behind(one, fitted) <= PLAUSIBLE_WITHIN) for one in order), *others)
+
+
+def behind(one: Candidate, ranking: Sequence[Candidate]) -> float:
+    """Return how far a fit is behind the best, in AICc or plain AIC, whichever is less.
+
+    By AICc alone, a tiny sample's correction would rule out every ageing law.
+    """
+    scores = np.array(
+        [(fit.aicc, 2 * len(fit.law.values) - 2 * fit.log_likelihood) for fit in (one, *ranking) if fit.law]
+    )
+    return float(np.min(scores[0] - scores.min(axis=0)))
