@@ -29,6 +29,7 @@ _BAD_BATCH_DAYS = 426
 
 USUAL, BAD, HARSH, GENTLE = (weibull(2.5, scale) for scale in (4000, 1300, 1800, 4500))
 POOR, POORER, GOOD = (weibull(2.5, scale) for scale in (2600, 2200, 5000))
+STEADY, LATE = weibull(1, 8000), first_of(weibull(1, 12_000), weibull(8, 4300))
 
 
 def alike(truth: Truth, **design: Any) -> FleetDesign:
@@ -95,6 +96,10 @@ def _before(name: str, found: pd.DataFrame, most: float) -> Result:
     return share(f"{name}: fail before the bound", found["before"], found["units"], most=most)
 
 
+def _held(name: str, found: pd.DataFrame, **target: float) -> Result:
+    return share(f"{name}: a unit's bound holds", found["held"], found["units"], **target)
+
+
 def _granted(name: str, found: pd.DataFrame, request: float, **target: float) -> Result:
     what = "deserved" if request == DESERVED else "excessive"
     return share(f"{name}: {what} extension granted", found["supported"] >= request, **target)
@@ -115,12 +120,22 @@ def _last_rows(log: pd.DataFrame) -> pd.DataFrame:
 def control(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
     found = run(Trial(alike(USUAL), USUAL))
     yield _before("control", found, 0.1)
-    yield _granted("control", found, DESERVED, least=0.65)
+    yield _granted("control", found, DESERVED, least=0.7)
     yield _granted("control", found, EXCESSIVE, most=0.1)
     yield share("control: groups found", found["grouped"], most=0.1)
     yield share("control: any warning", found["warnings"].map(bool))
-    steady = weibull(1, 8000)
-    yield _granted("constant failure rate", run(Trial(alike(steady), steady)), DESERVED)
+    yield _granted("constant failure rate", run(Trial(alike(STEADY), STEADY)), DESERVED, least=0.2)
+
+
+def large(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
+    for name, truth, request, target in (
+        ("control", USUAL, DESERVED, {"least": 0.95}),
+        ("constant failure rate", STEADY, DESERVED, {"least": 0.75}),
+        ("late wear-out", LATE, EXCESSIVE, {"most": 0.12}),
+    ):
+        yield _granted(
+            f"{name}, 300 positions", run(Trial(alike(truth, hosts=100), truth)), request, **target
+        )
 
 
 def groups(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
@@ -137,10 +152,15 @@ def groups(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
         found = run(trial)
         yield _before(name, found, most)
         yield share(f"{name}: groups found", found["grouped"])
+        if name == "bad batch":
+            yield _held(name, found, least=0.8)
+            yield _granted(name, found, EXCESSIVE, most=0.13)
 
 
 def designs(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
-    yield _granted("worse design", run(Trial(changed(900, GOOD, POOR), POOR)), EXCESSIVE, most=0.1)
+    found = run(Trial(changed(900, GOOD, POOR), POOR))
+    yield _granted("worse design", found, EXCESSIVE, most=0.1)
+    yield _held("worse design", found, least=0.85)
     found = run(Trial(changed(1100, POORER, GOOD), GOOD, DESERVED))
     yield share("better design: deserved extension refused", found["verdict"] == "do_not_extend", most=0.1)
 
@@ -148,11 +168,12 @@ def designs(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
 def tails(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
     for name, truth, most in (
         ("weak share", mixed(0.15, weibull(1.5, 500), weibull(3.5, 4500)), 0.1),
-        ("late wear-out", first_of(weibull(1, 12_000), weibull(8, 4300)), 0.15),
+        ("late wear-out", LATE, 0.15),
     ):
         found = run(Trial(alike(truth), truth))
         yield _granted(name, found, EXCESSIVE, most=most)
         yield _granted(name, found, DESERVED)
+        yield _held(name, found, **({} if truth is LATE else {"least": 0.88}))
 
 
 def retired(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
@@ -181,10 +202,10 @@ def siblings(run: Callable[[Trial], pd.DataFrame]) -> Iterator[Result]:
             bool(sharpness >= 0.6) if target else None,
         )
         yield _before(name, found, 0.1)
-        yield share(f"{name}: the bound holds", found["held"], found["units"])
+        yield _held(name, found)
         yield share(f"{name}: warned of a conflict", _warned(found, "experience_conflicts"))
 
 
 def run() -> Iterator[Result]:
-    for trials in (control, groups, designs, tails, retired, siblings):
+    for trials in (control, groups, designs, tails, retired, siblings, large):
         yield from trials(lambda trial: scores(trial, FLEETS, SEED))

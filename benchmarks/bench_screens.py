@@ -14,7 +14,6 @@ from benchmarks.bench_mixed import USUAL, alike
 from benchmarks.measure import Result
 from benchmarks.trial_fleets import ASSIGNED_LIFE, TODAY, simulate
 from fleetlife._assess.life import life_result
-from fleetlife._assess.verdict import support
 from fleetlife._fit.life import fitting
 from fleetlife._fit.part_models import fit_part
 from fleetlife._models.life.homogeneity import Comparison
@@ -27,8 +26,6 @@ _STEPS = (
     (fitting, "columns_to_screen", "choosing the columns"),
     (fitting, "with_periods", "cutting lives into recent periods"),
     (fitting, "find_groups", "all the comparisons, of which"),
-    (support, "_late_bound", "the service near the assigned life"),
-    (support, "_observed", "the units that ran through the extension"),
     (life_result, "lacks_retired_units", "the check for retired units"),
 )
 _COMPARISONS = {"": "hosts and batches", "values": "dates of fitting", "time": "recent failures"}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.measure import Result
 from fleetlife._assess.verdict.evidence import by_lives
-from fleetlife._assess.verdict.support import distinct_cases, supports
+from fleetlife._assess.verdict.support import AtAssignedLife, distinct_cases
 from fleetlife._base.arrays import Floats
 from fleetlife._fit.life.fitting import fit_part_life
 from fleetlife._models.life.law import Law
@@ -89,8 +89,10 @@ def outcomes(design: Design, parts: int) -> Floats:
     for _ in range(parts):
         part = part_data(design.log(rng))
         model = fit_part_life(part, settings)
-        lives, cases = model.lives_of(part.operating, settings), pd.DataFrame({"load": [3.0], "count": 1})
-        bounds = supports(model, lives, distinct_cases(cases, model), design.assigned, settings)
+        cases = distinct_cases(pd.DataFrame({"load": [3.0], "count": 1}), model)
+        bounds = AtAssignedLife(model, cases, design.assigned, settings).supports(
+            settings.gamma, settings.confidence
+        )
         found = judge(by_lives(bounds, has_covariates=False), np.inf)
         rows.append((model.estimate.failures, (found.supported or 0) / truth, found.refused_beyond / truth))
     return np.array(rows)

@@ -1,4 +1,4 @@
-"""Brings a part's models from formats 2 and 3, in which an account of the lives was used or not, to weights."""
+"""Gives weights to the models of formats 2 and 3, in which an account of the lives was used or not."""
 
 from typing import Any
 

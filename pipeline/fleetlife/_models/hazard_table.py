@@ -76,7 +76,7 @@ class HazardTable:
         return Law(family, (cast(Floats, np.arange(len(self))),))
 
     def mean_law(self, factor: float = 1.0) -> Law:
-        """Return the law whose hazard is `factor` times the mean of the rows'. The wildest rows are held in."""
+        """Return the law whose hazard is `factor` times the rows' mean. The wildest rows are held in."""
         gains = np.diff(np.exp(self._logs), prepend=0.0)
         mean = np.minimum(gains, np.quantile(gains, _HELD_IN, axis=0)).mean(axis=0)
         return HazardTable(np.exp(self._log_ages), held_logs(factor * np.cumsum(mean))[None]).as_laws()[0]

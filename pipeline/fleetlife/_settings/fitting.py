@@ -91,7 +91,7 @@ class RepairSettings(Section):
 
 class LifeFitSettings(ConfidenceSettings, RepairSettings, ReadingSettings):
     distribution: Distribution = "auto"
-    """The life distribution. `auto` estimates by the best in AICc, and its bounds weigh all laws by their fit."""
+    """The life distribution. `auto` estimates by the best in AICc, and its bounds weigh all the laws."""
     weibayes_shape: Positive | None = None
     """The Weibull shape to assume where failures are too few for a fit. Default: any usual one."""
     unseen_wear_out: float = Field(default=0.5, ge=0, lt=1)

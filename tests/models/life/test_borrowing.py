@@ -1,13 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from fleetlife._models.life.near_age import Service, observed
 from lifelines import KaplanMeierFitter
 from scipy import stats
 
 import fleetlife as fl
 from fleetlife._models.life.borrowing import Experience, Posterior
 from fleetlife._models.life.law import Law
-from fleetlife._models.life.near_age import Service, observed
 from fleetlife._models.life.sample import LifeSample
 from fleetlife._models.stored import to_stored
 from tests.life_data import censored, every_kind_of_row, life_table, sample_of

@@ -61,7 +61,11 @@ class Paces:
         )
 
     def take(self, rows: Bools | slice) -> Self:
-        arrays = {name: each[rows] for name, each in vars(self).items() if name in ("known", "levels", "errors") and each is not None}
+        arrays = {
+            name: each[rows]
+            for name, each in vars(self).items()
+            if name in ("known", "levels", "errors") and each is not None
+        }
         return replace(self, **arrays)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""How long an extension each group's lives support: the bounds on a unit's gamma life at the assigned life."""
+"""How long an extension each group's lives support: bounds on the gamma life at the assigned life."""
 
 from dataclasses import replace
 from typing import NamedTuple

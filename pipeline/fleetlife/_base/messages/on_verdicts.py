@@ -116,7 +116,8 @@ lives_oppose = reason(
         ),
         _(
             "The named law does not describe the lives. By themselves they show only that {gamma:percent} of "
-            "units at {assigned:amount 6} last a further {further:least} of the {requested:amount 6} requested."
+            "units at {assigned:amount 6} last a further {further:least} "
+            "of the {requested:amount 6} requested."
         ),
     )
 )

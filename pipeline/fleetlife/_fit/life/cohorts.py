@@ -27,7 +27,7 @@ class CohortTest:
 
 
 def harsher_cohort(lives: pd.DataFrame) -> tuple[str, float]:
-    """Return the cohort that fails earlier, and the weight of a fit of its own: a half at the test's level."""
+    """Return the cohort that fails earlier, and the weight of its own fit: a half at the test's level."""
     lead = in_cohort(lives, LEAD)
     if lead.all() or not lead.any() or (score := _log_rank_score(lives[lead], lives[~lead])) is None:
         return "", 0.0

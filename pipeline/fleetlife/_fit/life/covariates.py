@@ -89,7 +89,7 @@ class Effects:
         return np.exp(np.clip(-self._offsets(table) @ self.slopes, -50, 50))
 
     def pace_error(self, table: pd.DataFrame) -> Floats:
-        """The standard error of each row's log pace, widened as the fitted sigma is too small in few failures."""
+        """The standard error of each row's log pace, widened as few failures give too small a sigma."""
         offsets = self._offsets(table)
         return np.sqrt(np.sum(offsets @ self.covariance * offsets, axis=1) * self.failures / self.freedom)
 

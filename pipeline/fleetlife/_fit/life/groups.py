@@ -104,7 +104,7 @@ NO_GROUPS = Groups([])
 
 
 def _quantiles_of_mixture(rivals: list[tuple[float, Floats]], shares: Floats) -> Floats:
-    """Each rival has a weight, and a row of log paces at `SCORES` for each case. The rest of the weight is at 0."""
+    """Each rival has a weight, and each case's log paces at `SCORES`. The rest of the weight is at 0."""
     alike = max(1 - sum(weight for weight, _ in rivals), 0), np.zeros_like(rivals[0][1])
     # A slight rise makes every row's distribution function continuous.
     rising = [(weight, paces + 1e-7 * SCORES) for weight, paces in (*rivals, alike)]

@@ -63,7 +63,7 @@ def from_first_rows(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def chance_of_missing_failures(table: pd.DataFrame, law: Law | None) -> float:
-    """It is high if far fewer units begin with a failure than the law expects by the ages at which they begin."""
+    """It is high if far fewer units begin with a failure than the law expects by their first ages."""
     if law is None or not table["from_opening"].any():
         return 0.0
     first = table[table["start"].to_numpy() == 0]

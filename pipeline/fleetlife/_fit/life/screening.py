@@ -21,17 +21,19 @@ from fleetlife._fleet.tables import LEAD
 from fleetlife._models.life.estimate import LifeEstimate, estimate_unchecked
 from fleetlife._models.life.homogeneity import SCORES, Comparison, Paces, Stretches
 from fleetlife._models.life.law import Law
-from fleetlife._models.life.law_sample import NEGLIGIBLE
 
 _COHORT = "cohort"
 _NEVER_AN_OUTCOME = ("host", _COHORT, FITTED, RECENT)
-# The prior odds that a part's units differ in some way that the log shows. Chosen on the trials in benchmarks/.
-_PRIOR_ODDS = 1 / 3
+# The odds that a part's units differ are these, times the square of the mean Bayes factor. The square keeps a
+# difference that nothing hints at from costing healthy parts, and lets one that is hinted at count in full.
+# Both were chosen on the trials in benchmarks/.
+_PRIOR_ODDS, _STEEPNESS = 0.55, 2
+_FADING = 0.02  # a column of less weight moves no bound that anyone would read
 # In mean Bayes factor. From here on the estimates use a difference too, and the report names the groups. That
 # happens in about one fleet in thirty whose units are alike. The bounds do not depend on it.
 SHOWN = 3.0
 # A change with the date of fitting sets the units to come apart from all the evidence, so it counts for more.
-_DATE_WEIGHT = 3.0
+_DATE_WEIGHT = 5.0
 _FEWEST_FAILURES = 5  # a judgement: fewer cannot show a difference
 _MOST_CAUSES = 3  # a limit on time
 _BANDS = 24  # numbers are cut at so many quantiles; a limit on time
@@ -57,8 +59,8 @@ def find_groups(
 ) -> Groups:
     """`fit` is of `lives`, all alike. `named` columns are used without a test.
 
-    Each column is allowed for by its weight, and all are then tried again for a further cause. A difference between
-    the lead and line cohorts is allowed for too, but is left to the cohorts' own test.
+    Each column is allowed for by its weight, and all are then tried again for a further cause.
+    A difference between lead and line units is allowed for too, but is left to the cohorts' own test.
     """
     lives = at_virtual_age(lives, kept)
     lives = lives[(lives["age"] > 0) & (lives["failed"] | (lives["age"] > lives["entry_age"]))]
@@ -72,10 +74,8 @@ def find_groups(
     weibull = weibull or estimate_unchecked(fit.evidence, "weibull", None).law
     weibull = weibull or Law.named("weibull", {"shape": 1, "scale": fit.oldest_age})
     stretches = _stretches(weibull, ages, lives, life)
-    # A misfit of the law would pass for a difference between young and old units.
-    unbent = stretches if stretches.timed else _stretches(fit.law, ages, lives, life)
     search = _as_named if named else _by_evidence
-    return Groups(list(search(candidates, stretches, unbent, weibull.params["shape"])))
+    return Groups(list(search(candidates, stretches, weibull.params["shape"])))
 
 
 class _Rival(NamedTuple):
@@ -85,9 +85,7 @@ class _Rival(NamedTuple):
     bayes_factor: float  # the mean over all the candidates
 
 
-def _as_named(
-    candidates: list[_Candidate], stretches: Stretches, _: Stretches, shape: float
-) -> Iterator[Factor]:
+def _as_named(candidates: list[_Candidate], stretches: Stretches, shape: float) -> Iterator[Factor]:
     """Each is a cause of its own. The one that explains most is allowed for first."""
     for cause in range(len(candidates)):
         found, comparison = max(
@@ -101,19 +99,13 @@ def _as_named(
         stretches = stretches.faster(np.exp(np.append(paces.usual, 0))[found.level])
 
 
-def _by_evidence(
-    candidates: list[_Candidate], stretches: Stretches, unbent: Stretches, shape: float
-) -> Iterator[Factor]:
+def _by_evidence(candidates: list[_Candidate], stretches: Stretches, shape: float) -> Iterator[Factor]:
     """A further cause is looked for to the extent that the last one is likelier than not."""
     odds, may_show, held_back = _PRIOR_ODDS, True, None
     unused = {one.column: 1.0 for one in candidates}
     shown_columns: set[str] = set()
     cause = 0
-    while (
-        cause < _MOST_CAUSES
-        and odds > 0
-        and (rivals := _weighed(candidates, stretches, unbent, odds, unused))
-    ):
+    while cause < _MOST_CAUSES and odds > 0 and (rivals := _weighed(candidates, stretches, odds, unused)):
         best = rivals[0]
         may_show = may_show and best.bayes_factor >= SHOWN and best.candidate.column not in shown_columns
         if may_show and best.candidate.column not in _NEVER_AN_OUTCOME and best.comparison.spares_many:
@@ -128,7 +120,7 @@ def _by_evidence(
             if column != _COHORT:
                 yield _factor(rival, paces, shape, cause, shown=may_show and rival is best)
         shown_columns.add(best.candidate.column)
-        stretches, unbent = stretches.faster(np.exp(log_pace)), unbent.faster(np.exp(log_pace))
+        stretches = stretches.faster(np.exp(log_pace))
         odds *= 2 * sum(rival.weight for rival in rivals) - 1
         cause += 1
     if held_back:
@@ -144,35 +136,27 @@ def _only_for_the_worse(found: _Candidate, stretches: Stretches, shape: float) -
 
 
 def _weighed(
-    candidates: list[_Candidate],
-    stretches: Stretches,
-    unbent: Stretches,
-    odds: float,
-    unused: dict[str, float],
+    candidates: list[_Candidate], stretches: Stretches, odds: float, unused: dict[str, float]
 ) -> list[_Rival]:
     """Return the candidates of any weight, the likeliest first.
 
     `unused` has each column's chance of not being an earlier cause.
     """
     priors = np.array([unused[one.column] * (_DATE_WEIGHT if one.dated else 1.0) for one in candidates])
-    if not priors.sum():
-        return []
     comparisons = [one.on(stretches) for one in candidates]
     logs = np.array([one.log_factor for one in comparisons])
-    if (logs > 0).any():
-        unbent = unbent.by_own_hazard() if unbent.timed else unbent
-        for at in np.flatnonzero(logs > 0):
-            logs[at] = min(logs[at], max(candidates[at].on(unbent).log_factor, 0))
+    if not priors[np.isfinite(logs)].sum():
+        return []
     with np.errstate(divide="ignore"):
         logs += np.log(priors / priors.sum())
-    weights = special.softmax(np.r_[logs + np.log(odds), 0])[:-1] - NEGLIGIBLE
-    order = [at for at in np.argsort(-logs.round(6), kind="stable") if weights[at] > 0]
     mean = _held(np.logaddexp.reduce(logs))
-    return [_Rival(candidates[at], comparisons[at], weights[at] / (1 - NEGLIGIBLE), mean) for at in order]
+    weights = special.softmax(logs) * chance_of_a_difference(mean, odds) - _FADING
+    order = [at for at in np.argsort(-logs.round(6), kind="stable") if weights[at] > 0]
+    return [_Rival(candidates[at], comparisons[at], weights[at] / (1 - _FADING), mean) for at in order]
 
 
-def chance_of_a_difference(bayes_factor: float) -> float:
-    return _PRIOR_ODDS * bayes_factor / (1 + _PRIOR_ODDS * bayes_factor)
+def chance_of_a_difference(bayes_factor: float, odds: float = _PRIOR_ODDS) -> float:
+    return 1 - 1 / (1 + odds * bayes_factor**_STEEPNESS)
 
 
 def _held(log_factor: float) -> float:

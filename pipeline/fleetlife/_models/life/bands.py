@@ -83,7 +83,7 @@ class Bands:
 
     @property
     def share_failed(self) -> Floats:
-        """Of all the failures, the share that had come by the middle of each band. It is damped if they are few."""
+        """The share of the failures that had come by the middle of each band, damped if they are few."""
         failed = self.failed + self.found @ (self.overlaps / self.overlaps.sum(axis=1, keepdims=True))
         return (np.cumsum(failed) - failed / 2) / (self.failures + _FEW_FAILURES)
 

@@ -22,7 +22,11 @@ _LOG_SLOPE_LIMITS = (-3.5, 6.0)
 # Further wear-out overtakes the main hazard somewhere in this range of the oldest age, with such a Weibull
 # shape. A part that clearly ages already has only this share of the chance of it. All three were chosen on
 # the trials in benchmarks/.
-_ONSET, _LATE_SHAPE, _IF_AGEING = (0.55, 1.15), (4.0, 12.0), 0.16
+_ONSET, _LATE_SHAPE, _IF_AGEING = (0.55, 1.15), (4.0, 12.0), 0.05
+# A weak share has failed by about such a share of the oldest age. It, or a floor of random failures, adds so
+# many times the main law's hazard up to that age. Both are judgements.
+_WEAK_LIFE, _EARLY_HAZARD = (0.03, 0.5), (0.05, 1.3)
+_EARLY_SHAPES = 96  # a limit on time
 _LATE_VARIANTS = 2  # of each shape; a limit on time
 
 
@@ -86,6 +90,21 @@ def named_law(bands: Bands, family: Family, slopes: Slopes) -> Shapes:
     return _at_slopes(bands, family, slopes, factor)
 
 
+def with_early_failures(bands: Bands) -> Shapes:
+    """Return wear-out of the usual slopes, together with a weak share or a floor of random failures."""
+    to_slope, to_life, to_hazard, to_kind = even_shares(_EARLY_SHAPES)[:, :4].T[..., None]
+    ages = bands.ends / bands.late_age
+    slope = 1 + _USUAL_SLOPE * np.exp(_SLOPE_SPREAD * special.ndtri(to_slope))
+    weak = -np.expm1(-((ages / _between(_WEAK_LIFE, to_life)) ** 1.3))
+    hazards = ages**slope + _between(_EARLY_HAZARD, to_hazard) * np.where(to_kind < 2 / 3, weak, ages)
+    return Shapes(bands.gains(hazards), np.full(_EARLY_SHAPES, -np.log(_EARLY_SHAPES)))
+
+
+def _between(ends: tuple[float, float], share: Floats) -> Floats:
+    """Return values spread evenly in their logarithm."""
+    return ends[0] * (ends[1] / ends[0]) ** share
+
+
 def _passes(bands: Bands) -> int:
     """Each pass makes the grid a few times finer, and ten times the failures need it three times so."""
     return 1 + int(np.log10(max(bands.failures / 5, 1)))
@@ -128,8 +147,8 @@ def with_unseen_wear_out(bands: Bands, shapes: Shapes, chance: float) -> Shapes:
     mean_rates = np.cumsum(shapes.gains, axis=1) / bands.ends
     shares = even_shares(_LATE_VARIANTS * count)[:, 1:3].reshape(count, _LATE_VARIANTS, 2)
     for to_onset, to_shape in shares.transpose(1, 2, 0):
-        log_onset = np.interp(to_onset, (0, 1), np.log(_ONSET))
-        shape = np.clip(slope + 2, np.exp(np.interp(to_shape, (0, 1), np.log(_LATE_SHAPE))), 50)
+        log_onset = np.log(_between(_ONSET, to_onset))
+        shape = np.clip(slope + 2, _between(_LATE_SHAPE, to_shape), 50)
         rate = np.maximum(_rate_at(rates, logs, log_onset), _rate_at(mean_rates, logs, log_onset))
         onset = bands.late_age * np.exp(log_onset)
         late = np.exp(shape[:, None] * (np.log(bands.ends / bands.late_age) - log_onset[:, None]))

@@ -172,7 +172,7 @@ class LifeEstimate:
 
     @property
     def overcount(self) -> float:
-        """The mean hazard of the sample over the likeliest. Classical bounds add half a failure on average."""
+        """The sample's mean hazard over the likeliest. Classical bounds add half a failure on average."""
         return 1 + 0.5 / max(self.failures, 1)
 
     def checked(self, sample: LifeSample) -> "LifeEstimate":

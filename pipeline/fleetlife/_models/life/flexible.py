@@ -40,7 +40,7 @@ def flexible_hazard(bands: Bands, roughness: float) -> Shapes:
 
 
 def _basis(bands: Bands, roughness: float) -> Floats:
-    """Return a column for the height, the slope and each bend. All but the first have standard normal priors."""
+    """Return a column for the height, the slope and each bend. Past the first, priors are standard normal."""
     ages = bands.middles
     by_log_age, by_age = np.log1p(10 * ages / bands.usual_age), np.log1p(ages / bands.late_age)
     place = (

@@ -17,15 +17,15 @@ from fleetlife._models.life.law import Law, quietly
 
 SCORES = np.linspace(-3, 3, 13)  # normal scores at which each level's log pace is kept
 
-# Shapes of the gamma law, each as likely: groups' rates typically differ sixfold, threefold, ... by half.
-_HOMOGENEITIES = np.array([0.6, 1.2, 2.5, 6.0])[:, None, None, None]
+# Shapes of the gamma law, each as likely: groups' rates typically differ thirtyfold, fivefold or twofold.
+_HOMOGENEITIES = np.array([0.3, 0.7, 2.0])[:, None, None, None]
 _POWER_STEPS = np.linspace(-1, 1, 15)
 _FARTHEST_LOG_POWER = 1.2  # shapes up to about three times greater or less are tried
 _MOST_LONERS = 24  # the oddest levels that are each tried against the rest; a limit on time
 _STEPS = 4  # in which a steady trend is taken
 _MUCH_SERVICE, _MANY_FAILURES, _NEXT_TO_NONE = 0.4, 8, 0.12  # judgements, for `spares_many`
 # Of a change with the date of fitting, the prior chance that it is for the worse. Missing one costs more.
-_FOR_THE_WORSE = 0.8
+_FOR_THE_WORSE = 0.95
 _LEAST_ROOT = 0.2  # keeps the cube root of a rate above 0, as a share of its mean
 
 
@@ -50,20 +50,6 @@ class Stretches:
         gap = high - low
         share = np.where(gap > 1e-6, 1 / gap - 1 / np.expm1(gap), 0.5)
         return cls(first, np.maximum(low + share * gap, 1e-100), failures, count)
-
-    @quietly
-    def by_own_hazard(self) -> "Stretches":
-        """On the Nelson–Aalen clock, which no misfit of a law can bend."""
-        marks, place = np.unique(self.end[self.failures > 0], return_inverse=True)
-        at_risk = sum(
-            sign
-            * (self.count.sum() - np.r_[0, np.cumsum(self.count[order])][np.searchsorted(ages[order], marks)])
-            for sign, ages in ((1, self.end), (-1, self.begin))
-            for order in [np.argsort(ages)]
-        )
-        failing = np.bincount(place, self.failures[self.failures > 0])
-        clock = np.r_[0, marks], np.r_[0, np.cumsum(failing / np.maximum(at_risk, failing))]
-        return replace(self, begin=np.interp(self.begin, *clock), end=np.interp(self.end, *clock))
 
     def faster(self, pace: Floats) -> "Stretches":
         return replace(self, begin=self.begin * pace, end=self.end * pace)

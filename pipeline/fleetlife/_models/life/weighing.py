@@ -1,4 +1,4 @@
-"""Weighs every shape of hazard by how well it explains a part's lives, and draws a sample of laws from them."""
+"""Weighs every shape of hazard by how well it explains a part's lives, and draws a sample of laws."""
 
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from fleetlife._models.life.components import (
     constant_rate,
     named_law,
     weibull_slopes,
+    with_early_failures,
     with_unseen_wear_out,
 )
 from fleetlife._models.life.families import FAMILIES
@@ -26,15 +27,9 @@ UNSEEN_WEAR_OUT = 0.5  # the default of the setting
 
 # Prior weights. They are a judgement, checked on the trials in benchmarks/.
 _CONSTANT_RATE = 0.25
-_NAMED = {
-    "weibull": 0.3,
-    "truncated_normal": 0.05,
-    "gamma": 0.05,
-    "lognormal": 0.05,
-    "dm": 0.025,
-    "dn": 0.025,
-}
-_BY_ROUGHNESS = {3.0: 0.2, 12.0: 0.05}
+_NAMED = {"weibull": 0.25, "gamma": 0.1, "lognormal": 0.1, "dm": 0.04, "dn": 0.04, "truncated_normal": 0.02}
+_EARLY_FAILURES = 0.15
+_BY_ROUGHNESS = {3.0: 0.03, 12.0: 0.02}
 
 _BLEND = 0.25 / DRAWS  # the weight over which a draw passes from one shape to the next
 _UNSEEN = 1e-9  # a shape of less weight is in no draw
@@ -53,6 +48,7 @@ def weigh(lives: LifeSample, unseen_wear_out: float) -> Weighed:
     components = [("exponential", _CONSTANT_RATE, constant_rate(bands))]
     components += [(name, prior, named_law(bands, FAMILIES[name], slopes)) for name, prior in _NAMED.items()]
     components += [(FLEXIBLE, prior, flexible_hazard(bands, one)) for one, prior in _BY_ROUGHNESS.items()]
+    components.append((FLEXIBLE, _EARLY_FAILURES, with_early_failures(bands)))
     plain = Shapes(
         np.concatenate([shapes.gains for *_, shapes in components]),
         np.concatenate([np.log(prior) + shapes.log_weights for _, prior, shapes in components]),
