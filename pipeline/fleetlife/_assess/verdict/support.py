@@ -69,8 +69,8 @@ class AtAssignedLife:
             for bounds, source in ((by_law, prognosis), (unnamed, without_name)):
                 if source:
                     bounds[:, rows] = np.array(source.gamma_life_bounds(gamma, confidence))[..., 0]
-            furthest = self._max_reach * prognosis.estimate.oldest_age
-            room[rows] = (furthest / prognosis.pace - prognosis.virtual_age)[:, 0]
+            furthest = self._max_reach * self._oldest_age(prognosis) / prognosis.paces.known
+            room[rows] = furthest - prognosis.virtual_age[:, 0]
             poor_fit[rows] = prognosis.estimate.poor_fit
         if self._model.all_causes.harsher_cohort == LEAD:
             # The extension is for the line fleet, which lead units that fail earlier cannot condemn.
@@ -89,6 +89,12 @@ class AtAssignedLife:
                 units=self._cases["count"].to_numpy()[cases].sum(),
             )
         return found
+
+    def _oldest_age(self, prognosis: Prognosis) -> float:
+        """Groups leave it alone: how far their paces reach past the lives is a doubt that the sample holds."""
+        causes = self._model.all_causes
+        by_groups = causes.groups.of_units and not causes.effects
+        return (self._model.estimate if by_groups else prognosis.estimate).oldest_age
 
     def _span(self, bounds: Floats, cases: Ints) -> Span:
         lower, upper = bounds.reshape(2, -1, len(cases)).min(axis=1)

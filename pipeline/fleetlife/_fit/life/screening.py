@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from fleetlife._base.arrays import Floats, Ints
+from fleetlife._base.arrays import Floats, Ints, first_of_run
 from fleetlife._base.calendar import day_in_words
 from fleetlife._base.wording import figure
 from fleetlife._fit.life.attributes import FITTED, PERIODS, ordered_values
@@ -211,9 +211,7 @@ def _candidates(
             and not (few and (named or len(levels) < 4))
             and (known := np.isfinite(values)).any()
         ):
-            shares = np.arange(_BANDS) / _BANDS
-            edges = np.quantile(values[known], shares, weights=count[known], method="inverted_cdf")
-            if edges := np.unique(edges)[1:].tolist():
+            if edges := _edges(values[known], count[known], dated):
                 yield _Candidate(column, level_of(lives[column], [], edges)[life], [], edges, dated)
     if named:
         return
@@ -221,6 +219,19 @@ def _candidates(
         yield _Candidate(RECENT, period, [], list(map(float, PERIODS.values()))[:-1])
     if 0 < (lead := in_cohort(lives, LEAD)).sum() < len(lead):
         yield _Candidate(_COHORT, lead[life].astype(int), ["line", "lead"], [])
+
+
+def _edges(values: Floats, count: Floats, dated: bool) -> list[float]:
+    """Return the least value of each level but the first.
+    Dates are cut at places that are fixed in the calendar, so that a later export does not move the cuts.
+    """
+    edges = np.quantile(values, np.arange(_BANDS) / _BANDS, weights=count, method="inverted_cdf")
+    if dated:
+        step = 2 ** np.round(np.log2(max(edges[-1] - edges[1], 1) / _BANDS))
+        values = np.sort(values)
+        cells = values.clip(edges[1] - 2 * step, edges[-1] + 4 * step) // step
+        edges = values[first_of_run(cells)]
+    return np.unique(edges)[1:].tolist()
 
 
 def _factor(

@@ -155,7 +155,9 @@ class Comparison:
         """
         levels, (failures, expected) = np.arange(self.levels), self._against_alike
         forms: list[np.ndarray] = [levels >= levels[1:, None]] if self.order else [levels[None]]
-        weights: list[Floats | float] = [1 / len(forms[0])]
+        # A cut near either end has next to no evidence for or against it, and so gets less of the prior.
+        evenness = levels[1:] * levels[:0:-1] if self.order in ("values", "dates") else np.ones(len(forms[0]))
+        weights: list[Floats | float] = [evenness / evenness.sum()]
         if self.order in ("time", "dates"):
             seen, due = forms[0] @ failures, forms[0] @ expected
             worse = special.ndtr(np.nan_to_num((seen - due) / np.sqrt(due * (1 - due / failures.sum()))))
