@@ -8,6 +8,7 @@ import pandas as pd
 from benchmarks.measure import Result
 from benchmarks.trial_fleets import TODAY, FleetDesign, Truth, first_of, mixed, simulate, weibull
 from benchmarks.trials import FLEETS, SEED, share
+from fleetlife._assess.history import History
 from fleetlife._assess.rates import part_rates
 from fleetlife._fit.life.fitting import fit_part_life
 from fleetlife._fleet.roster import build_roster
@@ -47,10 +48,9 @@ def _p_values(design: FleetDesign, rng: np.random.Generator) -> Iterator[float]:
     settings = PartSettings(groups="none")
     for _ in range(FLEETS):
         part = part_data(simulate(design, rng).log)
-        rates = part_rates(
-            part, build_roster(part, settings, TODAY.date()), fit_part_life(part, settings), settings
-        )
-        yield rates.recent.p_value if rates and rates.recent else np.nan
+        history = History.of(part, build_roster(part, settings, TODAY.date()))
+        rates = part_rates(history, fit_part_life(part, settings), settings)
+        yield rates.recent.p_value if rates.recent else np.nan
 
 
 def _reports(p_values: np.ndarray) -> pd.Series:
@@ -68,4 +68,8 @@ def run() -> Iterator[Result]:
     )
     for times in (2, 3):
         p_values = np.array(list(_p_values(_surging(times), rng)))
-        yield share(f"{times} times the failures in the last quarter", _reports(p_values[:, None]))
+        yield share(
+            f"{times} times the failures in the last quarter",
+            _reports(p_values[:, None]),
+            **({"least": 0.62} if times == 2 else {}),
+        )

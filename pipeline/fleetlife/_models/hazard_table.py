@@ -75,6 +75,10 @@ class HazardTable:
         )
         return Law(family, (cast(Floats, np.arange(len(self))),))
 
+    def times(self, factors: Floats) -> "HazardTable":
+        """Return the table with each row's hazard multiplied by its factor."""
+        return HazardTable(np.exp(self._log_ages), held_logs(np.exp(self._logs) * factors[:, None]))
+
     def mean_law(self, factor: float = 1.0) -> Law:
         """Return the law whose hazard is `factor` times the rows' mean. The wildest rows are held in."""
         gains = np.diff(np.exp(self._logs), prepend=0.0)

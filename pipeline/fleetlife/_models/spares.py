@@ -198,9 +198,9 @@ def _apportioned(amounts: Floats) -> Ints:
     return np.diff(np.floor(np.cumsum(amounts) + 0.5), prepend=0).astype(np.int64)
 
 
-def expected_demand(fleet: Fleet, law: Law) -> Demand:
-    """The mean demand under one law, as a single future of many copies of the fleet."""
-    table, draws = fleet.hazards([law[None]]), _EvenDraws(np.random.default_rng(0))
+def expected_demand(fleet: Fleet, law: Law, factor: float = 1.0) -> Demand:
+    """The mean demand under `factor` times a law's hazard, as one future of many copies of the fleet."""
+    table, draws = fleet.hazards([law[None]]).times(np.array([factor])), _EvenDraws(np.random.default_rng(0))
     worn = fleet.routines.worn_by(fleet.positions.routine, np.array(fleet.end))
     expiring = fleet.count @ np.maximum(fleet.positions.ends <= fleet.end, worn)
     first = max(float(fleet.first_failures(law[None])[0] + expiring), 1e-8 * fleet.count.sum())
@@ -232,6 +232,12 @@ def possible_demands(
     most = _RUNAWAY * (usual_events * copies[0] + min(units, 4 * _MOST_EVENTS_IN_FUTURE))
     stretch = np.ones(len(table)) if stretch is None else stretch
     return _simulate(fleet, table, copies, _Draws(rng), most, stretch)
+
+
+def reshaped(failures: Floats, usual: Floats, factors: Floats, rng: np.random.Generator) -> Floats:
+    """Return the counts at `factors` times the rate: thinned, or with more of the `usual`."""
+    whole = np.nan_to_num(failures, posinf=0).astype(np.int64)
+    return failures - rng.binomial(whole, (1 - factors).clip(0)) + rng.poisson(usual * (factors - 1).clip(0))
 
 
 def _simulate(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetlife._assess.assessment import Assessment
+from fleetlife._assess.history import History
 from fleetlife._assess.outlook import Curves, Scope
 from fleetlife._base.arrays import Bools
 from fleetlife._base.faults import Attempts
@@ -37,6 +38,7 @@ def plan_part(
     part: PartData,
     roster: Roster,
     assessed: Assessment,
+    history: History | None,
     smoothing: PartSmoothing | None,
     seasons_asked: int | None,
     settings: PolicySettings,
@@ -64,7 +66,7 @@ def plan_part(
     if life and scope != "units":
         removals = _removals(part, roster, assessed, by_wear.units, settings)
         spares, of_spares = steps.attempt(
-            on_steps.spares(), forecast_spares, part.name, roster, tasks, life, removals, settings
+            on_steps.spares(), forecast_spares, part.name, roster, tasks, life, removals, history, settings
         ) or (None, [])
         replacement, of_replacement = steps.attempt(
             on_steps.replacement(), replacement_age, life, settings

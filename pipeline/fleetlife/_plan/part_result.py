@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from fleetlife._assess.assessment import Assessment, assess
+from fleetlife._assess.history import History
 from fleetlife._assess.outlook import Curves, Scope
 from fleetlife._assess.rates import part_rates
 from fleetlife._assess.unit_views import unit_views
@@ -48,7 +49,12 @@ def assess_with_curves(
     """Return the result, and the survival of each row of its `units` where the models give one."""
     roster, steps = build_roster(part, settings, as_of), Attempts(fault_log)
     assessed = assess(part, roster, models, settings, doubts, steps, scope)
-    planned = plan_part(part, roster, assessed, models.smoothing, settings.season, settings, steps, scope)
+    history = None
+    if scope != "units" and len(part.operating):
+        history = steps.attempt(on_steps.rates(), History.of, part, roster)
+    planned = plan_part(
+        part, roster, assessed, history, models.smoothing, settings.season, settings, steps, scope
+    )
     life, wear, health, units = assessed.life, assessed.wear, assessed.health, planned.units
     status, reason, of_life = _status(assessed, planned.findings_by_age)
     if missing := (*models.missing, *steps.missing):
@@ -62,7 +68,8 @@ def assess_with_curves(
     rates = views = lives = None
     of_report = Attempts(fault_log)
     if scope == "report":
-        rates = of_report.attempt(on_steps.rates(), part_rates, part, roster, models.life, settings)
+        if history:
+            rates = of_report.attempt(on_steps.rates(), part_rates, history, models.life, settings)
         views = of_report.attempt(on_steps.unit_views(), unit_views, part, units, curves, assessed)
         lives = of_report.attempt(on_steps.mean_life(), mean_lives, assessed.wear_out, life, models.life)
     of_readings = (finding for one in (wear, health) if one for finding in one.findings)

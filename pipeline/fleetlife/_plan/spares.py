@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from fleetlife._assess.history import History
 from fleetlife._assess.life.life_result import LifeOutlook
 from fleetlife._assess.life.prognosis import Prognosis, hazard_within
 from fleetlife._base.arrays import Floats, Ints
@@ -19,8 +21,17 @@ from fleetlife._fleet.tables import INSTALLED
 from fleetlife._models.life.borrowing import Borrowing
 from fleetlife._models.life.estimate import AUTO
 from fleetlife._models.life.law import Law, quietly
-from fleetlife._models.spares import Demand, Fleet, Positions, Routines, expected_demand, possible_demands
+from fleetlife._models.spares import (
+    Demand,
+    Fleet,
+    Positions,
+    Routines,
+    expected_demand,
+    possible_demands,
+    reshaped,
+)
 from fleetlife._plan.checks import at_last_check
+from fleetlife._plan.count_replay import calendar_effects, count_replay
 from fleetlife._plan.rules import ASSIGNED_LIFE, ASSIGNED_YEARS, FIXED_AGE
 from fleetlife._plan.stock import Periods, Shelf, spares_from
 from fleetlife._plan.wear_removals import WearRemovals
@@ -44,12 +55,25 @@ class _Schedule:
     routines: Routines
 
 
+class _Calendar(NamedTuple):
+    """Factors on the failure rate in each period: the expected row, and then one for each future."""
+
+    levels: Floats  # over the whole horizon, which the simulation takes in
+    swings: Floats  # about those, which reshape its counts
+
+    @classmethod
+    def of(cls, factors: Floats, edges: Floats) -> "_Calendar":
+        levels = np.average(factors, axis=1, weights=np.diff(edges))
+        return cls(levels, factors / levels[:, None])
+
+
 def forecast_spares(
     part: str,
     roster: Roster,
     tasks: Tasks,
     life: LifeOutlook,
     removals: WearRemovals | None,
+    history: History | None,
     settings: PolicySettings,
 ) -> tuple[Spares | None, list[Finding]]:
     model, fitted = life.model, ~roster.units.vanished & (roster.units.state == INSTALLED)
@@ -62,8 +86,20 @@ def forecast_spares(
     schedule = _schedule(roster, tasks, life, removals, periods, settings)
     rng, demands = np.random.default_rng(_SEED), []
     doubt = np.exp(removals.doubt[0] * rng.standard_normal(_FUTURES)) if removals else np.ones(_FUTURES)
+    factors, replay, causes = np.ones((1 + _FUTURES, len(periods.edges) - 1)), None, model.all_causes
+    # Failures by wear follow the readings, which already show the calendar's effects.
+    effects = calendar_effects(history, life) if history and periods.months and not removals else None
+    if effects:
+        ahead = in_days(roster.as_of.to_datetime64()) + 1 + periods.edges
+        factors = np.vstack([effects.expected(ahead), effects.futures(ahead, _FUTURES, rng)])
+        replay, causes = count_replay(effects, ahead), causes.without_recent()
+    calendar = _Calendar.of(factors, periods.edges)
     try:
         for rows, prognosis in life.prognoses_of(units, bool(removals)):
+            if effects:
+                # The replay has any recent rise in its level.
+                recent = model.all_causes.groups.recent.pace(units)[rows, None]
+                prognosis = replace(prognosis, pace=prognosis.pace / recent)
             group, at = rows_of(units, rows), np.flatnonzero(fitted)[rows]
             fleets = {
                 kept: _fleet(group, at, prognosis, kept, schedule, periods, life.repairs_allowed)
@@ -73,14 +109,14 @@ def forecast_spares(
             if removals and not (prognosis.estimate.failures and prognosis.estimate.has_bounds):
                 demands.append(_by_wear_alone(fleets[prognosis.kept], doubt, rng))
             else:
-                demands.append(_demands(group, prognosis, fleets, model.all_causes, doubt, rng))
+                demands.append(_demands(group, prognosis, fleets, causes, calendar, doubt, rng))
     except ObstacleError as error:
         return None, [
             on_life.no_spares_forecast(obstacle=error.obstacle, cause=on_obstacles.explain(error.obstacle))
         ]
     expected, least, most = (Demand(*np.sum(each, axis=0)) for each in zip(*demands, strict=True))
     shelf = Shelf.of(roster, settings)
-    spares = spares_from(part, periods, (expected, least, most), shelf, settings)
+    spares = replace(spares_from(part, periods, (expected, least, most), shelf, settings), replay=replay)
     return spares, [*_findings(periods, spares, model, settings), *shelf.findings(settings.horizon_days)]
 
 
@@ -190,6 +226,7 @@ def _demands(
     prognosis: Prognosis,
     fleets: dict[float, Fleet],
     causes: Causes,
+    calendar: _Calendar,
     wear_doubt: Floats,
     rng: np.random.Generator,
 ) -> tuple[Demand, Demand, Demand]:
@@ -210,12 +247,17 @@ def _demands(
         and (estimate.asked == AUTO or isinstance(estimate, Borrowing))
     ):
         law = tables[prognosis.kept].mean_law(1 / estimate.overcount)
-    expected = expected_demand(fleets[prognosis.kept], law)
+    expected, levels = expected_demand(fleets[prognosis.kept], law, calendar.levels[0]), calendar.levels[1:]
     pieces = [
-        possible_demands(fleets[kept], table, float(np.sum(expected)), rng, wear_doubt[futures])
+        possible_demands(
+            fleets[kept], table.times(levels[futures]), float(np.sum(expected)), rng, wear_doubt[futures]
+        )
         for (kept, table), futures in zip(tables.items(), shares, strict=True)
     ]
     futures = Demand(*np.concatenate(pieces, axis=1))
+    usual = expected.failures * levels[:, None] / calendar.levels[0]
+    futures = futures._replace(failures=reshaped(futures.failures, usual, calendar.swings[1:], rng))
+    expected = expected._replace(failures=expected.failures * calendar.swings[0])
     if estimate.law:
         return expected, futures, futures
     # Bounds alone say nothing of how few failures there may be.

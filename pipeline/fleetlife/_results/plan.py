@@ -16,6 +16,25 @@ class Stock:
     runs_out: str  # a month; empty if it lasts out the horizon
 
 
+@dataclass(frozen=True, eq=False)
+class PastCounts(Table):
+    first_day: Texts
+    last_day: Texts
+    failures: Floats
+    forecast: Floats  # by today's law of age, with the level and season known on the first day
+    as_last_time: Floats  # the failures in the span before, for the same number of days
+
+
+@dataclass(frozen=True)
+class CountReplay:
+    past: PastCounts
+    level: float  # the factor that the record puts on the fitted failure rate over the horizon
+    # The chance of each:
+    drift: float
+    scatter: float
+    season: float
+
+
 @dataclass(frozen=True)
 class Spares:
     """Over the whole horizon. The interval is central and holds the share `confidence`."""
@@ -26,6 +45,7 @@ class Spares:
     by_period: SparesByPeriod
     stock: Stock
     budget: float | None
+    replay: CountReplay | None = None  # None where the record cannot be replayed
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,7 +91,7 @@ class AtAssignedLife:
         return found
 
     def _oldest_age(self, prognosis: Prognosis) -> float:
-        """Groups leave it alone: how far their paces reach past the lives is a doubt that the sample holds."""
+        """Groups leave it alone: the sample holds the doubt of how far their paces reach."""
         causes = self._model.all_causes
         by_groups = causes.groups.of_units and not causes.effects
         return (self._model.estimate if by_groups else prognosis.estimate).oldest_age

@@ -145,6 +145,11 @@ class Causes:
             lives = lives[next(fit.rows for fit in self.fits_for(lives) if fit.ageing is ageing)]
         return self.rescaled(lives)
 
+    def without_recent(self) -> Self:
+        return replace(
+            self, groups=Groups(self.groups.of_units), differences=Groups(self.differences.of_units)
+        )
+
     def borrowing(self, experience: Sequence[Experience], lent: LifeSample | None) -> Self:
         def informed(ageing: Ageing) -> Ageing:
             return {kept: with_experience(estimate, experience, lent) for kept, estimate in ageing.items()}

@@ -206,13 +206,10 @@ def _candidates(
         few = len(levels) > 1 and (values is None or len(levels) <= min(count.sum() / 4, 4 * _BANDS))
         if few:
             yield _Candidate(column, level_of(lives[column], levels, [])[life], levels, [])
-        if (
-            values is not None
-            and not (few and (named or len(levels) < 4))
-            and (known := np.isfinite(values)).any()
-        ):
-            if edges := _edges(values[known], count[known], dated):
-                yield _Candidate(column, level_of(lives[column], [], edges)[life], [], edges, dated)
+        if values is None or (few and (named or len(levels) < 4)) or not (known := np.isfinite(values)).any():
+            continue
+        if edges := _edges(values[known], count[known], dated):
+            yield _Candidate(column, level_of(lives[column], [], edges)[life], [], edges, dated)
     if named:
         return
     if len(np.unique(period[period >= 0])) > 1:
