@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import yaml
@@ -17,6 +19,10 @@ from benchmarks.trials import FLEETS, SEED, run_fleets, share
 
 _MATERIALS, _YEARS_AHEAD = ("CI", "DI", "PVC"), 3
 _UNITS, _MONTHS_KNOWN, _A_MONTH = 500, 48, 0.1
+
+
+def _demand(run: Any) -> pd.DataFrame:
+    return pd.read_csv(run.report.with_name("forecast.csv"))
 
 
 def _public_mains() -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -46,7 +52,7 @@ def _forecast(mains: pd.DataFrame, breaks: pd.DataFrame, day: pd.Timestamp) -> p
         mains[mains["installed"] <= day].to_csv(root / "data/mains.csv", index=False)
         breaks.loc[breaks["date"] <= day, ["unit", "date"]].to_csv(root / "data/breaks.csv", index=False)
         (root / "params.yaml").write_text(yaml.safe_dump(settings), encoding="utf-8")
-        return fl.run(root).forecast.groupby("part").last()
+        return _demand(fl.run(root)).groupby("part").last()
 
 
 def water_mains() -> Iterator[Result]:
@@ -108,7 +114,7 @@ def seasonal() -> Iterator[Result]:
     rng = np.random.default_rng(SEED)
     fleets = {f"P{number:04}": _seasonal(rng) for number in range(FLEETS // 4)}
     log = pd.concat(log.assign(part=name) for name, (log, _) in fleets.items())
-    forecast = run_fleets({"operating": log}, {}).forecast
+    forecast = run_fleets({"operating": log}, {}, _demand)
     came = np.concatenate([counts for _, counts in fleets.values()])
     held = ((forecast["lower"] <= came) & (came <= forecast["upper"])).groupby(forecast["part"])
     found = share("a season and drift: monthly intervals that hold", held.sum(), held.size())
@@ -118,7 +124,7 @@ def seasonal() -> Iterator[Result]:
 def control() -> Iterator[Result]:
     rng = np.random.default_rng(SEED)
     log = pd.concat(simulate(alike(USUAL), rng).log.assign(part=f"P{number:04}") for number in range(FLEETS))
-    year = run_fleets({"operating": log}, {"assigned_life": ASSIGNED_LIFE}).forecast.groupby("part").last()
+    year = run_fleets({"operating": log}, {"assigned_life": ASSIGNED_LIFE}, _demand).groupby("part").last()
     width = (year["cumulative_upper"] - year["cumulative_lower"]).mean()
     yield Result("control: mean width of the year's interval", f"{width:.1f} spares")
 

@@ -84,7 +84,7 @@ def leave_one_out(data: PublicSet) -> pd.DataFrame:
 
 
 def whole_fleet_cut(data: PublicSet, share: float) -> tuple[pd.DataFrame, bool]:
-    """Every unit as it stood at a share of the median life, and whether the fit warned of unseen wear.
+    """Every unit as it stood at a share of the median life, and whether the fit warned of its bounds.
 
     A unit that never crosses counts if it was watched as far as its bound, with an endless `true` life.
     """
@@ -94,9 +94,7 @@ def whole_fleet_cut(data: PublicSet, share: float) -> tuple[pd.DataFrame, bool]:
     left = (lives - found["age"])[found.index]
     watched = (data.table.groupby("unit")["age"].max() - found["age"])[found.index]
     known = (left > 0) | (left.isna() & (watched >= found["gamma_residual_life_lower"]))
-    return found.assign(true=left.fillna(np.inf))[known & ~found["past_limit"]], "wear_unseen" in set(
-        fit.findings["code"]
-    )
+    return found.assign(true=left.fillna(np.inf))[known & ~found["past_limit"]], fit.findings["code"].isin(["wear_unseen", "wear_outruns_replay"]).any()
 
 
 def _error(found: pd.DataFrame, column: str) -> float:
@@ -170,6 +168,17 @@ def _simulated() -> Iterator[Result]:
         yield Result(f"synthetic fleets of {units}, every model: 90% bound held", f"{np.mean(shares):.1%}")
 
 
+def _false_warnings() -> Iterator[Result]:
+    for units in (8, 30):
+        fits = (
+            fl.fit_degradation(simulate(fleet, units, np.random.default_rng(seed))[0], limit=fleet.limit)
+            for fleet in FLEETS.values()
+            for seed in range(25)
+        )
+        warned = np.mean(["wear_outruns_replay" in set(fit.findings["code"]) for fit in fits])
+        yield Result(f"synthetic fleets of {units}, every model: warned of the replay", f"{warned:.1%}")
+
+
 def _led() -> Result:
     table = _read("led_lumen", "id", "hours", "percent_intensity")
     table["unit"] = table["company"] + table["unit"].astype(str)
@@ -204,3 +213,4 @@ def run() -> Iterator[Result]:
         yield from (result for data in public_sets() for result in _accuracy(data))
         yield _led()
     yield from _simulated()
+    yield from _false_warnings()

@@ -3,6 +3,7 @@
 The default seed was not used in development.
 """
 
+from collections.abc import Callable
 import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,8 +21,11 @@ SEED = int(os.environ.get("FLEETLIFE_SEED", 2028))
 FLEETS = int(os.environ.get("FLEETLIFE_FLEETS", 200))
 
 
-def run_fleets(tables: dict[str, pd.DataFrame], settings: dict[str, Any]) -> Any:
-    """Through the whole product, from files. `tables` are named as under `inputs`."""
+def run_fleets(tables: dict[str, pd.DataFrame], settings: dict[str, Any], read: Callable[[Any], Any] = lambda run: run) -> Any:
+    """Through the whole product, from files. `tables` are named as under `inputs`.
+
+    `read` is given the run while its files still exist.
+    """
     with TemporaryDirectory() as folder:
         root = Path(folder)
         (root / "data").mkdir()
@@ -29,7 +33,7 @@ def run_fleets(tables: dict[str, pd.DataFrame], settings: dict[str, Any]) -> Any
             table.to_csv(root / f"data/{name}.csv", index=False)
         quick = {"as_of": str(TODAY.date()), "backtest_dates": 0, "plotted_parts": 0}
         (root / "params.yaml").write_text(yaml.safe_dump(quick | settings), encoding="utf-8")
-        return fl.run(root)
+        return read(fl.run(root))
 
 
 def share(work: str, hits: pd.Series, of: pd.Series | None = None, **target: float) -> Result:

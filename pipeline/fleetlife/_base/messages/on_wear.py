@@ -24,6 +24,13 @@ wear_unseen = warning(
     ),
     advice=_("Keep inspecting the most worn units until some have come near the limit."),
 )
+wear_outruns_replay = warning(
+    _(
+        "In a replay, the units' latest readings lie nearer the limit than their earlier ones foretold. "
+        "The lower bounds may be too long."
+    ),
+    advice=_("Read the most worn units more often, or name a `wear_model` that speeds up."),
+)
 units_to_watch = info(
     _("The most worn units, and so the ones to watch: {serials:some 8}."),
     advice=_("Read them on time. They will be the first to show how wear goes on."),

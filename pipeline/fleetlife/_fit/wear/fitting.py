@@ -1,5 +1,6 @@
 """Fits the degradation models of one parameter: weighed or named, fitted or known."""
 
+from fleetlife._models.wear.choice import outruns_its_replay
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -134,6 +135,8 @@ def _cautions(
         yield on_wear.worn_units_wear_faster()
     if model.widening > _NOTABLE_WIDENING:
         yield on_wear.forecasts_widened(model=model.family.name, times=model.widening)
+    if outruns_its_replay(model, paths, givens):
+        yield on_wear.wear_outruns_replay()
     (limit, sign), *other_sides = givens.limits.sides
     away = -sign * np.median(paths.value[paths.last] - paths.value[paths.first]) > givens.margin / 2
     if away and not (other_sides or nominal_given):

@@ -37,6 +37,7 @@ _LEAST_STRAY = 0.2  # paths that end at their limit end on an overshoot, even un
 _LEAST_HEAD = 4  # readings that each path of a tiny fleet keeps for the fit
 _LONGEST_TRIED = 50  # readings of a path; a limit on time
 _TRIAL_READINGS, _CHECK_READINGS = 3_000, 10_000  # limits on time
+_LEAST_SHIFT = 0.5  # in standard deviations. So much makes a 90% bound fail twice as often as it should.
 _CHECK_CUTS = np.array([0.5, 0.25, 0.75])  # paths are cut at these shares in turn, to test near and far
 
 
@@ -121,6 +122,20 @@ def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
     if stray < 1 + max(2 * by_chance, _LEAST_STRAY):
         return model
     return replace(model, widening=float(stray / (1 + by_chance)))
+
+
+def outruns_its_replay(model: WearModel, paths: Paths, givens: Givens) -> bool:
+    """Whether the paths' last readings lie together on the wrong side of what their earlier ones foretold.
+
+    That is an error in the model's form, which no widening of each unit's own scatter would mend.
+    """
+    sample = paths.sample(_CHECK_READINGS, SEARCH_PATHS)
+    later = _later_readings(sample, _CHECK_CUTS.max())
+    if not later.any():
+        return False
+    *_, final = _try(model, sample, later, givens)
+    shift = max(sign * final.mean() for _, sign in givens.limits.sides)
+    return bool(shift > max(2 / np.sqrt(len(final)), _LEAST_SHIFT))
 
 
 def is_sampled(paths: Paths) -> bool:
