@@ -94,7 +94,9 @@ def whole_fleet_cut(data: PublicSet, share: float) -> tuple[pd.DataFrame, bool]:
     left = (lives - found["age"])[found.index]
     watched = (data.table.groupby("unit")["age"].max() - found["age"])[found.index]
     known = (left > 0) | (left.isna() & (watched >= found["gamma_residual_life_lower"]))
-    return found.assign(true=left.fillna(np.inf))[known & ~found["past_limit"]], fit.findings["code"].isin(["wear_unseen", "wear_outruns_replay"]).any()
+    return found.assign(true=left.fillna(np.inf))[known & ~found["past_limit"]], fit.findings["code"].isin(
+        ["wear_unseen", "wear_outruns_replay"]
+    ).any()
 
 
 def _error(found: pd.DataFrame, column: str) -> float:

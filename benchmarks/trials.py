@@ -3,8 +3,8 @@
 The default seed was not used in development.
 """
 
-from collections.abc import Callable
 import os
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -21,7 +21,9 @@ SEED = int(os.environ.get("FLEETLIFE_SEED", 2028))
 FLEETS = int(os.environ.get("FLEETLIFE_FLEETS", 200))
 
 
-def run_fleets(tables: dict[str, pd.DataFrame], settings: dict[str, Any], read: Callable[[Any], Any] = lambda run: run) -> Any:
+def run_fleets(
+    tables: dict[str, pd.DataFrame], settings: dict[str, Any], read: Callable[[Any], Any] = lambda run: run
+) -> Any:
     """Through the whole product, from files. `tables` are named as under `inputs`.
 
     `read` is given the run while its files still exist.

@@ -205,7 +205,7 @@ class LifeFit(WithFindings):
     ) -> Prognosis:
         causes, ages = self._model.all_causes, age[:, None]
         ageing, sources = self._ageing, [(1.0, self._ageing)]
-        pace, paces = np.ones_like(ages), Paces(np.ones(len(age)))
+        pace, paces = np.ones_like(ages), Paces(*np.ones((2, len(age))))
         if conditions is not None:
             row = conditions_row(causes, conditions, "conditions")
             _, ageing, sources = fit_at(causes, row)

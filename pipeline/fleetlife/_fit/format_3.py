@@ -24,5 +24,12 @@ def _weighted(causes: dict[str, Any]) -> dict[str, Any]:
     factors = causes.get("groups", {"factors": []})["factors"]
     for cause, factor in enumerate(factors):
         weight = 1.0 if factor["shown"] else chance_of_a_difference(factor["bayes_factor"])
-        factor.update(cause=cause, weight=weight)
+        factor.update(cause=cause, weight=weight, shape=_weibull_shape(causes))
     return {"factors": factors}
+
+
+def _weibull_shape(causes: dict[str, Any]) -> float:
+    """Paces were not stored with their shape. A constant rate makes a doubt about them count as it did."""
+    ranking = (causes.get("adjusted") or causes["pooled"])[0]["ranking"]
+    laws = (one["law"] for one in ranking if one["name"] == "weibull" and one.get("law"))
+    return next((float(law["params"]["shape"]) for law in laws), 1.0)

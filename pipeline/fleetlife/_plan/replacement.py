@@ -94,7 +94,7 @@ def _time_to_cheapest_age(prognosis: Prognosis, costs: tuple[float, float]) -> F
 
 def _time_to_ceiling(prognosis: Prognosis, ceiling: float) -> Floats:
     """NaN for a unit whose failure rate may be over it at every age."""
-    paces = np.quantile(prognosis.paces.draws, prognosis.confidence, axis=1)
+    paces = np.quantile(prognosis.paces.with_factors, prognosis.confidence, axis=1)
     ages = prognosis.estimate.oldest_age * _AGES
     samples = prognosis.samples.values()
     hazard = np.max([one.quantiles([prognosis.confidence], Law.hazard, ages)[0] for one in samples], axis=0)

@@ -15,6 +15,7 @@ from fleetlife._base.calendar import DAYS_PER_YEAR, in_days
 from fleetlife._base.frames import rows_of
 from fleetlife._base.messages import Finding, on_life, on_obstacles
 from fleetlife._base.obstacles import ObstacleError
+from fleetlife._fit.life.groups import Groups
 from fleetlife._fit.life.part_life import Causes, PartLife
 from fleetlife._fleet.roster import Roster
 from fleetlife._fleet.tables import INSTALLED
@@ -234,7 +235,7 @@ def _demands(
 
     `fleets` has one fleet for each kind of repair that the data allow.
     """
-    estimate, speeds = prognosis.estimate, _speeds(units, prognosis, causes, rng)
+    estimate, (speeds, factors) = prognosis.estimate, _doubts(units, prognosis, causes, rng)
     shares = np.array_split(np.arange(_FUTURES), len(prognosis.samples))
     tables = {
         kept: fleets[kept].hazards([laws for laws, _ in sample.picked(len(futures))], speeds[futures])
@@ -247,7 +248,10 @@ def _demands(
         and (estimate.asked == AUTO or isinstance(estimate, Borrowing))
     ):
         law = tables[prognosis.kept].mean_law(1 / estimate.overcount)
-    expected, levels = expected_demand(fleets[prognosis.kept], law, calendar.levels[0]), calendar.levels[1:]
+    expected, levels = (
+        expected_demand(fleets[prognosis.kept], law, calendar.levels[0]),
+        calendar.levels[1:] * factors,
+    )
     pieces = [
         possible_demands(
             fleets[kept], table.times(levels[futures]), float(np.sum(expected)), rng, wear_doubt[futures]
@@ -265,21 +269,25 @@ def _demands(
     return expected._replace(failures=expected.failures * np.nan), fewest, futures
 
 
-def _speeds(units: pd.DataFrame, prognosis: Prognosis, causes: Causes, rng: np.random.Generator) -> Floats:
-    """Return, for each future, how much faster than at their estimated paces the units age between them."""
+def _doubts(
+    units: pd.DataFrame, prognosis: Prognosis, causes: Causes, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Return, for each future, how much faster than at their estimated paces the units age between them,
+    and the factor on their hazard that stands for the doubt about their groups.
+    """
     differences, effects = causes.differences, causes.effects
     if not (differences.factors or effects):
-        return np.ones(_FUTURES)
+        return np.ones(_FUTURES), np.ones(_FUTURES)
     at_risk = -np.expm1(-prognosis.value(hazard_within, units["horizon"].to_numpy()[:, None])[:, 0])
     shares = units["count"].to_numpy() * np.nan_to_num(at_risk) + 1e-300
     shares /= shares.sum()
-    logs = np.full(_FUTURES, shares @ np.log(differences.mean_pace(units) / causes.groups.pace(units)))
-    logs += np.sqrt(
-        sum(one.shared_variance(units, shares) for one in differences.factors)
-    ) * rng.standard_normal(_FUTURES)
+    logs = np.full(
+        _FUTURES, shares @ np.log(differences.mean_pace(units) / Groups(causes.groups.of_units).pace(units))
+    )
     if effects and prognosis.ageing is not causes.pooled:
         logs += effects.shared_error(units, shares) * rng.standard_t(effects.freedom, _FUTURES)
-    return np.exp(logs)
+    variance = sum(one.shared_variance(units, shares) * one.shape**2 for one in differences.factors)
+    return np.exp(logs), rng.lognormal(-variance / 2, np.sqrt(variance), _FUTURES)
 
 
 def _findings(

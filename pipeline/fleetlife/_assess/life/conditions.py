@@ -75,7 +75,7 @@ def at_conditions(
         adequacy=reference.adequacy,
         reference=reference,
         sources=fit.sources,
-        paces=Paces.of(causes, row).draws[0],
+        paces=Paces.of(causes, row).with_factors[0],
     )
     lives = causes.lives_behind(fit.ageing, lives)
     return estimate, scaled(lives, np.full(len(lives), stretch))

@@ -20,7 +20,7 @@ _LAWS = 64
 def limit_state(prognosis: Prognosis, repairs_left: Ints, gamma: float) -> tuple[Floats, Floats, Floats]:
     """Return the mean, the gamma life and its lower bound."""
     gamma_life = partial(np.quantile, q=1 - gamma, method="hazen")
-    paces = np.broadcast_to(prognosis.paces.draws, (len(repairs_left), DRAWS))
+    paces = np.broadcast_to(prognosis.paces.with_factors, (len(repairs_left), DRAWS))
     lives = [
         _summary(prognosis, repairs_left, laws[number], kept, paces[:, [draw]], gamma_life)
         for kept, sample in prognosis.samples.items()

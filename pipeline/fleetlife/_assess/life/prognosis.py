@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,8 @@ from fleetlife._models.life.law_sample import (
 from fleetlife._settings.assessing import FigureSettings
 from fleetlife._settings.fitting import FitSettings
 
-_LOG_PACE_LIMIT = 50.0  # keeps ages within the range of a float
+_LOG_LIMIT = 50.0  # keeps ages and hazards within the range of a float
+_BY_ROW = ("known", "by_groups", "levels", "errors")
 
 
 def mean_life(law: Law, age: Floats, pace: Floats) -> Floats:
@@ -45,6 +46,7 @@ class Paces:
     """What is known of how fast each row ages on the scale of the sample of laws."""
 
     known: Floats  # by its covariates and its lead severity
+    by_groups: Floats  # the mean, at which the lives behind the sample were taken
     differences: Groups = NO_GROUPS
     levels: Ints | None = None  # of those
     errors: Floats | None = None  # in the log of the pace by covariates
@@ -52,7 +54,8 @@ class Paces:
 
     @classmethod
     def of(cls, causes: Causes, units: pd.DataFrame, severity: Floats | float = 1.0) -> Self:
-        paces = cls(np.ones(len(units)) * severity, causes.differences, causes.differences.levels(units))
+        groups = causes.differences
+        paces = cls(np.ones(len(units)) * severity, groups.mean_pace(units), groups, groups.levels(units))
         if (effects := causes.effects) is None:
             return paces
         known = paces.known * np.nan_to_num(effects.pace(units), nan=1.0)
@@ -61,22 +64,31 @@ class Paces:
         )
 
     def take(self, rows: Bools | slice) -> Self:
-        arrays = {
-            name: each[rows]
-            for name, each in vars(self).items()
-            if name in ("known", "levels", "errors") and each is not None
+        arrays: dict[str, Any] = {
+            name: each[rows] for name, each in vars(self).items() if name in _BY_ROW and each is not None
         }
         return replace(self, **arrays)
 
     @cached_property
     def draws(self) -> Floats:
-        """A row of `DRAWS` for each, or of one where nothing is in doubt."""
-        logs = np.zeros((len(self.known), 1))
-        if self.levels is not None and self.levels.size:
-            logs = logs + self.differences.log_pace_draws(self.levels)
-        if self.errors is not None:
-            logs = logs + self.errors[:, None] * _student_scores(self.freedom)
-        return self.known[:, None] * np.exp(np.clip(logs, -_LOG_PACE_LIMIT, _LOG_PACE_LIMIT))
+        """A row of `DRAWS` for each, or of one where the covariates leave no doubt."""
+        logs = 0.0 if self.errors is None else self.errors[:, None] * _student_scores(self.freedom)
+        return (self.known * self.by_groups)[:, None] * np.exp(np.clip(logs, -_LOG_LIMIT, _LOG_LIMIT))
+
+    @cached_property
+    def factors(self) -> Floats | None:
+        """Draws of what the doubt about the groups does to the hazard. It takes no unit to an unseen age."""
+        if self.levels is None or not self.levels.size:
+            return None
+        logs = self.differences.log_pace_draws(self.levels) - np.log(self.by_groups)[:, None]
+        return np.exp(np.clip(logs * self.differences.shape, -_LOG_LIMIT, _LOG_LIMIT))
+
+    @property
+    def with_factors(self) -> Floats:
+        """The draws with those factors as paces too, for work that has one law for many rows."""
+        return (
+            self.draws if self.factors is None else self.draws * self.factors ** (1 / self.differences.shape)
+        )
 
 
 @cache
@@ -157,9 +169,10 @@ class Prognosis:
 
     def _draws(self, rows: slice, paces: Paces, quantity: Quantity, arrays: list[Floats]) -> Floats:
         pace, given = paces.draws[:, None], [array[..., None] for array in arrays]
+        factors = None if paces.factors is None else paces.factors[:, None]
         life_age, repaired_at = self.life_age[rows, :, None], self.repaired_at[rows, :, None]
         values = [
-            sample.each(quantity, (life_age + kept * repaired_at) * pace, pace, *given)
+            sample.times(factors).each(quantity, (life_age + kept * repaired_at) * pace, pace, *given)
             for kept, sample in self.samples.items()
         ]
         return (

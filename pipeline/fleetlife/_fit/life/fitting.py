@@ -109,7 +109,7 @@ def _fit_causes(lives: pd.DataFrame, pooled: Ageing, finder: GroupFinder, settin
     found = finder(at_reference, kept, plain.at_reference[kept])
     causes = replace(_with_groups(plain, found.shown, lives, settings), differences=found)
     if found.of_units:
-        at_mean_paces = scaled(at_reference, Groups(found.of_units).mean_pace(at_reference))
+        at_mean_paces = scaled(at_reference, found.mean_pace(at_reference))
         causes = replace(
             causes, evidence=tuple(virtual_sample(at_mean_paces, kept).condensed for kept in pooled)
         )

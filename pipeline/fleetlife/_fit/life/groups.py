@@ -11,7 +11,7 @@ from fleetlife._fit.life.attributes import ordered_values
 from fleetlife._fit.life.covariates import labels
 from fleetlife._models.life.homogeneity import SCORES
 from fleetlife._models.life.law_sample import DRAWS, Stream, even_shares
-from fleetlife._models.stored import Share
+from fleetlife._models.stored import Positive, Share
 
 RECENT = "(recent)"
 
@@ -29,6 +29,7 @@ class Factor:
     bayes_factor: float
     shown: bool
     weight: Share  # the chance that this column is the cause. The paces are those given that it is.
+    shape: Positive  # a log pace times this is the log of a factor on the failure rate
     cause: int  # factors of one cause are rival accounts of it, so at most one of them is true
     too_good: bool = False  # the column foretells failure so well that it may have been written after it
 
@@ -69,14 +70,18 @@ class Groups:
         return np.exp(sum(logs, np.zeros(len(table))))
 
     def mean_pace(self, table: pd.DataFrame) -> Floats:
-        """Return each row's pace with every factor counted by its weight."""
-        logs = [one.weight * np.array(one.usual)[one.level(table)] for one in self.factors]
+        """Return each row's pace over its whole service, with every factor counted by its weight."""
+        logs = [one.weight * np.array(one.usual)[one.level(table)] for one in self.of_units]
         return np.exp(sum(logs, np.zeros(len(table))))
 
     @property
     def chance(self) -> float:
         """The chance that the units differ at all."""
         return min(sum(one.weight for one in self.factors if one.cause == 0), 1.0)
+
+    @property
+    def shape(self) -> float:
+        return self.factors[0].shape if self.factors else 1.0
 
     def levels(self, table: pd.DataFrame) -> Ints:
         """Return a column for each factor."""

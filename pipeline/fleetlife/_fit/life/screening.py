@@ -130,7 +130,7 @@ def _by_evidence(candidates: list[_Candidate], stretches: Stretches, shape: floa
 def _only_for_the_worse(found: _Candidate, stretches: Stretches, shape: float) -> Factor:
     comparison = found.on(stretches)
     paces = comparison.paces()
-    paces = Paces(np.zeros_like(paces.usual), np.maximum(paces.at_scores, 0))
+    paces = Paces(np.zeros_like(paces.usual), np.maximum(paces.at_scores, 0), paces.power)
     rival = _Rival(found, comparison, 1.0, _held(comparison.log_factor))
     return replace(_factor(rival, paces, shape, _MOST_CAUSES, shown=False), too_good=True)
 
@@ -236,7 +236,7 @@ def _factor(
 ) -> Factor:
     found = rival.candidate
     usual, at_scores = (
-        np.clip(logs / shape, -_FARTHEST_LOG_PACE, _FARTHEST_LOG_PACE).round(4) for logs in paces
+        np.clip(logs / shape, -_FARTHEST_LOG_PACE, _FARTHEST_LOG_PACE).round(4) for logs in paces[:2]
     )
     grouping = np.arange(len(usual)) if named and found.levels else rival.comparison.best_grouping
     edges = found.edges
@@ -254,6 +254,7 @@ def _factor(
         bayes_factor=rival.bayes_factor,
         shown=shown,
         weight=float(rival.weight),
+        shape=float(shape * paces.power),
         cause=cause,
     )
 

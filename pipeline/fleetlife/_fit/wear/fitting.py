@@ -1,6 +1,5 @@
 """Fits the degradation models of one parameter: weighed or named, fitted or known."""
 
-from fleetlife._models.wear.choice import outruns_its_replay
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -12,7 +11,14 @@ from fleetlife._base.messages import NOTHING, Finding, on_fits, on_wear
 from fleetlife._base.messages.on_obstacles import explain
 from fleetlife._fit.wear.clock import WearClock
 from fleetlife._models.stored import NonNegative, Share, StoredMessage
-from fleetlife._models.wear.choice import DEFAULT, Rank, calibrated, is_sampled, weigh_families
+from fleetlife._models.wear.choice import (
+    DEFAULT,
+    Rank,
+    calibrated,
+    is_sampled,
+    outruns_its_replay,
+    weigh_families,
+)
 from fleetlife._models.wear.estimate import Givens, fit_family, objection, repeat_count, sign_objection
 from fleetlife._models.wear.failure_level import FailureLevel
 from fleetlife._models.wear.families import WearFamily, family_named

@@ -102,6 +102,7 @@ class Paces(NamedTuple):
 
     usual: Floats  # from the mean rate
     at_scores: Floats
+    power: float  # of the clock, on which the rate within a group is constant
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,7 +231,7 @@ class Comparison:
                 moment += np.take_along_axis(by_group, rivals.members, axis=1).sum(axis=0)
         mean, spread = moments[0], np.sqrt(np.maximum(moments[1] - moments[0] ** 2, 0))
         roots = np.maximum(mean[:, None] + spread[:, None] * SCORES, _LEAST_ROOT * mean[:, None])
-        return Paces(np.log(mean**3 + 3 * mean * spread**2) / power, 3 * np.log(roots) / power)
+        return Paces(np.log(mean**3 + 3 * mean * spread**2) / power, 3 * np.log(roots) / power, power)
 
 
 def _rate_ratios(rivals: _Rivals) -> tuple[Floats, Floats]:

@@ -1,7 +1,7 @@
 """A life distribution with its parameters, and everything that follows from it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -131,6 +131,27 @@ class Law:
             used = np.array(used)
             used[early] = integrate_over_log_time(laws.survival, ages[:, None] * np.geomspace(1e-14, 1, 25))
         return np.where(age <= 0, 0.0, used)
+
+    def times(self, factor: Floats) -> "Law":
+        """Return the laws with `factor` times the hazard. It is their first parameter."""
+        base = self.family
+
+        def log_hazard(age: Floats, factor: Floats, *values: Floats) -> Floats:
+            return np.log(factor) + base.log_hazard(age, *values)
+
+        def log_survival(age: Floats, factor: Floats, *values: Floats) -> Floats:
+            return factor * base.log_survival(age, *values)
+
+        family = replace(
+            base,
+            parameters=("factor", *base.parameters),
+            log_survival=log_survival,
+            log_hazard=log_hazard,
+            log_density=lambda *at: log_hazard(*at) + log_survival(*at),
+            mean_residual_life=lambda age, *values: mean_by_quadrature(Law(family, values), age),
+            age_at=lambda hazard, factor, *values: base.age_at(hazard / factor, *values),
+        )
+        return Law(family, (factor, *self.values))
 
     def _age_at(self, hazard: Floats) -> Floats:
         age = self.family.age_at(hazard, *self.values)

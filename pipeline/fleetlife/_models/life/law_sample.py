@@ -78,6 +78,12 @@ class LawSample:
     def weights(self) -> Floats:
         return np.repeat(self.shares, DRAWS) / DRAWS
 
+    def times(self, factors: Floats | None) -> Self:
+        """Return the sample with its hazards multiplied. The last axis of `factors` is the draws."""
+        if factors is None:
+            return self
+        return type(self)(tuple(laws.times(factors) for laws in self.members), self.shares)
+
     def each(self, quantity: Quantity, *arrays: Floats) -> Floats:
         """Return the quantity under every law, along the last axis. That of `arrays` is 1 or `DRAWS` long."""
         shape = np.broadcast_shapes((DRAWS,), *(array.shape for array in arrays))
