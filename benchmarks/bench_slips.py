@@ -53,6 +53,8 @@ def _outcome(root: Path, slip: Slip, clean: pd.DataFrame, usual: set[str]) -> di
     if _names(list(set(run.findings.query("level == 'warning'")["text"]) - usual), slip):
         return {"named": True}
     parts = run.parts.set_index("part").reindex(clean.index)
+    if _names(list(parts["hinges_on"][parts["hinges_on"] != clean["hinges_on"]].dropna().map(str)), slip):
+        return {"named": True}
     figures, before = (one[["supported_extension", "spares_expected"]].fillna(0) for one in (parts, clean))
     return {
         "extends": ((parts["verdict"] == "extend") & (clean["verdict"] != "extend")).any(),

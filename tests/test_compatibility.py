@@ -15,15 +15,13 @@ from tests.support import ROOT, allows
 STORED = ROOT / "tests" / "stored"
 PROJECTS = sorted(path.parent.name for path in STORED.glob("*/params.yaml"))
 WEARING = ["seal", "brush", "tyre", "liner"]
-# Formats 1 and 2 came with extensions that took no account of the service near the assigned life,
-# and with a regime that pooled units under unlike conditions.
-CORRECTED = (
-    "regime",
-    "verdict_reason",
-    "supported_extension",
-    "lead_test",
-    "lead_test_units",
-    "lead_test_further",
+# Formats 1 and 2 came with a regime that pooled units under unlike conditions.
+CORRECTED = ["regime"]
+# Since format 4, bounds by age are read from one weighted sample of laws, and counts are replayed. These
+# columns follow from them. All estimates stay as they were.
+FROM_THE_SAMPLE = (
+    r"_lower$|_upper$|^lower$|^upper$|^spares|^cumulative|^total$|^cost|budget|stock|^verdict_reason|^lead_test"
+    r"|^(supported|refused)_extension|^rivals|^next_maintenance|^planned|^due_in|^overdue|failure_before_maint"
 )
 
 NOW_AUTO = ("serviced", "maintenance_threshold", "flight_hours", "miss")
@@ -54,6 +52,17 @@ def test_every_released_name_argument_flag_setting_and_column_remains(tmp_path):
         assert lost(json.loads(path.read_text(encoding="utf-8")), present) == []
 
 
+def check_close(before, after, spares):
+    """Before format 3, spares left out removals for wear."""
+    by_age = ~before["part"].isin(WEARING)
+    for column, factor in {"gamma_residual_life_lower": 3, "b10_lower": 3, "spares_expected": 1.3}.items():
+        if column in before and (spares or column != "spares_expected"):
+            assert before[column].isna()[by_age].tolist() == after[column].isna()[by_age].tolist()
+            ratios = (after[column] / before[column])[by_age].dropna()
+            assert ratios.between(1 / factor, factor).mean() > 0.9, column
+            assert 0.8 < ratios.median() < 1.25, column
+
+
 @pytest.mark.parametrize("refit", [False, True], ids=["stored models", "refitted"])
 @pytest.mark.parametrize("name", PROJECTS)
 @allows(
@@ -77,19 +86,19 @@ def test_a_stored_project_opens_whole_and_gives_its_own_tables(tmp_path, name, r
         before, after = (pd.read_csv(folder / table) for folder in (issued, latest))
         # Wording may change between releases, and format 1 did not store the log-rank test that one cites.
         columns = before.columns.drop(["warnings", "reason", *CORRECTED], errors="ignore")
-        if name < "format_3" and table != "units.csv":
-            # Spares left out removals for wear.
-            spares = [name for name in columns if name.startswith("spares") or table == "forecast.csv"]
-            worn = before["part"].isin(["seal", "brush", "liner"])
-            before[spares] = before[spares].mask(worn, after[spares])
-        if table == "parts.csv":
-            assert not (after["supported_extension"] > before["supported_extension"] * 1.0001).any()
+        keys = [key for key in ("part", "unit", "month", "operating_time") if key in before]
+        before, after = (one.sort_values(keys, ignore_index=True) for one in (before, after))
+        if name < "format_4":
+            columns = columns[~columns.str.contains(FROM_THE_SAMPLE)]
+            check_close(before, after, spares=name >= "format_3")
+        if name < "format_4" and table == "forecast.csv":
+            columns = keys
         if refit and table == "units.csv":
             medians = before.merge(after, on=["part", "unit"]).filter(like="median_residual_life").dropna()
             assert medians.iloc[:, 1].tolist() == pytest.approx(medians.iloc[:, 0].tolist(), rel=0.05, abs=1)
         before, after = (one[~one["part"].isin(reworked)].reset_index() for one in (before, after))
         pd.testing.assert_frame_equal(after[columns], before[columns], rtol=1e-4)
-    assert pd.read_csv(latest / "changes.csv")["part"].isin(reworked).all()
+    assert name < "format_4" or pd.read_csv(latest / "changes.csv").empty
     assert "previous_report_damaged" not in set(pd.read_csv(latest / "findings.csv")["code"])
     provenance, stored = (
         (folder / "provenance.json").read_text(encoding="utf-8") for folder in (latest, issued)

@@ -83,7 +83,7 @@ def test_row_order_counts_and_time_unit_never_change_an_answer(name):
     )
     pd.testing.assert_frame_equal(figures(repeated, name), expected, check_exact=True)
     for unit in (1e-9, 1e9):
-        assert_allclose(figures(table, name, unit), expected, rtol=1e-7)
+        assert_allclose(figures(table, name, unit), expected, rtol=1e-6)
 
 
 def test_five_failures_and_a_hundred_suspensions():
@@ -130,7 +130,7 @@ def test_two_failures_give_a_named_fit_with_a_warning_but_only_bounds_under_auto
     assert (auto.status, auto.params, auto.law) == ("weibayes", {}, None)
     row = auto.residual_life(500).iloc[0]
     assert row.isna().tolist() == [False, True, True, False]
-    assert "shape from 1 to 4" in repr(auto)
+    assert "between 1 and 4" in repr(auto)
 
 
 def test_a_history_is_cut_into_lives_and_the_table_is_left_alone():
@@ -165,8 +165,8 @@ def test_bounds_on_other_quantities_agree_with_one_another():
     fit = fl.fit_life(censored(WEIBULL, 40))
     b10 = fit.bounds("quantile", 0.1).iloc[0]
     assert b10["lower"] == pytest.approx(fit.residual_life(0)["gamma_residual_life_lower"][0])
-    assert fit.bounds("survival", b10["lower"])["lower"][0] == pytest.approx(0.9)
-    assert fit.bounds("survival", b10["upper"])["upper"][0] == pytest.approx(0.9)
+    assert fit.bounds("survival", b10["lower"])["lower"][0] == pytest.approx(0.9, rel=1e-4)
+    assert fit.bounds("survival", b10["upper"])["upper"][0] == pytest.approx(0.9, rel=1e-4)
     assert fl.fit_life(life_table([5, 9], False)).bounds("mean_residual_life", 3)["upper"][0] == np.inf
 
 

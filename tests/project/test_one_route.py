@@ -133,9 +133,10 @@ def test_a_part_gives_a_notebook_what_the_report_shows(example, tmp_path):
     assert gyro.tables["b_lives"].set_index("failed").at[0.1, "life"] == pytest.approx(row["b10"])
     curve = gyro.curves["life"]
     assert curve["survival"].to_numpy() == pytest.approx(gyro.life.law.survival(curve["age"]))
-    assert gyro.life.residual_life(gyro.units["life_age"])[LIVES].to_numpy() == pytest.approx(
-        gyro.units[LIVES].to_numpy(), rel=1e-3
-    )
+    by_age = gyro.life.residual_life(gyro.units["life_age"])
+    # A unit's bound also weighs any hint that its host or batch differs, which an age alone cannot.
+    for column, tolerance in zip(LIVES, (1e-3, 1e-3, 0.05), strict=True):
+        assert by_age[column].to_numpy() == pytest.approx(gyro.units[column].to_numpy(), rel=tolerance)
     assert gyro.units.columns.tolist() == result.units.columns.tolist()
     assert set(result.part("PUMP-9").models) == {"life", "wear of leakage"}
     with refused_with("unknown", {"kind": "part", "nearest": "GYRO-7"}):

@@ -30,6 +30,7 @@ from fleetlife._models.life.estimate import (
 from fleetlife._models.life.families import FAMILIES
 from fleetlife._models.life.fitting import FEWEST_FAILURES, Fitter
 from fleetlife._models.life.sample import LifeSample
+from fleetlife._models.life.weighing import UNSEEN_WEAR_OUT
 from fleetlife._settings.load import parse
 from fleetlife._settings.project import PartSettings
 
@@ -47,16 +48,17 @@ def fit_life(
     covariates: Mapping[str, str] | None = None,
     repair: str = RENEWAL,
     prior: Mapping[str, Sequence[float]] | None = None,
+    unseen_wear_out: float = UNSEEN_WEAR_OUT,
 ) -> LifeFit:
     """Fits a life distribution to an operating log or a life table, by maximum likelihood.
 
     `auto` takes the best by AICc. With no failure, or fewer than three under `auto`, the result has Weibayes
-    bounds under `weibayes_shape` (default: the least favourable shape from 1 to 4) and no estimates.
+    bounds under `weibayes_shape` (default: shapes mostly from 1 to 4, weighed) and no estimates.
     A fit that has no optimum is refused, with the cause.
 
     `covariates` maps columns to `linear`, `log`, `arrhenius` or `category`. `repair` is `renewal`, `minimal`,
     `imperfect` or, as in a project, `auto`. `prior` has ranges from experience that you are 90% sure of:
-    `shape`, and `b10` or `mean_life`.
+    `shape`, and `b10` or `mean_life`. `unseen_wear_out` is as the setting of that name.
     """
     check_known_name("distribution", distribution, DISTRIBUTIONS)
     if weibayes_shape is not None:
@@ -68,6 +70,7 @@ def fit_life(
         "covariates": covariates,
         "repair": repair,
         "prior": prior,
+        "unseen_wear_out": unseen_wear_out,
     }
     settings = parse(PartSettings, given | {"age_unit": table.attrs.get("age_unit")}, source="fit_life")
     has_cohorts = "cohort" in table and table["cohort"].eq(LEAD).any()
@@ -76,7 +79,7 @@ def fit_life(
     )
     if lives.histories is None:
         # With a row for each unit, the units' ages are all that `fit_lives` would have to go by.
-        estimate = estimate_life(lives.sample, distribution, weibayes_shape)
+        estimate = estimate_life(lives.sample, distribution, weibayes_shape, settings.unseen_wear_out)
         model = PartLife.of_one_law(estimate)
         youngest = float(lives.sample.youngest_watched_age[0])
         of_fit = tuple(estimate_findings(estimate, youngest))

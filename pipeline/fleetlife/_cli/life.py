@@ -263,8 +263,7 @@ def _show(result: dict[str, Any]) -> None:
     ranking = result["ranking"]
     if len(ranking) > 1:
         fitted = ranking["reason"] == ""
-        holds = ranking["plausible"].map({True: "yes", False: "no"})
-        shown = ranking.drop(columns=["plausible", "reason"]).round(2).assign(bounds_hold_under_it=holds)
+        shown = ranking.drop(columns=["plausible", "reason"]).round(2)
         show_table(shown[fitted], "Ranking by AICc", digits=8)
         for name, reason in ranking.loc[~fitted, ["distribution", "reason"]].to_numpy():
             say(f"{name} has no optimum: {reason}.")

@@ -122,9 +122,13 @@ def _verdicts(fleet: "FleetResult") -> list[str]:
     lines = []
     for name, (part, one) in sorted(judged_parts(fleet).items()):
         verdict = f"{name}: {one.verdict.replace('_', ' ')}."
-        lines.append(
-            " ".join(filter(None, (verdict, in_brief(one, part.settings.age_unit), str(one.reason))))
+        told = (
+            verdict,
+            in_brief(one, part.settings.age_unit),
+            one.reason,
+            part.hinge and part.hinge.of_extension,
         )
+        lines.append(" ".join(map(str, filter(None, told))))
     return lines
 
 

@@ -11,7 +11,7 @@ def with_weights(part: dict[str, Any]) -> dict[str, Any]:
         return part
     suspected = life.pop("suspected", None)
     for causes in filter(None, map(life.get, ("all_causes", "other_causes", "from_first_rows"))):
-        cohort = causes["cohort"] = causes.pop("harsher_cohort")
+        cohort = causes["cohort"] = causes.pop("harsher_cohort", "")
         causes["own_weights"] = dict.fromkeys(filter(None, (cohort, *causes.get("apart", ()))), 1.0)
         causes["groups"] = causes["differences"] = _weighted(causes)
     if suspected:
@@ -29,7 +29,7 @@ def _weighted(causes: dict[str, Any]) -> dict[str, Any]:
 
 
 def _weibull_shape(causes: dict[str, Any]) -> float:
-    """Paces were not stored with their shape. A constant rate makes a doubt about them count as it did."""
-    ranking = (causes.get("adjusted") or causes["pooled"])[0]["ranking"]
-    laws = (one["law"] for one in ranking if one["name"] == "weibull" and one.get("law"))
-    return next((float(law["params"]["shape"]) for law in laws), 1.0)
+    """Paces were stored without their shape, which is close to that of the Weibull law at the reference."""
+    ranking = (causes.get("adjusted") or causes["pooled"])[0].get("ranking", [])
+    laws = (one["params"] for one in ranking if one["distribution"] == "weibull" and one.get("params"))
+    return next((float(law["shape"]) for law in laws), 1.0)

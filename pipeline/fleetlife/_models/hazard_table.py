@@ -14,7 +14,6 @@ from fleetlife._models.life.law import Law, mean_by_quadrature, quietly
 _DEPTHS = np.linspace(1, 0, 140)
 _SHARES = np.exp(-1.5 * _DEPTHS - 19 * _DEPTHS**7)
 _LOG_HAZARD_LIMIT = 300.0  # keeps hazards and their inverses within the range of a float
-_HELD_IN = 0.975  # past the ages seen, one very steep curve would otherwise decide a mean
 _LEAST_RISE = 1e-7  # from one age to the next, so that every curve has an inverse
 
 
@@ -78,12 +77,6 @@ class HazardTable:
     def times(self, factors: Floats) -> "HazardTable":
         """Return the table with each row's hazard multiplied by its factor."""
         return HazardTable(np.exp(self._log_ages), held_logs(np.exp(self._logs) * factors[:, None]))
-
-    def mean_law(self, factor: float = 1.0) -> Law:
-        """Return the law whose hazard is `factor` times the rows' mean. The wildest rows are held in."""
-        gains = np.diff(np.exp(self._logs), prepend=0.0)
-        mean = np.minimum(gains, np.quantile(gains, _HELD_IN, axis=0)).mean(axis=0)
-        return HazardTable(np.exp(self._log_ages), held_logs(factor * np.cumsum(mean))[None]).as_laws()[0]
 
     @quietly
     def hazard_by(self, row: Ints, age: Floats) -> Floats:

@@ -15,9 +15,11 @@ from fleetlife._base.faults import Attempts
 from fleetlife._base.messages import NOTHING, Finding, Message, on_steps, sentences
 from fleetlife._base.messages.columns import joined, repeated
 from fleetlife._fit.health import OK
+from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fit.part_models import PartModels
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import build_roster
+from fleetlife._plan.influence import find_hinge
 from fleetlife._plan.part_plan import plan_part
 from fleetlife._results.by_readings import MeanLives
 from fleetlife._results.part_result import PartResult
@@ -74,7 +76,7 @@ def assess_with_curves(
         lives = of_report.attempt(on_steps.mean_life(), mean_lives, assessed.wear_out, life, models.life)
     of_readings = (finding for one in (wear, health) if one for finding in one.findings)
     findings = [*missing, *of_life, *of_readings, *planned.other_findings, *of_report.missing]
-    return PartResult(
+    result = PartResult(
         name=part.name,
         settings=settings,
         status=status,
@@ -89,7 +91,18 @@ def assess_with_curves(
         mean_lives=lives or MeanLives(),
         rates=rates,
         views=views,
-    ), curves
+    )
+    if scope == "report" and life and len(part.operating):
+
+        def under(model: PartLife) -> PartResult:
+            return assess_part(part, replace(models, life=model), settings, as_of, fault_log, "part", doubts)
+
+        of_check = Attempts(fault_log)
+        hinge = of_check.attempt(on_steps.influence(), find_hinge, part, life, result, under)
+        result = replace(
+            result, hinge=hinge, findings=(*result.findings, *of_part(part.name, of_check.missing))
+        )
+    return result, curves
 
 
 def no_result(name: str, settings: PartSettings, missing: Sequence[Finding]) -> PartResult:

@@ -19,8 +19,6 @@ from fleetlife._fit.life.groups import Groups
 from fleetlife._fit.life.part_life import Causes, PartLife
 from fleetlife._fleet.roster import Roster
 from fleetlife._fleet.tables import INSTALLED
-from fleetlife._models.life.borrowing import Borrowing
-from fleetlife._models.life.estimate import AUTO
 from fleetlife._models.life.law import Law, quietly
 from fleetlife._models.spares import (
     Demand,
@@ -196,7 +194,7 @@ def _fleet(
 ) -> Fleet:
     pace, left = prognosis.pace[:, 0], units["repairs_left"].to_numpy()
     life_age, repaired_at = (
-        prognosis.life_age[:, 0] + units["elapsed"].to_numpy(),
+        np.maximum(prognosis.life_age[:, 0] + units["elapsed"].to_numpy(), 0),
         prognosis.repaired_at[:, 0],
     )
     routines, routine = schedule.routines.distinct(rows)
@@ -242,12 +240,6 @@ def _demands(
         for (kept, sample), futures in zip(prognosis.samples.items(), shares, strict=True)
     }
     law = estimate.law or _NEVER_FAILS
-    if (
-        estimate.law
-        and prognosis.kept in tables
-        and (estimate.asked == AUTO or isinstance(estimate, Borrowing))
-    ):
-        law = tables[prognosis.kept].mean_law(1 / estimate.overcount)
     expected, levels = (
         expected_demand(fleets[prognosis.kept], law, calendar.levels[0]),
         calendar.levels[1:] * factors,

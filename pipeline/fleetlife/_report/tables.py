@@ -119,6 +119,7 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         refused_extension=extension.refused_beyond if extension else None,
         mean_life_by_wear=part.mean_lives.by_wear,
         mean_life_with_wear=part.mean_lives.with_wear,
+        hinges_on=part.hinge.name if part.hinge else "",
     )
 
 

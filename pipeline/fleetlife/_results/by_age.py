@@ -119,6 +119,7 @@ class LifeDistribution:
     parameters: str
     formula: str
     rivals: tuple[str, ...]
+    unseen_wear_out: float  # its prior chance; 0 where the user's law or shape rules it out
     poor_fit: bool
     regime: str
     regime_reason: Message

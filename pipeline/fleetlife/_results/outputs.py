@@ -277,7 +277,7 @@ class PartRow:
     lead_test_units: Annotated[int | None, "The lead units that this takes."]
     lead_test_further: Annotated[float | None, "How much further they must run."]
     parameters: Annotated[str, "The fitted parameters."]
-    rivals: Annotated[str, "Other distributions that fit about as well. Bounds and verdict hold under each."]
+    rivals: Annotated[str, "Other distributions that have weight in the bounds and the verdict."]
     poor_fit: Annotated[bool | None, "True where no fitted distribution describes the data."]
     regime: Annotated[str, "The kind of ageing that the data support."]
     b10: Annotated[float | None, "The age by which 10% of new units fail."]
@@ -330,6 +330,7 @@ class PartRow:
         "Its mean life until that or a failure, whichever is first. Plan on this one. Without such readings "
         "it is `mean_life`.",
     ]
+    hinges_on: Annotated[str, "The unit or host that alone decides the verdict, the extension or the spares."]
 
 
 @dataclass(frozen=True, eq=False)

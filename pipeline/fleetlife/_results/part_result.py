@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from fleetlife._base.arrays import Bools, Dates, Floats, Texts
 from fleetlife._base.messages import (
+    NOTHING,
     Finding,
     Message,
     on_parts,
@@ -92,6 +93,15 @@ class Rates:
 
 
 @dataclass(frozen=True)
+class Hinge:
+    """The unit or host that alone decides a figure, and what each figure would be without it."""
+
+    name: str
+    of_extension: Message = NOTHING
+    of_spares: Message = NOTHING
+
+
+@dataclass(frozen=True)
 class PartResult:
     name: str
     settings: PartSettings
@@ -109,6 +119,7 @@ class PartResult:
     mean_lives: MeanLives = field(default_factory=MeanLives)
     rates: Rates | None = None
     views: UnitViews | None = None
+    hinge: Hinge | None = None
 
     @property
     def life_in_use(self) -> LifeResult | None:

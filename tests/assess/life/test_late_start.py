@@ -62,8 +62,8 @@ def test_an_earlier_row_that_only_gives_usage_raises_no_alarm():
     last["event"] = np.where(life < watched, "failed", "running")
     last["date"] = pd.Timestamp("2026-06-30") - pd.to_timedelta(days_ago, "D")
     earlier = last.assign(age=last["age"] - 300, date=last["date"] - pd.Timedelta(100, "D"), event="running")
-    asked = {"assigned_life": 2000, "extension": 500}
+    asked = {"assigned_life": 2000, "extension": 500, "groups": "none"}
     both, plain = life_result(pd.concat([earlier, last]), **asked), life_result(last, **asked)
-    assert both.extension.supported == pytest.approx(plain.extension.supported)
+    assert both.extension.supported == pytest.approx(plain.extension.supported, rel=0.002)
     replayed, _ = backtest_part(part_data(pd.concat([earlier, last])), PartSettings(), AS_OF)
     assert (replayed.replay.by, replayed.status) == ("age", "ok")

@@ -26,7 +26,7 @@ def test_figures_count_from_each_units_last_renewal():
     assert units.reach == pytest.approx((ages + life) / model.estimate.oldest_age)
     assert (units.lower < units.gamma).all()
     assert curves.estimate(units.gamma[:, None]) == pytest.approx(0.9)
-    assert curves.lower(units.lower[:, None]) == pytest.approx(0.9)
+    assert curves.lower(units.lower[:, None]) == pytest.approx(0.9, rel=1e-4)
 
 
 def test_a_figure_beyond_the_observed_ages_says_so():
@@ -120,7 +120,7 @@ def test_constant_rate_is_failures_over_exposure_with_a_chi_square_bound():
     assert fitted(log).constant_rate(0.9) == pytest.approx((failures / exposure, upper, True), rel=1e-4)
     assert not fitted(weibull_log(shape=0.9)).constant_rate(0.9)[2]
     unfailed = fitted({"age": [400, 600], "event": "running"})
-    assert unfailed.constant_rate(0.9) == (None, pytest.approx(np.log(10) / 1000), False)
+    assert unfailed.constant_rate(0.9) == (None, pytest.approx(np.log(10) / 1000, rel=1e-5), False)
     assert fitted(part_data()).constant_rate(0.9) == (None, None, False)
 
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from benchmarks import bench_verdicts
+from fleetlife._models.life.law import Law
 from tests.assess.life.parts import assessed, codes, fitted, life_result, weibull_log
 from tests.support import public_data, said
 
@@ -22,12 +23,9 @@ def judged(model, **settings):
     return extension_of(weibull_log(), model, **settings)
 
 
-def test_verdict_turns_at_the_bound_of_the_least_favourable_distribution(model):
+def test_verdict_turns_at_the_bound_on_the_gamma_life_at_the_assigned_life(model):
     supported = judged(model, assigned_life=500).supported
-    names = [law.name for law in (model.law, *model.estimate.rivals)]
-    each = [extension_of(weibull_log(), assigned_life=500, distribution=name) for name in names]
-    assert len(names) > 1
-    assert supported == pytest.approx(min(one.supported for one in each), rel=1e-3)
+    assert supported == pytest.approx(model.estimate.lower(Law.gamma_residual_life, 500, confidence=0.9))
     assert judged(model, assigned_life=500, extension=0.99 * supported).verdict == "extend"
     assert judged(model, assigned_life=500, extension=1.01 * supported).verdict == "not_enough_evidence"
     assert judged(model, assigned_life=500, extension=600).verdict == "do_not_extend"
@@ -44,7 +42,7 @@ def test_weibayes_extension_and_lead_test_by_hand():
     settings = {"weibayes_shape": 2, "assigned_life": 1000}
     result = life_result(UNFAILED, **settings, extension=300)
     found, fit = result.extension, result.distribution
-    assert found.supported == pytest.approx(np.sqrt(1e6 - np.log(0.9) * 1e7 / np.log(10)) - 1000)
+    assert found.supported == pytest.approx(np.sqrt(1e6 - np.log(0.9) * 1e7 / np.log(10)) - 1000, rel=1e-5)
     assert (found.verdict, fit.b10, fit.mean_life) == ("not_enough_evidence", None, None)
     # 300 more needs a sum of squared ages of 15.08e6, so five units must reach 1,420; the next step is 1,430.
     assert (found.lead_test.units, found.lead_test.age) == (5, pytest.approx(1430))
@@ -81,16 +79,15 @@ def test_no_extension_far_beyond_the_observed_ages():
     assert "extension_beyond_oldest_age" in codes(further, "assumption")
 
 
-def test_a_law_that_does_not_describe_the_lives_extends_only_as_far_as_units_have_run():
+def test_a_named_law_that_does_not_describe_the_lives_grants_no_more_than_they_do():
     rows = pd.read_csv(public_data("life/defective_sample.csv"))
     log = {"age": rows["time"], "event": np.where(rows["category"] == "F", "failed", "running")}
     model = fitted(log, distribution="weibull")
     near, far = (extension_of(log, model, assigned_life=700, extension=more) for more in (10, 5000))
     assert (near.verdict, far.verdict) == ("extend", "not_enough_evidence")
-    # With no failure among them, 22 units show 90% at 90% confidence.
-    assert 0 < near.supported <= rows["time"].nlargest(22).min() - 700
-    assert "service_supports" in said(near.reason)
-    assert extension_of(log, model, assigned_life=rows["time"].max(), extension=10).supported == 0
+    unnamed = extension_of(log, assigned_life=700).supported
+    assert near.supported == pytest.approx(min(unnamed, near.evidence[0].supported))
+    assert [row.source for row in near.evidence] == ["law", "failures"]
 
 
 def test_years_are_judged_on_a_calendar_clock(model):

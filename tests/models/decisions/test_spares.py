@@ -35,7 +35,7 @@ def fleet(
     ],
 )
 def test_hazard_table_follows_its_law(law):
-    table, ages = HazardTable([WEIBULL[None], law[None]], 2000), law.quantile(np.linspace(0.01, 0.8, 50))
+    table, ages = HazardTable.of([WEIBULL[None], law[None]], 2000), law.quantile(np.linspace(0.01, 0.8, 50))
     second = np.ones(len(ages), dtype=int)
     assert table.hazard_by(second, ages) == pytest.approx(-law.log_survival(ages), rel=0.01)
     assert table.age_at(second, -law.log_survival(ages)) == pytest.approx(ages, rel=0.005)

@@ -73,6 +73,7 @@ def at_conditions(
         oldest_age=reference.oldest_age * stretch,
         ranking=ranking,
         adequacy=reference.adequacy,
+        unseen_wear_out=reference.unseen_wear_out,
         reference=reference,
         sources=fit.sources,
         paces=Paces.of(causes, row).with_factors[0],

@@ -70,6 +70,7 @@ def describe(
         parameters=parameter_text(law),
         formula=law.family.formula if law else "",
         rivals=tuple(rival.name for rival in estimate.rivals),
+        unseen_wear_out=estimate.unseen_wear_out if estimate.weighs_all_laws else 0.0,
         poor_fit=estimate.poor_fit,
         regime=regime,
         regime_reason=regime_reason,

@@ -13,7 +13,7 @@ from fleetlife._fit.life.groups import NO_GROUPS, Groups
 from fleetlife._fit.life.lives import severity
 from fleetlife._fit.life.part_life import Ageing, Causes, PartLife, Weighted, best_of, sample_of
 from fleetlife._models.life.estimate import UNBOUNDED, Bounds, LifeEstimate
-from fleetlife._models.life.law import Law
+from fleetlife._models.life.law import Law, quietly
 from fleetlife._models.life.law_sample import (
     LawSample,
     Quantity,
@@ -33,6 +33,7 @@ def mean_life(law: Law, age: Floats, pace: Floats) -> Floats:
     return law.mean_residual_life(age) / pace
 
 
+@quietly
 def gamma_life(law: Law, age: Floats, pace: Floats, gamma: Floats) -> Floats:
     return law.gamma_residual_life(age, gamma) / pace
 

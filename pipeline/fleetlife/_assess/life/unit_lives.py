@@ -191,10 +191,11 @@ def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: F
     reach = prognosis.reach(furthest[:, None])[:, 0]
     horizon, if_repaired = units["horizon"].to_numpy()[:, None], 1.0 if model.repairs else np.nan
     # A law under which most units never fail says nothing past the ages observed.
-    endless = np.isinf(to_end[2])
+    endless = np.isinf(to_end[1]) | np.isinf(to_end[2])
     evident = settings.max_reach * prognosis.estimate.oldest_age / prognosis.pace - prognosis.virtual_age
     to_end[2], to_failure[2] = (
-        np.where(np.isinf(each[2]), evident[:, 0].clip(0), each[2]) for each in (to_end, to_failure)
+        np.where(np.isinf(each[1:]).any(axis=0), np.fmin(evident[:, 0].clip(0), each[2]), each[2])
+        for each in (to_end, to_failure)
     )
     mean, gamma, lower = bounded(to_end)
     return LivesByAge(

@@ -106,7 +106,7 @@ class AtAssignedLife:
 
 
 def _unnamed(prognosis: Prognosis) -> Prognosis | None:
-    """The user has ruled out unseen wear-out by naming the law, but not what the lives themselves show."""
+    """Naming a law does not overrule what the lives themselves show."""
     if prognosis.estimate.asked == AUTO or prognosis.estimate.law is None:
         return None
     sources = [

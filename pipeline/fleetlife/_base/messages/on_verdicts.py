@@ -205,3 +205,30 @@ test_chance = reason(
         _("The present fit gives that a chance of {chance:percent 2}."),
     )
 )
+
+# The influence check
+
+_HINGES_ON = by("kind", unit=_("It hinges on unit {name}."), host=_("It hinges on host {name}."))
+extension_hinges = reason(
+    _HINGES_ON,
+    when(
+        "supported",
+        _("Without its rows, the data would support up to {supported:least}."),
+        _("Without its rows, the data would support no extension."),
+    ),
+    by(
+        "verdict",
+        same="",
+        extend=_("The request would be granted."),
+        do_not_extend=_("The request would be refused."),
+        not_enough_evidence=_("There would not be enough evidence."),
+    ),
+)
+spares_hinge = reason(
+    _HINGES_ON,
+    when(
+        "expected",
+        _("Without its rows, {expected:figure 2} would be expected."),
+        _("Without its rows, there would be too few failures for an expected number."),
+    ),
+)

@@ -85,7 +85,11 @@ class Groups:
 
     def levels(self, table: pd.DataFrame) -> Ints:
         """Return a column for each factor."""
-        return np.array([one.level(table) for one in self.factors], dtype=int).reshape(-1, len(table)).T
+        return (
+            np.array([one.level(table) for one in self.factors], dtype=int)
+            .reshape(len(self.factors), len(table))
+            .T
+        )
 
     def log_pace_draws(self, levels: Ints) -> Floats:
         """Return `DRAWS` for each row of `levels`."""

@@ -81,6 +81,15 @@ class Posterior:
         shape, level = np.exp(log_shape), above * (1 - down) + below * down
         return Law(WEIBULL, (shape, np.exp(self._log_scale(shape, level))))
 
+    @property
+    def mean_score(self) -> float:
+        """The normal score of the mean count of failures, at the median shape."""
+        log_shapes, shape_at, level_at = self._quantiles
+        row, down = _cell(shape_at[len(_SCORES) // 2], log_shapes)
+        levels = level_at[row] * (1 - down) + level_at[row + 1] * down
+        mean = special.logsumexp(levels, b=special.softmax(-(_SCORES**2) / 2))
+        return float(np.interp(mean, levels, _SCORES))
+
     @quietly
     def conflict(self) -> Conflict | None:
         """Sets the count of failures, and the shape that their ages give, against the experience alone."""
@@ -196,7 +205,10 @@ def _cell(values: Floats, grid: Floats) -> tuple[Ints, Floats]:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Borrowing(LifeEstimate):
-    """Stands in for the estimate from the part's `own` lives. Its law has the posterior's medians."""
+    """Stands in for the estimate from the part's `own` lives. Its law has the posterior's medians.
+
+    In a family it has the mean level instead: over many parts, medians would add up to too few failures.
+    """
 
     own: LifeEstimate
     posterior: Posterior
@@ -204,7 +216,7 @@ class Borrowing(LifeEstimate):
 
     @classmethod
     def of(cls, own: LifeEstimate, posterior: Posterior, lent: LifeSample | None = None) -> Self:
-        laws = posterior.laws(np.zeros((1, 2)))
+        laws = posterior.laws(np.array([[posterior.mean_score if lent else 0.0, 0.0]]))
         height = log_likelihood_of(laws[0], posterior.sample)
         ranking = (Candidate(WEIBULL.name, laws[0], height, 4 - 2 * height, plausible=True),)
         return cls.in_place_of(own, ranking, own=own, posterior=posterior, lent=lent)
@@ -217,10 +229,14 @@ class Borrowing(LifeEstimate):
         share = float(np.clip(2 * (1 - against), 0, 1))
         return LawSample.mixed([(share, self._borrowed), (1 - share, lambda: self.own.sample)])
 
-    def _borrowed(self) -> LawSample:
+    @property
+    def weighs_all_laws(self) -> bool:
         """A named law or a stated shape is the user's word on the ages that nobody has seen."""
         stated = self.posterior.experience[:-1] if self.lent else self.posterior.experience
-        if self.asked != AUTO or any(one.shape for one in stated):
+        return self.asked == AUTO and not any(one.shape for one in stated)
+
+    def _borrowed(self) -> LawSample:
+        if not self.weighs_all_laws:
             return LawSample.of(self._draws)
         lives = self.evidence.joined(self.lent) if self.lent else self.evidence
         return LawSample.of(allowing_for_wear_out(self._draws, lives, self.unseen_wear_out))
@@ -236,10 +252,6 @@ class Borrowing(LifeEstimate):
         return self.of(
             self.own.from_lives(evidence), Posterior(evidence, self.posterior.experience), self.lent
         )
-
-    @property
-    def overcount(self) -> float:
-        return 1.0
 
     def parameter_bounds(self, confidence: float, name: str | None = None) -> dict[str, tuple[float, float]]:
         ends = (np.quantile(values, [1 - confidence, confidence]) for values in self._draws.values)

@@ -89,16 +89,25 @@ class LifeEstimate:
         return self.status in ("ok", "weibayes")
 
     @property
+    def weighs_all_laws(self) -> bool:
+        """A law or a shape that the user states is the sample's only component."""
+        stated = self.weibayes_shapes not in (None, USUAL_SHAPES) or (self.law and self.asked != AUTO)
+        return self.has_bounds and not stated
+
+    @property
     def rivals(self) -> tuple[Law, ...]:
         """The laws other than the leading one that have some weight in the sample."""
         others = (one.law for one in self.ranking[1:] if one.law)
         return tuple(law for law in others if self.weight_of(law) >= _RIVAL_WEIGHT)
 
     def weight_of(self, law: Law) -> float:
-        """Return a ranked law's share of the sample. The flexible hazard stands for the compound laws."""
+        """Return a ranked law's share of the sample. The best compound law has the flexible hazard's."""
         if self.asked != AUTO:
             return 1.0
-        return self._weighed.weights[FLEXIBLE if law.family.like_weibull else law.name]
+        compound = next((one.law for one in self.ranking if one.law and one.law.family.like_weibull), None)
+        return self._weighed.weights.get(
+            FLEXIBLE if compound and compound.name == law.name else law.name, 0.0
+        )
 
     @property
     def failures(self) -> int:
@@ -137,13 +146,12 @@ class LifeEstimate:
 
     @cached_property
     def sample(self) -> LawSample:
-        """The laws that the lives allow. A law or a shape that the user states is its only component."""
-        if not self.has_bounds:
-            return LawSample()
-        if self.weibayes_shapes and self.weibayes_shapes != USUAL_SHAPES:
-            return LawSample.of(weibayes_laws(self.evidence, self.weibayes_shapes))
-        if self.law is None or self.asked == AUTO:
+        """The laws that the lives allow."""
+        if self.weighs_all_laws:
             return LawSample.of(self._weighed.laws)
+        if self.law is None:
+            shapes = self.weibayes_shapes
+            return LawSample.of(weibayes_laws(self.evidence, shapes)) if shapes else LawSample()
         if self.law.family is EXPONENTIAL and not len(self.evidence.intervals.count):
             return LawSample.of(weibayes_laws(self.evidence, (1.0, 1.0)))
         return LawSample.of(self._contour(self.law).draws())
@@ -165,15 +173,11 @@ class LifeEstimate:
 
     @cached_property
     def unnamed(self) -> "LifeEstimate":
-        """The same lives with every law weighed, and no unseen wear-out."""
+        """The same lives with every law weighed. A named law that fits rules out unseen wear-out."""
         if not self.has_bounds:
             return self
-        return LifeEstimate("weibayes", AUTO, (), self.evidence, self.oldest_age, unseen_wear_out=0.0)
-
-    @property
-    def overcount(self) -> float:
-        """The sample's mean hazard over the likeliest. Classical bounds add half a failure on average."""
-        return 1 + 0.5 / max(self.failures, 1)
+        chance = self.unseen_wear_out if self.poor_fit else 0.0
+        return LifeEstimate("weibayes", AUTO, (), self.evidence, self.oldest_age, unseen_wear_out=chance)
 
     def checked(self, sample: LifeSample) -> "LifeEstimate":
         """With the check of the best law against `sample`, the one it was fitted to."""

@@ -1,6 +1,6 @@
 """A hazard of no set form, for lives that no named law describes.
 
-Its logarithm is a line in log age, as a Weibull law's is, that bends at random at a dozen places. The bends
+Its logarithm is a line in log age, as a Weibull law's is, that bends at random at many places. The bends
 lie closest where the failures do. Shapes are drawn around the likeliest one, and weighted back to the prior.
 """
 
@@ -12,7 +12,7 @@ from fleetlife._models.life.components import Shapes
 from fleetlife._models.life.law import quietly
 from fleetlife._models.life.law_sample import even_scores
 
-_BENDS = 12  # a limit on time
+_BENDS = 18  # a limit on time
 _SHAPES = 48  # the same; each is taken with its mirror image
 # The prior on the line's slope, which is a Weibull shape less 1. It is a judgement, as in `components`.
 _USUAL_SLOPE, _SLOPE_SPREAD = 0.7, 1.2

@@ -17,8 +17,8 @@ from fleetlife._models.life.law import Law, quietly
 
 SCORES = np.linspace(-3, 3, 13)  # normal scores at which each level's log pace is kept
 
-# Shapes of the gamma law, each as likely: groups' rates typically differ thirtyfold, fivefold or twofold.
-_HOMOGENEITIES = np.array([0.3, 0.7, 2.0])[:, None, None, None]
+# Shapes of the gamma law, each as likely: groups' rates typically differ a hundredfold, sixfold or threefold.
+_HOMOGENEITIES = np.array([0.2, 0.5, 1.2])[:, None, None, None]
 _POWER_STEPS = np.linspace(-1, 1, 15)
 _FARTHEST_LOG_POWER = 1.2  # shapes up to about three times greater or less are tried
 _MOST_LONERS = 24  # the oddest levels that are each tried against the rest; a limit on time

@@ -29,7 +29,7 @@ UNSEEN_WEAR_OUT = 0.5  # the default of the setting
 _CONSTANT_RATE = 0.25
 _NAMED = {"weibull": 0.25, "gamma": 0.1, "lognormal": 0.1, "dm": 0.04, "dn": 0.04, "truncated_normal": 0.02}
 _EARLY_FAILURES = 0.15
-_BY_ROUGHNESS = {3.0: 0.03, 12.0: 0.02}
+_BY_ROUGHNESS = {3.0: 0.03, 12.0: 0.015, 50.0: 0.005}
 
 _BLEND = 0.25 / DRAWS  # the weight over which a draw passes from one shape to the next
 _UNSEEN = 1e-9  # a shape of less weight is in no draw
