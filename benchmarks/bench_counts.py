@@ -70,12 +70,6 @@ def water_mains() -> Iterator[Result]:
     )
     held = found["after"].between(found["cumulative_lower"], found["cumulative_upper"]).sum()
     width = (found["cumulative_upper"] - found["cumulative_lower"]).mean()
-    if DEBUG:
-        print(
-            found[["cumulative", "cumulative_lower", "cumulative_upper", "before", "after"]]
-            .swaplevel()
-            .sort_index()
-        )
     yield Result(
         "water mains: summed error over summed count", f"{error:.1%}", "at most 17%", bool(error <= 0.17)
     )
@@ -84,9 +78,6 @@ def water_mains() -> Iterator[Result]:
         "water mains: 90% intervals that hold", f"{held} of {len(found)}", "at least 17", bool(held >= 17)
     )
     yield Result("their mean width", f"{width:.0f} breaks")
-
-
-DEBUG = True
 
 
 def _seasonal(rng: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray]:

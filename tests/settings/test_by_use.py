@@ -72,8 +72,8 @@ def test_writing_out_every_default_changes_no_table(tmp_path):
     ("settings", "verdict", "supported"),
     [
         ({}, "do_not_extend", 54),
-        ({"serviced": True}, "extend", 2100),
-        ({"maintenance_threshold": 0.8}, "extend", 2100),
+        ({"serviced": True}, "extend", 2060),
+        ({"maintenance_threshold": 0.8}, "extend", 2060),
     ],
 )
 def test_a_verdict_relies_on_service_only_where_that_is_stated(tmp_path, settings, verdict, supported):

@@ -1,4 +1,4 @@
-"""The influence check: whether one unit or host alone decides a verdict, an extension or an order of spares."""
+"""The influence check: whether one unit or host alone decides a verdict, an extension or the spares."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace

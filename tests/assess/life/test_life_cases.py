@@ -63,8 +63,9 @@ def test_four_failures_close_together_are_wear(tmp_path):
 def test_units_that_ran_through_the_extension_refuse_it_for_their_group(tmp_path):
     result = run("extend-against-data", tmp_path, "backtest_dates: 0")
     (part,) = result.parts.itertuples()
-    assert (part.verdict, part.supported_extension < 0.161) == ("do_not_extend", True)
-    assert "further 0.161 years" in part.verdict_reason
+    assert (part.verdict, part.supported_extension < 0.165) == ("do_not_extend", True)
+    # Of the 956 units in the hot bay that passed 3 years, 117 failed within the 0.2.
+    assert 0.16 < part.refused_extension < 0.2
     verdicts = result.part("all").tables["groups"].set_index("group")["verdict"].to_dict()
     assert verdicts == {"bay hot": "do_not_extend", "bay warm": "extend", "bay cool": "extend"}
 

@@ -1,4 +1,4 @@
-"""Which unit and which host weigh most on a part's figures, by reweighting the sample of laws without each."""
+"""Which unit and host weigh most on a part's figures, by reweighting the sample of laws without each."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -23,7 +23,7 @@ _HINTED = (0.15, 0.995)
 
 
 class Leverage(NamedTuple):
-    """How far, at most and in logarithms, the figures may move without the rows that have `name` in `column`."""
+    """How far the figures' logarithms may move without the rows that have `name` in `column`."""
 
     column: str
     name: str

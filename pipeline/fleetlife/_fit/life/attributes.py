@@ -118,7 +118,9 @@ def dates_its_failures(log: pd.DataFrame) -> bool:
     event, day = log["event"].to_numpy(), in_days(log["date"].to_numpy())
     days, failures = np.unique(day[(event == FAILED) & np.isfinite(day)], return_counts=True)
     opening = days == np.fmin.reduce(day[event == RUNNING], initial=np.inf)
-    return not np.any((failures > 2) & (opening | (4 * failures > failures.sum())))
+    # A large fleet has several failures on any day.
+    piled = opening & (failures >= 3 * np.median(failures if len(days) else 1))
+    return not np.any((failures > 2) & (piled | (4 * failures > failures.sum())))
 
 
 def fitting_days(log: pd.DataFrame, settings: FitSettings, following: bool = False) -> Floats:

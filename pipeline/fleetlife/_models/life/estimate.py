@@ -14,7 +14,7 @@ from fleetlife._models.life.families import FAMILIES, family_named
 from fleetlife._models.life.families.weibull import EXPONENTIAL, WEIBULL
 from fleetlife._models.life.fitting import FEWEST_FAILURES, Fitter
 from fleetlife._models.life.law import Law
-from fleetlife._models.life.law_sample import LawSample, Quantity, expected_counts
+from fleetlife._models.life.law_sample import DRAWS, LawSample, Quantity, expected_counts
 from fleetlife._models.life.ranking import (
     Adequacy,
     Candidate,
@@ -34,6 +34,7 @@ DISTRIBUTIONS = (AUTO, *FAMILIES)
 
 # An upper bound this many times the estimate marks where the tracing of an open contour stopped.
 UNBOUNDED = 1e6
+_FURTHER_FAILURES = 0.6  # chosen by simulation, so that a named law's bounds hold as often as they claim
 _RIVAL_WEIGHT = 0.02  # a judgement: a law with less of the weight has no bearing on a 90% bound
 
 Status = Literal["ok", "weibayes", "no_optimum", "no_data"]
@@ -154,7 +155,9 @@ class LifeEstimate:
             return LawSample.of(weibayes_laws(self.evidence, shapes)) if shapes else LawSample()
         if self.law.family is EXPONENTIAL and not len(self.evidence.intervals.count):
             return LawSample.of(weibayes_laws(self.evidence, (1.0, 1.0)))
-        return LawSample.of(self._contour(self.law).draws())
+        # As in the classical bounds, few failures make the hazard look lower than it may be.
+        factor = np.full(DRAWS, 1 + _FURTHER_FAILURES / self.failures)
+        return LawSample.of(self._contour(self.law).draws().times(factor))
 
     def parameter_bounds(self, confidence: float, name: str | None = None) -> dict[str, tuple[float, float]]:
         """Of the best law, or the named one in the ranking. A side that is left open is 0 or ±inf."""

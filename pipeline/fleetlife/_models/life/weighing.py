@@ -31,7 +31,7 @@ _NAMED = {"weibull": 0.25, "gamma": 0.1, "lognormal": 0.1, "dm": 0.04, "dn": 0.0
 _EARLY_FAILURES = 0.15
 _BY_ROUGHNESS = {3.0: 0.03, 12.0: 0.015, 50.0: 0.005}
 
-_BLEND = 0.25 / DRAWS  # the weight over which a draw passes from one shape to the next
+_BLEND = 0.5 / DRAWS  # the weight over which a draw passes from one shape to the next
 _UNSEEN = 1e-9  # a shape of less weight is in no draw
 
 
