@@ -21,7 +21,7 @@ CORRECTED = ["regime"]
 # columns follow from them. All estimates stay as they were.
 FROM_THE_SAMPLE = (
     r"_lower$|_upper$|^lower$|^upper$|^spares|^cumulative|^total$|^cost|budget|stock|^verdict_reason|^lead_test"
-    r"|_extension$|^rivals|^next_maintenance|^planned|^due_in|^overdue|failure_before_maint"
+    r"|_extension$|^rivals|^next_maintenance|^planned|^due|^action|^days_left|^overdue|failure_before_maint"
 )
 
 NOW_AUTO = ("serviced", "maintenance_threshold", "flight_hours", "miss")

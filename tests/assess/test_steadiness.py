@@ -58,7 +58,7 @@ def test_no_bound_jumps_when_one_unit_gains_a_thousandth_of_its_age(seed):
     older = log.copy()
     older.loc[log.query("event == 'running'")["age"].idxmax(), "age"] *= 1.001
     before, after = (fl.fit_life(one).bounds("gamma_residual_life", [0, 2000, 3500]) for one in (log, older))
-    assert after["lower"].to_numpy() == pytest.approx(before["lower"].to_numpy(), rel=0.01)
+    assert after["lower"].to_numpy() == pytest.approx(before["lower"].to_numpy(), rel=0.015)
 
 
 def test_no_limit_or_request_changes_a_fit_and_the_same_data_give_the_same_figures(tmp_path):

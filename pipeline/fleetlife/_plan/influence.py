@@ -32,13 +32,16 @@ def find_hinge(
         return None
     hosts = log["host"].groupby(log["unit"]).last()
     extension, spares = life.result.extension, result.plan.spares
+    if not extension.requested and (extension.assigned_life or 0) > model.estimate.oldest_age:
+        # Nobody has asked, and any row moves a figure for ages that no unit has reached.
+        extension = Extension()
     suspects = [one for one in leverages(life, hosts, settings) if _may_decide(one, extension, spares)]
     for suspect in suspects[:_MOST_TRIED]:
         units = hosts.index[hosts == suspect.name] if suspect.column == "host" else [suspect.name]
         rest = replace(part, operating=log[~log["unit"].isin(units)].reset_index(drop=True))
         refitted = fit_part_life(rest, settings, list(failure_levels(rest, settings)))
         without = result_under(refitted.borrowing(model.prior, model.siblings))
-        if without.life and (hinge := _hinge(suspect, result, without)):
+        if without.life and (hinge := _hinge(suspect, extension, result, without)):
             return hinge
     return None
 
@@ -61,10 +64,9 @@ def _margins(extension: Extension) -> Iterator[float]:
             yield abs(np.log(bound / extension.requested))
 
 
-def _hinge(suspect: Leverage, result: PartResult, without: PartResult) -> Hinge | None:
-    assert result.life is not None
+def _hinge(suspect: Leverage, before: Extension, result: PartResult, without: PartResult) -> Hinge | None:
     assert without.life is not None
-    before, after = result.life.extension, without.life.extension
+    after = without.life.extension if before.assigned_life else before
     named, hinge = {"kind": suspect.column, "name": suspect.name}, Hinge(suspect.name)
     turns = after.verdict != before.verdict
     if turns or _moves(before.supported or 0, after.supported or 0):

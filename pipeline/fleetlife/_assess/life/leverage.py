@@ -20,6 +20,7 @@ _CELLS, _FEWEST_LAWS, _MOST_LAWS = 2_000_000, 16, 256  # limits on time
 _UNDERSTATED = 1.7
 # Between these chances of a difference among the units, one failure may make or unmake it.
 _HINTED = (0.15, 0.995)
+_OF_A_HINT = 0.5  # about what that does to the logarithm of a bound
 
 
 class Leverage(NamedTuple):
@@ -85,4 +86,4 @@ def _beyond_reweighting(
         yield int(age.argmax()), float(np.log(extension.supported / np.maximum(room, 1e-300)))
     suspects = life.lives["failed"].to_numpy() & (paces > 1) & (age > 0)
     if suspects.any() and _HINTED[0] < life.model.all_causes.differences.chance < _HINTED[1]:
-        yield int(np.where(suspects, heights.mean(axis=1) - np.log(paces), np.inf).argmin()), 1.0
+        yield int(np.where(suspects, heights.mean(axis=1) - np.log(paces), np.inf).argmin()), _OF_A_HINT

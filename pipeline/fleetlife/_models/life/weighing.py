@@ -29,7 +29,8 @@ UNSEEN_WEAR_OUT = 0.5  # the default of the setting
 _CONSTANT_RATE = 0.25
 _NAMED = {"weibull": 0.25, "gamma": 0.1, "lognormal": 0.1, "dm": 0.04, "dn": 0.04, "truncated_normal": 0.02}
 _EARLY_FAILURES = 0.15
-_BY_ROUGHNESS = {3.0: 0.03, 12.0: 0.015, 50.0: 0.005}
+# A flexible hazard's roughness, its weight, and the fewest failures that could show it.
+_FLEXIBLE = ((3.0, 0.03, 0), (12.0, 0.015, 12), (50.0, 0.005, 50))
 
 _BLEND = 0.5 / DRAWS  # the weight over which a draw passes from one shape to the next
 _UNSEEN = 1e-9  # a shape of less weight is in no draw
@@ -47,7 +48,11 @@ def weigh(lives: LifeSample, unseen_wear_out: float) -> Weighed:
     slopes = weibull_slopes(bands)
     components = [("exponential", _CONSTANT_RATE, constant_rate(bands))]
     components += [(name, prior, named_law(bands, FAMILIES[name], slopes)) for name, prior in _NAMED.items()]
-    components += [(FLEXIBLE, prior, flexible_hazard(bands, one)) for one, prior in _BY_ROUGHNESS.items()]
+    components += [
+        (FLEXIBLE, prior, flexible_hazard(bands, roughness))
+        for roughness, prior, fewest in _FLEXIBLE
+        if bands.failures >= fewest
+    ]
     components.append((FLEXIBLE, _EARLY_FAILURES, with_early_failures(bands)))
     plain = Shapes(
         np.concatenate([shapes.gains for *_, shapes in components]),
