@@ -21,7 +21,7 @@ CORRECTED = ["regime"]
 # columns follow from them. All estimates stay as they were.
 FROM_THE_SAMPLE = (
     r"_lower$|_upper$|^lower$|^upper$|^spares|^cumulative|^total$|^cost|budget|stock|^verdict_reason|^lead_test"
-    r"|_extension$|^rivals|^next_maintenance|^planned|^due|^action|^days_left|^overdue|failure_before_maint"
+    r"|_extension$|^rivals|^next_maintenance|^planned|^due|^action|^days_left|reach|^overdue|failure_before_maint"
 )
 
 NOW_AUTO = ("serviced", "maintenance_threshold", "flight_hours", "miss")
@@ -80,8 +80,8 @@ def test_a_stored_project_opens_whole_and_gives_its_own_tables(tmp_path, name, r
     (issued,) = (project / "reports" / "archive").iterdir()
     latest = fl.run(project, models=None if refit else issued / "models.json").report.parent
     # Before format 3, a fit gave no wider bounds for wear that no unit had shown. Before format 4, its
-    # smoother took no account of gauge noise.
-    reworked = WEARING if refit and name < "format_4" else []
+    # smoother took no account of gauge noise, and a family's estimates were medians.
+    reworked = WEARING + ["mount"] * (name == "format_3") if refit and name < "format_4" else []
     for table in ("units.csv", "parts.csv", "forecast.csv"):
         before, after = (pd.read_csv(folder / table) for folder in (issued, latest))
         # Wording may change between releases, and format 1 did not store the log-rank test that one cites.

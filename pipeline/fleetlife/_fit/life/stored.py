@@ -41,6 +41,7 @@ class _FlatSiblings:
     life: Range | None
     failed: float | None
     lives: LifeSample
+    at_mean: bool = False  # as before format 4
 
 
 StoredExperience = Annotated[Experience, always_stored("life", "failed")]
@@ -49,6 +50,6 @@ StoredSiblings = Annotated[
     stored_as(
         _FlatSiblings,
         write=lambda siblings: _FlatSiblings(**vars(siblings.experience), lives=siblings.lives),
-        read=lambda flat: Siblings(Experience(flat.shape, flat.life, flat.failed), flat.lives),
+        read=lambda flat: Siblings(Experience(flat.shape, flat.life, flat.failed, flat.at_mean), flat.lives),
     ),
 ]

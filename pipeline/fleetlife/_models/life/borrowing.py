@@ -50,6 +50,8 @@ class Experience:
     shape: Range | None
     life: Range | None = None
     failed: float | None = None  # the share of the units that have failed by `life`; None for the mean life
+    # Whether the estimate has the posterior's mean level. Over a family, medians add up to too few failures.
+    at_mean: bool = False
 
     def log_life(self, shape: Floats, log_scale: Floats) -> Floats:
         if self.failed is None:
@@ -205,10 +207,7 @@ def _cell(values: Floats, grid: Floats) -> tuple[Ints, Floats]:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Borrowing(LifeEstimate):
-    """Stands in for the estimate from the part's `own` lives. Its law has the posterior's medians.
-
-    In a family it has the mean level instead: over many parts, medians would add up to too few failures.
-    """
+    """Stands in for the estimate from the part's `own` lives. Its law is at the posterior's centre."""
 
     own: LifeEstimate
     posterior: Posterior
@@ -216,7 +215,8 @@ class Borrowing(LifeEstimate):
 
     @classmethod
     def of(cls, own: LifeEstimate, posterior: Posterior, lent: LifeSample | None = None) -> Self:
-        laws = posterior.laws(np.array([[posterior.mean_score if lent else 0.0, 0.0]]))
+        level = posterior.mean_score if any(one.at_mean for one in posterior.experience) else 0.0
+        laws = posterior.laws(np.array([[level, 0.0]]))
         height = log_likelihood_of(laws[0], posterior.sample)
         ranking = (Candidate(WEIBULL.name, laws[0], height, 4 - 2 * height, plausible=True),)
         return cls.in_place_of(own, ranking, own=own, posterior=posterior, lent=lent)

@@ -59,7 +59,7 @@ def siblings_of(samples: Sequence[LifeSample]) -> list[Siblings | None]:
         of_others = of_all - log_support(likelihood)
         foretold = of_shape.T @ np.exp(of_others - of_others.max()) @ of_life
         ranges = _range(_LOG_SHAPES, foretold.sum(axis=1)), _range(log_lives, foretold.sum(axis=0))
-        experiences.append(Experience(*ranges, failed))
+        experiences.append(Experience(*ranges, failed, at_mean=True))
         own_lives.append(np.exp(np.average(log_lives, weights=(foretold * likelihood).sum(axis=0) + 1e-300)))
     others = _of_the_others([one.stretched(1 / life) for one, life in zip(samples, own_lives, strict=True)])
     return [
