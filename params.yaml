@@ -18,7 +18,7 @@ inputs:
 parts:
   PSU-28: {assigned_life: 6000, extension: 500}
   GYRO-7: {assigned_life: 4000, extension: 1000, planned_cost: 1200, failure_cost: 9000}
-  MOUNT-1: {assigned_life: 6000, extension: 2500}
+  MOUNT-1: {assigned_life: 6000, extension: 3500}
   RADIO-12: {serviced: false}    # fails at random, so early replacement gains nothing
 
 systems:

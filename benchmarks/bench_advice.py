@@ -128,7 +128,7 @@ def _following(queues: dict[str, list[list[Unit]]], by_readings: bool) -> pd.Ser
 def trial(by_readings: bool, fleets: int, seed: int) -> Iterator[Result]:
     queues = _queues(by_readings, fleets, seed)
     best, name = _best_fixed_rule(queues, by_readings), "by monthly readings" if by_readings else "by age"
-    most = 1.05 if by_readings else 1.08
+    most = 1.03
     unplanned = _by_rule(queues, lambda part, unit: np.inf).sum() / best.sum()
     yield Result(f"{name}: running to failure, over the best fixed rule", f"{unplanned:.2f}")
     followed = _following(queues, by_readings)

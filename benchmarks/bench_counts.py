@@ -80,7 +80,7 @@ def water_mains() -> Iterator[Result]:
     yield Result("their mean width", f"{width:.0f} breaks")
 
 
-def _seasonal(rng: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray]:
+def seasonal_fleet(rng: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray]:
     """Return a log whose failure rate swings by 35% and wanders by 15% a year, and next year's counts."""
     starts = pd.date_range(end=TODAY + pd.DateOffset(years=1, days=1), periods=_MONTHS_KNOWN + 13, freq="MS")
     swing = 1 + 0.35 * np.sin(2 * np.pi * (np.arange(len(starts) - 1) / 12 + rng.random()))
@@ -102,7 +102,7 @@ def _seasonal(rng: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray]:
 
 def seasonal() -> Iterator[Result]:
     rng = np.random.default_rng(SEED)
-    fleets = {f"P{number:04}": _seasonal(rng) for number in range(FLEETS // 4)}
+    fleets = {f"P{number:04}": seasonal_fleet(rng) for number in range(FLEETS // 4)}
     log = pd.concat(log.assign(part=name) for name, (log, _) in fleets.items())
     forecast = run_fleets({"operating": log}, {}, _demand)
     came = np.concatenate([counts for _, counts in fleets.values()])

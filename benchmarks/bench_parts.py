@@ -19,9 +19,9 @@ _WORK: dict[Features, str] = {
 }
 
 
-def _cost(parts: int, features: Features) -> tuple[Cost, pd.DataFrame]:
+def _cost(parts: int, features: Features, **settings: object) -> tuple[Cost, pd.DataFrame]:
     with TemporaryDirectory() as folder:
-        log = write_parts(Path(folder), parts, features)
+        log = write_parts(Path(folder), parts, features, **settings)
         return run_project(Path(folder)), log
 
 
@@ -46,7 +46,11 @@ def run() -> Iterator[Result]:
             peer = _peer(log)
         ratio = costs[features].seconds / peer
         measured = f"{costs[features].seconds:.0f} s, {ratio:.2f} times surpyval ({peer:.0f} s)"
-        yield Result(f"1,000 parts, {work}", measured, "2 times", ratio <= 2)
+        yield Result(f"1,000 parts, {work}", measured, "1.5 times", ratio <= 1.5)
+    ratio = _cost(PARTS, "plain", backtest_dates=0)[0].seconds / peer
+    yield Result(
+        "1,000 parts, with ages and events alone and no backtest", f"{ratio:.2f} times", "1 time", ratio <= 1
+    )
     large, _ = _cost(10 * PARTS, "plain")
     slower = large.seconds / costs["plain"].seconds
     yield Result(

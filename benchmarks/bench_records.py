@@ -1,20 +1,16 @@
-"""Runs from work orders: how their time grows, and the water mains' forecast beside what happened."""
+"""Runs from work orders: how their time grows."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-import yaml
 
-import fleetlife as fl
 from benchmarks.measure import Result
-from benchmarks.public_records import WATER_MAINS
 from benchmarks.whole_runs import Cost, run_project
 
 _PARTS, _ORDERS_A_POSITION = 20, 10
 _FIRST_DAY, _DAYS = np.datetime64("2016-01-01"), 3650
-_BREAKS_2017_TO_2021 = {"CI": 232, "DI": 107, "PVC": 7}
 
 
 def write_records(root: Path, positions: int) -> None:
@@ -51,18 +47,6 @@ def _cost(positions: int) -> Cost:
         return run_project(Path(folder))
 
 
-def _water_mains() -> list[Result]:
-    with TemporaryDirectory() as folder:
-        settings = {"inputs": WATER_MAINS, "as_of": "2016-12-31", "horizon_days": 1826, "age_unit": "years"}
-        (Path(folder) / "params.yaml").write_text(yaml.safe_dump(settings))
-        parts = fl.run(folder).parts.set_index("part")
-    shown = "{spares_expected:.0f} ({spares_lower:.0f} to {spares_upper:.0f})"
-    return [
-        Result(f"breaks of {part} mains, 2017 to 2021", f"{shown.format(**parts.loc[part])}; {seen} happened")
-        for part, seen in _BREAKS_2017_TO_2021.items()
-    ]
-
-
 def run() -> list[Result]:
     tenth, whole = _cost(10_000), _cost(100_000)
     slower = whole.seconds / tenth.seconds
@@ -74,5 +58,4 @@ def run() -> list[Result]:
             slower <= 12,
         ),
         Result("their peak memory", f"{whole.gigabytes:.2f} GB"),
-        *_water_mains(),
     ]

@@ -39,6 +39,6 @@ def run() -> list[Result]:
         Result("its peak memory", f"{first.gigabytes:.2f} GB", "3 GB", first.gigabytes < 3),
         Result("its page", f"{page:.1f} MB", "15 MB", page < 15),
         Result(
-            "one part changed", f"{again.seconds:.1f} s, {share:.2f} of the first run", "0.25", share <= 0.25
+            "one part changed", f"{again.seconds:.1f} s, {share:.2f} of the first run", "0.2", share <= 0.2
         ),
     ]

@@ -14,10 +14,10 @@ _END = np.datetime64("2026-06-30")
 Features = Literal["plain", "dated", "families"]
 
 
-def write_parts(root: Path, parts: int, features: Features) -> pd.DataFrame:
+def write_parts(root: Path, parts: int, features: Features, **settings: object) -> pd.DataFrame:
     """Returns the log."""
     log = pd.concat(map(_part, range(parts)))
-    settings: dict[str, object] = {"age_unit": "hours"}
+    settings["age_unit"] = "hours"
     if features == "plain":
         log = log[["part", "unit", "age", "event"]]
     else:

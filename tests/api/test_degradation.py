@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fleetlife as fl
-from benchmarks.bench_degradation import PublicSet, coverage, leave_one_out
+from benchmarks.bench_degradation import PublicSet, coverage, leave_one_out, public_sets
 from benchmarks.wear_fleets import FLEETS, MISSPECIFIED
 from tests.api.refusals import refused_with
 from tests.support import allows, public_data, refused
@@ -64,6 +64,17 @@ def test_auto_finds_the_generating_model_and_its_bound_holds(name):
     assert 0.85 < held < 0.95
 
 
+@allows("wear_unseen", "wear_outruns_replay")
+@pytest.mark.parametrize(("name", "warned"), [("capacitors", True), ("lasers", False)])
+def test_a_bound_that_fails_its_own_replay_is_warned_of(name, warned):
+    public_data("degradation")
+    data = next(one for one in public_sets() if one.name == name)
+    assert (
+        "wear_outruns_replay" in set(fl.fit_degradation(data.table, limit=data.limit).findings["code"])
+    ) == warned
+
+
+@allows("wear_outruns_replay")
 def test_forecasts_widen_where_no_model_fits(monkeypatch):
     trial = MISSPECIFIED["run-in, then wear-out"], 200, 400, 7, "power"
     widened, _ = coverage(*trial)

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
+from fleetlife._assess.history import History
 from fleetlife._assess.rates import part_rates
 from fleetlife._fit.life.fitting import fit_part_life
 from fleetlife._fleet.roster import build_roster
@@ -22,7 +23,7 @@ TODAY = pd.Timestamp("2026-06-30")
 
 def rates_of(rows, **settings):
     part, own = part_data(rows), PartSettings(**settings)
-    return part_rates(part, build_roster(part, own, TODAY.date()), fit_part_life(part, own), own)
+    return part_rates(History.of(part, build_roster(part, own, TODAY.date())), fit_part_life(part, own), own)
 
 
 def written(project, table):
@@ -132,5 +133,5 @@ def test_a_surge_is_an_alert_in_the_table_the_terminal_and_the_exit_code(tmp_pat
 def test_time_after_the_last_row_of_the_log_is_not_counted():
     log = fleet(np.random.default_rng(3))
     part, settings = part_data(log), PartSettings(groups="none")
-    later = part_rates(part, build_roster(part, settings, date(2027, 6, 30)), None, settings)
+    later = part_rates(History.of(part, build_roster(part, settings, date(2027, 6, 30))), None, settings)
     assert later.by_month.operating_time == pytest.approx(rates_of(log).by_month.operating_time)

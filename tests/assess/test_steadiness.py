@@ -42,6 +42,10 @@ def test_one_more_hour_moves_a_bound_by_a_fraction_of_an_hour(tmp_path):
     assert abs(a - b) < 1
 
 
+def test_failures_at_the_very_end_of_an_extension_count_against_it(tmp_path):
+    assert run_case("tied-failures-at-the-end", tmp_path).parts["verdict"][0] != "extend"
+
+
 def test_a_unit_at_the_assigned_life_has_the_supported_extension_as_its_bound(tmp_path):
     run = run_case("two-bounds-one-age", tmp_path)
     bounds = run.units.query("age == 3000")["gamma_residual_life_lower"]

@@ -19,7 +19,9 @@ def pages(page):
 def test_each_extension_has_a_sheet_that_agrees_with_the_terminal_and_the_page(open_page, example):
     said, folder = fleetlife("run", example).out, example / "reports/latest"
     assert sorted(path.stem for path in (folder / "decisions").iterdir()) == ["GYRO-7", "MOUNT-1", "PSU-28"]
-    brief = "The data support up to 174 hours, and rule out more than 350 hours."
+    gyro = pd.read_csv(folder / "parts.csv").set_index("part").loc["GYRO-7"]
+    supported, refused = int(gyro["supported_extension"]), round(gyro["refused_extension"])
+    brief = f"The data support up to {supported} hours, and rule out more than {refused} hours."
     report = open_page(folder / "report.html")
     assert (brief in said, brief in report.inner_text("#summary"), pages(report) <= 8) == (True, True, True)
     report.get_by_role("link", name="Extensions").first.click()

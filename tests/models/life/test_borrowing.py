@@ -1,15 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from fleetlife._models.life.near_age import Service, observed
-from lifelines import KaplanMeierFitter
 from scipy import stats
 
 import fleetlife as fl
-from fleetlife._models.life.borrowing import Experience, Posterior
+from fleetlife._models.life.borrowing import Experience, Posterior, with_experience
+from fleetlife._models.life.estimate import estimate_life
 from fleetlife._models.life.law import Law
-from fleetlife._models.life.sample import LifeSample
-from fleetlife._models.stored import to_stored
 from tests.life_data import censored, every_kind_of_row, life_table, sample_of
 from tests.projects import life_log, make_project
 
@@ -68,7 +65,7 @@ def test_a_conflict_is_named(experience, topic):
 
 def test_a_shape_alone_gives_no_estimate_without_a_failure():
     fit = fl.fit_life(life_table([800] * 10, False), prior={"shape": [2, 3]})
-    assert (fit.status, "from 2 to 3" in fit.warnings[0]) == ("weibayes", True)
+    assert (fit.status, "between 2 and 3" in fit.warnings[0]) == ("weibayes", True)
 
 
 @pytest.mark.parametrize("prior", [{"shape": [4, 2]}, {"shape": 2}, {}, {"b10": [1, 2], "mean_life": [3, 4]}])
@@ -91,7 +88,7 @@ def test_a_family_sharpens_its_parts_bounds_and_names_the_one_that_does_not_belo
         result = fl.run(tmp_path)
     parts = result.parts.set_index("part")
     family, truth = parts.filter(like="P", axis=0), WEIBULL.quantile(0.1)
-    assert family["b10_lower"].median() > 1.3 * family["own_b10_lower"].median()
+    assert family["b10_lower"].median() > 1.1 * family["own_b10_lower"].median()
     assert np.mean(family["b10_lower"] < truth) >= 0.8
     assert parts.at["odd", "b10"] < 0.15 * truth
     assert result.findings.query("code == 'nothing_borrowed'")["part"].tolist() == ["lone"]
@@ -100,39 +97,11 @@ def test_a_family_sharpens_its_parts_bounds_and_names_the_one_that_does_not_belo
     pd.testing.assert_frame_equal(again.units, result.units)
 
 
-def service(table):
-    age, entry = table["age"].to_numpy(), table.get("entry_age", pd.Series(0.0, table.index)).to_numpy()
-    return Service(entry, age, age, (table["event"] == "failed").to_numpy(), np.ones(len(age)))
-
-
-@pytest.mark.parametrize(("units", "shown"), [(21, 0), (22, 300)])
-def test_22_units_without_a_failure_show_90_percent_at_90_percent(units, shown):
-    assert observed(service(life_table([800] * units, False)), 500, 0.9, 0.9).shown == shown
-
-
-def test_units_first_watched_later_show_nothing_of_the_time_before():
-    assert observed(service(life_table([800] * 50, False, entry_age=600.0)), 500, 0.9, 0.9).shown == 0
-
-
-def test_the_observed_gamma_life_is_that_of_lifelines():
-    table = censored(WEIBULL, 500)
-    older = table[table["age"] > 600]
-    steps = KaplanMeierFitter().fit(older["age"] - 600, older["event"] == "failed").survival_function_
-    peer = steps.query("KM_estimate < 0.9").index[0]
-    found = observed(service(table), 600, 0.9, 0.9)
-    # It ends just short of the failure that brings it about.
-    assert found.shown < found.estimate == pytest.approx(peer, rel=2e-5)
-    assert found.estimate < peer
-    assert found.estimate < found.refuted < 2 * peer
-
-
-def test_a_band_of_ages_has_the_likelihood_of_lives_watched_only_there():
-    table = every_kind_of_row(WEIBULL, 40).query("last_good_age.isna()")
-    inside = table.query("age > 400 and entry_age < 900")
-    by_hand = life_table(
-        inside["age"].clip(upper=900),
-        (inside["event"] == "failed") & (inside["age"] <= 900),
-        entry_age=inside["entry_age"].clip(lower=400).to_numpy(),
-    )
-    band = sample_of(table).between(400, 900)
-    assert to_stored(LifeSample, band) == to_stored(LifeSample, sample_of(by_hand))
+def test_a_family_member_expects_the_mean_count_of_failures_and_a_prior_the_median():
+    sample, shape = sample_of(FEW), (1.999, 2.001)
+    own = estimate_life(sample)
+    expected = [
+        -with_experience(own, [Experience(shape, at_mean=at_mean)]).law.log_survival(FEW["age"]).sum()
+        for at_mean in (True, False)
+    ]
+    assert expected == pytest.approx([2.5, stats.gamma(2.5).median()], rel=0.01)

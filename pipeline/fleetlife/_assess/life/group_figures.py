@@ -19,7 +19,7 @@ from fleetlife._results.verdict import Extension, judge
 from fleetlife._settings.assessing import FigureSettings
 from fleetlife._settings.fitting import LifeFitSettings
 
-_HINT = 1.5  # a Bayes factor; a judgement of what is worth a remark
+_HINT = 1.0  # a Bayes factor. From about here a difference lowers the bounds enough to need explaining.
 
 
 def by_group(

@@ -76,11 +76,15 @@ def allowing_for_wear_out(laws: Law, lives: LifeSample, chance: float) -> Law:
     """Return draws that were made without unseen wear-out, with as much of it as `lives` leave room for."""
     bands = Bands.of(lives)
     plain = bands.gains_of(laws)
-    shapes = with_unseen_wear_out(bands, Shapes(plain, -bands.log_likelihood(plain)), chance)
-    weights = _normalised(shapes.log_weights + bands.log_likelihood(shapes.gains))
-    # Each law is followed by its variants, so that one stride through the weights meets every law.
-    order = np.arange(len(weights)).reshape(-1, len(plain)).T.ravel()
-    return HazardTable(bands.ends, _drawn(shapes.gains[order], weights[order])).as_laws()
+    shapes = with_unseen_wear_out(bands, Shapes(plain, np.zeros(len(plain))), chance)
+    # Each law keeps its weight, which it shares with its variants. They follow it, so that one stride through
+    # the weights meets every law.
+    order = np.arange(len(shapes.gains)).reshape(-1, len(plain)).T
+    heights = np.nan_to_num(bands.log_likelihood(shapes.gains), nan=-1e300, neginf=-1e300)
+    weights = special.softmax((shapes.log_weights + heights)[order], axis=1)
+    return HazardTable(
+        bands.ends, _drawn(shapes.gains[order.ravel()], weights.ravel() / len(plain))
+    ).as_laws()
 
 
 def _normalised(log_weights: Floats) -> Floats:

@@ -38,6 +38,7 @@ _LEAST_HEAD = 4  # readings that each path of a tiny fleet keeps for the fit
 _LONGEST_TRIED = 50  # readings of a path; a limit on time
 _TRIAL_READINGS, _CHECK_READINGS = 3_000, 10_000  # limits on time
 _LEAST_SHIFT = 0.5  # in standard deviations. So much makes a 90% bound fail twice as often as it should.
+_LEAST_ERROR = 0.01  # of the way to the limit. With an exact gauge, a smaller one is many deviations.
 _CHECK_CUTS = np.array([0.5, 0.25, 0.75])  # paths are cut at these shares in turn, to test near and far
 
 
@@ -133,9 +134,10 @@ def outruns_its_replay(model: WearModel, paths: Paths, givens: Givens) -> bool:
     later = _later_readings(sample, _CHECK_CUTS.max())
     if not later.any():
         return False
-    *_, final = _try(model, sample, later, givens)
+    _, errors, final = _try(model, sample, later, givens)
     shift = max(sign * final.mean() for _, sign in givens.limits.sides)
-    return bool(shift > max(2 / np.sqrt(len(final)), _LEAST_SHIFT))
+    matters = errors.mean() > _LEAST_ERROR * givens.margin
+    return bool(matters and shift > max(2 / np.sqrt(len(final)), _LEAST_SHIFT))
 
 
 def is_sampled(paths: Paths) -> bool:
