@@ -11,15 +11,13 @@ from fleetlife._assess.life.prognosis import gamma_life, in_line_service, progno
 from fleetlife._assess.verdict.support import distinct_cases
 from fleetlife._base.messages import Finding, on_groups
 from fleetlife._fit.life.attributes import FITTED
-from fleetlife._fit.life.groups import RECENT, Factor, Groups
+from fleetlife._fit.life.groups import HINT, RECENT, Factor, Groups
 from fleetlife._fit.life.lives import at_virtual_age
 from fleetlife._fit.life.part_life import PartLife
 from fleetlife._results.outputs import GroupRows
 from fleetlife._results.verdict import Extension, judge
 from fleetlife._settings.assessing import FigureSettings
 from fleetlife._settings.fitting import LifeFitSettings
-
-_HINT = 1.0  # a Bayes factor. From about here a difference lowers the bounds enough to need explaining.
 
 
 def by_group(
@@ -98,5 +96,5 @@ def group_findings(model: PartLife, settings: LifeFitSettings) -> Iterator[Findi
 def _worth_naming(differences: Groups) -> Iterator[Factor]:
     """Yield the likeliest account of each cause, unless the lives hardly point to it."""
     for _, rivals in groupby(differences.factors, key=lambda factor: factor.cause):
-        if (likeliest := next(rivals)).shown or likeliest.bayes_factor > _HINT:
+        if (likeliest := next(rivals)).shown or likeliest.weight > HINT:
             yield likeliest

@@ -79,6 +79,7 @@ def _by_lives(verdict: Verdict, group: str, case: Case) -> Message:
     return sentences(
         _by_law(verdict, case.supports[group], case),
         on_verdicts.by_line_units() if model.all_causes.harsher_cohort == LINE else NOTHING,
+        on_verdicts.with_hint() if model.all_causes.differences.has_hint else NOTHING,
         on_verdicts.with_early_failures() if model.begins_in_mid_life else NOTHING,
     )
 

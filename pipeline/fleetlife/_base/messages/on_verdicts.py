@@ -106,6 +106,7 @@ beyond_reach = reason(
     )
 )
 by_line_units = reason(_("That goes by the line units, which fail earlier than the lead ones."))
+with_hint = reason(_("The bound allows for a hint that some units fail sooner than the rest."))
 with_early_failures = reason(_("That allows for the early failures that the log seems to lack."))
 lives_oppose = reason(
     when(

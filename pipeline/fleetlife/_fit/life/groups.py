@@ -14,6 +14,7 @@ from fleetlife._models.life.law_sample import DRAWS, Stream, even_shares
 from fleetlife._models.stored import Positive, Share
 
 RECENT = "(recent)"
+HINT = 0.1  # a difference of more weight lowers a 90% bound enough to need explaining
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,10 @@ class Groups:
     @property
     def shown(self) -> "Groups":
         return Groups([one for one in self.factors if one.shown])
+
+    @property
+    def has_hint(self) -> bool:
+        return any(one.weight > HINT and not (one.shown or one.too_good) for one in self.factors)
 
     def pace(self, table: pd.DataFrame) -> Floats:
         logs = [np.array(one.usual)[one.level(table)] for one in self.factors]
