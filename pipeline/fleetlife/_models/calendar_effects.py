@@ -15,20 +15,24 @@ from fleetlife._base.arrays import Floats
 from fleetlife._base.calendar import DAYS_PER_YEAR
 
 # Standard deviations in log rate, with their prior weights. They are a judgement: most parts have none.
-_DRIFTS = {0.0: 0.6, 0.05: 0.15, 0.1: 0.12, 0.2: 0.08, 0.4: 0.04, 0.8: 0.01}  # in a year
+_DRIFTS = {0.0: 0.6, 0.08: 0.1, 0.16: 0.2, 0.3: 0.085, 0.7: 0.015}  # in a year
 _SCATTERS = {0.0: 0.7, 0.15: 0.12, 0.3: 0.1, 0.5: 0.05, 0.9: 0.03}  # of a month
 _SEASONS = {0.0: 0.85, 0.35: 0.15}
-_DRIFT, _SCATTER, _SEASON = np.array(list(product(_DRIFTS, _SCATTERS, _SEASONS))).T
-_LOG_PRIOR = np.log(list(product(_DRIFTS.values(), _SCATTERS.values(), _SEASONS.values()))).sum(axis=1)
+_TRENDS = {0.0: 0.85, 0.04: 0.15}  # a steady drift in a year, as when vintage has been taken for ageing
+_SIZES = _DRIFTS, _SCATTERS, _SEASONS, _TRENDS
+_DRIFT, _SCATTER, _SEASON, _TREND = np.array(list(product(*_SIZES))).T
+_LOG_PRIOR = np.log(list(product(*(weights.values() for weights in _SIZES)))).sum(axis=1)
 _WAVES = np.array([1, 1, 2, 2])  # in a year, of the season's terms
 _MONTH = DAYS_PER_YEAR / 12
 
 
-def _terms(edges: Floats) -> Floats:
-    """Return a row for each period: 1 for the level, and the mean of each of the season's waves."""
+def _terms(edges: Floats, today: float) -> Floats:
+    """Return a row for each period: 1, the years from today, and the mean of each seasonal wave."""
     angles = 2 * np.pi * _WAVES * edges[:, None] / DAYS_PER_YEAR
     waves = np.diff(np.sin(angles + np.pi / 2 * np.array([0, 1, 0, 1])), axis=0) / np.diff(angles, axis=0)
-    return np.column_stack([np.ones(len(waves)), waves])
+    return np.column_stack(
+        [np.ones(len(waves)), ((edges[1:] + edges[:-1]) / 2 - today) / DAYS_PER_YEAR, waves]
+    )
 
 
 def _scatter(edges: Floats) -> Floats:
@@ -49,10 +53,12 @@ class CalendarEffects:
 
     @classmethod
     def replayed(cls, edges: Floats, seen: Floats, explained: Floats) -> Self:
-        mean = np.zeros((len(_LOG_PRIOR), 1 + len(_WAVES)))
-        spreads = np.column_stack([np.ones(len(mean)), _SEASON[:, None] / _WAVES])
+        spreads = np.column_stack([np.ones(len(_TREND)), _TREND, _SEASON[:, None] / _WAVES])
+        mean = np.zeros_like(spreads)
         covariance, log_weights, known = spreads[..., None] ** 2 * np.eye(mean.shape[1]), _LOG_PRIOR, []
-        periods = zip(_terms(edges), _scatter(edges).T, np.diff(edges), seen, explained, strict=True)
+        periods = zip(
+            _terms(edges, edges[-1]), _scatter(edges).T, np.diff(edges), seen, explained, strict=True
+        )
         for terms, scatter, days, failures, exposure in periods:
             covariance[:, 0, 0] += _DRIFT**2 * days / DAYS_PER_YEAR
             if exposure > 0:
@@ -75,18 +81,18 @@ class CalendarEffects:
     def chances(self) -> tuple[float, float, float]:
         """Of drift, of extra scatter and of a season."""
         drift, scatter, season = (
-            float(self.weights[-1] @ (size > 0)) for size in (_DRIFT, _SCATTER, _SEASON)
+            float(self.weights[-1] @ (size > 0)) for size in (_DRIFT + _TREND, _SCATTER, _SEASON)
         )
         return drift, scatter, season
 
     def foretold(self, first: int, last: int) -> float:
         """Return the failures in those periods, as expected from the periods before them."""
-        rates = np.exp(self.means[first - 1] @ _terms(self.edges[first : last + 1]).T)
+        rates = np.exp(self.means[first - 1] @ _terms(self.edges[first : last + 1], self.edges[-1]).T)
         return float(self.weights[first - 1] @ rates @ self.explained[first:last])
 
     def expected(self, edges: Floats) -> Floats:
         """Return the factor on the fitted failure rate in each coming period."""
-        return self.weights[-1] @ np.exp(self._beyond_the_fit @ _terms(edges).T)
+        return self.weights[-1] @ np.exp(self._beyond_the_fit @ _terms(edges, self.edges[-1]).T)
 
     def futures(self, edges: Floats, count: int, rng: np.random.Generator) -> Floats:
         """Return `count` rows of such factors."""
@@ -98,9 +104,9 @@ class CalendarEffects:
         wander = _DRIFT[size, None] ** 2 * np.diff(middles, prepend=self.edges[-1]).clip(0) / DAYS_PER_YEAR
         scatter = _scatter(edges)[size]
         steps, luck = (np.sqrt(each) * rng.standard_normal(each.shape) for each in (wander, scatter))
-        return np.exp(state @ _terms(edges).T + steps.cumsum(axis=1) + luck - scatter / 2)
+        return np.exp(state @ _terms(edges, self.edges[-1]).T + steps.cumsum(axis=1) + luck - scatter / 2)
 
     @property
     def _beyond_the_fit(self) -> Floats:
-        """The first size is none of the three: its level is the one that the fit has."""
+        """The first size is no effect at all: its level is the one that the fit has."""
         return self.means[-1] - self.means[-1, 0]

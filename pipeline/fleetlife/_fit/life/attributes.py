@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_run
 from fleetlife._base.calendar import calendar_usage, in_days
@@ -17,6 +18,7 @@ FITTED = "(fitted)"  # a further column: the day on which the unit was new
 PERIODS = {f"(served by -{days})": days for days in (730, 365, 182, 91, 0)}
 
 _DATED_SHARE = 0.9  # a judgement: with fewer dates, the dated rows may be unlike the rest
+_PILED_BY_CHANCE = 1e-3  # a judgement: less likely than this, failures on one day are an export's stamp
 _FEW_VALUES = 12  # a judgement: a column with no more values is a code, not a meter
 _MOSTLY = 0.8  # a judgement: the share of failures whose value no other row has
 _RISES_WITH_AGE = 0.3  # a judgement: the rank correlation with age that marks a meter
@@ -119,7 +121,8 @@ def dates_its_failures(log: pd.DataFrame) -> bool:
     days, failures = np.unique(day[(event == FAILED) & np.isfinite(day)], return_counts=True)
     opening = days == np.fmin.reduce(day[event == RUNNING], initial=np.inf)
     # A large fleet has several failures on any day.
-    piled = opening & (failures >= 3 * np.median(failures if len(days) else 1))
+    usual = failures.sum() / max(np.ptp(days) if len(days) else 0, 1)
+    piled = opening & (special.pdtrc(failures - 1, usual) < _PILED_BY_CHANCE)
     return not np.any((failures > 2) & (piled | (4 * failures > failures.sum())))
 
 
