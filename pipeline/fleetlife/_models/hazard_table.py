@@ -69,7 +69,7 @@ class HazardTable:
             log_survival=lambda age, row: -self.hazard_by(row, age),
             log_hazard=log_hazard,
             log_density=lambda age, row: log_hazard(age, row) - self.hazard_by(row, age),
-            mean_residual_life=lambda age, row: mean_by_quadrature(Law(family, (row,)), age),
+            mean_residual_life=lambda age, row: mean_by_quadrature(self.as_laws()[row], age),
             age_at=lambda hazard, row: self.age_at(row, hazard),
         )
         return Law(family, (cast(Floats, np.arange(len(self))),))

@@ -18,7 +18,9 @@ from fleetlife._results.verdict import Extension
 
 _DECIDES = 0.25  # a figure that moves by more than this share is a different answer
 _FEWEST_SPARES = 1.0  # a smaller change alters no order
-_MOST_TRIED = 2  # each costs a whole fit
+# Each suspect costs a whole fit. With no request to decide, only the likeliest is tried, and only if its
+# reweighted figure has itself moved that far.
+_MOST_TRIED, _UNASKED_MARGIN = 2, 0.38
 
 
 def find_hinge(
@@ -36,7 +38,7 @@ def find_hinge(
         # Nobody has asked, and any row moves a figure for ages that no unit has reached.
         extension = Extension()
     suspects = [one for one in leverages(life, hosts, settings) if _may_decide(one, extension, spares)]
-    for suspect in suspects[:_MOST_TRIED]:
+    for suspect in suspects[: _MOST_TRIED if extension.requested else 1]:
         units = hosts.index[hosts == suspect.name] if suspect.column == "host" else [suspect.name]
         rest = replace(part, operating=log[~log["unit"].isin(units)].reset_index(drop=True))
         refitted = fit_part_life(rest, settings, list(failure_levels(rest, settings)))
@@ -58,7 +60,7 @@ def _may_decide(suspect: Leverage, extension: Extension, spares: Spares | None) 
 def _margins(extension: Extension) -> Iterator[float]:
     """Yield how far, in logarithms, the bounds must move to change an answer."""
     if extension.supported:
-        yield np.log1p(_DECIDES)
+        yield np.log1p(_DECIDES) if extension.requested else _UNASKED_MARGIN
     for bound in filter(None, (extension.supported, extension.refused_beyond)):
         if extension.requested:
             yield abs(np.log(bound / extension.requested))

@@ -20,7 +20,7 @@ _CELLS, _FEWEST_LAWS, _MOST_LAWS = 2_000_000, 16, 256  # limits on time
 # judgement of by how much, for the extension and for the failures to come.
 _UNDERSTATED = np.array([1.7, 1.5])
 # Between these chances of a difference among the units, one failure may make or unmake it.
-_HINTED = (0.15, 0.995)
+_HINTED = (0.15, 0.95)
 _OF_A_HINT = 0.5  # about what that does to the logarithm of a bound
 
 

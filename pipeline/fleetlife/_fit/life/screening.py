@@ -27,13 +27,13 @@ _NEVER_AN_OUTCOME = ("host", _COHORT, FITTED, RECENT)
 # The odds that a part's units differ are these, times the square of the mean Bayes factor. The square keeps a
 # difference that nothing hints at from costing healthy parts, and lets one that is hinted at count in full.
 # Both were chosen on the trials in benchmarks/.
-_PRIOR_ODDS, _STEEPNESS = 0.55, 2
+_PRIOR_ODDS, _STEEPNESS = 0.8, 2
 _FADING = 0.02  # a column of less weight moves no bound that anyone would read
 # In mean Bayes factor. From here on the estimates use a difference too, and the report names the groups. That
 # happens in about one fleet in thirty whose units are alike. The bounds do not depend on it.
 SHOWN = 3.0
 # A change with the date of fitting sets the units to come apart from all the evidence, so it counts for more.
-_DATE_WEIGHT = 5.0
+_DATE_WEIGHT = 10.0
 _FEWEST_FAILURES = 5  # a judgement: fewer cannot show a difference
 _MOST_CAUSES = 3  # a limit on time
 _BANDS = 24  # numbers are cut at so many quantiles; a limit on time

@@ -25,7 +25,7 @@ _MOST_LONERS = 24  # the oddest levels that are each tried against the rest; a l
 _STEPS = 4  # in which a steady trend is taken
 _MUCH_SERVICE, _MANY_FAILURES, _NEXT_TO_NONE = 0.4, 8, 0.12  # judgements, for `spares_many`
 # Of a change with the date of fitting, the prior chance that it is for the worse. Missing one costs more.
-_FOR_THE_WORSE = 0.95
+_FOR_THE_WORSE = 0.99
 _LEAST_ROOT = 0.2  # keeps the cube root of a rate above 0, as a share of its mean
 
 

@@ -142,13 +142,16 @@ class Law:
         def log_survival(age: Floats, factor: Floats, *values: Floats) -> Floats:
             return factor * base.log_survival(age, *values)
 
+        def mean_residual_life(age: Floats, factor: Floats, *values: Floats) -> Floats:
+            return mean_by_quadrature(Law(base, values).times(factor), age)
+
         family = replace(
             base,
             parameters=("factor", *base.parameters),
             log_survival=log_survival,
             log_hazard=log_hazard,
             log_density=lambda *at: log_hazard(*at) + log_survival(*at),
-            mean_residual_life=lambda age, *values: mean_by_quadrature(Law(family, values), age),
+            mean_residual_life=mean_residual_life,
             age_at=lambda hazard, factor, *values: base.age_at(hazard / factor, *values),
         )
         return Law(family, (factor, *self.values))
