@@ -56,7 +56,8 @@ def _one_unit_older(log: pd.DataFrame, before: Any, rng: np.random.Generator) ->
     factors = [
         _factor(after.parts[name], before.parts[name]) for name in ("b10_lower", "supported_extension")
     ]
-    factors.append(_factor(*(one.units["gamma_residual_life_lower"] for one in (after, before))))
+    bounds = (one.units.set_index(["part", "unit"])["gamma_residual_life_lower"] for one in (after, before))
+    factors.append(_factor(*bounds))
     most = max(factor.max() for factor in factors) - 1
     work = "the greatest move of any bound, when one running unit gains 0.1% of its age"
     return Result(work, f"{most:.2%}", "at most 1%", bool(most <= 0.01))
