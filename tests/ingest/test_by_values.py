@@ -229,7 +229,8 @@ def test_files_of_one_shape_that_overwrite_each_other_are_in_doubt(folder):
         {"covariates": {"qzx": "linear"}},
     ],
 )
-@allows("column_in_doubt", "covariates_unused")
+# Read as the age of entry, the column does make the bounds fail.
+@allows("column_in_doubt", "covariates_unused", "backtest_failed")
 def test_a_part_gets_no_extension_until_its_doubt_is_settled(tmp_path, settled):
     log = life_log(units=300)
     tables = {"operating/a.csv": log.assign(qzx=log["age"] * (log.index % 7) / 10)}

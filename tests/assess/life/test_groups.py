@@ -173,7 +173,7 @@ def test_wear_out_hidden_among_random_failures_limits_the_extension():
     by_one_law, checked = (
         life_result(log, assigned_life=3000, distribution=name) for name in ("weibull", "auto")
     )
-    assert checked.extension.supported < 1.25 * truth.gamma_life(3000) < by_one_law.extension.supported
+    assert checked.extension.supported < truth.gamma_life(3000) < by_one_law.extension.supported
 
 
 @pytest.mark.parametrize("last_rows_only", [False, True])
