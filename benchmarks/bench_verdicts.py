@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Result
+from benchmarks.trials import SEED
 from fleetlife._assess.verdict.evidence import by_lives
 from fleetlife._assess.verdict.support import AtAssignedLife, distinct_cases
 from fleetlife._base.arrays import Floats
@@ -65,7 +66,7 @@ class Design:
     law: Law  # of the units that the extension is hardest for
     assigned: float
     settings: dict[str, Any] = field(default_factory=dict)
-    parts: int = 150
+    parts: int = 500
 
 
 DESIGNS = (
@@ -75,15 +76,15 @@ DESIGNS = (
     Design("Weibull, 300 units", partial(_plain, _WEIBULL, 300, 800), _WEIBULL, 700),
     Design("DN, 60 units", partial(_plain, _DN, 60, 1000), _DN, 600),
     Design("lognormal, 60 units", partial(_plain, _LOGNORMAL, 60, 1200), _LOGNORMAL, 600),
-    Design("two modes, 80 units", _by_modes, _TWO_MODES, 800, parts=50),
-    Design("a covariate, 45 units", _by_load, _WEIBULL, 500, {"covariates": {"load": "log"}}, parts=50),
-    Design("imperfect repair, 15 units", partial(_repaired, 0.5), _WEIBULL, 1000, parts=50),
+    Design("two modes, 80 units", _by_modes, _TWO_MODES, 800, parts=150),
+    Design("a covariate, 45 units", _by_load, _WEIBULL, 500, {"covariates": {"load": "log"}}, parts=150),
+    Design("imperfect repair, 15 units", partial(_repaired, 0.5), _WEIBULL, 1000, parts=150),
 )
 
 
 def outcomes(design: Design, parts: int) -> Floats:
     """For each part: its failures, and the supported extension and its upper bound as shares of the truth."""
-    rng, settings = np.random.default_rng(2026), PartSettings(**design.settings)
+    rng, settings = np.random.default_rng(SEED), PartSettings(**design.settings)
     truth = float(design.law.gamma_residual_life(design.assigned, settings.gamma))
     rows = []
     for _ in range(parts):

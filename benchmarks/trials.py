@@ -17,7 +17,7 @@ import fleetlife as fl
 from benchmarks.measure import Result
 from benchmarks.trial_fleets import TODAY
 
-SEED = int(os.environ.get("FLEETLIFE_SEED", 2029))
+SEED = int(os.environ.get("FLEETLIFE_SEED", 2030))
 FLEETS = int(os.environ.get("FLEETLIFE_FLEETS", 200))
 
 

@@ -10,6 +10,7 @@ import pytest
 
 from fleetlife import FleetlifeError
 from fleetlife._base.messages import unpacked
+from fleetlife._fit.life.cohorts import compare_cohorts
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.tables import DATE, LIMITS, MEASUREMENTS, OPERATING, empty_table
 
@@ -75,3 +76,7 @@ def said(reason):
     """The codes in a message or in a cell of packed ones, without their modules."""
     message = unpacked(reason) if isinstance(reason, str) else reason
     return [code.rpartition(".")[2] for code in message.codes]
+
+
+def log_rank(first, second):
+    return compare_cohorts(pd.concat([first.assign(cohort="lead"), second.assign(cohort="line")])).p_value

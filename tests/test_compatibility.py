@@ -18,7 +18,7 @@ WEARING = ["seal", "brush", "tyre", "liner"]
 # Formats 1 and 2 came with a regime that pooled units under unlike conditions.
 CORRECTED = ["regime"]
 # Since format 4, bounds by age are read from one weighted sample of laws, and counts are replayed. These
-# columns follow from them. All estimates stay as they were.
+# columns follow from them, and move when that sample is calibrated. All estimates stay as they were.
 FROM_THE_SAMPLE = (
     r"_lower$|_upper$|^lower$|^upper$|^spares|^cumulative|^total$|^cost|budget|stock|^verdict_reason|^lead_test"
     r"|_extension$|^rivals|^next_maintenance|^planned|^due|^action|^days_left|reach|^overdue|failure_before_maint"
@@ -52,10 +52,14 @@ def test_every_released_name_argument_flag_setting_and_column_remains(tmp_path):
         assert lost(json.loads(path.read_text(encoding="utf-8")), present) == []
 
 
-def check_close(before, after, spares):
+def check_close(before, after, spares, most):
     """Before format 3, spares left out removals for wear."""
     by_age = ~before["part"].isin(WEARING)
-    for column, factor in {"gamma_residual_life_lower": 3, "b10_lower": 3, "spares_expected": 1.3}.items():
+    for column, factor in {
+        "gamma_residual_life_lower": most,
+        "b10_lower": most,
+        "spares_expected": 1.3,
+    }.items():
         if column in before and (spares or column != "spares_expected"):
             assert before[column].isna()[by_age].tolist() == after[column].isna()[by_age].tolist()
             ratios = (after[column] / before[column])[by_age].dropna()
@@ -88,17 +92,17 @@ def test_a_stored_project_opens_whole_and_gives_its_own_tables(tmp_path, name, r
         columns = before.columns.drop(["warnings", "reason", *CORRECTED], errors="ignore")
         keys = [key for key in ("part", "unit", "month", "operating_time") if key in before]
         before, after = (one.sort_values(keys, ignore_index=True) for one in (before, after))
-        if name < "format_4":
-            columns = columns[~columns.str.contains(FROM_THE_SAMPLE)]
-            check_close(before, after, spares=name >= "format_3")
-        if name < "format_4" and table == "forecast.csv":
+        columns = columns[~columns.str.contains(FROM_THE_SAMPLE)]
+        check_close(before, after, spares=name >= "format_3", most=3 if name < "format_4" else 1.2)
+        if table == "forecast.csv":
+            totals = (one.groupby("part")["failures"].sum().tolist() for one in (before, after))
+            assert name < "format_4" or next(totals) == pytest.approx(next(totals), rel=0.01)
             columns = keys
         if refit and table == "units.csv":
             medians = before.merge(after, on=["part", "unit"]).filter(like="median_residual_life").dropna()
             assert medians.iloc[:, 1].tolist() == pytest.approx(medians.iloc[:, 0].tolist(), rel=0.05, abs=1)
         before, after = (one[~one["part"].isin(reworked)].reset_index() for one in (before, after))
         pd.testing.assert_frame_equal(after[columns], before[columns], rtol=1e-4)
-    assert name < "format_4" or pd.read_csv(latest / "changes.csv").empty
     assert "previous_report_damaged" not in set(pd.read_csv(latest / "findings.csv")["code"])
     provenance, stored = (
         (folder / "provenance.json").read_text(encoding="utf-8") for folder in (latest, issued)

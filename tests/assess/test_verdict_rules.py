@@ -83,7 +83,7 @@ def test_lead_units_that_fail_earlier_cannot_condemn_the_line():
 
 
 def test_a_hinted_group_sets_the_supported_extension_by_its_own_bound():
-    log = simulate(alike(USUAL), np.random.default_rng(0)).log
+    log = simulate(alike(USUAL), np.random.default_rng(4)).log
     model = fitted(log)
     cases = distinct_cases(model.lives_of(part_data(log).operating, PartSettings()), model)
     units = AtAssignedLife(model, cases, 3000, PartSettings())

@@ -6,8 +6,8 @@ import pytest
 from lifelines.statistics import logrank_test
 from statsmodels.regression.linear_model import OLS
 
-from fleetlife._fit.life.cohorts import log_rank
 from fleetlife._models.smoothing.seasons import compare_designs
+from tests.support import log_rank
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -16,11 +16,11 @@ from fleetlife._base.messages import (
     on_parts,
 )
 from fleetlife._fit.life.attributes import dates_its_failures
-from fleetlife._fit.life.cohorts import in_cohort
+from fleetlife._fit.life.lives import severity
 from fleetlife._fit.life.part_life import PartLife, best_of
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster
-from fleetlife._fleet.tables import FAILED, LEAD, RUNNING
+from fleetlife._fleet.tables import FAILED, RUNNING
 from fleetlife._models.life.law import Law, quietly
 from fleetlife._models.rates import accrued
 from fleetlife._settings.fitting import FitSettings
@@ -189,7 +189,7 @@ class History:
         assert self.service is not None
         names = self.part.operating["unit"].to_numpy()
         unit = pd.Index(names[first_of_run(names)]).get_indexer(lives["unit"])
-        severe = np.where(in_cohort(lives, LEAD), model.lead_severity, 1.0)[:, None]
+        severe = severity(lives, model.lead_severity)[:, None]
         start, entry, end, left, failed, count = (
             lives[name].to_numpy()[:, None]
             for name in ("start", "entry_age", "age", "repaired_at", "failed", "count")

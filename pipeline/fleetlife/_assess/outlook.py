@@ -45,6 +45,6 @@ class WearOutlook(Outlook[WearResult]):
     unadjusted: "WearOutlook | None" = None
 
 
-# How much to work out: the units' figures alone, for a replay of the past; a part's whole result; or that
-# with the rates, views and choices that only a report shows.
-Scope = Literal["units", "part", "report"]
+# How much to work out: the units' figures alone, for a replay of the past; with the verdict and the spares,
+# for the influence check; a part's whole result; or that with the views and choices that only a report shows.
+Scope = Literal["units", "answers", "part", "report"]

@@ -261,7 +261,7 @@ def _installation(
 
 
 def _looking_ahead(units: InService, duty: Duty, settings: RosterSettings, today: np.datetime64) -> InService:
-    start = duty.seen + np.floor(in_days(np.array(today)) - duty.seen)
+    start = duty.seen + np.floor(in_days(np.array(today)) - duty.seen).clip(0)
     elapsed, by_horizon = duty.work_by(start + np.array([0, settings.horizon_days])).T
     in_horizon, rate = by_horizon - elapsed, duty.rate[:, 0]
     usage = np.where(duty.planned, in_horizon / settings.horizon_days, rate)

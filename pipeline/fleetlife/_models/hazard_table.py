@@ -76,6 +76,8 @@ class HazardTable:
 
     def times(self, factors: Floats) -> "HazardTable":
         """Return the table with each row's hazard multiplied by its factor."""
+        if (factors == 1).all():
+            return self
         return HazardTable(np.exp(self._log_ages), held_logs(np.exp(self._logs) * factors[:, None]))
 
     @quietly

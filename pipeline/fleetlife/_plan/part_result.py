@@ -51,9 +51,10 @@ def assess_with_curves(
     """Return the result, and the survival of each row of its `units` where the models give one."""
     roster, steps = build_roster(part, settings, as_of), Attempts(fault_log)
     assessed = assess(part, roster, models, settings, doubts, steps, scope)
-    history = None
+    # A fault in these costs only their own figures, and leaves the part's complete.
+    history, extras = None, Attempts(fault_log)
     if scope != "units" and len(part.operating):
-        history = steps.attempt(on_steps.rates(), History.of, part, roster)
+        history = extras.attempt(on_steps.rates(), History.of, part, roster)
     planned = plan_part(
         part, roster, assessed, history, models.smoothing, settings.season, settings, steps, scope
     )
@@ -68,14 +69,13 @@ def assess_with_curves(
     curves = None if health and health.result.status == OK else assessed.curves
 
     rates = views = lives = None
-    of_report = Attempts(fault_log)
     if scope == "report":
         if history:
-            rates = of_report.attempt(on_steps.rates(), part_rates, history, models.life, settings)
-        views = of_report.attempt(on_steps.unit_views(), unit_views, part, units, curves, assessed)
-        lives = of_report.attempt(on_steps.mean_life(), mean_lives, assessed.wear_out, life, models.life)
+            rates = extras.attempt(on_steps.rates(), part_rates, history, models.life, settings)
+        views = extras.attempt(on_steps.unit_views(), unit_views, part, units, curves, assessed)
+        lives = extras.attempt(on_steps.mean_life(), mean_lives, assessed.wear_out, life, models.life)
     of_readings = (finding for one in (wear, health) if one for finding in one.findings)
-    findings = [*missing, *of_life, *of_readings, *planned.other_findings, *of_report.missing]
+    findings = [*missing, *of_life, *of_readings, *planned.other_findings, *extras.missing]
     result = PartResult(
         name=part.name,
         settings=settings,
@@ -95,7 +95,9 @@ def assess_with_curves(
     if scope == "report" and life and len(part.operating):
 
         def under(model: PartLife) -> PartResult:
-            return assess_part(part, replace(models, life=model), settings, as_of, fault_log, "part", doubts)
+            return assess_part(
+                part, replace(models, life=model), settings, as_of, fault_log, "answers", doubts
+            )
 
         of_check = Attempts(fault_log)
         hinge = of_check.attempt(on_steps.influence(), find_hinge, part, life, result, under)

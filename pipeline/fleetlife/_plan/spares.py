@@ -194,7 +194,7 @@ def _fleet(
 ) -> Fleet:
     pace, left = prognosis.pace[:, 0], units["repairs_left"].to_numpy()
     life_age, repaired_at = (
-        np.maximum(prognosis.life_age[:, 0] + units["elapsed"].to_numpy(), 0),
+        prognosis.life_age[:, 0] + units["elapsed"].to_numpy(),
         prognosis.repaired_at[:, 0],
     )
     routines, routine = schedule.routines.distinct(rows)

@@ -5,6 +5,7 @@ from datetime import date
 
 from fleetlife._base.arrays import Bools, Floats, Texts
 from fleetlife._base.messages import (
+    NOTHING,
     Message,
 )
 from fleetlife._base.table import Table
@@ -108,31 +109,31 @@ class ProbabilityPlot:
 class LifeDistribution:
     """The fit to all of a part's lives together, or at its conditions of use."""
 
-    conditions: str  # those, in words
-    from_age: float  # above 0 where no young unit was watched; survival is then that of units of this age
     name: str  # "weibayes" where there are only bounds, and "" where there is nothing
     status: str
     reason: Message
     failures: int
     suspensions: int
-    oldest_age: float | None
-    parameters: str
-    formula: str
-    rivals: tuple[str, ...]
-    unseen_wear_out: float  # its prior chance; 0 where the user's law or shape rules it out
-    poor_fit: bool
-    regime: str
-    regime_reason: Message
-    b10: float | None
-    b10_lower: float | None
-    mean_life: float | None
-    ranking: tuple[RankedLaw, ...]
-    parameter_bounds: tuple[ParameterBounds, ...]
-    b_lives: BLives | None
-    curves: LifeCurves | None
-    probability_plot: ProbabilityPlot | None
-    observed: SurvivalSteps | None
-    observed_method: str  # Kaplan–Meier or Turnbull
+    conditions: str = ""  # those, in words
+    from_age: float = 0.0  # above 0 where no young unit was watched; survival is then that of units so old
+    oldest_age: float | None = None
+    parameters: str = ""
+    formula: str = ""
+    rivals: tuple[str, ...] = ()
+    unseen_wear_out: float = 0.0  # its prior chance; 0 where the user's law or shape rules it out
+    poor_fit: bool = False
+    regime: str = ""
+    regime_reason: Message = NOTHING
+    b10: float | None = None
+    b10_lower: float | None = None
+    mean_life: float | None = None
+    ranking: tuple[RankedLaw, ...] = ()
+    parameter_bounds: tuple[ParameterBounds, ...] = ()
+    b_lives: BLives | None = None
+    curves: LifeCurves | None = None
+    probability_plot: ProbabilityPlot | None = None
+    observed: SurvivalSteps | None = None
+    observed_method: str = ""  # Kaplan–Meier or Turnbull
 
 
 @dataclass(frozen=True)
@@ -258,9 +259,9 @@ class LifeResult:
     units: LivesByAge
     distribution: LifeDistribution
     extension: Extension
-    lead: LeadOperation | None
-    modes: FailureModes | None
-    repairs: RepairEffect | None
-    covariates: CovariateEffects | None
-    groups: GroupRows | None
-    borrowed: Borrowed | None
+    lead: LeadOperation | None = None
+    modes: FailureModes | None = None
+    repairs: RepairEffect | None = None
+    covariates: CovariateEffects | None = None
+    groups: GroupRows | None = None
+    borrowed: Borrowed | None = None

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
-from fleetlife._fit.life.cohorts import log_rank
 from tests.assess.life.parts import assessed, codes, figures_of, fitted, life_result, planned, weibull_log
-from tests.support import public_data, said
+from tests.support import log_rank, public_data, said
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The part's life distribution as the report shows it: figures, curves, and what qualifies them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -39,15 +40,24 @@ _MOST_STEPS, _CURVE_POINTS = 150, 41  # as many as a plot can show
 _DISAGREEMENT = 1.5  # between rivals' mean lives: a judgement of what would change a plan
 
 
+def outline(estimate: LifeEstimate, sample: LifeSample) -> LifeDistribution:
+    """`sample` is the present lives, which a stored estimate may not have been fitted to."""
+    return LifeDistribution(
+        name=estimate.method,
+        status=estimate.status,
+        reason=why_no_estimate(estimate),
+        failures=int(sample.failures[0] + sample.dead_on_arrival[0]),
+        suspensions=int(sample.units[0] - sample.failures[0]),
+    )
+
+
 def describe(
     estimate: LifeEstimate,
     sample: LifeSample,
     ages: Floats,
     youngest: float,
     settings: GammaSettings,
-    drawn: bool = True,
 ) -> LifeDistribution:
-    """`sample` is the present lives, which a stored estimate may not have been fitted to."""
     law, confidence, has_bounds = estimate.law, settings.confidence, estimate.has_bounds
     from_age = unseen_below(estimate, youngest)
     lower, upper = estimate.life_bounds(Law.quantile, _B_LIVES, confidence=confidence)
@@ -55,17 +65,12 @@ def describe(
     b10 = b_lives.blanked(np.array(from_age > 0))[b_lives.failed == B10]
     regime, regime_reason = ("", NOTHING) if from_age else ageing_regime(estimate, confidence)
     plot, observed, method = None, None, ""
-    if drawn and has_bounds and sample.failures[0]:
+    if has_bounds and sample.failures[0]:
         plot = None if from_age else probability_plot(estimate, sample, confidence)
         observed, method = _observed(estimate, sample, from_age)
-    return LifeDistribution(
-        conditions="",
+    return replace(
+        outline(estimate, sample),
         from_age=from_age,
-        name=estimate.method,
-        status=estimate.status,
-        reason=why_no_estimate(estimate),
-        failures=int(sample.failures[0] + sample.dead_on_arrival[0]),
-        suspensions=int(sample.units[0] - sample.failures[0]),
         oldest_age=estimate.oldest_age or None,
         parameters=parameter_text(law),
         formula=law.family.formula if law else "",
@@ -80,7 +85,7 @@ def describe(
         ranking=ranked_laws(estimate) if law else (),
         parameter_bounds=parameter_bounds(estimate, confidence),
         b_lives=b_lives if has_bounds and not from_age else None,
-        curves=_curves(estimate, ages, from_age, settings) if drawn and has_bounds else None,
+        curves=_curves(estimate, ages, from_age, settings) if has_bounds else None,
         probability_plot=plot,
         observed=observed,
         observed_method=method,
@@ -210,7 +215,7 @@ def _curves(estimate: LifeEstimate, ages: Floats, from_age: float, settings: Gam
 
 
 def _observed(estimate: LifeEstimate, sample: LifeSample, from_age: float) -> tuple[SurvivalSteps, str]:
-    steps = survival_steps(sample.between(from_age, np.inf) if from_age else sample)
+    steps = survival_steps(sample.watched_from(from_age) if from_age else sample)
     shown = np.unique(
         np.linspace(0, len(steps.age) - 1, min(len(steps.age), _MOST_STEPS)).round().astype(int)
     )

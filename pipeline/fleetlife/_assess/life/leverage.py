@@ -10,6 +10,7 @@ from scipy import sparse, special
 from fleetlife._assess.life.life_result import LifeOutlook
 from fleetlife._assess.life.prognosis import Paces
 from fleetlife._base.arrays import Floats
+from fleetlife._fit.life.groups import HINT
 from fleetlife._fit.life.lives import at_virtual_age, scaled
 from fleetlife._fit.life.part_life import best_of
 from fleetlife._models.life.law import Law, quietly
@@ -19,9 +20,8 @@ _CELLS, _FEWEST_LAWS, _MOST_LAWS = 2_000_000, 16, 256  # limits on time
 # Reweighting sees only the laws that were drawn, and so understates a large change. These are a
 # judgement of by how much, for the extension and for the failures to come.
 _UNDERSTATED = np.array([1.7, 1.5])
-# Between these chances of a difference among the units, one failure may make or unmake it.
-_HINTED = (0.15, 0.95)
-_OF_A_HINT = 0.5  # about what that does to the logarithm of a bound
+_SETTLED = 0.95  # a difference among the units that is so likely does not rest on one failure
+_OF_A_HINT = 0.5  # about what making or unmaking a hint does to the logarithm of a bound
 
 
 class Leverage(NamedTuple):
@@ -86,5 +86,5 @@ def _beyond_reweighting(
         room = settings.max_reach * np.partition(age, -2)[-2] - extension.assigned_life
         yield int(age.argmax()), float(np.log(extension.supported / np.maximum(room, 1e-300)))
     suspects = life.lives["failed"].to_numpy() & (paces > 1) & (age > 0)
-    if suspects.any() and _HINTED[0] < life.model.all_causes.differences.chance < _HINTED[1]:
+    if suspects.any() and HINT < life.model.all_causes.differences.chance < _SETTLED:
         yield int(np.where(suspects, heights.mean(axis=1) - np.log(paces), np.inf).argmin()), _OF_A_HINT

@@ -15,6 +15,7 @@ from fleetlife._assess.life.distribution import (
     describe,
     estimate_findings,
     estimate_warnings,
+    outline,
     youngest_watched,
 )
 from fleetlife._assess.life.group_figures import by_group, group_findings
@@ -90,7 +91,6 @@ def assess_life(
         part.operating, model.law, settings.assigned_life
     )
     units, groups = unit_outlook(part, states, model, settings)
-    distribution = _distribution(lives, in_use, model, settings, drawn=scope != "units")
     extension, of_extension = Extension(), list[Finding]()
     if scope != "units":
         extension, of_extension = judge_extension(
@@ -102,29 +102,29 @@ def assess_life(
             wear=wear,
             doubts=doubts,
             lacks_retired=lacks_retired,
-            with_trials=scope == "report",
+            scope=scope,
         )
-    result = LifeResult(
-        units=units.result,
-        distribution=replace(distribution, reason=on_units.no_log())
-        if part.operating.empty
-        else distribution,
-        extension=extension,
-        lead=by_cohort(lives, states, roster.as_of, model, settings),
-        modes=by_mode(model, _ages(model.estimate, settings), settings),
-        repairs=by_repair(lives, model, settings),
-        covariates=by_covariates(model.all_causes, settings.confidence),
-        groups=by_group(part.name, lives, states, extension, model, settings),
-        borrowed=by_source(model, settings),
-    )
-    findings = [on_life.retired_units_missing()] if lacks_retired else []
-    findings += [*model_findings(lives, model, settings), *of_conditions, *of_extension, *units.findings]
-    if (steps := distribution.observed) and steps.age[0] > _LATE_START * (distribution.oldest_age or 0):
-        findings.append(on_life.young_ages_unseen(first_age=steps.age[0], age_unit=settings.age_unit))
-    if model.goes_by_modes:
-        findings.append(on_life.modes_combined())
-    if result.covariates and in_use is None:
-        findings.append(on_life.covariates_used())
+    if scope in ("units", "answers"):
+        distribution = outline(model.estimate, virtual_sample(lives, model.kept))
+        result, findings = LifeResult(units.result, distribution, extension), []
+    else:
+        distribution = _distribution(lives, in_use, model, settings)
+        result = LifeResult(
+            units=units.result,
+            distribution=distribution
+            if len(part.operating)
+            else replace(distribution, reason=on_units.no_log()),
+            extension=extension,
+            lead=by_cohort(lives, states, roster.as_of, model, settings),
+            modes=by_mode(model, _ages(model.estimate, settings), settings),
+            repairs=by_repair(lives, model, settings),
+            covariates=by_covariates(model.all_causes, settings.confidence),
+            groups=by_group(part.name, lives, states, extension, model, settings),
+            borrowed=by_source(model, settings),
+        )
+        findings = [on_life.retired_units_missing()] if lacks_retired else []
+        findings += [*model_findings(lives, model, settings), *of_conditions, *of_extension, *units.findings]
+        findings += _notes(result, model, in_use, settings)
 
     def prognoses_of(some: pd.DataFrame, wear_apart: bool) -> list[tuple[Ints, Prognosis]]:
         if wear_apart:
@@ -146,6 +146,18 @@ def assess_life(
     )
 
 
+def _notes(
+    result: LifeResult, model: PartLife, in_use: pd.DataFrame | None, settings: FigureSettings
+) -> Iterator[Finding]:
+    distribution = result.distribution
+    if (steps := distribution.observed) and steps.age[0] > _LATE_START * (distribution.oldest_age or 0):
+        yield on_life.young_ages_unseen(first_age=steps.age[0], age_unit=settings.age_unit)
+    if model.goes_by_modes:
+        yield on_life.modes_combined()
+    if result.covariates and in_use is None:
+        yield on_life.covariates_used()
+
+
 def _ages(estimate: LifeEstimate, settings: RequestSettings) -> Floats:
     return curve_ages(estimate, sum(filter(None, request(settings))))
 
@@ -161,13 +173,13 @@ def _conditions_of_use(causes: Causes, settings: FigureSettings) -> tuple[pd.Dat
 
 
 def _distribution(
-    lives: pd.DataFrame, in_use: pd.DataFrame | None, model: PartLife, settings: VerdictSettings, drawn: bool
+    lives: pd.DataFrame, in_use: pd.DataFrame | None, model: PartLife, settings: VerdictSettings
 ) -> LifeDistribution:
     causes = model.all_causes
 
     def described(estimate: LifeEstimate, rows: pd.DataFrame) -> LifeDistribution:
         sample, youngest = virtual_sample(rows, model.kept), youngest_watched(rows, settings)
-        return describe(estimate, sample, _ages(estimate, settings), youngest, settings, drawn)
+        return describe(estimate, sample, _ages(estimate, settings), youngest, settings)
 
     whole = described(model.estimate, lives)
     if in_use is not None:

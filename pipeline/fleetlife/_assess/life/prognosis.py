@@ -195,7 +195,7 @@ def prognoses(
 
     `units` has life_age, repaired_at, cohort and the columns that the pace depends on.
     """
-    causes, severe = causes or model.all_causes, severity(units, settings)
+    causes, severe = causes or model.all_causes, severity(units, settings.lead_severity)
     pace = np.nan_to_num(causes.pace(units) * causes.groups.recent.pace(units), nan=1.0) * severe
     columns, paces = (
         np.stack([units["life_age"], units["repaired_at"], pace])[..., None],

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetlife._assess.outlook import Scope
 from fleetlife._assess.verdict.evidence import by_doubts, by_lives, by_wear
 from fleetlife._assess.verdict.lead_test import lead_test
 from fleetlife._assess.verdict.reasons import Case, explain
@@ -62,7 +63,7 @@ def judge_extension(
     wear: WearLimits | None,
     doubts: Sequence[Finding],
     lacks_retired: bool,
-    with_trials: bool,
+    scope: Scope,
 ) -> tuple[Extension, list[Finding]]:
     """`in_use` is a row of the conditions of use, which are judged where no unit is in service."""
     assigned, requested = request(settings)
@@ -94,7 +95,8 @@ def judge_extension(
     if wear and verdict.is_conditional:
         condition = on_verdicts.service_condition(grounds=wear.serviced)
         reason = sentences(reason, on_verdicts.provided(condition=condition))
-    if verdict.word == NOT_ENOUGH_EVIDENCE and len(lives) and not lacks_retired and _may_be_settled(case):
+    is_open = verdict.word == NOT_ENOUGH_EVIDENCE and len(lives) and not lacks_retired
+    if is_open and scope != "answers" and _may_be_settled(case):
         test = lead_test(lives, states, cases, assigned, requested, model, settings)
     extension = replace(
         extension,
@@ -105,7 +107,7 @@ def judge_extension(
         binding=verdict.binding,
         lead_test=test,
     )
-    if with_trials:
+    if scope == "report":
         trials = (Trial.of(weighed(*pair)[1], *pair) for pair in _tried(settings))
         span = _same_cases(states, assigned, requested) if model.columns else extension.trials_span
         extension = replace(extension, trials=tuple(trials), trials_span=span)

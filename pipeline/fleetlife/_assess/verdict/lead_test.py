@@ -68,7 +68,7 @@ def lead_test(
     figures = {"units": units, "new": is_new, "age": plan.age, "age_unit": settings.age_unit}
     if first == len(plans):
         return LeadTest(on_verdicts.no_test_settles(**figures))
-    further = float((tested["further"] / severity(tested, settings)).max())
+    further = float((tested["further"] / severity(tested, settings.lead_severity)).max())
     reason = on_verdicts.test_settles(further=further, **figures)
     if model.law:
         # No test is called certain.

@@ -51,20 +51,16 @@ def is_rough(lives: pd.DataFrame) -> bool:
     return bool(failures @ wide > _WIDE_SHARE * failures.sum())
 
 
-def log_rank(first: pd.DataFrame, second: pd.DataFrame) -> float | None:
-    """The p-value for two life tables, or None where no failure came while both were being watched,
-    or the failures' ages are too rough: midpoints of unlike intervals would pass for unlike lives.
-    """
-    score = _log_rank_score(first, second)
-    return None if score is None else _two_sided(score)
-
-
 def _two_sided(score: float) -> float:
     return float(2 * special.ndtr(-abs(score)))
 
 
 def _log_rank_score(first: pd.DataFrame, second: pd.DataFrame) -> float | None:
-    """The first table's excess of failures, in standard deviations. lifelines takes a second to import."""
+    """The first table's excess of failures, in standard deviations. lifelines takes a second to import.
+
+    None where no failure came while both were being watched, or the failures' ages are too rough: midpoints
+    of unlike intervals would pass for unlike lives.
+    """
     if is_rough(first) or is_rough(second):
         return None
     (ages, failed, weights), (other_ages, other_failed, other_weights) = _risk_rows(first), _risk_rows(second)

@@ -52,7 +52,7 @@ def fit_part_life(part: PartData, settings: FitSettings, levels: Levels = ()) ->
     columns, unscreened = columns_to_screen(log, settings)
     lives = part_lives(log, settings, columns)
     if columns and settings.groups == "auto" and lives["failed"].any():
-        lives = with_periods(lives, log, settings, severity(lives, settings))
+        lives = with_periods(lives, log, settings, severity(lives, settings.lead_severity))
     finder = partial(find_groups, columns=columns, named=settings.groups != "auto")
     modes, worn = wear_modes(part, settings), worn_out(lives, levels)
     # One or two failures give only Weibayes bounds, which would swamp what the readings know.

@@ -52,7 +52,7 @@ def part_lives(
         life["age"][tied] = np.diff(np.unique(np.append(operating["age"], 0))).min()
     table = pd.DataFrame(life, copy=False)
     if settings.lead_severity != 1:
-        table = scaled(table, severity(table, settings))
+        table = scaled(table, severity(table, settings.lead_severity))
     return from_first_rows(table) if settings.watched_from == "first_row" else table
 
 
@@ -76,10 +76,11 @@ def chance_of_missing_failures(table: pd.DataFrame, law: Law | None) -> float:
     return float(1 / (1 + (special.pdtr(observed, expected) / _MISSING_FAILURES_P) ** 2))
 
 
-def severity(table: pd.DataFrame, settings: FitSettings) -> Floats:
-    if settings.lead_severity == 1:
-        return np.ones(len(table))
-    return np.where(table["cohort"] == LEAD, settings.lead_severity, 1.0)
+def severity(table: pd.DataFrame, lead_severity: float) -> Floats:
+    """Return what an hour of each row counts for in line service."""
+    return (
+        np.where(table["cohort"] == LEAD, lead_severity, 1.0) if lead_severity != 1 else np.ones(len(table))
+    )
 
 
 def scaled(table: pd.DataFrame, pace: Floats) -> pd.DataFrame:

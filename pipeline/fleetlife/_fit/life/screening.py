@@ -27,8 +27,8 @@ _NEVER_AN_OUTCOME = ("host", _COHORT, FITTED, RECENT)
 # The odds that a part's units differ are these, times the square of the mean Bayes factor. The square keeps a
 # difference that nothing hints at from costing healthy parts, and lets one that is hinted at count in full.
 # Both were chosen on the trials in benchmarks/.
-_PRIOR_ODDS, _STEEPNESS = 0.8, 2
-_FADING = 0.02  # a column of less weight moves no bound that anyone would read
+_PRIOR_ODDS, _STEEPNESS = 1.0, 2
+_FADING = 0.1  # taken off each weight, so that what half of all healthy parts hint at costs them nothing
 # In mean Bayes factor. From here on the estimates use a difference too, and the report names the groups. That
 # happens in about one fleet in thirty whose units are alike. The bounds do not depend on it.
 SHOWN = 3.0

@@ -1,6 +1,5 @@
 """Lives as the likelihood sees them: sorted, with ties merged, for one group or many."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any
@@ -198,24 +197,13 @@ class LifeSample:
             self.dead_on_arrival,
         ).condensed
 
-    def between(self, start: float, end: float) -> "LifeSample":
-        """A single group, as if it had been watched only from one age to another."""
-        exact, intervals, survived, entered = (
-            kind.take((kind.age > start) & (kind.ages[0] <= end)) for kind, _ in self.signed_kinds
-        )
-
-        def at_risk(beyond: Callable[[Tally], Bools]) -> Floats:
-            """Less than a hundredth of a unit is only the rounding of a condensed sample."""
-            units = sum(sign * kind.count @ beyond(kind) for kind, sign in self.signed_kinds)
-            return np.array([units * (units > 0.01)])
-
-        return LifeSample(
-            exact,
-            replace(intervals, ages=np.maximum(intervals.ages, start)),
-            _tally(survived, (np.array([end]), at_risk(lambda kind: kind.ages[0] > end))),
-            _tally(entered, (np.array([start]), at_risk(lambda kind: kind.age > start) * (start > 0))),
-            np.zeros(1),
-        )
+    def watched_from(self, start: float) -> "LifeSample":
+        """A single group, as if it had been watched only from that age."""
+        exact, intervals, survived, entered = (kind.take(kind.age > start) for kind, _ in self.signed_kinds)
+        at_risk = sum(sign * kind.count @ (kind.age > start) for kind, sign in self.signed_kinds)
+        intervals = replace(intervals, ages=np.maximum(intervals.ages, start))
+        entered = _tally(entered, (np.array([start]), np.array([at_risk])))
+        return LifeSample(exact, intervals, survived, entered, np.zeros(1))
 
     def of_group(self, group: int) -> "LifeSample":
         return self.select(np.arange(self.groups) == group)

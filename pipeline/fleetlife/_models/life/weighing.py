@@ -32,6 +32,7 @@ _EARLY_FAILURES = 0.15
 # A flexible hazard's roughness, its weight, and the fewest failures that could show it.
 _FLEXIBLE = ((3.0, 0.03, 0), (12.0, 0.015, 12), (50.0, 0.005, 50))
 
+_FURTHER_FAILURES = 0.7  # chosen by simulation, so that the bounds hold as often as they claim
 _BLEND = 0.5 / DRAWS  # the weight over which a draw passes from one shape to the next
 _UNSEEN = 1e-9  # a shape of less weight is in no draw
 
@@ -63,7 +64,7 @@ def weigh(lives: LifeSample, unseen_wear_out: float) -> Weighed:
     weights = _normalised(shapes.log_weights + levels.log_likelihood)
     failures = float(weights @ np.nan_to_num(levels.failures)) if len(bands.found) else bands.failures
     exposure = levels.exposure * (failures / levels.failures if failures else 1.0)
-    logs = _drawn(shapes.gains / exposure[:, None], weights) + held_logs(expected_counts(failures))[:, None]
+    logs = _drawn(shapes.gains / exposure[:, None], weights) + held_logs(_mean_counts(failures))[:, None]
 
     by_shape = weights.reshape(-1, len(plain.gains)).sum(axis=0)
     names = np.repeat([name for name, *_ in components], [len(shapes.gains) for *_, shapes in components])
@@ -85,6 +86,12 @@ def allowing_for_wear_out(laws: Law, lives: LifeSample, chance: float) -> Law:
     return HazardTable(
         bands.ends, _drawn(shapes.gains[order.ravel()], weights.ravel() / len(plain))
     ).as_laws()
+
+
+def _mean_counts(failures: float) -> Floats:
+    """Few failures make a law's form look surer than it is, so the harsher draws get a margin for that."""
+    margin = 1 + _FURTHER_FAILURES * failures / (failures + 1) ** 2
+    return expected_counts(failures) * np.where(even_shares()[:, Stream.LEVEL] > 0.5, margin, 1.0)
 
 
 def _normalised(log_weights: Floats) -> Floats:

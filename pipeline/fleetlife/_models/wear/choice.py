@@ -112,11 +112,9 @@ def _weights(trials: dict[str, _Trial]) -> dict[str, float]:
 
 def calibrated(model: WearModel, paths: Paths, givens: Givens) -> WearModel:
     """Return the model, widened if paths end further from earlier forecasts than chance explains."""
-    sample = paths.sample(_CHECK_READINGS, SEARCH_PATHS)
-    later = _later_readings(sample, _CHECK_CUTS[sample.ranks() % len(_CHECK_CUTS)])
-    if not later.any():
+    _, final = _replayed(model, paths, givens, _CHECK_CUTS)
+    if not len(final):
         return model
-    *_, final = _try(model, sample, later, givens)
     towards_limit = np.concatenate([sign * final for _, sign in givens.limits.sides])
     stray = max(np.quantile(towards_limit, 0.9), np.quantile(np.abs(final), 0.8)) / NORMAL_90
     by_chance = 1 / np.sqrt(len(final))
@@ -130,14 +128,19 @@ def outruns_its_replay(model: WearModel, paths: Paths, givens: Givens) -> bool:
 
     That is an error in the model's form, which no widening of each unit's own scatter would mend.
     """
-    sample = paths.sample(_CHECK_READINGS, SEARCH_PATHS)
-    later = _later_readings(sample, _CHECK_CUTS.max())
-    if not later.any():
+    errors, final = _replayed(model, paths, givens, _CHECK_CUTS.max(keepdims=True))
+    if not len(final):
         return False
-    _, errors, final = _try(model, sample, later, givens)
     shift = max(sign * final.mean() for _, sign in givens.limits.sides)
     matters = errors.mean() > _LEAST_ERROR * givens.margin
     return bool(matters and shift > max(2 / np.sqrt(len(final)), _LEAST_SHIFT))
+
+
+def _replayed(model: WearModel, paths: Paths, givens: Givens, cuts: Floats) -> tuple[Floats, Floats]:
+    """Cut the paths at those shares in turn. Return the later readings' errors, and each last one's score."""
+    sample = paths.sample(_CHECK_READINGS, SEARCH_PATHS)
+    later = _later_readings(sample, cuts[sample.ranks() % len(cuts)])
+    return _try(model, sample, later, givens)[1:] if later.any() else (np.zeros(0), np.zeros(0))
 
 
 def is_sampled(paths: Paths) -> bool:
