@@ -22,7 +22,7 @@ TYPES = {
 }  # fmt: skip
 
 
-class _Assessed(assessing.RequestSettings, assessing.FigureSettings):
+class _Assessed(assessing.LimitSettings, assessing.FigureSettings):
     pass
 
 
@@ -36,7 +36,7 @@ SECTIONS = {
     "A part: the fits": (fitting.FitSettings, reading.ReadingSettings),
     "A part's `prior`": (fitting.Prior, None),
     "A part: its figures": (assessing.FigureSettings, fitting.FitSettings),
-    "A part: assigned life and extension": (assessing.RequestSettings, reading.ClockSettings),
+    "A part: assigned life and extension": (assessing.LimitSettings, reading.ClockSettings),
     "A part: usage, maintenance and stock": (policy.PolicySettings, _Assessed),
     "A part: backtest and warnings": (PartSettings, _Planned),
     "`inputs`": (inputs.InputsSettings, None),

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fleetlife._api.findings import warn_of
 from fleetlife._base.messages import on_arguments
+from fleetlife._fleet.tables import counter_columns
 from fleetlife._ingest.sources.files import refusing_unreadable
 from fleetlife._ingest.sources.typed import frame_sheet
 from fleetlife._ingest.tables.kinds import read_file
@@ -81,11 +82,9 @@ def checked_measurements(
 
 def _with_attrs(checked: CheckedTable) -> pd.DataFrame:
     warn_of(checked.findings)
-    checked.rows.attrs = {
-        "notes": [finding.text for finding in checked.findings],
-        "age_unit": checked.age_unit,
-    }
-    return checked.rows
+    rows = checked.rows.drop(columns=counter_columns(checked.rows.columns))
+    rows.attrs = {"notes": [finding.text for finding in checked.findings], "age_unit": checked.age_unit}
+    return rows
 
 
 def canonical_operating(frame: pd.DataFrame) -> CheckedTable:

@@ -16,8 +16,10 @@ from fleetlife._base.messages import (
     on_parts,
 )
 from fleetlife._fit.life.attributes import dates_its_failures
+from fleetlife._fit.life.clocks import OnClock
 from fleetlife._fit.life.lives import severity
 from fleetlife._fit.life.part_life import PartLife, best_of
+from fleetlife._fleet.counts import Counts
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster
 from fleetlife._fleet.tables import FAILED, RUNNING
@@ -196,7 +198,11 @@ class History:
         )
         # The last life of a unit in service goes on past its last row.
         end = np.where(last_of_run(unit)[:, None] & ~failed, np.inf, end)
-        served = (np.clip((self.service.ages_on(days)[unit] - start) * severe, entry, end) - entry) * pace
+        ages = self.service.ages_on(days)[unit]
+        if not model.clock.is_age:
+            on_clock = OnClock(Counts(self.part.operating), model.clock)
+            ages = on_clock.at(np.repeat(unit, len(days)), ages.ravel()).reshape(ages.shape)
+        served = (np.clip((ages - start) * severe, entry, end) - entry) * pace
         began, hazard = (entry + model.kept * left) * pace, np.zeros(len(days))
         for rows, law in laws:
             if law and rows.any():

@@ -60,3 +60,20 @@ def interpolated_by_row(at: Floats, known: Floats, values: Floats) -> Floats:
     return np.interp(
         inside + offsets, (known + offsets).ravel(), np.broadcast_to(values, known.shape).ravel()
     )
+
+
+def interpolated_by_group(
+    group: Ints, at: Floats, known: tuple[Ints, Floats, Floats], slope: Floats
+) -> Floats:
+    """`np.interp` within each group. Beyond its points a group goes on at its `slope`; with none it is NaN.
+
+    `known` has the groups, the places and the values, sorted by the first two. At a step, the last holds.
+    """
+    groups, places, values = known
+    if not len(groups):
+        return np.full(np.broadcast(group, at).shape, np.nan)
+    first, last = np.searchsorted(groups, group), np.searchsorted(groups, group, side="right") - 1
+    after = np.searchsorted(paired(groups, places), paired(group, np.nan_to_num(at)), side="right")
+    low, high = (np.minimum(np.maximum(one, first), last) for one in (after - 1, after))
+    rise = np.where(high > low, divided(values[high] - values[low], places[high] - places[low]), slope[group])
+    return np.where(first <= last, values[low] + rise * (at - places[low]), np.nan)

@@ -120,14 +120,9 @@ def _verdicts(fleet: "FleetResult") -> list[str]:
     from fleetlife._report.decisions import in_brief, judged_parts
 
     lines = []
-    for name, (part, one) in sorted(judged_parts(fleet).items()):
-        verdict = f"{name}: {one.verdict.replace('_', ' ')}."
-        told = (
-            verdict,
-            in_brief(one, part.settings.age_unit),
-            one.reason,
-            part.hinge and part.hinge.of_extension,
-        )
+    for name, (part, life) in sorted(judged_parts(fleet).items()):
+        verdict = f"{name}: {life.decision.verdict.replace('_', ' ')}."
+        told = verdict, in_brief(life.decision), life.reason, part.hinge and part.hinge.of_extension
         lines.append(" ".join(map(str, filter(None, told))))
     return lines
 

@@ -12,7 +12,7 @@ from fleetlife._base.messages import on_fits
 from fleetlife._fit.format_1 import upgraded
 
 MODELS_FILE = "models.json"
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 StoredPart = dict[str, Any]  # as `PartModels.to_dict` gives it
 

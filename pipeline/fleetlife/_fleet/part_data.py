@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from fleetlife._fleet.counts import Counts
 from fleetlife._fleet.paths.wear_paths import Tidying, wear_paths
 from fleetlife._fleet.tables import (
     ADJUST,
@@ -16,8 +17,10 @@ from fleetlife._fleet.tables import (
     PLAN,
     RETIREMENTS,
     UNCONFIRMED,
+    count_column,
     empty_table,
 )
+from fleetlife._settings.life_limits import AGE, OVERHAUL
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,13 @@ class PartData:
     @cached_property
     def _tidied(self) -> tuple[pd.DataFrame, dict[str, Tidying]]:
         return wear_paths(self)
+
+    @cached_property
+    def overhauls(self) -> pd.DataFrame:
+        """The unit, age and date of those that only a count since overhaul shows. Each sets all wear back."""
+        if count_column(AGE, OVERHAUL) not in self.operating:
+            return empty_table(ADJUSTMENTS)
+        return Counts(self.operating).overhauls()
 
     @property
     def paths(self) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Who is in service, how old each unit is, and what lies ahead of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -8,29 +8,32 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Bools, Dates, Floats, Ints, Texts, first_of_run, last_of_run
-from fleetlife._base.calendar import DAY, DAYS_PER_YEAR, in_days
+from fleetlife._base.calendar import DAY, in_days
 from fleetlife._base.messages import Finding, on_fleet
 from fleetlife._base.table import Table
+from fleetlife._fleet.counts import Counts
+from fleetlife._fleet.gauges import Gauges
 from fleetlife._fleet.lives import ends_life, life_start
 from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.storage import has_store
 from fleetlife._fleet.tables import (
     FAILED,
     INSTALLED,
-    LEAD,
     ON_SHELF,
     REMOVED,
     RETIRED,
     RUNNING,
     STATE,
-    STORED,
     as_log,
     extra_columns,
 )
+from fleetlife._fleet.unit_limits import UnitLimit, limit_findings, unit_limits
 from fleetlife._fleet.usage.duty import Duty
 from fleetlife._fleet.usage.forecast import usage_on_record, usage_seasons, usage_since_installation
 from fleetlife._fleet.usage.host_clock import host_times
-from fleetlife._fleet.usage.spells import usage_record
+from fleetlife._fleet.usage.spells import UsageRecord, usage_record
 from fleetlife._models.smoothing.seasons import NO_SEASONS, season_names
+from fleetlife._settings.life_limits import DAYS_IN, INSTALLATION, RETIRE
 from fleetlife._settings.policy import RosterSettings
 
 _OLDEST_DAYS = 200 * 366  # pandas holds no date much older
@@ -63,9 +66,10 @@ class InService(Table):
     host_time: Floats  # at `date`, where there are scheduled checks
     elapsed: Floats  # the operating time estimated to have passed from `date` to the report's date
     horizon: Floats  # operating time from `age` to the end of the planning horizon
-    expiry_date: Dates  # when the assigned years run out
-    hours_left: Floats  # of `assigned_life`, from `age`; negative once it has run out
-    life_left: Floats  # the same, or until `expiry_date` if that is sooner
+    # Of its limits that end in retirement:
+    expiry_date: Dates  # when the first in calendar time runs out
+    hours_left: Floats  # operating time from `age` to the first of the others; negative once it has run out
+    life_left: Floats  # the same, to the first of all
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,8 @@ class Roster:
     as_of: pd.Timestamp
     on_record: int  # every unit ever logged, in service or not
     duty: Duty
+    gauges: Gauges
+    limits: list[UnitLimit]  # those that end in retirement first
 
 
 def build_roster(part: PartData, settings: RosterSettings, as_of: date) -> Roster:
@@ -86,7 +92,7 @@ def build_roster(part: PartData, settings: RosterSettings, as_of: date) -> Roste
 
     record = usage_record(log, readings, units.host, part.meters)
     if STATE not in log and settings.clock != "calendar":
-        stored = STORED in log and log[STORED].to_numpy()[last] == 1
+        stored = has_store(log) and Counts(log).in_store[last]
         shelved = (record.shelved | stored) & (event == RUNNING)
         units = replace(
             units, state=np.where(shelved, ON_SHELF, units.state), host=np.where(shelved, "", units.host)
@@ -101,8 +107,13 @@ def build_roster(part: PartData, settings: RosterSettings, as_of: date) -> Roste
     units = replace(
         units, date=dates, usage_per_day=usage.per_day, usage_source=usage.source, duty_changed=usage.stepped
     )
-    if settings.assigned_years:
-        units = replace(units, installed=_installation(units, log, settings, now))
+    limits = settings.limits
+    if terms := [
+        one.value * DAYS_IN[one.counter.name]
+        for one in limits
+        if one.counter.since == INSTALLATION and one.value
+    ]:
+        units = replace(units, installed=_installation(units, log, min(terms), settings, now))
     if settings.check_interval:
         times = host_times(record, units.host, units.age, in_days(dates), usage.per_day, settings.last_check)
         units = replace(units, host_time=times)
@@ -110,13 +121,23 @@ def build_roster(part: PartData, settings: RosterSettings, as_of: date) -> Roste
     usual, fast = (np.where(idle, 0.0, rate) for rate in (usage.per_day, usage.fast))
     units = replace(units, retires=_retirement(units, part.retirements))
     retires = np.nan_to_num(in_days(units.retires), nan=np.inf)
-    duty = Duty.of(in_days(dates), usual, fast, seasons, units.host, part.plan, retires)
+    plan = part.plan[part.plan["counter"] == ""] if len(part.plan) else part.plan
+    duty = Duty.of(in_days(dates), usual, fast, seasons, units.host, plan, retires)
     units = _looking_ahead(units, duty, settings, now)
 
     repaired = units.repairs <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
     kept = (event != REMOVED) & ((event != FAILED) | repaired) & (units.state != RETIRED)
     attributes = {name: _last_given(log[name], first, last)[kept] for name in extra_columns(log)}
-    return Roster(units[kept], attributes, pd.Timestamp(as_of), int(units.count.sum()), duty.take(kept))
+
+    def between_rows() -> UsageRecord:
+        return record if part.meters.empty else usage_record(log, readings, units.host, part.meters[:0])
+
+    gauges = Gauges(log, units, duty, kept, between_rows, part.plan, now, settings.horizon_days)
+    held = unit_limits(limits, gauges)
+    in_service = _with_life_left(units[kept], held)
+    return Roster(
+        in_service, attributes, pd.Timestamp(as_of), int(units.count.sum()), duty.take(kept), gauges, held
+    )
 
 
 def roster_findings(roster: Roster, settings: RosterSettings) -> Iterator[Finding]:
@@ -146,10 +167,7 @@ def roster_findings(roster: Roster, settings: RosterSettings) -> Iterator[Findin
         yield on_fleet.usage_unknown()
         if settings.horizon is None:
             yield on_fleet.default_horizon(share=_UNDATED_HORIZON_SHARE)
-    if settings.assigned_years and (undated := np.isnat(units.installed)).any():
-        yield on_fleet.installation_dates_missing(
-            serials=units.unit[undated].tolist(), count=units.count[undated].sum()
-        )
+    yield from limit_findings(roster.limits, roster.gauges.log, settings.age_unit)
 
 
 def _carriers(units: InService) -> list[str]:
@@ -246,7 +264,7 @@ def _date_of_age(logged: Dates, days_since: Floats, today: np.datetime64) -> np.
 
 
 def _installation(
-    units: InService, log: pd.DataFrame, settings: RosterSettings, today: np.datetime64
+    units: InService, log: pd.DataFrame, term_days: float, settings: RosterSettings, today: np.datetime64
 ) -> np.ndarray:
     """Where none is logged: the day of age 0, or the first record if even that brings expiry in sight."""
     if settings.clock == "calendar":
@@ -255,7 +273,7 @@ def _installation(
     else:
         first = log[first_of_run(log["unit"].to_numpy())]
         served = (today - first["date"].to_numpy()) / DAY + settings.horizon_days
-        telling = (first["age"] == 0) | (served >= (settings.assigned_years or 0) * DAYS_PER_YEAR)
+        telling = (first["age"] == 0) | (served >= term_days)
         shown = first["date"].where(telling).to_numpy()
     return np.where(np.isnat(units.installed), shown, units.installed)
 
@@ -271,12 +289,6 @@ def _looking_ahead(units: InService, duty: Duty, settings: RosterSettings, today
     if (retiring := ~np.isnat(units.retires)).any():
         until_retired = duty.work_by(np.where(retiring[:, None], duty.retires, start))[:, 0] - elapsed
         ahead = np.where(retiring, np.fmin(ahead, until_retired), ahead)
-    years = settings.assigned_years
-    expiry = units.installed + np.timedelta64(int(years * DAYS_PER_YEAR) if years else "NaT", "D")
-    assigned = settings.assigned_life or np.nan
-    by_age = np.where(units.cohort == LEAD, settings.lead_assigned_life or assigned, assigned) - units.age
-    # A unit that stands uses up no operating time on its way to a date.
-    by_years = np.where(usage == 0, np.nan, duty.work_by(in_days(expiry)[:, None])[:, 0]) if years else np.nan
     return replace(
         units,
         usage_per_day=np.where(np.isnan(units.usage_per_day) & (usage > 0), usage, units.usage_per_day),
@@ -284,7 +296,14 @@ def _looking_ahead(units: InService, duty: Duty, settings: RosterSettings, today
         usage_source=np.where(duty.planned, "plan", np.where(rate == 0, "idle", units.usage_source)),
         elapsed=elapsed,
         horizon=elapsed + ahead,
-        expiry_date=expiry,
-        hours_left=by_age,
-        life_left=np.fmin(by_age, by_years),
     )
+
+
+def _with_life_left(units: InService, limits: Sequence[UnitLimit]) -> InService:
+    for held in (one for one in limits if one.limit.task == RETIRE):
+        units = replace(units, life_left=np.fmin(units.life_left, held.due_in))
+        if held.limit.counter.is_calendar:
+            units = replace(units, expiry_date=np.fmin(units.expiry_date, held.ends))
+        else:
+            units = replace(units, hours_left=np.fmin(units.hours_left, held.due_in))
+    return units

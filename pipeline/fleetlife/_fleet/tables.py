@@ -1,5 +1,7 @@
 """The canonical tables that validation hands to the later stages."""
 
+import re
+from collections.abc import Iterable
 from functools import cache
 
 import pandas as pd
@@ -20,6 +22,11 @@ SERVICE_STATES = (INSTALLED, IN_SHOP, ON_SHELF, RETIRED)
 STATE = "(service state)"
 # A further column of a status list: 1 where it says that the unit is in store.
 STORED = "(in store)"
+# More such columns. Dates are in days since 1970, and `count_column` and `limit_column` name the others.
+MANUFACTURED, OVERHAULED, STORED_ON, CHECKED = "(manufactured)", "(overhauled)", "(stored)", "(checked)"
+FAILED_IN_STORE = "(failed in store)"  # 1 on such a row. Its event is a removal.
+_COUNT_COLUMN = re.compile(r"\((.+) since (new|overhaul|fitting)\)")
+_LIMIT_MARK = "(limit) "
 # Monitored units are watched more closely than the line, but run as it does, and count with it.
 LEAD, LINE, MONITORED = "lead", "line", "monitored"
 # The name of the only part where the input has no part column.
@@ -72,8 +79,9 @@ UNCONFIRMED = {"unit": TEXT, "parameter": TEXT, "age": NUMBER, "value": NUMBER}
 RETIREMENTS = {"host": TEXT, "unit": TEXT, "date": DATE}
 
 # What is known of the hosts' usage apart from the log, in days since 1970. A period's `end` may be infinite.
+# Its `counter` is empty for the part's age.
 METERS = {"host": TEXT, "day": NUMBER, "total": NUMBER}
-PLAN = {"part": TEXT, "host": TEXT, "begin": NUMBER, "end": NUMBER, "usage": NUMBER}
+PLAN = {"part": TEXT, "host": TEXT, "counter": TEXT, "begin": NUMBER, "end": NUMBER, "usage": NUMBER}
 
 
 def empty_table(columns: dict[str, str]) -> pd.DataFrame:
@@ -89,6 +97,29 @@ def _empty_table(columns: tuple[tuple[str, str], ...]) -> pd.DataFrame:
 def extra_columns(operating: pd.DataFrame) -> list[str]:
     """The user's own columns of an operating log, kept for grouping and as covariates."""
     return [name for name in operating.columns if name not in OPERATING and name != "part"]
+
+
+def count_column(name: str, since: str) -> str:
+    return f"({name} since {since})"
+
+
+def counts_in(columns: Iterable[str]) -> list[tuple[str, str]]:
+    """Return the name and the start of each column that is a count."""
+    return [(found[1], found[2]) for found in map(_COUNT_COLUMN.fullmatch, columns) if found]
+
+
+def limit_column(header: str) -> str:
+    return _LIMIT_MARK + header
+
+
+def limits_in(columns: Iterable[str]) -> list[str]:
+    return [name.removeprefix(_LIMIT_MARK) for name in columns if name.startswith(_LIMIT_MARK)]
+
+
+def counter_columns(columns: Iterable[str]) -> list[str]:
+    """Return those that hold a count, a date from which one runs, or a limit."""
+    marks = (MANUFACTURED, OVERHAULED, STORED_ON, CHECKED, FAILED_IN_STORE)
+    return [name for name in columns if name in marks or counts_in([name]) or limits_in([name])]
 
 
 def as_log(rows: pd.DataFrame) -> pd.DataFrame:

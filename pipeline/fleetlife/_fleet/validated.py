@@ -23,6 +23,7 @@ from fleetlife._fleet.tables import (
     UNCONFIRMED,
     empty_table,
 )
+from fleetlife._settings.life_limits import LifeLimit
 from fleetlife._settings.project import PartSettings, Settings
 from fleetlife._settings.reading import ReadingSettings
 
@@ -81,6 +82,8 @@ class PartEntry(BaseModel):
     aged_by_dates: bool
     from_records: bool = False
     age_unit: str | None = None  # of a history built from records
+    counters: list[str] = []  # the columns of its log that hold counts, their starts and limits
+    life_limits: list[LifeLimit] = []  # from those columns, and from the table of limits
     rejected_rows: int = 0
     rejected_failures: int = 0
     findings: list[Finding]
@@ -99,20 +102,22 @@ class Manifest(BaseModel):
     host_use: str = ""  # a fingerprint of the hosts' meters and plan
 
     def with_clocks(self, settings: Settings) -> Settings:
-        """Return the settings with the clock and the unit of age stated for each part on a calendar clock."""
-        parts = {entry.name: self.part_settings(settings, entry) for entry in self.parts}
-        clocks = {
-            name: settings.parts.get(name, PartSettings()).model_copy(
-                update={"clock": own.clock, "age_unit": own.age_unit}
-            )
-            for name, own in parts.items()
-            if own.clock == "calendar"
-        }
+        """Return the settings with what the data says of each part's clock and limits stated in them."""
+        clocks = {}
+        for entry in self.parts:
+            own = self.part_settings(settings, entry)
+            stated: dict[str, object] = {"life_limits": own.life_limits} if entry.life_limits else {}
+            if own.clock == "calendar":
+                stated |= {"clock": own.clock, "age_unit": own.age_unit}
+            if stated:
+                clocks[entry.name] = settings.parts.get(entry.name, PartSettings()).model_copy(update=stated)
         return settings.model_copy(update={"parts": settings.parts | clocks}) if clocks else settings
 
     def part_settings(self, settings: Settings, part: PartEntry) -> PartSettings:
         """Return the part's settings, completed with what its data says of its clock."""
-        own = settings.for_part(part.name, part.age_unit if part.from_records else self.age_unit)
+        own = settings.for_part(
+            part.name, part.age_unit if part.from_records else self.age_unit, part.life_limits
+        )
         if part.from_records:
             # Such a history says itself from which age each unit was watched.
             own = own.model_copy(update={"watched_from": "new"})

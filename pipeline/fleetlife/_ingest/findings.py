@@ -31,12 +31,16 @@ def file_findings(sources: Collection[Source], covariates: Collection[str] = ())
 
 
 def unexplained(findings: Iterable[Finding], covariates: Collection[str]) -> list[Finding]:
-    """Return the findings without the doubts on columns that the user names as covariates or groups."""
+    """Return the findings without the doubts on columns that the user names as covariates or groups.
+
+    Nor is it in doubt whether failures follow the time since overhaul, where the fit finds that out.
+    """
     named = set(map(plain, covariates))
     return [
         one
         for one in findings
         if not (one.code == "column_in_doubt" and plain(one.figures["header"]) in named)
+        and one.code != "age_since_new"
     ]
 
 

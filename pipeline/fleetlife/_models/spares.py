@@ -32,11 +32,12 @@ class Positions(NamedTuple):
     term: Floats  # how long a new unit's assigned life lasts
     repairs_left: Floats  # 0: a failure brings a new unit; inf: no limit
     planned: Floats  # when the present unit reaches its fixed age of replacement; inf if never
+    overhaul: Floats  # when it is next overhauled; inf if never
     routine: Ints  # its row of `Routines`
 
     @property
     def ends(self) -> Floats:
-        return np.minimum(self.expires, self.planned)
+        return np.minimum(np.minimum(self.expires, self.planned), self.overhaul)
 
     def take(self, rows: np.ndarray) -> "Positions":
         return Positions(*(column[rows] for column in self))
@@ -57,6 +58,8 @@ class Routines:
 
     edges: Floats  # of the periods, a row each: a busy month takes more of a position's own time
     planned_term: Floats
+    first_overhaul: Floats  # of a new unit
+    between_overhauls: Floats
     worn_median: Floats  # for the present unit, from its last reading
     worn_since: Floats  # that reading
     worn_spread: Floats
@@ -71,6 +74,8 @@ class Routines:
         return cls(
             edges,
             planned_term=never,
+            first_overhaul=never,
+            between_overhauls=never,
             worn_median=never,
             worn_since=zero,
             worn_spread=zero,
@@ -127,6 +132,7 @@ class Fleet:
     end: float  # of the horizon
     kept: float = 0.0  # the share of its age that a repair leaves a unit
     max_repairs: float = 0.0  # of a new unit
+    overhaul_renews: bool = False
 
     def merged(self) -> "Fleet":
         """Sorted, with equal positions counted together, so that the draws do not depend on the rows."""
@@ -334,7 +340,7 @@ class _Run:
         positions, routines = events.positions, self.fleet.routines
         cell = events.future * (routines.edges.shape[1] - 1) + routines.period(positions.routine, events.time)
         worn = ~events.failed & (events.wear.time <= positions.ends)
-        expired = ~(events.failed | worn) & (positions.expires <= positions.planned)
+        expired = ~(events.failed | worn) & (positions.expires <= positions.ends)
         wear_fails = worn * events.wear.fails
         shares = events.failed + wear_fails, expired, ~(events.failed | worn | expired), worn - wear_fails
         for tally, share in zip(self.demand, shares, strict=True):
@@ -364,7 +370,18 @@ class _Run:
             expires=np.where(repaired, old.expires, events.time + old.term),
             repairs_left=np.where(repaired, old.repairs_left - 1, self.fleet.max_repairs),
             planned=np.where(repaired & (self.fleet.kept > 0), old.planned, planned),
+            overhaul=np.where(repaired, old.overhaul, events.time + routines.first_overhaul[old.routine]),
         )
+        overhauled = ~events.failed & (
+            old.overhaul < np.min([old.expires, old.planned, events.wear.time], axis=0)
+        )
+        if overhauled.any():
+            # It is the same unit, and so keeps its assigned life.
+            same = positions._replace(expires=old.expires) if self.fleet.overhaul_renews else old
+            same = same._replace(overhaul=events.time + routines.between_overhauls[old.routine])
+            positions = Positions(
+                *(np.where(overhauled, *pair) for pair in zip(same, positions, strict=True))
+            )
         return positions, wear
 
     def _next_events(self, future: Ints, now: Floats, positions: Positions, wear: _Wear) -> _Events:
@@ -382,5 +399,8 @@ class _Run:
         positions, failed, time = events.positions, events.failed, events.time.copy()
         gained = self.table.age_at(events.future[failed], hazard) - positions.virtual_age[failed]
         time[failed] = np.minimum(now[failed] + np.maximum(gained, 0) / positions.pace[failed], time[failed])
-        since_renewal = positions.since_renewal + (time - now) * positions.pace
-        return events._replace(time=time, positions=positions._replace(since_renewal=since_renewal))
+        aged = (time - now) * positions.pace
+        older = positions._replace(
+            since_renewal=positions.since_renewal + aged, virtual_age=positions.virtual_age + aged
+        )
+        return events._replace(time=time, positions=older)

@@ -9,6 +9,7 @@ from fleetlife._base.calendar import DAY
 from fleetlife._base.messages import (
     NOTHING,
     on_dates,
+    on_limits,
 )
 from fleetlife._base.messages.columns import (
     Messages,
@@ -18,6 +19,7 @@ from fleetlife._base.messages.columns import (
 )
 from fleetlife._fleet.roster import InService, Roster
 from fleetlife._fleet.tables import ADJUST, IN_SHOP, ON_SHELF, REPLACE
+from fleetlife._fleet.unit_limits import counter_in_words
 from fleetlife._plan.rules import Causes
 from fleetlife._results.outputs import (
     ACTIONS,
@@ -34,6 +36,7 @@ from fleetlife._results.outputs import (
     Tasks,
     Units,
 )
+from fleetlife._settings.life_limits import INSPECT
 from fleetlife._settings.policy import PolicySettings, RosterSettings, ServiceSettings
 
 _STALE_DAYS = 90  # a quarterly log is no older
@@ -51,14 +54,18 @@ class _Next(NamedTuple):
     passed: Bools  # a task's own time has come, and not only its lead time
     unproven: Bools  # its date for review is near because little is known, and not because it is worn
     retires_first: Bools
+    rule: Texts  # of its maintenance
+    tolerated: Bools  # it is past some limit, but within the tolerance of each
 
 
 def _next(roster: Roster, tasks: Tasks, causes: Causes, settings: ServiceSettings) -> _Next:
     count, today, lives = len(roster.units), roster.as_of.to_datetime64(), causes.lives
     inspects = tasks.task == ACTIONS.inspect
-    maintains = ~inspects & ~tasks.after_retirement
+    counts = ~tasks.after_retirement & ~tasks.unknown
+    spared = (tasks.task == ACTIONS.overhaul) & ~tasks.planned
+    maintains = ~inspects & counts & ~spared
     first = tasks.first_of_each(count, maintains)
-    inspection = tasks.first_of_each(count, inspects & ~tasks.after_retirement)
+    inspection = tasks.first_of_each(count, inspects & counts)
 
     def least(column: np.ndarray, of_first: np.ndarray) -> np.ndarray:
         """A later task by the calendar may still be the nearer in operating time."""
@@ -71,7 +78,8 @@ def _next(roster: Roster, tasks: Tasks, causes: Causes, settings: ServiceSetting
         np.where(np.isnat(own), own, least(column, own))
         for column, own in ((tasks.due_date, first.due_date), (tasks.ends, first.ends))
     )
-    retires_first = (first.task == "") & np.isin(np.arange(count), tasks.row[~inspects])
+    retires_first = (first.task == "") & _any_of(count, tasks, ~inspects & ~tasks.unknown)
+    is_past = counts & ~spared & ((tasks.due_date < today) | (tasks.due_in <= 0))
     none_pays = (causes.has_age_rule | causes.has_cost_rule | (not settings.is_serviced)) & ~retires_first
     basis = np.where((first.task == "") & none_pays, DUE_BASES.run_to_failure, first.due_basis)
     by_age = lives.governing.basis == lives.by_age.basis
@@ -85,7 +93,13 @@ def _next(roster: Roster, tasks: Tasks, causes: Causes, settings: ServiceSetting
         passed=(np.fmin(ends, inspection.ends) < today) | (np.fmin(due_in, inspection.due_in) <= 0),
         unproven=lives.by_age.unproven & by_age & (basis == DUE_BASES.review),
         retires_first=retires_first,
+        rule=first.rule,
+        tolerated=_any_of(count, tasks, is_past) & ~_any_of(count, tasks, is_past & ~tasks.tolerated),
     )
+
+
+def _any_of(units: int, tasks: Tasks, marked: Bools) -> Bools:
+    return np.bincount(tasks.row[marked], minlength=units) > 0
 
 
 def due_list(
@@ -96,6 +110,10 @@ def due_list(
     governing, by_age, coming = lives.governing, lives.by_age, _next(roster, tasks, causes, settings)
     due = _band(units, coming, governing.basis, settings)
     action = _action(units, coming, due, causes)
+    # A limit that is unknown may have run out already.
+    unchecked = _any_of(len(units), tasks, tasks.unknown) & (due != OVERDUE)
+    due = np.where(unchecked, UNKNOWN, due)
+    action = np.where(unchecked & (action == ACTIONS.none), ACTIONS.gather_data, action)
     reason, brief_reason = _reasons(roster, coming, action, causes, ageless, settings)
     work = tasks.first_of_each(len(units), tasks.is_work & (tasks.task != ACTIONS.inspect))
     return Units(
@@ -149,9 +167,17 @@ def due_list(
         smoothing=plan.smoothing,
         planned_task=work.task,
         planned_date=work.due_date,
+        governing_limit=_governing_limit(len(units), tasks),
+        storage_life_lower=by_age.storage_lower,
         brief_reason=brief_reason,
         superseded=(coming.inspection.task != "") & ~coming.inspection.planned & ~units.vanished,
     )
+
+
+def _governing_limit(units: int, tasks: Tasks) -> Texts:
+    at, found = tasks.governing_limits, np.full(units, "", dtype=object)
+    found[tasks.row[at]] = tasks.counter[at] + " since " + tasks.since[at]
+    return found
 
 
 def _first_code(cases: dict[str, Bools], otherwise: str) -> Texts:
@@ -166,7 +192,7 @@ def _band(units: InService, coming: _Next, model: Texts, settings: RosterSetting
     if settings.horizon is None:
         within = (days <= settings.horizon_days) | (within & np.isnan(units.usage_ahead))
     bands = {
-        OVERDUE: ((days < 0) | (first <= 0)) & present,
+        OVERDUE: ((days < 0) | (first <= 0)) & present & ~coming.tolerated,
         IN_30_DAYS: days <= 30,
         IN_90_DAYS: days <= 90,
         IN_HORIZON: within & present & ((units.usage_ahead != 0) | ~np.isnan(days)),
@@ -190,6 +216,7 @@ def _action(units: InService, coming: _Next, due: Texts, causes: Causes) -> Text
         ACTIONS.repeat_reading: causes.lives.by_wear.recheck & ~maintenance_now,
         ACTIONS.inspect: pending & inspection_first & ~maintenance_now,
         ACTIONS.retire_or_extend: pending & (coming.basis == DUE_BASES.assigned_life),
+        ACTIONS.overhaul: pending & (coming.basis == DUE_BASES.overhaul),
         ACTIONS.maintain: pending & ~coming.unproven,
         ACTIONS.gather_data: pending | (causes.lives.governing.basis == ""),
     }
@@ -205,18 +232,27 @@ def _reasons(
     timed = ~np.isnat(coming.maintenance) | ~np.isnan(coming.maintenance_in)
     expired = (units.life_left <= units.elapsed) | (units.expiry_date < today)
     retiring = np.unique(units.retires[coming.retires_first]).astype("datetime64[D]")
+    by_limit = {
+        limit.name: on_limits.due_by_limit(
+            task=limit.task, counter=counter_in_words(limit.counter, settings.age_unit)
+        )
+        for limit in settings.limits
+        if limit.task != INSPECT
+    }
+    by_models = set(basis) - {DUE_BASES.assigned_life, DUE_BASES.overhaul}
     rule = [
         (on_dates.vanished(), units.vanished),
         *(
             (on_dates.retires_first(day=day), coming.retires_first & (units.retires == day))
             for day in retiring
         ),
-        (on_dates.life_has_run_out(), expired),
+        (on_dates.life_has_run_out(), expired & ~coming.tolerated),
         (on_dates.not_serviced(), ~timed & (not settings.is_serviced)),
         (on_dates.no_replacement_pays(), basis == DUE_BASES.run_to_failure),
         (NOTHING, past_limit | plan.at_threshold | ~timed),
         (on_dates.outruns_evidence(), coming.unproven),
-        *((on_dates.due_by(basis=name, risk=1 - settings.gamma), basis == name) for name in set(basis)),
+        *((words, coming.rule == name) for name, words in by_limit.items()),
+        *((on_dates.due_by(basis=name, risk=1 - settings.gamma), basis == name) for name in by_models),
     ]
     undated = timed & np.isnat(coming.maintenance) & ~units.vanished
     no_usage = undated & np.isnan(units.usage_ahead)
@@ -229,6 +265,7 @@ def _reasons(
     opening = joined(
         where(action == ACTIONS.inspect, on_dates.inspect_first()),
         first_that_holds(count, rule),
+        where(coming.tolerated, on_limits.within_tolerance()),
         where(coming.adjusts, on_dates.adjusted()),
         where((coming.days_left < 0) & ~coming.passed, on_dates.in_lead_time()),
         causes.lives.governing.reason,
@@ -238,7 +275,7 @@ def _reasons(
     )
     stale = (today - units.date > _STALE_DAYS * DAY) & (units.elapsed > 0)
     closing = joined(
-        where(np.isnat(units.installed) & bool(settings.assigned_years), on_dates.years_unchecked()),
+        *(held.why_unknown(settings.age_unit) for held in roster.limits if held.unknown.any()),
         where(stale, on_dates.old_record(days=_STALE_DAYS)),
     )
     usage = where(no_usage, on_dates.usage_unknown())

@@ -35,7 +35,7 @@ def hosts(units: Units, serviced_parts: list[str]) -> Hosts:
     carried["needed_inspection"] = carried["next_inspection"].mask(units.superseded)
     carried = carried[(units.host != "") & (units.action != ACTIONS.confirm_status)]
     # An assigned life or a limit binds even an element that gets no preventive service.
-    binding = carried["action"].isin([ACTIONS.remove, ACTIONS.retire_or_extend])
+    binding = carried["action"].isin([ACTIONS.remove, ACTIONS.retire_or_extend, ACTIONS.overhaul])
     candidates = carried[carried["part"].isin(serviced_parts) | binding]
     order = candidates.assign(
         not_now=candidates["next_maintenance"].notna() | ~(candidates["next_maintenance_in"] <= 0)

@@ -33,8 +33,8 @@ def find_hinge(
     if not model.estimate.has_bounds or failures != model.estimate.failures:
         return None
     hosts = log["host"].groupby(log["unit"]).last()
-    extension, spares = life.result.extension, result.plan.spares
-    if not extension.requested and (extension.assigned_life or 0) > model.estimate.oldest_age:
+    extension, spares = life.result.decision, result.plan.spares
+    if not extension.requested and (extension.at_age or 0) > model.estimate.oldest_age:
         # Nobody has asked, and any row moves a figure for ages that no unit has reached.
         extension = Extension()
     suspects = [one for one in leverages(life, hosts, settings) if _may_decide(one, extension, spares)]
@@ -68,14 +68,15 @@ def _margins(extension: Extension) -> Iterator[float]:
 
 def _hinge(suspect: Leverage, before: Extension, result: PartResult, without: PartResult) -> Hinge | None:
     assert without.life is not None
-    after = without.life.extension if before.assigned_life else before
+    again = (without.life.extension, *without.life.requests) if before.assigned_life else ()
+    after = next((one for one in again if one.key == before.key), before)
     named, hinge = {"kind": suspect.column, "name": suspect.name}, Hinge(suspect.name)
     turns = after.verdict != before.verdict
     if turns or _moves(before.supported or 0, after.supported or 0):
         told = on_verdicts.extension_hinges(
             supported=after.supported,
             verdict=after.verdict if turns else "same",
-            age_unit=result.settings.age_unit,
+            age_unit=before.unit,
             **named,
         )
         hinge = replace(hinge, of_extension=told)

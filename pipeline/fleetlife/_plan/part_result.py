@@ -134,6 +134,6 @@ def _status(assessed: Assessment, of_plan: Sequence[Finding]) -> tuple[str, Mess
         findings = [one for one in findings if one.code not in ("covariates_unused", "conditions_unused")]
     if fit.status == "ok" or not by_readings:
         return fit.status, fit.reason, findings
-    if fit.failures or life.result.extension.verdict:
+    if fit.failures or life.result.requests:
         return "ok", on_steps.lives_by_readings(by_age=fit.reason), findings
     return "ok", on_steps.lives_by_readings(by_age=None), [one for one in findings if one.level == "warning"]

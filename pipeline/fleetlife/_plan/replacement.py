@@ -133,5 +133,5 @@ def _reason(
         ageing_unclear=not clearly_ages(estimate, settings.confidence),
         age_unseen=best.age > estimate.oldest_age and not model.kept,
         poor_fit=estimate.poor_fit,
-        life_ends_sooner=best.age / pace > (settings.assigned_life or np.inf),
+        life_ends_sooner=best.age / pace > (settings.retirement_age or np.inf),
     )

@@ -6,25 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetlife._assess.governing import UnitLives
-from fleetlife._base.arrays import Bools, Dates, Floats, Texts
-from fleetlife._base.calendar import DAY, DAYS_PER_YEAR, in_days
+from fleetlife._base.arrays import Bools, Floats, Texts
 from fleetlife._fleet.roster import Roster
+from fleetlife._plan.limit_dates import Reached, limits_reached
 from fleetlife._plan.replacement import AgePlan
 from fleetlife._plan.wear_plan import WearPlan
 from fleetlife._results.outputs import ACTIONS, DUE_BASES, INSPECTION, REVIEW
 from fleetlife._settings.fitting import RepairSettings
-from fleetlife._settings.policy import LimitSettings, PolicySettings, ServiceSettings
+from fleetlife._settings.life_limits import INSPECT, OVERHAUL, RETIRE
+from fleetlife._settings.policy import PolicySettings, RosterSettings, ServiceSettings
 
-ASSIGNED_LIFE, ASSIGNED_YEARS = "assigned_life", "assigned_years"
 FIXED_AGE, PAST_LIMIT = "fixed_age", "past_limit"
-
-
-class Limit(NamedTuple):
-    counter: str
-    since: str
-    value: Floats | float
-    used: Floats
-    ends: Dates | None = None  # of a limit in calendar time
+_OF_A_LIMIT = {
+    RETIRE: (DUE_BASES.assigned_life, ACTIONS.retire_or_extend),
+    OVERHAUL: (DUE_BASES.overhaul, ACTIONS.overhaul),
+    INSPECT: (INSPECTION, ACTIONS.inspect),
+}
 
 
 class Rule(NamedTuple):
@@ -33,12 +30,15 @@ class Rule(NamedTuple):
     due_in: Floats  # operating time from each unit's age; NaN or infinite where the rule sets none
     task: Texts | str = ACTIONS.maintain
     adjusts: Bools | bool = False
-    limit: Limit | None = None
+    limit: Reached | None = None
+
+    @property
+    def inspects(self) -> bool:
+        return bool(np.all(self.task == ACTIONS.inspect))
 
     @property
     def applies(self) -> Bools:
-        by_date = self.limit.ends if self.limit else None
-        return np.isfinite(self.due_in) if by_date is None else ~np.isnat(by_date)
+        return self.limit.applies if self.limit else np.isfinite(self.due_in)
 
 
 class Causes(NamedTuple):
@@ -71,17 +71,11 @@ def all_rules(roster: Roster, causes: Causes, settings: PolicySettings) -> list[
     return [_past_limit(roster, causes, others, settings), *others, _inspection(causes, settings)]
 
 
-def _limits(roster: Roster, settings: LimitSettings) -> Iterator[Rule]:
-    units, basis, task = roster.units, DUE_BASES.assigned_life, ACTIONS.retire_or_extend
-    if settings.assigned_life or settings.lead_assigned_life:
-        limit = Limit(settings.age_unit or "age", "new", units.age + units.hours_left, units.age)
-        yield Rule(ASSIGNED_LIFE, basis, units.hours_left, task, limit=limit)
-    if settings.assigned_years:
-        years = (roster.as_of.to_datetime64() - units.installed) / DAY / DAYS_PER_YEAR
-        limit = Limit("years", "installation", settings.assigned_years, years, units.expiry_date)
-        work = roster.duty.work_by(in_days(units.expiry_date)[:, None])[:, 0]
-        # A unit that stands uses up no operating time on its way to a date.
-        yield Rule(ASSIGNED_YEARS, basis, np.where(units.usage_ahead == 0, np.nan, work), task, limit=limit)
+def _limits(roster: Roster, settings: RosterSettings) -> Iterator[Rule]:
+    for reached in limits_reached(roster, settings.horizon_days):
+        limit = reached.held.limit
+        basis, task = _OF_A_LIMIT[limit.task]
+        yield Rule(limit.name, basis, reached.due_in, task, limit=reached)
 
 
 def _preventive(causes: Causes) -> Iterator[Rule]:
@@ -118,7 +112,9 @@ def _past_limit(roster: Roster, causes: Causes, others: list[Rule], settings: Re
     """It has been due since the first of the other rules was."""
     worn = causes.lives.by_wear.past_limit
     spent = roster.units.repairs > (np.inf if settings.max_repairs is None else settings.max_repairs)
-    due_in = np.fmin.reduce([np.nan_to_num(causes.bound), *(rule.due_in for rule in others)])
+    due_in = np.fmin.reduce(
+        [np.nan_to_num(causes.bound), *(rule.due_in for rule in others if not rule.inspects)]
+    )
     adjusts = worn & causes.lives.by_wear.adjusts
     task = np.where(adjusts, ACTIONS.maintain, ACTIONS.remove)
     return Rule(PAST_LIMIT, DUE_BASES.past_limit, np.where(worn | spent, due_in, np.nan), task, adjusts)

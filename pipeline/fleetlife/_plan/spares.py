@@ -11,7 +11,7 @@ from fleetlife._assess.history import History
 from fleetlife._assess.life.life_result import LifeOutlook
 from fleetlife._assess.life.prognosis import Prognosis, hazard_within
 from fleetlife._base.arrays import Floats, Ints
-from fleetlife._base.calendar import DAYS_PER_YEAR, in_days
+from fleetlife._base.calendar import in_days
 from fleetlife._base.frames import rows_of
 from fleetlife._base.messages import Finding, on_life, on_obstacles
 from fleetlife._base.obstacles import ObstacleError
@@ -29,13 +29,14 @@ from fleetlife._models.spares import (
     possible_demands,
     reshaped,
 )
-from fleetlife._plan.checks import at_last_check
 from fleetlife._plan.count_replay import calendar_effects, count_replay
-from fleetlife._plan.rules import ASSIGNED_LIFE, ASSIGNED_YEARS, FIXED_AGE
+from fleetlife._plan.own_time import OwnTime
+from fleetlife._plan.rules import FIXED_AGE
 from fleetlife._plan.stock import Periods, Shelf, spares_from
 from fleetlife._plan.wear_removals import WearRemovals
 from fleetlife._results.outputs import Tasks
 from fleetlife._results.plan import Spares
+from fleetlife._settings.life_limits import OVERHAUL, RETIRE
 from fleetlife._settings.policy import PolicySettings
 
 _FUTURES = 400  # simulated; twenty lie beyond each end of a 90% interval
@@ -45,12 +46,13 @@ _NEVER_FAILS = Law.named("exponential", {"scale": 1e300})
 
 @dataclass(frozen=True, eq=False)
 class _Schedule:
-    """By unit of the roster. A unit's time runs evenly with its work, and reaches the horizon with it."""
+    """By unit of the roster, in its `OwnTime`."""
 
     usage: Floats  # work in a unit of that time
     expires: Floats
     term: Floats
     planned: Floats
+    overhaul: Floats
     routines: Routines
 
 
@@ -101,8 +103,7 @@ def forecast_spares(
                 prognosis = replace(prognosis, pace=prognosis.pace / recent)
             group, at = rows_of(units, rows), np.flatnonzero(fitted)[rows]
             fleets = {
-                kept: _fleet(group, at, prognosis, kept, schedule, periods, life.repairs_allowed)
-                for kept in prognosis.ageing
+                kept: _fleet(group, at, prognosis, kept, schedule, periods, life) for kept in prognosis.ageing
             }
             # With no failure on record, a bound by age measures only how little is known.
             if removals and not (prognosis.estimate.failures and prognosis.estimate.has_bounds):
@@ -129,41 +130,21 @@ def _schedule(
     settings: PolicySettings,
 ) -> _Schedule:
     """Each unit as it stands on the report's date: a failure since its last row would have been logged."""
-    units, edges, today = roster.units, periods.edges, in_days(roster.as_of.to_datetime64())
-    hours, fixed_age = (
-        tasks.first_of_each(len(units), tasks.rule == rule) for rule in (ASSIGNED_LIFE, FIXED_AGE)
+    units, time = roster.units, OwnTime.of(roster, periods, settings)
+    fixed_age = tasks.first_of_each(len(units), tasks.rule == FIXED_AGE)
+    retirements, overhauls = (
+        [held for held in roster.limits if held.limit.task == task] for task in (RETIRE, OVERHAUL)
     )
-    years = tasks.first_of_each(len(units), (tasks.rule == ASSIGNED_YEARS) & ~tasks.after_retirement)
-    usage, own_edges = np.ones(len(units)), np.tile(edges, (len(units), 1))
-    by_years = np.full(len(units), np.nan)
-    if periods.months:
-        to_expiry = in_days(years.ends)[:, None] - today
-        work = roster.duty.work_by(today + np.hstack([own_edges, to_expiry]))
-        work -= work[:, :1]
-        usage = work[:, -2] / edges[-1]
-        timed = np.where(usage[:, None] > 0, work / usage[:, None], np.hstack([own_edges, to_expiry]))
-        own_edges, by_years = timed[:, :-1].round(6), np.floor(timed[:, -1] + 1e-6)
-    interval = settings.check_interval
-
-    def until(further: Floats) -> Floats:
-        if interval:
-            further = at_last_check(further, units.host_time, interval, units.elapsed)
-        return np.where(
-            further <= units.elapsed,
-            0.0,
-            np.nan_to_num((further - units.elapsed) / usage, nan=np.inf, posinf=np.inf),
-        )
-
-    def lasting(span: Floats) -> Floats:
-        if interval:
-            span = at_last_check(span, units.host_time * 0, interval)
-        return np.nan_to_num(span / usage, nan=np.inf, posinf=np.inf)
-
-    term = lasting(hours.limit)
-    if settings.assigned_years and periods.months:
-        term = np.minimum(term, settings.assigned_years * DAYS_PER_YEAR)
-    since_new = units.life_age + (life.states["repaired_at"].to_numpy() if life.model.kept else 0)
-    routines = replace(Routines.none(own_edges), planned_term=lasting(fixed_age.due_in + since_new))
+    since_new = life.states["life_age"].to_numpy() + life.states["repaired_at"].to_numpy() * bool(
+        life.model.kept
+    )
+    routines = replace(
+        Routines.none(time.edges),
+        planned_term=time.lasting(fixed_age.due_in + since_new),
+        first_overhaul=time.term(overhauls),
+        between_overhauls=time.term([held for held in overhauls if held.recurs]),
+    )
+    usage, interval = time.usage, settings.check_interval
     if removals:
         # Removals for wear fall anywhere between checks, and so come half an interval early on average.
         early = np.nan_to_num(units.host_time * 0 + (interval or 0) / 2) * settings.is_serviced
@@ -179,7 +160,12 @@ def _schedule(
             new_fails=np.full(len(units), float(not settings.is_serviced)),
         )
     return _Schedule(
-        usage, np.fmin(until(hours.due_in), by_years).clip(0), term, until(fixed_age.due_in), routines
+        usage=usage,
+        expires=time.to_first(retirements),
+        term=time.term(retirements),
+        planned=time.until(fixed_age.due_in),
+        overhaul=time.to_first(overhauls),
+        routines=routines,
     )
 
 
@@ -190,7 +176,7 @@ def _fleet(
     kept: float,
     schedule: _Schedule,
     periods: Periods,
-    repairs: float,
+    life: LifeOutlook,
 ) -> Fleet:
     pace, left = prognosis.pace[:, 0], units["repairs_left"].to_numpy()
     life_age, repaired_at = (
@@ -206,11 +192,11 @@ def _fleet(
         term=schedule.term[rows],
         repairs_left=np.maximum(left, 0),
         planned=schedule.planned[rows],
+        overhaul=schedule.overhaul[rows],
         routine=routine,
     )
-    return Fleet(
-        positions, units["count"].to_numpy(dtype=float), routines, periods.edges[-1], kept, repairs
-    ).merged()
+    count, renews = units["count"].to_numpy(dtype=float), life.model.clock.since == OVERHAUL
+    return Fleet(positions, count, routines, periods.edges[-1], kept, life.repairs_allowed, renews).merged()
 
 
 def _by_wear_alone(fleet: Fleet, doubt: Floats, rng: np.random.Generator) -> tuple[Demand, Demand, Demand]:
@@ -289,7 +275,7 @@ def _findings(
         yield on_life.spares_in_operating_time(
             span=periods.edges[-1],
             age_unit=settings.age_unit,
-            has_assigned_years=bool(settings.assigned_years),
+            has_assigned_years=any(one.counter.is_calendar and one.is_set for one in settings.limits),
         )
     if settings.resupply_days and not len(periods.resupplied):
         yield on_life.no_stock_level(horizon_days=settings.horizon_days, dated=bool(periods.months))

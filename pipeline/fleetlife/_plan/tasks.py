@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fleetlife._base.arrays import Bools, Dates, Floats, Ints, Texts, first_of_run
+from fleetlife._base.arrays import Bools, Floats, Ints, Texts, first_of_run
 from fleetlife._base.calendar import DAY
 from fleetlife._fleet.roster import InService, Roster
 from fleetlife._fleet.tables import INSTALLED
-from fleetlife._fleet.usage.duty import Duty
-from fleetlife._plan.rules import PAST_LIMIT, Rule
+from fleetlife._plan.limit_dates import Reached
+from fleetlife._plan.rules import FIXED_AGE, PAST_LIMIT, Rule
 from fleetlife._results.outputs import ACTIONS, INSPECTION, REVIEW, Tasks
 from fleetlife._settings.policy import PolicySettings
 
@@ -41,7 +42,9 @@ def list_tasks(
     tasks, days = Tasks.stacked(pieces), np.concatenate(urgency)
     order = np.lexsort([tasks.due_in, days, tasks.task == ACTIONS.inspect, tasks.row])
     tasks = tasks[order]
-    return replace(tasks, planned=_will_be_done(tasks) & ~units.vanished[tasks.row])
+    return replace(
+        tasks, planned=_will_be_done(tasks, roster.as_of.to_datetime64()) & ~units.vanished[tasks.row]
+    )
 
 
 def _lasting_names(part: str, units: InService) -> Texts:
@@ -58,7 +61,7 @@ def _lasting_names(part: str, units: InService) -> Texts:
 
 def _times_done(rule: Rule, units: InService, adjusted: Ints) -> Ints:
     if rule.limit:
-        return np.zeros(len(units), dtype=int)
+        return rule.limit.held.done + rule.limit.repeat
     if rule.name == INSPECTION:
         return units.readings
     return units.lives_ended + np.where(rule.adjusts, adjusted, 0)
@@ -70,21 +73,18 @@ def _of_rule(
     """Return the tasks of those units, and the days to each for putting them in order."""
     units, limit, today = roster.units, rule.limit, roster.as_of.to_datetime64()
     due_in = np.where(np.isfinite(rule.due_in), rule.due_in, np.nan)
-    ends = soonest = _date_after(due_in, units, roster.duty)
-    if limit and limit.ends is not None:
-        ends = soonest = limit.ends
-    elif limit:
-        # Nothing may overrun a limit, so its date is that of the fastest plausible usage.
-        ends = _date_after(due_in, units, roster.duty.at_fastest())
-        soonest = np.fmin(ends, soonest)
+    if limit:
+        gauge, ends = limit.held.gauge, limit.ends
+        soonest = ends if gauge.counter.is_calendar else np.fmin(ends, gauge.date_after(limit.more))
+    else:
+        ends = soonest = roster.duty.date_after(units.date, due_in)
     ends = np.where(units.vanished, _NO_DATE, ends)
     # An undated task may be due already. If usage is unknown, only a date within the horizon comes before it.
     undated = np.select(
         [due_in <= 0, np.isnan(units.usage_ahead)], [-np.inf, settings.horizon_days + 0.5], np.inf
     )
     days = np.where(np.isnat(soonest), undated, (soonest - today) / DAY)
-    is_past_limit, is_inspection = rule.name == PAST_LIMIT, rule.name == INSPECTION
-    lead_time = 0 if is_inspection else math.ceil(settings.lead_time_days)
+    lead_time = 0 if rule.inspects else math.ceil(settings.lead_time_days)
     replaces = ~np.isin(rule.task, (REVIEW, ACTIONS.inspect)) & ~np.asarray(rule.adjusts)
     columns = {
         "part": part,
@@ -104,24 +104,48 @@ def _of_rule(
         "after_retirement": days >= (units.retires - today) / DAY,
     }
     if limit:
-        columns |= {"counter": limit.counter, "since": limit.since, "limit": limit.value}
-        columns |= {"used": limit.used, "left": limit.value - limit.used}
+        columns |= _of_limit(limit, today, settings.age_unit)
     tasks = Tasks.filled(len(units), **columns, row=np.arange(len(units)))[rows]
-    return tasks, np.full(len(rows), -np.inf) if is_past_limit else days[rows]
+    return tasks, np.full(len(rows), -np.inf) if rule.name == PAST_LIMIT else days[rows]
 
 
-def _date_after(operating_time: Floats, units: InService, duty: Duty) -> Dates:
-    days = duty.days_to(operating_time[:, None])[:, 0]
-    return np.where(np.isnan(days), _NO_DATE, units.date + np.nan_to_num(days).astype(np.int64) * DAY)
+def _of_limit(reached: Reached, today: np.datetime64, age_unit: str | None) -> dict[str, Any]:
+    held, counter = reached.held, reached.held.limit.counter
+    columns: dict[str, Any] = {
+        "counter": counter.shown(age_unit),
+        "since": counter.since,
+        "limit": held.value,
+        "used": np.nan if reached.repeat else held.used,
+        "left": reached.more,
+        "repeat": reached.repeat,
+        "reason": "" if reached.repeat else held.why_unknown(age_unit),
+    }
+    if held.tolerance.any():
+        at_most = reached.more + held.tolerance
+        columns["latest_date"] = held.gauge.date_after(at_most, fastest=True)
+        columns["tolerated"] = at_most > np.nan_to_num(held.gauge.gained_by(today))
+    return columns
 
 
-def _will_be_done(tasks: Tasks) -> Bools:
-    """A replacement takes the place of all that follows it, and an adjustment of any later adjustment."""
-    inspects, stays = tasks.task == ACTIONS.inspect, ~tasks.after_retirement
+def _will_be_done(tasks: Tasks, today: np.datetime64) -> Bools:
+    """A replacement takes the place of all that follows it, and an adjustment of any later adjustment.
+
+    An overhaul takes the place of the work that wear calls for, and meets every limit that calls for one.
+    """
+    inspects, overhauls = tasks.task == ACTIONS.inspect, tasks.task == ACTIONS.overhaul
+    retires = tasks.task == ACTIONS.retire_or_extend
+    stays = ~tasks.after_retirement & ~tasks.unknown
+    if overhauls.any():
+        retired = _first(tasks, tasks.ends, stays & retires)
+        stays &= ~(overhauls & (retired <= np.maximum(tasks.ends, today)))
+        met = ~(inspects | retires | (tasks.rule == FIXED_AGE) | (tasks.repeat > 0))
+        stays &= ~(met & _follows(tasks.row, stays & overhauls))
     is_work = stays & ~inspects & (tasks.task != REVIEW)
-    replaced = _follows(tasks.row, is_work & ~tasks.adjusts) & ~inspects
+    removes = is_work & ~tasks.adjusts & ~overhauls
+    replaced = _follows(tasks.row, removes) & ~inspects
     adjusted = _follows(tasks.row, is_work & tasks.adjusts) & tasks.adjusts
-    return stays & ~replaced & ~adjusted & ~(inspects & _is_maintained_by(tasks, is_work))
+    too_late = np.where(tasks.of_limit, _comes_after(tasks, removes), _comes_after(tasks, is_work))
+    return stays & ~replaced & ~adjusted & ~(inspects & too_late)
 
 
 def _follows(row: Ints, marked: Bools) -> Bools:
@@ -130,9 +154,17 @@ def _follows(row: Ints, marked: Bools) -> Bools:
     return before > np.maximum.accumulate(np.where(first_of_run(row), before, 0))
 
 
-def _is_maintained_by(tasks: Tasks, is_work: Bools) -> Bools:
-    """Return which tasks fall no sooner than their unit's first maintenance."""
-    first = tasks.first_of_each(tasks.row.max() + 1, is_work)
-    date, due_in = first.due_date[tasks.row], first.due_in[tasks.row]
+def _first(tasks: Tasks, column: np.ndarray, marked: Bools) -> np.ndarray:
+    """Return, for each task, the value of its unit's first marked task."""
+    at = np.flatnonzero(marked)
+    at = at[first_of_run(tasks.row[at])]
+    found = np.full(tasks.row.max() + 1, None, column.dtype)
+    found[tasks.row[at]] = column[at]
+    return found[tasks.row]
+
+
+def _comes_after(tasks: Tasks, marked: Bools) -> Bools:
+    """Return which tasks fall no sooner than their unit's first marked one."""
+    date, due_in = _first(tasks, tasks.due_date, marked), _first(tasks, tasks.due_in, marked)
     undated = np.isnat(date) | np.isnat(tasks.due_date)
     return np.where(undated, due_in <= tasks.due_in, date <= tasks.due_date)

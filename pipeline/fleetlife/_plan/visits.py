@@ -46,7 +46,9 @@ def _work_of(part: PartResult, today: pd.Timestamp) -> dict[str, np.ndarray]:
     due = np.where(np.isnat(tasks.due_date) & (tasks.due_in <= 0) & ~inspects, now, tasks.due_date)
     # A replacement lasts for a life, and an inspection for as long as the longest gap.
     life = part.units.life_age[tasks.row] + np.fmax(tasks.due_in, 0)
-    lasts = np.where(inspects, tasks.due_in[inspects].max(initial=0), life)
+    # One that a limit sets keeps its date, for an early one would leave too long a gap to the next.
+    fixed = inspects & tasks.of_limit
+    lasts = np.where(inspects, tasks.due_in[inspects & ~fixed].max(initial=0) * ~fixed, life)
     usage = part.units.usage_per_day[tasks.row]
     with np.errstate(all="ignore"):
         share_a_day = np.nan_to_num(usage / lasts, nan=np.inf, posinf=np.inf)
@@ -54,7 +56,8 @@ def _work_of(part: PartResult, today: pd.Timestamp) -> dict[str, np.ndarray]:
         "due_date": due,
         "usage": usage,
         "left": tasks.due_in.clip(0),
-        "interval": np.full(len(tasks), settings.check_interval or np.nan),
+        "interval": np.where(fixed, np.nan, settings.check_interval or np.nan),
+        "fixed": fixed,
         "cost": np.where(inspects | tasks.adjusts, np.nan, settings.planned_cost or np.inf),
         "share_a_day": share_a_day,
     }
@@ -87,7 +90,7 @@ def _at_checks(tasks: pd.DataFrame, parts: Sequence[PartResult]) -> pd.DataFrame
 def _without_late_inspections(tasks: pd.DataFrame) -> pd.DataFrame:
     inspection = tasks["task"] == ACTIONS.inspect
     maintained = tasks["date"].mask(inspection).groupby([tasks["part"], tasks["unit"]]).transform("min")
-    return tasks[~(inspection & (tasks["date"] >= maintained))]
+    return tasks[~(inspection & ~tasks["fixed"] & (tasks["date"] >= maintained))]
 
 
 def _brought_forward(tasks: pd.DataFrame, visit_cost: float) -> pd.DataFrame:

@@ -16,11 +16,13 @@ from fleetlife._fit.part_models import PartModels, fit_part
 from fleetlife._fleet.audit import RejectedRows
 from fleetlife._fleet.lives import ends_life, life_start
 from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.storage import store_findings, with_store_failures_apart
 from fleetlife._fleet.tables import LIMITS, MEASUREMENTS, REMOVED, RENEWED, empty_table
 from fleetlife._fleet.validated import InputFile, Manifest, PartEntry
 from fleetlife._plan.part_result import assess_part
 from fleetlife._results.part_result import PartResult
 from fleetlife._settings.project import Settings
+from fleetlife._validate.life_limits import limits_in_columns
 from fleetlife._validate.one_file import CheckedTable
 
 
@@ -50,7 +52,8 @@ def assess_file(
             aged_by_dates=checked.aged_by_dates,
             rejected_rows=0,
             rejected_failures=0,
-            findings=[],
+            life_limits=limits_in_columns(part.operating.columns),
+            findings=[one.of_part(part.name) for one in store_findings(part.operating)],
         )
         for part in parts
     ]
@@ -126,7 +129,7 @@ def log_parts(log: pd.DataFrame, names: np.ndarray) -> Iterator[PartData]:
             # A serial number is unique only within its part.
             rows = rows.assign(unit=rows["part"] + " " + rows["unit"])
         rows = rows.drop(columns="part").sort_values("unit", kind="stable", ignore_index=True)
-        yield PartData(name, rows, empty_table(MEASUREMENTS), empty_table(LIMITS))
+        yield PartData(name, with_store_failures_apart(rows), empty_table(MEASUREMENTS), empty_table(LIMITS))
 
 
 def _apart_where_moved(log: pd.DataFrame, first: np.ndarray, begins: np.ndarray) -> pd.DataFrame:

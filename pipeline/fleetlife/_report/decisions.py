@@ -19,21 +19,19 @@ from fleetlife._report.plots.life import survival
 from fleetlife._report.plots.svg import svg
 from fleetlife._report.plots.wear import fleet_wear
 from fleetlife._report.rendering import render
+from fleetlife._results.by_age import LifeResult
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.part_result import PartResult
 from fleetlife._results.residual_lives import finite
 from fleetlife._results.verdict import Evidence, Extension
+from fleetlife._settings.life_limits import STORAGE
 
 FOLDER = "decisions"
 _FILE_NAME = re.compile(r"(?!(?i:con|prn|aux|nul|com\d|lpt\d)\b)\w([\w .()+,-]{0,58}[\w)])?")
 
 
-def judged_parts(fleet: FleetResult) -> dict[str, tuple[PartResult, Extension]]:
-    return {
-        part.name: (part, part.life.extension)
-        for part in fleet.by_attention
-        if part.life and part.life.extension.verdict
-    }
+def judged_parts(fleet: FleetResult) -> dict[str, tuple[PartResult, LifeResult]]:
+    return {part.name: (part, part.life) for part in fleet.by_attention if part.life and part.life.requests}
 
 
 def sheet_files(fleet: FleetResult) -> dict[str, str]:
@@ -44,7 +42,7 @@ def sheet_files(fleet: FleetResult) -> dict[str, str]:
     return {name: f"{FOLDER}/{name if name in fit else safe_name(name)}.html" for name in names}
 
 
-def in_brief(extension: Extension, age_unit: str | None) -> str:
+def in_brief(extension: Extension) -> str:
     """The terminal, the page and the sheet all give both ends, so that neither is taken for the other."""
     if not (extension.assigned_life and extension.requested):
         return ""
@@ -53,30 +51,31 @@ def in_brief(extension: Extension, age_unit: str | None) -> str:
         requested=extension.requested,
         supported=extension.supported,
         refused=extension.refused_beyond,
-        age_unit=age_unit,
+        age_unit=extension.unit,
     )
     return str(brief)
 
 
 def trials(fleet: FleetResult) -> dict[str, Any]:
-    """By part. JSON has no infinity, so an open end is null."""
+    """By part, and then in the order of its requests."""
+    return {name: list(map(_trials, life.requests)) for name, (_, life) in judged_parts(fleet).items()}
+
+
+def _trials(extension: Extension) -> dict[str, Any]:
+    """JSON has no infinity, so an open end is null."""
     return {
-        name: {
-            "span": list(map(finite, extension.trials_span)),
-            "ageUnit": part.settings.age_unit or "",
-            "trials": [
-                {
-                    "gamma": one.gamma,
-                    "confidence": one.confidence,
-                    "bands": [[finite(band.up_to), band.verdict, band.is_conditional] for band in one.bands],
-                    "supported": at_least(one.supported or 0),
-                    "refused": number(one.refused_beyond) if finite(one.refused_beyond) is not None else None,
-                }
-                for one in extension.trials
-            ],
-        }
-        for name, (part, extension) in judged_parts(fleet).items()
-        if extension.trials
+        "span": list(map(finite, extension.trials_span)),
+        "ageUnit": extension.unit or "",
+        "trials": [
+            {
+                "gamma": one.gamma,
+                "confidence": one.confidence,
+                "bands": [[finite(band.up_to), band.verdict, band.is_conditional] for band in one.bands],
+                "supported": at_least(one.supported or 0),
+                "refused": number(one.refused_beyond) if finite(one.refused_beyond) is not None else None,
+            }
+            for one in extension.trials
+        ],
     }
 
 
@@ -90,16 +89,15 @@ def _weightiest(extension: Extension) -> list[Evidence]:
 def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Each one's file and its text."""
     files = sheet_files(fleet)
-    for name, (part, extension) in judged_parts(fleet).items():
+    for name, (part, life) in judged_parts(fleet).items():
         findings = [one.finding for one in shared([*part.findings, *fleet.own_findings])]
-        plot = _plot(part, extension)
+        plot = _plot(part, life)
         text = render(
             "sheet.html",
             title=fleet.settings.title,
             part=part,
-            extension=extension,
-            evidence=_weightiest(extension),
-            brief=in_brief(extension, part.settings.age_unit),
+            weightiest=_weightiest,
+            in_brief=in_brief,
             plots=[(plot, svg(plot, height=170))] if plot else [],
             warnings=[one for one in findings if one.is_open_warning],
             accepted=[one for one in findings if one.accepted],
@@ -109,14 +107,14 @@ def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str
         yield files[name], text
 
 
-def _plot(part: PartResult, extension: Extension) -> Plot | None:
-    life, wear = part.life, part.wear
-    if wear and wear.parameters and not (life and life.distribution.failures):
+def _plot(part: PartResult, life: LifeResult) -> Plot | None:
+    wear, extension = part.wear, life.extension
+    if wear and wear.parameters and not life.distribution.failures:
         return fleet_wear(wear.parameters[0], wear.most_urgent, part.settings)
-    if not (life and life.distribution.curves):
+    if not life.distribution.curves or all(one.since == STORAGE for one in life.requests):
         return None
     plot = survival(life, life.distribution.curves, part.settings)
-    if not (extension.assigned_life and extension.requested):
+    if not (extension.assigned_life and extension.requested and life.clock and life.clock.is_age):
         return plot
     extended = Rule("x", extension.assigned_life + extension.requested, "extended life", INK, "--")
     return replace(plot, marks=[*plot.marks, extended])

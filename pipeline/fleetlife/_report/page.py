@@ -121,7 +121,7 @@ def _of_parts(fleet: FleetResult, has_files: bool) -> dict[str, Any]:
         "part_count": len(rows),
         "failures": sum(row.failures or 0 for row in rows.values()),
         "judged": list(judged.values()),
-        "verdict_counts": Counter(extension.verdict for _, extension in judged.values()).most_common(),
+        "verdict_counts": Counter(life.decision.verdict for _, life in judged.values()).most_common(),
         "in_brief": in_brief,
         "sheets": sheet_files(fleet) if has_files else {},
         "trials": as_script(trials(fleet)),

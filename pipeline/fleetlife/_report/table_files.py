@@ -50,7 +50,15 @@ def rounded(values: Floats, digits: int) -> Floats:
 # Such text gets a leading apostrophe. So does text that already looks guarded, which keeps this reversible.
 _FORMULA = r"'*[=+\-@\t\r]"
 _NAMES = ("part", "unit", "host")
-_DATES = ("date", "due_date", "next_inspection", "next_maintenance", "planned_date", "expiry_date")
+_DATES = (
+    "date",
+    "due_date",
+    "next_inspection",
+    "next_maintenance",
+    "planned_date",
+    "expiry_date",
+    "latest_date",
+)
 
 
 def write_csv(path: Path, table: pa.Table, marked: bool = False) -> None:

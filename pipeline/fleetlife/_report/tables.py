@@ -1,6 +1,7 @@
 """The fleet's result as the report's tables."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
@@ -23,6 +24,7 @@ from fleetlife._results.outputs import (
     PartRow,
     RateRows,
     SparesByPeriod,
+    VerdictRow,
 )
 from fleetlife._results.part_result import Backtest, PartResult, Replay, Scores
 from fleetlife._settings.inputs import RECORDS
@@ -40,6 +42,7 @@ def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataF
         "hosts": fleet.hosts.frame(),
         "work": fleet.work.frame(copy=False),
         "parts": frame_of(PartRow, list(part_rows(fleet).values())),
+        "verdicts": frame_of(VerdictRow, list(_verdict_rows(fleet))),
         "groups": GroupRows.stacked(groups).frame(),
         "forecast": SparesByPeriod.stacked(spares).frame(),
         "rates": RateRows.stacked(
@@ -55,6 +58,25 @@ def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataF
     return {name: conforming(kind, tables[name]) for name, kind in OUTPUT_TABLES.items()}
 
 
+def _verdict_rows(fleet: FleetResult) -> Iterator[VerdictRow]:
+    for part in fleet.parts.values():
+        for one in part.life.requests if part.life else ():
+            yield VerdictRow(
+                subject=part.name,
+                counter=one.counter,
+                since=one.since,
+                limit=one.assigned_life,
+                extension=one.requested,
+                verdict=one.verdict,
+                supported_extension=one.supported,
+                refused_extension=one.refused_beyond,
+                task=one.task,
+                rests_on=str(one.binding.label) if one.binding else "",
+                reason=str(one.reason),
+                condition=str(one.condition),
+            )
+
+
 def part_rows(fleet: FleetResult) -> dict[str, PartRow]:
     return {entry.name: _part_row(fleet.parts[entry.name], entry) for entry in fleet.manifest.parts}
 
@@ -62,6 +84,7 @@ def part_rows(fleet: FleetResult) -> dict[str, PartRow]:
 def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
     life, wear, due = part.life, part.wear, due_counts(part.units)
     fit, extension = (life.distribution, life.extension) if life else (None, None)
+    requests, clock = (life.requests, life.clock) if life else ((), None)
     spares, replacement = part.plan.spares, part.plan.replacement
     lead_test = extension.lead_test if extension else None
     lives_in_use = [one.in_use for one in wear.parameters if one.in_use] if wear else []
@@ -78,8 +101,8 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         distribution=fit.name if fit else "",
         status=part.status,
         reason=str(part.reason),
-        verdict=extension.verdict if extension else "",
-        verdict_reason=str(extension.reason) if extension else "",
+        verdict=life.decision.verdict if life else "",
+        verdict_reason=str(life.reason) if life else "",
         assigned_life=extension.assigned_life if extension else None,
         extension=extension.requested if extension else None,
         supported_extension=extension.supported if extension else None,
@@ -107,7 +130,7 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         units_flagged=int((wear.units.flags != "").sum()) if wear else None,
         warnings=" ".join(finding.text for finding in part.findings if finding.is_open_warning),
         conditions_of_use=(fit.conditions if fit else "") or (in_use.conditions if in_use else ""),
-        verdict_condition=str(extension.condition) if extension else "",
+        verdict_condition=next((str(one.condition) for one in requests if one.condition), ""),
         wear_life_in_use=in_use.median_life if in_use else None,
         wear_life_in_use_lower=in_use.gamma_life_lower if in_use else None,
         own_b10_lower=life.borrowed.sources[0].b10_lower if life and life.borrowed else None,
@@ -120,6 +143,10 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         mean_life_by_wear=part.mean_lives.by_wear,
         mean_life_with_wear=part.mean_lives.with_wear,
         hinges_on=part.hinge.name if part.hinge else "",
+        ages_by=clock.counter if clock else "",
+        ages_since=clock.since if clock else "",
+        ages_by_chance=clock.chance if clock else None,
+        storage_life_lower=life.storage.gamma_life_lower if life and life.storage else None,
     )
 
 
@@ -155,7 +182,7 @@ def metrics(fleet: FleetResult) -> dict[str, Any]:
         "due_in_30_days": due[IN_30_DAYS],
         "due_in_90_days": due[IN_30_DAYS] + due[IN_90_DAYS],
         "due_in_horizon": due[IN_30_DAYS] + due[IN_90_DAYS] + due[IN_HORIZON],
-        "verdicts": {word: sum(life.extension.verdict == word for life in lives) for word in VERDICTS},
+        "verdicts": {word: sum(life.decision.verdict == word for life in lives) for word in VERDICTS},
         "warnings": sum(finding.is_open_warning for finding in findings),
         "accepted_warnings": sum(finding.accepted for finding in findings),
         "rate_alerts": len(fleet.alerts),

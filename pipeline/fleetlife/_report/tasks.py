@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetlife._base.messages import on_limits
 from fleetlife._fleet.tables import ADJUST
 from fleetlife._report.formats import age, at_least, day, known, words
 from fleetlife._results.outputs import (
@@ -24,6 +25,7 @@ _TASK_BY_BASIS = {
     DUE_BASES.review: REVIEW,
     DUE_BASES.past_limit: ACTIONS.remove,
     DUE_BASES.assigned_life: "retire or extend",
+    DUE_BASES.overhaul: ACTIONS.overhaul,
 }
 
 
@@ -39,6 +41,8 @@ def maintenance_task(unit: Any) -> str:
 def deadline(date: Any, further: float, age_unit: str) -> str:
     if known(date):
         return f"by {day(date)}"
+    if not known(further):
+        return "with no date"
     return f"within {at_least(further)} {age_unit}".rstrip() if further > 0 else "now"
 
 
@@ -81,7 +85,27 @@ def task_cells(task: Any) -> list[str]:
     """Return a row of tasks.csv as a unit's view lists it."""
     rule = words(task.due_basis)
     if task.counter:
-        rule += f": {age(task.used)} of {age(task.limit)} {task.counter}"
+        used = "again after" if task.repeat else f"{age(task.used)} of"
+        rule += f": {used} {age(task.limit)} {_counter(task)}"
     fate = "after it leaves the fleet" if task.after_retirement else "" if task.planned else "not needed"
+    if task.reason:
+        return [words(task.task), UNKNOWN, rule, task.reason.replace("`", "")]
     name = ADJUST if task.adjusts else words(task.task)
     return [name, deadline(task.due_date, task.due_in, task.age_unit), rule, fate]
+
+
+def limit_bar(task: Any, governs: bool) -> dict[str, Any]:
+    """Return how a unit's view shows a limit's next task. The share that is used is None where unknown."""
+    figures = f"{age(task.used)} of {age(task.limit)}"
+    return {
+        "name": f"{words(task.task)}: {_counter(task)}",
+        "share": None if task.reason else round(task.used / task.limit, 3),
+        "text": UNKNOWN
+        if task.reason
+        else f"{figures}, {deadline(task.due_date, task.due_in, task.age_unit)}",
+        "governs": governs,
+    }
+
+
+def _counter(task: Any) -> str:
+    return str(on_limits.counter(name=task.counter, since=task.since))

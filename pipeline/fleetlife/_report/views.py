@@ -15,7 +15,7 @@ from fleetlife._fleet.tables import FAILED, INSTALLED, REMOVED, RENEWED
 from fleetlife._report.addresses import part_anchor
 from fleetlife._report.formats import MISSING, age, at_least, basis, chance, day, known, number, words
 from fleetlife._report.table_files import rounded
-from fleetlife._report.tasks import deadline, maintenance_task, next_task, task_cells
+from fleetlife._report.tasks import deadline, limit_bar, maintenance_task, next_task, task_cells
 from fleetlife._results.by_unit import ParameterViews, UnitViews
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.outputs import ACTIONS, DUE_BASES, Hosts, Units
@@ -44,9 +44,12 @@ def views(fleet: FleetResult, rows: Ints, hosts: Hosts, sectioned: Iterable[str]
     for name, own in by_part.items():
         part, details = fleet.parts[name], fleet.views_of(name)
         shown |= {(name, unit.unit): _unit(unit, part) for unit in own}
-        tasks = part.plan.tasks
-        for task in tasks[pd.Index(tasks.unit).isin([unit.unit for unit in own])]:
+        tasks = part.plan.tasks[pd.Index(part.plan.tasks.unit).isin([unit.unit for unit in own])]
+        governing = set(tasks.governing_limits)
+        for place, task in enumerate(tasks):
             shown[name, task.unit]["tasks"].append(task_cells(task))
+            if task.counter and not task.repeat:
+                shown[name, task.unit]["bars"].append(limit_bar(task, place in governing))
         if details:
             for serial, more in _details(
                 part, details, [unit.unit for unit in own], _MOST_READINGS // len(units)
@@ -84,7 +87,7 @@ def _part(part: PartResult, has_section: bool) -> dict[str, Any]:
         "labels": [
             "Age", "Maintenance", "Inspection", f"{life}, lower bound", f"{life}, estimate", "Mean life left",
             "Chance of failing in the horizon", "Chance of failing before its maintenance",
-            "Assigned life left", "Usage per day", "Group", "Model",
+            "Assigned life left", "Usage per day", "Group", "Model", "Storage life left, lower bound",
         ],
         "limits": limits,
     }  # fmt: skip
@@ -116,6 +119,7 @@ def _unit(unit: Any, part: PartResult) -> dict[str, Any]:
         time(number(unit.usage_per_day)) if unit.usage_source != "calendar" else "",
         unit.group,
         basis(unit.basis),
+        f"{at_least(unit.storage_life_lower)} years" if known(unit.storage_life_lower) else "",
     ]
     marks = {
         "age": unit.age,
@@ -129,6 +133,7 @@ def _unit(unit: Any, part: PartResult) -> dict[str, Any]:
         "state": "" if unit.service_state == INSTALLED else words(unit.service_state),
         "task": next_task(unit),
         "tasks": [],
+        "bars": [],
         "why": [unit.reason, *_notes(unit, part)],
         "facts": ["" if fact == MISSING else fact for fact in facts],
         **{name: float(f"{at:.7g}") for name, at in marks.items() if known(at)},

@@ -7,11 +7,13 @@ from fleetlife._base.arrays import Bools, Floats, Texts
 from fleetlife._base.messages import (
     NOTHING,
     Message,
+    on_limits,
+    sentences,
 )
 from fleetlife._base.table import Table
 from fleetlife._results.outputs import GroupRows
 from fleetlife._results.residual_lives import ResidualLives
-from fleetlife._results.verdict import Extension
+from fleetlife._results.verdict import Extension, deciding
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,7 @@ class LivesByAge(ResidualLives):
     next_failure_gamma: Floats
     virtual_age: Floats
     repairs_left: Floats
+    storage_lower: Floats  # in years, for a unit in store
 
 
 @dataclass(frozen=True)
@@ -255,13 +258,49 @@ class Borrowed:
 
 
 @dataclass(frozen=True)
+class ClockUsed:
+    counter: str  # as it is shown
+    since: str
+    chance: float | None  # where counters were compared
+    is_age: bool
+    reason: Message
+
+
+@dataclass(frozen=True)
+class StorageLife:
+    """In years, from the spells in store that were checked."""
+
+    sound: int
+    failures: int
+    distribution: str
+    gamma_life: float | None
+    gamma_life_lower: float | None
+
+
+@dataclass(frozen=True)
 class LifeResult:
     units: LivesByAge
     distribution: LifeDistribution
-    extension: Extension
+    extension: Extension  # of the assigned life in `age_unit`, whether or not any is requested
+    requests: tuple[Extension, ...] = ()  # each that has a verdict, on any counter
+    clock: ClockUsed | None = None
+    storage: StorageLife | None = None
     lead: LeadOperation | None = None
     modes: FailureModes | None = None
     repairs: RepairEffect | None = None
     covariates: CovariateEffects | None = None
     groups: GroupRows | None = None
     borrowed: Borrowed | None = None
+
+    @property
+    def decision(self) -> Extension:
+        """The request whose verdict is that on them all."""
+        return deciding(self.requests) if self.requests else self.extension
+
+    @property
+    def reason(self) -> Message:
+        """For that verdict. It names its limit, unless that is the assigned life and the only one."""
+        one = self.decision
+        if len(self.requests) < 2 and one.key == self.extension.key:
+            return one.reason
+        return sentences(on_limits.of_request(counter=one.limit_in_words), one.reason)

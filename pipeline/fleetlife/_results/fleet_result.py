@@ -171,7 +171,7 @@ class FleetResult:
             overdue, *soon = list(due_counts(part.units).values())[:3]
             if part.life is None:
                 return False, overdue, sum(soon), -1
-            return bool(part.life.extension.verdict), overdue, sum(soon), part.life.distribution.failures
+            return bool(part.life.requests), overdue, sum(soon), part.life.distribution.failures
 
         return sorted(self.parts.values(), key=attention, reverse=True)
 

@@ -36,6 +36,7 @@ class _Actions(NamedTuple):
     confirm_status: str = "confirm_status"
     gather_data: str = "gather_data"
     none: str = "none"
+    overhaul: str = "overhaul"
 
 
 class _DueBases(NamedTuple):
@@ -48,12 +49,20 @@ class _DueBases(NamedTuple):
     wear_risk: str = "wear_risk"
     review: str = "review"
     run_to_failure: str = "run_to_failure"
+    overhaul: str = "overhaul"
 
 
 ACTIONS, DUE_BASES = _Actions(), _DueBases()
 PLANNED_BASES = tuple(name for name in DUE_BASES if name not in (DUE_BASES.review, DUE_BASES.run_to_failure))
 REVIEW = DUE_BASES.review
-TASKS = (ACTIONS.remove, ACTIONS.retire_or_extend, ACTIONS.maintain, ACTIONS.inspect, REVIEW)
+TASKS = (
+    ACTIONS.remove,
+    ACTIONS.retire_or_extend,
+    ACTIONS.overhaul,
+    ACTIONS.maintain,
+    ACTIONS.inspect,
+    REVIEW,
+)
 INSPECTION = "inspection"  # the rule of an inspection, which is no basis of maintenance
 PAST_DUE, IN_LEAD_TIME = "past_due", "in_lead_time"
 
@@ -79,7 +88,7 @@ class Units(Table):
     ]
     action: Annotated[
         Texts,
-        "What to do next: `remove`, `retire_or_extend`, `maintain`, `repeat_reading`, `inspect`, "
+        "What to do next: `remove`, `retire_or_extend`, `overhaul`, `maintain`, `repeat_reading`, `inspect`, "
         "`confirm_status`, `gather_data` or `none`.",
         ACTIONS,
     ]
@@ -93,7 +102,9 @@ class Units(Table):
         Floats,
         "Operating time to it, by the rule in `due_basis`; negative once it has passed.",
     ]
-    next_inspection: Annotated[Dates, "The date of the next reading, for parts with limits."]
+    next_inspection: Annotated[
+        Dates, "The date of the next reading, or of an inspection that a life limit sets."
+    ]
     next_inspection_in: Annotated[Floats, "Operating time to it."]
     mean_residual_life: Annotated[
         Floats, "The expected further life. From readings, it is restricted to the wear or health horizon."
@@ -159,7 +170,7 @@ class Units(Table):
     group: Annotated[Texts, "The unit's row of `groups.csv`; empty where the part's units are alike."]
     due_basis: Annotated[
         Texts,
-        "The rule that sets the maintenance: `past_limit`, `assigned_life`, `least_cost_age`, "
+        "The rule that sets the maintenance: `past_limit`, `assigned_life`, `overhaul`, `least_cost_age`, "
         "`failure_rate`, `least_cost_wear`, `wear_threshold` or `wear_risk`. `review` is a date for review "
         "and no plan, and `run_to_failure` sets none.",
         ("", *DUE_BASES),
@@ -188,13 +199,22 @@ class Units(Table):
         ("", *TASKS),
     ]
     planned_date: Annotated[Dates, "The date of that task."]
+    governing_limit: Annotated[
+        Texts,
+        "The counter of its first limit to run out, such as `hours since overhaul`. Inspections come last.",
+    ]
+    storage_life_lower: Annotated[
+        Floats,
+        "For a unit in store, the lower bound on the further years that the share `gamma` stay sound there.",
+    ]
     brief_reason: Messages  # for the page, which says once for all units that usage is unknown
     superseded: Bools  # planned maintenance comes before its inspection
 
 
 @dataclass(frozen=True, eq=False)
 class Tasks(Table):
-    """The next task of each rule for each unit. A unit's maintenance is in order of falling due."""
+    """Each rule's next task for each unit, and repeats within the horizon. Maintenance is in order of "
+    "date."""
 
     task_id: Annotated[
         Texts,
@@ -205,7 +225,9 @@ class Tasks(Table):
     unit: Annotated[Texts, "The serial number."]
     host: Annotated[Texts, "The aircraft or object that carries the unit."]
     count: Annotated[Ints, "How many identical units the row stands for."]
-    task: Annotated[Texts, "`remove`, `retire_or_extend`, `maintain`, `inspect` or `review`.", TASKS]
+    task: Annotated[
+        Texts, "`remove`, `retire_or_extend`, `overhaul`, `maintain`, `inspect` or `review`.", TASKS
+    ]
     due_basis: Annotated[
         Texts, "The rule that calls for it: as in `units.csv`, or `inspection`.", (*DUE_BASES, INSPECTION)
     ]
@@ -214,27 +236,50 @@ class Tasks(Table):
     age_unit: Annotated[Texts, "What that time is measured in."]
     planned: Annotated[
         Bools,
-        "False where an earlier task takes its place, or the unit will have left the fleet. It then causes "
-        "no work.",
+        "False where an earlier task takes its place, the unit will have left the fleet, or its limit is "
+        "unknown. It then causes no work.",
     ]
     parts_needed: Annotated[Ints, "The spares that it takes."]
-    counter: Annotated[Texts, "For a limit, what it counts: the unit of age, or `years`."]
-    since: Annotated[Texts, "From when: `new` or `installation`."]
+    counter: Annotated[Texts, "For a limit, what it counts, such as `hours`, `landings` or `years`."]
+    since: Annotated[
+        Texts, "From when: `new`, `manufacture`, `overhaul`, `fitting`, `installation` or `storage`."
+    ]
     limit: Annotated[Floats, "The limit's value."]
     used: Annotated[
-        Floats, "How much of it is used up: at the unit's `age`, or in years by the report's date."
+        Floats,
+        "How much is used up: at the unit's `age`, or in calendar time by the report's date. Empty for a "
+        "repeat.",
     ]
     left: Annotated[Floats, "How much is left."]
+    latest_date: Annotated[Dates, "For a limit with a tolerance, the date on which that runs out too."]
+    reason: Annotated[Messages, "For a limit that is unknown, the column that the unit lacks."]
     row: Ints  # the unit's place in the part's `units`
     rule: Texts
     ends: Dates  # `due_date` without the lead time
     adjusts: Bools
     after_retirement: Bools
+    repeat: Ints  # how often the same task falls due before it
+    tolerated: Bools  # its limit has a tolerance, which has not run out
+
+    @property
+    def of_limit(self) -> Bools:
+        return self.counter != ""
+
+    @property
+    def unknown(self) -> Bools:
+        return self.reason != ""
 
     @property
     def is_work(self) -> Bools:
         """A date for review is no work on a host."""
         return self.planned & (self.task != REVIEW)
+
+    @property
+    def governing_limits(self) -> Ints:
+        """The place of each unit's first task that a limit sets."""
+        spared = (self.task == ACTIONS.overhaul) & ~self.planned
+        at = np.flatnonzero(self.of_limit & ~self.unknown & ~spared)
+        return at[np.unique(self.row[at], return_index=True)[1]]
 
     def first_of_each(self, units: int, among: Bools) -> "Tasks":
         """Return a row for each unit: the first of its tasks among those marked, or else a blank."""
@@ -266,12 +311,13 @@ class PartRow:
     reason: Annotated[str, "Why the status is not `ok`, or what stands in for a life distribution."]
     verdict: Annotated[
         str,
-        "`extend`, `do_not_extend` or `not_enough_evidence`; empty where no extension was requested.",
+        "`extend`, `do_not_extend` or `not_enough_evidence`: the worst of its rows in `verdicts.csv`. Empty "
+        "where no extension was requested.",
         ("", *VERDICTS),
     ]
     verdict_reason: Annotated[str, "The reason in one sentence."]
-    assigned_life: Annotated[float | None, "The life that units are cleared for."]
-    extension: Annotated[float | None, "The extension requested."]
+    assigned_life: Annotated[float | None, "The life in `age_unit` that units are cleared for."]
+    extension: Annotated[float | None, "The extension of that which is requested."]
     supported_extension: Annotated[float | None, "The largest extension that the data support."]
     lead_test: Annotated[str, "Where evidence is short, the failure-free running that would settle it."]
     lead_test_units: Annotated[int | None, "The lead units that this takes."]
@@ -331,6 +377,28 @@ class PartRow:
         "it is `mean_life`.",
     ]
     hinges_on: Annotated[str, "The unit or host that alone decides the verdict, the extension or the spares."]
+    ages_by: Annotated[str, "The counter that its failures follow. Its figures are still in `age_unit`."]
+    ages_since: Annotated[str, "From when that counts."]
+    ages_by_chance: Annotated[float | None, "Where counters were compared, the chance that this is the one."]
+    storage_life_lower: Annotated[
+        float | None, "The lower bound on the years that the share `gamma` stay sound in store."
+    ]
+
+
+@dataclass(frozen=True)
+class VerdictRow:
+    subject: Annotated[str, "The part type."]
+    counter: Annotated[str, "What the limit counts. The row's figures are in this."]
+    since: Annotated[str, "From when."]
+    limit: Annotated[float | None, "The limit's value; the usual one, where units have their own."]
+    extension: Annotated[float | None, "The extension requested."]
+    verdict: Annotated[str, "`extend`, `do_not_extend` or `not_enough_evidence`.", VERDICTS]
+    supported_extension: Annotated[float | None, "The largest extension that the data support."]
+    refused_extension: Annotated[float | None, "The data rule out any extension longer than this."]
+    task: Annotated[str, "What falls due at the limit: `retire`, `overhaul` or `inspect`."]
+    rests_on: Annotated[str, "The evidence that decides."]
+    reason: Annotated[str, "The reason for the verdict."]
+    condition: Annotated[str, "What must hold for `extend` to stand, if anything."]
 
 
 @dataclass(frozen=True, eq=False)
@@ -391,7 +459,9 @@ class SparesByPeriod(Table):
     cumulative: Annotated[Floats, "The expected total up to the period's end."]
     cumulative_lower: Annotated[Floats, "The lower end of its prediction interval."]
     cumulative_upper: Annotated[Floats, "The upper end."]
-    planned: Annotated[Floats, "Expected replacements at the age of least cost or of `max_failure_rate`."]
+    planned: Annotated[
+        Floats, "Expected overhauls, and replacements at the age of least cost or of `max_failure_rate`."
+    ]
     worn: Annotated[Floats, "Expected removals for wear."]
     cost: Annotated[Floats, "The expected cost of it all, where both costs are set."]
     cost_upper: Annotated[Floats, "The upper end of its prediction interval."]
@@ -426,7 +496,7 @@ class Work(Table):
     host: Annotated[Texts, "The aircraft or object; empty for units that have none."]
     date: Annotated[Dates, "The date of the visit. Overdue work has the report's date."]
     at_check: Annotated[Bools, "True where the visit is one of the host's scheduled checks."]
-    task: Annotated[Texts, "`remove`, `retire_or_extend`, `maintain` or `inspect`.", ACTIONS]
+    task: Annotated[Texts, "`remove`, `retire_or_extend`, `overhaul`, `maintain` or `inspect`.", ACTIONS]
     part: Annotated[Texts, "The part type."]
     unit: Annotated[Texts, "The serial number."]
     due_date: Annotated[Dates, "The task's own date in `tasks.csv`."]
@@ -443,6 +513,7 @@ OUTPUT_TABLES: dict[str, type] = {
     "hosts": Hosts,
     "work": Work,
     "parts": PartRow,
+    "verdicts": VerdictRow,
     "groups": GroupRows,
     "forecast": SparesByPeriod,
     "rates": RateRows,

@@ -127,5 +127,5 @@ class PartResult:
         life = self.life
         if life is None or not life.distribution.name:
             return None
-        needed = life.distribution.failures or life.extension.verdict or not (self.wear and self.wear.models)
+        needed = life.distribution.failures or life.requests or not (self.wear and self.wear.models)
         return life if needed else None

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fleetlife._base.messages import NOTHING, Message, on_verdicts
+from fleetlife._base.messages import NOTHING, Message, on_limits, on_verdicts
 from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
+from fleetlife._settings.life_limits import AGE, NEW, RETIRE
 
-LAW, FAILURES, GROUPS, WEAR, YEARS, DOUBT = "law", "failures", "groups", "wear", "years", "doubt"
+LAW, FAILURES, GROUPS, WEAR, DOUBT = "law", "failures", "groups", "wear", "doubt"
+READINGS, CLOCK, IN_STORE, NO_COUNTER = "readings", "clock", "storage", "counter"
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,11 @@ class Evidence:
     refused_beyond: float = math.inf
     unconditional: float = math.inf  # a longer extension stands only if wear is serviced in time
     refuses_part: bool = True  # false for a group whose refusal counts only together with the others'
-    cause: Message = NOTHING  # of a doubt
+    cause: Message = NOTHING  # of a doubt; or the counter that is a clock
 
     @property
     def label(self) -> Message:
-        return on_verdicts.source(source=self.source)
+        return on_verdicts.source(source=self.source, counter=self.cause)
 
 
 class Verdict(NamedTuple):
@@ -100,7 +102,7 @@ class LeadTest:
 
 @dataclass(frozen=True)
 class Extension:
-    """On the part's clock."""
+    """Of one limit, and on its counter."""
 
     assigned_life: float | None = None
     requested: float | None = None
@@ -115,3 +117,29 @@ class Extension:
     trials: tuple[Trial, ...] = ()
     # They hold for extensions above the first and up to the second; others take in other groups of units.
     trials_span: tuple[float, float] = (0.0, math.inf)
+    counter: str = ""  # as it is shown
+    since: str = NEW
+    task: str = RETIRE
+    at_age: float | None = None  # the usual age on the model's clock of a unit that reaches the limit
+
+    @property
+    def unit(self) -> str | None:
+        return None if self.counter == AGE else self.counter
+
+    @property
+    def limit_in_words(self) -> Message:
+        return on_limits.counter(name=self.counter, since=self.since)
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.counter, self.since, self.task
+
+
+def deciding(requests: Sequence[Extension]) -> Extension:
+    """The whole is granted only if each is. Return the worst, and of those the one with least to spare."""
+
+    def rank(one: Extension) -> tuple[int, float]:
+        order = (DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE, EXTEND).index(one.verdict)
+        return order, (one.supported or 0) / (one.requested or 1)
+
+    return min(requests, key=rank)

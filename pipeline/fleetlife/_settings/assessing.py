@@ -20,14 +20,7 @@ class FigureSettings(GammaSettings, FitSettings):
     """The accepted share of false alarms among the units flagged for a step or for fast wear."""
 
 
-class RequestSettings(LimitSettings):
-    extension: Positive | None = None
-    """The requested extension of `assigned_life`, in operating time."""
-    extension_years: Positive | None = None
-    """The requested extension of `assigned_years`. It can be judged only with `clock: calendar`."""
-
-
-class VerdictSettings(ServiceSettings, FigureSettings, RequestSettings):
+class VerdictSettings(ServiceSettings, FigureSettings, LimitSettings):
     """All that the evidence on an extension depends on."""
 
 

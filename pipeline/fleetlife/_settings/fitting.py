@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from fleetlife._base.messages import on_settings
 from fleetlife._settings.base import NonNegative, Positive, Section, Share, whole_number
+from fleetlife._settings.life_limits import AgesBy
 from fleetlife._settings.reading import ReadingSettings
 
 Distribution = Literal[
@@ -92,6 +93,8 @@ class RepairSettings(Section):
 class LifeFitSettings(ConfidenceSettings, RepairSettings, ReadingSettings):
     distribution: Distribution = "auto"
     """The life distribution. `auto` estimates by the best in AICc, and its bounds weigh all the laws."""
+    ages_by: AgesBy = None
+    """The counter that failures follow, as in `{counter: landings, since: overhaul}`. Default: `auto`."""
     weibayes_shape: Positive | None = None
     """The Weibull shape to assume where failures are too few for a fit. Default: any usual one."""
     unseen_wear_out: float = Field(default=0.5, ge=0, lt=1)

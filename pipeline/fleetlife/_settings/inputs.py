@@ -23,6 +23,9 @@ RECORDS = ("assets", "work_orders", "meters")
 # The roles of life tables whose rows are not units.
 COUNT_ROLES = ("failures", "suspensions", "at_risk", "inspected")
 TABLE_ROLES = (*COUNT_ROLES, "suspension_age", "shipped")
+# The roles of a status list that say when a count began, or when a unit in store was last found sound.
+START_DATES = ("manufactured", "overhauled", "stored", "checked")
+START_ROLES = ("age_since_overhaul", "age_since_fitting", *START_DATES)
 # These name the alternatives of a setting, and are left out of the place that an error gives.
 ONE, SEVERAL = FORMS = ("(one)", "(several)")
 
@@ -97,12 +100,25 @@ class TableInput(Section):
         return name and codecs.lookup(name).name
 
 
+class CounterColumns(Section):
+    new: Names = ()
+    """The header of the count since new, or a list if exports differ."""
+    overhaul: Names = ()
+    """That of the count since overhaul."""
+    fitting: Names = ()
+    """That of the count since fitting."""
+
+
+_SINCE_NEW = BeforeValidator(lambda given: {"new": given} if isinstance(given, str | list) else given)
+
+
 class OperatingInput(TableInput):
     roles = (
         "part", "unit", "age", "event", "date", "count", "entry_age", "last_good_age", "lower", "upper",
         "installed", "removal_date", "host", "mode", "cohort", "age_unit", *TABLE_ROLES, "time", "parameter",
+        *START_ROLES,
     )  # fmt: skip
-    roles_by_evidence = ("time", "parameter")
+    roles_by_evidence = ("time", "parameter", *START_ROLES)
 
     events: Annotated[
         dict[str, Literal["running", "failed", "removed", "renewed", "adjusted", "left", "interval"]],
@@ -117,6 +133,12 @@ class OperatingInput(TableInput):
     """Where failures are logged at the check that finds them: each then lies within this age before it."""
     exports: Literal["separate", "cumulative"] | None = None
     """For files without serial numbers: `separate` adds them up, `cumulative` keeps only the latest."""
+    counters: dict[str, Annotated[CounterColumns, _SINCE_NEW]] = Field(default_factory=dict)
+    """The headers of further counters: `{landings: {new: CSN, overhaul: CSO}}`. Default: the usual ones."""
+    limit_columns: Names = ()
+    """Columns that hold each unit's own limits. Default: any that `life_limits` names."""
+    usual_limits: bool = True
+    """`false` ignores the limits under the usual headers, such as Life limit and TBO."""
 
 
 class MeasurementsInput(TableInput):
@@ -189,8 +211,8 @@ class RecordInput(TableInput):
 
 
 class AssetsInput(RecordInput):
-    roles = ("part", "unit", "host", "position", "installed", "retired", "cohort")
-    roles_by_evidence = ("cohort",)
+    roles = ("part", "unit", "host", "position", "installed", "retired", "cohort", "manufactured")
+    roles_by_evidence = ("cohort", "manufactured")
 
 
 class WorkOrdersInput(RecordInput):
@@ -222,9 +244,16 @@ class WorkOrdersInput(RecordInput):
 class MetersInput(RecordInput):
     roles = ("host", "unit", "date", "meter", "usage", "time")
 
+    counters: dict[str, Names] = Field(default_factory=dict)
+    """The headers of a host's further meters, such as `{landings: Ldg}`. Default: the usual ones."""
+
+
+class LifeLimitsInput(TableInput):
+    roles = ("part", "unit", "counter", "since", "limit", "lead_limit", "extension", "task", "tolerance")
+
 
 class PlanInput(TableInput):
-    roles = ("host", "from", "to", "usage_per_day", "part")
+    roles = ("host", "from", "to", "usage_per_day", "part", "counter")
 
 
 Source = TypeVar("Source", bound=TableInput)
@@ -245,6 +274,8 @@ class InputsSettings(Section):
     """Readings of parameters that wear."""
     limits: Sources[LimitsInput] = Field(default_factory=LimitsInput)
     """The values at which those parameters fail."""
+    life_limits: Sources[LifeLimitsInput] = Field(default_factory=LifeLimitsInput)
+    """A table of life limits, with a row for each and the keys of `life_limits` as its columns."""
     assets: Sources[AssetsInput] = Field(default_factory=AssetsInput)
     """The register: a row for each unit, or for each host."""
     work_orders: Sources[WorkOrdersInput] = Field(default_factory=WorkOrdersInput)
@@ -252,7 +283,7 @@ class InputsSettings(Section):
     meters: Sources[MetersInput] = Field(default_factory=MetersInput)
     """Each host's own hours, cycles or distance."""
     plan: PlanInput | None = None
-    """Hosts' future usage, in place of the forecast: host, from, to, usage_per_day, and part if need be."""
+    """Hosts' future usage, in place of the forecast: host, from, to, usage_per_day; perhaps part, counter."""
 
     @property
     def patterns(self) -> list[str]:

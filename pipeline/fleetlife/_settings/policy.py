@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from fleetlife._base.messages import on_settings
 from fleetlife._settings.base import AUTO, Day, OrAuto, Positive, Probability, Section
 from fleetlife._settings.fitting import ConfidenceSettings, RepairSettings
+from fleetlife._settings.life_limits import AGE, YEARS, LifeLimit, Limit, merged
 from fleetlife._settings.reading import ClockSettings
 
 USUAL_THRESHOLD = 0.8  # leaves a fifth of the margin for the time that it takes to act
@@ -24,6 +25,33 @@ class LimitSettings(ClockSettings):
     """The life that lead units are cleared for, where they may run past `assigned_life`."""
     assigned_years: float | None = Field(default=None, gt=0, le=150)
     """The assigned life in years since installation. The first of the two to run out governs."""
+    extension: Positive | None = None
+    """The requested extension of `assigned_life`, in operating time."""
+    extension_years: Positive | None = None
+    """The requested extension of `assigned_years`."""
+    life_limits: tuple[LifeLimit, ...] = ()
+    """Limits on any counter, each with its task. A part's list adds to the fleet's."""
+
+    @property
+    def short_limits(self) -> list[LifeLimit]:
+        """`assigned_life` and its like, as entries of `life_limits`."""
+        entries = []
+        if self.assigned_life or self.lead_assigned_life or self.extension:
+            life, lead = self.assigned_life, self.lead_assigned_life
+            entries.append(LifeLimit(counter=AGE, limit=life, lead_limit=lead, extension=self.extension))
+        if self.assigned_years or self.extension_years:
+            years, more = self.assigned_years, self.extension_years
+            entries.append(LifeLimit(counter=YEARS, since="installation", limit=years, extension=more))
+        return entries
+
+    @property
+    def limits(self) -> list[Limit]:
+        return merged([*self.short_limits, *self.life_limits], self)
+
+    @property
+    def retirement_age(self) -> float | None:
+        """The part's limit on `age` since new."""
+        return next((one.value for one in self.limits if one.is_assigned_life), None)
 
 
 class RosterSettings(RepairSettings, LimitSettings):

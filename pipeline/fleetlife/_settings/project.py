@@ -1,6 +1,6 @@
 """The whole of params.yaml."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -10,6 +10,7 @@ from fleetlife._base.messages import CATALOGUE, Finding, on_names, on_settings
 from fleetlife._settings.assessing import BacktestSettings, VerdictSettings
 from fleetlife._settings.base import Day, Names, Positive, Share
 from fleetlife._settings.inputs import InputsSettings
+from fleetlife._settings.life_limits import FromColumn, LifeLimit
 from fleetlife._settings.policy import PolicySettings
 from fleetlife._settings.strategies import StrategySettings
 from fleetlife._settings.systems import SystemSettings
@@ -73,11 +74,25 @@ class Settings(PartSettings):
     def written_as_of(self) -> date | None:
         return (self._as_written or self).as_of
 
-    def for_part(self, name: str, age_unit: str | None = None) -> PartSettings:
-        """A part's own settings over the fleet's. `age_unit` is used where neither names one."""
+    def for_part(
+        self, name: str, age_unit: str | None = None, from_files: Sequence[LifeLimit] = ()
+    ) -> PartSettings:
+        """A part's own settings over the fleet's. `age_unit` is used where neither names one.
+
+        The limits `from_files` stand over the fleet's, and under the part's own.
+        """
         values = {key: getattr(self, key) for key in self.model_fields_set & PartSettings.model_fields.keys()}
+        own_limits = []
         if (own := self.parts.get(name)) is not None:
             values |= {key: getattr(own, key) for key in own.model_fields_set}
+            own_limits = [*own.short_limits, *own.life_limits]
+        if self.life_limits or from_files:
+            # The settings have the last word on what a column means.
+            columns = [
+                one.limit for one in (*self.life_limits, *own_limits) if isinstance(one.limit, FromColumn)
+            ]
+            read = [one for one in from_files if one.limit not in columns]
+            values["life_limits"] = (*self.life_limits, *read, *own_limits)
         # `judged` applies `accept`, where the fleet's and the part's lists add up.
         return PartSettings(**values | {"age_unit": values.get("age_unit") or age_unit, "accept": ()})
 
@@ -87,6 +102,12 @@ class Settings(PartSettings):
         parts = self, *self.parts.values()
         groups = {name for one in parts if isinstance(one.groups, tuple) for name in one.groups}
         return sorted(groups | {name for one in parts for name in (*one.covariates, *one.corrected_for)})
+
+    @property
+    def limit_columns(self) -> list[str]:
+        """The columns from which any part's settings take a limit."""
+        limits = (entry.limit for one in (self, *self.parts.values()) for entry in one.life_limits)
+        return sorted({limit.column for limit in limits if isinstance(limit, FromColumn)})
 
     def judged(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
         """Return the findings, marked as accepted where the fleet's or their part's `accept` names them."""

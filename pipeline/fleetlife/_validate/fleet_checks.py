@@ -8,7 +8,9 @@ from fleetlife._fleet.tables import DEFAULT_PART
 from fleetlife._ingest.cells.measures import factor
 from fleetlife._ingest.cells.vocabulary import plain
 from fleetlife._ingest.store import Source
+from fleetlife._ingest.tables.counters import count_role
 from fleetlife._settings.inputs import InputsSettings, TableInput
+from fleetlife._settings.life_limits import NEW, counter_name
 from fleetlife._validate.context import Context
 from fleetlife._validate.exports import LOG_TABLES, calendar_unit, in_order, parts_in
 from fleetlife._validate.part_checks import PartTask
@@ -26,7 +28,8 @@ def part_age_units(logs: Sequence[Source], context: Context) -> dict[str, str]:
     for table in LOG_TABLES:
         for log, _ in in_order(logs, table):
             for part in filter(None, log.parts):
-                for unit in log.parts[part].age_units:
+                own = counter_name(context.clock_of(part).age_unit or "")
+                for unit in [own] if count_role(own, NEW) in log.columns else log.parts[part].age_units:
                     by_part[part].setdefault(unit, log.label)
     durations = {log.label for log in logs if log.ages_are_durations}
     targets = {part: next(iter(units)) for part, units in by_part.items()}

@@ -8,11 +8,12 @@ import pandas as pd
 
 from fleetlife._base.calendar import day_in_words, from_days, in_days
 from fleetlife._base.frames import read_frame
-from fleetlife._base.messages import on_names, on_validation
-from fleetlife._fleet.tables import METERS, PLAN, empty_table
+from fleetlife._base.messages import on_limits, on_names, on_validation
+from fleetlife._fleet.tables import METERS, PLAN, counts_in, empty_table
 from fleetlife._fleet.validated import Manifest, PartEntry, read_part
 from fleetlife._ingest.cells.vocabulary import plain
 from fleetlife._ingest.store import PLAN_FILE
+from fleetlife._settings.life_limits import counter_name
 from fleetlife._settings.reading import ClockSettings
 from fleetlife._validate.context import Context
 from fleetlife._validate.records.meters import Meters
@@ -65,10 +66,31 @@ def checked_plan(
     rows["part"] = _as_spelt(rows, "part", ["", *(entry.name for entry in manifest.parts)])
     rows = rows.merge(carried.dropna(subset="age_unit"), on="host", suffixes=("_named", ""))
     rows = rows[(rows["part_named"] == "") | (rows["part_named"] == rows["part"])]
-    rows = rows.sort_values(["part", "host", "begin", "row"], kind="stable")
+    rows = _on_counters(rows, manifest).sort_values(
+        ["part", "host", "counter", "begin", "row"], kind="stable"
+    )
+    rows = rows.reset_index(drop=True)
     _check_usage(rows)
     _check_overlaps(rows)
     return rows[list(PLAN)]
+
+
+def _on_counters(rows: pd.DataFrame, manifest: Manifest) -> pd.DataFrame:
+    """Keep the rows for a counter that the part has, with "" for its age. A sole usage is else of the age."""
+    further = {(entry.name, name) for entry in manifest.parts for name, _ in counts_in(entry.counters)}
+    is_further = np.array(
+        [pair in further for pair in zip(rows["part"], rows["counter"], strict=True)], dtype=bool
+    )
+    is_age = (
+        rows["is_sole"] | (rows["counter"] == "") | (rows["counter"] == rows["age_unit"].map(counter_name))
+    )
+    used = is_further | is_age
+    for _, row in rows[
+        ~used.groupby([rows["file"], rows["row"], rows["counter"]]).transform("any").astype(bool)
+    ].iterrows():
+        raise on_limits.unknown_counter_in_plan(file=row["file"], row=row["row"], name=row["counter"])
+    counter = rows["counter"].where(is_further, "")
+    return rows.assign(counter=counter, age_unit=counter.where(is_further, rows["age_unit"]))[used]
 
 
 def _unit_of_usage(clock: ClockSettings) -> str | None:
@@ -90,14 +112,14 @@ def _as_spelt(rows: pd.DataFrame, column: str, known: Collection[str]) -> pd.Ser
 def _check_usage(rows: pd.DataFrame) -> None:
     for _, row in rows[(rows["age_unit"] == "hours") & (rows["usage"] > _HOURS_IN_A_DAY)].iterrows():
         raise on_validation.usage_above_a_day(file=row["file"], row=row["row"], usage=row["usage"])
-    working = rows[(rows["usage"] > 0) & (rows["age_unit"] != "")]
+    working = rows[(rows["usage"] > 0) & (rows["age_unit"] != "") & rows["is_sole"]]
     mixed = working.groupby(["file", "row"])["age_unit"].transform("nunique") > 1
     for _, row in working[mixed].iterrows():
         raise on_validation.usage_in_mixed_units(file=row["file"], row=row["row"], host=row["host"])
 
 
 def _check_overlaps(rows: pd.DataFrame) -> None:
-    earlier = rows.groupby(["part", "host"])[["end", "file", "row"]].shift()
+    earlier = rows.groupby(["part", "host", "counter"])[["end", "file", "row"]].shift()
     for at in np.flatnonzero(rows["begin"] < earlier["end"]):
         row, other = rows.iloc[at], earlier.iloc[at]
         raise on_validation.periods_overlap(

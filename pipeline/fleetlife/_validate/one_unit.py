@@ -9,12 +9,20 @@ import pandas as pd
 from fleetlife._base.arrays import Floats
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import on_reading, on_validation
+from fleetlife._fleet.tables import count_column
+from fleetlife._ingest.cells.columns import EXTRA
 from fleetlife._ingest.cells.measures import CALENDAR_UNITS, factor
 from fleetlife._ingest.tables.limits import LIMIT_NUMBERS
+from fleetlife._settings.life_limits import AGE, FITTING, OVERHAUL
 from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.readings.limits import Limit
 
-_AGES = ("age", "entry_age", "last_good_age")
+_AGES = (
+    "age",
+    "entry_age",
+    "last_good_age",
+    *(EXTRA + count_column(AGE, one) for one in (OVERHAUL, FITTING)),
+)
 
 
 def first_age_unit(rows: pd.DataFrame) -> str:

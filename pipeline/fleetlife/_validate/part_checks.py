@@ -17,12 +17,23 @@ from fleetlife._base.frames import with_columns, write_columns
 from fleetlife._base.messages import on_checks
 from fleetlife._fleet.audit import SetAsideRows
 from fleetlife._fleet.part_data import PartData
-from fleetlife._fleet.tables import FAILED, LIMITS, MEASUREMENTS, OPERATING, REMOVED, empty_table
+from fleetlife._fleet.storage import store_findings, with_store_failures_apart
+from fleetlife._fleet.tables import (
+    FAILED,
+    LIMITS,
+    MEASUREMENTS,
+    OPERATING,
+    REMOVED,
+    counter_columns,
+    empty_table,
+)
 from fleetlife._fleet.validated import SET_ASIDE_FILE, PartEntry, RowCounts, part_folder, write_part
 from fleetlife._ingest.store import Share, read_shares
+from fleetlife._settings.life_limits import counter_name
 from fleetlife._validate.exports import LOG_TABLES, Export
 from fleetlife._validate.keys import in_sorted_order, is_any, values
 from fleetlife._validate.ledger import Ledger, Listed, open_ledger
+from fleetlife._validate.log.counters import aged_by
 from fleetlife._validate.log.operating import (
     NO_LOG,
     CleanLog,
@@ -178,6 +189,7 @@ def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
         write_columns(folder / SET_ASIDE_FILE, vars(SetAsideRows.stacked(set_aside)))
     records = task.records if task.records.history else None
     findings = [finding for ledger in ledgers for finding in ledger.findings]
+    findings += store_findings(part.operating)
     outcome = PartOutcome(
         entry=PartEntry(
             name=task.name,
@@ -187,6 +199,7 @@ def _validate_part(task: PartTask, tables: dict[str, Loaded]) -> PartOutcome:
             aged_by_dates=records.by_calendar if records else aged_by_dates(task.operating),
             from_records=records is not None,
             age_unit=records.age_unit if records else None,
+            counters=counter_columns(part.operating.columns),
             findings=[finding.of_part(task.name) for finding in dict.fromkeys(findings)],
         ),
         counts={ledger.table: ledger.counts for ledger in ledgers},
@@ -206,6 +219,8 @@ def _load(task: PartTask, table: str) -> Loaded:
     ledger = open_ledger(
         table, rows, [(export, share.rows) for export, share in shares], date_is_given=task.date_is_given
     )
+    if table == "operating":
+        rows = aged_by(rows, counter_name(task.age_unit or ""))
     return (with_ages_in(rows, task.ages_in, ledger) if task.name else rows), ledger
 
 
@@ -233,6 +248,7 @@ def _cleaned(task: PartTask, tables: dict[str, Loaded]) -> tuple[PartData, list[
             operating = with_register_columns(operating, read_shares(task.validated, [task.records.columns]))
     elif len(log.rows):
         operating = canonical_log(log.rows, set(log.rows["unit"][log.rows["vanished"]]))
+    operating = with_store_failures_apart(operating)
     if (own := list(operating.columns[len(OPERATING) :])) != sorted(own):
         operating = operating[[*OPERATING, *sorted(own)]]
     if task.records.unaged is not None:

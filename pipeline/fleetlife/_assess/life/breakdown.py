@@ -15,6 +15,7 @@ from fleetlife._assess.life.distribution import (
     parameter_text,
     why_no_estimate,
 )
+from fleetlife._assess.life.prognosis import clock_pace
 from fleetlife._base.arrays import Floats
 from fleetlife._base.messages import (
     NOTHING,
@@ -142,7 +143,8 @@ def by_cohort(
     # When the first line unit reaches the greatest age that a lead unit has reached so far.
     following = states[~leading & ~states["vanished"]]
     reached = following["life_age"] + model.kept * following["repaired_at"] + following["elapsed"]
-    days = (np.maximum(lead.oldest_age - reached, 0) / following["usage_per_day"]).min()
+    reached, usage = (one * clock_pace(following) for one in (reached, following["usage_per_day"]))
+    days = (np.maximum(lead.oldest_age - reached, 0) / usage).min()
     ahead = finite(lead.oldest_age - reached.max())
     caught_up = as_of.date() + timedelta(int(days)) if days <= FARTHEST_DAYS else None
     reason = sentences(_position(ahead, caught_up, lead.oldest_age, settings), _comparison(model))
@@ -166,7 +168,7 @@ def _position(ahead: float | None, caught_up: date | None, front: float, setting
         return NOTHING
     if ahead <= 0:
         return on_parts.line_caught_up()
-    past = front > (settings.assigned_life or np.inf)
+    past = front > (settings.retirement_age or np.inf)
     return on_parts.leaders_ahead(
         ahead=ahead, age_unit=settings.age_unit, caught_up=caught_up, past_assigned_life=past
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse, special
 
 from fleetlife._assess.life.life_result import LifeOutlook
-from fleetlife._assess.life.prognosis import Paces
+from fleetlife._assess.life.prognosis import Paces, clock_pace
 from fleetlife._base.arrays import Floats
 from fleetlife._fit.life.groups import HINT
 from fleetlife._fit.life.lives import at_virtual_age, scaled
@@ -36,7 +36,7 @@ class Leverage(NamedTuple):
 @quietly
 def leverages(life: LifeOutlook, hosts: pd.Series, settings: FigureSettings) -> Iterator[Leverage]:
     """`hosts` has each unit's last host."""
-    model, assigned = life.model, life.result.extension.assigned_life
+    model, assigned = life.model, life.result.decision.at_age
     paces = Paces.of(model.all_causes, life.lives)
     lives = scaled(at_virtual_age(life.lives, model.kept), paces.known * paces.by_groups)
     count = int(np.clip(_CELLS // (len(lives) + len(life.states)), _FEWEST_LAWS, _MOST_LAWS))
@@ -45,6 +45,7 @@ def leverages(life: LifeOutlook, hosts: pd.Series, settings: FigureSettings) -> 
     age, horizon, units = (
         life.states[name].to_numpy(dtype=float) for name in ("life_age", "horizon", "count")
     )
+    age, horizon = (one * clock_pace(life.states) for one in (age, horizon))
     lasting = np.hstack([laws.log_conditional_survival(age[:, None], horizon[:, None]) for laws in members])
     further = np.concatenate([laws.gamma_residual_life(assigned or 0, settings.gamma) for laws in members])
     figures = np.log(np.clip([further, units @ np.nan_to_num(-np.expm1(lasting))], 1e-30, 1e30))
@@ -81,9 +82,11 @@ def _beyond_reweighting(
     life: LifeOutlook, heights: Floats, paces: Floats, settings: FigureSettings
 ) -> Iterator[tuple[int, float]]:
     """Yield the lives that set how far the evidence reaches, or that raise a hint of groups."""
-    extension, age = life.result.extension, life.lives["age"].to_numpy()
-    if len(age) > 1 and extension.supported and extension.assigned_life:
-        room = settings.max_reach * np.partition(age, -2)[-2] - extension.assigned_life
+    extension, age = life.result.decision, life.lives["age"].to_numpy()
+    if len(age) > 1 and extension.supported and extension.assigned_life and extension.at_age:
+        room = (
+            settings.max_reach * np.partition(age, -2)[-2] / extension.at_age - 1
+        ) * extension.assigned_life
         yield int(age.argmax()), float(np.log(extension.supported / np.maximum(room, 1e-300)))
     suspects = life.lives["failed"].to_numpy() & (paces > 1) & (age > 0)
     if suspects.any() and HINT < life.model.all_causes.differences.chance < _SETTLED:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,9 @@ from fleetlife._assess.life.distribution import (
     youngest_watched,
 )
 from fleetlife._assess.life.group_figures import by_group, group_findings
+from fleetlife._assess.life.on_clocks import clock_findings, clock_used, held_to_rival
 from fleetlife._assess.life.prognosis import Prognosis, prognoses
+from fleetlife._assess.life.storage_life import InStore
 from fleetlife._assess.life.unit_lives import (
     UnitGroup,
     repairs_allowed,
@@ -28,7 +31,9 @@ from fleetlife._assess.life.unit_lives import (
     unit_states,
 )
 from fleetlife._assess.outlook import Outlook, Scope
-from fleetlife._assess.verdict.extension import judge_extension, request
+from fleetlife._assess.verdict.at_the_limit import AtTheLimit
+from fleetlife._assess.verdict.extension import Grounds, Judged, judge_requests
+from fleetlife._assess.verdict.requests import requests
 from fleetlife._assess.verdict.retirements import lacks_retired_units
 from fleetlife._assess.verdict.wear_limits import WearLimits
 from fleetlife._base.arrays import Floats, Ints
@@ -42,6 +47,7 @@ from fleetlife._base.messages import (
     on_units,
     sentences,
 )
+from fleetlife._fit.life.clock_choice import weight_in_bounds
 from fleetlife._fit.life.lives import recurrences, virtual_sample
 from fleetlife._fit.life.part_life import Causes, PartLife, best_of
 from fleetlife._fit.life.repairs import RENEWAL, Repairs
@@ -53,7 +59,7 @@ from fleetlife._results.by_age import (
     LifeResult,
 )
 from fleetlife._results.verdict import Extension
-from fleetlife._settings.assessing import FigureSettings, RequestSettings, VerdictSettings
+from fleetlife._settings.assessing import FigureSettings, VerdictSettings
 from fleetlife._settings.fitting import LifeFitSettings, RepairSettings
 
 _LATE_START = 0.05  # of the oldest age; a shorter gap hardly shows in a plot
@@ -87,44 +93,62 @@ def assess_life(
     settings = settings.model_copy(update={"lead_severity": model.lead_severity})
     lives, states = model.lives_of(part.operating, settings), unit_states(part, roster, model, settings)
     in_use, of_conditions = _conditions_of_use(model.all_causes, settings)
-    lacks_retired = not model.repairs and lacks_retired_units(
-        part.operating, model.law, settings.assigned_life
-    )
+    law = None if model.repairs or not model.clock.is_age else model.law
+    lacks_retired = lacks_retired_units(part.operating, law, settings.retirement_age)
     units, groups = unit_outlook(part, states, model, settings)
-    extension, of_extension = Extension(), list[Finding]()
+    for rival in model.on_other_clocks:
+        theirs = unit_outlook(part, unit_states(part, roster, rival, settings), rival, settings)[0]
+        units = held_to_rival(units, theirs, weight_in_bounds(rival.clock, model.clock))
+    judged, store = Judged(Extension(), (), []), InStore.of(part.operating, settings)
     if scope != "units":
-        extension, of_extension = judge_extension(
-            lives,
-            states,
-            in_use,
-            model,
-            settings,
-            wear=wear,
-            doubts=doubts,
-            lacks_retired=lacks_retired,
-            scope=scope,
+        at_limit = partial(
+            AtTheLimit,
+            part=part,
+            roster=roster,
+            model=model,
+            lives=lives,
+            states=states,
+            in_use=in_use,
+            settings=settings,
         )
+        grounds = Grounds(wear, store, doubts, lacks_retired)
+        judged = judge_requests(
+            requests(roster.limits, settings), at_limit, grounds, settings.age_unit, scope
+        )
+    extension = judged.of_age
     if scope in ("units", "answers"):
         distribution = outline(model.estimate, virtual_sample(lives, model.kept))
-        result, findings = LifeResult(units.result, distribution, extension), []
+        result, findings = LifeResult(units.result, distribution, extension, judged.requests), []
     else:
-        distribution = _distribution(lives, in_use, model, settings)
+        ages, of_clock = _ages_for(extension), list(clock_findings(roster, model, settings))
+        distribution = _distribution(lives, in_use, ages, model, settings)
+        storage = store.result() if store else None
         result = LifeResult(
-            units=units.result,
+            units=replace(units.result, storage_lower=store.residual_lower(roster))
+            if store
+            else units.result,
             distribution=distribution
             if len(part.operating)
             else replace(distribution, reason=on_units.no_log()),
             extension=extension,
+            requests=judged.requests,
+            clock=clock_used(model, storage, of_clock, settings),
+            storage=storage,
             lead=by_cohort(lives, states, roster.as_of, model, settings),
-            modes=by_mode(model, _ages(model.estimate, settings), settings),
+            modes=by_mode(model, ages(model.estimate), settings),
             repairs=by_repair(lives, model, settings),
             covariates=by_covariates(model.all_causes, settings.confidence),
             groups=by_group(part.name, lives, states, extension, model, settings),
             borrowed=by_source(model, settings),
         )
         findings = [on_life.retired_units_missing()] if lacks_retired else []
-        findings += [*model_findings(lives, model, settings), *of_conditions, *of_extension, *units.findings]
-        findings += _notes(result, model, in_use, settings)
+        findings += [
+            *model_findings(lives, model, settings),
+            *of_conditions,
+            *judged.findings,
+            *units.findings,
+        ]
+        findings += [*of_clock, *_notes(result, model, in_use, settings)]
 
     def prognoses_of(some: pd.DataFrame, wear_apart: bool) -> list[tuple[Ints, Prognosis]]:
         if wear_apart:
@@ -158,8 +182,10 @@ def _notes(
         yield on_life.covariates_used()
 
 
-def _ages(estimate: LifeEstimate, settings: RequestSettings) -> Floats:
-    return curve_ages(estimate, sum(filter(None, request(settings))))
+def _ages_for(extension: Extension) -> Callable[[LifeEstimate], Floats]:
+    """Return what gives the ages of an estimate's curves. They reach the extended life."""
+    extended = extension.at_age + (extension.requested or 0) if extension.at_age else 0
+    return lambda estimate: curve_ages(estimate, extended)
 
 
 def _conditions_of_use(causes: Causes, settings: FigureSettings) -> tuple[pd.DataFrame | None, list[Finding]]:
@@ -173,13 +199,17 @@ def _conditions_of_use(causes: Causes, settings: FigureSettings) -> tuple[pd.Dat
 
 
 def _distribution(
-    lives: pd.DataFrame, in_use: pd.DataFrame | None, model: PartLife, settings: VerdictSettings
+    lives: pd.DataFrame,
+    in_use: pd.DataFrame | None,
+    ages: Callable[[LifeEstimate], Floats],
+    model: PartLife,
+    settings: VerdictSettings,
 ) -> LifeDistribution:
     causes = model.all_causes
 
     def described(estimate: LifeEstimate, rows: pd.DataFrame) -> LifeDistribution:
         sample, youngest = virtual_sample(rows, model.kept), youngest_watched(rows, settings)
-        return describe(estimate, sample, _ages(estimate, settings), youngest, settings)
+        return describe(estimate, sample, ages(estimate), youngest, settings)
 
     whole = described(model.estimate, lives)
     if in_use is not None:

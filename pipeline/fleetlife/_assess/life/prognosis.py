@@ -46,7 +46,7 @@ def hazard_within(law: Law, age: Floats, pace: Floats, further: Floats) -> Float
 class Paces:
     """What is known of how fast each row ages on the scale of the sample of laws."""
 
-    known: Floats  # by its covariates and its lead severity
+    known: Floats  # by its covariates, its clock and its lead severity
     by_groups: Floats  # the mean, at which the lives behind the sample were taken
     differences: Groups = NO_GROUPS
     levels: Ints | None = None  # of those
@@ -183,6 +183,11 @@ class Prognosis:
         )
 
 
+def clock_pace(units: pd.DataFrame) -> Floats:
+    """Return how fast each runs on the model's clock. Its ages times that are its ages there."""
+    return units["clock_pace"].to_numpy() if "clock_pace" in units else np.ones(len(units))
+
+
 def in_line_service(settings: FigureSettings) -> FigureSettings:
     """For ages that are in line service already, whatever the unit's cohort."""
     return settings.model_copy(update={"lead_severity": 1.0})
@@ -195,7 +200,7 @@ def prognoses(
 
     `units` has life_age, repaired_at, cohort and the columns that the pace depends on.
     """
-    causes, severe = causes or model.all_causes, severity(units, settings.lead_severity)
+    causes, severe = causes or model.all_causes, severity(units, settings.lead_severity) * clock_pace(units)
     pace = np.nan_to_num(causes.pace(units) * causes.groups.recent.pace(units), nan=1.0) * severe
     columns, paces = (
         np.stack([units["life_age"], units["repaired_at"], pace])[..., None],

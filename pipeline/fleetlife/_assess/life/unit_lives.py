@@ -8,6 +8,7 @@ import pandas as pd
 
 from fleetlife._assess.life.distribution import bounded, why_no_estimate
 from fleetlife._assess.life.limit_state import limit_state
+from fleetlife._assess.life.on_clocks import ages_on_clock
 from fleetlife._assess.life.prognosis import (
     Prognosis,
     gamma_life,
@@ -59,7 +60,10 @@ def unit_states(part: PartData, roster: Roster, model: PartLife, settings: FitSe
         )
         repaired_at = np.maximum(units.age - units.life_age - renewed.to_numpy(), 0.0)
         repairs_left = repairs_allowed(model, settings) - units.repairs
-    return pd.DataFrame(columns | {"repaired_at": repaired_at, "repairs_left": repairs_left}, copy=False)
+    columns |= {"repaired_at": repaired_at, "repairs_left": repairs_left}
+    if not model.clock.is_age and len(log):
+        columns |= ages_on_clock(roster, model, repaired_at)
+    return pd.DataFrame(columns, copy=False)
 
 
 def repairs_allowed(model: PartLife, settings: RepairSettings) -> float:
@@ -213,6 +217,7 @@ def _figures(group: UnitGroup, units: pd.DataFrame, model: PartLife, settings: F
         next_failure_lower=bounded(to_failure[2]),
         virtual_age=if_repaired * prognosis.virtual_age[:, 0],
         repairs_left=if_repaired * bounded(np.maximum(left, 0)),
+        storage_lower=np.full(len(units), np.nan),
     )
 
 

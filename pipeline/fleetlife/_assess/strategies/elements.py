@@ -13,6 +13,7 @@ from fleetlife._fit.part_models import PartModels
 from fleetlife._models.life.law import Law
 from fleetlife._models.strategies.elements import AdaptiveRule, Element, Wear
 from fleetlife._models.wear.model import WearModel
+from fleetlife._settings.life_limits import DAYS_IN, RETIRE, STORAGE
 from fleetlife._settings.policy import MaintenanceSettings, RosterSettings
 from fleetlife._settings.project import Settings
 from fleetlife._settings.strategies import ElementSettings, StrategySettings
@@ -85,13 +86,18 @@ def operating_year(name: str, own: RosterSettings, models: Mapping[str, PartMode
 def _assigned_life(
     name: str, own: RosterSettings, models: Mapping[str, PartModels]
 ) -> tuple[float, list[Finding]]:
-    """Return the operating time at which the first of `assigned_life` and `assigned_years` runs out."""
-    assigned = own.assigned_life or np.inf
-    if not own.assigned_years:
+    """Return the operating time at which the first of its assigned lives in that and in years runs out."""
+    assigned = own.retirement_age or np.inf
+    days = [
+        one.value * DAYS_IN[one.counter.name]
+        for one in own.limits
+        if one.task == RETIRE and one.value and one.counter.is_calendar and one.counter.since != STORAGE
+    ]
+    if not days:
         return assigned, []
     if not (year := operating_year(name, own, models)):
         raise on_strategies.years_need_usage(part=name)
-    by_years = rounded_down(own.assigned_years * year)
+    by_years = rounded_down(min(days) / DAYS_PER_YEAR * year)
     if by_years >= assigned:
         return assigned, []
     return by_years, [on_strategies.years_as_age(part=name, age=by_years, age_unit=own.age_unit)]

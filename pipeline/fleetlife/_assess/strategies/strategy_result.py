@@ -47,7 +47,7 @@ def assess_strategies(
     eligible = {name: one for name, one in scored.items() if not (limited and name == RUN_TO_FAILURE)}
     choice = comparison.recommended(eligible)
     strategies = tuple(_strategy(scored, name, choice, age_unit) for name in scored)
-    cleared = {e.name: settings.for_part(e.name).assigned_life for e in elements}
+    cleared = {e.name: settings.for_part(e.name).retirement_age for e in elements}
     # The present assigned life is repeated, so that pasting over a part's keys cannot lift it.
     parts = {
         e.name: ({"assigned_life": _plain(life)} if (life := cleared[e.name]) else {})

@@ -1,103 +1,151 @@
 """The life-extension verdict: may a unit at its assigned life run the requested time further?"""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from fleetlife._assess.life.storage_life import InStore
 from fleetlife._assess.outlook import Scope
-from fleetlife._assess.verdict.evidence import by_doubts, by_lives, by_wear
+from fleetlife._assess.verdict.at_the_limit import AtTheLimit
+from fleetlife._assess.verdict.evidence import by_doubts, by_wear
 from fleetlife._assess.verdict.lead_test import lead_test
+from fleetlife._assess.verdict.readings import ByReadings
 from fleetlife._assess.verdict.reasons import Case, explain
-from fleetlife._assess.verdict.support import AtAssignedLife, Support, distinct_cases
+from fleetlife._assess.verdict.requests import Request, Requests
+from fleetlife._assess.verdict.storage import judge_storage
+from fleetlife._assess.verdict.support import Support
 from fleetlife._assess.verdict.wear_limits import WearLimits
-from fleetlife._base.calendar import DAYS_PER_YEAR, calendar_usage
-from fleetlife._base.frames import rows_of
 from fleetlife._base.messages import (
     NOTHING,
     Finding,
     on_life,
+    on_limits,
     on_verdicts,
     sentences,
 )
-from fleetlife._fit.life.part_life import PartLife
+from fleetlife._fleet.unit_limits import counter_in_words
 from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 from fleetlife._results.residual_lives import finite
-from fleetlife._results.verdict import DOUBT, WEAR, YEARS, Evidence, Extension, Trial, judge
-from fleetlife._settings.assessing import RequestSettings, VerdictSettings
+from fleetlife._results.verdict import (
+    CLOCK,
+    DOUBT,
+    FAILURES,
+    GROUPS,
+    LAW,
+    NO_COUNTER,
+    WEAR,
+    Evidence,
+    Extension,
+    Trial,
+    judge,
+)
+from fleetlife._settings.assessing import VerdictSettings
+from fleetlife._settings.life_limits import AGE, OVERHAUL, RETIRE, STORAGE, Counter
 
 # What the page lets the signer try, beside the part's own settings.
 _GAMMAS, _CONFIDENCES = (0.8, 0.9, 0.95, 0.99), (0.8, 0.9, 0.95)
 
 
-class Request(NamedTuple):
-    """On the part's clock."""
+class Grounds(NamedTuple):
+    """What stands for or against an extension, besides the lives."""
 
-    assigned: float | None
-    extension: float | None
-
-
-def request(settings: RequestSettings) -> Request:
-    """On a calendar clock, years are ages too, and the first of the two lives to run out governs."""
-    lives = [(settings.assigned_life, settings.extension)]
-    if settings.clock == "calendar" and settings.assigned_years:
-        year = DAYS_PER_YEAR * calendar_usage(settings.age_unit)
-        lives.append((settings.assigned_years * year, (settings.extension_years or 0) * year))
-    ends = [(life, life + (more or 0)) for life, more in lives if life]
-    if len(ends) < 2:
-        return Request(lives[-1][0], lives[-1][1] or None)
-    now, extended = np.min(ends, axis=0)
-    return Request(float(now), float(extended - now) or None)
+    wear: WearLimits | None
+    store: InStore | None
+    doubts: Sequence[Finding]
+    lacks_retired: bool
 
 
-def judge_extension(
-    lives: pd.DataFrame,
-    states: pd.DataFrame,
-    in_use: pd.DataFrame | None,
-    model: PartLife,
-    settings: VerdictSettings,
-    *,
-    wear: WearLimits | None,
-    doubts: Sequence[Finding],
-    lacks_retired: bool,
+class Judged(NamedTuple):
+    of_age: Extension
+    requests: tuple[Extension, ...]
+    findings: list[Finding]
+
+
+def judge_requests(
+    asked: Requests,
+    at_limit: Callable[[Request], AtTheLimit],
+    grounds: Grounds,
+    age_unit: str | None,
     scope: Scope,
-) -> tuple[Extension, list[Finding]]:
-    """`in_use` is a row of the conditions of use, which are judged where no unit is in service."""
-    assigned, requested = request(settings)
-    if not assigned:
-        return _without_request(Extension(requested=requested), settings)
-    cases = _cases(lives, states, in_use, assigned + (requested or 0), model)
+) -> Judged:
+    extensions, findings = [], list(asked.unjudged)
+    for request in filter(None, (asked.of_age, *asked.others)):
+        counter = request.counter
+        one = Extension(
+            request.assigned,
+            request.extension,
+            counter=counter.shown(age_unit),
+            since=counter.since,
+            task=request.task,
+        )
+        if counter.since == STORAGE:
+            one = judge_storage(one, request, grounds.store, grounds.doubts)
+        elif (limit := at_limit(request)).own_clock:
+            one, of_request = _judged(one, limit, grounds, scope)
+            findings += of_request
+        else:
+            one = _without_counter(one)
+            findings += [on_life.years_not_judged()] if counter.is_calendar else []
+        extensions.append(one)
+    of_age = extensions[0] if asked.of_age else Extension(requested=asked.without_life)
+    if not of_age.verdict:
+        of_age = replace(
+            of_age, reason=asked.unjudged[0].message if asked.unjudged else on_verdicts.not_requested()
+        )
+    return Judged(of_age, tuple(one for one in extensions if one.verdict), findings)
 
-    at_assigned_life = AtAssignedLife(model, cases, assigned, settings)
+
+def _without_counter(asked: Extension) -> Extension:
+    row = Evidence(NO_COUNTER, supported=np.nan)
+    reason = on_limits.no_counter(counter=asked.limit_in_words)
+    return replace(asked, verdict=NOT_ENOUGH_EVIDENCE, reason=reason, evidence=(row,), binding=row)
+
+
+def _judged(
+    asked: Extension, limit: AtTheLimit, grounds: Grounds, scope: Scope
+) -> tuple[Extension, list[Finding]]:
+    model, settings, assigned, requested = (
+        limit.model,
+        limit.settings,
+        limit.request.assigned,
+        asked.requested,
+    )
+    wear = grounds.wear and _wear_at(limit, grounds.wear)
+    readings = ByReadings.of(limit, wear) if wear else None
 
     def weighed(gamma: float, confidence: float) -> tuple[dict[str, Support], list[Evidence]]:
-        found = at_assigned_life.supports(gamma, confidence)
-        of_lives = by_lives(found, bool(model.all_causes.effects))
-        if lacks_retired:
+        found, rows = limit.evidence(gamma, confidence)
+        if grounds.lacks_retired:
             # Without the units that lasted, the log can only make the rest look worse than they are.
-            of_lives = [replace(row, refused_beyond=np.inf) for row in of_lives]
-        rows = [*by_doubts(doubts), *of_lives]
+            rows = [replace(row, refused_beyond=np.inf) for row in rows]
+        if readings:
+            rows = readings.joined_with(rows, gamma, confidence)
         if wear and (requested or not wear.serviced):
             rows.append(by_wear(wear, assigned, gamma, confidence))
-        return found, rows
+        return found, [*by_doubts(grounds.doubts), *rows]
 
     found, evidence = weighed(settings.gamma, settings.confidence)
-    verdict = judge(evidence, requested or np.inf)
-    extension = Extension(assigned, requested, verdict.supported, evidence=tuple(evidence))
+    verdict, arrivals = judge(evidence, requested or np.inf), limit.leading.arrivals
+    at_age = float(np.average(arrivals.age * arrivals.pace, weights=arrivals.units))
+    extension = replace(asked, supported=verdict.supported, evidence=tuple(evidence), at_age=at_age)
     if not requested:
-        return _without_request(extension, settings)
-
-    case = Case(assigned, requested, evidence, found, model, settings)
+        return extension, []
+    case = Case(
+        assigned, requested, asked.unit, evidence, found, model, settings, readings.seen if readings else None
+    )
     reason, condition, test = explain(verdict, case), NOTHING, None
+    if not limit.is_direct and verdict.binding.source in (LAW, FAILURES, GROUPS):
+        clock = counter_in_words(model.clock.counter, settings.age_unit)
+        reason = sentences(reason, on_limits.through_clock(counter=clock))
     if wear and verdict.is_conditional:
         condition = on_verdicts.service_condition(grounds=wear.serviced)
         reason = sentences(reason, on_verdicts.provided(condition=condition))
-    is_open = verdict.word == NOT_ENOUGH_EVIDENCE and len(lives) and not lacks_retired
-    if is_open and scope != "answers" and _may_be_settled(case):
-        test = lead_test(lives, states, cases, assigned, requested, model, settings)
+    is_open = verdict.word == NOT_ENOUGH_EVIDENCE and len(limit.lives) and not grounds.lacks_retired
+    if is_open and scope != "answers" and limit.is_direct and model.clock.is_age and _may_be_settled(case):
+        test = lead_test(limit.lives, limit.states, limit.cases, assigned, requested, model, settings)
     extension = replace(
         extension,
         refused_beyond=finite(verdict.refused_beyond),
@@ -109,71 +157,56 @@ def judge_extension(
     )
     if scope == "report":
         trials = (Trial.of(weighed(*pair)[1], *pair) for pair in _tried(settings))
-        span = _same_cases(states, assigned, requested) if model.columns else extension.trials_span
+        span = _same_cases(limit, requested) if model.columns else extension.trials_span
         extension = replace(extension, trials=tuple(trials), trials_span=span)
-    return extension, list(_findings(case, states))
+    return extension, list(_findings(case, limit))
+
+
+def _wear_at(limit: AtTheLimit, wear: WearLimits) -> WearLimits:
+    """Overhauls on the way to a limit set the wear back, unless it is their own interval that is extended."""
+    request = limit.request
+    if request.counter != Counter(AGE):
+        wear = wear.on(limit.gauge)
+    is_overhauled = request.task != OVERHAUL and any(
+        one.limit.task == OVERHAUL for one in limit.roster.limits
+    )
+    return replace(wear, serviced="settings") if is_overhauled and not wear.serviced else wear
 
 
 def _tried(settings: VerdictSettings) -> Iterator[tuple[float, float]]:
     return product(sorted({*_GAMMAS, settings.gamma}), sorted({*_CONFIDENCES, settings.confidence}))
 
 
-def _same_cases(states: pd.DataFrame, assigned: float, extension: float) -> tuple[float, float]:
+def _same_cases(limit: AtTheLimit, extension: float) -> tuple[float, float]:
     """Return the range of extensions that would concern the same units as this one."""
-    past = states["age"].to_numpy()[~states["vanished"].to_numpy()] - assigned
+    past = limit.used[~limit.roster.units.vanished] - limit.request.assigned
     return float(past[past < extension].max(initial=0.0)), float(past[past >= extension].min(initial=np.inf))
 
 
-def _cases(
-    lives: pd.DataFrame, states: pd.DataFrame, in_use: pd.DataFrame | None, extended: float, model: PartLife
-) -> pd.DataFrame:
-    """Return the distinct conditions of units younger than the extended life."""
-    coming = ~states["vanished"].to_numpy() & (states["age"].to_numpy() < extended)
-    if len(states):
-        return distinct_cases(rows_of(states, coming) if coming.any() else states, model)
-    units = lives if in_use is None else in_use.assign(count=1)
-    return distinct_cases(units if len(units) else pd.DataFrame({"count": [1]}), model)
-
-
 def _may_be_settled(case: Case) -> bool:
-    """More running time cures neither wear, a doubt nor a group's refusal."""
-    if any(row.source in (WEAR, DOUBT) and not row.supported >= case.requested for row in case.evidence):
+    """More running time cures neither wear, a doubt nor a group's refusal, and is planned on one clock."""
+    if any(
+        row.source in (WEAR, DOUBT, CLOCK) and not row.supported >= case.requested for row in case.evidence
+    ):
         return False
     return not any(
         judge(case.evidence, case.requested, group).word == DO_NOT_EXTEND for group in case.supports
     )
 
 
-def _without_request(extension: Extension, settings: RequestSettings) -> tuple[Extension, list[Finding]]:
-    """Say why there is nothing to judge on the part's clock."""
-    if settings.extension and not settings.assigned_life:
-        obstacle = on_life.extension_not_judged(cause="no_assigned_life")
-    elif settings.extension_years and not settings.assigned_years:
-        obstacle = on_life.extension_not_judged(cause="no_assigned_years")
-    elif settings.extension_years and settings.clock != "calendar":
-        obstacle = on_life.years_not_judged()
-        verdict = judge([Evidence(YEARS, supported=np.nan)], settings.extension_years)
-        extension = replace(extension, verdict=verdict.word, binding=verdict.binding)
-    elif extension.assigned_life and (settings.extension or settings.extension_years):
-        obstacle = on_life.extension_not_judged(cause="other_life_first")
-    else:
-        return replace(extension, reason=on_verdicts.not_requested()), []
-    return replace(extension, reason=obstacle.message), [obstacle]
-
-
-def _findings(case: Case, states: pd.DataFrame) -> Iterator[Finding]:
-    settings, model, extended = case.settings, case.model, case.assigned + case.requested
-    oldest = model.estimate.oldest_age
-    if settings.extension_years and settings.clock != "calendar":
-        yield on_life.years_not_judged()
+def _findings(case: Case, limit: AtTheLimit) -> Iterator[Finding]:
+    model, units, request = case.model, limit.roster.units, limit.request
+    extended, oldest = case.assigned + case.requested, model.estimate.oldest_age * model.clock.per_age
     of_lives = [row for row in case.evidence if row.source not in (WEAR, DOUBT)]
     if model.repairs:
         yield on_life.extension_of_repaired_units()
-    elif extended > oldest and judge(of_lives, case.requested).word == EXTEND:
+    elif limit.is_direct and extended > oldest and judge(of_lives, case.requested).word == EXTEND:
         yield on_life.extension_beyond_oldest_age(
-            extended_life=extended, oldest_age=oldest, age_unit=settings.age_unit
+            extended_life=extended, oldest_age=oldest, age_unit=case.unit
         )
-    if settings.assigned_years and settings.clock != "calendar":
-        by_years = states["life_left"] < (case.assigned - states["age"]) * (1 - 1e-9)
+    if (request.counter, request.task) == (Counter(AGE), RETIRE) and case.settings.clock != "calendar":
+        by_years = (units.life_left < (case.assigned - units.age) * (1 - 1e-9)) & (
+            units.life_left < units.hours_left
+        )
         if by_years.any():
-            yield on_life.years_run_out_first(units=states.loc[by_years, "count"].sum())
+            yield on_life.years_run_out_first(units=units.count[by_years].sum())

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fleetlife._assess.life.prognosis import hazard_within, in_line_service, prognoses
 from fleetlife._assess.verdict.evidence import by_lives
-from fleetlife._assess.verdict.support import AtAssignedLife
+from fleetlife._assess.verdict.support import Arrivals, AtAssignedLife
 from fleetlife._base.arrays import last_of_run
 from fleetlife._base.messages import (
     on_verdicts,
@@ -56,7 +56,7 @@ def lead_test(
         after = pd.concat([rest[rest["count"] > 0], tested.assign(age=tested["age"] + tested["further"])])
         refitted = fit_lives(after, settings, finder=lambda *_: model.all_causes.differences)
         refitted = refitted.borrowing(model.prior, model.siblings)
-        found = AtAssignedLife(refitted, cases, assigned, settings).supports(
+        found = AtAssignedLife(refitted, cases, Arrivals.all_at(assigned), settings).supports(
             settings.gamma, settings.confidence
         )
         return judge(by_lives(found, bool(model.all_causes.effects)), extension).word == EXTEND

@@ -9,13 +9,23 @@ import numpy as np
 
 from fleetlife._assess.life.distribution import why_no_estimate
 from fleetlife._assess.verdict.support import Support
-from fleetlife._base.messages import NOTHING, Message, on_verdicts, sentences
+from fleetlife._base.messages import NOTHING, Message, on_limits, on_verdicts, sentences
 from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fleet.tables import LINE
 from fleetlife._models.life.borrowing import Borrowing
 from fleetlife._models.life.estimate import AUTO, LifeEstimate
 from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
-from fleetlife._results.verdict import DOUBT, FAILURES, GROUPS, WEAR, Evidence, Verdict, judge
+from fleetlife._results.verdict import (
+    CLOCK,
+    DOUBT,
+    FAILURES,
+    GROUPS,
+    READINGS,
+    WEAR,
+    Evidence,
+    Verdict,
+    judge,
+)
 from fleetlife._settings.assessing import VerdictSettings
 
 _NEGLIGIBLE = 1e-3  # of the request; a bound below this is not worth quoting
@@ -27,15 +37,17 @@ class Case:
 
     assigned: float
     requested: float
+    unit: str | None  # of those
     evidence: Sequence[Evidence]
     supports: Mapping[str, Support]  # by group
     model: PartLife
     settings: VerdictSettings
+    wear_seen: float | None = None  # how far, where readings may support the request
 
     @property
     def figures(self) -> dict[str, Any]:
         gamma, confidence = self.settings.gamma, self.settings.confidence
-        request = {"assigned": self.assigned, "requested": self.requested, "age_unit": self.settings.age_unit}
+        request = {"assigned": self.assigned, "requested": self.requested, "age_unit": self.unit}
         return request | {"gamma": gamma, "risk": 1 - gamma, "confidence": confidence}
 
 
@@ -45,8 +57,15 @@ def explain(verdict: Verdict, case: Case) -> Message:
         return row.cause
     if row.source == WEAR:
         return _by_wear(verdict, case)
+    if row.source == CLOCK:
+        return on_limits.by_clock(word=verdict.word, counter=row.cause, further=row.supported, **case.figures)
+    if row.source == READINGS:
+        granted = verdict.word == EXTEND
+        return on_limits.by_readings(
+            granted=granted, further=row.supported, seen=case.wear_seen, **case.figures
+        )
     groups = {group: judge(case.evidence, case.requested, group) for group in case.supports}
-    of_lives = [one for one in case.evidence if one.source != WEAR]
+    of_lives = [one for one in case.evidence if one.source not in (WEAR, CLOCK)]
     if row.source == GROUPS:
         row = min((one for one in of_lives if one.source != GROUPS), key=lambda one: one.refused_beyond)
     own = judge([one for one in of_lives if one.source != DOUBT], case.requested, row.group)

@@ -44,21 +44,40 @@ def distinct_cases(units: pd.DataFrame, model: PartLife) -> pd.DataFrame:
     return cases
 
 
+class Arrivals(NamedTuple):
+    """Kinds of unit as they will be at a limit. Times are on its counter, and by `pace` on the model's "
+    "clock."""
+
+    age: Floats
+    pace: Floats
+    units: Floats
+
+    @classmethod
+    def all_at(cls, age: float, pace: float = 1.0) -> "Arrivals":
+        return cls(np.array([age], dtype=float), np.array([pace]), np.ones(1))
+
+
 class AtAssignedLife:
     """Line units of each of the `distinct_cases`, as they will be at the assigned life."""
 
     def __init__(
-        self, model: PartLife, cases: pd.DataFrame, assigned: float, settings: FigureSettings
+        self, model: PartLife, cases: pd.DataFrame, arrivals: Arrivals, settings: FigureSettings
     ) -> None:
         self._model, self._cases, self._max_reach = model, cases, settings.max_reach
+        self.arrivals = arrivals
         # A repaired unit may reach its assigned life just repaired, or as long after a repair as any has run.
-        longest = min(assigned, model.estimate.oldest_age)
-        since = (
-            np.linspace(0, longest, _STATES_OF_REPAIR) if model.repairs else np.array([assigned], dtype=float)
+        longest = np.minimum(arrivals.age, model.estimate.oldest_age / arrivals.pace)
+        since = np.linspace(0, longest, _STATES_OF_REPAIR) if model.repairs else arrivals.age[None]
+        ages = {
+            "life_age": since,
+            "repaired_at": arrivals.age - since,
+            "clock_pace": arrivals.pace + 0 * since,
+        }
+        states = pd.DataFrame(
+            {name: np.tile(values, since.size) for name, values in columns_of(cases).items()}
+            | {name: np.repeat(values, len(cases)) for name, values in ages.items()}
+            | {"cohort": LINE}
         )
-        ages = np.repeat(since, len(cases))
-        repeated = {name: np.tile(values, len(since)) for name, values in columns_of(cases).items()}
-        states = pd.DataFrame(repeated | {"life_age": ages, "repaired_at": assigned - ages, "cohort": LINE})
         self.fits = prognoses(model, states, in_line_service(settings))
         self._unnamed = [(rows, _unnamed(one)) for rows, one in self.fits]
 
@@ -97,7 +116,9 @@ class AtAssignedLife:
         return (self._model.estimate if by_groups else prognosis.estimate).oldest_age
 
     def _span(self, bounds: Floats, cases: Ints) -> Span:
-        lower, upper = bounds.reshape(2, -1, len(cases)).min(axis=1)
+        arriving = self.arrivals.units
+        by_arrival = bounds.reshape(2, -1, len(arriving), len(cases)).min(axis=1)
+        lower, upper = np.apply_along_axis(life_together, 1, by_arrival, arriving)
         count = self._cases["count"].to_numpy()[cases]
         return Span(
             float(lower.min()),

@@ -35,7 +35,7 @@ def service_practice(part: PartData, settings: VerdictSettings) -> Practice | No
     )
     ends = ends.sort_values("wear").dropna(subset="wear").drop_duplicates(["unit", "start"], keep="last")
     retired = (ends["event"] == REMOVED) & (
-        ends["age"] >= _AT_ASSIGNED_LIFE * (settings.assigned_life or np.inf)
+        ends["age"] >= _AT_ASSIGNED_LIFE * (settings.retirement_age or np.inf)
     )
     over = (ends["event"] != RUNNING) | (ends["wear"] >= 1)
     worn = ends[(ends["wear"] >= _WORN) & over & ~retired]

@@ -11,7 +11,6 @@ outruns_evidence = reason(_("Due for review when it outruns the evidence, which 
 due_by = reason(
     by(
         "basis",
-        assigned_life=_("Due when its assigned life ends."),
         least_cost_age=_("Due at the age at which replacement costs least."),
         failure_rate=_("Due at the age at which its failure rate may pass `max_failure_rate`."),
         least_cost_wear=_("Due when its risk by wear outweighs the life that it has left."),
@@ -31,7 +30,6 @@ on_shelf = reason(_("No date: it is on the shelf."))
 host_idle = reason(_("No date: its host is idle."))
 too_far_off = reason(_("No date: it is over a century away."))
 usage_unknown = reason(_("No date: its usage per day is unknown."))
-years_unchecked = reason(_("Its years are not checked: it has no installation date."))
 old_record = reason(_("Its figures count from a record over {days} days old."))
 
 # By wear

@@ -107,7 +107,7 @@ default_horizon = assumption(
     advice=_("Set `horizon`."),
 )
 installation_dates_missing = warning(
-    _("{count:# unit|# units} without an installation date cannot be held to `assigned_years`."),
+    _("{count:# unit|# units} without an installation date cannot be held to the assigned years."),
     advice=_("Give those units their installation dates."),
 )
 spares_expired = assumption(

@@ -218,15 +218,13 @@ extension_not_judged = warning(
         no_assigned_life=_("The extension cannot be judged without an `assigned_life`."),
         no_assigned_years=_("The extension in years cannot be judged without `assigned_years`."),
         other_life_first=_("The extension changes nothing, as the other assigned life runs out first."),
+        no_limit=_("An extension in `life_limits` cannot be judged, as no unit has a value for its limit."),
     ),
     advice=_("Give the assigned life that the extension belongs to."),
 )
 years_not_judged = warning(
-    _(
-        "The extension in years is not judged: lives in operating time say nothing of ageing by the "
-        "calendar, which needs a part with `clock: calendar`."
-    ),
-    advice=_("Make a part with `clock: calendar` from the units' years in service."),
+    _("The extension in calendar time is not judged: the log does not give the units' ages by the calendar."),
+    advice=_("Give each unit the date from which its limit counts, and each failure its own date."),
 )
 extension_beyond_oldest_age = assumption(
     _(

@@ -29,7 +29,10 @@ source = reason(
         failures=_("the lives, with no law named"),
         groups=_("all groups together"),
         wear=_("wear by the readings"),
-        years=_("ageing by the calendar"),
+        readings=_("the readings, with other failures"),
+        clock=_("the lives in {counter}"),
+        storage=_("checks in store"),
+        counter=_("a counter that the log lacks"),
         doubt=_("an open doubt about the data"),
     )
 )

@@ -10,7 +10,16 @@ from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_ru
 from fleetlife._base.calendar import calendar_usage, in_days
 from fleetlife._base.frames import with_columns
 from fleetlife._fleet.lives import ends_life
-from fleetlife._fleet.tables import FAILED, RENEWED, RUNNING, STATE, STORED, extra_columns
+from fleetlife._fleet.tables import (
+    FAILED,
+    MANUFACTURED,
+    RENEWED,
+    RUNNING,
+    STATE,
+    STORED,
+    counter_columns,
+    extra_columns,
+)
 from fleetlife._settings.fitting import FitSettings
 
 FITTED = "(fitted)"  # a further column: the day on which the unit was new
@@ -31,7 +40,8 @@ class Screening(NamedTuple):
 
 def columns_to_screen(operating: pd.DataFrame, settings: FitSettings) -> Screening:
     """Columns that the settings name are taken on trust."""
-    own = ["host", *(name for name in extra_columns(operating) if name not in (STATE, STORED))]
+    reserved = counter_columns(operating.columns)
+    own = ["host", *(name for name in extra_columns(operating) if name not in (STATE, STORED, *reserved))]
     if settings.groups == "none" or operating.empty:
         return Screening([], {})
     if settings.groups != "auto":
@@ -42,10 +52,19 @@ def columns_to_screen(operating: pd.DataFrame, settings: FitSettings) -> Screeni
     flaws = {}
     for name in (name for name in own if name not in settings.covariates):
         code = _numbered(operating[name].to_numpy())[0]
-        if code.max() > 0:
+        if code.max() > 0 and not _is_counter(operating, name, reserved):
             flaws[name] = _flaw(operating, name, code)
     passed_over = {name: flaw for name, flaw in flaws.items() if flaw}
     return Screening([*(name for name in flaws if name not in passed_over), FITTED], passed_over)
+
+
+def _is_counter(log: pd.DataFrame, name: str, counters: list[str]) -> bool:
+    """A count, its start or a limit goes on under its own header too. A date of manufacture may mark a "
+    "batch."""
+    others = [one for one in counters if one != MANUFACTURED]
+    if not others or (values := ordered_values(log[name])) is None:
+        return False
+    return any(2 * np.sum(values == log[one].to_numpy()) > np.isfinite(values).sum() for one in others)
 
 
 def _numbered(values: np.ndarray) -> tuple[Ints, np.ndarray]:

@@ -12,6 +12,8 @@ from fleetlife._base.arrays import Bools
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import on_fits
 from fleetlife._fit.life.attributes import FITTED, PERIODS, columns_to_screen, with_periods
+from fleetlife._fit.life.clock_choice import weighed_clocks
+from fleetlife._fit.life.clocks import Clock, OnClock
 from fleetlife._fit.life.cohorts import compare_cohorts, harsher_cohort, in_cohort
 from fleetlife._fit.life.covariates import fit_effects
 from fleetlife._fit.life.groups import NO_GROUPS, Groups
@@ -28,6 +30,7 @@ from fleetlife._fit.life.part_life import LIKELIER, Ageing, Causes, PartLife, be
 from fleetlife._fit.life.repairs import fit_repairs, law_after_repair
 from fleetlife._fit.life.screening import find_groups
 from fleetlife._fit.wear.failures import Levels, wear_modes, worn_out
+from fleetlife._fleet.counts import Counts
 from fleetlife._fleet.part_data import PartData
 from fleetlife._models.life.borrowing import Experience
 from fleetlife._models.life.estimate import AUTO, FEWEST_FAILURES, LifeEstimate, estimate_life
@@ -48,20 +51,40 @@ GroupFinder = Callable[[pd.DataFrame, float, LifeEstimate], Groups]
 
 def fit_part_life(part: PartData, settings: FitSettings, levels: Levels = ()) -> PartLife:
     """`levels` has what the readings say of each failure."""
-    log = part.operating
+    leading, *others = weighed_clocks(part.operating, settings)
+    alike = settings.model_copy(update={"groups": "none"})
+    rivals = tuple(fit_on_clock(part, clock, alike, levels) for clock in others)
+    return replace(fit_on_clock(part, leading, settings, levels), on_other_clocks=rivals)
+
+
+def fit_on_clock(part: PartData, clock: Clock, settings: FitSettings, levels: Levels = ()) -> PartLife:
+    log = part.operating if clock.is_age else OnClock(Counts(part.operating), clock).log
     columns, unscreened = columns_to_screen(log, settings)
     lives = part_lives(log, settings, columns)
     if columns and settings.groups == "auto" and lives["failed"].any():
         lives = with_periods(lives, log, settings, severity(lives, settings.lead_severity))
     finder = partial(find_groups, columns=columns, named=settings.groups != "auto")
-    modes, worn = wear_modes(part, settings), worn_out(lives, levels)
+    modes = wear_modes(part, settings)
+    worn = worn_out(lives, levels) if clock.is_age else _worn_out_on_clock(part, lives, settings, levels)
     # One or two failures give only Weibayes bounds, which would swamp what the readings know.
     few = len(part.paths) > 0 and 0 < lives["count"] @ lives["failed"] < FEWEST_FAILURES
     by_wear = worn | lives["mode"].isin(modes).to_numpy() if modes or few or worn.any() else None
     if worn.any():
         modes = ("", *modes)  # for failures with no mode logged
     model = fit_lives(lives, settings, by_wear, finder)
-    return replace(model, unscreened=unscreened, wear_modes=modes)
+    return replace(model, unscreened=unscreened, wear_modes=modes, clock=clock)
+
+
+def _worn_out_on_clock(part: PartData, lives: pd.DataFrame, settings: FitSettings, levels: Levels) -> Bools:
+    """Readings go by the log's own ages. A unit's failures are in the same order on every clock."""
+    if not levels:
+        return np.zeros(len(lives), dtype=bool)
+    by_age = part_lives(part.operating, settings)
+    own, worn = (
+        pd.MultiIndex.from_arrays([one["unit"], one["failed"].groupby(one["unit"]).cumsum()])
+        for one in (lives, by_age)
+    )
+    return lives["failed"].to_numpy() & own.isin(worn[worn_out(by_age, levels)])
 
 
 def fit_lives(

@@ -12,12 +12,14 @@ from scipy import special
 
 from fleetlife._base.arrays import Bools, Floats, Texts
 from fleetlife._base.messages import NOTHING
+from fleetlife._fit.life.clocks import Clock, OnClock
 from fleetlife._fit.life.cohorts import CohortTest, in_cohort
 from fleetlife._fit.life.covariates import Effects
 from fleetlife._fit.life.groups import NO_GROUPS, Groups
 from fleetlife._fit.life.lives import part_lives, scaled
 from fleetlife._fit.life.repairs import Repairs
 from fleetlife._fit.life.stored import Ageing, ByMode, StoredExperience, StoredSiblings
+from fleetlife._fleet.counts import Counts
 from fleetlife._models.life.borrowing import Borrowing, Experience, with_experience
 from fleetlife._models.life.estimate import AUTO, LifeEstimate, estimate_unchecked
 from fleetlife._models.life.law import Law
@@ -173,6 +175,8 @@ class PartLife:
     unscreened: dict[str, str] = field(default_factory=dict)  # why columns were not tried as groups
     prior: StoredExperience | None = None
     siblings: StoredSiblings | None = None
+    clock: Clock = field(default_factory=Clock)
+    on_other_clocks: tuple["PartLife", ...] = ()  # those that the data leave open, with all units alike
 
     @classmethod
     def of_one_law(cls, estimate: LifeEstimate) -> Self:
@@ -186,6 +190,7 @@ class PartLife:
             self,
             all_causes=self.all_causes.borrowing(experience, lent),
             from_first_rows=late and late.borrowing(experience, lent),
+            on_other_clocks=tuple(one.borrowing(prior, siblings) for one in self.on_other_clocks),
             prior=prior,
             siblings=siblings,
         )
@@ -202,7 +207,13 @@ class PartLife:
     def lives_of(self, operating: pd.DataFrame, settings: FitSettings) -> pd.DataFrame:
         """On the scale that the model was fitted on, whatever has been set since."""
         own = settings.model_copy(update={"lead_severity": self.lead_severity})
-        return part_lives(operating, own, self.columns)
+        return part_lives(self.log_of(operating), own, self.columns)
+
+    def log_of(self, operating: pd.DataFrame) -> pd.DataFrame:
+        """Return the log with its ages on the model's clock."""
+        if self.clock.is_age or operating.empty:
+            return operating
+        return OnClock(Counts(operating), self.clock).log
 
     @property
     def estimate(self) -> LifeEstimate:

@@ -93,6 +93,8 @@ def _tidied(
 ) -> tuple[Columns, Tidying]:
     resets = part.adjustments
     resets = resets[resets["parameter"] == given["parameter"]] if len(resets) else resets
+    if len(overhauls := part.overhauls):
+        resets = pd.concat([resets, overhauls]) if len(resets) else overhauls
     readings, columns = _cut_into_paths(part, readings, given, resets)
     if unlogged := _unlogged_service(readings, columns, given):
         resets = pd.concat([resets, unlogged.ends]) if len(resets) else unlogged.ends

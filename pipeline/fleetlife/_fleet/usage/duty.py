@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from fleetlife._base.arrays import Bools, Floats, Texts
-from fleetlife._base.calendar import DAYS_PER_YEAR, days_in_years
+from fleetlife._base.arrays import Bools, Dates, Floats, Texts
+from fleetlife._base.calendar import DAY, DAYS_PER_YEAR, days_in_years
 from fleetlife._models.smoothing.seasons import Indices, mean_index, years_to_work
 
 # A date further off than a century would only mislead, and pandas cannot hold much more.
@@ -102,6 +102,13 @@ class Duty:
                 wanted > 0, by_plan, np.where(wanted <= 0, np.fmin(days[self.planned], 0), np.nan)
             )
         return np.where(days <= FARTHEST_DAYS, np.maximum(days, -FARTHEST_DAYS), np.nan)
+
+    def date_after(self, seen: Dates, work: Floats) -> Dates:
+        """`seen` is the date of each unit's record."""
+        days = self.days_to(work[:, None])[:, 0]
+        return np.where(
+            np.isnan(days), np.datetime64("NaT", "ns"), seen + np.nan_to_num(days).astype(np.int64) * DAY
+        )
 
     def _search(self, work: Floats) -> Floats:
         days = np.zeros(work.shape)

@@ -1,5 +1,5 @@
 """Every word that is recognised, in English, Ukrainian and Russian, and the common ones of German, French,
-Spanish and Polish. Add a word here and nowhere else.
+Spanish and Polish. Add a word here, or in `limit_words`.
 
 Words are compared without letter case, spaces or punctuation, so "serial no" also covers "Serial_No.".
 """
@@ -43,7 +43,7 @@ def _words(listed: str) -> frozenset[str]:
     return frozenset({*words, *map(plain, bare)})
 
 
-def _meanings(listed: dict[str, str]) -> dict[str, str]:
+def meanings(listed: dict[str, str]) -> dict[str, str]:
     return {word: meaning for meaning, words in listed.items() for word in _words(words)}
 
 
@@ -183,7 +183,7 @@ PASSES = _words("ok, pass, passed, good, go, valid, normal, none, no fault, но
 FAILS = _words("fail, failed, fault, no go, bad, error, відмова, отказ")
 FAILURE_YEAR_HEADERS = _words("failure year, year failed, year of failure, removal year, year removed")
 # Ages that start again, by what they count from.
-RESTARTING_AGES = _meanings({
+RESTARTING_AGES = meanings({
     "overhaul": """tso, cso, tsoh, time since overhaul, hours since overhaul, cycles since overhaul, ппр, пор,
         наробіток після останнього ремонту, напрацювання після останнього ремонту, напрацювання ппр,
         наробіток ппр, напрацювання пор, наработка после последнего ремонта, наработка ппр""",
@@ -297,7 +297,7 @@ OTHER_MEASURES = {
     "mils": "mil", "cst": "cSt",
 }  # fmt: skip
 
-AGE_UNITS = _meanings({
+AGE_UNITS = meanings({
     "hours": """hours, hour, hrs, hr, h, fh, год, години, годин, мотогодини, ч, час, часы, часов, моточасы,
         stunden, std, heures, horas, godziny, godz""",
     "cycles": "cycles, cycle, cyc, fc, цикл, цикли, циклів, циклы, циклов, zyklen, ciclos, cykle",
@@ -331,10 +331,10 @@ _PREVENTIVE = """scheduled, planned, preventive, preventative, preventive mainte
 _NO_FAULT = """nff, no fault found, cnd, could not duplicate, cannot duplicate, ntf, no trouble found, rtok,
     no defect found, не підтверджено, не подтвержден"""
 NO_FAULT_FOUND = _words(_NO_FAULT)
-STATUSES = _meanings({
+STATUSES = meanings({
     FAILED: f"unscheduled removal, unplanned removal, {_CORRECTIVE}",
     REMOVED: f"planned removal, time expired, life expired, scrapped, {_PREVENTIVE}, {_NO_FAULT}",
-}) | _meanings({
+}) | meanings({
     FAILED: """failed, f, fail, failure, fault, faulty, broken, dead, died, defective, unserviceable, exact,
         uncensored, відмова, відмовив, відмовила, відмовило, несправний, несправність, отказ, отказал,
         отказала, отказало, отказавший, неисправен, неисправный, неисправность, ausgefallen, ausfall,
@@ -369,7 +369,7 @@ STATUSES = _meanings({
 WORK = {
     word: event for word, event in STATUSES.items()
     if len(word) > 1 and event in (FAILED, REMOVED, RENEWED, ADJUSTED)
-} | _meanings({
+} | meanings({
     FAILED: """break, leak, burst, pm01, repair, corrective repair, corrective replacement,
         unscheduled replacement""",
     FAILED_REMOVAL: "unscheduled removal, unplanned removal",
@@ -387,7 +387,7 @@ WORK = {
         огляд, осмотр""",
 })  # fmt: skip
 # How words begin that tell, in a file's name, what all its work orders are.
-WORK_IN_FILE_NAMES = _meanings({
+WORK_IN_FILE_NAMES = meanings({
     FAILED: "fail, break, burst, fault, відмов, отказ",
     RENEWED: "replac, renew, overhaul, maint, замін, замен"
 })  # fmt: skip
@@ -397,7 +397,7 @@ YES = _words("1, yes, y, true, t, так, істина, да, истина, ja, 
 NO = _words("0, no, n, false, ні, хибність, хиба, нет, ложь, nein, falsch, non, faux, falso, nie, fałsz")
 NEGATIONS = _words("not, non, without, не, без, немає, нет, nicht, kein, ohne, sans, sin, nie, bez")
 
-COHORTS = _meanings({
+COHORTS = meanings({
     LEAD: "lead, leader, lead fleet, лідер, лідерний, лідерна, лидер, лидерный, лидерная",
     LINE: """line, line fleet, fleet, лінійний, лінійна, стройовий, стройова, рядовий, рядова, линейный,
         линейная, строевой, строевая, рядовой, рядовая""",

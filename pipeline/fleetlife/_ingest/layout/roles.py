@@ -36,14 +36,14 @@ from fleetlife._ingest.cells.vocabulary import (
     plain,
 )
 from fleetlife._ingest.sources.sheet import Sheet
-from fleetlife._settings.inputs import TABLE_ROLES, MeasurementsInput, RecordInput, TableInput
+from fleetlife._settings.inputs import START_DATES, TABLE_ROLES, MeasurementsInput, RecordInput, TableInput
 
 Roles = dict[str, str]  # the header of each role that has a column
 
-DATE_ROLES = ("date", "installed", "removal_date", "retired")
+DATE_ROLES = ("date", "installed", "removal_date", "retired", *START_DATES)
 TEXT_ROLES = (
     "part", "unit", "event", "host", "mode", "cohort", "parameter", "position", "order", "fitted_unit",
-    "age_unit", "value_unit", "time", "quality", "service",
+    "age_unit", "value_unit", "time", "quality", "service", "counter", "since", "task",
 )  # fmt: skip
 UNIT_ROLES = ("age_unit", "value_unit")
 # These follow from several headers together, or from the values.

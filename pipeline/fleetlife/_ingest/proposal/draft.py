@@ -191,7 +191,9 @@ def _section(
         remarks.append(on_sheets.to_settle(question=finding.text) if finding.is_doubt else finding)
     lines += [line for remark in remarks for line in _comment(str(remark))]
     if sources and "columns" not in group.settings:
-        in_file = {role: header for role, header in sources[0].columns.items() if header != f"{{{role}}}"}
+        # Further counters and limits have roles of several words, which are not for `columns`.
+        roles = {role: header for role, header in sources[0].columns.items() if " " not in role}
+        in_file = {role: header for role, header in roles.items() if header != f"{{{role}}}"}
         lines.append(f"    # columns: {flow(in_file)}")
     if any("quality" in source.columns for source in sources):
         lines.append("    # good_quality: [0, PASS]   # also missing_values: [-999] and warm_up_minutes: 15")
@@ -212,7 +214,7 @@ def _age_unit_lines(sources: list[Source], tables: set[str]) -> str:
         if "meters" in tables or any("meter" in source.columns for source in sources):
             return "# age_unit: hours          # default: read from the meter's header"
         return "# age_unit: years          # ages come from dates; default: days"
-    logs = [source for source in sources if source.table != "limits"]
+    logs = [source for source in sources if source.table not in ("limits", "life_limits")]
     if logs and not any({"age", "meter"} & log.columns.keys() for log in logs):
         return "clock: calendar            # ages come from dates\nage_unit: days"
     units = {log.age_unit for log in logs if log.age_unit}

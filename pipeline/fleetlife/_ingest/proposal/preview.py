@@ -99,7 +99,7 @@ def _column(parsed: Parsed, header: str, role: str, frame: pd.DataFrame) -> Colu
     typed = cells[cells != ""].drop_duplicates()[:_SHOWN]
     if role in (*TABLE_ROLES, "returns", "fitted_unit", "quality"):
         return ColumnPreview(header, role, typed.tolist(), typed.tolist())
-    name = _READ_INTO.get(role, role) if role else EXTRA + header
+    name = _READ_INTO.get(role, role) if role and _READ_INTO.get(role, role) in frame else EXTRA + header
     read = frame[frame["row"].isin(typed.index)].drop_duplicates("row").set_index("row").get(name)
     shown = [] if read is None else [_as_read(value) for value in read.reindex(typed.index)]
     return ColumnPreview(header, role, typed.tolist(), shown)

@@ -18,10 +18,18 @@ from fleetlife._ingest.sources.paths import (
     partition_columns,
 )
 from fleetlife._ingest.sources.sheet import Piece, Sheet
-from fleetlife._settings.inputs import LOGS, RECORDS, InputsSettings, MeasurementsInput, PlanInput, TableInput
+from fleetlife._settings.inputs import (
+    LOGS,
+    RECORDS,
+    InputsSettings,
+    MeasurementsInput,
+    OperatingInput,
+    PlanInput,
+    TableInput,
+)
 
 # In order of reading: readings that name no part take it from the tables before them.
-TABLES = ("operating", *RECORDS, "measurements", "limits")
+TABLES = ("operating", *RECORDS, "measurements", "limits", "life_limits")
 _NEAR_A_ROLE = 0.75  # difflib's ratio for two letters swapped in a word of four
 _OWN = ("params.yaml", "dvc.yaml", "dvc.lock")
 
@@ -36,13 +44,20 @@ class Input(NamedTuple):
 
 
 def find_inputs(
-    root: Path, settings: InputsSettings, covariates: tuple[str, ...], conditions: tuple[str, ...]
+    root: Path,
+    settings: InputsSettings,
+    covariates: tuple[str, ...],
+    conditions: tuple[str, ...],
+    limits: tuple[str, ...] = (),
 ) -> list[Input]:
-    """Return the files of all sections but the plan. Readings bring their `covariates` and `conditions`."""
+    """Return the files of all sections but the plan.
+
+    Readings bring their `covariates` and `conditions`, and operating logs the columns of `limits`.
+    """
     sections = [(table, *one) for table in TABLES for one in enumerate(settings.of(table))]
     named = any(own.files for _, _, own in sections)
     # Without work orders, a file called assets or meters is as likely to be something else.
-    by_default = TABLES if find_files(root, ["data/work_orders*"]) else LOGS
+    by_default = TABLES if find_files(root, ["data/work_orders*"]) else (*LOGS, "life_limits")
     inputs = []
     for table, section, own in sections:
         patterns = [f"data/{table}*"] if not named and table in by_default else own.files
@@ -52,9 +67,11 @@ def find_inputs(
                 "condition_columns": own.condition_columns or conditions,
             }
             own = own.model_copy(update=columns)
+        if isinstance(own, OperatingInput) and limits:
+            own = own.model_copy(update={"limit_columns": own.limit_columns or limits})
         inputs += section_inputs(root, patterns, table, section, own)
     _refuse_misfits(root, settings, inputs)
-    if all(one.table in ("limits", "meters") for one in inputs):
+    if all(one.table in ("limits", "life_limits", "meters") for one in inputs):
         raise on_files.no_inputs()
     return inputs
 

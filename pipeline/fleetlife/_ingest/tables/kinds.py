@@ -33,6 +33,7 @@ from fleetlife._ingest.sources.files import open_sheets
 from fleetlife._ingest.sources.sections import Input, with_fields
 from fleetlife._ingest.sources.sheet import Piece, Sheet
 from fleetlife._ingest.sources.workbook import Opened
+from fleetlife._ingest.tables.life_limits import is_life_limits, parse_life_limits
 from fleetlife._ingest.tables.limits import parse_limits
 from fleetlife._ingest.tables.measurements import parse_measurements
 from fleetlife._ingest.tables.operating import parse_operating
@@ -41,6 +42,7 @@ from fleetlife._settings.inputs import (
     RECORDS,
     AssetsInput,
     Excluded,
+    LifeLimitsInput,
     LimitsInput,
     MeasurementsInput,
     MetersInput,
@@ -59,6 +61,8 @@ def kind_of(sheet: Sheet) -> str | None:
     def having(*roles: str, least: int = VAGUE) -> set[str]:
         return {name for name in sheet.headers if any(match(name, role) >= least for role in roles)}
 
+    if is_life_limits(sheet):
+        return "life_limits"
     clocks = having("age", "date", "installed")
     tallies = {plain(name) for name in sheet.headers}
     dated = len(dated_headers(sheet.headers))
@@ -268,5 +272,7 @@ def parse_sheet(sheet: Sheet, settings: TableInput, with_extras: bool = False) -
         return parse_work_orders(sheet, settings)
     if isinstance(settings, MetersInput):
         return parse_meters(sheet, settings)
+    if isinstance(settings, LifeLimitsInput):
+        return parse_life_limits(sheet, settings)
     assert isinstance(settings, LimitsInput)
     return parse_limits(sheet, settings)

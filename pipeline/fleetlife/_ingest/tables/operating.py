@@ -51,9 +51,10 @@ from fleetlife._ingest.layout.roles import (
 )
 from fleetlife._ingest.layout.values import Values
 from fleetlife._ingest.sources.sheet import Sheet
+from fleetlife._ingest.tables.counters import counter_cells
 from fleetlife._ingest.tables.life_tables import as_lives
 from fleetlife._ingest.tables.operating_roles import operating_roles
-from fleetlife._settings.inputs import TABLE_ROLES, OperatingInput
+from fleetlife._settings.inputs import START_ROLES, TABLE_ROLES, OperatingInput
 
 _EVENT_OF = {LEFT: FAILED, INTERVAL: FAILED, END: RUNNING, ON_SHELF: RUNNING}
 
@@ -122,7 +123,9 @@ def parse_operating(sheet: Sheet, settings: OperatingInput) -> Parsed:
         rows["age"] = _total_ages(cells, roles, rows)
     elif not settings.ages and not settings.events:
         _question_repeats(sheet, roles, rows)
-    rows = rows.assign(**cells.problems(), **cells.extras(kept_headers(sheet, roles)))
+    further = tuple(role for role in roles if role in START_ROLES or role not in settings.roles)
+    own = cells.extras(kept_headers(sheet, roles, also=further))
+    rows = rows.assign(**cells.problems(), **own | counter_cells(cells, roles, rows["age"].to_numpy()))
     if settings.inspected_units:
         rows = _with_survivors(sheet, roles, rows, settings.inspected_units)
     return Parsed(sheet, roles, iter([rows]))

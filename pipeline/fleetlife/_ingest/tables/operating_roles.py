@@ -27,6 +27,7 @@ from fleetlife._ingest.layout.roles import (
 )
 from fleetlife._ingest.layout.unused import account_for_log
 from fleetlife._ingest.sources.sheet import Sheet
+from fleetlife._ingest.tables.counters import counter_roles, hours_among
 from fleetlife._ingest.tables.life_tables import table_roles
 from fleetlife._settings.inputs import TABLE_ROLES, OperatingInput
 
@@ -38,6 +39,7 @@ def operating_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
         settings = settings.model_copy(
             update={"columns": {"event": (None,), "count": (None,)} | settings.columns}
         )
+    _prefer_hours(sheet, settings)
     roles = assign_roles(sheet, settings)
     if len(sheet.headers) == 1 and not roles and holds_figures(sheet, sheet.headers[0]):
         roles["age"] = sheet.headers[0]
@@ -48,20 +50,34 @@ def operating_roles(sheet: Sheet, settings: OperatingInput) -> Roles:
         if sum(bool(FIGURE.fullmatch(header)) for header in sheet.headers) > 1:
             raise on_columns.times_as_headers(file=sheet.label, headers=sheet.headers)
         raise on_columns.no_age(file=sheet.label, headers=sheet.headers)
-    if "cohort" in roles and "cohort" not in settings.columns:
-        words = words_in(sheet, roles["cohort"])
-        if words and not words & COHORTS.keys():
-            del roles["cohort"]
+    if "cohort" in roles and "cohort" not in settings.columns and _names_no_cohort(sheet, roles["cohort"]):
+        del roles["cohort"]
     if "event" not in roles and not settings.leaves_out("event"):
         _find_status(sheet, roles, settings)
     if "unit" not in roles and not settings.leaves_out("unit"):
         _find_repaired_unit(sheet, roles)
+    if not sheet.in_memory and roles.keys().isdisjoint(TABLE_ROLES):
+        roles |= counter_roles(sheet, roles, settings)
     if not sheet.in_memory and "shipped" not in roles:
         account_for_log(sheet, roles, settings)
     note_roles(sheet, {role: header for role, header in roles.items() if role != "upper"}, settings)
     if (spare := spare_headers(sheet, roles)) and "shipped" not in roles:
         sheet.note(on_sheets.columns_kept(headers=spare))
     return roles
+
+
+def _prefer_hours(sheet: Sheet, settings: OperatingInput) -> None:
+    """Of several counters that could each be the age, it is the hours."""
+    if sheet.in_memory or "age" in settings.columns | sheet.implied:
+        return
+    ages = {name: score for name in sheet.headers if (score := match(name, "age")) > VAGUE}
+    if hours := hours_among([name for name, score in ages.items() if score == max(ages.values())]):
+        sheet.implied["age"] = hours
+
+
+def _names_no_cohort(sheet: Sheet, header: str) -> bool:
+    words = words_in(sheet, header)
+    return bool(words) and not words & COHORTS.keys()
 
 
 def _find_age(sheet: Sheet, roles: Roles, settings: OperatingInput) -> None:

@@ -1,5 +1,7 @@
 """Reads a sheet as a register of assets, as work orders or as meter readings."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -7,8 +9,18 @@ import pyarrow as pa
 from fleetlife._base.arrays import Dates
 from fleetlife._base.calendar import DAY, MONTH
 from fleetlife._base.messages import on_cells, on_columns, on_records, on_sheets
-from fleetlife._fleet.tables import ADJUSTED, FAILED, FAILED_REMOVAL, FITTED, LEAD, NO_FAULT, WORK_EVENTS
-from fleetlife._ingest.cells.columns import Cells, Parsed, named_part, recoded, same_text
+from fleetlife._fleet.tables import (
+    ADJUSTED,
+    FAILED,
+    FAILED_REMOVAL,
+    FITTED,
+    LEAD,
+    MANUFACTURED,
+    NO_FAULT,
+    WORK_EVENTS,
+    count_column,
+)
+from fleetlife._ingest.cells.columns import EXTRA, Cells, Parsed, named_part, recoded, same_text
 from fleetlife._ingest.cells.conventions import conventions_of
 from fleetlife._ingest.cells.events import (
     cohorts,
@@ -19,20 +31,32 @@ from fleetlife._ingest.cells.events import (
     word,
     words_in,
 )
+from fleetlife._ingest.cells.measures import factor
 from fleetlife._ingest.cells.vocabulary import COHORTS, NO_NAME, NO_SERIAL, NO_VALUE, SITES, WORK, plain
 from fleetlife._ingest.layout.roles import (
     VAGUE,
     Roles,
     assign_roles,
+    find_header,
     first_as,
     holds_quantities,
     join_time_of_day,
+    kept_headers,
     note_roles,
     record_match,
     spare_headers,
+    unknown_column,
 )
 from fleetlife._ingest.sources.sheet import Sheet
+from fleetlife._ingest.tables.counters import (
+    count_role,
+    counter_named,
+    hours_among,
+    start_date_roles,
+    start_days,
+)
 from fleetlife._settings.inputs import AssetsInput, MetersInput, RecordInput, WorkOrdersInput
+from fleetlife._settings.life_limits import DAYS_IN, NEW, counter_name
 
 
 def record_kind(sheet: Sheet) -> str | None:
@@ -57,7 +81,7 @@ def record_kind(sheet: Sheet) -> str | None:
         return None if meters and not having("order") else "work_orders"
     measured = {name for name in sheet.headers if name not in dates | ids and holds_quantities(sheet, name)}
     if meters:
-        return "meters" if measured <= meters else None
+        return "meters" if all(name in meters or counter_named(name) for name in measured) else None
     return None if measured - having("position") else "work_orders"
 
 
@@ -75,6 +99,8 @@ def parse_assets(sheet: Sheet, settings: AssetsInput) -> Parsed:
     if "unit" not in roles and _is_vague(roles, "part", settings):
         # Beside a host, "model" or "type" is the host's own.
         del roles["part"]
+    if "unit" in roles:
+        roles |= start_date_roles(sheet, roles, settings)
     cells, rows = _identified(sheet, roles, settings)
     if "unit" not in roles and "part" not in roles and not settings.part:
         rows["part"] = same_text("", cells.size)
@@ -84,9 +110,12 @@ def parse_assets(sheet: Sheet, settings: AssetsInput) -> Parsed:
             "cohort", (one for one in spare_headers(sheet, roles) if _holds_cohorts(sheet, one))
         )
     rows["cohort"] = cohorts(cells, roles)
+    if "manufactured" in roles:
+        rows[EXTRA + MANUFACTURED] = start_days(cells, roles["manufactured"])
     if spare := spare_headers(sheet, roles):
         sheet.note(on_sheets.columns_kept(headers=spare))
-    return Parsed(sheet, roles, iter([rows.assign(**cells.problems(), **cells.extras(spare))]))
+    own = cells.extras(kept_headers(sheet, roles, also=("manufactured",)))
+    return Parsed(sheet, roles, iter([rows.assign(**cells.problems(), **own)]))
 
 
 def _holds_cohorts(sheet: Sheet, header: str) -> bool:
@@ -154,7 +183,11 @@ def work_order_roles(sheet: Sheet, settings: WorkOrdersInput) -> Roles:
 
 
 def parse_meters(sheet: Sheet, settings: MetersInput) -> Parsed:
-    roles = _roles(sheet, settings)
+    further = _further_meters(sheet, settings)
+    roles = _roles(
+        replace(sheet, headers=[one for one in sheet.headers if one not in further.values()]), settings
+    )
+    roles |= {count_role(name, NEW): header for name, header in further.items()}
     if "meter" in roles and "usage" in roles:
         del roles["meter" if "usage" in settings.columns and "meter" not in settings.columns else "usage"]
     if not (header := roles.get("meter") or roles.get("usage")):
@@ -171,7 +204,32 @@ def parse_meters(sheet: Sheet, settings: MetersInput) -> Parsed:
     rows = rows.assign(
         part=same_text("", cells.size), unit=rows["host"], date=dates, per_period="usage" in roles
     )
-    return Parsed(sheet, roles, iter([rows.assign(meter=cells.meter(header), **cells.problems())]))
+    counts = {EXTRA + count_column(name, NEW): cells.meter(one) for name, one in further.items()}
+    return Parsed(sheet, roles, iter([rows.assign(meter=cells.meter(header), **counts, **cells.problems())]))
+
+
+def _further_meters(sheet: Sheet, settings: MetersInput) -> dict[str, str]:
+    """Return the header of each meter but the first. Unless that is named, it is the one in hours."""
+    further = {}
+    for name, listed in settings.counters.items():
+        if not (header := next(filter(None, (find_header(sheet, one) for one in listed)), None)):
+            raise unknown_column(sheet, listed[0] if listed else name, f"counters.{name}")
+        further[counter_name(name)] = header
+    named = [
+        find_header(sheet, one or "") for role in ("meter", "usage") for one in settings.columns.get(role, ())
+    ]
+    meters = [
+        one
+        for one in sheet.headers
+        if one not in further.values()
+        and counter_named(one) not in (None, *DAYS_IN)
+        and holds_quantities(sheet, one)
+    ]
+    if first := next(filter(None, named), None) or hours_among(meters):
+        unit = counter_named(first) or "hours"
+        others = {str(counter_named(one)): one for one in meters if one != first}
+        further = {name: one for name, one in others.items() if not factor(name, unit)} | further
+    return further
 
 
 def _roles(sheet: Sheet, settings: RecordInput, left_out: tuple[str, ...] = ()) -> Roles:

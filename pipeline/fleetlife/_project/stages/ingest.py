@@ -73,6 +73,7 @@ def project_inputs(project: Project) -> list[Input]:
         project.settings.inputs,
         covariates=tuple(sorted({name for one in parts for name in one.covariates})),
         conditions=tuple(sorted({name for one in parts for name in one.corrected_for})),
+        limits=tuple(project.settings.limit_columns),
     )
 
 
@@ -85,4 +86,6 @@ def read_index(project: Project) -> Index:
 
 def _made_with(project: Project) -> str:
     settings = project.settings
-    return fingerprint(code_fingerprint(), settings.inputs.model_dump(), settings.named_columns)
+    return fingerprint(
+        code_fingerprint(), settings.inputs.model_dump(), settings.named_columns, settings.limit_columns
+    )

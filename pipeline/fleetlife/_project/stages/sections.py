@@ -90,7 +90,7 @@ def _section(part: PartResult, rejected_rows: int, plotted: bool) -> str:
         heading="All units" if part.name == DEFAULT_PART else part.name,
         anchor=part_anchor(part.name),
         rejected_rows=rejected_rows,
-        brief=in_brief(part.life.extension, part.settings.age_unit) if part.life else "",
+        in_brief=in_brief,
         parameters=parameters[:_MOST_PARAMETERS],
         plots=[(plot, svg(plot)) for plot in plots],
     )

@@ -47,6 +47,7 @@ from fleetlife._validate.fleet_checks import (
 )
 from fleetlife._validate.host_use import checked_plan, recent_meters
 from fleetlife._validate.ledger import Ledger, Listed, by_place, set_aside
+from fleetlife._validate.life_limits import life_limits_ledger, with_life_limits
 from fleetlife._validate.names import with_names_joined
 from fleetlife._validate.odd_dates import newest_date_alone
 from fleetlife._validate.part_checks import PartOutcome, part_outcomes
@@ -77,7 +78,11 @@ def validate(project: Project) -> None:
     age_unit = header_age_unit(logs, ages_in)
     findings += [*check_age_units(ages_in, context), *check_parts(logs, set(records.parts))]
     limits, limits_ledger = read_limits(sources, context.ingested)
-    ledgers = [ledger for ledger in (*records.ledgers, limits_ledger) if ledger.counts.read]
+    ledgers = [
+        ledger
+        for ledger in (*records.ledgers, limits_ledger, life_limits_ledger(sources))
+        if ledger.counts.read
+    ]
     findings += [finding for ledger in ledgers for finding in ledger.findings]
     findings += [*check_parameters(logs, limits), *(one for one in records.findings if not one.part)]
 
@@ -111,6 +116,7 @@ def validate(project: Project) -> None:
     if refusal:
         raise refusal
 
+    parts = with_life_limits(parts, sources, project.settings, context)
     write_columns(folder / HISTORY_FILE, vars(records.history))
     write_columns(folder / SET_ASIDE_FILE, vars(_set_aside(sources, ledgers, outcomes, folder)))
     manifest = Manifest(

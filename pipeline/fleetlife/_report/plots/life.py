@@ -220,5 +220,5 @@ def _ages(ages: Floats, settings: ClockSettings) -> Axis:
 def _age_marks(life: LifeResult, ages: Floats) -> Iterator[Mark]:
     if oldest := life.distribution.oldest_age:
         yield Shade(oldest, ages[-1], "past the oldest observed")
-    if assigned := life.extension.assigned_life:
+    if (assigned := life.extension.assigned_life) and (not life.clock or life.clock.is_age):
         yield Rule("x", assigned, "assigned life", dashes=":")

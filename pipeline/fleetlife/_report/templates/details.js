@@ -55,6 +55,14 @@ function chancePlot(unit, part) {
   return plot("Chance of failing", "If it is left in service, counted from the age above.", across, up, marks);
 }
 
+function limitBar({ name, share, text, governs }) {
+  const used = element("span", { className: share > 1 ? "past" : "" });
+  used.style.width = `${100 * Math.min(share ?? 0, 1)}%`;
+  const bar = element("span", { className: "used", role: "img", ariaLabel: share === null ? "unknown" : `${Math.round(100 * share)}% used` }, used);
+  const mark = governs ? element("span", { className: "tag" }, "governs") : "";
+  return element("li", { className: governs ? "governs" : "" }, element("span", {}, capital(name).slice(0, -1)), bar, element("span", {}, text, " ", mark));
+}
+
 function unitView(unit) {
   const part = VIEWS.parts[unit.part];
   const plots = [...(unit.readings ?? []).map((one) => readingsPlot(unit, part, one)), ...(unit.chance ? [chancePlot(unit, part)] : [])];
@@ -64,6 +72,7 @@ function unitView(unit) {
     soft("Part ", part.address ? element("a", { href: part.address }, unit.part) : unit.part, ...(unit.host ? [", on ", hostLink(unit.host)] : []), unit.state && `, ${unit.state}`),
     element("p", { className: "callout" }, element("b", {}, capital(unit.task))),
     facts(part.labels.map((label, at) => [label, unit.facts[at]])),
+    ...(unit.bars.length ? [element("h3", {}, "Its limits"), element("ul", { className: "limits" }, ...unit.bars.map(limitBar))] : []),
     element("h3", {}, "Why this date"),
     ...unit.why.map(prose),
     ...(unit.tasks.length > 1 ? [element("h3", {}, "All its tasks"), table(["Task", "Due", "Rule", "Remark"], unit.tasks)] : []),

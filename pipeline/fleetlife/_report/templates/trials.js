@@ -1,6 +1,6 @@
 // Looks up the verdict on another extension among those that the run worked out.
 for (const trial of document.querySelectorAll(".trial")) {
-  const { trials, span, ageUnit } = TRIALS[trial.dataset.part];
+  const { trials, span, ageUnit } = TRIALS[trial.dataset.part][trial.dataset.request];
   const chosen = (name) => Number(trial.querySelector(`[name=${name}]`).value);
   const show = () => {
     const [extension, output] = [chosen("extension"), trial.querySelector("output")];

@@ -1,12 +1,13 @@
 """Rows of one unit that repeat or contradict each other, or at which its meter runs backwards."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Bools, Floats, Ints
-from fleetlife._base.messages import on_fates, on_input
+from fleetlife._base.messages import Message, on_fates, on_input
 from fleetlife._fleet.tables import FAILED, REMOVED, RENEWED, RUNNING
 from fleetlife._ingest.cells.columns import EXTRA
 from fleetlife._validate.keys import (
@@ -101,9 +102,15 @@ def _merge_repeats(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     return ledger.merge(rows, again)
 
 
-def reject_backward_meters(rows: pd.DataFrame, series: Ints, ledger: Ledger) -> pd.DataFrame:
+def reject_backward_meters(
+    rows: pd.DataFrame,
+    series: Ints,
+    ledger: Ledger,
+    column: str = "age",
+    reason: Callable[..., Message] = on_fates.age_runs_backwards,
+) -> pd.DataFrame:
     """Rejects the fewest rows that leave each series rising with its dates, routine readings first."""
-    age, dates = rows["age"].to_numpy(), values(rows["date"])
+    age, dates = rows[column].to_numpy(), values(rows["date"])
     at = np.flatnonzero(~np.isnat(rows["date"].to_numpy()) & ~np.isnan(age))
     if _is_in_order(series[at], dates[at], age[at]):
         return rows
@@ -116,7 +123,7 @@ def reject_backward_meters(rows: pd.DataFrame, series: Ints, ledger: Ledger) -> 
         own = at[np.searchsorted(ordered, faulty) : np.searchsorted(ordered, faulty, side="right")]
         bad[own] = ~rising_rows(age[own], is_event[own])
     reasons = [
-        on_fates.age_runs_backwards(age=own_age, date=day).packed
+        reason(age=own_age, date=day).packed
         for own_age, day in zip(age[bad], rows["date"][bad].dt.date, strict=True)
     ]
     return ledger.reject(rows, bad, reasons)

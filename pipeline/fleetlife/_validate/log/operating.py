@@ -17,6 +17,7 @@ from fleetlife._validate.keys import group_ids, in_sorted_order, is_any, max_in_
 from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.log.calendar_life import as_they_stood, with_calendar_ages
 from fleetlife._validate.log.conflicts import outlives_failure, reject_backward_meters, settle_duplicates
+from fleetlife._validate.log.counters import reject_falling_totals, reject_impossible_counts
 from fleetlife._validate.log.editions import (
     as_known_then,
     latest_editions,
@@ -62,10 +63,12 @@ def clean_operating(
         rows = latest_editions(rows, ledger)
     rows = _without_empty_rows(reject_problems(rows, ledger), ledger)
     _check_counts(rows, ledger)
+    rows = reject_impossible_counts(rows, ledger, age_unit)
     rows = with_calendar_ages(rows, ledger, as_of, age_unit)
     rows = _in_order(name_units(_lives_apart(rows, ledger)))
     rows = settle_duplicates(rows, ledger)
     rows = reject_backward_meters(rows, group_ids(rows["part"], rows["unit"]), ledger)
+    rows = reject_falling_totals(rows, ledger)
     ledger.check_left(rows, () if adjustments is None else adjustments[~adjustments["is_latest"]])
     _note_histories(rows, ledger)
     ledger.findings += odd_ages(rows, ledger)

@@ -7,10 +7,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._base.arrays import Bools, Dates, first_of_run, last_of_run
+from fleetlife._base.arrays import Bools, Dates, Floats, Ints, first_of_run, last_of_run
 from fleetlife._base.calendar import DAY, calendar_usage, in_days
 from fleetlife._base.messages import Finding, on_records
-from fleetlife._fleet.tables import FAILED, INSTALLED, REMOVED, RETIRED, RUNNING
+from fleetlife._fleet.tables import FAILED, INSTALLED, REMOVED, RETIRED, RUNNING, count_column
+from fleetlife._ingest.cells.columns import EXTRA
+from fleetlife._settings.life_limits import NEW
 from fleetlife._validate.records.marks import FIRST_LIFE, MOST_NAMES, carrier
 from fleetlife._validate.records.meters import NEAR_DAYS, Meters
 
@@ -25,6 +27,7 @@ class Clocks:
     meters: Meters
     metered: set[str]  # the parts that go by them; the others go by the calendar
     age_units: Mapping[str, str | None]
+    further: Mapping[str, Meters]  # by the name of what they count
 
     def by_meter(self, marks: pd.DataFrame) -> Bools:
         return (marks["part"].isin(self.metered) & carrier(marks).isin(self.meters.hosts)).to_numpy()
@@ -58,10 +61,15 @@ def with_ages(
     (begin, before), (end, after) = (clocks.meters.at(hosts, one[metered]) for one in (dates, until))
     gained[metered] = np.maximum(end - begin, 0)
     far[metered] = np.maximum(before, after) > NEAR_DAYS
-    # Rounding hides the error of adding up, which would otherwise tell equal ages apart.
-    marks["age"] = (
-        pd.Series(np.where(first, 0.0, np.roll(gained, 1))).groupby(number).cumsum().round(9).to_numpy()
-    )
+    marks["age"] = _added_up(gained, number)
+    for name, meters in clocks.further.items():
+        read = runs & carrier(marks).isin(meters.hosts).to_numpy()
+        begin, end = (meters.at(carrier(marks).to_numpy()[read], one[read])[0] for one in (dates, until))
+        gained = np.zeros(len(marks))
+        gained[read] = np.maximum(end - begin, 0)
+        # A unit that has run on a host without that meter has no such count.
+        unread = np.bincount(number, runs & ~read)[number] > 0
+        marks[EXTRA + count_column(name, NEW)] = np.where(unread, np.nan, _added_up(gained, number))
     marks["installed"] = marks["date"].where(first & marks["known"]).groupby(number).transform("max")
 
     first_lives = marks["unit"].astype(object).str.endswith(FIRST_LIFE).astype(bool)
@@ -84,6 +92,12 @@ def with_ages(
         for part, own in late.groupby("part")
     )
     return marks, unaged, findings
+
+
+def _added_up(gained: Floats, number: Ints) -> Floats:
+    """`gained` follows each mark. Rounding hides the error of sums, which would tell equal ages apart."""
+    before = pd.Series(np.where(first_of_run(number), 0.0, np.roll(gained, 1)))
+    return before.groupby(number).cumsum().round(9).to_numpy()
 
 
 def _with_mark_on(marks: pd.DataFrame, dates: Dates) -> pd.DataFrame:

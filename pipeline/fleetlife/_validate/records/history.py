@@ -10,17 +10,19 @@ import pandas as pd
 
 from fleetlife._base.arrays import last_of_run
 from fleetlife._base.calendar import end_of
-from fleetlife._base.messages import Finding, on_checks, on_fates, on_records, on_validation
+from fleetlife._base.messages import Finding, on_checks, on_fates, on_limits, on_records, on_validation
 from fleetlife._fleet.tables import ADJUSTED, DEFAULT_PART, FAILED, FITTED, RETIRED
 from fleetlife._ingest.cells.columns import EXTRA
 from fleetlife._ingest.store import Source
 from fleetlife._settings.inputs import RECORDS, as_list
+from fleetlife._settings.life_limits import counter_name
 from fleetlife._validate.context import Context
 from fleetlife._validate.keys import concatenated
 from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.names import Spellings
 from fleetlife._validate.odd_dates import years_out_of_place
 from fleetlife._validate.records.ages import Clocks, check_completeness, with_ages
+from fleetlife._validate.records.further_meters import by_counter, first_meter_unit, further_meters
 from fleetlife._validate.records.join import as_spelt, joined, without_filtered
 from fleetlife._validate.records.marks import Followed, carrier
 from fleetlife._validate.records.meters import Meters, host_meters
@@ -77,12 +79,16 @@ def build_histories(
         register.ledger.postpone(rows, (rows["installed"] >= end_of(as_of)).to_numpy())
         for rows in (units, hosts)
     )
-    read = Records(clean_meters(*readings, as_of), readings.ledger)
+    meter_unit = first_meter_unit(sources)
+    read = Records(
+        clean_meters(by_counter(*readings, sources, meter_unit), readings.ledger, as_of), readings.ledger
+    )
     tested = _as_recorded(tested, logged_parts, [work, units, hosts], orders.ledger)
     hosts, new, of_places = with_tested_places(hosts, units, work, tested)
-    meter_unit = _meter_unit(sources)
-    meters = _meters(read, work, units, hosts, counters=tested.counters, estimated_new=new, unit=meter_unit)
-    clocks = _clocks(context, meters, meter_unit, [work, units, hosts])
+    meters, further = _meters(
+        read, work, units, hosts, counters=tested.counters, estimated_new=new, unit=meter_unit
+    )
+    clocks = _clocks(context, meters, further, meter_unit, [work, units, hosts])
     work = orders.ledger.reject(work, _lacks_meter(work, clocks), on_fates.host_without_meter())
     units = register.ledger.reject(units, _lacks_meter(units, clocks), on_fates.host_without_meter())
     records_from = _records_from(work, starts, list(clocks.age_units))
@@ -147,7 +153,8 @@ def _meters(
     counters: pd.DataFrame,
     estimated_new: pd.Series,
     unit: str | None,
-) -> Meters:
+) -> tuple[Meters, dict[str, Meters]]:
+    """Return the meters that give the ages, and the further ones by name."""
     names = np.concatenate([carrier(rows).unique() for rows in (work, units, hosts)])
     rows = read.rows.assign(host=as_spelt(read.rows["host"].astype(object), names, read.ledger))
     # A host's meter stood at 0 when it was installed, and so did that of a unit which has its own.
@@ -159,22 +166,28 @@ def _meters(
         pd.Series(dates, pd.Index(dates, dtype=object), "datetime64[ns]").dropna().to_frame("installed")
     )
     installed["is_unit"] = installed.index.isin(own_meters["unit"])
+    further, rows = further_meters(rows, installed, read.ledger), rows[rows["counter"] == ""]
     on_orders = work[work["meter"].notna()].assign(host=carrier, is_event=True)
     if len(counters := beyond_meters(counters, rows).assign(is_event=False)):
         on_orders = (
             pd.concat([on_orders[[*counters, "file", "row"]], counters]) if len(on_orders) else counters
         )
-    return host_meters(rows, on_orders, installed, read.ledger, unit)
+    return host_meters(rows, on_orders, installed, read.ledger, unit), further
 
 
-def _clocks(context: Context, meters: Meters, unit: str | None, tables: list[pd.DataFrame]) -> Clocks:
+def _clocks(
+    context: Context, meters: Meters, further: dict[str, Meters], unit: str | None, tables: list[pd.DataFrame]
+) -> Clocks:
     parts = sorted({part for own in tables for part in own["part"].unique()} - {""})
     with_meters = {part for own in tables for part in own["part"][carrier(own).isin(meters.hosts)].unique()}
     metered = {part for part in with_meters - {""} if context.clock_of(part).clock != "calendar"}
     age_units = {
         part: context.clock_of(part).age_unit or (unit if part in metered else "days") for part in parts
     }
-    return Clocks(meters, metered, age_units)
+    for part in sorted(metered):
+        if (name := counter_name(age_units[part] or "")) in further:
+            raise on_limits.age_is_further_meter(part=part, name=name, age_unit=unit)
+    return Clocks(meters, metered, age_units, further)
 
 
 def _followed(
@@ -227,19 +240,6 @@ def _plain(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 def _own_columns(register: pd.DataFrame) -> pd.DataFrame:
     own = register.filter(regex=f"^(part|unit|host|cohort|{re.escape(EXTRA)}.*)$")
     return own.reset_index(drop=True)
-
-
-def _meter_unit(sources: Sequence[Source]) -> str | None:
-    metered = (
-        one
-        for one in sources
-        if one.table in ("work_orders", "meters") or {"host", "meter"} <= one.columns.keys()
-    )
-    named = {source.age_unit: source.label for source in metered if source.age_unit}
-    if len(named) > 1:
-        found = [on_validation.unit_in_file(unit=unit, file=label) for unit, label in named.items()]
-        raise on_validation.meter_units_mixed(units=found)
-    return next(iter(named), None)
 
 
 def _without_undated(units: pd.DataFrame, work: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:

@@ -25,10 +25,12 @@ from fleetlife._fleet.tables import (
     RUNNING,
     STATE,
     as_log,
+    count_column,
 )
 from fleetlife._ingest.cells.columns import EXTRA
 from fleetlife._ingest.store import Share, Source, write_parts
 from fleetlife._settings.inputs import RECORDS
+from fleetlife._settings.life_limits import NEW
 from fleetlife._validate.context import Context
 from fleetlife._validate.exports import parts_in
 from fleetlife._validate.keys import concatenated
@@ -146,6 +148,7 @@ def _as_log(histories: Histories) -> pd.DataFrame:
         last_good_age=np.nan,
         cohort="",
         **{EXTRA + STATE: rows["state"]},
+        **{name: rows[name] for name in (EXTRA + count_column(one, NEW) for one in histories.clocks.further)},
     )
     for keys, register in ((["part", "unit"], histories.units), (["host"], histories.hosts)):
         further = (name for name in register if name.startswith(EXTRA) and name not in log)

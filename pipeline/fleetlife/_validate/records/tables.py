@@ -88,7 +88,7 @@ def clean_work_orders(rows: pd.DataFrame, ledger: Ledger, as_of: date) -> pd.Dat
 
 def clean_meters(rows: pd.DataFrame, ledger: Ledger, as_of: date) -> pd.DataFrame:
     def slots() -> Ints:
-        return group_ids(rows["host"], rows["date"], rows["per_period"])
+        return group_ids(rows["host"], rows["date"], rows["per_period"], rows["counter"])
 
     rows = ledger.postpone(rows, ledger.after(rows, rows["date"].to_numpy(), as_of))
     if len(ledger.exports) > 1:
