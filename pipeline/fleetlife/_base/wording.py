@@ -41,7 +41,8 @@ def rounded_down(value: float, digits: int = 3) -> float:
 
 def amount(value: float, age_unit: str | None, digits: int = 3) -> str:
     """An operating time with its unit, where the unit is known."""
-    return f"{figure(value, digits)} {age_unit or ''}".rstrip()
+    written, unit = figure(value, digits), age_unit or ""
+    return f"{written} {unit.removesuffix('s') if written == '1' and len(unit) > 3 else unit}".rstrip()
 
 
 def percent(share: float, digits: int = 3) -> str:

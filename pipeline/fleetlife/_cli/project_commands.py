@@ -11,7 +11,11 @@ from fleetlife._cli.check import reviewer
 from fleetlife._cli.options import AsOf, Debug, Directory, StoredModels, Workers, opened
 from fleetlife._cli.output import AsJson, say, show_json, show_table
 
-_NAMED_EXAMPLES = {"records": "work orders", "stations": "built-in-test logs"}
+_NAMED_EXAMPLES = {
+    "records": "work orders",
+    "stations": "built-in-test logs",
+    "airbase": "several limits on each part",
+}
 
 
 def init(
@@ -24,7 +28,9 @@ def init(
     ] = None,
     example: Annotated[
         bool,
-        typer.Option("--example", help="Fill it with a synthetic fleet: aircraft, `records` or `stations`."),
+        typer.Option(
+            "--example", help="Fill it with a synthetic fleet: aircraft, `records`, `stations` or `airbase`."
+        ),
     ] = False,
     first_files: Annotated[
         list[Path] | None,
@@ -40,6 +46,7 @@ def init(
       fleetlife init demo --example
       fleetlife init depot --example records
       fleetlife init radio --example stations
+      fleetlife init base --example airbase
       fleetlife init fleet --from hours.xlsx readings.csv limits.csv
     """
     kind = "fleet" if example else ""

@@ -162,7 +162,7 @@ class Counts:
         name, total = counter.name, self.total(counter.name)
         if counter.since == NEW:
             return total * (0.0 if name == AGE or count_column(name, NEW) in self.log else np.nan)
-        logged = total - self.column(count_column(name, counter.since))
+        logged = np.where(total == 0, 0.0, total - self.column(count_column(name, counter.since)))
         if counter.since == OVERHAUL:
             seen = np.where(self._renewed, total, np.nan)
             unlogged = count_column(name, OVERHAUL) not in self.log

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fleetlife._base.arrays import Bools, Floats, first_of_run
+from fleetlife._base.arrays import Bools, Ints, first_of_run
 from fleetlife._base.calendar import DAYS_PER_YEAR, in_days
 from fleetlife._base.frames import with_columns
 from fleetlife._base.messages import Finding, on_limits
@@ -50,10 +50,11 @@ def store_findings(log: pd.DataFrame) -> Iterator[Finding]:
         yield on_limits.failed_in_store(failures=int(log["count"] @ (log[FAILED_IN_STORE] == 1)))
 
 
-def storage_lives(log: pd.DataFrame, listed_is_sound: bool) -> pd.DataFrame:
+def storage_lives(log: pd.DataFrame, listed_is_sound: bool, from_first_rows: bool) -> pd.DataFrame:
     """Return a life table in years, with a row for each spell whose start is known.
 
-    To be listed in store is not to have been checked there, unless `listed_is_sound`.
+    To be listed in store is not to have been checked there, unless `listed_is_sound`. With
+    `from_first_rows`, units that were found failed before the log began are missing from it.
     """
     counts = Counts(log)
     failed, day = counts.column(FAILED_IN_STORE) == 1, counts.day
@@ -73,11 +74,12 @@ def storage_lives(log: pd.DataFrame, listed_is_sound: bool) -> pd.DataFrame:
     checked = counts.column(CHECKED)
     sound = np.fmax(sound, np.where(failed & (checked >= day), np.nan, checked))
     sound = np.fmax(sound, np.where(has_left, left_on, np.nan))
-    rows = np.isfinite(began)
-    return _by_spell(
-        counts.unit[rows],
-        *(one[rows] for one in (began, sound, np.where(failed, day, np.nan), counts.column("count"))),
-    )
+    entered = np.where(counts.first & ~failed & from_first_rows, np.fmax(checked, began), began)
+    days = {"entered": entered, "sound": sound, "found": np.where(failed, day, np.nan)}
+    rows = pd.DataFrame({name: (one - began) / DAYS_PER_YEAR for name, one in days.items()})
+    known = np.isfinite(began)
+    spell = np.cumsum(first_of_run(counts.unit[known], began[known]).astype(int))
+    return _by_spell(rows.assign(count=counts.column("count"))[known], spell)
 
 
 def _are_checks(counts: Counts) -> Bools:
@@ -88,19 +90,16 @@ def _are_checks(counts: Counts) -> Bools:
     return (counts.column(STORED) != 1) & ~np.isin(counts.day, counts.day[in_service])
 
 
-def _by_spell(unit: np.ndarray, began: Floats, sound: Floats, found: Floats, count: Floats) -> pd.DataFrame:
-    spell = np.cumsum(first_of_run(unit, began))
-    rows = pd.DataFrame({"sound": sound - began, "found": found - began, "count": count})
-    rows["found"] = rows["found"].groupby(spell).transform("min")
-    rows["sound"] = rows["sound"].mask(rows["sound"] >= rows["found"])
-    spells = rows.groupby(spell).max()
-    good = spells["sound"].clip(lower=0).fillna(0) / DAYS_PER_YEAR
-    failed = spells["found"].notna()
+def _by_spell(rows: pd.DataFrame, spell: Ints) -> pd.DataFrame:
+    found = rows["found"].groupby(spell).transform("min")
+    spells = rows.assign(found=found, sound=rows["sound"].mask(rows["sound"] >= found)).groupby(spell).max()
+    good, failed = spells["sound"].clip(lower=0).fillna(0), spells["found"].notna()
     return pd.DataFrame(
         {
-            "age": (spells["found"] / DAYS_PER_YEAR).fillna(good),
+            "age": spells["found"].fillna(good),
             "failed": failed,
             "last_good_age": good.where(failed),
+            "entry_age": spells["entered"],
             "count": spells["count"],
         }
     )

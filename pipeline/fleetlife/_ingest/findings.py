@@ -19,6 +19,8 @@ def file_findings(sources: Collection[Source], covariates: Collection[str] = ())
     labels = {source.label for source in sources}
     for source in sources:
         for finding in unexplained(source.findings, covariates):
+            if finding.code == "removals_without_failures" and _others_log_failures(source, sources):
+                continue
             # Another section may read the sheet.
             file = source.label.rpartition(" [")[0]
             if not (finding.code == "sheet_left_out" and f"{file} [{finding.figures['sheet']}]" in labels):
@@ -28,6 +30,12 @@ def file_findings(sources: Collection[Source], covariates: Collection[str] = ())
         for finding, own in found.items()
         for part in (_parts_of(own) if finding.is_doubt else [""])
     ]
+
+
+def _others_log_failures(source: Source, sources: Collection[Source]) -> bool:
+    """One month's export may have no failure, where those like it show how failures are written."""
+    alike = (one for one in sources if (one.table, one.columns) == (source.table, source.columns))
+    return any(share.has_failed for one in alike for share in one.parts.values())
 
 
 def unexplained(findings: Iterable[Finding], covariates: Collection[str]) -> list[Finding]:

@@ -19,7 +19,7 @@ from fleetlife._base.arrays import Dates, Ints, first_of_run, last_of_run
 from fleetlife._base.files import safe_name
 from fleetlife._base.frames import as_frame, columns_of, read_table, write_columns
 from fleetlife._base.messages import Finding, on_files, on_input, on_sheets
-from fleetlife._fleet.tables import RUNNING
+from fleetlife._fleet.tables import FAILED, RUNNING
 from fleetlife._fleet.validated import InputFile
 from fleetlife._ingest.cells.columns import Parsed, as_text
 from fleetlife._ingest.cells.vocabulary import AGE_UNITS
@@ -44,6 +44,7 @@ class Share(BaseModel):
     newest: date | None = None
     recent_rows: int = 0  # dated shortly before that, or on it
     has_running: bool = False
+    has_failed: bool = False
     parameters: list[str] = []
     age_units: list[str] = []  # in the order of the rows
 
@@ -57,6 +58,7 @@ class Share(BaseModel):
             newest=max(filter(None, (one.newest for one in shares)), default=None),
             recent_rows=sum(one.recent_rows for one in shares),
             has_running=any(one.has_running for one in shares),
+            has_failed=any(one.has_failed for one in shares),
             parameters=sorted({name for one in shares for name in one.parameters}),
             age_units=list(dict.fromkeys(unit for one in shares for unit in one.age_units)),
         )
@@ -181,6 +183,7 @@ def write_parts(frames: Iterable[pd.DataFrame], ingested: Path, prefix: str) -> 
                         first_of_run(row[at][dates[at] >= np.datetime64(share.newest) - RECENT]).sum()
                     )
                 share.has_running |= RUNNING in _words(columns, "event", at)
+                share.has_failed |= FAILED in _words(columns, "event", at)
                 share.age_units = list(dict.fromkeys([*share.age_units, *_words(columns, "age_unit", at)]))
                 share.parameters = sorted({*share.parameters, *_words(columns, "parameter", at)})
     return {member: dict(sorted(own.items())) for member, own in shares.items()}

@@ -22,7 +22,12 @@ def fleet(
         **{name: np.array([value], dtype=float) for name, value in routine.items()},
     )
     return Fleet(
-        Positions(*positions, np.zeros(len(count), dtype=int)), count, routines, until, kept, repairs
+        Positions(*positions, np.full(len(count), np.inf), np.zeros(len(count), dtype=int)),
+        count,
+        routines,
+        until,
+        kept,
+        repairs,
     ).merged()
 
 

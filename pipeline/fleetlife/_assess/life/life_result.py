@@ -99,7 +99,7 @@ def assess_life(
     for rival in model.on_other_clocks:
         theirs = unit_outlook(part, unit_states(part, roster, rival, settings), rival, settings)[0]
         units = held_to_rival(units, theirs, weight_in_bounds(rival.clock, model.clock))
-    judged, store = Judged(Extension(), (), []), InStore.of(part.operating, settings)
+    judged, store = Judged(Extension(), (), []), InStore.of(part.operating, model, settings)
     if scope != "units":
         at_limit = partial(
             AtTheLimit,

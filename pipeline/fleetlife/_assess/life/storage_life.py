@@ -31,13 +31,17 @@ class InStore:
     """
 
     log: pd.DataFrame
+    from_first_rows: bool
     settings: VerdictSettings
 
     @classmethod
-    def of(cls, log: pd.DataFrame, settings: VerdictSettings) -> Self | None:
+    def of(cls, log: pd.DataFrame, model: PartLife, settings: VerdictSettings) -> Self | None:
         """None where the store is of no concern."""
         is_limited = any(limit.counter.since == STORAGE for limit in settings.limits)
-        return cls(log, settings) if FAILED_IN_STORE in log or (is_limited and has_store(log)) else None
+        is_late = settings.watched_from == "first_row" or model.begins_in_mid_life
+        return (
+            cls(log, is_late, settings) if FAILED_IN_STORE in log or (is_limited and has_store(log)) else None
+        )
 
     @cached_property
     def checked(self) -> PartLife:
@@ -69,5 +73,5 @@ class InStore:
         return prognoses(self.checked, units, in_line_service(self.settings))[0][1]
 
     def _fitted(self, listed_is_sound: bool) -> PartLife:
-        sample = LifeSample.from_table(storage_lives(self.log, listed_is_sound))
+        sample = LifeSample.from_table(storage_lives(self.log, listed_is_sound, self.from_first_rows))
         return PartLife.of_one_law(estimate_life(sample, unseen_wear_out=self.settings.unseen_wear_out))

@@ -34,7 +34,6 @@ class _OtherClock(NamedTuple):
     clock: Clock
     lives: AtAssignedLife
     weight: float
-    is_open: bool  # failures may follow it, so nothing is refused that it allows
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,38 +89,43 @@ class AtTheLimit:
         return AtAssignedLife(self.model, self.cases, self._arrivals(self.model), self.settings)
 
     def evidence(self, gamma: float, confidence: float) -> tuple[dict[str, Support], list[Evidence]]:
-        """Nothing is granted that one of the clocks does not support."""
+        """Nothing is granted that one of the clocks does not support, nor refused that one of them allows."""
         found = self.leading.supports(gamma, confidence)
         rows = by_lives(found, bool(self.model.all_causes.effects))
         # Through an overhaul the hazard falls again, so the lives up to it can only refuse too much.
         allowed = np.inf if self._renewed_on_the_way(self.model) else 0.0
-        supported, others = judge(rows, np.inf).supported or 0.0, []
-        for clock, lives, weight, is_open in self._other_clocks:
+        supported, others, seen = judge(rows, np.inf).supported or 0.0, [], np.inf
+        for clock, lives, weight in self._other_clocks:
             theirs = judge(by_lives(lives.supports(gamma, confidence), False), np.inf)
             least = theirs.supported or 0.0
             least = float(lowered(supported, least, weight)) if least < supported else least
             cause = counter_in_words(clock.counter, self.settings.age_unit)
             others.append(Evidence(CLOCK, supported=least, cause=cause))
-            allowed = max(allowed, theirs.refused_beyond) if is_open else allowed
-        return found, [
-            *(replace(row, refused_beyond=max(row.refused_beyond, allowed)) for row in rows),
-            *others,
+            allowed = max(allowed, theirs.refused_beyond)
+            if clock == self.own_clock and not self.is_direct:
+                seen = lives.oldest_age * clock.per_age - self.request.assigned
+        # By way of another clock, nothing is ruled out beyond what any unit has reached on the limit's own.
+        refusals = (max(row.refused_beyond, allowed) for row in rows)
+        rows = [
+            replace(row, refused_beyond=at if at <= seen else np.inf)
+            for row, at in zip(rows, refusals, strict=True)
         ]
+        return found, [*rows, *others]
 
     @cached_property
     def _other_clocks(self) -> list[_OtherClock]:
         model, own = self.model, self.own_clock
         alike = pd.DataFrame({"count": [1.0], "group": [""]})
 
-        def other(fit: PartLife, is_open: bool) -> _OtherClock:
+        def other(fit: PartLife) -> _OtherClock:
             # No extension goes further than units have been seen to last on the limit's own counter.
             weight = 1.0 if fit.clock == own else weight_in_bounds(fit.clock, model.clock)
             lives = AtAssignedLife(fit, alike, self._arrivals(fit), self.settings)
-            return _OtherClock(fit.clock, lives, weight, is_open)
+            return _OtherClock(fit.clock, lives, weight)
 
-        clocks = [other(fit, is_open=True) for fit in model.on_other_clocks]
+        clocks = [other(fit) for fit in model.on_other_clocks]
         if own and own not in (model.clock, *(one.clock for one in clocks)):
-            clocks.append(other(self._fitted_on(own), is_open=False))
+            clocks.append(other(self._fitted_on(own)))
         return clocks
 
     def _fitted_on(self, clock: Clock) -> PartLife:

@@ -64,7 +64,7 @@ class AtAssignedLife:
         self, model: PartLife, cases: pd.DataFrame, arrivals: Arrivals, settings: FigureSettings
     ) -> None:
         self._model, self._cases, self._max_reach = model, cases, settings.max_reach
-        self.arrivals = arrivals
+        self.arrivals, self.oldest_age = arrivals, model.estimate.oldest_age
         # A repaired unit may reach its assigned life just repaired, or as long after a repair as any has run.
         longest = np.minimum(arrivals.age, model.estimate.oldest_age / arrivals.pace)
         since = np.linspace(0, longest, _STATES_OF_REPAIR) if model.repairs else arrivals.age[None]

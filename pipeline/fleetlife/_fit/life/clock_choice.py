@@ -16,13 +16,13 @@ from fleetlife._fit.life.clocks import Clock, OnClock
 from fleetlife._fit.life.lives import at_virtual_age, chance_of_missing_failures, part_lives, virtual_sample
 from fleetlife._fleet.counts import Counts
 from fleetlife._fleet.tables import FAILED, MANUFACTURED, OVERHAULED, RUNNING, count_column, counter_columns
-from fleetlife._models.life.estimate import estimate_unchecked
+from fleetlife._models.life.estimate import FEWEST_FAILURES, estimate_unchecked
 from fleetlife._settings.fitting import FitSettings
 from fleetlife._settings.life_limits import AGE, MANUFACTURE, NEW, OVERHAUL, STORAGE, YEARS, Counter
 
 _SHAPES = np.geomspace(0.4, 12, 24)
 _LOG_PRIOR = -0.5 * (np.log(_SHAPES / 2) / 0.8) ** 2
-_ODDS = 0.8  # of a further counter against the part's own age, which so wins a tie
+_ODDS = 0.5  # a judgement: of a further counter against the part's own age, before any failure
 _IN_STEP = 0.04  # a judgement: units' ratios that scatter by less than this make no other clock
 _LATELY = 0.2  # of a failed unit's age: the span over which its pace at the failure is taken
 # A clock's weight in the bounds rises from none to all between these odds against the leading one.
@@ -98,7 +98,7 @@ def _log_evidence(clocks: tuple[OnClock, ...], settings: FitSettings) -> Floats:
     entry, common = _common_entry(clocks, settings), np.all([one.known for one in clocks], axis=0)
     common = np.logical_and.reduceat(common, np.flatnonzero(counts.first))[counts.unit]
     failed = (counts.log["event"].to_numpy() == FAILED) & common & (counts.age > entry)
-    if not failed.any():
+    if counts.column("count") @ failed < FEWEST_FAILURES:
         return np.zeros(len(clocks))
     evidence = []
     for one in clocks:

@@ -88,6 +88,9 @@ def group_columns(part: PartData, settings: FitSettings) -> list[str]:
         varies = first_of_run(readings["value"].to_numpy()) & ~first_of_run(parameter.codes, unit)
         fixed &= np.bincount(parameter.codes[varies], minlength=len(fixed)) == 0
     logged = [name for name in columns_to_screen(part.operating, settings).columns if name != FITTED]
+    # Here each value is a group, and so one that few units share makes none.
+    units = part.operating["unit"].nunique()
+    logged = [name for name in logged if name == "host" or 2 * part.operating[name].nunique() <= units]
     return [*logged, *parameter.categories[fixed]]
 
 

@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetlife._base.arrays import first_of_run, last_of_run
+from fleetlife._base.arrays import Bools, Floats, Ints, first_of_run, last_of_run
+from fleetlife._base.calendar import in_days
 from fleetlife._base.frames import with_columns
 from fleetlife._base.messages import on_checks, on_input, on_validation
 from fleetlife._fleet.tables import FAILED, OPERATING, REMOVED, RENEWED, RUNNING, empty_table
@@ -136,10 +137,21 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     """Rows that differ only in their remarks are put in an order of their own, not the file's."""
     rows = with_columns(rows, part=in_sorted_order(rows["part"]), unit=in_sorted_order(rows["unit"]))
     keys = [values(rows[name]) for name in ("part", "unit", "age", "event", "date")]
+    running, dates = is_any(rows["event"], RUNNING), in_days(rows["date"])
+    if repeats(moment := group_ids(*keys[:3])).any():
+        # A unit that stood, and was then found failed, was not repaired after that.
+        keys[3] = np.where(running & (dates < _first_event(moment, dates, running)), -1, keys[3])
     if group_ids(*keys).max(initial=0) + 1 < len(rows):
         others = rows.drop(columns=["row", "export"]).sort_index(axis=1)
         keys.append(pd.util.hash_pandas_object(others, index=False).to_numpy())
     return rows.take(np.lexsort(keys[::-1]))
+
+
+def _first_event(moment: Ints, days: Floats, running: Bools) -> Floats:
+    """Return the day of the first row at each moment that is not a snapshot; NaN if there is none."""
+    first = np.full(moment.max() + 1, np.nan)
+    np.fmin.at(first, moment[~running], days[~running])
+    return first[moment]
 
 
 def _note_histories(rows: pd.DataFrame, ledger: Ledger) -> None:
