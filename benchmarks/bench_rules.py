@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 from benchmarks.measure import Result
 
 _ROOT = Path(__file__).parents[1]
-_TESTS = "tests/assess/test_verdict_rules.py"
-_EVIDENCE, _SUPPORT, _EXTENSION = (
-    f"_assess/verdict/{name}.py" for name in ("evidence", "support", "extension")
+_TESTS = ("tests/assess/test_verdict_rules.py", "tests/limits/test_requests.py")
+_EVIDENCE, _SUPPORT, _EXTENSION, _LIMIT, _READINGS = (
+    f"_assess/verdict/{name}.py" for name in ("evidence", "support", "extension", "at_the_limit", "readings")
 )
 _JUDGE = "_results/verdict.py"
 # The rule, its file, and the code before and after.
@@ -34,8 +34,17 @@ MUTATIONS = (
     ("a doubt withholds a grant", _EVIDENCE, "DOUBT, supported=np.nan", "DOUBT"),
     ("wear that is not serviced limits", _EVIDENCE, "if wear.serviced:", "if True:"),
     ("serviced wear sets a condition", _EVIDENCE, "WEAR, unconditional=lower", "WEAR"),
-    ("missing retired units lift a refusal", _EXTENSION, "if lacks_retired:", "if False:"),
-    ("years need a calendar clock", _EXTENSION, "YEARS, supported=np.nan", "YEARS"),
+    ("missing retired units lift a refusal", _EXTENSION, "if grounds.lacks_retired:", "if False:"),
+    (
+        "a request needs its counter",
+        _EXTENSION,
+        "asked, verdict=NOT_ENOUGH_EVIDENCE",
+        "asked, verdict=EXTEND",
+    ),
+    ("the worst request decides", _JUDGE, "min(requests, key=rank)", "max(requests, key=rank)"),
+    ("each clock must support it", _LIMIT, "[*rows, *others]", "rows"),
+    ("readings go as far as wear was seen", _READINGS, "self.seen - assigned, ", ""),
+    ("other failures count against readings", _READINGS, "self._other_hazard(gamma, confidence))", "0.0)"),
     ("lead units cannot condemn the line", _SUPPORT, "harsher_cohort == LEAD", "harsher_cohort is None"),
     ("the units with the least decide", _SUPPORT, "float(lower.min())", "float(lower.max())"),
 )
@@ -48,7 +57,7 @@ def _tests_fail(file: str, before: str, after: str) -> bool:
         if before not in code:
             raise ValueError(f"{file} no longer has {before!r}")
         source.write_text(code.replace(before, after), encoding="utf-8")
-        command = [sys.executable, "-m", "pytest", "-qx", "-p", "no:cacheprovider", _TESTS]
+        command = [sys.executable, "-m", "pytest", "-qx", "-p", "no:cacheprovider", *_TESTS]
         done = subprocess.run(
             command, cwd=_ROOT, env=os.environ | {"PYTHONPATH": folder}, capture_output=True
         )

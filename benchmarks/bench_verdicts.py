@@ -11,7 +11,7 @@ import pandas as pd
 from benchmarks.measure import Result
 from benchmarks.trials import SEED
 from fleetlife._assess.verdict.evidence import by_lives
-from fleetlife._assess.verdict.support import AtAssignedLife, distinct_cases
+from fleetlife._assess.verdict.support import Arrivals, AtAssignedLife, distinct_cases
 from fleetlife._base.arrays import Floats
 from fleetlife._fit.life.fitting import fit_part_life
 from fleetlife._models.life.law import Law
@@ -91,7 +91,7 @@ def outcomes(design: Design, parts: int) -> Floats:
         part = part_data(design.log(rng))
         model = fit_part_life(part, settings)
         cases = distinct_cases(pd.DataFrame({"load": [3.0], "count": 1}), model)
-        bounds = AtAssignedLife(model, cases, design.assigned, settings).supports(
+        bounds = AtAssignedLife(model, cases, Arrivals.all_at(design.assigned), settings).supports(
             settings.gamma, settings.confidence
         )
         found = judge(by_lives(bounds, has_covariates=False), np.inf)

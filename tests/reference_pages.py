@@ -10,7 +10,7 @@ from fleetlife._base.messages import CATALOGUE
 from fleetlife._base.table import written_columns
 from fleetlife._cli.app import app
 from fleetlife._results.outputs import OUTPUT_TABLES
-from fleetlife._settings import assessing, fitting, inputs, policy, reading, strategies, systems
+from fleetlife._settings import assessing, fitting, inputs, life_limits, policy, reading, strategies, systems
 from fleetlife._settings.project import PartSettings, Settings
 from tests.command import fleetlife
 from tests.support import ROOT
@@ -37,11 +37,14 @@ SECTIONS = {
     "A part's `prior`": (fitting.Prior, None),
     "A part: its figures": (assessing.FigureSettings, fitting.FitSettings),
     "A part: assigned life and extension": (assessing.LimitSettings, reading.ClockSettings),
+    "Each of a part's `life_limits`": (life_limits.LifeLimit, None),
     "A part: usage, maintenance and stock": (policy.PolicySettings, _Assessed),
     "A part: backtest and warnings": (PartSettings, _Planned),
     "`inputs`": (inputs.InputsSettings, None),
     "Each table under `inputs`": (inputs.TableInput, None),
     "`inputs.operating`": (inputs.OperatingInput, inputs.TableInput),
+    "Each of `inputs.operating.counters`": (inputs.CounterColumns, None),
+    "`inputs.meters`": (inputs.MetersInput, inputs.TableInput),
     "`inputs.measurements`": (inputs.MeasurementsInput, inputs.TableInput),
     "`inputs.limits`": (inputs.LimitsInput, inputs.TableInput),
     "Each of `inputs.limits.rows`": (inputs.LimitRow, None),

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.bench_mixed import USUAL, alike
 from benchmarks.trial_fleets import simulate
 from fleetlife._assess.verdict.evidence import by_doubts, by_lives, by_wear
-from fleetlife._assess.verdict.support import AtAssignedLife, Span, Support, distinct_cases
+from fleetlife._assess.verdict.support import Arrivals, AtAssignedLife, Span, Support, distinct_cases
 from fleetlife._base.messages import on_life
 from fleetlife._results.verdict import judge
 from fleetlife._settings.project import PartSettings
@@ -86,12 +86,12 @@ def test_a_hinted_group_sets_the_supported_extension_by_its_own_bound():
     log = simulate(alike(USUAL), np.random.default_rng(4)).log
     model = fitted(log)
     cases = distinct_cases(model.lives_of(part_data(log).operating, PartSettings()), model)
-    units = AtAssignedLife(model, cases, 3000, PartSettings())
+    units = AtAssignedLife(model, cases, Arrivals.all_at(3000), PartSettings())
     each = np.concatenate([one.gamma_life_bounds(0.9).lower for _, one in units.fits])
     assert each.min() < each.max()
     assert min(one.by_law.lower for one in units.supports(0.9, 0.9).values()) == each.min()
 
 
-def test_years_are_not_granted_on_a_clock_of_hours():
-    found = life_result(weibull_log(), assigned_years=5, extension_years=0.01).extension
+def test_years_are_not_granted_without_calendar_ages():
+    found = life_result(weibull_log(), assigned_years=5, extension_years=0.01).decision
     assert found.verdict == "not_enough_evidence"

@@ -103,12 +103,8 @@ def test_the_upper_tier_of_a_header_is_kept():
 
 @pytest.mark.parametrize("file", ["op_two_row_rev.xlsx", "op_three_row.xlsx"])
 @allows("age_since_new")
-def test_the_advice_on_a_header_in_tiers_gives_the_time_since_new(file):
-    with pytest.raises(fl.FleetlifeError, match=r"(?i)`columns: \{age: since new hours\}`"):
-        fl.read_operating(CASES / "two-row-headers" / file)
-    assert fl.read_operating(CASES / "two-row-headers" / file, {"age": "Since new Hours"})[
-        "age"
-    ].tolist() == [5000, 6000]
+def test_a_header_in_tiers_gives_the_hours_since_new(file):
+    assert fl.read_operating(CASES / "two-row-headers" / file)["age"].tolist() == [5000, 6000]
 
 
 @pytest.mark.parametrize(("file", "ids"), [("ages_across", 1), ("ages_across_hr", 2), ("dates_across", 1)])

@@ -112,7 +112,13 @@ def test_statuses(read, rows, events):
             "event",
             [F, R],
         ),
-        ("TSN,CSN / 1,2", {"code": "several_fit", "role": "age"}, {"columns": {"age": "csn"}}, "age", [2]),
+        (
+            "LSN cycles,CSN / 1,2",
+            {"code": "several_fit", "role": "age"},
+            {"columns": {"age": "csn"}},
+            "age",
+            [2],
+        ),
         (
             "age,age / 1,2",
             {"code": "several_fit", "role": "age"},

@@ -91,7 +91,7 @@ def test_dates_round_earlier_and_allow_for_lead_time():
             {"assigned_life": 500},
             "within the horizon",
             "retire_or_extend",
-            "due_by",
+            "due_by_limit",
         ),
         ({}, {"vanished": True}, {"assigned_life": 90}, "unknown", "confirm_status", "vanished"),
         ({"lower": np.nan, "basis": ""}, {}, {}, "unknown", "gather_data", ""),
@@ -110,7 +110,7 @@ def test_dates_round_earlier_and_allow_for_lead_time():
             {"assigned_years": 1},
             "within 30 days",
             "retire_or_extend",
-            "due_by",
+            "due_by_limit",
         ),
         (
             {},
@@ -170,7 +170,7 @@ def test_the_advice_to_hold_a_spare_is_not_given_against_an_assigned_life():
 
 
 def test_a_unit_says_what_its_figures_lack():
-    assert "years_unchecked" in scheduled({}, assigned_years=10).said
+    assert "limit_unchecked" in scheduled({}, assigned_years=10).said
     assert "old_record" in scheduled({}, {"date": "2025-01-01"}).said
     assert "old_record" not in scheduled({}).said
 

@@ -172,7 +172,7 @@ def test_each_kind_of_data_gives_a_whole_page(tmp_path, name, extra):
     result = fl.run(public_project(tmp_path, name, extra))
     page = result.report.read_text(encoding="utf-8")
     assert not any(mark in page for mark in ("fault in fleetlife", ">nan", "nan<", ">inf", ">None<"))
-    assert json.loads(result.report.with_name("models.json").read_text())["format_version"] == 4
+    assert json.loads(result.report.with_name("models.json").read_text())["format_version"] == 5
 
 
 def test_ages_from_dates_put_a_part_on_the_calendar(tmp_path):

@@ -1,5 +1,6 @@
 """A part's rows as they stood at a past date, or at an earlier age where the rows have no dates."""
 
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -7,8 +8,9 @@ import pandas as pd
 
 from fleetlife._base.arrays import Bools, first_of_run, last_of_run
 from fleetlife._base.calendar import in_days
+from fleetlife._fleet.counts import Counts
 from fleetlife._fleet.part_data import PartData
-from fleetlife._fleet.tables import FAILED, OPERATING, REMOVED, RUNNING, STATE
+from fleetlife._fleet.tables import FAILED, OPERATING, REMOVED, RUNNING, STATE, count_column, counts_in
 from fleetlife._settings.reading import ClockSettings
 from fleetlife._validate.readings.placing import Track
 
@@ -20,6 +22,7 @@ _DATED_SHARE = 0.9
 _FEWEST_IN_A_ROLL_CALL = 3
 _INTERPOLATED_SHARE = 0.2
 _FRESH = {"event": RUNNING, "last_good_age": np.nan, "mode": "", "vanished": False}
+_LOGGED_AGE = "(logged age)"
 _UNLOGGED = {"count": 1, "entry_age": 0.0, "installed": pd.NaT, "host": "", "cohort": ""}
 
 
@@ -59,6 +62,8 @@ def _great_age(table: pd.DataFrame) -> float:
 
 
 def known_at(part: PartData, moment: Moment, settings: ClockSettings) -> PartData:
+    if has_counts := bool(counts_in(part.operating.columns)):
+        part = replace(part, operating=part.operating.assign(**{_LOGGED_AGE: part.operating["age"]}))
     if isinstance(moment, pd.Timestamp):
         log, readings = _by_date(part, moment, settings)
         last_read = readings.groupby("unit", observed=True)["age"].max().reindex(part.adjustments["unit"])
@@ -66,8 +71,23 @@ def known_at(part: PartData, moment: Moment, settings: ClockSettings) -> PartDat
     else:
         log, readings = _by_age(part, moment)
         made = part.adjustments["age"] <= moment
+    if has_counts:
+        log = _with_counts_as_they_stood(log, part.operating)
     tables = log.assign(vanished=False), tidied(readings), part.limits, part.adjustments[made]
     return PartData(part.name, *tables, conditions=part.conditions)
+
+
+def _with_counts_as_they_stood(log: pd.DataFrame, whole: pd.DataFrame) -> pd.DataFrame:
+    """A row that was given another age has its other counts moved with it."""
+    counts, age = Counts(whole), log["age"].to_numpy()
+    unit = pd.Index(whole["unit"][counts.first]).get_indexer(log["unit"])
+    moved = {}
+    for name, since in counts_in(log.columns):
+        column = count_column(name, since)
+        logged, gained = log[column].to_numpy(), age - log[_LOGGED_AGE].to_numpy()
+        count = logged + gained * counts.per_age(name)[unit]
+        moved[column] = np.where(gained == 0, logged, np.where(count >= 0, count, np.nan))
+    return log.assign(**moved).drop(columns=_LOGGED_AGE)
 
 
 def tidied(readings: pd.DataFrame) -> pd.DataFrame:

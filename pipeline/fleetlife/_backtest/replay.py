@@ -31,6 +31,7 @@ from fleetlife._fleet.tables import FAILED
 from fleetlife._plan.part_result import assess_with_curves, of_part
 from fleetlife._results.outputs import DUE_BASES, PLANNED_BASES
 from fleetlife._results.part_result import Backtest, PartResult
+from fleetlife._settings.life_limits import NEW, STORAGE
 from fleetlife._settings.project import PartSettings
 
 _USUAL_DATES, _LARGE_PART = 3, 20_000  # in rows; each date costs a whole fit
@@ -43,19 +44,27 @@ def with_backtest(
     result: PartResult, part: PartData, as_of: date, fault_log: Path | None = None
 ) -> PartResult:
     steps = Attempts(fault_log)
-    outcome = steps.attempt(on_steps.backtest(), backtest_part, part, result.settings, as_of)
+    clock = result.life.clock if result.life else None
+    by_use = clock is None or clock.since in (NEW, STORAGE)
+    outcome = steps.attempt(on_steps.backtest(), backtest_part, part, result.settings, as_of, by_use)
     backtest, findings = outcome or (Backtest("incomplete", on_backtest.incomplete()), steps.missing)
     return replace(result, backtest=backtest, findings=(*result.findings, *of_part(part.name, findings)))
 
 
-def backtest_part(part: PartData, settings: PartSettings, as_of: date) -> tuple[Backtest, list[Finding]]:
+def backtest_part(
+    part: PartData, settings: PartSettings, as_of: date, by_use: bool = True
+) -> tuple[Backtest, list[Finding]]:
+    """`by_use` says that failures follow a count since new, which an earlier age alone can tell."""
     if settings.backtest_dates == 0:
         return Backtest("off", on_backtest.switched_off()), []
     if obstacle := _obstacle(part):
         return Backtest("not_possible", obstacle), []
     rows = len(part.operating) + len(part.measurements)
     number = settings.backtest_dates or (_USUAL_DATES if rows <= _LARGE_PART else 1)
-    pasts = {moment: _past(part, moment, settings) for moment in replay_moments(part, settings, number)}
+    moments = replay_moments(part, settings, number)
+    if isinstance(moments[0], float) and (not by_use or (len(part.paths) and len(part.overhauls))):
+        return Backtest("not_possible", on_backtest.needs_dated_lists()), []
+    pasts = {moment: _past(part, moment, settings) for moment in moments}
     followed = _of_units(part, pd.Index(np.concatenate([units for _, units in pasts.values()])))
     endings = life_endings(followed)
     sampled = any(len(units) < len(_units(past)) for past, units in pasts.values())

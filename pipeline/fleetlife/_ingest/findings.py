@@ -19,7 +19,7 @@ def file_findings(sources: Collection[Source], covariates: Collection[str] = ())
     labels = {source.label for source in sources}
     for source in sources:
         for finding in unexplained(source.findings, covariates):
-            if finding.code == "removals_without_failures" and _others_log_failures(source, sources):
+            if _is_settled(finding, source, sources):
                 continue
             # Another section may read the sheet.
             file = source.label.rpartition(" [")[0]
@@ -32,23 +32,22 @@ def file_findings(sources: Collection[Source], covariates: Collection[str] = ())
     ]
 
 
-def _others_log_failures(source: Source, sources: Collection[Source]) -> bool:
-    """One month's export may have no failure, where those like it show how failures are written."""
+def _is_settled(finding: Finding, source: Source, sources: Collection[Source]) -> bool:
+    if finding.code != "removals_without_failures":
+        # A project's fit finds out whether failures follow the time since overhaul.
+        return finding.code == "age_since_new"
+    # One month's export may have no failure, where those like it show how failures are written.
     alike = (one for one in sources if (one.table, one.columns) == (source.table, source.columns))
     return any(share.has_failed for one in alike for share in one.parts.values())
 
 
 def unexplained(findings: Iterable[Finding], covariates: Collection[str]) -> list[Finding]:
-    """Return the findings without the doubts on columns that the user names as covariates or groups.
-
-    Nor is it in doubt whether failures follow the time since overhaul, where the fit finds that out.
-    """
+    """Return the findings without the doubts on columns that the user names as covariates or groups."""
     named = set(map(plain, covariates))
     return [
         one
         for one in findings
         if not (one.code == "column_in_doubt" and plain(one.figures["header"]) in named)
-        and one.code != "age_since_new"
     ]
 
 

@@ -21,6 +21,7 @@ from fleetlife._fleet.tables import LIMITS, MEASUREMENTS, REMOVED, RENEWED, empt
 from fleetlife._fleet.validated import InputFile, Manifest, PartEntry
 from fleetlife._plan.part_result import assess_part
 from fleetlife._results.part_result import PartResult
+from fleetlife._settings.life_limits import AGE, Counted
 from fleetlife._settings.project import Settings
 from fleetlife._validate.life_limits import limits_in_columns
 from fleetlife._validate.one_file import CheckedTable
@@ -68,6 +69,8 @@ def assess_file(
     assessed = []
     for part, entry in zip(parts, entries, strict=True):
         own = manifest.part_settings(settings, entry)
+        # These commands answer in the ages that the file gives, so no other counter is tried as the clock.
+        own = own.model_copy(update={"ages_by": Counted(counter=AGE)})
         part = replace(part, conditions=own.corrected_for)
         models = fit_part(part, own)
         doubts = settings.open_doubts(manifest.findings)

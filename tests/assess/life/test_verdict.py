@@ -99,17 +99,16 @@ def test_years_are_judged_on_a_calendar_clock(model):
 
 
 @pytest.mark.parametrize(
-    ("settings", "verdict", "cause"),
+    ("settings", "cause"),
     [
-        ({}, "", "not_requested"),
-        ({"extension": 100}, "", "no_assigned_life"),
-        ({"extension_years": 1}, "", "no_assigned_years"),
-        ({"assigned_years": 5, "extension_years": 1}, "not_enough_evidence", "years_not_judged"),
+        ({}, "not_requested"),
+        ({"extension": 100}, "no_assigned_life"),
+        ({"extension_years": 1}, "no_assigned_years"),
     ],
 )
-def test_a_request_that_cannot_be_judged_says_why(model, settings, verdict, cause):
+def test_a_request_that_cannot_be_judged_says_why(model, settings, cause):
     found = judged(model, **settings)
-    assert found.verdict == verdict
+    assert found.verdict == ""
     assert cause in (*said(found.reason), found.reason.figures.get("cause"))
 
 

@@ -81,7 +81,7 @@ def clock_findings(roster: Roster, model: PartLife, settings: LifeFitSettings) -
     if named and named != clock.counter:
         if named.since != STORAGE:
             yield on_limits.ages_by_unused(counter=counter_in_words(named, settings.age_unit))
-    elif named or clock.chance or clock.in_step:
+    elif not clock.is_age or clock.chance or clock.in_step:
         rivals = (counter_in_words(one.clock.counter, settings.age_unit) for one in model.on_other_clocks)
         yield on_limits.clock_found(
             named=bool(named),

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from fleetlife._assess.verdict.at_the_limit import AtTheLimit
@@ -14,10 +15,12 @@ from fleetlife._assess.wear.parameter import path_ages
 from fleetlife._fit.life.part_life import PartLife, best_of
 from fleetlife._fleet.paths.wear_paths import by_parameter
 from fleetlife._models.life.estimate import FEWEST_FAILURES
+from fleetlife._models.wear.unseen import several
 from fleetlife._results.verdict import CLOCK, FAILURES, LAW, READINGS, Evidence, judge
 
-_SEVERAL = 3  # a judgement: wear has been seen as far as so many units were read
-_EVIDENT_WEAR = 0.2  # a judgement: with less on those, nothing shows that lives end by this parameter
+_EVIDENT_WEAR = (
+    0.2  # a judgement: with less on the longest paths, nothing shows that lives end by this parameter
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +37,9 @@ class ByReadings:
         if request.counter.is_calendar or unexplained or model.all_causes.adjusted or model.repairs:
             return None
         longest = [
-            rows[~rows["wild"]].groupby("path")[["life_age", "wear"]].last().nlargest(_SEVERAL, "life_age")
-            for name, rows in by_parameter(part.paths).items()
-            if name not in part.adjustable
+            _longest(rows) for name, rows in by_parameter(part.paths).items() if name not in part.adjustable
         ]
-        if not any(len(one) == _SEVERAL and one["wear"].median() > _EVIDENT_WEAR for one in longest):
+        if not any(len(one) > 2 and one["wear"].median() > _EVIDENT_WEAR for one in longest):
             return None
         if not (rows := limit.arriving).any():
             return None
@@ -77,3 +78,9 @@ class ByReadings:
         limit = self.limit
         others = PartLife(limit.model.other_causes or limit.model.all_causes)
         return AtAssignedLife(others, limit.cases, limit.leading.arrivals, limit.settings)
+
+
+def _longest(readings: pd.DataFrame) -> pd.DataFrame:
+    """Return the ends of the several longest paths. Wear has been seen as far as all of those reach."""
+    ends = readings[~readings["wild"]].groupby("path")[["life_age", "wear"]].last()
+    return ends.nlargest(several(len(ends)), "life_age")

@@ -19,6 +19,9 @@ no_later_failure = reason(
         _("No unit failed or crossed a limit after the dates replayed, so nothing can be scored."),
     )
 )
+needs_dated_lists = reason(
+    _("Its figures go by overhauls or by the calendar, and only dated lists of the past could replay those.")
+)
 too_little_data = reason(_("At the dates replayed there was too little data to predict from."))
 no_predicted_failure = reason(
     _("No unit with a prediction failed after the dates replayed, so there is not enough evidence.")

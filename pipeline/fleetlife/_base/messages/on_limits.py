@@ -109,7 +109,7 @@ inspections_taken_as_done = assumption(
 due_by_limit = reason(
     by(
         "task",
-        retire=_("Due when its assigned life in {counter} ends."),
+        retire=_("Due when its assigned life ends, by its {counter}."),
         overhaul=_("Due for overhaul by its {counter}."),
     )
 )

@@ -90,7 +90,8 @@ def _preview(parsed: Parsed, table: str, covariates: Collection[str]) -> Preview
     elif table == "work_orders":
         counts["failures"] = int((opening[0]["event"] == FAILED).sum())
     source = describe(parsed, table, rows, {})
-    return Preview(source, columns, counts, unexplained(source.findings, covariates))
+    findings = [one for one in unexplained(source.findings, covariates) if one.code != "age_since_new"]
+    return Preview(source, columns, counts, findings)
 
 
 def _column(parsed: Parsed, header: str, role: str, frame: pd.DataFrame) -> ColumnPreview:
