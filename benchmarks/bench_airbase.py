@@ -119,7 +119,9 @@ def scores_of(seed: int) -> dict[str, Any]:
         )
         for part in _CLOCKS
     }
+    warned = parts.loc[[part.name for part in _CLOCKS], "warnings"].notna().mean()
     return {
+        "warned": warned,
         "over_truth": over_truth,
         "named": named,
         "early": early_failures(_CLOCKS[0], units, tables["units"]),
@@ -178,6 +180,7 @@ def run() -> Iterator[Result]:
         right, failures = np.array([one["named"][clock] for one in scores], dtype=float).T
         work = f"the right clock is named: {' since '.join(clock)}, {failures.mean():.0f} failures"
         yield share(work, pd.Series(right), least=0.85)
+    yield share("those parts that get any warning", pd.Series([one["warned"] for one in scores]))
     early = pd.Series([one["early"] for one in scores])
     yield share("fail before the bound, on the aircraft that land most", early, most=0.12)
     for kind, ratios in pd.DataFrame([one["over_truth"] for one in scores]).items():

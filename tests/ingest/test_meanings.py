@@ -113,7 +113,7 @@ def test_statuses(read, rows, events):
             [F, R],
         ),
         (
-            "LSN cycles,CSN / 1,2",
+            "Cycles since new,CSN / 1,2",
             {"code": "several_fit", "role": "age"},
             {"columns": {"age": "csn"}},
             "age",

@@ -52,38 +52,38 @@ def test_years_count_from_manufacture_where_the_limit_says_so(tmp_path):
     assert result.metrics["overdue"] == 10
 
 
-class TestTheAirBase:
-    @pytest.fixture(scope="class")
-    def base(self, tmp_path_factory):
-        folder = tmp_path_factory.mktemp("airbase")
-        create_project(folder, "airbase")
-        with (folder / "params.yaml").open("a") as params:
-            params.write("backtest_dates: 1\nplotted_parts: 0\n")
-        return fl.run(folder)
+@pytest.fixture(scope="module")
+def base(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("airbase")
+    create_project(folder, "airbase")
+    with (folder / "params.yaml").open("a") as params:
+        params.write("backtest_dates: 1\nplotted_parts: 0\n")
+    return fl.run(folder)
 
-    def test_every_retirement_and_overhaul_of_the_year_is_in_the_plan(self, base):
-        dated = list(dated_in_the_plan(simulate(), written(base, "tasks")))
-        assert len(dated) > 50
-        assert all(dated)
 
-    def test_parts_that_fail_are_given_their_true_clocks(self, base):
-        found = base.parts.set_index("part")[["ages_by", "ages_since"]].apply(tuple, axis=1)
-        true = {
-            one.name: one.ages_by
-            for one in PARTS
-            if one.name in ("Gear actuator", "Fuel pump", "Hose", "Squib")
-        }
-        assert found[list(true)].to_dict() == true
-        assert not codes(base) & {"counter_missing", "removals_without_failures", "internal_fault"}
+def test_every_retirement_and_overhaul_of_the_year_is_in_the_plan(base):
+    dated = list(dated_in_the_plan(simulate(), written(base, "tasks")))
+    assert len(dated) > 50
+    assert all(dated)
 
-    def test_a_unit_shows_a_bar_for_each_limit_and_the_list_filters_by_them(self, base):
-        unit = base.units.query("part == 'Gearbox' and service_state == 'installed'").iloc[0]
-        with chromium() as browser:
-            page = browser.new_page()
-            page.goto(f"{base.report.as_uri()}#unit/Gearbox/{unit['unit']}")
-            assert page.locator(".limits li").count() == 4
-            assert unit["governing_limit"] in page.locator(".limits .governs").inner_text()
-            page.goto(f"{base.report.as_uri()}#due")
-            page.select_option("#units select[name=limit]", "landings since new")
-            shown = page.locator("#units tbody tr:not([hidden])").count()
-            assert shown == (base.units["governing_limit"] == "landings since new").sum() > 0
+
+def test_parts_that_fail_are_given_their_true_clocks(base):
+    found = base.parts.set_index("part")[["ages_by", "ages_since"]].apply(tuple, axis=1)
+    true = {
+        one.name: one.ages_by for one in PARTS if one.name in ("Gear actuator", "Fuel pump", "Hose", "Squib")
+    }
+    assert found[list(true)].to_dict() == true
+    assert not codes(base) & {"counter_missing", "removals_without_failures", "internal_fault"}
+
+
+def test_a_unit_shows_a_bar_for_each_limit_and_the_list_filters_by_them(base):
+    unit = base.units.query("part == 'Gearbox' and service_state == 'installed'").iloc[0]
+    with chromium() as browser:
+        page = browser.new_page()
+        page.goto(f"{base.report.as_uri()}#unit/Gearbox/{unit['unit']}")
+        assert page.locator(".limits li").count() == 4
+        assert unit["governing_limit"] in page.locator(".limits .governs").inner_text()
+        page.goto(f"{base.report.as_uri()}#due")
+        page.select_option("#units select[name=limit]", "landings since new")
+        shown = page.locator("#units tbody tr:not([hidden])").count()
+        assert shown == (base.units["governing_limit"] == "landings since new").sum() > 0

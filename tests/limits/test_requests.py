@@ -21,7 +21,7 @@ def test_the_whole_is_granted_only_if_each_request_is(tmp_path):
     found, part = verdicts(result), result.parts.iloc[0]
     assert found["verdict"].to_dict() == {"hours": "extend", "landings": "do_not_extend"}
     assert (part["verdict"], part["extension"]) == ("do_not_extend", 100)
-    assert part["verdict_reason"].startswith("In landings since new:")
+    assert part["verdict_reason"].startswith("By landings since new:")
     true = 8000 * ((7000 / 8000) ** 3 - np.log(0.9)) ** (1 / 3) - 7000
     assert found.loc["landings", "supported_extension"] < true < found.loc["landings", "refused_extension"]
     sheet = (result.report.parent / "decisions/all.html").read_text(encoding="utf-8")

@@ -9,6 +9,7 @@ import pandas as pd
 from fleetlife._assess.outlook import Outlook, Survival
 from fleetlife._base.arrays import Floats, last_of_run
 from fleetlife._base.messages import NOTHING, Finding, on_limits
+from fleetlife._base.wording import amount
 from fleetlife._fit.life.clocks import OnClock
 from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fleet.lives import ends_life, life_start
@@ -90,8 +91,8 @@ def clock_findings(roster: Roster, model: PartLife, settings: LifeFitSettings) -
             chance=clock.chance and min(clock.chance, 0.99),
             rivals=list(map(str, rivals)),
             in_step=clock.in_step,
-            per_age=None if clock.per_age == 1 else clock.per_age,
-            name=clock.name,
+            one=amount(1, clock.name),
+            worth=None if clock.per_age == 1 else amount(1 / clock.per_age, settings.age_unit),
         )
     counts = roster.gauges.counts
     if not clock.is_age and (lacking := ~OnClock(counts, clock).known & counts.last).any():

@@ -118,23 +118,19 @@ within_tolerance = reason(_("It is past a limit, but within its tolerance."))
 # The clock that failures follow
 
 clock_found = info(
-    when("named", _("Failures are taken to follow {counter}, as `ages_by` says.")),
-    when(lambda of: not (of.named or of.chance), _("Failures are taken to follow {counter}.")),
     when(
-        "chance",
-        _(
-            "Of the counters on record, failures most likely follow {counter}, with a chance of "
-            "{chance:percent 2}."
-        ),
+        "named",
+        _("Failures are taken to follow {counter}, as `ages_by` says."),
+        _("Failures are taken to follow {counter}."),
     ),
+    when("chance", _("Among the counters on record, that has a chance of {chance:percent 2}.")),
     when("rivals", _("The data cannot rule out {rivals:all}, so the bounds hold under each.")),
     when(
         "in_step",
         _("{in_step:# further counter runs|# further counters run} in step, and cannot be told apart."),
     ),
     when(
-        "per_age",
-        _("The part's figures are at the fleet's usual {per_age:figure} {name} to each unit of age."),
+        "worth", _("In the part's own figures and plots, {one} counts as {worth}, as is usual in the fleet.")
     ),
     advice=_("Set `ages_by` if you know what the part ages by."),
 )
@@ -154,7 +150,7 @@ units_off_the_clock = warning(
 
 # Verdicts
 
-of_request = reason(_("In {counter}:"))
+of_request = reason(_("By {counter}:"))
 by_clock = reason(
     by(
         "word",
