@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from fleetlife._api.reading import read_measurements, read_operating
     from fleetlife._api.systems import system_states
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "FleetlifeError",
