@@ -1,7 +1,7 @@
 """Weighs the counters on record as clocks for a part's failures.
 
-Likelihoods on different scales cannot be compared as they stand (Duchesne and Lawless, 2000). Here each is
-that of the same failures in the same stretch of service, as densities in the log's own age.
+Likelihoods on different scales cannot be compared as they stand. Here each is that of the same failures in
+the same stretch of service, as densities in the log's own age.
 """
 
 from collections.abc import Iterator
