@@ -26,6 +26,8 @@ class Alarm(StrEnum):
     warning = "warning"
     rejected = "rejected"
     alert = "alert"
+    in_doubt = "in_doubt"  # or worse
+    refuted = "refuted"
 
 
 class _Said(NamedTuple):
@@ -79,6 +81,8 @@ def run(
         Alarm.warning: result["warnings"],
         Alarm.rejected: said.rejected,
         Alarm.alert: len(said.alerts),
+        Alarm.in_doubt: result["decisions"]["in_doubt"] + result["decisions"]["refuted"],
+        Alarm.refuted: result["decisions"]["refuted"],
     }
     if raised := [f"{alarm}: {found[alarm]:,}" for alarm in fail_on or () if found[alarm]]:
         warn(f"Failing as asked ({'; '.join(raised)}).")
@@ -137,6 +141,10 @@ def _summarise(said: _Said) -> None:
     if result["due_in_90_days"]:
         due = [*(f"{result[f'due_in_{days}_days']:,} within {days} days" for days in (30, 90)), *due]
     say(f"Overdue: {result['overdue']:,}. Due: {', '.join(due)}.")
+    if states := [
+        f"{count:,} {state.replace('_', ' ')}" for state, count in result["decisions"].items() if count
+    ]:
+        say(f"Signed decisions: {', '.join(states)}.")
     if accepted := result["accepted_warnings"]:
         say(f"{counted(accepted, 'warning')} accepted.")
     for kind, lines in (("alert", said.alerts), ("verdict", said.verdicts)):

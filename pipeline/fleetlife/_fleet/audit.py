@@ -60,13 +60,18 @@ class CorrectedRows(Table):
 class ChangeRows(Table):
     change: Annotated[
         Texts,
-        "`failures`, `verdict`, `newly_overdue`, `next_maintenance` (moved earlier), `new_part` or "
-        "`dropped_part`.",
+        "`failures`, `verdict`, `supported_extension` (moved by over a quarter), `newly_overdue`, "
+        "`next_maintenance` (moved earlier), `new_part` or `dropped_part`.",
     ]
     part: Annotated[Texts, "The part type."]
     unit: Annotated[Texts, "The unit, for a change to one."]
     before: Annotated[Texts, "The value in the previous report."]
     now: Annotated[Texts, "The value in this one."]
+    cause: Annotated[
+        Texts,
+        "What is new to the part or unit: `a decision`, `a setting`, `new failures` or `usage`; else `more "
+        "running`.",
+    ]
 
 
 @dataclass(frozen=True, eq=False)

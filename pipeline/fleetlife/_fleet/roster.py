@@ -109,9 +109,9 @@ def build_roster(part: PartData, settings: RosterSettings, as_of: date) -> Roste
     )
     limits = settings.limits
     if terms := [
-        one.value * DAYS_IN[one.counter.name]
+        one.in_force * DAYS_IN[one.counter.name]
         for one in limits
-        if one.counter.since == INSTALLATION and one.value
+        if one.counter.since == INSTALLATION and one.in_force
     ]:
         units = replace(units, installed=_installation(units, log, min(terms), settings, now))
     if settings.check_interval:

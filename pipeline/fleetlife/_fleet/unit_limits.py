@@ -73,7 +73,7 @@ class UnitLimit:
     def for_new_unit(self) -> Floats:
         """The value for a unit that takes each one's place. An individual extension does not pass on."""
         usual = np.full(len(self.value), self.usual or np.nan)
-        return np.where(self.units.cohort == LEAD, self.limit.lead_value or usual, usual)
+        return np.where(self.units.cohort == LEAD, _of_leaders(self.limit, usual), usual)
 
     def in_age(self, more: Floats) -> Floats:
         """Return the operating time from each unit's age until it has gained `more`."""
@@ -142,16 +142,29 @@ def unit_limits(limits: Sequence[Limit], gauges: Gauges) -> list[UnitLimit]:
 
 def _values(limit: Limit, gauges: Gauges, units: "InService") -> tuple[Floats, Bools, float | None]:
     """Return each unit's value, the units that have the limit, and its usual value."""
-    value = np.where(units.cohort == LEAD, limit.lead_value or limit.value or np.nan, limit.value or np.nan)
+    of_part = limit.in_force or np.nan
+    value = np.where(units.cohort == LEAD, _of_leaders(limit, of_part), of_part)
     listed = gauges.latest(limit_column(limit.column)) if limit.column else np.full(len(units), np.nan)
+    listed = _as_signed(listed, limit)
     value = np.where(np.isfinite(listed), listed, value)
     if limit.of_units:
-        own = pd.Series(limit.of_units).reindex(units.unit).to_numpy()
+        own = _as_signed(pd.Series(limit.of_units).reindex(units.unit).to_numpy(), limit)
         value = np.where(np.isfinite(own), own, value)
     # Where other units have a value in the column, a blank is a gap and not the absence of a limit.
     values, counts = np.unique(listed[np.isfinite(listed)], return_counts=True)
-    usual = limit.value or (float(values[counts.argmax()]) if len(values) else None)
+    usual = limit.in_force or (float(values[counts.argmax()]) if len(values) else None)
     return value, np.isfinite(value) | bool(len(values)), usual
+
+
+def _of_leaders(limit: Limit, of_part: Floats | float) -> Floats | float:
+    return _as_signed(np.array(limit.lead_value), limit) if limit.lead_value else of_part
+
+
+def _as_signed(own: Floats, limit: Limit) -> Floats:
+    """A decision raises a unit's own value too, unless that is below the limit which it extended."""
+    for old, new in limit.signed:
+        own = np.where(own >= old, np.maximum(own, new), own)
+    return own
 
 
 def _since_last_inspection(held: UnitLimit, gauges: Gauges) -> UnitLimit:

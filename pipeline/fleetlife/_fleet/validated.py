@@ -23,6 +23,8 @@ from fleetlife._fleet.tables import (
     UNCONFIRMED,
     empty_table,
 )
+from fleetlife._settings.assessing import Declared
+from fleetlife._settings.decisions import Decisions
 from fleetlife._settings.life_limits import LifeLimit
 from fleetlife._settings.project import PartSettings, Settings
 from fleetlife._settings.reading import ReadingSettings
@@ -84,6 +86,7 @@ class PartEntry(BaseModel):
     age_unit: str | None = None  # of a history built from records
     counters: list[str] = []  # the columns of its log that hold counts, their starts and limits
     life_limits: list[LifeLimit] = []  # from those columns, and from the table of limits
+    declared: Declared | None = None  # in that table
     rejected_rows: int = 0
     rejected_failures: int = 0
     findings: list[Finding]
@@ -100,6 +103,7 @@ class Manifest(BaseModel):
     lists: str = ""  # a fingerprint of the files of rejected and corrected rows
     plan_rows: int = 0
     host_use: str = ""  # a fingerprint of the hosts' meters and plan
+    decisions: Decisions = Decisions()  # those made by `as_of`
 
     def with_clocks(self, settings: Settings) -> Settings:
         """Return the settings with what the data says of each part's clock and limits stated in them."""
@@ -118,6 +122,10 @@ class Manifest(BaseModel):
         own = settings.for_part(
             part.name, part.age_unit if part.from_records else self.age_unit, part.life_limits
         )
+        if part.declared and not own.declared:
+            own = own.model_copy(update={"declared": part.declared})
+        if signed := self.decisions.in_force(part.name):
+            own = own.with_signed(signed)
         if part.from_records:
             # Such a history says itself from which age each unit was watched.
             own = own.model_copy(update={"watched_from": "new"})

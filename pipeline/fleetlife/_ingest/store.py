@@ -25,6 +25,7 @@ from fleetlife._ingest.cells.columns import Parsed, as_text
 from fleetlife._ingest.cells.vocabulary import AGE_UNITS
 from fleetlife._ingest.layout.roles import age_unit, spare_headers
 from fleetlife._ingest.sources.sheet import FILE_STRIDE
+from fleetlife._settings.decisions import Decisions
 
 INDEX_FILE = "index.json"
 PLAN_FILE = "plan.arrow"
@@ -113,6 +114,7 @@ class Index(BaseModel):
     files: list[IngestedFile]
     findings: list[Finding]
     plan_files: list[InputFile] = []
+    decisions: Decisions = Decisions()
 
 
 def describe(

@@ -12,6 +12,7 @@ from fleetlife._fit.life.fitting import fit_part_life
 from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fit.wear.failures import failure_levels
 from fleetlife._fleet.part_data import PartData
+from fleetlife._results.outputs import SIGNED
 from fleetlife._results.part_result import Hinge, PartResult
 from fleetlife._results.plan import Spares
 from fleetlife._results.verdict import Extension
@@ -34,7 +35,8 @@ def find_hinge(
         return None
     hosts = log["host"].groupby(log["unit"]).last()
     extension, spares = life.result.decision, result.plan.spares
-    if not extension.requested and (extension.at_age or 0) > model.estimate.oldest_age:
+    is_unseen = not extension.requested and (extension.at_age or 0) > model.estimate.oldest_age
+    if is_unseen or extension.verdict == SIGNED:
         # Nobody has asked, and any row moves a figure for ages that no unit has reached.
         extension = Extension()
     suspects = [one for one in leverages(life, hosts, settings) if _may_decide(one, extension, spares)]

@@ -6,13 +6,14 @@ from datetime import date
 from pathlib import Path
 
 from fleetlife._assess.assessment import Assessment, assess
+from fleetlife._assess.declared import compare_declared
 from fleetlife._assess.history import History
 from fleetlife._assess.outlook import Curves, Scope
 from fleetlife._assess.rates import part_rates
 from fleetlife._assess.unit_views import unit_views
 from fleetlife._assess.wear.mean_lives import mean_lives
 from fleetlife._base.faults import Attempts
-from fleetlife._base.messages import NOTHING, Finding, Message, on_steps, sentences
+from fleetlife._base.messages import NOTHING, Finding, Message, on_decisions, on_steps, sentences
 from fleetlife._base.messages.columns import joined, repeated
 from fleetlife._fit.health import OK
 from fleetlife._fit.life.part_life import PartLife
@@ -22,6 +23,7 @@ from fleetlife._fleet.roster import build_roster
 from fleetlife._plan.influence import find_hinge
 from fleetlife._plan.part_plan import plan_part
 from fleetlife._results.by_readings import MeanLives
+from fleetlife._results.outputs import REFUTED
 from fleetlife._results.part_result import PartResult
 from fleetlife._settings.project import PartSettings
 
@@ -75,7 +77,11 @@ def assess_with_curves(
         views = extras.attempt(on_steps.unit_views(), unit_views, part, units, curves, assessed)
         lives = extras.attempt(on_steps.mean_life(), mean_lives, assessed.wear_out, life, models.life)
     of_readings = (finding for one in (wear, health) if one for finding in one.findings)
-    findings = [*missing, *of_life, *of_readings, *planned.other_findings, *extras.missing]
+    declared = tuple(compare_declared(models.life, rates, settings)) if scope == "report" else ()
+    refuted = (
+        on_decisions.declared_refuted(comparison=one.reason) for one in declared if one.word == REFUTED
+    )
+    findings = [*missing, *of_life, *of_readings, *planned.other_findings, *refuted, *extras.missing]
     result = PartResult(
         name=part.name,
         settings=settings,
@@ -91,6 +97,7 @@ def assess_with_curves(
         mean_lives=lives or MeanLives(),
         rates=rates,
         views=views,
+        declared=declared,
     )
     if scope == "report" and life and len(part.operating):
 

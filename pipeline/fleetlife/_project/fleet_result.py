@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.faults import Attempts
-from fleetlife._base.messages import Finding, on_fleet, on_steps
+from fleetlife._base.messages import Finding, on_decisions, on_fleet, on_steps
 from fleetlife._base.messages.columns import (
     where,
 )
@@ -78,7 +78,7 @@ def fleet_result(
     stored_models: str | None = None,
 ) -> FleetResult:
     """`results` are in the order of the manifest's parts."""
-    own_findings = settings.judged([*manifest.findings, *across.findings])
+    own_findings = settings.judged([*manifest.findings, *across.findings, *_unwatched(manifest, results)])
     parts = {
         entry.name: replace(result, findings=settings.judged([*entry.findings, *result.findings]))
         for entry, result in zip(manifest.parts, _with_alerts(results), strict=True)
@@ -103,6 +103,15 @@ def fleet_result(
         set_aside=set_aside or SetAsideRows.blank(),
         views_of=views_of or (lambda name: parts[name].views),
     )
+
+
+def _unwatched(manifest: Manifest, results: Sequence[PartResult]) -> Iterator[Finding]:
+    """A decision on a part that has left the data, or has no life, is not passed over."""
+    watched = {one.number for result in results if result.life for one in result.life.watched}
+    for one in manifest.decisions.signed:
+        if one.number not in watched and not manifest.decisions.withdrawal_of(one):
+            figures = {"number": one.number, "limit": one.new_limit, "age_unit": one.counter}
+            yield on_decisions.decision_in_doubt(state=on_decisions.no_lives(), **figures).about(one.subject)
 
 
 def _with_alerts(results: Sequence[PartResult]) -> Iterator[PartResult]:

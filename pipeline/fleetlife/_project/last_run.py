@@ -15,7 +15,7 @@ from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.files import file_hash, fingerprint
 from fleetlife._ingest.sources.paths import find_files, neighbourhood
 
-PARAMS_FILE, LOCK_FILE = "params.yaml", ".lock"
+PARAMS_FILE, DECISIONS_FILE, LOCK_FILE = "params.yaml", "decisions.yaml", ".lock"
 _RECORD = "last_run.json"
 
 
@@ -28,12 +28,13 @@ class LastRun:
     models: Path | None
 
     def given(self) -> str:
-        """Return a fingerprint of the code, the settings, the stored models and today's date.
+        """Return a fingerprint of the code, the settings, the decisions, the stored models and today's date.
 
         Today counts, because a date in the future is a warning and an undated log is as of today.
         """
         files = [
-            path and path.is_file() and file_hash(path) for path in (self.root / PARAMS_FILE, self.models)
+            path and path.is_file() and file_hash(path)
+            for path in (self.root / PARAMS_FILE, self.root / DECISIONS_FILE, self.models)
         ]
         return fingerprint(code_fingerprint(), self.root, self.as_of, date.today(), files)
 

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fleetlife._base.table import frame_of
@@ -10,14 +12,19 @@ from fleetlife._base.wording import counted, some
 from fleetlife._fleet.audit import ChangeRows
 from fleetlife._report.formats import words
 from fleetlife._report.issued import provenance_of
+from fleetlife._report.signed import decisions_in_force
 from fleetlife._report.table_files import read_csv
 from fleetlife._report.tables import part_rows
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.outputs import OVERDUE, PartRow
+from fleetlife._settings.project import PartSettings
 
 # Dates jitter with every new reading. A move matters when it takes this share of the notice, and a week.
 _NOTABLE_SHARE, _NOTABLE_DAYS = 0.1, 7
-_UNIT_COLUMNS = ("part", "unit", "next_maintenance", "due")
+_RUNNING = "more running"  # with its readings; the cause of what nothing else explains
+_TABLES_OF_SETTINGS = ("limits", "life_limits")
+_UNIT_COLUMNS = ("part", "unit", "next_maintenance", "due", "usage_per_day")
+_LARGE_MOVE, _OTHER_USAGE = 0.25, 0.1  # as shares: of a supported extension, and of a unit's usage
 
 
 @dataclass(frozen=True)
@@ -25,8 +32,9 @@ class Changes:
     previous: str  # its folder in the archive
     previous_as_of: str
     new_failures: pd.DataFrame  # part, before, now
-    verdicts: pd.DataFrame  # part, before, now
-    earlier: pd.DataFrame  # part, unit, before, now, days; every date that moved earlier
+    verdicts: pd.DataFrame  # part, before, now, cause
+    supported: pd.DataFrame  # the same, of each large move in a supported extension
+    earlier: pd.DataFrame  # part, unit, before, now, days, cause; every date that moved earlier
     notably_earlier: pd.DataFrame
     newly_overdue: pd.DataFrame  # part, unit
     new_parts: list[str]
@@ -37,14 +45,16 @@ class Changes:
         """The changes in brief, for the first screen."""
         gained = (self.new_failures["now"] - self.new_failures["before"]).set_axis(self.new_failures["part"])
         flips = [
-            f"{part} from {words(before or 'none')} to {words(now or 'none')}"
-            for part, before, now in self.verdicts.itertuples(index=False)
+            f"{part} from {words(before or 'none')} to {words(now or 'none')} ({cause})"
+            for part, before, now, cause in self.verdicts.itertuples(index=False)
         ]
+        moves = [f"{part} ({cause})" for part, *_, cause in self.supported.itertuples(index=False)]
         more, fewer = gained[gained > 0], gained[gained < 0]
         cases = [
             (f"{counted(more.sum(), 'new failure')}: {some(more.index)}.", len(more)),
             (f"Fewer failures on record than before: {some(fewer.index)}.", len(fewer)),
             (f"{counted(len(flips), 'verdict')} changed: {some(flips)}.", len(flips)),
+            (f"The supported extension moved by over a quarter: {some(moves)}.", len(moves)),
             (f"{counted(len(self.newly_overdue), 'unit')} became overdue.", len(self.newly_overdue)),
             (
                 f"{counted(len(self.notably_earlier), 'maintenance date')} moved earlier.",
@@ -61,6 +71,7 @@ class Changes:
         kinds = {
             "failures": self.new_failures,
             "verdict": self.verdicts,
+            "supported_extension": self.supported,
             "newly_overdue": self.newly_overdue,
             "next_maintenance": self.earlier,
             "new_part": pd.DataFrame({"part": self.new_parts}),
@@ -79,8 +90,22 @@ def changes_since(previous: Path, fleet: FleetResult) -> Changes:
     units = fleet.units.frame()[list(_UNIT_COLUMNS)].merge(
         read_csv(previous / "units.csv", _UNIT_COLUMNS), on=["part", "unit"], suffixes=("", "_before")
     )
+    causes = _causes(previous, fleet, failures)
+    units["cause"] = _with_usage(
+        units["part"].map(causes), units["usage_per_day"] / units["usage_per_day_before"]
+    )
+    supported = _paired(old_parts, parts, "supported_extension", blank=0.0).astype(
+        {"before": float, "now": float}
+    )
+    ends = supported[["before", "now"]]
+    supported = supported[
+        (ends.max(axis=1) > (1 + _LARGE_MOVE) * ends.min(axis=1)) & np.isfinite(ends).all(axis=1)
+    ]
+    verdicts, supported = (
+        one.assign(cause=one["part"].map(causes).replace("", _RUNNING)) for one in (verdicts, supported)
+    )
     moved = units.rename(columns={"next_maintenance": "now", "next_maintenance_before": "before"})
-    moved = moved.loc[moved["now"] < moved["before"], ["part", "unit", "before", "now"]].sort_values(
+    moved = moved.loc[moved["now"] < moved["before"], ["part", "unit", "before", "now", "cause"]].sort_values(
         "now", kind="stable"
     )
     moved["days"] = (moved["before"] - moved["now"]).dt.days
@@ -90,15 +115,51 @@ def changes_since(previous: Path, fleet: FleetResult) -> Changes:
         previous_as_of=provenance["as_of"],
         new_failures=failures[failures["now"] != failures["before"]],
         verdicts=verdicts[verdicts["now"] != verdicts["before"]],
+        supported=supported.round({"before": 4, "now": 4}),
         earlier=moved,
         notably_earlier=moved[moved["days"] >= (_NOTABLE_SHARE * notice).clip(lower=_NOTABLE_DAYS)],
         newly_overdue=units.loc[
-            (units["due"] == OVERDUE) & (units["due_before"] != OVERDUE), ["part", "unit"]
+            (units["due"] == OVERDUE) & (units["due_before"] != OVERDUE), ["part", "unit", "cause"]
         ],
         new_parts=list(parts.index.difference(old_parts.index)),
         dropped_parts=list(old_parts.index.difference(parts.index)),
         settings_changed=_without_date(provenance["settings"]) != _without_date(fleet.given_settings),
     )
+
+
+def _causes(previous: Path, fleet: FleetResult, failures: pd.DataFrame) -> pd.Series:
+    """By part, what is new to it since that report, besides more running."""
+    provenance = provenance_of(previous)
+    before, now = provenance["settings"], fleet.given_settings
+    decided = {*map(tuple, provenance.get("decisions", ()))} ^ {*decisions_in_force(fleet)}
+    gained = (failures["now"] - failures["before"]).set_axis(failures["part"])
+    limits = (
+        {one["sha256"] for one in files if one["table"] in _TABLES_OF_SETTINGS}
+        for files in (provenance["inputs"], map(vars, fleet.manifest.files))
+    )
+    other_tables = next(limits) != next(limits)
+
+    def causes(part: str) -> str:
+        found = {
+            "a decision": any(subject == part for subject, _ in decided),
+            "a setting": other_tables or _settings_of(part, before) != _settings_of(part, now),
+            "new failures": gained.get(part, 0) > 0,
+            "fewer failures on record": gained.get(part, 0) < 0,
+        }
+        return " and ".join(cause for cause, holds in found.items() if holds)
+
+    return pd.Series({part: causes(part) for part in fleet.parts}, dtype=object)
+
+
+def _settings_of(part: str, settings: dict[str, Any]) -> dict[str, Any]:
+    of_fleet = {key: value for key, value in settings.items() if key in PartSettings.model_fields}
+    return of_fleet | {"own": settings.get("parts", {}).get(part, {})}
+
+
+def _with_usage(causes: pd.Series, ratio: pd.Series) -> pd.Series:
+    """Only a rise in usage brings a date forward."""
+    busier = (causes + " and usage").str.removeprefix(" and ")
+    return causes.mask(ratio > 1 + _OTHER_USAGE, busier).replace("", _RUNNING)
 
 
 def _paired(before: pd.DataFrame, now: pd.DataFrame, column: str, blank: object) -> pd.DataFrame:

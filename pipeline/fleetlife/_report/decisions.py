@@ -19,8 +19,10 @@ from fleetlife._report.plots.life import survival
 from fleetlife._report.plots.svg import svg
 from fleetlife._report.plots.wear import fleet_wear
 from fleetlife._report.rendering import render
+from fleetlife._report.signed import decision_rows
 from fleetlife._results.by_age import LifeResult
 from fleetlife._results.fleet_result import FleetResult
+from fleetlife._results.outputs import SIGNED
 from fleetlife._results.part_result import PartResult
 from fleetlife._results.residual_lives import finite
 from fleetlife._results.verdict import Evidence, Extension
@@ -36,7 +38,7 @@ def judged_parts(fleet: FleetResult) -> dict[str, tuple[PartResult, LifeResult]]
 
 def sheet_files(fleet: FleetResult) -> dict[str, str]:
     """By part. A name that Windows would refuse, or take for another's, is made safe."""
-    names = judged_parts(fleet)
+    names = [name for name, (_, life) in judged_parts(fleet).items() if life.decision.verdict != SIGNED]
     alike = Counter(name.casefold() for name in names)
     fit = {name for name in names if _FILE_NAME.fullmatch(name) and alike[name.casefold()] == 1}
     return {name: f"{FOLDER}/{name if name in fit else safe_name(name)}.html" for name in names}
@@ -44,7 +46,7 @@ def sheet_files(fleet: FleetResult) -> dict[str, str]:
 
 def in_brief(extension: Extension) -> str:
     """The terminal, the page and the sheet all give both ends, so that neither is taken for the other."""
-    if not (extension.assigned_life and extension.requested):
+    if not (extension.assigned_life and extension.requested) or extension.verdict == SIGNED:
         return ""
     brief = on_verdicts.in_brief(
         assigned=extension.assigned_life,
@@ -88,14 +90,16 @@ def _weightiest(extension: Extension) -> list[Evidence]:
 
 def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Each one's file and its text."""
-    files = sheet_files(fleet)
-    for name, (part, life) in judged_parts(fleet).items():
+    judged, signed = judged_parts(fleet), decision_rows(fleet)
+    for name, file in sheet_files(fleet).items():
+        part, life = judged[name]
         findings = [one.finding for one in shared([*part.findings, *fleet.own_findings])]
         plot = _plot(part, life)
         text = render(
             "sheet.html",
             title=fleet.settings.title,
             part=part,
+            signed=[one for one in signed if one.subject == name],
             weightiest=_weightiest,
             in_brief=in_brief,
             plots=[(plot, svg(plot, height=170))] if plot else [],
@@ -104,7 +108,7 @@ def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str
             alert=fleet.alerts.get(name),
             provenance=provenance,
         )
-        yield files[name], text
+        yield file, text
 
 
 def _plot(part: PartResult, life: LifeResult) -> Plot | None:

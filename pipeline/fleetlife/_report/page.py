@@ -19,6 +19,7 @@ from fleetlife._report.plots.fleet import timeline
 from fleetlife._report.plots.svg import svg
 from fleetlife._report.plots.systems import system_plots
 from fleetlife._report.rendering import render
+from fleetlife._report.signed import decision_rows
 from fleetlife._report.tables import backtest_rows, part_rows
 from fleetlife._report.tasks import next_task, planned_soon, task_name, tasks_by_band
 from fleetlife._report.trend import Trend
@@ -123,6 +124,7 @@ def _of_parts(fleet: FleetResult, has_files: bool) -> dict[str, Any]:
         "judged": list(judged.values()),
         "verdict_counts": Counter(life.decision.verdict for _, life in judged.values()).most_common(),
         "in_brief": in_brief,
+        "signed": decision_rows(fleet),
         "sheets": sheet_files(fleet) if has_files else {},
         "trials": as_script(trials(fleet)),
         "alerts": fleet.alerts,

@@ -7,19 +7,23 @@ from typing import Any
 
 import pandas as pd
 
-from fleetlife._base.messages import on_backtest
+from fleetlife._base.messages import NOTHING, on_backtest
 from fleetlife._base.messages.finding import shared
 from fleetlife._base.table import conforming, frame_of
 from fleetlife._fleet.audit import ChangeRows, FindingRow, finding_row
 from fleetlife._fleet.validated import PartEntry, RowCounts
+from fleetlife._report.signed import decision_rows
 from fleetlife._results.fleet_result import FleetResult, due_counts
 from fleetlife._results.outputs import (
+    COMPARISONS,
+    DECISION_STATES,
     IN_30_DAYS,
     IN_90_DAYS,
     IN_HORIZON,
     OUTPUT_TABLES,
     OVERDUE,
     VERDICTS,
+    DecisionRow,
     GroupRows,
     PartRow,
     RateRows,
@@ -27,6 +31,7 @@ from fleetlife._results.outputs import (
     VerdictRow,
 )
 from fleetlife._results.part_result import Backtest, PartResult, Replay, Scores
+from fleetlife._results.verdict import LeadTest
 from fleetlife._settings.inputs import RECORDS
 
 _NOT_REPLAYED = Backtest("off", on_backtest.not_among_largest())
@@ -43,6 +48,7 @@ def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataF
         "work": fleet.work.frame(copy=False),
         "parts": frame_of(PartRow, list(part_rows(fleet).values())),
         "verdicts": frame_of(VerdictRow, list(_verdict_rows(fleet))),
+        "decisions": frame_of(DecisionRow, decision_rows(fleet)),
         "groups": GroupRows.stacked(groups).frame(),
         "forecast": SparesByPeriod.stacked(spares).frame(),
         "rates": RateRows.stacked(
@@ -71,6 +77,7 @@ def _verdict_rows(fleet: FleetResult) -> Iterator[VerdictRow]:
                 supported_extension=one.supported,
                 refused_extension=one.refused_beyond,
                 task=one.task,
+                failures=one.failures,
                 rests_on=str(one.binding.label) if one.binding else "",
                 reason=str(one.reason),
                 condition=str(one.condition),
@@ -86,7 +93,7 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
     fit, extension = (life.distribution, life.extension) if life else (None, None)
     requests, clock = (life.requests, life.clock) if life else ((), None)
     spares, replacement = part.plan.spares, part.plan.replacement
-    lead_test = extension.lead_test if extension else None
+    lead_test = (extension and extension.lead_test) or LeadTest(NOTHING)
     lives_in_use = [one.in_use for one in wear.parameters if one.in_use] if wear else []
     in_use = min(lives_in_use, key=lambda one: one.gamma_life_lower or math.inf, default=None)
     return PartRow(
@@ -106,9 +113,9 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         assigned_life=extension.assigned_life if extension else None,
         extension=extension.requested if extension else None,
         supported_extension=extension.supported if extension else None,
-        lead_test=str(lead_test.reason) if lead_test else "",
-        lead_test_units=lead_test.units if lead_test else None,
-        lead_test_further=lead_test.further if lead_test else None,
+        lead_test=str(lead_test.reason),
+        lead_test_units=lead_test.units,
+        lead_test_further=lead_test.further,
         parameters=fit.parameters if fit else "",
         rivals=", ".join(fit.rivals) if fit else "",
         poor_fit=fit.poor_fit if fit else None,
@@ -143,6 +150,14 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         mean_life_by_wear=part.mean_lives.by_wear,
         mean_life_with_wear=part.mean_lives.with_wear,
         hinges_on=part.hinge.name if part.hinge else "",
+        lead_test_chance=lead_test.chance,
+        lead_test_date=lead_test.date,
+        lead_test_in_time=lead_test.in_time,
+        lead_test_more_units=lead_test.more_units,
+        next_stage=lead_test.next_stage,
+        next_stage_date=lead_test.next_stage_date,
+        declared=min((one.word for one in part.declared), key=COMPARISONS.index, default=""),
+        declared_reason=" ".join(str(one.reason) for one in part.declared),
         ages_by=clock.counter if clock else "",
         ages_since=clock.since if clock else "",
         ages_by_chance=clock.chance if clock else None,
@@ -172,6 +187,7 @@ def backtest_rows(fleet: FleetResult) -> list[dict[str, Any]]:
 def metrics(fleet: FleetResult) -> dict[str, Any]:
     """metrics.json. A warning that reads alike for several parts counts once."""
     due, findings = due_counts(fleet.units), [one.finding for one in shared(fleet.findings)]
+    decisions = decision_rows(fleet)
     lives = [part.life for part in fleet.parts.values() if part.life]
     return {
         "as_of": fleet.as_of.isoformat(),
@@ -183,6 +199,7 @@ def metrics(fleet: FleetResult) -> dict[str, Any]:
         "due_in_90_days": due[IN_30_DAYS] + due[IN_90_DAYS],
         "due_in_horizon": due[IN_30_DAYS] + due[IN_90_DAYS] + due[IN_HORIZON],
         "verdicts": {word: sum(life.decision.verdict == word for life in lives) for word in VERDICTS},
+        "decisions": {state: sum(row.state == state for row in decisions) for state in DECISION_STATES},
         "warnings": sum(finding.is_open_warning for finding in findings),
         "accepted_warnings": sum(finding.accepted for finding in findings),
         "rate_alerts": len(fleet.alerts),

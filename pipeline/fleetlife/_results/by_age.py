@@ -13,7 +13,7 @@ from fleetlife._base.messages import (
 from fleetlife._base.table import Table
 from fleetlife._results.outputs import GroupRows
 from fleetlife._results.residual_lives import ResidualLives
-from fleetlife._results.verdict import Extension, deciding
+from fleetlife._results.verdict import Extension, Watched, deciding
 
 
 @dataclass(frozen=True, eq=False)
@@ -283,6 +283,7 @@ class LifeResult:
     distribution: LifeDistribution
     extension: Extension  # of the assigned life in `age_unit`, whether or not any is requested
     requests: tuple[Extension, ...] = ()  # each that has a verdict, on any counter
+    watched: tuple[Watched, ...] = ()
     clock: ClockUsed | None = None
     storage: StorageLife | None = None
     lead: LeadOperation | None = None

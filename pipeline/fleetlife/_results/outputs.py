@@ -24,6 +24,9 @@ OVERDUE, IN_30_DAYS, IN_90_DAYS = "overdue", "within 30 days", "within 90 days"
 IN_HORIZON, BEYOND_HORIZON, UNKNOWN = "within the horizon", "beyond the horizon", "unknown"
 DUE_BANDS = (OVERDUE, IN_30_DAYS, IN_90_DAYS, IN_HORIZON, BEYOND_HORIZON, UNKNOWN)  # most urgent first
 EXTEND, DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE = VERDICTS = ("extend", "do_not_extend", "not_enough_evidence")
+SIGNED = "signed"  # in place of a verdict, once all that was asked for is signed
+STANDS, IN_DOUBT, REFUTED, WITHDRAWN = DECISION_STATES = ("stands", "in_doubt", "refuted", "withdrawn")
+COMPARISONS = (REFUTED, "not_yet_known", "confirmed")  # of a declared figure; the worst first
 _STATUSES = ("ok", "weibayes", "incomplete", "no_optimum", "no_data")
 
 
@@ -311,9 +314,9 @@ class PartRow:
     reason: Annotated[str, "Why the status is not `ok`, or what stands in for a life distribution."]
     verdict: Annotated[
         str,
-        "`extend`, `do_not_extend` or `not_enough_evidence`: the worst of its rows in `verdicts.csv`. Empty "
-        "where no extension was requested.",
-        ("", *VERDICTS),
+        "`extend`, `do_not_extend`, `not_enough_evidence` or `signed`: the worst of its rows in "
+        "`verdicts.csv`. Empty where no extension was requested.",
+        ("", *VERDICTS, SIGNED),
     ]
     verdict_reason: Annotated[str, "The reason in one sentence."]
     assigned_life: Annotated[float | None, "The life in `age_unit` that units are cleared for."]
@@ -321,7 +324,7 @@ class PartRow:
     supported_extension: Annotated[float | None, "The largest extension that the data support."]
     lead_test: Annotated[str, "Where evidence is short, the failure-free running that would settle it."]
     lead_test_units: Annotated[int | None, "The lead units that this takes."]
-    lead_test_further: Annotated[float | None, "How much further they must run."]
+    lead_test_further: Annotated[float | None, "How much further each must run."]
     parameters: Annotated[str, "The fitted parameters."]
     rivals: Annotated[str, "Other distributions that have weight in the bounds and the verdict."]
     poor_fit: Annotated[bool | None, "True where no fitted distribution describes the data."]
@@ -377,6 +380,20 @@ class PartRow:
         "it is `mean_life`.",
     ]
     hinges_on: Annotated[str, "The unit or host that alone decides the verdict, the extension or the spares."]
+    lead_test_chance: Annotated[float | None, "The chance that the lead units pass their test."]
+    lead_test_date: Annotated[str, "The day on which it would be done, at their present usage."]
+    lead_test_in_time: Annotated[bool | None, "False where a line unit reaches the limit before that."]
+    lead_test_more_units: Annotated[int | None, "The further lead units that would then make it in time."]
+    next_stage: Annotated[
+        float | None, "The extension that the lead units could support by that unit's date."
+    ]
+    next_stage_date: Annotated[str, "That date."]
+    declared: Annotated[
+        str,
+        "Of a `declared` figure: `confirmed`, `refuted` or `not_yet_known`. Of two, the worse.",
+        ("", *COMPARISONS),
+    ]
+    declared_reason: Annotated[str, "The declared figure beside the observed bound."]
     ages_by: Annotated[str, "The counter that its failures follow. Its figures are still in `age_unit`."]
     ages_since: Annotated[str, "From when that counts."]
     ages_by_chance: Annotated[float | None, "Where counters were compared, the chance that this is the one."]
@@ -386,16 +403,45 @@ class PartRow:
 
 
 @dataclass(frozen=True)
+class DecisionRow:
+    number: Annotated[int, "Its entry in decisions.yaml."]
+    subject: Annotated[str, "The part type."]
+    counter: Annotated[str, "What the limit counts. The row's figures are in this."]
+    since: Annotated[str, "From when."]
+    task: Annotated[str, "What falls due at the limit."]
+    old_limit: Annotated[float, "The limit before."]
+    new_limit: Annotated[float, "The limit that was signed."]
+    signed_on: Annotated[str, "The day from which it counts."]
+    signed_by: Annotated[str, "Who decided."]
+    state: Annotated[
+        str,
+        "By today's data it `stands`, is `in_doubt` or is `refuted`; or it was `withdrawn`.",
+        DECISION_STATES,
+    ]
+    what_changed: Annotated[str, "The evidence then and now, or who withdrew it."]
+    supported_then: Annotated[float, "The extension that the data supported at signing."]
+    supported_now: Annotated[float | None, "What they support today, from the same old limit."]
+    beyond_support: Annotated[bool, "True where more was signed than the report supported."]
+    reason: Annotated[str, "The reason given for that."]
+    reference: Annotated[str, "The number of the paper that records it."]
+    conditions: Annotated[str, "What it depends on."]
+    report: Annotated[str, "The archived report that it was signed on."]
+
+
+@dataclass(frozen=True)
 class VerdictRow:
     subject: Annotated[str, "The part type."]
     counter: Annotated[str, "What the limit counts. The row's figures are in this."]
     since: Annotated[str, "From when."]
     limit: Annotated[float | None, "The limit's value; the usual one, where units have their own."]
     extension: Annotated[float | None, "The extension requested."]
-    verdict: Annotated[str, "`extend`, `do_not_extend` or `not_enough_evidence`.", VERDICTS]
+    verdict: Annotated[
+        str, "`extend`, `do_not_extend` or `not_enough_evidence`; or `signed`.", (*VERDICTS, SIGNED)
+    ]
     supported_extension: Annotated[float | None, "The largest extension that the data support."]
     refused_extension: Annotated[float | None, "The data rule out any extension longer than this."]
     task: Annotated[str, "What falls due at the limit: `retire`, `overhaul` or `inspect`."]
+    failures: Annotated[int, "The failures that it was judged on."]
     rests_on: Annotated[str, "The evidence that decides."]
     reason: Annotated[str, "The reason for the verdict."]
     condition: Annotated[str, "What must hold for `extend` to stand, if anything."]
@@ -514,6 +560,7 @@ OUTPUT_TABLES: dict[str, type] = {
     "work": Work,
     "parts": PartRow,
     "verdicts": VerdictRow,
+    "decisions": DecisionRow,
     "groups": GroupRows,
     "forecast": SparesByPeriod,
     "rates": RateRows,

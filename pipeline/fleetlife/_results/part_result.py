@@ -102,6 +102,14 @@ class Hinge:
 
 
 @dataclass(frozen=True)
+class Comparison:
+    """Of a declared figure with service."""
+
+    word: str
+    reason: Message
+
+
+@dataclass(frozen=True)
 class PartResult:
     name: str
     settings: PartSettings
@@ -120,6 +128,7 @@ class PartResult:
     rates: Rates | None = None
     views: UnitViews | None = None
     hinge: Hinge | None = None
+    declared: tuple[Comparison, ...] = ()
 
     @property
     def life_in_use(self) -> LifeResult | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fleetlife._base.messages import NOTHING, Message, on_limits, on_verdicts
-from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
+from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE, SIGNED
 from fleetlife._settings.life_limits import AGE, NEW, RETIRE
 
 LAW, FAILURES, GROUPS, WEAR, DOUBT = "law", "failures", "groups", "wear", "doubt"
@@ -96,8 +96,15 @@ class LeadTest:
 
     reason: Message
     units: int | None = None
-    age: float | None = None
-    further: float | None = None
+    age: float | None = None  # that the oldest of them reaches
+    further: float | None = None  # for each
+    chance: float | None = None  # of passing
+    date: str = ""  # on which it would be done, at present usage
+    in_time: bool | None = None  # for the next line unit to reach the limit
+    # Where it is not:
+    more_units: int | None = None  # that would make it so
+    next_stage: float | None = None  # the extension that could be signed by then
+    next_stage_date: str = ""
 
 
 @dataclass(frozen=True)
@@ -120,6 +127,7 @@ class Extension:
     counter: str = ""  # as it is shown
     since: str = NEW
     task: str = RETIRE
+    failures: int = 0  # that it was judged on
     at_age: float | None = None  # the usual age on the model's clock of a unit that reaches the limit
 
     @property
@@ -135,11 +143,21 @@ class Extension:
         return self.counter, self.since, self.task
 
 
+@dataclass(frozen=True)
+class Watched:
+    """A signed decision, judged again."""
+
+    number: int
+    state: str
+    supported: float | None
+    what_changed: Message
+
+
 def deciding(requests: Sequence[Extension]) -> Extension:
     """The whole is granted only if each is. Return the worst, and of those the one with least to spare."""
 
     def rank(one: Extension) -> tuple[int, float]:
-        order = (DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE, EXTEND).index(one.verdict)
+        order = (DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE, EXTEND, SIGNED).index(one.verdict)
         return order, (one.supported or 0) / (one.requested or 1)
 
     return min(requests, key=rank)

@@ -20,6 +20,18 @@ class FigureSettings(GammaSettings, FitSettings):
     """The accepted share of false alarms among the units flagged for a step or for fast wear."""
 
 
+class Declared(Section):
+    mtbf: Positive | None = None
+    """The maker's mean time between failures, in `age_unit`."""
+    gamma_life: Positive | None = None
+    """The maker's life that the share `gamma` of new units outlast."""
+
+
+class DeclaredSettings(Section):
+    declared: Declared | None = None
+    """A maker's figures, to be held against service: `{mtbf: 4000}`, `{gamma_life: 3000}` or both."""
+
+
 class VerdictSettings(ServiceSettings, FigureSettings, LimitSettings):
     """All that the evidence on an extension depends on."""
 

@@ -249,7 +249,10 @@ class MetersInput(RecordInput):
 
 
 class LifeLimitsInput(TableInput):
-    roles = ("part", "unit", "counter", "since", "limit", "lead_limit", "extension", "task", "tolerance")
+    roles = (
+        "part", "unit", "counter", "since", "limit", "lead_limit", "extension", "task", "tolerance", "mtbf",
+        "gamma_life",
+    )  # fmt: skip
 
 
 class PlanInput(TableInput):

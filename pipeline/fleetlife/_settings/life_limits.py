@@ -131,6 +131,14 @@ class Limit:
     of_units: Mapping[str, float] = field(default_factory=dict)
     extension: float | None = None
     tolerance: str = "0"
+    signed: tuple[tuple[float, float], ...] = ()  # the old and the new value of each decision in force
+
+    @property
+    def in_force(self) -> float | None:
+        """The greater of the part's value and any that was signed."""
+        if self.column and not self.value:
+            return None
+        return max(filter(None, (self.value, *(new for _, new in self.signed))), default=None)
 
     @property
     def name(self) -> str:
@@ -148,7 +156,7 @@ class Limit:
     @property
     def is_set(self) -> bool:
         """False for a request that has no limit to extend."""
-        return bool(self.value or self.column or self.lead_value or self.of_units)
+        return bool(self.value or self.column or self.lead_value or self.of_units or self.signed)
 
     def changed_by(self, entry: LifeLimit) -> "Limit":
         if entry.unit and isinstance(entry.limit, float):

@@ -1,13 +1,26 @@
 """The settings that say how a part is used, limited, maintained and stocked."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from fleetlife._base.calendar import calendar_usage
 from fleetlife._base.messages import on_settings
 from fleetlife._settings.base import AUTO, Day, OrAuto, Positive, Probability, Section
+from fleetlife._settings.decisions import Signed
 from fleetlife._settings.fitting import ConfidenceSettings, RepairSettings
-from fleetlife._settings.life_limits import AGE, YEARS, LifeLimit, Limit, merged
+from fleetlife._settings.life_limits import (
+    AGE,
+    DAYS_IN,
+    INSTALLATION,
+    RETIRE,
+    YEARS,
+    LifeLimit,
+    Limit,
+    merged,
+)
 from fleetlife._settings.reading import ClockSettings
 
 USUAL_THRESHOLD = 0.8  # leaves a fifth of the margin for the time that it takes to act
@@ -32,6 +45,26 @@ class LimitSettings(ClockSettings):
     life_limits: tuple[LifeLimit, ...] = ()
     """Limits on any counter, each with its task. A part's list adds to the fleet's."""
 
+    _signed: tuple[Signed, ...] = ()
+
+    def with_signed(self, decisions: Sequence[Signed]) -> Self:
+        settings = self.model_copy()
+        settings._signed = tuple(decisions)
+        return settings
+
+    @property
+    def signed(self) -> tuple[Signed, ...]:
+        """The part's decisions that are in force. They come from decisions.yaml, and are no setting."""
+        return self._signed
+
+    def in_age(self, limit: Limit) -> float | None:
+        """Return the age in a unit of the limit, if it is an assigned life on the part's own clock."""
+        if limit.is_assigned_life:
+            return 1.0
+        if self.clock == "calendar" and (limit.task, limit.counter.since) == (RETIRE, INSTALLATION):
+            return DAYS_IN[limit.counter.name] * calendar_usage(self.age_unit)
+        return None
+
     @property
     def short_limits(self) -> list[LifeLimit]:
         """`assigned_life` and its like, as entries of `life_limits`."""
@@ -46,12 +79,31 @@ class LimitSettings(ClockSettings):
 
     @property
     def limits(self) -> list[Limit]:
-        return merged([*self.short_limits, *self.life_limits], self)
+        limits = merged([*self.short_limits, *self.life_limits], self)
+        for decision in self._signed:
+            limits = self._raised(limits, decision)
+        return limits
+
+    def _raised(self, limits: list[Limit], decision: Signed) -> list[Limit]:
+        """A signed limit stays in force even if the settings no longer have it."""
+        signed = Limit(decision.of(self), decision.task)
+        if signed.is_assigned_life:
+            scales = [self.in_age(one) for one in limits]
+        else:
+            scales = [1.0 if one.name == signed.name else None for one in limits]
+        if not any(scales):
+            limits, scales = [*limits, signed], [*scales, 1.0]
+        return [
+            replace(one, signed=(*one.signed, (decision.old_limit / scale, decision.new_limit / scale)))
+            if scale
+            else one
+            for one, scale in zip(limits, scales, strict=True)
+        ]
 
     @property
     def retirement_age(self) -> float | None:
         """The part's limit on `age` since new."""
-        return next((one.value for one in self.limits if one.is_assigned_life), None)
+        return next((one.in_force for one in self.limits if one.is_assigned_life), None)
 
 
 class RosterSettings(RepairSettings, LimitSettings):

@@ -7,7 +7,7 @@ from datetime import date
 from pydantic import Field, field_validator
 
 from fleetlife._base.messages import CATALOGUE, Finding, on_names, on_settings
-from fleetlife._settings.assessing import BacktestSettings, VerdictSettings
+from fleetlife._settings.assessing import BacktestSettings, DeclaredSettings, VerdictSettings
 from fleetlife._settings.base import Day, Names, Positive, Share
 from fleetlife._settings.inputs import InputsSettings
 from fleetlife._settings.life_limits import FromColumn, LifeLimit
@@ -16,7 +16,7 @@ from fleetlife._settings.strategies import StrategySettings
 from fleetlife._settings.systems import SystemSettings
 
 
-class PartSettings(BacktestSettings, PolicySettings, VerdictSettings):
+class PartSettings(BacktestSettings, DeclaredSettings, PolicySettings, VerdictSettings):
     """Everything that can be set for one part. At the top of the file, each key is the fleet's default."""
 
     accept: Names = ()

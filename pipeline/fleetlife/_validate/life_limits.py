@@ -13,8 +13,9 @@ from fleetlife._fleet.validated import PartEntry, read_part
 from fleetlife._ingest.cells.vocabulary import AGE_UNITS
 from fleetlife._ingest.store import Source, read_shares
 from fleetlife._ingest.tables.counters import counts_read, limit_in, limits_read
+from fleetlife._settings.assessing import Declared
 from fleetlife._settings.life_limits import AGE, INSPECT, LifeLimit, counter_name
-from fleetlife._settings.load import parse
+from fleetlife._settings.load import Model, parse
 from fleetlife._settings.project import Settings
 from fleetlife._validate.context import Context
 from fleetlife._validate.exports import in_order
@@ -40,13 +41,16 @@ def with_life_limits(
 ) -> list[PartEntry]:
     known = _known_counters(parts, sources, settings)
     _check_settings(settings, known, sources)
-    tabled = defaultdict(list)
-    for part, limit in _tabled(sources, [one.name for one in parts], known, context):
+    tabled, declared = defaultdict(list), defaultdict[str, dict[str, float]](dict)
+    for part, limit, figures in _tabled(sources, [one.name for one in parts], known, context):
         tabled[part].append(limit)
+        declared[part] |= figures
     entries = []
     for entry in parts:
         if limits := [*limits_in_columns(entry.counters), *tabled[""], *tabled[entry.name]]:
             entry = entry.model_copy(update={"life_limits": limits})
+        if figures := declared[""] | declared[entry.name]:
+            entry = entry.model_copy(update={"declared": Declared(**figures)})
         own = settings.parts[entry.name].life_limits if entry.name in settings.parts else ()
         if serials := {one.unit for one in (*tabled[entry.name], *own) if one.unit}:
             entry = _with_serials_as_logged(entry, serials, own, context)
@@ -77,8 +81,9 @@ def _check_settings(settings: Settings, known: Collection[str], sources: Sequenc
 
 def _tabled(
     sources: Sequence[Source], parts: list[str], counters: Collection[str], context: Context
-) -> Iterator[tuple[str, LifeLimit]]:
-    """Yield each row's part and limit. Those of a later edition come later, and so stand."""
+) -> Iterator[tuple[str, LifeLimit, dict[str, float]]]:
+    """Yield each row's part, limit and declared figures. Those of a later edition come later, and so "
+    "stand."""
     for source, _ in in_order([one for one in sources if one.rows], _TABLE):
         rows = read_shares(context.ingested, source.parts.values()).sort_values("row")
         names = pd.Index(rows["part"].cat.categories.difference([""]), dtype=object)
@@ -86,7 +91,7 @@ def _tabled(
         seen: dict[tuple[object, ...], tuple[int, LifeLimit]] = {}
         for row in rows.to_dict("records"):
             place: dict[str, Any] = {"file": source.label, "row": row["row"]}
-            part, limit = spelt.get(row["part"], row["part"]), _as_limit(row, place)
+            part, limit = spelt.get(row["part"], row["part"]), _read_as(LifeLimit, row, place)
             if part and part not in parts:
                 raise on_limits.unknown_part(**place, name=part, suggestion=on_names.suggestion(part, parts))
             if limit.counter not in counters:
@@ -103,13 +108,13 @@ def _tabled(
             other, earlier = seen.setdefault(key, (row["row"], limit))
             if earlier.limit and limit.limit and earlier.limit != limit.limit:
                 raise on_limits.limit_twice(**place, other=other)
-            yield part, limit
+            yield part, limit, _read_as(Declared, row, place).model_dump(exclude_none=True)
 
 
-def _as_limit(row: dict[Any, Any], place: dict[str, Any]) -> LifeLimit:
-    given = {key: row[key] for key in LifeLimit.model_fields if row[key] != "" and pd.notna(row[key])}
+def _read_as(kind: type[Model], row: dict[Any, Any], place: dict[str, Any]) -> Model:
+    given = {key: row[key] for key in kind.model_fields if row[key] != "" and pd.notna(row[key])}
     try:
-        return parse(LifeLimit, given)
+        return parse(kind, given)
     except FleetlifeError as refusal:
         raise on_limits.bad_entry(**place, problem=refusal.message) from None
 

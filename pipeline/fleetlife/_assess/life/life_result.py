@@ -112,9 +112,7 @@ def assess_life(
             settings=settings,
         )
         grounds = Grounds(wear, store, doubts, lacks_retired)
-        judged = judge_requests(
-            requests(roster.limits, settings), at_limit, grounds, settings.age_unit, scope
-        )
+        judged = judge_requests(requests(roster.limits, settings), at_limit, grounds, settings, scope)
     extension = judged.of_age
     if scope in ("units", "answers"):
         distribution = outline(model.estimate, virtual_sample(lives, model.kept))
@@ -132,6 +130,7 @@ def assess_life(
             else replace(distribution, reason=on_units.no_log()),
             extension=extension,
             requests=judged.requests,
+            watched=judged.watched,
             clock=clock_used(model, storage, of_clock, settings),
             storage=storage,
             lead=by_cohort(lives, states, roster.as_of, model, settings),

@@ -14,9 +14,10 @@ from fleetlife._assess.verdict.evidence import by_doubts, by_wear
 from fleetlife._assess.verdict.lead_test import lead_test
 from fleetlife._assess.verdict.readings import ByReadings
 from fleetlife._assess.verdict.reasons import Case, explain
-from fleetlife._assess.verdict.requests import Request, Requests
+from fleetlife._assess.verdict.requests import Request, Requests, as_signed
 from fleetlife._assess.verdict.storage import judge_storage
 from fleetlife._assess.verdict.support import Support
+from fleetlife._assess.verdict.watch import shown_as_signed, watched
 from fleetlife._assess.verdict.wear_limits import WearLimits
 from fleetlife._base.messages import (
     NOTHING,
@@ -40,10 +41,12 @@ from fleetlife._results.verdict import (
     Evidence,
     Extension,
     Trial,
+    Watched,
     judge,
 )
 from fleetlife._settings.assessing import VerdictSettings
 from fleetlife._settings.life_limits import AGE, OVERHAUL, RETIRE, STORAGE, Counter
+from fleetlife._settings.policy import LimitSettings
 
 # What the page lets the signer try, beside the part's own settings.
 _GAMMAS, _CONFIDENCES = (0.8, 0.9, 0.95, 0.99), (0.8, 0.9, 0.95)
@@ -62,40 +65,60 @@ class Judged(NamedTuple):
     of_age: Extension
     requests: tuple[Extension, ...]
     findings: list[Finding]
+    watched: tuple[Watched, ...] = ()
 
 
 def judge_requests(
     asked: Requests,
     at_limit: Callable[[Request], AtTheLimit],
     grounds: Grounds,
-    age_unit: str | None,
+    settings: LimitSettings,
     scope: Scope,
 ) -> Judged:
-    extensions, findings = [], list(asked.unjudged)
+    extensions, findings, watch, signed = [], list(asked.unjudged), [], {}
+    for decision in settings.signed:
+        request = as_signed(decision, settings)
+        again, _ = _judge_request(request, at_limit, grounds, settings, "answers")
+        found, warnings = watched(decision, again)
+        signed[decision.number] = shown_as_signed(decision, again, found)
+        watch.append(found)
+        findings += warnings
+    requested = []
     for request in filter(None, (asked.of_age, *asked.others)):
-        counter = request.counter
-        one = Extension(
-            request.assigned,
-            request.extension,
-            counter=counter.shown(age_unit),
-            since=counter.since,
-            task=request.task,
-        )
-        if counter.since == STORAGE:
-            one = judge_storage(one, request, grounds.store, grounds.doubts)
-        elif (limit := at_limit(request)).own_clock:
-            one, of_request = _judged(one, limit, grounds, scope)
-            findings += of_request
-        else:
-            one = _without_counter(one)
-            findings += [on_life.years_not_judged()] if counter.is_calendar else []
+        one, of_request = _judge_request(request, at_limit, grounds, settings, scope)
         extensions.append(one)
+        requested += [signed[request.signed]] if request.signed else [one] if request.extension else []
+        findings += of_request
     of_age = extensions[0] if asked.of_age else Extension(requested=asked.without_life)
     if not of_age.verdict:
         of_age = replace(
             of_age, reason=asked.unjudged[0].message if asked.unjudged else on_verdicts.not_requested()
         )
-    return Judged(of_age, tuple(one for one in extensions if one.verdict), findings)
+    return Judged(of_age, tuple(requested), findings, tuple(watch))
+
+
+def _judge_request(
+    request: Request,
+    at_limit: Callable[[Request], AtTheLimit],
+    grounds: Grounds,
+    settings: LimitSettings,
+    scope: Scope,
+) -> tuple[Extension, list[Finding]]:
+    counter, task = request.counter, request.task
+    asked = Extension(
+        request.assigned,
+        request.extension,
+        counter=counter.shown(settings.age_unit),
+        since=counter.since,
+        task=task,
+    )
+    if counter.since == STORAGE:
+        return judge_storage(
+            asked, request, grounds.store, grounds.doubts
+        ) if request.extension else asked, []
+    if (limit := at_limit(request)).own_clock:
+        return _judged(asked, limit, grounds, scope)
+    return _without_counter(asked), [on_life.years_not_judged()] if counter.is_calendar else []
 
 
 def _without_counter(asked: Extension) -> Extension:
@@ -130,7 +153,13 @@ def _judged(
     found, evidence = weighed(settings.gamma, settings.confidence)
     verdict, arrivals = judge(evidence, requested or np.inf), limit.leading.arrivals
     at_age = float(np.average(arrivals.age * arrivals.pace, weights=arrivals.units))
-    extension = replace(asked, supported=verdict.supported, evidence=tuple(evidence), at_age=at_age)
+    extension = replace(
+        asked,
+        supported=verdict.supported,
+        evidence=tuple(evidence),
+        at_age=at_age,
+        failures=model.estimate.failures,
+    )
     if not requested:
         return extension, []
     case = Case(
@@ -145,7 +174,7 @@ def _judged(
         reason = sentences(reason, on_verdicts.provided(condition=condition))
     is_open = verdict.word == NOT_ENOUGH_EVIDENCE and len(limit.lives) and not grounds.lacks_retired
     if is_open and scope != "answers" and limit.is_direct and model.clock.is_age and _may_be_settled(case):
-        test = lead_test(limit.lives, limit.states, limit.cases, assigned, requested, model, settings)
+        test = lead_test(limit, requested, verdict.supported)
     extension = replace(
         extension,
         refused_beyond=finite(verdict.refused_beyond),

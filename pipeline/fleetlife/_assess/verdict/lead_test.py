@@ -1,132 +1,201 @@
-"""The lead-unit test that would settle an extension, found by refitting the lives as it would leave them."""
+"""The further running that would settle an extension, found by refitting the lives as it would leave them."""
 
 from bisect import bisect_left
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from fleetlife._assess.life.prognosis import hazard_within, in_line_service, prognoses
+from fleetlife._assess.verdict.at_the_limit import AtTheLimit
 from fleetlife._assess.verdict.evidence import by_lives
 from fleetlife._assess.verdict.support import Arrivals, AtAssignedLife
 from fleetlife._base.arrays import last_of_run
-from fleetlife._base.messages import (
-    on_verdicts,
-    sentences,
-)
+from fleetlife._base.calendar import DAY, in_days
+from fleetlife._base.messages import NOTHING, on_verdicts, sentences
+from fleetlife._base.wording import rounded_down
 from fleetlife._fit.life.fitting import fit_lives
 from fleetlife._fit.life.lives import severity
-from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fleet.tables import LEAD, LINE
-from fleetlife._results.outputs import EXTEND
 from fleetlife._results.verdict import LeadTest, judge
-from fleetlife._settings.assessing import FigureSettings
 
 # Where there is no lead cohort, a test starts with this many of the oldest units.
 _USUAL_UNITS = 5
 # The largest test that is worth proposing: in new units, and in multiples of the extended life.
 _MOST_NEW_UNITS = 100
 _USUAL_STRETCH, _LONGEST_STRETCH = 1.5, 3.0
+_RUNS = np.geomspace(1e-3, 1, 127)  # as shares of the longest; each is 6% longer than the one before
 
 
-class _Plan(NamedTuple):
-    units: int
-    age: float  # that each must reach without a failure, in line service
-
-
-def lead_test(
-    lives: pd.DataFrame,
-    states: pd.DataFrame,
-    cases: pd.DataFrame,
-    assigned: float,
-    extension: float,
-    model: PartLife,
-    settings: FigureSettings,
-) -> LeadTest:
-    if model.all_causes.harsher_cohort == LINE:
+def lead_test(limit: AtTheLimit, extension: float, supported: float | None) -> LeadTest:
+    """The lead units that exist run on. Others join them only if those cannot settle it."""
+    if limit.model.all_causes.harsher_cohort == LINE:
         return LeadTest(on_verdicts.line_fails_earlier())
-    lives, running = _with_candidates(lives, states, model, _LONGEST_STRETCH * (assigned + extension))
-    is_new = bool((lives.loc[running, "start"] < 0).any())
-    leads = int(lives.loc[running, "count"] @ (lives.loc[running, "cohort"] == LEAD))
-    plans = _ladder(leads or _USUAL_UNITS, int(lives.loc[running, "count"].sum()), assigned + extension)
+    trial = _Trial(limit, extension)
+    units, longest = trial.leaders, trial.to_reach(_LONGEST_STRETCH)
+    if not trial.settles(units, longest):
+        units = trial.fewest_units(trial.to_reach(_USUAL_STRETCH)) or trial.available
+    figures = {"units": units, "new": trial.is_new, "age_unit": limit.settings.age_unit}
+    if (further := trial.shortest_run(units, longest)) is None:
+        return LeadTest(on_verdicts.no_test_settles(further=longest, **figures))
+    tested = trial.under_test(units, further)
+    # No test is called certain.
+    chance = min(trial.chance(tested), 0.99) if limit.model.law else None
+    reason = sentences(
+        on_verdicts.test_settles(further=further, **figures),
+        NOTHING if chance is None else on_verdicts.test_chance(chance=chance),
+    )
+    test = LeadTest(reason, units, float((tested["age"] + tested["further"]).max()), further, chance)
+    return test if trial.is_new else _with_dates(test, trial, tested, supported or 0.0)
 
-    def settles(plan: _Plan) -> bool:
-        tested = _under_test(lives, running, plan, model)
-        rest = lives.assign(count=lives["count"].sub(tested["count"], fill_value=0).astype(int))
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """In a test, so many units each run the same further time without a failure."""
+
+    limit: AtTheLimit
+    extension: float
+
+    @cached_property
+    def candidates(self) -> pd.DataFrame:
+        """The lives that could run on: lead units first, then the hardest worked and oldest.
+
+        Where none in service is young enough, they are new units, with a negative `start`.
+        """
+        lives, states, model = self.limit.lives, self.limit.states, self.limit.model
+        present = states[~states["vanished"] & (states["life_age"] > 0)]
+        working = present["usage_ahead"] != 0
+        present = present[working] if working.any() else present
+        pace, age = (
+            np.nan_to_num(model.all_causes.pace(lives)),
+            lives["age"] + model.kept * lives["repaired_at"],
+        )
+        current = (
+            last_of_run(lives["unit"].to_numpy()) & ~lives["failed"] & lives["unit"].isin(present["unit"])
+        )
+        order = np.lexsort([-age, -pace, lives["cohort"] != LEAD])
+        if len(running := order[(current & (age < _LONGEST_STRETCH * self._extended)).to_numpy()[order]]):
+            return lives.iloc[running]
+        new = lives.iloc[[pace.argmax()]].assign(
+            start=-1.0, age=0.0, entry_age=0.0, last_good_age=np.nan, repaired_at=0.0, failed=False,
+            first_seen=np.nan, count=_MOST_NEW_UNITS,
+        )  # fmt: skip
+        return new.set_axis([lives.index.max() + 1])
+
+    @property
+    def is_new(self) -> bool:
+        return bool(self.candidates["start"].iat[0] < 0)
+
+    @property
+    def available(self) -> int:
+        return int(self.candidates["count"].sum())
+
+    @property
+    def leaders(self) -> int:
+        leads = int(self.candidates["count"] @ (self.candidates["cohort"] == LEAD))
+        return leads or min(_USUAL_UNITS, self.available)
+
+    @property
+    def _extended(self) -> float:
+        return self.limit.request.assigned + self.extension
+
+    def to_reach(self, stretch: float) -> float:
+        """Return the run that takes the first unit to so many extended lives, or else one such life "
+        "further."""
+        first = self.candidates[:1]
+        to_go = max(stretch * self._extended - first["age"].iat[0], self._extended * (stretch - 1) / 2)
+        return float(to_go / severity(first, self.limit.settings.lead_severity)[0])
+
+    def under_test(self, units: int, further: float) -> pd.DataFrame:
+        """Return the lives that take part, with what each runs `further` in line service."""
+        rows = self.candidates
+        taken = np.diff(np.minimum(rows["count"].cumsum(), units), prepend=0)
+        return rows.assign(count=taken, further=further * severity(rows, self.limit.settings.lead_severity))[
+            taken > 0
+        ]
+
+    def supported_after(self, units: int, further: float) -> float:
+        limit, tested = self.limit, self.under_test(units, further)
+        lives, model, settings = limit.lives, limit.model, limit.settings
+        rest = lives.assign(count=lives["count"] - tested["count"].reindex(lives.index, fill_value=0))
         after = pd.concat([rest[rest["count"] > 0], tested.assign(age=tested["age"] + tested["further"])])
         refitted = fit_lives(after, settings, finder=lambda *_: model.all_causes.differences)
-        refitted = refitted.borrowing(model.prior, model.siblings)
-        found = AtAssignedLife(refitted, cases, Arrivals.all_at(assigned), settings).supports(
-            settings.gamma, settings.confidence
+        arrivals = Arrivals.all_at(limit.request.assigned)
+        at_limit = AtAssignedLife(
+            refitted.borrowing(model.prior, model.siblings), limit.cases, arrivals, settings
         )
-        return judge(by_lives(found, bool(model.all_causes.effects)), extension).word == EXTEND
-
-    first = bisect_left(plans, True, key=settles)
-    plan = plans[min(first, len(plans) - 1)]
-    tested = _under_test(lives, running, plan, model)
-    units = int(tested["count"].sum())
-    figures = {"units": units, "new": is_new, "age": plan.age, "age_unit": settings.age_unit}
-    if first == len(plans):
-        return LeadTest(on_verdicts.no_test_settles(**figures))
-    further = float((tested["further"] / severity(tested, settings.lead_severity)).max())
-    reason = on_verdicts.test_settles(further=further, **figures)
-    if model.law:
-        # No test is called certain.
-        reason = sentences(
-            reason, on_verdicts.test_chance(chance=min(_chance(tested, model, settings), 0.99))
+        rows = by_lives(
+            at_limit.supports(settings.gamma, settings.confidence), bool(model.all_causes.effects)
         )
-    return LeadTest(reason, units, plan.age, further)
+        return judge(rows, np.inf).supported or 0.0
+
+    def settles(self, units: int, further: float) -> bool:
+        return self.supported_after(units, further) >= self.extension
+
+    def shortest_run(self, units: int, longest: float) -> float | None:
+        runs = [float(f"{run:.3g}") for run in longest * _RUNS]
+        first = bisect_left(runs, True, key=lambda run: self.settles(units, run))
+        return runs[first] if first < len(runs) else None
+
+    def fewest_units(self, further: float) -> int | None:
+        counts = sorted(set(np.geomspace(self.leaders, self.available, 31).round().astype(int).tolist()))
+        first = bisect_left(counts, True, key=lambda units: self.settles(units, further))
+        return counts[first] if first < len(counts) else None
+
+    def chance(self, tested: pd.DataFrame) -> float:
+        units = tested.assign(life_age=tested["age"])
+        further, count = units["further"].to_numpy()[:, None], units["count"].to_numpy()
+        hazards = [
+            count[rows] @ prognosis.value(hazard_within, further[rows])[:, 0]
+            for rows, prognosis in prognoses(self.limit.model, units, in_line_service(self.limit.settings))
+        ]
+        return float(np.exp(-sum(hazards)))
 
 
-def _with_candidates(
-    lives: pd.DataFrame, states: pd.DataFrame, model: PartLife, longest: float
-) -> tuple[pd.DataFrame, pd.Index]:
-    """The lives, and those that could run on: lead units first, then the hardest worked and oldest.
+def _with_dates(test: LeadTest, trial: _Trial, tested: pd.DataFrame, supported: float) -> LeadTest:
+    """Sets the test against the day on which the next line unit reaches the limit."""
+    limit, age_unit = trial.limit, trial.limit.settings.age_unit
+    units, gauge, today = limit.roster.units, limit.gauge, limit.roster.as_of.to_datetime64()
+    takes_part = np.isin(units.unit, tested["unit"])
+    done = gauge.date_after(np.full(len(units), test.further))[takes_part].max()
+    leaders, first_stage = (
+        int(tested["count"].sum()),
+        on_verdicts.first_stage(today=supported, age_unit=age_unit),
+    )
+    first_stage = first_stage if supported else NOTHING
+    if np.isnat(done):
+        return replace(test, reason=sentences(test.reason, first_stage))
+    line = (units.cohort != LEAD) & ~units.vanished & ~takes_part
+    ends = gauge.date_after(limit.request.assigned - units.age, fastest=True)[line]
+    needed = np.fmin.reduce(ends[ends > today], initial=np.datetime64("NaT", "ns"))
+    done = max(done + DAY, today)
+    in_time = not needed < done
+    when = on_verdicts.test_done(
+        day=_day(done), in_time=in_time, needed=None if np.isnat(needed) else _day(needed)
+    )
+    test = replace(test, reason=sentences(test.reason, first_stage, when), date=_day(done), in_time=in_time)
+    if in_time:
+        return test
+    possible = float(np.min(limit.roster.duty.work_by(in_days(np.array([needed])))[takes_part]))
+    enough, stage = trial.fewest_units(possible), rounded_down(trial.supported_after(leaders, possible))
+    more = enough - leaders if enough and enough > leaders else None
+    next_stage = min(stage, trial.extension) if stage > supported else None
+    told = (
+        on_verdicts.test_sooner(times=float((done - today) / (needed - today)), more=more),
+        on_verdicts.next_stage(then=next_stage, day=_day(needed), age_unit=age_unit)
+        if next_stage
+        else NOTHING,
+    )
+    stage_date = _day(needed) if next_stage else ""
+    return replace(
+        test,
+        reason=sentences(test.reason, *told),
+        more_units=more,
+        next_stage=next_stage,
+        next_stage_date=stage_date,
+    )
 
-    Where none in service is younger than `longest`, new units are added, with a negative `start`.
-    """
-    present = states.loc[~states["vanished"] & (states["life_age"] > 0), "unit"]
-    pace, age = np.nan_to_num(model.all_causes.pace(lives)), lives["age"] + model.kept * lives["repaired_at"]
-    current = last_of_run(lives["unit"].to_numpy()) & ~lives["failed"] & lives["unit"].isin(present)
-    order = np.lexsort([-age, -pace, lives["cohort"] != LEAD])
-    if len(running := order[(current & (age < longest)).to_numpy()[order]]):
-        return lives, lives.index[running]
-    new = lives.iloc[[pace.argmax()]].assign(
-        start=-1.0, age=0.0, entry_age=0.0, last_good_age=np.nan, repaired_at=0.0, failed=False,
-        first_seen=np.nan, count=_MOST_NEW_UNITS,
-    )  # fmt: skip
-    lives = pd.concat([lives, new], ignore_index=True)
-    return lives, lives.index[-1:]
 
-
-def _ladder(usual: int, available: int, extended_life: float) -> list[_Plan]:
-    """Ever harder tests: the usual units to the extended life, then further, then more, then further."""
-    usual = min(usual, available)
-
-    def counts(low: int, high: int) -> list[int]:
-        return np.geomspace(low, high, 24).round().astype(int).tolist()
-
-    steps = [(units, 1.0) for units in counts(1, usual)]
-    steps += [(usual, stretch) for stretch in np.linspace(1, _USUAL_STRETCH, 11)]
-    steps += [(units, _USUAL_STRETCH) for units in counts(usual, available)]
-    steps += [(available, stretch) for stretch in np.linspace(_USUAL_STRETCH, _LONGEST_STRETCH, 7)]
-    return [_Plan(units, float(stretch * extended_life)) for units, stretch in dict.fromkeys(steps)]
-
-
-def _under_test(lives: pd.DataFrame, running: pd.Index, plan: _Plan, model: PartLife) -> pd.DataFrame:
-    """The lives that take part, with the `further` time that each must run."""
-    rows = lives.loc[running]
-    rows = rows.assign(further=plan.age - rows["age"] - model.kept * rows["repaired_at"])
-    rows = rows[rows["further"] > 0]
-    taken = np.diff(np.minimum(rows["count"].cumsum(), plan.units), prepend=0)
-    return rows.assign(count=taken)[taken > 0]
-
-
-def _chance(tested: pd.DataFrame, model: PartLife, settings: FigureSettings) -> float:
-    units = tested.assign(life_age=tested["age"])
-    further, count = units["further"].to_numpy()[:, None], units["count"].to_numpy()
-    hazards = [
-        count[rows] @ prognosis.value(hazard_within, further[rows])[:, 0]
-        for rows, prognosis in prognoses(model, units, in_line_service(settings))
-    ]
-    return float(np.exp(-sum(hazards)))
+def _day(date: np.datetime64) -> str:
+    return str(date)[:10]

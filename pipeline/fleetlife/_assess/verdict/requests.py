@@ -1,14 +1,15 @@
 """The extensions that are asked for, one for each limit."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife._base.calendar import calendar_usage
 from fleetlife._base.messages import Finding, on_life
 from fleetlife._fleet.unit_limits import UnitLimit
-from fleetlife._settings.life_limits import AGE, DAYS_IN, INSTALLATION, RETIRE, Counter, Limit
+from fleetlife._settings.decisions import Signed
+from fleetlife._settings.life_limits import AGE, RETIRE, Counter, Limit
 from fleetlife._settings.policy import LimitSettings
 
 
@@ -19,6 +20,7 @@ class Request(NamedTuple):
     task: str
     assigned: float
     extension: float | None
+    signed: int | None = None  # the number of the decision that has granted all that was asked
 
 
 class Requests(NamedTuple):
@@ -30,32 +32,52 @@ class Requests(NamedTuple):
 
 def requests(limits: Sequence[UnitLimit], settings: LimitSettings) -> Requests:
     """On a calendar clock, years are ages too, and the first of the two lives to run out governs."""
-    usual = {held.limit.name: held.usual for held in limits}
+    # Where units have their own values, the usual one is taken as it was before any decision.
+    usual = {held.limit.name: _before_decisions(held) for held in limits}
     ends, others, unjudged, asked = [], [], [], False
     for limit in settings.limits:
-        if not (value := usual.get(limit.name)):
+        if not (value := limit.value or usual.get(limit.name)):
             unjudged += [on_life.extension_not_judged(cause=_lack(limit))] if limit.extension else []
-        elif age := _in_age(limit, settings):
+        elif age := settings.in_age(limit):
             ends.append((value * age, (limit.extension or 0) * age))
             asked |= bool(limit.extension)
         elif limit.extension:
-            others.append(Request(limit.counter, limit.task, value, limit.extension))
+            others.append(
+                _after_decisions(Request(limit.counter, limit.task, value, limit.extension), settings)
+            )
     if not ends:
         return Requests(None, others, unjudged, settings.extension)
     now = min(life for life, _ in ends)
     extension = float(np.min([life - now + more for life, more in ends])) or None
     if asked and not extension:
         unjudged.append(on_life.extension_not_judged(cause="other_life_first"))
-    return Requests(Request(Counter(AGE), RETIRE, now, extension), others, unjudged)
+    return Requests(
+        _after_decisions(Request(Counter(AGE), RETIRE, now, extension), settings), others, unjudged
+    )
 
 
-def _in_age(limit: Limit, settings: LimitSettings) -> float | None:
-    """Return the age in a unit of the limit, if it is an assigned life on the part's own clock."""
-    if limit.is_assigned_life:
-        return 1.0
-    if settings.clock == "calendar" and (limit.task, limit.counter.since) == (RETIRE, INSTALLATION):
-        return DAYS_IN[limit.counter.name] * calendar_usage(settings.age_unit)
-    return None
+def _before_decisions(held: UnitLimit) -> float | None:
+    signed = held.limit.signed
+    return signed[0][0] if signed and held.usual == signed[-1][1] else held.usual
+
+
+def as_signed(decision: Signed, settings: LimitSettings) -> Request:
+    return Request(decision.of(settings), decision.task, decision.old_limit, decision.extension)
+
+
+def _after_decisions(written: Request, settings: LimitSettings) -> Request:
+    """A new request starts from the limit in force. One that has not changed keeps the end that it had."""
+    own = [one for one in settings.signed if as_signed(one, settings)[:2] == written[:2]]
+    if not own:
+        return written
+    request = written._replace(assigned=max(written.assigned, *(one.new_limit for one in own)))
+    end = own[-1].requested_limit
+    began = (one.old_limit for one in own if written.assigned <= one.old_limit)
+    if not (written.extension and any(math.isclose(start + written.extension, end) for start in began)):
+        return request
+    if end <= request.assigned:
+        return request._replace(extension=None, signed=own[-1].number)
+    return request._replace(extension=round(end - request.assigned, 9))
 
 
 def _lack(limit: Limit) -> str:

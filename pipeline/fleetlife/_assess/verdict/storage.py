@@ -52,6 +52,7 @@ def judge_storage(
         reason=reason,
         evidence=evidence,
         binding=verdict.binding,
+        failures=checks.failures if checks else 0,
     )
 
 

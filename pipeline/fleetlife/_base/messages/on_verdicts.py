@@ -183,11 +183,11 @@ no_test_settles = reason(
     when(
         "new",
         _(
-            "Not even {units:# new unit|# new units} reaching {age:amount 6} without a failure would settle "
-            "it."
+            "Not even {units:# new unit|# new units} running {further:amount} without a failure would "
+            "settle it."
         ),
         _(
-            "Not even {units:# lead unit|# lead units} reaching {age:amount 6} without a failure would "
+            "Not even {units:# unit|# units} running {further:amount} further without a failure would "
             "settle it."
         ),
     )
@@ -195,13 +195,36 @@ no_test_settles = reason(
 test_settles = reason(
     when(
         "new",
-        _("{units:# new unit|# new units} reaching {age:amount 6} without a failure would settle it."),
+        _("{units:# new unit|# new units} running {further:amount} without a failure would settle it."),
         _(
-            "{units:# lead unit|# lead units} reaching {age:amount 6} without a failure would settle it, "
-            "which is up to {further:amount} further for each."
+            "{units:# lead unit|# lead units} each running {further:amount} further without a failure would "
+            "settle it."
         ),
     )
 )
+test_done = reason(
+    _("At their present usage, that would be done on {day}."),
+    when(
+        "needed",
+        when(
+            "in_time",
+            _("That is in time for the next line unit, which reaches the limit on {needed}."),
+            _("That is too late for the next line unit, which reaches the limit on {needed}."),
+        ),
+    ),
+)
+test_sooner = reason(
+    when(
+        "more",
+        _(
+            "To be in time takes {times:figure 2} times the usage, or "
+            "{more:# more lead unit|# more lead units}."
+        ),
+        _("To be in time takes {times:figure 2} times the usage; more lead units alone would not do."),
+    )
+)
+first_stage = reason(_("A first stage of {today:least} can be signed today."))
+next_stage = reason(_("If no lead unit fails, {then:least} in all could be signed on {day}."))
 test_chance = reason(
     when(
         lambda of: of.chance < 0.01,

@@ -55,6 +55,8 @@ TABLE_HEADERS = meanings({
     "counter": "measure, basis, uom, unit of measure, limit unit, parameter, лічильник, одиниця виміру",
     "since": "from, counted from, start, відлік",
     "limit": "value, life, life limit, interval, ресурс",
+    "mtbf": "declared mtbf, maker mtbf",
+    "gamma_life": "gamma life, declared gamma life",
     "task": "action, work, робота",
 })  # fmt: skip
 STARTS = meanings({

@@ -19,7 +19,7 @@ from fleetlife._ingest.tables.counters import count_in
 from fleetlife._settings.inputs import LifeLimitsInput
 from fleetlife._settings.life_limits import NEW
 
-LIMIT_FIGURES = ("limit", "lead_limit", "extension")
+LIMIT_FIGURES = ("limit", "lead_limit", "extension", "mtbf", "gamma_life")
 
 
 def is_life_limits(sheet: Sheet) -> bool:

@@ -175,6 +175,7 @@ def _task(
         code_fingerprint(),
         entry.fingerprint,
         settings.model_dump(),
+        settings.signed,
         manifest.as_of,
         manifest.host_use,
         models,

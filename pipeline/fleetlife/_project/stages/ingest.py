@@ -17,12 +17,16 @@ from fleetlife._ingest.sources.sections import Input, find_inputs, plan_inputs, 
 from fleetlife._ingest.store import INDEX_FILE, PLAN_FILE, Index, check_part_count
 from fleetlife._ingest.tables.limits import INLINE, inline_limits
 from fleetlife._ingest.tables.plan import read_plan
+from fleetlife._project.decisions_file import read_decisions
 from fleetlife._project.folder import Project
+from fleetlife._project.last_run import DECISIONS_FILE
 from fleetlife._settings.inputs import LimitsInput, as_list
 
 
 def ingest(project: Project) -> None:
     (project.ingested / INDEX_FILE).unlink(missing_ok=True)
+    # They pass through here so that DVC, which runs this stage every time, sees a new one.
+    decisions = read_decisions(project.root / DECISIONS_FILE)
     inputs = project_inputs(project)
     reader = Reader(project.ingested)
     done = 0
@@ -48,7 +52,13 @@ def ingest(project: Project) -> None:
         *source_findings(project.root, project.settings.inputs, inputs),
         *file_findings(sources, project.settings.named_columns),
     ]
-    index = Index(made_with=_made_with(project), files=reader.files, findings=findings, plan_files=plan_files)
+    index = Index(
+        made_with=_made_with(project),
+        files=reader.files,
+        findings=findings,
+        plan_files=plan_files,
+        decisions=decisions,
+    )
     store(project.ingested / INDEX_FILE, index.model_dump(mode="json"))
     project.tell(findings)
 

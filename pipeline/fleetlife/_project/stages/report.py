@@ -28,6 +28,7 @@ from fleetlife._report.changes import Changes, changes_since
 from fleetlife._report.decisions import sheets
 from fleetlife._report.issued import check_intact, provenance_of
 from fleetlife._report.page import render_page
+from fleetlife._report.signed import decisions_in_force
 from fleetlife._report.table_files import read_csv, typed_table, write_csv
 from fleetlife._report.tables import metrics, output_tables
 from fleetlife._report.trend import trend
@@ -144,5 +145,6 @@ def _provenance(fleet: FleetResult, changes: Changes | None) -> dict[str, Any]:
         "previous": changes.previous if changes else None,
         "inputs": [file.model_dump() for file in fleet.manifest.files],
         "stored_models_sha256": fleet.stored_models,
+        "decisions": decisions_in_force(fleet),
         "settings": fleet.given_settings,
     }

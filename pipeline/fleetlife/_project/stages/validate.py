@@ -128,6 +128,7 @@ def validate(project: Project) -> None:
         parts=parts,
         findings=[*(finding for finding in index.findings if not finding.part), *findings],
         lists=lists_fingerprint(folder),
+        decisions=index.decisions.as_of(as_of),
     )
     plan = checked_plan(
         context,

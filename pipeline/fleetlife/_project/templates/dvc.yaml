@@ -56,6 +56,7 @@ stages:
       - reports/latest/tasks.csv: {cache: false, persist: true}
       - reports/latest/work.csv: {cache: false, persist: true}
       - reports/latest/verdicts.csv: {cache: false, persist: true}
+      - reports/latest/decisions.csv: {cache: false, persist: true}
       - reports/latest/groups.csv: {cache: false, persist: true}
       - reports/latest/changes.csv: {cache: false, persist: true}
       - reports/latest/corrected.csv: {cache: false, persist: true}
