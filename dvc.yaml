@@ -57,6 +57,7 @@ stages:
       - reports/latest/work.csv: {cache: false, persist: true}
       - reports/latest/verdicts.csv: {cache: false, persist: true}
       - reports/latest/decisions.csv: {cache: false, persist: true}
+      - reports/latest/systems.csv: {cache: false, persist: true}
       - reports/latest/groups.csv: {cache: false, persist: true}
       - reports/latest/changes.csv: {cache: false, persist: true}
       - reports/latest/corrected.csv: {cache: false, persist: true}

@@ -31,6 +31,7 @@ def run_base(units: Sequence[Unit], seed: int) -> dict[str, pd.DataFrame]:
             "backtest_dates": 0,
             "plotted_parts": 0,
         }
+        del settings["systems"]
         if not (root / "data/readings.csv").exists():
             del settings["inputs"]["measurements"], settings["inputs"]["limits"]
         (root / "params.yaml").write_text(yaml.safe_dump(settings), encoding="utf-8")

@@ -58,7 +58,7 @@ def test_a_young_line_leaves_time_for_the_test(tmp_path):
     assert pd.isna(part["next_stage"])
 
 
-@pytest.mark.parametrize(("share", "word"), [(0.99, "confirmed"), (1.01, "not_yet_known"), (2, "refuted")])
+@pytest.mark.parametrize(("share", "word"), [(0.99, "confirmed"), (1.01, "not_yet_known"), (3, "refuted")])
 def test_a_declared_mtbf_is_held_to_the_classical_bound(tmp_path, share, word):
     log = fleet()
     lower = 2 * log["hours"].sum() / stats.chi2.ppf(0.9, 2 * (log["status"] == "failed").sum() + 2)

@@ -122,13 +122,17 @@ def _run_stages(
 
 def _verdicts(fleet: "FleetResult") -> list[str]:
     from fleetlife._report.decisions import in_brief, judged_parts
+    from fleetlife._results.verdict import deciding
 
     lines = []
     for name, (part, life) in sorted(judged_parts(fleet).items()):
         verdict = f"{name}: {life.decision.verdict.replace('_', ' ')}."
         told = verdict, in_brief(life.decision), life.reason, part.hinge and part.hinge.of_extension
         lines.append(" ".join(map(str, filter(None, told))))
-    return lines
+    of_systems = [(one.system, deciding(one.requests)) for one in fleet.on_hosts if one.requests]
+    return [
+        f"System {name}: {one.verdict.replace('_', ' ')}. {one.reason}" for name, one in of_systems
+    ] + lines
 
 
 def _summarise(said: _Said) -> None:

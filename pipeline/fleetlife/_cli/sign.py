@@ -9,7 +9,7 @@ import typer
 from fleetlife._cli.options import opened
 from fleetlife._cli.output import say
 
-Part = Annotated[str, typer.Argument(metavar="PART", help="The part, as the report names it.")]
+Part = Annotated[str, typer.Argument(metavar="NAME", help="The part or system, as the report names it.")]
 By = Annotated[str, typer.Option(metavar="NAME", help="Who decides.")]
 Folder = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project folder.")]
 Day = Annotated[
@@ -42,7 +42,7 @@ def sign(
         str, typer.Option(metavar="NUMBER", help="The archived report. Default: the last.")
     ] = "",
 ) -> None:
-    """Record in decisions.yaml that a part's requested extension is signed.
+    """Record in decisions.yaml that a requested extension is signed.
 
     \b
     Examples:

@@ -92,18 +92,20 @@ def _block(text: str) -> dict[str, str | None]:
 def _from_project(directory: Path, name: str | None, flags: dict[str, Any]) -> "Assessed":
     from fleetlife._api.arguments import check_known_name
     from fleetlife._assess.systems.system_result import assess_systems
-    from fleetlife._project.run import PARAMS_FILE, fitted_project, project_settings
+    from fleetlife._project.run import PARAMS_FILE, fitted_project, parts_risks, project_settings
+    from fleetlife._settings.systems import leaves
 
     settings = project_settings(directory) if (directory / PARAMS_FILE).is_file() else None
     if settings is None or not settings.systems:
         raise on_commands.no_systems(file=directory / PARAMS_FILE)
     if name is not None:
         check_known_name("system", name, settings.systems)
-    chosen = {key: own for key, own in settings.systems.items() if name in (None, key)}
-    described = {key: own.model_dump(exclude_unset=True) for key, own in chosen.items()}
+    chosen = [key for key in settings.systems if name in (None, key)]
+    described = {key: own.model_dump(exclude_unset=True) for key, own in settings.systems.items()}
     settings = _with_systems(settings, described, flags)
-    names_parts = any(block.part is not None for own in chosen.values() for block in own.blocks)
-    return assess_systems(settings, fitted_project(directory)[1] if names_parts else {})
+    if not any(block.part for key in chosen for block in leaves(key, settings.systems)):
+        return assess_systems(settings, {}, only=chosen)
+    return assess_systems(settings, fitted_project(directory)[1], parts_risks(directory), chosen)
 
 
 def _with_systems(settings: "Settings", described: dict[str, Any], flags: dict[str, Any]) -> "Settings":
@@ -116,7 +118,10 @@ def _with_systems(settings: "Settings", described: dict[str, Any], flags: dict[s
 
 def _show(systems: tuple["SystemResult", ...], findings: list[Finding], as_json: bool) -> None:
     if not any(each.flights for each in systems):
-        raise one_per_line([FleetlifeError(finding) for finding in findings])
+        refusals = [FleetlifeError(one) for one in findings] or [
+            FleetlifeError(one.reason) for one in systems
+        ]
+        raise one_per_line(refusals)
     Teller()(findings)
     if as_json:
         notes = [{"level": finding.level, "text": finding.text} for finding in findings]

@@ -124,7 +124,7 @@ class Manifest(BaseModel):
         )
         if part.declared and not own.declared:
             own = own.model_copy(update={"declared": part.declared})
-        if signed := self.decisions.in_force(part.name):
+        if signed := [one for one in self.decisions.in_force(part.name) if not one.is_of_system]:
             own = own.with_signed(signed)
         if part.from_records:
             # Such a history says itself from which age each unit was watched.

@@ -10,6 +10,7 @@ from fleetlife._assess.declared import compare_declared
 from fleetlife._assess.history import History
 from fleetlife._assess.outlook import Curves, Scope
 from fleetlife._assess.rates import part_rates
+from fleetlife._assess.systems.part_risks import part_risks
 from fleetlife._assess.unit_views import unit_views
 from fleetlife._assess.wear.mean_lives import mean_lives
 from fleetlife._base.faults import Attempts
@@ -36,9 +37,13 @@ def assess_part(
     fault_log: Path | None = None,
     scope: Scope = "part",
     doubts: Sequence[Finding] = (),
+    in_systems: Sequence[float] | None = None,
 ) -> PartResult:
-    """`doubts` are those about its data that are open. The backtest calls this, so it is added afterwards."""
-    return assess_with_curves(part, models, settings, as_of, fault_log, scope, doubts)[0]
+    """`doubts` are those about its data that are open. The backtest calls this, so it is added afterwards.
+
+    `in_systems` are the extensions that the systems which hold the part ask for; None if there are none.
+    """
+    return assess_with_curves(part, models, settings, as_of, fault_log, scope, doubts, in_systems)[0]
 
 
 def assess_with_curves(
@@ -49,6 +54,7 @@ def assess_with_curves(
     fault_log: Path | None = None,
     scope: Scope = "part",
     doubts: Sequence[Finding] = (),
+    in_systems: Sequence[float] | None = None,
 ) -> tuple[PartResult, Curves | None]:
     """Return the result, and the survival of each row of its `units` where the models give one."""
     roster, steps = build_roster(part, settings, as_of), Attempts(fault_log)
@@ -70,7 +76,9 @@ def assess_with_curves(
         )
     curves = None if health and health.result.status == OK else assessed.curves
 
-    rates = views = lives = None
+    rates = views = lives = risks = None
+    if in_systems is not None:
+        risks = extras.attempt(on_steps.systems(), part_risks, roster, assessed, in_systems, settings)
     if scope == "report":
         if history:
             rates = extras.attempt(on_steps.rates(), part_rates, history, models.life, settings)
@@ -97,6 +105,7 @@ def assess_with_curves(
         mean_lives=lives or MeanLives(),
         rates=rates,
         views=views,
+        risks=risks,
         declared=declared,
     )
     if scope == "report" and life and len(part.operating):

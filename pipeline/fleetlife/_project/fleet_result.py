@@ -27,6 +27,7 @@ from fleetlife._results.outputs import (
     Units,
 )
 from fleetlife._results.part_result import PartResult
+from fleetlife._results.systems_on_hosts import SystemOnHosts
 from fleetlife._settings.project import Settings
 
 
@@ -35,11 +36,17 @@ class AcrossParts:
     systems: tuple[SystemResult, ...] = ()
     strategies: StrategyResult | None = None
     findings: tuple[Finding, ...] = ()
+    on_hosts: tuple[SystemOnHosts, ...] = ()
 
 
 def assess_across_parts(
-    settings: Settings, stored: Mapping[str, StoredPart], fault_log: Path | None
+    settings: Settings,
+    stored: Mapping[str, StoredPart],
+    results: Mapping[str, PartResult],
+    manifest: Manifest,
+    fault_log: Path | None,
 ) -> AcrossParts:
+    """`results` are those of the parts that are in systems."""
     unused = [
         on_fleet.part_settings_unused(part=name, known=list(stored), cure=suggestion(name, stored))
         for name in settings.parts
@@ -48,6 +55,7 @@ def assess_across_parts(
     if not (settings.systems or settings.strategies):
         return AcrossParts(findings=tuple(unused))
     from fleetlife._assess.strategies.strategy_result import assess_strategies
+    from fleetlife._assess.systems.on_hosts import systems_on_hosts
     from fleetlife._assess.systems.system_result import assess_systems
     from fleetlife._fit.part_models import PartModels
 
@@ -55,12 +63,35 @@ def assess_across_parts(
         {name: PartModels.from_dict(name, part) for name, part in stored.items()},
         Attempts(fault_log),
     )
-    systems, of_systems = steps.attempt(on_steps.systems(), assess_systems, settings, models) or ((), [])
+    risks = {name: one.risks for name, one in results.items()}
+    systems, of_systems = steps.attempt(on_steps.systems(), assess_systems, settings, models, risks) or (
+        (),
+        [],
+    )
+    on_hosts, of_hosts = steps.attempt(
+        on_steps.systems(), systems_on_hosts, settings, results, manifest.decisions, manifest.as_of
+    ) or ((), [])
     compared = None
     if settings.strategies:
         compared = steps.attempt(on_steps.strategies(), assess_strategies, settings, models, no_progress)
     strategies, of_strategies = compared or (None, [])
-    return AcrossParts(systems, strategies, (*unused, *steps.missing, *of_systems, *of_strategies))
+    return AcrossParts(
+        systems, strategies, (*unused, *steps.missing, *of_systems, *of_hosts, *of_strategies), on_hosts
+    )
+
+
+def with_positions(results: Mapping[str, PartResult], history: pd.DataFrame) -> dict[str, PartResult]:
+    """A log that was built from records has no positions. The history has them."""
+    last = history.drop_duplicates(["part", "unit"], keep="last").set_index(["part", "unit"])["position"]
+    placed = dict(results)
+    for name, result in results.items():
+        if risks := result.risks:
+            logged = (
+                last.reindex(pd.MultiIndex.from_product([[name], risks.units.unit])).astype(object).to_numpy()
+            )
+            units = replace(risks.units, position=np.where(pd.isna(logged), risks.units.position, logged))
+            placed[name] = replace(result, risks=replace(risks, units=units))
+    return placed
 
 
 def fleet_result(
@@ -78,7 +109,9 @@ def fleet_result(
     stored_models: str | None = None,
 ) -> FleetResult:
     """`results` are in the order of the manifest's parts."""
-    own_findings = settings.judged([*manifest.findings, *across.findings, *_unwatched(manifest, results)])
+    own_findings = settings.judged(
+        [*manifest.findings, *across.findings, *_unwatched(manifest, results, across)]
+    )
     parts = {
         entry.name: replace(result, findings=settings.judged([*entry.findings, *result.findings]))
         for entry, result in zip(manifest.parts, _with_alerts(results), strict=True)
@@ -95,6 +128,7 @@ def fleet_result(
         hosts=hosts(units, [result.name for result in results if result.settings.is_serviced]),
         work=plan_work(results, pd.Timestamp(manifest.as_of), settings.visit_cost),
         systems=across.systems,
+        on_hosts=across.on_hosts,
         strategies=across.strategies,
         own_findings=own_findings,
         rejected=rejected,
@@ -105,9 +139,10 @@ def fleet_result(
     )
 
 
-def _unwatched(manifest: Manifest, results: Sequence[PartResult]) -> Iterator[Finding]:
+def _unwatched(manifest: Manifest, results: Sequence[PartResult], across: AcrossParts) -> Iterator[Finding]:
     """A decision on a part that has left the data, or has no life, is not passed over."""
     watched = {one.number for result in results if result.life for one in result.life.watched}
+    watched |= {one.number for system in across.on_hosts for one in system.watched}
     for one in manifest.decisions.signed:
         if one.number not in watched and not manifest.decisions.withdrawal_of(one):
             figures = {"number": one.number, "limit": one.new_limit, "age_unit": one.counter}

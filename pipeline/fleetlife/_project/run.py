@@ -26,6 +26,7 @@ from fleetlife._project.stages.ingest import ingest
 from fleetlife._project.stages.report import Report, report
 from fleetlife._project.stages.validate import validate
 from fleetlife._results.fleet_result import FleetResult
+from fleetlife._results.systems_on_hosts import PartRisks
 from fleetlife._settings.load import load_settings
 from fleetlife._settings.project import Settings
 
@@ -106,3 +107,10 @@ def fitted_project(directory: Path) -> tuple[Settings, dict[str, "PartModels"]]:
         stored, _ = read_models(current_models_file(project))
         settings = read_manifest(project.validated).with_clocks(project.settings)
     return settings, {name: PartModels.from_dict(name, part) for name, part in stored.items()}
+
+
+def parts_risks(directory: Path) -> dict[str, PartRisks | None]:
+    """Of the parts that are in a project's systems, brought up to date."""
+    with open_project(directory, project_settings(directory)) as project:
+        run_up_to_assess(project)
+        return {name: part.risks for name, part in read_fleet(project).parts.items()}

@@ -1,4 +1,4 @@
-"""Signs a part's requests on an archived report, and withdraws what was signed."""
+"""Signs a part's or a system's requests on an archived report, and withdraws what was signed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -46,7 +46,7 @@ def sign(
         raise on_decisions.before_the_report(as_of=str(as_of))
     entries: list[Signed] = []
     for row in _open_requests(folder, part):
-        _check_unsigned(row, kept)
+        _check_unsigned(row, kept, folder.name)
         if not (extension := _to_sign(row, signature, stage)):
             continue
         entry = Signed(
@@ -137,9 +137,10 @@ def _limit(row: Any) -> tuple[str, str, str]:
     return row.counter, row.since, row.task
 
 
-def _check_unsigned(row: Any, kept: Decisions) -> None:
+def _check_unsigned(row: Any, kept: Decisions, report: str) -> None:
     for one in kept.in_force(row.subject):
-        if _limit(one) == _limit(row) and one.new_limit > row.limit * (1 + 1e-9):
+        is_outdated = one.report == report if one.is_of_system else one.new_limit > row.limit * (1 + 1e-9)
+        if _limit(one) == _limit(row) and is_outdated:
             unit = Extension(counter=row.counter).unit
             raise on_decisions.already_signed(number=one.number, limit=one.new_limit, age_unit=unit)
 

@@ -22,10 +22,11 @@ from fleetlife._report.rendering import render
 from fleetlife._report.signed import decision_rows
 from fleetlife._results.by_age import LifeResult
 from fleetlife._results.fleet_result import FleetResult
-from fleetlife._results.outputs import SIGNED
+from fleetlife._results.outputs import SIGNED, DecisionRow
 from fleetlife._results.part_result import PartResult
 from fleetlife._results.residual_lives import finite
-from fleetlife._results.verdict import Evidence, Extension
+from fleetlife._results.systems_on_hosts import SystemOnHosts
+from fleetlife._results.verdict import Evidence, Extension, deciding
 from fleetlife._settings.life_limits import STORAGE
 
 FOLDER = "decisions"
@@ -37,8 +38,11 @@ def judged_parts(fleet: FleetResult) -> dict[str, tuple[PartResult, LifeResult]]
 
 
 def sheet_files(fleet: FleetResult) -> dict[str, str]:
-    """By part. A name that Windows would refuse, or take for another's, is made safe."""
+    """By part or system. A name that Windows would refuse, or take for another's, is made safe."""
     names = [name for name, (_, life) in judged_parts(fleet).items() if life.decision.verdict != SIGNED]
+    names += [
+        one.system for one in fleet.on_hosts if one.requests and deciding(one.requests).verdict != SIGNED
+    ]
     alike = Counter(name.casefold() for name in names)
     fit = {name for name in names if _FILE_NAME.fullmatch(name) and alike[name.casefold()] == 1}
     return {name: f"{FOLDER}/{name if name in fit else safe_name(name)}.html" for name in names}
@@ -91,7 +95,16 @@ def _weightiest(extension: Extension) -> list[Evidence]:
 def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Each one's file and its text."""
     judged, signed = judged_parts(fleet), decision_rows(fleet)
+    systems = {one.system: one for one in fleet.on_hosts}
     for name, file in sheet_files(fleet).items():
+        if name not in judged:
+            yield (
+                file,
+                _system_sheet(
+                    systems[name], fleet, [one for one in signed if one.subject == name], provenance
+                ),
+            )
+            continue
         part, life = judged[name]
         findings = [one.finding for one in shared([*part.findings, *fleet.own_findings])]
         plot = _plot(part, life)
@@ -109,6 +122,21 @@ def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str
             provenance=provenance,
         )
         yield file, text
+
+
+def _system_sheet(
+    system: SystemOnHosts, fleet: FleetResult, signed: list[DecisionRow], provenance: dict[str, Any]
+) -> str:
+    of_parts = (finding for part in system.parts.part for finding in fleet.parts[part].findings)
+    return render(
+        "system_sheet.html",
+        settings=fleet.settings,
+        system=system,
+        decision=deciding(system.requests),
+        signed=signed,
+        warnings=[one for one in (*of_parts, *fleet.own_findings) if one.is_open_warning],
+        provenance=provenance,
+    )
 
 
 def _plot(part: PartResult, life: LifeResult) -> Plot | None:

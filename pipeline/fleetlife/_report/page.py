@@ -27,6 +27,7 @@ from fleetlife._report.views import as_script, viewed_rows, views
 from fleetlife._report.work import first_visits, spares_to_order, work_by_month
 from fleetlife._results.fleet_result import FleetResult, due_counts
 from fleetlife._results.outputs import IN_LEAD_TIME, OVERDUE
+from fleetlife._results.verdict import deciding
 
 # With these limits the page opens at once for a fleet of any size; the tables beside it hold the rest.
 _LISTED_ROWS, _PRINTED_ROWS, _MOST_FINDINGS = 1000, 15, 40
@@ -124,6 +125,7 @@ def _of_parts(fleet: FleetResult, has_files: bool) -> dict[str, Any]:
         "judged": list(judged.values()),
         "verdict_counts": Counter(life.decision.verdict for _, life in judged.values()).most_common(),
         "in_brief": in_brief,
+        "deciding": deciding,
         "signed": decision_rows(fleet),
         "sheets": sheet_files(fleet) if has_files else {},
         "trials": as_script(trials(fleet)),

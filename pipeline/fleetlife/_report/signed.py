@@ -18,7 +18,12 @@ def _as_it_stands(decision: Signed, fleet: FleetResult) -> Watched:
             number=number, by=ended.withdrawn_by, day=str(ended.withdrawn_on), reason=ended.reason
         )
         return Watched(number, WITHDRAWN, None, told)
-    found = (one for one in (part.life.watched if part and part.life else ()) if one.number == number)
+    of_systems = (one for system in fleet.on_hosts for one in system.watched)
+    found = (
+        one
+        for one in (*(part.life.watched if part and part.life else ()), *of_systems)
+        if one.number == number
+    )
     return next(found, Watched(number, IN_DOUBT, None, on_decisions.no_lives()))
 
 

@@ -49,7 +49,7 @@ def rounded(values: Floats, digits: int) -> Floats:
 
 # Such text gets a leading apostrophe. So does text that already looks guarded, which keeps this reversible.
 _FORMULA = r"'*[=+\-@\t\r]"
-_NAMES = ("part", "unit", "host", "subject")
+_NAMES = ("part", "unit", "host", "subject", "system")
 _DATES = (
     "date",
     "due_date",

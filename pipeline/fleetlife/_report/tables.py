@@ -28,6 +28,7 @@ from fleetlife._results.outputs import (
     PartRow,
     RateRows,
     SparesByPeriod,
+    SystemRows,
     VerdictRow,
 )
 from fleetlife._results.part_result import Backtest, PartResult, Replay, Scores
@@ -49,6 +50,7 @@ def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataF
         "parts": frame_of(PartRow, list(part_rows(fleet).values())),
         "verdicts": frame_of(VerdictRow, list(_verdict_rows(fleet))),
         "decisions": frame_of(DecisionRow, decision_rows(fleet)),
+        "systems": SystemRows.stacked([one.hosts for one in fleet.on_hosts]).frame(),
         "groups": GroupRows.stacked(groups).frame(),
         "forecast": SparesByPeriod.stacked(spares).frame(),
         "rates": RateRows.stacked(
@@ -65,10 +67,11 @@ def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataF
 
 
 def _verdict_rows(fleet: FleetResult) -> Iterator[VerdictRow]:
-    for part in fleet.parts.values():
-        for one in part.life.requests if part.life else ():
+    subjects = [(part.name, part.life.requests) for part in fleet.parts.values() if part.life]
+    for name, requests in [*subjects, *((one.system, one.requests) for one in fleet.on_hosts)]:
+        for one in requests:
             yield VerdictRow(
-                subject=part.name,
+                subject=name,
                 counter=one.counter,
                 since=one.since,
                 limit=one.assigned_life,

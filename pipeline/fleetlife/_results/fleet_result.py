@@ -16,6 +16,7 @@ from fleetlife._fleet.validated import Manifest
 from fleetlife._results.by_unit import UnitViews
 from fleetlife._results.outputs import DUE_BANDS, Hosts, Tasks, Units, Work
 from fleetlife._results.part_result import PartResult, RecentFailures
+from fleetlife._results.systems_on_hosts import SystemOnHosts
 from fleetlife._settings.project import Settings
 
 
@@ -68,7 +69,7 @@ class SystemResult:
     """The tables are empty under `no_rates`."""
 
     system: str
-    status: str  # ok, over_ceiling, no_interval or no_rates
+    status: str  # ok, over_ceiling, no_interval, no_rates or not_a_series
     reason: Message
     flight_hours: float
     miss: float
@@ -146,6 +147,7 @@ class FleetResult:
     hosts: Hosts
     work: Work
     systems: tuple[SystemResult, ...]
+    on_hosts: tuple[SystemOnHosts, ...]
     strategies: StrategyResult | None
     own_findings: tuple[Finding, ...]  # those of no one part
     rejected: RejectedRows

@@ -405,7 +405,7 @@ class PartRow:
 @dataclass(frozen=True)
 class DecisionRow:
     number: Annotated[int, "Its entry in decisions.yaml."]
-    subject: Annotated[str, "The part type."]
+    subject: Annotated[str, "The part type, or the system."]
     counter: Annotated[str, "What the limit counts. The row's figures are in this."]
     since: Annotated[str, "From when."]
     task: Annotated[str, "What falls due at the limit."]
@@ -430,7 +430,7 @@ class DecisionRow:
 
 @dataclass(frozen=True)
 class VerdictRow:
-    subject: Annotated[str, "The part type."]
+    subject: Annotated[str, "The part type, or the system."]
     counter: Annotated[str, "What the limit counts. The row's figures are in this."]
     since: Annotated[str, "From when."]
     limit: Annotated[float | None, "The limit's value; the usual one, where units have their own."]
@@ -552,6 +552,31 @@ class Work(Table):
     task_id: Annotated[Texts, "Its row of `tasks.csv`."]
 
 
+@dataclass(frozen=True, eq=False)
+class SystemRows(Table):
+    system: Annotated[Texts, "The system."]
+    host: Annotated[Texts, "The aircraft or object."]
+    further: Annotated[
+        Floats, "The running that is judged: the extension, or with none the planning horizon."
+    ]
+    survival: Annotated[Floats, "The chance of running that with no loss of function, and with no repair."]
+    survival_lower: Annotated[Floats, "Its lower bound at `confidence`."]
+    mean_residual_life: Annotated[Floats, "The expected time to a loss of function, with no repair."]
+    gamma_residual_life: Annotated[Floats, "The time that the share `gamma` of such systems outlast."]
+    gamma_residual_life_lower: Annotated[Floats, "Its lower bound."]
+    failures_per_1000: Annotated[
+        Floats, "Failures of its units in 1,000 of operating time, at their ages now."
+    ]
+    failures_per_1000_at_end: Annotated[Floats, "The same at the end of `further`."]
+    failures_per_1000_upper: Annotated[Floats, "The upper bound on the greater of those."]
+    verdict: Annotated[Texts, "`extend`, `do_not_extend` or `not_enough_evidence`; empty with no request."]
+    limited_by: Annotated[Texts, "The part that is missing, or reaches a limit, or else adds most risk."]
+    replace: Annotated[Texts, "The cheapest set of units whose replacement would earn `extend`."]
+    replacement_cost: Annotated[Floats, "Its cost, where all the system's parts have a `planned_cost`."]
+    reason: Annotated[Messages, "Why the verdict is not `extend`, or what it depends on."]
+    replacements: Ints
+
+
 # By the name of the CSV file.
 OUTPUT_TABLES: dict[str, type] = {
     "units": Units,
@@ -561,6 +586,7 @@ OUTPUT_TABLES: dict[str, type] = {
     "parts": PartRow,
     "verdicts": VerdictRow,
     "decisions": DecisionRow,
+    "systems": SystemRows,
     "groups": GroupRows,
     "forecast": SparesByPeriod,
     "rates": RateRows,

@@ -15,6 +15,7 @@ from fleetlife._results.by_readings import HealthResult, MeanLives, WearResult
 from fleetlife._results.by_unit import UnitViews
 from fleetlife._results.outputs import RateRows, Units
 from fleetlife._results.plan import Plan
+from fleetlife._results.systems_on_hosts import PartRisks
 from fleetlife._settings.project import PartSettings
 
 
@@ -128,6 +129,7 @@ class PartResult:
     rates: Rates | None = None
     views: UnitViews | None = None
     hinge: Hinge | None = None
+    risks: PartRisks | None = None  # for a part that is in a system
     declared: tuple[Comparison, ...] = ()
 
     @property

@@ -8,17 +8,24 @@ from pydantic import Field, model_validator
 
 from fleetlife._base.messages import on_decisions
 from fleetlife._settings.base import Day, NonNegative, Positive, Section
-from fleetlife._settings.life_limits import RETIRE, Counted
+from fleetlife._settings.life_limits import RETIRE, Counted, Counter
+from fleetlife._settings.reading import ClockSettings
+
+SIGNING = "signing"
 
 
-class Signed(Counted):
+class Signed(Section):
     number: int = Field(ge=1)
     """The entry's place in the file."""
     subject: str
-    """The part."""
+    """The part or the system."""
+    counter: str
+    """What the limit counts."""
+    since: str
+    """From when. A system's extension counts from its `signing`."""
     task: Literal["retire", "overhaul", "inspect"] = RETIRE
     """What falls due at the limit."""
-    old_limit: Positive
+    old_limit: NonNegative
     """The limit before."""
     new_limit: Positive
     """The limit that was signed."""
@@ -49,7 +56,19 @@ class Signed(Counted):
     def _extends(self) -> Self:
         if self.new_limit <= self.old_limit:
             raise ValueError(on_decisions.extends_nothing())
+        if not self.is_of_system:
+            self._counted()
         return self
+
+    def _counted(self) -> Counted:
+        return Counted.model_validate({"counter": self.counter, "since": self.since})
+
+    def of(self, part: ClockSettings) -> Counter:
+        return self._counted().of(part)
+
+    @property
+    def is_of_system(self) -> bool:
+        return self.since == SIGNING
 
     @property
     def extension(self) -> float:

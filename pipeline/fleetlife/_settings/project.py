@@ -6,6 +6,7 @@ from datetime import date
 
 from pydantic import Field, field_validator
 
+from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import CATALOGUE, Finding, on_names, on_settings
 from fleetlife._settings.assessing import BacktestSettings, DeclaredSettings, VerdictSettings
 from fleetlife._settings.base import Day, Names, Positive, Share
@@ -13,7 +14,7 @@ from fleetlife._settings.inputs import InputsSettings
 from fleetlife._settings.life_limits import FromColumn, LifeLimit
 from fleetlife._settings.policy import PolicySettings
 from fleetlife._settings.strategies import StrategySettings
-from fleetlife._settings.systems import SystemSettings
+from fleetlife._settings.systems import SystemSettings, check_trees
 
 
 class PartSettings(BacktestSettings, DeclaredSettings, PolicySettings, VerdictSettings):
@@ -63,6 +64,15 @@ class Settings(PartSettings):
     """Costs and elements for the comparison of maintenance strategies."""
 
     _as_written: "Settings | None" = None  # before a command gave another date
+
+    @field_validator("systems")
+    @classmethod
+    def _are_trees(cls, systems: dict[str, SystemSettings]) -> dict[str, SystemSettings]:
+        try:
+            check_trees(systems)
+        except FleetlifeError as refusal:
+            raise ValueError(refusal) from None
+        return systems
 
     def as_if_on(self, as_of: date) -> "Settings":
         """Return the settings with the date that one command gives."""

@@ -1,11 +1,13 @@
 """Settings for one redundant system."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fleetlife._base.messages import on_settings
-from fleetlife._settings.base import AUTO, NonNegative, OrAuto, Positive, Section, Share
+from fleetlife._base.messages import on_names, on_settings, on_systems
+from fleetlife._settings.base import AUTO, Names, NonNegative, OrAuto, Positive, Section, Share
 
 # The work grows with the square of the flights; these limits are far above real use.
 Flights = Annotated[int, Field(ge=1, le=100_000)]
@@ -24,15 +26,28 @@ class BlockSettings(Section):
     """Failures of one channel per flight hour."""
     part: str | None = None
     """A part whose fitted failure rate is used, in place of `failure_rate`."""
+    system: str | None = None
+    """Another system, in place of a part. `channels` and `needed` are then 1 unless they are given."""
+    positions: Names = ()
+    """The positions on a host that its part fills. Needed where a part occurs twice in a tree."""
     usage_per_flight: Positive | None = None
     """How much that part ages in one flight, in its own `age_unit`. Needed unless that is operating hours."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_of_one(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("system"):
+            return {"channels": 1, "needed": given.get("channels", 1)} | given
+        return given
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         if self.needed > self.channels:
             raise ValueError(on_settings.too_few_channels(needed=self.needed, channels=self.channels))
-        if (self.failure_rate is None) == (self.part is None):
+        if sum(one is not None for one in (self.failure_rate, self.part, self.system)) != 1:
             raise ValueError(on_settings.rate_or_part())
+        if self.positions and (self.part is None or len(set(self.positions)) % self.channels):
+            raise ValueError(on_systems.bad_positions())
         if self.usage_per_flight and self.part is None:
             raise ValueError(on_settings.usage_without_part())
         return self
@@ -41,6 +56,12 @@ class BlockSettings(Section):
 class SystemSettings(Section):
     blocks: tuple[BlockSettings, ...]
     """The blocks, which stand in series."""
+    extension: Positive | None = None
+    """The further operating time that is requested for the system on each host, from the report's date."""
+    extension_years: Positive | None = None
+    """The same in years. With both, each host is judged on whichever means more running for it."""
+    max_failure_rate: Positive | None = None
+    """A ceiling on its units' failures per unit of operating time. It takes the place of `gamma`."""
     flight_hours: OrAuto[Positive] = AUTO
     """The length of one flight, in hours. `auto` is 2, and the report says that this is assumed."""
     miss: OrAuto[Share] = AUTO
@@ -71,6 +92,10 @@ class SystemSettings(Section):
     """Sorties lost to one failure of the system."""
 
     @property
+    def is_requested(self) -> bool:
+        return bool(self.extension or self.extension_years)
+
+    @property
     def hours_a_flight(self) -> float:
         return 2.0 if self.flight_hours == AUTO else self.flight_hours
 
@@ -90,3 +115,38 @@ class SystemSettings(Section):
         if self.objective == "sorties" and not self.overhaul_sorties:
             raise ValueError(on_settings.overhaul_loses_no_sortie())
         return self
+
+
+def leaves(
+    name: str, systems: Mapping[str, SystemSettings], within: tuple[str, ...] = ()
+) -> list[BlockSettings]:
+    """Return the blocks of a tree that are no systems."""
+    if name in within:
+        raise on_systems.contains_itself(chain=" → ".join((*within[within.index(name) :], name)))
+    if name not in systems:
+        raise on_systems.unknown_system(system=within[-1], name=name, cure=on_names.suggestion(name, systems))
+    return [
+        leaf
+        for block in systems[name].blocks
+        for leaf in (leaves(block.system, systems, (*within, name)) if block.system else [block])
+    ]
+
+
+def part_in_two_places(blocks: Sequence[BlockSettings]) -> str | None:
+    """Return a part whose blocks do not tell its units apart."""
+    for one, other in combinations((block for block in blocks if block.part), 2):
+        is_apart = one.positions and other.positions and set(one.positions).isdisjoint(other.positions)
+        if one.part == other.part and not is_apart:
+            return one.part
+    return None
+
+
+def check_trees(systems: Mapping[str, SystemSettings]) -> None:
+    for name, system in systems.items():
+        blocks = leaves(name, systems)
+        # A flat system that asks for nothing needs no more than its parts' rates.
+        is_tree = system.is_requested or any(block.system for block in system.blocks)
+        if is_tree and (part := part_in_two_places(blocks)):
+            raise on_systems.positions_needed(system=name, part=part)
+        if system.is_requested and not any(block.part for block in blocks):
+            raise on_systems.request_needs_parts(system=name)

@@ -32,8 +32,8 @@ from fleetlife._assess.life.unit_lives import (
 )
 from fleetlife._assess.outlook import Outlook, Scope
 from fleetlife._assess.verdict.at_the_limit import AtTheLimit
-from fleetlife._assess.verdict.extension import Grounds, Judged, judge_requests
-from fleetlife._assess.verdict.requests import requests
+from fleetlife._assess.verdict.extension import Grounds, Judged, judge_request, judge_requests
+from fleetlife._assess.verdict.requests import Request, requests
 from fleetlife._assess.verdict.retirements import lacks_retired_units
 from fleetlife._assess.verdict.wear_limits import WearLimits
 from fleetlife._base.arrays import Floats, Ints
@@ -77,6 +77,7 @@ class LifeOutlook(Outlook[LifeResult]):
     repairs_allowed: float
     # For some of `states`. If wear is forecast apart, units with readings get only the other causes.
     prognoses_of: Callable[[pd.DataFrame, bool], list[tuple[Ints, Prognosis]]]
+    supported_at: Callable[[Request], float]  # the extension of any limit, asked for or not
 
 
 def assess_life(
@@ -100,18 +101,18 @@ def assess_life(
         theirs = unit_outlook(part, unit_states(part, roster, rival, settings), rival, settings)[0]
         units = held_to_rival(units, theirs, weight_in_bounds(rival.clock, model.clock))
     judged, store = Judged(Extension(), (), []), InStore.of(part.operating, model, settings)
+    at_limit = partial(
+        AtTheLimit,
+        part=part,
+        roster=roster,
+        model=model,
+        lives=lives,
+        states=states,
+        in_use=in_use,
+        settings=settings,
+    )
+    grounds = Grounds(wear, store, doubts, lacks_retired)
     if scope != "units":
-        at_limit = partial(
-            AtTheLimit,
-            part=part,
-            roster=roster,
-            model=model,
-            lives=lives,
-            states=states,
-            in_use=in_use,
-            settings=settings,
-        )
-        grounds = Grounds(wear, store, doubts, lacks_retired)
         judged = judge_requests(requests(roster.limits, settings), at_limit, grounds, settings, scope)
     extension = judged.of_age
     if scope in ("units", "answers"):
@@ -166,6 +167,9 @@ def assess_life(
         groups=groups,
         repairs_allowed=repairs_allowed(model, settings),
         prognoses_of=prognoses_of,
+        supported_at=lambda request: (
+            judge_request(request, at_limit, grounds, settings, "answers")[0].supported or 0.0
+        ),
     )
 
 

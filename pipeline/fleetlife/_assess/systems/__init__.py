@@ -1,1 +1,1 @@
-"""Overhaul intervals of redundant systems."""
+"""Systems: each on its hosts, and their overhaul intervals."""

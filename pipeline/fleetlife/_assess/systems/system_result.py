@@ -1,10 +1,11 @@
 """Redundant systems between overhauls: their states, risk, cost and best overhaul interval."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from fleetlife._assess.systems.overhaul import RateCases, Study, ceilings, objective
 from fleetlife._base.errors import FleetlifeError
@@ -18,12 +19,15 @@ from fleetlife._results.fleet_result import (
     SystemStates,
 )
 from fleetlife._results.residual_lives import finite
+from fleetlife._results.systems_on_hosts import PartRisks
 from fleetlife._settings.base import AUTO
 from fleetlife._settings.project import Settings
 from fleetlife._settings.reading import ClockSettings
-from fleetlife._settings.systems import BlockSettings, SystemSettings
+from fleetlife._settings.systems import BlockSettings, SystemSettings, leaves
 
 OK, OVER_CEILING, NO_INTERVAL, NO_RATES = "ok", "over_ceiling", "no_interval", "no_rates"
+NOT_A_SERIES = "not_a_series"
+Risks = Mapping[str, PartRisks | None]
 GIVEN, ESTIMATE, UPPER = "given", "estimate", "upper bound"
 _DEFAULT_FLIGHTS = 200  # only shown, where nothing makes one interval better than another
 _IN_AN_HOUR = {"h": 1, "hr": 1, "hour": 1, "fh": 1, "flight hour": 1, "operating hour": 1, "minute": 60}
@@ -31,18 +35,19 @@ _ONE_A_FLIGHT = {"flight", "sortie"}
 
 
 def assess_systems(
-    settings: Settings, models: Mapping[str, PartModels]
+    settings: Settings, models: Mapping[str, PartModels], risks: Risks | None = None, only: Sequence[str] = ()
 ) -> tuple[tuple[SystemResult, ...], list[Finding]]:
+    """A part that has no `risks`, as it has no unit in service, takes the rate that its lives average."""
     results, findings = [], []
-    for name, system in settings.systems.items():
-        result, own = _assess_system(name, system, settings, models)
+    for name in only or settings.systems:
+        result, own = _assess_system(name, settings.systems[name], settings, models, risks or {})
         results.append(result)
         findings += own
     return tuple(results), findings
 
 
 def _assess_system(
-    name: str, system: SystemSettings, settings: Settings, models: Mapping[str, PartModels]
+    name: str, system: SystemSettings, settings: Settings, models: Mapping[str, PartModels], risks: Risks
 ) -> tuple[SystemResult, list[Finding]]:
     unsolved = SystemResult(
         system=name,
@@ -61,8 +66,11 @@ def _assess_system(
         states=SystemStates.blank(),
         blocks=SystemBlocks.blank(),
     )
+    if nested := _spare_copies(system, settings.systems):
+        return replace(unsolved, status=NOT_A_SERIES, reason=on_systems.not_a_series(name=nested)), []
+    system = system.model_copy(update={"blocks": tuple(_in_series(system, settings.systems))})
     try:
-        cases, findings = _rate_cases(name, system, settings, models)
+        cases, findings = _rate_cases(name, system, settings, models, risks)
     except FleetlifeError as refusal:
         finding = on_systems.system_has_no_rates(system=name, cause=refusal.message)
         return replace(unsolved, reason=refusal.message), [finding]
@@ -94,6 +102,21 @@ def _assess_system(
     if system.miss == AUTO:
         findings.append(on_systems.default_miss(system=name, miss=system.miss_chance))
     return result, findings
+
+
+def _spare_copies(system: SystemSettings, systems: Mapping[str, SystemSettings]) -> str | None:
+    """Return a system within it of which not every copy is needed."""
+    inner = (block for block in system.blocks if block.system)
+    found = (
+        one.system if one.needed < one.channels else _spare_copies(systems[one.system or ""], systems)
+        for one in inner
+    )
+    return next(filter(None, found), None)
+
+
+def _in_series(system: SystemSettings, systems: Mapping[str, SystemSettings]) -> Iterator[BlockSettings]:
+    for block in system.blocks:
+        yield from [*_in_series(systems[block.system], systems)] * block.channels if block.system else [block]
 
 
 def _policies(study: Study) -> dict[str, int]:
@@ -168,7 +191,7 @@ def _against_at_once(deferred: pd.Series, at_once: pd.Series) -> Message:
 
 
 def _rate_cases(
-    name: str, system: SystemSettings, settings: Settings, models: Mapping[str, PartModels]
+    name: str, system: SystemSettings, settings: Settings, models: Mapping[str, PartModels], risks: Risks
 ) -> tuple[RateCases, list[Finding]]:
     """Return the blocks' failure rates per flight hour. Refuse where a block's part gives none."""
     estimates, uppers, findings = [], [], []
@@ -179,9 +202,7 @@ def _rate_cases(
             continue
         part = _part(block.part, models)
         own = settings.for_part(part.name, part.age_unit)
-        estimate, upper, is_ageing = (
-            part.life.constant_rate(own.confidence) if part.life else (None, None, False)
-        )
+        estimate, upper, is_ageing = _rate(part, risks.get(part.name), own.confidence)
         if upper is None or not 0 < upper < np.inf:
             raise on_systems.no_fitted_life(part=part.name)
         per_hour = _ageing_per_hour(block, system.hours_a_flight, own)
@@ -200,6 +221,57 @@ def _rate_cases(
     known = [estimate for estimate in estimates if estimate is not None]
     cases = {ESTIMATE: known, UPPER: uppers} if len(known) == len(uppers) else {UPPER: uppers}
     return cases, list(dict.fromkeys(findings))
+
+
+def _rate(
+    part: PartModels, risks: PartRisks | None, confidence: float
+) -> tuple[float | None, float | None, bool]:
+    """Return the mean failure rate of the fitted units at their ages, its bound, and whether ageing is "
+    "left out."""
+    if not (risks and risks.units.has_life.any()):
+        return part.life.constant_rate(confidence) if part.life else (None, None, False)
+    units = risks.units
+    first = risks.hazards[:: len(risks.hazards) // (len(units) + 1)][:-1][units.has_life]
+    estimate, upper = (
+        float(
+            np.average(
+                np.exp(first.middle + score * first.rise) / first.further, weights=units.count[units.has_life]
+            )
+        )
+        for score in (0, special.ndtri(confidence))
+    )
+    return estimate if risks.is_estimated else None, upper, False
+
+
+def paces(
+    name: str, settings: Settings, parts: Mapping[str, ClockSettings]
+) -> tuple[dict[BlockSettings, float], str | None]:
+    """Return how fast each block's part ages in the system's time, and the unit of that time.
+
+    It is the parts' own where they share one, and otherwise the flight hour.
+    """
+    own = {block: parts[block.part] for block in leaves(name, settings.systems) if block.part}
+    age_units = {one.age_unit for one in own.values()}
+    if len(age_units) == 1 and not any(block.usage_per_flight for block in own):
+        return dict.fromkeys(own, 1.0), age_units.pop()
+    hours = settings.systems[name].hours_a_flight
+    return {block: _ageing_per_hour(block, hours, one) for block, one in own.items()}, "hours"
+
+
+def extensions_by_part(settings: Settings, parts: Mapping[str, ClockSettings]) -> dict[str, list[float]]:
+    """Return, for each part that is in a system, the extensions that are asked of it, in its own age."""
+    asked: dict[str, list[float]] = {}
+    for name, system in settings.systems.items():
+        named = [block.part for block in leaves(name, settings.systems) if block.part]
+        asked |= {part: asked.get(part, []) for part in named}
+        if system.is_requested or any(block.system for block in system.blocks):
+            for part in (part for part in named if part not in parts):
+                raise on_systems.unknown_part(part=part, cure=on_names.suggestion(part, parts))
+        if system.is_requested and name in parts:
+            raise on_systems.named_as_part(system=name)
+        for block, pace in paces(name, settings, parts)[0].items() if system.is_requested else ():
+            asked[block.part or ""] += [pace * system.extension] if system.extension else []
+    return asked
 
 
 def _part(name: str, models: Mapping[str, PartModels]) -> PartModels:

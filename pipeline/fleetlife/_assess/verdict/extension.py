@@ -78,14 +78,14 @@ def judge_requests(
     extensions, findings, watch, signed = [], list(asked.unjudged), [], {}
     for decision in settings.signed:
         request = as_signed(decision, settings)
-        again, _ = _judge_request(request, at_limit, grounds, settings, "answers")
+        again, _ = judge_request(request, at_limit, grounds, settings, "answers")
         found, warnings = watched(decision, again)
         signed[decision.number] = shown_as_signed(decision, again, found)
         watch.append(found)
         findings += warnings
     requested = []
     for request in filter(None, (asked.of_age, *asked.others)):
-        one, of_request = _judge_request(request, at_limit, grounds, settings, scope)
+        one, of_request = judge_request(request, at_limit, grounds, settings, scope)
         extensions.append(one)
         requested += [signed[request.signed]] if request.signed else [one] if request.extension else []
         findings += of_request
@@ -97,7 +97,7 @@ def judge_requests(
     return Judged(of_age, tuple(requested), findings, tuple(watch))
 
 
-def _judge_request(
+def judge_request(
     request: Request,
     at_limit: Callable[[Request], AtTheLimit],
     grounds: Grounds,

@@ -61,7 +61,7 @@ state = reason(
     ),
     _since,
 )
-no_lives = reason(_("It cannot be judged again, as the data give no life for this part."))
+no_lives = reason(_("It cannot be judged again, as the data give no life for it."))
 decision_in_doubt = warning(
     _("Decision {number}, to {limit:amount 6}, is in doubt. {state}"),
     advice=_("Look into it. Its limit stays in force until `fleetlife withdraw` ends it."),

@@ -11,6 +11,7 @@ counter = reason(
         fitting=_("{name} since fitting"),
         installation=_("{name} since installation"),
         storage=_("{name} in store"),
+        signing=_("{name} from signing"),
     )
 )
 

@@ -120,3 +120,70 @@ repair_at_once = reason(
         ),
     )
 )
+
+# Trees
+
+bad_positions = error(
+    _("`positions` is for a block with a `part`, and lists a different one for each channel.")
+)
+contains_itself = error(_("A system contains itself: {chain}."))
+unknown_system = error(_("System {system} names the unknown system '{name}'."), "{cure}")
+positions_needed = error(
+    _("'{part}' occurs twice in system {system}. Give each of its blocks its own `positions`.")
+)
+request_needs_parts = error(
+    _("System {system} asks for an extension, but none of its blocks names a `part`.")
+)
+named_as_part = error(_("System {system} has the name of a part. Rename it."), setting="systems")
+not_a_series = reason(
+    _(
+        "The calculation between overhauls covers a series of blocks of like channels. This tree is none, as "
+        "it has spare copies of the system {name}."
+    )
+)
+system_has_no_hosts = warning(
+    _SYSTEM,
+    _("Its extension cannot be judged, as no host has any of its units."),
+    advice=_("Give each unit its host in the log."),
+)
+
+# On hosts
+
+unit_missing = reason(_("The records do not show {fitted:count} of {part} on it, but {found:count}."))
+unit_without_life = reason(_("There is no life for its {part}."))
+usage_unknown = reason(_("Its usage is unknown, so years cannot be turned into running."))
+limit_unknown = reason(_("A limit of its {part} is unknown."))
+limit_runs_out = reason(_("Its {part} reaches a limit, further than the data support extending that."))
+limit_supported = reason(_("Its {part} reaches a limit, whose extension the data support. Sign that too."))
+risk_too_high = reason(
+    when("refused", _("The data rule it out."), _("The data do not show that it is safe enough.")),
+    _("Its {part} adds most risk."),
+)
+no_replacement_helps = reason(_("No replacement of its units would earn the extension."))
+hosts_judged = reason(
+    _(
+        "Of {hosts:# host|# hosts}, the data support it for {granted:count}, and rule it out for "
+        "{refused:count}."
+    ),
+    when("part", _("{part} holds back most.")),
+    when(
+        "replacements",
+        _("{replacements:# replacement|# replacements} would earn it for {mended:count} more."),
+    ),
+    when(
+        "bounds_only", _("There is no estimate for {bounds_only:all}, so the middle of its bounds stands in.")
+    ),
+)
+system_state = reason(
+    by(
+        "state",
+        stands=_("The data still support what is left of it on each of {hosts:# host|# hosts}."),
+        in_doubt=_("The data do not show that what is left of it is safe on {failing:some}."),
+        refuted=_("The data now rule out what is left of it on {failing:some}."),
+    ),
+    _(
+        "Its parts had {failures_then:# failure|# failures} on record at signing, and now have "
+        "{failures_now:count}."
+    ),
+)
+parts_extended = reason(_("the limits that units of {parts:all} reach are extended first"))

@@ -23,7 +23,6 @@ from fleetlife._settings.life_limits import AGE, MANUFACTURE, NEW, OVERHAUL, STO
 _SHAPES = np.geomspace(0.4, 12, 24)
 _LOG_PRIOR = -0.5 * (np.log(_SHAPES / 2) / 0.8) ** 2
 _ODDS = 0.5  # a judgement: of a further counter against the part's own age, before any failure
-_TO_DISPLACE = 2.0  # the odds at which another counter takes over the estimates from that age
 _IN_STEP = 0.04  # a judgement: units' ratios that scatter by less than this make no other clock
 _LATELY = 0.2  # of a failed unit's age: the span over which its pace at the failure is taken
 # A clock's weight in the bounds rises from none to all between these odds against the leading one.
@@ -49,7 +48,9 @@ def weighed_clocks(log: pd.DataFrame, settings: FitSettings) -> list[Clock]:
         return [Clock(in_step=in_step)]
     clocks, odds = zip(*distinct, strict=True)
     chances = special.softmax(np.log(odds) + _log_evidence(clocks, settings))
-    standing = chances * [_TO_DISPLACE if one.clock.is_age else 1 for one in clocks]
+    # With few failures, it takes up to twice the chance for the estimates to change their clock.
+    failures = max(counts.column("count") @ (log["event"].to_numpy() == FAILED), FEWEST_FAILURES)
+    standing = chances * [1 + FEWEST_FAILURES / failures * one.clock.is_age for one in clocks]
     return [
         replace(clocks[at].clock, chance=float(chances[at]), in_step=in_step)
         for at in np.argsort(-standing, kind="stable")

@@ -33,7 +33,7 @@ from fleetlife._fleet.validated import (
     read_set_aside,
     with_host_use,
 )
-from fleetlife._project.fleet_result import AcrossParts, assess_across_parts, fleet_result
+from fleetlife._project.fleet_result import AcrossParts, assess_across_parts, fleet_result, with_positions
 from fleetlife._project.folder import Project, current_manifest
 from fleetlife._project.stages.fit import current_models_file
 from fleetlife._results.by_unit import UnitViews
@@ -66,6 +66,7 @@ class _AssessTask:
     doubts: tuple[Finding, ...]
     replayed: bool
     planned: bool
+    in_systems: list[float] | None
     output: Path  # named after everything that the result depends on
     debug: bool
 
@@ -74,6 +75,9 @@ class _AssessTask:
 class _AcrossTask:
     settings: Settings
     models: dict[str, StoredPart]
+    results: dict[str, Path]  # of the parts that are in systems
+    manifest: Manifest
+    history: Path
     output: Path
     debug: bool
 
@@ -87,21 +91,32 @@ def assess(project: Project, models_file: Path | None = None) -> None:
 
         check_plausible(models_file, models)
     replayed = replayed_parts(manifest, project.settings)
+    in_systems = _in_systems(project.settings, manifest)
     tasks = [
-        _task(project, manifest, entry, models.get(entry.name), entry.name in replayed)
+        _task(
+            project,
+            manifest,
+            entry,
+            models.get(entry.name),
+            entry.name in replayed,
+            in_systems.get(entry.name),
+        )
         for entry in manifest.parts
     ]
-    across = _across_task(project, manifest, {task.entry.name: task.models for task in tasks})
+    across = _across_task(project, manifest, tasks)
     (folder / _INDEX_FILE).unlink(missing_ok=True)
     # The longest go first, so that the processes finish together.
     longest_first = sorted(tasks, key=lambda task: (not task.replayed, -task.entry.rows))
-    steps = [] if is_done(across.output) else [partial(_assess_across, across)]
+    whole = [] if is_done(across.output) else [partial(_assess_across, across)]
+    steps = [] if across.results else whole
     steps += [
         partial(_assess_one, task)
         for task in longest_first
         if not (is_done(task.output) and is_whole(_views_file(task.output)))
     ]
     project.runner.map(operator.call, steps, "Assessing")
+    if across.results:
+        project.runner.map(operator.call, whole, "Assessing systems")
     write_models(folder / MODELS_FILE, models, fitted_as_of)
     outputs = [task.output for task in tasks]
     keep_only(folder / "parts", [*with_logs([across.output, *outputs]), *map(_views_file, outputs)])
@@ -116,6 +131,16 @@ def assess(project: Project, models_file: Path | None = None) -> None:
         results={task.entry.name: task.output.name for task in tasks},
     )
     store(folder / _INDEX_FILE, index.model_dump(mode="json", exclude_unset=True))
+
+
+def _in_systems(settings: Settings, manifest: Manifest) -> dict[str, list[float]]:
+    if not settings.systems:
+        return {}
+    from fleetlife._assess.systems.system_result import extensions_by_part
+
+    return extensions_by_part(
+        settings, {one.name: manifest.part_settings(settings, one) for one in manifest.parts}
+    )
 
 
 def replayed_parts(manifest: Manifest, settings: Settings) -> set[str]:
@@ -161,7 +186,12 @@ def read_fleet(project: Project) -> FleetResult:
 
 
 def _task(
-    project: Project, manifest: Manifest, entry: PartEntry, models: StoredPart | None, replayed: bool
+    project: Project,
+    manifest: Manifest,
+    entry: PartEntry,
+    models: StoredPart | None,
+    replayed: bool,
+    in_systems: list[float] | None,
 ) -> _AssessTask:
     settings = manifest.part_settings(project.settings, entry)
     if models is None:
@@ -180,6 +210,7 @@ def _task(
         manifest.host_use,
         models,
         replayed,
+        in_systems,
         doubts,
     )
     output = project.assessed / "parts" / f"{safe_name(entry.name)}-{key}.arrow"
@@ -192,24 +223,32 @@ def _task(
         doubts,
         replayed,
         bool(manifest.plan_rows),
+        in_systems,
         output,
         project.debug,
     )
 
 
-def _across_task(project: Project, manifest: Manifest, models: dict[str, StoredPart]) -> _AcrossTask:
+def _across_task(project: Project, manifest: Manifest, tasks: list[_AssessTask]) -> _AcrossTask:
     settings = manifest.with_clocks(project.settings)
-    if not (settings.systems or settings.strategies):
-        models = {name: {} for name in models}
-    key = fingerprint(code_fingerprint(), settings.model_dump_json(), models)
+    models = {
+        task.entry.name: task.models if settings.systems or settings.strategies else {} for task in tasks
+    }
+    results = {task.entry.name: task.output for task in tasks if task.in_systems is not None}
+    of_hosts = [path.name for path in results.values()], manifest.decisions
+    key = fingerprint(code_fingerprint(), settings.model_dump_json(), models, of_hosts)
+    output = project.assessed / "parts" / f"across-parts-{key}.arrow"
     return _AcrossTask(
-        settings, models, project.assessed / "parts" / f"across-parts-{key}.arrow", project.debug
+        settings, models, results, manifest, project.validated / HISTORY_FILE, output, project.debug
     )
 
 
 def _assess_across(task: _AcrossTask) -> None:
+    results = {name: read_result(path, PartResult) for name, path in task.results.items()}
+    if any(entry.from_records for entry in task.manifest.parts):
+        results = with_positions(results, read_frame(task.history))
     log = fault_log(task.output, task.debug)
-    write_result(task.output, assess_across_parts(task.settings, task.models, log))
+    write_result(task.output, assess_across_parts(task.settings, task.models, results, task.manifest, log))
 
 
 def _assess_one(task: _AssessTask) -> None:
@@ -231,6 +270,7 @@ def _assess_one(task: _AssessTask) -> None:
         steps.log,
         "report",
         task.doubts,
+        task.in_systems,
     )
     if result and task.replayed:
         result = with_backtest(result, part, task.as_of, steps.log)

@@ -12,3 +12,9 @@ inputs:
     files: [data/readings.csv]
   limits:
     files: [data/limits.csv]
+
+systems:
+  Receivers: {blocks: [{part: Receiver, channels: 2, needed: 1}]}
+  Avionics:                  # may it run 150 hours more on every aircraft?
+    blocks: [{system: Receivers}, {part: Gyro, channels: 2, needed: 1}, {part: Altimeter, channels: 1, needed: 1}]
+    extension: 150
