@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -113,7 +114,7 @@ def run() -> Iterator[Result]:
             costs.append((advised.item(), cheapest_cost(log, advised.index[0], advised.item())))
     table = pd.DataFrame(scores)
     holds = share("the 90% bound on a host's survival holds", table["holds"])
-    yield holds._replace(target="87% to 96%", met=bool(0.87 <= table["holds"].mean() <= 0.96))
+    yield replace(holds, target="87% to 96%", met=bool(0.87 <= table["holds"].mean() <= 0.96))
     yield share("the part that is named is the one that adds most risk", table["named"], least=0.85)
     ratio = np.divide(*np.sum(costs, axis=0))
     yield Result(

@@ -52,6 +52,16 @@ def test_years_are_judged_with_the_hours_that_units_will_fly_in_them(tmp_path):
     assert busy["supported_extension"] < steady["supported_extension"] / 3
 
 
+def test_no_years_are_granted_far_beyond_the_calendar_ages_seen(tmp_path):
+    """By their hours, units that will hardly fly would last for decades."""
+    asked = {"assigned_years": 10, "extension_years": 12, "groups": "none"}
+    found = verdicts(run(tmp_path, *flying_fleet(0.02), **asked)).loc["years"]
+    assert (found["verdict"], found["rests_on"]) == (
+        "not_enough_evidence",
+        "the lives in years since installation",
+    )
+
+
 @allows("years_not_judged", "installation_dates_missing")
 def test_years_without_calendar_ages_hold_back_the_whole_request(tmp_path):
     asked = {"assigned_life": 2000, "extension": 100, "assigned_years": 10, "extension_years": 1}
@@ -155,7 +165,10 @@ class TestReadings:
         )
 
     def test_failures_from_other_causes_count_against_them(self, tmp_path):
-        assert by_readings(tmp_path, other_failures=12)["supported_extension"] < 900
+        """With two failures, their rate may be 5.32 in the time served. That alone loses 5% in this long."""
+        log, _ = read_fleet(other_failures=2)
+        alone = -np.log(0.95) * log["hours"].sum() / 5.32
+        assert 0.8 * alone < by_readings(tmp_path, other_failures=2)["supported_extension"] <= alone
 
     def test_a_parameter_that_does_not_wear_supports_nothing(self, tmp_path):
         assert "readings" not in by_readings(tmp_path, life=200_000)["rests_on"]
