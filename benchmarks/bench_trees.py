@@ -64,6 +64,10 @@ def _rows(run: Any) -> pd.DataFrame:
     return pd.read_csv(run.report.parent / "systems.csv").query("system == 'Whole 0'").set_index("host")
 
 
+def _first(run: Any) -> str:
+    return run._report.fleet.on_hosts[-1].parts.part[0]
+
+
 def cheapest_cost(log: pd.DataFrame, host: str, most: float) -> float:
     """Each set that costs no more than the advised one is put on a host of its own, and judged."""
     units = log[(log["host"] == host) & (log["status"] == "running")]
@@ -106,16 +110,20 @@ def run() -> Iterator[Result]:
     rng, scores, costs = np.random.default_rng(SEED), [], []
     for number in range(FLEETS // 2):
         log, ages = simulate(rng)
-        rows = run_fleets({"operating": log}, settings(), _rows)
-        worst = np.array(list(LAWS))[np.argmax([true_survival(ages, part) for part in LAWS], axis=0)]
+        rows, first = run_fleets({"operating": log}, settings(), lambda run: (_rows(run), _first(run)))
+        without = np.array([true_survival(ages, part) for part in LAWS])
+        worst, in_all = (np.array(list(LAWS))[one.argmax(axis=0)] for one in (without, without.sum(axis=1)))
         holds = rows["survival_lower"] <= true_survival(ages)
-        scores.append({"holds": holds.mean(), "named": np.mean(rows["limited_by"] == worst)})
+        scores.append(
+            {"holds": holds.mean(), "named": np.mean(rows["limited_by"] == worst), "first": first == in_all}
+        )
         if number < 10 and len(advised := rows["replacement_cost"].dropna().nsmallest(3)[-1:]):
             costs.append((advised.item(), cheapest_cost(log, advised.index[0], advised.item())))
     table = pd.DataFrame(scores)
     holds = share("the 90% bound on a host's survival holds", table["holds"])
     yield replace(holds, target="87% to 96%", met=bool(0.87 <= table["holds"].mean() <= 0.96))
-    yield share("the part that is named is the one that adds most risk", table["named"], least=0.85)
+    yield share("the part that is ranked first adds most risk", table["first"], least=0.85)
+    yield share("the same, of the part that is named for one host", table["named"], least=0.85)
     ratio = np.divide(*np.sum(costs, axis=0))
     yield Result(
         f"cost of the replacements over the cheapest set, on {len(costs)} hosts",

@@ -10,7 +10,17 @@ from fleetlife._base.messages import CATALOGUE
 from fleetlife._base.table import written_columns
 from fleetlife._cli.app import app
 from fleetlife._results.outputs import OUTPUT_TABLES
-from fleetlife._settings import assessing, fitting, inputs, life_limits, policy, reading, strategies, systems
+from fleetlife._settings import (
+    assessing,
+    decisions,
+    fitting,
+    inputs,
+    life_limits,
+    policy,
+    reading,
+    strategies,
+    systems,
+)
 from fleetlife._settings.project import PartSettings, Settings
 from tests.command import fleetlife
 from tests.support import ROOT
@@ -38,8 +48,9 @@ SECTIONS = {
     "A part: its figures": (assessing.FigureSettings, fitting.FitSettings),
     "A part: assigned life and extension": (assessing.LimitSettings, reading.ClockSettings),
     "Each of a part's `life_limits`": (life_limits.LifeLimit, None),
+    "A part's `declared`": (assessing.Declared, None),
     "A part: usage, maintenance and stock": (policy.PolicySettings, _Assessed),
-    "A part: backtest and warnings": (PartSettings, _Planned),
+    "A part: declared figures, backtest and warnings": (PartSettings, _Planned),
     "`inputs`": (inputs.InputsSettings, None),
     "Each table under `inputs`": (inputs.TableInput, None),
     "`inputs.operating`": (inputs.OperatingInput, inputs.TableInput),
@@ -53,6 +64,8 @@ SECTIONS = {
     "Each of a system's `blocks`": (systems.BlockSettings, None),
     "`strategies`": (strategies.StrategySettings, None),
     "Each of `strategies.elements`": (strategies.ElementSettings, None),
+    "A decision in `decisions.yaml`": (decisions.Signed, None),
+    "A withdrawal there": (decisions.Withdrawal, None),
 }
 
 

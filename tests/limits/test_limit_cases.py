@@ -13,6 +13,7 @@ from fleetlife._project.examples.airbase import simulate
 from fleetlife._project.examples.airbase_parts import PARTS
 from fleetlife._project.scaffold import create_project
 from tests.browser import chromium
+from tests.command import fleetlife
 from tests.limits.status_lists import codes, of_limits, written
 
 CASES = Path(__file__).parent / "cases"
@@ -87,3 +88,14 @@ def test_a_unit_shows_a_bar_for_each_limit_and_the_list_filters_by_them(base):
         page.select_option("#units select[name=limit]", "landings since new")
         shown = page.locator("#units tbody tr:not([hidden])").count()
         assert shown == (base.units["governing_limit"] == "landings since new").sum() > 0
+
+
+def test_the_air_bases_signed_system_is_put_in_doubt_by_the_next_month(base, tmp_path):
+    project = shutil.copytree(base.report.parents[2], tmp_path / "base")
+    assert fleetlife("sign", "Avionics", "--by", "Chief engineer", "--project", project).code == 0
+    shutil.copy(project / "next_month/2026-07.csv", project / "data/status")
+    later = fl.run(project)
+    assert written(later, "decisions")["state"].tolist() == ["in_doubt"]
+    assert set(written(later, "systems").query("verdict == 'not_enough_evidence'")["limited_by"]) >= {
+        "Altimeter"
+    }

@@ -146,7 +146,7 @@ def _summarise(said: _Said) -> None:
         due = [*(f"{result[f'due_in_{days}_days']:,} within {days} days" for days in (30, 90)), *due]
     say(f"Overdue: {result['overdue']:,}. Due: {', '.join(due)}.")
     if states := [
-        f"{count:,} {state.replace('_', ' ')}" for state, count in result["decisions"].items() if count
+        f"{state.replace('_', ' ')} {count:,}" for state, count in result["decisions"].items() if count
     ]:
         say(f"Signed decisions: {', '.join(states)}.")
     if accepted := result["accepted_warnings"]:

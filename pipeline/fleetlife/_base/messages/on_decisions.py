@@ -36,10 +36,12 @@ no_stage = error(_("The report supports no extension of '{name}', so there is no
 nobody_named = error(_("Name the person who decides, with --by."))
 nothing_to_withdraw = error(_("'{name}' has no such decision in force."))
 signed = reason(
-    _(
-        "Decision {number}: the limit by {counter} goes from {old:amount 6} to {new:amount 6}, signed by "
-        "{by} on {day}."
+    when(
+        "old",
+        _("Decision {number}: the limit by {counter} goes from {old:amount 6} to {new:amount 6}."),
+        _("Decision {number}: it may run {new:amount 6} further."),
     ),
+    _("Signed by {by} on {day}."),
     when("reason", _("It went beyond what the report supported. The reason given: {reason}")),
 )
 withdrawn = reason(

@@ -1,7 +1,7 @@
 """The synthetic air base: monthly status lists, a table of limits and readings, drawn from known laws."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ SEED = 20260801
 AIRCRAFT, LEADERS = 24, 5
 LAST_DAY = pd.Timestamp("2026-06-30")  # days count from here
 _LISTS = (pd.date_range(end=LAST_DAY, periods=48, freq="ME") - LAST_DAY).days.to_numpy()
+_NEXT_LIST = 31
 _READ_EVERY = 3  # lists
 
 Row = dict[str, Any]
@@ -177,13 +178,27 @@ def write_airbase(units: Sequence[Unit], data: Path, seed: int = SEED) -> None:
         write(pd.DataFrame(worn, columns=["part", "parameter", "nominal", "upper"]), "limits.csv")
 
 
+def next_list(units: Sequence[Unit]) -> pd.DataFrame:
+    """Return the list of the month after the last, in which a new fault strikes the altimeters."""
+    on_hand = [replace(unit) for unit in units if unit.ends > 0]
+    altimeters = [unit for unit in on_hand if unit.part.name == "Altimeter" and unit.aircraft]
+    for number, unit in enumerate(altimeters[::2]):
+        unit.ends, unit.fails = min(unit.ends, 3 + 2 * number), True
+    for unit in [unit for unit in on_hand if unit.aircraft and unit.ends <= _NEXT_LIST]:
+        on_hand.append(Unit(unit.part, f"{unit.serial}N", unit.aircraft, -100, int(unit.ends), unit.is_lead))
+    return pd.DataFrame([_status(unit, min(_NEXT_LIST, unit.ends)) for unit in on_hand])
+
+
 def write_airbase_example(data: Path) -> None:
-    write_airbase(simulate(), data)
+    write_airbase(units := simulate(), data)
+    (later := data.parent / "next_month").mkdir(exist_ok=True)
+    next_list(units).to_csv(later / "2026-07.csv", index=False, lineterminator="\n")
     lines = [
         "# Example air base (synthetic)",
         "",
         f"No real equipment stands behind these files. fleetlife's simulator drew them with seed {SEED}.",
         "`fleetlife init DIR --example airbase` writes the same files.",
+        "`next_month` has one more list. In it, a new fault strikes half the altimeters.",
         "",
         "| Part | Ages by | Weibull shape | Scale | Median hours to wear out |",
         "|---|---|---|---|---|",

@@ -15,6 +15,6 @@ inputs:
 
 systems:
   Receivers: {blocks: [{part: Receiver, channels: 2, needed: 1}]}
-  Avionics:                  # may it run 150 hours more on every aircraft?
+  Avionics:                  # may it run 200 hours more on every aircraft?
     blocks: [{system: Receivers}, {part: Gyro, channels: 2, needed: 1}, {part: Altimeter, channels: 1, needed: 1}]
-    extension: 150
+    extension: 200
