@@ -10,3 +10,5 @@ parts:
   wheel: {assigned_life: 3000, extension: 200}
   pump:
     life_limits: [{counter: hours, since: overhaul, limit: 1500, task: overhaul}]
+systems:
+  gear: {blocks: [{part: actuator, channels: 1, needed: 1}], extension: 50}
