@@ -49,7 +49,17 @@ def test_the_workbook_repeats_the_csv_files_and_explains_every_column(example):
     folder = example / "reports" / "latest"
     sheets = pd.read_excel(folder / "report.xlsx", None)
     explained = sheets.pop("columns").groupby("sheet")["column"].agg(list)
-    assert set(sheets) == {"units", "hosts", "work", "parts", "verdicts", "forecast", "rates", "findings"}
+    assert set(sheets) == {
+        "units",
+        "hosts",
+        "work",
+        "parts",
+        "verdicts",
+        "systems",
+        "forecast",
+        "rates",
+        "findings",
+    }
     for name, sheet in sheets.items():
         pd.testing.assert_frame_equal(sheet, read_csv(folder / f"{name}.csv"), check_dtype=False)
         assert list(sheet) == explained[name]
