@@ -86,7 +86,9 @@ class Counts:
             return self.log[STATE].to_numpy() == ON_SHELF
         since, hosted = self.column(STORED_ON), self.log["host"].to_numpy() != ""
         has_run = (since == self.before(since)) & (self.age > self.before(self.age))
-        has_left = (self._installed > since) | (hosted & (self.log["event"].to_numpy() == RUNNING)) | has_run
+        has_left = (
+            (self.day_installed > since) | (hosted & (self.log["event"].to_numpy() == RUNNING)) | has_run
+        )
         return (self.column(STORED) == 1) | (np.isfinite(since) & ~has_left)
 
     @cached_property
@@ -106,7 +108,7 @@ class Counts:
         return self.log["event"].to_numpy() == RENEWED
 
     @cached_property
-    def _installed(self) -> Floats:
+    def day_installed(self) -> Floats:
         return np.floor(in_days(self.log["installed"].to_numpy()))
 
     @cached_property
@@ -187,7 +189,7 @@ class Counts:
         if since == FITTING and STATE in self.log:
             return self.carried(np.where(self._fitted, self.day, np.nan))
         if since in (NEW, FITTING, INSTALLATION):
-            return self.carried(self._installed)
+            return self.carried(self.day_installed)
         return self._day_stored() if since == STORAGE else self._day_of_overhaul()
 
     def _day_stored(self) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.arrays import Bools, Ints, first_of_run
-from fleetlife._base.calendar import DAYS_PER_YEAR, in_days
+from fleetlife._base.calendar import DAYS_PER_YEAR
 from fleetlife._base.frames import with_columns
 from fleetlife._base.messages import Finding, on_limits
 from fleetlife._fleet.counts import Counts
@@ -60,7 +60,7 @@ def storage_lives(log: pd.DataFrame, listed_is_sound: bool, from_first_rows: boo
     failed, day = counts.column(FAILED_IN_STORE) == 1, counts.day
     own = counts.start(Counter(YEARS, STORAGE))
     # The row after a spell tells how it ended. A row alone may have both the date in store and of fitting.
-    fitted = np.floor(in_days(log["installed"].to_numpy()))
+    fitted = counts.day_installed
     has_left = ~counts.in_store & ~failed & np.isin(log["event"].to_numpy(), (RUNNING, FAILED))
     if STATE in log:
         has_left &= log["host"].to_numpy() != ""

@@ -18,7 +18,7 @@ def file_findings(sources: Collection[Source], covariates: Collection[str] = ())
     found: dict[Finding, list[Source]] = defaultdict(list)
     labels = {source.label for source in sources}
     for source in sources:
-        for finding in unexplained(source.findings, covariates):
+        for finding in open_in_a_project(source.findings, covariates):
             if _is_settled(finding, source, sources):
                 continue
             # Another section may read the sheet.
@@ -34,11 +34,15 @@ def file_findings(sources: Collection[Source], covariates: Collection[str] = ())
 
 def _is_settled(finding: Finding, source: Source, sources: Collection[Source]) -> bool:
     if finding.code != "removals_without_failures":
-        # A project's fit finds out whether failures follow the time since overhaul.
-        return finding.code == "age_since_new"
+        return False
     # One month's export may have no failure, where those like it show how failures are written.
     alike = (one for one in sources if (one.table, one.columns) == (source.table, source.columns))
     return any(share.has_failed for one in alike for share in one.parts.values())
+
+
+def open_in_a_project(findings: Iterable[Finding], covariates: Collection[str]) -> list[Finding]:
+    """A project's fit finds out for itself whether failures follow the time since overhaul."""
+    return [one for one in unexplained(findings, covariates) if one.code != "age_since_new"]
 
 
 def unexplained(findings: Iterable[Finding], covariates: Collection[str]) -> list[Finding]:

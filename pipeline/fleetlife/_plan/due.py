@@ -61,9 +61,8 @@ class _Next(NamedTuple):
 def _next(roster: Roster, tasks: Tasks, causes: Causes, settings: ServiceSettings) -> _Next:
     count, today, lives = len(roster.units), roster.as_of.to_datetime64(), causes.lives
     inspects = tasks.task == ACTIONS.inspect
-    counts = ~tasks.after_retirement & ~tasks.unknown
-    spared = (tasks.task == ACTIONS.overhaul) & ~tasks.planned
-    maintains = ~inspects & counts & ~spared
+    counts = ~tasks.after_retirement & ~tasks.unknown & ~tasks.spared
+    maintains = ~inspects & counts
     first = tasks.first_of_each(count, maintains)
     inspection = tasks.first_of_each(count, inspects & counts)
 
@@ -79,7 +78,7 @@ def _next(roster: Roster, tasks: Tasks, causes: Causes, settings: ServiceSetting
         for column, own in ((tasks.due_date, first.due_date), (tasks.ends, first.ends))
     )
     retires_first = (first.task == "") & _any_of(count, tasks, ~inspects & ~tasks.unknown)
-    is_past = counts & ~spared & ((tasks.due_date < today) | (tasks.due_in <= 0))
+    is_past = counts & ((tasks.due_date < today) | (tasks.due_in <= 0))
     none_pays = (causes.has_age_rule | causes.has_cost_rule | (not settings.is_serviced)) & ~retires_first
     basis = np.where((first.task == "") & none_pays, DUE_BASES.run_to_failure, first.due_basis)
     by_age = lives.governing.basis == lives.by_age.basis

@@ -18,8 +18,10 @@ from fleetlife._settings.policy import RosterSettings
 
 @dataclass(frozen=True, eq=False)
 class OwnTime:
-    """A unit's time runs evenly with its work, and reaches the horizon with it. What never comes is "
-    "infinite."""
+    """A unit's time runs evenly with its work, and reaches the horizon with it.
+
+    What never comes is infinite.
+    """
 
     roster: Roster
     usage: Floats  # work in a unit of that time

@@ -90,7 +90,7 @@ def changes_since(previous: Path, fleet: FleetResult) -> Changes:
     units = fleet.units.frame()[list(_UNIT_COLUMNS)].merge(
         read_csv(previous / "units.csv", _UNIT_COLUMNS), on=["part", "unit"], suffixes=("", "_before")
     )
-    causes = _causes(previous, fleet, failures)
+    causes = _causes(provenance, fleet, failures)
     units["cause"] = _with_usage(
         units["part"].map(causes), units["usage_per_day"] / units["usage_per_day_before"]
     )
@@ -127,22 +127,20 @@ def changes_since(previous: Path, fleet: FleetResult) -> Changes:
     )
 
 
-def _causes(previous: Path, fleet: FleetResult, failures: pd.DataFrame) -> pd.Series:
+def _causes(provenance: dict[str, Any], fleet: FleetResult, failures: pd.DataFrame) -> pd.Series:
     """By part, what is new to it since that report, besides more running."""
-    provenance = provenance_of(previous)
     before, now = provenance["settings"], fleet.given_settings
     decided = {*map(tuple, provenance.get("decisions", ()))} ^ {*decisions_in_force(fleet)}
     gained = (failures["now"] - failures["before"]).set_axis(failures["part"])
-    limits = (
+    old_tables, tables = (
         {one["sha256"] for one in files if one["table"] in _TABLES_OF_SETTINGS}
         for files in (provenance["inputs"], map(vars, fleet.manifest.files))
     )
-    other_tables = next(limits) != next(limits)
 
     def causes(part: str) -> str:
         found = {
             "a decision": any(subject == part for subject, _ in decided),
-            "a setting": other_tables or _settings_of(part, before) != _settings_of(part, now),
+            "a setting": old_tables != tables or _settings_of(part, before) != _settings_of(part, now),
             "new failures": gained.get(part, 0) > 0,
             "fewer failures on record": gained.get(part, 0) < 0,
         }

@@ -216,8 +216,10 @@ class Units(Table):
 
 @dataclass(frozen=True, eq=False)
 class Tasks(Table):
-    """Each rule's next task for each unit, and repeats within the horizon. Maintenance is in order of "
-    "date."""
+    """Each rule's next task for each unit, and repeats within the horizon.
+
+    Maintenance is in order of date.
+    """
 
     task_id: Annotated[
         Texts,
@@ -278,10 +280,14 @@ class Tasks(Table):
         return self.planned & (self.task != REVIEW)
 
     @property
+    def spared(self) -> Bools:
+        """The overhauls that will not be done."""
+        return (self.task == ACTIONS.overhaul) & ~self.planned
+
+    @property
     def governing_limits(self) -> Ints:
         """The place of each unit's first task that a limit sets."""
-        spared = (self.task == ACTIONS.overhaul) & ~self.planned
-        at = np.flatnonzero(self.of_limit & ~self.unknown & ~spared)
+        at = np.flatnonzero(self.of_limit & ~self.unknown & ~self.spared)
         return at[np.unique(self.row[at], return_index=True)[1]]
 
     def first_of_each(self, units: int, among: Bools) -> "Tasks":

@@ -82,8 +82,10 @@ def _check_settings(settings: Settings, known: Collection[str], sources: Sequenc
 def _tabled(
     sources: Sequence[Source], parts: list[str], counters: Collection[str], context: Context
 ) -> Iterator[tuple[str, LifeLimit, dict[str, float]]]:
-    """Yield each row's part, limit and declared figures. Those of a later edition come later, and so "
-    "stand."""
+    """Yield each row's part, limit and declared figures.
+
+    Those of a later edition come later, and so stand.
+    """
     for source, _ in in_order([one for one in sources if one.rows], _TABLE):
         rows = read_shares(context.ingested, source.parts.values()).sort_values("row")
         names = pd.Index(rows["part"].cat.categories.difference([""]), dtype=object)

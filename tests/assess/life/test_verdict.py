@@ -74,6 +74,9 @@ def test_no_extension_far_beyond_the_observed_ages():
     assert (found.verdict, found.supported) == ("not_enough_evidence", 500)
     assert "beyond_reach" in said(found.reason)
     assert found.lead_test.age >= 1800 / 1.5
+    # `max_reach` alone holds it back, so the leaders need only reach 1,800 / 1.5.
+    assert found.lead_test.units == 5
+    assert 200 <= found.lead_test.further <= 1.06 * 200
     further = assessed(crowd, assigned_life=1000, extension=800, max_reach=2)
     assert further.result.extension.verdict == "extend"
     assert "extension_beyond_oldest_age" in codes(further, "assumption")

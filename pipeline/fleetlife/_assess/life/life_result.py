@@ -36,7 +36,7 @@ from fleetlife._assess.verdict.extension import Grounds, Judged, judge_request, 
 from fleetlife._assess.verdict.requests import Request, requests
 from fleetlife._assess.verdict.retirements import lacks_retired_units
 from fleetlife._assess.verdict.wear_limits import WearLimits
-from fleetlife._base.arrays import Floats, Ints
+from fleetlife._base.arrays import Ints
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import (
     NOTHING,
@@ -119,8 +119,9 @@ def assess_life(
         distribution = outline(model.estimate, virtual_sample(lives, model.kept))
         result, findings = LifeResult(units.result, distribution, extension, judged.requests), []
     else:
-        ages, of_clock = _ages_for(extension), list(clock_findings(roster, model, settings))
-        distribution = _distribution(lives, in_use, ages, model, settings)
+        extended = extension.at_age + (extension.requested or 0) if extension.at_age else 0
+        of_clock = list(clock_findings(roster, model, settings))
+        distribution = _distribution(lives, in_use, extended, model, settings)
         storage = store.result() if store else None
         result = LifeResult(
             units=replace(units.result, storage_lower=store.residual_lower(roster))
@@ -135,7 +136,7 @@ def assess_life(
             clock=clock_used(model, storage, of_clock, settings),
             storage=storage,
             lead=by_cohort(lives, states, roster.as_of, model, settings),
-            modes=by_mode(model, ages(model.estimate), settings),
+            modes=by_mode(model, curve_ages(model.estimate, extended), settings),
             repairs=by_repair(lives, model, settings),
             covariates=by_covariates(model.all_causes, settings.confidence),
             groups=by_group(part.name, lives, states, extension, model, settings),
@@ -185,12 +186,6 @@ def _notes(
         yield on_life.covariates_used()
 
 
-def _ages_for(extension: Extension) -> Callable[[LifeEstimate], Floats]:
-    """Return what gives the ages of an estimate's curves. They reach the extended life."""
-    extended = extension.at_age + (extension.requested or 0) if extension.at_age else 0
-    return lambda estimate: curve_ages(estimate, extended)
-
-
 def _conditions_of_use(causes: Causes, settings: FigureSettings) -> tuple[pd.DataFrame | None, list[Finding]]:
     if not settings.conditions_of_use:
         return None, []
@@ -204,7 +199,7 @@ def _conditions_of_use(causes: Causes, settings: FigureSettings) -> tuple[pd.Dat
 def _distribution(
     lives: pd.DataFrame,
     in_use: pd.DataFrame | None,
-    ages: Callable[[LifeEstimate], Floats],
+    extended: float,
     model: PartLife,
     settings: VerdictSettings,
 ) -> LifeDistribution:
@@ -212,7 +207,7 @@ def _distribution(
 
     def described(estimate: LifeEstimate, rows: pd.DataFrame) -> LifeDistribution:
         sample, youngest = virtual_sample(rows, model.kept), youngest_watched(rows, settings)
-        return describe(estimate, sample, ages(estimate), youngest, settings)
+        return describe(estimate, sample, curve_ages(estimate, extended), youngest, settings)
 
     whole = described(model.estimate, lives)
     if in_use is not None:

@@ -24,6 +24,10 @@ class Hazard(NamedTuple):
     rise: Floats
     fall: Floats
 
+    @property
+    def estimate(self) -> Floats:
+        return np.exp(self.middle.clip(max=50))
+
     def at(self, scores: Floats) -> Floats:
         """Return the hazard itself at each score of the part's doubt, along a last axis."""
         middle, rise, fall = (one[..., None].astype(scores.dtype) for one in self)
@@ -86,9 +90,6 @@ class FittedSystem:
         """Units of one part share their doubt, and parts are independent."""
         return _scores(sorted(self.parts).index(place.part) if place.part else 0)
 
-    def estimates(self, hazards: Sequence[Hazard]) -> list[Floats]:
-        return [np.exp(-np.exp(one.middle.clip(max=50))) for one in hazards]
-
     def draws(self, hazards: Sequence[Hazard]) -> list[Floats]:
         return [one.at(self.scores(place)) for one, place in zip(hazards, self.places, strict=True)]
 
@@ -96,7 +97,7 @@ class FittedSystem:
         return [place.hazard(further, new) for place in self.places]
 
     def survival(self, further: Floats) -> Floats:
-        return self.tree.survival(self.estimates(self.hazards(further)))
+        return self.tree.survival([np.exp(-one.estimate) for one in self.hazards(further)])
 
     def survival_draws(self, further: Floats) -> Floats:
         return self.tree.survival([np.exp(-one) for one in self.draws(self.hazards(further))])

@@ -19,8 +19,8 @@ _ENDED = 0.01  # with more than this share left at the last time, the mean is no
 def host_rows(name: str, judged: OnHosts, costs: Floats, is_requested: bool) -> SystemRows:
     """`costs` are by place, and NaN where none is set. Without them all, each unit counts as one."""
     system, confidence, known = judged.system, judged.confidence, judged.is_known
-    timed = known & np.isfinite(judged.further)
-    estimates = [np.exp(one.middle.clip(max=50)) for one in judged.hazards]
+    timed = judged.is_judged
+    estimates = [one.estimate for one in judged.hazards]
     survival = system.tree.survival([np.exp(-one[:, 0]) for one in estimates])
     lower = np.quantile(
         system.tree.survival([np.exp(-one[:, 0]) for one in judged.draws]), 1 - confidence, axis=1
@@ -119,10 +119,7 @@ def _reasons(judged: OnHosts, limited_by: Texts, mended: Bools, is_requested: bo
     cases += [(on_systems.unit_without_life(part=part), rows) for part, rows in of_parts(judged.lifeless)]
     if not is_requested:
         return all_that_hold(hosts, cases)
-    timed, unknown = (
-        judged.is_known & np.isfinite(judged.further),
-        ~judged.missing & judged.of_units("limit_unknown"),
-    )
+    timed, unknown = judged.is_judged, ~judged.missing & judged.of_units("limit_unknown")
     cases += [
         (
             on_systems.risk_too_high(refused=refused, part=part),
@@ -137,7 +134,7 @@ def _reasons(judged: OnHosts, limited_by: Texts, mended: Bools, is_requested: bo
     for message, marked in (
         (on_systems.limit_unknown, unknown),
         (on_systems.limit_runs_out, judged.must_go & ~unknown),
-        (on_systems.limit_supported, judged.reaches("limit_in") & ~judged.must_go),
+        (on_systems.limit_supported, judged.must_be_extended),
     ):
         cases += [(message(part=part), rows) for part, rows in of_parts(marked)]
     cases.append((on_systems.usage_unknown(), np.isnan(judged.further)))

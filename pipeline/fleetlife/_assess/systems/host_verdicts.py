@@ -44,6 +44,10 @@ class OnHosts:
     def is_known(self) -> Bools:
         return np.asarray(~(self.missing | self.lifeless).any(axis=1))
 
+    @cached_property
+    def is_judged(self) -> Bools:
+        return self.is_known & np.isfinite(self.further)
+
     def reaches(self, column: str) -> Bools:
         """`column` names the time to a limit. The days to it stand beside that."""
         by_time, by_date = (
@@ -57,6 +61,10 @@ class OnHosts:
         return self.reaches("supported_for") | (~self.missing & self.of_units("limit_unknown"))
 
     @cached_property
+    def must_be_extended(self) -> Bools:
+        return self.reaches("limit_in") & ~self.must_go
+
+    @cached_property
     def times(self) -> Floats:
         return np.nan_to_num(self.further, nan=1.0)[:, None].clip(1e-9) * np.array([1, JUST_AFTER, _SOON])
 
@@ -65,8 +73,7 @@ class OnHosts:
         return self.system.hazards(self.times)
 
     def rates(self, hazards: Sequence[Floats]) -> tuple[Floats, Floats]:
-        """Return the units' failure rate now and at the end, from their hazards at the times that are "
-        "kept."""
+        """Return the units' failure rate now and at the end, from their hazards at the kept times."""
         total = np.sum(hazards, axis=0)
         times = self.times.reshape(*self.times.shape, *[1] * (total.ndim - 2))
         return total[:, 2] / times[:, 2], (total[:, 1] - total[:, 0]) / (times[:, 1] - times[:, 0])
@@ -89,14 +96,13 @@ class OnHosts:
     @cached_property
     def verdict(self) -> Texts:
         least, most = self.risk_bounds
-        judged = self.is_known & np.isfinite(self.further)
-        words = [judged & (most <= 1) & ~self.must_go.any(axis=1), judged & (least > 1)]
+        words = [self.is_judged & (most <= 1) & ~self.must_go.any(axis=1), self.is_judged & (least > 1)]
         return np.select(words, [EXTEND, DO_NOT_EXTEND], NOT_ENOUGH_EVIDENCE).astype(object)
 
     @cached_property
     def risk_by_part(self) -> Floats:
         """What of the estimated risk goes if the part never fails. A column for each part."""
-        middle, places = [np.exp(one.middle.clip(max=50)) for one in self.hazards], self.system.places
+        middle, places = [one.estimate for one in self.hazards], self.system.places
         without = [
             self.risk([one * (place.part != part) for one, place in zip(middle, places, strict=True)])
             for part in self.system.parts

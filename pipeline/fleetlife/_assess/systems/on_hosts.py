@@ -12,11 +12,11 @@ from fleetlife._assess.systems.fitted_system import FittedSystem, fitted_system
 from fleetlife._assess.systems.host_figures import host_rows
 from fleetlife._assess.systems.host_verdicts import OnHosts
 from fleetlife._assess.systems.system_result import paces
-from fleetlife._assess.verdict.watch import in_words
+from fleetlife._assess.verdict.watch import in_words, warning_on
 from fleetlife._base.arrays import Floats
 from fleetlife._base.calendar import DAYS_PER_YEAR
 from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import NOTHING, Finding, Message, on_decisions, on_systems, sentences
+from fleetlife._base.messages import NOTHING, Finding, Message, on_systems, sentences
 from fleetlife._models.life.law import quietly
 from fleetlife._results.outputs import (
     DO_NOT_EXTEND,
@@ -107,9 +107,7 @@ class _Study:
         watched = [self._watched(one) for one in signed]
         requests = tuple(self._requests(judged, rows, reason, dict(zip(signed, watched, strict=True))))
         findings = [
-            (on_decisions.decision_refuted if found.state == REFUTED else on_decisions.decision_in_doubt)(
-                number=one.number, limit=one.new_limit, state=found.what_changed, age_unit=one.counter
-            ).about(self.name)
+            warning_on(one, found, one.counter).about(self.name)
             for one, found in zip(signed, watched, strict=True)
             if found.state != STANDS
         ]
@@ -136,10 +134,7 @@ class _Study:
         worst = next(
             word for word in (DO_NOT_EXTEND, NOT_ENOUGH_EVIDENCE, EXTEND, "") if word in rows.verdict
         )
-        supported, relies = (
-            _supported(judged, rows),
-            (judged.reaches("limit_in") & ~judged.must_go).any(axis=0),
-        )
+        supported, relies = _supported(judged, rows), judged.must_be_extended.any(axis=0)
         extended = list(dict.fromkeys(self.fitted.places[at].part for at in np.flatnonzero(relies)))
         condition = on_systems.parts_extended(parts=extended) if extended else NOTHING
         in_years = np.fmin(
@@ -195,8 +190,10 @@ class _Study:
 
 
 def _supported(judged: OnHosts, rows: SystemRows) -> Floats:
-    """Return the running that the data support on each host. Under a ceiling, only what was asked is "
-    "tried."""
+    """Return the running that the data support on each host.
+
+    Under a ceiling, only what was asked is tried.
+    """
     by_risk = np.where(judged.risk_bounds[1] <= 1, judged.further, 0.0)
     if not judged.ceiling:
         lower = np.nan_to_num(rows.gamma_residual_life_lower)

@@ -61,8 +61,10 @@ def part_risks(
 
 
 def _of_units(curves: Curves | None, elapsed: Floats, times: Floats, reference: int) -> list[Floats]:
-    """Return the estimate, the most, and at one time the least. A failure since a unit's record would be "
-    "logged."""
+    """Return the estimate, the most, and at one time the least.
+
+    A failure since a unit's record would be logged.
+    """
     if curves is None:
         return [np.full((len(elapsed), size), np.nan) for size in (len(times), len(times), 1)]
     hazards = []

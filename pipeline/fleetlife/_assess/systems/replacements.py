@@ -17,7 +17,7 @@ _ROUGH_SCORE = np.array([0.8], dtype=np.float32)  # of every part's doubt at onc
 
 def cheapest_replacements(judged: OnHosts, costs: Floats) -> tuple[Bools, Bools]:
     """Return the places to renew, and the hosts for which that earns the extension."""
-    wanted = (judged.verdict != EXTEND) & judged.is_known & np.isfinite(judged.further)
+    wanted = (judged.verdict != EXTEND) & judged.is_judged
     if not wanted.any():
         return np.zeros(judged.must_go.shape, dtype=bool), wanted
     new, times = judged.system.hazards(judged.times, new=True), 3 if judged.ceiling else 1
@@ -53,8 +53,7 @@ def cheapest_replacements(judged: OnHosts, costs: Floats) -> tuple[Bools, Bools]
 def _all_sets(
     judged: OnHosts, new: Sequence[Hazard], costs: Floats, times: int
 ) -> tuple[Bools, Floats, Bools]:
-    """Return the sets of the places where a new unit gains most, their rough risks, and which are "
-    "distinct."""
+    """Return the sets of places where new units gain most, their rough risks, and which are distinct."""
     old, fresh = (
         np.stack([one.at(_ROUGH_SCORE)[:, :times, 0] for one in each], axis=1)
         for each in (judged.hazards, new)

@@ -226,8 +226,9 @@ def _rate_cases(
 def _rate(
     part: PartModels, risks: PartRisks | None, confidence: float
 ) -> tuple[float | None, float | None, bool]:
-    """Return the mean failure rate of the fitted units at their ages, its bound, and whether ageing is "
-    "left out."""
+    """Return the mean failure rate of the fitted units at their ages, its bound, and whether ageing is left
+    out.
+    """
     if not (risks and risks.units.has_life.any()):
         return part.life.constant_rate(confidence) if part.life else (None, None, False)
     units = risks.units

@@ -12,7 +12,7 @@ from fleetlife._assess.life.prognosis import clock_pace
 from fleetlife._assess.life.unit_lives import unit_states
 from fleetlife._assess.verdict.evidence import by_lives
 from fleetlife._assess.verdict.requests import Request
-from fleetlife._assess.verdict.support import Arrivals, AtAssignedLife, Support, distinct_cases
+from fleetlife._assess.verdict.support import Arrivals, AtAssignedLife, Support, distinct_cases, one_case
 from fleetlife._base.arrays import Bools, Floats
 from fleetlife._base.frames import rows_of
 from fleetlife._fit.life.clock_choice import weight_in_bounds
@@ -115,7 +115,7 @@ class AtTheLimit:
     @cached_property
     def _other_clocks(self) -> list[_OtherClock]:
         model, own = self.model, self.own_clock
-        alike = pd.DataFrame({"count": [1.0], "group": [""]})
+        alike = one_case()
 
         def other(fit: PartLife) -> _OtherClock:
             # No extension goes further than units have been seen to last on the limit's own counter.

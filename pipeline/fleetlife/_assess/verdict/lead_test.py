@@ -101,8 +101,7 @@ class _Trial:
         return self.limit.request.assigned + self.extension
 
     def to_reach(self, stretch: float) -> float:
-        """Return the run that takes the first unit to so many extended lives, or else one such life "
-        "further."""
+        """Return the run that takes the first unit to so many extended lives, or else one life further."""
         first = self.candidates[:1]
         to_go = max(stretch * self._extended - first["age"].iat[0], self._extended * (stretch - 1) / 2)
         return float(to_go / severity(first, self.limit.settings.lead_severity)[0])

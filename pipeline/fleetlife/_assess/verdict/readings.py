@@ -61,8 +61,10 @@ class ByReadings:
         return [Evidence(READINGS, supported=supported), *only_refusing]
 
     def _other_hazard(self, gamma: float, confidence: float) -> float:
-        """Return its upper bound on the limit's counter. Too few failures for a law count as a constant "
-        "rate."""
+        """Return its upper bound on the limit's counter.
+
+        Too few failures for a law count as a constant rate.
+        """
         model, arrivals = self.limit.model, self.limit.leading.arrivals
         estimate = best_of(model.other_causes.pooled) if model.other_causes else model.estimate
         if estimate.failures >= FEWEST_FAILURES:

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from fleetlife._assess.life.storage_life import InStore
 from fleetlife._assess.verdict.evidence import by_doubts
 from fleetlife._assess.verdict.requests import Request
-from fleetlife._assess.verdict.support import Arrivals, AtAssignedLife
+from fleetlife._assess.verdict.support import Arrivals, AtAssignedLife, one_case
 from fleetlife._base.calendar import DAYS_PER_YEAR
 from fleetlife._base.messages import Finding, on_limits
 from fleetlife._results.residual_lives import finite
@@ -57,7 +56,7 @@ def judge_storage(
 
 
 def _by_checks(request: Request, store: InStore) -> Evidence:
-    settings, alike = store.settings, pd.DataFrame({"count": [1.0], "group": [""]})
+    settings, alike = store.settings, one_case()
     arrivals = Arrivals.all_at(request.assigned, DAYS_IN[request.counter.name] / DAYS_PER_YEAR)
     checked, listed = (
         AtAssignedLife(model, alike, arrivals, settings).supports(settings.gamma, settings.confidence)[""]

@@ -44,9 +44,16 @@ def distinct_cases(units: pd.DataFrame, model: PartLife) -> pd.DataFrame:
     return cases
 
 
+def one_case() -> pd.DataFrame:
+    """For a model in which all units are alike."""
+    return pd.DataFrame({"count": [1.0], "group": [""]})
+
+
 class Arrivals(NamedTuple):
-    """Kinds of unit as they will be at a limit. Times are on its counter, and by `pace` on the model's "
-    "clock."""
+    """Kinds of unit as they will be at a limit.
+
+    Times are on its counter, and by `pace` on the model's clock.
+    """
 
     age: Floats
     pace: Floats

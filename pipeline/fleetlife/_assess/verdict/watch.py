@@ -23,10 +23,13 @@ def watched(decision: Signed, again: Extension) -> tuple[Watched, list[Finding]]
     if again.binding and again.binding.source == DOUBT:
         changed = sentences(changed, again.reason)
     found = Watched(decision.number, state, again.supported, changed)
-    if state == STANDS:
-        return found, []
-    warn = on_decisions.decision_refuted if state == REFUTED else on_decisions.decision_in_doubt
-    return found, [warn(number=decision.number, limit=decision.new_limit, state=changed, age_unit=again.unit)]
+    return found, [] if state == STANDS else [warning_on(decision, found, again.unit)]
+
+
+def warning_on(decision: Signed, found: Watched, unit: str | None) -> Finding:
+    """For a decision that no longer stands."""
+    warn = on_decisions.decision_refuted if found.state == REFUTED else on_decisions.decision_in_doubt
+    return warn(number=decision.number, limit=decision.new_limit, state=found.what_changed, age_unit=unit)
 
 
 def shown_as_signed(decision: Signed, again: Extension, found: Watched) -> Extension:

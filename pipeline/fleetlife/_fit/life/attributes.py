@@ -59,8 +59,10 @@ def columns_to_screen(operating: pd.DataFrame, settings: FitSettings) -> Screeni
 
 
 def _is_counter(log: pd.DataFrame, name: str, counters: list[str]) -> bool:
-    """A count, its start or a limit goes on under its own header too. A date of manufacture may mark a "
-    "batch."""
+    """A count, its start or a limit goes on under its own header too.
+
+    A date of manufacture may mark a batch.
+    """
     others = [one for one in counters if one != MANUFACTURED]
     if not others or (values := ordered_values(log[name])) is None:
         return False

@@ -14,6 +14,7 @@ from scipy import special
 from fleetlife._base.arrays import Bools, Floats, divided
 from fleetlife._fit.life.clocks import Clock, OnClock
 from fleetlife._fit.life.lives import at_virtual_age, chance_of_missing_failures, part_lives, virtual_sample
+from fleetlife._fit.life.part_life import LIKELIER
 from fleetlife._fleet.counts import Counts
 from fleetlife._fleet.tables import FAILED, MANUFACTURED, OVERHAULED, RUNNING, count_column, counter_columns
 from fleetlife._models.life.estimate import FEWEST_FAILURES, estimate_unchecked
@@ -138,7 +139,7 @@ def _is_watched_late(log: pd.DataFrame, settings: FitSettings) -> bool:
     if not lives["from_opening"].any():
         return False
     law = estimate_unchecked(virtual_sample(lives, 0.0), "weibull", None).law
-    return chance_of_missing_failures(lives, law) > 0.5
+    return chance_of_missing_failures(lives, law) > LIKELIER
 
 
 def _under_weibull(lives: pd.DataFrame, failed: Bools) -> float:

@@ -36,6 +36,10 @@ class Clock:
     def is_age(self) -> bool:
         return self.counter == Counter(AGE)
 
+    def log_of(self, operating: pd.DataFrame) -> pd.DataFrame:
+        """Return the log with its ages on this clock."""
+        return operating if self.is_age or operating.empty else OnClock(Counts(operating), self).log
+
 
 @dataclass(frozen=True, eq=False)
 class OnClock:

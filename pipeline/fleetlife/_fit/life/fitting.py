@@ -13,7 +13,7 @@ from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import on_fits
 from fleetlife._fit.life.attributes import FITTED, PERIODS, columns_to_screen, with_periods
 from fleetlife._fit.life.clock_choice import weighed_clocks
-from fleetlife._fit.life.clocks import Clock, OnClock
+from fleetlife._fit.life.clocks import Clock
 from fleetlife._fit.life.cohorts import compare_cohorts, harsher_cohort, in_cohort
 from fleetlife._fit.life.covariates import fit_effects
 from fleetlife._fit.life.groups import NO_GROUPS, Groups
@@ -30,7 +30,6 @@ from fleetlife._fit.life.part_life import LIKELIER, Ageing, Causes, PartLife, be
 from fleetlife._fit.life.repairs import fit_repairs, law_after_repair
 from fleetlife._fit.life.screening import find_groups
 from fleetlife._fit.wear.failures import Levels, wear_modes, worn_out
-from fleetlife._fleet.counts import Counts
 from fleetlife._fleet.part_data import PartData
 from fleetlife._models.life.borrowing import Experience
 from fleetlife._models.life.estimate import AUTO, FEWEST_FAILURES, LifeEstimate, estimate_life
@@ -58,7 +57,7 @@ def fit_part_life(part: PartData, settings: FitSettings, levels: Levels = ()) ->
 
 
 def fit_on_clock(part: PartData, clock: Clock, settings: FitSettings, levels: Levels = ()) -> PartLife:
-    log = part.operating if clock.is_age else OnClock(Counts(part.operating), clock).log
+    log = clock.log_of(part.operating)
     columns, unscreened = columns_to_screen(log, settings)
     lives = part_lives(log, settings, columns)
     if columns and settings.groups == "auto" and lives["failed"].any():

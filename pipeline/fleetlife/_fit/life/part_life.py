@@ -12,14 +12,13 @@ from scipy import special
 
 from fleetlife._base.arrays import Bools, Floats, Texts
 from fleetlife._base.messages import NOTHING
-from fleetlife._fit.life.clocks import Clock, OnClock
+from fleetlife._fit.life.clocks import Clock
 from fleetlife._fit.life.cohorts import CohortTest, in_cohort
 from fleetlife._fit.life.covariates import Effects
 from fleetlife._fit.life.groups import NO_GROUPS, Groups
 from fleetlife._fit.life.lives import part_lives, scaled
 from fleetlife._fit.life.repairs import Repairs
 from fleetlife._fit.life.stored import Ageing, ByMode, StoredExperience, StoredSiblings
-from fleetlife._fleet.counts import Counts
 from fleetlife._models.life.borrowing import Borrowing, Experience, with_experience
 from fleetlife._models.life.estimate import AUTO, LifeEstimate, estimate_unchecked
 from fleetlife._models.life.law import Law
@@ -207,13 +206,7 @@ class PartLife:
     def lives_of(self, operating: pd.DataFrame, settings: FitSettings) -> pd.DataFrame:
         """On the scale that the model was fitted on, whatever has been set since."""
         own = settings.model_copy(update={"lead_severity": self.lead_severity})
-        return part_lives(self.log_of(operating), own, self.columns)
-
-    def log_of(self, operating: pd.DataFrame) -> pd.DataFrame:
-        """Return the log with its ages on the model's clock."""
-        if self.clock.is_age or operating.empty:
-            return operating
-        return OnClock(Counts(operating), self.clock).log
+        return part_lives(self.clock.log_of(operating), own, self.columns)
 
     @property
     def estimate(self) -> LifeEstimate:

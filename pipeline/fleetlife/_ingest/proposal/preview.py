@@ -13,7 +13,7 @@ from fleetlife._base.wording import _, translated
 from fleetlife._fleet.tables import FAILED, RENEWED
 from fleetlife._ingest.cells.columns import EXTRA, Parsed, as_text
 from fleetlife._ingest.cells.dates import dated_headers
-from fleetlife._ingest.findings import unexplained
+from fleetlife._ingest.findings import open_in_a_project
 from fleetlife._ingest.sources.files import refusing_unreadable
 from fleetlife._ingest.sources.sections import Input
 from fleetlife._ingest.sources.stacking import one_of_each_stack
@@ -90,8 +90,7 @@ def _preview(parsed: Parsed, table: str, covariates: Collection[str]) -> Preview
     elif table == "work_orders":
         counts["failures"] = int((opening[0]["event"] == FAILED).sum())
     source = describe(parsed, table, rows, {})
-    findings = [one for one in unexplained(source.findings, covariates) if one.code != "age_since_new"]
-    return Preview(source, columns, counts, findings)
+    return Preview(source, columns, counts, open_in_a_project(source.findings, covariates))
 
 
 def _column(parsed: Parsed, header: str, role: str, frame: pd.DataFrame) -> ColumnPreview:

@@ -31,8 +31,10 @@ class Aircraft(NamedTuple):
 
 @dataclass
 class Unit:
-    """Its whole life, which may go on past the last list. A spare that has stayed in store has no "
-    "aircraft."""
+    """Its whole life, which may go on past the last list.
+
+    A spare that has stayed in store has no aircraft.
+    """
 
     part: Part
     serial: str
