@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Result
-from benchmarks.trials import FLEETS, SEED, share
+from benchmarks.trials import FLEETS, SEED, run_fleets, share
 from fleetlife._assess.verdict.evidence import by_lives
 from fleetlife._assess.verdict.support import Arrivals, AtAssignedLife
 from fleetlife._fit.life.fitting import fit_part_life
@@ -90,6 +90,32 @@ def is_sound(old: float, new: float) -> bool:
     return bool(hazard(new) - hazard(old) <= -np.log(0.9))
 
 
+def flown_tests() -> Iterator[Result]:
+    """Through the whole product: the leaders run as advised, and then a sixth less."""
+    rng, logs = np.random.default_rng(SEED), []
+    for number in range(FLEETS // 2):
+        seen, life = rng.uniform(0.3, 1, 60) * np.where(LEADS, 4500, 2900), SCALE * rng.weibull(SHAPE, 60)
+        log = {"hours": np.minimum(seen, life).round(), "status": np.where(life < seen, "failed", "running")}
+        logs.append(pd.DataFrame(log).assign(part=f"P{number}", cohort=np.where(LEADS, "lead", "line")))
+    log = pd.concat(logs).rename_axis("serial").reset_index()
+    asked = {"assigned_life": FIRST_LIMIT, "lead_assigned_life": 15_000, "extension": 1000}
+
+    def parts(further: pd.Series | float) -> pd.DataFrame:
+        flown = log.assign(hours=log["hours"] + further)
+        return run_fleets({"operating": flown}, asked, lambda run: run.parts.set_index("part"))
+
+    flies = (log["cohort"] == "lead") & (log["status"] == "running")
+    today = parts(0.0)
+    today = today.sort_index()
+    advised = today["lead_test_further"][
+        today["lead_test_units"].eq(flies.groupby(log["part"]).sum()).fillna(False)
+    ]
+    further = log["part"].map(advised).fillna(0) * flies
+    passed, short = (parts(further / less)["verdict"][advised.index] == "extend" for less in (1, 1.2))
+    yield share(f"a lead test that is passed brings `extend`, in {len(advised)} fleets", passed, least=1)
+    yield share("the same test would not with 1/1.2 of the running", ~short, least=1)
+
+
 def run() -> Iterator[Result]:
     def fleets(**design: float) -> list[Programme]:
         return [
@@ -113,3 +139,4 @@ def run() -> Iterator[Result]:
     yield share("sound decisions that are ever in doubt", doubted, stages - unsound)
     caught = count(bool(one.doubted) for one in struck if one.in_extension >= 8)
     yield share(f"a new mode is caught by the eighth failure, in {len(caught)} fleets", caught, least=0.8)
+    yield from flown_tests()

@@ -9,7 +9,7 @@ from pydantic_core import PydanticUndefined
 from fleetlife._base.messages import CATALOGUE
 from fleetlife._base.table import written_columns
 from fleetlife._cli.app import app
-from fleetlife._results.outputs import OUTPUT_TABLES
+from fleetlife._results.outputs.files import OUTPUT_TABLES
 from fleetlife._settings import (
     assessing,
     decisions,

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from fleetlife._assess.health import assess_health
+from fleetlife._assess.outlook import Curves
 from fleetlife._fit.health import PartHealth, fit_part_health
 from fleetlife._fleet.roster import build_roster
 from fleetlife._models.stored import (
@@ -126,3 +127,16 @@ def test_without_evidence_the_life_distribution_is_left_to_speak(part, status):
     assert found.result.status == status
     assert found.result.reason
     assert (units["basis"] == "").all()
+
+
+def test_a_system_takes_a_units_life_from_its_index_and_goes_on_by_age_beyond_the_horizon(model):
+    _, found = outlook(model)
+    lives, by_age = found.result.units, Curves(*[lambda further: np.exp(-further / 1e4)] * 3)
+    curves, worn = found.forecast.ahead_of(by_age), (lives.gamma < 0.8 * lives.horizon) & (lives.lower > 0)
+    assert worn.sum() > 10
+    assert curves.estimate(lives.gamma[:, None])[worn, 0] == pytest.approx(0.9)
+    assert curves.lower(lives.lower[:, None])[worn, 0] == pytest.approx(0.9)
+    assert (curves.upper(lives.gamma[:, None])[worn] >= 0.9 - 1e-9).all()
+    at_horizon, later = curves.estimate(lives.horizon[:, None] + [0, 1000]).T
+    assert at_horizon.max() > 0.3
+    assert later == pytest.approx(at_horizon * np.exp(-0.1))

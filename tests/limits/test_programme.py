@@ -95,3 +95,22 @@ def test_a_date_that_a_plan_brings_forward_is_put_down_to_usage(tmp_path):
     run(tmp_path, log, assigned_life=5000)
     result = run(tmp_path, log, {"plan": "host,from,to,usage_per_day\nH1,2026-01-01,,6"}, assigned_life=5000)
     assert set(written(result, "changes").query("change == 'next_maintenance'")["cause"]) == {"usage"}
+
+
+@pytest.mark.parametrize(
+    ("counter", "limit", "ages_by"), [("landings", 6000, "landings"), ("hours", 3000, "landings")]
+)
+def test_a_lead_test_is_planned_on_whichever_clock_failures_follow(tmp_path, counter, limit, ages_by):
+    def verdict_and_run(log):
+        limits = [{"counter": counter, "limit": limit, "lead_limit": 3 * limit, "extension": limit / 2}]
+        log = log.assign(LSN=(log["hours"] * np.where(log.index % 2, 1.8, 2.2)).round(1))
+        result = run(tmp_path, log, life_limits=limits, ages_by={"counter": ages_by}, weibayes_shape=3)
+        return written(result, "verdicts").loc[0, ["verdict", "lead_test_further"]]
+
+    def after(further):
+        log = led_fleet(2500)
+        log.loc[:7, "hours"] += further
+        return verdict_and_run(log)["verdict"]
+
+    verdict, further = verdict_and_run(led_fleet(2500))
+    assert (verdict, after(further / 1.2), after(further)) == ("not_enough_evidence",) * 2 + ("extend",)

@@ -186,3 +186,10 @@ def test_a_decision_on_a_part_that_has_left_the_data_is_in_doubt(signed):
     result = run(signed, fleet().assign(part="other"))
     assert written(result, "decisions")["state"].tolist() == ["in_doubt"]
     assert "decision_in_doubt" in set(result.findings["code"])
+
+
+def test_a_look_back_at_an_earlier_date_is_not_the_report_that_is_signed(tmp_path):
+    month(tmp_path)
+    month(tmp_path, as_of="2025-06-01")
+    sign(tmp_path)
+    assert written(month(tmp_path), "decisions")["report"].item() == "0001_2026-01-01"

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, optimize
+from scipy import integrate, optimize, stats
 
 from fleetlife._fit.part_models import PartModels
 from fleetlife._models.trees import Tree
@@ -232,3 +232,23 @@ def test_a_signed_system_is_put_in_doubt_by_later_failures(tmp_path):
     later = radio(tmp_path, fleet(late_failures=3000), asked={"extension": 100})
     assert written(later, "decisions")["state"].item() != "stands"
     assert fleetlife("run", tmp_path, "--fail-on", "in_doubt").code == 1
+
+
+def test_doubts_about_parts_in_series_add_up_nearly_as_the_exact_bound_on_their_pooled_count(tmp_path):
+    """Four parts each fail 12 times in 120,000 hours at a constant rate, so their sum is a Poisson count."""
+    lives = [("", 5000, "failed")] * 12 + [(f"H{host}", 5000, "running") for host in range(12)]
+    log = pd.DataFrame([(part, *life) for part in "abcd" for life in lives])
+    log = log.set_axis(["part", "host", "hours", "status"], axis=1).assign(serial=lambda rows: rows.index)
+    blocks = [{"part": part, "channels": 1, "needed": 1} for part in "abcd"]
+    settings = {"distribution": "exponential", "groups": "none", "unseen_wear_out": 0}
+    result = run(tmp_path, log, systems={"Radio": {"blocks": blocks, "extension": 100}}, **settings)
+    failures = -np.log(by_host(result)["survival_lower"].iloc[0]) / 100 * 120_000
+    exact, of_each = stats.gamma.ppf(0.9, 49), 4 * stats.gamma.ppf(0.9, 13)
+    assert exact <= failures < 1.07 * exact < of_each
+    assert result._report.fleet.on_hosts[0].parts.may_be_first.all()
+
+
+def test_a_part_that_adds_far_less_risk_is_not_among_those_that_may_add_most(tmp_path):
+    blocks = [{"part": "fan", "channels": 2, "needed": 2}, {"part": "psu", "channels": 3, "needed": 1}]
+    shares = radio(tmp_path, blocks=blocks)._report.fleet.on_hosts[1].parts
+    assert shares.part[shares.may_be_first].tolist() == ["fan"]

@@ -15,7 +15,7 @@ from fleetlife._plan.tasks import list_tasks
 from fleetlife._plan.wear_plan import WearPlan
 from fleetlife._results.by_age import LivesByAge
 from fleetlife._results.by_readings import LivesByHealth, LivesByWear
-from fleetlife._results.outputs import Units
+from fleetlife._results.outputs.of_units import Units
 from fleetlife._results.residual_lives import ResidualLives
 from fleetlife._settings.project import PartSettings
 from tests.support import part_data, said

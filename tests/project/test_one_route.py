@@ -14,7 +14,7 @@ import fleetlife as fl
 from fleetlife._base.table import conforming
 from fleetlife._base.wording import figure
 from fleetlife._report.rendering import _environment
-from fleetlife._results.outputs import Hosts, Units
+from fleetlife._results.outputs.of_units import Hosts, Units
 from tests.api.refusals import refused_with
 from tests.command import fleetlife
 from tests.projects import life_log, make_project

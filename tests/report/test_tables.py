@@ -9,7 +9,8 @@ from fleetlife._base.table import written_columns
 from fleetlife._report import workbook as _workbook
 from fleetlife._report.formats import at_least, chance, risk
 from fleetlife._report.table_files import read_csv, typed_table, write_csv
-from fleetlife._results.outputs import OUTPUT_TABLES, Units
+from fleetlife._results.outputs.files import OUTPUT_TABLES
+from fleetlife._results.outputs.of_units import Units
 
 AWKWARD = pd.DataFrame(
     {

@@ -24,7 +24,7 @@ from fleetlife._fleet.validated import read_manifest, read_part
 from fleetlife._project.stages.report import Report
 from fleetlife._project.stages.sections import part_plots
 from fleetlife._report.tables import part_rows
-from fleetlife._results.outputs import Tasks, Units
+from fleetlife._results.outputs.of_units import Tasks, Units
 from fleetlife._results.part_result import PartResult
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fleetlife._assess.governing import UnitLives, govern, together
-from fleetlife._assess.health import assess_health
+from fleetlife._assess.health import HealthOutlook, assess_health
 from fleetlife._assess.life.life_result import LifeOutlook, assess_life
-from fleetlife._assess.outlook import Curves, Outlook, Scope, WearOutlook
+from fleetlife._assess.outlook import Curves, Scope, WearOutlook
 from fleetlife._assess.verdict.wear_limits import WearLimits
 from fleetlife._assess.wear.practice import Practice, service_practice
 from fleetlife._assess.wear.wear_result import assess_wear
@@ -16,7 +16,7 @@ from fleetlife._fit.part_models import PartModels
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster
 from fleetlife._results.by_age import LivesByAge
-from fleetlife._results.by_readings import HealthResult, LivesByHealth, LivesByWear
+from fleetlife._results.by_readings import LivesByHealth, LivesByWear
 from fleetlife._settings.assessing import VerdictSettings
 
 
@@ -25,7 +25,7 @@ class Assessment(NamedTuple):
 
     life: LifeOutlook | None
     wear: WearOutlook | None
-    health: Outlook[HealthResult] | None
+    health: HealthOutlook | None
     wear_out: WearOutlook | None  # of the wear that no adjustment mends, and that so ends a life
     practice: Practice | None
     lives: UnitLives

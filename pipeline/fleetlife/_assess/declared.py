@@ -8,7 +8,7 @@ import pandas as pd
 from fleetlife._assess.life.prognosis import prognoses
 from fleetlife._base.messages import on_decisions
 from fleetlife._fit.life.part_life import PartLife
-from fleetlife._results.outputs import COMPARISONS
+from fleetlife._results.outputs.words import COMPARISONS
 from fleetlife._results.part_result import Comparison, Rates
 from fleetlife._settings.project import PartSettings
 

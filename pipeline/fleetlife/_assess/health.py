@@ -1,10 +1,11 @@
 """Each unit's residual life from its health index."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from fleetlife._assess.health_curves import NEAR_HORIZON, UnitForecasts
 from fleetlife._assess.outlook import Outlook
 from fleetlife._base.arrays import Floats
 from fleetlife._base.messages import (
@@ -33,20 +34,24 @@ from fleetlife._results.by_readings import (
 from fleetlife._settings.policy import GammaSettings
 
 _BASIS = "health index"
-_NEAR_HORIZON = 0.9  # a mean life this close to the horizon is the cap, and no sign of wear
 _CERTAIN = 0.99  # the page prints any greater chance alike
+
+
+@dataclass(frozen=True)
+class HealthOutlook(Outlook[HealthResult]):
+    forecast: UnitForecasts | None = None
 
 
 def assess_health(
     part: PartData, roster: Roster, health: PartHealth, settings: GammaSettings
-) -> Outlook[HealthResult]:
+) -> HealthOutlook:
     model = health.model
     if health.status != OK or model is None:
         result = HealthResult(
             LivesByHealth.blank(len(roster.units)), health.status, health.reason, None, None
         )
-        return Outlook(result, (on_wear.readings_unused(cause=health.reason),))
-    lives, passed_over = _unit_lives(part, roster.units, health, model, settings)
+        return HealthOutlook(result, (on_wear.readings_unused(cause=health.reason),))
+    lives, forecast, passed_over = _unit_lives(part, roster.units, health, model, settings)
     unit = settings.age_unit
     findings = [
         on_wear.health_index_error(
@@ -63,7 +68,7 @@ def assess_health(
     if passed_over:
         findings.append(on_wear.no_health_figure(serials=passed_over))
     result = HealthResult(lives, OK, NOTHING, sensor_shares(health, model), held_out_lives(health, model))
-    return Outlook(result, tuple(findings))
+    return HealthOutlook(result, tuple(findings), forecast=forecast)
 
 
 def sensor_shares(health: PartHealth, model: HealthModel) -> SensorShares:
@@ -83,8 +88,8 @@ def held_out_lives(health: PartHealth, model: HealthModel) -> HeldOutLives:
 
 def _unit_lives(
     part: PartData, units: InService, health: PartHealth, model: HealthModel, settings: GammaSettings
-) -> tuple[LivesByHealth, list[str]]:
-    """Return the units' lives, and the units that have readings but get no figure from them."""
+) -> tuple[LivesByHealth, UnitForecasts | None, list[str]]:
+    """Return the units' lives and forecasts, and the units that have readings but get no figure from them."""
     readings, total_age = health_readings(
         part.measurements, part.operating, health.sensors, health.conditions
     )
@@ -96,7 +101,7 @@ def _unit_lives(
     ahead = run + own.horizon / model.horizon
     mean, gamma, lower, chance = _lives(judged.prognosis, np.nan_to_num(run), np.nan_to_num(ahead), settings)
 
-    has_figures, no_wear_seen = judged.has_figures & (run < 1), mean >= _NEAR_HORIZON * (1 - run)
+    has_figures, no_wear_seen = judged.has_figures & (run < 1), mean >= NEAR_HORIZON * (1 - run)
     cases = [
         (on_units.health_horizon(horizon=model.horizon, age_unit=settings.age_unit), no_wear_seen),
         (on_units.outran_forecast(), (mean == 0) & (run > 0)),
@@ -122,7 +127,10 @@ def _unit_lives(
     source[place[present]] = np.flatnonzero(present)
     unread = replace(LivesByHealth.blank(1), reason=repeated(stale, 1))
     passed_over = own.unit[present & ~has_figures & (judged.cut_short | (run < 1))]
-    return LivesByHealth.stacked([found, unread])[source], passed_over.tolist()
+    with_figures = np.where(np.append(has_figures, False)[source], source, -1)
+    forecast = UnitForecasts(judged.prognosis, model.horizon, np.nan_to_num(run), with_figures, settings)
+    lives = LivesByHealth.stacked([found, unread])[source]
+    return lives, forecast if has_figures.any() else None, passed_over.tolist()
 
 
 def _lives(

@@ -15,7 +15,7 @@ from fleetlife._fleet.lives import life_columns
 from fleetlife._fleet.tables import NO_FAULT
 from fleetlife._models.life.law import quietly
 from fleetlife._models.rates import excess_p_value, mean_between
-from fleetlife._results.outputs import RateRows
+from fleetlife._results.outputs.of_parts import RateRows
 from fleetlife._results.part_result import Rates, RecentFailures
 from fleetlife._settings.assessing import FigureSettings
 from fleetlife._settings.policy import GammaSettings

@@ -22,7 +22,7 @@ from fleetlife._results.by_unit import (
     UnitFaults,
     UnitViews,
 )
-from fleetlife._results.outputs import Units
+from fleetlife._results.outputs.of_units import Units
 
 _MOST_EVENTS, _MOST_READINGS, _MOST_PARAMETERS = 25, 60, 4  # to keep the page's size down
 # A curve is drawn straight between these, so one falls on the gamma life itself.

@@ -29,7 +29,7 @@ from fleetlife._fit.part_models import fit_part
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.tables import FAILED
 from fleetlife._plan.part_result import assess_with_curves, of_part
-from fleetlife._results.outputs import DUE_BASES, PLANNED_BASES
+from fleetlife._results.outputs.words import DUE_BASES, PLANNED_BASES
 from fleetlife._results.part_result import Backtest, PartResult
 from fleetlife._settings.life_limits import NEW, STORAGE
 from fleetlife._settings.project import PartSettings

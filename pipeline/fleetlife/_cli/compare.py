@@ -75,7 +75,7 @@ def compare(
     if directory or not element or not all("scale" in keys for keys in flags["elements"].values()):
         from fleetlife._project.run import fitted_project
 
-        settings, models = fitted_project(directory or Path())
+        settings, models, _ = fitted_project(directory or Path())
     values = settings.model_dump(exclude_unset=True)
     values["strategies"] = (values.get("strategies") or {}) | flags
     if "inspection_cost" not in values["strategies"]:

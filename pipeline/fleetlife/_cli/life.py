@@ -191,7 +191,7 @@ def _fit(part: "Assessed", ages: list[float], of_file: list[Finding], by: str | 
     from fleetlife._api.findings import qualifications
     from fleetlife._api.life import check_covariates, check_usable
     from fleetlife._api.life_fit import fitted_life
-    from fleetlife._results.outputs import GroupRows
+    from fleetlife._results.outputs.of_parts import GroupRows
 
     model = part.models.life
     result = part.result

@@ -92,7 +92,7 @@ def _block(text: str) -> dict[str, str | None]:
 def _from_project(directory: Path, name: str | None, flags: dict[str, Any]) -> "Assessed":
     from fleetlife._api.arguments import check_known_name
     from fleetlife._assess.systems.system_result import assess_systems
-    from fleetlife._project.run import PARAMS_FILE, fitted_project, parts_risks, project_settings
+    from fleetlife._project.run import PARAMS_FILE, fitted_project, project_settings
     from fleetlife._settings.systems import leaves
 
     settings = project_settings(directory) if (directory / PARAMS_FILE).is_file() else None
@@ -105,7 +105,8 @@ def _from_project(directory: Path, name: str | None, flags: dict[str, Any]) -> "
     settings = _with_systems(settings, described, flags)
     if not any(block.part for key in chosen for block in leaves(key, settings.systems)):
         return assess_systems(settings, {}, only=chosen)
-    return assess_systems(settings, fitted_project(directory)[1], parts_risks(directory), chosen)
+    fitted = fitted_project(directory, with_risks=True)
+    return assess_systems(settings, fitted.models, fitted.risks, chosen)
 
 
 def _with_systems(settings: "Settings", described: dict[str, Any], flags: dict[str, Any]) -> "Settings":

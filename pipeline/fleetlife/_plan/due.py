@@ -21,7 +21,8 @@ from fleetlife._fleet.roster import InService, Roster
 from fleetlife._fleet.tables import ADJUST, IN_SHOP, ON_SHELF, REPLACE
 from fleetlife._fleet.unit_limits import counter_in_words
 from fleetlife._plan.rules import Causes
-from fleetlife._results.outputs import (
+from fleetlife._results.outputs.of_units import Tasks, Units
+from fleetlife._results.outputs.words import (
     ACTIONS,
     BEYOND_HORIZON,
     DUE_BASES,
@@ -33,8 +34,6 @@ from fleetlife._results.outputs import (
     PAST_DUE,
     PLANNED_BASES,
     UNKNOWN,
-    Tasks,
-    Units,
 )
 from fleetlife._settings.life_limits import INSPECT
 from fleetlife._settings.policy import PolicySettings, RosterSettings, ServiceSettings

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fleetlife._results.outputs import ACTIONS, DUE_BANDS, Hosts, Units
+from fleetlife._results.outputs.of_units import Hosts, Units
+from fleetlife._results.outputs.words import ACTIONS, DUE_BANDS
 
 
 def most_urgent_first(units: Units) -> Units:

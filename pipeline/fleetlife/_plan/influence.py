@@ -12,7 +12,7 @@ from fleetlife._fit.life.fitting import fit_part_life
 from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fit.wear.failures import failure_levels
 from fleetlife._fleet.part_data import PartData
-from fleetlife._results.outputs import SIGNED
+from fleetlife._results.outputs.words import SIGNED
 from fleetlife._results.part_result import Hinge, PartResult
 from fleetlife._results.plan import Spares
 from fleetlife._results.verdict import Extension

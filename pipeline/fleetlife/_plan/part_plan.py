@@ -22,7 +22,8 @@ from fleetlife._plan.spares import forecast_spares
 from fleetlife._plan.tasks import list_tasks
 from fleetlife._plan.wear_plan import Maintenance, WearPlan, plan_by_wear
 from fleetlife._plan.wear_removals import WearRemovals, wear_removals
-from fleetlife._results.outputs import DUE_BASES, PLANNED_BASES, Units
+from fleetlife._results.outputs.of_units import Units
+from fleetlife._results.outputs.words import DUE_BASES, PLANNED_BASES
 from fleetlife._results.plan import Plan
 from fleetlife._settings.policy import MaintenanceSettings, PolicySettings
 

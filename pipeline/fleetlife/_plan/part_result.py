@@ -24,7 +24,7 @@ from fleetlife._fleet.roster import build_roster
 from fleetlife._plan.influence import find_hinge
 from fleetlife._plan.part_plan import plan_part
 from fleetlife._results.by_readings import MeanLives
-from fleetlife._results.outputs import REFUTED
+from fleetlife._results.outputs.words import REFUTED
 from fleetlife._results.part_result import PartResult
 from fleetlife._settings.project import PartSettings
 
@@ -78,7 +78,7 @@ def assess_with_curves(
 
     rates = views = lives = risks = None
     if in_systems is not None:
-        risks = extras.attempt(on_steps.systems(), part_risks, roster, assessed, in_systems, settings)
+        risks = extras.attempt(on_steps.systems(), part_risks, roster, assessed, in_systems)
     if scope == "report":
         if history:
             rates = extras.attempt(on_steps.rates(), part_rates, history, models.life, settings)

@@ -21,7 +21,7 @@ from fleetlife._models.life.estimate import LifeEstimate
 from fleetlife._models.life.law import Law
 from fleetlife._models.life.law_sample import LawSample
 from fleetlife._models.replacement import CheapestAge, age_at_ceiling, age_replacement, periodic_replacement
-from fleetlife._results.outputs import DUE_BASES
+from fleetlife._results.outputs.words import DUE_BASES
 from fleetlife._results.plan import CostCurve, Replacement
 from fleetlife._results.residual_lives import finite
 from fleetlife._settings.policy import MaintenanceSettings, PolicySettings

@@ -11,7 +11,7 @@ from fleetlife._fleet.roster import Roster
 from fleetlife._plan.limit_dates import Reached, limits_reached
 from fleetlife._plan.replacement import AgePlan
 from fleetlife._plan.wear_plan import WearPlan
-from fleetlife._results.outputs import ACTIONS, DUE_BASES, INSPECTION, REVIEW
+from fleetlife._results.outputs.words import ACTIONS, DUE_BASES, INSPECTION, REVIEW
 from fleetlife._settings.fitting import RepairSettings
 from fleetlife._settings.life_limits import INSPECT, OVERHAUL, RETIRE
 from fleetlife._settings.policy import PolicySettings, RosterSettings, ServiceSettings

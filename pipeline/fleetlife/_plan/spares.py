@@ -34,7 +34,7 @@ from fleetlife._plan.own_time import OwnTime
 from fleetlife._plan.rules import FIXED_AGE
 from fleetlife._plan.stock import Periods, Shelf, spares_from
 from fleetlife._plan.wear_removals import WearRemovals
-from fleetlife._results.outputs import Tasks
+from fleetlife._results.outputs.of_units import Tasks
 from fleetlife._results.plan import Spares
 from fleetlife._settings.life_limits import OVERHAUL, RETIRE
 from fleetlife._settings.policy import PolicySettings

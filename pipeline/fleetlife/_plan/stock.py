@@ -13,7 +13,7 @@ from fleetlife._base.messages import Finding, on_fleet
 from fleetlife._fleet.roster import Roster
 from fleetlife._fleet.tables import ON_SHELF
 from fleetlife._models.spares import Demand
-from fleetlife._results.outputs import SparesByPeriod
+from fleetlife._results.outputs.of_parts import SparesByPeriod
 from fleetlife._results.plan import Spares, Stock
 from fleetlife._results.residual_lives import finite
 from fleetlife._settings.policy import MaintenanceSettings, PolicySettings

@@ -14,7 +14,8 @@ from fleetlife._fleet.roster import InService, Roster
 from fleetlife._fleet.tables import INSTALLED
 from fleetlife._plan.limit_dates import Reached
 from fleetlife._plan.rules import FIXED_AGE, PAST_LIMIT, Rule
-from fleetlife._results.outputs import ACTIONS, INSPECTION, REVIEW, Tasks
+from fleetlife._results.outputs.of_units import Tasks
+from fleetlife._results.outputs.words import ACTIONS, INSPECTION, REVIEW
 from fleetlife._settings.policy import PolicySettings
 
 _NO_DATE = np.datetime64("NaT", "ns")

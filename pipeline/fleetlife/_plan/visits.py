@@ -7,7 +7,8 @@ import pandas as pd
 
 from fleetlife._base.arrays import Floats, Ints
 from fleetlife._base.calendar import DAY
-from fleetlife._results.outputs import ACTIONS, Work
+from fleetlife._results.outputs.of_units import Work
+from fleetlife._results.outputs.words import ACTIONS
 from fleetlife._results.part_result import PartResult
 
 _OF_A_TASK = ("task_id", "host", "part", "unit", "age_unit", "count", "task", "parts_needed")

@@ -22,10 +22,7 @@ from fleetlife._plan.visits import plan_work
 from fleetlife._project.runner import no_progress
 from fleetlife._results.by_unit import UnitViews
 from fleetlife._results.fleet_result import FleetResult, StrategyResult, SystemResult
-from fleetlife._results.outputs import (
-    Tasks,
-    Units,
-)
+from fleetlife._results.outputs.of_units import Tasks, Units
 from fleetlife._results.part_result import PartResult
 from fleetlife._results.systems_on_hosts import SystemOnHosts
 from fleetlife._settings.project import Settings

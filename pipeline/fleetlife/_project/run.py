@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from filelock import FileLock, Timeout
 
@@ -96,8 +96,14 @@ def backtest_all(project: Project) -> FleetResult:
     return read_fleet(project)
 
 
-def fitted_project(directory: Path) -> tuple[Settings, dict[str, "PartModels"]]:
-    """A project's settings and its parts' models, brought up to date."""
+class FittedProject(NamedTuple):
+    settings: Settings
+    models: dict[str, "PartModels"]
+    risks: dict[str, PartRisks | None]  # of the parts that are in systems, if those were asked for
+
+
+def fitted_project(directory: Path, with_risks: bool = False) -> FittedProject:
+    """Bring a project's models up to date."""
     from fleetlife._fit.part_models import PartModels
 
     with open_project(directory, project_settings(directory)) as project:
@@ -106,11 +112,9 @@ def fitted_project(directory: Path) -> tuple[Settings, dict[str, "PartModels"]]:
         fit(project)
         stored, _ = read_models(current_models_file(project))
         settings = read_manifest(project.validated).with_clocks(project.settings)
-    return settings, {name: PartModels.from_dict(name, part) for name, part in stored.items()}
-
-
-def parts_risks(directory: Path) -> dict[str, PartRisks | None]:
-    """Of the parts that are in a project's systems, brought up to date."""
-    with open_project(directory, project_settings(directory)) as project:
-        run_up_to_assess(project)
-        return {name: part.risks for name, part in read_fleet(project).parts.items()}
+        risks = {}
+        if with_risks:
+            assess(project)
+            risks = {name: part.risks for name, part in read_fleet(project).parts.items()}
+    models = {name: PartModels.from_dict(name, part) for name, part in stored.items()}
+    return FittedProject(settings, models, risks)

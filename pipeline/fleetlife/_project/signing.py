@@ -16,7 +16,7 @@ from fleetlife._project.folder import Project
 from fleetlife._project.last_run import DECISIONS_FILE
 from fleetlife._report.issued import check_intact, provenance_of
 from fleetlife._report.table_files import read_csv
-from fleetlife._results.outputs import EXTEND, SIGNED
+from fleetlife._results.outputs.words import EXTEND, SIGNED
 from fleetlife._results.verdict import Extension
 from fleetlife._settings.decisions import Decisions, Signed, Withdrawal
 
@@ -91,8 +91,8 @@ def withdraw(
     ended = [
         one for one in in_force if any(_limit(one) == _limit(at) and one.number >= at.number for at in named)
     ]
-    issued = Archive(project.reports).issued()
-    latest = date.fromisoformat(provenance_of(issued[-1])["as_of"]) if issued else date.today()
+    newest = Archive(project.reports).newest(date.max)
+    latest = date.fromisoformat(provenance_of(newest)["as_of"]) if newest else date.today()
     entries = [
         Withdrawal(
             number=kept.next_number + place,
@@ -109,13 +109,15 @@ def withdraw(
 
 
 def _report(project: Project, name: str) -> Path:
-    issued = {folder.name: folder for folder in Archive(project.reports).issued()}
-    if not issued:
+    """By default that of the latest date. A look back at an earlier one may have been issued since."""
+    archive = Archive(project.reports)
+    issued = {folder.name: folder for folder in archive.issued()}
+    if not (newest := archive.newest(date.max)):
         raise on_decisions.no_report()
     named = [folder for own, folder in issued.items() if name in (own, own[:4], own[:4].lstrip("0"))]
     if name and not named:
         raise on_decisions.unknown_report(name=name, suggestion=on_names.suggestion(name, issued))
-    return named[0] if name else list(issued.values())[-1]
+    return named[0] if name else newest
 
 
 def _open_requests(folder: Path, part: str) -> Iterator[Any]:

@@ -16,7 +16,8 @@ from fleetlife._report.signed import decisions_in_force
 from fleetlife._report.table_files import read_csv
 from fleetlife._report.tables import part_rows
 from fleetlife._results.fleet_result import FleetResult
-from fleetlife._results.outputs import OVERDUE, PartRow
+from fleetlife._results.outputs.of_parts import PartRow
+from fleetlife._results.outputs.words import OVERDUE
 from fleetlife._settings.project import PartSettings
 
 # Dates jitter with every new reading. A move matters when it takes this share of the notice, and a week.

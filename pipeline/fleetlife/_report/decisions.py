@@ -22,7 +22,8 @@ from fleetlife._report.rendering import render
 from fleetlife._report.signed import decision_rows
 from fleetlife._results.by_age import LifeResult
 from fleetlife._results.fleet_result import FleetResult
-from fleetlife._results.outputs import SIGNED, DecisionRow
+from fleetlife._results.outputs.of_decisions import DecisionRow
+from fleetlife._results.outputs.words import SIGNED
 from fleetlife._results.part_result import PartResult
 from fleetlife._results.residual_lives import finite
 from fleetlife._results.systems_on_hosts import SystemOnHosts

@@ -26,7 +26,7 @@ from fleetlife._report.trend import Trend
 from fleetlife._report.views import as_script, viewed_rows, views
 from fleetlife._report.work import first_visits, spares_to_order, work_by_month
 from fleetlife._results.fleet_result import FleetResult, due_counts
-from fleetlife._results.outputs import IN_LEAD_TIME, OVERDUE
+from fleetlife._results.outputs.words import IN_LEAD_TIME, OVERDUE
 from fleetlife._results.verdict import deciding
 
 # With these limits the page opens at once for a fleet of any size; the tables beside it hold the rest.

@@ -2,7 +2,8 @@
 
 from fleetlife._base.messages import on_decisions
 from fleetlife._results.fleet_result import FleetResult
-from fleetlife._results.outputs import IN_DOUBT, WITHDRAWN, DecisionRow
+from fleetlife._results.outputs.of_decisions import DecisionRow
+from fleetlife._results.outputs.words import IN_DOUBT, WITHDRAWN
 from fleetlife._results.verdict import Watched
 from fleetlife._settings.decisions import Signed
 

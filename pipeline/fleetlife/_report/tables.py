@@ -14,22 +14,17 @@ from fleetlife._fleet.audit import ChangeRows, FindingRow, finding_row
 from fleetlife._fleet.validated import PartEntry, RowCounts
 from fleetlife._report.signed import decision_rows
 from fleetlife._results.fleet_result import FleetResult, due_counts
-from fleetlife._results.outputs import (
+from fleetlife._results.outputs.files import OUTPUT_TABLES
+from fleetlife._results.outputs.of_decisions import DecisionRow, SystemRows, VerdictRow
+from fleetlife._results.outputs.of_parts import GroupRows, PartRow, RateRows, SparesByPeriod
+from fleetlife._results.outputs.words import (
     COMPARISONS,
     DECISION_STATES,
     IN_30_DAYS,
     IN_90_DAYS,
     IN_HORIZON,
-    OUTPUT_TABLES,
     OVERDUE,
     VERDICTS,
-    DecisionRow,
-    GroupRows,
-    PartRow,
-    RateRows,
-    SparesByPeriod,
-    SystemRows,
-    VerdictRow,
 )
 from fleetlife._results.part_result import Backtest, PartResult, Replay, Scores
 from fleetlife._results.verdict import LeadTest
@@ -70,6 +65,7 @@ def _verdict_rows(fleet: FleetResult) -> Iterator[VerdictRow]:
     subjects = [(part.name, part.life.requests) for part in fleet.parts.values() if part.life]
     for name, requests in [*subjects, *((one.system, one.requests) for one in fleet.on_hosts)]:
         for one in requests:
+            lead_test = one.lead_test or LeadTest(NOTHING)
             yield VerdictRow(
                 subject=name,
                 counter=one.counter,
@@ -84,6 +80,9 @@ def _verdict_rows(fleet: FleetResult) -> Iterator[VerdictRow]:
                 rests_on=str(one.binding.label) if one.binding else "",
                 reason=str(one.reason),
                 condition=str(one.condition),
+                lead_test=str(lead_test.reason),
+                lead_test_further=lead_test.further,
+                lead_test_date=lead_test.date,
             )
 
 

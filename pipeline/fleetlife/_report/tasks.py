@@ -8,7 +8,8 @@ import pandas as pd
 from fleetlife._base.messages import on_limits
 from fleetlife._fleet.tables import ADJUST
 from fleetlife._report.formats import age, at_least, day, known, words
-from fleetlife._results.outputs import (
+from fleetlife._results.outputs.of_units import Tasks, Units
+from fleetlife._results.outputs.words import (
     ACTIONS,
     BEYOND_HORIZON,
     DUE_BANDS,
@@ -17,8 +18,6 @@ from fleetlife._results.outputs import (
     OVERDUE,
     REVIEW,
     UNKNOWN,
-    Tasks,
-    Units,
 )
 
 _TASK_BY_BASIS = {

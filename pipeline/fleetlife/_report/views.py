@@ -18,7 +18,8 @@ from fleetlife._report.table_files import rounded
 from fleetlife._report.tasks import deadline, limit_bar, maintenance_task, next_task, task_cells
 from fleetlife._results.by_unit import ParameterViews, UnitViews
 from fleetlife._results.fleet_result import FleetResult
-from fleetlife._results.outputs import ACTIONS, DUE_BASES, Hosts, Units
+from fleetlife._results.outputs.of_units import Hosts, Units
+from fleetlife._results.outputs.words import ACTIONS, DUE_BASES
 from fleetlife._results.part_result import PartResult
 
 # A fleet of up to so many units has a view of each. With so many readings in all, they take under 8 MB.

@@ -10,7 +10,8 @@ import pandas as pd
 from fleetlife._base.calendar import MONTH
 from fleetlife._base.wording import amount, some
 from fleetlife._results.fleet_result import FleetResult
-from fleetlife._results.outputs import ACTIONS, Work
+from fleetlife._results.outputs.of_units import Work
+from fleetlife._results.outputs.words import ACTIONS
 
 # What fits on the page; the tables beside it hold the rest.
 _MOST_ROWS, _MOST_MONTHS = 200, 13

@@ -11,7 +11,7 @@ from fleetlife._base.messages import (
     sentences,
 )
 from fleetlife._base.table import Table
-from fleetlife._results.outputs import GroupRows
+from fleetlife._results.outputs.of_parts import GroupRows
 from fleetlife._results.residual_lives import ResidualLives
 from fleetlife._results.verdict import Extension, Watched, deciding
 

@@ -14,7 +14,8 @@ from fleetlife._base.table import Table
 from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._fleet.validated import Manifest
 from fleetlife._results.by_unit import UnitViews
-from fleetlife._results.outputs import DUE_BANDS, Hosts, Tasks, Units, Work
+from fleetlife._results.outputs.of_units import Hosts, Tasks, Units, Work
+from fleetlife._results.outputs.words import DUE_BANDS
 from fleetlife._results.part_result import PartResult, RecentFailures
 from fleetlife._results.systems_on_hosts import SystemOnHosts
 from fleetlife._settings.project import Settings

@@ -13,7 +13,8 @@ from fleetlife._base.table import Table
 from fleetlife._results.by_age import LifeResult
 from fleetlife._results.by_readings import HealthResult, MeanLives, WearResult
 from fleetlife._results.by_unit import UnitViews
-from fleetlife._results.outputs import RateRows, Units
+from fleetlife._results.outputs.of_parts import RateRows
+from fleetlife._results.outputs.of_units import Units
 from fleetlife._results.plan import Plan
 from fleetlife._results.systems_on_hosts import PartRisks
 from fleetlife._settings.project import PartSettings

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from fleetlife._base.arrays import Dates, Floats, Texts
 from fleetlife._base.messages import Message
 from fleetlife._base.table import Table
-from fleetlife._results.outputs import SparesByPeriod, Tasks
+from fleetlife._results.outputs.of_parts import SparesByPeriod
+from fleetlife._results.outputs.of_units import Tasks
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fleetlife._base.arrays import Bools, Floats, Ints, Texts
 from fleetlife._base.messages import Message
 from fleetlife._base.table import Table
-from fleetlife._results.outputs import SystemRows
+from fleetlife._results.outputs.of_decisions import SystemRows
 from fleetlife._results.verdict import Extension, Watched
 
 
@@ -33,8 +33,8 @@ class Hazards(Table):
 
     further: Floats
     middle: Floats  # the estimate, or with none the middle of the doubt
-    rise: Floats  # for each standard deviation of the part's doubt, upwards
-    fall: Floats
+    rise: Floats  # to the upper bound
+    fall: Floats  # to the lower
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ class PartShares(Table):
     part: Texts
     risk_share: Floats  # of the chance of losing the function, over all hosts, that goes if it never fails
     hosts_limited: Ints
+    may_be_first: Bools  # its share cannot be told from the greatest
 
 
 @dataclass(frozen=True)

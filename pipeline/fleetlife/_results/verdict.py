@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fleetlife._base.messages import NOTHING, Message, on_limits, on_verdicts
-from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE, SIGNED
+from fleetlife._results.outputs.words import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE, SIGNED
 from fleetlife._settings.life_limits import AGE, NEW, RETIRE
 
 LAW, FAILURES, GROUPS, WEAR, DOUBT = "law", "failures", "groups", "wear", "doubt"

@@ -14,7 +14,7 @@ from fleetlife._fit.life.attributes import FITTED
 from fleetlife._fit.life.groups import HINT, RECENT, Factor, Groups
 from fleetlife._fit.life.lives import at_virtual_age
 from fleetlife._fit.life.part_life import PartLife
-from fleetlife._results.outputs import GroupRows
+from fleetlife._results.outputs.of_parts import GroupRows
 from fleetlife._results.verdict import Extension, judge
 from fleetlife._settings.assessing import FigureSettings
 from fleetlife._settings.fitting import LifeFitSettings

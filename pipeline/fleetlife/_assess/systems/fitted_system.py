@@ -1,37 +1,29 @@
 """A system as it stands on each host: which unit fills each place, and the chances that follow."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from fleetlife._base.arrays import Floats, Ints
+from fleetlife._base.arrays import Floats, Ints, divided
 from fleetlife._models.trees import Tree
 from fleetlife._results.systems_on_hosts import FittedUnits, PartRisks
 from fleetlife._settings.systems import BlockSettings, SystemSettings
 
-_DRAWS = 200
+_MOST = 1e15  # of a hazard; its square fits single precision
+# Of each place's hazards, whose first two axes are hosts and times. It takes away the second.
+Figure = Callable[[Sequence[Floats]], Floats]
 
 
 class Hazard(NamedTuple):
-    """As in `Hazards`, by host and time."""
+    """A place's cumulative hazard by host and time, with its unit's own bounds."""
 
-    middle: Floats
-    rise: Floats
-    fall: Floats
-
-    @property
-    def estimate(self) -> Floats:
-        return np.exp(self.middle.clip(max=50))
-
-    def at(self, scores: Floats) -> Floats:
-        """Return the hazard itself at each score of the part's doubt, along a last axis."""
-        middle, rise, fall = (one[..., None].astype(scores.dtype) for one in self)
-        return np.exp(np.minimum(middle + rise * scores.clip(0) + fall * scores.clip(max=0), 50))
+    estimate: Floats
+    most: Floats
+    least: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,26 +46,37 @@ class Place:
         return self.risks.units[self.rows] if self.risks else FittedUnits.blank(len(self.rows))
 
     def hazard(self, further: Floats, new: bool = False) -> Hazard:
-        """`further` has a row for each host."""
-        logs = np.log(np.maximum(further * self.pace, 1e-300))
+        """`further` has a row for each host, or one for all."""
+        estimate = self.estimate(further, new)
         if self.risks is None:
-            none = np.zeros(further.shape)
-            return Hazard(logs + np.log(self.block.failure_rate or 1e-300), none, none)
-        hazards = self.risks.hazards
-        size = len(hazards) // (len(self.risks.units) + 1)
-        times = np.log(hazards.further[:size])
+            return Hazard(estimate, estimate, estimate)
+        hazards, (at, share, _) = self.risks.hazards, self._between(self.risks, further, new)
+        rise, fall = (_interpolated(spread, at, share.clip(0, 1)) for spread in (hazards.rise, hazards.fall))
+        return Hazard(estimate, np.minimum(estimate * np.exp(rise), _MOST), estimate * np.exp(-fall))
+
+    def estimate(self, further: Floats, new: bool = False) -> Floats:
+        if self.risks is None:
+            return further * self.pace * (self.block.failure_rate or 0.0)
+        at, share, short = self._between(self.risks, further, new)
+        # Below the first time, a hazard is in proportion to the time.
+        return np.exp(
+            (_interpolated(self.risks.hazards.middle, at, share.clip(0)) + short).clip(max=np.log(_MOST))
+        )
+
+    def _between(self, risks: PartRisks, further: Floats, new: bool) -> tuple[Ints, Floats, Floats]:
+        """Return the row after each time, the share of the way to it, and how far it is below the first."""
+        logs = np.log(np.maximum(further * self.pace, 1e-300))
+        size = len(risks.hazards) // (len(risks.units) + 1)
+        times = np.log(risks.hazards.further[:size])
         after = np.searchsorted(times, logs).clip(1, size - 1)
         share = (logs - times[after - 1]) / (times[after] - times[after - 1])
-        at = (len(self.risks.units) if new else self.rows[:, None]) * size + after
+        at = (len(risks.units) if new else self.rows[:, None]) * size + after
+        return at, share, (logs - times[0]).clip(max=0)
 
-        def between(values: Floats, share: Floats) -> Floats:
-            return np.nan_to_num(values[at - 1] + share * (values[at] - values[at - 1]))
 
-        # Below the first time, a hazard is in proportion to the time.
-        middle = between(hazards.middle, share.clip(0)) + (logs - times[0]).clip(max=0)
-        return Hazard(
-            middle, between(hazards.rise, share.clip(0, 1)), between(hazards.fall, share.clip(0, 1))
-        )
+def _interpolated(values: Floats, at: Ints, share: Floats) -> Floats:
+    before = values[at - 1]
+    return before + share * (values[at] - before)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,28 +89,46 @@ class FittedSystem:
     def parts(self) -> list[str]:
         return list(dict.fromkeys(place.part for place in self.places if place.part))
 
-    def scores(self, place: Place) -> Floats:
-        """Units of one part share their doubt, and parts are independent."""
-        return _scores(sorted(self.parts).index(place.part) if place.part else 0)
-
-    def draws(self, hazards: Sequence[Hazard]) -> list[Floats]:
-        return [one.at(self.scores(place)) for one, place in zip(hazards, self.places, strict=True)]
-
     def hazards(self, further: Floats, new: bool = False) -> list[Hazard]:
         return [place.hazard(further, new) for place in self.places]
 
-    def survival(self, further: Floats) -> Floats:
-        return self.tree.survival([np.exp(-one.estimate) for one in self.hazards(further)])
+    def failure_chance(self, hazards: Sequence[Floats]) -> Floats:
+        """Return the chance of losing the function by the first time."""
+        return 1 - self.tree.survival([np.exp(-one[:, 0]) for one in hazards])
 
-    def survival_draws(self, further: Floats) -> Floats:
-        return self.tree.survival([np.exp(-one) for one in self.draws(self.hazards(further))])
+    def by_part(self, figure: Figure, hazards: Sequence[Floats], changed: Sequence[Floats]) -> Floats:
+        """Return the figure with each part's hazards changed in turn, along a first axis."""
+        places = list(zip(self.places, hazards, changed, strict=True))
+        return np.array(
+            [
+                figure([new if place.part == part else old for place, old, new in places])
+                for part in self.parts
+            ]
+        )
 
+    def bound(self, figure: Figure, estimates: Sequence[Floats], bounds: Sequence[Floats]) -> Floats:
+        """Return the bound on a figure of the system, from its units' bounds on the same side.
 
-@cache
-def _scores(part: int) -> Floats:
-    """Evenly spread for each part, and in an order of its own."""
-    shares = (np.random.default_rng(part).permutation(_DRAWS) + 0.5) / _DRAWS
-    return np.asarray(special.ndtri(shares), dtype=np.float32)
+        Units of one part share their doubt, and parts are independent. So the parts' doubts add as variances
+        do: each part goes a share of the way to its bounds, and the squares of those shares sum to 1.
+        """
+        middle = figure(estimates)
+        shifts = self.by_part(figure, estimates, bounds) - middle
+        shares = dict(
+            zip(self.parts, divided(np.abs(shifts), np.linalg.norm(shifts, axis=0), 1.0), strict=True)
+        )
+        together = figure(
+            [
+                estimate + shares[place.part][:, None] * (bound - estimate) if place.part else estimate
+                for place, estimate, bound in zip(self.places, estimates, bounds, strict=True)
+            ]
+        )
+        # Further doubt never narrows the bound that one part gives alone.
+        return np.where(
+            shifts.sum(axis=0) >= 0,
+            np.maximum(together, middle + shifts.max(axis=0)),
+            np.minimum(together, middle + shifts.min(axis=0)),
+        )
 
 
 def fitted_system(

@@ -10,7 +10,8 @@ from fleetlife._assess.systems.replacements import cheapest_replacements
 from fleetlife._base.arrays import Bools, Floats, Texts
 from fleetlife._base.messages import on_systems
 from fleetlife._base.messages.columns import Messages, all_that_hold, joined, where
-from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, SystemRows
+from fleetlife._results.outputs.of_decisions import SystemRows
+from fleetlife._results.outputs.words import DO_NOT_EXTEND, EXTEND
 
 _SHORTER = np.array([0.15, 0.4, 0.7, 1.0])  # shares of the gamma life, among which its bound is sought
 _ENDED = 0.01  # with more than this share left at the last time, the mean is not known
@@ -18,16 +19,12 @@ _ENDED = 0.01  # with more than this share left at the last time, the mean is no
 
 def host_rows(name: str, judged: OnHosts, costs: Floats, is_requested: bool) -> SystemRows:
     """`costs` are by place, and NaN where none is set. Without them all, each unit counts as one."""
-    system, confidence, known = judged.system, judged.confidence, judged.is_known
-    timed = judged.is_judged
-    estimates = [one.estimate for one in judged.hazards]
-    survival = system.tree.survival([np.exp(-one[:, 0]) for one in estimates])
-    lower = np.quantile(
-        system.tree.survival([np.exp(-one[:, 0]) for one in judged.draws]), 1 - confidence, axis=1
-    )
-    mean, gamma_life, gamma_lower = _lives(system, judged.gamma, confidence)
+    system, known, timed, estimates = judged.system, judged.is_known, judged.is_judged, judged.estimates
+    survival = 1 - system.failure_chance(estimates)
+    lower = 1 - system.bound(system.failure_chance, estimates, judged.most)
+    mean, gamma_life, gamma_lower = _lives(system, judged.gamma)
     now, at_end = judged.rates(estimates)
-    upper = np.quantile(np.maximum(*judged.rates(judged.draws)), confidence, axis=1)
+    upper = system.bound(judged.highest_rate, estimates, judged.most)
     renewed, mended = np.zeros(judged.missing.shape, dtype=bool), timed
     if is_requested:
         renewed, mended = cheapest_replacements(
@@ -42,7 +39,7 @@ def host_rows(name: str, judged: OnHosts, costs: Floats, is_requested: bool) -> 
     }
     of_running = {
         "survival": survival,
-        "survival_lower": np.minimum(lower, survival),
+        "survival_lower": lower,
         "failures_per_1000": 1000 * now,
         "failures_per_1000_at_end": 1000 * at_end,
         "failures_per_1000_upper": 1000 * upper,
@@ -63,15 +60,17 @@ def host_rows(name: str, judged: OnHosts, costs: Floats, is_requested: bool) -> 
     )
 
 
-def _lives(system: FittedSystem, gamma: float, confidence: float) -> tuple[Floats, Floats, Floats]:
+def _lives(system: FittedSystem, gamma: float) -> tuple[Floats, Floats, Floats]:
     """Return the mean life, the gamma life and its lower bound."""
     grids = [one.risks.hazards.further[[0, -1]] / one.pace for one in system.places if one.risks]
-    times = np.tile(np.geomspace(np.min(grids) / 10, np.max(grids), 64), (len(system.hosts), 1))
-    lasting = system.survival(times)
+    times = np.geomspace(np.min(grids) / 10, np.max(grids), 64)[None]
+    lasting = system.tree.survival([np.exp(-place.estimate(times)) for place in system.places])
+    times = np.broadcast_to(times, lasting.shape)
     mean = times[:, 0] + np.trapezoid(lasting * times, np.log(times), axis=1)
     life = _falls_to(gamma, times, lasting)
     shorter = life[:, None] * _SHORTER
-    lower = _falls_to(gamma, shorter, np.quantile(system.survival_draws(shorter), 1 - confidence, axis=-1))
+    estimates, most, _ = np.swapaxes(system.hazards(shorter), 0, 1)[:, :, :, None]
+    lower = _falls_to(gamma, shorter, 1 - system.bound(system.failure_chance, estimates, most))
     is_seen = lasting[:, -1] < gamma
     return (
         np.where(lasting[:, -1] < _ENDED, mean, np.nan),
@@ -82,7 +81,7 @@ def _lives(system: FittedSystem, gamma: float, confidence: float) -> tuple[Float
 
 def _falls_to(share: float, times: Floats, lasting: Floats) -> Floats:
     """By straight lines on Weibull paper, and never beyond the last time."""
-    heights = np.log(-np.log(lasting.astype(float).clip(1e-300, 1 - 1e-15))) - np.log(-np.log(share))
+    heights = np.log(-np.log(lasting.clip(1e-300, 1 - 1e-15))) - np.log(-np.log(share))
     after = (heights < 0).sum(axis=1).clip(1, times.shape[1] - 1)
     rows = np.arange(len(times))
     low, high = (np.log(times[rows, at]) for at in (after - 1, after))
@@ -92,7 +91,7 @@ def _falls_to(share: float, times: Floats, lasting: Floats) -> Floats:
 
 def _limited_by(judged: OnHosts, is_requested: bool) -> Texts:
     of_places = np.array([place.part for place in judged.system.places], dtype=object)
-    found = np.array(judged.system.parts, dtype=object)[judged.risk_by_part.argmax(axis=1)]
+    found = np.array(judged.system.parts, dtype=object)[judged.risk_by_part.argmax(axis=0)]
     by_limit = judged.must_go & (is_requested & (judged.risk_bounds[1] <= 1))[:, None]
     for marked in (by_limit, judged.missing | judged.lifeless):
         found = np.where(marked.any(axis=1), of_places[marked.argmax(axis=1)], found)

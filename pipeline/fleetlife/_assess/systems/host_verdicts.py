@@ -9,7 +9,7 @@ import numpy as np
 from fleetlife._assess.systems.fitted_system import FittedSystem, Hazard
 from fleetlife._assess.systems.part_risks import JUST_AFTER
 from fleetlife._base.arrays import Bools, Floats, Texts
-from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
+from fleetlife._results.outputs.words import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 
 _SOON = 1e-3  # of the extension: the span over which the failure rate is taken now
 
@@ -22,7 +22,6 @@ class OnHosts:
     further: Floats
     days: Floats  # that it takes at least
     gamma: float
-    confidence: float
     ceiling: float | None  # on the failure rate, in place of `gamma`
 
     def of_units(self, column: str) -> np.ndarray:
@@ -72,26 +71,39 @@ class OnHosts:
     def hazards(self) -> list[Hazard]:
         return self.system.hazards(self.times)
 
+    @cached_property
+    def estimates(self) -> list[Floats]:
+        return [one.estimate for one in self.hazards]
+
+    @cached_property
+    def most(self) -> list[Floats]:
+        return [one.most for one in self.hazards]
+
+    @cached_property
+    def least(self) -> list[Floats]:
+        return [one.least for one in self.hazards]
+
     def rates(self, hazards: Sequence[Floats]) -> tuple[Floats, Floats]:
         """Return the units' failure rate now and at the end, from their hazards at the kept times."""
         total = np.sum(hazards, axis=0)
         times = self.times.reshape(*self.times.shape, *[1] * (total.ndim - 2))
         return total[:, 2] / times[:, 2], (total[:, 1] - total[:, 0]) / (times[:, 1] - times[:, 0])
 
-    def risk(self, hazards: Sequence[Floats]) -> Floats:
-        """As a share of what is allowed. Hosts and times are the first two axes of each place's hazards."""
-        if self.ceiling:
-            return np.maximum(*self.rates(hazards)) / self.ceiling
-        return (1 - self.system.tree.survival([np.exp(-one[:, 0]) for one in hazards])) / (1 - self.gamma)
+    def highest_rate(self, hazards: Sequence[Floats]) -> Floats:
+        return np.maximum(*self.rates(hazards))
 
-    @cached_property
-    def draws(self) -> list[Floats]:
-        return self.system.draws(self.hazards)
+    def risk(self, hazards: Sequence[Floats]) -> Floats:
+        """As a share of what is allowed."""
+        if self.ceiling:
+            return self.highest_rate(hazards) / self.ceiling
+        return self.system.failure_chance(hazards) / (1 - self.gamma)
 
     @cached_property
     def risk_bounds(self) -> Floats:
         """The least and the most."""
-        return np.quantile(self.risk(self.draws), [1 - self.confidence, self.confidence], axis=1)
+        return np.array(
+            [self.system.bound(self.risk, self.estimates, side) for side in (self.least, self.most)]
+        )
 
     @cached_property
     def verdict(self) -> Texts:
@@ -101,10 +113,13 @@ class OnHosts:
 
     @cached_property
     def risk_by_part(self) -> Floats:
-        """What of the estimated risk goes if the part never fails. A column for each part."""
-        middle, places = [one.estimate for one in self.hazards], self.system.places
-        without = [
-            self.risk([one * (place.part != part) for one, place in zip(middle, places, strict=True)])
-            for part in self.system.parts
-        ]
-        return self.risk(middle)[:, None] - np.column_stack(without)
+        """What of the estimated risk goes if the part never fails. A row for each part."""
+        return self.risk(self.estimates) - self._risk_without
+
+    def risk_by_part_at(self, hazards: Sequence[Floats]) -> Floats:
+        """The same, were that part's hazards as given."""
+        return self.system.by_part(self.risk, self.estimates, hazards) - self._risk_without
+
+    @cached_property
+    def _risk_without(self) -> Floats:
+        return self.system.by_part(self.risk, self.estimates, [0 * one for one in self.estimates])

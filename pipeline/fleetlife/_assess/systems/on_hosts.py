@@ -18,7 +18,8 @@ from fleetlife._base.calendar import DAYS_PER_YEAR
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import NOTHING, Finding, Message, on_systems, sentences
 from fleetlife._models.life.law import quietly
-from fleetlife._results.outputs import (
+from fleetlife._results.outputs.of_decisions import SystemRows
+from fleetlife._results.outputs.words import (
     DO_NOT_EXTEND,
     EXTEND,
     IN_DOUBT,
@@ -26,7 +27,6 @@ from fleetlife._results.outputs import (
     REFUTED,
     SIGNED,
     STANDS,
-    SystemRows,
 )
 from fleetlife._results.part_result import PartResult
 from fleetlife._results.systems_on_hosts import PartShares, SystemOnHosts
@@ -88,7 +88,7 @@ class _Study:
     def through(self, further: Floats | float, days: float) -> OnHosts:
         """Whichever of the two means more running counts."""
         running = np.maximum(further, self.usage * days if days > 0 else np.zeros(len(self.usage)))
-        limits = self.settings.gamma, self.settings.confidence, self.system.max_failure_rate
+        limits = self.settings.gamma, self.system.max_failure_rate
         return OnHosts(self.fitted, running, np.full(len(running), days if days > 0 else -np.inf), *limits)
 
     @quietly
@@ -206,6 +206,12 @@ def _supported(judged: OnHosts, rows: SystemRows) -> Floats:
 
 def _shares(judged: OnHosts, rows: SystemRows) -> PartShares:
     parts = np.array(judged.system.parts, dtype=object)
-    risk = judged.risk_by_part[judged.is_known].sum(axis=0).clip(0)
+    risk, most, least = (
+        by_part[:, judged.is_known].sum(axis=1).clip(0)
+        for by_part in (judged.risk_by_part, *map(judged.risk_by_part_at, (judged.most, judged.least)))
+    )
+    first = risk.argmax()
+    may_be_first = risk[first] - risk <= np.hypot(risk[first] - least[first], most - risk)
     limited = [np.sum((rows.limited_by == part) & ~np.isin(rows.verdict, (EXTEND, ""))) for part in parts]
-    return PartShares(parts, risk / (risk.sum() or 1), np.array(limited))[np.argsort(-risk, kind="stable")]
+    shares = PartShares(parts, risk / (risk.sum() or 1), np.array(limited), may_be_first)
+    return shares[np.argsort(-risk, kind="stable")]

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
 from fleetlife._assess.assessment import Assessment
 from fleetlife._assess.life.prognosis import hazard_within
@@ -17,7 +16,6 @@ from fleetlife._fleet.tables import INSTALLED
 from fleetlife._fleet.unit_limits import UnitLimit
 from fleetlife._models.life.law import quietly
 from fleetlife._results.systems_on_hosts import FittedUnits, Hazards, PartRisks
-from fleetlife._settings.assessing import FigureSettings
 from fleetlife._settings.life_limits import INSPECT
 
 _TIMES = np.geomspace(3e-3, 10, 20)  # in the part's oldest ages
@@ -28,11 +26,11 @@ _POSITION_HEADERS = ("position", "pos", "slot", "позиція", "позици�
 
 
 @quietly
-def part_risks(
-    roster: Roster, assessed: Assessment, exact_at: Sequence[float], settings: FigureSettings
-) -> PartRisks | None:
+def part_risks(roster: Roster, assessed: Assessment, exact_at: Sequence[float]) -> PartRisks | None:
     """`exact_at` are the extensions that are asked for. Between its times, a hazard is interpolated."""
     units, curves = roster.units, assessed.curves
+    if curves and assessed.health and assessed.health.forecast:
+        curves = assessed.health.forecast.ahead_of(curves)
     fitted = (units.state == INSTALLED) & ~units.vanished
     if not fitted.any():
         return None
@@ -50,11 +48,11 @@ def part_risks(
     )
     is_estimated = bool(assessed.wear or (assessed.life and assessed.life.model.law))
     middle = np.log(np.where(np.isnan(estimate), _MIDDLE * most, estimate).clip(_LEAST, _MOST))
-    score = special.ndtri(settings.confidence)
-    rise = (np.log(most.clip(_LEAST, _MOST)) - middle).clip(0) / score
-    fall = (middle[:, [reference]] - np.log(least.clip(_LEAST, _MOST))).clip(0) / score
-    hazards = Hazards(np.tile(times, len(middle)), middle.ravel(), rise.ravel(), np.repeat(fall, len(times)))
+    rise = (np.log(most.clip(_LEAST, _MOST)) - middle).clip(0)
+    fall = (middle[:, [reference]] - np.log(least.clip(_LEAST, _MOST))).clip(0)
     has_life = (assessed.lives.governing.basis != "")[fitted] & np.isfinite(middle + rise)[:-1].all(axis=1)
+    columns = np.nan_to_num([middle.ravel(), rise.ravel(), np.repeat(fall, len(times))])
+    hazards = Hazards(np.tile(times, len(middle)), *columns)
     return PartRisks(
         _fitted_units(roster, assessed, fitted, has_life & (curves is not None)), hazards, is_estimated
     )

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from fleetlife._assess.systems.overhaul import RateCases, Study, ceilings, objective
 from fleetlife._base.errors import FleetlifeError
@@ -234,12 +233,8 @@ def _rate(
     units = risks.units
     first = risks.hazards[:: len(risks.hazards) // (len(units) + 1)][:-1][units.has_life]
     estimate, upper = (
-        float(
-            np.average(
-                np.exp(first.middle + score * first.rise) / first.further, weights=units.count[units.has_life]
-            )
-        )
-        for score in (0, special.ndtri(confidence))
+        float(np.average(np.exp(first.middle + rise) / first.further, weights=units.count[units.has_life]))
+        for rise in (0.0, first.rise)
     )
     return estimate if risks.is_estimated else None, upper, False
 

@@ -30,8 +30,8 @@ from fleetlife._settings.life_limits import AGE, OVERHAUL, RETIRE, Counter
 _KINDS_OF_ARRIVAL = 12  # a limit on time
 
 
-class _OtherClock(NamedTuple):
-    clock: Clock
+class OtherClock(NamedTuple):
+    fit: PartLife
     lives: AtAssignedLife
     weight: float
 
@@ -95,7 +95,8 @@ class AtTheLimit:
         # Through an overhaul the hazard falls again, so the lives up to it can only refuse too much.
         allowed = np.inf if self._renewed_on_the_way(self.model) else 0.0
         supported, others, seen = judge(rows, np.inf).supported or 0.0, [], np.inf
-        for clock, lives, weight in self._other_clocks:
+        for fit, lives, weight in self.other_clocks:
+            clock = fit.clock
             theirs = judge(by_lives(lives.supports(gamma, confidence), False), np.inf)
             least = theirs.supported or 0.0
             least = float(lowered(supported, least, weight)) if least < supported else least
@@ -113,18 +114,18 @@ class AtTheLimit:
         return found, [*rows, *others]
 
     @cached_property
-    def _other_clocks(self) -> list[_OtherClock]:
+    def other_clocks(self) -> list[OtherClock]:
         model, own = self.model, self.own_clock
         alike = one_case()
 
-        def other(fit: PartLife) -> _OtherClock:
+        def other(fit: PartLife) -> OtherClock:
             # No extension goes further than units have been seen to last on the limit's own counter.
             weight = 1.0 if fit.clock == own else weight_in_bounds(fit.clock, model.clock)
             lives = AtAssignedLife(fit, alike, self._arrivals(fit), self.settings)
-            return _OtherClock(fit.clock, lives, weight)
+            return OtherClock(fit, lives, weight)
 
         clocks = [other(fit) for fit in model.on_other_clocks]
-        if own and own not in (model.clock, *(one.clock for one in clocks)):
+        if own and own not in (model.clock, *(one.fit.clock for one in clocks)):
             clocks.append(other(self._fitted_on(own)))
         return clocks
 

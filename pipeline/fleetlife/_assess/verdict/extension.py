@@ -28,10 +28,9 @@ from fleetlife._base.messages import (
     sentences,
 )
 from fleetlife._fleet.unit_limits import counter_in_words
-from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
+from fleetlife._results.outputs.words import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 from fleetlife._results.residual_lives import finite
 from fleetlife._results.verdict import (
-    CLOCK,
     DOUBT,
     FAILURES,
     GROUPS,
@@ -173,7 +172,7 @@ def _judged(
         condition = on_verdicts.service_condition(grounds=wear.serviced)
         reason = sentences(reason, on_verdicts.provided(condition=condition))
     is_open = verdict.word == NOT_ENOUGH_EVIDENCE and len(limit.lives) and not grounds.lacks_retired
-    if is_open and scope != "answers" and limit.is_direct and model.clock.is_age and _may_be_settled(case):
+    if is_open and scope != "answers" and _may_be_settled(case):
         test = lead_test(limit, requested, verdict.supported)
     extension = replace(
         extension,
@@ -213,10 +212,8 @@ def _same_cases(limit: AtTheLimit, extension: float) -> tuple[float, float]:
 
 
 def _may_be_settled(case: Case) -> bool:
-    """More running time cures neither wear, a doubt nor a group's refusal, and is planned on one clock."""
-    if any(
-        row.source in (WEAR, DOUBT, CLOCK) and not row.supported >= case.requested for row in case.evidence
-    ):
+    """More running time cures neither wear, a doubt nor a group's refusal."""
+    if any(row.source in (WEAR, DOUBT) and not row.supported >= case.requested for row in case.evidence):
         return False
     return not any(
         judge(case.evidence, case.requested, group).word == DO_NOT_EXTEND for group in case.supports

@@ -9,16 +9,16 @@ import pandas as pd
 
 from fleetlife._assess.life.prognosis import hazard_within, in_line_service, prognoses
 from fleetlife._assess.verdict.at_the_limit import AtTheLimit
-from fleetlife._assess.verdict.evidence import by_lives
-from fleetlife._assess.verdict.support import Arrivals, AtAssignedLife
 from fleetlife._base.arrays import last_of_run
 from fleetlife._base.calendar import DAY, in_days
 from fleetlife._base.messages import NOTHING, on_verdicts, sentences
 from fleetlife._base.wording import rounded_down
 from fleetlife._fit.life.fitting import fit_lives
 from fleetlife._fit.life.lives import severity
+from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fleet.tables import LEAD, LINE
-from fleetlife._results.verdict import LeadTest, judge
+from fleetlife._results.verdict import Extension, LeadTest, judge
+from fleetlife._settings.life_limits import AGE, Counter
 
 # Where there is no lead cohort, a test starts with this many of the oldest units.
 _USUAL_UNITS = 5
@@ -46,7 +46,8 @@ def lead_test(limit: AtTheLimit, extension: float, supported: float | None) -> L
         on_verdicts.test_settles(further=further, **figures),
         NOTHING if chance is None else on_verdicts.test_chance(chance=chance),
     )
-    test = LeadTest(reason, units, float((tested["age"] + tested["further"]).max()), further, chance)
+    oldest = float((trial.ages(tested) + tested["further"]).max())
+    test = LeadTest(reason, units, oldest, further, chance)
     return test if trial.is_new else _with_dates(test, trial, tested, supported or 0.0)
 
 
@@ -71,9 +72,7 @@ class _Trial:
             np.nan_to_num(model.all_causes.pace(lives)),
             lives["age"] + model.kept * lives["repaired_at"],
         )
-        current = (
-            last_of_run(lives["unit"].to_numpy()) & ~lives["failed"] & lives["unit"].isin(present["unit"])
-        )
+        current = _is_running(lives) & lives["unit"].isin(present["unit"])
         order = np.lexsort([-age, -pace, lives["cohort"] != LEAD])
         if len(running := order[(current & (age < _LONGEST_STRETCH * self._extended)).to_numpy()[order]]):
             return lives.iloc[running]
@@ -98,7 +97,32 @@ class _Trial:
 
     @property
     def _extended(self) -> float:
-        return self.limit.request.assigned + self.extension
+        """The extended life, on the clock that failures follow."""
+        arrivals = self.limit.leading.arrivals
+        return float(np.average((arrivals.age + self.extension) * arrivals.pace, weights=arrivals.units))
+
+    def ages(self, tested: pd.DataFrame) -> pd.Series:
+        """In operating time, whatever the clock."""
+        units = self.limit.roster.units
+        if self.is_new or self.limit.model.clock.is_age:
+            return tested["age"]
+        return tested["unit"].map(pd.Series(units.age, units.unit))
+
+    def _pace(self, fit: PartLife, tested: pd.DataFrame) -> pd.Series | float:
+        """Return what each gains on the fit's clock in a unit of operating time."""
+        roster, clock = self.limit.roster, fit.clock
+        if self.is_new or clock.is_age:
+            return 1.0
+        paces = pd.Series(roster.gauges.of(clock.counter).per_age / clock.per_age, roster.units.unit)
+        return tested["unit"].map(paces).fillna(0.0)
+
+    @cached_property
+    def _lives(self) -> list[tuple[PartLife, pd.DataFrame]]:
+        """Each fit that the verdict weighs, with the lives on its clock. The leading one is first."""
+        limit = self.limit
+        others = (one.fit for one in limit.other_clocks)
+        on_others = [(fit, fit.lives_of(limit.part.operating, limit.settings)) for fit in others]
+        return [(limit.model, limit.lives), *on_others]
 
     def to_reach(self, stretch: float) -> float:
         """Return the run that takes the first unit to so many extended lives, or else one life further."""
@@ -116,18 +140,27 @@ class _Trial:
 
     def supported_after(self, units: int, further: float) -> float:
         limit, tested = self.limit, self.under_test(units, further)
-        lives, model, settings = limit.lives, limit.model, limit.settings
-        rest = lives.assign(count=lives["count"] - tested["count"].reindex(lives.index, fill_value=0))
-        after = pd.concat([rest[rest["count"] > 0], tested.assign(age=tested["age"] + tested["further"])])
-        refitted = fit_lives(after, settings, finder=lambda *_: model.all_causes.differences)
-        arrivals = Arrivals.all_at(limit.request.assigned)
-        at_limit = AtAssignedLife(
-            refitted.borrowing(model.prior, model.siblings), limit.cases, arrivals, settings
-        )
-        rows = by_lives(
-            at_limit.supports(settings.gamma, settings.confidence), bool(model.all_causes.effects)
-        )
+        leading, *others = (self._refitted(fit, lives, tested) for fit, lives in self._lives)
+        after = replace(limit, model=replace(leading, on_other_clocks=tuple(others)))
+        _, rows = after.evidence(limit.settings.gamma, limit.settings.confidence)
         return judge(rows, np.inf).supported or 0.0
+
+    def _refitted(self, fit: PartLife, lives: pd.DataFrame, tested: pd.DataFrame) -> PartLife:
+        if lives is not self.limit.lives and not self.is_new:
+            running = lives[_is_running(lives) & lives["unit"].isin(tested["unit"])]
+            of_unit = tested.set_index("unit")
+            tested = running.assign(
+                **{name: running["unit"].map(of_unit[name]) for name in ("count", "further")}
+            )
+        taken = 0 if self.is_new else tested["count"].reindex(lives.index, fill_value=0)
+        rest = lives.assign(count=lives["count"] - taken)
+        run_on = tested.assign(age=tested["age"] + tested["further"] * self._pace(fit, tested))
+        after = pd.concat([rest[rest["count"] > 0], run_on])
+        settings = self.limit.settings
+        if not fit.all_causes.effects:
+            settings = settings.model_copy(update={"covariates": ()})
+        refitted = fit_lives(after, settings, finder=lambda *_: fit.all_causes.differences)
+        return replace(refitted.borrowing(fit.prior, fit.siblings), clock=fit.clock)
 
     def settles(self, units: int, further: float) -> bool:
         return self.supported_after(units, further) >= self.extension
@@ -144,7 +177,8 @@ class _Trial:
 
     def chance(self, tested: pd.DataFrame) -> float:
         units = tested.assign(life_age=tested["age"])
-        further, count = units["further"].to_numpy()[:, None], units["count"].to_numpy()
+        further = (units["further"] * self._pace(self.limit.model, units)).to_numpy()[:, None]
+        count = units["count"].to_numpy()
         hazards = [
             count[rows] @ prognosis.value(hazard_within, further[rows])[:, 0]
             for rows, prognosis in prognoses(self.limit.model, units, in_line_service(self.limit.settings))
@@ -152,12 +186,19 @@ class _Trial:
         return float(np.exp(-sum(hazards)))
 
 
+def _is_running(lives: pd.DataFrame) -> pd.Series:
+    return last_of_run(lives["unit"].to_numpy()) & ~lives["failed"]
+
+
 def _with_dates(test: LeadTest, trial: _Trial, tested: pd.DataFrame, supported: float) -> LeadTest:
     """Sets the test against the day on which the next line unit reaches the limit."""
-    limit, age_unit = trial.limit, trial.limit.settings.age_unit
+    limit = trial.limit
+    age_unit = Extension(counter=limit.request.counter.shown(limit.settings.age_unit)).unit
     units, gauge, today = limit.roster.units, limit.gauge, limit.roster.as_of.to_datetime64()
     takes_part = np.isin(units.unit, tested["unit"])
-    done = gauge.date_after(np.full(len(units), test.further))[takes_part].max()
+    done = (
+        limit.roster.gauges.of(Counter(AGE)).date_after(np.full(len(units), test.further))[takes_part].max()
+    )
     leaders, first_stage = (
         int(tested["count"].sum()),
         on_verdicts.first_stage(today=supported, age_unit=age_unit),
@@ -166,7 +207,7 @@ def _with_dates(test: LeadTest, trial: _Trial, tested: pd.DataFrame, supported: 
     if np.isnat(done):
         return replace(test, reason=sentences(test.reason, first_stage))
     line = (units.cohort != LEAD) & ~units.vanished & ~takes_part
-    ends = gauge.date_after(limit.request.assigned - units.age, fastest=True)[line]
+    ends = gauge.date_after(limit.request.assigned - limit.used, fastest=True)[line]
     needed = np.fmin.reduce(ends[ends > today], initial=np.datetime64("NaT", "ns"))
     done = max(done + DAY, today)
     in_time = not needed < done

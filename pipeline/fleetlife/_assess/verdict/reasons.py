@@ -14,7 +14,7 @@ from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fleet.tables import LINE
 from fleetlife._models.life.borrowing import Borrowing
 from fleetlife._models.life.estimate import AUTO, LifeEstimate
-from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
+from fleetlife._results.outputs.words import DO_NOT_EXTEND, EXTEND, NOT_ENOUGH_EVIDENCE
 from fleetlife._results.verdict import (
     CLOCK,
     DOUBT,

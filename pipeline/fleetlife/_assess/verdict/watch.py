@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fleetlife._base.messages import Finding, Message, on_decisions, sentences
-from fleetlife._results.outputs import DO_NOT_EXTEND, EXTEND, IN_DOUBT, REFUTED, SIGNED, STANDS
+from fleetlife._results.outputs.words import DO_NOT_EXTEND, EXTEND, IN_DOUBT, REFUTED, SIGNED, STANDS
 from fleetlife._results.verdict import DOUBT, Extension, Watched
 from fleetlife._settings.decisions import Signed
 

@@ -72,11 +72,11 @@ class HealthForecast:
         return np.where(self.failed_by(run) < 1 - 1e-9, self.mean + gained, 0.0).clip(0, (1 - run).clip(0))
 
     def gamma_after(self, run: Floats, gamma: float, confidence: float | None = None) -> Floats:
-        """With few units the level is lowered, as for an order statistic; `confidence` lowers it further."""
+        """With few units the level is lowered, as for an order statistic; `confidence` gives a bound."""
         rank = (1 - gamma) * (self.units + 1)
         if confidence is not None:
-            lowest_level = betaincinv(rank, self.units + 1 - rank, 1 - confidence)
-            rank = np.minimum(rank, (self.units + 1) * lowest_level)
+            bound = (self.units + 1) * betaincinv(rank, self.units + 1 - rank, 1 - confidence)
+            rank = np.minimum(rank, bound) if confidence >= 0.5 else bound.clip(rank, self.units + 0.5)
         # A level below the lowest of n units has no evidence, and the bound shrinks to nothing.
         life = self._after(run, (rank - 0.5).clip(0) / self.units) * np.minimum(rank, 1.0)
         return np.minimum(life, self.mean_after(run)) if gamma > 0.5 else life

@@ -34,7 +34,7 @@ from fleetlife._report.tables import metrics, output_tables
 from fleetlife._report.trend import trend
 from fleetlife._report.workbook import write_workbook
 from fleetlife._results.fleet_result import FleetResult
-from fleetlife._results.outputs import OUTPUT_TABLES
+from fleetlife._results.outputs.files import OUTPUT_TABLES
 
 PAGE_FILE = "report.html"
 _CSV_ONLY = ("history", "set_aside", "tasks")  # each can be several times as long as the due list

@@ -21,7 +21,8 @@ from fleetlife._report.plots.chart import (
     time_label,
 )
 from fleetlife._report.tasks import deadline, maintenance_task
-from fleetlife._results.outputs import ACTIONS, Units
+from fleetlife._results.outputs.of_units import Units
+from fleetlife._results.outputs.words import ACTIONS
 
 # As many as stay legible.
 _MOST_ROWS, _MOST_IN_A_ROW, _MOST_MONTHS = 30, 25, 8

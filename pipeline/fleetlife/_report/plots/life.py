@@ -34,7 +34,7 @@ from fleetlife._results.by_age import (
     ModeCurves,
     ProbabilityPlot,
 )
-from fleetlife._results.outputs import SparesByPeriod
+from fleetlife._results.outputs.of_parts import SparesByPeriod
 from fleetlife._results.plan import Plan, Replacement
 from fleetlife._settings.policy import GammaSettings
 from fleetlife._settings.reading import ClockSettings

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleetlife._report.plots.chart import BLUE, INK, VERMILION, Axis, Dots, Line, Mark, Plot, thinned
-from fleetlife._results.outputs import RateRows
+from fleetlife._results.outputs.of_parts import RateRows
 
 _MOST_MONTHS, _MOST_TICKS = 36, 6
 
