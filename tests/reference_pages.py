@@ -17,11 +17,12 @@ from fleetlife._settings import (
     inputs,
     life_limits,
     policy,
+    queries,
     reading,
     strategies,
     systems,
 )
-from fleetlife._settings.project import PartSettings, Settings
+from fleetlife._settings.project import PartSettings, Retirement, Scenario, Settings
 from tests.command import fleetlife
 from tests.support import ROOT
 
@@ -53,6 +54,7 @@ SECTIONS = {
     "A part: declared figures, backtest and warnings": (PartSettings, _Planned),
     "`inputs`": (inputs.InputsSettings, None),
     "Each table under `inputs`": (inputs.TableInput, None),
+    "A table's `sql`": (queries.Query, None),
     "`inputs.operating`": (inputs.OperatingInput, inputs.TableInput),
     "Each of `inputs.operating.counters`": (inputs.CounterColumns, None),
     "`inputs.meters`": (inputs.MetersInput, inputs.TableInput),
@@ -62,6 +64,8 @@ SECTIONS = {
     "`inputs.work_orders`": (inputs.WorkOrdersInput, inputs.TableInput),
     "Each of `systems`": (systems.SystemSettings, None),
     "Each of a system's `blocks`": (systems.BlockSettings, None),
+    "Each of `scenarios`, beside a part's settings": (Scenario, PartSettings),
+    "A scenario's `retire`": (Retirement, None),
     "`strategies`": (strategies.StrategySettings, None),
     "Each of `strategies.elements`": (strategies.ElementSettings, None),
     "A decision in `decisions.yaml`": (decisions.Signed, None),

@@ -71,7 +71,7 @@ def test_too_many_units_in_a_row_or_too_many_parts_are_refused(tmp_path, monkeyp
 def test_spares_take_bounded_work_and_stay_right_for_any_count(count):
     one = np.ones(1)
     positions = _spares.Positions(
-        0 * one, 0 * one, one, *[np.inf * one] * 2, 0 * one, *[np.inf * one] * 2, np.zeros(1, int)
+        0 * one, 0 * one, one, *[np.inf * one] * 2, 0 * one, *[np.inf * one] * 2, *np.zeros((2, 1), int)
     )
     fleet = _spares.Fleet(positions, count * one, _spares.Routines.none(np.array([[0.0, 1.0]])), 1.0)
     rates = np.array([0.5, 0.05, 1000 / count])

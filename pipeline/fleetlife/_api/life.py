@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from fleetlife._api.arguments import check_known_name, check_table
+from fleetlife._api.arguments import check_known_name
 from fleetlife._api.findings import qualifications, warn_of
 from fleetlife._api.life_fit import LifeFit, fitted_life
 from fleetlife._api.life_law import Distribution, checked_law
-from fleetlife._api.life_table import table_lives
+from fleetlife._api.life_table import as_life_table, table_lives
 from fleetlife._assess.life.distribution import estimate_findings, unseen_below, why_no_estimate
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import on_arguments, on_life
@@ -41,16 +42,23 @@ def distribution(name: str, **params: float) -> Distribution:
 
 
 def fit_life(
-    table: pd.DataFrame,
-    distribution: str = AUTO,
+    table: pd.DataFrame | ArrayLike,
+    distribution: str | ArrayLike = AUTO,
     weibayes_shape: float | None = None,
     *,
+    failed: ArrayLike | None = None,
+    entry_ages: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     covariates: Mapping[str, str] | None = None,
     repair: str = RENEWAL,
     prior: Mapping[str, Sequence[float]] | None = None,
     unseen_wear_out: float = UNSEEN_WEAR_OUT,
 ) -> LifeFit:
     """Fits a life distribution to an operating log or a life table, by maximum likelihood.
+
+    In place of a table, give an array of ages. `failed` then flags each failure with 1 or True; without it,
+    all failed. The flags may also come second, as in `fit_life(ages, flags)`. `entry_ages` are those from
+    which the units were watched, and `counts` says how many units each age stands for.
 
     `auto` takes the best by AICc. With no failure, or fewer than three under `auto`, the result has Weibayes
     bounds under `weibayes_shape` (default: shapes mostly from 1 to 4, weighed) and no estimates.
@@ -60,10 +68,13 @@ def fit_life(
     `imperfect` or, as in a project, `auto`. `prior` has ranges from experience that you are 90% sure of:
     `shape`, and `b10` or `mean_life`. `unseen_wear_out` is as the setting of that name.
     """
+    if np.ndim(distribution) and failed is None:
+        distribution, failed = AUTO, distribution
+    table = as_life_table(table, failed, entry_ages, counts)
     check_known_name("distribution", distribution, DISTRIBUTIONS)
+    assert isinstance(distribution, str)
     if weibayes_shape is not None:
         weibayes_shape = checked_law("weibull", {"shape": weibayes_shape, "scale": 1}).params["shape"]
-    check_table(table)
     given = {
         "distribution": distribution,
         "weibayes_shape": weibayes_shape,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -27,16 +28,18 @@ from fleetlife._assess.life.distribution import (
     unseen_below,
     youngest_watched,
 )
+from fleetlife._assess.life.failure_counts import failures_within
 from fleetlife._assess.life.life_result import model_findings
 from fleetlife._assess.life.probability_plot import probability_plot
 from fleetlife._assess.life.prognosis import Paces, Prognosis, gamma_life, mean_life
 from fleetlife._base.arrays import Floats
-from fleetlife._base.messages import Finding, on_life, on_parts, sentences
+from fleetlife._base.messages import Finding, on_arguments, on_life, on_parts, sentences
 from fleetlife._base.table import frame_of
 from fleetlife._base.wording import counted, percent
 from fleetlife._fit.life.lives import virtual_sample
 from fleetlife._fit.life.part_life import Ageing, PartLife, best_of
 from fleetlife._models.life.estimate import LifeEstimate
+from fleetlife._models.life.family import WEIBULL_PAPER
 from fleetlife._models.life.law import Law
 from fleetlife._models.life.law_sample import Quantity
 from fleetlife._models.life.sample import LifeSample
@@ -50,6 +53,9 @@ if TYPE_CHECKING:
 # A figure is remarked on past these multiples of the oldest age.
 _REACH_TOLD = 1.005  # any less would be worded as "1 times"
 _MEAN_REACH_TOLD = 2  # a judgement: the mean always takes in some of the unseen tail
+
+# The fits on each axes so far, with their confidence and label.
+_PLOTTED: "WeakKeyDictionary[Axes, list[tuple[LifeFit, float, str | None]]]" = WeakKeyDictionary()
 
 
 def fitted_life(lives: pd.DataFrame, model: PartLife, settings: PartSettings) -> "LifeFit":
@@ -241,13 +247,57 @@ class LifeFit(WithFindings):
             }
         )
 
-    def plot(self, ax: "Axes | None" = None, confidence: float = 0.9) -> "Axes":
-        """The probability plot: the data, the fitted law and its one-sided bounds."""
-        from fleetlife._report.plots.life import probability
+    def expected_failures(
+        self,
+        ages: ArrayLike,
+        further: ArrayLike,
+        confidence: float = 0.9,
+        *,
+        conditions: Mapping[str, object] | None = None,
+    ) -> pd.Series:
+        """How many units of these ages fail as each runs `further`: `expected`, `lower` and `upper`.
+
+        `further` is one time, or one for each unit. A unit that fails is not replaced. The interval is a
+        central prediction interval, and allows both for chance and for doubt about the fit. Under Weibayes
+        there is no `expected`. `attrs["warnings"]` says so if the units run past the oldest observed age.
+        """
+        age, more = checked_ages(ages).ravel(), checked_ages(further, "further").ravel()
+        if len(more) not in (1, len(age)):
+            raise on_arguments.not_one_for_each(name="further", ages=len(age))
+        if (age < self._unseen_below).any():
+            raise on_arguments.ages_unseen(age=self._unseen_below, age_unit=self._age_unit)
+        kinds, counts = np.unique(np.column_stack(np.broadcast_arrays(age, more)), axis=0, return_counts=True)
+        prognosis = self._prognosis(kinds[:, 0], checked_confidence(confidence), conditions)
+        expected, lower, upper = failures_within(prognosis, kinds[:, 1:], counts)
+        figures = pd.Series({"expected": expected, "lower": lower, "upper": upper}, name="failures")
+        reach = float(np.max(prognosis.reach(kinds[:, 1:]), initial=0))
+        beyond = on_arguments.runs_past_oldest_age(oldest_age=self.oldest_age, age_unit=self._age_unit)
+        figures.attrs["warnings"] = [str(beyond)] if reach > _REACH_TOLD else []
+        return figures
+
+    def plot(self, ax: "Axes | None" = None, confidence: float = 0.9, label: str | None = None) -> "Axes":
+        """The probability plot: the data, the fitted law and its one-sided bounds.
+
+        Give it the axes of an earlier fit's plot to draw them together, on Weibull paper if theirs differ.
+        `label` names the fit in the legend.
+        """
+        from fleetlife._report.plots.life import probabilities
         from fleetlife._report.plots.notebook import draw
 
-        plot = probability_plot(self._estimate, self._sample, checked_confidence(confidence))
-        return draw(probability(plot, self._age_unit), ax)
+        fits = [
+            *(_PLOTTED.get(ax, ()) if ax and ax.has_data() else ()),
+            (self, checked_confidence(confidence), label),
+        ]
+        papers = {fit._estimate.law.family.paper.name if fit._estimate.law else "" for fit, _, _ in fits}
+        paper = WEIBULL_PAPER if len(papers) > 1 else None
+        plots = [
+            (probability_plot(fit._estimate, fit._sample, level, paper), name) for fit, level, name in fits
+        ]
+        if ax and fits[1:]:
+            ax.clear()
+        ax = draw(probabilities(plots, self._age_unit), ax)
+        _PLOTTED[ax] = fits
+        return ax
 
     def __repr__(self) -> str:
         lines = [f"Life fit: {self.law or 'Weibayes bounds'}"]

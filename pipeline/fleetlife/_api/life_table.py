@@ -1,14 +1,16 @@
 """From a DataFrame of operating rows to the lives that are fitted."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from fleetlife._api.arguments import check_known_name, check_table
+from fleetlife._api.arguments import check_known_name, check_table, checked_ages
 from fleetlife._base.arrays import Floats, Ints, first_of_run
 from fleetlife._base.messages import Finding, on_arguments, on_checks
-from fleetlife._fleet.tables import EVENTS, FAILED, OPERATING
+from fleetlife._fleet.tables import EVENTS, FAILED, OPERATING, RUNNING
 from fleetlife._models.life.sample import LifeSample
 from fleetlife._settings.fitting import FitSettings
 
@@ -22,6 +24,34 @@ class Lives:
     keys: pd.DataFrame  # the grouping columns, a row for each of the sample's groups
     findings: tuple[Finding, ...]
     histories: pd.DataFrame | None  # as from `part_lives`, unless the table is a plain one of a row per unit
+
+
+def as_life_table(
+    given: pd.DataFrame | ArrayLike,
+    failed: ArrayLike | None,
+    entry_ages: ArrayLike | None,
+    counts: ArrayLike | None,
+) -> pd.DataFrame:
+    """Return a table as it is, and make one of plain arrays."""
+    arrays = {"failed": failed, "entry_ages": entry_ages, "counts": counts}
+    arrays = {name: values for name, values in arrays.items() if values is not None}
+    if isinstance(given, pd.DataFrame | str | Mapping) or not np.ndim(given):
+        check_table(given)
+        if arrays:
+            raise on_arguments.arrays_beside_table(name=next(iter(arrays)))
+        return given
+    ages = checked_ages(given)
+    for name, values in ({"ages": ages} | arrays).items():
+        if np.asarray(values).shape != (len(ages),):
+            raise on_arguments.not_one_for_each(name=name, ages=len(ages))
+    flags = pd.Series(np.asarray(arrays.get("failed", np.ones(len(ages)))))
+    if not (is_flag := flags.isin([0, 1])).all():
+        raise on_arguments.not_a_flag(value=flags[~is_flag].iat[0])
+    own = {"entry_age": entry_ages, "count": counts}
+    return pd.DataFrame(
+        {"age": ages, "event": np.where(flags == 1, FAILED, RUNNING)}
+        | {column: np.asarray(values) for column, values in own.items() if values is not None}
+    )
 
 
 def table_lives(table: pd.DataFrame, by: list[str], settings: FitSettings | None = None) -> Lives:

@@ -46,5 +46,6 @@ class WearOutlook(Outlook[WearResult]):
 
 
 # How much to work out: the units' figures alone, for a replay of the past; with the verdict and the spares,
-# for the influence check; a part's whole result; or that with the views and choices that only a report shows.
-Scope = Literal["units", "answers", "part", "report"]
+# for the influence check; with the budget too, for a scenario; a part's whole result; or that with the views
+# and choices that only a report shows.
+Scope = Literal["units", "answers", "plan", "part", "report"]

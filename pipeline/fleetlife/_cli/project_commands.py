@@ -13,6 +13,7 @@ from fleetlife._cli.output import AsJson, say, show_json, show_table
 
 _NAMED_EXAMPLES = {
     "records": "work orders",
+    "depot": "a database, costs and scenarios",
     "stations": "built-in-test logs",
     "airbase": "several limits on each part",
 }
@@ -29,7 +30,7 @@ def init(
     example: Annotated[
         bool,
         typer.Option(
-            "--example", help="Fill it with a synthetic fleet: aircraft, `records`, `stations` or `airbase`."
+            "--example", help="A synthetic fleet: aircraft, `records`, `depot`, `stations` or `airbase`."
         ),
     ] = False,
     first_files: Annotated[
@@ -45,6 +46,7 @@ def init(
     Examples:
       fleetlife init demo --example
       fleetlife init depot --example records
+      fleetlife init buses --example depot
       fleetlife init radio --example stations
       fleetlife init base --example airbase
       fleetlife init fleet --from hours.xlsx readings.csv limits.csv

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.messages import on_money, sentences
 from fleetlife._base.wording import counted
 from fleetlife._cli.options import AsOf, Debug, Directory, StoredModels, Workers, opened
 from fleetlife._cli.output import AsJson, Teller, plain, say, warn
@@ -37,6 +38,7 @@ class _Said(NamedTuple):
     rejected: int
     verdicts: list[str]
     alerts: list[str]
+    money: list[str]
     told: list[tuple[str, str | None]]  # the notes and warnings, each with its style
 
 
@@ -113,8 +115,12 @@ def _run_stages(
         result = {"report": str(folder / "report.html"), "archived": str(issued), "refitted": refitted}
         result = plain(result | metrics(fleet) | {"findings": fleet.findings})
         alerts = [f"Alert: {name} had {recent.in_words}" for name, recent in fleet.alerts.items()]
-        said = _Said(result, len(fleet.rejected), _verdicts(fleet), alerts, teller.lines)
-        if len(before) == 2 and not any(one.code == "internal_fault" for one in fleet.findings):
+        said = _Said(result, len(fleet.rejected), _verdicts(fleet), alerts, _money(fleet), teller.lines)
+        # Only its query can tell whether a database has changed, and a fault may pass.
+        may_differ = project.settings.inputs.queries or any(
+            one.code == "internal_fault" for one in fleet.findings
+        )
+        if len(before) == 2 and not may_differ:
             read = {file.file: file.sha256 for file in fleet.manifest.files}
             last.remember(before, patterns, read, said._replace(result=result | {"refitted": []}))
     return said
@@ -135,6 +141,28 @@ def _verdicts(fleet: "FleetResult") -> list[str]:
     ] + lines
 
 
+def _money(fleet: "FleetResult") -> list[str]:
+    from fleetlife._report.money import scenario_totals
+
+    if fleet.budget.total is None:
+        return []
+    others = scenario_totals(fleet)[1:]
+    told = (
+        on_money.scenario_costs(
+            name=one.scenario,
+            cost=one.cost or 0,
+            more=(one.cost_difference or 0) > 0,
+            by=abs(one.cost_difference or 0),
+        )
+        for one in others
+    )
+    remarks = [sentences(*(found.message for found in one.findings)) for one in fleet.scenarios]
+    return [
+        str(fleet.budget.reason),
+        *(str(sentences(*pair)) for pair in zip(told, remarks[1:], strict=True)),
+    ]
+
+
 def _summarise(said: _Said) -> None:
     result = said.result
     units, failures = counted(result["units_in_service"], "unit"), counted(result["failures"], "failure")
@@ -151,7 +179,7 @@ def _summarise(said: _Said) -> None:
         say(f"Signed decisions: {', '.join(states)}.")
     if accepted := result["accepted_warnings"]:
         say(f"{counted(accepted, 'warning')} accepted.")
-    for kind, lines in (("alert", said.alerts), ("verdict", said.verdicts)):
+    for kind, lines in (("alert", said.alerts), ("verdict", said.verdicts), ("scenario", said.money)):
         for line in lines[:_MOST_LINES]:
             say(line)
         if more := lines[_MOST_LINES:]:

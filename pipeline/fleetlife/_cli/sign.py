@@ -39,7 +39,7 @@ def sign(
     ] = False,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why you sign more than is supported.")] = "",
     report: Annotated[
-        str, typer.Option(metavar="NUMBER", help="The archived report. Default: the last.")
+        str, typer.Option(metavar="NUMBER", help="The archived report. Default: that of the latest date.")
     ] = "",
 ) -> None:
     """Record in decisions.yaml that a requested extension is signed.

@@ -118,6 +118,7 @@ class Gauges:
             )
         plan = self._plan_of(name, ratio)
         duty = Duty.of(of_age.seen[:, 0], usual, fast, of_age.seasons, units.host, plan, of_age.retires[:, 0])
+        duty = replace(duty, change=of_age.change)
         if duty.planned.any():
             span = in_days(self.today + np.array([0, self.horizon_days]) * DAY)
             gained, aged = (np.diff(one.work_by(span))[:, 0] for one in (duty, of_age))

@@ -22,6 +22,8 @@ from fleetlife._fleet.tables import (
 )
 from fleetlife._settings.life_limits import AGE, OVERHAUL
 
+ALL_HOSTS = "(all)"
+
 
 @dataclass(frozen=True)
 class PartData:
@@ -41,6 +43,9 @@ class PartData:
     plan: pd.DataFrame = field(default_factory=lambda: empty_table(PLAN))
     # What readings are corrected for, each with its reference value or None for the fleet's mean.
     conditions: Mapping[str, float | None] = field(default_factory=dict)
+    # The means of its work orders, by the names of the settings that they may stand in for.
+    recorded_costs: Mapping[str, float] = field(default_factory=dict)
+    usage_factors: Mapping[str, float] = field(default_factory=dict)  # of a scenario, by host
 
     @cached_property
     def _tidied(self) -> tuple[pd.DataFrame, dict[str, Tidying]]:

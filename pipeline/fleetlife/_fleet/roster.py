@@ -14,7 +14,7 @@ from fleetlife._base.table import Table
 from fleetlife._fleet.counts import Counts
 from fleetlife._fleet.gauges import Gauges
 from fleetlife._fleet.lives import ends_life, life_start
-from fleetlife._fleet.part_data import PartData
+from fleetlife._fleet.part_data import ALL_HOSTS, PartData
 from fleetlife._fleet.storage import has_store
 from fleetlife._fleet.tables import (
     FAILED,
@@ -28,7 +28,7 @@ from fleetlife._fleet.tables import (
     extra_columns,
 )
 from fleetlife._fleet.unit_limits import UnitLimit, limit_findings, unit_limits
-from fleetlife._fleet.usage.duty import Duty
+from fleetlife._fleet.usage.duty import Duty, UsageChange
 from fleetlife._fleet.usage.forecast import usage_on_record, usage_seasons, usage_since_installation
 from fleetlife._fleet.usage.host_clock import host_times
 from fleetlife._fleet.usage.spells import UsageRecord, usage_record
@@ -70,6 +70,10 @@ class InService(Table):
     expiry_date: Dates  # when the first in calendar time runs out
     hours_left: Floats  # operating time from `age` to the first of the others; negative once it has run out
     life_left: Floats  # the same, to the first of all
+
+    @property
+    def fitted(self) -> Bools:
+        return (self.state == INSTALLED) & ~self.vanished
 
 
 @dataclass(frozen=True)
@@ -123,6 +127,9 @@ def build_roster(part: PartData, settings: RosterSettings, as_of: date) -> Roste
     retires = np.nan_to_num(in_days(units.retires), nan=np.inf)
     plan = part.plan[part.plan["counter"] == ""] if len(part.plan) else part.plan
     duty = Duty.of(in_days(dates), usual, fast, seasons, units.host, plan, retires)
+    if part.usage_factors and settings.clock != "calendar":
+        factor = pd.Series(units.host).map(part.usage_factors).fillna(part.usage_factors.get(ALL_HOSTS, 1.0))
+        duty = replace(duty, change=UsageChange(float(in_days(now)), factor.to_numpy(dtype=float)[:, None]))
     units = _looking_ahead(units, duty, settings, now)
 
     repaired = units.repairs <= settings.max_repairs if settings.max_repairs else settings.repair != "auto"
@@ -230,10 +237,13 @@ def _latest_state(log: pd.DataFrame, readings: pd.DataFrame, first: Ints, last: 
     )
 
 
-def _predecessors(names: pd.Series) -> Ints:
+def past_positions(names: pd.Series) -> pd.Series:
     """A past unit at a position has the present one's name, with its date of fitting in brackets."""
-    positions = names.str.extract(r"^(.*) \([^(]*\)$", expand=False)
-    return positions.value_counts().reindex(names, fill_value=0).to_numpy()
+    return names.str.extract(r"^(.*) \([^(]*\)$", expand=False)
+
+
+def _predecessors(names: pd.Series) -> Ints:
+    return past_positions(names).value_counts().reindex(names, fill_value=0).to_numpy()
 
 
 def _retirement(units: InService, retirements: pd.DataFrame) -> Dates:
@@ -282,16 +292,20 @@ def _looking_ahead(units: InService, duty: Duty, settings: RosterSettings, today
     start = duty.seen + np.floor(in_days(np.array(today)) - duty.seen).clip(0)
     elapsed, by_horizon = duty.work_by(start + np.array([0, settings.horizon_days])).T
     in_horizon, rate = by_horizon - elapsed, duty.rate[:, 0]
-    usage = np.where(duty.planned, in_horizon / settings.horizon_days, rate)
+    factor = duty.change.factor[:, 0] if duty.change else 1.0
+    usage = np.where(duty.planned, in_horizon / settings.horizon_days, rate * factor)
     elapsed = np.where(units.vanished, 0.0, np.nan_to_num(elapsed))
     undated = _UNDATED_HORIZON_SHARE * units.age.max(initial=0.0)
-    ahead = (settings.horizon or np.nan_to_num(in_horizon, nan=undated)) * (usage != 0)
+    by_dates = np.isfinite(in_horizon) & (not settings.horizon)
+    ahead = np.where(by_dates, in_horizon, (settings.horizon or undated) * factor) * (usage != 0)
     if (retiring := ~np.isnat(units.retires)).any():
         until_retired = duty.work_by(np.where(retiring[:, None], duty.retires, start))[:, 0] - elapsed
         ahead = np.where(retiring, np.fmin(ahead, until_retired), ahead)
     return replace(
         units,
-        usage_per_day=np.where(np.isnan(units.usage_per_day) & (usage > 0), usage, units.usage_per_day),
+        usage_per_day=np.where(
+            np.isnan(units.usage_per_day) & (usage > 0), usage, units.usage_per_day * factor
+        ),
         usage_ahead=usage,
         usage_source=np.where(duty.planned, "plan", np.where(rate == 0, "idle", units.usage_source)),
         elapsed=elapsed,

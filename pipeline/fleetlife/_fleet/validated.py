@@ -76,6 +76,14 @@ class RowCounts(BaseModel):
         return str(on_fates.row_counts(read=self.read, fates=fates))
 
 
+class RecordedCosts(BaseModel):
+    """What a part's work orders have cost."""
+
+    last_year: float  # up to the report's date
+    orders_uncosted: int  # in that year
+    means: dict[str, int | float]  # by the setting that each may stand in for
+
+
 class PartEntry(BaseModel):
     name: str
     fingerprint: str  # of the clean rows alone, whatever file or order they came in
@@ -87,6 +95,8 @@ class PartEntry(BaseModel):
     counters: list[str] = []  # the columns of its log that hold counts, their starts and limits
     life_limits: list[LifeLimit] = []  # from those columns, and from the table of limits
     declared: Declared | None = None  # in that table
+    stated: dict[str, int | float] = {}  # settings, from the table of costs
+    recorded_costs: RecordedCosts | None = None
     rejected_rows: int = 0
     rejected_failures: int = 0
     findings: list[Finding]
@@ -111,6 +121,7 @@ class Manifest(BaseModel):
         for entry in self.parts:
             own = self.part_settings(settings, entry)
             stated: dict[str, object] = {"life_limits": own.life_limits} if entry.life_limits else {}
+            stated |= {key: getattr(own, key) for key in entry.stated}
             if own.clock == "calendar":
                 stated |= {"clock": own.clock, "age_unit": own.age_unit}
             if stated:
@@ -122,6 +133,9 @@ class Manifest(BaseModel):
         own = settings.for_part(
             part.name, part.age_unit if part.from_records else self.age_unit, part.life_limits
         )
+        if part.stated:
+            written = settings.parts[part.name].model_fields_set if part.name in settings.parts else ()
+            own = own.model_copy(update={key: one for key, one in part.stated.items() if key not in written})
         if part.declared and not own.declared:
             own = own.model_copy(update={"declared": part.declared})
         if signed := [one for one in self.decisions.in_force(part.name) if not one.is_of_system]:
@@ -151,7 +165,12 @@ def read_part(validated: Path, entry: PartEntry, settings: ReadingSettings | Non
     folder = part_folder(validated, entry.name)
     tables = {name.removesuffix(".arrow"): read_frame(folder / name) for name in entry.files}
     tables = {name: empty_table(kinds) for name, kinds in _TABLES.items()} | tables
-    return PartData(entry.name, **tables, conditions=settings.corrected_for if settings else {})
+    return PartData(
+        entry.name,
+        **tables,
+        conditions=settings.corrected_for if settings else {},
+        recorded_costs=entry.recorded_costs.means if entry.recorded_costs else {},
+    )
 
 
 def read_set_aside(validated: Path) -> SetAsideRows:

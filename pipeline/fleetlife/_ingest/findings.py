@@ -57,7 +57,8 @@ def unexplained(findings: Iterable[Finding], covariates: Collection[str]) -> lis
 
 def _parts_of(sources: list[Source]) -> list[str]:
     return sorted(
-        {part for source in sources if source.table != "limits" for part in source.parts} - {""}
+        {part for source in sources if source.table not in ("limits", "costs") for part in source.parts}
+        - {""}
     ) or [""]
 
 

@@ -34,6 +34,7 @@ class Positions(NamedTuple):
     planned: Floats  # when the present unit reaches its fixed age of replacement; inf if never
     overhaul: Floats  # when it is next overhauled; inf if never
     routine: Ints  # its row of `Routines`
+    place: Ints  # its own number, under which its demand is tallied
 
     @property
     def ends(self) -> Floats:
@@ -50,6 +51,12 @@ class Demand(NamedTuple):
     expiries: Floats
     planned: Floats
     worn: Floats
+    overhauls: Floats
+
+
+class Expected(NamedTuple):
+    by_period: Demand  # one row
+    by_position: Demand  # over the whole horizon
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,16 +140,24 @@ class Fleet:
     kept: float = 0.0  # the share of its age that a repair leaves a unit
     max_repairs: float = 0.0  # of a new unit
     overhaul_renews: bool = False
+    merged_into: Ints | None = None  # for each position that there was before `merged`
 
     def merged(self) -> "Fleet":
         """Sorted, with equal positions counted together, so that the draws do not depend on the rows."""
         # Single precision makes equal what differs only by rounding.
-        keys = [(column / (np.max(column[np.isfinite(column)], initial=0) or 1)) for column in self.positions]
+        keys = [
+            column / (np.max(column[np.isfinite(column)], initial=0) or 1) for column in self.positions[:-1]
+        ]
         keys = [key.astype(np.float32) for key in keys]
         order = np.lexsort(keys)
-        starts = np.flatnonzero(first_of_run(*(key[order] for key in keys)))
-        count = np.add.reduceat(self.count[order], starts)
-        return replace(self, positions=self.positions.take(order[starts]), count=count)
+        first = first_of_run(*(key[order] for key in keys))
+        starts = np.flatnonzero(first)
+        return replace(
+            self,
+            positions=self.positions.take(order[starts])._replace(place=np.arange(len(starts))),
+            count=np.add.reduceat(self.count[order], starts),
+            merged_into=(np.cumsum(first) - 1)[np.argsort(order)],
+        )
 
     def first_failures(self, laws: Law) -> Floats:
         """Under each of an array of laws, how many of the present units are expected to fail."""
@@ -204,7 +219,7 @@ def _apportioned(amounts: Floats) -> Ints:
     return np.diff(np.floor(np.cumsum(amounts) + 0.5), prepend=0).astype(np.int64)
 
 
-def expected_demand(fleet: Fleet, law: Law, factor: float = 1.0) -> Demand:
+def expected_demand(fleet: Fleet, law: Law, factor: float = 1.0) -> Expected:
     """The mean demand under `factor` times a law's hazard, as one future of many copies of the fleet."""
     table, draws = fleet.hazards([law[None]]).times(np.array([factor])), _EvenDraws(np.random.default_rng(0))
     worn = fleet.routines.worn_by(fleet.positions.routine, np.array(fleet.end))
@@ -215,7 +230,9 @@ def expected_demand(fleet: Fleet, law: Law, factor: float = 1.0) -> Demand:
     copies = _EVENTS_FOR_MEAN / (first * min(np.sqrt(lives), 100))
     # Whole copies keep a certain expiry a whole number.
     whole = np.array([np.ceil(copies) if copies > 0.25 else copies])
-    return _simulate(fleet, table, whole, draws, np.inf, np.ones(1))
+    tallies = np.zeros((len(Demand._fields), len(fleet.count)))
+    by_period = _simulate(fleet, table, whole, draws, np.inf, np.ones(1), Demand(*tallies))
+    return Expected(by_period, Demand(*tallies / whole))
 
 
 def possible_demands(
@@ -247,11 +264,17 @@ def reshaped(failures: Floats, usual: Floats, factors: Floats, rng: np.random.Ge
 
 
 def _simulate(
-    fleet: Fleet, table: HazardTable, copies: Floats, draws: _Draws, most_failures: float, stretch: Floats
+    fleet: Fleet,
+    table: HazardTable,
+    copies: Floats,
+    draws: _Draws,
+    most_failures: float,
+    stretch: Floats,
+    by_position: Demand | None = None,
 ) -> Demand:
-    """`copies` of the fleet for each law."""
-    demand = Demand(*np.zeros((4, len(table), fleet.routines.edges.shape[1] - 1)))
-    run = _Run(fleet, table, demand, draws, most_failures, stretch)
+    """`copies` of the fleet for each law. `by_position` is filled with the events of them all."""
+    demand = Demand(*np.zeros((len(Demand._fields), len(table), fleet.routines.edges.shape[1] - 1)))
+    run = _Run(fleet, table, demand, draws, most_failures, stretch, by_position)
     for share in np.unique(copies):
         count, futures = _apportioned(fleet.count * share), np.flatnonzero(copies == share)
         positions, count = fleet.positions.take(count > 0), count[count > 0]
@@ -294,6 +317,7 @@ class _Run:
     draws: _Draws
     most_failures: float  # a future is followed no further past this
     stretch: Floats
+    by_position: Demand | None
 
     def run(self, futures: Ints, positions: Positions, count: Ints) -> None:
         """Most units see the horizon out, so only the number that do not is drawn for each position."""
@@ -342,10 +366,13 @@ class _Run:
         worn = ~events.failed & (events.wear.time <= positions.ends)
         expired = ~(events.failed | worn) & (positions.expires <= positions.ends)
         wear_fails = worn * events.wear.fails
-        shares = events.failed + wear_fails, expired, ~(events.failed | worn | expired), worn - wear_fails
-        for tally, share in zip(self.demand, shares, strict=True):
-            if share.any():
-                tally += np.bincount(cell, share, tally.size).reshape(tally.shape)
+        planned = ~(events.failed | worn | expired)
+        overhauled = planned & (positions.overhaul < positions.planned)
+        shares = events.failed + wear_fails, expired, planned & ~overhauled, worn - wear_fails, overhauled
+        for tallies, at in ((self.demand, cell), (self.by_position or (), positions.place)):
+            for tally, share in zip(tallies, shares, strict=False):
+                if share.any():
+                    tally += np.bincount(at, share, tally.size).reshape(tally.shape)
 
     def _without_runaways(self, events: _Events) -> _Events:
         runaway = self.demand.failures.sum(axis=1) > self.most_failures

@@ -10,7 +10,8 @@ from fleetlife._assess.history import History
 from fleetlife._assess.outlook import Curves, Scope
 from fleetlife._base.arrays import Bools
 from fleetlife._base.faults import Attempts
-from fleetlife._base.messages import Finding, on_fleet, on_steps
+from fleetlife._base.messages import Finding, on_fleet, on_money, on_steps
+from fleetlife._base.wording import setting
 from fleetlife._fit.smoothing import PartSmoothing
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.roster import Roster, roster_findings
@@ -18,10 +19,14 @@ from fleetlife._plan.checks import coming_checks
 from fleetlife._plan.due import due_list
 from fleetlife._plan.replacement import AgePlan, plan_by_age, replacement_age, usual_planned_age
 from fleetlife._plan.rules import Causes, all_rules
+from fleetlife._plan.shop import Shop
 from fleetlife._plan.spares import forecast_spares
-from fleetlife._plan.tasks import list_tasks
+from fleetlife._plan.stock import Periods, Shelf
+from fleetlife._plan.supply import Supplier
+from fleetlife._plan.tasks import last_failures, list_tasks
 from fleetlife._plan.wear_plan import Maintenance, WearPlan, plan_by_wear
 from fleetlife._plan.wear_removals import WearRemovals, wear_removals
+from fleetlife._plan.workload import Recurring, as_listed, part_workload, unit_costs
 from fleetlife._results.outputs.of_units import Units
 from fleetlife._results.outputs.words import DUE_BASES, PLANNED_BASES
 from fleetlife._results.plan import Plan
@@ -47,6 +52,8 @@ def plan_part(
     scope: Scope,
 ) -> Planned:
     life, wear, count = assessed.life, assessed.wear, len(roster.units)
+    shop = Shop.of(roster, bool(life and life.model.repairs), settings)
+    given, settings = settings, shop.with_spares_in_costs(settings)
     by_wear = None
     if wear and smoothing:
         by_wear = steps.attempt(
@@ -64,21 +71,50 @@ def plan_part(
     units = due_list(part.name, roster, tasks, causes, _is_ageless(assessed), settings)
     units = _with_chance_before_maintenance(units, None if assessed.health else assessed.curves)
     plan = Plan(tasks, coming_checks(roster, settings), smoothers=by_wear.smoothers, wear_rates=by_wear.rates)
+    simulated, of_money = None, list[Finding]()
     if life and scope != "units":
         removals = _removals(part, roster, assessed, by_wear.units, settings)
-        spares, of_spares = steps.attempt(
-            on_steps.spares(), forecast_spares, part.name, roster, tasks, life, removals, history, settings
-        ) or (None, [])
+        spares, simulated, of_spares = steps.attempt(
+            on_steps.spares(), forecast_spares, part.name, roster, tasks, life, removals, history, given
+        ) or (None, None, [])
         replacement, of_replacement = steps.attempt(
             on_steps.replacement(), replacement_age, life, settings
         ) or (None, [])
         planned_age = usual_planned_age(life, by_age) if settings.is_serviced else None
         plan = replace(plan, spares=spares, replacement=replacement, planned_age=planned_age)
         of_age = [*of_spares, *of_replacement, *of_age]
-    others = [*by_wear.findings, *roster_findings(roster, settings)]
+    if scope in ("plan", "part", "report") and count and (periods := Periods.of(roster, given)).edges[-1]:
+        failures = life.result.distribution.failures if life else 0
+        simulated = simulated or as_listed(roster, tasks, periods)
+        supplier = Supplier(periods, simulated, Shelf.of(roster, given), shop, failures, given)
+        plan, of_money = steps.attempt(
+            on_steps.budget(), _with_money, plan, part, roster, supplier, by_wear.units
+        ) or (plan, [])
+    others = [*of_money, *by_wear.findings, *roster_findings(roster, settings)]
     if (units.due_basis == DUE_BASES.review).any() and not (settings.costs or settings.max_failure_rate):
         others.append(on_fleet.dates_for_review())
     return Planned(plan, units, of_age, others)
+
+
+def _with_money(
+    plan: Plan, part: PartData, roster: Roster, supplier: Supplier, wear: WearPlan
+) -> tuple[Plan, list[Finding]]:
+    settings, findings = supplier.settings, list(supplier.shop.findings)
+    supply = supplier.supply(roster.as_of.to_datetime64())
+    plan = replace(plan, supply=supply, last_failures=last_failures(part.name, roster.gauges.log))
+    if supply.pool and plan.spares:
+        # Units come back, so the stock that would last with none doing so means nothing.
+        stock = replace(plan.spares.stock, to_hold=supply.pool.to_hold, runs_out="")
+        plan = replace(plan, spares=replace(plan.spares, stock=stock))
+    if not supplier.periods.months:
+        return plan, findings
+    if proposed := {key: cost for key, cost in part.recorded_costs.items() if getattr(settings, key) is None}:
+        findings.append(on_money.costs_from_orders(line=setting(**proposed), costs=proposed))
+    recurring = Recurring.of(roster, plan.tasks, wear, supplier.periods, settings)
+    costs = unit_costs(settings, part.recorded_costs)
+    return replace(
+        plan, workload=part_workload(part.name, roster, plan.tasks, supplier, recurring, costs)
+    ), findings
 
 
 def _removals(

@@ -18,7 +18,6 @@ from fleetlife._base.obstacles import ObstacleError
 from fleetlife._fit.life.groups import Groups
 from fleetlife._fit.life.part_life import Causes, PartLife
 from fleetlife._fleet.roster import Roster
-from fleetlife._fleet.tables import INSTALLED
 from fleetlife._models.life.law import Law, quietly
 from fleetlife._models.spares import (
     Demand,
@@ -32,14 +31,13 @@ from fleetlife._models.spares import (
 from fleetlife._plan.count_replay import calendar_effects, count_replay
 from fleetlife._plan.own_time import OwnTime
 from fleetlife._plan.rules import FIXED_AGE
-from fleetlife._plan.stock import Periods, Shelf, spares_from
+from fleetlife._plan.stock import FUTURES, Periods, Shelf, Simulated, spares_from
 from fleetlife._plan.wear_removals import WearRemovals
 from fleetlife._results.outputs.of_units import Tasks
 from fleetlife._results.plan import Spares
 from fleetlife._settings.life_limits import OVERHAUL, RETIRE
 from fleetlife._settings.policy import PolicySettings
 
-_FUTURES = 400  # simulated; twenty lie beyond each end of a 90% interval
 _SEED = 3  # any, so long as the same data give the same forecast
 _NEVER_FAILS = Law.named("exponential", {"scale": 1e300})
 
@@ -76,23 +74,23 @@ def forecast_spares(
     removals: WearRemovals | None,
     history: History | None,
     settings: PolicySettings,
-) -> tuple[Spares | None, list[Finding]]:
-    model, fitted = life.model, ~roster.units.vanished & (roster.units.state == INSTALLED)
+) -> tuple[Spares | None, Simulated | None, list[Finding]]:
+    model, fitted = life.model, roster.units.fitted
     if not (fitted.any() and (removals or model.estimate.has_bounds)):
-        return None, []
-    units = rows_of(life.states, fitted)
-    periods = Periods.of(units, roster.as_of, settings)
+        return None, None, []
+    units, periods = rows_of(life.states, fitted), Periods.of(roster, settings)
     if not periods.edges[-1] > 0:
-        return None, []
+        return None, None, []
+    by_unit = np.zeros((len(Demand._fields), len(fitted)))
     schedule = _schedule(roster, tasks, life, removals, periods, settings)
     rng, demands = np.random.default_rng(_SEED), []
-    doubt = np.exp(removals.doubt[0] * rng.standard_normal(_FUTURES)) if removals else np.ones(_FUTURES)
-    factors, replay, causes = np.ones((1 + _FUTURES, len(periods.edges) - 1)), None, model.all_causes
+    doubt = np.exp(removals.doubt[0] * rng.standard_normal(FUTURES)) if removals else np.ones(FUTURES)
+    factors, replay, causes = np.ones((1 + FUTURES, len(periods.edges) - 1)), None, model.all_causes
     # Failures by wear follow the readings, which already show the calendar's effects.
     effects = calendar_effects(history, life) if history and periods.months and not removals else None
     if effects:
         ahead = in_days(roster.as_of.to_datetime64()) + 1 + periods.edges
-        factors = np.vstack([effects.expected(ahead), effects.futures(ahead, _FUTURES, rng)])
+        factors = np.vstack([effects.expected(ahead), effects.futures(ahead, FUTURES, rng)])
         replay, causes = count_replay(effects, ahead), causes.without_recent()
     calendar = _Calendar.of(factors, periods.edges)
     try:
@@ -107,17 +105,22 @@ def forecast_spares(
             }
             # With no failure on record, a bound by age measures only how little is known.
             if removals and not (prognosis.estimate.failures and prognosis.estimate.has_bounds):
-                demands.append(_by_wear_alone(fleets[prognosis.kept], doubt, rng))
+                found = _by_wear_alone(fleets[prognosis.kept], doubt, rng)
             else:
-                demands.append(_demands(group, prognosis, fleets, causes, calendar, doubt, rng))
+                found = _demands(group, prognosis, fleets, causes, calendar, doubt, rng)
+            demands.append((found.expected, found.least, found.most))
+            fleet = fleets[prognosis.kept]
+            by_unit[:, at] = (np.array(found.by_unit) / fleet.count)[
+                :, fleet.merged_into
+            ] * roster.units.count[at]
     except ObstacleError as error:
-        return None, [
-            on_life.no_spares_forecast(obstacle=error.obstacle, cause=on_obstacles.explain(error.obstacle))
-        ]
+        cause = on_obstacles.explain(error.obstacle)
+        return None, None, [on_life.no_spares_forecast(obstacle=error.obstacle, cause=cause)]
     expected, least, most = (Demand(*np.sum(each, axis=0)) for each in zip(*demands, strict=True))
-    shelf = Shelf.of(roster, settings)
-    spares = replace(spares_from(part, periods, (expected, least, most), shelf, settings), replay=replay)
-    return spares, [*_findings(periods, spares, model, settings), *shelf.findings(settings.horizon_days)]
+    simulated, shelf = Simulated(expected, least, most, Demand(*by_unit)), Shelf.of(roster, settings)
+    spares = replace(spares_from(part, periods, simulated, shelf, settings), replay=replay)
+    findings = [*_findings(periods, spares, model, settings), *shelf.findings(settings.horizon_days)]
+    return spares, simulated, findings
 
 
 @quietly
@@ -194,16 +197,17 @@ def _fleet(
         planned=schedule.planned[rows],
         overhaul=schedule.overhaul[rows],
         routine=routine,
+        place=np.arange(len(rows)),
     )
     count, renews = units["count"].to_numpy(dtype=float), life.model.clock.since == OVERHAUL
     return Fleet(positions, count, routines, periods.edges[-1], kept, life.repairs_allowed, renews).merged()
 
 
-def _by_wear_alone(fleet: Fleet, doubt: Floats, rng: np.random.Generator) -> tuple[Demand, Demand, Demand]:
-    expected = expected_demand(fleet, _NEVER_FAILS)
-    laws = Law.named("exponential", {"scale": np.full(_FUTURES, 1e300)})
+def _by_wear_alone(fleet: Fleet, doubt: Floats, rng: np.random.Generator) -> Simulated:
+    expected, by_position = expected_demand(fleet, _NEVER_FAILS)
+    laws = Law.named("exponential", {"scale": np.full(FUTURES, 1e300)})
     futures = possible_demands(fleet, fleet.hazards([laws]), float(np.sum(expected)), rng, doubt)
-    return expected, futures, futures
+    return Simulated(expected, futures, futures, by_position)
 
 
 def _demands(
@@ -214,19 +218,16 @@ def _demands(
     calendar: _Calendar,
     wear_doubt: Floats,
     rng: np.random.Generator,
-) -> tuple[Demand, Demand, Demand]:
-    """The expected demand, and the futures that give the interval's lower and its upper end.
-
-    `fleets` has one fleet for each kind of repair that the data allow.
-    """
+) -> Simulated:
+    """`fleets` has one fleet for each kind of repair that the data allow."""
     estimate, (speeds, factors) = prognosis.estimate, _doubts(units, prognosis, causes, rng)
-    shares = np.array_split(np.arange(_FUTURES), len(prognosis.samples))
+    shares = np.array_split(np.arange(FUTURES), len(prognosis.samples))
     tables = {
         kept: fleets[kept].hazards([laws for laws, _ in sample.picked(len(futures))], speeds[futures])
         for (kept, sample), futures in zip(prognosis.samples.items(), shares, strict=True)
     }
     law = estimate.law or _NEVER_FAILS
-    expected, levels = (
+    (expected, by_position), levels = (
         expected_demand(fleets[prognosis.kept], law, calendar.levels[0]),
         calendar.levels[1:] * factors,
     )
@@ -241,10 +242,10 @@ def _demands(
     futures = futures._replace(failures=reshaped(futures.failures, usual, calendar.swings[1:], rng))
     expected = expected._replace(failures=expected.failures * calendar.swings[0])
     if estimate.law:
-        return expected, futures, futures
+        return Simulated(expected, futures, futures, by_position)
     # Bounds alone say nothing of how few failures there may be.
     fewest = futures._replace(failures=np.zeros_like(futures.failures))
-    return expected._replace(failures=expected.failures * np.nan), fewest, futures
+    return Simulated(expected._replace(failures=expected.failures * np.nan), fewest, futures, by_position)
 
 
 def _doubts(
@@ -255,17 +256,17 @@ def _doubts(
     """
     differences, effects = causes.differences, causes.effects
     if not (differences.factors or effects):
-        return np.ones(_FUTURES), np.ones(_FUTURES)
+        return np.ones(FUTURES), np.ones(FUTURES)
     at_risk = -np.expm1(-prognosis.value(hazard_within, units["horizon"].to_numpy()[:, None])[:, 0])
     shares = units["count"].to_numpy() * np.nan_to_num(at_risk) + 1e-300
     shares /= shares.sum()
     logs = np.full(
-        _FUTURES, shares @ np.log(differences.mean_pace(units) / Groups(causes.groups.of_units).pace(units))
+        FUTURES, shares @ np.log(differences.mean_pace(units) / Groups(causes.groups.of_units).pace(units))
     )
     if effects and prognosis.ageing is not causes.pooled:
-        logs += effects.shared_error(units, shares) * rng.standard_t(effects.freedom, _FUTURES)
+        logs += effects.shared_error(units, shares) * rng.standard_t(effects.freedom, FUTURES)
     variance = sum(one.shared_variance(units, shares) * one.shape**2 for one in differences.factors)
-    return np.exp(logs), rng.lognormal(-variance / 2, np.sqrt(variance), _FUTURES)
+    return np.exp(logs), rng.lognormal(-variance / 2, np.sqrt(variance), FUTURES)
 
 
 def _findings(

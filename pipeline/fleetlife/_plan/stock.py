@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 
 from fleetlife._assess.life.distribution import bounded
 from fleetlife._base.arrays import Floats, Ints
@@ -18,7 +17,17 @@ from fleetlife._results.plan import Spares, Stock
 from fleetlife._results.residual_lives import finite
 from fleetlife._settings.policy import MaintenanceSettings, PolicySettings
 
+FUTURES = 400  # simulated; twenty lie beyond each end of a 90% interval
 _UNDATED_PERIODS = 12  # as many rows as a year has months
+
+
+class Simulated(NamedTuple):
+    """By the periods between the `edges` of `Periods`."""
+
+    expected: Demand  # its failures are NaN where there is no estimate
+    least: Demand  # the futures that give the lower end of an interval
+    most: Demand
+    by_unit: Demand  # expected in its place, over the whole horizon
 
 
 class Periods(NamedTuple):
@@ -29,10 +38,13 @@ class Periods(NamedTuple):
     resupplied: Floats  # for the first of those edges, when an order placed then arrives
 
     @classmethod
-    def of(cls, units: pd.DataFrame, as_of: pd.Timestamp, settings: PolicySettings) -> Self:
-        if units["usage_ahead"].isna().any():
-            return cls(np.linspace(0, units["horizon"].max(), _UNDATED_PERIODS + 1), [], np.zeros(0))
-        days = np.datetime64(as_of.date()) + np.arange(1, settings.horizon_days + 1) * DAY
+    def of(cls, roster: Roster, settings: PolicySettings) -> Self:
+        units = roster.units
+        if np.isnan(units.usage_ahead[units.fitted]).any():
+            return cls(
+                np.linspace(0, units.horizon[units.fitted].max(), _UNDATED_PERIODS + 1), [], np.zeros(0)
+            )
+        days = np.datetime64(roster.as_of.date()) + np.arange(1, settings.horizon_days + 1) * DAY
         months, first_days = np.unique(days.astype("datetime64[M]"), return_index=True)
         shown = np.append(first_days, settings.horizon_days).astype(float)
         resupplied = shown + (settings.resupply_days or np.inf)
@@ -79,19 +91,18 @@ class Shelf(NamedTuple):
 def spares_from(
     part: str,
     periods: Periods,
-    demands: tuple[Demand, Demand, Demand],
+    simulated: Simulated,
     shelf: Shelf,
     settings: PolicySettings,
 ) -> Spares:
-    """`demands` are the expected one, and the futures for the interval's lower and its upper end."""
-    expected, least, most = map(periods.by_row, demands)
+    expected, least, most = map(periods.by_row, (simulated.expected, simulated.least, simulated.most))
     table = _table(part, periods, expected, least, most, settings)
 
     def needed(demand: Floats) -> Floats:
         return np.ceil(np.quantile(demand, settings.service_level, axis=0, method="higher") - 1e-9)
 
     orders = periods.shown[: len(periods.resupplied)]
-    awaited = needed(periods.between(np.sum(demands[2], axis=0), orders, periods.resupplied))
+    awaited = needed(periods.between(np.sum(simulated.most, axis=0), orders, periods.resupplied))
     is_known = len(shelf.units) > 0
     usable = [shelf.usable(day) if is_known else np.inf for day in periods.shown[1:]]
     short = needed(np.sum(most, axis=0).cumsum(axis=1)) > usable
@@ -125,7 +136,7 @@ def _table(
     def cost(demand: Demand) -> Floats:
         planned_cost, failure_cost = settings.costs or (np.nan, np.nan)
         return failure_cost * demand.failures + planned_cost * (
-            demand.expiries + demand.planned + demand.worn
+            demand.expiries + demand.planned + demand.worn + demand.overhauls
         )
 
     # The simulation does not support more decimals.
@@ -145,7 +156,7 @@ def _table(
         cumulative=bounded(total.cumsum().round(4)),
         cumulative_lower=bounded(cumulative_lower),
         cumulative_upper=bounded(cumulative_upper),
-        planned=bounded(means.planned),
+        planned=bounded((means.planned + means.overhauls).round(4)),
         worn=bounded(means.worn),
         cost=bounded(cost(means)),
         cost_upper=bounded(np.fmax(np.quantile(cost(most), 1 - tail, axis=0, method="higher"), cost(means))),

@@ -10,12 +10,13 @@ import pandas as pd
 
 from fleetlife._base.arrays import Bools, Floats, Ints, Texts, first_of_run
 from fleetlife._base.calendar import DAY
-from fleetlife._fleet.roster import InService, Roster
-from fleetlife._fleet.tables import INSTALLED
+from fleetlife._fleet.roster import InService, Roster, past_positions
+from fleetlife._fleet.tables import FAILED, INSTALLED, STATE
 from fleetlife._plan.limit_dates import Reached
 from fleetlife._plan.rules import FIXED_AGE, PAST_LIMIT, Rule
 from fleetlife._results.outputs.of_units import Tasks
 from fleetlife._results.outputs.words import ACTIONS, INSPECTION, REVIEW
+from fleetlife._results.plan import LastFailures
 from fleetlife._settings.policy import PolicySettings
 
 _NO_DATE = np.datetime64("NaT", "ns")
@@ -29,7 +30,7 @@ def list_tasks(
     adjusted = np.zeros(len(units), dtype=int)
     if len(adjustments):
         adjusted = adjustments["unit"].value_counts().reindex(units.unit, fill_value=0).to_numpy()
-    names = _lasting_names(part, units)
+    names = _lasting_names(part, units.unit, units.predecessors)
     pieces, urgency = [], []
     for rule in rules:
         if not len(rows := np.flatnonzero(rule.applies)):
@@ -48,14 +49,29 @@ def list_tasks(
     )
 
 
-def _lasting_names(part: str, units: InService) -> Texts:
+def last_failures(part: str, log: pd.DataFrame) -> LastFailures:
+    """They tell a task that a failure forestalled from one that was done."""
+    units = pd.Series(log["unit"].unique(), dtype=object)
+    names, before = units, np.zeros(len(units), dtype=int)
+    if STATE in log:
+        positions = past_positions(units)
+        present = positions.value_counts().reindex(units, fill_value=0).to_numpy()
+        # The log is sorted by name, and so the past units at a position are in order of fitting.
+        before = np.where(positions.isna(), present, positions.groupby(positions).cumcount()).astype(int)
+        names = positions.fillna(units)
+    ages = log[log["event"] == FAILED].groupby("unit")["age"].max().reindex(units).to_numpy()
+    failed = ~np.isnan(ages)
+    return LastFailures(_lasting_names(part, names.to_numpy()[failed], before[failed]), ages[failed])
+
+
+def _lasting_names(part: str, units: Texts, predecessors: Ints) -> Texts:
     """A unit that is named after its position is told from the earlier ones there by its number."""
 
     def escaped(name: str) -> str:
         return name.replace("\\", "\\\\").replace("|", "\\|")
 
     start = escaped(part)
-    pairs = zip(units.unit.tolist(), units.predecessors.tolist(), strict=True)
+    pairs = zip(units.tolist(), predecessors.tolist(), strict=True)
     names = [f"{start}|{escaped(unit)}" + (f"|{before + 1}" if before else "") for unit, before in pairs]
     return np.array(names, dtype=object)
 

@@ -53,6 +53,7 @@ class WearPlan(Table):
     adjustment_in: Floats
     least_cost_in: Floats  # where costs are set; infinite if running to failure costs least
     inspection_in: Floats
+    inspection_interval: Floats  # from the last reading to that inspection
     usual_gap: Floats  # between readings
     half_life_inspection_in: Floats
     at_threshold: Bools
@@ -206,7 +207,13 @@ def _with_inspections(
     ]
     reason = joined(plan.reason, all_that_hold(len(units), cases))
     inspection_in = np.where(wanted & np.isfinite(time), time, np.nan)
-    return replace(plan, inspection_in=inspection_in, usual_gap=np.full(len(units), usual_gap), reason=reason)
+    return replace(
+        plan,
+        inspection_in=inspection_in,
+        inspection_interval=inspection_in + since,
+        usual_gap=np.full(len(units), usual_gap),
+        reason=reason,
+    )
 
 
 def _findings(

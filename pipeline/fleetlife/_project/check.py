@@ -13,7 +13,7 @@ from fleetlife._ingest.proposal.draft import recognise
 from fleetlife._ingest.proposal.preview import Preview, previews
 from fleetlife._project.last_run import PARAMS_FILE
 from fleetlife._project.run import open_project, project_settings
-from fleetlife._project.stages.ingest import ingest, project_inputs
+from fleetlife._project.stages.ingest import ingest, project_inputs, with_snapshots
 from fleetlife._project.stages.validate import validate
 from fleetlife._settings.load import beyond_dvc
 
@@ -46,7 +46,9 @@ def check_project(directory: Path) -> Checked:
         TemporaryDirectory() as work,
         open_project(directory, settings, work=Path(work), listener=told.extend) as project,
     ):
-        for _, section in groupby(project_inputs(project), key=lambda one: (one.table, one.section)):
+        for _, section in groupby(
+            project_inputs(with_snapshots(project)), key=lambda one: (one.table, one.section)
+        ):
             sheets, refusals = previews(list(section), settings.named_columns)
             checked.sheets.extend(
                 replace(one, findings=list(settings.judged(one.findings))) for one in sheets

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.faults import Attempts
-from fleetlife._base.messages import Finding, on_decisions, on_fleet, on_steps
+from fleetlife._base.messages import Finding, on_decisions, on_fleet, on_money, on_steps
 from fleetlife._base.messages.columns import (
     where,
 )
@@ -18,14 +18,15 @@ from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows, Set
 from fleetlife._fleet.validated import Manifest
 from fleetlife._models.rates import alerts
 from fleetlife._plan.hosts import hosts, most_urgent_first
-from fleetlife._plan.visits import plan_work
+from fleetlife._plan.scenarios import fleet_plan
 from fleetlife._project.runner import no_progress
+from fleetlife._results.budget import ScenarioResult
 from fleetlife._results.by_unit import UnitViews
 from fleetlife._results.fleet_result import FleetResult, StrategyResult, SystemResult
 from fleetlife._results.outputs.of_units import Tasks, Units
 from fleetlife._results.part_result import PartResult
 from fleetlife._results.systems_on_hosts import SystemOnHosts
-from fleetlife._settings.project import Settings
+from fleetlife._settings.project import BASE, Settings
 
 
 @dataclass(frozen=True)
@@ -104,11 +105,25 @@ def fleet_result(
     history: HistoryRows | None = None,
     set_aside: SetAsideRows | None = None,
     stored_models: str | None = None,
+    changed: Mapping[str, Mapping[str, PartResult]] | None = None,
 ) -> FleetResult:
-    """`results` are in the order of the manifest's parts."""
-    own_findings = settings.judged(
-        [*manifest.findings, *across.findings, *_unwatched(manifest, results, across)]
-    )
+    """`results` are in the order of the manifest's parts. `changed` has those that each scenario alters."""
+    work, budget, orders = fleet_plan(results, settings, manifest.as_of)
+    scenarios = [ScenarioResult(BASE, budget, orders, {})]
+    findings = [
+        *manifest.findings,
+        *across.findings,
+        *_unwatched(manifest, results, across),
+        *budget.findings,
+    ]
+    for name, altered in (changed or {}).items():
+        own = settings.under(settings.scenarios[name])
+        _, its_budget, its_orders = fleet_plan(
+            [altered.get(one.name, one) for one in results], own, manifest.as_of
+        )
+        remarks = tuple(_of_scenario(name, results, altered, own.visit_cost != settings.visit_cost))
+        scenarios.append(ScenarioResult(name, its_budget, its_orders, dict(altered), remarks))
+        findings += remarks
     parts = {
         entry.name: replace(result, findings=settings.judged([*entry.findings, *result.findings]))
         for entry, result in zip(manifest.parts, _with_alerts(results), strict=True)
@@ -123,17 +138,36 @@ def fleet_result(
         units=units,
         tasks=Tasks.stacked([result.plan.tasks for result in results]),
         hosts=hosts(units, [result.name for result in results if result.settings.is_serviced]),
-        work=plan_work(results, pd.Timestamp(manifest.as_of), settings.visit_cost),
+        work=work,
+        scenarios=tuple(scenarios),
         systems=across.systems,
         on_hosts=across.on_hosts,
         strategies=across.strategies,
-        own_findings=own_findings,
+        own_findings=settings.judged(findings),
         rejected=rejected,
         corrected=corrected,
         history=history or HistoryRows.blank(),
         set_aside=set_aside or SetAsideRows.blank(),
         views_of=views_of or (lambda name: parts[name].views),
     )
+
+
+def _of_scenario(
+    name: str, results: Sequence[PartResult], altered: Mapping[str, PartResult], changes_visits: bool
+) -> Iterator[Finding]:
+    if not (altered or changes_visits):
+        yield on_money.scenario_changes_nothing(scenario=name)
+    for base, part in ((one, altered[one.name]) for one in results if one.name in altered):
+        if part.status == "incomplete":
+            yield on_money.scenario_incomplete(scenario=name, name=part.name, cause=part.reason)
+        if not (base.life and part.life):
+            continue
+        raised = {one.key: one.assigned_life for one in (part.life.extension, *part.life.requests)}
+        for one in {one.key: one for one in (base.life.extension, *base.life.requests)}.values():
+            more = (raised.get(one.key) or 0) - (one.assigned_life or np.inf)
+            if more > (one.supported or 0):
+                figures = {"extension": more, "supported": one.supported or 0, "age_unit": one.unit}
+                yield on_money.scenario_beyond_support(scenario=name, name=part.name, **figures)
 
 
 def _unwatched(manifest: Manifest, results: Sequence[PartResult], across: AcrossParts) -> Iterator[Finding]:

@@ -9,6 +9,8 @@ from fleetlife._fleet.validated import Manifest, read_manifest
 from fleetlife._project.runner import Runner
 from fleetlife._settings.project import Settings
 
+QUERIES = "queries"
+
 
 @dataclass(frozen=True)
 class Project:
@@ -38,6 +40,11 @@ class Project:
     @property
     def assessed(self) -> Path:
         return self.work / "assessed"
+
+    @property
+    def queries(self) -> Path:
+        """What databases gave is kept with the project, unless the run is only a trial in another folder."""
+        return (self.root if self.work.parent == self.root else self.work) / QUERIES
 
     @property
     def reports(self) -> Path:

@@ -10,7 +10,7 @@ from fleetlife._base.messages import on_folders
 from fleetlife._ingest.proposal.draft import Review, draft_params
 from fleetlife._ingest.sources.paths import find_files
 from fleetlife._project.examples.airbase import write_airbase_example
-from fleetlife._project.examples.depot import write_records_example
+from fleetlife._project.examples.depot import write_depot_example, write_records_example
 from fleetlife._project.examples.fleet import write_example
 from fleetlife._project.examples.stations import write_stations_example
 from fleetlife._project.last_run import PARAMS_FILE
@@ -18,6 +18,7 @@ from fleetlife._project.last_run import PARAMS_FILE
 _EXAMPLES = {
     "fleet": (write_example, "example.yaml"),
     "records": (write_records_example, "example_records.yaml"),
+    "depot": (write_depot_example, "example_depot.yaml"),
     "airbase": (write_airbase_example, "example_airbase.yaml"),
     "stations": (write_stations_example, "example_stations.yaml"),
 }
@@ -26,7 +27,7 @@ _EXAMPLES = {
 def create_project(
     directory: Path, example: str = "", sources: Sequence[Path] = (), review: Review = lambda *_: {}
 ) -> None:
-    """Never overwrites a file. `example` is `fleet`, `records`, `stations` or `airbase`."""
+    """Never overwrites a file. `example` is `fleet`, `records`, `depot`, `stations` or `airbase`."""
     if (directory / PARAMS_FILE).exists():
         raise on_folders.project_exists(folder=directory)
     data = directory / "data"

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetlife._base.messages import Message, on_money
 from fleetlife._base.table import frame_of
 from fleetlife._base.wording import counted, some
 from fleetlife._fleet.audit import ChangeRows
@@ -15,15 +16,17 @@ from fleetlife._report.issued import provenance_of
 from fleetlife._report.signed import decisions_in_force
 from fleetlife._report.table_files import read_csv
 from fleetlife._report.tables import part_rows
+from fleetlife._report.work_changes import work_changes
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.outputs.of_parts import PartRow
-from fleetlife._results.outputs.words import OVERDUE
+from fleetlife._results.outputs.of_units import WorkChanges
+from fleetlife._results.outputs.words import OVERDUE, WORK_CHANGES
 from fleetlife._settings.project import PartSettings
 
 # Dates jitter with every new reading. A move matters when it takes this share of the notice, and a week.
 _NOTABLE_SHARE, _NOTABLE_DAYS = 0.1, 7
 _RUNNING = "more running"  # with its readings; the cause of what nothing else explains
-_TABLES_OF_SETTINGS = ("limits", "life_limits")
+_TABLES_OF_SETTINGS = ("limits", "life_limits", "costs")
 _UNIT_COLUMNS = ("part", "unit", "next_maintenance", "due", "usage_per_day")
 _LARGE_MOVE, _OTHER_USAGE = 0.25, 0.1  # as shares: of a supported extension, and of a unit's usage
 
@@ -41,6 +44,11 @@ class Changes:
     new_parts: list[str]
     dropped_parts: list[str]
     settings_changed: bool
+    work: WorkChanges
+
+    @property
+    def of_work(self) -> Message:
+        return on_money.work_changed(**{word: np.sum(self.work.change == word) for word in WORK_CHANGES})
 
     def sentences(self) -> list[str]:
         """The changes in brief, for the first screen."""
@@ -63,6 +71,7 @@ class Changes:
             ),
             (f"New parts: {some(self.new_parts)}.", len(self.new_parts)),
             (f"No longer in the data: {some(self.dropped_parts)}.", len(self.dropped_parts)),
+            (str(self.of_work), len(self.work)),
             ("The settings changed.", self.settings_changed),
         ]
         return [text for text, holds in cases if holds]
@@ -125,6 +134,7 @@ def changes_since(previous: Path, fleet: FleetResult) -> Changes:
         new_parts=list(parts.index.difference(old_parts.index)),
         dropped_parts=list(old_parts.index.difference(parts.index)),
         settings_changed=_without_date(provenance["settings"]) != _without_date(fleet.given_settings),
+        work=work_changes(previous, fleet),
     )
 
 

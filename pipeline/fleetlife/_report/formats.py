@@ -34,6 +34,11 @@ def number(value: Any, digits: int = 3) -> str:
     return figure(value, digits) if known(value) else MISSING
 
 
+def signed(value: Any) -> str:
+    """A difference."""
+    return ("+" if known(value) and value > 0 else "") + number(value).replace("-", "−")
+
+
 def bound(value: Any) -> str:
     """The end of an interval, which the data may leave open."""
     return number(value) if known(value) else "open"
@@ -135,6 +140,6 @@ FORMATS: dict[str, Callable[..., str]] = {
     each.__name__: each
     for each in (
         age, at_least, availability, basis, bound, chance, day, model, number, p_value, percent, plain, prose,
-        risk, sort_key, wear_models, tenths, text, whole, words, yes_no,
+        risk, signed, sort_key, wear_models, tenths, text, whole, words, yes_no,
     )
 }  # fmt: skip

@@ -14,6 +14,7 @@ from fleetlife._base.messages.finding import shared
 from fleetlife._report.addresses import part_anchor
 from fleetlife._report.changes import Changes
 from fleetlife._report.decisions import in_brief, judged_parts, sheet_files, trials
+from fleetlife._report.money import budget_view
 from fleetlife._report.plots.chart import Plot
 from fleetlife._report.plots.fleet import timeline
 from fleetlife._report.plots.svg import svg
@@ -65,6 +66,7 @@ def render_page(
         anchors={name: part_anchor(name) for name in sections},
         sections=sections.values(),
         systems=[(one, _drawn(system_plots(one)) if one.flights else []) for one in fleet.systems],
+        money=budget_view(fleet) if fleet.budget.total is not None or fleet.scenarios[1:] else None,
         **_of_units(fleet, sections, changes),
         **_of_parts(fleet, has_files),
         **_of_checks(fleet),

@@ -49,7 +49,7 @@ def rounded(values: Floats, digits: int) -> Floats:
 
 # Such text gets a leading apostrophe. So does text that already looks guarded, which keeps this reversible.
 _FORMULA = r"'*[=+\-@\t\r]"
-_NAMES = ("part", "unit", "host", "subject", "system")
+_NAMES = ("part", "unit", "host", "subject", "system", "scenario")
 _DATES = (
     "date",
     "due_date",
@@ -58,6 +58,10 @@ _DATES = (
     "planned_date",
     "expiry_date",
     "latest_date",
+    "date_before",
+    "order_by",
+    "needed_from",
+    "needed_to",
 )
 
 

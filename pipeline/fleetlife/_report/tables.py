@@ -12,11 +12,14 @@ from fleetlife._base.messages.finding import shared
 from fleetlife._base.table import conforming, frame_of
 from fleetlife._fleet.audit import ChangeRows, FindingRow, finding_row
 from fleetlife._fleet.validated import PartEntry, RowCounts
+from fleetlife._report.money import scenario_rows, scenario_totals
 from fleetlife._report.signed import decision_rows
 from fleetlife._results.fleet_result import FleetResult, due_counts
 from fleetlife._results.outputs.files import OUTPUT_TABLES
 from fleetlife._results.outputs.of_decisions import DecisionRow, SystemRows, VerdictRow
+from fleetlife._results.outputs.of_money import HostBudgetRows, ScenarioTotal
 from fleetlife._results.outputs.of_parts import GroupRows, PartRow, RateRows, SparesByPeriod
+from fleetlife._results.outputs.of_units import WorkChanges
 from fleetlife._results.outputs.words import (
     COMPARISONS,
     DECISION_STATES,
@@ -33,7 +36,7 @@ from fleetlife._settings.inputs import RECORDS
 _NOT_REPLAYED = Backtest("off", on_backtest.not_among_largest())
 
 
-def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataFrame]:
+def output_tables(fleet: FleetResult, changes: ChangeRows, of_work: WorkChanges) -> dict[str, pd.DataFrame]:
     """The long ones share their columns with `fleet`, so they are not to be changed."""
     spares = [part.plan.spares.by_period for part in fleet.parts.values() if part.plan.spares]
     groups = [part.life.groups for part in fleet.parts.values() if part.life and part.life.groups]
@@ -42,6 +45,12 @@ def output_tables(fleet: FleetResult, changes: ChangeRows) -> dict[str, pd.DataF
         "tasks": fleet.tasks.frame(copy=False),
         "hosts": fleet.hosts.frame(),
         "work": fleet.work.frame(copy=False),
+        "work_changes": of_work.frame(),
+        "orders": fleet.orders.frame(),
+        "budget": fleet.budget.rows.frame(),
+        "host_budget": fleet.budget.by_host.frame() if fleet.budget.total else HostBudgetRows.blank().frame(),
+        "scenarios": scenario_rows(fleet).frame(),
+        "scenario_totals": frame_of(ScenarioTotal, scenario_totals(fleet)),
         "parts": frame_of(PartRow, list(part_rows(fleet).values())),
         "verdicts": frame_of(VerdictRow, list(_verdict_rows(fleet))),
         "decisions": frame_of(DecisionRow, decision_rows(fleet)),
@@ -87,10 +96,23 @@ def _verdict_rows(fleet: FleetResult) -> Iterator[VerdictRow]:
 
 
 def part_rows(fleet: FleetResult) -> dict[str, PartRow]:
-    return {entry.name: _part_row(fleet.parts[entry.name], entry) for entry in fleet.manifest.parts}
+    rows, orders = fleet.budget.rows, fleet.orders
+    costs = pd.Series(rows.cost).groupby(rows.part).sum(min_count=1).dropna().to_dict()
+    ordered = pd.Series(orders.quantity).groupby(orders.part).sum().to_dict()
+    return {
+        entry.name: _part_row(
+            fleet.parts[entry.name],
+            entry,
+            whole_budget=costs.get(entry.name),
+            costs_missing=", ".join(fleet.budget.costs_missing.get(entry.name, ())),
+            to_order=ordered.get(entry.name, 0),
+        )
+        for entry in fleet.manifest.parts
+    }
 
 
-def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
+def _part_row(part: PartResult, entry: PartEntry, **of_fleet: Any) -> PartRow:
+    pool = part.plan.supply.pool if part.plan.supply else None
     life, wear, due = part.life, part.wear, due_counts(part.units)
     fit, extension = (life.distribution, life.extension) if life else (None, None)
     requests, clock = (life.requests, life.clock) if life else ((), None)
@@ -164,6 +186,13 @@ def _part_row(part: PartResult, entry: PartEntry) -> PartRow:
         ages_since=clock.since if clock else "",
         ages_by_chance=clock.chance if clock else None,
         storage_life_lower=life.storage.gamma_life_lower if life and life.storage else None,
+        last_year_cost=entry.recorded_costs.last_year if entry.recorded_costs else None,
+        pool_to_hold=pool.to_hold if pool else None,
+        pool_on_hand=pool.on_hand if pool else None,
+        repair_days=pool.repair_days if pool else None,
+        scrap_share=pool.scrap_share if pool else None,
+        shop_load=pool.shop_load if pool else None,
+        **of_fleet,
     )
 
 
@@ -205,6 +234,9 @@ def metrics(fleet: FleetResult) -> dict[str, Any]:
         "warnings": sum(finding.is_open_warning for finding in findings),
         "accepted_warnings": sum(finding.accepted for finding in findings),
         "rate_alerts": len(fleet.alerts),
+        "budget": {
+            name: getattr(fleet.budget, name) for name in ("total", "lower", "upper", "uncosted_share")
+        },
         "rows": {table: _row_counts(table, counts) for table, counts in fleet.manifest.counts.items()},
     }
 

@@ -16,7 +16,6 @@ from fleetlife._results.outputs.words import ACTIONS
 # What fits on the page; the tables beside it hold the rest.
 _MOST_ROWS, _MOST_MONTHS = 200, 13
 _LISTED_VISITS, _NAMED_UNITS = 40, 10
-_SOON_MONTHS = 3
 
 
 class Month(NamedTuple):
@@ -83,13 +82,25 @@ def first_visits(work: Work) -> list[dict[str, Any]]:
 
 
 def spares_to_order(fleet: FleetResult) -> list[dict[str, Any]]:
-    """The upper end of the forecast less the stock, the largest order first."""
+    """Return a row for each part that takes spares, the largest order first."""
+    orders = fleet.orders.frame().groupby("part")
+    first, totals = orders.first().to_dict("index"), orders["quantity"].sum().to_dict()
     rows = []
-    for part in fleet.parts.values():
-        if (spares := part.plan.spares) and spares.upper:
-            periods, stock = spares.by_period, spares.stock
-            soon = periods.cumulative_upper[:_SOON_MONTHS][-1] if periods.month[0] else np.nan
-            lasting = (stock.on_hand or 0) - stock.expiring
-            first, whole = (np.maximum(needed - lasting, 0) for needed in (soon, spares.upper))
-            rows.append({"part": part.name, "first": first, "order": whole, **vars(spares), **vars(stock)})
+    for name, part in fleet.parts.items():
+        spares, pool = part.plan.spares, part.plan.supply and part.plan.supply.pool
+        if name in totals or (spares and spares.upper):
+            rows.append(
+                {
+                    "part": name,
+                    "order": totals.get(name, 0),
+                    "first": first.get(name),
+                    **{key: getattr(spares, key, None) for key in ("expected", "lower", "upper")},
+                    **{
+                        key: spares and getattr(spares.stock, key)
+                        for key in ("on_hand", "runs_out", "to_hold")
+                    },
+                    **({"on_hand": pool.on_hand, "to_hold": pool.to_hold} if pool else {}),
+                    "pool": pool,
+                }
+            )
     return sorted(rows, key=lambda row: -row["order"])

@@ -13,7 +13,9 @@ from fleetlife._base.messages import Finding, Message
 from fleetlife._base.table import Table
 from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows, SetAsideRows
 from fleetlife._fleet.validated import Manifest
+from fleetlife._results.budget import Budget, ScenarioResult
 from fleetlife._results.by_unit import UnitViews
+from fleetlife._results.outputs.of_money import OrderRows
 from fleetlife._results.outputs.of_units import Hosts, Tasks, Units, Work
 from fleetlife._results.outputs.words import DUE_BANDS
 from fleetlife._results.part_result import PartResult, RecentFailures
@@ -147,6 +149,7 @@ class FleetResult:
     tasks: Tasks  # by part and unit
     hosts: Hosts
     work: Work
+    scenarios: tuple[ScenarioResult, ...]  # the base comes first, and is always there
     systems: tuple[SystemResult, ...]
     on_hosts: tuple[SystemOnHosts, ...]
     strategies: StrategyResult | None
@@ -160,6 +163,14 @@ class FleetResult:
     @property
     def as_of(self) -> date:
         return self.manifest.as_of
+
+    @property
+    def budget(self) -> Budget:
+        return self.scenarios[0].budget
+
+    @property
+    def orders(self) -> OrderRows:
+        return self.scenarios[0].orders
 
     @property
     def given_settings(self) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fleetlife._base.arrays import Dates, Floats, Texts
 from fleetlife._base.messages import Message
 from fleetlife._base.table import Table
+from fleetlife._results.outputs.of_money import BudgetRows, HostBudgetRows
 from fleetlife._results.outputs.of_parts import SparesByPeriod
 from fleetlife._results.outputs.of_units import Tasks
 
@@ -103,6 +104,62 @@ class HostChecks(Table):
 
 
 @dataclass(frozen=True)
+class Pool:
+    """Of repairable spares. Its size counts those in the shop."""
+
+    to_hold: int
+    on_hand: int
+    repair_days: float
+    scrap_share: float
+    shop_load: float  # the mean number in the shop
+    reason: Message
+
+
+@dataclass(frozen=True, eq=False)
+class Needs(Table):
+    """New units, by period. Where usage is unknown there is one period, with no dates."""
+
+    first_day: Dates
+    last_day: Dates
+    wanted: Floats  # up to the period's end, at the service level and before any stock is taken off
+    usable: Floats  # the stock that will last until then
+
+
+@dataclass(frozen=True)
+class Supply:
+    needs: Needs
+    basis: str
+    replacements_return: bool  # a unit that comes off before its limit is used again
+    pool: Pool | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class CostFutures(Table):
+    """A run of months for each simulated future. Visits are priced across parts, by way of the tasks."""
+
+    cost: Floats
+    tasks: Floats
+
+
+@dataclass(frozen=True)
+class Workload:
+    """A part's budget, as yet without visits and intervals."""
+
+    by_month: BudgetRows
+    by_host: HostBudgetRows
+    futures: CostFutures
+    uncosted: dict[str, float]  # the failures or tasks that lack a cost, by its setting
+
+
+@dataclass(frozen=True, eq=False)
+class LastFailures(Table):
+    """Of each unit that has had one, by the name that starts its `task_id`."""
+
+    name: Texts
+    age: Floats
+
+
+@dataclass(frozen=True)
 class Plan:
     tasks: Tasks = field(default_factory=Tasks.blank)
     checks: HostChecks = field(default_factory=HostChecks.blank)  # within the horizon
@@ -111,3 +168,6 @@ class Plan:
     planned_age: float | None = None  # at which the due list replaces the usual unit
     smoothers: tuple[SmootherUsed, ...] = ()
     wear_rates: WearRates = field(default_factory=WearRates.blank)
+    supply: Supply | None = None
+    workload: Workload | None = None  # None where usage is unknown
+    last_failures: LastFailures = field(default_factory=LastFailures.blank)

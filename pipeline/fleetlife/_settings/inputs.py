@@ -9,6 +9,8 @@ from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, fie
 
 from fleetlife._base.messages import on_names, on_settings
 from fleetlife._settings.base import Day, Names, Section
+from fleetlife._settings.costs import COST_KEYS
+from fleetlife._settings.queries import Query
 
 _ONE_AS_LIST = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
 Headers = Annotated[tuple[str | None, ...], _ONE_AS_LIST, Field(min_length=1)]
@@ -54,6 +56,8 @@ class TableInput(Section):
 
     files: Names = ()
     """Files, folders or patterns, such as `logs/{host}/*.csv`. If no section has any: `data/operating*`."""
+    sql: Query | None = None
+    """A query to read, in place of `files` or beside them."""
     columns: dict[str, Headers] = Field(default_factory=dict)
     """The header for each role, or a list if exports differ. `null` leaves a role without a column."""
     header: Names = ()
@@ -218,8 +222,9 @@ class AssetsInput(RecordInput):
 class WorkOrdersInput(RecordInput):
     roles = (
         "part", "unit", "host", "position", "date", "event", "mode", "order", "meter", "fitted_unit", "time",
-        "parameter",
+        "parameter", "cost",
     )  # fmt: skip
+    roles_by_evidence = ("time", "cost")
 
     event: WorkEvent | None = None
     """What every row is, for a file with no column that says."""
@@ -255,6 +260,10 @@ class LifeLimitsInput(TableInput):
     )  # fmt: skip
 
 
+class CostsInput(TableInput):
+    roles = ("part", *COST_KEYS, "repair_days", "scrap_share", "resupply_days", "stock")
+
+
 class PlanInput(TableInput):
     roles = ("host", "from", "to", "usage_per_day", "part", "counter")
 
@@ -285,6 +294,8 @@ class InputsSettings(Section):
     """Dated failures, replacements, removals and fittings, with no ages."""
     meters: Sources[MetersInput] = Field(default_factory=MetersInput)
     """Each host's own hours, cycles or distance."""
+    costs: Sources[CostsInput] = Field(default_factory=CostsInput)
+    """A table with a row for each part, and the settings of cost and stock as its columns."""
     plan: PlanInput | None = None
     """Hosts' future usage, in place of the forecast: host, from, to, usage_per_day; perhaps part, counter."""
 
@@ -294,6 +305,10 @@ class InputsSettings(Section):
         return [
             pattern for _, section in self if section for one in as_list(section) for pattern in one.files
         ]
+
+    @property
+    def queries(self) -> list[Query]:
+        return [one.sql for _, section in self if section for one in as_list(section) if one.sql]
 
     def of(self, table: str) -> tuple[TableInput, ...]:
         return as_list(getattr(self, table))

@@ -13,6 +13,7 @@ from fleetlife._base.encodings import code_page, marked_encoding
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import NOTHING, Message, on_checks, on_names, on_settings
 from fleetlife._base.messages.on_names import one_per_line
+from fleetlife._base.passwords import HIDDEN, without_password
 from fleetlife._settings.base import AUTO_FORMS
 from fleetlife._settings.inputs import FORMS
 from fleetlife._settings.project import Settings
@@ -146,7 +147,9 @@ def _refusal(model: type[BaseModel], problem: Mapping[str, Any], source: str) ->
     place = [str(step) for step in problem["loc"] if not _names_an_alternative(step)]
     if problem["type"] == "extra_forbidden":
         key = place.pop()
-        cause = on_settings.unknown_key(key=key, cure=on_names.suggestion(key, _keys_at(model, place)))
+        cause = on_settings.unknown_key(
+            key=without_password(key), cure=on_names.suggestion(key, _keys_at(model, place))
+        )
         found = ""
     else:
         cause = _cause(problem["type"], problem.get("ctx", {})) or FleetlifeError(
@@ -164,7 +167,7 @@ def _refusal(model: type[BaseModel], problem: Mapping[str, Any], source: str) ->
 
 def _names_an_alternative(step: str | int) -> bool:
     """Whether a step of pydantic's place is one of the forms that a setting may take, and not a key."""
-    return step in (*FORMS, *AUTO_FORMS) or str(step).startswith(("literal[", "dict[", "tuple["))
+    return step in (*FORMS, *AUTO_FORMS) or str(step).startswith(("literal[", "dict[", "tuple[", "function-"))
 
 
 def _cause(kind: str, context: Mapping[str, Any]) -> FleetlifeError | None:
@@ -191,6 +194,8 @@ def _shown(value: Any) -> str:
         return ""
     if re.fullmatch(r"-?[0-9.]+", str(value)):
         return str(value)
+    if without_password(str(value)) != str(value):
+        return HIDDEN
     return reprlib.repr(value) if isinstance(value, list) else repr(value)
 
 

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from fleetlife._base.calendar import calendar_usage
 from fleetlife._base.messages import on_settings
 from fleetlife._settings.base import AUTO, Day, OrAuto, Positive, Probability, Section
+from fleetlife._settings.costs import CostSettings, StockSettings
 from fleetlife._settings.decisions import Signed
 from fleetlife._settings.fitting import ConfidenceSettings, RepairSettings
 from fleetlife._settings.life_limits import (
@@ -143,7 +144,7 @@ class MaintenanceSettings(ServiceSettings, GammaSettings):
     planned_cost: Positive | None = None
     """Cost of one planned replacement or service."""
     failure_cost: Positive | None = None
-    """Cost of one failure in service, the replacement included."""
+    """Cost of one failure in service. It includes the replacement, unless `price` or `repair_cost` is set."""
     max_failure_rate: Positive | None = None
     """A ceiling on a unit's failures per unit of age. It is replaced at the age at which it may pass this."""
     lead_time_days: float = Field(default=0, ge=0, le=36_500)
@@ -168,10 +169,5 @@ class MaintenanceSettings(ServiceSettings, GammaSettings):
         return self
 
 
-class PolicySettings(MaintenanceSettings, RosterSettings):
-    resupply_days: Positive | None = None
-    """Days to get a spare, by order or by repair. It gives the stock to hold."""
-    service_level: float = Field(default=0.95, ge=0.5, le=0.995)
-    """The chance with which the stock must meet demand."""
-    stock: int | None = Field(default=None, ge=0)
-    """Spares on hand. Default: the units on the shelf, if any are on record."""
+class PolicySettings(StockSettings, CostSettings, MaintenanceSettings, RosterSettings):
+    """All that a plan depends on."""

@@ -3,18 +3,24 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import Self, TypeVar
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import CATALOGUE, Finding, on_names, on_settings
+from fleetlife._base.messages import CATALOGUE, Finding, on_money, on_names, on_settings
 from fleetlife._settings.assessing import BacktestSettings, DeclaredSettings, VerdictSettings
-from fleetlife._settings.base import Day, Names, Positive, Share
+from fleetlife._settings.base import Day, Names, NonNegative, Positive, Section, Share
+from fleetlife._settings.fitting import FitSettings
 from fleetlife._settings.inputs import InputsSettings
 from fleetlife._settings.life_limits import FromColumn, LifeLimit
 from fleetlife._settings.policy import PolicySettings
 from fleetlife._settings.strategies import StrategySettings
 from fleetlife._settings.systems import SystemSettings, check_trees
+
+BASE = "base"  # the name of the plan as it stands, beside its scenarios
+_FIXED_IN_SCENARIOS = {*FitSettings.model_fields, "horizon_days"} - {"confidence"}
+Changed = TypeVar("Changed", bound="PartSettings")
 
 
 class PartSettings(BacktestSettings, DeclaredSettings, PolicySettings, VerdictSettings):
@@ -37,6 +43,41 @@ class PartSettings(BacktestSettings, DeclaredSettings, PolicySettings, VerdictSe
             if code == "internal_fault":
                 raise ValueError(on_settings.fault_accepted())
         return codes
+
+
+class Retirement(Section):
+    hosts: Names = Field(min_length=1)
+    """The hosts that leave the fleet, with all that they carry."""
+    date: Day | None = None
+    """The day on which they do. Default: the report's date."""
+
+
+class Scenario(PartSettings):
+    """Changes to the usage, to the fleet, and to any setting of a part that needs no new fit."""
+
+    usage: NonNegative | dict[str, NonNegative] = 1
+    """A factor on all running from the report's date, or one for each of some hosts: `{A1: 1.5}`."""
+    retire: Retirement | None = None
+    """Hosts that leave the fleet."""
+    visit_cost: Positive | None = None
+    """Another cost of a visit."""
+    parts: dict[str, PartSettings] = Field(default_factory=dict)
+    """Other settings by part name. A list of `life_limits` adds to the part's."""
+
+    @property
+    def hosts(self) -> list[str]:
+        """Those that it names."""
+        return [
+            *(self.usage if isinstance(self.usage, dict) else ()),
+            *(self.retire.hosts if self.retire else ()),
+        ]
+
+    @model_validator(mode="after")
+    def _shares_the_fits(self) -> Self:
+        given = self.model_fields_set.union(*(one.model_fields_set for one in self.parts.values()))
+        if fixed := sorted(given & _FIXED_IN_SCENARIOS):
+            raise ValueError(on_money.fixed_in_scenarios(keys=fixed))
+        return self
 
 
 class Settings(PartSettings):
@@ -62,6 +103,8 @@ class Settings(PartSettings):
     """Redundant systems to report on, by name."""
     strategies: StrategySettings | None = None
     """Costs and elements for the comparison of maintenance strategies."""
+    scenarios: dict[str, Scenario] = Field(default_factory=dict)
+    """Alternatives to set beside the plan as it stands, by name."""
 
     _as_written: "Settings | None" = None  # before a command gave another date
 
@@ -73,6 +116,21 @@ class Settings(PartSettings):
         except FleetlifeError as refusal:
             raise ValueError(refusal) from None
         return systems
+
+    @field_validator("scenarios")
+    @classmethod
+    def _none_is_the_base(cls, scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
+        if BASE in scenarios:
+            raise ValueError(on_money.name_taken(name=BASE))
+        return scenarios
+
+    def under(self, scenario: Scenario) -> "Settings":
+        """Return the settings as they would be if the scenario's were written into them."""
+        parts = {
+            name: _changed(self.parts.get(name, PartSettings()), own) for name, own in scenario.parts.items()
+        }
+        update = {"parts": self.parts | parts, "visit_cost": scenario.visit_cost or self.visit_cost}
+        return _changed(self, scenario).model_copy(update=update)
 
     def as_if_on(self, as_of: date) -> "Settings":
         """Return the settings with the date that one command gives."""
@@ -130,3 +188,10 @@ class Settings(PartSettings):
 
     def open_doubts(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
         return tuple(one for one in self.judged(findings) if one.is_doubt and not one.accepted)
+
+
+def _changed(settings: Changed, by: PartSettings) -> Changed:
+    update = {key: getattr(by, key) for key in by.model_fields_set & PartSettings.model_fields.keys()}
+    if by.life_limits:
+        update["life_limits"] = (*settings.life_limits, *by.life_limits)
+    return settings.model_copy(update=update)

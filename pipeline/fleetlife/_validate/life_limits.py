@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.messages import on_limits, on_names
 from fleetlife._fleet.tables import counts_in, limits_in
 from fleetlife._fleet.validated import PartEntry, read_part
@@ -15,12 +14,11 @@ from fleetlife._ingest.store import Source, read_shares
 from fleetlife._ingest.tables.counters import counts_read, limit_in, limits_read
 from fleetlife._settings.assessing import Declared
 from fleetlife._settings.life_limits import AGE, INSPECT, LifeLimit, counter_name
-from fleetlife._settings.load import Model, parse
 from fleetlife._settings.project import Settings
 from fleetlife._validate.context import Context
 from fleetlife._validate.exports import in_order
-from fleetlife._validate.ledger import Ledger, open_ledger
 from fleetlife._validate.spelling import loose_matches
+from fleetlife._validate.typed_rows import read_as
 
 _TABLE = "life_limits"
 
@@ -28,12 +26,6 @@ _TABLE = "life_limits"
 def limits_in_columns(counters: Iterable[str]) -> list[LifeLimit]:
     """Return the limits under the usual headers, among the further columns of a log."""
     return list(filter(None, map(limit_in, limits_in(counters))))
-
-
-def life_limits_ledger(sources: Sequence[Source]) -> Ledger:
-    """Every row is used, or else the run stops."""
-    exports = [(export, source.rows) for source, export in in_order(sources, _TABLE)]
-    return open_ledger(_TABLE, pd.DataFrame(index=range(sum(rows for _, rows in exports))), exports)
 
 
 def with_life_limits(
@@ -93,7 +85,7 @@ def _tabled(
         seen: dict[tuple[object, ...], tuple[int, LifeLimit]] = {}
         for row in rows.to_dict("records"):
             place: dict[str, Any] = {"file": source.label, "row": row["row"]}
-            part, limit = spelt.get(row["part"], row["part"]), _read_as(LifeLimit, row, place)
+            part, limit = spelt.get(row["part"], row["part"]), read_as(LifeLimit, row, place)
             if part and part not in parts:
                 raise on_limits.unknown_part(**place, name=part, suggestion=on_names.suggestion(part, parts))
             if limit.counter not in counters:
@@ -110,15 +102,7 @@ def _tabled(
             other, earlier = seen.setdefault(key, (row["row"], limit))
             if earlier.limit and limit.limit and earlier.limit != limit.limit:
                 raise on_limits.limit_twice(**place, other=other)
-            yield part, limit, _read_as(Declared, row, place).model_dump(exclude_none=True)
-
-
-def _read_as(kind: type[Model], row: dict[Any, Any], place: dict[str, Any]) -> Model:
-    given = {key: row[key] for key in kind.model_fields if row[key] != "" and pd.notna(row[key])}
-    try:
-        return parse(kind, given)
-    except FleetlifeError as refusal:
-        raise on_limits.bad_entry(**place, problem=refusal.message) from None
+            yield part, limit, read_as(Declared, row, place).model_dump(exclude_none=True)
 
 
 def _with_serials_as_logged(

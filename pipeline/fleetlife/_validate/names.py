@@ -99,8 +99,8 @@ def names_in_rows(rows: pd.DataFrame) -> Counts:
 
 
 def _names_in_sources(sources: Sequence[Source], ingested: Path) -> Counts:
-    """Limits are left out: they follow the readings' names, by a rule of their own."""
-    sources = [source for source in sources if source.table != "limits"]
+    """Limits and costs are left out: they follow the others' names, by rules of their own."""
+    sources = [source for source in sources if source.table not in ("limits", "costs")]
     counts = {"part": _named((part, share.rows) for one in sources for part, share in one.parts.items())}
     for role in ROLES[1:]:
         having = (one for one in sources if role in one.columns or (role, one.table) == ("host", "meters"))

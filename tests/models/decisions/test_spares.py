@@ -5,11 +5,16 @@ import pytest
 from scipy import stats
 
 from fleetlife._base.obstacles import Obstacle, ObstacleError
+from fleetlife._models import spares
 from fleetlife._models.hazard_table import HazardTable
 from fleetlife._models.life.law import Law
-from fleetlife._models.spares import Fleet, Positions, Routines, expected_demand, possible_demands
+from fleetlife._models.spares import Fleet, Positions, Routines, possible_demands
 
 WEIBULL = Law.named("weibull", {"shape": 2, "scale": 1000})
+
+
+def expected_demand(*arguments):
+    return spares.expected_demand(*arguments).by_period
 
 
 def fleet(
@@ -22,7 +27,7 @@ def fleet(
         **{name: np.array([value], dtype=float) for name, value in routine.items()},
     )
     return Fleet(
-        Positions(*positions, np.full(len(count), np.inf), np.zeros(len(count), dtype=int)),
+        Positions(*positions, np.full(len(count), np.inf), *np.zeros((2, len(count)), dtype=int)),
         count,
         routines,
         until,

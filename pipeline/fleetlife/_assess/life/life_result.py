@@ -115,7 +115,7 @@ def assess_life(
     if scope != "units":
         judged = judge_requests(requests(roster.limits, settings), at_limit, grounds, settings, scope)
     extension = judged.of_age
-    if scope in ("units", "answers"):
+    if scope in ("units", "answers", "plan"):
         distribution = outline(model.estimate, virtual_sample(lives, model.kept))
         result, findings = LifeResult(units.result, distribution, extension, judged.requests), []
     else:

@@ -20,9 +20,11 @@ _TICKS = np.array(
 
 
 @quietly
-def probability_plot(estimate: LifeEstimate, sample: LifeSample, confidence: float) -> ProbabilityPlot:
+def probability_plot(
+    estimate: LifeEstimate, sample: LifeSample, confidence: float, on: Paper | None = None
+) -> ProbabilityPlot:
     """Each edge of the band is a one-sided bound. Weibayes has a band and no line."""
-    paper = estimate.law.family.paper if estimate.law else WEIBULL_PAPER
+    paper = on or (estimate.law.family.paper if estimate.law else WEIBULL_PAPER)
 
     def height(failed: Floats) -> Floats:
         return paper.height(np.clip(failed, _NEVER, 1 - _NEVER))

@@ -153,9 +153,10 @@ class Prognosis:
             found.append(weighted_quantiles(values, self.weights, chances))
         return Bounds(*np.concatenate(found, axis=1))
 
-    def draws(self, quantity: Quantity, *arrays: Floats | float) -> Floats:
+    def draws(self, quantity: Quantity, *arrays: Floats | float, rows: slice = slice(None)) -> Floats:
         """Return the quantity under every law of the sample, along a third axis."""
-        return self._draws(slice(None), self.paces, quantity, [np.asarray(array) for array in arrays])
+        paces = self.paces if rows == slice(None) else self.paces.take(rows)
+        return self._draws(rows, paces, quantity, [np.asarray(array) for array in arrays])
 
     def gamma_life_bounds(self, gamma: float, confidence: float | None = None) -> Bounds:
         """The lower is never above the estimate, and the upper is infinite where the lives leave it open."""

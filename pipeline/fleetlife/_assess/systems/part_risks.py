@@ -12,7 +12,6 @@ from fleetlife._base.arrays import Bools, Floats, Texts
 from fleetlife._base.calendar import DAY
 from fleetlife._base.frames import rows_of
 from fleetlife._fleet.roster import Roster
-from fleetlife._fleet.tables import INSTALLED
 from fleetlife._fleet.unit_limits import UnitLimit
 from fleetlife._models.life.law import quietly
 from fleetlife._results.systems_on_hosts import FittedUnits, Hazards, PartRisks
@@ -31,7 +30,7 @@ def part_risks(roster: Roster, assessed: Assessment, exact_at: Sequence[float]) 
     units, curves = roster.units, assessed.curves
     if curves and assessed.health and assessed.health.forecast:
         curves = assessed.health.forecast.ahead_of(curves)
-    fitted = (units.state == INSTALLED) & ~units.vanished
+    fitted = units.fitted
     if not fitted.any():
         return None
     oldest = assessed.life.model.estimate.oldest_age if assessed.life else 0.0

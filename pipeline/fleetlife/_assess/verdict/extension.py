@@ -172,7 +172,7 @@ def _judged(
         condition = on_verdicts.service_condition(grounds=wear.serviced)
         reason = sentences(reason, on_verdicts.provided(condition=condition))
     is_open = verdict.word == NOT_ENOUGH_EVIDENCE and len(limit.lives) and not grounds.lacks_retired
-    if is_open and scope != "answers" and _may_be_settled(case):
+    if is_open and scope in ("part", "report") and _may_be_settled(case):
         test = lead_test(limit, requested, verdict.supported)
     extension = replace(
         extension,

@@ -152,3 +152,10 @@ block_names_part = error(
 flights_not_given = error(_("system_states: `flights` must be a whole number."), setting="flights")
 no_plot = error(_("{part} has no plot."), "{cause}")
 rows_changed = error(_("The rows of {part} have changed since this run. Run again for its models."))
+arrays_beside_table = error(_("`{name}` goes with an array of ages. A table has a column for it."))
+not_one_for_each = error(_("`{name}` must be a flat array with one value for each of the {ages:count} ages."))
+not_a_flag = error(_("`failed` holds '{value}'. Give 1 or True for a failure, and 0 or False for none."))
+ages_unseen = error(
+    _("No unit was watched below an age of {age:amount}. Name a distribution to have it fill those ages in.")
+)
+runs_past_oldest_age = reason(_("Some units run past the oldest observed age, {oldest_age:amount}."))

@@ -24,7 +24,8 @@ bad_page_name = error(_("--report takes the name of the page to write, ending in
 # init, check, life and wear
 
 unknown_example = error(
-    _("There is no example '{name}'. Give `--example` alone, or with `records`, `stations` or `airbase`.")
+    _("There is no example '{name}'."),
+    _("Give `--example` alone, or with `records`, `depot`, `stations` or `airbase`."),
 )
 files_without_from = error(_("Put --from before the files: fleetlife init {folder} --from {file}"))
 example_and_files = error(_("Give either --example or --from, not both."))

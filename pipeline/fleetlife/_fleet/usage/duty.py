@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from fleetlife._base.arrays import Bools, Dates, Floats, Texts
+from fleetlife._base.arrays import Bools, Dates, Floats, Texts, divided
 from fleetlife._base.calendar import DAY, DAYS_PER_YEAR, days_in_years
 from fleetlife._models.smoothing.seasons import Indices, mean_index, years_to_work
 
@@ -22,6 +22,13 @@ class _Periods(NamedTuple):
     usage: Floats
 
 
+class UsageChange(NamedTuple):
+    """What a scenario does to all running after a day."""
+
+    day: float
+    factor: Floats  # a column
+
+
 @dataclass(frozen=True, eq=False)
 class Duty:
     """The arrays are columns, with a row per unit. Days and work count from each unit's own record."""
@@ -33,6 +40,7 @@ class Duty:
     planned: Bools  # a row
     periods: _Periods
     retires: Floats  # the day on which it leaves the fleet; infinite if none is set
+    change: UsageChange | None = None
 
     @classmethod
     def of(
@@ -79,10 +87,17 @@ class Duty:
             self.planned[rows],
             periods,
             self.retires[rows],
+            self.change and self.change._replace(factor=self.change.factor[rows]),
         )
 
     def work_by(self, day: Floats | float) -> Floats:
         """By days of the calendar, shaped (units, k) or broadcast to that."""
+        work = self._usual_work_by(day)
+        if not self.change:
+            return work
+        return work + (self.change.factor - 1) * (work - self._usual_work_by(self.change.day)).clip(0)
+
+    def _usual_work_by(self, day: Floats | float) -> Floats:
         day = np.minimum(day, self.retires)
         work, own = self.rate * self._worth(self.seen, day), self.planned
         seen, until = self.seen[own], np.maximum(day[own], self.seen[own])
@@ -93,6 +108,9 @@ class Duty:
 
     def days_to(self, work: Floats) -> Floats:
         """Whole days, rounded earlier; NaN if never. `work` is shaped (units, k)."""
+        if self.change:
+            before, factor = self._usual_work_by(self.change.day), self.change.factor
+            work = np.where(work > before, before + divided(work - before, factor, np.nan), work)
         years = work / np.where(self.rate > 0, self.rate, np.nan) / DAYS_PER_YEAR
         # The allowance keeps a whole number of days from losing one to rounding error.
         days = np.floor(years_to_work(self.seasons, days_in_years(self.seen), years) * DAYS_PER_YEAR + 1e-9)
@@ -113,7 +131,7 @@ class Duty:
     def _search(self, work: Floats) -> Floats:
         days = np.zeros(work.shape)
         for step in 2.0 ** np.arange(FARTHEST_DAYS.bit_length())[::-1]:
-            days += step * (self.work_by(self.seen + days + step) <= work * (1 + 1e-12))
+            days += step * (self._usual_work_by(self.seen + days + step) <= work * (1 + 1e-12))
         return days
 
     def _worth(self, begin: Floats, end: Floats) -> Floats:

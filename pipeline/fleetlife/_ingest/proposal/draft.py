@@ -214,7 +214,7 @@ def _age_unit_lines(sources: list[Source], tables: set[str]) -> str:
         if "meters" in tables or any("meter" in source.columns for source in sources):
             return "# age_unit: hours          # default: read from the meter's header"
         return "# age_unit: years          # ages come from dates; default: days"
-    logs = [source for source in sources if source.table not in ("limits", "life_limits")]
+    logs = [source for source in sources if source.table not in ("limits", "life_limits", "costs")]
     if logs and not any({"age", "meter"} & log.columns.keys() for log in logs):
         return "clock: calendar            # ages come from dates\nage_unit: days"
     units = {log.age_unit for log in logs if log.age_unit}

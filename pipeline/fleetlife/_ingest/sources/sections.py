@@ -1,5 +1,6 @@
 """Which files each section of `inputs` reads, and the roles that their paths give."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -29,7 +30,8 @@ from fleetlife._settings.inputs import (
 )
 
 # In order of reading: readings that name no part take it from the tables before them.
-TABLES = ("operating", *RECORDS, "measurements", "limits", "life_limits")
+TABLES = ("operating", *RECORDS, "measurements", "limits", "life_limits", "costs")
+_DATABASE = re.compile(r"(?i)\.(db|sqlite3?)(-\w+)?$")
 _NEAR_A_ROLE = 0.75  # difflib's ratio for two letters swapped in a word of four
 _OWN = ("params.yaml", "dvc.yaml", "dvc.lock")
 
@@ -57,7 +59,7 @@ def find_inputs(
     sections = [(table, *one) for table in TABLES for one in enumerate(settings.of(table))]
     named = any(own.files for _, _, own in sections)
     # Without work orders, a file called assets or meters is as likely to be something else.
-    by_default = TABLES if find_files(root, ["data/work_orders*"]) else (*LOGS, "life_limits")
+    by_default = (*LOGS, "life_limits", *(RECORDS if find_files(root, ["data/work_orders*"]) else ()))
     inputs = []
     for table, section, own in sections:
         patterns = [f"data/{table}*"] if not named and table in by_default else own.files
@@ -71,7 +73,7 @@ def find_inputs(
             own = own.model_copy(update={"limit_columns": own.limit_columns or limits})
         inputs += section_inputs(root, patterns, table, section, own)
     _refuse_misfits(root, settings, inputs)
-    if all(one.table in ("limits", "life_limits", "meters") for one in inputs):
+    if all(one.table in ("limits", "life_limits", "costs", "meters") for one in inputs):
         raise on_files.no_inputs()
     return inputs
 
@@ -166,6 +168,10 @@ def source_findings(root: Path, settings: InputsSettings, inputs: Sequence[Input
     if unread := {file: path for file, path in find_files(root, near).items() if file not in read}:
         linked = {path.resolve() for path in read.values()}
         if files := [
-            file for file, path in unread.items() if path.resolve() not in linked and file not in _OWN
+            file
+            for file, path in unread.items()
+            if path.resolve() not in linked
+            and file not in _OWN
+            and not (settings.queries and _DATABASE.search(file))
         ]:
             yield on_sheets.files_not_read(files=files)

@@ -33,6 +33,7 @@ from fleetlife._ingest.sources.files import open_sheets
 from fleetlife._ingest.sources.sections import Input, with_fields
 from fleetlife._ingest.sources.sheet import Piece, Sheet
 from fleetlife._ingest.sources.workbook import Opened
+from fleetlife._ingest.tables.costs import is_costs, parse_costs
 from fleetlife._ingest.tables.life_limits import is_life_limits, parse_life_limits
 from fleetlife._ingest.tables.limits import parse_limits
 from fleetlife._ingest.tables.measurements import parse_measurements
@@ -41,6 +42,7 @@ from fleetlife._ingest.tables.records import parse_assets, parse_meters, parse_w
 from fleetlife._settings.inputs import (
     RECORDS,
     AssetsInput,
+    CostsInput,
     Excluded,
     LifeLimitsInput,
     LimitsInput,
@@ -63,6 +65,8 @@ def kind_of(sheet: Sheet) -> str | None:
 
     if is_life_limits(sheet):
         return "life_limits"
+    if is_costs(sheet):
+        return "costs"
     clocks = having("age", "date", "installed")
     tallies = {plain(name) for name in sheet.headers}
     dated = len(dated_headers(sheet.headers))
@@ -274,5 +278,7 @@ def parse_sheet(sheet: Sheet, settings: TableInput, with_extras: bool = False) -
         return parse_meters(sheet, settings)
     if isinstance(settings, LifeLimitsInput):
         return parse_life_limits(sheet, settings)
+    if isinstance(settings, CostsInput):
+        return parse_costs(sheet, settings)
     assert isinstance(settings, LimitsInput)
     return parse_limits(sheet, settings)

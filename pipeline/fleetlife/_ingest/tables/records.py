@@ -48,6 +48,7 @@ from fleetlife._ingest.layout.roles import (
     unknown_column,
 )
 from fleetlife._ingest.sources.sheet import Sheet
+from fleetlife._ingest.tables.costs import cost_role, order_costs
 from fleetlife._ingest.tables.counters import (
     count_role,
     counter_named,
@@ -134,6 +135,8 @@ def parse_work_orders(sheet: Sheet, settings: WorkOrdersInput) -> Parsed:
     rows["fitted_unit"] = cells.text(roles.get("fitted_unit"), (*NO_NAME, *NO_SERIAL))
     rows["meter"] = cells.meter(roles.get("meter"))
     rows["count"] = 1.0
+    roles |= cost_role(sheet, roles, settings)
+    rows["cost"] = order_costs(sheet, roles, settings)
     rows["parameter"] = cells.text(roles.get("parameter"))
     note_adjustments_as_renewals(sheet, settings.events)
     work = _work(cells, roles, settings)

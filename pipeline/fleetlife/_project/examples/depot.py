@@ -1,6 +1,8 @@
 """The synthetic bus depot: a register, work orders and odometer readings, drawn from known laws."""
 
+import sqlite3
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -18,6 +20,13 @@ _STILL_IN_SERVICE = 36
 # The Weibull shape and scale, in km, of each part.
 LAWS = {"Alternator": (2.5, 210_000), "Brake lining": (4.0, 95_000), "Water pump": (1.8, 260_000)}
 _LININGS_CHANGED_AT = 70_000
+_COSTS = {
+    ("Alternator", "Breakdown"): 700,
+    ("Alternator", "Overhauled"): 450,
+    ("Brake lining", "Breakdown"): 1300,
+    ("Brake lining", "Planned replacement"): 900,
+    ("Water pump", "Breakdown"): 1100,
+}
 
 Row = dict[str, Any]
 
@@ -102,11 +111,32 @@ def write_records_example(data: Path) -> None:
     for name, table in simulate().items():
         (data / name).mkdir(exist_ok=True)
         table.to_csv(data / name / f"{_LAST_DAY:%Y-%m}.csv", index=False, lineterminator="\n")
+    _write_readme(data, "records")
+
+
+def write_depot_example(data: Path) -> None:
+    """The same records in a database, with what each work order cost."""
+    tables, rng = simulate(), np.random.default_rng(SEED + 1)
+    work = tables["work_orders"]
+    usual = np.array(
+        [_COSTS.get(job, np.nan) for job in zip(work["Component"], work["Work type"], strict=True)]
+    )
+    work["Cost"] = np.nan_to_num(usual * rng.gamma(25, 1 / 25, len(work))).round()
+    with closing(sqlite3.connect(data / "cmms.db")) as database:
+        for name, table in tables.items():
+            days = {
+                column: table[column].dt.strftime("%Y-%m-%d") for column in table.select_dtypes("datetime")
+            }
+            table.assign(**days).to_sql(name, database, index=False)
+    _write_readme(data, "depot")
+
+
+def _write_readme(data: Path, example: str) -> None:
     lines = [
         "# Example bus depot (synthetic)",
         "",
         f"No real equipment stands behind these files. fleetlife's simulator drew them with seed {SEED}.",
-        "`fleetlife init DIR --example records` writes the same files.",
+        f"`fleetlife init DIR --example {example}` writes the same files.",
         "",
         "| Part | True law, in km |",
         "|---|---|",

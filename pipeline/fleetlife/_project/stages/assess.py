@@ -1,6 +1,7 @@
 """Assesses each part whose data, models or settings changed, and reads the results back as the fleet's."""
 
 import operator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -18,7 +19,7 @@ from fleetlife._base.files import (
     safe_name,
 )
 from fleetlife._base.frames import read_frame
-from fleetlife._base.messages import Finding, on_fits, on_fleet, on_steps
+from fleetlife._base.messages import Finding, on_fits, on_fleet, on_money, on_names, on_steps
 from fleetlife._base.results_file import read_result, write_result
 from fleetlife._fit.models_file import MODELS_FILE, StoredPart, read_models, write_models
 from fleetlife._fleet.audit import CorrectedRows, HistoryRows, RejectedRows
@@ -33,13 +34,14 @@ from fleetlife._fleet.validated import (
     read_set_aside,
     with_host_use,
 )
+from fleetlife._plan.scenarios import under
 from fleetlife._project.fleet_result import AcrossParts, assess_across_parts, fleet_result, with_positions
 from fleetlife._project.folder import Project, current_manifest
 from fleetlife._project.stages.fit import current_models_file
 from fleetlife._results.by_unit import UnitViews
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.part_result import PartResult
-from fleetlife._settings.project import PartSettings, Settings
+from fleetlife._settings.project import PartSettings, Scenario, Settings
 
 _INDEX_FILE = "index.json"
 
@@ -54,6 +56,7 @@ class _Index(BaseModel):
     models_sha256: str
     across_parts: str  # a file in the `parts` folder
     results: dict[str, str]  # by part, a file in the `parts` folder
+    scenarios: dict[str, dict[str, str]]  # the same, of the parts that each scenario changes
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ class _AssessTask:
     in_systems: list[float] | None
     output: Path  # named after everything that the result depends on
     debug: bool
+    scenario: Scenario | None = None
 
 
 @dataclass(frozen=True)
@@ -104,6 +108,11 @@ def assess(project: Project, models_file: Path | None = None) -> None:
         for entry in manifest.parts
     ]
     across = _across_task(project, manifest, tasks)
+    scenarios = {
+        name: _scenario_tasks(name, project.settings, manifest, tasks) for name in project.settings.scenarios
+    }
+    # Two scenarios may change a part in the same way.
+    of_scenarios = {task.output: task for own in scenarios.values() for task in own}
     (folder / _INDEX_FILE).unlink(missing_ok=True)
     # The longest go first, so that the processes finish together.
     longest_first = sorted(tasks, key=lambda task: (not task.replayed, -task.entry.rows))
@@ -114,12 +123,15 @@ def assess(project: Project, models_file: Path | None = None) -> None:
         for task in longest_first
         if not (is_done(task.output) and is_whole(_views_file(task.output)))
     ]
+    steps += [partial(_assess_one, task) for output, task in of_scenarios.items() if not is_done(output)]
     project.runner.map(operator.call, steps, "Assessing")
     if across.results:
         project.runner.map(operator.call, whole, "Assessing systems")
     write_models(folder / MODELS_FILE, models, fitted_as_of)
     outputs = [task.output for task in tasks]
-    keep_only(folder / "parts", [*with_logs([across.output, *outputs]), *map(_views_file, outputs)])
+    keep_only(
+        folder / "parts", [*with_logs([across.output, *outputs, *of_scenarios]), *map(_views_file, outputs)]
+    )
     gather_fault_logs(project.work)
     index = _Index(
         manifest=manifest,
@@ -129,6 +141,9 @@ def assess(project: Project, models_file: Path | None = None) -> None:
         models_sha256=file_hash(folder / MODELS_FILE),
         across_parts=across.output.name,
         results={task.entry.name: task.output.name for task in tasks},
+        scenarios={
+            name: {task.entry.name: task.output.name for task in own} for name, own in scenarios.items()
+        },
     )
     store(folder / _INDEX_FILE, index.model_dump(mode="json", exclude_unset=True))
 
@@ -182,6 +197,10 @@ def read_fleet(project: Project) -> FleetResult:
         history=HistoryRows.of(read_frame(project.validated / HISTORY_FILE)),
         set_aside=read_set_aside(project.validated),
         stored_models=index.stored_models,
+        changed={
+            name: {part: read_result(folder / "parts" / file, PartResult) for part, file in files.items()}
+            for name, files in index.scenarios.items()
+        },
     )
 
 
@@ -204,6 +223,7 @@ def _task(
     key = fingerprint(
         code_fingerprint(),
         entry.fingerprint,
+        entry.recorded_costs and entry.recorded_costs.means,
         settings.model_dump(),
         settings.signed,
         manifest.as_of,
@@ -229,6 +249,34 @@ def _task(
     )
 
 
+def _scenario_tasks(
+    name: str, settings: Settings, manifest: Manifest, tasks: list[_AssessTask]
+) -> list[_AssessTask]:
+    """Return a task for each part that the scenario changes. The others share the results of the base."""
+    scenario, parts = settings.scenarios[name], [entry.name for entry in manifest.parts]
+    _check_known(name, "part", scenario.parts, parts)
+    if hosts := scenario.hosts:
+        logs = (read_part(task.validated, task.entry).operating for task in tasks)
+        _check_known(name, "host", hosts, {host for log in logs for host in log["host"].unique()} - {""})
+    of_fleet, changed = scenario.model_dump(include={"usage", "retire"}, exclude_defaults=True), []
+    for task in tasks:
+        own = manifest.part_settings(settings.under(scenario), task.entry)
+        if of_fleet or own.model_dump() != task.settings.model_dump():
+            key = fingerprint(task.output.name, own.model_dump(), of_fleet)
+            output = task.output.with_name(f"{safe_name(task.entry.name)}-{key}.arrow")
+            changed.append(
+                replace(task, settings=own, output=output, scenario=scenario, replayed=False, in_systems=None)
+            )
+    return changed
+
+
+def _check_known(scenario: str, kind: str, names: Iterable[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            cure = on_names.suggestion(name, known)
+            raise on_money.unknown_in_scenario(scenario=scenario, kind=kind, name=name, suggestion=cure)
+
+
 def _across_task(project: Project, manifest: Manifest, tasks: list[_AssessTask]) -> _AcrossTask:
     settings = manifest.with_clocks(project.settings)
     models = {
@@ -236,7 +284,7 @@ def _across_task(project: Project, manifest: Manifest, tasks: list[_AssessTask])
     }
     results = {task.entry.name: task.output for task in tasks if task.in_systems is not None}
     of_hosts = [path.name for path in results.values()], manifest.decisions
-    key = fingerprint(code_fingerprint(), settings.model_dump_json(), models, of_hosts)
+    key = fingerprint(code_fingerprint(), settings.model_dump_json(exclude={"scenarios"}), models, of_hosts)
     output = project.assessed / "parts" / f"across-parts-{key}.arrow"
     return _AcrossTask(
         settings, models, results, manifest, project.validated / HISTORY_FILE, output, project.debug
@@ -259,6 +307,8 @@ def _assess_one(task: _AssessTask) -> None:
     part = read_part(task.validated, task.entry, task.settings)
     models = PartModels.from_dict(task.entry.name, task.models)
     part = with_host_use(task.validated, part, task.entry.from_records, task.planned)
+    if task.scenario:
+        part = under(task.scenario, part, task.as_of)
     steps = Attempts(fault_log(task.output, task.debug))
     result = steps.attempt(
         on_steps.every_figure(),
@@ -268,14 +318,15 @@ def _assess_one(task: _AssessTask) -> None:
         task.settings,
         task.as_of,
         steps.log,
-        "report",
+        "plan" if task.scenario else "report",
         task.doubts,
         task.in_systems,
     )
     if result and task.replayed:
         result = with_backtest(result, part, task.as_of, steps.log)
     result = result or no_result(task.entry.name, task.settings, steps.missing)
-    write_result(_views_file(task.output), result.views)
+    if not task.scenario:
+        write_result(_views_file(task.output), result.views)
     write_result(task.output, replace(result, views=None))
 
 

@@ -1,5 +1,6 @@
 """Reads each input file that changed into typed rows, partitioned by part."""
 
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
@@ -8,23 +9,26 @@ import pandas as pd
 from fleetlife._base.cache import code_fingerprint, recall, store
 from fleetlife._base.files import file_hash, fingerprint, keep_only
 from fleetlife._base.frames import write_frame
-from fleetlife._base.messages import Finding, on_files
+from fleetlife._base.messages import Finding, on_databases, on_files
 from fleetlife._base.messages.on_names import one_per_line
+from fleetlife._base.passwords import without_password
 from fleetlife._fleet.validated import InputFile
 from fleetlife._ingest.findings import file_findings, together
 from fleetlife._ingest.sources.reading import Reader
 from fleetlife._ingest.sources.sections import Input, find_inputs, plan_inputs, source_findings
+from fleetlife._ingest.sources.snapshots import with_queries_run
 from fleetlife._ingest.store import INDEX_FILE, PLAN_FILE, Index, check_part_count
 from fleetlife._ingest.tables.limits import INLINE, inline_limits
 from fleetlife._ingest.tables.plan import read_plan
 from fleetlife._project.decisions_file import read_decisions
-from fleetlife._project.folder import Project
+from fleetlife._project.folder import QUERIES, Project
 from fleetlife._project.last_run import DECISIONS_FILE
 from fleetlife._settings.inputs import LimitsInput, as_list
 
 
 def ingest(project: Project) -> None:
     (project.ingested / INDEX_FILE).unlink(missing_ok=True)
+    made_with, project = _made_with(project), with_snapshots(project)
     # They pass through here so that DVC, which runs this stage every time, sees a new one.
     decisions = read_decisions(project.root / DECISIONS_FILE)
     inputs = project_inputs(project)
@@ -49,11 +53,12 @@ def ingest(project: Project) -> None:
     plan_files, of_plan = _ingest_plan(project)
     findings = [
         *of_plan,
+        *_password_findings(project),
         *source_findings(project.root, project.settings.inputs, inputs),
         *file_findings(sources, project.settings.named_columns),
     ]
     index = Index(
-        made_with=_made_with(project),
+        made_with=made_with,
         files=reader.files,
         findings=findings,
         plan_files=plan_files,
@@ -61,6 +66,18 @@ def ingest(project: Project) -> None:
     )
     store(project.ingested / INDEX_FILE, index.model_dump(mode="json"))
     project.tell(findings)
+
+
+def with_snapshots(project: Project) -> Project:
+    inputs = with_queries_run(project.settings.inputs, project.root, project.queries)
+    return replace(project, settings=project.settings.model_copy(update={"inputs": inputs}))
+
+
+def _password_findings(project: Project) -> list[Finding]:
+    written = [one.url for one in project.settings.inputs.queries if one.url]
+    return (
+        [on_databases.password_in_settings()] if any(without_password(one) != one for one in written) else []
+    )
 
 
 def _ingest_plan(project: Project) -> tuple[list[InputFile], list[Finding]]:
@@ -77,14 +94,19 @@ def _ingest_plan(project: Project) -> tuple[list[InputFile], list[Finding]]:
 
 
 def project_inputs(project: Project) -> list[Input]:
+    """Of a project `with_snapshots`."""
     parts = project.settings, *project.settings.parts.values()
-    return find_inputs(
+    inputs = find_inputs(
         project.root,
         project.settings.inputs,
         covariates=tuple(sorted({name for one in parts for name in one.covariates})),
         conditions=tuple(sorted({name for one in parts for name in one.corrected_for})),
         limits=tuple(project.settings.limit_columns),
     )
+    return [
+        one._replace(file=f"{QUERIES}/{one.path.name}") if one.path.parent == project.queries else one
+        for one in inputs
+    ]
 
 
 def read_index(project: Project) -> Index:

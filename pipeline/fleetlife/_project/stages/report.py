@@ -35,6 +35,7 @@ from fleetlife._report.trend import trend
 from fleetlife._report.workbook import write_workbook
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.outputs.files import OUTPUT_TABLES
+from fleetlife._results.outputs.of_units import WorkChanges
 
 PAGE_FILE = "report.html"
 _CSV_ONLY = ("history", "set_aside", "tasks")  # each can be several times as long as the due list
@@ -61,7 +62,9 @@ def report(project: Project) -> Report:
             if damaged.code in read_csv(issued / "findings.csv")["code"].array:
                 fleet = _with(fleet, [damaged])
         elif previous:
-            check_intact(previous, "units.csv", "parts.csv", "forecast.csv", "findings.csv", MODELS_FILE)
+            check_intact(
+                previous, "units.csv", "parts.csv", "forecast.csv", "findings.csv", "work.csv", MODELS_FILE
+            )
             changes = changes_since(previous, fleet)
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         fleet = _with(fleet, [on_fleet.previous_report_damaged()])
@@ -98,7 +101,9 @@ def _write(
     provenance = _provenance(fleet, changes)
     shutil.copyfile(project.assessed / MODELS_FILE, folder / MODELS_FILE)
     write_json(folder / "metrics.json", metrics(fleet), indent=2)
-    tables = output_tables(fleet, changes.table() if changes else ChangeRows.blank())
+    tables = output_tables(
+        fleet, *((changes.table(), changes.work) if changes else (ChangeRows.blank(), WorkChanges.blank()))
+    )
     # Arrow and zlib release the interpreter, so the tables are written while the page is drawn.
     with ThreadPoolExecutor(1) as beside:
         written = beside.submit(_write_tables, folder, tables, fleet.as_of, fleet.settings.csv_bom)

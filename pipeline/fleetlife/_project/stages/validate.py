@@ -35,6 +35,7 @@ from fleetlife._project.folder import Project
 from fleetlife._project.stages.ingest import read_index
 from fleetlife._settings.reading import ClockSettings
 from fleetlife._validate.context import Context
+from fleetlife._validate.costs import with_costs
 from fleetlife._validate.exports import LOG_TABLES
 from fleetlife._validate.fleet_checks import (
     check_age_units,
@@ -47,7 +48,7 @@ from fleetlife._validate.fleet_checks import (
 )
 from fleetlife._validate.host_use import checked_plan, recent_meters
 from fleetlife._validate.ledger import Ledger, Listed, by_place, set_aside
-from fleetlife._validate.life_limits import life_limits_ledger, with_life_limits
+from fleetlife._validate.life_limits import with_life_limits
 from fleetlife._validate.names import with_names_joined
 from fleetlife._validate.odd_dates import newest_date_alone
 from fleetlife._validate.part_checks import PartOutcome, part_outcomes
@@ -55,6 +56,7 @@ from fleetlife._validate.part_tasks import part_tasks
 from fleetlife._validate.readings.limits import read_limits
 from fleetlife._validate.records.parts import read_records
 from fleetlife._validate.rejections import Losses, rejected_of_no_part, too_many_rejected, write_list
+from fleetlife._validate.typed_rows import all_used
 
 
 def validate(project: Project) -> None:
@@ -80,7 +82,12 @@ def validate(project: Project) -> None:
     limits, limits_ledger = read_limits(sources, context.ingested)
     ledgers = [
         ledger
-        for ledger in (*records.ledgers, limits_ledger, life_limits_ledger(sources))
+        for ledger in (
+            *records.ledgers,
+            limits_ledger,
+            all_used(sources, "life_limits"),
+            all_used(sources, "costs"),
+        )
         if ledger.counts.read
     ]
     findings += [finding for ledger in ledgers for finding in ledger.findings]
@@ -117,6 +124,8 @@ def validate(project: Project) -> None:
         raise refusal
 
     parts = with_life_limits(parts, sources, project.settings, context)
+    parts, of_costs = with_costs(parts, sources, records.costs, context.ingested)
+    project.tell(of_costs)
     write_columns(folder / HISTORY_FILE, vars(records.history))
     write_columns(folder / SET_ASIDE_FILE, vars(_set_aside(sources, ledgers, outcomes, folder)))
     manifest = Manifest(
@@ -126,7 +135,7 @@ def validate(project: Project) -> None:
         files=_input_files(index),
         counts=counts,
         parts=parts,
-        findings=[*(finding for finding in index.findings if not finding.part), *findings],
+        findings=[*(finding for finding in index.findings if not finding.part), *findings, *of_costs],
         lists=lists_fingerprint(folder),
         decisions=index.decisions.as_of(as_of),
     )

@@ -55,6 +55,12 @@ stages:
       - reports/latest/hosts.csv: {cache: false, persist: true}
       - reports/latest/tasks.csv: {cache: false, persist: true}
       - reports/latest/work.csv: {cache: false, persist: true}
+      - reports/latest/work_changes.csv: {cache: false, persist: true}
+      - reports/latest/orders.csv: {cache: false, persist: true}
+      - reports/latest/budget.csv: {cache: false, persist: true}
+      - reports/latest/host_budget.csv: {cache: false, persist: true}
+      - reports/latest/scenarios.csv: {cache: false, persist: true}
+      - reports/latest/scenario_totals.csv: {cache: false, persist: true}
       - reports/latest/verdicts.csv: {cache: false, persist: true}
       - reports/latest/decisions.csv: {cache: false, persist: true}
       - reports/latest/systems.csv: {cache: false, persist: true}

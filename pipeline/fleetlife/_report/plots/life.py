@@ -1,6 +1,8 @@
 """Plots of a part's life by age."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from fleetlife._report.plots.chart import (
     Dots,
     Line,
     Mark,
+    Marker,
     Plot,
     Rule,
     Shade,
@@ -32,6 +35,7 @@ from fleetlife._results.by_age import (
     LifeResult,
     MeanCumulativeFailures,
     ModeCurves,
+    PaperTicks,
     ProbabilityPlot,
 )
 from fleetlife._results.outputs.of_parts import SparesByPeriod
@@ -40,6 +44,8 @@ from fleetlife._settings.policy import GammaSettings
 from fleetlife._settings.reading import ClockSettings
 
 _MODE_STYLES: tuple[tuple[str, Dashes], ...] = ((VERMILION, "--"), (GREEN, "-."), (ORANGE, ":"), (GREY, "-"))
+_FIT_STYLES: tuple[tuple[str, Dashes], ...] = ((BLUE, "-"), *_MODE_STYLES)
+_MARKERS: tuple[Marker, ...] = ("x", "o", "s", "^")
 _MOST_TICKS = 9
 
 
@@ -77,6 +83,25 @@ def probability(plot: ProbabilityPlot, age_unit: str | None) -> Plot:
             Dots(points.age, points.height, "failures"),
         ],
     )
+
+
+def probabilities(plots: Sequence[tuple[ProbabilityPlot, str | None]], age_unit: str | None) -> Plot:
+    """Several fits on one paper, each with its label."""
+    (first, label), marks = plots[0], list[Mark]()
+    if len(plots) == 1 and not label:
+        return probability(first, age_unit)
+    for number, ((plot, label), (colour, dashes)) in enumerate(zip(plots, cycle(_FIT_STYLES)), 1):
+        line, name = plot.line, f"{label or number}: {model_name(plot.distribution)}"
+        has_line = np.isfinite(line.height).any()
+        marks += [
+            Band(line.age, line.lower_height, line.upper_height, "" if has_line else name, colour),
+            Line(line.age, line.height, name, colour, dashes),
+            Dots(plot.points.age, plot.points.height, colour=colour, marker=_MARKERS[number % len(_MARKERS)]),
+        ]
+    ticks = PaperTicks.stacked([plot.ticks for plot, _ in plots])
+    whole = probability(replace(first, ticks=ticks[np.unique(ticks.failed, return_index=True)[1]]), age_unit)
+    ages = np.concatenate([plot.line.age for plot, _ in plots])
+    return replace(whole, x=replace(whole.x, low=ages.min(), high=ages.max()), marks=marks)
 
 
 def survival(life: LifeResult, curves: LifeCurves, settings: GammaSettings) -> Plot:

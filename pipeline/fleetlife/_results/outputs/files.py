@@ -9,8 +9,15 @@ from fleetlife._fleet.audit import (
     SetAsideRows,
 )
 from fleetlife._results.outputs.of_decisions import DecisionRow, SystemRows, VerdictRow
+from fleetlife._results.outputs.of_money import (
+    BudgetRows,
+    HostBudgetRows,
+    OrderRows,
+    ScenarioRows,
+    ScenarioTotal,
+)
 from fleetlife._results.outputs.of_parts import GroupRows, PartRow, RateRows, SparesByPeriod
-from fleetlife._results.outputs.of_units import Hosts, Tasks, Units, Work
+from fleetlife._results.outputs.of_units import Hosts, Tasks, Units, Work, WorkChanges
 
 # By the name of the CSV file.
 OUTPUT_TABLES: dict[str, type] = {
@@ -18,6 +25,12 @@ OUTPUT_TABLES: dict[str, type] = {
     "tasks": Tasks,
     "hosts": Hosts,
     "work": Work,
+    "work_changes": WorkChanges,
+    "orders": OrderRows,
+    "budget": BudgetRows,
+    "host_budget": HostBudgetRows,
+    "scenarios": ScenarioRows,
+    "scenario_totals": ScenarioTotal,
     "parts": PartRow,
     "verdicts": VerdictRow,
     "decisions": DecisionRow,

@@ -93,7 +93,7 @@ class PartRow:
     stock_runs_out: Annotated[
         str, "The first month in which it may not suffice at `service_level`, with no resupply."
     ]
-    budget: Annotated[float | None, "The cost expected over the horizon, where both costs are set."]
+    budget: Annotated[float | None, "The sum of `cost` in `forecast.csv`. `whole_budget` has every cost."]
     refused_extension: Annotated[float | None, "The data rule out any extension longer than this."]
     mean_life_by_wear: Annotated[
         float | None, "A new unit's mean time until a reading that is not adjusted reaches its limit."
@@ -124,6 +124,17 @@ class PartRow:
     storage_life_lower: Annotated[
         float | None, "The lower bound on the years that the share `gamma` stay sound in store."
     ]
+    whole_budget: Annotated[float | None, "The sum of its `cost` in `budget.csv`."]
+    costs_missing: Annotated[str, "The settings that this lacks."]
+    last_year_cost: Annotated[float | None, "What its work orders cost in the year up to the report's date."]
+    to_order: Annotated[int, "The sum of its `quantity` in `orders.csv`."]
+    pool_to_hold: Annotated[
+        int | None, "The repairable spares that meet `service_level`, those in the shop included."
+    ]
+    pool_on_hand: Annotated[int | None, "Those that it has, on the shelf and in the shop."]
+    repair_days: Annotated[float | None, "The time in the shop: as set, or as the work orders show."]
+    scrap_share: Annotated[float | None, "The share that never comes back, likewise."]
+    shop_load: Annotated[float | None, "The mean number of its units in the shop."]
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +181,7 @@ class SparesByPeriod(Table):
         Floats, "Expected overhauls, and replacements at the age of least cost or of `max_failure_rate`."
     ]
     worn: Annotated[Floats, "Expected removals for wear."]
-    cost: Annotated[Floats, "The expected cost of it all, where both costs are set."]
+    cost: Annotated[Floats, "The cost of these alone, where both costs are set. `budget.csv` has every cost."]
     cost_upper: Annotated[Floats, "The upper end of its prediction interval."]
 
 

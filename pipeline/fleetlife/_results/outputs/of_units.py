@@ -20,6 +20,7 @@ from fleetlife._results.outputs.words import (
     PAST_DUE,
     REVIEW,
     TASKS,
+    WORK_CHANGES,
 )
 
 
@@ -283,3 +284,18 @@ class Work(Table):
     life_given_up: Annotated[Floats, "The operating time lost by doing maintenance before it is due."]
     age_unit: Annotated[Texts, "What that time is measured in."]
     task_id: Annotated[Texts, "Its row of `tasks.csv`."]
+
+
+@dataclass(frozen=True, eq=False)
+class WorkChanges(Table):
+    """Of the work list, since the previous report. A task that is as it was has no row."""
+
+    task_id: Annotated[Texts, "The task, as in `work.csv`."]
+    change: Annotated[Texts, "`new`, `moved`, `done` or `dropped`.", WORK_CHANGES]
+    part: Annotated[Texts, "The part type."]
+    unit: Annotated[Texts, "The serial number."]
+    host: Annotated[Texts, "The aircraft or object."]
+    task: Annotated[Texts, "As in `work.csv`."]
+    date_before: Annotated[Dates, "Its date in the previous report."]
+    date: Annotated[Dates, "Its date now, which may lie beyond the horizon."]
+    reason: Annotated[Messages, "Why it was dropped."]

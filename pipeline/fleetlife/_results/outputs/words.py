@@ -50,3 +50,4 @@ TASKS = (
 )
 INSPECTION = "inspection"  # the rule of an inspection, which is no basis of maintenance
 PAST_DUE, IN_LEAD_TIME = "past_due", "in_lead_time"
+NEW, MOVED, DONE, DROPPED = WORK_CHANGES = ("new", "moved", "done", "dropped")

@@ -12,11 +12,13 @@ from fleetlife._base.arrays import last_of_run
 from fleetlife._base.calendar import end_of
 from fleetlife._base.messages import Finding, on_checks, on_fates, on_limits, on_records, on_validation
 from fleetlife._fleet.tables import ADJUSTED, DEFAULT_PART, FAILED, FITTED, RETIRED
+from fleetlife._fleet.validated import RecordedCosts
 from fleetlife._ingest.cells.columns import EXTRA
 from fleetlife._ingest.store import Source
 from fleetlife._settings.inputs import RECORDS, as_list
 from fleetlife._settings.life_limits import counter_name
 from fleetlife._validate.context import Context
+from fleetlife._validate.costs import recorded_costs
 from fleetlife._validate.keys import concatenated
 from fleetlife._validate.ledger import Ledger
 from fleetlife._validate.names import Spellings
@@ -49,6 +51,7 @@ class Histories:
     clocks: Clocks
     findings: list[Finding]
     ledgers: list[Ledger]
+    costs: dict[str, RecordedCosts]
 
 
 def build_histories(
@@ -72,6 +75,7 @@ def build_histories(
     filtered = {name for source in sources for name in source.filtered_names}
     filtered -= {*listed["unit"], *listed["host"]}
     work = joined(without_filtered(work, filtered, orders.ledger), units, hosts, rejected, orders.ledger)
+    costs = recorded_costs(work, as_of)
     adjustments, work = work[work["event"] == ADJUSTED], work[work["event"] != ADJUSTED]
     if both := sorted(logged_parts & set(work["part"])):
         raise on_validation.log_and_work_orders(part=both[0])
@@ -113,6 +117,7 @@ def build_histories(
         clocks=clocks,
         findings=findings,
         ledgers=[register.ledger, orders.ledger, readings.ledger],
+        costs=costs,
     )
 
 

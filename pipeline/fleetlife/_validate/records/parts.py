@@ -27,6 +27,7 @@ from fleetlife._fleet.tables import (
     as_log,
     count_column,
 )
+from fleetlife._fleet.validated import RecordedCosts
 from fleetlife._ingest.cells.columns import EXTRA
 from fleetlife._ingest.store import Share, Source, write_parts
 from fleetlife._settings.inputs import RECORDS
@@ -52,13 +53,16 @@ class SharedRecords(NamedTuple):
     findings: list[Finding]
     ledgers: list[Ledger]
     meters: Meters | None
+    costs: dict[str, RecordedCosts]
 
 
 def read_records(
     context: Context, sources: Sequence[Source], spellings: Spellings, as_of: date
 ) -> SharedRecords:
     if not any(source.table in RECORDS for source in sources):
-        return SharedRecords(parts={}, history=HistoryRows.blank(), findings=[], ledgers=[], meters=None)
+        return SharedRecords(
+            parts={}, history=HistoryRows.blank(), findings=[], ledgers=[], meters=None, costs={}
+        )
     logged = sorted(parts_in(sources, "operating"))
     histories = build_histories(context, sources, spellings, as_of, set(logged))
     tested = parts_in([one for one in sources if {"host", "meter"} & one.columns.keys()], "measurements")
@@ -73,7 +77,9 @@ def read_records(
             findings.append(unmatched(own.adjustments))
     rows = histories.rows
     history = HistoryRows.of(rows.assign(service_state=rows["state"], row=rows["row"].where(rows["row"] > 0)))
-    return SharedRecords(parts, history, findings, histories.ledgers, histories.clocks.meters)
+    return SharedRecords(
+        parts, history, findings, histories.ledgers, histories.clocks.meters, histories.costs
+    )
 
 
 def _share_out(

@@ -26,7 +26,7 @@ _COLUMNS = {
     "assets": _TEXT | {"installed": DATE, "retired": DATE, "cohort": "category"},
     "work_orders": _TEXT
     | dict.fromkeys(("event", "order", "mode", "fitted_unit", "parameter"), "category")
-    | {"date": DATE, "meter": NUMBER, "count": NUMBER, "takes_off": "bool"},
+    | {"date": DATE, "meter": NUMBER, "count": NUMBER, "cost": NUMBER, "takes_off": "bool"},
     "meters": _TEXT | {"date": DATE, "meter": NUMBER, "per_period": "bool"},
 }
 
