@@ -22,6 +22,7 @@ CORRECTED = ["regime"]
 FROM_THE_SAMPLE = (
     r"_lower$|_upper$|^lower$|^upper$|^spares|^cumulative|^total$|^cost|budget|stock|^verdict_reason|^lead_test"
     r"|_extension$|^rivals|^next_maintenance|^planned|^due|^action|^days_left|reach|^overdue|failure_before_maint"
+    r"|^next_stage"
 )
 
 NOW_AUTO = ("serviced", "maintenance_threshold", "flight_hours", "miss")

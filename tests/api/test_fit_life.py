@@ -39,7 +39,7 @@ def test_a_distribution_gives_a_number_for_a_number_and_an_array_for_an_array():
         ),
         (lambda: WEIBULL.mean_residual_life([3, -1]), "not_an_age", {"found": -1}),
         (lambda: WEIBULL.gamma_residual_life(3, 90), "not_a_share", {"name": "gamma"}),
-        (lambda: fl.fit_life([1, 2, 3]), "not_a_table", {}),
+        (lambda: fl.fit_life_groups([1, 2, 3], by="base"), "not_a_table", {}),
         (lambda: fl.fit_life(life_table([])), "nothing_to_fit", {}),
         (lambda: fl.fit_life(life_table([1, 2, 3]), "gauss"), "unknown", {"kind": "distribution"}),
         (lambda: fl.fit_life(life_table([1, 2, 3])).residual_life(1, confidence=0.1), "low_confidence", {}),

@@ -60,6 +60,11 @@ def test_the_workbook_repeats_the_csv_files_and_explains_every_column(example):
         "forecast",
         "rates",
         "findings",
+        "budget",
+        "host_budget",
+        "orders",
+        "scenarios",
+        "scenario_totals",
     }
     for name, sheet in sheets.items():
         pd.testing.assert_frame_equal(sheet, read_csv(folder / f"{name}.csv"), check_dtype=False)

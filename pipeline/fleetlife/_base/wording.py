@@ -12,7 +12,11 @@ TRANSLATIONS = ContextVar("translations", default=_ENGLISH)
 
 
 def translated(template: str) -> str:
-    return TRANSLATIONS.get().gettext(template)
+    return template and TRANSLATIONS.get().gettext(template)
+
+
+def translated_by_number(one: str, several: str, number: int) -> str:
+    return TRANSLATIONS.get().ngettext(one, several, number)
 
 
 def _(template: str) -> str:

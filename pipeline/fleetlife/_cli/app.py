@@ -13,7 +13,7 @@ import typer
 from fleetlife import __version__
 from fleetlife._base.errors import DEBUG_VARIABLE, FleetlifeError
 from fleetlife._base.messages import on_commands
-from fleetlife._cli import calc, check, compare, life, run, sign, system, wear, what_if
+from fleetlife._cli import calc, check, compare, life, run, sign, system, wear, what_if, workbench
 from fleetlife._cli import project_commands as project
 from fleetlife._cli.options import Debuggable
 from fleetlife._cli.output import tolerate_any_letter, warn
@@ -25,6 +25,7 @@ _REFUSED, _FAULT = 2, 3  # exit codes; 1 is for --fail-on
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
+app.command("open", cls=Debuggable)(workbench.open_workbench)
 for command in (
     project.init, check.check, run.run, what_if.what_if, sign.sign, sign.withdraw, life.life, wear.wear,
     project.backtest, system.system, compare.compare, project.ingest, project.validate, project.fit,

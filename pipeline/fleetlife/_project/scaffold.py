@@ -15,7 +15,7 @@ from fleetlife._project.examples.fleet import write_example
 from fleetlife._project.examples.stations import write_stations_example
 from fleetlife._project.last_run import PARAMS_FILE
 
-_EXAMPLES = {
+EXAMPLES = {
     "fleet": (write_example, "example.yaml"),
     "records": (write_records_example, "example_records.yaml"),
     "depot": (write_depot_example, "example_depot.yaml"),
@@ -36,7 +36,7 @@ def create_project(
     try:
         data.mkdir(parents=True, exist_ok=True)
         if example:
-            write_data, template = _EXAMPLES[example]
+            write_data, template = EXAMPLES[example]
             write_data(data)
             params = _template(template)
         elif sources:

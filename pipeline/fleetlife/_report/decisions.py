@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,12 @@ def sheet_files(fleet: FleetResult) -> dict[str, str]:
     alike = Counter(name.casefold() for name in names)
     fit = {name for name in names if _FILE_NAME.fullmatch(name) and alike[name.casefold()] == 1}
     return {name: f"{FOLDER}/{name if name in fit else safe_name(name)}.html" for name in names}
+
+
+def sheet_in(report: Path, name: str) -> str | None:
+    """Return the file of a part's or a system's sheet in an issued report."""
+    files = (f"{FOLDER}/{stem}.html" for stem in (safe_name(name), name) if _FILE_NAME.fullmatch(stem))
+    return next((file for file in files if (report / file).is_file()), None)
 
 
 def in_brief(extension: Extension) -> str:

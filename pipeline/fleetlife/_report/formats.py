@@ -73,6 +73,10 @@ def words(code: Any) -> str:
     return str(code).replace("_", " ") if known(code) else MISSING
 
 
+def sentence_case(text: Any) -> str:
+    return str(text)[:1].upper() + str(text)[1:]
+
+
 def model(code: Any) -> str:
     return model_name(code) if known(code) else MISSING
 
@@ -140,6 +144,6 @@ FORMATS: dict[str, Callable[..., str]] = {
     each.__name__: each
     for each in (
         age, at_least, availability, basis, bound, chance, day, model, number, p_value, percent, plain, prose,
-        risk, signed, sort_key, wear_models, tenths, text, whole, words, yes_no,
+        risk, sentence_case, signed, sort_key, wear_models, tenths, text, whole, words, yes_no,
     )
 }  # fmt: skip

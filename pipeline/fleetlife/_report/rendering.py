@@ -5,11 +5,19 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
+from jinja2 import (
+    ChoiceLoader,
+    Environment,
+    FileSystemBytecodeCache,
+    PackageLoader,
+    PrefixLoader,
+    StrictUndefined,
+)
 from jinja2.bccache import Bucket
 
 from fleetlife._base.cache import library_versions
-from fleetlife._base.wording import counted, some
+from fleetlife._base.messages import on_limits
+from fleetlife._base.wording import counted, some, translated, translated_by_number
 from fleetlife._report.addresses import host_address, unit_address
 from fleetlife._report.formats import FORMATS, MISSING, far_beyond, known
 
@@ -44,17 +52,27 @@ def _compiled() -> _Compiled | None:
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("fleetlife._report"),
+        loader=ChoiceLoader(
+            [
+                PackageLoader("fleetlife._report"),
+                PrefixLoader({"workbench": PackageLoader("fleetlife", "_workbench/templates")}),
+            ]
+        ),
+        extensions=["jinja2.ext.i18n"],
         bytecode_cache=_compiled(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.install_gettext_callables(translated, translated_by_number, newstyle=True)  # type: ignore[attr-defined]
+    environment.policies["ext.i18n.trimmed"] = True
+    environment.filters["translated"] = translated
     environment.filters |= FORMATS | {"rows": lambda frame: frame.to_dict("records")}
     environment.tests |= {"known": known, "far_beyond": far_beyond}
     environment.globals |= {"formats": FORMATS, "missing": MISSING, "counted": counted, "some": some}
     environment.globals |= {"unit_address": unit_address, "host_address": host_address}
+    environment.globals["limit_named"] = lambda counter, since: on_limits.counter(name=counter, since=since)
     environment.globals["worded_formats"] = ("text", "words", "model", "basis", "unit")
     return environment
 

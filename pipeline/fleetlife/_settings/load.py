@@ -4,7 +4,7 @@ import re
 import reprlib
 from collections.abc import Hashable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, ClassVar, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -33,15 +33,13 @@ class _RepeatedKey(yaml.MarkedYAMLError):
     """Its `problem` is the key."""
 
 
-class _Loader(_SafeLoader):
+class _TextLoader(_SafeLoader):
     """Refuses a repeated key, and keeps all but null as typed: to YAML, 0123 is 83 and NO is false."""
 
-    yaml_implicit_resolvers = {
+    yaml_implicit_resolvers: ClassVar = {
         start: [(tag, form) for tag, form in resolvers if tag.endswith((":null", ":merge"))]
         for start, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    } | {
-        None: [("tag:yaml.org,2002:float", re.compile(r"[0-9]\.[0-9]*[eE][-+][0-9]+$"))]
-    }  # 2.0e+3 may be a count
+    }
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         seen = set()
@@ -54,7 +52,19 @@ class _Loader(_SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+class _Loader(_TextLoader):
+    """2.0e+3 may be a count, which as text it could not."""
+
+    yaml_implicit_resolvers = _TextLoader.yaml_implicit_resolvers | {
+        None: [("tag:yaml.org,2002:float", re.compile(r"[0-9]\.[0-9]*[eE][-+][0-9]+$"))]
+    }
+
+
 def read_yaml(path: Path) -> Any:
+    return parse_yaml(yaml_text(path), path)
+
+
+def yaml_text(path: Path) -> str:
     try:
         with path.open("rb") as stream:
             raw = stream.read(MAX_BYTES + 1)
@@ -63,12 +73,15 @@ def read_yaml(path: Path) -> Any:
     if len(raw) > MAX_BYTES:
         raise on_settings.too_large(file=path, megabytes=MAX_BYTES // 10**6)
     try:
-        text = raw.decode(marked_encoding(raw) or "utf-8")
+        return raw.decode(marked_encoding(raw) or "utf-8")
     except UnicodeDecodeError:
-        text = raw.decode(code_page(raw, str(path)), "replace")
+        return raw.decode(code_page(raw, str(path)), "replace")
+
+
+def parse_yaml(text: str, path: Path, all_text: bool = False) -> Any:
     try:
         _check_size(text, path)
-        return yaml.load(text, Loader=_Loader)
+        return yaml.load(text, Loader=_TextLoader if all_text else _Loader)
     except (yaml.YAMLError, ValueError) as error:
         raise _yaml_refusal(error, text, path) from None
 
@@ -202,12 +215,12 @@ def _shown(value: Any) -> str:
 def _keys_at(model: type[BaseModel], place: list[str]) -> list[str]:
     for step in place:
         if field := model.model_fields.get(step):
-            model = next(_models_in(field.annotation), model)
+            model = next(models_in(field.annotation), model)
     return [field.alias or name for name, field in model.model_fields.items()]
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
     for argument in get_args(annotation):
-        yield from _models_in(argument)
+        yield from models_in(argument)
     if not get_args(annotation) and isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation

@@ -19,7 +19,7 @@ from fleetlife._settings.strategies import StrategySettings
 from fleetlife._settings.systems import SystemSettings, check_trees
 
 BASE = "base"  # the name of the plan as it stands, beside its scenarios
-_FIXED_IN_SCENARIOS = {*FitSettings.model_fields, "horizon_days"} - {"confidence"}
+FIXED_IN_SCENARIOS = {*FitSettings.model_fields, "horizon_days"} - {"confidence"}
 Changed = TypeVar("Changed", bound="PartSettings")
 
 
@@ -75,7 +75,7 @@ class Scenario(PartSettings):
     @model_validator(mode="after")
     def _shares_the_fits(self) -> Self:
         given = self.model_fields_set.union(*(one.model_fields_set for one in self.parts.values()))
-        if fixed := sorted(given & _FIXED_IN_SCENARIOS):
+        if fixed := sorted(given & FIXED_IN_SCENARIOS):
             raise ValueError(on_money.fixed_in_scenarios(keys=fixed))
         return self
 

@@ -115,7 +115,7 @@ def recognise(paths: dict[str, Path], logs: dict[str, Log] | None = None) -> lis
         group.remarks.extend(remarks)
 
     with ExitStack() as stack:
-        sheets = {file: _sheets(path, file, stack) for file, path in paths.items()}
+        sheets = {file: sheets_of(path, file, stack) for file, path in paths.items()}
         sheets |= {file: [with_fields(one, log.fields) for one in sheets[file]] for file, log in logs.items()}
         records = propose_join([sheet for own in sheets.values() for sheet in own])
         if all(one.table == "work_orders" and _is_log(one.sheet.file, paths) for one in records):
@@ -131,7 +131,7 @@ def recognise(paths: dict[str, Path], logs: dict[str, Log] | None = None) -> lis
     return groups
 
 
-def _sheets(path: Path, file: str, stack: ExitStack) -> list[Sheet]:
+def sheets_of(path: Path, file: str, stack: ExitStack) -> list[Sheet]:
     try:
         with refusing_unreadable(file):
             opened = stack.enter_context(open_sheets(path, file, OperatingInput()))
@@ -160,7 +160,7 @@ def _patterns(group: Group, groups: list[Group]) -> list[str]:
         if file in group.logs:
             patterns.append(group.logs[file].pattern)
             continue
-        general = _without_date(file)
+        general = without_date(file)
         is_safe = not re.search(r"[*?\[]", file) and not any(fnmatch(other, general) for other in others)
         patterns.append(general if is_safe else file)
     if sum(other.table == group.table for other in groups) == 1:
@@ -168,7 +168,7 @@ def _patterns(group: Group, groups: list[Group]) -> list[str]:
     return list(dict.fromkeys(patterns))
 
 
-def _without_date(file: str) -> str:
+def without_date(file: str) -> str:
     folder, slash, name = file.rpartition("/")
     stem = re.sub(r"(\.[A-Za-z]+)+$", "", name)
     words = re.finditer(r"\d+|[^\W\d_]+", stem)

@@ -34,6 +34,10 @@ def logs_in(folder: Path, root: Path) -> tuple[dict[str, Path], dict[str, Log]]:
     paths = find_files(root, [str(folder)])
     if not paths:
         raise on_files.empty_folder(folder=folder)
+    return logs_among(paths, root)
+
+
+def logs_among(paths: dict[str, Path], root: Path) -> tuple[dict[str, Path], dict[str, Log]]:
     alike = defaultdict(list)
     for file, path in paths.items():
         look = look_of(path)

@@ -58,13 +58,14 @@ def previews(
         try:
             with refusing_unreadable(given.file):
                 read = read_file(given.path, given.file, given.table, given.settings, fields=given.fields)
-                sheets += [replace(_preview(parsed, given.table, covariates), alike=alike) for parsed in read]
+                sheets += [replace(_preview(parsed, given, covariates), alike=alike) for parsed in read]
         except FleetlifeError as refusal:
             refusals.append(refusal)
     return sheets, refusals
 
 
-def _preview(parsed: Parsed, table: str, covariates: Collection[str]) -> Preview:
+def _preview(parsed: Parsed, given: Input, covariates: Collection[str]) -> Preview:
+    table = given.table
     # Readings come as a frame for each of their columns, piece by piece.
     opening = list(islice(parsed.frames, len(parsed.readings) or 1))
     of_readings = dict(zip(parsed.readings, opening, strict=False))
@@ -89,7 +90,7 @@ def _preview(parsed: Parsed, table: str, covariates: Collection[str]) -> Preview
         counts |= _lives(opening[0], len(units))
     elif table == "work_orders":
         counts["failures"] = int((opening[0]["event"] == FAILED).sum())
-    source = describe(parsed, table, rows, {})
+    source = describe(parsed, table, rows, {}).model_copy(update={"section": given.section})
     return Preview(source, columns, counts, open_in_a_project(source.findings, covariates))
 
 

@@ -58,11 +58,10 @@ def find_inputs(
     """
     sections = [(table, *one) for table in TABLES for one in enumerate(settings.of(table))]
     named = any(own.files for _, _, own in sections)
-    # Without work orders, a file called assets or meters is as likely to be something else.
-    by_default = (*LOGS, "life_limits", *(RECORDS if find_files(root, ["data/work_orders*"]) else ()))
+    by_default = {} if named else default_patterns(root)
     inputs = []
     for table, section, own in sections:
-        patterns = [f"data/{table}*"] if not named and table in by_default else own.files
+        patterns = [by_default[table]] if table in by_default else own.files
         if isinstance(own, MeasurementsInput):
             columns = {
                 "covariate_columns": own.covariate_columns or covariates,
@@ -76,6 +75,13 @@ def find_inputs(
     if all(one.table in ("limits", "life_limits", "costs", "meters") for one in inputs):
         raise on_files.no_inputs()
     return inputs
+
+
+def default_patterns(root: Path) -> dict[str, str]:
+    """By table, where no section names any file."""
+    # Without work orders, a file called assets or meters is as likely to be something else.
+    records = RECORDS if find_files(root, ["data/work_orders*"]) else ()
+    return {table: f"data/{table}*" for table in (*LOGS, "life_limits", *records)}
 
 
 def section_inputs(
@@ -142,6 +148,10 @@ def _refuse_misfits(root: Path, settings: InputsSettings, inputs: Sequence[Input
             raise on_files.misfit(file=misfits[0], pattern=pattern, others=len(misfits) - 1)
 
 
+def is_database(file: str) -> bool:
+    return bool(_DATABASE.search(file))
+
+
 def plan_inputs(root: Path, plan: PlanInput | None) -> list[Input]:
     if not plan:
         return []
@@ -172,6 +182,6 @@ def source_findings(root: Path, settings: InputsSettings, inputs: Sequence[Input
             for file, path in unread.items()
             if path.resolve() not in linked
             and file not in _OWN
-            and not (settings.queries and _DATABASE.search(file))
+            and not (settings.queries and is_database(file))
         ]:
             yield on_sheets.files_not_read(files=files)
