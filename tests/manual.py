@@ -4,6 +4,7 @@
 - A `python` block is run. An `output` block after it holds what it printed.
 - A `yaml` block whose first line is a comment with a file's name is saved as that file.
 - A picture whose title is the address of a report's page is a screenshot of it, at that point in the text.
+- A picture whose title is `workbench` shows the workbench, with the tutorial's exports just dropped on it.
 """
 
 import io
@@ -22,6 +23,7 @@ from tests import reference_pages
 from tests.browser import chromium
 from tests.command import fleetlife
 from tests.support import ROOT
+from tests.workbench.served import Tab, guarded, server
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PIECE = re.compile(
@@ -41,7 +43,10 @@ def replayed(page, example, folder, picture):
 
     def piece(found):
         language, code = found["language"], found["code"]
-        if found["picture"]:
+        if found["address"] == "workbench":
+            with _exports_dropped(folder / "dropped" / "pumps") as address:
+                picture(page.parent / found["picture"], address)
+        elif found["picture"]:
             picture(page.parent / found["picture"], f"{folder.as_uri()}/{found['address']}")
         elif language == "python":
             with redirect_stdout(io.StringIO()) as out:
@@ -57,6 +62,13 @@ def replayed(page, example, folder, picture):
 
     with chdir(folder):
         return PIECE.sub(piece, page.read_text(encoding="utf-8"))
+
+
+def _exports_dropped(project):
+    exports = sorted((ROOT / "docs" / "tutorial").glob("*.csv"))
+    with guarded(project) as guard:
+        Tab(guard).post("/drop", files=[(io.BytesIO(one.read_bytes()), one.name) for one in exports])
+    return server(project)
 
 
 def _session(code, folder):

@@ -309,3 +309,26 @@ def test_a_workbook_is_checked_and_each_doubt_takes_one_click(tmp_path):
         failures = (log["outcome"][3:] == 0).sum()
         assert re.search(rf"pump\s+97\s+{failures}\s", user.tab.inner_text("#parts"))
         assert not user.tab.get_by_role("button", name="It means running").count()
+
+
+def test_the_tutorial_as_it_is_written(tmp_path):
+    with working_on(folder := tmp_path / "pumps") as user:
+        user.drop(sorted((ROOT / "docs/tutorial").glob("*.csv")))
+        for word, meaning in {"U": "failed", "T": "removed, not failed"}.items():
+            user.card("removals").get_by_label(f"Meaning of {word}").select_option(label=meaning)
+        user.press("Save this table", user.card("removals"))
+        user.go("Check")
+        assert re.search(r"FP-20\s+\d+\s+31\s", user.tab.inner_text("#parts"))
+        user.go("Settings")
+        user.paste("requests", "FP-20\t3000\t1000\t\t\t4500")
+        user.press("Save")
+        user.go("General")
+        user.tab.get_by_label("usage per day").fill("2.7")
+        user.press("Save")
+        assert "do not extend" in user.report_after("Run").inner_text()
+        user.go("What if")
+        user.tab.get_by_label("FP-20, hours").fill("150")
+        user.press("Try it")
+        user.report_after("Make these the requests, and run")
+        user.sign("FP-20")
+    assert latest(folder, "decisions")["new_limit"].item() == 3150
