@@ -72,7 +72,7 @@ def test_the_workbook_repeats_the_csv_files_and_explains_every_column(example):
 
 
 def test_every_table_has_the_documented_columns(example):
-    assert [*written_columns(Units), "brief_reason", "superseded"] == list(Units.blank().frame())
+    assert [*written_columns(Units), "brief_reason", "superseded", "verdict"] == list(Units.blank().frame())
     for name, kind in OUTPUT_TABLES.items():
         assert list(pd.read_csv(example / f"reports/latest/{name}.csv")) == list(written_columns(kind))
 

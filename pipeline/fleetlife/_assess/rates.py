@@ -38,7 +38,10 @@ def part_rates(history: History, model: PartLife | None, settings: FigureSetting
     months, edges = history.months(_MOST_MONTHS)
     time = np.diff(history.worked_by(edges))
     counts = np.array([history.seen_between(edges, each) for each in events])
-    year = _rows(name, [""], time[-_YEAR:].sum()[None], counts[:, -_YEAR:].sum(axis=1)[:, None], settings)
+    year, year_before = (
+        _rows(name, [""], time[span].sum()[None], counts[:, span].sum(axis=1)[:, None], settings)
+        for span in (slice(-_YEAR, None), slice(-2 * _YEAR, -_YEAR))
+    )
 
     begins = history.at_lists(edges[[-back - 1 for back in _RECENT_MONTHS if back < len(months)]], edges[0])[
         ::-1
@@ -50,7 +53,8 @@ def part_rates(history: History, model: PartLife | None, settings: FigureSetting
     seen = np.array([failures @ (history.day > at) for at in (edges[0], *begins)])
     by_month = _rows(name, months.astype(str).tolist(), time, counts, settings)
     recent = _recent(begins, seen, explained[-1] - explained[: 1 + len(begins)])
-    return Rates(replace(by_month, expected_failures=expected), whole, year, recent)
+    by_month = replace(by_month, expected_failures=expected)
+    return Rates(by_month, whole, year, recent, year_before if year_before.operating_time[0] > 0 else None)
 
 
 def _recent(begins: Floats, seen: Floats, expected: Floats) -> RecentFailures | None:

@@ -15,8 +15,8 @@ from fleetlife._base.messages import on_folders
 
 # The libraries that read the data, work out a figure or write the report.
 _LIBRARIES = (
-    "jinja2", "lifelines", "numpy", "pandas", "pandera", "pyarrow", "pydantic", "python-calamine", "pyyaml",
-    "scikit-learn", "scipy", "statsmodels", "xlsxwriter",
+    "babel", "jinja2", "lifelines", "numpy", "pandas", "pandera", "pyarrow", "pydantic", "python-calamine",
+    "pyyaml", "scikit-learn", "scipy", "statsmodels", "xlsxwriter",
 )  # fmt: skip
 _CHECKSUM_BYTES = 65  # a line break, and SHA-256 in hexadecimal
 

@@ -25,6 +25,10 @@ class FleetlifeError(Exception):
         self.code, self.figures, self.setting = self.message.code, self.message.figures, setting
         self.file, self.row, self.column = (self.figures.get(name) for name in ("file", "row", "column"))
 
+    def __str__(self) -> str:
+        """In the language of whoever is shown it, which need not be that in which it was raised."""
+        return str(self.message) if len(self.args) == 1 else super().__str__()
+
 
 class FleetlifeWarning(UserWarning):
     """A reason to distrust a figure. `code` is its entry in the list of findings."""

@@ -4,24 +4,28 @@ import json
 import math
 import re
 from collections.abc import Sequence
-from contextvars import ContextVar
-from gettext import NullTranslations
 
-_ENGLISH = NullTranslations()
-TRANSLATIONS = ContextVar("translations", default=_ENGLISH)
+from fleetlife._base.language import TERM, UNIT, _, language, translated
 
-
-def translated(template: str) -> str:
-    return template and TRANSLATIONS.get().gettext(template)
+_BETWEEN_TERMS = re.compile(r"(, |; | and |: |–| \(|\)$)")
 
 
-def translated_by_number(one: str, several: str, number: int) -> str:
-    return TRANSLATIONS.get().ngettext(one, several, number)
+def term(code: object) -> str:
+    """A code in words, or several in a row, as in `new failures and usage`. A name stays as it is."""
+    text = str(code).replace("_", " ")
+    if (whole := translated(text, TERM)) != text:
+        return whole
+    pieces = _BETWEEN_TERMS.split(text)
+    return "".join(translated(_(" and ")) if one == " and " else translated(one, TERM) for one in pieces)
 
 
-def _(template: str) -> str:
-    """Mark a template for gettext. It is translated when it is filled in."""
-    return template
+def unit_name(age_unit: str | None) -> str:
+    """As it stands after a number."""
+    return translated(age_unit or "", UNIT)
+
+
+def count(number: float) -> str:
+    return language().number(f"{number:,.0f}")
 
 
 def figure(value: float, digits: int = 3) -> str:
@@ -29,10 +33,10 @@ def figure(value: float, digits: int = 3) -> str:
     if value == 0:
         return "0"
     if not 1e-4 <= abs(value) < 1e9:
-        return f"{value:.{digits}g}"
+        return language().number(f"{value:.{digits}g}")
     decimals = digits - 1 - math.floor(math.log10(abs(value)))
     text = f"{round(value, decimals):,.{max(decimals, 0)}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    return language().number(text.rstrip("0").rstrip(".") if "." in text else text)
 
 
 def rounded_down(value: float, digits: int = 3) -> float:
@@ -43,9 +47,19 @@ def rounded_down(value: float, digits: int = 3) -> float:
     return math.floor(value / step + 1e-9) * step
 
 
+def digits_beside(value: float, other: float | None, down: bool = False) -> int:
+    """Three, or as many more as keep a rounded figure on its own side of one that it is compared with."""
+
+    def keeps_its_side(digits: int) -> bool:
+        shown = rounded_down(value, digits) if down else float(f"{value:.{digits}g}")
+        return other is None or (shown < other) == (value < other)
+
+    return next(filter(keeps_its_side, range(3, 10)), 10)
+
+
 def amount(value: float, age_unit: str | None, digits: int = 3) -> str:
     """An operating time with its unit, where the unit is known."""
-    written, unit = figure(value, digits), age_unit or ""
+    written, unit = figure(value, digits), unit_name(age_unit)
     return f"{written} {unit.removesuffix('s') if written == '1' and len(unit) > 3 else unit}".rstrip()
 
 
@@ -59,16 +73,16 @@ def counted(number: float, noun: str, plural: str | None = None) -> str:
 
 def some(names: Sequence[str], most: int = 3) -> str:
     """A list that stays short: a, b, c and 12 more."""
-    return _listed(", ".join(map(str, names[:most])), len(names) - most, _("{first} and {more:,} more"))
+    return _listed(", ".join(map(str, names[:most])), len(names) - most, _("{first} and {more} more"))
 
 
 def cited(places: Sequence[str], most: int = 3) -> str:
     """The same for entries that have commas in them."""
-    return _listed("; ".join(places[:most]), len(places) - most, _("{first}; and {more:,} more"))
+    return _listed("; ".join(places[:most]), len(places) - most, _("{first}; and {more} more"))
 
 
 def _listed(first: str, more: int, template: str) -> str:
-    return translated(template).format(first=first, more=more) if more > 0 else first
+    return translated(template).format(first=first, more=count(more)) if more > 0 else first
 
 
 def quoted(names: Sequence[object], most: int = 8) -> str:
@@ -95,6 +109,7 @@ _MODEL_NAMES = {
     "gamma": _("gamma"),
     "truncated_normal": _("truncated normal"),
     "gamma_process": _("gamma process"),
+    "health index": _("health index"),
 }
 
 

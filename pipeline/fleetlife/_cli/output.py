@@ -17,6 +17,7 @@ import typer
 
 from fleetlife._base.messages import Finding, Message, on_commands
 from fleetlife._base.messages.finding import shared
+from fleetlife._base.messages.templates import phrase
 from fleetlife._base.progress import Progress
 from fleetlife._base.wording import figure
 from fleetlife._cli.advice import advised
@@ -87,7 +88,8 @@ class Teller:
             if seen[code] <= _MOST_OF_A_CODE or totals[code] == _MOST_OF_A_CODE + 1:
                 self._say(one.labelled, style)
             elif seen[code] == _MOST_OF_A_CODE + 1:
-                self._say(f"  And {totals[code] - _MOST_OF_A_CODE:,} more like these. [{code}]", style)
+                more = phrase("And {more:count} more like these.", more=totals[code] - _MOST_OF_A_CODE)
+                self._say(f"  {more} [{code}]", style)
 
 
 def show_table(table: "pd.DataFrame", title: str | None = None, digits: int = 4) -> None:

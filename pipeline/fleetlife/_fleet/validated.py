@@ -51,6 +51,7 @@ class InputFile(BaseModel):
     table: str
     sha256: str
     rows: int
+    parts: list[str] = []  # that it names
 
 
 class RowCounts(BaseModel):

@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from fleetlife._base.errors import FleetlifeError
-from fleetlife._base.messages import Finding, on_files, sentences
-from fleetlife._base.wording import some
+from fleetlife._base.messages import Finding, on_files, on_names, sentences
 from fleetlife._ingest.cells.vocabulary import plain
 from fleetlife._ingest.store import Source
 
@@ -26,7 +25,9 @@ def file_findings(sources: Collection[Source], covariates: Collection[str] = ())
             if not (finding.code == "sheet_left_out" and f"{file} [{finding.figures['sheet']}]" in labels):
                 found[finding].append(source)
     return [
-        finding.about(some([source.label for source in own], 1)).of_part(part)
+        finding.about(
+            on_names.first_of(name=own[0].label, more=len(own) - 1) if own[1:] else own[0].label
+        ).of_part(part)
         for finding, own in found.items()
         for part in (_parts_of(own) if finding.is_doubt else [""])
     ]

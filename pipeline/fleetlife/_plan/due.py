@@ -34,6 +34,7 @@ from fleetlife._results.outputs.words import (
     PAST_DUE,
     PLANNED_BASES,
     UNKNOWN,
+    VERDICTS,
 )
 from fleetlife._settings.life_limits import INSPECT
 from fleetlife._settings.policy import PolicySettings, RosterSettings, ServiceSettings
@@ -54,6 +55,7 @@ class _Next(NamedTuple):
     unproven: Bools  # its date for review is near because little is known, and not because it is worn
     retires_first: Bools
     rule: Texts  # of its maintenance
+    verdict: Texts
     tolerated: Bools  # it is past some limit, but within the tolerance of each
 
 
@@ -92,6 +94,7 @@ def _next(roster: Roster, tasks: Tasks, causes: Causes, settings: ServiceSetting
         unproven=lives.by_age.unproven & by_age & (basis == DUE_BASES.review),
         retires_first=retires_first,
         rule=first.rule,
+        verdict=first.verdict,
         tolerated=_any_of(count, tasks, is_past) & ~_any_of(count, tasks, is_past & ~tasks.tolerated),
     )
 
@@ -168,6 +171,7 @@ def due_list(
         governing_limit=_governing_limit(len(units), tasks),
         storage_life_lower=by_age.storage_lower,
         brief_reason=brief_reason,
+        verdict=coming.verdict,
         superseded=(coming.inspection.task != "") & ~coming.inspection.planned & ~units.vanished,
     )
 
@@ -263,6 +267,9 @@ def _reasons(
     opening = joined(
         where(action == ACTIONS.inspect, on_dates.inspect_first()),
         first_that_holds(count, rule),
+        first_that_holds(
+            count, [(on_dates.by_verdict(verdict=one), coming.verdict == one) for one in VERDICTS]
+        ),
         where(coming.tolerated, on_limits.within_tolerance()),
         where(coming.adjusts, on_dates.adjusted()),
         where((coming.days_left < 0) & ~coming.passed, on_dates.in_lead_time()),

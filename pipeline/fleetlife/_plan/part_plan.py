@@ -1,5 +1,6 @@
 """A part's plan, from its units, the figures of its models and the policy."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,9 +28,11 @@ from fleetlife._plan.tasks import last_failures, list_tasks
 from fleetlife._plan.wear_plan import Maintenance, WearPlan, plan_by_wear
 from fleetlife._plan.wear_removals import WearRemovals, wear_removals
 from fleetlife._plan.workload import Recurring, as_listed, part_workload, unit_costs
-from fleetlife._results.outputs.of_units import Units
-from fleetlife._results.outputs.words import DUE_BASES, PLANNED_BASES
+from fleetlife._results.outputs.of_units import Tasks, Units
+from fleetlife._results.outputs.words import ACTIONS, DUE_BASES, PLANNED_BASES, VERDICTS
 from fleetlife._results.plan import Plan
+from fleetlife._results.verdict import Extension
+from fleetlife._settings.life_limits import RETIRE
 from fleetlife._settings.policy import MaintenanceSettings, PolicySettings
 
 
@@ -68,6 +71,7 @@ def plan_part(
     causes = Causes(assessed.lives, by_age, by_wear.units, wear_out_bound)
 
     tasks = list_tasks(part.name, roster, all_rules(roster, causes, settings), part.adjustments, settings)
+    tasks = _with_verdicts(tasks, life.result.requests if life else ())
     units = due_list(part.name, roster, tasks, causes, _is_ageless(assessed), settings)
     units = _with_chance_before_maintenance(units, None if assessed.health else assessed.curves)
     plan = Plan(tasks, coming_checks(roster, settings), smoothers=by_wear.smoothers, wear_rates=by_wear.rates)
@@ -94,6 +98,15 @@ def plan_part(
     if (units.due_basis == DUE_BASES.review).any() and not (settings.costs or settings.max_failure_rate):
         others.append(on_fleet.dates_for_review())
     return Planned(plan, units, of_age, others)
+
+
+def _with_verdicts(tasks: Tasks, requests: Sequence[Extension]) -> Tasks:
+    verdict = tasks.verdict.copy()
+    for one in requests:
+        if one.task == RETIRE and one.verdict in VERDICTS:
+            is_its_limit = (tasks.counter == one.counter) & (tasks.since == one.since)
+            verdict[is_its_limit & (tasks.task == ACTIONS.retire_or_extend)] = one.verdict
+    return replace(tasks, verdict=verdict)
 
 
 def _with_money(

@@ -11,7 +11,7 @@ from fleetlife._results.outputs.of_units import Work
 from fleetlife._results.outputs.words import ACTIONS
 from fleetlife._results.part_result import PartResult
 
-_OF_A_TASK = ("task_id", "host", "part", "unit", "age_unit", "count", "task", "parts_needed")
+_OF_A_TASK = ("task_id", "host", "part", "unit", "age_unit", "count", "task", "parts_needed", "verdict")
 _CHECK = ["host", "interval", "age_unit"]
 
 

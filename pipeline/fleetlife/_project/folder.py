@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from fleetlife._base.language import speaking
 from fleetlife._base.messages import Finding, on_validation
 from fleetlife._fleet.validated import Manifest, read_manifest
 from fleetlife._project.runner import Runner
@@ -23,7 +24,8 @@ class Project:
 
     def tell(self, findings: Iterable[Finding]) -> None:
         """Shows findings to whoever runs the stage, as they arise."""
-        self.listener(self.settings.judged(findings))
+        with speaking(self.settings.language):
+            self.listener(self.settings.judged(findings))
 
     @property
     def ingested(self) -> Path:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from filelock import FileLock, Timeout
 
 from fleetlife._base.errors import DEBUG_VARIABLE
+from fleetlife._base.language import ENGLISH, speaking
 from fleetlife._base.libraries import steady_libraries
 from fleetlife._base.messages import Finding, on_folders
 from fleetlife._fit.models_file import read_models
@@ -63,6 +64,8 @@ def open_project(
             # The system frees this lock when its process dies, so a killed run blocks nobody.
             stack.enter_context(FileLock(work / LOCK_FILE, timeout=0))
             stack.enter_context(steady_libraries())
+            # What the stages store has the same names in any language. They word only what they show.
+            stack.enter_context(speaking(ENGLISH))
             runner = stack.enter_context(closing(runner or Runner()))
             if scheduler:
                 runner = stack.enter_context(cluster_runner(scheduler, work, runner.progress))

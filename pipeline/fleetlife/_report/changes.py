@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetlife._base.language import _
 from fleetlife._base.messages import Message, on_money
+from fleetlife._base.messages.templates import phrase
 from fleetlife._base.table import frame_of
-from fleetlife._base.wording import counted, some
 from fleetlife._fleet.audit import ChangeRows
 from fleetlife._report.formats import words
 from fleetlife._report.issued import provenance_of
@@ -54,25 +55,31 @@ class Changes:
         """The changes in brief, for the first screen."""
         gained = (self.new_failures["now"] - self.new_failures["before"]).set_axis(self.new_failures["part"])
         flips = [
-            f"{part} from {words(before or 'none')} to {words(now or 'none')} ({cause})"
+            phrase(
+                "{part} from {before} to {now} ({cause})",
+                part=part,
+                before=words(before or "none"),
+                now=words(now or "none"),
+                cause=words(cause),
+            )
             for part, before, now, cause in self.verdicts.itertuples(index=False)
         ]
-        moves = [f"{part} ({cause})" for part, *_, cause in self.supported.itertuples(index=False)]
+        moves = [f"{one.part} ({words(one.cause)})" for one in self.supported.itertuples()]
         more, fewer = gained[gained > 0], gained[gained < 0]
+        lists = [
+            (_("{total:# new failure|# new failures}: {rows:some}."), list(more.index)),
+            (_("Fewer failures on record than before: {rows:some}."), list(fewer.index)),
+            (_("{rows:# verdict|# verdicts} changed: {rows:some}."), flips),
+            (_("The supported extension moved by over a quarter: {rows:some}."), moves),
+            (_("{rows:# unit|# units} became overdue."), self.newly_overdue),
+            (_("{rows:# maintenance date|# maintenance dates} moved earlier."), self.notably_earlier),
+            (_("New parts: {rows:some}."), self.new_parts),
+            (_("No longer in the data: {rows:some}."), self.dropped_parts),
+        ]
         cases = [
-            (f"{counted(more.sum(), 'new failure')}: {some(more.index)}.", len(more)),
-            (f"Fewer failures on record than before: {some(fewer.index)}.", len(fewer)),
-            (f"{counted(len(flips), 'verdict')} changed: {some(flips)}.", len(flips)),
-            (f"The supported extension moved by over a quarter: {some(moves)}.", len(moves)),
-            (f"{counted(len(self.newly_overdue), 'unit')} became overdue.", len(self.newly_overdue)),
-            (
-                f"{counted(len(self.notably_earlier), 'maintenance date')} moved earlier.",
-                len(self.notably_earlier),
-            ),
-            (f"New parts: {some(self.new_parts)}.", len(self.new_parts)),
-            (f"No longer in the data: {some(self.dropped_parts)}.", len(self.dropped_parts)),
+            *((phrase(template, rows=rows, total=more.sum()), len(rows)) for template, rows in lists),
             (str(self.of_work), len(self.work)),
-            ("The settings changed.", self.settings_changed),
+            (phrase("The settings changed."), self.settings_changed),
         ]
         return [text for text, holds in cases if holds]
 
@@ -150,7 +157,7 @@ def _causes(provenance: dict[str, Any], fleet: FleetResult, failures: pd.DataFra
 
     def causes(part: str) -> str:
         found = {
-            "a decision": any(subject == part for subject, _ in decided),
+            "a decision": any(subject == part for subject, _number in decided),
             "a setting": old_tables != tables or _settings_of(part, before) != _settings_of(part, now),
             "new failures": gained.get(part, 0) > 0,
             "fewer failures on record": gained.get(part, 0) < 0,

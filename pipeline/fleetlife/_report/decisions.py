@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,9 @@ from fleetlife._base.messages import (
     on_verdicts,
 )
 from fleetlife._base.messages.finding import shared
-from fleetlife._report.formats import at_least, number
+from fleetlife._base.messages.templates import phrase
+from fleetlife._base.wording import rounded_down, unit_name
+from fleetlife._report.formats import at_least, number, words
 from fleetlife._report.plots.chart import INK, Plot, Rule
 from fleetlife._report.plots.life import survival
 from fleetlife._report.plots.svg import svg
@@ -32,6 +34,9 @@ from fleetlife._results.verdict import Evidence, Extension, deciding
 from fleetlife._settings.life_limits import STORAGE
 
 FOLDER = "decisions"
+_WITH_A_SET_FORM = (
+    "uk",
+)  # languages whose readers file a decision with an approval block and numbered sections
 _FILE_NAME = re.compile(r"(?!(?i:con|prn|aux|nul|com\d|lpt\d)\b)\w([\w .()+,-]{0,58}[\w)])?")
 
 
@@ -79,18 +84,26 @@ def _trials(extension: Extension) -> dict[str, Any]:
     """JSON has no infinity, so an open end is null."""
     return {
         "span": list(map(finite, extension.trials_span)),
-        "ageUnit": extension.unit or "",
+        "ageUnit": unit_name(extension.unit),
         "trials": [
             {
                 "gamma": one.gamma,
                 "confidence": one.confidence,
-                "bands": [[finite(band.up_to), band.verdict, band.is_conditional] for band in one.bands],
-                "supported": at_least(one.supported or 0),
-                "refused": number(one.refused_beyond) if finite(one.refused_beyond) is not None else None,
+                "bands": [
+                    [finite(band.up_to), band.verdict, words(band.verdict), band.is_conditional]
+                    for band in one.bands
+                ],
+                "supported": _rough_and_exact(one.supported or 0.0, at_least),
+                "refused": _rough_and_exact(one.refused_beyond, number),
             }
             for one in extension.trials
         ],
     }
+
+
+def _rough_and_exact(value: float, rough: Callable[[float], str]) -> list[Any] | None:
+    """The exact form is for a request so near that rounding could put it on the wrong side."""
+    return None if finite(value) is None else [value, rough(value), number(rounded_down(value, 7), 7)]
 
 
 def _weightiest(extension: Extension) -> list[Evidence]:
@@ -114,11 +127,14 @@ def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str
             )
             continue
         part, life = judged[name]
-        findings = [one.finding for one in shared([*part.findings, *fleet.own_findings])]
+        findings = [one.finding for one in shared(fleet.bearing_on(name))]
         plot = _plot(part, life)
         text = render(
             "sheet.html",
             title=fleet.settings.title,
+            subject=name,
+            verdict=life.decision.verdict,
+            is_formal=fleet.settings.language in _WITH_A_SET_FORM,
             part=part,
             signed=[one for one in signed if one.subject == name],
             weightiest=_weightiest,
@@ -135,14 +151,18 @@ def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str
 def _system_sheet(
     system: SystemOnHosts, fleet: FleetResult, signed: list[DecisionRow], provenance: dict[str, Any]
 ) -> str:
-    of_parts = (finding for part in system.parts.part for finding in fleet.parts[part].findings)
+    findings = shared(fleet.bearing_on(*system.parts.part))
     return render(
         "system_sheet.html",
         settings=fleet.settings,
+        title=fleet.settings.title,
+        subject=system.system,
+        verdict=deciding(system.requests).verdict,
+        is_formal=fleet.settings.language in _WITH_A_SET_FORM,
         system=system,
         decision=deciding(system.requests),
         signed=signed,
-        warnings=[one for one in (*of_parts, *fleet.own_findings) if one.is_open_warning],
+        warnings=[one for one in findings if one.finding.is_open_warning],
         provenance=provenance,
     )
 
@@ -156,5 +176,5 @@ def _plot(part: PartResult, life: LifeResult) -> Plot | None:
     plot = survival(life, life.distribution.curves, part.settings)
     if not (extension.assigned_life and extension.requested and life.clock and life.clock.is_age):
         return plot
-    extended = Rule("x", extension.assigned_life + extension.requested, "extended life", INK, "--")
+    extended = Rule("x", extension.assigned_life + extension.requested, phrase("extended life"), INK, "--")
     return replace(plot, marks=[*plot.marks, extended])

@@ -3,14 +3,26 @@
 import math
 import re
 from collections.abc import Callable
+from datetime import date
 from typing import Any
 
 import pandas as pd
 from jinja2 import Undefined
 from markupsafe import Markup, escape
 
+from fleetlife._base.language import language
 from fleetlife._base.messages import Message
-from fleetlife._base.wording import figure, model_name, percent, rounded_down
+from fleetlife._base.messages.templates import phrase
+from fleetlife._base.wording import (
+    count,
+    digits_beside,
+    figure,
+    model_name,
+    percent,
+    rounded_down,
+    term,
+    unit_name,
+)
 
 MISSING = "–"
 _MOST_OLDEST_AGES = 30  # a judgement of when a life says more of the formula than of the part
@@ -41,15 +53,31 @@ def signed(value: Any) -> str:
 
 def bound(value: Any) -> str:
     """The end of an interval, which the data may leave open."""
-    return number(value) if known(value) else "open"
+    return number(value) if known(value) else phrase("open")
 
 
-def at_least(value: Any) -> str:
-    return figure(rounded_down(value)) if known(value) else MISSING
+def at_least(value: Any, beside: float | None = None) -> str:
+    """`beside` is a request, which it must not seem to fall short of if it does not."""
+    if not known(value):
+        return MISSING
+    digits = digits_beside(value, beside, down=True)
+    return figure(rounded_down(value, digits), digits)
+
+
+def at_most(value: Any, beside: float | None = None) -> str:
+    return figure(value, digits_beside(value, beside)) if known(value) else MISSING
 
 
 def whole(value: Any) -> str:
-    return f"{value:,.0f}" if known(value) else MISSING
+    return count(value) if known(value) else MISSING
+
+
+def with_unit(figure: str, age_unit: str | None) -> str:
+    return figure if figure == MISSING else f"{figure} {unit_name(age_unit)}".rstrip()
+
+
+def in_unit(heading: str, age_unit: str | None) -> str:
+    return f"{heading} ({unit_name(age_unit)})" if age_unit else heading
 
 
 def age(value: Any) -> str:
@@ -61,16 +89,23 @@ def chance(value: Any) -> str:
     if not known(value):
         return MISSING
     if 0 < value < 0.001:
-        return "<0.1%"
+        return f"<{percent(0.001)}"
     return ">99%" if 0.99 < value < 1 else percent(value, 2)
 
 
 def day(value: Any) -> str:
-    return f"{value:%Y-%m-%d}" if known(value) else MISSING
+    """Of a date, or of a day or a month in ISO's form."""
+    return (
+        language().day(value if isinstance(value, str) else f"{value:%Y-%m-%d}") if known(value) else MISSING
+    )
+
+
+def month_name(value: date) -> str:
+    return language().month(value)
 
 
 def words(code: Any) -> str:
-    return str(code).replace("_", " ") if known(code) else MISSING
+    return term(code) if known(code) else MISSING
 
 
 def sentence_case(text: Any) -> str:
@@ -84,8 +119,14 @@ def model(code: Any) -> str:
 def basis(text: Any) -> str:
     """A model, or a parameter with its model, as in `leakage (wiener)` or `dn wear`."""
     if found := re.fullmatch(r"(?s)(.*) \((\w+)\)", text or ""):
-        return f"readings of {found[1]}" + ("" if found[2] == "limit" else f", {model_name(found[2])}")
-    return model(text[:-5]) + " wear" if text and text.endswith(" wear") else model(text)
+        readings = phrase("readings of {parameter}", parameter=found[1])
+        return readings if found[2] == "limit" else f"{readings}, {model_name(found[2])}"
+    if found := re.fullmatch(r"(\w+) (wear|life)", text or ""):
+        is_wear = found[2] == "wear"
+        return (
+            phrase("{law:model} wear", law=found[1]) if is_wear else phrase("{law:model} life", law=found[1])
+        )
+    return model(text)
 
 
 def wear_models(wear: Any) -> str:
@@ -113,26 +154,31 @@ def plain(value: Any) -> str:
 
 
 def tenths(value: Any) -> str:
-    return f"{abs(value):,.1f}" if known(value) else MISSING
+    return language().number(f"{abs(value):,.1f}") if known(value) else MISSING
 
 
 def p_value(value: Any) -> str:
-    return "<0.001" if known(value) and value < 0.001 else number(value, 2)
+    return f"<{figure(0.001)}" if known(value) and value < 0.001 else number(value, 2)
 
 
 def risk(value: Any) -> str:
     """A small rate or probability, which must not round to nothing."""
     if not known(value) or not 0 < value < 0.001:
         return number(value, 2)
-    return f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-")
+    return language().number(f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-"))
 
 
 def availability(value: Any) -> str:
-    return f"{math.floor(value * 1e4) / 1e4:.2%}" if known(value) else MISSING
+    return language().number(f"{math.floor(value * 1e4) / 1e4:.2%}") if known(value) else MISSING
+
+
+def lasting(share: Any) -> str:
+    """Rounded down, so that no figure below gamma is shown as gamma."""
+    return language().number(f"{math.floor(share * 1000) / 1000:.1%}") if known(share) else MISSING
 
 
 def yes_no(value: Any) -> str:
-    return "yes" if value else "no"
+    return phrase("yes") if value else phrase("no")
 
 
 def prose(sentence: Any) -> Markup:
@@ -143,7 +189,8 @@ def prose(sentence: Any) -> Markup:
 FORMATS: dict[str, Callable[..., str]] = {
     each.__name__: each
     for each in (
-        age, at_least, availability, basis, bound, chance, day, model, number, p_value, percent, plain, prose,
-        risk, sentence_case, signed, sort_key, wear_models, tenths, text, whole, words, yes_no,
+        age, at_least, at_most, availability, basis, bound, chance, day, in_unit, lasting, model, month_name,
+        number, p_value, percent, plain, prose, risk, sentence_case, signed, sort_key, wear_models, tenths,
+        text, unit_name, whole, with_unit, words, yes_no,
     )
 }  # fmt: skip

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetlife._report.formats import number, with_unit
 from fleetlife._results.budget import ScenarioResult
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.outputs.of_money import COST_COLUMNS, ScenarioRows, ScenarioTotal
@@ -80,7 +81,7 @@ def verdicts_tried(
     return [
         {
             "subject": subject,
-            "request": f"{one.requested:,.10g} {one.unit or ''}".rstrip(),
+            "request": with_unit(number(one.requested, 10), one.unit),
             "verdict": one.verdict,
             "supported": one.supported,
             "reason": str(one.reason),

@@ -14,6 +14,7 @@ from fleetlife._base.messages.finding import shared
 from fleetlife._report.addresses import part_anchor
 from fleetlife._report.changes import Changes
 from fleetlife._report.decisions import in_brief, judged_parts, sheet_files, trials
+from fleetlife._report.formats import whole
 from fleetlife._report.money import budget_view
 from fleetlife._report.plots.chart import Plot
 from fleetlife._report.plots.fleet import timeline
@@ -22,7 +23,7 @@ from fleetlife._report.plots.systems import system_plots
 from fleetlife._report.rendering import render
 from fleetlife._report.signed import decision_rows
 from fleetlife._report.tables import backtest_rows, part_rows
-from fleetlife._report.tasks import next_task, planned_soon, task_name, tasks_by_band
+from fleetlife._report.tasks import first_task, next_task, planned_soon, tasks_by_band, work_task
 from fleetlife._report.trend import Trend
 from fleetlife._report.views import as_script, viewed_rows, views
 from fleetlife._report.work import first_visits, spares_to_order, work_by_month
@@ -95,7 +96,8 @@ def _of_units(fleet: FleetResult, sections: Mapping[str, Markup], changes: Chang
         "tasks": tasks_by_band(units),
         "planned_soon": planned_soon(fleet.tasks, np.datetime64(fleet.as_of) + 90 * DAY),
         "in_lead_time": int(units.count @ (units.overdue_state == IN_LEAD_TIME)),
-        "task_name": task_name,
+        "listed_tasks": list(map(first_task, units[:_LISTED_ROWS])),
+        "work_task": work_task,
         "next_task": next_task,
         "dated": bool(
             np.isfinite(units.days_left).any()
@@ -109,7 +111,7 @@ def _of_units(fleet: FleetResult, sections: Mapping[str, Markup], changes: Chang
         "printed_units": int(np.clip(np.sum(units.due == OVERDUE), _PRINTED_ROWS, _MOST_PRINTED_UNITS)),
         "listed": units[:_LISTED_ROWS],
         "hosts": hosts,
-        "timeline": [(plan, svg(plan, 1000, 17 * len(plan.y.ticks or ())))] if plan else [],
+        "timeline": [(plan, svg(plan, 1000, 21 * len(plan.y.ticks or ())))] if plan else [],
         "visits": visits,
         "by_month": by_month,
         "orders": spares_to_order(fleet),
@@ -131,6 +133,9 @@ def _of_parts(fleet: FleetResult, has_files: bool) -> dict[str, Any]:
         "signed": decision_rows(fleet),
         "sheets": sheet_files(fleet) if has_files else {},
         "trials": as_script(trials(fleet)),
+        "warnings_on": lambda *parts: [
+            one for one in shared(fleet.bearing_on(*parts)) if one.finding.is_open_warning
+        ],
         "alerts": fleet.alerts,
         "rated": sorted(rated, key=lambda pair: not (pair[1].recent and pair[1].recent.alert)),
     }
@@ -142,7 +147,7 @@ def _of_checks(fleet: FleetResult) -> dict[str, Any]:
         obstacles.setdefault(row["reason"], []).append(row["part"])
     return {
         "backtests": [
-            row | {"counted": f"{row['outlasted']:,} : {row['fell_short']:,}"}
+            row | {"counted": f"{whole(row['outlasted'])} : {whole(row['fell_short'])}"}
             for row in backtests
             if row["predictions"] is not None
         ],

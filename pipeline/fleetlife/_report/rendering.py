@@ -1,5 +1,6 @@
 """The Jinja environment: everything that a user wrote is escaped, and a misspelt name is an error."""
 
+import html
 import re
 from contextlib import suppress
 from functools import cache
@@ -14,10 +15,13 @@ from jinja2 import (
     StrictUndefined,
 )
 from jinja2.bccache import Bucket
+from markupsafe import Markup, escape
 
 from fleetlife._base.cache import library_versions
+from fleetlife._base.language import language, translated
 from fleetlife._base.messages import on_limits
-from fleetlife._base.wording import counted, some, translated, translated_by_number
+from fleetlife._base.messages.templates import with_figures
+from fleetlife._base.wording import some
 from fleetlife._report.addresses import host_address, unit_address
 from fleetlife._report.formats import FORMATS, MISSING, far_beyond, known
 
@@ -28,6 +32,31 @@ _OVERRIDES = (
     (re.compile(r"\\u20(?:2[a-e]|6[6-9])"), r"\\ufffd"),
     (re.compile(r"%E2%(?:80%A[A-E]|81%A[6-9])"), "%EF%BF%BD"),
 )
+
+
+_MARKUP = (
+    (re.compile(r"`([^`]+)`"), r"<code>\1</code>"),
+    (re.compile(r"\*\*(.+?)\*\*"), r"<b>\1</b>"),
+    (re.compile(r"\[([^]]+)\]\(([^)]+)\)"), r'<a href="\2">\1</a>'),
+)
+_IN_A_SCRIPT = re.compile(r'\b_\("([^"]+)"')
+
+
+def _worded(template: str, /, **figures: Any) -> Markup:
+    """A template's `_`. Its sentence may have `code`, **bold** and [links](#address); its figures may not."""
+    text = html.escape(translated(template), quote=False)
+    for mark, element in _MARKUP:
+        text = mark.sub(element, text)
+    return Markup(
+        with_figures(
+            text, figures, lambda value, shown: shown if isinstance(value, Markup) else str(escape(shown))
+        )
+    )
+
+
+def words_of_script(script: str) -> dict[str, str]:
+    """Return the translations of what a script marks with its own `_`."""
+    return {text: words for text in _IN_A_SCRIPT.findall(script) if (words := translated(text)) != text}
 
 
 class _Compiled(FileSystemBytecodeCache):
@@ -58,22 +87,20 @@ def _environment() -> Environment:
                 PrefixLoader({"workbench": PackageLoader("fleetlife", "_workbench/templates")}),
             ]
         ),
-        extensions=["jinja2.ext.i18n"],
         bytecode_cache=_compiled(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.install_gettext_callables(translated, translated_by_number, newstyle=True)  # type: ignore[attr-defined]
-    environment.policies["ext.i18n.trimmed"] = True
+    environment.globals |= {"_": _worded, "language": language, "words_of_script": words_of_script}
     environment.filters["translated"] = translated
     environment.filters |= FORMATS | {"rows": lambda frame: frame.to_dict("records")}
     environment.tests |= {"known": known, "far_beyond": far_beyond}
-    environment.globals |= {"formats": FORMATS, "missing": MISSING, "counted": counted, "some": some}
+    environment.globals |= {"formats": FORMATS, "missing": MISSING, "some": some}
     environment.globals |= {"unit_address": unit_address, "host_address": host_address}
     environment.globals["limit_named"] = lambda counter, since: on_limits.counter(name=counter, since=since)
-    environment.globals["worded_formats"] = ("text", "words", "model", "basis", "unit")
+    environment.globals["worded_formats"] = ("text", "words", "model", "basis", "unit", "formula")
     return environment
 
 

@@ -1,7 +1,7 @@
 """What the page's script needs to show a unit or a host. Figures are worded here, and only drawn there."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -10,12 +10,27 @@ import pandas as pd
 from markupsafe import Markup
 
 from fleetlife._base.arrays import Floats, Ints
-from fleetlife._base.wording import counted, percent
+from fleetlife._base.messages import on_dates
+from fleetlife._base.messages.templates import phrase
+from fleetlife._base.wording import percent, unit_name
 from fleetlife._fleet.tables import FAILED, INSTALLED, REMOVED, RENEWED
 from fleetlife._report.addresses import part_anchor
-from fleetlife._report.formats import MISSING, age, at_least, basis, chance, day, known, number, words
+from fleetlife._report.formats import (
+    MISSING,
+    age,
+    at_least,
+    basis,
+    chance,
+    day,
+    known,
+    number,
+    whole,
+    with_unit,
+    words,
+)
+from fleetlife._report.plots.wear import shown_as
 from fleetlife._report.table_files import rounded
-from fleetlife._report.tasks import deadline, limit_bar, maintenance_task, next_task, task_cells
+from fleetlife._report.tasks import deadline, limit_bar, maintenance_task, next_task, task_cells, work_task
 from fleetlife._results.by_unit import ParameterViews, UnitViews
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.outputs.of_units import Hosts, Units
@@ -24,7 +39,7 @@ from fleetlife._results.part_result import PartResult
 
 # A fleet of up to so many units has a view of each. With so many readings in all, they take under 8 MB.
 _ALL_UNITS, _MOST_READINGS = 3000, 250_000
-_HOST_EVENTS = 30
+_HOST_EVENTS, _TASKS_OF_HOSTS = 30, 20_000
 
 
 def viewed_rows(units: Units, named: Iterable[tuple[str, str]], listed: int) -> Ints:
@@ -72,31 +87,25 @@ def as_script(value: Any) -> Markup:
 
 
 def _part(part: PartResult, has_section: bool) -> dict[str, Any]:
-    life = f"{percent(part.settings.gamma)} life"
     limits = {
         one.name: [
             [at for at in (one.lower_limit, one.upper_limit) if at is not None],
             one.maintain_at,
-            one.shown_as,
+            shown_as(one),
         ]
         for one in (part.wear.parameters if part.wear else ())
     }
     return {
         "address": f"#{part_anchor(part.name)}" if has_section else "",
-        "ageUnit": part.settings.age_unit or "units of the log",
+        "ageUnit": unit_name(part.settings.age_unit) or phrase("units of the log"),
         "gamma": percent(part.settings.gamma),
-        "labels": [
-            "Age", "Maintenance", "Inspection", f"{life}, lower bound", f"{life}, estimate", "Mean life left",
-            "Chance of failing in the horizon", "Chance of failing before its maintenance",
-            "Assigned life left", "Usage per day", "Group", "Model", "Storage life left, lower bound",
-        ],
         "limits": limits,
-    }  # fmt: skip
+    }
 
 
 def _unit(unit: Any, part: PartResult) -> dict[str, Any]:
     def time(figure: str) -> str:
-        return "" if figure == MISSING else f"{figure} {unit.age_unit}".rstrip()
+        return with_unit(figure, unit.age_unit)
 
     def when(task: str, date: Any, further: float) -> str:
         return (
@@ -108,19 +117,19 @@ def _unit(unit: Any, part: PartResult) -> dict[str, Any]:
     inspection = when("", unit.next_inspection, unit.next_inspection_in)
     sooner = unit.failure_before_maintenance < unit.failure_probability
     facts = [
-        f"{time(age(unit.age))} on {day(unit.date)}",
-        when(maintenance_task(unit), unit.next_maintenance, unit.next_maintenance_in),
-        "none before its maintenance" if inspection and unit.superseded else inspection,
+        phrase("{age} on {day}", age=time(age(unit.age)), day=day(unit.date)),
+        when(words(maintenance_task(unit)), unit.next_maintenance, unit.next_maintenance_in),
+        phrase("none before its maintenance") if inspection and unit.superseded else inspection,
         time(at_least(unit.gamma_residual_life_lower)),
         time(number(unit.gamma_residual_life)),
         time(number(unit.mean_residual_life)),
         chance(unit.failure_probability),
         chance(unit.failure_before_maintenance) if sooner else "",
-        time(age(unit.life_left)) if not unit.life_left < 0 else "none",
+        time(age(unit.life_left)) if not unit.life_left < 0 else words("none"),
         time(number(unit.usage_per_day)) if unit.usage_source != "calendar" else "",
         unit.group,
         basis(unit.basis),
-        f"{at_least(unit.storage_life_lower)} years" if known(unit.storage_life_lower) else "",
+        with_unit(at_least(unit.storage_life_lower), "years"),
     ]
     marks = {
         "age": unit.age,
@@ -143,29 +152,18 @@ def _unit(unit: Any, part: PartResult) -> dict[str, Any]:
 
 def _notes(unit: Any, part: PartResult) -> Iterator[str]:
     """How the rule becomes a date."""
-    further, in_unit = unit.next_maintenance_in, f" {unit.age_unit}".rstrip()
+    further, days = unit.next_maintenance_in, part.settings.lead_time_days
     if known(further) and unit.due_basis != DUE_BASES.past_limit:
-        way = f"{at_least(further)}{in_unit} on" if further > 0 else "which it has reached"
-        note = f"Its maintenance falls due at an age of {age(unit.age + further)}{in_unit}, {way}."
-        if (
-            known(unit.next_maintenance)
-            and further > 0
-            and unit.usage_per_day > 0
-            and unit.usage_source != "calendar"
-        ):
-            days = part.settings.lead_time_days
-            lead = f", less {counted(days, 'day')} of lead time" if days else ""
-            note += (
-                f" The date follows from its usage, about {number(unit.usage_per_day)}{in_unit} a day{lead}."
-            )
-        yield note
-    if unit.half_life_inspection_in > 0 and not unit.superseded:
-        yield (
-            "As a check by hand: at the faster of its average and its latest rate of wear, it uses half of "
-            f"what is left to its limit in {at_least(unit.half_life_inspection_in)}{in_unit}."
+        has_date = known(unit.next_maintenance) and further > 0 and unit.usage_per_day > 0
+        usage = unit.usage_per_day if has_date and unit.usage_source != "calendar" else None
+        due = with_unit(age(unit.age + further), unit.age_unit)
+        yield str(
+            on_dates.how_it_is_dated(age=due, further=further, usage=usage, days=days, age_unit=unit.age_unit)
         )
+    if unit.half_life_inspection_in > 0 and not unit.superseded:
+        yield str(on_dates.check_by_hand(further=unit.half_life_inspection_in, age_unit=unit.age_unit))
     if unit.count > 1:
-        yield f"This row stands for {counted(unit.count, 'unit')}."
+        yield phrase("This row stands for {units:# unit|# units}.", units=unit.count)
 
 
 def _details(
@@ -177,12 +175,12 @@ def _details(
         own, ahead = _span(events.unit, serial), _span(chances.row, row)
         history = zip(*(getattr(events, name)[own] for name in ("date", "age", "event", "host")), strict=True)
         found: dict[str, Any] = {
-            "history": [[_day(date), age(at), words(event), host] for date, at, event, host in history],
+            "history": [[day(_day(date)), age(at), _event(event), host] for date, at, event, host in history],
             "readings": [plot for one in details.parameters if (plot := _readings(one, row, most))],
         }
         if (faulty := _span(faults.unit, serial)).stop > faulty.start:
             found["faults"] = [
-                [one.code, f"{one.rows:,}", day(one.first), day(one.last), age(one.age)]
+                [one.code, whole(one.rows), day(one.first), day(one.last), age(one.age)]
                 for one in faults[faulty]
             ][::-1]
         if ahead.stop > ahead.start:
@@ -197,6 +195,12 @@ def _span(keys: np.ndarray, key: Any) -> slice:
 
 def _day(date: np.datetime64) -> str:
     return MISSING if np.isnat(date) else str(date)[:10]
+
+
+def _event(event: str) -> str:
+    """What follows a colon is the user's own name for a mode or a parameter."""
+    kind, colon, name = event.partition(": ")
+    return words(kind) + colon + name
 
 
 def _figures(digits: int, *columns: Floats) -> list[list[float | None]]:
@@ -231,23 +235,28 @@ def _hosts(fleet: FleetResult, hosts: Hosts, units: list[Any], ends: list[tuple[
     for place, unit in enumerate(units):
         if unit.action != ACTIONS.confirm_status:
             carried[unit.host].append(place)
-    for host, *event in sorted(ends, key=lambda event: event[1], reverse=True):
+    for host, date, part, serial, event in sorted(ends, key=lambda event: event[1], reverse=True):
         if len(history[host]) < _HOST_EVENTS:
-            history[host].append(event)
+            history[host].append([day(date), part, serial, _event(event)])
+    work, planned = fleet.work[pd.Index(fleet.work.host).isin(hosts.host)], defaultdict[str, list[Any]](list)
+    tasks, place = Counter(work.host), pd.Series(work.host).groupby(work.host).cumcount().to_numpy()
+    for row in work[place < _TASKS_OF_HOSTS // max(len(hosts), 1)]:
+        planned[row.host].append(
+            [day(row.date), words(work_task(row)), row.part, row.unit, day(row.due_date)]
+        )
     totals = pd.Series(fleet.units.host[fleet.units.action != ACTIONS.confirm_status]).value_counts()
     return [
         {
             "host": host.host,
             "first": [host.part, host.unit],
             "facts": [
-                ["Elements", f"{host.elements:,}"],
-                ["Next maintenance", day(host.next_maintenance)],
-                ["Next inspection", day(host.needed_inspection)],
-                [
-                    "Chance of a failure within the horizon and before its maintenance",
-                    chance(host.failure_probability),
-                ],
+                whole(host.elements),
+                day(host.next_maintenance),
+                day(host.needed_inspection),
+                chance(host.failure_probability),
             ],
+            "work": planned[host.host],
+            "laterTasks": tasks[host.host] - len(planned[host.host]),
             "units": carried[host.host],
             "unlisted": int(totals[host.host]) - len(carried[host.host]),
             "history": history[host.host],

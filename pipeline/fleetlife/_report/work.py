@@ -9,13 +9,14 @@ import pandas as pd
 
 from fleetlife._base.calendar import MONTH
 from fleetlife._base.wording import amount, some
+from fleetlife._report.formats import whole
 from fleetlife._results.fleet_result import FleetResult
 from fleetlife._results.outputs.of_units import Work
 from fleetlife._results.outputs.words import ACTIONS
 
 # What fits on the page; the tables beside it hold the rest.
 _MOST_ROWS, _MOST_MONTHS = 200, 13
-_LISTED_VISITS, _NAMED_UNITS = 40, 10
+_LISTED_TASKS, _NAMED_UNITS, _NAMED_PARTS = 1000, 100, 10
 
 
 class Month(NamedTuple):
@@ -59,14 +60,14 @@ def work_by_month(work: Work) -> WorkByMonth | None:
 
 
 def first_visits(work: Work) -> list[dict[str, Any]]:
-    visits = []
-    for _, rows in groupby(work[work.visit <= _LISTED_VISITS], key=lambda row: row.visit):
+    visits, last = [], work.visit[:_LISTED_TASKS].max(initial=0)
+    for _, rows in groupby(work[work.visit <= last], key=lambda row: row.visit):
         tasks, parts, given_up = list(rows), Counter[str](), dict[str, float]()
         for row in tasks:
             parts[row.part] += row.parts_needed
             if row.life_given_up > 0:
                 given_up[row.age_unit] = given_up.get(row.age_unit, 0) + row.life_given_up
-        needed = [f"{count:,} {part}" for part, count in (+parts).items()]
+        needed = [f"{whole(count)} {part}" for part, count in (+parts).items()]
         visits.append(
             {
                 "date": row.date,
@@ -74,7 +75,7 @@ def first_visits(work: Work) -> list[dict[str, Any]]:
                 "at_check": row.at_check,
                 "tasks": tasks[:_NAMED_UNITS],
                 "more": len(tasks[_NAMED_UNITS:]),
-                "parts": some(needed, _NAMED_UNITS),
+                "parts": some(needed, _NAMED_PARTS),
                 "given_up": ", ".join(amount(life, unit or None) for unit, life in given_up.items()),
             }
         )

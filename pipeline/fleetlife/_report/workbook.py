@@ -16,6 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
 
+from fleetlife._base.language import COLUMN, SHEET, language, translated
 from fleetlife._report.table_files import is_text
 
 _ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
@@ -24,7 +25,9 @@ _ROWS_WITHOUT_ZIP64 = 400_000  # more may pass 2 GB unpacked; fewer stay readabl
 _LONGEST_TEXT = 32_767  # Excel's limit for a cell
 _SERIAL_OF_1970 = 25_569
 _NOT_IN_XML = "[\\x00-\\x08\\x0b\\x0c\\x0e-\\x1f\ufffe\uffff]"
-_WIDEST_COLUMN = 70
+_WIDEST_COLUMN, _WIDEST_NUMBER = 70, 12
+# Lower bounds, and the time that is left. A format can only round to the nearest, so these show every digit.
+_NEVER_ROUNDED_UP = re.compile(r"lower$|supported|_in$|left$|^next_stage$")
 
 Sheet = dict[str, pa.Array]
 
@@ -52,26 +55,28 @@ def _sheets(tables: Mapping[str, pa.Table]) -> Iterator[tuple[str, Sheet]]:
     for name, table in tables.items():
         for number, start in enumerate(range(0, max(len(table), 1), _ROWS_PER_SHEET), 1):
             rows = table.slice(start, _ROWS_PER_SHEET)
-            columns = {heading: rows[heading].combine_chunks() for heading in rows.column_names}
-            yield (name if number == 1 else f"{name} {number}"), columns
+            columns = {column: rows[column].combine_chunks() for column in rows.column_names}
+            yield translated(name, SHEET) + f" {number}" * (number > 1), columns
 
 
 def _lay_out(workbook: Any, name: str, columns: Sheet) -> None:
     sheet = workbook.add_worksheet(name)
-    sheet.write_row(
-        0, 0, list(columns), workbook.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
-    )
-    for number, (heading, values) in enumerate(columns.items()):
+    bold = workbook.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
+    for number, (column, values) in enumerate(columns.items()):
+        sheet.write_string(0, number, heading := translated(column, COLUMN), bold)
         longest = pc.max(pc.utf8_length(values.cast(pa.string()))).as_py() if is_text(values) else None
-        width = min(max(len(heading) + 4, (longest or 10) + 2), _WIDEST_COLUMN)
-        sheet.set_column(number, number, width, workbook.add_format({"num_format": _number_format(values)}))
+        width = min(max(len(heading) + 4, (longest or _WIDEST_NUMBER) + 2), _WIDEST_COLUMN)
+        shown = workbook.add_format({"num_format": _number_format(column, values)})
+        sheet.set_column(number, number, width, shown)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, _length(columns), len(columns) - 1)
 
 
-def _number_format(values: pa.Array) -> str:
+def _number_format(column: str, values: pa.Array) -> str:
     if values.type == pa.date32():
-        return "yyyy-mm-dd"
+        return re.sub("y+", "yyyy", language().day_pattern.lower())
+    if _NEVER_ROUNDED_UP.search(column):
+        return "General"
     if pa.types.is_floating(values.type) and (pc.approximate_median(pc.abs(values)).as_py() or 0) >= 100:
         return "#,##0"
     return "General"

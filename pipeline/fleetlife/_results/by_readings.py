@@ -7,7 +7,6 @@ from fleetlife._base.messages import (
     Message,
 )
 from fleetlife._base.table import Table
-from fleetlife._base.wording import figure
 from fleetlife._results.residual_lives import ResidualLives
 
 
@@ -114,12 +113,6 @@ class ParameterResult:
     in_use: LifeInUse | None
     corrections: ConditionEffects
     step: float | None  # over which dense readings are averaged
-
-    @property
-    def shown_as(self) -> str:
-        """What its plotted values are."""
-        at = ", ".join(f"{one.condition} {figure(one.reference)}" for one in self.corrections)
-        return " ".join(filter(None, ("means" if self.step else "", at and f"at {at}"))) or "as logged"
 
 
 @dataclass(frozen=True, eq=False)

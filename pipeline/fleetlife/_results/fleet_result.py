@@ -198,6 +198,27 @@ class FleetResult:
     def findings(self) -> list[Finding]:
         return [*self.own_findings, *(finding for part in self.by_attention for finding in part.findings)]
 
+    def bearing_on(self, *parts: str) -> list[Finding]:
+        """Return the parts' own findings, and those of the fleet that may concern them."""
+        of_fleet = (one for one, named in self._own_with_parts if not (named and named.isdisjoint(parts)))
+        return [*(one for name in parts for one in self.parts[name].findings), *of_fleet]
+
+    @cached_property
+    def _own_with_parts(self) -> list[tuple[Finding, set[str]]]:
+        """Each with the names that it is confined to, if any: by its figures, its file or its part."""
+        in_file = {one.file: one.parts for one in self.manifest.files}
+
+        def named(finding: Finding) -> set[str]:
+            figures, subject = finding.figures, str(finding.subject)
+            if "system" in figures and (system := self.settings.systems.get(figures["system"])):
+                return {figures["system"], *(block.part for block in system.blocks if block.part)}
+            if "scenario" in figures:
+                return {figures["scenario"]}
+            found = [*figures.get("parts", ()), *in_file.get(subject.partition(" [")[0], ())]
+            return {*found, figures.get("part"), subject.partition(" ")[0], subject} & self.parts.keys()
+
+        return [(one, named(one)) for one in self.own_findings]
+
 
 def due_counts(units: Units) -> dict[str, int]:
     return {band: int(np.sum(units.count[units.due == band])) for band in DUE_BANDS}

@@ -92,6 +92,7 @@ class Rates:
     whole: RateRows  # one row, as is `year`
     year: RateRows | None  # the last twelve months
     recent: RecentFailures | None  # None where there is nothing earlier to compare with
+    year_before: RateRows | None = None  # as much of the twelve months before as is on record
 
 
 @dataclass(frozen=True)

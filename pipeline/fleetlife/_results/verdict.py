@@ -122,7 +122,7 @@ class Extension:
     binding: Evidence | None = None  # the row that gives the reason
     lead_test: LeadTest | None = None
     trials: tuple[Trial, ...] = ()
-    # They hold for extensions above the first and up to the second; others take in other groups of units.
+    # They hold for extensions above the first and up to the second; others concern other groups of units.
     trials_span: tuple[float, float] = (0.0, math.inf)
     counter: str = ""  # as it is shown
     since: str = NEW

@@ -8,6 +8,7 @@ from typing import Self, TypeVar
 from pydantic import Field, field_validator, model_validator
 
 from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.language import ENGLISH, Code, _
 from fleetlife._base.messages import CATALOGUE, Finding, on_money, on_names, on_settings
 from fleetlife._settings.assessing import BacktestSettings, DeclaredSettings, VerdictSettings
 from fleetlife._settings.base import Day, Names, NonNegative, Positive, Section, Share
@@ -81,8 +82,10 @@ class Scenario(PartSettings):
 
 
 class Settings(PartSettings):
-    title: str = "Residual-life report"
+    title: str = _("Residual-life report")
     """The heading of the report."""
+    language: Code = ENGLISH
+    """Of the report, the findings and the workbench: `en`, or `uk` for Ukrainian."""
     as_of: Day | None = None
     """The report's date; later rows are ignored. Default: the newest date in the data, else today."""
     max_rejected_share: Share = 0.05

@@ -12,10 +12,11 @@ from flask import current_app, get_flashed_messages, request
 
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.files import fingerprint
+from fleetlife._base.language import ENGLISH, NAMES, Code
 from fleetlife._base.libraries import steady_libraries
 from fleetlife._project.archive import Archive
 from fleetlife._project.last_run import PARAMS_FILE
-from fleetlife._project.params_file import Written, as_written, params_text
+from fleetlife._project.params_file import Written, as_written, change_params, params_text
 from fleetlife._report.rendering import render
 from fleetlife._report.table_files import read_csv
 from fleetlife._workbench.run_job import RunJob
@@ -27,6 +28,7 @@ class Bench:
         self._scratch, self._texts = TemporaryDirectory(prefix="fleetlife-"), dict[str, str]()
         self._lock = threading.Lock()
         self.parts_checked: list[str] = []
+        self._language = ENGLISH  # until there is a project to hold it
 
     def close(self) -> None:
         self.job.cancel()
@@ -52,6 +54,27 @@ class Bench:
         return as_written(
             self._texts[version] if version and version in self._texts else params_text(self.root)
         )
+
+    @property
+    def language(self) -> Code:
+        with suppress(FleetlifeError):
+            if (self.root / PARAMS_FILE).exists():
+                self._language = next(
+                    (one for one in NAMES if one == self.written().get("language")), ENGLISH
+                )
+        return self._language
+
+    def set_language(self, code: Code) -> None:
+        self._language = code
+        if self.is_project and (before := self.written()).get("language", ENGLISH) != code:
+            change_params(self.root, before, before | {"language": code})
+
+    @contextmanager
+    def keeping_language(self) -> Iterator[None]:
+        """A project that is made meanwhile takes the language that was chosen before it."""
+        chosen = self.language
+        yield
+        self.set_language(chosen)
 
     def latest(self, table: str) -> list[dict[str, Any]]:
         """Return the rows of a table of the newest report; none if that has no such table."""
@@ -90,6 +113,7 @@ def page(template: str, **values: Any) -> str:
         "is_project": bench.is_project,
         "has_report": bool(bench.archive.issued()),
         "is_running": bench.job.state["running"],
+        "languages": NAMES,
         "here": request.path,
         "version": version,
         "file_version": version,

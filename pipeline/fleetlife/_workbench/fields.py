@@ -8,8 +8,9 @@ import yaml
 from pydantic import BaseModel
 
 from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.language import SETTING, translated
 from fleetlife._base.messages import Message, on_workbench
-from fleetlife._base.wording import flow, translated
+from fleetlife._base.wording import flow
 from fleetlife._settings.load import models_in
 
 Place = tuple[str | int, ...]
@@ -44,6 +45,10 @@ class Field:
             is_list=all(get_origin(kind) is tuple and not any(models_in(kind)) for kind in kinds),
         )
 
+    @property
+    def label(self) -> str:
+        return label_of(self.key)
+
     def shown(self, settings: dict[str, Any]) -> str:
         value: Any = settings
         for step in self.key.split("."):
@@ -72,6 +77,10 @@ class Field:
             except yaml.YAMLError:
                 raise FleetlifeError(on_workbench.bad_brackets(text=text).message, setting=self.key) from None
         return [one.strip() for one in text.split(",") if one.strip()] if self.is_list else text
+
+
+def label_of(key: str) -> str:
+    return " ".join(translated(step, SETTING) for step in key.split(".")).replace("_", " ")
 
 
 def _put(settings: dict[str, Any], steps: list[str], value: list[Any]) -> None:

@@ -3,15 +3,17 @@
 import secrets
 import socket
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
+from wsgiref.types import StartResponse, WSGIEnvironment
 
 from flask import Flask, Response, request
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from fleetlife._base.errors import DEBUG_VARIABLE, FleetlifeError
+from fleetlife._base.language import speaking
 from fleetlife._base.messages import on_commands, on_folders, on_workbench
 from fleetlife._workbench.bench import Bench, page
 from fleetlife._workbench.guard import LOOPBACK, Guard
@@ -43,7 +45,12 @@ def application(bench: Bench, port: int) -> Guard:
         app.register_blueprint(module.pages)
     app.register_error_handler(Exception, _error_page)
     app.after_request(_with_headers)
-    return Guard(app, port)
+
+    def in_its_language(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        with speaking(bench.language):
+            return app(environ, start_response)
+
+    return Guard(in_its_language, port)
 
 
 def _with_headers(response: Response) -> Response:

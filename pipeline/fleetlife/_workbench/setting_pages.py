@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fleetlife._base.wording import _
+from fleetlife._base.language import _
 from fleetlife._settings.costs import COST_KEYS, StockSettings
 from fleetlife._settings.inputs import InputsSettings, LimitRow
 from fleetlife._settings.life_limits import LifeLimit

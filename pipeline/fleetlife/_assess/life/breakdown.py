@@ -16,7 +16,7 @@ from fleetlife._assess.life.distribution import (
     why_no_estimate,
 )
 from fleetlife._assess.life.prognosis import clock_pace
-from fleetlife._base.arrays import Floats
+from fleetlife._base.arrays import Bools, Floats
 from fleetlife._base.messages import (
     NOTHING,
     Message,
@@ -24,7 +24,7 @@ from fleetlife._base.messages import (
     sentences,
 )
 from fleetlife._base.wording import figure
-from fleetlife._fit.life.cohorts import in_cohort
+from fleetlife._fit.life.cohorts import in_cohort, is_rough
 from fleetlife._fit.life.covariates import Effects
 from fleetlife._fit.life.lives import at_virtual_age, recurrences
 from fleetlife._fit.life.part_life import Causes, PartLife
@@ -147,7 +147,9 @@ def by_cohort(
     days = (np.maximum(lead.oldest_age - reached, 0) / usage).min()
     ahead = finite(lead.oldest_age - reached.max())
     caught_up = as_of.date() + timedelta(int(days)) if days <= FARTHEST_DAYS else None
-    reason = sentences(_position(ahead, caught_up, lead.oldest_age, settings), _comparison(model))
+    reason = sentences(
+        _position(ahead, caught_up, lead.oldest_age, settings), _comparison(model, lives, is_lead)
+    )
     p_value = model.cohort_test.p_value if model.cohort_test else None
     return LeadOperation(ahead, caught_up, p_value, reason, (lead, line))
 
@@ -174,12 +176,15 @@ def _position(ahead: float | None, caught_up: date | None, front: float, setting
     )
 
 
-def _comparison(model: PartLife) -> Message:
+def _comparison(model: PartLife, lives: pd.DataFrame, is_lead: Bools) -> Message:
     """Stored models may hold no test."""
     if (test := model.cohort_test) is None:
         return NOTHING
     if test.p_value is None:
-        return on_parts.cohorts_not_compared()
+        rough = is_rough(lives[is_lead]) or is_rough(lives[~is_lead])
+        return on_parts.cohorts_not_compared(
+            cause="rough" if rough else "beyond" if lives["failed"].any() else "none"
+        )
     return on_parts.cohorts_compared(differ=bool(test.harsher), p_value=test.p_value)
 
 

@@ -9,7 +9,6 @@ import pandas as pd
 from fleetlife._assess.outlook import Outlook, Survival
 from fleetlife._base.arrays import Floats, last_of_run
 from fleetlife._base.messages import NOTHING, Finding, on_limits
-from fleetlife._base.wording import amount
 from fleetlife._fit.life.clocks import OnClock
 from fleetlife._fit.life.part_life import PartLife
 from fleetlife._fleet.lives import ends_life, life_start
@@ -89,10 +88,11 @@ def clock_findings(roster: Roster, model: PartLife, settings: LifeFitSettings) -
             counter=words,
             # No comparison of models is certain.
             chance=clock.chance and min(clock.chance, 0.99),
-            rivals=list(map(str, rivals)),
+            rivals=list(rivals),
             in_step=clock.in_step,
-            one=amount(1, clock.name),
-            worth=None if clock.per_age == 1 else amount(1 / clock.per_age, settings.age_unit),
+            name=clock.name,
+            age_unit=settings.age_unit,
+            worth=None if clock.per_age == 1 else 1 / clock.per_age,
         )
     counts = roster.gauges.counts
     if not clock.is_age and (lacking := ~OnClock(counts, clock).known & counts.last).any():

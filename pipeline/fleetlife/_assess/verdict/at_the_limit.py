@@ -75,12 +75,30 @@ class AtTheLimit:
         return self.model.clock.counter == self.request.counter
 
     @cached_property
+    def _cases_in_service(self) -> pd.DataFrame:
+        present = ~self.states["vanished"].to_numpy()
+        states = self.states.assign(used=self.used)
+        return distinct_cases(rows_of(states, present) if present.any() else states, self.model)
+
+    @property
+    def same_cases(self) -> tuple[float, float]:
+        """The range of extensions that concern the same cases as this one."""
+        if not (len(self.states) and len(self._cases_in_service) > 1):
+            return 0.0, np.inf
+        past, asked = self._cases_in_service["least_used"].to_numpy() - self.request.assigned, self._asked
+        return float(past[past < asked].max(initial=0.0)), float(past[past >= asked].min(initial=np.inf))
+
+    @property
+    def _asked(self) -> float:
+        return self.request.extension or 0.0
+
+    @cached_property
     def cases(self) -> pd.DataFrame:
-        """The distinct conditions of the units that have yet to reach the extended life."""
-        states, extended = self.states, self.request.assigned + (self.request.extension or 0)
-        coming = ~states["vanished"].to_numpy() & (self.used < extended)
-        if len(states):
-            return distinct_cases(rows_of(states, coming) if coming.any() else states, self.model)
+        """The distinct conditions in which some unit has yet to reach the extended life."""
+        if len(self.states):
+            cases = self._cases_in_service
+            coming = cases["least_used"].to_numpy() < self.request.assigned + self._asked
+            return rows_of(cases, coming) if coming.any() else cases
         units = self.lives if self.in_use is None else self.in_use.assign(count=1)
         return distinct_cases(units if len(units) else pd.DataFrame({"count": [1]}), self.model)
 

@@ -185,8 +185,7 @@ def _judged(
     )
     if scope == "report":
         trials = (Trial.of(weighed(*pair)[1], *pair) for pair in _tried(settings))
-        span = _same_cases(limit, requested) if model.columns else extension.trials_span
-        extension = replace(extension, trials=tuple(trials), trials_span=span)
+        extension = replace(extension, trials=tuple(trials), trials_span=limit.same_cases)
     return extension, list(_findings(case, limit))
 
 
@@ -203,12 +202,6 @@ def _wear_at(limit: AtTheLimit, wear: WearLimits) -> WearLimits:
 
 def _tried(settings: VerdictSettings) -> Iterator[tuple[float, float]]:
     return product(sorted({*_GAMMAS, settings.gamma}), sorted({*_CONFIDENCES, settings.confidence}))
-
-
-def _same_cases(limit: AtTheLimit, extension: float) -> tuple[float, float]:
-    """Return the range of extensions that would concern the same units as this one."""
-    past = limit.used[~limit.roster.units.vanished] - limit.request.assigned
-    return float(past[past < extension].max(initial=0.0)), float(past[past >= extension].min(initial=np.inf))
 
 
 def _may_be_settled(case: Case) -> bool:

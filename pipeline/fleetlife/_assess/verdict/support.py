@@ -32,7 +32,10 @@ class Support(NamedTuple):
 
 
 def distinct_cases(units: pd.DataFrame, model: PartLife) -> pd.DataFrame:
-    """Return a row for each set of conditions and groups among `units`, with its `count` and `group`."""
+    """Return a row for each set of conditions and groups among `units`, with its `count` and `group`.
+
+    Where the units say how much of a limit they have `used`, it also has the `least_used`.
+    """
     causes, columns = model.all_causes, [column for column in model.columns if column in units]
     covariates = [one.column for one in causes.effects.covariates] if causes.effects else []
     keys = [units[column].to_numpy() for column in covariates if column in units]
@@ -41,6 +44,8 @@ def distinct_cases(units: pd.DataFrame, model: PartLife) -> pd.DataFrame:
     first, count = np.unique(case, return_index=True)[1], np.bincount(case, units["count"].to_numpy())
     cases = pd.DataFrame({name: units[name].to_numpy()[first] for name in columns} | {"count": count})
     cases["group"] = causes.group_names(cases)
+    if "used" in units:
+        cases["least_used"] = units["used"].groupby(case).min().to_numpy()
     return cases
 
 

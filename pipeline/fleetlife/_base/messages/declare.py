@@ -6,10 +6,10 @@ from types import ModuleType
 from typing import Any
 
 from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.language import _
 from fleetlife._base.messages.finding import CATALOGUE, Answer, Finding, Kind
 from fleetlife._base.messages.message import WORDINGS, Message, plain
 from fleetlife._base.messages.templates import Wording, by, when
-from fleetlife._base.wording import _
 
 __all__ = ["Answer", "_", "assumption", "by", "doubt", "error", "info", "reason", "warning", "when"]
 

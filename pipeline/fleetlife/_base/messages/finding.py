@@ -1,12 +1,14 @@
 """A finding: a message that the report lists, with a level and advice."""
 
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
+from fleetlife._base.language import _
 from fleetlife._base.messages.message import Message, about
-from fleetlife._base.messages.templates import fill
-from fleetlife._base.wording import _, some
+from fleetlife._base.messages.templates import fill, phrase
+from fleetlife._base.wording import some
 
 Level = Literal["warning", "assumption", "info"]
 
@@ -105,8 +107,31 @@ class Shared(NamedTuple):
 def shared(findings: Iterable[Finding]) -> list[Shared]:
     """Findings that read alike, once each."""
     groups: dict[tuple[str, str, bool], Shared] = {}
-    for finding in findings:
+    for finding in _once_for_each_part(findings):
         group = groups.setdefault((finding.code, finding.text, finding.accepted), Shared(finding, []))
         if finding.part and group.parts[-1:] != [finding.part]:
             group.parts.append(finding.part)
     return list(groups.values())
+
+
+def _once_for_each_part(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """A warning on several of a part's parameters is given for the first, and names the others."""
+    alike = defaultdict(list)
+    for place, one in enumerate(findings):
+        is_of_a_parameter = one.part and one.subject and one.level == "warning" and not one.is_doubt
+        alike[(one.code, one.part, one.accepted) if is_of_a_parameter else place].append(one)
+    for first, *others in alike.values():
+        names = dict.fromkeys(one.subject for one in others if one.subject != first.subject)
+        yield _Likewise(**vars(first), others=tuple(map(str, names))) if names else first
+        yield from (one for one in others if one.subject == first.subject)
+
+
+@dataclass(frozen=True)
+class _Likewise(Finding):
+    others: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        return phrase("{first} The like holds for {names:some 6}.", first=self.message, names=self.others)
+
+    __hash__ = Finding.__hash__

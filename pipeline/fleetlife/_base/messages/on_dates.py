@@ -5,6 +5,38 @@ from fleetlife._base.messages.declare import _, by, reason, when
 inspect_first = reason(_("It is to be inspected first."))
 vanished = reason(_("It is missing from the later exports, so it has no dates."))
 retires_first = reason(_("It leaves the fleet on {day}, before any maintenance is due."))
+how_it_is_dated = reason(
+    when(
+        lambda of: of.further > 0,
+        _("Its maintenance falls due at an age of {age}, {further:least} on."),
+        _("Its maintenance falls due at an age of {age}, which it has reached."),
+    ),
+    when(
+        "usage",
+        when(
+            "days",
+            _(
+                "The date follows from its usage, about {usage:amount} a day, less "
+                "{days:# day|# days} of lead time."
+            ),
+            _("The date follows from its usage, about {usage:amount} a day."),
+        ),
+    ),
+)
+check_by_hand = reason(
+    _(
+        "As a check by hand: at the faster of its average and its latest rate of wear, it uses half of what "
+        "is left to its limit in {further:least}."
+    )
+)
+by_verdict = reason(
+    by(
+        "verdict",
+        extend=_("The data support the extension that was asked for, but it counts only once it is signed."),
+        do_not_extend=_("The extension that was asked for is refused."),
+        not_enough_evidence=_("There is not yet enough evidence for the extension that was asked for."),
+    )
+)
 life_has_run_out = reason(_("Its assigned life has run out."))
 not_serviced = reason(_("The part runs to failure (`serviced: false`)."))
 outruns_evidence = reason(_("Due for review when it outruns the evidence, which is short."))

@@ -131,7 +131,11 @@ clock_found = info(
         _("{in_step:# further counter runs|# further counters run} in step, and cannot be told apart."),
     ),
     when(
-        "worth", _("In the part's own figures and plots, {one} counts as {worth}, as is usual in the fleet.")
+        "worth",
+        _(
+            "In the part's own figures and plots, each of the {name} counts as {worth:amount}, "
+            "as is usual in the fleet."
+        ),
     ),
     advice=_("Set `ages_by` if you know what the part ages by."),
 )

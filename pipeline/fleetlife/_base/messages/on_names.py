@@ -8,6 +8,7 @@ from fleetlife._base.messages.declare import _, reason, when
 from fleetlife._base.messages.message import Message
 
 one_under_another = reason("{each:lines}")
+first_of = reason(_("{name} and {more:count} more"))
 nearest_name = reason(when("nearest", _("Did you mean '{nearest}'?"), _("Choose from: {choices:all}.")))
 
 

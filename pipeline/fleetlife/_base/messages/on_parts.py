@@ -94,7 +94,17 @@ leaders_ahead = reason(
         _("Lead units have run {ahead:amount} ahead of the line fleet."),
     )
 )
-cohorts_not_compared = reason(_("There are no well-dated failures by which to compare lead and line units."))
+cohorts_not_compared = reason(
+    by(
+        "cause",
+        none=_("No unit has failed, so lead and line units cannot be compared."),
+        beyond=_(
+            "Every failure came at an age that only one cohort has been seen at, "
+            "so the two cannot be compared."
+        ),
+        rough=_("The failures are dated too roughly to compare lead and line units."),
+    )
+)
 cohorts_compared = reason(
     when(
         "differ",

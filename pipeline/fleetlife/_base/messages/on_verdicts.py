@@ -1,6 +1,14 @@
 """The reason for a verdict on an extension, and what would settle one that is open."""
 
+from typing import Any
+
 from fleetlife._base.messages.declare import _, by, reason, when
+
+
+def _rules_out(of: Any) -> bool:
+    """Nobody needs telling that more than a whole further life is ruled out, unless they asked for that."""
+    return bool(of.refused) and of.refused < max(of.assigned, of.requested)
+
 
 not_requested = reason(_("No extension was requested."))
 in_brief = reason(
@@ -8,12 +16,12 @@ in_brief = reason(
     when(
         "supported",
         when(
-            "refused",
+            _rules_out,
             _("The data support up to {supported:least}, and rule out more than {refused:amount}."),
             _("The data support up to {supported:least}."),
         ),
         when(
-            "refused",
+            _rules_out,
             _("The data support no extension, and rule out more than {refused:amount}."),
             _("The data support no extension."),
         ),

@@ -11,17 +11,23 @@ A template is a whole sentence, marked with `_` for gettext. A field may have on
     {names:settings}          `a` and `b`           {messages:lines}  one under another
     {n:# unit|# units}        by number, or by the length of a list. `#` is the number
 
+A translation gives as many forms of a plural as its language has. It may also add one of these to a field:
+
+    {code:term}  in words      {unit:unit}  as after a number      {day:date}  as the language writes it
+
 A number after the format's name changes the digits, or the most names that are listed: `{x:figure 2}`.
+Whatever stands in backticks is for params.yaml, and so keeps its English numbers.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sized
+from contextlib import nullcontext
 from dataclasses import dataclass
 from string import Formatter
 from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 from fleetlife._base import wording
-from fleetlife._base.wording import _, translated
+from fleetlife._base.language import ENGLISH, _, language, speaking, translated
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,12 @@ def fill(words: Wording, figures: Mapping[str, Any]) -> str:
     if isinstance(words, Choice):
         value = figures[words.key] if isinstance(words.key, str) else words.key(SimpleNamespace(**figures))
         return fill(words.cases[bool(value) if True in words.cases else value], figures)
-    return _Fields(figures.get("age_unit")).vformat(translated(words), (), figures) if words else ""
+    return with_figures(translated(words), figures)
+
+
+def phrase(template: str, /, **figures: Any) -> str:
+    """Word a text that is shown at once, and so needs no code."""
+    return fill(template, figures)
 
 
 def templates_of(words: Wording) -> Iterator[str]:
@@ -62,7 +73,10 @@ def templates_of(words: Wording) -> Iterator[str]:
 
 
 _FORMATS: dict[str, Callable[..., str]] = {
-    "count": lambda number: f"{number:,.0f}",
+    "count": wording.count,
+    "term": lambda codes: ", ".join(map(wording.term, codes if isinstance(codes, list) else [codes])),
+    "unit": wording.unit_name,
+    "date": lambda day: language().day(str(day)),
     "figure": wording.figure,
     "percent": wording.percent,
     "model": wording.model_name,
@@ -77,19 +91,40 @@ _FORMATS: dict[str, Callable[..., str]] = {
 }
 
 
-class _Fields(Formatter):
-    def __init__(self, age_unit: str | None) -> None:
-        self.age_unit = age_unit
+_PARSER = Formatter()
 
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if "|" in format_spec:
-            number = len(value) if isinstance(value, Sized) else value
-            one, several = format_spec.split("|")
-            return (one if number == 1 else several).replace("#", f"{number:,.0f}")
-        name, *numbers = format_spec.split() or [""]
-        if name in ("amount", "least"):
-            value = wording.rounded_down(value) if name == "least" else value
-            return wording.amount(value, self.age_unit, *map(int, numbers))
-        if name in _FORMATS:
-            return _FORMATS[name](value, *map(int, numbers))
-        return " ".join(map(str, value)) if isinstance(value, list) else format(value, format_spec)
+
+def with_figures(
+    template: str, figures: Mapping[str, Any], shown: Callable[[Any, str], str] = lambda _, text: text
+) -> str:
+    """`shown` is given each figure and its text, which it may escape."""
+    text, is_code = "", False
+    for literal, name, spec, conversion in _PARSER.parse(template):
+        # An abbreviation's point also ends its sentence.
+        text += literal.removeprefix(".") if text.endswith(".") and language().code != ENGLISH else literal
+        is_code ^= literal.count("`") % 2 == 1
+        if name is not None:
+            value = _PARSER.convert_field(_PARSER.get_field(name, (), figures)[0], conversion)
+            with speaking(ENGLISH) if is_code else nullcontext():
+                text += shown(value, _formatted(value, spec or "", figures))
+    return text
+
+
+def _formatted(value: Any, spec: str, figures: Mapping[str, Any]) -> str:
+    if "|" in spec:
+        number, forms = len(value) if isinstance(value, Sized) else value, spec.split("|")
+        form = forms[min(language().plural_form(number), len(forms) - 1)]
+        return with_figures(form.replace("#", wording.count(number)), figures)
+    name, *numbers = spec.split() or [""]
+    if name in ("amount", "least"):
+        # 2,230 must not be said to cover the 2,235 requested.
+        digits = int(*numbers) or wording.digits_beside(value, figures.get("requested"), name == "least")
+        value = wording.rounded_down(value, digits) if name == "least" else value
+        return wording.amount(value, figures.get("age_unit"), digits)
+    if name in _FORMATS:
+        return _FORMATS[name](value, *map(int, numbers))
+    if isinstance(value, list):
+        return " ".join(map(str, value))
+    return (
+        language().number(format(value, spec)) if spec and not isinstance(value, str) else format(value, spec)
+    )

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.language import _, translated
 from fleetlife._base.messages import Finding
-from fleetlife._base.wording import _, translated
 from fleetlife._fleet.tables import FAILED, RENEWED
 from fleetlife._ingest.cells.columns import EXTRA, Parsed, as_text
 from fleetlife._ingest.cells.dates import dated_headers

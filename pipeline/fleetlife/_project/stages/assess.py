@@ -284,7 +284,9 @@ def _across_task(project: Project, manifest: Manifest, tasks: list[_AssessTask])
     }
     results = {task.entry.name: task.output for task in tasks if task.in_systems is not None}
     of_hosts = [path.name for path in results.values()], manifest.decisions
-    key = fingerprint(code_fingerprint(), settings.model_dump_json(exclude={"scenarios"}), models, of_hosts)
+    key = fingerprint(
+        code_fingerprint(), settings.model_dump_json(exclude={"scenarios", "language"}), models, of_hosts
+    )
     output = project.assessed / "parts" / f"across-parts-{key}.arrow"
     return _AcrossTask(
         settings, models, results, manifest, project.validated / HISTORY_FILE, output, project.debug

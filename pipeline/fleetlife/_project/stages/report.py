@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -15,6 +16,7 @@ from markupsafe import Markup
 from fleetlife import __version__
 from fleetlife._base.cache import code_fingerprint, library_versions
 from fleetlife._base.files import file_hash, fingerprint, write_json
+from fleetlife._base.language import COLUMN, SHEET, speaking, translated
 from fleetlife._base.messages import Finding, on_fleet
 from fleetlife._base.table import written_columns
 from fleetlife._fit.models_file import FORMAT_VERSION, MODELS_FILE
@@ -25,7 +27,7 @@ from fleetlife._project.latest import publish
 from fleetlife._project.stages.assess import read_fleet
 from fleetlife._project.stages.sections import part_sections
 from fleetlife._report.changes import Changes, changes_since
-from fleetlife._report.decisions import sheets
+from fleetlife._report.decisions import sheet_files, sheets
 from fleetlife._report.issued import check_intact, provenance_of
 from fleetlife._report.page import render_page
 from fleetlife._report.signed import decisions_in_force
@@ -49,8 +51,13 @@ class Report(NamedTuple):
 
 def report(project: Project) -> Report:
     """Unchanged inputs, settings and code issue no new report."""
+    with speaking(project.settings.language):
+        return _report(project)
+
+
+def _report(project: Project) -> Report:
     fleet, archive = read_fleet(project), Archive(project.reports)
-    sections, faults = part_sections(project, fleet)
+    sections, faults = part_sections(project, fleet, sheet_files(fleet))
     # Writing the tables takes the most memory of any step, and needs no helper.
     project.runner.close()
     fleet = _with(fleet, faults)
@@ -75,7 +82,7 @@ def report(project: Project) -> Report:
 
 def lone_page(project: Project, fleet: FleetResult) -> str:
     """The page alone, with no tables beside it and no history."""
-    sections, _ = part_sections(project, fleet)
+    sections, _ = part_sections(project, fleet, {})
     return render_page(fleet, sections, _provenance(fleet, None))
 
 
@@ -106,7 +113,9 @@ def _write(
     )
     # Arrow and zlib release the interpreter, so the tables are written while the page is drawn.
     with ThreadPoolExecutor(1) as beside:
-        written = beside.submit(_write_tables, folder, tables, fleet.as_of, fleet.settings.csv_bom)
+        written = beside.submit(
+            copy_context().run, _write_tables, folder, tables, fleet.as_of, fleet.settings.csv_bom
+        )
         moved = trend(Archive(project.reports).by_date(fleet.as_of), fleet)
         page = render_page(fleet, sections, provenance, changes=changes, trend=moved, has_files=True)
         for name, text in [(PAGE_FILE, page), *sheets(fleet, provenance)]:
@@ -126,7 +135,9 @@ def _write_tables(folder: Path, frames: Mapping[str, pd.DataFrame], as_of: date,
         if name in ("units", "parts") or (len(table) and name not in _CSV_ONLY)
     }
     meanings = [
-        {"sheet": sheet, "column": name, "meaning": column.meaning.replace("`", "")}
+        {"sheet": translated(sheet, SHEET), "column": name}
+        | ({"heading": heading} if (heading := translated(name, COLUMN)) != name else {})
+        | {"meaning": translated(column.meaning).replace("`", "")}
         for sheet in sheets
         for name, column in written_columns(OUTPUT_TABLES[sheet]).items()
     ]
@@ -148,7 +159,7 @@ def _provenance(fleet: FleetResult, changes: Changes | None) -> dict[str, Any]:
         "as_of": fleet.as_of.isoformat(),
         "fingerprint": _fingerprint(fleet),
         "previous": changes.previous if changes else None,
-        "inputs": [file.model_dump() for file in fleet.manifest.files],
+        "inputs": [file.model_dump(exclude={"parts"}) for file in fleet.manifest.files],
         "stored_models_sha256": fleet.stored_models,
         "decisions": decisions_in_force(fleet),
         "settings": fleet.given_settings,

@@ -1,5 +1,6 @@
 """Each part's section of the page. Sections are shared among workers, and kept."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +9,10 @@ from markupsafe import Markup
 from fleetlife._base.cache import recall, store
 from fleetlife._base.faults import Attempts, fault_log, gather_fault_logs, is_done, with_logs
 from fleetlife._base.files import fingerprint, keep_only, safe_name
+from fleetlife._base.language import Code, speaking
 from fleetlife._base.messages import Finding, on_steps
+from fleetlife._base.messages.finding import shared
+from fleetlife._base.messages.templates import phrase
 from fleetlife._fleet.tables import DEFAULT_PART
 from fleetlife._project.folder import Project
 from fleetlife._report.addresses import part_anchor
@@ -30,6 +34,8 @@ class _SectionTask:
     part: PartResult
     rejected_rows: int
     plotted: bool
+    sheet: str | None
+    language: Code
     output: Path
     debug: bool
 
@@ -54,16 +60,18 @@ def part_plots(part: PartResult) -> dict[str, Plot]:
     return plots
 
 
-def part_sections(project: Project, fleet: FleetResult) -> tuple[dict[str, Markup], list[Finding]]:
+def part_sections(
+    project: Project, fleet: FleetResult, sheets: Mapping[str, str]
+) -> tuple[dict[str, Markup], list[Finding]]:
     """Also gives a finding for each part whose section could not be drawn."""
     folder, tasks = project.work / "sections" / "parts", []
     rejected = {entry.name: entry.rejected_rows for entry in fleet.manifest.parts}
     for place, part in enumerate(fleet.by_attention[:_MOST_SECTIONS]):
         plotted = place < fleet.settings.plotted_parts
         of_fleet = part.findings, part.rates and part.rates.recent
-        key = fingerprint(fleet.part_fingerprints[part.name], of_fleet, rejected[part.name], plotted)
-        output = folder / f"{safe_name(part.name)}-{key}.html"
-        tasks.append(_SectionTask(part, rejected[part.name], plotted, output, project.debug))
+        shown = rejected[part.name], plotted, sheets.get(part.name), fleet.settings.language
+        key = fingerprint(fleet.part_fingerprints[part.name], of_fleet, shown)
+        tasks.append(_SectionTask(part, *shown, folder / f"{safe_name(part.name)}-{key}.html", project.debug))
     faults = project.runner.map(
         _write_section, [task for task in tasks if not is_done(task.output)], "Drawing"
     )
@@ -75,21 +83,25 @@ def part_sections(project: Project, fleet: FleetResult) -> tuple[dict[str, Marku
 
 def _write_section(task: _SectionTask) -> list[Finding]:
     steps = Attempts(fault_log(task.output, task.debug))
-    html = steps.attempt(on_steps.section(), _section, task.part, task.rejected_rows, task.plotted)
+    with speaking(task.language):
+        html = steps.attempt(on_steps.section(), _section, task)
     store(task.output, html or "")
     return [finding.of_part(task.part.name) for finding in steps.missing]
 
 
-def _section(part: PartResult, rejected_rows: int, plotted: bool) -> str:
+def _section(task: _SectionTask) -> str:
+    part = task.part
     parameters = part.wear.parameters if part.wear else ()
     left_out = {f"wear of {parameter.name}" for parameter in parameters[_MOST_PARAMETERS:]}
-    plots = [plot for name, plot in part_plots(part).items() if plotted and name not in left_out]
+    plots = [plot for name, plot in part_plots(part).items() if task.plotted and name not in left_out]
     return render(
         "part.html",
         part=part,
-        heading="All units" if part.name == DEFAULT_PART else part.name,
+        heading=phrase("All units") if part.name == DEFAULT_PART else part.name,
         anchor=part_anchor(part.name),
-        rejected_rows=rejected_rows,
+        rejected_rows=task.rejected_rows,
+        sheet=task.sheet,
+        warnings=[one.finding for one in shared(part.findings) if one.finding.is_open_warning],
         in_brief=in_brief,
         parameters=parameters[:_MOST_PARAMETERS],
         plots=[(plot, svg(plot)) for plot in plots],

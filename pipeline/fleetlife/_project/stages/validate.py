@@ -1,7 +1,7 @@
 """Checks each part whose rows changed, and writes the manifest and the rejected and corrected rows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ import pandas as pd
 from fleetlife._base.errors import FleetlifeError
 from fleetlife._base.files import keep_only
 from fleetlife._base.frames import read_frame, write_columns
+from fleetlife._base.language import speaking
 from fleetlife._base.messages import Finding, on_fates, on_input, on_validation
 from fleetlife._fleet.audit import CorrectedRows, RejectedRows, SetAsideRows
 from fleetlife._fleet.validated import (
@@ -117,8 +118,9 @@ def validate(project: Project) -> None:
     findings += rejected_of_no_part(rejected, {part.name for part in parts})
     refusal = _refusal(project, rejected, counts, parts)
     # When the run stops, no report follows to make the list safe for a spreadsheet.
-    write_list(folder / REJECTED_FILE, rejected, RejectedRows, for_spreadsheets=bool(refusal))
-    write_list(folder / CORRECTED_FILE, corrected, CorrectedRows, for_spreadsheets=bool(refusal))
+    with speaking(project.settings.language):
+        write_list(folder / REJECTED_FILE, rejected, RejectedRows, for_spreadsheets=bool(refusal))
+        write_list(folder / CORRECTED_FILE, corrected, CorrectedRows, for_spreadsheets=bool(refusal))
     project.tell([*findings, *(finding for part in parts for finding in part.findings)])
     if refusal:
         raise refusal
@@ -132,7 +134,7 @@ def validate(project: Project) -> None:
         as_of=as_of,
         written_as_of=project.settings.written_as_of,
         age_unit=age_unit,
-        files=_input_files(index),
+        files=_input_files(index, spellings.part),
         counts=counts,
         parts=parts,
         findings=[*(finding for finding in index.findings if not finding.part), *findings, *of_costs],
@@ -162,9 +164,15 @@ def _context(project: Project) -> Context:
     )
 
 
-def _input_files(index: Index) -> list[InputFile]:
+def _input_files(index: Index, spelt: Callable[[str], str]) -> list[InputFile]:
     files = [
-        InputFile(file=one.file, table=one.table, sha256=one.sha256, rows=sum(s.rows for s in one.sources))
+        InputFile(
+            file=one.file,
+            table=one.table,
+            sha256=one.sha256,
+            rows=sum(source.rows for source in one.sources),
+            parts=sorted({spelt(part) for source in one.sources for part in source.parts if part}),
+        )
         for one in index.files
         if one.file != INLINE
     ]

@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 
 from fleetlife._base.arrays import Floats
-from fleetlife._base.wording import figure
+from fleetlife._base.messages.templates import phrase
+from fleetlife._base.wording import figure, unit_name
 
 # From Okabe and Ito's palette for colour-blind readers. Dashes and markers repeat every distinction.
 BLUE, VERMILION, GREEN, ORANGE, GREY, INK = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#767676", "#1c2430"
@@ -161,7 +162,13 @@ def thinned(count: int, most: int) -> slice:
 
 
 def time_label(what: str, age_unit: str | None) -> str:
-    return f"{what} ({age_unit or 'units of the log'})"
+    unit = unit_name(age_unit) or phrase("units of the log")
+    return f"{what} ({unit})"
+
+
+def of_age(time: float, age_unit: str | None) -> str:
+    """The time that a rate is for."""
+    return f"{figure(time)} {unit_name(age_unit)}" if age_unit else phrase("{time:figure} of age", time=time)
 
 
 def shortened(text: str, length: int = 24) -> str:

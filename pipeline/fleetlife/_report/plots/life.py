@@ -7,7 +7,9 @@ from itertools import cycle
 import numpy as np
 
 from fleetlife._base.arrays import Floats
-from fleetlife._base.wording import amount, figure, model_name, percent
+from fleetlife._base.messages.templates import phrase
+from fleetlife._base.wording import model_name, percent
+from fleetlife._report.formats import day, words
 from fleetlife._report.plots.chart import (
     BLUE,
     GREEN,
@@ -25,6 +27,7 @@ from fleetlife._report.plots.chart import (
     Plot,
     Rule,
     Shade,
+    of_age,
     shortened,
     span,
     thinned,
@@ -73,14 +76,14 @@ def probability(plot: ProbabilityPlot, age_unit: str | None) -> Plot:
     shown = plot.ticks[thinned(len(plot.ticks), _MOST_TICKS)]
     ticks = [(height, percent(share, 4)) for height, share in zip(shown.height, shown.failed, strict=True)]
     return Plot(
-        f"Probability plot, {plot.paper} paper",
-        "Failures near the line mean a good fit.",
-        Axis(time_label("Age", age_unit), line.age[0], line.age[-1], plot.log_age),
-        Axis("Share failed", plot.ticks.height[0], plot.ticks.height[-1], ticks=ticks),
+        phrase("Probability plot, {paper} paper", paper=words(plot.paper)),
+        phrase("Failures near the line mean a good fit."),
+        Axis(time_label(phrase("Age"), age_unit), line.age[0], line.age[-1], plot.log_age),
+        Axis(phrase("Share failed"), plot.ticks.height[0], plot.ticks.height[-1], ticks=ticks),
         [
             Band(line.age, line.lower_height, line.upper_height, _bounds(plot.confidence)),
             Line(line.age, line.height, _fit(plot.distribution)),
-            Dots(points.age, points.height, "failures"),
+            Dots(points.age, points.height, phrase("failures")),
         ],
     )
 
@@ -113,15 +116,28 @@ def survival(life: LifeResult, curves: LifeCurves, settings: GammaSettings) -> P
     ]
     if steps := fit.observed:
         marks.append(
-            Line(steps.age, steps.survival, f"observed ({fit.observed_method})", INK, width=1, steps=True)
+            Line(
+                steps.age,
+                steps.survival,
+                phrase("observed ({method})", method=words(fit.observed_method)),
+                INK,
+                width=1,
+                steps=True,
+            )
         )
     bottom = max(span([curves.survival_lower, upper, steps.survival if steps else upper])[0], 0)
-    start = f"units of {amount(fit.from_age, settings.age_unit)}" if fit.from_age else "new units"
+    caption = phrase("The share of new units that reach each age.")
+    if fit.from_age:
+        caption = phrase(
+            "The share of units of {age:amount} that reach each age.",
+            age=fit.from_age,
+            age_unit=settings.age_unit,
+        )
     return Plot(
-        "Survival",
-        f"The share of {start} that reach each age.",
+        phrase("Survival"),
+        caption,
         _ages(curves.age, settings),
-        Axis("Share surviving", bottom, 1 + 0.02 * (1 - bottom), worded=percent),
+        Axis(phrase("Share surviving"), bottom, 1 + 0.02 * (1 - bottom), worded=percent),
         [*marks, *_age_marks(life, curves.age)],
     )
 
@@ -130,10 +146,10 @@ def _hazard(life: LifeResult, curves: LifeCurves, settings: ClockSettings) -> Pl
     per = 10.0 ** np.floor(np.log10(curves.age.max()))
     top = 1.1 * per * _highest(curves.hazard)
     return Plot(
-        "Hazard",
-        "The failure rate of the units that have reached each age.",
+        phrase("Hazard"),
+        phrase("The failure rate of the units that have reached each age."),
         _ages(curves.age, settings),
-        Axis(f"Failures per {figure(per)} {settings.age_unit or 'of age'}", 0, top),
+        Axis(phrase("Failures per {time}", time=of_age(per, settings.age_unit)), 0, top),
         [Line(curves.age, per * curves.hazard), *_age_marks(life, curves.age)],
     )
 
@@ -143,14 +159,14 @@ def _residual_life(life: LifeResult, curves: LifeCurves, settings: GammaSettings
     lower = curves.gamma_residual_life_lower
     log = _highest(curves.mean_residual_life) > 30 * _highest(lower) > 0
     return Plot(
-        "Residual life against age",
-        f"{share} of the units of each age outlast the {share} life.",
+        phrase("Residual life against age"),
+        phrase("{share} of the units of each age outlast the {share} life.", share=share),
         _ages(curves.age, settings),
-        Axis(time_label("Residual life", settings.age_unit), None if log else 0, log=log),
+        Axis(time_label(phrase("Residual life"), settings.age_unit), None if log else 0, log=log),
         [
-            Line(curves.age, curves.mean_residual_life, "mean", GREEN, "-."),
-            Line(curves.age, curves.gamma_residual_life, f"{share} life"),
-            Line(curves.age, lower, f"{share} life, lower bound", dashes="--"),
+            Line(curves.age, curves.mean_residual_life, phrase("mean"), GREEN, "-."),
+            Line(curves.age, curves.gamma_residual_life, phrase("{share} life", share=share)),
+            Line(curves.age, lower, phrase("{share} life, lower bound", share=share), dashes="--"),
             *_age_marks(life, curves.age),
         ],
     )
@@ -158,49 +174,50 @@ def _residual_life(life: LifeResult, curves: LifeCurves, settings: GammaSettings
 
 def spares_plot(spares: SparesByPeriod, settings: GammaSettings) -> Plot:
     end = spares.operating_time
-    across = Axis(time_label("Further time per unit", settings.age_unit))
+    across = Axis(time_label(phrase("Further time per unit"), settings.age_unit))
     if spares.month[0]:
         end = np.arange(1.0, len(spares) + 1)
-        months = list(zip(end.tolist(), spares.month, strict=True))
-        across = Axis("Month", ticks=months[thinned(len(months), 5)])
-    label = f"{percent(settings.confidence)} prediction interval"
+        months = list(zip(end.tolist(), map(day, spares.month), strict=True))
+        across = Axis(phrase("Month"), ticks=months[thinned(len(months), 5)])
+    label = phrase("{share:percent} prediction interval", share=settings.confidence)
     marks: list[Mark] = [
         Band(end, spares.cumulative_lower, spares.cumulative_upper, label),
-        Line(end, spares.cumulative, "expected"),
+        Line(end, spares.cumulative, phrase("expected")),
         Dots(end, spares.cumulative, colour=BLUE),
     ]
     if np.nansum(planned := spares.expiries + spares.planned + spares.worn):
-        marks.append(Line(end, planned.cumsum(), "of which not failures", VERMILION, "--"))
+        marks.append(Line(end, planned.cumsum(), phrase("of which not failures"), VERMILION, "--"))
     top = max(span([spares.cumulative_upper, spares.cumulative])[1], 1)
-    caption = "Failures and planned removals from the report's date on."
-    return Plot("Spares", caption, across, Axis("Spares so far (units)", 0, top), marks)
+    caption = phrase("Failures and planned removals from the report's date on.")
+    return Plot(phrase("Spares"), caption, across, Axis(phrase("Spares so far (units)"), 0, top), marks)
 
 
 def _modes(life: LifeResult, curves: ModeCurves, settings: ClockSettings) -> Plot:
     *modes, together = (curves[curves.mode == name] for name in dict.fromkeys(curves.mode))
     worst = zip(sorted(modes, key=lambda mode: mode.survival[-1]), _MODE_STYLES, strict=False)
     lines = [
-        Line(mode.age, mode.survival, f"mode {shortened(mode.mode[0])}", *style) for mode, style in worst
+        Line(mode.age, mode.survival, phrase("mode {name}", name=words(shortened(mode.mode[0]))), *style)
+        for mode, style in worst
     ]
     return Plot(
-        "Failure modes",
-        "Survival if each mode acted alone, and under all.",
+        phrase("Failure modes"),
+        phrase("Survival if each mode acted alone, and under all."),
         _ages(together.age, settings),
-        Axis("Share surviving", worded=percent),
-        [*lines, Line(together.age, together.survival, "all modes"), *_age_marks(life, together.age)],
+        Axis(phrase("Share surviving"), worded=percent),
+        [*lines, Line(together.age, together.survival, phrase("all modes")), *_age_marks(life, together.age)],
     )
 
 
 def _repairs(failures: MeanCumulativeFailures, settings: GammaSettings) -> Plot:
     return Plot(
-        "Repeated failures",
-        "A curve that bends upward means that failures come faster.",
-        Axis(time_label("Age", settings.age_unit), 0),
-        Axis("Failures so far per unit", 0),
+        phrase("Repeated failures"),
+        phrase("A curve that bends upward means that failures come faster."),
+        Axis(time_label(phrase("Age"), settings.age_unit), 0),
+        Axis(phrase("Failures so far per unit"), 0),
         [
             Band(failures.age, failures.lower, failures.upper, _bounds(settings.confidence), steps=True),
-            Line(failures.age, failures.observed, "observed", INK, width=1, steps=True),
-            Line(failures.age, failures.fitted, "fitted"),
+            Line(failures.age, failures.observed, phrase("observed"), INK, width=1, steps=True),
+            Line(failures.age, failures.fitted, phrase("fitted")),
         ],
     )
 
@@ -209,29 +226,29 @@ def _replacement(replacement: Replacement, age_unit: str | None) -> Plot:
     costs = replacement.costs
     unplanned = replacement.run_to_failure_cost_rate or 0.0
     marks: list[Mark] = [
-        Line(costs.age, costs.cost_rate, "replace at this age"),
-        Rule("y", unplanned, "run to failure", dashes="--"),
+        Line(costs.age, costs.cost_rate, phrase("replace at this age")),
+        Rule("y", unplanned, phrase("run to failure"), dashes="--"),
     ]
     if replacement.age and replacement.cost_rate:
         marks.append(
-            Dots(np.array([replacement.age]), np.array([replacement.cost_rate]), "least cost", size=6)
+            Dots(np.array([replacement.age]), np.array([replacement.cost_rate]), phrase("least cost"), size=6)
         )
     top = 2 * np.fmax(unplanned, np.fmin.reduce(costs.cost_rate))
     return Plot(
-        "Cost against replacement age",
-        "Long-run cost of each policy.",
-        Axis(time_label("Replacement age", age_unit)),
-        Axis(time_label("Cost ÷ operating time", age_unit), 0, top),
+        phrase("Cost against replacement age"),
+        phrase("Long-run cost of each policy."),
+        Axis(time_label(phrase("Replacement age"), age_unit)),
+        Axis(time_label(phrase("Cost ÷ operating time"), age_unit), 0, top),
         marks,
     )
 
 
 def _bounds(confidence: float) -> str:
-    return f"{percent(confidence)} one-sided bounds"
+    return phrase("{share:percent} one-sided bounds", share=confidence)
 
 
 def _fit(distribution: str) -> str:
-    return f"{model_name(distribution)} fit"
+    return phrase("{law:model} fit", law=distribution)
 
 
 def _highest(values: Floats) -> float:
@@ -239,11 +256,11 @@ def _highest(values: Floats) -> float:
 
 
 def _ages(ages: Floats, settings: ClockSettings) -> Axis:
-    return Axis(time_label("Age", settings.age_unit), 0, ages[-1])
+    return Axis(time_label(phrase("Age"), settings.age_unit), 0, ages[-1])
 
 
 def _age_marks(life: LifeResult, ages: Floats) -> Iterator[Mark]:
     if oldest := life.distribution.oldest_age:
-        yield Shade(oldest, ages[-1], "past the oldest observed")
+        yield Shade(oldest, ages[-1], phrase("past the oldest observed"))
     if (assigned := life.extension.assigned_life) and (not life.clock or life.clock.is_age):
-        yield Rule("x", assigned, "assigned life", dashes=":")
+        yield Rule("x", assigned, phrase("assigned life"), dashes=":")

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from fleetlife._report.plots.chart import BLUE, INK, VERMILION, Axis, Dots, Line, Mark, Plot, thinned
+from fleetlife._base.messages.templates import phrase
+from fleetlife._report.formats import day
+from fleetlife._report.plots.chart import BLUE, INK, VERMILION, Axis, Dots, Line, Mark, Plot, of_age, thinned
 from fleetlife._results.outputs.of_parts import RateRows
 
 _MOST_MONTHS, _MOST_TICKS = 36, 6
@@ -17,17 +19,17 @@ def rates_plot(rates: RateRows) -> Plot:
     )
     marks: list[Mark] = [
         Line(at, seen, colour=INK, width=0.7),
-        Dots(at, seen, "failures"),
-        Line(at, explained, "explained by the units' ages", BLUE),
-        Dots(at[rates.alert], seen[rates.alert], "alert", VERMILION, "^", size=7),
+        Dots(at, seen, phrase("failures")),
+        Line(at, explained, phrase("explained by the units' ages"), BLUE),
+        Dots(at[rates.alert], seen[rates.alert], phrase("alert"), VERMILION, "^", size=7),
     ]
     if (rates.unscheduled_removals > rates.failures).any():
-        marks.append(Line(at, rates.removals_per_1000, "unscheduled removals", VERMILION, "--"))
-    ticks = list(zip(at.tolist(), rates.month, strict=True))[::-1][thinned(len(rates), _MOST_TICKS)]
+        marks.append(Line(at, rates.removals_per_1000, phrase("unscheduled removals"), VERMILION, "--"))
+    ticks = list(zip(at.tolist(), map(day, rates.month), strict=True))[::-1][thinned(len(rates), _MOST_TICKS)]
     return Plot(
-        "Failure rate by month",
-        "With few failures, single months swing widely by chance.",
-        Axis("Month", ticks=ticks),
-        Axis(f"Per 1,000 {rates.age_unit[0] or 'of operating time'}", 0),
+        phrase("Failure rate by month"),
+        phrase("With few failures, single months swing widely by chance."),
+        Axis(phrase("Month"), ticks=ticks),
+        Axis(phrase("Per {time}", time=of_age(1000, rates.age_unit[0])), 0),
         marks,
     )

@@ -22,11 +22,17 @@ for (const list of document.querySelectorAll(".list")) {
       const chosen = choices.every((choice) => !choice.value || row.dataset[choice.name] === choice.value);
       row.hidden = !(chosen && words.every((word) => texts[number].includes(word)));
     });
-    const shown = rows.filter((row) => !row.hidden).length;
-    list.querySelector("output").textContent = `${shown} of ${rows.length} rows`;
+    const shown = [...body.rows].filter((row) => !row.hidden);
+    const counts = { listed: localNumber(shown.length), rows: localNumber(rows.length) };
+    list.querySelector("output").textContent = _("{listed} of {rows} rows", counts);
+    // Whoever has filtered a list wants all that it shows on paper too.
+    const chosen = [...choices.filter((one) => one.value).map((one) => one.selectedOptions[0].text), search.value.trim()].filter(Boolean).join("; ");
+    const most = chosen ? Infinity : Number(list.dataset.printed ?? Infinity);
+    shown.forEach((row, at) => row.classList.toggle("screen-only", at >= most));
+    const first = shown.length > most ? _("The first {printed} of {rows} rows are printed.", { ...counts, printed: most }) : "";
+    list.querySelector(".printed").textContent = chosen ? _("{listed} of {rows} rows are printed, filtered by: {chosen}.", { ...counts, chosen }) : first;
   };
-  list.addEventListener("input", filter);
-  filter();
+  keepInStep(list, filter);
 
   headings.forEach((heading, column) => {
     heading.addEventListener("keydown", (event) => {
@@ -39,6 +45,7 @@ for (const list of document.querySelectorAll(".list")) {
       headings.forEach((other) => other.removeAttribute("aria-sort"));
       heading.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
       body.append(...[...rows].sort((a, b) => compare(a.cells[column], b.cells[column], direction)));
+      filter();
     });
   });
 }

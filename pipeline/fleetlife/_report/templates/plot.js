@@ -28,13 +28,12 @@ function plot(title, caption, across, up, marks) {
   const scale = ([low, high], from, to) => (value) => from + Math.max(-20, Math.min(20, (value - low) / (high - low))) * (to - from);
   const [x, y] = [scale(across.ends, left, right), scale(up.ends, bottom, top)];
   const points = (xs, ys) => xs.flatMap((at, row) => (ys[row] === null ? [] : [`${x(at)} ${y(ys[row])}`]));
-  const worded = (value) => value.toLocaleString("en", { maximumSignificantDigits: 7 });
   const svg = shape("svg", { viewBox: "0 0 500 280", "font-size": 11.5, fill: COLOURS.ink, "text-anchor": "middle", role: "img", "aria-label": title });
   for (const at of roundTicks(across.ends)) {
-    svg.append(shape("path", { d: `M${x(at)} ${top}V${bottom}`, stroke: "#e4e7eb" }), shape("text", { x: x(at), y: bottom + 15 }, worded(at)));
+    svg.append(shape("path", { d: `M${x(at)} ${top}V${bottom}`, stroke: "#e4e7eb" }), shape("text", { x: x(at), y: bottom + 15 }, localNumber(at)));
   }
   for (const at of roundTicks(up.ends)) {
-    svg.append(shape("path", { d: `M${left} ${y(at)}H${right}`, stroke: "#e4e7eb" }), shape("text", { x: left - 5, y: y(at) + 4, "text-anchor": "end" }, worded(at)));
+    svg.append(shape("path", { d: `M${left} ${y(at)}H${right}`, stroke: "#e4e7eb" }), shape("text", { x: left - 5, y: y(at) + 4, "text-anchor": "end" }, localNumber(at)));
   }
   const area = shape("svg", { x: left, y: top, width: right - left, height: bottom - top, viewBox: `${left} ${top} ${right - left} ${bottom - top}` });
   const legend = element("p", { className: "legend" });

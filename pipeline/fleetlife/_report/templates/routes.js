@@ -14,13 +14,14 @@ function decoded(name) {
 
 function route(event) {
   const [kind, ...names] = location.hash.slice(1).split("/").map(decoded);
-  const isDetail = names.length > 0 && (kind === "unit" || kind === "host");
+  const named = kind === "" ? views[0] : names.length === 0 && kind !== "detail" && document.getElementById(kind);
+  const isDetail = !named;
   const detail = document.getElementById("detail");
   const wasDetail = detail.classList.contains("shown");
-  const target = isDetail ? detail : (kind !== "detail" && document.getElementById(kind)) || views[0];
+  const target = named || detail;
   const view = target.closest(".view") ?? views[0];
   if (event && isDetail && !wasDetail) cameFrom = { address: new URL(event.oldURL).hash, link: document.activeElement, top: lastScroll };
-  const back = element("p", { className: "screen-only" }, element("a", { href: cameFrom?.address || "#summary" }, "← Back"), " (Escape)");
+  const back = element("p", { className: "screen-only" }, element("a", { href: cameFrom?.address || "#summary" }, `← ${_("Back")}`), " (Escape)");
   detail.replaceChildren(...(isDetail ? [back, ...detailView(kind, names)] : []));
   views.forEach((one) => one.classList.toggle("shown", one === view));
   document.body.classList.toggle("overview", view === views[0]);

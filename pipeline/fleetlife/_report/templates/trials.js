@@ -2,19 +2,20 @@
 for (const trial of document.querySelectorAll(".trial")) {
   const { trials, span, ageUnit } = TRIALS[trial.dataset.part][trial.dataset.request];
   const chosen = (name) => Number(trial.querySelector(`[name=${name}]`).value);
-  const show = () => {
+  keepInStep(trial, () => {
     const [extension, output] = [chosen("extension"), trial.querySelector("output")];
-    if (!(extension > 0)) return output.replaceChildren("Give a time above 0.");
+    if (!(extension > 0)) return output.replaceChildren(_("Give a time above 0."));
     if (extension <= span[0] || extension > (span[1] ?? Infinity)) {
-      return output.replaceChildren("That would concern other units, so it needs a run of its own.");
+      return output.replaceChildren(_("That would concern other groups of units. Try it under What if in the workbench."));
     }
     const { bands, supported, refused } = trials.find((one) => one.gamma === chosen("gamma") && one.confidence === chosen("confidence"));
-    const [, verdict, isConditional] = bands.find(([upTo]) => extension <= (upTo ?? Infinity));
-    const condition = isConditional ? " Only if wear is serviced in time." : "";
-    const ruledOut = refused === null ? "" : `; ruled out beyond ${refused}`;
-    const tag = element("span", { className: `tag ${verdict}` }, verdict.replaceAll("_", " "));
-    output.replaceChildren(tag, `${condition} Supported up to ${`${supported} ${ageUnit}`.trim()}${ruledOut}.`);
-  };
-  trial.addEventListener("input", show);
-  show();
+    const [, verdict, inWords, isConditional] = bands.find(([upTo]) => extension <= (upTo ?? Infinity));
+    const time = ([value, rough, exact]) => `${Math.abs(extension - value) < 0.01 * value ? exact : rough} ${ageUnit}`.trim();
+    const sentences = [
+      isConditional && _("Only if wear is serviced in time."),
+      supported && _("Supported up to {time}.", { time: time(supported) }),
+      refused && _("Ruled out beyond {time}.", { time: time(refused) }),
+    ];
+    output.replaceChildren(element("span", { className: `tag ${verdict}` }, inWords), " ", sentences.filter(Boolean).join(" "));
+  });
 }

@@ -166,6 +166,7 @@ class Units(Table):
     ]
     brief_reason: Messages  # for the page, which says once for all units that usage is unknown
     superseded: Bools  # planned maintenance comes before its inspection
+    verdict: Texts  # that of its first task
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,6 +217,7 @@ class Tasks(Table):
     rule: Texts
     ends: Dates  # `due_date` without the lead time
     adjusts: Bools
+    verdict: Texts  # on extending the life that it ends, if that was asked for
     after_retirement: Bools
     repeat: Ints  # how often the same task falls due before it
     tolerated: Bools  # its limit has a tolerance, which has not run out
@@ -284,6 +286,7 @@ class Work(Table):
     life_given_up: Annotated[Floats, "The operating time lost by doing maintenance before it is due."]
     age_unit: Annotated[Texts, "What that time is measured in."]
     task_id: Annotated[Texts, "Its row of `tasks.csv`."]
+    verdict: Texts
 
 
 @dataclass(frozen=True, eq=False)

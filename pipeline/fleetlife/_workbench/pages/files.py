@@ -1,5 +1,6 @@
 """The start: a choice of the examples, and new files or a database."""
 
+import re
 import secrets
 import shutil
 from pathlib import Path, PurePosixPath
@@ -7,6 +8,7 @@ from pathlib import Path, PurePosixPath
 from flask import Blueprint, Response, abort, flash, redirect, request
 from flask.typing import ResponseReturnValue
 
+from fleetlife._base.language import NAMES
 from fleetlife._base.messages import on_workbench
 from fleetlife._project import new_files
 from fleetlife._project.last_run import PARAMS_FILE
@@ -38,12 +40,21 @@ def version() -> dict[str, str]:
     return {"version": current().version()}
 
 
+@pages.post("/language")
+def choose_language() -> ResponseReturnValue:
+    if not (chosen := [code for code in NAMES if code == request.form["language"]]):
+        abort(404)
+    current().set_language(*chosen)
+    step = request.form.get("back", "")
+    return redirect(step if re.fullmatch(r"/(files|check|try|decisions|settings/\w+)", step) else "/", 303)
+
+
 @pages.post("/example")
 def example() -> ResponseReturnValue:
     bench = current()
     if (name := request.form["name"]) not in EXAMPLES:
         abort(404)
-    with bench.reading():
+    with bench.reading(), bench.keeping_language():
         create_project(bench.root, name)
     bench.job.start()
     return redirect("/run", 303)
@@ -108,7 +119,8 @@ def _moves(batch: str) -> dict[Path, Path]:
 
 def _take_in(batch: str, moves: dict[Path, Path], replace: bool) -> None:
     bench = current()
-    taken = new_files.take_in(bench.root, moves, replace)
+    with bench.keeping_language():
+        taken = new_files.take_in(bench.root, moves, replace)
     shutil.rmtree(bench.scratch("drops") / batch)
     flash(str(on_workbench.files_taken(new=taken, same=len(moves) - taken)))
 
@@ -119,7 +131,8 @@ def database() -> ResponseReturnValue:
     if (kind := form["kind"]) not in KINDS:
         abort(404)
     if not (bench.root / PARAMS_FILE).exists():
-        create_project(bench.root)
+        with bench.keeping_language():
+            create_project(bench.root)
     address, written = form["address"].strip(), bench.written()
     sections = Sections(written, bench.root)
     sections.of[kind].append(

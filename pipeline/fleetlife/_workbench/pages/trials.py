@@ -17,7 +17,7 @@ from fleetlife._settings.decisions import SIGNING
 from fleetlife._settings.life_limits import YEARS
 from fleetlife._settings.project import FIXED_IN_SCENARIOS, PartSettings, Scenario
 from fleetlife._workbench.bench import current, page, seen
-from fleetlife._workbench.fields import Field, problems
+from fleetlife._workbench.fields import Field, label_of, problems
 from fleetlife._workbench.grids import fields_of
 
 pages = Blueprint("trials", __name__)
@@ -42,6 +42,7 @@ def try_out() -> ResponseReturnValue:
         requests=[(_name(one), one) for one in requests],
         parts=bench.parts,
         changeable=sorted(PartSettings.model_fields.keys() - FIXED_IN_SCENARIOS),
+        label_of=label_of,
         typed=request.form,
         **{"errors": {}, "result": None} | values,
     ), status

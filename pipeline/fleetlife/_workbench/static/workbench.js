@@ -62,7 +62,8 @@ function offerEditing(table) {
   const body = table.tBodies[0];
   const blank = table.parentElement.nextElementSibling.content.firstElementChild;
   const plain = (text) => text.toLowerCase().replace(/[\s_.]+/g, "");
-  const headings = [...table.querySelectorAll("th")].map((cell) => plain(cell.textContent));
+  const headings = [...table.querySelectorAll("th")].map((cell) => [cell.textContent, cell.dataset.key].map(plain));
+  const columnOf = (heading) => headings.findIndex((names) => names.includes(plain(heading)));
   const fields = (row) => [...row.querySelectorAll("input")];
   const isEmpty = (row) => fields(row).every((field) => !field.value);
   const addRow = () => body.appendChild(blank.cloneNode(true));
@@ -84,8 +85,8 @@ function offerEditing(table) {
     const lines = text.split("\n").map((line) => line.split("\t"));
     const start = event.target.closest("td");
     // With a row of headings, the columns go by name, and so do rows that the table already has.
-    const hasHeadings = lines[0].filter((cell) => headings.includes(plain(cell))).length > 1;
-    const columns = hasHeadings ? lines.shift().map((cell) => headings.indexOf(plain(cell))) : lines[0].map((_, at) => start.cellIndex + at);
+    const hasHeadings = lines[0].filter((cell) => columnOf(cell) >= 0).length > 1;
+    const columns = hasHeadings ? lines.shift().map(columnOf) : lines[0].map((_, at) => start.cellIndex + at);
     let row = start.parentElement;
     for (const cells of lines) {
       if (table.dataset.byName && columns.includes(0)) {
