@@ -1,6 +1,8 @@
 """Brings each language's catalogue up to date with the source: python -m tests.catalogue [NEW_LANGUAGE]"""
 
 import calendar
+import io
+import re
 import sys
 from typing import get_args
 
@@ -26,9 +28,13 @@ UNITS = (
 )
 # Codes that reach the page and have no list of their own in the source.
 FURTHER_TERMS = """
-    age, warning, alert, beyond support, gamma, confidence, base, what if, inspection, lead, line, new, manufacture,
-    fitting, installation, storage, running, failed, removed, renewed, adjusted, left, interval, poor, off, not possible,
-    a decision, a setting, new failures, fewer failures on record, more running, usage
+    age, warning, alert, beyond support, gamma, confidence, base, what if, inspection, lead, line, new,
+    manufacture, fitting, installation, storage, running, failed, removed, renewed, adjusted, left, interval,
+    poor, off, not possible, a decision, a setting, new failures, fewer failures on record, more running,
+    given, estimate, upper bound, default, best, safest, repair at once, wild reading, step change,
+    speeding up, fast wear, renewal, minimal, imperfect, Laplace, Lewis–Robinson, Kaplan–Meier, Turnbull,
+    Weibull, lognormal, normal, (all modes combined), (no mode logged), (other modes), linear, log, arrhenius,
+    preventive, unscheduled removal
 """
 
 
@@ -55,16 +61,17 @@ def _terms():
     yield from (*calendar.month_abbr[1:], *UNITS.split(", "), *" ".join(FURTHER_TERMS.split()).split(", "))
 
 
+def marked_texts():
+    keywords, options = {"_": None, "phrase": None}, {"**.html": {"silent": "false"}}
+    found = extract_from_dir(
+        ROOT / "pipeline/fleetlife", SOURCES, options, keywords, directory_filter=lambda _: True
+    )
+    return [text for _, _, text, _, _ in found]
+
+
 def messages():
     """Each text to translate, with its kind if it has one, in the order of the source."""
-    marked = extract_from_dir(
-        ROOT / "pipeline/fleetlife",
-        SOURCES,
-        {"**.html": {"silent": "false"}},
-        {"_": None, "phrase": None},
-        directory_filter=lambda _: True,
-    )
-    found = [(None, text) for _, _, text, _, _ in marked]
+    found = [(None, text) for text in marked_texts()]
     found += [(TERM, term.replace("_", " ")) for term in _terms()] + [
         (UNIT, one) for one in UNITS.split(", ")
     ]
@@ -93,8 +100,10 @@ def update(code):
     own.update(template, no_fuzzy_matching=True, update_creation_date=False)
     for message in own:
         message.flags -= {"python-format", "python-brace-format"}
-    with path.open("wb") as target:
-        pofile.write_po(target, own, width=0, ignore_obsolete=True)
+    pofile.write_po(text := io.BytesIO(), own, width=0, ignore_obsolete=True)
+    # Babel fills the header with placeholders for people and dates.
+    placeholders = rb'(?m)^"(Project-Id|Report-Msgid|POT?-|Last-Translator|Language-Team|Generated-By).*\n'
+    path.write_bytes(re.sub(placeholders, b"", text.getvalue()))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@ import ast
 import pickle
 import re
 import shutil
-from gettext import NullTranslations
 from importlib import import_module
 from string import Formatter
 
@@ -11,9 +10,9 @@ import pytest
 
 import fleetlife as fl
 from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.language import speaking
 from fleetlife._base.messages import NOTHING, on_names, sentences, unpacked, verbatim, worded
 from fleetlife._base.messages.templates import Choice, by, fill, templates_of, when
-from fleetlife._base.wording import TRANSLATIONS
 from tests.command import fleetlife
 from tests.support import ROOT
 
@@ -106,16 +105,12 @@ def test_a_message_lasts_through_a_table_and_a_pickle():
 
 
 def test_a_message_is_translated_when_it_is_worded():
-    class Ukrainian(NullTranslations):
-        def gettext(self, message):
-            return {"Did you mean '{nearest}'?": "Можливо, '{nearest}'?"}[message]
-
     message = on_names.suggestion("pmup", ["pump"])
-    token = TRANSLATIONS.set(Ukrainian())
-    try:
-        assert str(message) == "Можливо, 'pump'?"
-    finally:
-        TRANSLATIONS.reset(token)
+    error = FleetlifeError(message)
+    with speaking("uk"):
+        assert str(message) == str(error) != "Did you mean 'pump'?"
+        assert "«pump»" in str(message)
+    assert str(error) == "Did you mean 'pump'?"
 
 
 @pytest.mark.filterwarnings("ignore::fleetlife.FleetlifeWarning")

@@ -82,23 +82,23 @@ def trials(fleet: FleetResult) -> dict[str, Any]:
 
 def _trials(extension: Extension) -> dict[str, Any]:
     """JSON has no infinity, so an open end is null."""
-    return {
-        "span": list(map(finite, extension.trials_span)),
-        "ageUnit": unit_name(extension.unit),
-        "trials": [
-            {
-                "gamma": one.gamma,
-                "confidence": one.confidence,
-                "bands": [
-                    [finite(band.up_to), band.verdict, words(band.verdict), band.is_conditional]
-                    for band in one.bands
-                ],
-                "supported": _rough_and_exact(one.supported or 0.0, at_least),
-                "refused": _rough_and_exact(one.refused_beyond, number),
-            }
-            for one in extension.trials
-        ],
-    }
+    trials = [
+        {
+            "above": stretch.above,
+            "upTo": finite(stretch.up_to),
+            "gamma": one.gamma,
+            "confidence": one.confidence,
+            "bands": [
+                [finite(band.up_to), band.verdict, words(band.verdict), band.is_conditional]
+                for band in one.bands
+            ],
+            "supported": _rough_and_exact(one.supported or 0.0, at_least),
+            "refused": _rough_and_exact(one.refused_beyond, number),
+        }
+        for stretch in extension.stretches
+        for one in stretch.trials
+    ]
+    return {"ageUnit": unit_name(extension.unit), "trials": trials}
 
 
 def _rough_and_exact(value: float, rough: Callable[[float], str]) -> list[Any] | None:

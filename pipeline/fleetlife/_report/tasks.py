@@ -33,7 +33,7 @@ _BY_BASIS = {
 }
 # What `retire_or_extend` comes to, once the extension has been judged.
 _BY_VERDICT = {
-    EXTEND: "sign_the_extension",
+    EXTEND: "extend_once_signed",
     DO_NOT_EXTEND: "retire",
     NOT_ENOUGH_EVIDENCE: "retire_unless_proven",
 }

@@ -214,8 +214,8 @@ class FleetResult:
                 return {figures["system"], *(block.part for block in system.blocks if block.part)}
             if "scenario" in figures:
                 return {figures["scenario"]}
-            found = [*figures.get("parts", ()), *in_file.get(subject.partition(" [")[0], ())]
-            return {*found, figures.get("part"), subject.partition(" ")[0], subject} & self.parts.keys()
+            own = [figures["part"]] if "part" in figures else figures.get("parts")
+            return set(own or in_file.get(subject.partition(" [")[0]) or {subject} & self.parts.keys())
 
         return [(one, named(one)) for one in self.own_findings]
 

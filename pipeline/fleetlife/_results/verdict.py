@@ -91,6 +91,15 @@ class Trial:
 
 
 @dataclass(frozen=True)
+class Stretch:
+    """The trials for extensions that concern the same groups. A longer one takes in an older group."""
+
+    above: float
+    up_to: float
+    trials: tuple[Trial, ...]
+
+
+@dataclass(frozen=True)
 class LeadTest:
     """The failure-free running that would settle an extension. The figures are None if none would."""
 
@@ -121,14 +130,16 @@ class Extension:
     evidence: tuple[Evidence, ...] = ()
     binding: Evidence | None = None  # the row that gives the reason
     lead_test: LeadTest | None = None
-    trials: tuple[Trial, ...] = ()
-    # They hold for extensions above the first and up to the second; others concern other groups of units.
-    trials_span: tuple[float, float] = (0.0, math.inf)
+    stretches: tuple[Stretch, ...] = ()  # the first is that of the request
     counter: str = ""  # as it is shown
     since: str = NEW
     task: str = RETIRE
     failures: int = 0  # that it was judged on
     at_age: float | None = None  # the usual age on the model's clock of a unit that reaches the limit
+
+    @property
+    def trials(self) -> tuple[Trial, ...]:
+        return self.stretches[0].trials if self.stretches else ()
 
     @property
     def unit(self) -> str | None:

@@ -105,7 +105,7 @@ def test_tables_hold_nothing_infinite_and_kaplan_meier_is_right():
         )
     )
     # A parameter's open bound and an open span of extensions are never drawn, and stay infinite.
-    extension = replace(found.extension, trials_span=(), evidence=())
+    extension = replace(found.extension, stretches=(), evidence=())
     assert not holds_infinity(
         replace(found, distribution=replace(fit, parameter_bounds=()), extension=extension)
     )

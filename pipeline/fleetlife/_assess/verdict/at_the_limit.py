@@ -1,5 +1,6 @@
 """The lives at a limit, by each clock that failures may follow and by the limit's own counter."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -27,7 +28,7 @@ from fleetlife._results.verdict import CLOCK, Evidence, judge
 from fleetlife._settings.assessing import VerdictSettings
 from fleetlife._settings.life_limits import AGE, OVERHAUL, RETIRE, Counter
 
-_KINDS_OF_ARRIVAL = 12  # a limit on time
+_KINDS_OF_ARRIVAL, _MOST_STRETCHES = 12, 8  # limits on time
 
 
 class OtherClock(NamedTuple):
@@ -80,13 +81,16 @@ class AtTheLimit:
         states = self.states.assign(used=self.used)
         return distinct_cases(rows_of(states, present) if present.any() else states, self.model)
 
-    @property
-    def same_cases(self) -> tuple[float, float]:
-        """The range of extensions that concern the same cases as this one."""
-        if not (len(self.states) and len(self._cases_in_service) > 1):
-            return 0.0, np.inf
-        past, asked = self._cases_in_service["least_used"].to_numpy() - self.request.assigned, self._asked
-        return float(past[past < asked].max(initial=0.0)), float(past[past >= asked].min(initial=np.inf))
+    def stretches(self) -> Iterator[tuple[float, float, "AtTheLimit"]]:
+        """Yield each range of extensions that concern the same cases, with a request in it; its own first."""
+        ages = self._cases_in_service["least_used"].to_numpy() if len(self.states) else np.zeros(0)
+        past = ages[ages > self.request.assigned] - self.request.assigned if len(ages) > 1 else []
+        edges = np.unique([0.0, *past, np.inf])
+        own = edges.searchsorted(self._asked) - 1
+        for at in sorted(range(len(edges) - 1), key=lambda at: abs(at - own))[:_MOST_STRETCHES]:
+            above, up_to = edges[at : at + 2].tolist()
+            within = self.request._replace(extension=min((above + up_to) / 2, above + self._asked))
+            yield above, up_to, self if at == own else replace(self, request=within)
 
     @property
     def _asked(self) -> float:

@@ -39,6 +39,7 @@ from fleetlife._results.verdict import (
     WEAR,
     Evidence,
     Extension,
+    Stretch,
     Trial,
     Watched,
     judge,
@@ -138,8 +139,10 @@ def _judged(
     wear = grounds.wear and _wear_at(limit, grounds.wear)
     readings = ByReadings.of(limit, wear) if wear else None
 
-    def weighed(gamma: float, confidence: float) -> tuple[dict[str, Support], list[Evidence]]:
-        found, rows = limit.evidence(gamma, confidence)
+    def weighed(
+        gamma: float, confidence: float, at: AtTheLimit = limit
+    ) -> tuple[dict[str, Support], list[Evidence]]:
+        found, rows = at.evidence(gamma, confidence)
         if grounds.lacks_retired:
             # Without the units that lasted, the log can only make the rest look worse than they are.
             rows = [replace(row, refused_beyond=np.inf) for row in rows]
@@ -184,8 +187,11 @@ def _judged(
         lead_test=test,
     )
     if scope == "report":
-        trials = (Trial.of(weighed(*pair)[1], *pair) for pair in _tried(settings))
-        extension = replace(extension, trials=tuple(trials), trials_span=limit.same_cases)
+        stretches = (
+            Stretch(above, up_to, tuple(Trial.of(weighed(*pair, at)[1], *pair) for pair in _tried(settings)))
+            for above, up_to, at in limit.stretches()
+        )
+        extension = replace(extension, stretches=tuple(stretches))
     return extension, list(_findings(case, limit))
 
 

@@ -1,14 +1,13 @@
 // Looks up the verdict on another extension among those that the run worked out.
 for (const trial of document.querySelectorAll(".trial")) {
-  const { trials, span, ageUnit } = TRIALS[trial.dataset.part][trial.dataset.request];
+  const { trials, ageUnit } = TRIALS[trial.dataset.part][trial.dataset.request];
   const chosen = (name) => Number(trial.querySelector(`[name=${name}]`).value);
   keepInStep(trial, () => {
     const [extension, output] = [chosen("extension"), trial.querySelector("output")];
     if (!(extension > 0)) return output.replaceChildren(_("Give a time above 0."));
-    if (extension <= span[0] || extension > (span[1] ?? Infinity)) {
-      return output.replaceChildren(_("That would concern other groups of units. Try it under What if in the workbench."));
-    }
-    const { bands, supported, refused } = trials.find((one) => one.gamma === chosen("gamma") && one.confidence === chosen("confidence"));
+    const found = trials.find((one) => one.gamma === chosen("gamma") && one.confidence === chosen("confidence") && extension > one.above && extension <= (one.upTo ?? Infinity));
+    if (!found) return output.replaceChildren(_("That would concern other groups of units. Try it under What if in the workbench."));
+    const { bands, supported, refused } = found;
     const [, verdict, inWords, isConditional] = bands.find(([upTo]) => extension <= (upTo ?? Infinity));
     const time = ([value, rough, exact]) => `${Math.abs(extension - value) < 0.01 * value ? exact : rough} ${ageUnit}`.trim();
     const sentences = [
