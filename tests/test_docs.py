@@ -10,7 +10,7 @@ from fleetlife._settings.load import parse
 from fleetlife._settings.project import Settings
 from tests.browser import chromium
 from tests.manual import PAGES, PIECE, pictured_text, replayed, shown_text
-from tests.reference_pages import pages
+from tests.reference_pages import MARK, pages
 from tests.support import ROOT, allows
 
 SOURCE = ROOT / "pipeline" / "fleetlife"
@@ -69,3 +69,7 @@ def test_the_reference_pages_match_the_code(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     for path, text in pages():
         assert path.read_text(encoding="utf-8") == text, STALE
+
+
+def test_the_manual_is_at_most_thirty_thousand_words_outside_its_generated_lists():
+    assert sum(len(page.read_text("utf-8").partition(MARK)[0].split()) for page in PAGES) <= 30_000

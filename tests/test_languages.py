@@ -131,13 +131,18 @@ def own_words(folder):
     )
     settings = yaml.safe_load((folder / "params.yaml").read_text())
     blocks = (block for system in settings.get("systems", {}).values() for block in system["blocks"])
-    names = [settings["title"], *settings.get("scenarios", ()), *(block.get("name", "") for block in blocks)]
-    return set(re.findall("[a-z]{3,}", " ".join([*texts, *names])))
+    names = [
+        settings["title"],
+        *settings.get("scenarios", ()),
+        *settings.get("systems", ()),
+        *(block.get("name", "") for block in blocks),
+    ]
+    return set(re.findall("[A-Z]?[a-z]{2,}", " ".join([*texts, *names])))
 
 
 def english_in(text, allowed):
     text = re.sub(r"\S*(?:/|\.(?:csv|json|yaml|xlsx|parquet|db))\S*|\w*_\w*", "", text)
-    return set(re.findall(r"\b[a-z]{3,}\b", text)) - allowed - {"fleetlife"}
+    return set(re.findall(r"\b[A-Za-z][a-z]{2,}\b", text)) - allowed - {"fleetlife"}
 
 
 SHOWN = """() => {
@@ -157,12 +162,14 @@ def test_the_page_the_sheets_and_the_workbook_have_no_english_left(in_both):
     folder = in_both[1].report.parent
     allowed = own_words(folder.parents[1])
     with chromium() as browser:
-        tab = browser.new_page()
+        tab = browser.new_page(viewport={"width": 703, "height": 1000})  # A4 between its margins
+        tab.emulate_media(media="print")
         for file in (folder / "report.html", *(folder / "decisions").iterdir()):
             tab.goto(file.as_uri())
             text = tab.evaluate(SHOWN)
+            assert tab.evaluate("document.documentElement.scrollWidth") <= 703, file.name
             assert (tab.get_attribute("html", "lang"), english_in(text, allowed)) == ("uk", set()), file.name
-            assert not re.search(r"(?<![\w/_-])20\d\d-\d\d-\d\d|\d\.\d+ год", text), file.name
+            assert not re.search(r"(?<![\w/_-])20\d\d-\d\d-\d\d|(\d\.\d+|1,000) год", text), file.name
         assert [one.strip() for one in tab.locator("h3").all_text_contents()] == [
             "Об’єкт",
             "Підстави",
@@ -205,6 +212,9 @@ def test_the_workbench_follows_the_language_and_keeps_the_choice(tmp_path):
                 " ",
                 tab.get(path),
             )
-            assert english_in(page, {*log, *log["event"], "pump"}) == set(), path
+            assert (
+                english_in(page, {*log, *log["event"], "pump", "English", "Parquet", "Excel", "Dask"})
+                == set()
+            ), path
         tab.post("/language", language="en")
         assert "Drop workbooks" in tab.get("/files")

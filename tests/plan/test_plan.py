@@ -220,7 +220,7 @@ def test_a_project_reports_the_work_the_stock_and_the_plans_past_cost(tmp_path):
     work, page = pd.read_csv(run.report.parent / "work.csv"), run.report.read_text(encoding="utf-8")
     assert set(work["unit"]) == set(run.units.query("days_left <= 365")["unit"]) != set()
     for words in (
-        "The first visits",
+        "Tasks that are done together",
         "days of resupply",
         "may run out in",
         "Following the plan would have cost",

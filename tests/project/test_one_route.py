@@ -26,7 +26,7 @@ STORED_WARNINGS = "cohorts_differ covariates_unused step_refused no_wear_model n
 
 
 def shape_on(page):
-    return re.search(r"<td>shape</td><td[^>]*>([\d.]+)<", page.read_text(encoding="utf-8"))[1]
+    return re.search(r">shape</span></td><td[^>]*>([\d.]+)<", page.read_text(encoding="utf-8"))[1]
 
 
 @allows("trend_under_renewal", "poor_fit")

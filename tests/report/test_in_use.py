@@ -87,6 +87,7 @@ def test_overdue_is_one_figure_everywhere(page, units, example):
         f"{(units['overdue_state'] == 'in_lead_time').sum()} of them only inside the lead time"
         in page.text(".card")
     )
+    assert len(page.texts("#summary svg g[stroke='#D55E00'] a")) == overdue
     page.choose("#units select[name=due]", "overdue")
     assert page.text("#units output") == f"{overdue} of 330 rows"
     assert sum(map(int, page.view("#parts").texts("#part-list td:nth-last-child(3)"))) == overdue
@@ -228,7 +229,9 @@ def test_a_sheet_never_rounds_a_figure_to_the_wrong_side_of_the_request(reader, 
     report = fl.run(make_project(tmp_path, tables, extension=asked, **usual)).report
     sheet = reader.open(report.parent / "decisions/pump.html")
     assert sheet.text(".callout .tag") == "extend"
-    shown = re.findall(r"(?:data support up to|last a further|request for more than) ([\d,.]*\d)", sheet.text())
+    shown = re.findall(
+        r"(?:data support up to|last a further|request for more than) ([\d,.]*\d)", sheet.text()
+    )
     assert (len(shown), all(asked <= float(one.replace(",", "")) <= supported for one in shown)) == (3, True)
     assert f"up to {asked:,}." in reader.open(report, "#extensions").text(".trial output")
 

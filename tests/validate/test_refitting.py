@@ -146,7 +146,7 @@ def test_a_guess_or_a_fault_is_told_once_for_all_files(folder):
     folder.add("operating/~$1.xlsx", "lock").add("operating/.hidden", "x").add(
         "operating/README.md", "x"
     ).run()
-    assert [finding.subject for finding in folder.told] == ["data/operating/1.csv and 2 more"]
+    assert [str(finding.subject) for finding in folder.told] == ["data/operating/1.csv and 2 more"]
     assert folder.manifest.findings == folder.told
     with pytest.raises(FleetlifeError, match=r"^[^\n]*The same holds for 2 other files\.$"):
         folder.run(inputs={"operating": {"columns": {"host": "tail"}}})

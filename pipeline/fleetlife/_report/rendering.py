@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -13,10 +14,12 @@ from jinja2 import (
     PackageLoader,
     PrefixLoader,
     StrictUndefined,
+    pass_context,
 )
 from jinja2.bccache import Bucket
 from markupsafe import Markup, escape
 
+from fleetlife import __version__
 from fleetlife._base.cache import library_versions
 from fleetlife._base.language import language, translated
 from fleetlife._base.messages import on_limits
@@ -73,9 +76,14 @@ class _Compiled(FileSystemBytecodeCache):
 
 def _compiled() -> _Compiled | None:
     try:
-        return _Compiled(pattern=f"fleetlife-jinja{library_versions()['jinja2']}-%s.cache")
+        return _Compiled(pattern=f"fleetlife-{__version__}-jinja{library_versions()['jinja2']}-%s.cache")
     except (OSError, RuntimeError):
         return None
+
+
+def _at_each_use(format_: Callable[..., str]) -> Callable[..., str]:
+    """Jinja would work out a plain filter of a constant once, in the language that it compiled it under."""
+    return pass_context(lambda _, *given, **named: format_(*given, **named))
 
 
 @cache
@@ -94,8 +102,9 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.globals |= {"_": _worded, "language": language, "words_of_script": words_of_script}
-    environment.filters["translated"] = translated
-    environment.filters |= FORMATS | {"rows": lambda frame: frame.to_dict("records")}
+    wording = FORMATS | {"translated": translated}
+    environment.filters |= {name: _at_each_use(one) for name, one in wording.items()}
+    environment.filters["rows"] = lambda frame: frame.to_dict("records")
     environment.tests |= {"known": known, "far_beyond": far_beyond}
     environment.globals |= {"formats": FORMATS, "missing": MISSING, "some": some}
     environment.globals |= {"unit_address": unit_address, "host_address": host_address}

@@ -150,4 +150,4 @@ def test_the_leaders_rate_is_compared_with_an_interval_and_they_foretell_the_lin
     assert (found["lead_reach"], found["line_reach"]) == (5980, 2990)
     assert found["foretold_wear"] == pytest.approx(0.598, rel=0.05)
     assert found["later_rate_ratio"] == pytest.approx(1, abs=0.05)
-    assert "The leaders&#39; readings." in result.report.read_text("utf-8")
+    assert "The leaders' readings." in result.report.read_text("utf-8")

@@ -24,7 +24,7 @@ from fleetlife._report.plots.chart import (
 )
 from fleetlife._report.tasks import deadline, maintenance_task
 from fleetlife._results.outputs.of_units import Units
-from fleetlife._results.outputs.words import ACTIONS
+from fleetlife._results.outputs.words import ACTIONS, OVERDUE
 
 # As many as stay legible.
 _MOST_ROWS, _MOST_IN_A_ROW, _MOST_MONTHS = 30, 25, 8
@@ -51,7 +51,7 @@ def timeline(units: Units, as_of: pd.Timestamp, horizon_days: int) -> tuple[Plot
     if len(rows) < 2 or not end > 0:
         return None, units[:0]
     place = rows.get_indexer(names)
-    late = maintain < 0 if dated else maintain <= 0
+    late = (units.due == OVERDUE) & (maintain <= 0)
 
     due = soonest[place[soonest] >= 0]
     crowded = pd.Series(due).groupby(place[due]).cumcount().to_numpy() >= _MOST_IN_A_ROW

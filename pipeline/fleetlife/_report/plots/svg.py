@@ -10,6 +10,7 @@ from fleetlife._base.arrays import Floats
 from fleetlife._report.plots.chart import GREY, INK, Band, Dots, Line, Mark, Plot, Rule
 
 _LETTER, _ROW = 6.5, 16  # the width of a letter and the height of a line of text
+_WIDER = 1.12  # Cyrillic letters, than Latin
 _RIGHT, _BOTTOM, _SWATCH = 22, 42, 20
 _DASHES = {"-": "none", "--": "7 4", "-.": "9 3 2 3", ":": "2 3"}
 # Each is drawn from its centre, with {0} for its radius and {1} for twice that.
@@ -74,7 +75,7 @@ def _legend(plot: Plot, width: int) -> tuple[str, int]:
     across = 8
     down = 12
     for mark in {mark.label: mark for mark in plot.marks if mark.label}.values():
-        length = _SWATCH + 16 + round(_LETTER * len(mark.label))
+        length = _SWATCH + 16 + round(_LETTER * len(mark.label) * (1 if mark.label.isascii() else _WIDER))
         if across + length > width:
             across, down = 8, down + _ROW
         text = f'<text x="{across + _SWATCH + 5}" y="{down + 4}">{escape(mark.label)}</text>'

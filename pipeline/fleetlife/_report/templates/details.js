@@ -14,7 +14,8 @@ function facts(labels, values) {
 }
 
 function table(headings, rows) {
-  const row = (kind, cells) => element("tr", {}, ...cells.map((cell) => element(kind, { className: "name" }, cell)));
+  const isName = (cell) => /^\S{1,24}$/.test(cell.textContent ?? cell);
+  const row = (kind, cells) => element("tr", {}, ...cells.map((cell) => element(kind, { className: isName(cell) ? "name whole" : "name" }, cell)));
   const whole = element("table", {}, element("thead", {}, row("th", headings)), element("tbody", {}, ...rows.map((cells) => row("td", cells))));
   return element("div", { className: "across" }, whole);
 }
@@ -71,7 +72,7 @@ function unitView(unit) {
   const history = (unit.history ?? []).map(([date, age, event, host]) => [date, age, event, hostLink(host)]);
   return [
     element("h2", {}, _("Unit {name}", { name: unit.unit })),
-    soft(`${_("Part")} `, part.address ? element("a", { href: part.address }, unit.part) : unit.part, ...(unit.host ? [", ", _("on {host}", { host: hostLink(unit.host) })] : []), unit.state && `, ${unit.state}`),
+    soft(_("Part"), " ", part.address ? element("a", { href: part.address }, unit.part) : unit.part, ...(unit.host ? [", ", _("on {host}", { host: hostLink(unit.host) })] : []), unit.state && `, ${unit.state}`),
     element("p", { className: "callout" }, element("b", {}, capital(unit.task))),
     facts(unitLabels(part.gamma), unit.facts),
     ...(unit.bars.length ? [element("h3", {}, _("Its limits")), element("ul", { className: "limits" }, ...unit.bars.map(limitBar))] : []),

@@ -21,7 +21,7 @@ function route(event) {
   const target = named || detail;
   const view = target.closest(".view") ?? views[0];
   if (event && isDetail && !wasDetail) cameFrom = { address: new URL(event.oldURL).hash, link: document.activeElement, top: lastScroll };
-  const back = element("p", { className: "screen-only" }, element("a", { href: cameFrom?.address || "#summary" }, `← ${_("Back")}`), " (Escape)");
+  const back = element("p", { className: "screen-only" }, element("a", { href: cameFrom?.address || "#summary" }, "← ", _("Back")), " (", element("kbd", { translate: false }, "Esc"), ")");
   detail.replaceChildren(...(isDetail ? [back, ...detailView(kind, names)] : []));
   views.forEach((one) => one.classList.toggle("shown", one === view));
   document.body.classList.toggle("overview", view === views[0]);
