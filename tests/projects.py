@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from fleetlife._project.scaffold import create_project
+
 COMMAND = [sys.executable, "-m", "fleetlife"]
 TABLES = (
     "units.csv",
@@ -60,3 +62,13 @@ def contents(folder, names=None):
 
 def latest(project, names=TABLES):
     return contents(project / "reports" / "latest", names)
+
+
+def part_of_example(folder, example, column, kept):
+    """An example with only the rows that have one of `kept` in `column`, so that it runs sooner."""
+    create_project(folder, example)
+    for path in folder.rglob("*.csv"):
+        table = pd.read_csv(path, dtype=str, keep_default_na=False)
+        for header in table.columns[table.columns.str.lower() == column]:
+            table[table[header].isin(kept)].to_csv(path, index=False)
+    return folder

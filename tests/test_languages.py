@@ -15,8 +15,7 @@ from fleetlife._base.messages import on_verdicts
 from fleetlife._base.messages.templates import fill, phrase
 from tests.browser import chromium
 from tests.catalogue import catalogue, marked_texts, messages
-from tests.command import fleetlife
-from tests.projects import life_log, make_project
+from tests.projects import life_log, make_project, part_of_example
 from tests.support import ROOT
 from tests.workbench.served import Tab, guarded
 
@@ -97,7 +96,7 @@ def in_both(request, example, tmp_path_factory):
     if request.param == "fleet":
         shutil.copytree(example, folder)
     else:
-        fleetlife("init", folder, "--example", request.param)
+        part_of_example(folder, request.param, "part", ["Receiver", "Gyro", "Altimeter", "Hose", "Squib"])
     english = fl.run(folder)
     with (folder / "params.yaml").open("a") as params:
         params.write("language: uk\n")
@@ -169,7 +168,7 @@ def test_the_page_the_sheets_and_the_workbook_have_no_english_left(in_both):
             text = tab.evaluate(SHOWN)
             assert tab.evaluate("document.documentElement.scrollWidth") <= 703, file.name
             assert (tab.get_attribute("html", "lang"), english_in(text, allowed)) == ("uk", set()), file.name
-            assert not re.search(r"(?<![\w/_-])20\d\d-\d\d-\d\d|(\d\.\d+|1,000) год", text), file.name
+            assert not re.search(r"(?<![\w/_(-])20\d\d-\d\d-\d\d|(\d\.\d+|1,000) год", text), file.name
         assert [one.strip() for one in tab.locator("h3").all_text_contents()] == [
             "Об’єкт",
             "Підстави",

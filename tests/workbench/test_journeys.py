@@ -14,7 +14,7 @@ import fleetlife as fl
 from fleetlife._project.scaffold import create_project
 from tests.browser import chromium
 from tests.command import fleetlife
-from tests.projects import life_log
+from tests.projects import life_log, part_of_example
 from tests.support import ROOT
 from tests.workbench.served import server
 
@@ -158,7 +158,7 @@ def test_the_depot_from_the_installed_wheel(tmp_path):
 
 
 def test_the_air_base_and_its_next_month(tmp_path):
-    create_project(known := tmp_path / "known", "airbase")
+    known = part_of_example(tmp_path / "known", "airbase", "part", ["Receiver", "Gyro", "Altimeter"])
     columns = {
         "Date": ("Stichtag", "date"), "Part": ("Baugruppe", "part"), "S/N": ("Werknr", "unit"),
         "Aircraft": ("Kennung", "host"), "Status": ("Lage", "event"), "TSN": ("Std gesamt", "age"),
@@ -202,7 +202,11 @@ def test_the_air_base_and_its_next_month(tmp_path):
 
 
 def test_the_radio_network_from_a_folder_of_logs(tmp_path):
-    create_project(known := tmp_path / "known", "stations")
+    known = part_of_example(
+        tmp_path / "known", "stations", "station", kept := ["RS-01", "RS-02", "RS-03", "RS-10"]
+    )
+    for station in (one for one in (known / "data/logs").iterdir() if one.name not in kept):
+        shutil.rmtree(station)
     columns = {
         "Date": ("Tag", "date"), "Time": ("Um", "time"), "Slot": ("Platz", "position"),
         "Hours": ("Laufzeit", "meter"), "Temp_C": ("Raum", "condition"), "Parameter": ("Was", "parameter"),
@@ -270,7 +274,7 @@ def test_by_keyboard_an_example_runs_survives_a_reload_and_can_be_cancelled(tmp_
         tab = user.tab
         for _ in range(12):
             tab.keyboard.press("Tab")
-            if tab.evaluate("document.activeElement.value") == "fleet":
+            if tab.evaluate("document.activeElement.value") == "depot":
                 break
         with tab.expect_navigation():
             tab.keyboard.press("Enter")

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain, pairwise, zip_longest
 
 import numpy as np
@@ -50,6 +51,7 @@ def find_top(head: Grid, settings: TableInput) -> Top:
     width = Counter(len(cells) for cells in reversed(rows.values())).most_common(1)[0][0]
     named = set(map(plain, settings.named_headers))
 
+    @cache
     def recognised(number: int) -> int:
         return len(roles_named(rows[number])) + sum(plain(cell) in named for cell in rows[number])
 

@@ -400,7 +400,12 @@ def is_explained(header: str) -> bool:
 
 
 def roles_named(headers: list[str]) -> set[str]:
-    return {role for header in headers if header for role in HEADERS if match(header, role)}
+    return {role for header in headers if header for role in _roles_of(header)}
+
+
+@lru_cache(maxsize=4096)
+def _roles_of(header: str) -> tuple[str, ...]:
+    return tuple(role for role in HEADERS if match(header, role))
 
 
 def age_unit(header: str) -> str | None:
