@@ -1,5 +1,6 @@
 """From exports under unknown headers to a signed decision and the next month, in a real browser."""
 
+import compileall
 import re
 import shutil
 import subprocess
@@ -130,6 +131,7 @@ def test_the_depot_from_the_installed_wheel(tmp_path):
         )
         for letter, (table, headers) in zip("abc", tables.items(), strict=True)
     ]
+    compileall.compile_dir(tmp_path / "installed", quiet=1)  # as pip does
     with working_on(folder := tmp_path / "depot", PYTHONPATH=str(tmp_path / "installed")) as user:
         user.drop(files)
         for file, (table, headers) in zip(files, tables.items(), strict=True):

@@ -154,17 +154,22 @@ def frame_of(kind: type, rows: Sequence[object]) -> pd.DataFrame:
 
 def conforming(kind: type, table: pd.DataFrame) -> pd.DataFrame:
     """The columns to write, in their declared order. Breaking the schema is a fault in fleetlife."""
-    from pandera.pandas import Check, Column, DataFrameSchema
-
     table = pd.DataFrame({name: table[name] for name in written_columns(kind)}, copy=False)
     if table.empty:
         return table
+    with _enforced():
+        return _schema(kind).validate(table, inplace=True)
+
+
+@cache
+def _schema(kind: type) -> "DataFrameSchema":
+    from pandera.pandas import Check, Column, DataFrameSchema
+
     columns = {
         name: Column(dtype, Check.isin(allowed) if allowed else None, nullable=dtype != "object")
         for name, (dtype, _, allowed, _) in written_columns(kind).items()
     }
-    with _enforced():
-        return DataFrameSchema(columns).validate(table, inplace=True)
+    return DataFrameSchema(columns)
 
 
 def failed_checks(schema: "DataFrameSchema", rows: pd.DataFrame) -> dict[int, Bools]:
