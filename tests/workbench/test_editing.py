@@ -2,6 +2,7 @@
 
 import re
 
+import pandas as pd
 import pytest
 from filelock import FileLock
 
@@ -185,3 +186,16 @@ def test_a_damaged_params_file_gets_a_page_that_says_where(tab, tmp_path):
         "params.yaml" in tab.get(path) and "That did not work" in tab.get(path)
         for path in ("/files", "/check", "/settings/general")
     )
+
+
+def test_the_proposed_start_passes_over_a_few_old_orders(tmp_path):
+    pipes = pd.DataFrame({"unit": [f"P{number}" for number in range(400)], "installed": "1960-01-01"})
+    dates = [
+        "1986-03-01",
+        "1991-05-01",
+        *pd.date_range("1997-01-20", "2006-12-01", periods=300).strftime("%F"),
+    ]
+    breaks = pd.DataFrame({"unit": pipes["unit"][:302], "date": dates, "event": "failed"})
+    make_project(tmp_path, {"assets/pipes.csv": pipes, "work_orders/breaks.csv": breaks}, age_unit="years")
+    with guarded(tmp_path) as guard:
+        assert 'name="records_from" value="1997-01-01"' in Tab(guard).get("/check")

@@ -10,10 +10,18 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fleetlife._base.errors import FleetlifeError
+from fleetlife._base.frames import read_frame
 from fleetlife._base.messages import Finding, on_checks
 from fleetlife._fleet.part_data import PartData
 from fleetlife._fleet.tables import FAILED
-from fleetlife._fleet.validated import REJECTED_FILE, PartEntry, RowCounts, read_manifest, read_part
+from fleetlife._fleet.validated import (
+    HISTORY_FILE,
+    REJECTED_FILE,
+    PartEntry,
+    RowCounts,
+    read_manifest,
+    read_part,
+)
 from fleetlife._ingest.proposal.draft import recognise
 from fleetlife._ingest.proposal.preview import Preview, previews
 from fleetlife._project.folder import Project
@@ -41,6 +49,7 @@ class Checked:
     rejected: pd.DataFrame | None = None
     counts: dict[str, RowCounts] = field(default_factory=dict)
     parts: list[PartCounts] = field(default_factory=list)
+    failures_by_year: dict[int, int] = field(default_factory=dict)  # in the records, the earliest first
 
 
 def check_files(paths: Sequence[Path], settings: dict[str, Any]) -> Checked:
@@ -88,6 +97,9 @@ def _validated(project: Project, checked: Checked) -> Checked:
         manifest = read_manifest(project.validated)
         checked.counts.update(manifest.counts)
         checked.parts.extend(_counted(read_part(project.validated, one), one) for one in manifest.parts)
+        history = read_frame(project.validated / HISTORY_FILE)
+        years = history["date"][history["event"] == FAILED].dropna().dt.year
+        checked.failures_by_year.update(years.value_counts().sort_index().to_dict())
     except FleetlifeError as refusal:
         checked.refusals.append(refusal)
     return replace(

@@ -20,6 +20,7 @@ _BY_SETTING = {
 _OF_JOINS = ("orders_match_nothing", "units_not_in_register", "place_not_in_records", "too_many_rejected")
 _KEYS = ("unit", "host", "position")
 _EXAMPLES = 3
+_SUDDEN = 5  # a judgement: a fleet's ageing seldom brings so many times all its earlier failures in one year
 
 
 class Question(NamedTuple):
@@ -56,9 +57,20 @@ def answers_to(refusal: FleetlifeError) -> list[Answer]:
 
 
 def proposed_start(checked: Checked) -> str | None:
-    """Return the first work order's date, where the records are taken to begin at no stated one."""
-    dates = [one.figures["first_order"] for one in checked.findings if "first_order" in one.figures]
-    return str(min(dates))[:10] if dates else None
+    """Where no start is stated, return the first work order's date, or else that of a sudden fullness.
+
+    Registers often hold a few old orders that were entered from memory.
+    """
+    if not (
+        dates := [one.figures["first_order"] for one in checked.findings if "first_order" in one.figures]
+    ):
+        return None
+    earlier, start = 0, str(min(dates))[:10]
+    for year, failures in checked.failures_by_year.items():
+        if 0 < _SUDDEN * earlier <= failures:
+            start = f"{year}-01-01"
+        earlier += failures
+    return start
 
 
 def keys_of_tables(checked: Checked) -> Iterator[tuple[str, str, str, list[str]]]:
