@@ -98,6 +98,8 @@ def with_figures(
     template: str, figures: Mapping[str, Any], shown: Callable[[Any, str], str] = lambda _, text: text
 ) -> str:
     """`shown` is given each figure and its text, which it may escape."""
+    if "{" not in template:
+        return template
     text, is_code = "", False
     for literal, name, spec, conversion in _PARSER.parse(template):
         # An abbreviation's point also ends its sentence.
