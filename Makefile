@@ -10,7 +10,7 @@ report: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m compileall -q pipeline
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto
 
 # In an environment of its own, with the oldest version that pyproject.toml allows of each library.
 # Those warn of the newer libraries that they depend on in turn.

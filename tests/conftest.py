@@ -1,11 +1,9 @@
-import gc
 import os
 
 import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from fleetlife._project.runner import GC_THRESHOLD
 from tests.command import fleetlife
 
 # Tests run one to a core; threads and helpers inside each would only compete.
@@ -14,7 +12,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 # An unexpected exception fails the test, here and in any process that it starts.
 os.environ["FLEETLIFE_DEBUG"] = "1"
-gc.set_threshold(GC_THRESHOLD)  # as the command does
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")

@@ -65,10 +65,12 @@ def latest(project, names=TABLES):
 
 
 def part_of_example(folder, example, column, kept):
-    """An example with only the rows that have one of `kept` in `column`, so that it runs sooner."""
+    """An example with only the rows that have one of `kept` in `column`, and no backtest: a quick one."""
     create_project(folder, example)
     for path in folder.rglob("*.csv"):
         table = pd.read_csv(path, dtype=str, keep_default_na=False)
         for header in table.columns[table.columns.str.lower() == column]:
             table[table[header].isin(kept)].to_csv(path, index=False)
+    with (folder / "params.yaml").open("a") as params:
+        params.write("backtest_dates: 0\n")
     return folder

@@ -168,6 +168,12 @@ def test_the_air_base_and_its_next_month(tmp_path):
         "Date of manufacture": ("Gebaut", "manufactured"), "Last overhaul": ("Letzte GÜ", "overhauled"),
     }  # fmt: skip
     headers = {old: new for old, (new, _) in columns.items()}
+    # All but the last months come as one export, which is read sooner than forty-five.
+    *earlier, _, _, _ = sorted((known / "data/status").iterdir())
+    lists = pd.concat(pd.read_csv(path, dtype=str, keep_default_na=False) for path in earlier)
+    for path in earlier:
+        path.unlink()
+    lists.to_csv(earlier[-1], index=False)
     for path in (known / "data/status").iterdir():
         disguised(path, tmp_path / "exports/status" / path.name, headers)
     for name in ("readings", "limits", "life_limits"):
@@ -178,6 +184,7 @@ def test_the_air_base_and_its_next_month(tmp_path):
         user.go("Settings")
         user.go("General")
         user.tab.get_by_label("age unit").fill("hours")
+        user.tab.get_by_label("backtest dates").fill("0")
         user.tab.get_by_label("watched from").select_option("first_row")
         user.press("Save")
         user.go("Systems")
@@ -253,6 +260,7 @@ def test_the_radio_network_from_a_folder_of_logs(tmp_path):
         user.press("Save")
         user.go("General")
         user.tab.get_by_label("age unit").fill("hours")
+        user.tab.get_by_label("backtest dates").fill("0")
         user.tab.get_by_label("reference conditions").fill("{Raum: 22}")
         user.press("Save")
         user.report_after("Run")
