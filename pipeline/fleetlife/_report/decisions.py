@@ -13,7 +13,7 @@ from fleetlife._base.files import safe_name
 from fleetlife._base.messages import (
     on_verdicts,
 )
-from fleetlife._base.messages.finding import shared
+from fleetlife._base.messages.finding import Shared, shared
 from fleetlife._base.messages.templates import phrase
 from fleetlife._base.wording import rounded_down, unit_name
 from fleetlife._report.formats import at_least, number, words
@@ -25,7 +25,6 @@ from fleetlife._report.rendering import render
 from fleetlife._report.signed import decision_rows
 from fleetlife._results.by_age import LifeResult
 from fleetlife._results.fleet_result import FleetResult
-from fleetlife._results.outputs.of_decisions import DecisionRow
 from fleetlife._results.outputs.words import SIGNED
 from fleetlife._results.part_result import PartResult
 from fleetlife._results.residual_lives import finite
@@ -34,9 +33,8 @@ from fleetlife._results.verdict import Evidence, Extension, deciding
 from fleetlife._settings.life_limits import STORAGE
 
 FOLDER = "decisions"
-_WITH_A_SET_FORM = (
-    "uk",
-)  # languages whose readers file a decision with an approval block and numbered sections
+# Languages whose readers file a decision with an approval block and numbered sections.
+_WITH_A_SET_FORM = ("uk",)
 _FILE_NAME = re.compile(r"(?!(?i:con|prn|aux|nul|com\d|lpt\d)\b)\w([\w .()+,-]{0,58}[\w)])?")
 
 
@@ -118,52 +116,50 @@ def sheets(fleet: FleetResult, provenance: dict[str, Any]) -> Iterator[tuple[str
     judged, signed = judged_parts(fleet), decision_rows(fleet)
     systems = {one.system: one for one in fleet.on_hosts}
     for name, file in sheet_files(fleet).items():
-        if name not in judged:
-            yield (
-                file,
-                _system_sheet(
-                    systems[name], fleet, [one for one in signed if one.subject == name], provenance
-                ),
-            )
-            continue
-        part, life = judged[name]
-        findings = [one.finding for one in shared(fleet.bearing_on(name))]
-        plot = _plot(part, life)
-        text = render(
-            "sheet.html",
-            title=fleet.settings.title,
-            subject=name,
-            verdict=life.decision.verdict,
-            is_formal=fleet.settings.language in _WITH_A_SET_FORM,
-            part=part,
-            signed=[one for one in signed if one.subject == name],
-            weightiest=_weightiest,
-            in_brief=in_brief,
-            plots=[(plot, svg(plot, height=170))] if plot else [],
-            warnings=[one for one in findings if one.is_open_warning],
-            accepted=[one for one in findings if one.accepted],
-            alert=fleet.alerts.get(name),
-            provenance=provenance,
-        )
-        yield file, text
+        of_any_sheet: dict[str, Any] = {
+            "title": fleet.settings.title,
+            "subject": name,
+            "is_formal": fleet.settings.language in _WITH_A_SET_FORM,
+            "signed": [one for one in signed if one.subject == name],
+            "provenance": provenance,
+        }
+        if name in judged:
+            yield file, _part_sheet(*judged[name], fleet, **of_any_sheet)
+        else:
+            yield file, _system_sheet(systems[name], fleet, **of_any_sheet)
 
 
-def _system_sheet(
-    system: SystemOnHosts, fleet: FleetResult, signed: list[DecisionRow], provenance: dict[str, Any]
-) -> str:
-    findings = shared(fleet.bearing_on(*system.parts.part))
+def open_warnings(fleet: FleetResult, *names: str) -> list[Shared]:
+    """Those that bear on these parts or systems."""
+    return [one for one in shared(fleet.bearing_on(*names)) if one.finding.is_open_warning]
+
+
+def _part_sheet(part: PartResult, life: LifeResult, fleet: FleetResult, **of_any_sheet: Any) -> str:
+    findings, plot = [one.finding for one in shared(fleet.bearing_on(part.name))], _plot(part, life)
+    return render(
+        "sheet.html",
+        part=part,
+        verdict=life.decision.verdict,
+        weightiest=_weightiest,
+        in_brief=in_brief,
+        plots=[(plot, svg(plot, height=170))] if plot else [],
+        warnings=[one for one in findings if one.is_open_warning],
+        accepted=[one for one in findings if one.accepted],
+        alert=fleet.alerts.get(part.name),
+        **of_any_sheet,
+    )
+
+
+def _system_sheet(system: SystemOnHosts, fleet: FleetResult, **of_any_sheet: Any) -> str:
+    decision = deciding(system.requests)
     return render(
         "system_sheet.html",
         settings=fleet.settings,
-        title=fleet.settings.title,
-        subject=system.system,
-        verdict=deciding(system.requests).verdict,
-        is_formal=fleet.settings.language in _WITH_A_SET_FORM,
         system=system,
-        decision=deciding(system.requests),
-        signed=signed,
-        warnings=[one for one in findings if one.finding.is_open_warning],
-        provenance=provenance,
+        decision=decision,
+        verdict=decision.verdict,
+        warnings=open_warnings(fleet, *system.parts.part),
+        **of_any_sheet,
     )
 
 

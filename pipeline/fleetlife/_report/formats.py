@@ -168,13 +168,20 @@ def risk(value: Any) -> str:
     return language().number(f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-"))
 
 
+def _percent_down(share: Any, decimals: int) -> str:
+    if not known(share):
+        return MISSING
+    steps = 10 ** (decimals + 2)
+    return language().number(f"{math.floor(share * steps) / steps:.{decimals}%}")
+
+
 def availability(value: Any) -> str:
-    return language().number(f"{math.floor(value * 1e4) / 1e4:.2%}") if known(value) else MISSING
+    return _percent_down(value, 2)
 
 
 def lasting(share: Any) -> str:
     """Rounded down, so that no figure below gamma is shown as gamma."""
-    return language().number(f"{math.floor(share * 1000) / 1000:.1%}") if known(share) else MISSING
+    return _percent_down(share, 1)
 
 
 def yes_no(value: Any) -> str:

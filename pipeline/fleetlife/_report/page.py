@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from fleetlife._base.calendar import DAY
 from fleetlife._base.messages.finding import shared
 from fleetlife._report.addresses import part_anchor
 from fleetlife._report.changes import Changes
-from fleetlife._report.decisions import in_brief, judged_parts, sheet_files, trials
+from fleetlife._report.decisions import in_brief, judged_parts, open_warnings, sheet_files, trials
 from fleetlife._report.formats import whole
 from fleetlife._report.money import budget_view
 from fleetlife._report.plots.chart import Plot
@@ -133,9 +134,7 @@ def _of_parts(fleet: FleetResult, has_files: bool) -> dict[str, Any]:
         "signed": decision_rows(fleet),
         "sheets": sheet_files(fleet) if has_files else {},
         "trials": as_script(trials(fleet)),
-        "warnings_on": lambda *parts: [
-            one for one in shared(fleet.bearing_on(*parts)) if one.finding.is_open_warning
-        ],
+        "warnings_on": partial(open_warnings, fleet),
         "alerts": fleet.alerts,
         "rated": sorted(rated, key=lambda pair: not (pair[1].recent and pair[1].recent.alert)),
     }
