@@ -1,6 +1,7 @@
 """The report as a planner and a signer use it: in Chromium and in Firefox, from a `file:` address."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 import fleetlife as fl
+from fleetlife._base.messages import on_systems
 from tests.command import fleetlife
 from tests.projects import add_file, life_log, make_project
 from tests.report.readers import in_chromium, in_firefox
@@ -236,13 +238,6 @@ def test_a_sheet_never_rounds_a_figure_to_the_wrong_side_of_the_request(reader, 
     assert f"up to {asked:,}." in reader.open(report, "#extensions").text(".trial output")
 
 
-def test_nothing_on_paper_is_under_eight_points(open_page, latest):
-    page = open_page(latest / "report.html")
-    page.emulate_media(media="print")
-    sizes = "all => all.map(one => parseFloat(getComputedStyle(one).fontSize))"
-    assert min(page.eval_on_selector_all("main :is(td, th, p, li, small, code)", sizes)) >= 8 * 96 / 72 - 0.01
-
-
 def test_the_workbook_shows_no_lower_bound_rounded_up(latest):
     book = openpyxl.load_workbook(latest / "report.xlsx")
     formats = {
@@ -283,3 +278,11 @@ def test_a_run_tells_only_the_notes_that_are_new(tmp_path):
     assert ["read day first" in one.err for one in (first, second, third)] == [False, True, False]
     assert ["as before: see Checks" in one.out for one in (first, second, third)] == [False, True, True]
     assert ("pump: extend" in third.out, "rule out" in third.out) == (True, False)
+
+
+def test_a_warning_on_a_system_of_systems_bears_on_the_parts_within_them(tmp_path):
+    inner, outer = {"part": "pump", "channels": 1, "needed": 1}, {"system": "Inner"}
+    systems = {"Inner": {"blocks": [inner]}, "Outer": {"blocks": [outer]}}
+    fleet = fl.run(make_project(tmp_path, systems=systems, backtest_dates=0))._report.fleet
+    fleet = replace(fleet, own_findings=(warning := on_systems.system_has_no_hosts(system="Outer"),))
+    assert (warning in fleet.bearing_on("pump"), warning in fleet.bearing_on("valve")) == (True, False)

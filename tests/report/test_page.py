@@ -90,6 +90,12 @@ def test_nothing_is_wider_than_an_a4_page(page):
     assert page.pdf(prefer_css_page_size=True).startswith(b"%PDF")
 
 
+def test_nothing_on_paper_is_under_eight_points(page):
+    page.emulate_media(media="print")
+    sizes = "all => all.map(one => parseFloat(getComputedStyle(one).fontSize))"
+    assert min(page.eval_on_selector_all("main :is(td, th, p, li, small, code)", sizes)) >= 8 * 96 / 72 - 0.01
+
+
 @allows("wear_unseen")
 def test_users_text_stays_text_everywhere(tmp_path, open_page):
     log = pd.concat(life_log(name, units=15, seed=seed) for seed, name in enumerate(HOSTILE))

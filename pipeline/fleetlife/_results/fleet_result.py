@@ -1,6 +1,6 @@
 """FleetResult: every part's result, and what is assessed across parts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -21,6 +21,7 @@ from fleetlife._results.outputs.words import DUE_BANDS
 from fleetlife._results.part_result import PartResult, RecentFailures
 from fleetlife._results.systems_on_hosts import SystemOnHosts
 from fleetlife._settings.project import Settings
+from fleetlife._settings.systems import SystemSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,6 +204,13 @@ class FleetResult:
         of_fleet = (one for one, named in self._own_with_parts if not (named and named.isdisjoint(parts)))
         return [*(one for name in parts for one in self.parts[name].findings), *of_fleet]
 
+    def _parts_in(self, system: SystemSettings) -> Iterator[str]:
+        for block in system.blocks:
+            if block.system:
+                yield from self._parts_in(self.settings.systems[block.system])
+            elif block.part:
+                yield block.part
+
     @cached_property
     def _own_with_parts(self) -> list[tuple[Finding, set[str]]]:
         """Each with the names that it is confined to, if any: by its figures, its file or its part."""
@@ -211,7 +219,7 @@ class FleetResult:
         def named(finding: Finding) -> set[str]:
             figures, subject = finding.figures, str(finding.subject)
             if "system" in figures and (system := self.settings.systems.get(figures["system"])):
-                return {figures["system"], *(block.part for block in system.blocks if block.part)}
+                return {figures["system"], *self._parts_in(system)}
             if "scenario" in figures:
                 return {figures["scenario"]}
             own = [figures["part"]] if "part" in figures else figures.get("parts")
